@@ -1,0 +1,124 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import org.jspecify.annotations.Nullable;
+
+/** What one frame says about one agent. Every number in it is finite. */
+public final class AgentEstimate {
+    private final String id;
+    private final Status status;
+    private final @Nullable String reason;
+    private final @Nullable Pose pose;
+    private final @Nullable Vector3 mirror;
+    private final Quality quality;
+    private final List<Link> rejectedLinks;
+
+    private AgentEstimate(
+            String id,
+            Status status,
+            @Nullable String reason,
+            @Nullable Pose pose,
+            @Nullable Vector3 mirror,
+            Quality quality,
+            List<Link> rejectedLinks) {
+        this.id = id;
+        this.status = status;
+        this.reason = reason;
+        this.pose = pose;
+        this.mirror = mirror;
+        this.quality = quality;
+        this.rejectedLinks = List.copyOf(rejectedLinks);
+    }
+
+    static AgentEstimate unlocated(String id, String reason, List<Link> rejectedLinks) {
+        return new AgentEstimate(id, Status.UNLOCATED, reason, null, null, Quality.UNKNOWN, rejectedLinks);
+    }
+
+    static AgentEstimate located(Node agent) {
+        Node pivot = agent.mirrorPivot;
+        Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent.position);
+        boolean distorted = agent.quality.distorted() || agent.outOfPhase;
+        Status status = mirror != null ? Status.AMBIGUOUS : distorted ? Status.DISTORTED : Status.OK;
+        Pose pose = new Pose(agent.position, Rotation.fromMatrix(agent.rotation));
+        return new AgentEstimate(agent.id, status, null, pose, mirror, agent.quality, agent.rejectedLinks);
+    }
+
+    public String id() {
+        return id;
+    }
+
+    public Status status() {
+        return status;
+    }
+
+    public boolean isLocated() {
+        return pose != null;
+    }
+
+    /**
+     * Returns the pose.
+     *
+     * @throws IllegalStateException if the agent is unlocated
+     */
+    public Pose pose() {
+        if (pose == null) {
+            throw new IllegalStateException(id + " is unlocated: " + reason);
+        }
+        return pose;
+    }
+
+    /** Returns why the agent is unlocated. */
+    public Optional<String> reason() {
+        return Optional.ofNullable(reason);
+    }
+
+    /** Returns the other position that fits an ambiguous agent. Its orientation is the same. */
+    public Optional<Vector3> mirror() {
+        return Optional.ofNullable(mirror);
+    }
+
+    /** Returns the covariance, which the least-squares estimators give unless told not to. */
+    public Optional<PoseCovariance> covariance() {
+        return Optional.ofNullable(quality.covariance());
+    }
+
+    /** Returns the expected RMS distance from the true position. */
+    public OptionalDouble positionErrorM() {
+        return ifKnown(Math.sqrt(quality.positionVariance()));
+    }
+
+    /** Returns the expected RMS angle from the true orientation. */
+    public OptionalDouble orientationErrorRad() {
+        return ifKnown(Math.sqrt(quality.orientationVariance()));
+    }
+
+    /** Returns chi-square per degree of freedom over the agent's links: about 1 when model and noise are right. */
+    public OptionalDouble residual() {
+        return ifKnown(quality.residual());
+    }
+
+    /** Returns how many readings the pose was fitted to. */
+    public int links() {
+        return quality.readings();
+    }
+
+    /** Returns the agent's readings that were left out as dead or impossible. */
+    public List<Link> rejectedLinks() {
+        return rejectedLinks;
+    }
+
+    private static OptionalDouble ifKnown(double value) {
+        return Double.isFinite(value) ? OptionalDouble.of(value) : OptionalDouble.empty();
+    }
+
+    @Override
+    public String toString() {
+        return id + " " + status + " " + (pose == null ? reason : pose);
+    }
+}

@@ -1,0 +1,78 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+
+/**
+ * Ideal point dipoles: H = Rb' G Ra, where G = w (1.5 uu' - 0.5 I), w = coupling / r^3, and u points from a to b.
+ *
+ * <p>Turning the error into the site's frame, E = Rb H Ra' - G, leaves its norm alone and takes both orientations out
+ * of the derivatives. The stiffness then depends only on r and u, and no Jacobian is ever stored.
+ */
+enum DipoleKernel implements Kernel {
+    INSTANCE;
+
+    @Override
+    public double pull(Pair pair, double[] wrench) {
+        Vector3 between = pair.b.position.minus(pair.a.position);
+        double nearness = 1 / between.norm();
+        Vector3 u = between.times(nearness);
+        double w = pair.coupling * nearness * nearness * nearness;
+        Matrix3 error = pair.b
+                .rotation
+                .times(pair.mean)
+                .times(pair.a.rotation.transposed())
+                .minus(field(u, w));
+
+        Vector3 along = error.times(u);
+        Vector3 force = along.plus(error.transposed().times(u)).plus(u.times(error.trace() - 5 * u.dot(along)));
+        Vector3 torque = along.cross(u).times(1.5).minus(twist(error).times(0.5));
+        Kernel.store(force.times(pair.weight * 1.5 * w * nearness), torque.times(pair.weight * w), wrench);
+        return pair.weight * error.squaredNorm();
+    }
+
+    /** Returns G. */
+    static Matrix3 field(Vector3 u, double w) {
+        double x = 1.5 * w * u.x(), y = 1.5 * w * u.y(), z = 1.5 * w * u.z(), half = 0.5 * w;
+        double xy = x * u.y(), xz = x * u.z(), yz = y * u.z();
+        return new Matrix3(x * u.x() - half, xy, xz, xy, y * u.y() - half, yz, xz, yz, z * u.z() - half);
+    }
+
+    /** Returns a matrix's antisymmetric part as a vector: the outer product p q' gives the cross product p x q. */
+    private static Vector3 twist(Matrix3 m) {
+        return new Vector3(m.yz() - m.zy(), m.zx() - m.xz(), m.xy() - m.yx());
+    }
+
+    /** With q = 1.5 w / r, the blocks are q^2 (2 I + 4 uu'), w^2 (1.25 I - 0.75 uu') and, between them, 1.5 q w [u]x. */
+    @Override
+    public void stiffness(Pair pair, double[] block) {
+        Vector3 between = pair.b.position.minus(pair.a.position);
+        double nearness = 1 / between.norm();
+        Vector3 u = between.times(nearness);
+        double w = pair.coupling * nearness * nearness * nearness, q = 1.5 * w * nearness;
+        double shift = pair.weight * q * q, turn = pair.weight * w * w, mixed = 1.5 * pair.weight * q * w;
+        storeAxial(2 * shift, 4 * shift, u, block, 0);
+        storeAxial(1.25 * turn, -0.75 * turn, u, block, 21);
+        storeCross(u.times(mixed), block, 3);
+        storeCross(u.times(-mixed), block, 18);
+    }
+
+    private static void storeAxial(double everywhere, double along, Vector3 u, double[] block, int at) {
+        block[at] = everywhere + along * u.x() * u.x();
+        block[at + 7] = everywhere + along * u.y() * u.y();
+        block[at + 14] = everywhere + along * u.z() * u.z();
+        block[at + 1] = block[at + 6] = along * u.x() * u.y();
+        block[at + 2] = block[at + 12] = along * u.x() * u.z();
+        block[at + 8] = block[at + 13] = along * u.y() * u.z();
+    }
+
+    private static void storeCross(Vector3 v, double[] block, int at) {
+        block[at] = block[at + 7] = block[at + 14] = 0;
+        block[at + 1] = -v.z();
+        block[at + 2] = v.y();
+        block[at + 6] = v.z();
+        block[at + 8] = -v.x();
+        block[at + 12] = -v.y();
+        block[at + 13] = v.x();
+    }
+}

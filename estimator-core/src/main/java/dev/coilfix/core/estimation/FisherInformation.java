@@ -1,0 +1,92 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * How much a set of links can say about agents at known poses, and so the least error that an unbiased estimator can
+ * have. Each reading counts, so a pair that is measured in both directions counts twice.
+ */
+public final class FisherInformation {
+    private final List<String> agents;
+    private final double[][] matrix;
+    private final Map<String, PoseCovariance> covariances = new HashMap<>();
+
+    /**
+     * Works out the information that some links hold. Only their ends and noise levels matter, not their values.
+     *
+     * @throws IllegalArgumentException if a link names an agent that has no pose, or joins two nodes at one point
+     */
+    public FisherInformation(Network network, Map<String, Pose> agentPoses, List<Link> links) {
+        agents = List.copyOf(agentPoses.keySet());
+        matrix = new double[6 * agents.size()][6 * agents.size()];
+        LinkGraph graph = new LinkGraph(new PreparedNetwork(network), links.size());
+        agentPoses.forEach((id, pose) -> {
+            if (graph.node(id).anchor) {
+                throw new IllegalArgumentException(id + " is an anchor, not an agent");
+            }
+            graph.node(id).place(pose);
+        });
+        for (Link link : links) {
+            Node tx = graph.node(link.tx()), rx = graph.node(link.rx());
+            if (!tx.placed || !rx.placed || tx.position.equals(rx.position)) {
+                throw new IllegalArgumentException(
+                        "the link " + link + " needs both ends to have poses, at two points");
+            }
+            if (!tx.anchor || !rx.anchor) {
+                graph.pair(tx, rx).add(tx, Matrix3.ZERO, graph.prepared.weightOf(link));
+            }
+        }
+        Group.allOf(graph).forEach(this::add);
+    }
+
+    private void add(Group group) {
+        NormalEquations equations = new NormalEquations(group);
+        equations.assemble();
+        int[] firstRows = group.agents().stream()
+                .mapToInt(agent -> 6 * agents.indexOf(agent.id))
+                .toArray();
+        for (int i = 0; i < 6 * firstRows.length; i++) {
+            for (int j = 0; j <= i; j++) {
+                int row = firstRows[i / 6] + i % 6, column = firstRows[j / 6] + j % 6;
+                matrix[row][column] = matrix[column][row] = equations.matrix.rows[i][j];
+            }
+        }
+        // Without an anchor the matrix is singular, though rounding may let it factorise.
+        if (group.pairs().stream().anyMatch(pair -> pair.a.anchor)) {
+            equations
+                    .covariances()
+                    .ifPresent(found ->
+                            group.agents().forEach(agent -> covariances.put(agent.id, found.get(agent.row / 6))));
+        }
+    }
+
+    /** Returns the agents in the order of the matrix. */
+    public List<String> agents() {
+        return agents;
+    }
+
+    /** Returns the Fisher matrix: six rows per agent, ordered as in {@link PoseCovariance}. */
+    public double[][] matrix() {
+        return Arrays.stream(matrix).map(double[]::clone).toArray(double[][]::new);
+    }
+
+    /** Returns the Cramer-Rao bound on an agent's covariance, or nothing if it has no path to an anchor. */
+    public Optional<PoseCovariance> covariance(String agent) {
+        return Optional.ofNullable(covariances.get(agent));
+    }
+
+    /** Returns the least RMS position error, which is infinite for an agent with no path to an anchor. */
+    public double positionErrorBoundM(String agent) {
+        return covariance(agent)
+                .map(bound -> Math.sqrt(bound.position().trace()))
+                .orElse(Double.POSITIVE_INFINITY);
+    }
+}

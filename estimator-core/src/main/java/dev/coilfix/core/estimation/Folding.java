@@ -1,0 +1,129 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.measurement.Link;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Reads a frame's links into a {@link LinkGraph}, setting aside those that cannot be measurements of a pose. */
+final class Folding {
+    /** A reading that puts two coils closer than this share of their radii is in other units. */
+    private static final double LEAST_SEPARATION = 0.1;
+
+    private static final String ALL_ZERO = "its readings are all zero";
+    private static final String TOO_STRONG =
+            "its readings are too strong for these coils at any distance: they must be linear channel gains, not decibels or raw counts";
+    private static final String DEAD = "its readings are at the noise level";
+
+    final LinkGraph graph;
+    private final List<Link> links;
+    private final boolean cooperative;
+    private final List<Link> outOfPhase = new ArrayList<>();
+
+    Folding(PreparedNetwork prepared, List<Link> links, boolean cooperative) {
+        this.links = links;
+        this.cooperative = cooperative;
+        graph = new LinkGraph(prepared, links.size());
+        List<Link> faint = new ArrayList<>();
+        for (Link link : links) {
+            fold(link, faint);
+        }
+        faint.forEach(this::foldFaint);
+        for (Pair pair : graph.pairs) {
+            pair.close();
+            double closest = LEAST_SEPARATION * (pair.a.coil.radius + pair.b.coil.radius);
+            if (!(pair.corrected.squaredNorm() < pair.energyAt(closest) && Double.isFinite(pair.squaredSnr))) {
+                reject(pair, TOO_STRONG);
+            }
+        }
+        if (!outOfPhase.isEmpty()) {
+            graph.warnings.add(
+                    "%d of %d readings, first %s, have most of their energy in the real part, but the signal belongs in the imaginary part: the phase needs calibrating"
+                            .formatted(outOfPhase.size(), links.size(), outOfPhase.get(0)));
+        }
+    }
+
+    private void fold(Link link, List<Link> faint) {
+        Node tx = graph.node(link.tx()), rx = graph.node(link.rx());
+        if (tx.anchor && rx.anchor) {
+            return;
+        }
+        if (!cooperative && !tx.anchor && !rx.anchor) {
+            tx.fault = rx.fault = "it has no usable link to an anchor, and cooperation is off";
+            return;
+        }
+        Matrix3 signal = signal(link, tx, rx);
+        double weight = graph.prepared.weightOf(link);
+        double energy = signal.squaredNorm();
+        double strayEnergy = link.re().squaredNorm() + link.im().squaredNorm() - energy;
+        if (strayEnergy > energy && weight * strayEnergy > Pair.AUDIBLE) {
+            outOfPhase.add(link);
+            tx.outOfPhase = rx.outOfPhase = true;
+        }
+        double squaredSnr = weight * energy;
+        if (energy == 0) {
+            reject(link, ALL_ZERO);
+        } else if (!Double.isFinite(squaredSnr)) {
+            reject(link, TOO_STRONG);
+        } else if (squaredSnr > Pair.AUDIBLE) {
+            graph.pair(tx, rx).add(tx, signal, weight);
+        } else {
+            faint.add(link);
+        }
+    }
+
+    /** A faint reading is real unless the same pair's other readings show that it should have been loud. */
+    private void foldFaint(Link link) {
+        Node tx = graph.node(link.tx()), rx = graph.node(link.rx());
+        double weight = graph.prepared.weightOf(link);
+        Pair pair = graph.pair(tx, rx);
+        boolean measured = pair.weight * pair.mean.squaredNorm() > Pair.AUDIBLE;
+        if (measured && weight * pair.mean.squaredNorm() > Pair.UNMISSABLE) {
+            reject(link, DEAD);
+        } else if (weight > 0) {
+            pair.add(tx, signal(link, tx, rx), weight);
+        }
+    }
+
+    /** Returns the part of a reading that is in phase with the coupling. The rest holds only noise. */
+    private static Matrix3 signal(Link link, Node tx, Node rx) {
+        if (tx.coil.ideal && rx.coil.ideal) {
+            return link.im();
+        }
+        return Matrix3.of((row, column) -> {
+            double phase = rx.coil.subcoils.get(row).rxPhaseRad()
+                    + tx.coil.subcoils.get(column).txPhaseRad();
+            return link.im().get(row, column) * Math.cos(phase) - link.re().get(row, column) * Math.sin(phase);
+        });
+    }
+
+    /** Sets aside the pairs that are silent although their ends, as now placed, are well within hearing. */
+    void rejectDeadPairs() {
+        for (Pair pair : graph.pairs) {
+            if (pair.isActive() && !pair.isAudible()) {
+                double expected = pair.energyAt(pair.a.position.distanceTo(pair.b.position));
+                if (!(expected < Pair.UNMISSABLE * pair.correctedNoise())) {
+                    reject(pair, DEAD);
+                }
+            }
+        }
+    }
+
+    private void reject(Pair pair, String fault) {
+        pair.rejected = true;
+        for (Link link : links) {
+            boolean joinsThem = (link.tx().equals(pair.a.id) && link.rx().equals(pair.b.id))
+                    || (link.tx().equals(pair.b.id) && link.rx().equals(pair.a.id));
+            if (joinsThem && !pair.b.rejectedLinks.contains(link)) {
+                reject(link, fault);
+            }
+        }
+    }
+
+    private void reject(Link link, String fault) {
+        for (Node end : List.of(graph.node(link.tx()), graph.node(link.rx()))) {
+            end.rejectedLinks.add(link);
+            end.fault = fault;
+        }
+    }
+}

@@ -1,0 +1,26 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Vector3;
+
+/**
+ * A coil model as the solver sees it. A pair acts like a spring: it pulls node b towards the pose that fits its
+ * readings, and has a stiffness. With J the model's derivative by b's shift and turn along the site's axes, E the mean
+ * minus the model and W the weight, the pull is J'WE and the stiffness is J'WJ. Node a's share follows from these,
+ * because moving both nodes as one rigid body changes nothing.
+ */
+interface Kernel {
+    /** Writes the force and then the torque on b into six entries, and returns the pair's misfit W |E|^2. */
+    double pull(Pair pair, double[] wrench);
+
+    /** Writes the 6x6 stiffness by rows. */
+    void stiffness(Pair pair, double[] block);
+
+    static void store(Vector3 force, Vector3 torque, double[] wrench) {
+        wrench[0] = force.x();
+        wrench[1] = force.y();
+        wrench[2] = force.z();
+        wrench[3] = torque.x();
+        wrench[4] = torque.y();
+        wrench[5] = torque.z();
+    }
+}

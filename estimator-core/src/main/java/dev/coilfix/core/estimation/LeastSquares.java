@@ -1,0 +1,162 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Moves a group's agents to the nearest minimum of the weighted squared error.
+ *
+ * <p>From a good start it takes undamped Gauss-Newton steps and keeps one factorisation for as long as that converges
+ * quickly. Levenberg-Marquardt damping comes in only when a step fails.
+ */
+final class LeastSquares {
+    static final double CLOSE_START = 0;
+    static final double BLIND_START = 1;
+
+    private static final int MOST_STEPS = 200;
+
+    /** The solver stops when a step would gain less chi-square than this: a tenth of a standard deviation. */
+    private static final double NEGLIGIBLE_GAIN = 0.01;
+
+    /** Noise-free readings would otherwise be fitted down to rounding error. */
+    private static final double LEAST_RESIDUAL = 1e-6;
+
+    /** An old factorisation is kept while each step's gain is below this share of the last one's. */
+    private static final double QUICK_PROGRESS = 0.05;
+
+    private static final double LEAST_DAMPING = 1e-6;
+    private static final double MOST_DAMPING = 1e9;
+
+    private final Group group;
+    private final NormalEquations equations;
+    private final double[] pull;
+    private final double[] step;
+    private Snapshot factorisedAt;
+    private double cost;
+
+    LeastSquares(Group group) {
+        this.group = group;
+        equations = new NormalEquations(group);
+        pull = new double[6 * group.agents().size()];
+        step = new double[pull.length];
+        factorisedAt = new Snapshot(group.agents());
+    }
+
+    /** Returns the chi-square that the last minimisation ended with. */
+    double cost() {
+        return cost;
+    }
+
+    /** Returns whether a minimum was reached. The poses are never left worse than they were. */
+    boolean minimise(double startingDamping) {
+        double damping = startingDamping, lastGain = Double.POSITIVE_INFINITY;
+        boolean refactorise = true;
+        cost = equations.pull(pull);
+        for (int steps = 0; steps < MOST_STEPS && damping < MOST_DAMPING && Double.isFinite(cost); steps++) {
+            boolean fresh = refactorise;
+            if (fresh && !factorise(damping)) {
+                damping = raised(damping);
+                continue;
+            }
+            double gain = findStep();
+            if (gain < negligibleGain() && damping == 0) {
+                takeStep();
+                return true;
+            }
+            if (!fresh && gain > QUICK_PROGRESS * lastGain) {
+                refactorise = true;
+            } else if (tryStep()) {
+                refactorise = damping > 0;
+                damping = damping > LEAST_DAMPING ? damping / 10 : 0;
+                lastGain = gain;
+            } else {
+                refactorise = true;
+                damping = fresh ? raised(damping) : damping;
+            }
+        }
+        return false;
+    }
+
+    private static double raised(double damping) {
+        return Math.max(LEAST_DAMPING, 10 * damping);
+    }
+
+    private double negligibleGain() {
+        double residual = cost / (9 * group.pairs().size() - pull.length);
+        return NEGLIGIBLE_GAIN * Math.max(residual, LEAST_RESIDUAL);
+    }
+
+    private boolean factorise(double damping) {
+        factorisedAt = new Snapshot(group.agents());
+        return equations.factorise(damping);
+    }
+
+    /**
+     * Solves for the next step and returns the fall in cost that it promises. Close agents are coupled so stiffly that
+     * a factorisation stops fitting them once they have swung round together, so the pull is first turned back to how
+     * each agent lay then, and the step is turned forwards again when it is taken.
+     */
+    private double findStep() {
+        for (int i = 0; i < group.agents().size(); i++) {
+            Matrix3 back = factorisedAt.turnSince(i).transposed();
+            store(back.times(vectorAt(pull, 6 * i)), step, 6 * i);
+            store(back.times(vectorAt(pull, 6 * i + 3)), step, 6 * i + 3);
+        }
+        return equations.matrix.solve(step);
+    }
+
+    private void takeStep() {
+        for (int i = 0; i < group.agents().size(); i++) {
+            Matrix3 forwards = factorisedAt.turnSince(i);
+            group.agents()
+                    .get(i)
+                    .move(forwards.times(vectorAt(step, 6 * i)), forwards.times(vectorAt(step, 6 * i + 3)));
+        }
+    }
+
+    private boolean tryStep() {
+        Snapshot before = new Snapshot(group.agents());
+        takeStep();
+        double tried = equations.pull(pull);
+        if (tried < cost) {
+            cost = tried;
+            return true;
+        }
+        before.restore();
+        equations.pull(pull);
+        return false;
+    }
+
+    /** Puts the agents back where an earlier minimisation left them. */
+    void returnTo(Snapshot poses) {
+        poses.restore();
+        cost = equations.pull(pull);
+    }
+
+    /** Gives each agent its residual and, if asked, its covariance. */
+    void assess(boolean converged, boolean withCovariance) {
+        List<Node> agents = group.agents();
+        Residuals.assign(group, converged);
+        if (withCovariance) {
+            Optional<List<PoseCovariance>> covariances = equations.covariances();
+            for (int i = 0; i < agents.size(); i++) {
+                Node agent = agents.get(i);
+                agent.quality = covariances.isPresent()
+                        ? agent.quality.withCovariance(covariances.get().get(i))
+                        : agent.quality.distortedIf(true);
+            }
+        }
+    }
+
+    private static Vector3 vectorAt(double[] entries, int at) {
+        return new Vector3(entries[at], entries[at + 1], entries[at + 2]);
+    }
+
+    private static void store(Vector3 vector, double[] entries, int at) {
+        entries[at] = vector.x();
+        entries[at + 1] = vector.y();
+        entries[at + 2] = vector.z();
+    }
+}

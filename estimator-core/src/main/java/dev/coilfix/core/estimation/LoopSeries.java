@@ -1,0 +1,99 @@
+package dev.coilfix.core.estimation;
+
+/**
+ * The coupling of two circular loops, as a series in their squared radii over their squared distance, x for the one
+ * with axis n and y for the one with axis m. With u the direction between them, c = n.u, k = m.u and g = n.m, and in
+ * units of coupling / r^3:
+ *
+ * <pre>
+ * 2 value = 3ck - g  -  (x T3(c,k) + y T3(k,c)) / 8  +  (x^2 T5(c,k) + y^2 T5(k,c)) / 192  +  xy T33 / 64
+ * </pre>
+ *
+ * A loop is a disc of dipoles, so each term is the dipole's coupling averaged over the discs to one more order.
+ *
+ * @param byLogR r times the derivative by r, with the fall of 1 / r^3 included
+ */
+record LoopSeries(double value, double byLogR, double byC, double byK, double byG) {
+    static LoopSeries at(double c, double k, double g, double x, double y) {
+        double dipole = 1.5 * c * k - 0.5 * g;
+        double x1 = -x / 16, y1 = -y / 16, x2 = x * x / 384, y2 = y * y / 384, xy = x * y / 128;
+        // T3 and T5 are linear in their second argument and in g, so those two slopes also give their values.
+        double kSlope1 = x1 * t3BySecond(c), cSlope1 = y1 * t3BySecond(k), gSlope1 = x1 * t3ByG(c) + y1 * t3ByG(k);
+        double kSlope2 = x2 * t5BySecond(c), cSlope2 = y2 * t5BySecond(k), gSlope2 = x2 * t5ByG(c) + y2 * t5ByG(k);
+        double first = kSlope1 * k + cSlope1 * c + gSlope1 * g;
+        double second = kSlope2 * k + cSlope2 * c + gSlope2 * g + xy * t33(c, k, g);
+        return new LoopSeries(
+                dipole + first + second,
+                -3 * dipole - 5 * first - 7 * second,
+                1.5 * k
+                        + cSlope1
+                        + cSlope2
+                        + x1 * t3ByFirst(c, k, g)
+                        + x2 * t5ByFirst(c, k, g)
+                        + xy * t33ByFirst(c, k, g),
+                1.5 * c
+                        + kSlope1
+                        + kSlope2
+                        + y1 * t3ByFirst(k, c, g)
+                        + y2 * t5ByFirst(k, c, g)
+                        + xy * t33ByFirst(k, c, g),
+                -0.5 + gSlope1 + gSlope2 + xy * t33ByG(c, k, g));
+    }
+
+    // The next three are RMS errors per entry against Neumann's integral, for equal loops in random orientations.
+
+    static double errorOfDipole(double x) {
+        return 0.6 * x;
+    }
+
+    static double errorAfterFirstOrder(double x) {
+        return 1.4 * x * x;
+    }
+
+    static double errorAfterSecondOrder(double x) {
+        return 3.4 * x * x * x;
+    }
+
+    private static double t3ByFirst(double c, double k, double g) {
+        return k * (315 * c * c - 45) - 90 * c * g;
+    }
+
+    private static double t3BySecond(double c) {
+        return c * (105 * c * c - 45);
+    }
+
+    private static double t3ByG(double c) {
+        return 9 - 45 * c * c;
+    }
+
+    private static double t5ByFirst(double c, double k, double g) {
+        double cc = c * c;
+        return 15 * (k * ((3465 * cc - 1890) * cc + 105) - g * c * (1260 * cc - 420));
+    }
+
+    private static double t5BySecond(double c) {
+        double cc = c * c;
+        return 15 * c * ((693 * cc - 630) * cc + 105);
+    }
+
+    private static double t5ByG(double c) {
+        double cc = c * c;
+        return -15 * ((315 * cc - 210) * cc + 15);
+    }
+
+    private static double t33(double c, double k, double g) {
+        double ck = c * k, squares = c * c + k * k;
+        return ck * (10395 * ck * ck - 2835 * squares - 8505 * ck * g + 945 + 1890 * g * g)
+                + g * (945 * squares - 135 - 90 * g * g);
+    }
+
+    private static double t33ByFirst(double c, double k, double g) {
+        double ck = c * k;
+        return k * (31185 * ck * ck - 2835 * k * k - 8505 * c * c - 17010 * ck * g + 945 + 1890 * g * g) + 1890 * g * c;
+    }
+
+    private static double t33ByG(double c, double k, double g) {
+        double ck = c * k;
+        return ck * (3780 * g - 8505 * ck) + 945 * (c * c + k * k) - 135 - 270 * g * g;
+    }
+}

@@ -1,0 +1,124 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToDoubleFunction;
+
+/**
+ * The paper's baseline: each link gives only a distance, and a position is the unweighted least-squares fit to three or
+ * more of them. The orientation and the start are pairML's. With cooperation, which is the default, an agent that
+ * hears fewer than three anchors also uses its distances to other agents, at their pairML positions.
+ */
+public final class Multilateration implements Estimator {
+    private static final int LEAST_RANGES = 3;
+    private static final int MOST_STEPS = 100;
+    private static final double NEGLIGIBLE_STEP_M = 1e-8;
+
+    private final PreparedNetwork network;
+    private final boolean cooperative;
+
+    private record Range(Vector3 from, double distance, double variance, int readings) {}
+
+    public Multilateration(Network network) {
+        this(new PreparedNetwork(network), true);
+    }
+
+    private Multilateration(PreparedNetwork network, boolean cooperative) {
+        this.network = network;
+        this.cooperative = cooperative;
+    }
+
+    /** Returns an estimator that ignores the links between agents. */
+    public Multilateration withoutCooperation() {
+        return new Multilateration(network, false);
+    }
+
+    @Override
+    public Solution locate(List<Link> links, Solution previous) {
+        LinkGraph graph = new PairMl(network, cooperative).place(links, previous);
+        Map<Node, List<Range>> ranges = new LinkedHashMap<>();
+        graph.agents.stream().filter(agent -> agent.placed).forEach(agent -> ranges.put(agent, rangesOf(agent)));
+        ranges.forEach((agent, found) -> {
+            if (found.size() < LEAST_RANGES) {
+                agent.placed = false;
+                agent.refusal = "multilateration needs distances to three nodes, and it has " + found.size();
+            } else {
+                agent.position = fit(agent.position, found);
+                agent.quality = quality(agent, found);
+            }
+        });
+        return graph.solution();
+    }
+
+    private static List<Range> rangesOf(Node agent) {
+        List<Pair> heard = agent.pairs.stream()
+                .filter(pair -> pair.isActive() && pair.isAudible())
+                .toList();
+        List<Pair> ofAnchors = heard.stream().filter(pair -> pair.a.anchor).toList();
+        return (ofAnchors.size() >= LEAST_RANGES ? ofAnchors : heard)
+                .stream()
+                        .map(pair -> PairFix.of(pair, agent))
+                        .map(fix -> new Range(
+                                fix.known().position, fix.offset().norm(), fix.distanceVariance(), fix.pair().readings))
+                        .toList();
+    }
+
+    private static Vector3 fit(Vector3 start, List<Range> ranges) {
+        Vector3 position = start;
+        double damping = 1e-3;
+        for (int i = 0; i < MOST_STEPS; i++) {
+            Vector3 pull = Vector3.ZERO;
+            for (Range range : ranges) {
+                pull = pull.plus(direction(range, position).times(range.distance - range.from.distanceTo(position)));
+            }
+            Matrix3 stiffness = sumOfDirections(ranges, position, range -> 1).plus(Matrix3.IDENTITY.times(damping));
+            Vector3 step = stiffness.inverse().orElse(Matrix3.ZERO).times(pull);
+            if (!(step.norm() > NEGLIGIBLE_STEP_M)) {
+                break;
+            }
+            boolean better = cost(ranges, position.plus(step)) < cost(ranges, position);
+            position = better ? position.plus(step) : position;
+            damping *= better ? 0.3 : 10;
+        }
+        return position;
+    }
+
+    /** The fit ignores the ranges' variances, so its covariance is the sandwich (J'J)^-1 J'VJ (J'J)^-1. */
+    private static Quality quality(Node agent, List<Range> ranges) {
+        Matrix3 spread = sumOfDirections(ranges, agent.position, Range::variance);
+        double variance = sumOfDirections(ranges, agent.position, range -> 1)
+                .inverse()
+                .map(inverse -> inverse.times(spread).times(inverse).trace())
+                .orElse(Double.POSITIVE_INFINITY);
+        Quality start = agent.quality;
+        int readings = ranges.stream().mapToInt(Range::readings).sum();
+        return new Quality(readings, start.residual(), start.distorted(), variance, start.orientationVariance(), null);
+    }
+
+    private static double cost(List<Range> ranges, Vector3 position) {
+        double cost = 0;
+        for (Range range : ranges) {
+            double error = range.distance - range.from.distanceTo(position);
+            cost += error * error;
+        }
+        return cost;
+    }
+
+    private static Matrix3 sumOfDirections(List<Range> ranges, Vector3 position, ToDoubleFunction<Range> weight) {
+        Matrix3 sum = Matrix3.ZERO;
+        for (Range range : ranges) {
+            Vector3 u = direction(range, position);
+            sum = sum.plus(Matrix3.outer(u, u).times(weight.applyAsDouble(range)));
+        }
+        return sum;
+    }
+
+    private static Vector3 direction(Range range, Vector3 position) {
+        return position.minus(range.from).times(1 / position.distanceTo(range.from));
+    }
+}

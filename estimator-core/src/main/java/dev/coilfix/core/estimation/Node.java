@@ -1,0 +1,87 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** An anchor or an agent while one frame is solved. */
+final class Node {
+    final String id;
+    final int index;
+    final boolean anchor;
+    final NodeCoil coil;
+    final List<Pair> pairs = new ArrayList<>(16);
+    final List<Link> rejectedLinks = new ArrayList<>();
+
+    /** Its pairs with the nodes before it, by their index. */
+    @Nullable
+    Pair[] pairsByIndex = new Pair[0];
+
+    boolean placed;
+    Vector3 position = Vector3.ZERO;
+    Matrix3 rotation = Matrix3.IDENTITY;
+    Quality quality = Quality.UNKNOWN;
+
+    /** The node through which this one could just as well be mirrored, if there is one. */
+    @Nullable
+    Node mirrorPivot;
+
+    /** Why one of its readings could not be used. */
+    @Nullable
+    String fault;
+
+    /** Why an estimator gives it no pose although it could be placed. */
+    @Nullable
+    String refusal;
+
+    boolean outOfPhase;
+
+    /** Where its six unknowns start in its group's equations. */
+    int row;
+
+    Node(String id, int index, boolean anchor, NodeCoil coil) {
+        this.id = id;
+        this.index = index;
+        this.anchor = anchor;
+        this.coil = coil;
+    }
+
+    void place(Pose pose) {
+        place(pose.position(), pose.orientation().matrix());
+    }
+
+    void place(Vector3 position, Matrix3 rotation) {
+        this.position = position;
+        this.rotation = rotation;
+        placed = true;
+    }
+
+    /** Returns the point opposite another, as seen from this node. A link to this node reads the same at both. */
+    Vector3 mirrorOf(Vector3 point) {
+        return position.times(2).minus(point);
+    }
+
+    /** Shifts and turns the node by a step of the solver. Both are along the site's axes. */
+    void move(Vector3 shift, Vector3 turn) {
+        // Bending the shift with the turn keeps tightly coupled agents rigid to second order when they swing together.
+        position = position.plus(shift).plus(turn.cross(shift).times(0.5));
+        double x = turn.x() / 2, y = turn.y() / 2, z = turn.z() / 2;
+        // The Cayley transform: exactly a rotation, and equal to the exponential to second order.
+        double s = 2 / (1 + x * x + y * y + z * z);
+        rotation = new Matrix3(
+                        1 - s * (y * y + z * z),
+                        s * (x * y - z),
+                        s * (x * z + y),
+                        s * (x * y + z),
+                        1 - s * (x * x + z * z),
+                        s * (y * z - x),
+                        s * (x * z - y),
+                        s * (y * z + x),
+                        1 - s * (x * x + y * y))
+                .times(rotation);
+    }
+}

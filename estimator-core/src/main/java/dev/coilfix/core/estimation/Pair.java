@@ -1,0 +1,121 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Matrix3;
+
+/**
+ * All of a frame's readings between two nodes, folded into one weighted mean. By reciprocity, a reading in the other
+ * direction is the transpose. Node {@code a} comes first in the graph, so {@code b} is always an agent.
+ */
+final class Pair {
+    /** Pure noise gives a squared signal-to-noise ratio near 9, and passes this once in five billion readings. */
+    static final double AUDIBLE = 64;
+
+    /** A link that should be this loud and is not audible is dead, not unlucky. */
+    static final double UNMISSABLE = 256;
+
+    /** A dipole's matrix has singular values w, w/2 and w/2, so its squared norm is this times w squared. */
+    static final double NORM_PER_GAIN = 1.5;
+
+    /** No model is better than this share of the signal, and no weight can then swamp the solver's 16 digits. */
+    private static final double MODEL_FLOOR = 1e-7;
+
+    final Node a;
+    final Node b;
+
+    /** The gain of coaxial subcoils one metre apart. */
+    final double coupling;
+
+    /** The mean signal, with one row per subcoil of b and one column per subcoil of a. */
+    Matrix3 mean = Matrix3.ZERO;
+
+    /** The mean as ideal coils would have read it, as far as gains and axes go. */
+    Matrix3 corrected = Matrix3.ZERO;
+
+    /** One over the variance of an entry of the mean. */
+    double weight;
+
+    /** The readings' chi-square about their mean. */
+    double scatter;
+
+    int readings;
+    double squaredSnr;
+
+    /** One over the squared distance, as the signal's strength gives it. */
+    double squaredNearness;
+
+    /** The larger coil's squared radius over the squared distance: the parameter of the {@link LoopSeries}. */
+    double closeness;
+
+    Kernel kernel = SubcoilKernel.INSTANCE;
+    boolean rejected;
+
+    /** The mean's chi-square about the model, at the poses that the solver last tried. */
+    double misfit;
+
+    Pair(Node a, Node b) {
+        this.a = a;
+        this.b = b;
+        coupling = a.coil.strength * b.coil.strength;
+    }
+
+    void add(Node tx, Matrix3 signal, double signalWeight) {
+        if (readings++ == 0) {
+            mean = tx == a ? signal : signal.transposed();
+        } else if (tx == a) {
+            average(signal, signalWeight);
+        } else {
+            average(signal.transposed(), signalWeight);
+        }
+        weight += signalWeight;
+    }
+
+    private void average(Matrix3 signal, double signalWeight) {
+        Matrix3 surprise = signal.minus(mean);
+        double share = signalWeight / (weight + signalWeight);
+        scatter += weight * share * surprise.squaredNorm();
+        mean = mean.plus(surprise.times(share));
+    }
+
+    /** Ends the folding: allows for the model's own error, and picks the cheapest kernel that is exact enough. */
+    void close() {
+        boolean ideal = a.coil.ideal && b.coil.ideal;
+        corrected = ideal ? mean : b.coil.correction.transposed().times(mean).times(a.coil.correction);
+        double energy = mean.squaredNorm();
+        squaredSnr = weight * energy;
+        double size = Math.max(a.coil.size, b.coil.size);
+        squaredNearness = Math.cbrt(corrected.squaredNorm() / (NORM_PER_GAIN * coupling * coupling));
+        closeness = size * squaredNearness;
+        double modelError = MODEL_FLOOR + LoopSeries.errorAfterSecondOrder(closeness);
+        weight = 1 / (1 / weight + modelError * modelError * energy / NORM_PER_GAIN);
+        if (ideal && size == 0) {
+            kernel = DipoleKernel.INSTANCE;
+        } else if (ideal && FarLoopKernel.suits(this)) {
+            kernel = FarLoopKernel.INSTANCE;
+        }
+    }
+
+    Node other(Node end) {
+        return end == a ? b : a;
+    }
+
+    /** Says whether the pair is loud enough to place one end from the other. */
+    boolean isAudible() {
+        return !rejected && squaredSnr > AUDIBLE;
+    }
+
+    /** Says whether the pair takes part in the fit. */
+    boolean isActive() {
+        return !rejected && a.placed && b.placed;
+    }
+
+    /** Returns the variance that noise gives an entry of the corrected matrix. */
+    double correctedNoise() {
+        return corrected.squaredNorm() / squaredSnr;
+    }
+
+    /** Returns the squared norm of the corrected matrix that dipoles would give at a distance. */
+    double energyAt(double distance) {
+        double gain = coupling / (distance * distance * distance);
+        return NORM_PER_GAIN * gain * gain;
+    }
+}

@@ -1,0 +1,105 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+
+/**
+ * The paper's closed-form pose of an agent from one pair: pairML.
+ *
+ * <p>Turned into the site's frame on the known node's side, the matrix is A = w (1.5 uu' - 0.5 I) R, with R the
+ * agent's rotation. Its first left singular vector is therefore u, up to a sign that the pair cannot tell.
+ *
+ * @param offset from the known node to the agent, or to its mirror image
+ * @param squaredError the squared norm of what the best pose leaves unexplained
+ */
+record PairFix(Pair pair, Node known, Vector3 offset, Matrix3 rotation, double squaredError) {
+    /** The traces of the blocks of the inverse of the {@link DipoleKernel}'s stiffness, in its units of q and w. */
+    private static final double POSITION_VARIANCE = 61.0 / 6, ORIENTATION_VARIANCE = 18;
+
+    private static final int MOST_SQUARINGS = 30;
+
+    static PairFix of(Pair pair, Node agent) {
+        Node known = pair.other(agent);
+        double scale = Math.sqrt(pair.corrected.squaredNorm());
+        Matrix3 a = known.rotation
+                .times(agent == pair.a ? pair.corrected : pair.corrected.transposed())
+                .times(1 / scale);
+
+        Vector3 u = dominantDirection(a.times(a.transposed()));
+        Vector3 projected = a.transposed().times(u), v = projected.normalized();
+        // What is left is a 2x2 problem across u and v, whose best rotation has a closed form.
+        Vector3 u2 = u.perpendicular(), u3 = u.cross(u2), v2 = v.perpendicular(), v3 = v.cross(v2);
+        Vector3 av2 = a.times(v2), av3 = a.times(v3);
+        double cosine = -(u2.dot(av2) + u3.dot(av3)), sine = u2.dot(av3) - u3.dot(av2);
+        double across = Math.sqrt(cosine * cosine + sine * sine);
+        Vector3 turned = across > 1e-12 ? u2.times(cosine / across).plus(u3.times(sine / across)) : u2;
+        Matrix3 rotation = Matrix3.fromColumns(u, turned, u.cross(turned))
+                .times(Matrix3.fromColumns(v, v2, v3).transposed());
+
+        double gain = (projected.norm() + across / 2) / Pair.NORM_PER_GAIN;
+        double distance = Math.cbrt(pair.coupling / (gain * scale));
+        double unexplained = Math.max(0, 1 - Pair.NORM_PER_GAIN * gain * gain);
+        return new PairFix(pair, known, u.times(distance), rotation, unexplained * scale * scale);
+    }
+
+    /** Squaring a symmetric matrix over and over leaves only its first eigenvector: a dipole's takes five rounds. */
+    private static Vector3 dominantDirection(Matrix3 unitTrace) {
+        double xx = unitTrace.xx(), yy = unitTrace.yy(), zz = unitTrace.zz();
+        double xy = unitTrace.xy(), xz = unitTrace.xz(), yz = unitTrace.yz();
+        double purity = 0;
+        for (int i = 0; i < MOST_SQUARINGS && purity < 1 - 1e-7; i++) {
+            Matrix3 m = new Matrix3(xx, xy, xz, xy, yy, yz, xz, yz, zz);
+            purity = m.squaredNorm();
+            Matrix3 square = m.times(m).times(1 / purity);
+            xx = square.xx();
+            yy = square.yy();
+            zz = square.zz();
+            xy = square.xy();
+            xz = square.xz();
+            yz = square.yz();
+        }
+        Vector3 longestColumn = xx >= yy && xx >= zz
+                ? new Vector3(xx, xy, xz)
+                : yy >= zz ? new Vector3(xy, yy, yz) : new Vector3(xz, yz, zz);
+        return longestColumn.normalized();
+    }
+
+    /** Returns one of the two positions that fit: {@code side} is 1 or -1. */
+    Vector3 position(int side) {
+        return known.position.plus(offset.times(side));
+    }
+
+    /** Judges the fix by the pair's three spare degrees of freedom, and adds the known node's errors to its own. */
+    Quality quality() {
+        double squaredGain = pair.corrected.squaredNorm() / Pair.NORM_PER_GAIN;
+        double chiSquare = squaredError / (relativeVariance() * squaredGain) + pair.scatter;
+        Quality inherited = known.quality;
+        double swing = inherited.orientationVariance() * offset.dot(offset) * 2 / 3;
+        return Quality.ofFit(pair.readings, chiSquare, 9 * pair.readings - 6)
+                .withVariances(
+                        ownPositionVariance() + inherited.positionVariance() + swing,
+                        ownOrientationVariance() + inherited.orientationVariance())
+                .distortedIf(inherited.distorted());
+    }
+
+    double ownPositionVariance() {
+        return POSITION_VARIANCE * relativeVariance() * offset.dot(offset) / (1.5 * 1.5);
+    }
+
+    double ownOrientationVariance() {
+        return ORIENTATION_VARIANCE * relativeVariance();
+    }
+
+    /** Returns the variance of the distance from where the known node is thought to be. */
+    double distanceVariance() {
+        return relativeVariance() * offset.dot(offset) / (9 * Pair.NORM_PER_GAIN)
+                + known.quality.positionVariance() / 3;
+    }
+
+    /** Returns an entry's variance over the squared gain: noise, and what concentric dipoles get wrong. */
+    private double relativeVariance() {
+        double offCentre = (pair.a.coil.offset + pair.b.coil.offset) / offset.norm();
+        double modelError = LoopSeries.errorOfDipole(pair.closeness) + offCentre;
+        return Pair.NORM_PER_GAIN / (pair.weight * pair.mean.squaredNorm()) + modelError * modelError;
+    }
+}

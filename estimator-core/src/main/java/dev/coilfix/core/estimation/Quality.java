@@ -1,0 +1,50 @@
+package dev.coilfix.core.estimation;
+
+import org.jspecify.annotations.Nullable;
+
+/** How good one agent's pose is. A variance is the trace of its 3x3 block, and infinite when it is not known. */
+record Quality(
+        int readings,
+        double residual,
+        boolean distorted,
+        double positionVariance,
+        double orientationVariance,
+        @Nullable PoseCovariance covariance) {
+    private static final double NOT_KNOWN = Double.POSITIVE_INFINITY;
+    static final Quality UNKNOWN = new Quality(0, NOT_KNOWN, false, NOT_KNOWN, NOT_KNOWN, null);
+    static final Quality EXACT = UNKNOWN.withVariances(0, 0);
+
+    /** Noise alone goes this many standard deviations high once in 300,000 poses. */
+    private static final double RARE_DEVIATIONS = 4.5;
+
+    /** A noise variance that is understated by up to this factor should not raise alarms. */
+    private static final double NOISE_ALLOWANCE = 2;
+
+    static Quality ofFit(int readings, double chiSquare, double degreesOfFreedom) {
+        // Wilson and Hilferty: the cube root of chi-square per degree of freedom is close to normal.
+        double variance = 2 / (9 * degreesOfFreedom);
+        double rareRoot = 1 - variance + RARE_DEVIATIONS * Math.sqrt(variance);
+        double residual = chiSquare / degreesOfFreedom;
+        boolean fits = residual <= NOISE_ALLOWANCE * rareRoot * rareRoot * rareRoot;
+        return new Quality(readings, residual, !fits, NOT_KNOWN, NOT_KNOWN, null);
+    }
+
+    Quality withVariances(double position, double orientation) {
+        return new Quality(readings, residual, distorted, position, orientation, null);
+    }
+
+    Quality withCovariance(PoseCovariance found) {
+        return new Quality(
+                readings,
+                residual,
+                distorted,
+                found.position().trace(),
+                found.orientation().trace(),
+                found);
+    }
+
+    Quality distortedIf(boolean condition) {
+        return new Quality(
+                readings, residual, distorted || condition, positionVariance, orientationVariance, covariance);
+    }
+}

@@ -1,0 +1,32 @@
+package dev.coilfix.core.estimation;
+
+/** Shares a fitted group's chi-square out among its agents. */
+final class Residuals {
+    private Residuals() {}
+
+    static void assign(Group group, boolean converged) {
+        int[] pairCounts = new int[group.agents().size()];
+        for (Pair pair : group.pairs()) {
+            pairCounts[pair.b.row / 6]++;
+            if (!pair.a.anchor) {
+                pairCounts[pair.a.row / 6]++;
+            }
+        }
+        for (Node agent : group.agents()) {
+            int readings = 0;
+            double chiSquare = 0, fitted = 0;
+            for (Pair pair : agent.pairs) {
+                if (pair.isActive()) {
+                    readings += pair.readings;
+                    chiSquare += pair.misfit + pair.scatter;
+                    // Each agent's six unknowns are taken to be spent evenly over its pairs; no pair can absorb more
+                    // than six.
+                    double byA = pair.a.anchor ? 0 : 6.0 / pairCounts[pair.a.row / 6];
+                    fitted += Math.min(6, byA + 6.0 / pairCounts[pair.b.row / 6]);
+                }
+            }
+            agent.quality =
+                    Quality.ofFit(readings, chiSquare, 9 * readings - fitted).distortedIf(!converged);
+        }
+    }
+}

@@ -1,0 +1,40 @@
+package dev.coilfix.core.estimation;
+
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The estimates from one frame. */
+public final class Solution {
+    public static final Solution EMPTY = of(List.of());
+
+    private final Map<String, AgentEstimate> byId = new LinkedHashMap<>();
+    private final List<String> warnings;
+
+    Solution(Collection<AgentEstimate> agents, List<String> warnings) {
+        agents.forEach(agent -> byId.put(agent.id(), agent));
+        this.warnings = List.copyOf(warnings);
+    }
+
+    /** Gathers estimates, perhaps from several frames, to serve as a later frame's previous poses. */
+    public static Solution of(Collection<AgentEstimate> agents) {
+        return new Solution(agents, List.of());
+    }
+
+    /** Returns the network's listed agents, then the others in the order in which the links name them. */
+    public List<AgentEstimate> agents() {
+        return List.copyOf(byId.values());
+    }
+
+    /** Returns one agent's estimate, which is unlocated if the frame does not know the id. */
+    public AgentEstimate agent(String id) {
+        AgentEstimate estimate = byId.get(id);
+        return estimate != null ? estimate : AgentEstimate.unlocated(id, "the frame names no such agent", List.of());
+    }
+
+    /** Returns what looked wrong with the readings, in words for an operator. */
+    public List<String> warnings() {
+        return warnings;
+    }
+}

@@ -1,0 +1,74 @@
+package dev.coilfix.core.measurement;
+
+import dev.coilfix.core.geometry.Matrix3;
+import java.util.OptionalDouble;
+
+/**
+ * One reading of the complex 3x3 channel matrix between two nodes, with one row per receiving subcoil and one column
+ * per transmitting subcoil. Ideal coils put the whole signal in the imaginary part.
+ */
+public final class Link {
+    private final String tx;
+    private final String rx;
+    private final Matrix3 re;
+    private final Matrix3 im;
+    private final OptionalDouble sigma;
+
+    private Link(String tx, String rx, Matrix3 re, Matrix3 im, OptionalDouble sigma) {
+        this.tx = tx;
+        this.rx = rx;
+        this.re = re;
+        this.im = im;
+        this.sigma = sigma;
+    }
+
+    /**
+     * Makes a reading with the network's noise level.
+     *
+     * @throws IllegalArgumentException if both ends are one node, or an entry is not finite
+     */
+    public static Link of(String tx, String rx, Matrix3 re, Matrix3 im) {
+        if (tx.equals(rx)) {
+            throw new IllegalArgumentException("a link needs two nodes, but tx and rx are both " + tx);
+        }
+        if (!re.isFinite() || !im.isFinite()) {
+            throw new IllegalArgumentException(
+                    "the link from " + tx + " to " + rx + " has an entry that is not finite");
+        }
+        return new Link(tx, rx, re, im, OptionalDouble.empty());
+    }
+
+    /** Returns this reading with its own noise level: the standard deviation of one complex entry. */
+    public Link withSigma(double sigma) {
+        if (!(sigma > 0) || Double.isInfinite(sigma)) {
+            throw new IllegalArgumentException("sigma must be positive and finite, but is " + sigma);
+        }
+        return new Link(tx, rx, re, im, OptionalDouble.of(sigma));
+    }
+
+    public String tx() {
+        return tx;
+    }
+
+    public String rx() {
+        return rx;
+    }
+
+    public Matrix3 re() {
+        return re;
+    }
+
+    public Matrix3 im() {
+        return im;
+    }
+
+    /** Returns the reading's own noise level, or nothing if it has the network's. */
+    public OptionalDouble sigma() {
+        return sigma;
+    }
+
+    @Override
+    public String toString() {
+        return tx + " -> " + rx;
+    }
+}

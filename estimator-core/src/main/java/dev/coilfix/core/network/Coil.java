@@ -1,0 +1,92 @@
+package dev.coilfix.core.network;
+
+import dev.coilfix.core.geometry.Vector3;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A node's three-axis coil: nominal values, and three {@link Subcoil}s that say how the real windings differ from
+ * them. An ideal coil is three equal loops about the node's x, y and z axes.
+ */
+public final class Coil {
+    private static final double VACUUM_PERMEABILITY = 4e-7 * Math.PI;
+
+    private final double turns;
+    private final double diameterM;
+    private final double resistanceOhm;
+    private final List<Subcoil> subcoils;
+
+    private Coil(double turns, double diameterM, double resistanceOhm, List<Subcoil> subcoils) {
+        this.turns = Checks.positive("turns", turns);
+        this.diameterM = Checks.positive("diameterM", diameterM);
+        this.resistanceOhm = Checks.positive("resistanceOhm", resistanceOhm);
+        this.subcoils = subcoils;
+    }
+
+    public static Coil ideal(double turns, double diameterM, double resistanceOhm) {
+        return new Coil(turns, diameterM, resistanceOhm, idealSubcoils(diameterM));
+    }
+
+    private static List<Subcoil> idealSubcoils(double diameterM) {
+        return Stream.of(Vector3.X, Vector3.Y, Vector3.Z)
+                .map(axis -> new Subcoil(1, 0, 0, axis, Vector3.ZERO, diameterM * diameterM / 4))
+                .toList();
+    }
+
+    /**
+     * Returns a coil with these nominal values and other windings.
+     *
+     * @throws IllegalArgumentException if the three axes lie in one plane
+     */
+    public Coil withSubcoils(Subcoil x, Subcoil y, Subcoil z) {
+        if (Math.abs(x.axis().cross(y.axis()).dot(z.axis())) < 1e-3) {
+            throw new IllegalArgumentException("the three subcoil axes lie in one plane");
+        }
+        return new Coil(turns, diameterM, resistanceOhm, List.of(x, y, z));
+    }
+
+    public double turns() {
+        return turns;
+    }
+
+    public double diameterM() {
+        return diameterM;
+    }
+
+    public double resistanceOhm() {
+        return resistanceOhm;
+    }
+
+    public List<Subcoil> subcoils() {
+        return subcoils;
+    }
+
+    public boolean isIdeal() {
+        return subcoils.equals(idealSubcoils(diameterM));
+    }
+
+    /**
+     * Returns this coil's factor of the coupling constant. Two coils' factors multiply to the channel gain of coaxial
+     * subcoils one metre apart, mu f A1 A2 n1 n2 / sqrt(4 R1 R2).
+     */
+    public double strength(double frequencyHz) {
+        double area = Math.PI * diameterM * diameterM / 4;
+        return area * turns * Math.sqrt(VACUUM_PERMEABILITY * frequencyHz / (2 * resistanceOhm));
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Coil coil
+                && turns == coil.turns
+                && diameterM == coil.diameterM
+                && resistanceOhm == coil.resistanceOhm
+                && subcoils.equals(coil.subcoils);
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(turns, diameterM, resistanceOhm, subcoils);
+    }
+}

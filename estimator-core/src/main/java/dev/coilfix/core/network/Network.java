@@ -1,0 +1,141 @@
+package dev.coilfix.core.network;
+
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Pose;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An immutable description of a deployed network. Any id that is not an anchor's is an agent's; an agent needs listing
+ * only to have its own coil, or to be reported as unlocated when a frame does not mention it.
+ */
+public final class Network {
+    private final double frequencyHz;
+    private final double noiseSigma;
+    private final Coil defaultCoil;
+    private final CoilModel model;
+    private final @Nullable Box bounds;
+    private final Map<String, Pose> anchors;
+    private final List<String> agents;
+    private final Map<String, Coil> coils;
+
+    private Network(Builder builder) {
+        frequencyHz = builder.frequencyHz;
+        noiseSigma = builder.noiseSigma;
+        defaultCoil = builder.defaultCoil;
+        model = builder.model;
+        bounds = builder.bounds;
+        anchors = Collections.unmodifiableMap(new LinkedHashMap<>(builder.anchors));
+        agents = List.copyOf(builder.agents);
+        coils = Map.copyOf(builder.coils);
+    }
+
+    /**
+     * Starts a network.
+     *
+     * @param noiseSigma the standard deviation of one complex entry of a channel matrix
+     * @param defaultCoil the coil of every node that is not given its own
+     */
+    public static Builder builder(double frequencyHz, double noiseSigma, Coil defaultCoil) {
+        return new Builder(frequencyHz, noiseSigma, defaultCoil);
+    }
+
+    public double frequencyHz() {
+        return frequencyHz;
+    }
+
+    public double noiseSigma() {
+        return noiseSigma;
+    }
+
+    public CoilModel model() {
+        return model;
+    }
+
+    /** Returns where agents are expected. It is evidence about which mirror image is right, never a clamp. */
+    public Optional<Box> bounds() {
+        return Optional.ofNullable(bounds);
+    }
+
+    /** Returns the anchors' poses by id, in the order in which they were added. */
+    public Map<String, Pose> anchors() {
+        return anchors;
+    }
+
+    /** Returns the listed agents' ids. */
+    public List<String> agents() {
+        return agents;
+    }
+
+    public Coil defaultCoil() {
+        return defaultCoil;
+    }
+
+    public Coil coil(String id) {
+        return coils.getOrDefault(id, defaultCoil);
+    }
+
+    /** Collects a network's parts. The model is {@link CoilModel#LOOP} unless set. */
+    public static final class Builder {
+        private final double frequencyHz;
+        private final double noiseSigma;
+        private final Coil defaultCoil;
+        private final Map<String, Pose> anchors = new LinkedHashMap<>();
+        private final List<String> agents = new ArrayList<>();
+        private final Map<String, Coil> coils = new HashMap<>();
+        private CoilModel model = CoilModel.LOOP;
+        private @Nullable Box bounds;
+
+        private Builder(double frequencyHz, double noiseSigma, Coil defaultCoil) {
+            this.frequencyHz = Checks.positive("frequencyHz", frequencyHz);
+            this.noiseSigma = Checks.positive("noiseSigma", noiseSigma);
+            this.defaultCoil = defaultCoil;
+        }
+
+        public Builder model(CoilModel model) {
+            this.model = model;
+            return this;
+        }
+
+        public Builder bounds(Box bounds) {
+            this.bounds = bounds;
+            return this;
+        }
+
+        public Builder anchor(String id, Pose pose) {
+            return anchor(id, pose, defaultCoil);
+        }
+
+        public Builder anchor(String id, Pose pose, Coil coil) {
+            add(id, coil);
+            anchors.put(id, pose);
+            return this;
+        }
+
+        public Builder agent(String id) {
+            return agent(id, defaultCoil);
+        }
+
+        public Builder agent(String id, Coil coil) {
+            add(id, coil);
+            agents.add(id);
+            return this;
+        }
+
+        private void add(String id, Coil coil) {
+            if (coils.putIfAbsent(id, coil) != null) {
+                throw new IllegalArgumentException("two nodes have the id " + id);
+            }
+        }
+
+        public Network build() {
+            return new Network(this);
+        }
+    }
+}

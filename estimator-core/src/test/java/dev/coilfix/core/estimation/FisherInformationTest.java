@@ -1,0 +1,105 @@
+package dev.coilfix.core.estimation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.simulation.Simulator;
+import java.util.DoubleSummaryStatistics;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.NormOps_DDRM;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class FisherInformationTest {
+    private static double meanBoundMm(int agents) {
+        Simulator simulator = new Simulator(Scenes.DIPOLE_ROOM, agents);
+        DoubleSummaryStatistics bounds = new DoubleSummaryStatistics();
+        while (bounds.getCount() < 4000) {
+            Map<String, Pose> poses = simulator.randomPoses(agents);
+            FisherInformation information =
+                    new FisherInformation(Scenes.DIPOLE_ROOM, poses, simulator.measureExactly(poses));
+            poses.keySet().forEach(id -> bounds.accept(1e3 * information.positionErrorBoundM(id)));
+        }
+        return bounds.getAverage();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "1, 2.186",
+        "2, 1.877",
+        "3, 1.633",
+        "4, 1.417",
+        "5, 1.259",
+        "6, 1.116",
+        "7, 1.014",
+        "8, 0.929",
+        "9, 0.829",
+        "10, 0.772"
+    })
+    void theMeanBoundIsThePapers(int agents, double paperMm) {
+        assertThat(meanBoundMm(agents)).isCloseTo(paperMm, withinPercentage(5));
+    }
+
+    @Test
+    void theMatrixIsThatOfTheSimulatorsDifferences() {
+        Simulator simulator = new Simulator(Scenes.LOOP_ROOM, 3);
+        Map<String, Pose> poses = simulator.randomPoses(3);
+        List<Link> links = simulator.measureExactly(poses);
+        DMatrixRMaj jacobian = new DMatrixRMaj(9 * links.size(), 18);
+        double step = 1e-4;
+        for (int unknown = 0; unknown < 18; unknown++) {
+            List<Link> ahead = simulator.measureExactly(moved(poses, unknown, step)),
+                    behind = simulator.measureExactly(moved(poses, unknown, -step));
+            for (int row = 0; row < jacobian.numRows; row++) {
+                double difference =
+                        ahead.get(row / 9).im().minus(behind.get(row / 9).im()).get(row % 9 / 3, row % 3);
+                jacobian.set(row, unknown, difference / (2 * step) * Math.sqrt(2) / 1e-5);
+            }
+        }
+        DMatrixRMaj expected = CommonOps_DDRM.multTransA(jacobian, jacobian, null);
+
+        FisherInformation information = new FisherInformation(Scenes.LOOP_ROOM, poses, links);
+        DMatrixRMaj difference = CommonOps_DDRM.subtract(new DMatrixRMaj(information.matrix()), expected, null);
+        assertThat(NormOps_DDRM.normF(difference)).isLessThan(1e-4 * NormOps_DDRM.normF(expected));
+        CommonOps_DDRM.invert(expected);
+        assertThat(information.positionErrorBoundM("g1"))
+                .isCloseTo(
+                        Math.sqrt(expected.get(6, 6) + expected.get(7, 7) + expected.get(8, 8)),
+                        withinPercentage(0.01));
+    }
+
+    private static Map<String, Pose> moved(Map<String, Pose> poses, int unknown, double step) {
+        Vector3 delta =
+                List.of(Vector3.X, Vector3.Y, Vector3.Z).get(unknown % 3).times(step);
+        Map<String, Pose> moved = new LinkedHashMap<>(poses);
+        moved.compute(
+                "g" + unknown / 6,
+                (id, pose) -> unknown % 6 < 3
+                        ? new Pose(pose.position().plus(delta), pose.orientation())
+                        : new Pose(
+                                pose.position(),
+                                Rotation.fromRotationVector(delta).times(pose.orientation())));
+        return moved;
+    }
+
+    @Test
+    void agentsWithNoPathToAnAnchorHaveNoBound() {
+        Simulator simulator = new Simulator(Scenes.DIPOLE_ROOM, 4);
+        Map<String, Pose> poses = simulator.randomPoses(4);
+        FisherInformation information = new FisherInformation(
+                Scenes.DIPOLE_ROOM, poses, Scenes.only(simulator.measure(poses), "g0-a0", "g1-g2"));
+        assertThat(information.positionErrorBoundM("g0")).isFinite();
+        assertThat(Stream.of("g1", "g2", "g3").map(information::positionErrorBoundM))
+                .containsOnly(Double.POSITIVE_INFINITY);
+    }
+}

@@ -1,0 +1,142 @@
+package dev.coilfix.core.estimation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.Simulator;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.function.DoubleSupplier;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class KernelTest {
+    private static final double STEP = 1e-6;
+
+    private static Pair pair(Network network, long seed, double distance) {
+        SplittableRandom random = new SplittableRandom(seed);
+        Pose a = Scenes.CUBE.randomPose(random), other = Scenes.CUBE.randomPose(random);
+        Pose b = new Pose(
+                a.position().plus(other.orientation().apply(Vector3.X).times(distance)),
+                Scenes.CUBE.randomPose(random).orientation());
+        Map<String, Pose> poses = new TreeMap<>(Map.of("a", a, "b", b));
+        List<Link> links = new Simulator(network, seed).measureExactly(poses);
+        LinkGraph graph = new Folding(new PreparedNetwork(network), links, true).graph;
+        poses.forEach((id, pose) -> graph.node(id).place(pose));
+        return graph.pairs.get(0);
+    }
+
+    private static Network.Builder loops() {
+        return Network.builder(500e3, 1e-5, Scenes.COIL);
+    }
+
+    private static Network unequalLoops() {
+        return loops().agent("a").agent("b", Coil.ideal(20, 0.02, 0.1)).build();
+    }
+
+    private static Network crooked() {
+        return loops().agent("a", Scenes.crookedCoil())
+                .agent("b", Scenes.crookedCoil())
+                .build();
+    }
+
+    @Property(tries = 30, seed = "1")
+    void everyKernelsPullIsTheSlopeOfItsMisfit(@ForAll long seed) {
+        assertPullIsSlope(DipoleKernel.INSTANCE, pair(Scenes.dipoles().build(), seed, 0.4));
+        assertPullIsSlope(FarLoopKernel.INSTANCE, pair(unequalLoops(), seed, 0.15));
+        assertPullIsSlope(SubcoilKernel.INSTANCE, pair(crooked(), seed, 0.1));
+    }
+
+    private static void assertPullIsSlope(Kernel kernel, Pair pair) {
+        pair.b.move(new Vector3(0.01, -0.02, 0.005), new Vector3(0.1, 0.05, -0.2));
+        double[] pull = new double[6];
+        kernel.pull(pair, pull);
+        double size = Arrays.stream(pull).map(Math::abs).max().orElseThrow();
+        for (int i = 0; i < 6; i++) {
+            assertThat(pull[i])
+                    .isCloseTo(-0.5 * slope(pair.b, i, () -> kernel.pull(pair, new double[6])), within(1e-6 * size));
+        }
+    }
+
+    @Property(tries = 30, seed = "2")
+    void aGroupsStiffnessIsTheSlopeOfItsPullWhereTheFitIsExact(@ForAll long seed) {
+        for (Pair pair : List.of(pair(Scenes.dipoles().build(), seed, 0.4), pair(crooked(), seed, 0.2))) {
+            pair.mean = Matrix3.of((row, column) -> SubcoilKernel.entry(pair, row, column, new double[6]));
+            pair.b.row = 6;
+            NormalEquations equations = new NormalEquations(new Group(List.of(pair.a, pair.b), List.of(pair)));
+            equations.assemble();
+            double[][] rows = equations.matrix.rows;
+            for (int i = 0; i < 12; i++) {
+                for (int j = 0; j <= i; j++) {
+                    int component = i;
+                    double expected = -slope(j < 6 ? pair.a : pair.b, j % 6, () -> {
+                        double[] pull = new double[12];
+                        equations.pull(pull);
+                        return pull[component];
+                    });
+                    assertThat(rows[i][j]).isCloseTo(expected, within(1e-6 * rows[0][0]));
+                }
+            }
+        }
+    }
+
+    /** A central difference, taken through the solver's own update. */
+    private static double slope(Node node, int unknown, DoubleSupplier function) {
+        Snapshot start = new Snapshot(List.of(node));
+        Vector3 axis = List.of(Vector3.X, Vector3.Y, Vector3.Z).get(unknown % 3);
+        double difference = 0;
+        for (int sign : new int[] {1, -1}) {
+            Vector3 step = axis.times(sign * STEP);
+            node.move(unknown < 3 ? step : Vector3.ZERO, unknown < 3 ? Vector3.ZERO : step);
+            difference += sign * function.getAsDouble();
+            start.restore();
+        }
+        return difference / (2 * STEP);
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {0.12, 0.2, 0.4})
+    void eachOrderOfTheSeriesMissesNeumannsIntegralByItsStatedError(double distance) {
+        double x = 0.025 * 0.025 / (distance * distance);
+        assertThat(relativeError(DipoleKernel.INSTANCE, loops().build(), distance))
+                .isCloseTo(LoopSeries.errorOfDipole(x), withinPercentage(25));
+        assertThat(relativeError(FarLoopKernel.INSTANCE, loops().build(), distance))
+                .isCloseTo(LoopSeries.errorAfterFirstOrder(x), withinPercentage(25));
+        assertThat(relativeError(SubcoilKernel.INSTANCE, loops().build(), distance))
+                .isCloseTo(LoopSeries.errorAfterSecondOrder(x), withinPercentage(25));
+    }
+
+    @Test
+    void unequalAndCrookedCoilsMatchNeumannsIntegral() {
+        double x = 7e-4 / (0.3 * 0.3);
+        assertThat(relativeError(FarLoopKernel.INSTANCE, unequalLoops(), 0.3))
+                .isLessThan(LoopSeries.errorAfterFirstOrder(x));
+        assertThat(relativeError(SubcoilKernel.INSTANCE, unequalLoops(), 0.3))
+                .isLessThan(LoopSeries.errorAfterSecondOrder(x));
+        assertThat(relativeError(SubcoilKernel.INSTANCE, crooked(), 0.3))
+                .isLessThan(LoopSeries.errorAfterSecondOrder(x));
+    }
+
+    private static double relativeError(Kernel kernel, Network network, double distance) {
+        return Math.sqrt(IntStream.range(0, 40)
+                .mapToObj(seed -> pair(network, seed, distance))
+                .mapToDouble(
+                        pair -> kernel.pull(pair, new double[6]) / (9 * pair.weight * pair.energyAt(distance) / 1.5))
+                .average()
+                .orElseThrow());
+    }
+}
