@@ -12,10 +12,6 @@ import java.util.Optional;
  * quickly. Levenberg-Marquardt damping comes in only when a step fails.
  */
 final class LeastSquares {
-    static final double CLOSE_START = 0;
-    static final double BLIND_START = 1;
-
-    private static final int MOST_STEPS = 200;
 
     /** The solver stops when a step would gain less chi-square than this: a tenth of a standard deviation. */
     private static final double NEGLIGIBLE_GAIN = 0.01;
@@ -26,7 +22,6 @@ final class LeastSquares {
     /** An old factorisation is kept while each step's gain is below this share of the last one's. */
     private static final double QUICK_PROGRESS = 0.05;
 
-    private static final double LEAST_DAMPING = 1e-6;
     private static final double MOST_DAMPING = 1e9;
 
     private final Group group;
@@ -50,14 +45,14 @@ final class LeastSquares {
     }
 
     /** Returns whether a minimum was reached. The poses are never left worse than they were. */
-    boolean minimise(double startingDamping) {
-        double damping = startingDamping, lastGain = Double.POSITIVE_INFINITY;
+    boolean minimise(Start start) {
+        double damping = start.firstDamping, lastGain = Double.POSITIVE_INFINITY;
         boolean refactorise = true;
         cost = equations.pull(pull);
-        for (int steps = 0; steps < MOST_STEPS && damping < MOST_DAMPING && Double.isFinite(cost); steps++) {
+        for (int steps = 0; steps < start.mostSteps && damping < MOST_DAMPING && Double.isFinite(cost); steps++) {
             boolean fresh = refactorise;
-            if (fresh && !factorise(damping)) {
-                damping = raised(damping);
+            if (fresh && !factorise(start, damping)) {
+                damping = start.raised(damping);
                 continue;
             }
             double gain = findStep();
@@ -69,18 +64,14 @@ final class LeastSquares {
                 refactorise = true;
             } else if (tryStep()) {
                 refactorise = damping > 0;
-                damping = damping > LEAST_DAMPING ? damping / 10 : 0;
+                damping = start.lowered(damping);
                 lastGain = gain;
             } else {
                 refactorise = true;
-                damping = fresh ? raised(damping) : damping;
+                damping = fresh ? start.raised(damping) : damping;
             }
         }
         return false;
-    }
-
-    private static double raised(double damping) {
-        return Math.max(LEAST_DAMPING, 10 * damping);
     }
 
     private double negligibleGain() {
@@ -88,9 +79,18 @@ final class LeastSquares {
         return NEGLIGIBLE_GAIN * Math.max(residual, LEAST_RESIDUAL);
     }
 
-    private boolean factorise(double damping) {
+    private boolean factorise(Start start, double damping) {
         factorisedAt = new Snapshot(group.agents());
-        return equations.factorise(damping);
+        if (start == Start.CLOSE) {
+            return equations.factorise(damping, 0);
+        }
+        return equations.factorise(
+                0,
+                damping
+                        * group.pairs().stream()
+                                .mapToDouble(pair -> pair.squaredSnr)
+                                .max()
+                                .orElseThrow());
     }
 
     /**

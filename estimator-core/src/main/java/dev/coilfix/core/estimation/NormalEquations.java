@@ -85,13 +85,13 @@ final class NormalEquations {
         }
     }
 
-    /** Builds and factorises the stiffness, with each agent's shifts and turns stiffened by a share of their own. */
-    boolean factorise(double damping) {
+    /** Builds and factorises the stiffness, with every shift and turn stiffened by a share of its own and a fixed amount. */
+    boolean factorise(double share, double amount) {
         assemble();
         double[][] rows = matrix.rows;
-        for (int i = 0; damping > 0 && i < rows.length; i += 3) {
+        for (int i = 0; share + amount > 0 && i < rows.length; i += 3) {
             // The same in all three directions, so that the path does not depend on how the site's axes lie.
-            double extra = damping * (rows[i][i] + rows[i + 1][i + 1] + rows[i + 2][i + 2]) / 3;
+            double extra = amount + share * (rows[i][i] + rows[i + 1][i + 1] + rows[i + 2][i + 2]) / 3;
             for (int j = i; j < i + 3; j++) {
                 rows[j][j] += extra;
             }
@@ -101,7 +101,7 @@ final class NormalEquations {
 
     /** Returns each agent's covariance, in the group's order, or nothing if the links do not fix every pose. */
     Optional<List<PoseCovariance>> covariances() {
-        if (!factorise(0)) {
+        if (!factorise(0, 0)) {
             return Optional.empty();
         }
         List<PoseCovariance> covariances = new ArrayList<>();

@@ -89,7 +89,7 @@ public final class NumLs implements Estimator {
             group.agents()
                     .forEach(agent ->
                             agent.place(Objects.requireNonNullElseGet(starts.given.get(agent.id), randomPose)));
-            boolean reachedMinimum = fit.minimise(LeastSquares.BLIND_START);
+            boolean reachedMinimum = fit.minimise(Start.BLIND);
             if (best == null || fit.cost() < leastCost) {
                 best = new Snapshot(group.agents());
                 leastCost = Double.isNaN(fit.cost()) ? leastCost : fit.cost();

@@ -40,7 +40,7 @@ public final class TurboLs implements Estimator {
         folding.rejectDeadPairs();
         for (Group group : Group.allOf(folding.graph)) {
             LeastSquares fit = new LeastSquares(group);
-            fit.assess(fit.minimise(LeastSquares.CLOSE_START), withCovariance);
+            fit.assess(fit.minimise(Start.CLOSE), withCovariance);
         }
         return folding.graph.solution();
     }
