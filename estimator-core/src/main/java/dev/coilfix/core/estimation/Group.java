@@ -31,6 +31,16 @@ record Group(List<Node> agents, List<Pair> pairs) {
         return groups;
     }
 
+    double longestAudibleLink() {
+        double leastSquaredNearness = Double.POSITIVE_INFINITY;
+        for (Pair pair : pairs) {
+            if (pair.isAudible() && pair.squaredNearness < leastSquaredNearness) {
+                leastSquaredNearness = pair.squaredNearness;
+            }
+        }
+        return 1 / Math.sqrt(leastSquaredNearness);
+    }
+
     private static void spreadFrom(Node agent, Group[] byNode, Deque<Node> reached) {
         Group group = byNode[agent.index];
         for (Pair pair : agent.pairs) {

@@ -28,6 +28,7 @@ final class LeastSquares {
     private final NormalEquations equations;
     private final double[] pull;
     private final double[] step;
+    private final double longestLink;
     private Snapshot factorisedAt;
     private double cost;
 
@@ -36,6 +37,7 @@ final class LeastSquares {
         equations = new NormalEquations(group);
         pull = new double[6 * group.agents().size()];
         step = new double[pull.length];
+        longestLink = group.longestAudibleLink();
         factorisedAt = new Snapshot(group.agents());
     }
 
@@ -56,13 +58,16 @@ final class LeastSquares {
                 continue;
             }
             double gain = findStep();
+            boolean inRange = isStepInRange();
             if (gain < negligibleGain() && damping == 0) {
-                takeStep();
-                return true;
+                if (inRange) {
+                    takeStep();
+                }
+                return inRange;
             }
             if (!fresh && gain > QUICK_PROGRESS * lastGain) {
                 refactorise = true;
-            } else if (tryStep()) {
+            } else if (inRange && tryStep()) {
                 refactorise = damping > 0;
                 damping = start.lowered(damping);
                 lastGain = gain;
@@ -105,6 +110,16 @@ final class LeastSquares {
             store(back.times(vectorAt(pull, 6 * i + 3)), step, 6 * i + 3);
         }
         return equations.matrix.solve(step);
+    }
+
+    /** Far from everything the model is flat at zero, and an agent that strays there would run off without end. */
+    private boolean isStepInRange() {
+        for (int row = 0; row < step.length; row += 6) {
+            if (!(vectorAt(step, row).norm() < longestLink)) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private void takeStep() {

@@ -66,12 +66,25 @@ public final class Simulator {
 
     /** Returns the same links as {@link #measure}, without noise. */
     public List<Link> measureExactly(Map<String, Pose> agents) {
+        return links(agents, this::link);
+    }
+
+    /** Returns the same links as {@link #measure} with zero matrices, which is all that a bound needs and far quicker. */
+    public List<Link> blankLinks(Map<String, Pose> agents) {
+        return links(agents, (tx, txPose, rx, rxPose) -> Link.of(tx, rx, Matrix3.ZERO, Matrix3.ZERO));
+    }
+
+    private interface Instrument {
+        Link read(String tx, Pose txPose, String rx, Pose rxPose);
+    }
+
+    private List<Link> links(Map<String, Pose> agents, Instrument instrument) {
         Map<String, Pose> receivers = new LinkedHashMap<>(agents);
         receivers.putAll(network.anchors());
         List<Link> links = new ArrayList<>();
         agents.forEach((tx, txPose) -> receivers.forEach((rx, rxPose) -> {
             if (!tx.equals(rx)) {
-                links.add(link(tx, txPose, rx, rxPose));
+                links.add(instrument.read(tx, txPose, rx, rxPose));
             }
         }));
         return links;

@@ -27,7 +27,7 @@ class FisherInformationTest {
         while (bounds.getCount() < 4000) {
             Map<String, Pose> poses = simulator.randomPoses(agents);
             FisherInformation information =
-                    new FisherInformation(Scenes.DIPOLE_ROOM, poses, simulator.measureExactly(poses));
+                    new FisherInformation(Scenes.DIPOLE_ROOM, poses, simulator.blankLinks(poses));
             poses.keySet().forEach(id -> bounds.accept(1e3 * information.positionErrorBoundM(id)));
         }
         return bounds.getAverage();
