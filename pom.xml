@@ -20,7 +20,7 @@
 
   <modules>
     <module>estimator-core</module>
-    
+    <module>server</module>
   </modules>
 
   <properties>

@@ -1,0 +1,72 @@
+package dev.coilfix.server.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.coilfix.server.json.InputException;
+import java.io.BufferedWriter;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "coilfix",
+        description = "Locates three-axis coils from the channel matrices measured between them.",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Coilfix.Version.class,
+        subcommands = {
+            DemoCommand.class,
+            ServeCommand.class,
+            LocateCommand.class,
+            SimulateCommand.class,
+            EvaluateCommand.class
+        })
+public final class Coilfix {
+
+    private Coilfix() {}
+
+    public static void main(String[] arguments) {
+        // System.out would swallow the error that says that a pipe's reader has gone.
+        PrintWriter out = new PrintWriter(
+                new BufferedWriter(new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8)));
+        int status = run(arguments, out, new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true));
+        // A server's threads keep the process alive; every other command has none.
+        if (status != 0) {
+            System.exit(status);
+        }
+    }
+
+    static int run(String[] arguments, PrintWriter out, PrintWriter err) {
+        int status = new CommandLine(new Coilfix())
+                .setOut(out)
+                .setErr(err)
+                .setExpandAtFiles(false)
+                .setExecutionExceptionHandler((failure, command, parsed) -> {
+                    if (!(failure instanceof InputException || failure instanceof Subcommand.OutputFailed)) {
+                        throw failure;
+                    }
+                    err.println("coilfix: " + failure.getMessage());
+                    return failure instanceof InputException
+                            ? CommandLine.ExitCode.USAGE
+                            : CommandLine.ExitCode.SOFTWARE;
+                })
+                .execute(arguments);
+        out.flush();
+        return status;
+    }
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {
+                "coilfix "
+                        + Objects.requireNonNullElse(
+                                Coilfix.class.getPackage().getImplementationVersion(), "(not packaged)")
+            };
+        }
+    }
+}

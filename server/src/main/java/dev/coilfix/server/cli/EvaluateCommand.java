@@ -1,0 +1,73 @@
+package dev.coilfix.server.cli;
+
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.PaperRoom;
+import dev.coilfix.server.evaluation.Evaluation;
+import dev.coilfix.server.evaluation.EvaluationTable;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.locate.EstimatorKind;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import tools.jackson.databind.node.ObjectNode;
+
+@Command(
+        name = "evaluate",
+        description = "Measures each estimator's error and time on simulated frames, beside the error bound.")
+final class EvaluateCommand extends Subcommand {
+    /** Enough poses to fix a median to about one per cent. */
+    private static final int USUAL_POSES = 10_000;
+
+    @Option(
+            names = "--site",
+            paramLabel = "FILE",
+            description = "The site, as JSON or YAML. By default the paper's room, with dipoles.")
+    private @Nullable Path siteFile;
+
+    @Option(
+            names = "--trials",
+            paramLabel = "N",
+            description = "Frames to simulate. By default, enough for 10,000 poses.")
+    private @Nullable Integer trials;
+
+    @Option(names = "--estimator", paramLabel = "E", description = "Only pairML, turboLS, numLS or multilateration.")
+    private @Nullable String estimatorName;
+
+    @Option(names = "--json", description = "Print JSON, which also has each estimator's error percentiles.")
+    private boolean json;
+
+    @Mixin
+    private final SimulationOptions options = new SimulationOptions();
+
+    @Override
+    public void run() {
+        Network network = siteFile == null
+                ? PaperRoom.network(CoilModel.DIPOLE)
+                : InputFiles.site(siteFile).network();
+        if (network.anchors().isEmpty()) {
+            throw new InputException(siteFile + ": the site has no anchors, so nothing can be located");
+        }
+        int agents = options.agents(network);
+        Evaluation evaluation = new Evaluation(
+                network,
+                agents,
+                between("--trials", trials == null ? USUAL_POSES / agents : trials, 1, 10_000_000 / agents),
+                options.seed,
+                estimatorName == null ? null : EstimatorKind.parse("--estimator", estimatorName));
+        SimulationOptions.run(() -> {
+            ObjectNode report;
+            try (ProgressBar bar = new ProgressBar(err(), ProgressBar.isErrorOutputATerminal())) {
+                report = evaluation.run(bar::show);
+            }
+            if (json) {
+                print(List.of(report));
+            } else {
+                EvaluationTable.print(report, out());
+            }
+        });
+    }
+}

@@ -1,0 +1,46 @@
+package dev.coilfix.server.cli;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** A bar that redraws itself on one line of a terminal, and wipes itself at the end. */
+final class ProgressBar implements AutoCloseable {
+    private static final int WIDTH = 40;
+
+    private final PrintWriter terminal;
+    private final boolean visible;
+
+    ProgressBar(PrintWriter terminal, boolean visible) {
+        this.terminal = terminal;
+        this.visible = visible;
+    }
+
+    /** Java's console needs standard output to be a terminal too, so it is asked only where the system cannot be. */
+    @SuppressWarnings("SystemConsoleNull") // Only JDK 22 to 24 have a console without a terminal.
+    static boolean isErrorOutputATerminal() {
+        try {
+            return Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString().matches("/dev/(pts/|tty).*");
+        } catch (IOException e) {
+            return System.console() != null;
+        }
+    }
+
+    void show(double share) {
+        int filled = (int) (share * WIDTH);
+        draw("[" + "#".repeat(filled) + " ".repeat(WIDTH - filled) + "] " + (int) (100 * share) + " %");
+    }
+
+    @Override
+    public void close() {
+        draw(" ".repeat(WIDTH + 8) + "\r");
+    }
+
+    private void draw(String line) {
+        if (visible) {
+            terminal.print("\r" + line);
+            terminal.flush();
+        }
+    }
+}

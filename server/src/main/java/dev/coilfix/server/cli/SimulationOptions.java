@@ -1,0 +1,39 @@
+package dev.coilfix.server.cli;
+
+import dev.coilfix.core.network.Network;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.json.InputException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags of the commands that place agents at random. */
+final class SimulationOptions {
+    private static final int USUAL_AGENTS = 10;
+
+    @Option(
+            names = "--agents",
+            paramLabel = "N",
+            description = "Agents per frame. By default the site's listed ones, or 10 if it lists none.")
+    private @Nullable Integer agents;
+
+    @Option(
+            names = "--seed",
+            paramLabel = "N",
+            defaultValue = "1",
+            description = "The same seed gives the same frames (default: ${DEFAULT-VALUE}).")
+    long seed;
+
+    int agents(Network network) {
+        int usual = network.agents().isEmpty() ? USUAL_AGENTS : network.agents().size();
+        return Subcommand.between("--agents", agents == null ? usual : agents, 1, FrameReader.MOST_AGENTS);
+    }
+
+    /** Runs a simulation, whose refusals are about the user's site: no room for the agents, or nowhere to put them. */
+    static void run(Runnable simulation) {
+        try {
+            simulation.run();
+        } catch (IllegalArgumentException e) {
+            throw new InputException("this site cannot be simulated: " + e.getMessage());
+        }
+    }
+}

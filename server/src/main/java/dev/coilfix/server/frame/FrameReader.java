@@ -1,0 +1,155 @@
+package dev.coilfix.server.frame;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.server.json.Documents;
+import dev.coilfix.server.json.GeometryJson;
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Times;
+import dev.coilfix.server.json.Value;
+import dev.coilfix.server.site.Site;
+import java.io.ByteArrayInputStream;
+import java.io.InputStream;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** Reads the frames of one body or file, and checks them against a site. */
+public final class FrameReader {
+    /** The solver's time grows with the cube of the agents, and this many take seconds. */
+    public static final int MOST_AGENTS = 500;
+
+    /** How far a sender's clock may run ahead of the server's. */
+    private static final Duration CLOCK_TOLERANCE = Duration.ofSeconds(5);
+
+    private static final int MOST_WARNINGS = 5;
+    private static final List<String> FRAME_FIELDS = List.of("time", "links", "references");
+    private static final List<String> LINK_FIELDS = List.of("tx", "rx", "re", "im", "sigma", "time");
+
+    private final Site site;
+    private final Supplier<Instant> arrival;
+    private final boolean live;
+    private final Map<String, String> knownByFoldedId = new HashMap<>();
+    private final List<String> warnings = new ArrayList<>();
+
+    private FrameReader(Site site, Collection<String> heardAgents, Supplier<Instant> arrival, boolean live) {
+        this.site = site;
+        this.arrival = arrival;
+        this.live = live;
+        if (site.unknownAgents() == Site.UnknownAgents.ACCEPT) {
+            heardAgents.forEach(id -> knownByFoldedId.put(Ids.folded(id), id));
+        }
+        site.nodes().forEach(node -> knownByFoldedId.put(Ids.folded(node.id()), node.id()));
+    }
+
+    /** Makes a reader for a request, which refuses times in the future and knows the agents that the site is hearing. */
+    public static FrameReader ofRequest(Site site, Collection<String> heardAgents, Instant arrival) {
+        return new FrameReader(site, heardAgents, () -> arrival, true);
+    }
+
+    /** Makes a reader for a file or a pipe, where a frame arrives when it is read. */
+    public static FrameReader ofFile(Site site, Clock clock) {
+        return new FrameReader(site, List.of(), clock::instant, false);
+    }
+
+    /** Returns complaints about fields that were ignored. */
+    public List<String> warnings() {
+        return List.copyOf(warnings);
+    }
+
+    public List<Frame> readAll(byte[] body) {
+        List<Frame> frames = new ArrayList<>();
+        readEach(new ByteArrayInputStream(body), frames::add);
+        return frames;
+    }
+
+    /** Hands over each frame as soon as it is read, and refuses input that holds none. */
+    public void readEach(InputStream in, Consumer<Frame> consumer) {
+        AtomicBoolean any = new AtomicBoolean();
+        Documents.readEach(in, "frames", value -> {
+            any.set(true);
+            consumer.accept(frame(value));
+        });
+        if (!any.get()) {
+            throw new InputException("there is no frame: send {\"links\": [...]}, an array of those, or JSON Lines");
+        }
+    }
+
+    private Frame frame(Value frame) {
+        warnOfUnknownFields(frame, FRAME_FIELDS);
+        Instant time = frame.optional("time").map(this::time).orElseGet(arrival);
+        List<Frame.Reading> readings = new ArrayList<>();
+        Set<String> ids = new HashSet<>();
+        for (Value value : frame.required("links").items()) {
+            Link link = link(value);
+            readings.add(new Frame.Reading(
+                    link, value.optional("time").map(this::time).orElse(time)));
+            ids.add(link.tx());
+            ids.add(link.rx());
+        }
+        site.anchors().forEach(anchor -> ids.remove(anchor.id()));
+        if (ids.size() > MOST_AGENTS) {
+            throw frame.required("links").error("names " + ids.size() + " agents, but a frame may have " + MOST_AGENTS);
+        }
+        return new Frame(time, readings);
+    }
+
+    private Link link(Value value) {
+        warnOfUnknownFields(value, LINK_FIELDS);
+        String tx = node(value.required("tx")), rx = node(value.required("rx"));
+        if (tx.equals(rx)) {
+            throw value.error("has \"" + tx + "\" as both tx and rx, but a link needs two different nodes");
+        }
+        Matrix3 re = value.optional("re").map(GeometryJson::readMatrix).orElse(Matrix3.ZERO);
+        Link link = Link.of(tx, rx, re, GeometryJson.readMatrix(value.required("im")));
+        return value.optional("sigma")
+                .map(sigma -> link.withSigma(sigma.numberBetween(1e-30, 1e30)))
+                .orElse(link);
+    }
+
+    private String node(Value value) {
+        String known = knownByFoldedId.get(Ids.folded(value.text()));
+        if (known != null && known.equals(value.text())) {
+            return known;
+        }
+        String id = Ids.read(value);
+        if (known != null) {
+            throw value.error(
+                    "is " + value + ", which differs from \"" + known + "\" only in letter case: use that id");
+        }
+        if (site.unknownAgents() == Site.UnknownAgents.REFUSE) {
+            throw value.error(
+                    "is " + value + ", which the site does not list: add the node, or set unknownAgents to accept");
+        }
+        knownByFoldedId.put(Ids.folded(id), id);
+        return id;
+    }
+
+    private Instant time(Value value) {
+        Instant time = Times.read(value);
+        if (live && time.isAfter(arrival.get().plus(CLOCK_TOLERANCE))) {
+            throw value.error("is " + value + ", which is in the future (the server's time is "
+                    + Times.write(arrival.get()) + "): correct the sender's clock or offset, or leave the time out");
+        }
+        return time;
+    }
+
+    private void warnOfUnknownFields(Value value, List<String> known) {
+        if (warnings.size() < MOST_WARNINGS) {
+            value.unknownFields(known).stream()
+                    .limit(MOST_WARNINGS - warnings.size())
+                    .forEach(warnings::add);
+        }
+    }
+}

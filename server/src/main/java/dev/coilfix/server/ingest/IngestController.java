@@ -1,0 +1,88 @@
+package dev.coilfix.server.ingest;
+
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.locate.EstimatorKind;
+import dev.coilfix.server.locate.Scene;
+import dev.coilfix.server.locate.SceneBuilder;
+import dev.coilfix.server.pipeline.Arrival;
+import dev.coilfix.server.pipeline.Pipelines;
+import dev.coilfix.server.pipeline.SitePipeline;
+import dev.coilfix.server.pose.PoseJson;
+import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.site.Site;
+import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.web.Bodies;
+import java.util.List;
+import java.util.stream.Stream;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ObjectNode;
+
+@RestController
+@RequestMapping("/api/v1/sites/{site}")
+class IngestController {
+    private final Sites sites;
+    private final Pipelines pipelines;
+
+    IngestController(Sites sites, Pipelines pipelines) {
+        this.sites = sites;
+        this.pipelines = pipelines;
+    }
+
+    @PostMapping("/measurements")
+    Mono<ResponseEntity<byte[]>> measurements(
+            @PathVariable String site, @RequestParam(defaultValue = "instant") String wait, ServerHttpRequest request) {
+        return Bodies.read(request).flatMap(body -> {
+            Arrival arrival = Arrival.now();
+            SitePipeline pipeline = pipelines.of(site);
+            Stage stage = Stage.parse("wait", wait);
+            FrameReader reader = pipeline.reader(arrival);
+            List<Frame> frames = reader.readAll(body);
+            return pipeline.submit(frames, arrival, stage)
+                    .map(answer -> respond(
+                            Json.object().put("accepted", frames.size()), answer.poses(), reader, answer.warnings()));
+        });
+    }
+
+    @PostMapping("/solve")
+    Mono<ResponseEntity<byte[]>> solve(
+            @PathVariable String site,
+            @RequestParam(defaultValue = "turboLS") String estimator,
+            @RequestParam(defaultValue = "true") boolean cooperative,
+            @RequestParam(defaultValue = "" + EstimatorKind.DEFAULT_STARTS) int starts,
+            ServerHttpRequest request) {
+        return Bodies.read(request).map(body -> {
+            Site document = sites.get(site);
+            EstimatorKind kind = EstimatorKind.parse("estimator", estimator);
+            FrameReader reader =
+                    FrameReader.ofRequest(document, List.of(), Arrival.now().time());
+            List<Frame> frames = reader.readAll(body);
+            if (frames.size() > 1) {
+                throw new InputException(
+                        "solve takes one frame, but the body has " + frames.size() + ": POST many to measurements");
+            }
+            Scene scene = new SceneBuilder(site, document).build(frames.get(0), 0);
+            Solution solution = scene.solveWith(kind.create(document.network(), cooperative, starts));
+            return respond(Json.object(), scene.report(solution, kind.stage()), reader, solution.warnings());
+        });
+    }
+
+    private static ResponseEntity<byte[]> respond(
+            ObjectNode body, List<PoseReport> poses, FrameReader reader, List<String> warnings) {
+        return Bodies.ok(PoseJson.write(
+                poses,
+                Stream.concat(reader.warnings().stream(), warnings.stream()).toList(),
+                body));
+    }
+}

@@ -1,0 +1,155 @@
+package dev.coilfix.server.json;
+
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Reader;
+import java.io.StringReader;
+import java.io.StringWriter;
+import java.nio.charset.CharacterCodingException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.JsonParser;
+import tools.jackson.core.JsonToken;
+import tools.jackson.core.ObjectReadContext;
+import tools.jackson.core.StreamReadFeature;
+import tools.jackson.core.TokenStreamLocation;
+import tools.jackson.core.json.JsonFactory;
+import tools.jackson.core.json.JsonReadFeature;
+import tools.jackson.dataformat.yaml.YAMLAnchorReplayingFactory;
+import tools.jackson.dataformat.yaml.YAMLFactory;
+
+/** Parses JSON and YAML into {@link Value}s. */
+public final class Documents {
+    private static final JsonFactory JSON = JsonFactory.builder()
+            // Python writes NaN and Infinity. Letting them through the parser lets the complaint name their field.
+            .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
+            .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
+            .build();
+    private static final YAMLFactory YAML = new YAMLAnchorReplayingFactory();
+
+    /** YAML's parser takes some numbers, such as +1 and .5, for text. */
+    private static final Pattern DECIMAL = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?");
+
+    private final JsonParser parser;
+    private final boolean yaml;
+
+    private Documents(JsonParser parser, boolean yaml) {
+        this.parser = parser;
+        this.yaml = yaml;
+    }
+
+    /** Reads one document, which is JSON if it starts with a bracket and otherwise YAML. */
+    public static Value readOne(byte[] bytes) {
+        StringWriter text = new StringWriter();
+        try (Reader reader = Text.reader(new ByteArrayInputStream(bytes))) {
+            reader.transferTo(text);
+        } catch (IOException e) {
+            throw unreadable(e);
+        }
+        String start = text.toString().stripLeading();
+        boolean yaml = !start.startsWith("{") && !start.startsWith("[");
+        try (JsonParser parser =
+                (yaml ? YAML : JSON).createParser(ObjectReadContext.empty(), new StringReader(text.toString()))) {
+            if (parser.nextToken() == null) {
+                throw new InputException("the document is empty");
+            }
+            Value value = new Documents(parser, yaml).read(null, null, -1);
+            if (parser.nextToken() != null && parser.currentToken() != JsonToken.VALUE_NULL) {
+                throw new InputException(
+                        "line " + parser.currentTokenLocation().getLineNr() + ": more follows the end of the document");
+            }
+            return value;
+        } catch (JacksonException e) {
+            throw malformed(e, yaml ? "YAML" : "JSON");
+        }
+    }
+
+    /**
+     * Reads one JSON value, an array of them, or JSON Lines, and hands over each as soon as it is whole.
+     *
+     * @param name what complaints call the sequence
+     */
+    public static void readEach(InputStream bytes, String name, Consumer<Value> consumer) {
+        try (JsonParser parser = JSON.createParser(ObjectReadContext.empty(), Text.reader(bytes))) {
+            Documents documents = new Documents(parser, false);
+            int index = 0;
+            while (parser.nextToken() != null) {
+                if (parser.currentToken() != JsonToken.START_ARRAY) {
+                    consumer.accept(index == 0 ? documents.read(null, null, -1) : documents.read(null, name, index));
+                    index++;
+                    continue;
+                }
+                while (parser.nextToken() != JsonToken.END_ARRAY) {
+                    consumer.accept(documents.read(null, name, index++));
+                }
+            }
+        } catch (IOException e) {
+            throw unreadable(e);
+        } catch (JacksonException e) {
+            throw e.getCause() instanceof IOException cause ? unreadable(cause) : malformed(e, "JSON");
+        }
+    }
+
+    private Value read(@Nullable Value parent, @Nullable String name, int index) {
+        Value value =
+                new Value(parent, name, index, parser.currentTokenLocation().getLineNr());
+        JsonToken token = parser.currentToken();
+        if (token == JsonToken.START_OBJECT) {
+            value.fields = readFields(value);
+        } else if (token == JsonToken.START_ARRAY) {
+            value.items = new ArrayList<>(3);
+            while (parser.nextToken() != JsonToken.END_ARRAY) {
+                value.items.add(read(value, null, value.items.size()));
+            }
+        } else if (token.isNumeric() && !yaml) {
+            value.numeric = true;
+            // Nearly all numbers are matrix entries, which have no name and whose text nobody needs.
+            value.text = name == null ? null : parser.getString();
+            value.number = parser.getDoubleValue();
+        } else if (token != JsonToken.VALUE_NULL) {
+            value.text = parser.getString();
+            value.numeric = yaml && DECIMAL.matcher(value.text).matches();
+            value.number = value.numeric ? Double.parseDouble(value.text) : 0;
+        }
+        return value;
+    }
+
+    private Map<String, Value> readFields(Value object) {
+        Map<String, Value> fields = new LinkedHashMap<>();
+        while (parser.nextToken() != JsonToken.END_OBJECT) {
+            String name = parser.currentName();
+            parser.nextToken();
+            Value field = read(object, name, -1);
+            if (fields.put(name, field) != null) {
+                throw field.error("is given twice");
+            }
+        }
+        return fields;
+    }
+
+    private static InputException malformed(JacksonException e, String format) {
+        TokenStreamLocation location = e.getLocation();
+        String where = location == null || location.getLineNr() < 1
+                ? ""
+                : "line " + location.getLineNr() + ", column " + location.getColumnNr() + ": ";
+        // The parser's own settings and source references mean nothing to whoever wrote the document.
+        String cause = String.valueOf(e.getOriginalMessage())
+                .replaceAll("\\[Source: [^;]*; ([^]]*)]", "$1")
+                .replaceAll("(?s)(: enable `| \\(not recognized as one|, from `).*", "")
+                .replaceAll("\\s+", " ");
+        return new InputException(where + "this is not valid " + format + ": " + cause.strip());
+    }
+
+    private static InputException unreadable(IOException e) {
+        return new InputException(
+                e instanceof CharacterCodingException
+                        ? "the text is not UTF-8 or UTF-16: save it as UTF-8"
+                        : "cannot be read: " + e.getMessage());
+    }
+}

@@ -1,0 +1,73 @@
+package dev.coilfix.server.pipeline;
+
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import java.util.function.IntConsumer;
+
+/**
+ * One site's frames on their way to refinement, in order and one at a time. A site gives its thread back after each
+ * frame, so a busy one cannot keep the others off the pool.
+ *
+ * <p>When refinement falls behind, the newest frame wins: it replaces the waiting frames whose agents it covers. Frames
+ * that a sender is waiting for are never skipped.
+ */
+final class RefinementQueue {
+    /** Past this many frames that nobody waits for, the oldest is skipped even if no newer one has its agents. */
+    static final int MOST_SKIPPABLE = 256;
+
+    /** Past this many frames, senders who want to wait are turned away. */
+    static final int MOST_WAITING = 1024;
+
+    /** A frame's refinement. The work reports its own failures. */
+    record Job(Set<String> agents, Instant order, boolean skippable, Runnable work) {
+        boolean replaces(Job earlier) {
+            return earlier.skippable && !order.isBefore(earlier.order) && agents.containsAll(earlier.agents);
+        }
+    }
+
+    private final Executor pool;
+    private final IntConsumer onSkipped;
+    private final Deque<Job> waiting = new ArrayDeque<>();
+    private boolean scheduled;
+
+    RefinementQueue(Executor pool, IntConsumer onSkipped) {
+        this.pool = pool;
+        this.onSkipped = onSkipped;
+    }
+
+    synchronized int size() {
+        return waiting.size();
+    }
+
+    synchronized void add(Job job) {
+        int expected = waiting.size() + 1;
+        waiting.removeIf(job::replaces);
+        waiting.add(job);
+        if (waiting.size() > MOST_SKIPPABLE
+                && waiting.stream().filter(Job::skippable).count() > MOST_SKIPPABLE) {
+            waiting.remove(waiting.stream().filter(Job::skippable).findFirst().orElseThrow());
+        }
+        onSkipped.accept(expected - waiting.size());
+        if (!scheduled) {
+            scheduleNext();
+        }
+    }
+
+    /** The next job leaves the queue at once, so that a frame which finds the site idle is never skipped. */
+    private synchronized void scheduleNext() {
+        Job next = waiting.poll();
+        scheduled = next != null;
+        if (next != null) {
+            pool.execute(() -> {
+                try {
+                    next.work.run();
+                } finally {
+                    scheduleNext();
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,42 @@
+package dev.coilfix.server.pipeline;
+
+import dev.coilfix.server.site.Site;
+import java.time.Duration;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Judges from the arrival of an agent's frames when it has been quiet for too long. Times are steady nanoseconds. */
+final class Silence {
+    private static final int INTERVALS_MISSED = 5;
+
+    private final long[] intervals = new long[16];
+    private long intervalCount;
+    private long lastHeard;
+
+    Silence(long firstHeard) {
+        lastHeard = firstHeard;
+    }
+
+    void hear(long now) {
+        intervals[(int) (intervalCount++ % intervals.length)] = now - lastHeard;
+        lastHeard = now;
+    }
+
+    long length(long now) {
+        return now - lastHeard;
+    }
+
+    boolean isTooLong(long now, @Nullable Duration limit) {
+        if (limit != null) {
+            return length(now) > limit.toNanos();
+        }
+        return length(now) > Site.USUAL_SILENCE.toNanos() && length(now) > INTERVALS_MISSED * recentInterval();
+    }
+
+    /** The second longest: a scanner's bursts hide its pauses from a mean or a median, and one outage is not a rate. */
+    private long recentInterval() {
+        long[] sorted = intervals.clone();
+        Arrays.sort(sorted);
+        return sorted[sorted.length - (intervalCount > 1 ? 2 : 1)];
+    }
+}

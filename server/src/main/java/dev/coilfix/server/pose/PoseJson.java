@@ -1,0 +1,54 @@
+package dev.coilfix.server.pose;
+
+import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.server.json.GeometryJson;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Times;
+import dev.coilfix.server.json.Words;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Writes poses. */
+public final class PoseJson {
+    private PoseJson() {}
+
+    public static ObjectNode write(PoseReport report) {
+        AgentEstimate estimate = report.estimate();
+        ObjectNode json = Json.object()
+                .put("site", report.site())
+                .put("agent", report.agent())
+                .put("frame", report.frame())
+                .put("time", Times.write(report.time()))
+                .put("stage", Words.spelling(report.stage()))
+                .put("status", report.lost() ? "lost" : Words.spelling(estimate.status()));
+        estimate.reason().ifPresent(reason -> json.put("reason", reason));
+        if (estimate.isLocated()) {
+            GeometryJson.write(estimate.pose(), json);
+        }
+        estimate.mirror().ifPresent(mirror -> json.set("mirror", GeometryJson.write(mirror)));
+        estimate.positionErrorM().ifPresent(error -> json.put("positionErrorM", error));
+        estimate.orientationErrorRad().ifPresent(error -> json.put("orientationErrorRad", error));
+        estimate.covariance()
+                .ifPresent(covariance -> Arrays.stream(covariance.toArray()).forEach(json.putArray("covariance")::add));
+        json.put("links", estimate.links());
+        estimate.residual().ifPresent(residual -> json.put("residual", residual));
+        if (!estimate.rejectedLinks().isEmpty()) {
+            ArrayNode rejected = json.putArray("rejectedLinks");
+            estimate.rejectedLinks()
+                    .forEach(link -> rejected.addObject().put("tx", link.tx()).put("rx", link.rx()));
+        }
+        return json;
+    }
+
+    /** Adds a list of poses to an object, and any warnings. */
+    public static ObjectNode write(List<PoseReport> reports, Collection<String> warnings, ObjectNode into) {
+        into.putArray("poses").addAll(reports.stream().map(PoseJson::write).toList());
+        if (!warnings.isEmpty()) {
+            warnings.forEach(into.putArray("warnings")::add);
+        }
+        return into;
+    }
+}

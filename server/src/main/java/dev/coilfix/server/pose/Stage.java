@@ -1,0 +1,15 @@
+package dev.coilfix.server.pose;
+
+import dev.coilfix.server.json.Words;
+import java.util.List;
+
+/** How far along the pipeline a pose is. */
+public enum Stage {
+    INSTANT,
+    REFINED;
+
+    /** Reads the value of a flag or a query parameter. */
+    public static Stage parse(String parameter, String text) {
+        return Words.choice(parameter, text, List.of(values()));
+    }
+}

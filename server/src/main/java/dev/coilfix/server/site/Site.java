@@ -1,0 +1,180 @@
+package dev.coilfix.server.site;
+
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.InputException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One installation, as its operator describes it.
+ *
+ * @param lostAfter how long an agent may be silent, or null to go by its own frame rate
+ * @param frameWindow how long a reading may go on joining later frames
+ */
+public record Site(
+        @Nullable String name,
+        double frequencyHz,
+        double noiseSigma,
+        CoilModel model,
+        @Nullable Box bounds,
+        Coil coil,
+        List<Anchor> anchors,
+        List<Agent> agents,
+        UnknownAgents unknownAgents,
+        @Nullable Duration lostAfter,
+        Duration frameWindow) {
+    /** No agent is lost sooner than this unless the site says so. */
+    public static final Duration USUAL_SILENCE = Duration.ofSeconds(2);
+
+    /** Two anchors closer than this were meant to be one, or one's position was never filled in. */
+    private static final double LEAST_SEPARATION_M = 0.001;
+
+    /** What a frame's ids mean when the site does not list them. */
+    public enum UnknownAgents {
+        ACCEPT,
+        REFUSE
+    }
+
+    /** An anchor or a listed agent. Without a coil of its own it has the site's. */
+    public sealed interface Node {
+        String id();
+
+        @Nullable
+        String name();
+
+        @Nullable
+        Coil coil();
+    }
+
+    public record Anchor(
+            @Override String id,
+            @Override @Nullable String name,
+            Pose pose,
+            @Override @Nullable Coil coil) implements Node {}
+
+    public record Agent(
+            @Override String id,
+            @Override @Nullable String name,
+            @Override @Nullable Coil coil) implements Node {}
+
+    /** Refuses nodes that clash. */
+    public Site {
+        anchors = List.copyOf(anchors);
+        agents = List.copyOf(agents);
+        checkIds(anchors, agents);
+        checkSeparation(anchors);
+    }
+
+    private static void checkIds(List<Anchor> anchors, List<Agent> agents) {
+        Map<String, Node> byFoldedId = new HashMap<>();
+        Stream.<Node>concat(anchors.stream(), agents.stream()).forEach(node -> {
+            Node other = byFoldedId.put(Ids.folded(node.id()), node);
+            if (other != null) {
+                String clash = other.id().equals(node.id())
+                        ? " have the same id"
+                        : " have ids that differ only in letter case";
+                throw new InputException(describe(other) + " and " + describe(node) + clash + ": rename one");
+            }
+        });
+    }
+
+    private static String describe(Node node) {
+        return (node instanceof Anchor ? "anchor \"" : "agent \"") + node.id() + "\"";
+    }
+
+    private static void checkSeparation(List<Anchor> anchors) {
+        for (int i = 0; i < anchors.size(); i++) {
+            Vector3 at = anchors.get(i).pose().position();
+            for (Anchor other : anchors.subList(0, i)) {
+                if (other.pose().position().distanceTo(at) < LEAST_SEPARATION_M) {
+                    throw new InputException(
+                            "anchors \"%s\" and \"%s\" are coincident, at the same position (%s, %s, %s): give each its own, in metres"
+                                    .formatted(other.id(), anchors.get(i).id(), at.x(), at.y(), at.z()));
+                }
+            }
+        }
+    }
+
+    public Stream<Node> nodes() {
+        return Stream.concat(anchors.stream(), agents.stream());
+    }
+
+    /** Returns this site with a node added, or in the place of the one of its kind that has its id. */
+    Site with(Node node) {
+        return node instanceof Anchor anchor
+                ? withNodes(put(anchors, anchor), agents)
+                : withNodes(anchors, put(agents, (Agent) node));
+    }
+
+    Site without(Node node) {
+        return withNodes(
+                anchors.stream().filter(kept -> !kept.equals(node)).toList(),
+                agents.stream().filter(kept -> !kept.equals(node)).toList());
+    }
+
+    private static <N extends Node> List<N> put(List<N> nodes, N node) {
+        Map<String, N> byId = new LinkedHashMap<>();
+        Stream.concat(nodes.stream(), Stream.of(node)).forEach(each -> byId.put(each.id(), each));
+        return List.copyOf(byId.values());
+    }
+
+    private Site withNodes(List<Anchor> anchors, List<Agent> agents) {
+        return new Site(
+                name,
+                frequencyHz,
+                noiseSigma,
+                model,
+                bounds,
+                coil,
+                anchors,
+                agents,
+                unknownAgents,
+                lostAfter,
+                frameWindow);
+    }
+
+    /** Returns the site as the estimators see it. */
+    public Network network() {
+        Network.Builder network = Network.builder(frequencyHz, noiseSigma, coil).model(model);
+        if (bounds != null) {
+            network.bounds(bounds);
+        }
+        anchors.forEach(
+                anchor -> network.anchor(anchor.id(), anchor.pose(), Objects.requireNonNullElse(anchor.coil(), coil)));
+        agents.forEach(agent -> network.agent(agent.id(), Objects.requireNonNullElse(agent.coil(), coil)));
+        return network.build();
+    }
+
+    /** Describes a network of ideal, equal coils as a site with default settings. */
+    public static Site of(String name, Network network) {
+        List<Anchor> anchors = new ArrayList<>();
+        network.anchors().forEach((id, pose) -> anchors.add(new Anchor(id, null, pose, null)));
+        List<Agent> agents =
+                network.agents().stream().map(id -> new Agent(id, null, null)).toList();
+        return new Site(
+                name,
+                network.frequencyHz(),
+                network.noiseSigma(),
+                network.model(),
+                network.bounds().orElse(null),
+                network.defaultCoil(),
+                anchors,
+                agents,
+                UnknownAgents.ACCEPT,
+                null,
+                Duration.ZERO);
+    }
+}

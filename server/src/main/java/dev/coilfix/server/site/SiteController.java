@@ -1,0 +1,112 @@
+package dev.coilfix.server.site;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.json.Documents;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Value;
+import dev.coilfix.server.web.Bodies;
+import java.util.Optional;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PutMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
+import reactor.core.publisher.Mono;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+@RestController
+@RequestMapping("/api/v1/sites")
+class SiteController {
+    private final Sites sites;
+
+    SiteController(Sites sites) {
+        this.sites = sites;
+    }
+
+    @GetMapping
+    ResponseEntity<byte[]> list() {
+        ObjectNode body = Json.object();
+        ArrayNode list = body.putArray("sites");
+        sites.all().forEach((id, site) -> list.addObject().put("id", id).setAll(SiteWriter.write(site)));
+        return Bodies.ok(body);
+    }
+
+    @GetMapping("/{site}")
+    ResponseEntity<byte[]> get(@PathVariable String site) {
+        Sites.Version version = sites.version(site);
+        return Bodies.json(ResponseEntity.ok().eTag(version.etag()), SiteWriter.write(version.site()));
+    }
+
+    @PutMapping("/{site}")
+    Mono<ResponseEntity<byte[]>> put(@PathVariable String site, ServerHttpRequest request) {
+        return Bodies.read(request).map(body -> {
+            Sites.Change change = sites.put(site, SiteReader.read(body), request.getHeaders());
+            return stored(
+                    change.before() == null,
+                    change,
+                    SiteWriter.write(change.after().site()));
+        });
+    }
+
+    @DeleteMapping("/{site}")
+    Mono<ResponseEntity<Void>> delete(@PathVariable String site, ServerHttpRequest request) {
+        return Bodies.read(request).map(ignored -> {
+            sites.delete(site, request.getHeaders());
+            return ResponseEntity.noContent().build();
+        });
+    }
+
+    @GetMapping("/{site}/{kind:anchors|agents}/{id}")
+    ResponseEntity<byte[]> getNode(@PathVariable String site, @PathVariable String kind, @PathVariable String id) {
+        Sites.Version version = sites.version(site);
+        return Bodies.json(ResponseEntity.ok().eTag(version.etag()), SiteWriter.write(node(version.site(), kind, id)));
+    }
+
+    @PutMapping("/{site}/{kind:anchors|agents}/{id}")
+    Mono<ResponseEntity<byte[]>> putNode(
+            @PathVariable String site, @PathVariable String kind, @PathVariable String id, ServerHttpRequest request) {
+        return Bodies.read(request).map(body -> {
+            Value document = Documents.readOne(body);
+            Site.Node node = kind.equals("anchors") ? SiteReader.anchor(id, document) : SiteReader.agent(id, document);
+            Sites.Change change = sites.edit(site, before -> before.with(node), request.getHeaders());
+            return stored(find(requireNonNull(change.before()), kind, id).isEmpty(), change, SiteWriter.write(node));
+        });
+    }
+
+    @DeleteMapping("/{site}/{kind:anchors|agents}/{id}")
+    Mono<ResponseEntity<Void>> deleteNode(
+            @PathVariable String site, @PathVariable String kind, @PathVariable String id, ServerHttpRequest request) {
+        return Bodies.read(request).map(ignored -> {
+            Sites.Change change =
+                    sites.edit(site, before -> before.without(node(before, kind, id)), request.getHeaders());
+            return ResponseEntity.noContent().eTag(change.after().etag()).build();
+        });
+    }
+
+    private static ResponseEntity<byte[]> stored(boolean created, Sites.Change change, JsonNode body) {
+        return Bodies.json(
+                ResponseEntity.status(created ? HttpStatus.CREATED : HttpStatus.OK)
+                        .eTag(change.after().etag()),
+                body);
+    }
+
+    private static Optional<Site.Node> find(Site site, String kind, String id) {
+        return site.nodes()
+                .filter(node -> node.id().equals(id) && (node instanceof Site.Anchor) == kind.equals("anchors"))
+                .findFirst();
+    }
+
+    private static Site.Node node(Site site, String kind, String id) {
+        return find(site, kind, id)
+                .orElseThrow(() -> new ResponseStatusException(
+                        HttpStatus.NOT_FOUND, "the site's " + kind + " do not include \"" + id + "\""));
+    }
+}

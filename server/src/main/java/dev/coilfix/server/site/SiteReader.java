@@ -1,0 +1,116 @@
+package dev.coilfix.server.site;
+
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.server.json.Documents;
+import dev.coilfix.server.json.GeometryJson;
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.Value;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Reads site documents and their nodes. */
+public final class SiteReader {
+    private static final double LONGEST_MS = Duration.ofDays(365).toMillis();
+
+    private SiteReader() {}
+
+    public static Site read(byte[] document) {
+        // A site that was copied from the list of sites has an id, but the address that it is put to decides.
+        Value site = Documents.readOne(document)
+                .withOnly(
+                        "name",
+                        "frequencyHz",
+                        "noiseSigma",
+                        "model",
+                        "bounds",
+                        "coil",
+                        "anchors",
+                        "agents",
+                        "unknownAgents",
+                        "lostAfterMs",
+                        "frameWindowMs",
+                        "id");
+        return new Site(
+                name(site),
+                site.required("frequencyHz").numberBetween(1e-3, 1e12),
+                site.required("noiseSigma").numberBetween(1e-30, 1e30),
+                site.optional("model")
+                        .map(model -> model.choice(List.of(CoilModel.values())))
+                        .orElse(CoilModel.LOOP),
+                site.optional("bounds").map(SiteReader::bounds).orElse(null),
+                coil(site.required("coil")),
+                nodes(site, "anchors", SiteReader::anchor),
+                nodes(site, "agents", SiteReader::agent),
+                site.optional("unknownAgents")
+                        .map(rule -> rule.choice(List.of(Site.UnknownAgents.values())))
+                        .orElse(Site.UnknownAgents.ACCEPT),
+                site.optional("lostAfterMs").map(value -> duration(value, 1)).orElse(null),
+                site.optional("frameWindowMs").map(value -> duration(value, 0)).orElse(Duration.ZERO));
+    }
+
+    private static <N> List<N> nodes(Value site, String field, BiFunction<@Nullable String, Value, N> reader) {
+        return site.optional(field).map(Value::items).orElse(List.of()).stream()
+                .map(node -> reader.apply(null, node))
+                .toList();
+    }
+
+    /** Reads an anchor. With an id from the address, the document needs none. */
+    static Site.Anchor anchor(@Nullable String addressedId, Value node) {
+        node.withOnly("id", "name", "position", "orientation", "eulerDeg", "coil");
+        return new Site.Anchor(id(addressedId, node), name(node), GeometryJson.readPose(node), ownCoil(node));
+    }
+
+    static Site.Agent agent(@Nullable String addressedId, Value node) {
+        node.withOnly("id", "name", "coil");
+        return new Site.Agent(id(addressedId, node), name(node), ownCoil(node));
+    }
+
+    private static String id(@Nullable String addressedId, Value node) {
+        if (addressedId == null) {
+            return Ids.read(node.required("id"));
+        }
+        node.optional("id").filter(id -> !id.text().equals(addressedId)).ifPresent(id -> {
+            throw id.mustBe("left out or \"" + addressedId + "\", as in the address");
+        });
+        return Ids.check("the node's id", addressedId);
+    }
+
+    private static @Nullable String name(Value owner) {
+        return owner.optional("name").map(Value::text).orElse(null);
+    }
+
+    private static @Nullable Coil ownCoil(Value node) {
+        return node.optional("coil").map(SiteReader::coil).orElse(null);
+    }
+
+    private static Coil coil(Value coil) {
+        coil.withOnly("turns", "diameterM", "resistanceOhm");
+        return Coil.ideal(
+                coil.required("turns").numberBetween(1e-6, 1e9),
+                coil.required("diameterM").numberBetween(1e-6, 1e3),
+                coil.required("resistanceOhm").numberBetween(1e-12, 1e12));
+    }
+
+    private static Box bounds(Value bounds) {
+        bounds.withOnly("min", "max");
+        Vector3 min = GeometryJson.readPosition(bounds.required("min")),
+                max = GeometryJson.readPosition(bounds.required("max"));
+        for (String axis : List.of("x", "y", "z")) {
+            Value least = bounds.required("min").required(axis),
+                    most = bounds.required("max").required(axis);
+            if (least.number() > most.number()) {
+                throw least.mustBe("at most bounds.max." + axis + ", which is " + most);
+            }
+        }
+        return new Box(min, max);
+    }
+
+    private static Duration duration(Value milliseconds, double least) {
+        return Duration.ofNanos(Math.round(1e6 * milliseconds.numberBetween(least, LONGEST_MS)));
+    }
+}

@@ -1,0 +1,58 @@
+package dev.coilfix.server.site;
+
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.server.json.GeometryJson;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Words;
+import java.util.Optional;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Writes site documents and their nodes, with defaults filled in. This is also the form in which sites are stored. */
+final class SiteWriter {
+    private SiteWriter() {}
+
+    static ObjectNode write(Site site) {
+        ObjectNode json = Json.object();
+        Optional.ofNullable(site.name()).ifPresent(name -> json.put("name", name));
+        put(json, "frequencyHz", site.frequencyHz());
+        json.put("noiseSigma", site.noiseSigma()).put("model", Words.spelling(site.model()));
+        Optional.ofNullable(site.bounds())
+                .ifPresent(bounds -> json.putObject("bounds")
+                        .set("min", GeometryJson.write(bounds.min()))
+                        .set("max", GeometryJson.write(bounds.max())));
+        json.set("coil", write(site.coil()));
+        json.putArray("anchors")
+                .addAll(site.anchors().stream().map(SiteWriter::write).toList());
+        json.putArray("agents")
+                .addAll(site.agents().stream().map(SiteWriter::write).toList());
+        json.put("unknownAgents", Words.spelling(site.unknownAgents()));
+        Optional.ofNullable(site.lostAfter()).ifPresent(silence -> put(json, "lostAfterMs", silence.toNanos() / 1e6));
+        put(json, "frameWindowMs", site.frameWindow().toNanos() / 1e6);
+        return json;
+    }
+
+    static ObjectNode write(Site.Node node) {
+        ObjectNode json = Json.object().put("id", node.id());
+        Optional.ofNullable(node.name()).ifPresent(name -> json.put("name", name));
+        if (node instanceof Site.Anchor anchor) {
+            GeometryJson.write(anchor.pose(), json);
+        }
+        Optional.ofNullable(node.coil()).ifPresent(coil -> json.set("coil", write(coil)));
+        return json;
+    }
+
+    private static ObjectNode write(Coil coil) {
+        ObjectNode json = Json.object();
+        put(json, "turns", coil.turns());
+        return json.put("diameterM", coil.diameterM()).put("resistanceOhm", coil.resistanceOhm());
+    }
+
+    /** Counts look as they were typed: 5 turns, not 5.0. */
+    private static void put(ObjectNode json, String field, double value) {
+        if (value == Math.rint(value)) {
+            json.put(field, (long) value);
+        } else {
+            json.put(field, value);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+package dev.coilfix.server.site;
+
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.Json;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.ApplicationEventPublisher;
+import org.springframework.http.ETag;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
+import org.springframework.stereotype.Service;
+import org.springframework.util.DigestUtils;
+import org.springframework.web.server.ResponseStatusException;
+
+/** All sites. Reads come from memory; writes take turns and block until they are durable. */
+@Service
+public class Sites {
+    private final SiteTable table;
+    private final ApplicationEventPublisher events;
+    private final Map<String, Version> current = new ConcurrentHashMap<>();
+
+    /** A site, and the entity tag of its content. */
+    record Version(Site site, String etag) {
+        static Version of(Site site) {
+            return new Version(site, "\"" + DigestUtils.md5DigestAsHex(Json.bytes(SiteWriter.write(site))) + "\"");
+        }
+    }
+
+    /** What a write replaced, if anything, and what it stored. */
+    record Change(@Nullable Site before, Version after) {}
+
+    Sites(SiteTable table, ApplicationEventPublisher events) {
+        this.table = table;
+        this.events = events;
+        table.loadAll().forEach((id, site) -> current.put(id, Version.of(site)));
+    }
+
+    /** Returns the sites in the order of their ids. */
+    public Map<String, Site> all() {
+        Map<String, Site> sites = new TreeMap<>();
+        current.forEach((id, version) -> sites.put(id, version.site()));
+        return sites;
+    }
+
+    public Site get(String id) {
+        return version(id).site();
+    }
+
+    Version version(String id) {
+        Version version = current.get(id);
+        if (version == null) {
+            throw notFound(id);
+        }
+        return version;
+    }
+
+    public static ResponseStatusException notFound(String id) {
+        return new ResponseStatusException(
+                HttpStatus.NOT_FOUND,
+                "there is no site \"" + id + "\": GET /api/v1/sites lists them, and PUT makes one");
+    }
+
+    /** Makes or replaces a site, whatever was there. */
+    public void put(String id, Site site) {
+        put(id, site, HttpHeaders.EMPTY);
+    }
+
+    synchronized Change put(String id, Site site, HttpHeaders conditions) {
+        Version before = current.get(Ids.check("the site's id", id));
+        check(id, before, conditions);
+        Version after = Version.of(site);
+        if (before == null || !before.etag().equals(after.etag())) {
+            table.save(id, Json.line(SiteWriter.write(site)));
+            events.publishEvent(new SiteChanged(id, site));
+            current.put(id, after);
+        }
+        return new Change(before == null ? null : before.site(), after);
+    }
+
+    synchronized Change edit(String id, UnaryOperator<Site> edit, HttpHeaders conditions) {
+        return put(id, edit.apply(get(id)), conditions);
+    }
+
+    synchronized void delete(String id, HttpHeaders conditions) {
+        check(id, version(id), conditions);
+        table.delete(id);
+        current.remove(id);
+        events.publishEvent(new SiteChanged(id, null));
+    }
+
+    private static void check(String id, @Nullable Version version, HttpHeaders conditions) {
+        List<String> ifMatch = conditions.getOrEmpty(HttpHeaders.IF_MATCH);
+        if (!ifMatch.isEmpty() && !matches(version, ifMatch)) {
+            String state = version == null ? "does not exist" : "has changed, and its ETag is now " + version.etag();
+            throw new ResponseStatusException(
+                    HttpStatus.PRECONDITION_FAILED,
+                    "If-Match is " + String.join(", ", ifMatch) + ", but site \"" + id + "\" " + state
+                            + ": GET it again and redo the change");
+        }
+        if (matches(version, conditions.getOrEmpty(HttpHeaders.IF_NONE_MATCH))) {
+            throw new ResponseStatusException(
+                    HttpStatus.PRECONDITION_FAILED,
+                    "If-None-Match forbids replacing site \"" + id + "\", which exists");
+        }
+    }
+
+    private static boolean matches(@Nullable Version version, List<String> headers) {
+        // Weak tags count, since a proxy that compresses a response weakens its tag.
+        return version != null
+                && headers.stream()
+                        .flatMap(header -> ETag.parse(header).stream())
+                        .anyMatch(tag -> tag.isWildcard() || tag.compare(ETag.create(version.etag()), false));
+    }
+
+    /** Durably reserves frame numbers that the site has never used, and returns the first. */
+    public long reserveFrames(String id, long count) {
+        return table.reserveFrames(id, count);
+    }
+}

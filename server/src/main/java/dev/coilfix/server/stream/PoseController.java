@@ -1,0 +1,126 @@
+package dev.coilfix.server.stream;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Words;
+import dev.coilfix.server.pose.PoseJson;
+import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.web.Bodies;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.RequestHeader;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+@RestController
+@RequestMapping("/api/v1/sites/{site}/poses")
+class PoseController {
+    private static final double LEAST_RATE_HZ = 1e-6;
+
+    private final PoseLogs logs;
+    private final Counter gaps;
+
+    PoseController(PoseLogs logs, MeterRegistry registry) {
+        this.logs = logs;
+        gaps = Counter.builder("coilfix.stream.gaps")
+                .description("Times that a subscriber missed poses")
+                .register(registry);
+    }
+
+    @GetMapping
+    ResponseEntity<byte[]> newest(@PathVariable String site, ServerHttpRequest request) {
+        List<PoseReport> poses = logs.of(site).newestAfter(0, filter(request)).events().stream()
+                .map(event -> event.pose)
+                .toList();
+        return Bodies.ok(PoseJson.write(poses, List.of(), Json.object()));
+    }
+
+    @GetMapping("/stream")
+    Mono<Void> stream(
+            @PathVariable String site,
+            @RequestParam(required = false) @Nullable Double maxRateHz,
+            @RequestHeader(name = "Last-Event-ID", required = false) @Nullable String lastEventId,
+            ServerHttpRequest request,
+            ServerHttpResponse response) {
+        PoseLog log = logs.of(site);
+        Subscription subscription = new Subscription(log, filter(request), leastInterval(maxRateHz), gaps::increment);
+        response.getHeaders().setContentType(MediaType.TEXT_EVENT_STREAM);
+        response.getHeaders().setCacheControl("no-cache, no-transform");
+        response.getHeaders().set("X-Accel-Buffering", "no");
+        if (request.getMethod().equals(HttpMethod.HEAD)) {
+            return response.setComplete();
+        }
+        String resumeFrom = lastEventId == null || lastEventId.isBlank() ? null : lastEventId.strip();
+        return response.writeAndFlushWith(
+                        chunks(log, subscription, resumeFrom).map(chunk -> chunk.map(response.bufferFactory()::wrap)))
+                .doFirst(log.subscribers::incrementAndGet)
+                .doFinally(signal -> log.subscribers.decrementAndGet());
+    }
+
+    /** The server fetches ahead, but each chunk is a promise that it opens only once the last is on the wire. */
+    private static Flux<Mono<byte[]>> chunks(PoseLog log, Subscription subscription, @Nullable String lastEventId) {
+        Mono<byte[]> first = Mono.fromCallable(() -> subscription.open(lastEventId, System.nanoTime()));
+        Mono<byte[]> next = Mono.defer(() -> subscription.whenDue(System.nanoTime()))
+                .then(Mono.fromCallable(() -> subscription.next(System.nanoTime())))
+                .filter(chunk -> chunk.length > 0)
+                .takeUntilOther(log.ending());
+        Mono<byte[]> last = log.ending()
+                .map(why -> Subscription.namedEvent(
+                                Words.spelling(why),
+                                why == PoseLog.Ending.DELETED ? "the site was deleted" : "the server is stopping")
+                        .getBytes(UTF_8));
+        return Flux.concat(Mono.just(first), Mono.just(next).repeat().takeUntilOther(log.ending()), Mono.just(last));
+    }
+
+    private static Predicate<PoseReport> filter(ServerHttpRequest request) {
+        Set<String> agents =
+                values(request, "agent").map(id -> Ids.check("agent", id)).collect(Collectors.toSet());
+        Set<Stage> given = values(request, "stage")
+                .map(stage -> Stage.parse("stage", stage))
+                .collect(Collectors.toSet());
+        Set<Stage> stages = given.isEmpty() ? Set.of(Stage.REFINED) : given;
+        return pose -> stages.contains(pose.stage()) && (agents.isEmpty() || agents.contains(pose.agent()));
+    }
+
+    private static Stream<String> values(ServerHttpRequest request, String parameter) {
+        return request.getQueryParams().getOrDefault(parameter, List.of()).stream()
+                .filter(Objects::nonNull)
+                .flatMap(list -> Arrays.stream(list.split(",")))
+                .map(String::strip)
+                .filter(value -> !value.isEmpty());
+    }
+
+    private static Duration leastInterval(@Nullable Double maxRateHz) {
+        if (maxRateHz == null) {
+            return Duration.ZERO;
+        }
+        if (!(maxRateHz >= LEAST_RATE_HZ) || maxRateHz.isInfinite()) {
+            throw new InputException(
+                    "maxRateHz must be a number above zero, but is " + maxRateHz + ": leave it out to get every pose");
+        }
+        return Duration.ofNanos(Math.round(1e9 / maxRateHz));
+    }
+}

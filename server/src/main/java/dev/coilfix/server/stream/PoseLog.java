@@ -1,0 +1,112 @@
+package dev.coilfix.server.stream;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.Stage;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Schedulers;
+
+/** One site's last few thousand events, and each agent's newest at each stage. */
+final class PoseLog {
+    static final int CAPACITY = 8192;
+
+    /** Ids start at the time in microseconds, so that one from before a restart is never taken for one of this run's. */
+    private final long firstId = ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
+
+    private final @Nullable PoseEvent[] ring = new PoseEvent[CAPACITY];
+    private final Map<String, Map<Stage, PoseEvent>> newest = new LinkedHashMap<>();
+    private final Sinks.One<Ending> ending = Sinks.one();
+    private long lastId = firstId - 1;
+    private Sinks.@Nullable Empty<Void> change;
+
+    final AtomicInteger subscribers = new AtomicInteger();
+
+    /** Why a log's streams end. */
+    enum Ending {
+        DELETED,
+        SHUTDOWN
+    }
+
+    /** The events that a subscriber wants, out of all up to an id. */
+    record Batch(List<PoseEvent> events, long upTo) {}
+
+    synchronized void append(List<PoseReport> poses, long nanos) {
+        for (PoseReport pose : poses) {
+            PoseEvent event = new PoseEvent(++lastId, nanos, pose);
+            ring[(int) (event.id % CAPACITY)] = event;
+            newest.computeIfAbsent(pose.agent(), agent -> new EnumMap<>(Stage.class))
+                    .put(pose.stage(), event);
+        }
+        if (change != null) {
+            // Subscribers encode and write on the thread that wakes them, which must not be the pipeline's.
+            Schedulers.parallel().schedule(change::tryEmitEmpty);
+            change = null;
+        }
+    }
+
+    synchronized void forget(String agent) {
+        newest.remove(agent);
+    }
+
+    /** Completes once there is an event after an id. */
+    synchronized Mono<Void> whenPast(long id) {
+        if (lastId > id) {
+            return Mono.empty();
+        }
+        if (change == null) {
+            change = Sinks.empty();
+        }
+        return change.asMono();
+    }
+
+    synchronized boolean issued(long id) {
+        return id >= firstId && id <= lastId;
+    }
+
+    /** Returns each agent's newest wanted events, of those after an id, in the order of the agents. */
+    synchronized Batch newestAfter(long id, Predicate<PoseReport> wanted) {
+        return new Batch(
+                newest.values().stream()
+                        .flatMap(byStage -> byStage.values().stream())
+                        .filter(event -> event.id > id && wanted.test(event.pose))
+                        .toList(),
+                lastId);
+    }
+
+    /** Returns up to so many of the wanted events that follow an id, or nothing if the log no longer reaches back to it. */
+    synchronized Optional<Batch> after(long id, Predicate<PoseReport> wanted, int most) {
+        if (lastId - id > CAPACITY) {
+            return Optional.empty();
+        }
+        List<PoseEvent> events = new ArrayList<>();
+        long upTo = id;
+        while (upTo < lastId && events.size() < most) {
+            PoseEvent event = requireNonNull(ring[(int) (++upTo % CAPACITY)]);
+            if (wanted.test(event.pose)) {
+                events.add(event);
+            }
+        }
+        return Optional.of(new Batch(events, upTo));
+    }
+
+    void end(Ending why) {
+        ending.tryEmitValue(why);
+    }
+
+    Mono<Ending> ending() {
+        return ending.asMono();
+    }
+}

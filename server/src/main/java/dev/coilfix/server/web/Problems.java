@@ -1,0 +1,96 @@
+package dev.coilfix.server.web;
+
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Json;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.TypeMismatchException;
+import org.springframework.core.annotation.Order;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.http.MediaType;
+import org.springframework.http.ProblemDetail;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.stereotype.Component;
+import org.springframework.web.ErrorResponse;
+import org.springframework.web.reactive.resource.NoResourceFoundException;
+import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.ServerWebInputException;
+import org.springframework.web.server.WebExceptionHandler;
+import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Answers every failure with an RFC 9457 problem document. It comes before Spring Boot's own handler, which is at -1. */
+@Component
+@Order(-2)
+class Problems implements WebExceptionHandler {
+    private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
+
+    private final MeterRegistry meters;
+
+    Problems(MeterRegistry meters) {
+        this.meters = meters;
+        // Registered now, so that a dashboard shows zero and not a hole.
+        refusals(HttpStatus.BAD_REQUEST);
+    }
+
+    @Override
+    public Mono<Void> handle(ServerWebExchange exchange, Throwable failure) {
+        ServerHttpResponse response = exchange.getResponse();
+        if (response.isCommitted()) {
+            return Mono.error(failure);
+        }
+        String path = exchange.getRequest().getPath().value();
+        ProblemDetail problem = describe(failure, path);
+        HttpStatusCode status = HttpStatusCode.valueOf(problem.getStatus());
+        if (path.startsWith("/api/")) {
+            refusals(status).increment();
+        }
+        if (failure instanceof ErrorResponse error) {
+            response.getHeaders().putAll(error.getHeaders());
+        }
+        response.setStatusCode(status);
+        response.getHeaders().setContentType(MediaType.APPLICATION_PROBLEM_JSON);
+        ObjectNode body = Json.object()
+                .put("type", "about:blank")
+                .put("title", problem.getTitle())
+                .put("status", problem.getStatus())
+                .put("detail", problem.getDetail())
+                .put("instance", path);
+        return response.writeWith(Mono.just(response.bufferFactory().wrap(Json.bytes(body))));
+    }
+
+    private Counter refusals(HttpStatusCode status) {
+        return Counter.builder("coilfix.refusals")
+                .description("API requests answered with a problem")
+                .tag("status", String.valueOf(status.value()))
+                .register(meters);
+    }
+
+    private static ProblemDetail describe(Throwable failure, String path) {
+        if (failure instanceof InputException) {
+            return ProblemDetail.forStatusAndDetail(HttpStatus.BAD_REQUEST, failure.getMessage());
+        }
+        if (failure instanceof NoResourceFoundException) {
+            return ProblemDetail.forStatusAndDetail(
+                    HttpStatus.NOT_FOUND, "there is nothing at " + path + ": /swagger-ui.html lists the routes");
+        }
+        if (failure instanceof ServerWebInputException input
+                && input.getCause() instanceof TypeMismatchException mismatch) {
+            Class<?> type = mismatch.getRequiredType();
+            String expected =
+                    type == boolean.class ? "true or false" : type == Double.class ? "a number" : "a whole number";
+            return ProblemDetail.forStatusAndDetail(
+                    HttpStatus.BAD_REQUEST,
+                    mismatch.getPropertyName() + " must be " + expected + ", but is \"" + mismatch.getValue() + "\"");
+        }
+        if (failure instanceof ErrorResponse error) {
+            return error.getBody();
+        }
+        LOG.error("A request for {} failed", path, failure);
+        return ProblemDetail.forStatusAndDetail(
+                HttpStatus.INTERNAL_SERVER_ERROR, "the server failed: its log has the cause");
+    }
+}

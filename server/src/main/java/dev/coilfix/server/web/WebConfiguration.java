@@ -1,0 +1,41 @@
+package dev.coilfix.server.web;
+
+import io.netty.channel.ChannelOption;
+import io.swagger.v3.core.util.Yaml;
+import io.swagger.v3.oas.models.OpenAPI;
+import java.io.IOException;
+import java.net.URI;
+import org.springframework.boot.reactor.netty.NettyServerCustomizer;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.web.reactive.function.server.RouterFunction;
+import org.springframework.web.reactive.function.server.RouterFunctions;
+import org.springframework.web.reactive.function.server.ServerResponse;
+
+@Configuration(proxyBeanMethods = false)
+class WebConfiguration {
+    private static final int SEND_BUFFER_BYTES = 64 << 10;
+
+    /** The routes read and write raw JSON, so the document is written by hand. A test holds it to the routes. */
+    @Bean
+    OpenAPI openApi() throws IOException {
+        return Yaml.mapper().readValue(new ClassPathResource("openapi.yaml").getContentAsByteArray(), OpenAPI.class);
+    }
+
+    /** Left alone, the kernel queues megabytes of stale poses for a slow subscriber before the server learns of it. */
+    @Bean
+    NettyServerCustomizer smallSendBuffers() {
+        return server -> server.childOption(ChannelOption.SO_SNDBUF, SEND_BUFFER_BYTES);
+    }
+
+    @Bean
+    RouterFunction<ServerResponse> frontPage() {
+        return RouterFunctions.route()
+                .GET(
+                        "/",
+                        request -> ServerResponse.temporaryRedirect(URI.create("/swagger-ui.html"))
+                                .build())
+                .build();
+    }
+}

@@ -1,0 +1,103 @@
+package dev.coilfix.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import tools.jackson.databind.JsonNode;
+
+/** A client of a running server, over real HTTP. */
+public class Api {
+    private static final HttpClient CLIENT =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private static final AtomicInteger SITES = new AtomicInteger();
+
+    public final String address;
+
+    public record Reply(int status, java.net.http.HttpHeaders headers, String body) {
+        public JsonNode json() {
+            return Samples.parse(body);
+        }
+
+        public String header(String name) {
+            return headers.firstValue(name).orElseThrow();
+        }
+
+        public List<JsonNode> poses() {
+            assertThat(status).as(body).isEqualTo(200);
+            return List.copyOf(json().get("poses").values());
+        }
+
+        public void assertProblem(int expected, String... words) {
+            assertThat(status).as(body).isEqualTo(expected);
+            assertThat(header("Content-Type")).isEqualTo("application/problem+json");
+            assertThat(json().get("detail").asString()).contains(words);
+        }
+    }
+
+    public Api(String address) {
+        this.address = address;
+    }
+
+    /** Makes a site with a new id, and returns its path. */
+    public String newSite(JsonNode site) {
+        String path = "/api/v1/sites/site" + SITES.incrementAndGet();
+        Reply reply = put(path, site);
+        assertThat(reply.status).as(reply.body).isEqualTo(201);
+        return path;
+    }
+
+    public Reply get(String path) {
+        return send("GET", path, "");
+    }
+
+    public Reply put(String path, Object body, String... headers) {
+        return send("PUT", path, body, headers);
+    }
+
+    public Reply post(String path, Object body) {
+        return send("POST", path, body);
+    }
+
+    public Reply send(String method, String path, Object body, String... headers) {
+        HttpRequest request = request(path, headers)
+                .timeout(Duration.ofMinutes(1))
+                .method(method, HttpRequest.BodyPublishers.ofString(body.toString()))
+                .build();
+        HttpResponse<String> response =
+                CLIENT.sendAsync(request, HttpResponse.BodyHandlers.ofString()).join();
+        return new Reply(response.statusCode(), response.headers(), response.body());
+    }
+
+    public EventStream stream(String path, String... headers) {
+        HttpRequest request =
+                request(path, headers).timeout(Duration.ofMinutes(1)).build();
+        return new EventStream(CLIENT.sendAsync(request, HttpResponse.BodyHandlers.ofInputStream())
+                .join());
+    }
+
+    /** Returns the value of one Prometheus series. */
+    public double metric(String series) {
+        String line = get("/actuator/prometheus")
+                .body
+                .lines()
+                .filter(each -> each.startsWith(series + " "))
+                .findFirst()
+                .orElseThrow();
+        return Double.parseDouble(line.substring(series.length()));
+    }
+
+    private HttpRequest.Builder request(String path, String... headers) {
+        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(address + path));
+        return headers.length == 0 ? request : request.headers(headers);
+    }
+
+    public static String idOf(String sitePath) {
+        return sitePath.substring(sitePath.lastIndexOf('/') + 1);
+    }
+}

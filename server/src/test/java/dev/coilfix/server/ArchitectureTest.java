@@ -1,0 +1,37 @@
+package dev.coilfix.server;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.importer.ImportOption;
+import com.tngtech.archunit.junit.AnalyzeClasses;
+import com.tngtech.archunit.junit.ArchTest;
+import com.tngtech.archunit.lang.ArchRule;
+
+@AnalyzeClasses(packages = "dev.coilfix.server", importOptions = ImportOption.DoNotIncludeTests.class)
+class ArchitectureTest {
+    @ArchTest
+    static final ArchRule HAS_NO_PACKAGE_CYCLES =
+            slices().matching("dev.coilfix.server.(*)..").should().beFreeOfCycles();
+
+    @ArchTest
+    static final ArchRule PIPELINE_KNOWS_NO_SOURCE_OR_OUTPUT = noClasses()
+            .that()
+            .resideInAPackage("..server.pipeline..")
+            .should()
+            .dependOnClassesThat()
+            .resideInAnyPackage("..server.ingest..", "..server.demo..", "..server.stream..");
+
+    @ArchTest
+    static final ArchRule OFFLINE_STEPS_NEED_NO_SPRING = noClasses()
+            .that()
+            .resideInAnyPackage(
+                    "..server.json..",
+                    "..server.frame..",
+                    "..server.pose..",
+                    "..server.locate..",
+                    "..server.evaluation..")
+            .should()
+            .dependOnClassesThat()
+            .resideInAnyPackage("org.springframework..", "reactor..");
+}

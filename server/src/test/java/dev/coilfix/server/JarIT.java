@@ -1,0 +1,119 @@
+package dev.coilfix.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The packaged jar, as a process of its own, in a folder outside the checkout. */
+@Timeout(120)
+class JarIT {
+    private static final Path JAR = Path.of("target/coilfix.jar").toAbsolutePath();
+
+    @TempDir
+    Path folder;
+
+    private final List<Process> started = new ArrayList<>();
+
+    private Process start(String... words) throws IOException {
+        List<String> command = new ArrayList<>(
+                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-jar", JAR.toString()));
+        command.addAll(List.of(words));
+        Process process = new ProcessBuilder(command)
+                .directory(folder.toFile())
+                .redirectErrorStream(true)
+                .start();
+        started.add(process);
+        return process;
+    }
+
+    private static Api awaitAddress(Process server) throws IOException {
+        String line = server.inputReader().readLine();
+        Matcher address = Pattern.compile("http://127.0.0.1:\\d+").matcher(String.valueOf(line));
+        assertThat(address.find()).as(line).isTrue();
+        return new Api(address.group());
+    }
+
+    @AfterEach
+    void stopAll() {
+        started.forEach(process -> process.destroyForcibly().onExit().join());
+    }
+
+    @Test
+    void theDemoStreamsMovingAgentsEndsItsStreamsAndLeavesNoFiles() throws Exception {
+        Process demo = start("demo", "--port", "0");
+        Api api = awaitAddress(demo);
+        try (EventStream stream = api.stream("/api/v1/sites/demo/poses/stream?agent=g1")) {
+            List<EventStream.Event> poses = stream.next(10);
+            assertThat(poses).allMatch(pose -> pose.text("status").equals("ok"));
+            assertThat(Samples.distance(poses.get(0).data(), poses.get(9).data()))
+                    .isGreaterThan(0.01);
+            demo.toHandle().destroy();
+            stream.until(event -> event.name().equals("shutdown"));
+            assertThat(stream.line()).isNull();
+        }
+        demo.waitFor();
+        assertThat(demo.inputReader().lines())
+                .contains("  curl -N " + api.address + "/api/v1/sites/demo/poses/stream")
+                .noneMatch(line -> line.contains("Exception"));
+        assertThat(folder).isEmptyDirectory();
+    }
+
+    @Test
+    void whatWasAcknowledgedSurvivesAKillAndFrameNumbersGoOnRising() throws Exception {
+        Process first = start("serve", "--port", "0", "--data-dir", "my data");
+        Api api = awaitAddress(first);
+        String site = api.newSite(Samples.site());
+        long frameBefore = api.post(site + "/measurements", Samples.frame(1, 1))
+                .poses()
+                .get(0)
+                .get("frame")
+                .asLong();
+        api.put(site + "/agents/g0", "{\"name\": \"Sonde № 1\"}");
+        Api.Reply before = api.get(site);
+        first.destroyForcibly().waitFor();
+
+        api = awaitAddress(start("serve", "--port", "0", "--data-dir", "my data"));
+        assertThat(api.get(site).body()).isEqualTo(before.body()).contains("Sonde № 1");
+        assertThat(api.get(site).header("ETag")).isEqualTo(before.header("ETag"));
+        assertThat(api.post(site + "/measurements", Samples.frame(1, 1))
+                        .poses()
+                        .get(0)
+                        .get("frame")
+                        .asLong())
+                .isGreaterThan(frameBefore);
+    }
+
+    @Test
+    void aPortInUseIsOneLineAndStatusTwo() throws Exception {
+        try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            Process demo = start("demo", "--port", String.valueOf(taken.getLocalPort()));
+            assertThat(demo.inputReader().lines()).singleElement().asString().contains("is in use", "--port");
+            assertThat(demo.waitFor()).isEqualTo(2);
+        }
+    }
+
+    @Test
+    void locateAnswersEachFrameOfAPipeAsItComes() throws Exception {
+        Process locate = start("locate", "--site", Samples.SITE_FILE.toString(), "-");
+        for (int i = 0; i < 2; i++) {
+            ObjectNode frame = Samples.frame(1, i);
+            locate.outputWriter().append(frame + "\n").flush();
+            assertThat(Samples.error(Samples.parse(locate.inputReader().readLine()), frame))
+                    .isLessThan(0.02);
+        }
+        locate.outputWriter().close();
+        assertThat(locate.waitFor()).isZero();
+    }
+}

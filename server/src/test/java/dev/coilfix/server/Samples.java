@@ -1,0 +1,90 @@
+package dev.coilfix.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.PaperRoom;
+import dev.coilfix.core.simulation.Simulator;
+import dev.coilfix.server.frame.FrameWriter;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Sites and frames for tests. */
+public final class Samples {
+    public static final Path SITE_FILE = Path.of("../examples/paper-room.json").toAbsolutePath();
+    public static final Path FRAME_FILE = Path.of("../examples/frame.json").toAbsolutePath();
+    public static final Network ROOM = PaperRoom.network(CoilModel.DIPOLE);
+
+    private Samples() {}
+
+    public static JsonNode parse(String json) {
+        return JsonMapper.shared().readTree(json);
+    }
+
+    public static ObjectNode read(Path file) {
+        return (ObjectNode) JsonMapper.shared().readTree(file);
+    }
+
+    /** Returns the paper's room, where no agent is lost while a test runs. */
+    public static ObjectNode site() {
+        return read(SITE_FILE).put("lostAfterMs", 600_000);
+    }
+
+    public static ObjectNode frame(int agents, long seed) {
+        Simulator simulator = new Simulator(ROOM, seed);
+        Map<String, Pose> truth = simulator.randomPoses(agents);
+        return FrameWriter.write(simulator.measure(truth), truth);
+    }
+
+    /** Returns a copy of a frame with only the links that match, each written as "g0>a1". */
+    public static ObjectNode only(ObjectNode frame, String pattern) {
+        ObjectNode copy = frame.deepCopy();
+        copy.withArray("links")
+                .removeIf(link ->
+                        !(link.get("tx").asString() + ">" + link.get("rx").asString()).matches(pattern));
+        return copy;
+    }
+
+    public static String lines(int count, IntFunction<JsonNode> frame) {
+        return IntStream.range(0, count).mapToObj(frame).map(JsonNode::toString).collect(Collectors.joining("\n"));
+    }
+
+    /** Returns a document with a few bytes changed, and perhaps cut short. */
+    public static byte[] damaged(String document, long seed) {
+        SplittableRandom random = new SplittableRandom(seed);
+        byte[] bytes = document.getBytes(UTF_8), likely = "{}[]\",:-.e019 \n&*#".getBytes(UTF_8);
+        for (int i = random.nextInt(4); i > 0; i--) {
+            bytes[random.nextInt(bytes.length)] =
+                    random.nextInt(8) == 0 ? (byte) random.nextInt() : likely[random.nextInt(likely.length)];
+        }
+        return random.nextInt(4) == 0 ? Arrays.copyOf(bytes, random.nextInt(bytes.length)) : bytes;
+    }
+
+    public static double distance(JsonNode pose, JsonNode other) {
+        return position(pose).distanceTo(position(other));
+    }
+
+    /** Returns how far a pose is from its frame's reference. */
+    public static double error(JsonNode pose, JsonNode frame) {
+        return distance(pose, frame.get("references").get(pose.get("agent").asString()));
+    }
+
+    private static Vector3 position(JsonNode pose) {
+        JsonNode position = pose.get("position");
+        return new Vector3(
+                position.get("x").asDouble(),
+                position.get("y").asDouble(),
+                position.get("z").asDouble());
+    }
+}

@@ -1,0 +1,96 @@
+package dev.coilfix.server.site;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestServer;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import tools.jackson.databind.JsonNode;
+
+class SiteApiTest {
+    private final Api api = TestServer.API;
+
+    @Test
+    void aSiteIsMadeListedReplacedAndDeleted() {
+        String site = api.newSite(Samples.site());
+        JsonNode stored = api.get(site).json();
+        assertThat(stored.get("anchors")).hasSize(4);
+        assertThat(api.get("/api/v1/sites").json().get("sites"))
+                .anyMatch(entry -> entry.get("id").asString().equals(Api.idOf(site)));
+        assertThat(api.put(site, stored).json()).isEqualTo(stored);
+        assertThat(api.put(site, Samples.site().put("name", "実験室")).status()).isEqualTo(200);
+        assertThat(api.get(site).json().get("name").asString()).isEqualTo("実験室");
+        assertThat(api.send("DELETE", site, "").status()).isEqualTo(204);
+        api.get(site).assertProblem(404, Api.idOf(site));
+        api.get(site + "/poses").assertProblem(404, Api.idOf(site));
+        api.post(site + "/measurements", Samples.frame(1, 1)).assertProblem(404, Api.idOf(site));
+    }
+
+    @Test
+    void ifMatchGuardsAgainstLostUpdates() {
+        String site = api.newSite(Samples.site());
+        String first = api.get(site).header("ETag");
+        String second = api.put(site, Samples.site().put("name", "one"), "If-Match", first)
+                .header("ETag");
+        assertThat(second).isNotEqualTo(first);
+        api.put(site, Samples.site().put("name", "two"), "If-Match", first).assertProblem(412, second);
+        api.put(site + "/agents/g0", "{}", "If-Match", first).assertProblem(412, second);
+        api.send("DELETE", site, "", "If-Match", first).assertProblem(412, second);
+        api.put(site, Samples.site(), "If-None-Match", "*").assertProblem(412, "exists");
+        assertThat(api.get(site).header("ETag")).isEqualTo(second);
+    }
+
+    @Test
+    void nodesHaveRoutesOfTheirOwn() {
+        String site = api.newSite(Samples.site());
+        String anchor = "{\"position\": {\"x\": 1, \"y\": 1, \"z\": 0}, \"eulerDeg\": {\"yaw\": 90}}";
+        assertThat(api.put(site + "/anchors/00:1B:44", anchor).status()).isEqualTo(201);
+        assertThat(api.put(site + "/anchors/00:1B:44", anchor).status()).isEqualTo(200);
+        assertThat(api.get(site + "/anchors/00:1B:44")
+                        .json()
+                        .at("/orientation/z")
+                        .asDouble())
+                .isCloseTo(Math.sqrt(0.5), within(1e-12));
+        api.get(site + "/agents/00:1B:44").assertProblem(404, "00:1B:44");
+        assertThat(api.send("DELETE", site + "/anchors/a0", "").status()).isEqualTo(204);
+        assertThat(api.get(site).json().get("anchors").findValuesAsString("id"))
+                .containsExactly("a1", "a2", "a3", "00:1B:44");
+    }
+
+    @Test
+    void aRefusedChangeChangesNothing() {
+        String site = api.newSite(Samples.site());
+        String before = api.get(site).body();
+        api.put(site + "/anchors/twin", "{\"position\": {\"x\": 0.75, \"y\": 0, \"z\": 0.375}}")
+                .assertProblem(400, "a0", "twin", "coincident");
+        api.put(site + "/agents/a0", "{}").assertProblem(400, "same id");
+        api.put(site + "/agents/A0", "{}").assertProblem(400, "letter case");
+        api.put(site + "/agents/g0", "{\"id\": \"g1\"}").assertProblem(400, "g1", "g0");
+        api.put(site + "/agents/-x", "{}").assertProblem(400, "-x");
+        api.put(site, Samples.site().put("noiseSigma", 0)).assertProblem(400, "noiseSigma");
+        assertThat(api.get(site).body()).isEqualTo(before);
+    }
+
+    @Test
+    void concurrentEditsAreAllKept() {
+        String site = api.newSite(Samples.site());
+        IntStream.range(0, 20)
+                .mapToObj(i -> CompletableFuture.runAsync(() -> api.put(site + "/agents/g" + i, "{}")))
+                .toList()
+                .forEach(CompletableFuture::join);
+        assertThat(api.get(site).json().get("agents")).hasSize(20);
+    }
+
+    @Test
+    void sqliteWaitsForTheDisk() {
+        JdbcClient jdbc = TestServer.CONTEXT.getBean(JdbcClient.class);
+        assertThat(jdbc.sql("PRAGMA synchronous").query(Integer.class).single())
+                .as("FULL")
+                .isEqualTo(2);
+    }
+}

@@ -1,0 +1,67 @@
+package dev.coilfix.server.web;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.server.Api;
+import dev.coilfix.server.TestServer;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
+import org.junit.jupiter.api.Test;
+import org.springframework.web.reactive.result.method.annotation.RequestMappingHandlerMapping;
+import tools.jackson.databind.JsonNode;
+
+class OpenApiTest {
+    private final Api api = TestServer.API;
+    private final JsonNode document = api.get("/v3/api-docs").json();
+
+    @Test
+    void theDocumentListsExactlyTheRoutesThatExist() {
+        Set<String> documented = new TreeSet<>(), served = new TreeSet<>();
+        document.get("paths")
+                .forEachEntry((path, item) -> item.propertyNames().stream()
+                        .filter(name -> !name.equals("parameters"))
+                        .forEach(method -> documented.add(method.toUpperCase(Locale.ROOT) + " " + path)));
+        TestServer.CONTEXT
+                .getBean("requestMappingHandlerMapping", RequestMappingHandlerMapping.class)
+                .getHandlerMethods()
+                .keySet()
+                .forEach(route -> {
+                    String path = route.getPatternsCondition()
+                            .getPatterns()
+                            .iterator()
+                            .next()
+                            .getPatternString();
+                    for (String kind : path.startsWith("/api/") ? List.of("anchors", "agents") : List.<String>of()) {
+                        route.getMethodsCondition()
+                                .getMethods()
+                                .forEach(method ->
+                                        served.add(method + " " + path.replace("{kind:anchors|agents}", kind)));
+                    }
+                });
+        assertThat(documented).isNotEmpty().isEqualTo(served);
+    }
+
+    @Test
+    void itsExamplesWorkAndItsSchemasNameEveryField() {
+        JsonNode schemas = document.at("/components/schemas");
+        String site = api.newSite(schemas.at("/Site/example"));
+        JsonNode pose = api.post(site + "/measurements?wait=refined", schemas.at("/Frame/example"))
+                .poses()
+                .get(0);
+        assertThat(pose.get("status").asString()).isEqualTo("ok");
+        assertThat(schemas.at("/Pose/properties").propertyNames()).containsAll(pose.propertyNames());
+        assertThat(schemas.at("/Site/properties").propertyNames())
+                .containsAll(api.get(site).json().propertyNames());
+        assertThat(api.put(site + "/anchors/new", schemas.at("/Anchor/example")).status())
+                .isEqualTo(201);
+    }
+
+    @Test
+    void healthAndSwaggerUiAnswer() {
+        assertThat(api.get("/actuator/health").json().get("status").asString()).isEqualTo("UP");
+        assertThat(api.get(api.get("/swagger-ui.html").header("Location")).body())
+                .contains("swagger-ui");
+    }
+}
