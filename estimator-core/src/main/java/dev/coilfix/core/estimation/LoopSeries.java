@@ -10,11 +10,19 @@ package dev.coilfix.core.estimation;
  * </pre>
  *
  * A loop is a disc of dipoles, so each term is the dipole's coupling averaged over the discs to one more order.
- *
- * @param byLogR r times the derivative by r, with the fall of 1 / r^3 included
+ * One instance is evaluated again and again, since a result for each subcoil pair would be much of a solve's garbage.
  */
-record LoopSeries(double value, double byLogR, double byC, double byK, double byG) {
-    static LoopSeries at(double c, double k, double g, double x, double y) {
+final class LoopSeries {
+    double value;
+
+    /** The derivative by the logarithm of r, with the fall of 1 / r^3 included. */
+    double byLogR;
+
+    double byC;
+    double byK;
+    double byG;
+
+    void evaluate(double c, double k, double g, double x, double y) {
         double dipole = 1.5 * c * k - 0.5 * g;
         double x1 = -x / 16, y1 = -y / 16, x2 = x * x / 384, y2 = y * y / 384, xy = x * y / 128;
         // T3 and T5 are linear in their second argument and in g, so those two slopes also give their values.
@@ -22,22 +30,21 @@ record LoopSeries(double value, double byLogR, double byC, double byK, double by
         double kSlope2 = x2 * t5BySecond(c), cSlope2 = y2 * t5BySecond(k), gSlope2 = x2 * t5ByG(c) + y2 * t5ByG(k);
         double first = kSlope1 * k + cSlope1 * c + gSlope1 * g;
         double second = kSlope2 * k + cSlope2 * c + gSlope2 * g + xy * t33(c, k, g);
-        return new LoopSeries(
-                dipole + first + second,
-                -3 * dipole - 5 * first - 7 * second,
-                1.5 * k
-                        + cSlope1
-                        + cSlope2
-                        + x1 * t3ByFirst(c, k, g)
-                        + x2 * t5ByFirst(c, k, g)
-                        + xy * t33ByFirst(c, k, g),
-                1.5 * c
-                        + kSlope1
-                        + kSlope2
-                        + y1 * t3ByFirst(k, c, g)
-                        + y2 * t5ByFirst(k, c, g)
-                        + xy * t33ByFirst(k, c, g),
-                -0.5 + gSlope1 + gSlope2 + xy * t33ByG(c, k, g));
+        value = dipole + first + second;
+        byLogR = -3 * dipole - 5 * first - 7 * second;
+        byC = 1.5 * k
+                + cSlope1
+                + cSlope2
+                + x1 * t3ByFirst(c, k, g)
+                + x2 * t5ByFirst(c, k, g)
+                + xy * t33ByFirst(c, k, g);
+        byK = 1.5 * c
+                + kSlope1
+                + kSlope2
+                + y1 * t3ByFirst(k, c, g)
+                + y2 * t5ByFirst(k, c, g)
+                + xy * t33ByFirst(k, c, g);
+        byG = -0.5 + gSlope1 + gSlope2 + xy * t33ByG(c, k, g);
     }
 
     // The next three are RMS errors per entry against Neumann's integral, for equal loops in random orientations.

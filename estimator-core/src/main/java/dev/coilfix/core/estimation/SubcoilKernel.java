@@ -12,10 +12,11 @@ enum SubcoilKernel implements Kernel {
     public double pull(Pair pair, double[] wrench) {
         Arrays.fill(wrench, 0);
         double[] slope = new double[6];
+        LoopSeries series = new LoopSeries();
         double misfit = 0;
         for (int row = 0; row < 3; row++) {
             for (int column = 0; column < 3; column++) {
-                double error = pair.mean.get(row, column) - entry(pair, row, column, slope);
+                double error = pair.mean.get(row, column) - entry(pair, row, column, series, slope);
                 misfit += pair.weight * error * error;
                 for (int i = 0; i < 6; i++) {
                     wrench[i] += pair.weight * error * slope[i];
@@ -29,8 +30,9 @@ enum SubcoilKernel implements Kernel {
     public void stiffness(Pair pair, double[] block) {
         Arrays.fill(block, 0);
         double[] slope = new double[6];
+        LoopSeries series = new LoopSeries();
         for (int entry = 0; entry < 9; entry++) {
-            entry(pair, entry / 3, entry % 3, slope);
+            entry(pair, entry / 3, entry % 3, series, slope);
             for (int i = 0; i < 6; i++) {
                 for (int j = 0; j < 6; j++) {
                     block[6 * i + j] += pair.weight * slope[i] * slope[j];
@@ -40,7 +42,7 @@ enum SubcoilKernel implements Kernel {
     }
 
     /** Returns one entry of the model's matrix, and writes its derivative by b's shift and turn. */
-    static double entry(Pair pair, int row, int column, double[] slope) {
+    static double entry(Pair pair, int row, int column, LoopSeries f, double[] slope) {
         Node a = pair.a, b = pair.b;
         Subcoil ofA = a.coil.subcoils.get(column), ofB = b.coil.subcoils.get(row);
         Vector3 m = a.rotation.times(ofA.axis()), n = b.rotation.times(ofB.axis());
@@ -50,15 +52,14 @@ enum SubcoilKernel implements Kernel {
         Vector3 u = between.times(nearness);
         double c = n.dot(u), k = m.dot(u);
         double w = pair.coupling * ofA.gain() * ofB.gain() * squared * nearness;
-        LoopSeries f = LoopSeries.at(c, k, n.dot(m), b.coil.sizeOf(ofB) * squared, a.coil.sizeOf(ofA) * squared);
+        f.evaluate(c, k, n.dot(m), b.coil.sizeOf(ofB) * squared, a.coil.sizeOf(ofA) * squared);
 
-        Vector3 byShift = u.times(f.byLogR() - f.byC() * c - f.byK() * k)
-                .plus(n.times(f.byC()))
-                .plus(m.times(f.byK()))
+        Vector3 byShift = u.times(f.byLogR - f.byC * c - f.byK * k)
+                .plus(n.times(f.byC))
+                .plus(m.times(f.byK))
                 .times(w * nearness);
-        Vector3 byTurn =
-                n.cross(u.times(w * f.byC()).plus(m.times(w * f.byG()))).plus(arm.cross(byShift));
+        Vector3 byTurn = n.cross(u.times(w * f.byC).plus(m.times(w * f.byG))).plus(arm.cross(byShift));
         Kernel.store(byShift, byTurn, slope);
-        return w * f.value();
+        return w * f.value;
     }
 }

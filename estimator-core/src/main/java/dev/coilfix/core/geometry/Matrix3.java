@@ -41,17 +41,11 @@ public record Matrix3(
     }
 
     public double get(int row, int column) {
-        return switch (3 * Objects.checkIndex(row, 3) + Objects.checkIndex(column, 3)) {
-            case 0 -> xx;
-            case 1 -> xy;
-            case 2 -> xz;
-            case 3 -> yx;
-            case 4 -> yy;
-            case 5 -> yz;
-            case 6 -> zx;
-            case 7 -> zy;
-            default -> zz;
-        };
+        return pick(row, pick(column, xx, xy, xz), pick(column, yx, yy, yz), pick(column, zx, zy, zz));
+    }
+
+    private static double pick(int index, double first, double second, double third) {
+        return Objects.checkIndex(index, 3) == 0 ? first : index == 1 ? second : third;
     }
 
     public Matrix3 transposed() {

@@ -71,13 +71,19 @@ class AccuracyTest {
         Network room = PaperRoom.network(model);
         List<Trial> trials = trials(room, 10, 200, truth -> new TurboLs(room));
         assertThat(trials).hasSize(2000).allMatch(trial -> trial.estimate.status() == Status.OK);
-        assertThat(Math.sqrt(meanSquare(trials, trial -> trial.error() / trial.boundM)))
-                .isBetween(0.92, 1.08);
-        assertThat(meanSquare(trials, Trial::error))
-                .isCloseTo(
-                        meanSquare(
-                                trials, trial -> trial.estimate.positionErrorM().orElseThrow()),
-                        withinPercentage(15));
+        double overBound = Math.sqrt(meanSquare(trials, trial -> trial.error() / trial.boundM));
+        double overPredicted = meanSquare(trials, Trial::error)
+                / meanSquare(
+                        trials,
+                        trial -> trial.estimate
+                                .covariance()
+                                .map(found -> Math.sqrt(found.position().trace()))
+                                .orElseThrow());
+        System.out.printf(
+                "%s: RMS of error over bound %.3f, squared error over predicted %.3f%n",
+                model, overBound, overPredicted);
+        assertThat(overBound).isBetween(0.92, 1.08);
+        assertThat(overPredicted).isBetween(0.85, 1.15);
         assertThat(meanSquare(trials, Trial::turnError))
                 .isCloseTo(
                         meanSquare(

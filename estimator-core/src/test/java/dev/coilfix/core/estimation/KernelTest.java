@@ -75,7 +75,8 @@ class KernelTest {
     @Property(tries = 30, seed = "2")
     void aGroupsStiffnessIsTheSlopeOfItsPullWhereTheFitIsExact(@ForAll long seed) {
         for (Pair pair : List.of(pair(Scenes.dipoles().build(), seed, 0.4), pair(crooked(), seed, 0.2))) {
-            pair.mean = Matrix3.of((row, column) -> SubcoilKernel.entry(pair, row, column, new double[6]));
+            pair.mean = Matrix3.of(
+                    (row, column) -> SubcoilKernel.entry(pair, row, column, new LoopSeries(), new double[6]));
             pair.b.row = 6;
             NormalEquations equations = new NormalEquations(new Group(List.of(pair.a, pair.b), List.of(pair)));
             equations.assemble();
