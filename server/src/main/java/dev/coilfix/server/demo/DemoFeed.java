@@ -71,7 +71,7 @@ public final class DemoFeed {
     }
 
     /** Each agent wanders at hand speed on its own level, so that none runs into another or into a wall's anchor. */
-    static Map<String, Pose> posesAt(double seconds) {
+    private static Map<String, Pose> posesAt(double seconds) {
         Map<String, Pose> poses = new LinkedHashMap<>();
         for (int i = 0; i < AGENTS; i++) {
             double t = seconds * (0.3 + 0.07 * i) + 2 * i;

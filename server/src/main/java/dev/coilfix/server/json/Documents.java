@@ -142,7 +142,8 @@ public final class Documents {
         String cause = String.valueOf(e.getOriginalMessage())
                 .replaceAll("\\[Source: [^;]*; ([^]]*)]", "$1")
                 .replaceAll("(?s)(: enable `| \\(not recognized as one|, from `).*", "")
-                .replaceAll("\\s+", " ");
+                .replaceAll("\\s+", " ")
+                .replace(" in reader, line", " at line");
         return new InputException(where + "this is not valid " + format + ": " + cause.strip());
     }
 

@@ -1,11 +1,8 @@
 package dev.coilfix.server.stream;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Words;
 import dev.coilfix.server.pose.PoseJson;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
@@ -17,6 +14,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -26,6 +24,7 @@ import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestHeader;
@@ -34,6 +33,7 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.netty.http.server.HttpServerResponse;
 
 @RestController
 @RequestMapping("/api/v1/sites/{site}/poses")
@@ -74,25 +74,30 @@ class PoseController {
             return response.setComplete();
         }
         String resumeFrom = lastEventId == null || lastEventId.isBlank() ? null : lastEventId.strip();
-        return response.writeAndFlushWith(
-                        chunks(log, subscription, resumeFrom).map(chunk -> chunk.map(response.bufferFactory()::wrap)))
+        // Spring's own writers fetch over a hundred chunks ahead, which a slow subscriber would have to wade through.
+        // Netty's response says when a chunk has left, so the next is made only then, from what is newest.
+        HttpServerResponse wire = ServerHttpResponseDecorator.getNativeResponse(response);
+        return response.setComplete()
+                .then(send(log, subscription, resumeFrom, chunk -> writePart(wire, chunk)))
                 .doFirst(log.subscribers::incrementAndGet)
                 .doFinally(signal -> log.subscribers.decrementAndGet());
     }
 
-    /** The server fetches ahead, but each chunk is a promise that it opens only once the last is on the wire. */
-    private static Flux<Mono<byte[]>> chunks(PoseLog log, Subscription subscription, @Nullable String lastEventId) {
-        Mono<byte[]> first = Mono.fromCallable(() -> subscription.open(lastEventId, System.nanoTime()));
-        Mono<byte[]> next = Mono.defer(() -> subscription.whenDue(System.nanoTime()))
+    /** A publisher that is known to have one element would be taken for the whole body. */
+    private static Mono<Void> writePart(HttpServerResponse wire, byte[] chunk) {
+        return wire.sendByteArray(Flux.just(chunk).hide()).then();
+    }
+
+    private static Mono<Void> send(
+            PoseLog log, Subscription subscription, @Nullable String lastEventId, Function<byte[], Mono<Void>> write) {
+        Mono<Void> first = Mono.fromCallable(() -> subscription.open(lastEventId, System.nanoTime()))
+                .flatMap(write);
+        Mono<Void> next = Mono.defer(() -> subscription.whenDue(System.nanoTime()))
                 .then(Mono.fromCallable(() -> subscription.next(System.nanoTime())))
                 .filter(chunk -> chunk.length > 0)
-                .takeUntilOther(log.ending());
-        Mono<byte[]> last = log.ending()
-                .map(why -> Subscription.namedEvent(
-                                Words.spelling(why),
-                                why == PoseLog.Ending.DELETED ? "the site was deleted" : "the server is stopping")
-                        .getBytes(UTF_8));
-        return Flux.concat(Mono.just(first), Mono.just(next).repeat().takeUntilOther(log.ending()), Mono.just(last));
+                .flatMap(write);
+        Mono<Void> last = log.ending().map(Subscription::farewell).flatMap(write);
+        return first.thenMany(next.repeat().takeUntilOther(log.ending())).then(last);
     }
 
     private static Predicate<PoseReport> filter(ServerHttpRequest request) {

@@ -3,6 +3,7 @@ package dev.coilfix.server.stream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Words;
 import dev.coilfix.server.pose.PoseReport;
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
@@ -89,7 +90,13 @@ final class Subscription {
         return namedEvent("gap", reason + ", so poses were missed: each agent's newest follows");
     }
 
-    static String namedEvent(String name, String detail) {
+    /** Returns the last chunk of a stream. */
+    static byte[] farewell(PoseLog.Ending why) {
+        String detail = why == PoseLog.Ending.DELETED ? "the site was deleted" : "the server is stopping";
+        return namedEvent(Words.spelling(why), detail).getBytes(UTF_8);
+    }
+
+    private static String namedEvent(String name, String detail) {
         return "event: " + name + "\ndata: " + Json.line(Json.object().put("detail", detail)) + "\n\n";
     }
 
