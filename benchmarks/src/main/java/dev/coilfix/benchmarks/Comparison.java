@@ -1,0 +1,116 @@
+package dev.coilfix.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.network.CoilModel;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.profile.GCProfiler;
+import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** Times the solver and its peers in one run, and exits with status 1 if a target is missed. */
+public final class Comparison {
+    private boolean allMet = true;
+
+    private record Timing(double micros, double kilobytes) {}
+
+    private Comparison() {}
+
+    public static void main(String[] arguments) throws IOException, RunnerException {
+        Comparison comparison = new Comparison();
+        comparison.run(new CeresPeer(Path.of(arguments[0]).toAbsolutePath()));
+        System.exit(comparison.allMet ? 0 : 1);
+    }
+
+    private void run(CeresPeer peer) throws IOException, RunnerException {
+        double ceres10 = ceres(peer, 10);
+        Timing plain = solver(10, CoilModel.DIPOLE, false),
+                covariances = solver(10, CoilModel.DIPOLE, true),
+                loops = solver(10, CoilModel.LOOP, false);
+        Timing served = solver(10, CoilModel.LOOP, true);
+        double ceres50 = ceres(peer, 50);
+        Timing fifty = solver(50, CoilModel.DIPOLE, false);
+        System.out.println();
+        atLeast("Ceres over turboLS, 10 agents", ceres10 / plain.micros, 10);
+        atLeast("Ceres over turboLS, 50 agents", ceres50 / fifty.micros, 4);
+        atLeast("Ceres over turboLS with covariances, 10 agents", ceres10 / covariances.micros, 5);
+        atMost("Loops over dipoles, 10 agents", loops.micros / plain.micros, 3);
+        atMost("KB allocated, 10 agents", plain.kilobytes, 64);
+        atMost("KB allocated with loops and covariances, 10 agents", served.kilobytes, 64);
+        for (String agents : List.of("10", "50")) {
+            double ejml = time(options("CholeskyBenchmark.ejml").param("agents", agents)).micros;
+            atLeast(
+                    "EJML's Cholesky over ours, " + agents + " agents",
+                    ejml / time(options("CholeskyBenchmark.own").param("agents", agents)).micros,
+                    1);
+        }
+    }
+
+    private double ceres(CeresPeer peer, int agents) throws IOException {
+        Frames frames = Frames.of(CoilModel.DIPOLE, agents);
+        CeresPeer.Result result = peer.bestOn(frames);
+        double ours = frames.medianErrorMm(new TurboLs(frames.network()));
+        System.out.printf(
+                "Ceres (%s), %d agents: %.0f us; median error %.4f mm, and turboLS's %.4f mm%n",
+                result.solver(), agents, result.medianMicros(), result.medianErrorMm(), ours);
+        atMost("Our median error over Ceres's, " + agents + " agents", ours / result.medianErrorMm(), 1.01);
+        return result.medianMicros();
+    }
+
+    private static Timing solver(int agents, CoilModel model, boolean covariance) throws RunnerException {
+        Timing timing = time(options("SolverBenchmark")
+                .param("agents", String.valueOf(agents))
+                .param("model", model.name())
+                .param("covariance", String.valueOf(covariance)));
+        System.out.printf(
+                "turboLS, %d agents, %s%s: %.1f us, %.1f KB%n",
+                agents, model, covariance ? ", covariances" : "", timing.micros, timing.kilobytes);
+        return timing;
+    }
+
+    private static ChainedOptionsBuilder options(String benchmark) {
+        return new OptionsBuilder()
+                .include(benchmark)
+                .mode(Mode.AverageTime)
+                .timeUnit(TimeUnit.MICROSECONDS)
+                .forks(2)
+                // The compiler shares the one core with the code that it is compiling.
+                .warmupIterations(6)
+                .warmupTime(TimeValue.seconds(1))
+                .measurementIterations(4)
+                .measurementTime(TimeValue.seconds(1))
+                .addProfiler(GCProfiler.class)
+                .shouldFailOnError(true)
+                .verbosity(VerboseMode.SILENT);
+    }
+
+    private static Timing time(ChainedOptionsBuilder options) throws RunnerException {
+        RunResult result = new Runner(options.build()).runSingle();
+        double bytes = requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm"))
+                .getScore();
+        return new Timing(result.getPrimaryResult().getScore(), bytes / 1000);
+    }
+
+    private void atLeast(String figure, double value, double target) {
+        report(figure, value, "at least " + target, value >= target);
+    }
+
+    private void atMost(String figure, double value, double target) {
+        report(figure, value, "at most " + target, value <= target);
+    }
+
+    private void report(String figure, double value, String target, boolean met) {
+        allMet &= met;
+        System.out.printf("%-50s %7.2f   %s: %s%n", figure, value, target, met ? "met" : "MISSED");
+    }
+}

@@ -1,0 +1,45 @@
+package dev.coilfix.benchmarks;
+
+import dev.coilfix.core.estimation.Estimator;
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.CoilModel;
+import java.util.List;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+
+/** Cooperative turboLS from cold, through the public API: folding, the pairML start, the fit and the results. */
+@State(Scope.Thread)
+@SuppressWarnings("NullAway.Init") // JMH fills the fields in.
+public class SolverBenchmark {
+    @Param("10")
+    public int agents;
+
+    @Param("DIPOLE")
+    public CoilModel model;
+
+    @Param("false")
+    public boolean covariance;
+
+    private Estimator estimator;
+    private List<List<Link>> frames;
+    private int next;
+
+    @Setup
+    public void simulate() {
+        Frames simulated = Frames.of(model, agents);
+        TurboLs turboLs = new TurboLs(simulated.network());
+        estimator = covariance ? turboLs : turboLs.withoutCovariance();
+        frames = simulated.links();
+    }
+
+    @Benchmark
+    public Solution locate() {
+        next = (next + 1) % frames.size();
+        return estimator.locate(frames.get(next));
+    }
+}
