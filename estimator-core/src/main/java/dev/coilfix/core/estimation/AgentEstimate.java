@@ -44,7 +44,11 @@ public final class AgentEstimate {
         Node pivot = agent.mirrorPivot;
         Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent.position);
         boolean distorted = agent.quality.distorted() || agent.outOfPhase;
-        Status status = mirror != null ? Status.AMBIGUOUS : distorted ? Status.DISTORTED : Status.OK;
+        // Links that contradict each other fit neither image. A lone link's misfit is the lesser fault beside the
+        // mirror.
+        boolean ambiguous = mirror != null
+                && !(distorted && agent.pairs.stream().filter(Pair::isAudible).count() > 1);
+        Status status = ambiguous ? Status.AMBIGUOUS : distorted ? Status.DISTORTED : Status.OK;
         Pose pose = new Pose(agent.position, Rotation.fromMatrix(agent.rotation));
         return new AgentEstimate(agent.id, status, null, pose, mirror, agent.quality, agent.rejectedLinks);
     }
@@ -78,7 +82,7 @@ public final class AgentEstimate {
         return Optional.ofNullable(reason);
     }
 
-    /** Returns the other position that fits an ambiguous agent. Its orientation is the same. */
+    /** Returns the mirror image's position, if it could not be ruled out. Its orientation is the same. */
     public Optional<Vector3> mirror() {
         return Optional.ofNullable(mirror);
     }

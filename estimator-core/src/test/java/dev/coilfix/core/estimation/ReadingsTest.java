@@ -166,6 +166,18 @@ class ReadingsTest {
     }
 
     @Test
+    void linksThatFitNeitherImageAreDistortedRatherThanAmbiguous() {
+        Network misplaced = Scenes.dipoles()
+                .anchor("a0", ROOM.anchors().get("a0"))
+                .anchor("a1", Pose.at(40, 0, 0))
+                .anchor("a2", Pose.at(0, 40, 0))
+                .build();
+        Map<String, Pose> nearA0 = Map.of("g0", Scenes.turnedAt(0.7, 0.3, 0.4));
+        List<Link> links = Scenes.only(new Simulator(ROOM, 1).measure(nearA0), "g0-a0", "g0-a1", "g0-a2");
+        assertThat(new TurboLs(misplaced).locate(links).agent("g0").status()).isEqualTo(Status.DISTORTED);
+    }
+
+    @Test
     void twoAgentsWithTheSameReadingsStayFinite() {
         List<Link> links = new ArrayList<>(LINKS);
         LINKS.stream()
