@@ -18,6 +18,7 @@ public final class AgentEstimate {
     private final @Nullable Vector3 mirror;
     private final Quality quality;
     private final List<Link> rejectedLinks;
+    private final boolean onSureTrack;
 
     private AgentEstimate(
             String id,
@@ -26,7 +27,9 @@ public final class AgentEstimate {
             @Nullable Pose pose,
             @Nullable Vector3 mirror,
             Quality quality,
-            List<Link> rejectedLinks) {
+            List<Link> rejectedLinks,
+            boolean onSureTrack) {
+        this.onSureTrack = onSureTrack;
         this.id = id;
         this.status = status;
         this.reason = reason;
@@ -37,20 +40,33 @@ public final class AgentEstimate {
     }
 
     static AgentEstimate unlocated(String id, String reason, List<Link> rejectedLinks) {
-        return new AgentEstimate(id, Status.UNLOCATED, reason, null, null, Quality.UNKNOWN, rejectedLinks);
+        return new AgentEstimate(id, Status.UNLOCATED, reason, null, null, Quality.UNKNOWN, rejectedLinks, false);
     }
 
     static AgentEstimate located(Node agent) {
         Node pivot = agent.mirrorPivot;
         Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent.position);
-        boolean distorted = agent.quality.distorted() || agent.outOfPhase;
+        boolean distorted = agent.quality.distorted();
         // Links that contradict each other fit neither image. A lone link's misfit is the lesser fault beside the
         // mirror.
         boolean ambiguous = mirror != null
                 && !(distorted && agent.pairs.stream().filter(Pair::isAudible).count() > 1);
         Status status = ambiguous ? Status.AMBIGUOUS : distorted ? Status.DISTORTED : Status.OK;
         Pose pose = new Pose(agent.position, Rotation.fromMatrix(agent.rotation));
-        return new AgentEstimate(agent.id, status, null, pose, mirror, agent.quality, agent.rejectedLinks);
+        return new AgentEstimate(
+                agent.id,
+                status,
+                null,
+                pose,
+                mirror,
+                agent.quality,
+                agent.rejectedLinks,
+                status == Status.OK || agent.onSureTrack);
+    }
+
+    /** Says whether the pose is sure, or follows on from one that was. */
+    boolean isOnSureTrack() {
+        return onSureTrack;
     }
 
     public String id() {

@@ -5,8 +5,9 @@ package dev.coilfix.core.estimation;
  *
  * @param misfit chi-square of the links that were not used to make the poses
  * @param pairs how many pairs went into the misfit
- * @param outside the squared distance outside the bounds, in units of its own uncertainty
- * @param confirmed how many agents are where they were last known for certain to be
+ * @param outside the squared distance outside the bounds, in units of its uncertainty, of the agent furthest out; a
+ *     sum would count one shared error many times
+ * @param confirmed how many agents continue a track that was once known for certain
  * @param followed how many agents are where they were last thought to be
  */
 record Evidence(double misfit, int pairs, double outside, int confirmed, int followed) {
@@ -15,6 +16,9 @@ record Evidence(double misfit, int pairs, double outside, int confirmed, int fol
     /** Five standard deviations. */
     private static final double DECISIVE_MISFIT = 25;
 
+    /** Ten: rough poses from faint links have heavy tails, so short of this the other evidence gets a hearing. */
+    private static final double OUTRIGHT_MISFIT = 100;
+
     /** Three standard deviations, and three times as far out as the other image. */
     private static final double DECISIVE_OUTSIDE = 9;
 
@@ -22,7 +26,7 @@ record Evidence(double misfit, int pairs, double outside, int confirmed, int fol
         return new Evidence(
                 misfit + other.misfit,
                 pairs + other.pairs,
-                outside + other.outside,
+                Math.max(outside, other.outside),
                 confirmed + other.confirmed,
                 followed + other.followed);
     }
@@ -31,19 +35,33 @@ record Evidence(double misfit, int pairs, double outside, int confirmed, int fol
         return misfit / (9 * Math.max(1, pairs));
     }
 
-    /** Says whether the links alone rule the other choice out. The worse even this one fits, the more that takes. */
-    boolean winsOnLinks(Evidence other) {
-        return other.misfit - misfit > DECISIVE_MISFIT * Math.max(1, misfitPerEntry());
+    /** Says whether the links rule the other choice out, whatever else may be said for it. */
+    boolean winsOutright(Evidence other) {
+        return leadOver(other) > OUTRIGHT_MISFIT;
+    }
+
+    private boolean winsOnLinks(Evidence other) {
+        return leadOver(other) > DECISIVE_MISFIT;
+    }
+
+    /** The worse even this choice fits, the less its lead is worth. */
+    private double leadOver(Evidence other) {
+        return (other.misfit - misfit) / Math.max(1, misfitPerEntry());
     }
 
     /** Says whether anything rules the other choice out: the links, or else the bounds, or else the previous poses. */
     boolean rulesOut(Evidence other) {
         if (winsOnLinks(other) || other.winsOnLinks(this)) {
-            return winsOnLinks(other);
+            return winsOutright(other) || (winsOnLinks(other) && !other.winsOnBounds(this));
         }
         if (winsOnBounds(other) || other.winsOnBounds(this)) {
-            return winsOnBounds(other);
+            // An agent may have walked out of the bounds, or been on the wrong side all along: nothing here can tell.
+            return winsOnBounds(other) && !other.winsOnTrack(this);
         }
+        return winsOnTrack(other);
+    }
+
+    private boolean winsOnTrack(Evidence other) {
         return confirmed > 0 && other.confirmed == 0;
     }
 

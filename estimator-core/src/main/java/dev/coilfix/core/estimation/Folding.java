@@ -4,12 +4,18 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.measurement.Link;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Reads a frame's links into a {@link LinkGraph}, setting aside those that cannot be measurements of a pose. */
 final class Folding {
     /** A reading that puts two coils closer than this share of their radii is in other units. */
     private static final double LEAST_SEPARATION = 0.1;
 
+    private static final double HARMFUL_LOSS_SIGMAS = 5;
+
+    private static final String ALONE = "it has no usable link to an anchor, and cooperation is off";
+    private static final String OUT_OF_PHASE =
+            "its signal is in the real part of the readings: the phase needs calibrating";
     private static final String ALL_ZERO = "its readings are all zero";
     private static final String TOO_STRONG =
             "its readings are too strong for these coils at any distance: they must be linear channel gains, not decibels or raw counts";
@@ -38,7 +44,7 @@ final class Folding {
         }
         if (!outOfPhase.isEmpty()) {
             graph.warnings.add(
-                    "%d of %d readings, first %s, have most of their energy in the real part, but the signal belongs in the imaginary part: the phase needs calibrating"
+                    "%d of %d readings, first %s, have much of their energy in the real part, but the signal belongs in the imaginary part: the phase needs calibrating"
                             .formatted(outOfPhase.size(), links.size(), outOfPhase.get(0)));
         }
     }
@@ -49,24 +55,28 @@ final class Folding {
             return;
         }
         if (!cooperative && !tx.anchor && !rx.anchor) {
-            tx.fault = rx.fault = "it has no usable link to an anchor, and cooperation is off";
+            Stream.of(tx, rx).filter(end -> end.fault == null).forEach(end -> end.fault = ALONE);
             return;
         }
         Matrix3 signal = signal(link, tx, rx);
         double weight = graph.prepared.weightOf(link);
         double energy = signal.squaredNorm();
-        double strayEnergy = link.re().squaredNorm() + link.im().squaredNorm() - energy;
-        if (strayEnergy > energy && weight * strayEnergy > Pair.AUDIBLE) {
-            outOfPhase.add(link);
-            tx.outOfPhase = rx.outOfPhase = true;
-        }
         double squaredSnr = weight * energy;
+        double stray = weight * (link.re().squaredNorm() + link.im().squaredNorm() - energy);
+        // A phase error moves part of the signal out of phase, and what is left reads as a greater distance.
+        double lost = stray > Pair.AUDIBLE ? Math.sqrt(squaredSnr + stray) - Math.sqrt(squaredSnr) : 0;
+        if (lost > HARMFUL_LOSS_SIGMAS || (stray > Pair.AUDIBLE && stray > squaredSnr)) {
+            outOfPhase.add(link);
+            tx.fault = rx.fault = OUT_OF_PHASE;
+        }
         if (energy == 0) {
             reject(link, ALL_ZERO);
         } else if (!Double.isFinite(squaredSnr)) {
             reject(link, TOO_STRONG);
         } else if (squaredSnr > Pair.AUDIBLE) {
-            graph.pair(tx, rx).add(tx, signal, weight);
+            Pair pair = graph.pair(tx, rx);
+            pair.add(tx, signal, weight);
+            pair.scatter += lost * lost;
         } else {
             faint.add(link);
         }
@@ -123,7 +133,7 @@ final class Folding {
     private void reject(Link link, String fault) {
         for (Node end : List.of(graph.node(link.tx()), graph.node(link.rx()))) {
             end.rejectedLinks.add(link);
-            end.fault = fault;
+            end.fault = OUT_OF_PHASE.equals(end.fault) ? OUT_OF_PHASE : fault;
         }
     }
 }

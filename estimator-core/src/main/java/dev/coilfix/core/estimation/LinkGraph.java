@@ -83,10 +83,8 @@ final class LinkGraph {
         if (agent.pairs.stream().anyMatch(Pair::isAudible)) {
             return "it hears only agents that have no path to an anchor";
         }
-        if (agent.outOfPhase) {
-            return "its signal is in the real part of the readings: the phase needs calibrating";
-        }
-        if (agent.pairs.stream().anyMatch(pair -> !pair.rejected)) {
+
+        if (agent.fault == null && !agent.pairs.isEmpty()) {
             return "its readings are at the noise level";
         }
         return agent.fault != null ? agent.fault : "the frame has no link to it";

@@ -85,7 +85,7 @@ final class MirrorJudge {
                 && before.pose().position().distanceTo(position)
                         < MOST_SHIFT_PER_DISTANCE * fix.offset().norm()
                 && before.pose().orientation().angleTo(Rotation.fromMatrix(fix.rotation())) < MOST_TURN_RAD;
-        boolean confirmed = followed && before.status() == Status.OK;
+        boolean confirmed = followed && before.isOnSureTrack();
         return byLinks(agent, fix, side, node -> true)
                 .plus(new Evidence(0, 0, outside * outside, confirmed ? 1 : 0, followed ? 1 : 0));
     }

@@ -48,8 +48,10 @@ public final class Multilateration implements Estimator {
                 agent.placed = false;
                 agent.refusal = "multilateration needs distances to three nodes, and it has " + found.size();
             } else {
+                Witness pairMl = Witness.of(agent);
                 agent.position = fit(agent.position, found);
                 agent.quality = quality(agent, found);
+                pairMl.check();
             }
         });
         return graph.solution();

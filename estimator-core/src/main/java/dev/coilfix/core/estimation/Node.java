@@ -30,6 +30,9 @@ final class Node {
     @Nullable
     Node mirrorPivot;
 
+    /** Whether its image continues a track that was once known for certain. */
+    boolean onSureTrack;
+
     /** Why one of its readings could not be used. */
     @Nullable
     String fault;
@@ -37,8 +40,6 @@ final class Node {
     /** Why an estimator gives it no pose although it could be placed. */
     @Nullable
     String refusal;
-
-    boolean outOfPhase;
 
     /** Where its six unknowns start in its group's equations. */
     int row;
@@ -67,11 +68,12 @@ final class Node {
 
     /** Shifts and turns the node by a step of the solver. Both are along the site's axes. */
     void move(Vector3 shift, Vector3 turn) {
-        // Bending the shift with the turn keeps tightly coupled agents rigid to second order when they swing together.
-        position = position.plus(shift).plus(turn.cross(shift).times(0.5));
-        double x = turn.x() / 2, y = turn.y() / 2, z = turn.z() / 2;
-        // The Cayley transform: exactly a rotation, and equal to the exponential to second order.
-        double s = 2 / (1 + x * x + y * y + z * z);
+        // The Cayley transform of a rigid motion. It matches the exponential to second order, and close agents that
+        // swing round together stay exactly rigid, where any stretch of their stiff link would undo the step's gain.
+        Vector3 half = turn.times(0.5);
+        double x = half.x(), y = half.y(), z = half.z(), s = 2 / (1 + half.dot(half));
+        position = position.plus(
+                shift.plus(half.cross(shift)).plus(half.times(half.dot(shift))).times(s / 2));
         rotation = new Matrix3(
                         1 - s * (y * y + z * z),
                         s * (x * y - z),

@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 
 /**
  * The paper's plain least squares, from given or random starts. It minimises the same cost as {@link TurboLs}, but from
- * a random start it often ends in a wrong minimum, which its residual shows and its status calls distorted. Only the
+ * a random start it often ends in a wrong minimum, and is then distorted by its residual or by its distance from pairML's pose. Only the
  * links choose between mirror images here, never bounds or previous poses.
  */
 public final class NumLs implements Estimator {
@@ -82,6 +82,10 @@ public final class NumLs implements Estimator {
 
     private void fit(Group group, Supplier<Pose> randomPose) {
         LeastSquares fit = new LeastSquares(group);
+        List<Witness> pairMl = group.agents().stream()
+                .filter(agent -> agent.mirrorPivot == null)
+                .map(Witness::of)
+                .toList();
         Snapshot best = null;
         double leastCost = Double.POSITIVE_INFINITY;
         boolean converged = false;
@@ -98,6 +102,7 @@ public final class NumLs implements Estimator {
         }
         fit.returnTo(requireNonNull(best));
         fit.assess(converged, withCovariance);
+        pairMl.forEach(Witness::check);
     }
 
     private static Box aroundPlacedNodes(LinkGraph graph) {

@@ -34,7 +34,7 @@ final class Pair {
     /** One over the variance of an entry of the mean. */
     double weight;
 
-    /** The readings' chi-square about their mean. */
+    /** The chi-square that no pose can explain: the readings' spread about their mean, and signal lost out of phase. */
     double scatter;
 
     int readings;

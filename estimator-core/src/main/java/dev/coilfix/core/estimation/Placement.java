@@ -85,11 +85,9 @@ final class Placement {
             Lookahead lookahead = new Lookahead(agent, judge);
             Evidence one = lookahead.tryOut(agent, fix, 1), other = lookahead.tryOut(agent, fix, -1);
             boolean certain = one.rulesOut(other) || other.rulesOut(one);
-            place(
-                    agent,
-                    fix,
-                    one.isAtLeastAsGoodAs(other) ? 1 : -1,
-                    certain ? lookahead.pivotOfWitnesses() : fix.known());
+            int guess = one.isAtLeastAsGoodAs(other) ? 1 : -1;
+            agent.onSureTrack = (guess == 1 ? one : other).confirmed() > 0;
+            place(agent, fix, guess, certain ? lookahead.pivotOfWitnesses() : fix.known());
             return;
         }
         int side = sideByLinks(agent, fix, node -> true);
@@ -104,7 +102,7 @@ final class Placement {
     private static int sideByLinks(Node agent, PairFix fix, Predicate<Node> witnesses) {
         Evidence one = MirrorJudge.byLinks(agent, fix, 1, witnesses),
                 other = MirrorJudge.byLinks(agent, fix, -1, witnesses);
-        return one.winsOnLinks(other) ? 1 : other.winsOnLinks(one) ? -1 : 0;
+        return one.winsOutright(other) ? 1 : other.winsOutright(one) ? -1 : 0;
     }
 
     /** An agent that was placed from an ambiguous one, or only on its word, is mirrored whenever that one is. */

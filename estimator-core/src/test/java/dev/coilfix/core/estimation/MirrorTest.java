@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
@@ -83,6 +84,20 @@ class MirrorTest {
     }
 
     @Test
+    void anAgentThatWalksOutOfTheBoundsIsFollowedAndNeverSurelyMirrored() {
+        for (Estimator estimator : bothStages(Scenes.DIPOLE_ROOM)) {
+            Simulator simulator = new Simulator(Scenes.DIPOLE_ROOM, 1);
+            Solution solution = Solution.EMPTY;
+            for (int step = 10; step > -15; step--) {
+                Map<String, Pose> truth = Map.of("g0", Pose.at(1.1, 0.02 * step, 0.5));
+                solution = estimator.locate(Scenes.only(simulator.measure(truth), "g0-a0"), solution);
+                assertThat(Scenes.error(solution.agent("g0"), truth)).isLessThan(0.02);
+            }
+            assertThat(solution.agent("g0").status()).isEqualTo(Status.AMBIGUOUS);
+        }
+    }
+
+    @Test
     void linksOverruleThePreviousPose() {
         Pose truth = TRUTH.get("g0");
         Pose mirrored = new Pose(
@@ -118,6 +133,28 @@ class MirrorTest {
             assertRight(estimator.locate(links).agent("g0"), TRUTH);
             assertAmbiguous(estimator.locate(links).agent("g2"));
         }
+    }
+
+    @Test
+    void tightClustersOnFaintLinksConverge() {
+        Network hall = Scenes.dipoles()
+                .bounds(new Box(Vector3.ZERO, new Vector3(6, 6, 0.3)))
+                .anchor("a0", Pose.at(1, 1, 0))
+                .anchor("a1", Pose.at(3, 2, 0.3))
+                .anchor("a2", Pose.at(4, 4, 0))
+                .build();
+        Simulator simulator = new Simulator(hall, 1);
+        List<AgentEstimate> estimates = Stream.generate(() -> simulator.measure(simulator.randomPoses(16)))
+                .limit(200)
+                .map(links -> links.stream()
+                        .filter(link -> link.im().squaredNorm() > 5e-9)
+                        .toList())
+                .flatMap(links -> new TurboLs(hall).locate(links).agents().stream())
+                .toList();
+        assertThat(estimates).filteredOn(agent -> agent.status() == Status.OK).hasSizeGreaterThan(2500);
+        assertThat(estimates)
+                .filteredOn(agent -> agent.status() == Status.DISTORTED)
+                .hasSizeLessThan(20);
     }
 
     @Property(tries = 1000, seed = "2")

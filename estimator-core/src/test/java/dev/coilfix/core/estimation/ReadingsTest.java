@@ -156,6 +156,34 @@ class ReadingsTest {
     }
 
     @Test
+    void anAgentOutOfPhaseHarmsNobody() {
+        List<Link> links = LINKS.stream()
+                .map(link ->
+                        Scenes.touching("g2").test(link) ? Link.of(link.tx(), link.rx(), link.im(), link.re()) : link)
+                .toList();
+        assertSamePoses(
+                turboLs.locate(links),
+                turboLs.locate(
+                        LINKS.stream().filter(Scenes.touching("g2").negate()).toList()));
+    }
+
+    @Test
+    void aPhaseErrorThatShortensALoneLinkIsNotSilent() {
+        Matrix3 signal = new Simulator(ROOM, 1)
+                .measure(Map.of("g0", Scenes.turnedAt(0.7, 0.5, 0.5)))
+                .get(0)
+                .im();
+        List<Link> turned = List.of(Link.of("g0", "a0", signal.times(Math.sin(0.4)), signal.times(Math.cos(0.4))));
+        for (Estimator estimator : List.of(turboLs, new PairMl(ROOM))) {
+            assertThat(estimator.locate(turned).agent("g0").status()).isEqualTo(Status.DISTORTED);
+            assertThat(estimator.locate(turned).warnings())
+                    .singleElement()
+                    .asString()
+                    .contains("phase");
+        }
+    }
+
+    @Test
     void aReversedWindingMakesBothStagesDistorted() {
         List<Link> links = Scenes.replacing(
                 Scenes.only(LINKS, "g0-a0", "g0-a1", "g0-a2"),
