@@ -37,7 +37,4 @@ springdoc:
 logging.level:
   root: warn
   org.springdoc.core.events: error
-  # The command line reports a failed start in one line of its own.
-  org.springframework.boot.SpringApplication: "off"
-  org.springframework.boot.diagnostics: "off"
   org.springframework.boot.web.server.reactive.context: error

@@ -6,6 +6,9 @@
       <pattern>%d{yyyy-MM-dd'T'HH:mm:ss.SSSXXX} %-5level %logger{0}: %msg%n</pattern>
     </encoder>
   </appender>
+  <!-- The command line reports a failed start in one line of its own, even one that comes before any setting is read. -->
+  <logger name="org.springframework.boot.SpringApplication" level="OFF"/>
+  <logger name="org.springframework.boot.diagnostics" level="OFF"/>
   <root level="WARN">
     <appender-ref ref="stderr"/>
   </root>

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -102,6 +103,16 @@ class JarIT {
             assertThat(demo.inputReader().lines()).singleElement().asString().contains("is in use", "--port");
             assertThat(demo.waitFor()).isEqualTo(2);
         }
+    }
+
+    @Test
+    void aMalformedConfigFileGetsNoStackTrace() throws Exception {
+        Files.writeString(folder.resolve("bad.yaml"), "server: [");
+        Process serve = start("serve", "--port", "0", "--config", "bad.yaml");
+        assertThat(serve.inputReader().lines())
+                .anyMatch(line -> line.contains("cannot start"))
+                .noneMatch(line -> line.startsWith("\tat "));
+        assertThat(serve.waitFor()).isEqualTo(2);
     }
 
     @Test

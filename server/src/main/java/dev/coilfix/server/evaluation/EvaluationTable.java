@@ -12,7 +12,7 @@ public final class EvaluationTable {
 
     public static void print(JsonNode report, PrintWriter out) {
         out.printf(
-                "%s trials of %s agents, %s model%n%n",
+                "Trials: %s. Agents: %s. Model: %s.%n%n",
                 report.get("trials"), report.get("agents"), report.get("model").asString());
         out.printf(
                 ROW,

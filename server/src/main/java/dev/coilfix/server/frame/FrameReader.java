@@ -16,10 +16,12 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
@@ -31,7 +33,7 @@ public final class FrameReader {
     public static final int MOST_AGENTS = 500;
 
     /** How far a sender's clock may run ahead of the server's. */
-    private static final Duration CLOCK_TOLERANCE = Duration.ofSeconds(5);
+    public static final Duration CLOCK_TOLERANCE = Duration.ofSeconds(5);
 
     private static final int MOST_WARNINGS = 5;
     private static final List<String> FRAME_FIELDS = List.of("time", "links", "references");
@@ -53,7 +55,7 @@ public final class FrameReader {
         site.nodes().forEach(node -> knownByFoldedId.put(Ids.folded(node.id()), node.id()));
     }
 
-    /** Makes a reader for a request, which refuses times in the future and knows the agents that the site is hearing. */
+    /** Makes a reader for a request, which refuses times in the future and knows the agents that the site has heard. */
     public static FrameReader ofRequest(Site site, Collection<String> heardAgents, Instant arrival) {
         return new FrameReader(site, heardAgents, () -> arrival, true);
     }
@@ -88,7 +90,10 @@ public final class FrameReader {
 
     private Frame frame(Value frame) {
         warnOfUnknownFields(frame, FRAME_FIELDS);
-        Instant time = frame.optional("time").map(this::time).orElseGet(arrival);
+        Instant time = frame.optional("time")
+                .map(this::time)
+                .or(() -> newestLinkTime(frame))
+                .orElseGet(arrival);
         List<Frame.Reading> readings = new ArrayList<>();
         Set<String> ids = new HashSet<>();
         for (Value value : frame.required("links").items()) {
@@ -103,6 +108,14 @@ public final class FrameReader {
             throw frame.required("links").error("names " + ids.size() + " agents, but a frame may have " + MOST_AGENTS);
         }
         return new Frame(time, readings);
+    }
+
+    /** Readings that all say when they were taken must not pass as new just because their frame does not. */
+    private Optional<Instant> newestLinkTime(Value frame) {
+        List<Value> links = frame.required("links").items();
+        return links.stream().allMatch(link -> link.optional("time").isPresent())
+                ? links.stream().map(link -> time(link.required("time"))).max(Comparator.naturalOrder())
+                : Optional.empty();
     }
 
     private Link link(Value value) {
@@ -125,8 +138,8 @@ public final class FrameReader {
         }
         String id = Ids.read(value);
         if (known != null) {
-            throw value.error(
-                    "is " + value + ", which differs from \"" + known + "\" only in letter case: use that id");
+            throw value.error("is " + value + ", which differs from \"" + known
+                    + "\" only in letter case: use that id, or list this one in the site in its place");
         }
         if (site.unknownAgents() == Site.UnknownAgents.REFUSE) {
             throw value.error(

@@ -141,7 +141,8 @@ public final class Documents {
         // The parser's own settings and source references mean nothing to whoever wrote the document.
         String cause = String.valueOf(e.getOriginalMessage())
                 .replaceAll("\\[Source: [^;]*; ([^]]*)]", "$1")
-                .replaceAll("(?s)(: enable `| \\(not recognized as one|, from `).*", "")
+                .replaceAll(", from `[^`]*`", "")
+                .replaceAll("(?s)(: enable `| \\(not recognized as one).*", "")
                 .replaceAll("\\s+", " ")
                 .replace(" in reader, line", " at line");
         return new InputException(where + "this is not valid " + format + ": " + cause.strip());

@@ -5,7 +5,6 @@ import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.site.Site;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -23,14 +22,13 @@ public final class SceneBuilder {
     private final String siteId;
     private final Set<String> anchors;
     private final LinkWindow window;
-    private final Duration memory;
-    private final Map<String, PoseReport> recent = new HashMap<>();
+    private final Recent<String, PoseReport> recent;
 
     public SceneBuilder(String siteId, Site site) {
         this.siteId = siteId;
         anchors = site.anchors().stream().map(Site.Anchor::id).collect(Collectors.toSet());
         window = new LinkWindow(site.frameWindow());
-        memory = Objects.requireNonNullElse(site.lostAfter(), Site.USUAL_SILENCE);
+        recent = new Recent<>(Objects.requireNonNullElse(site.lostAfter(), Site.USUAL_SILENCE), PoseReport::time);
     }
 
     public Scene build(Frame frame, long number) {
@@ -48,11 +46,8 @@ public final class SceneBuilder {
                             carriedOver.merge(id, reading.time(), (one, other) -> one.isAfter(other) ? one : other));
         }
 
-        recent.values()
-                .removeIf(pose ->
-                        Duration.between(pose.time(), frame.time()).abs().compareTo(memory) > 0);
-        Solution previous =
-                Solution.of(recent.values().stream().map(PoseReport::estimate).toList());
+        Solution previous = Solution.of(
+                recent.around(frame.time()).stream().map(PoseReport::estimate).toList());
         return new Scene(siteId, number, frame.time(), links, heard, carriedOver, previous);
     }
 

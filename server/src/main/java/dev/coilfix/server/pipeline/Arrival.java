@@ -9,8 +9,7 @@ public record Arrival(Instant time, long nanos) {
         return new Arrival(Instant.now().truncatedTo(ChronoUnit.MICROS), System.nanoTime());
     }
 
-    /** Returns where a frame stands in its site's order. A sender whose clock is fast must not shut out later frames. */
-    Instant orderOf(Instant frameTime) {
-        return frameTime.isAfter(time) ? time : frameTime;
+    FrameOrder orderOf(Instant frameTime) {
+        return new FrameOrder(frameTime, time);
     }
 }

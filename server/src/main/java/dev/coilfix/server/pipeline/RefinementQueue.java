@@ -1,6 +1,5 @@
 package dev.coilfix.server.pipeline;
 
-import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Set;
@@ -22,7 +21,7 @@ final class RefinementQueue {
     static final int MOST_WAITING = 1024;
 
     /** A frame's refinement. The work reports its own failures. */
-    record Job(Set<String> agents, Instant order, boolean skippable, Runnable work) {
+    record Job(Set<String> agents, FrameOrder order, boolean skippable, Runnable work) {
         boolean replaces(Job earlier) {
             return earlier.skippable && !order.isBefore(earlier.order) && agents.containsAll(earlier.agents);
         }

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 final class Silence {
     private static final int INTERVALS_MISSED = 5;
 
-    private final long[] intervals = new long[16];
+    private final long[] intervals = new long[8];
     private long intervalCount;
     private long lastHeard;
 

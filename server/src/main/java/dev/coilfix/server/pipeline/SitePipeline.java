@@ -72,7 +72,7 @@ public final class SitePipeline {
 
     /** Returns a reader that checks frames against the site as it now is. It may block. */
     public FrameReader reader(Arrival arrival) {
-        return locked(() -> FrameReader.ofRequest(setup.site, roster.heardAgents(), arrival.time()));
+        return locked(() -> FrameReader.ofRequest(setup.site, roster.ids(), arrival.time()));
     }
 
     /**

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Repository;
 
@@ -37,15 +38,12 @@ class SiteTable {
         jdbc.sql("DELETE FROM site WHERE id = ?").param(id).update();
     }
 
-    /** Reserves some frame numbers and returns the first. The caller keeps other writers out. */
-    long reserveFrames(String id, long count) {
-        long first = jdbc.sql("SELECT frames_reserved FROM site WHERE id = ?")
-                .param(id)
+    /** Reserves some frame numbers and returns the first, or nothing if the site is gone. */
+    Optional<Long> reserveFrames(String id, long count) {
+        return jdbc.sql("UPDATE site SET frames_reserved = frames_reserved + ? WHERE id = ? RETURNING frames_reserved")
+                .params(count, id)
                 .query(Long.class)
-                .single();
-        jdbc.sql("UPDATE site SET frames_reserved = ? WHERE id = ?")
-                .params(first + count, id)
-                .update();
-        return first;
+                .optional()
+                .map(end -> end - count);
     }
 }

@@ -118,6 +118,6 @@ public class Sites {
 
     /** Durably reserves frame numbers that the site has never used, and returns the first. */
     public long reserveFrames(String id, long count) {
-        return table.reserveFrames(id, count);
+        return table.reserveFrames(id, count).orElseThrow(() -> notFound(id));
     }
 }

@@ -52,7 +52,7 @@ class PoseController {
 
     @GetMapping
     ResponseEntity<byte[]> newest(@PathVariable String site, ServerHttpRequest request) {
-        List<PoseReport> poses = logs.of(site).newestAfter(0, filter(request)).events().stream()
+        List<PoseReport> poses = logs.of(site).current(filter(request)).events().stream()
                 .map(event -> event.pose)
                 .toList();
         return Bodies.ok(PoseJson.write(poses, List.of(), Json.object()));
@@ -123,8 +123,8 @@ class PoseController {
             return Duration.ZERO;
         }
         if (!(maxRateHz >= LEAST_RATE_HZ) || maxRateHz.isInfinite()) {
-            throw new InputException(
-                    "maxRateHz must be a number above zero, but is " + maxRateHz + ": leave it out to get every pose");
+            throw new InputException("maxRateHz must be a number of at least 0.000001, but is " + maxRateHz
+                    + ": leave it out to get every pose");
         }
         return Duration.ofNanos(Math.round(1e9 / maxRateHz));
     }

@@ -6,7 +6,9 @@ import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
@@ -28,6 +31,9 @@ final class PoseLog {
 
     private final @Nullable PoseEvent[] ring = new PoseEvent[CAPACITY];
     private final Map<String, Map<Stage, PoseEvent>> newest = new LinkedHashMap<>();
+    /** The last events of forgotten agents, which a subscriber that skips to the newest must still get. */
+    private final Deque<PoseEvent> farewells = new ArrayDeque<>();
+
     private final Sinks.One<Ending> ending = Sinks.one();
     private long lastId = firstId - 1;
     private Sinks.@Nullable Empty<Void> change;
@@ -58,7 +64,12 @@ final class PoseLog {
     }
 
     synchronized void forget(String agent) {
+        farewells.removeIf(event -> event.pose.agent().equals(agent));
+        farewells.addAll(newest.getOrDefault(agent, Map.of()).values());
         newest.remove(agent);
+        while (farewells.size() > CAPACITY) {
+            farewells.remove();
+        }
     }
 
     /** Completes once there is an event after an id. */
@@ -76,14 +87,22 @@ final class PoseLog {
         return id >= firstId && id <= lastId;
     }
 
-    /** Returns each agent's newest wanted events, of those after an id, in the order of the agents. */
+    /** Returns each agent's newest wanted events, in the order of the agents. */
+    synchronized Batch current(Predicate<PoseReport> wanted) {
+        return new Batch(newestEvents().filter(event -> wanted.test(event.pose)).toList(), lastId);
+    }
+
+    /** Returns the newest wanted events of the agents that have had any after an id. */
     synchronized Batch newestAfter(long id, Predicate<PoseReport> wanted) {
         return new Batch(
-                newest.values().stream()
-                        .flatMap(byStage -> byStage.values().stream())
+                Stream.concat(farewells.stream(), newestEvents())
                         .filter(event -> event.id > id && wanted.test(event.pose))
                         .toList(),
                 lastId);
+    }
+
+    private Stream<PoseEvent> newestEvents() {
+        return newest.values().stream().flatMap(byStage -> byStage.values().stream());
     }
 
     /** Returns up to so many of the wanted events that follow an id, or nothing if the log no longer reaches back to it. */

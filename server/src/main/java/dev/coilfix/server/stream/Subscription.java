@@ -52,7 +52,7 @@ final class Subscription {
             return opening.getBytes(UTF_8);
         }
         String gap = lastEventId == null ? "" : gap("Last-Event-ID is not from this run of the site");
-        return chunk(opening + gap, log.newestAfter(0, wanted), now);
+        return chunk(opening + gap, log.current(wanted), now);
     }
 
     /** Returns what is due now, which may be nothing. */

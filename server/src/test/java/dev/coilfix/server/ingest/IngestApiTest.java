@@ -146,6 +146,56 @@ class IngestApiTest {
     }
 
     @Test
+    void aFastClocksOwnFramesKeepTheirOrder() {
+        String site = api.newSite(Samples.site());
+        Instant ahead = Instant.now().plusMillis(4900);
+        List<JsonNode> newer = api.post(site + "/measurements?wait=refined", at(ahead, Samples.frame(1, 1)))
+                .poses();
+        api.post(site + "/measurements?wait=refined", at(ahead.minusMillis(100), Samples.frame(1, 2)));
+        assertThat(api.get(site + "/poses").poses()).isEqualTo(newer);
+    }
+
+    @Test
+    void aFrameWithNoTimeIsAsOldAsItsLinksSay() {
+        ObjectNode frame = Samples.frame(1, 1);
+        frame.withArray("links").forEach(link -> ((ObjectNode) link).put("time", "2026-01-05T10:00:00Z"));
+        assertThat(api.post(api.newSite(Samples.site()) + "/measurements", frame)
+                        .poses()
+                        .get(0)
+                        .get("time")
+                        .asString())
+                .startsWith("2026-01-05T10");
+    }
+
+    @Test
+    void anIdKeepsItsLetterCaseAfterItsAgentIsLost() {
+        String site = api.newSite(Samples.site().put("lostAfterMs", 1));
+        String upper = Samples.frame(1, 1).toString().replace("g0", "G0");
+        api.post(site + "/measurements?wait=refined", Samples.frame(1, 1));
+        await().until(() -> api.get(site + "/poses").body().contains("lost"));
+        api.post(site + "/measurements", upper).assertProblem(400, "letter case");
+        api.put(site + "/agents/G0", "{}");
+        api.post(site + "/measurements?wait=refined", upper);
+        assertThat(api.get(site + "/poses").json().findValuesAsString("agent")).containsExactly("G0");
+    }
+
+    @Test
+    void aLateOrEarlyFrameTakesNothingFromTheWindow() {
+        String site = api.newSite(Samples.site().put("frameWindowMs", 100));
+        Instant now = Instant.now();
+        ObjectNode whole = Samples.only(Samples.frame(2, 1), "g0>a.");
+        api.post(site + "/measurements", at(now, whole));
+        api.post(site + "/measurements", at(now.minusSeconds(60), whole));
+        api.post(site + "/measurements", at(now.plusSeconds(3), Samples.only(Samples.frame(2, 1), "g1>a.")));
+        for (Instant time : List.of(now.plusMillis(10), now.minusSeconds(60))) {
+            JsonNode pose = api.post(site + "/measurements?wait=refined", at(time, Samples.only(whole, "g0>a0")))
+                    .poses()
+                    .get(0);
+            assertThat(pose.get("links").asInt()).isEqualTo(4);
+        }
+    }
+
+    @Test
     void aChangeToTheSiteTakesEffectOnTheNextFrame() {
         String site = api.newSite(Samples.site());
         ObjectNode frame = Samples.only(Samples.frame(1, 1), "g0>a0");

@@ -20,7 +20,10 @@ class RefinementQueueTest {
 
     private void add(int frame, boolean skippable, String... agents) {
         queue.add(new RefinementQueue.Job(
-                Set.of(agents), Instant.ofEpochSecond(frame), skippable, () -> refined.add(frame)));
+                Set.of(agents),
+                new FrameOrder(Instant.ofEpochSecond(frame), Instant.MAX),
+                skippable,
+                () -> refined.add(frame)));
     }
 
     private List<Integer> drain() {

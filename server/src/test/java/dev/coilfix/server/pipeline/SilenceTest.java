@@ -16,6 +16,7 @@ class SilenceTest {
     @CsvSource({
         "one frame, 0, 2",
         "a fast sender, 0 0.01 0.02 0.03, 2",
+        "a fast sender after two pauses, 0 4 8 8.1 8.2 8.3 8.4 8.5 8.6 8.7, 2",
         "a slow analyser, 0 10, 50",
         "a scanner's bursts, 0 0.01 0.02 4.02 4.03 4.04 8.04 8.05, 20",
         "a fast sender after an outage, 0 0.01 0.02 3600 3600.01, 2"

@@ -51,7 +51,7 @@ class SubscriptionTest {
     @Test
     void oldEventsAreReplayedToOneWhoResumesWhileTheLogHasThem() {
         publish("g0", 0, 0);
-        String id = String.valueOf(log.newestAfter(0, pose -> true).upTo());
+        String id = String.valueOf(log.current(pose -> true).upTo());
         IntStream.range(1, 3).forEach(frame -> publish("g0", frame, 0));
         Subscription early = subscribe("g0", Duration.ZERO), late = subscribe("g0", Duration.ZERO);
         assertThat(contents(early.open(id, 60 * SECOND))).isEmpty();
@@ -63,6 +63,16 @@ class SubscriptionTest {
         assertThat(contents(early.next(60 * SECOND)))
                 .as("missed nothing of its own")
                 .isEmpty();
+    }
+
+    @Test
+    void aForgottenAgentsLastEventReachesARateLimitedSubscriberButNoNewOne() {
+        Subscription subscription = subscribe("g0", Duration.ofSeconds(1));
+        subscription.open(null, 0);
+        publish("g0", 7, 0);
+        log.forget("g0");
+        assertThat(contents(subscription.next(SECOND))).containsExactly("7");
+        assertThat(contents(subscribe("g0", Duration.ZERO).open(null, SECOND))).isEmpty();
     }
 
     @Test
