@@ -84,12 +84,12 @@ public final class Plots {
                     .valueStream()
                     .mapToDouble(error -> 1e3 * error.asDouble())
                     .toArray();
-            line(
-                    chart,
-                    name,
-                    errors,
-                    IntStream.range(0, errors.length).asDoubleStream().toArray(),
-                    starts > 0);
+            // The first is the one least error, not none. Evenly spaced values would also make XChart label every
+            // third.
+            double[] percents = IntStream.range(0, errors.length)
+                    .mapToDouble(percent -> Math.max(0.01, percent))
+                    .toArray();
+            line(chart, name, errors, percents, starts > 0);
         }
         return chart;
     }
@@ -105,7 +105,7 @@ public final class Plots {
                 .setChartBackgroundColor(Color.WHITE)
                 .setSeriesColors(Arrays.stream(COLOURS).mapToObj(Color::new).toArray(Color[]::new));
         chart.getStyler().setPlotGridLinesColor(new Color(0xE5E5E5)).setXAxisLogarithmicDecadeOnly(true);
-        chart.getStyler().setYAxisTickMarkSpacingHint(90);
+
         chart.getStyler().setDecimalPattern("#,##0.##");
         return chart;
     }
