@@ -19,7 +19,7 @@ final class Folding {
     private static final String ALL_ZERO = "its readings are all zero";
     private static final String TOO_STRONG =
             "its readings are too strong for these coils at any distance: they must be linear channel gains, not decibels or raw counts";
-    private static final String DEAD = "its readings are at the noise level";
+    static final String DEAD = "its readings are at the noise level";
 
     final LinkGraph graph;
     private final List<Link> links;

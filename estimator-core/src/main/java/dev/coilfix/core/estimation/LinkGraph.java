@@ -85,7 +85,7 @@ final class LinkGraph {
         }
 
         if (agent.fault == null && !agent.pairs.isEmpty()) {
-            return "its readings are at the noise level";
+            return Folding.DEAD;
         }
         return agent.fault != null ? agent.fault : "the frame has no link to it";
     }

@@ -16,8 +16,8 @@ import java.util.stream.Stream;
 
 /**
  * The paper's plain least squares, from given or random starts. It minimises the same cost as {@link TurboLs}, but from
- * a random start it often ends in a wrong minimum, and is then distorted by its residual or by its distance from pairML's pose. Only the
- * links choose between mirror images here, never bounds or previous poses.
+ * a random start it often ends in a wrong minimum, and is then distorted by its residual or by its distance from
+ * pairML's pose. Only the links choose between mirror images here, never bounds or previous poses.
  */
 public final class NumLs implements Estimator {
     private static final int DEFAULT_STARTS = 5;

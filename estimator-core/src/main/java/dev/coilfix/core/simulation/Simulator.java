@@ -1,5 +1,7 @@
 package dev.coilfix.core.simulation;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
@@ -8,12 +10,14 @@ import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -66,28 +70,21 @@ public final class Simulator {
 
     /** Returns the same links as {@link #measure}, without noise. */
     public List<Link> measureExactly(Map<String, Pose> agents) {
-        return links(agents, this::link);
+        Function<String, Pose> poseOf = id -> requireNonNull(network.anchors().getOrDefault(id, agents.get(id)));
+        return blankLinks(agents).stream()
+                .map(blank -> link(blank.tx(), poseOf.apply(blank.tx()), blank.rx(), poseOf.apply(blank.rx())))
+                .toList();
     }
 
     /** Returns the same links as {@link #measure} with zero matrices, which is all that a bound needs and far quicker. */
     public List<Link> blankLinks(Map<String, Pose> agents) {
-        return links(agents, (tx, txPose, rx, rxPose) -> Link.of(tx, rx, Matrix3.ZERO, Matrix3.ZERO));
-    }
-
-    private interface Instrument {
-        Link read(String tx, Pose txPose, String rx, Pose rxPose);
-    }
-
-    private List<Link> links(Map<String, Pose> agents, Instrument instrument) {
-        Map<String, Pose> receivers = new LinkedHashMap<>(agents);
-        receivers.putAll(network.anchors());
-        List<Link> links = new ArrayList<>();
-        agents.forEach((tx, txPose) -> receivers.forEach((rx, rxPose) -> {
-            if (!tx.equals(rx)) {
-                links.add(instrument.read(tx, txPose, rx, rxPose));
-            }
-        }));
-        return links;
+        Set<String> receivers = new LinkedHashSet<>(agents.keySet());
+        receivers.addAll(network.anchors().keySet());
+        return agents.keySet().stream()
+                .flatMap(tx -> receivers.stream()
+                        .filter(rx -> !rx.equals(tx))
+                        .map(rx -> Link.of(tx, rx, Matrix3.ZERO, Matrix3.ZERO)))
+                .toList();
     }
 
     private Link link(String tx, Pose txPose, String rx, Pose rxPose) {

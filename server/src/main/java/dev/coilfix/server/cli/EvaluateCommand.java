@@ -6,6 +6,7 @@ import dev.coilfix.core.simulation.PaperRoom;
 import dev.coilfix.server.evaluation.Evaluation;
 import dev.coilfix.server.evaluation.EvaluationTable;
 import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Words;
 import dev.coilfix.server.locate.EstimatorKind;
 import java.nio.file.Path;
 import java.util.List;
@@ -55,7 +56,7 @@ final class EvaluateCommand extends Subcommand {
         Evaluation evaluation = new Evaluation(
                 network,
                 agents,
-                between("--trials", trials == null ? USUAL_POSES / agents : trials, 1, 10_000_000 / agents),
+                Words.between("--trials", trials == null ? USUAL_POSES / agents : trials, 1, 10_000_000 / agents),
                 options.seed,
                 estimatorName == null ? null : EstimatorKind.parse("--estimator", estimatorName));
         SimulationOptions.run(() -> {

@@ -17,11 +17,6 @@ final class InputFiles {
         return read(file, in -> SiteReader.read(in.readAllBytes()));
     }
 
-    /** Returns the id that a site's poses carry when it comes from a file: the file's name without its ending. */
-    static String siteId(Path file) {
-        return String.valueOf(file.getFileName()).replaceFirst("\\.[^.]*$", "");
-    }
-
     interface Parser<T> {
         T parse(InputStream in) throws IOException;
     }

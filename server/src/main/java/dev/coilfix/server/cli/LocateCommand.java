@@ -16,17 +16,17 @@ import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.site.Site;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "locate", description = "Turns frames into poses, as JSON Lines.")
 final class LocateCommand extends Subcommand {
-    @Option(names = "--site", required = true, paramLabel = "FILE", description = "The site, as JSON or YAML.")
-    private @Nullable Path siteFile;
+    @Mixin
+    private final SiteOption siteOption = new SiteOption();
 
     @Option(
             names = "--estimator",
@@ -58,10 +58,10 @@ final class LocateCommand extends Subcommand {
     @Override
     public void run() {
         EstimatorKind kind = kind();
-        Site site = InputFiles.site(requireNonNull(siteFile));
+        Site site = siteOption.read();
         Estimator estimator = kind.create(site.network(), !noCooperation, starts);
-        SceneBuilder scenes = new SceneBuilder(InputFiles.siteId(siteFile), site);
-        FrameReader reader = FrameReader.ofFile(site, Clock.systemUTC());
+        SceneBuilder scenes = new SceneBuilder(siteOption.id(), site);
+        FrameReader reader = FrameReader.ofFile(site);
         try {
             InputFiles.read(requireNonNull(framesFile), in -> {
                 reader.readEach(in, frame -> locate(frame, scenes, estimator, kind.stage()));

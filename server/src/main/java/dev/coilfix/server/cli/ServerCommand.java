@@ -2,6 +2,7 @@ package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
 import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Words;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -21,7 +22,7 @@ abstract class ServerCommand extends Subcommand {
 
     ConfigurableApplicationContext start(@Nullable Path configFile) {
         if (port != null) {
-            settings.put("server.port", String.valueOf(between("--port", port, 0, 65535)));
+            settings.put("server.port", String.valueOf(Words.between("--port", port, 0, 65535)));
         }
         try {
             return CoilfixServer.start(settings, configFile);

@@ -1,15 +1,12 @@
 package dev.coilfix.server.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.server.frame.FrameWriter;
-import java.nio.file.Path;
+import dev.coilfix.server.json.Words;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -18,8 +15,8 @@ import picocli.CommandLine.Option;
         name = "simulate",
         description = "Makes frames of agents at random poses, with the truth as references, as JSON Lines.")
 final class SimulateCommand extends Subcommand {
-    @Option(names = "--site", required = true, paramLabel = "FILE", description = "The site, as JSON or YAML.")
-    private @Nullable Path siteFile;
+    @Mixin
+    private final SiteOption siteOption = new SiteOption();
 
     @Option(
             names = "--frames",
@@ -33,8 +30,8 @@ final class SimulateCommand extends Subcommand {
 
     @Override
     public void run() {
-        between("--frames", frames, 1, Integer.MAX_VALUE);
-        Network network = InputFiles.site(requireNonNull(siteFile)).network();
+        Words.between("--frames", frames, 1, Integer.MAX_VALUE);
+        Network network = siteOption.read().network();
         int agents = options.agents(network);
         Simulator simulator = new Simulator(network, options.seed);
         SimulationOptions.run(() -> {

@@ -3,6 +3,7 @@ package dev.coilfix.server.cli;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Words;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -25,7 +26,7 @@ final class SimulationOptions {
 
     int agents(Network network) {
         int usual = network.agents().isEmpty() ? USUAL_AGENTS : network.agents().size();
-        return Subcommand.between("--agents", agents == null ? usual : agents, 1, FrameReader.MOST_AGENTS);
+        return Words.between("--agents", agents == null ? usual : agents, 1, FrameReader.MOST_AGENTS);
     }
 
     /** Runs a simulation, whose refusals are about the user's site: no room for the agents, or nowhere to put them. */

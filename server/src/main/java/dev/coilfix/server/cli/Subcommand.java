@@ -2,7 +2,6 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Json;
 import java.io.PrintWriter;
 import java.util.List;
@@ -39,12 +38,5 @@ abstract class Subcommand implements Runnable {
         if (out().checkError()) {
             throw new OutputFailed();
         }
-    }
-
-    static int between(String flag, int value, int least, int most) {
-        if (value < least || value > most) {
-            throw new InputException(flag + " must be between " + least + " and " + most + ", but is " + value);
-        }
-        return value;
     }
 }

@@ -11,7 +11,6 @@ import dev.coilfix.server.json.Value;
 import dev.coilfix.server.site.Site;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
-import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -29,7 +28,7 @@ import java.util.function.Supplier;
 
 /** Reads the frames of one body or file, and checks them against a site. */
 public final class FrameReader {
-    /** The solver's time grows with the cube of the agents, and this many take seconds. */
+    /** The solver's time grows with the cube of the agents. */
     public static final int MOST_AGENTS = 500;
 
     /** How far a sender's clock may run ahead of the server's. */
@@ -61,8 +60,8 @@ public final class FrameReader {
     }
 
     /** Makes a reader for a file or a pipe, where a frame arrives when it is read. */
-    public static FrameReader ofFile(Site site, Clock clock) {
-        return new FrameReader(site, List.of(), clock::instant, false);
+    public static FrameReader ofFile(Site site) {
+        return new FrameReader(site, List.of(), Instant::now, false);
     }
 
     /** Returns complaints about fields that were ignored. */
@@ -90,16 +89,17 @@ public final class FrameReader {
 
     private Frame frame(Value frame) {
         warnOfUnknownFields(frame, FRAME_FIELDS);
-        Instant time = frame.optional("time")
-                .map(this::time)
-                .or(() -> newestLinkTime(frame))
-                .orElseGet(arrival);
+        Optional<Instant> stated = frame.optional("time").map(this::time);
+        List<Value> values = frame.required("links").items();
+        List<Optional<Instant>> linkTimes = values.stream()
+                .map(value -> value.optional("time").map(this::time))
+                .toList();
+        Instant time = stated.or(() -> newestIfAllKnown(linkTimes)).orElseGet(arrival);
         List<Frame.Reading> readings = new ArrayList<>();
         Set<String> ids = new HashSet<>();
-        for (Value value : frame.required("links").items()) {
-            Link link = link(value);
-            readings.add(new Frame.Reading(
-                    link, value.optional("time").map(this::time).orElse(time)));
+        for (int i = 0; i < values.size(); i++) {
+            Link link = link(values.get(i));
+            readings.add(new Frame.Reading(link, linkTimes.get(i).orElse(time)));
             ids.add(link.tx());
             ids.add(link.rx());
         }
@@ -111,10 +111,9 @@ public final class FrameReader {
     }
 
     /** Readings that all say when they were taken must not pass as new just because their frame does not. */
-    private Optional<Instant> newestLinkTime(Value frame) {
-        List<Value> links = frame.required("links").items();
-        return links.stream().allMatch(link -> link.optional("time").isPresent())
-                ? links.stream().map(link -> time(link.required("time"))).max(Comparator.naturalOrder())
+    private static Optional<Instant> newestIfAllKnown(List<Optional<Instant>> linkTimes) {
+        return linkTimes.stream().allMatch(Optional::isPresent)
+                ? linkTimes.stream().flatMap(Optional::stream).max(Comparator.naturalOrder())
                 : Optional.empty();
     }
 

@@ -19,6 +19,8 @@ public final class Times {
             .withZone(ZoneOffset.UTC);
     private static final Pattern UNIX = Pattern.compile("\\d{1,20}(\\.\\d{1,30})?([eE][-+]?\\d{1,2})?");
 
+    private static final Pattern OFFSET_WITHOUT_COLON = Pattern.compile("(T.*[-+]\\d\\d)(\\d\\d)$");
+
     /** As seconds this is the year 5138, and as milliseconds 1973, so the two never meet in real data. */
     private static final double LEAST_MILLISECONDS = 1e11;
 
@@ -43,7 +45,7 @@ public final class Times {
             return Instant.EPOCH.plus(micros.setScale(0, RoundingMode.HALF_EVEN).longValueExact(), ChronoUnit.MICROS);
         }
         // RFC 3339 allows a space for the T, and strftime's %z leaves the colon out of the offset.
-        String standard = text.replace(' ', 'T').replaceFirst("(T.*[-+]\\d\\d)(\\d\\d)$", "$1:$2");
+        String standard = OFFSET_WITHOUT_COLON.matcher(text.replace(' ', 'T')).replaceFirst("$1:$2");
         try {
             if (DateTimeFormatter.ISO_DATE_TIME.parseBest(standard, OffsetDateTime::from, LocalDateTime::from)
                     instanceof OffsetDateTime time) {

@@ -46,7 +46,7 @@ public final class Value {
         return error("must be " + expected + ", but is " + this);
     }
 
-    public String describe(String complaint) {
+    private String describe(String complaint) {
         String path = path();
         return "line " + line + ": " + (path.isEmpty() ? "the document" : path) + " " + complaint;
     }

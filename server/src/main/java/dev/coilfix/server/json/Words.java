@@ -28,6 +28,14 @@ public final class Words {
                         parameter + " must be one of " + list(choices) + ", but is \"" + text + "\""));
     }
 
+    /** Checks the number in a flag or a query parameter. */
+    public static int between(String parameter, int value, int least, int most) {
+        if (value < least || value > most) {
+            throw new InputException(parameter + " must be between " + least + " and " + most + ", but is " + value);
+        }
+        return value;
+    }
+
     /** Returns how a choice is written in documents: an enum constant in lower case, unless it says otherwise. */
     public static String spelling(Object choice) {
         String text = choice.toString();

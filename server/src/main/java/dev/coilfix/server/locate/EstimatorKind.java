@@ -6,7 +6,6 @@ import dev.coilfix.core.estimation.NumLs;
 import dev.coilfix.core.estimation.PairMl;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.network.Network;
-import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Words;
 import dev.coilfix.server.pose.Stage;
 import java.util.List;
@@ -41,9 +40,7 @@ public enum EstimatorKind {
 
     /** Makes the estimator. Only numLS has starts. */
     public Estimator create(Network network, boolean cooperative, int starts) {
-        if (starts < 1 || starts > MOST_STARTS) {
-            throw new InputException("starts must be between 1 and " + MOST_STARTS + ", but is " + starts);
-        }
+        Words.between("starts", starts, 1, MOST_STARTS);
         return switch (this) {
             case PAIR_ML -> cooperative ? new PairMl(network) : new PairMl(network).withoutCooperation();
             case TURBO_LS -> cooperative ? new TurboLs(network) : new TurboLs(network).withoutCooperation();

@@ -31,8 +31,8 @@ final class Recent<K, V> {
 
     void put(K key, V value) {
         Kept<V> kept = byKey.get(key);
-        boolean late = kept != null && timeOf.apply(kept.latest).isAfter(timeOf.apply(value));
-        byKey.put(key, new Kept<>(kept != null && late ? kept.latest : value, value));
+        V latest = kept != null && timeOf.apply(kept.latest).isAfter(timeOf.apply(value)) ? kept.latest : value;
+        byKey.put(key, new Kept<>(latest, value));
         if (byKey.size() > MOST_KEYS) {
             byKey.remove(byKey.keySet().iterator().next());
         }

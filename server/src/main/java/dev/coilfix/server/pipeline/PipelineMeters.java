@@ -28,8 +28,8 @@ final class PipelineMeters {
 
     final Counter frames;
     final Counter skips;
-    final Map<Stage, Timer> solveTimes = new EnumMap<>(Stage.class);
-    final Map<Stage, Timer> latencies = new EnumMap<>(Stage.class);
+    private final Map<Stage, Timer> solveTimes = new EnumMap<>(Stage.class);
+    private final Map<Stage, Timer> latencies = new EnumMap<>(Stage.class);
 
     private final MeterRegistry registry;
     private final Tags tags;

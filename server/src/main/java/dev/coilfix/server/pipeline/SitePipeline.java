@@ -43,7 +43,7 @@ public final class SitePipeline {
     /** A lock that the sweeper can try, so that one site's long frame does not hold up the news of another's silence. */
     private final ReentrantLock lock = new ReentrantLock();
 
-    private volatile Setup setup;
+    private Setup setup;
     private boolean closed;
 
     /** What is made afresh when the site changes: old readings and poses say nothing about moved anchors. */

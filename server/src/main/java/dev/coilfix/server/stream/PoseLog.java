@@ -32,7 +32,7 @@ final class PoseLog {
     private final @Nullable PoseEvent[] ring = new PoseEvent[CAPACITY];
     private final Map<String, Map<Stage, PoseEvent>> newest = new LinkedHashMap<>();
     /** The last events of forgotten agents, which a subscriber that skips to the newest must still get. */
-    private final Deque<PoseEvent> farewells = new ArrayDeque<>();
+    private final Deque<PoseEvent> departed = new ArrayDeque<>();
 
     private final Sinks.One<Ending> ending = Sinks.one();
     private long lastId = firstId - 1;
@@ -64,11 +64,11 @@ final class PoseLog {
     }
 
     synchronized void forget(String agent) {
-        farewells.removeIf(event -> event.pose.agent().equals(agent));
-        farewells.addAll(newest.getOrDefault(agent, Map.of()).values());
+        departed.removeIf(event -> event.pose.agent().equals(agent));
+        departed.addAll(newest.getOrDefault(agent, Map.of()).values());
         newest.remove(agent);
-        while (farewells.size() > CAPACITY) {
-            farewells.remove();
+        while (departed.size() > CAPACITY) {
+            departed.remove();
         }
     }
 
@@ -95,7 +95,7 @@ final class PoseLog {
     /** Returns the newest wanted events of the agents that have had any after an id. */
     synchronized Batch newestAfter(long id, Predicate<PoseReport> wanted) {
         return new Batch(
-                Stream.concat(farewells.stream(), newestEvents())
+                Stream.concat(departed.stream(), newestEvents())
                         .filter(event -> event.id > id && wanted.test(event.pose))
                         .toList(),
                 lastId);

@@ -18,8 +18,8 @@ import reactor.core.publisher.Mono;
  * has been written, so a slow subscriber simply falls behind, and is then brought up to date in one step.
  */
 final class Subscription {
-    static final Duration HEARTBEAT = Duration.ofSeconds(5);
-    static final Duration MOST_LAG = Duration.ofSeconds(1);
+    private static final Duration HEARTBEAT = Duration.ofSeconds(5);
+    private static final Duration MOST_LAG = Duration.ofSeconds(1);
     private static final int MOST_EVENTS_PER_CHUNK = 64;
 
     private final PoseLog log;
