@@ -4,6 +4,7 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.PoseError;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -43,9 +44,9 @@ public final class AgentEstimate {
         return new AgentEstimate(id, Status.UNLOCATED, reason, null, null, Quality.UNKNOWN, rejectedLinks, false);
     }
 
-    static AgentEstimate located(Node agent) {
+    static AgentEstimate located(Node agent, PoseError ofCalibration) {
         Node pivot = agent.mirrorPivot;
-        Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent.position);
+        Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent);
         boolean distorted = agent.quality.distorted();
         // Links that contradict each other fit neither image. A lone link's misfit is the lesser fault beside the
         // mirror.
@@ -59,7 +60,7 @@ public final class AgentEstimate {
                 null,
                 pose,
                 mirror,
-                agent.quality,
+                agent.quality.plus(ofCalibration),
                 agent.rejectedLinks,
                 status == Status.OK || agent.onSureTrack);
     }

@@ -2,6 +2,7 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.LoopSeries;
 
 /**
  * Ideal loops far enough apart for the first order of the {@link LoopSeries}. It finds the same minimum as the

@@ -12,7 +12,7 @@ import java.util.Optional;
 
 /**
  * How much a set of links can say about agents at known poses, and so the least error that an unbiased estimator can
- * have. Each reading counts, so a pair that is measured in both directions counts twice.
+ * have. Each reading counts, so a pair that is measured in both directions counts twice. The network's model error counts as noise.
  */
 public final class FisherInformation {
     private final List<String> agents;
@@ -40,9 +40,14 @@ public final class FisherInformation {
                 throw new IllegalArgumentException(
                         "the link " + link + " needs both ends to have poses, at two points");
             }
-            if (!tx.anchor || !rx.anchor) {
+            if (!(tx.anchor && rx.anchor) && !tx.coil.dead && !rx.coil.dead) {
                 graph.pair(tx, rx).add(tx, Matrix3.ZERO, graph.prepared.weightOf(link));
             }
+        }
+        if (network.modelError() > 0) {
+            graph.pairs.forEach(pair -> pair.weight /= Pair.inflation(
+                    network.modelError(),
+                    pair.weight * SubcoilKernel.model(pair).squaredNorm()));
         }
         Group.allOf(graph).forEach(this::add);
     }

@@ -24,11 +24,13 @@ final class Folding {
     final LinkGraph graph;
     private final List<Link> links;
     private final boolean cooperative;
+    private final double modelError;
     private final List<Link> outOfPhase = new ArrayList<>();
 
     Folding(PreparedNetwork prepared, List<Link> links, boolean cooperative) {
         this.links = links;
         this.cooperative = cooperative;
+        modelError = prepared.network.modelError();
         graph = new LinkGraph(prepared, links.size());
         List<Link> faint = new ArrayList<>();
         for (Link link : links) {
@@ -36,7 +38,7 @@ final class Folding {
         }
         faint.forEach(this::foldFaint);
         for (Pair pair : graph.pairs) {
-            pair.close();
+            pair.close(modelError);
             double closest = LEAST_SEPARATION * (pair.a.coil.radius + pair.b.coil.radius);
             if (!(pair.corrected.squaredNorm() < pair.energyAt(closest) && Double.isFinite(pair.squaredSnr))) {
                 reject(pair, TOO_STRONG);
@@ -58,6 +60,10 @@ final class Folding {
             Stream.of(tx, rx).filter(end -> end.fault == null).forEach(end -> end.fault = ALONE);
             return;
         }
+        if (tx.coil.dead || rx.coil.dead) {
+            reject(link, (tx.coil.dead ? tx : rx).id + " has a dead subcoil: repair it and calibrate again");
+            return;
+        }
         Matrix3 signal = signal(link, tx, rx);
         double weight = graph.prepared.weightOf(link);
         double energy = signal.squaredNorm();
@@ -65,7 +71,8 @@ final class Folding {
         double stray = weight * (link.re().squaredNorm() + link.im().squaredNorm() - energy);
         // A phase error moves part of the signal out of phase, and what is left reads as a greater distance.
         double lost = stray > Pair.AUDIBLE ? Math.sqrt(squaredSnr + stray) - Math.sqrt(squaredSnr) : 0;
-        if (lost > HARMFUL_LOSS_SIGMAS || (stray > Pair.AUDIBLE && stray > squaredSnr)) {
+        if (lost * lost > HARMFUL_LOSS_SIGMAS * HARMFUL_LOSS_SIGMAS * Pair.inflation(modelError, squaredSnr)
+                || (stray > Pair.AUDIBLE && stray > squaredSnr)) {
             outOfPhase.add(link);
             tx.fault = rx.fault = OUT_OF_PHASE;
         }
@@ -100,10 +107,11 @@ final class Folding {
         if (tx.coil.ideal && rx.coil.ideal) {
             return link.im();
         }
+        NodeCoil from = tx.coil, to = rx.coil;
         return Matrix3.of((row, column) -> {
-            double phase = rx.coil.subcoils.get(row).rxPhaseRad()
-                    + tx.coil.subcoils.get(column).txPhaseRad();
-            return link.im().get(row, column) * Math.cos(phase) - link.re().get(row, column) * Math.sin(phase);
+            double cos = to.rxCos[row] * from.txCos[column] - to.rxSin[row] * from.txSin[column];
+            double sin = to.rxSin[row] * from.txCos[column] + to.rxCos[row] * from.txSin[column];
+            return link.im().get(row, column) * cos - link.re().get(row, column) * sin;
         });
     }
 
@@ -111,7 +119,7 @@ final class Folding {
     void rejectDeadPairs() {
         for (Pair pair : graph.pairs) {
             if (pair.isActive() && !pair.isAudible()) {
-                double expected = pair.energyAt(pair.a.position.distanceTo(pair.b.position));
+                double expected = pair.energyAt(pair.a.centre().distanceTo(pair.b.centre()));
                 if (!(expected < Pair.UNMISSABLE * pair.correctedNoise())) {
                     reject(pair, DEAD);
                 }

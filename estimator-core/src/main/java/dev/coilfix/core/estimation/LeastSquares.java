@@ -86,7 +86,7 @@ final class LeastSquares {
 
     private boolean factorise(Start start, double damping) {
         factorisedAt = new Snapshot(group.agents());
-        if (start == Start.CLOSE) {
+        if (start != Start.BLIND) {
             return equations.factorise(damping, 0);
         }
         return equations.factorise(

@@ -67,7 +67,7 @@ final class LinkGraph {
         for (Node agent : agents) {
             estimates.add(
                     agent.placed
-                            ? AgentEstimate.located(agent)
+                            ? AgentEstimate.located(agent, prepared.network.calibrationError())
                             : AgentEstimate.unlocated(agent.id, whyUnlocated(agent), agent.rejectedLinks));
         }
         return new Solution(estimates, warnings);

@@ -37,7 +37,7 @@ final class MirrorJudge {
         Vector3 position = fix.position(side);
         double positionVariance = fix.ownPositionVariance(), orientationVariance = fix.ownOrientationVariance();
         Quality parent = fix.known().quality;
-        double misfit = 0;
+        double misfit = fix.penalty(side);
         int pairs = 0;
         for (Pair pair : agent.pairs) {
             Node other = pair.other(agent);
@@ -48,7 +48,7 @@ final class MirrorJudge {
                         positionVariance + Math.abs(other.quality.positionVariance() - parent.positionVariance());
                 double turn = orientationVariance
                         + Math.abs(other.quality.orientationVariance() - parent.orientationVariance());
-                double tolerance = other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE;
+                double tolerance = (other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE) + 2 * pair.roughness();
                 double expected =
                         tolerance * tolerance + ERROR_PER_SHIFT * shift * pair.squaredNearness + ERROR_PER_TURN * turn;
                 misfit += relativeError(pair, agent, position, fix.rotation()) / (1 / pair.squaredSnr + expected / 9);
@@ -66,7 +66,7 @@ final class MirrorJudge {
         Node other = pair.other(agent);
         Matrix3 siteFromA = agent == pair.a ? rotation : other.rotation,
                 siteFromB = agent == pair.a ? other.rotation : rotation;
-        Vector3 between = position.minus(other.position);
+        Vector3 between = agent.centreAt(position, rotation).minus(other.centre());
         double nearness = 1 / between.norm();
         Matrix3 field = DipoleKernel.field(between.times(nearness), pair.coupling * nearness * nearness * nearness);
         double error =

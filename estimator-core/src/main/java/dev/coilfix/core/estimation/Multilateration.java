@@ -49,7 +49,7 @@ public final class Multilateration implements Estimator {
                 agent.refusal = "multilateration needs distances to three nodes, and it has " + found.size();
             } else {
                 Witness pairMl = Witness.of(agent);
-                agent.position = fit(agent.position, found);
+                agent.position = agent.positionFor(fit(agent.centre(), found), agent.rotation);
                 agent.quality = quality(agent, found);
                 pairMl.check();
             }
@@ -66,7 +66,7 @@ public final class Multilateration implements Estimator {
                 .stream()
                         .map(pair -> PairFix.of(pair, agent))
                         .map(fix -> new Range(
-                                fix.known().position, fix.offset().norm(), fix.distanceVariance(), fix.pair().readings))
+                                fix.known().centre(), fix.offset().norm(), fix.distanceVariance(), fix.pair().readings))
                         .toList();
     }
 
@@ -92,14 +92,16 @@ public final class Multilateration implements Estimator {
 
     /** The fit ignores the ranges' variances, so its covariance is the sandwich (J'J)^-1 J'VJ (J'J)^-1. */
     private static Quality quality(Node agent, List<Range> ranges) {
-        Matrix3 spread = sumOfDirections(ranges, agent.position, Range::variance);
-        double variance = sumOfDirections(ranges, agent.position, range -> 1)
+        Matrix3 spread = sumOfDirections(ranges, agent.centre(), Range::variance);
+        double variance = sumOfDirections(ranges, agent.centre(), range -> 1)
                 .inverse()
                 .map(inverse -> inverse.times(spread).times(inverse).trace())
                 .orElse(Double.POSITIVE_INFINITY);
         Quality start = agent.quality;
         int readings = ranges.stream().mapToInt(Range::readings).sum();
-        return new Quality(readings, start.residual(), start.distorted(), variance, start.orientationVariance(), null);
+        double swing = start.orientationVariance() * agent.coil.centre.dot(agent.coil.centre) * 2 / 3;
+        return new Quality(
+                readings, start.residual(), start.distorted(), variance + swing, start.orientationVariance(), null);
     }
 
     private static double cost(List<Range> ranges, Vector3 position) {

@@ -61,9 +61,23 @@ final class Node {
         placed = true;
     }
 
-    /** Returns the point opposite another, as seen from this node. A link to this node reads the same at both. */
-    Vector3 mirrorOf(Vector3 point) {
-        return position.times(2).minus(point);
+    /** Returns the middle of its subcoils, which is where a link sees it. */
+    Vector3 centre() {
+        return centreAt(position, rotation);
+    }
+
+    Vector3 centreAt(Vector3 position, Matrix3 rotation) {
+        return coil.centred ? position : position.plus(rotation.times(coil.centre));
+    }
+
+    /** Returns the position at which, turned like this, it has its centre at a point. */
+    Vector3 positionFor(Vector3 centre, Matrix3 rotation) {
+        return coil.centred ? centre : centre.minus(rotation.times(coil.centre));
+    }
+
+    /** Returns an agent's position on the opposite side of this node. A link to this node reads the same at both. */
+    Vector3 mirrorOf(Node agent) {
+        return agent.positionFor(centre().times(2).minus(agent.centre()), agent.rotation);
     }
 
     /** Shifts and turns the node by a step of the solver. Both are along the site's axes. */

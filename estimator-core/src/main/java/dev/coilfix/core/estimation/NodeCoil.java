@@ -7,6 +7,7 @@ import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 
 /** A coil as the solver uses it: at the network's frequency, under its model, with derived values worked out once. */
 final class NodeCoil {
@@ -18,8 +19,19 @@ final class NodeCoil {
     /** The largest squared radius that the model gives a subcoil: zero for dipoles. */
     final double size;
 
-    /** How far the subcoils' centres are from the node's position, at most. */
-    final double offset;
+    /** The mean of the subcoils' centres, in the node's frame. */
+    final Vector3 centre;
+
+    final boolean centred;
+
+    /** How far the subcoils' centres are from their mean, at most. */
+    final double spread;
+
+    /** Whether a subcoil is dead, which makes the node's links useless. */
+    final boolean dead;
+
+    // The cosines and sines of the subcoils' phases.
+    final double[] txCos, txSin, rxCos, rxSin;
 
     /** Undoes the subcoils' gains and axes, when applied on the side of a channel matrix that holds this coil. */
     final Matrix3 correction;
@@ -36,16 +48,30 @@ final class NodeCoil {
                 .mapToDouble(subcoil -> Math.abs(sizeOf(subcoil)))
                 .max()
                 .orElseThrow();
-        offset = subcoils.stream()
-                .mapToDouble(subcoil -> subcoil.centre().norm())
+        centre = subcoils.stream()
+                .map(Subcoil::centre)
+                .reduce(Vector3.ZERO, Vector3::plus)
+                .times(1.0 / 3);
+        centred = centre.norm() == 0;
+        spread = subcoils.stream()
+                .mapToDouble(subcoil -> subcoil.centre().distanceTo(centre))
                 .max()
                 .orElseThrow();
+        dead = coil.hasDeadSubcoil();
+        txCos = each(subcoil -> Math.cos(subcoil.txPhaseRad()));
+        txSin = each(subcoil -> Math.sin(subcoil.txPhaseRad()));
+        rxCos = each(subcoil -> Math.cos(subcoil.rxPhaseRad()));
+        rxSin = each(subcoil -> Math.sin(subcoil.rxPhaseRad()));
         List<Vector3> moments = subcoils.stream()
-                .map(subcoil -> subcoil.axis().times(subcoil.gain()))
+                .map(subcoil -> subcoil.axis().times(dead ? 1 : subcoil.gain()))
                 .toList();
         correction = Matrix3.fromColumns(moments.get(0), moments.get(1), moments.get(2))
                 .inverse()
                 .orElseThrow(() -> new IllegalArgumentException("a coil's gains are too small or too large to undo"));
+    }
+
+    private double[] each(ToDoubleFunction<Subcoil> value) {
+        return subcoils.stream().mapToDouble(value).toArray();
     }
 
     double sizeOf(Subcoil subcoil) {

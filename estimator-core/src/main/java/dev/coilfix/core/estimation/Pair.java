@@ -1,6 +1,8 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.internal.LoopSeries;
+import org.jspecify.annotations.Nullable;
 
 /**
  * All of a frame's readings between two nodes, folded into one weighted mean. By reciprocity, a reading in the other
@@ -49,6 +51,8 @@ final class Pair {
     Kernel kernel = SubcoilKernel.INSTANCE;
     boolean rejected;
 
+    private @Nullable OffCentreFit offCentreFit;
+
     /** The mean's chi-square about the model, at the poses that the solver last tried. */
     double misfit;
 
@@ -77,7 +81,7 @@ final class Pair {
     }
 
     /** Ends the folding: allows for the model's own error, and picks the cheapest kernel that is exact enough. */
-    void close() {
+    void close(double networkError) {
         boolean ideal = a.coil.ideal && b.coil.ideal;
         corrected = ideal ? mean : b.coil.correction.transposed().times(mean).times(a.coil.correction);
         double energy = mean.squaredNorm();
@@ -85,13 +89,43 @@ final class Pair {
         double size = Math.max(a.coil.size, b.coil.size);
         squaredNearness = Math.cbrt(corrected.squaredNorm() / (NORM_PER_GAIN * coupling * coupling));
         closeness = size * squaredNearness;
-        double modelError = MODEL_FLOOR + LoopSeries.errorAfterSecondOrder(closeness);
-        weight = 1 / (1 / weight + modelError * modelError * energy / NORM_PER_GAIN);
+        weight /= inflation(
+                Math.max(MODEL_FLOOR, networkError) + LoopSeries.errorAfterSecondOrder(closeness), squaredSnr);
+        // On real hardware a pair's two directions differ by model error too.
+        scatter /= inflation(networkError, squaredSnr / Math.max(1, readings));
         if (ideal && size == 0) {
             kernel = DipoleKernel.INSTANCE;
         } else if (ideal && FarLoopKernel.suits(this)) {
             kernel = FarLoopKernel.INSTANCE;
         }
+    }
+
+    /** Returns an entry's variance with a model error, which is a share of the signal, over that of the noise alone. */
+    static double inflation(double modelError, double squaredSnr) {
+        return 1 + modelError * modelError * squaredSnr / NORM_PER_GAIN;
+    }
+
+    /** Returns how far the subcoils' centres are spread, as a share of the distance. */
+    double roughness() {
+        return (a.coil.spread + b.coil.spread) * Math.sqrt(squaredNearness);
+    }
+
+    OffCentreFit offCentreFit() {
+        if (offCentreFit == null) {
+            offCentreFit = OffCentreFit.of(this);
+        }
+        return offCentreFit;
+    }
+
+    /** Returns a closed pair's readings between stand-ins for its ends, in the same order or the other. */
+    Pair between(Node first, Node second, boolean sameOrder) {
+        Pair copy = new Pair(first, second);
+        copy.mean = sameOrder ? mean : mean.transposed();
+        copy.corrected = sameOrder ? corrected : corrected.transposed();
+        copy.weight = weight;
+        copy.squaredSnr = squaredSnr;
+        copy.squaredNearness = squaredNearness;
+        return copy;
     }
 
     Node other(Node end) {

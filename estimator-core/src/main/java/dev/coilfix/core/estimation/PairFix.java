@@ -2,6 +2,8 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.LoopSeries;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The paper's closed-form pose of an agent from one pair: pairML.
@@ -9,16 +11,48 @@ import dev.coilfix.core.geometry.Vector3;
  * <p>Turned into the site's frame on the known node's side, the matrix is A = w (1.5 uu' - 0.5 I) R, with R the
  * agent's rotation. Its first left singular vector is therefore u, up to a sign that the pair cannot tell.
  *
- * @param offset from the known node to the agent, or to its mirror image
- * @param squaredError the squared norm of what the best pose leaves unexplained
+ * @param offset from the known node's centre to the agent's, or to its mirror image's
+ * @param squaredError the squared norm of what the closed form leaves unexplained
+ * @param fit the full model's fit, which takes the closed form's place when the subcoils are far off-centre
+ * @param covariance that fit's covariance
  */
-record PairFix(Pair pair, Node known, Vector3 offset, Matrix3 rotation, double squaredError) {
+record PairFix(
+        Pair pair,
+        Node known,
+        Vector3 offset,
+        Matrix3 rotation,
+        double squaredError,
+        @Nullable OffCentreFit fit,
+        @Nullable PoseCovariance covariance) {
+    /** Off-centre subcoils' word against the mirror image is enough to decide, but not to overrule bounds or other links. */
+    private static final double MOST_MIRROR_PENALTY = 60;
     /** The traces of the blocks of the inverse of the {@link DipoleKernel}'s stiffness, in its units of q and w. */
     private static final double POSITION_VARIANCE = 61.0 / 6, ORIENTATION_VARIANCE = 18;
 
     private static final int MOST_SQUARINGS = 30;
 
     static PairFix of(Pair pair, Node agent) {
+        if (pair.roughness() < OffCentreFit.LEAST_ROUGHNESS) {
+            return ofConcentric(pair, agent);
+        }
+        OffCentreFit fit = pair.offCentreFit();
+        Node known = pair.other(agent);
+        Matrix3 rotation = known.rotation.times(
+                agent == pair.b ? fit.rotation() : fit.rotation().transposed());
+        Vector3 offset = agent == pair.b
+                ? known.rotation.times(fit.centre())
+                : rotation.times(fit.centre()).times(-1);
+        return new PairFix(
+                pair,
+                known,
+                offset,
+                rotation,
+                0,
+                fit,
+                OffCentreFit.covariance(pair, agent, offset, rotation).orElse(null));
+    }
+
+    static PairFix ofConcentric(Pair pair, Node agent) {
         Node known = pair.other(agent);
         double scale = Math.sqrt(pair.corrected.squaredNorm());
         Matrix3 a = known.rotation
@@ -39,7 +73,7 @@ record PairFix(Pair pair, Node known, Vector3 offset, Matrix3 rotation, double s
         double gain = (projected.norm() + across / 2) / Pair.NORM_PER_GAIN;
         double distance = Math.cbrt(pair.coupling / (gain * scale));
         double unexplained = Math.max(0, 1 - Pair.NORM_PER_GAIN * gain * gain);
-        return new PairFix(pair, known, u.times(distance), rotation, unexplained * scale * scale);
+        return new PairFix(pair, known, u.times(distance), rotation, unexplained * scale * scale, null, null);
     }
 
     /** Squaring a symmetric matrix over and over leaves only its first eigenvector: a dipole's takes five rounds. */
@@ -66,13 +100,22 @@ record PairFix(Pair pair, Node known, Vector3 offset, Matrix3 rotation, double s
 
     /** Returns one of the two positions that fit: {@code side} is 1 or -1. */
     Vector3 position(int side) {
-        return known.position.plus(offset.times(side));
+        return pair.other(known).positionFor(known.centre().plus(offset.times(side)), rotation);
+    }
+
+    /** Returns the chi-square that the pair itself holds against one of the two positions. */
+    double penalty(int side) {
+        if (fit == null || side == 1) {
+            return 0;
+        }
+        return Math.min(MOST_MIRROR_PENALTY, (fit.mirrorMisfit() - fit.misfit()) / Math.max(1, fit.misfit()));
     }
 
     /** Judges the fix by the pair's three spare degrees of freedom, and adds the known node's errors to its own. */
     Quality quality() {
         double squaredGain = pair.corrected.squaredNorm() / Pair.NORM_PER_GAIN;
-        double chiSquare = squaredError / (relativeVariance() * squaredGain) + pair.scatter;
+        double chiSquare =
+                (fit != null ? fit.misfit() : squaredError / (relativeVariance() * squaredGain)) + pair.scatter;
         Quality inherited = known.quality;
         double swing = inherited.orientationVariance() * offset.dot(offset) * 2 / 3;
         return Quality.ofFit(pair.readings, chiSquare, 9 * pair.readings - 6)
@@ -83,11 +126,16 @@ record PairFix(Pair pair, Node known, Vector3 offset, Matrix3 rotation, double s
     }
 
     double ownPositionVariance() {
-        return POSITION_VARIANCE * relativeVariance() * offset.dot(offset) / (1.5 * 1.5);
+        if (covariance != null) {
+            return covariance.position().trace();
+        }
+        Vector3 arm = pair.other(known).coil.centre;
+        return POSITION_VARIANCE * relativeVariance() * offset.dot(offset) / (1.5 * 1.5)
+                + ownOrientationVariance() * arm.dot(arm) * 2 / 3;
     }
 
     double ownOrientationVariance() {
-        return ORIENTATION_VARIANCE * relativeVariance();
+        return covariance != null ? covariance.orientation().trace() : ORIENTATION_VARIANCE * relativeVariance();
     }
 
     /** Returns the variance of the distance from where the known node is thought to be. */
@@ -98,8 +146,7 @@ record PairFix(Pair pair, Node known, Vector3 offset, Matrix3 rotation, double s
 
     /** Returns an entry's variance over the squared gain: noise, and what concentric dipoles get wrong. */
     private double relativeVariance() {
-        double offCentre = (pair.a.coil.offset + pair.b.coil.offset) / offset.norm();
-        double modelError = LoopSeries.errorOfDipole(pair.closeness) + offCentre;
+        double modelError = covariance != null ? 0 : LoopSeries.errorOfDipole(pair.closeness) + pair.roughness();
         return Pair.NORM_PER_GAIN / (pair.weight * pair.mean.squaredNorm()) + modelError * modelError;
     }
 }

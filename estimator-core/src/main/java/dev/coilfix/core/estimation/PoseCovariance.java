@@ -1,6 +1,7 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.network.PoseError;
 import java.util.Objects;
 
 /** The 6x6 covariance of a pose, ordered as in ROS: x, y and z, then small rotations about the site's axes. */
@@ -9,6 +10,15 @@ public final class PoseCovariance {
 
     PoseCovariance(double[] byRows) {
         this.byRows = byRows;
+    }
+
+    /** Returns this covariance with an error added that is the same in every direction. */
+    PoseCovariance plus(PoseError error) {
+        double[] sum = byRows.clone();
+        for (int i = 0; i < 6; i++) {
+            sum[7 * i] += Math.pow(i < 3 ? error.positionM() : error.orientationRad(), 2) / 3;
+        }
+        return new PoseCovariance(sum);
     }
 
     public double get(int row, int column) {

@@ -1,5 +1,6 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.network.PoseError;
 import org.jspecify.annotations.Nullable;
 
 /** How good one agent's pose is. A variance is the trace of its 3x3 block, and infinite when it is not known. */
@@ -41,6 +42,17 @@ record Quality(
                 found.position().trace(),
                 found.orientation().trace(),
                 found);
+    }
+
+    Quality plus(PoseError error) {
+        if (error.equals(PoseError.NONE)) {
+            return this;
+        }
+        return covariance != null
+                ? withCovariance(covariance.plus(error))
+                : withVariances(
+                        positionVariance + Math.pow(error.positionM(), 2),
+                        orientationVariance + Math.pow(error.orientationRad(), 2));
     }
 
     Quality distortedIf(boolean condition) {

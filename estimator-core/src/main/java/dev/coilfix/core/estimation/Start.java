@@ -5,6 +5,9 @@ enum Start {
     /** From pairML. Damping is off until a step fails, and is then a share of each agent's own stiffness (Marquardt). */
     CLOSE(0, 1e-6, 200),
 
+    /** One try of several, from a pose that may be far off. It is damped like a close one, but soon given up. */
+    ROUGH(0, 1e-3, 30),
+
     /**
      * From anywhere. An agent's own stiffness means little where it does not belong, and a small one would throw it out
      * of the room, so all agents are damped alike (Levenberg), by a share of the loudest pair's signal.

@@ -1,6 +1,8 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.LoopSeries;
 import dev.coilfix.core.network.Subcoil;
 import java.util.Arrays;
 
@@ -41,8 +43,15 @@ enum SubcoilKernel implements Kernel {
         }
     }
 
+    /** Returns the matrix that the model expects at the nodes' present poses. */
+    static Matrix3 model(Pair pair) {
+        LoopSeries series = new LoopSeries();
+        double[] unused = new double[6];
+        return Matrix3.of((row, column) -> entry(pair, row, column, series, unused));
+    }
+
     /** Returns one entry of the model's matrix, and writes its derivative by b's shift and turn. */
-    static double entry(Pair pair, int row, int column, LoopSeries f, double[] slope) {
+    private static double entry(Pair pair, int row, int column, LoopSeries f, double[] slope) {
         Node a = pair.a, b = pair.b;
         Subcoil ofA = a.coil.subcoils.get(column), ofB = b.coil.subcoils.get(row);
         Vector3 m = a.rotation.times(ofA.axis()), n = b.rotation.times(ofB.axis());
@@ -54,10 +63,7 @@ enum SubcoilKernel implements Kernel {
         double w = pair.coupling * ofA.gain() * ofB.gain() * squared * nearness;
         f.evaluate(c, k, n.dot(m), b.coil.sizeOf(ofB) * squared, a.coil.sizeOf(ofA) * squared);
 
-        Vector3 byShift = u.times(f.byLogR - f.byC * c - f.byK * k)
-                .plus(n.times(f.byC))
-                .plus(m.times(f.byK))
-                .times(w * nearness);
+        Vector3 byShift = f.byShift(u, n, m).times(w * nearness);
         Vector3 byTurn = n.cross(u.times(w * f.byC).plus(m.times(w * f.byG))).plus(arm.cross(byShift));
         Kernel.store(byShift, byTurn, slope);
         return w * f.value;

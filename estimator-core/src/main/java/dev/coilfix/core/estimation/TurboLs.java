@@ -35,13 +35,19 @@ public final class TurboLs implements Estimator {
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
-        Folding folding = new Folding(network, links, cooperative);
-        Placement.of(folding.graph, Ranking.LOUDEST_FIRST, previous);
-        folding.rejectDeadPairs();
-        for (Group group : Group.allOf(folding.graph)) {
+        LinkGraph graph = started(network, links, cooperative, previous);
+        for (Group group : Group.allOf(graph)) {
             LeastSquares fit = new LeastSquares(group);
             fit.assess(fit.minimise(Start.CLOSE), withCovariance);
         }
-        return folding.graph.solution();
+        return graph.solution();
+    }
+
+    /** Returns a frame's graph with its agents at the poses that the fit starts from. */
+    static LinkGraph started(PreparedNetwork network, List<Link> links, boolean cooperative, Solution previous) {
+        Folding folding = new Folding(network, links, cooperative);
+        Placement.of(folding.graph, Ranking.LOUDEST_FIRST, previous);
+        folding.rejectDeadPairs();
+        return folding.graph;
     }
 }

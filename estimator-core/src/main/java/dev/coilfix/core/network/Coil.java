@@ -67,6 +67,11 @@ public final class Coil {
         return subcoils.equals(idealSubcoils(diameterM));
     }
 
+    /** Says whether a subcoil has a gain of zero. Estimators leave such a node's links out. */
+    public boolean hasDeadSubcoil() {
+        return subcoils.stream().anyMatch(subcoil -> subcoil.gain() == 0);
+    }
+
     /**
      * Returns this coil's factor of the coupling constant. Two coils' factors multiply to the channel gain of coaxial
      * subcoils one metre apart, mu f A1 A2 n1 n2 / sqrt(4 R1 R2).

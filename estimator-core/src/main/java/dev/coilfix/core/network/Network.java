@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 public final class Network {
     private final double frequencyHz;
     private final double noiseSigma;
+    private final double modelError;
+    private final PoseError calibrationError;
     private final Coil defaultCoil;
     private final CoilModel model;
     private final @Nullable Box bounds;
@@ -28,6 +30,8 @@ public final class Network {
     private Network(Builder builder) {
         frequencyHz = builder.frequencyHz;
         noiseSigma = builder.noiseSigma;
+        modelError = builder.modelError;
+        calibrationError = builder.calibrationError;
         defaultCoil = builder.defaultCoil;
         model = builder.model;
         bounds = builder.bounds;
@@ -52,6 +56,19 @@ public final class Network {
 
     public double noiseSigma() {
         return noiseSigma;
+    }
+
+    /** Returns how far real readings stray from the model: an entry's standard deviation, as a share of the signal. */
+    public double modelError() {
+        return modelError;
+    }
+
+    /**
+     * Returns what the calibration adds to every pose's error bars: its own uncertainty, and model error that looks
+     * like a change of pose and so shows in no residual.
+     */
+    public PoseError calibrationError() {
+        return calibrationError;
     }
 
     public CoilModel model() {
@@ -90,6 +107,8 @@ public final class Network {
         private final List<String> agents = new ArrayList<>();
         private final Map<String, Coil> coils = new HashMap<>();
         private CoilModel model = CoilModel.LOOP;
+        private double modelError;
+        private PoseError calibrationError = PoseError.NONE;
         private @Nullable Box bounds;
 
         private Builder(double frequencyHz, double noiseSigma, Coil defaultCoil) {
@@ -100,6 +119,21 @@ public final class Network {
 
         public Builder model(CoilModel model) {
             this.model = model;
+            return this;
+        }
+
+        /** Sets {@link Network#modelError()}, which is otherwise zero. */
+        public Builder modelError(double share) {
+            if (!(share >= 0 && share <= 1)) {
+                throw new IllegalArgumentException("modelError must be between 0 and 1, but is " + share);
+            }
+            modelError = share;
+            return this;
+        }
+
+        /** Sets {@link Network#calibrationError()}, which is otherwise none. */
+        public Builder calibrationError(PoseError error) {
+            calibrationError = error;
             return this;
         }
 

@@ -5,7 +5,7 @@ import dev.coilfix.core.geometry.Vector3;
 /**
  * One of a node's three windings, in the node's frame.
  *
- * @param gain relative to the coil's nominal values; negative when wound or wired backwards
+ * @param gain relative to the coil's nominal values; negative when wound or wired backwards, and zero when dead
  * @param txPhaseRad the phase that it adds when transmitting
  * @param rxPhaseRad the phase that it adds when receiving
  * @param axis the direction of its axis, scaled here to unit length
@@ -15,9 +15,10 @@ import dev.coilfix.core.geometry.Vector3;
 public record Subcoil(
         double gain, double txPhaseRad, double rxPhaseRad, Vector3 axis, Vector3 centre, double radiusSquaredM2) {
     public Subcoil {
-        if (gain == 0 || !Double.isFinite(gain + txPhaseRad + rxPhaseRad + radiusSquaredM2) || !centre.isFinite()) {
-            throw new IllegalArgumentException("a subcoil needs finite values and a gain other than zero");
+        if (!Double.isFinite(gain + txPhaseRad + rxPhaseRad + radiusSquaredM2) || !centre.isFinite()) {
+            throw new IllegalArgumentException("a subcoil needs finite values");
         }
-        axis = axis.normalized();
+        // Leaving a unit vector alone lets it be saved and read back bit for bit.
+        axis = Math.abs(axis.norm() - 1) <= 1e-15 ? axis : axis.normalized();
     }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
@@ -27,6 +28,7 @@ import java.util.stream.Stream;
 public final class Simulator {
     private static final double CLEARANCE_DIAMETERS = 3;
     private static final double MARGIN_DIAMETERS = 10;
+    private static final double THIN_RADIUS_M = 0.001;
     private static final int PLACEMENT_ATTEMPTS = 10_000;
 
     private final Network network;
@@ -102,20 +104,30 @@ public final class Simulator {
     }
 
     private double coupling(Subcoil tx, Pose txPose, Subcoil rx, Pose rxPose) {
-        Coupling.Loop a = loop(tx, txPose), b = loop(rx, rxPose);
-        return tx.gain()
-                * rx.gain()
-                * (network.model() == CoilModel.LOOP ? Coupling.ofLoops(a, b) : Coupling.ofDipoles(a, b));
+        List<Coupling.Loop> from = loops(tx, txPose), to = loops(rx, rxPose);
+        double sum = 0;
+        for (Coupling.Loop a : from) {
+            for (Coupling.Loop b : to) {
+                sum += network.model() == CoilModel.LOOP ? Coupling.ofLoops(a, b) : Coupling.ofDipoles(a, b);
+            }
+        }
+        return tx.gain() * rx.gain() * sum / (from.size() * to.size());
     }
 
-    private Coupling.Loop loop(Subcoil subcoil, Pose pose) {
-        if (network.model() == CoilModel.LOOP && subcoil.radiusSquaredM2() <= 0) {
-            throw new IllegalArgumentException("only a subcoil with a positive radius can be simulated as a loop");
+    /**
+     * A size of zero or less is a solenoid's. It is played by two thin loops of radius a at h to either side of the
+     * centre, whose size is a^2 - 4 h^2.
+     */
+    private List<Coupling.Loop> loops(Subcoil subcoil, Pose pose) {
+        Vector3 centre = pose.apply(subcoil.centre()), axis = pose.orientation().apply(subcoil.axis());
+        double size = subcoil.radiusSquaredM2();
+        if (size > 0 || network.model() == CoilModel.DIPOLE) {
+            return List.of(new Coupling.Loop(centre, axis, Math.sqrt(size)));
         }
-        return new Coupling.Loop(
-                pose.apply(subcoil.centre()),
-                pose.orientation().apply(subcoil.axis()),
-                Math.sqrt(subcoil.radiusSquaredM2()));
+        Vector3 half = axis.times(Math.sqrt(THIN_RADIUS_M * THIN_RADIUS_M - size) / 2);
+        return List.of(
+                new Coupling.Loop(centre.plus(half), axis, THIN_RADIUS_M),
+                new Coupling.Loop(centre.minus(half), axis, THIN_RADIUS_M));
     }
 
     private Matrix3 noise() {

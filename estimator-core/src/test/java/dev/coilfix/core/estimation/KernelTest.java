@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.LoopSeries;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Network;
@@ -75,8 +75,7 @@ class KernelTest {
     @Property(tries = 30, seed = "2")
     void aGroupsStiffnessIsTheSlopeOfItsPullWhereTheFitIsExact(@ForAll long seed) {
         for (Pair pair : List.of(pair(Scenes.dipoles().build(), seed, 0.4), pair(crooked(), seed, 0.2))) {
-            pair.mean = Matrix3.of(
-                    (row, column) -> SubcoilKernel.entry(pair, row, column, new LoopSeries(), new double[6]));
+            pair.mean = SubcoilKernel.model(pair);
             pair.b.row = 6;
             NormalEquations equations = new NormalEquations(new Group(List.of(pair.a, pair.b), List.of(pair)));
             equations.assemble();

@@ -1,4 +1,6 @@
-package dev.coilfix.core.estimation;
+package dev.coilfix.core.internal;
+
+import dev.coilfix.core.geometry.Vector3;
 
 /**
  * The coupling of two circular loops, as a series in their squared radii over their squared distance, x for the one
@@ -12,17 +14,17 @@ package dev.coilfix.core.estimation;
  * A loop is a disc of dipoles, so each term is the dipole's coupling averaged over the discs to one more order.
  * One instance is evaluated again and again, since a result for each subcoil pair would be much of a solve's garbage.
  */
-final class LoopSeries {
-    double value;
+public final class LoopSeries {
+    public double value;
 
     /** The derivative by the logarithm of r, with the fall of 1 / r^3 included. */
-    double byLogR;
+    public double byLogR;
 
-    double byC;
-    double byK;
-    double byG;
+    public double byC;
+    public double byK;
+    public double byG;
 
-    void evaluate(double c, double k, double g, double x, double y) {
+    public void evaluate(double c, double k, double g, double x, double y) {
         double dipole = 1.5 * c * k - 0.5 * g;
         double x1 = -x / 16, y1 = -y / 16, x2 = x * x / 384, y2 = y * y / 384, xy = x * y / 128;
         // T3 and T5 are linear in their second argument and in g, so those two slopes also give their values.
@@ -47,17 +49,31 @@ final class LoopSeries {
         byG = -0.5 + gSlope1 + gSlope2 + xy * t33ByG(c, k, g);
     }
 
+    /** Returns the derivative by a shift of the loop with axis n, times r, at the point last evaluated. */
+    public Vector3 byShift(Vector3 u, Vector3 n, Vector3 m) {
+        return u.times(byLogR - byC * n.dot(u) - byK * m.dot(u))
+                .plus(n.times(byC))
+                .plus(m.times(byK));
+    }
+
+    /** Returns the value's derivative by x. That by y is the same with the two loops exchanged. */
+    public static double byX(double c, double k, double g, double x, double y) {
+        return -(t3BySecond(c) * k + t3ByG(c) * g) / 16
+                + x * (t5BySecond(c) * k + t5ByG(c) * g) / 192
+                + y * t33(c, k, g) / 128;
+    }
+
     // The next three are RMS errors per entry against Neumann's integral, for equal loops in random orientations.
 
-    static double errorOfDipole(double x) {
+    public static double errorOfDipole(double x) {
         return 0.6 * x;
     }
 
-    static double errorAfterFirstOrder(double x) {
+    public static double errorAfterFirstOrder(double x) {
         return 1.4 * x * x;
     }
 
-    static double errorAfterSecondOrder(double x) {
+    public static double errorAfterSecondOrder(double x) {
         return 3.4 * x * x * x;
     }
 

@@ -1,0 +1,113 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Finds anchors whose links disagree with the rest of a frame, as they do once an anchor is bumped or its gain drifts.
+ * A wrong anchor pulls the agents and so spoils every link's fit. Each is therefore judged by how much better the frame
+ * fits without it, with any that were already found wrong left out too.
+ */
+public final class AnchorCheck {
+    /** A residual is high if it is this many standard deviations above 1, and above the least that matters. */
+    private static final double HIGH_SIGMAS = 4;
+
+    private static final double LEAST_HIGH = 1.5;
+
+    private final PreparedNetwork network;
+
+    /**
+     * What one frame says about one anchor.
+     *
+     * @param residual the chi-square that its links add, per degree of freedom that they add: about 1 when it is right
+     * @param high whether that is more than noise should give. One frame is high by chance now and then, so go by many
+     * @param singledOut whether the frame fits once this anchor, and any other so marked, is left out
+     */
+    public record Finding(double residual, boolean high, boolean singledOut) {}
+
+    private record Fit(double chiSquare, int degreesOfFreedom) {
+        Fit minus(Fit other) {
+            return new Fit(chiSquare - other.chiSquare, degreesOfFreedom - other.degreesOfFreedom);
+        }
+
+        double residual() {
+            return Math.max(0, chiSquare) / degreesOfFreedom;
+        }
+
+        boolean isHigh() {
+            return residual() > Math.max(LEAST_HIGH, 1 + HIGH_SIGMAS * Math.sqrt(2.0 / degreesOfFreedom));
+        }
+    }
+
+    public AnchorCheck(Network network) {
+        this.network = new PreparedNetwork(network);
+    }
+
+    /** Returns a finding for each anchor that agents have usable links with. */
+    public Map<String, Finding> check(List<Link> links) {
+        Map<String, Fit> shares = new LinkedHashMap<>();
+        Set<String> wrong = new HashSet<>();
+        List<Link> kept = links;
+        while (true) {
+            Fit whole = fit(kept);
+            Map<String, Fit> added = addedByEachAnchor(kept, whole);
+            shares.putAll(added);
+            String worst = added.entrySet().stream()
+                    .filter(share -> share.getValue().isHigh())
+                    .max(Comparator.comparingDouble(
+                            share -> share.getValue().chiSquare - share.getValue().degreesOfFreedom))
+                    .map(Map.Entry::getKey)
+                    .orElse(null);
+            // Of two anchors that disagree, either could be the wrong one.
+            if (worst == null || added.size() <= 2) {
+                boolean restFits = worst == null && !whole.isHigh();
+                Map<String, Finding> findings = new LinkedHashMap<>();
+                shares.forEach((anchor, share) -> findings.put(
+                        anchor, new Finding(share.residual(), share.isHigh(), restFits && wrong.contains(anchor))));
+                return findings;
+            }
+            wrong.add(worst);
+            kept = without(kept, worst);
+        }
+    }
+
+    private Map<String, Fit> addedByEachAnchor(List<Link> links, Fit whole) {
+        Map<String, Fit> added = new LinkedHashMap<>();
+        for (String anchor : network.network.anchors().keySet()) {
+            List<Link> others = without(links, anchor);
+            Fit share = whole.minus(others.size() == links.size() ? whole : fit(others));
+            if (share.degreesOfFreedom > 0 && Double.isFinite(share.chiSquare)) {
+                added.put(anchor, share);
+            }
+        }
+        return added;
+    }
+
+    private static List<Link> without(List<Link> links, String anchor) {
+        return links.stream()
+                .filter(link -> !link.tx().equals(anchor) && !link.rx().equals(anchor))
+                .toList();
+    }
+
+    private Fit fit(List<Link> links) {
+        double chiSquare = 0;
+        int degreesOfFreedom = 0;
+        for (Group group : Group.allOf(TurboLs.started(network, links, true, Solution.EMPTY))) {
+            LeastSquares fit = new LeastSquares(group);
+            fit.minimise(Start.CLOSE);
+            chiSquare += fit.cost()
+                    + group.pairs().stream()
+                            .filter(pair -> pair.a.anchor)
+                            .mapToDouble(pair -> pair.scatter / pair.readings)
+                            .sum();
+            degreesOfFreedom += 9 * group.pairs().size() - 6 * group.agents().size();
+        }
+        return new Fit(chiSquare, degreesOfFreedom);
+    }
+}
