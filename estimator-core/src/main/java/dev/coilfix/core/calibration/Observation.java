@@ -1,0 +1,13 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.measurement.Link;
+import java.util.List;
+import java.util.Map;
+
+/** One frame to calibrate from: its links, and the known poses of any of its agents by id. */
+public record Observation(List<Link> links, Map<String, Reference> references) {
+    public Observation {
+        links = List.copyOf(links);
+        references = Map.copyOf(references);
+    }
+}

@@ -1,0 +1,110 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.network.CoilModel;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+/** Notes what is odd about a calibration that can still be used. */
+final class Remarks {
+    private static final double NOTABLE_MISFIT = 0.01;
+    private static final double NOTABLE_TAPE_ERROR_M = 0.005;
+    private static final double NOTABLE_MOVE_M = 0.25;
+    private static final double NOTABLE_TURN_RAD = Math.toRadians(30);
+    private static final double LEAST_TURN_RAD = Math.toRadians(20);
+    private static final double LEAST_OK_SHARE = 0.9;
+
+    /** Poses all over the bounds have an RMS extent of 0.29 of their diagonal. */
+    private static final double LEAST_EXTENT = 0.1;
+
+    private Remarks() {}
+
+    static List<String> on(
+            Dataset data,
+            Datum datum,
+            Verdict verdict,
+            Rig rig,
+            List<Calibration.AnchorMove> moves,
+            Calibration.Score after) {
+        List<String> notes = new ArrayList<>();
+        moves.stream()
+                .filter(move -> move.shift().norm() > NOTABLE_MOVE_M)
+                .forEach(move -> notes.add(
+                        "%s is %s from where the site has it: before applying, check that no two anchors' ids are exchanged%s"
+                                .formatted(
+                                        move.id(),
+                                        Units.millimetres(move.shift().norm()),
+                                        datum.byReferences()
+                                                ? ", and that the references are in metres and in the site's right-handed frame"
+                                                : "")));
+        if (after.ok() < LEAST_OK_SHARE * after.poses()) {
+            notes.add("only %d of %d held-out poses are ok: capture more frames, or look for metal"
+                    .formatted(after.ok(), after.poses()));
+        }
+        int worst = verdict.worstFitting();
+        if (verdict.misfit(worst) > NOTABLE_MISFIT) {
+            notes.add("the readings of %s are still off by %s: look for metal near it"
+                    .formatted(rig.node(worst).id, Units.percent(verdict.misfit(worst))));
+        }
+        double extent = Algebra.extent(data.positions()).norm();
+        if (rig.site()
+                .bounds()
+                .filter(box -> extent < LEAST_EXTENT * box.min().distanceTo(box.max()))
+                .isPresent()) {
+            notes.add(
+                    "the frames cover only a small part of the bounds, and errors elsewhere may be larger than these: capture through the whole working volume");
+        }
+        rig.agents()
+                .filter(agent -> turnOf(data, agent) < LEAST_TURN_RAD)
+                .forEach(
+                        agent -> notes.add(
+                                rig.node(agent).id
+                                        + " was hardly turned, so its errors at other orientations may be larger than these: turn it every way as you capture"));
+        notes.addAll(onFrameAndScale(datum, rig, moves));
+        if (rig.site().model() == CoilModel.DIPOLE) {
+            notes.add("the site's model is dipole, so subcoil sizes were not fitted: real coils need the model loop");
+        }
+        return notes;
+    }
+
+    /** Returns how far an agent was turned from its first orientation, a few frames aside. */
+    private static double turnOf(Dataset data, int agent) {
+        List<Rotation> turns = Sample.accepted(data.samples).stream()
+                .map(sample -> sample.poses().get(agent))
+                .filter(Objects::nonNull)
+                .map(Pose::orientation)
+                .toList();
+        return Statistics.quantile(turns.stream().mapToDouble(turn -> turn.angleTo(turns.get(0))), 0.9);
+    }
+
+    private static List<String> onFrameAndScale(Datum datum, Rig rig, List<Calibration.AnchorMove> moves) {
+        List<String> notes = new ArrayList<>();
+        if (!datum.byReferences() && datum.distances().isEmpty()) {
+            notes.add("the scale comes from the anchors' given positions and may be off by about "
+                    + Units.percent(datum.scaleSigma(rig))
+                    + ", which the error bars leave out: a tape-measured distance between two anchors would fix it");
+        }
+        for (Distance distance : datum.distances()) {
+            double error = Datum.between(rig, distance).norm() - distance.metres();
+            if (Math.abs(error) > NOTABLE_TAPE_ERROR_M) {
+                notes.add(
+                        "%s and %s come out %s %s than measured: measure the distances again, between the coils' centres"
+                                .formatted(
+                                        distance.from(),
+                                        distance.to(),
+                                        Units.millimetres(Math.abs(error)),
+                                        error > 0 ? "further apart" : "closer"));
+            }
+        }
+        if (!datum.byReferences()
+                && Datum.planeOfAnchors(rig).isPresent()
+                && moves.stream().allMatch(move -> move.turnRad() > NOTABLE_TURN_RAD)) {
+            notes.add(
+                    "the anchors lie in one plane and none is turned as given, so the room could be mirrored in that plane: check one pose, and give bounds or the anchors' rough orientations if it is");
+        }
+        return notes;
+    }
+}

@@ -1,0 +1,152 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.network.PoseError;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.IntToDoubleFunction;
+import org.ejml.data.DMatrixRMaj;
+
+/** Refuses a finished fit that should not be trusted. */
+final class Verdict {
+    private static final double MOST_REJECTED = 0.3;
+    private static final double MOST_MISFIT = 0.05;
+
+    /** References may miss the readings by this share of their own spread, and by this angle. */
+    private static final double MOST_REFERENCE_ERROR = 0.15;
+
+    private static final double MOST_REFERENCE_ERROR_RAD = 0.25;
+
+    /** An anchor must be fixed to within this share of the distance from which it is typically heard. */
+    private static final double MOST_UNCERTAINTY = 0.02;
+
+    private final Dataset data;
+    private final Datum datum;
+    private final Fitting fit;
+    private final Rig rig;
+
+    Verdict(Dataset data, Datum datum, Fitting fit) {
+        this.data = data;
+        this.datum = datum;
+        this.fit = fit;
+        rig = fit.rig;
+    }
+
+    void checkFit() {
+        int worst = worstFitting();
+        if (misfit(worst) > MOST_MISFIT) {
+            throw new CalibrationRefusedException(
+                    "the readings do not fit three-axis coils: those of %s are still off by %s. Check its wiring and for metal near it, that no anchor moved meanwhile, %sand that a matrix has one row per receiving subcoil; then capture again"
+                            .formatted(
+                                    rig.node(worst).id,
+                                    Units.percent(misfit(worst)),
+                                    datum.byReferences() ? "that each reference belongs to its frame, " : ""));
+        }
+        List<Sample> usable = data.samples.stream()
+                .filter(sample -> !sample.placedReadings().isEmpty())
+                .toList();
+        List<Sample> rejected =
+                usable.stream().filter(sample -> sample.rejection != null).toList();
+        if (rejected.size() > MOST_REJECTED * usable.size()) {
+            throw new CalibrationRefusedException(
+                    "%d of %d frames disagree with the rest, first frame %d: %s. Check the references, make sure that no anchor moved meanwhile, and capture again"
+                            .formatted(
+                                    rejected.size(), usable.size(), rejected.get(0).index, rejected.get(0).rejection));
+        }
+        if (datum.byReferences()) {
+            checkReferences();
+        }
+    }
+
+    private void checkReferences() {
+        List<Sample.Visit> visits = Sample.accepted(data.samples).stream()
+                .flatMap(sample -> sample.visits.values().stream())
+                .toList();
+        List<Vector3> places = Sufficiency.places(visits.stream());
+        double offM = Math.sqrt(3) * fit.errors.referenceSigmaM(),
+                offRad = Math.sqrt(3) * fit.errors.referenceSigmaRad();
+        if (places.size() < 3
+                || offM > MOST_REFERENCE_ERROR * Algebra.extent(places).norm()) {
+            throw new CalibrationRefusedException(
+                    "the references do not match the readings: they are typically " + Units.millimetres(offM)
+                            + " from where any calibration puts the probe. Check that each belongs to its frame and agent, and capture more known poses, well apart");
+        }
+        if (offRad > MOST_REFERENCE_ERROR_RAD
+                && visits.stream()
+                        .anyMatch(visit -> visit.reference != null && visit.reference.orientation() != null)) {
+            throw new CalibrationRefusedException(
+                    "the references' orientations do not match the readings: they are typically "
+                            + Units.degrees(offRad)
+                            + " off. They must turn the probe's frame into the site's, in a right-handed frame; or leave them out");
+        }
+    }
+
+    int worstFitting() {
+        return rig.indices()
+                .boxed()
+                .max(Comparator.comparingDouble(this::misfit))
+                .orElseThrow();
+    }
+
+    /** Returns the share of a node's typical reading that neither the model nor the instrument's noise explains. */
+    double misfit(int node) {
+        double squared = Statistics.median(data.samples.stream()
+                .flatMap(sample -> sample.placedReadings().stream())
+                .filter(reading -> reading.audible && reading.touches(node) && reading.redundancy > 0.5)
+                .mapToDouble(reading -> (reading.squaredError / reading.redundancy - data.noise.noiseVariance(reading))
+                        / ErrorModel.squaredGain(reading)));
+        return squared > 0 ? Math.sqrt(squared) : 0;
+    }
+
+    /** Refuses an anchor that is too uncertain to be of use. */
+    void checkAnchors() {
+        List<PoseError> errors = uncertainties(fit.unknowns);
+        List<Vector3> positions = data.positions();
+        rig.anchors().forEach(anchor -> {
+            double range = Statistics.median(
+                    positions.stream().mapToDouble(rig.node(anchor).mount.position()::distanceTo));
+            if (!(errors.get(anchor).positionM() < MOST_UNCERTAINTY * range)) {
+                throw new CalibrationRefusedException(
+                        "the frames fix anchor %s only to within %s: capture more with the probe nearer to it, at different distances and turned every way"
+                                .formatted(
+                                        rig.node(anchor).id,
+                                        Units.millimetres(errors.get(anchor).positionM())));
+            }
+        });
+    }
+
+    /** Returns each anchor's move. Its uncertainty includes the scale's, and that of values which nothing measured. */
+    List<Calibration.AnchorMove> anchorMoves() {
+        List<PoseError> errors = uncertainties(fit.unconfirmed());
+        Vector3 middle = Algebra.mean(rig.anchors()
+                .mapToObj(anchor -> rig.node(anchor).mount.position())
+                .toList());
+        return rig.anchors()
+                .mapToObj(anchor -> {
+                    Pose given = rig.givenPose(anchor), found = rig.node(anchor).mount;
+                    PoseError error = errors.get(anchor)
+                            .plus(new PoseError(
+                                    datum.scaleSigma(rig) * found.position().distanceTo(middle), 0));
+                    return new Calibration.AnchorMove(
+                            rig.node(anchor).id,
+                            found,
+                            found.position().minus(given.position()),
+                            found.orientation().angleTo(given.orientation()),
+                            error.positionM(),
+                            error.orientationRad());
+                })
+                .toList();
+    }
+
+    private List<PoseError> uncertainties(Unknowns unknowns) {
+        DMatrixRMaj covariance = fit.covariance(data.samples, unknowns);
+        IntToDoubleFunction rms = column -> Math.sqrt(Algebra.traceOfThree(covariance, column));
+        return rig.anchors()
+                .mapToObj(anchor -> new PoseError(
+                        rms.applyAsDouble(unknowns.column(anchor, Block.SHIFT.first)),
+                        rms.applyAsDouble(unknowns.column(anchor, Block.TURN.first))))
+                .toList();
+    }
+}

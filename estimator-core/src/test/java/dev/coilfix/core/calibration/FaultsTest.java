@@ -1,0 +1,123 @@
+package dev.coilfix.core.calibration;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class FaultsTest {
+    private static final Installation ROOM = Installation.room(1, Installation.Flaws.USUAL, 1);
+
+    private static List<String> faultsOf(Installation room, boolean referenced) {
+        List<Observation> frames = room.frames(100, 1);
+        Calibration calibration = referenced
+                ? new Calibrator(room.given()).calibrate(frames)
+                : room.taped().calibrate(Installation.unreferenced(frames));
+        room.tryOut(calibration.network(), !referenced).assertReachesTheBound();
+        return calibration.faults();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"a0, 0, x, true", "a2, 1, y, false", "a3, 2, z, false", "g0, 1, y, true"})
+    void aReversedSubcoilIsNamed(String node, int subcoil, String name, boolean referenced) {
+        assertThat(faultsOf(ROOM.withGain(node, subcoil, -1), referenced))
+                .containsExactly(node + "'s " + name + " coil is reversed");
+    }
+
+    @Test
+    void swappedSubcoilsAreNamed() {
+        assertThat(faultsOf(ROOM.rewired("a1", (all, i) -> all.get(i == 2 ? 2 : 1 - i)), false))
+                .containsExactly("a1's x and y coils are swapped");
+    }
+
+    @Test
+    void withoutARoughOrientationItSaysOnlyThatOneIsReversed() {
+        assertThat(faultsOf(Installation.room(1, Installation.Flaws.UNKNOWN, 1).withGain("a1", 0, -1), true))
+                .singleElement()
+                .asString()
+                .startsWith("one of a1's coils is reversed");
+        assertThat(faultsOf(ROOM.withGain("g0", 0, -1), false))
+                .singleElement()
+                .asString()
+                .startsWith("one of g0's coils is reversed");
+        assertThat(faultsOf(Installation.offCentreSource(2, 0.2).withGain("source", 2, -1), true))
+                .singleElement()
+                .asString()
+                .startsWith("one of source's or sensor's coils is reversed");
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {-2, -1.57, 0, 1.57, 2})
+    void aTurnedSourceWithACommonPhaseIsNoFault(double phase) {
+        assertThat(faultsOf(Installation.offCentreSource(2, phase), true)).isEmpty();
+    }
+
+    @Test
+    void aDeadSubcoilIsNamedAndTheRestOfTheSiteWorksWithoutItsNode() {
+        Installation broken = ROOM.withGain("a1", 2, 0);
+
+        assertThat(faultsOf(broken, false)).singleElement().asString().startsWith("a1's z coil is dead");
+
+        Network calibrated =
+                new Calibrator(broken.given()).calibrate(broken.frames(100, 1)).network();
+        assertThat(new TurboLs(calibrated)
+                        .locate(broken.frames(1, 2).get(0).links())
+                        .agent("g0")
+                        .rejectedLinks())
+                .extracting(Link::rx)
+                .containsExactly("a1");
+        assertThat(faultsOf(new Installation(ROOM.truth(), calibrated), true))
+                .as("once it is repaired")
+                .isEmpty();
+    }
+
+    @Test
+    void aSubcoilThatOnlyEchoesAnotherIsNamed() {
+        Installation shorted = ROOM.rewired(
+                "a1", (all, i) -> i < 2 ? all.get(i) : Subcoils.withAxis(all.get(1), new Vector3(0, 1, 0.01)));
+
+        assertThat(new Calibrator(shorted.given())
+                        .calibrate(shorted.frames(100, 1))
+                        .faults())
+                .singleElement()
+                .asString()
+                .startsWith("a1's z coil is dead or shorted");
+    }
+
+    @Test
+    void aProbeThatWasNeverTurnedLeavesItsCentreUndetermined() {
+        Box inner = ROOM.truth().bounds().orElseThrow().grownBy(-0.2);
+        Random random = new Random(1);
+
+        Calibration calibration = new Calibrator(ROOM.given())
+                .calibrate(ROOM.framesAt(
+                        100, i -> new Pose(inner.randomPose(random).position(), Rotation.IDENTITY)));
+
+        assertThat(calibration.notes()).singleElement().asString().startsWith("g0 was hardly turned");
+        assertThat(calibration.anchors())
+                .as("anchors share the probe's unknown offset")
+                .allMatch(move -> move.uncertaintyM() > 0.01);
+        assertThat(calibration.coils().get(4).quantities())
+                .containsEntry(Calibration.Quantity.CENTRE, Calibration.Support.UNDETERMINED);
+    }
+
+    @Test
+    void anAnchorFarFromItsGivenPlaceIsRemarkedOn() {
+        List<Observation> frames = Installation.changingReferences(
+                ROOM.frames(100, 1), right -> new Reference(right.position().times(2.54), right.orientation()));
+
+        assertThat(new Calibrator(ROOM.given()).calibrate(frames).notes())
+                .anyMatch(note -> note.contains("from where the site has it") && note.contains("metres"));
+    }
+}

@@ -1,0 +1,215 @@
+package dev.coilfix.core.calibration;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.Simulator;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.SplittableRandom;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class KnownPosesTest {
+    @ParameterizedTest
+    @ValueSource(longs = {0, 1, 2, 3, 4, 5, 6, 7})
+    void anOffCentreSourceIsCalibratedFromNextToNothing(long seed) {
+        Installation stage = Installation.offCentreSource(seed);
+
+        Calibration calibration = new Calibrator(stage.given()).calibrate(stage.frames(200, seed));
+
+        Installation.Trial trial = stage.tryOut(calibration.network(), false);
+        System.out.printf("Source 45 mm off-centre, seed %d: error over bound %.3f%n", seed, trial.overBound());
+        trial.assertReachesTheBound();
+        assertThat(trial.worstAngleRad()).isLessThan(0.02);
+        assertThat(calibration.method()).isEqualTo(Calibration.Method.KNOWN_POSES);
+        assertThat(calibration.before().errorM().orElseThrow()).isGreaterThan(0.05);
+        assertThat(calibration.after().errorM().orElseThrow()).isLessThan(0.001);
+        assertThat(calibration.network().noiseSigma()).isCloseTo(stage.truth().noiseSigma(), withinPercentage(15));
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {1, 2, 3})
+    void referencesNeedNoOrientation(long seed) {
+        Installation stage = Installation.offCentreSource(seed);
+
+        Calibration calibration =
+                new Calibrator(stage.given()).calibrate(Installation.unoriented(stage.frames(150, seed)));
+
+        stage.tryOut(calibration.network(), false).assertReachesTheBound();
+    }
+
+    @Test
+    void anchorsComeOutWithinTheirStatedUncertainty() {
+        DoubleStream.Builder deviations = DoubleStream.builder();
+        for (long seed = 0; seed < 5; seed++) {
+            Installation room = Installation.room(seed, Installation.Flaws.UNKNOWN, 1);
+            Calibration calibration = new Calibrator(room.given()).calibrate(room.frames(100, seed));
+            room.tryOut(calibration.network(), false).assertReachesTheBound();
+            calibration
+                    .anchors()
+                    .forEach(move -> deviations.add(move.pose()
+                                    .position()
+                                    .distanceTo(room.truth()
+                                            .anchors()
+                                            .get(move.id())
+                                            .position())
+                            / move.uncertaintyM()));
+        }
+        assertThat(Statistics.rms(deviations.build()).orElseThrow()).isBetween(0.6, 1.6);
+    }
+
+    @Test
+    void mistypedReferencesAreFoundAndLeftOut() {
+        Installation stage = Installation.offCentreSource(3);
+        List<Observation> frames = new ArrayList<>(stage.frames(150, 1));
+        Map<Integer, UnaryOperator<Reference>> slips = Map.of(
+                4, right -> new Reference(right.position().times(1000), right.orientation()),
+                50, right -> new Reference(right.position().times(-1), right.orientation()),
+                77, right -> new Reference(right.position().plus(new Vector3(0.005, 0, 0)), right.orientation()),
+                120,
+                        right -> new Reference(
+                                right.position(), right.orientation().inverse()));
+        slips.forEach((index, slip) -> frames.set(
+                index,
+                Installation.changingReferences(List.of(frames.get(index)), slip)
+                        .get(0)));
+
+        Calibration calibration = new Calibrator(stage.given()).calibrate(frames);
+
+        assertThat(calibration.rejectedFrames())
+                .extracting(Calibration.RejectedFrame::index)
+                .containsExactly(4, 50, 77, 120);
+        assertThat(calibration.rejectedFrames())
+                .allMatch(frame -> frame.reason().startsWith("its reference for sensor is"));
+        stage.tryOut(calibration.network(), false).assertReachesTheBound();
+    }
+
+    @Test
+    void tapeMeasuredReferencesSpoilNeitherThePosesNorTheirErrorBars() {
+        Installation room = Installation.room(2, Installation.Flaws.USUAL, 1);
+        Random random = new Random(1);
+        List<Observation> frames = Installation.changingReferences(
+                room.frames(200, 1),
+                exact -> new Reference(exact.position().plus(Installation.gaussian(random, 0.003)), null));
+
+        room.tryOut(new Calibrator(room.given()).calibrate(frames).network(), false)
+                .assertReachesTheBound();
+    }
+
+    @Test
+    void aFewKnownPosesPutAWalkIntoTheirFrame() {
+        Installation room = Installation.room(4, Installation.Flaws.UNKNOWN, 2);
+        List<Observation> all = room.frames(100, 1), frames = new ArrayList<>(all.subList(0, 4));
+        frames.addAll(Installation.unreferenced(all.subList(4, 100)));
+
+        Calibration calibration = new Calibrator(room.given()).calibrate(frames);
+
+        assertThat(calibration.method()).isEqualTo(Calibration.Method.MIXED);
+        room.tryOut(calibration.network(), false).assertReachesTheBound();
+    }
+
+    @Test
+    void framesAtOnePointAreHeldOutTogether() {
+        Installation room = Installation.room(1, Installation.Flaws.USUAL, 1);
+        Box inner = room.truth().bounds().orElseThrow().grownBy(-0.25);
+        List<Observation> frames = room.framesAt(14 * 20, i -> inner.randomPose(new SplittableRandom(i / 20)));
+
+        Calibration calibration = new Calibrator(room.given()).calibrate(frames);
+
+        assertThat(calibration.heldOutFrames()).isEqualTo(3 * 20);
+        room.tryOut(calibration.network(), false).assertReachesTheBound();
+    }
+
+    @Test
+    void errorThatGrowsWithTheSignalIsLearnedAsTheFloor() {
+        Installation room = Installation.room(1, Installation.Flaws.USUAL, 1);
+        Random random = new Random(1);
+        UnaryOperator<Link> roughen = link -> {
+            double sigma =
+                    0.004 * Math.sqrt((link.re().squaredNorm() + link.im().squaredNorm()) / 1.5);
+            Supplier<Matrix3> error = () -> Matrix3.of((row, column) -> sigma * random.nextGaussian());
+            return Link.of(
+                    link.tx(), link.rx(), link.re().plus(error.get()), link.im().plus(error.get()));
+        };
+
+        Network calibrated = new Calibrator(room.given())
+                .calibrate(Installation.changingLinks(room.frames(300, 1), roughen))
+                .network();
+
+        assertThat(calibrated.modelError()).isCloseTo(0.004, withinPercentage(15));
+        assertThat(calibrated.noiseSigma()).isCloseTo(1e-5, withinPercentage(15));
+        Dataset fresh = new Dataset(
+                calibrated,
+                List.of("a0", "a1", "a2", "a3", "g0"),
+                Installation.changingLinks(room.frames(300, 2), roughen));
+        Calibration.Score score = Scoring.of(calibrated, fresh.rig, fresh.samples, () -> {});
+        assertThat(score.residual().orElseThrow()).isBetween(0.85, 1.15);
+        assertThat(score.errorM().orElseThrow() / score.errorBarM().orElseThrow())
+                .isBetween(0.8, 1.2);
+        assertThat(score.ok()).isEqualTo(300);
+    }
+
+    @Test
+    void aFewWildReadingsAreLeftOut() {
+        Installation room = Installation.room(2, Installation.Flaws.USUAL, 1);
+        Random random = new Random(1);
+        List<Observation> frames = Installation.changingLinks(
+                room.frames(100, 1),
+                link -> random.nextInt(60) > 0
+                        ? link
+                        : Link.of(
+                                link.tx(),
+                                link.rx(),
+                                link.re().times(1e3),
+                                link.im().times(-1e3)));
+
+        Calibration calibration = new Calibrator(room.given()).calibrate(frames);
+
+        assertThat(calibration.rejectedFrames())
+                .isNotEmpty()
+                .allMatch(frame -> frame.reason().contains("fit no pose"));
+        room.tryOut(calibration.network(), false).assertReachesTheBound();
+    }
+
+    @Test
+    void noiseFreeFramesLeaveTheSitesNoiseLevel() {
+        Installation room = Installation.room(1, Installation.Flaws.USUAL, 1);
+        Simulator simulator = new Simulator(room.truth(), 1);
+        List<Observation> frames = Stream.generate(() -> simulator.randomPoses(1))
+                .limit(60)
+                .map(poses ->
+                        new Observation(simulator.measureExactly(poses), Map.of("g0", Reference.of(poses.get("g0")))))
+                .toList();
+
+        room.tryOut(new Calibrator(room.given()).calibrate(frames).network(), false)
+                .assertReachesTheBound();
+    }
+
+    @Test
+    void aSecondCalibrationKeepsWhatItsFramesAgreeWith() {
+        Installation stage = Installation.offCentreSource(3);
+        Network first =
+                new Calibrator(stage.given()).calibrate(stage.frames(200, 1)).network();
+
+        Calibration second = new Calibrator(first).calibrate(stage.frames(30, 2));
+
+        assertThat(second.coils().get(0).quantities())
+                .containsEntry(Calibration.Quantity.CENTRE, Calibration.Support.CONFIRMED);
+        assertThat(second.network().coil("source").subcoils().get(0).centre())
+                .isEqualTo(first.coil("source").subcoils().get(0).centre());
+        stage.tryOut(second.network(), false).assertReachesTheBound();
+    }
+}
