@@ -23,6 +23,7 @@ spring:
       data-source-properties:
         journal_mode: WAL
         synchronous: FULL
+        foreign_keys: true
 
 management:
   endpoints.web.exposure.include: health,prometheus

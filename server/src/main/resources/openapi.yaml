@@ -10,6 +10,8 @@ tags:
   - {name: Sites, description: Installations with their anchors and agents. A change is on disk before it is answered.}
   - {name: Frames, description: Measurements in}
   - {name: Poses, description: Poses out}
+  - {name: Calibration, description: "Calibration jobs, the versions that they leave, and anchors that have moved since"}
+  - {name: Coverage, description: Planning where anchors go}
 paths:
   /api/v1/sites:
     get:
@@ -190,8 +192,235 @@ paths:
           content:
             text/event-stream: {schema: {type: string}}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/calibrations:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Calibration]
+      operationId: listCalibrations
+      summary: List a site's calibration jobs
+      responses:
+        "200":
+          description: Newest first, without reports and calibrated sites.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  calibrations: {type: array, items: {$ref: "#/components/schemas/Calibration"}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      tags: [Calibration]
+      operationId: createCalibration
+      summary: Make a calibration job
+      description: >-
+        With frames in the body it starts at once. With `seconds` it captures live frames for that long and then starts.
+        With neither it waits for uploads and captures until it is started.
+      parameters:
+        - {$ref: "#/components/parameters/distance"}
+        - {name: seconds, in: query, schema: {type: number, minimum: 0.01, maximum: 3600}}
+      requestBody:
+        required: false
+        content:
+          application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Frame"}}}
+          application/x-ndjson: {schema: {type: string}}
+      responses:
+        "201": {$ref: "#/components/responses/Calibration"}
+        "202": {$ref: "#/components/responses/Calibration"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/calibrations/{id}:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    get:
+      tags: [Calibration]
+      operationId: getCalibration
+      summary: Get a job, with its report once it is done
+      responses:
+        "200": {$ref: "#/components/responses/Calibration"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      tags: [Calibration]
+      operationId: deleteCalibration
+      summary: Stop and delete a job and its frames
+      responses:
+        "204": {description: Deleted. The site and its versions stay.}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/calibrations/{id}/frames:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    get:
+      tags: [Calibration]
+      operationId: getCalibrationFrames
+      summary: Download a job's frames
+      responses:
+        "200": {description: JSON Lines., content: {application/x-ndjson: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      tags: [Calibration]
+      operationId: addCalibrationFrames
+      summary: Add frames to a job that is neither busy nor done
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Frame"}}}
+          application/x-ndjson: {schema: {type: string}}
+      responses:
+        "200": {$ref: "#/components/responses/Calibration"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/calibrations/{id}/capture:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    post:
+      tags: [Calibration]
+      operationId: capture
+      summary: Add live frames to a job
+      description: >-
+        It answers when the time is up. With `references`, those agents must stay at those poses meanwhile.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [seconds]
+              properties:
+                seconds: {type: number, minimum: 0.01, maximum: 3600}
+                references: {$ref: "#/components/schemas/References"}
+              example: {seconds: 1, references: {g0: {position: {x: 0.5, "y": 0.5, z: 0.75}}}}
+      responses:
+        "200": {$ref: "#/components/responses/Calibration"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/calibrations/{id}/start:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    post:
+      tags: [Calibration]
+      operationId: startCalibration
+      summary: Run a job on its frames, from the site as it now is
+      description: >-
+        Any `distance` given here replaces the job's.
+      parameters:
+        - {$ref: "#/components/parameters/distance"}
+      responses:
+        "202": {$ref: "#/components/responses/Calibration"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/calibrations/{id}/cancel:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    post:
+      tags: [Calibration]
+      operationId: cancelCalibration
+      summary: Stop a job and keep its frames
+      responses:
+        "200": {$ref: "#/components/responses/Calibration"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/calibrations/{id}/apply:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    post:
+      tags: [Calibration]
+      operationId: applyCalibration
+      summary: Replace the site with the calibrated one
+      description: >-
+        The answer is 409 if the site has been edited since the job began.
+      responses:
+        "200": {$ref: "#/components/responses/Calibration"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/calibrations/{id}/rollback:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    post:
+      tags: [Calibration]
+      operationId: rollBackCalibration
+      summary: Put back the site that the job began from
+      description: >-
+        The answer is 409 if the site has been edited since the job was applied.
+      responses:
+        "200": {$ref: "#/components/responses/Calibration"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/versions:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Calibration]
+      operationId: listVersions
+      summary: List a site's kept versions
+      responses:
+        "200":
+          description: Oldest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  versions: {type: array, items: {$ref: "#/components/schemas/Version"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/versions/{version}:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/version"}]
+    get:
+      tags: [Calibration]
+      operationId: getVersion
+      summary: Get a kept version
+      responses:
+        "200": {description: The site as it then was., content: {application/json: {schema: {$ref: "#/components/schemas/Site"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/versions/{version}/restore:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/version"}]
+    post:
+      tags: [Calibration]
+      operationId: restoreVersion
+      summary: Replace the site with a kept version, and keep what it replaces
+      parameters: [{$ref: "#/components/parameters/ifMatch"}]
+      responses:
+        "200": {$ref: "#/components/responses/Site"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/anchor-health:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Calibration]
+      operationId: getAnchorHealth
+      summary: See whether an anchor has been bumped or has drifted
+      responses:
+        "200":
+          description: Each anchor's state.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  anchors: {type: array, items: {$ref: "#/components/schemas/AnchorHealth"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/coverage:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Coverage]
+      operationId: getCoverage
+      summary: Get the position error bound on a grid
+      parameters:
+        - {$ref: "#/components/parameters/stepM"}
+        - {$ref: "#/components/parameters/z"}
+        - {$ref: "#/components/parameters/coverageAgent"}
+      responses:
+        "200": {$ref: "#/components/responses/Coverage"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/coverage:
+    post:
+      tags: [Coverage]
+      operationId: proposeCoverage
+      summary: Get the same for a site that is not saved
+      parameters:
+        - {$ref: "#/components/parameters/stepM"}
+        - {$ref: "#/components/parameters/z"}
+        - {$ref: "#/components/parameters/coverageAgent"}
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/Site"}}
+      responses:
+        "200": {$ref: "#/components/responses/Coverage"}
+        default: {$ref: "#/components/responses/Problem"}
 components:
   parameters:
+    version: {name: version, in: path, required: true, schema: {type: integer}}
+    distance:
+      name: distance
+      in: query
+      description: "A tape-measured distance between two anchors, such as `a0,a2,1.5`. May be repeated."
+      schema: {type: array, items: {type: string}}
+    stepM: {name: stepM, in: query, description: "The grid's spacing. By default a twentieth of its longest side.", schema: {type: number}}
+    z: {name: z, in: query, description: "One height, in place of the whole volume.", schema: {type: number}}
+    coverageAgent: {name: agent, in: query, description: "A listed agent whose coil to use. By default, the site's coil.", schema: {type: string}}
     site: {name: site, in: path, required: true, schema: {$ref: "#/components/schemas/Id"}, example: demo}
     id: {name: id, in: path, required: true, schema: {$ref: "#/components/schemas/Id"}}
     ifMatch: {name: If-Match, in: header, description: "The site's ETag. The answer is 412 if it has changed.", schema: {type: string}}
@@ -226,6 +455,26 @@ components:
               accepted: {type: integer, description: "From measurements: the number of frames."}
               poses: {type: array, items: {$ref: "#/components/schemas/Pose"}}
               warnings: {type: array, items: {type: string}, description: "What looked wrong, if anything."}
+    Calibration:
+      description: The job.
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Calibration"}}
+    Coverage:
+      description: The bound of one unrotated agent that every anchor reads once.
+      content:
+        application/json:
+          schema:
+            type: object
+            properties:
+              medianM: {type: number}
+              worstM: {type: number}
+              x: {type: array, items: {type: number}}
+              "y": {type: array, items: {type: number}}
+              z: {type: array, items: {type: number}}
+              boundM:
+                type: array
+                description: "Indexed by z, then y, then x. Null where the agent would run into an anchor."
+                items: {type: array, items: {type: array, items: {type: number, nullable: true}}}
     Problem:
       description: Why the request was refused. Nothing has changed.
       content:
@@ -262,7 +511,31 @@ components:
     Coil:
       type: object
       required: [turns, diameterM, resistanceOhm]
-      properties: {turns: {type: number}, diameterM: {type: number}, resistanceOhm: {type: number}}
+      properties:
+        turns: {type: number}
+        diameterM: {type: number}
+        resistanceOhm: {type: number}
+        subcoils:
+          type: object
+          description: How the real windings differ from the nominal values. Calibration writes it.
+          properties:
+            x: {$ref: "#/components/schemas/Subcoil"}
+            "y": {$ref: "#/components/schemas/Subcoil"}
+            z: {$ref: "#/components/schemas/Subcoil"}
+    Subcoil:
+      type: object
+      description: In the node's frame. A field that is left out is nominal.
+      properties:
+        gain: {type: number, description: "Negative when reversed, 0 when dead."}
+        txPhaseRad: {type: number}
+        rxPhaseRad: {type: number}
+        axis: {$ref: "#/components/schemas/Position"}
+        centre: {$ref: "#/components/schemas/Position"}
+        radiusSquaredM2: {type: number}
+    References:
+      type: object
+      description: Known poses by agent, each with a `position` and perhaps an `orientation`. Locating never reads them.
+      example: {g0: {position: {x: 0.5, "y": 0.5, z: 0.75}}}
     Anchor:
       type: object
       description: Inside a site it needs its `id`. With neither `orientation` nor `eulerDeg` it is unrotated.
@@ -295,6 +568,12 @@ components:
         name: {type: string}
         frequencyHz: {type: number}
         noiseSigma: {type: number, description: The standard deviation of one complex entry of a channel matrix.}
+        modelError: {type: number, default: 0, description: "How far readings stray from the model, as a share of the signal."}
+        calibrationError:
+          type: object
+          description: What the calibration adds to every pose's error bars.
+          required: [positionM, orientationRad]
+          properties: {positionM: {type: number}, orientationRad: {type: number}}
         model: {type: string, enum: [loop, dipole], default: loop}
         bounds:
           type: object
@@ -332,7 +611,7 @@ components:
               im: {$ref: "#/components/schemas/Matrix"}
               sigma: {type: number, description: "This reading's noise, in place of the site's."}
               time: {$ref: "#/components/schemas/Time"}
-        references: {type: object, description: "Known poses by agent, which locating never reads."}
+        references: {$ref: "#/components/schemas/References"}
       example:
         links:
           - {tx: probe, rx: a0, im: [[-0.002226, 0, 0], [0, 0.004419, 0], [0, 0, -0.002226]]}
@@ -364,3 +643,95 @@ components:
         rejectedLinks:
           type: array
           items: {type: object, properties: {tx: {type: string}, rx: {type: string}}}
+    Calibration:
+      type: object
+      required: [id, created, state, progress, frames, distances, applied]
+      properties:
+        id: {type: string}
+        created: {type: string, format: date-time}
+        state: {type: string, enum: [collecting, capturing, queued, running, done, refused, failed, cancelled]}
+        reason: {type: string, description: "Why it is in that state, and what to do next."}
+        progress: {type: number, description: "The share of the capture, or of the run, that is done."}
+        frames: {type: integer}
+        distances:
+          type: array
+          items: {type: object, properties: {from: {type: string}, to: {type: string}, lengthM: {type: number}}}
+        applied: {type: boolean, description: Whether the site is now exactly the calibrated one.}
+        report: {$ref: "#/components/schemas/Report"}
+        calibratedSite: {$ref: "#/components/schemas/Site"}
+        warnings: {type: array, items: {type: string}, description: "After an upload: fields that were ignored."}
+    Report:
+      type: object
+      properties:
+        method: {type: string, enum: [knownPoses, selfSurvey, mixed]}
+        frames: {type: integer}
+        heldOut:
+          type: object
+          properties:
+            frames: {type: integer}
+            before: {$ref: "#/components/schemas/Score"}
+            after: {$ref: "#/components/schemas/Score"}
+        noiseSigma: {type: number}
+        modelError: {type: number}
+        anchors:
+          type: array
+          items:
+            type: object
+            properties:
+              id: {type: string}
+              position: {$ref: "#/components/schemas/Position"}
+              orientation: {$ref: "#/components/schemas/Orientation"}
+              shift: {$ref: "#/components/schemas/Position"}
+              movedM: {type: number}
+              turnedRad: {type: number}
+              uncertaintyM: {type: number}
+              uncertaintyRad: {type: number}
+        coils:
+          type: array
+          items:
+            type: object
+            properties:
+              id: {type: string}
+              gain: {$ref: "#/components/schemas/Support"}
+              txPhase: {$ref: "#/components/schemas/Support"}
+              rxPhase: {$ref: "#/components/schemas/Support"}
+              axis: {$ref: "#/components/schemas/Support"}
+              centre: {$ref: "#/components/schemas/Support"}
+              size: {$ref: "#/components/schemas/Support"}
+        rejectedFrames:
+          type: array
+          items: {type: object, properties: {frame: {type: integer, description: From 0.}, reason: {type: string}}}
+        faults: {type: array, items: {type: string}, description: Wiring faults.}
+        notes: {type: array, items: {type: string}}
+    Support:
+      type: string
+      description: "What is not fitted is held at the site's value, which the frames confirm or say too little about."
+      enum: [fitted, confirmed, undetermined]
+    Score:
+      type: object
+      properties:
+        poses: {type: integer}
+        ok: {type: integer}
+        unlocated: {type: integer}
+        errorM: {type: number, description: "The RMS distance from the references, if there are any."}
+        orientationErrorRad: {type: number}
+        estimatedErrorM: {type: number, description: "The RMS error bar, with each scaled by its pose's misfit."}
+        errorBarM: {type: number}
+        residual: {type: number, description: The median.}
+    Version:
+      type: object
+      properties:
+        version: {type: integer}
+        created: {type: string, format: date-time}
+        cause: {type: string, enum: [edited, applied, rolledBack, restored]}
+        calibration: {type: string, description: The job that was applied or rolled back.}
+    AnchorHealth:
+      type: object
+      required: [id, status]
+      properties:
+        id: {type: string}
+        status: {type: string, enum: [ok, moved, suspect, unknown]}
+        residual: {type: number, description: "The median chi-square per degree of freedom that its links add."}
+        since: {type: string, format: date-time}
+        checked: {type: string, format: date-time}
+        reason: {type: string}

@@ -20,7 +20,12 @@ class ArchitectureTest {
             .resideInAPackage("..server.pipeline..")
             .should()
             .dependOnClassesThat()
-            .resideInAnyPackage("..server.ingest..", "..server.demo..", "..server.stream..");
+            .resideInAnyPackage(
+                    "..server.ingest..",
+                    "..server.demo..",
+                    "..server.stream..",
+                    "..server.calibration..",
+                    "..server.drift..");
 
     @ArchTest
     static final ArchRule OFFLINE_STEPS_NEED_NO_SPRING = noClasses()
@@ -30,6 +35,7 @@ class ArchitectureTest {
                     "..server.frame..",
                     "..server.pose..",
                     "..server.locate..",
+                    "..server.calibrate..",
                     "..server.evaluation..")
             .should()
             .dependOnClassesThat()

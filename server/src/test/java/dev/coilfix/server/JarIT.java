@@ -1,6 +1,7 @@
 package dev.coilfix.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.net.InetAddress;
@@ -8,13 +9,16 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The packaged jar, as a process of its own, in a folder outside the checkout. */
@@ -94,6 +98,47 @@ class JarIT {
                         .get("frame")
                         .asLong())
                 .isGreaterThan(frameBefore);
+    }
+
+    @Test
+    void jobsAndReportsSurviveAKillAndInterruptedOnesGoOn() throws Exception {
+        Process first = start("serve", "--port", "0");
+        Api api = awaitAddress(first);
+        String site = api.newSite(Calibrations.wrongSite());
+        String done = Calibrations.create(api, site, "", Calibrations.frames(60, 1));
+        JsonNode before = Calibrations.awaitState(api, done, "done");
+        String capturing = Calibrations.create(api, site, "?seconds=600", "");
+        String running = Calibrations.create(api, site, "", Calibrations.frames(200, 3));
+        first.destroyForcibly().waitFor();
+
+        api = awaitAddress(start("serve", "--port", "0"));
+
+        assertThat(api.get(done).json()).isEqualTo(before);
+        assertThat(Calibrations.awaitState(api, capturing, "collecting")
+                        .get("reason")
+                        .asString())
+                .contains("server stopped");
+        assertThat(Calibrations.awaitState(api, running, "done").get("frames").asInt())
+                .isEqualTo(200);
+        assertThat(api.post(done + "/apply", "").json().get("applied").asBoolean())
+                .isTrue();
+    }
+
+    @Test
+    void theMiscalibratedDemoIsPutRightAsTheGuideSays() throws Exception {
+        Api api = awaitAddress(start("demo", "--miscalibrated", "--port", "0"));
+        String site = "/api/v1/sites/demo";
+        Callable<List<String>> statuses = () -> api.get(site + "/poses").json().findValuesAsString("status");
+        await().until(statuses, all -> all.contains("distorted"));
+
+        String job = Calibrations.create(api, site, "?seconds=10&distance=a0,a2,1.5", "");
+
+        assertThat(Calibrations.awaitState(api, job, "done")
+                        .at("/report/faults")
+                        .toString())
+                .isEqualTo("[\"a2's y coil is reversed\"]");
+        api.post(job + "/apply", "");
+        await().until(statuses, Collections.nCopies(5, "ok")::equals);
     }
 
     @Test

@@ -23,7 +23,9 @@ import picocli.CommandLine.Command;
             ServeCommand.class,
             LocateCommand.class,
             SimulateCommand.class,
-            EvaluateCommand.class
+            EvaluateCommand.class,
+            CalibrateCommand.class,
+            CoverageCommand.class
         })
 public final class Coilfix {
 

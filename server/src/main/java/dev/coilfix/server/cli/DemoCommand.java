@@ -4,19 +4,30 @@ import dev.coilfix.server.CoilfixServer;
 import dev.coilfix.server.demo.DemoFeed;
 import org.springframework.context.ConfigurableApplicationContext;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(name = "demo", description = "Runs the server with a simulated site of moving agents. Nothing is stored.")
 final class DemoCommand extends ServerCommand {
+    @Option(
+            names = "--miscalibrated",
+            description = "Give the room flaws that the site does not know of, to try calibration on.")
+    private boolean miscalibrated;
+
     @Override
     public void run() {
         settings.put("spring.datasource.url", "jdbc:sqlite::memory:");
         ConfigurableApplicationContext server = start(null);
-        DemoFeed.start(server);
+        DemoFeed.start(server, miscalibrated);
         String address = CoilfixServer.address(server);
         out().println("Coilfix is listening on " + address + " with the simulated site \"" + DemoFeed.SITE
                 + "\". Ctrl-C stops it.");
         out().println("Watch the poses:");
         out().println("  curl -N " + address + "/api/v1/sites/" + DemoFeed.SITE + "/poses/stream");
+        if (miscalibrated) {
+            out().println("Its anchors are misplaced and its coils imperfect. Calibrate it:");
+            out().println("  curl -X POST '" + address + "/api/v1/sites/" + DemoFeed.SITE
+                    + "/calibrations?seconds=20&distance=a0,a2,1.5'");
+        }
         out().println("Try the API in a browser:");
         out().println("  " + address + "/swagger-ui.html");
     }

@@ -11,6 +11,7 @@ final class ProgressBar implements AutoCloseable {
 
     private final PrintWriter terminal;
     private final boolean visible;
+    private int shownPercent = -1;
 
     ProgressBar(PrintWriter terminal, boolean visible) {
         this.terminal = terminal;
@@ -28,8 +29,12 @@ final class ProgressBar implements AutoCloseable {
     }
 
     void show(double share) {
+        if ((int) (100 * share) == shownPercent) {
+            return;
+        }
+        shownPercent = (int) (100 * share);
         int filled = (int) (share * WIDTH);
-        draw("[" + "#".repeat(filled) + " ".repeat(WIDTH - filled) + "] " + (int) (100 * share) + " %");
+        draw("[" + "#".repeat(filled) + " ".repeat(WIDTH - filled) + "] " + shownPercent + " %");
     }
 
     @Override

@@ -35,6 +35,10 @@ abstract class Subcommand implements Runnable {
     /** Writes JSON Lines and sends them on at once, for whoever is reading the pipe. */
     void print(List<? extends JsonNode> lines) {
         lines.forEach(line -> out().print(Json.line(line) + "\n"));
+        flush();
+    }
+
+    void flush() {
         if (out().checkError()) {
             throw new OutputFailed();
         }

@@ -44,10 +44,12 @@ public final class DemoFeed {
         simulator = new Simulator(room, 0);
     }
 
-    public static void start(ConfigurableApplicationContext server) {
+    public static void start(ConfigurableApplicationContext server, boolean miscalibrated) {
         Network room = PaperRoom.network(CoilModel.LOOP);
-        server.getBean(Sites.class).put(SITE, Site.of("Demo room", room));
-        DemoFeed feed = new DemoFeed(server.getBean(Pipelines.class), room);
+        server.getBean(Sites.class)
+                .put(SITE, Site.of("Demo room", miscalibrated ? FlawedRoom.asDescribed(room) : room));
+        DemoFeed feed =
+                new DemoFeed(server.getBean(Pipelines.class), miscalibrated ? FlawedRoom.asBuilt(room, AGENTS) : room);
         feed.sendFrame();
         Disposable timer = Schedulers.boundedElastic()
                 .schedulePeriodically(feed::sendFrame, FRAME_INTERVAL_MS, FRAME_INTERVAL_MS, TimeUnit.MILLISECONDS);

@@ -1,17 +1,23 @@
 package dev.coilfix.server.frame;
 
+import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.core.measurement.Link;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 
-/** Readings that are solved together. */
-public record Frame(Instant time, List<Reading> readings) {
+/**
+ * Readings that are solved together.
+ *
+ * @param references known poses by agent, which only calibration uses
+ */
+public record Frame(Instant time, List<Reading> readings, Map<String, Reference> references) {
     /** A link, and when it was read: at the frame's time unless it gives its own. */
     public record Reading(Link link, Instant time) {}
 
     public static Frame of(Instant time, List<Link> links) {
         return new Frame(
-                time, links.stream().map(link -> new Reading(link, time)).toList());
+                time, links.stream().map(link -> new Reading(link, time)).toList(), Map.of());
     }
 
     public List<Link> links() {

@@ -1,6 +1,8 @@
 package dev.coilfix.server.frame;
 
+import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.json.Documents;
 import dev.coilfix.server.json.GeometryJson;
@@ -18,6 +20,7 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,6 +46,7 @@ public final class FrameReader {
     private final boolean live;
     private final Map<String, String> knownByFoldedId = new HashMap<>();
     private final List<String> warnings = new ArrayList<>();
+    private boolean needsReferences;
 
     private FrameReader(Site site, Collection<String> heardAgents, Supplier<Instant> arrival, boolean live) {
         this.site = site;
@@ -62,6 +66,13 @@ public final class FrameReader {
     /** Makes a reader for a file or a pipe, where a frame arrives when it is read. */
     public static FrameReader ofFile(Site site) {
         return new FrameReader(site, List.of(), Instant::now, false);
+    }
+
+    /** Makes a reader for calibration, which refuses a bad reference where the others only warn of it. */
+    public static FrameReader ofCalibration(Site site) {
+        FrameReader reader = ofFile(site);
+        reader.needsReferences = true;
+        return reader;
     }
 
     /** Returns complaints about fields that were ignored. */
@@ -107,7 +118,41 @@ public final class FrameReader {
         if (ids.size() > MOST_AGENTS) {
             throw frame.required("links").error("names " + ids.size() + " agents, but a frame may have " + MOST_AGENTS);
         }
-        return new Frame(time, readings);
+        return new Frame(
+                time,
+                readings,
+                frame.optional("references").map(this::referencesIfReadable).orElse(Map.of()));
+    }
+
+    private Map<String, Reference> referencesIfReadable(Value references) {
+        try {
+            return references(references);
+        } catch (InputException e) {
+            if (needsReferences) {
+                throw e;
+            }
+            if (warnings.size() < MOST_WARNINGS) {
+                warnings.add(String.valueOf(e.getMessage()));
+            }
+            return Map.of();
+        }
+    }
+
+    /** Reads known poses by agent. */
+    public Map<String, Reference> references(Value references) {
+        Map<String, Reference> byAgent = new LinkedHashMap<>();
+        references.fields().forEach((id, value) -> {
+            if (site.anchors().stream().anyMatch(anchor -> anchor.id().equals(id))) {
+                throw value.error(
+                        "is for an anchor, but only agents have references: give an anchor's pose in the site");
+            }
+            Pose pose = GeometryJson.readPose(value.withOnly("position", "orientation", "eulerDeg"));
+            boolean oriented = value.optional("orientation")
+                    .or(() -> value.optional("eulerDeg"))
+                    .isPresent();
+            byAgent.put(id, new Reference(pose.position(), oriented ? pose.orientation() : null));
+        });
+        return byAgent;
     }
 
     /** Readings that all say when they were taken must not pass as new just because their frame does not. */

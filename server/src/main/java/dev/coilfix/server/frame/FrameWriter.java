@@ -1,28 +1,55 @@
 package dev.coilfix.server.frame;
 
+import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.json.GeometryJson;
 import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Times;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Writes simulated frames. They have no time, so that they count as new whenever they are sent. */
+/** Writes frames in the form that {@link FrameReader} reads. */
 public final class FrameWriter {
     private FrameWriter() {}
 
-    public static ObjectNode write(List<Link> links, Map<String, Pose> references) {
-        ObjectNode frame = Json.object();
-        ArrayNode list = frame.putArray("links");
-        for (Link link : links) {
-            ObjectNode json = list.addObject().put("tx", link.tx()).put("rx", link.rx());
-            GeometryJson.write(link.re(), json.putArray("re"));
-            GeometryJson.write(link.im(), json.putArray("im"));
+    /** Writes a simulated frame. It has no time, so that it counts as new whenever it is sent. */
+    public static ObjectNode write(List<Link> links, Map<String, Pose> truth) {
+        ObjectNode json = Json.object();
+        json.putArray("links").addAll(links.stream().map(FrameWriter::write).toList());
+        ObjectNode references = json.putObject("references");
+        truth.forEach((id, pose) -> references.set(id, write(Reference.of(pose))));
+        return json;
+    }
+
+    public static ObjectNode write(Frame frame) {
+        ObjectNode json = Json.object().put("time", Times.write(frame.time()));
+        ArrayNode links = json.putArray("links");
+        for (Frame.Reading reading : frame.readings()) {
+            ObjectNode link = write(reading.link());
+            links.add(reading.time().equals(frame.time()) ? link : link.put("time", Times.write(reading.time())));
         }
-        ObjectNode poses = frame.putObject("references");
-        references.forEach((id, pose) -> GeometryJson.write(pose, poses.putObject(id)));
-        return frame;
+        frame.references()
+                .forEach(
+                        (id, reference) -> json.withObjectProperty("references").set(id, write(reference)));
+        return json;
+    }
+
+    private static ObjectNode write(Link link) {
+        ObjectNode json = Json.object().put("tx", link.tx()).put("rx", link.rx());
+        GeometryJson.write(link.re(), json.putArray("re"));
+        GeometryJson.write(link.im(), json.putArray("im"));
+        link.sigma().ifPresent(sigma -> json.put("sigma", sigma));
+        return json;
+    }
+
+    private static ObjectNode write(Reference reference) {
+        ObjectNode json = Json.object().set("position", GeometryJson.write(reference.position()));
+        Optional.ofNullable(reference.orientation())
+                .ifPresent(known -> GeometryJson.write(new Pose(reference.position(), known), json));
+        return json;
     }
 }

@@ -21,6 +21,16 @@ public final class Json {
         return MAPPER.writeValueAsBytes(node);
     }
 
+    /** Writes a document to be kept in a file, with one value on a line so that two can be diffed. */
+    public static String indented(JsonNode node) {
+        return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(node);
+    }
+
+    /** Reads back what this server wrote. Input from users goes through {@link Documents}. */
+    public static JsonNode stored(String json) {
+        return MAPPER.readTree(json);
+    }
+
     public static String line(JsonNode node) {
         return MAPPER.writeValueAsString(node);
     }

@@ -86,7 +86,8 @@ public final class Value {
         return complaints;
     }
 
-    private Map<String, Value> fields() {
+    /** Returns an object's fields by name. */
+    public Map<String, Value> fields() {
         if (fields == null) {
             throw mustBe("an object with named fields");
         }

@@ -7,11 +7,14 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.commons.text.similarity.LevenshteinDistance;
 
 /** Helps to word complaints, and to match what a user typed with what there is. */
 public final class Words {
+    private static final Pattern WORD_BREAK = Pattern.compile("_(.)");
+
     private Words() {}
 
     /** Returns the choice that is written like some text, in any letter case. */
@@ -36,19 +39,24 @@ public final class Words {
         return value;
     }
 
-    /** Returns how a choice is written in documents: an enum constant in lower case, unless it says otherwise. */
+    /** Returns how a choice is written in documents: an enum constant in camel case, unless it says otherwise. */
     public static String spelling(Object choice) {
         String text = choice.toString();
-        return choice instanceof Enum<?> constant && constant.name().equals(text)
-                ? text.toLowerCase(Locale.ROOT)
-                : text;
+        if (!(choice instanceof Enum<?> constant && constant.name().equals(text))) {
+            return text;
+        }
+        String lower = text.toLowerCase(Locale.ROOT);
+        return lower.indexOf('_') < 0
+                ? lower
+                : WORD_BREAK.matcher(lower).replaceAll(found -> found.group(1).toUpperCase(Locale.ROOT));
     }
 
     static String list(List<?> choices) {
         return choices.stream().map(Words::spelling).collect(Collectors.joining(", "));
     }
 
-    static String suggestion(String typed, List<String> known) {
+    /** Returns the known word that is nearest to a mistyped one, and all the others. */
+    public static String suggestion(String typed, List<String> known) {
         String lower = typed.toLowerCase(Locale.ROOT);
         ToDoubleFunction<String> distance =
                 word -> LevenshteinDistance.getDefaultInstance().apply(lower, word.toLowerCase(Locale.ROOT))

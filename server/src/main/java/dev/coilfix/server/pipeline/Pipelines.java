@@ -16,7 +16,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import org.springframework.context.event.EventListener;
-import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
 import org.springframework.stereotype.Service;
 import reactor.core.Disposable;
 import reactor.core.scheduler.Schedulers;
@@ -28,15 +27,17 @@ public class Pipelines {
 
     private final Sites sites;
     private final MeterRegistry registry;
+    private final List<FrameObserver> observers;
     private final List<PoseOutput> outputs;
     private final Map<String, SitePipeline> bySite = new ConcurrentHashMap<>();
     private final Disposable sweeper;
 
     /** Its queue holds at most one job per site. Spare threads keep quick sites moving while slow ones fill the cores. */
     private final ExecutorService pool =
-            Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors() + 2, daemons());
+            Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors() + 2, Workers.daemons("refine-"));
 
-    Pipelines(Sites sites, MeterRegistry registry, List<PoseOutput> outputs) {
+    Pipelines(Sites sites, MeterRegistry registry, List<FrameObserver> observers, List<PoseOutput> outputs) {
+        this.observers = observers;
         this.sites = sites;
         this.registry = registry;
         this.outputs = outputs;
@@ -47,12 +48,6 @@ public class Pipelines {
                         0,
                         SWEEP_INTERVAL.toMillis(),
                         TimeUnit.MILLISECONDS);
-    }
-
-    private static CustomizableThreadFactory daemons() {
-        CustomizableThreadFactory factory = new CustomizableThreadFactory("refine-");
-        factory.setDaemon(true);
-        return factory;
     }
 
     public SitePipeline of(String site) {
@@ -67,7 +62,13 @@ public class Pipelines {
         bySite.put(
                 id,
                 new SitePipeline(
-                        id, site, new FrameNumbers(sites, id), new PipelineMeters(registry, id), pool, outputs));
+                        id,
+                        site,
+                        new FrameNumbers(sites, id),
+                        new PipelineMeters(registry, id),
+                        pool,
+                        observers,
+                        outputs));
     }
 
     @EventListener

@@ -39,6 +39,7 @@ public final class SitePipeline {
     private final PipelineMeters meters;
     private final RefinementQueue refinements;
     private final Roster roster;
+    private final List<FrameObserver> observers;
 
     /** A lock that the sweeper can try, so that one site's long frame does not hold up the news of another's silence. */
     private final ReentrantLock lock = new ReentrantLock();
@@ -60,8 +61,10 @@ public final class SitePipeline {
             FrameNumbers numbers,
             PipelineMeters meters,
             Executor pool,
+            List<FrameObserver> observers,
             List<PoseOutput> outputs) {
         this.id = id;
+        this.observers = observers;
         this.numbers = numbers;
         this.meters = meters;
         refinements = new RefinementQueue(pool, meters.skips::increment);
@@ -109,6 +112,7 @@ public final class SitePipeline {
             Setup current = setup;
             Scene scene = current.scenes.build(frame, numbers.next());
             meters.frames.increment();
+            observers.forEach(observer -> observer.observe(frame, scene));
             Answer answer = solve(scene, current.instant, Stage.INSTANT, arrival);
             current.scenes.remember(answer.poses());
             refinements.add(new RefinementQueue.Job(

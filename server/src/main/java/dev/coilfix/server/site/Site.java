@@ -6,6 +6,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.PoseError;
 import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.InputException;
 import java.time.Duration;
@@ -15,12 +16,17 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One installation, as its operator describes it.
  *
+ * @param modelError how far readings stray from the model, as a share of the signal
+ * @param calibrationError what the calibration adds to every pose's error bars
  * @param lostAfter how long an agent may be silent, or null to go by its own frame rate
  * @param frameWindow how long a reading may go on joining later frames
  */
@@ -28,6 +34,8 @@ public record Site(
         @Nullable String name,
         double frequencyHz,
         double noiseSigma,
+        double modelError,
+        PoseError calibrationError,
         CoilModel model,
         @Nullable Box bounds,
         Coil coil,
@@ -132,10 +140,43 @@ public record Site(
     }
 
     private Site withNodes(List<Anchor> anchors, List<Agent> agents) {
+        return with(noiseSigma, modelError, calibrationError, anchors, agents);
+    }
+
+    /** Returns this site with a calibrated network's anchors, coils and errors. It lists any agents that the network adds. */
+    public Site calibratedAs(Network network) {
+        Map<String, Node> before = nodes().collect(Collectors.toMap(Node::id, node -> node));
+        Function<String, @Nullable String> nameOf =
+                id -> Optional.ofNullable(before.get(id)).map(Node::name).orElse(null);
+        Function<String, @Nullable Coil> ownCoil = id -> network.coil(id).equals(coil) ? null : network.coil(id);
+        return with(
+                network.noiseSigma(),
+                network.modelError(),
+                network.calibrationError(),
+                network.anchors().entrySet().stream()
+                        .map(anchor -> new Anchor(
+                                anchor.getKey(),
+                                nameOf.apply(anchor.getKey()),
+                                anchor.getValue(),
+                                ownCoil.apply(anchor.getKey())))
+                        .toList(),
+                network.agents().stream()
+                        .map(id -> new Agent(id, nameOf.apply(id), ownCoil.apply(id)))
+                        .toList());
+    }
+
+    private Site with(
+            double noiseSigma,
+            double modelError,
+            PoseError calibrationError,
+            List<Anchor> anchors,
+            List<Agent> agents) {
         return new Site(
                 name,
                 frequencyHz,
                 noiseSigma,
+                modelError,
+                calibrationError,
                 model,
                 bounds,
                 coil,
@@ -148,7 +189,10 @@ public record Site(
 
     /** Returns the site as the estimators see it. */
     public Network network() {
-        Network.Builder network = Network.builder(frequencyHz, noiseSigma, coil).model(model);
+        Network.Builder network = Network.builder(frequencyHz, noiseSigma, coil)
+                .model(model)
+                .modelError(modelError)
+                .calibrationError(calibrationError);
         if (bounds != null) {
             network.bounds(bounds);
         }
@@ -168,6 +212,8 @@ public record Site(
                 name,
                 network.frequencyHz(),
                 network.noiseSigma(),
+                network.modelError(),
+                network.calibrationError(),
                 network.model(),
                 network.bounds().orElse(null),
                 network.defaultCoil(),

@@ -1,9 +1,12 @@
 package dev.coilfix.server.site;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.PoseError;
 import dev.coilfix.server.json.Documents;
 import dev.coilfix.server.json.GeometryJson;
 import dev.coilfix.server.json.Ids;
@@ -26,6 +29,8 @@ public final class SiteReader {
                         "name",
                         "frequencyHz",
                         "noiseSigma",
+                        "modelError",
+                        "calibrationError",
                         "model",
                         "bounds",
                         "coil",
@@ -39,11 +44,15 @@ public final class SiteReader {
                 name(site),
                 site.required("frequencyHz").numberBetween(1e-3, 1e12),
                 site.required("noiseSigma").numberBetween(1e-30, 1e30),
+                site.optional("modelError")
+                        .map(share -> share.numberBetween(0, 1))
+                        .orElse(0.0),
+                site.optional("calibrationError").map(SiteReader::poseError).orElse(PoseError.NONE),
                 site.optional("model")
                         .map(model -> model.choice(List.of(CoilModel.values())))
                         .orElse(CoilModel.LOOP),
                 site.optional("bounds").map(SiteReader::bounds).orElse(null),
-                coil(site.required("coil")),
+                CoilJson.read(site.required("coil")),
                 nodes(site, "anchors", SiteReader::anchor),
                 nodes(site, "agents", SiteReader::agent),
                 site.optional("unknownAgents")
@@ -51,6 +60,11 @@ public final class SiteReader {
                         .orElse(Site.UnknownAgents.ACCEPT),
                 site.optional("lostAfterMs").map(value -> duration(value, 1)).orElse(null),
                 site.optional("frameWindowMs").map(value -> duration(value, 0)).orElse(Duration.ZERO));
+    }
+
+    /** Reads a site as the database holds it. */
+    public static Site stored(String document) {
+        return read(document.getBytes(UTF_8));
     }
 
     private static <N> List<N> nodes(Value site, String field, BiFunction<@Nullable String, Value, N> reader) {
@@ -85,15 +99,14 @@ public final class SiteReader {
     }
 
     private static @Nullable Coil ownCoil(Value node) {
-        return node.optional("coil").map(SiteReader::coil).orElse(null);
+        return node.optional("coil").map(CoilJson::read).orElse(null);
     }
 
-    private static Coil coil(Value coil) {
-        coil.withOnly("turns", "diameterM", "resistanceOhm");
-        return Coil.ideal(
-                coil.required("turns").numberBetween(1e-6, 1e9),
-                coil.required("diameterM").numberBetween(1e-6, 1e3),
-                coil.required("resistanceOhm").numberBetween(1e-12, 1e12));
+    private static PoseError poseError(Value error) {
+        error.withOnly("positionM", "orientationRad");
+        return new PoseError(
+                error.required("positionM").numberBetween(0, 1e3),
+                error.required("orientationRad").numberBetween(0, 1e3));
     }
 
     private static Box bounds(Value bounds) {

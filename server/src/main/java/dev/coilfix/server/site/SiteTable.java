@@ -1,7 +1,5 @@
 package dev.coilfix.server.site;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -20,9 +18,7 @@ class SiteTable {
     Map<String, Site> loadAll() {
         Map<String, Site> sites = new HashMap<>();
         jdbc.sql("SELECT id, document FROM site").query(row -> {
-            sites.put(
-                    row.getString("id"),
-                    SiteReader.read(row.getString("document").getBytes(UTF_8)));
+            sites.put(row.getString("id"), SiteReader.stored(row.getString("document")));
         });
         return sites;
     }

@@ -1,6 +1,6 @@
 package dev.coilfix.server.site;
 
-import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.PoseError;
 import dev.coilfix.server.json.GeometryJson;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.json.Words;
@@ -8,19 +8,28 @@ import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Writes site documents and their nodes, with defaults filled in. This is also the form in which sites are stored. */
-final class SiteWriter {
+public final class SiteWriter {
     private SiteWriter() {}
 
-    static ObjectNode write(Site site) {
+    public static ObjectNode write(Site site) {
         ObjectNode json = Json.object();
         Optional.ofNullable(site.name()).ifPresent(name -> json.put("name", name));
         put(json, "frequencyHz", site.frequencyHz());
-        json.put("noiseSigma", site.noiseSigma()).put("model", Words.spelling(site.model()));
+        json.put("noiseSigma", site.noiseSigma());
+        if (site.modelError() > 0) {
+            json.put("modelError", site.modelError());
+        }
+        if (!site.calibrationError().equals(PoseError.NONE)) {
+            json.putObject("calibrationError")
+                    .put("positionM", site.calibrationError().positionM())
+                    .put("orientationRad", site.calibrationError().orientationRad());
+        }
+        json.put("model", Words.spelling(site.model()));
         Optional.ofNullable(site.bounds())
                 .ifPresent(bounds -> json.putObject("bounds")
                         .set("min", GeometryJson.write(bounds.min()))
                         .set("max", GeometryJson.write(bounds.max())));
-        json.set("coil", write(site.coil()));
+        json.set("coil", CoilJson.write(site.coil()));
         json.putArray("anchors")
                 .addAll(site.anchors().stream().map(SiteWriter::write).toList());
         json.putArray("agents")
@@ -31,24 +40,23 @@ final class SiteWriter {
         return json;
     }
 
+    /** Returns a site as the database holds it. */
+    public static String stored(Site site) {
+        return Json.line(write(site));
+    }
+
     static ObjectNode write(Site.Node node) {
         ObjectNode json = Json.object().put("id", node.id());
         Optional.ofNullable(node.name()).ifPresent(name -> json.put("name", name));
         if (node instanceof Site.Anchor anchor) {
             GeometryJson.write(anchor.pose(), json);
         }
-        Optional.ofNullable(node.coil()).ifPresent(coil -> json.set("coil", write(coil)));
+        Optional.ofNullable(node.coil()).ifPresent(coil -> json.set("coil", CoilJson.write(coil)));
         return json;
     }
 
-    private static ObjectNode write(Coil coil) {
-        ObjectNode json = Json.object();
-        put(json, "turns", coil.turns());
-        return json.put("diameterM", coil.diameterM()).put("resistanceOhm", coil.resistanceOhm());
-    }
-
     /** Counts look as they were typed: 5 turns, not 5.0. */
-    private static void put(ObjectNode json, String field, double value) {
+    static void put(ObjectNode json, String field, double value) {
         if (value == Math.rint(value)) {
             json.put(field, (long) value);
         } else {

@@ -20,6 +20,7 @@ import org.springframework.web.server.ResponseStatusException;
 @Service
 public class Sites {
     private final SiteTable table;
+    private final SiteHistory history;
     private final ApplicationEventPublisher events;
     private final Map<String, Version> current = new ConcurrentHashMap<>();
 
@@ -33,7 +34,8 @@ public class Sites {
     /** What a write replaced, if anything, and what it stored. */
     record Change(@Nullable Site before, Version after) {}
 
-    Sites(SiteTable table, ApplicationEventPublisher events) {
+    Sites(SiteTable table, SiteHistory history, ApplicationEventPublisher events) {
+        this.history = history;
         this.table = table;
         this.events = events;
         table.loadAll().forEach((id, site) -> current.put(id, Version.of(site)));
@@ -74,11 +76,47 @@ public class Sites {
         check(id, before, conditions);
         Version after = Version.of(site);
         if (before == null || !before.etag().equals(after.etag())) {
-            table.save(id, Json.line(SiteWriter.write(site)));
-            events.publishEvent(new SiteChanged(id, site));
-            current.put(id, after);
+            table.save(id, SiteWriter.stored(site));
+            announce(id, after);
         }
         return new Change(before == null ? null : before.site(), after);
+    }
+
+    private void announce(String id, Version version) {
+        events.publishEvent(new SiteChanged(id, version.site()));
+        current.put(id, version);
+    }
+
+    /** Says whether a site has exactly some content. */
+    public boolean is(String id, Site content) {
+        return version(id).etag().equals(Version.of(content).etag());
+    }
+
+    /**
+     * Changes a site from one content to another, and keeps both as versions. A change that is already made is not made
+     * again, so a request can be retried.
+     *
+     * @return false if the site has neither content, and is left as it is
+     */
+    public synchronized boolean replace(
+            String id, Site expected, Site next, SiteHistory.Cause cause, String calibration) {
+        if (is(id, expected)) {
+            putAndKeep(id, next, cause, calibration);
+        }
+        return is(id, next);
+    }
+
+    synchronized Version restore(String id, int number, HttpHeaders conditions) {
+        check(id, version(id), conditions);
+        putAndKeep(id, history.find(id, number), SiteHistory.Cause.RESTORED, null);
+        return version(id);
+    }
+
+    private void putAndKeep(String id, Site next, SiteHistory.Cause cause, @Nullable String calibration) {
+        if (!is(id, next)) {
+            history.change(id, get(id), next, cause, calibration);
+            announce(id, Version.of(next));
+        }
     }
 
     synchronized Change edit(String id, UnaryOperator<Site> edit, HttpHeaders conditions) {

@@ -1,6 +1,7 @@
 package dev.coilfix.server.web;
 
 import dev.coilfix.server.json.Json;
+import java.util.function.Supplier;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferLimitException;
 import org.springframework.core.io.buffer.DataBufferUtils;
@@ -33,6 +34,11 @@ public final class Bodies {
                                 HttpStatus.CONTENT_TOO_LARGE,
                                 "the body is larger than " + MOST_MEGABYTES + " MB: send it in parts"))
                 .publishOn(Schedulers.boundedElastic());
+    }
+
+    /** Makes an answer off the event loop, for a request that has no body but reads the database or takes time. */
+    public static <T> Mono<T> blocking(Supplier<T> answer) {
+        return Mono.fromSupplier(answer).subscribeOn(Schedulers.boundedElastic());
     }
 
     private static byte[] drain(DataBuffer buffer) {

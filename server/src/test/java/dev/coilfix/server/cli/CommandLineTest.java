@@ -22,35 +22,17 @@ class CommandLineTest {
     @TempDir
     Path folder;
 
-    private record Run(int status, String out, String err) {
-        List<JsonNode> lines() {
-            assertThat(status).as(err).isZero();
-            return out.lines().map(Samples::parse).toList();
-        }
-
-        void assertRefused(String... words) {
-            assertThat(status).isEqualTo(2);
-            assertThat(err).contains(words).doesNotContain("\tat ");
-        }
-    }
-
-    private static Run run(String... words) {
-        StringWriter out = new StringWriter(), err = new StringWriter();
-        return new Run(
-                Coilfix.run(words, new PrintWriter(out), new PrintWriter(err, true)), out.toString(), err.toString());
-    }
-
     private String file(String name, Object content) throws IOException {
         return Files.writeString(folder.resolve(name), content.toString()).toString();
     }
 
     @Test
     void locateFindsWhatSimulateHid() throws IOException {
-        Run simulated = run("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9");
-        assertThat(run("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9"))
+        Run simulated = Run.of("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9");
+        assertThat(Run.of("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9"))
                 .isEqualTo(simulated);
         List<JsonNode> frames = simulated.lines();
-        assertThat(run("locate", "--site", SITE, file("frames.jsonl", simulated.out))
+        assertThat(Run.of("locate", "--site", SITE, file("frames.jsonl", simulated.out()))
                         .lines())
                 .hasSize(12)
                 .allSatisfy(pose -> {
@@ -68,7 +50,7 @@ class CommandLineTest {
         "--no-cooperation, refined, 4"
     })
     void flagsChooseTheEstimator(String flag, String stage, int links) {
-        assertThat(run("locate", "--site", SITE, flag, Samples.FRAME_FILE.toString())
+        assertThat(Run.of("locate", "--site", SITE, flag, Samples.FRAME_FILE.toString())
                         .lines())
                 .hasSize(2)
                 .allMatch(pose -> pose.get("stage").asString().equals(stage)
@@ -78,15 +60,15 @@ class CommandLineTest {
     @Test
     void badInputIsOneMessageAndStatusTwo() throws IOException {
         String frames = file("frames.jsonl", Samples.frame(1, 1) + "\n{\"links\": [{\"tx\": \"g0\"}]}");
-        run("locate", "--site", SITE, frames).assertRefused("frames.jsonl: line 2", "\"rx\"");
-        run("locate", "--site", "missing.json", frames).assertRefused("missing.json", "no such file");
-        run("locate", "--site", folder.toString(), frames).assertRefused("cannot read");
-        run("locate", "--site", file("site.json", Samples.site().put("nam", "x")), frames)
+        Run.of("locate", "--site", SITE, frames).assertRefused("frames.jsonl: line 2", "\"rx\"");
+        Run.of("locate", "--site", "missing.json", frames).assertRefused("missing.json", "no such file");
+        Run.of("locate", "--site", folder.toString(), frames).assertRefused("cannot read");
+        Run.of("locate", "--site", file("site.json", Samples.site().put("nam", "x")), frames)
                 .assertRefused("site.json: line 1", "\"name\"");
-        run("locate", "--site", SITE, "--estimator", "pairML", "--stage", "refined", frames)
+        Run.of("locate", "--site", SITE, "--estimator", "pairML", "--stage", "refined", frames)
                 .assertRefused("instant poses");
-        run("simulate", "--site", SITE, "--agents", "0").assertRefused("--agents");
-        run(
+        Run.of("simulate", "--site", SITE, "--agents", "0").assertRefused("--agents");
+        Run.of(
                         "simulate",
                         "--site",
                         file(
@@ -96,24 +78,24 @@ class CommandLineTest {
                                         .replace("1.5}", "0.1}")
                                         .replace("\"x\":1.5,\"y\":1.5", "\"x\":0.1,\"y\":0.1")))
                 .assertRefused("no room");
-        run("evaluate", "--trials", "0").assertRefused("--trials");
-        run("locat").assertRefused("locate");
-        run().assertRefused("demo");
+        Run.of("evaluate", "--trials", "0").assertRefused("--trials");
+        Run.of("locat").assertRefused("locate");
+        Run.of().assertRefused("demo");
     }
 
     @Test
     void anotherHostNeedsOpenWhereverItIsSet() throws IOException {
         // A documentation address, which no machine has: even a broken guard could not bind to it.
         String data = folder.resolve("data").toString();
-        run("serve", "--host", "192.0.2.1", "--data-dir", data).assertRefused("192.0.2.1", "--open");
-        run("serve", "--config", file("config.yaml", "server.address: 192.0.2.1"), "--data-dir", data)
+        Run.of("serve", "--host", "192.0.2.1", "--data-dir", data).assertRefused("192.0.2.1", "--open");
+        Run.of("serve", "--config", file("config.yaml", "server.address: 192.0.2.1"), "--data-dir", data)
                 .assertRefused("192.0.2.1", "--open");
         assertThat(folder.resolve("data")).doesNotExist();
     }
 
     @Test
     void evaluateReportsErrorsBesideTheBound() {
-        JsonNode report = run("evaluate", "--agents", "3", "--trials", "600", "--estimator", "turboLS", "--json")
+        JsonNode report = Run.of("evaluate", "--agents", "3", "--trials", "600", "--estimator", "turboLS", "--json")
                 .lines()
                 .get(0);
         assertThat(report.at("/meanBoundM/cooperative").asDouble()).isCloseTo(1.633e-3, withinPercentage(5));
@@ -128,7 +110,8 @@ class CommandLineTest {
 
     @Test
     void evaluatePrintsATable() {
-        assertThat(run("evaluate", "--agents", "2", "--trials", "20", "--estimator", "numLS").out)
+        assertThat(Run.of("evaluate", "--agents", "2", "--trials", "20", "--estimator", "numLS")
+                        .out())
                 .containsPattern("numLS, 5 random starts +no +\\d\\.\\d{3} ");
     }
 

@@ -15,14 +15,58 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.util.List;
+import java.util.Random;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.node.ObjectNode;
 
 class SiteReaderTest {
+    @Property(tries = 50, seed = "7")
+    void aCalibratedSiteIsReadBackBitForBit(@ForAll long seed) {
+        Random random = new Random(seed);
+        Supplier<String> vector = () -> "{\"x\": %s, \"y\": %s, \"z\": %s}"
+                .formatted(1 + random.nextDouble(), random.nextGaussian(), random.nextGaussian());
+        ObjectNode document = Samples.site().put("modelError", random.nextDouble());
+        document.withObject("/calibrationError")
+                .put("positionM", random.nextDouble())
+                .put("orientationRad", 0);
+        document.withObject("/coil/subcoils/x")
+                .put("gain", random.nextGaussian())
+                .put("rxPhaseRad", -0.0)
+                .set("axis", Samples.parse(vector.get()))
+                .set("centre", Samples.parse(vector.get()));
+
+        Site site = SiteReader.stored(document.toString());
+
+        assertThat(SiteReader.stored(SiteWriter.stored(site))).isEqualTo(site);
+        assertThat(site.coil().subcoils().get(1))
+                .isEqualTo(Samples.ROOM.defaultCoil().subcoils().get(1));
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "{\"x\": {\"axis\": {\"x\": 0, \"y\": 1, \"z\": 0}}} | one plane",
+                "{\"x\": {\"axis\": {\"x\": 0, \"y\": 0, \"z\": 0}}} | no direction",
+                "{\"x\": {\"gain\": 1e-200}} | coil.subcoils.x.gain",
+                "{\"y\": {\"txPhaseRad\": 90}} | coil.subcoils.y.txPhaseRad",
+                "{\"z\": {\"center\": {}}} | did you mean \"centre\""
+            })
+    void anImpossibleSubcoilIsNamed(String subcoils, String words) {
+        ObjectNode document = Samples.site();
+        document.withObject("/coil").set("subcoils", Samples.parse(subcoils));
+
+        assertThatThrownBy(() -> SiteReader.stored(document.toString()))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining(words);
+    }
+
     private static final String YAML = """
             name: Werkstatt Süd
             frequencyHz: 500e3

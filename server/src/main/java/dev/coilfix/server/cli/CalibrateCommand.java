@@ -1,0 +1,56 @@
+package dev.coilfix.server.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.calibration.Distance;
+import dev.coilfix.server.calibrate.Distances;
+import dev.coilfix.server.calibrate.ReportText;
+import dev.coilfix.server.calibrate.SiteCalibration;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.site.Site;
+import dev.coilfix.server.site.SiteWriter;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "calibrate", description = "Calibrates a site. Prints the new site, and a report on standard error.")
+final class CalibrateCommand extends Subcommand {
+    @Mixin
+    private final SiteOption siteOption = new SiteOption();
+
+    @Option(
+            names = "--distance",
+            paramLabel = "A,B,METRES",
+            description = "A tape-measured distance between two anchors, for a self-survey's scale. May be repeated.")
+    private List<String> distances = new ArrayList<>();
+
+    @Parameters(paramLabel = "FRAMES", description = "Frames with or without references; - reads standard input.")
+    private @Nullable Path framesFile;
+
+    @Override
+    public void run() {
+        Site site = siteOption.read();
+        List<Distance> measured = Distances.parse("--distance", distances, site);
+        FrameReader reader = FrameReader.ofCalibration(site);
+        List<Frame> frames = new ArrayList<>();
+        InputFiles.read(requireNonNull(framesFile), in -> {
+            reader.readEach(in, frames::add);
+            return frames;
+        });
+        reader.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
+        SiteCalibration result;
+        try (ProgressBar bar = new ProgressBar(err(), ProgressBar.isErrorOutputATerminal())) {
+            result = SiteCalibration.of(site, frames, measured, bar::show);
+        }
+        out().print(Json.indented(SiteWriter.write(result.site())) + "\n");
+        flush();
+        err().println(ReportText.write(result));
+    }
+}

@@ -1,0 +1,13 @@
+package dev.coilfix.server.pipeline;
+
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.locate.Scene;
+
+/**
+ * Something that looks at the frames that pipelines take in. Every bean of this type gets them all. One site's calls
+ * come in order and never at once, on the pipeline's own threads, so they must not block.
+ */
+public interface FrameObserver {
+    /** Takes a frame as it was sent, and the scene that it is solved in. */
+    void observe(Frame frame, Scene scene);
+}

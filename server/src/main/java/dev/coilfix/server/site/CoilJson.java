@@ -1,0 +1,82 @@
+package dev.coilfix.server.site;
+
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.Subcoil;
+import dev.coilfix.server.json.GeometryJson;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Value;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.function.ToDoubleFunction;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A coil as documents hold it: nominal values, and any subcoils that differ from them. */
+final class CoilJson {
+    private static final List<String> NAMES = List.of("x", "y", "z");
+
+    private CoilJson() {}
+
+    static Coil read(Value coil) {
+        coil.withOnly("turns", "diameterM", "resistanceOhm", "subcoils");
+        Coil ideal = Coil.ideal(
+                coil.required("turns").numberBetween(1e-6, 1e9),
+                coil.required("diameterM").numberBetween(1e-6, 1e3),
+                coil.required("resistanceOhm").numberBetween(1e-12, 1e12));
+        return coil.optional("subcoils")
+                .map(subcoils -> withSubcoils(ideal, subcoils))
+                .orElse(ideal);
+    }
+
+    private static Coil withSubcoils(Coil ideal, Value subcoils) {
+        subcoils.withOnly("x", "y", "z");
+        IntFunction<Subcoil> subcoil = i -> subcoils.optional(NAMES.get(i))
+                .map(given -> subcoil(given, ideal.subcoils().get(i)))
+                .orElse(ideal.subcoils().get(i));
+        try {
+            return ideal.withSubcoils(subcoil.apply(0), subcoil.apply(1), subcoil.apply(2));
+        } catch (IllegalArgumentException e) {
+            throw subcoils.error("cannot be a coil's, since " + e.getMessage());
+        }
+    }
+
+    private static Subcoil subcoil(Value subcoil, Subcoil ideal) {
+        subcoil.withOnly("gain", "txPhaseRad", "rxPhaseRad", "axis", "centre", "radiusSquaredM2");
+        ToDoubleFunction<String> phase = field ->
+                subcoil.optional(field).map(given -> given.numberBetween(-7, 7)).orElse(0.0);
+        return new Subcoil(
+                subcoil.optional("gain").map(CoilJson::gain).orElse(ideal.gain()),
+                phase.applyAsDouble("txPhaseRad"),
+                phase.applyAsDouble("rxPhaseRad"),
+                subcoil.optional("axis").map(GeometryJson::readPosition).orElse(ideal.axis()),
+                subcoil.optional("centre").map(GeometryJson::readPosition).orElse(ideal.centre()),
+                subcoil.optional("radiusSquaredM2")
+                        .map(given -> given.numberBetween(-1e6, 1e6))
+                        .orElse(ideal.radiusSquaredM2()));
+    }
+
+    private static double gain(Value gain) {
+        double size = Math.abs(gain.number());
+        if (size != 0 && (size < 1e-30 || size > 1e30)) {
+            throw gain.mustBe("0 for a dead subcoil, or between 1E-30 and 1E+30 with either sign");
+        }
+        return gain.number();
+    }
+
+    static ObjectNode write(Coil coil) {
+        ObjectNode json = Json.object();
+        SiteWriter.put(json, "turns", coil.turns());
+        json.put("diameterM", coil.diameterM()).put("resistanceOhm", coil.resistanceOhm());
+        for (int i = 0; i < 3 && !coil.isIdeal(); i++) {
+            Subcoil subcoil = coil.subcoils().get(i);
+            json.withObjectProperty("subcoils")
+                    .putObject(NAMES.get(i))
+                    .put("gain", subcoil.gain())
+                    .put("txPhaseRad", subcoil.txPhaseRad())
+                    .put("rxPhaseRad", subcoil.rxPhaseRad())
+                    .set("axis", GeometryJson.write(subcoil.axis()))
+                    .set("centre", GeometryJson.write(subcoil.centre()))
+                    .put("radiusSquaredM2", subcoil.radiusSquaredM2());
+        }
+        return json;
+    }
+}

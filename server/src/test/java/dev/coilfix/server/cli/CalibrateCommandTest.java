@@ -1,0 +1,59 @@
+package dev.coilfix.server.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.Samples;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.node.ObjectNode;
+
+class CalibrateCommandTest {
+    @TempDir
+    Path folder;
+
+    private String file(String name, Object content) throws IOException {
+        return Files.writeString(folder.resolve(name), content.toString()).toString();
+    }
+
+    @Test
+    void theSiteGoesToStandardOutputAndWorksWithEveryOtherCommand() throws IOException {
+        ObjectNode given = Calibrations.wrongSite();
+        given.withObject("/anchors/0").put("name", "Tür");
+
+        Run run = Run.of(
+                "calibrate", "--site", file("site.json", given), file("frames.jsonl", Calibrations.frames(60, 1)));
+
+        assertThat(run.err())
+                .contains("known poses from 60 frames", "held-out frames", "RMS error, mm", "undetermined");
+        assertThat(Samples.parse(run.out()).at("/anchors/0/name").asString()).isEqualTo("Tür");
+        String site = file("calibrated.json", run.out());
+        assertThat(Run.of("locate", "--site", site, file("frame.json", Samples.frame(2, 1000)))
+                        .lines())
+                .hasSize(2)
+                .allMatch(pose -> pose.get("status").asString().equals("ok"));
+        assertThat(Run.of("simulate", "--site", site, "--frames", "2").lines()).hasSize(2);
+        assertThat(Run.of("coverage", "--site", site, "--z", "0.7", "--agent", "g0")
+                        .lines()
+                        .get(0)
+                        .get("medianM")
+                        .asDouble())
+                .isBetween(0.0005, 0.005);
+    }
+
+    @Test
+    void aRefusalPrintsNoSite() throws IOException {
+        String site = Samples.SITE_FILE.toString(),
+                frames = file("frames.jsonl", Samples.lines(50, i -> Samples.frame(1, 0)));
+
+        Run run = Run.of("calibrate", "--site", site, frames);
+
+        run.assertRefused("did not move");
+        assertThat(run.out()).isEmpty();
+        Run.of("calibrate", "--site", site, "--distance", "a0,a2", frames).assertRefused("--distance", "a0,a2,1.5");
+        Run.of("calibrate", "--site", site, "--distance", "a0,a2,-1", frames).assertRefused("--distance");
+    }
+}

@@ -1,0 +1,137 @@
+package dev.coilfix.server.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.json.Documents;
+import dev.coilfix.server.json.GeometryJson;
+import dev.coilfix.server.json.Json;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+
+/** Measured couplings and an independent simulator's survey, calibrated and then located from the command line. */
+class SharedCalibrationTest {
+    @TempDir
+    Path folder;
+
+    private static Path data(String file) {
+        String root = System.getProperty("coilfix.sharedData");
+        assumeTrue(root != null, "-Dcoilfix.sharedData names no folder of outside data");
+        return Path.of(root, file);
+    }
+
+    private List<JsonNode> locate(Run calibrated, Path frames) throws IOException {
+        assertThat(calibrated.status()).as(calibrated.err()).isZero();
+        return Run.of(
+                        "locate",
+                        "--site",
+                        Files.writeString(folder.resolve("site.json"), calibrated.out())
+                                .toString(),
+                        frames.toString())
+                .lines();
+    }
+
+    private static double rms(int count, IntToDoubleFunction value) {
+        return Math.sqrt(IntStream.range(0, count)
+                .mapToDouble(i -> Math.pow(value.applyAsDouble(i), 2))
+                .average()
+                .orElseThrow());
+    }
+
+    private static Pose pose(JsonNode json) {
+        return GeometryJson.readPose(Documents.readOne(Json.bytes(json)));
+    }
+
+    @Test
+    void rawMeasurementsGiveSubMillimetrePosesWithHonestErrorBars() throws IOException {
+        Run run = Run.of(
+                "calibrate",
+                "--site",
+                data("ilemt/site.json").toString(),
+                data("ilemt/calibration.jsonl").toString());
+        List<JsonNode> poses = locate(run, data("ilemt/test.jsonl"));
+        List<Pose> truth = Files.readAllLines(data("ilemt/test.jsonl")).stream()
+                .map(line -> pose(Samples.parse(line).at("/references/sensor")))
+                .toList();
+
+        double error = rms(
+                truth.size(),
+                i -> pose(poses.get(i)).position().distanceTo(truth.get(i).position()));
+        double degrees = Math.toDegrees(rms(
+                truth.size(),
+                i -> pose(poses.get(i)).orientation().angleTo(truth.get(i).orientation())));
+        double bar = rms(truth.size(), i -> poses.get(i).get("positionErrorM").asDouble());
+        double residual = poses.stream()
+                .mapToDouble(pose -> pose.get("residual").asDouble())
+                .average()
+                .orElseThrow();
+        long ok = poses.stream()
+                .filter(pose -> pose.get("status").asString().equals("ok"))
+                .count();
+        System.out.printf(
+                "ILEMT, calibrated: %.3f mm, %.3f degrees, error bar %.3f mm, mean residual %.2f, %d of %d ok%n",
+                1e3 * error, degrees, 1e3 * bar, residual, ok, poses.size());
+        assertThat(error).isLessThanOrEqualTo(0.416e-3).isBetween(bar / 2, 2 * bar);
+        assertThat(degrees).isLessThanOrEqualTo(0.28);
+        assertThat(residual).isBetween(0.7, 1.3);
+        assertThat(ok).isGreaterThanOrEqualTo(Math.round(0.95 * 1896));
+        assertThat(run.err()).doesNotContain("Wiring faults");
+    }
+
+    @Test
+    void halfASurveyLocatesTheOtherHalfAtTheBound() throws IOException {
+        List<String> frames = Files.readAllLines(data("survey/frames.jsonl"));
+        Path first = Files.write(folder.resolve("first.jsonl"), frames.subList(0, 100)),
+                second = Files.write(folder.resolve("second.jsonl"), frames.subList(100, 200));
+        Run run = Run.of(
+                "calibrate",
+                "--site",
+                data("survey/site.json").toString(),
+                "--distance",
+                "a0,a2,1.5",
+                first.toString());
+        Map<String, Vector3> found = locate(run, second).stream()
+                .collect(Collectors.toMap(
+                        pose -> (100 + pose.get("frame").asInt())
+                                + pose.get("agent").asString(),
+                        pose -> pose(pose).position()));
+        List<JsonNode> expected = Files.readAllLines(data("survey/expected.jsonl")).stream()
+                .skip(300)
+                .map(Samples::parse)
+                .toList();
+        List<Vector3> from = expected.stream()
+                .map(row ->
+                        found.get(row.get("frame").asInt() + row.get("agent").asString()))
+                .toList();
+        List<Vector3> to =
+                expected.stream().map(row -> pose(row.get("truth")).position()).toList();
+
+        Vector3 fromMiddle = Algebra.mean(from), toMiddle = Algebra.mean(to);
+        Matrix3 turn = Algebra.nearestRotation(IntStream.range(0, 300)
+                .mapToObj(i ->
+                        Matrix3.outer(to.get(i).minus(toMiddle), from.get(i).minus(fromMiddle)))
+                .reduce(Matrix3.ZERO, Matrix3::plus));
+        IntToDoubleFunction error =
+                i -> turn.times(from.get(i).minus(fromMiddle)).plus(toMiddle).distanceTo(to.get(i));
+        IntToDoubleFunction bound = i -> expected.get(i).get("boundM").asDouble();
+        System.out.printf(
+                "survey: RMS error over RMS bound %.3f, RMS of error over bound %.3f%n",
+                rms(300, error) / rms(300, bound), rms(300, i -> error.applyAsDouble(i) / bound.applyAsDouble(i)));
+        assertThat(rms(300, error)).isLessThan(1.3 * rms(300, bound));
+        assertThat(run.err()).containsOnlyOnce("reversed").contains("a0's x coil is reversed");
+    }
+}
