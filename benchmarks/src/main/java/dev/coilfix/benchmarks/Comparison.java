@@ -34,19 +34,22 @@ public final class Comparison {
 
     private void run(CeresPeer peer) throws IOException, RunnerException {
         double ceres10 = ceres(peer, 10);
-        Timing plain = solver(10, CoilModel.DIPOLE, false),
-                covariances = solver(10, CoilModel.DIPOLE, true),
-                loops = solver(10, CoilModel.LOOP, false);
-        Timing served = solver(10, CoilModel.LOOP, true);
+        Timing plain = solver(10, "DIPOLE", false),
+                covariances = solver(10, "DIPOLE", true),
+                loops = solver(10, "LOOP", false);
+        Timing served = solver(10, "LOOP", true);
+        Timing calibrated = solver(10, "CALIBRATED", true);
         double ceres50 = ceres(peer, 50);
-        Timing fifty = solver(50, CoilModel.DIPOLE, false);
+        Timing fifty = solver(50, "DIPOLE", false);
         System.out.println();
         atLeast("Ceres over turboLS, 10 agents", ceres10 / plain.micros, 10);
         atLeast("Ceres over turboLS, 50 agents", ceres50 / fifty.micros, 4);
         atLeast("Ceres over turboLS with covariances, 10 agents", ceres10 / covariances.micros, 5);
+        atLeast("Ceres over calibrated turboLS with covariances", ceres10 / calibrated.micros, 2);
         atMost("Loops over dipoles, 10 agents", loops.micros / plain.micros, 3);
         atMost("KB allocated, 10 agents", plain.kilobytes, 64);
         atMost("KB allocated with loops and covariances, 10 agents", served.kilobytes, 64);
+        atMost("Calibration time for ten times the frames", SurveyScaling.timeRatio(), 15);
         for (String agents : List.of("10", "50")) {
             double ejml = time(options("CholeskyBenchmark.ejml").param("agents", agents)).micros;
             atLeast(
@@ -67,10 +70,10 @@ public final class Comparison {
         return result.medianMicros();
     }
 
-    private static Timing solver(int agents, CoilModel model, boolean covariance) throws RunnerException {
+    private static Timing solver(int agents, String model, boolean covariance) throws RunnerException {
         Timing timing = time(options("SolverBenchmark")
                 .param("agents", String.valueOf(agents))
-                .param("model", model.name())
+                .param("model", model)
                 .param("covariance", String.valueOf(covariance)));
         System.out.printf(
                 "turboLS, %d agents, %s%s: %.1f us, %.1f KB%n",

@@ -3,14 +3,22 @@ package dev.coilfix.benchmarks;
 import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.PoseError;
+import dev.coilfix.core.network.Subcoil;
 import dev.coilfix.core.simulation.PaperRoom;
 import dev.coilfix.core.simulation.Simulator;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The frames that every solver is timed on: agents at random in the paper's room, with all links. */
@@ -18,7 +26,35 @@ record Frames(Network network, List<Map<String, Pose>> truths, List<List<Link>> 
     private static final int POSES = 2000;
 
     static Frames of(CoilModel model, int agents) {
-        Network network = PaperRoom.network(model);
+        return of(PaperRoom.network(model), agents);
+    }
+
+    /** Makes frames of the room as a calibration leaves it: no two subcoils alike in any value, and a floor. */
+    static Frames calibrated(int agents) {
+        Network room = PaperRoom.network(CoilModel.LOOP);
+        Random random = new Random(1);
+        Supplier<Vector3> gaussian =
+                () -> new Vector3(random.nextGaussian(), random.nextGaussian(), random.nextGaussian());
+        UnaryOperator<Subcoil> flawed = ideal -> new Subcoil(
+                1 + 0.1 * random.nextGaussian(),
+                0.3 * random.nextGaussian(),
+                0.3 * random.nextGaussian(),
+                ideal.axis().plus(gaussian.get().times(0.03)),
+                gaussian.get().times(0.003),
+                ideal.radiusSquaredM2() * (1 + 0.1 * random.nextGaussian()));
+        List<Subcoil> ideal = room.defaultCoil().subcoils();
+        Supplier<Coil> coil = () -> room.defaultCoil()
+                .withSubcoils(flawed.apply(ideal.get(0)), flawed.apply(ideal.get(1)), flawed.apply(ideal.get(2)));
+        Network.Builder network = Network.builder(room.frequencyHz(), room.noiseSigma(), room.defaultCoil())
+                .bounds(room.bounds().orElseThrow())
+                .modelError(1e-4)
+                .calibrationError(new PoseError(1e-4, 1e-4));
+        room.anchors().forEach((id, pose) -> network.anchor(id, pose, coil.get()));
+        IntStream.range(0, agents).forEach(i -> network.agent("g" + i, coil.get()));
+        return of(network.build(), agents);
+    }
+
+    private static Frames of(Network network, int agents) {
         Simulator simulator = new Simulator(network, 1);
         List<Map<String, Pose>> truths = Stream.generate(() -> simulator.randomPoses(agents))
                 .limit(POSES / agents)

@@ -19,8 +19,9 @@ public class SolverBenchmark {
     @Param("10")
     public int agents;
 
+    /** A {@link CoilModel}, or CALIBRATED. */
     @Param("DIPOLE")
-    public CoilModel model;
+    public String model;
 
     @Param("false")
     public boolean covariance;
@@ -31,7 +32,8 @@ public class SolverBenchmark {
 
     @Setup
     public void simulate() {
-        Frames simulated = Frames.of(model, agents);
+        Frames simulated =
+                model.equals("CALIBRATED") ? Frames.calibrated(agents) : Frames.of(CoilModel.valueOf(model), agents);
         TurboLs turboLs = new TurboLs(simulated.network());
         estimator = covariance ? turboLs : turboLs.withoutCovariance();
         frames = simulated.links();

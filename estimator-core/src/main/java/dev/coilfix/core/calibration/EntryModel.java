@@ -49,7 +49,10 @@ final class EntryModel {
         double c = n.dot(u), k = m.dot(u), g = n.dot(m), x = rx.sizes[row] * squared, y = tx.sizes[column] * squared;
         double w = tx.strengths[column] * rx.strengths[row] * squared * nearness;
         series.evaluate(c, k, g, x, y);
-        byRxCentre = series.byShift(u, n, m).times(w * nearness);
+        byRxCentre = u.times(series.byLogR - series.byC * c - series.byK * k)
+                .plus(n.times(series.byC))
+                .plus(m.times(series.byK))
+                .times(w * nearness);
         byRxAxis = u.times(w * series.byC).plus(m.times(w * series.byG));
         byTxAxis = u.times(w * series.byK).plus(n.times(w * series.byG));
         byRxSize = w * squared * LoopSeries.byX(c, k, g, x, y);

@@ -27,7 +27,7 @@ enum DipoleKernel implements Kernel {
         Vector3 along = error.times(u);
         Vector3 force = along.plus(error.transposed().times(u)).plus(u.times(error.trace() - 5 * u.dot(along)));
         Vector3 torque = along.cross(u).times(1.5).minus(twist(error).times(0.5));
-        Kernel.store(force.times(pair.weight * 1.5 * w * nearness), torque.times(pair.weight * w), wrench);
+        Kernel.store(force.times(pair.weight * 1.5 * w * nearness), torque.times(pair.weight * w), wrench, 0);
         return pair.weight * error.squaredNorm();
     }
 

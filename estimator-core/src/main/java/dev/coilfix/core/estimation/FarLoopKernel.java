@@ -17,12 +17,8 @@ enum FarLoopKernel implements Kernel {
     /** Within this closeness the dipole's stiffness is right to a few per cent. */
     private static final double MOST_CLOSENESS = 0.005;
 
-    private static final double MOST_ERROR_SIGMAS = 0.1;
-
     static boolean suits(Pair pair) {
-        double sigmas =
-                LoopSeries.errorAfterFirstOrder(pair.closeness) * Math.sqrt(pair.squaredSnr / Pair.NORM_PER_GAIN);
-        return pair.closeness < MOST_CLOSENESS && sigmas < MOST_ERROR_SIGMAS;
+        return pair.closeness < MOST_CLOSENESS && !pair.needsSecondOrder;
     }
 
     @Override
@@ -70,7 +66,8 @@ enum FarLoopKernel implements Kernel {
         Kernel.store(
                 force.times(pair.weight * w * nearness),
                 new Vector3(torqueX, torqueY, torqueZ).times(pair.weight * w),
-                wrench);
+                wrench,
+                0);
         return pair.weight * squaredError;
     }
 

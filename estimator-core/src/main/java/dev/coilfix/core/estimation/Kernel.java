@@ -15,12 +15,12 @@ interface Kernel {
     /** Writes the 6x6 stiffness by rows. */
     void stiffness(Pair pair, double[] block);
 
-    static void store(Vector3 force, Vector3 torque, double[] wrench) {
-        wrench[0] = force.x();
-        wrench[1] = force.y();
-        wrench[2] = force.z();
-        wrench[3] = torque.x();
-        wrench[4] = torque.y();
-        wrench[5] = torque.z();
+    static void store(Vector3 force, Vector3 torque, double[] entries, int at) {
+        entries[at] = force.x();
+        entries[at + 1] = force.y();
+        entries[at + 2] = force.z();
+        entries[at + 3] = torque.x();
+        entries[at + 4] = torque.y();
+        entries[at + 5] = torque.z();
     }
 }

@@ -16,6 +16,8 @@ final class LinkGraph {
 
     private final Map<String, Node> nodes = new HashMap<>(64);
 
+    private final SubcoilKernel.Workspace workspace = new SubcoilKernel.Workspace();
+
     LinkGraph(PreparedNetwork prepared, int expectedPairs) {
         this.prepared = prepared;
         pairs = new ArrayList<>(expectedPairs);
@@ -53,7 +55,7 @@ final class LinkGraph {
         }
         Pair pair = b.pairsByIndex[a.index];
         if (pair == null) {
-            pair = new Pair(a, b);
+            pair = new Pair(a, b, workspace);
             b.pairsByIndex[a.index] = pair;
             pairs.add(pair);
             a.pairs.add(pair);

@@ -44,6 +44,9 @@ final class Node {
     /** Where its six unknowns start in its group's equations. */
     int row;
 
+    private double @Nullable [] turnedSubcoils;
+    private @Nullable Matrix3 turnedBy;
+
     Node(String id, int index, boolean anchor, NodeCoil coil) {
         this.id = id;
         this.index = index;
@@ -59,6 +62,19 @@ final class Node {
         this.position = position;
         this.rotation = rotation;
         placed = true;
+    }
+
+    /** Returns its subcoils as {@link NodeCoil#pack} gives them, worked out once for all of its pairs. */
+    @SuppressWarnings("ReferenceEquality") // Each move makes a new matrix.
+    double[] turnedSubcoils() {
+        if (turnedSubcoils == null) {
+            turnedSubcoils = new double[3 * NodeCoil.PACKED];
+        }
+        if (turnedBy != rotation) {
+            coil.pack(rotation, turnedSubcoils);
+            turnedBy = rotation;
+        }
+        return turnedSubcoils;
     }
 
     /** Returns the middle of its subcoils, which is where a link sees it. */

@@ -11,6 +11,9 @@ import java.util.function.ToDoubleFunction;
 
 /** A coil as the solver uses it: at the network's frequency, under its model, with derived values worked out once. */
 final class NodeCoil {
+    /** A subcoil is packed as its axis, its centre, its gain and its size. */
+    static final int PACKED = 8, GAIN = 6, SIZE = 7;
+
     final double strength;
     final double radius;
     final boolean ideal;
@@ -74,7 +77,17 @@ final class NodeCoil {
         return subcoils.stream().mapToDouble(value).toArray();
     }
 
-    double sizeOf(Subcoil subcoil) {
+    /** Packs the subcoils as they lie along the site's axes. */
+    void pack(Matrix3 rotation, double[] packed) {
+        for (int i = 0; i < 3; i++) {
+            Subcoil subcoil = subcoils.get(i);
+            Kernel.store(rotation.times(subcoil.axis()), rotation.times(subcoil.centre()), packed, PACKED * i);
+            packed[PACKED * i + GAIN] = subcoil.gain();
+            packed[PACKED * i + SIZE] = sizeOf(subcoil);
+        }
+    }
+
+    private double sizeOf(Subcoil subcoil) {
         return model == CoilModel.LOOP ? subcoil.radiusSquaredM2() : 0;
     }
 }

@@ -42,12 +42,20 @@ record OffCentreFit(Vector3 centre, Matrix3 rotation, double misfit, double mirr
 
     /** Returns the covariance of an agent that is placed by this pair alone, or nothing if the pair does not fix it. */
     static Optional<PoseCovariance> covariance(Pair pair, Node agent, Vector3 offset, Matrix3 rotation) {
+        return new NormalEquations(Search.at(pair, agent, offset, rotation).group)
+                .covariances()
+                .map(found -> found.get(0));
+    }
+
+    /** Moves a placed agent to the nearest pose at which one pair fits the full model. */
+    static void polish(Pair pair, Node agent) {
         Node known = pair.other(agent);
-        Search alone = new Search(pair, known);
-        alone.place(
-                known.rotation.transposed().times(offset),
-                known.rotation.transposed().times(rotation));
-        return new NormalEquations(alone.group).covariances().map(found -> found.get(0));
+        Search alone = Search.at(pair, agent, agent.centre().minus(known.centre()), agent.rotation);
+        new LeastSquares(alone.group).minimise(Start.ROUGH);
+        Matrix3 rotation = known.rotation.times(alone.pair.b.rotation);
+        agent.place(
+                agent.positionFor(known.centre().plus(known.rotation.times(alone.pair.b.centre())), rotation),
+                rotation);
     }
 
     /** A copy of the pair with one end held at the origin. */
@@ -63,6 +71,14 @@ record OffCentreFit(Vector3 centre, Matrix3 rotation, double misfit, double mirr
             origin.place(origin.positionFor(Vector3.ZERO, Matrix3.IDENTITY), Matrix3.IDENTITY);
             pair = original.between(origin, free, held == original.a);
             group = new Group(List.of(free), List.of(pair));
+        }
+
+        /** Returns the copy with an agent as its free end, at an offset and an orientation along the site's axes. */
+        static Search at(Pair pair, Node agent, Vector3 offset, Matrix3 rotation) {
+            Search search = new Search(pair, pair.other(agent));
+            Matrix3 heldFromSite = pair.other(agent).rotation.transposed();
+            search.place(heldFromSite.times(offset), heldFromSite.times(rotation));
+            return search;
         }
 
         OffCentreFit run() {

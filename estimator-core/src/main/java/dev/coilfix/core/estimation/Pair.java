@@ -21,6 +21,9 @@ final class Pair {
     /** No model is better than this share of the signal, and no weight can then swamp the solver's 16 digits. */
     private static final double MODEL_FLOOR = 1e-7;
 
+    /** The series' second order is left out where it comes to less than this many standard deviations. */
+    private static final double NEGLIGIBLE_SIGMAS = 0.1;
+
     final Node a;
     final Node b;
 
@@ -49,6 +52,8 @@ final class Pair {
     double closeness;
 
     Kernel kernel = SubcoilKernel.INSTANCE;
+    final SubcoilKernel.Workspace workspace;
+    boolean needsSecondOrder = true;
     boolean rejected;
 
     private @Nullable OffCentreFit offCentreFit;
@@ -56,7 +61,8 @@ final class Pair {
     /** The mean's chi-square about the model, at the poses that the solver last tried. */
     double misfit;
 
-    Pair(Node a, Node b) {
+    Pair(Node a, Node b, SubcoilKernel.Workspace workspace) {
+        this.workspace = workspace;
         this.a = a;
         this.b = b;
         coupling = a.coil.strength * b.coil.strength;
@@ -93,6 +99,8 @@ final class Pair {
                 Math.max(MODEL_FLOOR, networkError) + LoopSeries.errorAfterSecondOrder(closeness), squaredSnr);
         // On real hardware a pair's two directions differ by model error too.
         scatter /= inflation(networkError, squaredSnr / Math.max(1, readings));
+        needsSecondOrder = LoopSeries.errorAfterFirstOrder(closeness) * Math.sqrt(weight * energy / NORM_PER_GAIN)
+                >= NEGLIGIBLE_SIGMAS;
         if (ideal && size == 0) {
             kernel = DipoleKernel.INSTANCE;
         } else if (ideal && FarLoopKernel.suits(this)) {
@@ -119,10 +127,11 @@ final class Pair {
 
     /** Returns a closed pair's readings between stand-ins for its ends, in the same order or the other. */
     Pair between(Node first, Node second, boolean sameOrder) {
-        Pair copy = new Pair(first, second);
+        Pair copy = new Pair(first, second, workspace);
         copy.mean = sameOrder ? mean : mean.transposed();
         copy.corrected = sameOrder ? corrected : corrected.transposed();
         copy.weight = weight;
+        copy.needsSecondOrder = needsSecondOrder;
         copy.squaredSnr = squaredSnr;
         copy.squaredNearness = squaredNearness;
         return copy;

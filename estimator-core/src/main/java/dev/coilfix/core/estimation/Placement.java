@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
  * none is left does the best of the others turn to a {@link Lookahead}, the bounds and its previous pose.
  */
 final class Placement {
+    /** Past this roughness, fitting each placing pair by itself costs less than the joint fit's steps that it saves. */
+    private static final double WORTH_POLISHING = 0.003;
+
     private final LinkGraph graph;
     private final Ranking ranking;
     private final MirrorJudge judge;
@@ -121,6 +124,9 @@ final class Placement {
 
     private void place(Node agent, PairFix fix, int side, @Nullable Node mirrorPivot) {
         agent.place(fix.position(side), fix.rotation());
+        if (ranking == Ranking.LOUDEST_FIRST && fix.pair().roughness() > WORTH_POLISHING) {
+            OffCentreFit.polish(fix.pair(), agent);
+        }
         agent.quality = fix.quality();
         agent.mirrorPivot = mirrorPivot;
         fixes[agent.index] = fix;

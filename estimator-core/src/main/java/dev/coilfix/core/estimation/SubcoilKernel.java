@@ -3,26 +3,26 @@ package dev.coilfix.core.estimation;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.LoopSeries;
-import dev.coilfix.core.network.Subcoil;
 import java.util.Arrays;
 
 /** The general model: each of the nine subcoil pairs with its own gains, axes, centres and sizes. */
 enum SubcoilKernel implements Kernel {
     INSTANCE;
 
+    /** An entry's six slopes are followed by its value. */
+    private static final int VALUE = 6, STRIDE = 7;
+
     @Override
     public double pull(Pair pair, double[] wrench) {
+        double[] entries = evaluate(pair);
         Arrays.fill(wrench, 0);
-        double[] slope = new double[6];
-        LoopSeries series = new LoopSeries();
         double misfit = 0;
-        for (int row = 0; row < 3; row++) {
-            for (int column = 0; column < 3; column++) {
-                double error = pair.mean.get(row, column) - entry(pair, row, column, series, slope);
-                misfit += pair.weight * error * error;
-                for (int i = 0; i < 6; i++) {
-                    wrench[i] += pair.weight * error * slope[i];
-                }
+        for (int entry = 0; entry < 9; entry++) {
+            double error = pair.mean.get(entry / 3, entry % 3) - entries[STRIDE * entry + VALUE],
+                    weighted = pair.weight * error;
+            misfit += weighted * error;
+            for (int i = 0; i < 6; i++) {
+                wrench[i] += weighted * entries[STRIDE * entry + i];
             }
         }
         return misfit;
@@ -30,42 +30,76 @@ enum SubcoilKernel implements Kernel {
 
     @Override
     public void stiffness(Pair pair, double[] block) {
-        Arrays.fill(block, 0);
-        double[] slope = new double[6];
-        LoopSeries series = new LoopSeries();
-        for (int entry = 0; entry < 9; entry++) {
-            entry(pair, entry / 3, entry % 3, series, slope);
-            for (int i = 0; i < 6; i++) {
-                for (int j = 0; j < 6; j++) {
-                    block[6 * i + j] += pair.weight * slope[i] * slope[j];
+        double[] e = evaluate(pair);
+        for (int i = 0; i < 6; i++) {
+            for (int j = 0; j <= i; j++) {
+                double sum = 0;
+                for (int at = 0; at < 9 * STRIDE; at += STRIDE) {
+                    sum += e[at + i] * e[at + j];
                 }
+                block[6 * i + j] = block[6 * j + i] = pair.weight * sum;
             }
         }
     }
 
     /** Returns the matrix that the model expects at the nodes' present poses. */
     static Matrix3 model(Pair pair) {
-        LoopSeries series = new LoopSeries();
-        double[] unused = new double[6];
-        return Matrix3.of((row, column) -> entry(pair, row, column, series, unused));
+        double[] entries = evaluate(pair);
+        return Matrix3.of((row, column) -> entries[STRIDE * (3 * row + column) + VALUE]);
     }
 
-    /** Returns one entry of the model's matrix, and writes its derivative by b's shift and turn. */
-    private static double entry(Pair pair, int row, int column, LoopSeries f, double[] slope) {
-        Node a = pair.a, b = pair.b;
-        Subcoil ofA = a.coil.subcoils.get(column), ofB = b.coil.subcoils.get(row);
-        Vector3 m = a.rotation.times(ofA.axis()), n = b.rotation.times(ofB.axis());
-        Vector3 arm = b.rotation.times(ofB.centre());
-        Vector3 between = b.position.plus(arm).minus(a.position).minus(a.rotation.times(ofA.centre()));
-        double nearness = 1 / between.norm(), squared = nearness * nearness;
-        Vector3 u = between.times(nearness);
-        double c = n.dot(u), k = m.dot(u);
-        double w = pair.coupling * ofA.gain() * ofB.gain() * squared * nearness;
-        f.evaluate(c, k, n.dot(m), b.coil.sizeOf(ofB) * squared, a.coil.sizeOf(ofA) * squared);
+    /** Room for one pair's entries, which every pair of a frame uses in turn. */
+    static final class Workspace {
+        private final LoopSeries series = new LoopSeries();
+        private final double[] entries = new double[9 * STRIDE];
+    }
 
-        Vector3 byShift = f.byShift(u, n, m).times(w * nearness);
-        Vector3 byTurn = n.cross(u.times(w * f.byC).plus(m.times(w * f.byG))).plus(arm.cross(byShift));
-        Kernel.store(byShift, byTurn, slope);
-        return w * f.value;
+    /** Returns the entries by rows, each with its derivative by b's shift and turn. Plain doubles make it twice as fast. */
+    private static double[] evaluate(Pair pair) {
+        LoopSeries f = pair.workspace.series;
+        double[] entries = pair.workspace.entries, ofA = pair.a.turnedSubcoils(), ofB = pair.b.turnedSubcoils();
+        Vector3 between = pair.b.position.minus(pair.a.position);
+        for (int row = 0; row < 3; row++) {
+            int b = NodeCoil.PACKED * row;
+            double nx = ofB[b],
+                    ny = ofB[b + 1],
+                    nz = ofB[b + 2],
+                    armX = ofB[b + 3],
+                    armY = ofB[b + 4],
+                    armZ = ofB[b + 5];
+            for (int column = 0; column < 3; column++) {
+                int a = NodeCoil.PACKED * column, at = STRIDE * (3 * row + column);
+                double mx = ofA[a], my = ofA[a + 1], mz = ofA[a + 2];
+                double ux = between.x() + armX - ofA[a + 3],
+                        uy = between.y() + armY - ofA[a + 4],
+                        uz = between.z() + armZ - ofA[a + 5];
+                double nearness = 1 / Math.sqrt(ux * ux + uy * uy + uz * uz), squared = nearness * nearness;
+                ux *= nearness;
+                uy *= nearness;
+                uz *= nearness;
+                double c = nx * ux + ny * uy + nz * uz,
+                        k = mx * ux + my * uy + mz * uz,
+                        g = nx * mx + ny * my + nz * mz;
+                double x = ofB[b + NodeCoil.SIZE] * squared, y = ofA[a + NodeCoil.SIZE] * squared;
+                f.evaluateFirstOrder(c, k, g, x, y);
+                if (pair.needsSecondOrder) {
+                    f.addSecondOrder(c, k, g, x, y);
+                }
+                double w = pair.coupling * ofA[a + NodeCoil.GAIN] * ofB[b + NodeCoil.GAIN] * squared * nearness;
+                double byC = w * f.byC, byK = w * f.byK, byG = w * f.byG, radial = w * f.byLogR - byC * c - byK * k;
+                double shiftX = nearness * (radial * ux + byC * nx + byK * mx);
+                double shiftY = nearness * (radial * uy + byC * ny + byK * my);
+                double shiftZ = nearness * (radial * uz + byC * nz + byK * mz);
+                double tiltX = byC * ux + byG * mx, tiltY = byC * uy + byG * my, tiltZ = byC * uz + byG * mz;
+                entries[at] = shiftX;
+                entries[at + 1] = shiftY;
+                entries[at + 2] = shiftZ;
+                entries[at + 3] = ny * tiltZ - nz * tiltY + armY * shiftZ - armZ * shiftY;
+                entries[at + 4] = nz * tiltX - nx * tiltZ + armZ * shiftX - armX * shiftZ;
+                entries[at + 5] = nx * tiltY - ny * tiltX + armX * shiftY - armY * shiftX;
+                entries[at + VALUE] = w * f.value;
+            }
+        }
+        return entries;
     }
 }

@@ -1,7 +1,5 @@
 package dev.coilfix.core.internal;
 
-import dev.coilfix.core.geometry.Vector3;
-
 /**
  * The coupling of two circular loops, as a series in their squared radii over their squared distance, x for the one
  * with axis n and y for the one with axis m. With u the direction between them, c = n.u, k = m.u and g = n.m, and in
@@ -25,35 +23,31 @@ public final class LoopSeries {
     public double byG;
 
     public void evaluate(double c, double k, double g, double x, double y) {
-        double dipole = 1.5 * c * k - 0.5 * g;
-        double x1 = -x / 16, y1 = -y / 16, x2 = x * x / 384, y2 = y * y / 384, xy = x * y / 128;
-        // T3 and T5 are linear in their second argument and in g, so those two slopes also give their values.
-        double kSlope1 = x1 * t3BySecond(c), cSlope1 = y1 * t3BySecond(k), gSlope1 = x1 * t3ByG(c) + y1 * t3ByG(k);
-        double kSlope2 = x2 * t5BySecond(c), cSlope2 = y2 * t5BySecond(k), gSlope2 = x2 * t5ByG(c) + y2 * t5ByG(k);
-        double first = kSlope1 * k + cSlope1 * c + gSlope1 * g;
-        double second = kSlope2 * k + cSlope2 * c + gSlope2 * g + xy * t33(c, k, g);
-        value = dipole + first + second;
-        byLogR = -3 * dipole - 5 * first - 7 * second;
-        byC = 1.5 * k
-                + cSlope1
-                + cSlope2
-                + x1 * t3ByFirst(c, k, g)
-                + x2 * t5ByFirst(c, k, g)
-                + xy * t33ByFirst(c, k, g);
-        byK = 1.5 * c
-                + kSlope1
-                + kSlope2
-                + y1 * t3ByFirst(k, c, g)
-                + y2 * t5ByFirst(k, c, g)
-                + xy * t33ByFirst(k, c, g);
-        byG = -0.5 + gSlope1 + gSlope2 + xy * t33ByG(c, k, g);
+        evaluateFirstOrder(c, k, g, x, y);
+        addSecondOrder(c, k, g, x, y);
     }
 
-    /** Returns the derivative by a shift of the loop with axis n, times r, at the point last evaluated. */
-    public Vector3 byShift(Vector3 u, Vector3 n, Vector3 m) {
-        return u.times(byLogR - byC * n.dot(u) - byK * m.dot(u))
-                .plus(n.times(byC))
-                .plus(m.times(byK));
+    public void evaluateFirstOrder(double c, double k, double g, double x, double y) {
+        double dipole = 1.5 * c * k - 0.5 * g, x1 = -x / 16, y1 = -y / 16;
+        // T3 and T5 are linear in their second argument and in g, so those two slopes also give their values.
+        double kSlope = x1 * t3BySecond(c), cSlope = y1 * t3BySecond(k), gSlope = x1 * t3ByG(c) + y1 * t3ByG(k);
+        double first = kSlope * k + cSlope * c + gSlope * g;
+        value = dipole + first;
+        byLogR = -3 * dipole - 5 * first;
+        byC = 1.5 * k + cSlope + x1 * t3ByFirst(c, k, g);
+        byK = 1.5 * c + kSlope + y1 * t3ByFirst(k, c, g);
+        byG = -0.5 + gSlope;
+    }
+
+    public void addSecondOrder(double c, double k, double g, double x, double y) {
+        double x2 = x * x * (1.0 / 384), y2 = y * y * (1.0 / 384), xy = x * y / 128;
+        double kSlope = x2 * t5BySecond(c), cSlope = y2 * t5BySecond(k), gSlope = x2 * t5ByG(c) + y2 * t5ByG(k);
+        double second = kSlope * k + cSlope * c + gSlope * g + xy * t33(c, k, g);
+        value += second;
+        byLogR -= 7 * second;
+        byC += cSlope + x2 * t5ByFirst(c, k, g) + xy * t33ByFirst(c, k, g);
+        byK += kSlope + y2 * t5ByFirst(k, c, g) + xy * t33ByFirst(k, c, g);
+        byG += gSlope + xy * t33ByG(c, k, g);
     }
 
     /** Returns the value's derivative by x. That by y is the same with the two loops exchanged. */

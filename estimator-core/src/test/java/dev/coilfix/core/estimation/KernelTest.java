@@ -37,6 +37,8 @@ class KernelTest {
         List<Link> links = new Simulator(network, seed).measureExactly(poses);
         LinkGraph graph = new Folding(new PreparedNetwork(network), links, true).graph;
         poses.forEach((id, pose) -> graph.node(id).place(pose));
+        // The whole series is under test, also where the noise would hide its second order.
+        graph.pairs.get(0).needsSecondOrder = true;
         return graph.pairs.get(0);
     }
 

@@ -1,0 +1,45 @@
+package dev.coilfix.benchmarks;
+
+import dev.coilfix.core.calibration.Calibrator;
+import dev.coilfix.core.calibration.Observation;
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.PaperRoom;
+import dev.coilfix.core.simulation.Simulator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+
+/** Times a self-survey of three agents on two numbers of frames, to show that its cost is linear in them. */
+final class SurveyScaling {
+    private static final int FEW = 200;
+
+    private SurveyScaling() {}
+
+    /** Returns the time for ten times the frames, over the time for a few once the compiler has warmed to them. */
+    static double timeRatio() {
+        Network real = Frames.calibrated(3).network();
+        Simulator simulator = new Simulator(real, 2);
+        List<Observation> frames = Stream.generate(
+                        () -> new Observation(simulator.measure(simulator.randomPoses(3)), Map.of()))
+                .limit(10L * FEW)
+                .toList();
+        Calibrator calibrator = new Calibrator(PaperRoom.network(CoilModel.LOOP));
+        double few = DoubleStream.generate(() -> seconds(calibrator, frames.subList(0, FEW)))
+                .limit(5)
+                .min()
+                .orElseThrow();
+        double many = seconds(calibrator, frames);
+        System.out.printf(
+                "Self-survey in a heap of %d MB: %d frames %.1f s, %d frames %.1f s%n",
+                Runtime.getRuntime().maxMemory() >> 20, FEW, few, frames.size(), many);
+        return many / few;
+    }
+
+    private static double seconds(Calibrator calibrator, List<Observation> frames) {
+        long began = System.nanoTime();
+        calibrator.calibrate(frames);
+        return (System.nanoTime() - began) / 1e9;
+    }
+}
