@@ -712,6 +712,7 @@ components:
       properties:
         poses: {type: integer}
         ok: {type: integer}
+        ambiguous: {type: integer}
         unlocated: {type: integer}
         errorM: {type: number, description: "The RMS distance from the references, if there are any."}
         orientationErrorRad: {type: number}

@@ -1,9 +1,11 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
@@ -27,6 +29,7 @@ final class Adjustment {
     private final Datum datum;
     private final Runnable onFrame;
     private final boolean sidesShareGain;
+    private final Map<Integer, List<Vector3>> unprobed = new TreeMap<>();
     private final int posesEnd;
 
     Adjustment(List<Sample> samples, Unknowns unknowns, ErrorModel errors, Datum datum, Runnable onFrame) {
@@ -38,6 +41,9 @@ final class Adjustment {
         sidesShareGain = samples.stream()
                 .noneMatch(sample -> sample.placedReadings().stream()
                         .anyMatch(reading -> reading.audible && !sample.joinsSides(reading)));
+        unknowns.keys.stream()
+                .filter(key -> key.block() == Block.SHIFT)
+                .forEach(key -> unprobed.put(key.node(), Leverage.unprobed(samples, key.node())));
         posesEnd = 6
                 * samples.stream()
                         .mapToInt(sample -> sample.visits.size())
@@ -96,7 +102,8 @@ final class Adjustment {
     }
 
     private double refitPoses(Rig rig) {
-        double cost = new Priors(rig, unknowns, new Equations(unknowns.count), 0).addAll(datum, sidesShareGain);
+        double cost =
+                new Priors(rig, unknowns, new Equations(unknowns.count), 0).addAll(datum, sidesShareGain, unprobed);
         for (Sample sample : samples) {
             cost += PoseFit.minimise(rig, sample, errors);
             onFrame.run();
@@ -112,7 +119,7 @@ final class Adjustment {
             equations.eliminate(posesEnd - 6 * poses.size(), posesEnd);
             onFrame.run();
         }
-        new Priors(rig, unknowns, equations, posesEnd).addAll(datum, sidesShareGain);
+        new Priors(rig, unknowns, equations, posesEnd).addAll(datum, sidesShareGain, unprobed);
         return equations;
     }
 }

@@ -6,6 +6,8 @@ import dev.coilfix.core.internal.Algebra;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
@@ -20,6 +22,12 @@ final class BrokenSubcoils {
     /** The signals of two subcoils at right angles never have a cosine above 0.6. */
     private static final double SAME_SIGNAL = 0.98;
 
+    /** A subcoil is faint below this share of its fellows' mean signal. Geometry alone gives no less than 0.6. */
+    private static final double FAINT = 0.3;
+
+    /** The mean of a sign that stays the same but for a few wild readings. */
+    private static final double ONE_SIDED = 0.7;
+
     private BrokenSubcoils() {}
 
     /** Returns what is wrong with each of a node's broken subcoils, in words that follow "its x coil". */
@@ -33,6 +41,8 @@ final class BrokenSubcoils {
             for (int i = 0; i < 3 && loud.size() >= LEAST_READINGS; i++) {
                 if (isDead(data, loud, transmitting, i)) {
                     faults.put(i, "is dead: it shows only noise");
+                } else if (isFaint(loud, node, i) && hasNoHandedness(loud)) {
+                    faults.put(i, "is dead: it shows only noise and crosstalk");
                 }
             }
             for (int i = 0; i < 3 && loud.size() >= LEAST_READINGS && faults.isEmpty(); i++) {
@@ -57,6 +67,26 @@ final class BrokenSubcoils {
                                 .sum()
                         / (3 * 2 * data.noise.noiseVariance(reading)));
         return Statistics.quantile(energies, 0.9) < DEAD;
+    }
+
+    private static boolean isFaint(List<Reading> readings, int node, int subcoil) {
+        IntToDoubleFunction size = i -> Statistics.median(readings.stream()
+                .mapToDouble(reading ->
+                        Algebra.column(reading.signalFrom(node), i % 3).norm()));
+        return size.applyAsDouble(subcoil)
+                < FAINT * (size.applyAsDouble(subcoil + 1) + size.applyAsDouble(subcoil + 2)) / 2;
+    }
+
+    /** Between live coils the determinant keeps its sign at every pose, however weak one of them is. */
+    private static boolean hasNoHandedness(List<Reading> readings) {
+        Map<List<Integer>, List<Reading>> byEnds =
+                readings.stream().collect(Collectors.groupingBy(reading -> List.of(reading.tx, reading.rx)));
+        return byEnds.values().stream()
+                .allMatch(series -> Math.abs(series.stream()
+                                .mapToDouble(reading -> Math.signum(Algebra.determinant(reading.signal)))
+                                .average()
+                                .orElseThrow())
+                        < ONE_SIDED);
     }
 
     private static boolean areAlike(List<Reading> readings, int node, int one, int other) {

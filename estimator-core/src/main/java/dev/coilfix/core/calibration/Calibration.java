@@ -42,7 +42,7 @@ public record Calibration(
      * How well cooperative turboLS locates some frames. A figure is empty if no pose has it.
      *
      * @param ok how many of the poses have the status ok
-     * @param errorM the RMS distance from the references
+     * @param errorM the RMS distance from the references, of the nearer mirror image where a pose is ambiguous
      * @param orientationErrorRad the RMS angle from the references
      * @param errorBarM the RMS of the poses' error bars
      * @param estimatedErrorM the same with each bar scaled by its pose's misfit, which needs no references
@@ -51,6 +51,7 @@ public record Calibration(
     public record Score(
             int poses,
             int ok,
+            int ambiguous,
             int unlocated,
             OptionalDouble errorM,
             OptionalDouble orientationErrorRad,

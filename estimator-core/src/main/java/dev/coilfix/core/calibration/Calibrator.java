@@ -95,6 +95,7 @@ public final class Calibrator {
         List<Calibration.AnchorMove> moves = verdict.anchorMoves();
         List<Sample> judges = Sample.accepted(List.copyOf(heldOut));
         Calibration.Score after = Scoring.of(withoutHeldOut, fit.rig, judges, progress::tick);
+        verdict.checkHeldOut(after);
         return new Calibration(
                 fit.network(data.samples, muster.deadCoils),
                 method(data, datum),
@@ -109,7 +110,7 @@ public final class Calibrator {
                         .map(sample -> new Calibration.RejectedFrame(sample.index, requireNonNull(sample.rejection)))
                         .toList(),
                 List.copyOf(muster.faults),
-                Stream.concat(muster.notes.stream(), Remarks.on(data, datum, verdict, fit.rig, moves, after).stream())
+                Stream.concat(muster.notes.stream(), Remarks.on(data, datum, verdict, fit, moves, after).stream())
                         .toList());
     }
 

@@ -17,7 +17,11 @@ final class CoilSupport {
         quantities.put(Quantity.TX_PHASE, fit.rig.transmits(node) ? Support.FITTED : Support.UNDETERMINED);
         quantities.put(Quantity.RX_PHASE, fit.rig.receives(node) ? Support.FITTED : Support.UNDETERMINED);
         quantities.put(Quantity.AXIS, withMount(fit, node, Block.AXIS, Block.TURN));
-        quantities.put(Quantity.CENTRE, withMount(fit, node, Block.CENTRE, Block.SHIFT));
+        quantities.put(
+                Quantity.CENTRE,
+                fit.lacksLeverage(node) && !fit.unknowns.has(node, Block.CENTRE)
+                        ? Support.UNDETERMINED
+                        : withMount(fit, node, Block.CENTRE, Block.SHIFT));
         quantities.put(Quantity.SIZE, support(fit, node, Block.SIZE).orElse(Support.UNDETERMINED));
         return new Calibration.CoilFit(fit.rig.node(node).id, Collections.unmodifiableMap(quantities));
     }

@@ -64,7 +64,7 @@ final class Fitting {
         };
     }
 
-    private Stream<Reference> referencesOf(int agent) {
+    Stream<Reference> referencesOf(int agent) {
         return data.samples.stream()
                 .map(sample -> sample.visits.get(agent))
                 .filter(Objects::nonNull)
@@ -178,6 +178,11 @@ final class Fitting {
         double modelError = Math.min(1, Math.hypot(errors.modelError(), propagation.modelError));
         return rig.network(
                 errors.withReadings(errors.noiseSigma(), modelError), unseen.plus(propagation.poseError), otherCoils);
+    }
+
+    /** Says whether an agent's known poses leave its coil's place unmeasured in some direction. */
+    boolean lacksLeverage(int agent) {
+        return !Leverage.unprobed(Sample.accepted(data.samples), agent).isEmpty();
     }
 
     /** Returns the unknowns that are being fitted, and those that are held only because nothing measures them. */

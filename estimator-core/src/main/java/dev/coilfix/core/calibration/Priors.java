@@ -2,6 +2,8 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Algebra;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
@@ -44,8 +46,14 @@ final class Priors {
         };
     }
 
-    /** Adds every prior and rule to the equations, and returns their cost. */
-    double addAll(Datum datum, boolean sidesShareGain) {
+    /**
+     * Adds every prior and rule to the equations, and returns their cost.
+     *
+     * @param unprobed by agent, the directions in which nothing measures its mount's shift
+     */
+    double addAll(Datum datum, boolean sidesShareGain, Map<Integer, List<Vector3>> unprobed) {
+        unprobed.forEach((agent, directions) -> directions.forEach(
+                direction -> row().plus(agent, Block.SHIFT, direction).holdAtZero(RULE_WEIGHT)));
         for (Unknowns.Key key : unknowns.keys) {
             NodeModel node = rig.node(key.node());
             double sigma = sigma(node, key.block());

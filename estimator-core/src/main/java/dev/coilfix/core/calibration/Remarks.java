@@ -1,12 +1,13 @@
 package dev.coilfix.core.calibration;
 
-import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.internal.Algebra;
 import dev.coilfix.core.network.CoilModel;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
+import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /** Notes what is odd about a calibration that can still be used. */
 final class Remarks {
@@ -14,7 +15,9 @@ final class Remarks {
     private static final double NOTABLE_TAPE_ERROR_M = 0.005;
     private static final double NOTABLE_MOVE_M = 0.25;
     private static final double NOTABLE_TURN_RAD = Math.toRadians(30);
-    private static final double LEAST_TURN_RAD = Math.toRadians(20);
+    private static final int STRETCHES = 8;
+    private static final int LEAST_STRETCH = 10;
+    private static final double NOTABLE_RISE = 2.5;
     private static final double LEAST_OK_SHARE = 0.9;
 
     /** Poses all over the bounds have an RMS extent of 0.29 of their diagonal. */
@@ -26,9 +29,10 @@ final class Remarks {
             Dataset data,
             Datum datum,
             Verdict verdict,
-            Rig rig,
+            Fitting fit,
             List<Calibration.AnchorMove> moves,
             Calibration.Score after) {
+        Rig rig = fit.rig;
         List<String> notes = new ArrayList<>();
         moves.stream()
                 .filter(move -> move.shift().norm() > NOTABLE_MOVE_M)
@@ -40,7 +44,11 @@ final class Remarks {
                                         datum.byReferences()
                                                 ? ", and that the references are in metres and in the site's right-handed frame"
                                                 : "")));
-        if (after.ok() < LEAST_OK_SHARE * after.poses()) {
+        if (after.ambiguous() > (1 - LEAST_OK_SHARE) * after.poses()) {
+            notes.add(
+                    "%d of %d held-out poses are ambiguous, and are scored by their nearer mirror image: give the site bounds"
+                            .formatted(after.ambiguous(), after.poses()));
+        } else if (after.ok() < LEAST_OK_SHARE * after.poses()) {
             notes.add("only %d of %d held-out poses are ok: capture more frames, or look for metal"
                     .formatted(after.ok(), after.poses()));
         }
@@ -58,11 +66,12 @@ final class Remarks {
                     "the frames cover only a small part of the bounds, and errors elsewhere may be larger than these: capture through the whole working volume");
         }
         rig.agents()
-                .filter(agent -> turnOf(data, agent) < LEAST_TURN_RAD)
+                .filter(fit::lacksLeverage)
                 .forEach(
                         agent -> notes.add(
                                 rig.node(agent).id
-                                        + " was hardly turned, so its errors at other orientations may be larger than these: turn it every way as you capture"));
+                                        + " was hardly turned, or only about one axis, so its coil is taken to be level with its reference point along that axis. If it is not, the anchors are off by as much, and so are its poses when it is tilted: turn it every way as you capture"));
+        rig.anchors().forEach(anchor -> worseStretch(data, anchor).ifPresent(notes::add));
         notes.addAll(onFrameAndScale(datum, rig, moves));
         if (rig.site().model() == CoilModel.DIPOLE) {
             notes.add("the site's model is dipole, so subcoil sizes were not fitted: real coils need the model loop");
@@ -70,14 +79,28 @@ final class Remarks {
         return notes;
     }
 
-    /** Returns how far an agent was turned from its first orientation, a few frames aside. */
-    private static double turnOf(Dataset data, int agent) {
-        List<Rotation> turns = Sample.accepted(data.samples).stream()
-                .map(sample -> sample.poses().get(agent))
-                .filter(Objects::nonNull)
-                .map(Pose::orientation)
+    /** An anchor that was bumped meanwhile fits one stretch of the frames much worse than the others. */
+    private static Optional<String> worseStretch(Dataset data, int anchor) {
+        int count = data.samples.size();
+        List<List<Sample>> stretches = IntStream.range(0, STRETCHES)
+                .mapToObj(i -> data.samples.subList(i * count / STRETCHES, (i + 1) * count / STRETCHES))
                 .toList();
-        return Statistics.quantile(turns.stream().mapToDouble(turn -> turn.angleTo(turns.get(0))), 0.9);
+        ToDoubleFunction<List<Sample>> residual = stretch -> Statistics.median(stretch.stream()
+                .flatMap(sample -> sample.placedReadings().stream())
+                .filter(reading -> reading.touches(anchor) && reading.redundancy > 1)
+                .mapToDouble(reading -> reading.chiSquare() / reading.redundancy));
+        double usual = Math.max(
+                1, Statistics.median(stretches.stream().mapToDouble(residual).filter(Double::isFinite)));
+        return stretches.stream()
+                .filter(stretch ->
+                        stretch.size() >= LEAST_STRETCH && residual.applyAsDouble(stretch) > NOTABLE_RISE * usual)
+                .max(Comparator.comparingDouble(residual))
+                .map(stretch ->
+                        "the readings of %s fit worse in frames %d to %d: if an anchor was moved meanwhile, capture again"
+                                .formatted(
+                                        data.rig.node(anchor).id,
+                                        stretch.get(0).index,
+                                        stretch.get(stretch.size() - 1).index));
     }
 
     private static List<String> onFrameAndScale(Datum datum, Rig rig, List<Calibration.AnchorMove> moves) {

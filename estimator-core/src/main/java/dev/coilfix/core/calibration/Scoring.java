@@ -5,10 +5,12 @@ import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.Status;
 import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Network;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.ToIntFunction;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +37,11 @@ final class Scoring {
         for (Outcome outcome : located) {
             Reference reference = outcome.reference;
             if (reference != null) {
-                shifts.add(outcome.estimate.pose().position().distanceTo(reference.position()));
+                Vector3 position = outcome.estimate.pose().position();
+                Vector3 other = outcome.estimate.status() == Status.AMBIGUOUS
+                        ? outcome.estimate.mirror().orElseThrow()
+                        : position;
+                shifts.add(Math.min(position.distanceTo(reference.position()), other.distanceTo(reference.position())));
                 Optional.ofNullable(reference.orientation())
                         .ifPresent(known ->
                                 turns.add(outcome.estimate.pose().orientation().angleTo(known)));
@@ -43,11 +49,13 @@ final class Scoring {
         }
         double residual =
                 Statistics.median(estimates.stream().flatMapToDouble(estimate -> estimate.residual().stream()));
+        ToIntFunction<Status> count = status -> (int) estimates.stream()
+                .filter(estimate -> estimate.status() == status)
+                .count();
         return new Calibration.Score(
                 all.size(),
-                (int) estimates.stream()
-                        .filter(estimate -> estimate.status() == Status.OK)
-                        .count(),
+                count.applyAsInt(Status.OK),
+                count.applyAsInt(Status.AMBIGUOUS),
                 all.size() - located.size(),
                 Statistics.rms(shifts.build()),
                 Statistics.rms(turns.build()),

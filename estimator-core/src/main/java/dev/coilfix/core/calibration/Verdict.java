@@ -4,6 +4,7 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Algebra;
 import dev.coilfix.core.network.PoseError;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
@@ -21,6 +22,15 @@ final class Verdict {
 
     /** An anchor must be fixed to within this share of the distance from which it is typically heard. */
     private static final double MOST_UNCERTAINTY = 0.02;
+
+    /** Held-out poses may be off by this share of the spread of all poses. */
+    private static final double MOST_HELD_OUT_ERROR = 0.25;
+
+    private static final int LEAST_JUDGES = 5;
+
+    // A distance may be off by this much, and this share of itself.
+    private static final double MOST_TAPE_ERROR_M = 0.01;
+    private static final double MOST_TAPE_ERROR = 0.01;
 
     private final Dataset data;
     private final Datum datum;
@@ -55,6 +65,14 @@ final class Verdict {
                             .formatted(
                                     rejected.size(), usable.size(), rejected.get(0).index, rejected.get(0).rejection));
         }
+        for (Distance distance : datum.distances()) {
+            double error = Math.abs(Datum.between(rig, distance).norm() - distance.metres());
+            if (error > MOST_TAPE_ERROR_M + MOST_TAPE_ERROR * distance.metres()) {
+                throw new CalibrationRefusedException(
+                        "the distances contradict each other or the references: that from %s to %s is off by %s. Measure them again, between the coils' centres"
+                                .formatted(distance.from(), distance.to(), Units.millimetres(error)));
+            }
+        }
         if (datum.byReferences()) {
             checkReferences();
         }
@@ -67,8 +85,12 @@ final class Verdict {
         List<Vector3> places = Sufficiency.places(visits.stream());
         double offM = Math.sqrt(3) * fit.errors.referenceSigmaM(),
                 offRad = Math.sqrt(3) * fit.errors.referenceSigmaRad();
-        if (places.size() < 3
-                || offM > MOST_REFERENCE_ERROR * Algebra.extent(places).norm()) {
+        if (places.size() < 3) {
+            throw new CalibrationRefusedException(
+                    "the references agree with the readings at only " + places.size()
+                            + " places, which is too few to fix the site's frame: check them for a slip, and capture more known poses, well apart");
+        }
+        if (offM > MOST_REFERENCE_ERROR * Algebra.extent(places).norm()) {
             throw new CalibrationRefusedException(
                     "the references do not match the readings: they are typically " + Units.millimetres(offM)
                             + " from where any calibration puts the probe. Check that each belongs to its frame and agent, and capture more known poses, well apart");
@@ -100,6 +122,21 @@ final class Verdict {
         return squared > 0 ? Math.sqrt(squared) : 0;
     }
 
+    /** Refuses a calibration that fits its own frames but cannot locate others. */
+    void checkHeldOut(Calibration.Score after) {
+        double errorM = after.errorM().orElse(after.estimatedErrorM().orElse(0));
+        boolean mostlyUnusable = 2 * (after.ok() + after.ambiguous()) < after.poses();
+        if (after.poses() >= LEAST_JUDGES
+                && (mostlyUnusable
+                        || errorM
+                                > MOST_HELD_OUT_ERROR
+                                        * Algebra.extent(data.positions()).norm())) {
+            throw new CalibrationRefusedException(
+                    "the result does not locate held-out frames: %d of %d poses are ok, and the RMS error is %s. Check that all three coils of every node give a signal of about the same strength, then capture more frames, nearer to the anchors"
+                            .formatted(after.ok(), after.poses(), Units.millimetres(errorM)));
+        }
+    }
+
     /** Refuses an anchor that is too uncertain to be of use. */
     void checkAnchors() {
         List<PoseError> errors = uncertainties(fit.unknowns);
@@ -123,12 +160,23 @@ final class Verdict {
         Vector3 middle = Algebra.mean(rig.anchors()
                 .mapToObj(anchor -> rig.node(anchor).mount.position())
                 .toList());
+        // Unless some probe was turned every way, the anchors share what is not known of where its coil is.
+        int[] probes = rig.agents()
+                .filter(agent -> fit.referencesOf(agent).findAny().isPresent())
+                .toArray();
+        double ofProbe = probes.length > 0 && Arrays.stream(probes).allMatch(fit::lacksLeverage)
+                ? Priors.sigma(rig.node(probes[0]), Block.SHIFT)
+                : 0;
         return rig.anchors()
                 .mapToObj(anchor -> {
                     Pose given = rig.givenPose(anchor), found = rig.node(anchor).mount;
                     PoseError error = errors.get(anchor)
                             .plus(new PoseError(
-                                    datum.scaleSigma(rig) * found.position().distanceTo(middle), 0));
+                                    Math.hypot(
+                                            ofProbe,
+                                            datum.scaleSigma(rig)
+                                                    * found.position().distanceTo(middle)),
+                                    0));
                     return new Calibration.AnchorMove(
                             rig.node(anchor).id,
                             found,

@@ -39,6 +39,9 @@ final class NodeCoil {
     /** Undoes the subcoils' gains and axes, when applied on the side of a channel matrix that holds this coil. */
     final Matrix3 correction;
 
+    /** The factor by which the correction raises the variance of noise. */
+    final double noiseGain;
+
     private final CoilModel model;
 
     NodeCoil(Coil coil, Network network) {
@@ -71,6 +74,7 @@ final class NodeCoil {
         correction = Matrix3.fromColumns(moments.get(0), moments.get(1), moments.get(2))
                 .inverse()
                 .orElseThrow(() -> new IllegalArgumentException("a coil's gains are too small or too large to undo"));
+        noiseGain = correction.squaredNorm() / 3;
     }
 
     private double[] each(ToDoubleFunction<Subcoil> value) {

@@ -43,6 +43,7 @@ final class Pair {
     double scatter;
 
     int readings;
+    /** The corrected matrix's squared signal-to-noise ratio, which one weak subcoil lowers however loud the rest are. */
     double squaredSnr;
 
     /** One over the squared distance, as the signal's strength gives it. */
@@ -90,15 +91,14 @@ final class Pair {
     void close(double networkError) {
         boolean ideal = a.coil.ideal && b.coil.ideal;
         corrected = ideal ? mean : b.coil.correction.transposed().times(mean).times(a.coil.correction);
-        double energy = mean.squaredNorm();
-        squaredSnr = weight * energy;
+        double energy = mean.squaredNorm(), rawSnr = weight * energy;
+        squaredSnr = weight * usableEnergy();
         double size = Math.max(a.coil.size, b.coil.size);
         squaredNearness = Math.cbrt(corrected.squaredNorm() / (NORM_PER_GAIN * coupling * coupling));
         closeness = size * squaredNearness;
-        weight /= inflation(
-                Math.max(MODEL_FLOOR, networkError) + LoopSeries.errorAfterSecondOrder(closeness), squaredSnr);
+        weight /= inflation(Math.max(MODEL_FLOOR, networkError) + LoopSeries.errorAfterSecondOrder(closeness), rawSnr);
         // On real hardware a pair's two directions differ by model error too.
-        scatter /= inflation(networkError, squaredSnr / Math.max(1, readings));
+        scatter /= inflation(networkError, rawSnr / Math.max(1, readings));
         needsSecondOrder = LoopSeries.errorAfterFirstOrder(closeness) * Math.sqrt(weight * energy / NORM_PER_GAIN)
                 >= NEGLIGIBLE_SIGMAS;
         if (ideal && size == 0) {
@@ -111,6 +111,11 @@ final class Pair {
     /** Returns an entry's variance with a model error, which is a share of the signal, over that of the noise alone. */
     static double inflation(double modelError, double squaredSnr) {
         return 1 + modelError * modelError * squaredSnr / NORM_PER_GAIN;
+    }
+
+    /** Returns the energy that even subcoils would need for the corrected matrix to be as clear of the noise. */
+    double usableEnergy() {
+        return corrected.squaredNorm() / (a.coil.noiseGain * b.coil.noiseGain);
     }
 
     /** Returns how far the subcoils' centres are spread, as a share of the distance. */

@@ -147,6 +147,6 @@ record PairFix(
     /** Returns an entry's variance over the squared gain: noise, and what concentric dipoles get wrong. */
     private double relativeVariance() {
         double modelError = covariance != null ? 0 : LoopSeries.errorOfDipole(pair.closeness) + pair.roughness();
-        return Pair.NORM_PER_GAIN / (pair.weight * pair.mean.squaredNorm()) + modelError * modelError;
+        return Pair.NORM_PER_GAIN / (pair.weight * pair.usableEnergy()) + modelError * modelError;
     }
 }

@@ -4,13 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -33,6 +37,26 @@ class FaultsTest {
     void aReversedSubcoilIsNamed(String node, int subcoil, String name, boolean referenced) {
         assertThat(faultsOf(ROOM.withGain(node, subcoil, -1), referenced))
                 .containsExactly(node + "'s " + name + " coil is reversed");
+    }
+
+    @Test
+    void twoReversedSubcoilsAreNamedWithWhatReadsTheSame() {
+        assertThat(faultsOf(ROOM.withGain("a1", 0, -1).withGain("a1", 1, -1), true))
+                .singleElement()
+                .asString()
+                .contains("a1's x and y coils are both reversed", "half a turn about z");
+    }
+
+    @Test
+    void aLoneSourcesReversedSubcoilIsNamedIfItsOrientationIsGiven() {
+        Network truth =
+                Installation.offCentreSource(2, 0.2).withGain("source", 1, -1).truth();
+        Network given = Network.builder(10500, 1e-5, truth.defaultCoil())
+                .bounds(Installation.STAGE)
+                .anchor("source", truth.anchors().get("source"))
+                .build();
+
+        assertThat(faultsOf(new Installation(truth, given), true)).containsExactly("source's y coil is reversed");
     }
 
     @Test
@@ -80,6 +104,54 @@ class FaultsTest {
         assertThat(faultsOf(new Installation(ROOM.truth(), calibrated), true))
                 .as("once it is repaired")
                 .isEmpty();
+    }
+
+    @Test
+    void aDeadSubcoilWithCrosstalkIsNamedAndAWeakOneIsNot() {
+        Random random = new Random(1);
+        UnaryOperator<Matrix3> leak = m -> Matrix3.of((row, column) -> row != 1
+                ? m.get(row, column)
+                : 0.03 * m.get(0, column) + 0.02 * m.get(2, column) + 3e-5 * random.nextGaussian());
+        List<Observation> frames = Installation.changingLinks(
+                ROOM.frames(100, 1),
+                link -> link.rx().equals("a1")
+                        ? Link.of("g0", "a1", leak.apply(link.re()), leak.apply(link.im()))
+                        : link);
+
+        assertThat(new Calibrator(ROOM.given()).calibrate(frames).faults())
+                .singleElement()
+                .asString()
+                .startsWith("a1's y coil is dead");
+        assertThat(faultsOf(ROOM.withGain("a1", 0, 20).withGain("a1", 2, 20), true))
+                .isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void cablesOfAnyLengthAreNoFaultAndHideNone(boolean referenced) {
+        Installation room = Installation.room(1, Installation.Flaws.USUAL, 2);
+        for (Map.Entry<String, Double> cable :
+                Map.of("a0", 0.3, "a1", 2.8, "a2", -2.2, "a3", 1.4, "g1", 2.0).entrySet()) {
+            room = room.rewired(
+                    cable.getKey(),
+                    (all, i) -> Subcoils.withPhases(
+                            all.get(i),
+                            all.get(i).txPhaseRad() + cable.getValue(),
+                            all.get(i).rxPhaseRad() + cable.getValue()));
+        }
+
+        assertThat(faultsOf(room, referenced)).isEmpty();
+        assertThat(faultsOf(room.withGain("a2", 1, -1), referenced)).containsExactly("a2's y coil is reversed");
+    }
+
+    @Test
+    void anAnchorThatWasBumpedDuringTheCaptureIsRemarkedOn() {
+        Installation bumped = ROOM.rewired("a1", (all, i) -> Subcoils.seenFrom(Pose.at(0.05, 0, 0), all.get(i)));
+        List<Observation> frames = Stream.concat(ROOM.frames(170, 1).stream(), bumped.frames(30, 2).stream())
+                .toList();
+
+        assertThat(new Calibrator(ROOM.given()).calibrate(frames).notes())
+                .anyMatch(note -> note.startsWith("the readings of a1 fit worse in frames 175 to 199"));
     }
 
     @Test

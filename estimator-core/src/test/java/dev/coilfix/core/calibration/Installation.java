@@ -31,6 +31,7 @@ import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
@@ -187,6 +188,18 @@ record Installation(Network truth, Network given) {
         return IntStream.range(0, count)
                 .mapToObj(i -> frameAt(simulator, Map.of(truth.agents().get(0), pose.apply(i))))
                 .toList();
+    }
+
+    /** Adds random error that is a share of each link's signal. */
+    static UnaryOperator<Link> roughening(double share) {
+        Random random = new Random(1);
+        return link -> {
+            double sigma =
+                    share * Math.sqrt((link.re().squaredNorm() + link.im().squaredNorm()) / 1.5);
+            Supplier<Matrix3> error = () -> Matrix3.of((row, column) -> sigma * random.nextGaussian());
+            return Link.of(
+                    link.tx(), link.rx(), link.re().plus(error.get()), link.im().plus(error.get()));
+        };
     }
 
     /** Changes every link, and drops those that become null. */

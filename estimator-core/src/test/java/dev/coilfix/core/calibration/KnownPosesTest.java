@@ -4,7 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.coilfix.core.geometry.Box;
-import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
@@ -14,7 +15,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.SplittableRandom;
-import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
@@ -136,14 +136,7 @@ class KnownPosesTest {
     @Test
     void errorThatGrowsWithTheSignalIsLearnedAsTheFloor() {
         Installation room = Installation.room(1, Installation.Flaws.USUAL, 1);
-        Random random = new Random(1);
-        UnaryOperator<Link> roughen = link -> {
-            double sigma =
-                    0.004 * Math.sqrt((link.re().squaredNorm() + link.im().squaredNorm()) / 1.5);
-            Supplier<Matrix3> error = () -> Matrix3.of((row, column) -> sigma * random.nextGaussian());
-            return Link.of(
-                    link.tx(), link.rx(), link.re().plus(error.get()), link.im().plus(error.get()));
-        };
+        UnaryOperator<Link> roughen = Installation.roughening(0.004);
 
         Network calibrated = new Calibrator(room.given())
                 .calibrate(Installation.changingLinks(room.frames(300, 1), roughen))
@@ -196,6 +189,25 @@ class KnownPosesTest {
 
         room.tryOut(new Calibrator(room.given()).calibrate(frames).network(), false)
                 .assertReachesTheBound();
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {1, 2, 3, 4})
+    void aTurntableDoesNotLetTheSourceSlideAlongItsAxis(long seed) {
+        Installation stage = Installation.offCentreSource(seed);
+        Random random = new Random(seed);
+        List<Observation> frames = stage.framesAt(
+                300,
+                i -> new Pose(
+                        Installation.STAGE.randomPose(random).position(),
+                        Rotation.fromEulerDegrees(45 * (i % 5), 0, 0)));
+
+        Calibration calibration = new Calibrator(stage.given())
+                .calibrate(Installation.changingLinks(frames, Installation.roughening(0.003)));
+
+        assertThat(calibration.anchors().get(0).pose().position().distanceTo(new Vector3(0, -0.25, 0)))
+                .isLessThan(0.005);
+        assertThat(calibration.notes()).anyMatch(note -> note.contains("only about one axis"));
     }
 
     @Test

@@ -112,6 +112,15 @@ class RefusalTest {
     }
 
     @Test
+    void distancesThatContradictEachOther() {
+        assertRefused(
+                new Calibrator(ROOM.given())
+                        .withDistances(List.of(new Distance("a0", "a2", 1.5), new Distance("a1", "a3", 1.05))),
+                Installation.unreferenced(FRAMES),
+                "contradict");
+    }
+
+    @Test
     void aTapeInCentimetres() {
         assertRefused(
                 new Calibrator(ROOM.given()).withDistances(List.of(new Distance("a0", "a2", 150))),

@@ -1,5 +1,7 @@
 package dev.coilfix.server.calibration;
 
+import dev.coilfix.server.web.Queries;
+
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.server.calibrate.Distances;
@@ -191,14 +193,9 @@ class CalibrationController {
         return job.after();
     }
 
-    /** A mistyped parameter would otherwise cost the calibration its scale without a word. Spring would split at commas. */
-    private static List<String> distancesIn(ServerHttpRequest request, String... known) {
-        for (String parameter : request.getQueryParams().keySet()) {
-            if (!List.of(known).contains(parameter)) {
-                throw new InputException("\"" + parameter + "\" is not a known parameter: "
-                        + Words.suggestion(parameter, List.of(known)));
-            }
-        }
+    /** Read from the request, since Spring would split them at their commas. */
+private static List<String> distancesIn(ServerHttpRequest request, String... known) {
+    Queries.allowOnly(request, known);
         return request.getQueryParams().getOrDefault("distance", List.of()).stream()
                 .map(text -> Objects.requireNonNullElse(text, ""))
                 .toList();

@@ -1,5 +1,7 @@
 package dev.coilfix.server.coverage;
 
+import dev.coilfix.server.web.Queries;
+
 import dev.coilfix.server.site.SiteReader;
 import dev.coilfix.server.site.Sites;
 import dev.coilfix.server.web.Bodies;
@@ -28,8 +30,9 @@ class CoverageController {
             @PathVariable String site,
             @RequestParam(required = false) @Nullable Double stepM,
             @RequestParam(required = false) @Nullable Double z,
-            @RequestParam(required = false) @Nullable String agent) {
-        return Bodies.blocking(() -> Bodies.ok(Coverage.of(sites.get(site), stepM, z, agent)));
+            @RequestParam(required = false) @Nullable String agent, ServerHttpRequest request) {
+Queries.allowOnly(request, "stepM", "z", "agent");
+return Bodies.blocking(() -> Bodies.ok(Coverage.of(sites.get(site), stepM, z, agent)));
     }
 
     @PostMapping("/coverage")
@@ -38,6 +41,7 @@ class CoverageController {
             @RequestParam(required = false) @Nullable Double z,
             @RequestParam(required = false) @Nullable String agent,
             ServerHttpRequest request) {
-        return Bodies.read(request).map(body -> Bodies.ok(Coverage.of(SiteReader.read(body), stepM, z, agent)));
+        Queries.allowOnly(request, "stepM", "z", "agent");
+return Bodies.read(request).map(body -> Bodies.ok(Coverage.of(SiteReader.read(body), stepM, z, agent)));
     }
 }

@@ -1,0 +1,20 @@
+package dev.coilfix.server.web;
+
+import java.util.List;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Words;
+
+/** Query parameters. */
+public final class Queries {
+    private Queries() {}
+
+    /** Refuses any parameter but these, for a route where a mistyped one would quietly change the answer. */
+    public static void allowOnly(ServerHttpRequest request, String... known) {
+        for (String parameter : request.getQueryParams().keySet()) {
+            if (!List.of(known).contains(parameter)) {
+                throw new InputException("\"" + parameter + "\" is not a known parameter: " + Words.suggestion(parameter, List.of(known)));
+            }
+        }
+    }
+}
