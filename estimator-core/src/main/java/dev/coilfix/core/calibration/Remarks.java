@@ -122,11 +122,18 @@ final class Remarks {
                                         error > 0 ? "further apart" : "closer"));
             }
         }
-        if (!datum.byReferences()
-                && Datum.planeOfAnchors(rig).isPresent()
-                && moves.stream().allMatch(move -> move.turnRad() > NOTABLE_TURN_RAD)) {
+        boolean mostlyTurned = 2
+                        * moves.stream()
+                                .filter(move -> move.turnRad() > NOTABLE_TURN_RAD)
+                                .count()
+                > moves.size();
+        if (!datum.byReferences() && mostlyTurned) {
+            String cause = Datum.planeOfAnchors(rig).isPresent()
+                    ? "they lie in one plane"
+                    : "two of their ids may be exchanged";
             notes.add(
-                    "the anchors lie in one plane and none is turned as given, so the room could be mirrored in that plane: check one pose, and give bounds or the anchors' rough orientations if it is");
+                    "most anchors are not turned as the site has them, and " + cause
+                            + ", so the room could be mirrored: check one pose after applying, and give the anchors' rough orientations if it is");
         }
         return notes;
     }

@@ -27,7 +27,7 @@ final class Wiring {
     private static final double TURNED = 0.6;
     private static final double TURNED_UNLIKE_THE_REST = 1.1;
     private static final double UNNAMED_FAULT = 1.2;
-    private static final double TWO_FAULTS = 1.05;
+    private static final double TWO_FAULTS = 1.15;
     private static final double OPPOSITE_PHASE = 1.5;
     private static final double TIE_BREAK = 0.01;
 

@@ -23,7 +23,9 @@ record OffCentreFit(Vector3 centre, Matrix3 rotation, double misfit, double mirr
     /** Below this {@link Pair#roughness()} the closed form is start enough. */
     static final double LEAST_ROUGHNESS = 0.06;
 
-    private static final double FITS = 30;
+    /** Noise passes this one time in ten. It is low because a wrong minimum nearby can fit nearly as well as the right one. */
+    private static final double FITS = 6.25;
+
     private static final int MOST_STARTS = 8;
 
     /** The 26 directions from the middle of a cube to its faces, edges and corners. */

@@ -185,6 +185,31 @@ class FaultsTest {
     }
 
     @Test
+    void aSurveyThatMayBeMirroredIsRemarkedOn() {
+        Map<String, String> exchanged = Map.of("a1", "a2", "a2", "a1");
+        List<Observation> frames = Installation.changingLinks(
+                Installation.unreferenced(ROOM.frames(100, 1)),
+                link -> Link.of("g0", exchanged.getOrDefault(link.rx(), link.rx()), link.re(), link.im()));
+
+        assertThat(ROOM.taped().calibrate(frames).notes()).anyMatch(note -> note.contains("ids may be exchanged"));
+    }
+
+    @Test
+    void aSecondSurveyFindsTheSameFaultsAndKeepsTheAgentsAxes() {
+        Installation miswired = ROOM.withGain("a2", 1, -1).withGain("g0", 0, -1);
+        Installation again = new Installation(
+                miswired.truth(),
+                new Calibrator(miswired.given())
+                        .calibrate(miswired.frames(100, 1))
+                        .network());
+
+        Calibration second = again.taped().calibrate(Installation.unreferenced(again.frames(100, 2)));
+
+        assertThat(second.faults()).hasSize(2).contains("a2's y coil is reversed");
+        assertThat(again.tryOut(second.network(), true).worstAngleRad()).isLessThan(0.1);
+    }
+
+    @Test
     void anAnchorFarFromItsGivenPlaceIsRemarkedOn() {
         List<Observation> frames = Installation.changingReferences(
                 ROOM.frames(100, 1), right -> new Reference(right.position().times(2.54), right.orientation()));

@@ -41,8 +41,11 @@ public final class ReportJson {
     }
 
     private static ObjectNode write(Calibration.Score score) {
-        ObjectNode json =
-                Json.object().put("poses", score.poses()).put("ok", score.ok()).put("ambiguous", score.ambiguous()).put("unlocated", score.unlocated());
+        ObjectNode json = Json.object()
+                .put("poses", score.poses())
+                .put("ok", score.ok())
+                .put("ambiguous", score.ambiguous())
+                .put("unlocated", score.unlocated());
         score.errorM().ifPresent(value -> json.put("errorM", value));
         score.orientationErrorRad().ifPresent(value -> json.put("orientationErrorRad", value));
         score.estimatedErrorM().ifPresent(value -> json.put("estimatedErrorM", value));

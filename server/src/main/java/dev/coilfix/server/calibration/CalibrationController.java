@@ -1,7 +1,5 @@
 package dev.coilfix.server.calibration;
 
-import dev.coilfix.server.web.Queries;
-
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.server.calibrate.Distances;
@@ -14,6 +12,7 @@ import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteHistory;
 import dev.coilfix.server.site.Sites;
 import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.web.Queries;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -194,8 +193,8 @@ class CalibrationController {
     }
 
     /** Read from the request, since Spring would split them at their commas. */
-private static List<String> distancesIn(ServerHttpRequest request, String... known) {
-    Queries.allowOnly(request, known);
+    private static List<String> distancesIn(ServerHttpRequest request, String... known) {
+        Queries.allowOnly(request, known);
         return request.getQueryParams().getOrDefault("distance", List.of()).stream()
                 .map(text -> Objects.requireNonNullElse(text, ""))
                 .toList();

@@ -1,10 +1,9 @@
 package dev.coilfix.server.coverage;
 
-import dev.coilfix.server.web.Queries;
-
 import dev.coilfix.server.site.SiteReader;
 import dev.coilfix.server.site.Sites;
 import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.web.Queries;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -30,9 +29,10 @@ class CoverageController {
             @PathVariable String site,
             @RequestParam(required = false) @Nullable Double stepM,
             @RequestParam(required = false) @Nullable Double z,
-            @RequestParam(required = false) @Nullable String agent, ServerHttpRequest request) {
-Queries.allowOnly(request, "stepM", "z", "agent");
-return Bodies.blocking(() -> Bodies.ok(Coverage.of(sites.get(site), stepM, z, agent)));
+            @RequestParam(required = false) @Nullable String agent,
+            ServerHttpRequest request) {
+        Queries.allowOnly(request, "stepM", "z", "agent");
+        return Bodies.blocking(() -> Bodies.ok(Coverage.of(sites.get(site), stepM, z, agent)));
     }
 
     @PostMapping("/coverage")
@@ -42,6 +42,6 @@ return Bodies.blocking(() -> Bodies.ok(Coverage.of(sites.get(site), stepM, z, ag
             @RequestParam(required = false) @Nullable String agent,
             ServerHttpRequest request) {
         Queries.allowOnly(request, "stepM", "z", "agent");
-return Bodies.read(request).map(body -> Bodies.ok(Coverage.of(SiteReader.read(body), stepM, z, agent)));
+        return Bodies.read(request).map(body -> Bodies.ok(Coverage.of(SiteReader.read(body), stepM, z, agent)));
     }
 }

@@ -1,9 +1,9 @@
 package dev.coilfix.server.web;
 
-import java.util.List;
-import org.springframework.http.server.reactive.ServerHttpRequest;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Words;
+import java.util.List;
+import org.springframework.http.server.reactive.ServerHttpRequest;
 
 /** Query parameters. */
 public final class Queries {
@@ -13,7 +13,8 @@ public final class Queries {
     public static void allowOnly(ServerHttpRequest request, String... known) {
         for (String parameter : request.getQueryParams().keySet()) {
             if (!List.of(known).contains(parameter)) {
-                throw new InputException("\"" + parameter + "\" is not a known parameter: " + Words.suggestion(parameter, List.of(known)));
+                throw new InputException("\"" + parameter + "\" is not a known parameter: "
+                        + Words.suggestion(parameter, List.of(known)));
             }
         }
     }

@@ -65,7 +65,7 @@ class CoverageApiTest {
         api.get(site + "/coverage?stepM=0.001").assertProblem(400, "longer step");
         api.get(site + "/coverage?stepM=0").assertProblem(400, "positive");
         api.get(site + "/coverage?step=1").assertProblem(400, "did you mean \"stepM\"");
-api.get(site + "/coverage?agent=g9").assertProblem(400, "g9");
+        api.get(site + "/coverage?agent=g9").assertProblem(400, "g9");
         api.post("/api/v1/coverage", Samples.site().without("anchors")).assertProblem(400, "no anchors");
     }
 }
