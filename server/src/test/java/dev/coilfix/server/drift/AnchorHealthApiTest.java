@@ -7,6 +7,7 @@ import dev.coilfix.server.Api;
 import dev.coilfix.server.Calibrations;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.ObjectNode;
@@ -15,9 +16,14 @@ class AnchorHealthApiTest {
     private final Api api = TestServer.API;
 
     private List<String> statusesAfterFrames(String site) {
-        api.post(site + "/measurements", Calibrations.frames(40, 5)).poses();
-        return await().until(
-                        () -> api.get(site + "/anchor-health").json().findValuesAsString("status"),
+        // Checks are rationed by the time that they take, so a slow machine needs more frames.
+        String frames = Calibrations.frames(40, 5);
+        return await().atMost(Duration.ofMinutes(1))
+                .until(
+                        () -> {
+                            api.post(site + "/measurements", frames).poses();
+                            return api.get(site + "/anchor-health").json().findValuesAsString("status");
+                        },
                         all -> !all.contains("unknown"));
     }
 
