@@ -60,6 +60,20 @@ class FaultsTest {
     }
 
     @Test
+    void anOrientationThatMatchesByChanceIsNotTakenAsKnown() {
+        Network.Builder given = Network.builder(500e3, 1e-5, Installation.COIL);
+        ROOM.given()
+                .anchors()
+                .forEach((id, pose) ->
+                        given.anchor(id, id.equals("a1") ? pose : new Pose(pose.position(), Rotation.IDENTITY)));
+
+        assertThat(faultsOf(new Installation(ROOM.withGain("a1", 1, -1).truth(), given.build()), true))
+                .singleElement()
+                .asString()
+                .startsWith("one of a1's coils is reversed");
+    }
+
+    @Test
     void swappedSubcoilsAreNamed() {
         assertThat(faultsOf(ROOM.rewired("a1", (all, i) -> all.get(i == 2 ? 2 : 1 - i)), false))
                 .containsExactly("a1's x and y coils are swapped");

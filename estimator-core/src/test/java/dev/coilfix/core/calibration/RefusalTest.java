@@ -121,6 +121,18 @@ class RefusalTest {
     }
 
     @Test
+    void aResultThatCannotLocateItsHeldOutFrames() {
+        Installation uneven =
+                Installation.offCentreSource(3).withGain("source", 0, 300).withGain("sensor", 1, 30);
+
+        assertRefused(
+                new Calibrator(uneven.given()),
+                uneven.frames(200, 1),
+                "does not locate held-out frames",
+                "same strength");
+    }
+
+    @Test
     void aTapeInCentimetres() {
         assertRefused(
                 new Calibrator(ROOM.given()).withDistances(List.of(new Distance("a0", "a2", 150))),
