@@ -79,8 +79,7 @@ final class BrokenSubcoils {
 
     /** Between live coils the determinant keeps its sign at every pose, however weak one of them is. */
     private static boolean hasNoHandedness(List<Reading> readings) {
-        Map<List<Integer>, List<Reading>> byEnds =
-                readings.stream().collect(Collectors.groupingBy(reading -> List.of(reading.tx, reading.rx)));
+        Map<List<Integer>, List<Reading>> byEnds = readings.stream().collect(Collectors.groupingBy(Reading::ends));
         return byEnds.values().stream()
                 .allMatch(series -> Math.abs(series.stream()
                                 .mapToDouble(reading -> Math.signum(Algebra.determinant(reading.signal)))

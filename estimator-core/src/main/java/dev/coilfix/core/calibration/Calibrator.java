@@ -80,7 +80,7 @@ public final class Calibrator {
 
         progress.begin(0.65, 30 * data.samples.size());
         Set<Sample> heldOut = data.heldOut();
-        fit.widen(oneWay, data.samples);
+        fit.widen(oneWay);
         List<Sample> rest = data.samples.stream()
                 .filter(sample -> !heldOut.contains(sample))
                 .toList();

@@ -71,6 +71,10 @@ final class Dataset {
         return new Sample(index, frame, readings, visits);
     }
 
+    static Stream<Reading> placedReadings(List<Sample> samples) {
+        return samples.stream().flatMap(sample -> sample.placedReadings().stream());
+    }
+
     static Stream<Reading> readings(List<Sample> samples) {
         return samples.stream().flatMap(sample -> sample.readings.stream());
     }
@@ -103,8 +107,7 @@ final class Dataset {
     }
 
     private void countRepeats() {
-        Map<List<Integer>, List<Reading>> byEnds =
-                readings(samples).collect(Collectors.groupingBy(reading -> List.of(reading.tx, reading.rx)));
+        Map<List<Integer>, List<Reading>> byEnds = readings(samples).collect(Collectors.groupingBy(Reading::ends));
         for (List<Reading> series : byEnds.values()) {
             int first = 0;
             for (int i = 1; i <= series.size(); i++) {

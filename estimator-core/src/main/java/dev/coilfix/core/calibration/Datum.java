@@ -15,8 +15,8 @@ import java.util.function.IntFunction;
  * and at the scale of the measured distances or else of those positions.
  */
 record Datum(boolean byReferences, List<Distance> distances) {
-    /** Anchors are in a line if they spread across it by less than this share of their spread along it. */
-    private static final double IN_LINE = 0.05;
+    /** Anchors are in a plane if they spread out of it by less than this share of their widest spread. */
+    private static final double IN_PLANE = 0.1;
 
     /** How good given positions are taken to be when there are too few to tell. */
     private static final double ROUGH_POSITION_M = 0.03;
@@ -31,13 +31,13 @@ record Datum(boolean byReferences, List<Distance> distances) {
             return;
         }
         List<Vector3> given = givenPositions(rig);
-        Vector3 middle = Algebra.mean(given), extent = Algebra.extent(given);
+        Vector3 middle = Algebra.mean(given);
         Vector3 line = given.stream()
                 .map(at -> at.minus(middle))
                 .max(Comparator.comparingDouble(Vector3::norm))
                 .orElseThrow()
                 .normalized();
-        boolean inLine = extent.y() < IN_LINE * extent.x();
+        boolean inLine = Algebra.areInLine(given);
         for (Vector3 direction : List.of(line, line.perpendicular(), line.cross(line.perpendicular()))) {
             holdSum(priors, rig, Block.SHIFT, anchor -> direction);
             if (inLine && direction.equals(line)) {
@@ -92,7 +92,7 @@ record Datum(boolean byReferences, List<Distance> distances) {
         List<Vector3> given = givenPositions(rig);
         Vector3 extent = Algebra.extent(given);
         return Optional.of(Algebra.column(Algebra.principalDirections(Algebra.scatter(given)), 2))
-                .filter(normal -> extent.z() < 2 * IN_LINE * extent.x());
+                .filter(normal -> extent.z() < IN_PLANE * extent.x());
     }
 
     private static List<Vector3> givenPositions(Rig rig) {

@@ -101,8 +101,7 @@ final class Fitting {
     }
 
     private double unexplained(List<Sample> samples) {
-        double squared = Statistics.median(samples.stream()
-                .flatMap(sample -> sample.placedReadings().stream())
+        double squared = Statistics.median(Dataset.placedReadings(samples)
                 .filter(reading -> reading.audible)
                 .mapToDouble(reading -> (reading.squaredError / 9 - data.noise.noiseVariance(reading))
                         / ErrorModel.squaredGain(reading)));
@@ -117,7 +116,8 @@ final class Fitting {
     }
 
     /** Brings in every link. Those that the start left out still need their phases, and the gain that the two sides share. */
-    void widen(List<Sample> oneWay, List<Sample> samples) {
+    void widen(List<Sample> oneWay) {
+        List<Sample> samples = data.samples;
         Seeding seeding = new Seeding(rig, errors);
         Dataset.readings(data.samples).forEach(reading -> reading.dephase(rig));
         for (Sample sample : oneWay) {
@@ -233,12 +233,7 @@ final class Fitting {
             PoseFit.assess(rig, sample);
             progress.tick();
         }
-        errors = NoiseFit.of(
-                samples.stream()
-                        .flatMap(sample -> sample.placedReadings().stream())
-                        .toList(),
-                unknowns.count,
-                data.noise);
+        errors = NoiseFit.of(Dataset.placedReadings(samples).toList(), unknowns.count, data.noise);
         for (Sample sample : samples) {
             weigh(sample, false);
             PoseFit.minimise(rig, sample, null);

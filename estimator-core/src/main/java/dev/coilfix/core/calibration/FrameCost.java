@@ -1,5 +1,6 @@
 package dev.coilfix.core.calibration;
 
+import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
@@ -7,6 +8,7 @@ import dev.coilfix.core.internal.Algebra;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,7 +24,9 @@ final class FrameCost {
     private final Sample sample;
     private final List<Reading> readings;
     private final @Nullable ErrorModel references;
-    private final EntryModel entry = new EntryModel();
+    /** One for each entry, since no row's weight is known until all nine have been evaluated. */
+    private final EntryModel[] entries =
+            Stream.generate(EntryModel::new).limit(9).toArray(EntryModel[]::new);
 
     /** Takes the references' errors, or null to go by the readings alone. */
     FrameCost(Rig rig, Sample sample, @Nullable ErrorModel references) {
@@ -59,7 +63,9 @@ final class FrameCost {
 
     private double addReading(Reading reading, Placing placing, Equations equations, Unknowns unknowns) {
         PlacedCoil tx = placing.coil(reading.tx), rx = placing.coil(reading.rx);
-        reading.squaredError = reading.signal.minus(EntryModel.matrix(tx, rx)).squaredNorm();
+        Matrix3 error = reading.signal.minus(
+                Matrix3.of((row, column) -> entries[3 * row + column].evaluate(tx, column, rx, row)));
+        reading.squaredError = error.squaredNorm();
         double chiSquare = reading.chiSquare();
         int txColumn = placing.columnOf(reading.tx), rxColumn = placing.columnOf(reading.rx);
         EntryModel.Slopes ofPose = equations::slope;
@@ -69,7 +75,7 @@ final class FrameCost {
         };
         for (int row = 0; row < 3; row++) {
             for (int column = 0; column < 3; column++) {
-                double error = reading.signal.get(row, column) - entry.evaluate(tx, column, rx, row);
+                EntryModel entry = entries[3 * row + column];
                 if (!tx.node.anchor) {
                     entry.byPose(tx, column, false, txColumn, ofPose);
                 }
@@ -80,7 +86,7 @@ final class FrameCost {
                     entry.byNode(tx, column, false, Block.UNKNOWNS * reading.tx, ofNode);
                     entry.byNode(rx, row, true, Block.UNKNOWNS * reading.rx, ofNode);
                 }
-                equations.endRow(error, reading.weight / (1 + chiSquare / READING_KNEE));
+                equations.endRow(error.get(row, column), reading.weight / (1 + chiSquare / READING_KNEE));
             }
         }
         return READING_KNEE * Math.log1p(chiSquare / READING_KNEE);

@@ -47,13 +47,12 @@ final class Muster {
                     notes.add(all.rig.node(agent).id + " was not calibrated: " + reason);
                     ids.remove(all.rig.node(agent).id);
                 }));
+        boolean anyAgentLeft = !site.anchors().keySet().containsAll(ids);
         if (!faults.isEmpty()
-                && (site.anchors().keySet().containsAll(ids)
-                        || Collections.disjoint(ids, site.anchors().keySet()))) {
+                && (!anyAgentLeft || Collections.disjoint(ids, site.anchors().keySet()))) {
             throw new CalibrationRefusedException(String.join("; ", faults)
                     + ". Too little is left to calibrate: repair the wiring and capture again");
         }
-        boolean anyAgentLeft = !site.anchors().keySet().containsAll(ids);
         data = ids.size() == all.rig.nodes().size() || !anyAgentLeft
                 ? all
                 : new Dataset(site, List.copyOf(ids), frames);

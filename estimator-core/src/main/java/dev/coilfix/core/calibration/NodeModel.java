@@ -22,7 +22,7 @@ final class NodeModel {
     final String id;
     final boolean anchor;
 
-    /** The site's coil for this node, whose subcoils do not count here. */
+    /** The site's coil for this node, as it was before any fit. */
     final Coil given;
 
     /** The subcoils in the mount's frame when all offsets are zero. */

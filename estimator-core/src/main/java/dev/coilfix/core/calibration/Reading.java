@@ -54,6 +54,11 @@ final class Reading {
         return link.re().squaredNorm() + link.im().squaredNorm();
     }
 
+    /** Returns what the readings of one link, in one direction, have in common. */
+    List<Integer> ends() {
+        return List.of(tx, rx);
+    }
+
     double chiSquare() {
         return weight * squaredError;
     }

@@ -85,8 +85,7 @@ final class Remarks {
         List<List<Sample>> stretches = IntStream.range(0, STRETCHES)
                 .mapToObj(i -> data.samples.subList(i * count / STRETCHES, (i + 1) * count / STRETCHES))
                 .toList();
-        ToDoubleFunction<List<Sample>> residual = stretch -> Statistics.median(stretch.stream()
-                .flatMap(sample -> sample.placedReadings().stream())
+        ToDoubleFunction<List<Sample>> residual = stretch -> Statistics.median(Dataset.placedReadings(stretch)
                 .filter(reading -> reading.touches(anchor) && reading.redundancy > 1)
                 .mapToDouble(reading -> reading.chiSquare() / reading.redundancy));
         double usual = Math.max(

@@ -34,7 +34,9 @@ final class RoughStart {
     RoughStart(Dataset data, List<Sample> samples) {
         this.data = data;
         rig = data.rig;
-        Map<Sample.Visit, Vector3> triangulated = rig.anchors().count() > 1 ? Triangulation.of(rig, samples) : Map.of();
+        boolean anyUnreferenced = data.visits().anyMatch(visit -> visit.reference == null);
+        Map<Sample.Visit, Vector3> triangulated =
+                anyUnreferenced && rig.anchors().count() > 1 ? Triangulation.of(rig, samples) : Map.of();
         rig.anchors().forEach(anchor -> rig.agents().forEach(agent -> addEdge(anchor, agent, samples, triangulated)));
         edges.sort(Comparator.comparing(Edge::referenced)
                 .thenComparingInt(Edge::poses)

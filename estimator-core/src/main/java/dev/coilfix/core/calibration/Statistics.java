@@ -29,9 +29,12 @@ final class Statistics {
 
     /** Returns at most some number of a list's items, spread over all of it. */
     static <T> List<T> spread(List<T> items, int most) {
+        if (items.size() <= most) {
+            return items;
+        }
         // A fixed stride could fall in step with a stage's pattern, and meet only one orientation.
         List<T> shuffled = new ArrayList<>(items);
         Collections.shuffle(shuffled, new Random(0));
-        return items.size() <= most ? items : List.copyOf(shuffled.subList(0, most));
+        return List.copyOf(shuffled.subList(0, most));
     }
 }

@@ -26,9 +26,6 @@ final class Sufficiency {
     /** The distances from some anchor must vary by this share, or the probe has only been turned. */
     private static final double LEAST_RANGE_SPREAD = 0.1;
 
-    /** References lie along a line if they spread across it by less than this share of their spread along it. */
-    private static final double IN_LINE = 0.05;
-
     private static final double FURTHEST_IN_SITE_SIZES = 20;
     private static final double MOST_TAPE_RATIO = 2;
     private static final String WALK =
@@ -78,10 +75,9 @@ final class Sufficiency {
                 Statistics.median(places.stream().mapToDouble(Vector3::y)),
                 Statistics.median(places.stream().mapToDouble(Vector3::z)));
         double furthest = 10 * Statistics.median(places.stream().mapToDouble(middle::distanceTo));
-        Vector3 extent = Algebra.extent(places.stream()
+        return !Algebra.areInLine(places.stream()
                 .filter(place -> place.distanceTo(middle) <= furthest)
                 .toList());
-        return extent.y() > IN_LINE * extent.x();
     }
 
     static List<Vector3> places(Stream<Sample.Visit> visits) {
@@ -144,7 +140,7 @@ final class Sufficiency {
     static int distinctPoses(Dataset data, List<Reading> readings) {
         Map<List<Integer>, List<Reading>> byEnds = new HashMap<>();
         for (Reading reading : readings) {
-            List<Reading> kept = byEnds.computeIfAbsent(List.of(reading.tx, reading.rx), ends -> new ArrayList<>());
+            List<Reading> kept = byEnds.computeIfAbsent(reading.ends(), ends -> new ArrayList<>());
             if (kept.size() < 10 * LEAST_POSES
                     && kept.stream().noneMatch(other -> data.areAlike(other, reading, DISTINCT))) {
                 kept.add(reading);

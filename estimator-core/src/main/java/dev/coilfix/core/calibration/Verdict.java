@@ -114,8 +114,7 @@ final class Verdict {
 
     /** Returns the share of a node's typical reading that neither the model nor the instrument's noise explains. */
     double misfit(int node) {
-        double squared = Statistics.median(data.samples.stream()
-                .flatMap(sample -> sample.placedReadings().stream())
+        double squared = Statistics.median(Dataset.placedReadings(data.samples)
                 .filter(reading -> reading.audible && reading.touches(node) && reading.redundancy > 0.5)
                 .mapToDouble(reading -> (reading.squaredError / reading.redundancy - data.noise.noiseVariance(reading))
                         / ErrorModel.squaredGain(reading)));

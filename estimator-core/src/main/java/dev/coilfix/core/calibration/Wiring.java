@@ -78,9 +78,9 @@ final class Wiring {
         Rig best = start;
         for (int node = 0; node < start.nodes().size(); node++) {
             Rig flipped = Signs.flipNode(best, node);
-            double cost = account(flipped, node).cost;
-            boolean inverted = cost == 0 && account(flipped, node).near;
-            best = (free.test(node) || inverted) && cost < account(best, node).cost ? flipped : best;
+            Account other = account(flipped, node);
+            boolean inverted = other.cost == 0 && other.near;
+            best = (free.test(node) || inverted) && other.cost < account(best, node).cost ? flipped : best;
         }
         return best;
     }

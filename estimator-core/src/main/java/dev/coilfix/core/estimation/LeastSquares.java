@@ -2,6 +2,7 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
 import java.util.List;
 import java.util.Optional;
 
@@ -106,8 +107,8 @@ final class LeastSquares {
     private double findStep() {
         for (int i = 0; i < group.agents().size(); i++) {
             Matrix3 back = factorisedAt.turnSince(i).transposed();
-            store(back.times(vectorAt(pull, 6 * i)), step, 6 * i);
-            store(back.times(vectorAt(pull, 6 * i + 3)), step, 6 * i + 3);
+            store(back.times(Algebra.vectorAt(pull, 6 * i)), step, 6 * i);
+            store(back.times(Algebra.vectorAt(pull, 6 * i + 3)), step, 6 * i + 3);
         }
         return equations.matrix.solve(step);
     }
@@ -115,7 +116,7 @@ final class LeastSquares {
     /** Far from everything the model is flat at zero, and an agent that strays there would run off without end. */
     private boolean isStepInRange() {
         for (int row = 0; row < step.length; row += 6) {
-            if (!(vectorAt(step, row).norm() < longestLink)) {
+            if (!(Algebra.vectorAt(step, row).norm() < longestLink)) {
                 return false;
             }
         }
@@ -127,7 +128,9 @@ final class LeastSquares {
             Matrix3 forwards = factorisedAt.turnSince(i);
             group.agents()
                     .get(i)
-                    .move(forwards.times(vectorAt(step, 6 * i)), forwards.times(vectorAt(step, 6 * i + 3)));
+                    .move(
+                            forwards.times(Algebra.vectorAt(step, 6 * i)),
+                            forwards.times(Algebra.vectorAt(step, 6 * i + 3)));
         }
     }
 
@@ -163,10 +166,6 @@ final class LeastSquares {
                         : agent.quality.distortedIf(true);
             }
         }
-    }
-
-    private static Vector3 vectorAt(double[] entries, int at) {
-        return new Vector3(entries[at], entries[at + 1], entries[at + 2]);
     }
 
     private static void store(Vector3 vector, double[] entries, int at) {

@@ -2,6 +2,7 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
@@ -54,10 +55,7 @@ final class NodeCoil {
                 .mapToDouble(subcoil -> Math.abs(sizeOf(subcoil)))
                 .max()
                 .orElseThrow();
-        centre = subcoils.stream()
-                .map(Subcoil::centre)
-                .reduce(Vector3.ZERO, Vector3::plus)
-                .times(1.0 / 3);
+        centre = Algebra.mean(subcoils.stream().map(Subcoil::centre).toList());
         centred = centre.norm() == 0;
         spread = subcoils.stream()
                 .mapToDouble(subcoil -> subcoil.centre().distanceTo(centre))

@@ -104,6 +104,12 @@ public final class Algebra {
         return new Vector3(Math.sqrt(variances.xx()), Math.sqrt(variances.yy()), Math.sqrt(variances.zz()));
     }
 
+    /** Says whether some points spread across their line by no more than a twentieth of their spread along it. */
+    public static boolean areInLine(List<Vector3> points) {
+        Vector3 extent = extent(points);
+        return !(extent.y() > 0.05 * extent.x());
+    }
+
     /** Returns the covariance of some points. */
     public static Matrix3 scatter(List<Vector3> points) {
         Vector3 middle = mean(points);

@@ -87,9 +87,12 @@ class Jobs {
     }
 
     synchronized void addFrames(Job.Key key, List<Frame> frames) {
-        Job job = idle(key);
-        checkRoom(key, frames);
-        table.addFrames(key, frames);
+        store(idle(key), frames);
+    }
+
+    private void store(Job job, List<Frame> frames) {
+        checkRoom(job.key(), frames);
+        table.addFrames(job.key(), frames);
         table.update(job.in(Job.State.COLLECTING, null));
     }
 
@@ -113,9 +116,8 @@ class Jobs {
             table.update(job.in(thenStart ? Job.State.REFUSED : Job.State.COLLECTING, complaint.get()));
             return complaint;
         }
-        table.update(job.in(Job.State.COLLECTING, null));
         try {
-            addFrames(job.key(), capture.result());
+            store(job, capture.result());
             if (thenStart) {
                 checkQueue();
                 enqueue(job);

@@ -100,10 +100,11 @@ public class Sites {
      */
     public synchronized boolean replace(
             String id, Site expected, Site next, SiteHistory.Cause cause, String calibration) {
-        if (is(id, expected)) {
-            putAndKeep(id, next, cause, calibration);
+        if (!is(id, expected)) {
+            return is(id, next);
         }
-        return is(id, next);
+        putAndKeep(id, next, cause, calibration);
+        return true;
     }
 
     synchronized Version restore(String id, int number, HttpHeaders conditions) {
@@ -113,9 +114,10 @@ public class Sites {
     }
 
     private void putAndKeep(String id, Site next, SiteHistory.Cause cause, @Nullable String calibration) {
-        if (!is(id, next)) {
-            history.change(id, get(id), next, cause, calibration);
-            announce(id, Version.of(next));
+        Version before = version(id), after = Version.of(next);
+        if (!before.etag().equals(after.etag())) {
+            history.change(id, before.site(), next, cause, calibration);
+            announce(id, after);
         }
     }
 
