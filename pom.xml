@@ -20,6 +20,7 @@
 
   <modules>
     <module>estimator-core</module>
+    <module>hardware-driver</module>
     <module>server</module>
   </modules>
 

@@ -1,0 +1,65 @@
+/*
+ * The gateway's side of the coil gateway protocol, version 1: see docs/gateway-protocol.md.
+ *
+ * It is C99, allocates nothing, keeps no global state, calls no library function, and works in either byte order. It
+ * assumes only that float is IEEE 754 single precision.
+ */
+#ifndef COIL_GATEWAY_H
+#define COIL_GATEWAY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define CG_VERSION 1
+
+/* Room for any packet that this codec writes. Text is cut at CG_TEXT_MAX bytes. */
+#define CG_LINE_MAX 92
+#define CG_TEXT_MAX 64
+
+enum cg_request_type { CG_MALFORMED = 0, CG_HELLO = 1, CG_DISCOVER = 2, CG_POLL = 3, CG_STOP = 4 };
+
+enum cg_refusal_code { CG_OTHER_VERSION = 1, CG_BAD_REQUEST = 2, CG_NOT_GREETED = 3, CG_NO_SUCH_NODE = 4 };
+
+typedef struct {
+    uint8_t version;
+    uint8_t type;
+    uint16_t sequence;
+    uint32_t frequency_hz; /* of CG_HELLO; 0 only asks who is there */
+    uint16_t tx;           /* of CG_POLL */
+} cg_request;
+
+typedef struct {
+    uint16_t tx;
+    uint16_t rx;
+    uint32_t time_us; /* the middle of the measurement */
+    bool saturated;
+    float re[3][3]; /* [receiving subcoil][transmitting subcoil] */
+    float im[3][3];
+} cg_reading;
+
+/* Start it as all zeros. */
+typedef struct {
+    uint8_t bytes[255];
+    uint16_t length;
+} cg_decoder;
+
+/* Takes one received byte. Returns true, with the request filled in, when that completes a packet with a sound CRC. */
+bool cg_decode(cg_decoder *decoder, uint8_t byte, cg_request *request);
+
+/* Each of these writes one packet as it goes on the line, and returns its length. Pass the request's sequence. */
+size_t cg_write_welcome(uint8_t line[CG_LINE_MAX], uint16_t sequence, uint32_t frequency_hz, const char *name);
+size_t cg_write_node(uint8_t line[CG_LINE_MAX], uint16_t sequence, uint16_t address, bool transmits, const char *id);
+size_t cg_write_reading(uint8_t line[CG_LINE_MAX], uint16_t sequence, const cg_reading *reading);
+size_t cg_write_done(uint8_t line[CG_LINE_MAX], uint16_t sequence, uint16_t count, uint32_t request_time_us);
+size_t cg_write_refusal(uint8_t line[CG_LINE_MAX], uint16_t sequence, uint8_t code, const char *text);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

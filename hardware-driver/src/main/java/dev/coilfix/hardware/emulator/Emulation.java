@@ -1,0 +1,167 @@
+package dev.coilfix.hardware.emulator;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.hardware.emulator.outlet.Emulator;
+import dev.coilfix.hardware.emulator.outlet.LoopbackOutlet;
+import dev.coilfix.hardware.emulator.outlet.Outlet;
+import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
+import dev.coilfix.hardware.gateway.GatewayPlan;
+import dev.coilfix.hardware.poll.Plan;
+import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.scan.AnalyserPlan;
+import dev.coilfix.hardware.scan.Correction;
+import dev.coilfix.hardware.scan.MultiportPlan;
+import dev.coilfix.hardware.scan.SwitchedPlan;
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import dev.coilfix.hardware.vna.SweepSettings;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+import org.apache.commons.numbers.complex.Complex;
+import org.jspecify.annotations.Nullable;
+
+/** A whole device in a room: an instrument and its switches, each on a port of its own, and the plan that reads them. */
+public final class Emulation implements AutoCloseable {
+    /** An analyser's share of a larger room. A switched frame takes long enough with this many. */
+    public static final int MOST_NODES_A_SIDE = Cabling.MOST_NODES_A_SIDE;
+
+    private final Ports ports;
+    private final List<Outlet> outlets = new ArrayList<>();
+    private @Nullable Plan plan;
+    private @Nullable SwitchedFixture relays;
+    private Screen screen = () -> true;
+
+    /** Gives each emulator its outlet. */
+    public interface Ports {
+        /**
+         * Returns an outlet that is not yet plugged in.
+         *
+         * @param index 0 for the instrument, and from 1 for its switches
+         * @param baud the usual rate, or nothing if the real thing is on a network
+         */
+        Outlet outletFor(Emulator emulator, int index, OptionalInt baud);
+    }
+
+    private interface Assembly {
+        Plan build(Emulation emulation) throws IOException;
+    }
+
+    private Emulation(Ports ports) {
+        this.ports = ports;
+    }
+
+    private static Emulation start(Ports ports, Assembly assembly) throws IOException {
+        Emulation emulation = new Emulation(ports);
+        try {
+            emulation.plan = assembly.build(emulation);
+            return emulation;
+        } catch (IOException e) {
+            emulation.close();
+            throw e;
+        }
+    }
+
+    public static Emulation ofGateway(Room room, Ports ports) throws IOException {
+        return start(
+                ports,
+                emulation -> new GatewayPlan(
+                        emulation.plugIn(new GatewayEmulator(room), OptionalInt.of(GatewayPlan.USUAL_BAUD)),
+                        Map.of(),
+                        Set.of()));
+    }
+
+    /** Plays an analyser between the room's first agents and its first anchors: with no switch, on a port each. */
+    public static Emulation ofAnalyser(
+            AnalyserKind kind, @Nullable SwitchKind switchKind, Set<Quirk> quirks, Room room, Ports ports)
+            throws IOException {
+        List<String> agents =
+                room.agents().keySet().stream().limit(MOST_NODES_A_SIDE).toList();
+        List<String> anchors = room.network().anchors().keySet().stream()
+                .limit(MOST_NODES_A_SIDE)
+                .toList();
+        return start(ports, emulation -> {
+            if (switchKind != null) {
+                return emulation.switched(kind, switchKind, quirks, room, Cabling.of(switchKind, agents, anchors));
+            }
+            DirectFixture fixture = new DirectFixture(room, agents, anchors);
+            return new MultiportPlan(emulation.analyser(kind, fixture, quirks), fixture.wiring(), Correction.NONE);
+        });
+    }
+
+    private Plan switched(AnalyserKind kind, SwitchKind switchKind, Set<Quirk> quirks, Room room, Cabling cabling)
+            throws IOException {
+        SwitchedFixture fixture = new SwitchedFixture(room, cabling);
+        relays = fixture;
+        AnalyserPlan analyser = analyser(kind, fixture, quirks);
+        OptionalInt baud =
+                switchKind.tcpPort().isPresent() ? OptionalInt.empty() : OptionalInt.of(switchKind.usualBaud);
+        List<SwitchedPlan.Board> boards = new ArrayList<>();
+        while (boards.size() < cabling.boards()) {
+            boards.add(new SwitchedPlan.Board(
+                    switchKind, plugIn(SwitchEmulators.of(switchKind, fixture, boards.size()), baud)));
+        }
+        return new SwitchedPlan(
+                analyser,
+                boards,
+                cabling.wiring(),
+                SwitchedPlan.USUAL_SETTLING,
+                new Correction(true, Map.of(), cabling.through(), Complex.ONE));
+    }
+
+    private AnalyserPlan analyser(AnalyserKind kind, Fixture fixture, Set<Quirk> quirks) throws IOException {
+        Emulator emulator = switch (kind) {
+            case NANOVNA, NANOVNA_H, NANOVNA_H4 -> new NanoVnaEmulator(kind, fixture, quirks);
+            case NANOVNA_V2, LITEVNA -> new NanoVnaV2Emulator(kind == AnalyserKind.LITEVNA, fixture, quirks);
+            case LIBREVNA -> new LibreVnaEmulator(fixture, quirks);
+            case KEYSIGHT, ROHDE_SCHWARZ -> new BenchAnalyserEmulator(kind == AnalyserKind.KEYSIGHT, fixture);
+        };
+        screen = (Screen) emulator;
+        OptionalInt baud = kind.tcpPort().isPresent() ? OptionalInt.empty() : OptionalInt.of(AnalyserKind.USUAL_BAUD);
+        return new AnalyserPlan(kind, plugIn(emulator, baud), SweepSettings.USUAL);
+    }
+
+    private Endpoint plugIn(Emulator emulator, OptionalInt baud) throws IOException {
+        Outlet outlet = ports.outletFor(emulator, outlets.size(), baud);
+        outlet.plugIn();
+        outlets.add(outlet);
+        return outlet.endpoint();
+    }
+
+    /** Returns ports that are pseudo-terminals in a folder, or free TCP ports, as the real instruments' would be. */
+    public static Ports portsIn(Path folder) {
+        return (emulator, index, baud) -> baud.isPresent() && PseudoTerminalOutlet.isAvailable()
+                ? new PseudoTerminalOutlet(
+                        emulator, folder.resolve(index == 0 ? "instrument" : "switch" + index), baud.getAsInt())
+                : new LoopbackOutlet(emulator, 0);
+    }
+
+    public Plan plan() {
+        return requireNonNull(plan);
+    }
+
+    /** Returns the instrument's outlet, and then those of its switches. */
+    public List<Outlet> outlets() {
+        return List.copyOf(outlets);
+    }
+
+    public Optional<SwitchedFixture> relays() {
+        return Optional.ofNullable(relays);
+    }
+
+    /** Says whether the analyser sweeps freely for its user. */
+    public boolean hasItsScreen() {
+        return screen.isUsers();
+    }
+
+    @Override
+    public void close() {
+        outlets.forEach(Outlet::unplug);
+    }
+}

@@ -1,0 +1,142 @@
+package dev.coilfix.hardware.emulator;
+
+import dev.coilfix.hardware.framing.Decimals;
+import dev.coilfix.hardware.vna.Trace;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.commons.numbers.complex.Complex;
+
+/** The LibreVNA's desktop program. It knows the short forms of its commands. */
+final class LibreVnaEmulator extends TextEmulator implements Screen {
+    private static final double LOWEST_HZ = 100e3;
+
+    private final Fixture fixture;
+    private final boolean early;
+    private final Map<String, String> settings = new ConcurrentHashMap<>();
+    private final Map<String, String> parameterOfTrace = new ConcurrentHashMap<>();
+    private List<Complex> s21 = List.of();
+
+    /** A sweep is made when something waits for it. Until then, a trace holds the one before. */
+    private boolean sweepDue;
+
+    LibreVnaEmulator(Fixture fixture, Set<Quirk> quirks) {
+        super('\n', false, 1000);
+        this.fixture = fixture;
+        early = quirks.contains(Quirk.EARLY_VERSION);
+        powerOff();
+    }
+
+    @Override
+    public void powerOff() {
+        settings.putAll(Map.of(
+                "DEV:CONN",
+                "Not connected",
+                "DEV:MODE",
+                "VNA",
+                "VNA:SWEEP",
+                "FREQUENCY",
+                "VNA:FREQ:START",
+                "1000000",
+                "VNA:FREQ:STOP",
+                "6000000000",
+                "VNA:ACQ:POINTS",
+                "501",
+                "VNA:ACQ:IFBW",
+                "1000",
+                "VNA:ACQ:AVG",
+                "1",
+                "VNA:ACQ:SINGLE",
+                "FALSE",
+                "VNA:STIM:LVL",
+                "-10"));
+        parameterOfTrace.clear();
+        // Its user has given the usual name to something else.
+        parameterOfTrace.put("S21", "S11");
+    }
+
+    @Override
+    String answer(String line) throws IOException {
+        List<String> words = List.of((line.strip().toUpperCase(Locale.ROOT) + "  ").split(" ", -1));
+        String command = words.get(0);
+        if (command.endsWith("?")) {
+            return query(command, words.get(1)).map(reply -> reply + "\n").orElse(early ? "ERROR\n" : "");
+        }
+        boolean done = set(command, words.get(1), words.get(2));
+        return !early ? "" : done ? "\n" : "ERROR\n";
+    }
+
+    private Optional<String> query(String query, String trace) throws IOException {
+        return switch (query) {
+            case "*IDN?" -> Optional.of("LibreVNA,LibreVNA-GUI,2051347A4E43," + (early ? "1.5.1" : "1.6.2"));
+            case "*OPC?" -> early ? Optional.empty() : finishSweep("1");
+            case "VNA:ACQ:FIN?" -> sweepDue ? finishSweep("FALSE") : Optional.of("TRUE");
+            case "VNA:TRAC:PARAM?" -> Optional.ofNullable(parameterOfTrace.get(trace));
+            case "VNA:TRAC:DATA?" ->
+                Optional.ofNullable(parameterOfTrace.get(trace)).map(this::data);
+            default -> Optional.ofNullable(settings.get(query.substring(0, query.length() - 1)));
+        };
+    }
+
+    private Optional<String> finishSweep(String reply) throws IOException {
+        if (sweepDue) {
+            s21 = fixture.sweep(
+                    Trace.S21,
+                    number("VNA:FREQ:START"),
+                    number("VNA:FREQ:STOP"),
+                    (int) number("VNA:ACQ:POINTS"),
+                    number("VNA:ACQ:IFBW"));
+        }
+        sweepDue = false;
+        return Optional.of(reply);
+    }
+
+    /** In a sweep of no span, the first of each point's numbers is a time. */
+    private String data(String parameter) {
+        return s21.isEmpty()
+                ? "EMPTY"
+                : IntStream.range(0, s21.size())
+                        .mapToObj(i -> {
+                            Complex value = parameter.equals("S21") ? s21.get(i) : Complex.ONE;
+                            return String.format(
+                                    Locale.ROOT,
+                                    "[%.6g,%.6g,%.6g]",
+                                    i / number("VNA:ACQ:IFBW"),
+                                    value.getReal(),
+                                    value.getImaginary());
+                        })
+                        .collect(Collectors.joining(","));
+    }
+
+    private double number(String setting) {
+        return Decimals.parse(settings.getOrDefault(setting, "")).orElse(1);
+    }
+
+    private boolean set(String command, String first, String second) {
+        double value = Decimals.parse(first).orElse(0);
+        sweepDue |= command.equals("VNA:ACQ:SINGLE");
+        return switch (command) {
+            case "VNA:TRAC:NEW" -> parameterOfTrace.putIfAbsent(first, "S11") == null;
+            case "VNA:TRAC:DEL" -> parameterOfTrace.remove(first) != null;
+            case "VNA:TRAC:PARAM" -> parameterOfTrace.replace(first, second) != null;
+            case "DEV:CONN" -> settings.replace(command, "2051347A4E43") != null;
+            case "VNA:FREQ:START", "VNA:FREQ:STOP" ->
+                settings.replace(command, Decimals.plain(Math.max(LOWEST_HZ, value))) != null;
+            case "VNA:ACQ:POINTS" ->
+                settings.replace(command, Decimals.plain(Math.max(2, Math.min(4501, value)))) != null;
+            default -> settings.replace(command, first) != null;
+        };
+    }
+
+    @Override
+    public boolean isUsers() {
+        return "FALSE".equals(settings.get("VNA:ACQ:SINGLE"))
+                && parameterOfTrace.keySet().equals(Set.of("S21"));
+    }
+}

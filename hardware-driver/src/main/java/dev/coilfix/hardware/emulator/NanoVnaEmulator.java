@@ -1,0 +1,163 @@
+package dev.coilfix.hardware.emulator;
+
+import dev.coilfix.hardware.transport.Pause;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import dev.coilfix.hardware.vna.Trace;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import org.apache.commons.numbers.complex.Complex;
+
+/** A NanoVNA with the original firmware, or a -H or -H4 with DiSlord's. */
+final class NanoVnaEmulator extends TextEmulator implements Screen {
+    private static final String PROMPT = "ch> ";
+    private static final int USERS_DIVIDER = 39;
+
+    /** The original firmware looks this seldom for the end of a sweep. */
+    private static final long ORIGINAL_TICK_NANOS = 100_000_000;
+
+    private final AnalyserKind model;
+    private final boolean original;
+    private final Fixture fixture;
+    private final Set<Quirk> quirks;
+    private volatile boolean paused;
+    private volatile int divider = USERS_DIVIDER;
+    private int originalBandwidthHz = 1000;
+
+    NanoVnaEmulator(AnalyserKind model, Fixture fixture, Set<Quirk> quirks) {
+        super('\r', true, model == AnalyserKind.NANOVNA ? 47 : 63);
+        this.model = model;
+        this.fixture = fixture;
+        this.quirks = quirks;
+        original = model == AnalyserKind.NANOVNA;
+    }
+
+    @Override
+    String greeting() {
+        return "\r\nNanoVNA Shell\r\n" + PROMPT;
+    }
+
+    @Override
+    String answer(String line) throws IOException {
+        List<String> words = List.of(line.strip().split(" +"));
+        List<Long> numbers =
+                words.stream().skip(1).map(NanoVnaEmulator::integer).toList();
+        return "\r\n" + (numbers.size() > 4 ? "too many arguments, max 4\r\n" : run(words.get(0), numbers)) + PROMPT;
+    }
+
+    /** Reading stops at the first character that is no digit, so 5e5 is 5. */
+    private static long integer(String word) {
+        return word.matches("0x\\p{XDigit}{1,8}")
+                ? Long.decode(word)
+                : Long.parseLong("0" + word.replaceFirst("(?s)^(\\d{0,10}).*", "$1"));
+    }
+
+    private String run(String command, List<Long> numbers) throws IOException {
+        return switch (command) {
+            case "" -> "";
+            case "version" -> original ? "0.8.0\r\n" : "1.2.52\r\n";
+            case "info" ->
+                original
+                        ? "NanoVNA\r\nVersion: 0.8.0\r\n"
+                        : "Board: NanoVNA-H" + (mostPoints() > 101 ? " 4" : "") + "\r\nVersion: 1.2.52 [p:"
+                                + mostPoints() + "]\r\n";
+            case "help" ->
+                "Commands: version info scan" + (offersBinary() ? " scan_bin" : "") + " bandwidth pause resume\r\n";
+            case "pause", "resume" -> {
+                paused = command.equals("pause");
+                yield "";
+            }
+            case "bandwidth" -> bandwidth(numbers);
+            case "scan" -> scan(numbers, 0);
+            default -> command.equals("scan_bin") && offersBinary() ? scan(numbers, 0x80) : command + "?\r\n";
+        };
+    }
+
+    private boolean offersBinary() {
+        return !original && !quirks.contains(Quirk.TEXT_ONLY);
+    }
+
+    private int mostPoints() {
+        return model == AnalyserKind.NANOVNA_H4 ? 401 : 101;
+    }
+
+    private String bandwidth(List<Long> numbers) {
+        if (!original) {
+            if (!numbers.isEmpty()) {
+                long asked = numbers.size() > 1 ? 4000 / Math.max(1, numbers.get(0)) - 1 : numbers.get(0);
+                divider = (int) Math.max(0, Math.min(511, asked));
+            }
+            return "bandwidth " + divider + " (" + 4000 / (divider + 1) + "Hz)\r\n";
+        }
+        if (numbers.size() != 1 || !List.of(1000L, 300L, 100L, 30L, 10L).contains(numbers.get(0))) {
+            return "usage: bandwidth {1000|300|100|30|10}\r\n";
+        }
+        originalBandwidthHz = numbers.get(0).intValue();
+        return "";
+    }
+
+    private String scan(List<Long> numbers, int forced) throws IOException {
+        if (numbers.size() < 2) {
+            return "usage: scan {start(Hz)} {stop(Hz)} [points] [outmask]\r\n";
+        }
+        long start = numbers.get(0), stop = numbers.get(1), points = numbers.size() > 2 ? numbers.get(2) : mostPoints();
+        int mask = (numbers.size() > 3 ? numbers.get(3).intValue() : 0) | forced;
+        if (start == 0 || start > stop) {
+            return "frequency range is invalid\r\n";
+        }
+        if (points == 0 || points > mostPoints()) {
+            return "sweep points exceeds range " + mostPoints() + "\r\n";
+        }
+        paused = true;
+        long began = System.nanoTime();
+        List<Complex> s21 = fixture.sweep(
+                Trace.S21,
+                (double) start,
+                (double) stop,
+                (int) points,
+                original ? originalBandwidthHz / 2.0 : 4000.0 / (divider + 1));
+        if (original) {
+            Pause.until(began + ((System.nanoTime() - began) / ORIGINAL_TICK_NANOS + 1) * ORIGINAL_TICK_NANOS);
+        }
+        ByteBuffer binary = ByteBuffer.allocate(4 + 20 * s21.size())
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .putShort((short) mask)
+                .putShort((short) points);
+        StringBuilder text = new StringBuilder();
+        for (int i = 0; i < points && (mask & 7) != 0; i++) {
+            // With one point the firmware divides by zero here, and what it then does is not known.
+            long hertz = points == 1 ? 0 : start + (stop - start) * i / (points - 1);
+            if ((mask & 1) != 0) {
+                binary.putInt((int) hertz);
+                text.append(hertz).append(' ');
+            }
+            for (int channel = 0; channel < 2; channel++) {
+                Complex value = channel == 0 ? Complex.ofCartesian(-0.9, 0.1) : s21.get(i);
+                if ((mask & (2 << channel)) != 0) {
+                    binary.putFloat((float) value.getReal()).putFloat((float) value.getImaginary());
+                    text.append(String.format(
+                            !original && quirks.contains(Quirk.DECIMAL_COMMA) ? Locale.GERMAN : Locale.ROOT,
+                            "%.9f %.9f ",
+                            value.getReal(),
+                            value.getImaginary()));
+                }
+            }
+            text.append("\r\n");
+        }
+        return offersBinary() && (mask & 0x80) != 0 ? bytesOf(binary) : text.toString();
+    }
+
+    @Override
+    public boolean isUsers() {
+        return !paused && divider == USERS_DIVIDER;
+    }
+
+    @Override
+    public void powerOff() {
+        paused = false;
+        divider = USERS_DIVIDER;
+    }
+}

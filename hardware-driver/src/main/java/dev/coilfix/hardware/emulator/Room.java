@@ -1,0 +1,53 @@
+package dev.coilfix.hardware.emulator;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.Simulator;
+import dev.coilfix.hardware.scan.Block;
+import dev.coilfix.hardware.scan.Ends;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Random;
+import org.apache.commons.numbers.complex.Complex;
+
+/** Coils that stand still at known poses. */
+public final class Room {
+    private final Network network;
+    private final Map<String, Pose> agents;
+    private final Map<Ends, Block> exact = new HashMap<>();
+    private final Random random;
+
+    /** Places agents as the simulator does. The same seed gives the same poses. */
+    public Room(Network network, int agents, long seed) {
+        this.network = network;
+        Simulator simulator = new Simulator(network, seed);
+        this.agents = simulator.randomPoses(agents);
+        simulator
+                .measureExactly(this.agents)
+                .forEach(link -> exact.put(new Ends(link.tx(), link.rx()), Block.of(link)));
+        random = new Random(seed);
+    }
+
+    public Network network() {
+        return network;
+    }
+
+    public Map<String, Pose> agents() {
+        return agents;
+    }
+
+    /** Returns the true matrix from an agent to any other node. Like any coupling it grows with the frequency. */
+    public Block channel(String tx, String rx, double frequencyHz) {
+        Block block = requireNonNull(exact.get(new Ends(tx, rx)));
+        double scale = frequencyHz / network.frequencyHz();
+        return new Block(block.re().times(scale), block.im().times(scale));
+    }
+
+    /** Returns a draw of the network's noise. */
+    Complex noise() {
+        return Complex.ofCartesian(random.nextGaussian(), random.nextGaussian())
+                .multiply(network.noiseSigma() / Math.sqrt(2));
+    }
+}

@@ -1,0 +1,97 @@
+package dev.coilfix.hardware.emulator;
+
+import dev.coilfix.hardware.scan.Route;
+import dev.coilfix.hardware.vna.Trace;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.commons.numbers.complex.Complex;
+
+/** Relays between two ports and the subcoils, with lossy cables, leakage, and contacts that take time to move. */
+public final class SwitchedFixture implements Fixture {
+    private static final Complex CABLES = Complex.ofPolar(0.8, -0.6);
+
+    /** At -70 dB it is stronger than a link across the paper's room. */
+    private static final Complex LEAKAGE = Complex.ofPolar(3e-4, 1);
+
+    private static final long TRAVEL_NANOS = 3_000_000;
+    private static final int CHANGES_KEPT = 256;
+
+    private final Room room;
+    private final Cabling cabling;
+
+    /** The newest first. A free-running analyser's queue is filled in afterwards, so the past is needed. */
+    private final Deque<Change> changes = new ArrayDeque<>();
+
+    private boolean hasJoinedTwoSubcoils;
+
+    private record Change(long nanos, Route closed) {}
+
+    private record Subcoil(String node, int axis) {}
+
+    SwitchedFixture(Room room, Cabling cabling) {
+        this.room = room;
+        this.cabling = cabling;
+    }
+
+    synchronized void set(int board, int contacts) {
+        Route closed = new Route(Stream.concat(
+                        closed().contacts().stream().filter(contact -> contact.board() != board),
+                        IntStream.range(0, Integer.SIZE)
+                                .filter(index -> (contacts >>> index & 1) != 0)
+                                .mapToObj(index -> new Route.Contact(board, index)))
+                .collect(Collectors.toSet()));
+        changes.addFirst(new Change(System.nanoTime() + TRAVEL_NANOS, closed));
+        if (changes.size() > CHANGES_KEPT) {
+            changes.removeLast();
+        }
+        hasJoinedTwoSubcoils |= connected(cabling.wiring().transmit(), closed).size() > 1
+                || connected(cabling.wiring().receive(), closed).size() > 1;
+    }
+
+    /** Returns the contacts that are closed, or on their way there. */
+    public synchronized Route closed() {
+        return changes.isEmpty() ? Route.OPEN : changes.getFirst().closed;
+    }
+
+    public synchronized boolean hasJoinedTwoSubcoils() {
+        return hasJoinedTwoSubcoils;
+    }
+
+    @Override
+    public int ports() {
+        return 2;
+    }
+
+    @Override
+    public synchronized Complex read(Trace trace, double frequencyHz, long nanos) {
+        Route closed = changes.stream()
+                .filter(change -> change.nanos - nanos <= 0)
+                .map(Change::closed)
+                .findFirst()
+                .orElse(Route.OPEN);
+        Complex sum = Fixture.noiseOfOnePoint(room);
+        if (trace.equals(Trace.S21)) {
+            sum = sum.add(closed.includes(cabling.through()) ? 1 : 0);
+            for (Subcoil tx : connected(cabling.wiring().transmit(), closed)) {
+                for (Subcoil rx : connected(cabling.wiring().receive(), closed)) {
+                    sum = sum.add(room.channel(tx.node, rx.node, frequencyHz).get(rx.axis, tx.axis));
+                }
+            }
+        }
+        return sum.multiply(CABLES).add(LEAKAGE);
+    }
+
+    private static List<Subcoil> connected(Map<String, List<Route>> side, Route closed) {
+        List<Subcoil> subcoils = new ArrayList<>();
+        side.forEach((node, routes) -> IntStream.range(0, 3)
+                .filter(axis -> closed.includes(routes.get(axis)))
+                .forEach(axis -> subcoils.add(new Subcoil(node, axis))));
+        return subcoils;
+    }
+}

@@ -1,0 +1,56 @@
+package dev.coilfix.hardware.emulator;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.coilfix.hardware.emulator.outlet.Emulator;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+
+/** Firmware that takes commands as lines of text. */
+abstract class TextEmulator implements Emulator {
+    private final char lineEnd;
+    private final boolean echoes;
+    private final int longestLine;
+
+    /** The other of CR and LF is dropped, and so is what exceeds the longest line. */
+    TextEmulator(char lineEnd, boolean echoes, int longestLine) {
+        this.lineEnd = lineEnd;
+        this.echoes = echoes;
+        this.longestLine = longestLine;
+    }
+
+    /** Returns what it sends when a connection begins. */
+    String greeting() {
+        return "";
+    }
+
+    /** Runs a command and returns its whole reply, with one character to a byte. */
+    abstract String answer(String line) throws IOException;
+
+    @Override
+    public void serve(DataInputStream in, OutputStream out) throws IOException {
+        send(greeting(), out);
+        StringBuilder line = new StringBuilder();
+        for (int next = in.read(); next >= 0; next = in.read()) {
+            if (next == lineEnd) {
+                send(echoes ? line.toString() : "", out);
+                send(answer(line.toString()), out);
+                line.setLength(0);
+            } else if (next >= ' ' && line.length() < longestLine) {
+                line.append((char) next);
+            }
+        }
+    }
+
+    private static void send(String text, OutputStream out) throws IOException {
+        if (!text.isEmpty()) {
+            out.write(text.getBytes(ISO_8859_1));
+        }
+    }
+
+    static String bytesOf(ByteBuffer filled) {
+        return ISO_8859_1.decode(filled.flip()).toString();
+    }
+}

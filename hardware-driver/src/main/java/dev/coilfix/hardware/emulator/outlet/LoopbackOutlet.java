@@ -1,0 +1,77 @@
+package dev.coilfix.hardware.emulator.outlet;
+
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.transport.Pause;
+import dev.coilfix.hardware.transport.TcpEndpoint;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketTimeoutException;
+
+/** A TCP port on the loopback, which serves one client at a time. */
+public final class LoopbackOutlet extends Outlet {
+    private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
+    private static final int STEP_MS = 20;
+
+    private volatile int port;
+
+    /** Takes the port to listen on, or 0 for any free one. */
+    public LoopbackOutlet(Emulator emulator, int port) {
+        super(emulator);
+        this.port = port;
+    }
+
+    @Override
+    public Endpoint endpoint() {
+        return new TcpEndpoint(LOOPBACK.getHostAddress(), port);
+    }
+
+    @Override
+    Runnable open() throws IOException {
+        ServerSocket listener = new ServerSocket(port, 4, LOOPBACK);
+        listener.setSoTimeout(STEP_MS);
+        port = listener.getLocalPort();
+        return () -> {
+            try (listener) {
+                while (!Thread.currentThread().isInterrupted()) {
+                    serveNext(listener);
+                }
+            } catch (IOException unplugged) {
+                // The port is closed either way.
+            }
+        };
+    }
+
+    private void serveNext(ServerSocket listener) throws InterruptedIOException {
+        try (Socket client = listener.accept()) {
+            client.setSoTimeout(STEP_MS);
+            client.setTcpNoDelay(true);
+            serve(interruptible(client.getInputStream()), client.getOutputStream());
+        } catch (SocketTimeoutException nobodyCame) {
+            // The wait is short, so that an interrupt is seen.
+        } catch (InterruptedIOException e) {
+            throw e;
+        } catch (IOException clientLeft) {
+            // The next client is served afresh.
+        }
+    }
+
+    private static InputStream interruptible(InputStream socket) {
+        return new Source() {
+            @Override
+            public int read(byte[] into, int offset, int length) throws IOException {
+                while (true) {
+                    Pause.checkInterrupt();
+                    try {
+                        return socket.read(into, offset, length);
+                    } catch (SocketTimeoutException idle) {
+                        // The wait is short, so that an interrupt is seen.
+                    }
+                }
+            }
+        };
+    }
+}

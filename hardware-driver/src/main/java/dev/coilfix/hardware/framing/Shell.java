@@ -1,0 +1,49 @@
+package dev.coilfix.hardware.framing;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** A text shell that echoes each command, and ends each reply with a prompt. */
+public final class Shell {
+    private static final int LONGEST_REPLY = 32 << 10;
+
+    private final Wire wire;
+    private final String prompt;
+
+    private Shell(Wire wire, String prompt) {
+        this.wire = wire;
+        this.prompt = prompt;
+    }
+
+    /**
+     * Gets in step with a shell. A greeting, or a late reply to an earlier connection, may end in a prompt too, so this
+     * sends a word that was never sent before and skips everything up to its echo.
+     */
+    public static Shell join(Wire wire, String prompt) throws IOException {
+        String word = "sync" + Integer.toHexString(ThreadLocalRandom.current().nextInt());
+        wire.send("\r" + word + "\r");
+        wire.skipPast(word);
+        wire.skipPast(prompt);
+        return new Shell(wire, prompt);
+    }
+
+    /** Runs a command, and returns the lines of its reply. */
+    public List<String> run(String command) throws IOException {
+        begin(command, Duration.ZERO);
+        return rest().lines().filter(line -> !line.isEmpty()).toList();
+    }
+
+    /** Sends a command and consumes its echo, short of the line end. */
+    public void begin(String command, Duration work) throws IOException {
+        wire.send(command + "\r");
+        wire.allow(work);
+        wire.expect(command);
+    }
+
+    /** Returns what comes before the next prompt. */
+    public String rest() throws IOException {
+        return wire.upTo(prompt, LONGEST_REPLY);
+    }
+}

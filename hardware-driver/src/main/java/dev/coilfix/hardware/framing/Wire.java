@@ -1,0 +1,181 @@
+package dev.coilfix.hardware.framing;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.coilfix.hardware.transport.DeviceException;
+import dev.coilfix.hardware.transport.Fault;
+import dev.coilfix.hardware.transport.Pause;
+import dev.coilfix.hardware.transport.Transport;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.time.Duration;
+
+/** A connection on which each request starts the clock for its reply. Every failure names the endpoint. */
+public final class Wire {
+    private static final int LONGEST_QUOTE = 60;
+    private static final Duration LONGEST_DRAIN = Duration.ofMillis(500);
+
+    private final String name;
+    private final Transport transport;
+    private final Duration patience;
+    private final byte[] buffer = new byte[4096];
+    private int position;
+    private int limit;
+    private long deadline;
+    private boolean overdue;
+    private boolean heardSinceRequest;
+    private Farewell farewell = () -> {};
+
+    /** The last commands, which leave an instrument as its user would want to find it. They await no reply. */
+    public interface Farewell {
+        void send() throws IOException;
+    }
+
+    Wire(String name, Transport transport, Duration patience) {
+        this.name = name;
+        this.transport = transport;
+        this.patience = patience;
+    }
+
+    public void send(String text) throws DeviceException {
+        send(text.getBytes(ISO_8859_1));
+    }
+
+    public void send(byte[] bytes) throws DeviceException {
+        try {
+            transport.write(bytes);
+        } catch (IOException e) {
+            throw lost();
+        }
+        heardSinceRequest = false;
+        allow(Duration.ZERO);
+    }
+
+    /** Restarts the clock, with the time that the instrument needs for its work on top of the usual patience. */
+    public void allow(Duration work) {
+        deadline = System.nanoTime() + patience.plus(work).toNanos();
+        overdue = false;
+    }
+
+    /** Returns the next byte, from 0 to 255. */
+    public int next() throws IOException {
+        while (position == limit) {
+            Pause.checkInterrupt();
+            if (overdue) {
+                throw fault(
+                        Fault.TIMEOUT,
+                        heardSinceRequest
+                                ? "the reply broke off, or makes no sense: check the cable, the kind and the baud rate"
+                                : "no reply came: check that the device is on, and is of the declared kind");
+            }
+            // One more read follows the deadline, so that a pause of this process is not blamed on the instrument.
+            overdue = System.nanoTime() - deadline > 0;
+            fill();
+        }
+        return buffer[position++] & 0xFF;
+    }
+
+    /** Returns the next bytes, to be read as little-endian. */
+    public ByteBuffer next(int count) throws IOException {
+        ByteBuffer bytes = ByteBuffer.allocate(count).order(ByteOrder.LITTLE_ENDIAN);
+        while (bytes.hasRemaining()) {
+            bytes.put((byte) next());
+        }
+        return bytes.flip();
+    }
+
+    /** Returns the text before a marker, and consumes the marker. */
+    public String upTo(String marker, int mostBytes) throws IOException {
+        StringBuilder text = new StringBuilder();
+        while (text.indexOf(marker, text.length() - marker.length()) < 0) {
+            if (text.length() >= mostBytes + marker.length()) {
+                throw garbled("the end of a reply", text.toString());
+            }
+            text.append((char) next());
+        }
+        return text.substring(0, text.length() - marker.length());
+    }
+
+    /** Discards everything up to the end of a marker. */
+    public void skipPast(String marker) throws IOException {
+        StringBuilder last = new StringBuilder();
+        while (!marker.contentEquals(last)) {
+            last.append((char) next());
+            last.delete(0, Math.max(0, last.length() - marker.length()));
+        }
+    }
+
+    /** Consumes text that must come next. */
+    public void expect(String text) throws IOException {
+        for (int i = 0; i < text.length(); i++) {
+            char found = (char) next();
+            if (found != text.charAt(i)) {
+                throw garbled(quote(text), text.substring(0, i) + found + unread());
+            }
+        }
+    }
+
+    /** Discards input until the line is quiet, and returns the first of it. */
+    public String drain() throws DeviceException {
+        long end = System.nanoTime() + LONGEST_DRAIN.toNanos();
+        String first = "";
+        do {
+            first = first.length() < buffer.length ? first + unread() : first;
+            fill();
+        } while (limit > 0 && System.nanoTime() - end < 0);
+        position = limit;
+        return first;
+    }
+
+    private String unread() {
+        return new String(buffer, position, limit - position, ISO_8859_1);
+    }
+
+    private void fill() throws DeviceException {
+        position = 0;
+        limit = 0;
+        try {
+            limit = transport.read(buffer);
+        } catch (IOException e) {
+            throw lost();
+        }
+        heardSinceRequest |= limit > 0;
+    }
+
+    private DeviceException lost() {
+        return fault(Fault.UNREACHABLE, "the connection was lost: the device was unplugged, turned off or taken over");
+    }
+
+    public DeviceException fault(Fault fault, String cause) {
+        return new DeviceException(fault, name + ": " + cause);
+    }
+
+    public DeviceException garbled(String expected, String found) {
+        return fault(Fault.GARBLED, "a reply is garbled: expected " + expected + ", but got " + quote(found));
+    }
+
+    /** Returns an instrument's words in quotes, short and safe to print. */
+    public static String quote(String text) {
+        return "\"" + printable(text, LONGEST_QUOTE) + "\"";
+    }
+
+    public static String printable(String text, int longest) {
+        String start = text.length() > longest ? text.substring(0, longest) + "..." : text;
+        return start.replaceAll("[\r\n]+", " ").replaceAll("[^ -~]", "?");
+    }
+
+    public void onClose(Farewell farewell) {
+        this.farewell = farewell;
+    }
+
+    void close() {
+        try (transport) {
+            farewell.send();
+            // Closing at once could flush the farewell from a serial port, or reset a socket before it is read.
+            drain();
+        } catch (IOException gone) {
+            // An instrument that cannot be reached cannot be told anything.
+        }
+    }
+}

@@ -1,0 +1,94 @@
+package dev.coilfix.hardware.gateway;
+
+import dev.coilfix.hardware.framing.Packets;
+import dev.coilfix.hardware.framing.Wire;
+import dev.coilfix.hardware.gateway.Message.Done;
+import dev.coilfix.hardware.gateway.Message.Refusal;
+import dev.coilfix.hardware.gateway.Message.Welcome;
+import dev.coilfix.hardware.poll.Tally;
+import dev.coilfix.hardware.transport.DeviceException;
+import dev.coilfix.hardware.transport.Fault;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** Requests to a gateway, each with the packets that answer it. */
+public final class Gateway {
+    /** An answer has one packet per node at most. */
+    private static final int MOST_NODES = 500;
+
+    private final Wire wire;
+    private final Packets packets;
+
+    /** A random start keeps a late answer to an earlier connection from matching. */
+    private int sequence = ThreadLocalRandom.current().nextInt(1 << 16);
+
+    /** The packets of an answer that came through, and the one that ended it. */
+    record Answer(List<Message> items, Message end) {}
+
+    public Gateway(Wire wire, Tally tally) {
+        this.wire = wire;
+        packets = new Packets(
+                () -> tally.note(wire.fault(Fault.CRC, "a packet failed its CRC: check the cable and the baud rate")));
+    }
+
+    public Welcome greet(long frequencyHz) throws IOException {
+        Message end = ask(new Message.Hello(frequencyHz)).end();
+        if (end instanceof Welcome welcome) {
+            return welcome;
+        }
+        throw refused(end);
+    }
+
+    DeviceException refused(Message end) {
+        if (!(end instanceof Refusal refusal)) {
+            return wire.fault(Fault.GARBLED, "the gateway answered with the wrong type of packet");
+        }
+        return wire.fault(
+                Fault.REFUSED,
+                refusal.code() == Refusal.NOT_GREETED
+                        ? "the gateway has restarted"
+                        : "the gateway refused with code " + refusal.code() + ": " + Wire.quote(refusal.text()));
+    }
+
+    void send(Message request) throws DeviceException {
+        sequence = (sequence + 1) & 0xFFFF;
+        wire.send(new Packet(Packet.VERSION, sequence, request).encode());
+    }
+
+    Answer ask(Message request) throws IOException {
+        send(request);
+        List<Message> items = new ArrayList<>();
+        while (items.size() <= MOST_NODES) {
+            Message message = nextOfThisAnswer();
+            if (message instanceof Done || message instanceof Welcome || message instanceof Refusal) {
+                return new Answer(items, message);
+            }
+            items.add(message);
+            wire.allow(Duration.ZERO);
+        }
+        throw wire.fault(Fault.GARBLED, "an answer has more than " + MOST_NODES + " packets");
+    }
+
+    private Message nextOfThisAnswer() throws IOException {
+        while (true) {
+            Optional<ByteBuffer> bytes = packets.accept(wire.next());
+            if (bytes.isPresent()) {
+                Packet packet = Packet.read(bytes.get());
+                if (packet.version() != Packet.VERSION) {
+                    throw wire.fault(
+                            Fault.REFUSED,
+                            "the gateway speaks version " + packet.version()
+                                    + " of the protocol, and this server version " + Packet.VERSION);
+                }
+                if (packet.sequence() == sequence) {
+                    return packet.message();
+                }
+            }
+        }
+    }
+}

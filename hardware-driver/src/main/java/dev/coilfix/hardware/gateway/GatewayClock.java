@@ -1,0 +1,29 @@
+package dev.coilfix.hardware.gateway;
+
+/**
+ * Turns a gateway's microseconds into the host's steady nanoseconds. A request arrives after it was sent and before its
+ * answer is back, so each exchange brackets the offset between the clocks. The estimate is the highest lower bound seen,
+ * which is the one from the quickest delivery.
+ */
+final class GatewayClock {
+    /** An old bound is let go at this rate, which is more than a crystal drifts. */
+    private static final double DRIFT = 2e-4;
+
+    private boolean set;
+    private int micros;
+    private long nanos;
+
+    /** Takes the gateway's time at the arrival of a request, and host times that lie before and after that. */
+    void observe(int requestTime, long earliest, long latest) {
+        long predicted = nanosAt(requestTime);
+        long eased = predicted - (long) (DRIFT * Math.abs(predicted - nanos));
+        nanos = set && eased <= latest ? Math.max(earliest, eased) : earliest;
+        micros = requestTime;
+        set = true;
+    }
+
+    /** The subtraction wraps with the gateway's counter. */
+    long nanosAt(int time) {
+        return nanos + (time - micros) * 1000L;
+    }
+}

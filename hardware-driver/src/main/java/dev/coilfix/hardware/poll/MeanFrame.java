@@ -1,0 +1,59 @@
+package dev.coilfix.hardware.poll;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.hardware.framing.Wires;
+import dev.coilfix.hardware.transport.SerialPorts;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+
+/** Reads a device once, outside a server. */
+public final class MeanFrame {
+    private MeanFrame() {}
+
+    /** Connects, averages each link over some frames, and leaves. Unlike a poller it gives up at the first failure. */
+    public static List<Link> read(Poller.Settings settings, double frequencyHz, int frames, Tally tally)
+            throws IOException {
+        Map<List<String>, List<Link>> readings = new LinkedHashMap<>();
+        Thread reader = Thread.currentThread();
+        CountDownLatch closed = new CountDownLatch(1);
+        Runnable lastStep = () -> stop(reader, closed);
+        SerialPorts.beforeExit(lastStep);
+        try (Wires wires = new Wires(settings.patience())) {
+            Scanner scanner = settings.plan().connect(wires, frequencyHz, tally);
+            for (int frame = 0; frame < frames; frame++) {
+                for (TimedLink timed : scanner.scan()) {
+                    readings.computeIfAbsent(
+                                    List.of(timed.link().tx(), timed.link().rx()), ends -> new ArrayList<>())
+                            .add(timed.link());
+                }
+            }
+        } finally {
+            closed.countDown();
+            SerialPorts.cancel(lastStep);
+        }
+        return readings.values().stream()
+                .map(all -> Link.of(all.get(0).tx(), all.get(0).rx(), mean(all, Link::re), mean(all, Link::im)))
+                .toList();
+    }
+
+    /** Lets the farewells out when the user presses Ctrl-C. */
+    private static void stop(Thread reader, CountDownLatch closed) {
+        reader.interrupt();
+        try {
+            closed.await(Poller.LONGEST_STOP.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private static Matrix3 mean(List<Link> links, Function<Link, Matrix3> part) {
+        return links.stream().map(part).reduce(Matrix3.ZERO, Matrix3::plus).times(1.0 / links.size());
+    }
+}

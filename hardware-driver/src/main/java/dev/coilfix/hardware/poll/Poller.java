@@ -1,0 +1,186 @@
+package dev.coilfix.hardware.poll;
+
+import dev.coilfix.hardware.framing.Wires;
+import dev.coilfix.hardware.poll.Tally.Count;
+import dev.coilfix.hardware.transport.DeviceException;
+import dev.coilfix.hardware.transport.Pause;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Scans one device until told to stop. There is one way to recover from any failure: drop the frame, close every
+ * connection, wait, and connect afresh. So no driver has to find its place again in a broken conversation.
+ */
+public final class Poller {
+    private static final System.Logger LOG = System.getLogger(Poller.class.getName());
+    private static final Duration RETRY_INTERVAL = Duration.ofMillis(500);
+    private static final Duration LOG_INTERVAL = Duration.ofMinutes(1);
+    static final Duration LONGEST_STOP = Duration.ofSeconds(5);
+
+    private final String id;
+    private final Settings settings;
+    private final Sink sink;
+    private final Thread thread;
+    private final Tally tally = new Tally();
+    private final RateMeter rate = new RateMeter();
+    private volatile State state = State.CONNECTING;
+    private volatile @Nullable String identity;
+    private volatile boolean stopping;
+    private long nextLog = System.nanoTime();
+
+    public enum State {
+        /** No frequency is known, so nothing is opened. */
+        WAITING,
+        /** The first frame is not yet whole. */
+        CONNECTING,
+        POLLING,
+        /** The last try failed, and others follow. */
+        RETRYING,
+        STOPPED
+    }
+
+    /**
+     * How a device is polled.
+     *
+     * @param patience how long a reply may be overdue
+     */
+    public record Settings(Plan plan, Duration patience, double maxRateHz) {}
+
+    /** Where frames go. It is called on the poller's thread. */
+    public interface Sink {
+        /** Returns the frequency to measure at, or nothing while there is none. */
+        OptionalDouble frequencyHz();
+
+        /** Takes a frame of one link or more. */
+        void accept(List<TimedLink> links, Tally tally);
+    }
+
+    public Poller(String id, Settings settings, Sink sink) {
+        this.id = id;
+        this.settings = settings;
+        this.sink = sink;
+        thread = new Thread(this::run, "device-" + id);
+        thread.setDaemon(true);
+    }
+
+    public void start() {
+        thread.start();
+    }
+
+    /** Stops pollers side by side, and waits for their farewells. */
+    public static void stopAll(Collection<Poller> pollers) {
+        for (Poller poller : pollers) {
+            poller.interruptOnce();
+        }
+        long end = System.nanoTime() + LONGEST_STOP.toNanos();
+        try {
+            for (Poller poller : pollers) {
+                TimeUnit.NANOSECONDS.timedJoin(poller.thread, end - System.nanoTime());
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private synchronized void interruptOnce() {
+        if (!stopping) {
+            stopping = true;
+            thread.interrupt();
+        }
+    }
+
+    private void run() {
+        try {
+            while (!stopping) {
+                OptionalDouble frequencyHz = sink.frequencyHz();
+                if (frequencyHz.isEmpty()) {
+                    state = State.WAITING;
+                } else {
+                    connectAndPoll(frequencyHz);
+                }
+                rate.reset();
+                Pause.of(stopping ? Duration.ZERO : RETRY_INTERVAL);
+            }
+        } catch (InterruptedIOException stopped) {
+            // The farewells have been sent.
+        } finally {
+            state = State.STOPPED;
+        }
+    }
+
+    private void connectAndPoll(OptionalDouble frequencyHz) throws InterruptedIOException {
+        boolean afterFailure = state == State.RETRYING;
+        state = afterFailure ? State.RETRYING : State.CONNECTING;
+        Wires wires = new Wires(settings.patience);
+        try {
+            Scanner scanner = settings.plan.connect(wires, frequencyHz.orElseThrow(), tally);
+            tally.add(Count.RECONNECTS, afterFailure && identity != null ? 1 : 0);
+            identity = scanner.identity();
+            poll(scanner, frequencyHz);
+        } catch (InterruptedIOException e) {
+            throw e;
+        } catch (DeviceException e) {
+            tally.note(e);
+            fail(String.valueOf(e.getMessage()), null);
+        } catch (IOException | RuntimeException e) {
+            tally.note("the driver failed, and the log has the cause: " + e);
+            fail("the driver failed", e);
+        } finally {
+            // An interrupt must not cut the farewells short, and the flag says all that it did.
+            Thread.interrupted();
+            wires.close();
+        }
+    }
+
+    private void poll(Scanner scanner, OptionalDouble frequencyHz) throws IOException {
+        long interval = (long) (1e9 / settings.maxRateHz);
+        for (long due = System.nanoTime(); !stopping; ) {
+            List<TimedLink> links = scanner.scan();
+            if (!sink.frequencyHz().equals(frequencyHz)) {
+                return;
+            }
+            state = State.POLLING;
+            if (!links.isEmpty()) {
+                sink.accept(links, tally);
+                tally.add(Count.FRAMES, 1);
+                rate.mark(System.nanoTime());
+            }
+            // A frame that was a little late is made up for, but a long stall is not followed by a burst.
+            due = Math.max(due + interval, System.nanoTime() - interval);
+            Pause.until(due);
+        }
+    }
+
+    private void fail(String message, @Nullable Exception bug) {
+        if (!stopping && (state != State.RETRYING || bug != null) && System.nanoTime() - nextLog >= 0) {
+            nextLog = System.nanoTime() + LOG_INTERVAL.toNanos();
+            LOG.log(Level.WARNING, "Device " + id + ": " + message, bug);
+        }
+        state = State.RETRYING;
+    }
+
+    public State state() {
+        return state;
+    }
+
+    public double rateHz() {
+        return state == State.POLLING ? rate.hertz(System.nanoTime()) : 0;
+    }
+
+    /** Returns what the instrument called itself when it last answered. */
+    public Optional<String> identity() {
+        return Optional.ofNullable(identity);
+    }
+
+    public Tally tally() {
+        return tally;
+    }
+}

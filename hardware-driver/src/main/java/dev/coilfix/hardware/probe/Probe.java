@@ -1,0 +1,94 @@
+package dev.coilfix.hardware.probe;
+
+import dev.coilfix.hardware.framing.Shell;
+import dev.coilfix.hardware.framing.Wire;
+import dev.coilfix.hardware.framing.Wires;
+import dev.coilfix.hardware.gateway.Gateway;
+import dev.coilfix.hardware.poll.Tally;
+import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.transport.DeviceException;
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.transport.Fault;
+import dev.coilfix.hardware.transport.TcpEndpoint;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import dev.coilfix.hardware.vna.NanoVna;
+import dev.coilfix.hardware.vna.NanoVnaV2;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Optional;
+
+/** Tries the protocols one after another, in an order in which no question means anything to a later instrument. */
+public final class Probe {
+    private static final Duration PATIENCE = Duration.ofMillis(500);
+
+    /**
+     * What answered.
+     *
+     * @param kind how the config file declares it
+     */
+    public record Finding(String kind, String identity) {}
+
+    private Probe() {}
+
+    /** Returns nothing if the port opens but nothing known answers. */
+    public static Optional<Finding> of(Endpoint endpoint) throws IOException {
+        try (Wires wires = new Wires(PATIENCE)) {
+            Wire wire = wires.open(endpoint);
+            wire.drain();
+            return endpoint instanceof TcpEndpoint ? onNetwork(wire) : onSerialPort(wire);
+        } catch (DeviceException e) {
+            if (e.fault() == Fault.UNREACHABLE || e.fault() == Fault.REFUSED) {
+                throw e;
+            }
+            return Optional.empty();
+        }
+    }
+
+    private static Optional<Finding> onSerialPort(Wire wire) throws IOException {
+        String reply = answerTo("\r", wire);
+        if (reply.endsWith(NanoVna.PROMPT)) {
+            return found(AnalyserKind.NANOVNA, NanoVna.identify(Shell.join(wire, NanoVna.PROMPT)));
+        }
+        if (reply.equals("2")) {
+            return found(AnalyserKind.NANOVNA_V2, NanoVnaV2.identify(wire).toString());
+        }
+        if (reply.endsWith(">")) {
+            return found(
+                    SwitchKind.NUMATO,
+                    "relay board, firmware "
+                            + String.join(" ", Shell.join(wire, ">").run("ver")));
+        }
+        return found("gateway", new Gateway(wire, new Tally()).greet(0).name());
+    }
+
+    private static Optional<Finding> onNetwork(Wire wire) throws IOException {
+        String identity = answerTo("*IDN?\r\n", wire).strip();
+        for (AnalyserKind kind : AnalyserKind.values()) {
+            if (kind.isNamedBy(identity)) {
+                // Any command takes a Rohde & Schwarz away from its front panel.
+                wire.send(kind == AnalyserKind.ROHDE_SCHWARZ ? "@LOC\n" : "");
+                return found(kind, identity);
+            }
+        }
+        String model = answerTo("MN?\r\n", wire).strip();
+        // A serial instrument may be behind a network adapter.
+        return model.startsWith("MN=") ? found(SwitchKind.MINI_CIRCUITS, model.substring(3)) : onSerialPort(wire);
+    }
+
+    /** Returns all that comes back, which may be nothing. */
+    private static String answerTo(String question, Wire wire) throws IOException {
+        wire.send(question);
+        try {
+            return (char) wire.next() + wire.drain();
+        } catch (DeviceException e) {
+            if (e.fault() != Fault.TIMEOUT) {
+                throw e;
+            }
+            return "";
+        }
+    }
+
+    private static Optional<Finding> found(Object kind, String identity) {
+        return Optional.of(new Finding(kind.toString(), Wire.printable(identity, 100)));
+    }
+}

@@ -1,0 +1,54 @@
+package dev.coilfix.hardware.relay;
+
+import dev.coilfix.hardware.framing.Shell;
+import dev.coilfix.hardware.framing.Wire;
+import dev.coilfix.hardware.transport.Fault;
+import java.io.IOException;
+
+/** A Numato USB relay board. The driver owns all its relays, and keeps those outside the wiring open. */
+final class Numato implements Switch {
+    private final Wire wire;
+    private final Shell shell;
+
+    /** A board ignores a pattern that does not have one hex digit for every four of its relays. */
+    private final String pattern;
+
+    private int closed;
+
+    Numato(Wire wire, int wired) throws IOException {
+        this.wire = wire;
+        shell = Shell.join(wire, ">");
+        int digits = readAll().length();
+        if (digits < 8 && wired >>> (4 * digits) != 0) {
+            throw wire.fault(
+                    Fault.REFUSED,
+                    "the wiring uses relay " + (31 - Integer.numberOfLeadingZeros(wired)) + ", but the board's last is "
+                            + (4 * digits - 1) + " at most");
+        }
+        pattern = "relay writeall %0" + digits + "x";
+        wire.onClose(() -> wire.send("\r" + pattern.formatted(0) + "\r"));
+    }
+
+    private String readAll() throws IOException {
+        String reply = String.join(" ", shell.run("relay readall")).strip();
+        if (!reply.matches("\\p{XDigit}{1,8}")) {
+            throw wire.garbled("the relays' state in hex", reply);
+        }
+        return reply;
+    }
+
+    @Override
+    public void set(int contacts) throws IOException {
+        shell.run(pattern.formatted(contacts));
+        closed = contacts;
+    }
+
+    @Override
+    public void confirm() throws IOException {
+        if (Integer.parseUnsignedInt(readAll(), 16) != closed) {
+            throw wire.fault(
+                    Fault.REFUSED,
+                    "the relays are not as they were set: the board has restarted, or lacks a wired relay");
+        }
+    }
+}

@@ -1,0 +1,19 @@
+package dev.coilfix.hardware.scan;
+
+import dev.coilfix.hardware.framing.Wire;
+import dev.coilfix.hardware.framing.Wires;
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import dev.coilfix.hardware.vna.Sweep;
+import dev.coilfix.hardware.vna.SweepSettings;
+import dev.coilfix.hardware.vna.Trace;
+import java.io.IOException;
+import java.util.List;
+
+/** An analyser, wherever its ports lead. */
+public record AnalyserPlan(AnalyserKind kind, Endpoint endpoint, SweepSettings settings) {
+    Averager connect(Wires wires, double frequencyHz, List<Trace> traces) throws IOException {
+        Wire wire = wires.open(endpoint);
+        return new Averager(kind.setUp(wire, new Sweep(frequencyHz, settings, traces)), wire);
+    }
+}

@@ -1,0 +1,61 @@
+package dev.coilfix.hardware.scan;
+
+import dev.coilfix.hardware.poll.Tally;
+import dev.coilfix.hardware.relay.Switch;
+import dev.coilfix.hardware.transport.Pause;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+
+/** A device's switches, moved as one. */
+final class Switchboard {
+    private final List<Switch> switches;
+    private final Duration settling;
+    private final Tally tally;
+    private Route closed = Route.OPEN;
+    private long settled;
+
+    Switchboard(List<Switch> switches, Duration settling, Tally tally) {
+        this.switches = switches;
+        this.settling = settling;
+        this.tally = tally;
+        moved();
+    }
+
+    /** Opens before it closes, on all switches, so that two subcoils are never joined. Then it lets them settle. */
+    void select(Route route) throws IOException {
+        for (int board = 0; board < switches.size(); board++) {
+            move(board, closed.on(board), closed.on(board) & route.on(board));
+        }
+        for (int board = 0; board < switches.size(); board++) {
+            move(board, closed.on(board) & route.on(board), route.on(board));
+        }
+        closed = route;
+        Pause.until(settled);
+    }
+
+    private void move(int board, int from, int to) throws IOException {
+        if (from != to) {
+            switches.get(board).set(to);
+            tally.add(Tally.Count.SWITCH_OPERATIONS, Integer.bitCount(to & ~from));
+            moved();
+        }
+    }
+
+    void repeat() throws IOException {
+        for (Switch board : switches) {
+            board.repeat();
+        }
+        moved();
+    }
+
+    private void moved() {
+        settled = System.nanoTime() + settling.toNanos();
+    }
+
+    void confirm() throws IOException {
+        for (Switch board : switches) {
+            board.confirm();
+        }
+    }
+}

@@ -1,0 +1,48 @@
+package dev.coilfix.hardware.scan;
+
+import dev.coilfix.hardware.framing.Wires;
+import dev.coilfix.hardware.poll.Plan;
+import dev.coilfix.hardware.poll.Scanner;
+import dev.coilfix.hardware.poll.Tally;
+import dev.coilfix.hardware.relay.Switch;
+import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.vna.Trace;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+/**
+ * An analyser that reads S21, behind switches that choose the subcoils.
+ *
+ * @param settling how long to wait between moving a switch and reading
+ */
+public record SwitchedPlan(
+        AnalyserPlan analyser, List<Board> boards, Wiring<Route> wiring, Duration settling, Correction correction)
+        implements Plan {
+    public static final Duration USUAL_SETTLING = Duration.ofMillis(20);
+
+    public record Board(SwitchKind kind, Endpoint endpoint) {}
+
+    @Override
+    public Endpoint endpoint() {
+        return analyser.endpoint();
+    }
+
+    /** The switches come first, so that their contacts are opened even if the analyser is missing. */
+    @Override
+    public Scanner connect(Wires wires, double frequencyHz, Tally tally) throws IOException {
+        Route wired = Stream.of(wiring.transmit(), wiring.receive())
+                .flatMap(side -> side.values().stream().flatMap(List::stream))
+                .reduce(Objects.requireNonNullElse(correction.throughRoute(), Route.OPEN), Route::and);
+        List<Switch> switches = new ArrayList<>();
+        for (Board board : boards) {
+            switches.add(board.kind.setUp(wires.open(board.endpoint), wired.on(switches.size())));
+        }
+        Averager averager = analyser.connect(wires, frequencyHz, List.of(Trace.S21));
+        return new SwitchedScanner(this, new Switchboard(switches, settling, tally), averager, tally);
+    }
+}

@@ -1,0 +1,85 @@
+package dev.coilfix.hardware.touchstone;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+
+import dev.coilfix.hardware.framing.Decimals;
+import dev.coilfix.hardware.framing.Wire;
+import java.io.BufferedInputStream;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.nio.charset.Charset;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** A file's lines without comments and blanks. Comments may be in any code page, since everything else is ASCII. */
+final class SourceLines {
+    private static final int LONGEST_LINE = 1 << 20;
+    private static final char END_OF_DOS_FILE = 0x1A;
+    private static final Pattern SPACE = Pattern.compile("\\s+");
+
+    private final BufferedReader reader;
+    private int number;
+    private int previous = -1;
+    private char decimalMark;
+
+    SourceLines(InputStream bytes) throws IOException {
+        BufferedInputStream in = new BufferedInputStream(bytes);
+        in.mark(3);
+        String start = HexFormat.of().formatHex(in.readNBytes(3));
+        in.reset();
+        in.skipNBytes(start.equals("efbbbf") ? 3 : start.matches("(fffe|feff).*") ? 2 : 0);
+        Charset charset =
+                start.matches("(fffe|..00).*") ? UTF_16LE : start.matches("(feff|00).*") ? UTF_16BE : ISO_8859_1;
+        reader = new BufferedReader(new InputStreamReader(in, charset));
+    }
+
+    /** Returns the next line that has anything on it, or null at the end. */
+    @Nullable
+    String next() throws IOException {
+        StringBuilder line = new StringBuilder();
+        boolean inComment = false;
+        for (int next = reader.read(); next >= 0 && next != END_OF_DOS_FILE; next = reader.read()) {
+            number += previous < 0 || previous == '\n' || (previous == '\r' && next != '\n') ? 1 : 0;
+            previous = next;
+            if (next == '\n' || next == '\r') {
+                if (!line.isEmpty()) {
+                    break;
+                }
+                inComment = false;
+            } else if (next == '!' || inComment) {
+                inComment = true;
+            } else if (line.length() == LONGEST_LINE) {
+                throw error("the line is over a million characters long, so this is no Touchstone file");
+            } else if (!line.isEmpty() || !Character.isWhitespace(next)) {
+                line.append((char) next);
+            }
+        }
+        return line.isEmpty() ? null : line.toString().strip();
+    }
+
+    static List<String> words(String text) {
+        return SPACE.splitAsStream(text.strip()).filter(word -> !word.isEmpty()).toList();
+    }
+
+    /** A comma is a decimal comma only in a file with no decimal point: beside one it might group thousands. */
+    double number(String word) {
+        double value = Decimals.parse(word).orElseThrow(() -> error(Wire.quote(word) + " is not a number"));
+        char mark = word.indexOf(',') >= 0 ? ',' : word.indexOf('.') >= 0 ? '.' : decimalMark;
+        if (decimalMark != 0 && mark != decimalMark) {
+            throw error(
+                    Wire.quote(word) + " is ambiguous, since the file's numbers have both commas and points: use one");
+        }
+        decimalMark = mark;
+        return value;
+    }
+
+    TouchstoneException error(String complaint) {
+        return new TouchstoneException("line " + Math.max(1, number) + ": " + complaint);
+    }
+}

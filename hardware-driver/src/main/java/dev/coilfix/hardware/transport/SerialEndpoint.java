@@ -1,0 +1,114 @@
+package dev.coilfix.hardware.transport;
+
+import com.fazecast.jSerialComm.SerialPort;
+import com.fazecast.jSerialComm.SerialPortInvalidPortException;
+import java.io.EOFException;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.util.Set;
+
+/** A serial port by its path, or by a name such as COM3, at 8N1 with no flow control. */
+public record SerialEndpoint(String path, int baud) implements Endpoint {
+    private static final boolean WINDOWS = File.separatorChar == '\\';
+    private static final String ABSENT =
+            "there is no such port: plug the device in, or see `coilfix devices` for the ports";
+
+    @Override
+    public Transport open() throws DeviceException {
+        if (!WINDOWS) {
+            checkFile(Path.of(path));
+        }
+        SerialPorts.loadLibrary();
+        try {
+            // The port is looked up on every open, since a symbolic link may lead elsewhere after a replug.
+            SerialPort port = SerialPort.getCommPort(
+                    WINDOWS ? path : Path.of(path).toAbsolutePath().toString());
+            port.setComPortParameters(baud, 8, SerialPort.ONE_STOP_BIT, SerialPort.NO_PARITY);
+            port.setComPortTimeouts(
+                    SerialPort.TIMEOUT_READ_SEMI_BLOCKING, Transport.READ_STEP_MS, Transport.READ_STEP_MS);
+            if (!port.openPort()) {
+                throw unreachable(explain(port.getLastErrorCode()));
+            }
+            return new SerialTransport(port);
+        } catch (SerialPortInvalidPortException e) {
+            throw unreachable(ABSENT);
+        }
+    }
+
+    /** For a path that is missing, jSerialComm would open whatever has the same last name under /dev. */
+    private void checkFile(Path file) throws DeviceException {
+        if (Files.notExists(file)) {
+            throw unreachable(ABSENT);
+        }
+        if (Files.isRegularFile(file) || Files.isDirectory(file)) {
+            throw unreachable("this is a file or a folder, not a serial port");
+        }
+        if (!Files.isReadable(file) || !Files.isWritable(file)) {
+            throw unreachable("permission denied: join the " + groupOf(file) + " group, then log in again");
+        }
+    }
+
+    /** Most systems give serial ports to dialout, but some to uucp. Joining root or tty would be bad advice. */
+    private static String groupOf(Path file) {
+        try {
+            String group = Files.readAttributes(file, PosixFileAttributes.class)
+                    .group()
+                    .getName();
+            return Set.of("root", "wheel", "tty").contains(group) ? "dialout" : group;
+        } catch (IOException e) {
+            return "dialout";
+        }
+    }
+
+    private String explain(int errorCode) {
+        String inUse = "the port is in use: close the other program or device entry that has it open";
+        if (WINDOWS) {
+            return errorCode == 5 ? inUse : ABSENT;
+        }
+        return switch (errorCode) {
+            // The file exists, so ENOENT is jSerialComm's answer for a port that this process already has open.
+            case 2, 11, 16, 35 -> inUse;
+            default -> "it cannot be opened as a serial port at " + baud + " baud (system error " + errorCode + ")";
+        };
+    }
+
+    private DeviceException unreachable(String cause) {
+        return new DeviceException(Fault.UNREACHABLE, this + ": " + cause);
+    }
+
+    @Override
+    public String toString() {
+        return path;
+    }
+
+    /** A port that was unplugged still says that it is open, reads -1 bytes and writes 0. */
+    private record SerialTransport(SerialPort port) implements Transport {
+        @Override
+        public int read(byte[] into) throws IOException {
+            int count = port.readBytes(into, into.length);
+            if (count < 0) {
+                throw new EOFException();
+            }
+            return count;
+        }
+
+        @Override
+        public void write(byte[] bytes) throws IOException {
+            for (int sent = 0; sent < bytes.length; ) {
+                int count = port.writeBytes(bytes, bytes.length - sent, sent);
+                if (count <= 0) {
+                    throw new EOFException();
+                }
+                sent += count;
+            }
+        }
+
+        @Override
+        public void close() {
+            port.closePort();
+        }
+    }
+}

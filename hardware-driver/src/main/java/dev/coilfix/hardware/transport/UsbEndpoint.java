@@ -1,0 +1,36 @@
+package dev.coilfix.hardware.transport;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A serial port by what is plugged into it, which stays the same when its path does not.
+ *
+ * @param usbId the vendor and the product in lower-case hex, as in 0483:5740
+ */
+public record UsbEndpoint(String usbId, @Nullable String serialNumber, int baud) implements Endpoint {
+    @Override
+    public Transport open() throws DeviceException {
+        return new SerialEndpoint(pathAmong(SerialPorts.list()), baud).open();
+    }
+
+    String pathAmong(List<SerialPorts.Port> ports) throws DeviceException {
+        List<String> matches = ports.stream()
+                .filter(port -> usbId.equals(port.usbId()))
+                .filter(port -> serialNumber == null || serialNumber.equalsIgnoreCase(port.serialNumber()))
+                .map(SerialPorts.Port::path)
+                .toList();
+        if (matches.size() == 1) {
+            return matches.get(0);
+        }
+        String cause = matches.isEmpty()
+                ? "no such device is plugged in: `coilfix devices` lists those that are"
+                : String.join(" and ", matches) + " match: choose one by its serial number or its path";
+        throw new DeviceException(Fault.UNREACHABLE, this + ": " + cause);
+    }
+
+    @Override
+    public String toString() {
+        return "USB " + usbId + (serialNumber == null ? "" : " with serial number " + serialNumber);
+    }
+}

@@ -1,0 +1,148 @@
+package dev.coilfix.hardware.vna;
+
+import dev.coilfix.hardware.framing.Decimals;
+import dev.coilfix.hardware.framing.Lines;
+import dev.coilfix.hardware.framing.Wire;
+import dev.coilfix.hardware.transport.DeviceException;
+import dev.coilfix.hardware.transport.Fault;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.commons.numbers.complex.Complex;
+
+/**
+ * Channel 1 of a Keysight PNA or a Rohde &amp; Schwarz analyser. It reads named traces, because the order in which the
+ * commands for a whole matrix return it differs between models, and a wrong guess would transpose every link.
+ */
+final class BenchAnalyser implements Analyser {
+    private static final Pattern ERROR = Pattern.compile("([-+]?\\d{1,9}) *, *[\"'](.*)[\"']");
+
+    /** SCPI says 9.91E37 for a reading that it does not have. */
+    private static final double MISSING = 9e37;
+
+    private final Wire wire;
+    private final Sweep sweep;
+    private final Dialect dialect;
+    private final Lines lines;
+    private final String identity;
+
+    BenchAnalyser(Wire wire, Sweep sweep, Dialect dialect) throws IOException {
+        this.wire = wire;
+        this.sweep = sweep;
+        this.dialect = dialect;
+        lines = new Lines(wire, "\n");
+        identity = Wire.printable(lines.ask("*IDN?"), 100);
+        if (!dialect.isSpokenBy(identity)) {
+            throw wire.fault(
+                    Fault.REFUSED, "the instrument is " + Wire.quote(identity) + ", which is not of the declared kind");
+        }
+        checkPorts();
+        wire.onClose(() -> {
+            deleteTraces();
+            lines.send(dialect.release().toArray(String[]::new));
+        });
+        deleteTraces();
+        lines.send(dialect.hold());
+        for (Trace trace : sweep.traces()) {
+            lines.send(dialect.definitionOf(nameOf(trace), trace));
+        }
+        // Averaging from sweep to sweep would blend the positions of a switch.
+        lines.send("SENS1:SWE:TYPE LIN", "SENS1:AVER OFF", "FORM REAL,64", "FORM:BORD SWAP");
+        lines.send("SENS1:FREQ:STAR " + sweep.wholeHertz(), "SENS1:FREQ:STOP " + sweep.wholeHertz());
+        lines.send(
+                "SENS1:SWE:POIN " + sweep.points(),
+                "SENS1:BWID " + Decimals.plain(sweep.settings().bandwidthHz()));
+        Double power = sweep.settings().powerDbm();
+        if (power != null) {
+            lines.send("SOUR1:POW " + Decimals.plain(power));
+        }
+        confirm();
+    }
+
+    /** Older two-port models do not know the query, so it is asked only when it matters. */
+    private void checkPorts() throws IOException {
+        int highest = sweep.traces().stream()
+                .mapToInt(trace -> Math.max(trace.receivingPort(), trace.drivingPort()))
+                .max()
+                .orElseThrow();
+        double ports = highest > 2 ? lines.askNumber(dialect.portCount()) : 2;
+        if (highest > ports) {
+            throw wire.fault(
+                    Fault.REFUSED,
+                    "the wiring uses port " + highest + ", but the analyser has " + Decimals.plain(ports) + " ports");
+        }
+    }
+
+    /** The user's own traces stay. Deleting one that does not exist leaves an error, which is cleared. */
+    private void deleteTraces() throws DeviceException {
+        for (Trace trace : sweep.traces()) {
+            lines.send("CALC1:PAR:DEL '" + nameOf(trace) + "'");
+        }
+        lines.send("*CLS");
+    }
+
+    private static String nameOf(Trace trace) {
+        return "Coil" + trace.receivingPort() + "_" + trace.drivingPort();
+    }
+
+    @Override
+    public String identity() {
+        return identity;
+    }
+
+    @Override
+    public void confirm() throws IOException {
+        sweep.checkFrequency(wire, lines.askNumber("SENS1:FREQ:STAR?"));
+        sweep.checkFrequency(wire, lines.askNumber("SENS1:FREQ:STOP?"));
+        if (lines.askNumber("SENS1:AVER?") != 0) {
+            throw wire.fault(Fault.REFUSED, "averaging was turned on at the analyser");
+        }
+        // A trace that could not be selected leaves an error here, and the data of the trace before it.
+        String reply = lines.ask("SYST:ERR?");
+        Matcher error = ERROR.matcher(reply);
+        if (!error.matches()) {
+            throw wire.garbled("an error code", reply);
+        }
+        if (Integer.parseInt(error.group(1)) != 0) {
+            throw wire.fault(Fault.REFUSED, "the analyser reports error " + Wire.printable(reply, 200));
+        }
+    }
+
+    @Override
+    public Readings sweep() throws IOException {
+        Instant start = Instant.now();
+        lines.send(dialect.trigger(), "*OPC?");
+        // Each port that drives has a sweep of its own.
+        wire.allow(sweep.settings()
+                .work()
+                .multipliedBy(sweep.traces().stream()
+                        .map(Trace::drivingPort)
+                        .distinct()
+                        .count()));
+        if (lines.nextNumber() != 1) {
+            throw wire.fault(Fault.GARBLED, "the answer to *OPC? is not 1");
+        }
+        Instant time = Readings.halfwayFrom(start);
+        List<List<Complex>> traces = new ArrayList<>();
+        for (Trace trace : sweep.traces()) {
+            lines.send("CALC1:PAR:SEL '" + nameOf(trace) + "'", "CALC1:DATA? SDATA");
+            traces.add(readings(lines.nextBlock(sweep.points() * 2 * Double.BYTES)));
+        }
+        return new Readings(traces, time);
+    }
+
+    private List<Complex> readings(ByteBuffer block) throws DeviceException {
+        List<Complex> readings = new ArrayList<>();
+        while (block.hasRemaining()) {
+            readings.add(Complex.ofCartesian(block.getDouble(), block.getDouble()));
+        }
+        if (readings.stream().anyMatch(reading -> reading.abs() > MISSING)) {
+            throw wire.fault(Fault.REFUSED, "the analyser has no data for a point: its sweep was cut short");
+        }
+        return readings;
+    }
+}

@@ -1,0 +1,54 @@
+package dev.coilfix.hardware.vna;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+
+/**
+ * The commands in which makers of bench analysers differ.
+ *
+ * @param maker matches the answer to *IDN?
+ * @param define makes a trace from its name and its S-parameter
+ * @param wideParameter writes an S-parameter that has a port above 9
+ * @param hold stops the free-running sweep
+ * @param release gives the instrument back to its user
+ */
+record Dialect(
+        String maker,
+        String portCount,
+        String define,
+        String wideParameter,
+        String hold,
+        String trigger,
+        List<String> release) {
+    static final Dialect KEYSIGHT = new Dialect(
+            "Keysight|Agilent",
+            "SYST:CAP:HARD:PORT:COUN?",
+            "CALC1:PAR:EXT '%s',%s",
+            "S%d_%d",
+            "TRIG:SOUR IMM;:SENS1:SWE:MODE HOLD",
+            "SENS1:SWE:MODE SING",
+            List.of("SENS1:SWE:MODE CONT"));
+
+    static final Dialect ROHDE_SCHWARZ = new Dialect(
+            "Rohde",
+            "INST:PORT:COUN?",
+            "CALC1:PAR:SDEF '%s','%s'",
+            "S%02d%02d",
+            "INIT1:CONT OFF;:SENS1:SWE:COUN 1",
+            "INIT1:IMM",
+            List.of("INIT1:CONT ON", "@LOC"));
+
+    boolean isSpokenBy(String identity) {
+        return Pattern.compile(maker, Pattern.CASE_INSENSITIVE)
+                .matcher(identity)
+                .lookingAt();
+    }
+
+    String definitionOf(String name, Trace trace) {
+        boolean wide = Math.max(trace.receivingPort(), trace.drivingPort()) > 9;
+        return define.formatted(
+                name,
+                String.format(Locale.ROOT, wide ? wideParameter : "S%d%d", trace.receivingPort(), trace.drivingPort()));
+    }
+}

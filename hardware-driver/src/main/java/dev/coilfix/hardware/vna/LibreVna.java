@@ -1,0 +1,134 @@
+package dev.coilfix.hardware.vna;
+
+import dev.coilfix.hardware.framing.Decimals;
+import dev.coilfix.hardware.framing.Lines;
+import dev.coilfix.hardware.framing.Wire;
+import dev.coilfix.hardware.transport.Fault;
+import dev.coilfix.hardware.transport.Pause;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.commons.numbers.complex.Complex;
+
+/** The SCPI server of the LibreVNA's desktop program. */
+final class LibreVna implements Analyser {
+    /** A trace of our own, since the user may have renamed, paused or redefined the one called S21. */
+    private static final String TRACE = "Coilfix";
+
+    static final Pattern IDENTITY = Pattern.compile("LibreVNA,.*,v?(\\d{1,3})\\.(\\d{1,3})[^,]*");
+    private static final Pattern POINT = Pattern.compile("\\G\\[[^,\\]]+,([^,\\]]+),([^,\\]]+)](,|$)");
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(2);
+
+    private final Wire wire;
+    private final Sweep sweep;
+    private final Lines lines;
+    private final String identity;
+
+    /** Before version 1.6 a setting is answered too, and *OPC? does not wait for a sweep. */
+    private final boolean early;
+
+    LibreVna(Wire wire, Sweep sweep) throws IOException {
+        this.wire = wire;
+        this.sweep = sweep;
+        lines = new Lines(wire, "\n");
+        identity = lines.ask("*IDN?");
+        Matcher version = IDENTITY.matcher(identity);
+        if (!version.matches()) {
+            throw wire.garbled("a LibreVNA's identity", identity);
+        }
+        early = Integer.parseInt(version.group(1)) * 1000 + Integer.parseInt(version.group(2)) < 1006;
+        wire.onClose(() -> lines.send("VNA:TRAC:DEL " + TRACE, "VNA:ACQ:SINGLE FALSE"));
+        if (!isAttached()) {
+            set("DEV:CONN");
+        }
+        set(
+                "DEV:MODE VNA",
+                "VNA:SWEEP FREQUENCY",
+                "VNA:FREQ:START " + sweep.wholeHertz(),
+                "VNA:FREQ:STOP " + sweep.wholeHertz());
+        set(
+                "VNA:ACQ:POINTS " + sweep.points(),
+                "VNA:ACQ:IFBW " + Math.round(sweep.settings().bandwidthHz()),
+                "VNA:ACQ:AVG 1");
+        Double power = sweep.settings().powerDbm();
+        if (power != null) {
+            set("VNA:STIM:LVL " + Decimals.plain(power));
+        }
+        set("VNA:TRAC:DEL " + TRACE, "VNA:TRAC:NEW " + TRACE, "VNA:TRAC:PARAM " + TRACE + " S21");
+        confirm();
+    }
+
+    /** An early version's answers to settings are skipped by a query whose answer is known. */
+    private void set(String... settings) throws IOException {
+        lines.send(settings);
+        if (early) {
+            lines.send("*IDN?");
+            wire.skipPast(identity);
+        }
+    }
+
+    private boolean isAttached() throws IOException {
+        return !lines.ask("DEV:CONN?").equals("Not connected");
+    }
+
+    @Override
+    public String identity() {
+        return Wire.printable(identity, 100);
+    }
+
+    /** The program goes on serving the last trace after its analyser has been unplugged. */
+    @Override
+    public void confirm() throws IOException {
+        if (!isAttached()) {
+            throw wire.fault(Fault.UNREACHABLE, "the LibreVNA program has no analyser: plug it in");
+        }
+        sweep.checkFrequency(wire, lines.askNumber("VNA:FREQ:START?"));
+        sweep.checkFrequency(wire, lines.askNumber("VNA:FREQ:STOP?"));
+        if (lines.askNumber("VNA:ACQ:AVG?") != 1
+                || !lines.ask("VNA:TRAC:PARAM? " + TRACE).equals("S21")) {
+            throw wire.fault(Fault.REFUSED, "the averaging or the trace " + TRACE + " was changed in the program");
+        }
+    }
+
+    @Override
+    public Readings sweep() throws IOException {
+        Instant start = Instant.now();
+        set("VNA:ACQ:SINGLE TRUE");
+        awaitSweep();
+        Instant time = Readings.halfwayFrom(start);
+        String data = lines.ask("VNA:TRAC:DATA? " + TRACE);
+        List<Complex> readings = new ArrayList<>();
+        Matcher point = POINT.matcher(data);
+        while (point.find()) {
+            readings.add(Complex.ofCartesian(
+                    Decimals.parse(point.group(1)).orElse(Double.NaN),
+                    Decimals.parse(point.group(2)).orElse(Double.NaN)));
+        }
+        if (readings.size() != sweep.points() || !readings.stream().allMatch(Complex::isFinite)) {
+            throw wire.garbled(sweep.points() + " points", data);
+        }
+        return new Readings(List.of(readings), time);
+    }
+
+    private void awaitSweep() throws IOException {
+        if (!early) {
+            lines.send("*OPC?");
+            wire.allow(sweep.settings().work());
+            if (lines.nextNumber() != 1) {
+                throw wire.fault(Fault.GARBLED, "the answer to *OPC? is not 1");
+            }
+            return;
+        }
+        long end = System.nanoTime() + sweep.settings().work().plusSeconds(1).toNanos();
+        while (!lines.ask("VNA:ACQ:FIN?").equals("TRUE")) {
+            if (System.nanoTime() - end > 0) {
+                throw wire.fault(Fault.TIMEOUT, "the sweep does not finish: check the analyser's USB cable");
+            }
+            Pause.of(POLL_INTERVAL);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+package dev.coilfix.hardware.vna;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.coilfix.hardware.framing.Decimals;
+import dev.coilfix.hardware.framing.Shell;
+import dev.coilfix.hardware.framing.Wire;
+import dev.coilfix.hardware.transport.DeviceException;
+import dev.coilfix.hardware.transport.Fault;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.commons.numbers.complex.Complex;
+
+/** The text shell of the NanoVNA, -H and -H4, with the original firmware or DiSlord's. */
+public final class NanoVna implements Analyser {
+    public static final String PROMPT = "ch> ";
+
+    /** Frequency and S21, without the user's calibration, delay and offset where the firmware can leave them out. */
+    private static final int MASK = 0x01 | 0x04 | 0x08 | 0x10 | 0x20;
+
+    private static final int BINARY = 0x80;
+    private static final List<Integer> ORIGINAL_BANDWIDTHS = List.of(1000, 300, 100, 30, 10);
+    private static final int LARGEST_DIVIDER = 511;
+    private static final Pattern DIVIDER = Pattern.compile("bandwidth (\\d{1,3}) \\((\\d{1,6})Hz\\)");
+    private static final Pattern POINT =
+            Pattern.compile("(\\d{1,10}) (-?\\d{1,9}[.,](\\d{6,12})) (-?\\d{1,9}[.,](\\d{6,12})) ?");
+
+    private final Wire wire;
+    private final Sweep sweep;
+    private final Shell shell;
+    private final String identity;
+    private final boolean binary;
+
+    NanoVna(Wire wire, Sweep sweep) throws IOException {
+        this.wire = wire;
+        this.sweep = sweep;
+        wire.onClose(() -> wire.send("\rresume\r"));
+        shell = Shell.join(wire, PROMPT);
+        identity = identify(shell);
+        binary = String.join(" ", shell.run("help")).contains("scan_bin");
+        setBandwidth();
+    }
+
+    public static String identify(Shell shell) throws IOException {
+        String board = shell.run("info").stream().findFirst().orElse("").replaceFirst("^Board: ", "");
+        return Wire.printable(board + ", firmware " + String.join(" ", shell.run("version")), 100);
+    }
+
+    /** One firmware takes hertz and the other a divider, and each would misread the other's number. */
+    private void setBandwidth() throws IOException {
+        double wanted = sweep.settings().bandwidthHz();
+        String reply = String.join(" ", shell.run("bandwidth"));
+        Matcher present = DIVIDER.matcher(reply);
+        // The scan command does not enforce the lowest frequency.
+        sweep.checkRange(wire, present.matches() ? 600 : 50e3, 2e9);
+        if (present.matches()) {
+            String before = present.group(1);
+            wire.onClose(() -> wire.send("\rbandwidth " + before + "\rresume\r"));
+            double widest = (Integer.parseInt(before) + 1.0) * Integer.parseInt(present.group(2));
+            shell.run("bandwidth " + Math.max(0, Math.min(LARGEST_DIVIDER, Math.round(widest / wanted) - 1)));
+        } else if (reply.startsWith("usage: bandwidth {1000")) {
+            shell.run("bandwidth "
+                    + Collections.min(
+                            ORIGINAL_BANDWIDTHS,
+                            Comparator.comparingDouble(hertz -> Math.abs(Math.log(hertz / wanted)))));
+        } else if (!reply.equals("bandwidth?")) {
+            throw wire.garbled("a NanoVNA's bandwidth", reply);
+        }
+    }
+
+    @Override
+    public String identity() {
+        return identity;
+    }
+
+    @Override
+    public Readings sweep() throws IOException {
+        Instant start = Instant.now();
+        int mask = binary ? MASK | BINARY : MASK;
+        shell.begin(
+                "scan " + sweep.wholeHertz() + " " + sweep.wholeHertz() + " " + sweep.points() + " " + mask,
+                sweep.settings().work());
+        wire.expect("\r\n");
+        return new Readings(List.of(binary ? readBinary(mask) : readText()), Readings.halfwayFrom(start));
+    }
+
+    /** The bytes may spell the prompt, so they are counted. An error comes as text in the header's place. */
+    private List<Complex> readBinary(int mask) throws IOException {
+        ByteBuffer header = wire.next(4);
+        if (header.getShort(0) != mask || header.getShort(2) != sweep.points()) {
+            throw wire.garbled("a binary sweep", ISO_8859_1.decode(header) + wire.drain());
+        }
+        List<Complex> readings = new ArrayList<>();
+        while (readings.size() < sweep.points()) {
+            ByteBuffer point = wire.next(12);
+            checkFrequency(Integer.toUnsignedLong(point.getInt()));
+            readings.add(Complex.ofCartesian(point.getFloat(), point.getFloat()));
+        }
+        wire.expect(PROMPT);
+        return readings;
+    }
+
+    private List<Complex> readText() throws IOException {
+        String reply = shell.rest();
+        if (reply.isEmpty() || reply.startsWith("usage:") || reply.startsWith("scan?")) {
+            throw wire.fault(Fault.REFUSED, "the firmware is too old to print a scan: update it to 0.7.1 or later");
+        }
+        List<Complex> readings = new ArrayList<>();
+        Set<Integer> decimals = new HashSet<>();
+        for (String line : reply.lines().toList()) {
+            Matcher point = POINT.matcher(line);
+            // A value that has lost a digit is still a number, but no longer as long as the others.
+            if (!point.matches()
+                    || differ(decimals, point.group(3).length(), point.group(5).length())) {
+                throw wire.garbled("a frequency and two numbers", line);
+            }
+            checkFrequency(Long.parseLong(point.group(1)));
+            readings.add(Complex.ofCartesian(
+                    Decimals.parse(point.group(2)).orElseThrow(),
+                    Decimals.parse(point.group(4)).orElseThrow()));
+        }
+        if (readings.size() != sweep.points()) {
+            throw wire.garbled(sweep.points() + " points", reply);
+        }
+        return readings;
+    }
+
+    private static boolean differ(Set<Integer> seen, Integer... lengths) {
+        Collections.addAll(seen, lengths);
+        return seen.size() > 1;
+    }
+
+    private void checkFrequency(long hertz) throws DeviceException {
+        if (hertz != sweep.wholeHertz()) {
+            throw wire.garbled("a point at " + sweep.wholeHertz() + " Hz", hertz + " Hz");
+        }
+    }
+}

@@ -1,0 +1,315 @@
+package dev.coilfix.hardware;
+
+import static dev.coilfix.hardware.relay.SwitchKind.LCUS;
+import static dev.coilfix.hardware.relay.SwitchKind.MINI_CIRCUITS;
+import static dev.coilfix.hardware.relay.SwitchKind.NUMATO;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.coilfix.hardware.Rig.Setup;
+import dev.coilfix.hardware.emulator.Quirk;
+import dev.coilfix.hardware.poll.Poller;
+import dev.coilfix.hardware.poll.Tally.Count;
+import dev.coilfix.hardware.poll.TimedLink;
+import dev.coilfix.hardware.probe.Probe;
+import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.scan.AnalyserPlan;
+import dev.coilfix.hardware.scan.Block;
+import dev.coilfix.hardware.scan.Correction;
+import dev.coilfix.hardware.scan.Ends;
+import dev.coilfix.hardware.scan.MultiportPlan;
+import dev.coilfix.hardware.scan.Route;
+import dev.coilfix.hardware.scan.SwitchedPlan;
+import dev.coilfix.hardware.scan.Wiring;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import dev.coilfix.hardware.vna.SweepSettings;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.apache.commons.numbers.complex.Complex;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Analysers and switches at work. Closing a rig checks that no link was wrong. */
+class AnalysersTest {
+    private static final Setup NANOVNA = Setup.of(AnalyserKind.NANOVNA_H, NUMATO);
+
+    @TempDir
+    Path folder;
+
+    static Stream<Setup> setups() {
+        return Stream.of(
+                Setup.of(AnalyserKind.NANOVNA, NUMATO),
+                Setup.of(AnalyserKind.NANOVNA_H, MINI_CIRCUITS),
+                Setup.of(AnalyserKind.NANOVNA_H4, LCUS),
+                Setup.of(AnalyserKind.NANOVNA_H, NUMATO, Quirk.TEXT_ONLY, Quirk.DECIMAL_COMMA),
+                Setup.of(AnalyserKind.NANOVNA_V2, NUMATO, Quirk.STALE_RECORD),
+                Setup.of(AnalyserKind.LITEVNA, MINI_CIRCUITS, Quirk.STALE_RECORD),
+                Setup.of(AnalyserKind.LIBREVNA, NUMATO),
+                Setup.of(AnalyserKind.LIBREVNA, NUMATO, Quirk.EARLY_VERSION),
+                Setup.of(AnalyserKind.KEYSIGHT, null),
+                Setup.of(AnalyserKind.KEYSIGHT, NUMATO),
+                Setup.of(AnalyserKind.ROHDE_SCHWARZ, null));
+    }
+
+    @ParameterizedTest
+    @MethodSource("setups")
+    void readsEveryLinkAndLeavesTheInstrumentAsItWas(Setup setup) throws Exception {
+        try (Rig rig = new Rig(setup, 3, folder).start()) {
+            await().atMost(Duration.ofMinutes(1)).until(() -> rig.lastFrame.size() == 3);
+            assertThat(rig.lastFrame).extracting(timed -> timed.link().rx()).containsExactly("a0", "a1", "a2");
+            assertThat(rig.emulation.hasItsScreen()).isFalse();
+            rig.emulation
+                    .relays()
+                    .ifPresent(relays -> await().pollInterval(Duration.ofMillis(5))
+                            .until(() -> !relays.closed().equals(Route.OPEN)));
+
+            rig.stop();
+
+            assertThat(rig.poller.state()).isEqualTo(Poller.State.STOPPED);
+            await().until(rig.emulation::hasItsScreen);
+            rig.emulation.relays().ifPresent(relays -> {
+                await().until(relays::closed, Route.OPEN::equals);
+                assertThat(relays.hasJoinedTwoSubcoils()).isFalse();
+                assertThat(rig.count(Count.SWITCH_OPERATIONS)).isGreaterThan(27);
+            });
+        }
+    }
+
+    @Test
+    void earlyV2FirmwareIsReadAndIsNotSentIntoItsRawMode() throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.NANOVNA_V2, NUMATO, Quirk.EARLY_VERSION), 1, folder)) {
+            rig.scanOnce(rig.emulation.plan());
+            // These frames pass index 0, where this firmware is wrong, several times.
+            rig.start().awaitFrames(8);
+            assertThat(rig.poller.identity()).contains("NanoVNA V2, firmware 1.0");
+        }
+    }
+
+    @Test
+    void eachLinkCarriesTheMiddleOfItsOwnReadings() throws Exception {
+        try (Rig rig = new Rig(NANOVNA, 3, folder)) {
+            List<Instant> sweeps = new CopyOnWriteArrayList<>();
+            rig.saboteurs.get(0).onReply = reply -> {
+                if (new String(reply, ISO_8859_1).startsWith("scan")) {
+                    sweeps.add(Instant.now());
+                }
+                return reply;
+            };
+            List<TimedLink> links = rig.scanOnce(rig.emulation.plan());
+
+            // The frame's 27 entries are followed by the through and the isolation.
+            List<Instant> entries = sweeps.subList(sweeps.size() - 29, sweeps.size() - 2);
+            for (int i = 0; i < 3; i++) {
+                assertThat(links.get(i).time()).isBetween(entries.get(9 * i + 1), entries.get(9 * i + 7));
+            }
+        }
+    }
+
+    private static SwitchedPlan with(Rig rig, Duration settling, UnaryOperator<Correction> change) {
+        SwitchedPlan plan = (SwitchedPlan) rig.emulation.plan();
+        return new SwitchedPlan(
+                plan.analyser(), plan.boards(), plan.wiring(), settling, change.apply(plan.correction()));
+    }
+
+    @Test
+    void leakageAndCablesRuinALinkUnlessTheyAreCorrectedByAnyMeans() throws Exception {
+        try (Rig rig = new Rig(NANOVNA, 1, folder)) {
+            Duration settling = SwitchedPlan.USUAL_SETTLING;
+            Complex cables = Complex.ofPolar(0.8, -0.6);
+            Map<Ends, Block> leakage =
+                    Map.of(new Ends("g0", "a0"), Block.of((row, column) -> Complex.ofPolar(3e-4, 1)));
+            Map<Correction, Boolean> isRight = Map.of(
+                    Correction.NONE,
+                    false,
+                    new Correction(true, Map.of(), null, Complex.ONE),
+                    false,
+                    new Correction(false, Map.of(), null, cables),
+                    false,
+                    new Correction(true, Map.of(), null, cables),
+                    true,
+                    new Correction(false, leakage, null, cables),
+                    true);
+            for (Map.Entry<Correction, Boolean> each : isRight.entrySet()) {
+                double sigmas = rig.errorInSigmas(rig.scanOnce(with(rig, settling, usual -> each.getKey()))
+                        .get(0)
+                        .link());
+                assertThat(sigmas < 7)
+                        .as("%s gives %s sigma", each.getKey(), sigmas)
+                        .isEqualTo(each.getValue());
+            }
+        }
+    }
+
+    @Test
+    void aThroughThatLeadsNowhereIsRefused() throws Exception {
+        try (Rig rig = new Rig(NANOVNA, 1, folder)) {
+            rig.start(with(
+                    rig,
+                    SwitchedPlan.USUAL_SETTLING,
+                    usual -> new Correction(true, Map.of(), Route.of(0, 20), Complex.ONE)));
+            rig.awaitError("next to nothing comes over the through route");
+        }
+    }
+
+    @Test
+    void averagingLowersTheNoise() throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.KEYSIGHT, null), 4, folder)) {
+            MultiportPlan plan = (MultiportPlan) rig.emulation.plan();
+            AnalyserPlan patient =
+                    new AnalyserPlan(AnalyserKind.KEYSIGHT, plan.endpoint(), new SweepSettings(64, 1e4, -5.0));
+            for (TimedLink timed : rig.scanOnce(new MultiportPlan(patient, plan.wiring(), Correction.NONE))) {
+                assertThat(rig.errorInSigmas(timed.link())).isBetween(0.2, 1.5);
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(
+            value = AnalyserKind.class,
+            names = {"NANOVNA", "NANOVNA_V2", "LIBREVNA", "KEYSIGHT"})
+    void aFrequencyOutOfReachIsRefusedUntilTheSiteHasAnother(AnalyserKind kind) throws Exception {
+        try (Rig rig = new Rig(Setup.of(kind, NUMATO), 1, folder)) {
+            rig.frequencyHz = OptionalDouble.of(5000);
+            rig.start().awaitError("5000");
+            assertThat(rig.count(Count.FRAMES)).isZero();
+            rig.frequencyHz = OptionalDouble.of(750e3);
+            rig.awaitFrames(1);
+        }
+    }
+
+    @Test
+    void theWrongMakerAndTooFewPortsAreNamed() throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.KEYSIGHT, null), 1, folder)) {
+            MultiportPlan plan = (MultiportPlan) rig.emulation.plan();
+            AnalyserPlan other = new AnalyserPlan(AnalyserKind.ROHDE_SCHWARZ, plan.endpoint(), SweepSettings.USUAL);
+            Wiring<Integer> wider = new Wiring<>(plan.wiring().transmit(), Map.of("a0", List.of(7, 8, 9)));
+
+            assertThatThrownBy(() -> rig.scanOnce(new MultiportPlan(other, plan.wiring(), Correction.NONE)))
+                    .hasMessageContaining("Keysight Technologies");
+            assertThatThrownBy(() -> rig.scanOnce(new MultiportPlan(plan.analyser(), wider, Correction.NONE)))
+                    .hasMessageContaining("port 9, but the analyser has 6 ports");
+        }
+    }
+
+    /** Spoils every seventh sweep in a way that keeps its form. */
+    private static AtomicInteger spoil(Saboteur saboteur, int length, Consumer<ByteBuffer> change) {
+        AtomicInteger sweeps = new AtomicInteger();
+        saboteur.onReply = reply -> {
+            if (reply.length == length && sweeps.incrementAndGet() % 7 == 0) {
+                change.accept(ByteBuffer.wrap(reply).order(ByteOrder.LITTLE_ENDIAN));
+            }
+            return reply;
+        };
+        return sweeps;
+    }
+
+    @Test
+    void aWrongValueInASweepWithNoChecksumIsReadAgain() throws Exception {
+        try (Rig rig = new Rig(NANOVNA, 1, folder)) {
+            AtomicInteger sweeps = spoil(
+                    rig.saboteurs.get(0), 2 + 4 + 4 * 12 + 4, sweep -> sweep.putFloat(22, sweep.getFloat(22) + 2e-3f));
+            rig.start().awaitFrames(4);
+            assertThat(sweeps).hasValueGreaterThan(40);
+        }
+    }
+
+    @Test
+    void aValueThatHasLostADigitIsGarbled() throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.NANOVNA_H, NUMATO, Quirk.TEXT_ONLY), 1, folder).start()) {
+            rig.awaitFrames(1);
+            rig.saboteurs.get(0).onReply = reply ->
+                    new String(reply, ISO_8859_1).replaceFirst("0\\.00", "0.0").getBytes(ISO_8859_1);
+            rig.awaitError("garbled");
+        }
+    }
+
+    @Test
+    void aV2RecordThatFailsItsCheckIsACrcError() throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.NANOVNA_V2, NUMATO), 1, folder)) {
+            spoil(rig.saboteurs.get(0), 6 * 32, records -> records.put(48, (byte) (records.get(48) ^ 1)));
+            rig.start().awaitError("failed its check");
+            assertThat(rig.count(Count.CRC_ERRORS)).isPositive();
+        }
+    }
+
+    @Test
+    void severalStaleRecordsAreNoticedByTheirIndex() throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.NANOVNA_V2, NUMATO), 1, folder).start()) {
+            rig.awaitFrames(1);
+            AtomicReference<byte[]> previous = new AtomicReference<>();
+            rig.saboteurs.get(0).onReply = reply -> {
+                byte[] old = reply.length == 6 * 32 ? previous.getAndSet(reply.clone()) : null;
+                if (old != null) {
+                    System.arraycopy(old, 0, reply, 0, 4 * 32);
+                }
+                return reply;
+            };
+            rig.awaitError("stale records");
+            rig.saboteurs.get(0).onReply = reply -> reply;
+            rig.awaitFrames(1, Duration.ofSeconds(5));
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {23, 37, 61})
+    void anLcusBoardThatMissesCommandsCostsLinksButSpoilsNone(int every) throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.NANOVNA_H, LCUS), 2, folder).start()) {
+            AtomicInteger commands = new AtomicInteger();
+            rig.saboteurs.get(1).loses = command -> commands.incrementAndGet() % every == 0;
+            await().atMost(Duration.ofMinutes(1))
+                    .until(() -> commands.get() > 300 && rig.count(Count.DROPPED_LINKS) > 0);
+            rig.saboteurs.get(1).loses = command -> false;
+            rig.awaitFrames(1);
+        }
+    }
+
+    @Test
+    void aRelayBoardThatRestartsDuringAReadingSpoilsNoLink() throws Exception {
+        try (Rig rig = new Rig(NANOVNA, 1, folder).start()) {
+            rig.awaitFrames(1);
+            rig.saboteurs.get(0).loses = command -> {
+                rig.saboteurs.get(1).powerOff();
+                return false;
+            };
+            rig.awaitError("the relays are not as they were set");
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("setups")
+    void aProbeNamesTheKindAndChangesNothing(Setup setup) throws Exception {
+        try (Rig rig = new Rig(setup, 1, folder)) {
+            String family =
+                    setup.analyser().toString().replaceFirst("-h4?$", "").replace("litevna", "nanovna-v2");
+            assertThat(Probe.of(rig.emulation.outlets().get(0).endpoint()).map(Probe.Finding::kind))
+                    .contains(family);
+            assertThat(rig.emulation.hasItsScreen()).isTrue();
+            if (setup.board() != null) {
+                assertThat(Probe.of(rig.emulation.outlets().get(1).endpoint()).map(Probe.Finding::kind))
+                        .isEqualTo(Optional.of(setup.board())
+                                .filter(SwitchKind::answers)
+                                .map(SwitchKind::toString));
+                assertThat(rig.emulation.relays().orElseThrow().closed()).isEqualTo(Route.OPEN);
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+package dev.coilfix.hardware;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.hardware.Rig.Setup;
+import dev.coilfix.hardware.framing.Wire;
+import dev.coilfix.hardware.framing.Wires;
+import dev.coilfix.hardware.relay.Switch;
+import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.transport.DeviceException;
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.transport.Transport;
+import dev.coilfix.hardware.vna.Analyser;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import dev.coilfix.hardware.vna.Sweep;
+import dev.coilfix.hardware.vna.SweepSettings;
+import dev.coilfix.hardware.vna.Trace;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Random;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Replays a recorded conversation with a reply spoiled. A driver may refuse it, but must not crash, hang or swell. */
+class DecoderFuzzTest {
+    private static final Pattern SYNC_WORD = Pattern.compile("sync\\p{XDigit}+");
+    private static final Sweep SWEEP = new Sweep(500e3, SweepSettings.USUAL, List.of(Trace.S21));
+
+    @TempDir
+    Path folder;
+
+    private interface Conversation {
+        void hold(Wire wire) throws IOException;
+    }
+
+    @ParameterizedTest
+    @MethodSource("dev.coilfix.hardware.AnalysersTest#setups")
+    void analysers(Setup setup) throws Exception {
+        try (Rig rig = new Rig(setup, 1, folder)) {
+            fuzz(rig.emulation.outlets().get(0).endpoint(), wire -> {
+                Analyser analyser = setup.analyser().setUp(wire, SWEEP);
+                assertThat(analyser.sweep().traces())
+                        .singleElement()
+                        .satisfies(trace -> assertThat(trace).hasSize(4));
+                analyser.confirm();
+            });
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(
+            value = SwitchKind.class,
+            names = {"NUMATO", "MINI_CIRCUITS"})
+    void switches(SwitchKind kind) throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.NANOVNA_H, kind), 1, folder)) {
+            fuzz(rig.emulation.outlets().get(1).endpoint(), wire -> {
+                Switch board = kind.setUp(wire, 0xFF);
+                board.set(0x21);
+                board.confirm();
+            });
+        }
+    }
+
+    private static void fuzz(Endpoint real, Conversation conversation) throws IOException {
+        List<String> replies = record(real, conversation);
+        assertThat(replay(replies, conversation)).as("the recording itself").isTrue();
+        int refused = 0;
+        for (int seed = 0; seed < 200; seed++) {
+            Random random = new Random(seed * 7919L);
+            List<String> spoiled = new ArrayList<>(replies);
+            // Long replies hold the data, so they are chosen more often.
+            int one = random.nextInt(replies.size()), other = random.nextInt(replies.size());
+            int target = replies.get(one).length() >= replies.get(other).length() ? one : other;
+            byte[] bytes = seed % 10 == 0
+                    ? Damage.noise(random, 100_000)
+                    : Damage.mutate(replies.get(target).getBytes(ISO_8859_1), random);
+            spoiled.set(target, new String(bytes, ISO_8859_1));
+            refused += replay(spoiled, conversation) ? 0 : 1;
+        }
+        assertThat(refused).isGreaterThan(50);
+    }
+
+    /** Returns what came back after each write. */
+    private static List<String> record(Endpoint real, Conversation conversation) throws IOException {
+        List<String> replies = new ArrayList<>();
+        try (Transport line = real.open();
+                Wires wires = new Wires(Duration.ofSeconds(10))) {
+            conversation.hold(wires.open(() -> new Transport() {
+                @Override
+                public int read(byte[] into) throws IOException {
+                    int count = line.read(into);
+                    replies.add(replies.remove(replies.size() - 1) + new String(into, 0, count, ISO_8859_1));
+                    return count;
+                }
+
+                @Override
+                public void write(byte[] bytes) throws IOException {
+                    replies.add("");
+                    line.write(bytes);
+                }
+
+                @Override
+                public void close() {}
+            }));
+            return List.copyOf(replies);
+        }
+    }
+
+    private static boolean replay(List<String> replies, Conversation conversation) throws IOException {
+        Iterator<String> next = replies.iterator();
+        Transport recording = new Transport() {
+            private String unread = "";
+            private boolean wasEmpty;
+
+            @Override
+            public int read(byte[] into) throws IOException {
+                // A second wait in vain ends the run at once, where a real line would take until its timeout.
+                if (wasEmpty && unread.isEmpty()) {
+                    throw new EOFException();
+                }
+                wasEmpty = unread.isEmpty();
+                int count = Math.min(into.length, unread.length());
+                System.arraycopy(unread.substring(0, count).getBytes(ISO_8859_1), 0, into, 0, count);
+                unread = unread.substring(count);
+                return count;
+            }
+
+            @Override
+            public void write(byte[] bytes) {
+                Matcher word = SYNC_WORD.matcher(new String(bytes, ISO_8859_1));
+                String reply = next.hasNext() ? next.next() : "";
+                unread += word.find() ? SYNC_WORD.matcher(reply).replaceAll(word.group()) : reply;
+            }
+
+            @Override
+            public void close() {}
+        };
+        try (Wires wires = new Wires(Duration.ofSeconds(10))) {
+            conversation.hold(wires.open(() -> recording));
+            return true;
+        } catch (DeviceException e) {
+            assertThat(e.getMessage()).matches("[ -~]{1,400}");
+            return false;
+        }
+    }
+}

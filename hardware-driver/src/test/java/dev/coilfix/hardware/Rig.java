@@ -1,0 +1,174 @@
+package dev.coilfix.hardware;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.PaperRoom;
+import dev.coilfix.hardware.emulator.Emulation;
+import dev.coilfix.hardware.emulator.Quirk;
+import dev.coilfix.hardware.emulator.Room;
+import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
+import dev.coilfix.hardware.framing.Wires;
+import dev.coilfix.hardware.poll.Plan;
+import dev.coilfix.hardware.poll.Poller;
+import dev.coilfix.hardware.poll.Tally;
+import dev.coilfix.hardware.poll.TimedLink;
+import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.scan.Block;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** An emulated device and its poller. Every link that comes out is held against the simulator's truth. */
+public final class Rig implements AutoCloseable, Poller.Sink {
+    static final Duration PATIENCE = Duration.ofMillis(400);
+    private static final AtomicInteger RIGS = new AtomicInteger();
+
+    public final Room room;
+    public final Emulation emulation;
+    public final List<Saboteur> saboteurs = new ArrayList<>();
+    public volatile List<TimedLink> lastFrame = List.of();
+    public volatile OptionalDouble frequencyHz = OptionalDouble.of(500e3);
+    public Poller poller;
+
+    private final String id = "rig" + RIGS.incrementAndGet();
+    private final List<String> wrong = new CopyOnWriteArrayList<>();
+
+    /** What is played. A null analyser is a gateway. */
+    public record Setup(AnalyserKind analyser, SwitchKind board, Set<Quirk> quirks) {
+        public static final Setup GATEWAY = of(null, null);
+
+        public static Setup of(AnalyserKind analyser, SwitchKind board, Quirk... quirks) {
+            return new Setup(analyser, board, Set.of(quirks));
+        }
+
+        @Override
+        public String toString() {
+            return analyser == null ? "gateway" : analyser + " " + (board == null ? "direct" : board) + " " + quirks;
+        }
+    }
+
+    /** Uses one agent and the first anchors of the paper's room. */
+    public Rig(Setup setup, int anchors, Path folder) throws IOException {
+        this(setup, room(anchors, 1), folder);
+    }
+
+    public Rig(Setup setup, Room room, Path folder) throws IOException {
+        assumeTrue(PseudoTerminalOutlet.isAvailable(), "this system has no pseudo-terminals");
+        this.room = room;
+        Emulation.Ports ports = (emulator, index, baud) -> {
+            saboteurs.add(new Saboteur(emulator));
+            return Emulation.portsIn(folder).outletFor(saboteurs.get(index), index, baud);
+        };
+        emulation = setup.analyser == null
+                ? Emulation.ofGateway(room, ports)
+                : Emulation.ofAnalyser(setup.analyser, setup.board, setup.quirks, room, ports);
+    }
+
+    public static Room room(int anchors, int agents) {
+        Network paper = PaperRoom.network(CoilModel.DIPOLE);
+        Network.Builder network = Network.builder(paper.frequencyHz(), paper.noiseSigma(), paper.defaultCoil())
+                .model(CoilModel.DIPOLE)
+                .bounds(paper.bounds().orElseThrow());
+        paper.anchors().entrySet().stream()
+                .limit(anchors)
+                .forEach(anchor -> network.anchor(anchor.getKey(), anchor.getValue()));
+        return new Room(network.build(), agents, 3);
+    }
+
+    public Rig start() {
+        return start(emulation.plan());
+    }
+
+    public Rig start(Plan plan) {
+        poller = new Poller(id, new Poller.Settings(plan, PATIENCE, 20), this);
+        poller.start();
+        return this;
+    }
+
+    @Override
+    public OptionalDouble frequencyHz() {
+        return frequencyHz;
+    }
+
+    @Override
+    public void accept(List<TimedLink> links, Tally tally) {
+        for (TimedLink timed : links) {
+            double sigmas = errorInSigmas(timed.link());
+            // Noise alone gives 3, give or take 0.5.
+            if (!(sigmas < 7)) {
+                wrong.add(timed.link() + " is off by " + sigmas + " sigma");
+            }
+        }
+        lastFrame = links;
+    }
+
+    public double errorInSigmas(Link link) {
+        return Block.of(link)
+                        .minus(room.channel(link.tx(), link.rx(), frequencyHz.orElse(0)))
+                        .norm()
+                / room.network().noiseSigma();
+    }
+
+    /** Connects and scans once, with no poller. */
+    public List<TimedLink> scanOnce(Plan plan) throws IOException {
+        try (Wires wires = new Wires(Duration.ofSeconds(5))) {
+            return plan.connect(wires, frequencyHz.orElseThrow(), new Tally()).scan();
+        }
+    }
+
+    public long count(Tally.Count count) {
+        return poller.tally().get(count);
+    }
+
+    public String lastError() {
+        return poller.tally().lastTrouble().map(Tally.Trouble::message).orElse("");
+    }
+
+    public void awaitFrames(int more, Duration limit) {
+        long target = count(Tally.Count.FRAMES) + more;
+        await().atMost(limit)
+                .pollInterval(Duration.ofMillis(20))
+                .untilAsserted(() ->
+                        assertThat(count(Tally.Count.FRAMES)).as(lastError()).isGreaterThanOrEqualTo(target));
+    }
+
+    public void awaitFrames(int more) {
+        awaitFrames(more, Duration.ofSeconds(60));
+    }
+
+    public void awaitError(String words) {
+        await().atMost(Duration.ofSeconds(30))
+                .pollInterval(Duration.ofMillis(20))
+                .untilAsserted(() -> assertThat(lastError()).isNotEmpty().contains(words));
+    }
+
+    List<Thread> threads() {
+        return Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> thread.getName().equals("device-" + id))
+                .toList();
+    }
+
+    public void stop() {
+        Poller.stopAll(poller == null ? List.of() : List.of(poller));
+    }
+
+    @Override
+    public void close() {
+        stop();
+        emulation.close();
+        assertThat(wrong).isEmpty();
+        assertThat(threads()).isEmpty();
+    }
+}

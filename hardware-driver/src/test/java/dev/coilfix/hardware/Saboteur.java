@@ -1,0 +1,92 @@
+package dev.coilfix.hardware;
+
+import dev.coilfix.hardware.emulator.outlet.Emulator;
+import dev.coilfix.hardware.transport.Pause;
+import java.io.BufferedInputStream;
+import java.io.DataInputStream;
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Random;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+
+/** Stands between an emulator and its port, and makes trouble on request. */
+public final class Saboteur implements Emulator {
+    public enum Mode {
+        NONE,
+        /** Hears nothing, and so does nothing. */
+        SILENT,
+        /** Puts noise somewhere into each reply. */
+        GARBAGE,
+        CUT,
+        LATE
+    }
+
+    private final Emulator emulator;
+    private final Random random = new Random(1);
+    public volatile Mode mode = Mode.NONE;
+    public volatile UnaryOperator<byte[]> onReply = reply -> reply;
+    public volatile Predicate<byte[]> loses = command -> false;
+
+    Saboteur(Emulator emulator) {
+        this.emulator = emulator;
+    }
+
+    @Override
+    public void serve(DataInputStream in, OutputStream out) throws IOException {
+        InputStream heard = new InputStream() {
+            private ByteBuffer chunk = ByteBuffer.allocate(0);
+
+            @Override
+            public int read(byte[] into, int offset, int length) throws IOException {
+                while (!chunk.hasRemaining()) {
+                    byte[] bytes = new byte[4096];
+                    int count = in.read(bytes);
+                    if (count < 0) {
+                        return -1;
+                    }
+                    boolean lost = mode == Mode.SILENT || loses.test(Arrays.copyOf(bytes, count));
+                    chunk = ByteBuffer.wrap(bytes, 0, lost ? 0 : count);
+                }
+                int count = Math.min(length, chunk.remaining());
+                chunk.get(into, offset, count);
+                return count;
+            }
+
+            @Override
+            public int read() throws IOException {
+                byte[] one = new byte[1];
+                return read(one, 0, 1) < 0 ? -1 : one[0] & 0xFF;
+            }
+        };
+        emulator.serve(new DataInputStream(new BufferedInputStream(heard)), new FilterOutputStream(out) {
+            @Override
+            public void write(byte[] bytes, int offset, int length) throws IOException {
+                byte[] reply = onReply.apply(Arrays.copyOfRange(bytes, offset, offset + length));
+                switch (mode) {
+                    case GARBAGE -> {
+                        int at = random.nextInt(reply.length + 1);
+                        this.out.write(reply, 0, at);
+                        this.out.write(Damage.noise(random, 1 + random.nextInt(100)));
+                        this.out.write(reply, at, reply.length - at);
+                    }
+                    case CUT -> this.out.write(reply, 0, reply.length / 2);
+                    case LATE -> {
+                        Pause.of(Rig.PATIENCE.multipliedBy(2).plusMillis(300));
+                        this.out.write(reply);
+                    }
+                    default -> this.out.write(reply);
+                }
+            }
+        });
+    }
+
+    @Override
+    public void powerOff() {
+        emulator.powerOff();
+    }
+}

@@ -1,0 +1,193 @@
+package dev.coilfix.hardware.gateway;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.hardware.Rig;
+import dev.coilfix.hardware.Rig.Setup;
+import dev.coilfix.hardware.framing.Packets;
+import dev.coilfix.hardware.poll.Tally.Count;
+import dev.coilfix.hardware.poll.TimedLink;
+import dev.coilfix.hardware.probe.Probe;
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.transport.Pause;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class GatewayTest {
+    @TempDir
+    Path folder;
+
+    /** Changes the emulator's packets, and gives them sound CRCs. */
+    private static void rewrite(Rig rig, Function<Packet, Stream<Packet>> change) {
+        rig.saboteurs.get(0).onReply = reply -> {
+            Packets packets = new Packets(() -> {});
+            ByteArrayOutputStream line = new ByteArrayOutputStream();
+            for (byte next : reply) {
+                packets.accept(next & 0xFF).map(Packet::read).stream()
+                        .flatMap(change)
+                        .forEach(packet -> line.writeBytes(packet.encode()));
+            }
+            return line.toByteArray();
+        };
+    }
+
+    private static void rewriteMessages(Rig rig, UnaryOperator<Message> change) {
+        rewrite(rig, packet -> Stream.of(new Packet(1, packet.sequence(), change.apply(packet.message()))));
+    }
+
+    private Rig rig() throws IOException {
+        return new Rig(Setup.GATEWAY, Rig.room(4, 3), folder);
+    }
+
+    @Test
+    void readsEveryLinkAcrossTheWrapOfTheGatewaysClock() throws Exception {
+        try (Rig rig = rig().start()) {
+            rig.awaitFrames(40);
+            assertThat(rig.lastFrame).hasSize(3 * 4 + 3 * 2);
+            assertThat(rig.poller.identity()).contains("Coilfix gateway emulator");
+            assertThat(rig.poller.rateHz()).isPositive().isLessThan(25);
+        }
+    }
+
+    @Test
+    void aLinkHasTheTimeOfItsReadingAndNotOfItsArrival() throws Exception {
+        try (Rig rig = new Rig(Setup.GATEWAY, 2, folder)) {
+            rewriteMessages(rig, message -> {
+                if (message instanceof Message.Reading read && read.rx() == 2) {
+                    Pause.uninterrupted(Duration.ofMillis(500));
+                    return new Message.Reading(
+                            read.tx(), read.rx(), read.time() + 100_000, false, read.re(), read.im());
+                }
+                return message;
+            });
+            List<TimedLink> links = rig.scanOnce(rig.emulation.plan());
+
+            assertThat(Duration.between(links.get(0).time(), links.get(1).time()))
+                    .isBetween(Duration.ofMillis(100), Duration.ofMillis(300));
+            assertThat(links.get(1).time()).isBefore(Instant.now().minusMillis(400));
+        }
+    }
+
+    @Test
+    void saturatedAndUnusableReadingsAreLeftOutAndCounted() throws Exception {
+        try (Rig rig = new Rig(Setup.GATEWAY, 4, folder)) {
+            rewriteMessages(
+                    rig,
+                    message -> message instanceof Message.Reading read && read.rx() > 1
+                            ? new Message.Reading(
+                                    read.rx() == 2 ? 9 : 0,
+                                    read.rx(),
+                                    0,
+                                    read.rx() == 4,
+                                    Matrix3.IDENTITY.times(read.rx() == 3 ? Double.NaN : 1),
+                                    read.im())
+                            : message);
+            rig.start().awaitFrames(2);
+            rig.stop();
+
+            assertThat(rig.lastFrame).extracting(timed -> timed.link().rx()).containsExactly("a0");
+            assertThat(rig.count(Count.DROPPED_LINKS)).isGreaterThanOrEqualTo(6);
+            assertThat(rig.lastError()).contains("from g0 to a3", "saturated");
+        }
+    }
+
+    @Test
+    void aDamagedPacketCostsOnlyItsOwnLink() throws Exception {
+        try (Rig rig = new Rig(Setup.GATEWAY, 4, folder)) {
+            rig.saboteurs.get(0).onReply = reply -> {
+                if (reply.length > 300) {
+                    reply[30] = (byte) (reply[30] == 1 ? 2 : 1);
+                }
+                return reply;
+            };
+            rig.start().awaitFrames(3);
+            assertThat(rig.lastFrame).hasSize(3);
+            assertThat(rig.count(Count.CRC_ERRORS)).isGreaterThanOrEqualTo(3);
+        }
+    }
+
+    @Test
+    void aLateAnswerToAnEarlierRequestIsIgnored() throws Exception {
+        try (Rig rig = rig()) {
+            Message stale = new Message.Reading(0, 3, 0, false, Matrix3.IDENTITY, Matrix3.IDENTITY);
+            rewrite(
+                    rig,
+                    packet -> Stream.of(
+                            new Packet(1, packet.sequence() - 1, stale),
+                            new Packet(1, packet.sequence() - 1, new Message.Done(1, 0)),
+                            packet));
+            rig.start().awaitFrames(3);
+            assertThat(rig.lastFrame).hasSize(18);
+        }
+    }
+
+    @Test
+    void nodesThatComeAndGoAreFollowed() throws Exception {
+        try (Rig rig = rig()) {
+            rewriteMessages(
+                    rig,
+                    message -> message instanceof Message.Node node && node.id().equals("g2")
+                            ? new Message.Unknown()
+                            : message);
+            rig.start();
+            await().until(() -> rig.lastFrame.size() == 10);
+            rewriteMessages(rig, message -> message);
+            await().until(() -> rig.lastFrame.size() == 18);
+        }
+    }
+
+    @Test
+    void aRestartedGatewayIsGreetedAgain() throws Exception {
+        try (Rig rig = rig().start()) {
+            rig.awaitFrames(1);
+            rig.saboteurs.get(0).loses = request -> {
+                rig.saboteurs.get(0).powerOff();
+                rig.saboteurs.get(0).loses = later -> false;
+                return false;
+            };
+            rig.awaitError("restarted");
+            rig.awaitFrames(1, Duration.ofSeconds(5));
+        }
+    }
+
+    @Test
+    void nodesCanBeRenamedAndTransmittersChosen() throws Exception {
+        try (Rig rig = rig()) {
+            Endpoint endpoint = rig.emulation.plan().endpoint();
+            assertThat(rig.scanOnce(new GatewayPlan(endpoint, Map.of("g1", "probe"), Set.of("probe"))))
+                    .hasSize(6)
+                    .allMatch(timed -> timed.link().tx().equals("probe"));
+            assertThatThrownBy(() -> rig.scanOnce(new GatewayPlan(endpoint, Map.of("g1", "g0"), Set.of())))
+                    .hasMessageContaining("have the id g0");
+            assertThatThrownBy(() -> rig.scanOnce(new GatewayPlan(endpoint, Map.of(), Set.of("G0"))))
+                    .hasMessageContaining("no transmitter")
+                    .hasMessageContaining("g0, g1");
+            assertThat(Probe.of(endpoint)).contains(new Probe.Finding("gateway", "Coilfix gateway emulator"));
+        }
+    }
+
+    @Test
+    void anotherVersionOrFrequencyIsNamed() throws Exception {
+        try (Rig rig = rig()) {
+            rewrite(rig, packet -> Stream.of(new Packet(2, packet.sequence(), packet.message())));
+            assertThatThrownBy(() -> rig.scanOnce(rig.emulation.plan())).hasMessageContaining("speaks version 2");
+            rewriteMessages(rig, message -> new Message.Welcome(125_000, "fixed"));
+            assertThatThrownBy(() -> rig.scanOnce(rig.emulation.plan()))
+                    .hasMessageContaining("works at 125000 Hz, but the site's frequencyHz is 500000");
+        }
+    }
+}
