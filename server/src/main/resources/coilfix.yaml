@@ -27,6 +27,7 @@ spring:
 
 management:
   endpoints.web.exposure.include: health,prometheus
+  endpoint.health.show-details: always
 
 springdoc:
   # The document is openapi.yaml, with nothing guessed from the controllers.

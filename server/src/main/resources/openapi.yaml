@@ -12,6 +12,7 @@ tags:
   - {name: Poses, description: Poses out}
   - {name: Calibration, description: "Calibration jobs, the versions that they leave, and anchors that have moved since"}
   - {name: Coverage, description: Planning where anchors go}
+  - {name: Devices, description: The instruments that the config file declares}
 paths:
   /api/v1/sites:
     get:
@@ -142,6 +143,33 @@ paths:
                 - {$ref: "#/components/schemas/Frame"}
                 - {type: array, items: {$ref: "#/components/schemas/Frame"}}
           application/x-ndjson: {schema: {type: string}}
+      responses:
+        "200": {$ref: "#/components/responses/Poses"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/touchstone:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    post:
+      tags: [Frames]
+      operationId: postTouchstone
+      summary: Locate a frame that is made from saved VNA sweeps
+      description: >-
+        Each link is one file of six ports or more, or nine 2-port files, read at the site's frequency. The answer is
+        that of `measurements`, with the `frame` that was made.
+      parameters:
+        - {name: tx, in: query, required: true, description: "Each link's transmitter, with commas, or one for all", schema: {type: string}}
+        - {name: rx, in: query, required: true, description: "Each link's receiver, with commas, or one for all", schema: {type: string}}
+        - {name: txPorts, in: query, description: "The ports of the transmitter's x, y and z subcoils", schema: {type: string, default: "1,2,3"}}
+        - {name: rxPorts, in: query, description: "The ports of the receiver's x, y and z subcoils", schema: {type: string, default: "4,5,6"}}
+        - {name: wait, in: query, description: The stage to answer with, schema: {type: string, enum: [instant, refined], default: instant}}
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                file: {type: array, items: {type: string, format: binary}}
+          text/plain: {schema: {type: string, description: One file}}
       responses:
         "200": {$ref: "#/components/responses/Poses"}
         default: {$ref: "#/components/responses/Problem"}
@@ -410,6 +438,20 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Coverage"}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/devices:
+    get:
+      tags: [Devices]
+      operationId: listDevices
+      summary: Each instrument's state, rate and last error
+      responses:
+        "200":
+          description: The devices, in the order of the config file
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  devices: {type: array, items: {$ref: "#/components/schemas/Device"}}
 components:
   parameters:
     version: {name: version, in: path, required: true, schema: {type: integer}}
@@ -453,6 +495,7 @@ components:
             required: [poses]
             properties:
               accepted: {type: integer, description: "From measurements: the number of frames."}
+              frame: {$ref: "#/components/schemas/Frame"}
               poses: {type: array, items: {$ref: "#/components/schemas/Pose"}}
               warnings: {type: array, items: {type: string}, description: "What looked wrong, if anything."}
     Calibration:
@@ -736,3 +779,25 @@ components:
         since: {type: string, format: date-time}
         checked: {type: string, format: date-time}
         reason: {type: string}
+    Device:
+      type: object
+      description: The counts run from the server's start.
+      properties:
+        id: {$ref: "#/components/schemas/Id"}
+        site: {$ref: "#/components/schemas/Id"}
+        kind: {type: string}
+        port: {type: string, description: Where the config file says that the instrument is}
+        state: {type: string, enum: [waiting, connecting, polling, retrying, stopped]}
+        reason: {type: string, description: Why it is waiting}
+        instrument: {type: string, description: What it called itself when it last answered}
+        rateHz: {type: number, description: Frames a second of late}
+        frames: {type: integer}
+        crcErrors: {type: integer}
+        garbledReplies: {type: integer}
+        timeouts: {type: integer}
+        reconnects: {type: integer}
+        droppedLinks: {type: integer, description: "Saturated, unsteady, or of a node that the site refuses"}
+        switchOperations: {type: integer, description: Contacts closed}
+        lastError: {type: string, description: It stays after the device has recovered.}
+        lastErrorTime: {type: string, format: date-time}
+        warnings: {type: array, items: {type: string}, description: What looked wrong to the estimator in the last frame}

@@ -1,5 +1,6 @@
 package dev.coilfix.server;
 
+import dev.coilfix.server.device.DeviceSettings;
 import dev.coilfix.server.json.InputException;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -32,6 +33,8 @@ public class CoilfixServer {
         SpringApplication application = new SpringApplication(CoilfixServer.class);
         application.addInitializers(context -> {
             checkExposure(context.getEnvironment());
+            context.getBeanFactory()
+                    .registerSingleton("declaredDevices", DeviceSettings.read(context.getEnvironment(), configFile));
             prepareDataFolder(context.getEnvironment());
         });
         return application.run(all.entrySet().stream()

@@ -23,6 +23,8 @@ class ArchitectureTest {
             .resideInAnyPackage(
                     "..server.ingest..",
                     "..server.demo..",
+                    "..server.device..",
+                    "..hardware..",
                     "..server.stream..",
                     "..server.calibration..",
                     "..server.drift..");

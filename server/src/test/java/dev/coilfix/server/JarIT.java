@@ -3,6 +3,9 @@ package dev.coilfix.server;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.scan.Route;
+import dev.coilfix.hardware.vna.AnalyserKind;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -12,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
@@ -139,6 +143,61 @@ class JarIT {
                 .isEqualTo("[\"a2's y coil is reversed\"]");
         api.post(job + "/apply", "");
         await().until(statuses, Collections.nCopies(5, "ok")::equals);
+    }
+
+    @Test
+    void whatEmulatePrintsIsAConfigThatServeReads() throws Exception {
+        Process emulator = start("emulate", "gateway", "--agents", "2");
+        List<String> lines = emulator.inputReader()
+                .lines()
+                .takeWhile(line -> !line.startsWith("Playing"))
+                .toList();
+        Files.write(folder.resolve("devices.yaml"), lines);
+        Api api = awaitAddress(start("serve", "--port", "0", "--config", "devices.yaml"));
+        api.put("/api/v1/sites/lab", Samples.site());
+
+        await().until(
+                        () -> api.get("/api/v1/sites/lab/poses").json().findValuesAsString("status"),
+                        List.of("ok", "ok")::equals);
+        emulator.toHandle().destroy();
+        emulator.waitFor();
+        assertThat(Path.of(api.get("/api/v1/devices")
+                                .json()
+                                .at("/devices/0/port")
+                                .asString())
+                        .getParent())
+                .doesNotExist();
+    }
+
+    @Test
+    void onSigtermRelaysOpenAndAnalysersGetTheirScreensBack() throws Exception {
+        List<Emulated> devices = List.of(
+                Emulated.start("serial", AnalyserKind.NANOVNA_H, SwitchKind.LCUS, folder),
+                Emulated.start("registers", AnalyserKind.NANOVNA_V2, SwitchKind.NUMATO, folder),
+                Emulated.start("network", AnalyserKind.ROHDE_SCHWARZ, SwitchKind.MINI_CIRCUITS, folder));
+        try {
+            // The long wait holds the first contacts closed until the signal comes.
+            Process server = start(
+                    "serve",
+                    "--port",
+                    "0",
+                    "--config",
+                    Emulated.config(devices, "settle-ms: 3000", folder).toString());
+            Api api = awaitAddress(server);
+            devices.forEach(device -> api.put("/api/v1/sites/" + device.id(), Samples.site()));
+            Predicate<Emulated> open =
+                    device -> device.emulation().relays().orElseThrow().closed().equals(Route.OPEN);
+            await().until(() -> devices.stream().noneMatch(open));
+
+            server.toHandle().destroy();
+            server.waitFor();
+
+            assertThat(devices)
+                    .allMatch(open)
+                    .allMatch(device -> device.emulation().hasItsScreen());
+        } finally {
+            devices.forEach(device -> device.emulation().close());
+        }
     }
 
     @Test

@@ -25,7 +25,10 @@ import picocli.CommandLine.Command;
             SimulateCommand.class,
             EvaluateCommand.class,
             CalibrateCommand.class,
-            CoverageCommand.class
+            CoverageCommand.class,
+            DevicesCommand.class,
+            EmulateCommand.class,
+            ImportTouchstoneCommand.class
         })
 public final class Coilfix {
 

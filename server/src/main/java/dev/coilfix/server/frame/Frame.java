@@ -3,6 +3,7 @@ package dev.coilfix.server.frame;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.core.measurement.Link;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 
@@ -18,6 +19,17 @@ public record Frame(Instant time, List<Reading> readings, Map<String, Reference>
     public static Frame of(Instant time, List<Link> links) {
         return new Frame(
                 time, links.stream().map(link -> new Reading(link, time)).toList(), Map.of());
+    }
+
+    /** Makes a frame of one reading or more, with the time of the newest. */
+    public static Frame ofReadings(List<Reading> readings) {
+        return new Frame(
+                readings.stream()
+                        .map(Reading::time)
+                        .max(Comparator.naturalOrder())
+                        .orElseThrow(),
+                readings,
+                Map.of());
     }
 
     public List<Link> links() {

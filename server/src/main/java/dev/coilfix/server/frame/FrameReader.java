@@ -181,16 +181,32 @@ public final class FrameReader {
             return known;
         }
         String id = Ids.read(value);
-        if (known != null) {
-            throw value.error("is " + value + ", which differs from \"" + known
+        objectionTo(id).ifPresent(objection -> {
+            throw value.error("is " + value + ", " + objection);
+        });
+        return id;
+    }
+
+    /** Checks an id that comes from a parameter or a device, as it would one in a frame. */
+    public String node(String parameter, String id) {
+        objectionTo(Ids.check(parameter, id)).ifPresent(objection -> {
+            throw new InputException(parameter + " is \"" + id + "\", " + objection);
+        });
+        return id;
+    }
+
+    /** An id that meets no objection is known from then on. */
+    private Optional<String> objectionTo(String id) {
+        String known = knownByFoldedId.get(Ids.folded(id));
+        if (known != null && !known.equals(id)) {
+            return Optional.of("which differs from \"" + known
                     + "\" only in letter case: use that id, or list this one in the site in its place");
         }
-        if (site.unknownAgents() == Site.UnknownAgents.REFUSE) {
-            throw value.error(
-                    "is " + value + ", which the site does not list: add the node, or set unknownAgents to accept");
+        if (known == null && site.unknownAgents() == Site.UnknownAgents.REFUSE) {
+            return Optional.of("which the site does not list: add the node, or set unknownAgents to accept");
         }
         knownByFoldedId.put(Ids.folded(id), id);
-        return id;
+        return Optional.empty();
     }
 
     private Instant time(Value value) {

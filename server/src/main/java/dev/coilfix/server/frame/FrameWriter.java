@@ -16,10 +16,16 @@ import tools.jackson.databind.node.ObjectNode;
 public final class FrameWriter {
     private FrameWriter() {}
 
-    /** Writes a simulated frame. It has no time, so that it counts as new whenever it is sent. */
-    public static ObjectNode write(List<Link> links, Map<String, Pose> truth) {
+    /** Writes a frame that has no time, so that it counts as new whenever it is sent. */
+    public static ObjectNode write(List<Link> links) {
         ObjectNode json = Json.object();
         json.putArray("links").addAll(links.stream().map(FrameWriter::write).toList());
+        return json;
+    }
+
+    /** Writes a simulated frame, which has no time either. */
+    public static ObjectNode write(List<Link> links, Map<String, Pose> truth) {
+        ObjectNode json = write(links);
         ObjectNode references = json.putObject("references");
         truth.forEach((id, pose) -> references.set(id, write(Reference.of(pose))));
         return json;

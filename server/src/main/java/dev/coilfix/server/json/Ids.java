@@ -11,8 +11,12 @@ public final class Ids {
 
     private Ids() {}
 
+    public static boolean isValid(String id) {
+        return FORM.matcher(id).matches();
+    }
+
     public static String read(Value value) {
-        if (!FORM.matcher(value.text()).matches()) {
+        if (!isValid(value.text())) {
             throw value.mustBe(RULE);
         }
         return value.text();
@@ -20,7 +24,7 @@ public final class Ids {
 
     /** Checks an id that comes from a path or a parameter. */
     public static String check(String parameter, String id) {
-        if (!FORM.matcher(id).matches()) {
+        if (!isValid(id)) {
             throw new InputException(parameter + " must be " + RULE + ", but is \"" + id + "\"");
         }
         return id;

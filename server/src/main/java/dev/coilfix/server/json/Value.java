@@ -130,6 +130,13 @@ public final class Value {
         return number;
     }
 
+    public int wholeBetween(int least, int most) {
+        if (numberBetween(least, most) != Math.rint(number)) {
+            throw mustBe("a whole number");
+        }
+        return (int) number;
+    }
+
     public <E> E choice(List<E> choices) {
         return Words.find(text(), choices).orElseThrow(() -> mustBe("one of " + Words.list(choices)));
     }

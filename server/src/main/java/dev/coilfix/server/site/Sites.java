@@ -4,6 +4,7 @@ import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.Json;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.UnaryOperator;
@@ -50,6 +51,10 @@ public class Sites {
 
     public Site get(String id) {
         return version(id).site();
+    }
+
+    public Optional<Site> find(String id) {
+        return Optional.ofNullable(current.get(id)).map(Version::site);
     }
 
     Version version(String id) {

@@ -10,6 +10,7 @@ import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.server.ResponseStatusException;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 import tools.jackson.databind.JsonNode;
@@ -25,15 +26,18 @@ public final class Bodies {
      * It is handed on off the event loop, so that the next step may parse, solve or block.
      */
     public static Mono<byte[]> read(ServerHttpRequest request) {
-        return DataBufferUtils.join(request.getBody(), MOST_MEGABYTES << 20)
+        return join(request.getBody()).publishOn(Schedulers.boundedElastic());
+    }
+
+    static Mono<byte[]> join(Flux<DataBuffer> content) {
+        return DataBufferUtils.join(content, MOST_MEGABYTES << 20)
                 .map(Bodies::drain)
                 .defaultIfEmpty(new byte[0])
                 .onErrorMap(
                         DataBufferLimitException.class,
                         e -> new ResponseStatusException(
                                 HttpStatus.CONTENT_TOO_LARGE,
-                                "the body is larger than " + MOST_MEGABYTES + " MB: send it in parts"))
-                .publishOn(Schedulers.boundedElastic());
+                                "the body is larger than " + MOST_MEGABYTES + " MB: send it in parts"));
     }
 
     /** Makes an answer off the event loop, for a request that has no body but reads the database or takes time. */

@@ -1,0 +1,144 @@
+package dev.coilfix.server.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.hardware.gateway.GatewayPlan;
+import dev.coilfix.hardware.poll.MeanFrame;
+import dev.coilfix.hardware.poll.Tally;
+import dev.coilfix.hardware.probe.Probe;
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.transport.SerialEndpoint;
+import dev.coilfix.hardware.transport.SerialPorts;
+import dev.coilfix.hardware.transport.TcpEndpoint;
+import dev.coilfix.server.device.Declaration;
+import dev.coilfix.server.device.Declarations;
+import dev.coilfix.server.device.DeviceWriter;
+import dev.coilfix.server.frame.FrameWriter;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Words;
+import dev.coilfix.server.site.Site;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "devices",
+        description = "Lists the serial ports, without opening any. It can also probe one, or read a declared device.")
+final class DevicesCommand extends Subcommand {
+    private static final Pattern HOST_AND_PORT = Pattern.compile("\\[?([^/\\\\\\[\\]]+)]?:(\\d{1,5})");
+    private static final Map<String, String> USUAL_OWNERS =
+            Map.of("0483:5740", "nanovna", "04b4:0008", "nanovna-v2", "1a86:7523", "lcus, or another CH340 adapter");
+    private static final String NUMATO_VENDOR = "2a19:";
+
+    @Option(
+            names = "--probe",
+            paramLabel = "PORT",
+            description = "Ask what is on a serial port, or at HOST:PORT. This sends it a few bytes.")
+    private @Nullable String probed;
+
+    @Option(
+            names = "--baud",
+            paramLabel = "N",
+            defaultValue = "" + GatewayPlan.USUAL_BAUD,
+            description = "The probe's baud rate (default: ${DEFAULT-VALUE}).")
+    private int baud;
+
+    @Option(
+            names = "--read",
+            paramLabel = "ID",
+            description = "Print one uncorrected frame of a device of --config, at the frequency of --site.")
+    private @Nullable String readId;
+
+    @Option(names = "--config", paramLabel = "FILE", description = "The file that declares the device.")
+    private @Nullable Path configFile;
+
+    @Option(names = "--site", paramLabel = "FILE", description = "The site, as JSON or YAML.")
+    private @Nullable Path siteFile;
+
+    @Option(
+            names = "--frames",
+            paramLabel = "N",
+            defaultValue = "8",
+            description = "Frames that --read averages (default: ${DEFAULT-VALUE}).")
+    private int frames;
+
+    @Override
+    public void run() {
+        if ((readId == null) != (configFile == null)
+                || (readId == null) != (siteFile == null)
+                || (readId != null && probed != null)) {
+            throw new InputException("--read, --config and --site go together, and not with --probe");
+        }
+        try {
+            if (probed != null) {
+                probe(probed);
+            } else if (readId != null) {
+                read(readId, requireNonNull(configFile), InputFiles.site(requireNonNull(siteFile)));
+            } else {
+                list(SerialPorts.list()).forEach(out()::println);
+            }
+        } catch (IOException e) {
+            throw new InputException(String.valueOf(e.getMessage()));
+        }
+    }
+
+    static List<String> list(List<SerialPorts.Port> ports) {
+        if (ports.isEmpty()) {
+            return List.of("There are no serial ports. An emulator's is not listed, but --probe takes its path.");
+        }
+        String row = "%-24s %-10s %-22s %s";
+        return Stream.concat(
+                        Stream.of(row.formatted("path", "usb", "serial-number", "description")),
+                        ports.stream().map(port -> {
+                            String usb = Objects.requireNonNullElse(port.usbId(), "-");
+                            String guess = usb.startsWith(NUMATO_VENDOR) ? "numato" : USUAL_OWNERS.get(usb);
+                            return row.formatted(
+                                    port.path(),
+                                    usb,
+                                    Objects.requireNonNullElse(port.serialNumber(), "-"),
+                                    port.description() + (guess == null ? "" : " (perhaps " + guess + ")"));
+                        }))
+                .toList();
+    }
+
+    private void probe(String port) throws IOException {
+        Matcher address = HOST_AND_PORT.matcher(port);
+        Endpoint endpoint = address.matches()
+                ? new TcpEndpoint(
+                        address.group(1), Words.between("the port", Integer.parseInt(address.group(2)), 1, 65535))
+                : new SerialEndpoint(port, Words.between("--baud", baud, 50, 100_000_000));
+        Probe.Finding finding = Probe.of(endpoint)
+                .orElseThrow(
+                        () -> new InputException(
+                                port
+                                        + ": nothing that Coilfix knows answers here. An LCUS board never does; for a gateway, check --baud"));
+        out().println("# " + finding.identity());
+        out().println("kind: " + finding.kind());
+        DeviceWriter.keysOf(endpoint).forEach(out()::println);
+    }
+
+    private void read(String id, Path config, Site site) throws IOException {
+        Words.between("--frames", frames, 1, 10_000);
+        List<Declaration> declared = InputFiles.read(
+                        config, in -> Declarations.read(in.readAllBytes(), Path.of(""), true))
+                .all();
+        Declaration device = declared.stream()
+                .filter(each -> each.id().equals(id))
+                .findAny()
+                .orElseThrow(() -> new InputException("--read is \"" + id + "\", but " + config + " declares "
+                        + declared.stream().map(Declaration::id).toList()));
+        Tally tally = new Tally();
+        List<Link> links = MeanFrame.read(device.settings(), site.frequencyHz(), frames, tally);
+        tally.lastTrouble().ifPresent(last -> err().println("coilfix: warning: " + last.message()));
+        print(List.of(FrameWriter.write(links)));
+    }
+}

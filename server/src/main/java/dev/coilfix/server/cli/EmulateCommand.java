@@ -1,0 +1,176 @@
+package dev.coilfix.server.cli;
+
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.PaperRoom;
+import dev.coilfix.hardware.emulator.Emulation;
+import dev.coilfix.hardware.emulator.Quirk;
+import dev.coilfix.hardware.emulator.Room;
+import dev.coilfix.hardware.emulator.outlet.LoopbackOutlet;
+import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import dev.coilfix.server.device.DeviceWriter;
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Words;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "emulate",
+        description = "Plays an instrument until it is stopped, and prints the config file that declares it.")
+final class EmulateCommand extends Subcommand {
+    private static final String GATEWAY = "gateway";
+
+    @Parameters(
+            paramLabel = "KIND",
+            description =
+                    "gateway, nanovna, nanovna-h, nanovna-h4, nanovna-v2, litevna, librevna, keysight or rohde-schwarz. A switch's kind plays it with a nanovna-h.")
+    private String kindName = "";
+
+    @Option(
+            names = "--switch",
+            paramLabel = "KIND",
+            description =
+                    "numato, lcus or mini-circuits. By default numato, but none for keysight and rohde-schwarz, which have ports enough.")
+    private @Nullable String switchName;
+
+    @Option(names = "--site", paramLabel = "FILE", description = "The room to simulate (default: the paper's).")
+    private @Nullable Path siteFile;
+
+    @Option(
+            names = "--site-id",
+            paramLabel = "ID",
+            defaultValue = "lab",
+            description = "The site's id on the server (default: ${DEFAULT-VALUE}).")
+    private String siteId = "";
+
+    @Option(
+            names = "--agents",
+            paramLabel = "N",
+            description = "Agents, which stand still (default: 3 for a gateway, otherwise 1).")
+    private @Nullable Integer agents;
+
+    @Option(
+            names = "--seed",
+            paramLabel = "N",
+            defaultValue = "1",
+            description = "The same seed gives the same poses (default: ${DEFAULT-VALUE}).")
+    private long seed;
+
+    @Option(
+            names = "--dir",
+            paramLabel = "DIR",
+            description = "A folder for the serial ports, to keep their paths from run to run.")
+    private @Nullable Path folder;
+
+    @Option(
+            names = "--port",
+            paramLabel = "N",
+            description = "Put everything on the loopback's TCP ports from this one up, serial instruments too.")
+    private @Nullable Integer firstPort;
+
+    @Option(
+            names = "--quirk",
+            split = ",",
+            paramLabel = "Q",
+            description = "decimalComma, textOnly, earlyVersion or staleRecord.")
+    private List<String> quirkNames = new ArrayList<>();
+
+    @Override
+    public void run() {
+        List<Object> kinds = Stream.of(new Object[] {GATEWAY}, AnalyserKind.values(), SwitchKind.values())
+                .<Object>flatMap(Arrays::stream)
+                .toList();
+        Object kind = Words.choice("KIND", kindName, kinds);
+        Ids.check("--site-id", siteId);
+        Network network = siteFile == null
+                ? PaperRoom.network(CoilModel.DIPOLE)
+                : InputFiles.site(siteFile).network();
+        if (network.anchors().isEmpty()) {
+            throw new InputException("the site has no anchor to measure at");
+        }
+        boolean gateway = kind.equals(GATEWAY);
+        int count = Words.between(
+                "--agents",
+                Objects.requireNonNullElse(agents, gateway ? 3 : 1),
+                1,
+                gateway ? 100 : Emulation.MOST_NODES_A_SIDE);
+        SimulationOptions.run(() -> play(kind, new Room(network, count, seed)));
+    }
+
+    private void play(Object kind, Room room) {
+        try {
+            Emulation emulation = start(kind, room);
+            Runtime.getRuntime().addShutdownHook(new Thread(emulation::close));
+            room.agents()
+                    .forEach((id, pose) -> out().printf(
+                                    Locale.ROOT,
+                                    "# %s is at x %.4f, y %.4f, z %.4f%n",
+                                    id,
+                                    pose.position().x(),
+                                    pose.position().y(),
+                                    pose.position().z()));
+            out().print(DeviceWriter.file("emulated-" + kind, siteId, emulation.plan()));
+            flush();
+            err().println("Playing " + kind + " until Ctrl-C. Give the config to `coilfix serve --config`, and PUT "
+                    + (siteFile == null ? "examples/paper-room.json" : siteFile) + " as the site " + siteId + ".");
+            new CountDownLatch(1).await();
+        } catch (IOException e) {
+            throw new InputException("the emulator's ports cannot be made: " + e.getMessage() + " ("
+                    + e.getClass().getSimpleName() + ")");
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private Emulation start(Object kind, Room room) throws IOException {
+        Set<Quirk> quirks = quirkNames.stream()
+                .map(name -> Words.choice("--quirk", name, List.of(Quirk.values())))
+                .collect(Collectors.toSet());
+        if (switchName != null && !(kind instanceof AnalyserKind)) {
+            throw new InputException("--switch goes only with an analyser");
+        }
+        if (kind instanceof SwitchKind board) {
+            return Emulation.ofAnalyser(AnalyserKind.NANOVNA_H, board, quirks, room, ports());
+        }
+        if (kind instanceof AnalyserKind analyser) {
+            SwitchKind usual = analyser.mayHaveManyPorts() ? null : SwitchKind.NUMATO;
+            return Emulation.ofAnalyser(
+                    analyser,
+                    switchName == null ? usual : Words.choice("--switch", switchName, List.of(SwitchKind.values())),
+                    quirks,
+                    room,
+                    ports());
+        }
+        return Emulation.ofGateway(room, ports());
+    }
+
+    private Emulation.Ports ports() throws IOException {
+        if (firstPort != null) {
+            int first = Words.between("--port", firstPort, 1, 65500);
+            return (emulator, index, baud) -> new LoopbackOutlet(emulator, first + index);
+        }
+        if (folder != null) {
+            return Emulation.portsIn(Files.createDirectories(folder).toAbsolutePath());
+        }
+        Path temporary = Files.createTempDirectory("coilfix-");
+        // This runs after the shutdown hooks, one of which empties the folder.
+        temporary.toFile().deleteOnExit();
+        return Emulation.portsIn(temporary);
+    }
+}

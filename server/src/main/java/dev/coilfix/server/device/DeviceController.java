@@ -1,0 +1,25 @@
+package dev.coilfix.server.device;
+
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.web.Bodies;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RestController;
+import tools.jackson.databind.node.ObjectNode;
+
+@RestController
+class DeviceController {
+    private final Devices devices;
+
+    DeviceController(Devices devices) {
+        this.devices = devices;
+    }
+
+    @GetMapping("/api/v1/devices")
+    ResponseEntity<byte[]> list() {
+        ObjectNode body = Json.object();
+        body.putArray("devices")
+                .addAll(devices.all().stream().map(Device::toJson).toList());
+        return Bodies.ok(body);
+    }
+}

@@ -1,0 +1,96 @@
+package dev.coilfix.server.ingest;
+
+import dev.coilfix.hardware.touchstone.Touchstone;
+import dev.coilfix.hardware.touchstone.TouchstoneImport;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.frame.FrameWriter;
+import dev.coilfix.server.frame.TouchstoneFrames;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.pipeline.Arrival;
+import dev.coilfix.server.pipeline.Pipelines;
+import dev.coilfix.server.pipeline.SitePipeline;
+import dev.coilfix.server.pose.PoseJson;
+import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.web.Queries;
+import dev.coilfix.server.web.Upload;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ObjectNode;
+
+@RestController
+class TouchstoneController {
+    private final Sites sites;
+    private final Pipelines pipelines;
+
+    TouchstoneController(Sites sites, Pipelines pipelines) {
+        this.sites = sites;
+        this.pipelines = pipelines;
+    }
+
+    @PostMapping("/api/v1/sites/{site}/touchstone")
+    Mono<ResponseEntity<byte[]>> upload(
+            @PathVariable String site,
+            @RequestParam(defaultValue = "instant") String wait,
+            @RequestParam(required = false) @Nullable String txPorts,
+            @RequestParam(required = false) @Nullable String rxPorts,
+            ServerHttpRequest request) {
+        return Upload.readAll(request).flatMap(uploads -> {
+            Queries.allowOnly(request, "tx", "rx", "txPorts", "rxPorts", "wait");
+            Arrival arrival = Arrival.now();
+            Stage stage = Stage.parse("wait", wait);
+            SitePipeline pipeline = pipelines.of(site);
+            FrameReader reader = pipeline.reader(arrival);
+            List<String> tx = ids(request, "tx", reader), rx = ids(request, "rx", reader);
+            double frequencyHz = sites.get(site).frequencyHz();
+            List<Touchstone> files =
+                    uploads.stream().map(upload -> read(upload, frequencyHz)).toList();
+            TouchstoneImport imported = TouchstoneFrames.join(files, tx, rx, txPorts, rxPorts);
+            Frame frame = Frame.of(arrival.time(), imported.links());
+            ObjectNode body = Json.object().put("accepted", 1).set("frame", FrameWriter.write(frame));
+            return pipeline.submit(List.of(frame), arrival, stage)
+                    .map(answer -> Bodies.ok(PoseJson.write(
+                            answer.poses(),
+                            Stream.concat(imported.warnings().stream(), answer.warnings().stream())
+                                    .toList(),
+                            body)));
+        });
+    }
+
+    private static List<String> ids(ServerHttpRequest request, String side, FrameReader reader) {
+        List<String> ids = request.getQueryParams().getOrDefault(side, List.of()).stream()
+                .flatMap(list -> Arrays.stream(String.valueOf(list).split(",", -1)))
+                .map(id -> reader.node(side, id))
+                .toList();
+        if (ids.isEmpty()) {
+            throw new InputException(
+                    "the files do not say which nodes they are of: add them to the address, as in ?tx=g0&rx=a0");
+        }
+        if (ids.size() > FrameReader.MOST_AGENTS / 2) {
+            throw new InputException(side + " has " + ids.size() + " ids, but an upload may have "
+                    + FrameReader.MOST_AGENTS / 2 + " links");
+        }
+        return ids;
+    }
+
+    private static Touchstone read(Upload upload, double frequencyHz) {
+        try {
+            return TouchstoneFrames.read(upload.name(), upload.open(), frequencyHz);
+        } catch (InputException | IOException e) {
+            throw new InputException(upload.name() + ": " + e.getMessage());
+        }
+    }
+}
