@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>benchmarks</artifactId>
-  <description>The solver beside Ceres and EJML, and the plots for the docs</description>
+  <description>The solver beside Ceres and EJML, the drivers, and the plots for the docs</description>
 
   <properties>
     <jmh.version>1.37</jmh.version>
@@ -20,6 +20,11 @@
     <dependency>
       <groupId>dev.coilfix</groupId>
       <artifactId>estimator-core</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.coilfix</groupId>
+      <artifactId>hardware-driver</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
