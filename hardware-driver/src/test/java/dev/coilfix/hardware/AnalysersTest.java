@@ -6,8 +6,13 @@ import static dev.coilfix.hardware.relay.SwitchKind.NUMATO;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import com.sun.jna.NativeLibrary;
+import com.sun.jna.Platform;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.Rig.Setup;
 import dev.coilfix.hardware.emulator.Quirk;
 import dev.coilfix.hardware.poll.Poller;
@@ -23,6 +28,7 @@ import dev.coilfix.hardware.scan.MultiportPlan;
 import dev.coilfix.hardware.scan.Route;
 import dev.coilfix.hardware.scan.SwitchedPlan;
 import dev.coilfix.hardware.scan.Wiring;
+import dev.coilfix.hardware.transport.Transport;
 import dev.coilfix.hardware.vna.AnalyserKind;
 import dev.coilfix.hardware.vna.SweepSettings;
 import java.nio.ByteBuffer;
@@ -30,6 +36,7 @@ import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -127,7 +134,7 @@ class AnalysersTest {
     private static SwitchedPlan with(Rig rig, Duration settling, UnaryOperator<Correction> change) {
         SwitchedPlan plan = (SwitchedPlan) rig.emulation.plan();
         return new SwitchedPlan(
-                plan.analyser(), plan.boards(), plan.wiring(), settling, change.apply(plan.correction()));
+                plan.analyser(), plan.boards(), plan.wiring(), settling, change.apply(plan.correction()), true);
     }
 
     @Test
@@ -135,16 +142,16 @@ class AnalysersTest {
         try (Rig rig = new Rig(NANOVNA, 1, folder)) {
             Duration settling = SwitchedPlan.USUAL_SETTLING;
             Complex cables = Complex.ofPolar(0.8, -0.6);
-            Map<Ends, Block> leakage =
-                    Map.of(new Ends("g0", "a0"), Block.of((row, column) -> Complex.ofPolar(3e-4, 1)));
+            Correction.Leakage leakage = new Correction.Leakage(
+                    500e3, Map.of(new Ends("g0", "a0"), Block.of((row, column) -> Complex.ofPolar(3e-4, 1))));
             Map<Correction, Boolean> isRight = Map.of(
                     Correction.NONE,
                     false,
-                    new Correction(true, Map.of(), null, Complex.ONE),
+                    new Correction(true, null, null, Complex.ONE),
                     false,
-                    new Correction(false, Map.of(), null, cables),
+                    new Correction(false, null, null, cables),
                     false,
-                    new Correction(true, Map.of(), null, cables),
+                    new Correction(true, null, null, cables),
                     true,
                     new Correction(false, leakage, null, cables),
                     true);
@@ -156,6 +163,10 @@ class AnalysersTest {
                         .as("%s gives %s sigma", each.getKey(), sigmas)
                         .isEqualTo(each.getValue());
             }
+            rig.frequencyHz = OptionalDouble.of(250e3);
+            assertThatThrownBy(() ->
+                            rig.scanOnce(with(rig, settling, usual -> new Correction(false, leakage, null, cables))))
+                    .hasMessageContaining("the isolation file is for 500000 Hz");
         }
     }
 
@@ -165,8 +176,75 @@ class AnalysersTest {
             rig.start(with(
                     rig,
                     SwitchedPlan.USUAL_SETTLING,
-                    usual -> new Correction(true, Map.of(), Route.of(0, 20), Complex.ONE)));
+                    usual -> new Correction(true, null, Route.of(0, 20), Complex.ONE)));
             rig.awaitError("next to nothing comes over the through route");
+        }
+    }
+
+    @Test
+    void retriesThatMoveContactsKeepToTheFrameRate() throws Exception {
+        try (Rig rig = new Rig(NANOVNA, 1, folder)) {
+            rig.maxRateHz = 0.01;
+            rig.start(with(
+                    rig,
+                    SwitchedPlan.USUAL_SETTLING,
+                    usual -> new Correction(true, null, Route.of(0, 20), Complex.ONE)));
+            rig.awaitError("through route");
+            await().during(Duration.ofSeconds(2)).until(() -> rig.count(Count.SWITCH_OPERATIONS) == 1);
+        }
+    }
+
+    @Test
+    void aMissingSwitchDoesNotLeaveTheNextOneClosed() throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.NANOVNA_H, LCUS), 2, folder)) {
+            try (Transport killed = rig.emulation.outlets().get(2).endpoint().open()) {
+                killed.write(HexFormat.of().parseHex("a00101a2"));
+                await().until(() ->
+                        rig.emulation.relays().orElseThrow().closed().equals(Route.of(1, 0)));
+            }
+            rig.emulation.outlets().get(1).unplug();
+            rig.start().awaitError("switch1: there is no such port");
+            await().until(() -> rig.emulation.relays().orElseThrow().closed().equals(Route.OPEN));
+        }
+    }
+
+    @Test
+    void leakageCanBeRecordedThroughAnLcusBoard() throws Exception {
+        try (Rig rig = new Rig(Setup.of(AnalyserKind.NANOVNA_H, LCUS), 1, folder)) {
+            SwitchedPlan plan = (SwitchedPlan) rig.emulation.plan();
+            // Relays that all stay open read as coils that are far away do.
+            rig.saboteurs.get(1).mode = Saboteur.Mode.SILENT;
+            Link raw = rig.scanOnce(new SwitchedPlan(
+                            plan.analyser(), plan.boards(), plan.wiring(), plan.settling(), Correction.NONE, false))
+                    .get(0)
+                    .link();
+            assertThat(Block.of(raw).norm()).isCloseTo(3 * 3e-4, within(5e-5));
+        }
+    }
+
+    @Test
+    void anAnalyserThatTakesNoMoreBytesTimesOutAndItsRelaysOpen() throws Exception {
+        assumeTrue(Platform.isLinux());
+        try (Rig rig = new Rig(NANOVNA, 1, folder).start()) {
+            rig.awaitFrames(1);
+            NativeLibrary c = NativeLibrary.getInstance("c");
+            int port = c.getFunction("open")
+                    .invokeInt(new Object[] {rig.emulation.plan().endpoint().toString(), 0x102});
+            int outputOff = 0, outputOn = 1;
+            assertThat(c.getFunction("tcflow").invokeInt(new Object[] {port, outputOff}))
+                    .isZero();
+            rig.awaitError("takes no more bytes");
+            await().during(Duration.ofSeconds(2))
+                    .until(() -> rig.emulation.relays().orElseThrow().closed().equals(Route.OPEN));
+            assertThat(Thread.getAllStackTraces().keySet())
+                    .filteredOn(thread -> thread.getName()
+                                    .contains(rig.emulation.plan().endpoint().toString())
+                            && thread.getName().startsWith("write"))
+                    .hasSizeLessThan(2);
+
+            c.getFunction("tcflow").invokeInt(new Object[] {port, outputOn});
+            c.getFunction("close").invokeInt(new Object[] {port});
+            rig.awaitFrames(1, Duration.ofSeconds(5));
         }
     }
 

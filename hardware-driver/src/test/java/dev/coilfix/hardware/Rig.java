@@ -40,6 +40,7 @@ public final class Rig implements AutoCloseable, Poller.Sink {
     public final List<Saboteur> saboteurs = new ArrayList<>();
     public volatile List<TimedLink> lastFrame = List.of();
     public volatile OptionalDouble frequencyHz = OptionalDouble.of(500e3);
+    public double maxRateHz = 20;
     public Poller poller;
 
     private final String id = "rig" + RIGS.incrementAndGet();
@@ -92,7 +93,7 @@ public final class Rig implements AutoCloseable, Poller.Sink {
     }
 
     public Rig start(Plan plan) {
-        poller = new Poller(id, new Poller.Settings(plan, PATIENCE, 20), this);
+        poller = new Poller(id, new Poller.Settings(plan, PATIENCE, maxRateHz), this);
         poller.start();
         return this;
     }

@@ -2,7 +2,9 @@ package dev.coilfix.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.coilfix.hardware.emulator.Emulation;
 import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.scan.Route;
 import dev.coilfix.hardware.vna.AnalyserKind;
@@ -14,6 +16,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
@@ -30,14 +33,16 @@ import tools.jackson.databind.node.ObjectNode;
 class JarIT {
     private static final Path JAR = Path.of("target/coilfix.jar").toAbsolutePath();
 
+    private static final String JAVA =
+            Path.of(System.getProperty("java.home"), "bin", "java").toString();
+
     @TempDir
     Path folder;
 
     private final List<Process> started = new ArrayList<>();
 
     private Process start(String... words) throws IOException {
-        List<String> command = new ArrayList<>(
-                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-jar", JAR.toString()));
+        List<String> command = new ArrayList<>(List.of(JAVA, "-jar", JAR.toString()));
         command.addAll(List.of(words));
         Process process = new ProcessBuilder(command)
                 .directory(folder.toFile())
@@ -197,6 +202,33 @@ class JarIT {
                     .allMatch(device -> device.emulation().hasItsScreen());
         } finally {
             devices.forEach(device -> device.emulation().close());
+        }
+    }
+
+    @Test
+    void aPortThatTheUserMayNotOpenNamesTheGroupToJoin() throws Exception {
+        boolean root = System.getProperty("user.name").equals("root");
+        assumeTrue(!root || Files.isExecutable(Path.of("/usr/bin/setpriv")), "root may open anything");
+        try (Emulation gateway = Emulated.start("locked", null, null, folder).emulation()) {
+            Path port = Path.of(gateway.plan().endpoint().toString()).toRealPath();
+            Files.setPosixFilePermissions(port, Set.of());
+            assertThat(folder.toFile().setExecutable(true, false)).isTrue();
+            List<String> command = new ArrayList<>(
+                    root ? List.of("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups") : List.of());
+            command.addAll(List.of(
+                    JAVA,
+                    "-jar",
+                    Files.copy(JAR, folder.resolve("coilfix.jar")).toString(),
+                    "devices",
+                    "--probe",
+                    port.toString()));
+            Process probe = new ProcessBuilder(command)
+                    .directory(folder.toFile())
+                    .redirectErrorStream(true)
+                    .start();
+            assertThat(probe.inputReader().lines())
+                    .anyMatch(line -> line.contains("permission denied: join the dialout group"));
+            assertThat(probe.waitFor()).isEqualTo(2);
         }
     }
 

@@ -112,7 +112,8 @@ public final class Emulation implements AutoCloseable {
                 boards,
                 cabling.wiring(),
                 SwitchedPlan.USUAL_SETTLING,
-                new Correction(true, Map.of(), cabling.through(), Complex.ONE));
+                new Correction(true, null, cabling.through(), Complex.ONE),
+                true);
     }
 
     private AnalyserPlan analyser(AnalyserKind kind, Fixture fixture, Set<Quirk> quirks) throws IOException {

@@ -45,6 +45,8 @@ public final class Wire {
     public void send(byte[] bytes) throws DeviceException {
         try {
             transport.write(bytes);
+        } catch (DeviceException e) {
+            throw fault(e.fault(), String.valueOf(e.getMessage()));
         } catch (IOException e) {
             throw lost();
         }
@@ -169,13 +171,20 @@ public final class Wire {
         this.farewell = farewell;
     }
 
+    void sayFarewell() {
+        try {
+            farewell.send();
+        } catch (IOException gone) {
+            // An instrument that cannot be reached cannot be told anything.
+        }
+    }
+
     void close() {
         try (transport) {
-            farewell.send();
             // Closing at once could flush the farewell from a serial port, or reset a socket before it is read.
             drain();
         } catch (IOException gone) {
-            // An instrument that cannot be reached cannot be told anything.
+            // It is closed either way.
         }
     }
 }

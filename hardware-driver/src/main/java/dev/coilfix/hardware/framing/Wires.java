@@ -3,12 +3,12 @@ package dev.coilfix.hardware.framing;
 import dev.coilfix.hardware.transport.DeviceException;
 import dev.coilfix.hardware.transport.Endpoint;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Deque;
+import java.util.ArrayList;
+import java.util.List;
 
 /** The connections of one device, which are closed together however far its set-up came. */
 public final class Wires implements AutoCloseable {
-    private final Deque<Wire> opened = new ArrayDeque<>();
+    private final List<Wire> opened = new ArrayList<>();
     private final Duration patience;
 
     /** Takes how long a reply may be overdue. */
@@ -18,15 +18,15 @@ public final class Wires implements AutoCloseable {
 
     public Wire open(Endpoint endpoint) throws DeviceException {
         Wire wire = new Wire(endpoint.toString(), endpoint.open(), patience);
-        opened.push(wire);
+        opened.add(wire);
         return wire;
     }
 
-    /** Sends each farewell and closes, the last opened first. */
+    /** Sends all farewells in the order of opening, so that a hung analyser cannot keep its switches closed. */
     @Override
     public void close() {
-        while (!opened.isEmpty()) {
-            opened.pop().close();
-        }
+        opened.forEach(Wire::sayFarewell);
+        opened.forEach(Wire::close);
+        opened.clear();
     }
 }

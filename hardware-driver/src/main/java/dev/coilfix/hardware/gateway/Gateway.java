@@ -68,6 +68,12 @@ public final class Gateway {
             if (message instanceof Done || message instanceof Welcome || message instanceof Refusal) {
                 return new Answer(items, message);
             }
+            if (message instanceof Message.Cut cut) {
+                throw wire.fault(
+                        Fault.GARBLED,
+                        "the gateway sent a packet of type %02X that is too short for its fields"
+                                .formatted(cut.type()));
+            }
             items.add(message);
             wire.allow(Duration.ZERO);
         }

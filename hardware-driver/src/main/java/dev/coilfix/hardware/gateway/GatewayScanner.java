@@ -30,8 +30,11 @@ import java.util.TreeSet;
 final class GatewayScanner implements Scanner {
     private static final Duration DISCOVERY_INTERVAL = Duration.ofSeconds(1);
 
-    /** A damaged last packet looks like silence, and is not worth a new connection. */
-    private static final int MOST_TIMEOUTS_IN_A_ROW = 1;
+    /** A transmitter that has twice failed to answer is passed over for this long, since waiting holds up the others. */
+    private static final Duration REST = Duration.ofSeconds(4);
+
+    /** How far a reading's time may lie outside its request and its answer, through the two clocks' errors. */
+    private static final Duration CLOCK_SLACK = Duration.ofMillis(20);
 
     /** A gateway's synthesiser has steps. The signal is proportional to the frequency, so this much does no harm. */
     private static final double FREQUENCY_TOLERANCE = 1e-4;
@@ -45,7 +48,10 @@ final class GatewayScanner implements Scanner {
     private Map<Integer, String> ids = Map.of();
     private List<Integer> transmitters = List.of();
     private long nextDiscovery = System.nanoTime();
-    private int timeoutsInARow;
+    private String missing = "";
+
+    /** The transmitters whose last poll timed out, each with the time from which it is polled again. */
+    private final Map<Integer, Long> silent = new HashMap<>();
 
     GatewayScanner(GatewayPlan plan, Wire wire, double frequencyHz, Tally tally) throws IOException {
         this.plan = plan;
@@ -70,22 +76,39 @@ final class GatewayScanner implements Scanner {
 
     @Override
     public List<TimedLink> scan() throws IOException {
+        if (System.nanoTime() - nextDiscovery >= 0) {
+            discover();
+        }
+        List<TimedLink> links = new ArrayList<>();
+        long dropped = tally.get(Tally.Count.DROPPED_LINKS);
+        for (int tx : transmitters) {
+            if ((!silent.containsKey(tx) || System.nanoTime() - silent.get(tx) >= 0) && !pollInTime(tx, links)) {
+                // The links that were read before the wait are old by now.
+                return List.of();
+            }
+        }
+        if (links.isEmpty() && silent.isEmpty() && tally.get(Tally.Count.DROPPED_LINKS) == dropped) {
+            tally.note(wire.fault(
+                    Fault.REFUSED,
+                    "the gateway answers, but with no reading: are its nodes on, and in range of each other?"));
+        }
+        return links;
+    }
+
+    /** A damaged last packet looks like silence, and is not worth a new connection. A discovery tells if the line is dead. */
+    private boolean pollInTime(int tx, List<TimedLink> links) throws IOException {
         try {
-            if (System.nanoTime() - nextDiscovery >= 0) {
-                discover();
-            }
-            List<TimedLink> links = new ArrayList<>();
-            for (int tx : transmitters) {
-                poll(tx, links);
-            }
-            timeoutsInARow = 0;
-            return links;
+            poll(tx, links);
+            silent.remove(tx);
+            return true;
         } catch (DeviceException e) {
-            if (e.fault() != Fault.TIMEOUT || ++timeoutsInARow > MOST_TIMEOUTS_IN_A_ROW) {
+            if (e.fault() != Fault.TIMEOUT) {
                 throw e;
             }
-            tally.note(e);
-            return List.of();
+            tally.note(wire.fault(Fault.TIMEOUT, "the gateway did not finish its answer to a poll of " + ids.get(tx)));
+            nextDiscovery = System.nanoTime();
+            silent.put(tx, nextDiscovery + (silent.containsKey(tx) ? REST.toNanos() : 0));
+            return false;
         }
     }
 
@@ -109,9 +132,22 @@ final class GatewayScanner implements Scanner {
             }
         }
         check(found.values(), transmitting);
+        noteMissing(answer.items(), found.values());
+        silent.keySet().retainAll(transmitting);
         ids = found;
         transmitters = List.copyOf(transmitting);
         nextDiscovery = System.nanoTime() + DISCOVERY_INTERVAL.toNanos();
+    }
+
+    /** A node may only be turned off, so one that the config names and the gateway does not is no reason to stop. */
+    private void noteMissing(List<Message> items, Collection<String> found) {
+        Set<String> absent = new TreeSet<>(plan.names().keySet());
+        items.forEach(item -> absent.remove(item instanceof Node node ? node.id() : ""));
+        plan.transmitters().stream().filter(id -> !found.contains(id)).forEach(absent::add);
+        if (!absent.isEmpty() && !missing.equals(absent.toString())) {
+            tally.note(wire.fault(Fault.REFUSED, "the config names nodes that the gateway does not list: " + absent));
+        }
+        missing = absent.toString();
     }
 
     private void check(Collection<String> found, Set<Integer> transmitting) throws DeviceException {
@@ -145,13 +181,14 @@ final class GatewayScanner implements Scanner {
         for (Message item : answer.items()) {
             // A receiver that is not yet known waits for the next discovery.
             if (item instanceof Reading reading && ids.containsKey(reading.rx())) {
-                long read = Math.max(sent, Math.min(answered, clock.nanosAt(reading.time())));
-                toLink(tx, reading).ifPresent(link -> links.add(new TimedLink(link, now.minusNanos(answered - read))));
+                long stated = clock.nanosAt(reading.time()), read = Math.max(sent, Math.min(answered, stated));
+                toLink(tx, reading, Math.abs(stated - read) < CLOCK_SLACK.toNanos())
+                        .ifPresent(link -> links.add(new TimedLink(link, now.minusNanos(answered - read))));
             }
         }
     }
 
-    private Optional<Link> toLink(int polled, Reading reading) {
+    private Optional<Link> toLink(int polled, Reading reading, boolean timely) {
         String tx = requireNonNull(ids.get(polled)), rx = requireNonNull(ids.get(reading.rx()));
         if (reading.saturated()) {
             tally.dropLink(tx, rx, "the receiver is saturated, so move them apart or lower the power");
@@ -159,6 +196,8 @@ final class GatewayScanner implements Scanner {
             tally.dropLink(tx, rx, "the gateway gave it the wrong addresses");
         } else if (!reading.re().isFinite() || !reading.im().isFinite()) {
             tally.dropLink(tx, rx, "the gateway sent an entry that is not a finite number");
+        } else if (!timely) {
+            tally.dropLink(tx, rx, "by the gateway's clock it was not read between the poll and the answer");
         } else {
             return Optional.of(Link.of(tx, rx, reading.re(), reading.im()));
         }

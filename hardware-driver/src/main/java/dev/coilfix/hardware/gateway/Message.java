@@ -29,6 +29,9 @@ public sealed interface Message {
         public static final int NO_SUCH_NODE = 4;
     }
 
-    /** A packet of a type that this version does not know, or too short for its type. */
+    /** A packet that is too short for its type. */
+    record Cut(int type) implements Message {}
+
+    /** A packet of a type or a version that is not known. */
     record Unknown() implements Message {}
 }

@@ -40,7 +40,7 @@ public record Packet(int version, int sequence, Message message) {
         try {
             return new Packet(version, sequence, version == VERSION ? read(type, in) : new Unknown());
         } catch (BufferUnderflowException tooShort) {
-            return new Packet(version, sequence, new Unknown());
+            return new Packet(version, sequence, new Message.Cut(type));
         }
     }
 
@@ -114,6 +114,9 @@ public record Packet(int version, int sequence, Message message) {
         } else if (message instanceof Refusal refusal) {
             put(refusal.text(), out.put((byte) refusal.code()));
             return REFUSAL;
+        }
+        if (message instanceof Message.Cut cut) {
+            return cut.type();
         }
         return message instanceof Discover ? DISCOVER : message instanceof Stop ? STOP : 0;
     }

@@ -101,13 +101,17 @@ public final class Poller {
         try {
             while (!stopping) {
                 OptionalDouble frequencyHz = sink.frequencyHz();
+                long operations = tally.get(Count.SWITCH_OPERATIONS);
                 if (frequencyHz.isEmpty()) {
                     state = State.WAITING;
                 } else {
                     connectAndPoll(frequencyHz);
                 }
                 rate.reset();
-                Pause.of(stopping ? Duration.ZERO : RETRY_INTERVAL);
+                // A try that moved contacts wears them as a frame does, so it keeps to the frames' rate.
+                boolean wears = state == State.RETRYING && tally.get(Count.SWITCH_OPERATIONS) > operations;
+                Pause.of(Duration.ofNanos(
+                        stopping ? 0 : Math.max(RETRY_INTERVAL.toNanos(), wears ? frameInterval() : 0)));
             }
         } catch (InterruptedIOException stopped) {
             // The farewells have been sent.
@@ -140,15 +144,21 @@ public final class Poller {
         }
     }
 
+    private long frameInterval() {
+        return (long) (1e9 / settings.maxRateHz);
+    }
+
     private void poll(Scanner scanner, OptionalDouble frequencyHz) throws IOException {
-        long interval = (long) (1e9 / settings.maxRateHz);
+        long interval = frameInterval();
         for (long due = System.nanoTime(); !stopping; ) {
             List<TimedLink> links = scanner.scan();
             if (!sink.frequencyHz().equals(frequencyHz)) {
                 return;
             }
-            state = State.POLLING;
-            if (!links.isEmpty()) {
+            if (links.isEmpty()) {
+                fail(tally.lastTrouble().map(Tally.Trouble::message).orElse("a frame had no link"), null);
+            } else {
+                state = State.POLLING;
                 sink.accept(links, tally);
                 tally.add(Count.FRAMES, 1);
                 rate.mark(System.nanoTime());

@@ -1,6 +1,9 @@
 package dev.coilfix.hardware.scan;
 
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.hardware.framing.Decimals;
+import dev.coilfix.hardware.transport.DeviceException;
+import dev.coilfix.hardware.transport.Fault;
 import java.util.Map;
 import org.apache.commons.numbers.complex.Complex;
 import org.jspecify.annotations.Nullable;
@@ -9,20 +12,33 @@ import org.jspecify.annotations.Nullable;
  * Removes the instrument from its readings: a link's entry is (reading - isolation) / through.
  *
  * @param measuresIsolation whether the isolation is read in every frame, with all contacts open
- * @param leakage the isolation of each entry by itself, which takes the place of that reading
+ * @param leakage the isolation of each entry by itself, which takes the place of that reading; null if there is none
  * @param throughRoute contacts that join the analyser's ports by a cable, read in every frame; null if there are none
  * @param through the through's value if it is fixed, and otherwise the inverse of the cable's own transmission
  */
 public record Correction(
         boolean measuresIsolation,
-        Map<Ends, Block> leakage,
+        @Nullable Leakage leakage,
         @Nullable Route throughRoute,
         Complex through) {
-    public static final Correction NONE = new Correction(false, Map.of(), null, Complex.ONE);
+    public static final Correction NONE = new Correction(false, null, null, Complex.ONE);
+
+    /** What each link read with no coils, at one frequency. */
+    public record Leakage(double frequencyHz, Map<Ends, Block> byLink) {}
+
+    void checkFrequency(double frequencyHz) throws DeviceException {
+        if (leakage != null && leakage.frequencyHz != frequencyHz) {
+            throw new DeviceException(
+                    Fault.REFUSED,
+                    "the isolation file is for " + Decimals.plain(leakage.frequencyHz)
+                            + " Hz, but the site's frequencyHz is " + Decimals.plain(frequencyHz)
+                            + ": record it again");
+        }
+    }
 
     /** Takes the readings with all contacts open and of the through route, which are 0 and 1 if they are not made. */
     Link apply(Ends link, Block raw, Complex open, Complex joined) {
-        Block own = leakage.get(link);
+        Block own = leakage == null ? null : leakage.byLink.get(link);
         Complex divisor = through.multiply(throughRoute == null ? joined : joined.subtract(open));
         return Block.of((row, column) -> raw.get(row, column)
                         .subtract(own == null ? open : own.get(row, column))

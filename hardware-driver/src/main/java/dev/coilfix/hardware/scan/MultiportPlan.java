@@ -21,6 +21,7 @@ public record MultiportPlan(AnalyserPlan analyser, Wiring<Integer> wiring, Corre
 
     @Override
     public Scanner connect(Wires wires, double frequencyHz, Tally tally) throws IOException {
+        correction.checkFrequency(frequencyHz);
         List<Ends> links = wiring.links();
         List<Trace> traces = links.stream()
                 .flatMap(link -> IntStream.range(0, 9)

@@ -6,6 +6,7 @@ import dev.coilfix.hardware.poll.Scanner;
 import dev.coilfix.hardware.poll.Tally;
 import dev.coilfix.hardware.relay.Switch;
 import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.transport.DeviceException;
 import dev.coilfix.hardware.transport.Endpoint;
 import dev.coilfix.hardware.vna.Trace;
 import java.io.IOException;
@@ -19,9 +20,15 @@ import java.util.stream.Stream;
  * An analyser that reads S21, behind switches that choose the subcoils.
  *
  * @param settling how long to wait between moving a switch and reading
+ * @param expectsCoils false when leakage is being recorded, so that entries which all read alike are no fault
  */
 public record SwitchedPlan(
-        AnalyserPlan analyser, List<Board> boards, Wiring<Route> wiring, Duration settling, Correction correction)
+        AnalyserPlan analyser,
+        List<Board> boards,
+        Wiring<Route> wiring,
+        Duration settling,
+        Correction correction,
+        boolean expectsCoils)
         implements Plan {
     public static final Duration USUAL_SETTLING = Duration.ofMillis(20);
 
@@ -32,15 +39,24 @@ public record SwitchedPlan(
         return analyser.endpoint();
     }
 
-    /** The switches come first, so that their contacts are opened even if the analyser is missing. */
+    /** Every switch is tried first, so that its contacts are opened even if the analyser or another switch is missing. */
     @Override
     public Scanner connect(Wires wires, double frequencyHz, Tally tally) throws IOException {
+        correction.checkFrequency(frequencyHz);
         Route wired = Stream.of(wiring.transmit(), wiring.receive())
                 .flatMap(side -> side.values().stream().flatMap(List::stream))
                 .reduce(Objects.requireNonNullElse(correction.throughRoute(), Route.OPEN), Route::and);
         List<Switch> switches = new ArrayList<>();
-        for (Board board : boards) {
-            switches.add(board.kind.setUp(wires.open(board.endpoint), wired.on(switches.size())));
+        DeviceException first = null;
+        for (int i = 0; i < boards.size(); i++) {
+            try {
+                switches.add(boards.get(i).kind.setUp(wires.open(boards.get(i).endpoint), wired.on(i)));
+            } catch (DeviceException e) {
+                first = first == null ? e : first;
+            }
+        }
+        if (first != null) {
+            throw first;
         }
         Averager averager = analyser.connect(wires, frequencyHz, List.of(Trace.S21));
         return new SwitchedScanner(this, new Switchboard(switches, settling, tally), averager, tally);

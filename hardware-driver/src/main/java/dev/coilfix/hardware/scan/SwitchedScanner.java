@@ -83,8 +83,11 @@ final class SwitchedScanner implements Scanner {
         if (first.raw.minus(second.raw).norm() > tolerance) {
             tally.dropLink(
                     link.tx(), link.rx(), "two readings of it disagree, so it moved or a relay missed a command");
-        } else if (mean.minus(Block.of((row, column) -> mean.get(0, column))).norm() < 2 * tolerance
-                || mean.minus(Block.of((row, column) -> mean.get(row, 0))).norm() < 2 * tolerance) {
+        } else if (plan.expectsCoils()
+                && (mean.minus(Block.of((row, column) -> mean.get(0, column))).norm() < 2 * tolerance
+                        || mean.minus(Block.of((row, column) -> mean.get(row, 0)))
+                                        .norm()
+                                < 2 * tolerance)) {
             tally.dropLink(
                     link.tx(),
                     link.rx(),

@@ -8,9 +8,11 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -71,9 +73,36 @@ public final class TouchstoneImport {
                     + ", but there are " + tx.size() + " ids for tx and " + rx.size()
                     + " for rx: give one for each link, or on one side one for all");
         }
+        if (!ports.equals(Ports.USUAL) && files.stream().allMatch(file -> file.ports() == 2)) {
+            throw new TouchstoneException("ports can be chosen only in files of six ports or more");
+        }
         for (int i = 0; i < groups.size(); i++) {
+            checkNames(groups.get(i), tx, i);
+            checkNames(groups.get(i), rx, i);
             add(new Ends(tx.get(i % tx.size()), rx.get(i % rx.size())), groups.get(i));
         }
+    }
+
+    /** Files in the wrong order can give a pose that fits, so a name that says it is another link's is refused. */
+    private static void checkNames(List<Source> sources, List<String> ids, int link) {
+        String own = ids.get(link % ids.size());
+        for (Touchstone file : sources.stream().map(Source::file).distinct().toList()) {
+            Predicate<String> named = id -> Pattern.compile("(?i)(?<![a-z0-9])" + Pattern.quote(id) + "(?![a-z0-9])")
+                    .matcher(baseName(file))
+                    .find();
+            Optional<String> other = named.test(own)
+                    ? Optional.empty()
+                    : ids.stream().filter(named).findFirst();
+            if (other.isPresent()) {
+                throw new TouchstoneException(
+                        file.name() + " is named after " + other.get() + ", but its place among the files makes it "
+                                + own + "'s: give the files in the order of the ids");
+            }
+        }
+    }
+
+    private static String baseName(Touchstone file) {
+        return file.name().replaceFirst("(?s).*[/\\\\]", "").toLowerCase(Locale.ROOT);
     }
 
     private static List<Source> ofOne(Touchstone file, Ports ports) {
@@ -118,7 +147,7 @@ public final class TouchstoneImport {
 
     /** Returns an entry's place by rows. */
     private static OptionalInt entryNamedBy(Touchstone file) {
-        String name = file.name().replaceFirst("(?s).*[/\\\\]", "").toLowerCase(Locale.ROOT);
+        String name = baseName(file);
         Matcher tx = TX_AXIS.matcher(name), rx = RX_AXIS.matcher(name), both = AXES_AT_END.matcher(name);
         // In tx1_rx2_xy the digits number the nodes, so letters at the end come first.
         if (both.find()) {

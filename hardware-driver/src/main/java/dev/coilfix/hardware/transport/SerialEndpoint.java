@@ -2,7 +2,6 @@ package dev.coilfix.hardware.transport;
 
 import com.fazecast.jSerialComm.SerialPort;
 import com.fazecast.jSerialComm.SerialPortInvalidPortException;
-import java.io.EOFException;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -22,6 +21,9 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
             checkFile(Path.of(path));
         }
         SerialPorts.loadLibrary();
+        if (SerialTransport.isStuck(path)) {
+            throw unreachable(SerialTransport.STUCK);
+        }
         try {
             // The port is looked up on every open, since a symbolic link may lead elsewhere after a replug.
             SerialPort port = SerialPort.getCommPort(
@@ -32,7 +34,7 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
             if (!port.openPort()) {
                 throw unreachable(explain(port.getLastErrorCode()));
             }
-            return new SerialTransport(port);
+            return new SerialTransport(port, path);
         } catch (SerialPortInvalidPortException e) {
             throw unreachable(ABSENT);
         }
@@ -82,33 +84,5 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
     @Override
     public String toString() {
         return path;
-    }
-
-    /** A port that was unplugged still says that it is open, reads -1 bytes and writes 0. */
-    private record SerialTransport(SerialPort port) implements Transport {
-        @Override
-        public int read(byte[] into) throws IOException {
-            int count = port.readBytes(into, into.length);
-            if (count < 0) {
-                throw new EOFException();
-            }
-            return count;
-        }
-
-        @Override
-        public void write(byte[] bytes) throws IOException {
-            for (int sent = 0; sent < bytes.length; ) {
-                int count = port.writeBytes(bytes, bytes.length - sent, sent);
-                if (count <= 0) {
-                    throw new EOFException();
-                }
-                sent += count;
-            }
-        }
-
-        @Override
-        public void close() {
-            port.closePort();
-        }
     }
 }

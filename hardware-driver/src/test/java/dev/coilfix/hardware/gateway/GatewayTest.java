@@ -8,6 +8,7 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.hardware.Rig;
 import dev.coilfix.hardware.Rig.Setup;
 import dev.coilfix.hardware.framing.Packets;
+import dev.coilfix.hardware.poll.Poller;
 import dev.coilfix.hardware.poll.Tally.Count;
 import dev.coilfix.hardware.poll.TimedLink;
 import dev.coilfix.hardware.probe.Probe;
@@ -20,9 +21,11 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -102,6 +105,53 @@ class GatewayTest {
             assertThat(rig.lastFrame).extracting(timed -> timed.link().rx()).containsExactly("a0");
             assertThat(rig.count(Count.DROPPED_LINKS)).isGreaterThanOrEqualTo(6);
             assertThat(rig.lastError()).contains("from g0 to a3", "saturated");
+        }
+    }
+
+    @Test
+    void aGatewayThatDeliversNothingIsNotPollingAndSaysWhy() throws Exception {
+        try (Rig rig = rig()) {
+            rewriteMessages(rig, message -> message instanceof Message.Reading ? new Message.Unknown() : message);
+            rig.start().awaitError("with no reading");
+            await().until(() -> rig.poller.state() == Poller.State.RETRYING);
+            rewriteMessages(rig, message -> message instanceof Message.Reading ? new Message.Cut(0x83) : message);
+            rig.awaitError("type 83 that is too short");
+            rewriteMessages(
+                    rig,
+                    message -> message instanceof Message.Reading read
+                            ? new Message.Reading(
+                                    read.tx(), read.rx(), read.time() - 1_000_000, false, read.re(), read.im())
+                            : message);
+            rig.awaitError("not read between the poll and the answer");
+            assertThat(rig.count(Count.FRAMES)).isZero();
+        }
+    }
+
+    @Test
+    void aTransmitterThatNeverAnswersDoesNotStopTheOthers() throws Exception {
+        try (Rig rig = rig()) {
+
+            rig.saboteurs.get(0).loses = request -> {
+                Packets packets = new Packets(() -> {});
+                return IntStream.range(0, request.length)
+                        .mapToObj(i -> packets.accept(request[i] & 0xFF))
+                        .flatMap(Optional::stream)
+                        .anyMatch(bytes -> Packet.read(bytes).message().equals(new Message.Poll(1)));
+            };
+            rig.start().awaitFrames(20);
+            assertThat(rig.lastError()).contains("a poll of g1");
+            assertThat(rig.lastFrame).hasSize(12);
+            rig.saboteurs.get(0).loses = request -> false;
+            await().until(() -> rig.lastFrame.size() == 18);
+        }
+    }
+
+    @Test
+    void aNodeThatOnlyTheConfigKnowsIsNoted() throws Exception {
+        try (Rig rig = rig()) {
+            rig.start(new GatewayPlan(rig.emulation.plan().endpoint(), Map.of("gone", "a9"), Set.of("g0", "g11")))
+                    .awaitError("does not list: [g11, gone]");
+            rig.awaitFrames(1);
         }
     }
 

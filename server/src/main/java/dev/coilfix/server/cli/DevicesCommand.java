@@ -139,6 +139,6 @@ final class DevicesCommand extends Subcommand {
         Tally tally = new Tally();
         List<Link> links = MeanFrame.read(device.settings(), site.frequencyHz(), frames, tally);
         tally.lastTrouble().ifPresent(last -> err().println("coilfix: warning: " + last.message()));
-        print(List.of(FrameWriter.write(links)));
+        print(List.of(FrameWriter.write(links).put("frequencyHz", site.frequencyHz())));
     }
 }

@@ -145,6 +145,9 @@ final class EmulateCommand extends Subcommand {
         if (switchName != null && !(kind instanceof AnalyserKind)) {
             throw new InputException("--switch goes only with an analyser");
         }
+        if (!quirks.isEmpty() && kind.equals(GATEWAY)) {
+            throw new InputException("--quirk goes only with an analyser");
+        }
         if (kind instanceof SwitchKind board) {
             return Emulation.ofAnalyser(AnalyserKind.NANOVNA_H, board, quirks, room, ports());
         }

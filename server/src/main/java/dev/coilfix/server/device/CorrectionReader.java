@@ -33,9 +33,9 @@ final class CorrectionReader {
                         .map(value -> value.choice(List.of("open", "none")))
                         .orElse("open")
                         .equals("open");
-        Map<Ends, Block> leakage = device.optional("isolation-file")
+        Correction.Leakage leakage = device.optional("isolation-file")
                 .map(name -> leakage(name, links, folder))
-                .orElse(Map.of());
+                .orElse(null);
         Value through = device.optional("through").orElse(null);
         if (through == null) {
             return new Correction(measuresIsolation, leakage, null, Complex.ONE);
@@ -63,12 +63,13 @@ final class CorrectionReader {
         return Complex.ofPolar(Math.pow(10, decibels / 20), Math.toRadians(degrees));
     }
 
-    private static Map<Ends, Block> leakage(Value name, List<Ends> links, Path folder) {
+    private static Correction.Leakage leakage(Value name, List<Ends> links, Path folder) {
         Map<Ends, Block> byLink = new HashMap<>();
+        double frequencyHz;
         try {
-            for (Value link : Documents.readOne(Files.readAllBytes(folder.resolve(name.text())))
-                    .required("links")
-                    .items()) {
+            Value frame = Documents.readOne(Files.readAllBytes(folder.resolve(name.text())));
+            frequencyHz = frame.required("frequencyHz").number();
+            for (Value link : frame.required("links").items()) {
                 byLink.put(
                         new Ends(link.required("tx").text(), link.required("rx").text()),
                         new Block(
@@ -79,7 +80,7 @@ final class CorrectionReader {
             throw name.error(
                     "is " + name + ", which cannot be read: a relative path starts at the config file's folder");
         } catch (InputException e) {
-            throw name.error("is " + name + ", which is not a frame: " + e.getMessage());
+            throw name.error("is " + name + ", which is not what `coilfix devices --read` prints: " + e.getMessage());
         }
         for (Ends link : links) {
             if (!byLink.containsKey(link)) {
@@ -87,6 +88,6 @@ final class CorrectionReader {
                         "has no link from " + link.tx() + " to " + link.rx() + ": record it again with this wiring");
             }
         }
-        return byLink;
+        return new Correction.Leakage(frequencyHz, byLink);
     }
 }

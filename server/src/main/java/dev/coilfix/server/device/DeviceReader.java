@@ -100,7 +100,8 @@ final class DeviceReader {
                 WiringReader.ofRoutes(entry.required("wiring"), switches, CorrectionReader.throughContacts(entry));
         Duration settling =
                 millis(number(entry, "settle-ms", 0, 10_000, (double) SwitchedPlan.USUAL_SETTLING.toMillis()));
-        return new SwitchedPlan(analyser, switches.boards(), wiring, settling, correction(entry, wiring, switches));
+        return new SwitchedPlan(
+                analyser, switches.boards(), wiring, settling, correction(entry, wiring, switches), !uncorrected);
     }
 
     private Correction correction(Value entry, Wiring<?> wiring, @Nullable SwitchReader switches) {

@@ -5,10 +5,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
-import org.springframework.boot.context.properties.source.ConfigurationPropertyState;
+import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
 import org.springframework.core.env.Environment;
 
 /**
@@ -19,7 +18,7 @@ public final class DeviceSettings {
     private DeviceSettings() {}
 
     public static Declarations read(Environment settings, @Nullable Path configFile) {
-        if (!has(settings, "coilfix.devices") && !has(settings, "coilfix.device") && !has(settings, "devices[0]")) {
+        if (!mentionsDevices(settings)) {
             return Declarations.NONE;
         }
         if (configFile == null || !configFile.toString().matches("(?is).*\\.ya?ml")) {
@@ -33,10 +32,13 @@ public final class DeviceSettings {
         }
     }
 
-    private static boolean has(Environment settings, String prefix) {
+    /** Devices are the only list among Coilfix's settings, so any other is theirs under a wrong name. */
+    private static boolean mentionsDevices(Environment settings) {
         for (ConfigurationPropertySource source : ConfigurationPropertySources.get(settings)) {
-            if (source.containsDescendantOf(ConfigurationPropertyName.of(prefix))
-                    == ConfigurationPropertyState.PRESENT) {
+            if (source instanceof IterableConfigurationPropertySource names
+                    && names.stream()
+                            .anyMatch(name -> name.toString()
+                                    .matches("coilfix\\.devices?\\..*|(coilfix\\.[^.]+|devices)\\[0].*"))) {
                 return true;
             }
         }

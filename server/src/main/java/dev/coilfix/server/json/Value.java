@@ -106,6 +106,9 @@ public final class Value {
     }
 
     public String text() {
+        if (text == null && numeric && number == (int) number) {
+            return String.valueOf((int) number);
+        }
         if (text == null) {
             throw mustBe("text");
         }

@@ -59,8 +59,7 @@ class DeclarationsTest {
         assertThat(plan.wiring().receive().get("007").get(1))
                 .isEqualTo(Route.of(0, 4).and(Route.of(0, 8)));
         assertThat(plan.correction())
-                .isEqualTo(
-                        new Correction(true, Map.of(), Route.of(0, 6).and(Route.of(0, 7)), Complex.ofCartesian(10, 0)));
+                .isEqualTo(new Correction(true, null, Route.of(0, 6).and(Route.of(0, 7)), Complex.ofCartesian(10, 0)));
     }
 
     @Test
@@ -134,5 +133,7 @@ class DeclarationsTest {
         assertThatThrownBy(() -> CoilfixServer.start(settings, properties))
                 .hasMessageContaining("only in a .yaml file");
         assertThatThrownBy(() -> CoilfixServer.start(settings, unprefixed)).hasMessageContaining("under coilfix");
+        Path mistyped = Files.writeString(folder.resolve("b.yaml"), "coilfix:\n  devcies: [{id: a}]");
+        assertThatThrownBy(() -> CoilfixServer.start(settings, mistyped)).hasMessageContaining("no list named devices");
     }
 }

@@ -7,6 +7,7 @@ import dev.coilfix.core.estimation.FisherInformation;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.hardware.emulator.outlet.Outlet;
+import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
 import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.vna.AnalyserKind;
 import dev.coilfix.server.Api;
@@ -42,10 +43,11 @@ class DevicesApiTest {
     private static final Map<String, Emulated> DEVICES = new LinkedHashMap<>();
     private static ConfigurableApplicationContext server;
     private static Api api;
+    private static Outlet babbler;
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
-        for (String id : List.of("gateway", "unplugged", "siteless", "picky")) {
+        for (String id : List.of("gateway", "unplugged", "siteless", "picky", "babbling")) {
             DEVICES.put(id, Emulated.start(id, null, null, folder));
         }
         for (AnalyserKind kind : AnalyserKind.values()) {
@@ -57,6 +59,17 @@ class DevicesApiTest {
             DEVICES.put(board.toString(), Emulated.start(board.toString(), AnalyserKind.NANOVNA_H, board, folder));
         }
         DEVICES.get("unplugged").emulation().close();
+        // This one's port has a babbler on it, whose packets fail their CRC and never answer anything.
+        DEVICES.get("babbling").emulation().close();
+        babbler = new PseudoTerminalOutlet(
+                (in, out) -> {
+                    while (in.read() >= 0) {
+                        out.write(new byte[] {7, 0});
+                    }
+                },
+                folder.resolve("babbling/instrument"),
+                9600);
+        babbler.plugIn();
         server = CoilfixServer.start(
                 Map.of("server.port", "0", "spring.datasource.url", "jdbc:sqlite::memory:"),
                 Emulated.config(DEVICES.values(), "max-rate-hz: 5", folder));
@@ -70,6 +83,7 @@ class DevicesApiTest {
     static void stop() {
         Optional.ofNullable(server).ifPresent(ConfigurableApplicationContext::close);
         DEVICES.values().forEach(device -> device.emulation().close());
+        Optional.ofNullable(babbler).ifPresent(Outlet::unplug);
         assertThat(Thread.getAllStackTraces().keySet())
                 .noneMatch(thread -> thread.getName().matches("(device|emulator)-.*"));
     }
@@ -159,6 +173,18 @@ class DevicesApiTest {
         assertThat(api.metric("coilfix_device_crc_errors_total" + labels + "}")).isZero();
         assertThat(api.metric("coilfix_device_last_error_time_seconds" + labels + "}"))
                 .isGreaterThan(1e9);
+    }
+
+    @Test
+    void garbageAndSilenceAreCountedWhileTheOthersGoOn() {
+        await().until(() -> device("babbling").get("timeouts").asInt() > 0);
+        assertThat(device("babbling").get("crcErrors").asInt()).isPositive();
+        assertThat(device("babbling").get("frames").asInt()).isZero();
+        for (String count : List.of("crc_errors", "timeouts")) {
+            assertThat(api.metric("coilfix_device_" + count + "_total{device=\"babbling\",site=\"babbling\"}"))
+                    .isPositive();
+        }
+        awaitState("gateway", "polling", 10);
     }
 
     @Test

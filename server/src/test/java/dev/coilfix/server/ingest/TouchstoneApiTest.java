@@ -14,6 +14,7 @@ import dev.coilfix.server.json.Json;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
@@ -75,6 +76,8 @@ class TouchstoneApiTest {
         upload("?tx=g0&rx=a0,a1", file).assertProblem(400, "hold 1 link");
         upload("?tx=g0&rx=a0&txports=1,2,3", file).assertProblem(400, "txPorts");
         upload("?tx=g0&rx=a0&txPorts=1,2,4", file).assertProblem(400, "three ports of its own");
+        upload("?tx=g0&rx=a1,a0", new TreeMap<>(Map.of("a0.s6p", file.get("a.s6p"), "a1.s6p", file.get("a.s6p"))))
+                .assertProblem(400, "a0.s6p is named after a0", "makes it a1's");
         upload("?tx=g0&rx=a0", Map.of()).assertProblem(400, "no file");
         upload("?tx=g0&rx=a0", Map.of("a.s6p", file.get("a.s6p").replace("kHz", "MHz")))
                 .assertProblem(400, "a.s6p: 500000 Hz is outside the sweep");
