@@ -120,6 +120,36 @@ paths:
       responses:
         "204": {description: Deleted.}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/agents/{id}/pivot:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    post:
+      tags: [Calibration]
+      operationId: pivot
+      summary: Find a tool's tip, from frames in which the tool swings about it
+      description: It takes the frames in the body, or with `seconds` the live ones, and answers when the time is up.
+      parameters:
+        - {name: seconds, in: query, schema: {type: number, minimum: 0.1, maximum: 300}}
+        - {name: apply, in: query, description: Whether the site keeps the tip., schema: {type: boolean, default: false}}
+      requestBody:
+        required: false
+        content:
+          application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Frame"}}}
+          application/x-ndjson: {schema: {type: string}}
+      responses:
+        "200":
+          description: The tip.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  tip: {$ref: "#/components/schemas/Tip"}
+                  pivot: {$ref: "#/components/schemas/Position"}
+                  rmsM: {type: number, description: How far the tip strayed from the pivot.}
+                  poses: {type: integer}
+                  used: {type: integer, description: "The poses that were ok, less those at which the tip had slipped."}
+                  applied: {type: boolean}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/measurements:
     parameters: [{$ref: "#/components/parameters/site"}]
     post:
@@ -133,7 +163,7 @@ paths:
         - name: wait
           in: query
           description: The stage to answer with. A frame that is waited for is never skipped.
-          schema: {type: string, enum: [instant, refined], default: instant}
+          schema: {type: string, enum: [instant, refined, tracked], default: instant}
       requestBody:
         required: true
         content:
@@ -160,7 +190,7 @@ paths:
         - {name: rx, in: query, required: true, description: "Each link's receiver, with commas, or one for all", schema: {type: string}}
         - {name: txPorts, in: query, description: "The ports of the transmitter's x, y and z subcoils", schema: {type: string, default: "1,2,3"}}
         - {name: rxPorts, in: query, description: "The ports of the receiver's x, y and z subcoils", schema: {type: string, default: "4,5,6"}}
-        - {name: wait, in: query, description: The stage to answer with, schema: {type: string, enum: [instant, refined], default: instant}}
+        - {name: wait, in: query, description: The stage to answer with, schema: {type: string, enum: [instant, refined, tracked], default: instant}}
       requestBody:
         required: true
         content:
@@ -207,8 +237,8 @@ paths:
       operationId: streamPoses
       summary: Subscribe to poses as server-sent events
       description: >-
-        The current poses come first. Each unnamed event is one pose. The named events `gap`, `deleted` and `shutdown`
-        carry `{"detail"}`. Swagger UI waits for a response to end, so use `curl -N` or an EventSource here.
+        The current poses come first. Each unnamed event is one pose. The named event `zone` is a ZoneEvent, and `gap`,
+        `deleted` and `shutdown` carry `{"detail"}`. Swagger UI waits for a response to end, so use `curl -N` or an EventSource here.
       parameters:
         - {$ref: "#/components/parameters/agent"}
         - {$ref: "#/components/parameters/stage"}
@@ -219,6 +249,55 @@ paths:
           description: An endless stream.
           content:
             text/event-stream: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/zones:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Poses]
+      operationId: getZones
+      summary: See who is in each zone
+      responses:
+        "200":
+          description: The zones, in the site's order.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  zones:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        id: {type: string}
+                        name: {type: string}
+                        agents: {type: array, items: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/link-health:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Frames]
+      operationId: getLinkHealth
+      summary: See which links are rejected, and where
+      parameters:
+        - {name: node, in: query, description: "Only this node's links, each with its history.", schema: {type: string}}
+      responses:
+        "200":
+          description: The worst come first. A change to the site starts the record afresh.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  links: {type: array, items: {$ref: "#/components/schemas/LinkHealth"}}
+                  places:
+                    type: array
+                    description: The middles of the 25 cm cells in which agents lose the most links.
+                    items:
+                      type: object
+                      properties:
+                        position: {$ref: "#/components/schemas/Position"}
+                        rejectedShare: {type: number}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/calibrations:
     parameters: [{$ref: "#/components/parameters/site"}]
@@ -467,7 +546,7 @@ components:
     id: {name: id, in: path, required: true, schema: {$ref: "#/components/schemas/Id"}}
     ifMatch: {name: If-Match, in: header, description: "The site's ETag. The answer is 412 if it has changed.", schema: {type: string}}
     agent: {name: agent, in: query, description: "Agents' ids, with commas between. By default, all.", schema: {type: string}}
-    stage: {name: stage, in: query, description: "`instant`, `refined`, or both with a comma.", schema: {type: string, default: refined}}
+    stage: {name: stage, in: query, description: "`instant`, `refined`, `tracked`, or several with commas.", schema: {type: string, default: refined}}
   headers:
     ETag: {description: The version of the whole site., schema: {type: string}}
   responses:
@@ -545,6 +624,15 @@ components:
       description: A unit quaternion that turns the node's frame into the site's.
       required: [x, "y", z, w]
       properties: {x: {type: number}, "y": {type: number}, z: {type: number}, w: {type: number}}
+    EulerDeg:
+      type: object
+      writeOnly: true
+      description: Intrinsic z, y, x, in place of `orientation`.
+      properties: {yaw: {type: number}, pitch: {type: number}, roll: {type: number}}
+    Box:
+      type: object
+      required: [min, max]
+      properties: {min: {$ref: "#/components/schemas/Position"}, max: {$ref: "#/components/schemas/Position"}}
     Matrix:
       type: array
       description: One row per receiving subcoil, one column per transmitting subcoil.
@@ -588,11 +676,7 @@ components:
         name: {type: string}
         position: {$ref: "#/components/schemas/Position"}
         orientation: {$ref: "#/components/schemas/Orientation"}
-        eulerDeg:
-          type: object
-          writeOnly: true
-          description: Intrinsic z, y, x, in place of `orientation`.
-          properties: {yaw: {type: number}, pitch: {type: number}, roll: {type: number}}
+        eulerDeg: {$ref: "#/components/schemas/EulerDeg"}
         coil: {$ref: "#/components/schemas/Coil"}
       example: {position: {x: 0.75, "y": 0.75, z: 1.5}, eulerDeg: {yaw: 90, pitch: 0, roll: 0}}
     Agent:
@@ -602,7 +686,65 @@ components:
         id: {$ref: "#/components/schemas/Id"}
         name: {type: string}
         coil: {$ref: "#/components/schemas/Coil"}
+        tip: {$ref: "#/components/schemas/Tip"}
       example: {name: Probe}
+    Tip:
+      type: object
+      description: The pose of a tool's working end in its agent's frame.
+      required: [position]
+      properties:
+        position: {$ref: "#/components/schemas/Position"}
+        orientation: {$ref: "#/components/schemas/Orientation"}
+        eulerDeg: {$ref: "#/components/schemas/EulerDeg"}
+        errorM: {type: number, default: 0, description: The RMS error of that position.}
+    Zone:
+      type: object
+      description: It has either a `box` or a `prism`.
+      required: [id]
+      properties:
+        id: {$ref: "#/components/schemas/Id"}
+        name: {type: string}
+        box: {$ref: "#/components/schemas/Box"}
+        prism:
+          type: object
+          required: [outline, minZ, maxZ]
+          properties:
+            outline:
+              type: array
+              description: The corners in their order round the edge.
+              items: {type: object, required: [x, "y"], properties: {x: {type: number}, "y": {type: number}}}
+            minZ: {type: number}
+            maxZ: {type: number}
+        hysteresisM: {type: number, default: 0.01, description: The least width of the band in which an agent stays as it was.}
+    ZoneEvent:
+      type: object
+      properties:
+        site: {type: string}
+        agent: {type: string}
+        zone: {type: string}
+        name: {type: string, description: The zone's.}
+        event: {type: string, enum: [enter, exit]}
+        frame: {type: integer}
+        time: {type: string, format: date-time}
+        position: {$ref: "#/components/schemas/Position"}
+    LinkHealth:
+      type: object
+      description: One pair of nodes, in both directions.
+      properties:
+        nodes: {type: array, items: {type: string}}
+        status: {type: string, enum: [ok, suspect, bad]}
+        rejectedShare: {type: number, description: Over about the last 50 frames.}
+        residual: {type: number, description: "Over the same frames: at most about 1 if sound."}
+        frames: {type: integer}
+        rejections: {type: integer}
+        lastSeen: {type: string, format: date-time}
+        lastRejected: {type: string, format: date-time}
+        history:
+          type: array
+          description: The last hour by the minute.
+          items:
+            type: object
+            properties: {from: {type: string, format: date-time}, frames: {type: integer}, rejections: {type: integer}}
     Site:
       type: object
       required: [frequencyHz, noiseSigma, coil]
@@ -619,13 +761,13 @@ components:
           properties: {positionM: {type: number}, orientationRad: {type: number}}
         model: {type: string, enum: [loop, dipole], default: loop}
         bounds:
-          type: object
           description: "Evidence about which mirror image is right, never a clamp."
-          required: [min, max]
-          properties: {min: {$ref: "#/components/schemas/Position"}, max: {$ref: "#/components/schemas/Position"}}
+          allOf: [{$ref: "#/components/schemas/Box"}]
         coil: {$ref: "#/components/schemas/Coil"}
         anchors: {type: array, items: {$ref: "#/components/schemas/Anchor"}}
         agents: {type: array, items: {$ref: "#/components/schemas/Agent"}}
+        zones: {type: array, items: {$ref: "#/components/schemas/Zone"}}
+        tracking: {type: boolean, default: false, description: Whether the server publishes the `tracked` stage.}
         unknownAgents: {type: string, enum: [accept, refuse], default: accept}
         lostAfterMs: {type: number, description: "By default 2 s or five of the agent's recent frame intervals, whichever is longer."}
         frameWindowMs: {type: number, default: 0, description: A frame is joined by the newest reading of each other link within this time.}
@@ -667,17 +809,22 @@ components:
         agent: {type: string}
         frame: {type: integer, format: int64, description: "Rises with each of the site's frames, and may have gaps."}
         time: {type: string, format: date-time}
-        stage: {type: string, enum: [instant, refined]}
+        stage: {type: string, enum: [instant, refined, tracked]}
         status: {type: string, enum: [ok, ambiguous, distorted, unlocated, lost]}
         reason: {type: string, description: Why the agent is unlocated.}
         position: {$ref: "#/components/schemas/Position"}
         orientation: {$ref: "#/components/schemas/Orientation"}
         mirror: {$ref: "#/components/schemas/Position"}
+        velocity: {description: "Tracked poses only. Metres a second.", allOf: [{$ref: "#/components/schemas/Position"}]}
+        turnRate: {description: "Tracked poses only. Radians a second about the site's axes.", allOf: [{$ref: "#/components/schemas/Position"}]}
+        tip:
+          type: object
+          description: "For an agent with a tip: the tip's own position, orientation, mirror, rates, errors and covariance."
         positionErrorM: {type: number, description: The expected RMS position error.}
         orientationErrorRad: {type: number, description: The expected RMS angle from the true orientation.}
         covariance:
           type: array
-          description: "Refined poses only. 6x6 by rows: x, y, z, then small rotations about the site's axes."
+          description: "Not in instant poses. 6x6 by rows: x, y, z, then small rotations about the site's axes."
           minItems: 36
           maxItems: 36
           items: {type: number}

@@ -31,8 +31,8 @@ record CeresPeer(Path program) {
 
     record Result(String solver, double medianMicros, double medianErrorMm) {}
 
-    /** Returns the best of several runs of each of its two linear solvers. */
-    Result bestOn(Frames frames) throws IOException {
+    /** Returns the best of several runs of each of some linear solvers: sparse, dense or both. */
+    Result bestOn(Frames frames, String... solvers) throws IOException {
         Path file = program.resolveSibling("frames.txt");
         try (PrintWriter out = new PrintWriter(Files.newBufferedWriter(file))) {
             for (int i = 0; i < frames.links().size(); i++) {
@@ -41,8 +41,9 @@ record CeresPeer(Path program) {
         }
         List<Result> results = new ArrayList<>();
         for (int run = 0; run < RUNS; run++) {
-            results.add(run(file, "sparse"));
-            results.add(run(file, "dense"));
+            for (String solver : solvers) {
+                results.add(run(file, solver));
+            }
         }
         return Collections.min(results, Comparator.comparingDouble(Result::medianMicros));
     }

@@ -28,7 +28,12 @@ public final class Comparison {
 
     public static void main(String[] arguments) throws IOException, RunnerException {
         Comparison comparison = new Comparison();
-        comparison.run(new CeresPeer(Path.of(arguments[0]).toAbsolutePath()));
+        CeresPeer peer = new CeresPeer(Path.of(arguments[0]).toAbsolutePath());
+        if (arguments.length > 1 && arguments[1].equals("floor")) {
+            comparison.floor(peer);
+        } else {
+            comparison.run(peer);
+        }
         System.exit(comparison.allMet ? 0 : 1);
     }
 
@@ -59,9 +64,23 @@ public final class Comparison {
         }
     }
 
+    private void floor(CeresPeer peer) throws IOException, RunnerException {
+        Frames frames = Frames.floor(1000);
+        Timing hundred = solver(100, "FLOOR", true), thousand = solver(1000, "FLOOR", true);
+        double ceres = peer.bestOn(frames, "sparse").medianMicros();
+        FloorAccuracy accuracy = FloorAccuracy.of(frames);
+        System.out.printf(
+                "Ceres (sparse), 1000 agents: %.0f us%nNeighbours per agent: %.1f of 100, %.1f of 1000%n%n",
+                ceres, FloorAccuracy.neighbours(Frames.floor(100)), FloorAccuracy.neighbours(frames));
+        atMost("1,000 agents over 100", thousand.micros / hundred.micros, 20);
+        atLeast("Ceres over turboLS with covariances, 1,000 agents", ceres / thousand.micros, 2);
+        atMost("RMS error over RMS bound", accuracy.errorOverBound(), 1.15);
+        atMost("Worst variance's distance from the exact one", accuracy.worstVarianceError(), 0.15);
+    }
+
     private double ceres(CeresPeer peer, int agents) throws IOException {
         Frames frames = Frames.of(CoilModel.DIPOLE, agents);
-        CeresPeer.Result result = peer.bestOn(frames);
+        CeresPeer.Result result = peer.bestOn(frames, "sparse", "dense");
         double ours = frames.medianErrorMm(new TurboLs(frames.network()));
         System.out.printf(
                 "Ceres (%s), %d agents: %.0f us; median error %.4f mm, and turboLS's %.4f mm%n",

@@ -10,6 +10,7 @@ import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 import dev.coilfix.core.network.Subcoil;
+import dev.coilfix.core.simulation.Layouts;
 import dev.coilfix.core.simulation.PaperRoom;
 import dev.coilfix.core.simulation.Simulator;
 import java.util.List;
@@ -21,9 +22,11 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The frames that every solver is timed on: agents at random in the paper's room, with all links. */
+/**
+ * The frames that every solver is timed on: agents at random, in the paper's room with all links unless said otherwise.
+ */
 record Frames(Network network, List<Map<String, Pose>> truths, List<List<Link>> links) {
-    private static final int POSES = 2000;
+    private static final int POSES = 2000, FLOOR_POSES = 5000;
 
     static Frames of(CoilModel model, int agents) {
         return of(PaperRoom.network(model), agents);
@@ -54,10 +57,19 @@ record Frames(Network network, List<Map<String, Pose>> truths, List<List<Link>> 
         return of(network.build(), agents);
     }
 
+    /** Makes frames of a floor that grows with its agents. */
+    static Frames floor(int agents) {
+        Network floor = Layouts.floor(agents, CoilModel.DIPOLE);
+        return of(floor, new Simulator(floor, 1).withRange(Layouts.RANGE_M), agents, FLOOR_POSES);
+    }
+
     private static Frames of(Network network, int agents) {
-        Simulator simulator = new Simulator(network, 1);
+        return of(network, new Simulator(network, 1), agents, POSES);
+    }
+
+    private static Frames of(Network network, Simulator simulator, int agents, int poses) {
         List<Map<String, Pose>> truths = Stream.generate(() -> simulator.randomPoses(agents))
-                .limit(POSES / agents)
+                .limit(poses / agents)
                 .toList();
         return new Frames(
                 network, truths, truths.stream().map(simulator::measure).toList());

@@ -19,7 +19,7 @@ public class SolverBenchmark {
     @Param("10")
     public int agents;
 
-    /** A {@link CoilModel}, or CALIBRATED. */
+    /** A {@link CoilModel}, CALIBRATED or FLOOR. */
     @Param("DIPOLE")
     public String model;
 
@@ -32,8 +32,11 @@ public class SolverBenchmark {
 
     @Setup
     public void simulate() {
-        Frames simulated =
-                model.equals("CALIBRATED") ? Frames.calibrated(agents) : Frames.of(CoilModel.valueOf(model), agents);
+        Frames simulated = switch (model) {
+            case "CALIBRATED" -> Frames.calibrated(agents);
+            case "FLOOR" -> Frames.floor(agents);
+            default -> Frames.of(CoilModel.valueOf(model), agents);
+        };
         TurboLs turboLs = new TurboLs(simulated.network());
         estimator = covariance ? turboLs : turboLs.withoutCovariance();
         frames = simulated.links();

@@ -3,6 +3,7 @@ package dev.coilfix.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
@@ -10,6 +11,7 @@ import dev.coilfix.core.simulation.PaperRoom;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.server.frame.FrameWriter;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.SplittableRandom;
@@ -25,6 +27,8 @@ public final class Samples {
     public static final Path SITE_FILE = Path.of("../examples/paper-room.json").toAbsolutePath();
     public static final Path FRAME_FILE = Path.of("../examples/frame.json").toAbsolutePath();
     public static final Network ROOM = PaperRoom.network(CoilModel.DIPOLE);
+
+    public static final Vector3 TIP = new Vector3(0.01, 0, -0.2), PIVOT = new Vector3(0.7, 0.6, 0.4);
 
     private Samples() {}
 
@@ -45,6 +49,23 @@ public final class Samples {
         Simulator simulator = new Simulator(ROOM, seed);
         Map<String, Pose> truth = simulator.randomPoses(agents);
         return FrameWriter.write(simulator.measure(truth), truth);
+    }
+
+    /** Returns one of a series of frames at 100 Hz, with g0 at a pose. */
+    public static ObjectNode frameOf(Pose pose, int number) {
+        Map<String, Pose> truth = Map.of("g0", pose);
+        return FrameWriter.write(new Simulator(ROOM, number).measure(truth), truth)
+                .put(
+                        "time",
+                        Instant.parse("2020-01-01T00:00:00Z")
+                                .plusMillis(10L * number)
+                                .toString());
+    }
+
+    /** Returns a frame in which g0 swings about its tip. */
+    public static ObjectNode pivoting(int number) {
+        Rotation swing = Rotation.fromEulerDegrees(0, 25 * Math.sin(number), 25 * Math.cos(number));
+        return frameOf(new Pose(PIVOT.minus(swing.apply(TIP)), swing), number);
     }
 
     /** Returns a copy of a frame with only the links that match, each written as "g0>a1". */
@@ -80,7 +101,7 @@ public final class Samples {
         return distance(pose, frame.get("references").get(pose.get("agent").asString()));
     }
 
-    private static Vector3 position(JsonNode pose) {
+    public static Vector3 position(JsonNode pose) {
         JsonNode position = pose.get("position");
         return new Vector3(
                 position.get("x").asDouble(),

@@ -120,6 +120,49 @@ class SharedDataTest {
                 .allMatch(result -> result.pose.get("status").asString().equals("ok"));
     }
 
+    private static double overBound(List<Result> results) {
+        return rms(results.stream().mapToDouble(Result::error))
+                / rms(results.stream().mapToDouble(Result::bound));
+    }
+
+    private static DoubleStream eachOverBound(List<Result> results) {
+        return results.stream().mapToDouble(result -> result.error() / result.bound());
+    }
+
+    @Test
+    void aCorridorIsLocatedFromItsOneEnd() throws IOException {
+        List<Result> results = run("corridor", "refined", site -> {});
+
+        assertThat(report("corridor, RMS of error over bound", rms(eachOverBound(results))))
+                .isLessThanOrEqualTo(1.2);
+        assertThat(report(
+                        "corridor, worst error over bound",
+                        eachOverBound(results).max().orElseThrow()))
+                .isLessThanOrEqualTo(6);
+        assertThat(run("corridor", "instant", site -> {}))
+                .allMatch(result ->
+                        result.error() < 5 * result.pose.get("positionErrorM").asDouble());
+    }
+
+    @Test
+    void distortedPairsAreLeftOut() throws IOException {
+        List<Result> results = run("metal", "refined", site -> {});
+
+        assertThat(report("metal, RMS error over RMS bound", overBound(results)))
+                .isLessThanOrEqualTo(1.25);
+        assertThat(results)
+                .allMatch(result -> result.pose.get("status").asString().equals("ok"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"refined, 1.15", "tracked, 0.85"})
+    void aScannedAgentIsFollowed(String stage, double most) throws IOException {
+        List<Result> results = run("moving-scanned", stage, site -> site.put("tracking", true));
+
+        assertThat(report("moving-scanned, " + stage + ", RMS error over RMS bound", overBound(results)))
+                .isLessThanOrEqualTo(most);
+    }
+
     @ParameterizedTest
     @CsvSource({"instant, true", "instant, false", "refined, true", "refined, false"})
     void noAgentAtAWallIsMirrored(String stage, boolean withBounds) throws IOException {

@@ -14,7 +14,7 @@ import java.util.function.ToIntFunction;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
-/** Locates frames as a server would, and sums up how well that went. */
+/** Locates frames with all their links, so that a poor model cannot hide its faults, and sums up how well that went. */
 final class Scoring {
     private Scoring() {}
 
@@ -22,7 +22,7 @@ final class Scoring {
     private record Outcome(AgentEstimate estimate, @Nullable Reference reference) {}
 
     static Calibration.Score of(Network network, Rig rig, List<Sample> samples, Runnable onFrame) {
-        Estimator estimator = new TurboLs(network);
+        Estimator estimator = new TurboLs(network).withoutOutlierChecks();
         List<Outcome> all = new ArrayList<>();
         for (Sample sample : samples) {
             Solution solution = estimator.locate(sample.observation.links());

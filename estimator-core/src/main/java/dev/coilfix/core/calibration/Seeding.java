@@ -24,7 +24,9 @@ final class Seeding {
 
     Seeding(Rig rig, ErrorModel errors) {
         this.rig = rig;
-        estimator = new TurboLs(rig.network(errors, PoseError.NONE, Map.of())).withoutCovariance();
+        estimator = new TurboLs(rig.network(errors, PoseError.NONE, Map.of()))
+                .withoutCovariance()
+                .withoutOutlierChecks();
     }
 
     /** Puts agents at their references, and those without one where the readings put them. */

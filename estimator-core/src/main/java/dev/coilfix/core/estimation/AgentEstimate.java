@@ -20,6 +20,8 @@ public final class AgentEstimate {
     private final Quality quality;
     private final List<Link> rejectedLinks;
     private final boolean onSureTrack;
+    private final Basis basis;
+    private final @Nullable Motion motion;
 
     private AgentEstimate(
             String id,
@@ -29,7 +31,11 @@ public final class AgentEstimate {
             @Nullable Vector3 mirror,
             Quality quality,
             List<Link> rejectedLinks,
-            boolean onSureTrack) {
+            boolean onSureTrack,
+            Basis basis,
+            @Nullable Motion motion) {
+        this.basis = basis;
+        this.motion = motion;
         this.onSureTrack = onSureTrack;
         this.id = id;
         this.status = status;
@@ -41,17 +47,22 @@ public final class AgentEstimate {
     }
 
     static AgentEstimate unlocated(String id, String reason, List<Link> rejectedLinks) {
-        return new AgentEstimate(id, Status.UNLOCATED, reason, null, null, Quality.UNKNOWN, rejectedLinks, false);
+        return new AgentEstimate(
+                id, Status.UNLOCATED, reason, null, null, Quality.UNKNOWN, rejectedLinks, false, Basis.PLAIN, null);
     }
 
-    static AgentEstimate located(Node agent, PoseError ofCalibration) {
+    static AgentEstimate located(Node agent, Basis basis, PoseError ofCalibration) {
         Node pivot = agent.mirrorPivot;
         Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent);
         boolean distorted = agent.quality.distorted();
         // Links that contradict each other fit neither image. A lone link's misfit is the lesser fault beside the
         // mirror.
         boolean ambiguous = mirror != null
-                && !(distorted && agent.pairs.stream().filter(Pair::isAudible).count() > 1);
+                && !(distorted
+                        && agent.pairs.stream()
+                                        .filter(pair -> pair.isAudible() || pair.standing.isSuspect())
+                                        .count()
+                                > 1);
         Status status = ambiguous ? Status.AMBIGUOUS : distorted ? Status.DISTORTED : Status.OK;
         Pose pose = new Pose(agent.position, Rotation.fromMatrix(agent.rotation));
         return new AgentEstimate(
@@ -62,7 +73,76 @@ public final class AgentEstimate {
                 mirror,
                 agent.quality.plus(ofCalibration),
                 agent.rejectedLinks,
-                status == Status.OK || agent.onSureTrack);
+                status == Status.OK || agent.onSureTrack,
+                basis,
+                null);
+    }
+
+    AgentEstimate filtered(Pose filtered, PoseCovariance covariance, Motion found) {
+        return new AgentEstimate(
+                id,
+                status,
+                reason,
+                filtered,
+                mirror,
+                quality.withCovariance(covariance),
+                rejectedLinks,
+                onSureTrack,
+                basis,
+                found);
+    }
+
+    /**
+     * Returns the estimate of something that is fixed to the agent, such as a tool's tip. The agent's errors are
+     * carried along to it, and the offset's own are added.
+     *
+     * @param offset its pose in the agent's frame
+     */
+    public AgentEstimate transformedBy(Pose offset, PoseError ofOffset) {
+        if (pose == null) {
+            return this;
+        }
+        Vector3 arm = pose.orientation().apply(offset.position());
+        // A turn about the arm itself does not move its end, so two thirds of the turn's variance count.
+        double swing = arm.dot(arm) * 2 / 3;
+        PoseCovariance covariance = quality.covariance();
+        Quality carried = covariance != null
+                ? quality.withCovariance(covariance.carriedAlong(arm))
+                : quality.withVariances(
+                        quality.positionVariance() + (swing == 0 ? 0 : swing * quality.orientationVariance()),
+                        quality.orientationVariance());
+        Motion moved = motion == null
+                ? null
+                : new Motion(
+                        motion.velocity().plus(motion.turnRate().cross(arm)),
+                        motion.turnRate(),
+                        Math.hypot(motion.velocityError(), Math.sqrt(swing) * motion.turnRateError()),
+                        motion.turnRateError(),
+                        motion.moving());
+        return new AgentEstimate(
+                id,
+                status,
+                reason,
+                pose.transformedBy(offset),
+                mirror == null ? null : mirror.plus(arm),
+                carried.plus(ofOffset),
+                rejectedLinks,
+                onSureTrack,
+                basis,
+                moved);
+    }
+
+    AgentEstimate withMotion(Motion other) {
+        return new AgentEstimate(id, status, reason, pose, mirror, quality, rejectedLinks, onSureTrack, basis, other);
+    }
+
+    Basis basis() {
+        return basis;
+    }
+
+    /** Returns how the agent moves, which a {@link Tracker} gives. */
+    public Optional<Motion> motion() {
+        return Optional.ofNullable(motion);
     }
 
     /** Says whether the pose is sure, or follows on from one that was. */
@@ -129,7 +209,7 @@ public final class AgentEstimate {
         return quality.readings();
     }
 
-    /** Returns the agent's readings that were left out as dead or impossible. */
+    /** Returns the agent's readings that were left out as dead, impossible or ill-fitting. */
     public List<Link> rejectedLinks() {
         return rejectedLinks;
     }

@@ -98,7 +98,9 @@ public final class AnchorCheck {
     private Fit fit(List<Link> links) {
         double chiSquare = 0;
         int degreesOfFreedom = 0;
-        for (Group group : Group.allOf(TurboLs.started(network, links, true, Solution.EMPTY))) {
+        Folding folding = new Folding(network, links, true, Timing.SIMULTANEOUS);
+        folding.place(Ranking.LOUDEST_FIRST, Solution.EMPTY);
+        for (Group group : Group.allOf(folding.graph)) {
             LeastSquares fit = new LeastSquares(group);
             fit.minimise(Start.CLOSE);
             chiSquare += fit.cost()

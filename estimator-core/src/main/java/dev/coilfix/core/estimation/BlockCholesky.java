@@ -3,13 +3,13 @@ package dev.coilfix.core.estimation;
 import java.util.Arrays;
 
 /**
- * A symmetric matrix of 6x6 blocks, factorised in place as L'L with L lower triangular.
+ * A dense {@link BlockMatrix}, factorised in place as L'L with L lower triangular.
  *
  * <p>Only the blocks on and below the diagonal are stored, one array per row. Eliminating from the last row upwards
  * makes every inner loop run over the same indices of several arrays, which is the form that the JIT vectorises, and
  * taking six rows at once saves five of every six stores. {@code CholeskyBenchmark} compares it with EJML.
  */
-final class BlockCholesky {
+final class BlockCholesky implements BlockMatrix {
     final double[][] rows;
 
     BlockCholesky(int blocks) {
@@ -19,14 +19,38 @@ final class BlockCholesky {
         }
     }
 
-    void clear() {
+    @Override
+    public void clear() {
         for (double[] row : rows) {
             Arrays.fill(row, 0);
         }
     }
 
-    /** Factorises the matrix, or returns false and leaves it spoilt if it is not positive definite. */
-    boolean factorise() {
+    @Override
+    public void add(int firstRow, int column, double[] block, double sign) {
+        for (int i = 0; i < 6; i++) {
+            double[] row = rows[firstRow + i];
+            row[column] += sign * block[6 * i];
+            row[column + 1] += sign * block[6 * i + 1];
+            row[column + 2] += sign * block[6 * i + 2];
+            row[column + 3] += sign * block[6 * i + 3];
+            row[column + 4] += sign * block[6 * i + 4];
+            row[column + 5] += sign * block[6 * i + 5];
+        }
+    }
+
+    @Override
+    public void stiffen(double share, double amount) {
+        for (int i = 0; i < rows.length; i += 3) {
+            double extra = amount + share * (rows[i][i] + rows[i + 1][i + 1] + rows[i + 2][i + 2]) / 3;
+            for (int j = i; j < i + 3; j++) {
+                rows[j][j] += extra;
+            }
+        }
+    }
+
+    @Override
+    public boolean factorise() {
         for (int block = rows.length - 6; block >= 0; block -= 6) {
             if (!factoriseBlockRow(block)) {
                 return false;
@@ -83,8 +107,8 @@ final class BlockCholesky {
         }
     }
 
-    /** Replaces b with the solution x of A x = b, and returns b'x. */
-    double solve(double[] b) {
+    @Override
+    public double solve(double[] b) {
         double product = 0;
         for (int k = rows.length - 1; k >= 0; k--) {
             b[k] /= rows[k][k];
@@ -97,22 +121,22 @@ final class BlockCholesky {
         return product;
     }
 
-    /** Returns the diagonal blocks of the matrix's inverse, each by rows. The factorisation is used up. */
-    double[][] invertDiagonalBlocks() {
-        invertFactor();
-        double[][] blocks = new double[rows.length / 6][36];
-        for (int block = 0; block < rows.length; block += 6) {
-            double[] inverse = blocks[block / 6];
-            for (int i = 0; i < 6; i++) {
-                for (int j = 0; j <= i; j++) {
-                    inverse[6 * i + j] = inverse[6 * j + i] = dot(rows[block + i], rows[block + j], block + j + 1);
-                }
+    @Override
+    public double[] inverseAt(int row, int column) {
+        double[] inverse = new double[Blocks.SIZE];
+        for (int i = 0; i < 6; i++) {
+            for (int j = 0; j < 6; j++) {
+                inverse[6 * i + j] = row == column && j < i
+                        ? inverse[6 * j + i]
+                        : dot(rows[row + i], rows[column + j], Math.min(row + i, column + j) + 1);
             }
         }
-        return blocks;
+        return inverse;
     }
 
-    private void invertFactor() {
+    /** Inverts the factor, of whose rows the inverse's entries are products. */
+    @Override
+    public void invert() {
         double[] factorRow = new double[rows.length];
         for (int k = 0; k < rows.length; k++) {
             double[] row = rows[k];

@@ -4,7 +4,6 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -12,11 +11,12 @@ import java.util.Optional;
 
 /**
  * How much a set of links can say about agents at known poses, and so the least error that an unbiased estimator can
- * have. Each reading counts, so a pair that is measured in both directions counts twice. The network's model error counts as noise.
+ * have. Each reading counts, so a pair that is measured in both directions counts twice. The network's model error
+ * counts as noise.
  */
 public final class FisherInformation {
     private final List<String> agents;
-    private final double[][] matrix;
+    private final List<Group> groups;
     private final Map<String, PoseCovariance> covariances = new HashMap<>();
 
     /**
@@ -26,8 +26,8 @@ public final class FisherInformation {
      */
     public FisherInformation(Network network, Map<String, Pose> agentPoses, List<Link> links) {
         agents = List.copyOf(agentPoses.keySet());
-        matrix = new double[6 * agents.size()][6 * agents.size()];
-        LinkGraph graph = new LinkGraph(new PreparedNetwork(network), links.size());
+
+        LinkGraph graph = new LinkGraph(new PreparedNetwork(network), links.size(), Timing.SIMULTANEOUS);
         agentPoses.forEach((id, pose) -> {
             if (graph.node(id).anchor) {
                 throw new IllegalArgumentException(id + " is an anchor, not an agent");
@@ -49,24 +49,14 @@ public final class FisherInformation {
                     network.modelError(),
                     pair.weight * SubcoilKernel.model(pair).squaredNorm()));
         }
-        Group.allOf(graph).forEach(this::add);
+        groups = Group.allOf(graph);
+        groups.forEach(this::invert);
     }
 
-    private void add(Group group) {
-        NormalEquations equations = new NormalEquations(group);
-        equations.assemble();
-        int[] firstRows = group.agents().stream()
-                .mapToInt(agent -> 6 * agents.indexOf(agent.id))
-                .toArray();
-        for (int i = 0; i < 6 * firstRows.length; i++) {
-            for (int j = 0; j <= i; j++) {
-                int row = firstRows[i / 6] + i % 6, column = firstRows[j / 6] + j % 6;
-                matrix[row][column] = matrix[column][row] = equations.matrix.rows[i][j];
-            }
-        }
+    private void invert(Group group) {
         // Without an anchor the matrix is singular, though rounding may let it factorise.
         if (group.pairs().stream().anyMatch(pair -> pair.a.anchor)) {
-            equations
+            new NormalEquations(group, true)
                     .covariances()
                     .ifPresent(found ->
                             group.agents().forEach(agent -> covariances.put(agent.id, found.get(agent.row / 6))));
@@ -79,8 +69,22 @@ public final class FisherInformation {
     }
 
     /** Returns the Fisher matrix: six rows per agent, ordered as in {@link PoseCovariance}. */
-    public double[][] matrix() {
-        return Arrays.stream(matrix).map(double[]::clone).toArray(double[][]::new);
+    public synchronized double[][] matrix() {
+        double[][] matrix = new double[6 * agents.size()][6 * agents.size()];
+        for (Group group : groups) {
+            BlockCholesky stiffness = new BlockCholesky(group.agents().size());
+            new NormalEquations(group, true).assemble(stiffness);
+            int[] firstRows = group.agents().stream()
+                    .mapToInt(agent -> 6 * agents.indexOf(agent.id))
+                    .toArray();
+            for (int i = 0; i < 6 * firstRows.length; i++) {
+                for (int j = 0; j <= i; j++) {
+                    int row = firstRows[i / 6] + i % 6, column = firstRows[j / 6] + j % 6;
+                    matrix[row][column] = matrix[column][row] = stiffness.rows[i][j];
+                }
+            }
+        }
+        return matrix;
     }
 
     /** Returns the Cramer-Rao bound on an agent's covariance, or nothing if it has no path to an anchor. */

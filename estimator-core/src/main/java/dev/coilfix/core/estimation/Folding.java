@@ -3,8 +3,12 @@ package dev.coilfix.core.estimation;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.measurement.Link;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a frame's links into a {@link LinkGraph}, setting aside those that cannot be measurements of a pose. */
 final class Folding {
@@ -19,6 +23,7 @@ final class Folding {
     private static final String ALL_ZERO = "its readings are all zero";
     private static final String TOO_STRONG =
             "its readings are too strong for these coils at any distance: they must be linear channel gains, not decibels or raw counts";
+    private static final String MISFIT = "its readings do not fit the model, and lead to no anchor";
     static final String DEAD = "its readings are at the noise level";
 
     final LinkGraph graph;
@@ -27,21 +32,24 @@ final class Folding {
     private final double modelError;
     private final List<Link> outOfPhase = new ArrayList<>();
 
-    Folding(PreparedNetwork prepared, List<Link> links, boolean cooperative) {
+    private @Nullable Map<Pair, List<Link>> linksByPair;
+    private boolean placedBefore;
+
+    Folding(PreparedNetwork prepared, List<Link> links, boolean cooperative, Timing timing) {
         this.links = links;
         this.cooperative = cooperative;
         modelError = prepared.network.modelError();
-        graph = new LinkGraph(prepared, links.size());
+        graph = new LinkGraph(prepared, links.size(), timing);
         List<Link> faint = new ArrayList<>();
         for (Link link : links) {
             fold(link, faint);
         }
         faint.forEach(this::foldFaint);
         for (Pair pair : graph.pairs) {
-            pair.close(modelError);
+            pair.close(modelError, timing);
             double closest = LEAST_SEPARATION * (pair.a.coil.radius + pair.b.coil.radius);
             if (!(pair.corrected.squaredNorm() < pair.energyAt(closest) && Double.isFinite(pair.squaredSnr))) {
-                reject(pair, TOO_STRONG);
+                pair.standing = Standing.IMPOSSIBLE;
             }
         }
         if (!outOfPhase.isEmpty()) {
@@ -68,9 +76,7 @@ final class Folding {
         double weight = graph.prepared.weightOf(link);
         double energy = signal.squaredNorm();
         double squaredSnr = weight * energy;
-        double stray = weight * (link.re().squaredNorm() + link.im().squaredNorm() - energy);
-        // A phase error moves part of the signal out of phase, and what is left reads as a greater distance.
-        double lost = stray > Pair.AUDIBLE ? Math.sqrt(squaredSnr + stray) - Math.sqrt(squaredSnr) : 0;
+        double stray = strayOf(link, energy, weight), lost = lostOf(stray, squaredSnr);
         if (lost * lost > HARMFUL_LOSS_SIGMAS * HARMFUL_LOSS_SIGMAS * Pair.inflation(modelError, squaredSnr)
                 || (stray > Pair.AUDIBLE && stray > squaredSnr)) {
             outOfPhase.add(link);
@@ -81,12 +87,25 @@ final class Folding {
         } else if (!Double.isFinite(squaredSnr)) {
             reject(link, TOO_STRONG);
         } else if (squaredSnr > Pair.AUDIBLE) {
-            Pair pair = graph.pair(tx, rx);
-            pair.add(tx, signal, weight);
-            pair.scatter += lost * lost;
+            add(graph.pair(tx, rx), link, tx, signal, lost);
         } else {
             faint.add(link);
         }
+    }
+
+    /** Returns the chi-square of what lies out of phase. */
+    private static double strayOf(Link link, double energyInPhase, double weight) {
+        return weight * (link.re().squaredNorm() + link.im().squaredNorm() - energyInPhase);
+    }
+
+    /** A phase error moves part of the signal out of phase, and what is left reads as a greater distance. */
+    private static double lostOf(double stray, double squaredSnr) {
+        return stray > Pair.AUDIBLE ? Math.sqrt(squaredSnr + stray) - Math.sqrt(squaredSnr) : 0;
+    }
+
+    private void add(Pair pair, Link link, Node tx, Matrix3 signal, double lost) {
+        pair.add(tx, graph.timing.atFrameTime(link, signal, pair), graph.prepared.weightOf(link));
+        pair.scatter += lost * lost;
     }
 
     /** A faint reading is real unless the same pair's other readings show that it should have been loud. */
@@ -98,7 +117,7 @@ final class Folding {
         if (measured && weight * pair.mean.squaredNorm() > Pair.UNMISSABLE) {
             reject(link, DEAD);
         } else if (weight > 0) {
-            pair.add(tx, signal(link, tx, rx), weight);
+            add(pair, link, tx, signal(link, tx, rx), 0);
         }
     }
 
@@ -115,27 +134,91 @@ final class Folding {
         });
     }
 
-    /** Sets aside the pairs that are silent although their ends, as now placed, are well within hearing. */
-    void rejectDeadPairs() {
+    /**
+     * Places the agents, afresh if need be, and then sets aside the pairs that should be audible at those poses and are
+     * not.
+     */
+    Placement place(Ranking ranking, Solution previous) {
+        return place(ranking, new MirrorJudge(graph.prepared.network.bounds().orElse(null), previous));
+    }
+
+    Placement place(Ranking ranking, MirrorJudge judge) {
+        if (placedBefore) {
+            graph.unplace();
+        }
+        placedBefore = true;
+        Placement placement = Placement.of(graph, ranking, judge);
+        markDeadPairs();
+        return placement;
+    }
+
+    private void markDeadPairs() {
         for (Pair pair : graph.pairs) {
             if (pair.isActive() && !pair.isAudible()) {
                 double expected = pair.energyAt(pair.a.centre().distanceTo(pair.b.centre()));
                 if (!(expected < Pair.UNMISSABLE * pair.correctedNoise())) {
-                    reject(pair, DEAD);
+                    pair.standing = Standing.DEAD;
                 }
             }
         }
     }
 
-    private void reject(Pair pair, String fault) {
-        pair.rejected = true;
-        for (Link link : links) {
-            boolean joinsThem = (link.tx().equals(pair.a.id) && link.rx().equals(pair.b.id))
-                    || (link.tx().equals(pair.b.id) && link.rx().equals(pair.a.id));
-            if (joinsThem && !pair.b.rejectedLinks.contains(link)) {
-                reject(link, fault);
+    /**
+     * Keeps those of a pair's readings that pass a test by themselves, if that is some but not all. Says whether it
+     * was.
+     */
+    boolean narrow(Pair pair, Predicate<Pair> isSound) {
+        List<Link> all = linksOf(pair);
+        List<Link> kept = all.stream()
+                .filter(link -> isSound.test(refolded(new Pair(pair.a, pair.b, pair.workspace), List.of(link))))
+                .toList();
+        if (kept.isEmpty() || kept.size() == all.size()) {
+            return false;
+        }
+        all.stream().filter(link -> !kept.contains(link)).forEach(link -> reject(link, MISFIT));
+        all.retainAll(kept);
+        refolded(pair, kept).narrowed = true;
+        return true;
+    }
+
+    private Pair refolded(Pair pair, List<Link> readings) {
+        pair.empty();
+        for (Link link : readings) {
+            Node tx = graph.node(link.tx());
+            Matrix3 signal = signal(link, tx, pair.other(tx));
+            double weight = graph.prepared.weightOf(link), energy = signal.squaredNorm();
+            add(pair, link, tx, signal, lostOf(strayOf(link, energy, weight), weight * energy));
+        }
+        pair.close(modelError, graph.timing);
+        return pair;
+    }
+
+    /** Most frames never ask, so the readings are sorted by pair only on demand. */
+    private List<Link> linksOf(Pair pair) {
+        if (linksByPair == null) {
+            linksByPair = new HashMap<>();
+            for (Link link : links) {
+                Pair owner = graph.find(graph.node(link.tx()), graph.node(link.rx()));
+                if (owner != null && !owner.b.rejectedLinks.contains(link)) {
+                    linksByPair.computeIfAbsent(owner, key -> new ArrayList<>()).add(link);
+                }
             }
         }
+        return linksByPair.getOrDefault(pair, List.of());
+    }
+
+    /** Tells the nodes of the pairs that were left out in the end, and returns the graph. */
+    LinkGraph finish() {
+        for (Pair pair : graph.pairs) {
+            if (!pair.standing.used) {
+                String fault = pair.standing == Standing.IMPOSSIBLE
+                        ? TOO_STRONG
+                        : pair.standing == Standing.DEAD ? DEAD : MISFIT;
+                linksOf(pair).forEach(link -> reject(link, fault));
+                pair.misfit = graph.fitted && pair.a.placed && pair.b.placed ? pair.misfitNow() : 0;
+            }
+        }
+        return graph;
     }
 
     private void reject(Link link, String fault) {

@@ -25,6 +25,9 @@ final class LeastSquares {
 
     private static final double MOST_DAMPING = 1e9;
 
+    /** In a larger group the negligible gain is shared among more agents, so it grows with them. */
+    private static final double AGENTS_PER_NEGLIGIBLE_GAIN = 64;
+
     private final Group group;
     private final NormalEquations equations;
     private final double[] pull;
@@ -53,6 +56,7 @@ final class LeastSquares {
         boolean refactorise = true;
         cost = equations.pull(pull);
         for (int steps = 0; steps < start.mostSteps && damping < MOST_DAMPING && Double.isFinite(cost); steps++) {
+
             boolean fresh = refactorise;
             if (fresh && !factorise(start, damping)) {
                 damping = start.raised(damping);
@@ -82,7 +86,9 @@ final class LeastSquares {
 
     private double negligibleGain() {
         double residual = cost / (9 * group.pairs().size() - pull.length);
-        return NEGLIGIBLE_GAIN * Math.max(residual, LEAST_RESIDUAL);
+        return NEGLIGIBLE_GAIN
+                * Math.max(residual, LEAST_RESIDUAL)
+                * Math.max(1, group.agents().size() / AGENTS_PER_NEGLIGIBLE_GAIN);
     }
 
     private boolean factorise(Start start, double damping) {
@@ -153,19 +159,28 @@ final class LeastSquares {
         cost = equations.pull(pull);
     }
 
-    /** Gives each agent its residual and, if asked, its covariance. */
-    void assess(boolean converged, boolean withCovariance) {
+    /** Gives each agent its covariance. Where there is none, the links do not fix the poses. */
+    void assignCovariances() {
         List<Node> agents = group.agents();
-        Residuals.assign(group, converged);
-        if (withCovariance) {
-            Optional<List<PoseCovariance>> covariances = equations.covariances();
-            for (int i = 0; i < agents.size(); i++) {
-                Node agent = agents.get(i);
-                agent.quality = covariances.isPresent()
-                        ? agent.quality.withCovariance(covariances.get().get(i))
-                        : agent.quality.distortedIf(true);
-            }
+        Optional<List<PoseCovariance>> covariances = equations.covariances();
+        for (int i = 0; i < agents.size(); i++) {
+            Node agent = agents.get(i);
+            agent.quality = covariances.isPresent()
+                    ? agent.quality.withCovariance(covariances.get().get(i))
+                    : agent.quality.distortedIf(true);
         }
+    }
+
+    void forgetCovariances() {
+        for (Node agent : group.agents()) {
+            agent.quality = agent.quality.covariance() == null
+                    ? agent.quality
+                    : agent.quality.withVariances(Quality.NOT_KNOWN, Quality.NOT_KNOWN);
+        }
+    }
+
+    List<LeaveOneOut.Finding> leaveOneOut(double limit) {
+        return LeaveOneOut.of(group, equations, limit);
     }
 
     private static void store(Vector3 vector, double[] entries, int at) {

@@ -1,10 +1,11 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.geometry.Matrix3;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** The nodes of one frame, and the pairs of them that have readings. Anchors come first, and start out placed. */
 final class LinkGraph {
@@ -13,12 +14,20 @@ final class LinkGraph {
     final List<Node> anchors = new ArrayList<>();
     final List<Pair> pairs;
     final List<String> warnings = new ArrayList<>();
+    final Timing timing;
+
+    /** The suspects that the present placement had to take back, each with the verdict on it. */
+    final Map<Pair, Standing> lastResorts = new HashMap<>();
+
+    /** Whether the poses are those of a fit to the pairs. */
+    boolean fitted;
 
     private final Map<String, Node> nodes = new HashMap<>(64);
 
     private final SubcoilKernel.Workspace workspace = new SubcoilKernel.Workspace();
 
-    LinkGraph(PreparedNetwork prepared, int expectedPairs) {
+    LinkGraph(PreparedNetwork prepared, int expectedPairs, Timing timing) {
+        this.timing = timing;
         this.prepared = prepared;
         pairs = new ArrayList<>(expectedPairs);
 
@@ -49,19 +58,52 @@ final class LinkGraph {
 
     /** Returns the pair of two nodes, adding it if it is new. */
     Pair pair(Node one, Node other) {
-        Node a = one.index < other.index ? one : other, b = a == one ? other : one;
-        if (a.index >= b.pairsByIndex.length) {
-            b.pairsByIndex = Arrays.copyOf(b.pairsByIndex, Math.min(b.index, 2 * a.index + 16));
-        }
-        Pair pair = b.pairsByIndex[a.index];
+        Pair pair = find(one, other);
         if (pair == null) {
+            Node a = one.index < other.index ? one : other, b = a == one ? other : one;
             pair = new Pair(a, b, workspace);
-            b.pairsByIndex[a.index] = pair;
             pairs.add(pair);
             a.pairs.add(pair);
             b.pairs.add(pair);
+            b.file(pair);
         }
         return pair;
+    }
+
+    @Nullable
+    Pair find(Node one, Node other) {
+        return one.index < other.index ? other.pairWith(one) : one.pairWith(other);
+    }
+
+    /** Returns the signal that the model expects from one placed node at another. */
+    Matrix3 coupling(Node tx, Node rx) {
+        return SubcoilKernel.model(new Pair(tx, rx, workspace));
+    }
+
+    /** Takes all agents off their poses, and withdraws the verdicts that rested on those. */
+    void unplace() {
+        for (Node agent : agents) {
+            agent.placed = agent.onSureTrack = false;
+            agent.mirrorPivot = null;
+            agent.quality = Quality.UNKNOWN;
+        }
+        for (Pair pair : pairs) {
+            pair.standing =
+                    pair.standing == Standing.DEAD ? Standing.SOUND : lastResorts.getOrDefault(pair, pair.standing);
+        }
+        lastResorts.clear();
+    }
+
+    private List<PairFit> pairFits() {
+        return pairs.stream()
+                .filter(pair -> fitted && pair.a.placed && pair.b.placed && pair.standing != Standing.IMPOSSIBLE)
+                .map(pair -> new PairFit(
+                        pair.a.id,
+                        pair.b.id,
+                        (pair.misfit + pair.scatter) / (9 * pair.readings),
+                        !pair.standing.used || pair.narrowed))
+                .filter(fit -> Double.isFinite(fit.residual()))
+                .toList();
     }
 
     Solution solution() {
@@ -69,10 +111,10 @@ final class LinkGraph {
         for (Node agent : agents) {
             estimates.add(
                     agent.placed
-                            ? AgentEstimate.located(agent, prepared.network.calibrationError())
+                            ? AgentEstimate.located(agent, Basis.of(agent, this), prepared.network.calibrationError())
                             : AgentEstimate.unlocated(agent.id, whyUnlocated(agent), agent.rejectedLinks));
         }
-        return new Solution(estimates, warnings);
+        return new Solution(estimates, warnings, this::pairFits);
     }
 
     private String whyUnlocated(Node agent) {

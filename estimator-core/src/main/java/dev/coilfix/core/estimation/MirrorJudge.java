@@ -13,10 +13,6 @@ final class MirrorJudge {
     private static final double ANCHOR_TOLERANCE = 0.02;
     private static final double NEIGHBOUR_TOLERANCE = 0.1;
 
-    // The share of a matrix's energy that a pose's error moves, per squared shift over distance and per squared turn.
-    private static final double ERROR_PER_SHIFT = 5;
-    private static final double ERROR_PER_TURN = 2.0 / 3;
-
     /** Bounds are measured with a tape, and agents touch walls. */
     private static final double BOUNDS_TOLERANCE_M = 0.01;
 
@@ -35,27 +31,33 @@ final class MirrorJudge {
     /** Scores an image against the agent's other audible links to some of the placed nodes. */
     static Evidence byLinks(Node agent, PairFix fix, int side, Predicate<Node> witnesses) {
         Vector3 position = fix.position(side);
-        double positionVariance = fix.ownPositionVariance(), orientationVariance = fix.ownOrientationVariance();
-        Quality parent = fix.known().quality;
+
         double misfit = fix.penalty(side);
         int pairs = 0;
         for (Pair pair : agent.pairs) {
             Node other = pair.other(agent);
             if (other.placed && pair != fix.pair() && pair.isAudible() && witnesses.test(other)) {
-                // An error that the witness shares with the node that the agent is placed from does not come between
-                // them.
-                double shift =
-                        positionVariance + Math.abs(other.quality.positionVariance() - parent.positionVariance());
-                double turn = orientationVariance
-                        + Math.abs(other.quality.orientationVariance() - parent.orientationVariance());
-                double tolerance = (other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE) + 2 * pair.roughness();
-                double expected =
-                        tolerance * tolerance + ERROR_PER_SHIFT * shift * pair.squaredNearness + ERROR_PER_TURN * turn;
-                misfit += relativeError(pair, agent, position, fix.rotation()) / (1 / pair.squaredSnr + expected / 9);
+                misfit += misfitOf(pair, agent, fix, position);
                 pairs++;
             }
         }
         return new Evidence(misfit, pairs, 0, 0, 0);
+    }
+
+    /** Returns the chi-square of one link to a placed node, with the agent at one of a fix's positions. */
+    static double misfitOf(Pair pair, Node agent, PairFix fix, Vector3 position) {
+        Node other = pair.other(agent);
+        // An error that the witness shares with the node that the agent is placed from does not come between them.
+        Quality parent = fix.known().quality;
+        double shift =
+                fix.ownPositionVariance() + Math.abs(other.quality.positionVariance() - parent.positionVariance());
+        double turn = fix.ownOrientationVariance()
+                + Math.abs(other.quality.orientationVariance() - parent.orientationVariance());
+        double tolerance = (other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE) + 2 * pair.roughness();
+        double expected = tolerance * tolerance
+                + Pair.ERROR_PER_SHIFT * shift * pair.squaredNearness
+                + Pair.ERROR_PER_TURN * turn;
+        return relativeError(pair, agent, position, fix.rotation()) / (1 / pair.squaredSnr + expected / 9);
     }
 
     /**

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /** An anchor or an agent while one frame is solved. */
 final class Node {
+    private static final @Nullable Pair[] NO_PAIRS = new Pair[1];
+
     final String id;
     final int index;
     final boolean anchor;
@@ -17,9 +19,10 @@ final class Node {
     final List<Pair> pairs = new ArrayList<>(16);
     final List<Link> rejectedLinks = new ArrayList<>();
 
-    /** Its pairs with the nodes before it, by their index. */
-    @Nullable
-    Pair[] pairsByIndex = new Pair[0];
+    /** Its pairs with the nodes before it, hashed by their index. It stays at most half full. */
+    private @Nullable Pair[] earlierPairs = NO_PAIRS;
+
+    private int earlierCount;
 
     boolean placed;
     Vector3 position = Vector3.ZERO;
@@ -52,6 +55,34 @@ final class Node {
         this.index = index;
         this.anchor = anchor;
         this.coil = coil;
+    }
+
+    @Nullable
+    Pair pairWith(Node earlier) {
+        return earlierPairs[slotOf(earlier)];
+    }
+
+    /** Files a new pair, of which this node is the later end. */
+    void file(Pair pair) {
+        if (2 * ++earlierCount > earlierPairs.length) {
+            @Nullable Pair[] old = earlierPairs;
+            earlierPairs = new Pair[Math.max(32, 2 * old.length)];
+            for (Pair kept : old) {
+                if (kept != null) {
+                    earlierPairs[slotOf(kept.a)] = kept;
+                }
+            }
+        }
+        earlierPairs[slotOf(pair.a)] = pair;
+    }
+
+    private int slotOf(Node earlier) {
+        for (int slot = earlier.index; ; slot++) {
+            Pair pair = earlierPairs[slot & (earlierPairs.length - 1)];
+            if (pair == null || pair.a == earlier) {
+                return slot & (earlierPairs.length - 1);
+            }
+        }
     }
 
     void place(Pose pose) {

@@ -66,21 +66,20 @@ public final class NumLs implements Estimator {
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
-        Folding folding = new Folding(network, links, cooperative);
+        Folding folding = new Folding(network, links, cooperative, Timing.SIMULTANEOUS);
         LinkGraph graph = folding.graph;
         // Placement finds out who can be located at all, and who is ambiguous. Its poses are not used as starts.
-        Placement.of(graph, Ranking.LOUDEST_FIRST, new MirrorJudge(null, Solution.EMPTY));
-        folding.rejectDeadPairs();
+        folding.place(Ranking.LOUDEST_FIRST, new MirrorJudge(null, Solution.EMPTY));
         RandomGenerator random = new SplittableRandom(starts.seed);
         List<Group> groups = Group.allOf(graph);
         if (!groups.isEmpty()) {
             Box region = network.network.bounds().orElseGet(() -> aroundPlacedNodes(graph));
-            groups.forEach(group -> fit(group, () -> region.randomPose(random)));
+            groups.forEach(group -> fit(group, () -> region.randomPose(random), new Tolerance(graph)));
         }
-        return graph.solution();
+        return folding.finish().solution();
     }
 
-    private void fit(Group group, Supplier<Pose> randomPose) {
+    private void fit(Group group, Supplier<Pose> randomPose, Tolerance tolerance) {
         LeastSquares fit = new LeastSquares(group);
         List<Witness> pairMl = group.agents().stream()
                 .filter(agent -> agent.mirrorPivot == null)
@@ -101,7 +100,10 @@ public final class NumLs implements Estimator {
             }
         }
         fit.returnTo(requireNonNull(best));
-        fit.assess(converged, withCovariance);
+        Residuals.assign(group, converged, tolerance);
+        if (withCovariance) {
+            fit.assignCovariances();
+        }
         pairMl.forEach(Witness::check);
     }
 

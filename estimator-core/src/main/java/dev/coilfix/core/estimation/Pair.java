@@ -24,6 +24,10 @@ final class Pair {
     /** The series' second order is left out where it comes to less than this many standard deviations. */
     private static final double NEGLIGIBLE_SIGMAS = 0.1;
 
+    // The share of a matrix's energy that a pose's error moves, per squared shift over distance and per squared turn.
+    static final double ERROR_PER_SHIFT = 5;
+    static final double ERROR_PER_TURN = 2.0 / 3;
+
     final Node a;
     final Node b;
 
@@ -43,7 +47,9 @@ final class Pair {
     double scatter;
 
     int readings;
-    /** The corrected matrix's squared signal-to-noise ratio, which one weak subcoil lowers however loud the rest are. */
+    /**
+     * The corrected matrix's squared signal-to-noise ratio, which one weak subcoil lowers however loud the rest are.
+     */
     double squaredSnr;
 
     /** One over the squared distance, as the signal's strength gives it. */
@@ -55,7 +61,13 @@ final class Pair {
     Kernel kernel = SubcoilKernel.INSTANCE;
     final SubcoilKernel.Workspace workspace;
     boolean needsSecondOrder = true;
-    boolean rejected;
+    Standing standing = Standing.SOUND;
+
+    /** Whether some of its readings were left out and others kept. */
+    boolean narrowed;
+
+    /** For a suspect, how wrong it looks, as a squared share of its signal. */
+    float doubt;
 
     private @Nullable OffCentreFit offCentreFit;
 
@@ -80,6 +92,13 @@ final class Pair {
         weight += signalWeight;
     }
 
+    /** Takes all readings out again. */
+    void empty() {
+        weight = scatter = readings = 0;
+        kernel = SubcoilKernel.INSTANCE;
+        offCentreFit = null;
+    }
+
     private void average(Matrix3 signal, double signalWeight) {
         Matrix3 surprise = signal.minus(mean);
         double share = signalWeight / (weight + signalWeight);
@@ -88,7 +107,7 @@ final class Pair {
     }
 
     /** Ends the folding: allows for the model's own error, and picks the cheapest kernel that is exact enough. */
-    void close(double networkError) {
+    void close(double networkError, Timing timing) {
         boolean ideal = a.coil.ideal && b.coil.ideal;
         corrected = ideal ? mean : b.coil.correction.transposed().times(mean).times(a.coil.correction);
         double energy = mean.squaredNorm(), rawSnr = weight * energy;
@@ -96,9 +115,11 @@ final class Pair {
         double size = Math.max(a.coil.size, b.coil.size);
         squaredNearness = Math.cbrt(corrected.squaredNorm() / (NORM_PER_GAIN * coupling * coupling));
         closeness = size * squaredNearness;
-        weight /= inflation(Math.max(MODEL_FLOOR, networkError) + LoopSeries.errorAfterSecondOrder(closeness), rawSnr);
+        double ofMotion = timing.isSimultaneous() ? 0 : Math.sqrt(timing.squaredErrorOfCorrection(this));
+        weight /= inflation(
+                Math.max(MODEL_FLOOR, networkError) + LoopSeries.errorAfterSecondOrder(closeness) + ofMotion, rawSnr);
         // On real hardware a pair's two directions differ by model error too.
-        scatter /= inflation(networkError, rawSnr / Math.max(1, readings));
+        scatter /= inflation(networkError + ofMotion, rawSnr / Math.max(1, readings));
         needsSecondOrder = LoopSeries.errorAfterFirstOrder(closeness) * Math.sqrt(weight * energy / NORM_PER_GAIN)
                 >= NEGLIGIBLE_SIGMAS;
         if (ideal && size == 0) {
@@ -111,6 +132,28 @@ final class Pair {
     /** Returns an entry's variance with a model error, which is a share of the signal, over that of the noise alone. */
     static double inflation(double modelError, double squaredSnr) {
         return 1 + modelError * modelError * squaredSnr / NORM_PER_GAIN;
+    }
+
+    /** Returns the squared signal over the variance that it is weighted by, which has the model's error in it too. */
+    double information() {
+        return weight * mean.squaredNorm();
+    }
+
+    /** Returns the squared error of an entry, as a share of the signal, that errors of one end's pose would cause. */
+    double squaredErrorOfPose(double positionVariance, double orientationVariance) {
+        return (ERROR_PER_SHIFT * positionVariance * squaredNearness + ERROR_PER_TURN * orientationVariance)
+                * NORM_PER_GAIN
+                / 9;
+    }
+
+    /** Returns the mean's chi-square at the ends' present poses, whether or not it is in a fit. */
+    double misfitNow() {
+        return kernel.pull(this, new double[6]);
+    }
+
+    void suspect(Standing verdict, double chiSquare) {
+        standing = verdict;
+        doubt = (float) (chiSquare / information());
     }
 
     /** Returns the energy that even subcoils would need for the corrected matrix to be as clear of the noise. */
@@ -148,12 +191,12 @@ final class Pair {
 
     /** Says whether the pair is loud enough to place one end from the other. */
     boolean isAudible() {
-        return !rejected && squaredSnr > AUDIBLE;
+        return standing.used && squaredSnr > AUDIBLE;
     }
 
     /** Says whether the pair takes part in the fit. */
     boolean isActive() {
-        return !rejected && a.placed && b.placed;
+        return standing.used && a.placed && b.placed;
     }
 
     /** Returns the variance that noise gives an entry of the corrected matrix. */

@@ -24,7 +24,10 @@ record PairFix(
         double squaredError,
         @Nullable OffCentreFit fit,
         @Nullable PoseCovariance covariance) {
-    /** Off-centre subcoils' word against the mirror image is enough to decide, but not to overrule bounds or other links. */
+    /**
+     * Off-centre subcoils' word against the mirror image is enough to decide, but not to overrule bounds or other
+     * links.
+     */
     private static final double MOST_MIRROR_PENALTY = 60;
     /** The traces of the blocks of the inverse of the {@link DipoleKernel}'s stiffness, in its units of q and w. */
     private static final double POSITION_VARIANCE = 61.0 / 6, ORIENTATION_VARIANCE = 18;
@@ -111,11 +114,15 @@ record PairFix(
         return Math.min(MOST_MIRROR_PENALTY, (fit.mirrorMisfit() - fit.misfit()) / Math.max(1, fit.misfit()));
     }
 
-    /** Judges the fix by the pair's three spare degrees of freedom, and adds the known node's errors to its own. */
-    Quality quality() {
+    /** Returns the chi-square of the pair's three spare degrees of freedom. */
+    double shapeMisfit() {
         double squaredGain = pair.corrected.squaredNorm() / Pair.NORM_PER_GAIN;
-        double chiSquare =
-                (fit != null ? fit.misfit() : squaredError / (relativeVariance() * squaredGain)) + pair.scatter;
+        return fit != null ? fit.misfit() : squaredError / (relativeVariance() * squaredGain);
+    }
+
+    /** Judges the fix by its shape, and adds the known node's errors to its own. */
+    Quality quality() {
+        double chiSquare = shapeMisfit() + pair.scatter;
         Quality inherited = known.quality;
         double swing = inherited.orientationVariance() * offset.dot(offset) * 2 / 3;
         return Quality.ofFit(pair.readings, chiSquare, 9 * pair.readings - 6)

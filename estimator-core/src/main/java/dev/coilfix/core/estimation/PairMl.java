@@ -7,7 +7,8 @@ import java.util.List;
 /**
  * The paper's instant estimator: each agent's maximum-likelihood pose from its loudest anchor alone, in closed form.
  * Its other links choose between the two mirror images. With cooperation, which is the default, links to other agents
- * help with that choice, and an agent that hears no anchor is placed from a neighbour.
+ * help with that choice, and an agent that hears no anchor is placed from a neighbour. A link that does not fit places
+ * no agent unless nothing else can.
  */
 public final class PairMl implements Estimator {
     /** Other anchors that disagree with a pose by five times their tolerance make it distorted. */
@@ -36,17 +37,43 @@ public final class PairMl implements Estimator {
     }
 
     LinkGraph place(List<Link> links, Solution previous) {
-        Folding folding = new Folding(network, links, cooperative);
-        Placement placement = Placement.of(folding.graph, Ranking.ANCHORS_FIRST, previous);
-        folding.rejectDeadPairs();
-        for (Node agent : folding.graph.agents) {
-            if (agent.placed) {
-                PairFix fix = placement.fixOf(agent);
-                int side = agent.position.equals(fix.position(1)) ? 1 : -1;
-                Evidence ofAnchors = MirrorJudge.byLinks(agent, fix, side, node -> node.anchor);
-                agent.quality = agent.quality.distortedIf(ofAnchors.misfitPerEntry() > MOST_MISFIT_PER_ENTRY);
+        return Timing.solve(network, links, cooperative, previous, folding -> place(folding, previous));
+    }
+
+    /** The links are checked only once a pose looks wrong, which keeps a sound frame quick. */
+    private static LinkGraph place(Folding folding, Solution previous) {
+        Tolerance tolerance = new Tolerance(folding.graph);
+        Placement placement = folding.place(Ranking.ANCHORS_FIRST, previous);
+        if (!isSound(placement, tolerance)) {
+            if (new LoneCheck(folding, tolerance).foundAny()) {
+                placement = folding.place(Ranking.ANCHORS_FIRST, previous);
+            }
+            for (int votes = 0; votes < 2 && !isSound(placement, tolerance) && Consensus.outvote(placement); votes++) {
+                placement = folding.place(Ranking.ANCHORS_FIRST, previous);
+            }
+            for (Node agent : placement.order()) {
+                agent.quality = agent.quality.distortedIf(isContradicted(agent, placement.fixOf(agent)));
+            }
+            Doubt.spread(placement, List.of());
+        }
+        ChainError.add(placement);
+        return folding.finish();
+    }
+
+    private static boolean isSound(Placement placement, Tolerance tolerance) {
+        for (Node agent : placement.order()) {
+            PairFix fix = placement.fixOf(agent);
+            if (fix.shapeMisfit() > tolerance.shapeLimit(fix.pair())
+                    || fix.pair().scatter > tolerance.scatterLimit(fix.pair())
+                    || isContradicted(agent, fix)) {
+                return false;
             }
         }
-        return folding.graph;
+        return true;
+    }
+
+    private static boolean isContradicted(Node agent, PairFix fix) {
+        int side = agent.position.equals(fix.position(1)) ? 1 : -1;
+        return MirrorJudge.byLinks(agent, fix, side, node -> node.anchor).misfitPerEntry() > MOST_MISFIT_PER_ENTRY;
     }
 }

@@ -2,6 +2,11 @@ package dev.coilfix.core.estimation;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.PriorityQueue;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +28,12 @@ final class Placement {
     private final @Nullable Pair[] offers;
     private final boolean[] undecided;
     private final @Nullable PairFix[] fixes;
+    private final List<Node> order;
+
+    /** Agents by their offers, the undecided last. An entry that no longer says how its agent stands is passed over. */
+    private final PriorityQueue<Turn> queue;
+
+    private record Turn(Node agent, Pair offer, boolean undecided) {}
 
     private Placement(LinkGraph graph, Ranking ranking, MirrorJudge judge) {
         this.graph = graph;
@@ -31,20 +42,35 @@ final class Placement {
         offers = new Pair[graph.nodeCount()];
         undecided = new boolean[graph.nodeCount()];
         fixes = new PairFix[graph.nodeCount()];
-    }
-
-    static Placement of(LinkGraph graph, Ranking ranking, Solution previous) {
-        return of(
-                graph, ranking, new MirrorJudge(graph.prepared.network.bounds().orElse(null), previous));
+        order = new ArrayList<>(graph.agents.size());
+        queue = new PriorityQueue<>(
+                32,
+                (one, other) -> one.undecided != other.undecided
+                        ? Boolean.compare(one.undecided, other.undecided)
+                        : ranking.prefers(one.offer, other.offer)
+                                ? -1
+                                : ranking.prefers(other.offer, one.offer) ? 1 : one.agent.index - other.agent.index);
     }
 
     static Placement of(LinkGraph graph, Ranking ranking, MirrorJudge judge) {
         Placement placement = new Placement(graph, ranking, judge);
         graph.anchors.forEach(placement::offerToNeighbours);
-        for (Node next = placement.next(); next != null; next = placement.next()) {
-            placement.attempt(next);
-        }
+        do {
+            for (Turn next = placement.queue.poll(); next != null; next = placement.queue.poll()) {
+                int index = next.agent.index;
+                if (!next.agent.placed
+                        && next.offer == placement.offers[index]
+                        && next.undecided == placement.undecided[index]) {
+                    placement.attempt(next.agent);
+                }
+            }
+        } while (placement.order.size() < graph.agents.size() && placement.offerLastResort());
         return placement;
+    }
+
+    /** Returns the agents that were placed, each after the one that it was placed from. */
+    List<Node> order() {
+        return order;
     }
 
     /** Returns the fix that placed an agent. */
@@ -56,30 +82,34 @@ final class Placement {
         for (Pair pair : placed.pairs) {
             Node other = pair.other(placed);
             if (!other.placed && pair.isAudible()) {
-                undecided[other.index] = false;
-                if (ranking.prefers(pair, offers[other.index])) {
-                    offers[other.index] = pair;
+                boolean better = ranking.prefers(pair, offers[other.index]);
+                if (better || undecided[other.index]) {
+                    enter(other, better ? pair : requireNonNull(offers[other.index]), false);
                 }
             }
         }
     }
 
-    private @Nullable Node next() {
-        Node best = null;
-        for (Node agent : graph.agents) {
-            Pair offer = offers[agent.index];
-            if (agent.placed || offer == null) {
-                continue;
-            }
-            boolean better = best == null
-                    || (undecided[agent.index] != undecided[best.index]
-                            ? undecided[best.index]
-                            : ranking.prefers(offer, offers[best.index]));
-            if (better) {
-                best = agent;
-            }
-        }
-        return best;
+    private void enter(Node agent, Pair offer, boolean isUndecided) {
+        offers[agent.index] = offer;
+        undecided[agent.index] = isUndecided;
+        queue.add(new Turn(agent, offer, isUndecided));
+    }
+
+    /**
+     * Takes back the least doubtful of the suspects that would lead to another agent, and says whether there was one.
+     */
+    private boolean offerLastResort() {
+        Optional<Pair> best = graph.pairs.stream()
+                .filter(pair ->
+                        pair.standing.isSuspect() && pair.a.placed != pair.b.placed && pair.squaredSnr > Pair.AUDIBLE)
+                .min(Comparator.comparingDouble(pair -> pair.doubt));
+        best.ifPresent(pair -> {
+            graph.lastResorts.put(pair, pair.standing);
+            pair.standing = Standing.LAST_RESORT;
+            enter(pair.a.placed ? pair.b : pair.a, pair, false);
+        });
+        return best.isPresent();
     }
 
     private void attempt(Node agent) {
@@ -95,7 +125,7 @@ final class Placement {
         }
         int side = sideByLinks(agent, fix, node -> true);
         if (side == 0) {
-            undecided[agent.index] = true;
+            enter(agent, fix.pair(), true);
         } else {
             place(agent, fix, side, inheritedPivot(agent, fix, side));
         }
@@ -130,6 +160,7 @@ final class Placement {
         agent.quality = fix.quality();
         agent.mirrorPivot = mirrorPivot;
         fixes[agent.index] = fix;
+        order.add(agent);
         offerToNeighbours(agent);
     }
 }

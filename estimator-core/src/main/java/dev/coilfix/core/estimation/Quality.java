@@ -11,7 +11,7 @@ record Quality(
         double positionVariance,
         double orientationVariance,
         @Nullable PoseCovariance covariance) {
-    private static final double NOT_KNOWN = Double.POSITIVE_INFINITY;
+    static final double NOT_KNOWN = Double.POSITIVE_INFINITY;
     static final Quality UNKNOWN = new Quality(0, NOT_KNOWN, false, NOT_KNOWN, NOT_KNOWN, null);
     static final Quality EXACT = UNKNOWN.withVariances(0, 0);
 
@@ -22,12 +22,17 @@ record Quality(
     private static final double NOISE_ALLOWANCE = 2;
 
     static Quality ofFit(int readings, double chiSquare, double degreesOfFreedom) {
-        // Wilson and Hilferty: the cube root of chi-square per degree of freedom is close to normal.
-        double variance = 2 / (9 * degreesOfFreedom);
-        double rareRoot = 1 - variance + RARE_DEVIATIONS * Math.sqrt(variance);
-        double residual = chiSquare / degreesOfFreedom;
-        boolean fits = residual <= NOISE_ALLOWANCE * rareRoot * rareRoot * rareRoot;
-        return new Quality(readings, residual, !fits, NOT_KNOWN, NOT_KNOWN, null);
+        boolean fits = chiSquare <= NOISE_ALLOWANCE * chiSquareAt(RARE_DEVIATIONS, degreesOfFreedom);
+        return new Quality(readings, chiSquare / degreesOfFreedom, !fits, NOT_KNOWN, NOT_KNOWN, null);
+    }
+
+    /**
+     * Returns the chi-square that is as rare as a normal value this high. By Wilson and Hilferty, its cube root is near
+     * normal.
+     */
+    static double chiSquareAt(double deviations, double degreesOfFreedom) {
+        double variance = 2 / (9 * degreesOfFreedom), root = 1 - variance + deviations * Math.sqrt(variance);
+        return degreesOfFreedom * root * root * root;
     }
 
     Quality withVariances(double position, double orientation) {
@@ -56,7 +61,8 @@ record Quality(
     }
 
     Quality distortedIf(boolean condition) {
-        return new Quality(
-                readings, residual, distorted || condition, positionVariance, orientationVariance, covariance);
+        return condition
+                ? new Quality(readings, residual, true, positionVariance, orientationVariance, covariance)
+                : this;
     }
 }

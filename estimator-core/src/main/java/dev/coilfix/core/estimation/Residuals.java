@@ -4,9 +4,14 @@ package dev.coilfix.core.estimation;
 final class Residuals {
     private Residuals() {}
 
-    static void assign(Group group, boolean converged) {
+    /** Returns whether the fit converged, and every pair and every agent is within its tolerance. */
+    static boolean assign(Group group, boolean converged, Tolerance tolerance) {
+        boolean fits = converged;
+        double limit = tolerance.limit(9), leastLimit = tolerance.limit(3);
         int[] pairCounts = new int[group.agents().size()];
         for (Pair pair : group.pairs()) {
+            fits &= pair.misfit <= limit
+                    && (pair.scatter <= leastLimit || pair.scatter <= tolerance.scatterLimit(pair));
             pairCounts[pair.b.row / 6]++;
             if (!pair.a.anchor) {
                 pairCounts[pair.a.row / 6]++;
@@ -27,6 +32,8 @@ final class Residuals {
             }
             agent.quality =
                     Quality.ofFit(readings, chiSquare, 9 * readings - fitted).distortedIf(!converged);
+            fits &= chiSquare <= tolerance.limit(9 * readings - fitted);
         }
+        return fits;
     }
 }

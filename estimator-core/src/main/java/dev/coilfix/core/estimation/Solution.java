@@ -4,6 +4,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 
 /** The estimates from one frame. */
 public final class Solution {
@@ -12,14 +13,26 @@ public final class Solution {
     private final Map<String, AgentEstimate> byId = new LinkedHashMap<>();
     private final List<String> warnings;
 
-    Solution(Collection<AgentEstimate> agents, List<String> warnings) {
+    private final Supplier<List<PairFit>> pairs;
+
+    Solution(Collection<AgentEstimate> agents, List<String> warnings, Supplier<List<PairFit>> pairs) {
+        this.pairs = pairs;
         agents.forEach(agent -> byId.put(agent.id(), agent));
         this.warnings = List.copyOf(warnings);
     }
 
     /** Gathers estimates, perhaps from several frames, to serve as a later frame's previous poses. */
     public static Solution of(Collection<AgentEstimate> agents) {
-        return new Solution(agents, List.of());
+        return new Solution(agents, List.of(), List::of);
+    }
+
+    Solution withAgents(List<AgentEstimate> agents) {
+        return new Solution(agents, warnings, pairs);
+    }
+
+    /** Returns how well each two located nodes' readings fit. Only turboLS says; the list is made on each call. */
+    public List<PairFit> pairs() {
+        return pairs.get();
     }
 
     /** Returns the network's listed agents, then the others in the order in which the links name them. */

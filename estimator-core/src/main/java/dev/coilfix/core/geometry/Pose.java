@@ -17,4 +17,9 @@ public record Pose(Vector3 position, Rotation orientation) {
     public Vector3 apply(Vector3 pointInNode) {
         return position.plus(orientation.apply(pointInNode));
     }
+
+    /** Returns the pose of something that has a pose within this one's frame, such as a tool's tip. */
+    public Pose transformedBy(Pose offset) {
+        return new Pose(apply(offset.position), orientation.times(offset.orientation));
+    }
 }

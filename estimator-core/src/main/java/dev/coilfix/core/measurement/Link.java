@@ -13,8 +13,10 @@ public final class Link {
     private final Matrix3 re;
     private final Matrix3 im;
     private final OptionalDouble sigma;
+    private final double ageS;
 
-    private Link(String tx, String rx, Matrix3 re, Matrix3 im, OptionalDouble sigma) {
+    private Link(String tx, String rx, Matrix3 re, Matrix3 im, OptionalDouble sigma, double ageS) {
+        this.ageS = ageS;
         this.tx = tx;
         this.rx = rx;
         this.re = re;
@@ -35,7 +37,7 @@ public final class Link {
             throw new IllegalArgumentException(
                     "the link from " + tx + " to " + rx + " has an entry that is not finite");
         }
-        return new Link(tx, rx, re, im, OptionalDouble.empty());
+        return new Link(tx, rx, re, im, OptionalDouble.empty(), 0);
     }
 
     /** Returns this reading with its own noise level: the standard deviation of one complex entry. */
@@ -43,7 +45,20 @@ public final class Link {
         if (!(sigma > 0) || Double.isInfinite(sigma)) {
             throw new IllegalArgumentException("sigma must be positive and finite, but is " + sigma);
         }
-        return new Link(tx, rx, re, im, OptionalDouble.of(sigma));
+        return new Link(tx, rx, re, im, OptionalDouble.of(sigma), ageS);
+    }
+
+    /** Returns this reading as made some seconds before its frame's time, or after it if they are negative. */
+    public Link withAge(double seconds) {
+        if (!Double.isFinite(seconds)) {
+            throw new IllegalArgumentException("a reading's age must be finite, but is " + seconds);
+        }
+        return seconds == ageS ? this : new Link(tx, rx, re, im, sigma, seconds);
+    }
+
+    /** Returns how long before its frame's time it was read. */
+    public double ageS() {
+        return ageS;
     }
 
     public String tx() {

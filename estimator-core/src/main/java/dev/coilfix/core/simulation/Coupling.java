@@ -1,6 +1,7 @@
 package dev.coilfix.core.simulation;
 
 import dev.coilfix.core.geometry.Vector3;
+import java.util.stream.Stream;
 
 /** The coupling of two subcoils, in units in which coaxial dipoles one metre apart give 1. */
 final class Coupling {
@@ -16,6 +17,18 @@ final class Coupling {
         Vector3 between = b.centre.minus(a.centre);
         Vector3 u = between.normalized();
         return (1.5 * a.axis.dot(u) * b.axis.dot(u) - 0.5 * a.axis.dot(b.axis)) / Math.pow(between.norm(), 3);
+    }
+
+    /**
+     * A ball that no field can enter answers an even field with a dipole, whose moment in these units is -radius^3
+     * times it.
+     */
+    static double byWayOfBall(Loop a, Loop b, Vector3 centre, double radius) {
+        return -Math.pow(radius, 3)
+                * Stream.of(Vector3.X, Vector3.Y, Vector3.Z)
+                        .map(axis -> new Loop(centre, axis, 0))
+                        .mapToDouble(echo -> ofDipoles(a, echo) * ofDipoles(echo, b))
+                        .sum();
     }
 
     /** Neumann's double integral of dl1 . dl2 / distance around both loops, by the trapezoid rule. */

@@ -11,6 +11,9 @@ import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -18,7 +21,9 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.DoubleFunction;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -33,11 +38,85 @@ public final class Simulator {
 
     private final Network network;
     private final Random random;
+    private final Hazards hazards;
+
+    /** A solid metal ball. It throws the field back as an opposing dipole would. */
+    private record Ball(Vector3 centre, double radiusM) {}
+
+    private record Hazards(double rangeM, List<Ball> metal, int badPairs, double badShare) {}
 
     public Simulator(Network network, long seed) {
-        this.network = network;
         // Random's algorithms are fixed by its specification, but its first draws from nearby seeds are alike.
-        this.random = new Random(new SplittableRandom(seed).nextLong());
+        this(
+                network,
+                new Random(new SplittableRandom(seed).nextLong()),
+                new Hazards(Double.POSITIVE_INFINITY, List.of(), 0, 0));
+    }
+
+    private Simulator(Network network, Random random, Hazards hazards) {
+        this.network = network;
+        this.random = random;
+        this.hazards = hazards;
+    }
+
+    /**
+     * Returns a simulator that has no links between nodes further apart than this. It shares this one's random numbers.
+     */
+    public Simulator withRange(double metres) {
+        return new Simulator(network, random, new Hazards(metres, hazards.metal, hazards.badPairs, hazards.badShare));
+    }
+
+    /** Returns a simulator with a well-conducting ball in the room, which distorts the links near it most. */
+    public Simulator withMetal(Vector3 centre, double radiusM) {
+        List<Ball> metal = Stream.concat(hazards.metal.stream(), Stream.of(new Ball(centre, radiusM)))
+                .toList();
+        return new Simulator(network, random, new Hazards(hazards.rangeM, metal, hazards.badPairs, hazards.badShare));
+    }
+
+    /**
+     * Returns a simulator in which each frame has some pairs wrong at random, by a share of their size, in both
+     * directions.
+     */
+    public Simulator withBadPairs(int pairs, double share) {
+        return new Simulator(network, random, new Hazards(hazards.rangeM, hazards.metal, pairs, share));
+    }
+
+    /** Returns smooth paths, by the time in seconds, on which agents wander at up to hand speed around random poses. */
+    public DoubleFunction<Map<String, Pose>> randomPaths(int agents) {
+        Map<String, Pose> homes = randomPoses(agents);
+        Map<String, Pose> all = new LinkedHashMap<>(network.anchors());
+        all.putAll(homes);
+        Map<String, Wander> paths = new LinkedHashMap<>();
+        homes.forEach((id, home) -> {
+            double nearest = all.entrySet().stream()
+                    .filter(other -> !other.getKey().equals(id))
+                    .mapToDouble(other -> other.getValue().position().distanceTo(home.position()))
+                    .min()
+                    .orElse(Double.POSITIVE_INFINITY);
+            paths.put(
+                    id,
+                    new Wander(home, region(), (nearest - 2 * network.coil(id).diameterM()) / 2, random));
+        });
+        return seconds -> {
+            Map<String, Pose> poses = new LinkedHashMap<>();
+            paths.forEach((id, path) -> poses.put(id, path.at(seconds)));
+            return poses;
+        };
+    }
+
+    /**
+     * Reads the links of {@link #measure} one after another, evenly over a scan that ends at a time. Each has its age.
+     */
+    public List<Link> scan(DoubleFunction<Map<String, Pose>> paths, double timeS, double scanS) {
+        if (scanS == 0) {
+            return measure(paths.apply(timeS));
+        }
+        List<Link> blanks = blankLinks(paths.apply(timeS)), links = new ArrayList<>();
+        for (Link blank : blanks) {
+            double age = scanS * (blanks.size() - 1 - links.size()) / Math.max(1, blanks.size() - 1);
+            links.add(link(blank, paths.apply(timeS - age)).withAge(age));
+        }
+        return spoilt(links);
     }
 
     /**
@@ -64,32 +143,67 @@ public final class Simulator {
 
     /** Reads each agent at each anchor, and each pair of agents once in each direction, with noise. */
     public List<Link> measure(Map<String, Pose> agents) {
-        return measureExactly(agents).stream()
-                .map(link -> Link.of(
-                        link.tx(), link.rx(), link.re().plus(noise()), link.im().plus(noise())))
+        return spoilt(measureExactly(agents));
+    }
+
+    private List<Link> spoilt(List<Link> links) {
+        Function<Link, List<String>> endsOf =
+                link -> Stream.of(link.tx(), link.rx()).sorted().toList();
+        Map<List<String>, Matrix3> errors = new HashMap<>();
+        if (hazards.badPairs > 0) {
+            List<List<String>> pairs =
+                    links.stream().map(endsOf).distinct().collect(Collectors.toCollection(ArrayList::new));
+            Collections.shuffle(pairs, random);
+            pairs.stream()
+                    .limit(hazards.badPairs)
+                    .forEach(pair -> errors.put(
+                            pair, Matrix3.of((row, column) -> hazards.badShare / 3 * random.nextGaussian())));
+        }
+        return links.stream()
+                .map(link -> {
+                    Matrix3 error =
+                            errors.isEmpty() ? Matrix3.ZERO : errors.getOrDefault(endsOf.apply(link), Matrix3.ZERO);
+                    double size = Math.sqrt(link.re().squaredNorm() + link.im().squaredNorm());
+                    Matrix3 wrong = (link.tx().compareTo(link.rx()) < 0 ? error : error.transposed()).times(size);
+                    return Link.of(
+                                    link.tx(),
+                                    link.rx(),
+                                    link.re().plus(noise()),
+                                    link.im().plus(wrong).plus(noise()))
+                            .withAge(link.ageS());
+                })
                 .toList();
     }
 
-    /** Returns the same links as {@link #measure}, without noise. */
+    /** Returns the same links as {@link #measure}, without noise or bad pairs. */
     public List<Link> measureExactly(Map<String, Pose> agents) {
-        Function<String, Pose> poseOf = id -> requireNonNull(network.anchors().getOrDefault(id, agents.get(id)));
-        return blankLinks(agents).stream()
-                .map(blank -> link(blank.tx(), poseOf.apply(blank.tx()), blank.rx(), poseOf.apply(blank.rx())))
-                .toList();
+        return blankLinks(agents).stream().map(blank -> link(blank, agents)).toList();
     }
 
-    /** Returns the same links as {@link #measure} with zero matrices, which is all that a bound needs and far quicker. */
+    private Pose poseOf(String id, Map<String, Pose> agents) {
+        return requireNonNull(network.anchors().getOrDefault(id, agents.get(id)));
+    }
+
+    /**
+     * Returns the same links as {@link #measure} with zero matrices, which is all that a bound needs and far quicker.
+     */
     public List<Link> blankLinks(Map<String, Pose> agents) {
         Set<String> receivers = new LinkedHashSet<>(agents.keySet());
         receivers.addAll(network.anchors().keySet());
         return agents.keySet().stream()
                 .flatMap(tx -> receivers.stream()
-                        .filter(rx -> !rx.equals(tx))
+                        .filter(rx -> !rx.equals(tx)
+                                && poseOf(tx, agents)
+                                                .position()
+                                                .distanceTo(poseOf(rx, agents).position())
+                                        <= hazards.rangeM)
                         .map(rx -> Link.of(tx, rx, Matrix3.ZERO, Matrix3.ZERO)))
                 .toList();
     }
 
-    private Link link(String tx, Pose txPose, String rx, Pose rxPose) {
+    private Link link(Link blank, Map<String, Pose> agents) {
+        String tx = blank.tx(), rx = blank.rx();
+        Pose txPose = poseOf(tx, agents), rxPose = poseOf(rx, agents);
         Coil txCoil = network.coil(tx), rxCoil = network.coil(rx);
         double strength = txCoil.strength(network.frequencyHz()) * rxCoil.strength(network.frequencyHz());
         List<Subcoil> from = txCoil.subcoils(), to = rxCoil.subcoils();
@@ -109,6 +223,9 @@ public final class Simulator {
         for (Coupling.Loop a : from) {
             for (Coupling.Loop b : to) {
                 sum += network.model() == CoilModel.LOOP ? Coupling.ofLoops(a, b) : Coupling.ofDipoles(a, b);
+                for (Ball ball : hazards.metal) {
+                    sum += Coupling.byWayOfBall(a, b, ball.centre, ball.radiusM);
+                }
             }
         }
         return tx.gain() * rx.gain() * sum / (from.size() * to.size());
@@ -156,10 +273,14 @@ public final class Simulator {
     }
 
     private boolean isClear(String id, Pose pose, Map<String, Pose> taken) {
-        return taken.entrySet().stream().allMatch(other -> {
-            double diameter = Math.max(
-                    network.coil(id).diameterM(), network.coil(other.getKey()).diameterM());
-            return pose.position().distanceTo(other.getValue().position()) >= CLEARANCE_DIAMETERS * diameter;
-        });
+        double clearance = network.coil(id).diameterM();
+        return hazards.metal.stream()
+                        .allMatch(ball -> ball.centre.distanceTo(pose.position()) >= ball.radiusM + clearance)
+                && taken.entrySet().stream().allMatch(other -> {
+                    double diameter = Math.max(
+                            network.coil(id).diameterM(),
+                            network.coil(other.getKey()).diameterM());
+                    return pose.position().distanceTo(other.getValue().position()) >= CLEARANCE_DIAMETERS * diameter;
+                });
     }
 }

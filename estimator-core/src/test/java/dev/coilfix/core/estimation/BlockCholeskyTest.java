@@ -38,9 +38,9 @@ class BlockCholeskyTest {
         double[] x = b.data.clone();
         assertThat(cholesky.solve(x)).isCloseTo(CommonOps_DDRM.dot(b, expected), within(1e-10));
         assertThat(x).containsExactly(expected.data, within(1e-10));
-        double[][] found = cholesky.invertDiagonalBlocks();
+        cholesky.invert();
         for (int i = 0; i < size; i += 6) {
-            assertThat(found[i / 6])
+            assertThat(cholesky.inverseAt(i, i))
                     .containsExactly(CommonOps_DDRM.extract(inverse, i, i + 6, i, i + 6).data, within(1e-10));
         }
     }

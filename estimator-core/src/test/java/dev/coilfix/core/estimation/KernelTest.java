@@ -35,7 +35,7 @@ class KernelTest {
                 Scenes.CUBE.randomPose(random).orientation());
         Map<String, Pose> poses = new TreeMap<>(Map.of("a", a, "b", b));
         List<Link> links = new Simulator(network, seed).measureExactly(poses);
-        LinkGraph graph = new Folding(new PreparedNetwork(network), links, true).graph;
+        LinkGraph graph = new Folding(new PreparedNetwork(network), links, true, Timing.SIMULTANEOUS).graph;
         poses.forEach((id, pose) -> graph.node(id).place(pose));
         // The whole series is under test, also where the noise would hide its second order.
         graph.pairs.get(0).needsSecondOrder = true;
@@ -80,8 +80,9 @@ class KernelTest {
             pair.mean = SubcoilKernel.model(pair);
             pair.b.row = 6;
             NormalEquations equations = new NormalEquations(new Group(List.of(pair.a, pair.b), List.of(pair)));
-            equations.assemble();
-            double[][] rows = equations.matrix.rows;
+            BlockCholesky matrix = (BlockCholesky) equations.matrix;
+            equations.assemble(matrix);
+            double[][] rows = matrix.rows;
             for (int i = 0; i < 12; i++) {
                 for (int j = 0; j <= i; j++) {
                     int component = i;

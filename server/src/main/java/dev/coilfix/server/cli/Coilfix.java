@@ -25,6 +25,7 @@ import picocli.CommandLine.Command;
             SimulateCommand.class,
             EvaluateCommand.class,
             CalibrateCommand.class,
+            PivotCommand.class,
             CoverageCommand.class,
             DevicesCommand.class,
             EmulateCommand.class,

@@ -2,6 +2,7 @@ package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
 import dev.coilfix.server.demo.DemoFeed;
+import dev.coilfix.server.demo.DemoScene;
 import org.springframework.context.ConfigurableApplicationContext;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -13,11 +14,20 @@ final class DemoCommand extends ServerCommand {
             description = "Give the room flaws that the site does not know of, to try calibration on.")
     private boolean miscalibrated;
 
+    @Option(
+            names = "--scene",
+            paramLabel = "S",
+            defaultValue = "room",
+            description =
+                    "room, corridor (agents out of the anchors' range), metal, motion (tracking, a tool tip and zones) or floor (300 agents).")
+    private String sceneName = "";
+
     @Override
     public void run() {
+        DemoScene scene = DemoScene.named(sceneName, miscalibrated);
         settings.put("spring.datasource.url", "jdbc:sqlite::memory:");
         ConfigurableApplicationContext server = start(null);
-        DemoFeed.start(server, miscalibrated);
+        DemoFeed.start(server, scene);
         String address = CoilfixServer.address(server);
         out().println("Coilfix is listening on " + address + " with the simulated site \"" + DemoFeed.SITE
                 + "\". Ctrl-C stops it.");

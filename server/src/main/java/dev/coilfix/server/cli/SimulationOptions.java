@@ -1,7 +1,6 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.core.network.Network;
-import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Words;
 import org.jspecify.annotations.Nullable;
@@ -24,9 +23,16 @@ final class SimulationOptions {
             description = "The same seed gives the same frames (default: ${DEFAULT-VALUE}).")
     long seed;
 
+    /** With every agent linked to every other, a frame grows with their square. */
+    static final int MOST_FULLY_LINKED = 500;
+
     int agents(Network network) {
+        return agents(network, MOST_FULLY_LINKED);
+    }
+
+    int agents(Network network, int most) {
         int usual = network.agents().isEmpty() ? USUAL_AGENTS : network.agents().size();
-        return Words.between("--agents", agents == null ? usual : agents, 1, FrameReader.MOST_AGENTS);
+        return Words.between("--agents", agents == null ? usual : agents, 1, most);
     }
 
     /** Runs a simulation, whose refusals are about the user's site: no room for the agents, or nowhere to put them. */

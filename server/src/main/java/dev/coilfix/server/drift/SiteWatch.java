@@ -63,10 +63,18 @@ final class SiteWatch {
 
     void check(Scene scene) {
         long began = System.nanoTime();
+        if (isOverdrawn(began)) {
+            return;
+        }
         check.check(scene.links())
                 .forEach(
                         (anchor, finding) -> requireNonNull(anchors.get(anchor)).add(finding, Instant.now()));
         charge(System.nanoTime() - began);
+    }
+
+    /** Checks that were queued before the first one's cost was known are dropped, if it was high. */
+    private synchronized boolean isOverdrawn(long now) {
+        return spentUntil - now > MOST_SAVED_CHECKS * CHECK_INTERVAL_NANOS;
     }
 
     /** A large site is checked less often, so that it never takes more than a tenth of a core. */

@@ -16,9 +16,14 @@ public record Frame(Instant time, List<Reading> readings, Map<String, Reference>
     /** A link, and when it was read: at the frame's time unless it gives its own. */
     public record Reading(Link link, Instant time) {}
 
+    /** Dates each link by its age. */
     public static Frame of(Instant time, List<Link> links) {
         return new Frame(
-                time, links.stream().map(link -> new Reading(link, time)).toList(), Map.of());
+                time,
+                links.stream()
+                        .map(link -> new Reading(link, time.minusNanos(1000 * Math.round(1e6 * link.ageS()))))
+                        .toList(),
+                Map.of());
     }
 
     /** Makes a frame of one reading or more, with the time of the newest. */

@@ -31,8 +31,8 @@ import java.util.function.Supplier;
 
 /** Reads the frames of one body or file, and checks them against a site. */
 public final class FrameReader {
-    /** The solver's time grows with the cube of the agents. */
-    public static final int MOST_AGENTS = 500;
+    /** As many as a site remembers. */
+    public static final int MOST_AGENTS = 2000;
 
     /** How far a sender's clock may run ahead of the server's. */
     public static final Duration CLOCK_TOLERANCE = Duration.ofSeconds(5);

@@ -51,7 +51,7 @@ public final class Value {
         return "line " + line + ": " + (path.isEmpty() ? "the document" : path) + " " + complaint;
     }
 
-    private String path() {
+    public String path() {
         String above = parent == null ? "" : parent.path();
         String named = name == null ? above : above.isEmpty() ? name : above + "." + name;
         return index < 0 ? named : named + "[" + index + "]";

@@ -39,6 +39,14 @@ public final class Words {
         return value;
     }
 
+    public static double between(String parameter, double value, double least, double most) {
+        if (!(value >= least && value <= most)) {
+            throw new InputException(
+                    parameter + " must be between " + number(least) + " and " + number(most) + ", but is " + value);
+        }
+        return value;
+    }
+
     /** Returns how a choice is written in documents: an enum constant in camel case, unless it says otherwise. */
     public static String spelling(Object choice) {
         String text = choice.toString();

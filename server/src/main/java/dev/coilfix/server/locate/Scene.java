@@ -5,6 +5,7 @@ import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.pose.Tip;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -25,16 +26,31 @@ public record Scene(
         List<Link> links,
         Set<String> heard,
         Map<String, Instant> carriedOver,
-        Solution previous) {
+        Solution previous,
+        Map<String, Tip> tips) {
+
+    /** Says whether some links were read at other times than the frame's. */
+    boolean isStaggered() {
+        return links.stream().anyMatch(link -> link.ageS() != 0);
+    }
+
     public Solution solveWith(Estimator estimator) {
         return estimator.locate(links, previous);
     }
 
-    /** Labels a solution's estimates. One that rests on old readings alone keeps their time, and never passes as new. */
+    /**
+     * Labels a solution's estimates. One that rests on old readings alone keeps their time, and never passes as new.
+     */
     public List<PoseReport> report(Solution solution, Stage stage) {
         return solution.agents().stream()
-                .map(agent ->
-                        new PoseReport(site, frame, carriedOver.getOrDefault(agent.id(), time), stage, agent, false))
+                .map(agent -> new PoseReport(
+                        site,
+                        frame,
+                        carriedOver.getOrDefault(agent.id(), time),
+                        stage,
+                        agent,
+                        tips.get(agent.id()),
+                        false))
                 .toList();
     }
 }

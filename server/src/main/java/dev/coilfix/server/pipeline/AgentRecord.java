@@ -8,6 +8,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a site has said about one agent, and when it last heard from it. */
@@ -47,6 +48,14 @@ final class AgentRecord {
     Optional<PoseReport> offerAbsence(PoseReport unlocated) {
         boolean news = silence == null && published.putIfAbsent(unlocated.stage(), unlocated) == null;
         return news ? Optional.of(unlocated) : Optional.empty();
+    }
+
+    /** Ends a stage, and returns the pose that says so: its last one must not go on passing for current. */
+    List<PoseReport> retire(Stage stage) {
+        return Stream.ofNullable(published.remove(stage))
+                .filter(pose -> !pose.lost())
+                .map(PoseReport::asLost)
+                .toList();
     }
 
     boolean hasJustFallenSilent(long nanos, @Nullable Duration lostAfter) {

@@ -1,5 +1,6 @@
 package dev.coilfix.server.pipeline;
 
+import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.locate.Scene;
 
@@ -9,5 +10,8 @@ import dev.coilfix.server.locate.Scene;
  */
 public interface FrameObserver {
     /** Takes a frame as it was sent, and the scene that it is solved in. */
-    void observe(Frame frame, Scene scene);
+    default void observe(Frame frame, Scene scene) {}
+
+    /** Takes a scene's refined solution, unless its refinement was skipped. These calls may overlap with the others. */
+    default void refined(Scene scene, Solution solution) {}
 }

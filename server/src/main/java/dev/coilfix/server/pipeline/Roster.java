@@ -6,6 +6,7 @@ import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.pose.PoseOutput;
 import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.site.Site;
 import java.time.Duration;
 import java.time.Instant;
@@ -20,7 +21,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** A site's agents: decides which poses are news and who is lost, and tells the outputs. Its pipeline's lock guards it. */
+/**
+ * A site's agents: decides which poses are news and who is lost, and tells the outputs. Its pipeline's lock guards it.
+ */
 final class Roster {
     /** Senders can invent ids, so past this many agents those that have been lost longest are forgotten. */
     private static final int MOST_AGENTS = 2000;
@@ -90,6 +93,9 @@ final class Roster {
         before.agents().forEach(agent -> gone.add(agent.id()));
         after.agents().forEach(agent -> gone.remove(agent.id()));
         gone.forEach(this::remove);
+        if (!after.tracking()) {
+            agents.values().forEach(agent -> tell(agent.retire(Stage.TRACKED)));
+        }
     }
 
     private void remove(String id) {

@@ -7,8 +7,10 @@ import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.locate.SceneBuilder;
+import dev.coilfix.server.locate.Tracking;
 import dev.coilfix.server.pose.PoseOutput;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
@@ -41,17 +43,24 @@ public final class SitePipeline {
     private final Roster roster;
     private final List<FrameObserver> observers;
 
-    /** A lock that the sweeper can try, so that one site's long frame does not hold up the news of another's silence. */
+    /**
+     * A lock that the sweeper can try, so that one site's long frame does not hold up the news of another's silence.
+     */
     private final ReentrantLock lock = new ReentrantLock();
 
     private Setup setup;
     private boolean closed;
 
     /** What is made afresh when the site changes: old readings and poses say nothing about moved anchors. */
-    private record Setup(Site site, SceneBuilder scenes, Estimator instant, Estimator refined) {
+    private record Setup(Site site, SceneBuilder scenes, Estimator instant, Estimator refined, Tracking tracking) {
         static Setup of(String id, Site site) {
             Network network = site.network();
-            return new Setup(site, new SceneBuilder(id, site), new PairMl(network), new TurboLs(network));
+            return new Setup(
+                    site,
+                    new SceneBuilder(id, site),
+                    new PairMl(network),
+                    new TurboLs(network),
+                    new Tracking(network, site.tracking()));
         }
     }
 
@@ -84,7 +93,10 @@ public final class SitePipeline {
      * on the calling thread, so it must not be called on an event loop.
      */
     public Mono<Answer> submit(List<Frame> frames, Arrival arrival, Stage answerWith) {
-        boolean waits = answerWith == Stage.REFINED || frames.size() > 1;
+        if (answerWith == Stage.TRACKED && !locked(() -> setup.site.tracking())) {
+            throw new InputException("wait is tracked, but the site does not track: add \"tracking\": true to it");
+        }
+        boolean waits = answerWith != Stage.INSTANT || frames.size() > 1;
         if (waits && refinements.size() >= RefinementQueue.MOST_WAITING) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
@@ -113,41 +125,52 @@ public final class SitePipeline {
             Scene scene = current.scenes.build(frame, numbers.next());
             meters.frames.increment();
             observers.forEach(observer -> observer.observe(frame, scene));
-            Answer answer = solve(scene, current.instant, Stage.INSTANT, arrival);
+            long began = System.nanoTime();
+            Answer answer =
+                    publish(scene, current.tracking.solve(scene, current.instant), Stage.INSTANT, began, arrival);
             current.scenes.remember(answer.poses());
             refinements.add(new RefinementQueue.Job(
                     scene.heard(),
                     arrival.orderOf(scene.time()),
                     !waits,
-                    () -> refine(scene, current.refined, arrival, refined)));
+                    () -> refine(scene, current, arrival, answerWith, refined)));
             return answer;
         });
         return !waits
                 ? Mono.just(instant)
-                : answerWith == Stage.REFINED
+                : answerWith != Stage.INSTANT
                         ? refined.asMono()
                         : refined.asMono().thenReturn(instant);
     }
 
-    private void refine(Scene scene, Estimator estimator, Arrival arrival, Sinks.One<Answer> result) {
+    private void refine(Scene scene, Setup current, Arrival arrival, Stage answerWith, Sinks.One<Answer> result) {
         try {
-            result.tryEmitValue(solve(scene, estimator, Stage.REFINED, arrival));
+            long began = System.nanoTime();
+            Solution solution = current.tracking.solve(scene, current.refined);
+            Answer answer = publish(scene, solution, Stage.REFINED, began, arrival);
+            began = System.nanoTime();
+            Solution tracked = current.tracking.follow(scene, solution);
+            if (current.site.tracking()) {
+                Answer filtered = publish(scene, tracked, Stage.TRACKED, began, arrival);
+                answer = answerWith == Stage.TRACKED ? new Answer(filtered.poses(), answer.warnings()) : answer;
+            }
+            observers.forEach(observer -> observer.refined(scene, solution));
+            result.tryEmitValue(answer);
         } catch (RuntimeException | OutOfMemoryError e) {
             LOG.error("Frame {} of site {} could not be refined", scene.frame(), id, e);
             result.tryEmitError(e);
         }
     }
 
-    private Answer solve(Scene scene, Estimator estimator, Stage stage, Arrival arrival) {
-        long began = System.nanoTime();
-        Solution solution = scene.solveWith(estimator);
+    private Answer publish(Scene scene, Solution solution, Stage stage, long began, Arrival arrival) {
         long solveNanos = System.nanoTime() - began;
         List<PoseReport> poses = scene.report(solution, stage);
         boolean heldBack = locked(() -> {
             if (stage == Stage.INSTANT) {
                 roster.hear(scene, poses, System.nanoTime());
             }
-            return !closed && roster.publish(scene, poses, arrival.orderOf(scene.time()));
+            boolean wanted = !closed && (stage != Stage.TRACKED || setup.site.tracking());
+            return wanted && roster.publish(scene, poses, arrival.orderOf(scene.time()));
         });
         meters.record(stage, solveNanos, System.nanoTime() - arrival.nanos());
         return new Answer(

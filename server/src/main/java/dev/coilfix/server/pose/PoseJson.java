@@ -25,14 +25,10 @@ public final class PoseJson {
                 .put("stage", Words.spelling(report.stage()))
                 .put("status", report.lost() ? "lost" : Words.spelling(estimate.status()));
         estimate.reason().ifPresent(reason -> json.put("reason", reason));
-        if (estimate.isLocated()) {
-            GeometryJson.write(estimate.pose(), json);
+        writePlace(estimate, json);
+        if (report.tip() != null && estimate.isLocated()) {
+            writePlace(report.ofWorkingEnd(), json.putObject("tip"));
         }
-        estimate.mirror().ifPresent(mirror -> json.set("mirror", GeometryJson.write(mirror)));
-        estimate.positionErrorM().ifPresent(error -> json.put("positionErrorM", error));
-        estimate.orientationErrorRad().ifPresent(error -> json.put("orientationErrorRad", error));
-        estimate.covariance()
-                .ifPresent(covariance -> Arrays.stream(covariance.toArray()).forEach(json.putArray("covariance")::add));
         json.put("links", estimate.links());
         estimate.residual().ifPresent(residual -> json.put("residual", residual));
         if (!estimate.rejectedLinks().isEmpty()) {
@@ -41,6 +37,20 @@ public final class PoseJson {
                     .forEach(link -> rejected.addObject().put("tx", link.tx()).put("rx", link.rx()));
         }
         return json;
+    }
+
+    private static void writePlace(AgentEstimate estimate, ObjectNode json) {
+        if (estimate.isLocated()) {
+            GeometryJson.write(estimate.pose(), json);
+        }
+        estimate.mirror().ifPresent(mirror -> json.set("mirror", GeometryJson.write(mirror)));
+        estimate.motion()
+                .ifPresent(motion -> json.set("velocity", GeometryJson.write(motion.velocity()))
+                        .set("turnRate", GeometryJson.write(motion.turnRate())));
+        estimate.positionErrorM().ifPresent(error -> json.put("positionErrorM", error));
+        estimate.orientationErrorRad().ifPresent(error -> json.put("orientationErrorRad", error));
+        estimate.covariance()
+                .ifPresent(covariance -> Arrays.stream(covariance.toArray()).forEach(json.putArray("covariance")::add));
     }
 
     /** Adds a list of poses to an object, and any warnings. */

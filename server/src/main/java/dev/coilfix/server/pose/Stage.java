@@ -6,7 +6,8 @@ import java.util.List;
 /** How far along the pipeline a pose is. */
 public enum Stage {
     INSTANT,
-    REFINED;
+    REFINED,
+    TRACKED;
 
     /** Reads the value of a flag or a query parameter. */
     public static Stage parse(String parameter, String text) {

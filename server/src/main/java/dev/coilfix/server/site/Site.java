@@ -9,6 +9,7 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.pose.Tip;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -29,6 +30,7 @@ import org.jspecify.annotations.Nullable;
  * @param calibrationError what the calibration adds to every pose's error bars
  * @param lostAfter how long an agent may be silent, or null to go by its own frame rate
  * @param frameWindow how long a reading may go on joining later frames
+ * @param tracking whether the server publishes tracked poses
  */
 public record Site(
         @Nullable String name,
@@ -43,7 +45,9 @@ public record Site(
         List<Agent> agents,
         UnknownAgents unknownAgents,
         @Nullable Duration lostAfter,
-        Duration frameWindow) {
+        Duration frameWindow,
+        boolean tracking,
+        List<NamedZone> zones) {
     /** No agent is lost sooner than this unless the site says so. */
     public static final Duration USUAL_SILENCE = Duration.ofSeconds(2);
 
@@ -76,12 +80,14 @@ public record Site(
     public record Agent(
             @Override String id,
             @Override @Nullable String name,
-            @Override @Nullable Coil coil) implements Node {}
+            @Override @Nullable Coil coil,
+            @Nullable Tip tip) implements Node {}
 
     /** Refuses nodes that clash. */
     public Site {
         anchors = List.copyOf(anchors);
         agents = List.copyOf(agents);
+        zones = List.copyOf(zones);
         checkIds(anchors, agents);
         checkSeparation(anchors);
     }
@@ -116,6 +122,22 @@ public record Site(
         }
     }
 
+    /** Returns the tips of the agents that have one. */
+    public Map<String, Tip> tips() {
+        Map<String, Tip> tips = new HashMap<>();
+        agents.forEach(agent -> Optional.ofNullable(agent.tip()).ifPresent(tip -> tips.put(agent.id(), tip)));
+        return tips;
+    }
+
+    /** Returns this site with a tip for an agent, which it lists if need be. */
+    Site withTip(String id, Tip tip) {
+        Agent agent = agents.stream()
+                .filter(listed -> listed.id().equals(id))
+                .findAny()
+                .orElse(new Agent(id, null, null, null));
+        return with(new Agent(id, agent.name(), agent.coil(), tip));
+    }
+
     public Stream<Node> nodes() {
         return Stream.concat(anchors.stream(), agents.stream());
     }
@@ -143,11 +165,15 @@ public record Site(
         return with(noiseSigma, modelError, calibrationError, anchors, agents);
     }
 
-    /** Returns this site with a calibrated network's anchors, coils and errors. It lists any agents that the network adds. */
+    /**
+     * Returns this site with a calibrated network's anchors, coils and errors. It lists any agents that the network
+     * adds.
+     */
     public Site calibratedAs(Network network) {
         Map<String, Node> before = nodes().collect(Collectors.toMap(Node::id, node -> node));
         Function<String, @Nullable String> nameOf =
                 id -> Optional.ofNullable(before.get(id)).map(Node::name).orElse(null);
+        Map<String, Tip> tips = tips();
         Function<String, @Nullable Coil> ownCoil = id -> network.coil(id).equals(coil) ? null : network.coil(id);
         return with(
                 network.noiseSigma(),
@@ -161,7 +187,7 @@ public record Site(
                                 ownCoil.apply(anchor.getKey())))
                         .toList(),
                 network.agents().stream()
-                        .map(id -> new Agent(id, nameOf.apply(id), ownCoil.apply(id)))
+                        .map(id -> new Agent(id, nameOf.apply(id), ownCoil.apply(id), tips.get(id)))
                         .toList());
     }
 
@@ -184,7 +210,28 @@ public record Site(
                 agents,
                 unknownAgents,
                 lostAfter,
-                frameWindow);
+                frameWindow,
+                tracking,
+                zones);
+    }
+
+    public Site withTracking(List<NamedZone> zones) {
+        return new Site(
+                name,
+                frequencyHz,
+                noiseSigma,
+                modelError,
+                calibrationError,
+                model,
+                bounds,
+                coil,
+                anchors,
+                agents,
+                unknownAgents,
+                lostAfter,
+                frameWindow,
+                true,
+                zones);
     }
 
     /** Returns the site as the estimators see it. */
@@ -206,8 +253,9 @@ public record Site(
     public static Site of(String name, Network network) {
         List<Anchor> anchors = new ArrayList<>();
         network.anchors().forEach((id, pose) -> anchors.add(new Anchor(id, null, pose, null)));
-        List<Agent> agents =
-                network.agents().stream().map(id -> new Agent(id, null, null)).toList();
+        List<Agent> agents = network.agents().stream()
+                .map(id -> new Agent(id, null, null, null))
+                .toList();
         return new Site(
                 name,
                 network.frequencyHz(),
@@ -221,6 +269,8 @@ public record Site(
                 agents,
                 UnknownAgents.ACCEPT,
                 null,
-                Duration.ZERO);
+                Duration.ZERO,
+                false,
+                List.of());
     }
 }

@@ -3,6 +3,7 @@ package dev.coilfix.server.site;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
@@ -11,6 +12,7 @@ import dev.coilfix.server.json.Documents;
 import dev.coilfix.server.json.GeometryJson;
 import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.Value;
+import dev.coilfix.server.pose.Tip;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BiFunction;
@@ -19,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 /** Reads site documents and their nodes. */
 public final class SiteReader {
     private static final double LONGEST_MS = Duration.ofDays(365).toMillis();
+
+    private static final double LONGEST_TOOL_M = 5;
 
     private SiteReader() {}
 
@@ -39,6 +43,8 @@ public final class SiteReader {
                         "unknownAgents",
                         "lostAfterMs",
                         "frameWindowMs",
+                        "tracking",
+                        "zones",
                         "id");
         return new Site(
                 name(site),
@@ -59,7 +65,11 @@ public final class SiteReader {
                         .map(rule -> rule.choice(List.of(Site.UnknownAgents.values())))
                         .orElse(Site.UnknownAgents.ACCEPT),
                 site.optional("lostAfterMs").map(value -> duration(value, 1)).orElse(null),
-                site.optional("frameWindowMs").map(value -> duration(value, 0)).orElse(Duration.ZERO));
+                site.optional("frameWindowMs").map(value -> duration(value, 0)).orElse(Duration.ZERO),
+                site.optional("tracking")
+                        .map(flag -> flag.choice(List.of(true, false)))
+                        .orElse(false),
+                site.optional("zones").map(ZoneJson::readAll).orElse(List.of()));
     }
 
     /** Reads a site as the database holds it. */
@@ -80,8 +90,24 @@ public final class SiteReader {
     }
 
     static Site.Agent agent(@Nullable String addressedId, Value node) {
-        node.withOnly("id", "name", "coil");
-        return new Site.Agent(id(addressedId, node), name(node), ownCoil(node));
+        node.withOnly("id", "name", "coil", "tip");
+        return new Site.Agent(
+                id(addressedId, node),
+                name(node),
+                ownCoil(node),
+                node.optional("tip").map(SiteReader::tip).orElse(null));
+    }
+
+    private static Tip tip(Value tip) {
+        Pose offset = GeometryJson.readPose(tip.withOnly("position", "orientation", "eulerDeg", "errorM"));
+        if (offset.position().norm() > LONGEST_TOOL_M) {
+            throw tip.required("position").error("is over 5 m from the agent: give it in metres");
+        }
+        return new Tip(
+                offset,
+                tip.optional("errorM")
+                        .map(error -> error.numberBetween(0, LONGEST_TOOL_M))
+                        .orElse(0.0));
     }
 
     private static String id(@Nullable String addressedId, Value node) {
@@ -109,7 +135,7 @@ public final class SiteReader {
                 error.required("orientationRad").numberBetween(0, 1e3));
     }
 
-    private static Box bounds(Value bounds) {
+    static Box bounds(Value bounds) {
         bounds.withOnly("min", "max");
         Vector3 min = GeometryJson.readPosition(bounds.required("min")),
                 max = GeometryJson.readPosition(bounds.required("max"));
@@ -117,7 +143,7 @@ public final class SiteReader {
             Value least = bounds.required("min").required(axis),
                     most = bounds.required("max").required(axis);
             if (least.number() > most.number()) {
-                throw least.mustBe("at most bounds.max." + axis + ", which is " + most);
+                throw least.mustBe("at most " + most.path() + ", which is " + most);
             }
         }
         return new Box(min, max);

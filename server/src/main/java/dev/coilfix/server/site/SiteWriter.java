@@ -37,6 +37,10 @@ public final class SiteWriter {
         json.put("unknownAgents", Words.spelling(site.unknownAgents()));
         Optional.ofNullable(site.lostAfter()).ifPresent(silence -> put(json, "lostAfterMs", silence.toNanos() / 1e6));
         put(json, "frameWindowMs", site.frameWindow().toNanos() / 1e6);
+        if (site.tracking()) {
+            json.put("tracking", true);
+        }
+        site.zones().forEach(zone -> json.withArrayProperty("zones").add(ZoneJson.write(zone)));
         return json;
     }
 
@@ -50,6 +54,9 @@ public final class SiteWriter {
         Optional.ofNullable(node.name()).ifPresent(name -> json.put("name", name));
         if (node instanceof Site.Anchor anchor) {
             GeometryJson.write(anchor.pose(), json);
+        }
+        if (node instanceof Site.Agent agent && agent.tip() != null) {
+            json.set("tip", agent.tip().toJson());
         }
         Optional.ofNullable(node.coil()).ifPresent(coil -> json.set("coil", CoilJson.write(coil)));
         return json;

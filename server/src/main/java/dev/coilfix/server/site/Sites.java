@@ -2,6 +2,7 @@ package dev.coilfix.server.site;
 
 import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.Json;
+import dev.coilfix.server.pose.Tip;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -124,6 +125,10 @@ public class Sites {
             history.change(id, before.site(), next, cause, calibration);
             announce(id, after);
         }
+    }
+
+    public void setTip(String id, String agent, Tip tip) {
+        edit(id, site -> site.withTip(agent, tip), HttpHeaders.EMPTY);
     }
 
     synchronized Change edit(String id, UnaryOperator<Site> edit, HttpHeaders conditions) {

@@ -100,14 +100,15 @@ class PoseController {
         return first.thenMany(next.repeat().takeUntilOther(log.ending())).then(last);
     }
 
-    private static Predicate<PoseReport> filter(ServerHttpRequest request) {
+    private static Predicate<PoseEvent> filter(ServerHttpRequest request) {
         Set<String> agents =
                 values(request, "agent").map(id -> Ids.check("agent", id)).collect(Collectors.toSet());
         Set<Stage> given = values(request, "stage")
                 .map(stage -> Stage.parse("stage", stage))
                 .collect(Collectors.toSet());
         Set<Stage> stages = given.isEmpty() ? Set.of(Stage.REFINED) : given;
-        return pose -> stages.contains(pose.stage()) && (agents.isEmpty() || agents.contains(pose.agent()));
+        return event -> (event.crossing != null || stages.contains(event.pose.stage()))
+                && (agents.isEmpty() || agents.contains(event.pose.agent()));
     }
 
     private static Stream<String> values(ServerHttpRequest request, String parameter) {

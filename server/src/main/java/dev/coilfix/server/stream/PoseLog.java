@@ -2,6 +2,7 @@ package dev.coilfix.server.stream;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.pose.Crossing;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
 import java.time.Instant;
@@ -25,14 +26,20 @@ import reactor.core.scheduler.Schedulers;
 /** One site's last few thousand events, and each agent's newest at each stage. */
 final class PoseLog {
     static final int CAPACITY = 8192;
+    private static final int MOST_CROSSINGS = 2048;
 
-    /** Ids start at the time in microseconds, so that one from before a restart is never taken for one of this run's. */
+    /**
+     * Ids start at the time in microseconds, so that one from before a restart is never taken for one of this run's.
+     */
     private final long firstId = ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
 
     private final @Nullable PoseEvent[] ring = new PoseEvent[CAPACITY];
     private final Map<String, Map<Stage, PoseEvent>> newest = new LinkedHashMap<>();
     /** The last events of forgotten agents, which a subscriber that skips to the newest must still get. */
     private final Deque<PoseEvent> departed = new ArrayDeque<>();
+
+    /** A newer crossing does not make an older one moot, so such a subscriber gets these too. */
+    private final Deque<PoseEvent> crossings = new ArrayDeque<>();
 
     private final Sinks.One<Ending> ending = Sinks.one();
     private long lastId = firstId - 1;
@@ -51,11 +58,25 @@ final class PoseLog {
 
     synchronized void append(List<PoseReport> poses, long nanos) {
         for (PoseReport pose : poses) {
-            PoseEvent event = new PoseEvent(++lastId, nanos, pose);
+            PoseEvent event = new PoseEvent(++lastId, nanos, pose, null);
             ring[(int) (event.id % CAPACITY)] = event;
             newest.computeIfAbsent(pose.agent(), agent -> new EnumMap<>(Stage.class))
                     .put(pose.stage(), event);
         }
+        wakeSubscribers();
+    }
+
+    synchronized void append(Crossing crossing, long nanos) {
+        PoseEvent event = new PoseEvent(++lastId, nanos, crossing.pose(), crossing);
+        ring[(int) (event.id % CAPACITY)] = event;
+        crossings.add(event);
+        if (crossings.size() > MOST_CROSSINGS) {
+            crossings.remove();
+        }
+        wakeSubscribers();
+    }
+
+    private void wakeSubscribers() {
         if (change != null) {
             // Subscribers encode and write on the thread that wakes them, which must not be the pipeline's.
             Schedulers.parallel().schedule(change::tryEmitEmpty);
@@ -88,15 +109,16 @@ final class PoseLog {
     }
 
     /** Returns each agent's newest wanted events, in the order of the agents. */
-    synchronized Batch current(Predicate<PoseReport> wanted) {
-        return new Batch(newestEvents().filter(event -> wanted.test(event.pose)).toList(), lastId);
+    synchronized Batch current(Predicate<PoseEvent> wanted) {
+        return new Batch(newestEvents().filter(wanted).toList(), lastId);
     }
 
     /** Returns the newest wanted events of the agents that have had any after an id. */
-    synchronized Batch newestAfter(long id, Predicate<PoseReport> wanted) {
+    synchronized Batch newestAfter(long id, Predicate<PoseEvent> wanted) {
         return new Batch(
-                Stream.concat(departed.stream(), newestEvents())
-                        .filter(event -> event.id > id && wanted.test(event.pose))
+                Stream.of(departed.stream(), crossings.stream(), newestEvents())
+                        .flatMap(events -> events)
+                        .filter(event -> event.id > id && wanted.test(event))
                         .toList(),
                 lastId);
     }
@@ -105,8 +127,10 @@ final class PoseLog {
         return newest.values().stream().flatMap(byStage -> byStage.values().stream());
     }
 
-    /** Returns up to so many of the wanted events that follow an id, or nothing if the log no longer reaches back to it. */
-    synchronized Optional<Batch> after(long id, Predicate<PoseReport> wanted, int most) {
+    /**
+     * Returns up to so many of the wanted events that follow an id, or nothing if the log no longer reaches back to it.
+     */
+    synchronized Optional<Batch> after(long id, Predicate<PoseEvent> wanted, int most) {
         if (lastId - id > CAPACITY) {
             return Optional.empty();
         }
@@ -114,7 +138,7 @@ final class PoseLog {
         long upTo = id;
         while (upTo < lastId && events.size() < most) {
             PoseEvent event = requireNonNull(ring[(int) (++upTo % CAPACITY)]);
-            if (wanted.test(event.pose)) {
+            if (wanted.test(event)) {
                 events.add(event);
             }
         }

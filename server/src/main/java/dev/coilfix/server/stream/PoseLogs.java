@@ -2,6 +2,8 @@ package dev.coilfix.server.stream;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.pose.Crossing;
+import dev.coilfix.server.pose.CrossingOutput;
 import dev.coilfix.server.pose.PoseOutput;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.site.SiteChanged;
@@ -19,9 +21,10 @@ import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 
-/** Keeps a log for every site. */
+/** Keeps a log for every site. It is the first output, so that a pose comes before the crossings that it causes. */
 @Component
-class PoseLogs implements PoseOutput {
+@Order(Ordered.HIGHEST_PRECEDENCE)
+class PoseLogs implements PoseOutput, CrossingOutput {
     private final MeterRegistry registry;
     private final Map<String, Entry> bySite = new ConcurrentHashMap<>();
 
@@ -55,6 +58,11 @@ class PoseLogs implements PoseOutput {
     @Override
     public void publish(String site, List<PoseReport> poses) {
         find(site).ifPresent(log -> log.append(poses, System.nanoTime()));
+    }
+
+    @Override
+    public void publish(Crossing crossing) {
+        find(crossing.pose().site()).ifPresent(log -> log.append(crossing, System.nanoTime()));
     }
 
     @Override

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.json.Words;
-import dev.coilfix.server.pose.PoseReport;
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
 import java.util.Comparator;
@@ -23,7 +22,7 @@ final class Subscription {
     private static final int MOST_EVENTS_PER_CHUNK = 64;
 
     private final PoseLog log;
-    private final Predicate<PoseReport> wanted;
+    private final Predicate<PoseEvent> wanted;
     private final long leastIntervalNanos;
     private final Runnable onGap;
 
@@ -33,7 +32,7 @@ final class Subscription {
     private long lastChunkNanos;
 
     /** With a least interval above zero, it gets only each agent's newest poses, at most that often. */
-    Subscription(PoseLog log, Predicate<PoseReport> wanted, Duration leastInterval, Runnable onGap) {
+    Subscription(PoseLog log, Predicate<PoseEvent> wanted, Duration leastInterval, Runnable onGap) {
         this.log = log;
         this.wanted = wanted;
         this.leastIntervalNanos = leastInterval.toNanos();

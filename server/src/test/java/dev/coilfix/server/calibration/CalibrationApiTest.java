@@ -58,13 +58,14 @@ class CalibrationApiTest {
         assertThat(report.at("/anchors/0/shift/z").asDouble()).isCloseTo(-0.04, within(0.002));
         assertThat(report.at("/anchors/1/turnedRad").asDouble()).isCloseTo(Math.toRadians(8), within(0.005));
         assertThat(api.get(site).body()).isEqualTo(before);
-        assertThat(livePose().get("status").asString()).isEqualTo("distorted");
+        assertThat(livePose().get("rejectedLinks")).isNotEmpty();
 
         JsonNode applied = api.post(job + "/apply", "").json();
 
         assertThat(applied.get("applied").asBoolean()).isTrue();
         assertThat(api.get(site).json()).isEqualTo(applied.get("calibratedSite"));
         assertThat(livePose().get("status").asString()).isEqualTo("ok");
+        assertThat(livePose().has("rejectedLinks")).isFalse();
         assertThat(Samples.error(livePose(), Samples.frame(1, 1000)))
                 .isLessThan(4 * livePose().get("positionErrorM").asDouble());
         assertThat(api.post(job + "/apply", "").status()).as("a retry").isEqualTo(200);

@@ -21,12 +21,12 @@ class SubscriptionTest {
     private void publish(String agent, long frame, long nanos) {
         log.append(
                 List.of(new PoseReport(
-                        "site", frame, Instant.EPOCH, Stage.REFINED, Solution.EMPTY.agent(agent), false)),
+                        "site", frame, Instant.EPOCH, Stage.REFINED, Solution.EMPTY.agent(agent), null, false)),
                 nanos);
     }
 
     private Subscription subscribe(String agent, Duration leastInterval) {
-        return new Subscription(log, pose -> pose.agent().equals(agent), leastInterval, () -> {});
+        return new Subscription(log, event -> event.pose.agent().equals(agent), leastInterval, () -> {});
     }
 
     /** Returns a chunk's frame numbers and the names of its named events. */

@@ -1,0 +1,141 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+/**
+ * Where a tool's tip is, from poses that were taken while the tool swung about it: the one point of the agent's frame
+ * that stayed at one point of the site's.
+ *
+ * @param tip in the agent's frame
+ * @param pivot in the site's frame
+ * @param tipErrorM the expected RMS error of the tip
+ * @param rmsM how far the tip strayed from the pivot, over the poses that were used
+ * @param used how many poses those were: the ones that are ok, less any at which the tip had slipped
+ */
+public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, double rmsM, int used) {
+    private static final int LEAST_POSES = 12;
+    private static final int ROUNDS = 8;
+
+    /** The RMS angle through which every direction of the tool must swing. */
+    private static final double LEAST_SWING_RAD = Math.toRadians(5);
+
+    /** A tip in a divot strays this far by its own roundness. */
+    private static final double PLAY_M = 0.002;
+
+    /** A pose is left out when its chi-square is this many times the median's, which noise does once in 5,000. */
+    private static final double SLIPPED = 8.3;
+
+    private static final double MEDIAN_CHI_SQUARE = 2.37;
+
+    /**
+     * Fits the tip to one agent's estimates, which need covariances.
+     *
+     * @throws IllegalArgumentException if they cannot give it; the message says what to do differently
+     */
+    public static PivotCalibration of(List<AgentEstimate> estimates) {
+        List<AgentEstimate> all = estimates.stream()
+                .filter(each -> each.status() == Status.OK && each.covariance().isPresent())
+                .toList();
+        if (all.size() < LEAST_POSES) {
+            throw new IllegalArgumentException(
+                    "only " + all.size() + " of the " + estimates.size() + " poses are ok, and " + LEAST_POSES
+                            + " are needed: swing the tool for longer, well in range of the anchors");
+        }
+        PivotCalibration fit = new PivotCalibration(Vector3.ZERO, Vector3.ZERO, 0, 0, 0).refitted(all);
+        for (int round = 0; round < ROUNDS; round++) {
+            // The first rounds keep the better part whatever its fit, so that a slip at one end cannot hide itself.
+            double[] sorted = all.stream().mapToDouble(fit::chiSquare).sorted().toArray();
+            double most = round < ROUNDS / 2
+                    ? sorted[sorted.length * 2 / 3]
+                    : SLIPPED * Math.max(MEDIAN_CHI_SQUARE, sorted[sorted.length / 2]);
+            PivotCalibration last = fit;
+            List<AgentEstimate> kept =
+                    all.stream().filter(each -> last.chiSquare(each) <= most).toList();
+            fit = round < ROUNDS / 2 && swing(kept) < LEAST_SWING_RAD ? fit : fit.refitted(kept);
+        }
+        Vector3 tip = fit.tip;
+        double expected = Math.sqrt(all.stream()
+                .mapToDouble(each -> covarianceOf(each, tip).trace())
+                .average()
+                .orElseThrow());
+        if (fit.rmsM > 2 * expected + PLAY_M) {
+            throw new IllegalArgumentException(String.format(
+                    Locale.ROOT,
+                    "no point of the tool stayed in place: the best strays by %.1f mm, where noise explains %.1f mm. Keep the tip in a divot",
+                    1e3 * fit.rmsM,
+                    1e3 * expected));
+        }
+        return fit;
+    }
+
+    /** Solves p + R tip = pivot by least squares, each pose weighted by its covariance at the present tip. */
+    private PivotCalibration refitted(List<AgentEstimate> poses) {
+        if (swing(poses) < LEAST_SWING_RAD) {
+            throw new IllegalArgumentException(
+                    "the tool hardly swung, or only about one axis: move its handle round a cone about 30 degrees wide");
+        }
+        DMatrixRMaj normal = new DMatrixRMaj(6, 6), right = new DMatrixRMaj(6, 1);
+        for (AgentEstimate each : poses) {
+            Matrix3 weight = Algebra.inverse(covarianceOf(each, tip));
+            List<Matrix3> slopes = List.of(each.pose().orientation().matrix(), Matrix3.IDENTITY.times(-1));
+            for (int i = 0; i < 6; i++) {
+                Vector3 weighted = weight.times(Algebra.column(slopes.get(i / 3), i % 3));
+                right.add(i, 0, -weighted.dot(each.pose().position()));
+                for (int j = 0; j < 6; j++) {
+                    normal.add(i, j, weighted.dot(Algebra.column(slopes.get(j / 3), j % 3)));
+                }
+            }
+        }
+        CommonOps_DDRM.invert(normal);
+        double[] both = CommonOps_DDRM.mult(normal, right, null).data;
+        PivotCalibration next = new PivotCalibration(Algebra.vectorAt(both, 0), Algebra.vectorAt(both, 3), 0, 0, 0);
+        double residual = poses.stream().mapToDouble(next::chiSquare).sum() / (3 * poses.size() - 6);
+        double rms = Math.sqrt(poses.stream()
+                .map(next::stray)
+                .mapToDouble(stray -> stray.dot(stray))
+                .average()
+                .orElseThrow());
+        return new PivotCalibration(
+                next.tip,
+                next.pivot,
+                Math.sqrt(Math.max(1, residual) * Algebra.traceOfThree(normal, 0)),
+                rms,
+                poses.size());
+    }
+
+    /** A direction that never swings is one that the mean of the rotations does not shorten. */
+    private static double swing(List<AgentEstimate> poses) {
+        Matrix3 mean = poses.stream()
+                .map(each -> each.pose().orientation().matrix())
+                .reduce(Matrix3.ZERO, Matrix3::plus)
+                .times(1.0 / poses.size());
+        Matrix3 directions = Algebra.principalDirections(mean.transposed().times(mean));
+        double longest = IntStream.range(0, 3)
+                .mapToDouble(i -> mean.times(Algebra.column(directions, i)).norm())
+                .max()
+                .orElseThrow();
+        return Math.acos(Math.min(1, longest));
+    }
+
+    private Vector3 stray(AgentEstimate estimate) {
+        return estimate.pose().apply(tip).minus(pivot);
+    }
+
+    private double chiSquare(AgentEstimate estimate) {
+        return stray(estimate).dot(Algebra.inverse(covarianceOf(estimate, tip)).times(stray(estimate)));
+    }
+
+    private static Matrix3 covarianceOf(AgentEstimate estimate, Vector3 tip) {
+        return estimate.covariance()
+                .orElseThrow()
+                .carriedAlong(estimate.pose().orientation().apply(tip))
+                .position();
+    }
+}

@@ -1,0 +1,165 @@
+package dev.coilfix.core.estimation;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import java.util.Arrays;
+import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+/**
+ * A Kalman filter of a pose, its rates and their accelerations. Each of the three has six errors: along the site's
+ * axes, and about them. It expects jerks like those that it has seen of late, so it smooths a resting agent hard and
+ * still follows a lively one.
+ */
+final class PoseFilter {
+    private static final int RATE = 6, ACCELERATION = 12, SIZE = 18;
+
+    /** Noise passes this chi-square, of six degrees of freedom, once in 25,000 frames. */
+    private static final double MOST_SURPRISE = 30;
+
+    /** The jerks that it always allows for, in m/s^3 and rad/s^3. */
+    private static final double LEAST_JERK = 0.5, LEAST_TURN_JERK = 4 * LEAST_JERK;
+
+    /** The RMS accelerations of a hand, in m/s^2 and rad/s^2, for a start. */
+    private static final double FIRST_ACCELERATION = 3, FIRST_TURN_ACCELERATION = 10;
+
+    /** Over how long it averages the jerks that it sees. */
+    private static final double MEMORY_S = 0.2;
+
+    /** A jerk j is allowed for as white noise of density j^2 times this, which balances its lag against the noise. */
+    private static final double NOISE_PER_JERK_S = 0.3;
+
+    /** A hand's acceleration says nothing about the time beyond this. */
+    static final double LONGEST_FORECAST_S = 0.25;
+
+    /** The orientation's three entries are a turn that has not yet been applied to it. */
+    private final DMatrixRMaj state = new DMatrixRMaj(SIZE, 1);
+
+    private final double[] jerk = new double[6];
+    private final DMatrixRMaj covariance = new DMatrixRMaj(SIZE, SIZE);
+    private Rotation orientation;
+
+    /**
+     * Where the agent was some time before the frame's, when its readings were made. A pose that had been carried
+     * forward by the filter's own velocity would feed that back.
+     */
+    record Sighting(Pose pose, DMatrixRMaj noise, double ageS) {}
+
+    /** Starts at a sighting, and lets an unknown motion carry it on to the frame's time. */
+    PoseFilter(Sighting first) {
+        Kernel.store(first.pose.position(), Vector3.ZERO, state.data, 0);
+        orientation = first.pose.orientation();
+        CommonOps_DDRM.insert(first.noise, covariance, 0, 0);
+        double[] errors = {
+            Motion.UNKNOWN.velocityError(), Motion.UNKNOWN.turnRateError(), FIRST_ACCELERATION, FIRST_TURN_ACCELERATION
+        };
+        for (int i = RATE; i < SIZE; i++) {
+            covariance.set(i, i, Math.pow(errors[(i - RATE) / 3], 2) / 3);
+        }
+        advance(first.ageS);
+    }
+
+    void predict(double t) {
+        if (t > LONGEST_FORECAST_S) {
+            Arrays.fill(state.data, ACCELERATION, SIZE, 0);
+            Arrays.fill(jerk, 0);
+            Arrays.setAll(
+                    covariance.data, i -> i / SIZE < ACCELERATION && i % SIZE < ACCELERATION ? covariance.data[i] : 0);
+        }
+        advance(t);
+        double[] powers = {t * t / 2, t, 1};
+        for (int axis = 0; axis < 6; axis++) {
+            Vector3 seen = Algebra.vectorAt(jerk, axis - axis % 3);
+            double least = axis < 3 ? LEAST_JERK : LEAST_TURN_JERK;
+            double density = (least * least + seen.dot(seen)) / 3 * Math.max(NOISE_PER_JERK_S, 3 * t);
+            for (int i = 0; i < 3; i++) {
+                for (int j = 0; j < 3; j++) {
+                    covariance.add(6 * i + axis, 6 * j + axis, density * powers[i] * powers[j] * t / (5 - i - j));
+                }
+            }
+        }
+    }
+
+    private void advance(double t) {
+        advanceRows(state, t);
+        applyTurn();
+        for (int side = 0; side < 2; side++) {
+            advanceRows(covariance, t);
+            CommonOps_DDRM.transpose(covariance);
+        }
+    }
+
+    private static void advanceRows(DMatrixRMaj matrix, double t) {
+        double[] entries = matrix.data;
+        int third = entries.length / 3;
+        for (int i = 0; i < third; i++) {
+            entries[i] += t * (entries[i + third] + t / 2 * entries[i + 2 * third]);
+            entries[i + third] += t * entries[i + 2 * third];
+        }
+    }
+
+    private void applyTurn() {
+        orientation = Rotation.fromRotationVector(at(3)).times(orientation);
+        Arrays.fill(state.data, 3, 6, 0);
+    }
+
+    /**
+     * Takes in a sighting that follows the last by some time. Returns false, having changed nothing, if it is too far
+     * off.
+     */
+    boolean correct(Sighting sighting, double elapsed) {
+        DMatrixRMaj observe = CommonOps_DDRM.identity(6, SIZE), surprise = new DMatrixRMaj(6, 1);
+        for (int axis = 0; axis < 6; axis++) {
+            observe.set(axis, RATE + axis, -sighting.ageS);
+            observe.set(axis, ACCELERATION + axis, sighting.ageS * sighting.ageS / 2);
+        }
+        Kernel.store(
+                sighting.pose.position(),
+                sighting.pose.orientation().times(orientation.inverse()).rotationVector(),
+                surprise.data,
+                0);
+        CommonOps_DDRM.multAdd(-1, observe, state, surprise);
+        DMatrixRMaj seen = CommonOps_DDRM.mult(observe, covariance, null), weight = sighting.noise.copy();
+        CommonOps_DDRM.multAddTransB(seen, observe, weight);
+        if (!CommonOps_DDRM.invertSPD(weight, weight)
+                || !(CommonOps_DDRM.dot(surprise, CommonOps_DDRM.mult(weight, surprise, null)) < MOST_SURPRISE)) {
+            return false;
+        }
+        DMatrixRMaj gain = CommonOps_DDRM.multTransA(seen, weight, null),
+                change = CommonOps_DDRM.mult(gain, surprise, null);
+        CommonOps_DDRM.addEquals(state, change);
+        applyTurn();
+        Arrays.setAll(jerk, axis -> (MEMORY_S * jerk[axis] + change.get(ACCELERATION + axis)) / (MEMORY_S + elapsed));
+        // Joseph's form, (I - K H) P (I - K H)' + K R K', stays positive when a precise pose follows a long gap.
+        CommonOps_DDRM.multAdd(-1, gain, seen, covariance);
+        DMatrixRMaj rest = CommonOps_DDRM.mult(gain, sighting.noise, null);
+        CommonOps_DDRM.multAddTransB(-1, covariance, observe, rest);
+        CommonOps_DDRM.multAddTransB(rest, gain, covariance);
+        CommonOps_DDRM.add(0.5, covariance, 0.5, CommonOps_DDRM.transpose(covariance, null), covariance);
+        return true;
+    }
+
+    private Vector3 at(int index) {
+        return Algebra.vectorAt(state.data, index);
+    }
+
+    Pose pose() {
+        return new Pose(at(0), orientation);
+    }
+
+    DMatrixRMaj poseCovariance() {
+        return CommonOps_DDRM.extract(covariance, 0, 6, 0, 6);
+    }
+
+    /** Returns the motion that it expects after some time, not yet judged for whether it is more than noise. */
+    Motion motionAfter(double t) {
+        IntFunction<Vector3> rate = i -> at(RATE + i).plus(at(ACCELERATION + i).times(t));
+        IntToDoubleFunction error = i -> Math.sqrt(Algebra.traceOfThree(covariance, RATE + i))
+                + Math.abs(t) * Math.sqrt(Algebra.traceOfThree(covariance, ACCELERATION + i));
+        return new Motion(rate.apply(0), rate.apply(3), error.applyAsDouble(0), error.applyAsDouble(3), true);
+    }
+}

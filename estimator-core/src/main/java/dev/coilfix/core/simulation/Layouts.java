@@ -1,0 +1,63 @@
+package dev.coilfix.core.simulation;
+
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import java.util.function.DoubleUnaryOperator;
+
+/**
+ * Sites that are harder than the {@link PaperRoom}, with its coils. They are meant for links of at most {@link
+ * #RANGE_M}.
+ */
+public final class Layouts {
+    public static final double RANGE_M = 1.2;
+
+    /**
+     * Within range as seen from above. Differences of height, and the clearance between agents, take away about one.
+     */
+    private static final double NEIGHBOURS = 15.7;
+
+    private static final double ANCHOR_SPACING_M = 1.5;
+    private static final double HEIGHT_M = 0.6;
+
+    private Layouts() {}
+
+    /** Returns a corridor 5 m long, with all its anchors at one end. */
+    public static Network corridor(CoilModel model) {
+        return like(model, new Vector3(5, HEIGHT_M, HEIGHT_M))
+                .anchor("a0", Pose.at(0, 0, 0))
+                .anchor("a1", Pose.at(0, HEIGHT_M, 0.1))
+                .anchor("a2", Pose.at(0.1, 0.3, HEIGHT_M))
+                .build();
+    }
+
+    /** Returns a square floor with a grid of anchors, on which each of so many agents has about 15 others in range. */
+    public static Network floor(int agents, CoilModel model) {
+        // A disc of the range's radius has, on average, this share of its area on a floor of a given side.
+        DoubleUnaryOperator onFloor = side -> Math.max(0.3, 1 - 8 * RANGE_M / (3 * Math.PI * side));
+        double open = RANGE_M * Math.sqrt(Math.PI * agents / NEIGHBOURS);
+        double side = open * Math.sqrt(onFloor.applyAsDouble(open * Math.sqrt(onFloor.applyAsDouble(open))));
+        int across = (int) Math.max(2, Math.round(side / ANCHOR_SPACING_M));
+        Network.Builder floor = like(model, new Vector3(side, side, HEIGHT_M));
+        for (int row = 0; row < across; row++) {
+            for (int column = 0; column < across; column++) {
+                floor.anchor(
+                        "a" + (row * across + column),
+                        Pose.at(
+                                (column + 0.5) * side / across,
+                                (row + 0.5) * side / across,
+                                (row + column) % 2 * HEIGHT_M));
+            }
+        }
+        return floor.build();
+    }
+
+    private static Network.Builder like(CoilModel model, Vector3 size) {
+        Network room = PaperRoom.network(model);
+        return Network.builder(room.frequencyHz(), room.noiseSigma(), room.defaultCoil())
+                .model(model)
+                .bounds(new Box(Vector3.ZERO, size));
+    }
+}

@@ -1,0 +1,102 @@
+package dev.coilfix.core.zone;
+
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Vector3;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** An upright prism: an outline on the floor, which need not be convex, between two heights. */
+public record Prism(List<Corner> outline, double minZ, double maxZ) {
+    public record Corner(double x, double y) {
+        private Vector3 minus(Corner other) {
+            return new Vector3(x - other.x, y - other.y, 0);
+        }
+    }
+
+    /**
+     * Takes the corners in order, either way round. The last may repeat the first.
+     *
+     * @throws IllegalArgumentException if the prism is empty or its outline crosses itself
+     */
+    public Prism {
+        outline = List.copyOf(
+                outline.size() > 1 && outline.get(0).equals(outline.get(outline.size() - 1))
+                        ? outline.subList(0, outline.size() - 1)
+                        : outline);
+        if (!(minZ < maxZ)) {
+            throw new IllegalArgumentException("its top must be above its bottom");
+        }
+        for (int i = 0; i < outline.size(); i++) {
+            for (int j = 0; j < i; j++) {
+                if (straddles(outline, i, j) && straddles(outline, j, i)) {
+                    throw new IllegalArgumentException("its sides from corners " + j + " and " + i
+                            + " cross: list the corners in their order round the edge");
+                }
+            }
+        }
+        if (!(area(outline) > 0 && Double.isFinite(area(outline)))) {
+            throw new IllegalArgumentException(
+                    "it has no area: it needs three corners or more that are not in one line");
+        }
+    }
+
+    public static Prism of(Box box) {
+        Vector3 min = box.min(), max = box.max();
+        return new Prism(
+                List.of(
+                        new Corner(min.x(), min.y()),
+                        new Corner(max.x(), min.y()),
+                        new Corner(max.x(), max.y()),
+                        new Corner(min.x(), max.y())),
+                min.z(),
+                max.z());
+    }
+
+    private static Vector3 side(List<Corner> outline, int from) {
+        return outline.get((from + 1) % outline.size()).minus(outline.get(from));
+    }
+
+    /** Says whether one side's ends lie on either hand of another side. */
+    private static boolean straddles(List<Corner> outline, int one, int other) {
+        Vector3 along = side(outline, other),
+                start = outline.get(one).minus(outline.get(other)),
+                end = outline.get((one + 1) % outline.size()).minus(outline.get(other));
+        return along.cross(start).z() * along.cross(end).z() < 0;
+    }
+
+    private static double area(List<Corner> outline) {
+        return Math.abs(IntStream.range(0, outline.size())
+                        .mapToDouble(i -> outline.get(i)
+                                .minus(outline.get(0))
+                                .cross(side(outline, i))
+                                .z())
+                        .sum())
+                / 2;
+    }
+
+    /** Returns the distance from a point to the surface: above zero inside, and below zero outside. */
+    public double depthOf(Vector3 point) {
+        Corner here = new Corner(point.x(), point.y());
+        double nearest = Double.POSITIVE_INFINITY;
+        boolean within = false;
+        for (int i = 0; i < outline.size(); i++) {
+            Vector3 along = side(outline, i), offset = here.minus(outline.get(i));
+            double share = offset.dot(along) / (along.dot(along) + Double.MIN_NORMAL);
+            nearest = Math.min(nearest, offset.distanceTo(along.times(Math.max(0, Math.min(1, share)))));
+            boolean spansY = (outline.get(i).y > here.y) != (outline.get((i + 1) % outline.size()).y > here.y);
+            within ^= spansY && offset.x() < along.x() * offset.y() / along.y();
+        }
+        double across = within ? nearest : -nearest, up = Math.min(point.z() - minZ, maxZ - point.z());
+        return across < 0 && up < 0 ? -Math.hypot(across, up) : Math.min(across, up);
+    }
+
+    /**
+     * Returns a depth that some point certainly has: a disc of the area over the perimeter fits in any simple outline.
+     */
+    double sureDepth() {
+        double perimeter = IntStream.range(0, outline.size())
+                .mapToDouble(i -> side(outline, i).norm())
+                .sum();
+        return Math.min(area(outline) / perimeter, (maxZ - minZ) / 2);
+    }
+}

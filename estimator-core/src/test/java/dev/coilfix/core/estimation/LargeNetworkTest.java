@@ -1,0 +1,126 @@
+package dev.coilfix.core.estimation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.Layouts;
+import dev.coilfix.core.simulation.Simulator;
+import java.util.BitSet;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.RandomMatrices_DDRM;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class LargeNetworkTest {
+    @Property(tries = 30, seed = "1")
+    void theSparseFactorSolvesAndInvertsAsEjmlDoes(@ForAll @IntRange(min = 2, max = 25) int agents, @ForAll long seed) {
+        Random random = new Random(seed);
+        List<int[]> edges = IntStream.range(0, 2 * agents)
+                .mapToObj(
+                        i -> random.ints(0, agents).distinct().limit(2).sorted().toArray())
+                .toList();
+        BitSet[] neighbours = Stream.generate(BitSet::new).limit(agents).toArray(BitSet[]::new);
+        DMatrixRMaj matrix = CommonOps_DDRM.identity(6 * agents);
+        for (int[] edge : edges) {
+            neighbours[edge[0]].set(edge[1]);
+            neighbours[edge[1]].set(edge[0]);
+            DMatrixRMaj slopes = new DMatrixRMaj(9, 6 * agents);
+            for (int end : edge) {
+                CommonOps_DDRM.insert(RandomMatrices_DDRM.rectangle(9, 6, -1, 1, random), slopes, 0, 6 * end);
+            }
+            CommonOps_DDRM.multAddTransA(slopes, slopes, matrix);
+        }
+        Set<List<Integer>> blocks = new HashSet<>();
+        IntStream.range(0, agents).forEach(i -> blocks.add(List.of(6 * i, 6 * i)));
+        edges.forEach(edge -> blocks.add(List.of(6 * edge[1], 6 * edge[0])));
+        SparseCholesky sparse = new SparseCholesky(new Elimination(neighbours, null));
+        sparse.clear();
+        blocks.forEach(at -> sparse.add(at.get(0), at.get(1), block(matrix, at), 1));
+        DMatrixRMaj b = RandomMatrices_DDRM.rectangle(6 * agents, 1, random);
+        CommonOps_DDRM.invert(matrix);
+
+        assertThat(sparse.factorise()).isTrue();
+        double[] x = b.data.clone();
+        sparse.solve(x);
+        assertThat(x).containsExactly(CommonOps_DDRM.mult(matrix, b, null).data, within(1e-10));
+        sparse.invert();
+        blocks.forEach(at ->
+                assertThat(sparse.inverseAt(at.get(0), at.get(1))).containsExactly(block(matrix, at), within(1e-10)));
+    }
+
+    private static double[] block(DMatrixRMaj matrix, List<Integer> at) {
+        return CommonOps_DDRM.extract(matrix, at.get(0), at.get(0) + 6, at.get(1), at.get(1) + 6).data;
+    }
+
+    @ParameterizedTest
+    @CsvSource({"40, 1", "200, 1", "200, 7", "200, 1000"})
+    void aFloorsCovariancesAreNearTheExactOnesHoweverFewItsAnchors(int agents, int everyNthAnchor) {
+        Network full = Layouts.floor(agents, CoilModel.DIPOLE);
+        Network.Builder thinned = Scenes.dipoles().bounds(full.bounds().orElseThrow());
+        IntStream.range(0, full.anchors().size())
+                .filter(i -> i % everyNthAnchor == 0 || i == 1)
+                .forEach(i -> thinned.anchor("a" + i, full.anchors().get("a" + i)));
+        Network floor = thinned.build();
+        Simulator simulator = new Simulator(floor, 1).withRange(Layouts.RANGE_M);
+        Map<String, Pose> truth = simulator.randomPoses(agents);
+        List<Link> links = simulator.measureExactly(truth);
+        Solution solution = new TurboLs(floor).locate(links);
+        FisherInformation information = new FisherInformation(floor, truth, links);
+        DMatrixRMaj exact = new DMatrixRMaj(information.matrix());
+        CommonOps_DDRM.invertSPD(exact, exact);
+
+        for (int i = 0; i < agents; i++) {
+            AgentEstimate estimate = solution.agent(information.agents().get(i));
+            assertThat(Scenes.error(estimate, truth)).isLessThan(1e-4);
+            for (int axis = 0; axis < 6; axis++) {
+                assertThat(estimate.covariance().orElseThrow().get(axis, axis) / exact.get(6 * i + axis, 6 * i + axis))
+                        .isBetween(0.85, 1.15);
+            }
+        }
+    }
+
+    @Test
+    void aFloorReachesTheBoundWithAndWithoutBadLinks() {
+        Network floor = Layouts.floor(300, CoilModel.DIPOLE);
+        Simulator simulator = new Simulator(floor, 2).withRange(Layouts.RANGE_M);
+        ErrorRatio clean = new ErrorRatio(), spoilt = new ErrorRatio();
+        for (int frame = 0; frame < 4; frame++) {
+            Map<String, Pose> truth = simulator.randomPoses(300);
+            List<Link> links = simulator.measure(truth);
+            clean.add(new TurboLs(floor).locate(links), floor, truth, links);
+            spoilt.add(new TurboLs(floor).locate(simulator.withBadPairs(20, 0.3).measure(truth)), floor, truth, links);
+        }
+        assertThat(clean.value()).isLessThan(1.15);
+        assertThat(spoilt.value()).isLessThan(1.25);
+    }
+
+    @Test
+    void groupsThatShareOnlyAnchorsDoNotAffectEachOther() {
+        Simulator simulator = new Simulator(Scenes.DIPOLE_ROOM, 3);
+        List<Link> links = simulator.measure(simulator.randomPoses(4));
+        List<Link> one = Scenes.only(links, "g0-a0", "g0-a1", "g0-g1", "g1-a2"),
+                other = Scenes.only(links, "g2-a0", "g2-a3", "g2-g3", "g3-a1");
+        TurboLs turboLs = new TurboLs(Scenes.DIPOLE_ROOM);
+
+        assertThat(turboLs.locate(Stream.concat(other.stream(), one.stream()).toList())
+                        .agent("g1")
+                        .pose())
+                .isEqualTo(turboLs.locate(one).agent("g1").pose());
+    }
+}

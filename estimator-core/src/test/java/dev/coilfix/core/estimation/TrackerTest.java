@@ -1,0 +1,180 @@
+package dev.coilfix.core.estimation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.Simulator;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.DoubleFunction;
+import java.util.function.Function;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class TrackerTest {
+    private static final Network ROOM = Scenes.DIPOLE_ROOM;
+    private static final Vector3 HOME = new Vector3(0.6, 0.7, 0.7);
+
+    private record Step(double timeS, Pose truth, AgentEstimate refined, AgentEstimate tracked, double bound) {
+        double error(Function<Step, AgentEstimate> stage) {
+            return stage.apply(this).pose().position().distanceTo(truth.position());
+        }
+    }
+
+    private static DoubleStream at100Hz(double seconds) {
+        return IntStream.range(0, (int) Math.round(100 * seconds)).mapToDouble(frame -> frame / 100.0);
+    }
+
+    private static List<Step> follow(DoubleFunction<Pose> path, DoubleStream times, double scanS) {
+        Simulator simulator = new Simulator(ROOM, 1);
+        TurboLs turboLs = new TurboLs(ROOM);
+        Tracker tracker = new Tracker(ROOM);
+        return times.mapToObj(time -> {
+                    List<Link> links = simulator.scan(then -> Map.of("g0", path.apply(then)), time, scanS);
+                    Solution refined = turboLs.locate(links, tracker.latest(time));
+                    return new Step(
+                            time,
+                            path.apply(time),
+                            refined.agent("g0"),
+                            tracker.update(time, refined).agent("g0"),
+                            new FisherInformation(ROOM, Map.of("g0", path.apply(time)), links)
+                                    .positionErrorBoundM("g0"));
+                })
+                .toList();
+    }
+
+    private static double overBound(List<Step> steps, Function<Step, AgentEstimate> stage) {
+        ErrorRatio ratio = new ErrorRatio();
+        steps.forEach(step -> ratio.add(step.error(stage), step.bound));
+        return ratio.value();
+    }
+
+    private static DoubleFunction<Pose> circle(double speed) {
+        return time -> new Pose(
+                new Vector3(0.75 + 0.4 * Math.cos(speed / 0.4 * time), 0.75 + 0.4 * Math.sin(speed / 0.4 * time), 0.7),
+                Rotation.fromEulerDegrees(90 * speed * time, 30 * Math.sin(speed * time), 0));
+    }
+
+    private static DoubleFunction<Pose> wander(long seed) {
+        DoubleFunction<Map<String, Pose>> paths = new Simulator(ROOM, seed).randomPaths(1);
+        return time -> paths.apply(time).get("g0");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 3, 4, 5})
+    void itBeatsTheSingleFrameBoundOnSmoothPathsWithHonestErrorBars(int seed) {
+        List<Step> steps = follow(wander(seed), at100Hz(10), 0);
+        ErrorRatio overOwnBar = new ErrorRatio();
+        steps.forEach(step -> overOwnBar.add(
+                step.error(Step::tracked), step.tracked.positionErrorM().orElseThrow()));
+
+        assertThat(overBound(steps, Step::tracked)).isLessThan(0.75);
+        assertThat(overBound(steps, Step::refined)).isBetween(0.9, 1.1);
+        assertThat(overOwnBar.value()).isBetween(0.6, 1.2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {0.3, 1, 1.5})
+    void itFindsTheVelocityAndHardlyLags(double speed) {
+        List<Step> steps = follow(circle(speed), at100Hz(10), 0).subList(50, 1000);
+        double lagS = 0, velocityError = 0;
+        for (Step step : steps) {
+            Vector3 velocity = circle(speed)
+                    .apply(step.timeS + 1e-6)
+                    .position()
+                    .minus(step.truth.position())
+                    .times(1e6);
+            lagS += step.truth.position().minus(step.tracked.pose().position()).dot(velocity)
+                    / (speed * speed * steps.size());
+            velocityError += step.tracked.motion().orElseThrow().velocity().distanceTo(velocity) / steps.size();
+        }
+        System.out.printf(
+                "FIG at %.1f m/s: %.2f of the bound, lag %.2f ms%n",
+                speed, overBound(steps, Step::tracked), 1e3 * lagS);
+
+        assertThat(overBound(steps, Step::tracked)).isLessThan(0.75);
+        assertThat(Math.abs(lagS)).isLessThan(0.001);
+        assertThat(velocityError).isLessThan(0.1 * speed);
+    }
+
+    @Test
+    void unevenTimesAndGapsDoNoHarm() {
+        Random random = new Random(1);
+        DoubleStream times = DoubleStream.iterate(
+                0,
+                time -> time + (random.nextInt(100) == 0 ? 0.3 + 6 * random.nextDouble() : 0.02 * random.nextDouble()));
+        List<Step> steps = follow(wander(1), times.limit(2000), 0);
+
+        assertThat(overBound(steps, Step::tracked)).isLessThan(0.75);
+        assertThat(steps).allMatch(step -> step.error(Step::tracked) < 4 * step.bound);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, 0, 0", "0.2, 0, 0", "0, 0.3, 0", "0, 0.01, 0", "1, 0, 0.01", "0.5, 0.3, 0.01"})
+    void afterAStopOrAJumpItIsBackWithinTenFrames(double speed, double jumpM, double scanS) {
+        DoubleFunction<Pose> path = time -> {
+            Pose pose = circle(speed).apply(Math.min(time, 2));
+            return new Pose(pose.position().plus(new Vector3(0, 0, time > 2 ? jumpM : 0)), pose.orientation());
+        };
+
+        assertThat(follow(path, at100Hz(2.5), scanS).subList(210, 250))
+                .allMatch(step -> step.error(Step::tracked) < 3 * step.bound);
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {1, 0.1})
+    void slowFramesOfARestingAgentAreNoWorseForBeingTracked(double intervalS) {
+        List<Step> steps = follow(
+                time -> new Pose(HOME, Rotation.IDENTITY),
+                IntStream.range(0, 400).mapToDouble(i -> i * intervalS),
+                0.9 * intervalS);
+
+        assertThat(overBound(steps, Step::refined)).isLessThan(1.25);
+        assertThat(overBound(steps.subList(5, 400), Step::tracked)).isLessThan(1.25);
+    }
+
+    @Test
+    void scannedLinksAreCorrectedForMotion() {
+        List<Step> steps = follow(circle(1), at100Hz(5), 0.01).subList(10, 500);
+        Simulator simulator = new Simulator(ROOM, 1);
+        ErrorRatio uncorrected = new ErrorRatio();
+        for (Step step : steps) {
+            List<Link> links = simulator.scan(time -> Map.of("g0", circle(1).apply(time)), step.timeS, 0.01);
+            uncorrected.add(
+                    Scenes.error(new TurboLs(ROOM).locate(links).agent("g0"), Map.of("g0", step.truth)), step.bound);
+        }
+
+        assertThat(uncorrected.value()).isGreaterThan(2);
+        assertThat(overBound(steps, Step::refined)).isLessThan(1.15);
+        assertThat(overBound(steps, Step::tracked)).isLessThan(0.85);
+        assertThat(steps).allMatch(step -> step.refined.rejectedLinks().isEmpty());
+    }
+
+    @Test
+    void aLateOrUnlocatedEstimateChangesNothing() {
+        Simulator simulator = new Simulator(ROOM, 1);
+        Function<Pose, Solution> solve = pose -> new TurboLs(ROOM).locate(simulator.measure(Map.of("g0", pose)));
+        Tracker tracker = new Tracker(ROOM);
+        Pose filtered = tracker.update(1, solve.apply(Pose.at(0.5, 0.5, 0.5)))
+                .agent("g0")
+                .pose();
+        Solution late = solve.apply(Pose.at(1, 1, 1));
+
+        assertThat(tracker.update(0.9, late).agent("g0")).isSameAs(late.agent("g0"));
+        assertThat(tracker.update(1.1, Solution.of(List.of(Solution.EMPTY.agent("g0"))))
+                        .agent("g0")
+                        .isLocated())
+                .isFalse();
+        assertThat(tracker.latest(1.2).agent("g0").pose()).isEqualTo(filtered);
+        assertThat(tracker.latest(10).agents()).isEmpty();
+    }
+}

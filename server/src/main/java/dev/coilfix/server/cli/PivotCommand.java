@@ -1,0 +1,34 @@
+package dev.coilfix.server.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.locate.Pivoting;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "pivot", description = "Finds a tool's tip from frames in which the tool swings about it.")
+final class PivotCommand extends Subcommand {
+    @Mixin
+    private final SiteOption siteOption = new SiteOption();
+
+    @Option(names = "--agent", required = true, paramLabel = "ID", description = "The agent that is fixed to the tool.")
+    private String agent = "";
+
+    @Parameters(paramLabel = "FRAMES", description = "The frames; - reads standard input.")
+    private @Nullable Path framesFile;
+
+    @Override
+    public void run() {
+        Pivoting pivoting = new Pivoting(siteOption.read(), agent);
+        InputFiles.read(requireNonNull(framesFile), in -> {
+            pivoting.read(in);
+            return pivoting;
+        });
+        print(List.of(pivoting.finish().toJson()));
+    }
+}

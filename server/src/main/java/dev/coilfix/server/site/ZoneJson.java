@@ -1,0 +1,95 @@
+package dev.coilfix.server.site;
+
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.zone.Prism;
+import dev.coilfix.core.zone.Zone;
+import dev.coilfix.server.json.GeometryJson;
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Value;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Reads and writes a site's zones. */
+final class ZoneJson {
+    /** Every pose is held against every corner of every zone. */
+    private static final int MOST_ZONES = 1000, MOST_CORNERS = 200;
+
+    private static final double FURTHEST_M = 1e7;
+
+    private ZoneJson() {}
+
+    static List<NamedZone> readAll(Value list) {
+        if (list.items().size() > MOST_ZONES) {
+            throw list.mustBe("a list of at most " + MOST_ZONES);
+        }
+        Map<String, NamedZone> byId = new LinkedHashMap<>();
+        for (Value value : list.items()) {
+            NamedZone zone = read(value);
+            if (byId.put(Ids.folded(zone.id()), zone) != null) {
+                throw value.required("id").error("is \"" + zone.id() + "\" like another zone's: rename one");
+            }
+        }
+        return List.copyOf(byId.values());
+    }
+
+    private static NamedZone read(Value zone) {
+        zone.withOnly("id", "name", "box", "prism", "hysteresisM");
+        if (zone.optional("box").isPresent() == zone.optional("prism").isPresent()) {
+            throw zone.error("needs either a box or a prism");
+        }
+        Box box = zone.optional("box").map(SiteReader::bounds).orElse(null);
+        try {
+            Prism shape = box != null ? Prism.of(box) : prism(zone.required("prism"));
+            double hysteresis = zone.optional("hysteresisM")
+                    .map(width -> width.numberBetween(0, 100))
+                    .orElse(NamedZone.USUAL_HYSTERESIS_M);
+            return new NamedZone(
+                    new Zone(Ids.read(zone.required("id")), shape, hysteresis),
+                    zone.optional("name").map(Value::text).orElse(null),
+                    box);
+        } catch (IllegalArgumentException e) {
+            throw zone.required(box != null ? "box" : "prism").error("cannot be used: " + e.getMessage());
+        }
+    }
+
+    private static Prism prism(Value prism) {
+        Value outline = prism.withOnly("outline", "minZ", "maxZ").required("outline");
+        if (outline.items().size() > MOST_CORNERS) {
+            throw outline.mustBe("a list of at most " + MOST_CORNERS);
+        }
+        return new Prism(
+                outline.items().stream()
+                        .map(corner ->
+                                new Prism.Corner(coordinate(corner.withOnly("x", "y"), "x"), coordinate(corner, "y")))
+                        .toList(),
+                coordinate(prism, "minZ"),
+                coordinate(prism, "maxZ"));
+    }
+
+    private static double coordinate(Value owner, String field) {
+        return owner.required(field).numberBetween(-FURTHEST_M, FURTHEST_M);
+    }
+
+    static ObjectNode write(NamedZone named) {
+        ObjectNode json = Json.object().put("id", named.id());
+        Optional.ofNullable(named.name()).ifPresent(name -> json.put("name", name));
+        Box box = named.box();
+        Prism shape = named.zone().shape();
+        if (box != null) {
+            json.putObject("box").set("min", GeometryJson.write(box.min())).set("max", GeometryJson.write(box.max()));
+        } else {
+            ObjectNode prism = json.putObject("prism");
+            shape.outline()
+                    .forEach(corner -> prism.withArrayProperty("outline")
+                            .addObject()
+                            .put("x", corner.x())
+                            .put("y", corner.y()));
+            prism.put("minZ", shape.minZ()).put("maxZ", shape.maxZ());
+        }
+        return json.put("hysteresisM", named.zone().hysteresisM());
+    }
+}

@@ -1,0 +1,111 @@
+package dev.coilfix.server.zone;
+
+import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.core.estimation.Status;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.pose.Crossing;
+import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.site.NamedZone;
+import dev.coilfix.server.site.Site;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Who is in one site's zones. Only a pose that is ok changes it, so a lost or doubtful agent stays where it was. */
+final class Occupancy {
+    private final Consumer<Crossing> output;
+    private final Map<String, Resident> residents = new TreeMap<>();
+    private List<NamedZone> zones = List.of();
+    private Stage stage = Stage.REFINED;
+
+    private static final class Resident {
+        private final Map<String, NamedZone> inside = new LinkedHashMap<>();
+        private final Set<String> judged = new HashSet<>();
+        private PoseReport last;
+
+        Resident(PoseReport last) {
+            this.last = last;
+        }
+    }
+
+    Occupancy(Consumer<Crossing> output) {
+        this.output = output;
+    }
+
+    /** Agents leave a zone that is gone at once, and a reshaped one by their next pose. */
+    synchronized void reconfigure(Site site) {
+        zones = site.zones();
+        stage = site.tracking() ? Stage.TRACKED : Stage.REFINED;
+        Set<String> kept = zones.stream().map(NamedZone::id).collect(Collectors.toSet());
+        for (Resident resident : residents.values()) {
+            resident.judged.retainAll(kept);
+            leave(resident, zone -> !kept.contains(zone.id()));
+        }
+    }
+
+    synchronized void take(List<PoseReport> poses) {
+        for (PoseReport pose : zones.isEmpty() ? List.<PoseReport>of() : poses) {
+            if (pose.stage() == stage && !pose.lost() && pose.estimate().status() == Status.OK) {
+                move(residents.computeIfAbsent(pose.agent(), id -> new Resident(pose)), pose);
+            }
+        }
+    }
+
+    private void move(Resident resident, PoseReport pose) {
+        resident.last = pose;
+        AgentEstimate end = pose.ofWorkingEnd();
+        Vector3 position = end.pose().position();
+        // An agent that turns up in the band has no earlier side to stay on, so the surface itself decides.
+        Predicate<NamedZone> holds = named -> named.zone()
+                .holds(
+                        position,
+                        end.positionErrorM().orElse(0),
+                        resident.judged.contains(named.id())
+                                ? resident.inside.containsKey(named.id())
+                                : named.zone().shape().depthOf(position) >= 0);
+        List<NamedZone> now = zones.stream().filter(holds).toList();
+        zones.forEach(zone -> resident.judged.add(zone.id()));
+        leave(resident, zone -> now.stream().noneMatch(kept -> kept.id().equals(zone.id())));
+        for (NamedZone zone : now) {
+            if (resident.inside.put(zone.id(), zone) == null) {
+                output.accept(new Crossing(zone.id(), zone.name(), true, pose));
+            }
+        }
+    }
+
+    private void leave(Resident resident, Predicate<NamedZone> which) {
+        for (NamedZone zone : resident.inside.values().stream().filter(which).toList()) {
+            resident.inside.remove(zone.id());
+            output.accept(new Crossing(zone.id(), zone.name(), false, resident.last));
+        }
+    }
+
+    synchronized void forget(String agent) {
+        Optional.ofNullable(residents.remove(agent)).ifPresent(resident -> leave(resident, zone -> true));
+    }
+
+    synchronized ObjectNode toJson() {
+        ObjectNode json = Json.object();
+        ArrayNode list = json.putArray("zones");
+        for (NamedZone zone : zones) {
+            ObjectNode entry = list.addObject().put("id", zone.id());
+            Optional.ofNullable(zone.name()).ifPresent(name -> entry.put("name", name));
+            ArrayNode agents = entry.putArray("agents");
+            residents.entrySet().stream()
+                    .filter(resident -> resident.getValue().inside.containsKey(zone.id()))
+                    .forEach(resident -> agents.add(resident.getKey()));
+        }
+        return json;
+    }
+}

@@ -1,0 +1,83 @@
+package dev.coilfix.server.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.server.Samples;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.JsonNode;
+
+class HardRoomCommandsTest {
+    private static final String SITE = Samples.SITE_FILE.toString();
+
+    @TempDir
+    Path folder;
+
+    private String saved(String frames) throws IOException {
+        return Files.writeString(folder.resolve("frames.jsonl"), frames).toString();
+    }
+
+    private static Run simulate(String flags) {
+        return Run.of(Stream.concat(Stream.of("simulate", "--site", SITE), Stream.of(flags.split(" ")))
+                .toArray(String[]::new));
+    }
+
+    @Test
+    void locateTracksWhatSimulateMoves() throws IOException {
+        Run frames = simulate("--agents 1 --frames 300 --rate 100 --scan-ms 9");
+        List<JsonNode> truth = frames.lines();
+        String file = saved(frames.out());
+        ToDoubleFunction<String> error =
+                stage -> Run.of("locate", "--site", SITE, "--stage", stage, file).lines().stream()
+                        .mapToDouble(pose ->
+                                Samples.error(pose, truth.get(pose.get("frame").asInt())))
+                        .sum();
+
+        assertThat(error.applyAsDouble("tracked")).isLessThan(0.75 * error.applyAsDouble("refined"));
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "--bad-pairs 3 | rejectedLinks",
+                "--metal 0.75,0.3,0.4,0.1 | rejectedLinks",
+                "--range 0.4 | unlocated"
+            })
+    void simulateMakesHardRooms(String flags, String sign) throws IOException {
+        assertThat(Run.of(
+                                "locate",
+                                "--site",
+                                SITE,
+                                saved(simulate("--frames 3 " + flags).out()))
+                        .out())
+                .contains(sign);
+        assertThat(Run.of("locate", "--site", SITE, saved(simulate("--frames 3").out()))
+                        .out())
+                .doesNotContain(sign);
+    }
+
+    @Test
+    void pivotPrintsTheTip() throws IOException {
+        JsonNode found = Run.of("pivot", "--site", SITE, "--agent", "g0", saved(Samples.lines(200, Samples::pivoting)))
+                .lines()
+                .get(0);
+
+        assertThat(Samples.position(found.get("tip")).distanceTo(Samples.TIP)).isLessThan(0.002);
+    }
+
+    @Test
+    void badFlagsAreNamed() {
+        simulate("--scan-ms 5").assertRefused("--rate");
+        simulate("--metal 1,2").assertRefused("a centre and a radius");
+        Run.of("demo", "--scene", "cave").assertRefused("corridor");
+    }
+}
