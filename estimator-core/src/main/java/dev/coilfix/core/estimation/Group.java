@@ -17,7 +17,9 @@ record Group(List<Node> agents, List<Pair> pairs) {
                 continue;
             }
             if (byNode[agent.index] == null) {
-                byNode[agent.index] = new Group(new ArrayList<>(), new ArrayList<>());
+                // Most frames are one group, so the first has room for every pair.
+                byNode[agent.index] =
+                        new Group(new ArrayList<>(), new ArrayList<>(groups.isEmpty() ? graph.pairs.size() : 0));
                 groups.add(byNode[agent.index]);
                 for (Node next = agent; next != null; next = reached.poll()) {
                     spreadFrom(next, byNode, reached);

@@ -22,8 +22,10 @@ final class Sparsity {
     private Sparsity() {}
 
     static BlockMatrix exact(Group group) {
-        return group.agents().size() <= MOST_ALWAYS_DENSE
-                ? new BlockCholesky(group.agents().size())
+        int agents = group.agents().size();
+        boolean mostlyLinked = group.pairs().size() > agents * (agents / 2.0);
+        return agents <= MOST_ALWAYS_DENSE || mostlyLinked
+                ? new BlockCholesky(agents)
                 : cheaper(new Elimination(neighbours(group), null));
     }
 

@@ -151,8 +151,9 @@ class BadLinksTest {
             solution.agents().stream()
                     .filter(agent -> agent.status() == Status.OK)
                     .forEach(agent -> ofOk.add(
-                            Scenes.error(agent, truth), agent.positionErrorM().orElseThrow()));
+                            Scenes.error(agent, truth) / agent.positionErrorM().orElseThrow(), 1));
         }
+        System.out.printf("near metal, ok poses' RMS error over their error bars: %.2f%n", ofOk.value());
         assertThat(rejections).isGreaterThan(20);
         assertThat(ofOk.value()).isLessThan(2.5);
     }
@@ -165,6 +166,7 @@ class BadLinksTest {
             all += links.size();
             rejections += rejected(new TurboLs(network).locate(links)).size();
         }
+        System.out.printf("%d agents: %.0f of %.0f links rejected%n", agents, rejections, all);
         return rejections / all;
     }
 

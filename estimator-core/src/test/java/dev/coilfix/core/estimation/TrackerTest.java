@@ -98,7 +98,7 @@ class TrackerTest {
             velocityError += step.tracked.motion().orElseThrow().velocity().distanceTo(velocity) / steps.size();
         }
         System.out.printf(
-                "FIG at %.1f m/s: %.2f of the bound, lag %.2f ms%n",
+                "circling at %.1f m/s: %.2f of the bound, lag %.2f ms%n",
                 speed, overBound(steps, Step::tracked), 1e3 * lagS);
 
         assertThat(overBound(steps, Step::tracked)).isLessThan(0.75);
