@@ -71,7 +71,7 @@ public final class AgentEstimate {
                 null,
                 pose,
                 mirror,
-                agent.quality.plus(ofCalibration),
+                agent.quality.plus(ofCalibration).plus(basis.errorOfSpread()).plus(basis.errorOfAge()),
                 agent.rejectedLinks,
                 status == Status.OK || agent.onSureTrack,
                 basis,

@@ -1,33 +1,67 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.network.PoseError;
+import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
+
 /**
  * What a filter must know about an estimate, beyond its covariance.
  *
  * @param meanAgeS the age of its readings, weighted by what they say about its position
+ * @param spreadS how far that age may be off. Loud neighbours set an agent's place among them, and anchors that of them
+ *     all, and the two may have been read at different times
  * @param assumed the motion that they were corrected for, which counts only if it is moving
  * @param systematicShare the share of its variance that comes from the model's error, and does not average out
  */
-record Basis(double meanAgeS, Motion assumed, double systematicShare) {
-    static final Basis PLAIN = new Basis(0, Motion.UNKNOWN, 0);
+record Basis(double meanAgeS, double spreadS, Motion assumed, double systematicShare) {
+    static final Basis PLAIN = new Basis(0, 0, Motion.UNKNOWN, 0);
+
+    /** The links' weights already allow for the rest of the error that their common age causes. */
+    private static final double UNWEIGHTED_SHARE = 0.6;
 
     /** Returns the velocity and the turn rate that the readings were corrected for. */
     Motion applied() {
         return assumed.moving() ? assumed : Motion.UNKNOWN;
     }
 
+    /** Returns what an error of the motion does to all of the links alike. A filter allows for that by itself. */
+    PoseError errorOfAge() {
+        return errorOver(UNWEIGHTED_SHARE * Math.abs(meanAgeS));
+    }
+
+    PoseError errorOfSpread() {
+        return errorOver(spreadS);
+    }
+
+    private PoseError errorOver(double seconds) {
+        return assumed.moving()
+                ? new PoseError(assumed.velocityError() * seconds, assumed.turnRateError() * seconds)
+                : PoseError.NONE;
+    }
+
     static Basis of(Node agent, LinkGraph graph) {
-        if (graph.timing.isSimultaneous() && graph.prepared.network.modelError() == 0) {
+        double floor = graph.prepared.network.modelError();
+        if (graph.timing.isSimultaneous() && floor == 0) {
             return PLAIN;
         }
-        double total = Double.MIN_NORMAL, age = 0, systematic = 0, floor = graph.prepared.network.modelError();
+        double ofAll = mean(agent, pair -> true, graph.timing::ageOf, 0),
+                ofAnchors = mean(agent, pair -> pair.a.anchor, graph.timing::ageOf, ofAll);
+        return new Basis(
+                (ofAll + ofAnchors) / 2,
+                Math.abs(ofAll - ofAnchors),
+                graph.timing.motionOf(agent),
+                mean(agent, pair -> true, pair -> 1 - 1 / Pair.inflation(floor, pair.squaredSnr), 0));
+    }
+
+    private static double mean(Node agent, Predicate<Pair> which, ToDoubleFunction<Pair> value, double ifNone) {
+        double total = 0, sum = 0;
         for (Pair pair : agent.pairs) {
-            if (pair.isActive() && pair.isAudible()) {
+            if (pair.isActive() && pair.isAudible() && which.test(pair)) {
                 double say = pair.information() * pair.squaredNearness;
                 total += say;
-                age += say * graph.timing.ageOf(pair);
-                systematic += say * (1 - 1 / Pair.inflation(floor, pair.squaredSnr));
+                sum += say * value.applyAsDouble(pair);
             }
         }
-        return new Basis(age / total, graph.timing.motionOf(agent), systematic / total);
+        return total > 0 ? sum / total : ifNone;
     }
 }

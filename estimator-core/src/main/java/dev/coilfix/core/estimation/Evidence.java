@@ -40,6 +40,11 @@ record Evidence(double misfit, int pairs, double outside, int confirmed, int fol
         return leadOver(other) > OUTRIGHT_MISFIT;
     }
 
+    /** Returns 1 if this choice wins outright, -1 if the other does, and otherwise 0. */
+    int sideAgainst(Evidence other) {
+        return winsOutright(other) ? 1 : other.winsOutright(this) ? -1 : 0;
+    }
+
     private boolean winsOnLinks(Evidence other) {
         return leadOver(other) > DECISIVE_MISFIT;
     }
@@ -69,7 +74,9 @@ record Evidence(double misfit, int pairs, double outside, int confirmed, int fol
         return other.outside > DECISIVE_OUTSIDE * (1 + outside);
     }
 
-    /** Picks a side even without proof, and then the same one as last time, so that an ambiguous pose does not flicker. */
+    /**
+     * Picks a side even without proof, and then the same one as last time, so that an ambiguous pose does not flicker.
+     */
     boolean isAtLeastAsGoodAs(Evidence other) {
         if (rulesOut(other) || other.rulesOut(this)) {
             return rulesOut(other);

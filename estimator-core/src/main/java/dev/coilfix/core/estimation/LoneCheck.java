@@ -22,8 +22,13 @@ final class LoneCheck {
                 folding.graph.pairs.stream().filter(Pair::isAudible).toList();
         double[] shapes = audible.stream().mapToDouble(this::shapeExcess).toArray();
         double[] scatters = audible.stream().mapToDouble(this::scatterExcess).toArray();
-        scale = Math.max(
-                1, Math.max(lowerMedian(shapes) / USUAL_SHAPE_EXCESS, lowerMedian(scatters) / USUAL_SCATTER_EXCESS));
+        scale = audible.size() == 1
+                ? 1
+                : Math.max(
+                        1,
+                        Math.max(
+                                lowerMedian(shapes) / USUAL_SHAPE_EXCESS,
+                                lowerMedian(scatters) / USUAL_SCATTER_EXCESS));
         for (int i = 0; i < shapes.length; i++) {
             if (Math.max(shapes[i], scatters[i]) > scale) {
                 setAside(audible.get(i));

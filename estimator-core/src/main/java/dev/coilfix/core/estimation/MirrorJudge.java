@@ -44,6 +44,11 @@ final class MirrorJudge {
         return new Evidence(misfit, pairs, 0, 0, 0);
     }
 
+    /** Returns 1 or -1 if some nodes' links decide between the images, and otherwise 0. */
+    static int sideByLinks(Node agent, PairFix fix, Predicate<Node> witnesses) {
+        return byLinks(agent, fix, 1, witnesses).sideAgainst(byLinks(agent, fix, -1, witnesses));
+    }
+
     /** Returns the chi-square of one link to a placed node, with the agent at one of a fix's positions. */
     static double misfitOf(Pair pair, Node agent, PairFix fix, Vector3 position) {
         Node other = pair.other(agent);

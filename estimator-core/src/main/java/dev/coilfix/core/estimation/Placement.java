@@ -3,18 +3,20 @@ package dev.coilfix.core.estimation;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.PriorityQueue;
-import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Gives every agent that has a path of audible links to an anchor its first pose, each from one {@link PairFix}.
  *
  * <p>Agents whose mirror image the links rule out go first, and each one placed is a witness for the rest. Only when
- * none is left does the best of the others turn to a {@link Lookahead}, the bounds and its previous pose.
+ * none is left does the best of the others turn to a {@link Lookahead}, an {@link Expedition}, the bounds and its
+ * previous pose.
  */
 final class Placement {
     /** Past this roughness, fitting each placing pair by itself costs less than the joint fit's steps that it saves. */
@@ -28,6 +30,7 @@ final class Placement {
     private final @Nullable Pair[] offers;
     private final boolean[] undecided;
     private final @Nullable PairFix[] fixes;
+    private final BitSet explored = new BitSet(0);
     private final List<Node> order;
 
     /** Agents by their offers, the undecided last. An entry that no longer says how its agent stands is passed over. */
@@ -117,13 +120,16 @@ final class Placement {
         if (undecided[agent.index]) {
             Lookahead lookahead = new Lookahead(agent, judge);
             Evidence one = lookahead.tryOut(agent, fix, 1), other = lookahead.tryOut(agent, fix, -1);
+            if (one.sideAgainst(other) == 0 && settleByFarLinks(agent)) {
+                return;
+            }
             boolean certain = one.rulesOut(other) || other.rulesOut(one);
             int guess = one.isAtLeastAsGoodAs(other) ? 1 : -1;
             agent.onSureTrack = (guess == 1 ? one : other).confirmed() > 0;
             place(agent, fix, guess, certain ? lookahead.pivotOfWitnesses() : fix.known());
             return;
         }
-        int side = sideByLinks(agent, fix, node -> true);
+        int side = MirrorJudge.sideByLinks(agent, fix, node -> true);
         if (side == 0) {
             enter(agent, fix.pair(), true);
         } else {
@@ -131,11 +137,27 @@ final class Placement {
         }
     }
 
-    /** Returns 1 or -1 if some nodes' links decide between the images, and otherwise 0. */
-    private static int sideByLinks(Node agent, PairFix fix, Predicate<Node> witnesses) {
-        Evidence one = MirrorJudge.byLinks(agent, fix, 1, witnesses),
-                other = MirrorJudge.byLinks(agent, fix, -1, witnesses);
-        return one.winsOutright(other) ? 1 : other.winsOutright(one) ? -1 : 0;
+    /**
+     * Places an undecided agent whose image far links settle, which need not be the one whose turn it is, and says
+     * whether there was one.
+     */
+    private boolean settleByFarLinks(Node next) {
+        List<Node> candidates =
+                Stream.concat(Stream.of(next), queue.stream().map(Turn::agent)).toList();
+        for (Node agent : candidates) {
+            if (agent.placed || explored.get(agent.index)) {
+                continue;
+            }
+            PairFix fix = PairFix.of(requireNonNull(offers[agent.index]), agent);
+            Expedition expedition = new Expedition(agent, fix);
+            if (expedition.side() != 0) {
+                place(agent, fix, expedition.side(), fix.known().mirrorPivot);
+                enter(next, requireNonNull(offers[next.index]), undecided[next.index]);
+                return true;
+            }
+            expedition.members().forEach(member -> explored.set(member.index));
+        }
+        return false;
     }
 
     /** An agent that was placed from an ambiguous one, or only on its word, is mirrored whenever that one is. */
@@ -146,7 +168,7 @@ final class Placement {
         for (Pair pair : agent.pairs) {
             Node pivot = pair.other(agent).mirrorPivot;
             if (pivot != null && pair.isAudible()) {
-                return sideByLinks(agent, fix, node -> node.mirrorPivot == null) == side ? null : pivot;
+                return MirrorJudge.sideByLinks(agent, fix, node -> node.mirrorPivot == null) == side ? null : pivot;
             }
         }
         return null;

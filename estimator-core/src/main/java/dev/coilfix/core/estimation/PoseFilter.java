@@ -28,7 +28,7 @@ final class PoseFilter {
     private static final double FIRST_ACCELERATION = 3, FIRST_TURN_ACCELERATION = 10;
 
     /** Over how long it averages the jerks that it sees. */
-    private static final double MEMORY_S = 0.2;
+    private static final double MEMORY_S = 0.1;
 
     /** A jerk j is allowed for as white noise of density j^2 times this, which balances its lag against the noise. */
     private static final double NOISE_PER_JERK_S = 0.3;
@@ -147,8 +147,12 @@ final class PoseFilter {
         return Algebra.vectorAt(state.data, index);
     }
 
-    Pose pose() {
-        return new Pose(at(0), orientation);
+    Pose poseBefore(double t) {
+        IntFunction<Vector3> change =
+                i -> at(ACCELERATION + i).times(t * t / 2).minus(at(RATE + i).times(t));
+        return new Pose(
+                at(0).plus(change.apply(0)),
+                Rotation.fromRotationVector(change.apply(3)).times(orientation));
     }
 
     DMatrixRMaj poseCovariance() {

@@ -21,7 +21,7 @@ final class Residuals {
             int readings = 0;
             double chiSquare = 0, fitted = 0;
             for (Pair pair : agent.pairs) {
-                if (pair.isActive()) {
+                if (pair.isActive() && !isAnothersLastResort(pair, agent)) {
                     readings += pair.readings;
                     chiSquare += pair.misfit + pair.scatter;
                     // Each agent's six unknowns are taken to be spent evenly over its pairs; no pair can absorb more
@@ -35,5 +35,12 @@ final class Residuals {
             fits &= chiSquare <= tolerance.limit(9 * readings - fitted);
         }
         return fits;
+    }
+
+    /** Such a link moves only the agent that hangs on it, which {@link Doubt} marks. */
+    private static boolean isAnothersLastResort(Pair pair, Node agent) {
+        return pair.standing == Standing.LAST_RESORT
+                && agent.pairs.stream()
+                        .anyMatch(own -> own.standing == Standing.SOUND && own.isAudible() && own.a.anchor);
     }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.PoseError;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -13,10 +14,15 @@ import org.jspecify.annotations.Nullable;
 final class Track {
     private static final double MOST_SYSTEMATIC_SHARE = 0.9;
     private static final double MOST_REUSE = 100;
+    private static final double PLAIN_CHANGE_BARS = 5, WIDENED_CHANGE_BARS = 1;
+    private static final int ENOUGH_CALM_FRAMES = 3;
 
     private final PoseError calibrationError;
     private @Nullable PoseFilter filter;
     private @Nullable AgentEstimate latest;
+    private @Nullable AgentEstimate lastMeasured;
+    private @Nullable Motion unforeseen;
+    private int calmFrames;
     private double timeS;
     private boolean moving;
 
@@ -31,11 +37,11 @@ final class Track {
     /** Returns the last estimate, with the motion that is expected while the readings of a later frame are made. */
     AgentEstimate latest(double then) {
         AgentEstimate last = requireNonNull(latest);
-        return last.withMotion(motionAfter(Math.max(
-                0,
-                Math.min(
-                        PoseFilter.LONGEST_FORECAST_S,
-                        then - timeS - last.basis().meanAgeS() / 2))));
+        double ahead = then - timeS - last.basis().meanAgeS() / 2;
+        return last.withMotion(
+                unforeseen != null
+                        ? unforeseen
+                        : motionAfter(Math.max(0, Math.min(PoseFilter.LONGEST_FORECAST_S, ahead))));
     }
 
     AgentEstimate update(double now, AgentEstimate measured) {
@@ -47,6 +53,7 @@ final class Track {
                         measured.covariance()
                                 .orElseThrow()
                                 .minus(calibrationError)
+                                .minus(measured.basis().errorOfAge())
                                 .toMatrix(),
                 noise = own.copy();
         double systematic = Math.min(MOST_SYSTEMATIC_SHARE, measured.basis().systematicShare());
@@ -64,10 +71,48 @@ final class Track {
             filter = new PoseFilter(sighting);
         }
         moving = foreseeable && isMoreThanNoise(filter.motionAfter(0));
+        unforeseen = moving || lastMeasured == null || elapsed == 0
+                ? null
+                : unforeseenMotion(lastMeasured, measured, elapsed);
+        lastMeasured = measured;
         DMatrixRMaj covariance = filter.poseCovariance();
         CommonOps_DDRM.addEquals(covariance, systematic, own);
-        latest = measured.filtered(filter.pose(), PoseCovariance.of(covariance).plus(calibrationError), motionAfter(0));
+        latest = measured.filtered(
+                filter.poseBefore(moving ? 0 : sighting.ageS()),
+                PoseCovariance.of(covariance).plus(calibrationError),
+                motionAfter(0));
         return latest;
+    }
+
+    /**
+     * An agent may plainly move although the filter cannot say how. Its links are then not corrected, but count for as
+     * little as its last speed allows.
+     */
+    private @Nullable Motion unforeseenMotion(AgentEstimate before, AgentEstimate now, double elapsed) {
+        double shift = before.pose().position().distanceTo(now.pose().position()),
+                turn = before.pose().orientation().angleTo(now.pose().orientation());
+        boolean wasMoving = now.basis().assumed().moving();
+        // Once the error bars allow for the motion, they are nearly of its own size, so one calm frame proves nothing.
+        double bars = wasMoving ? WIDENED_CHANGE_BARS : PLAIN_CHANGE_BARS;
+        boolean moved = shift
+                        > bars
+                                * Math.min(
+                                        before.positionErrorM().orElseThrow(),
+                                        now.positionErrorM().orElseThrow())
+                || turn
+                        > bars
+                                * Math.min(
+                                        before.orientationErrorRad().orElseThrow(),
+                                        now.orientationErrorRad().orElseThrow());
+        calmFrames = moved ? 0 : unforeseen == null ? 1 : calmFrames + 1;
+        return moved || (wasMoving && calmFrames < ENOUGH_CALM_FRAMES)
+                ? new Motion(
+                        Vector3.ZERO,
+                        Vector3.ZERO,
+                        Math.min(Motion.UNKNOWN.velocityError(), shift / elapsed),
+                        Math.min(Motion.UNKNOWN.turnRateError(), turn / elapsed),
+                        true)
+                : null;
     }
 
     /** Undoes the correction for motion, so that only the differences between the readings' ages rest on it. */

@@ -100,9 +100,20 @@ class BadLinksTest {
     }
 
     @Test
-    void aLastLinkIsKeptWithAWiderCovariance() {
+    void aBadLinkToAHangerOnDoesNotTaintItsHolder() {
+        List<Link> links = changing(Scenes.only(LINKS, "g0-a0", "g0-a3", "g0-g1"), "g0>g1|g1>g0", BadLinksTest::bent);
+        Solution solution = new TurboLs(ROOM).locate(links);
+
+        assertThat(solution.agent("g0").status()).isEqualTo(Status.OK);
+        assertThat(solution.agent("g1").status()).isNotEqualTo(Status.OK);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aLastLinkIsKeptWithAWiderCovariance(boolean amongOthers) {
         List<Link> links = LINKS.stream()
-                .filter(link -> !Scenes.touching("g0").test(link) || name(link).equals("g0>a0"))
+                .filter(link -> (amongOthers && !Scenes.touching("g0").test(link))
+                        || name(link).equals("g0>a0"))
                 .toList();
         AgentEstimate sound = new TurboLs(ROOM).locate(links).agent("g0"),
                 bent =

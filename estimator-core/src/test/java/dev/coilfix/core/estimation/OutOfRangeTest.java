@@ -58,6 +58,25 @@ class OutOfRangeTest {
     }
 
     @Test
+    void aLoneAnchorAtEachEndSettlesTheWholeChain() {
+        Network ends = Scenes.dipoles()
+                .anchor("a0", Pose.at(0, 0.3, 0.3))
+                .anchor("a1", Pose.at(5, 0.3, 0.3))
+                .build();
+        for (int seed = 0; seed < 20; seed++) {
+            Map<String, Pose> truth = chain(seed);
+            List<Link> links = new Simulator(ends, seed).withRange(1.1).measure(truth);
+            for (Estimator estimator : List.of(new PairMl(ends), new TurboLs(ends))) {
+                assertThat(estimator.locate(links).agents())
+                        .allMatch(agent -> agent.status() == Status.OK
+                                && agent.rejectedLinks().isEmpty())
+                        .allMatch(agent -> Scenes.error(agent, truth)
+                                < 5 * agent.positionErrorM().orElseThrow());
+            }
+        }
+    }
+
+    @Test
     void aGroupThatIsCutOffIsUnlocated() {
         Map<String, Pose> truth = chain(1);
         truth.keySet().removeAll(Set.of("g7", "g8", "g9"));

@@ -8,6 +8,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -106,6 +107,20 @@ class TrackerTest {
         assertThat(velocityError).isLessThan(0.1 * speed);
     }
 
+    @ParameterizedTest
+    @CsvSource({"0.3, 0, 0.75", "0.3, 0.01, 0.75", "0.5, 0, 0.75", "0.7, 0, 0.85", "0.7, 0.01, 1"})
+    void theLivelierThePathTheLessItGains(double hertz, double scanS, double most) {
+        DoubleFunction<Vector3> swing = time -> new Vector3(
+                Math.sin(5.3 * hertz * time), Math.sin(6.3 * hertz * time + 2), Math.sin(7.3 * hertz * time + 4));
+        DoubleFunction<Pose> path = time -> new Pose(
+                HOME.plus(swing.apply(time).times(0.25)),
+                Rotation.fromRotationVector(swing.apply(time + 9).times(0.6)));
+        double ratio = overBound(follow(path, at100Hz(10), scanS).subList(20, 1000), Step::tracked);
+        System.out.printf("swinging at %.1f Hz, scanned over %.0f ms: %.2f of the bound%n", hertz, 1e3 * scanS, ratio);
+
+        assertThat(ratio).isLessThan(most);
+    }
+
     @Test
     void unevenTimesAndGapsDoNoHarm() {
         Random random = new Random(1);
@@ -157,6 +172,40 @@ class TrackerTest {
         assertThat(overBound(steps, Step::refined)).isLessThan(1.15);
         assertThat(overBound(steps, Step::tracked)).isLessThan(0.85);
         assertThat(steps).allMatch(step -> step.refined.rejectedLinks().isEmpty());
+    }
+
+    /** The anchors are read first, so the links that hold the group are much older than its loudest ones. */
+    @ParameterizedTest
+    @CsvSource({"30, 2", "20, 2", "10, 1", "2, 0.2"})
+    void slowScansOfSeveralMovingAgentsHaveHonestErrorBars(double rateHz, double pace) {
+        Simulator simulator = new Simulator(ROOM, 1);
+        DoubleFunction<Map<String, Pose>> paths = simulator.randomPaths(4);
+        Tracker tracker = new Tracker(ROOM);
+        List<Link> order = simulator.blankLinks(paths.apply(0)).stream()
+                .sorted(Comparator.comparing(Link::rx))
+                .toList();
+        for (int frame = 0; frame < 100; frame++) {
+            double time = frame / rateHz;
+            List<Link> links = IntStream.range(0, order.size())
+                    .mapToObj(i -> {
+                        double age = (1 - (i + 1.0) / order.size()) / rateHz;
+                        return simulator.measure(paths.apply(pace * (time - age))).stream()
+                                .filter(link ->
+                                        link.toString().equals(order.get(i).toString()))
+                                .findFirst()
+                                .orElseThrow()
+                                .withAge(age);
+                    })
+                    .toList();
+            Solution refined = new TurboLs(ROOM).locate(links, tracker.latest(time));
+            if (frame >= 10) {
+                assertThat(refined.agents())
+                        .allMatch(agent -> agent.status() == Status.OK
+                                && Scenes.error(agent, paths.apply(pace * time))
+                                        < 6 * agent.positionErrorM().orElseThrow());
+            }
+            tracker.update(time, refined);
+        }
     }
 
     @Test
