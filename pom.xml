@@ -21,6 +21,7 @@
   <modules>
     <module>estimator-core</module>
     <module>hardware-driver</module>
+    <module>web-ui</module>
     <module>server</module>
   </modules>
 
@@ -28,6 +29,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <ejml.version>0.46.1</ejml.version>
+    <playwright.version>1.64.0</playwright.version>
     <errorprone.options>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone.options>
   </properties>
 

@@ -13,7 +13,8 @@ spring:
     log-startup-info: false
   # Streams are ended before this wait begins; it runs out only for a subscriber that has stopped reading.
   lifecycle.timeout-per-shutdown-phase: 1s
-  reactor.netty.shutdown-quiet-period: 0s
+  # The pages' scripts have no version in their names, so a browser must ask whether an upgrade has changed them.
+  web.resources.cache.cachecontrol.no-cache: true
   datasource:
     url: jdbc:sqlite:${coilfix.data-dir}/coilfix.db
     hikari:

@@ -60,6 +60,19 @@ paths:
       responses:
         "204": {description: Deleted.}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/check-site:
+    post:
+      tags: [Sites]
+      operationId: checkSite
+      summary: Check a site without saving it
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/Site"}}
+          application/yaml: {schema: {$ref: "#/components/schemas/Site"}}
+      responses:
+        "200": {description: The site as it would be stored., content: {application/json: {schema: {$ref: "#/components/schemas/Site"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/anchors/{id}:
     parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
     get:
@@ -272,6 +285,34 @@ paths:
                         id: {type: string}
                         name: {type: string}
                         agents: {type: array, items: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/activity:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Frames]
+      operationId: getActivity
+      summary: Get a site's counts of frames and time
+      responses:
+        "200":
+          description: Totals since the server started. Rates and means come from the difference of two answers.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  frames: {type: integer}
+                  skipped: {type: integer, description: Frames that were overtaken before refinement.}
+                  waiting: {type: integer, description: Frames that are waiting for refinement now.}
+                  stages:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        stage: {type: string, enum: [instant, refined, tracked]}
+                        frames: {type: integer}
+                        solveS: {type: number}
+                        latencyS: {type: number}
+                        worstLatencyS: {type: number, description: Of the last few minutes.}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/link-health:
     parameters: [{$ref: "#/components/parameters/site"}]

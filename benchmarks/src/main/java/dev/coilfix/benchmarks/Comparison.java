@@ -20,7 +20,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Times the solver and its peers in one run, and exits with status 1 if a target is missed. */
 public final class Comparison {
-    private boolean allMet = true;
+    private final Targets targets = new Targets();
 
     private record Timing(double micros, double kilobytes) {}
 
@@ -34,7 +34,7 @@ public final class Comparison {
         } else {
             comparison.run(peer);
         }
-        System.exit(comparison.allMet ? 0 : 1);
+        comparison.targets.exit();
     }
 
     private void run(CeresPeer peer) throws IOException, RunnerException {
@@ -47,17 +47,17 @@ public final class Comparison {
         double ceres50 = ceres(peer, 50);
         Timing fifty = solver(50, "DIPOLE", false);
         System.out.println();
-        atLeast("Ceres over turboLS, 10 agents", ceres10 / plain.micros, 10);
-        atLeast("Ceres over turboLS, 50 agents", ceres50 / fifty.micros, 4);
-        atLeast("Ceres over turboLS with covariances, 10 agents", ceres10 / covariances.micros, 5);
-        atLeast("Ceres over calibrated turboLS with covariances", ceres10 / calibrated.micros, 2);
-        atMost("Loops over dipoles, 10 agents", loops.micros / plain.micros, 3);
-        atMost("KB allocated, 10 agents", plain.kilobytes, 64);
-        atMost("KB allocated with loops and covariances, 10 agents", served.kilobytes, 64);
-        atMost("Calibration time for ten times the frames", SurveyScaling.timeRatio(), 15);
+        targets.atLeast("Ceres over turboLS, 10 agents", ceres10 / plain.micros, 10);
+        targets.atLeast("Ceres over turboLS, 50 agents", ceres50 / fifty.micros, 4);
+        targets.atLeast("Ceres over turboLS with covariances, 10 agents", ceres10 / covariances.micros, 5);
+        targets.atLeast("Ceres over calibrated turboLS with covariances", ceres10 / calibrated.micros, 2);
+        targets.atMost("Loops over dipoles, 10 agents", loops.micros / plain.micros, 3);
+        targets.atMost("KB allocated, 10 agents", plain.kilobytes, 64);
+        targets.atMost("KB allocated with loops and covariances, 10 agents", served.kilobytes, 64);
+        targets.atMost("Calibration time for ten times the frames", SurveyScaling.timeRatio(), 15);
         for (String agents : List.of("10", "50")) {
             double ejml = time(options("CholeskyBenchmark.ejml").param("agents", agents)).micros;
-            atLeast(
+            targets.atLeast(
                     "EJML's Cholesky over ours, " + agents + " agents",
                     ejml / time(options("CholeskyBenchmark.own").param("agents", agents)).micros,
                     1);
@@ -72,10 +72,10 @@ public final class Comparison {
         System.out.printf(
                 "Ceres (sparse), 1000 agents: %.0f us%nNeighbours per agent: %.1f of 100, %.1f of 1000%n%n",
                 ceres, FloorAccuracy.neighbours(Frames.floor(100)), FloorAccuracy.neighbours(frames));
-        atMost("1,000 agents over 100", thousand.micros / hundred.micros, 20);
-        atLeast("Ceres over turboLS with covariances, 1,000 agents", ceres / thousand.micros, 2);
-        atMost("RMS error over RMS bound", accuracy.errorOverBound(), 1.15);
-        atMost("Worst variance's distance from the exact one", accuracy.worstVarianceError(), 0.15);
+        targets.atMost("1,000 agents over 100", thousand.micros / hundred.micros, 20);
+        targets.atLeast("Ceres over turboLS with covariances, 1,000 agents", ceres / thousand.micros, 2);
+        targets.atMost("RMS error over RMS bound", accuracy.errorOverBound(), 1.15);
+        targets.atMost("Worst variance's distance from the exact one", accuracy.worstVarianceError(), 0.15);
     }
 
     private double ceres(CeresPeer peer, int agents) throws IOException {
@@ -85,7 +85,7 @@ public final class Comparison {
         System.out.printf(
                 "Ceres (%s), %d agents: %.0f us; median error %.4f mm, and turboLS's %.4f mm%n",
                 result.solver(), agents, result.medianMicros(), result.medianErrorMm(), ours);
-        atMost("Our median error over Ceres's, " + agents + " agents", ours / result.medianErrorMm(), 1.01);
+        targets.atMost("Our median error over Ceres's, " + agents + " agents", ours / result.medianErrorMm(), 1.01);
         return result.medianMicros();
     }
 
@@ -121,18 +121,5 @@ public final class Comparison {
         double bytes = requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm"))
                 .getScore();
         return new Timing(result.getPrimaryResult().getScore(), bytes / 1000);
-    }
-
-    private void atLeast(String figure, double value, double target) {
-        report(figure, value, "at least " + target, value >= target);
-    }
-
-    private void atMost(String figure, double value, double target) {
-        report(figure, value, "at most " + target, value <= target);
-    }
-
-    private void report(String figure, double value, String target, boolean met) {
-        allMet &= met;
-        System.out.printf("%-50s %7.2f   %s: %s%n", figure, value, target, met ? "met" : "MISSED");
     }
 }

@@ -1,5 +1,6 @@
 package dev.coilfix.server;
 
+import static dev.coilfix.server.Jar.awaitAddress;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -19,8 +20,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -31,37 +30,18 @@ import tools.jackson.databind.node.ObjectNode;
 /** The packaged jar, as a process of its own, in a folder outside the checkout. */
 @Timeout(120)
 class JarIT {
-    private static final Path JAR = Path.of("target/coilfix.jar").toAbsolutePath();
-
-    private static final String JAVA =
-            Path.of(System.getProperty("java.home"), "bin", "java").toString();
-
     @TempDir
     Path folder;
 
-    private final List<Process> started = new ArrayList<>();
+    private final Jar jar = new Jar();
 
     private Process start(String... words) throws IOException {
-        List<String> command = new ArrayList<>(List.of(JAVA, "-jar", JAR.toString()));
-        command.addAll(List.of(words));
-        Process process = new ProcessBuilder(command)
-                .directory(folder.toFile())
-                .redirectErrorStream(true)
-                .start();
-        started.add(process);
-        return process;
-    }
-
-    private static Api awaitAddress(Process server) throws IOException {
-        String line = server.inputReader().readLine();
-        Matcher address = Pattern.compile("http://127.0.0.1:\\d+").matcher(String.valueOf(line));
-        assertThat(address.find()).as(line).isTrue();
-        return new Api(address.group());
+        return jar.start(folder, words);
     }
 
     @AfterEach
     void stopAll() {
-        started.forEach(process -> process.destroyForcibly().onExit().join());
+        jar.close();
     }
 
     @Test
@@ -216,9 +196,9 @@ class JarIT {
             List<String> command = new ArrayList<>(
                     root ? List.of("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups") : List.of());
             command.addAll(List.of(
-                    JAVA,
+                    Jar.JAVA,
                     "-jar",
-                    Files.copy(JAR, folder.resolve("coilfix.jar")).toString(),
+                    Files.copy(Jar.FILE, folder.resolve("coilfix.jar")).toString(),
                     "devices",
                     "--probe",
                     port.toString()));

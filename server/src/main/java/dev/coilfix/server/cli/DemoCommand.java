@@ -38,7 +38,8 @@ final class DemoCommand extends ServerCommand {
             out().println("  curl -X POST '" + address + "/api/v1/sites/" + DemoFeed.SITE
                     + "/calibrations?seconds=20&distance=a0,a2,1.5'");
         }
-        out().println("Try the API in a browser:");
+        out().println("See the room in a browser, or try the API there:");
+        out().println("  " + address + "/");
         out().println("  " + address + "/swagger-ui.html");
     }
 }

@@ -2,6 +2,7 @@ package dev.coilfix.server.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.json.Json;
 import dev.coilfix.server.json.Words;
 import dev.coilfix.server.pose.Stage;
 import io.micrometer.core.instrument.Counter;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
+import tools.jackson.databind.node.ObjectNode;
 
 /** One site's measurements of itself. */
 final class PipelineMeters {
@@ -72,6 +74,21 @@ final class PipelineMeters {
     void record(Stage stage, long solveNanos, long latencyNanos) {
         requireNonNull(solveTimes.get(stage)).record(solveNanos, TimeUnit.NANOSECONDS);
         requireNonNull(latencies.get(stage)).record(latencyNanos, TimeUnit.NANOSECONDS);
+    }
+
+    ObjectNode toJson(int waiting) {
+        ObjectNode json = Json.object()
+                .put("frames", (long) frames.count())
+                .put("skipped", (long) skips.count())
+                .put("waiting", waiting);
+        latencies.forEach((stage, latency) -> json.withArrayProperty("stages")
+                .addObject()
+                .put("stage", Words.spelling(stage))
+                .put("frames", latency.count())
+                .put("solveS", requireNonNull(solveTimes.get(stage)).totalTime(TimeUnit.SECONDS))
+                .put("latencyS", latency.totalTime(TimeUnit.SECONDS))
+                .put("worstLatencyS", latency.max(TimeUnit.SECONDS)));
+        return json;
     }
 
     private <M extends Meter> M own(M meter) {

@@ -29,6 +29,7 @@ import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
+import tools.jackson.databind.node.ObjectNode;
 
 /** One site's frames, in order, each against the configuration that stood when it came in. */
 public final class SitePipeline {
@@ -179,6 +180,10 @@ public final class SitePipeline {
                         ? Stream.concat(solution.warnings().stream(), Stream.of(OLD_FRAME))
                                 .toList()
                         : solution.warnings());
+    }
+
+    ObjectNode activity() {
+        return meters.toJson(refinements.size());
     }
 
     void reconfigure(Site site) {

@@ -4,16 +4,12 @@ import io.netty.channel.ChannelOption;
 import io.swagger.v3.core.util.Yaml;
 import io.swagger.v3.oas.models.OpenAPI;
 import java.io.IOException;
-import java.net.URI;
 import java.time.Duration;
 import org.springframework.boot.reactor.netty.NettyServerCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.http.client.ReactorResourceFactory;
-import org.springframework.web.reactive.function.server.RouterFunction;
-import org.springframework.web.reactive.function.server.RouterFunctions;
-import org.springframework.web.reactive.function.server.ServerResponse;
 
 @Configuration(proxyBeanMethods = false)
 class WebConfiguration {
@@ -38,15 +34,5 @@ class WebConfiguration {
     @Bean
     NettyServerCustomizer smallSendBuffers() {
         return server -> server.childOption(ChannelOption.SO_SNDBUF, SEND_BUFFER_BYTES);
-    }
-
-    @Bean
-    RouterFunction<ServerResponse> frontPage() {
-        return RouterFunctions.route()
-                .GET(
-                        "/",
-                        request -> ServerResponse.temporaryRedirect(URI.create("/swagger-ui.html"))
-                                .build())
-                .build();
     }
 }

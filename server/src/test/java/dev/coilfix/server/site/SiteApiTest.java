@@ -93,4 +93,19 @@ class SiteApiTest {
                 .as("FULL")
                 .isEqualTo(2);
     }
+
+    @Test
+    void aSiteCanBeCheckedWithoutBeingSaved() {
+        String yaml =
+                "{name: Only checked, frequencyHz: 5e5, noiseSigma: 1e-5, coil: {turns: 5, diameterM: 0.05, resistanceOhm: 1}}";
+
+        assertThat(api.post("/api/v1/check-site", "---\n" + yaml)
+                        .json()
+                        .get("model")
+                        .asString())
+                .isEqualTo("loop");
+        assertThat(api.get("/api/v1/sites").body()).doesNotContain("Only checked");
+        api.post("/api/v1/check-site", Samples.site().put("noiseSigma", -1))
+                .assertProblem(400, "noiseSigma must be above zero");
+    }
 }

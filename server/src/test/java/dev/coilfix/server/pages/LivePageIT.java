@@ -1,0 +1,108 @@
+package dev.coilfix.server.pages;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.microsoft.playwright.Locator;
+import com.microsoft.playwright.Page;
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Samples;
+import java.io.IOException;
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.node.ObjectNode;
+
+class LivePageIT extends InBrowser {
+    private void seeAgentsMove() {
+        Locator x = agent("g0").locator("td").first();
+        expect(x).hasText(Pattern.compile("\\d\\.\\d{3}"));
+        expect(x).not().hasText(x.textContent());
+        seeRoomChangeAfter(() -> {});
+    }
+
+    @Test
+    void agentsMoveAndEveryPageSharesOneStream() throws IOException {
+        serve("demo", "--scene", "motion", "--port", "0");
+        List<String> requests = new ArrayList<>();
+        page.onRequest(request -> requests.add(request.url()));
+        page.navigate(api.address);
+
+        expect(page.getByLabel("The room in 3D")).isVisible();
+        seeAgentsMove();
+        button("g0").press("Enter");
+        page.getByLabel("Compare stages").check();
+        expect(page.locator(".detail canvas")).hasCount(3);
+        expect(page.locator(".detail tbody th")).hasText(new String[] {"instant", "refined", "tracked"});
+        expect(page.locator(".detail tbody tr").first().locator("td").nth(1)).containsText("mm");
+        expect(page.getByLabel("magnified")).not().hasValue("1");
+        page.keyboard().press("Escape");
+        expect(page.locator(".detail")).isHidden();
+
+        goTo("Health");
+        expect(page.locator(".figures dt + dd").first()).hasText(Pattern.compile("[1-9]"));
+        expect(page.getByLabel("a0 and g0: ok")).hasCount(2);
+        ObjectNode anchor =
+                (ObjectNode) api.get("/api/v1/sites/demo/anchors/a1").json();
+        anchor.withObject("position").put("z", 1.3);
+        api.put("/api/v1/sites/demo/anchors/a1", anchor);
+        expect(page.locator("table[aria-label=Anchors] tbody tr").first())
+                .hasText(Pattern.compile("a1.*moved", Pattern.DOTALL));
+        goTo("Live");
+        seeAgentsMove();
+        assertThat(requests).filteredOn(url -> url.contains("/stream")).hasSize(1);
+    }
+
+    @Test
+    void withoutWebGlTheTableAndTheTopViewWork() throws IOException {
+        serve("demo", "--port", "0");
+        page.addInitScript("""
+                const original = HTMLCanvasElement.prototype.getContext;
+                HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+                  return kind === "2d" ? original.call(this, kind, ...rest) : null;
+                };
+                """);
+        page.navigate(api.address);
+
+        expect(button("Orbit")).isDisabled();
+        expect(page.getByLabel("The room from above")).isVisible();
+        seeAgentsMove();
+    }
+
+    @Test
+    void statesAreWordsNamesStayTextAndARestartHeals() throws Exception {
+        String markup = "<img src=x onerror=alert(1)>";
+        Process server = serve("serve", "--port", "0");
+        ObjectNode document = Samples.site().put("name", markup).without("bounds");
+        document.putArray("agents").addObject().put("id", "g0").put("name", markup);
+        api.newSite(Samples.site());
+        String site = api.newSite(document);
+        ObjectNode frame = Samples.only(Samples.frame(3, 1), "g[02]>a.|g1>a0");
+        frame.get("links")
+                .valueStream()
+                .filter(link -> link.get("tx").asString().equals("g2"))
+                .forEach(link -> link.withArray("/im/0").set(1, 0.01));
+        api.post(site + "/measurements?wait=refined", frame).poses();
+        page.navigate(api.address);
+        page.getByLabel("Site", new Page.GetByLabelOptions().setExact(true)).selectOption(Api.idOf(site));
+
+        expect(agent("g0")).containsText(markup);
+        expect(agent("g1")).containsText("◆ ambiguous");
+        expect(agent("g2")).containsText("▲ distorted");
+        page.navigate(api.address);
+        agent("g0").click();
+        expect(page.locator(".detail h2")).containsText(markup);
+        expect(page.locator("img[src=x]")).hasCount(0);
+
+        provoke("net::ERR_");
+        server.destroyForcibly().waitFor();
+        expect(page.locator("#banner")).containsText("connection to the server is lost");
+        serve("serve", "--port", String.valueOf(URI.create(api.address).getPort()));
+        expect(page.locator("#banner")).isEmpty();
+        expect(agent("g1")).hasCount(0);
+        api.put(site, document.put("lostAfterMs", 300));
+        api.post(site + "/measurements", Samples.frame(2, 2)).poses();
+        expect(agent("g1")).containsText("✕ lost");
+    }
+}

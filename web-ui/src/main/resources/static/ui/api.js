@@ -1,0 +1,77 @@
+const PATIENCE_MS = 8000;
+
+/** The server's answer to a request that it would not carry out. */
+export class Refusal extends Error {
+  /**
+   * @param {number} status
+   * @param {string} detail
+   */
+  constructor(status, detail) {
+    super(detail);
+    this.status = status;
+  }
+}
+
+/**
+ * Paths are relative, so that the pages work under any prefix that a proxy gives them.
+ *
+ * @param {string} path under the API's root
+ */
+export const address = (path) => `api/v1${path}`;
+
+/** @param {string} id */
+export const sitePath = (id) => `/sites/${encodeURIComponent(id)}`;
+
+/**
+ * @param {string} method
+ * @param {string} path
+ * @param {unknown} [body] a file is sent as it is, and anything else as JSON
+ * @param {Record<string, string>} [headers]
+ * @returns {Promise<{json: any, etag: string}>}
+ */
+export async function send(method, path, body, headers) {
+  const response = await fetch(address(path), {
+    method,
+    headers,
+    body: body === undefined || body instanceof Blob ? body : JSON.stringify(body),
+    cache: "no-store",
+    // A capture answers only when its time is up, so only reads have a deadline.
+    signal: method === "GET" ? AbortSignal.timeout(PATIENCE_MS) : undefined,
+  });
+  const json = response.headers.get("Content-Type")?.includes("json") ? await response.json() : undefined;
+  if (!response.ok) {
+    throw new Refusal(response.status, json?.detail ?? `the server answered ${response.status}`);
+  }
+  return { json, etag: response.headers.get("ETag") ?? "" };
+}
+
+/** @param {string} path */
+export const get = async (path) => (await send("GET", path)).json;
+
+/**
+ * @param {string} path
+ * @param {unknown} [body]
+ */
+export const post = async (path, body) => (await send("POST", path, body)).json;
+
+/**
+ * Says whether something that was thrown came from the server or the network, and not from a fault in the page.
+ *
+ * @param {unknown} failure
+ */
+export const isOutside = (failure) =>
+  failure instanceof Refusal ||
+  failure instanceof DOMException ||
+  (failure instanceof TypeError && /fetch|network|load failed/i.test(failure.message));
+
+/**
+ * Returns the words for a request's failure, and throws anything else on.
+ *
+ * @param {unknown} failure
+ */
+export function explain(failure) {
+  if (!isOutside(failure)) {
+    throw failure;
+  }
+  return failure instanceof Refusal ? failure.message : "the server cannot be reached";
+}

@@ -1,0 +1,205 @@
+/** @import { Job } from "../types.js" */
+/** @import { Session } from "../session/session.js" */
+import { html, render } from "lit-html";
+import { Refusal, explain, get, post, send } from "../api.js";
+import { fileButton } from "../file-button.js";
+import { lookOf, problem } from "../format.js";
+import { roomOf } from "../geometry.js";
+import { coalesced, every } from "../repeat.js";
+import { Picture } from "../room/picture.js";
+import { TopView } from "../room/top-view.js";
+import { linkTo } from "../route.js";
+import { METHODS, distanceFields, pointFields, readCapture, readDistances, surveyFields } from "./methods.js";
+import { movesPicture, reportView } from "./report.js";
+import { steps } from "./start.js";
+import { Tour } from "./tour.js";
+
+const POLL_MS = 400;
+const MAP_MS = 100;
+
+/**
+ * @param {(form: FormData) => unknown} handle
+ * @returns {(event: SubmitEvent & {target: HTMLFormElement}) => void}
+ */
+const submitted = (handle) => (event) => {
+  event.preventDefault();
+  handle(new FormData(event.target));
+};
+
+/**
+ * One job, from its capture to its report. All of its state is the server's, so a reload goes on where it was.
+ *
+ * @param {HTMLElement} root
+ * @param {Session} session
+ * @param {string} id
+ * @param {AbortSignal} signal
+ */
+export function showJob(root, session, id, signal) {
+  const path = `${session.path}/calibrations/${encodeURIComponent(id)}`;
+  const tour = new Tour(session.site);
+  const map = new TopView("The room from above", signal);
+  /** @type {Job | undefined} */
+  let job;
+  let [failure, news] = ["", ""];
+  let method = localStorage.getItem("method") ?? "survey";
+  let distances = 1;
+
+  const refresh = coalesced(async () => {
+    try {
+      job = await get(path);
+    } catch (thrown) {
+      const words = explain(thrown);
+      if (thrown instanceof Refusal) {
+        [job, failure] = [undefined, words];
+      }
+    }
+  });
+
+  /**
+   * @param {string} action
+   * @param {unknown} [body]
+   * @param {string} [done] the words for success
+   */
+  async function act(action, body, done = "") {
+    failure = news = "";
+    try {
+      await post(`${path}/${action}`, body);
+      news = done;
+    } catch (thrown) {
+      failure = explain(thrown);
+    }
+    await refresh();
+  }
+
+  async function remove() {
+    if (!job?.frames || confirm("Delete this calibration and its frames? The site stays as it is.")) {
+      await send("DELETE", path).then(
+        () => (location.hash = linkTo(session.id, "calibrate")),
+        (thrown) => (failure = explain(thrown)),
+      );
+    }
+  }
+
+  /**
+   * @param {Job} job
+   * @param {string} words
+   */
+  const busy = ({ progress }, words) =>
+    html`<div class="actions" role="status">
+      ${words}<progress class="grow" aria-label="Progress" value=${progress}></progress
+      ><button @click=${() => act("cancel")}>Stop</button>
+    </div>`;
+
+  /** @param {Job} job */
+  function capture(job) {
+    const capturing = job.state === "capturing";
+    const isHeard = session.poses.all("instant").some(({ pose }) => pose.status !== "lost");
+    return html`<div class="scroll">
+      ${job.state === "refused" || job.state === "failed" ? problem(job.reason) : ""}
+      <div class="segments" role="group" aria-label="Method">
+        ${Object.entries(METHODS).map(([name, { title }]) => html`<button aria-pressed=${name === method} @click=${() => (method = name)}>${title}</button>`)}
+      </div>
+      ${
+        method === "file"
+          ? html`<p class="hint">A file holds one frame, an array of frames, or JSON Lines.</p>
+              ${fileButton("Add frames…", (file) => act("frames", file, `${file.name} is added.`))}`
+          : html`<form @submit=${submitted((form) => act("capture", readCapture(form)))}>
+                <fieldset class="plain" ?disabled=${capturing}>
+                  ${method === "points" ? pointFields(session) : surveyFields()}
+                </fieldset>
+              </form>
+              ${isHeard ? "" : html`<p class="notice">No frames are coming in, so there is nothing to capture.</p>`}
+              ${capturing ? busy(job, "Capturing") : ""}
+              <h3>Covered so far</h3>
+              ${tour.view()}`
+      }
+      <form id="solve" @submit=${submitted((form) => act(`start?${readDistances(form)}`))}>
+        <div ?hidden=${method === "points" || (session.site.anchors?.length ?? 0) < 2}>
+          <h3>Scale</h3>
+          <p class="hint">
+            Measure between two anchors' centres with a tape. Without it, the scale is that of the places in the site.
+          </p>
+          ${distanceFields(session, job.distances, Math.max(distances, job.distances.length))}
+          <button type="button" class="quiet" @click=${() => distances++}>Add a distance</button>
+        </div>
+      </form>
+    </div>`;
+  }
+
+  /** @param {Job} job */
+  function stage(job) {
+    if (job.report) {
+      const button = job.applied
+        ? html`<button @click=${() => act("rollback", undefined, "Rolled back: the site is as it was before.")}>
+            Roll back
+          </button>`
+        : html`<button
+            class="primary"
+            @click=${() => act("apply", undefined, "Applied: live poses now use this calibration.")}
+          >
+            Apply
+          </button>`;
+      return { title: "Report", body: html`<div class="scroll" tabindex="0">${reportView(job.report)}</div>`, button };
+    }
+    if (job.state === "queued" || job.state === "running") {
+      return {
+        title: "Solve",
+        body: html`<div class="scroll">
+          ${busy(job, job.state === "queued" ? "Waiting for another job" : "Solving")}
+        </div>`,
+      };
+    }
+    const button = html`<button class="primary" form="solve" ?disabled=${job.state === "capturing" || !job.frames}>
+      Solve
+    </button>`;
+    return { title: "Capture", body: capture(job), button };
+  }
+
+  /** Draws the map, and returns its caption. */
+  function drawMap() {
+    if (job?.report && job.calibratedSite) {
+      const { picture, caption } = movesPicture(job.calibratedSite, job.report);
+      map.draw(picture);
+      return caption;
+    }
+    const picture = new Picture(roomOf(session.site)).withSite({ ...session.site, zones: [] });
+    for (const { pose } of session.poses.all("instant")) {
+      const [sign, tone] = lookOf(pose.status === "lost" ? "lost" : "ok");
+      picture.markers.push(...(pose.position ? [{ at: pose.position, sign, tone, label: pose.agent }] : []));
+      if (job?.state === "capturing") {
+        tour.visit(pose);
+      }
+    }
+    map.draw(picture, tour.tiles());
+    return "Shaded where the agents have been since this page was opened: the deeper, the more heights.";
+  }
+
+  function draw() {
+    const { title, body, button } = job ? stage(job) : { title: "", body: "", button: "" };
+    render(
+      html`<section class="card form" aria-label="Calibration">
+          <header>
+            <h2 class="grow">Calibrate</h2>
+            <a href=${linkTo(session.id, "calibrate")}>All calibrations</a>
+          </header>
+          ${steps(title)} ${body} ${problem(failure)}
+          <p class="hint" role="status">${news}</p>
+          <footer ?hidden=${!job}>
+            <button class="quiet" @click=${remove}>Delete</button><span class="grow"></span
+            ><span class="hint">${job?.frames} frames</span>${button}
+          </footer>
+        </section>
+        <section class="card room" aria-label="Map">
+          <header><h2>${job?.report ? "Anchor moves" : "Coverage of the capture"}</h2></header>
+          ${map.element}
+          <footer>${drawMap()}</footer>
+        </section>`,
+      root,
+    );
+  }
+
+  // A finished job changes only with the site, and its document is large.
+  session.addEventListener("change", refresh, { signal });
+  every(POLL_MS, signal, () => job?.state === "done" || (!job && failure) || refresh());
+  every(MAP_MS, signal, draw);
+}

@@ -1,0 +1,14 @@
+/** @import { Session } from "../session/session.js" */
+import { currentRoute } from "../route.js";
+import { showJob } from "./job.js";
+import { showStart } from "./start.js";
+
+/**
+ * @param {HTMLElement} root
+ * @param {Session} session
+ * @param {AbortSignal} signal
+ */
+export function showCalibration(root, session, signal) {
+  const { item } = currentRoute();
+  return item ? showJob(root, session, item, signal) : showStart(root, session, signal);
+}

@@ -1,0 +1,113 @@
+/** @import { Report, Score, Site } from "../types.js" */
+import { html } from "lit-html";
+import { figure, millimetres } from "../format.js";
+import { along, roomOf, roundDown } from "../geometry.js";
+import { Picture } from "../room/picture.js";
+
+const MOST_REJECTED = 20;
+const COIL_VALUES = {
+  gain: "Gain",
+  txPhase: "Phase, tx",
+  rxPhase: "Phase, rx",
+  axis: "Axis",
+  centre: "Centre",
+  size: "Size",
+};
+
+/**
+ * @param {string} title
+ * @param {Score} score
+ */
+const scoreCard = (title, { errorM, estimatedErrorM, ok, poses, residual }) =>
+  html`<div>
+    <dt>${title}</dt>
+    <dd>${millimetres(errorM ?? estimatedErrorM)}</dd>
+    <dd class="hint">${ok} of ${poses} poses ok, residual ${figure(residual)}</dd>
+  </div>`;
+
+/** @param {Report} report */
+export function reportView({ heldOut, faults, notes, anchors, coils, rejectedFrames }) {
+  return html`<dl class="figures">${scoreCard("Before", heldOut.before)} ${scoreCard("After", heldOut.after)}</dl>
+    <p class="hint">
+      ${heldOut.after.errorM === undefined ? "The RMS error as estimated from the misfit" : "The RMS distance from the references"},
+      on ${heldOut.frames} frames that were kept out of the fit.
+    </p>
+    <h3>Wiring</h3>
+    ${faults.length ? faults.map((fault) => html`<p class="notice"><span aria-hidden="true">◆</span> ${fault}</p>`) : html`<p class="hint">No faults were found.</p>`}
+    ${
+      notes.length
+        ? html`<h3>Notes</h3>
+            ${notes.map((note) => html`<p>${note}</p>`)}`
+        : ""
+    }
+    <h3>Anchors</h3>
+    <table aria-label="Anchor moves">
+      <thead>
+        <tr>
+          <th>Anchor</th>
+          <th class="number">Moved</th>
+          <th class="number">Turned</th>
+          <th class="number">Now known to</th>
+        </tr>
+      </thead>
+      <tbody>
+        ${anchors.map(
+          ({ id, movedM, turnedRad, uncertaintyM }) =>
+            html`<tr>
+              <th scope="row">${id}</th>
+              ${[millimetres(movedM), `${figure((180 / Math.PI) * turnedRad)}°`, millimetres(uncertaintyM)].map((text) => html`<td class="number">${text}</td>`)}
+            </tr>`,
+        )}
+      </tbody>
+    </table>
+    <details>
+      <summary>What was fitted for each coil</summary>
+      <table>
+        <thead>
+          <tr>
+            <th>Node</th>
+            ${Object.values(COIL_VALUES).map((title) => html`<th>${title}</th>`)}
+          </tr>
+        </thead>
+        <tbody>
+          ${coils.map(
+            (coil) =>
+              html`<tr>
+                <th scope="row">${coil.id}</th>
+                ${Object.keys(COIL_VALUES).map((key) => html`<td>${coil[key]}</td>`)}
+              </tr>`,
+          )}
+        </tbody>
+      </table>
+    </details>
+    <details ?hidden=${!rejectedFrames.length}>
+      <summary>${rejectedFrames.length} frames were left out</summary>
+      ${rejectedFrames.slice(0, MOST_REJECTED).map(({ frame, reason }) => html`<p class="hint">Frame ${frame}: ${reason}</p>`)}
+    </details>`;
+}
+
+/**
+ * Shows each anchor where it was found, with a line back to where the site had it.
+ *
+ * @param {Site} site the calibrated one
+ * @param {Report} report
+ */
+export function movesPicture(site, { anchors }) {
+  const picture = new Picture(roomOf(site)).withSite({ ...site, anchors: [], zones: [] });
+  const magnification = roundDown(
+    Math.max(1, picture.sizeM / 12 / Math.max(1e-4, ...anchors.map(({ movedM }) => movedM))),
+  );
+  for (const { id, position, shift } of anchors) {
+    const before = along(position, shift, -magnification);
+    const rise = `${shift.z < 0 ? "↓" : "↑"} ${millimetres(Math.abs(shift.z))}`;
+    picture.line(before, position, "accent", 1, true);
+    picture.markers.push(
+      { at: before, sign: "□", tone: "muted" },
+      { at: position, sign: "■", tone: "text", label: `${id} ${rise}` },
+    );
+  }
+  return {
+    picture,
+    caption: `□ where the site had it, ■ where it is. Moves are magnified ×${magnification}; arrows give the change in height.`,
+  };
+}

@@ -1,0 +1,87 @@
+/** @import { Job } from "../types.js" */
+/** @import { Session } from "../session/session.js" */
+import { html, render } from "lit-html";
+import { explain, get, post } from "../api.js";
+import { badge, problem } from "../format.js";
+import { every } from "../repeat.js";
+import { linkTo } from "../route.js";
+import { METHODS } from "./methods.js";
+
+const POLL_MS = 2000;
+const STEPS = ["Method", "Capture", "Solve", "Report"];
+
+/** @param {string} current */
+export const steps = (current) =>
+  html`<ol class="steps">
+    ${STEPS.map((title, i) => html`<li aria-current=${title === current ? "step" : "false"}>${i + 1}. ${title}</li>`)}
+  </ol>`;
+
+/**
+ * The choice of a method, and the earlier jobs.
+ *
+ * @param {HTMLElement} root
+ * @param {Session} session
+ * @param {AbortSignal} signal
+ */
+export function showStart(root, session, signal) {
+  /** @type {Job[]} */
+  let jobs = [];
+  let failure = "";
+
+  /** @param {string} method */
+  async function begin(method) {
+    try {
+      const { id } = await post(`${session.path}/calibrations`);
+      localStorage.setItem("method", method);
+      location.hash = linkTo(session.id, "calibrate", id);
+    } catch (thrown) {
+      failure = explain(thrown);
+      draw();
+    }
+  }
+
+  /** @param {Job} job */
+  const entry = ({ id, created, frames, state, applied }) =>
+    html`<li>
+      <header>
+        <a class="grow" href=${linkTo(session.id, "calibrate", id)}>${new Date(created).toLocaleString()}</a>
+        <span class="hint">${frames} frames</span>${badge(applied ? "applied" : state)}
+      </header>
+    </li>`;
+
+  const draw = () =>
+    render(
+      html`<section class="card form">
+          <header><h2>Calibrate</h2></header>
+          ${steps("Method")}
+          <p>
+            A calibration finds where the anchors really are, and how each coil differs from its drawing. Live poses go
+            on meanwhile, and nothing changes until you apply it.
+          </p>
+          ${Object.entries(METHODS).map(
+            ([method, { title, about }]) =>
+              html`<button class="option" @click=${() => begin(method)}>
+                <strong>${title}</strong><span class="hint">${about}</span>
+              </button>`,
+          )}
+          ${problem(failure)}
+        </section>
+        <section class="card form">
+          <header><h2>Earlier calibrations</h2></header>
+          ${
+            jobs.length
+              ? html`<ul class="entries scroll">
+                  ${jobs.map(entry)}
+                </ul>`
+              : html`<p class="hint">There are none yet.</p>`
+          }
+        </section>`,
+      root,
+    );
+
+  draw();
+  every(POLL_MS, signal, async () => {
+    jobs = (await get(`${session.path}/calibrations`)).calibrations;
+    draw();
+  });
+}

@@ -1,0 +1,79 @@
+import { html } from "lit-html";
+
+const NONE = "–";
+
+/** Orders g2 before g10. */
+export const byName = new Intl.Collator("en", { numeric: true }).compare;
+
+/**
+ * Gives two or three significant digits, without an exponent.
+ *
+ * @param {number | undefined} value
+ * @param {string} [unit]
+ */
+export function figure(value, unit) {
+  if (value === undefined || !Number.isFinite(value)) {
+    return NONE;
+  }
+  const size = Math.abs(value);
+  const digits = value.toFixed(size >= 100 || size === 0 ? 0 : size >= 10 ? 1 : size >= 0.1 ? 2 : 3);
+  return unit ? `${digits}\u00a0${unit}` : digits;
+}
+
+/**
+ * @param {number | undefined} metres
+ * @param {string} [unit]
+ */
+export const millimetres = (metres, unit = "mm") => figure(metres === undefined ? undefined : 1e3 * metres, unit);
+
+/** @param {number | undefined} metres */
+export const coordinate = (metres) => metres?.toFixed(3) ?? NONE;
+
+/** @param {number} ms */
+export function age(ms) {
+  const seconds = Math.max(0, ms / 1e3);
+  if (seconds < 100) {
+    return `${seconds.toFixed(seconds < 10 ? 1 : 0)}\u00a0s`;
+  }
+  const [size, unit] = seconds < 6e3 ? [60, "min"] : seconds < 2e5 ? [3600, "h"] : [86400, "d"];
+  return `${Math.round(seconds / size)}\u00a0${unit}`;
+}
+
+/**
+ * Each state's sign and tone. The sign and the word say it all, so the colour is never needed.
+ *
+ * @type {Record<string, [sign: string, tone: "good" | "warn" | "bad" | "muted"]>}
+ */
+const LOOKS = {
+  ok: ["●", "good"],
+  polling: ["●", "good"],
+  applied: ["●", "good"],
+  ambiguous: ["◆", "warn"],
+  suspect: ["◆", "warn"],
+  refused: ["◆", "warn"],
+  distorted: ["▲", "bad"],
+  bad: ["▲", "bad"],
+  moved: ["▲", "bad"],
+  retrying: ["▲", "bad"],
+  failed: ["▲", "bad"],
+  lost: ["✕", "muted"],
+};
+
+/** @param {string} state */
+export const lookOf = (state) => LOOKS[state] ?? ["○", "muted"];
+
+/**
+ * @param {string} state
+ * @param {string} [words]
+ */
+export function badge(state, words = state) {
+  const [sign, tone] = lookOf(state);
+  return html`<span class="badge ${tone}"><span aria-hidden="true">${sign}</span> ${words}</span>`;
+}
+
+/**
+ * The server's messages begin in lower case, since a node's id may come first. They are shown as they are.
+ *
+ * @param {string | undefined} message
+ */
+export const problem = (message) => (message ? html`<p class="problem" role="alert">${message}</p>` : "");

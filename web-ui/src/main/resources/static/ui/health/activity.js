@@ -1,0 +1,79 @@
+/** @import { Activity, StageActivity } from "../types.js" */
+import { html } from "lit-html";
+import { figure } from "../format.js";
+
+/** Rates are means over this many readings of the counters. */
+const READINGS = 6;
+
+/** Turns the server's running totals into rates and means. */
+export class ActivityLog {
+  /** @type {(Activity & {atS: number})[]} */
+  #readings = [];
+
+  /** @param {Activity} activity */
+  add(activity) {
+    // The totals start again with the server.
+    const earlier = this.#readings.filter(({ frames }) => frames <= activity.frames);
+    this.#readings = [...earlier, { ...activity, atS: performance.now() / 1e3 }].slice(-READINGS);
+  }
+
+  view() {
+    const [first, last] = [this.#readings[0], this.#readings.at(-1)];
+    if (!last) {
+      return "";
+    }
+    const seconds = last.atS - first.atS;
+    const stages = last.stages.map((now, i) => {
+      const gain = (/** @type {Exclude<keyof StageActivity, "stage">} */ total) => now[total] - first.stages[i][total];
+      return {
+        ...now,
+        rate: gain("frames") / seconds,
+        solveMs: (1e3 * gain("solveS")) / gain("frames"),
+        latencyMs: (1e3 * gain("latencyS")) / gain("frames"),
+      };
+    });
+    const skipping = last.skipped > first.skipped;
+    return html`<dl class="figures">
+        <div class="card">
+          <dt>Frames a second</dt>
+          <dd>${figure((last.frames - first.frames) / seconds)}</dd>
+          <dd class="hint">${last.frames.toLocaleString()} since the start</dd>
+        </div>
+        <div class="card">
+          <dt>Arrival to refined pose</dt>
+          <dd>${figure(stages.find(({ stage }) => stage === "refined")?.latencyMs, "ms")}</dd>
+          <dd class="hint">mean of the last seconds</dd>
+        </div>
+        <div class="card">
+          <dt>Skipped frames</dt>
+          <dd class=${skipping ? "warn" : ""}>${last.skipped.toLocaleString()}</dd>
+          <dd class="hint">${skipping ? "refinement is falling behind" : "none of late"}</dd>
+        </div>
+        <div class="card">
+          <dt>Waiting for refinement</dt>
+          <dd>${last.waiting}</dd>
+          <dd class="hint">frames, just now</dd>
+        </div>
+      </dl>
+      <section class="card">
+        <h2>Stages</h2>
+        <table aria-label="Stages">
+          <thead>
+            <tr>
+              <th>Stage</th>
+              ${["Frames/s", "Solve", "Latency", "Worst of late"].map((title) => html`<th class="number">${title}</th>`)}
+            </tr>
+          </thead>
+          <tbody>
+            ${stages.map(
+              (each) =>
+                html`<tr>
+                  <th scope="row">${each.stage}</th>
+                  ${[figure(each.rate), figure(each.solveMs, "ms"), figure(each.latencyMs, "ms"), figure(1e3 * each.worstLatencyS || undefined, "ms")].map((text) => html`<td class="number">${text}</td>`)}
+                </tr>`,
+            )}
+          </tbody>
+        </table>
+      </section>`;
+  }
+}

@@ -1,0 +1,58 @@
+/** @import { Link, LinkHealth } from "../types.js" */
+import { html } from "lit-html";
+import { byName, figure, lookOf } from "../format.js";
+
+/** A slow analyser takes several seconds over a frame. */
+const RECENT_MS = 15_000;
+const MOST_NODES = 30;
+
+/**
+ * Returns the links that were heard about as lately as any, since the record also has those that agents have walked out of.
+ *
+ * @param {LinkHealth} health
+ */
+export function currentLinks({ links }) {
+  const newest = links.reduce((time, link) => Math.max(time, Date.parse(link.lastSeen)), 0);
+  return links.filter((link) => newest - Date.parse(link.lastSeen) < RECENT_MS);
+}
+
+/** @param {Link[]} links the worst first */
+export function linkMatrix(links) {
+  const all = [...new Set(links.flatMap((link) => link.nodes))];
+  const nodes = all.slice(0, MOST_NODES).sort(byName);
+  const byEnds = new Map(
+    links.flatMap((link) => [
+      [`${link.nodes[0]} ${link.nodes[1]}`, link],
+      [`${link.nodes[1]} ${link.nodes[0]}`, link],
+    ]),
+  );
+  /** @param {Link | undefined} link */
+  function cell(link) {
+    if (!link) {
+      return html`<td></td>`;
+    }
+    const [sign, tone] = lookOf(link.status);
+    const words = `${link.nodes.join(" and ")}: ${link.status}, ${Math.round(100 * link.rejectedShare)} % rejected, residual ${figure(link.residual)}`;
+    return html`<td class=${tone} title=${words} aria-label=${words}>${sign}</td>`;
+  }
+  return html`<div class="scroll" tabindex="0">
+      <table class="matrix" aria-label="Link matrix">
+        <thead>
+          <tr>
+            <td></td>
+            ${nodes.map((id) => html`<th scope="col"><span>${id}</span></th>`)}
+          </tr>
+        </thead>
+        <tbody>
+          ${nodes.map(
+            (one) =>
+              html`<tr>
+                <th scope="row">${one}</th>
+                ${nodes.map((other) => cell(byEnds.get(`${one} ${other}`)))}
+              </tr>`,
+          )}
+        </tbody>
+      </table>
+    </div>
+    ${all.length > nodes.length ? html`<p class="hint">These are the ${nodes.length} nodes with the worst links, of ${all.length}.</p>` : ""}`;
+}

@@ -1,0 +1,129 @@
+/** @import { AnchorHealth, Device, LinkHealth } from "../types.js" */
+/** @import { Session } from "../session/session.js" */
+import { html, render } from "lit-html";
+import { get } from "../api.js";
+import { badge, figure } from "../format.js";
+import { every } from "../repeat.js";
+import { linkTo } from "../route.js";
+import { ActivityLog } from "./activity.js";
+import { currentLinks, linkMatrix } from "./links.js";
+
+const POLL_MS = 1000;
+const MOST_PLACES = 3;
+
+/**
+ * @param {HTMLElement} root
+ * @param {Session} session
+ * @param {AbortSignal} signal
+ */
+export function showHealth(root, session, signal) {
+  const log = new ActivityLog();
+  every(POLL_MS, signal, async () => {
+    const paths = [
+      `${session.path}/activity`,
+      `${session.path}/anchor-health`,
+      `${session.path}/link-health`,
+      "/devices",
+    ];
+    const [activity, { anchors }, links, { devices }] = await Promise.all(paths.map(get));
+    log.add(activity);
+    render(
+      html`${log.view()} ${devicesCard(devices, session)} ${anchorsCard(anchors, session)} ${linksCard(links)}`,
+      root,
+    );
+  });
+}
+
+/**
+ * @param {Device[]} all
+ * @param {Session} session
+ */
+function devicesCard(all, session) {
+  const devices = all.filter((device) => device.site === session.id);
+  /** @param {Device} device */
+  const entry = (device) =>
+    html`<li>
+      <header>
+        <h3>${device.id}</h3>
+        <span class="hint grow">${device.kind} on ${device.port}</span>${badge(device.state)}
+      </header>
+      <p>
+        ${figure(device.rateHz, "frames/s")} · ${device.crcErrors} CRC errors · ${device.timeouts} timeouts ·
+        ${device.reconnects} reconnects
+      </p>
+      ${device.reason && html`<p class="hint">${device.reason}</p>`}
+      ${device.lastError && html`<p class=${device.state === "polling" ? "hint" : "problem"}>Last error: ${device.lastError}</p>`}
+    </li>`;
+  return html`<section class="card" aria-label="Devices">
+    <h2>Devices</h2>
+    ${
+      devices.length
+        ? html`<ul class="entries">
+            ${devices.map(entry)}
+          </ul>`
+        : html`<p class="hint">
+            The server's config file declares no instrument for this site. Frames can still be sent to it over HTTP.
+          </p>`
+    }
+  </section>`;
+}
+
+/**
+ * @param {AnchorHealth[]} anchors
+ * @param {Session} session
+ */
+function anchorsCard(anchors, session) {
+  const isTroubled = (/** @type {AnchorHealth} */ { status }) => status === "moved" || status === "suspect";
+  return html`<section class="card">
+    <header>
+      <h2>Anchors</h2>
+      ${anchors.some(isTroubled) ? html`<a href=${linkTo(session.id, "calibrate")}>Calibrate again</a>` : ""}
+    </header>
+    <div class="scroll" tabindex="0">
+      <table aria-label="Anchors">
+        <thead>
+          <tr>
+            <th>Anchor</th>
+            <th>Status</th>
+            <th class="number">Residual</th>
+            <th></th>
+          </tr>
+        </thead>
+        <tbody>
+          ${[...anchors]
+            .sort((a, b) => Number(isTroubled(b)) - Number(isTroubled(a)))
+            .map(
+              ({ id, status, residual, reason }) =>
+                html`<tr>
+                  <th scope="row">${id}</th>
+                  <td>${badge(status)}</td>
+                  <td class="number">${figure(residual)}</td>
+                  <td class="hint words">${reason}</td>
+                </tr>`,
+            )}
+        </tbody>
+      </table>
+    </div>
+  </section>`;
+}
+
+/** @param {LinkHealth} health */
+function linksCard(health) {
+  const links = currentLinks(health);
+  const count = (/** @type {string} */ state) => links.filter(({ status }) => status === state).length;
+  return html`<section class="card">
+    <header>
+      <h2>Links</h2>
+      ${["ok", "suspect", "bad"].filter(count).map((state) => badge(state, `${count(state)} ${state}`))}
+    </header>
+    ${links.length ? linkMatrix(links) : html`<p class="hint">No links have been heard since the site last changed.</p>`}
+    ${health.places.length ? html`<h3>Look for metal near</h3>` : ""}
+    ${health.places.slice(0, MOST_PLACES).map(
+      ({ position: { x, y, z }, rejectedShare }) =>
+        html`<p>
+          x ${x.toFixed(2)}, y ${y.toFixed(2)}, z ${z.toFixed(2)} m
+          <span class="hint">where ${Math.round(100 * rejectedShare)} % of links are rejected</span>
+        </p>`,
+    )}
+  </section>`;
+}

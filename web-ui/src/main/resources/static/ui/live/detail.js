@@ -1,0 +1,108 @@
+/** @import { Pose, Stage } from "../types.js" */
+/** @import { Session } from "../session/session.js" */
+/** @import { Choices } from "./scenery.js" */
+import { html, render } from "lit-html";
+import { badge, figure, millimetres } from "../format.js";
+import { AXES, distance } from "../geometry.js";
+import { STAGES } from "../session/poses.js";
+import { agentPlots } from "./plots.js";
+import { STAGE_TONES } from "./scenery.js";
+
+/** @type {Record<string, string>} */
+const MEANINGS = {
+  ambiguous: "Its mirror image, marked ◇, fits the readings as well. A link to another anchor would settle it.",
+  distorted:
+    "The readings disagree with the model, so the error may be far above its bound. Look for metal, or calibrate.",
+  lost: "It has fallen silent. This is where it was last heard.",
+};
+
+/** @param {Stage} stage */
+export const stageKey = (stage) => html`<span class="key ${stage} ${STAGE_TONES[stage]}">${stage}</span>`;
+
+/** The selected agent's stages side by side, and its plots. */
+export class Detail {
+  element = Object.assign(document.createElement("section"), { className: "card detail", ariaLabel: "Selected agent" });
+  #plots;
+
+  /** Only poses of one frame can be compared, and a stage may be a frame ahead, so the last such distance is kept. */
+  #apart = { about: "", byStage: /** @type {Partial<Record<Stage, number>>} */ ({}) };
+
+  /** @param {AbortSignal} signal */
+  constructor(signal) {
+    this.#plots = agentPlots(signal);
+  }
+
+  /**
+   * @param {Session} session
+   * @param {Choices} choices
+   * @param {() => void} close
+   */
+  show(session, { selected = "", stage: shownStage, compare }, close) {
+    const sources = STAGES.filter((stage) => compare || stage === shownStage).flatMap((stage) => {
+      const sighting = session.poses.of(selected, stage);
+      return sighting ? [{ stage, ...sighting }] : [];
+    });
+    const shown = session.poses.of(selected, shownStage)?.pose;
+    this.element.hidden = !shown;
+    if (!shown) {
+      return;
+    }
+    const rejected = shown.rejectedLinks?.map(({ tx, rx }) => `${tx} → ${rx}`).join(", ");
+    render(
+      html`<header>
+          <h2>${selected} <small>${session.nameOf(selected)}</small></h2>
+          ${badge(shown.status)}<span class="hint grow clipped"
+            >${shown.links} links${rejected ? `, without ${rejected}` : ""}</span
+          >
+          <button class="quiet" aria-label="Close" @click=${close}>✕</button>
+        </header>
+        <p class="hint" ?hidden=${shown.status === "ok"}>${shown.reason ?? MEANINGS[shown.status]}</p>
+        <table aria-label="Stages" ?hidden=${!compare}>
+          <thead>
+            <tr>
+              <th>Stage</th>
+              <th class="number">Error bound</th>
+              <th class="number">From ${shownStage}</th>
+              <th class="number">Residual</th>
+            </tr>
+          </thead>
+          <tbody>
+            ${sources.map(
+              ({ stage, pose }) =>
+                html`<tr>
+                  <th scope="row">${stageKey(stage)}</th>
+                  <td class="number">${millimetres(pose.positionErrorM)}</td>
+                  <td class="number">${millimetres(this.#distance(shown, pose))}</td>
+                  <td class="number">${figure(pose.residual)}</td>
+                </tr>`,
+            )}
+          </tbody>
+        </table>
+        ${this.#plots.map(
+          (plot) =>
+            html`<h3>
+                ${plot.title}
+                ${plot.lines.length > 1 ? AXES.map((axis) => html`<span class="key ${axis}">${axis}</span>`) : ""}
+              </h3>
+              ${plot.element}`,
+        )}`,
+      this.element,
+    );
+    this.#plots.forEach((plot) => plot.show(sources));
+  }
+
+  /**
+   * @param {Pose} shown
+   * @param {Pose} other
+   */
+  #distance(shown, other) {
+    const about = `${shown.agent} ${shown.stage}`;
+    if (about !== this.#apart.about) {
+      this.#apart = { about, byStage: {} };
+    }
+    if (shown !== other && shown.frame === other.frame) {
+      this.#apart.byStage[other.stage] = shown.position && other.position && distance(shown.position, other.position);
+    }
+    return this.#apart.byStage[other.stage];
+  }
+}

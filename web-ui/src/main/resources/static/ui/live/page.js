@@ -1,0 +1,140 @@
+/** @import { Session } from "../session/session.js" */
+/** @import { Choices } from "./scenery.js" */
+import { html, render } from "lit-html";
+import { get } from "../api.js";
+import { distance, roundDown } from "../geometry.js";
+import { currentLinks } from "../health/links.js";
+import { every } from "../repeat.js";
+import { STAGES } from "../session/poses.js";
+import { Detail, stageKey } from "./detail.js";
+import { LiveRoom } from "./room.js";
+import { agentTable } from "./table.js";
+
+const TEXT_MS = 250;
+const LINKS_MS = 2000;
+const MAGNIFICATIONS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
+
+/**
+ * @param {HTMLElement} root
+ * @param {Session} session
+ * @param {AbortSignal} signal
+ */
+export function showLive(root, session, signal) {
+  /** @type {Choices} */
+  const choices = {
+    stage: session.site.tracking ? "tracked" : "refined",
+    compare: false,
+    trails: true,
+    links: true,
+    magnification: 0,
+  };
+  const filter = { text: "" };
+  const select = (/** @type {string | undefined} */ selected) => choose({ selected });
+  const room = new LiveRoom(session, choices, signal, (id) =>
+    select(id && session.poses.ids.includes(id) ? id : undefined),
+  );
+  const detail = new Detail(signal);
+
+  /** @param {Partial<Choices>} change */
+  function choose(change) {
+    Object.assign(choices, change);
+    room.invalidate();
+    draw();
+  }
+
+  /** @param {boolean} fromAbove */
+  function look(fromAbove) {
+    room.fromAbove = fromAbove;
+    localStorage.setItem("view", fromAbove ? "top" : "orbit");
+    choose({});
+  }
+
+  /** Makes the first poses' typical ellipsoid large enough to see. After that, only the user changes it. */
+  function firstMagnification() {
+    const errors = session.poses
+      .all(choices.stage)
+      .flatMap(({ pose }) => pose.positionErrorM ?? [])
+      .sort((a, b) => a - b);
+    const wantedM = distance(room.box.min, room.box.max) / Math.max(20, 5 * Math.sqrt(errors.length));
+    return errors.length ? Math.round(Math.min(1000, roundDown(Math.max(1, wantedM / errors[errors.length >> 1])))) : 0;
+  }
+
+  /**
+   * @param {"compare" | "trails" | "links"} choice
+   * @param {string} label
+   */
+  const toggle = (choice, label) =>
+    html`<label class="check"
+      ><input
+        type="checkbox"
+        .checked=${choices[choice]}
+        @change=${() => choose({ [choice]: !choices[choice] })}
+      />${label}</label
+    >`;
+
+  const toolbar = () =>
+    html`<div class="segments" role="group" aria-label="View">
+        <button
+          aria-pressed=${room.view !== room.top}
+          ?disabled=${!room.hasWebGl}
+          title=${room.hasWebGl ? "" : "This browser has no WebGL"}
+          @click=${() => look(false)}
+        >
+          Orbit
+        </button>
+        <button aria-pressed=${room.view === room.top} @click=${() => look(true)}>Top</button>
+      </div>
+      <div class="segments" role="group" aria-label="Stage">
+        ${STAGES.map((stage) => {
+          const off = stage === "tracked" && !session.site.tracking;
+          return html`<button
+            aria-pressed=${stage === choices.stage}
+            ?disabled=${off}
+            title=${off ? "Turn tracking on in Set-up" : ""}
+            @click=${() => choose({ stage })}
+          >
+            ${stage}
+          </button>`;
+        })}
+      </div>
+      ${toggle("compare", "Compare stages")} ${toggle("trails", "Trails")} ${toggle("links", "Links")}`;
+
+  const legend = () =>
+    html`<label
+        >Uncertainty (1σ), magnified
+        <select
+          @change=${(/** @type {{target: HTMLSelectElement}} */ { target }) => choose({ magnification: Number(target.value) })}
+        >
+          ${MAGNIFICATIONS.map((times) => html`<option value=${times} .selected=${times === choices.magnification}>×${times}</option>`)}
+        </select></label
+      >
+      ${choices.compare ? STAGES.filter((stage) => stage !== "tracked" || session.site.tracking).map(stageKey) : ""}
+      <span class="grow"></span><span>■ anchor</span> <span class="key good">sound link</span
+      ><span class="key suspect warn">suspect</span><span class="key bold bad">bad</span>`;
+
+  function draw() {
+    choices.magnification ||= firstMagnification();
+    if (choices.stage === "tracked" && !session.site.tracking) {
+      choices.stage = "refined";
+    }
+    render(
+      html`<section class="card room" aria-label="Room">
+          <header>${toolbar()}</header>
+          ${room.view?.element ?? html`<div class="view"></div>`}
+          <footer>${legend()}</footer>
+        </section>
+        <div class="side">
+          <section class="card agents">${agentTable(session, choices, filter, select)}</section>
+          ${detail.element}
+        </div>`,
+      root,
+    );
+    detail.show(session, choices, () => select(undefined));
+  }
+
+  addEventListener("keydown", ({ key }) => key === "Escape" && select(undefined), { signal });
+  every(TEXT_MS, signal, draw);
+  every(LINKS_MS, signal, async () => {
+    room.links = choices.links ? currentLinks(await get(`${session.path}/link-health`)) : [];
+  });
+}

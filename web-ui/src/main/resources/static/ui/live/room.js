@@ -1,0 +1,110 @@
+/** @import { Box, Link } from "../types.js" */
+/** @import { Session } from "../session/session.js" */
+/** @import { Choices } from "./scenery.js" */
+/** @import { OrbitView } from "../room/orbit-view.js" */
+import { AXES, boxAround, roomOf } from "../geometry.js";
+import { TopView } from "../room/top-view.js";
+import { livePicture } from "./scenery.js";
+
+/** Trails fade while nothing moves, so the room is drawn at least this often. */
+const IDLE_MS = 500;
+
+/** Each drawing is followed by a rest, which leaves a slow computer time for its user. */
+const LEAST_REST_MS = 25;
+const CLICK_PX = 5;
+
+/** Keeps the orbit view or the top view of a session's agents up to date. */
+export class LiveRoom {
+  /** @type {OrbitView | undefined} */
+  orbit;
+  /** @type {Link[]} */
+  links = [];
+  fromAbove = localStorage.getItem("view") === "top";
+  hasWebGl = true;
+
+  #session;
+  #choices;
+  #drawnVersion = -1;
+  #drawnAt = 0;
+  /** @type {Box | undefined} */
+  #grown;
+
+  /**
+   * @param {Session} session
+   * @param {Choices} choices
+   * @param {AbortSignal} signal
+   * @param {(id: string | undefined) => void} onPick
+   */
+  constructor(session, choices, signal, onPick) {
+    this.#session = session;
+    this.#choices = choices;
+    this.top = new TopView("The room from above", signal);
+    listenForPicks(this.top, onPick);
+    const context = document.createElement("canvas").getContext("webgl2", { antialias: true, alpha: true });
+    this.hasWebGl = context !== null;
+    if (context) {
+      context.canvas.addEventListener("webglcontextlost", () => (this.hasWebGl = false));
+      // three.js is by far the largest script, so the table and the other pages do not wait for it.
+      import("../room/orbit-view.js").then(({ OrbitView }) => {
+        if (!signal.aborted) {
+          this.orbit = new OrbitView(context, signal, () => this.invalidate());
+          listenForPicks(this.orbit, onPick);
+        }
+      });
+    }
+    const tick = () => {
+      if (!signal.aborted) {
+        setTimeout(() => requestAnimationFrame(tick), Math.max(LEAST_REST_MS, this.#drawIfDue()));
+      }
+    };
+    requestAnimationFrame(tick);
+  }
+
+  get view() {
+    return this.fromAbove || !this.hasWebGl ? this.top : this.orbit;
+  }
+
+  /** A site without bounds may reach far beyond its anchors, so its room grows to hold every agent that is sure. */
+  get box() {
+    const { site, poses } = this.#session;
+    if (site.bounds) {
+      return site.bounds;
+    }
+    const { min, max } = (this.#grown ??= roomOf(site));
+    const outside = poses
+      .all(this.#choices.stage)
+      .flatMap(({ pose }) => (pose.status === "ok" && pose.position) || [])
+      .filter((point) => AXES.some((axis) => point[axis] < min[axis] || point[axis] > max[axis]));
+    if (outside.length) {
+      this.#grown = boxAround([min, max, ...Object.values(boxAround(outside, 0.5))], 0);
+    }
+    return this.#grown;
+  }
+
+  invalidate() {
+    this.#drawnVersion = -1;
+  }
+
+  /** Returns how long it took, in milliseconds. */
+  #drawIfDue() {
+    const began = performance.now();
+    if (this.#drawnVersion !== this.#session.poses.version || began - this.#drawnAt > IDLE_MS) {
+      [this.#drawnVersion, this.#drawnAt] = [this.#session.poses.version, began];
+      this.view?.draw(livePicture(this.#session, this.box, this.links, this.#choices));
+    }
+    return performance.now() - began;
+  }
+}
+
+/**
+ * @param {TopView | OrbitView} view
+ * @param {(id: string | undefined) => void} onPick
+ */
+function listenForPicks({ sheet }, onPick) {
+  let pressed = { x: 0, y: 0 };
+  sheet.canvas.addEventListener("pointerdown", ({ x, y }) => (pressed = { x, y }));
+  sheet.canvas.addEventListener(
+    "click",
+    (event) => Math.hypot(event.x - pressed.x, event.y - pressed.y) < CLICK_PX && onPick(sheet.pick(event)),
+  );
+}

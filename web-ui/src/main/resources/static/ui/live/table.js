@@ -1,0 +1,79 @@
+/** @import { Session } from "../session/session.js" */
+/** @import { Choices } from "./scenery.js" */
+import { html } from "lit-html";
+import { repeat } from "lit-html/directives/repeat.js";
+import { age, badge, byName, coordinate, millimetres } from "../format.js";
+import { AXES } from "../geometry.js";
+
+const MOST_ROWS = 150;
+const FEW_AGENTS = 8;
+
+/**
+ * @param {Session} session
+ * @param {Choices} choices
+ * @param {{text: string}} filter which the search field changes
+ * @param {(id: string | undefined) => void} select
+ */
+export function agentTable(session, { stage, selected }, filter, select) {
+  const names = new Map(session.site.agents?.map(({ id, name }) => [id, name]));
+  const all = [...new Set([...session.poses.ids, ...names.keys()])].sort(byName).map((id) => {
+    const sighting = session.poses.of(id, stage);
+    return { id, name: names.get(id), status: sighting?.pose.status ?? "unheard", ...sighting };
+  });
+  const wanted = filter.text.trim().toLowerCase();
+  const matching = all.filter(({ id, name = "", status }) => `${id} ${name} ${status}`.toLowerCase().includes(wanted));
+  const counts = ["ok", "ambiguous", "distorted", "unlocated", "lost"]
+    .map((state) => ({ state, count: all.filter(({ status }) => status === state).length }))
+    .filter(({ count }) => count > 0);
+  /** @param {(typeof all)[number]} agent */
+  const row = ({ id, name, status, pose, seenAt }) =>
+    html`<tr
+      class="${status} ${id === selected ? "selected" : ""}"
+      @click=${() => select(id === selected ? undefined : id)}
+    >
+      <th scope="row" title=${name ?? id}>
+        <button aria-pressed=${id === selected}>${id} <small>${name}</small></button>
+      </th>
+      ${AXES.map((axis) => html`<td class="number">${coordinate(pose?.position?.[axis])}</td>`)}
+      <td class="number">${millimetres(pose?.positionErrorM, "")}</td>
+      <td title=${pose?.reason ?? ""}>${badge(status)}</td>
+      <td class="number">${seenAt ? age(Date.now() - seenAt) : "–"}</td>
+    </tr>`;
+  return html`<header>
+      <h2>Agents</h2>
+      ${counts.map(({ state, count }) => badge(state, `${count} ${state}`))}
+      <input
+        type="search"
+        aria-label="Find agents"
+        placeholder="Id, name or status"
+        ?hidden=${all.length <= FEW_AGENTS && !wanted}
+        @input=${(/** @type {{target: HTMLInputElement}} */ { target }) => (filter.text = target.value)}
+      />
+    </header>
+    <div class="scroll">
+      <table aria-label="Agents">
+        <thead>
+          <tr>
+            <th>Agent</th>
+            ${AXES.map((axis) => html`<th class="number">${axis}, m</th>`)}
+            <th class="number">Error, mm</th>
+            <th>Status</th>
+            <th class="number">Age</th>
+          </tr>
+        </thead>
+        <tbody>
+          ${repeat(matching.slice(0, MOST_ROWS), ({ id }) => id, row)}
+        </tbody>
+      </table>
+      ${matching.length > MOST_ROWS ? html`<p class="hint">${matching.length - MOST_ROWS} more: search to find them.</p>` : ""}
+      ${session.poses.ids.length === 0 && session.feed.state === "live" ? howToSend(session) : ""}
+    </div>`;
+}
+
+/** @param {Session} session */
+const howToSend = (session) =>
+  html`<div class="empty">
+    <h3>No frames have come yet</h3>
+    <p>Declare an instrument in the server's config file, or send frames to this address:</p>
+    <code>curl --data-binary @frame.json ${new URL(`api/v1${session.path}/measurements`, location.href)}</code>
+  </div>`;

@@ -1,0 +1,87 @@
+/** @import { Site } from "./types.js" */
+import { explain, get, send, sitePath } from "./api.js";
+import { showCalibration } from "./calibrate/page.js";
+import { showHealth } from "./health/page.js";
+import { showLive } from "./live/page.js";
+import { coalesced, every } from "./repeat.js";
+import { NEW_SITE, currentRoute, linkTo } from "./route.js";
+import { Session } from "./session/session.js";
+import { showSetup } from "./setup/page.js";
+import { showShell } from "./shell.js";
+
+const LIST_MS = 5000;
+
+/** @type {Record<string, (root: HTMLElement, session: Session, signal: AbortSignal) => void>} */
+const PAGES = { live: showLive, setup: showSetup, calibrate: showCalibration, health: showHealth };
+
+/** @type {(Site & {id: string})[]} */
+let sites = [];
+/** @type {Session | undefined} */
+let session;
+let [sessionEnd, pageEnd] = [new AbortController(), new AbortController()];
+let shown = "";
+let reachable = true;
+
+const drawShell = () => showShell(sites, session, reachable);
+
+/** Returns the site that the address names, or else the last one viewed, the first one, or a new one. */
+function chooseSite() {
+  const { site } = currentRoute();
+  const known = [site, localStorage.getItem("site")].find((id) => sites.some((each) => each.id === id));
+  return site === NEW_SITE ? site : (known ?? sites[0]?.id ?? NEW_SITE);
+}
+
+/** @param {string} id */
+async function openSession(id) {
+  const first = id === NEW_SITE ? undefined : await send("GET", sitePath(id));
+  sessionEnd.abort();
+  sessionEnd = new AbortController();
+  session = first && new Session(id, first, sessionEnd.signal);
+  session?.addEventListener("change", drawShell);
+  if (session) {
+    localStorage.setItem("site", id);
+  }
+}
+
+async function showRoute() {
+  const id = chooseSite();
+  const asked = currentRoute();
+  const page = id === NEW_SITE ? "setup" : asked.site === id && Object.hasOwn(PAGES, asked.page) ? asked.page : "live";
+  const link = linkTo(id, page, asked.site === id ? asked.item : "");
+  if (link === shown) {
+    return;
+  }
+  if (id !== session?.id) {
+    await openSession(id);
+  }
+  history.replaceState(null, "", (shown = link));
+  pageEnd.abort();
+  pageEnd = new AbortController();
+  // A new element for each page, so that a late answer to the last one has nothing visible to draw on.
+  const root = Object.assign(document.createElement("div"), { className: `page ${page}` });
+  document.getElementById("page")?.replaceChildren(root);
+  if (session) {
+    PAGES[page](root, session, pageEnd.signal);
+  } else {
+    showSetup(root, undefined, pageEnd.signal);
+  }
+}
+
+const update = coalesced(async () => {
+  try {
+    sites = (await get("/sites")).sites;
+    reachable = true;
+    // A wall screen stays on its site while that is away, as when it is being replaced.
+    if (location.hash !== shown || !shown) {
+      await showRoute();
+    }
+  } catch (failure) {
+    explain(failure);
+    reachable = false;
+  }
+  drawShell();
+});
+
+addEventListener("hashchange", update);
+addEventListener("themechange", drawShell);
+every(LIST_MS, new AbortController().signal, update);

@@ -1,0 +1,113 @@
+/** @import { Point } from "../types.js" */
+/** @import { Marker } from "./picture.js" */
+import { palette } from "../theme.js";
+
+const REACH_PX = 22;
+const LONGEST_LABEL = 28;
+const [CELL_WIDTH_PX, CELL_HEIGHT_PX] = [24, 14];
+
+/** @typedef {{x: number, y: number}} Pixel */
+
+/** A canvas that fills its element, with the markers that both views put on it. */
+export class Sheet {
+  canvas = document.createElement("canvas");
+  context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+  width = 0;
+  height = 0;
+
+  /** @type {(Pixel & {marker: Marker})[]} */
+  #placed = [];
+
+  /**
+   * @param {AbortSignal} signal
+   * @param {() => void} redraw called when the size or the theme has changed
+   */
+  constructor(signal, redraw) {
+    const observer = new ResizeObserver(([{ contentRect }]) => {
+      ({ width: this.width, height: this.height } = contentRect);
+      this.canvas.width = Math.round(this.width * devicePixelRatio);
+      this.canvas.height = Math.round(this.height * devicePixelRatio);
+      redraw();
+    });
+    observer.observe(this.canvas);
+    signal.addEventListener("abort", () => observer.disconnect());
+    addEventListener("themechange", redraw, { signal });
+  }
+
+  clear() {
+    this.context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    this.context.clearRect(0, 0, this.width, this.height);
+  }
+
+  /**
+   * @param {Marker[]} markers
+   * @param {(point: Point) => Pixel} project
+   */
+  mark(markers, project) {
+    const context = this.context;
+    this.#placed = markers.map((marker) => ({ marker, ...project(marker.at) }));
+    Object.assign(context, {
+      globalAlpha: 1,
+      textBaseline: "middle",
+      textAlign: "center",
+      font: `17px ${palette.font}`,
+      lineWidth: 2,
+    });
+    for (const { marker, x, y } of this.#placed) {
+      Object.assign(context, { fillStyle: palette[marker.tone], strokeStyle: palette.surface });
+      context.strokeText(marker.sign, x, y);
+      context.fillText(marker.sign, x, y);
+      if (marker.selected) {
+        context.strokeStyle = palette.accent;
+        context.beginPath();
+        context.arc(x, y, 13, 0, 2 * Math.PI);
+        context.stroke();
+      }
+    }
+    this.#label();
+  }
+
+  /** Where labels would overlap, the selected marker's is kept, and then a troubled one's. */
+  #label() {
+    const context = this.context;
+    const rank = (/** @type {Marker} */ { selected, tone }) =>
+      selected ? 0 : tone === "bad" || tone === "warn" ? 1 : 2;
+    const taken = new Set();
+    Object.assign(context, { textAlign: "left", font: `500 13px ${palette.font}` });
+    for (const { marker, x, y } of [...this.#placed].sort((a, b) => rank(a.marker) - rank(b.marker))) {
+      const { label = "", sign, tone } = marker;
+      const text = label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label;
+      const width = text ? context.measureText(text).width : 0;
+      const left = !sign && text.length > 1 ? x - width / 2 : x + 12 + width < this.width ? x + 12 : x - 12 - width;
+      const cells = Array.from(
+        { length: Math.ceil(width / CELL_WIDTH_PX) },
+        (_, i) => `${Math.round(left / CELL_WIDTH_PX) + i} ${Math.round(y / CELL_HEIGHT_PX)}`,
+      );
+      if (text && cells.every((cell) => !taken.has(cell))) {
+        cells.forEach((cell) => taken.add(cell));
+        Object.assign(context, { globalAlpha: 0.8, fillStyle: palette.surface }).fillRect(
+          left - 3,
+          y - 19,
+          width + 6,
+          17,
+        );
+        Object.assign(context, { globalAlpha: 1, fillStyle: palette[tone === "good" ? "text" : tone] }).fillText(
+          text,
+          left,
+          y - 10,
+        );
+      }
+    }
+  }
+
+  /**
+   * Returns the id of the marker that a pointer is on.
+   *
+   * @param {MouseEvent} event
+   */
+  pick({ offsetX, offsetY }) {
+    const gap = (/** @type {Pixel} */ { x, y }) => Math.hypot(x - offsetX, y - offsetY);
+    return this.#placed.filter((each) => each.marker.id && gap(each) < REACH_PX).sort((a, b) => gap(a) - gap(b))[0]
+      ?.marker.id;
+  }
+}

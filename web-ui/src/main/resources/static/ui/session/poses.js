@@ -1,0 +1,72 @@
+/** @import { Pose, Stage } from "../types.js" */
+import { byName } from "../format.js";
+import { Trace } from "./trace.js";
+
+/** @type {Stage[]} */
+export const STAGES = ["instant", "refined", "tracked"];
+
+/** @typedef {{pose: Pose, seenAt: number, trace: Trace}} Sighting */
+
+/** Each agent's newest pose at each stage, and what came before it. */
+export class Poses {
+  /** @type {Map<string, Partial<Record<Stage, Sighting>>>} */
+  #byAgent = new Map();
+
+  /** @type {string[] | undefined} */
+  #order;
+
+  /** Rises with every change, so that a view can tell whether to draw again. */
+  version = 0;
+
+  /**
+   * @param {Pose} pose
+   * @param {number} [seenAt] when the agent was heard, by this computer's clock
+   */
+  take(pose, seenAt = Date.now()) {
+    let stages = this.#byAgent.get(pose.agent);
+    if (!stages) {
+      this.#byAgent.set(pose.agent, (stages = {}));
+      this.#order = undefined;
+    }
+    const last = stages[pose.stage];
+    // A stream begins by repeating the current poses, and the news of a loss repeats the last one.
+    const repeated = last?.pose.frame === pose.frame;
+    if (repeated && last.pose.status === pose.status) {
+      return;
+    }
+    const trace = last?.trace ?? new Trace();
+    trace.add(Date.now() / 1e3, pose);
+    stages[pose.stage] = { pose, trace, seenAt: last && pose.status === "lost" ? last.seenAt : seenAt };
+    this.version++;
+  }
+
+  /**
+   * Takes the server's whole list, and forgets the agents that are not in it.
+   *
+   * @param {Pose[]} current
+   */
+  replace(current) {
+    const kept = new Set(current.map((pose) => pose.agent));
+    [...this.#byAgent.keys()].filter((id) => !kept.has(id)).forEach((id) => this.#byAgent.delete(id));
+    this.#order = undefined;
+    this.version++;
+    current.forEach((pose) => this.take(pose, Math.min(Date.now(), Date.parse(pose.time))));
+  }
+
+  get ids() {
+    return (this.#order ??= [...this.#byAgent.keys()].sort(byName));
+  }
+
+  /**
+   * @param {string} id
+   * @param {Stage} stage
+   */
+  of(id, stage) {
+    return this.#byAgent.get(id)?.[stage];
+  }
+
+  /** @param {Stage} stage */
+  all(stage) {
+    return this.ids.flatMap((id) => this.of(id, stage) ?? []);
+  }
+}

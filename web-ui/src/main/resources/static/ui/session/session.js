@@ -1,0 +1,57 @@
+/** @import { Site } from "../types.js" */
+import { Refusal, explain, send, sitePath } from "../api.js";
+import { every } from "../repeat.js";
+import { Feed } from "./feed.js";
+import { Poses } from "./poses.js";
+
+const CHECK_MS = 1500;
+
+/** One site as it now is, with its poses. It outlives the pages, and sends "change" when the site or the feed has. */
+export class Session extends EventTarget {
+  poses = new Poses();
+  gone = false;
+
+  /**
+   * @param {string} id
+   * @param {{json: Site, etag: string}} first
+   * @param {AbortSignal} signal
+   */
+  constructor(id, first, signal) {
+    super();
+    this.id = id;
+    this.path = sitePath(id);
+    this.site = first.json;
+    this.etag = first.etag;
+    this.feed = new Feed(this.path, this.poses, () => this.#announce());
+    signal.addEventListener("abort", () => this.feed.close());
+    // A pulled cable gives a stream no error, so these checks are also what notices that.
+    every(CHECK_MS, signal, async () => {
+      try {
+        await this.refresh();
+        await this.feed.keepOpen(signal);
+      } catch (failure) {
+        explain(failure);
+        this.gone = failure instanceof Refusal && failure.status === 404;
+        this.feed.drop();
+      }
+    });
+  }
+
+  async refresh() {
+    const { json, etag } = await send("GET", this.path);
+    if (etag !== this.etag) {
+      this.site = json;
+      this.etag = etag;
+      this.#announce();
+    }
+  }
+
+  /** @param {string} id an agent's */
+  nameOf(id) {
+    return this.site.agents?.find((agent) => agent.id === id)?.name;
+  }
+
+  #announce() {
+    this.dispatchEvent(new Event("change"));
+  }
+}

@@ -1,0 +1,83 @@
+/** @import { Site } from "../types.js" */
+
+/** A site that is being edited. Its fields are named by paths such as anchors[0].position.x, as in the server's errors. */
+export class Draft {
+  /** @type {{path: string, message: string} | undefined} */
+  error;
+  #errorShown = false;
+
+  /** What is being typed, kept as it is so that "0.0" can become "0.05". */
+  #typed = { path: "", text: "" };
+
+  /**
+   * @param {Site} site
+   * @param {() => void} onEdit
+   */
+  constructor(site, onEdit) {
+    /** Until the server has checked it, any part may be missing or of the wrong type. */
+    this.site = structuredClone(site);
+    this.onEdit = onEdit;
+  }
+
+  /**
+   * @param {string} path
+   * @returns {any}
+   */
+  get(path) {
+    return stepsOf(path).reduce((/** @type {any} */ owner, step) => owner?.[step], this.site);
+  }
+
+  /**
+   * @param {string} path
+   * @param {unknown} value undefined to leave the field out, or to take the item out of its list
+   * @param {string} [text] what was typed for it
+   */
+  set(path, value, text) {
+    const steps = stepsOf(path);
+    const last = /** @type {string} */ (steps.pop());
+    const owner = steps.reduce((/** @type {any} */ above, step) => (above[step] ??= {}), this.site);
+    if (value !== undefined) {
+      owner[last] = value;
+    } else if (Array.isArray(owner)) {
+      owner.splice(Number(last), 1);
+    } else {
+      delete owner[last];
+    }
+    this.#typed = text === undefined ? { path: "", text: "" } : { path, text };
+    this.onEdit();
+  }
+
+  /** @param {string} path */
+  typedAt(path) {
+    return this.#typed.path === path ? this.#typed.text : undefined;
+  }
+
+  /** @param {string | undefined} detail the server's, such as "line 1: coil.turns must be above zero" */
+  blame(detail) {
+    const message = detail?.replace(/^line \d+: /, "");
+    this.error = message ? { path: message.split(" ")[0], message } : undefined;
+  }
+
+  /** Begins a drawing of the form. */
+  rewind() {
+    this.#errorShown = false;
+  }
+
+  /**
+   * Returns the error if it is at or below a path, unless an earlier call has. Fields ask before the groups around them,
+   * so it is shown once, as near to its cause as the form allows.
+   *
+   * @param {string} path
+   */
+  claim(path) {
+    const steps = stepsOf(this.error?.path ?? "");
+    if (!this.error || this.#errorShown || !stepsOf(path).every((step, i) => step === steps[i])) {
+      return undefined;
+    }
+    this.#errorShown = true;
+    return this.error.message;
+  }
+}
+
+/** @param {string} path */
+const stepsOf = (path) => path.split(/[.[\]]+/).filter(Boolean);

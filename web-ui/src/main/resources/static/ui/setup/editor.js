@@ -1,0 +1,135 @@
+/** @import { Site } from "../types.js" */
+/** @import { Session } from "../session/session.js" */
+import { Refusal, explain, post, send, sitePath } from "../api.js";
+import { linkTo } from "../route.js";
+import { Draft } from "./draft.js";
+import { FIRST_SITE } from "./sections.js";
+
+/**
+ * Unsaved edits by site, so that a look at another page loses nothing.
+ *
+ * @type {Map<Session["id"] | undefined, {site: Site, etag: string | undefined}>}
+ */
+const unsaved = new Map();
+
+addEventListener("beforeunload", (event) => unsaved.size > 0 && event.preventDefault());
+
+/** A draft's way to and from the server and files. */
+export class Editor {
+  /** The id that a new site is to have. */
+  id = "lab";
+  /** What the last action came to. */
+  outcome = { failed: false, message: "" };
+  #session;
+  #onEdit;
+  #etag;
+
+  /**
+   * @param {Session | undefined} session none for a new site
+   * @param {() => void} onEdit
+   */
+  constructor(session, onEdit) {
+    this.#session = session;
+    this.#onEdit = onEdit;
+    const { site, etag } = unsaved.get(session?.id) ?? session ?? { site: FIRST_SITE };
+    this.#etag = etag;
+    this.draft = new Draft(site, () => this.#edited());
+  }
+
+  get isEdited() {
+    return unsaved.has(this.#session?.id);
+  }
+
+  #edited() {
+    unsaved.set(this.#session?.id, { site: this.draft.site, etag: this.#etag });
+    this.outcome = { failed: false, message: "" };
+    this.#onEdit();
+  }
+
+  /** Goes back to the site as the server has it. */
+  discard() {
+    unsaved.delete(this.#session?.id);
+    this.#etag = this.#session?.etag;
+    this.draft = new Draft(this.#session?.site ?? FIRST_SITE, () => this.#edited());
+    this.#onEdit();
+  }
+
+  /** @returns {Promise<Site | undefined>} the draft as the server reads it, unless it has an error */
+  async check() {
+    try {
+      const site = await post("/check-site", this.draft.site);
+      this.draft.blame(undefined);
+      return site;
+    } catch (failure) {
+      this.draft.blame(explain(failure));
+      return undefined;
+    }
+  }
+
+  /**
+   * @param {string} done the words for success
+   * @param {() => Promise<unknown>} action
+   */
+  async #attempt(done, action) {
+    try {
+      await action();
+      this.outcome = { failed: false, message: done };
+    } catch (failure) {
+      const clash = this.#session
+        ? "Someone has changed the site since you began. Export your version if you need it, then discard it to see theirs."
+        : `There is already a site with the id ${this.id}. Choose another under Room.`;
+      this.outcome = {
+        failed: true,
+        message: failure instanceof Refusal && failure.status === 412 ? clash : explain(failure),
+      };
+    }
+    this.#onEdit();
+  }
+
+  save() {
+    return this.#attempt("Saved.", async () => {
+      const session = this.#session;
+      await send(
+        "PUT",
+        session?.path ?? sitePath(this.id),
+        this.draft.site,
+        this.#etag ? { "If-Match": this.#etag } : { "If-None-Match": "*" },
+      );
+      await session?.refresh();
+      this.discard();
+      if (!session) {
+        location.hash = linkTo(this.id, "live");
+      }
+    });
+  }
+
+  remove() {
+    return this.#attempt("", async () => {
+      await send("DELETE", sitePath(this.#session?.id ?? ""));
+      this.discard();
+      location.hash = "";
+    });
+  }
+
+  /**
+   * The server reads the file, so YAML and every encoding that it knows work here too.
+   *
+   * @param {File} file
+   */
+  import(file) {
+    return this.#attempt(`${file.name} is loaded, and not yet saved.`, async () => {
+      this.draft = new Draft(await post("/check-site", file), () => this.#edited());
+      this.#edited();
+    });
+  }
+
+  export() {
+    const file = new Blob([JSON.stringify(this.draft.site, null, 2), "\n"], { type: "application/json" });
+    const link = Object.assign(document.createElement("a"), {
+      href: URL.createObjectURL(file),
+      download: `${this.#session?.id ?? this.id}.json`,
+    });
+    link.click();
+    URL.revokeObjectURL(link.href);
+  }
+}

@@ -1,0 +1,130 @@
+/** @import { Draft } from "./draft.js" */
+import { html, nothing } from "lit-html";
+import { live } from "lit-html/directives/live.js";
+import { problem } from "../format.js";
+import { AXES, eulerOf } from "../geometry.js";
+
+/**
+ * Takes a decimal comma too. What is no number stays text, for the server to name.
+ *
+ * @param {string} text
+ */
+export function parseNumber(text) {
+  const number = Number(text.replace(",", "."));
+  return text.trim() === "" ? undefined : Number.isFinite(number) ? number : text;
+}
+
+/** @param {unknown} value */
+const shown = (value) => String(typeof value === "number" ? Number(value.toPrecision(7)) : (value ?? ""));
+
+/**
+ * @param {Draft} draft
+ * @param {string} path
+ * @param {string} label
+ * @param {{numeric?: boolean, value?: unknown, before?: () => void}} options
+ */
+function field(draft, path, label, { numeric = false, value = draft.get(path), before }) {
+  const error = draft.claim(path);
+  /** @param {{target: HTMLInputElement}} event */
+  function edit({ target: { value: text } }) {
+    before?.();
+    draft.set(path, numeric ? parseNumber(text) : text || undefined, text);
+  }
+  return html`<label class="field ${numeric ? "" : "wide"}"
+      >${label}
+      <input
+        name=${path}
+        inputmode=${numeric ? "decimal" : nothing}
+        autocomplete="off"
+        aria-invalid=${Boolean(error)}
+        aria-describedby=${error ? "field-error" : nothing}
+        .value=${live(draft.typedAt(path) ?? shown(value))}
+        @input=${edit}
+      />
+    </label>
+    ${error ? html`<p id="field-error" class="problem" role="alert">${error}</p>` : ""}`;
+}
+
+/** @typedef {(draft: Draft, path: string, label: string) => unknown} Field */
+
+/** @type {Field} */
+export const textField = (draft, path, label) => field(draft, path, label, {});
+
+/** @type {Field} */
+export const numberField = (draft, path, label) => field(draft, path, label, { numeric: true });
+
+/**
+ * @param {Draft} draft
+ * @param {string} path
+ * @param {unknown} content the fields below that path, already made
+ */
+export const row = (draft, path, content) => html`<div class="fields">${content}${problem(draft.claim(path))}</div>`;
+
+/** @type {Field} */
+export const pointFields = (draft, path, label) =>
+  row(
+    draft,
+    path,
+    AXES.map((axis) => numberField(draft, `${path}.${axis}`, `${label} ${axis}, m`.trim())),
+  );
+
+/**
+ * A stored quaternion stays exactly as it is until an angle is edited.
+ *
+ * @param {Draft} draft
+ * @param {string} path of what is turned
+ */
+export function angleFields(draft, path) {
+  const placement = draft.get(path);
+  const angles = eulerOf(placement);
+  function useAngles() {
+    placement.eulerDeg = angles;
+    delete placement.orientation;
+  }
+  return row(
+    draft,
+    `${path}.eulerDeg`,
+    Object.entries(angles).map(([name, angle]) =>
+      field(draft, `${path}.eulerDeg.${name}`, `${name}, °`, {
+        numeric: true,
+        value: typeof angle === "number" ? Number(angle.toFixed(3)) : angle,
+        before: useAngles,
+      }),
+    ),
+  );
+}
+
+/**
+ * @param {Draft} draft
+ * @param {string} path
+ */
+export const coilFields = (draft, path) =>
+  row(draft, path, [
+    numberField(draft, `${path}.turns`, "Turns"),
+    numberField(draft, `${path}.diameterM`, "Diameter, m"),
+    numberField(draft, `${path}.resistanceOhm`, "Resistance, Ω"),
+    draft.get(`${path}.subcoils`)
+      ? html`<p class="hint whole">Calibrated: each subcoil also has values of its own, which are kept.</p>`
+      : "",
+  ]);
+
+/**
+ * A tick box that puts a part of the site in or leaves it out.
+ *
+ * @param {Draft} draft
+ * @param {string} path
+ * @param {string} label
+ * @param {unknown} initial the part's value when it is put in
+ * @param {() => unknown} [content] its fields
+ */
+export function optional(draft, path, label, initial, content) {
+  const present = Boolean(draft.get(path));
+  return html`<label class="check">
+      <input
+        type="checkbox"
+        .checked=${live(present)}
+        @change=${() => draft.set(path, present ? undefined : structuredClone(initial))}
+      />${label}
+    </label>
+    ${present ? content?.() : ""}`;
+}

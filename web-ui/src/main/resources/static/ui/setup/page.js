@@ -1,0 +1,111 @@
+/** @import { Session } from "../session/session.js" */
+import { html, nothing, render } from "lit-html";
+import { fileButton } from "../file-button.js";
+import { problem } from "../format.js";
+import { coalesced } from "../repeat.js";
+import { CoverageMap } from "./coverage-map.js";
+import { Editor } from "./editor.js";
+import { FIRST_SITE, SECTIONS } from "./sections.js";
+
+const ID_PATTERN = "[A-Za-z0-9][A-Za-z0-9._:\\-]{0,63}";
+
+/**
+ * @param {HTMLElement} root
+ * @param {Session | undefined} session none to make a new site, step by step
+ * @param {AbortSignal} signal
+ */
+export function showSetup(root, session, signal) {
+  let step = 0;
+  const editor = new Editor(session, changed);
+  const map = new CoverageMap(session?.site ?? FIRST_SITE, () => editor.draft, changed, signal);
+  const preview = coalesced(async () => {
+    const site = await editor.check();
+    if (site) {
+      await map.follow(site);
+    }
+    draw();
+  });
+
+  function changed() {
+    draw();
+    preview();
+  }
+
+  /** @param {number} next */
+  function go(next) {
+    step = next;
+    draw();
+  }
+
+  const hasId = () => Boolean(session) || new RegExp(`^${ID_PATTERN}$`).test(editor.id);
+
+  /** @param {{target: HTMLInputElement}} event */
+  function rename({ target }) {
+    editor.id = target.value;
+    draw();
+  }
+
+  const welcome = () =>
+    html`<p>
+        A site is one installation: a room, its coils and where the anchors are. These five steps make one, and
+        everything can be changed later.
+      </p>
+      <div class="fields">
+        <label class="field wide"
+          >Id, for addresses<input name="id" aria-invalid=${!hasId()} .value=${editor.id} @input=${rename}
+        /></label>
+        ${problem(hasId() ? "" : "An id begins with a letter or a digit, and goes on with those or . _ : -")}
+      </div>`;
+
+  function actions() {
+    const unfit = Boolean(editor.draft.error) || !hasId();
+    if (session) {
+      const remove = () =>
+        confirm(`Delete the site ${session.id}, with its calibrations? This cannot be undone.`) && editor.remove();
+      return html`<button class="quiet" @click=${remove}>Delete site</button>
+        <span class="grow"></span>
+        <button ?disabled=${!editor.isEdited} @click=${() => editor.discard()}>Discard</button>
+        <button class="primary" ?disabled=${!editor.isEdited || unfit} @click=${() => editor.save()}>Save</button>`;
+    }
+    const last = step === SECTIONS.length - 1;
+    return html`<button ?disabled=${step === 0} @click=${() => go(step - 1)}>Back</button>
+      <span class="hint grow">Step ${step + 1} of ${SECTIONS.length}</span>
+      <button class="primary" ?disabled=${last && unfit} @click=${() => (last ? editor.save() : go(step + 1))}>
+        ${last ? "Create site" : "Next"}
+      </button>`;
+  }
+
+  function draw() {
+    const { draft, outcome } = editor;
+    const faulty = SECTIONS.find(({ fields }) => fields.includes(draft.error?.path.split(/\W/)[0] ?? ""));
+    draft.rewind();
+    render(
+      html`<section class="card form ${session ? "" : "new"}" aria-label="Site">
+          <header>
+            <h2 class="grow">${session ? "Set-up" : "New site"}</h2>
+            ${fileButton("Import…", (file) => editor.import(file))}
+            <button @click=${() => editor.export()}>Export</button>
+          </header>
+          <nav class="steps" aria-label="Sections">
+            ${SECTIONS.map(
+              (section, i) =>
+                html`<button aria-current=${i === step ? "step" : nothing} @click=${() => go(i)}>
+                  ${section.title}${section === faulty ? html` <span class="bad" aria-label="has an error">▲</span>` : ""}
+                </button>`,
+            )}
+          </nav>
+          <div class="scroll">${!session && step === 0 ? welcome() : ""} ${SECTIONS[step].view(draft, map.room)}</div>
+          ${problem(draft.claim("") ?? (outcome.failed ? outcome.message : ""))}
+          <p class="hint" role="status">
+            ${outcome.failed ? "" : outcome.message || (session && editor.isEdited ? "There are unsaved changes." : "")}
+          </p>
+          <footer>${actions()}</footer>
+        </section>
+        ${map.view()}`,
+      root,
+    );
+  }
+
+  session?.addEventListener("change", () => editor.isEdited || editor.discard(), { signal });
+  changed();
+}

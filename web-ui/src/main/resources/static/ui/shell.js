@@ -1,0 +1,55 @@
+/** @import { Site } from "./types.js" */
+/** @import { Session } from "./session/session.js" */
+import { html, nothing, render } from "lit-html";
+import { live } from "lit-html/directives/live.js";
+import { badge } from "./format.js";
+import { NEW_SITE, currentRoute, linkTo } from "./route.js";
+import { isDark, toggleTheme } from "./theme.js";
+
+const TITLES = { live: "Live", setup: "Set-up", calibrate: "Calibrate", health: "Health" };
+
+/** @param {string} id */
+const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/**
+ * Draws the header, and the banner that says when what is shown is out of date.
+ *
+ * @param {(Site & {id: string})[]} sites
+ * @param {Session | undefined} session
+ * @param {boolean} reachable whether the last request for the list of sites was answered
+ */
+export function showShell(sites, session, reachable) {
+  const { page } = currentRoute();
+  const dropped = session ? session.feed.state === "dropped" : !reachable;
+  const chosen = session?.id ?? NEW_SITE;
+  /** @param {{target: HTMLSelectElement}} event */
+  const choose = ({ target }) => (location.hash = linkTo(target.value, session ? page : "live"));
+  document.title = session ? `${session.site.name ?? session.id} · Coilfix` : "Coilfix";
+  document.body.classList.toggle("stale", dropped);
+  render(
+    html`<span class="brand"><img src="ui/logo.svg" alt="" />Coilfix</span>
+      <select aria-label="Site" @change=${choose}>
+        ${sites.map(({ id, name }) => html`<option value=${id} .selected=${live(id === chosen)}>${name ?? id}</option>`)}
+        <option value=${NEW_SITE} .selected=${live(!session)}>New site…</option>
+      </select>
+      <nav aria-label="Pages">
+        ${
+          session &&
+          Object.entries(TITLES).map(
+            ([name, title]) =>
+              html`<a href=${linkTo(session.id, name)} aria-current=${name === page ? "page" : nothing}>${title}</a>`,
+          )
+        }
+      </nav>
+      <span role="status" aria-label="Connection">
+        ${dropped ? badge("bad", "Offline") : session?.feed.state === "live" ? badge("ok", "Connected") : ""}
+      </span>
+      <a class="quiet" href="swagger-ui.html">API</a>
+      <button class="quiet" @click=${toggleTheme} aria-label="Use the ${isDark() ? "light" : "dark"} theme">◐</button>`,
+    element("top"),
+  );
+  const words = session?.gone
+    ? "This site is no longer on the server. Choose another, or wait for it to return."
+    : "The connection to the server is lost, so what you see is out of date. Reconnecting…";
+  render(dropped ? html`<p>${words}</p>` : "", element("banner"));
+}
