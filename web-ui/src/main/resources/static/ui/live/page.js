@@ -55,7 +55,7 @@ export function showLive(root, session, signal) {
       .all(choices.stage)
       .flatMap(({ pose }) => pose.positionErrorM ?? [])
       .sort((a, b) => a - b);
-    const wantedM = distance(room.box.min, room.box.max) / Math.max(20, 5 * Math.sqrt(errors.length));
+    const wantedM = distance(room.box.min, room.box.max) / Math.max(10, 3 * Math.sqrt(errors.length));
     return errors.length ? Math.round(Math.min(1000, roundDown(Math.max(1, wantedM / errors[errors.length >> 1])))) : 0;
   }
 
