@@ -54,7 +54,8 @@ public final class PageSoak {
                     .newPage(new Browser.NewPageOptions().setViewportSize(1440, 900));
             page.addInitScript(WATCH_CLICKS);
             page.navigate(server.address);
-            // The first minute fills the trails and the plots, and lets both compilers settle.
+            // Two minutes fill the trails and the plots, and let both compilers settle.
+            clickForAMinute(page);
             clickForAMinute(page);
             page.evaluate("clicks.length = 0");
             double first = heapMegabytes(page), most = first, began = System.nanoTime() / 1e9;

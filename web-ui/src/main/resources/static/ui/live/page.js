@@ -4,7 +4,7 @@ import { html, render } from "lit-html";
 import { get } from "../api.js";
 import { distance, roundDown } from "../geometry.js";
 import { currentLinks } from "../health/links.js";
-import { every } from "../repeat.js";
+import { animate, every } from "../repeat.js";
 import { STAGES } from "../session/poses.js";
 import { Detail, stageKey } from "./detail.js";
 import { LiveRoom } from "./room.js";
@@ -133,7 +133,7 @@ export function showLive(root, session, signal) {
   }
 
   addEventListener("keydown", ({ key }) => key === "Escape" && select(undefined), { signal });
-  every(TEXT_MS, signal, draw);
+  animate(TEXT_MS, signal, draw);
   every(LINKS_MS, signal, async () => {
     room.links = choices.links ? currentLinks(await get(`${session.path}/link-health`)) : [];
   });

@@ -3,14 +3,14 @@
 /** @import { Choices } from "./scenery.js" */
 /** @import { OrbitView } from "../room/orbit-view.js" */
 import { AXES, boxAround, roomOf } from "../geometry.js";
+import { animate } from "../repeat.js";
 import { TopView } from "../room/top-view.js";
 import { livePicture } from "./scenery.js";
 
 /** Trails fade while nothing moves, so the room is drawn at least this often. */
 const IDLE_MS = 500;
 
-/** Each drawing is followed by a rest, which leaves a slow computer time for its user. */
-const LEAST_REST_MS = 25;
+const FRAME_MS = 30;
 const CLICK_PX = 5;
 
 /** Keeps the orbit view or the top view of a session's agents up to date. */
@@ -52,12 +52,7 @@ export class LiveRoom {
         }
       });
     }
-    const tick = () => {
-      if (!signal.aborted) {
-        setTimeout(() => requestAnimationFrame(tick), Math.max(LEAST_REST_MS, this.#drawIfDue()));
-      }
-    };
-    requestAnimationFrame(tick);
+    animate(FRAME_MS, signal, () => this.#drawIfDue());
   }
 
   get view() {
@@ -85,14 +80,12 @@ export class LiveRoom {
     this.#drawnVersion = -1;
   }
 
-  /** Returns how long it took, in milliseconds. */
   #drawIfDue() {
     const began = performance.now();
     if (this.#drawnVersion !== this.#session.poses.version || began - this.#drawnAt > IDLE_MS) {
       [this.#drawnVersion, this.#drawnAt] = [this.#session.poses.version, began];
       this.view?.draw(livePicture(this.#session, this.box, this.links, this.#choices));
     }
-    return performance.now() - began;
   }
 }
 

@@ -93,7 +93,7 @@ export class Lines {
 /** All of a picture's ellipsoids. */
 export class Balls {
   mesh = new InstancedMesh(
-    new SphereGeometry(1, 20, 12),
+    new SphereGeometry(1, 16, 8),
     new MeshBasicMaterial({ transparent: true, opacity: 0.22, depthWrite: false }),
     MOST_BALLS,
   );

@@ -3,6 +3,7 @@
 import { palette } from "../theme.js";
 
 const REACH_PX = 22;
+const CROWD = 50;
 const LONGEST_LABEL = 28;
 const [CELL_WIDTH_PX, CELL_HEIGHT_PX] = [24, 14];
 
@@ -11,7 +12,8 @@ const [CELL_WIDTH_PX, CELL_HEIGHT_PX] = [24, 14];
 /** A canvas that fills its element, with the markers that both views put on it. */
 export class Sheet {
   canvas = document.createElement("canvas");
-  context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+  // This keeps the drawing on the processor, which is many times as quick where the graphics card is emulated.
+  context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d", { willReadFrequently: true }));
   width = 0;
   height = 0;
 
@@ -50,7 +52,7 @@ export class Sheet {
       globalAlpha: 1,
       textBaseline: "middle",
       textAlign: "center",
-      font: `17px ${palette.font}`,
+      font: `${markers.length > CROWD ? 11 : 16}px ${palette.font}`,
       lineWidth: 2,
     });
     for (const { marker, x, y } of this.#placed) {
