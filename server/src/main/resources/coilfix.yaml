@@ -1,6 +1,15 @@
 coilfix:
   data-dir: coilfix-data
   open: false
+  history:
+    enabled: true
+    max-age: 30d
+    max-size: 2GB
+  recordings.max-size: 2GB
+  openigtlink:
+    enabled: false
+    address: 127.0.0.1
+    port: 18944
 
 server:
   address: 127.0.0.1
@@ -15,16 +24,7 @@ spring:
   lifecycle.timeout-per-shutdown-phase: 1s
   # The pages' scripts have no version in their names, so a browser must ask whether an upgrade has changed them.
   web.resources.cache.cachecontrol.no-cache: true
-  datasource:
-    url: jdbc:sqlite:${coilfix.data-dir}/coilfix.db
-    hikari:
-      # SQLite has one writer at a time, and the demo's in-memory database lives as long as its one connection.
-      maximum-pool-size: 1
-      max-lifetime: 0
-      data-source-properties:
-        journal_mode: WAL
-        synchronous: FULL
-        foreign_keys: true
+  datasource.url: jdbc:sqlite:${coilfix.data-dir}/coilfix.db
 
 management:
   endpoints.web.exposure.include: health,prometheus

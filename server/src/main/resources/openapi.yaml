@@ -11,6 +11,7 @@ tags:
   - {name: Frames, description: Measurements in}
   - {name: Poses, description: Poses out}
   - {name: Calibration, description: "Calibration jobs, the versions that they leave, and anchors that have moved since"}
+  - {name: History, description: "Past poses and zone events, and recordings of raw frames"}
   - {name: Coverage, description: Planning where anchors go}
   - {name: Devices, description: The instruments that the config file declares}
 paths:
@@ -340,6 +341,132 @@ paths:
                         position: {$ref: "#/components/schemas/Position"}
                         rejectedShare: {type: number}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/agents/{id}/history:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    get:
+      tags: [History]
+      operationId: getAgentHistory
+      summary: Get an agent's past refined poses, oldest first
+      parameters:
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/limit"}
+        - {name: maxRateHz, in: query, description: Only the first pose of each interval., schema: {type: number}}
+        - {name: format, in: query, schema: {type: string, enum: [json, csv, tum], default: json}}
+      responses:
+        "200":
+          description: A page of JSON, or the whole range as a file.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  poses: {type: array, items: {$ref: "#/components/schemas/Pose"}}
+                  next: {type: string, nullable: true, description: "The `from` of the next page, if there is one."}
+            text/csv: {schema: {type: string}}
+            text/plain: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/zone-events:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [History]
+      operationId: getZoneEvents
+      summary: Get past zone events, oldest first
+      parameters:
+        - {$ref: "#/components/parameters/from"}
+        - {$ref: "#/components/parameters/to"}
+        - {$ref: "#/components/parameters/limit"}
+        - {name: format, in: query, schema: {type: string, enum: [json, csv], default: json}}
+      responses:
+        "200":
+          description: A page of JSON, or the whole range as a file. One frame's events stay on one page.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  events: {type: array, items: {$ref: "#/components/schemas/ZoneEvent"}}
+                  next: {type: string, nullable: true, description: "The `from` of the next page, if there is one."}
+            text/csv: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/history:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [History]
+      operationId: getSiteHistory
+      summary: See what history there is, and where everyone was at a time
+      parameters: [{name: at, in: query, schema: {type: string}}]
+      responses:
+        "200":
+          description: Each agent's span, and with `at` its last pose up to that time.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  agents:
+                    type: array
+                    items: {type: object, properties: {id: {type: string}, from: {type: string}, to: {type: string}}}
+                  poses: {type: array, items: {$ref: "#/components/schemas/Pose"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/recordings:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [History]
+      operationId: listRecordings
+      summary: List a site's recordings
+      responses:
+        "200":
+          description: Newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  recordings: {type: array, items: {$ref: "#/components/schemas/Recording"}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      tags: [History]
+      operationId: startRecording
+      summary: Record the site's raw frames
+      parameters: [{name: seconds, in: query, description: "By default, until it is stopped.", schema: {type: number}}]
+      responses:
+        "201": {$ref: "#/components/responses/Recording"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/recordings/{id}:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    get:
+      tags: [History]
+      operationId: getRecording
+      summary: Get a recording's state
+      responses:
+        "200": {$ref: "#/components/responses/Recording"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      tags: [History]
+      operationId: deleteRecording
+      summary: Stop and delete a recording
+      responses:
+        "204": {description: Deleted.}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/recordings/{id}/stop:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    post:
+      tags: [History]
+      operationId: stopRecording
+      summary: Stop a recording
+      responses:
+        "200": {$ref: "#/components/responses/Recording"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/recordings/{id}/frames:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    get:
+      tags: [History]
+      operationId: getRecordingFrames
+      summary: Download a recording's frames so far
+      responses:
+        "200": {description: JSON Lines., content: {application/x-ndjson: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/calibrations:
     parameters: [{$ref: "#/components/parameters/site"}]
     get:
@@ -574,6 +701,9 @@ paths:
                   devices: {type: array, items: {$ref: "#/components/schemas/Device"}}
 components:
   parameters:
+    from: {name: from, in: query, description: "The first time, in any form that a frame takes, or a page's `next`.", schema: {type: string}}
+    to: {name: to, in: query, description: The last time., schema: {type: string}}
+    limit: {name: limit, in: query, description: "For JSON, 1,000 by default and at most 10,000. For a file, all by default.", schema: {type: integer}}
     version: {name: version, in: path, required: true, schema: {type: integer}}
     distance:
       name: distance
@@ -622,6 +752,10 @@ components:
       description: The job.
       content:
         application/json: {schema: {$ref: "#/components/schemas/Calibration"}}
+    Recording:
+      description: The recording.
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Recording"}}
     Coverage:
       description: The bound of one unrotated agent that every anchor reads once.
       content:
@@ -934,6 +1068,16 @@ components:
           items: {type: object, properties: {frame: {type: integer, description: From 0.}, reason: {type: string}}}
         faults: {type: array, items: {type: string}, description: Wiring faults.}
         notes: {type: array, items: {type: string}}
+    Recording:
+      type: object
+      properties:
+        id: {type: string}
+        started: {type: string, format: date-time}
+        state: {type: string, enum: [recording, stopped]}
+        frames: {type: integer}
+        droppedFrames: {type: integer, description: Those that the database was too slow for.}
+        bytes: {type: integer, description: As stored.}
+        reason: {type: string, description: Why it stopped early.}
     Support:
       type: string
       description: "What is not fitted is held at the site's value, which the frames confirm or say too little about."

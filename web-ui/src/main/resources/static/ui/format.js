@@ -56,7 +56,7 @@ const LOOKS = {
   moved: ["▲", "bad"],
   retrying: ["▲", "bad"],
   failed: ["▲", "bad"],
-  lost: ["✕", "muted"],
+  lost: ["✕", "warn"],
 };
 
 /** @param {string} state */

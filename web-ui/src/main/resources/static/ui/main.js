@@ -21,8 +21,9 @@ let session;
 let [sessionEnd, pageEnd] = [new AbortController(), new AbortController()];
 let shown = "";
 let reachable = true;
+let missing = "";
 
-const drawShell = () => showShell(sites, session, reachable);
+const drawShell = () => showShell(sites, session, reachable, missing);
 
 /** Returns the site that the address names, or else the last one viewed, the first one, or a new one. */
 function chooseSite() {
@@ -44,8 +45,16 @@ async function openSession(id) {
 }
 
 async function showRoute() {
-  const id = chooseSite();
   const asked = currentRoute();
+  missing = asked.site === NEW_SITE || sites.some((each) => each.id === asked.site) ? "" : asked.site;
+  // A bookmark must not quietly show another room.
+  if (missing) {
+    [sessionEnd, pageEnd].forEach((end) => end.abort());
+    [session, shown] = [undefined, ""];
+    document.getElementById("page")?.replaceChildren();
+    return;
+  }
+  const id = chooseSite();
   const page = id === NEW_SITE ? "setup" : asked.site === id && Object.hasOwn(PAGES, asked.page) ? asked.page : "live";
   const link = linkTo(id, page, asked.site === id ? asked.item : "");
   if (link === shown) {

@@ -17,8 +17,9 @@ const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id))
  * @param {(Site & {id: string})[]} sites
  * @param {Session | undefined} session
  * @param {boolean} reachable whether the last request for the list of sites was answered
+ * @param {string} missing the site that the address names, if the server has none such
  */
-export function showShell(sites, session, reachable) {
+export function showShell(sites, session, reachable, missing) {
   const { page } = currentRoute();
   const dropped = session ? session.feed.state === "dropped" : !reachable;
   const chosen = session?.id ?? NEW_SITE;
@@ -30,7 +31,8 @@ export function showShell(sites, session, reachable) {
     html`<span class="brand"><img src="ui/logo.svg" alt="" />Coilfix</span>
       <select aria-label="Site" @change=${choose}>
         ${sites.map(({ id, name }) => html`<option value=${id} .selected=${live(id === chosen)}>${name ?? id}</option>`)}
-        <option value=${NEW_SITE} .selected=${live(!session)}>New site…</option>
+        <option hidden .selected=${live(Boolean(missing))}>Choose a site</option>
+        <option value=${NEW_SITE} .selected=${live(!session && !missing)}>New site…</option>
       </select>
       <nav aria-label="Pages">
         ${
@@ -48,8 +50,9 @@ export function showShell(sites, session, reachable) {
       <button class="quiet" @click=${toggleTheme} aria-label="Use the ${isDark() ? "light" : "dark"} theme">◐</button>`,
     element("top"),
   );
-  const words = session?.gone
-    ? "This site is no longer on the server. Choose another, or wait for it to return."
-    : "The connection to the server is lost, so what you see is out of date. Reconnecting…";
-  render(dropped ? html`<p>${words}</p>` : "", element("banner"));
+  const words =
+    session?.gone || (missing && reachable)
+      ? `The server has no site "${session?.id ?? missing}". Choose another, or wait for it to come.`
+      : "The connection to the server is lost, so what you see is out of date. Reconnecting…";
+  render(dropped || missing ? html`<p>${words}</p>` : "", element("banner"));
 }

@@ -26,6 +26,7 @@
  * @property {Agent[]} [agents]
  * @property {Zone[]} [zones]
  * @property {boolean} [tracking]
+ * @property {number} [lostAfterMs]
  */
 
 /**

@@ -7,28 +7,29 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The packaged server in a process of its own, on loopback, with an empty data folder. */
 final class ServerProcess implements AutoCloseable {
     final Process process;
     final String address;
+    final Path data;
     private final HttpClient client =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
-    ServerProcess() throws IOException {
-        Path data = Files.createTempDirectory(Path.of("benchmarks/target"), "data");
-        process = new ProcessBuilder(
-                        "java",
-                        "-Xmx256m",
-                        "-jar",
-                        "server/target/coilfix.jar",
-                        "serve",
-                        "--port",
-                        "0",
-                        "--data-dir",
-                        data.toString())
+    /** Takes JVM options, such as settings. */
+    ServerProcess(String... options) throws IOException {
+        data = Files.createTempDirectory(Path.of("benchmarks/target"), "data");
+        List<String> command = new ArrayList<>(List.of("java", "-Xmx256m"));
+        command.addAll(List.of(options));
+        command.addAll(
+                List.of("-jar", "server/target/coilfix.jar", "serve", "--port", "0", "--data-dir", data.toString()));
+        process = new ProcessBuilder(command)
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
         Matcher printed = Pattern.compile("http://[\\d.:]+")
@@ -52,9 +53,23 @@ final class ServerProcess implements AutoCloseable {
         return response.body();
     }
 
+    /** Returns the sum of the Prometheus series whose lines begin with some text. */
+    double metric(String start) {
+        return send("GET", "/actuator/prometheus", "")
+                .lines()
+                .filter(line -> line.startsWith(start))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .sum();
+    }
+
     @Override
-    public void close() {
+    public void close() throws IOException {
         process.destroy();
         process.onExit().join();
+        try (Stream<Path> files = Files.walk(data)) {
+            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(file);
+            }
+        }
     }
 }

@@ -30,7 +30,11 @@ public final class Jar implements AutoCloseable {
     }
 
     public static Api awaitAddress(Process server) throws IOException {
-        String line = server.inputReader().readLine();
+        String line = server.inputReader()
+                .lines()
+                .filter(each -> !each.contains(" WARN "))
+                .findFirst()
+                .orElse(null);
         Matcher address = Pattern.compile("http://127.0.0.1:\\d+").matcher(String.valueOf(line));
         assertThat(address.find()).as(line).isTrue();
         return new Api(address.group());

@@ -1,13 +1,35 @@
 package dev.coilfix.server;
 
+import java.util.HashMap;
 import java.util.Map;
 import org.springframework.context.ConfigurableApplicationContext;
 
-/** One server in this process, on loopback, that all tests share. Each test makes its own sites. */
-public final class TestServer {
-    public static final ConfigurableApplicationContext CONTEXT =
-            CoilfixServer.start(Map.of("server.port", "0", "spring.datasource.url", "jdbc:sqlite::memory:"), null);
-    public static final Api API = new Api(CoilfixServer.address(CONTEXT));
+/** A server in this process, on loopback. Most tests share one, and each makes its own sites. */
+public final class TestServer implements AutoCloseable {
+    private static final TestServer SHARED = new TestServer();
+    public static final ConfigurableApplicationContext CONTEXT = SHARED.context;
+    public static final Api API = SHARED.api;
 
-    private TestServer() {}
+    public final ConfigurableApplicationContext context;
+    public final Api api;
+
+    /** Takes settings as names and values in turn. Unless they name a database, it gets an empty one. */
+    public TestServer(String... namesAndValues) {
+        Map<String, String> settings = new HashMap<>(Map.of("server.port", "0"));
+        for (int i = 0; i < namesAndValues.length; i += 2) {
+            settings.put(namesAndValues[i], namesAndValues[i + 1]);
+        }
+        settings.computeIfAbsent(
+                "spring.datasource.url",
+                name -> Backends.onPostgres()
+                        ? Backends.newPostgresDatabase(Backends.postgres())
+                        : "jdbc:sqlite::memory:");
+        context = CoilfixServer.start(settings, null);
+        api = new Api(CoilfixServer.address(context));
+    }
+
+    @Override
+    public void close() {
+        context.close();
+    }
 }

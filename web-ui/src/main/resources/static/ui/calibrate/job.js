@@ -1,7 +1,7 @@
 /** @import { Job } from "../types.js" */
 /** @import { Session } from "../session/session.js" */
 import { html, render } from "lit-html";
-import { Refusal, explain, get, post, send } from "../api.js";
+import { Refusal, address, explain, get, post, send } from "../api.js";
 import { fileButton } from "../file-button.js";
 import { lookOf, problem } from "../format.js";
 import { roomOf } from "../geometry.js";
@@ -16,6 +16,8 @@ import { Tour } from "./tour.js";
 
 const POLL_MS = 400;
 const MAP_MS = 100;
+const EDITED =
+  "The site has been edited since. Reuse the frames to calibrate it as it is now, or restore a version under All calibrations.";
 
 /**
  * @param {(form: FormData) => unknown} handle
@@ -43,6 +45,8 @@ export function showJob(root, session, id, signal) {
   let [failure, news] = ["", ""];
   let method = localStorage.getItem("method") ?? "survey";
   let distances = 1;
+  /** @type {unknown} */
+  let probe;
 
   const refresh = coalesced(async () => {
     try {
@@ -66,9 +70,27 @@ export function showJob(root, session, id, signal) {
       await post(`${path}/${action}`, body);
       news = done;
     } catch (thrown) {
-      failure = explain(thrown);
+      failure = job?.report && thrown instanceof Refusal && thrown.status === 409 ? EDITED : explain(thrown);
     }
     await refresh();
+  }
+
+  /** @param {FormData} form */
+  function record(form) {
+    probe = form.get("agent");
+    act("capture", readCapture(form));
+  }
+
+  /** A finished job cannot change, so its frames go into a new one, which starts from the site as it is now. */
+  async function reuse() {
+    try {
+      const frames = await (await fetch(address(`${path}/frames`))).blob();
+      const next = await post(`${session.path}/calibrations`);
+      await post(`${session.path}/calibrations/${next.id}/frames`, frames);
+      location.hash = linkTo(session.id, "calibrate", next.id);
+    } catch (thrown) {
+      failure = explain(thrown);
+    }
   }
 
   async function remove() {
@@ -93,7 +115,7 @@ export function showJob(root, session, id, signal) {
   /** @param {Job} job */
   function capture(job) {
     const capturing = job.state === "capturing";
-    const isHeard = session.poses.all("instant").some(({ pose }) => pose.status !== "lost");
+
     return html`<div class="scroll">
       ${job.state === "refused" || job.state === "failed" ? problem(job.reason) : ""}
       <div class="segments" role="group" aria-label="Method">
@@ -103,12 +125,10 @@ export function showJob(root, session, id, signal) {
         method === "file"
           ? html`<p class="hint">A file holds one frame, an array of frames, or JSON Lines.</p>
               ${fileButton("Add frames…", (file) => act("frames", file, `${file.name} is added.`))}`
-          : html`<form @submit=${submitted((form) => act("capture", readCapture(form)))}>
-                <fieldset class="plain" ?disabled=${capturing}>
-                  ${method === "points" ? pointFields(session) : surveyFields()}
-                </fieldset>
+          : html`<form @submit=${submitted((form) => capturing || record(form))}>
+                <fieldset class="plain">${method === "points" ? pointFields(session) : surveyFields()}</fieldset>
               </form>
-              ${isHeard ? "" : html`<p class="notice">No frames are coming in, so there is nothing to capture.</p>`}
+              ${!session.poses.isSilent ? "" : html`<p class="notice">No frames are coming in, so there is nothing to capture.</p>`}
               ${capturing ? busy(job, "Capturing") : ""}
               <h3>Covered so far</h3>
               ${tour.view()}`
@@ -129,16 +149,11 @@ export function showJob(root, session, id, signal) {
   /** @param {Job} job */
   function stage(job) {
     if (job.report) {
-      const button = job.applied
-        ? html`<button @click=${() => act("rollback", undefined, "Rolled back: the site is as it was before.")}>
-            Roll back
-          </button>`
-        : html`<button
-            class="primary"
-            @click=${() => act("apply", undefined, "Applied: live poses now use this calibration.")}
-          >
-            Apply
-          </button>`;
+      const [action, label, done] = job.applied
+        ? ["rollback", "Roll back", "Rolled back: the site is as it was before."]
+        : ["apply", "Apply", "Applied: live poses now use this calibration."];
+      const button = html`<button @click=${reuse}>Reuse frames</button>
+        <button class=${job.applied ? "" : "primary"} @click=${() => act(action, undefined, done)}>${label}</button>`;
       return { title: "Report", body: html`<div class="scroll" tabindex="0">${reportView(job.report)}</div>`, button };
     }
     if (job.state === "queued" || job.state === "running") {
@@ -164,9 +179,9 @@ export function showJob(root, session, id, signal) {
     }
     const picture = new Picture(roomOf(session.site)).withSite({ ...session.site, zones: [] });
     for (const { pose } of session.poses.all("instant")) {
-      const [sign, tone] = lookOf(pose.status === "lost" ? "lost" : "ok");
+      const [sign, tone] = lookOf(pose.status);
       picture.markers.push(...(pose.position ? [{ at: pose.position, sign, tone, label: pose.agent }] : []));
-      if (job?.state === "capturing") {
+      if (job?.state === "capturing" && (!probe || probe === pose.agent)) {
         tour.visit(pose);
       }
     }

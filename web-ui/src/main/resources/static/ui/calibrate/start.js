@@ -8,6 +8,7 @@ import { linkTo } from "../route.js";
 import { METHODS } from "./methods.js";
 
 const POLL_MS = 2000;
+const CAUSES = { edited: "As edited", applied: "Calibrated", rolledBack: "Rolled back", restored: "Restored" };
 const STEPS = ["Method", "Capture", "Solve", "Report"];
 
 /** @param {string} current */
@@ -26,7 +27,25 @@ export const steps = (current) =>
 export function showStart(root, session, signal) {
   /** @type {Job[]} */
   let jobs = [];
+  /** @type {{version: number, created: string, cause: keyof CAUSES}[]} */
+  let versions = [];
   let failure = "";
+
+  /** @param {number} version */
+  async function restore(version) {
+    if (confirm(`Replace the site with version ${version}? What it is now is kept as a version too.`)) {
+      failure = await post(`${session.path}/versions/${version}/restore`).then(() => "", explain);
+      await load();
+    }
+  }
+
+  async function load() {
+    [{ calibrations: jobs }, { versions }] = await Promise.all([
+      get(`${session.path}/calibrations`),
+      get(`${session.path}/versions`),
+    ]);
+    draw();
+  }
 
   /** @param {string} method */
   async function begin(method) {
@@ -75,13 +94,23 @@ export function showStart(root, session, signal) {
                 </ul>`
               : html`<p class="hint">There are none yet.</p>`
           }
+          <h2 ?hidden=${!versions.length}>Versions of the site</h2>
+          <ul class="entries scroll">
+            ${[...versions].reverse().map(
+              ({ version, created, cause }) =>
+                html`<li>
+                  <header>
+                    <span class="grow">${version}. ${CAUSES[cause]}</span
+                    ><span class="hint">${new Date(created).toLocaleString()}</span>
+                    <button aria-label="Restore version ${version}" @click=${() => restore(version)}>Restore</button>
+                  </header>
+                </li>`,
+            )}
+          </ul>
         </section>`,
       root,
     );
 
   draw();
-  every(POLL_MS, signal, async () => {
-    jobs = (await get(`${session.path}/calibrations`)).calibrations;
-    draw();
-  });
+  every(POLL_MS, signal, load);
 }

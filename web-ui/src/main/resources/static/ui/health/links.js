@@ -1,20 +1,30 @@
 /** @import { Link, LinkHealth } from "../types.js" */
+/** @import { Session } from "../session/session.js" */
 import { html } from "lit-html";
 import { byName, figure, lookOf } from "../format.js";
 
 /** A slow analyser takes several seconds over a frame. */
 const RECENT_MS = 15_000;
 const MOST_NODES = 30;
+const MOST_LISTED = 3;
 
 /**
  * Returns the links that were heard about as lately as any, since the record also has those that agents have walked out of.
  *
  * @param {LinkHealth} health
+ * @param {Session} session
  */
-export function currentLinks({ links }) {
+export function currentLinks({ links }, { poses }) {
+  if (poses.isSilent) {
+    return [];
+  }
   const newest = links.reduce((time, link) => Math.max(time, Date.parse(link.lastSeen)), 0);
   return links.filter((link) => newest - Date.parse(link.lastSeen) < RECENT_MS);
 }
+
+/** @param {Link} link */
+const describe = ({ nodes, status, rejectedShare, residual }) =>
+  `${nodes.join(" and ")}: ${status}, ${Math.round(100 * rejectedShare)} % rejected, residual ${figure(residual)}`;
 
 /** @param {Link[]} links the worst first */
 export function linkMatrix(links) {
@@ -32,7 +42,7 @@ export function linkMatrix(links) {
       return html`<td></td>`;
     }
     const [sign, tone] = lookOf(link.status);
-    const words = `${link.nodes.join(" and ")}: ${link.status}, ${Math.round(100 * link.rejectedShare)} % rejected, residual ${figure(link.residual)}`;
+    const words = describe(link);
     return html`<td class=${tone} title=${words} aria-label=${words}>${sign}</td>`;
   }
   return html`<div class="scroll" tabindex="0">
@@ -54,5 +64,9 @@ export function linkMatrix(links) {
         </tbody>
       </table>
     </div>
+    ${links
+      .filter(({ status }) => status !== "ok")
+      .slice(0, MOST_LISTED)
+      .map((link) => html`<p class="hint">${describe(link)}</p>`)}
     ${all.length > nodes.length ? html`<p class="hint">These are the ${nodes.length} nodes with the worst links, of ${all.length}.</p>` : ""}`;
 }

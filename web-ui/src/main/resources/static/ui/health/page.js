@@ -28,7 +28,7 @@ export function showHealth(root, session, signal) {
     const [activity, { anchors }, links, { devices }] = await Promise.all(paths.map(get));
     log.add(activity);
     render(
-      html`${log.view()} ${devicesCard(devices, session)} ${anchorsCard(anchors, session)} ${linksCard(links)}`,
+      html`${log.view()} ${devicesCard(devices, session)} ${anchorsCard(anchors, session)} ${linksCard(links, session)}`,
       root,
     );
   });
@@ -79,6 +79,7 @@ function anchorsCard(anchors, session) {
       <h2>Anchors</h2>
       ${anchors.some(isTroubled) ? html`<a href=${linkTo(session.id, "calibrate")}>Calibrate again</a>` : ""}
     </header>
+    ${session.poses.isSilent ? html`<p class="notice">No frames are coming in, so this is how the anchors last were.</p>` : ""}
     <div class="scroll" tabindex="0">
       <table aria-label="Anchors">
         <thead>
@@ -107,16 +108,19 @@ function anchorsCard(anchors, session) {
   </section>`;
 }
 
-/** @param {LinkHealth} health */
-function linksCard(health) {
-  const links = currentLinks(health);
+/**
+ * @param {LinkHealth} health
+ * @param {Session} session
+ */
+function linksCard(health, session) {
+  const links = currentLinks(health, session);
   const count = (/** @type {string} */ state) => links.filter(({ status }) => status === state).length;
   return html`<section class="card">
     <header>
       <h2>Links</h2>
       ${["ok", "suspect", "bad"].filter(count).map((state) => badge(state, `${count(state)} ${state}`))}
     </header>
-    ${links.length ? linkMatrix(links) : html`<p class="hint">No links have been heard since the site last changed.</p>`}
+    ${links.length ? linkMatrix(links) : html`<p class="hint">No links are being heard.</p>`}
     ${health.places.length ? html`<h3>Look for metal near</h3>` : ""}
     ${health.places.slice(0, MOST_PLACES).map(
       ({ position: { x, y, z }, rejectedShare }) =>

@@ -39,10 +39,10 @@ export class Detail {
    */
   show(session, { selected = "", stage: shownStage, compare }, close) {
     const sources = STAGES.filter((stage) => compare || stage === shownStage).flatMap((stage) => {
-      const sighting = session.poses.of(selected, stage);
-      return sighting ? [{ stage, ...sighting }] : [];
+      const sighting = session.shown.of(selected, stage);
+      return sighting && (stage === shownStage || sighting.pose.status !== "lost") ? [{ stage, ...sighting }] : [];
     });
-    const shown = session.poses.of(selected, shownStage)?.pose;
+    const shown = session.shown.of(selected, shownStage)?.pose;
     this.element.hidden = !shown;
     if (!shown) {
       return;
@@ -88,7 +88,7 @@ export class Detail {
         )}`,
       this.element,
     );
-    this.#plots.forEach((plot) => plot.show(sources));
+    this.#plots.forEach((plot) => plot.show(sources, session.shown.now() / 1e3));
   }
 
   /**

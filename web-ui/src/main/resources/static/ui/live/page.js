@@ -9,6 +9,7 @@ import { STAGES } from "../session/poses.js";
 import { Detail, stageKey } from "./detail.js";
 import { LiveRoom } from "./room.js";
 import { agentTable } from "./table.js";
+import { Timeline } from "./timeline.js";
 
 const TEXT_MS = 250;
 const LINKS_MS = 2000;
@@ -29,9 +30,14 @@ export function showLive(root, session, signal) {
     magnification: 0,
   };
   const filter = { text: "" };
-  const select = (/** @type {string | undefined} */ selected) => choose({ selected });
+  const timeline = new Timeline(
+    session,
+    () => choices.selected,
+    signal,
+    () => choose(session.past ? { stage: "refined" } : {}),
+  );
   const room = new LiveRoom(session, choices, signal, (id) =>
-    select(id && session.poses.ids.includes(id) ? id : undefined),
+    select(id && session.shown.ids.includes(id) ? id : undefined),
   );
   const detail = new Detail(signal);
 
@@ -42,6 +48,15 @@ export function showLive(root, session, signal) {
     draw();
   }
 
+  /** @param {string | undefined} selected */
+  function select(selected) {
+    if (detail.element.contains(document.activeElement)) {
+      root.querySelector("tr.selected")?.querySelector("button")?.focus();
+    }
+    choices.selected = selected;
+    timeline.load();
+  }
+
   /** @param {boolean} fromAbove */
   function look(fromAbove) {
     room.fromAbove = fromAbove;
@@ -49,10 +64,10 @@ export function showLive(root, session, signal) {
     choose({});
   }
 
-  /** Makes the first poses' typical ellipsoid large enough to see. After that, only the user changes it. */
+  /** Makes the typical ellipsoid large enough to see. It then holds still until the stages that are shown change. */
   function firstMagnification() {
-    const errors = session.poses
-      .all(choices.stage)
+    const errors = session.shown
+      .all(choices.compare && !session.past ? "instant" : choices.stage)
       .flatMap(({ pose }) => pose.positionErrorM ?? [])
       .sort((a, b) => a - b);
     const wantedM = distance(room.box.min, room.box.max) / Math.max(10, 3 * Math.sqrt(errors.length));
@@ -68,7 +83,7 @@ export function showLive(root, session, signal) {
       ><input
         type="checkbox"
         .checked=${choices[choice]}
-        @change=${() => choose({ [choice]: !choices[choice] })}
+        @change=${() => choose({ [choice]: !choices[choice], ...(choice === "compare" && { magnification: 0 }) })}
       />${label}</label
     >`;
 
@@ -86,11 +101,16 @@ export function showLive(root, session, signal) {
       </div>
       <div class="segments" role="group" aria-label="Stage">
         ${STAGES.map((stage) => {
-          const off = stage === "tracked" && !session.site.tracking;
+          const off =
+            session.past && stage !== "refined"
+              ? "History has only refined poses"
+              : stage === "tracked" && !session.site.tracking
+                ? "Turn tracking on in Set-up"
+                : "";
           return html`<button
             aria-pressed=${stage === choices.stage}
             ?disabled=${off}
-            title=${off ? "Turn tracking on in Set-up" : ""}
+            title=${off}
             @click=${() => choose({ stage })}
           >
             ${stage}
@@ -122,6 +142,7 @@ export function showLive(root, session, signal) {
           <header>${toolbar()}</header>
           ${room.view?.element ?? html`<div class="view"></div>`}
           <footer>${legend()}</footer>
+          ${timeline.view()}
         </section>
         <div class="side">
           <section class="card agents">${agentTable(session, choices, filter, select)}</section>
@@ -135,6 +156,6 @@ export function showLive(root, session, signal) {
   addEventListener("keydown", ({ key }) => key === "Escape" && select(undefined), { signal });
   animate(TEXT_MS, signal, draw);
   every(LINKS_MS, signal, async () => {
-    room.links = choices.links ? currentLinks(await get(`${session.path}/link-health`)) : [];
+    room.links = choices.links ? currentLinks(await get(`${session.path}/link-health`), session) : [];
   });
 }

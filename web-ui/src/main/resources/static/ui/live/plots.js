@@ -32,9 +32,11 @@ class Plot {
     this.scale = scale;
   }
 
-  /** @param {Source[]} sources */
-  show(sources) {
-    const nowS = Date.now() / 1e3;
+  /**
+   * @param {Source[]} sources
+   * @param {number} nowS
+   */
+  show(sources, nowS) {
     const tables = sources.map(({ trace }) => {
       const column = (/** @type {number} */ which) =>
         Array.from({ length: trace.length }, (_, i) => trace.at(trace.length - 1 - i, which));
@@ -75,7 +77,7 @@ class Plot {
         y: { range: (_, min, max) => (isSize ? [0, 1.1 * (max || 1)] : [min - 0.001, max + 0.001]) },
       },
       axes: [
-        { ...axis, size: 20, gap: 3, values: (_, ticks) => ticks.map((tick) => (tick ? `${tick} s` : "now")) },
+        { ...axis, size: 20, gap: 3, values: (_, ticks) => ticks.map((tick) => (tick ? `${tick} s` : "0 s")) },
         {
           ...axis,
           size: 48,
@@ -90,7 +92,8 @@ class Plot {
             stroke: palette[tone ?? STAGE_TONES[stage]],
             width: 1.5,
             dash: sources.length > 1 ? DASHES[stage] : [],
-            points: { show: false },
+            // A lone pose has no line.
+            points: { show: (/** @type {uPlot} */ chart) => chart.data[0].length < 4 },
           })),
         ),
       ],

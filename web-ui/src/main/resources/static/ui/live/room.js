@@ -61,7 +61,7 @@ export class LiveRoom {
 
   /** A site without bounds may reach far beyond its anchors, so its room grows to hold every agent that is sure. */
   get box() {
-    const { site, poses } = this.#session;
+    const { site, shown: poses } = this.#session;
     if (site.bounds) {
       return site.bounds;
     }
@@ -82,8 +82,8 @@ export class LiveRoom {
 
   #drawIfDue() {
     const began = performance.now();
-    if (this.#drawnVersion !== this.#session.poses.version || began - this.#drawnAt > IDLE_MS) {
-      [this.#drawnVersion, this.#drawnAt] = [this.#session.poses.version, began];
+    if (this.#drawnVersion !== this.#session.shown.version || began - this.#drawnAt > IDLE_MS) {
+      [this.#drawnVersion, this.#drawnAt] = [this.#session.shown.version, began];
       this.view?.draw(livePicture(this.#session, this.box, this.links, this.#choices));
     }
   }

@@ -26,7 +26,7 @@ const MOST_SOUND_LINKS = 100;
 const MOST_LABELS = 40;
 
 /** @type {Record<Stage, Tone>} */
-export const STAGE_TONES = { instant: "zone", refined: "accent", tracked: "good" };
+export const STAGE_TONES = { instant: "muted", refined: "accent", tracked: "good" };
 
 /**
  * @param {Session} session
@@ -36,7 +36,7 @@ export const STAGE_TONES = { instant: "zone", refined: "accent", tracked: "good"
  */
 export function livePicture(session, room, links, choices) {
   const picture = new Picture(room).withSite(session.site);
-  const all = session.poses.all(choices.stage);
+  const all = session.shown.all(choices.stage);
   /** @type {Map<string, Point>} */
   const places = new Map(session.site.anchors?.map((anchor) => [anchor.id, anchor.position]));
   const axisM = picture.sizeM / Math.max(28, 6 * Math.sqrt(all.length));
@@ -48,7 +48,7 @@ export function livePicture(session, room, links, choices) {
     const [sign, tone] = lookOf(status);
     const selected = agent === choices.selected;
     const name = session.nameOf(agent) ?? agent;
-    const label = status !== "ok" ? `${name} · ${status}` : selected || all.length <= MOST_LABELS ? name : "";
+    const label = status !== "ok" ? `${status}: ${name}` : selected || all.length <= MOST_LABELS ? name : "";
     picture.markers.push({ at: position, sign, tone, label, id: agent, selected });
     if (status === "lost") {
       continue;
@@ -64,26 +64,26 @@ export function livePicture(session, room, links, choices) {
       picture.line(position, tip.position, "text", 1, true);
     }
     if (choices.trails) {
-      addTrail(picture, sighting, selected ? Infinity : MOST_TRAIL_STROKES / all.length);
+      addTrail(picture, sighting, session.shown.now() / 1e3, selected ? Infinity : MOST_TRAIL_STROKES / all.length);
     }
     for (const stage of choices.compare ? STAGES : [choices.stage]) {
-      const pose = session.poses.of(agent, stage)?.pose;
+      const pose = session.shown.of(agent, stage)?.pose;
       if (pose && pose.status !== "lost") {
         addEllipsoid(picture, sighting.pose, pose, choices.magnification);
       }
     }
   }
-  addLinks(picture, choices.links ? links : [], places, choices.selected);
+  addLinks(picture, choices.links && !session.past ? links : [], places, choices.selected);
   return picture;
 }
 
 /**
  * @param {Picture} picture
  * @param {Sighting} sighting
+ * @param {number} nowS
  * @param {number} mostStrokes
  */
-function addTrail(picture, { pose, trace }, mostStrokes) {
-  const nowS = Date.now() / 1e3;
+function addTrail(picture, { pose, trace }, nowS, mostStrokes) {
   let later = pose.position;
   for (let back = 0; later && back < Math.min(trace.length, mostStrokes); back++) {
     const strength = (1 - (nowS - trace.at(back, TIME)) / TRAIL_S) * (1 - back / mostStrokes);

@@ -16,8 +16,8 @@ const FEW_AGENTS = 8;
  */
 export function agentTable(session, { stage, selected }, filter, select) {
   const names = new Map(session.site.agents?.map(({ id, name }) => [id, name]));
-  const all = [...new Set([...session.poses.ids, ...names.keys()])].sort(byName).map((id) => {
-    const sighting = session.poses.of(id, stage);
+  const all = [...new Set([...session.shown.ids, ...names.keys()])].sort(byName).map((id) => {
+    const sighting = session.shown.of(id, stage);
     return { id, name: names.get(id), status: sighting?.pose.status ?? "unheard", ...sighting };
   });
   const wanted = filter.text.trim().toLowerCase();
@@ -37,7 +37,7 @@ export function agentTable(session, { stage, selected }, filter, select) {
       ${AXES.map((axis) => html`<td class="number">${coordinate(pose?.position?.[axis])}</td>`)}
       <td class="number">${millimetres(pose?.positionErrorM, "")}</td>
       <td title=${pose?.reason ?? ""}>${badge(status)}</td>
-      <td class="number">${seenAt ? age(Date.now() - seenAt) : "–"}</td>
+      <td class="number">${seenAt ? age(session.shown.now() - seenAt) : "–"}</td>
     </tr>`;
   return html`<header>
       <h2>Agents</h2>
@@ -66,7 +66,7 @@ export function agentTable(session, { stage, selected }, filter, select) {
         </tbody>
       </table>
       ${matching.length > MOST_ROWS ? html`<p class="hint">${matching.length - MOST_ROWS} more: search to find them.</p>` : ""}
-      ${session.poses.ids.length === 0 && session.feed.state === "live" ? howToSend(session) : ""}
+      ${session.poses.ids.length === 0 && !session.past && session.feed.state === "live" ? howToSend(session) : ""}
     </div>`;
 }
 

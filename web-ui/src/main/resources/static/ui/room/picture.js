@@ -91,9 +91,10 @@ export class Picture {
         this.line({ ...min, [axis]: i * this.gridM }, { ...max, z: min.z, [axis]: i * this.gridM }, "muted", 0.2);
       }
     }
+    // Just outside the room, where they cannot pass for an agent's name.
     this.markers.push(
-      { at: { ...min, x: max.x }, sign: "", tone: "x", label: "x" },
-      { at: { ...min, y: max.y }, sign: "", tone: "y", label: "y" },
+      { at: { ...min, x: max.x + this.gridM / 2 }, sign: "x", tone: "x" },
+      { at: { ...min, y: max.y + this.gridM / 2 }, sign: "y", tone: "y" },
     );
   }
 

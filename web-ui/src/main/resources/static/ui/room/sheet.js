@@ -80,7 +80,7 @@ export class Sheet {
       const { label = "", sign, tone } = marker;
       const text = label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label;
       const width = text ? context.measureText(text).width : 0;
-      const left = !sign && text.length > 1 ? x - width / 2 : x + 12 + width < this.width ? x + 12 : x - 12 - width;
+      const left = !sign ? x - width / 2 : x + 12 + width < this.width ? x + 12 : x - 12 - width;
       const cells = Array.from(
         { length: Math.ceil(width / CELL_WIDTH_PX) },
         (_, i) => `${Math.round(left / CELL_WIDTH_PX) + i} ${Math.round(y / CELL_HEIGHT_PX)}`,

@@ -18,11 +18,16 @@ export class Poses {
   /** Rises with every change, so that a view can tell whether to draw again. */
   version = 0;
 
+  /** @param {number} [atMs] the moment of history that these are, unless they are live */
+  constructor(atMs) {
+    this.now = () => atMs ?? Date.now();
+  }
+
   /**
    * @param {Pose} pose
    * @param {number} [seenAt] when the agent was heard, by this computer's clock
    */
-  take(pose, seenAt = Date.now()) {
+  take(pose, seenAt = this.now()) {
     let stages = this.#byAgent.get(pose.agent);
     if (!stages) {
       this.#byAgent.set(pose.agent, (stages = {}));
@@ -35,7 +40,7 @@ export class Poses {
       return;
     }
     const trace = last?.trace ?? new Trace();
-    trace.add(Date.now() / 1e3, pose);
+    trace.add(seenAt / 1e3, pose);
     stages[pose.stage] = { pose, trace, seenAt: last && pose.status === "lost" ? last.seenAt : seenAt };
     this.version++;
   }
@@ -51,6 +56,10 @@ export class Poses {
     this.#order = undefined;
     this.version++;
     current.forEach((pose) => this.take(pose, Math.min(Date.now(), Date.parse(pose.time))));
+  }
+
+  get isSilent() {
+    return this.all("instant").every(({ pose }) => pose.status === "lost");
   }
 
   get ids() {

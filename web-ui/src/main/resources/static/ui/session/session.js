@@ -11,6 +11,9 @@ export class Session extends EventTarget {
   poses = new Poses();
   gone = false;
 
+  /** @type {Poses | undefined} */
+  past;
+
   /**
    * @param {string} id
    * @param {{json: Site, etag: string}} first
@@ -35,6 +38,11 @@ export class Session extends EventTarget {
         this.feed.drop();
       }
     });
+  }
+
+  /** The poses that the live page shows: a moment of history, or else the newest. */
+  get shown() {
+    return this.past ?? this.poses;
   }
 
   async refresh() {

@@ -17,6 +17,7 @@ const RAMP = [
   [70, 40, 115],
 ];
 const CELLS_ACROSS = 64;
+const USELESS_M = 1000;
 
 /** The ramp spans this ratio of errors, with a factor of two from each of its colours to the next. */
 const SPAN = 2 ** (RAMP.length - 1);
@@ -96,6 +97,12 @@ export class CoverageMap {
     const medianM = this.#coverage?.medianM;
     if (medianM && !(medianM > 1.2 * this.#leastM && medianM < (SPAN / 1.2) * this.#leastM)) {
       this.#leastM = roundDown(medianM / 2.2);
+    }
+    if (medianM && medianM > USELESS_M) {
+      [this.#coverage, this.#note] = [
+        undefined,
+        "Most of the room is out of the anchors' range. Are all lengths in metres?",
+      ];
     }
   }
 

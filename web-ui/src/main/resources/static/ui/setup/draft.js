@@ -55,7 +55,23 @@ export class Draft {
   /** @param {string | undefined} detail the server's, such as "line 1: coil.turns must be above zero" */
   blame(detail) {
     const message = detail?.replace(/^line \d+: /, "");
-    this.error = message ? { path: message.split(" ")[0], message } : undefined;
+    this.error = message ? { path: this.#pathOfClash(message) ?? message.split(" ")[0], message } : undefined;
+  }
+
+  /**
+   * A clash between two nodes names them by their ids, not by a path. It is put down to the one being edited, or else
+   * to the later one.
+   *
+   * @param {string} message
+   */
+  #pathOfClash(message) {
+    const field = message.includes("coincident") ? "position" : /same id|only in letter case/.test(message) && "id";
+    const paths = /** @type {const} */ (["anchors", "agents"]).flatMap((list) =>
+      (this.site[list] ?? []).flatMap(({ id }, i) =>
+        field && message.includes(`"${id}"`) ? `${list}[${i}].${field}` : [],
+      ),
+    );
+    return paths.find((path) => this.#typed.path.startsWith(path)) ?? paths.at(-1);
   }
 
   /** Begins a drawing of the form. */

@@ -8,7 +8,7 @@ import { FIRST_SITE } from "./sections.js";
 /**
  * Unsaved edits by site, so that a look at another page loses nothing.
  *
- * @type {Map<Session["id"] | undefined, {site: Site, etag: string | undefined}>}
+ * @type {Map<Session["id"] | undefined, {site: Site, etag: string | undefined, id: string}>}
  */
 const unsaved = new Map();
 
@@ -23,6 +23,7 @@ export class Editor {
   #session;
   #onEdit;
   #etag;
+  #saving = false;
 
   /**
    * @param {Session | undefined} session none for a new site
@@ -33,6 +34,7 @@ export class Editor {
     this.#onEdit = onEdit;
     const { site, etag } = unsaved.get(session?.id) ?? session ?? { site: FIRST_SITE };
     this.#etag = etag;
+    this.id = unsaved.get(session?.id)?.id ?? this.id;
     this.draft = new Draft(site, () => this.#edited());
   }
 
@@ -41,7 +43,7 @@ export class Editor {
   }
 
   #edited() {
-    unsaved.set(this.#session?.id, { site: this.draft.site, etag: this.#etag });
+    unsaved.set(this.#session?.id, { site: this.draft.site, etag: this.#etag, id: this.id });
     this.outcome = { failed: false, message: "" };
     this.#onEdit();
   }
@@ -61,7 +63,9 @@ export class Editor {
       this.draft.blame(undefined);
       return site;
     } catch (failure) {
-      this.draft.blame(explain(failure));
+      const words = explain(failure);
+      // A lost connection is no fault of the draft's, and the banner already tells of it.
+      this.draft.blame(failure instanceof Refusal && failure.status < 500 ? words : undefined);
       return undefined;
     }
   }
@@ -86,21 +90,34 @@ export class Editor {
     this.#onEdit();
   }
 
-  save() {
-    return this.#attempt("Saved.", async () => {
-      const session = this.#session;
-      await send(
-        "PUT",
-        session?.path ?? sitePath(this.id),
-        this.draft.site,
-        this.#etag ? { "If-Match": this.#etag } : { "If-None-Match": "*" },
+  /** @param {string} id */
+  rename(id) {
+    this.id = id;
+    this.#edited();
+  }
+
+  async save() {
+    if (this.#saving) {
+      return;
+    }
+    this.#saving = true;
+    await this.#attempt("Saved.", async () => {
+      const [session, sent] = [this.#session, JSON.stringify(this.draft.site)];
+      const condition = /** @type {Record<string, string>} */ (
+        this.#etag ? { "If-Match": this.#etag } : { "If-None-Match": "*" }
       );
+      this.#etag = (await send("PUT", session?.path ?? sitePath(this.id), this.draft.site, condition)).etag;
       await session?.refresh();
+      if (session && sent !== JSON.stringify(this.draft.site)) {
+        this.#edited();
+        throw new Refusal(0, "Saved, but without what you have typed since. Save again to keep that.");
+      }
       this.discard();
       if (!session) {
         location.hash = linkTo(this.id, "live");
       }
     });
+    this.#saving = false;
   }
 
   remove() {

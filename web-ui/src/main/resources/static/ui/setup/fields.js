@@ -11,7 +11,8 @@ import { AXES, eulerOf } from "../geometry.js";
  */
 export function parseNumber(text) {
   const number = Number(text.replace(",", "."));
-  return text.trim() === "" ? undefined : Number.isFinite(number) ? number : text;
+  const couldBeThousands = /^\s*-?[1-9]\d{0,2},\d{3}\s*$/.test(text);
+  return text.trim() === "" ? undefined : Number.isFinite(number) && !couldBeThousands ? number : text;
 }
 
 /** @param {unknown} value */

@@ -40,15 +40,12 @@ export function showSetup(root, session, signal) {
   const hasId = () => Boolean(session) || new RegExp(`^${ID_PATTERN}$`).test(editor.id);
 
   /** @param {{target: HTMLInputElement}} event */
-  function rename({ target }) {
-    editor.id = target.value;
-    draw();
-  }
+  const rename = ({ target }) => editor.rename(target.value);
 
   const welcome = () =>
     html`<p>
-        A site is one installation: a room, its coils and where the anchors are. These five steps make one, and
-        everything can be changed later.
+        A site is one installation: a room, its coils and where the anchors are. These five steps make one, and all but
+        the id can be changed later.
       </p>
       <div class="fields">
         <label class="field wide"
@@ -95,17 +92,20 @@ export function showSetup(root, session, signal) {
             )}
           </nav>
           <div class="scroll">${!session && step === 0 ? welcome() : ""} ${SECTIONS[step].view(draft, map.room)}</div>
-          ${problem(draft.claim("") ?? (outcome.failed ? outcome.message : ""))}
-          <p class="hint" role="status">
-            ${outcome.failed ? "" : outcome.message || (session && editor.isEdited ? "There are unsaved changes." : "")}
-          </p>
-          <footer>${actions()}</footer>
+          <div class="foot">
+            ${problem(draft.claim("") ?? (outcome.failed ? outcome.message : ""))}
+            ${step > 2 && !draft.site.anchors?.length ? html`<p class="notice">Nothing can be located until the site has an anchor.</p>` : ""}
+            <p class="hint" role="status">
+              ${outcome.failed ? "" : outcome.message || (session && editor.isEdited ? "There are unsaved changes." : "")}
+            </p>
+            <footer>${actions()}</footer>
+          </div>
         </section>
         ${map.view()}`,
       root,
     );
   }
 
-  session?.addEventListener("change", () => editor.isEdited || editor.discard(), { signal });
+  session?.addEventListener("change", () => (editor.isEdited ? preview() : editor.discard()), { signal });
   changed();
 }

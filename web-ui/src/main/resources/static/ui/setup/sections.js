@@ -2,7 +2,7 @@
 /** @import { Draft } from "./draft.js" */
 import { html } from "lit-html";
 import { problem } from "../format.js";
-import { middleOf, pointOf, prismOfBox } from "../geometry.js";
+import { distance, middleOf, pointOf, prismOfBox } from "../geometry.js";
 import { angleFields, coilFields, numberField, optional, pointFields, row, textField } from "./fields.js";
 
 /**
@@ -38,16 +38,25 @@ const within = ({ min, max }, shares) =>
 
 /**
  * @param {Draft} draft
+ * @param {Box} room
+ */
+const freeSpot = ({ site: { anchors = [] } }, room) =>
+  SPOTS.map((shares) => within(room, shares)).find(
+    (spot) => !anchors.some(({ position }) => distance(position, spot) < 0.01),
+  ) ?? within(room, [Math.random(), Math.random(), 1]);
+
+/**
+ * @param {Draft} draft
  * @param {"anchors" | "agents" | "zones"} list
  * @param {string} prefix of the new item's id
- * @param {(count: number) => object} rest of the new item
+ * @param {() => object} rest of the new item
  */
 function add(draft, list, prefix, rest) {
   const items = draft.site[list] ?? [];
   const id = Array.from({ length: items.length + 1 }, (_, i) => prefix + i).find((free) =>
     items.every((item) => item.id !== free),
   );
-  draft.set(list, [...items, { id, ...rest(items.length) }]);
+  draft.set(list, [...items, { id, ...rest() }]);
 }
 
 /**
@@ -58,10 +67,20 @@ function add(draft, list, prefix, rest) {
 const items = (draft, list, content) =>
   draft.site[list]?.map(({ id = "" }, i) => {
     const path = `${list}[${i}]`;
+    /** @param {{target: HTMLElement}} event */
+    function remove({ target }) {
+      // The focus would pass to the next item's button, where a second Enter would remove that too.
+      target
+        .closest("section")
+        ?.querySelector("nav")
+        ?.querySelectorAll("button")
+        .forEach((tab) => tab.ariaCurrent && tab.focus());
+      draft.set(path, undefined);
+    }
     return html`<fieldset aria-label=${id}>
       <div class="fields">
         ${textField(draft, `${path}.id`, "Id")} ${textField(draft, `${path}.name`, "Name")}
-        <button class="quiet" aria-label="Remove ${id}" @click=${() => draft.set(path, undefined)}>Remove</button>
+        <button class="quiet" aria-label="Remove ${id}" @click=${remove}>Remove</button>
       </div>
       ${content(path)} ${problem(draft.claim(path))}
     </fieldset>`;
@@ -146,9 +165,7 @@ export const SECTIONS = [
           about 10 cm, or drag it on the map.
         </p>
         ${items(draft, "anchors", (path) => [pointFields(draft, `${path}.position`, ""), angleFields(draft, path), ownCoil(draft, path)])}
-        <button
-          @click=${() => add(draft, "anchors", "a", (count) => ({ position: within(room, SPOTS[count] ?? [Math.random(), Math.random(), 1]) }))}
-        >
+        <button @click=${() => add(draft, "anchors", "a", () => ({ position: freeSpot(draft, room) }))}>
           Add an anchor
         </button>`,
   },

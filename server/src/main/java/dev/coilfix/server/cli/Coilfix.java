@@ -23,6 +23,7 @@ import picocli.CommandLine.Command;
             ServeCommand.class,
             LocateCommand.class,
             SimulateCommand.class,
+            ReplayCommand.class,
             EvaluateCommand.class,
             CalibrateCommand.class,
             PivotCommand.class,

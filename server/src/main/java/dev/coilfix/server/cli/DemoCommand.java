@@ -26,6 +26,8 @@ final class DemoCommand extends ServerCommand {
     public void run() {
         DemoScene scene = DemoScene.named(sceneName, miscalibrated);
         settings.put("spring.datasource.url", "jdbc:sqlite::memory:");
+        settings.put("coilfix.history.max-size", "50MB");
+        settings.put("coilfix.recordings.max-size", "200MB");
         ConfigurableApplicationContext server = start(null);
         DemoFeed.start(server, scene);
         String address = CoilfixServer.address(server);

@@ -1,6 +1,7 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
+import dev.coilfix.server.database.Database;
 import dev.coilfix.server.json.InputException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,6 +25,12 @@ final class ServeCommand extends ServerCommand {
     private @Nullable Path dataFolder;
 
     @Option(
+            names = "--database",
+            paramLabel = "URL",
+            description = "Use PostgreSQL, as postgresql://user@host/name, in place of the data folder.")
+    private @Nullable String database;
+
+    @Option(
             names = "--config",
             paramLabel = "FILE",
             description = "Settings, in a .yaml or .properties file. Flags override them.")
@@ -40,12 +47,14 @@ final class ServeCommand extends ServerCommand {
         if (dataFolder != null) {
             settings.put("coilfix.data-dir", dataFolder.toAbsolutePath().toString());
         }
+        if (database != null) {
+            settings.put("spring.datasource.url", database);
+        }
         if (configFile != null && !Files.isRegularFile(configFile)) {
             throw new InputException(configFile + ": there is no such file");
         }
         ConfigurableApplicationContext server = start(configFile);
-        Path folder = Path.of(server.getEnvironment().getRequiredProperty("coilfix.data-dir"))
-                .toAbsolutePath();
-        out().println("Coilfix is listening on " + CoilfixServer.address(server) + " with its data in " + folder);
+        out().println("Coilfix is listening on " + CoilfixServer.address(server) + " with its data in "
+                + server.getBean(Database.class));
     }
 }

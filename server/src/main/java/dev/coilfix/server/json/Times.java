@@ -10,6 +10,7 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.Locale;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 
 /** Times as they come in and go out, to the microsecond. */
@@ -34,12 +35,28 @@ public final class Times {
         return OUTGOING.format(time);
     }
 
+    public static long micros(Instant time) {
+        return time.getEpochSecond() * 1_000_000 + time.getNano() / 1000;
+    }
+
     public static Instant read(Value value) {
-        String text = value.text();
+        return parse(value.text(), value::error, value.toString());
+    }
+
+    /** Reads a query parameter, in which the + of an offset arrives as a space unless it was escaped. */
+    public static Instant parse(String parameter, String text) {
+        return parse(
+                text.replaceFirst("(:\\d\\d(?:\\.\\d+)?) (\\d\\d:?\\d\\d)$", "$1+$2"),
+                complaint -> new InputException(parameter + " " + complaint),
+                "\"" + text + "\"");
+    }
+
+    private static Instant parse(String text, Function<String, InputException> error, String quoted) {
+        Function<String, InputException> mustBe = expected -> error.apply("must be " + expected + ", but is " + quoted);
         if (UNIX.matcher(text).matches()) {
             BigDecimal number = new BigDecimal(text);
             if (number.doubleValue() >= MOST_MILLISECONDS) {
-                throw value.mustBe("Unix seconds or milliseconds, not a finer unit");
+                throw mustBe.apply("Unix seconds or milliseconds, not a finer unit");
             }
             BigDecimal micros = number.movePointRight(number.doubleValue() < LEAST_MILLISECONDS ? 6 : 3);
             return Instant.EPOCH.plus(micros.setScale(0, RoundingMode.HALF_EVEN).longValueExact(), ChronoUnit.MICROS);
@@ -50,14 +67,14 @@ public final class Times {
             if (DateTimeFormatter.ISO_DATE_TIME.parseBest(standard, OffsetDateTime::from, LocalDateTime::from)
                     instanceof OffsetDateTime time) {
                 if (time.getYear() < 1 || time.getYear() > 9998) {
-                    throw value.mustBe(FORMS);
+                    throw mustBe.apply(FORMS);
                 }
                 return time.toInstant().truncatedTo(ChronoUnit.MICROS);
             }
         } catch (DateTimeException e) {
-            throw value.mustBe(FORMS);
+            throw mustBe.apply(FORMS);
         }
-        throw value.error(
-                "is " + value + ", which is ambiguous because it has no offset: add Z for UTC, or one such as +01:00");
+        throw error.apply(
+                "is " + quoted + ", which is ambiguous because it has no offset: add Z for UTC, or one such as +01:00");
     }
 }

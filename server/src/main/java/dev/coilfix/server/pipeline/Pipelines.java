@@ -16,6 +16,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import org.springframework.context.event.EventListener;
+import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Service;
 import reactor.core.Disposable;
 import reactor.core.scheduler.Schedulers;
@@ -32,7 +33,9 @@ public class Pipelines {
     private final Map<String, SitePipeline> bySite = new ConcurrentHashMap<>();
     private final Disposable sweeper;
 
-    /** Its queue holds at most one job per site. Spare threads keep quick sites moving while slow ones fill the cores. */
+    /**
+     * Its queue holds at most one job per site. Spare threads keep quick sites moving while slow ones fill the cores.
+     */
     private final ExecutorService pool =
             Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors() + 2, Workers.daemons("refine-"));
 
@@ -71,7 +74,9 @@ public class Pipelines {
                         outputs));
     }
 
+    /** After the streams' logs, and before the outputs that must hear of a deleted site's last pose first. */
     @EventListener
+    @Order(0)
     void on(SiteChanged change) {
         Site site = change.site();
         if (site == null) {

@@ -2,7 +2,6 @@ package dev.coilfix.server.site;
 
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Optional;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Repository;
 
@@ -34,12 +33,16 @@ class SiteTable {
         jdbc.sql("DELETE FROM site WHERE id = ?").param(id).update();
     }
 
-    /** Reserves some frame numbers and returns the first, or nothing if the site is gone. */
-    Optional<Long> reserveFrames(String id, long count) {
-        return jdbc.sql("UPDATE site SET frames_reserved = frames_reserved + ? WHERE id = ? RETURNING frames_reserved")
-                .params(count, id)
+    long framesReserved(String id) {
+        return jdbc.sql("SELECT frames_reserved FROM site WHERE id = ?")
+                .param(id)
                 .query(Long.class)
-                .optional()
-                .map(end -> end - count);
+                .single();
+    }
+
+    void reserveFrames(String id, long end) {
+        jdbc.sql("UPDATE site SET frames_reserved = ? WHERE id = ? AND frames_reserved < ?")
+                .params(end, id, end)
+                .update();
     }
 }

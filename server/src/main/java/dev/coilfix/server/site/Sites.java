@@ -2,6 +2,7 @@ package dev.coilfix.server.site;
 
 import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.Json;
+import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.pose.Tip;
 import java.util.List;
 import java.util.Map;
@@ -166,8 +167,18 @@ public class Sites {
                         .anyMatch(tag -> tag.isWildcard() || tag.compare(ETag.create(version.etag()), false));
     }
 
-    /** Durably reserves frame numbers that the site has never used, and returns the first. */
-    public long reserveFrames(String id, long count) {
-        return table.reserveFrames(id, count).orElseThrow(() -> notFound(id));
+    /** Returns a number that none of a site's frames has reached. */
+    public long framesReserved(String id) {
+        return table.framesReserved(id);
+    }
+
+    /** Durably notes that a site's frames may have numbers up to an end. */
+    public void reserveFrames(String id, long end) {
+        table.reserveFrames(id, end);
+    }
+
+    /** Returns the stage for outputs that carry only one. */
+    public Stage bestStage(String id) {
+        return find(id).filter(Site::tracking).isPresent() ? Stage.TRACKED : Stage.REFINED;
     }
 }

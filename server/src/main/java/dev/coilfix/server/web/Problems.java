@@ -1,19 +1,24 @@
 package dev.coilfix.server.web;
 
+import com.zaxxer.hikari.pool.HikariPool;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Json;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
+import org.flywaydb.core.api.FlywayException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.TypeMismatchException;
+import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.annotation.Order;
+import org.springframework.dao.DataAccessException;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.MediaType;
 import org.springframework.http.ProblemDetail;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.stereotype.Component;
+import org.springframework.transaction.TransactionException;
 import org.springframework.web.ErrorResponse;
 import org.springframework.web.reactive.resource.NoResourceFoundException;
 import org.springframework.web.server.ServerWebExchange;
@@ -22,7 +27,9 @@ import org.springframework.web.server.WebExceptionHandler;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Answers every failure with an RFC 9457 problem document. It comes before Spring Boot's own handler, which is at -1. */
+/**
+ * Answers every failure with an RFC 9457 problem document. It comes before Spring Boot's own handler, which is at -1.
+ */
 @Component
 @Order(-2)
 class Problems implements WebExceptionHandler {
@@ -72,6 +79,15 @@ class Problems implements WebExceptionHandler {
     private static ProblemDetail describe(Throwable failure, String path) {
         if (failure instanceof InputException) {
             return ProblemDetail.forStatusAndDetail(HttpStatus.BAD_REQUEST, failure.getMessage());
+        }
+        if (failure instanceof DataAccessException
+                || failure instanceof TransactionException
+                || failure instanceof FlywayException
+                || failure instanceof HikariPool.PoolInitializationException) {
+            String cause = NestedExceptionUtils.getMostSpecificCause(failure).getMessage();
+            LOG.warn("A request for {} failed in the database: {}", path, cause);
+            return ProblemDetail.forStatusAndDetail(
+                    HttpStatus.SERVICE_UNAVAILABLE, "the database cannot be used just now: " + cause);
         }
         if (failure instanceof NoResourceFoundException) {
             return ProblemDetail.forStatusAndDetail(

@@ -92,5 +92,18 @@ class CalibratePageIT extends InBrowser {
         see("walk.jsonl is added");
         button("Solve").click();
         assertThat(millimetres("After")).isLessThan(millimetres("Before") / 5);
+
+        api.put(site, Calibrations.wrongSite().put("name", "Edited"));
+        provoke("status of 409");
+        button("Apply").click();
+        see("The site has been edited since");
+        button("Reuse frames").click();
+        button("Solve").click();
+        button("Apply").click();
+        see("Applied");
+        goTo("All calibrations");
+        page.onDialog(com.microsoft.playwright.Dialog::accept);
+        button("Restore version 1").click();
+        see("3. Restored");
     }
 }

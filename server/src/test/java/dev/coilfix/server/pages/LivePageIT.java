@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
+import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.server.Api;
 import dev.coilfix.server.Samples;
 import java.io.IOException;
@@ -52,6 +53,37 @@ class LivePageIT extends InBrowser {
         goTo("Live");
         seeAgentsMove();
         assertThat(requests).filteredOn(url -> url.contains("/stream")).hasSize(1);
+    }
+
+    @Test
+    void theSliderShowsWhereAnAgentWasAndAStalledStreamIsReplaced() throws IOException {
+        serve("serve", "--port", "0");
+        String site = api.newSite(Samples.site());
+        api.post(
+                        site + "/measurements",
+                        Samples.lines(101, i -> Samples.frameOf(Pose.at(0.45 + 0.005 * i, 0.6, 0.6), i)))
+                .poses();
+        // The first stream opens and then delivers nothing, like one whose path has died.
+        page.addInitScript("""
+                const Real = EventSource;
+                let opened = 0;
+                EventSource = class extends Real {
+                  set onmessage(listener) { if (opened++) this.addEventListener("message", listener); }
+                };
+                """);
+        page.navigate(api.address + "/#/elsewhere/live");
+        expect(page.locator("#banner")).containsText("no site \"elsewhere\"");
+        page.navigate(api.address + "/#/" + Api.idOf(site) + "/live");
+        see("Connected");
+        Locator x = agent("g0").locator("td").first();
+        button("History").click();
+        page.getByLabel("Time").press("Home");
+        expect(x).hasText(Pattern.compile("^0\\.4"));
+        button("Back to live").click();
+        expect(x).hasText(Pattern.compile("^0\\.9"));
+        api.post(site + "/measurements", Samples.frameOf(Pose.at(1.25, 0.6, 0.6), 200))
+                .poses();
+        expect(x).hasText(Pattern.compile("^1\\.2"));
     }
 
     @Test

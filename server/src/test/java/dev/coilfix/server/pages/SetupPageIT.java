@@ -34,6 +34,9 @@ class SetupPageIT extends InBrowser {
         field("coil.turns").pressSequentially("7.05");
         button("Next").click();
         IntStream.range(0, 3).forEach(i -> button("Add an anchor").click());
+        field("anchors[0].id").fill("a2");
+        expect(field("anchors[0].id")).hasAttribute("aria-invalid", "true");
+        field("anchors[0].id").fill("a0");
         field("anchors[1].eulerDeg.yaw").fill("90");
         button("Next").click();
         button("Add an agent").click();

@@ -2,16 +2,20 @@ package dev.coilfix.server.site;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.coilfix.server.Api;
+import dev.coilfix.server.Backends;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import tools.jackson.databind.JsonNode;
 
+@Tag("storage")
 class SiteApiTest {
     private final Api api = TestServer.API;
 
@@ -89,6 +93,7 @@ class SiteApiTest {
     @Test
     void sqliteWaitsForTheDisk() {
         JdbcClient jdbc = TestServer.CONTEXT.getBean(JdbcClient.class);
+        assumeTrue(!Backends.onPostgres(), "PostgreSQL's durability is its operator's setting");
         assertThat(jdbc.sql("PRAGMA synchronous").query(Integer.class).single())
                 .as("FULL")
                 .isEqualTo(2);

@@ -1,0 +1,93 @@
+package dev.coilfix.server.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.json.Times;
+import dev.coilfix.server.json.Words;
+import dev.coilfix.server.pipeline.Arrival;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "replay", description = "Sends recorded frames to a server, at the pace at which they were recorded.")
+final class ReplayCommand extends Subcommand {
+    @Option(
+            names = "--to",
+            required = true,
+            paramLabel = "URL",
+            description = "The site, such as http://127.0.0.1:8080/api/v1/sites/lab.")
+    private String siteUrl = "";
+
+    @Option(
+            names = "--speed",
+            paramLabel = "TIMES",
+            description =
+                    "How much faster than recorded (default: 1). 0 is as fast as the server goes, and keeps the times.")
+    private double speed = 1;
+
+    @Option(names = "--keep-times", description = "Send the recorded times, in place of the present ones.")
+    private boolean keepTimes;
+
+    @Parameters(paramLabel = "FRAMES", description = "The frames; - reads standard input.")
+    private @Nullable Path framesFile;
+
+    private final Set<String> warnings = new HashSet<>();
+    private @Nullable Instant firstTime;
+    private Arrival began = Arrival.now();
+    private long sent;
+
+    @Override
+    public void run() {
+        Words.between("--speed", speed, 0, 1e6);
+        RemoteSite site = new RemoteSite(siteUrl);
+        FrameReader reader = FrameReader.ofFile(site.document());
+        InputFiles.read(requireNonNull(framesFile), in -> {
+            reader.readEach(in, frame -> send(site, frame));
+            return reader;
+        });
+        err().println("coilfix: replayed " + sent + " frames");
+    }
+
+    private void send(RemoteSite site, Frame frame) {
+        if (firstTime == null) {
+            firstTime = frame.time();
+            began = Arrival.now();
+        }
+        long due = began.nanos() + (speed == 0 ? 0 : sinceFirst(frame.time()).toNanos());
+        while (due - System.nanoTime() > 0) {
+            LockSupport.parkNanos(due - System.nanoTime());
+        }
+        for (String warning : site.send(keepTimes || speed == 0 ? frame : retimed(frame))) {
+            if (warnings.size() < 5 && warnings.add(warning)) {
+                err().println("coilfix: warning: frame " + sent + ": " + warning);
+            }
+        }
+        sent++;
+    }
+
+    /** Returns how long after the first frame a recorded time comes in the replay. */
+    private Duration sinceFirst(Instant time) {
+        return Duration.ofNanos(
+                Math.round(1e3 * (Times.micros(time) - Times.micros(requireNonNull(firstTime))) / speed));
+    }
+
+    private Frame retimed(Frame frame) {
+        UnaryOperator<Instant> now = time -> began.time().plus(sinceFirst(time));
+        return new Frame(
+                now.apply(frame.time()),
+                frame.readings().stream()
+                        .map(reading -> new Frame.Reading(reading.link(), now.apply(reading.time())))
+                        .toList(),
+                frame.references());
+    }
+}

@@ -1,0 +1,102 @@
+package dev.coilfix.server.history;
+
+import de.siegmar.fastcsv.writer.CsvWriter;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.util.List;
+import tools.jackson.databind.JsonNode;
+
+/** Writes the rows of one download, a part at a time. */
+final class Export {
+    private static final List<String> POSE_HEADER = List.of(
+            "time",
+            "agent",
+            "frame",
+            "status",
+            "x",
+            "y",
+            "z",
+            "qx",
+            "qy",
+            "qz",
+            "qw",
+            "positionErrorM",
+            "orientationErrorRad",
+            "links",
+            "residual");
+    private static final List<String> EVENT_HEADER =
+            List.of("time", "agent", "frame", "event", "zone", "name", "x", "y", "z");
+    private static final List<String> TUM_COLUMNS = POSE_HEADER.subList(4, 11);
+
+    private final Format format;
+    private final List<String> columns;
+    private boolean begun;
+    private long lastUs = Long.MIN_VALUE;
+
+    enum Format {
+        JSON,
+        CSV,
+        TUM
+    }
+
+    private Export(Format format, List<String> columns) {
+        this.format = format;
+        this.columns = columns;
+    }
+
+    static Export ofPoses(Format format) {
+        return new Export(format, POSE_HEADER);
+    }
+
+    static Export ofEvents() {
+        return new Export(Format.CSV, EVENT_HEADER);
+    }
+
+    String write(List<Past> rows) {
+        return format == Format.TUM ? tum(rows) : csv(rows);
+    }
+
+    /**
+     * TUM has no status, so a pose that is not ok is left out. Its times must rise, so equal ones are put 1 us apart.
+     */
+    private String tum(List<Past> rows) {
+        StringBuilder text = new StringBuilder();
+        for (Past row : rows) {
+            if (row.json().get("status").asString().equals("ok")) {
+                lastUs = Math.max(lastUs + 1, row.place().timeUs());
+                text.append(BigDecimal.valueOf(lastUs, 6).toPlainString());
+                TUM_COLUMNS.forEach(column -> text.append(' ').append(cell(row, column)));
+                text.append('\n');
+            }
+        }
+        return text.toString();
+    }
+
+    private String csv(List<Past> rows) {
+        StringWriter text = new StringWriter();
+        try (CsvWriter csv = CsvWriter.builder().build(text)) {
+            if (!begun) {
+                begun = true;
+                csv.writeRecord(columns);
+            }
+            rows.forEach(row -> csv.writeRecord(
+                    columns.stream().map(column -> cell(row, column)).toList()));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return text.toString();
+    }
+
+    private static String cell(Past row, String column) {
+        JsonNode value = switch (column) {
+            case "x", "y", "z" -> row.json().path("position").path(column);
+            case "qx", "qy", "qz", "qw" -> row.json().path("orientation").path(column.substring(1));
+            default -> row.json().path(column);
+        };
+        String text = value.asString("");
+        // A spreadsheet would run such a name as a formula, and a leading apostrophe makes it text.
+        return column.equals("name") && text.matches("(?s)\\s*[-=+@].*") ? "'" + text : text;
+    }
+}

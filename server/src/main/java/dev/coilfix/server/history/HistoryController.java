@@ -1,0 +1,176 @@
+package dev.coilfix.server.history;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.coilfix.server.database.HistoryDatabase;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Times;
+import dev.coilfix.server.json.Words;
+import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.web.Downloads;
+import dev.coilfix.server.web.Queries;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ServerWebExchange;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+@RestController
+@RequestMapping("/api/v1/sites/{site}")
+class HistoryController {
+    private static final int PAGE = 1000, LONGEST_PAGE = 10_000;
+
+    /** Netty asks for over a hundred parts ahead of a slow reader, so each is small. */
+    private static final int ROWS_PER_PART = 200;
+
+    private final Sites sites;
+    private final History history;
+    private final HistoryTable table;
+    private final HistoryDatabase database;
+
+    private interface Rows {
+        List<Past> read(Range range, int count);
+    }
+
+    /** One part of a download, and how many rows may still follow it. */
+    private record Part(List<Past> rows, long left) {}
+
+    HistoryController(Sites sites, History history, HistoryTable table, HistoryDatabase database) {
+        this.sites = sites;
+        this.history = history;
+        this.table = table;
+        this.database = database;
+    }
+
+    @GetMapping("/agents/{id}/history")
+    Mono<Void> poses(
+            @PathVariable String site,
+            @PathVariable String id,
+            @RequestParam(required = false) @Nullable String from,
+            @RequestParam(required = false) @Nullable String to,
+            @RequestParam(required = false) @Nullable Integer limit,
+            @RequestParam(required = false) @Nullable Double maxRateHz,
+            @RequestParam(defaultValue = "json") String format,
+            ServerWebExchange exchange) {
+        Queries.allowOnly(exchange.getRequest(), "from", "to", "limit", "maxRateHz", "format");
+        Ids.check("the agent's id", id);
+        Export.Format chosen = Words.choice("format", format, List.of(Export.Format.values()));
+        Range range = Range.parse(from, to, maxRateHz);
+        Rows rows = (part, count) -> table.poses(site, id, part, count);
+        return chosen == Export.Format.JSON
+                ? page(site, "poses", rows, range, limit, exchange.getResponse())
+                : download(
+                        site,
+                        id + "." + Words.spelling(chosen),
+                        rows,
+                        range,
+                        limit,
+                        Export.ofPoses(chosen),
+                        exchange.getResponse());
+    }
+
+    @GetMapping("/zone-events")
+    Mono<Void> events(
+            @PathVariable String site,
+            @RequestParam(required = false) @Nullable String from,
+            @RequestParam(required = false) @Nullable String to,
+            @RequestParam(required = false) @Nullable Integer limit,
+            @RequestParam(defaultValue = "json") String format,
+            ServerWebExchange exchange) {
+        Queries.allowOnly(exchange.getRequest(), "from", "to", "limit", "format");
+        Range range = Range.parse(from, to, null);
+        Rows rows = (part, count) -> table.events(site, part, count);
+        return Words.choice("format", format, List.of(Export.Format.JSON, Export.Format.CSV)) == Export.Format.JSON
+                ? page(site, "events", rows, range, limit, exchange.getResponse())
+                : download(site, "zone-events.csv", rows, range, limit, Export.ofEvents(), exchange.getResponse());
+    }
+
+    @GetMapping("/history")
+    Mono<ResponseEntity<byte[]>> overview(
+            @PathVariable String site, @RequestParam(required = false) @Nullable String at, ServerHttpRequest request) {
+        Queries.allowOnly(request, "at");
+        Optional<Long> atUs = Optional.ofNullable(at).map(text -> Times.micros(Times.parse("at", text)));
+        return fresh(site, () -> {
+            ObjectNode json = Json.object();
+            ArrayNode agents = json.putArray("agents"), poses = json.putArray("poses");
+            for (HistoryTable.Span span : table.spans(site, FrameReader.MOST_AGENTS)) {
+                agents.addObject()
+                        .put("id", span.agent())
+                        .put("from", Times.write(new Place(span.fromUs(), 0).time()))
+                        .put("to", Times.write(new Place(span.toUs(), 0).time()));
+                atUs.flatMap(until -> table.lastPose(site, span.agent(), until))
+                        .ifPresent(pose -> poses.add(pose.json()));
+            }
+            return Bodies.ok(json);
+        });
+    }
+
+    private <T> Mono<T> fresh(String site, Supplier<T> query) {
+        sites.get(site);
+        return database.read(() -> {
+            history.flush();
+            return query.get();
+        });
+    }
+
+    private Mono<Void> page(
+            String site, String field, Rows rows, Range range, @Nullable Integer limit, ServerHttpResponse response) {
+        int count = limit == null ? PAGE : Words.between("limit", limit, 1, LONGEST_PAGE);
+        return fresh(site, () -> {
+                    List<Past> page = rows.read(range, count);
+                    ObjectNode json = Json.object();
+                    json.putArray(field).addAll(page.stream().map(Past::json).toList());
+                    json.putNull("next");
+                    if (page.size() >= count) {
+                        Place last = page.get(page.size() - 1).place();
+                        rows.read(range.after(last), 1)
+                                .forEach(next -> json.put("next", next.place().write(last)));
+                    }
+                    return Json.bytes(json);
+                })
+                .flatMap(body -> Downloads.send(response, MediaType.APPLICATION_JSON, body));
+    }
+
+    private Mono<Void> download(
+            String site,
+            String name,
+            Rows rows,
+            Range range,
+            @Nullable Integer limit,
+            Export export,
+            ServerHttpResponse response) {
+        long most = limit == null ? Long.MAX_VALUE : Words.between("limit", limit, 1, Integer.MAX_VALUE);
+        BiFunction<Range, Long, Part> read = (rest, left) -> {
+            List<Past> found = rows.read(rest, (int) Math.min(ROWS_PER_PART, left));
+            return new Part(found, found.size() < ROWS_PER_PART ? 0 : left - found.size());
+        };
+        Flux<byte[]> parts = fresh(site, () -> read.apply(range, most))
+                .expand(part -> part.left <= 0
+                        ? Mono.empty()
+                        : database.read(() -> read.apply(
+                                range.after(part.rows.get(part.rows.size() - 1).place()), part.left)))
+                .map(part -> export.write(part.rows).getBytes(UTF_8));
+        return Downloads.stream(
+                response,
+                name.endsWith(".csv") ? "text/csv;charset=UTF-8" : "text/plain;charset=UTF-8",
+                site + "-" + name,
+                parts);
+    }
+}

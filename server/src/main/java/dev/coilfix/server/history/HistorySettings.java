@@ -1,0 +1,27 @@
+package dev.coilfix.server.history;
+
+import dev.coilfix.server.json.InputException;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.convert.DataSizeUnit;
+import org.springframework.boot.convert.DurationUnit;
+import org.springframework.util.unit.DataSize;
+import org.springframework.util.unit.DataUnit;
+
+/**
+ * How much history is kept.
+ *
+ * @param maxAge counted from when a pose was stored, so that replayed ones are kept as long as any
+ */
+@ConfigurationProperties(prefix = "coilfix.history", ignoreUnknownFields = false)
+record HistorySettings(
+        boolean enabled,
+        @DurationUnit(ChronoUnit.DAYS) Duration maxAge,
+        @DataSizeUnit(DataUnit.MEGABYTES) DataSize maxSize) {
+    HistorySettings {
+        if (maxAge.isZero() || maxAge.isNegative() || maxSize.toBytes() <= 0) {
+            throw new InputException("max-age and max-size must be above zero: to keep nothing, set enabled to false");
+        }
+    }
+}

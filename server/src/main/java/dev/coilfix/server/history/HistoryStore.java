@@ -1,0 +1,96 @@
+package dev.coilfix.server.history;
+
+import dev.coilfix.server.database.BatchWriter;
+import dev.coilfix.server.database.HistoryDatabase;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Times;
+import dev.coilfix.server.pose.Crossing;
+import dev.coilfix.server.pose.PoseReport;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.springframework.jdbc.core.JdbcTemplate;
+
+/** Writes history's rows. Only the writer's thread uses it. A row that is offered twice is stored once. */
+final class HistoryStore implements BatchWriter.Store<History.Entry> {
+    private static final int MOST_KNOWN_AGENTS = 20_000;
+
+    private final HistoryDatabase database;
+    private final Retention retention;
+    private final Map<List<String>, Long> agentIds = new HashMap<>();
+
+    HistoryStore(HistoryDatabase database, HistorySettings settings) {
+        this.database = database;
+        retention = new Retention(database, settings, agentIds::clear);
+    }
+
+    @Override
+    public int weightOf(History.Entry entry) {
+        return entry instanceof History.OfDeletion ? 0 : 1;
+    }
+
+    @Override
+    public void write(List<History.Entry> batch) {
+        if (agentIds.size() > MOST_KNOWN_AGENTS) {
+            agentIds.clear();
+        }
+        try {
+            database.inTransaction(() -> insert(batch, Times.micros(Instant.now())));
+        } catch (RuntimeException e) {
+            agentIds.clear();
+            throw e;
+        }
+    }
+
+    private void insert(List<History.Entry> batch, long now) {
+        JdbcTemplate jdbc = database.jdbc();
+        List<Object[]> poses = new ArrayList<>();
+        for (History.Entry entry : batch) {
+            if (entry instanceof History.OfPose each) {
+                poses.add(PoseRow.of(now, agentId(each.pose()), each.pose()));
+            } else if (entry instanceof History.OfCrossing each) {
+                insert(each.crossing(), now);
+            } else if (entry instanceof History.OfDeletion each) {
+                jdbc.update("UPDATE history_agent SET site = NULL WHERE site = ?", each.site());
+                jdbc.update("DELETE FROM history_event WHERE site = ?", each.site());
+                agentIds.clear();
+            }
+        }
+        jdbc.batchUpdate(PoseRow.INSERT, poses, Math.max(1, poses.size()), PoseRow::bind);
+    }
+
+    private void insert(Crossing crossing, long now) {
+        PoseReport pose = crossing.pose();
+        database.client()
+                .sql(
+                        "INSERT INTO history_event (stored_us, site, time_us, frame, agent, zone, event, document) VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING")
+                .params(
+                        now,
+                        pose.site(),
+                        Times.micros(pose.time()),
+                        pose.frame(),
+                        pose.agent(),
+                        crossing.zone(),
+                        crossing.entered() ? "enter" : "exit",
+                        Json.line(crossing.toJson()))
+                .update();
+    }
+
+    private long agentId(PoseReport pose) {
+        return agentIds.computeIfAbsent(
+                List.of(pose.site(), pose.agent()),
+                key -> database.client()
+                        .sql(
+                                "INSERT INTO history_agent (site, agent) VALUES (?, ?) ON CONFLICT (site, agent) DO UPDATE SET agent = excluded.agent RETURNING id")
+                        .params(key)
+                        .query(Long.class)
+                        .single());
+    }
+
+    @Override
+    public boolean tidy() {
+        return retention.step();
+    }
+}

@@ -1,0 +1,113 @@
+package dev.coilfix.server.history;
+
+import dev.coilfix.server.database.HistoryDatabase;
+import dev.coilfix.server.json.Json;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.springframework.stereotype.Repository;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Reads history. Every query walks an index from a known place, so its time does not grow with the table. */
+@Repository
+class HistoryTable {
+    private static final String OF_AGENT =
+            " FROM history_pose WHERE agent_id = (SELECT id FROM history_agent WHERE site = ? AND agent = ?)";
+
+    private final HistoryDatabase database;
+
+    record Span(String agent, long fromUs, long toUs) {}
+
+    HistoryTable(HistoryDatabase database) {
+        this.database = database;
+    }
+
+    /** Returns up to so many of an agent's poses, from a place on. */
+    List<Past> poses(String site, String agent, Range range, int most) {
+        if (range.intervalUs() == 0) {
+            return consecutive(site, agent, range, most);
+        }
+        List<Past> thinned = new ArrayList<>();
+        for (Range rest = range; thinned.size() < most; ) {
+            List<Past> first = consecutive(site, agent, rest, 1);
+            if (first.isEmpty()) {
+                break;
+            }
+            thinned.addAll(first);
+            rest = rest.after(first.get(0).place());
+        }
+        return thinned;
+    }
+
+    private List<Past> consecutive(String site, String agent, Range range, int most) {
+        return database.jdbc()
+                .query(
+                        "SELECT " + PoseRow.COLUMNS + OF_AGENT
+                                + " AND (time_us, frame) >= (?, ?) AND time_us <= ? ORDER BY time_us, frame LIMIT ?",
+                        (row, index) -> PoseRow.read(site, agent, row),
+                        site,
+                        agent,
+                        range.from().timeUs(),
+                        range.from().frame(),
+                        range.toUs(),
+                        most);
+    }
+
+    Optional<Past> lastPose(String site, String agent, long untilUs) {
+        return database
+                .jdbc()
+                .query(
+                        "SELECT " + PoseRow.COLUMNS + OF_AGENT
+                                + " AND time_us <= ? ORDER BY time_us DESC, frame DESC LIMIT 1",
+                        (row, index) -> PoseRow.read(site, agent, row),
+                        site,
+                        agent,
+                        untilUs)
+                .stream()
+                .findFirst();
+    }
+
+    /** Returns the spans of up to so many agents that have poses, those heard last first. */
+    List<Span> spans(String site, int most) {
+        return database.jdbc()
+                .query("""
+                SELECT * FROM (
+                  SELECT agent,
+                    (SELECT MIN(time_us) FROM history_pose WHERE agent_id = history_agent.id) AS from_us,
+                    (SELECT MAX(time_us) FROM history_pose WHERE agent_id = history_agent.id) AS to_us
+                  FROM history_agent WHERE site = ?) spans
+                WHERE to_us IS NOT NULL ORDER BY to_us DESC, agent LIMIT ?""", (row, index) -> new Span(row.getString(1), row.getLong(2), row.getLong(3)), site, most);
+    }
+
+    /** Returns so many events, or a few more: a place stands for a whole frame, so a frame's events stay together. */
+    List<Past> events(String site, Range range, int least) {
+        String inRange =
+                " FROM history_event WHERE site = :site AND (time_us, frame) >= (:time, :frame) AND time_us <= :to";
+        Map<String, Object> values = Map.of(
+                "site",
+                site,
+                "time",
+                range.from().timeUs(),
+                "frame",
+                range.from().frame(),
+                "to",
+                range.toUs(),
+                "skip",
+                least - 1);
+        Place last = database.client()
+                .sql("SELECT time_us, frame" + inRange + " ORDER BY time_us, frame LIMIT 1 OFFSET :skip")
+                .params(values)
+                .query((row, index) -> new Place(row.getLong(1), row.getLong(2)))
+                .optional()
+                .orElse(new Place(range.toUs(), Long.MAX_VALUE));
+        return database.client()
+                .sql("SELECT time_us, frame, document" + inRange
+                        + " AND (time_us, frame) <= (:lastTime, :lastFrame) ORDER BY time_us, frame, id")
+                .params(values)
+                .params(Map.of("lastTime", last.timeUs(), "lastFrame", last.frame()))
+                .query((row, index) ->
+                        new Past(new Place(row.getLong(1), row.getLong(2)), (ObjectNode) Json.stored(row.getString(3))))
+                .list();
+    }
+}

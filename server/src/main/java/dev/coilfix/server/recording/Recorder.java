@@ -1,0 +1,112 @@
+package dev.coilfix.server.recording;
+
+import dev.coilfix.server.database.BatchWriter;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.locate.Scene;
+import dev.coilfix.server.pipeline.FrameObserver;
+import dev.coilfix.server.site.SiteChanged;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.context.event.EventListener;
+import org.springframework.http.HttpStatus;
+import org.springframework.stereotype.Component;
+import org.springframework.web.server.ResponseStatusException;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Runs at most one recording for each site. */
+@Component("recordings")
+class Recorder implements FrameObserver, HealthIndicator, AutoCloseable {
+    private static final int MOST_WAITING_LINKS = 100_000, MOST_RECORDINGS = 1000;
+
+    private final RecordingTable table;
+    private final BatchWriter<Take.Shot> writer;
+    private final Map<String, Take> latest = new ConcurrentHashMap<>();
+
+    Recorder(RecordingTable table, MeterRegistry registry) {
+        this.table = table;
+        writer = new BatchWriter<>("recordings", MOST_WAITING_LINKS, table, registry);
+    }
+
+    synchronized String start(String site, Duration length) {
+        Take running = latest.get(site);
+        if (running != null && running.isRunning()) {
+            throw new ResponseStatusException(
+                    HttpStatus.CONFLICT, "the site is already being recorded as " + running.id + ": stop that first");
+        }
+        table.whyFull()
+                .or(() -> Optional.of("a site may have " + MOST_RECORDINGS + " recordings: delete some")
+                        .filter(reason -> table.ofSite(site).size() >= MOST_RECORDINGS))
+                .ifPresent(reason -> {
+                    throw new ResponseStatusException(HttpStatus.UNPROCESSABLE_CONTENT, reason);
+                });
+        Take take = new Take(length);
+        table.insert(site, take);
+        latest.put(site, take);
+        return take.id;
+    }
+
+    private Optional<Take> take(String site, String id) {
+        return Optional.ofNullable(latest.get(site)).filter(take -> take.id.equals(id));
+    }
+
+    void stop(String site, String id) {
+        take(site, id).ifPresent(Take::stop);
+    }
+
+    /** Returns a site's recordings, the newest first. */
+    List<ObjectNode> list(String site) {
+        // The state is read first, so that one which is said to have stopped has all of its frames.
+        Optional<String> running =
+                Optional.ofNullable(latest.get(site)).filter(Take::isRunning).map(take -> take.id);
+        writer.flush();
+        return table.ofSite(site).stream()
+                .map(row -> {
+                    ObjectNode json = Json.object()
+                            .put("id", row.id())
+                            .put("started", row.started())
+                            .put("state", running.equals(Optional.of(row.id())) ? "recording" : "stopped")
+                            .put("frames", row.frames())
+                            .put(
+                                    "droppedFrames",
+                                    take(site, row.id())
+                                            .map(take -> take.dropped.get())
+                                            .orElse(row.dropped()))
+                            .put("bytes", row.bytes());
+                    return row.reason() == null ? json : json.put("reason", row.reason());
+                })
+                .toList();
+    }
+
+    @Override
+    public void observe(Frame frame, Scene scene) {
+        Take take = latest.get(scene.site());
+        if (take != null && take.isRunning()) {
+            (writer.offer(new Take.Shot(take, take.taken.get(), frame)) ? take.taken : take.dropped).incrementAndGet();
+        }
+    }
+
+    @EventListener
+    void on(SiteChanged change) {
+        if (change.site() == null) {
+            latest.remove(change.id());
+            table.deleteSite(change.id());
+        }
+    }
+
+    @Override
+    public Health health() {
+        return writer.health();
+    }
+
+    @Override
+    public void close() {
+        writer.close();
+    }
+}

@@ -1,0 +1,104 @@
+package dev.coilfix.server.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+@Tag("storage")
+class RecordAndReplayTest {
+    private final Api api = TestServer.API;
+    private final String site = api.newSite(Samples.site());
+
+    @TempDir
+    Path folder;
+
+    private static ObjectNode frame(int number) {
+        return Samples.frame(1, number).put("time", 1_600_000_000 + number / 20.0);
+    }
+
+    private String recorded(int frames) throws IOException {
+        api.post(site + "/measurements?wait=refined", frame(-1)).poses();
+        String recording = api.post(site + "/recordings", "").header("Location");
+        api.post(site + "/recordings", "").assertProblem(409, Api.idOf(recording));
+        api.post(site + "/measurements", Samples.lines(frames, RecordAndReplayTest::frame))
+                .poses();
+        assertThat(api.post(recording + "/stop", "").json().get("frames").asInt())
+                .isEqualTo(frames);
+        api.post(site + "/measurements?wait=refined", frame(frames)).poses();
+        return Files.writeString(
+                        folder.resolve("recorded.jsonl"),
+                        api.get(recording + "/frames").body())
+                .toString();
+    }
+
+    private List<JsonNode> history(String of) {
+        return api.get(of + "/agents/g0/history").poses();
+    }
+
+    private static List<JsonNode> field(List<JsonNode> poses, String name) {
+        return poses.stream().map(pose -> pose.get(name)).toList();
+    }
+
+    @Test
+    void aRecordingLocatesCalibratesAndReplaysAsItWasLive() throws IOException {
+        String file = recorded(150), other = api.newSite(Samples.site());
+        List<JsonNode> live = history(site).subList(1, 151);
+
+        assertThat(field(
+                        Run.of("locate", "--site", Samples.SITE_FILE.toString(), file)
+                                .lines(),
+                        "position"))
+                .isEqualTo(field(live, "position"));
+        assertThat(Run.of("calibrate", "--site", Samples.SITE_FILE.toString(), file)
+                        .out())
+                .contains("calibrationError");
+        assertThat(Run.of("replay", "--to", api.address + other, "--speed", "0", file)
+                        .err())
+                .contains("replayed 150 frames");
+        assertThat(field(history(other), "position")).isEqualTo(field(live, "position"));
+        assertThat(field(history(other), "time")).isEqualTo(field(live, "time"));
+    }
+
+    @Test
+    void aReplayAtAnotherSpeedIsDatedNow() throws IOException {
+        String file = recorded(11);
+        Instant before = Instant.now().truncatedTo(ChronoUnit.SECONDS);
+        Run.of("replay", "--to", api.address + site, "--speed", "2", file).lines();
+        List<Instant> times = api.get(site + "/agents/g0/history?from=" + before).poses().stream()
+                .map(pose -> Instant.parse(pose.get("time").asString()))
+                .toList();
+
+        assertThat(Duration.between(times.get(0), times.get(10))).isEqualTo(Duration.ofMillis(250));
+        assertThat(times.get(10)).isBefore(Instant.now());
+        Run.of("replay", "--to", api.address + "/api/v1/sites/nowhere", file).assertRefused("no site \"nowhere\"");
+        Run.of("replay", "--to", api.address, file).assertRefused("a site's address");
+    }
+
+    @Test
+    void aRecordingEndsByItselfAndGoesWithItsSite() {
+        String first = api.post(site + "/recordings?seconds=0.05", "").header("Location");
+        await().until(() -> api.get(first).json().get("state").asString().equals("stopped"));
+        assertThat(api.send("DELETE", first, "").status()).isEqualTo(204);
+        api.get(first + "/frames").assertProblem(404, "no recording");
+
+        api.post(site + "/recordings", "");
+        api.send("DELETE", site, "");
+        api.put(site, Samples.site());
+        assertThat(api.get(site + "/recordings").json().get("recordings")).isEmpty();
+    }
+}

@@ -1,0 +1,60 @@
+package dev.coilfix.server.history;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestServer;
+import dev.coilfix.server.database.HistoryDatabase;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+
+@Tag("storage")
+class RetentionTest {
+    private static List<JsonNode> history(Api api, String site) {
+        return api.get(site + "/agents/g0/history?limit=10000").poses();
+    }
+
+    @Test
+    void theOldestGoWhenHistoryIsTooLargeAndRecordingsStopWhenTheirsIs() {
+        try (TestServer server =
+                new TestServer("coilfix.history.max-size", "30KB", "coilfix.recordings.max-size", "10KB")) {
+            String site = server.api.newSite(Samples.site());
+            String recording = server.api.post(site + "/recordings", "").header("Location");
+            server.api
+                    .post(site + "/measurements", Samples.lines(5000, i -> Samples.frameOf(Pose.at(0.5, 0.5, 0.5), i)))
+                    .poses();
+
+            List<JsonNode> kept = await().until(() -> history(server.api, site), poses -> poses.size() < 110);
+            assertThat(kept)
+                    .hasSizeGreaterThan(80)
+                    .last()
+                    .extracting(pose -> pose.get("frame").asInt())
+                    .isEqualTo(4999);
+            assertThat(server.api.get(recording).json().get("reason").asString())
+                    .contains("max-size");
+            server.api.post(site + "/recordings", "").assertProblem(422, "delete some");
+        }
+    }
+
+    @Test
+    void ageCountsFromStoringAndNotFromAFramesOwnTime() {
+        try (TestServer server = new TestServer("coilfix.history.max-age", "1h")) {
+            String site = server.api.newSite(Samples.site());
+            server.api
+                    .post(site + "/measurements", Samples.lines(10, i -> Samples.frameOf(Pose.at(0.5, 0.5, 0.5), i)))
+                    .poses();
+            assertThat(history(server.api, site)).hasSize(10);
+            server.context
+                    .getBean(HistoryDatabase.class)
+                    .jdbc()
+                    .update("UPDATE history_pose SET stored_us = stored_us - 3700000000 WHERE frame < 6");
+
+            await().until(() -> history(server.api, site).size() == 4);
+        }
+    }
+}
