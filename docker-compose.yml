@@ -2,7 +2,7 @@
 services:
   coilfix:
     build: .
-    command: [serve, --host, 0.0.0.0, --open, --config, /etc/coilfix.yaml]
+    command: [serve, --host, 0.0.0.0, --config, /etc/coilfix.yaml]
     environment:
       SPRING_DATASOURCE_PASSWORD: ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD in .env}
     ports: ["127.0.0.1:8080:8080", "127.0.0.1:18944:18944"]
@@ -37,7 +37,7 @@ services:
   prometheus:
     image: prom/prometheus:v3.5.0
     ports: ["127.0.0.1:9090:9090"]
-    volumes: ["./deploy/prometheus.yml:/etc/prometheus/prometheus.yml:ro", "prometheus:/prometheus"]
+    volumes: ["./deploy/prometheus.yml:/etc/prometheus/prometheus.yml:ro", "./deploy/secrets:/secrets:ro", "prometheus:/prometheus"]
     healthcheck:
       test: [CMD, wget, -q, --spider, "http://127.0.0.1:9090/-/healthy"]
     restart: unless-stopped

@@ -4,5 +4,6 @@ global:
 scrape_configs:
   - job_name: coilfix
     metrics_path: /actuator/prometheus
+    authorization: {credentials_file: /secrets/prometheus-token}
     static_configs:
       - targets: ["coilfix:8080"]

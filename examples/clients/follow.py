@@ -3,6 +3,7 @@
 
 import http.client
 import json
+import os
 import sys
 import time
 import urllib.error
@@ -11,7 +12,7 @@ from collections.abc import Iterator
 
 
 def poses(site: str) -> Iterator[dict]:
-    headers: dict[str, str] = {}
+    headers = {"Authorization": "Bearer " + os.environ.get("COILFIX_TOKEN", "none")}
     while True:
         request = urllib.request.Request(f"{site}/poses/stream?maxRateHz=10", headers=headers)
         try:
@@ -28,7 +29,7 @@ def poses(site: str) -> Iterator[dict]:
                             yield json.loads(event["data"])
                         event = {}
         except (OSError, http.client.HTTPException) as error:
-            if isinstance(error, urllib.error.HTTPError) and error.code < 500:
+            if isinstance(error, urllib.error.HTTPError) and error.code in (400, 401, 403, 404):
                 sys.exit(error.read().decode())
             print(f"reconnecting: {error}", file=sys.stderr)
         time.sleep(1)

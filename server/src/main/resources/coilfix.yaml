@@ -6,6 +6,11 @@ coilfix:
     max-age: 30d
     max-size: 2GB
   recordings.max-size: 2GB
+  limits:
+    sites: 1000
+    subscribers: 2000
+    ingest-per-second: 20000
+    other-requests-per-second: 5000
   openigtlink:
     enabled: false
     address: 127.0.0.1
@@ -28,7 +33,9 @@ spring:
 
 management:
   endpoints.web.exposure.include: health,prometheus
-  endpoint.health.show-details: always
+  endpoint.health:
+    show-details: when-authorized
+    roles: MONITOR
 
 springdoc:
   # The document is openapi.yaml, with nothing guessed from the controllers.

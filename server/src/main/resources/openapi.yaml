@@ -8,13 +8,65 @@ info:
   license: {name: Apache-2.0, url: "https://www.apache.org/licenses/LICENSE-2.0"}
 tags:
   - {name: Sites, description: Installations with their anchors and agents. A change is on disk before it is answered.}
+  - {name: Access, description: "Signing in, and who changed what"}
   - {name: Frames, description: Measurements in}
   - {name: Poses, description: Poses out}
   - {name: Calibration, description: "Calibration jobs, the versions that they leave, and anchors that have moved since"}
   - {name: History, description: "Past poses and zone events, and recordings of raw frames"}
   - {name: Coverage, description: Planning where anchors go}
   - {name: Devices, description: The instruments that the config file declares}
+security: [{token: []}, {}]
 paths:
+  /api/v1/session:
+    get:
+      tags: [Access]
+      operationId: getSession
+      summary: See who the server takes the caller for
+      responses:
+        "200":
+          description: It needs no token.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  tokensRequired: {type: boolean}
+                  name: {type: string}
+                  role: {type: string, enum: [none, read, ingest, operate]}
+                  sites: {type: array, items: {type: string}, description: The only ones that it may use.}
+    post:
+      tags: [Access]
+      operationId: signIn
+      summary: Keep the bearer token in a cookie
+      responses:
+        "204": {description: Signed in.}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      tags: [Access]
+      operationId: signOut
+      summary: Clear that cookie
+      responses:
+        "204": {description: Signed out.}
+  /api/v1/sites/{site}/changes:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Access]
+      operationId: listChanges
+      summary: See who has changed a site, even a deleted one
+      responses:
+        "200":
+          description: Newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  changes:
+                    type: array
+                    items:
+                      type: object
+                      properties: {time: {type: string}, by: {type: string}, address: {type: string}, request: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites:
     get:
       tags: [Sites]
@@ -73,6 +125,27 @@ paths:
           application/yaml: {schema: {$ref: "#/components/schemas/Site"}}
       responses:
         "200": {description: The site as it would be stored., content: {application/json: {schema: {$ref: "#/components/schemas/Site"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/anchors:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Sites]
+      operationId: getAnchors
+      summary: Get the anchors as CSV
+      responses:
+        "200": {description: One row for each., content: {text/csv: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      tags: [Sites]
+      operationId: putAnchors
+      summary: Replace the anchors with a CSV list
+      parameters: [{$ref: "#/components/parameters/ifMatch"}]
+      requestBody:
+        required: true
+        content:
+          text/csv: {schema: {type: string, example: "id,x,y,z\na0,0.75,0,0.375\na2,0.75,1.5,0.375\n"}}
+      responses:
+        "200": {$ref: "#/components/responses/Site"}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/anchors/{id}:
     parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
@@ -171,7 +244,7 @@ paths:
       operationId: postMeasurements
       summary: Locate frames and publish their poses
       description: >-
-        Takes one frame, an array of frames, or JSON Lines. A body with a bad frame is refused whole. Every frame of a
+        Takes one frame, an array of frames, JSON Lines or CSV. A body with a bad frame is refused whole. Every frame of a
         many-frame body is refined before the answer.
       parameters:
         - name: wait
@@ -700,6 +773,8 @@ paths:
                 properties:
                   devices: {type: array, items: {$ref: "#/components/schemas/Device"}}
 components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: "Needed once `coilfix token create` has made one."}
   parameters:
     from: {name: from, in: query, description: "The first time, in any form that a frame takes, or a page's `next`.", schema: {type: string}}
     to: {name: to, in: query, description: The last time., schema: {type: string}}

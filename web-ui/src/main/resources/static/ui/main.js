@@ -1,4 +1,4 @@
-/** @import { Site } from "./types.js" */
+/** @import { Caller, Site } from "./types.js" */
 import { explain, get, send, sitePath } from "./api.js";
 import { showCalibration } from "./calibrate/page.js";
 import { showHealth } from "./health/page.js";
@@ -8,6 +8,7 @@ import { NEW_SITE, currentRoute, linkTo } from "./route.js";
 import { Session } from "./session/session.js";
 import { showSetup } from "./setup/page.js";
 import { showShell } from "./shell.js";
+import { showSignIn } from "./sign-in.js";
 
 const LIST_MS = 5000;
 
@@ -22,8 +23,10 @@ let [sessionEnd, pageEnd] = [new AbortController(), new AbortController()];
 let shown = "";
 let reachable = true;
 let missing = "";
+/** @type {Caller | undefined} */
+let caller;
 
-const drawShell = () => showShell(sites, session, reachable, missing);
+const drawShell = () => showShell(sites, session, reachable, missing, caller);
 
 /** Returns the site that the address names, or else the last one viewed, the first one, or a new one. */
 function chooseSite() {
@@ -44,14 +47,34 @@ async function openSession(id) {
   }
 }
 
+/**
+ * Leaves the site, and returns a page that needs none. It stays the same element while it is of the same kind.
+ *
+ * @param {string} kind
+ */
+function emptyPage(kind) {
+  [sessionEnd, pageEnd].forEach((end) => end.abort());
+  [session, shown] = [undefined, ""];
+  return /** @type {HTMLElement | null} */ (document.querySelector(`.page.${kind}`)) ?? newPage(kind);
+}
+
+/**
+ * Each page gets a new element, so that a late answer to the last one has nothing visible to draw on.
+ *
+ * @param {string} kind
+ */
+function newPage(kind) {
+  const root = Object.assign(document.createElement("div"), { className: `page ${kind}` });
+  document.getElementById("page")?.replaceChildren(root);
+  return root;
+}
+
 async function showRoute() {
   const asked = currentRoute();
   missing = asked.site === NEW_SITE || sites.some((each) => each.id === asked.site) ? "" : asked.site;
   // A bookmark must not quietly show another room.
   if (missing) {
-    [sessionEnd, pageEnd].forEach((end) => end.abort());
-    [session, shown] = [undefined, ""];
-    document.getElementById("page")?.replaceChildren();
+    emptyPage("missing");
     return;
   }
   const id = chooseSite();
@@ -66,9 +89,7 @@ async function showRoute() {
   history.replaceState(null, "", (shown = link));
   pageEnd.abort();
   pageEnd = new AbortController();
-  // A new element for each page, so that a late answer to the last one has nothing visible to draw on.
-  const root = Object.assign(document.createElement("div"), { className: `page ${page}` });
-  document.getElementById("page")?.replaceChildren(root);
+  const root = newPage(page);
   if (session) {
     PAGES[page](root, session, pageEnd.signal);
   } else {
@@ -78,8 +99,14 @@ async function showRoute() {
 
 const update = coalesced(async () => {
   try {
-    sites = (await get("/sites")).sites;
+    caller = await get("/session");
     reachable = true;
+    if (caller?.role !== "read" && caller?.role !== "operate") {
+      showSignIn(emptyPage("sign-in"), caller?.role, update);
+      sites = [];
+      return drawShell();
+    }
+    sites = (await get("/sites")).sites;
     // A wall screen stays on its site while that is away, as when it is being replaced.
     if (location.hash !== shown || !shown) {
       await showRoute();

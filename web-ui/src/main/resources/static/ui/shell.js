@@ -1,9 +1,10 @@
-/** @import { Site } from "./types.js" */
+/** @import { Caller, Site } from "./types.js" */
 /** @import { Session } from "./session/session.js" */
 import { html, nothing, render } from "lit-html";
 import { live } from "lit-html/directives/live.js";
 import { badge } from "./format.js";
 import { NEW_SITE, currentRoute, linkTo } from "./route.js";
+import { signOut } from "./sign-in.js";
 import { isDark, toggleTheme } from "./theme.js";
 
 const TITLES = { live: "Live", setup: "Set-up", calibrate: "Calibrate", health: "Health" };
@@ -18,8 +19,13 @@ const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id))
  * @param {Session | undefined} session
  * @param {boolean} reachable whether the last request for the list of sites was answered
  * @param {string} missing the site that the address names, if the server has none such
+ * @param {Caller | undefined} caller
  */
-export function showShell(sites, session, reachable, missing) {
+export function showShell(sites, session, reachable, missing, caller) {
+  const signedIn = caller?.tokensRequired && caller.role !== "none";
+  const pages = Object.entries(TITLES).filter(
+    ([name]) => caller?.role === "operate" || name === "live" || name === "health",
+  );
   const { page } = currentRoute();
   const dropped = session ? session.feed.state === "dropped" : !reachable;
   const chosen = session?.id ?? NEW_SITE;
@@ -29,15 +35,17 @@ export function showShell(sites, session, reachable, missing) {
   document.body.classList.toggle("stale", dropped);
   render(
     html`<span class="brand"><img src="ui/logo.svg" alt="" />Coilfix</span>
-      <select aria-label="Site" @change=${choose}>
+      <select aria-label="Site" ?hidden=${caller?.role === "none"} @change=${choose}>
         ${sites.map(({ id, name }) => html`<option value=${id} .selected=${live(id === chosen)}>${name ?? id}</option>`)}
         <option hidden .selected=${live(Boolean(missing))}>Choose a site</option>
-        <option value=${NEW_SITE} .selected=${live(!session && !missing)}>New site…</option>
+        <option ?hidden=${caller?.role !== "operate"} value=${NEW_SITE} .selected=${live(!session && !missing)}>
+          New site…
+        </option>
       </select>
       <nav aria-label="Pages">
         ${
           session &&
-          Object.entries(TITLES).map(
+          pages.map(
             ([name, title]) =>
               html`<a href=${linkTo(session.id, name)} aria-current=${name === page ? "page" : nothing}>${title}</a>`,
           )
@@ -46,6 +54,9 @@ export function showShell(sites, session, reachable, missing) {
       <span role="status" aria-label="Connection">
         ${dropped ? badge("bad", "Offline") : session?.feed.state === "live" ? badge("ok", "Connected") : ""}
       </span>
+      <button class="quiet" ?hidden=${!signedIn} title="Signed in as ${caller?.name}" @click=${signOut}>
+        Sign out
+      </button>
       <a class="quiet" href="swagger-ui.html">API</a>
       <button class="quiet" @click=${toggleTheme} aria-label="Use the ${isDark() ? "light" : "dark"} theme">◐</button>`,
     element("top"),

@@ -11,6 +11,7 @@
  * @typedef {Placement & {id: string, name?: string, coil?: Coil}} Anchor
  * @typedef {{id: string, name?: string, coil?: Coil, tip?: Placement}} Agent
  * @typedef {{id: string, name?: string, box?: Box, prism?: Prism}} Zone
+ * @typedef {{name: string, role: "none" | "read" | "ingest" | "operate", tokensRequired: boolean}} Caller
  * @typedef {"instant" | "refined" | "tracked"} Stage
  * @typedef {"ok" | "ambiguous" | "distorted" | "unlocated" | "lost"} Status
  */

@@ -40,7 +40,11 @@ public class Api {
         }
     }
 
-    public Api(String address) {
+    private final String[] usualHeaders;
+
+    /** Takes headers, as names and values in turn, to send with every request. */
+    public Api(String address, String... usualHeaders) {
+        this.usualHeaders = usualHeaders;
         this.address = address;
     }
 
@@ -67,7 +71,11 @@ public class Api {
     public Reply send(String method, String path, Object body, String... headers) {
         HttpRequest request = request(path, headers)
                 .timeout(Duration.ofMinutes(1))
-                .method(method, HttpRequest.BodyPublishers.ofString(body.toString()))
+                .method(
+                        method,
+                        body instanceof byte[] bytes
+                                ? HttpRequest.BodyPublishers.ofByteArray(bytes)
+                                : HttpRequest.BodyPublishers.ofString(body.toString()))
                 .build();
         HttpResponse<String> response =
                 CLIENT.sendAsync(request, HttpResponse.BodyHandlers.ofString()).join();
@@ -94,6 +102,7 @@ public class Api {
 
     private HttpRequest.Builder request(String path, String... headers) {
         HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(address + path));
+        request = usualHeaders.length == 0 ? request : request.headers(usualHeaders);
         return headers.length == 0 ? request : request.headers(headers);
     }
 

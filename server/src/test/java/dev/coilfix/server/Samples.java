@@ -77,6 +77,26 @@ public final class Samples {
         return copy;
     }
 
+    /** Writes a frame that has a time as CSV. */
+    public static String csv(JsonNode frame) {
+        StringBuilder csv = new StringBuilder("time,tx,rx,tx_axis,rx_axis,re,im\n");
+        for (JsonNode link : frame.get("links")) {
+            for (int i = 0; i < 9; i++) {
+                String entry = "/" + i / 3 + "/" + i % 3;
+                csv.append("%s,%s,%s,%c,%c,%s,%s\n"
+                        .formatted(
+                                frame.get("time").asString(),
+                                link.get("tx").asString(),
+                                link.get("rx").asString(),
+                                "xyz".charAt(i % 3),
+                                "xyz".charAt(i / 3),
+                                link.at("/re" + entry),
+                                link.at("/im" + entry)));
+            }
+        }
+        return csv.toString();
+    }
+
     public static String lines(int count, IntFunction<JsonNode> frame) {
         return IntStream.range(0, count).mapToObj(frame).map(JsonNode::toString).collect(Collectors.joining("\n"));
     }

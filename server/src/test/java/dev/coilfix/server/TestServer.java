@@ -1,8 +1,12 @@
 package dev.coilfix.server;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.web.reactive.result.method.annotation.RequestMappingHandlerMapping;
 
 /** A server in this process, on loopback. Most tests share one, and each makes its own sites. */
 public final class TestServer implements AutoCloseable {
@@ -26,6 +30,28 @@ public final class TestServer implements AutoCloseable {
                         : "jdbc:sqlite::memory:");
         context = CoilfixServer.start(settings, null);
         api = new Api(CoilfixServer.address(context));
+    }
+
+    /** Returns the API's routes as the controllers declare them, each as a method and a path. */
+    public static Set<String> routes() {
+        Set<String> served = new TreeSet<>();
+        CONTEXT.getBean("requestMappingHandlerMapping", RequestMappingHandlerMapping.class)
+                .getHandlerMethods()
+                .keySet()
+                .forEach(route -> {
+                    String path = route.getPatternsCondition()
+                            .getPatterns()
+                            .iterator()
+                            .next()
+                            .getPatternString();
+                    for (String kind : path.startsWith("/api/") ? List.of("anchors", "agents") : List.<String>of()) {
+                        route.getMethodsCondition()
+                                .getMethods()
+                                .forEach(method ->
+                                        served.add(method + " " + path.replace("{kind:anchors|agents}", kind)));
+                    }
+                });
+        return served;
     }
 
     @Override

@@ -13,6 +13,9 @@ public final class Tracker {
     /** After a longer silence, an agent's old velocity says nothing. */
     private static final double LONGEST_GAP_S = 5;
 
+    /** Past this many agents, the one that was met first starts afresh. */
+    private static final int MOST_TRACKS = 4000;
+
     private final PoseError calibrationError;
     private final Map<String, Track> tracks = new LinkedHashMap<>();
 
@@ -46,6 +49,9 @@ public final class Tracker {
         if (track == null || elapsed < 0) {
             track = new Track(calibrationError);
             tracks.put(estimate.id(), track);
+            if (tracks.size() > MOST_TRACKS) {
+                tracks.remove(tracks.keySet().iterator().next());
+            }
         }
         return track.update(timeS, estimate);
     }

@@ -84,6 +84,13 @@ class JobTable {
                 .list();
     }
 
+    int count(String site) {
+        return jdbc.sql("SELECT COUNT(*) FROM calibration WHERE site = ?")
+                .param(site)
+                .query(Integer.class)
+                .single();
+    }
+
     List<Job> busy() {
         return jdbc.sql("SELECT * FROM calibration WHERE state IN ('CAPTURING', 'QUEUED', 'RUNNING') ORDER BY created")
                 .query(JobTable::job)

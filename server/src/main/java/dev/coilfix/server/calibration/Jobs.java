@@ -4,6 +4,7 @@ import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.server.calibrate.Distances;
 import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Words;
 import dev.coilfix.server.pipeline.Workers;
 import dev.coilfix.server.site.Site;
@@ -30,7 +31,7 @@ import reactor.core.scheduler.Schedulers;
  */
 @Service
 class Jobs {
-    private static final int MOST_WAITING = 32;
+    private static final int MOST_WAITING = 32, MOST_PER_SITE = 100;
     private static final int MOST_LINKS = 200_000;
 
     private final JobTable table;
@@ -78,6 +79,10 @@ class Jobs {
         Job job = Job.open(site, before, distances);
         checkRoom(job.key(), frames);
         checkQueue();
+        if (table.count(site) >= MOST_PER_SITE) {
+            throw InputException.overLimit(
+                    "the site has its limit of " + MOST_PER_SITE + " calibration jobs: delete some");
+        }
         table.insert(job);
         if (!frames.isEmpty()) {
             table.addFrames(job.key(), frames);
@@ -96,7 +101,9 @@ class Jobs {
         table.update(job.in(Job.State.COLLECTING, null));
     }
 
-    /** Begins a capture. The result completes once its frames are stored, with a complaint if there were none to store. */
+    /**
+     * Begins a capture. The result completes once its frames are stored, with a complaint if there were none to store.
+     */
     synchronized CompletableFuture<Optional<String>> capture(
             Job.Key key, Duration length, Map<String, Reference> references, boolean thenStart) {
         Job job = idle(key);
@@ -201,7 +208,10 @@ class Jobs {
         }
     }
 
-    /** Returns a job that may take frames or be started. One that is done stays as it is, since it may have been applied. */
+    /**
+     * Returns a job that may take frames or be started. One that is done stays as it is, since it may have been
+     * applied.
+     */
     private Job idle(Job.Key key) {
         Job job = get(key);
         if (job.state().isBusy()) {

@@ -21,6 +21,7 @@ import picocli.CommandLine.Command;
         subcommands = {
             DemoCommand.class,
             ServeCommand.class,
+            TokenCommand.class,
             LocateCommand.class,
             SimulateCommand.class,
             ReplayCommand.class,

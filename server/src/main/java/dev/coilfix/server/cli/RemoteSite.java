@@ -15,6 +15,7 @@ import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletionException;
 import tools.jackson.databind.JsonNode;
 
@@ -51,6 +52,9 @@ final class RemoteSite {
     }
 
     private String exchange(HttpRequest.Builder request) {
+        // In a flag, a token would show in the list of processes.
+        Optional.ofNullable(System.getenv("COILFIX_TOKEN"))
+                .ifPresent(token -> request.header("Authorization", "Bearer " + token.replaceAll("[^!-~]", "")));
         try {
             HttpResponse<String> response = client.sendAsync(
                             request.timeout(Duration.ofMinutes(1)).build(), HttpResponse.BodyHandlers.ofString())

@@ -2,12 +2,10 @@ package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
 import dev.coilfix.server.database.Database;
-import dev.coilfix.server.json.InputException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ConfigurableApplicationContext;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "serve", description = "Runs the server.")
@@ -15,26 +13,14 @@ final class ServeCommand extends ServerCommand {
     @Option(
             names = "--host",
             paramLabel = "H",
-            description = "The address to listen on (default: 127.0.0.1). Any but loopback needs --open.")
+            description = "The address to listen on (default: 127.0.0.1). Any but loopback needs tokens or --open.")
     private @Nullable String host;
 
     @Option(names = "--open", description = "Let anyone who can reach the address read and change everything.")
     private boolean open;
 
-    @Option(names = "--data-dir", paramLabel = "DIR", description = "Where sites are stored (default: coilfix-data).")
-    private @Nullable Path dataFolder;
-
-    @Option(
-            names = "--database",
-            paramLabel = "URL",
-            description = "Use PostgreSQL, as postgresql://user@host/name, in place of the data folder.")
-    private @Nullable String database;
-
-    @Option(
-            names = "--config",
-            paramLabel = "FILE",
-            description = "Settings, in a .yaml or .properties file. Flags override them.")
-    private @Nullable Path configFile;
+    @Mixin
+    private final StorageOptions storage = new StorageOptions();
 
     @Override
     public void run() {
@@ -44,16 +30,8 @@ final class ServeCommand extends ServerCommand {
         if (open) {
             settings.put("coilfix.open", "true");
         }
-        if (dataFolder != null) {
-            settings.put("coilfix.data-dir", dataFolder.toAbsolutePath().toString());
-        }
-        if (database != null) {
-            settings.put("spring.datasource.url", database);
-        }
-        if (configFile != null && !Files.isRegularFile(configFile)) {
-            throw new InputException(configFile + ": there is no such file");
-        }
-        ConfigurableApplicationContext server = start(configFile);
+        settings.putAll(storage.settings());
+        ConfigurableApplicationContext server = start(storage.configFile());
         out().println("Coilfix is listening on " + CoilfixServer.address(server) + " with its data in "
                 + server.getBean(Database.class));
     }

@@ -2,7 +2,12 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.json.Text;
+import dev.coilfix.server.site.AnchorList;
 import dev.coilfix.server.site.Site;
+import dev.coilfix.server.site.SiteReader;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -12,8 +17,22 @@ final class SiteOption {
     @Option(names = "--site", required = true, paramLabel = "FILE", description = "The site, as JSON or YAML.")
     private @Nullable Path file;
 
+    @Option(names = "--anchors", paramLabel = "FILE", description = "A CSV list of anchors, in place of the site's.")
+    private @Nullable Path anchorsFile;
+
+    @Option(
+            names = "--encoding",
+            paramLabel = "NAME",
+            description = "Those files' code page, if it is not Unicode or Western.")
+    private @Nullable String encoding;
+
     Site read() {
-        return InputFiles.site(requireNonNull(file));
+        Site site = InputFiles.read(requireNonNull(file), in -> SiteReader.read(text(in)));
+        return anchorsFile == null ? site : InputFiles.read(anchorsFile, in -> AnchorList.replace(site, text(in)));
+    }
+
+    private byte[] text(InputStream in) throws IOException {
+        return encoding == null ? in.readAllBytes() : Text.recode(in.readAllBytes(), encoding);
     }
 
     /** Returns the id that the site's poses carry: the file's name without its ending. */

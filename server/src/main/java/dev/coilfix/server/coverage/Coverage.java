@@ -80,7 +80,7 @@ public final class Coverage {
         }
         double points = count(size.x(), step) * count(size.y(), step) * (height != null ? 1 : count(size.z(), step));
         if (points * site.anchors().size() > MOST_LINKS) {
-            throw new InputException(String.format(
+            throw InputException.overLimit(String.format(
                     Locale.ROOT,
                     "a step of %s m gives %.0f points, but with %d anchors a grid may have %d: take a longer step, or one height z",
                     step,

@@ -4,14 +4,25 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.zaxxer.hikari.HikariDataSource;
 import com.zaxxer.hikari.SQLExceptionOverride;
+import com.zaxxer.hikari.pool.HikariPool;
 import dev.coilfix.server.json.InputException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.flywaydb.core.Flyway;
+import org.flywaydb.core.api.FlywayException;
 import org.jspecify.annotations.Nullable;
+import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.env.Environment;
+import org.springframework.dao.DataAccessException;
+import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.web.util.UriUtils;
 
 /** Where the data is, from Spring's usual settings. */
@@ -49,6 +60,41 @@ public record Database(
 
     public boolean isInMemory() {
         return url.equals(SQLITE + ":memory:");
+    }
+
+    public boolean isYetToBeMade() {
+        return isSqlite() && (isInMemory() || !Files.exists(file()));
+    }
+
+    private Path file() {
+        return Path.of(toString().replaceFirst("^file:", "")).toAbsolutePath();
+    }
+
+    /** Makes the folder of an SQLite file, and returns the file. */
+    Optional<Path> preparedFile() {
+        if (!isSqlite() || isInMemory()) {
+            return Optional.empty();
+        }
+        Path file = file(), folder = file.resolveSibling("");
+        try {
+            Files.createDirectories(folder);
+        } catch (IOException e) {
+            throw new InputException("the data folder " + folder + " cannot be made ("
+                    + e.getClass().getSimpleName() + "): choose another with --data-dir");
+        }
+        return Optional.of(file);
+    }
+
+    /** Opens it for a command, beside any server that is running. */
+    public void use(Consumer<JdbcClient> work) {
+        preparedFile();
+        try (HikariDataSource pool = pool("command", 3, true)) {
+            Flyway.configure().dataSource(pool).load().migrate();
+            work.accept(JdbcClient.create(pool));
+        } catch (DataAccessException | FlywayException | HikariPool.PoolInitializationException e) {
+            throw new InputException("the database " + this + " cannot be used: "
+                    + NestedExceptionUtils.getMostSpecificCause(e).getMessage());
+        }
     }
 
     /** SQLite has one writer for each file, so history gets its own, where it can neither delay nor spoil the sites. */

@@ -28,6 +28,10 @@ final class Device {
         return declaration.id();
     }
 
+    String site() {
+        return declaration.site();
+    }
+
     boolean isPolling() {
         return poller.state() == Poller.State.POLLING;
     }

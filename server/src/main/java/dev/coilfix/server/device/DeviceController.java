@@ -2,7 +2,9 @@ package dev.coilfix.server.device;
 
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.web.Caller;
 import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 import tools.jackson.databind.node.ObjectNode;
@@ -16,10 +18,13 @@ class DeviceController {
     }
 
     @GetMapping("/api/v1/devices")
-    ResponseEntity<byte[]> list() {
+    ResponseEntity<byte[]> list(ServerHttpRequest request) {
         ObjectNode body = Json.object();
         body.putArray("devices")
-                .addAll(devices.all().stream().map(Device::toJson).toList());
+                .addAll(devices.all().stream()
+                        .filter(device -> Caller.of(request).mayUse(device.site()))
+                        .map(Device::toJson)
+                        .toList());
         return Bodies.ok(body);
     }
 }

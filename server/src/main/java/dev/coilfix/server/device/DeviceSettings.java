@@ -32,7 +32,7 @@ public final class DeviceSettings {
         }
     }
 
-    /** Devices are the only list among Coilfix's settings, so any other is theirs under a wrong name. */
+    /** Devices are the only list directly under coilfix, so any other is theirs under a wrong name. */
     private static boolean mentionsDevices(Environment settings) {
         for (ConfigurationPropertySource source : ConfigurationPropertySources.get(settings)) {
             if (source instanceof IterableConfigurationPropertySource names

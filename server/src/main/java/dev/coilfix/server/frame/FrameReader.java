@@ -8,10 +8,13 @@ import dev.coilfix.server.json.Documents;
 import dev.coilfix.server.json.GeometryJson;
 import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Text;
 import dev.coilfix.server.json.Times;
 import dev.coilfix.server.json.Value;
 import dev.coilfix.server.site.Site;
+import java.io.BufferedReader;
 import java.io.ByteArrayInputStream;
+import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
 import java.time.Instant;
@@ -26,6 +29,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -36,6 +40,13 @@ public final class FrameReader {
 
     /** How far a sender's clock may run ahead of the server's. */
     public static final Duration CLOCK_TOLERANCE = Duration.ofSeconds(5);
+
+    public static final int MOST_LINKS = 40_000;
+
+    private static final int MOST_LINKS_IN_BODY = 200_000;
+
+    /** A file of any length may invent ids without end, so only so many are checked for their letter case. */
+    private static final int MOST_KNOWN_IDS = 20_000;
 
     private static final int MOST_WARNINGS = 5;
     private static final List<String> FRAME_FIELDS = List.of("time", "links", "references");
@@ -82,19 +93,37 @@ public final class FrameReader {
 
     public List<Frame> readAll(byte[] body) {
         List<Frame> frames = new ArrayList<>();
-        readEach(new ByteArrayInputStream(body), frames::add);
+        AtomicInteger links = new AtomicInteger();
+        readEach(new ByteArrayInputStream(body), frame -> {
+            if (links.addAndGet(Math.max(1, frame.readings().size())) > MOST_LINKS_IN_BODY) {
+                throw InputException.overLimit(
+                        "the body is past its limit of " + MOST_LINKS_IN_BODY + " links: send it in parts");
+            }
+            frames.add(frame);
+        });
         return frames;
     }
 
     /** Hands over each frame as soon as it is read, and refuses input that holds none. */
     public void readEach(InputStream in, Consumer<Frame> consumer) {
         AtomicBoolean any = new AtomicBoolean();
-        Documents.readEach(in, "frames", value -> {
+        Consumer<Value> each = value -> {
             any.set(true);
             consumer.accept(frame(value));
-        });
+        };
+        try {
+            BufferedReader text = Text.reader(in);
+            if (Text.startsLikeJson(text)) {
+                Documents.readEach(text, "frames", each);
+            } else {
+                CsvFrames.readEach(text, each);
+            }
+        } catch (IOException e) {
+            throw Documents.unreadable(e);
+        }
         if (!any.get()) {
-            throw new InputException("there is no frame: send {\"links\": [...]}, an array of those, or JSON Lines");
+            throw new InputException(
+                    "there is no frame: send {\"links\": [...]}, an array of those, JSON Lines or CSV");
         }
     }
 
@@ -102,6 +131,10 @@ public final class FrameReader {
         warnOfUnknownFields(frame, FRAME_FIELDS);
         Optional<Instant> stated = frame.optional("time").map(this::time);
         List<Value> values = frame.required("links").items();
+        if (values.size() > MOST_LINKS) {
+            throw frame.required("links")
+                    .overLimit("has " + values.size() + " links, but a frame may have " + MOST_LINKS);
+        }
         List<Optional<Instant>> linkTimes = values.stream()
                 .map(value -> value.optional("time").map(this::time))
                 .toList();
@@ -116,7 +149,8 @@ public final class FrameReader {
         }
         site.anchors().forEach(anchor -> ids.remove(anchor.id()));
         if (ids.size() > MOST_AGENTS) {
-            throw frame.required("links").error("names " + ids.size() + " agents, but a frame may have " + MOST_AGENTS);
+            throw frame.required("links")
+                    .overLimit("names " + ids.size() + " agents, but a frame may have " + MOST_AGENTS);
         }
         return new Frame(
                 time,
@@ -205,7 +239,9 @@ public final class FrameReader {
         if (known == null && site.unknownAgents() == Site.UnknownAgents.REFUSE) {
             return Optional.of("which the site does not list: add the node, or set unknownAgents to accept");
         }
-        knownByFoldedId.put(Ids.folded(id), id);
+        if (knownByFoldedId.size() < MOST_KNOWN_IDS) {
+            knownByFoldedId.put(Ids.folded(id), id);
+        }
         return Optional.empty();
     }
 

@@ -1,10 +1,8 @@
 package dev.coilfix.server.history;
 
-import de.siegmar.fastcsv.writer.CsvWriter;
-import java.io.IOException;
-import java.io.StringWriter;
-import java.io.UncheckedIOException;
+import dev.coilfix.server.json.Table;
 import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
 
@@ -75,18 +73,11 @@ final class Export {
     }
 
     private String csv(List<Past> rows) {
-        StringWriter text = new StringWriter();
-        try (CsvWriter csv = CsvWriter.builder().build(text)) {
-            if (!begun) {
-                begun = true;
-                csv.writeRecord(columns);
-            }
-            rows.forEach(row -> csv.writeRecord(
-                    columns.stream().map(column -> cell(row, column)).toList()));
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-        return text.toString();
+        List<List<String>> lines = new ArrayList<>(begun ? List.of() : List.of(columns));
+        begun = true;
+        rows.forEach(row ->
+                lines.add(columns.stream().map(column -> cell(row, column)).toList()));
+        return Table.write(lines);
     }
 
     private static String cell(Past row, String column) {
@@ -96,7 +87,6 @@ final class Export {
             default -> row.json().path(column);
         };
         String text = value.asString("");
-        // A spreadsheet would run such a name as a formula, and a leading apostrophe makes it text.
-        return column.equals("name") && text.matches("(?s)\\s*[-=+@].*") ? "'" + text : text;
+        return column.equals("name") ? Table.asText(text) : text;
     }
 }

@@ -1,10 +1,8 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Times;
 import dev.coilfix.server.json.Words;
-import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,16 +11,13 @@ import org.jspecify.annotations.Nullable;
  * @param intervalUs above zero, only the first pose of each such interval is wanted
  */
 record Range(Place from, long toUs, long intervalUs) {
-    /** An open end is the latest time that a frame can have now, or an export of a live agent might never end. */
+
     static Range parse(@Nullable String from, @Nullable String to, @Nullable Double maxRateHz) {
         Range range = new Range(
                 from == null || from.isEmpty() ? Place.START : Place.parse("from", from),
-                Times.micros(
-                        to == null || to.isEmpty()
-                                ? Instant.now().plus(FrameReader.CLOCK_TOLERANCE)
-                                : Times.parse("to", to)),
+                to == null || to.isEmpty() ? Long.MAX_VALUE : Times.micros(Times.parse("to", to)),
                 maxRateHz == null ? 0 : Math.round(1e6 / Words.between("maxRateHz", maxRateHz, 1e-6, 1e6)));
-        if (to != null && !to.isEmpty() && range.from.timeUs() > range.toUs) {
+        if (range.from.timeUs() > range.toUs) {
             throw new InputException("from is " + from + ", which is after to, " + to);
         }
         return range;

@@ -6,6 +6,7 @@ import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.locate.EstimatorKind;
+import dev.coilfix.server.locate.Hints;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.locate.SceneBuilder;
 import dev.coilfix.server.pipeline.Arrival;
@@ -32,6 +33,8 @@ import tools.jackson.databind.node.ObjectNode;
 @RestController
 @RequestMapping("/api/v1/sites/{site}")
 class IngestController {
+    private static final int MOST_AGENT_STARTS = 1000;
+
     private final Sites sites;
     private final Pipelines pipelines;
 
@@ -73,8 +76,16 @@ class IngestController {
                         "solve takes one frame, but the body has " + frames.size() + ": POST many to measurements");
             }
             Scene scene = new SceneBuilder(site, document).build(frames.get(0), 0);
+            if (kind == EstimatorKind.NUM_LS && (long) starts * scene.heard().size() > MOST_AGENT_STARTS) {
+                throw InputException.overLimit("numLS is asked for " + starts + " starts of "
+                        + scene.heard().size() + " agents, but the two multiplied may be " + MOST_AGENT_STARTS);
+            }
             Solution solution = scene.solveWith(kind.create(document.network(), cooperative, starts));
-            return respond(Json.object(), scene.report(solution, kind.stage()), reader, solution.warnings());
+            return respond(
+                    Json.object(),
+                    scene.report(solution, kind.stage()),
+                    reader,
+                    new Hints(document.network()).warningsOf(scene, solution));
         });
     }
 

@@ -1,14 +1,11 @@
 package dev.coilfix.server.json;
 
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.Reader;
 import java.io.StringReader;
-import java.io.StringWriter;
-import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
@@ -36,6 +33,13 @@ public final class Documents {
     /** YAML's parser takes some numbers, such as +1 and .5, for text. */
     private static final Pattern DECIMAL = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?");
 
+    /** A value takes about 100 bytes, so a small body could otherwise fill the heap. A link has 12 to 14. */
+    private static final int MOST_VALUES = 600_000;
+
+    private static final int MOST_NESTING = 32, MOST_DOCUMENT_MEGABYTES = 8;
+
+    private int values;
+    private int nesting;
     private final JsonParser parser;
     private final boolean yaml;
 
@@ -46,16 +50,13 @@ public final class Documents {
 
     /** Reads one document, which is JSON if it starts with a bracket and otherwise YAML. */
     public static Value readOne(byte[] bytes) {
-        StringWriter text = new StringWriter();
-        try (Reader reader = Text.reader(new ByteArrayInputStream(bytes))) {
-            reader.transferTo(text);
-        } catch (IOException e) {
-            throw unreadable(e);
+        if (bytes.length > MOST_DOCUMENT_MEGABYTES << 20) {
+            throw InputException.overLimit(
+                    "the document is larger than its limit of " + MOST_DOCUMENT_MEGABYTES + " MB");
         }
-        String start = text.toString().stripLeading();
+        String text = Text.decode(bytes), start = text.stripLeading();
         boolean yaml = !start.startsWith("{") && !start.startsWith("[");
-        try (JsonParser parser =
-                (yaml ? YAML : JSON).createParser(ObjectReadContext.empty(), new StringReader(text.toString()))) {
+        try (JsonParser parser = (yaml ? YAML : JSON).createParser(ObjectReadContext.empty(), new StringReader(text))) {
             if (parser.nextToken() == null) {
                 throw new InputException("the document is empty");
             }
@@ -75,8 +76,8 @@ public final class Documents {
      *
      * @param name what complaints call the sequence
      */
-    public static void readEach(InputStream bytes, String name, Consumer<Value> consumer) {
-        try (JsonParser parser = JSON.createParser(ObjectReadContext.empty(), Text.reader(bytes))) {
+    public static void readEach(Reader text, String name, Consumer<Value> consumer) {
+        try (JsonParser parser = JSON.createParser(ObjectReadContext.empty(), text)) {
             Documents documents = new Documents(parser, false);
             int index = 0;
             while (parser.nextToken() != null) {
@@ -89,8 +90,6 @@ public final class Documents {
                     consumer.accept(documents.read(null, name, index++));
                 }
             }
-        } catch (IOException e) {
-            throw unreadable(e);
         } catch (JacksonException e) {
             throw e.getCause() instanceof IOException cause ? unreadable(cause) : malformed(e, "JSON");
         }
@@ -100,13 +99,21 @@ public final class Documents {
         Value value =
                 new Value(parent, name, index, parser.currentTokenLocation().getLineNr());
         JsonToken token = parser.currentToken();
-        if (token == JsonToken.START_OBJECT) {
-            value.fields = readFields(value);
-        } else if (token == JsonToken.START_ARRAY) {
-            value.items = new ArrayList<>(3);
-            while (parser.nextToken() != JsonToken.END_ARRAY) {
-                value.items.add(read(value, null, value.items.size()));
+        values = parent == null ? 1 : values + 1;
+        if (values > MOST_VALUES || nesting > MOST_NESTING) {
+            throw value.overLimit("is past the limit of "
+                    + (values > MOST_VALUES
+                            ? MOST_VALUES + " values in a frame or a site"
+                            : MOST_NESTING + " levels of nesting"));
+        }
+        if (token.isStructStart()) {
+            nesting++;
+            if (token == JsonToken.START_OBJECT) {
+                value.fields = readFields(value);
+            } else {
+                readItems(value);
             }
+            nesting--;
         } else if (token.isNumeric() && !yaml) {
             value.numeric = true;
             // Nearly all numbers are matrix entries, which have no name and whose text nobody needs.
@@ -118,6 +125,32 @@ public final class Documents {
             value.number = value.numeric ? Double.parseDouble(value.text) : 0;
         }
         return value;
+    }
+
+    private void readItems(Value list) {
+        double[] numbers = new double[3];
+        int count = 0;
+        JsonToken token = parser.nextToken();
+        for (;
+                count < 3 && !yaml && token.isNumeric() && Double.isFinite(parser.getDoubleValue());
+                token = parser.nextToken()) {
+            numbers[count++] = parser.getDoubleValue();
+        }
+        if (count == 3 && token == JsonToken.END_ARRAY) {
+            list.triple = numbers;
+            return;
+        }
+        List<Value> items = new ArrayList<>(3);
+        for (int i = 0; i < count; i++) {
+            items.add(list.numberAt(i, numbers[i]));
+        }
+        for (; token != JsonToken.END_ARRAY; token = parser.nextToken()) {
+            if (token == null) {
+                throw list.error("breaks off before its end");
+            }
+            items.add(read(list, null, items.size()));
+        }
+        list.items = items;
     }
 
     private Map<String, Value> readFields(Value object) {
@@ -145,13 +178,12 @@ public final class Documents {
                 .replaceAll("(?s)(: enable `| \\(not recognized as one).*", "")
                 .replaceAll("\\s+", " ")
                 .replace(" in reader, line", " at line");
-        return new InputException(where + "this is not valid " + format + ": " + cause.strip());
+        return cause.contains("maximum allowed")
+                ? InputException.overLimit(where + "this " + format + " is past a limit: " + cause.strip())
+                : new InputException(where + "this is not valid " + format + ": " + cause.strip());
     }
 
-    private static InputException unreadable(IOException e) {
-        return new InputException(
-                e instanceof CharacterCodingException
-                        ? "the text is not UTF-8 or UTF-16: save it as UTF-8"
-                        : "cannot be read: " + e.getMessage());
+    public static InputException unreadable(IOException e) {
+        return new InputException("cannot be read: " + e.getMessage());
     }
 }

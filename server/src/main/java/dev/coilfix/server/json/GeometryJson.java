@@ -73,13 +73,20 @@ public final class GeometryJson {
         if (!value.isList() || value.items().size() != 3) {
             throw value.mustBe("3 rows of 3 numbers, one row per receiving subcoil");
         }
-        for (Value row : value.items()) {
-            if (!row.isList() || row.items().size() != 3) {
-                throw row.mustBe("a row of 3 numbers, one per transmitting subcoil");
-            }
+        double[] x = row(value.items().get(0)),
+                y = row(value.items().get(1)),
+                z = row(value.items().get(2));
+        return new Matrix3(x[0], x[1], x[2], y[0], y[1], y[2], z[0], z[1], z[2]);
+    }
+
+    private static double[] row(Value row) {
+        if (row.triple != null) {
+            return row.triple;
         }
-        return Matrix3.of(
-                (row, column) -> value.items().get(row).items().get(column).number());
+        if (!row.isList() || row.items().size() != 3) {
+            throw row.mustBe("a row of 3 numbers, one per transmitting subcoil");
+        }
+        return row.items().stream().mapToDouble(Value::number).toArray();
     }
 
     public static ObjectNode write(Vector3 position) {

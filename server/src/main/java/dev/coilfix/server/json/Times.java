@@ -40,7 +40,7 @@ public final class Times {
     }
 
     public static Instant read(Value value) {
-        return parse(value.text(), value::error, value.toString());
+        return parse(value.text().replace(',', '.'), value::error, value.toString());
     }
 
     /** Reads a query parameter, in which the + of an offset arrives as a space unless it was escaped. */

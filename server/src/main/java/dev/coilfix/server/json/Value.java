@@ -1,9 +1,11 @@
 package dev.coilfix.server.json;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A part of a parsed document that knows where it stands, so that every complaint about it can say so. */
@@ -28,6 +30,15 @@ public final class Value {
     boolean numeric;
     double number;
 
+    /**
+     * A list of three finite numbers, which nearly all lists are, has these in place of its items until they are asked
+     * for.
+     */
+    double @Nullable [] triple;
+
+    /** What complaints call it if it has no path. */
+    String subject = "the document";
+
     /** Takes a field's name, or else an item's index. A document's root may have either, or neither and index -1. */
     Value(@Nullable Value parent, @Nullable String name, int index, int line) {
         this.parent = parent;
@@ -41,6 +52,47 @@ public final class Value {
         return new InputException(describe(complaint));
     }
 
+    public InputException overLimit(String complaint) {
+        return InputException.overLimit(describe(complaint));
+    }
+
+    /** Returns an object that stands in this value's place, for a format that has no nesting of its own. */
+    public Value object(Map<String, Value> parts) {
+        Value object = standIn();
+        object.fields = parts;
+        return object;
+    }
+
+    public Value list(List<Value> parts) {
+        Value list = standIn();
+        list.items = parts;
+        return list;
+    }
+
+    public Value matrix(double[] byRows) {
+        return list(IntStream.range(0, 3)
+                .mapToObj(i -> {
+                    Value row = standIn();
+                    row.triple = Arrays.copyOfRange(byRows, 3 * i, 3 * i + 3);
+                    return row;
+                })
+                .toList());
+    }
+
+    private Value standIn() {
+        Value value = new Value(parent, name, index, line);
+        value.subject = subject;
+        return value;
+    }
+
+    /** Returns an item that is a number, on this value's line. */
+    Value numberAt(int place, double value) {
+        Value item = new Value(this, null, place, line);
+        item.numeric = true;
+        item.number = value;
+        return item;
+    }
+
     /** Returns an error that quotes this value and says what it should have been. */
     public InputException mustBe(String expected) {
         return error("must be " + expected + ", but is " + this);
@@ -48,7 +100,7 @@ public final class Value {
 
     private String describe(String complaint) {
         String path = path();
-        return "line " + line + ": " + (path.isEmpty() ? "the document" : path) + " " + complaint;
+        return "line " + line + ": " + (path.isEmpty() ? subject : path) + " " + complaint;
     }
 
     public String path() {
@@ -95,10 +147,13 @@ public final class Value {
     }
 
     public boolean isList() {
-        return items != null;
+        return items != null || triple != null;
     }
 
     public List<Value> items() {
+        if (triple != null) {
+            return List.of(numberAt(0, triple[0]), numberAt(1, triple[1]), numberAt(2, triple[2]));
+        }
         if (items == null) {
             throw mustBe("a list");
         }
@@ -145,7 +200,7 @@ public final class Value {
     }
 
     private boolean isNull() {
-        return fields == null && items == null && text == null && !numeric;
+        return fields == null && !isList() && text == null && !numeric;
     }
 
     @Override
@@ -156,6 +211,6 @@ public final class Value {
         }
         return numeric
                 ? String.valueOf(number)
-                : items != null ? "a list of " + items.size() : fields != null ? "an object" : "null";
+                : isList() ? "a list of " + items().size() : fields != null ? "an object" : "null";
     }
 }

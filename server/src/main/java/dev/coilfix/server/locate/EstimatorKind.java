@@ -6,6 +6,7 @@ import dev.coilfix.core.estimation.NumLs;
 import dev.coilfix.core.estimation.PairMl;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.network.Network;
+import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Words;
 import dev.coilfix.server.pose.Stage;
 import java.util.List;
@@ -40,6 +41,9 @@ public enum EstimatorKind {
 
     /** Makes the estimator. Only numLS has starts. */
     public Estimator create(Network network, boolean cooperative, int starts) {
+        if (starts > MOST_STARTS) {
+            throw InputException.overLimit("starts must be between 1 and " + MOST_STARTS + ", but is " + starts);
+        }
         Words.between("starts", starts, 1, MOST_STARTS);
         return switch (this) {
             case PAIR_ML -> cooperative ? new PairMl(network) : new PairMl(network).withoutCooperation();

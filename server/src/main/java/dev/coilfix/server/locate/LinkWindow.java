@@ -1,6 +1,7 @@
 package dev.coilfix.server.locate;
 
 import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameReader;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -19,7 +20,7 @@ final class LinkWindow {
 
     LinkWindow(Duration window) {
         open = !window.isZero();
-        readings = new Recent<>(window, Frame.Reading::time);
+        readings = new Recent<>(window, Frame.Reading::time, FrameReader.MOST_LINKS);
     }
 
     /** Takes in a frame's readings, and returns those of other links that are within the window of its time. */

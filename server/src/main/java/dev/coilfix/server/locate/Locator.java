@@ -16,6 +16,7 @@ public final class Locator {
     private final Tracking tracking;
     private final Estimator estimator;
     private final Estimator forMotion;
+    private final Hints hints;
     private final Stage stage;
     private long frames;
 
@@ -26,6 +27,7 @@ public final class Locator {
         scenes = new SceneBuilder(siteId, site);
         tracking = new Tracking(network, stage == Stage.TRACKED);
         forMotion = new TurboLs(network);
+        hints = new Hints(network);
         this.estimator = estimator;
         this.stage = stage;
     }
@@ -38,6 +40,6 @@ public final class Locator {
                 scene, stage == Stage.INSTANT && scene.isStaggered() ? tracking.solve(scene, forMotion) : solution);
         List<PoseReport> poses = scene.report(stage == Stage.TRACKED ? tracked : solution, stage);
         scenes.remember(poses);
-        return new Result(scene.frame(), poses, solution.warnings());
+        return new Result(scene.frame(), poses, hints.warningsOf(scene, solution));
     }
 }

@@ -16,7 +16,7 @@ import java.util.function.Function;
  */
 final class Recent<K, V> {
     /** Values dated after the present never age, so there is a cap as well. */
-    private static final int MOST_KEYS = 250_000;
+    private final int mostKeys;
 
     private final Duration span;
     private final Function<V, Instant> timeOf;
@@ -24,7 +24,8 @@ final class Recent<K, V> {
 
     private record Kept<V>(V latest, V last) {}
 
-    Recent(Duration span, Function<V, Instant> timeOf) {
+    Recent(Duration span, Function<V, Instant> timeOf, int mostKeys) {
+        this.mostKeys = mostKeys;
         this.span = span;
         this.timeOf = timeOf;
     }
@@ -33,7 +34,7 @@ final class Recent<K, V> {
         Kept<V> kept = byKey.get(key);
         V latest = kept != null && timeOf.apply(kept.latest).isAfter(timeOf.apply(value)) ? kept.latest : value;
         byKey.put(key, new Kept<>(latest, value));
-        if (byKey.size() > MOST_KEYS) {
+        if (byKey.size() > mostKeys) {
             byKey.remove(byKey.keySet().iterator().next());
         }
     }

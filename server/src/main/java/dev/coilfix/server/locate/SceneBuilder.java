@@ -3,6 +3,7 @@ package dev.coilfix.server.locate;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Tip;
 import dev.coilfix.server.site.Site;
@@ -35,7 +36,10 @@ public final class SceneBuilder {
         tips = site.tips();
         anchors = site.anchors().stream().map(Site.Anchor::id).collect(Collectors.toSet());
         window = new LinkWindow(site.frameWindow());
-        recent = new Recent<>(Objects.requireNonNullElse(site.lostAfter(), Site.USUAL_SILENCE), PoseReport::time);
+        recent = new Recent<>(
+                Objects.requireNonNullElse(site.lostAfter(), Site.USUAL_SILENCE),
+                PoseReport::time,
+                FrameReader.MOST_AGENTS);
     }
 
     public Scene build(Frame frame, long number) {

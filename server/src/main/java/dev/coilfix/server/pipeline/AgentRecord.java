@@ -62,9 +62,8 @@ final class AgentRecord {
         return !lost && silence != null && silence.isTooLong(nanos, lostAfter);
     }
 
-    /** Returns for how long a lost agent has been silent, or zero if it is not lost. */
-    long lostFor(long nanos) {
-        return lost && silence != null ? silence.length(nanos) : 0;
+    long silentFor(long nanos) {
+        return silence != null ? silence.length(nanos) : 0;
     }
 
     /** Marks the agent as lost, and returns the poses that say so. */

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * A site's agents: decides which poses are news and who is lost, and tells the outputs. Its pipeline's lock guards it.
  */
 final class Roster {
-    /** Senders can invent ids, so past this many agents those that have been lost longest are forgotten. */
+    /** Senders can invent ids, so past this many agents those that have been silent longest are forgotten. */
     private static final int MOST_AGENTS = 2000;
 
     private final String site;
@@ -74,14 +74,16 @@ final class Roster {
         agents.values().stream()
                 .filter(agent -> agent.hasJustFallenSilent(nanos, lostAfter))
                 .forEach(agent -> tell(agent.lose()));
+    }
+
+    void forgetSurplus(long nanos) {
         if (agents.size() > MOST_AGENTS) {
-            List<String> longestLost = agents.entrySet().stream()
-                    .filter(entry -> entry.getValue().lostFor(nanos) > 0)
-                    .sorted(Comparator.comparingLong(entry -> -entry.getValue().lostFor(nanos)))
+            List<String> longestSilent = agents.entrySet().stream()
+                    .sorted(Comparator.comparingLong(entry -> -entry.getValue().silentFor(nanos)))
                     .limit(agents.size() - MOST_AGENTS)
                     .map(Map.Entry::getKey)
                     .toList();
-            longestLost.forEach(this::remove);
+            longestSilent.forEach(this::remove);
         }
     }
 

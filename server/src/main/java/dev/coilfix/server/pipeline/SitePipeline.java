@@ -8,6 +8,7 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.locate.Hints;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.locate.SceneBuilder;
 import dev.coilfix.server.locate.Tracking;
@@ -49,11 +50,12 @@ public final class SitePipeline {
      */
     private final ReentrantLock lock = new ReentrantLock();
 
-    private Setup setup;
+    private volatile Setup setup;
     private boolean closed;
 
     /** What is made afresh when the site changes: old readings and poses say nothing about moved anchors. */
-    private record Setup(Site site, SceneBuilder scenes, Estimator instant, Estimator refined, Tracking tracking) {
+    private record Setup(
+            Site site, SceneBuilder scenes, Estimator instant, Estimator refined, Tracking tracking, Hints hints) {
         static Setup of(String id, Site site) {
             Network network = site.network();
             return new Setup(
@@ -61,7 +63,8 @@ public final class SitePipeline {
                     new SceneBuilder(id, site),
                     new PairMl(network),
                     new TurboLs(network),
-                    new Tracking(network, site.tracking()));
+                    new Tracking(network, site.tracking()),
+                    new Hints(network));
         }
     }
 
@@ -130,6 +133,8 @@ public final class SitePipeline {
             Answer answer =
                     publish(scene, current.tracking.solve(scene, current.instant), Stage.INSTANT, began, arrival);
             current.scenes.remember(answer.poses());
+            // A long body keeps the lock from the sweeper.
+            roster.forgetSurplus(System.nanoTime());
             refinements.add(new RefinementQueue.Job(
                     scene.heard(),
                     arrival.orderOf(scene.time()),
@@ -174,12 +179,12 @@ public final class SitePipeline {
             return wanted && roster.publish(scene, poses, arrival.orderOf(scene.time()));
         });
         meters.record(stage, solveNanos, System.nanoTime() - arrival.nanos());
+        List<String> warnings = setup.hints.warningsOf(scene, solution);
         return new Answer(
                 poses,
                 heldBack
-                        ? Stream.concat(solution.warnings().stream(), Stream.of(OLD_FRAME))
-                                .toList()
-                        : solution.warnings());
+                        ? Stream.concat(warnings.stream(), Stream.of(OLD_FRAME)).toList()
+                        : warnings);
     }
 
     ObjectNode activity() {

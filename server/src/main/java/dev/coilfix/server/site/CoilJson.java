@@ -14,10 +14,17 @@ import tools.jackson.databind.node.ObjectNode;
 final class CoilJson {
     private static final List<String> NAMES = List.of("x", "y", "z");
 
+    private static final int LIKELY_MILLIMETRES = 10;
+
     private CoilJson() {}
 
     static Coil read(Value coil) {
         coil.withOnly("turns", "diameterM", "resistanceOhm", "subcoils");
+        if (coil.required("diameterM").number() >= LIKELY_MILLIMETRES) {
+            throw coil.required("diameterM")
+                    .error("is " + coil.required("diameterM")
+                            + ", which looks like millimetres: give it in metres, below " + LIKELY_MILLIMETRES);
+        }
         Coil ideal = Coil.ideal(
                 coil.required("turns").numberBetween(1e-6, 1e9),
                 coil.required("diameterM").numberBetween(1e-6, 1e3),

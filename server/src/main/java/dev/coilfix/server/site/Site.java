@@ -84,7 +84,18 @@ public record Site(
             @Nullable Tip tip) implements Node {}
 
     /** Refuses nodes that clash. */
+    /** A calibrated node takes about 1 KB, so a site of this many still fits a document. */
+    private static final int MOST_NODES_OF_A_KIND = 2000;
+
+    static void checkCount(int count, String kind) {
+        if (count > MOST_NODES_OF_A_KIND) {
+            throw InputException.overLimit("the site has more " + kind + " than its limit of " + MOST_NODES_OF_A_KIND);
+        }
+    }
+
     public Site {
+        checkCount(anchors.size(), "anchors");
+        checkCount(agents.size(), "agents");
         anchors = List.copyOf(anchors);
         agents = List.copyOf(agents);
         zones = List.copyOf(zones);
@@ -147,6 +158,10 @@ public record Site(
         return node instanceof Anchor anchor
                 ? withNodes(put(anchors, anchor), agents)
                 : withNodes(anchors, put(agents, (Agent) node));
+    }
+
+    Site withAnchors(List<Anchor> others) {
+        return withNodes(others, agents);
     }
 
     Site without(Node node) {

@@ -11,6 +11,6 @@ import reactor.core.publisher.Mono;
 class SiteCheckController {
     @PostMapping("/api/v1/check-site")
     Mono<ResponseEntity<byte[]>> check(ServerHttpRequest request) {
-        return Bodies.read(request).map(body -> Bodies.ok(SiteWriter.write(SiteReader.read(body))));
+        return Bodies.readText(request).map(body -> Bodies.ok(SiteWriter.write(SiteReader.read(body))));
     }
 }

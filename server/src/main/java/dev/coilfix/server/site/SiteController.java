@@ -1,12 +1,16 @@
 package dev.coilfix.server.site;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.server.json.Documents;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.json.Value;
 import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.web.Caller;
+import java.util.Map;
 import java.util.Optional;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -32,10 +36,12 @@ class SiteController {
     }
 
     @GetMapping
-    ResponseEntity<byte[]> list() {
+    ResponseEntity<byte[]> list(ServerHttpRequest request) {
         ObjectNode body = Json.object();
         ArrayNode list = body.putArray("sites");
-        sites.all().forEach((id, site) -> list.addObject().put("id", id).setAll(SiteWriter.write(site)));
+        Map<String, Site> visible = sites.all();
+        visible.keySet().removeIf(id -> !Caller.of(request).mayUse(id));
+        visible.forEach((id, site) -> list.addObject().put("id", id).setAll(SiteWriter.write(site)));
         return Bodies.ok(body);
     }
 
@@ -47,7 +53,7 @@ class SiteController {
 
     @PutMapping("/{site}")
     Mono<ResponseEntity<byte[]>> put(@PathVariable String site, ServerHttpRequest request) {
-        return Bodies.read(request).map(body -> {
+        return Bodies.readText(request).map(body -> {
             Sites.Change change = sites.put(site, SiteReader.read(body), request.getHeaders());
             return stored(
                     change.before() == null,
@@ -64,6 +70,23 @@ class SiteController {
         });
     }
 
+    @GetMapping("/{site}/anchors")
+    ResponseEntity<byte[]> getAnchors(@PathVariable String site) {
+        Sites.Version version = sites.version(site);
+        return ResponseEntity.ok()
+                .eTag(version.etag())
+                .header(HttpHeaders.CONTENT_TYPE, "text/csv;charset=UTF-8")
+                .body(AnchorList.write(version.site()).getBytes(UTF_8));
+    }
+
+    @PutMapping("/{site}/anchors")
+    Mono<ResponseEntity<byte[]>> putAnchors(@PathVariable String site, ServerHttpRequest request) {
+        return Bodies.readText(request).map(body -> {
+            Sites.Change change = sites.edit(site, before -> AnchorList.replace(before, body), request.getHeaders());
+            return stored(false, change, SiteWriter.write(change.after().site()));
+        });
+    }
+
     @GetMapping("/{site}/{kind:anchors|agents}/{id}")
     ResponseEntity<byte[]> getNode(@PathVariable String site, @PathVariable String kind, @PathVariable String id) {
         Sites.Version version = sites.version(site);
@@ -73,7 +96,7 @@ class SiteController {
     @PutMapping("/{site}/{kind:anchors|agents}/{id}")
     Mono<ResponseEntity<byte[]>> putNode(
             @PathVariable String site, @PathVariable String kind, @PathVariable String id, ServerHttpRequest request) {
-        return Bodies.read(request).map(body -> {
+        return Bodies.readText(request).map(body -> {
             Value document = Documents.readOne(body);
             Site.Node node = kind.equals("anchors") ? SiteReader.anchor(id, document) : SiteReader.agent(id, document);
             Sites.Change change = sites.edit(site, before -> before.with(node), request.getHeaders());

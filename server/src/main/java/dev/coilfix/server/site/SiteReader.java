@@ -24,6 +24,8 @@ public final class SiteReader {
 
     private static final double LONGEST_TOOL_M = 5;
 
+    private static final int LONGEST_NAME = 1000;
+
     private SiteReader() {}
 
     public static Site read(byte[] document) {
@@ -121,7 +123,14 @@ public final class SiteReader {
     }
 
     private static @Nullable String name(Value owner) {
-        return owner.optional("name").map(Value::text).orElse(null);
+        return owner.optional("name").map(SiteReader::nameIn).orElse(null);
+    }
+
+    static String nameIn(Value name) {
+        if (name.text().length() > LONGEST_NAME) {
+            throw name.overLimit("is longer than its limit of " + LONGEST_NAME + " characters");
+        }
+        return name.text();
     }
 
     private static @Nullable Coil ownCoil(Value node) {

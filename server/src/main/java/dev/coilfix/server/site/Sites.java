@@ -1,9 +1,11 @@
 package dev.coilfix.server.site;
 
 import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.pose.Tip;
+import dev.coilfix.server.web.Limits;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -22,6 +24,7 @@ import org.springframework.web.server.ResponseStatusException;
 /** All sites. Reads come from memory; writes take turns and block until they are durable. */
 @Service
 public class Sites {
+    private final Limits limits;
     private final SiteTable table;
     private final SiteHistory history;
     private final ApplicationEventPublisher events;
@@ -37,7 +40,8 @@ public class Sites {
     /** What a write replaced, if anything, and what it stored. */
     record Change(@Nullable Site before, Version after) {}
 
-    Sites(SiteTable table, SiteHistory history, ApplicationEventPublisher events) {
+    Sites(SiteTable table, SiteHistory history, ApplicationEventPublisher events, Limits limits) {
+        this.limits = limits;
         this.history = history;
         this.table = table;
         this.events = events;
@@ -81,6 +85,10 @@ public class Sites {
     synchronized Change put(String id, Site site, HttpHeaders conditions) {
         Version before = current.get(Ids.check("the site's id", id));
         check(id, before, conditions);
+        if (before == null && current.size() >= limits.sites()) {
+            throw InputException.overLimit("the server has its limit of " + limits.sites()
+                    + " sites: delete one, or raise coilfix.limits.sites");
+        }
         Version after = Version.of(site);
         if (before == null || !before.etag().equals(after.etag())) {
             table.save(id, SiteWriter.stored(site));

@@ -24,7 +24,7 @@ final class ZoneJson {
 
     static List<NamedZone> readAll(Value list) {
         if (list.items().size() > MOST_ZONES) {
-            throw list.mustBe("a list of at most " + MOST_ZONES);
+            throw list.overLimit("must be a list of at most " + MOST_ZONES);
         }
         Map<String, NamedZone> byId = new LinkedHashMap<>();
         for (Value value : list.items()) {
@@ -49,7 +49,7 @@ final class ZoneJson {
                     .orElse(NamedZone.USUAL_HYSTERESIS_M);
             return new NamedZone(
                     new Zone(Ids.read(zone.required("id")), shape, hysteresis),
-                    zone.optional("name").map(Value::text).orElse(null),
+                    zone.optional("name").map(SiteReader::nameIn).orElse(null),
                     box);
         } catch (IllegalArgumentException e) {
             throw zone.required(box != null ? "box" : "prism").error("cannot be used: " + e.getMessage());
@@ -59,7 +59,7 @@ final class ZoneJson {
     private static Prism prism(Value prism) {
         Value outline = prism.withOnly("outline", "minZ", "maxZ").required("outline");
         if (outline.items().size() > MOST_CORNERS) {
-            throw outline.mustBe("a list of at most " + MOST_CORNERS);
+            throw outline.overLimit("must be a list of at most " + MOST_CORNERS);
         }
         return new Prism(
                 outline.items().stream()

@@ -7,6 +7,7 @@ import dev.coilfix.server.pose.PoseJson;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.web.Limits;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
@@ -14,12 +15,14 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
+import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -31,6 +34,7 @@ import org.springframework.web.bind.annotation.RequestHeader;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.netty.http.server.HttpServerResponse;
@@ -41,9 +45,12 @@ class PoseController {
     private static final double LEAST_RATE_HZ = 1e-6;
 
     private final PoseLogs logs;
+    private final Limits limits;
+    private final AtomicInteger subscribers = new AtomicInteger();
     private final Counter gaps;
 
-    PoseController(PoseLogs logs, MeterRegistry registry) {
+    PoseController(PoseLogs logs, Limits limits, MeterRegistry registry) {
+        this.limits = limits;
         this.logs = logs;
         gaps = Counter.builder("coilfix.stream.gaps")
                 .description("Times that a subscriber missed poses")
@@ -67,6 +74,12 @@ class PoseController {
             ServerHttpResponse response) {
         PoseLog log = logs.of(site);
         Subscription subscription = new Subscription(log, filter(request), leastInterval(maxRateHz), gaps::increment);
+        if (subscribers.get() >= limits.subscribers()) {
+            throw new ResponseStatusException(
+                    HttpStatus.TOO_MANY_REQUESTS,
+                    "the server has its limit of " + limits.subscribers()
+                            + " subscribers: try later, or raise coilfix.limits.subscribers");
+        }
         response.getHeaders().setContentType(MediaType.TEXT_EVENT_STREAM);
         response.getHeaders().setCacheControl("no-cache, no-transform");
         response.getHeaders().set("X-Accel-Buffering", "no");
@@ -79,8 +92,8 @@ class PoseController {
         HttpServerResponse wire = ServerHttpResponseDecorator.getNativeResponse(response);
         return response.setComplete()
                 .then(send(log, subscription, resumeFrom, chunk -> writePart(wire, chunk)))
-                .doFirst(log.subscribers::incrementAndGet)
-                .doFinally(signal -> log.subscribers.decrementAndGet());
+                .doFirst(() -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::incrementAndGet))
+                .doFinally(signal -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::decrementAndGet));
     }
 
     /** A publisher that is known to have one element would be taken for the whole body. */

@@ -1,10 +1,9 @@
 package dev.coilfix.server.stream;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.coilfix.server.pose.Crossing;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
+import java.lang.ref.SoftReference;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
@@ -26,14 +25,16 @@ import reactor.core.scheduler.Schedulers;
 /** One site's last few thousand events, and each agent's newest at each stage. */
 final class PoseLog {
     static final int CAPACITY = 8192;
-    private static final int MOST_CROSSINGS = 2048;
+    private static final int MOST_CROSSINGS = 2048, MOST_DEPARTED = 2048;
 
     /**
      * Ids start at the time in microseconds, so that one from before a restart is never taken for one of this run's.
      */
     private final long firstId = ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
 
-    private final @Nullable PoseEvent[] ring = new PoseEvent[CAPACITY];
+    /** A full ring takes up to 16 MB, so with many sites the JVM may take it back, at the cost of a gap. */
+    private SoftReference<@Nullable PoseEvent[]> ring = new SoftReference<>(null);
+
     private final Map<String, Map<Stage, PoseEvent>> newest = new LinkedHashMap<>();
     /** The last events of forgotten agents, which a subscriber that skips to the newest must still get. */
     private final Deque<PoseEvent> departed = new ArrayDeque<>();
@@ -58,8 +59,7 @@ final class PoseLog {
 
     synchronized void append(List<PoseReport> poses, long nanos) {
         for (PoseReport pose : poses) {
-            PoseEvent event = new PoseEvent(++lastId, nanos, pose, null);
-            ring[(int) (event.id % CAPACITY)] = event;
+            PoseEvent event = keep(new PoseEvent(++lastId, nanos, pose, null));
             newest.computeIfAbsent(pose.agent(), agent -> new EnumMap<>(Stage.class))
                     .put(pose.stage(), event);
         }
@@ -67,13 +67,22 @@ final class PoseLog {
     }
 
     synchronized void append(Crossing crossing, long nanos) {
-        PoseEvent event = new PoseEvent(++lastId, nanos, crossing.pose(), crossing);
-        ring[(int) (event.id % CAPACITY)] = event;
+        PoseEvent event = keep(new PoseEvent(++lastId, nanos, crossing.pose(), crossing));
         crossings.add(event);
         if (crossings.size() > MOST_CROSSINGS) {
             crossings.remove();
         }
         wakeSubscribers();
+    }
+
+    private PoseEvent keep(PoseEvent event) {
+        @Nullable PoseEvent[] events = ring.get();
+        if (events == null) {
+            events = new PoseEvent[CAPACITY];
+            ring = new SoftReference<>(events);
+        }
+        events[(int) (event.id % CAPACITY)] = event;
+        return event;
     }
 
     private void wakeSubscribers() {
@@ -88,7 +97,7 @@ final class PoseLog {
         departed.removeIf(event -> event.pose.agent().equals(agent));
         departed.addAll(newest.getOrDefault(agent, Map.of()).values());
         newest.remove(agent);
-        while (departed.size() > CAPACITY) {
+        while (departed.size() > MOST_DEPARTED) {
             departed.remove();
         }
     }
@@ -135,9 +144,13 @@ final class PoseLog {
             return Optional.empty();
         }
         List<PoseEvent> events = new ArrayList<>();
+        @Nullable PoseEvent[] kept = ring.get();
         long upTo = id;
         while (upTo < lastId && events.size() < most) {
-            PoseEvent event = requireNonNull(ring[(int) (++upTo % CAPACITY)]);
+            PoseEvent event = kept == null ? null : kept[(int) (++upTo % CAPACITY)];
+            if (event == null) {
+                return Optional.empty();
+            }
             if (wanted.test(event)) {
                 events.add(event);
             }

@@ -12,6 +12,7 @@ import org.springframework.beans.TypeMismatchException;
 import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.annotation.Order;
 import org.springframework.dao.DataAccessException;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.MediaType;
@@ -21,6 +22,7 @@ import org.springframework.stereotype.Component;
 import org.springframework.transaction.TransactionException;
 import org.springframework.web.ErrorResponse;
 import org.springframework.web.reactive.resource.NoResourceFoundException;
+import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.ServerWebInputException;
 import org.springframework.web.server.WebExceptionHandler;
@@ -32,7 +34,7 @@ import tools.jackson.databind.node.ObjectNode;
  */
 @Component
 @Order(-2)
-class Problems implements WebExceptionHandler {
+public class Problems implements WebExceptionHandler {
     private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
 
     private final MeterRegistry meters;
@@ -51,12 +53,20 @@ class Problems implements WebExceptionHandler {
         }
         String path = exchange.getRequest().getPath().value();
         ProblemDetail problem = describe(failure, path);
+        if (failure instanceof InputException && Bodies.mayHaveLostLineEnds(exchange.getRequest())) {
+            problem.setDetail(
+                    problem.getDetail()
+                            + ". The body is one line with curl's default content type, and curl -d drops line ends: use --data-binary");
+        }
         HttpStatusCode status = HttpStatusCode.valueOf(problem.getStatus());
         if (path.startsWith("/api/")) {
             refusals(status).increment();
         }
         if (failure instanceof ErrorResponse error) {
             response.getHeaders().putAll(error.getHeaders());
+        }
+        if (status.equals(HttpStatus.TOO_MANY_REQUESTS) || status.equals(HttpStatus.SERVICE_UNAVAILABLE)) {
+            response.getHeaders().set(HttpHeaders.RETRY_AFTER, "1");
         }
         response.setStatusCode(status);
         response.getHeaders().setContentType(MediaType.APPLICATION_PROBLEM_JSON);
@@ -69,6 +79,11 @@ class Problems implements WebExceptionHandler {
         return response.writeWith(Mono.just(response.bufferFactory().wrap(Json.bytes(body))));
     }
 
+    public static ResponseStatusException nothingAt(String path) {
+        return new ResponseStatusException(
+                HttpStatus.NOT_FOUND, "there is nothing at " + path + ": /swagger-ui.html lists the routes");
+    }
+
     private Counter refusals(HttpStatusCode status) {
         return Counter.builder("coilfix.refusals")
                 .description("API requests answered with a problem")
@@ -77,8 +92,10 @@ class Problems implements WebExceptionHandler {
     }
 
     private static ProblemDetail describe(Throwable failure, String path) {
-        if (failure instanceof InputException) {
-            return ProblemDetail.forStatusAndDetail(HttpStatus.BAD_REQUEST, failure.getMessage());
+        if (failure instanceof InputException input) {
+            return ProblemDetail.forStatusAndDetail(
+                    input.isOverLimit() ? HttpStatus.UNPROCESSABLE_CONTENT : HttpStatus.BAD_REQUEST,
+                    failure.getMessage());
         }
         if (failure instanceof DataAccessException
                 || failure instanceof TransactionException
@@ -90,8 +107,7 @@ class Problems implements WebExceptionHandler {
                     HttpStatus.SERVICE_UNAVAILABLE, "the database cannot be used just now: " + cause);
         }
         if (failure instanceof NoResourceFoundException) {
-            return ProblemDetail.forStatusAndDetail(
-                    HttpStatus.NOT_FOUND, "there is nothing at " + path + ": /swagger-ui.html lists the routes");
+            return nothingAt(path).getBody();
         }
         if (failure instanceof ServerWebInputException input
                 && input.getCause() instanceof TypeMismatchException mismatch) {

@@ -62,7 +62,7 @@ class CoverageApiTest {
 
     @Test
     void badGridsNameTheirCause() {
-        api.get(site + "/coverage?stepM=0.001").assertProblem(400, "longer step");
+        api.get(site + "/coverage?stepM=0.001").assertProblem(422, "longer step");
         api.get(site + "/coverage?stepM=0").assertProblem(400, "positive");
         api.get(site + "/coverage?step=1").assertProblem(400, "did you mean \"stepM\"");
         api.get(site + "/coverage?agent=g9").assertProblem(400, "g9");

@@ -89,7 +89,7 @@ abstract class InBrowser {
         page.onConsoleMessage(
                 message -> faults.addAll(message.type().equals("error") ? List.of(message.text()) : List.of()));
         page.onRequest(
-                request -> faults.addAll(request.url().contains(api.address) ? List.of() : List.of(request.url())));
+                request -> faults.addAll(request.url().contains("://127.0.0.1:") ? List.of() : List.of(request.url())));
     }
 
     @AfterEach

@@ -1,6 +1,7 @@
 package dev.coilfix.server.pages;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
@@ -8,7 +9,11 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.server.Api;
 import dev.coilfix.server.Samples;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -84,6 +89,51 @@ class LivePageIT extends InBrowser {
         api.post(site + "/measurements", Samples.frameOf(Pose.at(1.25, 0.6, 0.6), 200))
                 .poses();
         expect(x).hasText(Pattern.compile("^1\\.2"));
+    }
+
+    @Test
+    void aTokenSignsInUntilItIsRevokedAndAnAllowedOriginMayUseOneInTheAddress() throws Exception {
+        com.sun.net.httpserver.HttpServer elsewhere =
+                com.sun.net.httpserver.HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        elsewhere.createContext("/", exchange -> {
+            exchange.sendResponseHeaders(200, 0);
+            Files.copy(Path.of("../examples/clients/dashboard.html"), exchange.getResponseBody());
+            exchange.close();
+        });
+        elsewhere.start();
+        String origin = "http://127.0.0.1:" + elsewhere.getAddress().getPort();
+        Files.writeString(folder.resolve("config.yaml"), "coilfix.access.allowed-origins: ['" + origin + "']");
+        serve("serve", "--port", "0", "--config", "config.yaml");
+        String site = api.newSite(Samples.site());
+        api.post(site + "/measurements?wait=refined", Samples.frame(1, 1)).poses();
+        String token = jar.start(folder, "token", "create", "wall", "--role", "read")
+                .inputReader()
+                .lines()
+                .filter(line -> line.startsWith("cfx_"))
+                .findFirst()
+                .orElseThrow();
+        await().until(() -> api.get(site).status() == 401);
+        try {
+            page.navigate(origin + "/?site=" + api.address + site + "&token=" + token);
+            see("g0\tok");
+        } finally {
+            elsewhere.stop(0);
+        }
+
+        page.navigate(api.address);
+        provoke("status of 401");
+        field("token").fill("wrong");
+        button("Sign in").click();
+        see("not a token that is in force");
+        field("token").fill(token);
+        button("Sign in").click();
+        see("Connected");
+        expect(agent("g0")).containsText("ok");
+        expect(page.locator("#top nav a")).hasText(new String[] {"Live", "Health"});
+        assertThat(page.evaluate("document.cookie")).isEqualTo("");
+        provoke("net::ERR_");
+        jar.start(folder, "token", "revoke", "wall").waitFor();
+        expect(field("token")).isVisible();
     }
 
     @Test

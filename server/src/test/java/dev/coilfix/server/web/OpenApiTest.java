@@ -4,12 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.server.Api;
 import dev.coilfix.server.TestServer;
-import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
 import org.junit.jupiter.api.Test;
-import org.springframework.web.reactive.result.method.annotation.RequestMappingHandlerMapping;
 import tools.jackson.databind.JsonNode;
 
 class OpenApiTest {
@@ -18,29 +16,12 @@ class OpenApiTest {
 
     @Test
     void theDocumentListsExactlyTheRoutesThatExist() {
-        Set<String> documented = new TreeSet<>(), served = new TreeSet<>();
+        Set<String> documented = new TreeSet<>();
         document.get("paths")
                 .forEachEntry((path, item) -> item.propertyNames().stream()
                         .filter(name -> !name.equals("parameters"))
                         .forEach(method -> documented.add(method.toUpperCase(Locale.ROOT) + " " + path)));
-        TestServer.CONTEXT
-                .getBean("requestMappingHandlerMapping", RequestMappingHandlerMapping.class)
-                .getHandlerMethods()
-                .keySet()
-                .forEach(route -> {
-                    String path = route.getPatternsCondition()
-                            .getPatterns()
-                            .iterator()
-                            .next()
-                            .getPatternString();
-                    for (String kind : path.startsWith("/api/") ? List.of("anchors", "agents") : List.<String>of()) {
-                        route.getMethodsCondition()
-                                .getMethods()
-                                .forEach(method ->
-                                        served.add(method + " " + path.replace("{kind:anchors|agents}", kind)));
-                    }
-                });
-        assertThat(documented).isNotEmpty().isEqualTo(served);
+        assertThat(documented).isNotEmpty().isEqualTo(TestServer.routes());
     }
 
     @Test

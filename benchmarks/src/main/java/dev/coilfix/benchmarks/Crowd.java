@@ -1,0 +1,107 @@
+package dev.coilfix.benchmarks;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+
+/** Clients of one server, each with a connection and a thread, until the crowd is closed. */
+final class Crowd implements AutoCloseable {
+    static final String SITE = "/api/v1/sites/room";
+
+    private final ServerProcess server;
+    private final List<Thread> threads = new ArrayList<>();
+    private final Set<Wire> wires = ConcurrentHashMap.newKeySet();
+    final AtomicInteger failures = new AtomicInteger();
+    volatile boolean open = true;
+
+    interface Client {
+        void use(Wire wire) throws IOException;
+    }
+
+    Crowd(ServerProcess server) {
+        this.server = server;
+    }
+
+    /** Adds a client, which connects afresh each time that it returns. */
+    void add(Client client) {
+        Thread thread = new Thread(() -> {
+            while (open) {
+                connect(client);
+            }
+        });
+        threads.add(thread);
+        thread.start();
+    }
+
+    private void connect(Client client) {
+        try (Wire wire = new Wire(server.address)) {
+            wires.add(wire);
+            try {
+                client.use(wire);
+            } finally {
+                wires.remove(wire);
+            }
+        } catch (IOException e) {
+            failures.addAndGet(open ? 1 : 0);
+        }
+    }
+
+    /** Adds one that sends frames at a rate, or as fast as they are answered if that is slower. */
+    void addSender(List<byte[]> frames, double rateHz, IntConsumer onStatus) {
+        add(wire -> {
+            long began = System.nanoTime();
+            for (int i = 0; open; i++) {
+                sleepUntil(began + Math.round(1e9 * i / rateHz));
+                onStatus.accept(wire.exchange(frames.get(i % frames.size())));
+            }
+        });
+    }
+
+    void addSubscriber(String query, Consumer<byte[]> onChunk) {
+        add(wire -> {
+            subscribe(wire, query);
+            while (open) {
+                onChunk.accept(wire.chunk());
+            }
+        });
+    }
+
+    static void subscribe(Wire wire, String query) throws IOException {
+        if (wire.exchange(Wire.request("GET", SITE + "/poses/stream" + query, "")) != 200) {
+            throw new IOException("the stream was refused");
+        }
+    }
+
+    static List<byte[]> requests(Frames frames, String query) {
+        return frames.links().stream()
+                .map(links -> Wire.request("POST", SITE + "/measurements" + query, Documents.frame(links)))
+                .toList();
+    }
+
+    static void sleep(double seconds) {
+        sleepUntil(System.nanoTime() + Math.round(1e9 * seconds));
+    }
+
+    private static void sleepUntil(long nanos) {
+        while (nanos - System.nanoTime() > 0) {
+            LockSupport.parkNanos(nanos - System.nanoTime());
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        open = false;
+        while (threads.stream().anyMatch(Thread::isAlive)) {
+            for (Wire wire : wires) {
+                wire.close();
+            }
+            sleep(0.01);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+package dev.coilfix.benchmarks;
+
+import dev.coilfix.core.network.CoilModel;
+import java.io.IOException;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+
+/** Runs the server for 20 minutes at 100 frames a second, with 200 subscribers that come, go and stall. */
+public final class ServerSoak {
+    private static final int MINUTES = 20, WARM_MINUTES = 2;
+
+    private ServerSoak() {}
+
+    public static void main(String[] arguments) throws IOException {
+        Frames frames = Frames.of(CoilModel.DIPOLE, 10);
+        Targets targets = new Targets();
+        AtomicInteger refused = new AtomicInteger(), visits = new AtomicInteger();
+        // The limit makes retention work for most of the run.
+        try (ServerProcess server = new ServerProcess("-Dcoilfix.history.max-size=50MB");
+                Crowd crowd = new Crowd(server)) {
+            server.send("PUT", Crowd.SITE, Documents.site(frames.network()));
+            crowd.addSender(Crowd.requests(frames, ""), 100, status -> refused.addAndGet(status == 200 ? 0 : 1));
+            IntStream.range(0, 5).forEach(i -> crowd.addSubscriber("", chunk -> {}));
+            IntStream.range(0, 200).forEach(i -> crowd.add(wire -> visit(wire, new Random(visits.incrementAndGet()))));
+            double first = 0, most = 0;
+            for (int minute = 1; minute <= MINUTES; minute++) {
+                Crowd.sleep(60);
+                double heap = liveMegabytes(server);
+                first = minute <= WARM_MINUTES ? heap : first;
+                most = Math.max(most, heap);
+                System.out.printf(
+                        "Minute %d: %.1f MB of heap, %.1f MB of buffers, %d visits%n",
+                        minute, heap, server.metric("jvm_buffer_memory_used_bytes") / 1e6, visits.get());
+            }
+            targets.atMost("Most heap over the second minute's", most / first, 1.1);
+            targets.atMost("Frames refused, and connections broken", refused.get() + crowd.failures.get(), 0);
+        }
+        targets.exit();
+    }
+
+    /** Reads for up to 20 s. One in five then stops reading for up to 30 s before it leaves. */
+    private static void visit(Wire wire, Random random) throws IOException {
+        Crowd.subscribe(wire, "?maxRateHz=10");
+        for (int chunks = random.nextInt(200); chunks > 0; chunks--) {
+            wire.chunk();
+        }
+        Crowd.sleep(random.nextInt(5) == 0 ? random.nextInt(30) : 0);
+    }
+
+    private static double liveMegabytes(ServerProcess server) throws IOException {
+        new ProcessBuilder("jcmd", String.valueOf(server.process.pid()), "GC.run")
+                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                .start()
+                .onExit()
+                .join();
+        return server.metric("jvm_gc_live_data_size_bytes") / 1e6;
+    }
+}

@@ -1,0 +1,63 @@
+package dev.coilfix.benchmarks;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.BufferedInputStream;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.net.URI;
+
+/** One HTTP connection, as lean as can be: a real client would take the server's share of two cores. */
+final class Wire implements AutoCloseable {
+    private final Socket socket;
+    private final DataInputStream in;
+
+    Wire(String address) throws IOException {
+        socket =
+                new Socket(InetAddress.getLoopbackAddress(), URI.create(address).getPort());
+        socket.setTcpNoDelay(true);
+        in = new DataInputStream(new BufferedInputStream(socket.getInputStream(), 1 << 15));
+    }
+
+    static byte[] request(String method, String path, String body) {
+        return (method + " " + path + " HTTP/1.1\r\nHost: localhost\r\nContent-Length: " + body.length() + "\r\n\r\n"
+                        + body)
+                .getBytes(US_ASCII);
+    }
+
+    /** Returns the status, having read the headers and any body of known length. */
+    int exchange(byte[] request) throws IOException {
+        socket.getOutputStream().write(request);
+        int status = Integer.parseInt(line().substring(9, 12)), length = 0;
+        for (String header = line(); !header.isEmpty(); header = line()) {
+            length = header.regionMatches(true, 0, "Content-Length:", 0, 15)
+                    ? Integer.parseInt(header.substring(15).strip())
+                    : length;
+        }
+        in.skipNBytes(length);
+        return status;
+    }
+
+    /** Returns the next part of a stream. */
+    byte[] chunk() throws IOException {
+        byte[] chunk = new byte[Integer.parseInt(line(), 16)];
+        in.readFully(chunk);
+        line();
+        return chunk;
+    }
+
+    private String line() throws IOException {
+        StringBuilder line = new StringBuilder();
+        for (byte next = in.readByte(); next != '\n'; next = in.readByte()) {
+            line.append((char) next);
+        }
+        return line.toString().strip();
+    }
+
+    @Override
+    public void close() throws IOException {
+        socket.close();
+    }
+}

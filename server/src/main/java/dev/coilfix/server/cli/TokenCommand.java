@@ -1,0 +1,83 @@
+package dev.coilfix.server.cli;
+
+import dev.coilfix.server.access.TokenTable;
+import dev.coilfix.server.database.Database;
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Words;
+import dev.coilfix.server.web.Caller;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "token",
+        description = "Makes, lists and revokes access tokens. A running server follows within a second.")
+final class TokenCommand extends Subcommand {
+    private static final List<Caller.Role> ROLES = List.of(Caller.Role.READ, Caller.Role.INGEST, Caller.Role.OPERATE);
+
+    @Parameters(index = "0", paramLabel = "ACTION", description = "create, list or revoke.")
+    private String action = "";
+
+    @Parameters(
+            index = "1",
+            arity = "0..1",
+            paramLabel = "NAME",
+            description = "Whose token it is, for the record of changes.")
+    private @Nullable String name;
+
+    @Option(names = "--role", paramLabel = "R", description = "For create: read, ingest or operate.")
+    private String role = "";
+
+    @Option(
+            names = "--site",
+            split = ",",
+            paramLabel = "ID",
+            description = "For create: limit it to this site. May be repeated.")
+    private List<String> sites = new ArrayList<>();
+
+    @Mixin
+    private final StorageOptions storage = new StorageOptions();
+
+    @Override
+    public void run() {
+        Consumer<TokenTable> work = switch (Words.choice("the action", action, List.of("create", "list", "revoke"))) {
+            case "create" -> {
+                Caller caller = new Caller(
+                        name(),
+                        Words.choice("--role", role, ROLES),
+                        sites.stream().map(site -> Ids.check("--site", site)).collect(Collectors.toSet()));
+                yield table -> out().println(table.create(caller));
+            }
+            case "revoke" -> table -> table.revoke(name());
+            default ->
+                table -> print(table.all().stream()
+                        .map(row -> row.caller()
+                                .toJson()
+                                .put("created", row.created())
+                                .put("revoked", row.hash() == null))
+                        .toList());
+        };
+        // Outside Spring nothing else sets the log up, and it would go to standard output.
+        ((ch.qos.logback.classic.Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME))
+                .setLevel(ch.qos.logback.classic.Level.OFF);
+        Database database = storage.database();
+        database.use(jdbc -> work.accept(new TokenTable(jdbc)));
+        err().println("coilfix: the tokens are in " + database);
+    }
+
+    private String name() {
+        if (name == null) {
+            throw new InputException("give the token's name, as in: coilfix token " + action + " wall-screen");
+        }
+        return Ids.check("the name", name);
+    }
+}

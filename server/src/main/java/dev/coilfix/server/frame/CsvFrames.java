@@ -1,0 +1,180 @@
+package dev.coilfix.server.frame;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.json.Table;
+import dev.coilfix.server.json.Times;
+import dev.coilfix.server.json.Value;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** Gathers CSV rows, one for each entry of a matrix, into frames in the shape that JSON gives them. */
+final class CsvFrames {
+    private static final String HEADER = "time,tx,rx,tx_axis,rx_axis,re,im";
+    private static final Map<String, String> SPELLINGS = Map.of(
+            "txaxis",
+            "tx_axis",
+            "rxaxis",
+            "rx_axis",
+            "real",
+            "re",
+            "imag",
+            "im",
+            "times",
+            "time",
+            "timestamp",
+            "time",
+            "magdb",
+            "db",
+            "phasedeg",
+            "deg");
+
+    /** Frames are held back until this many links are, so a file of up to that many may have its rows in any order. */
+    private static final int MOST_HELD_LINKS = 20_000;
+
+    private static final int MOST_REMEMBERED_FRAMES = 50_000;
+
+    private final boolean polar;
+    private final String groupedBy;
+    private final Consumer<Value> consumer;
+    private final Map<String, Map<List<String>, List<Entries>>> held = new LinkedHashMap<>();
+    private final Set<String> done = new LinkedHashSet<>();
+    private int heldLinks;
+
+    /** One reading, as far as its rows have come. */
+    private static final class Entries {
+        private final Value first;
+        private final double[] re = new double[9], im = new double[9];
+        private final BitSet filled = new BitSet(9);
+
+        Entries(Value first) {
+            this.first = first;
+        }
+
+        Value toLink() {
+            int missing = filled.nextClearBit(0);
+            if (missing < 9) {
+                throw first.error("begins the link from " + first.required("tx").text() + " to "
+                        + first.required("rx").text() + ", but its frame has no row for tx_axis "
+                        + "xyz".charAt(missing % 3) + " and rx_axis " + "xyz".charAt(missing / 3)
+                        + ": a link needs all nine, with one time or one frame");
+            }
+            Map<String, Value> fields = new HashMap<>(first.fields());
+            fields.keySet().retainAll(Set.of("tx", "rx", "time", "sigma"));
+            fields.put("re", first.matrix(re));
+            fields.put("im", first.matrix(im));
+            return first.object(fields);
+        }
+    }
+
+    private CsvFrames(Table table, Consumer<Value> consumer) {
+        this.consumer = consumer;
+        List<String> columns = table.columns();
+        polar = columns.contains("db") && !columns.contains("im");
+        groupedBy = columns.contains("frame") ? "frame" : columns.contains("time") ? "time" : "";
+        if (!columns.containsAll(List.of("tx_axis", "rx_axis", polar ? "deg" : "im"))) {
+            throw table.headerError("needs tx_axis, rx_axis, and either re and im or db and deg, as in " + HEADER);
+        }
+        if (groupedBy.isEmpty() && columns.stream().anyMatch(column -> column.matches(".*(time|date|frame).*"))) {
+            throw table.headerError("has no column named just time or frame, so its frames cannot be told apart");
+        }
+    }
+
+    static void readEach(BufferedReader text, Consumer<Value> consumer) throws IOException {
+        Table table =
+                Table.open(text, heading -> SPELLINGS.getOrDefault(heading, heading), List.of("tx", "rx"), HEADER);
+        CsvFrames frames = new CsvFrames(table, consumer);
+        table.forEachRow(frames::add);
+        while (!frames.held.isEmpty()) {
+            frames.releaseOldest();
+        }
+    }
+
+    private void add(Value row) {
+        if (row.required("tx").text().equalsIgnoreCase("tx")
+                && row.required("rx").text().equalsIgnoreCase("rx")) {
+            return;
+        }
+        String key = groupedBy.isEmpty()
+                ? ""
+                : groupedBy.equals("time")
+                        ? row.optional("time")
+                                .map(time -> Times.read(time).toString())
+                                .orElse("")
+                        : row.required("frame").text();
+        if (done.contains(key)) {
+            throw row.error("belongs to a frame whose other rows are far above it: sort the file by " + groupedBy);
+        }
+        int entry = 3 * axis(row.required("rx_axis")) + axis(row.required("tx_axis"));
+        List<Entries> readings = held.computeIfAbsent(key, frame -> new LinkedHashMap<>())
+                .computeIfAbsent(
+                        List.of(row.required("tx").text(), row.required("rx").text()), ends -> new ArrayList<>(1));
+        // An entry that comes again belongs to a repeat of the reading.
+        int index = readings.size();
+        while (index > 0 && !readings.get(index - 1).filled.get(entry)) {
+            index--;
+        }
+        if (index == readings.size()) {
+            readings.add(new Entries(row));
+            heldLinks++;
+        }
+        fill(readings.get(index), entry, row);
+        while (heldLinks > MOST_HELD_LINKS && held.size() > 1) {
+            releaseOldest();
+        }
+        if (heldLinks > FrameReader.MOST_LINKS) {
+            throw row.overLimit("is past the limit of " + FrameReader.MOST_LINKS + " links in a frame");
+        }
+    }
+
+    private void fill(Entries reading, int entry, Value row) {
+        if (!row.optional("sigma")
+                .map(Value::number)
+                .equals(reading.first.optional("sigma").map(Value::number))) {
+            throw row.error("has another sigma than its link's first row, but a link has only one");
+        }
+        reading.filled.set(entry);
+        if (polar) {
+            double size = Math.pow(10, row.required("db").numberBetween(-1000, 100) / 20),
+                    phase = Math.toRadians(row.required("deg").number());
+            reading.re[entry] = size * Math.cos(phase);
+            reading.im[entry] = size * Math.sin(phase);
+        } else {
+            reading.re[entry] = row.optional("re").map(Value::number).orElse(0.0);
+            reading.im[entry] = row.required("im").number();
+        }
+    }
+
+    private static int axis(Value cell) {
+        String text = cell.text().toLowerCase(Locale.ROOT).replaceFirst("[.,]0+$", "");
+        int index = text.length() == 1 ? "xyz123".indexOf(text) : -1;
+        if (index < 0) {
+            throw cell.mustBe("x, y or z, or 1, 2 or 3");
+        }
+        return index % 3;
+    }
+
+    private void releaseOldest() {
+        String key = held.keySet().iterator().next();
+        List<Value> links = requireNonNull(held.remove(key)).values().stream()
+                .flatMap(List::stream)
+                .map(Entries::toLink)
+                .toList();
+        heldLinks -= links.size();
+        done.add(key);
+        if (done.size() > MOST_REMEMBERED_FRAMES) {
+            done.remove(done.iterator().next());
+        }
+        consumer.accept(links.get(0).object(Map.of("links", links.get(0).list(links))));
+    }
+}

@@ -1,0 +1,138 @@
+package dev.coilfix.server.site;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.server.json.GeometryJson;
+import dev.coilfix.server.json.Ids;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.json.Table;
+import dev.coilfix.server.json.Text;
+import dev.coilfix.server.json.Value;
+import dev.coilfix.server.json.Words;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.StringReader;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A site's anchors as CSV, as a surveyor's spreadsheet has them. */
+public final class AnchorList {
+    private static final List<String> COLUMNS =
+            List.of("id", "name", "x", "y", "z", "qx", "qy", "qz", "qw", "yaw", "pitch", "roll");
+    private static final Map<String, Double> METRES_PER_UNIT = Map.of("", 1.0, "m", 1.0, "cm", 0.01, "mm", 0.001);
+
+    private AnchorList() {}
+
+    /** Returns a site with the list's anchors in place of its own. One that it already had keeps its coil. */
+    public static Site replace(Site site, byte[] csv) {
+        Map<String, String> units = new HashMap<>();
+        UnaryOperator<String> spelling = heading -> {
+            Matcher withUnit = Pattern.compile("([xyz])(m|cm|mm)|(yaw|pitch|roll)deg|anchor(?:id)?")
+                    .matcher(heading);
+            if (!withUnit.matches()) {
+                return heading;
+            }
+            Optional.ofNullable(withUnit.group(1)).ifPresent(axis -> units.put(axis, withUnit.group(2)));
+            return Objects.requireNonNullElse(withUnit.group(1), Objects.requireNonNullElse(withUnit.group(3), "id"));
+        };
+        List<Site.Anchor> anchors = new ArrayList<>();
+        try {
+            Table table = Table.open(
+                    new BufferedReader(new StringReader(Text.decode(csv))),
+                    spelling,
+                    List.of("id", "x", "y", "z"),
+                    "id,x,y,z");
+            table.columns().stream()
+                    .filter(column -> !column.isEmpty()
+                            && !COLUMNS.contains(column)
+                            && !column.matches("(note|comment|remark)s?"))
+                    .findFirst()
+                    .ifPresent(unknown -> {
+                        throw table.headerError(
+                                "has the unknown column \"" + unknown + "\": " + Words.suggestion(unknown, COLUMNS));
+                    });
+            table.forEachRow(row -> {
+                Site.checkCount(anchors.size() + 1, "anchors");
+                anchors.add(anchor(row, units, site));
+            });
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        if (anchors.isEmpty()) {
+            throw new InputException("the list has a header but no anchors");
+        }
+        return site.withAnchors(anchors);
+    }
+
+    private static Site.Anchor anchor(Value row, Map<String, String> units, Site site) {
+        String id = Ids.read(row.required("id"));
+        Map<String, Value> parts = new HashMap<>(Map.of("position", row.object(pick(row, "", "x", "y", "z"))));
+        Map.of("orientation", pick(row, "q", "x", "y", "z", "w"), "eulerDeg", pick(row, "", "yaw", "pitch", "roll"))
+                .forEach((name, fields) -> {
+                    if (!fields.isEmpty()) {
+                        parts.put(name, row.object(fields));
+                    }
+                });
+        Rotation orientation = GeometryJson.readPose(row.object(parts)).orientation();
+        ToDoubleFunction<String> metres = axis -> {
+            Value cell = row.required(axis);
+            String unit = units.getOrDefault(axis, "");
+            if (unit.length() == 2 && cell.text().matches("-?[1-9]\\d{0,2},\\d{3}")) {
+                throw cell.error("is " + cell + " " + unit
+                        + ", where the comma could mark thousands or decimals: leave it out, or use a point");
+            }
+            return cell.number() * METRES_PER_UNIT.getOrDefault(unit, 1.0);
+        };
+        return new Site.Anchor(
+                id,
+                row.optional("name")
+                        .map(name -> Table.fromText(SiteReader.nameIn(name)))
+                        .orElse(null),
+                new Pose(
+                        new Vector3(metres.applyAsDouble("x"), metres.applyAsDouble("y"), metres.applyAsDouble("z")),
+                        orientation),
+                site.anchors().stream()
+                        .filter(old -> old.id().equals(id))
+                        .findFirst()
+                        .map(Site.Anchor::coil)
+                        .orElse(null));
+    }
+
+    private static Map<String, Value> pick(Value row, String prefix, String... fields) {
+        Map<String, Value> found = new HashMap<>();
+        Stream.of(fields).forEach(field -> row.optional(prefix + field).ifPresent(cell -> found.put(field, cell)));
+        return found;
+    }
+
+    static String write(Site site) {
+        List<List<String>> rows = new ArrayList<>(List.of(COLUMNS.subList(0, 9)));
+        for (Site.Anchor anchor : site.anchors()) {
+            Vector3 at = anchor.pose().position();
+            Rotation turn = anchor.pose().orientation();
+            rows.add(Stream.of(
+                            anchor.id(),
+                            Table.asText(Objects.requireNonNullElse(anchor.name(), "")),
+                            at.x(),
+                            at.y(),
+                            at.z(),
+                            turn.x(),
+                            turn.y(),
+                            turn.z(),
+                            turn.w())
+                    .map(String::valueOf)
+                    .toList());
+        }
+        return Table.write(rows);
+    }
+}

@@ -1,0 +1,60 @@
+package dev.coilfix.server.pipeline;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestServer;
+import dev.coilfix.server.locate.Scene;
+import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.site.Sites;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class IsolationTest {
+    @Test
+    void aFailureInOneSitesRefinementCostsOnlyThatFrame() {
+        ExecutorService oneThread = Executors.newSingleThreadExecutor();
+        AtomicBoolean broken = new AtomicBoolean(true);
+        FrameObserver faulty = new FrameObserver() {
+            @Override
+            public void refined(Scene scene, Solution solution) {
+                if (broken.getAndSet(false)) {
+                    throw new ArithmeticException("on purpose");
+                }
+            }
+        };
+        Sites sites = TestServer.CONTEXT.getBean(Sites.class);
+        List<SitePipeline> pipelines = Stream.generate(() -> Api.idOf(TestServer.API.newSite(Samples.site())))
+                .limit(2)
+                .map(id -> new SitePipeline(
+                        id,
+                        sites.get(id),
+                        new FrameNumbers(sites, id),
+                        new PipelineMeters(new SimpleMeterRegistry(), id),
+                        oneThread,
+                        List.of(faulty),
+                        List.of()))
+                .toList();
+        Function<SitePipeline, Answer> send = pipeline -> pipeline.submit(
+                        pipeline.reader(Arrival.now())
+                                .readAll(Samples.frame(1, 1).toString().getBytes(UTF_8)),
+                        Arrival.now(),
+                        Stage.REFINED)
+                .block();
+
+        assertThatThrownBy(() -> send.apply(pipelines.get(0))).hasMessage("on purpose");
+        assertThat(send.apply(pipelines.get(1)).poses()).hasSize(1);
+        assertThat(send.apply(pipelines.get(0)).poses()).hasSize(1);
+        oneThread.shutdown();
+    }
+}
