@@ -9,6 +9,8 @@
   <!-- The command line reports a failed start in one line of its own, even one that comes before any setting is read. -->
   <logger name="org.springframework.boot.SpringApplication" level="OFF"/>
   <logger name="org.springframework.boot.diagnostics" level="OFF"/>
+  <!-- It quotes a malformed header, which may hold a token. The sender gets a 400 all the same. -->
+  <logger name="reactor.netty.http.server.HttpServerOperations" level="ERROR"/>
   <root level="WARN">
     <appender-ref ref="stderr"/>
   </root>

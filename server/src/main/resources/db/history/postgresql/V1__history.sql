@@ -66,3 +66,10 @@ CREATE TABLE recording_part (
     frames BYTEA NOT NULL,
     PRIMARY KEY (recording, number)
 );
+
+-- A file does not shrink when rows go, and counting them would take seconds, so each table's size is kept here.
+CREATE TABLE history_size (
+    name VARCHAR(32) PRIMARY KEY,
+    bytes BIGINT NOT NULL
+);
+INSERT INTO history_size (name, bytes) VALUES ('history_pose', 0), ('history_event', 0);

@@ -26,6 +26,8 @@ final class Routes {
         /** What a sender needs to know as much as a reader. */
         SHARED(Role.READ, Role.INGEST, Role.OPERATE),
         READ(Role.READ, Role.OPERATE),
+        /** Its answer has no end, so it is cut off when its token is revoked. */
+        STREAM(Role.READ, Role.OPERATE),
         /** It tells of every site, so a token that is limited to some may not use it. */
         MONITOR(Role.READ, Role.OPERATE),
         INGEST(Role.INGEST, Role.OPERATE),
@@ -69,7 +71,6 @@ final class Routes {
                             "GET",
                             SITE,
                             "/poses",
-                            "/poses/stream",
                             "/zones",
                             "/zone-events",
                             "/history",
@@ -90,6 +91,7 @@ final class Routes {
                             "/recordings",
                             "/recordings/{id}",
                             "/recordings/{id}/frames"),
+                    routes(Use.STREAM, "GET", SITE, "/poses/stream"),
                     routes(Use.READ, "GET", "/api/v1", "/sites", "/devices"),
                     routes(Use.READ, "POST", "/api/v1", "/coverage", "/check-site"),
                     routes(Use.SHARED, "GET", SITE, ""),

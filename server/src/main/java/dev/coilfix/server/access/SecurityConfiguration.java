@@ -89,8 +89,7 @@ class SecurityConfiguration {
                 caller.name(), null, AuthorityUtils.createAuthorityList(monitors ? "ROLE_MONITOR" : "ROLE_OTHER"));
         Mono<Void> answer =
                 chain.filter(exchange).contextWrite(ReactiveSecurityContextHolder.withAuthentication(authentication));
-        boolean endless = request.getPath().value().endsWith("/poses/stream");
-        return !endless
+        return Routes.of(request).use() != Routes.Use.STREAM
                 ? answer
                 : answer.or(grant.map(found -> found.revoked().asMono()).orElseGet(tokens::whenFirstRequired));
     }

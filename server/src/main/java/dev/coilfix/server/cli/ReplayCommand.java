@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashSet;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.UnaryOperator;
@@ -21,6 +22,9 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "replay", description = "Sends recorded frames to a server, at the pace at which they were recorded.")
 final class ReplayCommand extends Subcommand {
+    /** Longer than the slowest analyser takes over a frame. */
+    private static final Duration LONGEST_GAP = Duration.ofMinutes(1);
+
     @Option(
             names = "--to",
             required = true,
@@ -43,6 +47,7 @@ final class ReplayCommand extends Subcommand {
 
     private final Set<String> warnings = new HashSet<>();
     private @Nullable Instant firstTime;
+    private @Nullable Instant newest;
     private Arrival began = Arrival.now();
     private long sent;
 
@@ -62,6 +67,13 @@ final class ReplayCommand extends Subcommand {
         if (firstTime == null) {
             firstTime = frame.time();
             began = Arrival.now();
+        }
+        Duration gap = Duration.between(Objects.requireNonNullElse(newest, frame.time()), frame.time());
+        newest = gap.isNegative() ? newest : frame.time();
+        if (speed > 0 && gap.compareTo(LONGEST_GAP) > 0) {
+            err().println("coilfix: frame " + sent + " comes " + gap.toSeconds()
+                    + " s after those before it, which is cut to 1 s");
+            firstTime = firstTime.plus(gap.minusSeconds(1));
         }
         long due = began.nanos() + (speed == 0 ? 0 : sinceFirst(frame.time()).toNanos());
         while (due - System.nanoTime() > 0) {

@@ -143,13 +143,13 @@ public final class BatchWriter<T> implements AutoCloseable {
             String problem = null;
             try {
                 untidy = store.tidy();
-            } catch (RuntimeException e) {
+            } catch (RuntimeException | OutOfMemoryError e) {
                 untidy = false;
                 problem = describe(e);
             }
             try {
                 write(batch);
-            } catch (RuntimeException e) {
+            } catch (RuntimeException | OutOfMemoryError e) {
                 problem = describe(e);
             }
             report(problem);
@@ -190,7 +190,7 @@ public final class BatchWriter<T> implements AutoCloseable {
         }
     }
 
-    private static String describe(RuntimeException failure) {
+    private static String describe(Throwable failure) {
         return String.valueOf(NestedExceptionUtils.getMostSpecificCause(failure).getMessage());
     }
 

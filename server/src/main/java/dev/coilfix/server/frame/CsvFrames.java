@@ -2,6 +2,7 @@ package dev.coilfix.server.frame;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.json.LargeTurn;
 import dev.coilfix.server.json.Table;
 import dev.coilfix.server.json.Times;
 import dev.coilfix.server.json.Value;
@@ -17,6 +18,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 
 /** Gathers CSV rows, one for each entry of a matrix, into frames in the shape that JSON gives them. */
 final class CsvFrames {
@@ -39,6 +41,17 @@ final class CsvFrames {
             "phasedeg",
             "deg");
 
+    private static final List<String> COLUMNS =
+            List.of("frame", "time", "tx", "rx", "tx_axis", "rx_axis", "re", "im", "db", "deg", "sigma");
+
+    /** A spreadsheet's way of showing Unix time, which has lost the seconds. */
+    private static final Pattern ROUNDED_TIME = Pattern.compile("\\d[.,]\\d{1,8}E\\+(09|12)");
+
+    /** The years 2009 to 2064, counted in days as a spreadsheet does. */
+    private static final Pattern SERIAL_DATE = Pattern.compile("[45]\\d{4}([.,]\\d*)?");
+
+    private static final int LARGE_LINKS = 1000;
+
     /** Frames are held back until this many links are, so a file of up to that many may have its rows in any order. */
     private static final int MOST_HELD_LINKS = 20_000;
 
@@ -47,6 +60,8 @@ final class CsvFrames {
     private final boolean polar;
     private final String groupedBy;
     private final Consumer<Value> consumer;
+    private final Consumer<String> warn;
+    private final LargeTurn turn;
     private final Map<String, Map<List<String>, List<Entries>>> held = new LinkedHashMap<>();
     private final Set<String> done = new LinkedHashSet<>();
     private int heldLinks;
@@ -77,7 +92,9 @@ final class CsvFrames {
         }
     }
 
-    private CsvFrames(Table table, Consumer<Value> consumer) {
+    private CsvFrames(Table table, Consumer<Value> consumer, Consumer<String> warn, LargeTurn turn) {
+        this.warn = warn;
+        this.turn = turn;
         this.consumer = consumer;
         List<String> columns = table.columns();
         polar = columns.contains("db") && !columns.contains("im");
@@ -88,15 +105,42 @@ final class CsvFrames {
         if (groupedBy.isEmpty() && columns.stream().anyMatch(column -> column.matches(".*(time|date|frame).*"))) {
             throw table.headerError("has no column named just time or frame, so its frames cannot be told apart");
         }
+        List<String> ignored = columns.stream()
+                .filter(column -> !column.isEmpty() && !COLUMNS.contains(column))
+                .map(table::heading)
+                .toList();
+        if (!ignored.isEmpty()) {
+            warn.accept(String.valueOf(table.headerError("has columns that are ignored: "
+                            + String.join(", ", ignored.subList(0, Math.min(10, ignored.size())))
+                            + "; those that are read are " + String.join(", ", COLUMNS))
+                    .getMessage()));
+        }
     }
 
-    static void readEach(BufferedReader text, Consumer<Value> consumer) throws IOException {
-        Table table =
-                Table.open(text, heading -> SPELLINGS.getOrDefault(heading, heading), List.of("tx", "rx"), HEADER);
-        CsvFrames frames = new CsvFrames(table, consumer);
-        table.forEachRow(frames::add);
-        while (!frames.held.isEmpty()) {
-            frames.releaseOldest();
+    static void readEach(BufferedReader text, Consumer<Value> consumer, Consumer<String> warn) throws IOException {
+        Table table = Table.open(
+                text,
+                heading -> SPELLINGS.getOrDefault(heading, heading),
+                List.of("tx", "rx"),
+                "this is not valid JSON, nor CSV with a header such as " + HEADER);
+        try (LargeTurn turn = new LargeTurn()) {
+            CsvFrames frames = new CsvFrames(table, consumer, warn, turn);
+            table.forEachRow(COLUMNS, frames::add);
+            while (!frames.held.isEmpty()) {
+                frames.releaseOldest();
+            }
+        }
+    }
+
+    private void checkTime(Value time) {
+        if (ROUNDED_TIME.matcher(time.text()).matches()) {
+            throw time.error(
+                    "is " + time + ", which a spreadsheet has rounded: show all of its digits, and save again");
+        }
+        if (held.isEmpty() && SERIAL_DATE.matcher(time.text()).matches()) {
+            warn.accept(String.valueOf(
+                    time.error("is " + time + ", which looks like a spreadsheet's date, but is read as Unix seconds")
+                            .getMessage()));
         }
     }
 
@@ -105,6 +149,7 @@ final class CsvFrames {
                 && row.required("rx").text().equalsIgnoreCase("rx")) {
             return;
         }
+        row.optional("time").ifPresent(this::checkTime);
         String key = groupedBy.isEmpty()
                 ? ""
                 : groupedBy.equals("time")
@@ -127,6 +172,9 @@ final class CsvFrames {
         if (index == readings.size()) {
             readings.add(new Entries(row));
             heldLinks++;
+        }
+        if (heldLinks > LARGE_LINKS) {
+            turn.take();
         }
         fill(readings.get(index), entry, row);
         while (heldLinks > MOST_HELD_LINKS && held.size() > 1) {

@@ -116,7 +116,7 @@ public final class FrameReader {
             if (Text.startsLikeJson(text)) {
                 Documents.readEach(text, "frames", each);
             } else {
-                CsvFrames.readEach(text, each);
+                CsvFrames.readEach(text, each, this::warn);
             }
         } catch (IOException e) {
             throw Documents.unreadable(e);
@@ -165,10 +165,14 @@ public final class FrameReader {
             if (needsReferences) {
                 throw e;
             }
-            if (warnings.size() < MOST_WARNINGS) {
-                warnings.add(String.valueOf(e.getMessage()));
-            }
+            warn(String.valueOf(e.getMessage()));
             return Map.of();
+        }
+    }
+
+    private void warn(String warning) {
+        if (warnings.size() < MOST_WARNINGS) {
+            warnings.add(warning);
         }
     }
 

@@ -87,6 +87,10 @@ final class Export {
             default -> row.json().path(column);
         };
         String text = value.asString("");
-        return column.equals("name") ? Table.asText(text) : text;
+        return switch (column) {
+            case "name" -> Table.asText(text);
+            case "site", "agent", "zone" -> Table.idAsText(text);
+            default -> text;
+        };
     }
 }

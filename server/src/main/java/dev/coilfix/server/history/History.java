@@ -2,6 +2,7 @@ package dev.coilfix.server.history;
 
 import dev.coilfix.server.database.BatchWriter;
 import dev.coilfix.server.database.HistoryDatabase;
+import dev.coilfix.server.database.Leftovers;
 import dev.coilfix.server.pose.Crossing;
 import dev.coilfix.server.pose.CrossingOutput;
 import dev.coilfix.server.pose.PoseOutput;
@@ -23,6 +24,9 @@ class History implements PoseOutput, CrossingOutput, HealthIndicator, AutoClosea
     /** Five seconds at the highest rate that is meant to be kept up with. */
     private static final int MOST_WAITING = 25_000;
 
+    private static final String STORE = "history";
+
+    private final Leftovers leftovers;
     private final HistorySettings settings;
     private final BatchWriter<Entry> writer;
 
@@ -35,9 +39,15 @@ class History implements PoseOutput, CrossingOutput, HealthIndicator, AutoClosea
 
     record OfDeletion(String site) implements Entry {}
 
-    History(HistorySettings settings, HistoryDatabase database, MeterRegistry registry) {
+    History(HistorySettings settings, HistoryDatabase database, Leftovers leftovers, MeterRegistry registry) {
         this.settings = settings;
-        writer = new BatchWriter<>("history", MOST_WAITING, new HistoryStore(database, settings), registry);
+        this.leftovers = leftovers;
+        writer = new BatchWriter<>(
+                STORE,
+                MOST_WAITING,
+                new HistoryStore(database, settings, site -> leftovers.clear(STORE, site)),
+                registry);
+        leftovers.of(STORE).forEach(site -> writer.offer(new OfDeletion(site)));
     }
 
     @Override
@@ -62,6 +72,7 @@ class History implements PoseOutput, CrossingOutput, HealthIndicator, AutoClosea
     @EventListener
     void on(SiteChanged change) {
         if (change.site() == null) {
+            leftovers.note(STORE, change.id());
             writer.offer(new OfDeletion(change.id()));
         }
     }

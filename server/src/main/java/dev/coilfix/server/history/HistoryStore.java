@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 /** Writes history's rows. Only the writer's thread uses it. A row that is offered twice is stored once. */
@@ -19,9 +20,11 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
 
     private final HistoryDatabase database;
     private final Retention retention;
+    private final Consumer<String> onSiteCleared;
     private final Map<List<String>, Long> agentIds = new HashMap<>();
 
-    HistoryStore(HistoryDatabase database, HistorySettings settings) {
+    HistoryStore(HistoryDatabase database, HistorySettings settings, Consumer<String> onSiteCleared) {
+        this.onSiteCleared = onSiteCleared;
         this.database = database;
         retention = new Retention(database, settings, agentIds::clear);
     }
@@ -42,6 +45,11 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
             agentIds.clear();
             throw e;
         }
+        for (History.Entry entry : batch) {
+            if (entry instanceof History.OfDeletion deletion) {
+                onSiteCleared.accept(deletion.site());
+            }
+        }
     }
 
     private void insert(List<History.Entry> batch, long now) {
@@ -54,16 +62,21 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
                 insert(each.crossing(), now);
             } else if (entry instanceof History.OfDeletion each) {
                 jdbc.update("UPDATE history_agent SET site = NULL WHERE site = ?", each.site());
-                jdbc.update("DELETE FROM history_event WHERE site = ?", each.site());
+                SizedTable.ofEvents(database).delete("site = ?", each.site());
                 agentIds.clear();
             }
         }
         jdbc.batchUpdate(PoseRow.INSERT, poses, Math.max(1, poses.size()), PoseRow::bind);
+        SizedTable.ofPoses(database)
+                .grow(
+                        poses.size(),
+                        poses.stream().mapToLong(PoseRow::textLength).sum());
     }
 
     private void insert(Crossing crossing, long now) {
         PoseReport pose = crossing.pose();
-        database.client()
+        String document = Json.line(crossing.toJson());
+        int stored = database.client()
                 .sql(
                         "INSERT INTO history_event (stored_us, site, time_us, frame, agent, zone, event, document) VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING")
                 .params(
@@ -74,8 +87,9 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
                         pose.agent(),
                         crossing.zone(),
                         crossing.entered() ? "enter" : "exit",
-                        Json.line(crossing.toJson()))
+                        document)
                 .update();
+        SizedTable.ofEvents(database).grow(stored, document.length());
     }
 
     private long agentId(PoseReport pose) {

@@ -70,6 +70,10 @@ final class PoseRow {
         }
     }
 
+    static int textLength(@Nullable Object[] row) {
+        return row[REST] instanceof String rest ? rest.length() : 0;
+    }
+
     private static byte[] packed(PoseCovariance covariance) {
         ByteBuffer floats = ByteBuffer.wrap(new byte[21 * Float.BYTES]);
         for (int row = 0; row < 6; row++) {

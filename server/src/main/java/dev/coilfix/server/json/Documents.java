@@ -38,12 +38,16 @@ public final class Documents {
 
     private static final int MOST_NESTING = 32, MOST_DOCUMENT_MEGABYTES = 8;
 
+    private static final int LARGE_VALUES = 10_000;
+
+    private final LargeTurn turn;
     private int values;
     private int nesting;
     private final JsonParser parser;
     private final boolean yaml;
 
-    private Documents(JsonParser parser, boolean yaml) {
+    private Documents(JsonParser parser, boolean yaml, LargeTurn turn) {
+        this.turn = turn;
         this.parser = parser;
         this.yaml = yaml;
     }
@@ -56,11 +60,13 @@ public final class Documents {
         }
         String text = Text.decode(bytes), start = text.stripLeading();
         boolean yaml = !start.startsWith("{") && !start.startsWith("[");
-        try (JsonParser parser = (yaml ? YAML : JSON).createParser(ObjectReadContext.empty(), new StringReader(text))) {
+        try (LargeTurn turn = new LargeTurn();
+                JsonParser parser =
+                        (yaml ? YAML : JSON).createParser(ObjectReadContext.empty(), new StringReader(text))) {
             if (parser.nextToken() == null) {
                 throw new InputException("the document is empty");
             }
-            Value value = new Documents(parser, yaml).read(null, null, -1);
+            Value value = new Documents(parser, yaml, turn).read(null, null, -1);
             if (parser.nextToken() != null && parser.currentToken() != JsonToken.VALUE_NULL) {
                 throw new InputException(
                         "line " + parser.currentTokenLocation().getLineNr() + ": more follows the end of the document");
@@ -77,8 +83,9 @@ public final class Documents {
      * @param name what complaints call the sequence
      */
     public static void readEach(Reader text, String name, Consumer<Value> consumer) {
-        try (JsonParser parser = JSON.createParser(ObjectReadContext.empty(), text)) {
-            Documents documents = new Documents(parser, false);
+        try (LargeTurn turn = new LargeTurn();
+                JsonParser parser = JSON.createParser(ObjectReadContext.empty(), text)) {
+            Documents documents = new Documents(parser, false, turn);
             int index = 0;
             while (parser.nextToken() != null) {
                 if (parser.currentToken() != JsonToken.START_ARRAY) {
@@ -99,7 +106,13 @@ public final class Documents {
         Value value =
                 new Value(parent, name, index, parser.currentTokenLocation().getLineNr());
         JsonToken token = parser.currentToken();
-        values = parent == null ? 1 : values + 1;
+        if (parent == null) {
+            values = 0;
+            turn.close();
+        }
+        if (++values == LARGE_VALUES) {
+            turn.take();
+        }
         if (values > MOST_VALUES || nesting > MOST_NESTING) {
             throw value.overLimit("is past the limit of "
                     + (values > MOST_VALUES

@@ -19,7 +19,7 @@ public final class Text {
 
     /** Western words have accents between plain letters. Any other script comes out as a run of them, or as symbols. */
     private static final Pattern NOT_WESTERN = Pattern.compile(
-            "[\\u00C0-\\u00FF]{4}|\\uFFFD|[\\u00A1-\\u00A9\\u00AC\\u00AF\\u00B9\\u00BC-\\u00BF\\u0192\\u02C6\\u2020\\u2021\\u2030]\\p{L}|\\p{L}[\\u00A3\\u00A5\\u00B3\\u00B9\\u00BC-\\u00BF]\\p{L}");
+            "[^\\p{ASCII}]{4}|(?<!\\p{L})[\\u00C0-\\u00FF]{2,}(?!\\p{L})|\\uFFFD|[\\u00A1-\\u00A9\\u00AC\\u00AF\\u00B9\\u00BC-\\u00BF\\u0192\\u02C6\\u2020\\u2021\\u2030]\\p{L}|\\p{L}[\\u00A3\\u00A5\\u00B3\\u00B9\\u00BC-\\u00BF]\\p{L}");
 
     private Text() {}
 
@@ -80,14 +80,17 @@ public final class Text {
     /** Says whether a stream begins like JSON, and leaves it where it was. */
     public static boolean startsLikeJson(BufferedReader text) throws IOException {
         int most = 4096;
-        text.mark(most);
+        text.mark(most + "2026-".length());
         int next = ' ';
         boolean inList = false;
         for (int i = 1; i < most && (Character.isWhitespace(next) || next == '['); i++) {
             inList |= next == '[';
             next = text.read();
         }
+        // A title above a table may be a word or a date in brackets.
+        boolean title = Character.isLetter(next)
+                || (inList && Character.isDigit(next) && text.skip(3) == 3 && text.read() == '-');
         text.reset();
-        return next == '{' || next < 0 || Character.isWhitespace(next) || (inList && !Character.isLetter(next));
+        return next == '{' || next < 0 || Character.isWhitespace(next) || (inList && !title);
     }
 }

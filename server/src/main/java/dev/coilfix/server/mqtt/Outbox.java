@@ -39,8 +39,10 @@ final class Outbox {
     synchronized void add(PoseReport pose) {
         String poseTopic = topics.pose(pose.site(), pose.agent()),
                 statusTopic = topics.status(pose.site(), pose.agent());
-        // The news of a loss repeats an old position, which a plot would take for a new one.
-        if (!pose.lost()) {
+        // The news of a loss repeats an old position, which a plot would take for a new one. So would a waiting pose.
+        if (pose.lost()) {
+            poses.remove(poseTopic);
+        } else {
             poses.put(poseTopic, pose);
         }
         PoseReport before = statuses.get(statusTopic);
@@ -53,6 +55,10 @@ final class Outbox {
     }
 
     synchronized void add(Message event) {
+        // A flood of refusals must not push zone events out.
+        if (event.kind() == Message.Kind.REFUSAL && events.size() >= MOST_EVENTS / 10) {
+            return;
+        }
         events.add(event);
         if (events.size() > MOST_EVENTS) {
             events.remove();

@@ -31,7 +31,7 @@ class Recorder implements FrameObserver, HealthIndicator, AutoCloseable {
 
     Recorder(RecordingTable table, MeterRegistry registry) {
         this.table = table;
-        writer = new BatchWriter<>("recordings", MOST_WAITING_LINKS, table, registry);
+        writer = new BatchWriter<>(RecordingTable.STORE, MOST_WAITING_LINKS, table, registry);
     }
 
     synchronized String start(String site, Duration length) {

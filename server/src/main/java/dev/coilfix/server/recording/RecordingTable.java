@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.server.database.BatchWriter;
 import dev.coilfix.server.database.HistoryDatabase;
+import dev.coilfix.server.database.Leftovers;
 import dev.coilfix.server.frame.FrameWriter;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.json.Times;
@@ -27,6 +28,9 @@ import org.springframework.stereotype.Repository;
 class RecordingTable implements BatchWriter.Store<Take.Shot> {
     private static final int LINKS_PER_PART = 300, PARTS_PER_STEP = 100;
 
+    static final String STORE = "recordings";
+
+    private final Leftovers leftovers;
     private final HistoryDatabase database;
     private final RecordingSettings settings;
 
@@ -43,7 +47,9 @@ class RecordingTable implements BatchWriter.Store<Take.Shot> {
 
     record Part(long number, String lines) {}
 
-    RecordingTable(HistoryDatabase database, RecordingSettings settings) {
+    RecordingTable(HistoryDatabase database, RecordingSettings settings, Leftovers leftovers) {
+        this.leftovers = leftovers;
+        deletedSites.addAll(leftovers.of(STORE));
         this.database = database;
         this.settings = settings;
     }
@@ -89,12 +95,14 @@ class RecordingTable implements BatchWriter.Store<Take.Shot> {
     }
 
     void deleteSite(String site) {
+        leftovers.note(STORE, site);
         deletedSites.add(site);
     }
 
     private synchronized void markDeletedSites() {
         for (String site : List.copyOf(deletedSites)) {
             database.jdbc().update("UPDATE recording SET site = NULL WHERE site = ?", site);
+            leftovers.clear(STORE, site);
             deletedSites.remove(site);
         }
     }

@@ -19,11 +19,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.function.ToDoubleFunction;
-import java.util.function.UnaryOperator;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** A site's anchors as CSV, as a surveyor's spreadsheet has them. */
@@ -36,23 +32,14 @@ public final class AnchorList {
 
     /** Returns a site with the list's anchors in place of its own. One that it already had keeps its coil. */
     public static Site replace(Site site, byte[] csv) {
-        Map<String, String> units = new HashMap<>();
-        UnaryOperator<String> spelling = heading -> {
-            Matcher withUnit = Pattern.compile("([xyz])(m|cm|mm)|(yaw|pitch|roll)deg|anchor(?:id)?")
-                    .matcher(heading);
-            if (!withUnit.matches()) {
-                return heading;
-            }
-            Optional.ofNullable(withUnit.group(1)).ifPresent(axis -> units.put(axis, withUnit.group(2)));
-            return Objects.requireNonNullElse(withUnit.group(1), Objects.requireNonNullElse(withUnit.group(3), "id"));
-        };
+
         List<Site.Anchor> anchors = new ArrayList<>();
         try {
             Table table = Table.open(
                     new BufferedReader(new StringReader(Text.decode(csv))),
-                    spelling,
+                    AnchorList::spelling,
                     List.of("id", "x", "y", "z"),
-                    "id,x,y,z");
+                    "this is not CSV with a header such as id,x,y,z");
             table.columns().stream()
                     .filter(column -> !column.isEmpty()
                             && !COLUMNS.contains(column)
@@ -62,9 +49,10 @@ public final class AnchorList {
                         throw table.headerError(
                                 "has the unknown column \"" + unknown + "\": " + Words.suggestion(unknown, COLUMNS));
                     });
-            table.forEachRow(row -> {
+            Map<String, String> units = units(table);
+            table.forEachRow(COLUMNS, row -> {
                 Site.checkCount(anchors.size() + 1, "anchors");
-                anchors.add(anchor(row, units, site));
+                anchors.add(anchor(row, units, table.hasSemicolons(), site));
             });
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -75,8 +63,30 @@ public final class AnchorList {
         return site.withAnchors(anchors);
     }
 
-    private static Site.Anchor anchor(Value row, Map<String, String> units, Site site) {
+    private static String spelling(String heading) {
+        return heading.replaceFirst("^(?:([xyz])(?:m|cm|mm)|(yaw|pitch|roll)deg)$", "$1$2")
+                .replaceFirst("^anchor(id)?$", "id");
+    }
+
+    private static Map<String, String> units(Table table) {
+        Map<String, String> units = new HashMap<>();
+        for (String axis : List.of("x", "y", "z")) {
+            if (table.heading(axis).matches(".*([(\\[]\\s*[\"']|[′″]).*")) {
+                throw table.headerError("gives " + axis + " in inches or feet: convert it to m, cm or mm");
+            }
+            units.put(axis, Table.plain(table.heading(axis)).substring(1));
+        }
+        if (units.containsValue("") && (units.containsValue("cm") || units.containsValue("mm"))) {
+            throw table.headerError("gives a unit for only some of x, y and z: give it for each");
+        }
+        return units;
+    }
+
+    private static Site.Anchor anchor(Value row, Map<String, String> units, boolean semicolons, Site site) {
         String id = Ids.read(row.required("id"));
+        if (id.matches("(?i)total|sum|summe|average|mean")) {
+            throw row.error("is named " + id + ", so it looks like a sum and not an anchor: delete it, or rename it");
+        }
         Map<String, Value> parts = new HashMap<>(Map.of("position", row.object(pick(row, "", "x", "y", "z"))));
         Map.of("orientation", pick(row, "q", "x", "y", "z", "w"), "eulerDeg", pick(row, "", "yaw", "pitch", "roll"))
                 .forEach((name, fields) -> {
@@ -88,17 +98,15 @@ public final class AnchorList {
         ToDoubleFunction<String> metres = axis -> {
             Value cell = row.required(axis);
             String unit = units.getOrDefault(axis, "");
-            if (unit.length() == 2 && cell.text().matches("-?[1-9]\\d{0,2},\\d{3}")) {
+            if (unit.length() == 2 && cell.text().matches("-?[1-9]\\d{0,2}" + (semicolons ? "[.,]" : ",") + "\\d{3}")) {
                 throw cell.error("is " + cell + " " + unit
-                        + ", where the comma could mark thousands or decimals: leave it out, or use a point");
+                        + ", where the mark could be for thousands or decimals: leave it out, or add a fourth decimal");
             }
             return cell.number() * METRES_PER_UNIT.getOrDefault(unit, 1.0);
         };
         return new Site.Anchor(
                 id,
-                row.optional("name")
-                        .map(name -> Table.fromText(SiteReader.nameIn(name)))
-                        .orElse(null),
+                row.optional("name").map(SiteReader::nameIn).orElse(null),
                 new Pose(
                         new Vector3(metres.applyAsDouble("x"), metres.applyAsDouble("y"), metres.applyAsDouble("z")),
                         orientation),
@@ -121,7 +129,7 @@ public final class AnchorList {
             Vector3 at = anchor.pose().position();
             Rotation turn = anchor.pose().orientation();
             rows.add(Stream.of(
-                            anchor.id(),
+                            Table.idAsText(anchor.id()),
                             Table.asText(Objects.requireNonNullElse(anchor.name(), "")),
                             at.x(),
                             at.y(),

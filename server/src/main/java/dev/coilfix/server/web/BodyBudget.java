@@ -40,8 +40,7 @@ class BodyBudget implements WebFilter {
             @Override
             public Flux<DataBuffer> getBody() {
                 // A body counts as it arrives, or a sender could hold the budget with a promise alone.
-                return super.getBody()
-                        .doOnNext(part -> {
+                return super.getBody().doOnNext(part -> {
                     if (!spend(part.readableByteCount(), own)) {
                         DataBufferUtils.release(part);
                         throw busy();

@@ -118,7 +118,7 @@ class AccessTest {
         assertThat(server.api.get(LAB + "/history?access_token=" + token).status())
                 .isEqualTo(200);
         assertThat(table.all().toString()).doesNotContain(token.substring(4));
-        try (EventStream stream = server.api.stream(LAB + "/poses/stream?access_token=" + token)) {
+        try (EventStream stream = server.api.stream(LAB + "/poses/strea%6d?access_token=" + token)) {
             assertThat(stream.line()).isEqualTo(": connected");
             table.revoke("screen");
             assertThat(Stream.generate(stream::line).limit(3)).containsExactly("retry: 1000", "", null);

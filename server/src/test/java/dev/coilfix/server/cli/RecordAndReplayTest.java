@@ -86,6 +86,10 @@ class RecordAndReplayTest {
         assertThat(Duration.between(times.get(0), times.get(10))).isEqualTo(Duration.ofMillis(250));
         assertThat(times.get(10)).isBefore(Instant.now());
         Run.of("replay", "--to", api.address + "/api/v1/sites/nowhere", file).assertRefused("no site \"nowhere\"");
+        Files.writeString(Path.of(file), frame(-100_000) + "\n" + frame(0));
+        assertThat(Run.of("replay", "--to", api.address + site, "--speed", "10", file)
+                        .err())
+                .contains("cut to 1 s", "replayed 2 frames");
         Run.of("replay", "--to", api.address, file).assertRefused("a site's address");
     }
 

@@ -45,7 +45,7 @@ class CsvFramesTest {
                         "a title in a code page",
                         ("Meßreihe; Büro;;\r\n;;;\r\n" + german + ";;;;;;\r\n")
                                 .getBytes(Charset.forName("windows-1252"))),
-                Named.of("a title in brackets", ("[Run 3]\n\n" + CSV).getBytes(UTF_8)),
+                Named.of("a title in brackets", ("[2026-01-05] run\n\n" + CSV).getBytes(UTF_8)),
                 Named.of(
                         "headings and axes",
                         CSV.replace(lines.get(0), "Time, TX, RX, \"Tx Axis\", RX-AXIS, Re, Im")
@@ -107,6 +107,7 @@ class CsvFramesTest {
                 "(\\d)\\.(\\d{4}) | $1,$2 | separate the cells with semicolons",
                 ",x,x, | ,0,0, | line 2: rx_axis must be x, y or z",
                 "25Z | 25 | no offset",
+                "2020-[^,]* | 1.57784E+09 | has rounded",
                 ",im | ,other | the header needs",
                 ",re, | ,im, | the column im twice",
                 "time, | date, | no column named just time",
@@ -114,6 +115,15 @@ class CsvFramesTest {
             })
     void aBadFileIsRefusedWithItsCause(String pattern, String replacement, String words) {
         api.post(site + "/measurements", CSV.replaceAll(pattern, replacement)).assertProblem(400, words);
+    }
+
+    @Test
+    void anIgnoredColumnAndASpreadsheetsDateAreWarnedOf() {
+        assertThat(api.post(site + "/solve", CSV.replace("time,", "Zeit,")).body())
+                .contains("ignored: Zeit");
+        assertThat(api.post(site + "/solve", CSV.replaceAll("2020-[^,]*", "46027.41"))
+                        .body())
+                .contains("spreadsheet's date");
     }
 
     @Property(tries = 300, seed = "1")

@@ -82,6 +82,24 @@ class OutageTest {
     }
 
     @Test
+    void aDeletionThatHistoryMissedIsMadeUpForAfterARestart() throws Exception {
+        String url = "jdbc:sqlite:" + folder.resolve("data.db"), site = "/api/v1/sites/lab";
+        TestServer first = new TestServer("spring.datasource.url", url);
+        first.api.put(site, Samples.site());
+        send(first.api, site, 0, 5);
+        assertThat(first.api.get(site + "/agents/g0/history").poses()).hasSize(5);
+        first.context.getBean(History.class).close();
+        first.api.send("DELETE", site, "");
+        first.api.put(site, Samples.site());
+        first.close();
+
+        try (TestServer second = new TestServer("spring.datasource.url", url)) {
+            await().until(() ->
+                    second.api.get(site + "/agents/g0/history").poses().isEmpty());
+        }
+    }
+
+    @Test
     void aHistoryFileThatIsNoDatabaseCostsOnlyHistoryAndTheDropsAreCounted() throws IOException {
         Files.writeString(folder.resolve("data-history.db"), "This is no database. ".repeat(100));
         try (TestServer server = new TestServer("spring.datasource.url", "jdbc:sqlite:" + folder.resolve("data.db"))) {

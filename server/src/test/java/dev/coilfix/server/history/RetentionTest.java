@@ -8,9 +8,12 @@ import dev.coilfix.server.Api;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.database.HistoryDatabase;
+import java.time.Duration;
 import java.util.List;
+import java.util.function.BiConsumer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.springframework.jdbc.core.simple.JdbcClient;
 import tools.jackson.databind.JsonNode;
 
 @Tag("storage")
@@ -38,6 +41,29 @@ class RetentionTest {
             assertThat(server.api.get(recording).json().get("reason").asString())
                     .contains("max-size");
             server.api.post(site + "/recordings", "").assertProblem(422, "delete some");
+        }
+    }
+
+    @Test
+    void aDeletedSiteGivesItsRoomBack() {
+        try (TestServer server = new TestServer("coilfix.history.max-size", "300KB")) {
+            String kept = server.api.newSite(Samples.site()), other = server.api.newSite(Samples.site());
+            JdbcClient jdbc = server.context.getBean(HistoryDatabase.class).client();
+            BiConsumer<String, Integer> send = (site, count) -> server.api
+                    .post(site + "/measurements", Samples.frame(1, 1).toString().repeat(count))
+                    .poses();
+            send.accept(kept, 200);
+            send.accept(other, 700);
+            server.api.send("DELETE", other, "");
+            await().until(() -> history(server.api, kept).size() == 200
+                    && jdbc.sql("SELECT COUNT(*) FROM history_pose")
+                                    .query(Integer.class)
+                                    .single()
+                            == 200);
+            send.accept(kept, 400);
+
+            await().during(Duration.ofMillis(1500))
+                    .until(() -> history(server.api, kept).size() == 600);
         }
     }
 

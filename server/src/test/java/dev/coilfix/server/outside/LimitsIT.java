@@ -23,6 +23,15 @@ class LimitsIT extends WithTools {
                 .collect(Collectors.joining(",", "{\"links\":[", "]}"));
     }
 
+    private List<Integer> postAtOnce(int count, String site, String body) {
+        List<CompletableFuture<Integer>> statuses = IntStream.range(0, count)
+                .mapToObj(i -> CompletableFuture.supplyAsync(
+                                () -> api.post(site + "/measurements", body).status(), task -> new Thread(task).start())
+                        .exceptionally(cutOff -> 429))
+                .toList();
+        return statuses.stream().map(CompletableFuture::join).toList();
+    }
+
     @Test
     void eachIsNamedAndTheServerGoesOn() throws Exception {
         serve("coilfix.limits: {sites: 2, subscribers: 2, ingest-per-second: 50}");
@@ -72,13 +81,15 @@ class LimitsIT extends WithTools {
         serve("{}");
         String site = api.newSite(Samples.site().put("tracking", true).put("frameWindowMs", 1)),
                 large = frame(39_000, i -> "g0").repeat(5);
-        List<CompletableFuture<Integer>> statuses = IntStream.range(0, 12)
-                .mapToObj(i -> CompletableFuture.supplyAsync(
-                                () -> api.post(site + "/measurements", large).status(),
-                                task -> new Thread(task).start())
-                        .exceptionally(cutOff -> 429))
-                .toList();
-        assertThat(statuses.stream().map(CompletableFuture::join)).contains(429).isSubsetOf(200, 429);
+        assertThat(postAtOnce(12, site, large)).contains(429).isSubsetOf(200, 429);
+        assertThat(postAtOnce(8, site, "{\"links\":[" + "{\"a\":{}},".repeat(299_000) + "0]}"))
+                .containsOnly(422);
+        String wide = Samples.csv(Samples.frame(1, 1).put("time", 1)).replace("\n", ",1".repeat(150) + "\n"),
+                rows = wide.substring(wide.indexOf('\n') + 1);
+        String header = IntStream.range(0, 150)
+                .mapToObj(i -> ",c" + i)
+                .collect(Collectors.joining("", wide.substring(0, wide.indexOf(",1")), "\n"));
+        assertThat(postAtOnce(1, site, header + rows.repeat(2000))).containsOnly(200);
         assertThat(api.post(site + "/measurements", large).status()).isEqualTo(200);
 
         for (int round = 0; round < 60; round++) {
