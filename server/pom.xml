@@ -96,6 +96,20 @@
       <version>1.4.2</version>
     </dependency>
     <dependency>
+      <groupId>org.apache.kafka</groupId>
+      <artifactId>kafka-clients</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.kafka</groupId>
+      <artifactId>kafka_2.13</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.testcontainers</groupId>
+      <artifactId>testcontainers-kafka</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>de.siegmar</groupId>
       <artifactId>fastcsv</artifactId>
       <version>4.4.0</version>
@@ -206,6 +220,19 @@
               <reportNameSuffix>postgresql</reportNameSuffix>
               <systemPropertyVariables>
                 <coilfix.onPostgres>true</coilfix.onPostgres>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+          <execution>
+            <id>on-a-cluster</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>api</groups>
+              <reportNameSuffix>cluster</reportNameSuffix>
+              <systemPropertyVariables>
+                <coilfix.onCluster>true</coilfix.onCluster>
               </systemPropertyVariables>
             </configuration>
           </execution>

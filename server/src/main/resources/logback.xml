@@ -11,6 +11,8 @@
   <logger name="org.springframework.boot.diagnostics" level="OFF"/>
   <!-- It quotes a malformed header, which may hold a token. The sender gets a 400 all the same. -->
   <logger name="reactor.netty.http.server.HttpServerOperations" level="ERROR"/>
+  <!-- Kafka's clients would warn many times a second of a broker that is away. The cluster says so once. -->
+  <logger name="org.apache.kafka" level="ERROR"/>
   <root level="WARN">
     <appender-ref ref="stderr"/>
   </root>

@@ -262,6 +262,7 @@ paths:
           application/x-ndjson: {schema: {type: string}}
       responses:
         "200": {$ref: "#/components/responses/Poses"}
+        "202": {$ref: "#/components/responses/Unsolved"}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/touchstone:
     parameters: [{$ref: "#/components/parameters/site"}]
@@ -289,6 +290,7 @@ paths:
           text/plain: {schema: {type: string, description: One file}}
       responses:
         "200": {$ref: "#/components/responses/Poses"}
+        "202": {$ref: "#/components/responses/Unsolved"}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/solve:
     parameters: [{$ref: "#/components/parameters/site"}]
@@ -823,6 +825,12 @@ components:
               frame: {$ref: "#/components/schemas/Frame"}
               poses: {type: array, items: {$ref: "#/components/schemas/Pose"}}
               warnings: {type: array, items: {type: string}, description: "What looked wrong, if anything."}
+    Unsolved:
+      description: >-
+        Only from a cluster, as while a node is failing. Kafka has the frames, but they were skipped for live ones or
+        are still to be solved, as `warnings` says. `poses` is empty. Do not send them again.
+      content:
+        application/json: {schema: {$ref: "#/components/responses/Poses/content/application~1json/schema"}}
     Calibration:
       description: The job.
       content:

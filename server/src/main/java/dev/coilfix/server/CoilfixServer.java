@@ -3,6 +3,8 @@ package dev.coilfix.server;
 import dev.coilfix.server.access.Exposure;
 import dev.coilfix.server.database.Database;
 import dev.coilfix.server.device.DeviceSettings;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.pipeline.Mode;
 import dev.coilfix.server.web.Hosts;
 import java.net.InetAddress;
 import java.nio.file.Path;
@@ -31,6 +33,11 @@ public class CoilfixServer {
         SpringApplication application = new SpringApplication(CoilfixServer.class);
         application.addInitializers(context -> {
             Hosts.resolve(context.getEnvironment().getProperty("server.address", ""));
+            if (Mode.isCluster(context.getEnvironment())
+                    && Database.of(context.getEnvironment()).isSqlite()) {
+                throw new InputException(
+                        "the nodes of a cluster share one PostgreSQL database: name it with --database or spring.datasource.url");
+            }
             // A database that is yet to be made has no tokens, and a refused start should leave no files.
             if (Database.of(context.getEnvironment()).isYetToBeMade()) {
                 Exposure.requireLoopbackOrOpen(context.getEnvironment());

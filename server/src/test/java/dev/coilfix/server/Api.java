@@ -41,11 +41,19 @@ public class Api {
     }
 
     private final String[] usualHeaders;
+    private final List<String> nodes;
+    private final AtomicInteger requests = new AtomicInteger();
 
     /** Takes headers, as names and values in turn, to send with every request. */
     public Api(String address, String... usualHeaders) {
+        this(List.of(address), usualHeaders);
+    }
+
+    /** Makes a client of a cluster, whose requests go to its nodes in turn. */
+    public Api(List<String> nodes, String... usualHeaders) {
         this.usualHeaders = usualHeaders;
-        this.address = address;
+        this.nodes = nodes;
+        address = nodes.get(0);
     }
 
     /** Makes a site with a new id, and returns its path. */
@@ -89,19 +97,27 @@ public class Api {
                 .join());
     }
 
-    /** Returns the value of one Prometheus series. */
+    /** Returns the value of one Prometheus series, summed over the nodes that have it. */
     public double metric(String series) {
-        String line = get("/actuator/prometheus")
-                .body
-                .lines()
+        return nodes.stream()
+                .flatMap(node -> new Api(node, usualHeaders)
+                        .get("/actuator/prometheus")
+                        .body
+                        .lines())
                 .filter(each -> each.startsWith(series + " "))
-                .findFirst()
+                .map(line -> Double.parseDouble(line.substring(series.length())))
+                .reduce(Double::sum)
                 .orElseThrow();
-        return Double.parseDouble(line.substring(series.length()));
+    }
+
+    /** Says whether a site's pipeline is on this node. */
+    public boolean hosts(String sitePath) {
+        return get("/actuator/prometheus").body.contains("coilfix_frames_total{site=\"" + idOf(sitePath) + "\"}");
     }
 
     private HttpRequest.Builder request(String path, String... headers) {
-        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(address + path));
+        HttpRequest.Builder request =
+                HttpRequest.newBuilder(URI.create(nodes.get(requests.getAndIncrement() % nodes.size()) + path));
         request = usualHeaders.length == 0 ? request : request.headers(usualHeaders);
         return headers.length == 0 ? request : request.headers(headers);
     }

@@ -23,9 +23,9 @@ public final class Backends {
 
     private Backends() {}
 
-    /** Says whether this run of the tests that are tagged "storage" is the one on PostgreSQL. */
+    /** Says whether this run of the tests is one of those on PostgreSQL. */
     public static boolean onPostgres() {
-        return Boolean.getBoolean("coilfix.onPostgres");
+        return Boolean.getBoolean("coilfix.onPostgres") || Boolean.getBoolean("coilfix.onCluster");
     }
 
     public static synchronized InetSocketAddress postgres() {
@@ -92,7 +92,7 @@ public final class Backends {
         return new InetSocketAddress(InetAddress.getLoopbackAddress(), port);
     }
 
-    private static InetSocketAddress started(GenericContainer<?> container, int port) {
+    static InetSocketAddress started(GenericContainer<?> container, int port) {
         container.withCreateContainerCmdModifier(command -> command.getHostConfig()
                 .withPortBindings(com.github.dockerjava.api.model.PortBinding.parse("127.0.0.1::" + port)));
         container.withExposedPorts(port).start();
@@ -109,7 +109,7 @@ public final class Backends {
         return address.getAddress().getHostAddress() + ":" + address.getPort();
     }
 
-    private static <T> T unchecked(Callable<T> start) {
+    static <T> T unchecked(Callable<T> start) {
         try {
             return start.call();
         } catch (Exception e) {

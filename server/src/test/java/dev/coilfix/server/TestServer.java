@@ -10,19 +10,23 @@ import org.springframework.web.reactive.result.method.annotation.RequestMappingH
 
 /** A server in this process, on loopback. Most tests share one, and each makes its own sites. */
 public final class TestServer implements AutoCloseable {
-    private static final TestServer SHARED = new TestServer();
-    public static final ConfigurableApplicationContext CONTEXT = SHARED.context;
-    public static final Api API = SHARED.api;
+    private static final List<TestServer> SHARED =
+            Boolean.getBoolean("coilfix.onCluster") ? twoNodes() : List.of(new TestServer());
+    public static final ConfigurableApplicationContext CONTEXT = SHARED.get(0).context;
+    public static final Api API =
+            new Api(SHARED.stream().map(server -> server.api.address).toList());
 
     public final ConfigurableApplicationContext context;
     public final Api api;
 
     /** Takes settings as names and values in turn. Unless they name a database, it gets an empty one. */
     public TestServer(String... namesAndValues) {
-        Map<String, String> settings = new HashMap<>(Map.of("server.port", "0"));
-        for (int i = 0; i < namesAndValues.length; i += 2) {
-            settings.put(namesAndValues[i], namesAndValues[i + 1]);
-        }
+        this(settingsOf(namesAndValues));
+    }
+
+    public TestServer(Map<String, String> given) {
+        Map<String, String> settings = new HashMap<>(given);
+        settings.putIfAbsent("server.port", "0");
         settings.computeIfAbsent(
                 "spring.datasource.url",
                 name -> Backends.onPostgres()
@@ -30,6 +34,20 @@ public final class TestServer implements AutoCloseable {
                         : "jdbc:sqlite::memory:");
         context = CoilfixServer.start(settings, null);
         api = new Api(CoilfixServer.address(context));
+    }
+
+    static Map<String, String> settingsOf(String... namesAndValues) {
+        Map<String, String> settings = new HashMap<>();
+        for (int i = 0; i < namesAndValues.length; i += 2) {
+            settings.put(namesAndValues[i], namesAndValues[i + 1]);
+        }
+        return settings;
+    }
+
+    /** For the run of the tests that are tagged "api" in which their requests go to a cluster's nodes in turn. */
+    private static List<TestServer> twoNodes() {
+        TestCluster cluster = new TestCluster(Kafka.shared());
+        return List.of(cluster.add(), cluster.add());
     }
 
     /** Returns the API's routes as the controllers declare them, each as a method and a path. */

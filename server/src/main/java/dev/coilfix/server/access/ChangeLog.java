@@ -60,12 +60,7 @@ class ChangeLog implements WebFilter {
                 .map(InetSocketAddress::getHostString)
                 .orElse("");
         try {
-            long number = jdbc.sql("""
-                            INSERT INTO site_change (site, number, time, caller, address, request)
-                            SELECT ?, COALESCE(MAX(number), 0) + 1, ?, ?, ?, ? FROM site_change WHERE site = ? RETURNING number""")
-                    .params(site, Times.write(Instant.now()), caller, address, words, site)
-                    .query(Long.class)
-                    .single();
+            long number = insert(site, caller, address, words);
             jdbc.sql("DELETE FROM site_change WHERE site = ? AND number <= ?")
                     .params(site, number - MOST_PER_SITE)
                     .update();
@@ -73,6 +68,21 @@ class ChangeLog implements WebFilter {
             // The change itself is stored, so its answer must not say otherwise.
             LOG.warn("{} by {} from {} could not be put in the record of changes", words, caller, address);
         }
+    }
+
+    private long insert(String site, String caller, String address, String request) {
+        Optional<Long> number = Optional.empty();
+        // Another node of a cluster may take a number first.
+        while (number.isEmpty()) {
+            number = jdbc.sql("""
+                        INSERT INTO site_change (site, number, time, caller, address, request)
+                        SELECT ?, COALESCE(MAX(number), 0) + 1, ?, ?, ?, ? FROM site_change WHERE site = ?
+                        ON CONFLICT DO NOTHING RETURNING number""")
+                    .params(site, Times.write(Instant.now()), caller, address, request, site)
+                    .query(Long.class)
+                    .optional();
+        }
+        return number.get();
     }
 
     @GetMapping("/api/v1/sites/{site}/changes")

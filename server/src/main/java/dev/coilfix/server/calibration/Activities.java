@@ -3,12 +3,10 @@ package dev.coilfix.server.calibration;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.pipeline.FrameObserver;
-import dev.coilfix.server.site.SiteChanged;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
 /** What each busy job is doing. It also hands the live frames to the captures among them. */
@@ -44,12 +42,5 @@ class Activities implements FrameObserver {
                 capture.offer(frame);
             }
         });
-    }
-
-    @EventListener
-    void on(SiteChanged change) {
-        if (change.site() == null) {
-            jobs().stream().filter(job -> job.site().equals(change.id())).forEach(this::stop);
-        }
     }
 }

@@ -91,8 +91,10 @@ class JobTable {
                 .single();
     }
 
-    List<Job> busy() {
-        return jdbc.sql("SELECT * FROM calibration WHERE state IN ('CAPTURING', 'QUEUED', 'RUNNING') ORDER BY created")
+    List<Job> busy(String site) {
+        return jdbc.sql(
+                        "SELECT * FROM calibration WHERE site = ? AND state IN ('CAPTURING', 'QUEUED', 'RUNNING') ORDER BY created")
+                .param(site)
                 .query(JobTable::job)
                 .list();
     }

@@ -6,20 +6,24 @@ import dev.coilfix.server.calibrate.Distances;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Words;
+import dev.coilfix.server.pipeline.Hosting;
 import dev.coilfix.server.pipeline.Workers;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.Sites;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
-import jakarta.annotation.PostConstruct;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadPoolExecutor;
+import java.util.function.Predicate;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.context.event.EventListener;
+import org.springframework.dao.DataAccessException;
 import org.springframework.http.HttpStatus;
 import org.springframework.stereotype.Service;
 import org.springframework.web.server.ResponseStatusException;
@@ -31,6 +35,7 @@ import reactor.core.scheduler.Schedulers;
  */
 @Service
 class Jobs {
+    private static final Logger LOG = LoggerFactory.getLogger(Jobs.class);
     private static final int MOST_WAITING = 32, MOST_PER_SITE = 100;
     private static final int MOST_LINKS = 200_000;
 
@@ -51,14 +56,40 @@ class Jobs {
                 .register(registry);
     }
 
-    @PostConstruct
-    synchronized void resume() {
-        for (Job job : table.busy()) {
+    /** A site's jobs run where its pipeline does. Their stored states say what a restart or another node must take up. */
+    @EventListener
+    void on(Hosting hosting) {
+        if (hosting.step() == Hosting.Step.BEGUN) {
+            resume(hosting.id());
+        } else if (hosting.site() == null) {
+            suspend(key -> key.site().equals(hosting.id()), hosting.step() == Hosting.Step.HANDED_OVER);
+        }
+    }
+
+    private synchronized void suspend(Predicate<Job.Key> which, boolean keepsCaptures) {
+        for (Job.Key key : activities.jobs().stream().filter(which).toList()) {
+            try {
+                if (keepsCaptures) {
+                    keepCaptured(key);
+                }
+            } catch (DataAccessException e) {
+                LOG.warn("The frames captured for calibration {} of site {} cannot be stored", key.id(), key.site(), e);
+            }
+            activities.stop(key);
+        }
+    }
+
+    private synchronized void resume(String site) {
+        for (Job job : table.busy(site)) {
             if (job.state() == Job.State.CAPTURING) {
                 table.update(
                         job.in(
                                 Job.State.COLLECTING,
                                 "the server stopped during a capture: capture again, or start the job with the frames that it has"));
+            } else if (worker.getQueue().remainingCapacity() == 0 || worker.isShutdown()) {
+                table.update(job.in(
+                        Job.State.FAILED,
+                        "the node that ran it stopped, and the next had no room for it: start it again"));
             } else {
                 enqueue(job);
             }
@@ -194,10 +225,7 @@ class Jobs {
     /** Stops all work and leaves each job's stored state as it is, for the next start to resume. */
     @EventListener(ContextClosedEvent.class)
     synchronized void stop() {
-        for (Job.Key key : activities.jobs()) {
-            keepCaptured(key);
-            activities.stop(key);
-        }
+        suspend(key -> true, true);
         worker.shutdown();
     }
 

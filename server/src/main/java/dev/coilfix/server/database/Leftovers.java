@@ -19,8 +19,17 @@ public class Leftovers {
                 .update();
     }
 
-    public List<String> of(String store) {
-        return jdbc.sql("SELECT site FROM site_leftover WHERE store = ?")
+    public boolean has(String store, String site) {
+        return jdbc.sql("SELECT 1 FROM site_leftover WHERE store = ? AND site = ?")
+                .params(store, site)
+                .query(Integer.class)
+                .optional()
+                .isPresent();
+    }
+
+    /** Returns the ids that no new site has taken. Those of the rest are for whichever node hosts that site. */
+    public List<String> ofUnusedIds(String store) {
+        return jdbc.sql("SELECT site FROM site_leftover WHERE store = ? AND site NOT IN (SELECT id FROM site)")
                 .param(store)
                 .query((row, index) -> row.getString(1))
                 .list();

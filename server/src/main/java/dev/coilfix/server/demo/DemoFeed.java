@@ -3,8 +3,7 @@ package dev.coilfix.server.demo;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.Pipelines;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.pipeline.Intake;
 import dev.coilfix.server.site.Sites;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -14,7 +13,6 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.web.server.ResponseStatusException;
 import reactor.core.Disposable;
-import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 /** Makes the site {@code demo}, and feeds it frames through the same pipeline as real ones until the server stops. */
@@ -22,12 +20,12 @@ public final class DemoFeed {
     public static final String SITE = "demo";
 
     private static final Logger LOG = LoggerFactory.getLogger(DemoFeed.class);
-    private final Pipelines pipelines;
+    private final Intake intake;
     private final DemoScene scene;
     private final long startNanos = System.nanoTime();
 
-    private DemoFeed(Pipelines pipelines, DemoScene scene) {
-        this.pipelines = pipelines;
+    private DemoFeed(Intake intake, DemoScene scene) {
+        this.intake = intake;
         this.scene = scene;
     }
 
@@ -35,7 +33,7 @@ public final class DemoFeed {
         Sites sites = server.getBean(Sites.class);
         sites.put(SITE, scene.site());
         scene.tips().forEach((agent, tip) -> sites.setTip(SITE, agent, tip));
-        DemoFeed feed = new DemoFeed(server.getBean(Pipelines.class), scene);
+        DemoFeed feed = new DemoFeed(server.getBean(Intake.class), scene);
         feed.sendFrame();
         Disposable timer = Schedulers.boundedElastic()
                 .schedulePeriodically(feed::sendFrame, scene.intervalMs(), scene.intervalMs(), TimeUnit.MILLISECONDS);
@@ -48,14 +46,15 @@ public final class DemoFeed {
 
     /** The simulated room stays as it is if the site is edited, so a moved anchor shows as it would in a real one. */
     private void sendFrame() {
-        Mono.defer(() -> {
-                    Arrival arrival = Arrival.now();
-                    List<Link> links =
-                            scene.simulator().scan(scene.paths(), (arrival.nanos() - startNanos) / 1e9, scene.scanS());
-                    return pipelines.of(SITE).submit(List.of(Frame.of(arrival.time(), links)), arrival, Stage.INSTANT);
-                })
-                // Whoever is trying the API may have deleted the site, and may put it back.
-                .onErrorComplete(ResponseStatusException.class)
-                .subscribe(answer -> {}, failure -> LOG.error("A demo frame failed", failure));
+        try {
+            Arrival arrival = Arrival.now();
+            List<Link> links =
+                    scene.simulator().scan(scene.paths(), (arrival.nanos() - startNanos) / 1e9, scene.scanS());
+            intake.feed(Intake.Delivery.of(SITE, Frame.of(arrival.time(), links), arrival), warnings -> {});
+        } catch (ResponseStatusException deleted) {
+            // Whoever is trying the API may have deleted the site, and may put it back.
+        } catch (RuntimeException e) {
+            LOG.error("A demo frame failed", e);
+        }
     }
 }

@@ -2,7 +2,7 @@ package dev.coilfix.server.device;
 
 import dev.coilfix.hardware.poll.Poller;
 import dev.coilfix.hardware.transport.SerialPorts;
-import dev.coilfix.server.pipeline.Pipelines;
+import dev.coilfix.server.pipeline.Intake;
 import dev.coilfix.server.site.Sites;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
@@ -16,9 +16,9 @@ class Devices implements SmartLifecycle {
     private final Runnable lastStep = this::stop;
     private volatile boolean running;
 
-    Devices(Declarations declared, Sites sites, Pipelines pipelines, MeterRegistry registry) {
+    Devices(Declarations declared, Sites sites, Intake intake, MeterRegistry registry) {
         all = declared.all().stream()
-                .map(each -> new Device(each, new SiteFeed(each.site(), sites, pipelines)))
+                .map(each -> new Device(each, new SiteFeed(each.site(), sites, intake)))
                 .toList();
         all.forEach(device -> device.register(registry));
     }

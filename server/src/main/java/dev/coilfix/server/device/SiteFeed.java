@@ -1,7 +1,5 @@
 package dev.coilfix.server.device;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.poll.Poller;
 import dev.coilfix.hardware.poll.Tally;
@@ -10,9 +8,7 @@ import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.Pipelines;
-import dev.coilfix.server.pipeline.SitePipeline;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.pipeline.Intake;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.Sites;
 import java.time.temporal.ChronoUnit;
@@ -21,19 +17,20 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.Set;
+import org.springframework.http.HttpStatus;
 import org.springframework.web.server.ResponseStatusException;
 
 /** Hands a device's frames to its site's pipeline, after the checks that a POSTed frame gets. */
 final class SiteFeed implements Poller.Sink {
     private final String site;
     private final Sites sites;
-    private final Pipelines pipelines;
+    private final Intake intake;
     private volatile List<String> warnings = List.of();
 
-    SiteFeed(String site, Sites sites, Pipelines pipelines) {
+    SiteFeed(String site, Sites sites, Intake intake) {
         this.site = site;
         this.sites = sites;
-        this.pipelines = pipelines;
+        this.intake = intake;
     }
 
     @Override
@@ -45,15 +42,16 @@ final class SiteFeed implements Poller.Sink {
     public void accept(List<TimedLink> links, Tally tally) {
         Arrival arrival = Arrival.now();
         try {
-            SitePipeline pipeline = pipelines.of(site);
-            List<Frame.Reading> readings = admitted(links, pipeline.reader(arrival), tally);
+            List<Frame.Reading> readings = admitted(links, intake.reader(site, arrival), tally);
             if (!readings.isEmpty()) {
-                warnings = requireNonNull(pipeline.submit(List.of(Frame.ofReadings(readings)), arrival, Stage.INSTANT)
-                                .block())
-                        .warnings();
+                intake.feed(Intake.Delivery.of(site, Frame.ofReadings(readings), arrival), newest -> warnings = newest);
             }
-        } catch (ResponseStatusException deleted) {
+        } catch (ResponseStatusException refusal) {
             // The poller learns from the missing frequency that the site has gone.
+            if (!refusal.getStatusCode().equals(HttpStatus.NOT_FOUND)) {
+                links.forEach(timed ->
+                        tally.dropLink(timed.link().tx(), timed.link().rx(), String.valueOf(refusal.getReason())));
+            }
         }
     }
 

@@ -3,9 +3,9 @@ package dev.coilfix.server.drift;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.pipeline.FrameObserver;
+import dev.coilfix.server.pipeline.Hosting;
 import dev.coilfix.server.pipeline.Workers;
 import dev.coilfix.server.site.Site;
-import dev.coilfix.server.site.SiteChanged;
 import dev.coilfix.server.site.Sites;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -27,17 +27,16 @@ class AnchorWatch implements FrameObserver {
     private final Map<String, SiteWatch> bySite = new ConcurrentHashMap<>();
     private final ThreadPoolExecutor worker;
 
-    AnchorWatch(Sites sites, MeterRegistry registry) {
+    AnchorWatch(MeterRegistry registry) {
         this.registry = registry;
         Counter dropped = Counter.builder("coilfix.anchor.checks.dropped")
                 .description("Anchor checks that found their queue full")
                 .register(registry);
         worker = Workers.single("anchor-watch-", MOST_WAITING, (check, pool) -> dropped.increment());
-        sites.all().forEach((id, site) -> on(new SiteChanged(id, site)));
     }
 
     @EventListener
-    final void on(SiteChanged change) {
+    void on(Hosting change) {
         Optional.ofNullable(bySite.get(change.id())).ifPresent(SiteWatch::close);
         Site site = change.site();
         if (site == null) {

@@ -3,12 +3,14 @@ package dev.coilfix.server.history;
 import dev.coilfix.server.database.BatchWriter;
 import dev.coilfix.server.database.HistoryDatabase;
 import dev.coilfix.server.database.Leftovers;
+import dev.coilfix.server.database.WriteBehind;
+import dev.coilfix.server.pipeline.Hosting;
 import dev.coilfix.server.pose.Crossing;
 import dev.coilfix.server.pose.CrossingOutput;
 import dev.coilfix.server.pose.PoseOutput;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
-import dev.coilfix.server.site.SiteChanged;
+import dev.coilfix.server.site.SiteDeleting;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
@@ -20,7 +22,7 @@ import org.springframework.stereotype.Component;
 /** Hands refined poses and zone events to the writer. */
 @Component("history")
 @EnableConfigurationProperties(HistorySettings.class)
-class History implements PoseOutput, CrossingOutput, HealthIndicator, AutoCloseable {
+class History implements PoseOutput, CrossingOutput, WriteBehind, HealthIndicator, AutoCloseable {
     /** Five seconds at the highest rate that is meant to be kept up with. */
     private static final int MOST_WAITING = 25_000;
 
@@ -47,7 +49,7 @@ class History implements PoseOutput, CrossingOutput, HealthIndicator, AutoClosea
                 MOST_WAITING,
                 new HistoryStore(database, settings, site -> leftovers.clear(STORE, site)),
                 registry);
-        leftovers.of(STORE).forEach(site -> writer.offer(new OfDeletion(site)));
+        leftovers.ofUnusedIds(STORE).forEach(site -> writer.offer(new OfDeletion(site)));
     }
 
     @Override
@@ -70,14 +72,20 @@ class History implements PoseOutput, CrossingOutput, HealthIndicator, AutoClosea
     public void forget(String site, String agent) {}
 
     @EventListener
-    void on(SiteChanged change) {
-        if (change.site() == null) {
-            leftovers.note(STORE, change.id());
-            writer.offer(new OfDeletion(change.id()));
+    void on(SiteDeleting deletion) {
+        leftovers.note(STORE, deletion.id());
+    }
+
+    @EventListener
+    void on(Hosting hosting) {
+        if (hosting.step() == Hosting.Step.DELETED
+                || (hosting.step() == Hosting.Step.BEGUN && leftovers.has(STORE, hosting.id()))) {
+            writer.offer(new OfDeletion(hosting.id()));
         }
     }
 
-    void flush() {
+    @Override
+    public void flush() {
         writer.flush();
     }
 

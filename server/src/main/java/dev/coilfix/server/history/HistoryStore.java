@@ -6,11 +6,15 @@ import dev.coilfix.server.json.Json;
 import dev.coilfix.server.json.Times;
 import dev.coilfix.server.pose.Crossing;
 import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.Sighting;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.springframework.jdbc.core.JdbcTemplate;
 
@@ -26,7 +30,7 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
     HistoryStore(HistoryDatabase database, HistorySettings settings, Consumer<String> onSiteCleared) {
         this.onSiteCleared = onSiteCleared;
         this.database = database;
-        retention = new Retention(database, settings, agentIds::clear);
+        retention = new Retention(database, settings);
     }
 
     @Override
@@ -36,7 +40,7 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
 
     @Override
     public void write(List<History.Entry> batch) {
-        if (agentIds.size() > MOST_KNOWN_AGENTS) {
+        if (agentIds.size() > MOST_KNOWN_AGENTS || !areStillInUse(knownAgentIds(batch))) {
             agentIds.clear();
         }
         try {
@@ -50,6 +54,29 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
                 onSiteCleared.accept(deletion.site());
             }
         }
+    }
+
+    private Set<Long> knownAgentIds(List<History.Entry> batch) {
+        Set<Long> ids = new HashSet<>();
+        for (History.Entry entry : batch) {
+            if (entry instanceof History.OfPose each) {
+                Optional.ofNullable(agentIds.get(
+                                List.of(each.pose().site(), each.pose().agent())))
+                        .ifPresent(ids::add);
+            }
+        }
+        return ids;
+    }
+
+    /** Retention, here or on another node, may have removed an agent, and poses under its id would be lost. */
+    private boolean areStillInUse(Set<Long> ids) {
+        return ids.isEmpty()
+                || ids.size()
+                        == database.client()
+                                .sql("SELECT COUNT(*) FROM history_agent WHERE site IS NOT NULL AND id IN (:ids)")
+                                .param("ids", ids)
+                                .query(Integer.class)
+                                .single();
     }
 
     private void insert(List<History.Entry> batch, long now) {
@@ -74,17 +101,17 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
     }
 
     private void insert(Crossing crossing, long now) {
-        PoseReport pose = crossing.pose();
+        Sighting seen = crossing.seen();
         String document = Json.line(crossing.toJson());
         int stored = database.client()
                 .sql(
                         "INSERT INTO history_event (stored_us, site, time_us, frame, agent, zone, event, document) VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING")
                 .params(
                         now,
-                        pose.site(),
-                        Times.micros(pose.time()),
-                        pose.frame(),
-                        pose.agent(),
+                        seen.site(),
+                        Times.micros(seen.time()),
+                        seen.frame(),
+                        seen.agent(),
                         crossing.zone(),
                         crossing.entered() ? "enter" : "exit",
                         document)

@@ -17,14 +17,13 @@ final class Retention {
 
     private final HistoryDatabase database;
     private final HistorySettings settings;
-    private final Runnable onAgentsGone;
+
     private long dueNanos = System.nanoTime();
     private long agentsDueNanos = dueNanos;
 
-    Retention(HistoryDatabase database, HistorySettings settings, Runnable onAgentsGone) {
+    Retention(HistoryDatabase database, HistorySettings settings) {
         this.database = database;
         this.settings = settings;
-        this.onAgentsGone = onAgentsGone;
     }
 
     /** Returns whether there is more to do at once. */
@@ -41,7 +40,6 @@ final class Retention {
         if (dueNanos - agentsDueNanos > 0) {
             agentsDueNanos = dueNanos + AGENT_REST.toNanos();
             // Senders can invent ids, so an agent goes when its last pose has.
-            onAgentsGone.run();
             database.jdbc()
                     .update(
                             "DELETE FROM history_agent WHERE NOT EXISTS (SELECT 1 FROM history_pose WHERE agent_id = history_agent.id)");

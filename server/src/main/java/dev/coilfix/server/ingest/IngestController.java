@@ -10,16 +10,13 @@ import dev.coilfix.server.locate.Hints;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.locate.SceneBuilder;
 import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.Pipelines;
-import dev.coilfix.server.pipeline.SitePipeline;
-import dev.coilfix.server.pose.PoseJson;
+import dev.coilfix.server.pipeline.Intake;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.Sites;
 import dev.coilfix.server.web.Bodies;
 import java.util.List;
-import java.util.stream.Stream;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -36,11 +33,11 @@ class IngestController {
     private static final int MOST_AGENT_STARTS = 1000;
 
     private final Sites sites;
-    private final Pipelines pipelines;
+    private final Intake intake;
 
-    IngestController(Sites sites, Pipelines pipelines) {
+    IngestController(Sites sites, Intake intake) {
         this.sites = sites;
-        this.pipelines = pipelines;
+        this.intake = intake;
     }
 
     @PostMapping("/measurements")
@@ -48,13 +45,12 @@ class IngestController {
             @PathVariable String site, @RequestParam(defaultValue = "instant") String wait, ServerHttpRequest request) {
         return Bodies.read(request).flatMap(body -> {
             Arrival arrival = Arrival.now();
-            SitePipeline pipeline = pipelines.of(site);
+            FrameReader reader = intake.reader(site, arrival);
             Stage stage = Stage.parse("wait", wait);
-            FrameReader reader = pipeline.reader(arrival);
             List<Frame> frames = reader.readAll(body);
-            return pipeline.submit(frames, arrival, stage)
-                    .map(answer -> respond(
-                            Json.object().put("accepted", frames.size()), answer.poses(), reader, answer.warnings()));
+            ObjectNode accepted = Json.object().put("accepted", frames.size());
+            return intake.submit(new Intake.Delivery(site, frames, () -> body, arrival), stage)
+                    .map(outcome -> Answers.of(accepted, reader.warnings(), outcome));
         });
     }
 
@@ -81,19 +77,15 @@ class IngestController {
                         + scene.heard().size() + " agents, but the two multiplied may be " + MOST_AGENT_STARTS);
             }
             Solution solution = scene.solveWith(kind.create(document.network(), cooperative, starts));
-            return respond(
+            return Answers.of(
                     Json.object(),
-                    scene.report(solution, kind.stage()),
-                    reader,
-                    new Hints(document.network()).warningsOf(scene, solution));
+                    reader.warnings(),
+                    new Intake.Outcome(
+                            true,
+                            scene.report(solution, kind.stage()).stream()
+                                    .map(PoseReport::toJson)
+                                    .toList(),
+                            new Hints(document.network()).warningsOf(scene, solution)));
         });
-    }
-
-    private static ResponseEntity<byte[]> respond(
-            ObjectNode body, List<PoseReport> poses, FrameReader reader, List<String> warnings) {
-        return Bodies.ok(PoseJson.write(
-                poses,
-                Stream.concat(reader.warnings().stream(), warnings.stream()).toList(),
-                body));
     }
 }

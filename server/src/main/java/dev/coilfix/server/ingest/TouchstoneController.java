@@ -9,18 +9,14 @@ import dev.coilfix.server.frame.TouchstoneFrames;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.Pipelines;
-import dev.coilfix.server.pipeline.SitePipeline;
-import dev.coilfix.server.pose.PoseJson;
+import dev.coilfix.server.pipeline.Intake;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.site.Sites;
-import dev.coilfix.server.web.Bodies;
 import dev.coilfix.server.web.Queries;
 import dev.coilfix.server.web.Upload;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -34,11 +30,11 @@ import tools.jackson.databind.node.ObjectNode;
 @RestController
 class TouchstoneController {
     private final Sites sites;
-    private final Pipelines pipelines;
+    private final Intake intake;
 
-    TouchstoneController(Sites sites, Pipelines pipelines) {
+    TouchstoneController(Sites sites, Intake intake) {
         this.sites = sites;
-        this.pipelines = pipelines;
+        this.intake = intake;
     }
 
     @PostMapping("/api/v1/sites/{site}/touchstone")
@@ -52,8 +48,7 @@ class TouchstoneController {
             Queries.allowOnly(request, "tx", "rx", "txPorts", "rxPorts", "wait");
             Arrival arrival = Arrival.now();
             Stage stage = Stage.parse("wait", wait);
-            SitePipeline pipeline = pipelines.of(site);
-            FrameReader reader = pipeline.reader(arrival);
+            FrameReader reader = intake.reader(site, arrival);
             List<String> tx = ids(request, "tx", reader), rx = ids(request, "rx", reader);
             double frequencyHz = sites.get(site).frequencyHz();
             List<Touchstone> files =
@@ -61,12 +56,8 @@ class TouchstoneController {
             TouchstoneImport imported = TouchstoneFrames.join(files, tx, rx, txPorts, rxPorts);
             Frame frame = Frame.of(arrival.time(), imported.links());
             ObjectNode body = Json.object().put("accepted", 1).set("frame", FrameWriter.write(frame));
-            return pipeline.submit(List.of(frame), arrival, stage)
-                    .map(answer -> Bodies.ok(PoseJson.write(
-                            answer.poses(),
-                            Stream.concat(imported.warnings().stream(), answer.warnings().stream())
-                                    .toList(),
-                            body)));
+            return intake.submit(Intake.Delivery.of(site, frame, arrival), stage)
+                    .map(outcome -> Answers.of(body, imported.warnings(), outcome));
         });
     }
 

@@ -7,6 +7,7 @@ import dev.coilfix.core.geometry.Vector3;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -67,6 +68,26 @@ public final class GeometryJson {
                 .orElse(0.0);
         return Rotation.fromEulerDegrees(
                 degrees.applyAsDouble("yaw"), degrees.applyAsDouble("pitch"), degrees.applyAsDouble("roll"));
+    }
+
+    /** Reads back the position that this server wrote into an object. */
+    public static Vector3 storedPosition(JsonNode node) {
+        JsonNode at = node.required("position");
+        return new Vector3(
+                at.required("x").asDouble(),
+                at.required("y").asDouble(),
+                at.required("z").asDouble());
+    }
+
+    public static Pose storedPose(JsonNode node) {
+        JsonNode turn = node.required("orientation");
+        return new Pose(
+                storedPosition(node),
+                new Rotation(
+                        turn.required("x").asDouble(),
+                        turn.required("y").asDouble(),
+                        turn.required("z").asDouble(),
+                        turn.required("w").asDouble()));
     }
 
     public static Matrix3 readMatrix(Value value) {

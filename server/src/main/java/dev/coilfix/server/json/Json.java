@@ -31,6 +31,10 @@ public final class Json {
         return MAPPER.readTree(json);
     }
 
+    public static JsonNode stored(byte[] json) {
+        return MAPPER.readTree(json);
+    }
+
     public static String line(JsonNode node) {
         return MAPPER.writeValueAsString(node);
     }

@@ -4,7 +4,7 @@ import dev.coilfix.core.estimation.PairFit;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.pipeline.FrameObserver;
-import dev.coilfix.server.site.SiteChanged;
+import dev.coilfix.server.pipeline.Hosting;
 import dev.coilfix.server.site.Sites;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -24,13 +24,12 @@ class LinkWatch implements FrameObserver {
 
     private record Entry(SiteLinks links, Counter judged, Counter rejected) {}
 
-    LinkWatch(Sites sites, MeterRegistry registry) {
+    LinkWatch(MeterRegistry registry) {
         this.registry = registry;
-        sites.all().forEach((id, site) -> on(new SiteChanged(id, site)));
     }
 
     @EventListener
-    final void on(SiteChanged change) {
+    void on(Hosting change) {
         Entry entry = new Entry(
                 new SiteLinks(),
                 Counter.builder("coilfix.pairs")

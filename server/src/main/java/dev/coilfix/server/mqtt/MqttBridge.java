@@ -2,13 +2,13 @@ package dev.coilfix.server.mqtt;
 
 import com.hivemq.client.mqtt.MqttClientSslConfig;
 import dev.coilfix.server.json.Json;
-import dev.coilfix.server.pipeline.Pipelines;
+import dev.coilfix.server.pipeline.Hosting;
+import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.pipeline.NodeName;
+import dev.coilfix.server.pose.Audience;
 import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.CrossingOutput;
-import dev.coilfix.server.pose.PoseOutput;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.pose.Stage;
-import dev.coilfix.server.site.SiteChanged;
 import dev.coilfix.server.site.Sites;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
@@ -16,8 +16,10 @@ import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -30,17 +32,20 @@ import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
+import org.springframework.util.function.SingletonSupplier;
 
-/** Keeps a connection to the broker and empties the outbox into it, on a thread that no pipeline ever waits for. */
+/** Keeps a connection to the broker and empties the outbox into it, on a thread that no pipeline ever waits for. In a cluster, each node speaks for the sites that it hosts. */
 @Component("mqtt")
 @ConditionalOnProperty("coilfix.mqtt.url")
 @EnableConfigurationProperties(MqttSettings.class)
-class MqttBridge implements PoseOutput, CrossingOutput, HealthIndicator, SmartLifecycle {
+class MqttBridge implements Audience, HealthIndicator, SmartLifecycle {
     private static final Logger LOG = LoggerFactory.getLogger(MqttBridge.class);
     private static final Duration RETRY = Duration.ofSeconds(1), EVENT_DELAY = Duration.ofMillis(20);
 
     private final MqttSettings settings;
     private final Sites sites;
+    private final Supplier<Intake> intake;
+    private final String statusTopic;
     private final Topics topics;
     private final Outbox outbox;
     private final MqttFrames frames;
@@ -50,7 +55,12 @@ class MqttBridge implements PoseOutput, CrossingOutput, HealthIndicator, SmartLi
     private volatile boolean running;
     private volatile @Nullable String failure = "it has not connected yet";
 
-    MqttBridge(MqttSettings settings, Sites sites, ObjectProvider<Pipelines> pipelines, MeterRegistry registry) {
+    MqttBridge(
+            MqttSettings settings,
+            Sites sites,
+            ObjectProvider<Intake> intakes,
+            Optional<NodeName> node,
+            MeterRegistry registry) {
         this.settings = settings;
         this.sites = sites;
         topics = new Topics(settings.topicPrefix());
@@ -59,8 +69,10 @@ class MqttBridge implements PoseOutput, CrossingOutput, HealthIndicator, SmartLi
                 Counter.builder("coilfix.mqtt.dropped")
                         .description("Zone events that waited too long for the broker")
                         .register(registry));
-        // The pipelines need their outputs first, and this is one of them.
-        frames = new MqttFrames(topics, pipelines::getObject, outbox, registry);
+        statusTopic = node.map(name -> topics.nodeStatus(name.text())).orElseGet(topics::serverStatus);
+        // The intake needs its audiences first, and this is one of them.
+        intake = SingletonSupplier.of(intakes::getObject)::obtain;
+        frames = new MqttFrames(topics, intake, outbox, registry);
         published = Counter.builder("coilfix.mqtt.published")
                 .description("Messages published")
                 .register(registry);
@@ -75,8 +87,7 @@ class MqttBridge implements PoseOutput, CrossingOutput, HealthIndicator, SmartLi
     }
 
     private Message serverStatus(String status) {
-        return new Message(
-                topics.serverStatus(), Json.line(Json.object().put("status", status)), Message.Kind.RETAINED);
+        return new Message(statusTopic, Json.line(Json.object().put("status", status)), Message.Kind.RETAINED);
     }
 
     private void run() {
@@ -102,7 +113,8 @@ class MqttBridge implements PoseOutput, CrossingOutput, HealthIndicator, SmartLi
         outbox.startAfresh();
         broker.subscribe(topics.status("+", "+"), kept -> {
             String topic = kept.getTopic().toString();
-            if (kept.isRetain() && sites.find(topics.siteOf(topic)).isPresent()) {
+            String site = topics.siteOf(topic);
+            if (kept.isRetain() && sites.find(site).isPresent() && intake.get().isHost(site)) {
                 outbox.clearIfUnknown(topic);
             }
         });
@@ -139,15 +151,19 @@ class MqttBridge implements PoseOutput, CrossingOutput, HealthIndicator, SmartLi
     }
 
     @Override
-    public void publish(String site, List<PoseReport> poses) {
-        Stage stage = sites.bestStage(site);
-        poses.stream().filter(pose -> pose.stage() == stage).forEach(outbox::add);
+    public void publish(String site, List<? extends PoseNews> poses, long firstId) {
+        if (intake.get().isHost(site)) {
+            Stage stage = sites.bestStage(site);
+            poses.stream().filter(pose -> pose.stage() == stage).forEach(outbox::add);
+        }
     }
 
     @Override
-    public void publish(Crossing crossing) {
-        outbox.add(new Message(
-                topics.zoneEvents(crossing.pose().site()), FlatJson.of(crossing.toJson()), Message.Kind.EVENT));
+    public void publish(Crossing crossing, long id) {
+        String site = crossing.seen().site();
+        if (intake.get().isHost(site)) {
+            outbox.add(new Message(topics.zoneEvents(site), FlatJson.of(crossing.toJson()), Message.Kind.EVENT));
+        }
     }
 
     @Override
@@ -155,10 +171,20 @@ class MqttBridge implements PoseOutput, CrossingOutput, HealthIndicator, SmartLi
         outbox.forget(pose -> pose.agent().equals(agent) && pose.site().equals(site));
     }
 
+    @Override
+    public void inherit(List<? extends PoseNews> poses) {
+        poses.stream()
+                .filter(pose -> pose.stage() == sites.bestStage(pose.site()))
+                .forEach(outbox::noteStatus);
+    }
+
     @EventListener
-    void on(SiteChanged change) {
-        if (change.site() == null) {
-            outbox.forget(pose -> pose.site().equals(change.id()));
+    void on(Hosting hosting) {
+        Predicate<PoseNews> ofSite = pose -> pose.site().equals(hosting.id());
+        if (hosting.step() == Hosting.Step.DELETED) {
+            outbox.forget(ofSite);
+        } else if (hosting.step() == Hosting.Step.HANDED_OVER) {
+            outbox.leaveAlone(ofSite);
         }
     }
 

@@ -1,15 +1,15 @@
 package dev.coilfix.server.mqtt;
 
 import com.hivemq.client.mqtt.mqtt3.message.publish.Mqtt3Publish;
+import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.Pipelines;
-import dev.coilfix.server.pipeline.SitePipeline;
+import dev.coilfix.server.pipeline.Intake;
 import dev.coilfix.server.pipeline.Workers;
-import dev.coilfix.server.pose.Stage;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Supplier;
@@ -24,17 +24,17 @@ final class MqttFrames implements AutoCloseable {
 
     private final Topics topics;
 
-    private final Supplier<Pipelines> pipelines;
+    private final Supplier<Intake> intake;
     private final Outbox outbox;
     private final Counter refused;
     private final Semaphore room = new Semaphore(MOST_WAITING_BYTES);
     private final ThreadPoolExecutor worker =
             Workers.single("mqtt-frames-", MOST_WAITING, new ThreadPoolExecutor.AbortPolicy());
 
-    MqttFrames(Topics topics, Supplier<Pipelines> pipelines, Outbox outbox, MeterRegistry registry) {
+    MqttFrames(Topics topics, Supplier<Intake> intake, Outbox outbox, MeterRegistry registry) {
         this.topics = topics;
 
-        this.pipelines = pipelines;
+        this.intake = intake;
         this.outbox = outbox;
         refused = Counter.builder("coilfix.mqtt.refusals")
                 .description("Messages whose frames were not taken")
@@ -43,6 +43,10 @@ final class MqttFrames implements AutoCloseable {
 
     void receive(Mqtt3Publish message) {
         String site = topics.siteOf(message.getTopic().toString());
+        // Every node of a cluster gets the message, and one must take it.
+        if (!intake.get().isHost(site)) {
+            return;
+        }
         byte[] body = message.getPayloadAsBytes();
         Arrival arrival = Arrival.now();
         if (message.isRetain()) {
@@ -60,9 +64,8 @@ final class MqttFrames implements AutoCloseable {
 
     private void submit(String site, byte[] body, Arrival arrival) {
         try {
-            SitePipeline pipeline = pipelines.get().of(site);
-            pipeline.submit(pipeline.reader(arrival).readAll(body), arrival, Stage.INSTANT)
-                    .block();
+            List<Frame> frames = intake.get().reader(site, arrival).readAll(body);
+            intake.get().feed(new Intake.Delivery(site, frames, () -> body, arrival), warnings -> {});
         } catch (InputException e) {
             refuse(site, String.valueOf(e.getMessage()));
         } catch (ResponseStatusException e) {

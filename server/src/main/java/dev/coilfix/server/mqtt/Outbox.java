@@ -1,8 +1,7 @@
 package dev.coilfix.server.mqtt;
 
 import dev.coilfix.server.json.Json;
-import dev.coilfix.server.pose.PoseJson;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.PoseNews;
 import io.micrometer.core.instrument.Counter;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -26,8 +25,8 @@ final class Outbox {
 
     private final Topics topics;
     private final Counter dropped;
-    private final Map<String, PoseReport> poses = new LinkedHashMap<>();
-    private final Map<String, PoseReport> statuses = new HashMap<>();
+    private final Map<String, PoseNews> poses = new LinkedHashMap<>();
+    private final Map<String, PoseNews> statuses = new HashMap<>();
     private final Set<String> changedStatuses = new LinkedHashSet<>();
     private final Deque<Message> events = new ArrayDeque<>();
 
@@ -36,19 +35,21 @@ final class Outbox {
         this.dropped = dropped;
     }
 
-    synchronized void add(PoseReport pose) {
-        String poseTopic = topics.pose(pose.site(), pose.agent()),
-                statusTopic = topics.status(pose.site(), pose.agent());
+    synchronized void add(PoseNews pose) {
+        String poseTopic = topics.pose(pose.site(), pose.agent());
         // The news of a loss repeats an old position, which a plot would take for a new one. So would a waiting pose.
         if (pose.lost()) {
             poses.remove(poseTopic);
         } else {
             poses.put(poseTopic, pose);
         }
-        PoseReport before = statuses.get(statusTopic);
-        if (before == null
-                || before.lost() != pose.lost()
-                || before.estimate().status() != pose.estimate().status()) {
+        noteStatus(pose);
+    }
+
+    synchronized void noteStatus(PoseNews pose) {
+        String statusTopic = topics.status(pose.site(), pose.agent());
+        PoseNews before = statuses.get(statusTopic);
+        if (before == null || !before.status().equals(pose.status())) {
             statuses.put(statusTopic, pose);
             changedStatuses.add(statusTopic);
         }
@@ -66,7 +67,7 @@ final class Outbox {
         }
     }
 
-    synchronized void forget(Predicate<PoseReport> which) {
+    synchronized void forget(Predicate<PoseNews> which) {
         poses.values().removeIf(which);
         statuses.forEach((topic, pose) -> {
             // While the broker is away these would grow with every id. It is asked for its own list when it is back.
@@ -74,6 +75,15 @@ final class Outbox {
                 changedStatuses.add(topic);
             }
         });
+        statuses.values().removeIf(which);
+    }
+
+    /** Stops speaking for some agents, and leaves their statuses with the broker for the node that takes over. */
+    synchronized void leaveAlone(Predicate<PoseNews> which) {
+        poses.values().removeIf(which);
+        statuses.values().stream()
+                .filter(which)
+                .forEach(pose -> changedStatuses.remove(topics.status(pose.site(), pose.agent())));
         statuses.values().removeIf(which);
     }
 
@@ -95,12 +105,12 @@ final class Outbox {
         List<Supplier<Message>> due = new ArrayList<>();
         synchronized (this) {
             for (String topic : changedStatuses) {
-                PoseReport pose = statuses.get(topic);
+                PoseNews pose = statuses.get(topic);
                 due.add(() -> new Message(
                         topic,
                         pose == null
                                 ? ""
-                                : Json.line(PoseJson.write(pose).retain("site", "agent", "time", "status", "reason")),
+                                : Json.line(pose.toJson().retain("site", "agent", "time", "status", "reason")),
                         Message.Kind.RETAINED));
             }
             changedStatuses.clear();
@@ -108,7 +118,7 @@ final class Outbox {
             events.clear();
             if (withPoses) {
                 poses.forEach((topic, pose) ->
-                        due.add(() -> new Message(topic, FlatJson.of(PoseJson.write(pose)), Message.Kind.POSE)));
+                        due.add(() -> new Message(topic, FlatJson.of(pose.toJson()), Message.Kind.POSE)));
                 poses.clear();
             }
         }

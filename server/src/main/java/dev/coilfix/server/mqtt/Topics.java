@@ -6,6 +6,10 @@ record Topics(String prefix) {
         return prefix + "/status";
     }
 
+    String nodeStatus(String node) {
+        return serverStatus() + "/" + node;
+    }
+
     String pose(String site, String agent) {
         return prefix + "/" + site + "/agents/" + agent + "/pose";
     }

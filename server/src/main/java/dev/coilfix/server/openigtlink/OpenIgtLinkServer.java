@@ -2,8 +2,9 @@ package dev.coilfix.server.openigtlink;
 
 import dev.coilfix.core.estimation.Status;
 import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.pose.PoseOutput;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.json.Words;
+import dev.coilfix.server.pose.Audience;
+import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.site.Sites;
 import io.micrometer.core.instrument.Counter;
@@ -33,7 +34,7 @@ import reactor.netty.tcp.TcpServer;
 @Component("openigtlink")
 @ConditionalOnBooleanProperty("coilfix.openigtlink.enabled")
 @EnableConfigurationProperties(OpenIgtLinkSettings.class)
-class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
+class OpenIgtLinkServer implements Audience, HealthIndicator, AutoCloseable {
     private static final int MOST_CLIENTS = 32;
 
     /** Small, so that a client that stalls has few stale poses to read through afterwards. */
@@ -83,21 +84,18 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
     }
 
     @Override
-    public void publish(String site, List<PoseReport> poses) {
+    public void publish(String site, List<? extends PoseNews> poses, long firstId) {
         if (clients.isEmpty() || (settings.site() != null && !settings.site().equals(site))) {
             return;
         }
         Stage stage = sites.bestStage(site);
         ByteArrayOutputStream messages = new ByteArrayOutputStream();
-        for (PoseReport pose : poses) {
-            if (pose.stage() == stage && !pose.lost() && pose.estimate().status() == Status.OK) {
+        for (PoseNews pose : poses) {
+            if (pose.stage() == stage && pose.status().equals(Words.spelling(Status.OK))) {
                 String name = settings.site() == null ? site + "/" + pose.agent() : pose.agent();
-                messages.writeBytes(
-                        Transform.encode(name, pose.time(), pose.estimate().pose()));
-                if (pose.tip() != null) {
-                    messages.writeBytes(Transform.encode(
-                            name + "+tip", pose.time(), pose.ofWorkingEnd().pose()));
-                }
+                messages.writeBytes(Transform.encode(name, pose.time(), pose.placement()));
+                pose.tipPlacement()
+                        .ifPresent(tip -> messages.writeBytes(Transform.encode(name + "+tip", pose.time(), tip)));
             }
         }
         byte[] bytes = messages.toByteArray();
@@ -109,9 +107,6 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
             }
         }
     }
-
-    @Override
-    public void forget(String site, String agent) {}
 
     @Override
     public Health health() {

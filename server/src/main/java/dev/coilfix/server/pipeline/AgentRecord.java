@@ -30,6 +30,11 @@ final class AgentRecord {
         }
     }
 
+    /** Notes how far another process had come with a stage. */
+    void inherit(Stage stage, FrameOrder order) {
+        orders.put(stage, order);
+    }
+
     /** Takes a pose from a frame that names the agent, and returns what to publish: nothing if it has a newer one. */
     Optional<PoseReport> offer(PoseReport pose, FrameOrder order, Instant now) {
         FrameOrder newest = orders.get(pose.stage());
@@ -46,7 +51,8 @@ final class AgentRecord {
 
     /** A frame that leaves an agent out says nothing about it, but one that was never heard is worth a word, once. */
     Optional<PoseReport> offerAbsence(PoseReport unlocated) {
-        boolean news = silence == null && published.putIfAbsent(unlocated.stage(), unlocated) == null;
+        boolean news =
+                silence == null && orders.isEmpty() && published.putIfAbsent(unlocated.stage(), unlocated) == null;
         return news ? Optional.of(unlocated) : Optional.empty();
     }
 

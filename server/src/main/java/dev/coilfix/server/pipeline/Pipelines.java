@@ -1,33 +1,35 @@
 package dev.coilfix.server.pipeline;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.coilfix.server.pose.PoseOutput;
 import dev.coilfix.server.site.Site;
-import dev.coilfix.server.site.SiteChanged;
 import dev.coilfix.server.site.Sites;
 import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.annotation.PreDestroy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
-import org.springframework.context.event.EventListener;
-import org.springframework.core.annotation.Order;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.stereotype.Service;
 import reactor.core.Disposable;
 import reactor.core.scheduler.Schedulers;
 
-/** Keeps a pipeline for every site, and the threads that they share. */
+/** Keeps a pipeline for every site that this process hosts, and the threads that they share. */
 @Service
 public class Pipelines {
+    /** Hosting begins in this phase of the server's start: before the web server and the sources, and ends after them. */
+    public static final int PHASE = 0;
+
     private static final Duration SWEEP_INTERVAL = Duration.ofMillis(50);
 
     private final Sites sites;
     private final MeterRegistry registry;
+    private final ApplicationEventPublisher events;
     private final List<FrameObserver> observers;
     private final List<PoseOutput> outputs;
     private final Map<String, SitePipeline> bySite = new ConcurrentHashMap<>();
@@ -39,12 +41,18 @@ public class Pipelines {
     private final ExecutorService pool =
             Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors() + 2, Workers.daemons("refine-"));
 
-    Pipelines(Sites sites, MeterRegistry registry, List<FrameObserver> observers, List<PoseOutput> outputs) {
+    Pipelines(
+            Sites sites,
+            MeterRegistry registry,
+            List<FrameObserver> observers,
+            List<PoseOutput> outputs,
+            ApplicationEventPublisher events) {
+        this.events = events;
         this.observers = observers;
         this.sites = sites;
         this.registry = registry;
         this.outputs = outputs;
-        sites.all().forEach(this::open);
+
         sweeper = Schedulers.parallel()
                 .schedulePeriodically(
                         () -> bySite.values().forEach(SitePipeline::sweep),
@@ -74,18 +82,35 @@ public class Pipelines {
                         outputs));
     }
 
-    /** After the streams' logs, and before the outputs that must hear of a deleted site's last pose first. */
-    @EventListener
-    @Order(0)
-    void on(SiteChanged change) {
-        Site site = change.site();
+    /** Opens or reconfigures a site's pipeline, or closes that of a deleted one. Calls for one site must take turns. */
+    public void host(String id, @Nullable Site site) {
         if (site == null) {
-            requireNonNull(bySite.remove(change.id())).close();
-        } else if (bySite.containsKey(change.id())) {
-            of(change.id()).reconfigure(site);
+            close(id, Hosting.Step.DELETED);
+        } else if (bySite.containsKey(id)) {
+            of(id).reconfigure(site);
+            events.publishEvent(new Hosting(id, Hosting.Step.CHANGED, site));
         } else {
-            open(change.id(), site);
+            open(id, site);
+            events.publishEvent(new Hosting(id, Hosting.Step.BEGUN, site));
         }
+    }
+
+    /** Closes the pipeline of a site that goes on elsewhere. */
+    public void handOver(String id) {
+        close(id, Hosting.Step.HANDED_OVER);
+    }
+
+    private void close(String id, Hosting.Step why) {
+        SitePipeline pipeline = bySite.remove(id);
+        if (pipeline != null) {
+            pipeline.close();
+            events.publishEvent(new Hosting(id, why, null));
+        }
+    }
+
+    /** Says whether a site has frames that are yet to be refined. */
+    public boolean isBusy(String id) {
+        return Optional.ofNullable(bySite.get(id)).filter(SitePipeline::isBusy).isPresent();
     }
 
     @PreDestroy

@@ -41,6 +41,10 @@ final class RefinementQueue {
         return waiting.size();
     }
 
+    synchronized boolean isBusy() {
+        return scheduled;
+    }
+
     synchronized void add(Job job) {
         int expected = waiting.size() + 1;
         waiting.removeIf(job::replaces);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.locate.Scene;
+import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.pose.PoseOutput;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
@@ -39,6 +40,13 @@ final class Roster {
 
     List<String> ids() {
         return List.copyOf(agents.keySet());
+    }
+
+    void inherit(List<? extends PoseNews> poses, Instant now) {
+        for (PoseNews pose : poses) {
+            agents.computeIfAbsent(pose.agent(), id -> new AgentRecord())
+                    .inherit(pose.stage(), new FrameOrder(pose.time(), now));
+        }
     }
 
     /** Notes that a frame has arrived, which gave these estimates. */

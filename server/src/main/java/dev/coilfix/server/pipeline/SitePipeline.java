@@ -12,11 +12,13 @@ import dev.coilfix.server.locate.Hints;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.locate.SceneBuilder;
 import dev.coilfix.server.locate.Tracking;
+import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.pose.PoseOutput;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.Sites;
+import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -97,9 +99,7 @@ public final class SitePipeline {
      * on the calling thread, so it must not be called on an event loop.
      */
     public Mono<Answer> submit(List<Frame> frames, Arrival arrival, Stage answerWith) {
-        if (answerWith == Stage.TRACKED && !locked(() -> setup.site.tracking())) {
-            throw new InputException("wait is tracked, but the site does not track: add \"tracking\": true to it");
-        }
+        checkStage(setup.site, answerWith);
         boolean waits = answerWith != Stage.INSTANT || frames.size() > 1;
         if (waits && refinements.size() >= RefinementQueue.MOST_WAITING) {
             throw new ResponseStatusException(
@@ -117,6 +117,13 @@ public final class SitePipeline {
                 .reduce(Answer::followedBy)
                 .toFuture();
         return Mono.fromFuture(answer, true);
+    }
+
+    /** Refuses a wait for a stage that a site does not have. */
+    public static void checkStage(Site site, Stage answerWith) {
+        if (answerWith == Stage.TRACKED && !site.tracking()) {
+            throw new InputException("wait is tracked, but the site does not track: add \"tracking\": true to it");
+        }
     }
 
     private Mono<Answer> process(Frame frame, Arrival arrival, boolean waits, Stage answerWith) {
@@ -185,6 +192,18 @@ public final class SitePipeline {
                 heldBack
                         ? Stream.concat(warnings.stream(), Stream.of(OLD_FRAME)).toList()
                         : warnings);
+    }
+
+    /** Takes over from a pipeline in another process, so that no pose is published that is older than one of that one's. */
+    public void inherit(List<? extends PoseNews> poses) {
+        runLocked(() -> {
+            roster.inherit(poses, Instant.now());
+            roster.reconcile(setup.site, setup.site);
+        });
+    }
+
+    boolean isBusy() {
+        return refinements.isBusy();
     }
 
     ObjectNode activity() {

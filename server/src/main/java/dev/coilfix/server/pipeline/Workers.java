@@ -16,7 +16,7 @@ public final class Workers {
                 1, 1, 0, TimeUnit.SECONDS, new ArrayBlockingQueue<>(mostWaiting), daemons(name), whenFull);
     }
 
-    static CustomizableThreadFactory daemons(String name) {
+    public static CustomizableThreadFactory daemons(String name) {
         CustomizableThreadFactory factory = new CustomizableThreadFactory(name);
         factory.setDaemon(true);
         return factory;

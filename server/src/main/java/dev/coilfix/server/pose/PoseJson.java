@@ -23,7 +23,7 @@ public final class PoseJson {
                 .put("frame", report.frame())
                 .put("time", Times.write(report.time()))
                 .put("stage", Words.spelling(report.stage()))
-                .put("status", report.lost() ? "lost" : Words.spelling(estimate.status()));
+                .put("status", report.status());
         estimate.reason().ifPresent(reason -> json.put("reason", reason));
         writePlace(estimate, json);
         if (report.tip() != null && estimate.isLocated()) {
@@ -54,8 +54,8 @@ public final class PoseJson {
     }
 
     /** Adds a list of poses to an object, and any warnings. */
-    public static ObjectNode write(List<PoseReport> reports, Collection<String> warnings, ObjectNode into) {
-        into.putArray("poses").addAll(reports.stream().map(PoseJson::write).toList());
+    public static ObjectNode write(List<? extends PoseNews> reports, Collection<String> warnings, ObjectNode into) {
+        into.putArray("poses").addAll(reports.stream().map(PoseNews::toJson).toList());
         if (!warnings.isEmpty()) {
             warnings.forEach(into.putArray("warnings")::add);
         }

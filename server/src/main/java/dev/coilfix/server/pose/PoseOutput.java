@@ -3,8 +3,7 @@ package dev.coilfix.server.pose;
 import java.util.List;
 
 /**
- * Something that consumes the pipelines' poses. Every bean of this type gets them all. One site's calls come in order
- * and never at once, on the pipeline's own threads, so they must not block.
+ * Something that consumes the poses of this process's pipelines. Every bean of this type gets them all. One site's calls come in order and never at once, on the pipeline's own threads, so they must not block.
  */
 public interface PoseOutput {
     /** Takes poses that are each their agent's newest at their stage. */

@@ -1,9 +1,13 @@
 package dev.coilfix.server.pose;
 
 import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.network.PoseError;
+import dev.coilfix.server.json.Words;
 import java.time.Instant;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
  * One agent's estimate from one of a site's frames.
@@ -17,7 +21,28 @@ public record PoseReport(
         Stage stage,
         AgentEstimate estimate,
         @Nullable Tip tip,
-        boolean lost) {
+        boolean lost) implements PoseNews {
+    @Override
+    public String status() {
+        return lost ? "lost" : Words.spelling(estimate.status());
+    }
+
+    @Override
+    public Pose placement() {
+        return estimate.pose();
+    }
+
+    @Override
+    public Optional<Pose> tipPlacement() {
+        return Optional.ofNullable(tip).map(known -> estimate.pose().transformedBy(known.offset()));
+    }
+
+    @Override
+    public ObjectNode toJson() {
+        return PoseJson.write(this);
+    }
+
+    @Override
     public String agent() {
         return estimate.id();
     }

@@ -1,11 +1,13 @@
 package dev.coilfix.server.recording;
 
 import dev.coilfix.server.database.BatchWriter;
+import dev.coilfix.server.database.WriteBehind;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.pipeline.FrameObserver;
-import dev.coilfix.server.site.SiteChanged;
+import dev.coilfix.server.pipeline.Hosting;
+import dev.coilfix.server.site.SiteDeleting;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.List;
@@ -22,7 +24,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Runs at most one recording for each site. */
 @Component("recordings")
-class Recorder implements FrameObserver, HealthIndicator, AutoCloseable {
+class Recorder implements FrameObserver, WriteBehind, HealthIndicator, AutoCloseable {
     private static final int MOST_WAITING_LINKS = 100_000, MOST_RECORDINGS = 1000;
 
     private final RecordingTable table;
@@ -93,11 +95,23 @@ class Recorder implements FrameObserver, HealthIndicator, AutoCloseable {
     }
 
     @EventListener
-    void on(SiteChanged change) {
-        if (change.site() == null) {
-            latest.remove(change.id());
-            table.deleteSite(change.id());
+    void on(SiteDeleting deletion) {
+        table.noteDeletionOf(deletion.id());
+    }
+
+    @EventListener
+    void on(Hosting hosting) {
+        if (hosting.site() == null) {
+            latest.remove(hosting.id());
         }
+        if (hosting.step() == Hosting.Step.BEGUN || hosting.step() == Hosting.Step.DELETED) {
+            table.disinherit(hosting.id());
+        }
+    }
+
+    @Override
+    public void flush() {
+        writer.flush();
     }
 
     @Override

@@ -49,7 +49,7 @@ class RecordingTable implements BatchWriter.Store<Take.Shot> {
 
     RecordingTable(HistoryDatabase database, RecordingSettings settings, Leftovers leftovers) {
         this.leftovers = leftovers;
-        deletedSites.addAll(leftovers.of(STORE));
+        deletedSites.addAll(leftovers.ofUnusedIds(STORE));
         this.database = database;
         this.settings = settings;
     }
@@ -94,9 +94,15 @@ class RecordingTable implements BatchWriter.Store<Take.Shot> {
         database.jdbc().update("UPDATE recording SET site = NULL WHERE id = ?", id);
     }
 
-    void deleteSite(String site) {
+    void noteDeletionOf(String site) {
         leftovers.note(STORE, site);
-        deletedSites.add(site);
+    }
+
+    /** Sees to it that an id keeps nothing of a deleted site that had it. */
+    void disinherit(String site) {
+        if (leftovers.has(STORE, site)) {
+            deletedSites.add(site);
+        }
     }
 
     private synchronized void markDeletedSites() {

@@ -1,5 +1,7 @@
 package dev.coilfix.server.site;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.server.json.Times;
 import java.time.Instant;
 import java.util.Arrays;
@@ -40,8 +42,11 @@ public class SiteHistory {
     }
 
     /** Stores a site's new content and keeps it as a version, after the old one if that is not kept yet: all or nothing. */
-    void change(String site, Site before, Site after, Cause cause, @Nullable String calibration) {
-        transaction.executeWithoutResult(status -> {
+    SiteTable.Stamp change(String site, Sites.Version replaced, Site after, Cause cause, @Nullable String calibration) {
+        Site before = replaced.site();
+        return requireNonNull(transaction.execute(status -> {
+            // First, since its lock on the site's row keeps other nodes from numbering versions at the same time.
+            SiteTable.Stamp stamp = table.update(site, replaced.stamp(), after);
             Optional<String> newest = jdbc.sql(
                             "SELECT document FROM site_version WHERE site = ? ORDER BY number DESC LIMIT 1")
                     .param(site)
@@ -51,8 +56,8 @@ public class SiteHistory {
                 add(site, before, Cause.EDITED, null);
             }
             add(site, after, cause, calibration);
-            table.save(site, SiteWriter.stored(after));
-        });
+            return stamp;
+        }));
     }
 
     private void add(String site, Site content, Cause cause, @Nullable String calibration) {

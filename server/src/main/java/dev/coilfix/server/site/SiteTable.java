@@ -1,43 +1,101 @@
 package dev.coilfix.server.site;
 
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+import org.springframework.dao.OptimisticLockingFailureException;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Repository;
 
-/** The sites in the database. Every write is one statement, and is on disk when it returns. */
+/**
+ * The sites in the database. Every write is one statement, and is on disk when it returns. It names the stamp that it
+ * expects to find, and fails if another node of a cluster has come first.
+ */
 @Repository
 class SiteTable {
     private final JdbcClient jdbc;
+
+    /** Tells one stored state of a site from every other, those of an earlier site with the same id included. */
+    record Stamp(long incarnation, long revision) {}
+
+    record Row(Site site, Stamp stamp) {}
 
     SiteTable(JdbcClient jdbc) {
         this.jdbc = jdbc;
     }
 
-    Map<String, Site> loadAll() {
-        Map<String, Site> sites = new HashMap<>();
-        jdbc.sql("SELECT id, document FROM site").query(row -> {
-            sites.put(row.getString("id"), SiteReader.stored(row.getString("document")));
+    Map<String, Stamp> stamps() {
+        Map<String, Stamp> stamps = new HashMap<>();
+        jdbc.sql("SELECT id, incarnation, revision FROM site").query(row -> {
+            stamps.put(row.getString("id"), stamp(row));
         });
-        return sites;
+        return stamps;
     }
 
-    void save(String id, String document) {
-        jdbc.sql(
-                        "INSERT INTO site (id, document) VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET document = excluded.document")
-                .params(id, document)
-                .update();
+    /** Says whether a site has a stamp, or does not exist if none is given. */
+    boolean has(String id, @Nullable Stamp stamp) {
+        return jdbc.sql("SELECT incarnation, revision FROM site WHERE id = ?")
+                .param(id)
+                .query((row, index) -> stamp(row))
+                .optional()
+                .equals(Optional.ofNullable(stamp));
     }
 
-    void delete(String id) {
-        jdbc.sql("DELETE FROM site WHERE id = ?").param(id).update();
+    Optional<Row> load(String id) {
+        return jdbc.sql("SELECT document, incarnation, revision FROM site WHERE id = ?")
+                .param(id)
+                .query((row, index) -> new Row(SiteReader.stored(row.getString("document")), stamp(row)))
+                .optional();
+    }
+
+    private static Stamp stamp(ResultSet row) throws SQLException {
+        return new Stamp(row.getLong("incarnation"), row.getLong("revision"));
+    }
+
+    Stamp insert(String id, Site site) {
+        Stamp first = new Stamp(ThreadLocalRandom.current().nextLong(Long.MAX_VALUE), 0);
+        writeOneRow(
+                "INSERT INTO site (id, document, incarnation) VALUES (?, ?, ?) ON CONFLICT DO NOTHING",
+                id,
+                SiteWriter.stored(site),
+                first.incarnation);
+        return first;
+    }
+
+    Stamp update(String id, Stamp expected, Site site) {
+        writeOneRow(
+                "UPDATE site SET document = ?, revision = revision + 1 WHERE id = ? AND incarnation = ? AND revision = ?",
+                SiteWriter.stored(site),
+                id,
+                expected.incarnation,
+                expected.revision);
+        return new Stamp(expected.incarnation, expected.revision + 1);
+    }
+
+    void delete(String id, Stamp expected) {
+        writeOneRow(
+                "DELETE FROM site WHERE id = ? AND incarnation = ? AND revision = ?",
+                id,
+                expected.incarnation,
+                expected.revision);
+    }
+
+    private void writeOneRow(String sql, Object... values) {
+        if (jdbc.sql(sql).params(values).update() == 0) {
+            throw new OptimisticLockingFailureException("another node has changed the site");
+        }
     }
 
     long framesReserved(String id) {
         return jdbc.sql("SELECT frames_reserved FROM site WHERE id = ?")
                 .param(id)
                 .query(Long.class)
-                .single();
+                .optional()
+                .orElse(0L);
     }
 
     void reserveFrames(String id, long end) {

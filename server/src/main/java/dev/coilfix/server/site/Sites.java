@@ -8,44 +8,66 @@ import dev.coilfix.server.pose.Tip;
 import dev.coilfix.server.web.Limits;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationEventPublisher;
+import org.springframework.dao.OptimisticLockingFailureException;
 import org.springframework.http.ETag;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.stereotype.Service;
+import org.springframework.transaction.support.TransactionTemplate;
 import org.springframework.util.DigestUtils;
 import org.springframework.web.server.ResponseStatusException;
 
-/** All sites. Reads come from memory; writes take turns and block until they are durable. */
+/**
+ * All sites. Reads come from memory; writes take turns and block until they are durable. In a cluster other nodes write
+ * too, and a refresh brings their changes in.
+ */
 @Service
 public class Sites {
     private final Limits limits;
     private final SiteTable table;
     private final SiteHistory history;
+    private final TransactionTemplate transaction;
     private final ApplicationEventPublisher events;
     private final Map<String, Version> current = new ConcurrentHashMap<>();
 
-    /** A site, and the entity tag of its content. */
-    record Version(Site site, String etag) {
-        static Version of(Site site) {
-            return new Version(site, "\"" + DigestUtils.md5DigestAsHex(Json.bytes(SiteWriter.write(site))) + "\"");
+    /** A stored site, and the entity tag of its content. */
+    record Version(Site site, String etag, SiteTable.Stamp stamp) {
+        Version(Site site, SiteTable.Stamp stamp) {
+            this(site, etagOf(site), stamp);
         }
+    }
+
+    private static String etagOf(Site site) {
+        return "\"" + DigestUtils.md5DigestAsHex(Json.bytes(SiteWriter.write(site))) + "\"";
     }
 
     /** What a write replaced, if anything, and what it stored. */
     record Change(@Nullable Site before, Version after) {}
 
-    Sites(SiteTable table, SiteHistory history, ApplicationEventPublisher events, Limits limits) {
+    Sites(
+            SiteTable table,
+            SiteHistory history,
+            ApplicationEventPublisher events,
+            Limits limits,
+            TransactionTemplate transaction) {
+        this.transaction = transaction;
         this.limits = limits;
         this.history = history;
         this.table = table;
         this.events = events;
-        table.loadAll().forEach((id, site) -> current.put(id, Version.of(site)));
+        for (String id : table.stamps().keySet()) {
+            table.load(id).ifPresent(row -> current.put(id, new Version(row.site(), row.stamp())));
+        }
     }
 
     /** Returns the sites in the order of their ids. */
@@ -82,29 +104,99 @@ public class Sites {
         put(id, site, HttpHeaders.EMPTY);
     }
 
-    synchronized Change put(String id, Site site, HttpHeaders conditions) {
-        Version before = current.get(Ids.check("the site's id", id));
+    Change put(String id, Site site, HttpHeaders conditions) {
+        return write(Ids.check("the site's id", id), () -> store(id, site, conditions));
+    }
+
+    /** Makes a change to the site as it is stored, and makes it again if another node has come between. */
+    private synchronized <T> T write(String id, Supplier<T> change) {
+        while (true) {
+            refresh(id);
+            try {
+                return change.get();
+            } catch (OptimisticLockingFailureException overtaken) {
+                // The other node's change has succeeded, so the cluster as a whole gets on.
+            }
+        }
+    }
+
+    private Change store(String id, Site site, HttpHeaders conditions) {
+        Version before = current.get(id);
         check(id, before, conditions);
         if (before == null && current.size() >= limits.sites()) {
             throw InputException.overLimit("the server has its limit of " + limits.sites()
                     + " sites: delete one, or raise coilfix.limits.sites");
         }
-        Version after = Version.of(site);
-        if (before == null || !before.etag().equals(after.etag())) {
-            table.save(id, SiteWriter.stored(site));
-            announce(id, after);
+        if (before == null) {
+            announce(id, new Version(site, table.insert(id, site)));
+        } else if (!is(id, site)) {
+            announce(id, new Version(site, table.update(id, before.stamp(), site)));
         }
-        return new Change(before == null ? null : before.site(), after);
+        return new Change(before == null ? null : before.site(), version(id));
+    }
+
+    /** Brings in every change that other nodes have made. */
+    public void refresh() {
+        Map<String, SiteTable.Stamp> stored = table.stamps();
+        Stream.concat(stored.keySet().stream(), current.keySet().stream())
+                .filter(id -> !Objects.equals(stored.get(id), stampOf(id)))
+                .distinct()
+                .toList()
+                .forEach(this::reload);
+    }
+
+    /** Brings in any change that another node has made to one site. */
+    public void refresh(String id) {
+        if (!table.has(id, stampOf(id))) {
+            reload(id);
+        }
+    }
+
+    private SiteTable.@Nullable Stamp stampOf(String id) {
+        Version version = current.get(id);
+        return version == null ? null : version.stamp();
+    }
+
+    private synchronized void reload(String id) {
+        SiteTable.Stamp known = stampOf(id);
+        Optional<SiteTable.Row> stored = table.load(id);
+        if (known != null
+                && stored.filter(row -> row.stamp().incarnation() == known.incarnation())
+                        .isEmpty()) {
+            announceDeletion(id);
+        }
+        stored.filter(row -> !row.stamp().equals(known))
+                .ifPresent(row -> announce(id, new Version(row.site(), row.stamp())));
+    }
+
+    /** Returns the number that tells a site from any earlier one with its id. */
+    public OptionalLong incarnationOf(String id) {
+        SiteTable.Stamp stamp = stampOf(id);
+        return stamp == null ? OptionalLong.empty() : OptionalLong.of(stamp.incarnation());
+    }
+
+    /** Runs a step while no change is being announced. */
+    public synchronized void betweenChanges(Runnable step) {
+        step.run();
+    }
+
+    private void announceDeletion(String id) {
+        current.remove(id);
+        events.publishEvent(new SiteChanged(id, null, 0));
     }
 
     private void announce(String id, Version version) {
-        events.publishEvent(new SiteChanged(id, version.site()));
-        current.put(id, version);
+        try {
+            events.publishEvent(
+                    new SiteChanged(id, version.site(), version.stamp().incarnation()));
+        } finally {
+            current.put(id, version);
+        }
     }
 
     /** Says whether a site has exactly some content. */
     public boolean is(String id, Site content) {
-        return version(id).etag().equals(Version.of(content).etag());
+        return version(id).etag().equals(etagOf(content));
     }
 
     /**
@@ -113,26 +205,27 @@ public class Sites {
      *
      * @return false if the site has neither content, and is left as it is
      */
-    public synchronized boolean replace(
-            String id, Site expected, Site next, SiteHistory.Cause cause, String calibration) {
-        if (!is(id, expected)) {
-            return is(id, next);
-        }
-        putAndKeep(id, next, cause, calibration);
-        return true;
+    public boolean replace(String id, Site expected, Site next, SiteHistory.Cause cause, String calibration) {
+        return write(id, () -> {
+            if (!is(id, expected)) {
+                return is(id, next);
+            }
+            putAndKeep(id, next, cause, calibration);
+            return true;
+        });
     }
 
-    synchronized Version restore(String id, int number, HttpHeaders conditions) {
-        check(id, version(id), conditions);
-        putAndKeep(id, history.find(id, number), SiteHistory.Cause.RESTORED, null);
-        return version(id);
+    Version restore(String id, int number, HttpHeaders conditions) {
+        return write(id, () -> {
+            check(id, version(id), conditions);
+            putAndKeep(id, history.find(id, number), SiteHistory.Cause.RESTORED, null);
+            return version(id);
+        });
     }
 
     private void putAndKeep(String id, Site next, SiteHistory.Cause cause, @Nullable String calibration) {
-        Version before = version(id), after = Version.of(next);
-        if (!before.etag().equals(after.etag())) {
-            history.change(id, before.site(), next, cause, calibration);
-            announce(id, after);
+        if (!is(id, next)) {
+            announce(id, new Version(next, history.change(id, version(id), next, cause, calibration)));
         }
     }
 
@@ -140,15 +233,21 @@ public class Sites {
         edit(id, site -> site.withTip(agent, tip), HttpHeaders.EMPTY);
     }
 
-    synchronized Change edit(String id, UnaryOperator<Site> edit, HttpHeaders conditions) {
-        return put(id, edit.apply(get(id)), conditions);
+    Change edit(String id, UnaryOperator<Site> edit, HttpHeaders conditions) {
+        return write(id, () -> store(id, edit.apply(get(id)), conditions));
     }
 
-    synchronized void delete(String id, HttpHeaders conditions) {
-        check(id, version(id), conditions);
-        table.delete(id);
-        current.remove(id);
-        events.publishEvent(new SiteChanged(id, null));
+    void delete(String id, HttpHeaders conditions) {
+        write(id, () -> {
+            Version last = version(id);
+            check(id, last, conditions);
+            transaction.executeWithoutResult(status -> {
+                table.delete(id, last.stamp());
+                events.publishEvent(new SiteDeleting(id));
+            });
+            announceDeletion(id);
+            return last;
+        });
     }
 
     private static void check(String id, @Nullable Version version, HttpHeaders conditions) {

@@ -4,7 +4,7 @@ import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.pose.PoseJson;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.web.Bodies;
 import dev.coilfix.server.web.Limits;
@@ -59,8 +59,8 @@ class PoseController {
 
     @GetMapping
     ResponseEntity<byte[]> newest(@PathVariable String site, ServerHttpRequest request) {
-        List<PoseReport> poses = logs.of(site).current(filter(request)).events().stream()
-                .map(event -> event.pose)
+        List<PoseNews> poses = logs.of(site).current(filter(request)).events().stream()
+                .flatMap(event -> Stream.ofNullable(event.pose))
                 .toList();
         return Bodies.ok(PoseJson.write(poses, List.of(), Json.object()));
     }
@@ -120,8 +120,8 @@ class PoseController {
                 .map(stage -> Stage.parse("stage", stage))
                 .collect(Collectors.toSet());
         Set<Stage> stages = given.isEmpty() ? Set.of(Stage.REFINED) : given;
-        return event -> (event.crossing != null || stages.contains(event.pose.stage()))
-                && (agents.isEmpty() || agents.contains(event.pose.agent()));
+        return event -> (event.pose == null || stages.contains(event.pose.stage()))
+                && (agents.isEmpty() || agents.contains(event.agent));
     }
 
     private static Stream<String> values(ServerHttpRequest request, String parameter) {

@@ -1,11 +1,11 @@
 package dev.coilfix.server.stream;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.PoseJson;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.PoseNews;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,24 +15,37 @@ import org.jspecify.annotations.Nullable;
 final class PoseEvent {
     final long id;
     final long publishedNanos;
-    final PoseReport pose;
+    final String agent;
+
+    /** Null for a crossing. */
+    final @Nullable PoseNews pose;
+
+    private final @Nullable Crossing crossing;
     private volatile byte @Nullable [] encoded;
 
-    final @Nullable Crossing crossing;
+    PoseEvent(long id, long publishedNanos, PoseNews pose) {
+        this(id, publishedNanos, pose.agent(), pose, null);
+    }
 
-    PoseEvent(long id, long publishedNanos, PoseReport pose, @Nullable Crossing crossing) {
-        this.crossing = crossing;
+    PoseEvent(long id, long publishedNanos, Crossing crossing) {
+        this(id, publishedNanos, crossing.seen().agent(), null, crossing);
+    }
+
+    private PoseEvent(
+            long id, long publishedNanos, String agent, @Nullable PoseNews pose, @Nullable Crossing crossing) {
         this.id = id;
         this.publishedNanos = publishedNanos;
+        this.agent = agent;
         this.pose = pose;
+        this.crossing = crossing;
     }
 
     byte[] encoded() {
         byte[] bytes = encoded;
         if (bytes == null) {
-            String body = crossing == null
-                    ? "data: " + Json.line(PoseJson.write(pose))
-                    : "event: zone\ndata: " + Json.line(crossing.toJson());
+            String body = pose != null
+                    ? "data: " + new String(pose.toBytes(), UTF_8)
+                    : "event: zone\ndata: " + Json.line(requireNonNull(crossing).toJson());
             bytes = ("id: " + id + "\n" + body + "\n\n").getBytes(UTF_8);
             encoded = bytes;
         }

@@ -1,7 +1,9 @@
 package dev.coilfix.server.stream;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.pose.Stage;
 import java.lang.ref.SoftReference;
 import java.time.Instant;
@@ -22,15 +24,10 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
-/** One site's last few thousand events, and each agent's newest at each stage. */
+/** One site's last few thousand events, and each agent's newest at each stage. Their ids rise, but may leave gaps. */
 final class PoseLog {
     static final int CAPACITY = 8192;
     private static final int MOST_CROSSINGS = 2048, MOST_DEPARTED = 2048;
-
-    /**
-     * Ids start at the time in microseconds, so that one from before a restart is never taken for one of this run's.
-     */
-    private final long firstId = ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
 
     /** A full ring takes up to 16 MB, so with many sites the JVM may take it back, at the cost of a gap. */
     private SoftReference<@Nullable PoseEvent[]> ring = new SoftReference<>(null);
@@ -43,7 +40,16 @@ final class PoseLog {
     private final Deque<PoseEvent> crossings = new ArrayDeque<>();
 
     private final Sinks.One<Ending> ending = Sinks.one();
-    private long lastId = firstId - 1;
+
+    /** The log's own ids start at the time in microseconds, so that one from before a restart is never taken for one of this run's. */
+    private long lastId = ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
+
+    private long firstId = Long.MAX_VALUE;
+
+    /** The ring holds every event after this id. */
+    private long wholeAfter = lastId;
+
+    private long count;
     private Sinks.@Nullable Empty<Void> change;
 
     final AtomicInteger subscribers = new AtomicInteger();
@@ -57,17 +63,17 @@ final class PoseLog {
     /** The events that a subscriber wants, out of all up to an id. */
     record Batch(List<PoseEvent> events, long upTo) {}
 
-    synchronized void append(List<PoseReport> poses, long nanos) {
-        for (PoseReport pose : poses) {
-            PoseEvent event = keep(new PoseEvent(++lastId, nanos, pose, null));
+    synchronized void append(List<? extends PoseNews> poses, long fromId, long nanos) {
+        for (PoseNews pose : poses) {
+            PoseEvent event = keep(new PoseEvent(Math.max(fromId, lastId + 1), nanos, pose));
             newest.computeIfAbsent(pose.agent(), agent -> new EnumMap<>(Stage.class))
                     .put(pose.stage(), event);
         }
         wakeSubscribers();
     }
 
-    synchronized void append(Crossing crossing, long nanos) {
-        PoseEvent event = keep(new PoseEvent(++lastId, nanos, crossing.pose(), crossing));
+    synchronized void append(Crossing crossing, long id, long nanos) {
+        PoseEvent event = keep(new PoseEvent(Math.max(id, lastId + 1), nanos, crossing));
         crossings.add(event);
         if (crossings.size() > MOST_CROSSINGS) {
             crossings.remove();
@@ -80,9 +86,21 @@ final class PoseLog {
         if (events == null) {
             events = new PoseEvent[CAPACITY];
             ring = new SoftReference<>(events);
+            wholeAfter = count == 0 ? wholeAfter : Math.max(wholeAfter, lastId);
+            count = 0;
         }
-        events[(int) (event.id % CAPACITY)] = event;
+        int slot = (int) (count++ % CAPACITY);
+        PoseEvent oldest = events[slot];
+        wholeAfter = oldest == null ? wholeAfter : Math.max(wholeAfter, oldest.id);
+        events[slot] = event;
+        firstId = Math.min(firstId, event.id);
+        lastId = event.id;
         return event;
+    }
+
+    /** Notes that events are missing after the last one, so that subscribers are told of a gap. */
+    synchronized void skip() {
+        wholeAfter = ++lastId;
     }
 
     private void wakeSubscribers() {
@@ -94,7 +112,7 @@ final class PoseLog {
     }
 
     synchronized void forget(String agent) {
-        departed.removeIf(event -> event.pose.agent().equals(agent));
+        departed.removeIf(event -> event.agent.equals(agent));
         departed.addAll(newest.getOrDefault(agent, Map.of()).values());
         newest.remove(agent);
         while (departed.size() > MOST_DEPARTED) {
@@ -140,22 +158,37 @@ final class PoseLog {
      * Returns up to so many of the wanted events that follow an id, or nothing if the log no longer reaches back to it.
      */
     synchronized Optional<Batch> after(long id, Predicate<PoseEvent> wanted, int most) {
-        if (lastId - id > CAPACITY) {
-            return Optional.empty();
+        @Nullable PoseEvent[] kept = ring.get();
+        if (id < wholeAfter || kept == null) {
+            return id < lastId ? Optional.empty() : Optional.of(new Batch(List.of(), id));
         }
         List<PoseEvent> events = new ArrayList<>();
-        @Nullable PoseEvent[] kept = ring.get();
         long upTo = id;
-        while (upTo < lastId && events.size() < most) {
-            PoseEvent event = kept == null ? null : kept[(int) (++upTo % CAPACITY)];
-            if (event == null) {
-                return Optional.empty();
-            }
+        for (long place = placeAfter(id, kept); place < count && events.size() < most; place++) {
+            PoseEvent event = at(place, kept);
+            upTo = event.id;
             if (wanted.test(event)) {
                 events.add(event);
             }
         }
         return Optional.of(new Batch(events, upTo));
+    }
+
+    private long placeAfter(long id, @Nullable PoseEvent[] kept) {
+        long low = Math.max(0, count - CAPACITY), high = count;
+        while (low < high) {
+            long middle = (low + high) / 2;
+            if (at(middle, kept).id > id) {
+                high = middle;
+            } else {
+                low = middle + 1;
+            }
+        }
+        return low;
+    }
+
+    private static PoseEvent at(long place, @Nullable PoseEvent[] kept) {
+        return requireNonNull(kept[(int) (place % CAPACITY)]);
     }
 
     void end(Ending why) {

@@ -2,10 +2,9 @@ package dev.coilfix.server.stream;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.pose.Audience;
 import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.CrossingOutput;
-import dev.coilfix.server.pose.PoseOutput;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.site.SiteChanged;
 import dev.coilfix.server.site.Sites;
 import io.micrometer.core.instrument.Gauge;
@@ -21,10 +20,9 @@ import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 
-/** Keeps a log for every site. It is the first output, so that a pose comes before the crossings that it causes. */
+/** Keeps a log for every site. */
 @Component
-@Order(Ordered.HIGHEST_PRECEDENCE)
-class PoseLogs implements PoseOutput, CrossingOutput {
+class PoseLogs implements Audience {
     private final MeterRegistry registry;
     private final Map<String, Entry> bySite = new ConcurrentHashMap<>();
 
@@ -56,13 +54,18 @@ class PoseLogs implements PoseOutput, CrossingOutput {
     }
 
     @Override
-    public void publish(String site, List<PoseReport> poses) {
-        find(site).ifPresent(log -> log.append(poses, System.nanoTime()));
+    public void publish(String site, List<? extends PoseNews> poses, long firstId) {
+        find(site).ifPresent(log -> log.append(poses, firstId, System.nanoTime()));
     }
 
     @Override
-    public void publish(Crossing crossing) {
-        find(crossing.pose().site()).ifPresent(log -> log.append(crossing, System.nanoTime()));
+    public void publish(Crossing crossing, long id) {
+        find(crossing.seen().site()).ifPresent(log -> log.append(crossing, id, System.nanoTime()));
+    }
+
+    @Override
+    public void skip(String site) {
+        find(site).ifPresent(PoseLog::skip);
     }
 
     @Override

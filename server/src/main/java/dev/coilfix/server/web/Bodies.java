@@ -83,7 +83,7 @@ public final class Bodies {
         return Mono.fromSupplier(answer).subscribeOn(Schedulers.boundedElastic());
     }
 
-    private static byte[] drain(DataBuffer buffer) {
+    public static byte[] drain(DataBuffer buffer) {
         byte[] bytes = new byte[buffer.readableByteCount()];
         buffer.read(bytes);
         DataBufferUtils.release(buffer);

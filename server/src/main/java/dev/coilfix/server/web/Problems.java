@@ -91,7 +91,7 @@ public class Problems implements WebExceptionHandler {
                 .register(meters);
     }
 
-    private static ProblemDetail describe(Throwable failure, String path) {
+    public static ProblemDetail describe(Throwable failure, String path) {
         if (failure instanceof InputException input) {
             return ProblemDetail.forStatusAndDetail(
                     input.isOverLimit() ? HttpStatus.UNPROCESSABLE_CONTENT : HttpStatus.BAD_REQUEST,

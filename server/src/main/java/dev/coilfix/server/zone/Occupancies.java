@@ -1,11 +1,11 @@
 package dev.coilfix.server.zone;
 
+import dev.coilfix.server.pipeline.Hosting;
+import dev.coilfix.server.pose.Crossing;
 import dev.coilfix.server.pose.CrossingOutput;
 import dev.coilfix.server.pose.PoseOutput;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.site.Site;
-import dev.coilfix.server.site.SiteChanged;
-import dev.coilfix.server.site.Sites;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -13,19 +13,23 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
-/** Keeps an {@link Occupancy} for every site. */
+/** Keeps an {@link Occupancy} for every site that this process hosts. */
 @Component
-class Occupancies implements PoseOutput {
+public class Occupancies implements PoseOutput {
     private final List<CrossingOutput> outputs;
     private final Map<String, Occupancy> bySite = new ConcurrentHashMap<>();
 
-    Occupancies(Sites sites, List<CrossingOutput> outputs) {
+    Occupancies(List<CrossingOutput> outputs) {
         this.outputs = outputs;
-        sites.all().forEach((id, site) -> on(new SiteChanged(id, site)));
+    }
+
+    /** Takes over from another process, which has announced these entries and no exits to them. */
+    public void inherit(String site, List<Crossing> entries) {
+        find(site).ifPresent(occupancy -> occupancy.inherit(entries));
     }
 
     @EventListener
-    final void on(SiteChanged change) {
+    void on(Hosting change) {
         Site site = change.site();
         if (site == null) {
             bySite.remove(change.id());

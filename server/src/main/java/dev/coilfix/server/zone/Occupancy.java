@@ -6,6 +6,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.pose.Crossing;
 import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.Sighting;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.site.NamedZone;
 import dev.coilfix.server.site.Site;
@@ -30,11 +31,13 @@ final class Occupancy {
     private Stage stage = Stage.REFINED;
 
     private static final class Resident {
-        private final Map<String, NamedZone> inside = new LinkedHashMap<>();
-        private final Set<String> judged = new HashSet<>();
-        private PoseReport last;
+        /** The entries that have had no exit yet, by zone. */
+        private final Map<String, Crossing> inside = new LinkedHashMap<>();
 
-        Resident(PoseReport last) {
+        private final Set<String> judged = new HashSet<>();
+        private Sighting last;
+
+        Resident(Sighting last) {
             this.last = last;
         }
     }
@@ -47,25 +50,40 @@ final class Occupancy {
     synchronized void reconfigure(Site site) {
         zones = site.zones();
         stage = site.tracking() ? Stage.TRACKED : Stage.REFINED;
+        leaveZonesThatAreGone();
+    }
+
+    synchronized void inherit(List<Crossing> entries) {
+        for (Crossing entry : entries) {
+            Resident resident = residents.computeIfAbsent(entry.seen().agent(), id -> new Resident(entry.seen()));
+            resident.inside.put(entry.zone(), entry);
+            resident.judged.add(entry.zone());
+        }
+        leaveZonesThatAreGone();
+    }
+
+    private void leaveZonesThatAreGone() {
         Set<String> kept = zones.stream().map(NamedZone::id).collect(Collectors.toSet());
         for (Resident resident : residents.values()) {
             resident.judged.retainAll(kept);
-            leave(resident, zone -> !kept.contains(zone.id()));
+            leave(resident, zone -> !kept.contains(zone));
         }
     }
 
     synchronized void take(List<PoseReport> poses) {
         for (PoseReport pose : zones.isEmpty() ? List.<PoseReport>of() : poses) {
             if (pose.stage() == stage && !pose.lost() && pose.estimate().status() == Status.OK) {
-                move(residents.computeIfAbsent(pose.agent(), id -> new Resident(pose)), pose);
+                move(pose);
             }
         }
     }
 
-    private void move(Resident resident, PoseReport pose) {
-        resident.last = pose;
+    private void move(PoseReport pose) {
         AgentEstimate end = pose.ofWorkingEnd();
         Vector3 position = end.pose().position();
+        Sighting seen = Sighting.of(pose, position);
+        Resident resident = residents.computeIfAbsent(pose.agent(), id -> new Resident(seen));
+        resident.last = seen;
         // An agent that turns up in the band has no earlier side to stay on, so the surface itself decides.
         Predicate<NamedZone> holds = named -> named.zone()
                 .holds(
@@ -76,18 +94,21 @@ final class Occupancy {
                                 : named.zone().shape().depthOf(position) >= 0);
         List<NamedZone> now = zones.stream().filter(holds).toList();
         zones.forEach(zone -> resident.judged.add(zone.id()));
-        leave(resident, zone -> now.stream().noneMatch(kept -> kept.id().equals(zone.id())));
+        leave(resident, zone -> now.stream().noneMatch(kept -> kept.id().equals(zone)));
         for (NamedZone zone : now) {
-            if (resident.inside.put(zone.id(), zone) == null) {
-                output.accept(new Crossing(zone.id(), zone.name(), true, pose));
+            Crossing entry = new Crossing(zone.id(), zone.name(), true, seen);
+            if (resident.inside.put(zone.id(), entry) == null) {
+                output.accept(entry);
             }
         }
     }
 
-    private void leave(Resident resident, Predicate<NamedZone> which) {
-        for (NamedZone zone : resident.inside.values().stream().filter(which).toList()) {
-            resident.inside.remove(zone.id());
-            output.accept(new Crossing(zone.id(), zone.name(), false, resident.last));
+    private void leave(Resident resident, Predicate<String> zones) {
+        for (Crossing entry : resident.inside.values().stream()
+                .filter(each -> zones.test(each.zone()))
+                .toList()) {
+            resident.inside.remove(entry.zone());
+            output.accept(new Crossing(entry.zone(), entry.name(), false, resident.last));
         }
     }
 

@@ -18,6 +18,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 @Tag("storage")
+@Tag("api")
 class CalibrationApiTest {
     private static final String FRAMES = Calibrations.frames(60, 1);
 

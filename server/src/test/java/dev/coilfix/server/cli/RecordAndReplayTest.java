@@ -20,6 +20,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 @Tag("storage")
+@Tag("api")
 class RecordAndReplayTest {
     private final Api api = TestServer.API;
     private final String site = api.newSite(Samples.site());

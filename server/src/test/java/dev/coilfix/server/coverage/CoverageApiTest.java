@@ -12,10 +12,12 @@ import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
+@Tag("api")
 class CoverageApiTest {
     private final Api api = TestServer.API;
     private final String site = api.newSite(Samples.site());

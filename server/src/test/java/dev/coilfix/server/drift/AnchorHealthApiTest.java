@@ -9,9 +9,11 @@ import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.ObjectNode;
 
+@Tag("api")
 class AnchorHealthApiTest {
     private final Api api = TestServer.API;
 

@@ -19,6 +19,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 @Tag("storage")
+@Tag("api")
 class HistoryApiTest {
     private static final String ZONE =
             "[{\"id\": \"left\", \"name\": \"=1+1, \\\"or\\\"\", \"box\": {\"min\": {\"x\": 0, \"y\": 0, \"z\": 0}, \"max\": {\"x\": 0.75, \"y\": 2, \"z\": 2}}}]";

@@ -12,12 +12,14 @@ import dev.coilfix.server.TestServer;
 import dev.coilfix.server.frame.FrameWriter;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
+@Tag("api")
 class HintsTest {
     private final Api api = TestServer.API;
 

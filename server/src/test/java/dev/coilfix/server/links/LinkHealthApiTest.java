@@ -10,10 +10,12 @@ import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.frame.FrameWriter;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
+@Tag("api")
 class LinkHealthApiTest {
     private final Api api = TestServer.API;
     private final String site = api.newSite(Samples.site());

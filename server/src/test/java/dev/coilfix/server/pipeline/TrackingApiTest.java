@@ -9,11 +9,13 @@ import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.io.IOException;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import tools.jackson.databind.JsonNode;
 
 @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@Tag("api")
 class TrackingApiTest {
     private final Api api = TestServer.API;
 

@@ -7,9 +7,11 @@ import dev.coilfix.server.Api;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
+@Tag("api")
 class PivotApiTest {
     private final Api api = TestServer.API;
     private final String site = api.newSite(Samples.site());

@@ -16,6 +16,7 @@ import org.springframework.jdbc.core.simple.JdbcClient;
 import tools.jackson.databind.JsonNode;
 
 @Tag("storage")
+@Tag("api")
 class SiteApiTest {
     private final Api api = TestServer.API;
 

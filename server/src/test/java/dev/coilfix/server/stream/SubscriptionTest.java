@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.server.pose.Audience;
 import dev.coilfix.server.pose.PoseReport;
 import dev.coilfix.server.pose.Stage;
 import java.time.Duration;
@@ -22,11 +23,12 @@ class SubscriptionTest {
         log.append(
                 List.of(new PoseReport(
                         "site", frame, Instant.EPOCH, Stage.REFINED, Solution.EMPTY.agent(agent), null, false)),
+                Audience.UNNUMBERED,
                 nanos);
     }
 
     private Subscription subscribe(String agent, Duration leastInterval) {
-        return new Subscription(log, event -> event.pose.agent().equals(agent), leastInterval, () -> {});
+        return new Subscription(log, event -> event.agent.equals(agent), leastInterval, () -> {});
     }
 
     /** Returns a chunk's frame numbers and the names of its named events. */

@@ -1,0 +1,68 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.pose.Audience;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/**
+ * Passes one partition's events on to this node's audiences. Those that are read late are held back until the reader
+ * has caught up, and by then newer poses have replaced the older. Its ledger's lock guards it.
+ */
+final class Broadcast {
+    private final List<Audience> audiences;
+    private final Map<Object, Consumer<Audience>> held = new LinkedHashMap<>();
+    private final Set<String> thinnedSites = new HashSet<>();
+
+    Broadcast(List<Audience> audiences) {
+        this.audiences = audiences;
+    }
+
+    /**
+     * Returns an id that is the same on every node, and rises even when the topic is made anew. The last digit is left
+     * for a node's own events.
+     */
+    static long idOf(Received event) {
+        return event.record().timestamp() * 100_000 + event.offset() % 10_000 * 10;
+    }
+
+    void pose(RelayedPose pose, long id, boolean late) {
+        List<?> key = List.of(pose.site(), pose.agent(), pose.stage());
+        if (late && held.remove(key) != null) {
+            thinnedSites.add(pose.site());
+        }
+        pass(key, late, audience -> audience.publish(pose.site(), List.of(pose), id));
+    }
+
+    /** Passes on an event that no later one replaces. */
+    void event(long offset, boolean late, Consumer<Audience> event) {
+        pass(offset, late, event);
+    }
+
+    private void pass(Object key, boolean late, Consumer<Audience> event) {
+        if (late) {
+            held.put(key, event);
+        } else {
+            release();
+            audiences.forEach(event);
+        }
+    }
+
+    void release() {
+        if (!held.isEmpty()) {
+            // The holes are among the held events, so a subscriber misses some from any place up to the last.
+            announceHoles();
+            held.values().forEach(audiences::forEach);
+            announceHoles();
+            held.clear();
+            thinnedSites.clear();
+        }
+    }
+
+    private void announceHoles() {
+        thinnedSites.forEach(site -> audiences.forEach(audience -> audience.skip(site)));
+    }
+}

@@ -1,0 +1,55 @@
+package dev.coilfix.server.cluster;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.coilfix.server.web.Queries;
+import java.net.URI;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.util.UriUtils;
+
+/** An HTTP request on its way to the node that hosts its site. It is authorised already, so it carries no token. */
+@SuppressWarnings("ArrayRecordComponent") // It is never compared.
+record Call(
+        String site,
+        HttpMethod method,
+        String target,
+        @Nullable String contentType,
+        byte[] body) {
+    static Call of(String site, ServerHttpRequest request, byte[] body) {
+        URI uri = request.getURI();
+        String query = Arrays.stream(
+                        Objects.requireNonNullElse(uri.getRawQuery(), "").split("&", -1))
+                .filter(part -> !part.isEmpty()
+                        && !UriUtils.decode(part.split("=", 2)[0], UTF_8).equals(Queries.TOKEN))
+                .collect(Collectors.joining("&"));
+        return new Call(
+                site,
+                request.getMethod(),
+                request.getPath().pathWithinApplication().value() + (query.isEmpty() ? "" : "?" + query),
+                request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE),
+                body);
+    }
+
+    Letter toLetter(Topics topics) {
+        return new Letter(topics.calls(), site, body)
+                .with("type", "call")
+                .with("method", method)
+                .with("target", target)
+                .with("content-type", contentType);
+    }
+
+    static Call read(Received received) {
+        return new Call(
+                received.site(),
+                HttpMethod.valueOf(received.required("method")),
+                received.required("target"),
+                received.optional("content-type").orElse(null),
+                received.value());
+    }
+}

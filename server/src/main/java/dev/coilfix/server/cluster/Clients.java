@@ -1,0 +1,116 @@
+package dev.coilfix.server.cluster;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+
+/** Makes Kafka's clients. The operator's settings override the tuning here, but not what correctness rests on. */
+record Clients(ClusterSettings settings) {
+    /** A request's largest body, and room for the headers. */
+    static final int MOST_RECORD_BYTES = 33 << 20;
+
+    Admin admin() {
+        return Admin.create(
+                configure("admin", Map.of("request.timeout.ms", 1500, "default.api.timeout.ms", 4000), Map.of()));
+    }
+
+    /** For requests, whose senders are waiting to hear whether Kafka has them. */
+    KafkaProducer<String, byte[]> requestProducer() {
+        return producer("requests", 0, 5000);
+    }
+
+    /** It lingers so that a frame's poses leave together, and holds on while Kafka replaces a broker that has died. */
+    KafkaProducer<String, byte[]> poseProducer() {
+        return producer("poses", 1, 15_000);
+    }
+
+    private KafkaProducer<String, byte[]> producer(String role, int lingerMs, int deliveryMs) {
+        return new KafkaProducer<>(
+                configure(
+                        role,
+                        Map.of(
+                                "linger.ms",
+                                lingerMs,
+                                "delivery.timeout.ms",
+                                deliveryMs,
+                                "request.timeout.ms",
+                                4000,
+                                "max.block.ms",
+                                1000,
+                                "batch.size",
+                                64 << 10,
+                                "compression.type",
+                                "lz4",
+                                "max.request.size",
+                                MOST_RECORD_BYTES,
+                                "buffer.memory",
+                                48 << 20),
+                        Map.of("acks", "all", "enable.idempotence", true)),
+                new StringSerializer(),
+                new ByteArraySerializer());
+    }
+
+    /**
+     * Makes the member of the group. It speaks the classic protocol, in which the client sets the session's timeout: 6 s
+     * is the least that a stock broker allows there, against 45 s in the newer one.
+     */
+    KafkaConsumer<String, byte[]> member() {
+        return consumer(
+                "member",
+                Map.of(
+                        "group.id", settings.name(),
+                        "group.protocol", "classic",
+                        "partition.assignment.strategy", CooperativeStickyAssignor.class.getName()));
+    }
+
+    /** Makes a consumer outside any group. */
+    KafkaConsumer<String, byte[]> reader(String role) {
+        return consumer(role, Map.of());
+    }
+
+    private KafkaConsumer<String, byte[]> consumer(String role, Map<String, Object> group) {
+        Map<String, Object> fixed = new HashMap<>(group);
+        fixed.putAll(Map.of(
+                "enable.auto.commit",
+                false,
+                "auto.offset.reset",
+                "earliest",
+                "allow.auto.create.topics",
+                false,
+                "isolation.level",
+                "read_committed"));
+        Map<String, Object> tuning = Map.of(
+                "session.timeout.ms", 6000,
+                "heartbeat.interval.ms", 300,
+                "max.poll.interval.ms", 30_000,
+                "request.timeout.ms", 5000,
+                "default.api.timeout.ms", 5000,
+                "fetch.max.wait.ms", 200,
+                "fetch.max.bytes", 8 << 20,
+                "receive.buffer.bytes", -1);
+        return new KafkaConsumer<>(
+                configure(role, tuning, fixed), new StringDeserializer(), new ByteArrayDeserializer());
+    }
+
+    private Map<String, Object> configure(String role, Map<String, Object> tuning, Map<String, Object> fixed) {
+        Map<String, Object> all = new HashMap<>(tuning);
+        all.put("client.id", settings.name() + "-" + settings.nodeName() + "-" + role);
+        all.put("enable.metrics.push", false);
+        all.put("metric.reporters", List.of());
+        // A broker whose machine has died refuses no connection, and the next must be tried well within a request's
+        // time.
+        all.put("socket.connection.setup.timeout.ms", 1500);
+        all.putAll(settings.kafka());
+        all.putAll(fixed);
+        all.put("bootstrap.servers", settings.brokers());
+        return all;
+    }
+}

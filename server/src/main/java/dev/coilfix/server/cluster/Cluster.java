@@ -1,0 +1,179 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.pipeline.Pipelines;
+import dev.coilfix.server.site.SiteChanged;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.context.event.EventListener;
+import org.springframework.core.NestedExceptionUtils;
+import org.springframework.core.annotation.Order;
+import org.springframework.http.HttpStatus;
+import org.springframework.web.server.ResponseStatusException;
+
+/** Keeps this node connected. It starts without Kafka, watches for it, and starts afresh if the topics are replaced. */
+final class Cluster implements SmartLifecycle, HealthIndicator {
+    private static final Logger LOG = LoggerFactory.getLogger(Cluster.class);
+    private static final Duration CHECK = Duration.ofMillis(500), LONGEST_START = Duration.ofSeconds(30);
+
+    private final Node node;
+    private final Loop loop = new Loop("cluster", this::check, this::disconnect);
+    private final CompletableFuture<Void> started = new CompletableFuture<>();
+    private volatile @Nullable Connection connection;
+    private volatile @Nullable String failure = "this node has not connected yet";
+    private volatile boolean running;
+    private @Nullable Admin admin;
+    private long servedUntilMs;
+
+    Cluster(Node node) {
+        this.node = node;
+    }
+
+    static ResponseStatusException unavailable(String cause) {
+        return new ResponseStatusException(HttpStatus.SERVICE_UNAVAILABLE, "Kafka cannot be used just now: " + cause);
+    }
+
+    /** Returns the connection, even while Kafka does not answer. */
+    Optional<Connection> connection() {
+        return Optional.ofNullable(connection);
+    }
+
+    Optional<Connection> working() {
+        return failure == null ? connection() : Optional.empty();
+    }
+
+    Connection require() {
+        return working().orElseThrow(() -> unavailable(String.valueOf(failure)));
+    }
+
+    private void check() {
+        try {
+            if (admin == null) {
+                admin = node.clients().admin();
+            }
+            if (connection == null) {
+                connect(admin);
+            } else if (haveChanged(admin, connection.topics)) {
+                note("the topics have changed");
+                disconnect();
+                return;
+            }
+            note(null);
+        } catch (KafkaException | InputException | CompletionException e) {
+            Throwable cause = NestedExceptionUtils.getMostSpecificCause(e);
+            note(
+                    cause instanceof org.apache.kafka.common.errors.TimeoutException
+                            ? "no broker answers in time"
+                            : String.valueOf(cause.getMessage()));
+            started.complete(null);
+        }
+        loop.rest(CHECK);
+    }
+
+    private static boolean haveChanged(Admin admin, Topics topics) {
+        try {
+            return !Topics.find(admin, topics.prefix()).equals(topics);
+        } catch (UnknownTopicOrPartitionException e) {
+            return true;
+        }
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The start waits only so long.
+    private void connect(Admin client) {
+        Connection fresh = new Connection(node, client, Topics.prepare(client, node.settings()), servedUntilMs);
+        connection = fresh;
+        try {
+            fresh.start();
+        } catch (RuntimeException e) {
+            disconnect();
+            throw e;
+        }
+        note(null);
+        fresh.member.atWork.thenRun(() -> started.complete(null));
+    }
+
+    private void disconnect() {
+        if (connection != null) {
+            connection.close();
+            connection = null;
+            servedUntilMs = System.currentTimeMillis();
+        }
+        if (admin != null) {
+            admin.close(Duration.ZERO);
+            admin = null;
+        }
+    }
+
+    private void note(@Nullable String problem) {
+        String before = failure;
+        failure = problem;
+        node.meters().connected.set(problem == null ? 1 : 0);
+        if (running && !Objects.equals(problem, before) && (problem != null || started.isDone())) {
+            LOG.warn("Kafka at {}: {}", node.settings(), problem == null ? "it works again" : problem);
+        }
+        if (before == null && problem != null) {
+            connection().ifPresent(Connection::loseAll);
+        }
+    }
+
+    /** After the streams' logs, so that a new site has its log before its pipeline can publish. */
+    @EventListener
+    @Order(0)
+    void on(SiteChanged change) {
+        connection().ifPresent(current -> {
+            if (change.site() == null) {
+                current.ledgerOf(change.id()).drop(change.id());
+            }
+            current.member.tenureOf(change.id()).ifPresent(tenure -> tenure.on(change));
+        });
+    }
+
+    @Override
+    public Health health() {
+        String problem = failure;
+        return (problem == null ? Health.up() : Health.down().withDetail("error", problem))
+                .withDetail("node", node.settings().nodeName())
+                .withDetail("partitions", node.meters().partitions.get())
+                .build();
+    }
+
+    /** Waits until the node is at work or has failed to be, so that its first requests are served like any others. */
+    @Override
+    public void start() {
+        running = true;
+        node.siteSync().start();
+        loop.start();
+        started.completeOnTimeout(null, LONGEST_START.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
+    }
+
+    @Override
+    public void stop() {
+        running = false;
+        loop.close();
+        node.siteSync().stop();
+    }
+
+    @Override
+    public boolean isRunning() {
+        return running;
+    }
+
+    @Override
+    public int getPhase() {
+        return Pipelines.PHASE;
+    }
+}

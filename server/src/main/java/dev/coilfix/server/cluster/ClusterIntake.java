@@ -1,0 +1,72 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.pipeline.Arrival;
+import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.pipeline.Mode;
+import dev.coilfix.server.pipeline.SitePipeline;
+import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.site.Sites;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.stereotype.Service;
+import org.springframework.web.server.ResponseStatusException;
+import reactor.core.publisher.Mono;
+
+/** Checks frames here, hands them to Kafka, and answers from the receipt that their site's host writes. */
+@Service
+@Conditional(Mode.Cluster.class)
+class ClusterIntake implements Intake {
+    private static final Outcome PENDING = new Outcome(
+            false,
+            List.of(),
+            List.of(
+                    "the frames are stored, but their site's node has not answered in time: they will be solved, or skipped if they are too old by then"));
+
+    private final Cluster cluster;
+    private final Sites sites;
+
+    ClusterIntake(Cluster cluster, Sites sites) {
+        this.cluster = cluster;
+        this.sites = sites;
+    }
+
+    @Override
+    public FrameReader reader(String site, Arrival arrival) {
+        return FrameReader.ofRequest(
+                sites.get(site), cluster.require().ledgerOf(site).agentsOf(site), arrival.time());
+    }
+
+    @Override
+    public Mono<Outcome> submit(Delivery delivery, Stage answerWith) {
+        SitePipeline.checkStage(sites.get(delivery.site()), answerWith);
+        return send(delivery, answerWith);
+    }
+
+    @Override
+    public void feed(Delivery delivery, Consumer<List<String>> onWarnings) {
+        send(delivery, null)
+                .map(Outcome::warnings)
+                .onErrorResume(
+                        ResponseStatusException.class,
+                        refusal -> Mono.just(List.of(String.valueOf(refusal.getReason()))))
+                .subscribe(onWarnings);
+    }
+
+    private Mono<Outcome> send(Delivery delivery, @Nullable Stage answerWith) {
+        return cluster.require()
+                .send(FrameRecord.of(delivery, answerWith), delivery.body().get())
+                .map(receipt -> Receipt.outcomeOf(receipt.value()))
+                .defaultIfEmpty(PENDING);
+    }
+
+    @Override
+    public boolean isHost(String site) {
+        return cluster.connection()
+                .flatMap(current -> current.member.tenureOf(site))
+                .filter(Tenure::holds)
+                .isPresent();
+    }
+}

@@ -1,0 +1,119 @@
+package dev.coilfix.server.cluster;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.json.InputException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.TopicPartition;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads all of the poses topic and the calls topic, as every node does, on a thread of its own. */
+final class Feed implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Feed.class);
+
+    /** How far back in each partition a node begins. Hosts repeat what is older when it greets them. */
+    private static final int REPLAYED_RECORDS = 10_000;
+
+    private final Node node;
+    private final Topics topics;
+    private final List<Ledger> ledgers;
+    private final Tickets tickets;
+    private final Consumer<Received> onCall;
+    private final KafkaConsumer<String, byte[]> consumer;
+    private final Loop loop;
+
+    Feed(Node node, Topics topics, List<Ledger> ledgers, Tickets tickets, Consumer<Received> onCall) {
+        this.node = node;
+        this.topics = topics;
+        this.ledgers = ledgers;
+        this.tickets = tickets;
+        this.onCall = onCall;
+        consumer = node.clients().reader("feed");
+        loop = new Loop("cluster-feed", this::read, () -> consumer.close(CloseOptions.timeout(Duration.ZERO)));
+    }
+
+    /** Begins to read, and completes once it has caught up. */
+    CompletableFuture<Void> start() {
+        List<TopicPartition> poses =
+                IntStream.range(0, topics.partitions()).mapToObj(topics::poses).toList();
+        List<TopicPartition> all =
+                Stream.concat(poses.stream(), Stream.of(topics.calls())).toList();
+        consumer.assign(all);
+        Map<TopicPartition, Long> ends = consumer.endOffsets(all);
+        ends.forEach(consumer::seek);
+        consumer.beginningOffsets(poses)
+                .forEach((partition, first) -> consumer.seek(
+                        partition, Math.max(first, requireNonNull(ends.get(partition)) - REPLAYED_RECORDS)));
+        loop.start();
+        return CompletableFuture.allOf(poses.stream()
+                .map(partition -> ledgers.get(partition.partition()).whenAt(requireNonNull(ends.get(partition))))
+                .toArray(CompletableFuture<?>[]::new));
+    }
+
+    private void read() {
+        for (ConsumerRecord<String, byte[]> record : consumer.poll(Loop.POLL)) {
+            try {
+                take(new Received(record));
+            } catch (RuntimeException e) {
+                node.meters().unreadable.increment();
+                LOG.warn(
+                        "Record {} of {}-{} is ignored: {}",
+                        record.offset(),
+                        record.topic(),
+                        record.partition(),
+                        e.getMessage());
+            }
+        }
+        long lag = 0;
+        for (int partition = 0; partition < ledgers.size(); partition++) {
+            TopicPartition poses = topics.poses(partition);
+            long behind = consumer.currentLag(poses).orElse(1);
+            ledgers.get(partition).advanceTo(consumer.position(poses), behind == 0);
+            lag += behind;
+        }
+        node.meters().posesLag.set(lag);
+    }
+
+    private void take(Received received) {
+        received.checkVersion();
+        if (received.record().topic().equals(topics.calls().topic())) {
+            onCall.accept(received);
+            return;
+        }
+        Ledger ledger = ledgers.get(received.record().partition());
+        String type = received.required("type");
+        boolean isClaim = type.equals("claim");
+        long term = isClaim ? received.offset() : received.number("term");
+        if (term > received.offset()) {
+            throw new InputException("its term has not begun");
+        }
+        if (!ledger.admits(term) || isClaim) {
+            return;
+        }
+        if (type.equals("receipt")) {
+            ledger.takeReceipt(received.number("offset"), received.number("settled"));
+            tickets.redeem(received);
+        } else {
+            String site = requireNonNull(received.record().key(), "it has no key");
+            long incarnation = received.number("incarnation");
+            if (node.siteSync().exists(site, incarnation)) {
+                ledger.takeEvent(type, site, incarnation, received, node.isStale(received));
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        loop.close();
+    }
+}

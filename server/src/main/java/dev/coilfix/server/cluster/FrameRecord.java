@@ -1,0 +1,70 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.json.Times;
+import dev.coilfix.server.json.Words;
+import dev.coilfix.server.pipeline.Arrival;
+import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.pose.Stage;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A record of the frames topic.
+ *
+ * @param answerWith the stage whose poses its sender is waiting for, if it is
+ * @param patience how long that sender waits
+ */
+record FrameRecord(
+        String site, Instant arrived, int frames, @Nullable Stage answerWith, Duration patience) {
+    private static final Duration LEAST_PATIENCE = Duration.ofSeconds(5);
+
+    /** A large body takes its time, so its sender waits a millisecond longer for each link. */
+    static FrameRecord of(Intake.Delivery delivery, @Nullable Stage answerWith) {
+        long links = delivery.frames().stream()
+                .mapToLong(frame -> Math.max(1, frame.readings().size()))
+                .sum();
+        return new FrameRecord(
+                delivery.site(),
+                delivery.arrival().time(),
+                delivery.frames().size(),
+                answerWith,
+                LEAST_PATIENCE.plusMillis(links));
+    }
+
+    Letter toLetter(Topics topics, byte[] body) {
+        Letter letter = new Letter(topics.frames(topics.partitionOf(site)), site, body)
+                .with("arrived", BigDecimal.valueOf(Times.micros(arrived), 6).toPlainString())
+                .with("frames", frames);
+        return answerWith == null
+                ? letter
+                : letter.with("wait", Words.spelling(answerWith)).with("wait-ms", patience.toMillis());
+    }
+
+    static FrameRecord read(Received received) {
+        received.checkVersion();
+        return new FrameRecord(
+                received.site(),
+                received.optional("arrived")
+                        .map(text -> Times.parse("the header arrived", text))
+                        .orElseGet(() -> Instant.ofEpochMilli(received.record().timestamp())),
+                received.optional("frames").isEmpty()
+                        ? 1
+                        : (int) Words.between("the header frames", (double) received.number("frames"), 1, 1e6),
+                received.optional("wait")
+                        .map(text -> Stage.parse("the header wait", text))
+                        .orElse(null),
+                received.optional("wait-ms").isEmpty()
+                        ? LEAST_PATIENCE
+                        : Duration.ofMillis(received.number("wait-ms")));
+    }
+
+    /** A clock that is ahead of this node's must not date frames in its future, where they would keep no order. */
+    Arrival arrival() {
+        Arrival now = Arrival.now();
+        Duration since = Duration.between(arrived, now.time());
+        return since.isNegative() ? now : new Arrival(arrived, now.nanos() - TimeUnit.NANOSECONDS.convert(since));
+    }
+}

@@ -1,0 +1,78 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.pose.Crossing;
+import dev.coilfix.server.pose.PoseNews;
+import dev.coilfix.server.pose.Stage;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Predicate;
+
+/** Writes one hosted site's poses to the poses topic, and answers for those that it has inherited. */
+final class Herald {
+    private final String site;
+    private final long incarnation;
+    private final Term term;
+    private final Standing standing;
+
+    /** The inherited poses that the pipeline has not replaced. It does not know them, so it cannot announce their loss. */
+    private final Map<Key, Standing.Dated> orphans = new LinkedHashMap<>();
+
+    private record Key(String agent, Stage stage) {
+        Key(PoseNews pose) {
+            this(pose.agent(), pose.stage());
+        }
+    }
+
+    Herald(String site, long incarnation, Term term, Standing inherited) {
+        this.site = site;
+        this.incarnation = incarnation;
+        this.term = term;
+        standing = inherited.copy();
+        inherited.dated().stream()
+                .filter(each -> !each.pose().lost())
+                .forEach(each -> orphans.put(new Key(each.pose()), each));
+    }
+
+    synchronized void publish(RelayedPose pose) {
+        orphans.remove(new Key(pose));
+        standing.put(pose, System.currentTimeMillis());
+        term.send(pose.describe(letter("pose", pose.toBytes())));
+    }
+
+    synchronized void publish(Crossing crossing) {
+        standing.put(crossing);
+        term.send(letter("zone", Json.bytes(crossing.toJson()))
+                .with("agent", crossing.seen().agent()));
+    }
+
+    synchronized void forget(String agent) {
+        loseOrphans(orphan -> orphan.pose().agent().equals(agent));
+        standing.forget(agent);
+        term.send(letter("forget", Json.bytes(Json.object().put("site", site).put("agent", agent)))
+                .with("agent", agent));
+    }
+
+    synchronized void sweep(Duration lostAfter) {
+        long limit = System.currentTimeMillis() - lostAfter.toMillis();
+        loseOrphans(orphan -> orphan.publishedMs() < limit);
+    }
+
+    private void loseOrphans(Predicate<Standing.Dated> which) {
+        orphans.values().stream()
+                .filter(which)
+                .toList()
+                .forEach(orphan -> publish(orphan.pose().asLost()));
+    }
+
+    /** Repeats all that stands, for a node that has just started and has read only the end of the topic. */
+    synchronized void recap() {
+        standing.poses().forEach(pose -> term.send(pose.describe(letter("pose-recap", pose.toBytes()))));
+        standing.entries().forEach(entry -> term.send(letter("zone-recap", Json.bytes(entry.toJson()))));
+    }
+
+    private Letter letter(String type, byte[] value) {
+        return term.letter(type, site, value).with("incarnation", incarnation);
+    }
+}

@@ -1,0 +1,51 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.pipeline.Mode;
+import dev.coilfix.server.pose.Crossing;
+import dev.coilfix.server.pose.CrossingOutput;
+import dev.coilfix.server.pose.PoseOutput;
+import dev.coilfix.server.pose.PoseReport;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.core.Ordered;
+import org.springframework.core.annotation.Order;
+import org.springframework.stereotype.Component;
+
+/** Hands the pipelines' poses to their sites' heralds. It is the first output, so that a pose comes before the crossings that it causes. */
+@Component
+@Conditional(Mode.Cluster.class)
+@Order(Ordered.HIGHEST_PRECEDENCE)
+class Heralds implements PoseOutput, CrossingOutput {
+    private final Map<String, Herald> bySite = new ConcurrentHashMap<>();
+
+    void appoint(String site, Herald herald) {
+        bySite.put(site, herald);
+    }
+
+    void dismiss(String site) {
+        bySite.remove(site);
+    }
+
+    Optional<Herald> of(String site) {
+        return Optional.ofNullable(bySite.get(site));
+    }
+
+    @Override
+    public void publish(String site, List<PoseReport> poses) {
+        of(site).ifPresent(
+                        herald -> poses.stream().map(RelayedPose::of).toList().forEach(herald::publish));
+    }
+
+    @Override
+    public void publish(Crossing crossing) {
+        of(crossing.seen().site()).ifPresent(herald -> herald.publish(crossing));
+    }
+
+    @Override
+    public void forget(String site, String agent) {
+        of(site).ifPresent(herald -> herald.forget(agent));
+    }
+}

@@ -1,0 +1,127 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.pipeline.Mode;
+import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.web.Problems;
+import java.io.ByteArrayOutputStream;
+import java.net.URI;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Publisher;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DefaultDataBufferFactory;
+import org.springframework.http.HttpCookie;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.server.reactive.AbstractServerHttpRequest;
+import org.springframework.http.server.reactive.AbstractServerHttpResponse;
+import org.springframework.http.server.reactive.HttpHandler;
+import org.springframework.http.server.reactive.SslInfo;
+import org.springframework.stereotype.Component;
+import org.springframework.util.LinkedMultiValueMap;
+import org.springframework.util.MultiValueMap;
+import org.springframework.util.function.SingletonSupplier;
+import org.springframework.web.reactive.DispatcherHandler;
+import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** Answers another node's call with this node's own controllers. */
+@Component
+@Conditional(Mode.Cluster.class)
+class LocalRoutes {
+    private final Supplier<HttpHandler> handler;
+
+    /** The controllers need the cluster first, so they are looked up when the first call comes. */
+    LocalRoutes(ObjectProvider<DispatcherHandler> dispatcher, Problems problems) {
+        handler = SingletonSupplier.of(() -> WebHttpHandlerBuilder.webHandler(dispatcher.getObject())
+                .exceptionHandler(problems)
+                .build())::obtain;
+    }
+
+    Mono<Reply> answer(Call call) {
+        HttpHeaders headers = new HttpHeaders();
+        Optional.ofNullable(call.contentType()).ifPresent(type -> headers.set(HttpHeaders.CONTENT_TYPE, type));
+        Response response = new Response();
+        return handler.get().handle(new Request(call, headers), response).then(Mono.fromSupplier(response::toReply));
+    }
+
+    private static final class Request extends AbstractServerHttpRequest {
+        private final Call call;
+
+        Request(Call call, HttpHeaders headers) {
+            super(call.method(), URI.create(call.target()), "", headers);
+            this.call = call;
+        }
+
+        @Override
+        public Flux<DataBuffer> getBody() {
+            return Flux.just(DefaultDataBufferFactory.sharedInstance.wrap(call.body()));
+        }
+
+        @Override
+        protected MultiValueMap<String, HttpCookie> initCookies() {
+            return new LinkedMultiValueMap<>();
+        }
+
+        @Override
+        protected @Nullable SslInfo initSslInfo() {
+            return null;
+        }
+
+        @Override
+        @SuppressWarnings("TypeParameterUnusedInFormals") // The signature is Spring's.
+        public <T> T getNativeRequest() {
+            throw new IllegalStateException("a call has no connection");
+        }
+    }
+
+    private static final class Response extends AbstractServerHttpResponse {
+        private final ByteArrayOutputStream body = new ByteArrayOutputStream();
+
+        Response() {
+            super(DefaultDataBufferFactory.sharedInstance);
+        }
+
+        Reply toReply() {
+            Map<String, String> headers = new HashMap<>();
+            Reply.HEADERS.forEach(name ->
+                    Optional.ofNullable(getHeaders().getFirst(name)).ifPresent(value -> headers.put(name, value)));
+            return new Reply(Objects.requireNonNullElse(getStatusCode(), HttpStatus.OK), headers, body.toByteArray());
+        }
+
+        @Override
+        protected Mono<Void> writeWithInternal(Publisher<? extends DataBuffer> parts) {
+            return Flux.from(parts)
+                    .map(Bodies::drain)
+                    .doOnNext(body::writeBytes)
+                    .then();
+        }
+
+        @Override
+        protected Mono<Void> writeAndFlushWithInternal(Publisher<? extends Publisher<? extends DataBuffer>> parts) {
+            return writeWithInternal(Flux.concat(parts));
+        }
+
+        @Override
+        protected void applyStatusCode() {}
+
+        @Override
+        protected void applyHeaders() {}
+
+        @Override
+        protected void applyCookies() {}
+
+        @Override
+        @SuppressWarnings("TypeParameterUnusedInFormals") // The signature is Spring's.
+        public <T> T getNativeResponse() {
+            throw new IllegalStateException("a call has no connection");
+        }
+    }
+}

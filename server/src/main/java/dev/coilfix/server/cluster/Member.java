@@ -1,0 +1,224 @@
+package dev.coilfix.server.cluster;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.LongPredicate;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** This node in the consumer group. It keeps a tenure for each partition that the group gives it, and reads their frames. */
+final class Member implements ConsumerRebalanceListener, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Member.class);
+    private static final Duration CHORES = Duration.ofMillis(250), LONGEST_HANDOVER = Duration.ofSeconds(1);
+
+    /** With more than this read and not yet solved, a partition's next records wait in Kafka. */
+    private static final long MOST_BYTES_IN_HAND = 48 << 20;
+
+    final CompletableFuture<Void> atWork = new CompletableFuture<>();
+    private final Node node;
+    private final Topics topics;
+    private final List<Ledger> ledgers;
+    private final KafkaProducer<String, byte[]> producer;
+    private final KafkaConsumer<String, byte[]> consumer;
+    private final Backlogs backlogs;
+    private final Loop loop;
+    private final Map<Integer, Tenure> tenures = new ConcurrentHashMap<>();
+    private final Map<Integer, Desk> desks = new HashMap<>();
+    private final Map<TopicPartition, OffsetAndMetadata> committed = new HashMap<>();
+    private long choresDueNanos = System.nanoTime();
+    private boolean joined;
+
+    Member(Node node, Topics topics, List<Ledger> ledgers, KafkaProducer<String, byte[]> producer) {
+        this.node = node;
+        this.topics = topics;
+        this.ledgers = ledgers;
+        this.producer = producer;
+        consumer = node.clients().member();
+        backlogs = new Backlogs(node.clients());
+        loop = new Loop("cluster-member", this::work, this::leave);
+    }
+
+    void start() {
+        consumer.subscribe(List.of(topics.frames(0).topic()), this);
+        loop.start();
+    }
+
+    Optional<Tenure> tenureOf(String site) {
+        return Optional.ofNullable(tenures.get(topics.partitionOf(site)));
+    }
+
+    void recap() {
+        tenures.values().forEach(Tenure::recap);
+    }
+
+    private void work() {
+        for (ConsumerRecord<String, byte[]> record : consumer.poll(Loop.POLL)) {
+            requireNonNull(desks.get(record.partition())).take(new Received(record));
+        }
+        tenures.forEach(this::tend);
+        if (joined && desks.size() == tenures.size()) {
+            atWork.complete(null);
+        }
+        if (System.nanoTime() - choresDueNanos >= 0) {
+            choresDueNanos = System.nanoTime() + CHORES.toNanos();
+            tenures.values().forEach(Tenure::sweep);
+            commit();
+            measure();
+        }
+    }
+
+    private void tend(int partition, Tenure tenure) {
+        TopicPartition frames = topics.frames(partition);
+        if (tenure.needsRenewing()) {
+            onPartitionsLost(List.of(frames));
+            onPartitionsAssigned(List.of(frames));
+        } else if (!desks.containsKey(partition)) {
+            tenure.term().ifPresent(term -> openDesk(frames, term));
+        } else if (isOverloaded(requireNonNull(desks.get(partition)))) {
+            consumer.pause(List.of(frames));
+        } else {
+            consumer.resume(List.of(frames));
+        }
+    }
+
+    /** Only partitions that hold their share or more must wait, so one busy site does not stop the others. */
+    private boolean isOverloaded(Desk desk) {
+        return desk.bytesInHand() > MOST_BYTES_IN_HAND / tenures.size();
+    }
+
+    /** Reading starts with the frames that are still live. What lies before them is counted in the background. */
+    private void openDesk(TopicPartition frames, Term term) {
+        long first = requireNonNull(consumer.beginningOffsets(List.of(frames)).get(frames));
+        long end = requireNonNull(consumer.endOffsets(List.of(frames)).get(frames));
+        OffsetAndMetadata done = consumer.committed(Set.of(frames)).get(frames);
+        if (done != null && done.offset() < first) {
+            LOG.warn(
+                    "Kafka has deleted {} records of {} before any node could count them",
+                    first - done.offset(),
+                    frames);
+        }
+        long from = done == null ? first : Math.min(end, Math.max(first, done.offset()));
+        long staleMs = System.currentTimeMillis() - node.settings().staleAfter().toMillis();
+        OffsetAndTimestamp fresh =
+                consumer.offsetsForTimes(Map.of(frames, Math.max(0, staleMs))).get(frames);
+        long live = Math.max(from, fresh == null ? end : fresh.offset());
+
+        LongPredicate hasReceipt =
+                ledgers.get(frames.partition()).receiptsSoFar().and(offset -> offset < end);
+        Desk desk = new Desk(node, topics, term, new Progress(from, live), hasReceipt);
+        desks.put(frames.partition(), desk);
+        consumer.seek(frames, live);
+        consumer.resume(List.of(frames));
+        if (from < live) {
+            backlogs.clear(frames, from, live, desk, term);
+        }
+    }
+
+    private Map<TopicPartition, OffsetAndMetadata> settled() {
+        Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
+        desks.forEach((partition, desk) ->
+                offsets.put(topics.frames(partition), new OffsetAndMetadata(desk.progress.settled())));
+        return offsets;
+    }
+
+    private void commit() {
+        Map<TopicPartition, OffsetAndMetadata> offsets = settled();
+        if (!offsets.equals(committed)) {
+            consumer.commitAsync(offsets, (stored, failure) -> {
+                committed.clear();
+                committed.putAll(failure == null ? offsets : Map.of());
+            });
+        }
+    }
+
+    private void measure() {
+        long lag = 0;
+        for (Map.Entry<Integer, Desk> each : desks.entrySet()) {
+            lag += consumer.currentLag(topics.frames(each.getKey())).orElse(0)
+                    + each.getValue().progress.unfinished()
+                    + each.getValue().progress.backlogLeft();
+        }
+        node.meters().framesLag.set(lag);
+        node.meters().partitions.set(desks.size());
+    }
+
+    @Override
+    public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+        joined = true;
+        consumer.pause(partitions);
+        for (TopicPartition frames : partitions) {
+            int partition = frames.partition();
+            if (partition < ledgers.size()) {
+                tenures.put(partition, new Tenure(partition, node, topics, ledgers.get(partition), producer));
+            }
+        }
+    }
+
+    /** Hands partitions over in order: what has been read is finished, published and committed first. */
+    @Override
+    public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
+        long deadline = System.nanoTime() + LONGEST_HANDOVER.toNanos();
+        while (partitions.stream().anyMatch(this::isBusy) && System.nanoTime() - deadline < 0) {
+            LockSupport.parkNanos(Duration.ofMillis(2).toNanos());
+        }
+        Map<TopicPartition, OffsetAndMetadata> offsets = settled();
+        onPartitionsLost(partitions);
+        try {
+            consumer.commitSync(offsets, LONGEST_HANDOVER);
+        } catch (KafkaException e) {
+            LOG.debug("The next node will find from the receipts how far this one came", e);
+        }
+    }
+
+    private boolean isBusy(TopicPartition frames) {
+        Tenure tenure = tenures.get(frames.partition());
+        Desk desk = desks.get(frames.partition());
+        return tenure != null
+                && desk != null
+                && tenure.term()
+                        .filter(term -> desk.progress.unfinished() > 0 || tenure.isRefining() || !term.isReadBack())
+                        .isPresent();
+    }
+
+    @Override
+    public void onPartitionsLost(Collection<TopicPartition> partitions) {
+        for (TopicPartition frames : partitions) {
+            desks.remove(frames.partition());
+            Optional.ofNullable(tenures.get(frames.partition())).ifPresent(Tenure::close);
+            tenures.remove(frames.partition());
+        }
+    }
+
+    private void leave() {
+        try {
+            consumer.close(CloseOptions.timeout(LONGEST_HANDOVER.multipliedBy(2)));
+        } finally {
+            tenures.values().forEach(Tenure::close);
+            backlogs.close();
+        }
+    }
+
+    @Override
+    public void close() {
+        loop.close();
+    }
+}

@@ -1,0 +1,53 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.pose.PoseJson;
+import dev.coilfix.server.pose.PoseReport;
+import java.util.List;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.web.server.ResponseStatusException;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** What became of a record of the frames topic, as the value of a record of the poses topic. */
+final class Receipt {
+    private Receipt() {}
+
+    static ObjectNode solved(int frames, List<PoseReport> poses, List<String> warnings) {
+        return PoseJson.write(
+                poses, warnings, Json.object().put("outcome", "solved").put("frames", frames));
+    }
+
+    static ObjectNode skipped(int frames, String why) {
+        return Json.object().put("outcome", "skipped").put("frames", frames).put("detail", why);
+    }
+
+    static ObjectNode refused(int status, String why) {
+        return Json.object().put("outcome", "refused").put("status", status).put("detail", why);
+    }
+
+    static ObjectNode moved(int partition) {
+        return Json.object().put("outcome", "moved").put("partition", partition);
+    }
+
+    /** Returns what to tell the frames' sender, or throws their refusal. */
+    static Intake.Outcome outcomeOf(byte[] value) {
+        JsonNode receipt = Json.stored(value);
+        String detail = receipt.path("detail").asString("");
+        return switch (receipt.required("outcome").asString()) {
+            case "solved" ->
+                new Intake.Outcome(
+                        true,
+                        List.copyOf(receipt.required("poses").values()),
+                        receipt.path("warnings")
+                                .valueStream()
+                                .map(JsonNode::asString)
+                                .toList());
+            case "refused" ->
+                throw new ResponseStatusException(
+                        HttpStatusCode.valueOf(receipt.required("status").asInt()), detail);
+            default -> new Intake.Outcome(false, List.of(), List.of(detail));
+        };
+    }
+}

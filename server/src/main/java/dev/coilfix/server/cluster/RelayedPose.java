@@ -1,0 +1,95 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.server.json.GeometryJson;
+import dev.coilfix.server.json.Json;
+import dev.coilfix.server.json.Words;
+import dev.coilfix.server.pose.PoseNews;
+import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.Stage;
+import java.time.Instant;
+import java.util.Optional;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A pose as the poses topic has it. Most are only passed on, so its JSON is parsed only when that is needed. */
+final class RelayedPose implements PoseNews {
+    private final String site;
+    private final String agent;
+    private final Stage stage;
+    private final String status;
+    private final byte[] json;
+
+    private RelayedPose(String site, String agent, Stage stage, String status, byte[] json) {
+        this.site = site;
+        this.agent = agent;
+        this.stage = stage;
+        this.status = status;
+        this.json = json;
+    }
+
+    static RelayedPose of(PoseReport pose) {
+        return new RelayedPose(pose.site(), pose.agent(), pose.stage(), pose.status(), pose.toBytes());
+    }
+
+    static RelayedPose read(String site, Received received) {
+        return new RelayedPose(
+                site,
+                received.required("agent"),
+                Stage.parse("stage", received.required("stage")),
+                received.required("status"),
+                received.value());
+    }
+
+    Letter describe(Letter letter) {
+        return letter.with("agent", agent).with("stage", Words.spelling(stage)).with("status", status);
+    }
+
+    RelayedPose asLost() {
+        return new RelayedPose(site, agent, stage, "lost", Json.bytes(toJson().put("status", "lost")));
+    }
+
+    @Override
+    public String site() {
+        return site;
+    }
+
+    @Override
+    public String agent() {
+        return agent;
+    }
+
+    @Override
+    public Stage stage() {
+        return stage;
+    }
+
+    @Override
+    public String status() {
+        return status;
+    }
+
+    @Override
+    public Instant time() {
+        return Instant.parse(toJson().required("time").asString());
+    }
+
+    @Override
+    public Pose placement() {
+        return GeometryJson.storedPose(toJson());
+    }
+
+    @Override
+    public Optional<Pose> tipPlacement() {
+        return toJson().optional("tip").map(GeometryJson::storedPose);
+    }
+
+    @Override
+    public ObjectNode toJson() {
+        return (ObjectNode) Json.stored(json);
+    }
+
+    @Override
+    public byte[] toBytes() {
+        return json;
+    }
+}

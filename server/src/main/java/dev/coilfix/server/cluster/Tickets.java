@@ -1,0 +1,47 @@
+package dev.coilfix.server.cluster;
+
+import java.time.Duration;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.common.errors.RecordTooLargeException;
+import org.springframework.http.HttpStatus;
+import org.springframework.web.server.ResponseStatusException;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Schedulers;
+
+/** The answers that this node is waiting for. A request carries a ticket, and its answer carries it back. */
+final class Tickets {
+    private final String prefix = UUID.randomUUID().toString().substring(0, 13) + ":";
+    private final AtomicLong issued = new AtomicLong();
+    private final Map<String, Sinks.One<Received>> waiting = new ConcurrentHashMap<>();
+
+    /**
+     * Sends a letter at once, and returns its answer, or nothing if none has come some time after Kafka took it. It
+     * fails only if Kafka does not take it.
+     */
+    Mono<Received> send(Letter letter, KafkaProducer<String, byte[]> producer, Duration patience) {
+        String ticket = prefix + issued.incrementAndGet();
+        Sinks.One<Received> answer = Sinks.one();
+        waiting.put(ticket, answer);
+        return Mono.fromFuture(letter.with("ticket", ticket).sendWith(producer), true)
+                .onErrorMap(Tickets::notTaken)
+                .then(answer.asMono().timeout(patience, Mono.empty()))
+                .publishOn(Schedulers.parallel())
+                .doFinally(signal -> waiting.remove(ticket));
+    }
+
+    private static ResponseStatusException notTaken(Throwable cause) {
+        return cause instanceof RecordTooLargeException
+                ? new ResponseStatusException(
+                        HttpStatus.CONTENT_TOO_LARGE, "the body is larger than Kafka's topic allows: send it in parts")
+                : Cluster.unavailable(String.valueOf(cause.getMessage()));
+    }
+
+    void redeem(Received answer) {
+        answer.optional("ticket").map(waiting::remove).ifPresent(sink -> sink.tryEmitValue(answer));
+    }
+}

@@ -1,0 +1,22 @@
+package dev.coilfix.server.ingest;
+
+import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.web.Bodies;
+import java.util.List;
+import java.util.stream.Stream;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.ResponseEntity;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The answers to senders of frames. */
+final class Answers {
+    private Answers() {}
+
+    /** Adds an outcome to a body, with the warnings from reading the frames before those from solving them. */
+    static ResponseEntity<byte[]> of(ObjectNode body, List<String> readingWarnings, Intake.Outcome outcome) {
+        body.putArray("poses").addAll(outcome.poses());
+        Stream.concat(readingWarnings.stream(), outcome.warnings().stream())
+                .forEach(warning -> body.withArrayProperty("warnings").add(warning));
+        return Bodies.json(ResponseEntity.status(outcome.solved() ? HttpStatus.OK : HttpStatus.ACCEPTED), body);
+    }
+}

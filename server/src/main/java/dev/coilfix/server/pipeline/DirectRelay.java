@@ -1,0 +1,39 @@
+package dev.coilfix.server.pipeline;
+
+import dev.coilfix.server.pose.Audience;
+import dev.coilfix.server.pose.Crossing;
+import dev.coilfix.server.pose.CrossingOutput;
+import dev.coilfix.server.pose.PoseOutput;
+import dev.coilfix.server.pose.PoseReport;
+import java.util.List;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.core.Ordered;
+import org.springframework.core.annotation.Order;
+import org.springframework.stereotype.Component;
+
+/** Hands poses straight to their audiences. It is the first output, so that a pose comes before the crossings that it causes. */
+@Component
+@Conditional(Mode.Standalone.class)
+@Order(Ordered.HIGHEST_PRECEDENCE)
+class DirectRelay implements PoseOutput, CrossingOutput {
+    private final List<Audience> audiences;
+
+    DirectRelay(List<Audience> audiences) {
+        this.audiences = audiences;
+    }
+
+    @Override
+    public void publish(String site, List<PoseReport> poses) {
+        audiences.forEach(audience -> audience.publish(site, poses, Audience.UNNUMBERED));
+    }
+
+    @Override
+    public void publish(Crossing crossing) {
+        audiences.forEach(audience -> audience.publish(crossing, Audience.UNNUMBERED));
+    }
+
+    @Override
+    public void forget(String site, String agent) {
+        audiences.forEach(audience -> audience.forget(site, agent));
+    }
+}

@@ -1,0 +1,53 @@
+package dev.coilfix.server.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.server.pose.Audience;
+import dev.coilfix.server.pose.PoseNews;
+import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.Stage;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class BroadcastTest {
+    private final List<String> heard = new ArrayList<>();
+    private final Broadcast broadcast = new Broadcast(List.of(new Audience() {
+        @Override
+        public void publish(String site, List<? extends PoseNews> poses, long firstId) {
+            heard.add(poses.get(0).agent() + "@" + firstId);
+        }
+
+        @Override
+        public void forget(String site, String agent) {
+            heard.add("forget " + agent);
+        }
+
+        @Override
+        public void skip(String site) {
+            heard.add("skip");
+        }
+    }));
+
+    private void pose(String agent, long id, boolean late) {
+        broadcast.pose(
+                RelayedPose.of(new PoseReport(
+                        "site", id, Instant.EPOCH, Stage.REFINED, Solution.EMPTY.agent(agent), null, false)),
+                id,
+                late);
+    }
+
+    @Test
+    void ofPosesThatAreReadLateOnlyTheNewestGoOutAndTheHoleIsTold() {
+        pose("g0", 1, true);
+        pose("g1", 2, true);
+        broadcast.event(3, true, audience -> audience.forget("site", "g1"));
+        pose("g0", 4, true);
+        assertThat(heard).isEmpty();
+
+        pose("g2", 5, false);
+        assertThat(heard).containsExactly("skip", "g1@2", "forget g1", "g0@4", "skip", "g2@5");
+    }
+}

@@ -1,0 +1,203 @@
+package dev.coilfix.server.cluster;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.Jar;
+import dev.coilfix.server.Kafka;
+import dev.coilfix.server.Samples;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Two server processes, a real broker and a real PostgreSQL, with eight sites under steady load. */
+@Timeout(value = 240, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class ClusterFailoverIT {
+    private static final Duration PATIENCE = Duration.ofMinutes(1);
+
+    @TempDir
+    Path folder;
+
+    private final Kafka kafka = Kafka.shared();
+    private final Map<String, String> settings = kafka.newCluster();
+    private final Jar jar = new Jar();
+    private final List<SiteLoad> loads = new ArrayList<>();
+
+    private record Node(Process process, Api api) {}
+
+    private Node start(String name) throws IOException {
+        settings.put("coilfix.cluster.node", name);
+        Files.write(
+                folder.resolve(name + ".properties"),
+                settings.entrySet().stream().map(Object::toString).toList());
+        Process process = jar.start(folder, "serve", "--port", "0", "--config", name + ".properties");
+        return new Node(process, Jar.awaitAddress(process));
+    }
+
+    @AfterEach
+    void stopAll() {
+        loads.forEach(SiteLoad::close);
+        jar.close();
+    }
+
+    private List<SiteLoad> hostedBy(Node node) {
+        return loads.stream().filter(load -> node.api.hosts(load.site)).toList();
+    }
+
+    private void awaitSpread(Node one, Node other) {
+        await().atMost(PATIENCE)
+                .until(() ->
+                        Stream.of(one, other).allMatch(node -> node.api.metric("coilfix_cluster_partitions") == 2));
+        assertThat(hostedBy(one)).isNotEmpty();
+        assertThat(hostedBy(other))
+                .isNotEmpty()
+                .doesNotContainAnyElementsOf(hostedBy(one))
+                .hasSize(loads.size() - hostedBy(one).size());
+        awaitPosesAfter(Instant.now(), PATIENCE);
+    }
+
+    private void awaitPosesAfter(Instant time, Duration most) {
+        await().atMost(most).until(() -> loads.stream().allMatch(load -> load.hasPoseAfter(time)));
+    }
+
+    private static void signal(String name, Node node) throws Exception {
+        assertThat(new ProcessBuilder("sh", "-c", "kill -" + name + " " + node.process.pid())
+                        .start()
+                        .waitFor())
+                .isZero();
+    }
+
+    @Test
+    void sitesOutliveTheirNodeAndSpreadOutAgain() throws Exception {
+        Node survivor = start("survivor"), victim = start("victim");
+        IntStream.range(0, 8).forEach(i -> loads.add(new SiteLoad(survivor.api, "hall" + i)));
+        awaitSpread(survivor, victim);
+        String job = Calibrations.create(survivor.api, hostedBy(victim).get(0).site, "", Calibrations.frames(150, 6));
+        Calibrations.awaitState(survivor.api, job, "running");
+
+        double skippedByTheDead = skippedBy(victim.api);
+        Instant killed = Instant.now();
+        victim.process.destroyForcibly().onExit().join();
+        awaitPosesAfter(Instant.now(), Duration.ofSeconds(15).minus(Duration.between(killed, Instant.now())));
+        System.out.println(
+                "Poses resumed " + Duration.between(killed, Instant.now()).toMillis() + " ms after SIGKILL");
+        assertThat(hostedBy(survivor)).isEqualTo(loads);
+        Calibrations.awaitState(survivor.api, job, "done");
+
+        Node again = start("victim");
+        awaitSpread(survivor, again);
+
+        // A node that only seems dead is the harder case: it wakes with old frames in hand, and agents that seem
+        // silent.
+        signal("STOP", again);
+        awaitPosesAfter(Instant.now().plusSeconds(1), PATIENCE);
+        Instant woken = Instant.now();
+        signal("CONT", again);
+        await().atMost(PATIENCE)
+                .until(() -> kafka.read(topic("poses")).stream()
+                        .anyMatch(record -> record.timestamp() > woken.toEpochMilli()
+                                && record.value().equals("{\"node\":\"victim\"}")));
+        awaitSpread(survivor, again);
+
+        loads.forEach(SiteLoad::stopSending);
+        await().atMost(PATIENCE)
+                .untilAsserted(() -> assertEveryFrameIsAccountedFor(
+                        new Api(List.of(survivor.api.address, again.api.address)), skippedByTheDead));
+        for (SiteLoad load : loads) {
+            load.assertTimeNeverRanBackwards();
+            assertThat(survivor.api
+                            .get(load.site + "/agents/g0/history?limit=10000")
+                            .json()
+                            .findValuesAsString("time"))
+                    .isNotEmpty()
+                    .doesNotHaveDuplicates();
+        }
+        assertARevokedTokenIsRefusedBy(survivor, again);
+    }
+
+    private String topic(String name) {
+        return settings.get("coilfix.cluster.name") + "." + name;
+    }
+
+    /** The topics are the witness, since a node's counters die with it. Each frame is known by its time. */
+    private void assertEveryFrameIsAccountedFor(Api living, double skippedByTheDead) {
+        Map<String, String> outcomes = new HashMap<>();
+        Set<String> solved = new HashSet<>();
+        for (ConsumerRecord<String, String> record : kafka.read(topic("poses"))) {
+            if (Kafka.header(record, "type").equals("receipt")) {
+                outcomes.put(
+                        record.partition() + "@" + Kafka.header(record, "offset"),
+                        Samples.parse(record.value()).get("outcome").asString());
+            } else if (Kafka.header(record, "stage").equals("instant")) {
+                solved.add(record.key()
+                        + Instant.parse(
+                                Samples.parse(record.value()).get("time").asString()));
+            }
+        }
+        Set<String> skipped = kafka.read(topic("frames")).stream()
+                .filter(record -> "skipped".equals(outcomes.get(record.partition() + "@" + record.offset())))
+                .map(record ->
+                        record.key() + Samples.parse(record.value()).get("time").asString())
+                .collect(Collectors.toSet());
+        for (SiteLoad load : loads) {
+            String id = Api.idOf(load.site);
+            assertThat(load.statuses.values()).containsAnyOf(200).isSubsetOf(200, 202);
+            load.statuses.forEach((time, status) -> assertThat(solved.contains(id + time)
+                            || (status == 202 && skipped.contains(id + time))
+                            || load.overtaken.contains(time))
+                    .as("the frame of %s at %s, answered with %d", id, time, status)
+                    .isTrue());
+        }
+        assertThat(skipped).isNotEmpty();
+        assertThat(skippedBy(living) + skippedByTheDead).isGreaterThanOrEqualTo(skipped.size());
+    }
+
+    private double skippedBy(Api nodes) {
+        return loads.stream()
+                .mapToDouble(load -> nodes.metric("coilfix_frames_skipped_total{site=\"" + Api.idOf(load.site) + "\"}"))
+                .sum();
+    }
+
+    private void assertARevokedTokenIsRefusedBy(Node... nodes) throws Exception {
+        String config = "survivor.properties";
+        Process create = jar.start(folder, "token", "create", "wall", "--role", "read", "--config", config);
+        String token = new String(create.getInputStream().readAllBytes(), UTF_8)
+                .lines()
+                .filter(line -> line.matches("\\S{30,}"))
+                .findFirst()
+                .orElseThrow();
+        List<Api> clients = Stream.of(nodes)
+                .map(node -> new Api(node.api.address, "Authorization", "Bearer " + token))
+                .toList();
+        await().until(() ->
+                Stream.of(nodes).allMatch(node -> node.api.get("/api/v1/sites").status() == 401));
+        for (Api client : clients) {
+            assertThat(client.get(loads.get(0).site + "/activity").status()).isEqualTo(200);
+            client.post(loads.get(0).site + "/calibrations", "").assertProblem(403, "operate");
+        }
+        assertThat(jar.start(folder, "token", "revoke", "wall", "--config", config)
+                        .waitFor())
+                .isZero();
+        await().until(() ->
+                clients.stream().allMatch(client -> client.get("/api/v1/sites").status() == 401));
+    }
+}

@@ -1,0 +1,90 @@
+package dev.coilfix.server.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.server.Api;
+import dev.coilfix.server.EventStream;
+import dev.coilfix.server.Samples;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A site with an instrument that sends five frames a second, whether or not they are answered, and a subscriber. */
+final class SiteLoad implements AutoCloseable {
+    final String site;
+
+    /** The answers to the frames, by their times. A request that fails has the status 0. */
+    final Map<Instant, Integer> statuses = new ConcurrentHashMap<>();
+
+    /** The frames that were solved after a newer one, and so were not published. */
+    final Set<Instant> overtaken = ConcurrentHashMap.newKeySet();
+
+    private final Api api;
+    private final List<EventStream.Event> events = new CopyOnWriteArrayList<>();
+    private final ScheduledExecutorService clock = Executors.newSingleThreadScheduledExecutor();
+    private final ExecutorService threads = Executors.newCachedThreadPool();
+    private final Future<?> subscriber;
+    private volatile Instant newest = Instant.EPOCH;
+
+    SiteLoad(Api api, String id) {
+        this.api = api;
+        site = "/api/v1/sites/" + id;
+        api.put(site, Samples.site());
+        EventStream stream = api.stream(site + "/poses/stream?stage=instant,refined");
+        subscriber = threads.submit(() -> Stream.generate(stream::next).forEach(this::take));
+        var unused = clock.scheduleAtFixedRate(() -> threads.execute(this::send), 0, 200, TimeUnit.MILLISECONDS);
+    }
+
+    private void send() {
+        Instant time = Instant.now().truncatedTo(ChronoUnit.MICROS);
+        statuses.put(time, 0);
+        Api.Reply reply = api.post(site + "/measurements", Samples.frame(2, 1).put("time", time.toString()));
+        if (reply.body().contains("is older than")) {
+            overtaken.add(time);
+        }
+        statuses.put(time, reply.status());
+    }
+
+    private void take(EventStream.Event event) {
+        events.add(event);
+        if (event.text("status").equals("ok")) {
+            newest = Instant.parse(event.text("time"));
+        }
+    }
+
+    boolean hasPoseAfter(Instant time) {
+        return newest.isAfter(time);
+    }
+
+    void assertTimeNeverRanBackwards() {
+        assertThat(subscriber.isDone()).as("the stream has ended").isFalse();
+        assertThat(events.stream()
+                        .filter(event -> event.name().isEmpty())
+                        .collect(Collectors.groupingBy(
+                                event -> event.text("agent") + event.text("stage"),
+                                Collectors.mapping(event -> event.text("time"), Collectors.toList()))))
+                .hasSize(4)
+                .allSatisfy((series, times) -> assertThat(times).as(series).isSorted());
+    }
+
+    void stopSending() {
+        clock.shutdown();
+    }
+
+    @Override
+    public void close() {
+        stopSending();
+        threads.shutdownNow();
+    }
+}
