@@ -34,13 +34,16 @@ class ArchitectureTest {
                     "..hardware..",
                     "..server.stream..",
                     "..server.calibration..",
-"..server.cluster..",
-"..server.drift..");
+                    "..server.cluster..",
+                    "..server.drift..");
 
-@ArchTest
-static final ArchRule ONLY_THE_CLUSTER_KNOWS_KAFKA = noClasses()
-.that().resideOutsideOfPackage("..server.cluster..")
-.should().dependOnClassesThat().resideInAnyPackage("org.apache.kafka..", "..server.cluster..");
+    @ArchTest
+    static final ArchRule ONLY_THE_CLUSTER_KNOWS_KAFKA = noClasses()
+            .that()
+            .resideOutsideOfPackage("..server.cluster..")
+            .should()
+            .dependOnClassesThat()
+            .resideInAnyPackage("org.apache.kafka..", "..server.cluster..");
 
     @ArchTest
     static final ArchRule OFFLINE_STEPS_NEED_NO_SPRING = noClasses()

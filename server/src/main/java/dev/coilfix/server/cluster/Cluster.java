@@ -86,14 +86,15 @@ final class Cluster implements SmartLifecycle, HealthIndicator {
     private static boolean haveChanged(Admin admin, Topics topics) {
         try {
             return !Topics.find(admin, topics.prefix()).equals(topics);
-        } catch (UnknownTopicOrPartitionException e) {
+        } catch (UnknownTopicOrPartitionException | InputException e) {
             return true;
         }
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The start waits only so long.
     private void connect(Admin client) {
-        Connection fresh = new Connection(node, client, Topics.prepare(client, node.settings()), servedUntilMs);
+        Connection fresh =
+                new Connection(node, client, new TopicSetup(client, node.settings()).prepare(), servedUntilMs);
         connection = fresh;
         try {
             fresh.start();

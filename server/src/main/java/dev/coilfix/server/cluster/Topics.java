@@ -4,20 +4,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.server.json.InputException;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.Uuid;
-import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.utils.Utils;
 
 /**
@@ -26,54 +23,10 @@ import org.apache.kafka.common.utils.Utils;
  * @param ids what tells these topics from others that are made with the same names
  */
 record Topics(String prefix, int partitions, Set<Uuid> ids) {
-    private static final String FRAMES = ".frames", POSES = ".poses", CALLS = ".calls", SET_ASIDE = ".set-aside";
-    private static final Duration CALLS_RETENTION = Duration.ofMinutes(10), SET_ASIDE_RETENTION = Duration.ofDays(7);
-
-    /** Makes those that are missing, and leaves the others as they are. */
-    static Topics prepare(Admin admin, ClusterSettings settings) {
-        Set<String> present = join(admin.listTopics().names());
-        List<String> missing = names(settings.name()).stream()
-                .filter(name -> !present.contains(name))
-                .toList();
-        if (!missing.isEmpty()) {
-            int replicas = settings.replicas() != null
-                    ? settings.replicas()
-                    : Math.min(3, join(admin.describeCluster().nodes()).size());
-            try {
-                join(admin.createTopics(missing.stream()
-                                .map(name -> plan(name, replicas, settings))
-                                .toList())
-                        .all());
-            } catch (TopicExistsException e) {
-                // Another node is starting at the same time.
-            }
-        }
-        return find(admin, settings.name());
-    }
-
-    private static NewTopic plan(String name, int replicas, ClusterSettings settings) {
-        Duration retention = name.endsWith(CALLS)
-                ? CALLS_RETENTION
-                : name.endsWith(SET_ASIDE) ? SET_ASIDE_RETENTION : settings.retention();
-        long bytes = settings.retentionSize().toBytes();
-        return new NewTopic(name, name.endsWith(FRAMES) || name.endsWith(POSES) ? settings.partitions() : 1, (short)
-                        replicas)
-                .configs(Map.of(
-                        "cleanup.policy", "delete",
-                        "retention.ms", String.valueOf(retention.toMillis()),
-                        "retention.bytes", String.valueOf(bytes),
-                        // Kafka deletes only whole segments.
-                        "segment.ms", String.valueOf(retention.toMillis()),
-                        "segment.bytes", String.valueOf(Math.max(48 << 20, Math.min(1 << 30, bytes / 8))),
-                        "max.message.bytes", String.valueOf(Clients.MOST_RECORD_BYTES),
-                        "min.insync.replicas", String.valueOf(Math.max(1, replicas - 1)),
-                        // A frame's age includes its wait in a producer, and poses' ids need one clock.
-                        "message.timestamp.type", name.endsWith(FRAMES) ? "CreateTime" : "LogAppendTime"));
-    }
+    static final String FRAMES = ".frames", POSES = ".poses", CALLS = ".calls", SET_ASIDE = ".set-aside";
 
     static Topics find(Admin admin, String prefix) {
-        Map<String, TopicDescription> found =
-                join(admin.describeTopics(names(prefix)).allTopicNames());
+        Map<String, TopicDescription> found = describe(admin, prefix);
         int frames = requireNonNull(found.get(prefix + FRAMES)).partitions().size();
         int poses = requireNonNull(found.get(prefix + POSES)).partitions().size();
         if (frames != poses) {
@@ -86,11 +39,15 @@ record Topics(String prefix, int partitions, Set<Uuid> ids) {
                 found.values().stream().map(TopicDescription::topicId).collect(Collectors.toSet()));
     }
 
-    private static List<String> names(String prefix) {
+    static Map<String, TopicDescription> describe(Admin admin, String prefix) {
+        return join(admin.describeTopics(names(prefix)).allTopicNames());
+    }
+
+    static List<String> names(String prefix) {
         return List.of(prefix + FRAMES, prefix + POSES, prefix + CALLS, prefix + SET_ASIDE);
     }
 
-    private static <T> T join(KafkaFuture<T> result) {
+    static <T> T join(KafkaFuture<T> result) {
         try {
             return result.toCompletionStage().toCompletableFuture().join();
         } catch (CompletionException e) {

@@ -20,11 +20,13 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -186,15 +188,40 @@ class ClusterTest {
                     .matches(record -> record.key().equals(id)
                             && Kafka.header(record, "version").equals("1")
                             && Kafka.header(record, "stage").equals("refined"));
-            ConfigResource topic = new ConfigResource(ConfigResource.Type.TOPIC, frames);
-            assertThat(admin.describeConfigs(List.of(topic))
-                            .all()
-                            .get()
-                            .get(topic)
-                            .get("retention.ms")
-                            .value())
-                    .isEqualTo("3600000");
+            assertThat(retentionMs(admin, cluster.topic("poses"))).isEqualTo("3600000");
         }
+    }
+
+    @Test
+    void topicsThatABrokerHasMadeByItselfAreFinishedAndMorePartitionsAreTakenUp() throws Exception {
+        try (TestCluster cluster = new TestCluster(kafka);
+                KafkaProducer<String, String> early = kafka.producer();
+                Admin admin = kafka.admin()) {
+            early.send(new ProducerRecord<>(cluster.topic("frames"), "early", "{}"))
+                    .get();
+            Api api = cluster.add().api;
+            assertThat(retentionMs(admin, cluster.topic("frames"))).isEqualTo("3600000");
+            String site = api.newSite(Samples.site());
+
+            admin.createPartitions(Map.of(cluster.topic("frames"), NewPartitions.increaseTo(7)))
+                    .all()
+                    .get();
+
+            await().atMost(Duration.ofMinutes(1)).until(() -> api.metric("coilfix_cluster_partitions") == 7);
+            assertThat(api.post(site + "/measurements?wait=refined", frameAt(0.5))
+                            .poses())
+                    .hasSize(1);
+        }
+    }
+
+    private static String retentionMs(Admin admin, String name) throws Exception {
+        ConfigResource topic = new ConfigResource(ConfigResource.Type.TOPIC, name);
+        return admin.describeConfigs(List.of(topic))
+                .all()
+                .get()
+                .get(topic)
+                .get("retention.ms")
+                .value();
     }
 
     @Test
