@@ -14,6 +14,48 @@ services:
       postgres: {condition: service_healthy}
     restart: unless-stopped
 
+  # The cluster profile's nodes take the place of coilfix, and answer to its name.
+  node1: &node
+    profiles: [cluster]
+    build: .
+    hostname: node1
+    command: [serve, --host, 0.0.0.0, --config, /etc/coilfix.yaml]
+    environment:
+      SPRING_DATASOURCE_PASSWORD: ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD in .env}
+      COILFIX_CLUSTER_BROKERS: kafka:9092
+    ports: ["127.0.0.1:8081:8080"]
+    volumes: ["./deploy/coilfix.yaml:/etc/coilfix.yaml:ro"]
+    networks:
+      default: {aliases: [coilfix]}
+    depends_on:
+      postgres: {condition: service_healthy}
+      kafka: {condition: service_healthy}
+    restart: unless-stopped
+
+  node2:
+    <<: *node
+    hostname: node2
+    ports: ["127.0.0.1:8082:8080"]
+
+  kafka:
+    profiles: [cluster]
+    image: apache/kafka:4.1.0
+    environment:
+      KAFKA_NODE_ID: 1
+      KAFKA_PROCESS_ROLES: broker,controller
+      KAFKA_LISTENERS: PLAINTEXT://:9092,CONTROLLER://localhost:9093
+      KAFKA_ADVERTISED_LISTENERS: PLAINTEXT://kafka:9092
+      KAFKA_CONTROLLER_LISTENER_NAMES: CONTROLLER
+      KAFKA_CONTROLLER_QUORUM_VOTERS: 1@localhost:9093
+      KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: 1
+      KAFKA_LOG_DIRS: /var/lib/kafka/data
+    volumes: ["kafka:/var/lib/kafka/data"]
+    healthcheck:
+      test: [CMD, /opt/kafka/bin/kafka-topics.sh, --bootstrap-server, "kafka:9092", --list]
+      interval: 15s
+      retries: 8
+    restart: unless-stopped
+
   postgres:
     image: postgres:17
     environment:
@@ -55,6 +97,7 @@ services:
 
 volumes:
   coilfix:
+  kafka:
   postgres:
   mosquitto:
   prometheus:

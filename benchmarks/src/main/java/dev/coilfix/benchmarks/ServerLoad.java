@@ -1,20 +1,12 @@
 package dev.coilfix.benchmarks;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import dev.coilfix.core.network.CoilModel;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.time.Instant;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** Loads the whole server with frames of 10 agents and 130 links, with history on, in a heap of 256 MB. */
@@ -55,48 +47,23 @@ public final class ServerLoad {
     }
 
     private double roundTripMicros(int count) throws IOException {
-        double[] micros = new double[count];
-        try (Wire wire = new Wire(server.address)) {
-            for (int i = 0; i < count; i++) {
-                long began = System.nanoTime();
-                if (wire.exchange(waiting.get(i % waiting.size())) != 200) {
-                    throw new IOException("a frame was refused");
-                }
-                micros[i] = (System.nanoTime() - began) / 1e3;
-            }
-        }
-        Arrays.sort(micros);
-        return micros[count / 2];
+        return 1e3 * Timings.ofRoundTrips(server, waiting, count).median();
     }
 
     private void fanOut() throws IOException {
-        Queue<Double> delays = new ConcurrentLinkedQueue<>();
-        // A frame without a time is dated at its arrival, by the clock that this process has too.
-        Pattern time = Pattern.compile("\"time\":\"([^\"]+)");
+        Timings delays = new Timings();
         try (Crowd crowd = new Crowd(server)) {
             IntStream.range(0, 200).forEach(i -> crowd.addSubscriber("?maxRateHz=10", chunk -> {}));
-            IntStream.range(0, 5)
-                    .forEach(i -> crowd.addSubscriber("", chunk -> {
-                        Instant now = Instant.now();
-                        time.matcher(new String(chunk, US_ASCII))
-                                .results()
-                                .forEach(found -> delays.add(Duration.between(Instant.parse(found.group(1)), now)
-                                                .toNanos()
-                                        / 1e6));
-                    }));
+            IntStream.range(0, 5).forEach(i -> crowd.addSubscriber("", delays::addAgesOfPoses));
             crowd.addSender(instant, 100, status -> {});
             Crowd.sleep(15);
             delays.clear();
             double skipped = server.metric(SKIPPED);
             Crowd.sleep(30);
-            double[] sorted =
-                    delays.stream().mapToDouble(delay -> delay).sorted().toArray();
-            System.out.printf(
-                    "With 205 subscribers, arrival to delivery: p50 %.1f ms, p99 %.1f ms%n",
-                    sorted[sorted.length / 2], sorted[sorted.length / 100 * 99]);
+            System.out.println("With 205 subscribers, arrival to delivery: " + delays);
             targets.atMost("Refinements skipped", server.metric(SKIPPED) - skipped, 0);
             targets.atLeast(
-                    "Share of poses that reached the full-rate five", sorted.length / (30 * 100 * 10 * 5.0), 0.99);
+                    "Share of poses that reached the full-rate five", delays.count() / (30 * 100 * 10 * 5.0), 0.99);
         }
     }
 

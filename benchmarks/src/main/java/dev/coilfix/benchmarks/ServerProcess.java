@@ -64,9 +64,14 @@ final class ServerProcess implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
+        end(process, data);
+    }
+
+    /** Stops a process, and deletes its folder. */
+    static void end(Process process, Path folder) throws IOException {
         process.destroy();
         process.onExit().join();
-        try (Stream<Path> files = Files.walk(data)) {
+        try (Stream<Path> files = Files.walk(folder)) {
             for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
                 Files.delete(file);
             }

@@ -1,0 +1,202 @@
+package dev.coilfix.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.network.CoilModel;
+import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Measures what a cluster adds to a server on its own. There is one partition and three nodes, so that each role has a
+ * process to itself: one hosts the site, one takes the requests, and one only reads the poses, as all three do.
+ */
+public final class ClusterLoad {
+    private static final int WARMING_FRAMES = 20_000;
+    private static final double RATE_HZ = 100, SECONDS = 30;
+
+    private final Frames frames = Frames.of(CoilModel.DIPOLE, 10);
+    private final List<byte[]> waiting = Crowd.requests(frames, "?wait=refined"), instant = Crowd.requests(frames, "");
+    private final Targets targets = new Targets();
+    private final String database;
+    private final ProcessHandle postgres;
+
+    private record Latencies(Timings roundTrip, Timings delivery) {}
+
+    private ClusterLoad(int port, Path data) throws IOException {
+        database = "-Dspring.datasource.url=postgresql://postgres@127.0.0.1:" + port + "/";
+        postgres = ProcessHandle.of(Long.parseLong(
+                        Files.readAllLines(data.resolve("postmaster.pid")).get(0)))
+                .orElseThrow();
+    }
+
+    public static void main(String[] arguments) throws IOException {
+        Path data = Files.createTempDirectory(Path.of("benchmarks/target"), "postgres")
+                .toAbsolutePath();
+        ClusterLoad load;
+        try (EmbeddedPostgres postgres = EmbeddedPostgres.builder()
+                .setDataDirectory(data)
+                .setServerConfig("listen_addresses", "127.0.0.1")
+                .start()) {
+            load = new ClusterLoad(postgres.getPort(), data);
+            Latencies alone = load.alone(), clustered = load.clustered();
+            compare("Round trip with wait=refined", alone.roundTrip, clustered.roundTrip);
+            compare("Arrival to a subscriber", alone.delivery, clustered.delivery);
+        }
+        load.targets.exit();
+    }
+
+    private static void compare(String figure, Timings alone, Timings clustered) {
+        System.out.printf(
+                "%s: alone %s, in the cluster %s: the median is %.1f ms longer, and %.1f times as long%n",
+                figure, alone, clustered, clustered.median() - alone.median(), clustered.median() / alone.median());
+    }
+
+    private Latencies alone() throws IOException {
+        try (ServerProcess server = new ServerProcess(database + "postgres")) {
+            server.send("PUT", Crowd.SITE, Documents.site(frames.network()));
+            warmUp(server, server);
+            System.out.println("A server on its own, per frame:");
+            costs(server, Map.of("server", server.process.toHandle())).forEach((role, usage) -> usage.print(role));
+            Latencies latencies = latencies(server, server);
+            server.send("DELETE", Crowd.SITE, "");
+            return latencies;
+        }
+    }
+
+    private Latencies clustered() throws IOException {
+        // The first node keeps the partition, since the group's assignor is sticky.
+        try (Broker broker = new Broker();
+                ServerProcess host = node(broker, "host");
+                ServerProcess front = node(broker, "front");
+                ServerProcess reader = node(broker, "reader")) {
+            front.send("PUT", Crowd.SITE, Documents.site(frames.network()));
+            warmUp(front, reader);
+            long framesBefore = broker.bytesOf("coilfix.frames"), posesBefore = broker.bytesOf("coilfix.poses");
+            double solvedBefore = host.metric("coilfix_frames_total");
+            Map<String, Usage> costs = costs(
+                    front,
+                    Map.of(
+                            "host", host.process.toHandle(),
+                            "front", front.process.toHandle(),
+                            "reader", reader.process.toHandle(),
+                            "broker", broker.process.toHandle(),
+                            "postgres", postgres));
+            double solved = host.metric("coilfix_frames_total") - solvedBefore;
+            Usage reading = requireNonNull(costs.get("reader"));
+            System.out.printf("A cluster, per frame of %.1f kB:%n", instant.get(0).length / 1e3);
+            requireNonNull(costs.get("front")).minus(reading).print("taking it in");
+            requireNonNull(costs.get("host")).minus(reading).print("solving and storing it");
+            reading.print("reading its poses, on each node");
+            requireNonNull(costs.get("broker")).print("the broker, with three readers");
+            requireNonNull(costs.get("postgres")).print("PostgreSQL");
+            System.out.printf(
+                    "  On the broker's disk: %.1f kB of frames and %.1f kB of poses%n",
+                    (broker.bytesOf("coilfix.frames") - framesBefore) / solved / 1e3,
+                    (broker.bytesOf("coilfix.poses") - posesBefore) / solved / 1e3);
+            targets.atLeast("Frames a second that the host solved", solved / SECONDS, 0.99 * RATE_HZ);
+            Latencies latencies = latencies(front, reader);
+            timeChanges(front, reader);
+            return latencies;
+        }
+    }
+
+    private ServerProcess node(Broker broker, String name) throws IOException {
+        ServerProcess node = new ServerProcess(
+                database + "postgres",
+                "-Dcoilfix.cluster.brokers=" + broker.address,
+                "-Dcoilfix.cluster.partitions=1",
+                "-Dcoilfix.cluster.node=" + name);
+        await(() -> node.metric("coilfix_cluster_connected") == 1
+                && node.metric("coilfix_cluster_partitions") == (name.equals("host") ? 1 : 0));
+        return node;
+    }
+
+    private void warmUp(ServerProcess front, ServerProcess reader) throws IOException {
+        AtomicInteger answered = new AtomicInteger();
+        try (Crowd senders = new Crowd(front);
+                Crowd subscribers = new Crowd(reader)) {
+            subscribers.addSubscriber("", chunk -> {});
+            for (List<byte[]> requests : List.of(waiting, waiting, instant)) {
+                senders.addSender(requests, Double.POSITIVE_INFINITY, status -> answered.incrementAndGet());
+            }
+            await(() -> answered.get() > WARMING_FRAMES);
+        }
+        // The compiler's threads would otherwise count as the cost of a frame.
+        try (Crowd senders = new Crowd(front)) {
+            senders.addSender(instant, RATE_HZ, status -> {});
+            Crowd.sleep(SECONDS);
+        }
+    }
+
+    /** Returns what each process uses for one more frame: its use under a steady load, less its use at rest. */
+    private Map<String, Usage> costs(ServerProcess front, Map<String, ProcessHandle> processes) throws IOException {
+        Map<String, Usage> resting = usageWhileWaiting(processes), costs = new TreeMap<>();
+        try (Crowd crowd = new Crowd(front)) {
+            crowd.addSender(instant, RATE_HZ, status -> {});
+            usageWhileWaiting(processes)
+                    .forEach((role, usage) -> costs.put(
+                            role, usage.minus(requireNonNull(resting.get(role))).per(RATE_HZ)));
+        }
+        return costs;
+    }
+
+    /** Returns each process's use per second. */
+    private static Map<String, Usage> usageWhileWaiting(Map<String, ProcessHandle> processes) throws IOException {
+        Map<String, Usage> usage = new TreeMap<>();
+        long began = System.nanoTime();
+        for (String role : processes.keySet()) {
+            usage.put(role, Usage.of(requireNonNull(processes.get(role))));
+        }
+        Crowd.sleep(SECONDS - (System.nanoTime() - began) / 1e9);
+        for (String role : processes.keySet()) {
+            usage.put(
+                    role,
+                    Usage.of(requireNonNull(processes.get(role)))
+                            .minus(requireNonNull(usage.get(role)))
+                            .per(SECONDS));
+        }
+        return usage;
+    }
+
+    private Latencies latencies(ServerProcess front, ServerProcess reader) throws IOException {
+        Latencies latencies = new Latencies(new Timings(), new Timings());
+        try (Crowd senders = new Crowd(front);
+                Crowd subscribers = new Crowd(reader)) {
+            subscribers.addSubscriber("", latencies.delivery::addAgesOfPoses);
+            senders.addSender(instant, RATE_HZ, status -> {});
+            Crowd.sleep(SECONDS / 2);
+        }
+        return new Latencies(Timings.ofRoundTrips(front, waiting, 3000), latencies.delivery);
+    }
+
+    /** The list of sites is served from a node's own memory, so it shows what that node has heard of. */
+    private void timeChanges(ServerProcess front, ServerProcess reader) {
+        double slowest = 0;
+        for (int i = 0; i < 20; i++) {
+            String agent = "changed" + i;
+            long began = System.nanoTime();
+            front.send("PUT", Crowd.SITE + "/agents/" + agent, "{}");
+            await(() -> reader.send("GET", "/api/v1/sites", "").contains(agent));
+            slowest = Math.max(slowest, (System.nanoTime() - began) / 1e6);
+        }
+        targets.atMost("Longest ms until another node has a site's change", slowest, 1000);
+    }
+
+    private static void await(BooleanSupplier condition) {
+        long began = System.nanoTime();
+        while (!condition.getAsBoolean()) {
+            if (System.nanoTime() - began > Duration.ofMinutes(5).toNanos()) {
+                throw new IllegalStateException("the cluster is stuck");
+            }
+            Crowd.sleep(0.01);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+package dev.coilfix.benchmarks;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.regex.Pattern;
+
+/** Durations in milliseconds, which any thread may add to. */
+final class Timings {
+    private static final Pattern POSE_TIME = Pattern.compile("\"time\":\"([^\"]+)");
+
+    private final Queue<Double> millis = new ConcurrentLinkedQueue<>();
+
+    /** Sends frames one after another. */
+    static Timings ofRoundTrips(ServerProcess server, List<byte[]> frames, int count) throws IOException {
+        Timings timings = new Timings();
+        try (Wire wire = new Wire(server.address)) {
+            for (int i = 0; i < count; i++) {
+                long began = System.nanoTime();
+                if (wire.exchange(frames.get(i % frames.size())) != 200) {
+                    throw new IOException("a frame was refused");
+                }
+                timings.millis.add((System.nanoTime() - began) / 1e6);
+            }
+        }
+        return timings;
+    }
+
+    /** Takes a part of a stream. A frame without a time is dated at its arrival, by the clock that this process has too. */
+    void addAgesOfPoses(byte[] chunk) {
+        Instant now = Instant.now();
+        POSE_TIME
+                .matcher(new String(chunk, US_ASCII))
+                .results()
+                .forEach(found -> millis.add(
+                        Duration.between(Instant.parse(found.group(1)), now).toNanos() / 1e6));
+    }
+
+    void clear() {
+        millis.clear();
+    }
+
+    int count() {
+        return millis.size();
+    }
+
+    double median() {
+        return percentile(50);
+    }
+
+    private double percentile(int percent) {
+        double[] sorted = millis.stream().mapToDouble(each -> each).sorted().toArray();
+        return sorted[sorted.length * percent / 100];
+    }
+
+    @Override
+    public String toString() {
+        return String.format("p50 %.1f ms, p99 %.1f ms", median(), percentile(99));
+    }
+}

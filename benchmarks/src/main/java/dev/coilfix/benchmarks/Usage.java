@@ -1,0 +1,55 @@
+package dev.coilfix.benchmarks;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** What a process and its children have used so far, as the kernel counts it: CPU time, and bytes over TCP. */
+record Usage(double cpuMicros, double bytesIn, double bytesOut) {
+    private static final Pattern OWNER = Pattern.compile("pid=(\\d+)");
+
+    static Usage of(ProcessHandle process) throws IOException {
+        List<ProcessHandle> family =
+                Stream.concat(Stream.of(process), process.descendants()).toList();
+        Set<String> ids =
+                family.stream().map(each -> String.valueOf(each.pid())).collect(Collectors.toSet());
+        // Only open connections are listed, so the clients must keep theirs between two readings.
+        List<String> sockets = new ProcessBuilder("ss", "--tcp", "--info", "--processes", "--numeric", "--oneline")
+                .start()
+                .inputReader()
+                .lines()
+                .filter(line -> OWNER.matcher(line).results().anyMatch(owner -> ids.contains(owner.group(1))))
+                .toList();
+        return new Usage(
+                family.stream()
+                        .flatMap(each -> each.info().totalCpuDuration().stream())
+                        .mapToDouble(time -> time.toNanos() / 1e3)
+                        .sum(),
+                sum("bytes_received", sockets),
+                sum("bytes_sent", sockets));
+    }
+
+    private static double sum(String field, List<String> sockets) {
+        return Pattern.compile(field + ":(\\d+)")
+                .matcher(String.join("\n", sockets))
+                .results()
+                .mapToDouble(found -> Double.parseDouble(found.group(1)))
+                .sum();
+    }
+
+    Usage minus(Usage other) {
+        return new Usage(cpuMicros - other.cpuMicros, bytesIn - other.bytesIn, bytesOut - other.bytesOut);
+    }
+
+    Usage per(double count) {
+        return new Usage(cpuMicros / count, bytesIn / count, bytesOut / count);
+    }
+
+    void print(String role) {
+        System.out.printf(
+                "  %-32s %6.0f us of CPU %7.1f kB in %7.1f kB out%n", role, cpuMicros, bytesIn / 1e3, bytesOut / 1e3);
+    }
+}
