@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
+import java.util.function.DoubleConsumer;
 
 /**
  * Measures what a cluster adds to a server on its own. There is one partition and three nodes, so that each role has a
@@ -64,7 +65,8 @@ public final class ClusterLoad {
             server.send("PUT", Crowd.SITE, Documents.site(frames.network()));
             warmUp(server, server);
             System.out.println("A server on its own, per frame:");
-            costs(server, Map.of("server", server.process.toHandle())).forEach((role, usage) -> usage.print(role));
+            costs(server, Map.of("server", server.process.toHandle()), Crowd::sleep)
+                    .forEach((role, usage) -> usage.print(role));
             Latencies latencies = latencies(server, server);
             server.send("DELETE", Crowd.SITE, "");
             return latencies;
@@ -88,7 +90,8 @@ public final class ClusterLoad {
                             "front", front.process.toHandle(),
                             "reader", reader.process.toHandle(),
                             "broker", broker.process.toHandle(),
-                            "postgres", postgres));
+                            "postgres", postgres),
+                    Crowd::sleep);
             double solved = host.metric("coilfix_frames_total") - solvedBefore;
             Usage reading = requireNonNull(costs.get("reader"));
             System.out.printf("A cluster, per frame of %.1f kB:%n", instant.get(0).length / 1e3);
@@ -102,6 +105,11 @@ public final class ClusterLoad {
                     (broker.bytesOf("coilfix.frames") - framesBefore) / solved / 1e3,
                     (broker.bytesOf("coilfix.poses") - posesBefore) / solved / 1e3);
             targets.atLeast("Frames a second that the host solved", solved / SECONDS, 0.99 * RATE_HZ);
+            costs(
+                            front,
+                            Map.of("reading its poses in bulk", reader.process.toHandle()),
+                            seconds -> stutter(reader, seconds))
+                    .forEach((role, usage) -> usage.print(role));
             Latencies latencies = latencies(front, reader);
             timeChanges(front, reader);
             return latencies;
@@ -136,12 +144,27 @@ public final class ClusterLoad {
         }
     }
 
+    /**
+     * At this rate most of a reader's cost is in waking for each frame. A node that runs only briefly each second finds
+     * many frames' poses at once, as it would in a busy cluster, and they are still live.
+     */
+    private static void stutter(ServerProcess node, double seconds) {
+        long began = System.nanoTime();
+        while ((System.nanoTime() - began) / 1e9 < seconds - 0.5) {
+            node.signal("STOP");
+            Crowd.sleep(0.94);
+            node.signal("CONT");
+            Crowd.sleep(0.05);
+        }
+    }
+
     /** Returns what each process uses for one more frame: its use under a steady load, less its use at rest. */
-    private Map<String, Usage> costs(ServerProcess front, Map<String, ProcessHandle> processes) throws IOException {
-        Map<String, Usage> resting = usageWhileWaiting(processes), costs = new TreeMap<>();
+    private Map<String, Usage> costs(ServerProcess front, Map<String, ProcessHandle> processes, DoubleConsumer wait)
+            throws IOException {
+        Map<String, Usage> resting = usageWhileWaiting(processes, wait), costs = new TreeMap<>();
         try (Crowd crowd = new Crowd(front)) {
             crowd.addSender(instant, RATE_HZ, status -> {});
-            usageWhileWaiting(processes)
+            usageWhileWaiting(processes, wait)
                     .forEach((role, usage) -> costs.put(
                             role, usage.minus(requireNonNull(resting.get(role))).per(RATE_HZ)));
         }
@@ -149,13 +172,14 @@ public final class ClusterLoad {
     }
 
     /** Returns each process's use per second. */
-    private static Map<String, Usage> usageWhileWaiting(Map<String, ProcessHandle> processes) throws IOException {
+    private static Map<String, Usage> usageWhileWaiting(Map<String, ProcessHandle> processes, DoubleConsumer wait)
+            throws IOException {
         Map<String, Usage> usage = new TreeMap<>();
         long began = System.nanoTime();
         for (String role : processes.keySet()) {
             usage.put(role, Usage.of(requireNonNull(processes.get(role))));
         }
-        Crowd.sleep(SECONDS - (System.nanoTime() - began) / 1e9);
+        wait.accept(SECONDS - (System.nanoTime() - began) / 1e9);
         for (String role : processes.keySet()) {
             usage.put(
                     role,
