@@ -28,7 +28,7 @@ public final class ServerSoak {
                 Crowd.sleep(60);
                 double heap = liveMegabytes(server);
                 first = minute <= WARM_MINUTES ? heap : first;
-                most = Math.max(most, heap);
+                most = minute <= WARM_MINUTES ? heap : Math.max(most, heap);
                 System.out.printf(
                         "Minute %d: %.1f MB of heap, %.1f MB of buffers, %d visits%n",
                         minute, heap, server.metric("jvm_buffer_memory_used_bytes") / 1e6, visits.get());
