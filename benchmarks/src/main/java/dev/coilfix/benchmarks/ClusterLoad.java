@@ -105,11 +105,11 @@ public final class ClusterLoad {
                     (broker.bytesOf("coilfix.frames") - framesBefore) / solved / 1e3,
                     (broker.bytesOf("coilfix.poses") - posesBefore) / solved / 1e3);
             targets.atLeast("Frames a second that the host solved", solved / SECONDS, 0.99 * RATE_HZ);
-            costs(
-                            front,
-                            Map.of("reading its poses in bulk", reader.process.toHandle()),
-                            seconds -> stutter(reader, seconds))
-                    .forEach((role, usage) -> usage.print(role));
+            Usage inBulk = requireNonNull(
+                    costs(front, Map.of("reader", reader.process.toHandle()), seconds -> stutter(reader, seconds))
+                            .get("reader"));
+            inBulk.print("reading its poses in bulk");
+            System.out.printf("  Of that, %.0f us are on one thread%n", inBulk.feedMicros());
             Latencies latencies = latencies(front, reader);
             timeChanges(front, reader);
             return latencies;
@@ -137,7 +137,7 @@ public final class ClusterLoad {
             }
             await(() -> answered.get() > WARMING_FRAMES);
         }
-        // The compiler's threads would otherwise count as the cost of a frame.
+        // A steady pace takes other paths than a rush, which the compiler has yet to see.
         try (Crowd senders = new Crowd(front)) {
             senders.addSender(instant, RATE_HZ, status -> {});
             Crowd.sleep(SECONDS);

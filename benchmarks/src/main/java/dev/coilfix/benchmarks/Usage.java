@@ -1,14 +1,23 @@
 package dev.coilfix.benchmarks;
 
 import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** What a process and its children have used so far, as the kernel counts it: CPU time, and bytes over TCP. */
-record Usage(double cpuMicros, double bytesIn, double bytesOut) {
+/**
+ * What a process and its children have used so far, as Linux counts it: CPU time, and bytes over TCP.
+ *
+ * @param cpuMicros without the JVM's compilers, which go on for many minutes, but are no cost of a frame
+ * @param feedMicros the part of that which is a node's one thread that reads poses
+ */
+record Usage(double cpuMicros, double feedMicros, double bytesIn, double bytesOut) {
+    private static final double MICROS_PER_TICK = 10_000;
     private static final Pattern OWNER = Pattern.compile("pid=(\\d+)");
 
     static Usage of(ProcessHandle process) throws IOException {
@@ -25,11 +34,30 @@ record Usage(double cpuMicros, double bytesIn, double bytesOut) {
                 .toList();
         return new Usage(
                 family.stream()
-                        .flatMap(each -> each.info().totalCpuDuration().stream())
-                        .mapToDouble(time -> time.toNanos() / 1e3)
-                        .sum(),
+                                .flatMap(each -> each.info().totalCpuDuration().stream())
+                                .mapToDouble(time -> time.toNanos() / 1e3)
+                                .sum()
+                        - microsOfThreads(process, "Compiler"),
+                microsOfThreads(process, "cluster-feed"),
                 sum("bytes_received", sockets),
                 sum("bytes_sent", sockets));
+    }
+
+    private static double microsOfThreads(ProcessHandle process, String name) throws IOException {
+        long ticks = 0;
+        try (DirectoryStream<Path> threads = Files.newDirectoryStream(Path.of("/proc/" + process.pid() + "/task"))) {
+            for (Path thread : threads) {
+                String status;
+                try {
+                    status = Files.readString(thread.resolve("stat"));
+                } catch (IOException ended) {
+                    continue;
+                }
+                String[] afterName = status.substring(status.lastIndexOf(')')).split(" ", -1);
+                ticks += status.contains(name) ? Long.parseLong(afterName[12]) + Long.parseLong(afterName[13]) : 0;
+            }
+        }
+        return ticks * MICROS_PER_TICK;
     }
 
     private static double sum(String field, List<String> sockets) {
@@ -41,11 +69,15 @@ record Usage(double cpuMicros, double bytesIn, double bytesOut) {
     }
 
     Usage minus(Usage other) {
-        return new Usage(cpuMicros - other.cpuMicros, bytesIn - other.bytesIn, bytesOut - other.bytesOut);
+        return new Usage(
+                cpuMicros - other.cpuMicros,
+                feedMicros - other.feedMicros,
+                bytesIn - other.bytesIn,
+                bytesOut - other.bytesOut);
     }
 
     Usage per(double count) {
-        return new Usage(cpuMicros / count, bytesIn / count, bytesOut / count);
+        return new Usage(cpuMicros / count, feedMicros / count, bytesIn / count, bytesOut / count);
     }
 
     void print(String role) {
