@@ -46,17 +46,19 @@ public final class PageSoak {
                 Playwright playwright = Playwright.create(
                         new Playwright.CreateOptions().setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1")))) {
             AtomicInteger sent = feed(server, sender);
+            // As on any computer without a graphics card, only WebGL is emulated, and the rest is painted directly.
             Page page = playwright
                     .chromium()
                     .launch(new BrowserType.LaunchOptions()
                             .setExecutablePath(Path.of(arguments[0]))
-                            .setArgs(List.of("--use-angle=swiftshader", "--enable-unsafe-swiftshader")))
+                            .setArgs(List.of("--enable-unsafe-swiftshader")))
                     .newPage(new Browser.NewPageOptions().setViewportSize(1440, 900));
             page.addInitScript(WATCH_CLICKS);
             page.navigate(server.address);
             // Two minutes fill the trails and the plots, and let both compilers settle.
             clickForAMinute(page);
             clickForAMinute(page);
+            page.getByLabel("The room in 3D").waitFor();
             page.evaluate("clicks.length = 0");
             double first = heapMegabytes(page), most = first, began = System.nanoTime() / 1e9;
             sent.set(0);
