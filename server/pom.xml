@@ -14,6 +14,8 @@
 
   <properties>
     <spring-boot.version>4.2.0</spring-boot.version>
+    <!-- For the tests, which mostly start servers: the optimizing compiler would cost them more than it gains. -->
+    <argLine>-XX:TieredStopAtLevel=1</argLine>
   </properties>
 
   <dependencyManagement>
@@ -243,6 +245,8 @@
         <configuration>
           <!-- The repackaged jar hides its classes from a plain class path. -->
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
+          <!-- These spend much of their time waiting for another process. -->
+          <forkCount>2</forkCount>
         </configuration>
         <executions>
           <execution>

@@ -63,7 +63,7 @@ abstract class InBrowser {
                 .chromium()
                 .launch(new BrowserType.LaunchOptions()
                         .setExecutablePath(chromium.get())
-                        .setArgs(List.of("--use-angle=swiftshader", "--enable-unsafe-swiftshader")));
+                        .setArgs(List.of("--enable-unsafe-swiftshader")));
         PlaywrightAssertions.setDefaultAssertionTimeout(30_000);
     }
 
