@@ -31,6 +31,7 @@
     <ejml.version>0.46.1</ejml.version>
     <playwright.version>1.64.0</playwright.version>
     <errorprone.options>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone.options>
+    <forkCount>2</forkCount>
   </properties>
 
   <dependencyManagement>

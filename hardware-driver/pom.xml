@@ -53,6 +53,8 @@
         <configuration>
           <!-- A decoder that believes a length in its input runs out of this heap. -->
           <argLine>-Xmx128m</argLine>
+          <!-- Its tests run side by side within one process. -->
+          <forkCount>1</forkCount>
         </configuration>
       </plugin>
     </plugins>

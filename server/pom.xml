@@ -14,7 +14,7 @@
 
   <properties>
     <spring-boot.version>4.2.0</spring-boot.version>
-    <!-- For the tests, which mostly start servers: the optimizing compiler would cost them more than it gains. -->
+    <!-- For the tests, which mostly start servers: the optimising compiler would cost them more than it gains. -->
     <argLine>-XX:TieredStopAtLevel=1</argLine>
   </properties>
 
@@ -218,7 +218,9 @@
               <goal>test</goal>
             </goals>
             <configuration>
-              <groups>storage</groups>
+              <!-- The cluster's run is on PostgreSQL too. -->
+              <groups>storage &amp; !api</groups>
+              <forkCount>1</forkCount>
               <reportNameSuffix>postgresql</reportNameSuffix>
               <systemPropertyVariables>
                 <coilfix.onPostgres>true</coilfix.onPostgres>
@@ -232,6 +234,7 @@
             </goals>
             <configuration>
               <groups>api</groups>
+              <forkCount>1</forkCount>
               <reportNameSuffix>cluster</reportNameSuffix>
               <systemPropertyVariables>
                 <coilfix.onCluster>true</coilfix.onCluster>
@@ -245,8 +248,6 @@
         <configuration>
           <!-- The repackaged jar hides its classes from a plain class path. -->
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
-          <!-- These spend much of their time waiting for another process. -->
-          <forkCount>2</forkCount>
         </configuration>
         <executions>
           <execution>

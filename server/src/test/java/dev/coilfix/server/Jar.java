@@ -21,16 +21,27 @@ public final class Jar implements AutoCloseable {
     private final List<Process> started = new ArrayList<>();
 
     public Process start(Path folder, String... words) throws IOException {
-        // A test's server lives for seconds, so the optimising compiler would only slow its start.
-        List<String> command =
-                new ArrayList<>(List.of(JAVA, "-XX:TieredStopAtLevel=1", "-Xmx256m", "-jar", FILE.toString()));
-        command.addAll(List.of(words));
-        ProcessBuilder builder = new ProcessBuilder(command);
+        return start(folder, java(QuickStart.options(), words));
+    }
+
+    /** Starts it as users do, which takes longer and loads its libraries in another way. */
+    public Process startPacked(Path folder, String... words) throws IOException {
+        return start(folder, java(List.of("-jar", FILE.toString()), words));
+    }
+
+    private Process start(Path folder, ProcessBuilder builder) throws IOException {
         builder.environment().putAll(environment);
-        Process process =
-                builder.directory(folder.toFile()).redirectErrorStream(true).start();
+        Process process = builder.directory(folder.toFile()).start();
         started.add(process);
         return process;
+    }
+
+    static ProcessBuilder java(List<String> options, String... words) {
+        // A test's server lives for seconds, so the optimising compiler would only slow its start.
+        List<String> command = new ArrayList<>(List.of(JAVA, "-XX:TieredStopAtLevel=1", "-Xmx256m"));
+        command.addAll(options);
+        command.addAll(List.of(words));
+        return new ProcessBuilder(command).redirectErrorStream(true);
     }
 
     public static Api awaitAddress(Process server) throws IOException {

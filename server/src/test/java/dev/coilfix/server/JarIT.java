@@ -46,7 +46,7 @@ class JarIT {
 
     @Test
     void theDemoStreamsMovingAgentsEndsItsStreamsAndLeavesNoFiles() throws Exception {
-        Process demo = start("demo", "--port", "0");
+        Process demo = jar.startPacked(folder, "demo", "--port", "0");
         Api api = awaitAddress(demo);
         try (EventStream stream = api.stream("/api/v1/sites/demo/poses/stream?agent=g1")) {
             List<EventStream.Event> poses = stream.next(10);

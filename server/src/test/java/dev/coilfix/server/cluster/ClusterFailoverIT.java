@@ -49,7 +49,7 @@ class ClusterFailoverIT {
         Files.write(
                 folder.resolve(name + ".properties"),
                 settings.entrySet().stream().map(Object::toString).toList());
-        Process process = jar.start(folder, "serve", "--port", "0", "--config", name + ".properties");
+        Process process = jar.startPacked(folder, "serve", "--port", "0", "--config", name + ".properties");
         return new Node(process, Jar.awaitAddress(process));
     }
 
