@@ -145,8 +145,14 @@ final class Cluster implements SmartLifecycle, HealthIndicator {
     @Override
     public Health health() {
         String problem = failure;
-        return (problem == null ? Health.up() : Health.down().withDetail("error", problem))
-                .withDetail("node", node.settings().nodeName())
+        Health.Builder health = problem == null ? Health.up() : Health.down().withDetail("error", problem);
+        if (working().filter(current -> !current.member.atWork.isDone()).isPresent()) {
+            health.status("DEGRADED")
+                    .withDetail(
+                            "error",
+                            "this node has yet to join the group and take up its partitions: if that lasts, see its log");
+        }
+        return health.withDetail("node", node.settings().nodeName())
                 .withDetail("partitions", node.meters().partitions.get())
                 .build();
     }

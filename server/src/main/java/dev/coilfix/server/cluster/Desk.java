@@ -19,7 +19,9 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongPredicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.http.HttpStatus;
 import org.springframework.http.ProblemDetail;
+import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -35,15 +37,17 @@ final class Desk {
     private final Topics topics;
     private final Term term;
     private final LongPredicate hasReceipt;
+    private final LongPredicate wasBegun;
     private final Map<String, CompletableFuture<Void>> lastTurns = new ConcurrentHashMap<>();
     private final AtomicLong bytesInHand = new AtomicLong();
 
-    Desk(Node node, Topics topics, Term term, Progress progress, LongPredicate hasReceipt) {
+    Desk(Node node, Topics topics, Term term, Progress progress, LongPredicate hasReceipt, LongPredicate wasBegun) {
         this.node = node;
         this.topics = topics;
         this.term = term;
         this.progress = progress;
         this.hasReceipt = hasReceipt;
+        this.wasBegun = wasBegun;
     }
 
     long bytesInHand() {
@@ -97,6 +101,13 @@ final class Desk {
 
     private Mono<ObjectNode> decide(Received received, boolean cameLate) {
         FrameRecord frames = FrameRecord.read(received);
+        if (wasBegun.test(received.offset())) {
+            // To start again would repeat poses, in history and on the stream.
+            node.meters().skip(frames.site(), frames.frames());
+            throw new ResponseStatusException(
+                    HttpStatus.CONFLICT,
+                    "the site moved to another node while these frames were being solved, so only the first of them were: see in its history how far they came, and send the rest");
+        }
         Duration age = received.age();
         boolean isAwaited = frames.answerWith() != null && age.compareTo(frames.patience()) < 0;
         if (cameLate || (!isAwaited && node.isStale(received))) {
@@ -112,10 +123,10 @@ final class Desk {
             return move(received, home);
         }
         node.meters().delay.record(age.isNegative() ? Duration.ZERO : age);
-        return solve(frames, received.value());
+        return solve(frames, received);
     }
 
-    private Mono<ObjectNode> solve(FrameRecord record, byte[] body) {
+    private Mono<ObjectNode> solve(FrameRecord record, Received received) {
         if (node.sites().find(record.site()).isEmpty()) {
             node.sites().refresh(record.site());
         }
@@ -123,8 +134,13 @@ final class Desk {
         Arrival arrival = record.arrival();
         try {
             FrameReader reader = pipeline.reader(arrival);
-            List<Frame> frames = reader.readAll(body);
+            List<Frame> frames = reader.readAll(received.value());
             int count = frames.size();
+            if (count > 1) {
+                term.send(term.letter(
+                                "begun", record.site(), Json.bytes(Json.object().put("frames", count)))
+                        .with("offset", received.offset()));
+            }
             return pipeline.submit(frames, arrival, Objects.requireNonNullElse(record.answerWith(), Stage.INSTANT))
                     .map(answer -> Receipt.solved(
                             count, record.answerWith() == null ? List.of() : answer.poses(), answer.warnings()));

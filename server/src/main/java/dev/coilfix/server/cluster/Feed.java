@@ -103,11 +103,18 @@ final class Feed implements AutoCloseable {
         if (type.equals("receipt")) {
             ledger.takeReceipt(received.number("offset"), received.number("settled"));
             tickets.redeem(received);
+        } else if (type.equals("begun")) {
+            ledger.takeBeginning(received.number("offset"));
         } else {
             String site = requireNonNull(received.record().key(), "it has no key");
             long incarnation = received.number("incarnation");
             if (node.siteSync().exists(site, incarnation)) {
-                ledger.takeEvent(type, site, incarnation, received, node.isStale(received));
+                // What a site published before partitions were added lies in another, but belongs with the rest.
+                Ledger home = ledgers.get(topics.partitionOf(site));
+                if (home != ledger && home.hasNewerThan(site, received)) {
+                    return;
+                }
+                home.takeEvent(type, site, incarnation, received, node.isStale(received));
             }
         }
     }

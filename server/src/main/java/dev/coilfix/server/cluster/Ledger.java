@@ -22,6 +22,8 @@ final class Ledger {
     private final Map<String, Entry> bySite = new HashMap<>();
     private final NavigableMap<Long, CompletableFuture<Void>> waiting = new TreeMap<>();
     private final NavigableSet<Long> receipted = new TreeSet<>();
+    private final NavigableSet<Long> begun = new TreeSet<>();
+    private final Map<String, Long> newestMs = new HashMap<>();
     private long settled;
     private long position;
     private volatile long term = -1;
@@ -52,6 +54,7 @@ final class Ledger {
         }
         Standing standing = entry.standing;
         long id = Broadcast.idOf(event), time = event.record().timestamp();
+        newestMs.merge(site, time, Math::max);
         boolean isNews = time >= silentBeforeMs;
         switch (type) {
             case "pose", "pose-recap" -> {
@@ -83,11 +86,25 @@ final class Ledger {
         }
     }
 
+    synchronized boolean hasNewerThan(String site, Received event) {
+        return newestMs.getOrDefault(site, 0L) > event.record().timestamp();
+    }
+
+    /** Takes the offset of a record of several frames that a host has begun to solve. */
+    synchronized void takeBeginning(long offset) {
+        begun.add(offset);
+    }
+
+    synchronized Set<Long> begunSoFar() {
+        return Set.copyOf(begun);
+    }
+
     /** Takes the offset of a record of frames that is dealt with, and the offset before which all are. */
     synchronized void takeReceipt(long offset, long settledBefore) {
         settled = settledBefore;
         receipted.add(offset);
         receipted.headSet(settled).clear();
+        begun.headSet(settled).clear();
     }
 
     /** Returns a test of whether a record of frames has had its receipt by now. */
@@ -127,6 +144,7 @@ final class Ledger {
 
     synchronized void drop(String site) {
         bySite.remove(site);
+        newestMs.remove(site);
     }
 
     /** Without Kafka no word of a loss can come, so this node tells its own audiences that every agent is lost. */

@@ -100,9 +100,10 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
         }
     }
 
-    /** Only partitions that hold their share or more must wait, so one busy site does not stop the others. */
+    /** When the node holds too much, only partitions with more than their share wait, so one busy site does not stop the others. */
     private boolean isOverloaded(Desk desk) {
-        return desk.bytesInHand() > MOST_BYTES_IN_HAND / tenures.size();
+        return desk.bytesInHand() > MOST_BYTES_IN_HAND / tenures.size()
+                && desks.values().stream().mapToLong(Desk::bytesInHand).sum() > MOST_BYTES_IN_HAND;
     }
 
     /** Reading starts with the frames that are still live. What lies before them is counted in the background. */
@@ -122,9 +123,11 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
                 consumer.offsetsForTimes(Map.of(frames, Math.max(0, staleMs))).get(frames);
         long live = Math.max(from, fresh == null ? end : fresh.offset());
 
-        LongPredicate hasReceipt =
-                ledgers.get(frames.partition()).receiptsSoFar().and(offset -> offset < end);
-        Desk desk = new Desk(node, topics, term, new Progress(from, live), hasReceipt);
+        Ledger ledger = ledgers.get(frames.partition());
+        LongPredicate hasReceipt = ledger.receiptsSoFar().and(offset -> offset < end);
+        LongPredicate wasBegun = ledger.begunSoFar()::contains;
+        Desk desk = new Desk(
+                node, topics, term, new Progress(from, live), hasReceipt, wasBegun.and(offset -> offset < end));
         desks.put(frames.partition(), desk);
         consumer.seek(frames, live);
         consumer.resume(List.of(frames));

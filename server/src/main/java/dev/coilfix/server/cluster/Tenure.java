@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.dao.DataAccessException;
+import reactor.core.scheduler.Schedulers;
 
 /** One partition's sites while they are on this node: takes them over, keeps their pipelines, and gives them up. */
 final class Tenure {
@@ -40,12 +41,14 @@ final class Tenure {
                         poses -> Term.claim(
                                 poses, producer, ledger, node.settings().nodeName()),
                         node.workers())
-                .thenApplyAsync(this::takeOver, node.workers())
+                .thenApplyAsync(this::takeOver, Schedulers.boundedElastic()::schedule)
                 .orTimeout(LONGEST_TAKEOVER.toMillis(), TimeUnit.MILLISECONDS);
     }
 
     private Term takeOver(Term claimed) {
         Sites sites = node.sites();
+        // A database that is away must fail this here. Under the lock, the wait would stop the node's other sites.
+        sites.refresh();
         sites.betweenChanges(() -> {
             if (!closed) {
                 term = claimed;

@@ -201,16 +201,70 @@ class ClusterTest {
                     .get();
             Api api = cluster.add().api;
             assertThat(retentionMs(admin, cluster.topic("frames"))).isEqualTo("3600000");
-            String site = api.newSite(Samples.site());
+            List<String> sites = IntStream.range(0, 12)
+                    .mapToObj(i -> api.newSite(
+                            Samples.site().put("lostAfterMs", 600_000).set("zones", ZONES)))
+                    .toList();
+            sites.forEach(site ->
+                    api.post(site + "/measurements?wait=refined", frameAt(0.5)).poses());
 
-            admin.createPartitions(Map.of(cluster.topic("frames"), NewPartitions.increaseTo(7)))
+            admin.createPartitions(Map.of(cluster.topic("frames"), NewPartitions.increaseTo(8)))
                     .all()
                     .get();
 
-            await().atMost(Duration.ofMinutes(1)).until(() -> api.metric("coilfix_cluster_partitions") == 7);
-            assertThat(api.post(site + "/measurements?wait=refined", frameAt(0.5))
-                            .poses())
-                    .hasSize(1);
+            await().atMost(Duration.ofMinutes(1)).until(() -> api.metric("coilfix_cluster_partitions") == 8);
+            cluster.settings.put("coilfix.cluster.partitions", "8");
+            Map<String, List<JsonNode>> newest = sites.stream()
+                    .collect(Collectors.toMap(
+                            site -> site,
+                            site -> api.post(site + "/measurements?wait=refined", frameAt(1))
+                                    .poses()));
+            Api late = cluster.add().api;
+            newest.forEach((site, poses) -> {
+                assertThat(late.get(site + "/poses?stage=refined").poses())
+                        .hasSize(1)
+                        .isEqualTo(poses);
+                await().untilAsserted(() -> assertThat(
+                                late.get(site + "/zone-events").json().findValuesAsString("event"))
+                        .containsExactly("enter", "exit"));
+            });
+        }
+    }
+
+    @Test
+    void framesThatAnEarlierHostBeganAreSetAsideAndNotSolvedAgain() throws Exception {
+        try (TestCluster cluster = new TestCluster(kafka, "coilfix.cluster.stale-after", "1h");
+                KafkaProducer<String, String> producer = kafka.producer()) {
+            TestServer first = cluster.add();
+            String site = first.api.newSite(Samples.site()),
+                    id = Api.idOf(site),
+                    body = frameAt(0.5) + "\n" + frameAt(1);
+            first.api.post(site + "/measurements", body).poses();
+            cluster.stop(first);
+            ConsumerRecord<String, String> begun = kafka.read(cluster.topic("poses")).stream()
+                    .filter(record -> Kafka.header(record, "type").equals("begun"))
+                    .findFirst()
+                    .orElseThrow();
+            long offset = producer.send(new ProducerRecord<>(cluster.topic("frames"), id, body))
+                    .get()
+                    .offset();
+            ProducerRecord<String, String> lastWords = new ProducerRecord<>(
+                    begun.topic(),
+                    begun.partition(),
+                    id,
+                    begun.value(),
+                    List.of(begun.headers().toArray()));
+            lastWords
+                    .headers()
+                    .remove("offset")
+                    .add("offset", String.valueOf(offset).getBytes(UTF_8));
+            producer.send(lastWords).get();
+
+            Api api = cluster.add().api;
+            await().until(() -> kafka.read(cluster.topic("set-aside")).size() == 1);
+            assertThat(Kafka.header(kafka.read(cluster.topic("set-aside")).get(0), "reason"))
+                    .contains("send the rest");
+            assertThat(api.get(site + "/agents/g0/history").poses()).hasSize(2);
         }
     }
 
