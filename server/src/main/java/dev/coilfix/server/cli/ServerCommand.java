@@ -5,9 +5,13 @@ import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Words;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
+import org.springframework.boot.context.properties.bind.UnboundConfigurationPropertiesException;
 import org.springframework.boot.web.server.PortInUseException;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.NestedExceptionUtils;
@@ -39,10 +43,25 @@ abstract class ServerCommand extends Subcommand {
                 return "port " + inUse.getPort() + " is in use: choose another with --port";
             }
             if (cause instanceof BindException setting) {
-                return setting.getName() + ": "
-                        + NestedExceptionUtils.getMostSpecificCause(cause).getMessage();
+                return explain(setting);
             }
         }
         return String.valueOf(NestedExceptionUtils.getMostSpecificCause(failure).getMessage());
+    }
+
+    private static String explain(BindException setting) {
+        Class<?> group = setting.getTarget().getType().toClass();
+        if (setting.getCause() instanceof UnboundConfigurationPropertiesException unbound && group.isRecord()) {
+            String name =
+                    unbound.getUnboundProperties().iterator().next().getName().toString();
+            List<String> known = Stream.of(group.getRecordComponents())
+                    .map(component -> DataObjectPropertyName.toDashedForm(component.getName()))
+                    .toList();
+            return "there is no setting " + name + ": "
+                    + Words.suggestion(
+                            name.substring(setting.getName().toString().length() + 1), known);
+        }
+        return setting.getName() + ": "
+                + NestedExceptionUtils.getMostSpecificCause(setting).getMessage();
     }
 }

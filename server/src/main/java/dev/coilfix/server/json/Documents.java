@@ -187,6 +187,7 @@ public final class Documents {
         // The parser's own settings and source references mean nothing to whoever wrote the document.
         String cause = String.valueOf(e.getOriginalMessage())
                 .replaceAll("\\[Source: [^;]*; ([^]]*)]", "$1")
+                .replaceAll(" \\([^()]*#UNKNOWN\\)", "")
                 .replaceAll(", from `[^`]*`", "")
                 .replaceAll("(?s)(: enable `| \\(not recognized as one).*", "")
                 .replaceAll("\\s+", " ")

@@ -94,6 +94,13 @@ class CommandLineTest {
     }
 
     @Test
+    void aMisspeltSettingIsRefusedWithTheNearestOne() throws IOException {
+        String config = file("misspelt.yaml", "coilfix.limits.sits: 3");
+        Run.of("serve", "--port", "0", "--config", config, "--database", "jdbc:sqlite::memory:")
+                .assertRefused("no setting coilfix.limits.sits", "did you mean \"sites\"");
+    }
+
+    @Test
     void evaluateReportsErrorsBesideTheBound() {
         JsonNode report = Run.of("evaluate", "--agents", "3", "--trials", "600", "--estimator", "turboLS", "--json")
                 .lines()

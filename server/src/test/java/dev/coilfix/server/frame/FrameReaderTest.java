@@ -92,6 +92,13 @@ class FrameReaderTest {
     }
 
     @Test
+    void aBodyThatIsCutShortIsRefusedWithoutTheParsersJargon() {
+        assertThatThrownBy(() -> read(FRAME.replace("]}]}", "]}")))
+                .hasMessageContaining("end-of-input")
+                .hasMessageNotContaining("UNKNOWN");
+    }
+
+    @Test
     void warnsOfAFieldThatItIgnores() {
         read(FRAME.replace("\"time\"", "\"timestamp\""));
         assertThat(reader.warnings()).singleElement().asString().contains("timestamp", "did you mean \"time\"");
