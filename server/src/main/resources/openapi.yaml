@@ -828,9 +828,17 @@ components:
     Unsolved:
       description: >-
         Only from a cluster, as while a node is failing. Kafka has the frames, but they were skipped for live ones or
-        are still to be solved, as `warnings` says. `poses` is empty. Do not send them again.
+        are still to be solved. `poses` is empty.
       content:
-        application/json: {schema: {$ref: "#/components/responses/Poses/content/application~1json/schema"}}
+        application/json:
+          schema:
+            allOf:
+              - {$ref: "#/components/responses/Poses/content/application~1json/schema"}
+              - type: object
+                required: [outcome, skipped]
+                properties:
+                  outcome: {type: string, enum: [skipped, pending], description: Do not send pending frames again.}
+                  skipped: {type: integer, description: How many of the body's last frames were skipped.}
     Calibration:
       description: The job.
       content:

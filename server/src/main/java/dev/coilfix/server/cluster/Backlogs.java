@@ -11,7 +11,7 @@ import org.apache.kafka.common.TopicPartition;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Reads the records that partitions had piled up before this node took them, beside the live ones, only to count them. */
+/** Deals with what partitions had piled up before this node took them, on a thread apart from their live records. */
 final class Backlogs implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Backlogs.class);
     private static final int MOST_UNFINISHED = 2000;
@@ -21,6 +21,10 @@ final class Backlogs implements AutoCloseable {
 
     Backlogs(Clients clients) {
         this.clients = clients;
+    }
+
+    void clear(Salvage salvage) {
+        thread.execute(salvage);
     }
 
     void clear(TopicPartition frames, long from, long end, Desk desk, Term term) {
@@ -40,13 +44,13 @@ final class Backlogs implements AutoCloseable {
     }
 
     private static void readSome(KafkaConsumer<String, byte[]> consumer, long end, Desk desk) {
-        if (desk.progress.unfinished() > MOST_UNFINISHED) {
+        if (desk.progress.unfinished() > MOST_UNFINISHED || desk.bytesInHand() > Desk.MOST_BYTES_IN_HAND) {
             LockSupport.parkNanos(Loop.POLL.toNanos());
             return;
         }
         for (ConsumerRecord<String, byte[]> record : consumer.poll(Loop.POLL)) {
             if (record.offset() < end) {
-                desk.dismiss(new Received(record));
+                desk.takeLate(new Received(record));
             }
         }
     }

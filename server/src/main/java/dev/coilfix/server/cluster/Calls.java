@@ -1,6 +1,5 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.database.WriteBehind;
 import dev.coilfix.server.json.Words;
 import dev.coilfix.server.web.Bodies;
 import java.time.Duration;
@@ -95,10 +94,10 @@ final class Calls {
             case "flush" ->
                 answer(
                         received,
-                        term -> Bodies.blocking(() -> {
-                            node.stores().forEach(WriteBehind::flush);
+                        term -> Mono.fromFuture(term::whenReadBack).then(Bodies.blocking(() -> {
+                            node.flushStores();
                             return Reply.DONE;
-                        }));
+                        })));
             default -> {
                 // A later release may add types.
             }

@@ -1,12 +1,21 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.json.InputException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.apache.commons.text.similarity.LevenshteinDistance;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.config.ConfigDef;
+import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.StringDeserializer;
@@ -16,6 +25,39 @@ import org.apache.kafka.common.serialization.StringSerializer;
 record Clients(ClusterSettings settings) {
     /** A request's largest body, and room for the headers. */
     static final int MOST_RECORD_BYTES = 33 << 20;
+
+    private static final LevenshteinDistance NEARLY = new LevenshteinDistance(2);
+
+    /** Refuses a value that a client would, and a name that is nearly one of theirs. Other names may be a plug-in's. */
+    static void check(Map<String, String> kafka) {
+        Map<String, ConfigDef.ConfigKey> known = new TreeMap<>();
+        Stream.of(AdminClientConfig.configDef(), ProducerConfig.configDef(), ConsumerConfig.configDef())
+                .forEach(client -> known.putAll(client.configKeys()));
+        kafka.forEach((name, text) -> {
+            ConfigDef.ConfigKey key = known.get(name);
+            if (key != null) {
+                check(key, text);
+                return;
+            }
+            for (String other : known.keySet()) {
+                if (NEARLY.apply(name, other) >= 0) {
+                    throw new InputException(
+                            "Kafka's clients have no setting \"" + name + "\": did you mean \"" + other + "\"?");
+                }
+            }
+        });
+    }
+
+    private static void check(ConfigDef.ConfigKey key, String text) {
+        try {
+            Object value = ConfigDef.parseType(key.name, text, key.type);
+            if (key.validator != null) {
+                key.validator.ensureValid(key.name, value);
+            }
+        } catch (ConfigException e) {
+            throw new InputException("Kafka's clients refuse a setting: " + e.getMessage());
+        }
+    }
 
     Admin admin() {
         return Admin.create(

@@ -145,12 +145,18 @@ final class Cluster implements SmartLifecycle, HealthIndicator {
     @Override
     public Health health() {
         String problem = failure;
-        Health.Builder health = problem == null ? Health.up() : Health.down().withDetail("error", problem);
-        if (working().filter(current -> !current.member.atWork.isDone()).isPresent()) {
-            health.status("DEGRADED")
+        Health.Builder health;
+        if (problem != null) {
+            health = Health.down().withDetail("error", problem);
+        } else if (connection()
+                .filter(current -> current.member.atWork.isDone())
+                .isEmpty()) {
+            health = Health.status("DEGRADED")
                     .withDetail(
                             "error",
                             "this node has yet to join the group and take up its partitions: if that lasts, see its log");
+        } else {
+            health = Health.up();
         }
         return health.withDetail("node", node.settings().nodeName())
                 .withDetail("partitions", node.meters().partitions.get())

@@ -5,6 +5,7 @@ import dev.coilfix.server.pipeline.Mode;
 import dev.coilfix.server.pipeline.NodeName;
 import dev.coilfix.server.pipeline.Pipelines;
 import dev.coilfix.server.pipeline.Workers;
+import dev.coilfix.server.pose.Archive;
 import dev.coilfix.server.pose.Audience;
 import dev.coilfix.server.site.Sites;
 import dev.coilfix.server.zone.Occupancies;
@@ -42,6 +43,7 @@ class ClusterConfiguration {
             Occupancies occupancies,
             Heralds heralds,
             List<Audience> audiences,
+            Archive archive,
             List<WriteBehind> stores,
             LocalRoutes routes,
             ClusterMeters meters,
@@ -54,6 +56,7 @@ class ClusterConfiguration {
                 occupancies,
                 heralds,
                 audiences,
+                archive,
                 stores,
                 routes,
                 meters,

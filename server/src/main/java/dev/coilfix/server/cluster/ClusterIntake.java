@@ -19,12 +19,6 @@ import reactor.core.publisher.Mono;
 @Service
 @Conditional(Mode.Cluster.class)
 class ClusterIntake implements Intake {
-    private static final Outcome PENDING = new Outcome(
-            false,
-            List.of(),
-            List.of(
-                    "the frames are stored, but their site's node has not answered in time: they will be solved, or skipped if they are too old by then"));
-
     private final Cluster cluster;
     private final Sites sites;
 
@@ -59,7 +53,7 @@ class ClusterIntake implements Intake {
         return cluster.require()
                 .send(FrameRecord.of(delivery, answerWith), delivery.body().get())
                 .map(receipt -> Receipt.outcomeOf(receipt.value()))
-                .defaultIfEmpty(PENDING);
+                .defaultIfEmpty(Receipt.PENDING);
     }
 
     @Override
@@ -68,5 +62,13 @@ class ClusterIntake implements Intake {
                 .flatMap(current -> current.member.tenureOf(site))
                 .filter(Tenure::holds)
                 .isPresent();
+    }
+
+    @Override
+    public void leaveToHost(String site) {
+        if (sites.find(site).isPresent()) {
+            cluster.connection()
+                    .ifPresent(current -> current.ledgerOf(site).unclaimed.add(site));
+        }
     }
 }

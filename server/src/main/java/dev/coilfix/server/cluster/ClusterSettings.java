@@ -31,8 +31,7 @@ record ClusterSettings(
         @DefaultValue("2s") Duration staleAfter,
         @DefaultValue Map<String, String> kafka) {
     ClusterSettings {
-        if (brokers.isEmpty()
-                || !brokers.stream().allMatch(broker -> broker.matches("([\\w.-]+|\\[[\\p{XDigit}:]+]):\\d{1,5}"))) {
+        if (brokers.isEmpty() || !brokers.stream().allMatch(ClusterSettings::isAddress)) {
             throw new InputException(
                     "brokers must be like kafka1:9092,kafka2:9092, but is \"" + String.join(",", brokers) + "\"");
         }
@@ -51,6 +50,12 @@ record ClusterSettings(
             throw new InputException("stale-after must be at least 100ms, but is " + staleAfter.toMillis()
                     + "ms: give a unit, as in 2s");
         }
+        Clients.check(kafka);
+    }
+
+    private static boolean isAddress(String broker) {
+        return broker.matches("([\\w.-]+|\\[[\\p{XDigit}:]+]):[1-9]\\d{0,4}")
+                && Integer.parseInt(broker.substring(broker.lastIndexOf(':') + 1)) <= 65_535;
     }
 
     private static void requireWord(String setting, String value) {

@@ -32,7 +32,7 @@ final class Connection implements AutoCloseable {
     Connection(Node node, Admin admin, Topics topics, long servedUntilMs) {
         this.admin = admin;
         this.topics = topics;
-        ledgers = Stream.generate(() -> new Ledger(node.audiences(), servedUntilMs))
+        ledgers = Stream.generate(() -> new Ledger(node.audiences(), node.archive(), servedUntilMs))
                 .limit(topics.partitions())
                 .toList();
         try {

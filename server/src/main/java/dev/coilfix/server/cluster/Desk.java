@@ -1,13 +1,8 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.frame.Frame;
-import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.json.Ids;
 import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.json.Json;
-import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.SitePipeline;
-import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.web.Problems;
 import java.time.Duration;
 import java.util.List;
@@ -16,12 +11,10 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.LongPredicate;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.http.HttpStatus;
 import org.springframework.http.ProblemDetail;
-import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -32,62 +25,80 @@ import tools.jackson.databind.node.ObjectNode;
 final class Desk {
     private static final Logger LOG = LoggerFactory.getLogger(Desk.class);
 
+    /** With more than this read and not yet solved, further records wait in Kafka. */
+    static final long MOST_BYTES_IN_HAND = 48 << 20;
+
+    /** Past this age, the rest of a record that was begun is a backlog too, unless its sender still waits. */
+    private static final Duration LONGEST_INTERRUPTION = Duration.ofMinutes(1);
+
     final Progress progress;
     private final Node node;
     private final Topics topics;
     private final Term term;
-    private final LongPredicate hasReceipt;
-    private final LongPredicate wasBegun;
+    private final Accounts earlier;
     private final Map<String, CompletableFuture<Void>> lastTurns = new ConcurrentHashMap<>();
     private final AtomicLong bytesInHand = new AtomicLong();
+    private volatile boolean leaving;
 
-    Desk(Node node, Topics topics, Term term, Progress progress, LongPredicate hasReceipt, LongPredicate wasBegun) {
+    /** Takes what earlier hosts have done with the records. */
+    Desk(Node node, Topics topics, Term term, Progress progress, Accounts earlier) {
         this.node = node;
         this.topics = topics;
         this.term = term;
         this.progress = progress;
-        this.hasReceipt = hasReceipt;
-        this.wasBegun = wasBegun;
+        this.earlier = earlier;
     }
 
     long bytesInHand() {
         return bytesInHand.get();
     }
 
+    /** Lets each record of several frames stop after the one that it is at, for the next host to go on from. */
+    void prepareToLeave() {
+        leaving = true;
+    }
+
     /** Takes a live record, and returns at once. */
     @SuppressWarnings("FutureReturnValueIgnored") // A turn cannot fail.
     void take(Received received) {
         boolean cameLate = node.isStale(received);
-        progress.open(received.offset());
+        open(received);
         String site = String.valueOf(received.record().key());
-        long size = received.value().length + 500L;
-        bytesInHand.addAndGet(size);
         CompletableFuture<Void> turn = lastTurns.compute(
                 site,
                 (key, before) -> Objects.requireNonNullElseGet(
                                 before, () -> CompletableFuture.<Void>completedFuture(null))
-                        .thenComposeAsync(done -> takeTurn(received, cameLate, size), node.workers()));
+                        .thenComposeAsync(done -> takeTurn(received, cameLate), node.workers()));
         turn.thenRun(() -> lastTurns.remove(site, turn));
     }
 
-    private CompletableFuture<Void> takeTurn(Received received, boolean cameLate, long size) {
-        CompletableFuture<Void> finished =
-                settle(received, cameLate).whenComplete((done, failure) -> bytesInHand.addAndGet(-size));
+    private CompletableFuture<Void> takeTurn(Received received, boolean cameLate) {
+        CompletableFuture<Void> finished = settle(received, cameLate);
         // As on a server on its own, a frame does not wait for the refinement that another's sender is waiting for.
         return received.optional("wait").isPresent() ? CompletableFuture.completedFuture(null) : finished;
     }
 
-    /** Takes a record of the backlog, which is too old to be solved. */
-    void dismiss(Received received) {
-        progress.open(received.offset());
+    /** Takes a record of the backlog. */
+    void takeLate(Received received) {
+        open(received);
         var unused = settle(received, true);
     }
 
-    /** Completes once the receipt is on its way. The record stays open until Kafka has that. */
+    private void open(Received received) {
+        progress.open(received.offset());
+        bytesInHand.addAndGet(weightOf(received));
+    }
+
+    private static long weightOf(Received received) {
+        return received.value().length + 500L;
+    }
+
+    /** Completes once any receipt is on its way. The record stays open until Kafka has that. */
     private CompletableFuture<Void> settle(Received received, boolean cameLate) {
-        if (hasReceipt.test(received.offset())) {
+        if (earlier.hasReceipt(received.offset())) {
             node.meters().redelivered.increment();
             progress.close(received.offset());
+            bytesInHand.addAndGet(-weightOf(received));
             return CompletableFuture.completedFuture(null);
         }
         return Mono.defer(() -> term.holds() ? decide(received, cameLate) : Mono.<ObjectNode>empty())
@@ -96,61 +107,55 @@ final class Desk {
                 // Then the term is over, and the next one gets the record again.
                 .onErrorComplete()
                 .then()
+                .doOnTerminate(() -> bytesInHand.addAndGet(-weightOf(received)))
                 .toFuture();
     }
 
     private Mono<ObjectNode> decide(Received received, boolean cameLate) {
         FrameRecord frames = FrameRecord.read(received);
-        if (wasBegun.test(received.offset())) {
-            // To start again would repeat poses, in history and on the stream.
-            node.meters().skip(frames.site(), frames.frames());
-            throw new ResponseStatusException(
-                    HttpStatus.CONFLICT,
-                    "the site moved to another node while these frames were being solved, so only the first of them were: see in its history how far they came, and send the rest");
-        }
-        Duration age = received.age();
-        boolean isAwaited = frames.answerWith() != null && age.compareTo(frames.patience()) < 0;
-        if (cameLate || (!isAwaited && node.isStale(received))) {
-            node.meters().skip(frames.site(), frames.frames());
-            return Mono.just(Receipt.skipped(
-                    frames.frames(),
-                    "the frames were " + age.toMillis()
-                            + " ms old by the time their site's node could take them, so they were skipped for live ones:"
-                            + " if no node has just failed, check the machines' clocks and load"));
+        Bookmark bookmark = earlier.bookmarkOf(received.offset())
+                .or(() -> received.optional("moved").flatMap(moved -> Bookmark.in(received)))
+                .orElse(null);
+        if (!isWorthSolving(received, frames, bookmark, cameLate)) {
+            return Mono.just(skip(received, frames, bookmark));
         }
         int home = topics.partitionOf(frames.site());
         if (home != received.record().partition()) {
-            return move(received, home);
+            return move(received, home, bookmark);
         }
+        Duration age = received.age();
         node.meters().delay.record(age.isNegative() ? Duration.ZERO : age);
-        return solve(frames, received);
+        return new Passage(node, received, frames, bookmark, () -> leaving).solve();
     }
 
-    private Mono<ObjectNode> solve(FrameRecord record, Received received) {
-        if (node.sites().find(record.site()).isEmpty()) {
-            node.sites().refresh(record.site());
+    /** A single frame is a live one, and worthless when it is late. Several are an upload, which is owed all its poses. */
+    private boolean isWorthSolving(
+            Received received, FrameRecord frames, @Nullable Bookmark bookmark, boolean cameLate) {
+        boolean isAwaited = frames.isAwaitedAt(received.age());
+        if (!cameLate && (isAwaited || !node.isStale(received))) {
+            return true;
         }
-        SitePipeline pipeline = node.pipelines().of(record.site());
-        Arrival arrival = record.arrival();
-        try {
-            FrameReader reader = pipeline.reader(arrival);
-            List<Frame> frames = reader.readAll(received.value());
-            int count = frames.size();
-            if (count > 1) {
-                term.send(term.letter(
-                                "begun", record.site(), Json.bytes(Json.object().put("frames", count)))
-                        .with("offset", received.offset()));
-            }
-            return pipeline.submit(frames, arrival, Objects.requireNonNullElse(record.answerWith(), Stage.INSTANT))
-                    .map(answer -> Receipt.solved(
-                            count, record.answerWith() == null ? List.of() : answer.poses(), answer.warnings()));
-        } catch (OutOfMemoryError e) {
-            throw InputException.overLimit("the site's node ran out of memory: send the frames in parts");
+        return bookmark == null
+                ? frames.frames() > 1 && isAwaited
+                : isAwaited || (bookmark.frames() > 1 && received.age().compareTo(LONGEST_INTERRUPTION) < 0);
+    }
+
+    private ObjectNode skip(Received received, FrameRecord frames, @Nullable Bookmark bookmark) {
+        if (bookmark != null && bookmark.framesLeft() == 0) {
+            return Receipt.solved(bookmark.frames(), List.of(), List.of());
         }
+        int count = bookmark == null ? frames.frames() : bookmark.framesLeft();
+        node.meters().skip(frames.site(), count);
+        return Receipt.skipped(
+                count,
+                (bookmark == null ? "the frames were " : "the last " + count + " of the frames were ")
+                        + received.age().toMillis()
+                        + " ms old by the time their site's node could take them, so they were skipped for live ones:"
+                        + " if no node has just failed, check the machines' clocks and load");
     }
 
     /** Clients that are built on librdkafka hash a key in another way than Java's, unless they are told not to. */
-    private Mono<ObjectNode> move(Received received, int home) {
+    private Mono<ObjectNode> move(Received received, int home, @Nullable Bookmark bookmark) {
         if (received.optional("moved").isPresent()) {
             throw new InputException("the nodes disagree on the site's partition, since the topic's have just changed");
         }
@@ -161,11 +166,12 @@ final class Desk {
                         received.record().timestamp())
                 .withHeadersOf(received)
                 .with("moved", "true");
-        var unused = term.sendElsewhere(copy).whenComplete((offset, failure) -> {
-            if (failure != null) {
-                node.meters().skip(received.site(), 1);
-            }
-        });
+        var unused = term.sendElsewhere(bookmark == null ? copy : bookmark.describe(copy))
+                .whenComplete((offset, failure) -> {
+                    if (failure != null) {
+                        node.meters().skip(received.site(), 1);
+                    }
+                });
         return Mono.just(Receipt.moved(home));
     }
 

@@ -6,6 +6,7 @@ import dev.coilfix.server.json.InputException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -101,21 +102,23 @@ final class Feed implements AutoCloseable {
             return;
         }
         if (type.equals("receipt")) {
-            ledger.takeReceipt(received.number("offset"), received.number("settled"));
+            ledger.accounts.takeReceipt(received.number("offset"), received.number("settled"));
+            Optional.ofNullable(received.record().key()).ifPresent(ledger.unclaimed::clear);
             tickets.redeem(received);
-        } else if (type.equals("begun")) {
-            ledger.takeBeginning(received.number("offset"));
         } else {
-            String site = requireNonNull(received.record().key(), "it has no key");
-            long incarnation = received.number("incarnation");
-            if (node.siteSync().exists(site, incarnation)) {
-                // What a site published before partitions were added lies in another, but belongs with the rest.
-                Ledger home = ledgers.get(topics.partitionOf(site));
-                if (home != ledger && home.hasNewerThan(site, received)) {
-                    return;
-                }
-                home.takeEvent(type, site, incarnation, received, node.isStale(received));
-            }
+            takeEvent(type, received, ledger);
+        }
+    }
+
+    private void takeEvent(String type, Received event, Ledger ledger) {
+        String site = requireNonNull(event.record().key(), "it has no key");
+        long incarnation = event.number("incarnation");
+        ledger.noteEvent(event);
+        Bookmark.in(event).ifPresent(ledger.accounts::take);
+        // What a site published before partitions were added lies in another, but belongs with the rest.
+        Ledger home = ledgers.get(topics.partitionOf(site));
+        if (node.siteSync().exists(site, incarnation) && (home == ledger || !home.hasNewerThan(site, event))) {
+            home.takeEvent(type, site, incarnation, event, node.isStale(event));
         }
     }
 

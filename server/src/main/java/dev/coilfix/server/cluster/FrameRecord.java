@@ -21,6 +21,9 @@ record FrameRecord(
         String site, Instant arrived, int frames, @Nullable Stage answerWith, Duration patience) {
     private static final Duration LEAST_PATIENCE = Duration.ofSeconds(5);
 
+    /** It outlasts a node's death, since no frame of a body of several is to be skipped. */
+    private static final Duration PATIENCE_FOR_SEVERAL = Duration.ofSeconds(20);
+
     /** A large body takes its time, so its sender waits a millisecond longer for each link. */
     static FrameRecord of(Intake.Delivery delivery, @Nullable Stage answerWith) {
         long links = delivery.frames().stream()
@@ -31,7 +34,7 @@ record FrameRecord(
                 delivery.arrival().time(),
                 delivery.frames().size(),
                 answerWith,
-                LEAST_PATIENCE.plusMillis(links));
+                (delivery.frames().size() > 1 ? PATIENCE_FOR_SEVERAL : LEAST_PATIENCE).plusMillis(links));
     }
 
     Letter toLetter(Topics topics, byte[] body) {
@@ -59,6 +62,10 @@ record FrameRecord(
                 received.optional("wait-ms").isEmpty()
                         ? LEAST_PATIENCE
                         : Duration.ofMillis(received.number("wait-ms")));
+    }
+
+    boolean isAwaitedAt(Duration age) {
+        return answerWith != null && age.compareTo(patience) < 0;
     }
 
     /** A clock that is ahead of this node's must not date frames in its future, where they would keep no order. */

@@ -6,11 +6,18 @@ import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.pose.Stage;
 import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Writes one hosted site's poses to the poses topic, and answers for those that it has inherited. */
 final class Herald {
+    /** More than can wait for refinement. A frame that publishes nothing stays expected until a later one does. */
+    private static final int MOST_EXPECTED = 2048;
+
     private final String site;
     private final long incarnation;
     private final Term term;
@@ -18,6 +25,9 @@ final class Herald {
 
     /** The inherited poses that the pipeline has not replaced. It does not know them, so it cannot announce their loss. */
     private final Map<Key, Standing.Dated> orphans = new LinkedHashMap<>();
+
+    /** The frames on their way to refinement, by number. */
+    private final NavigableMap<Long, Bookmark> expected = new TreeMap<>();
 
     private record Key(String agent, Stage stage) {
         Key(PoseNews pose) {
@@ -35,10 +45,32 @@ final class Herald {
                 .forEach(each -> orphans.put(new Key(each.pose()), each));
     }
 
-    synchronized void publish(RelayedPose pose) {
+    synchronized void expect(Bookmark frame) {
+        expected.put(frame.number(), frame);
+        if (expected.size() > MOST_EXPECTED) {
+            expected.pollFirstEntry();
+        }
+    }
+
+    /** Publishes poses that a pipeline gives together. It takes the number of the first one's frame. */
+    synchronized void publish(List<RelayedPose> poses, long frame) {
+        Bookmark bookmark = poses.get(0).stage() == Stage.REFINED ? expected.get(frame) : null;
+        for (int i = 0; i < poses.size(); i++) {
+            Letter letter = announce(poses.get(i));
+            if (bookmark != null && i == poses.size() - 1) {
+                bookmark.asWhole().describe(letter);
+                expected.headMap(frame, true).clear();
+            } else if (bookmark != null && i == 0) {
+                bookmark.describe(letter);
+            }
+            term.send(letter);
+        }
+    }
+
+    private Letter announce(RelayedPose pose) {
         orphans.remove(new Key(pose));
         standing.put(pose, System.currentTimeMillis());
-        term.send(pose.describe(letter("pose", pose.toBytes())));
+        return pose.describe(letter("pose", pose.toBytes()));
     }
 
     synchronized void publish(Crossing crossing) {
@@ -54,16 +86,16 @@ final class Herald {
                 .with("agent", agent));
     }
 
-    synchronized void sweep(Duration lostAfter) {
-        long limit = System.currentTimeMillis() - lostAfter.toMillis();
-        loseOrphans(orphan -> orphan.publishedMs() < limit);
+    synchronized void sweep(@Nullable Duration lostAfter) {
+        long now = System.currentTimeMillis();
+        loseOrphans(orphan -> orphan.isOverdue(now, lostAfter));
     }
 
     private void loseOrphans(Predicate<Standing.Dated> which) {
         orphans.values().stream()
                 .filter(which)
                 .toList()
-                .forEach(orphan -> publish(orphan.pose().asLost()));
+                .forEach(orphan -> term.send(announce(orphan.pose().asLost())));
     }
 
     /** Repeats all that stands, for a node that has just started and has read only the end of the topic. */

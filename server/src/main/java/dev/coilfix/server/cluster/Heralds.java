@@ -35,8 +35,8 @@ class Heralds implements PoseOutput, CrossingOutput {
 
     @Override
     public void publish(String site, List<PoseReport> poses) {
-        of(site).ifPresent(
-                        herald -> poses.stream().map(RelayedPose::of).toList().forEach(herald::publish));
+        of(site).ifPresent(herald -> herald.publish(
+                poses.stream().map(RelayedPose::of).toList(), poses.get(0).frame()));
     }
 
     @Override

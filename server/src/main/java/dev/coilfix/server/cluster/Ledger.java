@@ -1,37 +1,47 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.json.Json;
+import dev.coilfix.server.pose.Archive;
 import dev.coilfix.server.pose.Audience;
 import dev.coilfix.server.pose.Crossing;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.NavigableSet;
-import java.util.Set;
+import java.util.Optional;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.LongPredicate;
+import org.jspecify.annotations.Nullable;
 import reactor.core.scheduler.Schedulers;
 
 /** This node's reading of one partition of the poses topic: whose term it is, what stands, and which frames are dealt with. */
 final class Ledger {
+    final Accounts accounts = new Accounts();
+    final Unclaimed unclaimed = new Unclaimed();
+    private final Archive archive;
     private final Broadcast broadcast;
     private final long silentBeforeMs;
     private final Map<String, Entry> bySite = new HashMap<>();
     private final NavigableMap<Long, CompletableFuture<Void>> waiting = new TreeMap<>();
-    private final NavigableSet<Long> receipted = new TreeSet<>();
-    private final NavigableSet<Long> begun = new TreeSet<>();
-    private final Map<String, Long> newestMs = new HashMap<>();
-    private long settled;
+    private @Nullable Received lastEvent;
+    private @Nullable Received lastEventBeforeTerm;
+    private boolean termHasEvents;
     private long position;
     private volatile long term = -1;
 
-    private record Entry(long incarnation, Standing standing) {}
+    private static final class Entry {
+        final long incarnation;
+        final Standing standing = new Standing();
+        long newestMs;
+
+        Entry(long incarnation) {
+            this.incarnation = incarnation;
+        }
+    }
 
     /** Takes the time before which events have reached the audiences already. */
-    Ledger(List<Audience> audiences, long silentBeforeMs) {
+    Ledger(List<Audience> audiences, Archive archive, long silentBeforeMs) {
+        this.archive = archive;
         broadcast = new Broadcast(audiences);
         this.silentBeforeMs = silentBeforeMs;
     }
@@ -42,23 +52,44 @@ final class Ledger {
 
     /** Notes a record's term, and says whether it is the newest. */
     synchronized boolean admits(long recordTerm) {
-        term = Math.max(term, recordTerm);
+        if (recordTerm > term) {
+            lastEventBeforeTerm = lastEvent;
+            termHasEvents = false;
+            term = recordTerm;
+        }
         return recordTerm == term;
+    }
+
+    /** Notes that a pose or another event of the newest term lies in this partition. */
+    synchronized void noteEvent(Received event) {
+        if (!termHasEvents) {
+            // Its host is at work, so it has counted those.
+            unclaimed.clear();
+        }
+        termHasEvents = true;
+        lastEvent = event;
+    }
+
+    synchronized Optional<Received> lastEventBeforeTerm() {
+        return Optional.ofNullable(lastEventBeforeTerm);
     }
 
     synchronized void takeEvent(String type, String site, long incarnation, Received event, boolean late) {
         Entry entry = bySite.get(site);
         if (entry == null || entry.incarnation != incarnation) {
-            entry = new Entry(incarnation, new Standing());
+            entry = new Entry(incarnation);
             bySite.put(site, entry);
         }
         Standing standing = entry.standing;
         long id = Broadcast.idOf(event), time = event.record().timestamp();
-        newestMs.merge(site, time, Math::max);
+        entry.newestMs = Math.max(entry.newestMs, time);
         boolean isNews = time >= silentBeforeMs;
         switch (type) {
             case "pose", "pose-recap" -> {
                 RelayedPose pose = RelayedPose.read(site, event);
+                if (type.equals("pose")) {
+                    archive.keep(pose);
+                }
                 if (type.equals("pose") || !standing.hasPoseLike(pose)) {
                     standing.put(pose, time);
                     if (isNews) {
@@ -69,6 +100,9 @@ final class Ledger {
             case "zone", "zone-recap" -> {
                 Crossing crossing = Crossing.read(Json.stored(event.value()));
                 standing.put(crossing);
+                if (type.equals("zone")) {
+                    archive.keep(crossing);
+                }
                 if (isNews && type.equals("zone")) {
                     broadcast.event(event.offset(), late, audience -> audience.publish(crossing, id));
                 }
@@ -87,31 +121,8 @@ final class Ledger {
     }
 
     synchronized boolean hasNewerThan(String site, Received event) {
-        return newestMs.getOrDefault(site, 0L) > event.record().timestamp();
-    }
-
-    /** Takes the offset of a record of several frames that a host has begun to solve. */
-    synchronized void takeBeginning(long offset) {
-        begun.add(offset);
-    }
-
-    synchronized Set<Long> begunSoFar() {
-        return Set.copyOf(begun);
-    }
-
-    /** Takes the offset of a record of frames that is dealt with, and the offset before which all are. */
-    synchronized void takeReceipt(long offset, long settledBefore) {
-        settled = settledBefore;
-        receipted.add(offset);
-        receipted.headSet(settled).clear();
-        begun.headSet(settled).clear();
-    }
-
-    /** Returns a test of whether a record of frames has had its receipt by now. */
-    synchronized LongPredicate receiptsSoFar() {
-        long before = settled;
-        Set<Long> others = Set.copyOf(receipted);
-        return offset -> offset < before || others.contains(offset);
+        Entry entry = bySite.get(site);
+        return entry != null && entry.newestMs > event.record().timestamp();
     }
 
     synchronized void advanceTo(long next, boolean atTheEnd) {
@@ -144,14 +155,12 @@ final class Ledger {
 
     synchronized void drop(String site) {
         bySite.remove(site);
-        newestMs.remove(site);
     }
 
     /** Without Kafka no word of a loss can come, so this node tells its own audiences that every agent is lost. */
     synchronized void loseAll() {
         bySite.values().stream()
-                .flatMap(entry -> entry.standing.poses().stream())
-                .filter(pose -> !pose.lost())
-                .forEach(pose -> broadcast.pose(pose.asLost(), Audience.UNNUMBERED, false));
+                .flatMap(entry -> entry.standing.presumeAllLost().stream())
+                .forEach(pose -> broadcast.pose(pose, Audience.UNNUMBERED, false));
     }
 }

@@ -12,7 +12,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -22,6 +22,7 @@ import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.TimeoutException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,9 +30,6 @@ import org.slf4j.LoggerFactory;
 final class Member implements ConsumerRebalanceListener, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Member.class);
     private static final Duration CHORES = Duration.ofMillis(250), LONGEST_HANDOVER = Duration.ofSeconds(1);
-
-    /** With more than this read and not yet solved, a partition's next records wait in Kafka. */
-    private static final long MOST_BYTES_IN_HAND = 48 << 20;
 
     final CompletableFuture<Void> atWork = new CompletableFuture<>();
     private final Node node;
@@ -102,8 +100,8 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
 
     /** When the node holds too much, only partitions with more than their share wait, so one busy site does not stop the others. */
     private boolean isOverloaded(Desk desk) {
-        return desk.bytesInHand() > MOST_BYTES_IN_HAND / tenures.size()
-                && desks.values().stream().mapToLong(Desk::bytesInHand).sum() > MOST_BYTES_IN_HAND;
+        return desk.bytesInHand() > Desk.MOST_BYTES_IN_HAND / tenures.size()
+                && desks.values().stream().mapToLong(Desk::bytesInHand).sum() > Desk.MOST_BYTES_IN_HAND;
     }
 
     /** Reading starts with the frames that are still live. What lies before them is counted in the background. */
@@ -124,10 +122,8 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
         long live = Math.max(from, fresh == null ? end : fresh.offset());
 
         Ledger ledger = ledgers.get(frames.partition());
-        LongPredicate hasReceipt = ledger.receiptsSoFar().and(offset -> offset < end);
-        LongPredicate wasBegun = ledger.begunSoFar()::contains;
-        Desk desk = new Desk(
-                node, topics, term, new Progress(from, live), hasReceipt, wasBegun.and(offset -> offset < end));
+        ledger.lastEventBeforeTerm().ifPresent(last -> backlogs.clear(new Salvage(node, term, last)));
+        Desk desk = new Desk(node, topics, term, new Progress(from, live), ledger.accounts.before(end));
         desks.put(frames.partition(), desk);
         consumer.seek(frames, live);
         consumer.resume(List.of(frames));
@@ -154,7 +150,7 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
     }
 
     private void measure() {
-        long lag = 0;
+        long lag = lagOfUnopened();
         for (Map.Entry<Integer, Desk> each : desks.entrySet()) {
             lag += consumer.currentLag(topics.frames(each.getKey())).orElse(0)
                     + each.getValue().progress.unfinished()
@@ -162,6 +158,23 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
         }
         node.meters().framesLag.set(lag);
         node.meters().partitions.set(desks.size());
+    }
+
+    /** The consumer knows no lag of a partition that it does not fetch, as while the database keeps a takeover waiting. */
+    private long lagOfUnopened() {
+        Set<TopicPartition> unopened = tenures.keySet().stream()
+                .filter(partition -> !desks.containsKey(partition))
+                .map(topics::frames)
+                .collect(Collectors.toSet());
+        try {
+            return unopened.isEmpty()
+                    ? 0
+                    : consumer.endOffsets(unopened, Loop.POLL).entrySet().stream()
+                            .mapToLong(end -> Math.max(0, end.getValue() - consumer.position(end.getKey(), Loop.POLL)))
+                            .sum();
+        } catch (TimeoutException e) {
+            return 0;
+        }
     }
 
     @Override
@@ -176,15 +189,18 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
         }
     }
 
-    /** Hands partitions over in order: what has been read is finished, published and committed first. */
+    /** Hands partitions over in order: what has been read is finished or bookmarked, and published, stored and committed. */
     @Override
     public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
+        partitions.forEach(
+                frames -> Optional.ofNullable(desks.get(frames.partition())).ifPresent(Desk::prepareToLeave));
         long deadline = System.nanoTime() + LONGEST_HANDOVER.toNanos();
         while (partitions.stream().anyMatch(this::isBusy) && System.nanoTime() - deadline < 0) {
             LockSupport.parkNanos(Duration.ofMillis(2).toNanos());
         }
         Map<TopicPartition, OffsetAndMetadata> offsets = settled();
         onPartitionsLost(partitions);
+        node.flushStores();
         try {
             consumer.commitSync(offsets, LONGEST_HANDOVER);
         } catch (KafkaException e) {
@@ -198,7 +214,9 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
         return tenure != null
                 && desk != null
                 && tenure.term()
-                        .filter(term -> desk.progress.unfinished() > 0 || tenure.isRefining() || !term.isReadBack())
+                        .filter(term -> desk.bytesInHand() > 0
+                                || tenure.isRefining()
+                                || !term.whenReadBack().isDone())
                         .isPresent();
     }
 

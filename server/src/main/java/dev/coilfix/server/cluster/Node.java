@@ -2,6 +2,7 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.database.WriteBehind;
 import dev.coilfix.server.pipeline.Pipelines;
+import dev.coilfix.server.pose.Archive;
 import dev.coilfix.server.pose.Audience;
 import dev.coilfix.server.site.Sites;
 import dev.coilfix.server.zone.Occupancies;
@@ -17,12 +18,17 @@ record Node(
         Occupancies occupancies,
         Heralds heralds,
         List<Audience> audiences,
+        Archive archive,
         List<WriteBehind> stores,
         LocalRoutes routes,
         ClusterMeters meters,
         Executor workers) {
     Clients clients() {
         return new Clients(settings);
+    }
+
+    void flushStores() {
+        stores.forEach(WriteBehind::flush);
     }
 
     boolean isStale(Received received) {

@@ -12,6 +12,14 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** What became of a record of the frames topic, as the value of a record of the poses topic. */
 final class Receipt {
+    /** What a sender is told who gets no receipt in time. */
+    static final Intake.Outcome PENDING = new Intake.Outcome(
+            Intake.Fate.PENDING,
+            0,
+            List.of(),
+            List.of(
+                    "the frames are stored, but their site's node has not answered in time: they will be solved, or skipped if they are too old by then"));
+
     private Receipt() {}
 
     static ObjectNode solved(int frames, List<PoseReport> poses, List<String> warnings) {
@@ -37,8 +45,7 @@ final class Receipt {
         String detail = receipt.path("detail").asString("");
         return switch (receipt.required("outcome").asString()) {
             case "solved" ->
-                new Intake.Outcome(
-                        true,
+                Intake.Outcome.answered(
                         List.copyOf(receipt.required("poses").values()),
                         receipt.path("warnings")
                                 .valueStream()
@@ -47,7 +54,10 @@ final class Receipt {
             case "refused" ->
                 throw new ResponseStatusException(
                         HttpStatusCode.valueOf(receipt.required("status").asInt()), detail);
-            default -> new Intake.Outcome(false, List.of(), List.of(detail));
+            case "skipped" ->
+                new Intake.Outcome(
+                        Intake.Fate.SKIPPED, receipt.required("frames").asInt(), List.of(), List.of(detail));
+            default -> PENDING;
         };
     }
 }

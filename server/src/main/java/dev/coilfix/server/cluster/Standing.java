@@ -1,22 +1,67 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.pipeline.Silence;
 import dev.coilfix.server.pose.Crossing;
 import dev.coilfix.server.pose.Stage;
+import java.time.Duration;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** What still stands of all that has been published of a site: each agent's newest poses, and the zones it is in. */
 final class Standing {
     private final Map<String, Map<Stage, Dated>> poses = new LinkedHashMap<>();
     private final Map<List<String>, Crossing> entries = new LinkedHashMap<>();
+    private final Map<String, Silence> silences = new HashMap<>();
 
-    record Dated(RelayedPose pose, long publishedMs) {}
+    /**
+     * A pose, and when it was published.
+     *
+     * @param usualLimit how long its agent may be quiet, judging by its rate
+     * @param presumedLost whether this node has told its audiences so without the host's word
+     */
+    record Dated(RelayedPose pose, long publishedMs, Duration usualLimit, boolean presumedLost) {
+        boolean isOverdue(long nowMs, @Nullable Duration lostAfter) {
+            return presumedLost
+                    || nowMs - publishedMs
+                            > Objects.requireNonNullElse(lostAfter, usualLimit).toMillis();
+        }
+
+        RelayedPose asAnnounced() {
+            return presumedLost ? pose.asLost() : pose;
+        }
+    }
 
     void put(RelayedPose pose, long publishedMs) {
-        poses.computeIfAbsent(pose.agent(), agent -> new EnumMap<>(Stage.class))
-                .put(pose.stage(), new Dated(pose, publishedMs));
+        long nanos = TimeUnit.MILLISECONDS.toNanos(publishedMs);
+        Silence silence = silences.get(pose.agent());
+        if (silence == null) {
+            silence = new Silence(nanos);
+            silences.put(pose.agent(), silence);
+        } else if (pose.stage() == Stage.INSTANT && !pose.lost()) {
+            silence.hear(nanos);
+        }
+        put(new Dated(pose, publishedMs, Duration.ofNanos(silence.usualLimitNanos()), false));
+    }
+
+    private void put(Dated dated) {
+        poses.computeIfAbsent(dated.pose.agent(), agent -> new EnumMap<>(Stage.class))
+                .put(dated.pose.stage(), dated);
+    }
+
+    /** Returns the poses that say so, of the agents that were not lost yet. */
+    List<RelayedPose> presumeAllLost() {
+        List<Dated> changed = dated().stream()
+                .filter(each -> !each.presumedLost && !each.pose.lost())
+                .map(each -> new Dated(each.pose, each.publishedMs, each.usualLimit, true))
+                .toList();
+        changed.forEach(this::put);
+        return changed.stream().map(Dated::asAnnounced).toList();
     }
 
     void put(Crossing crossing) {
@@ -30,6 +75,7 @@ final class Standing {
 
     void forget(String agent) {
         poses.remove(agent);
+        silences.remove(agent);
     }
 
     boolean hasPoseLike(RelayedPose pose) {
@@ -47,7 +93,7 @@ final class Standing {
     }
 
     List<RelayedPose> poses() {
-        return dated().stream().map(Dated::pose).toList();
+        return dated().stream().map(Dated::asAnnounced).toList();
     }
 
     List<Crossing> entries() {
@@ -56,7 +102,7 @@ final class Standing {
 
     Standing copy() {
         Standing copy = new Standing();
-        dated().forEach(each -> copy.put(each.pose, each.publishedMs));
+        dated().forEach(copy::put);
         copy.entries.putAll(entries);
         return copy;
     }

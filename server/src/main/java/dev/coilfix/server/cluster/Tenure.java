@@ -52,6 +52,7 @@ final class Tenure {
         sites.betweenChanges(() -> {
             if (!closed) {
                 term = claimed;
+                ledger.unclaimed.drain().forEach(node.meters()::skip);
                 sites.all()
                         .forEach((id, site) -> on(new SiteChanged(
                                 id, site, sites.incarnationOf(id).orElseThrow())));
@@ -116,7 +117,7 @@ final class Tenure {
 
     void sweep() {
         for (String id : hosted) {
-            Duration lostAfter = node.sites().find(id).map(Site::lostAfter).orElse(Site.USUAL_SILENCE);
+            Duration lostAfter = node.sites().find(id).map(Site::lostAfter).orElse(null);
             node.heralds().of(id).ifPresent(herald -> herald.sweep(lostAfter));
         }
     }

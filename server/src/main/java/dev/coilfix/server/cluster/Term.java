@@ -82,8 +82,8 @@ final class Term {
         return lastSent.copy();
     }
 
-    /** Says whether this node has read back all that it has sent, and so has passed it on to MQTT. */
-    boolean isReadBack() {
-        return lastSent.thenCompose(offset -> ledger.whenAt(offset + 1)).isDone();
+    /** Completes once this node has read back all that it has sent, and so has passed it on to history and MQTT. */
+    CompletableFuture<Void> whenReadBack() {
+        return lastSent.thenCompose(offset -> ledger.whenAt(offset + 1));
     }
 }

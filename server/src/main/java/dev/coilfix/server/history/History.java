@@ -5,14 +5,18 @@ import dev.coilfix.server.database.HistoryDatabase;
 import dev.coilfix.server.database.Leftovers;
 import dev.coilfix.server.database.WriteBehind;
 import dev.coilfix.server.pipeline.Hosting;
+import dev.coilfix.server.pose.Archive;
 import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.CrossingOutput;
-import dev.coilfix.server.pose.PoseOutput;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.pose.Stage;
 import dev.coilfix.server.site.SiteDeleting;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
@@ -22,7 +26,7 @@ import org.springframework.stereotype.Component;
 /** Hands refined poses and zone events to the writer. */
 @Component("history")
 @EnableConfigurationProperties(HistorySettings.class)
-class History implements PoseOutput, CrossingOutput, WriteBehind, HealthIndicator, AutoCloseable {
+class History implements Archive, WriteBehind, HealthIndicator, AutoCloseable {
     /** Five seconds at the highest rate that is meant to be kept up with. */
     private static final int MOST_WAITING = 25_000;
 
@@ -30,19 +34,29 @@ class History implements PoseOutput, CrossingOutput, WriteBehind, HealthIndicato
 
     private final Leftovers leftovers;
     private final HistorySettings settings;
+    private final HistoryTable table;
     private final BatchWriter<Entry> writer;
+
+    /** Its lock keeps a pose from slipping in behind its site's deletion. */
+    private final Set<String> hosted = new HashSet<>();
 
     /** A deletion takes its turn among the rest, so that a new site of the same id starts with no past. */
     sealed interface Entry {}
 
-    record OfPose(PoseReport pose) implements Entry {}
+    record OfPose(PoseNews pose) implements Entry {}
 
     record OfCrossing(Crossing crossing) implements Entry {}
 
     record OfDeletion(String site) implements Entry {}
 
-    History(HistorySettings settings, HistoryDatabase database, Leftovers leftovers, MeterRegistry registry) {
+    History(
+            HistorySettings settings,
+            HistoryDatabase database,
+            HistoryTable table,
+            Leftovers leftovers,
+            MeterRegistry registry) {
         this.settings = settings;
+        this.table = table;
         this.leftovers = leftovers;
         writer = new BatchWriter<>(
                 STORE,
@@ -53,23 +67,45 @@ class History implements PoseOutput, CrossingOutput, WriteBehind, HealthIndicato
     }
 
     @Override
-    public void publish(String site, List<PoseReport> poses) {
-        for (PoseReport pose : poses) {
-            if (settings.enabled() && pose.stage() == Stage.REFINED && !pose.lost()) {
-                writer.offer(new OfPose(pose));
+    public void keep(PoseNews pose) {
+        if (isForKeeping(pose)) {
+            offer(pose.site(), new OfPose(pose));
+        }
+    }
+
+    private boolean isForKeeping(PoseNews pose) {
+        return settings.enabled() && pose.stage() == Stage.REFINED && !pose.lost();
+    }
+
+    @Override
+    public void keep(Crossing crossing) {
+        if (settings.enabled()) {
+            offer(crossing.seen().site(), new OfCrossing(crossing));
+        }
+    }
+
+    /** The table would refuse the others too, but they would crowd live poses out of the queue and count towards its size. */
+    @Override
+    public void keepMissing(List<? extends PoseNews> poses) {
+        poses.stream()
+                .filter(this::isForKeeping)
+                .collect(Collectors.groupingBy(pose -> List.of(pose.site(), pose.agent())))
+                .forEach((siteAndAgent, ofAgent) -> {
+                    Map<Place, PoseNews> missing = new LinkedHashMap<>();
+                    ofAgent.forEach(pose -> missing.put(PoseRow.placeOf(pose.toJson()), pose));
+                    table.placesAround(siteAndAgent.get(0), siteAndAgent.get(1), missing.keySet())
+                            .forEach(missing::remove);
+                    missing.values().forEach(this::keep);
+                });
+    }
+
+    private void offer(String site, Entry entry) {
+        synchronized (hosted) {
+            if (hosted.contains(site)) {
+                writer.offer(entry);
             }
         }
     }
-
-    @Override
-    public void publish(Crossing crossing) {
-        if (settings.enabled()) {
-            writer.offer(new OfCrossing(crossing));
-        }
-    }
-
-    @Override
-    public void forget(String site, String agent) {}
 
     @EventListener
     void on(SiteDeleting deletion) {
@@ -78,9 +114,17 @@ class History implements PoseOutput, CrossingOutput, WriteBehind, HealthIndicato
 
     @EventListener
     void on(Hosting hosting) {
-        if (hosting.step() == Hosting.Step.DELETED
-                || (hosting.step() == Hosting.Step.BEGUN && leftovers.has(STORE, hosting.id()))) {
-            writer.offer(new OfDeletion(hosting.id()));
+        boolean clears = hosting.step() == Hosting.Step.DELETED
+                || (hosting.step() == Hosting.Step.BEGUN && leftovers.has(STORE, hosting.id()));
+        synchronized (hosted) {
+            if (clears) {
+                writer.offer(new OfDeletion(hosting.id()));
+            }
+            if (hosting.site() == null) {
+                hosted.remove(hosting.id());
+            } else {
+                hosted.add(hosting.id());
+            }
         }
     }
 

@@ -5,7 +5,7 @@ import dev.coilfix.server.database.HistoryDatabase;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.json.Times;
 import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.pose.PoseNews;
 import dev.coilfix.server.pose.Sighting;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -16,10 +16,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 /** Writes history's rows. Only the writer's thread uses it. A row that is offered twice is stored once. */
 final class HistoryStore implements BatchWriter.Store<History.Entry> {
+    private static final Logger LOG = LoggerFactory.getLogger(HistoryStore.class);
     private static final int MOST_KNOWN_AGENTS = 20_000;
 
     private final HistoryDatabase database;
@@ -84,7 +87,7 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
         List<Object[]> poses = new ArrayList<>();
         for (History.Entry entry : batch) {
             if (entry instanceof History.OfPose each) {
-                poses.add(PoseRow.of(now, agentId(each.pose()), each.pose()));
+                add(each.pose(), now, poses);
             } else if (entry instanceof History.OfCrossing each) {
                 insert(each.crossing(), now);
             } else if (entry instanceof History.OfDeletion each) {
@@ -98,6 +101,16 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
                 .grow(
                         poses.size(),
                         poses.stream().mapToLong(PoseRow::textLength).sum());
+    }
+
+    private void add(PoseNews pose, long now, List<Object[]> rows) {
+        long agentId = agentId(pose);
+        try {
+            rows.add(PoseRow.of(now, agentId, pose.toJson()));
+        } catch (RuntimeException e) {
+            // Anyone may have written it to Kafka, and a batch that fails is tried for ever.
+            LOG.warn("A malformed pose of site {} is not stored: {}", pose.site(), e.getMessage());
+        }
     }
 
     private void insert(Crossing crossing, long now) {
@@ -119,7 +132,7 @@ final class HistoryStore implements BatchWriter.Store<History.Entry> {
         SizedTable.ofEvents(database).grow(stored, document.length());
     }
 
-    private long agentId(PoseReport pose) {
+    private long agentId(PoseNews pose) {
         return agentIds.computeIfAbsent(
                 List.of(pose.site(), pose.agent()),
                 key -> database.client()

@@ -3,7 +3,9 @@ package dev.coilfix.server.history;
 import dev.coilfix.server.database.HistoryDatabase;
 import dev.coilfix.server.json.Json;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Optional;
 import org.springframework.stereotype.Repository;
@@ -52,6 +54,17 @@ class HistoryTable {
                         range.from().frame(),
                         range.toUs(),
                         most);
+    }
+
+    /** Returns the places of an agent's poses that lie within the times and the frames of some places. */
+    List<Place> placesAround(String site, String agent, Collection<Place> places) {
+        LongSummaryStatistics times = places.stream().mapToLong(Place::timeUs).summaryStatistics();
+        LongSummaryStatistics frames = places.stream().mapToLong(Place::frame).summaryStatistics();
+        return database.client()
+                .sql("SELECT time_us, frame" + OF_AGENT + " AND time_us BETWEEN ? AND ? AND frame BETWEEN ? AND ?")
+                .params(site, agent, times.getMin(), times.getMax(), frames.getMin(), frames.getMax())
+                .query((row, index) -> new Place(row.getLong(1), row.getLong(2)))
+                .list();
     }
 
     Optional<Past> lastPose(String site, String agent, long untilUs) {

@@ -1,26 +1,18 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.core.estimation.AgentEstimate;
-import dev.coilfix.core.estimation.PoseCovariance;
-import dev.coilfix.core.estimation.Status;
-import dev.coilfix.core.geometry.Rotation;
-import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.server.json.Json;
 import dev.coilfix.server.json.Times;
-import dev.coilfix.server.json.Words;
-import dev.coilfix.server.pose.PoseJson;
-import dev.coilfix.server.pose.PoseReport;
 import java.nio.ByteBuffer;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Types;
+import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A pose as a row of the table, and back. */
@@ -34,29 +26,34 @@ final class PoseRow {
 
     private PoseRow() {}
 
-    static @Nullable Object[] of(long storedUs, long agentId, PoseReport report) {
-        AgentEstimate estimate = report.estimate();
+    /** Takes a pose as the stream has it, which is all that a node of a cluster has of it. */
+    static @Nullable Object[] of(long storedUs, long agentId, ObjectNode pose) {
+        Place place = placeOf(pose);
         List<@Nullable Object> row = new ArrayList<>(List.of(
                 storedUs,
                 agentId,
-                Times.micros(report.time()),
-                report.frame(),
-                Words.spelling(estimate.status()),
-                estimate.links()));
-        if (estimate.isLocated()) {
-            Vector3 at = estimate.pose().position();
-            Rotation turn = estimate.pose().orientation();
-            row.addAll(List.of(at.x(), at.y(), at.z(), turn.x(), turn.y(), turn.z(), turn.w()));
-        } else {
-            row.addAll(Collections.nCopies(7, null));
-        }
-        for (OptionalDouble value :
-                List.of(estimate.positionErrorM(), estimate.orientationErrorRad(), estimate.residual())) {
-            row.add(value.isPresent() ? value.getAsDouble() : null);
-        }
-        row.add(estimate.covariance().map(PoseRow::packed).orElse(null));
-        row.add(rest(report));
+                place.timeUs(),
+                place.frame(),
+                pose.required("status").asString(),
+                pose.required("links").asInt()));
+        addNumbers(row, pose.path("position"), "x", "y", "z");
+        addNumbers(row, pose.path("orientation"), "x", "y", "z", "w");
+        addNumbers(row, pose, "positionErrorM", "orientationErrorRad", "residual");
+        row.add(pose.optional("covariance").map(PoseRow::packed).orElse(null));
+        row.add(rest(pose));
         return row.toArray();
+    }
+
+    static Place placeOf(JsonNode pose) {
+        return new Place(
+                Times.micros(Instant.parse(pose.required("time").asString())),
+                pose.required("frame").asLong());
+    }
+
+    private static void addNumbers(List<@Nullable Object> row, JsonNode object, String... fields) {
+        for (String field : fields) {
+            row.add(object.optional(field).map(JsonNode::asDouble).orElse(null));
+        }
     }
 
     /** PostgreSQL joins a batch into one statement only if a column's nulls have its type. */
@@ -74,24 +71,18 @@ final class PoseRow {
         return row[REST] instanceof String rest ? rest.length() : 0;
     }
 
-    private static byte[] packed(PoseCovariance covariance) {
+    private static byte[] packed(JsonNode covariance) {
         ByteBuffer floats = ByteBuffer.wrap(new byte[21 * Float.BYTES]);
         for (int row = 0; row < 6; row++) {
             for (int column = 0; column <= row; column++) {
-                floats.putFloat((float) covariance.get(row, column));
+                floats.putFloat((float) covariance.required(6 * row + column).asDouble());
             }
         }
         return floats.array();
     }
 
-    private static @Nullable String rest(PoseReport report) {
-        AgentEstimate estimate = report.estimate();
-        if (estimate.status() == Status.OK
-                && report.tip() == null
-                && estimate.rejectedLinks().isEmpty()) {
-            return null;
-        }
-        ObjectNode rest = PoseJson.write(report).retain("reason", "mirror", "tip", "rejectedLinks");
+    private static @Nullable String rest(ObjectNode pose) {
+        ObjectNode rest = pose.retain("reason", "mirror", "tip", "rejectedLinks");
         if (rest.get("tip") instanceof ObjectNode tip) {
             tip.remove("covariance");
         }

@@ -1,5 +1,6 @@
 package dev.coilfix.server.ingest;
 
+import dev.coilfix.server.json.Words;
 import dev.coilfix.server.pipeline.Intake;
 import dev.coilfix.server.web.Bodies;
 import java.util.List;
@@ -14,9 +15,13 @@ final class Answers {
 
     /** Adds an outcome to a body, with the warnings from reading the frames before those from solving them. */
     static ResponseEntity<byte[]> of(ObjectNode body, List<String> readingWarnings, Intake.Outcome outcome) {
+        boolean answered = outcome.fate() == Intake.Fate.ANSWERED;
+        if (!answered) {
+            body.put("outcome", Words.spelling(outcome.fate())).put("skipped", outcome.skipped());
+        }
         body.putArray("poses").addAll(outcome.poses());
         Stream.concat(readingWarnings.stream(), outcome.warnings().stream())
                 .forEach(warning -> body.withArrayProperty("warnings").add(warning));
-        return Bodies.json(ResponseEntity.status(outcome.solved() ? HttpStatus.OK : HttpStatus.ACCEPTED), body);
+        return Bodies.json(ResponseEntity.status(answered ? HttpStatus.OK : HttpStatus.ACCEPTED), body);
     }
 }

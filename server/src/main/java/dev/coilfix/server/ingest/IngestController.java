@@ -80,8 +80,7 @@ class IngestController {
             return Answers.of(
                     Json.object(),
                     reader.warnings(),
-                    new Intake.Outcome(
-                            true,
+                    Intake.Outcome.answered(
                             scene.report(solution, kind.stage()).stream()
                                     .map(PoseReport::toJson)
                                     .toList(),

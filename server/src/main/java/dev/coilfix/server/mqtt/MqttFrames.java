@@ -23,7 +23,6 @@ final class MqttFrames implements AutoCloseable {
     private static final int MOST_WAITING = 1000, MOST_WAITING_BYTES = 32 << 20;
 
     private final Topics topics;
-
     private final Supplier<Intake> intake;
     private final Outbox outbox;
     private final Counter refused;
@@ -33,7 +32,6 @@ final class MqttFrames implements AutoCloseable {
 
     MqttFrames(Topics topics, Supplier<Intake> intake, Outbox outbox, MeterRegistry registry) {
         this.topics = topics;
-
         this.intake = intake;
         this.outbox = outbox;
         refused = Counter.builder("coilfix.mqtt.refusals")
@@ -45,6 +43,7 @@ final class MqttFrames implements AutoCloseable {
         String site = topics.siteOf(message.getTopic().toString());
         // Every node of a cluster gets the message, and one must take it.
         if (!intake.get().isHost(site)) {
+            intake.get().leaveToHost(site);
             return;
         }
         byte[] body = message.getPayloadAsBytes();

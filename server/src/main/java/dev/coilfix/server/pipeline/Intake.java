@@ -27,9 +27,20 @@ public interface Intake {
     /**
      * What became of a delivery.
      *
-     * @param solved false if the frames are safe with the cluster, but have no poses to show
+     * @param skipped how many of its last frames were skipped
      */
-    record Outcome(boolean solved, List<? extends JsonNode> poses, List<String> warnings) {}
+    record Outcome(Fate fate, int skipped, List<? extends JsonNode> poses, List<String> warnings) {
+        public static Outcome answered(List<? extends JsonNode> poses, List<String> warnings) {
+            return new Outcome(Fate.ANSWERED, 0, poses, warnings);
+        }
+    }
+
+    /** Only a cluster can have frames safe, and no poses to show for them. */
+    enum Fate {
+        ANSWERED,
+        PENDING,
+        SKIPPED
+    }
 
     /** Returns a reader that checks frames against a site as it now is. It may block. */
     FrameReader reader(String site, Arrival arrival);
@@ -42,4 +53,7 @@ public interface Intake {
 
     /** Says whether this process is the one that answers for a site's id, even if there is no such site. */
     boolean isHost(String site);
+
+    /** Notes a message that every node has been sent, and that this one leaves to the site's host, if it has one. */
+    default void leaveToHost(String site) {}
 }

@@ -37,8 +37,8 @@ class LocalIntake implements Intake, SmartLifecycle {
     @Override
     public Mono<Outcome> submit(Delivery delivery, Stage answerWith) {
         return solve(delivery, answerWith)
-                .map(answer -> new Outcome(
-                        true, answer.poses().stream().map(PoseReport::toJson).toList(), answer.warnings()));
+                .map(answer -> Outcome.answered(
+                        answer.poses().stream().map(PoseReport::toJson).toList(), answer.warnings()));
     }
 
     @Override

@@ -6,18 +6,18 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Judges from the arrival of an agent's frames when it has been quiet for too long. Times are steady nanoseconds. */
-final class Silence {
+public final class Silence {
     private static final int INTERVALS_MISSED = 5;
 
     private final long[] intervals = new long[8];
     private long intervalCount;
     private long lastHeard;
 
-    Silence(long firstHeard) {
+    public Silence(long firstHeard) {
         lastHeard = firstHeard;
     }
 
-    void hear(long now) {
+    public void hear(long now) {
         intervals[(int) (intervalCount++ % intervals.length)] = now - lastHeard;
         lastHeard = now;
     }
@@ -27,10 +27,12 @@ final class Silence {
     }
 
     boolean isTooLong(long now, @Nullable Duration limit) {
-        if (limit != null) {
-            return length(now) > limit.toNanos();
-        }
-        return length(now) > Site.USUAL_SILENCE.toNanos() && length(now) > INTERVALS_MISSED * recentInterval();
+        return length(now) > (limit != null ? limit.toNanos() : usualLimitNanos());
+    }
+
+    /** Returns how long the agent may be quiet in a site that sets no limit. */
+    public long usualLimitNanos() {
+        return Math.max(Site.USUAL_SILENCE.toNanos(), INTERVALS_MISSED * recentInterval());
     }
 
     /** The second longest: a scanner's bursts hide its pauses from a mean or a median, and one outage is not a rate. */

@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongUnaryOperator;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -99,6 +100,11 @@ public final class SitePipeline {
      * on the calling thread, so it must not be called on an event loop.
      */
     public Mono<Answer> submit(List<Frame> frames, Arrival arrival, Stage answerWith) {
+        return submit(frames, arrival, answerWith, LongUnaryOperator.identity());
+    }
+
+    /** Takes frames in with a step that comes before each. It is offered the frame's number, and may give another or throw. */
+    public Mono<Answer> submit(List<Frame> frames, Arrival arrival, Stage answerWith, LongUnaryOperator numbering) {
         checkStage(setup.site, answerWith);
         boolean waits = answerWith != Stage.INSTANT || frames.size() > 1;
         if (waits && refinements.size() >= RefinementQueue.MOST_WAITING) {
@@ -113,7 +119,8 @@ public final class SitePipeline {
                         frame.getT2(),
                         frame.getT1() == 0 ? arrival : new Arrival(arrival.time(), System.nanoTime()),
                         waits,
-                        answerWith))
+                        answerWith,
+                        numbering))
                 .reduce(Answer::followedBy)
                 .toFuture();
         return Mono.fromFuture(answer, true);
@@ -126,14 +133,15 @@ public final class SitePipeline {
         }
     }
 
-    private Mono<Answer> process(Frame frame, Arrival arrival, boolean waits, Stage answerWith) {
+    private Mono<Answer> process(
+            Frame frame, Arrival arrival, boolean waits, Stage answerWith, LongUnaryOperator numbering) {
         Sinks.One<Answer> refined = Sinks.one();
         Answer instant = locked(() -> {
             if (closed) {
                 throw Sites.notFound(id);
             }
             Setup current = setup;
-            Scene scene = current.scenes.build(frame, numbers.next());
+            Scene scene = current.scenes.build(frame, numbering.applyAsLong(numbers.next()));
             meters.frames.increment();
             observers.forEach(observer -> observer.observe(frame, scene));
             long began = System.nanoTime();

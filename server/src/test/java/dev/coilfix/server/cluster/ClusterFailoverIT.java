@@ -49,7 +49,9 @@ class ClusterFailoverIT {
         Files.write(
                 folder.resolve(name + ".properties"),
                 settings.entrySet().stream().map(Object::toString).toList());
-        Process process = jar.startPacked(folder, "serve", "--port", "0", "--config", name + ".properties");
+        String[] words = {"serve", "--port", "0", "--config", name + ".properties"};
+        // One packed node shows that Kafka's clients load from the jar as users run it.
+        Process process = name.equals("survivor") ? jar.startPacked(folder, words) : jar.start(folder, words);
         return new Node(process, Jar.awaitAddress(process));
     }
 
@@ -95,6 +97,7 @@ class ClusterFailoverIT {
         Calibrations.awaitState(survivor.api, job, "running");
 
         double skippedByTheDead = skippedBy(victim.api);
+        Upload cutOff = new Upload(survivor.api, victim.api);
         Instant killed = Instant.now();
         victim.process.destroyForcibly().onExit().join();
         awaitPosesAfter(Instant.now(), Duration.ofSeconds(15).minus(Duration.between(killed, Instant.now())));
@@ -102,14 +105,17 @@ class ClusterFailoverIT {
                 "Poses resumed " + Duration.between(killed, Instant.now()).toMillis() + " ms after SIGKILL");
         assertThat(hostedBy(survivor)).isEqualTo(loads);
         Calibrations.awaitState(survivor.api, job, "done");
+        cutOff.assertFinishedBy(survivor.api);
 
         Node again = start("victim");
         awaitSpread(survivor, again);
 
         // A node that only seems dead is the harder case: it wakes with old frames in hand, and agents that seem
         // silent.
+        Upload frozen = new Upload(survivor.api, again.api);
         signal("STOP", again);
         awaitPosesAfter(Instant.now().plusSeconds(1), PATIENCE);
+        frozen.assertFinishedBy(survivor.api);
         Instant woken = Instant.now();
         signal("CONT", again);
         await().atMost(PATIENCE)
@@ -124,13 +130,10 @@ class ClusterFailoverIT {
                         new Api(List.of(survivor.api.address, again.api.address)), skippedByTheDead));
         for (SiteLoad load : loads) {
             load.assertTimeNeverRanBackwards();
-            assertThat(survivor.api
-                            .get(load.site + "/agents/g0/history?limit=10000")
-                            .json()
-                            .findValuesAsString("time"))
-                    .isNotEmpty()
-                    .doesNotHaveDuplicates();
+            load.assertHistoryHasEachStreamedPoseOnce();
         }
+        cutOff.assertHistoryHasEachFrameOnce();
+        frozen.assertHistoryHasEachFrameOnce();
         assertARevokedTokenIsRefusedBy(survivor, again);
     }
 
@@ -161,6 +164,8 @@ class ClusterFailoverIT {
         for (SiteLoad load : loads) {
             String id = Api.idOf(load.site);
             assertThat(load.statuses.values()).containsAnyOf(200).isSubsetOf(200, 202);
+            load.outcomes.forEach((time, outcome) ->
+                    assertThat(outcome).isIn("pending", skipped.contains(id + time) ? "skipped" : "pending"));
             load.statuses.forEach((time, status) -> assertThat(solved.contains(id + time)
                             || (status == 202 && skipped.contains(id + time))
                             || load.overtaken.contains(time))

@@ -30,6 +30,9 @@ final class SiteLoad implements AutoCloseable {
     /** The frames that were solved after a newer one, and so were not published. */
     final Set<Instant> overtaken = ConcurrentHashMap.newKeySet();
 
+    /** The outcomes that the answers with 202 give. */
+    final Map<Instant, String> outcomes = new ConcurrentHashMap<>();
+
     private final Api api;
     private final List<EventStream.Event> events = new CopyOnWriteArrayList<>();
     private final ScheduledExecutorService clock = Executors.newSingleThreadScheduledExecutor();
@@ -52,6 +55,9 @@ final class SiteLoad implements AutoCloseable {
         Api.Reply reply = api.post(site + "/measurements", Samples.frame(2, 1).put("time", time.toString()));
         if (reply.body().contains("is older than")) {
             overtaken.add(time);
+        }
+        if (reply.status() == 202) {
+            outcomes.put(time, reply.json().path("outcome").asString(""));
         }
         statuses.put(time, reply.status());
     }
@@ -76,6 +82,18 @@ final class SiteLoad implements AutoCloseable {
                                 Collectors.mapping(event -> event.text("time"), Collectors.toList()))))
                 .hasSize(4)
                 .allSatisfy((series, times) -> assertThat(times).as(series).isSorted());
+    }
+
+    void assertHistoryHasEachStreamedPoseOnce() {
+        assertThat(api.get(site + "/agents/g0/history?limit=10000").json().findValuesAsString("time"))
+                .isNotEmpty()
+                .doesNotHaveDuplicates()
+                .containsAll(events.stream()
+                        .filter(event -> event.text("agent").equals("g0")
+                                && event.text("stage").equals("refined")
+                                && event.text("status").equals("ok"))
+                        .map(event -> event.text("time"))
+                        .toList());
     }
 
     void stopSending() {

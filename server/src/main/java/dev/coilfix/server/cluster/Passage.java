@@ -1,0 +1,79 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.pipeline.Answer;
+import dev.coilfix.server.pipeline.Arrival;
+import dev.coilfix.server.pipeline.SitePipeline;
+import dev.coilfix.server.pose.Stage;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ObjectNode;
+
+/** One record's way through its site's pipeline, from where an earlier host has left off. */
+final class Passage {
+    private final Node node;
+    private final Received received;
+    private final FrameRecord record;
+    private final @Nullable Bookmark bookmark;
+    private final BooleanSupplier siteIsLeaving;
+    private final int first;
+    private int next;
+
+    Passage(
+            Node node,
+            Received received,
+            FrameRecord record,
+            @Nullable Bookmark bookmark,
+            BooleanSupplier siteIsLeaving) {
+        this.node = node;
+        this.received = received;
+        this.record = record;
+        this.bookmark = bookmark;
+        this.siteIsLeaving = siteIsLeaving;
+        next = first = bookmark == null ? 0 : bookmark.resumeAt();
+    }
+
+    /** Returns the receipt, or none if it has stopped between two frames to leave the rest to the next host. */
+    Mono<ObjectNode> solve() {
+        if (node.sites().find(record.site()).isEmpty()) {
+            node.sites().refresh(record.site());
+        }
+        SitePipeline pipeline = node.pipelines().of(record.site());
+        Arrival arrival = record.arrival();
+        try {
+            List<Frame> frames = pipeline.reader(arrival).readAll(received.value());
+            int count = frames.size();
+            return pipeline.submit(
+                            frames.subList(first, count),
+                            arrival,
+                            Objects.requireNonNullElse(record.answerWith(), Stage.INSTANT),
+                            offered -> admit(offered, count))
+                    .map(answer -> receiptOf(answer, count))
+                    .onErrorComplete(CancellationException.class);
+        } catch (OutOfMemoryError e) {
+            throw InputException.overLimit("the site's node ran out of memory: send the frames in parts");
+        }
+    }
+
+    private long admit(long offeredNumber, int count) {
+        int index = next++;
+        if (index > first && siteIsLeaving.getAsBoolean()) {
+            throw new CancellationException();
+        }
+        // History stores a pose once if it comes again under the same number.
+        long number = bookmark != null && bookmark.index() == index ? bookmark.number() : offeredNumber;
+        node.heralds()
+                .of(record.site())
+                .ifPresent(herald -> herald.expect(new Bookmark(received.offset(), count, index, number, false)));
+        return number;
+    }
+
+    private ObjectNode receiptOf(Answer answer, int count) {
+        return Receipt.solved(count, record.answerWith() == null ? List.of() : answer.poses(), answer.warnings());
+    }
+}

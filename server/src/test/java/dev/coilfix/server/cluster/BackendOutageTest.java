@@ -1,0 +1,143 @@
+package dev.coilfix.server.cluster;
+
+import static dev.coilfix.server.cluster.Hall.frameAt;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.awaitility.Awaitility.await;
+
+import com.hivemq.client.mqtt.datatypes.MqttQos;
+import com.hivemq.client.mqtt.mqtt3.Mqtt3BlockingClient;
+import com.hivemq.client.mqtt.mqtt3.Mqtt3Client;
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Backends;
+import dev.coilfix.server.Cable;
+import dev.coilfix.server.EventStream;
+import dev.coilfix.server.Kafka;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestCluster;
+import dev.coilfix.server.TestServer;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** A cluster without Kafka, and without PostgreSQL. */
+@Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class BackendOutageTest {
+    private final Kafka kafka = Kafka.shared();
+
+    @Test
+    void withoutKafkaIngestIsRefusedAndAgentsAreLostUntilItIsBack() throws Exception {
+        try (Kafka own = Kafka.start();
+                TestCluster cluster = new TestCluster(own)) {
+            Api api = cluster.add().api;
+            String site = api.newSite(Samples.site().put("lostAfterMs", 600_000)),
+                    frames = site + "/measurements?wait=refined";
+            api.post(frames, frameAt(0.5)).poses();
+            try (EventStream stream = api.stream(site + "/poses/stream")) {
+                own.goAway();
+                Api.Reply refusal = api.post(frames, frameAt(0.5));
+                refusal.assertProblem(503, "Kafka");
+                assertThat(refusal.header("Retry-After")).isEqualTo("1");
+                assertThat(stream.next(2))
+                        .extracting(event -> event.text("status"))
+                        .containsExactly("ok", "lost");
+                assertThat(api.get("/actuator/health/cluster").body()).contains("DOWN");
+
+                try (TestServer late = new TestServer(cluster.settings)) {
+                    late.api.post(frames, frameAt(0.5)).assertProblem(503, "Kafka");
+                    assertThat(late.api.put(site + "/agents/g7", "{}").status()).isEqualTo(201);
+                    await().until(() -> api.get("/api/v1/sites").body().contains("g7"));
+
+                    own.comeBack();
+                    for (Api each : List.of(api, late.api)) {
+                        await().atMost(Duration.ofMinutes(1))
+                                .until(() -> each.post(frames, frameAt(1)).status() == 200);
+                    }
+                    stream.until(event -> event.text("status").equals("ok")
+                            && event.data().at("/position/x").asDouble() > 0.9);
+                }
+            }
+            try (Admin admin = own.admin()) {
+                admin.deleteTopics(List.of(cluster.topic("frames"), cluster.topic("poses")))
+                        .all()
+                        .get();
+            }
+            await().atMost(Duration.ofMinutes(1))
+                    .until(() -> api.post(frames, frameAt(0.3)).status() == 200);
+            assertThat(api.get(site + "/poses?agent=g0")
+                            .poses()
+                            .get(0)
+                            .at("/position/x")
+                            .asDouble())
+                    .isCloseTo(0.3, within(0.05));
+        }
+    }
+
+    @Test
+    void withoutTheDatabaseANodeKeepsItsSitesAndCountsWhatTheOthersMiss() throws Exception {
+        Mqtt3BlockingClient mqtt = Mqtt3Client.builder()
+                .identifier("outage-test")
+                .serverAddress(Backends.broker())
+                .buildBlocking();
+        mqtt.connect();
+        try (Cable cable = new Cable(Backends.postgres());
+                TestCluster cluster = new TestCluster(
+                        kafka,
+                        "spring.datasource.url",
+                        Backends.newPostgresDatabase(cable.address()),
+                        "coilfix.mqtt.url",
+                        "mqtt://" + Backends.hostAndPort(Backends.broker()),
+                        "coilfix.mqtt.topic-prefix",
+                        "outage",
+                        "coilfix.mqtt.take-frames",
+                        "true");
+                KafkaProducer<String, String> producer = kafka.producer()) {
+            Api api = cluster.add().api;
+            TestServer leaver = cluster.add();
+            String kept = cluster.newSiteOn(cluster.nodes.get(0)),
+                    orphan = cluster.newSiteOn(leaver),
+                    id = Api.idOf(orphan);
+            String skipped = "coilfix_frames_skipped_total{site=\"" + id + "\"}";
+            Runnable publish = () -> mqtt.publishWith()
+                    .topic("outage/" + id + "/frames")
+                    .qos(MqttQos.AT_LEAST_ONCE)
+                    .payload(frameAt(0.5).toString().getBytes(UTF_8))
+                    .send();
+            await().until(() -> cluster.api().metric("coilfix_mqtt_connected") == 2);
+            publish.run();
+            await().until(() -> !api.get(orphan + "/poses").poses().isEmpty());
+            api.post(orphan + "/measurements", frameAt(0.5)).poses();
+
+            cable.pull();
+            cluster.nodes.remove(leaver);
+            leaver.close();
+            IntStream.range(0, 5).forEach(i -> publish.run());
+            producer.send(new ProducerRecord<>(
+                            cluster.topic("frames"), null, System.currentTimeMillis() - 6000, id, "{}"))
+                    .get();
+            await().until(() -> {
+                api.post(kept + "/measurements?wait=refined", frameAt(1)).poses();
+                return api.metric("coilfix_cluster_lag{topic=\"frames\"}") == 1;
+            });
+            for (int i = 0; i < 10; i++) {
+                api.post(kept + "/measurements?wait=refined", frameAt(1)).poses();
+                Thread.sleep(200);
+            }
+            assertThat(api.metric("coilfix_cluster_lag{topic=\"frames\"}")).isPositive();
+            assertThat(api.hosts(orphan)).isFalse();
+
+            cable.plugIn();
+            await().atMost(Duration.ofMinutes(1))
+                    .untilAsserted(() -> assertThat(api.metric(skipped)).isEqualTo(6));
+            api.post(orphan + "/measurements", frameAt(0.5)).poses();
+        } finally {
+            mqtt.disconnect();
+        }
+    }
+}

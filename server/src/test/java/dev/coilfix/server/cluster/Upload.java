@@ -1,0 +1,45 @@
+package dev.coilfix.server.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Samples;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+
+/** A long recording, POSTed through one node to a new site on another, which has begun to solve it. */
+final class Upload {
+    private static final int FRAMES = 3000;
+    private static final String BODY = Samples.lines(FRAMES, Hall::recorded);
+
+    private final Api api;
+    private final String site;
+    private final CompletableFuture<Api.Reply> answer;
+
+    Upload(Api api, Api host) {
+        this.api = api;
+        site = Stream.generate(() -> host.newSite(Samples.site()))
+                .filter(host::hosts)
+                .findFirst()
+                .orElseThrow();
+        answer = CompletableFuture.supplyAsync(() -> api.post(site + "/measurements", BODY));
+        await().atMost(Duration.ofMinutes(1))
+                .pollInterval(Duration.ofMillis(10))
+                .until(() -> !api.get(site + "/poses").poses().isEmpty());
+    }
+
+    /** Takes the node that has had to finish it. */
+    void assertFinishedBy(Api successor) {
+        assertThat(answer.join().poses()).hasSize(1);
+        assertThat(successor.metric("coilfix_frames_total{site=\"" + Api.idOf(site) + "\"}"))
+                .isBetween(1.0, (double) FRAMES);
+    }
+
+    void assertHistoryHasEachFrameOnce() {
+        assertThat(api.get(site + "/agents/g0/history?limit=10000").json().findValuesAsString("time"))
+                .hasSize(FRAMES)
+                .doesNotHaveDuplicates();
+    }
+}
