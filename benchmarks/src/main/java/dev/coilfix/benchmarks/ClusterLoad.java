@@ -32,7 +32,7 @@ public final class ClusterLoad {
     private record Latencies(Timings roundTrip, Timings delivery) {}
 
     private ClusterLoad(int port, Path data) throws IOException {
-        database = "-Dspring.datasource.url=postgresql://postgres@127.0.0.1:" + port + "/";
+        database = "-Dspring.datasource.url=postgresql://postgres@127.0.0.1:" + port + "/postgres";
         postgres = ProcessHandle.of(Long.parseLong(
                         Files.readAllLines(data.resolve("postmaster.pid")).get(0)))
                 .orElseThrow();
@@ -61,7 +61,7 @@ public final class ClusterLoad {
     }
 
     private Latencies alone() throws IOException {
-        try (ServerProcess server = new ServerProcess(database + "postgres")) {
+        try (ServerProcess server = new ServerProcess(database)) {
             server.send("PUT", Crowd.SITE, Documents.site(frames.network()));
             warmUp(server, server);
             System.out.println("A server on its own, per frame:");
@@ -118,7 +118,7 @@ public final class ClusterLoad {
 
     private ServerProcess node(Broker broker, String name) throws IOException {
         ServerProcess node = new ServerProcess(
-                database + "postgres",
+                database,
                 "-Dcoilfix.cluster.brokers=" + broker.address,
                 "-Dcoilfix.cluster.partitions=1",
                 "-Dcoilfix.cluster.node=" + name);

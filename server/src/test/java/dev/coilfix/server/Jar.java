@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Runs the packaged jar, and ends what it has started. */
 public final class Jar implements AutoCloseable {
@@ -18,10 +19,19 @@ public final class Jar implements AutoCloseable {
             Path.of(System.getProperty("java.home"), "bin", "java").toString();
 
     public final Map<String, String> environment = new HashMap<>();
+
+    /** It is quicker than the default where tests fill the cores. */
+    public String collector = "-XX:+UseSerialGC";
+
     private final List<Process> started = new ArrayList<>();
 
     public Process start(Path folder, String... words) throws IOException {
-        return start(folder, java(QuickStart.options(), words));
+        return start(
+                folder,
+                java(
+                        Stream.concat(Stream.of(collector), QuickStart.options().stream())
+                                .toList(),
+                        words));
     }
 
     /** Starts it as users do, which takes longer and loads its libraries in another way. */

@@ -16,6 +16,11 @@ import org.junit.jupiter.api.Test;
 
 /** Goes past each limit of a server that has 256 MB of heap. */
 class LimitsIT extends WithTools {
+    /** Large arrays are harder on the collector that users get. */
+    LimitsIT() {
+        jar.collector = "-XX:+UseG1GC";
+    }
+
     private static String frame(int links, IntFunction<String> tx) {
         return IntStream.range(0, links)
                 .mapToObj(i ->
