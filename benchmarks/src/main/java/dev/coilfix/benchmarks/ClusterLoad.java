@@ -20,7 +20,7 @@ import java.util.function.DoubleConsumer;
  * process to itself: one hosts the site, one takes the requests, and one only reads the poses, as all three do.
  */
 public final class ClusterLoad {
-    private static final int WARMING_FRAMES = 20_000;
+    private static final int WARMING_FRAMES = 20_000, CONNECTIONS = 4;
     private static final double RATE_HZ = 100, SECONDS = 30;
 
     private final Frames frames = Frames.of(CoilModel.DIPOLE, 10);
@@ -139,8 +139,16 @@ public final class ClusterLoad {
         }
         // A steady pace takes other paths than a rush, which the compiler has yet to see.
         try (Crowd senders = new Crowd(front)) {
-            senders.addSender(instant, RATE_HZ, status -> {});
+            addSteadyLoad(senders);
             Crowd.sleep(SECONDS);
+        }
+    }
+
+    /** A cluster's round trip is near the frames' period, so one connection would fall behind. Several take turns. */
+    private void addSteadyLoad(Crowd crowd) {
+        for (int i = 0; i < CONNECTIONS; i++) {
+            Crowd.sleep(i == 0 ? 0 : 1 / RATE_HZ);
+            crowd.addSender(instant, RATE_HZ / CONNECTIONS, status -> {});
         }
     }
 
@@ -163,7 +171,7 @@ public final class ClusterLoad {
             throws IOException {
         Map<String, Usage> resting = usageWhileWaiting(processes, wait), costs = new TreeMap<>();
         try (Crowd crowd = new Crowd(front)) {
-            crowd.addSender(instant, RATE_HZ, status -> {});
+            addSteadyLoad(crowd);
             usageWhileWaiting(processes, wait)
                     .forEach((role, usage) -> costs.put(
                             role, usage.minus(requireNonNull(resting.get(role))).per(RATE_HZ)));
@@ -195,7 +203,7 @@ public final class ClusterLoad {
         try (Crowd senders = new Crowd(front);
                 Crowd subscribers = new Crowd(reader)) {
             subscribers.addSubscriber("", latencies.delivery::addAgesOfPoses);
-            senders.addSender(instant, RATE_HZ, status -> {});
+            addSteadyLoad(senders);
             Crowd.sleep(SECONDS / 2);
         }
         return new Latencies(Timings.ofRoundTrips(front, waiting, 3000), latencies.delivery);
