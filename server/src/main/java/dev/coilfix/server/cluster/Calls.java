@@ -99,7 +99,7 @@ final class Calls {
                             return Reply.DONE;
                         })));
             default -> {
-                // A later release may add types.
+                // A pulse needs no answer, and a later release may add types.
             }
         }
     }

@@ -69,6 +69,11 @@ record Clients(ClusterSettings settings) {
         return producer("requests", 0, 5000);
     }
 
+    /** Apart from the others, so that it waits behind no large record. */
+    KafkaProducer<String, byte[]> pulseProducer() {
+        return producer("pulse", 0, 5000);
+    }
+
     /** It lingers so that a frame's poses leave together, and holds on while Kafka replaces a broker that has died. */
     KafkaProducer<String, byte[]> poseProducer() {
         return producer("poses", 1, 15_000);

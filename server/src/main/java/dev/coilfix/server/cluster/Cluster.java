@@ -70,6 +70,8 @@ final class Cluster implements SmartLifecycle, HealthIndicator {
                 note("the topics have changed");
                 disconnect();
                 return;
+            } else {
+                connection.checkWrites();
             }
             note(null);
         } catch (KafkaException | InputException | CompletionException e) {

@@ -21,8 +21,10 @@ import reactor.core.publisher.Mono;
 class ClusterIntake implements Intake {
     private final Cluster cluster;
     private final Sites sites;
+    private final ClusterSettings settings;
 
-    ClusterIntake(Cluster cluster, Sites sites) {
+    ClusterIntake(Cluster cluster, Sites sites, ClusterSettings settings) {
+        this.settings = settings;
         this.cluster = cluster;
         this.sites = sites;
     }
@@ -51,7 +53,9 @@ class ClusterIntake implements Intake {
 
     private Mono<Outcome> send(Delivery delivery, @Nullable Stage answerWith) {
         return cluster.require()
-                .send(FrameRecord.of(delivery, answerWith), delivery.body().get())
+                .send(
+                        FrameRecord.of(delivery, answerWith, settings.staleAfter()),
+                        delivery.body().get())
                 .map(receipt -> Receipt.outcomeOf(receipt.value()))
                 .defaultIfEmpty(Receipt.PENDING);
     }

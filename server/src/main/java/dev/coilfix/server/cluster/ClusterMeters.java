@@ -34,7 +34,7 @@ class ClusterMeters {
 
     ClusterMeters(MeterRegistry registry, Sites sites) {
         this.registry = registry;
-        gauge("connected", "1 while Kafka answers", connected, Tags.empty());
+        gauge("connected", "1 while Kafka takes writes", connected, Tags.empty());
         gauge("partitions", "Partitions whose sites this node hosts", partitions, Tags.empty());
         gauge("lag", "Records that this node has yet to deal with", framesLag, Tags.of("topic", "frames"));
         gauge("lag", "Records that this node has yet to deal with", posesLag, Tags.of("topic", "poses"));

@@ -25,6 +25,7 @@ final class Connection implements AutoCloseable {
     private final List<Ledger> ledgers;
     private final Tickets tickets = new Tickets();
     private final KafkaProducer<String, byte[]> requests;
+    private final KafkaProducer<String, byte[]> pulses;
     private final Feed feed;
     private final Deque<Runnable> closers = new ArrayDeque<>();
 
@@ -37,6 +38,7 @@ final class Connection implements AutoCloseable {
                 .toList();
         try {
             requests = closedLater(node.clients().requestProducer());
+            pulses = closedLater(node.clients().pulseProducer());
             KafkaProducer<String, byte[]> poses = closedLater(node.clients().poseProducer());
             member = new Member(node, topics, ledgers, poses);
             calls = new Calls(node, topics, tickets, requests, member);
@@ -63,6 +65,14 @@ final class Connection implements AutoCloseable {
                 .join();
         requests.partitionsFor(topics.frames(0).topic());
         member.start();
+    }
+
+    /** Waits for a write. A broker that is left alone still describes the topics, but takes none. */
+    void checkWrites() {
+        new Letter(topics.calls(), null, new byte[0])
+                .with("type", "pulse")
+                .sendWith(pulses)
+                .join();
     }
 
     Ledger ledgerOf(String site) {

@@ -6,10 +6,11 @@ import dev.coilfix.server.json.Json;
 import dev.coilfix.server.web.Problems;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -28,15 +29,22 @@ final class Desk {
     /** With more than this read and not yet solved, further records wait in Kafka. */
     static final long MOST_BYTES_IN_HAND = 48 << 20;
 
-    /** Past this age, the rest of a record that was begun is a backlog too, unless its sender still waits. */
+    /** Past this age, a recording or the rest of a begun record is a backlog too, unless its sender still waits. */
     private static final Duration LONGEST_INTERRUPTION = Duration.ofMinutes(1);
+
+    private static final Duration LONGEST_SHARED_TURN = Duration.ofMillis(250);
 
     final Progress progress;
     private final Node node;
     private final Topics topics;
     private final Term term;
     private final Accounts earlier;
-    private final Map<String, CompletableFuture<Void>> lastTurns = new ConcurrentHashMap<>();
+    private final Turns liveTurns;
+    private final Turns lateTurns;
+
+    /** The sites with a record that has been left to the next host. Their later records must not overtake it. */
+    private final Set<String> interrupted = ConcurrentHashMap.newKeySet();
+
     private final AtomicLong bytesInHand = new AtomicLong();
     private volatile boolean leaving;
 
@@ -47,41 +55,52 @@ final class Desk {
         this.term = term;
         this.progress = progress;
         this.earlier = earlier;
+        liveTurns = new Turns(node.workers());
+        lateTurns = new Turns(node.workers());
     }
 
     long bytesInHand() {
         return bytesInHand.get();
     }
 
-    /** Lets each record of several frames stop after the one that it is at, for the next host to go on from. */
+    /** Lets each record of several frames stop before its next frame, for the next host to go on from. */
     void prepareToLeave() {
         leaving = true;
     }
 
     /** Takes a live record, and returns at once. */
-    @SuppressWarnings("FutureReturnValueIgnored") // A turn cannot fail.
     void take(Received received) {
-        boolean cameLate = node.isStale(received);
+        boolean cameLate = node.isStale(received),
+                hasWaiter = received.optional("wait").isPresent();
+        if (cameLate && hasWaiter) {
+            takeLate(received);
+            return;
+        }
         open(received);
-        String site = String.valueOf(received.record().key());
-        CompletableFuture<Void> turn = lastTurns.compute(
-                site,
-                (key, before) -> Objects.requireNonNullElseGet(
-                                before, () -> CompletableFuture.<Void>completedFuture(null))
-                        .thenComposeAsync(done -> takeTurn(received, cameLate), node.workers()));
-        turn.thenRun(() -> lastTurns.remove(site, turn));
+        liveTurns.add(keyOf(received), () -> {
+            CompletableFuture<Void> finished = settle(received, cameLate);
+            return hasWaiter ? shortened(finished, received) : finished;
+        });
     }
 
-    private CompletableFuture<Void> takeTurn(Received received, boolean cameLate) {
-        CompletableFuture<Void> finished = settle(received, cameLate);
-        // As on a server on its own, a frame does not wait for the refinement that another's sender is waiting for.
-        return received.optional("wait").isPresent() ? CompletableFuture.completedFuture(null) : finished;
+    /**
+     * As on a server on its own, a frame does not wait for the refinement that another's sender is waiting for. A small
+     * batch is let finish, though: after a pause several come at once, and would overtake each other.
+     */
+    private static CompletableFuture<Void> shortened(CompletableFuture<Void> turn, Received received) {
+        return received.optional("frames").orElse("1").equals("1")
+                ? CompletableFuture.completedFuture(null)
+                : turn.copy().completeOnTimeout(null, LONGEST_SHARED_TURN.toMillis(), TimeUnit.MILLISECONDS);
     }
 
-    /** Takes a record of the backlog. */
+    /** Takes a record of the backlog. Those keep their order among themselves, and hold up no live one. */
     void takeLate(Received received) {
         open(received);
-        var unused = settle(received, true);
+        lateTurns.add(keyOf(received), () -> settle(received, true));
+    }
+
+    private static String keyOf(Received received) {
+        return String.valueOf(received.record().key());
     }
 
     private void open(Received received) {
@@ -101,7 +120,11 @@ final class Desk {
             bytesInHand.addAndGet(-weightOf(received));
             return CompletableFuture.completedFuture(null);
         }
-        return Mono.defer(() -> term.holds() ? decide(received, cameLate) : Mono.<ObjectNode>empty())
+        return Mono.defer(() -> term.holds() && !interrupted.contains(keyOf(received))
+                        ? decide(received, cameLate)
+                        : Mono.<ObjectNode>empty())
+                .doOnError(CancellationException.class, leftOver -> interrupted.add(keyOf(received)))
+                .onErrorComplete(CancellationException.class)
                 .onErrorResume(failure -> refuse(received, failure))
                 .doOnNext(receipt -> issue(received, receipt))
                 // Then the term is over, and the next one gets the record again.
@@ -128,16 +151,17 @@ final class Desk {
         return new Passage(node, received, frames, bookmark, () -> leaving).solve();
     }
 
-    /** A single frame is a live one, and worthless when it is late. Several are an upload, which is owed all its poses. */
+    /** Live frames are worthless when they are late. A recording is not, and what has been begun is owed its end. */
     private boolean isWorthSolving(
             Received received, FrameRecord frames, @Nullable Bookmark bookmark, boolean cameLate) {
         boolean isAwaited = frames.isAwaitedAt(received.age());
         if (!cameLate && (isAwaited || !node.isStale(received))) {
             return true;
         }
-        return bookmark == null
-                ? frames.frames() > 1 && isAwaited
-                : isAwaited || (bookmark.frames() > 1 && received.age().compareTo(LONGEST_INTERRUPTION) < 0);
+        if (frames.isRecording() || (bookmark != null && bookmark.frames() > 1)) {
+            return isAwaited || received.age().compareTo(LONGEST_INTERRUPTION) < 0;
+        }
+        return bookmark != null && isAwaited;
     }
 
     private ObjectNode skip(Received received, FrameRecord frames, @Nullable Bookmark bookmark) {

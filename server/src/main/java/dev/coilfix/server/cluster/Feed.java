@@ -118,8 +118,16 @@ final class Feed implements AutoCloseable {
         // What a site published before partitions were added lies in another, but belongs with the rest.
         Ledger home = ledgers.get(topics.partitionOf(site));
         if (node.siteSync().exists(site, incarnation) && (home == ledger || !home.hasNewerThan(site, event))) {
-            home.takeEvent(type, site, incarnation, event, node.isStale(event));
+            home.takeEvent(type, site, incarnation, event, isLate(event));
         }
+    }
+
+    /** The broker's timestamp leaves out the time that an event has waited in its host for a broker to take it. */
+    private boolean isLate(Received event) {
+        return node.isStale(event)
+                || (event.optional("sent-ms").isPresent()
+                        && System.currentTimeMillis() - event.number("sent-ms")
+                                > node.settings().staleAfter().toMillis());
     }
 
     @Override

@@ -14,18 +14,26 @@ import org.jspecify.annotations.Nullable;
 /**
  * A record of the frames topic.
  *
+ * @param isRecording whether its frames were old already when they arrived, so that nobody takes them for live ones
  * @param answerWith the stage whose poses its sender is waiting for, if it is
  * @param patience how long that sender waits
  */
 record FrameRecord(
-        String site, Instant arrived, int frames, @Nullable Stage answerWith, Duration patience) {
+        String site,
+        Instant arrived,
+        int frames,
+        boolean isRecording,
+        @Nullable Stage answerWith,
+        Duration patience) {
     private static final Duration LEAST_PATIENCE = Duration.ofSeconds(5);
 
-    /** It outlasts a node's death, since no frame of a body of several is to be skipped. */
+    /** It outlasts a node's death, since the next host may finish a body of several frames. */
     private static final Duration PATIENCE_FOR_SEVERAL = Duration.ofSeconds(20);
 
     /** A large body takes its time, so its sender waits a millisecond longer for each link. */
-    static FrameRecord of(Intake.Delivery delivery, @Nullable Stage answerWith) {
+    static FrameRecord of(Intake.Delivery delivery, @Nullable Stage answerWith, Duration staleAfter) {
+        boolean isSeveral = delivery.frames().size() > 1;
+        Instant liveFrom = delivery.arrival().time().minus(staleAfter);
         long links = delivery.frames().stream()
                 .mapToLong(frame -> Math.max(1, frame.readings().size()))
                 .sum();
@@ -33,14 +41,18 @@ record FrameRecord(
                 delivery.site(),
                 delivery.arrival().time(),
                 delivery.frames().size(),
+                isSeveral
+                        && delivery.frames().stream()
+                                .allMatch(frame -> frame.time().isBefore(liveFrom)),
                 answerWith,
-                (delivery.frames().size() > 1 ? PATIENCE_FOR_SEVERAL : LEAST_PATIENCE).plusMillis(links));
+                (isSeveral ? PATIENCE_FOR_SEVERAL : LEAST_PATIENCE).plusMillis(links));
     }
 
     Letter toLetter(Topics topics, byte[] body) {
         Letter letter = new Letter(topics.frames(topics.partitionOf(site)), site, body)
                 .with("arrived", BigDecimal.valueOf(Times.micros(arrived), 6).toPlainString())
-                .with("frames", frames);
+                .with("frames", frames)
+                .with("recording", isRecording ? "true" : null);
         return answerWith == null
                 ? letter
                 : letter.with("wait", Words.spelling(answerWith)).with("wait-ms", patience.toMillis());
@@ -56,6 +68,7 @@ record FrameRecord(
                 received.optional("frames").isEmpty()
                         ? 1
                         : (int) Words.between("the header frames", (double) received.number("frames"), 1, 1e6),
+                received.optional("recording").isPresent(),
                 received.optional("wait")
                         .map(text -> Stage.parse("the header wait", text))
                         .orElse(null),

@@ -105,6 +105,8 @@ final class Herald {
     }
 
     private Letter letter(String type, byte[] value) {
-        return term.letter(type, site, value).with("incarnation", incarnation);
+        return term.letter(type, site, value)
+                .with("incarnation", incarnation)
+                .with("sent-ms", System.currentTimeMillis());
     }
 }

@@ -43,6 +43,7 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
     private final Map<Integer, Desk> desks = new HashMap<>();
     private final Map<TopicPartition, OffsetAndMetadata> committed = new HashMap<>();
     private long choresDueNanos = System.nanoTime();
+    private long unopenedLag;
     private boolean joined;
 
     Member(Node node, Topics topics, List<Ledger> ledgers, KafkaProducer<String, byte[]> producer) {
@@ -150,7 +151,8 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
     }
 
     private void measure() {
-        long lag = lagOfUnopened();
+        measureUnopened();
+        long lag = unopenedLag;
         for (Map.Entry<Integer, Desk> each : desks.entrySet()) {
             lag += consumer.currentLag(topics.frames(each.getKey())).orElse(0)
                     + each.getValue().progress.unfinished()
@@ -161,19 +163,19 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
     }
 
     /** The consumer knows no lag of a partition that it does not fetch, as while the database keeps a takeover waiting. */
-    private long lagOfUnopened() {
+    private void measureUnopened() {
         Set<TopicPartition> unopened = tenures.keySet().stream()
                 .filter(partition -> !desks.containsKey(partition))
                 .map(topics::frames)
                 .collect(Collectors.toSet());
         try {
-            return unopened.isEmpty()
+            unopenedLag = unopened.isEmpty()
                     ? 0
                     : consumer.endOffsets(unopened, Loop.POLL).entrySet().stream()
                             .mapToLong(end -> Math.max(0, end.getValue() - consumer.position(end.getKey(), Loop.POLL)))
                             .sum();
         } catch (TimeoutException e) {
-            return 0;
+            LOG.debug("The last lag that is known must do", e);
         }
     }
 

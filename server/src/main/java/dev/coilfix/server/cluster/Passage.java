@@ -38,7 +38,7 @@ final class Passage {
         next = first = bookmark == null ? 0 : bookmark.resumeAt();
     }
 
-    /** Returns the receipt, or none if it has stopped between two frames to leave the rest to the next host. */
+    /** Returns the receipt. It fails with a {@link CancellationException} if it leaves frames to the next host. */
     Mono<ObjectNode> solve() {
         if (node.sites().find(record.site()).isEmpty()) {
             node.sites().refresh(record.site());
@@ -53,8 +53,7 @@ final class Passage {
                             arrival,
                             Objects.requireNonNullElse(record.answerWith(), Stage.INSTANT),
                             offered -> admit(offered, count))
-                    .map(answer -> receiptOf(answer, count))
-                    .onErrorComplete(CancellationException.class);
+                    .map(answer -> receiptOf(answer, count));
         } catch (OutOfMemoryError e) {
             throw InputException.overLimit("the site's node ran out of memory: send the frames in parts");
         }
@@ -62,7 +61,7 @@ final class Passage {
 
     private long admit(long offeredNumber, int count) {
         int index = next++;
-        if (index > first && siteIsLeaving.getAsBoolean()) {
+        if (count > 1 && siteIsLeaving.getAsBoolean()) {
             throw new CancellationException();
         }
         // History stores a pose once if it comes again under the same number.

@@ -19,10 +19,15 @@ import dev.coilfix.server.TestCluster;
 import dev.coilfix.server.TestServer;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AlterConfigOp;
+import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.config.ConfigResource;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -77,6 +82,47 @@ class BackendOutageTest {
                             .asDouble())
                     .isCloseTo(0.3, within(0.05));
         }
+    }
+
+    @Test
+    void posesThatWaitedForABrokerAreThinnedAndOneThatTakesNoWritesIsDown() throws Exception {
+        try (TestCluster cluster = new TestCluster(kafka);
+                KafkaProducer<String, String> producer = kafka.producer();
+                Admin admin = kafka.admin()) {
+            Api api = cluster.add().api;
+            String site = api.newSite(Samples.site());
+            api.post(site + "/measurements?wait=refined", frameAt(0.5)).poses();
+            ConsumerRecord<String, String> pose = kafka.read(cluster.topic("poses")).stream()
+                    .filter(record -> Kafka.header(record, "stage").equals("refined"))
+                    .findFirst()
+                    .orElseThrow();
+            long sentMs = Long.parseLong(Kafka.header(pose, "sent-ms"));
+            pose.headers().add("sent-ms", String.valueOf(sentMs - 10_000).getBytes(UTF_8));
+            try (EventStream stream = api.stream(site + "/poses/stream")) {
+                stream.next();
+                for (int i = 0; i < 200; i++) {
+                    var unused = producer.send(new ProducerRecord<>(
+                            pose.topic(), pose.partition(), pose.key(), pose.value(), pose.headers()));
+                }
+                stream.until(event -> event.name().equals("gap"));
+            }
+
+            limitRecords(admin, cluster.topic("calls"), 10);
+            await().until(() -> api.metric("coilfix_cluster_connected") == 0);
+            assertThat(api.get("/actuator/health").status()).isEqualTo(503);
+            limitRecords(admin, cluster.topic("calls"), 1_000_000);
+            await().until(() -> api.get("/actuator/health").status() == 200);
+        }
+    }
+
+    private static void limitRecords(Admin admin, String topic, int bytes) throws Exception {
+        admin.incrementalAlterConfigs(Map.of(
+                        new ConfigResource(ConfigResource.Type.TOPIC, topic),
+                        List.of(new AlterConfigOp(
+                                new ConfigEntry("max.message.bytes", String.valueOf(bytes)),
+                                AlterConfigOp.OpType.SET))))
+                .all()
+                .get();
     }
 
     @Test

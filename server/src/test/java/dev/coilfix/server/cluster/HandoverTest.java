@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.IntConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -158,6 +159,63 @@ class HandoverTest {
         }
     }
 
+    @Test
+    void aRecordThatIsQueuedBehindAnInterruptedOneDoesNotOvertakeIt() throws Exception {
+        try (TestCluster cluster =
+                        new TestCluster(kafka, SlowFrames.SETTING, "true", "coilfix.cluster.stale-after", "1h");
+                KafkaProducer<String, String> producer = kafka.producer()) {
+            TestServer slow = cluster.add();
+            String site = slow.api.newSite(Samples.site()), id = Api.idOf(site);
+            for (String body : List.of(
+                    Samples.lines(300, Hall::recorded), Hall.recorded(300).toString())) {
+                producer.send(new ProducerRecord<>(cluster.topic("frames"), id, body))
+                        .get();
+            }
+            await().until(() -> !slow.api.get(site + "/poses").poses().isEmpty());
+            cluster.stop(slow);
+
+            cluster.settings.remove(SlowFrames.SETTING);
+            Api api = cluster.add().api;
+            await().untilAsserted(() ->
+                    assertThat(api.get(site + "/agents/g0/history").poses()).hasSize(301));
+        }
+    }
+
+    @Test
+    void lateRecordingsAreSolvedInOrderAndLateLiveBatchesAreSkipped() throws Exception {
+        try (TestCluster cluster = new TestCluster(kafka);
+                KafkaProducer<String, String> producer = kafka.producer()) {
+            TestServer first = cluster.add();
+            String site = first.api.newSite(Samples.site()), id = Api.idOf(site);
+            first.api
+                    .post(site + "/measurements", Samples.lines(10, Hall::recorded))
+                    .poses();
+            first.api
+                    .post(
+                            site + "/measurements",
+                            Samples.lines(10, i -> frameAt(1)).replace("g0", "live"))
+                    .poses();
+            cluster.stop(first);
+            List<ConsumerRecord<String, String>> posted = kafka.read(cluster.topic("frames"));
+            for (int round = 1; round <= 10; round++) {
+                int from = 10 * round;
+                for (ConsumerRecord<String, String> like : posted) {
+                    String body = like.value().contains("live")
+                            ? like.value()
+                            : Samples.lines(10, i -> Hall.recorded(from + i));
+                    producer.send(new ProducerRecord<>(
+                                    like.topic(), null, System.currentTimeMillis() - 3000, id, body, like.headers()))
+                            .get();
+                }
+            }
+
+            Api api = cluster.add().api;
+            await().until(() -> api.metric("coilfix_frames_skipped_total{site=\"" + id + "\"}") == 100);
+            assertThat(api.get(site + "/agents/g0/history").poses()).hasSize(110);
+            assertThat(api.get(site + "/agents/live/history").poses()).hasSize(10);
+        }
+    }
+
     private static Instant timeOf(int number) {
         return Instant.parse(Hall.recorded(number).get("time").asString());
     }
@@ -262,24 +320,20 @@ class HandoverTest {
             TestServer first = cluster.add();
             String site = first.api.newSite(Samples.site()), id = Api.idOf(site);
             cluster.stop(first);
-            for (int i = 0; i < 3000; i++) {
+            IntConsumer sendOld = count -> IntStream.range(0, count).forEach(i -> {
                 var unused = producer.send(new ProducerRecord<>(
                         cluster.topic("frames"),
                         null,
                         System.currentTimeMillis() - 60_000,
                         id,
                         frameAt(0.2).toString()));
-            }
+            });
+            sendOld.accept(3000);
             producer.flush();
 
             Api api = cluster.add().api;
             try (EventStream stream = api.stream(site + "/poses/stream?stage=instant")) {
-                var unused = producer.send(new ProducerRecord<>(
-                        cluster.topic("frames"),
-                        null,
-                        System.currentTimeMillis() - 60_000,
-                        id,
-                        frameAt(0.2).toString()));
+                sendOld.accept(1);
                 producer.flush();
                 api.post(site + "/measurements", frameAt(1)).poses();
                 assertThat(stream.next().data().at("/position/x").asDouble()).isCloseTo(1, within(0.05));
