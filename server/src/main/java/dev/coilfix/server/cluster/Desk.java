@@ -232,7 +232,8 @@ final class Desk {
                                         .filter(ticket -> ticket.length() <= 200)
                                         .orElse(null))
                         .with("offset", offset)
-                        .with("settled", progress.settled()),
+                        // This term reads from the last commit, which may lie before what an earlier one had settled.
+                        .with("settled", Math.max(progress.settled(), earlier.settled())),
                 () -> progress.close(offset));
     }
 }

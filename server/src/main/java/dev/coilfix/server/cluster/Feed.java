@@ -102,9 +102,11 @@ final class Feed implements AutoCloseable {
             return;
         }
         if (type.equals("receipt")) {
-            ledger.accounts.takeReceipt(received.number("offset"), received.number("settled"));
+            ledger.accounts.takeReceipt(received.number("offset"), received.number("settled"), term);
             Optional.ofNullable(received.record().key()).ifPresent(ledger.unclaimed::clear);
             tickets.redeem(received);
+        } else if (type.equals("receipt-recap")) {
+            ledger.accounts.takeRecap(received.value());
         } else {
             takeEvent(type, received, ledger);
         }

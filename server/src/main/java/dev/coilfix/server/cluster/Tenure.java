@@ -123,6 +123,7 @@ final class Tenure {
     }
 
     void recap() {
+        term().ifPresent(current -> current.send(current.letter("receipt-recap", null, ledger.accounts.recap())));
         hosted.forEach(id -> node.heralds().of(id).ifPresent(Herald::recap));
     }
 

@@ -93,11 +93,11 @@ class ClusterFailoverIT {
         Node survivor = start("survivor"), victim = start("victim");
         IntStream.range(0, 8).forEach(i -> loads.add(new SiteLoad(survivor.api, "hall" + i)));
         awaitSpread(survivor, victim);
-        String job = Calibrations.create(survivor.api, hostedBy(victim).get(0).site, "", Calibrations.frames(150, 6));
-        Calibrations.awaitState(survivor.api, job, "running");
+        String job = Calibrations.create(survivor.api, hostedBy(victim).get(0).site, "", Calibrations.frames(80, 6));
 
         double skippedByTheDead = skippedBy(victim.api);
         Upload cutOff = new Upload(survivor.api, victim.api);
+        Calibrations.awaitState(survivor.api, job, "running");
         Instant killed = Instant.now();
         victim.process.destroyForcibly().onExit().join();
         awaitPosesAfter(Instant.now(), Duration.ofSeconds(15).minus(Duration.between(killed, Instant.now())));

@@ -310,6 +310,11 @@ class HandoverTest {
             api.post(site + "/measurements?wait=refined", frameAt(0.5)).poses();
             assertThat(api.metric("coilfix_cluster_redelivered_total")).isEqualTo(10);
             assertThat(api.get(site + "/agents/g0/history").poses()).hasSize(11);
+            assertThat(kafka.read(cluster.topic("poses")).stream()
+                            .filter(record -> Kafka.header(record, "type").equals("receipt"))
+                            .map(record -> Long.valueOf(Kafka.header(record, "settled"))))
+                    .hasSize(11)
+                    .isSorted();
         }
     }
 
