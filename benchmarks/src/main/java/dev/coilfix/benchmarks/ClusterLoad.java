@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.DoubleConsumer;
@@ -105,12 +106,12 @@ public final class ClusterLoad {
                     (broker.bytesOf("coilfix.frames") - framesBefore) / solved / 1e3,
                     (broker.bytesOf("coilfix.poses") - posesBefore) / solved / 1e3);
             targets.atLeast("Frames a second that the host solved", solved / SECONDS, 0.99 * RATE_HZ);
+            Latencies latencies = latencies(front, reader);
             Usage inBulk = requireNonNull(
                     costs(front, Map.of("reader", reader.process.toHandle()), seconds -> stutter(reader, seconds))
                             .get("reader"));
             inBulk.print("reading its poses in bulk");
             System.out.printf("  Of that, %.0f us are on one thread%n", inBulk.feedMicros());
-            Latencies latencies = latencies(front, reader);
             timeChanges(front, reader);
             return latencies;
         }
@@ -202,8 +203,16 @@ public final class ClusterLoad {
         Latencies latencies = new Latencies(new Timings(), new Timings());
         try (Crowd senders = new Crowd(front);
                 Crowd subscribers = new Crowd(reader)) {
-            subscribers.addSubscriber("", latencies.delivery::addAgesOfPoses);
+            AtomicBoolean warm = new AtomicBoolean();
+            subscribers.addSubscriber("", chunk -> {
+                if (warm.get()) {
+                    latencies.delivery.addAgesOfPoses(chunk);
+                }
+            });
             addSteadyLoad(senders);
+            // A subscriber sets the compilers going again, and frames queue while those take the cores.
+            Crowd.sleep(SECONDS);
+            warm.set(true);
             Crowd.sleep(SECONDS / 2);
         }
         return new Latencies(Timings.ofRoundTrips(front, waiting, 3000), latencies.delivery);
