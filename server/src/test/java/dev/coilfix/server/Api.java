@@ -9,6 +9,7 @@ import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** A client of a running server, over real HTTP. */
@@ -62,6 +63,14 @@ public class Api {
         Reply reply = put(path, site);
         assertThat(reply.status).as(reply.body).isEqualTo(201);
         return path;
+    }
+
+    /** Makes sites until one falls to this node, and returns its path. */
+    public String newHostedSite() {
+        return Stream.generate(() -> newSite(Samples.site()))
+                .filter(this::hosts)
+                .findFirst()
+                .orElseThrow();
     }
 
     public Reply get(String path) {

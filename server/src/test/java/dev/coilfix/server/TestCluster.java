@@ -6,7 +6,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** A cluster whose nodes are in this process. */
 public final class TestCluster implements AutoCloseable {
@@ -50,14 +49,6 @@ public final class TestCluster implements AutoCloseable {
     public TestServer hostOf(String sitePath) {
         return nodes.stream()
                 .filter(node -> node.api.hosts(sitePath))
-                .findFirst()
-                .orElseThrow();
-    }
-
-    /** Makes sites until one falls to a node, and returns its path. */
-    public String newSiteOn(TestServer host) {
-        return Stream.generate(() -> host.api.newSite(Samples.site()))
-                .filter(host.api::hosts)
                 .findFirst()
                 .orElseThrow();
     }

@@ -21,7 +21,6 @@ final class Passage {
     private final FrameRecord record;
     private final @Nullable Bookmark bookmark;
     private final BooleanSupplier siteIsLeaving;
-    private final int first;
     private int next;
 
     Passage(
@@ -35,7 +34,7 @@ final class Passage {
         this.record = record;
         this.bookmark = bookmark;
         this.siteIsLeaving = siteIsLeaving;
-        next = first = bookmark == null ? 0 : bookmark.resumeAt();
+        next = bookmark == null ? 0 : bookmark.resumeAt();
     }
 
     /** Returns the receipt. It fails with a {@link CancellationException} if it leaves frames to the next host. */
@@ -49,7 +48,7 @@ final class Passage {
             List<Frame> frames = pipeline.reader(arrival).readAll(received.value());
             int count = frames.size();
             return pipeline.submit(
-                            frames.subList(first, count),
+                            frames.subList(next, count),
                             arrival,
                             Objects.requireNonNullElse(record.answerWith(), Stage.INSTANT),
                             offered -> admit(offered, count))

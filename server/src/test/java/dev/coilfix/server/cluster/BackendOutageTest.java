@@ -146,9 +146,7 @@ class BackendOutageTest {
                 KafkaProducer<String, String> producer = kafka.producer()) {
             Api api = cluster.add().api;
             TestServer leaver = cluster.add();
-            String kept = cluster.newSiteOn(cluster.nodes.get(0)),
-                    orphan = cluster.newSiteOn(leaver),
-                    id = Api.idOf(orphan);
+            String kept = api.newHostedSite(), orphan = leaver.api.newHostedSite(), id = Api.idOf(orphan);
             String skipped = "coilfix_frames_skipped_total{site=\"" + id + "\"}";
             Runnable publish = () -> mqtt.publishWith()
                     .topic("outage/" + id + "/frames")

@@ -2,6 +2,8 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.server.Samples;
+import java.time.Instant;
+import java.util.List;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -19,5 +21,15 @@ final class Hall {
     /** Returns one of a recording's frames, each of which has its own time. */
     static ObjectNode recorded(int number) {
         return Samples.frameOf(Pose.at(0.5, 0.6, 0.6), number);
+    }
+
+    static Instant timeOf(int number) {
+        return Instant.parse(recorded(number).get("time").asString());
+    }
+
+    static List<Instant> timesOf(List<JsonNode> poses) {
+        return poses.stream()
+                .map(pose -> Instant.parse(pose.get("time").asString()))
+                .toList();
     }
 }

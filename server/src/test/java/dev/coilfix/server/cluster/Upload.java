@@ -7,7 +7,6 @@ import dev.coilfix.server.Api;
 import dev.coilfix.server.Samples;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 
 /** A long recording, POSTed through one node to a new site on another, which has begun to solve it. */
 final class Upload {
@@ -20,10 +19,7 @@ final class Upload {
 
     Upload(Api api, Api host) {
         this.api = api;
-        site = Stream.generate(() -> host.newSite(Samples.site()))
-                .filter(host::hosts)
-                .findFirst()
-                .orElseThrow();
+        site = host.newHostedSite();
         answer = CompletableFuture.supplyAsync(() -> api.post(site + "/measurements", BODY));
         await().atMost(Duration.ofMinutes(1))
                 .pollInterval(Duration.ofMillis(10))
