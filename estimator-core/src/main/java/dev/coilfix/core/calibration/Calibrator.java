@@ -19,7 +19,7 @@ public final class Calibrator {
     private final DoubleConsumer listener;
 
     public Calibrator(Network network) {
-        this(network, List.of(), share -> {});
+        this(network, List.of(), fraction -> {});
     }
 
     private Calibrator(Network network, List<Distance> distances, DoubleConsumer listener) {
@@ -57,68 +57,73 @@ public final class Calibrator {
      * @throws CalibrationRefusedException if the frames cannot give a result that could be trusted
      */
     public Calibration calibrate(List<Observation> frames) {
-        Sufficiency.checkFrames(frames);
-        Muster muster = new Muster(network, frames);
-        Datum datum = Sufficiency.check(muster.data, distances);
-        if (!datum.byReferences() && muster.data.visits().anyMatch(visit -> visit.reference != null)) {
-            muster = new Muster(
+        DataSufficiencyChecks.checkObservations(frames);
+        NodeScreening screening = new NodeScreening(network, frames);
+        DatumConstraints datum = DataSufficiencyChecks.check(screening.data, distances);
+        if (!datum.byReferences() && screening.data.agentStates().anyMatch(state -> state.reference != null)) {
+            screening = new NodeScreening(
                     network,
                     frames.stream()
                             .map(frame -> new Observation(frame.links(), Map.of()))
                             .toList());
-            muster.notes.add(
+            screening.notes.add(
                     "the references were ignored: they fix the site's frame only at three or more places that are not in a line");
         }
-        return calibrate(muster, datum, new Progress(listener));
+        return calibrate(screening, datum, new StagedProgressReporter(listener));
     }
 
-    private Calibration calibrate(Muster muster, Datum datum, Progress progress) {
-        Dataset data = muster.data;
-        List<Sample> oneWay = Dataset.oneWay(data.samples);
-        Fitting fit = StartSearch.best(data, datum, oneWay, progress);
-        muster.faults.addAll(fit.rewire());
+    private Calibration calibrate(NodeScreening screening, DatumConstraints datum, StagedProgressReporter progress) {
+        CalibrationDataset data = screening.data;
+        List<CalibrationFrame> oneWay = CalibrationDataset.inDominantDirection(data.frames);
+        CalibrationFitter fit = MultiStartSearch.findBest(data, datum, oneWay, progress);
+        screening.faults.addAll(fit.diagnoseWiring());
 
-        progress.begin(0.65, 30 * data.samples.size());
-        Set<Sample> heldOut = data.heldOut();
-        fit.widen(oneWay);
-        List<Sample> rest = data.samples.stream()
-                .filter(sample -> !heldOut.contains(sample))
-                .toList();
-        fit.refine(rest);
-        Network withoutHeldOut = fit.network(rest, muster.deadCoils);
+        progress.beginStage(0.65, 30 * data.frames.size());
+        Set<CalibrationFrame> heldOut = data.selectHeldOut();
+        fit.includeAllLinks(oneWay);
+        List<CalibrationFrame> trainingFrames =
+                data.frames.stream().filter(frame -> !heldOut.contains(frame)).toList();
+        fit.refine(trainingFrames);
+        Network trainedNetwork = fit.network(trainingFrames, screening.deadCoils);
 
-        progress.begin(1, 20 * data.samples.size());
-        fit.refine(data.samples);
-        Verdict verdict = new Verdict(data, datum, fit);
-        verdict.checkFit();
-        verdict.checkAnchors();
-        List<Calibration.AnchorMove> moves = verdict.anchorMoves();
-        List<Sample> judges = Sample.accepted(List.copyOf(heldOut));
-        Calibration.Score after = Scoring.of(withoutHeldOut, fit.rig, judges, progress::tick);
-        verdict.checkHeldOut(after);
+        progress.beginStage(1, 20 * data.frames.size());
+        fit.refine(data.frames);
+        AcceptanceChecks checks = new AcceptanceChecks(data, datum, fit);
+        checks.checkFit();
+        checks.checkAnchors();
+        List<Calibration.AnchorMove> moves = checks.anchorMoves();
+        List<CalibrationFrame> validationFrames = CalibrationFrame.accepted(List.copyOf(heldOut));
+        Calibration.Score after =
+                HeldOutScoring.score(trainedNetwork, fit.parameters, validationFrames, progress::tick);
+        checks.checkHeldOut(after);
         return new Calibration(
-                fit.network(data.samples, muster.deadCoils),
+                fit.network(data.frames, screening.deadCoils),
                 method(data, datum),
-                data.samples.size(),
-                judges.size(),
-                Scoring.of(network, fit.rig, judges, progress::tick),
+                data.frames.size(),
+                validationFrames.size(),
+                HeldOutScoring.score(network, fit.parameters, validationFrames, progress::tick),
                 after,
                 moves,
-                fit.rig.indices().mapToObj(node -> CoilSupport.of(fit, node)).toList(),
-                data.samples.stream()
-                        .filter(sample -> sample.rejection != null)
-                        .map(sample -> new Calibration.RejectedFrame(sample.index, requireNonNull(sample.rejection)))
+                fit.parameters
+                        .indices()
+                        .mapToObj(node -> CoilFitReporter.report(fit, node))
                         .toList(),
-                List.copyOf(muster.faults),
-                Stream.concat(muster.notes.stream(), Remarks.on(data, datum, verdict, fit, moves, after).stream())
+                data.frames.stream()
+                        .filter(frame -> frame.rejectionReason != null)
+                        .map(frame -> new Calibration.RejectedFrame(frame.index, requireNonNull(frame.rejectionReason)))
+                        .toList(),
+                List.copyOf(screening.faults),
+                Stream.concat(
+                                screening.notes.stream(),
+                                CalibrationWarnings.collect(data, datum, checks, fit, moves, after).stream())
                         .toList());
     }
 
-    private static Calibration.Method method(Dataset data, Datum datum) {
+    private static Calibration.Method method(CalibrationDataset data, DatumConstraints datum) {
         if (!datum.byReferences()) {
             return Calibration.Method.SELF_SURVEY;
         }
-        return data.visits().allMatch(visit -> visit.reference != null)
+        return data.agentStates().allMatch(state -> state.reference != null)
                 ? Calibration.Method.KNOWN_POSES
                 : Calibration.Method.MIXED;
     }

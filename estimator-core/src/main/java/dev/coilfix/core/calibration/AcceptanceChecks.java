@@ -1,0 +1,209 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.network.PoseError;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.IntToDoubleFunction;
+import org.ejml.data.DMatrixRMaj;
+
+/** Refuses a finished fit that should not be trusted. */
+final class AcceptanceChecks {
+    private static final double MAX_REJECTED_FRACTION = 0.3;
+    private static final double MAX_MISFIT = 0.05;
+
+    /** References may miss the readings by this share of their own spread, and by this angle. */
+    private static final double MAX_RELATIVE_REFERENCE_ERROR = 0.15;
+
+    private static final double MAX_REFERENCE_ERROR_RAD = 0.25;
+
+    /** An anchor must be fixed to within this share of the distance from which it is typically heard. */
+    private static final double MAX_RELATIVE_UNCERTAINTY = 0.02;
+
+    /** Held-out poses may be off by this share of the spread of all poses. */
+    private static final double MAX_RELATIVE_HELD_OUT_ERROR = 0.25;
+
+    private static final int MIN_HELD_OUT_POSES = 5;
+
+    // A distance may be off by this much, and this share of itself.
+    private static final double DISTANCE_TOLERANCE_M = 0.01;
+    private static final double RELATIVE_DISTANCE_TOLERANCE = 0.01;
+
+    private final CalibrationDataset data;
+    private final DatumConstraints datum;
+    private final CalibrationFitter fit;
+    private final NetworkParameters parameters;
+
+    AcceptanceChecks(CalibrationDataset data, DatumConstraints datum, CalibrationFitter fit) {
+        this.data = data;
+        this.datum = datum;
+        this.fit = fit;
+        parameters = fit.parameters;
+    }
+
+    void checkFit() {
+        int worst = worstFittingNode();
+        if (misfit(worst) > MAX_MISFIT) {
+            throw new CalibrationRefusedException(
+                    "the readings do not fit three-axis coils: those of %s are still off by %s. Check its wiring and for metal near it, that no anchor moved meanwhile, %sand that a matrix has one row per receiving subcoil; then capture again"
+                            .formatted(
+                                    parameters.node(worst).id,
+                                    UnitFormatter.percent(misfit(worst)),
+                                    datum.byReferences() ? "that each reference belongs to its frame, " : ""));
+        }
+        List<CalibrationFrame> usable = data.frames.stream()
+                .filter(frame -> !frame.locatedReadings().isEmpty())
+                .toList();
+        List<CalibrationFrame> rejected =
+                usable.stream().filter(frame -> frame.rejectionReason != null).toList();
+        if (rejected.size() > MAX_REJECTED_FRACTION * usable.size()) {
+            throw new CalibrationRefusedException(
+                    "%d of %d frames disagree with the rest, first frame %d: %s. Check the references, make sure that no anchor moved meanwhile, and capture again"
+                            .formatted(
+                                    rejected.size(),
+                                    usable.size(),
+                                    rejected.get(0).index,
+                                    rejected.get(0).rejectionReason));
+        }
+        for (Distance distance : datum.distances()) {
+            double error =
+                    Math.abs(DatumConstraints.baseline(parameters, distance).norm() - distance.metres());
+            if (error > DISTANCE_TOLERANCE_M + RELATIVE_DISTANCE_TOLERANCE * distance.metres()) {
+                throw new CalibrationRefusedException(
+                        "the distances contradict each other or the references: that from %s to %s is off by %s. Measure them again, between the coils' centres"
+                                .formatted(distance.from(), distance.to(), UnitFormatter.millimetres(error)));
+            }
+        }
+        if (datum.byReferences()) {
+            checkReferences();
+        }
+    }
+
+    private void checkReferences() {
+        List<CalibrationFrame.AgentFrameState> agentStates = CalibrationFrame.accepted(data.frames).stream()
+                .flatMap(frame -> frame.agentStates.values().stream())
+                .toList();
+        List<Vector3> places = DataSufficiencyChecks.referencePositions(agentStates.stream());
+        double offM = Math.sqrt(3) * fit.errors.referenceSigmaM(),
+                offRad = Math.sqrt(3) * fit.errors.referenceSigmaRad();
+        if (places.size() < 3) {
+            throw new CalibrationRefusedException(
+                    "the references agree with the readings at only " + places.size()
+                            + " places, which is too few to fix the site's frame: check them for a slip, and capture more known poses, well apart");
+        }
+        if (offM > MAX_RELATIVE_REFERENCE_ERROR * Algebra.extent(places).norm()) {
+            throw new CalibrationRefusedException(
+                    "the references do not match the readings: they are typically " + UnitFormatter.millimetres(offM)
+                            + " from where any calibration puts the probe. Check that each belongs to its frame and agent, and capture more known poses, well apart");
+        }
+        if (offRad > MAX_REFERENCE_ERROR_RAD
+                && agentStates.stream()
+                        .anyMatch(state -> state.reference != null && state.reference.orientation() != null)) {
+            throw new CalibrationRefusedException(
+                    "the references' orientations do not match the readings: they are typically "
+                            + UnitFormatter.degrees(offRad)
+                            + " off. They must turn the probe's frame into the site's, in a right-handed frame; or leave them out");
+        }
+    }
+
+    int worstFittingNode() {
+        return parameters
+                .indices()
+                .boxed()
+                .max(Comparator.comparingDouble(this::misfit))
+                .orElseThrow();
+    }
+
+    /** Returns the share of a node's typical reading that neither the model nor the instrument's noise explains. */
+    double misfit(int node) {
+        double squared = SummaryStatistics.median(CalibrationDataset.locatedReadings(data.frames)
+                .filter(reading -> reading.aboveNoise && reading.involves(node) && reading.redundancy > 0.5)
+                .mapToDouble(reading -> (reading.squaredError / reading.redundancy - data.noise.noiseVariance(reading))
+                        / MeasurementErrorModel.squaredGain(reading)));
+        return squared > 0 ? Math.sqrt(squared) : 0;
+    }
+
+    /** Refuses a calibration that fits its own frames but cannot locate others. */
+    void checkHeldOut(Calibration.Score after) {
+        double errorM = after.errorM().orElse(after.estimatedErrorM().orElse(0));
+        boolean mostlyUnusable = 2 * (after.ok() + after.ambiguous()) < after.poses();
+        if (after.poses() >= MIN_HELD_OUT_POSES
+                && (mostlyUnusable
+                        || errorM
+                                > MAX_RELATIVE_HELD_OUT_ERROR
+                                        * Algebra.extent(data.agentPositions()).norm())) {
+            throw new CalibrationRefusedException(
+                    "the result does not locate held-out frames: %d of %d poses are ok, and the RMS error is %s. Check that all three coils of every node give a signal of about the same strength, then capture more frames, nearer to the anchors"
+                            .formatted(after.ok(), after.poses(), UnitFormatter.millimetres(errorM)));
+        }
+    }
+
+    /** Refuses an anchor that is too uncertain to be of use. */
+    void checkAnchors() {
+        List<PoseError> errors = uncertainties(fit.unknowns);
+        List<Vector3> positions = data.agentPositions();
+        parameters.anchors().forEach(anchor -> {
+            double range = SummaryStatistics.median(
+                    positions.stream().mapToDouble(parameters.node(anchor).mount.position()::distanceTo));
+            if (!(errors.get(anchor).positionM() < MAX_RELATIVE_UNCERTAINTY * range)) {
+                throw new CalibrationRefusedException(
+                        "the frames fix anchor %s only to within %s: capture more with the probe nearer to it, at different distances and turned every way"
+                                .formatted(
+                                        parameters.node(anchor).id,
+                                        UnitFormatter.millimetres(
+                                                errors.get(anchor).positionM())));
+            }
+        });
+    }
+
+    /** Returns each anchor's move. Its uncertainty includes the scale's, and that of values which nothing measured. */
+    List<Calibration.AnchorMove> anchorMoves() {
+        List<PoseError> errors = uncertainties(fit.unconfirmed());
+        Vector3 centroid = Algebra.mean(parameters
+                .anchors()
+                .mapToObj(anchor -> parameters.node(anchor).mount.position())
+                .toList());
+        // Unless some probe was turned every way, the anchors share what is not known of where its coil is.
+        int[] probes = parameters
+                .agents()
+                .filter(agent -> fit.referencesOf(agent).findAny().isPresent())
+                .toArray();
+        double leverArmSigmaM = probes.length > 0 && Arrays.stream(probes).allMatch(fit::hasUnobservableLeverArm)
+                ? ParameterPriors.sigma(parameters.node(probes[0]), NodeParameterBlock.TRANSLATION)
+                : 0;
+        return parameters
+                .anchors()
+                .mapToObj(anchor -> {
+                    Pose given = parameters.givenPose(anchor), found = parameters.node(anchor).mount;
+                    PoseError error = errors.get(anchor)
+                            .plus(new PoseError(
+                                    Math.hypot(
+                                            leverArmSigmaM,
+                                            datum.scaleSigma(parameters)
+                                                    * found.position().distanceTo(centroid)),
+                                    0));
+                    return new Calibration.AnchorMove(
+                            parameters.node(anchor).id,
+                            found,
+                            found.position().minus(given.position()),
+                            found.orientation().angleTo(given.orientation()),
+                            error.positionM(),
+                            error.orientationRad());
+                })
+                .toList();
+    }
+
+    private List<PoseError> uncertainties(FreeParameterIndex unknowns) {
+        DMatrixRMaj covariance = fit.covariance(data.frames, unknowns);
+        IntToDoubleFunction rms = column -> Math.sqrt(Algebra.traceOfThree(covariance, column));
+        return parameters
+                .anchors()
+                .mapToObj(anchor -> new PoseError(
+                        rms.applyAsDouble(unknowns.column(anchor, NodeParameterBlock.TRANSLATION.first)),
+                        rms.applyAsDouble(unknowns.column(anchor, NodeParameterBlock.ROTATION.first))))
+                .toList();
+    }
+}

@@ -1,0 +1,73 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import java.util.List;
+import java.util.stream.DoubleStream;
+
+/** Improves an anchor's rough position from the ranges that its readings give, which need no gain or orientation. */
+final class AnchorMultilateration {
+    private static final int STEPS = 30;
+    private static final double GIVEN_SIGMA_M = 0.1;
+
+    /** Off-centre subcoils bend all ranges alike, so their mean is never better than this share. */
+    private static final double MIN_RELATIVE_SIGMA = 0.01;
+
+    private static final double MIN_OUTLIER_SCALE = 0.1;
+
+    private AnchorMultilateration() {}
+
+    static Vector3 position(List<ReadingAtKnownPosition> readings, Vector3 given) {
+        Vector3 position = given;
+        for (int step = 0; step < STEPS; step++) {
+            double constant = SummaryStatistics.median(misfits(readings, position));
+            double outlierScale = Math.max(
+                    MIN_OUTLIER_SCALE,
+                    2
+                            * SummaryStatistics.median(
+                                    misfits(readings, position).map(misfit -> Math.abs(misfit - constant))));
+            DenseNormalEquations equations = new DenseNormalEquations(4);
+            for (ReadingAtKnownPosition reading : readings) {
+                Vector3 away = position.minus(reading.position());
+                double error = misfit(reading, position) - constant;
+                for (int i = 0; i < 3; i++) {
+                    equations.addDerivative(i, Algebra.component(away, i) / away.dot(away));
+                }
+                equations.addDerivative(3, 1);
+                equations.endRow(
+                        error,
+                        1
+                                / (readings.size()
+                                        * MIN_RELATIVE_SIGMA
+                                        * MIN_RELATIVE_SIGMA
+                                        * Math.pow(1 + Math.pow(error / outlierScale, 2), 2)));
+            }
+            for (int i = 0; i < 3; i++) {
+                equations.addDerivative(i, 1);
+                equations.endRow(Algebra.component(given.minus(position), i), 1 / (GIVEN_SIGMA_M * GIVEN_SIGMA_M));
+            }
+            Vector3 shift = equations
+                    .solve(0, 0)
+                    .map(found -> Algebra.vectorAt(found, 0))
+                    .orElse(Vector3.ZERO);
+            position = position.plus(shift.times(Math.min(0.5, GIVEN_SIGMA_M / (shift.norm() + Double.MIN_NORMAL))));
+        }
+        return position;
+    }
+
+    /** Returns the cube root of the product of both ends' determinants, in units in which coaxial dipoles give 1. */
+    static double gainProduct(List<ReadingAtKnownPosition> readings, Vector3 position) {
+        return SummaryStatistics.median(readings.stream()
+                .mapToDouble(each -> Math.cbrt(4 * Algebra.determinant(each.signal()))
+                        * Math.pow(each.position().distanceTo(position), 3)));
+    }
+
+    private static DoubleStream misfits(List<ReadingAtKnownPosition> readings, Vector3 position) {
+        return readings.stream().mapToDouble(reading -> misfit(reading, position));
+    }
+
+    private static double misfit(ReadingAtKnownPosition reading, Vector3 position) {
+        return ReadingAtKnownPosition.logRange(reading.signal())
+                - Math.log(reading.position().distanceTo(position));
+    }
+}

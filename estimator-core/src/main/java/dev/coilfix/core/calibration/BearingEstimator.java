@@ -1,0 +1,110 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/**
+ * Reads directions and relative orientations out of anchors' readings with no geometry known. The gains of a node's
+ * subcoils are first balanced against each other, until its readings look as much like dipoles' as they can.
+ */
+final class BearingEstimator {
+    private static final int ROUNDS = 25;
+
+    /** Subcoils whose signals differ by less than this may simply face different ways. */
+    private static final double MIN_IMBALANCE_RATIO = 3;
+
+    private final Matrix3[] gainCorrections;
+
+    /**
+     * How an anchor sees an agent. A reversed subcoil shows as half a turn of its node.
+     *
+     * @param direction in the anchor's frame, up to its sign
+     */
+    record AnchorBearing(int anchor, Vector3 direction, Matrix3 agentFromAnchor) {}
+
+    /** Balances the gains on some frames. */
+    BearingEstimator(NetworkParameters parameters, List<CalibrationFrame> frames) {
+        List<CalibrationReading> readings =
+                frames.stream().flatMap(CalibrationFrame::anchorReadings).toList();
+        gainCorrections = parameters.nodes().stream()
+                .map(node -> Algebra.inverse(node.moments()))
+                .toArray(Matrix3[]::new);
+        parameters.indices().forEach(node -> {
+            Matrix3 equaliser = columnEqualiser(readings.stream()
+                    .filter(reading -> reading.involves(node))
+                    .map(reading -> corrected(reading, node))
+                    .toList());
+            gainCorrections[node] = gainCorrections[node].times(equaliser);
+        });
+        for (int round = 0; round < ROUNDS; round++) {
+            balanceGains(readings);
+        }
+    }
+
+    /** Returns the scaling that evens out the columns of some matrices, if they are very uneven. */
+    static Matrix3 columnEqualiser(List<Matrix3> signals) {
+        double[] sizes = IntStream.range(0, 3)
+                .mapToDouble(i -> SummaryStatistics.median(signals.stream()
+                        .mapToDouble(signal -> Algebra.column(signal, i).norm() / Math.sqrt(signal.squaredNorm()))))
+                .toArray();
+        DoubleSummaryStatistics range = Arrays.stream(sizes).summaryStatistics();
+        return range.getMax() > MIN_IMBALANCE_RATIO * range.getMin()
+                ? Algebra.diagonal(i -> 1 / sizes[i])
+                : Matrix3.IDENTITY;
+    }
+
+    private void balanceGains(List<CalibrationReading> readings) {
+        double[][] products = new double[gainCorrections.length][3], squares = new double[gainCorrections.length][3];
+        for (CalibrationReading reading : readings) {
+            Matrix3 signal = corrected(reading, reading.tx);
+            if (signal.isFinite()) {
+                AnchorBearing bearing = bearing(reading.tx, signal);
+                Matrix3 dipole = bearing.agentFromAnchor.times(ReadingAtKnownPosition.unitField(bearing.direction));
+                for (int i = 0; i < 9; i++) {
+                    double ideal = dipole.get(i / 3, i % 3), product = ideal * signal.get(i / 3, i % 3);
+                    products[reading.rx][i / 3] += product;
+                    products[reading.tx][i % 3] += product;
+                    squares[reading.rx][i / 3] += ideal * ideal;
+                    squares[reading.tx][i % 3] += ideal * ideal;
+                }
+            }
+        }
+        for (int node = 0; node < gainCorrections.length; node++) {
+            double[] product = products[node], square = squares[node];
+            gainCorrections[node] =
+                    gainCorrections[node].times(Algebra.diagonal(i -> product[i] > 0 ? square[i] / product[i] : 1));
+        }
+    }
+
+    private Matrix3 corrected(CalibrationReading reading, int node) {
+        Matrix3 signal =
+                gainCorrections[reading.rx].transposed().times(reading.signal).times(gainCorrections[reading.tx]);
+        return Algebra.withUnitDeterminant(node == reading.tx ? signal : signal.transposed());
+    }
+
+    private static AnchorBearing bearing(int anchor, Matrix3 signal) {
+        Vector3 direction = Algebra.column(Algebra.principalDirections(signal.transposed()), 0);
+        return new AnchorBearing(
+                anchor, direction, Algebra.nearestRotation(signal.times(ReadingAtKnownPosition.unitField(direction))));
+    }
+
+    /** Returns how each anchor that hears an agent in a frame sees it. */
+    List<AnchorBearing> bearingsTo(CalibrationFrame frame, int agent) {
+        Map<Integer, AnchorBearing> byAnchor = new TreeMap<>();
+        frame.anchorReadings().filter(reading -> reading.involves(agent)).forEach(reading -> {
+            int anchor = frame.anchorOf(reading);
+            Matrix3 signal = corrected(reading, anchor);
+            if (signal.isFinite()) {
+                byAnchor.put(anchor, bearing(anchor, signal));
+            }
+        });
+        return List.copyOf(byAnchor.values());
+    }
+}

@@ -1,0 +1,197 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The frames as the fit holds them: dephased as far as that can be done blind, and with the noise told from the signal. */
+final class CalibrationDataset {
+    /** Pure noise gives 18 in units of one part's variance, and passes this once in a trillion readings. */
+    private static final double DETECTION_THRESHOLD = 100;
+
+    /** The lower quartile of the chi-square of nine entries. */
+    private static final double CHI_SQUARE_9_LOWER_QUARTILE = 5.9;
+
+    /** Two readings within this share of each other, beside the noise, are of one pose. */
+    private static final double SAME_POSE_TOLERANCE = 0.01;
+
+    private static final int HELD_OUT_ONE_IN = 5;
+    private static final int TARGET_SEGMENTS = 50;
+
+    final NetworkParameters parameters;
+    final List<CalibrationFrame> frames = new ArrayList<>();
+
+    /** The noise as the part of the readings that is out of phase shows it, or else as the site gives it. */
+    final MeasurementErrorModel noise;
+
+    /** Reads the links between some nodes, and ignores any others. */
+    CalibrationDataset(Network site, List<String> ids, List<Observation> observations) {
+        NetworkParameters given = NetworkParameters.of(site, ids, observations);
+        Map<String, Integer> indices = given.indices().boxed().collect(Collectors.toMap(ids::get, index -> index));
+        for (Observation observation : observations) {
+            frames.add(toFrame(frames.size(), observation, given, indices));
+        }
+        List<CalibrationReading> oneWayReadings =
+                readings(inDominantDirection(frames)).toList();
+        parameters = SubcoilPhaseEstimator.estimateBlind(given, oneWayReadings);
+        readings(frames).forEach(reading -> reading.removePhases(parameters));
+        noise = new MeasurementErrorModel(estimateNoiseSigma(oneWayReadings).orElse(site.noiseSigma()), 0, 1, 1);
+        readings(frames)
+                .forEach(reading ->
+                        reading.aboveNoise = reading.energy() > DETECTION_THRESHOLD * noise.noiseVariance(reading));
+        countRepeats();
+    }
+
+    private static CalibrationFrame toFrame(
+            int index, Observation observation, NetworkParameters parameters, Map<String, Integer> indices) {
+        List<CalibrationReading> readings = new ArrayList<>();
+        Map<Integer, CalibrationFrame.AgentFrameState> agentStates = new TreeMap<>();
+        for (Link link : observation.links()) {
+            Integer tx = indices.get(link.tx()), rx = indices.get(link.rx());
+            double energy = link.re().squaredNorm() + link.im().squaredNorm();
+            if (tx != null && rx != null && energy > 0 && Double.isFinite(energy * energy)) {
+                readings.add(new CalibrationReading(link, tx, rx));
+                IntStream.of(tx, rx)
+                        .filter(node -> !parameters.node(node).anchor)
+                        .forEach(agent -> agentStates.put(
+                                agent,
+                                new CalibrationFrame.AgentFrameState(
+                                        observation.references().get(parameters.node(agent).id))));
+            }
+        }
+        return new CalibrationFrame(index, observation, readings, agentStates);
+    }
+
+    static Stream<CalibrationReading> locatedReadings(List<CalibrationFrame> frames) {
+        return frames.stream().flatMap(frame -> frame.locatedReadings().stream());
+    }
+
+    static Stream<CalibrationReading> readings(List<CalibrationFrame> frames) {
+        return frames.stream().flatMap(frame -> frame.readings.stream());
+    }
+
+    /**
+     * Keeps each anchor's links with agents in the direction that it mostly has. Until there is a model, nothing can
+     * tell a phase from its opposite, and the two directions might get different signs.
+     */
+    static List<CalibrationFrame> inDominantDirection(List<CalibrationFrame> frames) {
+        Map<Integer, Integer> transmitSurplus = new HashMap<>();
+        for (CalibrationFrame frame : frames) {
+            frame.readings.stream().filter(frame::isAnchorAgentLink).forEach(reading -> {
+                transmitSurplus.merge(reading.tx, 1, Integer::sum);
+                transmitSurplus.merge(reading.rx, -1, Integer::sum);
+            });
+        }
+        return frames.stream()
+                .map(frame -> frame.filtered(reading -> {
+                    int anchor = frame.anchorOf(reading);
+                    return frame.isAnchorAgentLink(reading)
+                            && (transmitSurplus.getOrDefault(anchor, 0) > 0) == (reading.tx == anchor);
+                }))
+                .toList();
+    }
+
+    private static OptionalDouble estimateNoiseSigma(List<CalibrationReading> readings) {
+        double quadratureEnergy =
+                SummaryStatistics.quantile(readings.stream().mapToDouble(reading -> reading.quadratureEnergy), 0.25);
+        // Readings that were turned into one part before they were sent leave only rounding error in the other.
+        boolean measured = quadratureEnergy
+                > 1e-14 * SummaryStatistics.median(readings.stream().mapToDouble(CalibrationReading::energy));
+        return measured
+                ? OptionalDouble.of(Math.sqrt(2 * quadratureEnergy / CHI_SQUARE_9_LOWER_QUARTILE))
+                : OptionalDouble.empty();
+    }
+
+    private void countRepeats() {
+        Map<List<Integer>, List<CalibrationReading>> byLink =
+                readings(frames).collect(Collectors.groupingBy(CalibrationReading::linkKey));
+        for (List<CalibrationReading> series : byLink.values()) {
+            int first = 0;
+            for (int i = 1; i <= series.size(); i++) {
+                if (i == series.size() || !areAlike(series.get(first), series.get(i), SAME_POSE_TOLERANCE)) {
+                    int repeats = i - first;
+                    series.subList(first, i).forEach(reading -> reading.repeats = repeats);
+                    first = i;
+                }
+            }
+        }
+        Map<Reference, Long> counts = agentStates()
+                .map(state -> state.reference)
+                .filter(Objects::nonNull)
+                .collect(Collectors.groupingBy(reference -> reference, Collectors.counting()));
+        agentStates()
+                .forEach(state ->
+                        state.repeats = counts.getOrDefault(state.reference, 1L).intValue());
+    }
+
+    Stream<CalibrationFrame.AgentFrameState> agentStates() {
+        return frames.stream().flatMap(frame -> frame.agentStates.values().stream());
+    }
+
+    /** Returns where the fit has the agents, in the frames that it uses. */
+    List<Vector3> agentPositions() {
+        return CalibrationFrame.accepted(frames).stream()
+                .flatMap(frame -> frame.poses().values().stream())
+                .map(Pose::position)
+                .toList();
+    }
+
+    /** Says whether two readings differ by no more than the noise and a share of their size. */
+    boolean areAlike(CalibrationReading one, CalibrationReading other, double relativeTolerance) {
+        double difference = one.link.re().minus(other.link.re()).squaredNorm()
+                + one.link.im().minus(other.link.im()).squaredNorm();
+        return difference
+                <= relativeTolerance * relativeTolerance * one.energy()
+                        + DETECTION_THRESHOLD * noise.noiseVariance(one);
+    }
+
+    /**
+     * Picks a fifth of the frames to judge the rest by. It takes whole places and stretches of a walk, since a frame
+     * whose twin or neighbour was fitted would prove nothing.
+     */
+    Set<CalibrationFrame> selectHeldOut() {
+        Map<Object, List<CalibrationFrame>> places = new LinkedHashMap<>();
+        CalibrationFrame firstAtPose = null;
+        for (CalibrationFrame frame : frames) {
+            if (frame.anchorReadings().findAny().isPresent()) {
+                firstAtPose = firstAtPose != null && isStationary(firstAtPose, frame) ? firstAtPose : frame;
+                Set<Vector3> known = frame.agentStates.values().stream()
+                        .map(state -> state.reference)
+                        .filter(Objects::nonNull)
+                        .map(Reference::position)
+                        .collect(Collectors.toSet());
+                places.computeIfAbsent(
+                                known.size() == frame.agentStates.size() ? known : firstAtPose,
+                                key -> new ArrayList<>())
+                        .add(frame);
+            }
+        }
+        List<List<CalibrationFrame>> inOrder = List.copyOf(places.values());
+        int placesPerSegment = Math.max(1, inOrder.size() / TARGET_SEGMENTS);
+        return IntStream.range(0, inOrder.size())
+                .filter(place -> place / placesPerSegment % HELD_OUT_ONE_IN == HELD_OUT_ONE_IN / 2)
+                .boxed()
+                .flatMap(place -> inOrder.get(place).stream())
+                .collect(Collectors.toCollection(LinkedHashSet::new));
+    }
+
+    private boolean isStationary(CalibrationFrame before, CalibrationFrame after) {
+        return before.readings.size() == after.readings.size()
+                && IntStream.range(0, after.readings.size())
+                        .allMatch(i -> areAlike(before.readings.get(i), after.readings.get(i), SAME_POSE_TOLERANCE));
+    }
+}

@@ -1,0 +1,277 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.internal.LoopSeries;
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.PoseError;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
+import org.jspecify.annotations.Nullable;
+
+/** The state of a calibration as it is improved: the nodes, the errors, and the frames' poses. */
+final class CalibrationFitter {
+    private static final int COARSE_ROUNDS = 5;
+    private static final int MAX_STEPS = 40;
+    private static final int MAX_ROUNDS = 6;
+    private static final double INITIAL_MODEL_ERROR = 0.1;
+
+    /** The errors have settled when a round changes the readings' typical variance by less than this logarithm. */
+    private static final double CONVERGENCE_TOLERANCE = 0.1;
+
+    NetworkParameters parameters;
+    MeasurementErrorModel errors;
+    FreeParameterIndex unknowns;
+
+    Map<FreeParameterIndex.NodeBlockKey, Calibration.Support> held = Map.of();
+
+    private final CalibrationDataset data;
+    private final DatumConstraints datum;
+    private final StagedProgressReporter progress;
+    private final FreeParameterIndex allUnknowns;
+    private PoseError hiddenPoseError = PoseError.NONE;
+
+    /** The references' errors as the first review found them, or null before it. */
+    private @Nullable MeasurementErrorModel firstErrorEstimate;
+
+    CalibrationFitter(
+            CalibrationDataset data, DatumConstraints datum, NetworkParameters start, StagedProgressReporter progress) {
+        this.data = data;
+        this.datum = datum;
+        this.progress = progress;
+        parameters = start;
+        errors = data.noise;
+        allUnknowns = new FreeParameterIndex(parameters
+                        .indices()
+                        .boxed()
+                        .flatMap(node -> Arrays.stream(NodeParameterBlock.values())
+                                .map(block -> new FreeParameterIndex.NodeBlockKey(node, block)))
+                        .toList())
+                .filtered(this::canBeFitted);
+        unknowns = allUnknowns;
+    }
+
+    private boolean canBeFitted(FreeParameterIndex.NodeBlockKey key) {
+        return switch (key.block()) {
+            case TRANSLATION ->
+                parameters.node(key.node()).anchor
+                        || referencesOf(key.node()).findAny().isPresent();
+            case ROTATION -> parameters.node(key.node()).anchor || hasReferenceOrientations(key.node());
+            case SIZE -> parameters.site().model() == CoilModel.LOOP;
+            case GAIN, AXIS, CENTRE -> true;
+        };
+    }
+
+    Stream<Reference> referencesOf(int agent) {
+        return data.frames.stream()
+                .map(frame -> frame.agentStates.get(agent))
+                .filter(Objects::nonNull)
+                .map(state -> state.reference)
+                .filter(Objects::nonNull);
+    }
+
+    private boolean hasReferenceOrientations(int agent) {
+        return referencesOf(agent).anyMatch(reference -> reference.orientation() != null);
+    }
+
+    /**
+     * Fits a few frames from a rough start, with the agents held near their references. The model error is set to what
+     * is left after each round, so that wild readings fade out as the rest come to fit.
+     *
+     * @return the share of a typical reading that is still unexplained, beside the noise
+     */
+    double fitCoarsely(List<CalibrationFrame> frames) {
+        double modelError = INITIAL_MODEL_ERROR;
+        for (int round = 0; round < COARSE_ROUNDS; round++) {
+            errors = data.noise.withReadings(data.noise.noiseSigma(), modelError);
+            FramePoseInitialiser initialiser = new FramePoseInitialiser(parameters, errors);
+            frames.forEach(initialiser::placeAtReferences);
+            double range = SummaryStatistics.median(frames.stream()
+                    .flatMapToDouble(frame -> frame.locatedReadings().stream()
+                            .mapToDouble(reading -> linkLength(reading, frame.poses()))));
+            errors = errors.withReferences(modelError * range / 10, modelError / 3);
+            boolean first = round == 0;
+            unknowns = allUnknowns.filtered(key -> !first || key.block().first < NodeParameterBlock.AXIS.first);
+            adjust(frames);
+            modelError = Math.min(INITIAL_MODEL_ERROR, Math.max(modelError / 4, relativeMisfit(frames)));
+        }
+        return relativeMisfit(frames);
+    }
+
+    private double relativeMisfit(List<CalibrationFrame> frames) {
+        double squared = SummaryStatistics.median(CalibrationDataset.locatedReadings(frames)
+                .filter(reading -> reading.aboveNoise)
+                .mapToDouble(reading -> (reading.squaredError / 9 - data.noise.noiseVariance(reading))
+                        / MeasurementErrorModel.squaredGain(reading)));
+        return Double.isNaN(squared) ? 1 : Math.sqrt(Math.max(0, squared));
+    }
+
+    /** Settles which subcoils are miswired, and returns the faults. */
+    List<String> diagnoseWiring() {
+        WiringFaultDiagnosis diagnosis = new WiringFaultDiagnosis(parameters, this::hasReferenceOrientations);
+        parameters = diagnosis.parameters;
+        return diagnosis.faults;
+    }
+
+    /** Brings in every link. Those that the start left out still need their phases, and the gain that the two sides share. */
+    void includeAllLinks(List<CalibrationFrame> oneWay) {
+        List<CalibrationFrame> frames = data.frames;
+        FramePoseInitialiser initialiser = new FramePoseInitialiser(parameters, errors);
+        CalibrationDataset.readings(data.frames).forEach(reading -> reading.removePhases(parameters));
+        for (CalibrationFrame frame : oneWay) {
+            initialiser.placeAtReferences(frame);
+            updateWeights(frame, false);
+            initialiser.fitToReadings(frame);
+            progress.tick();
+        }
+        frames.forEach(frame -> updateWeights(frame, false));
+        refitPhases(frames);
+        double logGainExcess = SummaryStatistics.median(frames.stream()
+                .flatMapToDouble(frame -> frame.locatedReadings().stream()
+                        .filter(reading -> reading.aboveNoise && !frame.isAnchorAgentLink(reading))
+                        .mapToDouble(reading -> (parameters.node(reading.tx).anchor ? -1 : 1)
+                                * Math.log(reading.energy()
+                                        / ChannelEntryModel.matrix(parameters, reading, frame.poses())
+                                                .squaredNorm())
+                                / 4)));
+        NetworkParameters before = parameters;
+        parameters = Double.isFinite(logGainExcess)
+                ? parameters.with(node -> before.node(node)
+                        .stepped(
+                                NodeParameterBlock.GAIN,
+                                i -> before.node(node).anchor ? -logGainExcess : logGainExcess))
+                : parameters;
+    }
+
+    /** Fits some frames and learns their errors in turn until those settle, then holds the blocks that are not worth fitting. */
+    void refine(List<CalibrationFrame> frames) {
+        unknowns = allUnknowns;
+        analyseResiduals(frames);
+        for (int round = 0; round < MAX_ROUNDS; round++) {
+            MeasurementErrorModel before = errors;
+            adjust(CalibrationFrame.accepted(frames));
+            refitPhases(CalibrationFrame.accepted(frames));
+            analyseResiduals(frames);
+
+            double change = SummaryStatistics.median(CalibrationDataset.readings(frames)
+                    .mapToDouble(
+                            reading -> Math.abs(Math.log(errors.variance(reading, 1) / before.variance(reading, 1)))));
+            if (change < CONVERGENCE_TOLERANCE
+                    && Math.abs(Math.log(errors.referenceSigmaM() / before.referenceSigmaM()))
+                            < 3 * CONVERGENCE_TOLERANCE) {
+                break;
+            }
+        }
+        adjust(CalibrationFrame.accepted(frames));
+        StepwiseParameterSelection selection =
+                new StepwiseParameterSelection(parameters, allUnknowns, covariance(frames, allUnknowns));
+        parameters = selection.apply(parameters);
+        unknowns = selection.kept;
+        held = selection.held;
+        adjust(CalibrationFrame.accepted(frames));
+        analyseResiduals(frames);
+    }
+
+    /** Returns the calibrated network, with errors that allow for the uncertainty that some frames leave. */
+    Network network(List<CalibrationFrame> frames, Map<String, Coil> otherCoils) {
+        DMatrixRMaj covariance = covariance(frames, unknowns);
+        frames.forEach(frame -> updateWeights(frame, false));
+        UncertaintyPropagation propagation =
+                new UncertaintyPropagation(parameters, CalibrationFrame.accepted(frames), unknowns, covariance);
+        double modelError = Math.min(1, Math.hypot(errors.modelError(), propagation.modelError));
+        return parameters.toNetwork(
+                errors.withReadings(errors.noiseSigma(), modelError),
+                hiddenPoseError.plus(propagation.poseError),
+                otherCoils);
+    }
+
+    /** Says whether an agent's known poses leave its coil's place unmeasured in some direction. */
+    boolean hasUnobservableLeverArm(int agent) {
+        return !LeverArmObservability.unobservableDirections(CalibrationFrame.accepted(data.frames), agent)
+                .isEmpty();
+    }
+
+    /** Returns the unknowns that are being fitted, and those that are held only because nothing measures them. */
+    FreeParameterIndex unconfirmed() {
+        return allUnknowns.filtered(key -> held.get(key) != Calibration.Support.CONFIRMED);
+    }
+
+    DMatrixRMaj covariance(List<CalibrationFrame> frames, FreeParameterIndex free) {
+        return adjustment(CalibrationFrame.accepted(frames), free)
+                .covariance(parameters)
+                .orElseThrow(
+                        () -> new CalibrationRefusedException(
+                                "the frames do not fix the anchors: capture more, through the whole working volume and with the probe turned every way"));
+    }
+
+    private void adjust(List<CalibrationFrame> frames) {
+        parameters = adjustment(frames, unknowns).minimise(parameters, MAX_STEPS);
+    }
+
+    private BundleAdjustment adjustment(List<CalibrationFrame> frames, FreeParameterIndex free) {
+        frames.forEach(frame -> updateWeights(frame, true));
+        return new BundleAdjustment(frames, free, referenceErrors(), datum, progress::tick);
+    }
+
+    /**
+     * Where a stage's positions and orientations disagree, a fit that doubts one kind strays further from it, and would
+     * then doubt it more. So neither is ever doubted more than at first.
+     */
+    private MeasurementErrorModel referenceErrors() {
+        return firstErrorEstimate == null
+                ? errors
+                : errors.withReferences(
+                        Math.min(errors.referenceSigmaM(), firstErrorEstimate.referenceSigmaM()),
+                        Math.min(errors.referenceSigmaRad(), firstErrorEstimate.referenceSigmaRad()));
+    }
+
+    private void refitPhases(List<CalibrationFrame> frames) {
+        parameters = SubcoilPhaseEstimator.estimateFromModel(parameters, frames);
+        CalibrationDataset.readings(data.frames).forEach(reading -> reading.removePhases(parameters));
+    }
+
+    /** Locates frames by their readings alone, and learns from what is left how large the errors are and which frames are wrong. */
+    private void analyseResiduals(List<CalibrationFrame> frames) {
+        FramePoseInitialiser initialiser = new FramePoseInitialiser(parameters, errors);
+        for (CalibrationFrame frame : frames) {
+            updateWeights(frame, false);
+            initialiser.fitToReadings(frame);
+            FramePoseFit.updateVariancesAndRedundancies(parameters, frame);
+            progress.tick();
+        }
+        errors = NoiseAndModelErrorFit.estimate(
+                CalibrationDataset.locatedReadings(frames).toList(), unknowns.count, data.noise);
+        for (CalibrationFrame frame : frames) {
+            updateWeights(frame, false);
+            FramePoseFit.minimise(parameters, frame, null);
+            FramePoseFit.updateVariancesAndRedundancies(parameters, frame);
+            progress.tick();
+        }
+        ResidualAnalysis analysis = new ResidualAnalysis(parameters, frames, errors);
+        errors = analysis.errors;
+        hiddenPoseError = analysis.hiddenPoseError;
+        firstErrorEstimate = firstErrorEstimate == null ? errors : firstErrorEstimate;
+    }
+
+    /** Sets a frame's weights, for use alone or beside other frames that may repeat its model error. */
+    private void updateWeights(CalibrationFrame frame, boolean discountRepeats) {
+        Map<Integer, Pose> poses = frame.poses();
+        for (CalibrationReading reading : frame.locatedReadings()) {
+            double size = Math.max(parameters.maxSquaredRadius(reading.tx), parameters.maxSquaredRadius(reading.rx));
+            reading.seriesError =
+                    Math.min(1, LoopSeries.errorAfterSecondOrder(size / Math.pow(linkLength(reading, poses), 2)));
+        }
+        frame.readings.forEach(
+                reading -> reading.weight = 1 / errors.variance(reading, discountRepeats ? reading.repeats : 1));
+    }
+
+    private double linkLength(CalibrationReading reading, Map<Integer, Pose> poses) {
+        return new CoilInSiteFrame(parameters, reading.tx, poses.get(reading.tx))
+                .centres[0].distanceTo(new CoilInSiteFrame(parameters, reading.rx, poses.get(reading.rx)).centres[0]);
+    }
+}

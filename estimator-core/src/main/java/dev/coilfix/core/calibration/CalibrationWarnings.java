@@ -1,0 +1,144 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.network.CoilModel;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+
+/** Notes what is odd about a calibration that can still be used. */
+final class CalibrationWarnings {
+    private static final double MISFIT_THRESHOLD = 0.01;
+    private static final double DISTANCE_ERROR_THRESHOLD_M = 0.005;
+    private static final double MOVE_THRESHOLD_M = 0.25;
+    private static final double ROTATION_THRESHOLD_RAD = Math.toRadians(30);
+    private static final int SEGMENTS = 8;
+    private static final int MIN_SEGMENT_FRAMES = 10;
+    private static final double RESIDUAL_RATIO_THRESHOLD = 2.5;
+    private static final double MIN_OK_FRACTION = 0.9;
+
+    /** Poses all over the bounds have an RMS extent of 0.29 of their diagonal. */
+    private static final double MIN_RELATIVE_EXTENT = 0.1;
+
+    private CalibrationWarnings() {}
+
+    static List<String> collect(
+            CalibrationDataset data,
+            DatumConstraints datum,
+            AcceptanceChecks checks,
+            CalibrationFitter fit,
+            List<Calibration.AnchorMove> moves,
+            Calibration.Score after) {
+        NetworkParameters parameters = fit.parameters;
+        List<String> notes = new ArrayList<>();
+        moves.stream()
+                .filter(move -> move.shift().norm() > MOVE_THRESHOLD_M)
+                .forEach(move -> notes.add(
+                        "%s is %s from where the site has it: before applying, check that no two anchors' ids are exchanged%s"
+                                .formatted(
+                                        move.id(),
+                                        UnitFormatter.millimetres(move.shift().norm()),
+                                        datum.byReferences()
+                                                ? ", and that the references are in metres and in the site's right-handed frame"
+                                                : "")));
+        if (after.ambiguous() > (1 - MIN_OK_FRACTION) * after.poses()) {
+            notes.add(
+                    "%d of %d held-out poses are ambiguous, and are scored by their nearer mirror image: give the site bounds"
+                            .formatted(after.ambiguous(), after.poses()));
+        } else if (after.ok() < MIN_OK_FRACTION * after.poses()) {
+            notes.add("only %d of %d held-out poses are ok: capture more frames, or look for metal"
+                    .formatted(after.ok(), after.poses()));
+        }
+        int worst = checks.worstFittingNode();
+        if (checks.misfit(worst) > MISFIT_THRESHOLD) {
+            notes.add("the readings of %s are still off by %s: look for metal near it"
+                    .formatted(parameters.node(worst).id, UnitFormatter.percent(checks.misfit(worst))));
+        }
+        double extent = Algebra.extent(data.agentPositions()).norm();
+        if (parameters
+                .site()
+                .bounds()
+                .filter(box -> extent < MIN_RELATIVE_EXTENT * box.min().distanceTo(box.max()))
+                .isPresent()) {
+            notes.add(
+                    "the frames cover only a small part of the bounds, and errors elsewhere may be larger than these: capture through the whole working volume");
+        }
+        parameters
+                .agents()
+                .filter(fit::hasUnobservableLeverArm)
+                .forEach(
+                        agent -> notes.add(
+                                parameters.node(agent).id
+                                        + " was hardly turned, or only about one axis, so its coil is taken to be level with its reference point along that axis. If it is not, the anchors are off by as much, and so are its poses when it is tilted: turn it every way as you capture"));
+        parameters.anchors().forEach(anchor -> bumpedAnchorWarning(data, anchor).ifPresent(notes::add));
+        notes.addAll(frameAndScaleWarnings(datum, parameters, moves));
+        if (parameters.site().model() == CoilModel.DIPOLE) {
+            notes.add("the site's model is dipole, so subcoil sizes were not fitted: real coils need the model loop");
+        }
+        return notes;
+    }
+
+    /** An anchor that was bumped meanwhile fits one stretch of the frames much worse than the others. */
+    private static Optional<String> bumpedAnchorWarning(CalibrationDataset data, int anchor) {
+        int count = data.frames.size();
+        List<List<CalibrationFrame>> segments = IntStream.range(0, SEGMENTS)
+                .mapToObj(i -> data.frames.subList(i * count / SEGMENTS, (i + 1) * count / SEGMENTS))
+                .toList();
+        ToDoubleFunction<List<CalibrationFrame>> residual =
+                segment -> SummaryStatistics.median(CalibrationDataset.locatedReadings(segment)
+                        .filter(reading -> reading.involves(anchor) && reading.redundancy > 1)
+                        .mapToDouble(reading -> reading.chiSquare() / reading.redundancy));
+        double typical = Math.max(
+                1,
+                SummaryStatistics.median(segments.stream().mapToDouble(residual).filter(Double::isFinite)));
+        return segments.stream()
+                .filter(segment -> segment.size() >= MIN_SEGMENT_FRAMES
+                        && residual.applyAsDouble(segment) > RESIDUAL_RATIO_THRESHOLD * typical)
+                .max(Comparator.comparingDouble(residual))
+                .map(segment ->
+                        "the readings of %s fit worse in frames %d to %d: if an anchor was moved meanwhile, capture again"
+                                .formatted(
+                                        data.parameters.node(anchor).id,
+                                        segment.get(0).index,
+                                        segment.get(segment.size() - 1).index));
+    }
+
+    private static List<String> frameAndScaleWarnings(
+            DatumConstraints datum, NetworkParameters parameters, List<Calibration.AnchorMove> moves) {
+        List<String> notes = new ArrayList<>();
+        if (!datum.byReferences() && datum.distances().isEmpty()) {
+            notes.add("the scale comes from the anchors' given positions and may be off by about "
+                    + UnitFormatter.percent(datum.scaleSigma(parameters))
+                    + ", which the error bars leave out: a tape-measured distance between two anchors would fix it");
+        }
+        for (Distance distance : datum.distances()) {
+            double error = DatumConstraints.baseline(parameters, distance).norm() - distance.metres();
+            if (Math.abs(error) > DISTANCE_ERROR_THRESHOLD_M) {
+                notes.add(
+                        "%s and %s come out %s %s than measured: measure the distances again, between the coils' centres"
+                                .formatted(
+                                        distance.from(),
+                                        distance.to(),
+                                        UnitFormatter.millimetres(Math.abs(error)),
+                                        error > 0 ? "further apart" : "closer"));
+            }
+        }
+        boolean mostlyRotated = 2
+                        * moves.stream()
+                                .filter(move -> move.turnRad() > ROTATION_THRESHOLD_RAD)
+                                .count()
+                > moves.size();
+        if (!datum.byReferences() && mostlyRotated) {
+            String cause = DatumConstraints.planeOfAnchors(parameters).isPresent()
+                    ? "they lie in one plane"
+                    : "two of their ids may be exchanged";
+            notes.add(
+                    "most anchors are not turned as the site has them, and " + cause
+                            + ", so the room could be mirrored: check one pose after applying, and give the anchors' rough orientations if it is");
+        }
+        return notes;
+    }
+}

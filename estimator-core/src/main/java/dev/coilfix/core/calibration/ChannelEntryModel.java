@@ -1,0 +1,102 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.LoopSeries;
+import java.util.Map;
+
+/**
+ * One entry of a channel matrix as the {@link LoopSeries} gives it, and its derivatives by everything that can be
+ * fitted. One instance is evaluated again and again.
+ */
+final class ChannelEntryModel {
+    double value;
+
+    private final LoopSeries series = new LoopSeries();
+    private Vector3 byRxCentre = Vector3.ZERO;
+    private Vector3 byRxAxis = Vector3.ZERO;
+    private Vector3 byTxAxis = Vector3.ZERO;
+    private double byRxSize;
+    private double byTxSize;
+
+    /** Takes derivatives, each with the number of its unknown. */
+    interface DerivativeConsumer {
+        void add(int unknown, double derivative);
+
+        default void add(int first, Vector3 derivatives) {
+            add(first, derivatives.x());
+            add(first + 1, derivatives.y());
+            add(first + 2, derivatives.z());
+        }
+    }
+
+    static Matrix3 matrix(NetworkParameters parameters, CalibrationReading reading, Map<Integer, Pose> poses) {
+        return matrix(
+                new CoilInSiteFrame(parameters, reading.tx, poses.get(reading.tx)),
+                new CoilInSiteFrame(parameters, reading.rx, poses.get(reading.rx)));
+    }
+
+    static Matrix3 matrix(CoilInSiteFrame tx, CoilInSiteFrame rx) {
+        ChannelEntryModel entry = new ChannelEntryModel();
+        return Matrix3.of((row, column) -> entry.evaluate(tx, column, rx, row));
+    }
+
+    double evaluate(CoilInSiteFrame tx, int column, CoilInSiteFrame rx, int row) {
+        Vector3 m = tx.axes[column], n = rx.axes[row], between = rx.centres[row].minus(tx.centres[column]);
+        double inverseDistance = 1 / between.norm(), inverseSquared = inverseDistance * inverseDistance;
+        Vector3 u = between.times(inverseDistance);
+        double c = n.dot(u),
+                k = m.dot(u),
+                g = n.dot(m),
+                x = rx.squaredRadii[row] * inverseSquared,
+                y = tx.squaredRadii[column] * inverseSquared;
+        double w = tx.strengths[column] * rx.strengths[row] * inverseSquared * inverseDistance;
+        series.evaluate(c, k, g, x, y);
+        byRxCentre = u.times(series.byLogR - series.byC * c - series.byK * k)
+                .plus(n.times(series.byC))
+                .plus(m.times(series.byK))
+                .times(w * inverseDistance);
+        byRxAxis = u.times(w * series.byC).plus(m.times(w * series.byG));
+        byTxAxis = u.times(w * series.byK).plus(n.times(w * series.byG));
+        byRxSize = w * inverseSquared * LoopSeries.byX(c, k, g, x, y);
+        byTxSize = w * inverseSquared * LoopSeries.byX(k, c, g, y, x);
+        value = w * series.value;
+        return value;
+    }
+
+    /** Gives the derivatives by the shift and turn of the agent at one end, numbered from a first unknown. */
+    void poseDerivatives(
+            CoilInSiteFrame end, int subcoil, boolean receives, int first, DerivativeConsumer derivatives) {
+        derivatives.add(first, byCentre(receives));
+        derivatives.add(first + 3, byRotationAbout(end.carrier.position(), end, subcoil, receives));
+    }
+
+    /** Gives the derivatives by the {@link NodeParameterBlock}s of the node at one end, numbered from a first unknown. */
+    void nodeDerivatives(
+            CoilInSiteFrame end, int subcoil, boolean receives, int first, DerivativeConsumer derivatives) {
+        Matrix3 carrierFromSite = end.siteFromCarrier.transposed(), mountFromSite = end.siteFromMount.transposed();
+        Vector3 byAxis = mountFromSite.times(receives ? byRxAxis : byTxAxis);
+        derivatives.add(first + NodeParameterBlock.TRANSLATION.first, carrierFromSite.times(byCentre(receives)));
+        derivatives.add(
+                first + NodeParameterBlock.ROTATION.first,
+                carrierFromSite.times(byRotationAbout(end.mountPosition, end, subcoil, receives)));
+        derivatives.add(first + NodeParameterBlock.GAIN.firstOf(subcoil), value);
+        derivatives.add(
+                first + NodeParameterBlock.AXIS.firstOf(subcoil), byAxis.dot(end.node.axisDerivative(subcoil, 0)));
+        derivatives.add(
+                first + NodeParameterBlock.AXIS.firstOf(subcoil) + 1, byAxis.dot(end.node.axisDerivative(subcoil, 1)));
+        derivatives.add(first + NodeParameterBlock.CENTRE.firstOf(subcoil), mountFromSite.times(byCentre(receives)));
+        derivatives.add(first + NodeParameterBlock.SIZE.firstOf(subcoil), receives ? byRxSize : byTxSize);
+    }
+
+    private Vector3 byCentre(boolean receives) {
+        return receives ? byRxCentre : byRxCentre.times(-1);
+    }
+
+    private Vector3 byRotationAbout(Vector3 pivot, CoilInSiteFrame end, int subcoil, boolean receives) {
+        return end.axes[subcoil]
+                .cross(receives ? byRxAxis : byTxAxis)
+                .plus(end.centres[subcoil].minus(pivot).cross(byCentre(receives)));
+    }
+}

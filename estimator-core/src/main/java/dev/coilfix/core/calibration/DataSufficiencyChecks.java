@@ -1,0 +1,200 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+
+/** Refuses frames that cannot support a calibration before any is tried, and says what to capture next. */
+final class DataSufficiencyChecks {
+    static final int MIN_POSES = 12;
+    static final int MIN_PLACES = 6;
+
+    /** Readings that differ by less than this share are too alike to count as two poses. */
+    private static final double DISTINCT_POSE_TOLERANCE = 0.05;
+
+    /** The distances from some anchor must vary by this share, or the probe has only been turned. */
+    private static final double MIN_RANGE_SPREAD = 0.1;
+
+    private static final double MAX_REFERENCE_DISTANCE_IN_SITE_SIZES = 20;
+    private static final double MAX_DISTANCE_RATIO = 2;
+    private static final String WALK_ADVICE =
+            "carry the probe through the whole working volume, turning it as you go, and capture again";
+
+    private DataSufficiencyChecks() {}
+
+    /** Makes the checks that need no reading to be looked at. */
+    static void checkObservations(List<Observation> observations) {
+        if (observations.size() < MIN_POSES) {
+            throw new CalibrationRefusedException(
+                    "too few frames: there are " + observations.size() + ", and a calibration needs at least "
+                            + MIN_POSES
+                            + " at different poses. Capture 100 or more while the probe is carried through the working volume and turned");
+        }
+        Set<String> unknownIds = new TreeSet<>();
+        observations.forEach(
+                observation -> unknownIds.addAll(observation.references().keySet()));
+        observations.forEach(observation -> observation
+                .links()
+                .forEach(link -> List.of(link.tx(), link.rx()).forEach(unknownIds::remove)));
+        if (!unknownIds.isEmpty()) {
+            throw new CalibrationRefusedException("there are references for " + String.join(", ", unknownIds)
+                    + ", which no link names: give each reference under its agent's id");
+        }
+    }
+
+    /** Checks the frames, and returns what they fix the site's frame by. */
+    static DatumConstraints check(CalibrationDataset data, List<Distance> distances) {
+        checkAnchorsHaveSignal(data);
+        checkMotion(data);
+        List<Vector3> places = referencePositions(data.agentStates());
+        boolean byReferences = places.size() >= 3 && spanAPlane(places);
+        if (data.parameters.anchors().count() == 1 && (!byReferences || places.size() < MIN_PLACES)) {
+            throw new CalibrationRefusedException("one anchor cannot be surveyed, and the frames have references at "
+                    + places.size() + " places: capture known poses at " + MIN_PLACES
+                    + " or more places that are not in a line");
+        }
+        if (byReferences) {
+            checkUnits(data.parameters, places);
+        }
+        distances.forEach(distance -> check(data.parameters, distance));
+        return new DatumConstraints(byReferences, distances);
+    }
+
+    /** One reference typed in millimetres would make all the others look like a dot on a line, so far ones do not count. */
+    private static boolean spanAPlane(List<Vector3> places) {
+        Vector3 middle = new Vector3(
+                SummaryStatistics.median(places.stream().mapToDouble(Vector3::x)),
+                SummaryStatistics.median(places.stream().mapToDouble(Vector3::y)),
+                SummaryStatistics.median(places.stream().mapToDouble(Vector3::z)));
+        double maxDistance = 10 * SummaryStatistics.median(places.stream().mapToDouble(middle::distanceTo));
+        return !Algebra.areInLine(places.stream()
+                .filter(place -> place.distanceTo(middle) <= maxDistance)
+                .toList());
+    }
+
+    static List<Vector3> referencePositions(Stream<CalibrationFrame.AgentFrameState> agentStates) {
+        return agentStates
+                .map(state -> state.reference)
+                .filter(Objects::nonNull)
+                .map(Reference::position)
+                .distinct()
+                .toList();
+    }
+
+    private static void checkAnchorsHaveSignal(CalibrationDataset data) {
+        List<String> silent = data.parameters
+                .anchors()
+                .filter(anchor -> readingsOf(data.frames, anchor).isEmpty())
+                .mapToObj(anchor -> data.parameters.node(anchor).id)
+                .toList();
+        if (!silent.isEmpty()) {
+            throw new CalibrationRefusedException(
+                    "no agent hears anchor %s above the noise in any frame: check its wiring and its id, then capture with the probe near it, or remove it from the site"
+                            .formatted(String.join(" or ", silent)));
+        }
+    }
+
+    private static void checkMotion(CalibrationDataset data) {
+        int[] poses = data.parameters
+                .anchors()
+                .map(anchor -> distinctPoses(data, readingsOf(data.frames, anchor)))
+                .toArray();
+        int maxPoses = Arrays.stream(poses).max().orElseThrow();
+        if (maxPoses < MIN_POSES) {
+            String cause = maxPoses == 1
+                    ? "the probe did not move"
+                    : "too few poses: the frames hold only " + maxPoses + " that differ, and a calibration needs "
+                            + MIN_POSES;
+            throw new CalibrationRefusedException(cause + ". Next, " + WALK_ADVICE);
+        }
+        if (data.parameters
+                .anchors()
+                .noneMatch(anchor -> data.parameters
+                        .agents()
+                        .anyMatch(agent -> rangeSpread(data, anchor, agent) > MIN_RANGE_SPREAD))) {
+            throw new CalibrationRefusedException(
+                    "the probe did not move from its place, or hardly. Next, " + WALK_ADVICE);
+        }
+        for (int anchor = 0; anchor < poses.length; anchor++) {
+            if (poses[anchor] < MIN_POSES) {
+                throw new CalibrationRefusedException(
+                        "anchor %s is heard from only %d different poses, and needs %d: capture more with the probe moving near it"
+                                .formatted(data.parameters.node(anchor).id, poses[anchor], MIN_POSES));
+            }
+        }
+    }
+
+    static List<CalibrationReading> readingsOf(List<CalibrationFrame> frames, int anchor) {
+        return frames.stream()
+                .flatMap(CalibrationFrame::anchorReadings)
+                .filter(reading -> reading.involves(anchor))
+                .toList();
+    }
+
+    /** Counts the different poses of the one link that has most, up to a few times as many as are needed. */
+    static int distinctPoses(CalibrationDataset data, List<CalibrationReading> readings) {
+        Map<List<Integer>, List<CalibrationReading>> byLink = new HashMap<>();
+        for (CalibrationReading reading : readings) {
+            List<CalibrationReading> kept = byLink.computeIfAbsent(reading.linkKey(), ends -> new ArrayList<>());
+            if (kept.size() < 10 * MIN_POSES
+                    && kept.stream().noneMatch(other -> data.areAlike(other, reading, DISTINCT_POSE_TOLERANCE))) {
+                kept.add(reading);
+            }
+        }
+        return byLink.values().stream().mapToInt(List::size).max().orElse(0);
+    }
+
+    private static double rangeSpread(CalibrationDataset data, int anchor, int agent) {
+        double[] ranges = readingsOf(data.frames, anchor).stream()
+                .filter(reading -> reading.involves(agent))
+                .mapToDouble(reading -> ReadingAtKnownPosition.logRange(reading.signal))
+                .toArray();
+        return SummaryStatistics.quantile(Arrays.stream(ranges), 0.95)
+                - SummaryStatistics.quantile(Arrays.stream(ranges), 0.05);
+    }
+
+    private static void checkUnits(NetworkParameters parameters, List<Vector3> places) {
+        Box anchors = Box.around(parameters.site().anchors().values().stream()
+                .map(Pose::position)
+                .toList());
+        Box room = parameters.site().bounds().orElse(anchors);
+        double size = Math.max(
+                1, Math.max(anchors.min().distanceTo(anchors.max()), room.min().distanceTo(room.max())));
+        double away = SummaryStatistics.median(places.stream().mapToDouble(anchors::distanceTo));
+        if (away > MAX_REFERENCE_DISTANCE_IN_SITE_SIZES * size) {
+            throw new CalibrationRefusedException(String.format(
+                    Locale.ROOT,
+                    "the references are about %.0f m from the anchors: give them in metres, and the anchors' rough positions in the same frame",
+                    away));
+        }
+    }
+
+    private static void check(NetworkParameters parameters, Distance distance) {
+        if (parameters.indexOf(distance.from()) < 0 || parameters.indexOf(distance.to()) < 0) {
+            throw new CalibrationRefusedException(
+                    "the distance from %s to %s ends at an anchor with a dead subcoil: measure one between two others"
+                            .formatted(distance.from(), distance.to()));
+        }
+        double given = DatumConstraints.baseline(parameters, distance).norm();
+        if (Math.max(given / distance.metres(), distance.metres() / given) > MAX_DISTANCE_RATIO) {
+            throw new CalibrationRefusedException(String.format(
+                    Locale.ROOT,
+                    "the distance from %s to %s is given as %s m, but the site has them %.3f m apart: give it in metres, or correct their rough positions",
+                    distance.from(),
+                    distance.to(),
+                    distance.metres(),
+                    given));
+        }
+    }
+}

@@ -1,0 +1,106 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+
+/** Finds subcoils that give no signal of their own. It needs no geometry, so it runs before any fit. */
+final class DeadSubcoilDetector {
+    private static final int MIN_READINGS = 5;
+
+    // An entry's energy, in units of what noise gives it, that a dead subcoil stays under and a loud reading clears.
+    private static final double MAX_DEAD_SNR = 3;
+    private static final double MIN_STRONG_SNR = 30;
+
+    /** The signals of two subcoils at right angles never have a cosine above 0.6. */
+    private static final double MIN_DUPLICATE_COSINE = 0.98;
+
+    /** A subcoil is faint below this share of its fellows' mean signal. Geometry alone gives no less than 0.6. */
+    private static final double MAX_WEAK_SIGNAL_RATIO = 0.3;
+
+    /** The mean of a sign that stays the same but for a few wild readings. */
+    private static final double MIN_SIGN_CONSISTENCY = 0.7;
+
+    private DeadSubcoilDetector() {}
+
+    /** Returns what is wrong with each of a node's broken subcoils, in words that follow "its x coil". */
+    static Map<Integer, String> detect(CalibrationDataset data, int node) {
+        Map<Integer, String> faults = new TreeMap<>();
+        for (boolean transmitting : List.of(true, false)) {
+            List<CalibrationReading> strong = CalibrationDataset.readings(data.frames)
+                    .filter(reading -> (transmitting ? reading.tx : reading.rx) == node
+                            && reading.energy() > 9 * MIN_STRONG_SNR * 2 * data.noise.noiseVariance(reading))
+                    .toList();
+            for (int i = 0; i < 3 && strong.size() >= MIN_READINGS; i++) {
+                if (showsOnlyNoise(data, strong, transmitting, i)) {
+                    faults.put(i, "is dead: it shows only noise");
+                } else if (isWeak(strong, node, i) && determinantSignVaries(strong)) {
+                    faults.put(i, "is dead: it shows only noise and crosstalk");
+                }
+            }
+            for (int i = 0; i < 3 && strong.size() >= MIN_READINGS && faults.isEmpty(); i++) {
+                if (carrySameSignal(strong, node, i, (i + 1) % 3)) {
+                    faults.put(
+                            (i + 1) % 3,
+                            "is dead or shorted: it shows only the signal of its " + Algebra.AXIS_NAMES.get(i)
+                                    + " coil");
+                }
+            }
+        }
+        return faults;
+    }
+
+    private static boolean showsOnlyNoise(
+            CalibrationDataset data, List<CalibrationReading> readings, boolean transmitting, int subcoil) {
+        DoubleStream energies = readings.stream()
+                .mapToDouble(reading -> Stream.of(reading.link.re(), reading.link.im())
+                                .mapToDouble(part -> Math.pow(
+                                        Algebra.column(transmitting ? part : part.transposed(), subcoil)
+                                                .norm(),
+                                        2))
+                                .sum()
+                        / (3 * 2 * data.noise.noiseVariance(reading)));
+        return SummaryStatistics.quantile(energies, 0.9) < MAX_DEAD_SNR;
+    }
+
+    private static boolean isWeak(List<CalibrationReading> readings, int node, int subcoil) {
+        IntToDoubleFunction size = i -> SummaryStatistics.median(readings.stream()
+                .mapToDouble(reading ->
+                        Algebra.column(reading.signalFrom(node), i % 3).norm()));
+        return size.applyAsDouble(subcoil)
+                < MAX_WEAK_SIGNAL_RATIO * (size.applyAsDouble(subcoil + 1) + size.applyAsDouble(subcoil + 2)) / 2;
+    }
+
+    /** Between live coils the determinant keeps its sign at every pose, however weak one of them is. */
+    private static boolean determinantSignVaries(List<CalibrationReading> readings) {
+        Map<List<Integer>, List<CalibrationReading>> byLink =
+                readings.stream().collect(Collectors.groupingBy(CalibrationReading::linkKey));
+        return byLink.values().stream()
+                .allMatch(series -> Math.abs(series.stream()
+                                .mapToDouble(reading -> Math.signum(Algebra.determinant(reading.signal)))
+                                .average()
+                                .orElseThrow())
+                        < MIN_SIGN_CONSISTENCY);
+    }
+
+    private static boolean carrySameSignal(List<CalibrationReading> readings, int node, int one, int other) {
+        DoubleStream cosines = readings.stream().mapToDouble(reading -> {
+            // One subcoil far louder than its fellows at the other end would make any two signals look alike.
+            Matrix3 byOtherEnd = reading.signalFrom(node).transposed();
+            Matrix3 normalised = byOtherEnd
+                    .times(Algebra.diagonal(
+                            i -> 1 / Algebra.column(byOtherEnd, i).norm()))
+                    .transposed();
+            Vector3 a = Algebra.column(normalised, one), b = Algebra.column(normalised, other);
+            return Math.abs(a.dot(b)) / (a.norm() * b.norm());
+        });
+        return SummaryStatistics.quantile(cosines, 0.25) > MIN_DUPLICATE_COSINE;
+    }
+}

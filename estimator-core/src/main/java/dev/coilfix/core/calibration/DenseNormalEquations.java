@@ -1,0 +1,134 @@
+package dev.coilfix.core.calibration;
+
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
+import org.ejml.interfaces.linsol.LinearSolverDense;
+
+/** Normal equations J'WJ x = J'We, summed row by row. Only the matrix's upper triangle is filled. */
+final class DenseNormalEquations {
+    final double[][] matrix;
+    final double[] rightHandSide;
+
+    private int[] columns = new int[64];
+    private double[] derivatives = new double[64];
+    private int entries;
+
+    DenseNormalEquations(int size) {
+        matrix = new double[size][size];
+        rightHandSide = new double[size];
+    }
+
+    /** Adds a derivative to the row that is being written. A negative column is a held unknown's. */
+    void addDerivative(int column, double derivative) {
+        if (column >= 0) {
+            if (entries == columns.length) {
+                columns = Arrays.copyOf(columns, 2 * entries);
+                derivatives = Arrays.copyOf(derivatives, 2 * entries);
+            }
+            columns[entries] = column;
+            derivatives[entries++] = derivative;
+        }
+    }
+
+    /** Ends a row, in which no column may come twice. */
+    void endRow(double residual, double weight) {
+        for (int i = 0; i < entries; i++) {
+            double weighted = weight * derivatives[i];
+            rightHandSide[columns[i]] += weighted * residual;
+            for (int j = i; j < entries; j++) {
+                matrix[Math.min(columns[i], columns[j])][Math.max(columns[i], columns[j])] += weighted * derivatives[j];
+            }
+        }
+        entries = 0;
+    }
+
+    /**
+     * Eliminates a range of unknowns from the equations of those after it (the Schur complement), and clears the range
+     * for the next frame's poses.
+     */
+    void eliminate(int from, int to) {
+        for (int k = from; k < to; k++) {
+            double[] pivot = matrix[k];
+            for (int i = k + 1; i < rightHandSide.length && pivot[k] > 0; i++) {
+                double factor = pivot[i] / pivot[k];
+                if (factor != 0) {
+                    double[] row = matrix[i];
+                    for (int j = i; j < row.length; j++) {
+                        row[j] -= factor * pivot[j];
+                    }
+                    rightHandSide[i] -= factor * rightHandSide[k];
+                }
+            }
+            Arrays.fill(pivot, 0);
+            rightHandSide[k] = 0;
+        }
+    }
+
+    /** Returns the step for the unknowns from an index on, with each diagonal entry raised by a share of itself. */
+    Optional<double[]> solve(int from, double damping) {
+        return factorise(from, rightHandSide.length, damping)
+                .map(solver -> {
+                    DMatrixRMaj step = new DMatrixRMaj(rightHandSide.length - from, 1);
+                    solver.solve(new DMatrixRMaj(Arrays.copyOfRange(rightHandSide, from, rightHandSide.length)), step);
+                    return step.data;
+                })
+                .filter(step -> Double.isFinite(Arrays.stream(step).sum()));
+    }
+
+    /** Returns the covariance of the unknowns from an index on, or nothing if the equations do not fix them. */
+    Optional<DMatrixRMaj> covariance(int from) {
+        return factorise(from, rightHandSide.length, 0).map(solver -> {
+            DMatrixRMaj inverse = new DMatrixRMaj(rightHandSide.length - from, rightHandSide.length - from);
+            solver.invert(inverse);
+            return inverse;
+        });
+    }
+
+    /** Returns how much each of the first unknowns gives way when each of the others is pushed by one. */
+    Optional<DMatrixRMaj> sensitivityOfFirst(int count) {
+        DMatrixRMaj coupling = new DMatrixRMaj(Arrays.stream(matrix, 0, count)
+                .map(row -> Arrays.copyOfRange(row, count, row.length))
+                .toArray(double[][]::new));
+        return factorise(0, count, 0).map(solver -> {
+            DMatrixRMaj sensitivity = coupling.createLike();
+            solver.solve(coupling, sensitivity);
+            return sensitivity;
+        });
+    }
+
+    /** Returns the mean cost that errors with a covariance, in the unknowns from an index on, would add. */
+    double expectedCost(int from, DMatrixRMaj covariance) {
+        double cost = 0;
+        for (int i = from; i < rightHandSide.length; i++) {
+            for (int j = i; j < rightHandSide.length; j++) {
+                cost += (i == j ? 1 : 2) * matrix[i][j] * covariance.unsafe_get(i - from, j - from);
+            }
+        }
+        return cost;
+    }
+
+    /** Returns the fall in cost that a step promises, had it been found without damping. */
+    double predictedDecrease(double[] step) {
+        int from = rightHandSide.length - step.length;
+        return IntStream.range(0, step.length)
+                .mapToDouble(i -> step[i] * rightHandSide[from + i])
+                .sum();
+    }
+
+    private Optional<LinearSolverDense<DMatrixRMaj>> factorise(int from, int to, double damping) {
+        int size = to - from;
+        DMatrixRMaj full = new DMatrixRMaj(size, size);
+        for (int i = 0; i < size; i++) {
+            for (int j = i; j < size; j++) {
+                double entry = matrix[from + i][from + j] * (i == j ? 1 + damping : 1);
+                full.unsafe_set(i, j, entry);
+                full.unsafe_set(j, i, entry);
+            }
+        }
+        LinearSolverDense<DMatrixRMaj> solver = LinearSolverFactory_DDRM.chol(size);
+        return size > 0 && solver.setA(full) ? Optional.of(solver) : Optional.empty();
+    }
+}

@@ -1,0 +1,152 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One frame's share of the cost: the chi-square of each reading and each reference, softened by Cauchy's loss so that a
+ * wild one pulls little until it is found and left out.
+ */
+final class FrameCostFunction {
+    // The chi-squares at which a reading's nine entries, and a reference's three, have half their weight.
+    private static final double READING_CAUCHY_SCALE = 150;
+    private static final double REFERENCE_CAUCHY_SCALE = 50;
+
+    private final NetworkParameters parameters;
+    private final CalibrationFrame frame;
+    private final List<CalibrationReading> readings;
+    private final @Nullable MeasurementErrorModel referenceErrors;
+    /** One for each entry, since no row's weight is known until all nine have been evaluated. */
+    private final ChannelEntryModel[] entries =
+            Stream.generate(ChannelEntryModel::new).limit(9).toArray(ChannelEntryModel[]::new);
+
+    /** Takes the references' errors, or null to go by the readings alone. */
+    FrameCostFunction(
+            NetworkParameters parameters, CalibrationFrame frame, @Nullable MeasurementErrorModel referenceErrors) {
+        this.parameters = parameters;
+        this.frame = frame;
+        this.referenceErrors = referenceErrors;
+        readings = frame.locatedReadings();
+    }
+
+    /**
+     * Adds the frame's rows to some equations and returns its cost.
+     *
+     * @param firstNodeColumn where the nodes' unknowns start; the poses' come just before, six each in the map's order
+     */
+    double linearise(
+            Map<Integer, Pose> poses,
+            DenseNormalEquations equations,
+            FreeParameterIndex unknowns,
+            int firstNodeColumn) {
+        CoilAndColumnLookup lookup = new CoilAndColumnLookup(poses, firstNodeColumn);
+        double cost = 0;
+        for (CalibrationReading reading : readings) {
+            cost += addReading(reading, lookup, equations, unknowns);
+        }
+        for (Map.Entry<Integer, Pose> agent : poses.entrySet()) {
+            cost += addReference(
+                    frame.agentState(agent.getKey()), agent.getValue(), lookup.columnOf(agent.getKey()), equations);
+        }
+        return cost;
+    }
+
+    /** Returns one reading's own equations in the poses. */
+    DenseNormalEquations equationsOf(CalibrationReading reading, Map<Integer, Pose> poses) {
+        DenseNormalEquations equations = new DenseNormalEquations(6 * poses.size());
+        addReading(reading, new CoilAndColumnLookup(poses, 6 * poses.size()), equations, FreeParameterIndex.NONE);
+        return equations;
+    }
+
+    private double addReading(
+            CalibrationReading reading,
+            CoilAndColumnLookup lookup,
+            DenseNormalEquations equations,
+            FreeParameterIndex unknowns) {
+        CoilInSiteFrame tx = lookup.coil(reading.tx), rx = lookup.coil(reading.rx);
+        Matrix3 error = reading.signal.minus(
+                Matrix3.of((row, column) -> entries[3 * row + column].evaluate(tx, column, rx, row)));
+        reading.squaredError = error.squaredNorm();
+        double chiSquare = reading.chiSquare();
+        int txColumn = lookup.columnOf(reading.tx), rxColumn = lookup.columnOf(reading.rx);
+        ChannelEntryModel.DerivativeConsumer ofPose = equations::addDerivative;
+        ChannelEntryModel.DerivativeConsumer ofNode = (unknown, derivative) -> {
+            int column = unknowns.column(unknown);
+            equations.addDerivative(column < 0 ? -1 : lookup.firstNodeColumn + column, derivative);
+        };
+        for (int row = 0; row < 3; row++) {
+            for (int column = 0; column < 3; column++) {
+                ChannelEntryModel entry = entries[3 * row + column];
+                if (!tx.node.anchor) {
+                    entry.poseDerivatives(tx, column, false, txColumn, ofPose);
+                }
+                if (!rx.node.anchor) {
+                    entry.poseDerivatives(rx, row, true, rxColumn, ofPose);
+                }
+                if (unknowns.count > 0) {
+                    entry.nodeDerivatives(
+                            tx, column, false, NodeParameterBlock.PARAMETERS_PER_NODE * reading.tx, ofNode);
+                    entry.nodeDerivatives(rx, row, true, NodeParameterBlock.PARAMETERS_PER_NODE * reading.rx, ofNode);
+                }
+                equations.endRow(error.get(row, column), reading.weight / (1 + chiSquare / READING_CAUCHY_SCALE));
+            }
+        }
+        return READING_CAUCHY_SCALE * Math.log1p(chiSquare / READING_CAUCHY_SCALE);
+    }
+
+    private double addReference(
+            CalibrationFrame.AgentFrameState state, Pose pose, int column, DenseNormalEquations equations) {
+        if (referenceErrors == null || state.reference == null) {
+            return 0;
+        }
+        Rotation orientation = state.reference.orientation();
+        Vector3 shift = state.reference.position().minus(pose.position());
+        double cost = addReferenceRows(shift, referenceErrors.referenceSigmaM(), state.repeats, column, equations);
+        if (orientation != null) {
+            Vector3 rotation = orientation.times(pose.orientation().inverse()).rotationVector();
+            cost += addReferenceRows(
+                    rotation, referenceErrors.referenceSigmaRad(), state.repeats, column + 3, equations);
+        }
+        return cost;
+    }
+
+    private static double addReferenceRows(
+            Vector3 error, double sigma, int repeats, int column, DenseNormalEquations equations) {
+        double weight = 1 / (sigma * sigma * repeats), chiSquare = weight * error.dot(error);
+        for (int i = 0; i < 3; i++) {
+            equations.addDerivative(column + i, 1);
+            equations.endRow(Algebra.component(error, i), weight / (1 + chiSquare / REFERENCE_CAUCHY_SCALE));
+        }
+        return REFERENCE_CAUCHY_SCALE * Math.log1p(chiSquare / REFERENCE_CAUCHY_SCALE);
+    }
+
+    /** The frame's coils at some poses, and the columns of those poses. */
+    private final class CoilAndColumnLookup {
+        final int firstNodeColumn;
+        private final Map<Integer, Pose> poses;
+        private final List<Integer> agents;
+        private final Map<Integer, CoilInSiteFrame> coils = new HashMap<>();
+
+        CoilAndColumnLookup(Map<Integer, Pose> poses, int firstNodeColumn) {
+            this.poses = poses;
+            this.firstNodeColumn = firstNodeColumn;
+            agents = List.copyOf(poses.keySet());
+        }
+
+        CoilInSiteFrame coil(int node) {
+            return coils.computeIfAbsent(node, key -> new CoilInSiteFrame(parameters, node, poses.get(node)));
+        }
+
+        int columnOf(int agent) {
+            return firstNodeColumn - 6 * (agents.size() - agents.indexOf(agent));
+        }
+    }
+}

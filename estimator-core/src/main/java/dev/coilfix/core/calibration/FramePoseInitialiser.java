@@ -1,0 +1,90 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.core.estimation.Estimator;
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.network.PoseError;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** Gives frames their poses afresh, with the estimator that will later use the calibration. */
+final class FramePoseInitialiser {
+    /** Another start must fit better than the present poses by this much chi-square to replace them. */
+    private static final double MIN_COST_DECREASE = 25;
+
+    private final NetworkParameters parameters;
+    private final Estimator estimator;
+
+    FramePoseInitialiser(NetworkParameters parameters, MeasurementErrorModel errors) {
+        this.parameters = parameters;
+        estimator = new TurboLs(parameters.toNetwork(errors, PoseError.NONE, Map.of()))
+                .withoutCovariance()
+                .withoutOutlierChecks();
+    }
+
+    /** Puts agents at their references, and those without one where the readings put them. */
+    void placeAtReferences(CalibrationFrame frame) {
+        Map<Integer, Pose> poses = locate(frame);
+        frame.agentStates.forEach((agent, state) -> {
+            Reference reference = state.reference;
+            if (reference != null && reference.orientation() != null) {
+                poses.put(agent, new Pose(reference.position(), reference.orientation()));
+            } else if (reference != null) {
+                frame.anchorReadings()
+                        .filter(reading -> reading.involves(agent))
+                        .max(Comparator.comparingDouble(CalibrationReading::energy))
+                        .ifPresent(strongest ->
+                                poses.put(agent, poseWithFittedOrientation(strongest, agent, reference.position())));
+            }
+        });
+        frame.setPoses(poses);
+    }
+
+    private Pose poseWithFittedOrientation(CalibrationReading reading, int agent, Vector3 position) {
+        Matrix3 model =
+                ChannelEntryModel.matrix(parameters, reading, Map.of(agent, new Pose(position, Rotation.IDENTITY)));
+        Matrix3 inverseMoments = Algebra.inverse(parameters.node(agent).mountedMoments());
+        Matrix3 field = (reading.tx == agent ? model : model.transposed()).times(inverseMoments),
+                measured = reading.signalFrom(agent).times(inverseMoments);
+        return new Pose(
+                position,
+                Rotation.fromMatrix(Algebra.nearestRotation(field.transposed().times(measured))));
+    }
+
+    /** Fits the poses to the readings alone, from where they are and from a fresh start, and keeps the better. */
+    void fitToReadings(CalibrationFrame frame) {
+        double cost = FramePoseFit.minimise(parameters, frame, null);
+        Map<Integer, Pose> current = frame.poses();
+        if (current.size() == frame.agentStates.size() && cost < MIN_COST_DECREASE + 2 * 9 * frame.readings.size()) {
+            return;
+        }
+        Map<Integer, Pose> fresh = locate(frame);
+        frame.setPoses(fresh);
+        double freshCost = FramePoseFit.minimise(parameters, frame, null);
+        if (fresh.size() < current.size()
+                || (fresh.size() == current.size() && !(freshCost < cost - MIN_COST_DECREASE) && !Double.isNaN(cost))) {
+            frame.setPoses(current);
+            FramePoseFit.minimise(parameters, frame, null);
+        }
+    }
+
+    private Map<Integer, Pose> locate(CalibrationFrame frame) {
+        Solution solution = estimator.locate(
+                frame.readings.stream().map(reading -> reading.link).toList());
+        Map<Integer, Pose> poses = new TreeMap<>();
+        frame.agentStates.forEach((agent, state) -> {
+            AgentEstimate estimate = solution.agent(parameters.node(agent).id);
+            if (estimate.isLocated()) {
+                poses.put(agent, estimate.pose());
+            }
+        });
+        return poses;
+    }
+}

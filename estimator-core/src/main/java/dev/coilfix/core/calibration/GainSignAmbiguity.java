@@ -1,0 +1,92 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.network.Subcoil;
+import java.util.Arrays;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+
+/**
+ * The changes of sign that no reading can show. Reversing all of a node's subcoils reads exactly like half a turn of its
+ * phase, so a sign means something only among nodes whose phases agree.
+ */
+final class GainSignAmbiguity {
+    private static final double MAX_PHASE_DIFFERENCE_RAD = 0.8;
+
+    private GainSignAmbiguity() {}
+
+    /** Reverses the gains of all anchors, all agents or both. The anchors' phases make up for it. */
+    static NetworkParameters flipGroups(NetworkParameters parameters, boolean anchors, boolean agents) {
+        return parameters.with(index -> {
+            boolean anchor = parameters.node(index).anchor;
+            return flip(parameters, index, anchor ? anchors : agents, anchor && anchors != agents);
+        });
+    }
+
+    /** Reverses one node's gains, and makes up for it in its own phases. */
+    static NetworkParameters flipNode(NetworkParameters parameters, int index) {
+        return parameters.with(index, flip(parameters, index, true, true));
+    }
+
+    private static NodeParameters flip(NetworkParameters parameters, int index, boolean gains, boolean phases) {
+        NodeParameters node = parameters.node(index);
+        // A direction that was never heard keeps its phase.
+        double tx = phases && parameters.transmits(index) ? Math.PI : 0,
+                rx = phases && parameters.receives(index) ? Math.PI : 0;
+        return node.withNominal(i -> {
+            Subcoil subcoil = node.nominal.get(i);
+            return SubcoilTransforms.withPhases(
+                    SubcoilTransforms.withGain(subcoil, gains ? -subcoil.gain() : subcoil.gain()),
+                    subcoil.txPhaseRad() + tx,
+                    subcoil.rxPhaseRad() + rx);
+        });
+    }
+
+    /** Says whether the anchors' phases, or the agents', have all changed by about the same. */
+    static boolean phasesAgree(NetworkParameters parameters, boolean anchors) {
+        double[] phases = (anchors ? parameters.anchors() : parameters.agents())
+                .mapToDouble(node -> phaseChange(parameters, node))
+                .toArray();
+        return Arrays.stream(phases)
+                .allMatch(one -> Arrays.stream(phases)
+                        .allMatch(other ->
+                                Math.abs(SubcoilTransforms.wrapAngle(one - other)) < MAX_PHASE_DIFFERENCE_RAD));
+    }
+
+    /** Returns 0 if the phases between anchors and agents are the site's, and 1 if they are the opposite. */
+    static double phaseOpposition(NetworkParameters parameters) {
+        return parameters
+                .anchors()
+                .boxed()
+                .flatMapToDouble(anchor -> parameters
+                        .agents()
+                        .mapToDouble(agent ->
+                                (1 - Math.cos(phaseChange(parameters, anchor) + phaseChange(parameters, agent))) / 2))
+                .average()
+                .orElseThrow();
+    }
+
+    /** So far only one direction of each node has been given its phases, and the other has not changed. */
+    private static double phaseChange(NetworkParameters parameters, int index) {
+        NodeParameters node = parameters.node(index);
+        boolean transmitting =
+                parameters.transmits(index) && !(parameters.receives(index) && isUnchanged(node, Subcoil::txPhaseRad));
+        ToDoubleFunction<Subcoil> phase = transmitting ? Subcoil::txPhaseRad : Subcoil::rxPhaseRad;
+        return meanAngle(
+                IntStream.range(0, 3).mapToDouble(i -> change(node, i, phase)).toArray());
+    }
+
+    private static boolean isUnchanged(NodeParameters node, ToDoubleFunction<Subcoil> phase) {
+        return IntStream.range(0, 3).allMatch(i -> Math.abs(Math.sin(change(node, i, phase))) < 1e-12);
+    }
+
+    private static double change(NodeParameters node, int subcoil, ToDoubleFunction<Subcoil> phase) {
+        return phase.applyAsDouble(node.nominal.get(subcoil))
+                - phase.applyAsDouble(node.given.subcoils().get(subcoil));
+    }
+
+    private static double meanAngle(double[] angles) {
+        return Math.atan2(
+                Arrays.stream(angles).map(Math::sin).sum(),
+                Arrays.stream(angles).map(Math::cos).sum());
+    }
+}

@@ -1,0 +1,78 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.internal.Algebra;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Predicate;
+
+/** Finds the right minimum on a few frames, before all of them are fitted. */
+final class MultiStartSearch {
+    /** The start needs variety, not numbers. */
+    private static final int START_FRAMES_PER_ANCHOR = 40;
+
+    private static final int MIN_START_FRAMES = 150;
+
+    // A wrong start leaves more than this share of the signal unexplained. Poses that are free to turn hide most of it.
+    private static final double MAX_MISFIT = 0.004;
+    private static final double MAX_MISFIT_UNORIENTED = 0.0003;
+
+    private MultiStartSearch() {}
+
+    /** Approaches a fit from one start after another, until one explains the readings or the best of them must do. */
+    static CalibrationFitter findBest(
+            CalibrationDataset data,
+            DatumConstraints datum,
+            List<CalibrationFrame> frames,
+            StagedProgressReporter progress) {
+        List<CalibrationFrame> subset = startFrames(data, frames);
+        progress.beginStage(0.2, 100 * subset.size());
+        InitialGuessBuilder guesses = new InitialGuessBuilder(data, subset);
+        CalibrationFitter best = new CalibrationFitter(data, datum, guesses.build(0), progress);
+        double bestMisfit = best.fitCoarsely(subset);
+        // With several anchors, each is seen from more sides and the first start is seldom wrong.
+        long attempts = datum.byReferences()
+                ? Algebra.CUBE_TURNS.size() / data.parameters.anchors().count()
+                : 0;
+        boolean oriented =
+                data.agentStates().allMatch(state -> state.reference != null && state.reference.orientation() != null);
+        double acceptableMisfit =
+                oriented || data.parameters.anchors().count() > 1 ? MAX_MISFIT : MAX_MISFIT_UNORIENTED;
+        for (int attempt = 1; attempt <= attempts && bestMisfit > acceptableMisfit; attempt++) {
+            CalibrationFitter other = new CalibrationFitter(data, datum, guesses.build(attempt), progress);
+            double misfit = other.fitCoarsely(subset);
+            if (misfit < bestMisfit) {
+                best = other;
+                bestMisfit = misfit;
+            }
+        }
+        return best;
+    }
+
+    /** Picks frames for the start so that every node is heard in some, and no known place is missed for a long walk's sake. */
+    private static List<CalibrationFrame> startFrames(CalibrationDataset data, List<CalibrationFrame> frames) {
+        Set<CalibrationFrame> subset = new TreeSet<>(Comparator.comparingInt(frame -> frame.index));
+        List<CalibrationFrame> withSignal = frames.stream()
+                .filter(frame -> frame.anchorReadings().findAny().isPresent())
+                .toList();
+        int framesPerNode = Math.max(
+                START_FRAMES_PER_ANCHOR,
+                MIN_START_FRAMES / (int) data.parameters.anchors().count());
+        subset.addAll(SummaryStatistics.subsample(withSignal, MIN_START_FRAMES));
+        subset.addAll(SummaryStatistics.subsample(
+                withSignal.stream()
+                        .filter(frame -> !frame.observation.references().isEmpty())
+                        .toList(),
+                MIN_START_FRAMES));
+        data.parameters.indices().forEach(node -> {
+            Predicate<CalibrationFrame> hasSignal =
+                    frame -> frame.anchorReadings().anyMatch(reading -> reading.involves(node));
+            if (subset.stream().filter(hasSignal).count() < framesPerNode) {
+                subset.addAll(SummaryStatistics.subsample(
+                        withSignal.stream().filter(hasSignal).toList(), framesPerNode));
+            }
+        });
+        return List.copyOf(subset);
+    }
+}

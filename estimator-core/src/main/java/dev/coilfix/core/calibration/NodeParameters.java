@@ -1,0 +1,201 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.Subcoil;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+
+/**
+ * One node's coil while it is fitted: nominal subcoils on a mount, and how far each {@link NodeParameterBlock} is from nominal. An
+ * anchor's mount is its pose in the site. An agent's is where its coil sits in the frame that its poses describe.
+ */
+final class NodeParameters {
+    final String id;
+    final boolean anchor;
+
+    /** The site's coil for this node, as it was before any fit. */
+    final Coil given;
+
+    /** The subcoils in the mount's frame when all offsets are zero. */
+    final List<Subcoil> nominal;
+
+    final Pose mount;
+
+    /** The subcoils in the mount's frame. */
+    final List<Subcoil> subcoils;
+
+    private final Pose nominalMount;
+    private final double[] offsets;
+
+    private NodeParameters(
+            String id,
+            boolean anchor,
+            Coil given,
+            List<Subcoil> nominal,
+            Pose nominalMount,
+            Rotation mountOrientation,
+            double[] offsets) {
+        this.id = id;
+        this.anchor = anchor;
+        this.given = given;
+        this.nominal = nominal;
+        this.nominalMount = nominalMount;
+        this.offsets = offsets;
+        mount = new Pose(
+                nominalMount.position().plus(Algebra.vectorAt(offsets, NodeParameterBlock.TRANSLATION.first)),
+                mountOrientation);
+        subcoils = IntStream.range(0, 3).mapToObj(this::subcoil).toList();
+    }
+
+    /** Starts from what a network says. A subcoil that was found dead may have been repaired since. */
+    static NodeParameters of(Network network, String id) {
+        Pose pose = network.anchors().get(id);
+        Pose mount = pose != null ? pose : Pose.at(0, 0, 0);
+        List<Subcoil> nominal = network.coil(id).subcoils().stream()
+                .map(each -> each.gain() == 0 ? SubcoilTransforms.withGain(each, 1) : each)
+                .toList();
+        return new NodeParameters(
+                id,
+                pose != null,
+                network.coil(id),
+                nominal,
+                mount,
+                mount.orientation(),
+                new double[NodeParameterBlock.PARAMETERS_PER_NODE]);
+    }
+
+    private Subcoil subcoil(int i) {
+        Subcoil base = nominal.get(i);
+        return new Subcoil(
+                base.gain() * Math.exp(offsets[NodeParameterBlock.GAIN.firstOf(i)]),
+                base.txPhaseRad(),
+                base.rxPhaseRad(),
+                tiltedAxis(i),
+                base.centre().plus(Algebra.vectorAt(offsets, NodeParameterBlock.CENTRE.firstOf(i))),
+                base.radiusSquaredM2() + offsets[NodeParameterBlock.SIZE.firstOf(i)]);
+    }
+
+    private Vector3 tiltedAxis(int i) {
+        int at = NodeParameterBlock.AXIS.firstOf(i);
+        return nominal.get(i)
+                .axis()
+                .plus(tiltDirection(i, 0).times(offsets[at]))
+                .plus(tiltDirection(i, 1).times(offsets[at + 1]));
+    }
+
+    /** Returns one of the two directions in which a subcoil's nominal axis is tilted. */
+    Vector3 tiltDirection(int subcoil, int which) {
+        Vector3 axis = nominal.get(subcoil).axis(), first = axis.perpendicular();
+        return which == 0 ? first : axis.cross(first);
+    }
+
+    /** Returns the derivative of a subcoil's unit axis by one of its tilts. */
+    Vector3 axisDerivative(int subcoil, int which) {
+        Vector3 axis = subcoils.get(subcoil).axis(), tilt = tiltDirection(subcoil, which);
+        return tilt.minus(axis.times(axis.dot(tilt)))
+                .times(1 / tiltedAxis(subcoil).norm());
+    }
+
+    /** Returns how far an unknown is from nominal. For a turn this is the sum of the steps taken. */
+    double offset(int unknown) {
+        return offsets[unknown];
+    }
+
+    NodeParameters stepped(IntToDoubleFunction step) {
+        double[] steps = IntStream.range(0, NodeParameterBlock.PARAMETERS_PER_NODE)
+                .mapToDouble(step)
+                .toArray();
+        double[] sums = IntStream.range(0, NodeParameterBlock.PARAMETERS_PER_NODE)
+                .mapToDouble(i -> offsets[i] + steps[i])
+                .toArray();
+        Rotation rotation = Rotation.fromRotationVector(Algebra.vectorAt(steps, NodeParameterBlock.ROTATION.first));
+        return new NodeParameters(id, anchor, given, nominal, nominalMount, rotation.times(mount.orientation()), sums);
+    }
+
+    NodeParameters stepped(NodeParameterBlock block, IntToDoubleFunction step) {
+        return stepped(
+                i -> i >= block.first && i < block.first + block.count ? step.applyAsDouble(i - block.first) : 0);
+    }
+
+    NodeParameters movedTo(Vector3 position) {
+        return stepped(NodeParameterBlock.TRANSLATION, i -> Algebra.component(position.minus(mount.position()), i));
+    }
+
+    /** Returns this node with a block back at its nominal values. */
+    NodeParameters reset(NodeParameterBlock block) {
+        double[] kept = offsets.clone();
+        Arrays.fill(kept, block.first, block.first + block.count, 0);
+        Rotation mountOrientation =
+                block == NodeParameterBlock.ROTATION ? nominalMount.orientation() : mount.orientation();
+        return new NodeParameters(id, anchor, given, nominal, nominalMount, mountOrientation, kept);
+    }
+
+    /** Returns this node with other nominal subcoils and the same offsets from them. */
+    NodeParameters withNominal(IntFunction<Subcoil> subcoil) {
+        List<Subcoil> changed = IntStream.range(0, 3).mapToObj(subcoil).toList();
+        return new NodeParameters(id, anchor, given, changed, nominalMount, mount.orientation(), offsets);
+    }
+
+    /** Returns this node with its mount turned another way, and its turn counted from a new nominal orientation. */
+    NodeParameters rotatedTo(Rotation orientation, Rotation nominalOrientation) {
+        Vector3 rotation = orientation.times(nominalOrientation.inverse()).rotationVector();
+        Pose base = new Pose(nominalMount.position(), nominalOrientation);
+        return new NodeParameters(id, anchor, given, nominal, base, orientation, offsets)
+                .reset(NodeParameterBlock.ROTATION)
+                .stepped(NodeParameterBlock.ROTATION, i -> Algebra.component(rotation, i));
+    }
+
+    /** Returns this node with the offsets that give it some subcoils' axes and centres, in the mount's frame. */
+    NodeParameters withAxesAndCentres(IntFunction<Vector3> axis, IntFunction<Vector3> centre) {
+        return reset(NodeParameterBlock.AXIS)
+                .reset(NodeParameterBlock.CENTRE)
+                .stepped(
+                        NodeParameterBlock.AXIS,
+                        i -> axis.apply(i / 2).dot(tiltDirection(i / 2, i % 2))
+                                / axis.apply(i / 2).dot(nominal.get(i / 2).axis()))
+                .stepped(
+                        NodeParameterBlock.CENTRE,
+                        i -> Algebra.component(
+                                centre.apply(i / 3).minus(nominal.get(i / 3).centre()), i % 3));
+    }
+
+    /** Returns the subcoils' axes in the mount's frame, each scaled by its gain, as columns. */
+    Matrix3 moments() {
+        return Algebra.fromColumns(
+                i -> subcoils.get(i).axis().times(subcoils.get(i).gain()));
+    }
+
+    /** Returns the moments in the frame that the mount is in. */
+    Matrix3 mountedMoments() {
+        return mount.orientation().matrix().times(moments());
+    }
+
+    /** Returns the coil as a network holds it, with an agent's mount folded into its subcoils. */
+    Coil coil() {
+        List<Subcoil> all = anchor
+                ? subcoils
+                : subcoils.stream()
+                        .map(each -> SubcoilTransforms.transformedBy(mount, each))
+                        .toList();
+        try {
+            return given.withSubcoils(all.get(0), all.get(1), all.get(2));
+        } catch (IllegalArgumentException e) {
+            throw dependentSubcoilsRefusal();
+        }
+    }
+
+    CalibrationRefusedException dependentSubcoilsRefusal() {
+        return new CalibrationRefusedException(
+                "the readings of " + id
+                        + " are not those of three independent coils: check its wiring for a short or a dead coil, and capture again");
+    }
+}

@@ -1,0 +1,101 @@
+package dev.coilfix.core.calibration;
+
+import java.util.List;
+
+/**
+ * Splits what the model leaves unexplained into noise, which is the same for every reading, and model error, which grows
+ * with the signal. It is a regression of the squared errors on the squared signals, weighted by its own result.
+ */
+final class NoiseAndModelErrorFit {
+    private static final int ROUNDS = 12;
+    private static final double SIGNIFICANT_SIGMAS = 3;
+
+    /** When every reading is loud, nothing measures the noise. It is then given this share of the faintest's variance. */
+    private static final double MIN_NOISE_FRACTION = 0.1;
+
+    /** Frames that show less than this share of the expected noise were simulated without any, and say nothing of it. */
+    private static final double NOISE_FREE_RATIO = 0.03;
+
+    private NoiseAndModelErrorFit() {}
+
+    /**
+     * Returns the errors that some readings show.
+     *
+     * @param fallback the noise to keep if they say nothing of it
+     * @param fittedUnknowns how many of the nodes' unknowns were fitted to them, each of which hides some error
+     */
+    static MeasurementErrorModel estimate(
+            List<CalibrationReading> all, int fittedUnknowns, MeasurementErrorModel fallback) {
+        List<CalibrationReading> readings = all.stream()
+                .filter(reading -> reading.redundancy > 0.5 && Double.isFinite(reading.squaredError))
+                .toList();
+        if (readings.isEmpty()) {
+            return fallback;
+        }
+        double total =
+                readings.stream().mapToDouble(reading -> reading.redundancy).sum();
+        double biasCorrection = total / Math.max(total / 4, total - fittedUnknowns);
+        double weakSquaredGain = SummaryStatistics.quantile(
+                readings.stream().filter(reading -> reading.aboveNoise).mapToDouble(MeasurementErrorModel::squaredGain),
+                0.05);
+        // Each starts as if it explained everything, so that the first round trims only what is wild by both.
+        double noiseVariance = SummaryStatistics.median(
+                readings.stream().mapToDouble(reading -> reading.squaredError / reading.redundancy));
+        double modelVariance = SummaryStatistics.median(readings.stream()
+                .mapToDouble(reading ->
+                        reading.squaredError / reading.redundancy / MeasurementErrorModel.squaredGain(reading)));
+        for (int round = 0; round < ROUNDS; round++) {
+            VarianceNormalEquations sums = new VarianceNormalEquations();
+            for (CalibrationReading reading : readings) {
+                sums.add(reading, noiseVariance, modelVariance, biasCorrection);
+            }
+            modelVariance = sums.modelVariance();
+            noiseVariance = Math.max(
+                    sums.noiseVarianceGiven(modelVariance),
+                    (MIN_NOISE_FRACTION * modelVariance + 1e-16) * weakSquaredGain);
+            modelVariance = modelVariance > 0
+                    ? Math.max(0, (sums.gainError - noiseVariance * sums.noiseGain) / sums.gainGain)
+                    : 0;
+        }
+        boolean allLinksHaveSigma =
+                readings.stream().allMatch(reading -> reading.link.sigma().isPresent());
+        double sigma = Math.sqrt(2 * noiseVariance);
+        return fallback.withReadings(
+                !allLinksHaveSigma && sigma > NOISE_FREE_RATIO * fallback.noiseSigma() ? sigma : fallback.noiseSigma(),
+                Math.min(1, Math.sqrt(modelVariance)));
+    }
+
+    /** The normal equations of the two variances. */
+    private static final class VarianceNormalEquations {
+        double noiseNoise = Double.MIN_NORMAL, noiseGain, gainGain = Double.MIN_NORMAL, noiseError, gainError;
+
+        void add(CalibrationReading reading, double noiseVariance, double modelVariance, double biasCorrection) {
+            double gain = MeasurementErrorModel.squaredGain(reading),
+                    linkSigma = reading.link.sigma().orElse(0),
+                    noiseFactor = linkSigma > 0 ? 0 : 1;
+            double known = linkSigma * linkSigma / 2
+                    + reading.seriesError * (reading.seriesError + 2 * Math.sqrt(modelVariance)) * gain;
+            double variance = known + noiseFactor * noiseVariance + (modelVariance + 1e-16) * gain;
+            if (reading.squaredError < variance * (30 + 4 * reading.redundancy)) {
+                double weight = reading.redundancy / (2 * variance * variance),
+                        error = biasCorrection * reading.squaredError / reading.redundancy - known;
+                noiseNoise += weight * noiseFactor;
+                noiseGain += weight * noiseFactor * gain;
+                gainGain += weight * gain * gain;
+                noiseError += weight * noiseFactor * error;
+                gainError += weight * gain * error;
+            }
+        }
+
+        /** Returns the squared model error, or zero if noise alone could have given it. */
+        double modelVariance() {
+            double information = gainGain - noiseGain * noiseGain / noiseNoise,
+                    modelVariance = (gainError - noiseGain * noiseError / noiseNoise) / information;
+            return modelVariance * Math.sqrt(information) > SIGNIFICANT_SIGMAS ? modelVariance : 0;
+        }
+
+        double noiseVarianceGiven(double modelVariance) {
+            return (noiseError - noiseGain * modelVariance) / noiseNoise;
+        }
+    }
+}

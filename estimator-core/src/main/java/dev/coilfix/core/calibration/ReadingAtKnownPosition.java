@@ -1,0 +1,35 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One reading between an anchor and an agent whose position is roughly known.
+ *
+ * @param signal with one column per subcoil of the anchor
+ * @param referenced whether the position is a reference's
+ */
+record ReadingAtKnownPosition(
+        CalibrationReading reading,
+        Matrix3 signal,
+        Vector3 position,
+        @Nullable Matrix3 orientation,
+        boolean referenced) {
+    /**
+     * Returns the logarithm of a link's length, plus a constant of its two coils. The determinant falls as the ninth
+     * power of the length, whatever the gains, axes and orientations.
+     */
+    static double logRange(Matrix3 signal) {
+        return -Math.log(Math.abs(Algebra.determinant(signal))) / 9;
+    }
+
+    /** Returns the field of a dipole in a direction, scaled to a determinant of one. */
+    static Matrix3 unitField(Vector3 direction) {
+        return Matrix3.outer(direction, direction)
+                .times(3 / direction.dot(direction))
+                .minus(Matrix3.IDENTITY)
+                .times(1 / Math.cbrt(2));
+    }
+}

@@ -1,0 +1,143 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.network.PoseError;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Judges a fit by frames whose poses were just fitted to their readings alone: how large the errors are, and which
+ * frames are wrong.
+ */
+final class ResidualAnalysis {
+    /** A reference is mistyped if it is off by this many times the RMS of its kind. */
+    private static final double REFERENCE_OUTLIER_RATIO = 5;
+
+    /** A frame is unexplained if its chi-square passes both this and ten per degree of freedom. */
+    private static final double MIN_OUTLIER_CHI_SQUARE = 100;
+
+    /** An exact reference is still given this share of a pose's own variance. */
+    private static final double MIN_REFERENCE_VARIANCE_FRACTION = 0.003;
+
+    /** Model error that looks like a change of pose is believed up to this many times the model error that shows. */
+    private static final double MAX_HIDDEN_ERROR_RATIO = 6;
+
+    final MeasurementErrorModel errors;
+    /** How much further poses are from their references than their readings account for. */
+    final PoseError hiddenPoseError;
+
+    /** How far a pose is from its reference, squared, and how far the readings' own error would put it. */
+    private record ReferenceResidual(CalibrationFrame frame, String agent, double squared, double variance) {}
+
+    ResidualAnalysis(NetworkParameters parameters, List<CalibrationFrame> frames, MeasurementErrorModel readingErrors) {
+        frames.forEach(frame -> frame.rejectionReason = rejectionReason(parameters, frame));
+        List<ReferenceResidual> positionResiduals = new ArrayList<>(), orientationResiduals = new ArrayList<>();
+        frames.stream()
+                .filter(frame -> frame.rejectionReason == null)
+                .forEach(frame -> frame.agentStates.forEach((agent, state) -> {
+                    Reference reference = state.reference;
+                    Pose pose = state.pose;
+                    if (reference != null && pose != null) {
+                        String id = parameters.node(agent).id;
+                        positionResiduals.add(new ReferenceResidual(
+                                frame,
+                                id,
+                                Math.pow(pose.position().distanceTo(reference.position()), 2),
+                                state.positionVariance));
+                        if (reference.orientation() != null) {
+                            orientationResiduals.add(new ReferenceResidual(
+                                    frame,
+                                    id,
+                                    Math.pow(pose.orientation().angleTo(reference.orientation()), 2),
+                                    state.orientationVariance));
+                        }
+                    }
+                }));
+        double sigmaRad = rejectOutliersAndEstimateSigma(
+                orientationResiduals,
+                residual -> "its reference for " + residual.agent + " is turned "
+                        + UnitFormatter.degrees(Math.sqrt(residual.squared)) + " from what the readings show");
+        double sigmaM = rejectOutliersAndEstimateSigma(
+                positionResiduals,
+                residual -> "its reference for " + residual.agent + " is "
+                        + UnitFormatter.millimetres(Math.sqrt(residual.squared)) + " from where the readings put it");
+        errors = readingErrors.withReferences(sigmaM, sigmaRad);
+        hiddenPoseError = new PoseError(
+                hiddenPoseError(positionResiduals, sigmaM), hiddenPoseError(orientationResiduals, sigmaRad));
+    }
+
+    private static @Nullable String rejectionReason(NetworkParameters parameters, CalibrationFrame frame) {
+        List<CalibrationReading> readings = frame.locatedReadings();
+        if (readings.isEmpty()) {
+            return "no agent in it can be located";
+        }
+        double chiSquare =
+                readings.stream().mapToDouble(CalibrationReading::chiSquare).sum();
+        if (chiSquare
+                < Math.max(
+                        MIN_OUTLIER_CHI_SQUARE,
+                        10
+                                * readings.stream()
+                                        .mapToDouble(reading -> reading.redundancy)
+                                        .sum())) {
+            return null;
+        }
+        CalibrationReading worst = Collections.max(readings, Comparator.comparingDouble(CalibrationReading::chiSquare));
+        return "its readings fit no pose, that between " + parameters.node(worst.tx).id + " and "
+                + parameters.node(worst.rx).id + " least";
+    }
+
+    /** Rejects the frames whose gaps are wild, and returns the references' own error in one coordinate. */
+    private static double rejectOutliersAndEstimateSigma(
+            List<ReferenceResidual> residuals, Function<ReferenceResidual, String> reason) {
+        if (residuals.isEmpty()) {
+            return 1;
+        }
+        double minExcess = MIN_REFERENCE_VARIANCE_FRACTION
+                * SummaryStatistics.median(residuals.stream().mapToDouble(ReferenceResidual::variance));
+        double excess = Math.max(
+                minExcess,
+                SummaryStatistics.median(
+                        residuals.stream().mapToDouble(residual -> residual.squared - residual.variance)));
+        for (int round = 0; round < 5; round++) {
+            double sum = 0, weights = 0;
+            for (ReferenceResidual residual : residuals) {
+                double weight = isOutlier(residual, excess) ? 0 : 1 / Math.pow(residual.variance + excess, 2);
+                sum += weight * (residual.squared - residual.variance);
+                weights += weight;
+            }
+            excess = Math.max(minExcess, sum / weights);
+        }
+        for (ReferenceResidual residual : residuals) {
+            if (isOutlier(residual, excess)) {
+                residual.frame.rejectionReason = reason.apply(residual);
+            }
+        }
+        return Math.sqrt(excess / 3);
+    }
+
+    private static boolean isOutlier(ReferenceResidual residual, double excess) {
+        return residual.squared > REFERENCE_OUTLIER_RATIO * REFERENCE_OUTLIER_RATIO * (residual.variance + excess);
+    }
+
+    /** Sloppy references would widen the error bars for nothing, so they count only as far as there is model error. */
+    private double hiddenPoseError(List<ReferenceResidual> residuals, double referenceSigma) {
+        double ofModelError = residuals.stream()
+                .filter(residual -> residual.frame.rejectionReason == null)
+                .mapToDouble(residual -> {
+                    CalibrationReading strongest = Collections.max(
+                            residual.frame.readings, Comparator.comparingDouble(CalibrationReading::energy));
+                    return residual.variance
+                            * Math.pow(errors.modelError(), 2)
+                            * MeasurementErrorModel.squaredGain(strongest)
+                            / errors.variance(strongest, 1);
+                })
+                .average()
+                .orElse(0);
+        return Math.min(Math.sqrt(3) * referenceSigma, MAX_HIDDEN_ERROR_RATIO * Math.sqrt(ofModelError));
+    }
+}

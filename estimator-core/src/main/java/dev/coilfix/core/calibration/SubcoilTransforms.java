@@ -1,0 +1,37 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.network.Subcoil;
+
+/** Changed copies of a subcoil. */
+final class SubcoilTransforms {
+    private SubcoilTransforms() {}
+
+    static Subcoil withGain(Subcoil s, double gain) {
+        return new Subcoil(gain, s.txPhaseRad(), s.rxPhaseRad(), s.axis(), s.centre(), s.radiusSquaredM2());
+    }
+
+    static Subcoil withAxis(Subcoil s, Vector3 axis) {
+        return new Subcoil(s.gain(), s.txPhaseRad(), s.rxPhaseRad(), axis, s.centre(), s.radiusSquaredM2());
+    }
+
+    static Subcoil withPhases(Subcoil s, double txRad, double rxRad) {
+        return new Subcoil(s.gain(), wrapAngle(txRad), wrapAngle(rxRad), s.axis(), s.centre(), s.radiusSquaredM2());
+    }
+
+    /** Takes a subcoil out of the frame of its mount. */
+    static Subcoil transformedBy(Pose mount, Subcoil s) {
+        return new Subcoil(
+                s.gain(),
+                s.txPhaseRad(),
+                s.rxPhaseRad(),
+                mount.orientation().apply(s.axis()),
+                mount.apply(s.centre()),
+                s.radiusSquaredM2());
+    }
+
+    static double wrapAngle(double radians) {
+        return Math.IEEEremainder(radians, 2 * Math.PI);
+    }
+}

@@ -1,0 +1,44 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.internal.Algebra;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * A way to wire three subcoils that has a name.
+ *
+ * @param wiring its column i is the nominal subcoil that channel i is connected to, negated if backwards
+ * @param faultCount how many mistakes it takes
+ * @param description what is wrong, to follow a node's name
+ */
+record SubcoilWiringPattern(Matrix3 wiring, int faultCount, String description) {
+    static final List<SubcoilWiringPattern> ALL = all();
+
+    private static List<SubcoilWiringPattern> all() {
+        List<SubcoilWiringPattern> all = new ArrayList<>();
+        all.add(new SubcoilWiringPattern(Matrix3.IDENTITY, 0, ""));
+        for (int i = 0; i < 3; i++) {
+            int odd = i, one = odd == 0 ? 1 : 0, other = odd == 2 ? 1 : 2;
+            String name = Algebra.AXIS_NAMES.get(odd),
+                    two = Algebra.AXIS_NAMES.get(one) + " and " + Algebra.AXIS_NAMES.get(other) + " coils are ";
+            Matrix3 reversed = Algebra.diagonal(axis -> axis == odd ? -1 : 1);
+            all.add(new SubcoilWiringPattern(reversed, 1, name + " coil is reversed"));
+            all.add(new SubcoilWiringPattern(
+                    Algebra.fromColumns(axis -> Algebra.AXES.get(axis == odd ? odd : one + other - axis)),
+                    1,
+                    two + "swapped"));
+            all.add(new SubcoilWiringPattern(
+                    reversed.times(-1),
+                    2,
+                    two + "both reversed; or its " + name
+                            + " coil is and its phase is off by 180 degrees; or it is mounted half a turn about "
+                            + name));
+        }
+        return all;
+    }
+
+    boolean isLeftHanded() {
+        return Algebra.determinant(wiring) < 0;
+    }
+}

@@ -1,0 +1,58 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.network.PoseError;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.DoubleStream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+/** How far the uncertainty of the fitted values reaches into the frames that are later located with them. */
+final class UncertaintyPropagation {
+    private static final int MAX_FRAMES = 100;
+
+    /** The median error that it gives a pose. */
+    final PoseError poseError;
+
+    /** The median model error that would raise a frame's residual as much. */
+    final double modelError;
+
+    UncertaintyPropagation(
+            NetworkParameters parameters,
+            List<CalibrationFrame> frames,
+            FreeParameterIndex unknowns,
+            DMatrixRMaj covariance) {
+        DoubleStream.Builder positions = DoubleStream.builder(),
+                orientations = DoubleStream.builder(),
+                modelVariances = DoubleStream.builder();
+        for (CalibrationFrame frame : SummaryStatistics.subsample(frames, MAX_FRAMES)) {
+            Map<Integer, Pose> poses = frame.poses();
+            int size = 6 * poses.size();
+            DenseNormalEquations equations = new DenseNormalEquations(size + unknowns.count);
+            new FrameCostFunction(parameters, frame, null).linearise(poses, equations, unknowns, size);
+            equations.sensitivityOfFirst(size).ifPresent(sensitivity -> {
+                DMatrixRMaj poseCovariance = CommonOps_DDRM.multTransB(
+                        CommonOps_DDRM.mult(sensitivity, covariance, null), sensitivity, null);
+                for (int at = 0; at < size; at += 6) {
+                    positions.add(Algebra.traceOfThree(poseCovariance, at));
+                    orientations.add(Algebra.traceOfThree(poseCovariance, at + 3));
+                }
+            });
+            equations.eliminate(0, size);
+            double costPerModelVariance = frame.locatedReadings().stream()
+                    .mapToDouble(
+                            reading -> reading.redundancy * reading.weight * MeasurementErrorModel.squaredGain(reading))
+                    .sum();
+            modelVariances.add(equations.expectedCost(size, covariance) / costPerModelVariance);
+        }
+        poseError = new PoseError(rootOfMedian(positions), rootOfMedian(orientations));
+        modelError = rootOfMedian(modelVariances);
+    }
+
+    private static double rootOfMedian(DoubleStream.Builder squares) {
+        double median = SummaryStatistics.median(squares.build().filter(Double::isFinite));
+        return median > 0 ? Math.sqrt(median) : 0;
+    }
+}

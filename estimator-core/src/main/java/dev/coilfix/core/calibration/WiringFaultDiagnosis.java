@@ -1,0 +1,201 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells a turned node from a miswired one. Reversing or swapping subcoils reads exactly like some turn, with or without
+ * a change of {@link GainSignAmbiguity}. Of all these equal accounts it takes the one that asks for the least.
+ */
+final class WiringFaultDiagnosis {
+    /** An orientation within this of the given one shows that the given one was meant. */
+    private static final double ORIENTATION_TOLERANCE_RAD = Math.toRadians(30);
+
+    // What each departure from the site costs. A fault that can be named costs 1.
+    private static final double ROTATED_COST = 0.6;
+    private static final double ROTATED_UNLIKE_OTHERS_COST = 1.1;
+    private static final double UNIDENTIFIED_FAULT_COST = 1.2;
+    private static final double TWO_FAULTS_COST = 1.15;
+    private static final double OPPOSITE_PHASE_COST = 1.5;
+    private static final double TIE_BREAK_COST = 0.01;
+
+    private static final Matrix3 Z_REVERSED = Algebra.diagonal(i -> i < 2 ? 1 : -1);
+
+    final NetworkParameters parameters;
+    final List<String> faults = new ArrayList<>();
+
+    private final IntPredicate oriented;
+    private final boolean anchorsAreOriented;
+
+    /** One account of a node: its wiring, as in a {@link SubcoilWiringPattern}, and its mount's orientation. */
+    private record WiringHypothesis(
+            Matrix3 wiring,
+            Rotation orientation,
+            boolean matchesGivenOrientation,
+            double cost,
+            @Nullable String fault) {}
+
+    /** Takes the nodes as fitted, and which agents have known orientations. */
+    WiringFaultDiagnosis(NetworkParameters fitted, IntPredicate oriented) {
+        this.oriented = oriented;
+        // A site cannot say that it does not know an orientation. Were they guesses, few would match any pattern.
+        anchorsAreOriented = 2
+                        * fitted.anchors()
+                                .filter(anchor -> Stream.of(fitted, GainSignAmbiguity.flipNode(fitted, anchor))
+                                        .anyMatch(each ->
+                                                matchKnownPattern(each, anchor).isPresent()))
+                                .count()
+                > fitted.anchors().count();
+        boolean anchorsAgree = GainSignAmbiguity.phasesAgree(fitted, true),
+                agentsAgree = GainSignAmbiguity.phasesAgree(fitted, false);
+        double phaseCost = anchorsAgree && agentsAgree ? OPPOSITE_PHASE_COST : TIE_BREAK_COST;
+        NetworkParameters best = IntStream.range(0, 4)
+                .mapToObj(flips -> GainSignAmbiguity.flipGroups(fitted, flips / 2 == 1, flips % 2 == 1))
+                .map(flips ->
+                        withCheapestNodeSigns(flips, node -> fitted.node(node).anchor ? !anchorsAgree : !agentsAgree))
+                .min(Comparator.comparingDouble(each -> each.indices()
+                                .mapToDouble(node -> bestHypothesis(each, node).cost)
+                                .sum()
+                        + phaseCost * GainSignAmbiguity.phaseOpposition(each)))
+                .orElseThrow();
+        List<WiringHypothesis> hypotheses =
+                best.indices().mapToObj(node -> bestHypothesis(best, node)).toList();
+        hypotheses.stream()
+                .map(WiringHypothesis::fault)
+                .filter(Objects::nonNull)
+                .forEach(faults::add);
+        parameters = best.with(node -> rewired(best, node, hypotheses.get(node)));
+    }
+
+    /** Gives the cheaper sign to each node whose phase says nothing, and to any that only has all three reversed. */
+    private NetworkParameters withCheapestNodeSigns(NetworkParameters start, IntPredicate free) {
+        NetworkParameters best = start;
+        for (int node = 0; node < start.nodes().size(); node++) {
+            NetworkParameters flipped = GainSignAmbiguity.flipNode(best, node);
+            WiringHypothesis other = bestHypothesis(flipped, node);
+            boolean inverted = other.cost == 0 && other.matchesGivenOrientation;
+            best = (free.test(node) || inverted) && other.cost < bestHypothesis(best, node).cost ? flipped : best;
+        }
+        return best;
+    }
+
+    private WiringHypothesis bestHypothesis(NetworkParameters parameters, int index) {
+        NodeParameters node = parameters.node(index);
+        boolean hasOrientation = node.anchor ? anchorsAreOriented : oriented.test(index);
+        return (hasOrientation ? matchKnownPattern(parameters, index) : Optional.<WiringHypothesis>empty())
+                .orElseGet(() -> fallbackHypothesis(parameters, index));
+    }
+
+    private static Optional<WiringHypothesis> matchKnownPattern(NetworkParameters parameters, int index) {
+        NodeParameters node = parameters.node(index);
+        boolean lone = !node.anchor || parameters.anchors().count() == 1;
+        // Half a turn of a lone node is far likelier to be its mounting than two faults.
+        return SubcoilWiringPattern.ALL.stream()
+                .filter(pattern -> pattern.isLeftHanded() == isLeftHanded(node) && !(lone && pattern.faultCount() > 1))
+                .filter(pattern -> orientationFor(node, pattern.wiring()).angleTo(givenOrientation(parameters, index))
+                        < ORIENTATION_TOLERANCE_RAD)
+                .findFirst()
+                .map(pattern -> {
+                    boolean assumed = node.anchor
+                            && lone
+                            && givenOrientation(parameters, index).equals(Rotation.IDENTITY);
+                    String fault = node.id + "'s " + pattern.description()
+                            + (assumed ? ", if it is mounted unrotated; otherwise one of its coils is reversed" : "");
+                    return new WiringHypothesis(
+                            pattern.wiring(),
+                            orientationFor(node, pattern.wiring()),
+                            true,
+                            pattern.faultCount() > 1 ? TWO_FAULTS_COST : pattern.faultCount(),
+                            pattern.faultCount() == 0 ? null : fault);
+                });
+    }
+
+    private WiringHypothesis fallbackHypothesis(NetworkParameters parameters, int index) {
+        NodeParameters node = parameters.node(index);
+        double rotationCost =
+                node.anchor && anchorsAreOriented && parameters.anchors().count() > 1
+                        ? ROTATED_UNLIKE_OTHERS_COST
+                        : node.anchor || oriented.test(index) ? ROTATED_COST : 0;
+        if (!isLeftHanded(node)) {
+            return new WiringHypothesis(
+                    Matrix3.IDENTITY, orientationFor(node, Matrix3.IDENTITY), false, rotationCost, null);
+        }
+        // Which one to call reversed is a free choice, and one that was made before is kept.
+        Matrix3 before = Algebra.diagonal(i -> node.given.subcoils().get(i).gain() < 0 ? -1 : 1);
+        Matrix3 wiring = Algebra.determinant(before) < 0 ? before : Z_REVERSED;
+        String whose = parameters.nodes().size() == 2
+                ? parameters.node(0).id + "'s or " + parameters.node(1).id + "'s"
+                : node.id + "'s";
+        String fault =
+                "one of %s coils is reversed (or two are swapped, or the phase is off by 180 degrees); which cannot be told without %s"
+                        .formatted(
+                                whose,
+                                node.anchor
+                                        ? "its rough orientation in the site"
+                                        : "references that give its orientation, and its poses may be turned by half a turn");
+        // An anchor's orientation is only reported, but an agent's is used, so a fault that could be either's is the
+        // anchor's.
+        return new WiringHypothesis(
+                wiring,
+                orientationFor(node, wiring),
+                false,
+                rotationCost + UNIDENTIFIED_FAULT_COST + (node.anchor ? 0 : TIE_BREAK_COST),
+                fault);
+    }
+
+    private static boolean isLeftHanded(NodeParameters node) {
+        return Algebra.determinant(node.moments()) * Algebra.determinant(axesOf(node)) < 0;
+    }
+
+    /** Returns the orientation that a node has if it is wired in some way. */
+    private static Rotation orientationFor(NodeParameters node, Matrix3 wiring) {
+        Matrix3 found = node.mountedMoments()
+                .times(Algebra.diagonal(i -> 1 / Math.abs(node.subcoils.get(i).gain())));
+        return Rotation.fromMatrix(
+                Algebra.nearestRotation(found.times(Algebra.inverse(axesOf(node).times(wiring)))));
+    }
+
+    private static Rotation givenOrientation(NetworkParameters parameters, int node) {
+        return parameters.node(node).anchor ? parameters.givenPose(node).orientation() : Rotation.IDENTITY;
+    }
+
+    private static Matrix3 axesOf(NodeParameters node) {
+        return Algebra.fromColumns(i -> node.nominal.get(i).axis());
+    }
+
+    /** Returns a node that reads as before, with the account's wiring as its nominal one. */
+    private NodeParameters rewired(NetworkParameters parameters, int index, WiringHypothesis hypothesis) {
+        NodeParameters node = parameters.node(index);
+        Rotation newFromOld = hypothesis.orientation.inverse().times(node.mount.orientation());
+        IntToDoubleFunction sign = i -> Algebra.column(hypothesis.wiring, i).dot(new Vector3(1, 1, 1));
+        Matrix3 axes = axesOf(node).times(hypothesis.wiring);
+        NodeParameters rewired = node.withNominal(i -> SubcoilTransforms.withGain(
+                        SubcoilTransforms.withAxis(
+                                node.nominal.get(i), Algebra.column(axes, i).times(sign.applyAsDouble(i))),
+                        sign.applyAsDouble(i) * Math.abs(node.nominal.get(i).gain())))
+                .withAxesAndCentres(
+                        i -> newFromOld.apply(node.subcoils.get(i).axis()),
+                        i -> newFromOld.apply(node.subcoils.get(i).centre()));
+        if (!node.anchor && !oriented.test(index)) {
+            // Its frame is its coil's, so its poses turn in the mount's place.
+            return rewired.movedTo(newFromOld.apply(node.mount.position()));
+        }
+        return rewired.rotatedTo(
+                hypothesis.orientation,
+                hypothesis.matchesGivenOrientation || !node.anchor
+                        ? givenOrientation(parameters, index)
+                        : hypothesis.orientation);
+    }
+}

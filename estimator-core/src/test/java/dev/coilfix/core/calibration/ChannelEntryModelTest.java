@@ -1,0 +1,113 @@
+package dev.coilfix.core.calibration;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.SplittableRandom;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+
+class ChannelEntryModelTest {
+    private static final double STEP = 1e-7;
+
+    private final SimulatedInstallation room =
+            SimulatedInstallation.room(1, SimulatedInstallation.InstallationErrors.MISALIGNED_SUBCOILS, 2);
+
+    private NetworkParameters perturbedParameters(SplittableRandom random) {
+        NetworkParameters parameters = NetworkParameters.of(room.truth(), List.of("a0", "g0", "g1"), List.of());
+        return parameters.with(node -> parameters
+                .node(node)
+                .stepped(unknown -> random.nextGaussian()
+                        * (unknown >= NodeParameterBlock.SIZE.first
+                                ? 1e-4
+                                : unknown >= NodeParameterBlock.CENTRE.first ? 0.01 : 0.05)));
+    }
+
+    @Property(tries = 20, seed = "1")
+    void everySlopeMatchesACentralDifferenceThroughTheFitsOwnUpdate(@ForAll long seed, @ForAll boolean fromAnchor) {
+        SplittableRandom random = new SplittableRandom(seed);
+        NetworkParameters parameters = perturbedParameters(random);
+        int tx = fromAnchor ? 0 : 1, row = random.nextInt(3), column = random.nextInt(3);
+        Pose txPose = fromAnchor ? null : SimulatedInstallation.STAGE.randomPose(random);
+        Vector3 near = new CoilInSiteFrame(parameters, tx, txPose)
+                .mountPosition.plus(
+                        SimulatedInstallation.gaussian(random, 1).normalized().times(0.3));
+        Pose rxPose =
+                new Pose(near, SimulatedInstallation.STAGE.randomPose(random).orientation());
+        CoilInSiteFrame from = new CoilInSiteFrame(parameters, tx, txPose),
+                to = new CoilInSiteFrame(parameters, 2, rxPose);
+        ChannelEntryModel entry = new ChannelEntryModel();
+        entry.evaluate(from, column, to, row);
+        double[] derivatives = new double[2 * NodeParameterBlock.PARAMETERS_PER_NODE + 6];
+        entry.nodeDerivatives(from, column, false, 0, (unknown, derivative) -> derivatives[unknown] = derivative);
+        entry.nodeDerivatives(
+                to,
+                row,
+                true,
+                NodeParameterBlock.PARAMETERS_PER_NODE,
+                (unknown, derivative) -> derivatives[unknown] = derivative);
+        entry.poseDerivatives(
+                to,
+                row,
+                true,
+                2 * NodeParameterBlock.PARAMETERS_PER_NODE,
+                (unknown, derivative) -> derivatives[unknown] = derivative);
+
+        double size = Math.sqrt(ChannelEntryModel.matrix(from, to).squaredNorm());
+        for (int i = 0; i < derivatives.length; i++) {
+            double[] values = new double[2];
+            for (int side = 0; side < 2; side++) {
+                double[] step = new double[derivatives.length];
+                step[i] = side == 0 ? STEP : -STEP;
+                NetworkParameters moved = parameters
+                        .with(tx, parameters.node(tx).stepped(unknown -> step[unknown]))
+                        .with(
+                                2,
+                                parameters
+                                        .node(2)
+                                        .stepped(unknown -> step[NodeParameterBlock.PARAMETERS_PER_NODE + unknown]));
+                Pose pose = FramePoseFit.stepped(
+                                Map.of(2, rxPose),
+                                Arrays.copyOfRange(step, 2 * NodeParameterBlock.PARAMETERS_PER_NODE, step.length))
+                        .get(2);
+                values[side] = ChannelEntryModel.matrix(
+                                new CoilInSiteFrame(moved, tx, txPose), new CoilInSiteFrame(moved, 2, pose))
+                        .get(row, column);
+            }
+            assertThat(derivatives[i])
+                    .as("unknown %d", i)
+                    .isCloseTo((values[0] - values[1]) / (2 * STEP), within(1e-6 * size));
+        }
+    }
+
+    @Property(tries = 20, seed = "2")
+    void eliminatingPosesGivesTheStepThatEjmlFindsForTheWholeSystem(@ForAll long seed) {
+        Random random = new Random(seed);
+        DMatrixRMaj jacobian = new DMatrixRMaj(30, 10),
+                errors = new DMatrixRMaj(30, 1),
+                expected = new DMatrixRMaj(10, 1);
+        DenseNormalEquations equations = new DenseNormalEquations(10);
+        for (int row = 0; row < 30; row++) {
+            for (int column = 9; column >= 0; column--) {
+                jacobian.set(row, column, random.nextGaussian());
+                equations.addDerivative(column, jacobian.get(row, column));
+            }
+            errors.set(row, random.nextGaussian());
+            equations.endRow(errors.get(row), 1);
+        }
+        CommonOps_DDRM.solve(jacobian, errors, expected);
+
+        equations.eliminate(0, 6);
+
+        assertThat(equations.solve(6, 0).orElseThrow())
+                .containsExactly(Arrays.copyOfRange(expected.data, 6, 10), within(1e-10));
+    }
+}
