@@ -10,25 +10,28 @@ import java.util.List;
 import java.util.function.IntToDoubleFunction;
 import org.ejml.data.DMatrixRMaj;
 
-/** Refuses a finished fit that should not be trusted. */
+/**
+ * Checks a finished fit, and refuses it if it should not be trusted. It also computes the anchors' moves and
+ * uncertainties for the report.
+ */
 final class AcceptanceChecks {
     private static final double MAX_REJECTED_FRACTION = 0.3;
     private static final double MAX_MISFIT = 0.05;
 
-    /** References may miss the readings by this share of their own spread, and by this angle. */
+    /** The RMS error of the references may be at most this fraction of their spread in position, and this angle. */
     private static final double MAX_RELATIVE_REFERENCE_ERROR = 0.15;
 
     private static final double MAX_REFERENCE_ERROR_RAD = 0.25;
 
-    /** An anchor must be fixed to within this share of the distance from which it is typically heard. */
+    /** An anchor's position uncertainty must be below this fraction of its median distance from the agents. */
     private static final double MAX_RELATIVE_UNCERTAINTY = 0.02;
 
-    /** Held-out poses may be off by this share of the spread of all poses. */
+    /** The RMS error of the held-out poses may be at most this fraction of the spread of all poses. */
     private static final double MAX_RELATIVE_HELD_OUT_ERROR = 0.25;
 
     private static final int MIN_HELD_OUT_POSES = 5;
 
-    // A distance may be off by this much, and this share of itself.
+    // A measured distance may differ from the fitted one by this many metres plus this fraction of its length.
     private static final double DISTANCE_TOLERANCE_M = 0.01;
     private static final double RELATIVE_DISTANCE_TOLERANCE = 0.01;
 
@@ -44,6 +47,7 @@ final class AcceptanceChecks {
         parameters = fit.parameters;
     }
 
+    /** Refuses a large misfit, too many rejected frames, and distances or references that contradict the readings. */
     void checkFit() {
         int worst = worstFittingNode();
         if (misfit(worst) > MAX_MISFIT) {
@@ -117,7 +121,7 @@ final class AcceptanceChecks {
                 .orElseThrow();
     }
 
-    /** Returns the share of a node's typical reading that neither the model nor the instrument's noise explains. */
+    /** Returns the fraction of a node's typical reading that neither the model nor the instrument's noise explains. */
     double misfit(int node) {
         double squared = SummaryStatistics.median(CalibrationDataset.locatedReadings(data.frames)
                 .filter(reading -> reading.aboveNoise && reading.involves(node) && reading.redundancy > 0.5)
@@ -126,7 +130,7 @@ final class AcceptanceChecks {
         return squared > 0 ? Math.sqrt(squared) : 0;
     }
 
-    /** Refuses a calibration that fits its own frames but cannot locate others. */
+    /** Refuses a calibration that fits its own frames but cannot locate the held-out ones. */
     void checkHeldOut(Calibration.Score after) {
         double errorM = after.errorM().orElse(after.estimatedErrorM().orElse(0));
         boolean mostlyUnusable = 2 * (after.ok() + after.ambiguous()) < after.poses();
@@ -141,7 +145,7 @@ final class AcceptanceChecks {
         }
     }
 
-    /** Refuses an anchor that is too uncertain to be of use. */
+    /** Refuses the calibration if an anchor's position is too uncertain to be useful. */
     void checkAnchors() {
         List<PoseError> errors = uncertainties(fit.unknowns);
         List<Vector3> positions = data.agentPositions();
@@ -159,14 +163,14 @@ final class AcceptanceChecks {
         });
     }
 
-    /** Returns each anchor's move. Its uncertainty includes the scale's, and that of values which nothing measured. */
+    /** Returns each anchor's move. Its uncertainty includes that of the scale and of the undetermined parameters. */
     List<Calibration.AnchorMove> anchorMoves() {
         List<PoseError> errors = uncertainties(fit.unconfirmed());
         Vector3 centroid = Algebra.mean(parameters
                 .anchors()
                 .mapToObj(anchor -> parameters.node(anchor).mount.position())
                 .toList());
-        // Unless some probe was turned every way, the anchors share what is not known of where its coil is.
+        // Unless some probe was rotated about several axes, the uncertainty of its lever arm applies to every anchor.
         int[] probes = parameters
                 .agents()
                 .filter(agent -> fit.referencesOf(agent).findAny().isPresent())

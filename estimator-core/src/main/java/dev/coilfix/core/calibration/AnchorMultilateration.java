@@ -5,12 +5,18 @@ import dev.coilfix.core.internal.Algebra;
 import java.util.List;
 import java.util.stream.DoubleStream;
 
-/** Improves an anchor's rough position from the ranges that its readings give, which need no gain or orientation. */
+/**
+ * Improves an anchor's rough position by robust multilateration from known agent positions. The ranges come from the
+ * readings' determinants, so they need no gains or orientations. They share one unknown scale factor, which is fitted
+ * too.
+ */
 final class AnchorMultilateration {
     private static final int STEPS = 30;
     private static final double GIVEN_SIGMA_M = 0.1;
 
-    /** Off-centre subcoils bend all ranges alike, so their mean is never better than this share. */
+    /**
+     * Off-centre subcoils bias all ranges alike, so the relative error of their mean is taken to be no less than this.
+     */
     private static final double MIN_RELATIVE_SIGMA = 0.01;
 
     private static final double MIN_OUTLIER_SCALE = 0.1;
@@ -55,7 +61,10 @@ final class AnchorMultilateration {
         return position;
     }
 
-    /** Returns the cube root of the product of both ends' determinants, in units in which coaxial dipoles give 1. */
+    /**
+     * Returns the product of both nodes' overall gains, each of which is the cube root of the determinant of its
+     * moments. It is in units in which coaxial dipoles give 1.
+     */
     static double gainProduct(List<ReadingAtKnownPosition> readings, Vector3 position) {
         return SummaryStatistics.median(readings.stream()
                 .mapToDouble(each -> Math.cbrt(4 * Algebra.determinant(each.signal()))

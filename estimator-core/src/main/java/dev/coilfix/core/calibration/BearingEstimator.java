@@ -11,25 +11,30 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
- * Reads directions and relative orientations out of anchors' readings with no geometry known. The gains of a node's
- * subcoils are first balanced against each other, until its readings look as much like dipoles' as they can.
+ * Estimates an agent's direction and relative orientation from a single anchor's reading, without knowing any pose. The
+ * gains of each node's subcoils are first balanced against each other, until the readings resemble those of ideal
+ * dipoles as closely as possible.
  */
 final class BearingEstimator {
     private static final int ROUNDS = 25;
 
-    /** Subcoils whose signals differ by less than this may simply face different ways. */
+    /**
+     * Signals that differ by less than this ratio may do so only because the subcoils point in different directions.
+     */
     private static final double MIN_IMBALANCE_RATIO = 3;
 
+    /** For each node, the matrix that converts its subcoils' signals to those of three equal, orthogonal subcoils. */
     private final Matrix3[] gainCorrections;
 
     /**
-     * How an anchor sees an agent. A reversed subcoil shows as half a turn of its node.
+     * The direction and orientation of an agent relative to an anchor. A reversed subcoil appears as a rotation of its
+     * node by 180 degrees.
      *
-     * @param direction in the anchor's frame, up to its sign
+     * @param direction the direction to the agent in the anchor's frame, whose sign is unknown
      */
     record AnchorBearing(int anchor, Vector3 direction, Matrix3 agentFromAnchor) {}
 
-    /** Balances the gains on some frames. */
+    /** Balances the subcoils' gains on the readings of the given frames. */
     BearingEstimator(NetworkParameters parameters, List<CalibrationFrame> frames) {
         List<CalibrationReading> readings =
                 frames.stream().flatMap(CalibrationFrame::anchorReadings).toList();
@@ -48,7 +53,9 @@ final class BearingEstimator {
         }
     }
 
-    /** Returns the scaling that evens out the columns of some matrices, if they are very uneven. */
+    /**
+     * Returns the diagonal matrix that equalises the signals' median column norms, or the identity if they are similar.
+     */
     static Matrix3 columnEqualiser(List<Matrix3> signals) {
         double[] sizes = IntStream.range(0, 3)
                 .mapToDouble(i -> SummaryStatistics.median(signals.stream()
@@ -60,6 +67,7 @@ final class BearingEstimator {
                 : Matrix3.IDENTITY;
     }
 
+    /** Rescales each subcoil by the least-squares ratio between the ideal dipole's signal and the measured one. */
     private void balanceGains(List<CalibrationReading> readings) {
         double[][] products = new double[gainCorrections.length][3], squares = new double[gainCorrections.length][3];
         for (CalibrationReading reading : readings) {
@@ -95,7 +103,7 @@ final class BearingEstimator {
                 anchor, direction, Algebra.nearestRotation(signal.times(ReadingAtKnownPosition.unitField(direction))));
     }
 
-    /** Returns how each anchor that hears an agent in a frame sees it. */
+    /** Returns an agent's bearing from each anchor whose link with it is above the noise in the frame. */
     List<AnchorBearing> bearingsTo(CalibrationFrame frame, int agent) {
         Map<Integer, AnchorBearing> byAnchor = new TreeMap<>();
         frame.anchorReadings().filter(reading -> reading.involves(agent)).forEach(reading -> {

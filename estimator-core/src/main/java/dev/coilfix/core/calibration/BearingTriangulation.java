@@ -18,18 +18,20 @@ import java.util.TreeMap;
 import java.util.function.BiConsumer;
 
 /**
- * Finds rough agent positions from the anchors' rough positions alone, whatever their gains and orientations.
+ * Triangulates rough agent positions from the anchors' rough positions, without knowing the anchors' gains or
+ * orientations.
  *
- * <p>Two anchors that see one agent show how they are turned against each other. That leaves one turn of the whole room,
- * which must bring the line between any two anchors into the plane of their two {@link BearingEstimator}.
+ * <p>Two anchors with bearings to the same agent reveal their relative orientation. That leaves one unknown rotation of
+ * the whole site. It is found from the coplanarity (epipolar) constraint: the baseline between any two anchors must lie
+ * in the plane of their two bearings, which come from {@link BearingEstimator}.
  */
 final class BearingTriangulation {
-    /** The given orientations only break ties, as when the anchors lie in a plane or a line. */
+    /** The given orientations have a low weight and only break ties, as when the anchors are coplanar or collinear. */
     private static final double GIVEN_ORIENTATION_WEIGHT = 0.02;
 
     private static final double MIN_STEP_RAD = 0.005;
 
-    /** Bearings that cross at less than about 15 degrees fix no point. */
+    /** Bearings that intersect at less than about 15 degrees do not determine a position. */
     private static final double MIN_INTERSECTION_DETERMINANT = 0.13;
 
     private static final double MIN_INSIDE_FRACTION_GAIN = 0.3;
@@ -38,10 +40,10 @@ final class BearingTriangulation {
     private final Map<CalibrationFrame.AgentFrameState, List<BearingEstimator.AnchorBearing>> bearingsByAgent =
             new LinkedHashMap<>();
 
-    /** Each anchor's orientation in the frame of the first. */
+    /** Each anchor's orientation in the frame of the first anchor. */
     private final Map<Integer, Matrix3> orientations = new TreeMap<>(Map.of(0, Matrix3.IDENTITY));
 
-    /** For each two anchors, the scatter of the normals of the planes in which they saw agents. */
+    /** For each pair of anchors, the scatter matrix of the normals of the planes that their bearings span. */
     private final Map<List<Integer>, Matrix3> normals = new LinkedHashMap<>();
 
     private BearingTriangulation(NetworkParameters parameters, List<CalibrationFrame> frames) {
@@ -51,7 +53,9 @@ final class BearingTriangulation {
                 (agent, state) -> bearingsByAgent.put(state, bearings.bearingsTo(frame, agent))));
     }
 
-    /** Returns a position for each visit that two anchors see well. */
+    /**
+     * Returns a position for each agent in each frame in which the bearings from two or more anchors intersect well.
+     */
     static Map<CalibrationFrame.AgentFrameState, Vector3> triangulate(
             NetworkParameters parameters, List<CalibrationFrame> frames) {
         BearingTriangulation triangulation = new BearingTriangulation(parameters, frames);
@@ -64,7 +68,9 @@ final class BearingTriangulation {
         return triangulation.resolveMirrorByBounds(triangulation.positions(siteRotation), siteRotation);
     }
 
-    /** Adds anchors one at a time, the one most often seen with those already known first. */
+    /**
+     * Adds the anchors one at a time, always the one that shares the most consistent bearings with those already added.
+     */
     private void estimateRelativeOrientations() {
         while (true) {
             Map<Integer, Matrix3> sums = new TreeMap<>();
@@ -130,7 +136,10 @@ final class BearingTriangulation {
         return across / total + GIVEN_ORIENTATION_WEIGHT * disagreement / orientations.size();
     }
 
-    /** Turns the room about each axis for as long as that lowers the cost, in ever finer steps. */
+    /**
+     * Refines the site's rotation by compass search: it steps about each axis while the cost falls, then halves the
+     * step.
+     */
     private Matrix3 refineRotation(Matrix3 start) {
         Matrix3 siteRotation = start;
         for (double step = 0.5; step > MIN_STEP_RAD; ) {
@@ -148,7 +157,10 @@ final class BearingTriangulation {
         return siteRotation;
     }
 
-    /** Anchors in one plane read the same if the agents are mirrored in it and everything is turned about its normal. */
+    /**
+     * Coplanar anchors give the same readings if the agents are mirrored in their plane and everything is rotated by
+     * 180 degrees about its normal. This returns the mirrored positions if clearly more of them are inside the bounds.
+     */
     private Map<CalibrationFrame.AgentFrameState, Vector3> resolveMirrorByBounds(
             Map<CalibrationFrame.AgentFrameState, Vector3> positions, Matrix3 siteRotation) {
         Box bounds = parameters.site().bounds().orElse(null);

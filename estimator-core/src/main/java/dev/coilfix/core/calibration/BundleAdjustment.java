@@ -10,9 +10,11 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
 /**
- * Fits the nodes' unknowns and every frame's poses together, by Levenberg-Marquardt. Each frame's poses are eliminated
- * as soon as its rows are summed, and fitted again after each step, so time is linear in the frames and the equations
- * do not grow with them.
+ * Bundle adjustment: fits the nodes' parameters and every frame's agent poses together, by Levenberg-Marquardt.
+ *
+ * <p>Each frame's poses are eliminated from the normal equations by the Schur complement as soon as the frame's rows
+ * have been added, and are refitted after each step. The time is therefore linear in the number of frames, and the size
+ * of the equations does not depend on it.
  */
 final class BundleAdjustment {
     private static final double ABSOLUTE_COST_TOLERANCE = 0.1;
@@ -20,7 +22,7 @@ final class BundleAdjustment {
     private static final double MIN_DAMPING = 1e-13;
     private static final double MAX_DAMPING = 1e4;
 
-    /** No step may change a gain by more than this logarithm, or tilt an axis by more than this tangent. */
+    /** A step is rejected if it changes the logarithm of a gain, or the tangent of an axis's tilt, by this much. */
     private static final double MAX_STEP_SIZE = 2;
 
     private final List<CalibrationFrame> frames;
@@ -28,8 +30,11 @@ final class BundleAdjustment {
     private final MeasurementErrorModel errors;
     private final DatumConstraints datum;
     private final Runnable onFrame;
+    /** True if only links between an anchor and an agent have signal, so that only products of their gains show. */
     private final boolean commonGainIsUnobservable;
+    /** For each agent, the directions in which the frames do not measure the offset of its coil. */
     private final Map<Integer, List<Vector3>> unobservableLeverArms = new TreeMap<>();
+    /** The columns before this one are reused for each frame's poses, six for each agent. */
     private final int firstNodeColumn;
 
     BundleAdjustment(
@@ -57,7 +62,7 @@ final class BundleAdjustment {
                         .orElse(0);
     }
 
-    /** Returns the nodes at the nearest minimum, and leaves the frames' poses there too. */
+    /** Returns the parameters at the nearest minimum of the cost, and leaves the frames' poses at that minimum too. */
     NetworkParameters minimise(NetworkParameters start, int maxSteps) {
         NetworkParameters parameters = start;
         double cost = refitPoses(parameters), damping = MIN_DAMPING;
@@ -88,7 +93,7 @@ final class BundleAdjustment {
         return parameters;
     }
 
-    /** Returns the covariance of the nodes' unknowns, or nothing if the frames do not fix them. */
+    /** Returns the covariance of the free parameters, or empty if the frames do not determine them. */
     Optional<DMatrixRMaj> covariance(NetworkParameters parameters) {
         return linearise(parameters).covariance(firstNodeColumn);
     }
@@ -107,6 +112,7 @@ final class BundleAdjustment {
         }));
     }
 
+    /** Fits every frame's poses to the given parameters, and returns the total cost, including that of the priors. */
     private double refitPoses(NetworkParameters parameters) {
         double cost = new ParameterPriors(parameters, unknowns, new DenseNormalEquations(unknowns.count), 0)
                 .addAll(datum, commonGainIsUnobservable, unobservableLeverArms);

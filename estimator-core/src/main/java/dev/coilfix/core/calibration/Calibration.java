@@ -8,14 +8,15 @@ import java.util.Map;
 import java.util.OptionalDouble;
 
 /**
- * What a {@link Calibrator} found. Only the calibrator makes these, so later releases may add components.
+ * The result of a {@link Calibrator}: the calibrated network and a report on it. Only the calibrator creates instances,
+ * so later releases may add components.
  *
  * @param network the calibrated network, which lists every agent that was calibrated
- * @param heldOutFrames how many frames were kept out of the fit that {@code after} judges
- * @param before the given network on the held-out frames
- * @param after a calibration from the other frames, on the held-out ones
- * @param faults wiring faults, in words for an operator
- * @param notes anything else that the operator should know
+ * @param heldOutFrames the number of frames that were held out of the fit for validation
+ * @param before the score of the original network on the held-out frames
+ * @param after the score, on the held-out frames, of a calibration from the other frames
+ * @param faults wiring faults, described for an operator
+ * @param notes warnings, and anything else that the operator should know
  */
 public record Calibration(
         Network network,
@@ -30,22 +31,25 @@ public record Calibration(
         List<String> faults,
         List<String> notes) {
 
-    /** What fixed the site's frame and scale. */
+    /** What determined the site's coordinate frame and scale. */
     public enum Method {
+        /** The references, which every agent had in every frame. */
         KNOWN_POSES,
+        /** The anchors' given positions, and the measured distances if there were any. */
         SELF_SURVEY,
-        /** References did, and poses without one were used too. */
+        /** The references. Poses without a reference were used in the fit too. */
         MIXED
     }
 
     /**
-     * How well cooperative turboLS locates some frames. A figure is empty if no pose has it.
+     * How well cooperative turboLS locates a set of frames. A figure is empty if it is available for no pose.
      *
-     * @param ok how many of the poses have the status ok
-     * @param errorM the RMS distance from the references, of the nearer mirror image where a pose is ambiguous
+     * @param ok the number of poses whose status is ok
+     * @param errorM the RMS distance from the references, using the nearer mirror image where a pose is ambiguous
      * @param orientationErrorRad the RMS angle from the references
      * @param errorBarM the RMS of the poses' error bars
-     * @param estimatedErrorM the same with each bar scaled by its pose's misfit, which needs no references
+     * @param estimatedErrorM the RMS of the error bars after each is scaled by the square root of its pose's residual,
+     *     which estimates the error without references
      * @param residual the median chi-square per degree of freedom
      */
     public record Score(
@@ -59,11 +63,11 @@ public record Calibration(
             OptionalDouble estimatedErrorM,
             OptionalDouble residual) {}
 
-    /** How far an anchor is from where the network had it, and the expected RMS error of its new pose. */
+    /** An anchor's calibrated pose, its change from the original pose, and its expected RMS error. */
     public record AnchorMove(
             String id, Pose pose, Vector3 shift, double turnRad, double uncertaintyM, double uncertaintyRad) {}
 
-    /** Which of a node's values were fitted. */
+    /** Which of a node's coil quantities were fitted, and which were held fixed. */
     public record CoilFit(String id, Map<Quantity, Support> quantities) {}
 
     /** A value that each of a node's three subcoils has. */
@@ -76,14 +80,16 @@ public record Calibration(
         SIZE
     }
 
+    /** Whether a quantity was fitted, or why it was held fixed. */
     public enum Support {
+        /** Estimated from the frames. */
         FITTED,
-        /** Held at the network's value, which the frames measure and agree with. */
+        /** Held at the original network's value, because the frames measure it and agree with that value. */
         CONFIRMED,
-        /** Held at the network's value, because the frames say too little about it. */
+        /** Held at the original network's value, because the frames contain too little information about it. */
         UNDETERMINED
     }
 
-    /** A frame that was left out, by its place in the input from 0. */
+    /** A frame that was left out of the fit, with its zero-based index in the input. */
     public record RejectedFrame(int index, String reason) {}
 }

@@ -18,27 +18,35 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The frames as the fit holds them: dephased as far as that can be done blind, and with the noise told from the signal. */
+/**
+ * The input frames, prepared for fitting. Construction removes the phases as far as is possible without a model,
+ * estimates the noise, marks the readings that are above it, and counts repeated readings and references.
+ */
 final class CalibrationDataset {
-    /** Pure noise gives 18 in units of one part's variance, and passes this once in a trillion readings. */
+    /**
+     * A reading is above the noise if its energy exceeds this multiple of the variance of one real or imaginary part.
+     * Pure noise averages 18, and exceeds the threshold about once in a trillion readings.
+     */
     private static final double DETECTION_THRESHOLD = 100;
 
-    /** The lower quartile of the chi-square of nine entries. */
+    /** The lower quartile of the chi-square distribution with nine degrees of freedom. */
     private static final double CHI_SQUARE_9_LOWER_QUARTILE = 5.9;
 
-    /** Two readings within this share of each other, beside the noise, are of one pose. */
+    /** Two readings are from the same pose if they differ by no more than this fraction, plus the noise. */
     private static final double SAME_POSE_TOLERANCE = 0.01;
 
     private static final int HELD_OUT_ONE_IN = 5;
+    /** A long capture is cut into at least this many segments of consecutive places, which are held out whole. */
     private static final int TARGET_SEGMENTS = 50;
 
+    /** The site's parameters with the first estimate of the phases, before any other fit. */
     final NetworkParameters parameters;
     final List<CalibrationFrame> frames = new ArrayList<>();
 
-    /** The noise as the part of the readings that is out of phase shows it, or else as the site gives it. */
+    /** The noise, measured from the readings' quadrature components if possible, and otherwise taken from the site. */
     final MeasurementErrorModel noise;
 
-    /** Reads the links between some nodes, and ignores any others. */
+    /** Reads the links between the nodes with the given ids, and ignores all other links. */
     CalibrationDataset(Network site, List<String> ids, List<Observation> observations) {
         NetworkParameters given = NetworkParameters.of(site, ids, observations);
         Map<String, Integer> indices = given.indices().boxed().collect(Collectors.toMap(ids::get, index -> index));
@@ -85,8 +93,9 @@ final class CalibrationDataset {
     }
 
     /**
-     * Keeps each anchor's links with agents in the direction that it mostly has. Until there is a model, nothing can
-     * tell a phase from its opposite, and the two directions might get different signs.
+     * Returns views of the frames with only the links between anchors and agents, and for each anchor only in its more
+     * common direction. Without a model a phase is known only modulo 180 degrees, so the two directions of a link could
+     * otherwise be given opposite signs.
      */
     static List<CalibrationFrame> inDominantDirection(List<CalibrationFrame> frames) {
         Map<Integer, Integer> transmitSurplus = new HashMap<>();
@@ -108,7 +117,8 @@ final class CalibrationDataset {
     private static OptionalDouble estimateNoiseSigma(List<CalibrationReading> readings) {
         double quadratureEnergy =
                 SummaryStatistics.quantile(readings.stream().mapToDouble(reading -> reading.quadratureEnergy), 0.25);
-        // Readings that were turned into one part before they were sent leave only rounding error in the other.
+        // If the sender already rotated each reading onto one axis of the complex plane, the quadrature component holds
+        // only rounding error and says nothing about the noise.
         boolean measured = quadratureEnergy
                 > 1e-14 * SummaryStatistics.median(readings.stream().mapToDouble(CalibrationReading::energy));
         return measured
@@ -142,7 +152,7 @@ final class CalibrationDataset {
         return frames.stream().flatMap(frame -> frame.agentStates.values().stream());
     }
 
-    /** Returns where the fit has the agents, in the frames that it uses. */
+    /** Returns the agents' fitted positions in all frames that were not rejected. */
     List<Vector3> agentPositions() {
         return CalibrationFrame.accepted(frames).stream()
                 .flatMap(frame -> frame.poses().values().stream())
@@ -150,7 +160,7 @@ final class CalibrationDataset {
                 .toList();
     }
 
-    /** Says whether two readings differ by no more than the noise and a share of their size. */
+    /** Returns whether two readings differ by no more than the noise plus a fraction of their magnitude. */
     boolean areAlike(CalibrationReading one, CalibrationReading other, double relativeTolerance) {
         double difference = one.link.re().minus(other.link.re()).squaredNorm()
                 + one.link.im().minus(other.link.im()).squaredNorm();
@@ -160,8 +170,8 @@ final class CalibrationDataset {
     }
 
     /**
-     * Picks a fifth of the frames to judge the rest by. It takes whole places and stretches of a walk, since a frame
-     * whose twin or neighbour was fitted would prove nothing.
+     * Selects a fifth of the frames for hold-out validation. It takes all frames from one place together, and whole
+     * segments of a walk, because a frame is no independent test if a duplicate or a neighbour of it was fitted.
      */
     Set<CalibrationFrame> selectHeldOut() {
         Map<Object, List<CalibrationFrame>> places = new LinkedHashMap<>();

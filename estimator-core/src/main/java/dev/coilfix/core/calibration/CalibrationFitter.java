@@ -14,20 +14,27 @@ import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
-/** The state of a calibration as it is improved: the nodes, the errors, and the frames' poses. */
+/**
+ * Runs the stages of the fit, and holds the current estimates of the nodes' parameters and of the measurement errors.
+ * The agents' poses are updated in place in the frames. {@link Calibrator} calls the stages in order.
+ */
 final class CalibrationFitter {
     private static final int COARSE_ROUNDS = 5;
     private static final int MAX_STEPS = 40;
     private static final int MAX_ROUNDS = 6;
     private static final double INITIAL_MODEL_ERROR = 0.1;
 
-    /** The errors have settled when a round changes the readings' typical variance by less than this logarithm. */
+    /**
+     * The error estimates have converged when the logarithm of a reading's variance changes by less than this in a
+     * round, taking the median over all readings.
+     */
     private static final double CONVERGENCE_TOLERANCE = 0.1;
 
     NetworkParameters parameters;
     MeasurementErrorModel errors;
     FreeParameterIndex unknowns;
 
+    /** The blocks that {@link StepwiseParameterSelection} holds at their nominal values, each with the reason. */
     Map<FreeParameterIndex.NodeBlockKey, Calibration.Support> held = Map.of();
 
     private final CalibrationDataset data;
@@ -36,7 +43,7 @@ final class CalibrationFitter {
     private final FreeParameterIndex allUnknowns;
     private PoseError hiddenPoseError = PoseError.NONE;
 
-    /** The references' errors as the first review found them, or null before it. */
+    /** The errors that the first residual analysis estimated, or null before it has run. */
     private @Nullable MeasurementErrorModel firstErrorEstimate;
 
     CalibrationFitter(
@@ -80,10 +87,11 @@ final class CalibrationFitter {
     }
 
     /**
-     * Fits a few frames from a rough start, with the agents held near their references. The model error is set to what
-     * is left after each round, so that wild readings fade out as the rest come to fit.
+     * Fits a subset of the frames from an initial guess, with the agents held near their references. After each round
+     * the model error is lowered towards the remaining misfit, so that outliers lose their weight gradually as the
+     * other readings come to fit (graduated non-convexity).
      *
-     * @return the share of a typical reading that is still unexplained, beside the noise
+     * @return the fraction of a typical reading that neither the model nor the noise explains
      */
     double fitCoarsely(List<CalibrationFrame> frames) {
         double modelError = INITIAL_MODEL_ERROR;
@@ -111,14 +119,18 @@ final class CalibrationFitter {
         return Double.isNaN(squared) ? 1 : Math.sqrt(Math.max(0, squared));
     }
 
-    /** Settles which subcoils are miswired, and returns the faults. */
+    /** Determines which subcoils are miswired, adapts the parameters to that wiring, and returns the faults. */
     List<String> diagnoseWiring() {
         WiringFaultDiagnosis diagnosis = new WiringFaultDiagnosis(parameters, this::hasReferenceOrientations);
         parameters = diagnosis.parameters;
         return diagnosis.faults;
     }
 
-    /** Brings in every link. Those that the start left out still need their phases, and the gain that the two sides share. */
+    /**
+     * Extends the fit from the one-way links to all links. It locates every frame, and estimates the phases of the link
+     * directions that the coarse fit left out. If there are links between two anchors or two agents, it also uses them
+     * to divide the common gain between anchors and agents.
+     */
     void includeAllLinks(List<CalibrationFrame> oneWay) {
         List<CalibrationFrame> frames = data.frames;
         FramePoseInitialiser initialiser = new FramePoseInitialiser(parameters, errors);
@@ -148,7 +160,10 @@ final class CalibrationFitter {
                 : parameters;
     }
 
-    /** Fits some frames and learns their errors in turn until those settle, then holds the blocks that are not worth fitting. */
+    /**
+     * Alternates bundle adjustment and error estimation on the given frames until the errors converge. It then holds
+     * the insignificant parameter blocks at their nominal values, and fits the others once more.
+     */
     void refine(List<CalibrationFrame> frames) {
         unknowns = allUnknowns;
         analyseResiduals(frames);
@@ -177,7 +192,7 @@ final class CalibrationFitter {
         analyseResiduals(frames);
     }
 
-    /** Returns the calibrated network, with errors that allow for the uncertainty that some frames leave. */
+    /** Returns the calibrated network. Its errors include the parameter uncertainty that the given frames leave. */
     Network network(List<CalibrationFrame> frames, Map<String, Coil> otherCoils) {
         DMatrixRMaj covariance = covariance(frames, unknowns);
         frames.forEach(frame -> updateWeights(frame, false));
@@ -190,13 +205,15 @@ final class CalibrationFitter {
                 otherCoils);
     }
 
-    /** Says whether an agent's known poses leave its coil's place unmeasured in some direction. */
+    /** Returns whether an agent's known poses leave the offset of its coil unmeasured in some direction. */
     boolean hasUnobservableLeverArm(int agent) {
         return !LeverArmObservability.unobservableDirections(CalibrationFrame.accepted(data.frames), agent)
                 .isEmpty();
     }
 
-    /** Returns the unknowns that are being fitted, and those that are held only because nothing measures them. */
+    /**
+     * Returns the parameters that are fitted, and those that are held only because the frames do not determine them.
+     */
     FreeParameterIndex unconfirmed() {
         return allUnknowns.filtered(key -> held.get(key) != Calibration.Support.CONFIRMED);
     }
@@ -219,8 +236,9 @@ final class CalibrationFitter {
     }
 
     /**
-     * Where a stage's positions and orientations disagree, a fit that doubts one kind strays further from it, and would
-     * then doubt it more. So neither is ever doubted more than at first.
+     * Returns the errors that weight the references, which never exceed their first estimates. If the positions and
+     * orientations from a positioning stage disagree, a fit that gives one kind less weight moves further from it, and
+     * would then lower its weight again in every round.
      */
     private MeasurementErrorModel referenceErrors() {
         return firstErrorEstimate == null
@@ -235,7 +253,10 @@ final class CalibrationFitter {
         CalibrationDataset.readings(data.frames).forEach(reading -> reading.removePhases(parameters));
     }
 
-    /** Locates frames by their readings alone, and learns from what is left how large the errors are and which frames are wrong. */
+    /**
+     * Locates the frames from their readings alone, then uses the residuals to estimate the errors and to reject
+     * outlier frames.
+     */
     private void analyseResiduals(List<CalibrationFrame> frames) {
         FramePoseInitialiser initialiser = new FramePoseInitialiser(parameters, errors);
         for (CalibrationFrame frame : frames) {
@@ -258,7 +279,11 @@ final class CalibrationFitter {
         firstErrorEstimate = firstErrorEstimate == null ? errors : firstErrorEstimate;
     }
 
-    /** Sets a frame's weights, for use alone or beside other frames that may repeat its model error. */
+    /**
+     * Sets the weights of a frame's readings.
+     *
+     * @param discountRepeats true for a joint fit with other frames, which may repeat this frame's model error
+     */
     private void updateWeights(CalibrationFrame frame, boolean discountRepeats) {
         Map<Integer, Pose> poses = frame.poses();
         for (CalibrationReading reading : frame.locatedReadings()) {

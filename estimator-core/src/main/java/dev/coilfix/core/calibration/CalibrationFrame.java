@@ -10,33 +10,35 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One frame while it is fitted. */
+/** The mutable state of one frame during the fit: its readings, its agents' poses, and whether it is rejected. */
 final class CalibrationFrame {
-    /** Its place in the input. */
+    /** The frame's index in the input. */
     final int index;
 
     final Observation observation;
     final List<CalibrationReading> readings;
 
-    /** Its agents, by their index in the {@link NetworkParameters}. */
+    /** The state of each agent in this frame, by the agent's index in the {@link NetworkParameters}. */
     final Map<Integer, AgentFrameState> agentStates;
 
-    /** Why it is left out of the fit. */
+    /** Why the frame is left out of the fit, or null if it is used. */
     @Nullable
     String rejectionReason;
 
-    /** One agent in one frame. */
+    /** One agent's reference and fitted pose in one frame. */
     static final class AgentFrameState {
         final @Nullable Reference reference;
 
-        /** How many frames have this very reference. They share its error, so each counts for that much less. */
+        /**
+         * The number of frames with an identical reference. They share its error, so its weight is divided among them.
+         */
         int repeats = 1;
 
-        /** Where the fit has it, or null if it cannot be located. */
+        /** The fitted pose, or null if the agent cannot be located. */
         @Nullable
         Pose pose;
 
-        // The traces of its covariance from the readings alone.
+        // The traces of the pose's position and orientation covariances, from the readings alone.
         double positionVariance;
         double orientationVariance;
 
@@ -64,7 +66,7 @@ final class CalibrationFrame {
         return requireNonNull(agentStates.get(agent));
     }
 
-    /** Returns a view of this frame with only some of its readings. The two share their poses. */
+    /** Returns a view of this frame with only the matching readings. The view shares this frame's poses. */
     CalibrationFrame filtered(Predicate<CalibrationReading> kept) {
         return new CalibrationFrame(
                 index, observation, readings.stream().filter(kept).toList(), agentStates);
@@ -97,7 +99,7 @@ final class CalibrationFrame {
         return state == null || state.pose != null;
     }
 
-    /** Returns the readings between an anchor and an agent that stand clear of the noise. */
+    /** Returns the readings between an anchor and an agent that are above the noise. */
     Stream<CalibrationReading> anchorReadings() {
         return readings.stream().filter(reading -> reading.aboveNoise && isAnchorAgentLink(reading));
     }
@@ -107,7 +109,7 @@ final class CalibrationFrame {
         return agentStates.containsKey(reading.tx) ? reading.rx : reading.tx;
     }
 
-    /** Says whether a reading is between an anchor and an agent. */
+    /** Returns whether a reading is between an anchor and an agent, in either direction. */
     boolean isAnchorAgentLink(CalibrationReading reading) {
         return agentStates.containsKey(reading.tx) != agentStates.containsKey(reading.rx);
     }

@@ -5,34 +5,37 @@ import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Subcoil;
 import java.util.List;
 
-/** A link between two of a {@link NetworkParameters}'s nodes, with what the fit has worked out about it. */
+/**
+ * One link's measurement in one frame, with the signal, weight and residual that the fit computes for it. Its nodes are
+ * given by their indices in the {@link NetworkParameters}.
+ */
 final class CalibrationReading {
     final Link link;
     final int tx;
     final int rx;
 
-    /** The part that is in phase with the coupling. */
+    /** The component of the channel matrix that is in phase with the magnetic coupling. */
     Matrix3 signal = Matrix3.ZERO;
 
-    /** The squared norm of the rest, which holds noise alone once the phases are right. */
+    /** The squared norm of the quadrature component, which is pure noise once the phases are correct. */
     double quadratureEnergy;
 
-    /** Whether it stands clear of the noise. */
+    /** Whether the reading's energy is clearly above the noise. */
     boolean aboveNoise;
 
-    /** In how many frames running it reads the same, and so has the same model error. */
+    /** The number of consecutive frames in which this link reads the same, and therefore has the same model error. */
     int repeats = 1;
 
-    /** The share of the signal that the loop series gets wrong at this distance. */
+    /** The truncation error of the loop series at this distance, as a fraction of the signal. */
     double seriesError;
 
-    /** One over the variance of an entry. */
+    /** The inverse variance of one entry. */
     double weight;
 
-    /** The squared norm of the signal minus the model, at the poses that were last tried. */
+    /** The squared norm of the residual (signal minus model), at the poses that were last evaluated. */
     double squaredError;
 
-    /** How many of its nine entries the frame's poses cannot absorb. */
+    /** The residual's degrees of freedom: how many of the nine entries the frame's poses cannot absorb. */
     double redundancy;
 
     CalibrationReading(Link link, int tx, int rx) {
@@ -54,7 +57,7 @@ final class CalibrationReading {
         return link.re().squaredNorm() + link.im().squaredNorm();
     }
 
-    /** Returns what the readings of one link, in one direction, have in common. */
+    /** Returns a key that is equal for all readings with the same transmitter and receiver. */
     List<Integer> linkKey() {
         return List.of(tx, rx);
     }
@@ -67,7 +70,7 @@ final class CalibrationReading {
         return tx == node || rx == node;
     }
 
-    /** Returns the signal with one column per subcoil of one of its ends. */
+    /** Returns the signal, transposed if necessary so that its columns are the given node's subcoils. */
     Matrix3 signalFrom(int node) {
         return node == tx ? signal : signal.transposed();
     }

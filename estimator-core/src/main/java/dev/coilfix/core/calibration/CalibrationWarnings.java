@@ -9,7 +9,7 @@ import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
-/** Notes what is odd about a calibration that can still be used. */
+/** Collects warnings about a calibration that is suspicious but still usable. They become the report's notes. */
 final class CalibrationWarnings {
     private static final double MISFIT_THRESHOLD = 0.01;
     private static final double DISTANCE_ERROR_THRESHOLD_M = 0.005;
@@ -20,7 +20,7 @@ final class CalibrationWarnings {
     private static final double RESIDUAL_RATIO_THRESHOLD = 2.5;
     private static final double MIN_OK_FRACTION = 0.9;
 
-    /** Poses all over the bounds have an RMS extent of 0.29 of their diagonal. */
+    /** A fraction of the bounds' diagonal. Poses spread uniformly over the bounds have an RMS extent of 0.29 of it. */
     private static final double MIN_RELATIVE_EXTENT = 0.1;
 
     private CalibrationWarnings() {}
@@ -81,7 +81,7 @@ final class CalibrationWarnings {
         return notes;
     }
 
-    /** An anchor that was bumped meanwhile fits one stretch of the frames much worse than the others. */
+    /** Warns if an anchor fits one segment of the frames much worse than the others, as it does if it was bumped. */
     private static Optional<String> bumpedAnchorWarning(CalibrationDataset data, int anchor) {
         int count = data.frames.size();
         List<List<CalibrationFrame>> segments = IntStream.range(0, SEGMENTS)

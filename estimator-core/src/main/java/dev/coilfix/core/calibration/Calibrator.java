@@ -10,8 +10,8 @@ import java.util.function.DoubleConsumer;
 import java.util.stream.Stream;
 
 /**
- * Calibrates a network from frames with known poses, from frames of agents that were carried around, or from both. It is
- * immutable, and the same frames always give the same result.
+ * Calibrates a network from frames with known poses, from frames of agents that were carried around (a self-survey), or
+ * from both. It is immutable, and the same frames always give the same result.
  */
 public final class Calibrator {
     private final Network network;
@@ -29,9 +29,9 @@ public final class Calibrator {
     }
 
     /**
-     * Returns a calibrator that takes a self-survey's scale from some distances, and not from the anchors' positions.
+     * Returns a calibrator that takes a self-survey's scale from measured distances instead of the anchors' positions.
      *
-     * @throws IllegalArgumentException if one ends at a node that is not an anchor
+     * @throws IllegalArgumentException if a distance ends at a node that is not an anchor
      */
     public Calibrator withDistances(List<Distance> measured) {
         measured.stream()
@@ -46,15 +46,19 @@ public final class Calibrator {
         return new Calibrator(network, List.copyOf(measured), listener);
     }
 
-    /** Returns a calibrator that often reports the share of its work that is done. What the listener throws ends the work. */
+    /**
+     * Returns a calibrator that frequently reports the completed fraction of its work, from 0 to 1. The listener can
+     * cancel the calibration by throwing an exception, which reaches the caller.
+     */
     public Calibrator withProgress(DoubleConsumer listener) {
         return new Calibrator(network, distances, listener);
     }
 
     /**
-     * Calibrates. A fifth of the frames is first held out to judge the method by, and the result then uses them all.
+     * Calibrates the network. A first fit holds out a fifth of the frames and is scored on them. The result comes from
+     * a second fit to all frames.
      *
-     * @throws CalibrationRefusedException if the frames cannot give a result that could be trusted
+     * @throws CalibrationRefusedException if the frames cannot give a trustworthy result
      */
     public Calibration calibrate(List<Observation> frames) {
         DataSufficiencyChecks.checkObservations(frames);

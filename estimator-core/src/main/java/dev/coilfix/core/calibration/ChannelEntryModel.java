@@ -7,8 +7,9 @@ import dev.coilfix.core.internal.LoopSeries;
 import java.util.Map;
 
 /**
- * One entry of a channel matrix as the {@link LoopSeries} gives it, and its derivatives by everything that can be
- * fitted. One instance is evaluated again and again.
+ * Predicts one entry of a channel matrix with the {@link LoopSeries}, and gives its derivatives with respect to the
+ * agents' poses and all node parameters. An instance is mutable and is reused: the derivatives belong to the latest
+ * call of {@link #evaluate}.
  */
 final class ChannelEntryModel {
     double value;
@@ -20,7 +21,7 @@ final class ChannelEntryModel {
     private double byRxSize;
     private double byTxSize;
 
-    /** Takes derivatives, each with the number of its unknown. */
+    /** Receives derivatives, each with the index of its parameter. */
     interface DerivativeConsumer {
         void add(int unknown, double derivative);
 
@@ -42,6 +43,7 @@ final class ChannelEntryModel {
         return Matrix3.of((row, column) -> entry.evaluate(tx, column, rx, row));
     }
 
+    /** Returns the entry for one transmitting subcoil (the column) and one receiving subcoil (the row). */
     double evaluate(CoilInSiteFrame tx, int column, CoilInSiteFrame rx, int row) {
         Vector3 m = tx.axes[column], n = rx.axes[row], between = rx.centres[row].minus(tx.centres[column]);
         double inverseDistance = 1 / between.norm(), inverseSquared = inverseDistance * inverseDistance;
@@ -65,14 +67,20 @@ final class ChannelEntryModel {
         return value;
     }
 
-    /** Gives the derivatives by the shift and turn of the agent at one end, numbered from a first unknown. */
+    /**
+     * Emits the derivatives with respect to the translation and rotation of the agent at one end of the link. Their
+     * indices start at {@code first}.
+     */
     void poseDerivatives(
             CoilInSiteFrame end, int subcoil, boolean receives, int first, DerivativeConsumer derivatives) {
         derivatives.add(first, byCentre(receives));
         derivatives.add(first + 3, byRotationAbout(end.carrier.position(), end, subcoil, receives));
     }
 
-    /** Gives the derivatives by the {@link NodeParameterBlock}s of the node at one end, numbered from a first unknown. */
+    /**
+     * Emits the derivatives with respect to the {@link NodeParameterBlock}s of the node at one end of the link. Their
+     * indices start at {@code first}.
+     */
     void nodeDerivatives(
             CoilInSiteFrame end, int subcoil, boolean receives, int first, DerivativeConsumer derivatives) {
         Matrix3 carrierFromSite = end.siteFromCarrier.transposed(), mountFromSite = end.siteFromMount.transposed();

@@ -7,7 +7,7 @@ import java.util.EnumMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** Says which of a node's values a fit found, and why it held the others. */
+/** Reports which of a node's coil quantities were fitted, and why the others were held fixed. */
 final class CoilFitReporter {
     private CoilFitReporter() {}
 
@@ -28,7 +28,10 @@ final class CoilFitReporter {
         return new Calibration.CoilFit(fit.parameters.node(node).id, Collections.unmodifiableMap(quantities));
     }
 
-    /** An agent's mount is folded into its subcoils' axes and centres, so it is reported with them. */
+    /**
+     * The calibrated network includes an agent's mount in its subcoils' axes and centres, so they are reported
+     * together.
+     */
     private static Support supportIncludingMount(
             CalibrationFitter fit, int node, NodeParameterBlock own, NodeParameterBlock mount) {
         Support ofOwn = support(fit, node, own).orElseThrow();
@@ -40,7 +43,7 @@ final class CoilFitReporter {
                 .orElse(ofOwn);
     }
 
-    /** Returns nothing for a block that was never a candidate. */
+    /** Returns empty for a block that was never a candidate for fitting. */
     private static Optional<Support> support(CalibrationFitter fit, int node, NodeParameterBlock block) {
         return fit.unknowns.has(node, block)
                 ? Optional.of(Support.FITTED)

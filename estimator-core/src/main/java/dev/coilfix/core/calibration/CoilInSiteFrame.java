@@ -7,11 +7,11 @@ import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Subcoil;
 import org.jspecify.annotations.Nullable;
 
-/** A node's subcoils along the site's axes, in one frame. */
+/** A node's subcoils, transformed into the site's coordinates for one pose of the node. */
 final class CoilInSiteFrame {
     final NodeParameters node;
 
-    /** The agent's pose, or for an anchor the site's own frame. */
+    /** The pose that carries the mount: the agent's pose, or the identity for an anchor. */
     final Pose carrier;
 
     final Matrix3 siteFromCarrier;

@@ -15,15 +15,17 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** Refuses frames that cannot support a calibration before any is tried, and says what to capture next. */
+/** Checks before any fit that the frames can support a calibration. Each refusal says what to capture next. */
 final class DataSufficiencyChecks {
     static final int MIN_POSES = 12;
     static final int MIN_PLACES = 6;
 
-    /** Readings that differ by less than this share are too alike to count as two poses. */
+    /** Readings that differ by less than this fraction count as the same pose. */
     private static final double DISTINCT_POSE_TOLERANCE = 0.05;
 
-    /** The distances from some anchor must vary by this share, or the probe has only been turned. */
+    /**
+     * The probe's distance from some anchor must vary by this fraction. Otherwise it has only been rotated in place.
+     */
     private static final double MIN_RANGE_SPREAD = 0.1;
 
     private static final double MAX_REFERENCE_DISTANCE_IN_SITE_SIZES = 20;
@@ -33,7 +35,7 @@ final class DataSufficiencyChecks {
 
     private DataSufficiencyChecks() {}
 
-    /** Makes the checks that need no reading to be looked at. */
+    /** Checks the number of frames and the references' ids, neither of which depends on the measured values. */
     static void checkObservations(List<Observation> observations) {
         if (observations.size() < MIN_POSES) {
             throw new CalibrationRefusedException(
@@ -53,7 +55,7 @@ final class DataSufficiencyChecks {
         }
     }
 
-    /** Checks the frames, and returns what they fix the site's frame by. */
+    /** Checks the signals, the probe's motion and the units, and returns the datum that the frames support. */
     static DatumConstraints check(CalibrationDataset data, List<Distance> distances) {
         checkAnchorsHaveSignal(data);
         checkMotion(data);
@@ -71,7 +73,10 @@ final class DataSufficiencyChecks {
         return new DatumConstraints(byReferences, distances);
     }
 
-    /** One reference typed in millimetres would make all the others look like a dot on a line, so far ones do not count. */
+    /**
+     * Returns whether the positions are not collinear. Distant ones are ignored, because a single reference typed in
+     * millimetres would make all the others look like one point on a line.
+     */
     private static boolean spanAPlane(List<Vector3> places) {
         Vector3 middle = new Vector3(
                 SummaryStatistics.median(places.stream().mapToDouble(Vector3::x)),
@@ -142,7 +147,7 @@ final class DataSufficiencyChecks {
                 .toList();
     }
 
-    /** Counts the different poses of the one link that has most, up to a few times as many as are needed. */
+    /** Returns the largest number of distinct poses on any one link. Counting stops at ten times {@link #MIN_POSES}. */
     static int distinctPoses(CalibrationDataset data, List<CalibrationReading> readings) {
         Map<List<Integer>, List<CalibrationReading>> byLink = new HashMap<>();
         for (CalibrationReading reading : readings) {

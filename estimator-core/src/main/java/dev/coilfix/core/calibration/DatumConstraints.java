@@ -10,18 +10,26 @@ import java.util.TreeMap;
 import java.util.function.IntFunction;
 
 /**
- * What fixes the site's frame and scale. References do if there are enough. Otherwise readings stay the same when the
- * whole room is moved, or grown with its gains, so the anchors are held at their best rigid fit to the given positions,
- * and at the scale of the measured distances or else of those positions.
+ * Defines the datum, that is the site's coordinate frame and scale. This is also known as gauge fixing.
+ *
+ * <p>If there are enough references, they define it. Otherwise the readings do not change when the whole site is moved,
+ * or is scaled together with its gains. The anchors are then constrained to their best rigid fit to the given
+ * positions, and the scale comes from the measured distances or, if there are none, from those positions.
+ *
+ * @param byReferences whether the references define the datum
+ * @param distances the measured distances between anchors
  */
 record DatumConstraints(boolean byReferences, List<Distance> distances) {
-    /** Anchors are in a plane if they spread out of it by less than this share of their widest spread. */
+    /** Anchors are coplanar if their extent out of the plane is less than this fraction of their largest extent. */
     private static final double MAX_COPLANAR_THICKNESS = 0.1;
 
-    /** How good given positions are taken to be when there are too few to tell. */
+    /** The assumed standard deviation of the given positions when there are too few anchors to estimate it. */
     private static final double DEFAULT_POSITION_SIGMA_M = 0.03;
 
-    /** A distance is not linear in the steps, so a stiffer rule would have them refused. */
+    /**
+     * The weight of the scale constraint. A distance is nonlinear in the parameters, so a larger weight would cause the
+     * solver's steps to be rejected.
+     */
     private static final double SCALE_WEIGHT = 1e9;
 
     void addTo(ParameterPriors priors, NetworkParameters parameters) {
@@ -41,7 +49,8 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
         for (Vector3 direction : List.of(line, line.perpendicular(), line.cross(line.perpendicular()))) {
             constrainSum(priors, parameters, NodeParameterBlock.TRANSLATION, anchor -> direction);
             if (collinear && direction.equals(line)) {
-                // Their positions cannot say how the room is turned about the line, so their orientations must.
+                // The positions of collinear anchors do not determine the rotation about their line, so their
+                // orientations are used for it.
                 constrainSum(priors, parameters, NodeParameterBlock.ROTATION, anchor -> direction);
             } else {
                 constrainSum(
@@ -72,7 +81,10 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
         row.constrainToZero(ParameterPriors.CONSTRAINT_WEIGHT);
     }
 
-    /** Holds one mean of some distances' errors at zero, with the weights that make it the best scale. */
+    /**
+     * Constrains the mean error of the distances to zero. Each is weighted by its length, which gives the least-squares
+     * scale.
+     */
     private static void addDistances(
             ParameterPriors priors, NetworkParameters parameters, List<Distance> distances, double weight) {
         double total = distances.stream().mapToDouble(Distance::metres).sum(), error = 0;
@@ -89,6 +101,7 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
         row.constrainToZero(error, weight);
     }
 
+    /** Returns the vector between the two anchors of a measured distance, at their current positions. */
     static Vector3 baseline(NetworkParameters parameters, Distance distance) {
         return parameters
                 .node(parameters.indexOf(distance.to()))
@@ -100,7 +113,7 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
                         .position());
     }
 
-    /** Returns the normal of the plane in which the anchors are given, if they are in one. */
+    /** Returns the normal of the plane through the anchors' given positions, or empty if they are not coplanar. */
     static Optional<Vector3> planeOfAnchors(NetworkParameters parameters) {
         List<Vector3> given = givenPositions(parameters);
         Vector3 extent = Algebra.extent(given);
@@ -115,7 +128,7 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
                 .toList();
     }
 
-    /** Returns the standard deviation of the scale as a share of itself, as far as the fit's covariance leaves it out. */
+    /** Returns the relative standard deviation of the scale, as far as the fit's covariance does not include it. */
     double scaleSigma(NetworkParameters parameters) {
         if (byReferences) {
             return 0;
@@ -126,7 +139,8 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
                             .mapToDouble(each -> each.metres() * each.metres())
                             .sum());
         }
-        // What the similarity leaves of the anchors' moves shows how good the given positions were.
+        // The constraints remove a similarity transform (7 degrees of freedom) from the anchors' moves. What remains of
+        // the moves estimates the error of the given positions.
         List<Vector3> given = givenPositions(parameters);
         double squaredMoves = parameters
                 .anchors()

@@ -11,26 +11,30 @@ import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
-/** Finds subcoils that give no signal of their own. It needs no geometry, so it runs before any fit. */
+/**
+ * Detects dead or shorted subcoils, which carry only noise, crosstalk or a copy of another subcoil's signal. It needs
+ * no poses, so it runs before any fit.
+ */
 final class DeadSubcoilDetector {
     private static final int MIN_READINGS = 5;
 
-    // An entry's energy, in units of what noise gives it, that a dead subcoil stays under and a loud reading clears.
+    // Mean entry energies, as multiples of the noise's. A dead subcoil stays below the first, and only readings above
+    // the second are examined.
     private static final double MAX_DEAD_SNR = 3;
     private static final double MIN_STRONG_SNR = 30;
 
-    /** The signals of two subcoils at right angles never have a cosine above 0.6. */
+    /** Two signals are duplicates above this cosine. For subcoils at right angles the cosine never exceeds 0.6. */
     private static final double MIN_DUPLICATE_COSINE = 0.98;
 
-    /** A subcoil is faint below this share of its fellows' mean signal. Geometry alone gives no less than 0.6. */
+    /** A subcoil is weak below this fraction of the other two's mean signal. Geometry alone gives at least 0.6. */
     private static final double MAX_WEAK_SIGNAL_RATIO = 0.3;
 
-    /** The mean of a sign that stays the same but for a few wild readings. */
+    /** The determinant's sign counts as constant if its mean is at least this in size, which allows for outliers. */
     private static final double MIN_SIGN_CONSISTENCY = 0.7;
 
     private DeadSubcoilDetector() {}
 
-    /** Returns what is wrong with each of a node's broken subcoils, in words that follow "its x coil". */
+    /** Returns a description of each dead subcoil of a node, by subcoil index, worded to follow "its x coil". */
     static Map<Integer, String> detect(CalibrationDataset data, int node) {
         Map<Integer, String> faults = new TreeMap<>();
         for (boolean transmitting : List.of(true, false)) {
@@ -78,7 +82,7 @@ final class DeadSubcoilDetector {
                 < MAX_WEAK_SIGNAL_RATIO * (size.applyAsDouble(subcoil + 1) + size.applyAsDouble(subcoil + 2)) / 2;
     }
 
-    /** Between live coils the determinant keeps its sign at every pose, however weak one of them is. */
+    /** Between working coils the determinant has the same sign at every pose, however weak one subcoil is. */
     private static boolean determinantSignVaries(List<CalibrationReading> readings) {
         Map<List<Integer>, List<CalibrationReading>> byLink =
                 readings.stream().collect(Collectors.groupingBy(CalibrationReading::linkKey));
@@ -92,7 +96,8 @@ final class DeadSubcoilDetector {
 
     private static boolean carrySameSignal(List<CalibrationReading> readings, int node, int one, int other) {
         DoubleStream cosines = readings.stream().mapToDouble(reading -> {
-            // One subcoil far louder than its fellows at the other end would make any two signals look alike.
+            // Normalise by the other node's subcoils, because one dominant subcoil there would make any two signals
+            // look alike.
             Matrix3 byOtherEnd = reading.signalFrom(node).transposed();
             Matrix3 normalised = byOtherEnd
                     .times(Algebra.diagonal(

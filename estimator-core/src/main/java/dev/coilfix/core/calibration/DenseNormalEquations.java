@@ -7,7 +7,10 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
 import org.ejml.interfaces.linsol.LinearSolverDense;
 
-/** Normal equations J'WJ x = J'We, summed row by row. Only the matrix's upper triangle is filled. */
+/**
+ * The normal equations J'WJ x = J'We of a weighted least-squares problem, accumulated one Jacobian row at a time and
+ * solved by Cholesky factorisation. Only the upper triangle of the matrix is filled.
+ */
 final class DenseNormalEquations {
     final double[][] matrix;
     final double[] rightHandSide;
@@ -21,7 +24,9 @@ final class DenseNormalEquations {
         rightHandSide = new double[size];
     }
 
-    /** Adds a derivative to the row that is being written. A negative column is a held unknown's. */
+    /**
+     * Adds a derivative to the current Jacobian row. A negative column stands for a fixed parameter, and is ignored.
+     */
     void addDerivative(int column, double derivative) {
         if (column >= 0) {
             if (entries == columns.length) {
@@ -33,7 +38,7 @@ final class DenseNormalEquations {
         }
     }
 
-    /** Ends a row, in which no column may come twice. */
+    /** Adds the current row to the equations and starts a new one. No column may appear twice in a row. */
     void endRow(double residual, double weight) {
         for (int i = 0; i < entries; i++) {
             double weighted = weight * derivatives[i];
@@ -46,8 +51,8 @@ final class DenseNormalEquations {
     }
 
     /**
-     * Eliminates a range of unknowns from the equations of those after it (the Schur complement), and clears the range
-     * for the next frame's poses.
+     * Eliminates a range of unknowns from the equations of the later ones (the Schur complement), and clears the range
+     * so that the next frame's poses can use it.
      */
     void eliminate(int from, int to) {
         for (int k = from; k < to; k++) {
@@ -67,7 +72,10 @@ final class DenseNormalEquations {
         }
     }
 
-    /** Returns the step for the unknowns from an index on, with each diagonal entry raised by a share of itself. */
+    /**
+     * Solves for the unknowns from index {@code from} on, with Marquardt's damping: each diagonal entry is multiplied
+     * by {@code 1 + damping}. Returns empty if there is no finite solution.
+     */
     Optional<double[]> solve(int from, double damping) {
         return factorise(from, rightHandSide.length, damping)
                 .map(solver -> {
@@ -78,7 +86,7 @@ final class DenseNormalEquations {
                 .filter(step -> Double.isFinite(Arrays.stream(step).sum()));
     }
 
-    /** Returns the covariance of the unknowns from an index on, or nothing if the equations do not fix them. */
+    /** Returns the covariance of the unknowns from index {@code from} on, or empty if they are not determined. */
     Optional<DMatrixRMaj> covariance(int from) {
         return factorise(from, rightHandSide.length, 0).map(solver -> {
             DMatrixRMaj inverse = new DMatrixRMaj(rightHandSide.length - from, rightHandSide.length - from);
@@ -87,7 +95,10 @@ final class DenseNormalEquations {
         });
     }
 
-    /** Returns how much each of the first unknowns gives way when each of the others is pushed by one. */
+    /**
+     * Returns how far the solution for each of the first {@code count} unknowns falls when each of the other unknowns
+     * is raised by one, or empty if the first are not determined.
+     */
     Optional<DMatrixRMaj> sensitivityOfFirst(int count) {
         DMatrixRMaj coupling = new DMatrixRMaj(Arrays.stream(matrix, 0, count)
                 .map(row -> Arrays.copyOfRange(row, count, row.length))
@@ -99,7 +110,9 @@ final class DenseNormalEquations {
         });
     }
 
-    /** Returns the mean cost that errors with a covariance, in the unknowns from an index on, would add. */
+    /**
+     * Returns the expected increase in cost from errors with the given covariance in the unknowns from {@code from} on.
+     */
     double expectedCost(int from, DMatrixRMaj covariance) {
         double cost = 0;
         for (int i = from; i < rightHandSide.length; i++) {
@@ -110,7 +123,7 @@ final class DenseNormalEquations {
         return cost;
     }
 
-    /** Returns the fall in cost that a step promises, had it been found without damping. */
+    /** Returns the decrease in cost that the linear model predicts for a step, assuming that the step is undamped. */
     double predictedDecrease(double[] step) {
         int from = rightHandSide.length - step.length;
         return IntStream.range(0, step.length)

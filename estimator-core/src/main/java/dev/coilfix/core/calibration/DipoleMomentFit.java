@@ -10,9 +10,11 @@ import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 
 /**
- * Fits concentric dipoles to the sightings of one agent by one anchor: Y = B' R' G A, for the agent's moments B, its
- * orientation R, the field G and the anchor's moments A. Each factor is linear once the others are held, so they are
- * solved for in turn. Everything is scaled to a determinant of one, which leaves only shapes to fit.
+ * Fits concentric dipoles to the readings between one anchor and one agent, by alternating least squares.
+ *
+ * <p>The model is Y = B' R' G A, for the agent's moments B, its orientation R, the dipole field G and the anchor's
+ * moments A. It is linear in each factor when the others are held, so the factors are solved for in turn. Every matrix
+ * is scaled to a determinant of one, which removes the distance and the overall gain from the problem.
  */
 final class DipoleMomentFit {
     private static final int TRIAL_ROUNDS = 8;
@@ -20,7 +22,7 @@ final class DipoleMomentFit {
     private static final int FINAL_ROUNDS = 60;
 
     private final List<ReadingAtKnownPosition> readings;
-    /** What is taken out of the signals before the fit, so that no subcoil's gain swamps the others'. */
+    /** The moments that are divided out of the signals before the fit, so that no subcoil's gain dominates. */
     private final MomentPair scaling;
 
     private final Matrix3[] signals;
@@ -28,10 +30,14 @@ final class DipoleMomentFit {
     private final boolean anchorIsKnown;
     private final boolean agentIsKnown;
 
-    /** The moments of both ends as columns, and the median misfit that they leave. */
+    /**
+     * The moments of the anchor and the agent, with one column for each subcoil, and the median misfit that remains.
+     */
     record MomentPair(Matrix3 anchor, Matrix3 agent, double misfit) {}
 
-    /** Takes as a guess the moments of an end that is known, and those that the site gives the other. */
+    /**
+     * Prepares the fit. The guess holds the moments of a node that is already known, and otherwise the site's values.
+     */
     DipoleMomentFit(
             List<ReadingAtKnownPosition> readings,
             Vector3 anchorPosition,
@@ -66,8 +72,9 @@ final class DipoleMomentFit {
     }
 
     /**
-     * Returns both ends' moments with a determinant of one. Attempt 0 gives the best fit. Concentric dipoles can prefer
-     * a wrong orientation to the right one, so later attempts each give another, hardly fitted.
+     * Returns the moments of both nodes, scaled to a determinant of one. Attempt 0 gives the best fit. The concentric
+     * model can fit a wrong orientation better than the right one, so each later attempt gives another of the 24
+     * starting orientations, after only one round of fitting.
      */
     MomentPair solve(int attempt) {
         List<MomentPair> trials = (anchorIsKnown ? List.of(Matrix3.IDENTITY) : Algebra.CUBE_TURNS)
@@ -122,7 +129,7 @@ final class DipoleMomentFit {
         return new MomentPair(anchor, agent, medianMisfit);
     }
 
-    /** Returns the X for which factor times X is nearest to the target, over all sightings. */
+    /** Returns the X that minimises the weighted sum of squares of {@code factor * X - target} over all readings. */
     private Matrix3 regress(IntFunction<Matrix3> factor, IntFunction<Matrix3> target, IntToDoubleFunction weight) {
         Matrix3 normalMatrix = Matrix3.ZERO, rightHandSide = Matrix3.ZERO;
         for (int i = 0; i < signals.length; i++) {

@@ -2,7 +2,7 @@ package dev.coilfix.core.calibration;
 
 /** A tape-measured distance between the centres of two anchors. */
 public record Distance(String from, String to, double metres) {
-    /** How well a tape measures it. */
+    /** The assumed standard deviation of a tape measurement. */
     static final double SIGMA_M = 0.001;
 
     public Distance {

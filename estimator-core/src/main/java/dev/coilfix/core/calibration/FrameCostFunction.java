@@ -12,11 +12,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One frame's share of the cost: the chi-square of each reading and each reference, softened by Cauchy's loss so that a
- * wild one pulls little until it is found and left out.
+ * One frame's contribution to the cost: the chi-square of each reading and each reference, under the Cauchy loss. The
+ * loss limits an outlier's influence until it is detected and rejected.
  */
 final class FrameCostFunction {
-    // The chi-squares at which a reading's nine entries, and a reference's three, have half their weight.
+    // The chi-squares at which the Cauchy loss halves the weight of a reading (nine entries) and of a reference's
+    // position or orientation (three).
     private static final double READING_CAUCHY_SCALE = 150;
     private static final double REFERENCE_CAUCHY_SCALE = 50;
 
@@ -24,11 +25,11 @@ final class FrameCostFunction {
     private final CalibrationFrame frame;
     private final List<CalibrationReading> readings;
     private final @Nullable MeasurementErrorModel referenceErrors;
-    /** One for each entry, since no row's weight is known until all nine have been evaluated. */
+    /** One model for each entry, because the robust weight of a row is not known until all nine have been evaluated. */
     private final ChannelEntryModel[] entries =
             Stream.generate(ChannelEntryModel::new).limit(9).toArray(ChannelEntryModel[]::new);
 
-    /** Takes the references' errors, or null to go by the readings alone. */
+    /** Creates the cost function. If {@code referenceErrors} is null, it ignores the references. */
     FrameCostFunction(
             NetworkParameters parameters, CalibrationFrame frame, @Nullable MeasurementErrorModel referenceErrors) {
         this.parameters = parameters;
@@ -38,9 +39,10 @@ final class FrameCostFunction {
     }
 
     /**
-     * Adds the frame's rows to some equations and returns its cost.
+     * Adds the frame's Jacobian rows to the normal equations, and returns the frame's cost.
      *
-     * @param firstNodeColumn where the nodes' unknowns start; the poses' come just before, six each in the map's order
+     * @param firstNodeColumn the first column of the nodes' parameters. The poses take the columns just before it, six
+     *     each, in the map's order
      */
     double linearise(
             Map<Integer, Pose> poses,
@@ -59,7 +61,7 @@ final class FrameCostFunction {
         return cost;
     }
 
-    /** Returns one reading's own equations in the poses. */
+    /** Returns the normal equations of a single reading, with only the poses as unknowns. */
     DenseNormalEquations equationsOf(CalibrationReading reading, Map<Integer, Pose> poses) {
         DenseNormalEquations equations = new DenseNormalEquations(6 * poses.size());
         addReading(reading, new CoilAndColumnLookup(poses, 6 * poses.size()), equations, FreeParameterIndex.NONE);
@@ -128,7 +130,7 @@ final class FrameCostFunction {
         return REFERENCE_CAUCHY_SCALE * Math.log1p(chiSquare / REFERENCE_CAUCHY_SCALE);
     }
 
-    /** The frame's coils at some poses, and the columns of those poses. */
+    /** Looks up each node's coil at the given poses, and the first column of each agent's pose. */
     private final class CoilAndColumnLookup {
         final int firstNodeColumn;
         private final Map<Integer, Pose> poses;

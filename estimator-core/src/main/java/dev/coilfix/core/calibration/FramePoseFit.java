@@ -8,7 +8,7 @@ import java.util.Map;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
 
-/** Fits one frame's poses with the coils held, by Levenberg-Marquardt. */
+/** Fits the agents' poses in one frame by Levenberg-Marquardt, with the nodes' parameters held fixed. */
 final class FramePoseFit {
     private static final int MAX_STEPS = 20;
     private static final double COST_TOLERANCE = 1e-4;
@@ -17,9 +17,9 @@ final class FramePoseFit {
     private FramePoseFit() {}
 
     /**
-     * Moves a frame's poses to the nearest minimum, notes each reading's error there, and returns the cost.
+     * Moves a frame's poses to the nearest minimum, stores each reading's squared error there, and returns the cost.
      *
-     * @param referenceErrors the references' errors, or null to go by the readings alone
+     * @param referenceErrors the errors that weight the references, or null to use the readings alone
      */
     static double minimise(
             NetworkParameters parameters, CalibrationFrame frame, @Nullable MeasurementErrorModel referenceErrors) {
@@ -65,7 +65,10 @@ final class FramePoseFit {
         return moved;
     }
 
-    /** Notes how well the readings alone fix each pose, and how much of each reading is left over to check the model. */
+    /**
+     * Stores each pose's variance from the readings alone, and each reading's redundancy. If the readings do not
+     * determine the poses, it clears them.
+     */
     static void updateVariancesAndRedundancies(NetworkParameters parameters, CalibrationFrame frame) {
         FrameCostFunction costFunction = new FrameCostFunction(parameters, frame, null);
         Map<Integer, Pose> poses = frame.poses();

@@ -14,9 +14,12 @@ import java.util.Comparator;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** Gives frames their poses afresh, with the estimator that will later use the calibration. */
+/**
+ * Finds starting poses for the agents in a frame, from their references or with {@link TurboLs}, which is the estimator
+ * that will later use the calibration.
+ */
 final class FramePoseInitialiser {
-    /** Another start must fit better than the present poses by this much chi-square to replace them. */
+    /** Poses from a fresh start replace the current ones only if they lower the chi-square by this much. */
     private static final double MIN_COST_DECREASE = 25;
 
     private final NetworkParameters parameters;
@@ -29,7 +32,7 @@ final class FramePoseInitialiser {
                 .withoutOutlierChecks();
     }
 
-    /** Puts agents at their references, and those without one where the readings put them. */
+    /** Places each agent at its reference. An agent without one is located from the readings. */
     void placeAtReferences(CalibrationFrame frame) {
         Map<Integer, Pose> poses = locate(frame);
         frame.agentStates.forEach((agent, state) -> {
@@ -58,7 +61,10 @@ final class FramePoseInitialiser {
                 Rotation.fromMatrix(Algebra.nearestRotation(field.transposed().times(measured))));
     }
 
-    /** Fits the poses to the readings alone, from where they are and from a fresh start, and keeps the better. */
+    /**
+     * Fits the poses to the readings alone, starting from their current values. If that fits poorly or an agent has no
+     * pose, it also tries a fresh start and keeps the better result.
+     */
     void fitToReadings(CalibrationFrame frame) {
         double cost = FramePoseFit.minimise(parameters, frame, null);
         Map<Integer, Pose> current = frame.poses();

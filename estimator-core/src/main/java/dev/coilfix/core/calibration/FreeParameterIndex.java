@@ -4,7 +4,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
 
-/** Which of the nodes' {@link NodeParameterBlock}s are being fitted, and the column that each of their unknowns has. */
+/**
+ * Lists the {@link NodeParameterBlock}s that are being fitted, and maps each of their parameters to a column of the
+ * normal equations.
+ */
 final class FreeParameterIndex {
     static final FreeParameterIndex NONE = new FreeParameterIndex(List.of());
 
@@ -13,6 +16,7 @@ final class FreeParameterIndex {
 
     private final int[] columns;
 
+    /** Identifies one parameter block of one node. */
     record NodeBlockKey(int node, NodeParameterBlock block) {}
 
     FreeParameterIndex(List<NodeBlockKey> keys) {
@@ -30,7 +34,7 @@ final class FreeParameterIndex {
         count = next;
     }
 
-    /** Returns the column of an unknown, numbered through all nodes, or -1 if it is held. */
+    /** Returns the column of a parameter whose index counts through all nodes, or -1 if the parameter is held fixed. */
     int column(int unknown) {
         return unknown < columns.length ? columns[unknown] : -1;
     }

@@ -6,15 +6,15 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
- * The changes of sign that no reading can show. Reversing all of a node's subcoils reads exactly like half a turn of its
- * phase, so a sign means something only among nodes whose phases agree.
+ * The sign changes that leave every reading the same. Negating all three gains of a node is equivalent to shifting its
+ * phase by 180 degrees, so the sign of a gain has a meaning only among nodes whose phases agree.
  */
 final class GainSignAmbiguity {
     private static final double MAX_PHASE_DIFFERENCE_RAD = 0.8;
 
     private GainSignAmbiguity() {}
 
-    /** Reverses the gains of all anchors, all agents or both. The anchors' phases make up for it. */
+    /** Negates the gains of all anchors, of all agents or of both, and compensates in the anchors' phases. */
     static NetworkParameters flipGroups(NetworkParameters parameters, boolean anchors, boolean agents) {
         return parameters.with(index -> {
             boolean anchor = parameters.node(index).anchor;
@@ -22,14 +22,14 @@ final class GainSignAmbiguity {
         });
     }
 
-    /** Reverses one node's gains, and makes up for it in its own phases. */
+    /** Negates one node's gains, and compensates in that node's phases. */
     static NetworkParameters flipNode(NetworkParameters parameters, int index) {
         return parameters.with(index, flip(parameters, index, true, true));
     }
 
     private static NodeParameters flip(NetworkParameters parameters, int index, boolean gains, boolean phases) {
         NodeParameters node = parameters.node(index);
-        // A direction that was never heard keeps its phase.
+        // The phase of a direction (transmit or receive) that the frames never use is left unchanged.
         double tx = phases && parameters.transmits(index) ? Math.PI : 0,
                 rx = phases && parameters.receives(index) ? Math.PI : 0;
         return node.withNominal(i -> {
@@ -41,7 +41,7 @@ final class GainSignAmbiguity {
         });
     }
 
-    /** Says whether the anchors' phases, or the agents', have all changed by about the same. */
+    /** Returns whether all anchors, or all agents, have changed their phases by about the same angle. */
     static boolean phasesAgree(NetworkParameters parameters, boolean anchors) {
         double[] phases = (anchors ? parameters.anchors() : parameters.agents())
                 .mapToDouble(node -> phaseChange(parameters, node))
@@ -52,7 +52,10 @@ final class GainSignAmbiguity {
                                 Math.abs(SubcoilTransforms.wrapAngle(one - other)) < MAX_PHASE_DIFFERENCE_RAD));
     }
 
-    /** Returns 0 if the phases between anchors and agents are the site's, and 1 if they are the opposite. */
+    /**
+     * Returns a value from 0, if the phases of the links between anchors and agents are as the site gives them, to 1,
+     * if they are shifted by 180 degrees.
+     */
     static double phaseOpposition(NetworkParameters parameters) {
         return parameters
                 .anchors()
@@ -65,7 +68,10 @@ final class GainSignAmbiguity {
                 .orElseThrow();
     }
 
-    /** So far only one direction of each node has been given its phases, and the other has not changed. */
+    /**
+     * Returns a node's mean phase change from the site's values. At this stage only one direction of each node has had
+     * its phases estimated, so this uses the direction that has changed.
+     */
     private static double phaseChange(NetworkParameters parameters, int index) {
         NodeParameters node = parameters.node(index);
         boolean transmitting =

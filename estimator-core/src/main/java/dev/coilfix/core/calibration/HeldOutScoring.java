@@ -14,7 +14,10 @@ import java.util.function.ToIntFunction;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
-/** Locates frames with all their links, so that a poor model cannot hide its faults, and sums up how well that went. */
+/**
+ * Scores a network by locating held-out frames with it. The estimator's outlier rejection is turned off, so that a poor
+ * calibration cannot hide its errors by dropping links.
+ */
 final class HeldOutScoring {
     private HeldOutScoring() {}
 

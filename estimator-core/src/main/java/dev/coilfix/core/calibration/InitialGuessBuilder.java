@@ -16,8 +16,9 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * Finds every node's gains and orientation, and each anchor's place, well enough for the joint fit to begin. It starts
- * from one anchor and one agent, and spreads along the links that have seen the most poses.
+ * Builds the initial guess for the bundle adjustment: every node's gains and orientation, and each anchor's position.
+ * It solves one pair of an anchor and an agent first, then adds one node at a time, preferring the links that have
+ * references and the most distinct poses.
  */
 final class InitialGuessBuilder {
     private static final int MAX_READINGS_PER_EDGE = 80;
@@ -28,7 +29,9 @@ final class InitialGuessBuilder {
     private final Set<Integer> solvedNodes = new HashSet<>();
     private NetworkParameters parameters;
 
-    /** The sightings of one agent by one anchor, and how much they are worth. */
+    /**
+     * The readings between one anchor and one agent. Edges with references are used first, then those with more poses.
+     */
     private record AnchorAgentEdge(
             int anchor, int agent, List<ReadingAtKnownPosition> readings, boolean referenced, int distinctPoses) {}
 
@@ -48,7 +51,9 @@ final class InitialGuessBuilder {
                 .reversed());
     }
 
-    /** Returns the likeliest start for attempt 0, and for each later one the anchors turned another way. */
+    /**
+     * Returns the most likely guess for attempt 0. Each later attempt starts the anchors from a different orientation.
+     */
     NetworkParameters build(int attempt) {
         parameters = data.parameters;
         solvedNodes.clear();
@@ -153,7 +158,10 @@ final class InitialGuessBuilder {
         parameters = parameters.with(edge.anchor, anchor).with(edge.agent, agent);
     }
 
-    /** Gives a node the gains and the mount that come nearest to some moments. Left-handed ones reverse all its gains. */
+    /**
+     * Returns the node with the gains and mount orientation that best match the given moments. If the moments have the
+     * opposite handedness, all three gains are negated.
+     */
     private static NodeParameters fittedToMoments(NodeParameters node, Matrix3 moments, AnchorAgentEdge edge) {
         Matrix3 given = node.moments();
         double[] gains = IntStream.range(0, 3)

@@ -9,16 +9,19 @@ import java.util.Objects;
 import java.util.stream.IntStream;
 
 /**
- * How well an agent's turns show where its coil is from its reference point. An offset along the axis of every turn
- * moves the coil just as a shift of all anchors would, and a fit left free would slide along that axis without end.
+ * Finds the directions in which an agent's lever arm, the offset of its coil from its reference point, cannot be
+ * observed. If the agent only rotates about one axis, an offset along that axis has the same effect as a translation of
+ * all anchors, and an unconstrained fit would drift along it without limit.
  */
 final class LeverArmObservability {
-    /** A direction is probed if it swings by about 8 degrees RMS. This is that angle squared. */
+    /**
+     * A direction is observable if the agent's rotations move it by about 8 degrees RMS. This is that angle squared.
+     */
     private static final double MIN_ANGULAR_VARIANCE = 0.02;
 
     private LeverArmObservability() {}
 
-    /** Returns the directions, in an agent's frame, that hardly swing over its known poses. */
+    /** Returns the directions, in the agent's own frame, that hardly change over its known poses. */
     static List<Vector3> unobservableDirections(List<CalibrationFrame> frames, int agent) {
         List<Matrix3> orientations = new ArrayList<>();
         for (CalibrationFrame frame : frames) {
@@ -39,7 +42,9 @@ final class LeverArmObservability {
                 .toList();
     }
 
-    /** A few mistyped orientations must not pass for turns, so the widest tenth do not count. */
+    /**
+     * Uses the 90th percentile of the deviations, so that a few mistyped orientations are not mistaken for rotation.
+     */
     private static double angularVariance(List<Matrix3> orientations, Vector3 direction) {
         Vector3 mean = Algebra.mean(orientations.stream()
                 .map(orientation -> orientation.times(direction))

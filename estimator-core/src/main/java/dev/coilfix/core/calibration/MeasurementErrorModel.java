@@ -1,26 +1,30 @@
 package dev.coilfix.core.calibration;
 
 /**
- * How far readings and references are trusted.
+ * The standard deviations of readings and references, from which the fit takes its weights.
  *
- * @param noiseSigma the standard deviation of one complex entry
- * @param modelError the standard deviation of one entry, as a share of the signal
+ * @param noiseSigma the standard deviation of the noise in one complex entry
+ * @param modelError the standard deviation of the model's error in one entry, as a fraction of the signal
  * @param referenceSigmaM the standard deviation of one coordinate of a reference's position
- * @param referenceSigmaRad that of one angle of its orientation
+ * @param referenceSigmaRad the standard deviation of one angle of a reference's orientation
  */
 record MeasurementErrorModel(double noiseSigma, double modelError, double referenceSigmaM, double referenceSigmaRad) {
     /** A dipole's matrix has singular values w, w/2 and w/2, so its squared norm is this times w squared. */
     private static final double SQUARED_NORM_PER_SQUARED_GAIN = 1.5;
 
-    /** Noise-free readings would otherwise outweigh every prior by more than the solver's 16 digits. */
+    /** Without this minimum, noise-free readings would outweigh every prior by more than the 16 digits of a double. */
     private static final double MIN_MODEL_ERROR = 1e-5;
 
-    /** Returns an entry's variance, as it counts when its model error comes back in some number of frames. */
+    /**
+     * Returns the variance of one entry. A reading that is repeated in several frames has the same model error in all
+     * of them, so that part of the variance is multiplied by {@code repeats}.
+     */
     double variance(CalibrationReading reading, int repeats) {
         double relativeError = Math.max(MIN_MODEL_ERROR, modelError) + reading.seriesError;
         return noiseVariance(reading) + repeats * relativeError * relativeError * squaredGain(reading);
     }
 
+    /** Returns the noise variance of the real or the imaginary part of one entry. */
     double noiseVariance(CalibrationReading reading) {
         double sigma = reading.link.sigma().orElse(noiseSigma);
         return sigma * sigma / 2;

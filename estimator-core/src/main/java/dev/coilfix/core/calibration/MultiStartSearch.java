@@ -7,20 +7,24 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 
-/** Finds the right minimum on a few frames, before all of them are fitted. */
+/**
+ * Searches for the global minimum by running the coarse fit from several initial guesses on a subset of the frames,
+ * before all frames are fitted.
+ */
 final class MultiStartSearch {
-    /** The start needs variety, not numbers. */
+    /** The search needs varied poses rather than many frames, so a small subset is enough. */
     private static final int START_FRAMES_PER_ANCHOR = 40;
 
     private static final int MIN_START_FRAMES = 150;
 
-    // A wrong start leaves more than this share of the signal unexplained. Poses that are free to turn hide most of it.
+    // A wrong minimum leaves more than this fraction of the signal unexplained. The limit is lower for a single anchor
+    // without reference orientations, because free orientations absorb most of the misfit.
     private static final double MAX_MISFIT = 0.004;
     private static final double MAX_MISFIT_UNORIENTED = 0.0003;
 
     private MultiStartSearch() {}
 
-    /** Approaches a fit from one start after another, until one explains the readings or the best of them must do. */
+    /** Tries one initial guess after another until a fit explains the readings. If none does, it returns the best. */
     static CalibrationFitter findBest(
             CalibrationDataset data,
             DatumConstraints datum,
@@ -31,7 +35,8 @@ final class MultiStartSearch {
         InitialGuessBuilder guesses = new InitialGuessBuilder(data, subset);
         CalibrationFitter best = new CalibrationFitter(data, datum, guesses.build(0), progress);
         double bestMisfit = best.fitCoarsely(subset);
-        // With several anchors, each is seen from more sides and the first start is seldom wrong.
+        // With several anchors the first guess is seldom wrong, because each is seen from more directions, so fewer
+        // attempts are made.
         long attempts = datum.byReferences()
                 ? Algebra.CUBE_TURNS.size() / data.parameters.anchors().count()
                 : 0;
@@ -50,7 +55,10 @@ final class MultiStartSearch {
         return best;
     }
 
-    /** Picks frames for the start so that every node is heard in some, and no known place is missed for a long walk's sake. */
+    /**
+     * Selects the subset of frames. It includes frames for every node, and samples the frames with references
+     * separately so that a long walk cannot crowd them out.
+     */
     private static List<CalibrationFrame> startFrames(CalibrationDataset data, List<CalibrationFrame> frames) {
         Set<CalibrationFrame> subset = new TreeSet<>(Comparator.comparingInt(frame -> frame.index));
         List<CalibrationFrame> withSignal = frames.stream()

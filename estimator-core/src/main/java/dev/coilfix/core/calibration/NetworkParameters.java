@@ -17,10 +17,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The nodes that are being calibrated, anchors first, and the network that they come from.
+ * The immutable parameters of all nodes that are being calibrated. A node is identified by its index, and the anchors
+ * come first.
  *
- * @param transmitters the nodes that the frames have links from
- * @param receivers the nodes that the frames have links to
+ * @param site the original network
+ * @param transmitters the ids of the nodes that transmit in some frame
+ * @param receivers the ids of the nodes that receive in some frame
  */
 record NetworkParameters(Network site, List<NodeParameters> nodes, Set<String> transmitters, Set<String> receivers) {
     static NetworkParameters of(Network site, List<String> ids, List<Observation> observations) {
@@ -72,7 +74,7 @@ record NetworkParameters(Network site, List<NodeParameters> nodes, Set<String> t
         return indices().filter(index -> node(index).id.equals(id)).findFirst().orElse(-1);
     }
 
-    /** Returns where the site has an anchor. */
+    /** Returns an anchor's pose in the original network. */
     Pose givenPose(int anchor) {
         return requireNonNull(site.anchors().get(node(anchor).id));
     }
@@ -90,9 +92,9 @@ record NetworkParameters(Network site, List<NodeParameters> nodes, Set<String> t
     }
 
     /**
-     * Returns the site with these nodes in it.
+     * Returns a copy of the original network with these parameters and the given errors.
      *
-     * @param otherCoils coils for nodes that are not among them; any other keeps the site's
+     * @param otherCoils coils for nodes that are not being calibrated. Any other such node keeps its original coil
      */
     Network toNetwork(MeasurementErrorModel errors, PoseError calibrationError, Map<String, Coil> otherCoils) {
         Network.Builder network = Network.builder(site.frequencyHz(), errors.noiseSigma(), site.defaultCoil())

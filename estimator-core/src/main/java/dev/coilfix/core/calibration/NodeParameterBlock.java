@@ -1,16 +1,19 @@
 package dev.coilfix.core.calibration;
 
-/** A group of a node's unknowns that is fitted or held as a whole, and where it lies among the node's 27. */
+/**
+ * A group of a node's parameters that is either fitted or held fixed as a whole, and its range of indices among the
+ * node's 27 parameters.
+ */
 enum NodeParameterBlock {
-    /** The shift of the coil's mount, in metres. */
+    /** The translation of the coil's mount, in metres. */
     TRANSLATION(0, 3, 3),
-    /** The turn of the coil's mount, in radians. */
+    /** The rotation of the coil's mount, in radians. */
     ROTATION(3, 3, 3),
     /** The logarithm of each subcoil's gain. */
     GAIN(6, 3, 3),
-    /** Two tilts of each subcoil's axis. A turn of all three together belongs to the mount. */
+    /** Two tilts for each subcoil's axis. A common rotation of all three axes is counted under {@link #ROTATION}. */
     AXIS(9, 6, 3),
-    /** Each subcoil's centre. A shift of all three together belongs to the mount. */
+    /** Each subcoil's centre. A common translation of all three centres is counted under {@link #TRANSLATION}. */
     CENTRE(15, 9, 6),
     /** Each subcoil's radius squared. */
     SIZE(24, 3, 3);
@@ -19,6 +22,7 @@ enum NodeParameterBlock {
 
     final int first;
     final int count;
+    /** The number of parameters, less any rigid motion that is assigned to the mount. */
     final int degreesOfFreedom;
 
     NodeParameterBlock(int first, int count, int degreesOfFreedom) {
@@ -27,7 +31,7 @@ enum NodeParameterBlock {
         this.degreesOfFreedom = degreesOfFreedom;
     }
 
-    /** Returns where one subcoil's share starts. */
+    /** Returns the index of one subcoil's first parameter in this block. */
     int firstOf(int subcoil) {
         return first + subcoil * count / 3;
     }

@@ -15,8 +15,11 @@ import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
- * One node's coil while it is fitted: nominal subcoils on a mount, and how far each {@link NodeParameterBlock} is from nominal. An
- * anchor's mount is its pose in the site. An agent's is where its coil sits in the frame that its poses describe.
+ * The immutable parameters of one node's coil during the fit: its nominal subcoils, a mount that carries them, and the
+ * offset of each {@link NodeParameterBlock} from nominal.
+ *
+ * <p>An anchor's mount is its pose in the site. An agent's mount is the pose of its coil in the agent's own frame,
+ * which is the frame that its poses and references describe.
  */
 final class NodeParameters {
     final String id;
@@ -56,7 +59,9 @@ final class NodeParameters {
         subcoils = IntStream.range(0, 3).mapToObj(this::subcoil).toList();
     }
 
-    /** Starts from what a network says. A subcoil that was found dead may have been repaired since. */
+    /**
+     * Takes the nominal values from a network. A dead subcoil's gain is reset to 1, since it may have been repaired.
+     */
     static NodeParameters of(Network network, String id) {
         Pose pose = network.anchors().get(id);
         Pose mount = pose != null ? pose : Pose.at(0, 0, 0);
@@ -92,24 +97,25 @@ final class NodeParameters {
                 .plus(tiltDirection(i, 1).times(offsets[at + 1]));
     }
 
-    /** Returns one of the two directions in which a subcoil's nominal axis is tilted. */
+    /** Returns one of the two directions, perpendicular to a subcoil's nominal axis, in which that axis can tilt. */
     Vector3 tiltDirection(int subcoil, int which) {
         Vector3 axis = nominal.get(subcoil).axis(), first = axis.perpendicular();
         return which == 0 ? first : axis.cross(first);
     }
 
-    /** Returns the derivative of a subcoil's unit axis by one of its tilts. */
+    /** Returns the derivative of a subcoil's unit axis with respect to one of its two tilts. */
     Vector3 axisDerivative(int subcoil, int which) {
         Vector3 axis = subcoils.get(subcoil).axis(), tilt = tiltDirection(subcoil, which);
         return tilt.minus(axis.times(axis.dot(tilt)))
                 .times(1 / tiltedAxis(subcoil).norm());
     }
 
-    /** Returns how far an unknown is from nominal. For a turn this is the sum of the steps taken. */
+    /** Returns a parameter's offset from its nominal value. For the rotation this is the sum of the steps taken. */
     double offset(int unknown) {
         return offsets[unknown];
     }
 
+    /** Returns this node after a step, which is given as a function of the parameter's index. */
     NodeParameters stepped(IntToDoubleFunction step) {
         double[] steps = IntStream.range(0, NodeParameterBlock.PARAMETERS_PER_NODE)
                 .mapToDouble(step)
@@ -145,7 +151,7 @@ final class NodeParameters {
         return new NodeParameters(id, anchor, given, changed, nominalMount, mount.orientation(), offsets);
     }
 
-    /** Returns this node with its mount turned another way, and its turn counted from a new nominal orientation. */
+    /** Returns this node with a new mount orientation, whose offset is measured from a new nominal orientation. */
     NodeParameters rotatedTo(Rotation orientation, Rotation nominalOrientation) {
         Vector3 rotation = orientation.times(nominalOrientation.inverse()).rotationVector();
         Pose base = new Pose(nominalMount.position(), nominalOrientation);
@@ -154,7 +160,7 @@ final class NodeParameters {
                 .stepped(NodeParameterBlock.ROTATION, i -> Algebra.component(rotation, i));
     }
 
-    /** Returns this node with the offsets that give it some subcoils' axes and centres, in the mount's frame. */
+    /** Returns this node with offsets that give its subcoils the specified axes and centres, in the mount's frame. */
     NodeParameters withAxesAndCentres(IntFunction<Vector3> axis, IntFunction<Vector3> centre) {
         return reset(NodeParameterBlock.AXIS)
                 .reset(NodeParameterBlock.CENTRE)
@@ -174,12 +180,14 @@ final class NodeParameters {
                 i -> subcoils.get(i).axis().times(subcoils.get(i).gain()));
     }
 
-    /** Returns the moments in the frame that the mount is in. */
+    /**
+     * Returns the moments rotated by the mount: in the site's frame for an anchor, and in its own frame for an agent.
+     */
     Matrix3 mountedMoments() {
         return mount.orientation().matrix().times(moments());
     }
 
-    /** Returns the coil as a network holds it, with an agent's mount folded into its subcoils. */
+    /** Returns the coil in the form that a network stores, in which an agent's subcoils include its mount. */
     Coil coil() {
         List<Subcoil> all = anchor
                 ? subcoils

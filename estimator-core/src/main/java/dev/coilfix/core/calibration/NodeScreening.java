@@ -13,9 +13,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Decides which nodes can be calibrated: it sets aside those with a dead subcoil, and agents that are hardly heard. */
+/**
+ * Decides which nodes can be calibrated, and builds the dataset for them. It excludes nodes with a dead subcoil, and
+ * agents with too few usable frames.
+ */
 final class NodeScreening {
-    /** The fit's time grows with the square of the nodes. */
+    /** The time that the fit takes grows with the square of the number of nodes. */
     private static final int MAX_NODES = 100;
 
     private static final int MIN_FRAMES_PER_AGENT = 5;
@@ -24,7 +27,7 @@ final class NodeScreening {
     final List<String> faults = new ArrayList<>();
     final List<String> notes = new ArrayList<>();
 
-    /** The coils of the nodes that have a dead subcoil, with its gain at zero. */
+    /** The coil of each node that has a dead subcoil, with that subcoil's gain set to zero. */
     final Map<String, Coil> deadCoils = new LinkedHashMap<>();
 
     NodeScreening(Network site, List<Observation> observations) {
@@ -79,7 +82,8 @@ final class NodeScreening {
         if (withSignal.size() < MIN_FRAMES_PER_AGENT) {
             return Optional.of("it hears an anchor in only " + withSignal.size() + " frames");
         }
-        // One link cannot tell a greater gain from a lesser distance.
+        // A single link cannot distinguish a higher gain from a shorter distance, so a frame needs a reference or a
+        // second anchor.
         long locatable = withSignal.stream()
                 .filter(frame -> frame.agentState(agent).reference != null
                         || frame.anchorReadings()

@@ -3,26 +3,31 @@ package dev.coilfix.core.calibration;
 import java.util.List;
 
 /**
- * Splits what the model leaves unexplained into noise, which is the same for every reading, and model error, which grows
- * with the signal. It is a regression of the squared errors on the squared signals, weighted by its own result.
+ * Variance component estimation: splits the residuals into noise, which is the same for every reading, and model error,
+ * which is proportional to the signal. It regresses the squared residuals on the squared signals by iteratively
+ * reweighted least squares.
  */
 final class NoiseAndModelErrorFit {
     private static final int ROUNDS = 12;
     private static final double SIGNIFICANT_SIGMAS = 3;
 
-    /** When every reading is loud, nothing measures the noise. It is then given this share of the faintest's variance. */
+    /**
+     * If every reading has a high SNR, the noise cannot be measured. Its variance is therefore at least this fraction
+     * of the model error's variance in the weakest readings.
+     */
     private static final double MIN_NOISE_FRACTION = 0.1;
 
-    /** Frames that show less than this share of the expected noise were simulated without any, and say nothing of it. */
+    /** Frames with less than this fraction of the expected noise are taken to be noise-free simulations. */
     private static final double NOISE_FREE_RATIO = 0.03;
 
     private NoiseAndModelErrorFit() {}
 
     /**
-     * Returns the errors that some readings show.
+     * Estimates the noise and the model error from the readings' residuals.
      *
-     * @param fallback the noise to keep if they say nothing of it
-     * @param fittedUnknowns how many of the nodes' unknowns were fitted to them, each of which hides some error
+     * @param fittedUnknowns the number of node parameters that were fitted to these readings, each of which absorbs
+     *     part of the residuals
+     * @param fallback supplies the noise if the readings do not measure it
      */
     static MeasurementErrorModel estimate(
             List<CalibrationReading> all, int fittedUnknowns, MeasurementErrorModel fallback) {
@@ -38,7 +43,8 @@ final class NoiseAndModelErrorFit {
         double weakSquaredGain = SummaryStatistics.quantile(
                 readings.stream().filter(reading -> reading.aboveNoise).mapToDouble(MeasurementErrorModel::squaredGain),
                 0.05);
-        // Each starts as if it explained everything, so that the first round trims only what is wild by both.
+        // Each variance starts as if it alone explained the residuals, so that the first round drops only readings that
+        // are outliers by both measures.
         double noiseVariance = SummaryStatistics.median(
                 readings.stream().mapToDouble(reading -> reading.squaredError / reading.redundancy));
         double modelVariance = SummaryStatistics.median(readings.stream()
@@ -65,7 +71,7 @@ final class NoiseAndModelErrorFit {
                 Math.min(1, Math.sqrt(modelVariance)));
     }
 
-    /** The normal equations of the two variances. */
+    /** The 2-by-2 normal equations for the noise variance and the squared model error. */
     private static final class VarianceNormalEquations {
         double noiseNoise = Double.MIN_NORMAL, noiseGain, gainGain = Double.MIN_NORMAL, noiseError, gainError;
 
@@ -87,7 +93,7 @@ final class NoiseAndModelErrorFit {
             }
         }
 
-        /** Returns the squared model error, or zero if noise alone could have given it. */
+        /** Returns the squared model error, or zero if it is not statistically significant. */
         double modelVariance() {
             double information = gainGain - noiseGain * noiseGain / noiseNoise,
                     modelVariance = (gainError - noiseGain * noiseError / noiseNoise) / information;

@@ -7,8 +7,9 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
- * What holds a node's unknowns where the frames do not: loose pulls towards nominal values, and stiff rules that settle
- * what no reading could, such as which part of a shift belongs to the mount and which to the subcoils.
+ * Adds the terms of the cost that do not come from the frames. Weak Gaussian priors keep each parameter near its
+ * nominal value. Heavily weighted constraints resolve what no reading can, such as how a translation is divided between
+ * the mount and its subcoils.
  */
 final class ParameterPriors {
     static final double CONSTRAINT_WEIGHT = 1e10;
@@ -37,7 +38,7 @@ final class ParameterPriors {
         this.firstColumn = firstColumn;
     }
 
-    /** Returns how far from nominal one of a block's unknowns might plausibly be. */
+    /** Returns the prior standard deviation of each parameter in a block. */
     static double sigma(NodeParameters node, NodeParameterBlock block) {
         double size = Math.max(MIN_COIL_SIZE_M, node.given.diameterM());
         return switch (block) {
@@ -51,9 +52,10 @@ final class ParameterPriors {
     }
 
     /**
-     * Adds every prior and rule to the equations, and returns their cost.
+     * Adds every prior and constraint to the equations, and returns their cost.
      *
-     * @param unobservableLeverArms by agent, the directions in which nothing measures its mount's shift
+     * @param unobservableLeverArms for each agent, the directions in which the frames do not measure its mount's
+     *     translation
      */
     double addAll(
             DatumConstraints datum,
@@ -78,6 +80,7 @@ final class ParameterPriors {
         return cost;
     }
 
+    /** Constrains the subcoils' common translation or rotation along one coordinate axis to zero. */
     private void assignRigidMotionToMount(FreeParameterIndex.NodeBlockKey key, int direction) {
         NodeParameters node = parameters.node(key.node());
         ConstraintRow row = row();
@@ -94,7 +97,7 @@ final class ParameterPriors {
         row.constrainToZero(CONSTRAINT_WEIGHT);
     }
 
-    /** With the agents' gains nominal on average, an agent that was not calibrated still works as well as it can. */
+    /** Constrains the agents' gains to be nominal on average, so that an uncalibrated agent works as well as it can. */
     private void assignCommonGainToAnchors() {
         ConstraintRow row = row();
         parameters
@@ -108,7 +111,7 @@ final class ParameterPriors {
         return new ConstraintRow();
     }
 
-    /** A sum of multiples of the nodes' offsets. */
+    /** One row of the equations, for a linear combination of the parameters' offsets. */
     final class ConstraintRow {
         private double sum;
 
@@ -129,7 +132,10 @@ final class ParameterPriors {
             constrainToZero(sum, weight);
         }
 
-        /** Ends a row whose factors are only the slopes of some value that is not linear. */
+        /**
+         * Ends the row for a nonlinear function, of which the factors are the derivatives and {@code value} is the
+         * value.
+         */
         void constrainToZero(double value, double weight) {
             equations.endRow(-value, weight);
             cost += weight * value * value;

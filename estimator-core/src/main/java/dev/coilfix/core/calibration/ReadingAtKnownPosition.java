@@ -6,10 +6,11 @@ import dev.coilfix.core.internal.Algebra;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One reading between an anchor and an agent whose position is roughly known.
+ * One reading between an anchor and an agent whose position is known at least roughly.
  *
- * @param signal with one column per subcoil of the anchor
- * @param referenced whether the position is a reference's
+ * @param signal the signal, with one column for each subcoil of the anchor
+ * @param orientation the agent's orientation, or null if it is unknown
+ * @param referenced true if the position comes from a reference, and false if it was triangulated
  */
 record ReadingAtKnownPosition(
         CalibrationReading reading,
@@ -18,14 +19,14 @@ record ReadingAtKnownPosition(
         @Nullable Matrix3 orientation,
         boolean referenced) {
     /**
-     * Returns the logarithm of a link's length, plus a constant of its two coils. The determinant falls as the ninth
-     * power of the length, whatever the gains, axes and orientations.
+     * Returns the logarithm of a link's length, plus a constant that depends on its two coils. The signal's determinant
+     * falls with the ninth power of the length, whatever the gains, axes and orientations are.
      */
     static double logRange(Matrix3 signal) {
         return -Math.log(Math.abs(Algebra.determinant(signal))) / 9;
     }
 
-    /** Returns the field of a dipole in a direction, scaled to a determinant of one. */
+    /** Returns the dipole field matrix for a direction, scaled to a determinant of one. */
     static Matrix3 unitField(Vector3 direction) {
         return Matrix3.outer(direction, direction)
                 .times(3 / direction.dot(direction))

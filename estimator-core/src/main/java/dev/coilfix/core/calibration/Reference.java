@@ -5,7 +5,7 @@ import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import org.jspecify.annotations.Nullable;
 
-/** Where an agent is known to have been, and how it was turned if that is known too. */
+/** An agent's known position in one frame, and its orientation if that is known too. */
 public record Reference(Vector3 position, @Nullable Rotation orientation) {
     public Reference {
         if (!position.isFinite()) {

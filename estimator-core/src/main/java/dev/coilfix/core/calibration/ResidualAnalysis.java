@@ -10,27 +10,30 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Judges a fit by frames whose poses were just fitted to their readings alone: how large the errors are, and which
- * frames are wrong.
+ * Analyses the residuals of frames whose poses have just been fitted to their readings alone. It marks outlier frames
+ * as rejected, and estimates the error of the references.
  */
 final class ResidualAnalysis {
-    /** A reference is mistyped if it is off by this many times the RMS of its kind. */
+    /** A reference is an outlier if its position or orientation is off by this many times the expected RMS error. */
     private static final double REFERENCE_OUTLIER_RATIO = 5;
 
-    /** A frame is unexplained if its chi-square passes both this and ten per degree of freedom. */
+    /** A frame is an outlier if its chi-square reaches both this value and ten per degree of freedom. */
     private static final double MIN_OUTLIER_CHI_SQUARE = 100;
 
-    /** An exact reference is still given this share of a pose's own variance. */
+    /** Even exact references are given this fraction of the median variance of the fitted poses. */
     private static final double MIN_REFERENCE_VARIANCE_FRACTION = 0.003;
 
-    /** Model error that looks like a change of pose is believed up to this many times the model error that shows. */
+    /**
+     * Model error that resembles a change of pose leaves no residual. It is accepted as the cause of a difference from
+     * the references up to this multiple of the model error that does appear in the residuals.
+     */
     private static final double MAX_HIDDEN_ERROR_RATIO = 6;
 
     final MeasurementErrorModel errors;
-    /** How much further poses are from their references than their readings account for. */
+    /** The part of the poses' distance from their references that the errors of the readings do not explain. */
     final PoseError hiddenPoseError;
 
-    /** How far a pose is from its reference, squared, and how far the readings' own error would put it. */
+    /** The squared distance or angle between a pose and its reference, and the variance expected from the readings. */
     private record ReferenceResidual(CalibrationFrame frame, String agent, double squared, double variance) {}
 
     ResidualAnalysis(NetworkParameters parameters, List<CalibrationFrame> frames, MeasurementErrorModel readingErrors) {
@@ -91,7 +94,9 @@ final class ResidualAnalysis {
                 + parameters.node(worst.rx).id + " least";
     }
 
-    /** Rejects the frames whose gaps are wild, and returns the references' own error in one coordinate. */
+    /**
+     * Rejects the frames whose references are outliers, and returns the references' standard deviation per coordinate.
+     */
     private static double rejectOutliersAndEstimateSigma(
             List<ReferenceResidual> residuals, Function<ReferenceResidual, String> reason) {
         if (residuals.isEmpty()) {
@@ -124,7 +129,9 @@ final class ResidualAnalysis {
         return residual.squared > REFERENCE_OUTLIER_RATIO * REFERENCE_OUTLIER_RATIO * (residual.variance + excess);
     }
 
-    /** Sloppy references would widen the error bars for nothing, so they count only as far as there is model error. */
+    /**
+     * Inaccurate references must not widen the error bars, so the result is limited by the model error that was found.
+     */
     private double hiddenPoseError(List<ReferenceResidual> residuals, double referenceSigma) {
         double ofModelError = residuals.stream()
                 .filter(residual -> residual.frame.rejectionReason == null)

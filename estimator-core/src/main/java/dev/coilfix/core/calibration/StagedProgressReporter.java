@@ -2,7 +2,10 @@ package dev.coilfix.core.calibration;
 
 import java.util.function.DoubleConsumer;
 
-/** Turns the work done within each stage into a rising share of the whole, for a listener that may throw to cancel. */
+/**
+ * Converts the work done in each stage of a calibration into a fraction of the whole that never decreases, and reports
+ * it to a listener. The listener may throw to cancel the calibration.
+ */
 final class StagedProgressReporter {
     private final DoubleConsumer listener;
     private double from;
@@ -14,7 +17,10 @@ final class StagedProgressReporter {
         this.listener = listener;
     }
 
-    /** Begins a stage that ends at a share of the whole. How many ticks it takes is a guess, and is never overrun. */
+    /**
+     * Begins a stage that ends at the fraction {@code end}. The number of ticks is only an estimate: progress
+     * approaches the end exponentially, and never passes it.
+     */
     void beginStage(double end, double expectedTicks) {
         from = to;
         to = end;

@@ -10,11 +10,13 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
- * Picks the blocks that are worth fitting. One after another, the block that differs least from nominal beside its
- * uncertainty is held there, and the others take up the change, until each one left differs by more than chance.
+ * Selects the parameter blocks that are worth fitting, by backward elimination with a Wald test.
+ *
+ * <p>In each round, the block whose offset from nominal is least significant is fixed at nominal, and the estimates and
+ * covariance of the others are conditioned on that. It stops when every remaining block is significant.
  */
 final class StepwiseParameterSelection {
-    /** The frames measure a block if they narrow each of its unknowns to this share of what was plausible before. */
+    /** A fixed block counts as confirmed if each of its standard deviations is below this fraction of the prior's. */
     private static final double MAX_CONFIRMED_SIGMA_RATIO = 0.3;
 
     final FreeParameterIndex kept;
@@ -61,7 +63,7 @@ final class StepwiseParameterSelection {
                 && !(node.anchor && (block == NodeParameterBlock.TRANSLATION || block == NodeParameterBlock.ROTATION));
     }
 
-    /** Returns a block's chi-square about nominal, over what chance passes about once in 300 times. */
+    /** Returns a block's Wald statistic, divided by the value that chance exceeds about once in 300 times. */
     private double significance(FreeParameterIndex.NodeBlockKey key) {
         DMatrixRMaj own = rowsOf(offsets, key);
         int degreesOfFreedom = key.block().degreesOfFreedom;
@@ -69,13 +71,14 @@ final class StepwiseParameterSelection {
                 / (degreesOfFreedom + 3 * Math.sqrt(2 * degreesOfFreedom) + 3);
     }
 
+    /** Conditions the offsets and their covariance on one block's offsets being zero. */
     private void hold(FreeParameterIndex.NodeBlockKey key) {
         DMatrixRMaj shared = rowsOf(covariance, key), gain = timesInverseCovariance(key, shared);
         CommonOps_DDRM.multAddTransA(-1, gain, rowsOf(offsets, key), offsets);
         CommonOps_DDRM.multAddTransA(-1, gain, shared, covariance);
     }
 
-    /** Returns some rows times the inverse of a block's covariance. */
+    /** Multiplies the rows from the left by the pseudo-inverse of a block's covariance. */
     private DMatrixRMaj timesInverseCovariance(FreeParameterIndex.NodeBlockKey key, DMatrixRMaj rows) {
         DMatrixRMaj inverse = new DMatrixRMaj(rows.numRows, rows.numRows);
         CommonOps_DDRM.pinv(covarianceOf(key), inverse);
@@ -92,7 +95,7 @@ final class StepwiseParameterSelection {
         return CommonOps_DDRM.extract(covariance, from, to, from, to);
     }
 
-    /** Returns the nodes with the held blocks at nominal, and the others where they should then fit best. */
+    /** Returns the parameters with the fixed blocks at nominal, and the others at their conditional estimates. */
     NetworkParameters apply(NetworkParameters parameters) {
         return parameters.with(index -> {
             NodeParameters node = parameters.node(index);

@@ -15,22 +15,27 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Finds each subcoil's phases. An entry's phase is its transmitter's plus its receiver's, so they are fitted as unit
- * complex numbers, each in turn set to agree with all the others.
+ * Estimates each subcoil's transmit and receive phases. The phase of a channel entry is the sum of its transmitter's
+ * and its receiver's. The phases are fitted as unit phasors by coordinate ascent: each in turn is set to the value that
+ * agrees best with all the others.
  */
 final class SubcoilPhaseEstimator {
     private static final int SWEEPS = 100;
 
-    /** A node has six ports: its subcoils as transmitters, then as receivers. */
+    /**
+     * A port is a subcoil in one direction. A node's three transmitting ports come first, then its three receiving
+     * ports.
+     */
     private static final int PORTS_PER_NODE = 6;
 
     private final NetworkParameters parameters;
 
-    /** By port, the weighted sum of the entries that it shares with each other port, less the present phases. */
+    /** For each pair of ports, the weighted sum of the entries between them, with the current phases removed. */
     private final List<Map<Integer, Phasor>> sums;
 
     private final Phasor[] phasors;
 
+    /** A complex number. */
     private record Phasor(double re, double im) {
         static final Phasor ZERO = new Phasor(0, 0);
 
@@ -73,8 +78,9 @@ final class SubcoilPhaseEstimator {
     }
 
     /**
-     * Finds phases with no model, from the entries' squares. Of a phase and its opposite it takes the one nearer to its
-     * fellows', so that a reversed subcoil shows in its gain.
+     * Estimates the phases without a model, by squaring the entries to remove their unknown signs. This gives each
+     * phase modulo 180 degrees. The value nearer to the phases of the other subcoils is chosen, so that a reversed
+     * subcoil appears as a negative gain.
      */
     static NetworkParameters estimateBlind(NetworkParameters parameters, List<CalibrationReading> readings) {
         SubcoilPhaseEstimator phases = new SubcoilPhaseEstimator(parameters);
@@ -87,10 +93,10 @@ final class SubcoilPhaseEstimator {
         return phases.apply(phases::halfAngle);
     }
 
-    /** Finds phases by comparing the readings with the model at the frames' poses. */
+    /** Estimates the phases by comparing the readings with the model's predictions at the frames' current poses. */
     static NetworkParameters estimateFromModel(NetworkParameters parameters, List<CalibrationFrame> frames) {
         SubcoilPhaseEstimator phases = new SubcoilPhaseEstimator(parameters);
-        // No reading counts for more than an ordinarily loud one, or a single wild one could outvote the rest.
+        // Cap each reading's weight at the 80th percentile, or a single outlier could outweigh all other readings.
         double maxWeight = SummaryStatistics.quantile(
                 CalibrationDataset.readings(frames).mapToDouble(reading -> reading.weight * reading.energy()), 0.8);
         for (CalibrationFrame frame : frames) {
@@ -98,7 +104,8 @@ final class SubcoilPhaseEstimator {
             for (CalibrationReading reading : frame.locatedReadings()) {
                 Matrix3 model = ChannelEntryModel.matrix(parameters, reading, poses);
                 if (reading.aboveNoise && model.isFinite()) {
-                    // Scaled to the reading, since the gain between two agents may not have been fitted yet.
+                    // Scale the prediction to the reading, because the gain between two agents may not have been fitted
+                    // yet.
                     double weight = Math.min(maxWeight, reading.weight * reading.energy())
                             / Math.sqrt(reading.energy() * model.squaredNorm());
                     phases.add(reading, (entry, index) -> entry.times(weight * model.get(index / 3, index % 3)));
@@ -156,7 +163,10 @@ final class SubcoilPhaseEstimator {
         phasors[port] = sum.isZero() ? phasors[port] : Phasor.at(sum.angle());
     }
 
-    /** Every transmitter may gain what every receiver loses. Agents stay as they were on average, as with their gains. */
+    /**
+     * Adding a phase to every transmitter and subtracting it from every receiver changes no reading. This resolves that
+     * ambiguity by leaving the agents' mean phase unchanged, as is done for their gains.
+     */
     private void assignCommonPhaseToAnchors(List<Integer> ports) {
         List<Integer> ofAgents =
                 ports.stream().filter(port -> !isAnchorPort(port)).toList();
@@ -168,6 +178,10 @@ final class SubcoilPhaseEstimator {
                 port -> phasors[port] = phasors[port].times(transmits(port) == transmitting ? mean.conjugate() : mean));
     }
 
+    /**
+     * Halves a port's doubled phase. It takes the half nearer to its node's mean phase, which in turn is the half
+     * nearer to the mean of all anchors, or of all agents, in that direction.
+     */
     private double halfAngle(int port) {
         double side = sum(other -> isAnchorPort(other) == isAnchorPort(port) && transmits(other) == transmits(port))
                         .angle()

@@ -4,7 +4,7 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Subcoil;
 
-/** Changed copies of a subcoil. */
+/** Creates modified copies of a {@link Subcoil}. */
 final class SubcoilTransforms {
     private SubcoilTransforms() {}
 
@@ -20,7 +20,7 @@ final class SubcoilTransforms {
         return new Subcoil(s.gain(), wrapAngle(txRad), wrapAngle(rxRad), s.axis(), s.centre(), s.radiusSquaredM2());
     }
 
-    /** Takes a subcoil out of the frame of its mount. */
+    /** Transforms a subcoil from its mount's frame into the frame in which the mount's pose is given. */
     static Subcoil transformedBy(Pose mount, Subcoil s) {
         return new Subcoil(
                 s.gain(),

@@ -6,11 +6,11 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * A way to wire three subcoils that has a name.
+ * A way of wiring three subcoils that can be described to an operator: correct, reversed or swapped.
  *
- * @param wiring its column i is the nominal subcoil that channel i is connected to, negated if backwards
- * @param faultCount how many mistakes it takes
- * @param description what is wrong, to follow a node's name
+ * @param wiring column i is the nominal subcoil that channel i is connected to, negated if it is reversed
+ * @param faultCount the number of wiring mistakes that produce this pattern
+ * @param description what is wrong, worded to follow a node's name, as in "a2's"
  */
 record SubcoilWiringPattern(Matrix3 wiring, int faultCount, String description) {
     static final List<SubcoilWiringPattern> ALL = all();

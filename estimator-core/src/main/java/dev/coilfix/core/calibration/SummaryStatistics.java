@@ -7,11 +7,11 @@ import java.util.OptionalDouble;
 import java.util.Random;
 import java.util.stream.DoubleStream;
 
-/** Summaries that a few wild values do not move, and sampling. */
+/** Quantiles, medians and RMS values, and reproducible subsampling. */
 final class SummaryStatistics {
     private SummaryStatistics() {}
 
-    /** Returns the value that a share of the values lie below, or NaN if there are none. */
+    /** Returns the value below which the given fraction of the values lie, or NaN if there are no values. */
     static double quantile(DoubleStream values, double fraction) {
         double[] sorted = values.sorted().toArray();
         return sorted.length == 0 ? Double.NaN : sorted[(int) Math.round(fraction * (sorted.length - 1))];
@@ -27,12 +27,13 @@ final class SummaryStatistics {
                 .findAny();
     }
 
-    /** Returns at most some number of a list's items, spread over all of it. */
+    /** Returns a pseudo-random sample of at most {@code maxCount} items, which is always the same for the same list. */
     static <T> List<T> subsample(List<T> items, int maxCount) {
         if (items.size() <= maxCount) {
             return items;
         }
-        // A fixed stride could fall in step with a stage's pattern, and meet only one orientation.
+        // A fixed stride could coincide with the period of a positioning stage's motion, and select only one
+        // orientation.
         List<T> shuffled = new ArrayList<>(items);
         Collections.shuffle(shuffled, new Random(0));
         return List.copyOf(shuffled.subList(0, maxCount));

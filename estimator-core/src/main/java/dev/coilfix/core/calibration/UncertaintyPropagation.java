@@ -9,14 +9,17 @@ import java.util.stream.DoubleStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
-/** How far the uncertainty of the fitted values reaches into the frames that are later located with them. */
+/**
+ * Propagates the covariance of the fitted parameters, to first order, into the poses and residuals of frames that are
+ * later located with those parameters.
+ */
 final class UncertaintyPropagation {
     private static final int MAX_FRAMES = 100;
 
-    /** The median error that it gives a pose. */
+    /** The median pose error that the parameters' uncertainty causes. */
     final PoseError poseError;
 
-    /** The median model error that would raise a frame's residual as much. */
+    /** The median model error that would raise a frame's residual as much as the parameters' uncertainty does. */
     final double modelError;
 
     UncertaintyPropagation(

@@ -2,7 +2,7 @@ package dev.coilfix.core.calibration;
 
 import java.util.Locale;
 
-/** Figures as an operator reads them. */
+/** Formats lengths, angles and fractions with their units, for messages to the operator. */
 final class UnitFormatter {
     private UnitFormatter() {}
 

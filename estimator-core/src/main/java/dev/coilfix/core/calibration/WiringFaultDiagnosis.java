@@ -16,14 +16,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells a turned node from a miswired one. Reversing or swapping subcoils reads exactly like some turn, with or without
- * a change of {@link GainSignAmbiguity}. Of all these equal accounts it takes the one that asks for the least.
+ * Distinguishes a miswired node from a rotated one. Reversed or swapped subcoils give exactly the same readings as some
+ * rotation of the node, possibly combined with a sign change (see {@link GainSignAmbiguity}). Each of these equivalent
+ * hypotheses gets a cost for how far it departs from the site's description, and the cheapest is chosen.
  */
 final class WiringFaultDiagnosis {
-    /** An orientation within this of the given one shows that the given one was meant. */
+    /** A fitted orientation within this angle of the given one confirms the given one. */
     private static final double ORIENTATION_TOLERANCE_RAD = Math.toRadians(30);
 
-    // What each departure from the site costs. A fault that can be named costs 1.
+    // The cost of each kind of departure from the site's description. A single identified fault costs 1.
     private static final double ROTATED_COST = 0.6;
     private static final double ROTATED_UNLIKE_OTHERS_COST = 1.1;
     private static final double UNIDENTIFIED_FAULT_COST = 1.2;
@@ -39,7 +40,10 @@ final class WiringFaultDiagnosis {
     private final IntPredicate oriented;
     private final boolean anchorsAreOriented;
 
-    /** One account of a node: its wiring, as in a {@link SubcoilWiringPattern}, and its mount's orientation. */
+    /**
+     * One explanation of a node's readings: its wiring, as in a {@link SubcoilWiringPattern}, and its mount's
+     * orientation.
+     */
     private record WiringHypothesis(
             Matrix3 wiring,
             Rotation orientation,
@@ -47,10 +51,11 @@ final class WiringFaultDiagnosis {
             double cost,
             @Nullable String fault) {}
 
-    /** Takes the nodes as fitted, and which agents have known orientations. */
+    /** Diagnoses the fitted nodes. The predicate says which agents have references with orientations. */
     WiringFaultDiagnosis(NetworkParameters fitted, IntPredicate oriented) {
         this.oriented = oriented;
-        // A site cannot say that it does not know an orientation. Were they guesses, few would match any pattern.
+        // A site cannot mark an orientation as unknown. If the given orientations were only guesses, few would match
+        // any wiring pattern, so they are trusted if most do.
         anchorsAreOriented = 2
                         * fitted.anchors()
                                 .filter(anchor -> Stream.of(fitted, GainSignAmbiguity.flipNode(fitted, anchor))
@@ -79,7 +84,10 @@ final class WiringFaultDiagnosis {
         parameters = best.with(node -> rewired(best, node, hypotheses.get(node)));
     }
 
-    /** Gives the cheaper sign to each node whose phase says nothing, and to any that only has all three reversed. */
+    /**
+     * Chooses the cheaper overall sign for each node whose phase does not determine it, and for any node whose only
+     * fault would be that all three subcoils are reversed.
+     */
     private NetworkParameters withCheapestNodeSigns(NetworkParameters start, IntPredicate free) {
         NetworkParameters best = start;
         for (int node = 0; node < start.nodes().size(); node++) {
@@ -98,10 +106,12 @@ final class WiringFaultDiagnosis {
                 .orElseGet(() -> fallbackHypothesis(parameters, index));
     }
 
+    /** Returns the first wiring pattern under which the node has roughly its given orientation, if there is one. */
     private static Optional<WiringHypothesis> matchKnownPattern(NetworkParameters parameters, int index) {
         NodeParameters node = parameters.node(index);
         boolean lone = !node.anchor || parameters.anchors().count() == 1;
-        // Half a turn of a lone node is far likelier to be its mounting than two faults.
+        // For an agent or a single anchor, a mounting that is rotated by 180 degrees is far more likely than two
+        // faults.
         return SubcoilWiringPattern.ALL.stream()
                 .filter(pattern -> pattern.isLeftHanded() == isLeftHanded(node) && !(lone && pattern.faultCount() > 1))
                 .filter(pattern -> orientationFor(node, pattern.wiring()).angleTo(givenOrientation(parameters, index))
@@ -122,6 +132,7 @@ final class WiringFaultDiagnosis {
                 });
     }
 
+    /** Explains a node without using its given orientation. Only its handedness can then reveal a fault. */
     private WiringHypothesis fallbackHypothesis(NetworkParameters parameters, int index) {
         NodeParameters node = parameters.node(index);
         double rotationCost =
@@ -132,7 +143,7 @@ final class WiringFaultDiagnosis {
             return new WiringHypothesis(
                     Matrix3.IDENTITY, orientationFor(node, Matrix3.IDENTITY), false, rotationCost, null);
         }
-        // Which one to call reversed is a free choice, and one that was made before is kept.
+        // Any of the three subcoils could be called the reversed one. If the site has already chosen one, keep it.
         Matrix3 before = Algebra.diagonal(i -> node.given.subcoils().get(i).gain() < 0 ? -1 : 1);
         Matrix3 wiring = Algebra.determinant(before) < 0 ? before : Z_REVERSED;
         String whose = parameters.nodes().size() == 2
@@ -145,8 +156,8 @@ final class WiringFaultDiagnosis {
                                 node.anchor
                                         ? "its rough orientation in the site"
                                         : "references that give its orientation, and its poses may be turned by half a turn");
-        // An anchor's orientation is only reported, but an agent's is used, so a fault that could be either's is the
-        // anchor's.
+        // If the fault could be either node's, blame the anchor. An anchor's orientation is only reported, whereas
+        // applications use an agent's.
         return new WiringHypothesis(
                 wiring,
                 orientationFor(node, wiring),
@@ -159,7 +170,7 @@ final class WiringFaultDiagnosis {
         return Algebra.determinant(node.moments()) * Algebra.determinant(axesOf(node)) < 0;
     }
 
-    /** Returns the orientation that a node has if it is wired in some way. */
+    /** Returns the orientation that the node must have if it has the given wiring. */
     private static Rotation orientationFor(NodeParameters node, Matrix3 wiring) {
         Matrix3 found = node.mountedMoments()
                 .times(Algebra.diagonal(i -> 1 / Math.abs(node.subcoils.get(i).gain())));
@@ -175,7 +186,7 @@ final class WiringFaultDiagnosis {
         return Algebra.fromColumns(i -> node.nominal.get(i).axis());
     }
 
-    /** Returns a node that reads as before, with the account's wiring as its nominal one. */
+    /** Returns a node that predicts the same readings, with the hypothesis's wiring as its nominal wiring. */
     private NodeParameters rewired(NetworkParameters parameters, int index, WiringHypothesis hypothesis) {
         NodeParameters node = parameters.node(index);
         Rotation newFromOld = hypothesis.orientation.inverse().times(node.mount.orientation());
@@ -189,7 +200,7 @@ final class WiringFaultDiagnosis {
                         i -> newFromOld.apply(node.subcoils.get(i).axis()),
                         i -> newFromOld.apply(node.subcoils.get(i).centre()));
         if (!node.anchor && !oriented.test(index)) {
-            // Its frame is its coil's, so its poses turn in the mount's place.
+            // This agent's frame is defined by its coil, so the rotation goes into its poses instead of its mount.
             return rewired.movedTo(newFromOld.apply(node.mount.position()));
         }
         return rewired.rotatedTo(

@@ -1,6 +1,49 @@
 /**
- * Finds anchor poses and coil values from measured frames. {@link dev.coilfix.core.calibration.Calibrator} lists the
- * steps.
+ * Estimates anchor poses, coil parameters and measurement errors from measured frames. Start reading at
+ * {@link dev.coilfix.core.calibration.Calibrator}, which takes {@code Observation}s and returns a {@code Calibration}.
+ *
+ * <p>The stages, in order:
+ *
+ * <ol>
+ *   <li><b>Preparation.</b> {@code CalibrationDataset} converts the input, removes the phases that
+ *       {@code SubcoilPhaseEstimator} finds, and measures the noise.
+ *   <li><b>Screening.</b> {@code NodeScreening} and {@code DeadSubcoilDetector} exclude the nodes that cannot be
+ *       calibrated. {@code DataSufficiencyChecks} refuses unusable input, and chooses the {@code DatumConstraints} that
+ *       fix the site's coordinate frame and scale.
+ *   <li><b>Initial guess.</b> {@code InitialGuessBuilder} takes agent positions from the references or from
+ *       {@code BearingEstimator} and {@code BearingTriangulation}. From these {@code ReadingAtKnownPosition}s,
+ *       {@code AnchorMultilateration} finds anchor positions and {@code DipoleMomentFit} finds gains and orientations.
+ *       {@code MultiStartSearch} runs a coarse fit from one or more guesses, and keeps the best.
+ *   <li><b>Wiring.</b> {@code WiringFaultDiagnosis} identifies reversed and swapped subcoils, using
+ *       {@code SubcoilWiringPattern} and {@code GainSignAmbiguity}.
+ *   <li><b>Joint fit.</b> {@code BundleAdjustment} fits the parameters and poses. It minimises the sum of each frame's
+ *       {@code FrameCostFunction} and the {@code ParameterPriors}. {@code LeverArmObservability} finds the coil
+ *       offsets that the frames cannot measure, which are held at nominal.
+ *       {@code ChannelEntryModel} gives the predictions and Jacobians, and {@code DenseNormalEquations} the steps.
+ *       {@code FramePoseInitialiser} and {@code FramePoseFit} locate single frames.
+ *   <li><b>Error estimation.</b> {@code NoiseAndModelErrorFit} and {@code ResidualAnalysis} estimate the errors and
+ *       reject outlier frames. This stage alternates with the joint fit until the errors converge.
+ *   <li><b>Parameter selection.</b> {@code StepwiseParameterSelection} fixes the insignificant parameters at their
+ *       nominal values, and {@code UncertaintyPropagation} turns the uncertainty of the others into pose errors.
+ *   <li><b>Validation and report.</b> {@code HeldOutScoring} scores the fit, {@code AcceptanceChecks} refuses an
+ *       untrustworthy one, and {@code CalibrationWarnings} and {@code CoilFitReporter} complete the report.
+ * </ol>
+ *
+ * <p>{@code CalibrationFitter} runs the coarse fit and stages 4 to 7. Stages 5 to 7 run twice: without the held-out
+ * frames, and then with all frames.
+ *
+ * <p>The stages share these types:
+ *
+ * <ul>
+ *   <li>The measurements are {@code CalibrationFrame}s of {@code CalibrationReading}s, which the stages update in
+ *       place, and a {@code MeasurementErrorModel} weights them.
+ *   <li>The estimate is an immutable {@code NetworkParameters}, with one {@code NodeParameters} for each node.
+ *       {@code FreeParameterIndex} says which {@code NodeParameterBlock}s are being fitted, and {@code CoilInSiteFrame}
+ *       places a node's coil at a pose.
+ * </ul>
+ *
+ * <p>A <i>reference</i> is an agent's known pose, and a <i>probe</i> is an agent that is moved around to capture the
+ * frames. A <i>given</i> value is the one in the original network, which the code also calls the <i>site</i>.
  */
 @NullMarked
 package dev.coilfix.core.calibration;
