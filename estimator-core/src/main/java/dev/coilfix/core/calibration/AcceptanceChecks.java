@@ -52,7 +52,7 @@ final class AcceptanceChecks {
         int worst = worstFittingNode();
         if (misfit(worst) > MAX_MISFIT) {
             throw new CalibrationRefusedException(
-                    "the readings do not fit three-axis coils: those of %s are still off by %s. Check its wiring and for metal near it, that no anchor moved meanwhile, %sand that a matrix has one row per receiving subcoil; then capture again"
+                    "the readings do not fit three-axis coils: those of %s are still off by %s. Check its wiring and look for metal near it. Make sure that no anchor moved during the capture, %sand that each matrix has one row per receiving subcoil; then capture again"
                             .formatted(
                                     parameters.node(worst).id,
                                     UnitFormatter.percent(misfit(worst)),
@@ -65,7 +65,7 @@ final class AcceptanceChecks {
                 usable.stream().filter(frame -> frame.rejectionReason != null).toList();
         if (rejected.size() > MAX_REJECTED_FRACTION * usable.size()) {
             throw new CalibrationRefusedException(
-                    "%d of %d frames disagree with the rest, first frame %d: %s. Check the references, make sure that no anchor moved meanwhile, and capture again"
+                    "%d of %d frames were rejected as outliers. The first is frame %d: %s. Check the references, make sure that no anchor moved during the capture, and capture again"
                             .formatted(
                                     rejected.size(),
                                     usable.size(),
@@ -77,7 +77,7 @@ final class AcceptanceChecks {
                     Math.abs(DatumConstraints.baseline(parameters, distance).norm() - distance.metres());
             if (error > DISTANCE_TOLERANCE_M + RELATIVE_DISTANCE_TOLERANCE * distance.metres()) {
                 throw new CalibrationRefusedException(
-                        "the distances contradict each other or the references: that from %s to %s is off by %s. Measure them again, between the coils' centres"
+                        "the distances contradict each other or the references: the one from %s to %s is off by %s. Measure them again, between the coils' centres"
                                 .formatted(distance.from(), distance.to(), UnitFormatter.millimetres(error)));
             }
         }
@@ -96,7 +96,7 @@ final class AcceptanceChecks {
         if (places.size() < 3) {
             throw new CalibrationRefusedException(
                     "the references agree with the readings at only " + places.size()
-                            + " places, which is too few to fix the site's frame: check them for a slip, and capture more known poses, well apart");
+                            + " places, which is too few to define the site's coordinate frame: check them for typing errors, and capture more known poses, well apart");
         }
         if (offM > MAX_RELATIVE_REFERENCE_ERROR * Algebra.extent(places).norm()) {
             throw new CalibrationRefusedException(
@@ -109,7 +109,7 @@ final class AcceptanceChecks {
             throw new CalibrationRefusedException(
                     "the references' orientations do not match the readings: they are typically "
                             + UnitFormatter.degrees(offRad)
-                            + " off. They must turn the probe's frame into the site's, in a right-handed frame; or leave them out");
+                            + " off. Give each as the rotation from the probe's frame to the site's, with right-handed axes, or leave the orientations out");
         }
     }
 
@@ -154,7 +154,7 @@ final class AcceptanceChecks {
                     positions.stream().mapToDouble(parameters.node(anchor).mount.position()::distanceTo));
             if (!(errors.get(anchor).positionM() < MAX_RELATIVE_UNCERTAINTY * range)) {
                 throw new CalibrationRefusedException(
-                        "the frames fix anchor %s only to within %s: capture more with the probe nearer to it, at different distances and turned every way"
+                        "the frames determine the position of anchor %s only to within %s: capture more with the probe nearer to it, at different distances and turned about all its axes"
                                 .formatted(
                                         parameters.node(anchor).id,
                                         UnitFormatter.millimetres(

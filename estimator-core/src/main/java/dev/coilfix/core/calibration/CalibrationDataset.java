@@ -41,6 +41,7 @@ final class CalibrationDataset {
 
     /** The site's parameters with the first estimate of the phases, before any other fit. */
     final NetworkParameters parameters;
+
     final List<CalibrationFrame> frames = new ArrayList<>();
 
     /** The noise, measured from the readings' quadrature components if possible, and otherwise taken from the site. */

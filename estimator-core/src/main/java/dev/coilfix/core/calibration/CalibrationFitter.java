@@ -223,7 +223,7 @@ final class CalibrationFitter {
                 .covariance(parameters)
                 .orElseThrow(
                         () -> new CalibrationRefusedException(
-                                "the frames do not fix the anchors: capture more, through the whole working volume and with the probe turned every way"));
+                                "the frames do not determine the anchors' poses: capture more throughout the working volume, turning the probe about all its axes"));
     }
 
     private void adjust(List<CalibrationFrame> frames) {

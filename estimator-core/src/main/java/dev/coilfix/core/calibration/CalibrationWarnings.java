@@ -72,11 +72,12 @@ final class CalibrationWarnings {
                 .forEach(
                         agent -> notes.add(
                                 parameters.node(agent).id
-                                        + " was hardly turned, or only about one axis, so its coil is taken to be level with its reference point along that axis. If it is not, the anchors are off by as much, and so are its poses when it is tilted: turn it every way as you capture"));
+                                        + " was hardly turned, or only about one axis, so the offset of its coil from its reference point along that axis could not be measured, and is assumed to be zero. Any real offset becomes an error in the anchors' positions, and in this agent's poses when it is tilted: turn it about all its axes as you capture"));
         parameters.anchors().forEach(anchor -> bumpedAnchorWarning(data, anchor).ifPresent(notes::add));
         notes.addAll(frameAndScaleWarnings(datum, parameters, moves));
         if (parameters.site().model() == CoilModel.DIPOLE) {
-            notes.add("the site's model is dipole, so subcoil sizes were not fitted: real coils need the model loop");
+            notes.add(
+                    "the site's model is dipole, so subcoil sizes were not fitted: for real coils, set the model to loop");
         }
         return notes;
     }
@@ -99,7 +100,7 @@ final class CalibrationWarnings {
                         && residual.applyAsDouble(segment) > RESIDUAL_RATIO_THRESHOLD * typical)
                 .max(Comparator.comparingDouble(residual))
                 .map(segment ->
-                        "the readings of %s fit worse in frames %d to %d: if an anchor was moved meanwhile, capture again"
+                        "the readings of %s fit worse in frames %d to %d: if an anchor was moved during the capture, capture again"
                                 .formatted(
                                         data.parameters.node(anchor).id,
                                         segment.get(0).index,
@@ -110,9 +111,10 @@ final class CalibrationWarnings {
             DatumConstraints datum, NetworkParameters parameters, List<Calibration.AnchorMove> moves) {
         List<String> notes = new ArrayList<>();
         if (!datum.byReferences() && datum.distances().isEmpty()) {
-            notes.add("the scale comes from the anchors' given positions and may be off by about "
-                    + UnitFormatter.percent(datum.scaleSigma(parameters))
-                    + ", which the error bars leave out: a tape-measured distance between two anchors would fix it");
+            notes.add(
+                    "the scale comes from the anchors' given positions and may be off by about "
+                            + UnitFormatter.percent(datum.scaleSigma(parameters))
+                            + ", which the error bars leave out: a tape-measured distance between two anchors would determine it");
         }
         for (Distance distance : datum.distances()) {
             double error = DatumConstraints.baseline(parameters, distance).norm() - distance.metres();
@@ -136,7 +138,7 @@ final class CalibrationWarnings {
                     ? "they lie in one plane"
                     : "two of their ids may be exchanged";
             notes.add(
-                    "most anchors are not turned as the site has them, and " + cause
+                    "most anchors' fitted orientations are far from those in the site, and " + cause
                             + ", so the room could be mirrored: check one pose after applying, and give the anchors' rough orientations if it is");
         }
         return notes;

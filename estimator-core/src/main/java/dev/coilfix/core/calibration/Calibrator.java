@@ -71,7 +71,7 @@ public final class Calibrator {
                             .map(frame -> new Observation(frame.links(), Map.of()))
                             .toList());
             screening.notes.add(
-                    "the references were ignored: they fix the site's frame only at three or more places that are not in a line");
+                    "the references were ignored: to define the site's coordinate frame, they must be at three or more places that are not in a line");
         }
         return calibrate(screening, datum, new StagedProgressReporter(listener));
     }

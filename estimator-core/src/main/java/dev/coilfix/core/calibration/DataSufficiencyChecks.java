@@ -51,7 +51,7 @@ final class DataSufficiencyChecks {
                 .forEach(link -> List.of(link.tx(), link.rx()).forEach(unknownIds::remove)));
         if (!unknownIds.isEmpty()) {
             throw new CalibrationRefusedException("there are references for " + String.join(", ", unknownIds)
-                    + ", which no link names: give each reference under its agent's id");
+                    + ", but no link has such an id: give each reference under its agent's id");
         }
     }
 
@@ -62,9 +62,10 @@ final class DataSufficiencyChecks {
         List<Vector3> places = referencePositions(data.agentStates());
         boolean byReferences = places.size() >= 3 && spanAPlane(places);
         if (data.parameters.anchors().count() == 1 && (!byReferences || places.size() < MIN_PLACES)) {
-            throw new CalibrationRefusedException("one anchor cannot be surveyed, and the frames have references at "
-                    + places.size() + " places: capture known poses at " + MIN_PLACES
-                    + " or more places that are not in a line");
+            throw new CalibrationRefusedException(
+                    "a site with one anchor needs known poses that are spread out, but the frames have references at "
+                            + places.size() + " places: capture known poses at " + MIN_PLACES
+                            + " or more places that are not in a line");
         }
         if (byReferences) {
             checkUnits(data.parameters, places);
@@ -105,7 +106,7 @@ final class DataSufficiencyChecks {
                 .toList();
         if (!silent.isEmpty()) {
             throw new CalibrationRefusedException(
-                    "no agent hears anchor %s above the noise in any frame: check its wiring and its id, then capture with the probe near it, or remove it from the site"
+                    "no link between an agent and anchor %s is above the noise in any frame: check its wiring and its id, then capture with the probe near it, or remove it from the site"
                             .formatted(String.join(" or ", silent)));
         }
     }
@@ -129,12 +130,13 @@ final class DataSufficiencyChecks {
                         .agents()
                         .anyMatch(agent -> rangeSpread(data, anchor, agent) > MIN_RANGE_SPREAD))) {
             throw new CalibrationRefusedException(
-                    "the probe did not move from its place, or hardly. Next, " + WALK_ADVICE);
+                    "the probe did not move far enough: its distances from the anchors hardly vary. Next, "
+                            + WALK_ADVICE);
         }
         for (int anchor = 0; anchor < poses.length; anchor++) {
             if (poses[anchor] < MIN_POSES) {
                 throw new CalibrationRefusedException(
-                        "anchor %s is heard from only %d different poses, and needs %d: capture more with the probe moving near it"
+                        "anchor %s has readings from only %d different poses, and needs %d: capture more with the probe moving near it"
                                 .formatted(data.parameters.node(anchor).id, poses[anchor], MIN_POSES));
             }
         }
@@ -188,7 +190,7 @@ final class DataSufficiencyChecks {
     private static void check(NetworkParameters parameters, Distance distance) {
         if (parameters.indexOf(distance.from()) < 0 || parameters.indexOf(distance.to()) < 0) {
             throw new CalibrationRefusedException(
-                    "the distance from %s to %s ends at an anchor with a dead subcoil: measure one between two others"
+                    "the distance from %s to %s ends at an anchor with a dead subcoil: measure a distance between two other anchors"
                             .formatted(distance.from(), distance.to()));
         }
         double given = DatumConstraints.baseline(parameters, distance).norm();

@@ -127,8 +127,8 @@ final class InitialGuessBuilder {
                 .mapToObj(node -> parameters.node(node).id)
                 .collect(Collectors.joining(", "));
         return new CalibrationRefusedException(
-                "nothing ties " + ids
-                        + " to the rest of the site: capture more where the probe hears two anchors at once, to the side of the line between them, or capture known poses there");
+                "too few usable links connect " + ids
+                        + " to the rest of the site: capture more where the probe is in range of two anchors at once, away from the line between them, or capture known poses there");
     }
 
     private void solve(AnchorAgentEdge edge, int attempt) {

@@ -38,8 +38,9 @@ final class NodeScreening {
             throw new CalibrationRefusedException("the site has no anchors: add them at their rough positions first");
         }
         if (ids.size() > MAX_NODES) {
-            throw new CalibrationRefusedException("the anchors and the agents in these frames are " + ids.size()
-                    + " nodes, but a calibration may have " + MAX_NODES + ": capture with fewer agents at a time");
+            throw new CalibrationRefusedException("the site's anchors and the agents in these frames make " + ids.size()
+                    + " nodes, but a calibration allows at most " + MAX_NODES
+                    + ": capture with fewer agents at a time");
         }
         CalibrationDataset all = new CalibrationDataset(site, List.copyOf(ids), observations);
         all.parameters.indices().forEach(node -> findDeadSubcoils(all, node));
@@ -55,7 +56,7 @@ final class NodeScreening {
         if (!faults.isEmpty()
                 && (!anyAgentLeft || Collections.disjoint(ids, site.anchors().keySet()))) {
             throw new CalibrationRefusedException(String.join("; ", faults)
-                    + ". Too little is left to calibrate: repair the wiring and capture again");
+                    + ". Too few working nodes are left to calibrate: repair the wiring and capture again");
         }
         data = ids.size() == all.parameters.nodes().size() || !anyAgentLeft
                 ? all
@@ -80,7 +81,8 @@ final class NodeScreening {
                                 && !deadCoils.containsKey(all.parameters.node(frame.anchorOf(reading)).id)))
                 .toList();
         if (withSignal.size() < MIN_FRAMES_PER_AGENT) {
-            return Optional.of("it hears an anchor in only " + withSignal.size() + " frames");
+            return Optional.of("it has a link to an anchor above the noise in only %d frames, and needs %d"
+                    .formatted(withSignal.size(), MIN_FRAMES_PER_AGENT));
         }
         // A single link cannot distinguish a higher gain from a shorter distance, so a frame needs a reference or a
         // second anchor.
@@ -94,7 +96,8 @@ final class NodeScreening {
                                 > 1)
                 .count();
         return locatable < MIN_FRAMES_PER_AGENT
-                ? Optional.of("it needs references, or to hear two anchors at once")
+                ? Optional.of("it needs " + MIN_FRAMES_PER_AGENT
+                        + " or more frames in which it has a reference, or links to two anchors at once")
                 : Optional.empty();
     }
 }

@@ -90,8 +90,8 @@ final class ResidualAnalysis {
             return null;
         }
         CalibrationReading worst = Collections.max(readings, Comparator.comparingDouble(CalibrationReading::chiSquare));
-        return "its readings fit no pose, that between " + parameters.node(worst.tx).id + " and "
-                + parameters.node(worst.rx).id + " least";
+        return "its readings fit no pose, and the worst link is " + parameters.node(worst.tx).id + " to "
+                + parameters.node(worst.rx).id;
     }
 
     /**

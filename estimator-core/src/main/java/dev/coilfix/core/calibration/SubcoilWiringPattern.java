@@ -32,7 +32,7 @@ record SubcoilWiringPattern(Matrix3 wiring, int faultCount, String description) 
                     reversed.times(-1),
                     2,
                     two + "both reversed; or its " + name
-                            + " coil is and its phase is off by 180 degrees; or it is mounted half a turn about "
+                            + " coil is reversed and its phase is off by 180 degrees; or it is mounted half a turn about "
                             + name));
         }
         return all;

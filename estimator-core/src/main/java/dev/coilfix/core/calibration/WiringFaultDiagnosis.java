@@ -150,12 +150,12 @@ final class WiringFaultDiagnosis {
                 ? parameters.node(0).id + "'s or " + parameters.node(1).id + "'s"
                 : node.id + "'s";
         String fault =
-                "one of %s coils is reversed (or two are swapped, or the phase is off by 180 degrees); which cannot be told without %s"
+                "one of %s coils is reversed (or two are swapped, or the phase is off by 180 degrees); the coil cannot be identified without %s"
                         .formatted(
                                 whose,
                                 node.anchor
-                                        ? "its rough orientation in the site"
-                                        : "references that give its orientation, and its poses may be turned by half a turn");
+                                        ? "the anchor's rough orientation in the site"
+                                        : "references that give the agent's orientation, and its reported orientations may be off by 180 degrees");
         // If the fault could be either node's, blame the anchor. An anchor's orientation is only reported, whereas
         // applications use an agent's.
         return new WiringHypothesis(
