@@ -2,6 +2,7 @@ package dev.coilfix.core.calibration;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coilfix.core.calibration.SimulatedInstallation.InstallationErrors;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
@@ -14,9 +15,9 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
+/** Each test gives the calibrator one kind of unusable input, and checks that the refusal explains it. */
 class CalibrationRefusalTest {
-    private static final SimulatedInstallation ROOM =
-            SimulatedInstallation.room(1, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
+    private static final SimulatedInstallation ROOM = SimulatedInstallation.room(1, InstallationErrors.TYPICAL, 1);
     private static final List<Observation> FRAMES = ROOM.frames(40, 1);
     private static final Vector3 MIDDLE = new Vector3(0.7, 0.6, 0.5);
 
@@ -34,9 +35,13 @@ class CalibrationRefusalTest {
     }
 
     @Test
-    void aProbeThatStaysInOnePlace() {
+    void aProbeThatNeverMoves() {
         assertRefusedWithAndWithoutReferences(
                 ROOM.framesAt(200, i -> new Pose(MIDDLE, Rotation.IDENTITY)), "did not move", "carry the probe");
+    }
+
+    @Test
+    void aProbeThatIsOnlyRotatedInPlace() {
         assertRefusedWithAndWithoutReferences(
                 ROOM.framesAt(
                         200,
@@ -48,19 +53,28 @@ class CalibrationRefusalTest {
     }
 
     @Test
-    void tooFewFramesOrPoses() {
+    void tooFewFrames() {
         assertRefusedWithAndWithoutReferences(FRAMES.subList(0, 5), "too few frames", "Capture");
+    }
+
+    @Test
+    void tooFewDistinctPoses() {
         assertRefusedWithAndWithoutReferences(
                 IntStream.range(0, 100).mapToObj(i -> FRAMES.get(i % 5)).toList(), "too few poses", "only 5");
     }
 
     @Test
-    void anAnchorThatNothingHears() {
+    void anAnchorWithoutLinks() {
         assertRefusedWithAndWithoutReferences(
                 SimulatedInstallation.changingLinks(FRAMES, link -> link.rx().equals("a1") ? null : link),
                 "anchor a1",
                 "near it");
+    }
+
+    @Test
+    void anAnchorThatReceivesOnlyNoise() {
         Supplier<Matrix3> noise = () -> Matrix3.of((row, column) -> 7e-6 * random.nextGaussian());
+
         assertRefusedWithAndWithoutReferences(
                 SimulatedInstallation.changingLinks(
                         FRAMES, link -> link.rx().equals("a1") ? Link.of("g0", "a1", noise.get(), noise.get()) : link),
@@ -89,12 +103,16 @@ class CalibrationRefusalTest {
     }
 
     @Test
-    void referencesThatAreWrongThroughout() {
+    void referencesInMillimetres() {
         assertRefused(
                 ROOM.calibratorWithDistance(),
                 SimulatedInstallation.changingReferences(
                         FRAMES, correct -> new Reference(correct.position().times(1000), null)),
                 "in metres");
+    }
+
+    @Test
+    void referencesWithInvertedOrientations() {
         assertRefused(
                 ROOM.calibratorWithDistance(),
                 SimulatedInstallation.changingReferences(
@@ -102,6 +120,10 @@ class CalibrationRefusalTest {
                         correct -> new Reference(
                                 correct.position(), correct.orientation().inverse())),
                 "orientations do not match");
+    }
+
+    @Test
+    void referencesForAnUnknownAgent() {
         assertRefused(
                 ROOM.calibratorWithDistance(),
                 FRAMES.stream()
@@ -135,7 +157,7 @@ class CalibrationRefusalTest {
     }
 
     @Test
-    void aTapeInCentimetres() {
+    void aDistanceInCentimetres() {
         assertRefused(
                 new Calibrator(ROOM.given()).withDistances(List.of(new Distance("a0", "a2", 150))),
                 FRAMES,
@@ -144,7 +166,7 @@ class CalibrationRefusalTest {
     }
 
     @Test
-    void aLoneAnchorWithoutReferences() {
+    void aSingleAnchorWithoutReferences() {
         SimulatedInstallation stage = SimulatedInstallation.offCentreSource(3);
 
         assertRefused(
@@ -155,14 +177,13 @@ class CalibrationRefusalTest {
     }
 
     @Test
-    void anAnchorThatTheFramesFixOnlyRoughly() {
+    void anAnchorWhosePositionIsTooUncertain() {
         List<Vector3> anchors = List.of(
                 new Vector3(0.75, 0, 0.4),
                 new Vector3(1.5, 0.75, 1.1),
                 new Vector3(0.75, 3, 0.75),
                 new Vector3(0, 0.75, 1.1));
-        SimulatedInstallation room =
-                SimulatedInstallation.room(1, SimulatedInstallation.InstallationErrors.TYPICAL, 1, anchors);
+        SimulatedInstallation room = SimulatedInstallation.room(1, InstallationErrors.TYPICAL, 1, anchors);
 
         assertRefused(new Calibrator(room.given()), room.frames(40, 1), "anchor a2 only to within", "nearer to it");
     }

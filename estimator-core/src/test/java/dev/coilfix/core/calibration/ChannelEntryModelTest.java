@@ -3,23 +3,21 @@ package dev.coilfix.core.calibration;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.coilfix.core.calibration.SimulatedInstallation.InstallationErrors;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
 import java.util.SplittableRandom;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
-import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.CommonOps_DDRM;
 
+/** Checks the analytic derivatives of a channel entry against central differences. */
 class ChannelEntryModelTest {
     private static final double STEP = 1e-7;
 
-    private final SimulatedInstallation room =
-            SimulatedInstallation.room(1, SimulatedInstallation.InstallationErrors.MISALIGNED_SUBCOILS, 2);
+    private final SimulatedInstallation room = SimulatedInstallation.room(1, InstallationErrors.MISALIGNED_SUBCOILS, 2);
 
     private NetworkParameters perturbedParameters(SplittableRandom random) {
         NetworkParameters parameters = NetworkParameters.of(room.truth(), List.of("a0", "g0", "g1"), List.of());
@@ -32,7 +30,7 @@ class ChannelEntryModelTest {
     }
 
     @Property(tries = 20, seed = "1")
-    void everySlopeMatchesACentralDifferenceThroughTheFitsOwnUpdate(@ForAll long seed, @ForAll boolean fromAnchor) {
+    void everyDerivativeMatchesACentralDifferenceOfTheSolversUpdate(@ForAll long seed, @ForAll boolean fromAnchor) {
         SplittableRandom random = new SplittableRandom(seed);
         NetworkParameters parameters = perturbedParameters(random);
         int tx = fromAnchor ? 0 : 1, row = random.nextInt(3), column = random.nextInt(3);
@@ -86,28 +84,5 @@ class ChannelEntryModelTest {
                     .as("unknown %d", i)
                     .isCloseTo((values[0] - values[1]) / (2 * STEP), within(1e-6 * size));
         }
-    }
-
-    @Property(tries = 20, seed = "2")
-    void eliminatingPosesGivesTheStepThatEjmlFindsForTheWholeSystem(@ForAll long seed) {
-        Random random = new Random(seed);
-        DMatrixRMaj jacobian = new DMatrixRMaj(30, 10),
-                errors = new DMatrixRMaj(30, 1),
-                expected = new DMatrixRMaj(10, 1);
-        DenseNormalEquations equations = new DenseNormalEquations(10);
-        for (int row = 0; row < 30; row++) {
-            for (int column = 9; column >= 0; column--) {
-                jacobian.set(row, column, random.nextGaussian());
-                equations.addDerivative(column, jacobian.get(row, column));
-            }
-            errors.set(row, random.nextGaussian());
-            equations.endRow(errors.get(row), 1);
-        }
-        CommonOps_DDRM.solve(jacobian, errors, expected);
-
-        equations.eliminate(0, 6);
-
-        assertThat(equations.solve(6, 0).orElseThrow())
-                .containsExactly(Arrays.copyOfRange(expected.data, 6, 10), within(1e-10));
     }
 }

@@ -3,6 +3,7 @@ package dev.coilfix.core.calibration;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.coilfix.core.calibration.SimulatedInstallation.InstallationErrors;
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
@@ -22,10 +23,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Checks calibrations from frames with references. */
 class KnownPosesCalibrationTest {
     @ParameterizedTest
     @ValueSource(longs = {0, 1, 2, 3, 4, 5, 6, 7})
-    void anOffCentreSourceIsCalibratedFromNextToNothing(long seed) {
+    void anOffCentreSourceIsCalibratedFromOnlyARoughPosition(long seed) {
         SimulatedInstallation stage = SimulatedInstallation.offCentreSource(seed);
 
         Calibration calibration = new Calibrator(stage.given()).calibrate(stage.frames(200, seed));
@@ -55,8 +57,8 @@ class KnownPosesCalibrationTest {
     void anchorsComeOutWithinTheirStatedUncertainty() {
         DoubleStream.Builder deviations = DoubleStream.builder();
         for (long seed = 0; seed < 5; seed++) {
-            SimulatedInstallation room = SimulatedInstallation.room(
-                    seed, SimulatedInstallation.InstallationErrors.UNKNOWN_GAINS_AND_ORIENTATIONS, 1);
+            SimulatedInstallation room =
+                    SimulatedInstallation.room(seed, InstallationErrors.UNKNOWN_GAINS_AND_ORIENTATIONS, 1);
             Calibration calibration = new Calibrator(room.given()).calibrate(room.frames(100, seed));
             room.measureAccuracy(calibration.network(), false).assertReachesTheBound();
             calibration
@@ -100,7 +102,7 @@ class KnownPosesCalibrationTest {
 
     @Test
     void tapeMeasuredReferencesSpoilNeitherThePosesNorTheirErrorBars() {
-        SimulatedInstallation room = SimulatedInstallation.room(2, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
+        SimulatedInstallation room = SimulatedInstallation.room(2, InstallationErrors.TYPICAL, 1);
         Random random = new Random(1);
         List<Observation> frames = SimulatedInstallation.changingReferences(
                 room.frames(200, 1),
@@ -112,8 +114,8 @@ class KnownPosesCalibrationTest {
 
     @Test
     void aFewKnownPosesPutAWalkIntoTheirFrame() {
-        SimulatedInstallation room = SimulatedInstallation.room(
-                4, SimulatedInstallation.InstallationErrors.UNKNOWN_GAINS_AND_ORIENTATIONS, 2);
+        SimulatedInstallation room =
+                SimulatedInstallation.room(4, InstallationErrors.UNKNOWN_GAINS_AND_ORIENTATIONS, 2);
         List<Observation> all = room.frames(100, 1), frames = new ArrayList<>(all.subList(0, 4));
         frames.addAll(SimulatedInstallation.unreferenced(all.subList(4, 100)));
 
@@ -125,7 +127,7 @@ class KnownPosesCalibrationTest {
 
     @Test
     void framesAtOnePointAreHeldOutTogether() {
-        SimulatedInstallation room = SimulatedInstallation.room(1, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
+        SimulatedInstallation room = SimulatedInstallation.room(1, InstallationErrors.TYPICAL, 1);
         Box inner = room.truth().bounds().orElseThrow().grownBy(-0.25);
         List<Observation> frames = room.framesAt(14 * 20, i -> inner.randomPose(new SplittableRandom(i / 20)));
 
@@ -136,8 +138,8 @@ class KnownPosesCalibrationTest {
     }
 
     @Test
-    void errorThatGrowsWithTheSignalIsLearnedAsTheFloor() {
-        SimulatedInstallation room = SimulatedInstallation.room(1, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
+    void errorProportionalToTheSignalIsEstimatedAsModelError() {
+        SimulatedInstallation room = SimulatedInstallation.room(1, InstallationErrors.TYPICAL, 1);
         UnaryOperator<Link> addError = SimulatedInstallation.addingRelativeError(0.004);
 
         Network calibrated = new Calibrator(room.given())
@@ -158,8 +160,8 @@ class KnownPosesCalibrationTest {
     }
 
     @Test
-    void aFewWildReadingsAreLeftOut() {
-        SimulatedInstallation room = SimulatedInstallation.room(2, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
+    void framesWithOutlierReadingsAreRejected() {
+        SimulatedInstallation room = SimulatedInstallation.room(2, InstallationErrors.TYPICAL, 1);
         Random random = new Random(1);
         List<Observation> frames = SimulatedInstallation.changingLinks(
                 room.frames(100, 1),
@@ -180,8 +182,8 @@ class KnownPosesCalibrationTest {
     }
 
     @Test
-    void noiseFreeFramesLeaveTheSitesNoiseLevel() {
-        SimulatedInstallation room = SimulatedInstallation.room(1, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
+    void noiseFreeFramesKeepTheSitesNoiseLevel() {
+        SimulatedInstallation room = SimulatedInstallation.room(1, InstallationErrors.TYPICAL, 1);
         Simulator simulator = new Simulator(room.truth(), 1);
         List<Observation> frames = Stream.generate(() -> simulator.randomPoses(1))
                 .limit(60)
@@ -195,7 +197,7 @@ class KnownPosesCalibrationTest {
 
     @ParameterizedTest
     @ValueSource(longs = {1, 2, 3, 4})
-    void aTurntableDoesNotLetTheSourceSlideAlongItsAxis(long seed) {
+    void rotationAboutOneAxisDoesNotLetTheSourceDriftAlongIt(long seed) {
         SimulatedInstallation stage = SimulatedInstallation.offCentreSource(seed);
         Random random = new Random(seed);
         List<Observation> frames = stage.framesAt(
@@ -214,7 +216,7 @@ class KnownPosesCalibrationTest {
     }
 
     @Test
-    void aSecondCalibrationKeepsWhatItsFramesAgreeWith() {
+    void aSecondCalibrationKeepsTheValuesThatItsFramesConfirm() {
         SimulatedInstallation stage = SimulatedInstallation.offCentreSource(3);
         Network first =
                 new Calibrator(stage.given()).calibrate(stage.frames(200, 1)).network();

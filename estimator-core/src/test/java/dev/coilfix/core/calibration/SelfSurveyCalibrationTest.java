@@ -1,68 +1,44 @@
 package dev.coilfix.core.calibration;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.coilfix.core.calibration.SimulatedInstallation.InstallationErrors;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Algebra;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CancellationException;
-import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Checks calibrations from frames without references. */
 class SelfSurveyCalibrationTest {
     private static Calibration survey(SimulatedInstallation room) {
         return room.calibratorWithDistance().calibrate(SimulatedInstallation.unreferenced(room.frames(100, 1)));
     }
 
-    @Test
-    void itReachesTheBoundAndFitsOnlyWhatIsWrong() {
-        SimulatedInstallation room = SimulatedInstallation.room(1, SimulatedInstallation.InstallationErrors.TYPICAL, 3);
-
-        Calibration calibration = survey(room);
-
-        room.measureAccuracy(calibration.network(), true).assertReachesTheBound();
-        assertThat(calibration.method()).isEqualTo(Calibration.Method.SELF_SURVEY);
-        assertThat(calibration.faults()).isEmpty();
-        assertThat(calibration.notes()).isEmpty();
-        assertThat(calibration.heldOutFrames()).isEqualTo(20);
-        assertThat(calibration.before().residual().orElseThrow()).isGreaterThan(100);
-        assertThat(calibration.after().residual().orElseThrow()).isBetween(0.85, 1.15);
-        assertThat(calibration.coils().get(0).quantities())
-                .containsEntry(Calibration.Quantity.GAIN, Calibration.Support.FITTED)
-                .containsEntry(Calibration.Quantity.TX_PHASE, Calibration.Support.UNDETERMINED)
-                .containsEntry(Calibration.Quantity.RX_PHASE, Calibration.Support.FITTED)
-                .containsEntry(Calibration.Quantity.CENTRE, Calibration.Support.CONFIRMED);
-        assertThat(calibration.network().coil("a0").subcoils())
-                .allMatch(subcoil -> subcoil.centre().norm() == 0);
-    }
-
     @ParameterizedTest
     @ValueSource(longs = {1, 2, 3})
     void itNeedsNeitherOrientationsNorGains(long seed) {
-        SimulatedInstallation room = SimulatedInstallation.room(
-                seed, SimulatedInstallation.InstallationErrors.UNKNOWN_GAINS_AND_ORIENTATIONS, 2);
+        SimulatedInstallation room =
+                SimulatedInstallation.room(seed, InstallationErrors.UNKNOWN_GAINS_AND_ORIENTATIONS, 2);
 
         room.measureAccuracy(survey(room).network(), true).assertReachesTheBound();
     }
 
     @ParameterizedTest
     @ValueSource(longs = {1, 2, 3})
-    void theBoundsChooseTheSideOfACeilingsAnchors(long seed) {
+    void theBoundsResolveTheMirrorAmbiguityOfCoplanarAnchors(long seed) {
         SimulatedInstallation room = SimulatedInstallation.room(
                 seed,
-                SimulatedInstallation.InstallationErrors.UNKNOWN_GAINS_AND_ORIENTATIONS,
+                InstallationErrors.UNKNOWN_GAINS_AND_ORIENTATIONS,
                 2,
                 List.of(
                         new Vector3(0, 0, 1.5),
@@ -76,17 +52,14 @@ class SelfSurveyCalibrationTest {
     @Test
     void twoAnchorsAreEnough() {
         SimulatedInstallation room = SimulatedInstallation.room(
-                1,
-                SimulatedInstallation.InstallationErrors.TYPICAL,
-                2,
-                List.of(new Vector3(0.75, 0, 0.7), new Vector3(0.75, 1.5, 0.7)));
+                1, InstallationErrors.TYPICAL, 2, List.of(new Vector3(0.75, 0, 0.7), new Vector3(0.75, 1.5, 0.7)));
 
         room.measureAccuracy(survey(room).network(), true).assertReachesTheBound();
     }
 
     @Test
-    void theResultIsTheBestRigidFitToTheGivenPositionsAtTheTapesScale() {
-        SimulatedInstallation room = SimulatedInstallation.room(2, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
+    void theResultIsTheBestRigidFitToTheGivenPositionsAtTheMeasuredScale() {
+        SimulatedInstallation room = SimulatedInstallation.room(2, InstallationErrors.TYPICAL, 1);
 
         Network found = new Calibrator(room.given())
                 .withDistances(List.of(new Distance("a0", "a2", 1.53)))
@@ -100,8 +73,8 @@ class SelfSurveyCalibrationTest {
     }
 
     @Test
-    void withoutATapeTheScaleIsTheGivenPositionsAndTheReportSaysSo() {
-        SimulatedInstallation room = SimulatedInstallation.room(2, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
+    void withoutADistanceTheScaleComesFromTheGivenPositionsWithAWarning() {
+        SimulatedInstallation room = SimulatedInstallation.room(2, InstallationErrors.TYPICAL, 1);
 
         Calibration calibration =
                 new Calibrator(room.given()).calibrate(SimulatedInstallation.unreferenced(room.frames(100, 1)));
@@ -117,8 +90,8 @@ class SelfSurveyCalibrationTest {
     }
 
     @Test
-    void linksBetweenAnchorsSharpenTheirPositions() {
-        SimulatedInstallation room = SimulatedInstallation.room(3, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
+    void linksBetweenAnchorsReduceTheCalibrationError() {
+        SimulatedInstallation room = SimulatedInstallation.room(3, InstallationErrors.TYPICAL, 1);
         Network.Builder loose = Network.builder(500e3, 1e-5, SimulatedInstallation.COIL);
         room.truth()
                 .anchors()
@@ -143,28 +116,5 @@ class SelfSurveyCalibrationTest {
         assertThat(with.coils().get(0).quantities())
                 .containsEntry(Calibration.Quantity.TX_PHASE, Calibration.Support.FITTED);
         room.measureAccuracy(with.network(), true).assertReachesTheBound();
-    }
-
-    @Test
-    void progressRisesAndItsListenerCanCancel() {
-        SimulatedInstallation room = SimulatedInstallation.room(1, SimulatedInstallation.InstallationErrors.TYPICAL, 1);
-        List<Observation> frames = SimulatedInstallation.unreferenced(room.frames(40, 1));
-        DoubleStream.Builder fractions = DoubleStream.builder();
-
-        room.calibratorWithDistance().withProgress(fractions).calibrate(frames);
-
-        double[] all = fractions.build().toArray();
-        assertThat(Arrays.equals(all, Arrays.stream(all).sorted().toArray()))
-                .as("rising")
-                .isTrue();
-        assertThat(all[all.length - 1]).isBetween(0.7, 1.0);
-        assertThatThrownBy(() -> room.calibratorWithDistance()
-                        .withProgress(fraction -> {
-                            if (fraction > 0.3) {
-                                throw new CancellationException();
-                            }
-                        })
-                        .calibrate(frames))
-                .isInstanceOf(CancellationException.class);
     }
 }

@@ -38,12 +38,17 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A simulated installation: what is really there, what its operator typed in, and frames measured in it. */
+/**
+ * A simulated installation for calibration tests, which measures frames and judges calibrated networks.
+ *
+ * @param truth the network as it really is
+ * @param given the network as its operator described it
+ */
 record SimulatedInstallation(Network truth, Network given) {
     static final Coil COIL = Coil.ideal(5, 0.05, 0.054);
     static final Box STAGE = new Box(new Vector3(-0.05, -0.05, -0.05), new Vector3(0.05, 0.05, 0.05));
 
-    /** How far a room is from its description: standard deviations, and a factor on every anchor's gain. */
+    /** How a room differs from its description: the errors' standard deviations, and a factor on every link's gain. */
     record InstallationErrors(
             double shiftM,
             double turnRad,
@@ -92,7 +97,10 @@ record SimulatedInstallation(Network truth, Network given) {
         return new SimulatedInstallation(truth.build(), given.build());
     }
 
-    /** One source 0.25 m from a small stage, turned any way, with subcoils 45 mm off-centre and raw gains and phases. */
+    /**
+     * A single source 0.25 m from a small positioning stage, in a random orientation. Its subcoils are 45 mm
+     * off-centre, and its gains and phases are unknown.
+     */
     static SimulatedInstallation offCentreSource(long seed) {
         return offCentreSource(seed, new Random(~seed * 7919).nextDouble(-Math.PI, Math.PI));
     }
@@ -186,7 +194,7 @@ record SimulatedInstallation(Network truth, Network given) {
                 .toList();
     }
 
-    /** Measures the first agent at some poses. */
+    /** Measures frames with the first agent at the given poses. */
     List<Observation> framesAt(int count, IntFunction<Pose> pose) {
         Simulator simulator = new Simulator(truth, 1);
         return IntStream.range(0, count)
@@ -194,7 +202,7 @@ record SimulatedInstallation(Network truth, Network given) {
                 .toList();
     }
 
-    /** Adds random error that is a share of each link's signal. */
+    /** Returns a function that adds to a link a random error whose standard deviation is a fraction of its signal. */
     static UnaryOperator<Link> addingRelativeError(double fraction) {
         Random random = new Random(1);
         return link -> {
@@ -258,10 +266,10 @@ record SimulatedInstallation(Network truth, Network given) {
     }
 
     /**
-     * How a network locates new frames.
+     * How accurately a calibrated network locates new frames.
      *
-     * @param errorOverBound the RMS error over the RMS bound that the true network has
-     * @param errorOverErrorBar the RMS error over the RMS error bar
+     * @param errorOverBound the RMS position error divided by the RMS position error bound of the true network
+     * @param errorOverErrorBar the RMS position error divided by the RMS of the reported error bars
      */
     record PositionAccuracy(double errorOverBound, double errorOverErrorBar, double okFraction, double worstAngleRad) {
         void assertReachesTheBound() {
@@ -271,6 +279,10 @@ record SimulatedInstallation(Network truth, Network given) {
         }
     }
 
+    /**
+     * Locates 200 new frames. With {@code align}, the poses are first fitted rigidly to the truth, as a self-survey
+     * needs.
+     */
     PositionAccuracy measureAccuracy(Network calibrated, boolean align) {
         Estimator estimator = new TurboLs(calibrated), ideal = new TurboLs(truth);
         List<AgentEstimate> estimates = new ArrayList<>();
@@ -316,6 +328,17 @@ record SimulatedInstallation(Network truth, Network given) {
                         .orElseThrow());
     }
 
+    /** Calibrates from 100 frames, asserts that the result reaches the error bound, and returns its wiring faults. */
+    List<String> calibrateAndGetFaults(boolean referenced) {
+        List<Observation> frames = frames(100, 1);
+        Calibration calibration = referenced
+                ? new Calibrator(given).calibrate(frames)
+                : calibratorWithDistance().calibrate(unreferenced(frames));
+        measureAccuracy(calibration.network(), !referenced).assertReachesTheBound();
+        return calibration.faults();
+    }
+
+    /** Returns the rigid transform that best maps one list of points onto the other (the Kabsch algorithm). */
     static Pose rigidFit(List<Vector3> from, List<Vector3> to) {
         Vector3 fromMiddle = Algebra.mean(from), toMiddle = Algebra.mean(to);
         Rotation turn = Rotation.fromMatrix(Algebra.nearestRotation(IntStream.range(0, from.size())
