@@ -18,6 +18,7 @@ public final class AgentEstimate {
     private final @Nullable Pose pose;
     private final @Nullable Vector3 mirror;
     private final Quality quality;
+    private final @Nullable PoseCovariance covariance;
     private final List<Link> rejectedLinks;
     private final boolean onSureTrack;
     private final Basis basis;
@@ -43,6 +44,8 @@ public final class AgentEstimate {
         this.pose = pose;
         this.mirror = mirror;
         this.quality = quality;
+        PoseCovarianceMatrix matrix = quality.covariance();
+        covariance = matrix == null ? null : new PoseCovariance(matrix);
         this.rejectedLinks = List.copyOf(rejectedLinks);
     }
 
@@ -78,14 +81,14 @@ public final class AgentEstimate {
                 null);
     }
 
-    AgentEstimate filtered(Pose filtered, PoseCovariance covariance, Motion found) {
+    AgentEstimate filtered(Pose filtered, PoseCovarianceMatrix matrix, Motion found) {
         return new AgentEstimate(
                 id,
                 status,
                 reason,
                 filtered,
                 mirror,
-                quality.withCovariance(covariance),
+                quality.withCovariance(matrix),
                 rejectedLinks,
                 onSureTrack,
                 basis,
@@ -105,9 +108,9 @@ public final class AgentEstimate {
         Vector3 arm = pose.orientation().apply(offset.position());
         // A turn about the arm itself does not move its end, so two thirds of the turn's variance count.
         double swing = arm.dot(arm) * 2 / 3;
-        PoseCovariance covariance = quality.covariance();
-        Quality carried = covariance != null
-                ? quality.withCovariance(covariance.carriedAlong(arm))
+        PoseCovarianceMatrix matrix = quality.covariance();
+        Quality carried = matrix != null
+                ? quality.withCovariance(matrix.carriedAlong(arm))
                 : quality.withVariances(
                         quality.positionVariance() + (swing == 0 ? 0 : swing * quality.orientationVariance()),
                         quality.orientationVariance());
@@ -186,7 +189,7 @@ public final class AgentEstimate {
 
     /** Returns the covariance, which the least-squares estimators give unless told not to. */
     public Optional<PoseCovariance> covariance() {
-        return Optional.ofNullable(quality.covariance());
+        return Optional.ofNullable(covariance);
     }
 
     /** Returns the expected RMS distance from the true position. */

@@ -98,8 +98,8 @@ public final class AnchorCheck {
     private Fit fit(List<Link> links) {
         double chiSquare = 0;
         int degreesOfFreedom = 0;
-        Folding folding = new Folding(network, links, true, Timing.SIMULTANEOUS);
-        folding.place(Ranking.LOUDEST_FIRST, Solution.EMPTY);
+        Folding folding = new Folding(network, links, true, LinkTiming.SIMULTANEOUS);
+        Placement.of(folding.graph, Ranking.LOUDEST_FIRST, PreviousPoses.NONE);
         for (Group group : Group.allOf(folding.graph)) {
             LeastSquares fit = new LeastSquares(group);
             fit.minimise(Start.CLOSE);

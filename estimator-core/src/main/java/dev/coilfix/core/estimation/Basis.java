@@ -39,18 +39,17 @@ record Basis(double meanAgeS, double spreadS, Motion assumed, double systematicS
                 : PoseError.NONE;
     }
 
-    static Basis of(Node agent, LinkGraph graph) {
-        double floor = graph.prepared.network.modelError();
-        if (graph.timing.isSimultaneous() && floor == 0) {
+    static Basis of(Node agent, double modelError, Timing timing) {
+        if (timing.isSimultaneous() && modelError == 0) {
             return PLAIN;
         }
-        double ofAll = mean(agent, pair -> true, graph.timing::ageOf, 0),
-                ofAnchors = mean(agent, pair -> pair.a.anchor, graph.timing::ageOf, ofAll);
+        double ofAll = mean(agent, pair -> true, timing::ageOf, 0),
+                ofAnchors = mean(agent, pair -> pair.a.anchor, timing::ageOf, ofAll);
         return new Basis(
                 (ofAll + ofAnchors) / 2,
                 Math.abs(ofAll - ofAnchors),
-                graph.timing.motionOf(agent),
-                mean(agent, pair -> true, pair -> 1 - 1 / Pair.inflation(floor, pair.squaredSnr), 0));
+                timing.motionOf(agent),
+                mean(agent, pair -> true, pair -> 1 - 1 / Pair.inflation(modelError, pair.squaredSnr), 0));
     }
 
     private static double mean(Node agent, Predicate<Pair> which, ToDoubleFunction<Pair> value, double ifNone) {

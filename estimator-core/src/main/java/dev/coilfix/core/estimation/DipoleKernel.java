@@ -2,6 +2,7 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
 
 /**
  * Ideal point dipoles: H = Rb' G Ra, where G = w (1.5 uu' - 0.5 I), w = coupling / r^3, and u points from a to b.
@@ -27,7 +28,7 @@ enum DipoleKernel implements Kernel {
         Vector3 along = error.times(u);
         Vector3 force = along.plus(error.transposed().times(u)).plus(u.times(error.trace() - 5 * u.dot(along)));
         Vector3 torque = along.cross(u).times(1.5).minus(twist(error).times(0.5));
-        Kernel.store(force.times(pair.weight * 1.5 * w * nearness), torque.times(pair.weight * w), wrench, 0);
+        Algebra.store(force.times(pair.weight * 1.5 * w * nearness), torque.times(pair.weight * w), wrench, 0);
         return pair.weight * error.squaredNorm();
     }
 

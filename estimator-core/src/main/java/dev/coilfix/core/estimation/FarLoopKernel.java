@@ -2,6 +2,7 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
 import dev.coilfix.core.internal.LoopSeries;
 
 /**
@@ -63,7 +64,7 @@ enum FarLoopKernel implements Kernel {
             torqueZ += torque.z();
         }
         Vector3 force = new Vector3(forceX, forceY, forceZ).plus(u.times(alongU));
-        Kernel.store(
+        Algebra.store(
                 force.times(pair.weight * w * nearness),
                 new Vector3(torqueX, torqueY, torqueZ).times(pair.weight * w),
                 wrench,

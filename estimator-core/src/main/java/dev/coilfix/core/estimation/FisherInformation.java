@@ -27,7 +27,7 @@ public final class FisherInformation {
     public FisherInformation(Network network, Map<String, Pose> agentPoses, List<Link> links) {
         agents = List.copyOf(agentPoses.keySet());
 
-        LinkGraph graph = new LinkGraph(new PreparedNetwork(network), links.size(), Timing.SIMULTANEOUS);
+        LinkGraph graph = new LinkGraph(new PreparedNetwork(network), links.size(), LinkTiming.SIMULTANEOUS);
         agentPoses.forEach((id, pose) -> {
             if (graph.node(id).anchor) {
                 throw new IllegalArgumentException(id + " is an anchor, not an agent");
@@ -58,8 +58,8 @@ public final class FisherInformation {
         if (group.pairs().stream().anyMatch(pair -> pair.a.anchor)) {
             new NormalEquations(group, true)
                     .covariances()
-                    .ifPresent(found ->
-                            group.agents().forEach(agent -> covariances.put(agent.id, found.get(agent.row / 6))));
+                    .ifPresent(found -> group.agents()
+                            .forEach(agent -> covariances.put(agent.id, new PoseCovariance(found.get(agent.row / 6)))));
         }
     }
 

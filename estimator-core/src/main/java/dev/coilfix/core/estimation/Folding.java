@@ -33,9 +33,8 @@ final class Folding {
     private final List<Link> outOfPhase = new ArrayList<>();
 
     private @Nullable Map<Pair, List<Link>> linksByPair;
-    private boolean placedBefore;
 
-    Folding(PreparedNetwork prepared, List<Link> links, boolean cooperative, Timing timing) {
+    Folding(PreparedNetwork prepared, List<Link> links, boolean cooperative, LinkTiming timing) {
         this.links = links;
         this.cooperative = cooperative;
         modelError = prepared.network.modelError();
@@ -132,35 +131,6 @@ final class Folding {
             double sin = to.rxSin[row] * from.txCos[column] + to.rxCos[row] * from.txSin[column];
             return link.im().get(row, column) * cos - link.re().get(row, column) * sin;
         });
-    }
-
-    /**
-     * Places the agents, afresh if need be, and then sets aside the pairs that should be audible at those poses and are
-     * not.
-     */
-    Placement place(Ranking ranking, Solution previous) {
-        return place(ranking, new MirrorJudge(graph.prepared.network.bounds().orElse(null), previous));
-    }
-
-    Placement place(Ranking ranking, MirrorJudge judge) {
-        if (placedBefore) {
-            graph.unplace();
-        }
-        placedBefore = true;
-        Placement placement = Placement.of(graph, ranking, judge);
-        markDeadPairs();
-        return placement;
-    }
-
-    private void markDeadPairs() {
-        for (Pair pair : graph.pairs) {
-            if (pair.isActive() && !pair.isAudible()) {
-                double expected = pair.energyAt(pair.a.centre().distanceTo(pair.b.centre()));
-                if (!(expected < Pair.UNMISSABLE * pair.correctedNoise())) {
-                    pair.standing = Standing.DEAD;
-                }
-            }
-        }
     }
 
     /**

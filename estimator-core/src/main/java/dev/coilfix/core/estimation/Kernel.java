@@ -1,7 +1,5 @@
 package dev.coilfix.core.estimation;
 
-import dev.coilfix.core.geometry.Vector3;
-
 /**
  * A coil model as the solver sees it. A pair acts like a spring: it pulls node b towards the pose that fits its
  * readings, and has a stiffness. With J the model's derivative by b's shift and turn along the site's axes, E the mean
@@ -14,13 +12,4 @@ interface Kernel {
 
     /** Writes the 6x6 stiffness by rows. */
     void stiffness(Pair pair, double[] block);
-
-    static void store(Vector3 force, Vector3 torque, double[] entries, int at) {
-        entries[at] = force.x();
-        entries[at + 1] = force.y();
-        entries[at + 2] = force.z();
-        entries[at + 3] = torque.x();
-        entries[at + 4] = torque.y();
-        entries[at + 5] = torque.z();
-    }
 }

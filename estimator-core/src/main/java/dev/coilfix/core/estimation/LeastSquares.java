@@ -1,7 +1,6 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
-import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Algebra;
 import java.util.List;
 import java.util.Optional;
@@ -113,8 +112,8 @@ final class LeastSquares {
     private double findStep() {
         for (int i = 0; i < group.agents().size(); i++) {
             Matrix3 back = factorisedAt.turnSince(i).transposed();
-            store(back.times(Algebra.vectorAt(pull, 6 * i)), step, 6 * i);
-            store(back.times(Algebra.vectorAt(pull, 6 * i + 3)), step, 6 * i + 3);
+            Algebra.store(back.times(Algebra.vectorAt(pull, 6 * i)), step, 6 * i);
+            Algebra.store(back.times(Algebra.vectorAt(pull, 6 * i + 3)), step, 6 * i + 3);
         }
         return equations.matrix.solve(step);
     }
@@ -162,7 +161,7 @@ final class LeastSquares {
     /** Gives each agent its covariance. Where there is none, the links do not fix the poses. */
     void assignCovariances() {
         List<Node> agents = group.agents();
-        Optional<List<PoseCovariance>> covariances = equations.covariances();
+        Optional<List<PoseCovarianceMatrix>> covariances = equations.covariances();
         for (int i = 0; i < agents.size(); i++) {
             Node agent = agents.get(i);
             agent.quality = covariances.isPresent()
@@ -179,13 +178,11 @@ final class LeastSquares {
         }
     }
 
-    List<LeaveOneOut.Finding> leaveOneOut(double limit) {
-        return LeaveOneOut.of(group, equations, limit);
+    Group group() {
+        return group;
     }
 
-    private static void store(Vector3 vector, double[] entries, int at) {
-        entries[at] = vector.x();
-        entries[at + 1] = vector.y();
-        entries[at + 2] = vector.z();
+    NormalEquations equations() {
+        return equations;
     }
 }

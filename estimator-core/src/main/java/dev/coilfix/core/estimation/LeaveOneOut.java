@@ -35,7 +35,9 @@ final class LeaveOneOut {
     }
 
     /** Returns the pairs whose gain is above a limit, the worst first. It also gives the agents their covariances. */
-    static List<Finding> of(Group group, NormalEquations equations, double limit) {
+    static List<Finding> of(LeastSquares fit, double limit) {
+        Group group = fit.group();
+        NormalEquations equations = fit.equations();
         // What is left of the pull would pass for a large error of a stiff pair, so the last step is allowed for.
         double[] step = new double[6 * group.agents().size()];
         equations.pull(step);
@@ -46,7 +48,7 @@ final class LeaveOneOut {
         equations.matrix.invert();
         group.agents()
                 .forEach(agent -> agent.quality = agent.quality.withCovariance(
-                        new PoseCovariance(equations.matrix.inverseAt(agent.row, agent.row))));
+                        new PoseCovarianceMatrix(equations.matrix.inverseAt(agent.row, agent.row))));
         LeaveOneOut check = new LeaveOneOut(equations.matrix, step);
         return group.pairs().stream()
                 .map(pair -> check.of(pair, limit))
@@ -62,7 +64,7 @@ final class LeaveOneOut {
         DMatrixRMaj covariance = block(pair.b, pair.b), last = stepOf(pair.b);
         if (!pair.a.anchor) {
             // A step of a shows at b as its own opposite, with the turn swung round on the lever between them.
-            DMatrixRMaj carry = PoseCovariance.carrying(pair.b.position.minus(pair.a.position));
+            DMatrixRMaj carry = PoseCovarianceMatrix.carrying(pair.b.position.minus(pair.a.position));
             DMatrixRMaj across = CommonOps_DDRM.multTransB(block(pair.b, pair.a), carry, null);
             CommonOps_DDRM.multAddTransB(times(carry, block(pair.a, pair.a)), carry, covariance);
             CommonOps_DDRM.subtractEquals(

@@ -14,7 +14,7 @@ final class LinkGraph {
     final List<Node> anchors = new ArrayList<>();
     final List<Pair> pairs;
     final List<String> warnings = new ArrayList<>();
-    final Timing timing;
+    final LinkTiming timing;
 
     /** The suspects that the present placement had to take back, each with the verdict on it. */
     final Map<Pair, Standing> lastResorts = new HashMap<>();
@@ -22,11 +22,13 @@ final class LinkGraph {
     /** Whether the poses are those of a fit to the pairs. */
     boolean fitted;
 
+    private boolean placedBefore;
+
     private final Map<String, Node> nodes = new HashMap<>(64);
 
     private final SubcoilKernel.Workspace workspace = new SubcoilKernel.Workspace();
 
-    LinkGraph(PreparedNetwork prepared, int expectedPairs, Timing timing) {
+    LinkGraph(PreparedNetwork prepared, int expectedPairs, LinkTiming timing) {
         this.timing = timing;
         this.prepared = prepared;
         pairs = new ArrayList<>(expectedPairs);
@@ -81,7 +83,11 @@ final class LinkGraph {
     }
 
     /** Takes all agents off their poses, and withdraws the verdicts that rested on those. */
-    void unplace() {
+    void beginPlacement() {
+        if (!placedBefore) {
+            placedBefore = true;
+            return;
+        }
         for (Node agent : agents) {
             agent.placed = agent.onSureTrack = false;
             agent.mirrorPivot = null;
@@ -94,43 +100,15 @@ final class LinkGraph {
         lastResorts.clear();
     }
 
-    private List<PairFit> pairFits() {
-        return pairs.stream()
-                .filter(pair -> fitted && pair.a.placed && pair.b.placed && pair.standing != Standing.IMPOSSIBLE)
-                .map(pair -> new PairFit(
-                        pair.a.id,
-                        pair.b.id,
-                        (pair.misfit + pair.scatter) / (9 * pair.readings),
-                        !pair.standing.used || pair.narrowed))
-                .filter(fit -> Double.isFinite(fit.residual()))
-                .toList();
-    }
-
-    Solution solution() {
-        List<AgentEstimate> estimates = new ArrayList<>(agents.size());
-        for (Node agent : agents) {
-            estimates.add(
-                    agent.placed
-                            ? AgentEstimate.located(agent, Basis.of(agent, this), prepared.network.calibrationError())
-                            : AgentEstimate.unlocated(agent.id, whyUnlocated(agent), agent.rejectedLinks));
+    /** Marks the pairs that are undetected although their ends, as placed, should give a strong signal. */
+    void markDeadPairs() {
+        for (Pair pair : pairs) {
+            if (pair.isActive() && !pair.isAudible()) {
+                double expected = pair.energyAt(pair.a.centre().distanceTo(pair.b.centre()));
+                if (!(expected < Pair.UNMISSABLE * pair.correctedNoise())) {
+                    pair.standing = Standing.DEAD;
+                }
+            }
         }
-        return new Solution(estimates, warnings, this::pairFits);
-    }
-
-    private String whyUnlocated(Node agent) {
-        if (agent.refusal != null) {
-            return agent.refusal;
-        }
-        if (anchors.isEmpty()) {
-            return "there are no anchors";
-        }
-        if (agent.pairs.stream().anyMatch(Pair::isAudible)) {
-            return "it hears only agents that have no path to an anchor";
-        }
-
-        if (agent.fault == null && !agent.pairs.isEmpty()) {
-            return Folding.DEAD;
-        }
-        return agent.fault != null ? agent.fault : "the frame has no link to it";
     }
 }

@@ -21,9 +21,9 @@ final class MirrorJudge {
     private static final double MOST_TURN_RAD = 0.5;
 
     private final @Nullable Box bounds;
-    private final Solution previous;
+    private final PreviousPoses previous;
 
-    MirrorJudge(@Nullable Box bounds, Solution previous) {
+    MirrorJudge(@Nullable Box bounds, PreviousPoses previous) {
         this.bounds = bounds;
         this.previous = previous;
     }
@@ -87,12 +87,12 @@ final class MirrorJudge {
         Vector3 position = fix.position(side);
         double uncertainty = BOUNDS_TOLERANCE_M + Math.sqrt(fix.quality().positionVariance());
         double outside = bounds == null ? 0 : bounds.distanceTo(position) / uncertainty;
-        AgentEstimate before = previous.agent(agent.id);
-        boolean followed = before.isLocated()
+        PreviousPoses.PreviousPose before = previous.find(agent.id);
+        boolean followed = before != null
                 && before.pose().position().distanceTo(position)
                         < MOST_SHIFT_PER_DISTANCE * fix.offset().norm()
                 && before.pose().orientation().angleTo(Rotation.fromMatrix(fix.rotation())) < MOST_TURN_RAD;
-        boolean confirmed = followed && before.isOnSureTrack();
+        boolean confirmed = before != null && followed && before.confirmed();
         return byLinks(agent, fix, side, node -> true)
                 .plus(new Evidence(0, 0, outside * outside, confirmed ? 1 : 0, followed ? 1 : 0));
     }

@@ -14,5 +14,6 @@ import dev.coilfix.core.geometry.Vector3;
  */
 public record Motion(Vector3 velocity, Vector3 turnRate, double velocityError, double turnRateError, boolean moving) {
     /** What a hand may be doing, when nothing is known. */
-    static final Motion UNKNOWN = new Motion(Vector3.ZERO, Vector3.ZERO, 1.5, 5, false);
+    static final Motion UNKNOWN =
+            new Motion(Vector3.ZERO, Vector3.ZERO, PoseFilter.INITIAL_SPEED, PoseFilter.INITIAL_TURN_RATE, false);
 }

@@ -40,7 +40,8 @@ public final class Multilateration implements Estimator {
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
-        LinkGraph graph = new PairMl(network, cooperative).place(links, previous);
+        Timing timing = Timing.of(links, previous);
+        LinkGraph graph = new PairMl(network, cooperative).place(links, previous, timing);
         Map<Node, List<Range>> ranges = new LinkedHashMap<>();
         graph.agents.stream().filter(agent -> agent.placed).forEach(agent -> ranges.put(agent, rangesOf(agent)));
         ranges.forEach((agent, found) -> {
@@ -54,7 +55,7 @@ public final class Multilateration implements Estimator {
                 pairMl.check();
             }
         });
-        return graph.solution();
+        return SolutionAssembler.assemble(graph, timing);
     }
 
     private static List<Range> rangesOf(Node agent) {

@@ -83,7 +83,7 @@ final class NodeCoil {
     void pack(Matrix3 rotation, double[] packed) {
         for (int i = 0; i < 3; i++) {
             Subcoil subcoil = subcoils.get(i);
-            Kernel.store(rotation.times(subcoil.axis()), rotation.times(subcoil.centre()), packed, PACKED * i);
+            Algebra.store(rotation.times(subcoil.axis()), rotation.times(subcoil.centre()), packed, PACKED * i);
             packed[PACKED * i + GAIN] = subcoil.gain();
             packed[PACKED * i + SIZE] = sizeOf(subcoil);
         }

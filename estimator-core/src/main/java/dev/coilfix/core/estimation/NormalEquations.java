@@ -141,18 +141,18 @@ final class NormalEquations {
     }
 
     /** Returns each agent's covariance, in the group's order, or nothing if the links do not fix every pose. */
-    Optional<List<PoseCovariance>> covariances() {
+    Optional<List<PoseCovarianceMatrix>> covariances() {
         if (!factorise(0, 0)) {
             return Optional.empty();
         }
-        List<PoseCovariance> covariances = new ArrayList<>();
+        List<PoseCovarianceMatrix> covariances = new ArrayList<>();
         matrix.invert();
         for (int row = 0; row < 6 * group.agents().size(); row += 6) {
             double[] inverse = matrix.inverseAt(row, row);
             if (!Double.isFinite(inverse[0] + inverse[7] + inverse[14] + inverse[21] + inverse[28] + inverse[35])) {
                 return Optional.empty();
             }
-            covariances.add(new PoseCovariance(inverse));
+            covariances.add(new PoseCovarianceMatrix(inverse));
         }
         return Optional.of(covariances);
     }

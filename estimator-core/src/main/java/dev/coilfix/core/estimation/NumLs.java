@@ -66,17 +66,17 @@ public final class NumLs implements Estimator {
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
-        Folding folding = new Folding(network, links, cooperative, Timing.SIMULTANEOUS);
+        Folding folding = new Folding(network, links, cooperative, LinkTiming.SIMULTANEOUS);
         LinkGraph graph = folding.graph;
         // Placement finds out who can be located at all, and who is ambiguous. Its poses are not used as starts.
-        folding.place(Ranking.LOUDEST_FIRST, new MirrorJudge(null, Solution.EMPTY));
+        Placement.byLinksOnly(graph, Ranking.LOUDEST_FIRST);
         RandomGenerator random = new SplittableRandom(starts.seed);
         List<Group> groups = Group.allOf(graph);
         if (!groups.isEmpty()) {
             Box region = network.network.bounds().orElseGet(() -> aroundPlacedNodes(graph));
             groups.forEach(group -> fit(group, () -> region.randomPose(random), new Tolerance(graph)));
         }
-        return folding.finish().solution();
+        return SolutionAssembler.assemble(folding.finish(), Timing.SIMULTANEOUS);
     }
 
     private void fit(Group group, Supplier<Pose> randomPose, Tolerance tolerance) {

@@ -69,7 +69,9 @@ final class Pair {
     /** For a suspect, how wrong it looks, as a squared share of its signal. */
     float doubt;
 
-    private @Nullable OffCentreFit offCentreFit;
+    /** The cached fit of this pair alone, if it has been needed. */
+    @Nullable
+    OffCentreFit offCentreFit;
 
     /** The mean's chi-square about the model, at the poses that the solver last tried. */
     double misfit;
@@ -107,7 +109,7 @@ final class Pair {
     }
 
     /** Ends the folding: allows for the model's own error, and picks the cheapest kernel that is exact enough. */
-    void close(double networkError, Timing timing) {
+    void close(double networkError, LinkTiming timing) {
         boolean ideal = a.coil.ideal && b.coil.ideal;
         corrected = ideal ? mean : b.coil.correction.transposed().times(mean).times(a.coil.correction);
         double energy = mean.squaredNorm(), rawSnr = weight * energy;
@@ -115,7 +117,7 @@ final class Pair {
         double size = Math.max(a.coil.size, b.coil.size);
         squaredNearness = Math.cbrt(corrected.squaredNorm() / (NORM_PER_GAIN * coupling * coupling));
         closeness = size * squaredNearness;
-        double ofMotion = timing.isSimultaneous() ? 0 : Math.sqrt(timing.squaredErrorOfCorrection(this));
+        double ofMotion = Math.sqrt(timing.squaredErrorOfCorrection(this));
         weight /= inflation(
                 Math.max(MODEL_FLOOR, networkError) + LoopSeries.errorAfterSecondOrder(closeness) + ofMotion, rawSnr);
         // On real hardware a pair's two directions differ by model error too.
@@ -164,13 +166,6 @@ final class Pair {
     /** Returns how far the subcoils' centres are spread, as a share of the distance. */
     double roughness() {
         return (a.coil.spread + b.coil.spread) * Math.sqrt(squaredNearness);
-    }
-
-    OffCentreFit offCentreFit() {
-        if (offCentreFit == null) {
-            offCentreFit = OffCentreFit.of(this);
-        }
-        return offCentreFit;
     }
 
     /** Returns a closed pair's readings between stand-ins for its ends, in the same order or the other. */

@@ -23,7 +23,7 @@ record PairFix(
         Matrix3 rotation,
         double squaredError,
         @Nullable OffCentreFit fit,
-        @Nullable PoseCovariance covariance) {
+        @Nullable PoseCovarianceMatrix covariance) {
     /**
      * Off-centre subcoils' word against the mirror image is enough to decide, but not to overrule bounds or other
      * links.
@@ -35,10 +35,10 @@ record PairFix(
     private static final int MOST_SQUARINGS = 30;
 
     static PairFix of(Pair pair, Node agent) {
-        if (pair.roughness() < OffCentreFit.LEAST_ROUGHNESS) {
+        if (pair.roughness() < OffCentrePoseSearch.LEAST_ROUGHNESS) {
             return ofConcentric(pair, agent);
         }
-        OffCentreFit fit = pair.offCentreFit();
+        OffCentreFit fit = OffCentrePoseSearch.fitOf(pair);
         Node known = pair.other(agent);
         Matrix3 rotation = known.rotation.times(
                 agent == pair.b ? fit.rotation() : fit.rotation().transposed());
@@ -52,7 +52,7 @@ record PairFix(
                 rotation,
                 0,
                 fit,
-                OffCentreFit.covariance(pair, agent, offset, rotation).orElse(null));
+                OffCentrePoseSearch.covariance(pair, agent, offset, rotation).orElse(null));
     }
 
     static PairFix ofConcentric(Pair pair, Node agent) {
@@ -134,7 +134,7 @@ record PairFix(
 
     double ownPositionVariance() {
         if (covariance != null) {
-            return covariance.position().trace();
+            return covariance.positionVariance();
         }
         Vector3 arm = pair.other(known).coil.centre;
         return POSITION_VARIANCE * relativeVariance() * offset.dot(offset) / (1.5 * 1.5)
@@ -142,7 +142,7 @@ record PairFix(
     }
 
     double ownOrientationVariance() {
-        return covariance != null ? covariance.orientation().trace() : ORIENTATION_VARIANCE * relativeVariance();
+        return covariance != null ? covariance.orientationVariance() : ORIENTATION_VARIANCE * relativeVariance();
     }
 
     /** Returns the variance of the distance from where the known node is thought to be. */

@@ -133,9 +133,9 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
     }
 
     private static Matrix3 covarianceOf(AgentEstimate estimate, Vector3 tip) {
-        return estimate.covariance()
+        return Matrix3.of(estimate.covariance()
                 .orElseThrow()
-                .carriedAlong(estimate.pose().orientation().apply(tip))
-                .position();
+                .matrix()
+                .carriedAlong(estimate.pose().orientation().apply(tip))::get);
     }
 }

@@ -55,7 +55,19 @@ final class Placement {
                                 : ranking.prefers(other.offer, one.offer) ? 1 : one.agent.index - other.agent.index);
     }
 
-    static Placement of(LinkGraph graph, Ranking ranking, MirrorJudge judge) {
+    /** Places a graph's agents, discarding any earlier poses, and then marks the pairs that are dead at the new ones. */
+    static Placement of(LinkGraph graph, Ranking ranking, PreviousPoses previous) {
+        return of(
+                graph, ranking, new MirrorJudge(graph.prepared.network.bounds().orElse(null), previous));
+    }
+
+    /** Does the same, but lets only the links choose between mirror images, and never bounds or previous poses. */
+    static Placement byLinksOnly(LinkGraph graph, Ranking ranking) {
+        return of(graph, ranking, new MirrorJudge(null, PreviousPoses.NONE));
+    }
+
+    private static Placement of(LinkGraph graph, Ranking ranking, MirrorJudge judge) {
+        graph.beginPlacement();
         Placement placement = new Placement(graph, ranking, judge);
         graph.anchors.forEach(placement::offerToNeighbours);
         do {
@@ -68,6 +80,7 @@ final class Placement {
                 }
             }
         } while (placement.order.size() < graph.agents.size() && placement.offerLastResort());
+        graph.markDeadPairs();
         return placement;
     }
 
@@ -177,7 +190,7 @@ final class Placement {
     private void place(Node agent, PairFix fix, int side, @Nullable Node mirrorPivot) {
         agent.place(fix.position(side), fix.rotation());
         if (ranking == Ranking.LOUDEST_FIRST && fix.pair().roughness() > WORTH_POLISHING) {
-            OffCentreFit.polish(fix.pair(), agent);
+            OffCentrePoseSearch.polish(fix.pair(), agent);
         }
         agent.quality = fix.quality();
         agent.mirrorPivot = mirrorPivot;

@@ -6,7 +6,6 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Algebra;
 import java.util.Arrays;
 import java.util.function.IntFunction;
-import java.util.function.IntToDoubleFunction;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
@@ -23,6 +22,9 @@ final class PoseFilter {
 
     /** The jerks that it always allows for, in m/s^3 and rad/s^3. */
     private static final double LEAST_JERK = 0.5, LEAST_TURN_JERK = 4 * LEAST_JERK;
+
+    /** The RMS speed and turn rate of a hand, in m/s and rad/s, which are assumed until the motion is known. */
+    static final double INITIAL_SPEED = 1.5, INITIAL_TURN_RATE = 5;
 
     /** The RMS accelerations of a hand, in m/s^2 and rad/s^2, for a start. */
     private static final double FIRST_ACCELERATION = 3, FIRST_TURN_ACCELERATION = 10;
@@ -51,12 +53,10 @@ final class PoseFilter {
 
     /** Starts at a sighting, and lets an unknown motion carry it on to the frame's time. */
     PoseFilter(Sighting first) {
-        Kernel.store(first.pose.position(), Vector3.ZERO, state.data, 0);
+        Algebra.store(first.pose.position(), Vector3.ZERO, state.data, 0);
         orientation = first.pose.orientation();
         CommonOps_DDRM.insert(first.noise, covariance, 0, 0);
-        double[] errors = {
-            Motion.UNKNOWN.velocityError(), Motion.UNKNOWN.turnRateError(), FIRST_ACCELERATION, FIRST_TURN_ACCELERATION
-        };
+        double[] errors = {INITIAL_SPEED, INITIAL_TURN_RATE, FIRST_ACCELERATION, FIRST_TURN_ACCELERATION};
         for (int i = RATE; i < SIZE; i++) {
             covariance.set(i, i, Math.pow(errors[(i - RATE) / 3], 2) / 3);
         }
@@ -117,7 +117,7 @@ final class PoseFilter {
             observe.set(axis, RATE + axis, -sighting.ageS);
             observe.set(axis, ACCELERATION + axis, sighting.ageS * sighting.ageS / 2);
         }
-        Kernel.store(
+        Algebra.store(
                 sighting.pose.position(),
                 sighting.pose.orientation().times(orientation.inverse()).rotationVector(),
                 surprise.data,
@@ -159,11 +159,30 @@ final class PoseFilter {
         return CommonOps_DDRM.extract(covariance, 0, 6, 0, 6);
     }
 
-    /** Returns the motion that it expects after some time, not yet judged for whether it is more than noise. */
-    Motion motionAfter(double t) {
-        IntFunction<Vector3> rate = i -> at(RATE + i).plus(at(ACCELERATION + i).times(t));
-        IntToDoubleFunction error = i -> Math.sqrt(Algebra.traceOfThree(covariance, RATE + i))
-                + Math.abs(t) * Math.sqrt(Algebra.traceOfThree(covariance, ACCELERATION + i));
-        return new Motion(rate.apply(0), rate.apply(3), error.applyAsDouble(0), error.applyAsDouble(3), true);
+    Vector3 velocityAfter(double t) {
+        return rateAfter(0, t);
+    }
+
+    Vector3 turnRateAfter(double t) {
+        return rateAfter(3, t);
+    }
+
+    /** Returns the expected RMS error of {@link #velocityAfter}. */
+    double velocityErrorAfter(double t) {
+        return rateErrorAfter(0, t);
+    }
+
+    /** Returns the expected RMS error of {@link #turnRateAfter}. */
+    double turnRateErrorAfter(double t) {
+        return rateErrorAfter(3, t);
+    }
+
+    private Vector3 rateAfter(int firstAxis, double t) {
+        return at(RATE + firstAxis).plus(at(ACCELERATION + firstAxis).times(t));
+    }
+
+    private double rateErrorAfter(int firstAxis, double t) {
+        return Math.sqrt(Algebra.traceOfThree(covariance, RATE + firstAxis))
+                + Math.abs(t) * Math.sqrt(Algebra.traceOfThree(covariance, ACCELERATION + firstAxis));
     }
 }

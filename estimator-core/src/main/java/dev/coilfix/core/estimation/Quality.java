@@ -10,7 +10,7 @@ record Quality(
         boolean distorted,
         double positionVariance,
         double orientationVariance,
-        @Nullable PoseCovariance covariance) {
+        @Nullable PoseCovarianceMatrix covariance) {
     static final double NOT_KNOWN = Double.POSITIVE_INFINITY;
     static final Quality UNKNOWN = new Quality(0, NOT_KNOWN, false, NOT_KNOWN, NOT_KNOWN, null);
     static final Quality EXACT = UNKNOWN.withVariances(0, 0);
@@ -39,14 +39,8 @@ record Quality(
         return new Quality(readings, residual, distorted, position, orientation, null);
     }
 
-    Quality withCovariance(PoseCovariance found) {
-        return new Quality(
-                readings,
-                residual,
-                distorted,
-                found.position().trace(),
-                found.orientation().trace(),
-                found);
+    Quality withCovariance(PoseCovarianceMatrix found) {
+        return new Quality(readings, residual, distorted, found.positionVariance(), found.orientationVariance(), found);
     }
 
     Quality plus(PoseError error) {

@@ -37,7 +37,7 @@ final class Residuals {
         return fits;
     }
 
-    /** Such a link moves only the agent that hangs on it, which {@link Doubt} marks. */
+    /** Such a link moves only the agent that hangs on it, which is marked as distorted later. */
     private static boolean isAnothersLastResort(Pair pair, Node agent) {
         return pair.standing == Standing.LAST_RESORT
                 && agent.pairs.stream()

@@ -14,7 +14,7 @@ final class RobustFit {
 
     private final Folding folding;
     private final LinkGraph graph;
-    private final Solution previous;
+    private final PreviousPoses previous;
     private final Tolerance tolerance;
     private final List<LeastSquares> fits = new ArrayList<>();
     private final List<LeastSquares> strained = new ArrayList<>();
@@ -22,7 +22,7 @@ final class RobustFit {
     private Placement placement;
 
     /** Starts and fits the frame with all its links. */
-    RobustFit(Folding folding, Solution previous) {
+    RobustFit(Folding folding, PreviousPoses previous) {
         this.folding = folding;
         this.previous = previous;
         graph = folding.graph;
@@ -31,7 +31,7 @@ final class RobustFit {
     }
 
     private Placement refit() {
-        Placement start = folding.place(Ranking.LOUDEST_FIRST, previous);
+        Placement start = Placement.of(graph, Ranking.LOUDEST_FIRST, previous);
         fits.clear();
         strained.clear();
         for (Group group : Group.allOf(graph)) {
@@ -54,8 +54,8 @@ final class RobustFit {
         }
         if (graph.agents.stream().anyMatch(agent -> agent.placed && agent.quality.distorted())) {
             // A wrongly placed neighbour has no say until it has been placed again, hence the second vote.
-            if (Consensus.outvote(folding.place(Ranking.ANCHORS_FIRST, previous))) {
-                Consensus.outvote(folding.place(Ranking.ANCHORS_FIRST, previous));
+            if (Consensus.outvote(Placement.of(graph, Ranking.ANCHORS_FIRST, previous))) {
+                Consensus.outvote(Placement.of(graph, Ranking.ANCHORS_FIRST, previous));
             }
             placement = refit();
         }
@@ -75,7 +75,7 @@ final class RobustFit {
             List<LeaveOneOut.Finding> guilty = new ArrayList<>();
             for (LeastSquares fit : strained) {
                 Blame blame = new Blame(
-                        fit.leaveOneOut(limit),
+                        LeaveOneOut.of(fit, limit),
                         limit,
                         finding -> finding.discrepancy() > scale * tolerance.discrepancyLimit(finding.pair()));
                 guilty.addAll(blame.guilty);

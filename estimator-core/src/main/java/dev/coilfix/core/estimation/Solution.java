@@ -30,6 +30,16 @@ public final class Solution {
         return new Solution(agents, warnings, pairs);
     }
 
+    /** Returns these estimates in the form in which a later frame's placement looks them up. */
+    PreviousPoses asPreviousPoses() {
+        return id -> {
+            AgentEstimate estimate = byId.get(id);
+            return estimate != null && estimate.isLocated()
+                    ? new PreviousPoses.PreviousPose(estimate.pose(), estimate.isOnSureTrack())
+                    : null;
+        };
+    }
+
     /** Returns how well each two located nodes' readings fit. Only turboLS says; the list is made on each call. */
     public List<PairFit> pairs() {
         return pairs.get();

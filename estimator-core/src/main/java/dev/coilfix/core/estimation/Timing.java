@@ -13,7 +13,7 @@ import java.util.function.Function;
  * Brings links that were read before their frame's time up to it. Each gets what the model says has changed since, if
  * its ends move as the previous estimates have it. That needs the poses, so solving and correcting take turns.
  */
-final class Timing {
+final class Timing implements LinkTiming {
     static final Timing SIMULTANEOUS = new Timing(Solution.EMPTY);
 
     private static final int MOST_ROUNDS = 5;
@@ -37,26 +37,24 @@ final class Timing {
         this.previous = previous;
     }
 
+    static Timing of(List<Link> links, Solution previous) {
+        return haveNoAges(links) ? SIMULTANEOUS : new Timing(previous);
+    }
+
     /** Folds a frame and solves it, as often as it takes for the corrections to settle. */
-    static LinkGraph solve(
-            PreparedNetwork network,
-            List<Link> links,
-            boolean cooperative,
-            Solution previous,
-            Function<Folding, LinkGraph> solver) {
-        Timing timing = haveNoAges(links) ? SIMULTANEOUS : new Timing(previous);
-        Folding folding = new Folding(network, links, cooperative, timing);
-        if (timing.isSimultaneous()
-                || folding.graph.agents.stream()
-                        .noneMatch(agent -> timing.motionOf(agent).moving())) {
+    LinkGraph solve(
+            PreparedNetwork network, List<Link> links, boolean cooperative, Function<Folding, LinkGraph> solver) {
+        if (isSimultaneous()) {
+            return solver.apply(new Folding(network, links, cooperative, LinkTiming.SIMULTANEOUS));
+        }
+        Folding folding = new Folding(network, links, cooperative, this);
+        LinkGraph graph = folding.graph;
+        if (graph.agents.stream().noneMatch(agent -> motionOf(agent).moving())) {
             return solver.apply(folding);
         }
-        folding.place(Ranking.LOUDEST_FIRST, previous);
-        LinkGraph graph = folding.graph;
-        for (int round = 0;
-                round < MOST_ROUNDS && (timing.correct(links, graph) > NEGLIGIBLE_CHANGE || round == 0);
-                round++) {
-            graph = solver.apply(new Folding(network, links, cooperative, timing));
+        Placement.of(graph, Ranking.LOUDEST_FIRST, previous.asPreviousPoses());
+        for (int round = 0; round < MOST_ROUNDS && (correct(links, graph) > NEGLIGIBLE_CHANGE || round == 0); round++) {
+            graph = solver.apply(new Folding(network, links, cooperative, this));
         }
         return graph;
     }
@@ -119,11 +117,8 @@ final class Timing {
                 : previous.agent(node.id).motion().orElse(Motion.UNKNOWN);
     }
 
-    /** Returns a reading's signal as it would be at the frame's time, and notes its age for its pair. */
-    Matrix3 atFrameTime(Link link, Matrix3 signal, Pair pair) {
-        if (isSimultaneous()) {
-            return signal;
-        }
+    @Override
+    public Matrix3 atFrameTime(Link link, Matrix3 signal, Pair pair) {
         Ages own = new Ages(link.ageS(), Math.abs(link.ageS()), 1);
         ages.merge(pair, own, (others, added) -> pair.readings == 0 ? added : others.plus(added));
         return signal.plus(corrections.getOrDefault(link, Matrix3.ZERO));
@@ -134,18 +129,18 @@ final class Timing {
         return known == null ? 0 : known.sum / known.count;
     }
 
-    /** Returns the squared share of the signal by which a pair's corrections may be wrong. */
-    double squaredErrorOfCorrection(Pair pair) {
+    @Override
+    public double squaredErrorOfCorrection(Pair pair) {
         return squaredError(pair, true);
     }
 
-    /** Returns the squared share of the signal by which ends that were taken to stand still may have changed a pair. */
-    double squaredSlack(Pair pair) {
+    @Override
+    public double squaredSlack(Pair pair) {
         return squaredError(pair, false);
     }
 
     private double squaredError(Pair pair, boolean ofMovingEnds) {
-        Ages known = isSimultaneous() ? null : ages.get(pair);
+        Ages known = ages.get(pair);
         if (known == null) {
             return 0;
         }

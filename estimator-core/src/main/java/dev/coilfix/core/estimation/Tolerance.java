@@ -14,7 +14,7 @@ final class Tolerance {
     private static final double TAILS = 2;
 
     private final Network network;
-    private final Timing timing;
+    private final LinkTiming timing;
     private final double deviations;
 
     Tolerance(LinkGraph graph) {

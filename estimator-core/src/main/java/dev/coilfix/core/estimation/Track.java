@@ -48,14 +48,11 @@ final class Track {
         double elapsed = filter == null ? 0 : now - timeS;
         timeS = now;
         // What is the same in every frame does not average out, so it goes round the filter.
-        DMatrixRMaj
-                own =
-                        measured.covariance()
-                                .orElseThrow()
-                                .minus(calibrationError)
-                                .minus(measured.basis().errorOfAge())
-                                .toMatrix(),
-                noise = own.copy();
+        PoseCovarianceMatrix reported = measured.covariance().orElseThrow().matrix();
+        DMatrixRMaj own = reported.minus(calibrationError)
+                .minus(measured.basis().errorOfAge())
+                .toMatrix();
+        DMatrixRMaj noise = own.copy();
         double systematic = Math.min(MOST_SYSTEMATIC_SHARE, measured.basis().systematicShare());
         CommonOps_DDRM.scale((1 - systematic) * distrust(measured, elapsed), noise);
         // At a lower frame rate, a forecast would carry more of the filter's errors than of the agent's motion.
@@ -70,7 +67,7 @@ final class Track {
         if (filter == null || !filter.correct(sighting, elapsed)) {
             filter = new PoseFilter(sighting);
         }
-        moving = foreseeable && isMoreThanNoise(filter.motionAfter(0));
+        moving = foreseeable && isMoreThanNoise(motionAfter(0));
         unforeseen = moving || lastMeasured == null || elapsed == 0
                 ? null
                 : unforeseenMotion(lastMeasured, measured, elapsed);
@@ -79,7 +76,7 @@ final class Track {
         CommonOps_DDRM.addEquals(covariance, systematic, own);
         latest = measured.filtered(
                 filter.poseBefore(moving ? 0 : sighting.ageS()),
-                PoseCovariance.of(covariance).plus(calibrationError),
+                PoseCovarianceMatrix.of(covariance).plus(calibrationError),
                 motionAfter(0));
         return latest;
     }
@@ -140,7 +137,12 @@ final class Track {
     }
 
     private Motion motionAfter(double seconds) {
-        Motion motion = requireNonNull(filter).motionAfter(seconds);
-        return new Motion(motion.velocity(), motion.turnRate(), motion.velocityError(), motion.turnRateError(), moving);
+        PoseFilter current = requireNonNull(filter);
+        return new Motion(
+                current.velocityAfter(seconds),
+                current.turnRateAfter(seconds),
+                current.velocityErrorAfter(seconds),
+                current.turnRateErrorAfter(seconds),
+                moving);
     }
 }

@@ -42,13 +42,14 @@ public final class TurboLs implements Estimator {
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
-        return Timing.solve(network, links, cooperative, previous, folding -> {
-                    RobustFit fit = new RobustFit(folding, previous);
-                    if (robust) {
-                        fit.rejectOutliers();
-                    }
-                    return fit.finish(withCovariance);
-                })
-                .solution();
+        Timing timing = Timing.of(links, previous);
+        LinkGraph graph = timing.solve(network, links, cooperative, folding -> {
+            RobustFit fit = new RobustFit(folding, previous.asPreviousPoses());
+            if (robust) {
+                fit.rejectOutliers();
+            }
+            return fit.finish(withCovariance);
+        });
+        return SolutionAssembler.assemble(graph, timing);
     }
 }

@@ -36,6 +36,19 @@ public final class Algebra {
         return new Vector3(entries[at], entries[at + 1], entries[at + 2]);
     }
 
+    /** Writes a vector into three entries from an index on. */
+    public static void store(Vector3 vector, double[] entries, int at) {
+        entries[at] = vector.x();
+        entries[at + 1] = vector.y();
+        entries[at + 2] = vector.z();
+    }
+
+    /** Writes two vectors into six entries from an index on. */
+    public static void store(Vector3 first, Vector3 second, double[] entries, int at) {
+        store(first, entries, at);
+        store(second, entries, at + 3);
+    }
+
     public static Vector3 column(Matrix3 m, int column) {
         return new Vector3(m.get(0, column), m.get(1, column), m.get(2, column));
     }

@@ -35,7 +35,7 @@ class KernelTest {
                 Scenes.CUBE.randomPose(random).orientation());
         Map<String, Pose> poses = new TreeMap<>(Map.of("a", a, "b", b));
         List<Link> links = new Simulator(network, seed).measureExactly(poses);
-        LinkGraph graph = new Folding(new PreparedNetwork(network), links, true, Timing.SIMULTANEOUS).graph;
+        LinkGraph graph = new Folding(new PreparedNetwork(network), links, true, LinkTiming.SIMULTANEOUS).graph;
         poses.forEach((id, pose) -> graph.node(id).place(pose));
         // The whole series is under test, also where the noise would hide its second order.
         graph.pairs.get(0).needsSecondOrder = true;
