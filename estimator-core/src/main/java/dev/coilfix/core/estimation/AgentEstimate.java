@@ -3,6 +3,9 @@ package dev.coilfix.core.estimation;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.PoseQuality;
+import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.PoseError;
 import java.util.List;
@@ -17,11 +20,11 @@ public final class AgentEstimate {
     private final @Nullable String reason;
     private final @Nullable Pose pose;
     private final @Nullable Vector3 mirror;
-    private final Quality quality;
+    private final PoseQuality quality;
     private final @Nullable PoseCovariance covariance;
     private final List<Link> rejectedLinks;
-    private final boolean onSureTrack;
-    private final Basis basis;
+    private final boolean onConfirmedTrack;
+    private final TrackingMetadata metadata;
     private final @Nullable Motion motion;
 
     private AgentEstimate(
@@ -30,14 +33,14 @@ public final class AgentEstimate {
             @Nullable String reason,
             @Nullable Pose pose,
             @Nullable Vector3 mirror,
-            Quality quality,
+            PoseQuality quality,
             List<Link> rejectedLinks,
-            boolean onSureTrack,
-            Basis basis,
+            boolean onConfirmedTrack,
+            TrackingMetadata metadata,
             @Nullable Motion motion) {
-        this.basis = basis;
+        this.metadata = metadata;
         this.motion = motion;
-        this.onSureTrack = onSureTrack;
+        this.onConfirmedTrack = onConfirmedTrack;
         this.id = id;
         this.status = status;
         this.reason = reason;
@@ -51,11 +54,20 @@ public final class AgentEstimate {
 
     static AgentEstimate unlocated(String id, String reason, List<Link> rejectedLinks) {
         return new AgentEstimate(
-                id, Status.UNLOCATED, reason, null, null, Quality.UNKNOWN, rejectedLinks, false, Basis.PLAIN, null);
+                id,
+                Status.UNLOCATED,
+                reason,
+                null,
+                null,
+                PoseQuality.UNKNOWN,
+                rejectedLinks,
+                false,
+                TrackingMetadata.NONE,
+                null);
     }
 
-    static AgentEstimate located(Node agent, Basis basis, PoseError ofCalibration) {
-        Node pivot = agent.mirrorPivot;
+    static AgentEstimate located(GraphNode agent, TrackingMetadata metadata, PoseError ofCalibration) {
+        GraphNode pivot = agent.mirrorPivot;
         Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent);
         boolean distorted = agent.quality.distorted();
         // Links that contradict each other fit neither image. A lone link's misfit is the lesser fault beside the
@@ -63,7 +75,7 @@ public final class AgentEstimate {
         boolean ambiguous = mirror != null
                 && !(distorted
                         && agent.pairs.stream()
-                                        .filter(pair -> pair.isAudible() || pair.standing.isSuspect())
+                                        .filter(pair -> pair.isDetected() || pair.status.isSuspect())
                                         .count()
                                 > 1);
         Status status = ambiguous ? Status.AMBIGUOUS : distorted ? Status.DISTORTED : Status.OK;
@@ -74,10 +86,10 @@ public final class AgentEstimate {
                 null,
                 pose,
                 mirror,
-                agent.quality.plus(ofCalibration).plus(basis.errorOfSpread()).plus(basis.errorOfAge()),
+                agent.quality.plus(ofCalibration).plus(metadata.errorOfSpread()).plus(metadata.errorOfAge()),
                 agent.rejectedLinks,
-                status == Status.OK || agent.onSureTrack,
-                basis,
+                status == Status.OK || agent.onConfirmedTrack,
+                metadata,
                 null);
     }
 
@@ -90,8 +102,8 @@ public final class AgentEstimate {
                 mirror,
                 quality.withCovariance(matrix),
                 rejectedLinks,
-                onSureTrack,
-                basis,
+                onConfirmedTrack,
+                metadata,
                 found);
     }
 
@@ -107,19 +119,20 @@ public final class AgentEstimate {
         }
         Vector3 arm = pose.orientation().apply(offset.position());
         // A turn about the arm itself does not move its end, so two thirds of the turn's variance count.
-        double swing = arm.dot(arm) * 2 / 3;
+        double leverArmFactor = arm.dot(arm) * 2 / 3;
         PoseCovarianceMatrix matrix = quality.covariance();
-        Quality carried = matrix != null
-                ? quality.withCovariance(matrix.carriedAlong(arm))
+        PoseQuality carried = matrix != null
+                ? quality.withCovariance(matrix.atLeverArm(arm))
                 : quality.withVariances(
-                        quality.positionVariance() + (swing == 0 ? 0 : swing * quality.orientationVariance()),
+                        quality.positionVariance()
+                                + (leverArmFactor == 0 ? 0 : leverArmFactor * quality.orientationVariance()),
                         quality.orientationVariance());
         Motion moved = motion == null
                 ? null
                 : new Motion(
                         motion.velocity().plus(motion.turnRate().cross(arm)),
                         motion.turnRate(),
-                        Math.hypot(motion.velocityError(), Math.sqrt(swing) * motion.turnRateError()),
+                        Math.hypot(motion.velocityError(), Math.sqrt(leverArmFactor) * motion.turnRateError()),
                         motion.turnRateError(),
                         motion.moving());
         return new AgentEstimate(
@@ -130,17 +143,18 @@ public final class AgentEstimate {
                 mirror == null ? null : mirror.plus(arm),
                 carried.plus(ofOffset),
                 rejectedLinks,
-                onSureTrack,
-                basis,
+                onConfirmedTrack,
+                metadata,
                 moved);
     }
 
     AgentEstimate withMotion(Motion other) {
-        return new AgentEstimate(id, status, reason, pose, mirror, quality, rejectedLinks, onSureTrack, basis, other);
+        return new AgentEstimate(
+                id, status, reason, pose, mirror, quality, rejectedLinks, onConfirmedTrack, metadata, other);
     }
 
-    Basis basis() {
-        return basis;
+    TrackingMetadata metadata() {
+        return metadata;
     }
 
     /** Returns how the agent moves, which a {@link Tracker} gives. */
@@ -149,8 +163,8 @@ public final class AgentEstimate {
     }
 
     /** Says whether the pose is sure, or follows on from one that was. */
-    boolean isOnSureTrack() {
-        return onSureTrack;
+    boolean isOnConfirmedTrack() {
+        return onConfirmedTrack;
     }
 
     public String id() {

@@ -1,5 +1,14 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
+import dev.coilfix.core.internal.graph.LinkGraphBuilder;
+import dev.coilfix.core.internal.graph.LinkTiming;
+import dev.coilfix.core.internal.graph.PreparedNetwork;
+import dev.coilfix.core.internal.placement.InitialPosePlacement;
+import dev.coilfix.core.internal.placement.PlacementPairRanking;
+import dev.coilfix.core.internal.placement.PreviousPoseLookup;
+import dev.coilfix.core.internal.solver.DampingSchedule;
+import dev.coilfix.core.internal.solver.LevenbergMarquardtSolver;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.Comparator;
@@ -18,7 +27,7 @@ public final class AnchorCheck {
     /** A residual is high if it is this many standard deviations above 1, and above the least that matters. */
     private static final double HIGH_SIGMAS = 4;
 
-    private static final double LEAST_HIGH = 1.5;
+    private static final double MIN_HIGH_RESIDUAL = 1.5;
 
     private final PreparedNetwork network;
 
@@ -31,9 +40,9 @@ public final class AnchorCheck {
      */
     public record Finding(double residual, boolean high, boolean singledOut) {}
 
-    private record Fit(double chiSquare, int degreesOfFreedom) {
-        Fit minus(Fit other) {
-            return new Fit(chiSquare - other.chiSquare, degreesOfFreedom - other.degreesOfFreedom);
+    private record FitStatistic(double chiSquare, int degreesOfFreedom) {
+        FitStatistic minus(FitStatistic other) {
+            return new FitStatistic(chiSquare - other.chiSquare, degreesOfFreedom - other.degreesOfFreedom);
         }
 
         double residual() {
@@ -41,7 +50,7 @@ public final class AnchorCheck {
         }
 
         boolean isHigh() {
-            return residual() > Math.max(LEAST_HIGH, 1 + HIGH_SIGMAS * Math.sqrt(2.0 / degreesOfFreedom));
+            return residual() > Math.max(MIN_HIGH_RESIDUAL, 1 + HIGH_SIGMAS * Math.sqrt(2.0 / degreesOfFreedom));
         }
     }
 
@@ -51,12 +60,12 @@ public final class AnchorCheck {
 
     /** Returns a finding for each anchor that agents have usable links with. */
     public Map<String, Finding> check(List<Link> links) {
-        Map<String, Fit> shares = new LinkedHashMap<>();
+        Map<String, FitStatistic> shares = new LinkedHashMap<>();
         Set<String> wrong = new HashSet<>();
         List<Link> kept = links;
         while (true) {
-            Fit whole = fit(kept);
-            Map<String, Fit> added = addedByEachAnchor(kept, whole);
+            FitStatistic whole = fit(kept);
+            Map<String, FitStatistic> added = addedByEachAnchor(kept, whole);
             shares.putAll(added);
             String worst = added.entrySet().stream()
                     .filter(share -> share.getValue().isHigh())
@@ -77,11 +86,11 @@ public final class AnchorCheck {
         }
     }
 
-    private Map<String, Fit> addedByEachAnchor(List<Link> links, Fit whole) {
-        Map<String, Fit> added = new LinkedHashMap<>();
+    private Map<String, FitStatistic> addedByEachAnchor(List<Link> links, FitStatistic whole) {
+        Map<String, FitStatistic> added = new LinkedHashMap<>();
         for (String anchor : network.network.anchors().keySet()) {
             List<Link> others = without(links, anchor);
-            Fit share = whole.minus(others.size() == links.size() ? whole : fit(others));
+            FitStatistic share = whole.minus(others.size() == links.size() ? whole : fit(others));
             if (share.degreesOfFreedom > 0 && Double.isFinite(share.chiSquare)) {
                 added.put(anchor, share);
             }
@@ -95,14 +104,14 @@ public final class AnchorCheck {
                 .toList();
     }
 
-    private Fit fit(List<Link> links) {
+    private FitStatistic fit(List<Link> links) {
         double chiSquare = 0;
         int degreesOfFreedom = 0;
-        Folding folding = new Folding(network, links, true, LinkTiming.SIMULTANEOUS);
-        Placement.of(folding.graph, Ranking.LOUDEST_FIRST, PreviousPoses.NONE);
-        for (Group group : Group.allOf(folding.graph)) {
-            LeastSquares fit = new LeastSquares(group);
-            fit.minimise(Start.CLOSE);
+        LinkGraphBuilder builder = new LinkGraphBuilder(network, links, true, LinkTiming.SIMULTANEOUS);
+        InitialPosePlacement.of(builder.graph, PlacementPairRanking.STRONGEST_FIRST, PreviousPoseLookup.NONE);
+        for (ConnectedAgentGroup group : ConnectedAgentGroup.allOf(builder.graph)) {
+            LevenbergMarquardtSolver fit = new LevenbergMarquardtSolver(group);
+            fit.minimise(DampingSchedule.GOOD_START);
             chiSquare += fit.cost()
                     + group.pairs().stream()
                             .filter(pair -> pair.a.anchor)
@@ -110,6 +119,6 @@ public final class AnchorCheck {
                             .sum();
             degreesOfFreedom += 9 * group.pairs().size() - 6 * group.agents().size();
         }
-        return new Fit(chiSquare, degreesOfFreedom);
+        return new FitStatistic(chiSquare, degreesOfFreedom);
     }
 }

@@ -2,6 +2,15 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.LinkTiming;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PreparedNetwork;
+import dev.coilfix.core.internal.graph.SubcoilMeasurementModel;
+import dev.coilfix.core.internal.linalg.DenseBlockCholesky;
+import dev.coilfix.core.internal.solver.NormalEquations;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.HashMap;
@@ -16,7 +25,7 @@ import java.util.Optional;
  */
 public final class FisherInformation {
     private final List<String> agents;
-    private final List<Group> groups;
+    private final List<ConnectedAgentGroup> groups;
     private final Map<String, PoseCovariance> covariances = new HashMap<>();
 
     /**
@@ -35,7 +44,7 @@ public final class FisherInformation {
             graph.node(id).place(pose);
         });
         for (Link link : links) {
-            Node tx = graph.node(link.tx()), rx = graph.node(link.rx());
+            GraphNode tx = graph.node(link.tx()), rx = graph.node(link.rx());
             if (!tx.placed || !rx.placed || tx.position.equals(rx.position)) {
                 throw new IllegalArgumentException(
                         "the link " + link + " needs both ends to have poses, at two points");
@@ -45,15 +54,15 @@ public final class FisherInformation {
             }
         }
         if (network.modelError() > 0) {
-            graph.pairs.forEach(pair -> pair.weight /= Pair.inflation(
+            graph.pairs.forEach(pair -> pair.weight /= NodePair.varianceInflation(
                     network.modelError(),
-                    pair.weight * SubcoilKernel.model(pair).squaredNorm()));
+                    pair.weight * SubcoilMeasurementModel.predict(pair).squaredNorm()));
         }
-        groups = Group.allOf(graph);
+        groups = ConnectedAgentGroup.allOf(graph);
         groups.forEach(this::invert);
     }
 
-    private void invert(Group group) {
+    private void invert(ConnectedAgentGroup group) {
         // Without an anchor the matrix is singular, though rounding may let it factorise.
         if (group.pairs().stream().anyMatch(pair -> pair.a.anchor)) {
             new NormalEquations(group, true)
@@ -71,16 +80,17 @@ public final class FisherInformation {
     /** Returns the Fisher matrix: six rows per agent, ordered as in {@link PoseCovariance}. */
     public synchronized double[][] matrix() {
         double[][] matrix = new double[6 * agents.size()][6 * agents.size()];
-        for (Group group : groups) {
-            BlockCholesky stiffness = new BlockCholesky(group.agents().size());
-            new NormalEquations(group, true).assemble(stiffness);
+        for (ConnectedAgentGroup group : groups) {
+            DenseBlockCholesky information =
+                    new DenseBlockCholesky(group.agents().size());
+            new NormalEquations(group, true).assemble(information);
             int[] firstRows = group.agents().stream()
                     .mapToInt(agent -> 6 * agents.indexOf(agent.id))
                     .toArray();
             for (int i = 0; i < 6 * firstRows.length; i++) {
                 for (int j = 0; j <= i; j++) {
                     int row = firstRows[i / 6] + i % 6, column = firstRows[j / 6] + j % 6;
-                    matrix[row][column] = matrix[column][row] = stiffness.rows[i][j];
+                    matrix[row][column] = matrix[column][row] = information.rows[i][j];
                 }
             }
         }

@@ -1,6 +1,7 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.tracking.PoseKalmanFilter;
 
 /**
  * How an agent moves, along the site's axes.
@@ -14,6 +15,6 @@ import dev.coilfix.core.geometry.Vector3;
  */
 public record Motion(Vector3 velocity, Vector3 turnRate, double velocityError, double turnRateError, boolean moving) {
     /** What a hand may be doing, when nothing is known. */
-    static final Motion UNKNOWN =
-            new Motion(Vector3.ZERO, Vector3.ZERO, PoseFilter.INITIAL_SPEED, PoseFilter.INITIAL_TURN_RATE, false);
+    static final Motion UNKNOWN = new Motion(
+            Vector3.ZERO, Vector3.ZERO, PoseKalmanFilter.INITIAL_SPEED, PoseKalmanFilter.INITIAL_TURN_RATE, false);
 }

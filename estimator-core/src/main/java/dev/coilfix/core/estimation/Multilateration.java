@@ -2,6 +2,13 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PoseQuality;
+import dev.coilfix.core.internal.graph.PreparedNetwork;
+import dev.coilfix.core.internal.outlier.PairMlCrossCheck;
+import dev.coilfix.core.internal.placement.SinglePairPoseFix;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.LinkedHashMap;
@@ -15,8 +22,8 @@ import java.util.function.ToDoubleFunction;
  * hears fewer than three anchors also uses its distances to other agents, at their pairML positions.
  */
 public final class Multilateration implements Estimator {
-    private static final int LEAST_RANGES = 3;
-    private static final int MOST_STEPS = 100;
+    private static final int MIN_RANGES = 3;
+    private static final int MAX_STEPS = 100;
     private static final double NEGLIGIBLE_STEP_M = 1e-8;
 
     private final PreparedNetwork network;
@@ -40,32 +47,33 @@ public final class Multilateration implements Estimator {
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
-        Timing timing = Timing.of(links, previous);
-        LinkGraph graph = new PairMl(network, cooperative).place(links, previous, timing);
-        Map<Node, List<Range>> ranges = new LinkedHashMap<>();
+        MotionCompensation compensation = MotionCompensation.of(links, previous);
+        LinkGraph graph = new PairMl(network, cooperative).place(links, previous, compensation);
+        Map<GraphNode, List<Range>> ranges = new LinkedHashMap<>();
         graph.agents.stream().filter(agent -> agent.placed).forEach(agent -> ranges.put(agent, rangesOf(agent)));
         ranges.forEach((agent, found) -> {
-            if (found.size() < LEAST_RANGES) {
+            if (found.size() < MIN_RANGES) {
                 agent.placed = false;
-                agent.refusal = "multilateration needs distances to three nodes, and it has " + found.size();
+                agent.refusalReason = "multilateration needs distances to three nodes, and it has " + found.size();
             } else {
-                Witness pairMl = Witness.of(agent);
+                PairMlCrossCheck pairMl = PairMlCrossCheck.of(agent);
                 agent.position = agent.positionFor(fit(agent.centre(), found), agent.rotation);
                 agent.quality = quality(agent, found);
                 pairMl.check();
             }
         });
-        return SolutionAssembler.assemble(graph, timing);
+        return SolutionAssembler.assemble(graph, compensation);
     }
 
-    private static List<Range> rangesOf(Node agent) {
-        List<Pair> heard = agent.pairs.stream()
-                .filter(pair -> pair.isActive() && pair.isAudible())
+    private static List<Range> rangesOf(GraphNode agent) {
+        List<NodePair> detected = agent.pairs.stream()
+                .filter(pair -> pair.isActive() && pair.isDetected())
                 .toList();
-        List<Pair> ofAnchors = heard.stream().filter(pair -> pair.a.anchor).toList();
-        return (ofAnchors.size() >= LEAST_RANGES ? ofAnchors : heard)
+        List<NodePair> ofAnchors =
+                detected.stream().filter(pair -> pair.a.anchor).toList();
+        return (ofAnchors.size() >= MIN_RANGES ? ofAnchors : detected)
                 .stream()
-                        .map(pair -> PairFix.of(pair, agent))
+                        .map(pair -> SinglePairPoseFix.of(pair, agent))
                         .map(fix -> new Range(
                                 fix.known().centre(), fix.offset().norm(), fix.distanceVariance(), fix.pair().readings))
                         .toList();
@@ -74,13 +82,14 @@ public final class Multilateration implements Estimator {
     private static Vector3 fit(Vector3 start, List<Range> ranges) {
         Vector3 position = start;
         double damping = 1e-3;
-        for (int i = 0; i < MOST_STEPS; i++) {
-            Vector3 pull = Vector3.ZERO;
+        for (int i = 0; i < MAX_STEPS; i++) {
+            Vector3 gradient = Vector3.ZERO;
             for (Range range : ranges) {
-                pull = pull.plus(direction(range, position).times(range.distance - range.from.distanceTo(position)));
+                gradient = gradient.plus(
+                        direction(range, position).times(range.distance - range.from.distanceTo(position)));
             }
-            Matrix3 stiffness = sumOfDirections(ranges, position, range -> 1).plus(Matrix3.IDENTITY.times(damping));
-            Vector3 step = stiffness.inverse().orElse(Matrix3.ZERO).times(pull);
+            Matrix3 normalMatrix = sumOfDirections(ranges, position, range -> 1).plus(Matrix3.IDENTITY.times(damping));
+            Vector3 step = normalMatrix.inverse().orElse(Matrix3.ZERO).times(gradient);
             if (!(step.norm() > NEGLIGIBLE_STEP_M)) {
                 break;
             }
@@ -92,17 +101,22 @@ public final class Multilateration implements Estimator {
     }
 
     /** The fit ignores the ranges' variances, so its covariance is the sandwich (J'J)^-1 J'VJ (J'J)^-1. */
-    private static Quality quality(Node agent, List<Range> ranges) {
+    private static PoseQuality quality(GraphNode agent, List<Range> ranges) {
         Matrix3 spread = sumOfDirections(ranges, agent.centre(), Range::variance);
         double variance = sumOfDirections(ranges, agent.centre(), range -> 1)
                 .inverse()
                 .map(inverse -> inverse.times(spread).times(inverse).trace())
                 .orElse(Double.POSITIVE_INFINITY);
-        Quality start = agent.quality;
+        PoseQuality start = agent.quality;
         int readings = ranges.stream().mapToInt(Range::readings).sum();
-        double swing = start.orientationVariance() * agent.coil.centre.dot(agent.coil.centre) * 2 / 3;
-        return new Quality(
-                readings, start.residual(), start.distorted(), variance + swing, start.orientationVariance(), null);
+        double leverArmVariance = start.orientationVariance() * agent.coil.centre.dot(agent.coil.centre) * 2 / 3;
+        return new PoseQuality(
+                readings,
+                start.residual(),
+                start.distorted(),
+                variance + leverArmVariance,
+                start.orientationVariance(),
+                null);
     }
 
     private static double cost(List<Range> ranges, Vector3 position) {

@@ -4,6 +4,20 @@ import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.LinkGraphBuilder;
+import dev.coilfix.core.internal.graph.LinkTiming;
+import dev.coilfix.core.internal.graph.PreparedNetwork;
+import dev.coilfix.core.internal.outlier.AgentResidualCheck;
+import dev.coilfix.core.internal.outlier.OutlierThresholds;
+import dev.coilfix.core.internal.outlier.PairMlCrossCheck;
+import dev.coilfix.core.internal.placement.InitialPosePlacement;
+import dev.coilfix.core.internal.placement.PlacementPairRanking;
+import dev.coilfix.core.internal.solver.AgentPoseSnapshot;
+import dev.coilfix.core.internal.solver.DampingSchedule;
+import dev.coilfix.core.internal.solver.LevenbergMarquardtSolver;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.List;
@@ -25,16 +39,16 @@ public final class NumLs implements Estimator {
     private final PreparedNetwork network;
     private final boolean cooperative;
     private final boolean withCovariance;
-    private final Starts starts;
+    private final StartSettings starts;
 
-    private record Starts(Map<String, Pose> given, int count, long seed) {}
+    private record StartSettings(Map<String, Pose> given, int count, long seed) {}
 
     /** Makes an estimator that keeps the best of five random starts. */
     public NumLs(Network network) {
-        this(new PreparedNetwork(network), true, true, new Starts(Map.of(), DEFAULT_STARTS, 0));
+        this(new PreparedNetwork(network), true, true, new StartSettings(Map.of(), DEFAULT_STARTS, 0));
     }
 
-    private NumLs(PreparedNetwork network, boolean cooperative, boolean withCovariance, Starts starts) {
+    private NumLs(PreparedNetwork network, boolean cooperative, boolean withCovariance, StartSettings starts) {
         this.network = network;
         this.cooperative = cooperative;
         this.withCovariance = withCovariance;
@@ -46,12 +60,12 @@ public final class NumLs implements Estimator {
         if (count < 1) {
             throw new IllegalArgumentException("numLS needs at least one start, not " + count);
         }
-        return new NumLs(network, cooperative, withCovariance, new Starts(Map.of(), count, seed));
+        return new NumLs(network, cooperative, withCovariance, new StartSettings(Map.of(), count, seed));
     }
 
     /** Returns an estimator that starts once, from these poses. An agent without one starts at random. */
     public NumLs startingFrom(Map<String, Pose> poses) {
-        return new NumLs(network, cooperative, withCovariance, new Starts(Map.copyOf(poses), 1, starts.seed));
+        return new NumLs(network, cooperative, withCovariance, new StartSettings(Map.copyOf(poses), 1, starts.seed));
     }
 
     /** Returns an estimator that ignores the links between agents. */
@@ -66,49 +80,49 @@ public final class NumLs implements Estimator {
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
-        Folding folding = new Folding(network, links, cooperative, LinkTiming.SIMULTANEOUS);
-        LinkGraph graph = folding.graph;
+        LinkGraphBuilder builder = new LinkGraphBuilder(network, links, cooperative, LinkTiming.SIMULTANEOUS);
+        LinkGraph graph = builder.graph;
         // Placement finds out who can be located at all, and who is ambiguous. Its poses are not used as starts.
-        Placement.byLinksOnly(graph, Ranking.LOUDEST_FIRST);
+        InitialPosePlacement.byLinksOnly(graph, PlacementPairRanking.STRONGEST_FIRST);
         RandomGenerator random = new SplittableRandom(starts.seed);
-        List<Group> groups = Group.allOf(graph);
+        List<ConnectedAgentGroup> groups = ConnectedAgentGroup.allOf(graph);
         if (!groups.isEmpty()) {
             Box region = network.network.bounds().orElseGet(() -> aroundPlacedNodes(graph));
-            groups.forEach(group -> fit(group, () -> region.randomPose(random), new Tolerance(graph)));
+            groups.forEach(group -> fit(group, () -> region.randomPose(random), new OutlierThresholds(graph)));
         }
-        return SolutionAssembler.assemble(folding.finish(), Timing.SIMULTANEOUS);
+        return SolutionAssembler.assemble(builder.finish(), MotionCompensation.NONE);
     }
 
-    private void fit(Group group, Supplier<Pose> randomPose, Tolerance tolerance) {
-        LeastSquares fit = new LeastSquares(group);
-        List<Witness> pairMl = group.agents().stream()
+    private void fit(ConnectedAgentGroup group, Supplier<Pose> randomPose, OutlierThresholds thresholds) {
+        LevenbergMarquardtSolver fit = new LevenbergMarquardtSolver(group);
+        List<PairMlCrossCheck> pairMl = group.agents().stream()
                 .filter(agent -> agent.mirrorPivot == null)
-                .map(Witness::of)
+                .map(PairMlCrossCheck::of)
                 .toList();
-        Snapshot best = null;
-        double leastCost = Double.POSITIVE_INFINITY;
+        AgentPoseSnapshot best = null;
+        double minCost = Double.POSITIVE_INFINITY;
         boolean converged = false;
         for (int start = 0; start < starts.count; start++) {
             group.agents()
                     .forEach(agent ->
                             agent.place(Objects.requireNonNullElseGet(starts.given.get(agent.id), randomPose)));
-            boolean reachedMinimum = fit.minimise(Start.BLIND);
-            if (best == null || fit.cost() < leastCost) {
-                best = new Snapshot(group.agents());
-                leastCost = Double.isNaN(fit.cost()) ? leastCost : fit.cost();
+            boolean reachedMinimum = fit.minimise(DampingSchedule.RANDOM_START);
+            if (best == null || fit.cost() < minCost) {
+                best = new AgentPoseSnapshot(group.agents());
+                minCost = Double.isNaN(fit.cost()) ? minCost : fit.cost();
                 converged = reachedMinimum;
             }
         }
-        fit.returnTo(requireNonNull(best));
-        Residuals.assign(group, converged, tolerance);
+        fit.restore(requireNonNull(best));
+        AgentResidualCheck.assignQualities(group, converged, thresholds);
         if (withCovariance) {
             fit.assignCovariances();
         }
-        pairMl.forEach(Witness::check);
+        pairMl.forEach(PairMlCrossCheck::check);
     }
 
     private static Box aroundPlacedNodes(LinkGraph graph) {
-        List<Node> placed = Stream.concat(graph.anchors.stream(), graph.agents.stream())
+        List<GraphNode> placed = Stream.concat(graph.anchors.stream(), graph.agents.stream())
                 .filter(node -> node.placed)
                 .toList();
         return Box.around(placed.stream().map(node -> node.position).toList()).grownBy(2 * placed.get(0).coil.radius);

@@ -1,5 +1,8 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.PreparedNetwork;
+import dev.coilfix.core.internal.outlier.OutlierRejectingPlacement;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.List;
@@ -30,15 +33,15 @@ public final class PairMl implements Estimator {
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
-        Timing timing = Timing.of(links, previous);
-        return SolutionAssembler.assemble(place(links, previous, timing), timing);
+        MotionCompensation compensation = MotionCompensation.of(links, previous);
+        return SolutionAssembler.assemble(place(links, previous, compensation), compensation);
     }
 
-    LinkGraph place(List<Link> links, Solution previous, Timing timing) {
-        return timing.solve(
+    LinkGraph place(List<Link> links, Solution previous, MotionCompensation compensation) {
+        return compensation.solve(
                 network,
                 links,
                 cooperative,
-                folding -> OutlierRejectingPlacement.place(folding, previous.asPreviousPoses()));
+                builder -> OutlierRejectingPlacement.place(builder, previous.asPreviousPoses()));
     }
 }

@@ -20,17 +20,17 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * @param used how many poses those were: the ones that are ok, less any at which the tip had slipped
  */
 public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, double rmsM, int used) {
-    private static final int LEAST_POSES = 12;
+    private static final int MIN_POSES = 12;
     private static final int ROUNDS = 8;
 
     /** The RMS angle through which every direction of the tool must swing. */
-    private static final double LEAST_SWING_RAD = Math.toRadians(5);
+    private static final double MIN_SWING_RAD = Math.toRadians(5);
 
     /** A tip in a divot strays this far by its own roundness. */
-    private static final double PLAY_M = 0.002;
+    private static final double TIP_PLAY_M = 0.002;
 
     /** A pose is left out when its chi-square is this many times the median's, which noise does once in 5,000. */
-    private static final double SLIPPED = 8.3;
+    private static final double SLIP_FACTOR = 8.3;
 
     private static final double MEDIAN_CHI_SQUARE = 2.37;
 
@@ -43,29 +43,30 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
         List<AgentEstimate> all = estimates.stream()
                 .filter(each -> each.status() == Status.OK && each.covariance().isPresent())
                 .toList();
-        if (all.size() < LEAST_POSES) {
+        if (all.size() < MIN_POSES) {
             throw new IllegalArgumentException(
-                    "only " + all.size() + " of the " + estimates.size() + " poses are ok, and " + LEAST_POSES
+                    "only " + all.size() + " of the " + estimates.size() + " poses are ok, and " + MIN_POSES
                             + " are needed: swing the tool for longer, well in range of the anchors");
         }
         PivotCalibration fit = new PivotCalibration(Vector3.ZERO, Vector3.ZERO, 0, 0, 0).refitted(all);
         for (int round = 0; round < ROUNDS; round++) {
             // The first rounds keep the better part whatever its fit, so that a slip at one end cannot hide itself.
             double[] sorted = all.stream().mapToDouble(fit::chiSquare).sorted().toArray();
-            double most = round < ROUNDS / 2
+            double maxChiSquare = round < ROUNDS / 2
                     ? sorted[sorted.length * 2 / 3]
-                    : SLIPPED * Math.max(MEDIAN_CHI_SQUARE, sorted[sorted.length / 2]);
+                    : SLIP_FACTOR * Math.max(MEDIAN_CHI_SQUARE, sorted[sorted.length / 2]);
             PivotCalibration last = fit;
-            List<AgentEstimate> kept =
-                    all.stream().filter(each -> last.chiSquare(each) <= most).toList();
-            fit = round < ROUNDS / 2 && swing(kept) < LEAST_SWING_RAD ? fit : fit.refitted(kept);
+            List<AgentEstimate> kept = all.stream()
+                    .filter(each -> last.chiSquare(each) <= maxChiSquare)
+                    .toList();
+            fit = round < ROUNDS / 2 && swing(kept) < MIN_SWING_RAD ? fit : fit.refitted(kept);
         }
         Vector3 tip = fit.tip;
         double expected = Math.sqrt(all.stream()
                 .mapToDouble(each -> covarianceOf(each, tip).trace())
                 .average()
                 .orElseThrow());
-        if (fit.rmsM > 2 * expected + PLAY_M) {
+        if (fit.rmsM > 2 * expected + TIP_PLAY_M) {
             throw new IllegalArgumentException(String.format(
                     Locale.ROOT,
                     "no point of the tool stayed in place: the best strays by %.1f mm, where noise explains %.1f mm. Keep the tip in a divot",
@@ -77,19 +78,19 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
 
     /** Solves p + R tip = pivot by least squares, each pose weighted by its covariance at the present tip. */
     private PivotCalibration refitted(List<AgentEstimate> poses) {
-        if (swing(poses) < LEAST_SWING_RAD) {
+        if (swing(poses) < MIN_SWING_RAD) {
             throw new IllegalArgumentException(
                     "the tool hardly swung, or only about one axis: move its handle round a cone about 30 degrees wide");
         }
         DMatrixRMaj normal = new DMatrixRMaj(6, 6), right = new DMatrixRMaj(6, 1);
         for (AgentEstimate each : poses) {
             Matrix3 weight = Algebra.inverse(covarianceOf(each, tip));
-            List<Matrix3> slopes = List.of(each.pose().orientation().matrix(), Matrix3.IDENTITY.times(-1));
+            List<Matrix3> jacobian = List.of(each.pose().orientation().matrix(), Matrix3.IDENTITY.times(-1));
             for (int i = 0; i < 6; i++) {
-                Vector3 weighted = weight.times(Algebra.column(slopes.get(i / 3), i % 3));
+                Vector3 weighted = weight.times(Algebra.column(jacobian.get(i / 3), i % 3));
                 right.add(i, 0, -weighted.dot(each.pose().position()));
                 for (int j = 0; j < 6; j++) {
-                    normal.add(i, j, weighted.dot(Algebra.column(slopes.get(j / 3), j % 3)));
+                    normal.add(i, j, weighted.dot(Algebra.column(jacobian.get(j / 3), j % 3)));
                 }
             }
         }
@@ -98,8 +99,8 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
         PivotCalibration next = new PivotCalibration(Algebra.vectorAt(both, 0), Algebra.vectorAt(both, 3), 0, 0, 0);
         double residual = poses.stream().mapToDouble(next::chiSquare).sum() / (3 * poses.size() - 6);
         double rms = Math.sqrt(poses.stream()
-                .map(next::stray)
-                .mapToDouble(stray -> stray.dot(stray))
+                .map(next::tipOffset)
+                .mapToDouble(offset -> offset.dot(offset))
                 .average()
                 .orElseThrow());
         return new PivotCalibration(
@@ -124,18 +125,19 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
         return Math.acos(Math.min(1, longest));
     }
 
-    private Vector3 stray(AgentEstimate estimate) {
+    private Vector3 tipOffset(AgentEstimate estimate) {
         return estimate.pose().apply(tip).minus(pivot);
     }
 
     private double chiSquare(AgentEstimate estimate) {
-        return stray(estimate).dot(Algebra.inverse(covarianceOf(estimate, tip)).times(stray(estimate)));
+        return tipOffset(estimate)
+                .dot(Algebra.inverse(covarianceOf(estimate, tip)).times(tipOffset(estimate)));
     }
 
     private static Matrix3 covarianceOf(AgentEstimate estimate, Vector3 tip) {
         return Matrix3.of(estimate.covariance()
                 .orElseThrow()
                 .matrix()
-                .carriedAlong(estimate.pose().orientation().apply(tip))::get);
+                .atLeverArm(estimate.pose().orientation().apply(tip))::get);
     }
 }

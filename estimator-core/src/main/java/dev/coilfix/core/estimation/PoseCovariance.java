@@ -1,6 +1,7 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
 import java.util.Objects;
 
 /** The 6x6 covariance of a pose, ordered as in ROS: x, y and z, then small rotations about the site's axes. */

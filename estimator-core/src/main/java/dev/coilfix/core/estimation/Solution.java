@@ -1,5 +1,6 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.internal.placement.PreviousPoseLookup;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -31,11 +32,11 @@ public final class Solution {
     }
 
     /** Returns these estimates in the form in which a later frame's placement looks them up. */
-    PreviousPoses asPreviousPoses() {
+    PreviousPoseLookup asPreviousPoses() {
         return id -> {
             AgentEstimate estimate = byId.get(id);
             return estimate != null && estimate.isLocated()
-                    ? new PreviousPoses.PreviousPose(estimate.pose(), estimate.isOnSureTrack())
+                    ? new PreviousPoseLookup.PreviousPose(estimate.pose(), estimate.isOnConfirmedTrack())
                     : null;
         };
     }

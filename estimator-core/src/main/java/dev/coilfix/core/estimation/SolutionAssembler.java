@@ -1,5 +1,10 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.LinkGraphBuilder;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PairStatus;
 import dev.coilfix.core.network.Network;
 import java.util.ArrayList;
 import java.util.List;
@@ -8,14 +13,16 @@ import java.util.List;
 final class SolutionAssembler {
     private SolutionAssembler() {}
 
-    static Solution assemble(LinkGraph graph, Timing timing) {
+    static Solution assemble(LinkGraph graph, MotionCompensation compensation) {
         Network network = graph.prepared.network;
         List<AgentEstimate> estimates = new ArrayList<>(graph.agents.size());
-        for (Node agent : graph.agents) {
+        for (GraphNode agent : graph.agents) {
             estimates.add(
                     agent.placed
                             ? AgentEstimate.located(
-                                    agent, Basis.of(agent, network.modelError(), timing), network.calibrationError())
+                                    agent,
+                                    TrackingMetadata.of(agent, network.modelError(), compensation),
+                                    network.calibrationError())
                             : AgentEstimate.unlocated(agent.id, whyUnlocated(agent, graph), agent.rejectedLinks));
         }
         return new Solution(estimates, graph.warnings, () -> pairFits(graph));
@@ -23,30 +30,30 @@ final class SolutionAssembler {
 
     private static List<PairFit> pairFits(LinkGraph graph) {
         return graph.pairs.stream()
-                .filter(pair -> graph.fitted && pair.a.placed && pair.b.placed && pair.standing != Standing.IMPOSSIBLE)
+                .filter(pair -> graph.fitted && pair.a.placed && pair.b.placed && pair.status != PairStatus.IMPOSSIBLE)
                 .map(pair -> new PairFit(
                         pair.a.id,
                         pair.b.id,
                         (pair.misfit + pair.scatter) / (9 * pair.readings),
-                        !pair.standing.used || pair.narrowed))
+                        !pair.status.used || pair.partlyRejected))
                 .filter(fit -> Double.isFinite(fit.residual()))
                 .toList();
     }
 
-    private static String whyUnlocated(Node agent, LinkGraph graph) {
-        if (agent.refusal != null) {
-            return agent.refusal;
+    private static String whyUnlocated(GraphNode agent, LinkGraph graph) {
+        if (agent.refusalReason != null) {
+            return agent.refusalReason;
         }
         if (graph.anchors.isEmpty()) {
             return "there are no anchors";
         }
-        if (agent.pairs.stream().anyMatch(Pair::isAudible)) {
+        if (agent.pairs.stream().anyMatch(NodePair::isDetected)) {
             return "it hears only agents that have no path to an anchor";
         }
 
-        if (agent.fault == null && !agent.pairs.isEmpty()) {
-            return Folding.DEAD;
+        if (agent.readingFault == null && !agent.pairs.isEmpty()) {
+            return LinkGraphBuilder.DEAD;
         }
-        return agent.fault != null ? agent.fault : "the frame has no link to it";
+        return agent.readingFault != null ? agent.readingFault : "the frame has no link to it";
     }
 }

@@ -11,13 +11,13 @@ import java.util.Map;
  */
 public final class Tracker {
     /** After a longer silence, an agent's old velocity says nothing. */
-    private static final double LONGEST_GAP_S = 5;
+    private static final double MAX_GAP_S = 5;
 
     /** Past this many agents, the one that was met first starts afresh. */
-    private static final int MOST_TRACKS = 4000;
+    private static final int MAX_TRACKS = 4000;
 
     private final PoseError calibrationError;
-    private final Map<String, Track> tracks = new LinkedHashMap<>();
+    private final Map<String, AgentTrack> tracks = new LinkedHashMap<>();
 
     /** Takes the network whose estimates it will be given. */
     public Tracker(Network network) {
@@ -34,22 +34,23 @@ public final class Tracker {
         if (!Double.isFinite(timeS)) {
             throw new IllegalArgumentException("a frame's time must be finite, but is " + timeS);
         }
-        tracks.values().removeIf(track -> timeS - track.timeS() > LONGEST_GAP_S);
-        return frame.withAgents(
-                frame.agents().stream().map(estimate -> follow(timeS, estimate)).toList());
+        tracks.values().removeIf(track -> timeS - track.timeS() > MAX_GAP_S);
+        return frame.withAgents(frame.agents().stream()
+                .map(estimate -> updateTrack(timeS, estimate))
+                .toList());
     }
 
-    private AgentEstimate follow(double timeS, AgentEstimate estimate) {
-        Track track = tracks.get(estimate.id());
+    private AgentEstimate updateTrack(double timeS, AgentEstimate estimate) {
+        AgentTrack track = tracks.get(estimate.id());
         double elapsed = track == null ? 0 : timeS - track.timeS();
-        if (estimate.covariance().isEmpty() || (elapsed < 0 && elapsed > -LONGEST_GAP_S)) {
+        if (estimate.covariance().isEmpty() || (elapsed < 0 && elapsed > -MAX_GAP_S)) {
             return estimate;
         }
         // A time far in the past is a recording that has started again.
         if (track == null || elapsed < 0) {
-            track = new Track(calibrationError);
+            track = new AgentTrack(calibrationError);
             tracks.put(estimate.id(), track);
-            if (tracks.size() > MOST_TRACKS) {
+            if (tracks.size() > MAX_TRACKS) {
                 tracks.remove(tracks.keySet().iterator().next());
             }
         }
@@ -59,7 +60,7 @@ public final class Tracker {
     /** Returns the newest filtered estimates from around a time, each with the motion that is expected at that time. */
     public Solution latest(double timeS) {
         return Solution.of(tracks.values().stream()
-                .filter(track -> Math.abs(timeS - track.timeS()) <= LONGEST_GAP_S)
+                .filter(track -> Math.abs(timeS - track.timeS()) <= MAX_GAP_S)
                 .map(track -> track.latest(timeS))
                 .toList());
     }

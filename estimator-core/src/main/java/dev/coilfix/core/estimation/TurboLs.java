@@ -1,5 +1,8 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.PreparedNetwork;
+import dev.coilfix.core.internal.outlier.OutlierRejectingFit;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.List;
@@ -42,14 +45,14 @@ public final class TurboLs implements Estimator {
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
-        Timing timing = Timing.of(links, previous);
-        LinkGraph graph = timing.solve(network, links, cooperative, folding -> {
-            RobustFit fit = new RobustFit(folding, previous.asPreviousPoses());
+        MotionCompensation compensation = MotionCompensation.of(links, previous);
+        LinkGraph graph = compensation.solve(network, links, cooperative, builder -> {
+            OutlierRejectingFit fit = new OutlierRejectingFit(builder, previous.asPreviousPoses());
             if (robust) {
                 fit.rejectOutliers();
             }
             return fit.finish(withCovariance);
         });
-        return SolutionAssembler.assemble(graph, timing);
+        return SolutionAssembler.assemble(graph, compensation);
     }
 }

@@ -1,9 +1,11 @@
 /**
- * The estimators, and the error bound that they are judged by.
+ * The public API for locating agents: the estimators, their results, tracking over time, and the Cramer-Rao bound.
+ * Start with {@link dev.coilfix.core.estimation.Estimator} and {@link dev.coilfix.core.estimation.TurboLs}.
  *
- * <p>Every estimator folds a frame into a {@code LinkGraph} and gives each agent a first pose by {@code Placement}.
- * The least-squares estimators then hand each connected {@code Group} to {@code LeastSquares}, which sees the coil
- * model only through a {@code Kernel}.
+ * <p>The algorithms are in the subpackages of {@code dev.coilfix.core.internal}. Every estimator reads a frame into a
+ * {@code LinkGraph} and gives each agent an initial pose with {@code InitialPosePlacement}. The least-squares
+ * estimators then refine each {@code ConnectedAgentGroup} with {@code LevenbergMarquardtSolver}.
+ * {@code SolutionAssembler} converts the solved graph into the public result.
  */
 @NullMarked
 package dev.coilfix.core.estimation;

@@ -19,9 +19,9 @@ public final class Coil {
     private final List<Subcoil> subcoils;
 
     private Coil(double turns, double diameterM, double resistanceOhm, List<Subcoil> subcoils) {
-        this.turns = Checks.positive("turns", turns);
-        this.diameterM = Checks.positive("diameterM", diameterM);
-        this.resistanceOhm = Checks.positive("resistanceOhm", resistanceOhm);
+        this.turns = ArgumentChecks.positive("turns", turns);
+        this.diameterM = ArgumentChecks.positive("diameterM", diameterM);
+        this.resistanceOhm = ArgumentChecks.positive("resistanceOhm", resistanceOhm);
         this.subcoils = subcoils;
     }
 

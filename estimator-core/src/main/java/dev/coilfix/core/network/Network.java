@@ -112,8 +112,8 @@ public final class Network {
         private @Nullable Box bounds;
 
         private Builder(double frequencyHz, double noiseSigma, Coil defaultCoil) {
-            this.frequencyHz = Checks.positive("frequencyHz", frequencyHz);
-            this.noiseSigma = Checks.positive("noiseSigma", noiseSigma);
+            this.frequencyHz = ArgumentChecks.positive("frequencyHz", frequencyHz);
+            this.noiseSigma = ArgumentChecks.positive("noiseSigma", noiseSigma);
             this.defaultCoil = defaultCoil;
         }
 

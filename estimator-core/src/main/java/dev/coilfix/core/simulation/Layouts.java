@@ -26,7 +26,7 @@ public final class Layouts {
 
     /** Returns a corridor 5 m long, with all its anchors at one end. */
     public static Network corridor(CoilModel model) {
-        return like(model, new Vector3(5, HEIGHT_M, HEIGHT_M))
+        return withPaperCoils(model, new Vector3(5, HEIGHT_M, HEIGHT_M))
                 .anchor("a0", Pose.at(0, 0, 0))
                 .anchor("a1", Pose.at(0, HEIGHT_M, 0.1))
                 .anchor("a2", Pose.at(0.1, 0.3, HEIGHT_M))
@@ -40,7 +40,7 @@ public final class Layouts {
         double open = RANGE_M * Math.sqrt(Math.PI * agents / NEIGHBOURS);
         double side = open * Math.sqrt(onFloor.applyAsDouble(open * Math.sqrt(onFloor.applyAsDouble(open))));
         int across = (int) Math.max(2, Math.round(side / ANCHOR_SPACING_M));
-        Network.Builder floor = like(model, new Vector3(side, side, HEIGHT_M));
+        Network.Builder floor = withPaperCoils(model, new Vector3(side, side, HEIGHT_M));
         for (int row = 0; row < across; row++) {
             for (int column = 0; column < across; column++) {
                 floor.anchor(
@@ -54,7 +54,7 @@ public final class Layouts {
         return floor.build();
     }
 
-    private static Network.Builder like(CoilModel model, Vector3 size) {
+    private static Network.Builder withPaperCoils(CoilModel model, Vector3 size) {
         Network room = PaperRoom.network(model);
         return Network.builder(room.frequencyHz(), room.noiseSigma(), room.defaultCoil())
                 .model(model)

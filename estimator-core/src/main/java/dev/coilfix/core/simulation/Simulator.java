@@ -38,39 +38,45 @@ public final class Simulator {
 
     private final Network network;
     private final Random random;
-    private final Hazards hazards;
+    private final Impairments impairments;
 
     /** A solid metal ball. It throws the field back as an opposing dipole would. */
-    private record Ball(Vector3 centre, double radiusM) {}
+    private record MetalBall(Vector3 centre, double radiusM) {}
 
-    private record Hazards(double rangeM, List<Ball> metal, int badPairs, double badShare) {}
+    private record Impairments(double rangeM, List<MetalBall> metal, int badPairs, double badShare) {}
 
     public Simulator(Network network, long seed) {
         // Random's algorithms are fixed by its specification, but its first draws from nearby seeds are alike.
         this(
                 network,
                 new Random(new SplittableRandom(seed).nextLong()),
-                new Hazards(Double.POSITIVE_INFINITY, List.of(), 0, 0));
+                new Impairments(Double.POSITIVE_INFINITY, List.of(), 0, 0));
     }
 
-    private Simulator(Network network, Random random, Hazards hazards) {
+    private Simulator(Network network, Random random, Impairments impairments) {
         this.network = network;
         this.random = random;
-        this.hazards = hazards;
+        this.impairments = impairments;
     }
 
     /**
      * Returns a simulator that has no links between nodes further apart than this. It shares this one's random numbers.
      */
     public Simulator withRange(double metres) {
-        return new Simulator(network, random, new Hazards(metres, hazards.metal, hazards.badPairs, hazards.badShare));
+        return new Simulator(
+                network,
+                random,
+                new Impairments(metres, impairments.metal, impairments.badPairs, impairments.badShare));
     }
 
     /** Returns a simulator with a well-conducting ball in the room, which distorts the links near it most. */
     public Simulator withMetal(Vector3 centre, double radiusM) {
-        List<Ball> metal = Stream.concat(hazards.metal.stream(), Stream.of(new Ball(centre, radiusM)))
+        List<MetalBall> metal = Stream.concat(impairments.metal.stream(), Stream.of(new MetalBall(centre, radiusM)))
                 .toList();
-        return new Simulator(network, random, new Hazards(hazards.rangeM, metal, hazards.badPairs, hazards.badShare));
+        return new Simulator(
+                network,
+                random,
+                new Impairments(impairments.rangeM, metal, impairments.badPairs, impairments.badShare));
     }
 
     /**
@@ -78,7 +84,7 @@ public final class Simulator {
      * directions.
      */
     public Simulator withBadPairs(int pairs, double share) {
-        return new Simulator(network, random, new Hazards(hazards.rangeM, hazards.metal, pairs, share));
+        return new Simulator(network, random, new Impairments(impairments.rangeM, impairments.metal, pairs, share));
     }
 
     /** Returns smooth paths, by the time in seconds, on which agents wander at up to hand speed around random poses. */
@@ -86,7 +92,7 @@ public final class Simulator {
         Map<String, Pose> homes = randomPoses(agents);
         Map<String, Pose> all = new LinkedHashMap<>(network.anchors());
         all.putAll(homes);
-        Map<String, Wander> paths = new LinkedHashMap<>();
+        Map<String, RandomSinusoidalPath> paths = new LinkedHashMap<>();
         homes.forEach((id, home) -> {
             double nearest = all.entrySet().stream()
                     .filter(other -> !other.getKey().equals(id))
@@ -95,7 +101,8 @@ public final class Simulator {
                     .orElse(Double.POSITIVE_INFINITY);
             paths.put(
                     id,
-                    new Wander(home, region(), (nearest - 2 * network.coil(id).diameterM()) / 2, random));
+                    new RandomSinusoidalPath(
+                            home, region(), (nearest - 2 * network.coil(id).diameterM()) / 2, random));
         });
         return seconds -> {
             Map<String, Pose> poses = new LinkedHashMap<>();
@@ -116,7 +123,7 @@ public final class Simulator {
             double age = scanS * (blanks.size() - 1 - links.size()) / Math.max(1, blanks.size() - 1);
             links.add(link(blank, paths.apply(timeS - age)).withAge(age));
         }
-        return spoilt(links);
+        return withNoiseAndBadPairs(links);
     }
 
     /**
@@ -143,21 +150,21 @@ public final class Simulator {
 
     /** Reads each agent at each anchor, and each pair of agents once in each direction, with noise. */
     public List<Link> measure(Map<String, Pose> agents) {
-        return spoilt(measureExactly(agents));
+        return withNoiseAndBadPairs(measureExactly(agents));
     }
 
-    private List<Link> spoilt(List<Link> links) {
+    private List<Link> withNoiseAndBadPairs(List<Link> links) {
         Function<Link, List<String>> endsOf =
                 link -> Stream.of(link.tx(), link.rx()).sorted().toList();
         Map<List<String>, Matrix3> errors = new HashMap<>();
-        if (hazards.badPairs > 0) {
+        if (impairments.badPairs > 0) {
             List<List<String>> pairs =
                     links.stream().map(endsOf).distinct().collect(Collectors.toCollection(ArrayList::new));
             Collections.shuffle(pairs, random);
             pairs.stream()
-                    .limit(hazards.badPairs)
+                    .limit(impairments.badPairs)
                     .forEach(pair -> errors.put(
-                            pair, Matrix3.of((row, column) -> hazards.badShare / 3 * random.nextGaussian())));
+                            pair, Matrix3.of((row, column) -> impairments.badShare / 3 * random.nextGaussian())));
         }
         return links.stream()
                 .map(link -> {
@@ -196,7 +203,7 @@ public final class Simulator {
                                 && poseOf(tx, agents)
                                                 .position()
                                                 .distanceTo(poseOf(rx, agents).position())
-                                        <= hazards.rangeM)
+                                        <= impairments.rangeM)
                         .map(rx -> Link.of(tx, rx, Matrix3.ZERO, Matrix3.ZERO)))
                 .toList();
     }
@@ -218,13 +225,15 @@ public final class Simulator {
     }
 
     private double coupling(Subcoil tx, Pose txPose, Subcoil rx, Pose rxPose) {
-        List<Coupling.Loop> from = loops(tx, txPose), to = loops(rx, rxPose);
+        List<SubcoilCoupling.Loop> from = loops(tx, txPose), to = loops(rx, rxPose);
         double sum = 0;
-        for (Coupling.Loop a : from) {
-            for (Coupling.Loop b : to) {
-                sum += network.model() == CoilModel.LOOP ? Coupling.ofLoops(a, b) : Coupling.ofDipoles(a, b);
-                for (Ball ball : hazards.metal) {
-                    sum += Coupling.byWayOfBall(a, b, ball.centre, ball.radiusM);
+        for (SubcoilCoupling.Loop a : from) {
+            for (SubcoilCoupling.Loop b : to) {
+                sum += network.model() == CoilModel.LOOP
+                        ? SubcoilCoupling.ofLoops(a, b)
+                        : SubcoilCoupling.ofDipoles(a, b);
+                for (MetalBall ball : impairments.metal) {
+                    sum += SubcoilCoupling.viaMetalBall(a, b, ball.centre, ball.radiusM);
                 }
             }
         }
@@ -235,16 +244,16 @@ public final class Simulator {
      * A size of zero or less is a solenoid's. It is played by two thin loops of radius a at h to either side of the
      * centre, whose size is a^2 - 4 h^2.
      */
-    private List<Coupling.Loop> loops(Subcoil subcoil, Pose pose) {
+    private List<SubcoilCoupling.Loop> loops(Subcoil subcoil, Pose pose) {
         Vector3 centre = pose.apply(subcoil.centre()), axis = pose.orientation().apply(subcoil.axis());
         double size = subcoil.radiusSquaredM2();
         if (size > 0 || network.model() == CoilModel.DIPOLE) {
-            return List.of(new Coupling.Loop(centre, axis, Math.sqrt(size)));
+            return List.of(new SubcoilCoupling.Loop(centre, axis, Math.sqrt(size)));
         }
         Vector3 half = axis.times(Math.sqrt(THIN_RADIUS_M * THIN_RADIUS_M - size) / 2);
         return List.of(
-                new Coupling.Loop(centre.plus(half), axis, THIN_RADIUS_M),
-                new Coupling.Loop(centre.minus(half), axis, THIN_RADIUS_M));
+                new SubcoilCoupling.Loop(centre.plus(half), axis, THIN_RADIUS_M),
+                new SubcoilCoupling.Loop(centre.minus(half), axis, THIN_RADIUS_M));
     }
 
     private Matrix3 noise() {
@@ -274,7 +283,7 @@ public final class Simulator {
 
     private boolean isClear(String id, Pose pose, Map<String, Pose> taken) {
         double clearance = network.coil(id).diameterM();
-        return hazards.metal.stream()
+        return impairments.metal.stream()
                         .allMatch(ball -> ball.centre.distanceTo(pose.position()) >= ball.radiusM + clearance)
                 && taken.entrySet().stream().allMatch(other -> {
                     double diameter = Math.max(

@@ -93,7 +93,7 @@ public record Prism(List<Corner> outline, double minZ, double maxZ) {
     /**
      * Returns a depth that some point certainly has: a disc of the area over the perimeter fits in any simple outline.
      */
-    double sureDepth() {
+    double guaranteedDepth() {
         double perimeter = IntStream.range(0, outline.size())
                 .mapToDouble(i -> side(outline, i).norm())
                 .sum();

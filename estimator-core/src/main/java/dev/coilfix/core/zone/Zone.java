@@ -22,7 +22,7 @@ public record Zone(String id, Prism shape, double hysteresisM) {
     public boolean holds(Vector3 position, double errorM, boolean heldBefore) {
         double width = Math.max(hysteresisM, WIDTH_PER_ERROR * errorM);
         // In a small zone the band moves outwards, or nothing could ever enter.
-        double inner = Math.min(width, shape.sureDepth()) / 2;
+        double inner = Math.min(width, shape.guaranteedDepth()) / 2;
         return shape.depthOf(position) >= (heldBefore ? inner - width : inner);
     }
 }

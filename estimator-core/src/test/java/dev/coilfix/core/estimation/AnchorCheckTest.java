@@ -24,13 +24,13 @@ class AnchorCheckTest {
     /** Returns in what share of frames each anchor is high, or singled out, when some are not as the site has them. */
     private static Map<String, Double> shares(
             int agents, Map<String, UnaryOperator<Pose>> bumps, Predicate<AnchorCheck.Finding> counts) {
-        Network.Builder real = Scenes.dipoles().bounds(Scenes.CUBE);
-        Scenes.DIPOLE_ROOM
+        Network.Builder real = EstimationScenes.dipoles().bounds(EstimationScenes.CUBE);
+        EstimationScenes.DIPOLE_ROOM
                 .anchors()
                 .forEach((id, pose) ->
                         real.anchor(id, bumps.getOrDefault(id, same -> same).apply(pose)));
         Simulator simulator = new Simulator(real.build(), 1);
-        AnchorCheck check = new AnchorCheck(Scenes.DIPOLE_ROOM);
+        AnchorCheck check = new AnchorCheck(EstimationScenes.DIPOLE_ROOM);
         return Stream.generate(() -> check.check(simulator.measure(simulator.randomPoses(agents))))
                 .limit(FRAMES)
                 .flatMap(findings -> findings.entrySet().stream())

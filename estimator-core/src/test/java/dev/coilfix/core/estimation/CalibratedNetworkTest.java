@@ -24,9 +24,9 @@ class CalibratedNetworkTest {
     private static final Box STAGE = new Box(new Vector3(-0.05, 0.2, -0.05), new Vector3(0.05, 0.3, 0.05));
 
     private static Coil centredAt(IntFunction<Vector3> centre) {
-        IntFunction<Subcoil> subcoil =
-                i -> new Subcoil(1, 0, 0, Scenes.COIL.subcoils().get(i).axis(), centre.apply(i), 2e-4);
-        return Scenes.COIL.withSubcoils(subcoil.apply(0), subcoil.apply(1), subcoil.apply(2));
+        IntFunction<Subcoil> subcoil = i ->
+                new Subcoil(1, 0, 0, EstimationScenes.COIL.subcoils().get(i).axis(), centre.apply(i), 2e-4);
+        return EstimationScenes.COIL.withSubcoils(subcoil.apply(0), subcoil.apply(1), subcoil.apply(2));
     }
 
     @Property(tries = 200, seed = "1")
@@ -53,7 +53,7 @@ class CalibratedNetworkTest {
         for (Estimator estimator : List.of(new PairMl(network), new TurboLs(network))) {
             AgentEstimate estimate = estimator.locate(links).agent("g0");
             assertThat(estimate.status()).isEqualTo(Status.OK);
-            assertThat(Scenes.error(estimate, truth))
+            assertThat(EstimationScenes.error(estimate, truth))
                     .isLessThan(4 * estimate.positionErrorM().orElseThrow())
                     .isLessThan(0.03);
         }
@@ -61,50 +61,53 @@ class CalibratedNetworkTest {
 
     @Test
     void everyEstimatorAllowsForACoilThatIsNotAtItsAgentsOrigin() {
-        Network network = Scenes.withRoomAnchors(Scenes.dipoles())
+        Network network = EstimationScenes.withRoomAnchors(EstimationScenes.dipoles())
                 .agent("g0", centredAt(i -> new Vector3(0.15, -0.1, 0)))
                 .build();
-        Map<String, Pose> truth = Map.of("g0", Scenes.turnedAt(0.6, 0.5, 0.7));
+        Map<String, Pose> truth = Map.of("g0", EstimationScenes.rotatedAt(0.6, 0.5, 0.7));
         List<Link> links = new Simulator(network, 1).measureExactly(truth);
 
-        assertThat(Scenes.everyEstimator(network))
+        assertThat(EstimationScenes.everyEstimator(network))
                 .allSatisfy(estimator -> assertThat(
-                                Scenes.error(estimator.locate(links).agent("g0"), truth))
+                                EstimationScenes.error(estimator.locate(links).agent("g0"), truth))
                         .isLessThan(1e-5));
     }
 
     @Test
-    void theBoundAndTheErrorBarsAgreeOnModelErrorAndOnlyTheBarsAddTheCalibrations() {
-        Network network = Scenes.withRoomAnchors(Scenes.dipoles())
+    void errorBarsAreTheBoundWithModelErrorPlusTheCalibrationError() {
+        Network network = EstimationScenes.withRoomAnchors(EstimationScenes.dipoles())
                 .modelError(0.01)
                 .calibrationError(new PoseError(0.002, 0.01))
                 .build();
-        Map<String, Pose> truth = Map.of("g0", Scenes.turnedAt(0.7, 0.3, 0.4));
+        Map<String, Pose> truth = Map.of("g0", EstimationScenes.rotatedAt(0.7, 0.3, 0.4));
         List<Link> links = new Simulator(network, 1).measureExactly(truth);
 
         double bound = new FisherInformation(network, truth, links).positionErrorBoundM("g0");
         AgentEstimate estimate = new TurboLs(network).locate(links).agent("g0");
 
         assertThat(bound)
-                .isGreaterThan(5 * new FisherInformation(Scenes.DIPOLE_ROOM, truth, links).positionErrorBoundM("g0"));
+                .isGreaterThan(5
+                        * new FisherInformation(EstimationScenes.DIPOLE_ROOM, truth, links).positionErrorBoundM("g0"));
         assertThat(estimate.positionErrorM().orElseThrow()).isCloseTo(Math.hypot(bound, 0.002), withinPercentage(0.1));
         assertThat(estimate.covariance().orElseThrow().position().trace())
                 .isCloseTo(bound * bound + 4e-6, withinPercentage(0.1));
     }
 
     @Test
-    void aSolenoidIsSimulatedAsTheModelReadsItsNegativeSize() {
-        IntFunction<Subcoil> solenoid =
-                i -> new Subcoil(1, 0, 0, Scenes.COIL.subcoils().get(i).axis(), Vector3.ZERO, -4e-4);
-        Network network = Scenes.withRoomAnchors(Network.builder(500e3, 1e-5, Scenes.COIL))
-                .agent("g0", Scenes.COIL.withSubcoils(solenoid.apply(0), solenoid.apply(1), solenoid.apply(2)))
+    void theSimulatorAndTheModelAgreeOnASolenoidsNegativeSquaredRadius() {
+        IntFunction<Subcoil> solenoid = i ->
+                new Subcoil(1, 0, 0, EstimationScenes.COIL.subcoils().get(i).axis(), Vector3.ZERO, -4e-4);
+        Network network = EstimationScenes.withRoomAnchors(Network.builder(500e3, 1e-5, EstimationScenes.COIL))
+                .agent(
+                        "g0",
+                        EstimationScenes.COIL.withSubcoils(solenoid.apply(0), solenoid.apply(1), solenoid.apply(2)))
                 .build();
-        Map<String, Pose> truth = Map.of("g0", Scenes.turnedAt(0.7, 0.3, 0.4));
+        Map<String, Pose> truth = Map.of("g0", EstimationScenes.rotatedAt(0.7, 0.3, 0.4));
 
         AgentEstimate estimate = new TurboLs(network)
                 .locate(new Simulator(network, 1).measureExactly(truth))
                 .agent("g0");
 
-        assertThat(Scenes.error(estimate, truth)).isLessThan(1e-5);
+        assertThat(EstimationScenes.error(estimate, truth)).isLessThan(1e-5);
     }
 }

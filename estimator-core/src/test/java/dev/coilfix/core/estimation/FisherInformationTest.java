@@ -22,12 +22,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class FisherInformationTest {
     private static double meanBoundMm(int agents) {
-        Simulator simulator = new Simulator(Scenes.DIPOLE_ROOM, agents);
+        Simulator simulator = new Simulator(EstimationScenes.DIPOLE_ROOM, agents);
         DoubleSummaryStatistics bounds = new DoubleSummaryStatistics();
         while (bounds.getCount() < 4000) {
             Map<String, Pose> poses = simulator.randomPoses(agents);
             FisherInformation information =
-                    new FisherInformation(Scenes.DIPOLE_ROOM, poses, simulator.blankLinks(poses));
+                    new FisherInformation(EstimationScenes.DIPOLE_ROOM, poses, simulator.blankLinks(poses));
             poses.keySet().forEach(id -> bounds.accept(1e3 * information.positionErrorBoundM(id)));
         }
         return bounds.getAverage();
@@ -46,13 +46,13 @@ class FisherInformationTest {
         "9, 0.829",
         "10, 0.772"
     })
-    void theMeanBoundIsThePapers(int agents, double paperMm) {
+    void theMeanBoundMatchesThePaper(int agents, double paperMm) {
         assertThat(meanBoundMm(agents)).isCloseTo(paperMm, withinPercentage(5));
     }
 
     @Test
-    void theMatrixIsThatOfTheSimulatorsDifferences() {
-        Simulator simulator = new Simulator(Scenes.LOOP_ROOM, 3);
+    void theMatrixMatchesCentralDifferencesOfTheSimulator() {
+        Simulator simulator = new Simulator(EstimationScenes.LOOP_ROOM, 3);
         Map<String, Pose> poses = simulator.randomPoses(3);
         List<Link> links = simulator.measureExactly(poses);
         DMatrixRMaj jacobian = new DMatrixRMaj(9 * links.size(), 18);
@@ -68,7 +68,7 @@ class FisherInformationTest {
         }
         DMatrixRMaj expected = CommonOps_DDRM.multTransA(jacobian, jacobian, null);
 
-        FisherInformation information = new FisherInformation(Scenes.LOOP_ROOM, poses, links);
+        FisherInformation information = new FisherInformation(EstimationScenes.LOOP_ROOM, poses, links);
         DMatrixRMaj difference = CommonOps_DDRM.subtract(new DMatrixRMaj(information.matrix()), expected, null);
         assertThat(NormOps_DDRM.normF(difference)).isLessThan(1e-4 * NormOps_DDRM.normF(expected));
         CommonOps_DDRM.invert(expected);
@@ -94,10 +94,10 @@ class FisherInformationTest {
 
     @Test
     void agentsWithNoPathToAnAnchorHaveNoBound() {
-        Simulator simulator = new Simulator(Scenes.DIPOLE_ROOM, 4);
+        Simulator simulator = new Simulator(EstimationScenes.DIPOLE_ROOM, 4);
         Map<String, Pose> poses = simulator.randomPoses(4);
         FisherInformation information = new FisherInformation(
-                Scenes.DIPOLE_ROOM, poses, Scenes.only(simulator.measure(poses), "g0-a0", "g1-g2"));
+                EstimationScenes.DIPOLE_ROOM, poses, EstimationScenes.only(simulator.measure(poses), "g0-a0", "g1-g2"));
         assertThat(information.positionErrorBoundM("g0")).isFinite();
         assertThat(Stream.of("g1", "g2", "g3").map(information::positionErrorBoundM))
                 .containsOnly(Double.POSITIVE_INFINITY);

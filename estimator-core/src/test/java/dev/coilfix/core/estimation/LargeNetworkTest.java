@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.internal.linalg.MinimumDegreeOrdering;
+import dev.coilfix.core.internal.linalg.SparseBlockCholesky;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
@@ -49,7 +51,7 @@ class LargeNetworkTest {
         Set<List<Integer>> blocks = new HashSet<>();
         IntStream.range(0, agents).forEach(i -> blocks.add(List.of(6 * i, 6 * i)));
         edges.forEach(edge -> blocks.add(List.of(6 * edge[1], 6 * edge[0])));
-        SparseCholesky sparse = new SparseCholesky(new Elimination(neighbours, null));
+        SparseBlockCholesky sparse = new SparseBlockCholesky(new MinimumDegreeOrdering(neighbours, null));
         sparse.clear();
         blocks.forEach(at -> sparse.add(at.get(0), at.get(1), block(matrix, at), 1));
         DMatrixRMaj b = RandomMatrices_DDRM.rectangle(6 * agents, 1, random);
@@ -72,7 +74,8 @@ class LargeNetworkTest {
     @CsvSource({"40, 1", "200, 1", "200, 7", "200, 1000"})
     void aFloorsCovariancesAreNearTheExactOnesHoweverFewItsAnchors(int agents, int everyNthAnchor) {
         Network full = Layouts.floor(agents, CoilModel.DIPOLE);
-        Network.Builder thinned = Scenes.dipoles().bounds(full.bounds().orElseThrow());
+        Network.Builder thinned =
+                EstimationScenes.dipoles().bounds(full.bounds().orElseThrow());
         IntStream.range(0, full.anchors().size())
                 .filter(i -> i % everyNthAnchor == 0 || i == 1)
                 .forEach(i -> thinned.anchor("a" + i, full.anchors().get("a" + i)));
@@ -87,7 +90,7 @@ class LargeNetworkTest {
 
         for (int i = 0; i < agents; i++) {
             AgentEstimate estimate = solution.agent(information.agents().get(i));
-            assertThat(Scenes.error(estimate, truth)).isLessThan(1e-4);
+            assertThat(EstimationScenes.error(estimate, truth)).isLessThan(1e-4);
             for (int axis = 0; axis < 6; axis++) {
                 assertThat(estimate.covariance().orElseThrow().get(axis, axis) / exact.get(6 * i + axis, 6 * i + axis))
                         .isBetween(0.85, 1.15);
@@ -99,7 +102,7 @@ class LargeNetworkTest {
     void aFloorReachesTheBoundWithAndWithoutBadLinks() {
         Network floor = Layouts.floor(300, CoilModel.DIPOLE);
         Simulator simulator = new Simulator(floor, 2).withRange(Layouts.RANGE_M);
-        ErrorRatio clean = new ErrorRatio(), spoilt = new ErrorRatio();
+        RmsErrorRatio clean = new RmsErrorRatio(), spoilt = new RmsErrorRatio();
         for (int frame = 0; frame < 4; frame++) {
             Map<String, Pose> truth = simulator.randomPoses(300);
             List<Link> links = simulator.measure(truth);
@@ -112,11 +115,11 @@ class LargeNetworkTest {
 
     @Test
     void groupsThatShareOnlyAnchorsDoNotAffectEachOther() {
-        Simulator simulator = new Simulator(Scenes.DIPOLE_ROOM, 3);
+        Simulator simulator = new Simulator(EstimationScenes.DIPOLE_ROOM, 3);
         List<Link> links = simulator.measure(simulator.randomPoses(4));
-        List<Link> one = Scenes.only(links, "g0-a0", "g0-a1", "g0-g1", "g1-a2"),
-                other = Scenes.only(links, "g2-a0", "g2-a3", "g2-g3", "g3-a1");
-        TurboLs turboLs = new TurboLs(Scenes.DIPOLE_ROOM);
+        List<Link> one = EstimationScenes.only(links, "g0-a0", "g0-a1", "g0-g1", "g1-a2"),
+                other = EstimationScenes.only(links, "g2-a0", "g2-a3", "g2-g3", "g3-a1");
+        TurboLs turboLs = new TurboLs(EstimationScenes.DIPOLE_ROOM);
 
         assertThat(turboLs.locate(Stream.concat(other.stream(), one.stream()).toList())
                         .agent("g1")

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class TrackerTest {
-    private static final Network ROOM = Scenes.DIPOLE_ROOM;
+    private static final Network ROOM = EstimationScenes.DIPOLE_ROOM;
     private static final Vector3 HOME = new Vector3(0.6, 0.7, 0.7);
 
     private record Step(double timeS, Pose truth, AgentEstimate refined, AgentEstimate tracked, double bound) {
@@ -54,7 +54,7 @@ class TrackerTest {
     }
 
     private static double overBound(List<Step> steps, Function<Step, AgentEstimate> stage) {
-        ErrorRatio ratio = new ErrorRatio();
+        RmsErrorRatio ratio = new RmsErrorRatio();
         steps.forEach(step -> ratio.add(step.error(stage), step.bound));
         return ratio.value();
     }
@@ -72,9 +72,9 @@ class TrackerTest {
 
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 3, 4, 5})
-    void itBeatsTheSingleFrameBoundOnSmoothPathsWithHonestErrorBars(int seed) {
+    void beatsTheSingleFrameBoundOnSmoothPathsWithRealisticErrorBars(int seed) {
         List<Step> steps = follow(wander(seed), at100Hz(10), 0);
-        ErrorRatio overOwnBar = new ErrorRatio();
+        RmsErrorRatio overOwnBar = new RmsErrorRatio();
         steps.forEach(step -> overOwnBar.add(
                 step.error(Step::tracked), step.tracked.positionErrorM().orElseThrow()));
 
@@ -109,7 +109,7 @@ class TrackerTest {
 
     @ParameterizedTest
     @CsvSource({"0.3, 0, 0.75", "0.3, 0.01, 0.75", "0.5, 0, 0.75", "0.7, 0, 0.85", "0.7, 0.01, 1"})
-    void theLivelierThePathTheLessItGains(double hertz, double scanS, double most) {
+    void fasterPathsGainLessFromFiltering(double hertz, double scanS, double maxRatio) {
         DoubleFunction<Vector3> swing = time -> new Vector3(
                 Math.sin(5.3 * hertz * time), Math.sin(6.3 * hertz * time + 2), Math.sin(7.3 * hertz * time + 4));
         DoubleFunction<Pose> path = time -> new Pose(
@@ -118,7 +118,7 @@ class TrackerTest {
         double ratio = overBound(follow(path, at100Hz(10), scanS).subList(20, 1000), Step::tracked);
         System.out.printf("swinging at %.1f Hz, scanned over %.0f ms: %.2f of the bound%n", hertz, 1e3 * scanS, ratio);
 
-        assertThat(ratio).isLessThan(most);
+        assertThat(ratio).isLessThan(maxRatio);
     }
 
     @Test
@@ -135,7 +135,7 @@ class TrackerTest {
 
     @ParameterizedTest
     @CsvSource({"1, 0, 0", "0.2, 0, 0", "0, 0.3, 0", "0, 0.01, 0", "1, 0, 0.01", "0.5, 0.3, 0.01"})
-    void afterAStopOrAJumpItIsBackWithinTenFrames(double speed, double jumpM, double scanS) {
+    void recoversWithinTenFramesOfAStopOrAJump(double speed, double jumpM, double scanS) {
         DoubleFunction<Pose> path = time -> {
             Pose pose = circle(speed).apply(Math.min(time, 2));
             return new Pose(pose.position().plus(new Vector3(0, 0, time > 2 ? jumpM : 0)), pose.orientation());
@@ -161,11 +161,12 @@ class TrackerTest {
     void scannedLinksAreCorrectedForMotion() {
         List<Step> steps = follow(circle(1), at100Hz(5), 0.01).subList(10, 500);
         Simulator simulator = new Simulator(ROOM, 1);
-        ErrorRatio uncorrected = new ErrorRatio();
+        RmsErrorRatio uncorrected = new RmsErrorRatio();
         for (Step step : steps) {
             List<Link> links = simulator.scan(time -> Map.of("g0", circle(1).apply(time)), step.timeS, 0.01);
             uncorrected.add(
-                    Scenes.error(new TurboLs(ROOM).locate(links).agent("g0"), Map.of("g0", step.truth)), step.bound);
+                    EstimationScenes.error(new TurboLs(ROOM).locate(links).agent("g0"), Map.of("g0", step.truth)),
+                    step.bound);
         }
 
         assertThat(uncorrected.value()).isGreaterThan(2);
@@ -177,7 +178,7 @@ class TrackerTest {
     /** The anchors are read first, so the links that hold the group are much older than its loudest ones. */
     @ParameterizedTest
     @CsvSource({"30, 2", "20, 2", "10, 1", "2, 0.2"})
-    void slowScansOfSeveralMovingAgentsHaveHonestErrorBars(double rateHz, double pace) {
+    void slowScansOfSeveralMovingAgentsHaveRealisticErrorBars(double rateHz, double pace) {
         Simulator simulator = new Simulator(ROOM, 1);
         DoubleFunction<Map<String, Pose>> paths = simulator.randomPaths(4);
         Tracker tracker = new Tracker(ROOM);
@@ -201,7 +202,7 @@ class TrackerTest {
             if (frame >= 10) {
                 assertThat(refined.agents())
                         .allMatch(agent -> agent.status() == Status.OK
-                                && Scenes.error(agent, paths.apply(pace * time))
+                                && EstimationScenes.error(agent, paths.apply(pace * time))
                                         < 6 * agent.positionErrorM().orElseThrow());
             }
             tracker.update(time, refined);

@@ -71,7 +71,7 @@ class GeometryTest {
     }
 
     @Test
-    void refusesValuesThatAreNoGeometry() {
+    void refusesInvalidValues() {
         assertThatThrownBy(() -> new Rotation(0, 0, 0, 0)).hasMessageContaining("not a rotation");
         assertThatThrownBy(() -> Pose.at(0, Double.NaN, 0)).hasMessageContaining("finite");
         assertThatThrownBy(() -> new Box(Vector3.X, Vector3.ZERO)).hasMessageContaining("min at most max");

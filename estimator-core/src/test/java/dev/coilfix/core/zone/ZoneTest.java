@@ -27,7 +27,7 @@ class ZoneTest {
     }
 
     @Property(tries = 100, seed = "1")
-    void aPrismHoldsWhatJavasOwnPolygonDoesAndDepthIsADistance(
+    void aPrismAgreesWithJavasPolygonAndItsDepthIsADistance(
             @ForAll long seed, @ForAll @IntRange(min = 4, max = 12) int count) {
         Random random = new Random(seed);
         java.awt.geom.Path2D polygon = new java.awt.geom.Path2D.Double();
@@ -53,7 +53,7 @@ class ZoneTest {
     }
 
     @Test
-    void anOutlineThatIsNoAreaIsRefused() {
+    void anInvalidPrismIsRefused() {
         assertThatThrownBy(() -> new Prism(corners(0, 0, 1, 1, 1, 0, 0, 1), 0, 1))
                 .hasMessageContaining("cross");
         assertThatThrownBy(() -> new Prism(corners(0, 0, 1, 1, 2, 2), 0, 1)).hasMessageContaining("no area");

@@ -1,0 +1,150 @@
+package dev.coilfix.core.estimation;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
+import dev.coilfix.core.internal.tracking.PoseKalmanFilter;
+import dev.coilfix.core.network.PoseError;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.jspecify.annotations.Nullable;
+
+/** One agent's estimates over time. One that its filter cannot explain starts the filter afresh. */
+final class AgentTrack {
+    private static final double MAX_SYSTEMATIC_SHARE = 0.9;
+    private static final double MAX_REUSE = 100;
+    private static final double MOVE_THRESHOLD_AT_REST = 5, MOVE_THRESHOLD_WHILE_MOVING = 1;
+    private static final int MIN_STILL_FRAMES = 3;
+
+    private final PoseError calibrationError;
+    private @Nullable PoseKalmanFilter filter;
+    private @Nullable AgentEstimate latest;
+    private @Nullable AgentEstimate lastMeasured;
+    private @Nullable Motion unpredicted;
+    private int stillFrames;
+    private double timeS;
+    private boolean moving;
+
+    AgentTrack(PoseError calibrationError) {
+        this.calibrationError = calibrationError;
+    }
+
+    double timeS() {
+        return timeS;
+    }
+
+    /** Returns the last estimate, with the motion that is expected while the readings of a later frame are made. */
+    AgentEstimate latest(double then) {
+        AgentEstimate last = requireNonNull(latest);
+        double ahead = then - timeS - last.metadata().meanAgeS() / 2;
+        return last.withMotion(
+                unpredicted != null
+                        ? unpredicted
+                        : motionAfter(Math.max(0, Math.min(PoseKalmanFilter.MAX_FORECAST_S, ahead))));
+    }
+
+    AgentEstimate update(double now, AgentEstimate measured) {
+        double elapsed = filter == null ? 0 : now - timeS;
+        timeS = now;
+        // What is the same in every frame does not average out, so it goes round the filter.
+        PoseCovarianceMatrix reported = measured.covariance().orElseThrow().matrix();
+        DMatrixRMaj frameCovariance = reported.minus(calibrationError)
+                .minus(measured.metadata().errorOfAge())
+                .toMatrix();
+        DMatrixRMaj noise = frameCovariance.copy();
+        double systematic = Math.min(MAX_SYSTEMATIC_SHARE, measured.metadata().systematicShare());
+        CommonOps_DDRM.scale((1 - systematic) * noiseInflation(measured, elapsed), noise);
+        // At a lower frame rate, a forecast would carry more of the filter's errors than of the agent's motion.
+        boolean predictable = elapsed <= PoseKalmanFilter.MAX_FORECAST_S;
+        PoseKalmanFilter.PoseMeasurement measurement = predictable
+                ? new PoseKalmanFilter.PoseMeasurement(
+                        poseAtReadingTime(measured), noise, measured.metadata().meanAgeS())
+                : new PoseKalmanFilter.PoseMeasurement(measured.pose(), noise, 0);
+        if (filter != null) {
+            filter.predict(elapsed);
+        }
+        if (filter == null || !filter.correct(measurement, elapsed)) {
+            filter = new PoseKalmanFilter(measurement);
+        }
+        moving = predictable && isMoreThanNoise(motionAfter(0));
+        unpredicted = moving || lastMeasured == null || elapsed == 0
+                ? null
+                : unpredictedMotion(lastMeasured, measured, elapsed);
+        lastMeasured = measured;
+        DMatrixRMaj covariance = filter.poseCovariance();
+        CommonOps_DDRM.addEquals(covariance, systematic, frameCovariance);
+        latest = measured.filtered(
+                filter.poseBefore(moving ? 0 : measurement.ageS()),
+                PoseCovarianceMatrix.of(covariance).plus(calibrationError),
+                motionAfter(0));
+        return latest;
+    }
+
+    /**
+     * An agent may plainly move although the filter cannot say how. Its links are then not corrected, but count for as
+     * little as its last speed allows.
+     */
+    private @Nullable Motion unpredictedMotion(AgentEstimate before, AgentEstimate now, double elapsed) {
+        double shift = before.pose().position().distanceTo(now.pose().position()),
+                turn = before.pose().orientation().angleTo(now.pose().orientation());
+        boolean wasMoving = now.metadata().assumed().moving();
+        // Once the error bars allow for the motion, they are nearly of its own size, so one calm frame proves nothing.
+        double threshold = wasMoving ? MOVE_THRESHOLD_WHILE_MOVING : MOVE_THRESHOLD_AT_REST;
+        boolean moved = shift
+                        > threshold
+                                * Math.min(
+                                        before.positionErrorM().orElseThrow(),
+                                        now.positionErrorM().orElseThrow())
+                || turn
+                        > threshold
+                                * Math.min(
+                                        before.orientationErrorRad().orElseThrow(),
+                                        now.orientationErrorRad().orElseThrow());
+        stillFrames = moved ? 0 : unpredicted == null ? 1 : stillFrames + 1;
+        return moved || (wasMoving && stillFrames < MIN_STILL_FRAMES)
+                ? new Motion(
+                        Vector3.ZERO,
+                        Vector3.ZERO,
+                        Math.min(Motion.UNKNOWN.velocityError(), shift / elapsed),
+                        Math.min(Motion.UNKNOWN.turnRateError(), turn / elapsed),
+                        true)
+                : null;
+    }
+
+    /** Undoes the correction for motion, so that only the differences between the readings' ages rest on it. */
+    private static Pose poseAtReadingTime(AgentEstimate measured) {
+        Motion applied = measured.metadata().applied();
+        double age = measured.metadata().meanAgeS();
+        return new Pose(
+                measured.pose().position().minus(applied.velocity().times(age)),
+                Rotation.fromRotationVector(applied.turnRate().times(-age))
+                        .times(measured.pose().orientation()));
+    }
+
+    /** Readings that are older than the last frame were mostly in that one too, and must not count twice. */
+    private static double noiseInflation(AgentEstimate measured, double elapsed) {
+        double reuse = elapsed > 0 ? Math.min(MAX_REUSE, 2 * measured.metadata().meanAgeS() / elapsed) : 1;
+        return Math.max(1, reuse)
+                * (measured.status() == Status.DISTORTED
+                        ? Math.max(1, measured.residual().orElse(1))
+                        : 1);
+    }
+
+    private static boolean isMoreThanNoise(Motion motion) {
+        return motion.velocity().norm() > 2 * motion.velocityError()
+                || motion.turnRate().norm() > 2 * motion.turnRateError();
+    }
+
+    private Motion motionAfter(double seconds) {
+        PoseKalmanFilter current = requireNonNull(filter);
+        return new Motion(
+                current.velocityAfter(seconds),
+                current.turnRateAfter(seconds),
+                current.velocityErrorAfter(seconds),
+                current.turnRateErrorAfter(seconds),
+                moving);
+    }
+}

@@ -1,0 +1,62 @@
+package dev.coilfix.core.internal.graph;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+
+/** Placed agents that are linked to each other, with their pairs. Groups share no unknowns, so each is solved alone. */
+public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) {
+    /** Splits a graph into groups, and gives every placed agent its rows in its group's equations. */
+    public static List<ConnectedAgentGroup> allOf(LinkGraph graph) {
+        List<ConnectedAgentGroup> groups = new ArrayList<>();
+        ConnectedAgentGroup[] byNode = new ConnectedAgentGroup[graph.nodeCount()];
+        Deque<GraphNode> reached = new ArrayDeque<>();
+        for (GraphNode agent : graph.agents) {
+            if (!agent.placed) {
+                continue;
+            }
+            if (byNode[agent.index] == null) {
+                // Most frames are one group, so the first has room for every pair.
+                byNode[agent.index] = new ConnectedAgentGroup(
+                        new ArrayList<>(), new ArrayList<>(groups.isEmpty() ? graph.pairs.size() : 0));
+                groups.add(byNode[agent.index]);
+                for (GraphNode next = agent; next != null; next = reached.poll()) {
+                    visit(next, byNode, reached);
+                }
+            }
+            // Rows follow the graph's order, so a pair's off-diagonal block is always in b's rows.
+            List<GraphNode> members = byNode[agent.index].agents;
+            agent.row = 6 * members.size();
+            members.add(agent);
+        }
+        return groups;
+    }
+
+    public double longestDetectedLink() {
+        double minInverseSquaredDistance = Double.POSITIVE_INFINITY;
+        for (NodePair pair : pairs) {
+            if (pair.isDetected() && pair.inverseSquaredDistance < minInverseSquaredDistance) {
+                minInverseSquaredDistance = pair.inverseSquaredDistance;
+            }
+        }
+        return 1 / Math.sqrt(minInverseSquaredDistance);
+    }
+
+    private static void visit(GraphNode agent, ConnectedAgentGroup[] byNode, Deque<GraphNode> reached) {
+        ConnectedAgentGroup group = byNode[agent.index];
+        for (NodePair pair : agent.pairs) {
+            if (!pair.isActive()) {
+                continue;
+            }
+            if (pair.b == agent) {
+                group.pairs.add(pair);
+            }
+            GraphNode other = pair.other(agent);
+            if (!other.anchor && byNode[other.index] == null) {
+                byNode[other.index] = group;
+                reached.add(other);
+            }
+        }
+    }
+}

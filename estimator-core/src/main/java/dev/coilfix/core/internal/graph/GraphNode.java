@@ -1,0 +1,149 @@
+package dev.coilfix.core.internal.graph;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** An anchor or an agent while one frame is solved. */
+public final class GraphNode {
+    private static final @Nullable NodePair[] NO_PAIRS = new NodePair[1];
+
+    public final String id;
+    public final int index;
+    public final boolean anchor;
+    public final PreparedCoil coil;
+    public final List<NodePair> pairs = new ArrayList<>(16);
+    public final List<Link> rejectedLinks = new ArrayList<>();
+
+    /** Its pairs with the nodes before it, hashed by their index. It stays at most half full. */
+    private @Nullable NodePair[] earlierPairs = NO_PAIRS;
+
+    private int earlierCount;
+
+    public boolean placed;
+    public Vector3 position = Vector3.ZERO;
+    public Matrix3 rotation = Matrix3.IDENTITY;
+    public PoseQuality quality = PoseQuality.UNKNOWN;
+
+    /** The node through which this one could just as well be mirrored, if there is one. */
+    public @Nullable GraphNode mirrorPivot;
+
+    /** Whether its image continues a track that was once known for certain. */
+    public boolean onConfirmedTrack;
+
+    /** Why one of its readings could not be used. */
+    public @Nullable String readingFault;
+
+    /** Why an estimator gives it no pose although it could be placed. */
+    public @Nullable String refusalReason;
+
+    /** Where its six unknowns start in its group's equations. */
+    public int row;
+
+    private double @Nullable [] rotatedSubcoils;
+    private @Nullable Matrix3 rotatedSubcoilsFor;
+
+    public GraphNode(String id, int index, boolean anchor, PreparedCoil coil) {
+        this.id = id;
+        this.index = index;
+        this.anchor = anchor;
+        this.coil = coil;
+    }
+
+    @Nullable
+    NodePair pairWith(GraphNode earlier) {
+        return earlierPairs[slotOf(earlier)];
+    }
+
+    /** Files a new pair, of which this node is the later end. */
+    void indexPair(NodePair pair) {
+        if (2 * ++earlierCount > earlierPairs.length) {
+            @Nullable NodePair[] old = earlierPairs;
+            earlierPairs = new NodePair[Math.max(32, 2 * old.length)];
+            for (NodePair existing : old) {
+                if (existing != null) {
+                    earlierPairs[slotOf(existing.a)] = existing;
+                }
+            }
+        }
+        earlierPairs[slotOf(pair.a)] = pair;
+    }
+
+    private int slotOf(GraphNode earlier) {
+        for (int slot = earlier.index; ; slot++) {
+            NodePair pair = earlierPairs[slot & (earlierPairs.length - 1)];
+            if (pair == null || pair.a == earlier) {
+                return slot & (earlierPairs.length - 1);
+            }
+        }
+    }
+
+    public void place(Pose pose) {
+        place(pose.position(), pose.orientation().matrix());
+    }
+
+    public void place(Vector3 position, Matrix3 rotation) {
+        this.position = position;
+        this.rotation = rotation;
+        placed = true;
+    }
+
+    /** Returns its subcoils as {@link PreparedCoil#pack} gives them, worked out once for all of its pairs. */
+    @SuppressWarnings("ReferenceEquality") // Each move makes a new matrix.
+    double[] rotatedSubcoils() {
+        if (rotatedSubcoils == null) {
+            rotatedSubcoils = new double[3 * PreparedCoil.PACKED_LENGTH];
+        }
+        if (rotatedSubcoilsFor != rotation) {
+            coil.pack(rotation, rotatedSubcoils);
+            rotatedSubcoilsFor = rotation;
+        }
+        return rotatedSubcoils;
+    }
+
+    /** Returns the middle of its subcoils, which is where a link sees it. */
+    public Vector3 centre() {
+        return centreAt(position, rotation);
+    }
+
+    public Vector3 centreAt(Vector3 position, Matrix3 rotation) {
+        return coil.centred ? position : position.plus(rotation.times(coil.centre));
+    }
+
+    /** Returns the position at which, turned like this, it has its centre at a point. */
+    public Vector3 positionFor(Vector3 centre, Matrix3 rotation) {
+        return coil.centred ? centre : centre.minus(rotation.times(coil.centre));
+    }
+
+    /** Returns an agent's position on the opposite side of this node. A link to this node reads the same at both. */
+    public Vector3 mirrorOf(GraphNode agent) {
+        return agent.positionFor(centre().times(2).minus(agent.centre()), agent.rotation);
+    }
+
+    /** Shifts and turns the node by a step of the solver. Both are along the site's axes. */
+    public void move(Vector3 translation, Vector3 turn) {
+        // The Cayley transform of a rigid motion. It matches the exponential to second order, and close agents that
+        // swing round together stay exactly rigid, where any stretch of their stiff link would undo the step's gain.
+        Vector3 half = turn.times(0.5);
+        double x = half.x(), y = half.y(), z = half.z(), s = 2 / (1 + half.dot(half));
+        position = position.plus(translation
+                .plus(half.cross(translation))
+                .plus(half.times(half.dot(translation)))
+                .times(s / 2));
+        rotation = new Matrix3(
+                        1 - s * (y * y + z * z),
+                        s * (x * y - z),
+                        s * (x * z + y),
+                        s * (x * y + z),
+                        1 - s * (x * x + z * z),
+                        s * (y * z - x),
+                        s * (x * z - y),
+                        s * (y * z + x),
+                        1 - s * (x * x + y * y))
+                .times(rotation);
+    }
+}

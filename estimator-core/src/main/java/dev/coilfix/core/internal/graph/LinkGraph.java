@@ -1,0 +1,113 @@
+package dev.coilfix.core.internal.graph;
+
+import dev.coilfix.core.geometry.Matrix3;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The nodes of one frame, and the pairs of them that have readings. Anchors come first, and start out placed. */
+public final class LinkGraph {
+    public final PreparedNetwork prepared;
+    public final List<GraphNode> agents = new ArrayList<>();
+    public final List<GraphNode> anchors = new ArrayList<>();
+    public final List<NodePair> pairs;
+    public final List<String> warnings = new ArrayList<>();
+    public final LinkTiming timing;
+
+    /** The suspects that the present placement had to take back, each with the verdict on it. */
+    public final Map<NodePair, PairStatus> lastResorts = new HashMap<>();
+
+    /** Whether the poses are those of a fit to the pairs. */
+    public boolean fitted;
+
+    private boolean placedBefore;
+
+    private final Map<String, GraphNode> nodes = new HashMap<>(64);
+
+    private final SubcoilMeasurementModel.Workspace workspace = new SubcoilMeasurementModel.Workspace();
+
+    public LinkGraph(PreparedNetwork prepared, int expectedPairs, LinkTiming timing) {
+        this.timing = timing;
+        this.prepared = prepared;
+        pairs = new ArrayList<>(expectedPairs);
+
+        prepared.network.anchors().forEach((id, pose) -> {
+            GraphNode anchor = add(id, true);
+            anchor.place(pose);
+            anchor.quality = PoseQuality.EXACT;
+        });
+        prepared.network.agents().forEach(id -> add(id, false));
+    }
+
+    public int nodeCount() {
+        return nodes.size();
+    }
+
+    /** Returns the node with an id, adding it as an agent if it is new. */
+    public GraphNode node(String id) {
+        GraphNode node = nodes.get(id);
+        return node != null ? node : add(id, false);
+    }
+
+    private GraphNode add(String id, boolean anchor) {
+        GraphNode node = new GraphNode(id, nodes.size(), anchor, prepared.coil(id));
+        nodes.put(id, node);
+        (anchor ? anchors : agents).add(node);
+        return node;
+    }
+
+    /** Returns the pair of two nodes, adding it if it is new. */
+    public NodePair pair(GraphNode one, GraphNode other) {
+        NodePair pair = find(one, other);
+        if (pair == null) {
+            GraphNode a = one.index < other.index ? one : other, b = a == one ? other : one;
+            pair = new NodePair(a, b, workspace);
+            pairs.add(pair);
+            a.pairs.add(pair);
+            b.pairs.add(pair);
+            b.indexPair(pair);
+        }
+        return pair;
+    }
+
+    public @Nullable NodePair find(GraphNode one, GraphNode other) {
+        return one.index < other.index ? other.pairWith(one) : one.pairWith(other);
+    }
+
+    /** Returns the signal that the model expects from one placed node at another. */
+    public Matrix3 coupling(GraphNode tx, GraphNode rx) {
+        return SubcoilMeasurementModel.predict(new NodePair(tx, rx, workspace));
+    }
+
+    /** Takes all agents off their poses, and withdraws the verdicts that rested on those. */
+    public void beginPlacement() {
+        if (!placedBefore) {
+            placedBefore = true;
+            return;
+        }
+        for (GraphNode agent : agents) {
+            agent.placed = agent.onConfirmedTrack = false;
+            agent.mirrorPivot = null;
+            agent.quality = PoseQuality.UNKNOWN;
+        }
+        for (NodePair pair : pairs) {
+            pair.status =
+                    pair.status == PairStatus.DEAD ? PairStatus.ACCEPTED : lastResorts.getOrDefault(pair, pair.status);
+        }
+        lastResorts.clear();
+    }
+
+    /** Marks the pairs that are undetected although their ends, as placed, should give a strong signal. */
+    public void markDeadPairs() {
+        for (NodePair pair : pairs) {
+            if (pair.isActive() && !pair.isDetected()) {
+                double expected = pair.energyAt(pair.a.centre().distanceTo(pair.b.centre()));
+                if (!(expected < NodePair.STRONG_SQUARED_SNR * pair.correctedNoise())) {
+                    pair.status = PairStatus.DEAD;
+                }
+            }
+        }
+    }
+}

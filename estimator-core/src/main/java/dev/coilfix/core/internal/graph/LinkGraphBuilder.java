@@ -1,0 +1,203 @@
+package dev.coilfix.core.internal.graph;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.measurement.Link;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a frame's links into a {@link LinkGraph}, setting aside those that cannot be measurements of a pose. */
+public final class LinkGraphBuilder {
+    /** A reading that puts two coils closer than this share of their radii is in other units. */
+    private static final double MIN_SEPARATION_PER_RADIUS = 0.1;
+
+    private static final double HARMFUL_LOSS_SIGMAS = 5;
+
+    private static final String NO_ANCHOR_LINK = "it has no usable link to an anchor, and cooperation is off";
+    private static final String OUT_OF_PHASE =
+            "its signal is in the real part of the readings: the phase needs calibrating";
+    private static final String ALL_ZERO = "its readings are all zero";
+    private static final String TOO_STRONG =
+            "its readings are too strong for these coils at any distance: they must be linear channel gains, not decibels or raw counts";
+    private static final String MISFIT = "its readings do not fit the model, and lead to no anchor";
+    public static final String DEAD = "its readings are at the noise level";
+
+    public final LinkGraph graph;
+    private final List<Link> links;
+    private final boolean cooperative;
+    private final double modelError;
+    private final List<Link> outOfPhase = new ArrayList<>();
+
+    private @Nullable Map<NodePair, List<Link>> linksByPair;
+
+    public LinkGraphBuilder(PreparedNetwork prepared, List<Link> links, boolean cooperative, LinkTiming timing) {
+        this.links = links;
+        this.cooperative = cooperative;
+        modelError = prepared.network.modelError();
+        graph = new LinkGraph(prepared, links.size(), timing);
+        List<Link> weak = new ArrayList<>();
+        for (Link link : links) {
+            addOrDefer(link, weak);
+        }
+        weak.forEach(this::addWeak);
+        for (NodePair pair : graph.pairs) {
+            pair.finish(modelError, timing);
+            double minDistance = MIN_SEPARATION_PER_RADIUS * (pair.a.coil.radius + pair.b.coil.radius);
+            if (!(pair.corrected.squaredNorm() < pair.energyAt(minDistance) && Double.isFinite(pair.squaredSnr))) {
+                pair.status = PairStatus.IMPOSSIBLE;
+            }
+        }
+        if (!outOfPhase.isEmpty()) {
+            graph.warnings.add(
+                    "%d of %d readings, first %s, have much of their energy in the real part, but the signal belongs in the imaginary part: the phase needs calibrating"
+                            .formatted(outOfPhase.size(), links.size(), outOfPhase.get(0)));
+        }
+    }
+
+    private void addOrDefer(Link link, List<Link> weak) {
+        GraphNode tx = graph.node(link.tx()), rx = graph.node(link.rx());
+        if (tx.anchor && rx.anchor) {
+            return;
+        }
+        if (!cooperative && !tx.anchor && !rx.anchor) {
+            Stream.of(tx, rx).filter(end -> end.readingFault == null).forEach(end -> end.readingFault = NO_ANCHOR_LINK);
+            return;
+        }
+        if (tx.coil.dead || rx.coil.dead) {
+            reject(link, (tx.coil.dead ? tx : rx).id + " has a dead subcoil: repair it and calibrate again");
+            return;
+        }
+        Matrix3 signal = signal(link, tx, rx);
+        double weight = graph.prepared.weightOf(link);
+        double energy = signal.squaredNorm();
+        double squaredSnr = weight * energy;
+        double outOfPhaseChiSquare = outOfPhaseChiSquare(link, energy, weight),
+                lost = lostSignal(outOfPhaseChiSquare, squaredSnr);
+        if (lost * lost > HARMFUL_LOSS_SIGMAS * HARMFUL_LOSS_SIGMAS * NodePair.varianceInflation(modelError, squaredSnr)
+                || (outOfPhaseChiSquare > NodePair.DETECTION_SQUARED_SNR && outOfPhaseChiSquare > squaredSnr)) {
+            outOfPhase.add(link);
+            tx.readingFault = rx.readingFault = OUT_OF_PHASE;
+        }
+        if (energy == 0) {
+            reject(link, ALL_ZERO);
+        } else if (!Double.isFinite(squaredSnr)) {
+            reject(link, TOO_STRONG);
+        } else if (squaredSnr > NodePair.DETECTION_SQUARED_SNR) {
+            add(graph.pair(tx, rx), link, tx, signal, lost);
+        } else {
+            weak.add(link);
+        }
+    }
+
+    /** Returns the chi-square of what lies out of phase. */
+    private static double outOfPhaseChiSquare(Link link, double energyInPhase, double weight) {
+        return weight * (link.re().squaredNorm() + link.im().squaredNorm() - energyInPhase);
+    }
+
+    /** A phase error moves part of the signal out of phase, and what is left reads as a greater distance. */
+    private static double lostSignal(double outOfPhaseChiSquare, double squaredSnr) {
+        return outOfPhaseChiSquare > NodePair.DETECTION_SQUARED_SNR
+                ? Math.sqrt(squaredSnr + outOfPhaseChiSquare) - Math.sqrt(squaredSnr)
+                : 0;
+    }
+
+    private void add(NodePair pair, Link link, GraphNode tx, Matrix3 signal, double lost) {
+        pair.add(tx, graph.timing.atFrameTime(link, signal, pair), graph.prepared.weightOf(link));
+        pair.scatter += lost * lost;
+    }
+
+    /** A faint reading is real unless the same pair's other readings show that it should have been loud. */
+    private void addWeak(Link link) {
+        GraphNode tx = graph.node(link.tx()), rx = graph.node(link.rx());
+        double weight = graph.prepared.weightOf(link);
+        NodePair pair = graph.pair(tx, rx);
+        boolean measured = pair.weight * pair.mean.squaredNorm() > NodePair.DETECTION_SQUARED_SNR;
+        if (measured && weight * pair.mean.squaredNorm() > NodePair.STRONG_SQUARED_SNR) {
+            reject(link, DEAD);
+        } else if (weight > 0) {
+            add(pair, link, tx, signal(link, tx, rx), 0);
+        }
+    }
+
+    /** Returns the part of a reading that is in phase with the coupling. The rest holds only noise. */
+    private static Matrix3 signal(Link link, GraphNode tx, GraphNode rx) {
+        if (tx.coil.ideal && rx.coil.ideal) {
+            return link.im();
+        }
+        PreparedCoil from = tx.coil, to = rx.coil;
+        return Matrix3.of((row, column) -> {
+            double cos = to.rxCos[row] * from.txCos[column] - to.rxSin[row] * from.txSin[column];
+            double sin = to.rxSin[row] * from.txCos[column] + to.rxCos[row] * from.txSin[column];
+            return link.im().get(row, column) * cos - link.re().get(row, column) * sin;
+        });
+    }
+
+    /**
+     * Keeps those of a pair's readings that pass a test by themselves, if that is some but not all. Says whether it
+     * was.
+     */
+    public boolean rejectFailingReadings(NodePair pair, Predicate<NodePair> isAcceptable) {
+        List<Link> all = linksOf(pair);
+        List<Link> kept = all.stream()
+                .filter(link -> isAcceptable.test(rebuild(new NodePair(pair.a, pair.b, pair.workspace), List.of(link))))
+                .toList();
+        if (kept.isEmpty() || kept.size() == all.size()) {
+            return false;
+        }
+        all.stream().filter(link -> !kept.contains(link)).forEach(link -> reject(link, MISFIT));
+        all.retainAll(kept);
+        rebuild(pair, kept).partlyRejected = true;
+        return true;
+    }
+
+    private NodePair rebuild(NodePair pair, List<Link> readings) {
+        pair.clear();
+        for (Link link : readings) {
+            GraphNode tx = graph.node(link.tx());
+            Matrix3 signal = signal(link, tx, pair.other(tx));
+            double weight = graph.prepared.weightOf(link), energy = signal.squaredNorm();
+            add(pair, link, tx, signal, lostSignal(outOfPhaseChiSquare(link, energy, weight), weight * energy));
+        }
+        pair.finish(modelError, graph.timing);
+        return pair;
+    }
+
+    /** Most frames never ask, so the readings are sorted by pair only on demand. */
+    private List<Link> linksOf(NodePair pair) {
+        if (linksByPair == null) {
+            linksByPair = new HashMap<>();
+            for (Link link : links) {
+                NodePair owner = graph.find(graph.node(link.tx()), graph.node(link.rx()));
+                if (owner != null && !owner.b.rejectedLinks.contains(link)) {
+                    linksByPair.computeIfAbsent(owner, key -> new ArrayList<>()).add(link);
+                }
+            }
+        }
+        return linksByPair.getOrDefault(pair, List.of());
+    }
+
+    /** Tells the nodes of the pairs that were left out in the end, and returns the graph. */
+    public LinkGraph finish() {
+        for (NodePair pair : graph.pairs) {
+            if (!pair.status.used) {
+                String fault = pair.status == PairStatus.IMPOSSIBLE
+                        ? TOO_STRONG
+                        : pair.status == PairStatus.DEAD ? DEAD : MISFIT;
+                linksOf(pair).forEach(link -> reject(link, fault));
+                pair.misfit = graph.fitted && pair.a.placed && pair.b.placed ? pair.currentMisfit() : 0;
+            }
+        }
+        return graph;
+    }
+
+    private void reject(Link link, String fault) {
+        for (GraphNode end : List.of(graph.node(link.tx()), graph.node(link.rx()))) {
+            end.rejectedLinks.add(link);
+            end.readingFault = OUT_OF_PHASE.equals(end.readingFault) ? OUT_OF_PHASE : fault;
+        }
+    }
+}

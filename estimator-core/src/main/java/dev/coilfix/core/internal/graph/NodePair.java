@@ -1,0 +1,211 @@
+package dev.coilfix.core.internal.graph;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.internal.LoopSeries;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All of a frame's readings between two nodes, folded into one weighted mean. By reciprocity, a reading in the other
+ * direction is the transpose. Node {@code a} comes first in the graph, so {@code b} is always an agent.
+ */
+public final class NodePair {
+    /** Pure noise gives a squared signal-to-noise ratio near 9, and passes this once in five billion readings. */
+    public static final double DETECTION_SQUARED_SNR = 64;
+
+    /** A link that should be this loud and is not audible is dead, not unlucky. */
+    public static final double STRONG_SQUARED_SNR = 256;
+
+    /** A dipole's matrix has singular values w, w/2 and w/2, so its squared norm is this times w squared. */
+    public static final double NORM_PER_GAIN = 1.5;
+
+    /** No model is better than this share of the signal, and no weight can then swamp the solver's 16 digits. */
+    private static final double MIN_MODEL_ERROR = 1e-7;
+
+    /** The series' second order is left out where it comes to less than this many standard deviations. */
+    private static final double NEGLIGIBLE_SIGMAS = 0.1;
+
+    // The share of a matrix's energy that a pose's error moves, per squared shift over distance and per squared turn.
+    public static final double ERROR_PER_TRANSLATION = 5;
+    public static final double ERROR_PER_ROTATION = 2.0 / 3;
+
+    public final GraphNode a;
+    public final GraphNode b;
+
+    /** The gain of coaxial subcoils one metre apart. */
+    public final double coupling;
+
+    /** The mean signal, with one row per subcoil of b and one column per subcoil of a. */
+    Matrix3 mean = Matrix3.ZERO;
+
+    /** The mean as ideal coils would have read it, as far as gains and axes go. */
+    public Matrix3 corrected = Matrix3.ZERO;
+
+    /** One over the variance of an entry of the mean. */
+    public double weight;
+
+    /** The chi-square that no pose can explain: the readings' spread about their mean, and signal lost out of phase. */
+    public double scatter;
+
+    public int readings;
+    /**
+     * The corrected matrix's squared signal-to-noise ratio, which one weak subcoil lowers however loud the rest are.
+     */
+    public double squaredSnr;
+
+    /** One over the squared distance, as the signal's strength gives it. */
+    public double inverseSquaredDistance;
+
+    /** The larger coil's squared radius over the squared distance: the parameter of the {@link LoopSeries}. */
+    public double squaredRadiusRatio;
+
+    public MeasurementModel model = SubcoilMeasurementModel.INSTANCE;
+    final SubcoilMeasurementModel.Workspace workspace;
+    boolean needsSecondOrder = true;
+    public PairStatus status = PairStatus.ACCEPTED;
+
+    /** Whether some of its readings were left out and others kept. */
+    public boolean partlyRejected;
+
+    /** For a suspect, how wrong it looks, as a squared share of its signal. */
+    public float relativeMisfit;
+
+    /** The cached fit of this pair alone, if it has been needed. */
+    public @Nullable OffCentrePairFit offCentreFit;
+
+    /** The mean's chi-square about the model, at the poses that the solver last tried. */
+    public double misfit;
+
+    NodePair(GraphNode a, GraphNode b, SubcoilMeasurementModel.Workspace workspace) {
+        this.workspace = workspace;
+        this.a = a;
+        this.b = b;
+        coupling = a.coil.strength * b.coil.strength;
+    }
+
+    public void add(GraphNode tx, Matrix3 signal, double signalWeight) {
+        if (readings++ == 0) {
+            mean = tx == a ? signal : signal.transposed();
+        } else if (tx == a) {
+            average(signal, signalWeight);
+        } else {
+            average(signal.transposed(), signalWeight);
+        }
+        weight += signalWeight;
+    }
+
+    /** Takes all readings out again. */
+    void clear() {
+        weight = scatter = readings = 0;
+        model = SubcoilMeasurementModel.INSTANCE;
+        offCentreFit = null;
+    }
+
+    private void average(Matrix3 signal, double signalWeight) {
+        Matrix3 deviation = signal.minus(mean);
+        double share = signalWeight / (weight + signalWeight);
+        scatter += weight * share * deviation.squaredNorm();
+        mean = mean.plus(deviation.times(share));
+    }
+
+    /** Ends the folding: allows for the model's own error, and picks the cheapest kernel that is exact enough. */
+    void finish(double modelError, LinkTiming timing) {
+        boolean ideal = a.coil.ideal && b.coil.ideal;
+        corrected = ideal ? mean : b.coil.correction.transposed().times(mean).times(a.coil.correction);
+        double energy = mean.squaredNorm(), rawSnr = weight * energy;
+        squaredSnr = weight * usableEnergy();
+        double size = Math.max(a.coil.size, b.coil.size);
+        inverseSquaredDistance = Math.cbrt(corrected.squaredNorm() / (NORM_PER_GAIN * coupling * coupling));
+        squaredRadiusRatio = size * inverseSquaredDistance;
+        double motionError = Math.sqrt(timing.squaredErrorOfCorrection(this));
+        weight /= varianceInflation(
+                Math.max(MIN_MODEL_ERROR, modelError)
+                        + LoopSeries.errorAfterSecondOrder(squaredRadiusRatio)
+                        + motionError,
+                rawSnr);
+        // On real hardware a pair's two directions differ by model error too.
+        scatter /= varianceInflation(modelError + motionError, rawSnr / Math.max(1, readings));
+        needsSecondOrder =
+                LoopSeries.errorAfterFirstOrder(squaredRadiusRatio) * Math.sqrt(weight * energy / NORM_PER_GAIN)
+                        >= NEGLIGIBLE_SIGMAS;
+        if (ideal && size == 0) {
+            model = DipoleMeasurementModel.INSTANCE;
+        } else if (ideal && FarLoopMeasurementModel.appliesTo(this)) {
+            model = FarLoopMeasurementModel.INSTANCE;
+        }
+    }
+
+    /** Returns an entry's variance with a model error, which is a share of the signal, over that of the noise alone. */
+    public static double varianceInflation(double modelError, double squaredSnr) {
+        return 1 + modelError * modelError * squaredSnr / NORM_PER_GAIN;
+    }
+
+    /** Returns the squared signal over the variance that it is weighted by, which has the model's error in it too. */
+    public double effectiveSquaredSnr() {
+        return weight * mean.squaredNorm();
+    }
+
+    /** Returns the squared error of an entry, as a share of the signal, that errors of one end's pose would cause. */
+    public double squaredErrorOfPose(double positionVariance, double orientationVariance) {
+        return (ERROR_PER_TRANSLATION * positionVariance * inverseSquaredDistance
+                        + ERROR_PER_ROTATION * orientationVariance)
+                * NORM_PER_GAIN
+                / 9;
+    }
+
+    /** Returns the mean's chi-square at the ends' present poses, whether or not it is in a fit. */
+    public double currentMisfit() {
+        return model.gradient(this, new double[6]);
+    }
+
+    public void markSuspect(PairStatus newStatus, double chiSquare) {
+        status = newStatus;
+        relativeMisfit = (float) (chiSquare / effectiveSquaredSnr());
+    }
+
+    /** Returns the energy that even subcoils would need for the corrected matrix to be as clear of the noise. */
+    public double usableEnergy() {
+        return corrected.squaredNorm() / (a.coil.noiseGain * b.coil.noiseGain);
+    }
+
+    /** Returns how far the subcoils' centres are spread, as a share of the distance. */
+    public double relativeSpread() {
+        return (a.coil.spread + b.coil.spread) * Math.sqrt(inverseSquaredDistance);
+    }
+
+    /** Returns a closed pair's readings between stand-ins for its ends, in the same order or the other. */
+    public NodePair copyBetween(GraphNode first, GraphNode second, boolean sameOrder) {
+        NodePair copy = new NodePair(first, second, workspace);
+        copy.mean = sameOrder ? mean : mean.transposed();
+        copy.corrected = sameOrder ? corrected : corrected.transposed();
+        copy.weight = weight;
+        copy.needsSecondOrder = needsSecondOrder;
+        copy.squaredSnr = squaredSnr;
+        copy.inverseSquaredDistance = inverseSquaredDistance;
+        return copy;
+    }
+
+    public GraphNode other(GraphNode end) {
+        return end == a ? b : a;
+    }
+
+    /** Says whether the pair is loud enough to place one end from the other. */
+    public boolean isDetected() {
+        return status.used && squaredSnr > DETECTION_SQUARED_SNR;
+    }
+
+    /** Says whether the pair takes part in the fit. */
+    public boolean isActive() {
+        return status.used && a.placed && b.placed;
+    }
+
+    /** Returns the variance that noise gives an entry of the corrected matrix. */
+    double correctedNoise() {
+        return corrected.squaredNorm() / squaredSnr;
+    }
+
+    /** Returns the squared norm of the corrected matrix that dipoles would give at a distance. */
+    double energyAt(double distance) {
+        double gain = coupling / (distance * distance * distance);
+        return NORM_PER_GAIN * gain * gain;
+    }
+}

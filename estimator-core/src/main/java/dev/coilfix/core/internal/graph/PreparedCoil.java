@@ -1,0 +1,95 @@
+package dev.coilfix.core.internal.graph;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.Subcoil;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
+
+/** A coil as the solver uses it: at the network's frequency, under its model, with derived values worked out once. */
+public final class PreparedCoil {
+    /** A subcoil is packed as its axis, its centre, its gain and its size. */
+    static final int PACKED_LENGTH = 8, GAIN = 6, SIZE = 7;
+
+    final double strength;
+    public final double radius;
+    final boolean ideal;
+    final List<Subcoil> subcoils;
+
+    /** The largest squared radius that the model gives a subcoil: zero for dipoles. */
+    final double size;
+
+    /** The mean of the subcoils' centres, in the node's frame. */
+    public final Vector3 centre;
+
+    final boolean centred;
+
+    /** How far the subcoils' centres are from their mean, at most. */
+    public final double spread;
+
+    /** Whether a subcoil is dead, which makes the node's links useless. */
+    public final boolean dead;
+
+    // The cosines and sines of the subcoils' phases.
+    final double[] txCos, txSin, rxCos, rxSin;
+
+    /** Undoes the subcoils' gains and axes, when applied on the side of a channel matrix that holds this coil. */
+    public final Matrix3 correction;
+
+    /** The factor by which the correction raises the variance of noise. */
+    final double noiseGain;
+
+    private final CoilModel model;
+
+    PreparedCoil(Coil coil, Network network) {
+        model = network.model();
+        strength = coil.strength(network.frequencyHz());
+        radius = coil.diameterM() / 2;
+        ideal = coil.isIdeal();
+        subcoils = coil.subcoils();
+        size = subcoils.stream()
+                .mapToDouble(subcoil -> Math.abs(sizeOf(subcoil)))
+                .max()
+                .orElseThrow();
+        centre = Algebra.mean(subcoils.stream().map(Subcoil::centre).toList());
+        centred = centre.norm() == 0;
+        spread = subcoils.stream()
+                .mapToDouble(subcoil -> subcoil.centre().distanceTo(centre))
+                .max()
+                .orElseThrow();
+        dead = coil.hasDeadSubcoil();
+        txCos = perSubcoil(subcoil -> Math.cos(subcoil.txPhaseRad()));
+        txSin = perSubcoil(subcoil -> Math.sin(subcoil.txPhaseRad()));
+        rxCos = perSubcoil(subcoil -> Math.cos(subcoil.rxPhaseRad()));
+        rxSin = perSubcoil(subcoil -> Math.sin(subcoil.rxPhaseRad()));
+        List<Vector3> moments = subcoils.stream()
+                .map(subcoil -> subcoil.axis().times(dead ? 1 : subcoil.gain()))
+                .toList();
+        correction = Matrix3.fromColumns(moments.get(0), moments.get(1), moments.get(2))
+                .inverse()
+                .orElseThrow(() -> new IllegalArgumentException("a coil's gains are too small or too large to undo"));
+        noiseGain = correction.squaredNorm() / 3;
+    }
+
+    private double[] perSubcoil(ToDoubleFunction<Subcoil> value) {
+        return subcoils.stream().mapToDouble(value).toArray();
+    }
+
+    /** Packs the subcoils as they lie along the site's axes. */
+    void pack(Matrix3 rotation, double[] packed) {
+        for (int i = 0; i < 3; i++) {
+            Subcoil subcoil = subcoils.get(i);
+            Algebra.store(rotation.times(subcoil.axis()), rotation.times(subcoil.centre()), packed, PACKED_LENGTH * i);
+            packed[PACKED_LENGTH * i + GAIN] = subcoil.gain();
+            packed[PACKED_LENGTH * i + SIZE] = sizeOf(subcoil);
+        }
+    }
+
+    private double sizeOf(Subcoil subcoil) {
+        return model == CoilModel.LOOP ? subcoil.radiusSquaredM2() : 0;
+    }
+}

@@ -1,0 +1,32 @@
+package dev.coilfix.core.internal.graph;
+
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** A network with its coils made ready for the solver, so that no frame repeats that work. */
+public final class PreparedNetwork {
+    public final Network network;
+    private final PreparedCoil defaultCoil;
+    private final Map<String, PreparedCoil> coils = new HashMap<>();
+
+    public PreparedNetwork(Network network) {
+        this.network = network;
+        defaultCoil = new PreparedCoil(network.defaultCoil(), network);
+        Stream.concat(network.anchors().keySet().stream(), network.agents().stream())
+                .filter(id -> !network.coil(id).equals(network.defaultCoil()))
+                .forEach(id -> coils.put(id, new PreparedCoil(network.coil(id), network)));
+    }
+
+    PreparedCoil coil(String id) {
+        return coils.getOrDefault(id, defaultCoil);
+    }
+
+    /** Returns one over the variance of one real entry of a reading, which carries half of the complex noise. */
+    public double weightOf(Link link) {
+        double sigma = link.sigma().orElse(network.noiseSigma());
+        return 2 / (sigma * sigma);
+    }
+}

@@ -1,0 +1,87 @@
+package dev.coilfix.core.internal.linalg;
+
+/** Arithmetic on 6x6 blocks that lie by rows in larger arrays. */
+final class BlockOperations {
+    static final int SIZE = 36;
+
+    private BlockOperations() {}
+
+    /** C -= A B'. Two rows of A at a time stay in registers, which halves the loads from B. */
+    static void subtractProduct(double[] c, int atC, double[] a, int atA, double[] b, int atB) {
+        for (int i = 0; i < SIZE; i += 12) {
+            int p = atA + i, into = atC + i;
+            double a0 = a[p], a1 = a[p + 1], a2 = a[p + 2], a3 = a[p + 3], a4 = a[p + 4], a5 = a[p + 5];
+            double d0 = a[p + 6], d1 = a[p + 7], d2 = a[p + 8], d3 = a[p + 9], d4 = a[p + 10], d5 = a[p + 11];
+            for (int j = 0; j < 6; j++) {
+                int q = atB + 6 * j;
+                double b0 = b[q], b1 = b[q + 1], b2 = b[q + 2], b3 = b[q + 3], b4 = b[q + 4], b5 = b[q + 5];
+                c[into + j] -= (a0 * b0 + a1 * b1) + (a2 * b2 + a3 * b3) + (a4 * b4 + a5 * b5);
+                c[into + 6 + j] -= (d0 * b0 + d1 * b1) + (d2 * b2 + d3 * b3) + (d4 * b4 + d5 * b5);
+            }
+        }
+    }
+
+    static void transpose(double[] from, int at, double[] into, int atInto) {
+        for (int i = 0; i < 6; i++) {
+            for (int j = 0; j < 6; j++) {
+                into[atInto + 6 * j + i] = from[at + 6 * i + j];
+            }
+        }
+    }
+
+    /** Replaces a block's lower triangle with C, where C C' is the block. Returns false if there is no such C. */
+    static boolean factorise(double[] m, int at) {
+        for (int i = 0; i < 6; i++) {
+            for (int j = 0; j <= i; j++) {
+                double rest = m[at + 6 * i + j];
+                for (int k = 0; k < j; k++) {
+                    rest -= m[at + 6 * i + k] * m[at + 6 * j + k];
+                }
+                if (j == i && !(rest > 0 && rest < Double.POSITIVE_INFINITY)) {
+                    return false;
+                }
+                // The diagonal is kept inverted, since it is only ever divided by.
+                m[at + 6 * i + j] = j == i ? 1 / Math.sqrt(rest) : rest * m[at + 7 * j];
+            }
+        }
+        return true;
+    }
+
+    /** Replaces six entries x with C^-1 x, for a factorised block. */
+    static void solveLower(double[] c, int at, double[] x, int i) {
+        double x0 = x[i] * c[at];
+        double x1 = (x[i + 1] - c[at + 6] * x0) * c[at + 7];
+        double x2 = (x[i + 2] - c[at + 12] * x0 - c[at + 13] * x1) * c[at + 14];
+        double x3 = (x[i + 3] - c[at + 18] * x0 - c[at + 19] * x1 - c[at + 20] * x2) * c[at + 21];
+        double x4 = (x[i + 4] - c[at + 24] * x0 - c[at + 25] * x1 - c[at + 26] * x2 - c[at + 27] * x3) * c[at + 28];
+        x[i + 5] = (x[i + 5] - c[at + 30] * x0 - c[at + 31] * x1 - c[at + 32] * x2 - c[at + 33] * x3 - c[at + 34] * x4)
+                * c[at + 35];
+        x[i] = x0;
+        x[i + 1] = x1;
+        x[i + 2] = x2;
+        x[i + 3] = x3;
+        x[i + 4] = x4;
+    }
+
+    /** Replaces six entries x with C'^-1 x, for a factorised block. */
+    static void solveUpper(double[] c, int at, double[] x, int i) {
+        double x5 = x[i + 5] * c[at + 35];
+        double x4 = (x[i + 4] - c[at + 34] * x5) * c[at + 28];
+        double x3 = (x[i + 3] - c[at + 33] * x5 - c[at + 27] * x4) * c[at + 21];
+        double x2 = (x[i + 2] - c[at + 32] * x5 - c[at + 26] * x4 - c[at + 20] * x3) * c[at + 14];
+        double x1 = (x[i + 1] - c[at + 31] * x5 - c[at + 25] * x4 - c[at + 19] * x3 - c[at + 13] * x2) * c[at + 7];
+        x[i] = (x[i] - c[at + 30] * x5 - c[at + 24] * x4 - c[at + 18] * x3 - c[at + 12] * x2 - c[at + 6] * x1) * c[at];
+        x[i + 1] = x1;
+        x[i + 2] = x2;
+        x[i + 3] = x3;
+        x[i + 4] = x4;
+        x[i + 5] = x5;
+    }
+
+    /** Returns the product of six entries that lie a stride apart with six that follow each other. */
+    static double dot(double[] m, int at, int stride, double[] x, int i) {
+        return (m[at] * x[i] + m[at + stride] * x[i + 1])
+                + (m[at + 2 * stride] * x[i + 2] + m[at + 3 * stride] * x[i + 3])
+                + (m[at + 4 * stride] * x[i + 4] + m[at + 5 * stride] * x[i + 5]);
+    }
+}

@@ -1,0 +1,177 @@
+package dev.coilfix.core.internal.linalg;
+
+import java.util.Arrays;
+
+/**
+ * A dense {@link SymmetricBlockMatrix}, factorised in place as L'L with L lower triangular.
+ *
+ * <p>Only the blocks on and below the diagonal are stored, one array per row. Eliminating from the last row upwards
+ * makes every inner loop run over the same indices of several arrays, which is the form that the JIT vectorises, and
+ * taking six rows at once saves five of every six stores. {@code CholeskyBenchmark} compares it with EJML.
+ */
+public final class DenseBlockCholesky implements SymmetricBlockMatrix {
+    public final double[][] rows;
+
+    public DenseBlockCholesky(int blocks) {
+        rows = new double[6 * blocks][];
+        for (int i = 0; i < rows.length; i++) {
+            rows[i] = new double[6 * (i / 6 + 1)];
+        }
+    }
+
+    @Override
+    public void clear() {
+        for (double[] row : rows) {
+            Arrays.fill(row, 0);
+        }
+    }
+
+    @Override
+    public void add(int firstRow, int column, double[] block, double sign) {
+        for (int i = 0; i < 6; i++) {
+            double[] row = rows[firstRow + i];
+            row[column] += sign * block[6 * i];
+            row[column + 1] += sign * block[6 * i + 1];
+            row[column + 2] += sign * block[6 * i + 2];
+            row[column + 3] += sign * block[6 * i + 3];
+            row[column + 4] += sign * block[6 * i + 4];
+            row[column + 5] += sign * block[6 * i + 5];
+        }
+    }
+
+    @Override
+    public void addDamping(double relative, double absolute) {
+        for (int i = 0; i < rows.length; i += 3) {
+            double extra = absolute + relative * (rows[i][i] + rows[i + 1][i + 1] + rows[i + 2][i + 2]) / 3;
+            for (int j = i; j < i + 3; j++) {
+                rows[j][j] += extra;
+            }
+        }
+    }
+
+    @Override
+    public boolean factorise() {
+        for (int block = rows.length - 6; block >= 0; block -= 6) {
+            if (!factoriseBlockRow(block)) {
+                return false;
+            }
+            for (int i = 0; i < block; i++) {
+                subtractBlockRow(
+                        rows[i],
+                        i + 1,
+                        block,
+                        rows[block][i],
+                        rows[block + 1][i],
+                        rows[block + 2][i],
+                        rows[block + 3][i],
+                        rows[block + 4][i],
+                        rows[block + 5][i]);
+            }
+        }
+        return true;
+    }
+
+    private boolean factoriseBlockRow(int block) {
+        for (int k = block + 5; k >= block; k--) {
+            double[] row = rows[k];
+            if (!(row[k] > 0 && row[k] < Double.POSITIVE_INFINITY)) {
+                return false;
+            }
+            double scale = 1 / Math.sqrt(row[k]);
+            for (int j = 0; j <= k; j++) {
+                row[j] *= scale;
+            }
+            for (int i = block; i < k; i++) {
+                subtractRow(rows[i], i + 1, row, row[i]);
+            }
+        }
+        return true;
+    }
+
+    private void subtractBlockRow(
+            double[] from, int length, int block, double c0, double c1, double c2, double c3, double c4, double c5) {
+        // Agents out of each other's range leave zero blocks.
+        if (c0 == 0 && c1 == 0 && c2 == 0 && c3 == 0 && c4 == 0 && c5 == 0) {
+            return;
+        }
+        double[] r0 = rows[block], r1 = rows[block + 1], r2 = rows[block + 2];
+        double[] r3 = rows[block + 3], r4 = rows[block + 4], r5 = rows[block + 5];
+        for (int j = 0; j < length; j++) {
+            from[j] -= (c0 * r0[j] + c1 * r1[j]) + (c2 * r2[j] + c3 * r3[j]) + (c4 * r4[j] + c5 * r5[j]);
+        }
+    }
+
+    private static void subtractRow(double[] from, int length, double[] row, double factor) {
+        for (int j = 0; j < length; j++) {
+            from[j] -= factor * row[j];
+        }
+    }
+
+    @Override
+    public double solve(double[] b) {
+        double product = 0;
+        for (int k = rows.length - 1; k >= 0; k--) {
+            b[k] /= rows[k][k];
+            product += b[k] * b[k];
+            subtractRow(b, k, rows[k], b[k]);
+        }
+        for (int k = 0; k < rows.length; k++) {
+            b[k] = (b[k] - dot(rows[k], b, k)) / rows[k][k];
+        }
+        return product;
+    }
+
+    @Override
+    public double[] inverseAt(int row, int column) {
+        double[] inverse = new double[BlockOperations.SIZE];
+        for (int i = 0; i < 6; i++) {
+            for (int j = 0; j < 6; j++) {
+                inverse[6 * i + j] = row == column && j < i
+                        ? inverse[6 * j + i]
+                        : dot(rows[row + i], rows[column + j], Math.min(row + i, column + j) + 1);
+            }
+        }
+        return inverse;
+    }
+
+    /** Inverts the factor, of whose rows the inverse's entries are products. */
+    @Override
+    public void invert() {
+        double[] factorRow = new double[rows.length];
+        for (int k = 0; k < rows.length; k++) {
+            double[] row = rows[k];
+            double scale = 1 / row[k];
+            for (int j = 0; j < k; j++) {
+                factorRow[j] = scale * row[j];
+            }
+            Arrays.fill(row, 0);
+            row[k] = scale;
+            int ownBlock = k - k % 6;
+            for (int i = 0; i < ownBlock; i += 6) {
+                subtractBlockRow(
+                        row,
+                        i + 6,
+                        i,
+                        factorRow[i],
+                        factorRow[i + 1],
+                        factorRow[i + 2],
+                        factorRow[i + 3],
+                        factorRow[i + 4],
+                        factorRow[i + 5]);
+            }
+            for (int i = ownBlock; i < k; i++) {
+                subtractRow(row, i + 1, rows[i], factorRow[i]);
+            }
+        }
+    }
+
+    /** Two sums, since the JIT may not reorder one and each addition would wait for the last. */
+    private static double dot(double[] p, double[] q, int length) {
+        double even = length % 2 == 1 ? p[length - 1] * q[length - 1] : 0, odd = 0;
+        for (int j = 0; j < length - 1; j += 2) {
+            even += p[j] * q[j];
+            odd += p[j + 1] * q[j + 1];
+        }
+        return even + odd;
+    }
+}

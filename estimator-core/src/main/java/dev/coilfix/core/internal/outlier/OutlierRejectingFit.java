@@ -1,0 +1,149 @@
+package dev.coilfix.core.internal.outlier;
+
+import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.LinkGraphBuilder;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PairStatus;
+import dev.coilfix.core.internal.placement.InitialPosePlacement;
+import dev.coilfix.core.internal.placement.PlacementPairRanking;
+import dev.coilfix.core.internal.placement.PreviousPoseLookup;
+import dev.coilfix.core.internal.solver.DampingSchedule;
+import dev.coilfix.core.internal.solver.LevenbergMarquardtSolver;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/**
+ * Fits a frame without the links that do not belong in it. A frame that fits as it is costs one comparison for each
+ * link. Otherwise the checks run from the surest to the subtlest, and after each finding the frame is started and
+ * fitted afresh.
+ */
+public final class OutlierRejectingFit {
+    private static final int MAX_ROUNDS = 16;
+
+    private final LinkGraphBuilder builder;
+    private final LinkGraph graph;
+    private final PreviousPoseLookup previous;
+    private final OutlierThresholds thresholds;
+    private final List<LevenbergMarquardtSolver> fits = new ArrayList<>();
+    private final List<LevenbergMarquardtSolver> poorFits = new ArrayList<>();
+    private final List<NodePair> unresolved = new ArrayList<>();
+    private InitialPosePlacement placement;
+
+    /** Starts and fits the frame with all its links. */
+    public OutlierRejectingFit(LinkGraphBuilder builder, PreviousPoseLookup previous) {
+        this.builder = builder;
+        this.previous = previous;
+        graph = builder.graph;
+        thresholds = new OutlierThresholds(graph);
+        placement = refit();
+    }
+
+    private InitialPosePlacement refit() {
+        InitialPosePlacement start = InitialPosePlacement.of(graph, PlacementPairRanking.STRONGEST_FIRST, previous);
+        fits.clear();
+        poorFits.clear();
+        for (ConnectedAgentGroup group : ConnectedAgentGroup.allOf(graph)) {
+            LevenbergMarquardtSolver fit = new LevenbergMarquardtSolver(group);
+            fits.add(fit);
+            if (!AgentResidualCheck.assignQualities(group, fit.minimise(DampingSchedule.GOOD_START), thresholds)) {
+                poorFits.add(fit);
+            }
+        }
+        return start;
+    }
+
+    public void rejectOutliers() {
+        if (poorFits.isEmpty()) {
+            return;
+        }
+        SinglePairOutlierCheck singlePairCheck = new SinglePairOutlierCheck(builder, thresholds);
+        if (singlePairCheck.foundAny()) {
+            placement = refit();
+        }
+        if (graph.agents.stream().anyMatch(agent -> agent.placed && agent.quality.distorted())) {
+            // A wrongly placed neighbour has no say until it has been placed again, hence the second vote.
+            if (ConsensusOutlierCheck.rejectOutliers(
+                    InitialPosePlacement.of(graph, PlacementPairRanking.ANCHORS_FIRST, previous))) {
+                ConsensusOutlierCheck.rejectOutliers(
+                        InitialPosePlacement.of(graph, PlacementPairRanking.ANCHORS_FIRST, previous));
+            }
+            placement = refit();
+        }
+        rejectByLeaveOneOut(singlePairCheck.scale());
+        if (readmit(singlePairCheck.scale())) {
+            placement = refit();
+            rejectByLeaveOneOut(singlePairCheck.scale());
+        }
+        DistortionFlags.flagAgents(placement, unresolved);
+        DistortionFlags.downweightKeptOutliers(graph, unresolved);
+    }
+
+    private void rejectByLeaveOneOut(double scale) {
+        double limit = scale * thresholds.limit(9);
+        unresolved.clear();
+        for (int round = 0; !poorFits.isEmpty(); round++) {
+            List<LeaveOneOutAnalysis.PairInfluence> outliers = new ArrayList<>();
+            for (LevenbergMarquardtSolver fit : poorFits) {
+                OutlierSelection selection = new OutlierSelection(
+                        LeaveOneOutAnalysis.of(fit, limit),
+                        limit,
+                        finding -> finding.discrepancy() > scale * thresholds.discrepancyLimit(finding.pair()));
+                outliers.addAll(selection.outliers);
+                unresolved.addAll(selection.unresolved);
+            }
+            if (outliers.isEmpty() || round == MAX_ROUNDS) {
+                outliers.forEach(finding -> unresolved.add(finding.pair()));
+                return;
+            }
+            unresolved.clear();
+            outliers.forEach(finding -> finding.pair().markSuspect(PairStatus.INCONSISTENT, finding.discrepancy()));
+            placement = refit();
+        }
+    }
+
+    /**
+     * While several links were wrong, a sound one may have looked the worst. Any that could fit gets another hearing.
+     */
+    private boolean readmit(double scale) {
+        List<NodePair> rejected = graph.pairs.stream()
+                .filter(pair -> pair.status == PairStatus.INCONSISTENT && pair.a.placed && pair.b.placed)
+                .toList();
+        if (!rejected.isEmpty()) {
+            fits.forEach(LevenbergMarquardtSolver::assignCovariances);
+        }
+        Predicate<NodePair> couldFit = pair -> {
+            double squaredPoseError = pair.squaredErrorOfPose(
+                    pair.a.quality.positionVariance() + pair.b.quality.positionVariance(),
+                    pair.a.quality.orientationVariance() + pair.b.quality.orientationVariance());
+            return pair.scatter <= scale * thresholds.scatterLimit(pair)
+                    && pair.currentMisfit()
+                            < scale
+                                    * thresholds.limit(9)
+                                    * NodePair.varianceInflation(
+                                            Math.sqrt(squaredPoseError), pair.effectiveSquaredSnr());
+        };
+        boolean any = false;
+        for (NodePair pair : rejected) {
+            boolean readingsDiffer = pair.scatter > scale * thresholds.scatterLimit(pair);
+            if (readingsDiffer ? builder.rejectFailingReadings(pair, couldFit) : couldFit.test(pair)) {
+                pair.status = PairStatus.ACCEPTED;
+                any = true;
+            }
+        }
+        return any;
+    }
+
+    public LinkGraph finish(boolean withCovariance) {
+        for (LevenbergMarquardtSolver fit : fits) {
+            if (withCovariance) {
+                fit.assignCovariances();
+            } else {
+                fit.clearCovariances();
+            }
+        }
+        graph.fitted = true;
+        return builder.finish();
+    }
+}

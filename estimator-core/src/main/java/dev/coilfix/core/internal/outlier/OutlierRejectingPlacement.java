@@ -1,0 +1,62 @@
+package dev.coilfix.core.internal.outlier;
+
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.LinkGraphBuilder;
+import dev.coilfix.core.internal.placement.ChainErrorPropagation;
+import dev.coilfix.core.internal.placement.InitialPosePlacement;
+import dev.coilfix.core.internal.placement.MirrorImageScorer;
+import dev.coilfix.core.internal.placement.PlacementPairRanking;
+import dev.coilfix.core.internal.placement.PreviousPoseLookup;
+import dev.coilfix.core.internal.placement.SinglePairPoseFix;
+import java.util.List;
+
+/** Places the agents for pairML. */
+public final class OutlierRejectingPlacement {
+    /** Other anchors that disagree with a pose by five times their tolerance make it distorted. */
+    private static final double MAX_MISFIT_PER_ENTRY = 25;
+
+    private OutlierRejectingPlacement() {}
+
+    /** The links are checked only once a pose looks wrong, which keeps a sound frame quick. */
+    public static LinkGraph place(LinkGraphBuilder builder, PreviousPoseLookup previous) {
+        OutlierThresholds thresholds = new OutlierThresholds(builder.graph);
+        InitialPosePlacement placement =
+                InitialPosePlacement.of(builder.graph, PlacementPairRanking.ANCHORS_FIRST, previous);
+        if (!isConsistent(placement, thresholds)) {
+            if (new SinglePairOutlierCheck(builder, thresholds).foundAny()) {
+                placement = InitialPosePlacement.of(builder.graph, PlacementPairRanking.ANCHORS_FIRST, previous);
+            }
+            for (int votes = 0;
+                    votes < 2
+                            && !isConsistent(placement, thresholds)
+                            && ConsensusOutlierCheck.rejectOutliers(placement);
+                    votes++) {
+                placement = InitialPosePlacement.of(builder.graph, PlacementPairRanking.ANCHORS_FIRST, previous);
+            }
+            for (GraphNode agent : placement.order()) {
+                agent.quality = agent.quality.distortedIf(isContradicted(agent, placement.fixOf(agent)));
+            }
+            DistortionFlags.flagAgents(placement, List.of());
+        }
+        ChainErrorPropagation.add(placement);
+        return builder.finish();
+    }
+
+    private static boolean isConsistent(InitialPosePlacement placement, OutlierThresholds thresholds) {
+        for (GraphNode agent : placement.order()) {
+            SinglePairPoseFix fix = placement.fixOf(agent);
+            if (fix.shapeMisfit() > thresholds.shapeLimit(fix.pair())
+                    || fix.pair().scatter > thresholds.scatterLimit(fix.pair())
+                    || isContradicted(agent, fix)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private static boolean isContradicted(GraphNode agent, SinglePairPoseFix fix) {
+        int side = agent.position.equals(fix.position(1)) ? 1 : -1;
+        return MirrorImageScorer.byLinks(agent, fix, side, node -> node.anchor).misfitPerEntry() > MAX_MISFIT_PER_ENTRY;
+    }
+}

@@ -1,0 +1,67 @@
+package dev.coilfix.core.internal.outlier;
+
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.LinkTiming;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PoseQuality;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.PoseError;
+
+/** How badly a link of one frame may fit before it counts as wrong. */
+public final class OutlierThresholds {
+    /** Noise goes this many standard deviations high on three links in 100,000. */
+    private static final double MIN_DEVIATIONS = 4;
+
+    /**
+     * Real readings have heavier tails than the calibrated errors' sizes suggest, so those count this many times more.
+     */
+    private static final double HEAVY_TAIL_FACTOR = 2;
+
+    private final Network network;
+    private final LinkTiming timing;
+    private final double deviations;
+
+    public OutlierThresholds(LinkGraph graph) {
+        network = graph.prepared.network;
+        timing = graph.timing;
+        // The more links a frame has, the further out its worst one lies by chance. This keeps that to one frame in
+        // 100.
+        deviations = Math.max(MIN_DEVIATIONS, Math.sqrt(2 * Math.log(100.0 * (1 + graph.pairs.size()))) - 0.4);
+    }
+
+    double limit(double degreesOfFreedom) {
+        return PoseQuality.chiSquareQuantile(deviations, degreesOfFreedom);
+    }
+
+    /** Returns the most that a pair's readings may spread about their mean, or lose out of phase. */
+    double scatterLimit(NodePair pair) {
+        return limit(Math.max(3, 9 * (pair.readings - 1)))
+                * inflation(pair, squaredModelError() + timing.squaredErrorOfUndetectedMotion(pair));
+    }
+
+    /** Returns the most that a pair's mean may differ from any coupling, in its three spare degrees of freedom. */
+    double shapeLimit(NodePair pair) {
+        return limit(3) * inflation(pair, squaredModelError());
+    }
+
+    /** Returns the most that a pair's mean may differ from the coupling of exactly known poses. */
+    double discrepancyLimit(NodePair pair) {
+        PoseError calibration = network.calibrationError();
+        double ofCalibration = pair.squaredErrorOfPose(
+                Math.pow(calibration.positionM(), 2), Math.pow(calibration.orientationRad(), 2));
+        return limit(9)
+                * inflation(
+                        pair,
+                        squaredModelError()
+                                + HEAVY_TAIL_FACTOR * HEAVY_TAIL_FACTOR * ofCalibration
+                                + timing.squaredErrorOfUndetectedMotion(pair));
+    }
+
+    private double squaredModelError() {
+        return Math.pow(HEAVY_TAIL_FACTOR * network.modelError(), 2);
+    }
+
+    private static double inflation(NodePair pair, double squaredError) {
+        return NodePair.varianceInflation(Math.sqrt(squaredError), pair.effectiveSquaredSnr());
+    }
+}

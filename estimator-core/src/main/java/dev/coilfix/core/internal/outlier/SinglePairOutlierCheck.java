@@ -1,0 +1,86 @@
+package dev.coilfix.core.internal.outlier;
+
+import dev.coilfix.core.internal.graph.LinkGraphBuilder;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PairStatus;
+import dev.coilfix.core.internal.placement.SinglePairPoseFix;
+import java.util.Arrays;
+import java.util.List;
+
+/** Judges each pair by itself, which needs no poses and so cannot be misled by another bad link. */
+final class SinglePairOutlierCheck {
+    // A little above the medians of sound pairs' two chi-squares over their limits. Beyond these, the whole model is
+    // off.
+    private static final double TYPICAL_SHAPE_EXCESS = 0.115, TYPICAL_SCATTER_EXCESS = 0.27;
+
+    private final LinkGraphBuilder builder;
+    private final OutlierThresholds thresholds;
+    private final double scale;
+    private boolean foundAny;
+
+    /** Sets aside the pairs that fail, or those of their readings that are to blame. */
+    SinglePairOutlierCheck(LinkGraphBuilder builder, OutlierThresholds thresholds) {
+        this.builder = builder;
+        this.thresholds = thresholds;
+        List<NodePair> detected =
+                builder.graph.pairs.stream().filter(NodePair::isDetected).toList();
+        double[] shapes = detected.stream().mapToDouble(this::shapeExcess).toArray();
+        double[] scatters = detected.stream().mapToDouble(this::scatterExcess).toArray();
+        scale = detected.size() == 1
+                ? 1
+                : Math.max(
+                        1,
+                        Math.max(
+                                lowerMedian(shapes) / TYPICAL_SHAPE_EXCESS,
+                                lowerMedian(scatters) / TYPICAL_SCATTER_EXCESS));
+        for (int i = 0; i < shapes.length; i++) {
+            if (Math.max(shapes[i], scatters[i]) > scale) {
+                reject(detected.get(i));
+                foundAny = true;
+            }
+        }
+    }
+
+    private static double lowerMedian(double[] values) {
+        double[] sorted = values.clone();
+        Arrays.sort(sorted);
+        return sorted.length == 0 ? 0 : sorted[(sorted.length - 1) / 2];
+    }
+
+    /**
+     * Returns by how much every limit is to be raised. An uncalibrated site or an understated noise level spoils all
+     * links alike, and rejecting the loudest of them would only hide that.
+     */
+    double scale() {
+        return scale;
+    }
+
+    boolean foundAny() {
+        return foundAny;
+    }
+
+    /** Returns a pair's chi-square over its limit. */
+    private double excess(NodePair pair) {
+        return Math.max(shapeExcess(pair), scatterExcess(pair));
+    }
+
+    private double scatterExcess(NodePair pair) {
+        return pair.scatter / thresholds.scatterLimit(pair);
+    }
+
+    private double shapeExcess(NodePair pair) {
+        return SinglePairPoseFix.of(pair, pair.b).shapeMisfit() / thresholds.shapeLimit(pair);
+    }
+
+    private void reject(NodePair pair) {
+        boolean readingsDiffer = pair.readings > 1 && scatterExcess(pair) > scale;
+        boolean partlyRejected = readingsDiffer
+                && builder.rejectFailingReadings(pair, reading -> reading.isDetected() && excess(reading) <= scale);
+        double excess = excess(pair);
+        if (!partlyRejected || excess > scale) {
+            // Of readings that differ but could each be a coupling, the other links may yet pick one.
+            pair.markSuspect(
+                    readingsDiffer ? PairStatus.INCONSISTENT : PairStatus.WRONG_SHAPE, excess * thresholds.limit(3));
+        }
+    }
+}

@@ -1,0 +1,211 @@
+package dev.coilfix.core.internal.placement;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PairStatus;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives every agent that has a path of audible links to an anchor its first pose, each from one {@link SinglePairPoseFix}.
+ *
+ * <p>Agents whose mirror image the links rule out go first, and each one placed is a witness for the rest. Only when
+ * none is left does the best of the others turn to a {@link MirrorImageLookahead}, an {@link RigidBodyMirrorCheck}, the bounds and its
+ * previous pose.
+ */
+public final class InitialPosePlacement {
+    /** Past this roughness, fitting each placing pair by itself costs less than the joint fit's steps that it saves. */
+    private static final double MIN_SPREAD_TO_REFINE = 0.003;
+
+    private final LinkGraph graph;
+    private final PlacementPairRanking ranking;
+    private final MirrorImageScorer scorer;
+
+    // By node index: the best pair to a placed node, and whether the links have failed to decide since the last news.
+    private final @Nullable NodePair[] bestPairs;
+    private final boolean[] undecided;
+    private final @Nullable SinglePairPoseFix[] fixes;
+    private final BitSet explored = new BitSet(0);
+    private final List<GraphNode> order;
+
+    /** Agents by their offers, the undecided last. An entry that no longer says how its agent stands is passed over. */
+    private final PriorityQueue<QueueEntry> queue;
+
+    private record QueueEntry(GraphNode agent, NodePair pair, boolean undecided) {}
+
+    private InitialPosePlacement(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
+        this.graph = graph;
+        this.ranking = ranking;
+        this.scorer = scorer;
+        bestPairs = new NodePair[graph.nodeCount()];
+        undecided = new boolean[graph.nodeCount()];
+        fixes = new SinglePairPoseFix[graph.nodeCount()];
+        order = new ArrayList<>(graph.agents.size());
+        queue = new PriorityQueue<>(
+                32,
+                (one, other) -> one.undecided != other.undecided
+                        ? Boolean.compare(one.undecided, other.undecided)
+                        : ranking.prefers(one.pair, other.pair)
+                                ? -1
+                                : ranking.prefers(other.pair, one.pair) ? 1 : one.agent.index - other.agent.index);
+    }
+
+    /** Places a graph's agents, discarding any earlier poses, and then marks the pairs that are dead at the new ones. */
+    public static InitialPosePlacement of(LinkGraph graph, PlacementPairRanking ranking, PreviousPoseLookup previous) {
+        return of(
+                graph,
+                ranking,
+                new MirrorImageScorer(graph.prepared.network.bounds().orElse(null), previous));
+    }
+
+    /** Does the same, but lets only the links choose between mirror images, and never bounds or previous poses. */
+    public static InitialPosePlacement byLinksOnly(LinkGraph graph, PlacementPairRanking ranking) {
+        return of(graph, ranking, new MirrorImageScorer(null, PreviousPoseLookup.NONE));
+    }
+
+    private static InitialPosePlacement of(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
+        graph.beginPlacement();
+        InitialPosePlacement placement = new InitialPosePlacement(graph, ranking, scorer);
+        graph.anchors.forEach(placement::enqueueNeighbours);
+        do {
+            for (QueueEntry next = placement.queue.poll(); next != null; next = placement.queue.poll()) {
+                int index = next.agent.index;
+                if (!next.agent.placed
+                        && next.pair == placement.bestPairs[index]
+                        && next.undecided == placement.undecided[index]) {
+                    placement.tryToPlace(next.agent);
+                }
+            }
+        } while (placement.order.size() < graph.agents.size() && placement.enqueueLastResort());
+        graph.markDeadPairs();
+        return placement;
+    }
+
+    /** Returns the agents that were placed, each after the one that it was placed from. */
+    public List<GraphNode> order() {
+        return order;
+    }
+
+    /** Returns the fix that placed an agent. */
+    public SinglePairPoseFix fixOf(GraphNode agent) {
+        return requireNonNull(fixes[agent.index]);
+    }
+
+    private void enqueueNeighbours(GraphNode placed) {
+        for (NodePair pair : placed.pairs) {
+            GraphNode other = pair.other(placed);
+            if (!other.placed && pair.isDetected()) {
+                boolean better = ranking.prefers(pair, bestPairs[other.index]);
+                if (better || undecided[other.index]) {
+                    enqueue(other, better ? pair : requireNonNull(bestPairs[other.index]), false);
+                }
+            }
+        }
+    }
+
+    private void enqueue(GraphNode agent, NodePair pair, boolean isUndecided) {
+        bestPairs[agent.index] = pair;
+        undecided[agent.index] = isUndecided;
+        queue.add(new QueueEntry(agent, pair, isUndecided));
+    }
+
+    /**
+     * Takes back the least doubtful of the suspects that would lead to another agent, and says whether there was one.
+     */
+    private boolean enqueueLastResort() {
+        Optional<NodePair> best = graph.pairs.stream()
+                .filter(pair -> pair.status.isSuspect()
+                        && pair.a.placed != pair.b.placed
+                        && pair.squaredSnr > NodePair.DETECTION_SQUARED_SNR)
+                .min(Comparator.comparingDouble(pair -> pair.relativeMisfit));
+        best.ifPresent(pair -> {
+            graph.lastResorts.put(pair, pair.status);
+            pair.status = PairStatus.LAST_RESORT;
+            enqueue(pair.a.placed ? pair.b : pair.a, pair, false);
+        });
+        return best.isPresent();
+    }
+
+    private void tryToPlace(GraphNode agent) {
+        SinglePairPoseFix fix = SinglePairPoseFix.of(requireNonNull(bestPairs[agent.index]), agent);
+        if (undecided[agent.index]) {
+            MirrorImageLookahead lookahead = new MirrorImageLookahead(agent, scorer);
+            MirrorImageEvidence one = lookahead.evaluate(agent, fix, 1), other = lookahead.evaluate(agent, fix, -1);
+            if (one.sideAgainst(other) == 0 && placeByDistantLinks(agent)) {
+                return;
+            }
+            boolean certain = one.rulesOut(other) || other.rulesOut(one);
+            int guess = one.isAtLeastAsGoodAs(other) ? 1 : -1;
+            agent.onConfirmedTrack = (guess == 1 ? one : other).confirmed() > 0;
+            place(agent, fix, guess, certain ? lookahead.pivotOfAmbiguousNeighbour() : fix.known());
+            return;
+        }
+        int side = MirrorImageScorer.sideByLinks(agent, fix, node -> true);
+        if (side == 0) {
+            enqueue(agent, fix.pair(), true);
+        } else {
+            place(agent, fix, side, inheritedPivot(agent, fix, side));
+        }
+    }
+
+    /**
+     * Places an undecided agent whose image far links settle, which need not be the one whose turn it is, and says
+     * whether there was one.
+     */
+    private boolean placeByDistantLinks(GraphNode next) {
+        List<GraphNode> candidates = Stream.concat(
+                        Stream.of(next), queue.stream().map(QueueEntry::agent))
+                .toList();
+        for (GraphNode agent : candidates) {
+            if (agent.placed || explored.get(agent.index)) {
+                continue;
+            }
+            SinglePairPoseFix fix = SinglePairPoseFix.of(requireNonNull(bestPairs[agent.index]), agent);
+            RigidBodyMirrorCheck check = new RigidBodyMirrorCheck(agent, fix);
+            if (check.side() != 0) {
+                place(agent, fix, check.side(), fix.known().mirrorPivot);
+                enqueue(next, requireNonNull(bestPairs[next.index]), undecided[next.index]);
+                return true;
+            }
+            check.members().forEach(member -> explored.set(member.index));
+        }
+        return false;
+    }
+
+    /** An agent that was placed from an ambiguous one, or only on its word, is mirrored whenever that one is. */
+    private static @Nullable GraphNode inheritedPivot(GraphNode agent, SinglePairPoseFix fix, int side) {
+        if (fix.known().mirrorPivot != null) {
+            return fix.known().mirrorPivot;
+        }
+        for (NodePair pair : agent.pairs) {
+            GraphNode pivot = pair.other(agent).mirrorPivot;
+            if (pivot != null && pair.isDetected()) {
+                return MirrorImageScorer.sideByLinks(agent, fix, node -> node.mirrorPivot == null) == side
+                        ? null
+                        : pivot;
+            }
+        }
+        return null;
+    }
+
+    private void place(GraphNode agent, SinglePairPoseFix fix, int side, @Nullable GraphNode mirrorPivot) {
+        agent.place(fix.position(side), fix.rotation());
+        if (ranking == PlacementPairRanking.STRONGEST_FIRST && fix.pair().relativeSpread() > MIN_SPREAD_TO_REFINE) {
+            OffCentrePoseSearch.refine(fix.pair(), agent);
+        }
+        agent.quality = fix.quality();
+        agent.mirrorPivot = mirrorPivot;
+        fixes[agent.index] = fix;
+        order.add(agent);
+        enqueueNeighbours(agent);
+    }
+}

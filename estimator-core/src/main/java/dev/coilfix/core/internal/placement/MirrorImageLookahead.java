@@ -1,0 +1,88 @@
+package dev.coilfix.core.internal.placement;
+
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.NodePair;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tries a mirror image out: places the agents around it as well as they will go, adds up the evidence, and takes them
+ * all away again. Two agents that each hear one anchor, and each other, can be settled only in this way.
+ */
+final class MirrorImageLookahead {
+    private static final int MAX_AGENTS = 12;
+    private static final int MAX_GUESSES = 3;
+
+    private final MirrorImageScorer scorer;
+    private final List<GraphNode> nearby = new ArrayList<>();
+
+    MirrorImageLookahead(GraphNode start, MirrorImageScorer scorer) {
+        this.scorer = scorer;
+        nearby.add(start);
+        for (int i = 0; i < nearby.size(); i++) {
+            for (NodePair pair : nearby.get(i).pairs) {
+                GraphNode other = pair.other(nearby.get(i));
+                if (nearby.size() < MAX_AGENTS && !other.placed && pair.isDetected() && !nearby.contains(other)) {
+                    nearby.add(other);
+                }
+            }
+        }
+    }
+
+    /** Returns the mirror pivot of an ambiguous node that the evidence rests on, if there is one. */
+    @Nullable
+    GraphNode pivotOfAmbiguousNeighbour() {
+        for (GraphNode agent : nearby) {
+            for (NodePair pair : agent.pairs) {
+                if (pair.isDetected() && pair.other(agent).mirrorPivot != null) {
+                    return pair.other(agent).mirrorPivot;
+                }
+            }
+        }
+        return null;
+    }
+
+    MirrorImageEvidence evaluate(GraphNode agent, SinglePairPoseFix fix, int side) {
+        return evaluate(agent, fix, side, MAX_GUESSES);
+    }
+
+    private MirrorImageEvidence evaluate(GraphNode agent, SinglePairPoseFix fix, int side, int guessesLeft) {
+        MirrorImageEvidence own = scorer.byAllEvidence(agent, fix, side);
+        agent.place(fix.position(side), fix.rotation());
+        agent.quality = fix.quality();
+        MirrorImageEvidence rest = placeTheRest(guessesLeft);
+        agent.placed = false;
+        return own.plus(rest);
+    }
+
+    /** The order depends only on which links exist, so that both images are judged on the same links. */
+    private MirrorImageEvidence placeTheRest(int guessesLeft) {
+        GraphNode next = nearby.stream()
+                .filter(agent -> !agent.placed)
+                .max(Comparator.comparingLong(MirrorImageLookahead::placedNeighbourCount))
+                .orElse(null);
+        NodePair pair = next == null ? null : PlacementPairRanking.STRONGEST_FIRST.bestFor(next);
+        if (next == null || pair == null) {
+            return MirrorImageEvidence.NONE;
+        }
+        SinglePairPoseFix fix = SinglePairPoseFix.of(pair, next);
+        if (placedNeighbourCount(next) > 1) {
+            boolean near = scorer.byAllEvidence(next, fix, 1).isAtLeastAsGoodAs(scorer.byAllEvidence(next, fix, -1));
+            return evaluate(next, fix, near ? 1 : -1, guessesLeft);
+        }
+        if (guessesLeft == 0) {
+            return MirrorImageEvidence.NONE;
+        }
+        MirrorImageEvidence one = evaluate(next, fix, 1, guessesLeft - 1),
+                other = evaluate(next, fix, -1, guessesLeft - 1);
+        return one.isAtLeastAsGoodAs(other) ? one : other;
+    }
+
+    private static long placedNeighbourCount(GraphNode agent) {
+        return agent.pairs.stream()
+                .filter(pair -> pair.isDetected() && pair.other(agent).placed)
+                .count();
+    }
+}

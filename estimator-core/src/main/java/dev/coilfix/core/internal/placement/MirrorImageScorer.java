@@ -1,0 +1,105 @@
+package dev.coilfix.core.internal.placement;
+
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.graph.DipoleMeasurementModel;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PoseQuality;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers the {@link MirrorImageEvidence} on one mirror image of a {@link SinglePairPoseFix}. */
+public final class MirrorImageScorer {
+    // How far a link may differ from a rough dipole pose without counting against it, as a share of its size.
+    private static final double ANCHOR_TOLERANCE = 0.02;
+    private static final double NEIGHBOUR_TOLERANCE = 0.1;
+
+    /** Bounds are measured with a tape, and agents touch walls. */
+    private static final double BOUNDS_TOLERANCE_M = 0.01;
+
+    // An agent that has moved or turned further than this since its last pose could have come from anywhere.
+    private static final double MAX_MOVE_PER_DISTANCE = 0.5;
+    private static final double MAX_TURN_RAD = 0.5;
+
+    private final @Nullable Box bounds;
+    private final PreviousPoseLookup previous;
+
+    MirrorImageScorer(@Nullable Box bounds, PreviousPoseLookup previous) {
+        this.bounds = bounds;
+        this.previous = previous;
+    }
+
+    /** Scores an image against the agent's other audible links to some of the placed nodes. */
+    public static MirrorImageEvidence byLinks(
+            GraphNode agent, SinglePairPoseFix fix, int side, Predicate<GraphNode> references) {
+        Vector3 position = fix.position(side);
+
+        double misfit = fix.mirrorPenalty(side);
+        int pairs = 0;
+        for (NodePair pair : agent.pairs) {
+            GraphNode other = pair.other(agent);
+            if (other.placed && pair != fix.pair() && pair.isDetected() && references.test(other)) {
+                misfit += misfitOf(pair, agent, fix, position);
+                pairs++;
+            }
+        }
+        return new MirrorImageEvidence(misfit, pairs, 0, 0, 0);
+    }
+
+    /** Returns 1 or -1 if some nodes' links decide between the images, and otherwise 0. */
+    static int sideByLinks(GraphNode agent, SinglePairPoseFix fix, Predicate<GraphNode> references) {
+        return byLinks(agent, fix, 1, references).sideAgainst(byLinks(agent, fix, -1, references));
+    }
+
+    /** Returns the chi-square of one link to a placed node, with the agent at one of a fix's positions. */
+    public static double misfitOf(NodePair pair, GraphNode agent, SinglePairPoseFix fix, Vector3 position) {
+        GraphNode other = pair.other(agent);
+        // An error that the witness shares with the node that the agent is placed from does not come between them.
+        PoseQuality parent = fix.known().quality;
+        double positionVariance =
+                fix.ownPositionVariance() + Math.abs(other.quality.positionVariance() - parent.positionVariance());
+        double orientationVariance = fix.ownOrientationVariance()
+                + Math.abs(other.quality.orientationVariance() - parent.orientationVariance());
+        double tolerance = (other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE) + 2 * pair.relativeSpread();
+        double expected = tolerance * tolerance
+                + NodePair.ERROR_PER_TRANSLATION * positionVariance * pair.inverseSquaredDistance
+                + NodePair.ERROR_PER_ROTATION * orientationVariance;
+        return relativeError(pair, agent, position, fix.rotation()) / (1 / pair.squaredSnr + expected / 9);
+    }
+
+    /**
+     * Returns the squared difference between a pair's matrix and a pose's, as a share of the larger. Were it a share of
+     * the reading, a rough pose a little too near a neighbour would lose to an image that is nowhere near it.
+     */
+    private static double relativeError(NodePair pair, GraphNode agent, Vector3 position, Matrix3 rotation) {
+        GraphNode other = pair.other(agent);
+        Matrix3 siteFromA = agent == pair.a ? rotation : other.rotation,
+                siteFromB = agent == pair.a ? other.rotation : rotation;
+        Vector3 between = agent.centreAt(position, rotation).minus(other.centre());
+        double nearness = 1 / between.norm();
+        Matrix3 field =
+                DipoleMeasurementModel.field(between.times(nearness), pair.coupling * nearness * nearness * nearness);
+        double error =
+                siteFromB.times(pair.corrected).minus(field.times(siteFromA)).squaredNorm();
+        double share = error / Math.max(pair.corrected.squaredNorm(), field.squaredNorm());
+        return Double.isNaN(share) ? 1 : share;
+    }
+
+    /** Scores an image against the links to all placed nodes, the bounds and the agent's previous pose. */
+    MirrorImageEvidence byAllEvidence(GraphNode agent, SinglePairPoseFix fix, int side) {
+        Vector3 position = fix.position(side);
+        double uncertainty = BOUNDS_TOLERANCE_M + Math.sqrt(fix.quality().positionVariance());
+        double outside = bounds == null ? 0 : bounds.distanceTo(position) / uncertainty;
+        PreviousPoseLookup.PreviousPose before = previous.find(agent.id);
+        boolean followed = before != null
+                && before.pose().position().distanceTo(position)
+                        < MAX_MOVE_PER_DISTANCE * fix.offset().norm()
+                && before.pose().orientation().angleTo(Rotation.fromMatrix(fix.rotation())) < MAX_TURN_RAD;
+        boolean confirmed = before != null && followed && before.confirmed();
+        return byLinks(agent, fix, side, node -> true)
+                .plus(new MirrorImageEvidence(0, 0, outside * outside, confirmed ? 1 : 0, followed ? 1 : 0));
+    }
+}

@@ -1,0 +1,156 @@
+package dev.coilfix.core.internal.placement;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.OffCentrePairFit;
+import dev.coilfix.core.internal.graph.SubcoilMeasurementModel;
+import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
+import dev.coilfix.core.internal.solver.DampingSchedule;
+import dev.coilfix.core.internal.solver.LevenbergMarquardtSolver;
+import dev.coilfix.core.internal.solver.NormalEquations;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Searches for the pose of one end of a pair. */
+final class OffCentrePoseSearch {
+    /** Below this {@link NodePair#relativeSpread()} the closed form is start enough. */
+    static final double MIN_RELATIVE_SPREAD = 0.06;
+
+    /** Noise passes this one time in ten. It is low because a wrong minimum nearby can fit nearly as well as the right one. */
+    private static final double MAX_GOOD_MISFIT = 6.25;
+
+    private static final int MAX_STARTS = 8;
+
+    /** The 26 directions from the middle of a cube to its faces, edges and corners. */
+    private static final List<Vector3> START_DIRECTIONS = IntStream.range(0, 27)
+            .filter(i -> i != 13)
+            .mapToObj(i -> new Vector3(i % 3 - 1, Math.floorDiv(i, 3) % 3 - 1, Math.floorDiv(i, 9) - 1).normalized())
+            .toList();
+
+    private OffCentrePoseSearch() {}
+
+    /** Returns a pair's fit, which is searched for once and then cached in the pair. */
+    static OffCentrePairFit fitOf(NodePair pair) {
+        if (pair.offCentreFit == null) {
+            pair.offCentreFit = search(pair);
+        }
+        return pair.offCentreFit;
+    }
+
+    private static OffCentrePairFit search(NodePair pair) {
+        // The search goes round the end whose spread shapes the field most.
+        boolean fromA = pair.a.coil.spread >= pair.b.coil.spread;
+        OffCentrePairFit fit = new IsolatedPair(pair, fromA ? pair.a : pair.b).search();
+        Matrix3 back = fit.rotation().transposed();
+        return fromA
+                ? fit
+                : new OffCentrePairFit(back.times(fit.centre()).times(-1), back, fit.misfit(), fit.mirrorMisfit());
+    }
+
+    /** Returns the covariance of an agent that is placed by this pair alone, or nothing if the pair does not fix it. */
+    static Optional<PoseCovarianceMatrix> covariance(NodePair pair, GraphNode agent, Vector3 offset, Matrix3 rotation) {
+        return new NormalEquations(IsolatedPair.at(pair, agent, offset, rotation).group)
+                .covariances()
+                .map(found -> found.get(0));
+    }
+
+    /** Moves a placed agent to the nearest pose at which one pair fits the full model. */
+    static void refine(NodePair pair, GraphNode agent) {
+        GraphNode known = pair.other(agent);
+        IsolatedPair isolated = IsolatedPair.at(pair, agent, agent.centre().minus(known.centre()), agent.rotation);
+        new LevenbergMarquardtSolver(isolated.group).minimise(DampingSchedule.ROUGH_START);
+        Matrix3 rotation = known.rotation.times(isolated.pair.b.rotation);
+        agent.place(
+                agent.positionFor(known.centre().plus(known.rotation.times(isolated.pair.b.centre())), rotation),
+                rotation);
+    }
+
+    /** A copy of the pair with one end held at the origin. */
+    private static final class IsolatedPair {
+        private final NodePair pair;
+        private final ConnectedAgentGroup group;
+
+        private record Candidate(Vector3 centre, Matrix3 rotation, double misfit) {}
+
+        IsolatedPair(NodePair original, GraphNode fixed) {
+            GraphNode origin = new GraphNode(fixed.id, 0, true, fixed.coil),
+                    free = new GraphNode(original.other(fixed).id, 1, false, original.other(fixed).coil);
+            origin.place(origin.positionFor(Vector3.ZERO, Matrix3.IDENTITY), Matrix3.IDENTITY);
+            pair = original.copyBetween(origin, free, fixed == original.a);
+            group = new ConnectedAgentGroup(List.of(free), List.of(pair));
+        }
+
+        /** Returns the copy with an agent as its free end, at an offset and an orientation along the site's axes. */
+        static IsolatedPair at(NodePair pair, GraphNode agent, Vector3 offset, Matrix3 rotation) {
+            IsolatedPair isolated = new IsolatedPair(pair, pair.other(agent));
+            Matrix3 fixedFromSite = pair.other(agent).rotation.transposed();
+            isolated.place(fixedFromSite.times(offset), fixedFromSite.times(rotation));
+            return isolated;
+        }
+
+        OffCentrePairFit search() {
+            Vector3 closedForm = SinglePairPoseFix.ofConcentric(pair, pair.b).offset();
+            List<Candidate> found = new ArrayList<>(
+                    List.of(minimiseFrom(startAt(closedForm)), minimiseFrom(startAt(closedForm.times(-1)))));
+            if (!(best(found).misfit < MAX_GOOD_MISFIT)) {
+                Iterator<Candidate> starts = START_DIRECTIONS.stream()
+                        .map(direction -> startAt(direction.times(closedForm.norm())))
+                        .sorted(Comparator.comparingDouble(Candidate::misfit))
+                        .limit(MAX_STARTS)
+                        .iterator();
+                while (starts.hasNext() && !(best(found).misfit < MAX_GOOD_MISFIT)) {
+                    found.add(minimiseFrom(starts.next()));
+                }
+                found.add(minimiseFrom(startAt(best(found).centre.times(-1))));
+            }
+            Candidate best = best(found);
+            double mirrorMisfit = found.stream()
+                    .filter(other -> other.centre.dot(best.centre) < 0)
+                    .mapToDouble(Candidate::misfit)
+                    .min()
+                    .orElse(Double.POSITIVE_INFINITY);
+            return new OffCentrePairFit(best.centre, best.rotation, best.misfit, mirrorMisfit);
+        }
+
+        private static Candidate best(List<Candidate> found) {
+            return Collections.min(found, Comparator.comparingDouble(Candidate::misfit));
+        }
+
+        /** Turns the free end at a point so that the field there looks as much like the reading as it can. */
+        private Candidate startAt(Vector3 centre) {
+            place(centre, Matrix3.IDENTITY);
+            Matrix3 field = pair.b
+                    .coil
+                    .correction
+                    .transposed()
+                    .times(SubcoilMeasurementModel.predict(pair))
+                    .times(pair.a.coil.correction);
+            Matrix3 rotation = Algebra.nearestRotation(field.times(pair.corrected.transposed()));
+            double scale = Math.sqrt(pair.corrected.squaredNorm() / field.squaredNorm());
+            return new Candidate(
+                    centre,
+                    rotation,
+                    rotation.times(pair.corrected).minus(field.times(scale)).squaredNorm());
+        }
+
+        private Candidate minimiseFrom(Candidate start) {
+            place(start.centre, start.rotation);
+            LevenbergMarquardtSolver leastSquares = new LevenbergMarquardtSolver(group);
+            leastSquares.minimise(DampingSchedule.ROUGH_START);
+            return new Candidate(pair.b.centre(), pair.b.rotation, leastSquares.cost());
+        }
+
+        private void place(Vector3 centre, Matrix3 rotation) {
+            pair.b.place(pair.b.positionFor(centre, rotation), rotation);
+        }
+    }
+}

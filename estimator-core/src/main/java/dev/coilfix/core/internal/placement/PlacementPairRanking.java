@@ -1,0 +1,42 @@
+package dev.coilfix.core.internal.placement;
+
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.NodePair;
+import org.jspecify.annotations.Nullable;
+
+/** Which of an agent's pairs it is best placed from. */
+public enum PlacementPairRanking {
+    /** The paper's rule, which keeps one agent's error out of the next: a neighbour serves only if no anchor is heard well. */
+    ANCHORS_FIRST,
+
+    /** The best start for a joint fit, where the loudest pairs are the stiffest and must already nearly fit. */
+    STRONGEST_FIRST;
+
+    /** Loops closer than about three radii are too unlike dipoles to give a good fix. */
+    private static final double MAX_SQUARED_RADIUS_RATIO = 0.1;
+
+    /** Says whether a pair is better than the best one so far. */
+    boolean prefers(NodePair pair, @Nullable NodePair best) {
+        if (best == null) {
+            return true;
+        }
+        return tier(pair) != tier(best) ? tier(pair) > tier(best) : pair.squaredSnr > best.squaredSnr;
+    }
+
+    private int tier(NodePair pair) {
+        boolean favoured = this == ANCHORS_FIRST && pair.a.anchor && pair.squaredSnr > NodePair.STRONG_SQUARED_SNR;
+        return (favoured ? 2 : 0) + (pair.squaredRadiusRatio < MAX_SQUARED_RADIUS_RATIO ? 1 : 0);
+    }
+
+    /** Returns an agent's best audible pair with a placed node. */
+    @Nullable
+    NodePair bestFor(GraphNode agent) {
+        NodePair best = null;
+        for (NodePair pair : agent.pairs) {
+            if (pair.other(agent).placed && pair.isDetected() && prefers(pair, best)) {
+                best = pair;
+            }
+        }
+        return best;
+    }
+}

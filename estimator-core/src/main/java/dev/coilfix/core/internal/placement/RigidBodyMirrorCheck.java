@@ -1,0 +1,79 @@
+package dev.coilfix.core.internal.placement;
+
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.NodePair;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.PriorityQueue;
+import java.util.Set;
+
+/**
+ * Settles a mirror image by placed nodes that are too far off for a {@link MirrorImageLookahead}. The agents whose own links tie
+ * them to the first form a rigid body, which reads the same when it is mirrored as a whole. So it is built once,
+ * outwards, until it meets those nodes, and then taken away again.
+ */
+final class RigidBodyMirrorCheck {
+    private static final int ENOUGH_OUTSIDE_LINKS = 8;
+
+    private final GraphNode pivot;
+    private final Set<GraphNode> members = new HashSet<>();
+    private final PriorityQueue<NodePair> frontier =
+            new PriorityQueue<>(Comparator.comparingDouble(pair -> -pair.squaredSnr));
+    private MirrorImageEvidence asBuilt = MirrorImageEvidence.NONE;
+    private MirrorImageEvidence mirrored = MirrorImageEvidence.NONE;
+
+    RigidBodyMirrorCheck(GraphNode first, SinglePairPoseFix fix) {
+        pivot = fix.known();
+        join(first, fix, 1);
+        while (!frontier.isEmpty() && asBuilt.pairs() < ENOUGH_OUTSIDE_LINKS) {
+            NodePair pair = frontier.remove();
+            if (!pair.isActive()) {
+                tryToJoin(pair.a.placed ? pair.b : pair.a);
+            }
+        }
+        members.forEach(member -> member.placed = false);
+    }
+
+    /** Returns 1 or -1 if the meetings decide between the first agent's images, and otherwise 0. */
+    int side() {
+        return asBuilt.rulesOut(mirrored) ? 1 : mirrored.rulesOut(asBuilt) ? -1 : 0;
+    }
+
+    /** Returns the agents that it reached. One that set out from another of them would learn nothing new. */
+    Set<GraphNode> members() {
+        return members;
+    }
+
+    private boolean belongs(GraphNode node) {
+        return node == pivot || members.contains(node);
+    }
+
+    private void tryToJoin(GraphNode agent) {
+        NodePair strongest = agent.pairs.stream()
+                .filter(pair -> pair.isDetected() && belongs(pair.other(agent)))
+                .max(Comparator.comparingDouble(pair -> pair.squaredSnr))
+                .orElseThrow();
+        SinglePairPoseFix fix = SinglePairPoseFix.of(strongest, agent);
+        int side = MirrorImageScorer.sideByLinks(agent, fix, this::belongs);
+        if (side != 0) {
+            join(agent, fix, side);
+        }
+    }
+
+    private void join(GraphNode agent, SinglePairPoseFix fix, int side) {
+        agent.place(fix.position(side), fix.rotation());
+        agent.quality = fix.quality();
+        members.add(agent);
+        for (NodePair pair : agent.pairs) {
+            GraphNode other = pair.other(agent);
+            if (pair.isDetected() && !other.placed) {
+                frontier.add(pair);
+            } else if (pair.isDetected() && !belongs(other) && other.mirrorPivot == null) {
+                asBuilt = asBuilt.plus(new MirrorImageEvidence(
+                        MirrorImageScorer.misfitOf(pair, agent, fix, agent.position), 1, 0, 0, 0));
+                mirrored = mirrored.plus(new MirrorImageEvidence(
+                        MirrorImageScorer.misfitOf(pair, agent, fix, pivot.mirrorOf(agent)), 1, 0, 0, 0));
+            }
+        }
+    }
+}

@@ -1,0 +1,166 @@
+package dev.coilfix.core.internal.placement;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.LoopSeries;
+import dev.coilfix.core.internal.graph.DipoleMeasurementModel;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.OffCentrePairFit;
+import dev.coilfix.core.internal.graph.PoseQuality;
+import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The paper's closed-form pose of an agent from one pair: pairML.
+ *
+ * <p>Turned into the site's frame on the known node's side, the matrix is A = w (1.5 uu' - 0.5 I) R, with R the
+ * agent's rotation. Its first left singular vector is therefore u, up to a sign that the pair cannot tell.
+ *
+ * @param offset from the known node's centre to the agent's, or to its mirror image's
+ * @param squaredError the squared norm of what the closed form leaves unexplained
+ * @param fit the full model's fit, which takes the closed form's place when the subcoils are far off-centre
+ * @param covariance that fit's covariance
+ */
+public record SinglePairPoseFix(
+        NodePair pair,
+        GraphNode known,
+        Vector3 offset,
+        Matrix3 rotation,
+        double squaredError,
+        @Nullable OffCentrePairFit fit,
+        @Nullable PoseCovarianceMatrix covariance) {
+    /**
+     * Off-centre subcoils' word against the mirror image is enough to decide, but not to overrule bounds or other
+     * links.
+     */
+    private static final double MAX_MIRROR_PENALTY = 60;
+    /** The traces of the blocks of the inverse of the {@link DipoleMeasurementModel}'s stiffness, in its units of q and w. */
+    private static final double POSITION_VARIANCE = 61.0 / 6, ORIENTATION_VARIANCE = 18;
+
+    private static final int MAX_SQUARINGS = 30;
+
+    public static SinglePairPoseFix of(NodePair pair, GraphNode agent) {
+        if (pair.relativeSpread() < OffCentrePoseSearch.MIN_RELATIVE_SPREAD) {
+            return ofConcentric(pair, agent);
+        }
+        OffCentrePairFit fit = OffCentrePoseSearch.fitOf(pair);
+        GraphNode known = pair.other(agent);
+        Matrix3 rotation = known.rotation.times(
+                agent == pair.b ? fit.rotation() : fit.rotation().transposed());
+        Vector3 offset = agent == pair.b
+                ? known.rotation.times(fit.centre())
+                : rotation.times(fit.centre()).times(-1);
+        return new SinglePairPoseFix(
+                pair,
+                known,
+                offset,
+                rotation,
+                0,
+                fit,
+                OffCentrePoseSearch.covariance(pair, agent, offset, rotation).orElse(null));
+    }
+
+    static SinglePairPoseFix ofConcentric(NodePair pair, GraphNode agent) {
+        GraphNode known = pair.other(agent);
+        double scale = Math.sqrt(pair.corrected.squaredNorm());
+        Matrix3 a = known.rotation
+                .times(agent == pair.a ? pair.corrected : pair.corrected.transposed())
+                .times(1 / scale);
+
+        Vector3 u = dominantDirection(a.times(a.transposed()));
+        Vector3 projected = a.transposed().times(u), v = projected.normalized();
+        // What is left is a 2x2 problem across u and v, whose best rotation has a closed form.
+        Vector3 u2 = u.perpendicular(), u3 = u.cross(u2), v2 = v.perpendicular(), v3 = v.cross(v2);
+        Vector3 av2 = a.times(v2), av3 = a.times(v3);
+        double cosine = -(u2.dot(av2) + u3.dot(av3)), sine = u2.dot(av3) - u3.dot(av2);
+        double across = Math.sqrt(cosine * cosine + sine * sine);
+        Vector3 turned = across > 1e-12 ? u2.times(cosine / across).plus(u3.times(sine / across)) : u2;
+        Matrix3 rotation = Matrix3.fromColumns(u, turned, u.cross(turned))
+                .times(Matrix3.fromColumns(v, v2, v3).transposed());
+
+        double gain = (projected.norm() + across / 2) / NodePair.NORM_PER_GAIN;
+        double distance = Math.cbrt(pair.coupling / (gain * scale));
+        double unexplained = Math.max(0, 1 - NodePair.NORM_PER_GAIN * gain * gain);
+        return new SinglePairPoseFix(pair, known, u.times(distance), rotation, unexplained * scale * scale, null, null);
+    }
+
+    /** Squaring a symmetric matrix over and over leaves only its first eigenvector: a dipole's takes five rounds. */
+    private static Vector3 dominantDirection(Matrix3 unitTrace) {
+        double xx = unitTrace.xx(), yy = unitTrace.yy(), zz = unitTrace.zz();
+        double xy = unitTrace.xy(), xz = unitTrace.xz(), yz = unitTrace.yz();
+        double purity = 0;
+        for (int i = 0; i < MAX_SQUARINGS && purity < 1 - 1e-7; i++) {
+            Matrix3 m = new Matrix3(xx, xy, xz, xy, yy, yz, xz, yz, zz);
+            purity = m.squaredNorm();
+            Matrix3 square = m.times(m).times(1 / purity);
+            xx = square.xx();
+            yy = square.yy();
+            zz = square.zz();
+            xy = square.xy();
+            xz = square.xz();
+            yz = square.yz();
+        }
+        Vector3 longestColumn = xx >= yy && xx >= zz
+                ? new Vector3(xx, xy, xz)
+                : yy >= zz ? new Vector3(xy, yy, yz) : new Vector3(xz, yz, zz);
+        return longestColumn.normalized();
+    }
+
+    /** Returns one of the two positions that fit: {@code side} is 1 or -1. */
+    public Vector3 position(int side) {
+        return pair.other(known).positionFor(known.centre().plus(offset.times(side)), rotation);
+    }
+
+    /** Returns the chi-square that the pair itself holds against one of the two positions. */
+    double mirrorPenalty(int side) {
+        if (fit == null || side == 1) {
+            return 0;
+        }
+        return Math.min(MAX_MIRROR_PENALTY, (fit.mirrorMisfit() - fit.misfit()) / Math.max(1, fit.misfit()));
+    }
+
+    /** Returns the chi-square of the pair's three spare degrees of freedom. */
+    public double shapeMisfit() {
+        double squaredGain = pair.corrected.squaredNorm() / NodePair.NORM_PER_GAIN;
+        return fit != null ? fit.misfit() : squaredError / (relativeVariance() * squaredGain);
+    }
+
+    /** Judges the fix by its shape, and adds the known node's errors to its own. */
+    public PoseQuality quality() {
+        double chiSquare = shapeMisfit() + pair.scatter;
+        PoseQuality inherited = known.quality;
+        double leverArmVariance = inherited.orientationVariance() * offset.dot(offset) * 2 / 3;
+        return PoseQuality.ofFit(pair.readings, chiSquare, 9 * pair.readings - 6)
+                .withVariances(
+                        ownPositionVariance() + inherited.positionVariance() + leverArmVariance,
+                        ownOrientationVariance() + inherited.orientationVariance())
+                .distortedIf(inherited.distorted());
+    }
+
+    double ownPositionVariance() {
+        if (covariance != null) {
+            return covariance.positionVariance();
+        }
+        Vector3 arm = pair.other(known).coil.centre;
+        return POSITION_VARIANCE * relativeVariance() * offset.dot(offset) / (1.5 * 1.5)
+                + ownOrientationVariance() * arm.dot(arm) * 2 / 3;
+    }
+
+    double ownOrientationVariance() {
+        return covariance != null ? covariance.orientationVariance() : ORIENTATION_VARIANCE * relativeVariance();
+    }
+
+    /** Returns the variance of the distance from where the known node is thought to be. */
+    public double distanceVariance() {
+        return relativeVariance() * offset.dot(offset) / (9 * NodePair.NORM_PER_GAIN)
+                + known.quality.positionVariance() / 3;
+    }
+
+    /** Returns an entry's variance over the squared gain: noise, and what concentric dipoles get wrong. */
+    private double relativeVariance() {
+        double modelError =
+                covariance != null ? 0 : LoopSeries.errorOfDipole(pair.squaredRadiusRatio) + pair.relativeSpread();
+        return NodePair.NORM_PER_GAIN / (pair.weight * pair.usableEnergy()) + modelError * modelError;
+    }
+}

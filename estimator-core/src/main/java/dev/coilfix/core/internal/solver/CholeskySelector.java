@@ -1,0 +1,93 @@
+package dev.coilfix.core.internal.solver;
+
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.linalg.DenseBlockCholesky;
+import dev.coilfix.core.internal.linalg.MinimumDegreeOrdering;
+import dev.coilfix.core.internal.linalg.SparseBlockCholesky;
+import dev.coilfix.core.internal.linalg.SymmetricBlockMatrix;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Chooses how a group's stiffness is stored. */
+final class CholeskySelector {
+    /** Up to this many agents, finding an order costs more than it saves. */
+    private static final int MAX_AGENTS_ALWAYS_DENSE = 16;
+
+    /** A product of blocks takes this many times as long in the sparse factorisation as in the dense one. */
+    private static final double SPARSE_COST = 2.5;
+
+    /** A neighbourhood is round: each step that it spans takes it this share of the group's longest link further. */
+    private static final double RADIUS_PER_HOP = 2.0 / 3;
+
+    /** The sizes of the neighbourhoods that are tried, in links from one agent to the next. */
+    static final List<Integer> NEIGHBOURHOOD_HOPS = List.of(3, 5);
+
+    private CholeskySelector() {}
+
+    static SymmetricBlockMatrix exact(ConnectedAgentGroup group) {
+        int agents = group.agents().size();
+        boolean mostlyLinked = group.pairs().size() > agents * (agents / 2.0);
+        return agents <= MAX_AGENTS_ALWAYS_DENSE || mostlyLinked
+                ? new DenseBlockCholesky(agents)
+                : cheaper(new MinimumDegreeOrdering(neighbours(group), null));
+    }
+
+    /**
+     * Returns a matrix whose factor joins only agents of one neighbourhood, so that its cost is linear in the agents.
+     * Where anchors are all around, they hold each neighbourhood so firmly that what lies beyond hardly matters to it.
+     */
+    static SymmetricBlockMatrix local(ConnectedAgentGroup group, int hops) {
+        List<GraphNode> agents = group.agents();
+        BitSet[] neighbours = neighbours(group), nearby = neighbours;
+        for (int hop = 1; hop < hops; hop++) {
+            nearby = oneLinkFurther(nearby, neighbours);
+        }
+        double squaredRadius = Math.pow(hops * RADIUS_PER_HOP * group.longestDetectedLink(), 2);
+        Vector3[] positions = agents.stream().map(agent -> agent.position).toArray(Vector3[]::new);
+        for (int i = 0; i < nearby.length; i++) {
+            for (int j = nearby[i].nextSetBit(0); j >= 0; j = nearby[i].nextSetBit(j + 1)) {
+                Vector3 between = positions[i].minus(positions[j]);
+                if (between.dot(between) > squaredRadius) {
+                    nearby[i].clear(j);
+                }
+            }
+            nearby[i].or(neighbours[i]);
+        }
+        return cheaper(new MinimumDegreeOrdering(neighbours, nearby));
+    }
+
+    private static BitSet[] oneLinkFurther(BitSet[] reached, BitSet[] neighbours) {
+        BitSet[] further = new BitSet[reached.length];
+        for (int i = 0; i < further.length; i++) {
+            further[i] = (BitSet) reached[i].clone();
+            for (int j = neighbours[i].nextSetBit(0); j >= 0; j = neighbours[i].nextSetBit(j + 1)) {
+                further[i].or(reached[j]);
+            }
+        }
+        return further;
+    }
+
+    private static BitSet[] neighbours(ConnectedAgentGroup group) {
+        int count = group.agents().size();
+        BitSet[] neighbours =
+                Stream.generate(() -> new BitSet(count)).limit(count).toArray(BitSet[]::new);
+        for (NodePair pair : group.pairs()) {
+            if (!pair.a.anchor) {
+                neighbours[pair.a.row / 6].set(pair.b.row / 6);
+                neighbours[pair.b.row / 6].set(pair.a.row / 6);
+            }
+        }
+        return neighbours;
+    }
+
+    private static SymmetricBlockMatrix cheaper(MinimumDegreeOrdering order) {
+        int count = order.positions.length;
+        return SPARSE_COST * order.blockProductCount() < Math.pow(count, 3) / 6
+                ? new SparseBlockCholesky(order)
+                : new DenseBlockCholesky(count);
+    }
+}

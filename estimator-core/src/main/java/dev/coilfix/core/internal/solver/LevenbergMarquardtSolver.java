@@ -1,0 +1,192 @@
+package dev.coilfix.core.internal.solver;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.PoseQuality;
+import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Moves a group's agents to the nearest minimum of the weighted squared error.
+ *
+ * <p>From a good start it takes undamped Gauss-Newton steps and keeps one factorisation for as long as that converges
+ * quickly. Levenberg-Marquardt damping comes in only when a step fails.
+ */
+public final class LevenbergMarquardtSolver {
+
+    /** The solver stops when a step would gain less chi-square than this: a tenth of a standard deviation. */
+    private static final double NEGLIGIBLE_GAIN = 0.01;
+
+    /** Noise-free readings would otherwise be fitted down to rounding error. */
+    private static final double MIN_RESIDUAL = 1e-6;
+
+    /** An old factorisation is kept while each step's gain is below this share of the last one's. */
+    private static final double MAX_GAIN_RATIO_FOR_REUSE = 0.05;
+
+    private static final double MAX_DAMPING = 1e9;
+
+    /** In a larger group the negligible gain is shared among more agents, so it grows with them. */
+    private static final double AGENTS_PER_NEGLIGIBLE_GAIN = 64;
+
+    private final ConnectedAgentGroup group;
+    private final NormalEquations equations;
+    private final double[] gradient;
+    private final double[] step;
+    private final double longestLink;
+    private AgentPoseSnapshot factorisedAt;
+    private double cost;
+
+    public LevenbergMarquardtSolver(ConnectedAgentGroup group) {
+        this.group = group;
+        equations = new NormalEquations(group);
+        gradient = new double[6 * group.agents().size()];
+        step = new double[gradient.length];
+        longestLink = group.longestDetectedLink();
+        factorisedAt = new AgentPoseSnapshot(group.agents());
+    }
+
+    /** Returns the chi-square that the last minimisation ended with. */
+    public double cost() {
+        return cost;
+    }
+
+    /** Returns whether a minimum was reached. The poses are never left worse than they were. */
+    public boolean minimise(DampingSchedule schedule) {
+        double damping = schedule.initialDamping, lastGain = Double.POSITIVE_INFINITY;
+        boolean refactorise = true;
+        cost = equations.gradient(gradient);
+        for (int steps = 0; steps < schedule.maxSteps && damping < MAX_DAMPING && Double.isFinite(cost); steps++) {
+
+            boolean fresh = refactorise;
+            if (fresh && !factorise(schedule, damping)) {
+                damping = schedule.raised(damping);
+                continue;
+            }
+            double gain = findStep();
+            boolean inRange = isStepInRange();
+            if (gain < negligibleGain() && damping == 0) {
+                if (inRange) {
+                    applyStep();
+                }
+                return inRange;
+            }
+            if (!fresh && gain > MAX_GAIN_RATIO_FOR_REUSE * lastGain) {
+                refactorise = true;
+            } else if (inRange && tryStep()) {
+                refactorise = damping > 0;
+                damping = schedule.lowered(damping);
+                lastGain = gain;
+            } else {
+                refactorise = true;
+                damping = fresh ? schedule.raised(damping) : damping;
+            }
+        }
+        return false;
+    }
+
+    private double negligibleGain() {
+        double residual = cost / (9 * group.pairs().size() - gradient.length);
+        return NEGLIGIBLE_GAIN
+                * Math.max(residual, MIN_RESIDUAL)
+                * Math.max(1, group.agents().size() / AGENTS_PER_NEGLIGIBLE_GAIN);
+    }
+
+    private boolean factorise(DampingSchedule schedule, double damping) {
+        factorisedAt = new AgentPoseSnapshot(group.agents());
+        if (schedule != DampingSchedule.RANDOM_START) {
+            return equations.factorise(damping, 0);
+        }
+        return equations.factorise(
+                0,
+                damping
+                        * group.pairs().stream()
+                                .mapToDouble(pair -> pair.squaredSnr)
+                                .max()
+                                .orElseThrow());
+    }
+
+    /**
+     * Solves for the next step and returns the fall in cost that it promises. Close agents are coupled so stiffly that
+     * a factorisation stops fitting them once they have swung round together, so the pull is first turned back to how
+     * each agent lay then, and the step is turned forwards again when it is taken.
+     */
+    private double findStep() {
+        for (int i = 0; i < group.agents().size(); i++) {
+            Matrix3 back = factorisedAt.rotationSince(i).transposed();
+            Algebra.store(back.times(Algebra.vectorAt(gradient, 6 * i)), step, 6 * i);
+            Algebra.store(back.times(Algebra.vectorAt(gradient, 6 * i + 3)), step, 6 * i + 3);
+        }
+        return equations.matrix.solve(step);
+    }
+
+    /** Far from everything the model is flat at zero, and an agent that strays there would run off without end. */
+    private boolean isStepInRange() {
+        for (int row = 0; row < step.length; row += 6) {
+            if (!(Algebra.vectorAt(step, row).norm() < longestLink)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private void applyStep() {
+        for (int i = 0; i < group.agents().size(); i++) {
+            Matrix3 forwards = factorisedAt.rotationSince(i);
+            group.agents()
+                    .get(i)
+                    .move(
+                            forwards.times(Algebra.vectorAt(step, 6 * i)),
+                            forwards.times(Algebra.vectorAt(step, 6 * i + 3)));
+        }
+    }
+
+    private boolean tryStep() {
+        AgentPoseSnapshot before = new AgentPoseSnapshot(group.agents());
+        applyStep();
+        double tried = equations.gradient(gradient);
+        if (tried < cost) {
+            cost = tried;
+            return true;
+        }
+        before.restore();
+        equations.gradient(gradient);
+        return false;
+    }
+
+    /** Puts the agents back where an earlier minimisation left them. */
+    public void restore(AgentPoseSnapshot poses) {
+        poses.restore();
+        cost = equations.gradient(gradient);
+    }
+
+    /** Gives each agent its covariance. Where there is none, the links do not fix the poses. */
+    public void assignCovariances() {
+        List<GraphNode> agents = group.agents();
+        Optional<List<PoseCovarianceMatrix>> covariances = equations.covariances();
+        for (int i = 0; i < agents.size(); i++) {
+            GraphNode agent = agents.get(i);
+            agent.quality = covariances.isPresent()
+                    ? agent.quality.withCovariance(covariances.get().get(i))
+                    : agent.quality.distortedIf(true);
+        }
+    }
+
+    public void clearCovariances() {
+        for (GraphNode agent : group.agents()) {
+            agent.quality = agent.quality.covariance() == null
+                    ? agent.quality
+                    : agent.quality.withVariances(PoseQuality.NOT_KNOWN, PoseQuality.NOT_KNOWN);
+        }
+    }
+
+    public ConnectedAgentGroup group() {
+        return group;
+    }
+
+    public NormalEquations equations() {
+        return equations;
+    }
+}
