@@ -13,7 +13,10 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
-/** What one frame says about one agent. Every number in it is finite. */
+/**
+ * One agent's result from one frame: its status and, if it was located, its pose and expected errors. Every number in
+ * it is finite.
+ */
 public final class AgentEstimate {
     private final String id;
     private final Status status;
@@ -70,8 +73,8 @@ public final class AgentEstimate {
         GraphNode pivot = agent.mirrorPivot;
         Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent);
         boolean distorted = agent.quality.distorted();
-        // Links that contradict each other fit neither image. A lone link's misfit is the lesser fault beside the
-        // mirror.
+        // If several links contradict each other, they fit neither mirror image, so the pose is distorted rather than
+        // ambiguous. With a single link, the ambiguity is the more serious problem.
         boolean ambiguous = mirror != null
                 && !(distorted
                         && agent.pairs.stream()
@@ -93,6 +96,7 @@ public final class AgentEstimate {
                 null);
     }
 
+    /** Returns this estimate with the pose, covariance and motion that a filter found. */
     AgentEstimate filtered(Pose filtered, PoseCovarianceMatrix matrix, Motion found) {
         return new AgentEstimate(
                 id,
@@ -108,17 +112,18 @@ public final class AgentEstimate {
     }
 
     /**
-     * Returns the estimate of something that is fixed to the agent, such as a tool's tip. The agent's errors are
-     * carried along to it, and the offset's own are added.
+     * Returns the estimate of something that is rigidly fixed to the agent, such as a tool's tip. The agent's errors
+     * are propagated to it, and the error of the offset is added.
      *
      * @param offset its pose in the agent's frame
+     * @param ofOffset the uncertainty of that pose
      */
     public AgentEstimate transformedBy(Pose offset, PoseError ofOffset) {
         if (pose == null) {
             return this;
         }
         Vector3 arm = pose.orientation().apply(offset.position());
-        // A turn about the arm itself does not move its end, so two thirds of the turn's variance count.
+        // A rotation about the lever arm itself does not move its end, so two thirds of the rotation's variance count.
         double leverArmFactor = arm.dot(arm) * 2 / 3;
         PoseCovarianceMatrix matrix = quality.covariance();
         PoseQuality carried = matrix != null
@@ -157,12 +162,12 @@ public final class AgentEstimate {
         return metadata;
     }
 
-    /** Returns how the agent moves, which a {@link Tracker} gives. */
+    /** Returns how the agent moves. Only estimates from a {@link Tracker} have this. */
     public Optional<Motion> motion() {
         return Optional.ofNullable(motion);
     }
 
-    /** Says whether the pose is sure, or follows on from one that was. */
+    /** Returns whether the pose is OK, or continues a track on which an earlier pose was. */
     boolean isOnConfirmedTrack() {
         return onConfirmedTrack;
     }
@@ -201,7 +206,7 @@ public final class AgentEstimate {
         return Optional.ofNullable(mirror);
     }
 
-    /** Returns the covariance, which the least-squares estimators give unless told not to. */
+    /** Returns the covariance. The least-squares estimators provide it, unless it was turned off. */
     public Optional<PoseCovariance> covariance() {
         return Optional.ofNullable(covariance);
     }
@@ -226,7 +231,7 @@ public final class AgentEstimate {
         return quality.readings();
     }
 
-    /** Returns the agent's readings that were left out as dead, impossible or ill-fitting. */
+    /** Returns the agent's readings that were rejected as dead, impossible or outliers. */
     public List<Link> rejectedLinks() {
         return rejectedLinks;
     }

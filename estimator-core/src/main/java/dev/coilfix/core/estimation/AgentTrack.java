@@ -12,11 +12,15 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.jspecify.annotations.Nullable;
 
-/** One agent's estimates over time. One that its filter cannot explain starts the filter afresh. */
+/** Filters one agent's estimates over time. An estimate that the Kalman filter cannot explain restarts the filter. */
 final class AgentTrack {
+    /** At least a tenth of a frame's variance is treated as noise, so that the filter never takes a pose as exact. */
     private static final double MAX_SYSTEMATIC_SHARE = 0.9;
+    /** The maximum number of frames that one reading is assumed to appear in. */
     private static final double MAX_REUSE = 100;
+    /** An agent has moved if its pose changed by this many times its expected error. */
     private static final double MOVE_THRESHOLD_AT_REST = 5, MOVE_THRESHOLD_WHILE_MOVING = 1;
+    /** An agent that was moving counts as at rest only after this many frames without a move. */
     private static final int MIN_STILL_FRAMES = 3;
 
     private final PoseError calibrationError;
@@ -49,7 +53,8 @@ final class AgentTrack {
     AgentEstimate update(double now, AgentEstimate measured) {
         double elapsed = filter == null ? 0 : now - timeS;
         timeS = now;
-        // What is the same in every frame does not average out, so it goes round the filter.
+        // Errors that are the same in every frame do not average out. They are removed before filtering and added back
+        // afterwards.
         PoseCovarianceMatrix reported = measured.covariance().orElseThrow().matrix();
         DMatrixRMaj frameCovariance = reported.minus(calibrationError)
                 .minus(measured.metadata().errorOfAge())
@@ -57,7 +62,7 @@ final class AgentTrack {
         DMatrixRMaj noise = frameCovariance.copy();
         double systematic = Math.min(MAX_SYSTEMATIC_SHARE, measured.metadata().systematicShare());
         CommonOps_DDRM.scale((1 - systematic) * noiseInflation(measured, elapsed), noise);
-        // At a lower frame rate, a forecast would carry more of the filter's errors than of the agent's motion.
+        // At a lower frame rate, a prediction would contain more filter error than real motion.
         boolean predictable = elapsed <= PoseKalmanFilter.MAX_FORECAST_S;
         PoseKalmanFilter.PoseMeasurement measurement = predictable
                 ? new PoseKalmanFilter.PoseMeasurement(
@@ -84,14 +89,16 @@ final class AgentTrack {
     }
 
     /**
-     * An agent may plainly move although the filter cannot say how. Its links are then not corrected, but count for as
-     * little as its last speed allows.
+     * Detects an agent that clearly moves although the filter has no significant velocity for it, and otherwise returns
+     * null. The result has zero velocity with an error as large as the last observed speed, so the agent's links are
+     * not corrected but get less weight.
      */
     private @Nullable Motion unpredictedMotion(AgentEstimate before, AgentEstimate now, double elapsed) {
         double shift = before.pose().position().distanceTo(now.pose().position()),
                 turn = before.pose().orientation().angleTo(now.pose().orientation());
         boolean wasMoving = now.metadata().assumed().moving();
-        // Once the error bars allow for the motion, they are nearly of its own size, so one calm frame proves nothing.
+        // Error bars that allow for the motion are nearly as large as the motion itself, so one still frame does not
+        // show that the agent has stopped.
         double threshold = wasMoving ? MOVE_THRESHOLD_WHILE_MOVING : MOVE_THRESHOLD_AT_REST;
         boolean moved = shift
                         > threshold
@@ -114,7 +121,10 @@ final class AgentTrack {
                 : null;
     }
 
-    /** Undoes the correction for motion, so that only the differences between the readings' ages rest on it. */
+    /**
+     * Undoes the motion correction over the readings' mean age, so that only the differences between their ages depend
+     * on the filter's own velocity.
+     */
     private static Pose poseAtReadingTime(AgentEstimate measured) {
         Motion applied = measured.metadata().applied();
         double age = measured.metadata().meanAgeS();
@@ -124,7 +134,11 @@ final class AgentTrack {
                         .times(measured.pose().orientation()));
     }
 
-    /** Readings that are older than the last frame were mostly in that one too, and must not count twice. */
+    /**
+     * Returns the factor by which to raise an estimate's variance. Readings that are older than the previous frame were
+     * mostly part of that frame too, and must not count twice. A distorted pose also counts for less, in proportion to
+     * its residual.
+     */
     private static double noiseInflation(AgentEstimate measured, double elapsed) {
         double reuse = elapsed > 0 ? Math.min(MAX_REUSE, 2 * measured.metadata().meanAgeS() / elapsed) : 1;
         return Math.max(1, reuse)

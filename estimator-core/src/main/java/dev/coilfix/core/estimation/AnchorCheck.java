@@ -19,12 +19,12 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Finds anchors whose links disagree with the rest of a frame, as they do once an anchor is bumped or its gain drifts.
- * A wrong anchor pulls the agents and so spoils every link's fit. Each is therefore judged by how much better the frame
- * fits without it, with any that were already found wrong left out too.
+ * Finds anchors whose links disagree with the rest of a frame, as they do when an anchor has been bumped or its gain
+ * has drifted. A wrong anchor displaces the agents, which worsens the fit of every link. Each anchor is therefore
+ * judged by how much better the frame fits without it, while any anchors already found to be wrong are left out too.
  */
 public final class AnchorCheck {
-    /** A residual is high if it is this many standard deviations above 1, and above the least that matters. */
+    /** A residual is high if it is this many standard deviations above 1, and also above {@link #MIN_HIGH_RESIDUAL}. */
     private static final double HIGH_SIGMAS = 4;
 
     private static final double MIN_HIGH_RESIDUAL = 1.5;
@@ -32,11 +32,13 @@ public final class AnchorCheck {
     private final PreparedNetwork network;
 
     /**
-     * What one frame says about one anchor.
+     * The result for one anchor from one frame.
      *
-     * @param residual the chi-square that its links add, per degree of freedom that they add: about 1 when it is right
-     * @param high whether that is more than noise should give. One frame is high by chance now and then, so go by many
-     * @param singledOut whether the frame fits once this anchor, and any other so marked, is left out
+     * @param residual the chi-square that the anchor's links add, per degree of freedom that they add. It is about 1
+     *     for a correct anchor
+     * @param high whether the residual is more than noise should give. A single frame is sometimes high by chance, so
+     *     judge by many frames
+     * @param singledOut whether the frame fits once this anchor, and any other that is singled out, is left out
      */
     public record Finding(double residual, boolean high, boolean singledOut) {}
 

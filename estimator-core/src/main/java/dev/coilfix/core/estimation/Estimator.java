@@ -13,8 +13,9 @@ public interface Estimator {
     /**
      * Locates every agent that the network lists or the links name.
      *
-     * @param previous recent poses, used only to choose between mirror images that links and bounds cannot tell apart,
-     *     and, if they are a {@link Tracker}'s, to correct links that have an age for the agents' motion
+     * @param previous recent poses, which have two uses. They choose between mirror images that the links and bounds
+     *     cannot tell apart. If they come from a {@link Tracker}, their velocities also correct the links that have an
+     *     age for the agents' motion
      */
     Solution locate(List<Link> links, Solution previous);
 }

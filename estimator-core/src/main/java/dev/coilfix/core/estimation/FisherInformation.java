@@ -19,9 +19,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * How much a set of links can say about agents at known poses, and so the least error that an unbiased estimator can
- * have. Each reading counts, so a pair that is measured in both directions counts twice. The network's model error
- * counts as noise.
+ * The Fisher information that a set of links holds about agents at known poses, and from it the Cramer-Rao bound: the
+ * smallest error that an unbiased estimator can have. Each reading counts, so a pair that is measured in both
+ * directions counts twice. The network's model error counts as noise.
  */
 public final class FisherInformation {
     private final List<String> agents;
@@ -29,7 +29,7 @@ public final class FisherInformation {
     private final Map<String, PoseCovariance> covariances = new HashMap<>();
 
     /**
-     * Works out the information that some links hold. Only their ends and noise levels matter, not their values.
+     * Computes the information of some links. Only their ends and noise levels matter, not their values.
      *
      * @throws IllegalArgumentException if a link names an agent that has no pose, or joins two nodes at one point
      */
@@ -102,7 +102,7 @@ public final class FisherInformation {
         return Optional.ofNullable(covariances.get(agent));
     }
 
-    /** Returns the least RMS position error, which is infinite for an agent with no path to an anchor. */
+    /** Returns the lower bound on the RMS position error, which is infinite for an agent with no path to an anchor. */
     public double positionErrorBoundM(String agent) {
         return covariance(agent)
                 .map(bound -> Math.sqrt(bound.position().trace()))

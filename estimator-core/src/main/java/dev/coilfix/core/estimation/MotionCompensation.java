@@ -18,20 +18,22 @@ import java.util.Objects;
 import java.util.function.Function;
 
 /**
- * Brings links that were read before their frame's time up to it. Each gets what the model says has changed since, if
- * its ends move as the previous estimates have it. That needs the poses, so solving and correcting take turns.
+ * Corrects links that were read before their frame's time for the agents' motion since. Each reading gets the change
+ * that the model predicts if its ends move with the velocities of the previous estimates. That prediction needs the
+ * poses, so solving and correcting alternate until the corrections converge.
  */
 final class MotionCompensation implements LinkTiming {
+    /** For a frame whose links have no ages, or for an estimator that ignores them. */
     static final MotionCompensation NONE = new MotionCompensation(Solution.EMPTY);
 
     private static final int MAX_ROUNDS = 5;
 
-    /** In chi-square, over one reading. */
+    /** The corrections have converged when none changes its reading by more than this chi-square. */
     private static final double NEGLIGIBLE_CHANGE = 0.1;
 
     private final Solution previous;
 
-    // Links and pairs are equal only to themselves.
+    // Links and pairs are compared by identity.
     private final Map<Link, Matrix3> corrections = new HashMap<>();
     private final Map<NodePair, ReadingAges> ages = new HashMap<>();
 
@@ -49,7 +51,7 @@ final class MotionCompensation implements LinkTiming {
         return haveNoAges(links) ? NONE : new MotionCompensation(previous);
     }
 
-    /** Folds a frame and solves it, as often as it takes for the corrections to settle. */
+    /** Builds a frame's graph and solves it, repeating both until the corrections converge. */
     LinkGraph solve(
             PreparedNetwork network,
             List<Link> links,
@@ -85,7 +87,7 @@ final class MotionCompensation implements LinkTiming {
         return this == NONE;
     }
 
-    /** Works the corrections out at a graph's poses, and returns by how much the one that changed most did. */
+    /** Recomputes the corrections at a graph's poses, and returns the largest change of one, as a chi-square. */
     private double updateCorrections(List<Link> links, LinkGraph graph) {
         double maxChange = 0;
         for (Link link : links) {
@@ -137,6 +139,7 @@ final class MotionCompensation implements LinkTiming {
         return signal.plus(corrections.getOrDefault(link, Matrix3.ZERO));
     }
 
+    /** Returns the mean age of a pair's readings, in seconds. */
     double ageOf(NodePair pair) {
         ReadingAges known = ages.get(pair);
         return known == null ? 0 : known.sum / known.count;

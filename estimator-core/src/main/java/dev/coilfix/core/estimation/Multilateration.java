@@ -17,9 +17,10 @@ import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
 /**
- * The paper's baseline: each link gives only a distance, and a position is the unweighted least-squares fit to three or
- * more of them. The orientation and the start are pairML's. With cooperation, which is the default, an agent that
- * hears fewer than three anchors also uses its distances to other agents, at their pairML positions.
+ * The paper's baseline estimator. Each link gives only a distance, and a position is the unweighted least-squares fit
+ * to three or more distances. The orientation and the initial position come from pairML. With cooperation, which is the
+ * default, an agent that has links to fewer than three anchors also uses its distances to other agents, at their pairML
+ * positions.
  */
 public final class Multilateration implements Estimator {
     private static final int MIN_RANGES = 3;
@@ -79,6 +80,7 @@ public final class Multilateration implements Estimator {
                         .toList();
     }
 
+    /** Minimises the squared range errors by Levenberg-Marquardt steps. */
     private static Vector3 fit(Vector3 start, List<Range> ranges) {
         Vector3 position = start;
         double damping = 1e-3;

@@ -29,9 +29,10 @@ import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 
 /**
- * The paper's plain least squares, from given or random starts. It minimises the same cost as {@link TurboLs}, but from
- * a random start it often ends in a wrong minimum, and is then distorted by its residual or by its distance from
- * pairML's pose. Only the links choose between mirror images here, never bounds or previous poses.
+ * The paper's plain least-squares estimator, from given or random starting poses. It minimises the same cost as
+ * {@link TurboLs}, but from a random start it often ends in a wrong local minimum. Such a pose is marked as distorted
+ * if its residual is high or it is far from pairML's pose. Only the links choose between mirror images here, never
+ * bounds or previous poses.
  */
 public final class NumLs implements Estimator {
     private static final int DEFAULT_STARTS = 5;
@@ -55,7 +56,10 @@ public final class NumLs implements Estimator {
         this.starts = starts;
     }
 
-    /** Returns an estimator that keeps the best of some starts, drawn from the bounds or else from around the nodes. */
+    /**
+     * Returns an estimator that keeps the best of several random starts. They are drawn from the network's bounds or,
+     * if it has none, from the region around the nodes.
+     */
     public NumLs withRandomStarts(int count, long seed) {
         if (count < 1) {
             throw new IllegalArgumentException("numLS needs at least one start, not " + count);
@@ -82,7 +86,8 @@ public final class NumLs implements Estimator {
     public Solution locate(List<Link> links, Solution previous) {
         LinkGraphBuilder builder = new LinkGraphBuilder(network, links, cooperative, LinkTiming.SIMULTANEOUS);
         LinkGraph graph = builder.graph;
-        // Placement finds out who can be located at all, and who is ambiguous. Its poses are not used as starts.
+        // The placement shows which agents can be located at all, and which are ambiguous. Its poses are not used as
+        // starts.
         InitialPosePlacement.byLinksOnly(graph, PlacementPairRanking.STRONGEST_FIRST);
         RandomGenerator random = new SplittableRandom(starts.seed);
         List<ConnectedAgentGroup> groups = ConnectedAgentGroup.allOf(graph);

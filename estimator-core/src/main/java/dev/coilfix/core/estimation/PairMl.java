@@ -8,10 +8,10 @@ import dev.coilfix.core.network.Network;
 import java.util.List;
 
 /**
- * The paper's instant estimator: each agent's maximum-likelihood pose from its loudest anchor alone, in closed form.
- * Its other links choose between the two mirror images. With cooperation, which is the default, links to other agents
- * help with that choice, and an agent that hears no anchor is placed from a neighbour. A link that does not fit places
- * no agent unless nothing else can.
+ * The paper's instant estimator: each agent's maximum-likelihood pose from its strongest anchor link alone, in closed
+ * form. The agent's other links choose between the two mirror images. With cooperation, which is the default, links to
+ * other agents help with that choice, and an agent with no link to an anchor is placed from a neighbour. A link that
+ * does not fit is used only if there is no other way to place the agent.
  */
 public final class PairMl implements Estimator {
     private final PreparedNetwork network;

@@ -10,14 +10,14 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
- * Where a tool's tip is, from poses that were taken while the tool swung about it: the one point of the agent's frame
- * that stayed at one point of the site's.
+ * The position of a tool's tip, found from poses that were recorded while the tool pivoted about it. The tip is the one
+ * point in the agent's frame that stayed at a fixed point in the site's frame.
  *
  * @param tip in the agent's frame
  * @param pivot in the site's frame
  * @param tipErrorM the expected RMS error of the tip
- * @param rmsM how far the tip strayed from the pivot, over the poses that were used
- * @param used how many poses those were: the ones that are ok, less any at which the tip had slipped
+ * @param rmsM the RMS distance between the tip and the pivot, over the poses that were used
+ * @param used the number of poses used: those with status OK, except any at which the tip had slipped
  */
 public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, double rmsM, int used) {
     private static final int MIN_POSES = 12;
@@ -26,12 +26,16 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
     /** The RMS angle through which every direction of the tool must swing. */
     private static final double MIN_SWING_RAD = Math.toRadians(5);
 
-    /** A tip in a divot strays this far by its own roundness. */
+    /** A rounded tip moves this far in its divot even when the tool is used correctly. */
     private static final double TIP_PLAY_M = 0.002;
 
-    /** A pose is left out when its chi-square is this many times the median's, which noise does once in 5,000. */
+    /**
+     * A pose is rejected as a slip when its chi-square is this many times the median. Noise alone does that once in
+     * 5,000 poses.
+     */
     private static final double SLIP_FACTOR = 8.3;
 
+    /** The median of a chi-square with three degrees of freedom. */
     private static final double MEDIAN_CHI_SQUARE = 2.37;
 
     /**
@@ -50,7 +54,8 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
         }
         PivotCalibration fit = new PivotCalibration(Vector3.ZERO, Vector3.ZERO, 0, 0, 0).refitted(all);
         for (int round = 0; round < ROUNDS; round++) {
-            // The first rounds keep the better part whatever its fit, so that a slip at one end cannot hide itself.
+            // The first rounds keep the best two thirds of the poses however well the rest fit. Otherwise a long slip
+            // could bias the fit enough to go unnoticed.
             double[] sorted = all.stream().mapToDouble(fit::chiSquare).sorted().toArray();
             double maxChiSquare = round < ROUNDS / 2
                     ? sorted[sorted.length * 2 / 3]
@@ -111,7 +116,10 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
                 poses.size());
     }
 
-    /** A direction that never swings is one that the mean of the rotations does not shorten. */
+    /**
+     * Returns the angle through which the tool's steadiest direction swung. The mean of the rotation matrices shortens
+     * a direction more the further that direction swings.
+     */
     private static double swing(List<AgentEstimate> poses) {
         Matrix3 mean = poses.stream()
                 .map(each -> each.pose().orientation().matrix())

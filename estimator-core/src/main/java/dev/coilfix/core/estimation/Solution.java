@@ -22,7 +22,7 @@ public final class Solution {
         this.warnings = List.copyOf(warnings);
     }
 
-    /** Gathers estimates, perhaps from several frames, to serve as a later frame's previous poses. */
+    /** Collects estimates, possibly from several frames, to serve as a later frame's previous poses. */
     public static Solution of(Collection<AgentEstimate> agents) {
         return new Solution(agents, List.of(), List::of);
     }
@@ -41,7 +41,10 @@ public final class Solution {
         };
     }
 
-    /** Returns how well each two located nodes' readings fit. Only turboLS says; the list is made on each call. */
+    /**
+     * Returns how well the readings of each pair of located nodes fit. Only turboLS provides this, and the list is
+     * built on each call.
+     */
     public List<PairFit> pairs() {
         return pairs.get();
     }
@@ -57,7 +60,7 @@ public final class Solution {
         return estimate != null ? estimate : AgentEstimate.unlocated(id, "the frame names no such agent", List.of());
     }
 
-    /** Returns what looked wrong with the readings, in words for an operator. */
+    /** Returns descriptions of problems with the readings, written for an operator. */
     public List<String> warnings() {
         return warnings;
     }

@@ -6,27 +6,28 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * Filters each agent's poses over time, and finds how it moves. Handing {@link #latest} to an estimator as its previous
- * poses lets it correct links that were read at different times. Not safe for use by several threads.
+ * Filters each agent's poses over time with a Kalman filter, and estimates its velocity. Passing {@link #latest} to an
+ * estimator as its previous poses lets the estimator correct links that were read at different times. Not safe for use
+ * by several threads.
  */
 public final class Tracker {
-    /** After a longer silence, an agent's old velocity says nothing. */
+    /** A track is dropped after a longer gap, because the agent's old velocity no longer predicts anything. */
     private static final double MAX_GAP_S = 5;
 
-    /** Past this many agents, the one that was met first starts afresh. */
+    /** With more agents than this, the track that was created first is dropped. */
     private static final int MAX_TRACKS = 4000;
 
     private final PoseError calibrationError;
     private final Map<String, AgentTrack> tracks = new LinkedHashMap<>();
 
-    /** Takes the network whose estimates it will be given. */
+    /** Creates a tracker for estimates that were made with this network. */
     public Tracker(Network network) {
         calibrationError = network.calibrationError();
     }
 
     /**
-     * Takes one frame's estimates, and returns them filtered. One that is unlocated, has no covariance, or is a little
-     * older than its agent's last is returned as it is and changes nothing.
+     * Filters one frame's estimates and returns the result. An estimate that is unlocated, has no covariance, or is
+     * slightly older than its agent's previous one is returned unchanged and does not affect the filter.
      *
      * @param timeS the frame's time, in seconds from any fixed moment
      */
@@ -46,7 +47,7 @@ public final class Tracker {
         if (estimate.covariance().isEmpty() || (elapsed < 0 && elapsed > -MAX_GAP_S)) {
             return estimate;
         }
-        // A time far in the past is a recording that has started again.
+        // A time far in the past means that a recording has restarted.
         if (track == null || elapsed < 0) {
             track = new AgentTrack(calibrationError);
             tracks.put(estimate.id(), track);

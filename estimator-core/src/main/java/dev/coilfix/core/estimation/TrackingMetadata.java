@@ -7,18 +7,23 @@ import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 
 /**
- * What a filter must know about an estimate, beyond its covariance.
+ * What an {@link AgentTrack} needs to know about an estimate besides its covariance: when its readings were made, how
+ * they were corrected for motion, and how much of its error is systematic.
  *
- * @param meanAgeS the age of its readings, weighted by what they say about its position
- * @param spreadS how far that age may be off. Loud neighbours set an agent's place among them, and anchors that of them
- *     all, and the two may have been read at different times
- * @param assumed the motion that they were corrected for, which counts only if it is moving
- * @param systematicShare the share of its variance that comes from the model's error, and does not average out
+ * @param meanAgeS the mean age of the readings, each weighted by its information about the position
+ * @param spreadS the uncertainty of that age. Strong links to neighbours fix an agent relative to them, whereas the
+ *     anchors fix the whole group, and the two kinds of link may have been read at different times
+ * @param assumed the motion that was expected of the agent. The readings were corrected for it only if it is marked as
+ *     moving
+ * @param systematicShare the fraction of the variance that comes from model error, and so does not average out
  */
 record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double systematicShare) {
     static final TrackingMetadata NONE = new TrackingMetadata(0, 0, Motion.UNKNOWN, 0);
 
-    /** The links' weights already allow for the rest of the error that their common age causes. */
+    /**
+     * The fraction of the error from the links' common age that is added to the estimate. The links' weights already
+     * allow for the rest.
+     */
     private static final double UNWEIGHTED_SHARE = 0.6;
 
     /** Returns the velocity and the turn rate that the readings were corrected for. */
@@ -26,11 +31,15 @@ record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double 
         return assumed.moving() ? assumed : Motion.UNKNOWN;
     }
 
-    /** Returns what an error of the motion does to all of the links alike. A filter allows for that by itself. */
+    /**
+     * Returns the pose error that a wrong velocity causes over the links' common age. The Kalman filter models this
+     * error itself, so it is removed again before filtering.
+     */
     PoseError errorOfAge() {
         return errorOver(UNWEIGHTED_SHARE * Math.abs(meanAgeS));
     }
 
+    /** Returns the pose error that a wrong velocity causes over the uncertainty of the age. */
     PoseError errorOfSpread() {
         return errorOver(spreadS);
     }
@@ -54,6 +63,7 @@ record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double 
                 mean(agent, pair -> true, pair -> 1 - 1 / NodePair.varianceInflation(modelError, pair.squaredSnr), 0));
     }
 
+    /** Averages a value over some of an agent's pairs, weighting each by its information about the position. */
     private static double mean(
             GraphNode agent, Predicate<NodePair> which, ToDoubleFunction<NodePair> value, double ifNone) {
         double total = 0, sum = 0;

@@ -9,7 +9,7 @@ import java.util.List;
 
 /**
  * The paper's best estimator: weighted least squares over all agents and all links at once, started from pairML. It
- * reaches the position error bound. Links that do not fit are left out of both the start and the fit.
+ * reaches the Cramer-Rao bound on the position error. Outlier links are left out of both the initial poses and the fit.
  */
 public final class TurboLs implements Estimator {
     private final PreparedNetwork network;

@@ -4,7 +4,7 @@ import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
-/** A box along the site's axes. It may be flat, as a table top is. */
+/** A box that is aligned with the site's axes. It may be flat, like a table top. */
 public record Box(Vector3 min, Vector3 max) {
     public Box {
         if (!min.isFinite() || !max.isFinite() || min.x() > max.x() || min.y() > max.y() || min.z() > max.z()) {
@@ -28,7 +28,7 @@ public record Box(Vector3 min, Vector3 max) {
         return new Box(min.minus(corner), max.plus(corner));
     }
 
-    /** Returns how far outside the box a point is: zero inside it. */
+    /** Returns the distance from a point to the box, which is zero inside it. */
     public double distanceTo(Vector3 point) {
         return point.distanceTo(new Vector3(
                 Math.max(min.x(), Math.min(max.x(), point.x())),

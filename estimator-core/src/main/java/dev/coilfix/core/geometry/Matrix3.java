@@ -11,7 +11,7 @@ public record Matrix3(
     public static final Matrix3 ZERO = new Matrix3(0, 0, 0, 0, 0, 0, 0, 0, 0);
     public static final Matrix3 IDENTITY = new Matrix3(1, 0, 0, 0, 1, 0, 0, 0, 1);
 
-    /** One entry of a matrix to be built. */
+    /** Supplies the entries of a matrix that is being built. */
     @FunctionalInterface
     public interface Entries {
         double at(int row, int column);

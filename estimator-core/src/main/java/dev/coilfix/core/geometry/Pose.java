@@ -1,6 +1,6 @@
 package dev.coilfix.core.geometry;
 
-/** Where a node is and how it is turned: the transform from the node's frame into the site's. */
+/** A node's position and orientation: the transform from the node's frame into the site's. */
 public record Pose(Vector3 position, Rotation orientation) {
     public Pose {
         if (!position.isFinite()) {
@@ -13,7 +13,7 @@ public record Pose(Vector3 position, Rotation orientation) {
         return new Pose(new Vector3(x, y, z), Rotation.IDENTITY);
     }
 
-    /** Takes a point from the node's frame into the site's. */
+    /** Transforms a point from the node's frame into the site's. */
     public Vector3 apply(Vector3 pointInNode) {
         return position.plus(orientation.apply(pointInNode));
     }

@@ -22,14 +22,14 @@ public record Rotation(double x, double y, double z, double w) {
         }
     }
 
-    /** Returns the turn about a vector by as many radians as it is long. */
+    /** Returns the rotation about a vector's direction by its length in radians. */
     public static Rotation fromRotationVector(Vector3 turn) {
         double angle = turn.norm();
         Vector3 part = turn.times(angle == 0 ? 0 : Math.sin(angle / 2) / angle);
         return new Rotation(part.x(), part.y(), part.z(), Math.cos(angle / 2));
     }
 
-    /** Returns the turn about z by yaw, then about the new y by pitch, then about the new x by roll. */
+    /** Returns the rotation about z by yaw, then about the new y by pitch, then about the new x by roll. */
     public static Rotation fromEulerDegrees(double yaw, double pitch, double roll) {
         return fromRotationVector(Vector3.Z.times(Math.toRadians(yaw)))
                 .times(fromRotationVector(Vector3.Y.times(Math.toRadians(pitch))))
@@ -41,7 +41,8 @@ public record Rotation(double x, double y, double z, double w) {
         double wx = m.zy() - m.yz(), wy = m.xz() - m.zx(), wz = m.yx() - m.xy();
         double xy = m.xy() + m.yx(), xz = m.xz() + m.zx(), yz = m.yz() + m.zy();
         double trace = m.trace();
-        // Each form is the quaternion times one of its components; the largest component loses no digits.
+        // Each of the four forms gives the quaternion times one of its components. Using the largest component avoids
+        // losing precision.
         if (trace >= m.xx() && trace >= m.yy() && trace >= m.zz()) {
             return new Rotation(wx, wy, wz, 1 + trace);
         }
@@ -95,7 +96,7 @@ public record Rotation(double x, double y, double z, double w) {
         return sine == 0 ? Vector3.ZERO : part.times(2 * Math.atan2(sine, Math.abs(w)) / sine);
     }
 
-    /** Returns the angle of the shortest turn from this rotation to another. */
+    /** Returns the angle of the shortest rotation from this one to another. */
     public double angleTo(Rotation other) {
         return other.times(inverse()).rotationVector().norm();
     }

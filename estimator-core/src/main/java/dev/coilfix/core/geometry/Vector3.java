@@ -1,6 +1,6 @@
 package dev.coilfix.core.geometry;
 
-/** A point or a direction. */
+/** A point or a direction in three dimensions. */
 public record Vector3(double x, double y, double z) {
     public static final Vector3 ZERO = new Vector3(0, 0, 0);
     public static final Vector3 X = new Vector3(1, 0, 0);
@@ -36,9 +36,9 @@ public record Vector3(double x, double y, double z) {
     }
 
     /**
-     * Returns this direction at length one.
+     * Returns the unit vector in this direction.
      *
-     * @throws IllegalArgumentException if the vector has no direction
+     * @throws IllegalArgumentException if the length is zero or not finite
      */
     public Vector3 normalized() {
         double norm = norm();

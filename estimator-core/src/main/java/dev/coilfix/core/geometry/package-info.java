@@ -1,4 +1,7 @@
-/** Small immutable values for places and turns. Frames are right-handed, lengths are metres, angles are radians. */
+/**
+ * Small immutable values for positions and rotations. Start with {@link dev.coilfix.core.geometry.Pose}. Frames are
+ * right-handed, lengths are in metres, and angles are in radians.
+ */
 @NullMarked
 package dev.coilfix.core.geometry;
 

@@ -10,7 +10,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.SingularOps_DDRM;
 import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 
-/** Small algebra on 3x3 matrices and points, beyond what the public geometry needs. */
+/** Helper functions on 3x3 matrices, vectors and sets of points, beyond what the public geometry types offer. */
 public final class Algebra {
     public static final List<Vector3> AXES = List.of(Vector3.X, Vector3.Y, Vector3.Z);
     public static final List<String> AXIS_NAMES = List.of("x", "y", "z");
@@ -117,7 +117,10 @@ public final class Algebra {
         return new Vector3(Math.sqrt(variances.xx()), Math.sqrt(variances.yy()), Math.sqrt(variances.zz()));
     }
 
-    /** Says whether some points spread across their line by no more than a twentieth of their spread along it. */
+    /**
+     * Returns whether some points are nearly collinear: their spread across their line is at most a twentieth of their
+     * spread along it.
+     */
     public static boolean areInLine(List<Vector3> points) {
         Vector3 extent = extent(points);
         return !(extent.y() > 0.05 * extent.x());

@@ -9,15 +9,17 @@ package dev.coilfix.core.internal;
  * 2 value = 3ck - g  -  (x T3(c,k) + y T3(k,c)) / 8  +  (x^2 T5(c,k) + y^2 T5(k,c)) / 192  +  xy T33 / 64
  * </pre>
  *
- * A loop is a disc of dipoles, so each term is the dipole's coupling averaged over the discs to one more order.
- * One instance is evaluated again and again, since a result for each subcoil pair would be much of a solve's garbage.
+ * A loop is equivalent to a disc of dipoles, so each term averages the dipole coupling over the two discs to one more
+ * order. An instance is mutable and reused, because a new result for each pair of subcoils would be a large part of
+ * what a solve allocates.
  */
 public final class LoopSeries {
     public double value;
 
-    /** The derivative by the logarithm of r, with the fall of 1 / r^3 included. */
+    /** The derivative with respect to the logarithm of r, including the factor 1 / r^3. */
     public double byLogR;
 
+    /** The derivatives with respect to c, k and g. */
     public double byC;
     public double byK;
     public double byG;
@@ -29,7 +31,7 @@ public final class LoopSeries {
 
     public void evaluateFirstOrder(double c, double k, double g, double x, double y) {
         double dipole = 1.5 * c * k - 0.5 * g, x1 = -x / 16, y1 = -y / 16;
-        // T3 and T5 are linear in their second argument and in g, so those two slopes also give their values.
+        // T3 and T5 are linear in their second argument and in g, so those two derivatives also give their values.
         double kSlope = x1 * t3BySecond(c), cSlope = y1 * t3BySecond(k), gSlope = x1 * t3ByG(c) + y1 * t3ByG(k);
         double first = kSlope * k + cSlope * c + gSlope * g;
         value = dipole + first;
@@ -50,14 +52,15 @@ public final class LoopSeries {
         byG += gSlope + xy * t33ByG(c, k, g);
     }
 
-    /** Returns the value's derivative by x. That by y is the same with the two loops exchanged. */
+    /** Returns the derivative of the value with respect to x. Exchanging the two loops gives that with respect to y. */
     public static double byX(double c, double k, double g, double x, double y) {
         return -(t3BySecond(c) * k + t3ByG(c) * g) / 16
                 + x * (t5BySecond(c) * k + t5ByG(c) * g) / 192
                 + y * t33(c, k, g) / 128;
     }
 
-    // The next three are RMS errors per entry against Neumann's integral, for equal loops in random orientations.
+    // The next three methods give the RMS error per entry, relative to the signal, against Neumann's integral. They
+    // hold for equal loops in random orientations.
 
     public static double errorOfDipole(double x) {
         return 0.6 * x;

@@ -48,7 +48,10 @@ public final class Link {
         return new Link(tx, rx, re, im, OptionalDouble.of(sigma), ageS);
     }
 
-    /** Returns this reading as made some seconds before its frame's time, or after it if they are negative. */
+    /**
+     * Returns this reading with an age: how many seconds before its frame's time it was made. A negative age means
+     * after the frame's time.
+     */
     public Link withAge(double seconds) {
         if (!Double.isFinite(seconds)) {
             throw new IllegalArgumentException("a reading's age must be finite, but is " + seconds);

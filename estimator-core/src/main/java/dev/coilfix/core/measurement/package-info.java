@@ -1,4 +1,7 @@
-/** What instruments produce. Nothing here knows of networks or estimators. */
+/**
+ * The readings that instruments produce: see {@link dev.coilfix.core.measurement.Link}. Nothing here depends on
+ * networks or estimators.
+ */
 @NullMarked
 package dev.coilfix.core.measurement;
 

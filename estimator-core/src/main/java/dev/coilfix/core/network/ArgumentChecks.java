@@ -1,5 +1,6 @@
 package dev.coilfix.core.network;
 
+/** Validates the numbers that describe a network. */
 final class ArgumentChecks {
     private ArgumentChecks() {}
 

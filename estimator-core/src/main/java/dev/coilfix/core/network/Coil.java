@@ -67,7 +67,7 @@ public final class Coil {
         return subcoils.equals(idealSubcoils(diameterM));
     }
 
-    /** Says whether a subcoil has a gain of zero. Estimators leave such a node's links out. */
+    /** Returns whether a subcoil has a gain of zero. Estimators reject such a node's links. */
     public boolean hasDeadSubcoil() {
         return subcoils.stream().anyMatch(subcoil -> subcoil.gain() == 0);
     }

@@ -12,8 +12,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An immutable description of a deployed network. Any id that is not an anchor's is an agent's; an agent needs listing
- * only to have its own coil, or to be reported as unlocated when a frame does not mention it.
+ * An immutable description of a deployed network. Any id that is not an anchor's is an agent's. An agent needs to be
+ * listed only if it has its own coil, or should be reported as unlocated when a frame does not mention it.
  */
 public final class Network {
     private final double frequencyHz;
@@ -58,14 +58,16 @@ public final class Network {
         return noiseSigma;
     }
 
-    /** Returns how far real readings stray from the model: an entry's standard deviation, as a share of the signal. */
+    /**
+     * Returns how far real readings differ from the model: an entry's standard deviation, as a fraction of the signal.
+     */
     public double modelError() {
         return modelError;
     }
 
     /**
-     * Returns what the calibration adds to every pose's error bars: its own uncertainty, and model error that looks
-     * like a change of pose and so shows in no residual.
+     * Returns the error that the calibration adds to every pose. It covers the calibration's own uncertainty, and model
+     * error that looks like a change of pose and so appears in no residual.
      */
     public PoseError calibrationError() {
         return calibrationError;
@@ -75,7 +77,10 @@ public final class Network {
         return model;
     }
 
-    /** Returns where agents are expected. It is evidence about which mirror image is right, never a clamp. */
+    /**
+     * Returns the region in which agents are expected. It helps to choose between mirror images, and poses are never
+     * clamped to it.
+     */
     public Optional<Box> bounds() {
         return Optional.ofNullable(bounds);
     }

@@ -11,7 +11,7 @@ public record PoseError(double positionM, double orientationRad) {
         }
     }
 
-    /** Returns the error of this one and an independent one together. */
+    /** Returns the combination of this error with an independent one, as the root of the sum of squares. */
     public PoseError plus(PoseError other) {
         return new PoseError(Math.hypot(positionM, other.positionM), Math.hypot(orientationRad, other.orientationRad));
     }

@@ -1,4 +1,7 @@
-/** What is known before any measurement: the coils, where the anchors are, and the noise level. */
+/**
+ * What is known before any measurement: the coils, the anchors' poses, and the noise level. Start with
+ * {@link dev.coilfix.core.network.Network}.
+ */
 @NullMarked
 package dev.coilfix.core.network;
 

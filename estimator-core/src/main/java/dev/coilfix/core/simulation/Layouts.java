@@ -8,14 +8,15 @@ import dev.coilfix.core.network.Network;
 import java.util.function.DoubleUnaryOperator;
 
 /**
- * Sites that are harder than the {@link PaperRoom}, with its coils. They are meant for links of at most {@link
- * #RANGE_M}.
+ * Simulated sites that are harder than the {@link PaperRoom}, with the same coils. They are meant for links no longer
+ * than {@link #RANGE_M}.
  */
 public final class Layouts {
     public static final double RANGE_M = 1.2;
 
     /**
-     * Within range as seen from above. Differences of height, and the clearance between agents, take away about one.
+     * The mean number of other agents within horizontal range. Differences in height, and the clearance between agents,
+     * reduce that by about one.
      */
     private static final double NEIGHBOURS = 15.7;
 
@@ -33,9 +34,12 @@ public final class Layouts {
                 .build();
     }
 
-    /** Returns a square floor with a grid of anchors, on which each of so many agents has about 15 others in range. */
+    /**
+     * Returns a square floor with a grid of anchors, sized so that each of the given number of agents has about 15
+     * others in range.
+     */
     public static Network floor(int agents, CoilModel model) {
-        // A disc of the range's radius has, on average, this share of its area on a floor of a given side.
+        // On average, this fraction of an agent's circle of range lies on a square floor with a given side.
         DoubleUnaryOperator onFloor = side -> Math.max(0.3, 1 - 8 * RANGE_M / (3 * Math.PI * side));
         double open = RANGE_M * Math.sqrt(Math.PI * agents / NEIGHBOURS);
         double side = open * Math.sqrt(onFloor.applyAsDouble(open * Math.sqrt(onFloor.applyAsDouble(open))));

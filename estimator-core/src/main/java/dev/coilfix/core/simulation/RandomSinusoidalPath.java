@@ -9,7 +9,10 @@ import java.util.Random;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 
-/** A smooth path around a home pose: a sine along each axis and about each, with periods of three to eight seconds. */
+/**
+ * A random smooth path around a home pose. It has one sine wave along each axis and one about each, with periods of
+ * three to eight seconds.
+ */
 final class RandomSinusoidalPath {
     private static final double MAX_REACH_M = 0.6;
     private static final double MAX_TURN_RAD = 0.6;
@@ -19,7 +22,7 @@ final class RandomSinusoidalPath {
     private final double[] rates;
     private final double[] phases;
 
-    /** It stays within a region, and within some distance of its home. */
+    /** Draws a path that stays within a region, and within {@code reachM} of its home. */
     RandomSinusoidalPath(Pose home, Box region, double reachM, Random random) {
         this.home = home;
         Vector3 below = home.position().minus(region.min()),

@@ -27,8 +27,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Makes the readings that a network would give, following its model: loops couple by Neumann's integral. The same seed
- * gives the same readings. Not safe for use by several threads.
+ * Simulates the readings that a network would give under its coil model. The coupling of loops is computed by Neumann's
+ * integral. The same seed gives the same readings. Not safe for use by several threads.
  */
 public final class Simulator {
     private static final double CLEARANCE_DIAMETERS = 3;
@@ -40,7 +40,7 @@ public final class Simulator {
     private final Random random;
     private final Impairments impairments;
 
-    /** A solid metal ball. It throws the field back as an opposing dipole would. */
+    /** A solid metal ball, which distorts the field like a dipole that opposes it. */
     private record MetalBall(Vector3 centre, double radiusM) {}
 
     private record Impairments(double rangeM, List<MetalBall> metal, int badPairs, double badShare) {}
@@ -80,14 +80,17 @@ public final class Simulator {
     }
 
     /**
-     * Returns a simulator in which each frame has some pairs wrong at random, by a share of their size, in both
-     * directions.
+     * Returns a simulator that corrupts a number of randomly chosen pairs in each frame. The error is about the given
+     * fraction of the pair's signal, and is the same in both directions.
      */
     public Simulator withBadPairs(int pairs, double share) {
         return new Simulator(network, random, new Impairments(impairments.rangeM, impairments.metal, pairs, share));
     }
 
-    /** Returns smooth paths, by the time in seconds, on which agents wander at up to hand speed around random poses. */
+    /**
+     * Returns the agents' poses as a function of the time in seconds. Each agent moves smoothly around a random pose,
+     * at up to the speed of a hand.
+     */
     public DoubleFunction<Map<String, Pose>> randomPaths(int agents) {
         Map<String, Pose> homes = randomPoses(agents);
         Map<String, Pose> all = new LinkedHashMap<>(network.anchors());
@@ -112,7 +115,8 @@ public final class Simulator {
     }
 
     /**
-     * Reads the links of {@link #measure} one after another, evenly over a scan that ends at a time. Each has its age.
+     * Reads the links of {@link #measure} one after another, evenly spaced over a scan that lasts {@code scanS} seconds
+     * and ends at {@code timeS}. Each link has its age.
      */
     public List<Link> scan(DoubleFunction<Map<String, Pose>> paths, double timeS, double scanS) {
         if (scanS == 0) {
@@ -192,7 +196,8 @@ public final class Simulator {
     }
 
     /**
-     * Returns the same links as {@link #measure} with zero matrices, which is all that a bound needs and far quicker.
+     * Returns the same links as {@link #measure} with zero matrices. That is much faster, and enough for computing an
+     * error bound.
      */
     public List<Link> blankLinks(Map<String, Pose> agents) {
         Set<String> receivers = new LinkedHashSet<>(agents.keySet());
@@ -241,8 +246,9 @@ public final class Simulator {
     }
 
     /**
-     * A size of zero or less is a solenoid's. It is played by two thin loops of radius a at h to either side of the
-     * centre, whose size is a^2 - 4 h^2.
+     * Returns the loops that represent a subcoil. A squared radius of zero or less describes a solenoid. It is
+     * simulated as two thin loops of radius a, at a distance h on either side of the centre, whose effective squared
+     * radius is a^2 - 4 h^2.
      */
     private List<SubcoilCoupling.Loop> loops(Subcoil subcoil, Pose pose) {
         Vector3 centre = pose.apply(subcoil.centre()), axis = pose.orientation().apply(subcoil.axis());

@@ -20,8 +20,8 @@ final class SubcoilCoupling {
     }
 
     /**
-     * A ball that no field can enter answers an even field with a dipole, whose moment in these units is -radius^3
-     * times it.
+     * Returns the extra coupling by way of a perfectly conducting ball. In a uniform field the ball acts as a dipole,
+     * whose moment in these units is -radius^3 times the field.
      */
     static double viaMetalBall(Loop a, Loop b, Vector3 centre, double radius) {
         return -Math.pow(radius, 3)
@@ -51,7 +51,10 @@ final class SubcoilCoupling {
         return 2 * sum / (a.radius * b.radius * points * points);
     }
 
-    /** On a smooth periodic integrand, each further point cuts the rule's error by radius over clearance. */
+    /**
+     * Returns the number of integration points. On a smooth periodic integrand, each further point multiplies the
+     * trapezoid rule's error by the loop's radius over its clearance from the other loop.
+     */
     private static int pointsFor(Loop a, Loop b) {
         double radius = Math.max(a.radius, b.radius);
         double ratio = radius / (a.centre.distanceTo(b.centre) - radius);

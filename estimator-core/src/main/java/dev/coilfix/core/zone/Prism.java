@@ -56,7 +56,7 @@ public record Prism(List<Corner> outline, double minZ, double maxZ) {
         return outline.get((from + 1) % outline.size()).minus(outline.get(from));
     }
 
-    /** Says whether one side's ends lie on either hand of another side. */
+    /** Returns whether the ends of one side lie on opposite sides of the line through another. */
     private static boolean straddles(List<Corner> outline, int one, int other) {
         Vector3 along = side(outline, other),
                 start = outline.get(one).minus(outline.get(other)),
@@ -74,7 +74,7 @@ public record Prism(List<Corner> outline, double minZ, double maxZ) {
                 / 2;
     }
 
-    /** Returns the distance from a point to the surface: above zero inside, and below zero outside. */
+    /** Returns the signed distance from a point to the surface: positive inside, and negative outside. */
     public double depthOf(Vector3 point) {
         Corner here = new Corner(point.x(), point.y());
         double nearest = Double.POSITIVE_INFINITY;
@@ -91,7 +91,8 @@ public record Prism(List<Corner> outline, double minZ, double maxZ) {
     }
 
     /**
-     * Returns a depth that some point certainly has: a disc of the area over the perimeter fits in any simple outline.
+     * Returns a lower bound on the depth of the deepest point. Any simple outline contains a disc whose radius is its
+     * area divided by its perimeter.
      */
     double guaranteedDepth() {
         double perimeter = IntStream.range(0, outline.size())

@@ -3,10 +3,11 @@ package dev.coilfix.core.zone;
 import dev.coilfix.core.geometry.Vector3;
 
 /**
- * A region that agents enter and leave. A band lies along its surface in which an agent stays as it was, so that noise
- * cannot make it chatter.
+ * A region that agents enter and leave. Zones use hysteresis: within a band around the boundary an agent keeps its
+ * previous state, so that noise cannot make it enter and leave repeatedly.
  *
- * @param hysteresisM the band's least width. It widens to eight times a pose's error
+ * @param hysteresisM the minimum width of the band. For a less accurate pose, the band widens to eight times the pose's
+ *     error
  */
 public record Zone(String id, Prism shape, double hysteresisM) {
     /** An agent that rests in the middle of the band is then four standard deviations from either edge. */
@@ -18,10 +19,13 @@ public record Zone(String id, Prism shape, double hysteresisM) {
         }
     }
 
-    /** Says whether an agent is in the zone at a position that has some RMS error, given whether it was before. */
+    /**
+     * Returns whether an agent is in the zone, given its position, the RMS error of that position, and whether it was
+     * in the zone before.
+     */
     public boolean holds(Vector3 position, double errorM, boolean heldBefore) {
         double width = Math.max(hysteresisM, WIDTH_PER_ERROR * errorM);
-        // In a small zone the band moves outwards, or nothing could ever enter.
+        // In a small zone the band is shifted outwards, since otherwise no agent could ever enter.
         double inner = Math.min(width, shape.guaranteedDepth()) / 2;
         return shape.depthOf(position) >= (heldBefore ? inner - width : inner);
     }

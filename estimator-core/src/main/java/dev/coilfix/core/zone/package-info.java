@@ -1,4 +1,7 @@
-/** Regions of a site, and when an agent counts as being in one. */
+/**
+ * Regions of a site, and the rule for when an agent counts as being in one. Start with
+ * {@link dev.coilfix.core.zone.Zone}.
+ */
 @NullMarked
 package dev.coilfix.core.zone;
 

@@ -17,6 +17,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
+/** Checks agents that are out of the anchors' range, and are located through a chain of other agents. */
 class AgentChainTest {
     private static final Network CORRIDOR = Layouts.corridor(CoilModel.DIPOLE);
     private static final Network WITHOUT_BOUNDS = withoutBounds();

@@ -18,10 +18,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Checks that bumped anchors are found, and that correct ones are not flagged. */
 class AnchorCheckTest {
     private static final int FRAMES = 60;
 
-    /** Returns in what share of frames each anchor is high, or singled out, when some are not as the site has them. */
+    /**
+     * Returns, for each anchor, the fraction of frames in which its finding passes a test, when some anchors have been
+     * moved.
+     */
     private static Map<String, Double> shares(
             int agents, Map<String, UnaryOperator<Pose>> bumps, Predicate<AnchorCheck.Finding> counts) {
         Network.Builder real = EstimationScenes.dipoles().bounds(EstimationScenes.CUBE);

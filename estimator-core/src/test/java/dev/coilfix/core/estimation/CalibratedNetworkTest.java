@@ -20,6 +20,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 
+/** Checks the estimators on networks with calibrated coils, model error and calibration error. */
 class CalibratedNetworkTest {
     private static final Box STAGE = new Box(new Vector3(-0.05, 0.2, -0.05), new Vector3(0.05, 0.3, 0.05));
 

@@ -18,7 +18,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 
-/** Networks and readings for tests. */
+/** Networks, poses and readings that the estimators' tests share. */
 public final class EstimationScenes {
     public static final Coil COIL = Coil.ideal(5, 0.05, 0.054);
     public static final Box CUBE = new Box(Vector3.ZERO, new Vector3(1.5, 1.5, 1.5));

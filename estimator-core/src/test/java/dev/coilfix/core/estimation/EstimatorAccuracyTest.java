@@ -25,6 +25,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Checks the estimators' errors against the Cramer-Rao bound, their own error bars and the paper's figures. */
 class EstimatorAccuracyTest {
     /** One simulated agent: what was true, what was found, and the bound. */
     private record Trial(Pose truth, AgentEstimate estimate, double boundM) {
@@ -99,7 +100,10 @@ class EstimatorAccuracyTest {
                 .isCloseTo(6, withinPercentage(8));
     }
 
-    /** Holds only if the whole covariance is right: its order, its frame and the terms between shift and turn. */
+    /**
+     * Its mean square is 6 only if the whole covariance is right: its order, its frame, and the cross terms between
+     * position and rotation.
+     */
     private static double mahalanobisDistance(Trial trial) {
         Pose found = trial.estimate.pose();
         Vector3 shift = found.position().minus(trial.truth.position());

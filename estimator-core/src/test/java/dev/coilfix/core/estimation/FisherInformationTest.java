@@ -20,6 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Checks the Fisher matrix and the error bound against the paper and the simulator. */
 class FisherInformationTest {
     private static double meanBoundMm(int agents) {
         Simulator simulator = new Simulator(EstimationScenes.DIPOLE_ROOM, agents);

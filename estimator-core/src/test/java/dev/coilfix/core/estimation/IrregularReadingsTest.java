@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Frames that are incomplete, uneven or broken. */
+/** Checks the estimators on frames whose readings are missing, repeated, unequally noisy or broken. */
 class IrregularReadingsTest {
     private static final Network ROOM = EstimationScenes.DIPOLE_ROOM;
     private static final Map<String, Pose> TRUTH = new Simulator(ROOM, 1).randomPoses(5);

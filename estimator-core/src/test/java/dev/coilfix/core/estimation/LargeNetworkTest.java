@@ -29,6 +29,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Checks turboLS on floors with many agents, and on separate groups. */
 class LargeNetworkTest {
     @Property(tries = 30, seed = "1")
     void theSparseFactorSolvesAndInvertsAsEjmlDoes(@ForAll @IntRange(min = 2, max = 25) int agents, @ForAll long seed) {

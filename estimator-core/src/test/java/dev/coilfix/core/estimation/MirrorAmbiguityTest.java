@@ -18,6 +18,7 @@ import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
 
+/** Checks how links, bounds and previous poses choose between mirror images. */
 class MirrorAmbiguityTest {
     private static final Network OPEN_ROOM =
             EstimationScenes.withRoomAnchors(EstimationScenes.dipoles()).build();

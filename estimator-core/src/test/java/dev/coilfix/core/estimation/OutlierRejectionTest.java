@@ -22,6 +22,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Checks which links the estimators reject, and the poses and statuses that remain. */
 class OutlierRejectionTest {
     private static final Network ROOM = EstimationScenes.DIPOLE_ROOM;
     private static final Map<String, Pose> TRUTH = new TreeMap<>(Map.of(
@@ -203,7 +204,7 @@ class OutlierRejectionTest {
                 .modelError(0.004)
                 .build();
         Random random = new Random(6);
-        // One reading in ten is twice as far off as the floor says, and the others are a little nearer.
+        // One reading in ten has twice the stated model error, and the others have slightly less than it.
         Function<Link, Matrix3> flawed = link -> link.im()
                 .plus(EstimationScenes.noise(
                         random,

@@ -6,7 +6,7 @@ import dev.coilfix.core.network.Network;
 import java.util.List;
 import java.util.Map;
 
-/** Gathers errors beside their bounds. */
+/** Accumulates position errors and their bounds, to compare their RMS values. */
 final class RmsErrorRatio {
     private double squaredErrors;
     private double squaredBounds;

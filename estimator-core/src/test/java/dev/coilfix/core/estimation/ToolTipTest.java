@@ -19,6 +19,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.api.Test;
 
+/** Checks the estimate of a tool's tip, and pivot calibration. */
 class ToolTipTest {
     private static final Network ROOM = EstimationScenes.DIPOLE_ROOM;
     private static final Pose TIP = new Pose(new Vector3(0.02, -0.01, -0.3), Rotation.fromEulerDegrees(10, 20, 30));

@@ -21,6 +21,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Checks filtering and motion compensation on simulated paths. */
 class TrackerTest {
     private static final Network ROOM = EstimationScenes.DIPOLE_ROOM;
     private static final Vector3 HOME = new Vector3(0.6, 0.7, 0.7);
@@ -175,7 +176,7 @@ class TrackerTest {
         assertThat(steps).allMatch(step -> step.refined.rejectedLinks().isEmpty());
     }
 
-    /** The anchors are read first, so the links that hold the group are much older than its loudest ones. */
+    /** The anchors are read first, so the links that fix the whole group are much older than its strongest links. */
     @ParameterizedTest
     @CsvSource({"30, 2", "20, 2", "10, 1", "2, 0.2"})
     void slowScansOfSeveralMovingAgentsHaveRealisticErrorBars(double rateHz, double pace) {

@@ -12,6 +12,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.api.Test;
 
+/** Checks the geometry types and their conventions. */
 class GeometryTest {
     private static final Box ROOM = new Box(Vector3.ZERO, new Vector3(1, 2, 3));
 

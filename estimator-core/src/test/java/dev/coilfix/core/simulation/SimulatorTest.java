@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Checks the simulator against textbook formulas, and its noise and seeding. */
 class SimulatorTest {
     private static final Coil COIL = Coil.ideal(5, 0.05, 0.054);
 

@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Checks the geometry of prisms and the hysteresis of zones. */
 class ZoneTest {
     private static final Prism CUBE = Prism.of(new Box(Vector3.ZERO, new Vector3(1, 1, 1)));
 

@@ -5,7 +5,10 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 
-/** Placed agents that are linked to each other, with their pairs. Groups share no unknowns, so each is solved alone. */
+/**
+ * A connected component of the placed agents, with their active pairs. Anchors do not connect groups, so groups share
+ * no unknowns and each is solved separately.
+ */
 public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) {
     /** Splits a graph into groups, and gives every placed agent its rows in its group's equations. */
     public static List<ConnectedAgentGroup> allOf(LinkGraph graph) {

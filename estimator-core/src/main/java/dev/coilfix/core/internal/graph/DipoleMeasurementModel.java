@@ -7,8 +7,8 @@ import dev.coilfix.core.internal.Algebra;
 /**
  * Ideal point dipoles: H = Rb' G Ra, where G = w (1.5 uu' - 0.5 I), w = coupling / r^3, and u points from a to b.
  *
- * <p>Turning the error into the site's frame, E = Rb H Ra' - G, leaves its norm alone and takes both orientations out
- * of the derivatives. The stiffness then depends only on r and u, and no Jacobian is ever stored.
+ * <p>Rotating the error into the site's frame, E = Rb H Ra' - G, preserves its norm and takes both orientations out of
+ * the derivatives. The information matrix then depends only on r and u, and no Jacobian is ever stored.
  */
 public enum DipoleMeasurementModel implements MeasurementModel {
     INSTANCE;

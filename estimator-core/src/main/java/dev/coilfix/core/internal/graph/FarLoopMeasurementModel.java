@@ -15,7 +15,7 @@ import dev.coilfix.core.internal.LoopSeries;
 enum FarLoopMeasurementModel implements MeasurementModel {
     INSTANCE;
 
-    /** Within this closeness the dipole's stiffness is right to a few per cent. */
+    /** Below this ratio, the dipole's information matrix is accurate to a few per cent. */
     private static final double MAX_SQUARED_RADIUS_RATIO = 0.005;
 
     static boolean appliesTo(NodePair pair) {
@@ -30,7 +30,9 @@ enum FarLoopMeasurementModel implements MeasurementModel {
         double w = pair.coupling * squared * inverseDistance;
         double x = -pair.b.coil.size * squared / 16, y = -pair.a.coil.size * squared / 16;
 
-        // Sums of the error times the model's slopes, in plain doubles: a vector carried round a loop is allocated.
+        // These sum the error times the model's derivatives. They are plain doubles because the JIT allocates a vector
+        // that is carried from one loop iteration to the next. Force and torque are the translation and rotation parts
+        // of the gradient.
         double squaredError = 0, alongU = 0, forceX = 0, forceY = 0, forceZ = 0, torqueX = 0, torqueY = 0, torqueZ = 0;
         for (int row = 0; row < 3; row++) {
             Matrix3 axesB = pair.b.rotation, axesA = pair.a.rotation;

@@ -8,7 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** An anchor or an agent while one frame is solved. */
+/** An anchor or an agent in a {@link LinkGraph}, with its current pose and everything found out about it so far. */
 public final class GraphNode {
     private static final @Nullable NodePair[] NO_PAIRS = new NodePair[1];
 
@@ -19,7 +19,10 @@ public final class GraphNode {
     public final List<NodePair> pairs = new ArrayList<>(16);
     public final List<Link> rejectedLinks = new ArrayList<>();
 
-    /** Its pairs with the nodes before it, hashed by their index. It stays at most half full. */
+    /**
+     * An open-addressing hash table of this node's pairs with earlier nodes, keyed by their index. It stays at most
+     * half full.
+     */
     private @Nullable NodePair[] earlierPairs = NO_PAIRS;
 
     private int earlierCount;
@@ -29,19 +32,19 @@ public final class GraphNode {
     public Matrix3 rotation = Matrix3.IDENTITY;
     public PoseQuality quality = PoseQuality.UNKNOWN;
 
-    /** The node through which this one could just as well be mirrored, if there is one. */
+    /** If the pose is ambiguous, the node through which it could equally well be mirrored. */
     public @Nullable GraphNode mirrorPivot;
 
-    /** Whether its image continues a track that was once known for certain. */
+    /** Whether the chosen mirror image continues a track that was once unambiguous. */
     public boolean onConfirmedTrack;
 
-    /** Why one of its readings could not be used. */
+    /** Why one of the node's readings could not be used. */
     public @Nullable String readingFault;
 
-    /** Why an estimator gives it no pose although it could be placed. */
+    /** Why the estimator gives the node no pose although it could be placed. */
     public @Nullable String refusalReason;
 
-    /** Where its six unknowns start in its group's equations. */
+    /** The row at which the node's six unknowns start in its group's normal equations. */
     public int row;
 
     private double @Nullable [] rotatedSubcoils;
@@ -59,7 +62,7 @@ public final class GraphNode {
         return earlierPairs[slotOf(earlier)];
     }
 
-    /** Files a new pair, of which this node is the later end. */
+    /** Adds a new pair, of which this node is the later end, to the hash table. */
     void indexPair(NodePair pair) {
         if (2 * ++earlierCount > earlierPairs.length) {
             @Nullable NodePair[] old = earlierPairs;
@@ -92,7 +95,10 @@ public final class GraphNode {
         placed = true;
     }
 
-    /** Returns its subcoils as {@link PreparedCoil#pack} gives them, worked out once for all of its pairs. */
+    /**
+     * Returns the subcoils as {@link PreparedCoil#pack} gives them. They are computed once per orientation and shared
+     * by all of the node's pairs.
+     */
     @SuppressWarnings("ReferenceEquality") // Each move makes a new matrix.
     double[] rotatedSubcoils() {
         if (rotatedSubcoils == null) {
@@ -105,7 +111,7 @@ public final class GraphNode {
         return rotatedSubcoils;
     }
 
-    /** Returns the middle of its subcoils, which is where a link sees it. */
+    /** Returns the mean of the subcoils' centres, which is the point that a link measures. */
     public Vector3 centre() {
         return centreAt(position, rotation);
     }
@@ -114,7 +120,7 @@ public final class GraphNode {
         return coil.centred ? position : position.plus(rotation.times(coil.centre));
     }
 
-    /** Returns the position at which, turned like this, it has its centre at a point. */
+    /** Returns the position that puts the node's centre at a given point when the node has a given rotation. */
     public Vector3 positionFor(Vector3 centre, Matrix3 rotation) {
         return coil.centred ? centre : centre.minus(rotation.times(coil.centre));
     }
@@ -124,10 +130,11 @@ public final class GraphNode {
         return agent.positionFor(centre().times(2).minus(agent.centre()), agent.rotation);
     }
 
-    /** Shifts and turns the node by a step of the solver. Both are along the site's axes. */
+    /** Applies one step of the solver: a translation and a rotation vector, both along the site's axes. */
     public void move(Vector3 translation, Vector3 turn) {
-        // The Cayley transform of a rigid motion. It matches the exponential to second order, and close agents that
-        // swing round together stay exactly rigid, where any stretch of their stiff link would undo the step's gain.
+        // This is the Cayley transform of a rigid motion, which matches the exponential map to second order. Close
+        // agents that rotate together keep their relative pose exactly. Their link is so strong that any change in it
+        // would cancel the step's improvement.
         Vector3 half = turn.times(0.5);
         double x = half.x(), y = half.y(), z = half.z(), s = 2 / (1 + half.dot(half));
         position = position.plus(translation

@@ -7,7 +7,9 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The nodes of one frame, and the pairs of them that have readings. Anchors come first, and start out placed. */
+/**
+ * The nodes of one frame, and the pairs of nodes that have readings. Anchors come first, and are placed from the start.
+ */
 public final class LinkGraph {
     public final PreparedNetwork prepared;
     public final List<GraphNode> agents = new ArrayList<>();
@@ -16,10 +18,10 @@ public final class LinkGraph {
     public final List<String> warnings = new ArrayList<>();
     public final LinkTiming timing;
 
-    /** The suspects that the present placement had to take back, each with the verdict on it. */
+    /** The suspected outliers that the current placement had to use, each with the status that it had before. */
     public final Map<NodePair, PairStatus> lastResorts = new HashMap<>();
 
-    /** Whether the poses are those of a fit to the pairs. */
+    /** Whether the poses come from a least-squares fit to the pairs. */
     public boolean fitted;
 
     private boolean placedBefore;
@@ -76,12 +78,12 @@ public final class LinkGraph {
         return one.index < other.index ? other.pairWith(one) : one.pairWith(other);
     }
 
-    /** Returns the signal that the model expects from one placed node at another. */
+    /** Returns the signal that the model predicts from one placed node at another. */
     public Matrix3 coupling(GraphNode tx, GraphNode rx) {
         return SubcoilMeasurementModel.predict(new NodePair(tx, rx, workspace));
     }
 
-    /** Takes all agents off their poses, and withdraws the verdicts that rested on those. */
+    /** Discards the poses of any earlier placement, and resets the pair statuses that depended on them. */
     public void beginPlacement() {
         if (!placedBefore) {
             placedBefore = true;

@@ -10,11 +10,17 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a frame's links into a {@link LinkGraph}, setting aside those that cannot be measurements of a pose. */
+/**
+ * Reads a frame's links into a {@link LinkGraph}, and rejects those that cannot be measurements of a pose. It keeps the
+ * individual readings, so that outlier rejection can later remove some of a pair's readings.
+ */
 public final class LinkGraphBuilder {
-    /** A reading that puts two coils closer than this share of their radii is in other units. */
+    /**
+     * A reading that implies a distance below this fraction of the two coils' summed radii must be in the wrong units.
+     */
     private static final double MIN_SEPARATION_PER_RADIUS = 0.1;
 
+    /** A phase error is reported when it weakens the signal by this many standard deviations. */
     private static final double HARMFUL_LOSS_SIGMAS = 5;
 
     private static final String NO_ANCHOR_LINK = "it has no usable link to an anchor, and cooperation is off";
@@ -93,12 +99,15 @@ public final class LinkGraphBuilder {
         }
     }
 
-    /** Returns the chi-square of what lies out of phase. */
+    /** Returns the chi-square of the part of a reading that is out of phase with the coupling. */
     private static double outOfPhaseChiSquare(Link link, double energyInPhase, double weight) {
         return weight * (link.re().squaredNorm() + link.im().squaredNorm() - energyInPhase);
     }
 
-    /** A phase error moves part of the signal out of phase, and what is left reads as a greater distance. */
+    /**
+     * Returns how much signal a phase error has moved out of phase, in standard deviations of the noise. The weaker
+     * signal that remains would be mistaken for a greater distance.
+     */
     private static double lostSignal(double outOfPhaseChiSquare, double squaredSnr) {
         return outOfPhaseChiSquare > NodePair.DETECTION_SQUARED_SNR
                 ? Math.sqrt(squaredSnr + outOfPhaseChiSquare) - Math.sqrt(squaredSnr)
@@ -110,7 +119,10 @@ public final class LinkGraphBuilder {
         pair.scatter += lost * lost;
     }
 
-    /** A faint reading is real unless the same pair's other readings show that it should have been loud. */
+    /**
+     * Adds a reading that is below the detection threshold, unless the pair's other readings show that it should have
+     * been strong.
+     */
     private void addWeak(Link link) {
         GraphNode tx = graph.node(link.tx()), rx = graph.node(link.rx());
         double weight = graph.prepared.weightOf(link);
@@ -137,8 +149,8 @@ public final class LinkGraphBuilder {
     }
 
     /**
-     * Keeps those of a pair's readings that pass a test by themselves, if that is some but not all. Says whether it
-     * was.
+     * Tests each of a pair's readings by itself. If some pass and some fail, this rejects those that fail and returns
+     * true. Otherwise it changes nothing and returns false.
      */
     public boolean rejectFailingReadings(NodePair pair, Predicate<NodePair> isAcceptable) {
         List<Link> all = linksOf(pair);
@@ -166,7 +178,7 @@ public final class LinkGraphBuilder {
         return pair;
     }
 
-    /** Most frames never ask, so the readings are sorted by pair only on demand. */
+    /** Returns a pair's readings. Most frames never need them, so they are grouped by pair only on demand. */
     private List<Link> linksOf(NodePair pair) {
         if (linksByPair == null) {
             linksByPair = new HashMap<>();
@@ -180,7 +192,7 @@ public final class LinkGraphBuilder {
         return linksByPair.getOrDefault(pair, List.of());
     }
 
-    /** Tells the nodes of the pairs that were left out in the end, and returns the graph. */
+    /** Records the readings of every rejected pair at both of its nodes, and returns the graph. */
     public LinkGraph finish() {
         for (NodePair pair : graph.pairs) {
             if (!pair.status.used) {

@@ -5,26 +5,37 @@ import dev.coilfix.core.internal.LoopSeries;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All of a frame's readings between two nodes, folded into one weighted mean. By reciprocity, a reading in the other
- * direction is the transpose. Node {@code a} comes first in the graph, so {@code b} is always an agent.
+ * All of a frame's readings between two nodes, combined into one weighted mean: an edge of the {@link LinkGraph}. By
+ * reciprocity, a reading in the other direction is the transpose. Node {@code a} comes first in the graph, so {@code b}
+ * is always an agent.
+ *
+ * <p>A misfit, here and elsewhere, is a chi-square: a sum of squared errors, each divided by its variance. The energy
+ * of a matrix is the sum of its squared entries.
  */
 public final class NodePair {
-    /** Pure noise gives a squared signal-to-noise ratio near 9, and passes this once in five billion readings. */
+    /**
+     * The squared SNR above which a signal counts as detected. Pure noise gives about 9, and exceeds this once in five
+     * billion readings.
+     */
     public static final double DETECTION_SQUARED_SNR = 64;
 
-    /** A link that should be this loud and is not audible is dead, not unlucky. */
+    /** A link that should have this squared SNR and is not detected is dead, since noise cannot explain that. */
     public static final double STRONG_SQUARED_SNR = 256;
 
     /** A dipole's matrix has singular values w, w/2 and w/2, so its squared norm is this times w squared. */
     public static final double NORM_PER_GAIN = 1.5;
 
-    /** No model is better than this share of the signal, and no weight can then swamp the solver's 16 digits. */
+    /**
+     * The minimum model error, as a fraction of the signal. No model is better than this, and it keeps the weights
+     * within the solver's 16 digits of precision.
+     */
     private static final double MIN_MODEL_ERROR = 1e-7;
 
     /** The series' second order is left out where it comes to less than this many standard deviations. */
     private static final double NEGLIGIBLE_SIGMAS = 0.1;
 
-    // The share of a matrix's energy that a pose's error moves, per squared shift over distance and per squared turn.
+    // The squared relative change of the matrix that a pose error causes: per squared translation over distance, and
+    // per squared rotation angle.
     public static final double ERROR_PER_TRANSLATION = 5;
     public static final double ERROR_PER_ROTATION = 2.0 / 3;
 
@@ -37,22 +48,20 @@ public final class NodePair {
     /** The mean signal, with one row per subcoil of b and one column per subcoil of a. */
     Matrix3 mean = Matrix3.ZERO;
 
-    /** The mean as ideal coils would have read it, as far as gains and axes go. */
+    /** The mean, corrected for the subcoils' gains and axes to what ideal coils would have read. */
     public Matrix3 corrected = Matrix3.ZERO;
 
-    /** One over the variance of an entry of the mean. */
+    /** The inverse of the variance of one entry of the mean. */
     public double weight;
 
     /** The chi-square that no pose can explain: the readings' spread about their mean, and signal lost out of phase. */
     public double scatter;
 
     public int readings;
-    /**
-     * The corrected matrix's squared signal-to-noise ratio, which one weak subcoil lowers however loud the rest are.
-     */
+    /** The squared SNR of the corrected matrix. One weak subcoil lowers it, however strong the others are. */
     public double squaredSnr;
 
-    /** One over the squared distance, as the signal's strength gives it. */
+    /** The inverse of the squared distance, as estimated from the signal's strength. */
     public double inverseSquaredDistance;
 
     /** The larger coil's squared radius over the squared distance: the parameter of the {@link LoopSeries}. */
@@ -63,10 +72,10 @@ public final class NodePair {
     boolean needsSecondOrder = true;
     public PairStatus status = PairStatus.ACCEPTED;
 
-    /** Whether some of its readings were left out and others kept. */
+    /** Whether some of the readings were rejected and others kept. */
     public boolean partlyRejected;
 
-    /** For a suspect, how wrong it looks, as a squared share of its signal. */
+    /** For a suspected outlier, its squared error relative to its signal. */
     public float relativeMisfit;
 
     /** The cached fit of this pair alone, if it has been needed. */
@@ -82,6 +91,7 @@ public final class NodePair {
         coupling = a.coil.strength * b.coil.strength;
     }
 
+    /** Adds one reading, transmitted by one of the two ends, to the weighted mean. */
     public void add(GraphNode tx, Matrix3 signal, double signalWeight) {
         if (readings++ == 0) {
             mean = tx == a ? signal : signal.transposed();
@@ -93,7 +103,7 @@ public final class NodePair {
         weight += signalWeight;
     }
 
-    /** Takes all readings out again. */
+    /** Removes all readings, so that a subset can be added again. */
     void clear() {
         weight = scatter = readings = 0;
         model = SubcoilMeasurementModel.INSTANCE;
@@ -107,7 +117,10 @@ public final class NodePair {
         mean = mean.plus(deviation.times(share));
     }
 
-    /** Ends the folding: allows for the model's own error, and picks the cheapest kernel that is exact enough. */
+    /**
+     * Completes the pair after its last reading. This lowers the weight to allow for model error and motion, and picks
+     * the cheapest measurement model that is accurate enough.
+     */
     void finish(double modelError, LinkTiming timing) {
         boolean ideal = a.coil.ideal && b.coil.ideal;
         corrected = ideal ? mean : b.coil.correction.transposed().times(mean).times(a.coil.correction);
@@ -134,17 +147,20 @@ public final class NodePair {
         }
     }
 
-    /** Returns an entry's variance with a model error, which is a share of the signal, over that of the noise alone. */
+    /**
+     * Returns the factor by which a model error, given as a fraction of the signal, raises an entry's variance above
+     * that of the noise alone.
+     */
     public static double varianceInflation(double modelError, double squaredSnr) {
         return 1 + modelError * modelError * squaredSnr / NORM_PER_GAIN;
     }
 
-    /** Returns the squared signal over the variance that it is weighted by, which has the model's error in it too. */
+    /** Returns the squared SNR with the model error counted as noise, as it is in the weight. */
     public double effectiveSquaredSnr() {
         return weight * mean.squaredNorm();
     }
 
-    /** Returns the squared error of an entry, as a share of the signal, that errors of one end's pose would cause. */
+    /** Returns the squared error of an entry, relative to the signal, that errors in one end's pose would cause. */
     public double squaredErrorOfPose(double positionVariance, double orientationVariance) {
         return (ERROR_PER_TRANSLATION * positionVariance * inverseSquaredDistance
                         + ERROR_PER_ROTATION * orientationVariance)
@@ -157,22 +173,23 @@ public final class NodePair {
         return model.gradient(this, new double[6]);
     }
 
+    /** Rejects the pair as a suspected outlier, and records how badly it fits. */
     public void markSuspect(PairStatus newStatus, double chiSquare) {
         status = newStatus;
         relativeMisfit = (float) (chiSquare / effectiveSquaredSnr());
     }
 
-    /** Returns the energy that even subcoils would need for the corrected matrix to be as clear of the noise. */
+    /** Returns the energy at which ideal coils would have the same SNR as the corrected matrix has. */
     public double usableEnergy() {
         return corrected.squaredNorm() / (a.coil.noiseGain * b.coil.noiseGain);
     }
 
-    /** Returns how far the subcoils' centres are spread, as a share of the distance. */
+    /** Returns how far the subcoils' centres are spread, as a fraction of the distance between the nodes. */
     public double relativeSpread() {
         return (a.coil.spread + b.coil.spread) * Math.sqrt(inverseSquaredDistance);
     }
 
-    /** Returns a closed pair's readings between stand-ins for its ends, in the same order or the other. */
+    /** Copies a finished pair onto two substitutes for its ends, which are in the same order as a and b or reversed. */
     public NodePair copyBetween(GraphNode first, GraphNode second, boolean sameOrder) {
         NodePair copy = new NodePair(first, second, workspace);
         copy.mean = sameOrder ? mean : mean.transposed();
@@ -188,12 +205,12 @@ public final class NodePair {
         return end == a ? b : a;
     }
 
-    /** Says whether the pair is loud enough to place one end from the other. */
+    /** Returns whether the pair is in use and strong enough to place one end from the other. */
     public boolean isDetected() {
         return status.used && squaredSnr > DETECTION_SQUARED_SNR;
     }
 
-    /** Says whether the pair takes part in the fit. */
+    /** Returns whether the pair takes part in the fit. */
     public boolean isActive() {
         return status.used && a.placed && b.placed;
     }

@@ -1,17 +1,20 @@
 package dev.coilfix.core.internal.graph;
 
-/** What has been decided about a pair's readings. */
+/** Whether a {@link NodePair}'s readings are used, and if not, why they were rejected. */
 public enum PairStatus {
     ACCEPTED(true),
-    /** No pose could give them. */
+    /** The readings are too strong for any pose. */
     IMPOSSIBLE(false),
-    /** They are silent although the ends, as now placed, are well within hearing. */
+    /** No signal is detected, although the ends, as currently placed, are well within range. */
     DEAD(false),
-    /** The matrix by itself does not have the shape of a coupling. */
+    /** The matrix by itself does not have the shape of a coupling between two coils. */
     WRONG_SHAPE(false),
-    /** They could be a coupling, but not the one that the other links call for. This verdict is open to appeal. */
+    /**
+     * The readings could be a coupling, but disagree with the other links or with each other. Such a pair may be
+     * accepted again later.
+     */
     INCONSISTENT(false),
-    /** They do not fit, but nothing else leads to one of the ends. */
+    /** The readings do not fit, but are used because no other link leads to one of the ends. */
     LAST_RESORT(true);
 
     public final boolean used;
@@ -20,6 +23,7 @@ public enum PairStatus {
         this.used = used;
     }
 
+    /** Returns whether the pair was rejected as an outlier, and so could still serve as a last resort. */
     public boolean isSuspect() {
         return this == WRONG_SHAPE || this == INCONSISTENT;
     }

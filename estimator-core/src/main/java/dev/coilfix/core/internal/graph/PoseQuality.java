@@ -4,7 +4,13 @@ import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
 import dev.coilfix.core.network.PoseError;
 import org.jspecify.annotations.Nullable;
 
-/** How good one agent's pose is. A variance is the trace of its 3x3 block, and infinite when it is not known. */
+/**
+ * The goodness of fit and the uncertainty of one agent's pose. A variance is the trace of its 3x3 block of the
+ * covariance, and is infinite when it is not known.
+ *
+ * @param readings the number of readings that the pose was fitted to
+ * @param residual the chi-square per degree of freedom
+ */
 public record PoseQuality(
         int readings,
         double residual,
@@ -16,7 +22,7 @@ public record PoseQuality(
     public static final PoseQuality UNKNOWN = new PoseQuality(0, NOT_KNOWN, false, NOT_KNOWN, NOT_KNOWN, null);
     static final PoseQuality EXACT = UNKNOWN.withVariances(0, 0);
 
-    /** Noise alone goes this many standard deviations high once in 300,000 poses. */
+    /** The threshold for a distorted pose, in standard deviations. Noise alone exceeds it once in 300,000 poses. */
     private static final double DISTORTION_SIGMAS = 4.5;
 
     /** A noise variance that is understated by up to this factor should not raise alarms. */
@@ -28,8 +34,8 @@ public record PoseQuality(
     }
 
     /**
-     * Returns the chi-square that is as rare as a normal value this high. By Wilson and Hilferty, its cube root is near
-     * normal.
+     * Returns the chi-square that is exceeded as rarely as a normal variable exceeds a number of standard deviations.
+     * This is the Wilson-Hilferty approximation: the cube root of a chi-square is nearly normal.
      */
     public static double chiSquareQuantile(double deviations, double degreesOfFreedom) {
         double variance = 2 / (9 * degreesOfFreedom), root = 1 - variance + deviations * Math.sqrt(variance);

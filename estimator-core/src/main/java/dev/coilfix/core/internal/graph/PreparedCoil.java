@@ -10,9 +10,12 @@ import dev.coilfix.core.network.Subcoil;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 
-/** A coil as the solver uses it: at the network's frequency, under its model, with derived values worked out once. */
+/**
+ * A node's coil with the values that the estimators derive from it precomputed, for the network's frequency and coil
+ * model.
+ */
 public final class PreparedCoil {
-    /** A subcoil is packed as its axis, its centre, its gain and its size. */
+    /** The layout of one subcoil in {@link #pack}: its axis, its centre, its gain and its squared radius. */
     static final int PACKED_LENGTH = 8, GAIN = 6, SIZE = 7;
 
     final double strength;
@@ -28,7 +31,7 @@ public final class PreparedCoil {
 
     final boolean centred;
 
-    /** How far the subcoils' centres are from their mean, at most. */
+    /** The maximum distance of a subcoil's centre from their mean. */
     public final double spread;
 
     /** Whether a subcoil is dead, which makes the node's links useless. */
@@ -79,7 +82,7 @@ public final class PreparedCoil {
         return subcoils.stream().mapToDouble(value).toArray();
     }
 
-    /** Packs the subcoils as they lie along the site's axes. */
+    /** Writes the three subcoils into an array, with their axes and centres rotated into the site's frame. */
     void pack(Matrix3 rotation, double[] packed) {
         for (int i = 0; i < 3; i++) {
             Subcoil subcoil = subcoils.get(i);

@@ -6,7 +6,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** A network with its coils made ready for the solver, so that no frame repeats that work. */
+/** A network with a {@link PreparedCoil} for each node, so that no frame repeats that work. */
 public final class PreparedNetwork {
     public final Network network;
     private final PreparedCoil defaultCoil;
@@ -24,7 +24,7 @@ public final class PreparedNetwork {
         return coils.getOrDefault(id, defaultCoil);
     }
 
-    /** Returns one over the variance of one real entry of a reading, which carries half of the complex noise. */
+    /** Returns the inverse variance of one real entry of a reading, which carries half of the complex noise. */
     public double weightOf(Link link) {
         double sigma = link.sigma().orElse(network.noiseSigma());
         return 2 / (sigma * sigma);

@@ -5,11 +5,14 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.LoopSeries;
 import java.util.Arrays;
 
-/** The general model: each of the nine subcoil pairs with its own gains, axes, centres and sizes. */
+/**
+ * The general measurement model, for calibrated coils and close loops. Each of the nine pairs of subcoils is evaluated
+ * with the {@link LoopSeries}, using its own gains, axes, centres and radii.
+ */
 public enum SubcoilMeasurementModel implements MeasurementModel {
     INSTANCE;
 
-    /** An entry's six slopes are followed by its value. */
+    /** Each matrix entry is stored as its six derivatives followed by its value. */
     private static final int VALUE = 6, STRIDE = 7;
 
     @Override
@@ -42,19 +45,22 @@ public enum SubcoilMeasurementModel implements MeasurementModel {
         }
     }
 
-    /** Returns the matrix that the model expects at the nodes' present poses. */
+    /** Returns the matrix that the model predicts at the nodes' current poses. */
     public static Matrix3 predict(NodePair pair) {
         double[] entries = evaluate(pair);
         return Matrix3.of((row, column) -> entries[STRIDE * (3 * row + column) + VALUE]);
     }
 
-    /** Room for one pair's entries, which every pair of a frame uses in turn. */
+    /** Scratch space for evaluating one pair. All pairs of a frame share it, to avoid allocation. */
     static final class Workspace {
         private final LoopSeries series = new LoopSeries();
         private final double[] entries = new double[9 * STRIDE];
     }
 
-    /** Returns the entries by rows, each with its derivative by b's shift and turn. Plain doubles make it twice as fast. */
+    /**
+     * Returns the predicted entries in row-major order, each with its derivatives with respect to b's translation and
+     * rotation. Using plain doubles instead of vectors makes this twice as fast.
+     */
     private static double[] evaluate(NodePair pair) {
         LoopSeries f = pair.workspace.series;
         double[] entries = pair.workspace.entries, ofA = pair.a.rotatedSubcoils(), ofB = pair.b.rotatedSubcoils();

@@ -1,6 +1,6 @@
 package dev.coilfix.core.internal.linalg;
 
-/** Arithmetic on 6x6 blocks that lie by rows in larger arrays. */
+/** Arithmetic on 6x6 blocks that are stored in row-major order at an offset in larger arrays. */
 final class BlockOperations {
     static final int SIZE = 36;
 
@@ -29,7 +29,10 @@ final class BlockOperations {
         }
     }
 
-    /** Replaces a block's lower triangle with C, where C C' is the block. Returns false if there is no such C. */
+    /**
+     * Replaces a block's lower triangle with its Cholesky factor C, where C C' is the block. Returns false if the block
+     * is not positive definite.
+     */
     static boolean factorise(double[] m, int at) {
         for (int i = 0; i < 6; i++) {
             for (int j = 0; j <= i; j++) {
@@ -40,7 +43,7 @@ final class BlockOperations {
                 if (j == i && !(rest > 0 && rest < Double.POSITIVE_INFINITY)) {
                     return false;
                 }
-                // The diagonal is kept inverted, since it is only ever divided by.
+                // The diagonal is stored as reciprocals, since it is only ever used as a divisor.
                 m[at + 6 * i + j] = j == i ? 1 / Math.sqrt(rest) : rest * m[at + 7 * j];
             }
         }
@@ -78,7 +81,7 @@ final class BlockOperations {
         x[i + 5] = x5;
     }
 
-    /** Returns the product of six entries that lie a stride apart with six that follow each other. */
+    /** Returns the dot product of six entries of m that lie a stride apart with six consecutive entries of x. */
     static double dot(double[] m, int at, int stride, double[] x, int i) {
         return (m[at] * x[i] + m[at + stride] * x[i + 1])
                 + (m[at + 2 * stride] * x[i + 2] + m[at + 3 * stride] * x[i + 3])

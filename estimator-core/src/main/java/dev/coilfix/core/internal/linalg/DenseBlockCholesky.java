@@ -88,9 +88,10 @@ public final class DenseBlockCholesky implements SymmetricBlockMatrix {
         return true;
     }
 
+    /** Subtracts the six rows that start at {@code block}, times c0 to c5, from the first entries of another row. */
     private void subtractBlockRow(
             double[] from, int length, int block, double c0, double c1, double c2, double c3, double c4, double c5) {
-        // Agents out of each other's range leave zero blocks.
+        // Agents that are out of each other's range leave zero blocks, which can be skipped.
         if (c0 == 0 && c1 == 0 && c2 == 0 && c3 == 0 && c4 == 0 && c5 == 0) {
             return;
         }
@@ -134,7 +135,7 @@ public final class DenseBlockCholesky implements SymmetricBlockMatrix {
         return inverse;
     }
 
-    /** Inverts the factor, of whose rows the inverse's entries are products. */
+    /** Inverts the factor in place. Each entry of the matrix's inverse is then the dot product of two of its rows. */
     @Override
     public void invert() {
         double[] factorRow = new double[rows.length];
@@ -165,7 +166,10 @@ public final class DenseBlockCholesky implements SymmetricBlockMatrix {
         }
     }
 
-    /** Two sums, since the JIT may not reorder one and each addition would wait for the last. */
+    /**
+     * Uses two partial sums. The JIT may not reorder floating-point additions, so with one sum each addition would wait
+     * for the previous one.
+     */
     private static double dot(double[] p, double[] q, int length) {
         double even = length % 2 == 1 ? p[length - 1] * q[length - 1] : 0, odd = 0;
         for (int j = 0; j < length - 1; j += 2) {

@@ -6,28 +6,31 @@ import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An order in which to eliminate a graph's nodes so that a Cholesky factor stays sparse, and that factor's pattern. The
- * node with the fewest neighbours goes first, and leaves its neighbours joined to each other.
+ * The minimum-degree elimination order of a graph's nodes, which keeps a Cholesky factor sparse, and the sparsity
+ * pattern of that factor. The node with the fewest neighbours is eliminated first, and its neighbours then become
+ * connected to each other (fill-in).
  */
 public final class MinimumDegreeOrdering {
-    /** Each node's place in the order. */
+    /** Each node's position in the order. */
     public final int[] positions;
 
-    /** By place: the later places that it is joined to when its turn comes, rising. */
+    /** For each position, the later positions that it is connected to when it is eliminated, in ascending order. */
     final int[][] pattern;
 
     /**
-     * Finds the order.
+     * Computes the order.
      *
-     * @param neighbours each node's; the sets are used up
-     * @param nearby for each node, those that it may become joined to; null for all, which makes the factor exact
+     * @param neighbours each node's neighbours. The sets are overwritten
+     * @param nearby for each node, the nodes with which fill-in is allowed. Null allows all fill-in, which makes the
+     *     factor exact
      */
     public MinimumDegreeOrdering(BitSet[] neighbours, BitSet @Nullable [] nearby) {
         int count = neighbours.length;
         positions = new int[count];
         pattern = new int[count][];
         int[] degrees = Arrays.stream(neighbours).mapToInt(BitSet::cardinality).toArray();
-        // An entry holds a degree above a node. A changed degree is entered anew, and the old entry is passed over.
+        // A queue entry has the degree in its high 32 bits and the node in its low ones. When a degree changes, a new
+        // entry is added, and the stale one is skipped later.
         PriorityQueue<Long> queue = new PriorityQueue<>();
         for (int node = 0; node < count; node++) {
             queue.add((long) degrees[node] << 32 | node);
@@ -63,7 +66,7 @@ public final class MinimumDegreeOrdering {
         }
     }
 
-    /** Returns how many products of blocks a factorisation takes. */
+    /** Returns the number of block multiplications that a factorisation needs. */
     public double blockProductCount() {
         return Arrays.stream(pattern)
                 .mapToDouble(others -> others.length * (others.length + 1) / 2.0)

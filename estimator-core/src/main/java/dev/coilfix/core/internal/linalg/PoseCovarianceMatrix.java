@@ -7,7 +7,10 @@ import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
-/** The 6x6 covariance of a pose, with the operations that estimators need. */
+/**
+ * The 6x6 covariance of a pose, with the operations that the estimators need. The order is x, y and z, then small
+ * rotations about the site's axes. The constructor takes 36 entries in row-major order, and does not copy them.
+ */
 public final class PoseCovarianceMatrix {
     private final double[] byRows;
 
@@ -15,6 +18,7 @@ public final class PoseCovarianceMatrix {
         this.byRows = byRows;
     }
 
+    /** Copies the symmetric part of a matrix. */
     public static PoseCovarianceMatrix of(DMatrixRMaj matrix) {
         double[] byRows = new double[36];
         Arrays.setAll(byRows, i -> (matrix.get(i / 6, i % 6) + matrix.get(i % 6, i / 6)) / 2);
@@ -25,7 +29,7 @@ public final class PoseCovarianceMatrix {
         return DMatrixRMaj.wrap(6, 6, toArray());
     }
 
-    /** Returns this covariance with an error added that is the same in every direction. */
+    /** Returns this covariance with an isotropic error added. */
     public PoseCovarianceMatrix plus(PoseError error) {
         return plus(error, 1);
     }
@@ -42,13 +46,13 @@ public final class PoseCovarianceMatrix {
         return new PoseCovarianceMatrix(sum);
     }
 
-    /** Returns the covariance at the far end of a rigid arm, which is given along the site's axes. */
+    /** Returns the covariance at the far end of a rigid lever arm, which is given along the site's axes. */
     public PoseCovarianceMatrix atLeverArm(Vector3 arm) {
         DMatrixRMaj jacobian = leverArmJacobian(arm);
         return of(CommonOps_DDRM.multTransB(CommonOps_DDRM.mult(jacobian, toMatrix(), null), jacobian, null));
     }
 
-    /** Returns the matrix that turns a pose's shift and turn into those at the far end of an arm. */
+    /** Returns the Jacobian that maps a pose's translation and rotation to those at the far end of a lever arm. */
     public static DMatrixRMaj leverArmJacobian(Vector3 arm) {
         DMatrixRMaj jacobian = CommonOps_DDRM.identity(6);
         for (int axis = 0; axis < 3; axis++) {

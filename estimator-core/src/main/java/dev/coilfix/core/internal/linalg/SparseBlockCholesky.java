@@ -12,7 +12,7 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
     private final int[] positions;
     private final int[][] pattern;
 
-    /** By place: the diagonal block, and then one block for each place that it is joined to. */
+    /** For each position in the order: the diagonal block, followed by one block for each entry of its pattern. */
     private final double[][] columns;
 
     private final double[] work;
@@ -102,7 +102,8 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
     }
 
     /**
-     * Returns the number of a column's last block that is not below a wanted place, looking from an earlier block on.
+     * Returns the index of the last block in a column whose position is at most the wanted one, searching forwards from
+     * an earlier block. The diagonal block has index 0.
      */
     private int advance(int position, int from, int wanted) {
         int[] others = pattern[position];
@@ -113,7 +114,7 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
         return at;
     }
 
-    /** In a local factor, a block that the recurrence wants may not be there, and counts as zero. */
+    /** Returns whether a block is the wanted one. An incomplete factor lacks some blocks, which count as zero. */
     private boolean hasBlock(int position, int at, int wanted) {
         return (at == 0 ? position : pattern[position][at - 1]) == wanted;
     }
@@ -152,8 +153,9 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
     }
 
     /**
-     * With U = L C^-1 below a column's diagonal C, its inverse is S = -(later inverse) U below, and (C C')^-1 - U'S on
-     * it.
+     * Applies Takahashi's recurrence from the last column to the first. Let C be a column's diagonal block, and U = L
+     * C^-1 for the blocks L below it. The inverse is then S = -(inverse of the later columns) U below the diagonal, and
+     * (C C')^-1 - U'S on it.
      */
     @Override
     public void invert() {

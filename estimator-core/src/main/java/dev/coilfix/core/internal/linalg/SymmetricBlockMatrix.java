@@ -1,24 +1,28 @@
 package dev.coilfix.core.internal.linalg;
 
 /**
- * A symmetric matrix with a 6x6 block for each two agents of a group. It is filled, factorised, and then perhaps
- * inverted. A block is 36 entries by rows, and is named by its first row and column, the row not before the column.
+ * A symmetric matrix with one 6x6 block for each pair of agents in a group. It is first filled, then Cholesky
+ * factorised in place, and then optionally inverted. A block is 36 entries in row-major order. It is addressed by its
+ * first row and first column, and must be on or below the diagonal.
  */
 public interface SymmetricBlockMatrix {
     void clear();
 
     void add(int row, int column, double[] block, double sign);
 
-    /** Raises the diagonal by a fixed amount, and by a share of its mean over each shift and each turn. */
+    /**
+     * Adds damping to the diagonal: an absolute amount, plus a fraction of the mean of each agent's three translation
+     * entries or three rotation entries.
+     */
     void addDamping(double relative, double absolute);
 
-    /** Factorises the matrix, or returns false and leaves it spoilt if it is not positive definite. */
+    /** Factorises the matrix. If it is not positive definite, this returns false and the contents are undefined. */
     boolean factorise();
 
     /** Replaces b with the solution x of A x = b, and returns b'x. */
     double solve(double[] b);
 
-    /** Makes the inverse ready. The factorisation is used up. */
+    /** Prepares the inverse for {@link #inverseAt}. This overwrites the factorisation. */
     void invert();
 
     /** Returns a block of the inverse: one on the diagonal, or one that has been added to. */

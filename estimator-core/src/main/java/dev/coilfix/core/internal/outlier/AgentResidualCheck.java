@@ -6,11 +6,13 @@ import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PairStatus;
 import dev.coilfix.core.internal.graph.PoseQuality;
 
-/** Shares a fitted group's chi-square out among its agents. */
+/** Computes each agent's residual from a fitted group, and checks the fit against the {@link OutlierThresholds}. */
 public final class AgentResidualCheck {
     private AgentResidualCheck() {}
 
-    /** Returns whether the fit converged, and every pair and every agent is within its tolerance. */
+    /**
+     * Sets each agent's quality. Returns whether the fit converged, and every pair and every agent is within its limit.
+     */
     public static boolean assignQualities(ConnectedAgentGroup group, boolean converged, OutlierThresholds thresholds) {
         boolean fits = converged;
         double limit = thresholds.limit(9), minLimit = thresholds.limit(3);
@@ -29,8 +31,8 @@ public final class AgentResidualCheck {
                 if (pair.isActive() && !isLastResortOfNeighbour(pair, agent)) {
                     readings += pair.readings;
                     chiSquare += pair.misfit + pair.scatter;
-                    // Each agent's six unknowns are taken to be spent evenly over its pairs; no pair can absorb more
-                    // than six.
+                    // Each agent's six unknowns are assumed to use up degrees of freedom evenly across its pairs, and
+                    // no pair loses more than six.
                     double byA = pair.a.anchor ? 0 : 6.0 / pairCounts[pair.a.row / 6];
                     fittedParameters += Math.min(6, byA + 6.0 / pairCounts[pair.b.row / 6]);
                 }
@@ -42,7 +44,10 @@ public final class AgentResidualCheck {
         return fits;
     }
 
-    /** Such a link moves only the agent that hangs on it, which is marked as distorted later. */
+    /**
+     * Returns whether a pair is a last resort for its other end, because this agent has a good link to an anchor. Such
+     * a pair moves only that other end, which {@link DistortionFlags} marks.
+     */
     private static boolean isLastResortOfNeighbour(NodePair pair, GraphNode agent) {
         return pair.status == PairStatus.LAST_RESORT
                 && agent.pairs.stream()

@@ -21,24 +21,32 @@ import java.util.stream.Stream;
 
 /**
  * Finds links that look like a coupling but are grossly wrong, as when ids are mixed up or a gain has jumped. Such a
- * link would start a fit too far off to recover. Each agent's loudest links propose a pose, and the others vote on it.
+ * link would start a fit too far off to recover. As in RANSAC, each of an agent's strongest links proposes a pose, and
+ * its other links vote on it.
  */
 final class ConsensusOutlierCheck {
     private static final int MAX_PROPOSALS = 4;
 
-    /** Three times a witness's tolerance, which is itself a few percent. */
+    /**
+     * A link votes against a pose if it misses by three times the {@link MirrorImageScorer}'s tolerance, which is
+     * itself a few per cent.
+     */
     private static final double MAX_MISFIT_PER_ENTRY = 9;
 
     private final InitialPosePlacement placement;
 
-    /** A link's pose for an agent, and the links that it contradicts. */
+    /** The pair that proposes a pose for an agent, and the pairs that contradict that pose. */
     private record PoseProposal(NodePair pair, List<NodePair> against) {}
 
     private ConsensusOutlierCheck(InitialPosePlacement placement) {
         this.placement = placement;
     }
 
-    /** Takes a placement from the anchors first, in which few agents share an error. Returns whether it found any. */
+    /**
+     * Rejects the links that lose a vote, and returns whether there were any.
+     *
+     * @param placement one that preferred anchors, so that few agents share an error
+     */
     static boolean rejectOutliers(InitialPosePlacement placement) {
         ConsensusOutlierCheck consensus = new ConsensusOutlierCheck(placement);
         Map<GraphNode, PoseProposal> agreed = new LinkedHashMap<>();
@@ -81,7 +89,8 @@ final class ConsensusOutlierCheck {
                                 .map(pair -> propose(agent, pair, voters)))
                 .toList();
         PoseProposal best = Collections.min(all, Comparator.comparingInt(proposal -> proposal.against.size()));
-        // A faint link agrees with nearly anything, so the best must also beat each proposal that it contradicts.
+        // A weak link agrees with nearly any pose, so the best proposal must also beat each proposal that it
+        // contradicts.
         boolean clear = 2 * best.against.size() < voters.size()
                 && all.stream()
                         .noneMatch(other ->

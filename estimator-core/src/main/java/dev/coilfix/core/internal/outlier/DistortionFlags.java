@@ -13,9 +13,12 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Says what is left to distrust once the bad links that could be dropped are gone. */
+/** Marks the poses that are still unreliable after outlier rejection as distorted, and widens their covariances. */
 final class DistortionFlags {
-    /** Among so few sound links to each dropped one, a second fault can hide, so a smaller misfit counts as a sign. */
+    /**
+     * With at most this many accepted links per rejected one, a second outlier can go undetected. The lower threshold
+     * of {@link #POOR_FIT_SIGMAS} then applies to the agent's fit.
+     */
     private static final int FEW_ACCEPTED_PER_REJECTED = 3;
 
     private static final double POOR_FIT_SIGMAS = 2.3;
@@ -23,8 +26,9 @@ final class DistortionFlags {
     private DistortionFlags() {}
 
     /**
-     * Marks as distorted the agents that have lost most of their links, since the rest may be wrong in less obvious
-     * ways, those at a contested link, and those that hang on a distorted last resort or on any of these.
+     * Marks agents as distorted. An agent is marked if most of its links were rejected, since the rest may be wrong in
+     * less obvious ways, or if it is an end of an unresolved pair. It is also marked if it was placed from a badly
+     * fitting last resort, or from another agent that is marked here.
      */
     static void flagAgents(InitialPosePlacement placement, List<NodePair> unresolved) {
         Set<GraphNode> distorted = new HashSet<>();
@@ -51,7 +55,7 @@ final class DistortionFlags {
         double degreesOfFreedom = 9 * agent.quality.readings() - 6;
         boolean fitsPoorly = agent.quality.residual() * degreesOfFreedom
                 > PoseQuality.chiSquareQuantile(POOR_FIT_SIGMAS, degreesOfFreedom);
-        // A tie is no vote.
+        // An agent with as many inconsistent links as accepted ones has no majority.
         return wrongShape + inconsistent > accepted
                 || (inconsistent > 0 && inconsistent >= accepted)
                 || (fitsPoorly && accepted <= FEW_ACCEPTED_PER_REJECTED * (wrongShape + inconsistent));
@@ -62,9 +66,9 @@ final class DistortionFlags {
     }
 
     /**
-     * Lets the bad links that had to stay count for as little as their misfit suggests, in the covariances. A noise
-     * level that is judged from so few degrees of freedom gives Student's t, whose variance has two fewer in the
-     * divisor.
+     * Lowers the weights of the bad links that had to be kept, in proportion to their misfits, so that the covariances
+     * widen. A noise level that is estimated from so few degrees of freedom gives Student's t distribution, whose
+     * variance has two fewer in the divisor.
      */
     static void downweightKeptOutliers(LinkGraph graph, List<NodePair> unresolved) {
         Stream.concat(graph.pairs.stream().filter(pair -> pair.status == PairStatus.LAST_RESORT), unresolved.stream())

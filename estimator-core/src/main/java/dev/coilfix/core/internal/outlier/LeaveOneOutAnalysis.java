@@ -14,25 +14,26 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
- * What a fitted group's pairs would look like if each in turn were left out, to first order. A loud wrong link drags
- * its ends along and keeps a small residual, so residuals alone would blame its neighbours.
+ * Predicts, to first order, how a fitted group would change if each pair in turn were left out. A strong wrong link
+ * displaces its ends and keeps a small residual, so the residuals alone would point to its neighbours.
  *
- * <p>With a pair's pull g and stiffness K, and the covariance S of one end's pose from the other, leaving it out moves
- * that pose by d = S (I - K S)^-1 g. The group's chi-square then falls by the pair's misfit plus g'd.
+ * <p>Let g be a pair's gradient, K its information matrix, and S the covariance of one end's pose relative to the
+ * other. Leaving the pair out moves that pose by d = S (I - K S)^-1 g. The group's chi-square then falls by the pair's
+ * misfit plus g'd.
  */
 final class LeaveOneOutAnalysis {
-    /** For a link that alone holds some agents, I - K S is zero but for rounding. */
+    /** Regularises I - K S, which is zero apart from rounding for a link that is some agents' only connection. */
     private static final double MIN_REDUNDANCY = 1e-7;
 
     private final SymmetricBlockMatrix inverse;
     private final double[] step;
 
     /**
-     * What one pair costs.
+     * The effect of leaving one pair out.
      *
-     * @param gain by how much the group's chi-square would fall without it: with 9 degrees of freedom if it is sound
-     * @param influence the part of that which it forces on the other pairs
-     * @param discrepancy its own chi-square at the poses that the others give
+     * @param gain how much the group's chi-square would fall. For a good pair this has 9 degrees of freedom
+     * @param influence the part of the gain that the pair causes in other pairs
+     * @param discrepancy the pair's own chi-square at the poses that the other pairs give
      */
     record PairInfluence(NodePair pair, double gain, double influence, double discrepancy) {}
 
@@ -45,7 +46,8 @@ final class LeaveOneOutAnalysis {
     static List<PairInfluence> of(LevenbergMarquardtSolver fit, double limit) {
         ConnectedAgentGroup group = fit.group();
         NormalEquations equations = fit.equations();
-        // What is left of the pull would pass for a large error of a stiff pair, so the last step is allowed for.
+        // The gradient that remains after the fit would look like a large error in a strong pair, so the analysis
+        // allows for one more Gauss-Newton step.
         double[] step = new double[6 * group.agents().size()];
         equations.gradient(step);
         if (!equations.factorise(0, 0)) {
@@ -70,7 +72,8 @@ final class LeaveOneOutAnalysis {
         pair.model.information(pair, information.data);
         DMatrixRMaj covariance = block(pair.b, pair.b), lastStep = stepOf(pair.b);
         if (!pair.a.anchor) {
-            // A step of a shows at b as its own opposite, with the turn swung round on the lever between them.
+            // Relative to b, a step of a acts as the opposite step of b, with its rotation transferred along the lever
+            // arm between them.
             DMatrixRMaj jacobian = PoseCovarianceMatrix.leverArmJacobian(pair.b.position.minus(pair.a.position));
             DMatrixRMaj crossCovariance = CommonOps_DDRM.multTransB(block(pair.b, pair.a), jacobian, null);
             CommonOps_DDRM.multAddTransB(times(jacobian, block(pair.a, pair.a)), jacobian, covariance);

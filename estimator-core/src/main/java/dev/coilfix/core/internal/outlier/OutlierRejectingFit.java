@@ -15,9 +15,10 @@ import java.util.List;
 import java.util.function.Predicate;
 
 /**
- * Fits a frame without the links that do not belong in it. A frame that fits as it is costs one comparison for each
- * link. Otherwise the checks run from the surest to the subtlest, and after each finding the frame is started and
- * fitted afresh.
+ * The turboLS fit of one frame, with outlier rejection. A frame that fits as it is costs one comparison for each link.
+ * Otherwise the checks run from the most reliable to the most sensitive: {@link SinglePairOutlierCheck},
+ * {@link ConsensusOutlierCheck}, then {@link LeaveOneOutAnalysis}. After each rejection the agents are placed and
+ * fitted again.
  */
 public final class OutlierRejectingFit {
     private static final int MAX_ROUNDS = 16;
@@ -31,7 +32,7 @@ public final class OutlierRejectingFit {
     private final List<NodePair> unresolved = new ArrayList<>();
     private InitialPosePlacement placement;
 
-    /** Starts and fits the frame with all its links. */
+    /** Places the agents and fits the frame with all of its links. */
     public OutlierRejectingFit(LinkGraphBuilder builder, PreviousPoseLookup previous) {
         this.builder = builder;
         this.previous = previous;
@@ -63,7 +64,8 @@ public final class OutlierRejectingFit {
             placement = refit();
         }
         if (graph.agents.stream().anyMatch(agent -> agent.placed && agent.quality.distorted())) {
-            // A wrongly placed neighbour has no say until it has been placed again, hence the second vote.
+            // A wrongly placed neighbour's links do not count until it has been placed again, so there is a second
+            // vote.
             if (ConsensusOutlierCheck.rejectOutliers(
                     InitialPosePlacement.of(graph, PlacementPairRanking.ANCHORS_FIRST, previous))) {
                 ConsensusOutlierCheck.rejectOutliers(
@@ -104,7 +106,8 @@ public final class OutlierRejectingFit {
     }
 
     /**
-     * While several links were wrong, a sound one may have looked the worst. Any that could fit gets another hearing.
+     * Accepts again any rejected pair that could fit the current poses, and returns whether there was one. While
+     * several links were wrong, a good one may have looked like the worst.
      */
     private boolean readmit(double scale) {
         List<NodePair> rejected = graph.pairs.stream()

@@ -11,14 +11,20 @@ import dev.coilfix.core.internal.placement.PreviousPoseLookup;
 import dev.coilfix.core.internal.placement.SinglePairPoseFix;
 import java.util.List;
 
-/** Places the agents for pairML. */
+/**
+ * Computes the pairML poses of one frame. If any pose looks wrong, it rejects outliers with the checks that need no
+ * least-squares fit, and places the agents again.
+ */
 public final class OutlierRejectingPlacement {
-    /** Other anchors that disagree with a pose by five times their tolerance make it distorted. */
+    /** A pose is distorted if the other anchors disagree with it by five times their tolerance. */
     private static final double MAX_MISFIT_PER_ENTRY = 25;
 
     private OutlierRejectingPlacement() {}
 
-    /** The links are checked only once a pose looks wrong, which keeps a sound frame quick. */
+    /**
+     * Returns the graph with its agents placed. The links are checked only if a pose looks wrong, which keeps a clean
+     * frame fast.
+     */
     public static LinkGraph place(LinkGraphBuilder builder, PreviousPoseLookup previous) {
         OutlierThresholds thresholds = new OutlierThresholds(builder.graph);
         InitialPosePlacement placement =

@@ -12,20 +12,23 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 
-/** Decides which of a group's ill-fitting pairs are wrong themselves, and which only suffer from another. */
+/**
+ * Decides which of a group's badly fitting pairs are outliers themselves, and which fit badly only because an outlier
+ * nearby has displaced their ends.
+ */
 final class OutlierSelection {
     /** Two explanations whose chi-squares differ by less than this cannot be told apart. */
     private static final double MIN_DECISIVE_DIFFERENCE = 10;
 
     final List<PairInfluence> outliers = new ArrayList<>();
 
-    /** Pairs of which one or more are wrong, with nothing to say which. */
+    /** Pairs among which at least one is wrong, without evidence to say which. */
     final List<NodePair> unresolved = new ArrayList<>();
 
-    /** By node: the most chi-square that worse pairs nearby can have forced on one of its pairs. */
+    /** For each node, the maximum chi-square that worse pairs nearby can have caused in one of its pairs. */
     private final Map<GraphNode, Double> inducedChiSquare = new HashMap<>();
 
-    /** Takes the pairs that are over a limit, the worst first. */
+    /** Selects from the pairs whose gain is above the limit, which must be sorted with the worst first. */
     OutlierSelection(List<PairInfluence> findings, double limit, Predicate<PairInfluence> beyondTolerance) {
         for (PairInfluence finding : findings) {
             NodePair pair = finding.pair();
@@ -55,7 +58,8 @@ final class OutlierSelection {
     }
 
     /**
-     * Returns the agents within two links of a pair. Further off, its pull is spread too thin to be taken for a fault.
+     * Returns the agents within two links of a pair. Further away, the pair's influence is too diluted to be mistaken
+     * for a fault.
      */
     private static Set<GraphNode> agentsNear(NodePair pair) {
         Set<GraphNode> agents = new HashSet<>(List.of(pair.a, pair.b));

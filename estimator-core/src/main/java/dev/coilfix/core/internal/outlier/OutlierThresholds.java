@@ -7,13 +7,14 @@ import dev.coilfix.core.internal.graph.PoseQuality;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 
-/** How badly a link of one frame may fit before it counts as wrong. */
+/** The chi-square limits above which a link of one frame counts as an outlier. */
 public final class OutlierThresholds {
-    /** Noise goes this many standard deviations high on three links in 100,000. */
+    /** The minimum threshold, in standard deviations. Noise exceeds it on three links in 100,000. */
     private static final double MIN_DEVIATIONS = 4;
 
     /**
-     * Real readings have heavier tails than the calibrated errors' sizes suggest, so those count this many times more.
+     * Real errors have heavier tails than a normal distribution, so the model and calibration errors are multiplied by
+     * this.
      */
     private static final double HEAVY_TAIL_FACTOR = 2;
 
@@ -24,8 +25,8 @@ public final class OutlierThresholds {
     public OutlierThresholds(LinkGraph graph) {
         network = graph.prepared.network;
         timing = graph.timing;
-        // The more links a frame has, the further out its worst one lies by chance. This keeps that to one frame in
-        // 100.
+        // The more links a frame has, the larger its worst error is by chance. The threshold grows so that noise
+        // exceeds it in only one frame in 100.
         deviations = Math.max(MIN_DEVIATIONS, Math.sqrt(2 * Math.log(100.0 * (1 + graph.pairs.size()))) - 0.4);
     }
 
@@ -33,18 +34,24 @@ public final class OutlierThresholds {
         return PoseQuality.chiSquareQuantile(deviations, degreesOfFreedom);
     }
 
-    /** Returns the most that a pair's readings may spread about their mean, or lose out of phase. */
+    /**
+     * Returns the limit for {@link NodePair#scatter}: the readings' spread about their mean, and signal lost out of
+     * phase.
+     */
     double scatterLimit(NodePair pair) {
         return limit(Math.max(3, 9 * (pair.readings - 1)))
                 * inflation(pair, squaredModelError() + timing.squaredErrorOfUndetectedMotion(pair));
     }
 
-    /** Returns the most that a pair's mean may differ from any coupling, in its three spare degrees of freedom. */
+    /**
+     * Returns the limit for the difference between a pair's mean and the nearest possible coupling, which has three
+     * degrees of freedom.
+     */
     double shapeLimit(NodePair pair) {
         return limit(3) * inflation(pair, squaredModelError());
     }
 
-    /** Returns the most that a pair's mean may differ from the coupling of exactly known poses. */
+    /** Returns the limit for the difference between a pair's mean and the coupling at exactly known poses. */
     double discrepancyLimit(NodePair pair) {
         PoseError calibration = network.calibrationError();
         double ofCalibration = pair.squaredErrorOfPose(

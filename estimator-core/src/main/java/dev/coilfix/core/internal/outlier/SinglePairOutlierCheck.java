@@ -7,10 +7,13 @@ import dev.coilfix.core.internal.placement.SinglePairPoseFix;
 import java.util.Arrays;
 import java.util.List;
 
-/** Judges each pair by itself, which needs no poses and so cannot be misled by another bad link. */
+/**
+ * Tests each pair by itself: its matrix must have the shape of a coupling, and its readings must agree with each other.
+ * This needs no poses, so another bad link cannot mislead it.
+ */
 final class SinglePairOutlierCheck {
-    // A little above the medians of sound pairs' two chi-squares over their limits. Beyond these, the whole model is
-    // off.
+    // Slightly above the medians, for good pairs, of the shape and scatter chi-squares over their limits. Higher
+    // medians mean that the model is wrong for the whole frame.
     private static final double TYPICAL_SHAPE_EXCESS = 0.115, TYPICAL_SCATTER_EXCESS = 0.27;
 
     private final LinkGraphBuilder builder;
@@ -18,7 +21,7 @@ final class SinglePairOutlierCheck {
     private final double scale;
     private boolean foundAny;
 
-    /** Sets aside the pairs that fail, or those of their readings that are to blame. */
+    /** Rejects the pairs that fail, or only their bad readings where those can be identified. */
     SinglePairOutlierCheck(LinkGraphBuilder builder, OutlierThresholds thresholds) {
         this.builder = builder;
         this.thresholds = thresholds;
@@ -48,8 +51,8 @@ final class SinglePairOutlierCheck {
     }
 
     /**
-     * Returns by how much every limit is to be raised. An uncalibrated site or an understated noise level spoils all
-     * links alike, and rejecting the loudest of them would only hide that.
+     * Returns the factor by which to raise every limit. An uncalibrated site or an understated noise level affects all
+     * links alike, and rejecting the strongest of them would only hide that.
      */
     double scale() {
         return scale;
@@ -59,7 +62,7 @@ final class SinglePairOutlierCheck {
         return foundAny;
     }
 
-    /** Returns a pair's chi-square over its limit. */
+    /** Returns the larger of a pair's two chi-squares, each divided by its limit. */
     private double excess(NodePair pair) {
         return Math.max(shapeExcess(pair), scatterExcess(pair));
     }
@@ -78,7 +81,7 @@ final class SinglePairOutlierCheck {
                 && builder.rejectFailingReadings(pair, reading -> reading.isDetected() && excess(reading) <= scale);
         double excess = excess(pair);
         if (!partlyRejected || excess > scale) {
-            // Of readings that differ but could each be a coupling, the other links may yet pick one.
+            // If the readings differ but each could be a coupling, the other links may later show which is right.
             pair.markSuspect(
                     readingsDiffer ? PairStatus.INCONSISTENT : PairStatus.WRONG_SHAPE, excess * thresholds.limit(3));
         }

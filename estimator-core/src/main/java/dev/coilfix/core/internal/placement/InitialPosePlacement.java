@@ -16,28 +16,33 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives every agent that has a path of audible links to an anchor its first pose, each from one {@link SinglePairPoseFix}.
+ * Gives an initial pose to every agent that has a path of detected links to an anchor, each from one
+ * {@link SinglePairPoseFix}.
  *
- * <p>Agents whose mirror image the links rule out go first, and each one placed is a witness for the rest. Only when
- * none is left does the best of the others turn to a {@link MirrorImageLookahead}, an {@link RigidBodyMirrorCheck}, the bounds and its
- * previous pose.
+ * <p>Agents whose links rule out one mirror image are placed first, and each placed agent adds evidence for the rest.
+ * When only undecided agents remain, the one with the best pair is decided by a {@link MirrorImageLookahead}, a
+ * {@link RigidBodyMirrorCheck}, the bounds and its previous pose.
  */
 public final class InitialPosePlacement {
-    /** Past this roughness, fitting each placing pair by itself costs less than the joint fit's steps that it saves. */
+    /**
+     * Above this {@link NodePair#relativeSpread()}, refining each fix with the full model costs less than the steps
+     * that it saves the joint fit.
+     */
     private static final double MIN_SPREAD_TO_REFINE = 0.003;
 
     private final LinkGraph graph;
     private final PlacementPairRanking ranking;
     private final MirrorImageScorer scorer;
 
-    // By node index: the best pair to a placed node, and whether the links have failed to decide since the last news.
+    // By node index: the best pair with a placed node, and whether the links have failed to choose a mirror image since
+    // a neighbour was last placed.
     private final @Nullable NodePair[] bestPairs;
     private final boolean[] undecided;
     private final @Nullable SinglePairPoseFix[] fixes;
     private final BitSet explored = new BitSet(0);
     private final List<GraphNode> order;
 
-    /** Agents by their offers, the undecided last. An entry that no longer says how its agent stands is passed over. */
+    /** The agents to place, ordered by their best pairs, with undecided agents last. Stale entries are skipped. */
     private final PriorityQueue<QueueEntry> queue;
 
     private record QueueEntry(GraphNode agent, NodePair pair, boolean undecided) {}
@@ -119,7 +124,8 @@ public final class InitialPosePlacement {
     }
 
     /**
-     * Takes back the least doubtful of the suspects that would lead to another agent, and says whether there was one.
+     * Of the suspected outliers that would lead to an unplaced agent, uses the one that fits best as a last resort.
+     * Returns whether there was one.
      */
     private boolean enqueueLastResort() {
         Optional<NodePair> best = graph.pairs.stream()
@@ -158,8 +164,8 @@ public final class InitialPosePlacement {
     }
 
     /**
-     * Places an undecided agent whose image far links settle, which need not be the one whose turn it is, and says
-     * whether there was one.
+     * Places one undecided agent whose mirror image can be resolved by distant links, and returns whether there was
+     * one. It may be any agent in the queue, not only the next.
      */
     private boolean placeByDistantLinks(GraphNode next) {
         List<GraphNode> candidates = Stream.concat(
@@ -181,7 +187,10 @@ public final class InitialPosePlacement {
         return false;
     }
 
-    /** An agent that was placed from an ambiguous one, or only on its word, is mirrored whenever that one is. */
+    /**
+     * Returns the mirror pivot that an agent inherits, if any. An agent is ambiguous if it was placed from an ambiguous
+     * node, or if only ambiguous nodes decided its mirror image.
+     */
     private static @Nullable GraphNode inheritedPivot(GraphNode agent, SinglePairPoseFix fix, int side) {
         if (fix.known().mirrorPivot != null) {
             return fix.known().mirrorPivot;

@@ -1,25 +1,31 @@
 package dev.coilfix.core.internal.placement;
 
 /**
- * What speaks against one choice of mirror images, and for it.
+ * The evidence for and against one choice of mirror images, and the rules for comparing two choices.
  *
- * @param misfit chi-square of the links that were not used to make the poses
- * @param pairs how many pairs went into the misfit
- * @param outside the squared distance outside the bounds, in units of its uncertainty, of the agent furthest out; a
- *     sum would count one shared error many times
- * @param confirmed how many agents continue a track that was once known for certain
- * @param followed how many agents are where they were last thought to be
+ * @param misfit the chi-square of the links that were not used to compute the poses
+ * @param pairs the number of pairs in the misfit
+ * @param outside the squared distance outside the bounds, in units of its uncertainty, of the agent that is furthest
+ *     out. A sum over agents would count one shared error many times
+ * @param confirmed the number of agents that continue a track that was once unambiguous
+ * @param followed the number of agents that are near their previous poses
  */
 public record MirrorImageEvidence(double misfit, int pairs, double outside, int confirmed, int followed) {
     static final MirrorImageEvidence NONE = new MirrorImageEvidence(0, 0, 0, 0, 0);
 
-    /** Five standard deviations. */
+    /** A lead of five standard deviations decides, unless the bounds contradict it. */
     private static final double DECISIVE_MISFIT = 25;
 
-    /** Ten: rough poses from faint links have heavy tails, so short of this the other evidence gets a hearing. */
+    /**
+     * A lead of ten standard deviations decides regardless of other evidence. The limit is this high because rough
+     * poses from weak links have heavy-tailed errors.
+     */
     private static final double OUTRIGHT_MISFIT = 100;
 
-    /** Three standard deviations, and three times as far out as the other image. */
+    /**
+     * The bounds rule an image out if it is three standard deviations outside them, and three times as far out as the
+     * other image.
+     */
     private static final double DECISIVE_OUTSIDE = 9;
 
     MirrorImageEvidence plus(MirrorImageEvidence other) {
@@ -35,7 +41,7 @@ public record MirrorImageEvidence(double misfit, int pairs, double outside, int 
         return misfit / (9 * Math.max(1, pairs));
     }
 
-    /** Says whether the links rule the other choice out, whatever else may be said for it. */
+    /** Returns whether the links rule the other choice out, regardless of the bounds and the previous poses. */
     boolean winsOutright(MirrorImageEvidence other) {
         return leadOver(other) > OUTRIGHT_MISFIT;
     }
@@ -49,18 +55,22 @@ public record MirrorImageEvidence(double misfit, int pairs, double outside, int 
         return leadOver(other) > DECISIVE_MISFIT;
     }
 
-    /** The worse even this choice fits, the less its lead is worth. */
+    /** Returns this choice's lead in chi-square, scaled down if this choice itself fits badly. */
     private double leadOver(MirrorImageEvidence other) {
         return (other.misfit - misfit) / Math.max(1, misfitPerEntry());
     }
 
-    /** Says whether anything rules the other choice out: the links, or else the bounds, or else the previous poses. */
+    /**
+     * Returns whether the other choice is ruled out: by the links, or else by the bounds, or else by the previous
+     * poses.
+     */
     boolean rulesOut(MirrorImageEvidence other) {
         if (winsOnLinks(other) || other.winsOnLinks(this)) {
             return winsOutright(other) || (winsOnLinks(other) && !other.winsOnBounds(this));
         }
         if (winsOnBounds(other) || other.winsOnBounds(this)) {
-            // An agent may have walked out of the bounds, or been on the wrong side all along: nothing here can tell.
+            // If the bounds contradict a confirmed track, the agent may have left the bounds, or the track may have
+            // been mirrored all along. Neither choice is then ruled out.
             return winsOnBounds(other) && !other.winsOnTrack(this);
         }
         return winsOnTrack(other);
@@ -75,7 +85,8 @@ public record MirrorImageEvidence(double misfit, int pairs, double outside, int 
     }
 
     /**
-     * Picks a side even without proof, and then the same one as last time, so that an ambiguous pose does not flicker.
+     * Compares two choices even when neither is ruled out. It then prefers the one that follows the previous poses, so
+     * that an ambiguous pose does not jump between its images.
      */
     boolean isAtLeastAsGoodAs(MirrorImageEvidence other) {
         if (rulesOut(other) || other.rulesOut(this)) {

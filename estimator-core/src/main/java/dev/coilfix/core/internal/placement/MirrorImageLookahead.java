@@ -8,8 +8,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tries a mirror image out: places the agents around it as well as they will go, adds up the evidence, and takes them
- * all away again. Two agents that each hear one anchor, and each other, can be settled only in this way.
+ * Evaluates a mirror image by tentatively placing the nearby agents as well as possible, summing the evidence, and
+ * removing them again. This is needed when, for example, two agents each have a link to one anchor and to each other,
+ * so that neither can be decided alone.
  */
 final class MirrorImageLookahead {
     private static final int MAX_AGENTS = 12;
@@ -31,7 +32,7 @@ final class MirrorImageLookahead {
         }
     }
 
-    /** Returns the mirror pivot of an ambiguous node that the evidence rests on, if there is one. */
+    /** Returns the mirror pivot of an ambiguous node that the evidence depends on, if there is one. */
     @Nullable
     GraphNode pivotOfAmbiguousNeighbour() {
         for (GraphNode agent : nearby) {
@@ -57,7 +58,10 @@ final class MirrorImageLookahead {
         return own.plus(rest);
     }
 
-    /** The order depends only on which links exist, so that both images are judged on the same links. */
+    /**
+     * Places the remaining nearby agents. The order depends only on which links exist, so that both images are judged
+     * on the same links.
+     */
     private MirrorImageEvidence placeTheRest(int guessesLeft) {
         GraphNode next = nearby.stream()
                 .filter(agent -> !agent.placed)

@@ -11,16 +11,21 @@ import dev.coilfix.core.internal.graph.PoseQuality;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers the {@link MirrorImageEvidence} on one mirror image of a {@link SinglePairPoseFix}. */
+/**
+ * Computes the {@link MirrorImageEvidence} for one mirror image of a {@link SinglePairPoseFix}, from other links, the
+ * bounds and the agent's previous pose.
+ */
 public final class MirrorImageScorer {
-    // How far a link may differ from a rough dipole pose without counting against it, as a share of its size.
+    // How far a link may differ from the prediction at a rough dipole pose without counting against that pose, as a
+    // fraction of the signal.
     private static final double ANCHOR_TOLERANCE = 0.02;
     private static final double NEIGHBOUR_TOLERANCE = 0.1;
 
-    /** Bounds are measured with a tape, and agents touch walls. */
+    /** Allows for bounds that were measured with a tape, and for agents that touch a wall. */
     private static final double BOUNDS_TOLERANCE_M = 0.01;
 
-    // An agent that has moved or turned further than this since its last pose could have come from anywhere.
+    // An agent that has moved or rotated further than this since its previous pose does not count as continuing from
+    // it. The move is relative to the link's length.
     private static final double MAX_MOVE_PER_DISTANCE = 0.5;
     private static final double MAX_TURN_RAD = 0.5;
 
@@ -32,7 +37,7 @@ public final class MirrorImageScorer {
         this.previous = previous;
     }
 
-    /** Scores an image against the agent's other audible links to some of the placed nodes. */
+    /** Scores an image against the agent's other detected links to those placed nodes that pass a filter. */
     public static MirrorImageEvidence byLinks(
             GraphNode agent, SinglePairPoseFix fix, int side, Predicate<GraphNode> references) {
         Vector3 position = fix.position(side);
@@ -49,7 +54,7 @@ public final class MirrorImageScorer {
         return new MirrorImageEvidence(misfit, pairs, 0, 0, 0);
     }
 
-    /** Returns 1 or -1 if some nodes' links decide between the images, and otherwise 0. */
+    /** Returns the side, 1 or -1, if the links to some nodes decide between the images, and otherwise 0. */
     static int sideByLinks(GraphNode agent, SinglePairPoseFix fix, Predicate<GraphNode> references) {
         return byLinks(agent, fix, 1, references).sideAgainst(byLinks(agent, fix, -1, references));
     }
@@ -57,7 +62,8 @@ public final class MirrorImageScorer {
     /** Returns the chi-square of one link to a placed node, with the agent at one of a fix's positions. */
     public static double misfitOf(NodePair pair, GraphNode agent, SinglePairPoseFix fix, Vector3 position) {
         GraphNode other = pair.other(agent);
-        // An error that the witness shares with the node that the agent is placed from does not come between them.
+        // An error that the other node shares with the node that the agent is placed from does not affect their
+        // relative pose, so only the difference of the variances counts.
         PoseQuality parent = fix.known().quality;
         double positionVariance =
                 fix.ownPositionVariance() + Math.abs(other.quality.positionVariance() - parent.positionVariance());
@@ -71,8 +77,9 @@ public final class MirrorImageScorer {
     }
 
     /**
-     * Returns the squared difference between a pair's matrix and a pose's, as a share of the larger. Were it a share of
-     * the reading, a rough pose a little too near a neighbour would lose to an image that is nowhere near it.
+     * Returns the squared difference between a pair's measured matrix and the one predicted at a pose, relative to the
+     * larger of the two. If it were relative to the measurement, a rough pose slightly too near a neighbour would score
+     * worse than an image that is nowhere near it.
      */
     private static double relativeError(NodePair pair, GraphNode agent, Vector3 position, Matrix3 rotation) {
         GraphNode other = pair.other(agent);

@@ -20,12 +20,19 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** Searches for the pose of one end of a pair. */
+/**
+ * Finds the relative pose of a pair's ends when their subcoils are too far apart to be treated as concentric. The
+ * closed form may then point almost anywhere. The full model is fitted starting from the closed form and, if that fits
+ * badly, from several other directions.
+ */
 final class OffCentrePoseSearch {
-    /** Below this {@link NodePair#relativeSpread()} the closed form is start enough. */
+    /** Below this {@link NodePair#relativeSpread()} the closed form is a good enough initial pose. */
     static final double MIN_RELATIVE_SPREAD = 0.06;
 
-    /** Noise passes this one time in ten. It is low because a wrong minimum nearby can fit nearly as well as the right one. */
+    /**
+     * The search stops at a misfit below this, which noise exceeds one time in ten. The limit is low because a wrong
+     * minimum nearby can fit nearly as well as the right one.
+     */
     private static final double MAX_GOOD_MISFIT = 6.25;
 
     private static final int MAX_STARTS = 8;
@@ -47,7 +54,8 @@ final class OffCentrePoseSearch {
     }
 
     private static OffCentrePairFit search(NodePair pair) {
-        // The search goes round the end whose spread shapes the field most.
+        // The end with the more widely spread subcoils shapes the field most, so it is held fixed and the other end is
+        // moved around it.
         boolean fromA = pair.a.coil.spread >= pair.b.coil.spread;
         OffCentrePairFit fit = new IsolatedPair(pair, fromA ? pair.a : pair.b).search();
         Matrix3 back = fit.rotation().transposed();
@@ -74,7 +82,7 @@ final class OffCentrePoseSearch {
                 rotation);
     }
 
-    /** A copy of the pair with one end held at the origin. */
+    /** A copy of a pair as a least-squares problem of its own, with one end fixed at the origin and the other free. */
     private static final class IsolatedPair {
         private final NodePair pair;
         private final ConnectedAgentGroup group;
@@ -125,7 +133,10 @@ final class OffCentrePoseSearch {
             return Collections.min(found, Comparator.comparingDouble(Candidate::misfit));
         }
 
-        /** Turns the free end at a point so that the field there looks as much like the reading as it can. */
+        /**
+         * Returns a start with the free end at a point, rotated so that the predicted field there best matches the
+         * reading.
+         */
         private Candidate startAt(Vector3 centre) {
             place(centre, Matrix3.IDENTITY);
             Matrix3 field = pair.b

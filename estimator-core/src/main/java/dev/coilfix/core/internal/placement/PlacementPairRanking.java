@@ -4,18 +4,24 @@ import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
 import org.jspecify.annotations.Nullable;
 
-/** Which of an agent's pairs it is best placed from. */
+/** The rule for choosing which of an agent's pairs its initial pose is computed from. */
 public enum PlacementPairRanking {
-    /** The paper's rule, which keeps one agent's error out of the next: a neighbour serves only if no anchor is heard well. */
+    /**
+     * The paper's rule, which keeps one agent's error from spreading to the next: a neighbour is preferred only if no
+     * anchor has a strong link.
+     */
     ANCHORS_FIRST,
 
-    /** The best start for a joint fit, where the loudest pairs are the stiffest and must already nearly fit. */
+    /**
+     * The best start for a joint fit. The strongest pairs dominate that fit, so they must already nearly fit at the
+     * start.
+     */
     STRONGEST_FIRST;
 
     /** Loops closer than about three radii are too unlike dipoles to give a good fix. */
     private static final double MAX_SQUARED_RADIUS_RATIO = 0.1;
 
-    /** Says whether a pair is better than the best one so far. */
+    /** Returns whether a pair is better than the best one so far. */
     boolean prefers(NodePair pair, @Nullable NodePair best) {
         if (best == null) {
             return true;
@@ -28,7 +34,7 @@ public enum PlacementPairRanking {
         return (favoured ? 2 : 0) + (pair.squaredRadiusRatio < MAX_SQUARED_RADIUS_RATIO ? 1 : 0);
     }
 
-    /** Returns an agent's best audible pair with a placed node. */
+    /** Returns an agent's best detected pair with a placed node. */
     @Nullable
     NodePair bestFor(GraphNode agent) {
         NodePair best = null;

@@ -8,9 +8,12 @@ import java.util.PriorityQueue;
 import java.util.Set;
 
 /**
- * Settles a mirror image by placed nodes that are too far off for a {@link MirrorImageLookahead}. The agents whose own links tie
- * them to the first form a rigid body, which reads the same when it is mirrored as a whole. So it is built once,
- * outwards, until it meets those nodes, and then taken away again.
+ * Resolves a mirror image using placed nodes that are too far away for a {@link MirrorImageLookahead}.
+ *
+ * <p>The agents whose links determine their poses relative to the first agent form a rigid body, whose internal
+ * readings are the same when it is mirrored as a whole. The body is therefore built only once, outwards, until it has
+ * enough links to other placed nodes. Those links are scored for both images, and the body's agents are then removed
+ * again.
  */
 final class RigidBodyMirrorCheck {
     private static final int ENOUGH_OUTSIDE_LINKS = 8;
@@ -34,12 +37,12 @@ final class RigidBodyMirrorCheck {
         members.forEach(member -> member.placed = false);
     }
 
-    /** Returns 1 or -1 if the meetings decide between the first agent's images, and otherwise 0. */
+    /** Returns the first agent's side, 1 or -1, if the links to outside nodes decide it, and otherwise 0. */
     int side() {
         return asBuilt.rulesOut(mirrored) ? 1 : mirrored.rulesOut(asBuilt) ? -1 : 0;
     }
 
-    /** Returns the agents that it reached. One that set out from another of them would learn nothing new. */
+    /** Returns the agents in the rigid body. A check that started from another of them would find nothing new. */
     Set<GraphNode> members() {
         return members;
     }

@@ -12,15 +12,17 @@ import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The paper's closed-form pose of an agent from one pair: pairML.
+ * An agent's pose from one pair with a placed node, by the paper's closed form (pairML).
  *
- * <p>Turned into the site's frame on the known node's side, the matrix is A = w (1.5 uu' - 0.5 I) R, with R the
- * agent's rotation. Its first left singular vector is therefore u, up to a sign that the pair cannot tell.
+ * <p>Rotated into the site's frame on the known node's side, the channel matrix is A = w (1.5 uu' - 0.5 I) R, where R
+ * is the agent's rotation and u the direction between the nodes. Its first left singular vector is therefore u, up to a
+ * sign that the pair cannot determine. The two signs give the two mirror images, which are called sides 1 and -1.
  *
- * @param offset from the known node's centre to the agent's, or to its mirror image's
- * @param squaredError the squared norm of what the closed form leaves unexplained
- * @param fit the full model's fit, which takes the closed form's place when the subcoils are far off-centre
- * @param covariance that fit's covariance
+ * @param known the end of the pair that is already placed
+ * @param offset from the known node's centre to the agent's centre on side 1
+ * @param squaredError the squared norm of the part of the matrix that the closed form does not explain
+ * @param fit the full model's fit, which replaces the closed form when the subcoils are far off-centre
+ * @param covariance the covariance of that fit
  */
 public record SinglePairPoseFix(
         NodePair pair,
@@ -31,11 +33,14 @@ public record SinglePairPoseFix(
         @Nullable OffCentrePairFit fit,
         @Nullable PoseCovarianceMatrix covariance) {
     /**
-     * Off-centre subcoils' word against the mirror image is enough to decide, but not to overrule bounds or other
-     * links.
+     * Off-centre subcoils make one mirror image fit worse. That penalty is capped so that it can decide by itself, but
+     * cannot overrule the bounds or other links.
      */
     private static final double MAX_MIRROR_PENALTY = 60;
-    /** The traces of the blocks of the inverse of the {@link DipoleMeasurementModel}'s stiffness, in its units of q and w. */
+    /**
+     * The traces of the position and rotation blocks of the inverse of the {@link DipoleMeasurementModel}'s information
+     * matrix, in its units of q and w.
+     */
     private static final double POSITION_VARIANCE = 61.0 / 6, ORIENTATION_VARIANCE = 18;
 
     private static final int MAX_SQUARINGS = 30;
@@ -70,7 +75,7 @@ public record SinglePairPoseFix(
 
         Vector3 u = dominantDirection(a.times(a.transposed()));
         Vector3 projected = a.transposed().times(u), v = projected.normalized();
-        // What is left is a 2x2 problem across u and v, whose best rotation has a closed form.
+        // What remains is a 2x2 problem in the planes perpendicular to u and v, whose best rotation has a closed form.
         Vector3 u2 = u.perpendicular(), u3 = u.cross(u2), v2 = v.perpendicular(), v3 = v.cross(v2);
         Vector3 av2 = a.times(v2), av3 = a.times(v3);
         double cosine = -(u2.dot(av2) + u3.dot(av3)), sine = u2.dot(av3) - u3.dot(av2);
@@ -85,7 +90,10 @@ public record SinglePairPoseFix(
         return new SinglePairPoseFix(pair, known, u.times(distance), rotation, unexplained * scale * scale, null, null);
     }
 
-    /** Squaring a symmetric matrix over and over leaves only its first eigenvector: a dipole's takes five rounds. */
+    /**
+     * Returns the dominant eigenvector of a symmetric matrix with trace 1, by repeated squaring. A dipole's matrix
+     * needs five rounds.
+     */
     private static Vector3 dominantDirection(Matrix3 unitTrace) {
         double xx = unitTrace.xx(), yy = unitTrace.yy(), zz = unitTrace.zz();
         double xy = unitTrace.xy(), xz = unitTrace.xz(), yz = unitTrace.yz();
@@ -112,7 +120,9 @@ public record SinglePairPoseFix(
         return pair.other(known).positionFor(known.centre().plus(offset.times(side)), rotation);
     }
 
-    /** Returns the chi-square that the pair itself holds against one of the two positions. */
+    /**
+     * Returns the extra chi-square of the pair itself at one of the two positions. It is zero for concentric subcoils.
+     */
     double mirrorPenalty(int side) {
         if (fit == null || side == 1) {
             return 0;
@@ -120,13 +130,16 @@ public record SinglePairPoseFix(
         return Math.min(MAX_MIRROR_PENALTY, (fit.mirrorMisfit() - fit.misfit()) / Math.max(1, fit.misfit()));
     }
 
-    /** Returns the chi-square of the pair's three spare degrees of freedom. */
+    /**
+     * Returns the chi-square in the three degrees of freedom that the pair's nine entries have beyond the six of a
+     * pose.
+     */
     public double shapeMisfit() {
         double squaredGain = pair.corrected.squaredNorm() / NodePair.NORM_PER_GAIN;
         return fit != null ? fit.misfit() : squaredError / (relativeVariance() * squaredGain);
     }
 
-    /** Judges the fix by its shape, and adds the known node's errors to its own. */
+    /** Returns the fix's goodness of fit, and its variances with those of the known node added. */
     public PoseQuality quality() {
         double chiSquare = shapeMisfit() + pair.scatter;
         PoseQuality inherited = known.quality;
@@ -151,13 +164,15 @@ public record SinglePairPoseFix(
         return covariance != null ? covariance.orientationVariance() : ORIENTATION_VARIANCE * relativeVariance();
     }
 
-    /** Returns the variance of the distance from where the known node is thought to be. */
+    /** Returns the variance of the distance, including the uncertainty of the known node's position. */
     public double distanceVariance() {
         return relativeVariance() * offset.dot(offset) / (9 * NodePair.NORM_PER_GAIN)
                 + known.quality.positionVariance() / 3;
     }
 
-    /** Returns an entry's variance over the squared gain: noise, and what concentric dipoles get wrong. */
+    /**
+     * Returns an entry's variance over the squared gain. It covers noise and the error of assuming concentric dipoles.
+     */
     private double relativeVariance() {
         double modelError =
                 covariance != null ? 0 : LoopSeries.errorOfDipole(pair.squaredRadiusRatio) + pair.relativeSpread();

@@ -5,7 +5,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.graph.GraphNode;
 import java.util.List;
 
-/** The poses of some agents at one moment, to go back to. */
+/** A copy of some agents' poses, so that the solver can undo a step or measure how far they have rotated. */
 public final class AgentPoseSnapshot {
     private final List<GraphNode> agents;
     private final Vector3[] positions;
@@ -27,7 +27,7 @@ public final class AgentPoseSnapshot {
         }
     }
 
-    /** Returns how far one of the agents has turned since. */
+    /** Returns the rotation of one of the agents since the snapshot. */
     Matrix3 rotationSince(int agent) {
         return agents.get(agent).rotation.times(rotations[agent].transposed());
     }

@@ -12,18 +12,20 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Chooses how a group's stiffness is stored. */
+/**
+ * Chooses how a group's information matrix is stored and factorised: dense, sparse and exact, or sparse and incomplete.
+ */
 final class CholeskySelector {
-    /** Up to this many agents, finding an order costs more than it saves. */
+    /** Up to this many agents, finding an elimination order costs more than it saves. */
     private static final int MAX_AGENTS_ALWAYS_DENSE = 16;
 
     /** A product of blocks takes this many times as long in the sparse factorisation as in the dense one. */
     private static final double SPARSE_COST = 2.5;
 
-    /** A neighbourhood is round: each step that it spans takes it this share of the group's longest link further. */
+    /** A neighbourhood is also limited to a radius. Each hop adds this fraction of the group's longest link to it. */
     private static final double RADIUS_PER_HOP = 2.0 / 3;
 
-    /** The sizes of the neighbourhoods that are tried, in links from one agent to the next. */
+    /** The neighbourhood sizes that are tried in turn, in hops along links between agents. */
     static final List<Integer> NEIGHBOURHOOD_HOPS = List.of(3, 5);
 
     private CholeskySelector() {}
@@ -37,8 +39,9 @@ final class CholeskySelector {
     }
 
     /**
-     * Returns a matrix whose factor joins only agents of one neighbourhood, so that its cost is linear in the agents.
-     * Where anchors are all around, they hold each neighbourhood so firmly that what lies beyond hardly matters to it.
+     * Returns a matrix with an incomplete factor, which has fill-in only between agents of one neighbourhood, so that
+     * its cost is linear in the number of agents. Where there are anchors all around, they determine each neighbourhood
+     * so well that more distant agents hardly affect it.
      */
     static SymmetricBlockMatrix local(ConnectedAgentGroup group, int hops) {
         List<GraphNode> agents = group.agents();

@@ -1,16 +1,26 @@
 package dev.coilfix.core.internal.solver;
 
-/** How good the poses are that {@link LevenbergMarquardtSolver} begins with, and so how it damps its steps. */
+/**
+ * How {@link LevenbergMarquardtSolver} damps its steps and when it gives up, depending on how good the initial poses
+ * are.
+ */
 public enum DampingSchedule {
-    /** From pairML. Damping is off until a step fails, and is then a share of each agent's own stiffness (Marquardt). */
+    /**
+     * For poses from pairML. There is no damping until a step fails, and it is then proportional to each agent's own
+     * diagonal of the information matrix (Marquardt).
+     */
     GOOD_START(0, 1e-6, 200),
 
-    /** One try of several, from a pose that may be far off. It is damped like a close one, but soon given up. */
+    /**
+     * For one of several attempts, from a pose that may be far off. It is damped like a good start, but gives up
+     * sooner.
+     */
     ROUGH_START(0, 1e-3, 30),
 
     /**
-     * From anywhere. An agent's own stiffness means little where it does not belong, and a small one would throw it out
-     * of the room, so all agents are damped alike (Levenberg), by a share of the loudest pair's signal.
+     * For arbitrary poses. An agent's own information means little at a wrong pose, and a small value would allow a
+     * step out of the room. All agents are therefore damped equally (Levenberg), in proportion to the strongest pair's
+     * squared SNR.
      */
     RANDOM_START(1, 1e-9, 600);
 

@@ -17,18 +17,27 @@ import java.util.Optional;
  */
 public final class LevenbergMarquardtSolver {
 
-    /** The solver stops when a step would gain less chi-square than this: a tenth of a standard deviation. */
+    /**
+     * The solver stops when a step would lower the chi-square by less than this, which corresponds to a step of a tenth
+     * of a standard deviation.
+     */
     private static final double NEGLIGIBLE_GAIN = 0.01;
 
-    /** Noise-free readings would otherwise be fitted down to rounding error. */
+    /**
+     * The stopping threshold scales with the residual, down to this minimum. Without it, noise-free readings would be
+     * fitted down to rounding error.
+     */
     private static final double MIN_RESIDUAL = 1e-6;
 
-    /** An old factorisation is kept while each step's gain is below this share of the last one's. */
+    /**
+     * A factorisation is reused while each step's gain, its predicted fall in chi-square, is below this fraction of the
+     * previous step's.
+     */
     private static final double MAX_GAIN_RATIO_FOR_REUSE = 0.05;
 
     private static final double MAX_DAMPING = 1e9;
 
-    /** In a larger group the negligible gain is shared among more agents, so it grows with them. */
+    /** Above this many agents the stopping threshold grows in proportion, because the gain is shared among them. */
     private static final double AGENTS_PER_NEGLIGIBLE_GAIN = 64;
 
     private final ConnectedAgentGroup group;
@@ -109,9 +118,10 @@ public final class LevenbergMarquardtSolver {
     }
 
     /**
-     * Solves for the next step and returns the fall in cost that it promises. Close agents are coupled so stiffly that
-     * a factorisation stops fitting them once they have swung round together, so the pull is first turned back to how
-     * each agent lay then, and the step is turned forwards again when it is taken.
+     * Solves for the next step and returns the fall in cost that it predicts. Close agents are coupled so strongly that
+     * an old factorisation stops being valid once they have rotated together. The gradient is therefore first rotated
+     * back to each agent's orientation at the time of the factorisation, and the step is rotated forwards again when it
+     * is applied.
      */
     private double findStep() {
         for (int i = 0; i < group.agents().size(); i++) {
@@ -122,7 +132,10 @@ public final class LevenbergMarquardtSolver {
         return equations.matrix.solve(step);
     }
 
-    /** Far from everything the model is flat at zero, and an agent that strays there would run off without end. */
+    /**
+     * Returns whether every agent's step is shorter than the longest link. Far from all other nodes the predicted
+     * signal is flat at zero, and an agent that stepped there would diverge.
+     */
     private boolean isStepInRange() {
         for (int row = 0; row < step.length; row += 6) {
             if (!(Algebra.vectorAt(step, row).norm() < longestLink)) {
@@ -162,7 +175,10 @@ public final class LevenbergMarquardtSolver {
         cost = equations.gradient(gradient);
     }
 
-    /** Gives each agent its covariance. Where there is none, the links do not fix the poses. */
+    /**
+     * Gives each agent its covariance. If there is none, the links do not determine the poses, and the agents are
+     * marked as distorted.
+     */
     public void assignCovariances() {
         List<GraphNode> agents = group.agents();
         Optional<List<PoseCovarianceMatrix>> covariances = equations.covariances();

@@ -13,20 +13,24 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 
-/** Sums a group's pairs into the pull on each agent and the stiffness of the whole, at the agents' present poses. */
+/**
+ * The normal equations of a group at its agents' current poses: the gradient and the information matrix, summed over
+ * its pairs. A large group starts with an incomplete factorisation, which is replaced by a fuller one if it proves
+ * inaccurate.
+ */
 public final class NormalEquations {
     /** Up to this many agents, the factorisation and the covariances are exact. */
     private static final int MAX_AGENTS_ALWAYS_EXACT = 64;
 
     /**
-     * The most by which a local factor may misjudge a shift of the whole group, which is the motion that it knows
-     * least. The variances are then right to about 5 %.
+     * The maximum relative error of an incomplete factor in solving for a common translation of the whole group, which
+     * is the motion that it approximates worst. The variances are then accurate to about 5 %.
      */
     private static final double MAX_LOCAL_ERROR = 0.25;
 
     public SymmetricBlockMatrix matrix;
 
-    /** The wider neighbourhoods that are still to be tried. After them comes the exact factor. */
+    /** The neighbourhood sizes that are still to be tried. After them comes the exact factor. */
     private final Iterator<Integer> remainingNeighbourhoods;
 
     private boolean exact;
@@ -50,7 +54,9 @@ public final class NormalEquations {
         return exact ? CholeskySelector.exact(group) : CholeskySelector.local(group, remainingNeighbourhoods.next());
     }
 
-    /** Writes the force and torque on every agent, notes each pair's misfit, and returns the misfits' sum. */
+    /**
+     * Writes the gradient for every agent, stores each pair's misfit in the pair, and returns the sum of the misfits.
+     */
     public double gradient(double[] gradient) {
         Arrays.fill(gradient, 0);
         double cost = 0;
@@ -70,7 +76,7 @@ public final class NormalEquations {
         return cost;
     }
 
-    /** Builds the stiffness, which is also the Fisher information. */
+    /** Builds J'WJ, which is also the Fisher information matrix. */
     public void assemble(SymmetricBlockMatrix into) {
         into.clear();
         for (NodePair pair : group.pairs()) {
@@ -84,8 +90,8 @@ public final class NormalEquations {
         if (pair.a.anchor) {
             return;
         }
-        // Moving a is like moving b the other way, except that a turn of a also swings b round on the lever between
-        // them.
+        // Moving a is equivalent to moving b the opposite way, except that a rotation of a also translates b through
+        // the lever arm between them.
         Vector3 lever = pair.b.position.minus(pair.a.position);
         for (int row = 0; row < 6; row++) {
             addLeverArmTerm(lever, block, 6 * row, 1);
@@ -97,7 +103,10 @@ public final class NormalEquations {
         into.add(pair.a.row, pair.a.row, block, 1);
     }
 
-    /** Adds lever x force to the torque, in six entries that start at an index and lie a stride apart. */
+    /**
+     * Adds the cross product of the lever arm and the translation part to the rotation part, in six entries that start
+     * at an index and lie a stride apart.
+     */
     private static void addLeverArmTerm(Vector3 lever, double[] entries, int at, int stride) {
         double x = entries[at], y = entries[at + stride], z = entries[at + 2 * stride];
         entries[at + 3 * stride] += lever.y() * z - lever.z() * y;
@@ -106,13 +115,14 @@ public final class NormalEquations {
     }
 
     /**
-     * Builds and factorises the stiffness, with every shift and turn stiffened by a share of its own and a fixed
-     * amount.
+     * Builds the information matrix, damps it as {@link SymmetricBlockMatrix#addDamping} describes, and factorises it.
+     * Returns false if it is not positive definite.
      */
     public boolean factorise(double relativeDamping, double absoluteDamping) {
         assemble(matrix);
         if (relativeDamping + absoluteDamping > 0) {
-            // The same in all three directions, so that the path does not depend on how the site's axes lie.
+            // The damping is the same in all three directions, so that the steps do not depend on the orientation of
+            // the site's axes.
             matrix.addDamping(relativeDamping, absoluteDamping);
         }
         boolean factorised = matrix.factorise();
@@ -126,7 +136,8 @@ public final class NormalEquations {
     }
 
     /**
-     * Pulls with the force that would shift all agents alike, which only the anchors resist, and sees whether they do.
+     * Tests an incomplete factor on a problem with a known answer. The right-hand side is the one whose exact solution
+     * translates all agents equally, and only the pairs with anchors contribute to it.
      */
     private boolean reproducesCommonTranslation() {
         double[] translation = new double[6 * group.agents().size()];

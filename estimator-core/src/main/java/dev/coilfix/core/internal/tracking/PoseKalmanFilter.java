@@ -10,35 +10,35 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /**
- * A Kalman filter of a pose, its rates and their accelerations. Each of the three has six errors: along the site's
- * axes, and about them. It expects jerks like those that it has seen of late, so it smooths a resting agent hard and
- * still follows a lively one.
+ * A constant-acceleration Kalman filter of one pose. The state has 18 entries: the pose, its rate and its acceleration,
+ * each as three components along the site's axes and three about them. The process noise adapts to the recently
+ * observed jerk, so the filter smooths a resting agent strongly and still follows a fast one.
  */
 public final class PoseKalmanFilter {
     private static final int RATE = 6, ACCELERATION = 12, SIZE = 18;
 
-    /** Noise passes this chi-square, of six degrees of freedom, once in 25,000 frames. */
+    /** The innovation gate. Noise exceeds this chi-square, of six degrees of freedom, once in 25,000 frames. */
     private static final double MAX_INNOVATION_CHI_SQUARE = 30;
 
-    /** The jerks that it always allows for, in m/s^3 and rad/s^3. */
+    /** The minimum jerks that the process noise allows for, in m/s^3 and rad/s^3. */
     private static final double MIN_JERK = 0.5, MIN_TURN_JERK = 4 * MIN_JERK;
 
     /** The RMS speed and turn rate of a hand, in m/s and rad/s, which are assumed until the motion is known. */
     public static final double INITIAL_SPEED = 1.5, INITIAL_TURN_RATE = 5;
 
-    /** The RMS accelerations of a hand, in m/s^2 and rad/s^2, for a start. */
+    /** The RMS accelerations of a hand, in m/s^2 and rad/s^2, which are the initial uncertainty of the acceleration. */
     private static final double INITIAL_ACCELERATION = 3, INITIAL_TURN_ACCELERATION = 10;
 
-    /** Over how long it averages the jerks that it sees. */
+    /** The time over which the observed jerk is averaged. */
     private static final double JERK_AVERAGING_S = 0.1;
 
-    /** A jerk j is allowed for as white noise of density j^2 times this, which balances its lag against the noise. */
+    /** A jerk j is modelled as white noise with a density of j^2 times this, which balances lag against noise. */
     private static final double NOISE_PER_JERK_S = 0.3;
 
-    /** A hand's acceleration says nothing about the time beyond this. */
+    /** A hand's current acceleration does not predict its motion further ahead than this. */
     public static final double MAX_FORECAST_S = 0.25;
 
-    /** The orientation's three entries are a turn that has not yet been applied to it. */
+    /** Entries 3 to 5 are a small rotation that has not yet been applied to {@link #orientation}. */
     private final DMatrixRMaj state = new DMatrixRMaj(SIZE, 1);
 
     private final double[] jerk = new double[6];
@@ -46,12 +46,13 @@ public final class PoseKalmanFilter {
     private Rotation orientation;
 
     /**
-     * Where the agent was some time before the frame's, when its readings were made. A pose that had been carried
-     * forward by the filter's own velocity would feed that back.
+     * The agent's pose when its readings were made, {@code ageS} seconds before the frame's time, with the covariance
+     * of its noise. A pose that had been extrapolated with the filter's own velocity would feed that velocity back into
+     * the filter.
      */
     public record PoseMeasurement(Pose pose, DMatrixRMaj noise, double ageS) {}
 
-    /** Starts at a sighting, and lets an unknown motion carry it on to the frame's time. */
+    /** Starts from one measurement, and predicts to the frame's time with an unknown velocity. */
     public PoseKalmanFilter(PoseMeasurement first) {
         Algebra.store(first.pose.position(), Vector3.ZERO, state.data, 0);
         orientation = first.pose.orientation();
@@ -63,6 +64,7 @@ public final class PoseKalmanFilter {
         advance(first.ageS);
     }
 
+    /** Advances the state by t seconds, and adds the process noise. */
     public void predict(double t) {
         if (t > MAX_FORECAST_S) {
             Arrays.fill(state.data, ACCELERATION, SIZE, 0);
@@ -108,8 +110,8 @@ public final class PoseKalmanFilter {
     }
 
     /**
-     * Takes in a sighting that follows the last by some time. Returns false, having changed nothing, if it is too far
-     * off.
+     * Updates the state with a measurement that comes {@code elapsed} seconds after the previous one. If the
+     * measurement is outside the innovation gate, this changes nothing and returns false.
      */
     public boolean correct(PoseMeasurement measurement, double elapsed) {
         DMatrixRMaj observation = CommonOps_DDRM.identity(6, SIZE), innovation = new DMatrixRMaj(6, 1);
@@ -138,7 +140,8 @@ public final class PoseKalmanFilter {
                 jerk,
                 axis -> (JERK_AVERAGING_S * jerk[axis] + change.get(ACCELERATION + axis))
                         / (JERK_AVERAGING_S + elapsed));
-        // Joseph's form, (I - K H) P (I - K H)' + K R K', stays positive when a precise pose follows a long gap.
+        // Joseph's form, (I - K H) P (I - K H)' + K R K', stays positive definite when a precise pose follows a long
+        // gap.
         CommonOps_DDRM.multAdd(-1, gain, observed, covariance);
         DMatrixRMaj rest = CommonOps_DDRM.mult(gain, measurement.noise, null);
         CommonOps_DDRM.multAddTransB(-1, covariance, observation, rest);
@@ -151,6 +154,7 @@ public final class PoseKalmanFilter {
         return Algebra.vectorAt(state.data, index);
     }
 
+    /** Returns the pose t seconds before the state's time. */
     public Pose poseBefore(double t) {
         IntFunction<Vector3> change =
                 i -> at(ACCELERATION + i).times(t * t / 2).minus(at(RATE + i).times(t));
@@ -163,6 +167,7 @@ public final class PoseKalmanFilter {
         return CommonOps_DDRM.extract(covariance, 0, 6, 0, 6);
     }
 
+    /** Returns the velocity that is predicted t seconds after the state's time. */
     public Vector3 velocityAfter(double t) {
         return rateAfter(0, t);
     }

@@ -28,6 +28,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/**
+ * Checks the measurement models' values against Neumann's integral, and their derivatives against central differences.
+ */
 class MeasurementModelTest {
     private static final double STEP = 1e-6;
 

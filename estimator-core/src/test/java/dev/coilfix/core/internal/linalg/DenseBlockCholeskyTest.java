@@ -13,6 +13,7 @@ import org.ejml.dense.row.RandomMatrices_DDRM;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** Checks the dense factorisation against EJML. */
 class DenseBlockCholeskyTest {
     private static DenseBlockCholesky copyOf(DMatrixRMaj matrix) {
         DenseBlockCholesky copy = new DenseBlockCholesky(matrix.numRows / 6);
