@@ -74,7 +74,7 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
         if (fit.rmsM > 2 * expected + TIP_PLAY_M) {
             throw new IllegalArgumentException(String.format(
                     Locale.ROOT,
-                    "no point of the tool stayed in place: the best strays by %.1f mm, where noise explains %.1f mm. Keep the tip in a divot",
+                    "no point of the tool stayed in place: the steadiest point moved by %.1f mm RMS, but noise explains %.1f mm. Keep the tip in a divot",
                     1e3 * fit.rmsM,
                     1e3 * expected));
         }

@@ -48,7 +48,7 @@ final class SolutionAssembler {
             return "there are no anchors";
         }
         if (agent.pairs.stream().anyMatch(NodePair::isDetected)) {
-            return "it hears only agents that have no path to an anchor";
+            return "it has links only to agents that have no path to an anchor";
         }
 
         if (agent.readingFault == null && !agent.pairs.isEmpty()) {

@@ -29,7 +29,7 @@ public final class LinkGraphBuilder {
     private static final String ALL_ZERO = "its readings are all zero";
     private static final String TOO_STRONG =
             "its readings are too strong for these coils at any distance: they must be linear channel gains, not decibels or raw counts";
-    private static final String MISFIT = "its readings do not fit the model, and lead to no anchor";
+    private static final String MISFIT = "its readings were rejected because they do not fit the coil model, and no other link leads to an anchor: check for metal nearby, and check the calibration";
     public static final String DEAD = "its readings are at the noise level";
 
     public final LinkGraph graph;
@@ -59,7 +59,7 @@ public final class LinkGraphBuilder {
         }
         if (!outOfPhase.isEmpty()) {
             graph.warnings.add(
-                    "%d of %d readings, first %s, have much of their energy in the real part, but the signal belongs in the imaginary part: the phase needs calibrating"
+                    "%d of %d readings (the first is %s) have much of their energy in the real part, but the signal belongs in the imaginary part: the phase needs calibrating"
                             .formatted(outOfPhase.size(), links.size(), outOfPhase.get(0)));
         }
     }
