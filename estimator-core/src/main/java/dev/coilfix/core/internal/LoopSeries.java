@@ -21,6 +21,7 @@ public final class LoopSeries {
 
     /** The derivatives with respect to c, k and g. */
     public double byC;
+
     public double byK;
     public double byG;
 

@@ -2,15 +2,11 @@ package dev.coilfix.core.simulation;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
-import dev.coilfix.core.network.Coil;
-import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
-import dev.coilfix.core.network.Subcoil;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -31,17 +27,11 @@ import java.util.stream.Stream;
  * integral. The same seed gives the same readings. Not safe for use by several threads.
  */
 public final class Simulator {
-    private static final double CLEARANCE_DIAMETERS = 3;
-    private static final double MARGIN_DIAMETERS = 10;
-    private static final double THIN_RADIUS_M = 0.001;
-    private static final int PLACEMENT_ATTEMPTS = 10_000;
-
     private final Network network;
     private final Random random;
     private final Impairments impairments;
-
-    /** A solid metal ball, which distorts the field like a dipole that opposes it. */
-    private record MetalBall(Vector3 centre, double radiusM) {}
+    private final NoiseFreeChannelSimulator channel;
+    private final RandomPoseSampler poseSampler;
 
     private record Impairments(double rangeM, List<MetalBall> metal, int badPairs, double badShare) {}
 
@@ -57,6 +47,8 @@ public final class Simulator {
         this.network = network;
         this.random = random;
         this.impairments = impairments;
+        channel = new NoiseFreeChannelSimulator(network, impairments.metal);
+        poseSampler = new RandomPoseSampler(network, impairments.metal, random);
     }
 
     /**
@@ -105,7 +97,10 @@ public final class Simulator {
             paths.put(
                     id,
                     new RandomSinusoidalPath(
-                            home, region(), (nearest - 2 * network.coil(id).diameterM()) / 2, random));
+                            home,
+                            poseSampler.region(),
+                            (nearest - 2 * network.coil(id).diameterM()) / 2,
+                            random));
         });
         return seconds -> {
             Map<String, Pose> poses = new LinkedHashMap<>();
@@ -137,19 +132,7 @@ public final class Simulator {
      * @throws IllegalArgumentException if there is no room for that many
      */
     public Map<String, Pose> randomPoses(int agents) {
-        Box region = region();
-        Map<String, Pose> taken = new LinkedHashMap<>(network.anchors());
-        for (String id : agentIds(agents)) {
-            Pose pose = Stream.generate(() -> region.randomPose(random))
-                    .limit(PLACEMENT_ATTEMPTS)
-                    .filter(candidate -> isClear(id, candidate, taken))
-                    .findFirst()
-                    .orElseThrow(() -> new IllegalArgumentException(
-                            "there is no room for " + agents + " agents three coil diameters apart"));
-            taken.put(id, pose);
-        }
-        taken.keySet().removeAll(network.anchors().keySet());
-        return taken;
+        return poseSampler.draw(agents);
     }
 
     /** Reads each agent at each anchor, and each pair of agents once in each direction, with noise. */
@@ -214,88 +197,11 @@ public final class Simulator {
     }
 
     private Link link(Link blank, Map<String, Pose> agents) {
-        String tx = blank.tx(), rx = blank.rx();
-        Pose txPose = poseOf(tx, agents), rxPose = poseOf(rx, agents);
-        Coil txCoil = network.coil(tx), rxCoil = network.coil(rx);
-        double strength = txCoil.strength(network.frequencyHz()) * rxCoil.strength(network.frequencyHz());
-        List<Subcoil> from = txCoil.subcoils(), to = rxCoil.subcoils();
-        Matrix3 size = Matrix3.of((row, column) -> strength * coupling(from.get(column), txPose, to.get(row), rxPose));
-        Matrix3 phase = Matrix3.of(
-                (row, column) -> to.get(row).rxPhaseRad() + from.get(column).txPhaseRad());
-        return Link.of(
-                tx,
-                rx,
-                Matrix3.of((row, column) -> -size.get(row, column) * Math.sin(phase.get(row, column))),
-                Matrix3.of((row, column) -> size.get(row, column) * Math.cos(phase.get(row, column))));
-    }
-
-    private double coupling(Subcoil tx, Pose txPose, Subcoil rx, Pose rxPose) {
-        List<SubcoilCoupling.Loop> from = loops(tx, txPose), to = loops(rx, rxPose);
-        double sum = 0;
-        for (SubcoilCoupling.Loop a : from) {
-            for (SubcoilCoupling.Loop b : to) {
-                sum += network.model() == CoilModel.LOOP
-                        ? SubcoilCoupling.ofLoops(a, b)
-                        : SubcoilCoupling.ofDipoles(a, b);
-                for (MetalBall ball : impairments.metal) {
-                    sum += SubcoilCoupling.viaMetalBall(a, b, ball.centre, ball.radiusM);
-                }
-            }
-        }
-        return tx.gain() * rx.gain() * sum / (from.size() * to.size());
-    }
-
-    /**
-     * Returns the loops that represent a subcoil. A squared radius of zero or less describes a solenoid. It is
-     * simulated as two thin loops of radius a, at a distance h on either side of the centre, whose effective squared
-     * radius is a^2 - 4 h^2.
-     */
-    private List<SubcoilCoupling.Loop> loops(Subcoil subcoil, Pose pose) {
-        Vector3 centre = pose.apply(subcoil.centre()), axis = pose.orientation().apply(subcoil.axis());
-        double size = subcoil.radiusSquaredM2();
-        if (size > 0 || network.model() == CoilModel.DIPOLE) {
-            return List.of(new SubcoilCoupling.Loop(centre, axis, Math.sqrt(size)));
-        }
-        Vector3 half = axis.times(Math.sqrt(THIN_RADIUS_M * THIN_RADIUS_M - size) / 2);
-        return List.of(
-                new SubcoilCoupling.Loop(centre.plus(half), axis, THIN_RADIUS_M),
-                new SubcoilCoupling.Loop(centre.minus(half), axis, THIN_RADIUS_M));
+        return channel.read(blank.tx(), poseOf(blank.tx(), agents), blank.rx(), poseOf(blank.rx(), agents));
     }
 
     private Matrix3 noise() {
         double sigmaOfOnePart = network.noiseSigma() / Math.sqrt(2);
         return Matrix3.of((row, column) -> sigmaOfOnePart * random.nextGaussian());
-    }
-
-    private Box region() {
-        if (network.bounds().isEmpty() && network.anchors().isEmpty()) {
-            throw new IllegalArgumentException("placing agents needs bounds or at least one anchor");
-        }
-        return network.bounds()
-                .orElseGet(() -> Box.around(network.anchors().values().stream()
-                                .map(Pose::position)
-                                .toList())
-                        .grownBy(MARGIN_DIAMETERS * network.defaultCoil().diameterM()));
-    }
-
-    private List<String> agentIds(int count) {
-        List<String> listed = Stream.concat(network.agents().stream(), network.anchors().keySet().stream())
-                .toList();
-        Stream<String> invented = Stream.iterate(0, i -> i + 1)
-                .map(i -> "g" + i)
-                .filter(id -> listed.stream().noneMatch(id::equalsIgnoreCase));
-        return Stream.concat(network.agents().stream(), invented).limit(count).toList();
-    }
-
-    private boolean isClear(String id, Pose pose, Map<String, Pose> taken) {
-        double clearance = network.coil(id).diameterM();
-        return impairments.metal.stream()
-                        .allMatch(ball -> ball.centre.distanceTo(pose.position()) >= ball.radiusM + clearance)
-                && taken.entrySet().stream().allMatch(other -> {
-                    double diameter = Math.max(
-                            network.coil(id).diameterM(),
-                            network.coil(other.getKey()).diameterM());
-                    return pose.position().distanceTo(other.getValue().position()) >= CLEARANCE_DIAMETERS * diameter;
-                });
     }
 }

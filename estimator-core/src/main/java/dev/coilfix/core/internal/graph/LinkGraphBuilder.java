@@ -29,7 +29,8 @@ public final class LinkGraphBuilder {
     private static final String ALL_ZERO = "its readings are all zero";
     private static final String TOO_STRONG =
             "its readings are too strong for these coils at any distance: they must be linear channel gains, not decibels or raw counts";
-    private static final String MISFIT = "its readings were rejected because they do not fit the coil model, and no other link leads to an anchor: check for metal nearby, and check the calibration";
+    private static final String MISFIT =
+            "its readings were rejected because they do not fit the coil model, and no other link leads to an anchor: check for metal nearby, and check the calibration";
     public static final String DEAD = "its readings are at the noise level";
 
     public final LinkGraph graph;

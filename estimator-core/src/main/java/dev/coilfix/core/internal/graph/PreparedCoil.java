@@ -74,7 +74,8 @@ public final class PreparedCoil {
                 .toList();
         correction = Matrix3.fromColumns(moments.get(0), moments.get(1), moments.get(2))
                 .inverse()
-                .orElseThrow(() -> new IllegalArgumentException("a coil's gains are too small or too large to correct for: check its calibration"));
+                .orElseThrow(() -> new IllegalArgumentException(
+                        "a coil's gains are too small or too large to correct for: check its calibration"));
         noiseGain = correction.squaredNorm() / 3;
     }
 
