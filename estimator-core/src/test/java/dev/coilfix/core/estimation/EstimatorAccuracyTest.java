@@ -11,6 +11,7 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.PaperRoom;
 import dev.coilfix.core.simulation.Simulator;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -27,6 +28,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Checks the estimators' errors against the Cramer-Rao bound, their own error bars and the paper's figures. */
 class EstimatorAccuracyTest {
+    private static final Map<CoilModel, List<Trial>> TURBO_LS_TRIALS = new EnumMap<>(CoilModel.class);
+
     /** One simulated agent: what was true, what was found, and the bound. */
     private record Trial(Pose truth, AgentEstimate estimate, double boundM) {
         double error() {
@@ -66,11 +69,18 @@ class EstimatorAccuracyTest {
                         .toArray()[1500];
     }
 
+    /** Several tests examine the same trials, which are expensive to simulate. */
+    private static List<Trial> turboLsTrials(CoilModel model) {
+        return TURBO_LS_TRIALS.computeIfAbsent(model, key -> {
+            Network room = PaperRoom.network(model);
+            return trials(room, 10, 200, truth -> new TurboLs(room));
+        });
+    }
+
     @ParameterizedTest
     @EnumSource
-    void turboLsReachesTheBoundAndKnowsItsOwnError(CoilModel model) {
-        Network room = PaperRoom.network(model);
-        List<Trial> trials = trials(room, 10, 200, truth -> new TurboLs(room));
+    void turboLsReachesTheBoundAndPredictsItsPositionError(CoilModel model) {
+        List<Trial> trials = turboLsTrials(model);
         assertThat(trials).hasSize(2000).allMatch(trial -> trial.estimate.status() == Status.OK);
         double overBound = Math.sqrt(meanSquare(trials, trial -> trial.error() / trial.boundM));
         double overPredicted = meanSquare(trials, Trial::error)
@@ -85,17 +95,35 @@ class EstimatorAccuracyTest {
                 model, overBound, overPredicted);
         assertThat(overBound).isBetween(0.92, 1.08);
         assertThat(overPredicted).isBetween(0.85, 1.15);
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void turboLsPredictsItsOrientationError(CoilModel model) {
+        List<Trial> trials = turboLsTrials(model);
         assertThat(meanSquare(trials, Trial::turnError))
                 .isCloseTo(
                         meanSquare(
                                 trials,
                                 trial -> trial.estimate.orientationErrorRad().orElseThrow()),
                         withinPercentage(15));
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void turboLsResidualsAverageOne(CoilModel model) {
+        List<Trial> trials = turboLsTrials(model);
         assertThat(trials.stream()
                         .mapToDouble(trial -> trial.estimate.residual().orElseThrow())
                         .average()
                         .orElseThrow())
                 .isBetween(0.97, 1.03);
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void turboLsCovariancesMatchItsErrors(CoilModel model) {
+        List<Trial> trials = turboLsTrials(model);
         assertThat(meanSquare(trials, EstimatorAccuracyTest::mahalanobisDistance))
                 .isCloseTo(6, withinPercentage(8));
     }

@@ -31,6 +31,9 @@ class IrregularReadingsTest {
     private static final Network ROOM = EstimationScenes.DIPOLE_ROOM;
     private static final Map<String, Pose> TRUTH = new Simulator(ROOM, 1).randomPoses(5);
     private static final List<Link> LINKS = new Simulator(ROOM, 2).measure(TRUTH);
+    private static final Network WITH_SILENT_AGENT = EstimationScenes.withRoomAnchors(EstimationScenes.dipoles())
+            .agent("silent")
+            .build();
     private final TurboLs turboLs = new TurboLs(ROOM);
 
     private static void assertSamePoses(Solution found, Solution expected) {
@@ -105,34 +108,37 @@ class IrregularReadingsTest {
                 solution, turboLs.locate(LINKS.stream().filter(dead.negate()).toList()));
     }
 
-    @Test
-    void eachKindOfMissingPathHasItsReason() {
-        Network listing = EstimationScenes.withRoomAnchors(EstimationScenes.dipoles())
-                .agent("silent")
-                .build();
+    private static String reason(Estimator estimator, String agent) {
         List<Link> links = EstimationScenes.only(LINKS, "g0-a0", "g0-a1", "g0-g3", "g1-g2");
-        assertThat(new TurboLs(listing).locate(links).agent("silent").reason()).contains("the frame has no link to it");
-        assertThat(new TurboLs(listing).locate(links).agent("g1").reason().orElseThrow())
-                .contains("no path to an anchor");
-        assertThat(new TurboLs(listing)
-                        .withoutCooperation()
-                        .locate(links)
-                        .agent("g3")
-                        .reason()
-                        .orElseThrow())
+        return estimator.locate(links).agent(agent).reason().orElseThrow();
+    }
+
+    @Test
+    void aListedAgentWithoutLinksSaysSo() {
+        assertThat(reason(new TurboLs(WITH_SILENT_AGENT), "silent")).isEqualTo("the frame has no link to it");
+    }
+
+    @Test
+    void anAgentCutOffFromTheAnchorsSaysSo() {
+        assertThat(reason(new TurboLs(WITH_SILENT_AGENT), "g1")).contains("no path to an anchor");
+    }
+
+    @Test
+    void anAgentThatNeedsCooperationSaysSo() {
+        assertThat(reason(new TurboLs(WITH_SILENT_AGENT).withoutCooperation(), "g3"))
                 .contains("cooperation is off");
-        assertThat(new Multilateration(listing)
-                        .withoutCooperation()
-                        .locate(links)
-                        .agent("g0")
-                        .reason()
-                        .orElseThrow())
+    }
+
+    @Test
+    void multilaterationSaysWhenDistancesAreTooFew() {
+        assertThat(reason(new Multilateration(WITH_SILENT_AGENT).withoutCooperation(), "g0"))
                 .contains("three nodes");
-        assertThat(new TurboLs(EstimationScenes.dipoles().build())
-                        .locate(links)
-                        .agent("g0")
-                        .reason())
-                .contains("there are no anchors");
+    }
+
+    @Test
+    void aNetworkWithoutAnchorsSaysSo() {
+        assertThat(reason(new TurboLs(EstimationScenes.dipoles().build()), "g0"))
+                .isEqualTo("there are no anchors");
     }
 
     @Test

@@ -210,22 +210,39 @@ class TrackerTest {
         }
     }
 
+    private static Solution solvedAt(Pose pose) {
+        return new TurboLs(ROOM).locate(new Simulator(ROOM, 1).measure(Map.of("g0", pose)));
+    }
+
     @Test
-    void aLateOrUnlocatedEstimateChangesNothing() {
-        Simulator simulator = new Simulator(ROOM, 1);
-        Function<Pose, Solution> solve = pose -> new TurboLs(ROOM).locate(simulator.measure(Map.of("g0", pose)));
+    void aLateEstimateChangesNothing() {
         Tracker tracker = new Tracker(ROOM);
-        Pose filtered = tracker.update(1, solve.apply(Pose.at(0.5, 0.5, 0.5)))
-                .agent("g0")
-                .pose();
-        Solution late = solve.apply(Pose.at(1, 1, 1));
+        Pose filtered =
+                tracker.update(1, solvedAt(Pose.at(0.5, 0.5, 0.5))).agent("g0").pose();
+        Solution late = solvedAt(Pose.at(1, 1, 1));
 
         assertThat(tracker.update(0.9, late).agent("g0")).isSameAs(late.agent("g0"));
+        assertThat(tracker.latest(1.2).agent("g0").pose()).isEqualTo(filtered);
+    }
+
+    @Test
+    void anUnlocatedEstimateChangesNothing() {
+        Tracker tracker = new Tracker(ROOM);
+        Pose filtered =
+                tracker.update(1, solvedAt(Pose.at(0.5, 0.5, 0.5))).agent("g0").pose();
+
         assertThat(tracker.update(1.1, Solution.of(List.of(Solution.EMPTY.agent("g0"))))
                         .agent("g0")
                         .isLocated())
                 .isFalse();
         assertThat(tracker.latest(1.2).agent("g0").pose()).isEqualTo(filtered);
+    }
+
+    @Test
+    void anOldTrackIsNotOfferedAsAPreviousPose() {
+        Tracker tracker = new Tracker(ROOM);
+        tracker.update(1, solvedAt(Pose.at(0.5, 0.5, 0.5)));
+
         assertThat(tracker.latest(10).agents()).isEmpty();
     }
 }

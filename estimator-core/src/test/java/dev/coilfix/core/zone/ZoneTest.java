@@ -78,14 +78,19 @@ class ZoneTest {
     }
 
     @Test
-    void theBandLiesAcrossTheSurfaceAndASmallZoneCanStillBeEntered() {
-        Zone zone = new Zone("z", CUBE, 0.1),
-                small = new Zone("z", Prism.of(new Box(Vector3.ZERO, new Vector3(0.01, 0.01, 0.01))), 0.1);
+    void anAgentKeepsItsStateWithinTheHysteresisBand() {
+        Zone zone = new Zone("z", CUBE, 0.1);
 
         assertThat(Stream.of(0.04, 0.06).map(x -> zone.holds(new Vector3(x, 0.5, 0.5), 0, false)))
                 .containsExactly(false, true);
         assertThat(Stream.of(-0.04, -0.06).map(x -> zone.holds(new Vector3(x, 0.5, 0.5), 0, true)))
                 .containsExactly(true, false);
+    }
+
+    @Test
+    void aZoneSmallerThanItsBandCanStillBeEntered() {
+        Zone small = new Zone("z", Prism.of(new Box(Vector3.ZERO, new Vector3(0.01, 0.01, 0.01))), 0.1);
+
         assertThat(small.holds(new Vector3(0.005, 0.005, 0.005), 0.01, false)).isTrue();
     }
 }

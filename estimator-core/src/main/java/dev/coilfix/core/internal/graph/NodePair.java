@@ -46,7 +46,7 @@ public final class NodePair {
     public final double coupling;
 
     /** The mean signal, with one row per subcoil of b and one column per subcoil of a. */
-    Matrix3 mean = Matrix3.ZERO;
+    public Matrix3 mean = Matrix3.ZERO;
 
     /** The mean, corrected for the subcoils' gains and axes to what ideal coils would have read. */
     public Matrix3 corrected = Matrix3.ZERO;
