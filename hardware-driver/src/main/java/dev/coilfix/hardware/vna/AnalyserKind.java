@@ -3,67 +3,106 @@ package dev.coilfix.hardware.vna;
 import dev.coilfix.hardware.framing.Wire;
 import java.io.IOException;
 import java.util.OptionalInt;
+import java.util.Set;
+import java.util.function.Predicate;
 
-/** The analysers that can be declared. Models that share a protocol share a driver, which tells them apart itself. */
+/**
+ * The models of vector network analyser that a config file can declare, each with its driver, its connection and its
+ * capabilities. Models that share a protocol share a driver, which detects the model when it connects.
+ */
+@SuppressWarnings("ImmutableEnumChecker") // The functions have no state, and the set is unmodifiable.
 public enum AnalyserKind {
-    NANOVNA("nanovna", NanoVna::new, 0),
-    NANOVNA_H("nanovna-h", NanoVna::new, 0),
-    NANOVNA_H4("nanovna-h4", NanoVna::new, 0),
-    NANOVNA_V2("nanovna-v2", NanoVnaV2::new, 0),
-    LITEVNA("litevna", NanoVnaV2::new, 0),
-    LIBREVNA("librevna", LibreVna::new, 19542),
-    KEYSIGHT("keysight", (wire, sweep) -> new BenchAnalyser(wire, sweep, Dialect.KEYSIGHT), 5025),
-    ROHDE_SCHWARZ("rohde-schwarz", (wire, sweep) -> new BenchAnalyser(wire, sweep, Dialect.ROHDE_SCHWARZ), 5025);
+    NANOVNA("nanovna", NanoVna::new, Connection.SERIAL, Capability.SETS_BANDWIDTH),
+    NANOVNA_H("nanovna-h", NanoVna::new, Connection.SERIAL, Capability.SETS_BANDWIDTH),
+    NANOVNA_H4("nanovna-h4", NanoVna::new, Connection.SERIAL, Capability.SETS_BANDWIDTH),
+    NANOVNA_V2("nanovna-v2", NanoVnaV2::new, Connection.SERIAL),
+    LITEVNA("litevna", NanoVnaV2::new, Connection.SERIAL),
+    LIBREVNA(
+            "librevna",
+            LibreVna::new,
+            Connection.scpiOverTcp(19542, LibreVna.IDENTITY.asMatchPredicate()),
+            Capability.SETS_BANDWIDTH,
+            Capability.SETS_POWER),
+    KEYSIGHT(
+            "keysight",
+            (wire, sweep) -> new BenchAnalyser(wire, sweep, Dialect.KEYSIGHT),
+            Connection.scpiOverTcp(5025, Dialect.KEYSIGHT::isSpokenBy),
+            Capability.SETS_BANDWIDTH,
+            Capability.SETS_POWER,
+            Capability.MORE_THAN_TWO_PORTS),
+    ROHDE_SCHWARZ(
+            "rohde-schwarz",
+            (wire, sweep) -> new BenchAnalyser(wire, sweep, Dialect.ROHDE_SCHWARZ),
+            Connection.scpiOverTcp(5025, Dialect.ROHDE_SCHWARZ::isSpokenBy),
+            Capability.SETS_BANDWIDTH,
+            Capability.SETS_POWER,
+            Capability.MORE_THAN_TWO_PORTS);
 
-    /** The serial ones are USB devices, which ignore it. */
+    /** The default baud rate. The serial analysers are USB devices, which ignore it. */
     public static final int USUAL_BAUD = 115_200;
 
     private final String spelling;
+    private final DriverFactory driverFactory;
+    private final Connection connection;
+    private final Set<Capability> capabilities;
 
-    @SuppressWarnings("ImmutableEnumChecker") // A constructor has no state.
-    private final Driver driver;
-
-    private final int tcpPort;
-
-    private interface Driver {
+    /** Creates a driver, which configures the analyser for the sweep. */
+    private interface DriverFactory {
         Analyser setUp(Wire wire, Sweep sweep) throws IOException;
     }
 
-    AnalyserKind(String spelling, Driver driver, int tcpPort) {
+    /** The features that only some analysers have. */
+    private enum Capability {
+        SETS_BANDWIDTH,
+        SETS_POWER,
+        MORE_THAN_TWO_PORTS
+    }
+
+    /** How an analyser is reached, and how its reply to the SCPI query {@code *IDN?} is recognised. */
+    private record Connection(OptionalInt tcpPort, Predicate<String> matchesIdentity) {
+        /** The serial analysers do not speak SCPI, so no identity matches them. */
+        static final Connection SERIAL = new Connection(OptionalInt.empty(), identity -> false);
+
+        static Connection scpiOverTcp(int port, Predicate<String> matchesIdentity) {
+            return new Connection(OptionalInt.of(port), matchesIdentity);
+        }
+    }
+
+    AnalyserKind(String spelling, DriverFactory driverFactory, Connection connection, Capability... capabilities) {
         this.spelling = spelling;
-        this.driver = driver;
-        this.tcpPort = tcpPort;
+        this.driverFactory = driverFactory;
+        this.connection = connection;
+        this.capabilities = Set.of(capabilities);
     }
 
+    /** Configures the analyser at the other end of the wire for the sweep, and returns its driver. */
     public Analyser setUp(Wire wire, Sweep sweep) throws IOException {
-        return driver.setUp(wire, sweep);
+        return driverFactory.setUp(wire, sweep);
     }
 
-    /** Returns the port that it listens on, or nothing for a serial instrument. */
+    /** Returns the analyser's default TCP port, or nothing for a serial instrument. */
     public OptionalInt tcpPort() {
-        return tcpPort == 0 ? OptionalInt.empty() : OptionalInt.of(tcpPort);
+        return connection.tcpPort();
     }
 
-    /** Says whether an answer to *IDN? is this kind's. */
+    /** Returns whether a reply to {@code *IDN?} comes from an analyser of this kind. */
     public boolean isNamedBy(String identity) {
-        return switch (this) {
-            case LIBREVNA -> LibreVna.IDENTITY.matcher(identity).matches();
-            case KEYSIGHT -> Dialect.KEYSIGHT.isSpokenBy(identity);
-            case ROHDE_SCHWARZ -> Dialect.ROHDE_SCHWARZ.isSpokenBy(identity);
-            default -> false;
-        };
+        return connection.matchesIdentity().test(identity);
     }
 
+    /** Returns whether some models have more than two ports, and so can read a link without switches. */
     public boolean mayHaveManyPorts() {
-        return this == KEYSIGHT || this == ROHDE_SCHWARZ;
+        return capabilities.contains(Capability.MORE_THAN_TWO_PORTS);
     }
 
+    /** Returns whether the driver can set the IF bandwidth. */
     public boolean setsBandwidth() {
-        return this != NANOVNA_V2 && this != LITEVNA;
+        return capabilities.contains(Capability.SETS_BANDWIDTH);
     }
 
+    /** Returns whether the driver can set the source power. */
     public boolean setsPower() {
-        return this == LIBREVNA || mayHaveManyPorts();
+        return capabilities.contains(Capability.SETS_POWER);
     }
 
     @Override
