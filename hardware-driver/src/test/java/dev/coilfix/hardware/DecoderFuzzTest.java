@@ -3,7 +3,7 @@ package dev.coilfix.hardware;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.hardware.Rig.Setup;
+import dev.coilfix.hardware.EmulatedDeviceHarness.DeviceSetup;
 import dev.coilfix.hardware.framing.Wire;
 import dev.coilfix.hardware.framing.Wires;
 import dev.coilfix.hardware.relay.Switch;
@@ -39,15 +39,15 @@ class DecoderFuzzTest {
     @TempDir
     Path folder;
 
-    private interface Conversation {
-        void hold(Wire wire) throws IOException;
+    private interface DriverExchange {
+        void run(Wire wire) throws IOException;
     }
 
     @ParameterizedTest
     @MethodSource("dev.coilfix.hardware.AnalysersTest#setups")
-    void analysers(Setup setup) throws Exception {
-        try (Rig rig = new Rig(setup, 1, folder)) {
-            fuzz(rig.emulation.outlets().get(0).endpoint(), wire -> {
+    void analyserDriversSurviveCorruptReplies(DeviceSetup setup) throws Exception {
+        try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(setup, 1, folder)) {
+            fuzz(harness.emulation.outlets().get(0).endpoint(), wire -> {
                 Analyser analyser = setup.analyser().setUp(wire, SWEEP);
                 assertThat(analyser.sweep().traces())
                         .singleElement()
@@ -61,9 +61,10 @@ class DecoderFuzzTest {
     @EnumSource(
             value = SwitchKind.class,
             names = {"NUMATO", "MINI_CIRCUITS"})
-    void switches(SwitchKind kind) throws Exception {
-        try (Rig rig = new Rig(Setup.of(AnalyserKind.NANOVNA_H, kind), 1, folder)) {
-            fuzz(rig.emulation.outlets().get(1).endpoint(), wire -> {
+    void switchDriversSurviveCorruptReplies(SwitchKind kind) throws Exception {
+        try (EmulatedDeviceHarness harness =
+                new EmulatedDeviceHarness(DeviceSetup.of(AnalyserKind.NANOVNA_H, kind), 1, folder)) {
+            fuzz(harness.emulation.outlets().get(1).endpoint(), wire -> {
                 Switch board = kind.setUp(wire, 0xFF);
                 board.set(0x21);
                 board.confirm();
@@ -71,31 +72,31 @@ class DecoderFuzzTest {
         }
     }
 
-    private static void fuzz(Endpoint real, Conversation conversation) throws IOException {
+    private static void fuzz(Endpoint real, DriverExchange conversation) throws IOException {
         List<String> replies = record(real, conversation);
         assertThat(replay(replies, conversation)).as("the recording itself").isTrue();
         int refused = 0;
         for (int seed = 0; seed < 200; seed++) {
             Random random = new Random(seed * 7919L);
-            List<String> spoiled = new ArrayList<>(replies);
+            List<String> corrupted = new ArrayList<>(replies);
             // Long replies hold the data, so they are chosen more often.
             int one = random.nextInt(replies.size()), other = random.nextInt(replies.size());
             int target = replies.get(one).length() >= replies.get(other).length() ? one : other;
             byte[] bytes = seed % 10 == 0
-                    ? Damage.noise(random, 100_000)
-                    : Damage.mutate(replies.get(target).getBytes(ISO_8859_1), random);
-            spoiled.set(target, new String(bytes, ISO_8859_1));
-            refused += replay(spoiled, conversation) ? 0 : 1;
+                    ? ByteFuzzer.noise(random, 100_000)
+                    : ByteFuzzer.mutate(replies.get(target).getBytes(ISO_8859_1), random);
+            corrupted.set(target, new String(bytes, ISO_8859_1));
+            refused += replay(corrupted, conversation) ? 0 : 1;
         }
         assertThat(refused).isGreaterThan(50);
     }
 
     /** Returns what came back after each write. */
-    private static List<String> record(Endpoint real, Conversation conversation) throws IOException {
+    private static List<String> record(Endpoint real, DriverExchange conversation) throws IOException {
         List<String> replies = new ArrayList<>();
         try (Transport line = real.open();
                 Wires wires = new Wires(Duration.ofSeconds(10))) {
-            conversation.hold(wires.open(() -> new Transport() {
+            conversation.run(wires.open(() -> new Transport() {
                 @Override
                 public int read(byte[] into) throws IOException {
                     int count = line.read(into);
@@ -116,7 +117,7 @@ class DecoderFuzzTest {
         }
     }
 
-    private static boolean replay(List<String> replies, Conversation conversation) throws IOException {
+    private static boolean replay(List<String> replies, DriverExchange conversation) throws IOException {
         Iterator<String> next = replies.iterator();
         Transport recording = new Transport() {
             private String unread = "";
@@ -146,7 +147,7 @@ class DecoderFuzzTest {
             public void close() {}
         };
         try (Wires wires = new Wires(Duration.ofSeconds(10))) {
-            conversation.hold(wires.open(() -> recording));
+            conversation.run(wires.open(() -> recording));
             return true;
         } catch (DeviceException e) {
             assertThat(e.getMessage()).matches("[ -~]{1,400}");

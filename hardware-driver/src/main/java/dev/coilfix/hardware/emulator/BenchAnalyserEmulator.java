@@ -26,13 +26,13 @@ import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
 /** A Keysight PNA or a Rohde &amp; Schwarz ZNB. Each knows only its own maker's commands, in their short forms. */
-final class BenchAnalyserEmulator extends TextEmulator implements Screen {
-    private static final double LOWEST_HZ = 9e3;
-    private static final double MISSING = 9.91e37;
+final class BenchAnalyserEmulator extends LineProtocolEmulator implements FrontPanelState {
+    private static final double MIN_FREQUENCY_HZ = 9e3;
+    private static final double NO_DATA = 9.91e37;
     private static final Pattern PARAMETER = Pattern.compile("S(?:(\\d)(\\d)|(\\d\\d?)_(\\d\\d?)|(\\d\\d)(\\d\\d))");
 
     private final boolean keysight;
-    private final Fixture fixture;
+    private final SimulatedRfCircuit fixture;
     private final Map<String, String> settings = new ConcurrentHashMap<>();
     private final Map<String, Trace> traces = new ConcurrentHashMap<>();
     private final Map<Trace, List<Complex>> data = new HashMap<>();
@@ -42,7 +42,7 @@ final class BenchAnalyserEmulator extends TextEmulator implements Screen {
     private volatile boolean locked;
     private boolean sweepDue;
 
-    BenchAnalyserEmulator(boolean keysight, Fixture fixture) {
+    BenchAnalyserEmulator(boolean keysight, SimulatedRfCircuit fixture) {
         super('\n', false, 1000);
         this.keysight = keysight;
         this.fixture = fixture;
@@ -86,7 +86,7 @@ final class BenchAnalyserEmulator extends TextEmulator implements Screen {
             if (parts[0].endsWith("?")) {
                 query(parts[0])
                         .ifPresentOrElse(
-                                text -> reply.append(text).append('\n'), () -> fail("-113,\"Undefined header\""));
+                                text -> reply.append(text).append('\n'), () -> queueError("-113,\"Undefined header\""));
             } else {
                 set(parts[0], parts[1].strip());
             }
@@ -113,7 +113,7 @@ final class BenchAnalyserEmulator extends TextEmulator implements Screen {
             case "SENS1:FREQ:STAR?", "SENS1:FREQ:STOP?" ->
                 Optional.of(
                         String.format(Locale.ROOT, keysight ? "%+.11E" : "%.0f", frequency(query.replace("?", ""))));
-            case "CALC1:DATA?" -> Optional.ofNullable(traces.get(selected)).map(this::print);
+            case "CALC1:DATA?" -> Optional.ofNullable(traces.get(selected)).map(this::formatTrace);
             default -> Optional.empty();
         };
     }
@@ -128,7 +128,7 @@ final class BenchAnalyserEmulator extends TextEmulator implements Screen {
             define(parts[0], parts[1]);
         } else if (command.equals("CALC1:PAR:SEL") || command.equals("CALC1:PAR:DEL")) {
             if (!traces.containsKey(parts[0])) {
-                fail("-224,\"Illegal parameter value\"");
+                queueError("-224,\"Illegal parameter value\"");
             } else if (command.endsWith("SEL")) {
                 selected = parts[0];
             } else {
@@ -142,7 +142,7 @@ final class BenchAnalyserEmulator extends TextEmulator implements Screen {
         } else if (command.equals("*CLS")) {
             errors.clear();
         } else if (settings.replace(command, argument) == null && (keysight || !command.equals("@LOC"))) {
-            fail("-113,\"Undefined header\"");
+            queueError("-113,\"Undefined header\"");
         }
     }
 
@@ -159,13 +159,13 @@ final class BenchAnalyserEmulator extends TextEmulator implements Screen {
                 || Collections.min(ports) < 1
                 || Collections.max(ports) > fixture.ports()
                 || traces.size() > 1000) {
-            fail("-224,\"Illegal parameter value\"");
+            queueError("-224,\"Illegal parameter value\"");
         } else if (traces.putIfAbsent(name, new Trace(ports.get(0), ports.get(1))) != null) {
-            fail("+104,\"Duplicate measurement name\"");
+            queueError("+104,\"Duplicate measurement name\"");
         }
     }
 
-    private void fail(String error) {
+    private void queueError(String error) {
         if (errors.size() < 100) {
             errors.add(error);
         }
@@ -184,9 +184,9 @@ final class BenchAnalyserEmulator extends TextEmulator implements Screen {
         sweepDue = false;
     }
 
-    private String print(Trace trace) {
+    private String formatTrace(Trace trace) {
         double[] parts =
-                data.getOrDefault(trace, Collections.nCopies(points(), Complex.ofCartesian(MISSING, MISSING))).stream()
+                data.getOrDefault(trace, Collections.nCopies(points(), Complex.ofCartesian(NO_DATA, NO_DATA))).stream()
                         .flatMapToDouble(value -> DoubleStream.of(value.getReal(), value.getImaginary()))
                         .toArray();
         if (!"REAL,64".equals(settings.get("FORM"))) {
@@ -207,7 +207,7 @@ final class BenchAnalyserEmulator extends TextEmulator implements Screen {
 
     /** A frequency that is out of reach is moved, with no error. */
     private double frequency(String setting) {
-        return Math.max(LOWEST_HZ, number(setting));
+        return Math.max(MIN_FREQUENCY_HZ, number(setting));
     }
 
     private double number(String setting) {
@@ -215,7 +215,7 @@ final class BenchAnalyserEmulator extends TextEmulator implements Screen {
     }
 
     @Override
-    public boolean isUsers() {
+    public boolean isUnderLocalControl() {
         return sweepsFreely && !locked && traces.isEmpty();
     }
 }

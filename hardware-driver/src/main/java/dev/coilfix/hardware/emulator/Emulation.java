@@ -30,13 +30,13 @@ import org.jspecify.annotations.Nullable;
 /** A whole device in a room: an instrument and its switches, each on a port of its own, and the plan that reads them. */
 public final class Emulation implements AutoCloseable {
     /** An analyser's share of a larger room. A switched frame takes long enough with this many. */
-    public static final int MOST_NODES_A_SIDE = Cabling.MOST_NODES_A_SIDE;
+    public static final int MOST_NODES_A_SIDE = EmulatedSwitchWiring.MAX_NODES_PER_SIDE;
 
     private final Ports ports;
     private final List<Outlet> outlets = new ArrayList<>();
     private @Nullable Plan plan;
     private @Nullable SwitchedFixture relays;
-    private Screen screen = () -> true;
+    private FrontPanelState frontPanel = () -> true;
 
     /** Gives each emulator its outlet. */
     public interface Ports {
@@ -49,7 +49,7 @@ public final class Emulation implements AutoCloseable {
         Outlet outletFor(Emulator emulator, int index, OptionalInt baud);
     }
 
-    private interface Assembly {
+    private interface DeviceAssembler {
         Plan build(Emulation emulation) throws IOException;
     }
 
@@ -57,7 +57,7 @@ public final class Emulation implements AutoCloseable {
         this.ports = ports;
     }
 
-    private static Emulation start(Ports ports, Assembly assembly) throws IOException {
+    private static Emulation start(Ports ports, DeviceAssembler assembly) throws IOException {
         Emulation emulation = new Emulation(ports);
         try {
             emulation.plan = assembly.build(emulation);
@@ -88,14 +88,16 @@ public final class Emulation implements AutoCloseable {
                 .toList();
         return start(ports, emulation -> {
             if (switchKind != null) {
-                return emulation.switched(kind, switchKind, quirks, room, Cabling.of(switchKind, agents, anchors));
+                return emulation.switched(
+                        kind, switchKind, quirks, room, EmulatedSwitchWiring.of(switchKind, agents, anchors));
             }
-            DirectFixture fixture = new DirectFixture(room, agents, anchors);
+            SimulatedMultiportCircuit fixture = new SimulatedMultiportCircuit(room, agents, anchors);
             return new MultiportPlan(emulation.analyser(kind, fixture, quirks), fixture.wiring(), Correction.NONE);
         });
     }
 
-    private Plan switched(AnalyserKind kind, SwitchKind switchKind, Set<Quirk> quirks, Room room, Cabling cabling)
+    private Plan switched(
+            AnalyserKind kind, SwitchKind switchKind, Set<Quirk> quirks, Room room, EmulatedSwitchWiring cabling)
             throws IOException {
         SwitchedFixture fixture = new SwitchedFixture(room, cabling);
         relays = fixture;
@@ -116,14 +118,14 @@ public final class Emulation implements AutoCloseable {
                 true);
     }
 
-    private AnalyserPlan analyser(AnalyserKind kind, Fixture fixture, Set<Quirk> quirks) throws IOException {
+    private AnalyserPlan analyser(AnalyserKind kind, SimulatedRfCircuit fixture, Set<Quirk> quirks) throws IOException {
         Emulator emulator = switch (kind) {
             case NANOVNA, NANOVNA_H, NANOVNA_H4 -> new NanoVnaEmulator(kind, fixture, quirks);
             case NANOVNA_V2, LITEVNA -> new NanoVnaV2Emulator(kind == AnalyserKind.LITEVNA, fixture, quirks);
             case LIBREVNA -> new LibreVnaEmulator(fixture, quirks);
             case KEYSIGHT, ROHDE_SCHWARZ -> new BenchAnalyserEmulator(kind == AnalyserKind.KEYSIGHT, fixture);
         };
-        screen = (Screen) emulator;
+        frontPanel = (FrontPanelState) emulator;
         OptionalInt baud = kind.tcpPort().isPresent() ? OptionalInt.empty() : OptionalInt.of(AnalyserKind.USUAL_BAUD);
         return new AnalyserPlan(kind, plugIn(emulator, baud), SweepSettings.USUAL);
     }
@@ -158,7 +160,7 @@ public final class Emulation implements AutoCloseable {
 
     /** Says whether the analyser sweeps freely for its user. */
     public boolean hasItsScreen() {
-        return screen.isUsers();
+        return frontPanel.isUnderLocalControl();
     }
 
     @Override

@@ -14,11 +14,11 @@ import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
 /** The LibreVNA's desktop program. It knows the short forms of its commands. */
-final class LibreVnaEmulator extends TextEmulator implements Screen {
-    private static final double LOWEST_HZ = 100e3;
+final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelState {
+    private static final double MIN_FREQUENCY_HZ = 100e3;
 
-    private final Fixture fixture;
-    private final boolean early;
+    private final SimulatedRfCircuit fixture;
+    private final boolean beforeVersion16;
     private final Map<String, String> settings = new ConcurrentHashMap<>();
     private final Map<String, String> parameterOfTrace = new ConcurrentHashMap<>();
     private List<Complex> s21 = List.of();
@@ -26,10 +26,10 @@ final class LibreVnaEmulator extends TextEmulator implements Screen {
     /** A sweep is made when something waits for it. Until then, a trace holds the one before. */
     private boolean sweepDue;
 
-    LibreVnaEmulator(Fixture fixture, Set<Quirk> quirks) {
+    LibreVnaEmulator(SimulatedRfCircuit fixture, Set<Quirk> quirks) {
         super('\n', false, 1000);
         this.fixture = fixture;
-        early = quirks.contains(Quirk.EARLY_VERSION);
+        beforeVersion16 = quirks.contains(Quirk.EARLY_VERSION);
         powerOff();
     }
 
@@ -66,16 +66,16 @@ final class LibreVnaEmulator extends TextEmulator implements Screen {
         List<String> words = List.of((line.strip().toUpperCase(Locale.ROOT) + "  ").split(" ", -1));
         String command = words.get(0);
         if (command.endsWith("?")) {
-            return query(command, words.get(1)).map(reply -> reply + "\n").orElse(early ? "ERROR\n" : "");
+            return query(command, words.get(1)).map(reply -> reply + "\n").orElse(beforeVersion16 ? "ERROR\n" : "");
         }
         boolean done = set(command, words.get(1), words.get(2));
-        return !early ? "" : done ? "\n" : "ERROR\n";
+        return !beforeVersion16 ? "" : done ? "\n" : "ERROR\n";
     }
 
     private Optional<String> query(String query, String trace) throws IOException {
         return switch (query) {
-            case "*IDN?" -> Optional.of("LibreVNA,LibreVNA-GUI,2051347A4E43," + (early ? "1.5.1" : "1.6.2"));
-            case "*OPC?" -> early ? Optional.empty() : finishSweep("1");
+            case "*IDN?" -> Optional.of("LibreVNA,LibreVNA-GUI,2051347A4E43," + (beforeVersion16 ? "1.5.1" : "1.6.2"));
+            case "*OPC?" -> beforeVersion16 ? Optional.empty() : finishSweep("1");
             case "VNA:ACQ:FIN?" -> sweepDue ? finishSweep("FALSE") : Optional.of("TRUE");
             case "VNA:TRAC:PARAM?" -> Optional.ofNullable(parameterOfTrace.get(trace));
             case "VNA:TRAC:DATA?" ->
@@ -127,7 +127,7 @@ final class LibreVnaEmulator extends TextEmulator implements Screen {
             case "VNA:TRAC:PARAM" -> parameterOfTrace.replace(first, second) != null;
             case "DEV:CONN" -> settings.replace(command, "2051347A4E43") != null;
             case "VNA:FREQ:START", "VNA:FREQ:STOP" ->
-                settings.replace(command, Decimals.plain(Math.max(LOWEST_HZ, value))) != null;
+                settings.replace(command, Decimals.plain(Math.max(MIN_FREQUENCY_HZ, value))) != null;
             case "VNA:ACQ:POINTS" ->
                 settings.replace(command, Decimals.plain(Math.max(2, Math.min(4501, value)))) != null;
             default -> settings.replace(command, first) != null;
@@ -135,7 +135,7 @@ final class LibreVnaEmulator extends TextEmulator implements Screen {
     }
 
     @Override
-    public boolean isUsers() {
+    public boolean isUnderLocalControl() {
         return "FALSE".equals(settings.get("VNA:ACQ:SINGLE"))
                 && parameterOfTrace.keySet().equals(Set.of("S21"));
     }

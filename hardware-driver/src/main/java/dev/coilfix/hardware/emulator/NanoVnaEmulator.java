@@ -12,22 +12,22 @@ import java.util.Set;
 import org.apache.commons.numbers.complex.Complex;
 
 /** A NanoVNA with the original firmware, or a -H or -H4 with DiSlord's. */
-final class NanoVnaEmulator extends TextEmulator implements Screen {
+final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelState {
     private static final String PROMPT = "ch> ";
-    private static final int USERS_DIVIDER = 39;
+    private static final int INITIAL_DIVIDER = 39;
 
     /** The original firmware looks this seldom for the end of a sweep. */
     private static final long ORIGINAL_TICK_NANOS = 100_000_000;
 
     private final AnalyserKind model;
     private final boolean original;
-    private final Fixture fixture;
+    private final SimulatedRfCircuit fixture;
     private final Set<Quirk> quirks;
     private volatile boolean paused;
-    private volatile int divider = USERS_DIVIDER;
+    private volatile int divider = INITIAL_DIVIDER;
     private int originalBandwidthHz = 1000;
 
-    NanoVnaEmulator(AnalyserKind model, Fixture fixture, Set<Quirk> quirks) {
+    NanoVnaEmulator(AnalyserKind model, SimulatedRfCircuit fixture, Set<Quirk> quirks) {
         super('\r', true, model == AnalyserKind.NANOVNA ? 47 : 63);
         this.model = model;
         this.fixture = fixture;
@@ -62,8 +62,8 @@ final class NanoVnaEmulator extends TextEmulator implements Screen {
             case "info" ->
                 original
                         ? "NanoVNA\r\nVersion: 0.8.0\r\n"
-                        : "Board: NanoVNA-H" + (mostPoints() > 101 ? " 4" : "") + "\r\nVersion: 1.2.52 [p:"
-                                + mostPoints() + "]\r\n";
+                        : "Board: NanoVNA-H" + (maxPoints() > 101 ? " 4" : "") + "\r\nVersion: 1.2.52 [p:" + maxPoints()
+                                + "]\r\n";
             case "help" ->
                 "Commands: version info scan" + (offersBinary() ? " scan_bin" : "") + " bandwidth pause resume\r\n";
             case "pause", "resume" -> {
@@ -80,7 +80,7 @@ final class NanoVnaEmulator extends TextEmulator implements Screen {
         return !original && !quirks.contains(Quirk.TEXT_ONLY);
     }
 
-    private int mostPoints() {
+    private int maxPoints() {
         return model == AnalyserKind.NANOVNA_H4 ? 401 : 101;
     }
 
@@ -103,13 +103,13 @@ final class NanoVnaEmulator extends TextEmulator implements Screen {
         if (numbers.size() < 2) {
             return "usage: scan {start(Hz)} {stop(Hz)} [points] [outmask]\r\n";
         }
-        long start = numbers.get(0), stop = numbers.get(1), points = numbers.size() > 2 ? numbers.get(2) : mostPoints();
+        long start = numbers.get(0), stop = numbers.get(1), points = numbers.size() > 2 ? numbers.get(2) : maxPoints();
         int mask = (numbers.size() > 3 ? numbers.get(3).intValue() : 0) | forced;
         if (start == 0 || start > stop) {
             return "frequency range is invalid\r\n";
         }
-        if (points == 0 || points > mostPoints()) {
-            return "sweep points exceeds range " + mostPoints() + "\r\n";
+        if (points == 0 || points > maxPoints()) {
+            return "sweep points exceeds range " + maxPoints() + "\r\n";
         }
         paused = true;
         long began = System.nanoTime();
@@ -151,13 +151,13 @@ final class NanoVnaEmulator extends TextEmulator implements Screen {
     }
 
     @Override
-    public boolean isUsers() {
-        return !paused && divider == USERS_DIVIDER;
+    public boolean isUnderLocalControl() {
+        return !paused && divider == INITIAL_DIVIDER;
     }
 
     @Override
     public void powerOff() {
         paused = false;
-        divider = USERS_DIVIDER;
+        divider = INITIAL_DIVIDER;
     }
 }

@@ -16,11 +16,11 @@ import java.util.Set;
 import org.apache.commons.numbers.complex.Complex;
 
 /** A NanoVNA V2, or a LiteVNA. The latter is played without the check byte, since it is not known to send one. */
-final class NanoVnaV2Emulator implements Emulator, Screen {
+final class NanoVnaV2Emulator implements Emulator, FrontPanelState {
     private static final int QUEUE_LENGTH = 127;
 
     private final boolean lite;
-    private final Fixture fixture;
+    private final SimulatedRfCircuit fixture;
     private final Set<Quirk> quirks;
     private final long nanosPerPoint;
     private final ByteBuffer registers = ByteBuffer.allocate(256 + Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
@@ -33,7 +33,7 @@ final class NanoVnaV2Emulator implements Emulator, Screen {
 
     private long pointCount;
 
-    NanoVnaV2Emulator(boolean lite, Fixture fixture, Set<Quirk> quirks) {
+    NanoVnaV2Emulator(boolean lite, SimulatedRfCircuit fixture, Set<Quirk> quirks) {
         this.lite = lite;
         this.fixture = fixture;
         this.quirks = quirks;
@@ -47,11 +47,11 @@ final class NanoVnaV2Emulator implements Emulator, Screen {
         streamsRawSamples = false;
         queue.clear();
         registers.putLong(0x00, 100_000_000).putLong(0x10, 8_000_000).putShort(0x20, (short) 101);
-        byte major = (byte) (lite ? 2 : 1), minor = (byte) (lite ? 2 : isEarly() ? 0 : 3);
+        byte major = (byte) (lite ? 2 : 1), minor = (byte) (lite ? 2 : hasEarlyFirmware() ? 0 : 3);
         registers.put(0xF0, new byte[] {2, 1, (byte) (lite ? 2 : 3), major, minor});
     }
 
-    private boolean isEarly() {
+    private boolean hasEarlyFirmware() {
         return !lite && quirks.contains(Quirk.EARLY_VERSION);
     }
 
@@ -68,7 +68,7 @@ final class NanoVnaV2Emulator implements Emulator, Screen {
                 case 0x18 -> {
                     boolean ofQueue = in.readUnsignedByte() == 0x30;
                     int count = in.readUnsignedByte();
-                    out.write(ofQueue && !streamsRawSamples ? take(count == 0 ? points() : count) : new byte[0]);
+                    out.write(ofQueue && !streamsRawSamples ? readQueue(count == 0 ? points() : count) : new byte[0]);
                 }
                 case 0x20, 0x21, 0x22, 0x23 -> write(in.readUnsignedByte(), in.readNBytes(1 << (command & 3)));
                 default -> {}
@@ -80,7 +80,7 @@ final class NanoVnaV2Emulator implements Emulator, Screen {
         catchUp();
         registers.put(address, value);
         int mode = address == 0x26 ? registers.get(address) : 0;
-        streamsRawSamples |= mode == 1 || (mode != 0 && isEarly());
+        streamsRawSamples |= mode == 1 || (mode != 0 && hasEarlyFirmware());
         underRemoteControl = mode != 2 || streamsRawSamples;
         if (address == 0x30) {
             byte[] oldest = queue.peekFirst();
@@ -91,7 +91,7 @@ final class NanoVnaV2Emulator implements Emulator, Screen {
         }
     }
 
-    private byte[] take(int count) throws InterruptedIOException {
+    private byte[] readQueue(int count) throws InterruptedIOException {
         underRemoteControl = true;
         ByteBuffer records = ByteBuffer.allocate(32 * count);
         while (records.hasRemaining()) {
@@ -123,10 +123,12 @@ final class NanoVnaV2Emulator implements Emulator, Screen {
         Complex s21 =
                 fixture.read(Trace.S21, (double) (registers.getLong(0x00) + index * registers.getLong(0x10)), begun);
         // Only the V2's later firmware scales the forward wave to a constant.
-        Complex forward = lite || isEarly() ? Complex.ofPolar(5e8, index) : Complex.ofCartesian(1 << 30, 0);
+        Complex forward = lite || hasEarlyFirmware() ? Complex.ofPolar(5e8, index) : Complex.ofCartesian(1 << 30, 0);
         ByteBuffer record = ByteBuffer.allocate(32).order(ByteOrder.LITTLE_ENDIAN);
         for (Complex wave : List.of(
-                forward, forward.multiply(-0.9), forward.multiply(s21).multiply(isEarly() && index == 0 ? 0.7 : 1))) {
+                forward,
+                forward.multiply(-0.9),
+                forward.multiply(s21).multiply(hasEarlyFirmware() && index == 0 ? 0.7 : 1))) {
             record.putInt((int) Math.round(wave.getReal())).putInt((int) Math.round(wave.getImaginary()));
         }
         byte[] bytes = record.putShort((short) index).array();
@@ -139,7 +141,7 @@ final class NanoVnaV2Emulator implements Emulator, Screen {
     }
 
     @Override
-    public boolean isUsers() {
+    public boolean isUnderLocalControl() {
         return !underRemoteControl;
     }
 }

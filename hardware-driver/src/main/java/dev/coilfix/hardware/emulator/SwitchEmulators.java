@@ -11,15 +11,15 @@ final class SwitchEmulators {
     private SwitchEmulators() {}
 
     static Emulator of(SwitchKind kind, SwitchedFixture fixture, int board) {
-        Contacts contacts = new Contacts(fixture, board);
+        BoardContacts contacts = new BoardContacts(fixture, board);
         return switch (kind) {
-            case MINI_CIRCUITS -> new MiniCircuits(contacts);
-            case NUMATO -> new Numato(contacts);
-            case LCUS -> new Lcus(contacts);
+            case MINI_CIRCUITS -> new MiniCircuitsEmulator(contacts);
+            case NUMATO -> new NumatoEmulator(contacts);
+            case LCUS -> new LcusEmulator(contacts);
         };
     }
 
-    private record Contacts(SwitchedFixture fixture, int board) {
+    private record BoardContacts(SwitchedFixture fixture, int board) {
         int get() {
             return fixture.closed().on(board);
         }
@@ -29,10 +29,10 @@ final class SwitchEmulators {
         }
     }
 
-    private static final class MiniCircuits extends TextEmulator {
-        private final Contacts contacts;
+    private static final class MiniCircuitsEmulator extends LineProtocolEmulator {
+        private final BoardContacts contacts;
 
-        MiniCircuits(Contacts contacts) {
+        MiniCircuitsEmulator(BoardContacts contacts) {
             super('\n', false, 64);
             this.contacts = contacts;
         }
@@ -64,10 +64,10 @@ final class SwitchEmulators {
     }
 
     /** The board of 32 relays. Its lines end in LF CR, in that order. */
-    private static final class Numato extends TextEmulator {
-        private final Contacts contacts;
+    private static final class NumatoEmulator extends LineProtocolEmulator {
+        private final BoardContacts contacts;
 
-        Numato(Contacts contacts) {
+        NumatoEmulator(BoardContacts contacts) {
             super('\r', true, 64);
             this.contacts = contacts;
         }
@@ -90,7 +90,7 @@ final class SwitchEmulators {
         }
     }
 
-    private record Lcus(Contacts contacts) implements Emulator {
+    private record LcusEmulator(BoardContacts contacts) implements Emulator {
         @Override
         public void serve(DataInputStream in, OutputStream out) throws IOException {
             for (int first = in.read(); first >= 0; first = in.read()) {

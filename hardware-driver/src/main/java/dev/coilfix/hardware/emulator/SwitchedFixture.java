@@ -13,28 +13,28 @@ import java.util.stream.Stream;
 import org.apache.commons.numbers.complex.Complex;
 
 /** Relays between two ports and the subcoils, with lossy cables, leakage, and contacts that take time to move. */
-public final class SwitchedFixture implements Fixture {
-    private static final Complex CABLES = Complex.ofPolar(0.8, -0.6);
+public final class SwitchedFixture implements SimulatedRfCircuit {
+    private static final Complex CABLE_GAIN = Complex.ofPolar(0.8, -0.6);
 
     /** At -70 dB it is stronger than a link across the paper's room. */
     private static final Complex LEAKAGE = Complex.ofPolar(3e-4, 1);
 
-    private static final long TRAVEL_NANOS = 3_000_000;
-    private static final int CHANGES_KEPT = 256;
+    private static final long SWITCHING_TIME_NANOS = 3_000_000;
+    private static final int MAX_CHANGES = 256;
 
     private final Room room;
-    private final Cabling cabling;
+    private final EmulatedSwitchWiring cabling;
 
     /** The newest first. A free-running analyser's queue is filled in afterwards, so the past is needed. */
-    private final Deque<Change> changes = new ArrayDeque<>();
+    private final Deque<ContactChange> changes = new ArrayDeque<>();
 
     private boolean hasJoinedTwoSubcoils;
 
-    private record Change(long nanos, Route closed) {}
+    private record ContactChange(long nanos, Route closed) {}
 
-    private record Subcoil(String node, int axis) {}
+    private record SubcoilId(String node, int axis) {}
 
-    SwitchedFixture(Room room, Cabling cabling) {
+    SwitchedFixture(Room room, EmulatedSwitchWiring cabling) {
         this.room = room;
         this.cabling = cabling;
     }
@@ -46,8 +46,8 @@ public final class SwitchedFixture implements Fixture {
                                 .filter(index -> (contacts >>> index & 1) != 0)
                                 .mapToObj(index -> new Route.Contact(board, index)))
                 .collect(Collectors.toSet()));
-        changes.addFirst(new Change(System.nanoTime() + TRAVEL_NANOS, closed));
-        if (changes.size() > CHANGES_KEPT) {
+        changes.addFirst(new ContactChange(System.nanoTime() + SWITCHING_TIME_NANOS, closed));
+        if (changes.size() > MAX_CHANGES) {
             changes.removeLast();
         }
         hasJoinedTwoSubcoils |= connected(cabling.wiring().transmit(), closed).size() > 1
@@ -72,26 +72,26 @@ public final class SwitchedFixture implements Fixture {
     public synchronized Complex read(Trace trace, double frequencyHz, long nanos) {
         Route closed = changes.stream()
                 .filter(change -> change.nanos - nanos <= 0)
-                .map(Change::closed)
+                .map(ContactChange::closed)
                 .findFirst()
                 .orElse(Route.OPEN);
-        Complex sum = Fixture.noiseOfOnePoint(room);
+        Complex sum = SimulatedRfCircuit.noiseOfOnePoint(room);
         if (trace.equals(Trace.S21)) {
             sum = sum.add(closed.includes(cabling.through()) ? 1 : 0);
-            for (Subcoil tx : connected(cabling.wiring().transmit(), closed)) {
-                for (Subcoil rx : connected(cabling.wiring().receive(), closed)) {
+            for (SubcoilId tx : connected(cabling.wiring().transmit(), closed)) {
+                for (SubcoilId rx : connected(cabling.wiring().receive(), closed)) {
                     sum = sum.add(room.channel(tx.node, rx.node, frequencyHz).get(rx.axis, tx.axis));
                 }
             }
         }
-        return sum.multiply(CABLES).add(LEAKAGE);
+        return sum.multiply(CABLE_GAIN).add(LEAKAGE);
     }
 
-    private static List<Subcoil> connected(Map<String, List<Route>> side, Route closed) {
-        List<Subcoil> subcoils = new ArrayList<>();
+    private static List<SubcoilId> connected(Map<String, List<Route>> side, Route closed) {
+        List<SubcoilId> subcoils = new ArrayList<>();
         side.forEach((node, routes) -> IntStream.range(0, 3)
                 .filter(axis -> closed.includes(routes.get(axis)))
-                .forEach(axis -> subcoils.add(new Subcoil(node, axis))));
+                .forEach(axis -> subcoils.add(new SubcoilId(node, axis))));
         return subcoils;
     }
 }

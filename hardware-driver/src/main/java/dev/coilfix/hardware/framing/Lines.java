@@ -8,7 +8,7 @@ import java.nio.ByteBuffer;
 
 /** Commands and replies of one line each, with no echo, as in SCPI. */
 public final class Lines {
-    private static final int LONGEST_LINE = 32 << 10;
+    private static final int MAX_LINE_BYTES = 32 << 10;
 
     private final Wire wire;
     private final String lineEnd;
@@ -26,7 +26,7 @@ public final class Lines {
     public String next() throws IOException {
         String line;
         do {
-            line = wire.upTo("\n", LONGEST_LINE).strip();
+            line = wire.upTo("\n", MAX_LINE_BYTES).strip();
         } while (line.isEmpty());
         return line;
     }

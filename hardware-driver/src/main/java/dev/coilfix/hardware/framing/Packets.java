@@ -14,12 +14,12 @@ public final class Packets {
     private static final int CRC_BYTES = 4;
 
     private final byte[] stuffed = new byte[LONGEST + CRC_BYTES + 1];
-    private final Runnable onDamage;
+    private final Runnable onCorruptPacket;
     private int length;
 
     /** Makes a decoder, which tells of each run of bytes that is not a sound packet. */
-    public Packets(Runnable onDamage) {
-        this.onDamage = onDamage;
+    public Packets(Runnable onCorruptPacket) {
+        this.onCorruptPacket = onCorruptPacket;
     }
 
     /** Returns a packet's bytes on the line. The leading zero ends any noise before it. */
@@ -58,7 +58,7 @@ public final class Packets {
         Optional<ByteBuffer> packet = unstuff();
         length = 0;
         if (packet.isEmpty()) {
-            onDamage.run();
+            onCorruptPacket.run();
         }
         return packet;
     }

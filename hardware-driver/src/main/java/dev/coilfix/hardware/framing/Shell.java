@@ -7,7 +7,7 @@ import java.util.concurrent.ThreadLocalRandom;
 
 /** A text shell that echoes each command, and ends each reply with a prompt. */
 public final class Shell {
-    private static final int LONGEST_REPLY = 32 << 10;
+    private static final int MAX_REPLY_BYTES = 32 << 10;
 
     private final Wire wire;
     private final String prompt;
@@ -36,14 +36,14 @@ public final class Shell {
     }
 
     /** Sends a command and consumes its echo, short of the line end. */
-    public void begin(String command, Duration work) throws IOException {
+    public void begin(String command, Duration processingTime) throws IOException {
         wire.send(command + "\r");
-        wire.allow(work);
+        wire.allow(processingTime);
         wire.expect(command);
     }
 
     /** Returns what comes before the next prompt. */
     public String rest() throws IOException {
-        return wire.upTo(prompt, LONGEST_REPLY);
+        return wire.upTo(prompt, MAX_REPLY_BYTES);
     }
 }

@@ -13,18 +13,18 @@ import java.time.Duration;
 
 /** A connection on which each request starts the clock for its reply. Every failure names the endpoint. */
 public final class Wire {
-    private static final int LONGEST_QUOTE = 60;
-    private static final Duration LONGEST_DRAIN = Duration.ofMillis(500);
+    private static final int MAX_QUOTE_LENGTH = 60;
+    private static final Duration DRAIN_TIMEOUT = Duration.ofMillis(500);
 
     private final String name;
     private final Transport transport;
-    private final Duration patience;
+    private final Duration replyTimeout;
     private final byte[] buffer = new byte[4096];
     private int position;
     private int limit;
     private long deadline;
     private boolean overdue;
-    private boolean heardSinceRequest;
+    private boolean receivedSinceRequest;
     private Farewell farewell = () -> {};
 
     /** The last commands, which leave an instrument as its user would want to find it. They await no reply. */
@@ -32,10 +32,10 @@ public final class Wire {
         void send() throws IOException;
     }
 
-    Wire(String name, Transport transport, Duration patience) {
+    Wire(String name, Transport transport, Duration replyTimeout) {
         this.name = name;
         this.transport = transport;
-        this.patience = patience;
+        this.replyTimeout = replyTimeout;
     }
 
     public void send(String text) throws DeviceException {
@@ -48,15 +48,15 @@ public final class Wire {
         } catch (DeviceException e) {
             throw fault(e.fault(), String.valueOf(e.getMessage()));
         } catch (IOException e) {
-            throw lost();
+            throw connectionLost();
         }
-        heardSinceRequest = false;
+        receivedSinceRequest = false;
         allow(Duration.ZERO);
     }
 
     /** Restarts the clock, with the time that the instrument needs for its work on top of the usual patience. */
-    public void allow(Duration work) {
-        deadline = System.nanoTime() + patience.plus(work).toNanos();
+    public void allow(Duration processingTime) {
+        deadline = System.nanoTime() + replyTimeout.plus(processingTime).toNanos();
         overdue = false;
     }
 
@@ -67,7 +67,7 @@ public final class Wire {
             if (overdue) {
                 throw fault(
                         Fault.TIMEOUT,
-                        heardSinceRequest
+                        receivedSinceRequest
                                 ? "the reply broke off, or makes no sense: check the cable, the kind and the baud rate"
                                 : "no reply came: check that the device is on, and is of the declared kind");
             }
@@ -88,10 +88,10 @@ public final class Wire {
     }
 
     /** Returns the text before a marker, and consumes the marker. */
-    public String upTo(String marker, int mostBytes) throws IOException {
+    public String upTo(String marker, int maxBytes) throws IOException {
         StringBuilder text = new StringBuilder();
         while (text.indexOf(marker, text.length() - marker.length()) < 0) {
-            if (text.length() >= mostBytes + marker.length()) {
+            if (text.length() >= maxBytes + marker.length()) {
                 throw garbled("the end of a reply", text.toString());
             }
             text.append((char) next());
@@ -120,7 +120,7 @@ public final class Wire {
 
     /** Discards input until the line is quiet, and returns the first of it. */
     public String drain() throws DeviceException {
-        long end = System.nanoTime() + LONGEST_DRAIN.toNanos();
+        long end = System.nanoTime() + DRAIN_TIMEOUT.toNanos();
         String first = "";
         do {
             first = first.length() < buffer.length ? first + unread() : first;
@@ -140,12 +140,12 @@ public final class Wire {
         try {
             limit = transport.read(buffer);
         } catch (IOException e) {
-            throw lost();
+            throw connectionLost();
         }
-        heardSinceRequest |= limit > 0;
+        receivedSinceRequest |= limit > 0;
     }
 
-    private DeviceException lost() {
+    private DeviceException connectionLost() {
         return fault(Fault.UNREACHABLE, "the connection was lost: the device was unplugged, turned off or taken over");
     }
 
@@ -159,11 +159,11 @@ public final class Wire {
 
     /** Returns an instrument's words in quotes, short and safe to print. */
     public static String quote(String text) {
-        return "\"" + printable(text, LONGEST_QUOTE) + "\"";
+        return "\"" + printable(text, MAX_QUOTE_LENGTH) + "\"";
     }
 
-    public static String printable(String text, int longest) {
-        String start = text.length() > longest ? text.substring(0, longest) + "..." : text;
+    public static String printable(String text, int maxLength) {
+        String start = text.length() > maxLength ? text.substring(0, maxLength) + "..." : text;
         return start.replaceAll("[\r\n]+", " ").replaceAll("[^ -~]", "?");
     }
 
@@ -171,7 +171,7 @@ public final class Wire {
         this.farewell = farewell;
     }
 
-    void sayFarewell() {
+    void sendClosingCommands() {
         try {
             farewell.send();
         } catch (IOException gone) {

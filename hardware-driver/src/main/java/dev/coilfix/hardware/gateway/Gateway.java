@@ -19,7 +19,7 @@ import java.util.concurrent.ThreadLocalRandom;
 /** Requests to a gateway, each with the packets that answer it. */
 public final class Gateway {
     /** An answer has one packet per node at most. */
-    private static final int MOST_NODES = 500;
+    private static final int MAX_NODES = 500;
 
     private final Wire wire;
     private final Packets packets;
@@ -28,7 +28,7 @@ public final class Gateway {
     private int sequence = ThreadLocalRandom.current().nextInt(1 << 16);
 
     /** The packets of an answer that came through, and the one that ended it. */
-    record Answer(List<Message> items, Message end) {}
+    record GatewayReply(List<Message> items, Message end) {}
 
     public Gateway(Wire wire, Tally tally) {
         this.wire = wire;
@@ -37,7 +37,7 @@ public final class Gateway {
     }
 
     public Welcome greet(long frequencyHz) throws IOException {
-        Message end = ask(new Message.Hello(frequencyHz)).end();
+        Message end = request(new Message.Hello(frequencyHz)).end();
         if (end instanceof Welcome welcome) {
             return welcome;
         }
@@ -60,13 +60,13 @@ public final class Gateway {
         wire.send(new Packet(Packet.VERSION, sequence, request).encode());
     }
 
-    Answer ask(Message request) throws IOException {
+    GatewayReply request(Message request) throws IOException {
         send(request);
         List<Message> items = new ArrayList<>();
-        while (items.size() <= MOST_NODES) {
-            Message message = nextOfThisAnswer();
+        while (items.size() <= MAX_NODES) {
+            Message message = nextReplyMessage();
             if (message instanceof Done || message instanceof Welcome || message instanceof Refusal) {
-                return new Answer(items, message);
+                return new GatewayReply(items, message);
             }
             if (message instanceof Message.Cut cut) {
                 throw wire.fault(
@@ -77,10 +77,10 @@ public final class Gateway {
             items.add(message);
             wire.allow(Duration.ZERO);
         }
-        throw wire.fault(Fault.GARBLED, "an answer has more than " + MOST_NODES + " packets");
+        throw wire.fault(Fault.GARBLED, "an answer has more than " + MAX_NODES + " packets");
     }
 
-    private Message nextOfThisAnswer() throws IOException {
+    private Message nextReplyMessage() throws IOException {
         while (true) {
             Optional<ByteBuffer> bytes = packets.accept(wire.next());
             if (bytes.isPresent()) {

@@ -31,10 +31,10 @@ final class GatewayScanner implements Scanner {
     private static final Duration DISCOVERY_INTERVAL = Duration.ofSeconds(1);
 
     /** A transmitter that has twice failed to answer is passed over for this long, since waiting holds up the others. */
-    private static final Duration REST = Duration.ofSeconds(4);
+    private static final Duration SILENT_TRANSMITTER_BACKOFF = Duration.ofSeconds(4);
 
     /** How far a reading's time may lie outside its request and its answer, through the two clocks' errors. */
-    private static final Duration CLOCK_SLACK = Duration.ofMillis(20);
+    private static final Duration CLOCK_TOLERANCE = Duration.ofMillis(20);
 
     /** A gateway's synthesiser has steps. The signal is proportional to the frequency, so this much does no harm. */
     private static final double FREQUENCY_TOLERANCE = 1e-4;
@@ -43,15 +43,15 @@ final class GatewayScanner implements Scanner {
     private final Wire wire;
     private final Tally tally;
     private final Gateway gateway;
-    private final GatewayClock clock = new GatewayClock();
+    private final GatewayClockSync clock = new GatewayClockSync();
     private final String identity;
     private Map<Integer, String> ids = Map.of();
     private List<Integer> transmitters = List.of();
     private long nextDiscovery = System.nanoTime();
-    private String missing = "";
+    private String lastReportedMissing = "";
 
     /** The transmitters whose last poll timed out, each with the time from which it is polled again. */
-    private final Map<Integer, Long> silent = new HashMap<>();
+    private final Map<Integer, Long> retryTimes = new HashMap<>();
 
     GatewayScanner(GatewayPlan plan, Wire wire, double frequencyHz, Tally tally) throws IOException {
         this.plan = plan;
@@ -82,12 +82,12 @@ final class GatewayScanner implements Scanner {
         List<TimedLink> links = new ArrayList<>();
         long dropped = tally.get(Tally.Count.DROPPED_LINKS);
         for (int tx : transmitters) {
-            if ((!silent.containsKey(tx) || System.nanoTime() - silent.get(tx) >= 0) && !pollInTime(tx, links)) {
+            if ((!retryTimes.containsKey(tx) || System.nanoTime() - retryTimes.get(tx) >= 0) && !tryPoll(tx, links)) {
                 // The links that were read before the wait are old by now.
                 return List.of();
             }
         }
-        if (links.isEmpty() && silent.isEmpty() && tally.get(Tally.Count.DROPPED_LINKS) == dropped) {
+        if (links.isEmpty() && retryTimes.isEmpty() && tally.get(Tally.Count.DROPPED_LINKS) == dropped) {
             tally.note(wire.fault(
                     Fault.REFUSED,
                     "the gateway answers, but with no reading: are its nodes on, and in range of each other?"));
@@ -96,10 +96,10 @@ final class GatewayScanner implements Scanner {
     }
 
     /** A damaged last packet looks like silence, and is not worth a new connection. A discovery tells if the line is dead. */
-    private boolean pollInTime(int tx, List<TimedLink> links) throws IOException {
+    private boolean tryPoll(int tx, List<TimedLink> links) throws IOException {
         try {
             poll(tx, links);
-            silent.remove(tx);
+            retryTimes.remove(tx);
             return true;
         } catch (DeviceException e) {
             if (e.fault() != Fault.TIMEOUT) {
@@ -107,20 +107,20 @@ final class GatewayScanner implements Scanner {
             }
             tally.note(wire.fault(Fault.TIMEOUT, "the gateway did not finish its answer to a poll of " + ids.get(tx)));
             nextDiscovery = System.nanoTime();
-            silent.put(tx, nextDiscovery + (silent.containsKey(tx) ? REST.toNanos() : 0));
+            retryTimes.put(tx, nextDiscovery + (retryTimes.containsKey(tx) ? SILENT_TRANSMITTER_BACKOFF.toNanos() : 0));
             return false;
         }
     }
 
     private void discover() throws IOException {
-        Gateway.Answer answer = gateway.ask(new Message.Discover());
+        Gateway.GatewayReply answer = gateway.request(new Message.Discover());
         if (!(answer.end() instanceof Done done)) {
             throw gateway.refused(answer.end());
         }
         // A list that lost a packet adds to what is known, and only a whole one replaces it.
-        boolean whole = done.count() == answer.items().size();
-        Map<Integer, String> found = new HashMap<>(whole ? Map.of() : ids);
-        Set<Integer> transmitting = new TreeSet<>(whole ? List.of() : transmitters);
+        boolean complete = done.count() == answer.items().size();
+        Map<Integer, String> found = new HashMap<>(complete ? Map.of() : ids);
+        Set<Integer> transmitting = new TreeSet<>(complete ? List.of() : transmitters);
         for (Message item : answer.items()) {
             if (item instanceof Node node) {
                 String id = plan.names().getOrDefault(node.id(), Wire.printable(node.id(), 64));
@@ -131,26 +131,26 @@ final class GatewayScanner implements Scanner {
                 }
             }
         }
-        check(found.values(), transmitting);
-        noteMissing(answer.items(), found.values());
-        silent.keySet().retainAll(transmitting);
+        validateNodes(found.values(), transmitting);
+        reportMissingNodes(answer.items(), found.values());
+        retryTimes.keySet().retainAll(transmitting);
         ids = found;
         transmitters = List.copyOf(transmitting);
         nextDiscovery = System.nanoTime() + DISCOVERY_INTERVAL.toNanos();
     }
 
     /** A node may only be turned off, so one that the config names and the gateway does not is no reason to stop. */
-    private void noteMissing(List<Message> items, Collection<String> found) {
+    private void reportMissingNodes(List<Message> items, Collection<String> found) {
         Set<String> absent = new TreeSet<>(plan.names().keySet());
         items.forEach(item -> absent.remove(item instanceof Node node ? node.id() : ""));
         plan.transmitters().stream().filter(id -> !found.contains(id)).forEach(absent::add);
-        if (!absent.isEmpty() && !missing.equals(absent.toString())) {
+        if (!absent.isEmpty() && !lastReportedMissing.equals(absent.toString())) {
             tally.note(wire.fault(Fault.REFUSED, "the config names nodes that the gateway does not list: " + absent));
         }
-        missing = absent.toString();
+        lastReportedMissing = absent.toString();
     }
 
-    private void check(Collection<String> found, Set<Integer> transmitting) throws DeviceException {
+    private void validateNodes(Collection<String> found, Set<Integer> transmitting) throws DeviceException {
         Set<String> distinct = new TreeSet<>();
         for (String id : found) {
             if (!distinct.add(id)) {
@@ -167,7 +167,7 @@ final class GatewayScanner implements Scanner {
 
     private void poll(int tx, List<TimedLink> links) throws IOException {
         long sent = System.nanoTime();
-        Gateway.Answer answer = gateway.ask(new Message.Poll(tx));
+        Gateway.GatewayReply answer = gateway.request(new Message.Poll(tx));
         long answered = System.nanoTime();
         Instant now = Instant.now();
         if (answer.end() instanceof Refusal refusal && refusal.code() == Refusal.NO_SUCH_NODE) {
@@ -182,7 +182,7 @@ final class GatewayScanner implements Scanner {
             // A receiver that is not yet known waits for the next discovery.
             if (item instanceof Reading reading && ids.containsKey(reading.rx())) {
                 long stated = clock.nanosAt(reading.time()), read = Math.max(sent, Math.min(answered, stated));
-                toLink(tx, reading, Math.abs(stated - read) < CLOCK_SLACK.toNanos())
+                toLink(tx, reading, Math.abs(stated - read) < CLOCK_TOLERANCE.toNanos())
                         .ifPresent(link -> links.add(new TimedLink(link, now.minusNanos(answered - read))));
             }
         }

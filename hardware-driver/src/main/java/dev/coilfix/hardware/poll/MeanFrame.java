@@ -23,8 +23,8 @@ public final class MeanFrame {
         Map<List<String>, List<Link>> readings = new LinkedHashMap<>();
         Thread reader = Thread.currentThread();
         CountDownLatch closed = new CountDownLatch(1);
-        Runnable lastStep = () -> stop(reader, closed);
-        SerialPorts.beforeExit(lastStep);
+        Runnable exitAction = () -> stop(reader, closed);
+        SerialPorts.beforeExit(exitAction);
         try (Wires wires = new Wires(settings.patience())) {
             Scanner scanner = settings.plan().connect(wires, frequencyHz, tally);
             for (int frame = 0; frame < frames; frame++) {
@@ -36,7 +36,7 @@ public final class MeanFrame {
             }
         } finally {
             closed.countDown();
-            SerialPorts.cancel(lastStep);
+            SerialPorts.cancel(exitAction);
         }
         return readings.values().stream()
                 .map(all -> Link.of(all.get(0).tx(), all.get(0).rx(), mean(all, Link::re), mean(all, Link::im)))
@@ -47,7 +47,7 @@ public final class MeanFrame {
     private static void stop(Thread reader, CountDownLatch closed) {
         reader.interrupt();
         try {
-            closed.await(Poller.LONGEST_STOP.toMillis(), TimeUnit.MILLISECONDS);
+            closed.await(Poller.STOP_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

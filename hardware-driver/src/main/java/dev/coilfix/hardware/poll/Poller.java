@@ -23,14 +23,14 @@ public final class Poller {
     private static final System.Logger LOG = System.getLogger(Poller.class.getName());
     private static final Duration RETRY_INTERVAL = Duration.ofMillis(500);
     private static final Duration LOG_INTERVAL = Duration.ofMinutes(1);
-    static final Duration LONGEST_STOP = Duration.ofSeconds(5);
+    static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
 
     private final String id;
     private final Settings settings;
     private final Sink sink;
     private final Thread thread;
     private final Tally tally = new Tally();
-    private final RateMeter rate = new RateMeter();
+    private final FrameRateMeter rate = new FrameRateMeter();
     private volatile State state = State.CONNECTING;
     private volatile @Nullable String identity;
     private volatile boolean stopping;
@@ -80,7 +80,7 @@ public final class Poller {
         for (Poller poller : pollers) {
             poller.interruptOnce();
         }
-        long end = System.nanoTime() + LONGEST_STOP.toNanos();
+        long end = System.nanoTime() + STOP_TIMEOUT.toNanos();
         try {
             for (Poller poller : pollers) {
                 TimeUnit.NANOSECONDS.timedJoin(poller.thread, end - System.nanoTime());
@@ -109,9 +109,9 @@ public final class Poller {
                 }
                 rate.reset();
                 // A try that moved contacts wears them as a frame does, so it keeps to the frames' rate.
-                boolean wears = state == State.RETRYING && tally.get(Count.SWITCH_OPERATIONS) > operations;
+                boolean movedContacts = state == State.RETRYING && tally.get(Count.SWITCH_OPERATIONS) > operations;
                 Pause.of(Duration.ofNanos(
-                        stopping ? 0 : Math.max(RETRY_INTERVAL.toNanos(), wears ? frameInterval() : 0)));
+                        stopping ? 0 : Math.max(RETRY_INTERVAL.toNanos(), movedContacts ? frameInterval() : 0)));
             }
         } catch (InterruptedIOException stopped) {
             // The farewells have been sent.

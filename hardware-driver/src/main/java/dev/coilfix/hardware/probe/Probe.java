@@ -19,7 +19,7 @@ import java.util.Optional;
 
 /** Tries the protocols one after another, in an order in which no question means anything to a later instrument. */
 public final class Probe {
-    private static final Duration PATIENCE = Duration.ofMillis(500);
+    private static final Duration REPLY_TIMEOUT = Duration.ofMillis(500);
 
     /**
      * What answered.
@@ -32,10 +32,10 @@ public final class Probe {
 
     /** Returns nothing if the port opens but nothing known answers. */
     public static Optional<Finding> of(Endpoint endpoint) throws IOException {
-        try (Wires wires = new Wires(PATIENCE)) {
+        try (Wires wires = new Wires(REPLY_TIMEOUT)) {
             Wire wire = wires.open(endpoint);
             wire.drain();
-            return endpoint instanceof TcpEndpoint ? onNetwork(wire) : onSerialPort(wire);
+            return endpoint instanceof TcpEndpoint ? probeNetworkProtocols(wire) : probeSerialProtocols(wire);
         } catch (DeviceException e) {
             if (e.fault() == Fault.UNREACHABLE || e.fault() == Fault.REFUSED) {
                 throw e;
@@ -44,8 +44,8 @@ public final class Probe {
         }
     }
 
-    private static Optional<Finding> onSerialPort(Wire wire) throws IOException {
-        String reply = answerTo("\r", wire);
+    private static Optional<Finding> probeSerialProtocols(Wire wire) throws IOException {
+        String reply = replyTo("\r", wire);
         if (reply.endsWith(NanoVna.PROMPT)) {
             return found(AnalyserKind.NANOVNA, NanoVna.identify(Shell.join(wire, NanoVna.PROMPT)));
         }
@@ -61,8 +61,8 @@ public final class Probe {
         return found("gateway", new Gateway(wire, new Tally()).greet(0).name());
     }
 
-    private static Optional<Finding> onNetwork(Wire wire) throws IOException {
-        String identity = answerTo("*IDN?\r\n", wire).strip();
+    private static Optional<Finding> probeNetworkProtocols(Wire wire) throws IOException {
+        String identity = replyTo("*IDN?\r\n", wire).strip();
         for (AnalyserKind kind : AnalyserKind.values()) {
             if (kind.isNamedBy(identity)) {
                 // Any command takes a Rohde & Schwarz away from its front panel.
@@ -70,14 +70,16 @@ public final class Probe {
                 return found(kind, identity);
             }
         }
-        String model = answerTo("MN?\r\n", wire).strip();
+        String model = replyTo("MN?\r\n", wire).strip();
         // A serial instrument may be behind a network adapter.
-        return model.startsWith("MN=") ? found(SwitchKind.MINI_CIRCUITS, model.substring(3)) : onSerialPort(wire);
+        return model.startsWith("MN=")
+                ? found(SwitchKind.MINI_CIRCUITS, model.substring(3))
+                : probeSerialProtocols(wire);
     }
 
     /** Returns all that comes back, which may be nothing. */
-    private static String answerTo(String question, Wire wire) throws IOException {
-        wire.send(question);
+    private static String replyTo(String query, Wire wire) throws IOException {
+        wire.send(query);
         try {
             return (char) wire.next() + wire.drain();
         } catch (DeviceException e) {

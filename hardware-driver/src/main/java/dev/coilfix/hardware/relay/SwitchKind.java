@@ -15,12 +15,22 @@ public enum SwitchKind {
     /** The Mini-Circuits RC-2SP4T. */
     MINI_CIRCUITS(
             "mini-circuits",
-            (wire, wired) -> new MiniCircuits(wire),
+            (wire, wired) -> new MiniCircuitsSwitchDriver(wire),
             ContactLayout.TWO_SELECTORS_OF_FOUR,
             Connection.tcp(23),
             Feedback.REPORTS_STATE),
-    NUMATO("numato", Numato::new, ContactLayout.relaysNumbered(0, 31), Connection.serial(115_200), Feedback.REPORTS_STATE),
-    LCUS("lcus", Lcus::new, ContactLayout.relaysNumbered(1, 8), Connection.serial(9600), Feedback.NEVER_REPLIES);
+    NUMATO(
+            "numato",
+            NumatoRelayDriver::new,
+            ContactLayout.relaysNumbered(0, 31),
+            Connection.serial(115_200),
+            Feedback.REPORTS_STATE),
+    LCUS(
+            "lcus",
+            LcusRelayDriver::new,
+            ContactLayout.relaysNumbered(1, 8),
+            Connection.serial(9600),
+            Feedback.NEVER_REPLIES);
 
     /** The maximum number of contacts on one board. */
     public final int mostContacts;
@@ -71,7 +81,12 @@ public enum SwitchKind {
         NEVER_REPLIES
     }
 
-    SwitchKind(String spelling, DriverFactory driverFactory, ContactLayout layout, Connection connection, Feedback feedback) {
+    SwitchKind(
+            String spelling,
+            DriverFactory driverFactory,
+            ContactLayout layout,
+            Connection connection,
+            Feedback feedback) {
         this.spelling = spelling;
         this.driverFactory = driverFactory;
         this.layout = layout;

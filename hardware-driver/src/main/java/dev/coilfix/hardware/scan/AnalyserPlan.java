@@ -12,8 +12,8 @@ import java.util.List;
 
 /** An analyser, wherever its ports lead. */
 public record AnalyserPlan(AnalyserKind kind, Endpoint endpoint, SweepSettings settings) {
-    Averager connect(Wires wires, double frequencyHz, List<Trace> traces) throws IOException {
+    SweepAverager connect(Wires wires, double frequencyHz, List<Trace> traces) throws IOException {
         Wire wire = wires.open(endpoint);
-        return new Averager(kind.setUp(wire, new Sweep(frequencyHz, settings, traces)), wire);
+        return new SweepAverager(kind.setUp(wire, new Sweep(frequencyHz, settings, traces)), wire);
     }
 }

@@ -37,11 +37,12 @@ public record Correction(
     }
 
     /** Takes the readings with all contacts open and of the through route, which are 0 and 1 if they are not made. */
-    Link apply(Ends link, Block raw, Complex open, Complex joined) {
-        Block own = leakage == null ? null : leakage.byLink.get(link);
-        Complex divisor = through.multiply(throughRoute == null ? joined : joined.subtract(open));
+    Link apply(Ends link, Block raw, Complex isolationReading, Complex throughReading) {
+        Block linkLeakage = leakage == null ? null : leakage.byLink.get(link);
+        Complex divisor =
+                through.multiply(throughRoute == null ? throughReading : throughReading.subtract(isolationReading));
         return Block.of((row, column) -> raw.get(row, column)
-                        .subtract(own == null ? open : own.get(row, column))
+                        .subtract(linkLeakage == null ? isolationReading : linkLeakage.get(row, column))
                         .divide(divisor))
                 .between(link);
     }

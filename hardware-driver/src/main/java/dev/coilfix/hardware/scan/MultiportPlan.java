@@ -28,7 +28,7 @@ public record MultiportPlan(AnalyserPlan analyser, Wiring<Integer> wiring, Corre
                         .mapToObj(
                                 entry -> new Trace(wiring.receiving(link, entry / 3), wiring.driving(link, entry % 3))))
                 .toList();
-        Averager averager = analyser.connect(wires, frequencyHz, traces);
+        SweepAverager averager = analyser.connect(wires, frequencyHz, traces);
         return new Scanner() {
             @Override
             public String identity() {
@@ -37,7 +37,7 @@ public record MultiportPlan(AnalyserPlan analyser, Wiring<Integer> wiring, Corre
 
             @Override
             public List<TimedLink> scan() throws IOException {
-                Averager.Means means = averager.read();
+                SweepAverager.TraceMeans means = averager.read();
                 averager.analyser.confirm();
                 return IntStream.range(0, links.size())
                         .mapToObj(i -> correction.apply(

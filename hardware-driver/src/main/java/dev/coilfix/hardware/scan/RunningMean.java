@@ -5,25 +5,25 @@ import org.apache.commons.numbers.complex.Complex;
 /** A reference reading. Its noise would enter every entry alike, so it is averaged over many frames. */
 final class RunningMean {
 
-    private static final int MEMORY = 32;
+    private static final int MAX_AVERAGED_READINGS = 32;
 
-    private final int firstReadings;
+    private final int minReadings;
     private Complex value;
     private int count;
 
     /** Takes the value that holds if there is never a reading, and how many it needs before it can be used. */
-    RunningMean(Complex unread, int firstReadings) {
-        value = unread;
-        this.firstReadings = firstReadings;
+    RunningMean(Complex initialValue, int minReadings) {
+        value = initialValue;
+        this.minReadings = minReadings;
     }
 
     void add(Complex reading) {
-        count = Math.min(count + 1, MEMORY);
+        count = Math.min(count + 1, MAX_AVERAGED_READINGS);
         value = value.add(reading.subtract(value).divide(count));
     }
 
-    boolean isSettled() {
-        return count >= firstReadings;
+    boolean hasEnoughReadings() {
+        return count >= minReadings;
     }
 
     Complex value() {

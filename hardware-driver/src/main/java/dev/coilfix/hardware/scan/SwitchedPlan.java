@@ -47,18 +47,18 @@ public record SwitchedPlan(
                 .flatMap(side -> side.values().stream().flatMap(List::stream))
                 .reduce(Objects.requireNonNullElse(correction.throughRoute(), Route.OPEN), Route::and);
         List<Switch> switches = new ArrayList<>();
-        DeviceException first = null;
+        DeviceException firstFailure = null;
         for (int i = 0; i < boards.size(); i++) {
             try {
                 switches.add(boards.get(i).kind.setUp(wires.open(boards.get(i).endpoint), wired.on(i)));
             } catch (DeviceException e) {
-                first = first == null ? e : first;
+                firstFailure = firstFailure == null ? e : firstFailure;
             }
         }
-        if (first != null) {
-            throw first;
+        if (firstFailure != null) {
+            throw firstFailure;
         }
-        Averager averager = analyser.connect(wires, frequencyHz, List.of(Trace.S21));
-        return new SwitchedScanner(this, new Switchboard(switches, settling, tally), averager, tally);
+        SweepAverager averager = analyser.connect(wires, frequencyHz, List.of(Trace.S21));
+        return new SwitchedScanner(this, new SwitchSequencer(switches, settling, tally), averager, tally);
     }
 }

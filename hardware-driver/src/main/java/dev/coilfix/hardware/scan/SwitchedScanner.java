@@ -21,23 +21,24 @@ final class SwitchedScanner implements Scanner {
     private static final List<Integer> BACKWARDS = List.of(8, 7, 6, 3, 4, 5, 2, 1, 0);
 
     /** The share of its size by which a link or a reference may change between two readings. */
-    private static final double DRIFT = 0.02;
+    private static final double DRIFT_FRACTION = 0.02;
 
     private final SwitchedPlan plan;
-    private final Switchboard switchboard;
-    private final Averager averager;
+    private final SwitchSequencer switches;
+    private final SweepAverager averager;
     private final Tally tally;
     /** With eight readings it adds 6 % to an entry's noise, and less with every frame. */
-    private final RunningMean open = new RunningMean(Complex.ZERO, 8);
+    private final RunningMean isolationMean = new RunningMean(Complex.ZERO, 8);
 
-    private final RunningMean joined = new RunningMean(Complex.ONE, 1);
+    private final RunningMean throughMean = new RunningMean(Complex.ONE, 1);
 
     /** An uncorrected matrix, and the mean time of its entries. */
-    private record Pass(Block raw, Instant time) {}
+    private record RawLinkReading(Block raw, Instant time) {}
 
-    SwitchedScanner(SwitchedPlan plan, Switchboard switchboard, Averager averager, Tally tally) throws IOException {
+    SwitchedScanner(SwitchedPlan plan, SwitchSequencer switches, SweepAverager averager, Tally tally)
+            throws IOException {
         this.plan = plan;
-        this.switchboard = switchboard;
+        this.switches = switches;
         this.averager = averager;
         this.tally = tally;
         readReferences();
@@ -52,7 +53,7 @@ final class SwitchedScanner implements Scanner {
     public List<TimedLink> scan() throws IOException {
         boolean switchesAnswer =
                 plan.boards().stream().allMatch(board -> board.kind().answers());
-        Map<Ends, Pass> passes = new LinkedHashMap<>();
+        Map<Ends, RawLinkReading> passes = new LinkedHashMap<>();
         for (Ends link : plan.wiring().links()) {
             (switchesAnswer ? Optional.of(read(link, FORWARDS)) : readTwice(link))
                     .ifPresent(pass -> passes.put(link, pass));
@@ -64,8 +65,8 @@ final class SwitchedScanner implements Scanner {
         readReferences();
         averager.analyser.confirm();
         List<TimedLink> links = new ArrayList<>();
-        passes.forEach((link, pass) -> links.add(
-                new TimedLink(plan.correction().apply(link, pass.raw, open.value(), joined.value()), pass.time)));
+        passes.forEach((link, pass) -> links.add(new TimedLink(
+                plan.correction().apply(link, pass.raw, isolationMean.value(), throughMean.value()), pass.time)));
         return links;
     }
 
@@ -73,13 +74,13 @@ final class SwitchedScanner implements Scanner {
      * Checks switches that do not answer by what comes through them. A missed command makes two passes in opposite
      * orders disagree, and a board that misses them all leaves the rows or the columns alike.
      */
-    private Optional<Pass> readTwice(Ends link) throws IOException {
-        Pass first = read(link, FORWARDS);
-        switchboard.repeat();
-        Pass second = read(link, BACKWARDS);
+    private Optional<RawLinkReading> readTwice(Ends link) throws IOException {
+        RawLinkReading first = read(link, FORWARDS);
+        switches.resendState();
+        RawLinkReading second = read(link, BACKWARDS);
         Block mean = Block.of((row, column) ->
                 first.raw.get(row, column).add(second.raw.get(row, column)).divide(2));
-        double tolerance = DRIFT * mean.norm() + averager.significant();
+        double tolerance = DRIFT_FRACTION * mean.norm() + averager.noiseThreshold();
         if (first.raw.minus(second.raw).norm() > tolerance) {
             tally.dropLink(
                     link.tx(), link.rx(), "two readings of it disagree, so it moved or a relay missed a command");
@@ -93,44 +94,46 @@ final class SwitchedScanner implements Scanner {
                     link.rx(),
                     "its subcoils all read alike, so it is out of range or a relay board is stuck");
         } else {
-            return Optional.of(new Pass(
+            return Optional.of(new RawLinkReading(
                     mean,
                     first.time.plus(Duration.between(first.time, second.time).dividedBy(2))));
         }
         return Optional.empty();
     }
 
-    private Pass read(Ends link, List<Integer> order) throws IOException {
+    private RawLinkReading read(Ends link, List<Integer> order) throws IOException {
         Complex[] entries = new Complex[9];
         Instant start = Instant.now();
         Duration sinceStart = Duration.ZERO;
         for (int entry : order) {
-            Averager.Means means = read(
+            SweepAverager.TraceMeans means = read(
                     plan.wiring().driving(link, entry % 3).and(plan.wiring().receiving(link, entry / 3)));
             entries[entry] = means.values().get(0);
             sinceStart = sinceStart.plus(Duration.between(start, means.time()));
         }
-        return new Pass(Block.of((row, column) -> entries[3 * row + column]), start.plus(sinceStart.dividedBy(9)));
+        return new RawLinkReading(
+                Block.of((row, column) -> entries[3 * row + column]), start.plus(sinceStart.dividedBy(9)));
     }
 
     /** The switches are asked afterwards, since one that lost its power meanwhile has dropped its contacts. */
-    private Averager.Means read(Route route) throws IOException {
-        switchboard.select(route);
-        Averager.Means means = averager.read();
-        switchboard.confirm();
+    private SweepAverager.TraceMeans read(Route route) throws IOException {
+        switches.select(route);
+        SweepAverager.TraceMeans means = averager.read();
+        switches.confirm();
         return means;
     }
 
     private void readReferences() throws IOException {
         Route through = plan.correction().throughRoute();
         if (through != null) {
-            update(joined, "through", through);
+            update(throughMean, "through", through);
         }
         if (plan.correction().measuresIsolation()) {
-            update(open, "isolation", Route.OPEN);
+            update(isolationMean, "isolation", Route.OPEN);
         }
-        switchboard.select(Route.OPEN);
-        if (through != null && joined.value().subtract(open.value()).abs() < 10 * averager.significant()) {
+        switches.select(Route.OPEN);
+        if (through != null
+                && throughMean.value().subtract(isolationMean.value()).abs() < 10 * averager.noiseThreshold()) {
             throw averager.refused("next to nothing comes over the through route: check its cable and its contacts");
         }
     }
@@ -138,12 +141,13 @@ final class SwitchedScanner implements Scanner {
     private void update(RunningMean reference, String name, Route route) throws IOException {
         do {
             Complex value = read(route).values().get(0);
-            double tolerance = DRIFT * value.abs() + averager.significant();
-            if (reference.isSettled() && value.subtract(reference.value()).abs() > tolerance) {
+            double tolerance = DRIFT_FRACTION * value.abs() + averager.noiseThreshold();
+            if (reference.hasEnoughReadings()
+                    && value.subtract(reference.value()).abs() > tolerance) {
                 throw averager.refused(
                         "the " + name + " reading jumped during a frame: look for a loose cable or a stuck relay");
             }
             reference.add(value);
-        } while (!reference.isSettled());
+        } while (!reference.hasEnoughReadings());
     }
 }

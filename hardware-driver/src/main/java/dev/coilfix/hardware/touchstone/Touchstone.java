@@ -24,9 +24,9 @@ public record Touchstone(
      * @throws TouchstoneException if the file is not sound, or does not reach the frequency
      */
     public static Touchstone read(String name, InputStream bytes, double frequencyHz) throws IOException {
-        SourceLines source = new SourceLines(bytes);
-        Header header = new Header(name, source);
-        Points points = new Points(header, source, frequencyHz);
+        TouchstoneLineReader source = new TouchstoneLineReader(bytes);
+        TouchstoneHeader header = new TouchstoneHeader(name, source);
+        TouchstoneDataParser points = new TouchstoneDataParser(header, source, frequencyHz);
         for (String line = source.next(); line != null; line = source.next()) {
             Matcher keyword = KEYWORD.matcher(line);
             if (line.startsWith("#")) {
@@ -34,12 +34,12 @@ public record Touchstone(
             } else if (!keyword.matches()) {
                 points.addLine(line);
             } else {
-                String word =
-                        String.join(" ", SourceLines.words(keyword.group(1))).toLowerCase(Locale.ROOT);
+                String word = String.join(" ", TouchstoneLineReader.words(keyword.group(1)))
+                        .toLowerCase(Locale.ROOT);
                 if (word.equals("end") || word.equals("noise data")) {
                     break;
                 }
-                if (points.hasBegun()) {
+                if (points.hasData()) {
                     throw source.error(Wire.quote(line) + " must come before the data");
                 }
                 header.readKeyword(word, keyword.group(2).strip());

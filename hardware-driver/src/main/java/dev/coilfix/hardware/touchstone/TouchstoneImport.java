@@ -54,17 +54,17 @@ public final class TouchstoneImport {
     }
 
     /** Where an entry of a link is found. */
-    private record Source(Touchstone file, int row, int column) {}
+    private record EntryLocation(Touchstone file, int row, int column) {}
 
     /** Takes the files in the order of their links, and for each side one id per link or one for all. */
     public TouchstoneImport(List<Touchstone> files, List<String> tx, List<String> rx, Ports ports) {
-        List<List<Source>> groups = new ArrayList<>();
+        List<List<EntryLocation>> groups = new ArrayList<>();
         for (int next = 0; next < files.size(); ) {
             boolean twoPort = files.get(next).ports() == 2;
             groups.add(
                     twoPort
-                            ? ofNine(files.subList(next, Math.min(next + 9, files.size())))
-                            : ofOne(files.get(next), ports));
+                            ? entriesOfTwoPortFiles(files.subList(next, Math.min(next + 9, files.size())))
+                            : entriesOfMultiportFile(files.get(next), ports));
             next += twoPort ? 9 : 1;
         }
         if (Math.max(tx.size(), rx.size()) != groups.size()
@@ -84,9 +84,10 @@ public final class TouchstoneImport {
     }
 
     /** Files in the wrong order can give a pose that fits, so a name that says it is another link's is refused. */
-    private static void checkNames(List<Source> sources, List<String> ids, int link) {
+    private static void checkNames(List<EntryLocation> sources, List<String> ids, int link) {
         String own = ids.get(link % ids.size());
-        for (Touchstone file : sources.stream().map(Source::file).distinct().toList()) {
+        for (Touchstone file :
+                sources.stream().map(EntryLocation::file).distinct().toList()) {
             Predicate<String> named = id -> Pattern.compile("(?i)(?<![a-z0-9])" + Pattern.quote(id) + "(?![a-z0-9])")
                     .matcher(baseName(file))
                     .find();
@@ -105,26 +106,26 @@ public final class TouchstoneImport {
         return file.name().replaceFirst("(?s).*[/\\\\]", "").toLowerCase(Locale.ROOT);
     }
 
-    private static List<Source> ofOne(Touchstone file, Ports ports) {
+    private static List<EntryLocation> entriesOfMultiportFile(Touchstone file, Ports ports) {
         int highest = Math.max(Collections.max(ports.tx), Collections.max(ports.rx));
         if (file.ports() < highest) {
             throw new TouchstoneException(file.name() + " is a " + file.ports() + "-port file, but a link needs port "
                     + highest + " of one file, or nine 2-port files");
         }
         return IntStream.range(0, 9)
-                .mapToObj(entry -> new Source(file, ports.rx.get(entry / 3) - 1, ports.tx.get(entry % 3) - 1))
+                .mapToObj(entry -> new EntryLocation(file, ports.rx.get(entry / 3) - 1, ports.tx.get(entry % 3) - 1))
                 .toList();
     }
 
     /** Only S21 is read: a NanoVNA writes zeros for S12. */
-    private List<Source> ofNine(List<Touchstone> files) {
+    private List<EntryLocation> entriesOfTwoPortFiles(List<Touchstone> files) {
         long twoPorts = files.stream().takeWhile(file -> file.ports() == 2).count();
         if (twoPorts != 9) {
             throw new TouchstoneException(
                     "a link needs nine 2-port files, but from " + files.get(0).name() + " on there are " + twoPorts);
         }
         boolean named = files.stream().anyMatch(file -> entryNamedBy(file).isPresent());
-        Map<Integer, Source> byEntry = new TreeMap<>();
+        Map<Integer, EntryLocation> byEntry = new TreeMap<>();
         for (int i = 0; i < 9; i++) {
             Touchstone file = files.get(i);
             int entry = named
@@ -132,7 +133,7 @@ public final class TouchstoneImport {
                             .orElseThrow(() -> new TouchstoneException(file.name()
                                     + " does not name its axes as other files do: end it like tx-x_rx-y.s2p"))
                     : 3 * (i % 3) + i / 3;
-            Source other = byEntry.put(entry, new Source(file, 1, 0));
+            EntryLocation other = byEntry.put(entry, new EntryLocation(file, 1, 0));
             if (other != null) {
                 throw new TouchstoneException(other.file.name() + " and " + file.name()
                         + " name the same two axes: give each link's nine files together");
@@ -160,7 +161,7 @@ public final class TouchstoneImport {
         return "xyz123".indexOf(letterOrDigit) % 3;
     }
 
-    private void add(Ends ends, List<Source> sources) {
+    private void add(Ends ends, List<EntryLocation> sources) {
         if (ends.tx().equals(ends.rx())) {
             throw new TouchstoneException("tx and rx are both " + ends.tx() + ", but a link needs two different nodes");
         }
@@ -183,7 +184,7 @@ public final class TouchstoneImport {
         links.add(link.between(ends));
     }
 
-    private static Block block(List<Source> sources, Function<Source, Complex> value) {
+    private static Block block(List<EntryLocation> sources, Function<EntryLocation, Complex> value) {
         return Block.of((row, column) -> value.apply(sources.get(3 * row + column)));
     }
 

@@ -12,7 +12,7 @@ import java.util.Set;
 /** A serial port by its path, or by a name such as COM3, at 8N1 with no flow control. */
 public record SerialEndpoint(String path, int baud) implements Endpoint {
     private static final boolean WINDOWS = File.separatorChar == '\\';
-    private static final String ABSENT =
+    private static final String NO_SUCH_PORT =
             "there is no such port: plug the device in, or see `coilfix devices` for the ports";
 
     @Override
@@ -22,7 +22,7 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
         }
         SerialPorts.loadLibrary();
         if (SerialTransport.isStuck(path)) {
-            throw unreachable(SerialTransport.STUCK);
+            throw unreachable(SerialTransport.STUCK_MESSAGE);
         }
         try {
             // The port is looked up on every open, since a symbolic link may lead elsewhere after a replug.
@@ -36,14 +36,14 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
             }
             return new SerialTransport(port, path);
         } catch (SerialPortInvalidPortException e) {
-            throw unreachable(ABSENT);
+            throw unreachable(NO_SUCH_PORT);
         }
     }
 
     /** For a path that is missing, jSerialComm would open whatever has the same last name under /dev. */
     private void checkFile(Path file) throws DeviceException {
         if (Files.notExists(file)) {
-            throw unreachable(ABSENT);
+            throw unreachable(NO_SUCH_PORT);
         }
         if (Files.isRegularFile(file) || Files.isDirectory(file)) {
             throw unreachable("this is a file or a folder, not a serial port");
@@ -68,7 +68,7 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
     private String explain(int errorCode) {
         String inUse = "the port is in use: close the other program or device entry that has it open";
         if (WINDOWS) {
-            return errorCode == 5 ? inUse : ABSENT;
+            return errorCode == 5 ? inUse : NO_SUCH_PORT;
         }
         return switch (errorCode) {
             // The file exists, so ENOENT is jSerialComm's answer for a port that this process already has open.

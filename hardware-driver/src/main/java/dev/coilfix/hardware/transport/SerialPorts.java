@@ -10,12 +10,12 @@ import org.jspecify.annotations.Nullable;
 
 /** The machine's serial ports, and the native library that reaches them. It is loaded only when a port is wanted. */
 public final class SerialPorts {
-    private static final Set<Runnable> LAST_STEPS = new CopyOnWriteArraySet<>();
+    private static final Set<Runnable> EXIT_ACTIONS = new CopyOnWriteArraySet<>();
     private static boolean loaded;
 
     static {
         // The library's own hook exists only once it is loaded, and a device on a network never loads it.
-        Runtime.getRuntime().addShutdownHook(new Thread(SerialPorts::runLastSteps));
+        Runtime.getRuntime().addShutdownHook(new Thread(SerialPorts::runExitActions));
     }
 
     public record Port(
@@ -45,18 +45,18 @@ public final class SerialPorts {
 
     /** Has a step run when the JVM exits, before the library closes every port. An ordinary shutdown hook would race it. */
     public static void beforeExit(Runnable step) {
-        LAST_STEPS.add(step);
+        EXIT_ACTIONS.add(step);
     }
 
     public static void cancel(Runnable step) {
-        LAST_STEPS.remove(step);
+        EXIT_ACTIONS.remove(step);
     }
 
     /** Whichever hook comes second waits for the first. */
-    private static void runLastSteps() {
-        synchronized (LAST_STEPS) {
-            LAST_STEPS.forEach(Runnable::run);
-            LAST_STEPS.clear();
+    private static void runExitActions() {
+        synchronized (EXIT_ACTIONS) {
+            EXIT_ACTIONS.forEach(Runnable::run);
+            EXIT_ACTIONS.clear();
         }
     }
 
@@ -65,7 +65,7 @@ public final class SerialPorts {
             return;
         }
         try {
-            SerialPort.addShutdownHook(new Thread(SerialPorts::runLastSteps));
+            SerialPort.addShutdownHook(new Thread(SerialPorts::runExitActions));
             loaded = true;
         } catch (LinkageError e) {
             throw new DeviceException(

@@ -17,9 +17,9 @@ import java.util.function.Supplier;
  * timeout outside Windows and blocks for as long as the device is hung, so writes go through a thread of their own.
  */
 final class SerialTransport implements Transport {
-    static final String STUCK = "the device takes no more bytes: turn it off and on again";
+    static final String STUCK_MESSAGE = "the device takes no more bytes: turn it off and on again";
 
-    private static final Duration LONGEST_WRITE = Duration.ofSeconds(1);
+    private static final Duration WRITE_TIMEOUT = Duration.ofSeconds(1);
 
     /** The ports whose last writer has not come back. They are not opened again, so that such threads cannot pile up. */
     private static final Set<String> CLOSING = ConcurrentHashMap.newKeySet();
@@ -54,8 +54,8 @@ final class SerialTransport implements Transport {
 
     @Override
     public void write(byte[] bytes) throws IOException {
-        if (stuck || !inTime(() -> writeAll(bytes))) {
-            throw stuck ? new DeviceException(Fault.TIMEOUT, STUCK) : new EOFException();
+        if (stuck || !runOnWriterThread(() -> writeAll(bytes))) {
+            throw stuck ? new DeviceException(Fault.TIMEOUT, STUCK_MESSAGE) : new EOFException();
         }
     }
 
@@ -71,11 +71,11 @@ final class SerialTransport implements Transport {
     }
 
     /** The wait ignores interrupts, since a farewell must go out. */
-    private boolean inTime(Supplier<Boolean> step) {
+    private boolean runOnWriterThread(Supplier<Boolean> step) {
         // With supplyAsync, a step that timed out in the queue would never run.
         CompletableFuture<Boolean> result = new CompletableFuture<>();
         writer.execute(() -> result.complete(step.get()));
-        Boolean done = result.completeOnTimeout(null, LONGEST_WRITE.toMillis(), TimeUnit.MILLISECONDS)
+        Boolean done = result.completeOnTimeout(null, WRITE_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
                 .join();
         stuck |= done == null;
         return done != null && done;
@@ -85,7 +85,7 @@ final class SerialTransport implements Transport {
     @Override
     public void close() {
         CLOSING.add(path);
-        inTime(() -> {
+        runOnWriterThread(() -> {
             port.closePort();
             return CLOSING.remove(path);
         });

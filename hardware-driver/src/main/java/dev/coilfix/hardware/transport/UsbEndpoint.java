@@ -11,10 +11,10 @@ import org.jspecify.annotations.Nullable;
 public record UsbEndpoint(String usbId, @Nullable String serialNumber, int baud) implements Endpoint {
     @Override
     public Transport open() throws DeviceException {
-        return new SerialEndpoint(pathAmong(SerialPorts.list()), baud).open();
+        return new SerialEndpoint(selectPath(SerialPorts.list()), baud).open();
     }
 
-    String pathAmong(List<SerialPorts.Port> ports) throws DeviceException {
+    String selectPath(List<SerialPorts.Port> ports) throws DeviceException {
         List<String> matches = ports.stream()
                 .filter(port -> usbId.equals(port.usbId()))
                 .filter(port -> serialNumber == null || serialNumber.equalsIgnoreCase(port.serialNumber()))

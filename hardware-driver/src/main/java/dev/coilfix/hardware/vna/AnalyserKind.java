@@ -19,21 +19,21 @@ public enum AnalyserKind {
     LITEVNA("litevna", NanoVnaV2::new, Connection.SERIAL),
     LIBREVNA(
             "librevna",
-            LibreVna::new,
-            Connection.scpiOverTcp(19542, LibreVna.IDENTITY.asMatchPredicate()),
+            LibreVnaDriver::new,
+            Connection.scpiOverTcp(19542, LibreVnaDriver.IDENTITY.asMatchPredicate()),
             Capability.SETS_BANDWIDTH,
             Capability.SETS_POWER),
     KEYSIGHT(
             "keysight",
-            (wire, sweep) -> new BenchAnalyser(wire, sweep, Dialect.KEYSIGHT),
-            Connection.scpiOverTcp(5025, Dialect.KEYSIGHT::isSpokenBy),
+            (wire, sweep) -> new BenchAnalyserDriver(wire, sweep, ScpiDialect.KEYSIGHT),
+            Connection.scpiOverTcp(5025, ScpiDialect.KEYSIGHT::matchesIdentity),
             Capability.SETS_BANDWIDTH,
             Capability.SETS_POWER,
             Capability.MORE_THAN_TWO_PORTS),
     ROHDE_SCHWARZ(
             "rohde-schwarz",
-            (wire, sweep) -> new BenchAnalyser(wire, sweep, Dialect.ROHDE_SCHWARZ),
-            Connection.scpiOverTcp(5025, Dialect.ROHDE_SCHWARZ::isSpokenBy),
+            (wire, sweep) -> new BenchAnalyserDriver(wire, sweep, ScpiDialect.ROHDE_SCHWARZ),
+            Connection.scpiOverTcp(5025, ScpiDialect.ROHDE_SCHWARZ::matchesIdentity),
             Capability.SETS_BANDWIDTH,
             Capability.SETS_POWER,
             Capability.MORE_THAN_TWO_PORTS);

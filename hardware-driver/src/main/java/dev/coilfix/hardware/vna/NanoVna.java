@@ -25,11 +25,11 @@ public final class NanoVna implements Analyser {
     public static final String PROMPT = "ch> ";
 
     /** Frequency and S21, without the user's calibration, delay and offset where the firmware can leave them out. */
-    private static final int MASK = 0x01 | 0x04 | 0x08 | 0x10 | 0x20;
+    private static final int SCAN_MASK = 0x01 | 0x04 | 0x08 | 0x10 | 0x20;
 
     private static final int BINARY = 0x80;
     private static final List<Integer> ORIGINAL_BANDWIDTHS = List.of(1000, 300, 100, 30, 10);
-    private static final int LARGEST_DIVIDER = 511;
+    private static final int MAX_DIVIDER = 511;
     private static final Pattern DIVIDER = Pattern.compile("bandwidth (\\d{1,3}) \\((\\d{1,6})Hz\\)");
     private static final Pattern POINT =
             Pattern.compile("(\\d{1,10}) (-?\\d{1,9}[.,](\\d{6,12})) (-?\\d{1,9}[.,](\\d{6,12})) ?");
@@ -59,14 +59,14 @@ public final class NanoVna implements Analyser {
     private void setBandwidth() throws IOException {
         double wanted = sweep.settings().bandwidthHz();
         String reply = String.join(" ", shell.run("bandwidth"));
-        Matcher present = DIVIDER.matcher(reply);
+        Matcher current = DIVIDER.matcher(reply);
         // The scan command does not enforce the lowest frequency.
-        sweep.checkRange(wire, present.matches() ? 600 : 50e3, 2e9);
-        if (present.matches()) {
-            String before = present.group(1);
+        sweep.checkRange(wire, current.matches() ? 600 : 50e3, 2e9);
+        if (current.matches()) {
+            String before = current.group(1);
             wire.onClose(() -> wire.send("\rbandwidth " + before + "\rresume\r"));
-            double widest = (Integer.parseInt(before) + 1.0) * Integer.parseInt(present.group(2));
-            shell.run("bandwidth " + Math.max(0, Math.min(LARGEST_DIVIDER, Math.round(widest / wanted) - 1)));
+            double widest = (Integer.parseInt(before) + 1.0) * Integer.parseInt(current.group(2));
+            shell.run("bandwidth " + Math.max(0, Math.min(MAX_DIVIDER, Math.round(widest / wanted) - 1)));
         } else if (reply.startsWith("usage: bandwidth {1000")) {
             shell.run("bandwidth "
                     + Collections.min(
@@ -85,10 +85,10 @@ public final class NanoVna implements Analyser {
     @Override
     public Readings sweep() throws IOException {
         Instant start = Instant.now();
-        int mask = binary ? MASK | BINARY : MASK;
+        int mask = binary ? SCAN_MASK | BINARY : SCAN_MASK;
         shell.begin(
                 "scan " + sweep.wholeHertz() + " " + sweep.wholeHertz() + " " + sweep.points() + " " + mask,
-                sweep.settings().work());
+                sweep.settings().maxSweepTime());
         wire.expect("\r\n");
         return new Readings(List.of(binary ? readBinary(mask) : readText()), Readings.halfwayFrom(start));
     }
@@ -120,7 +120,8 @@ public final class NanoVna implements Analyser {
             Matcher point = POINT.matcher(line);
             // A value that has lost a digit is still a number, but no longer as long as the others.
             if (!point.matches()
-                    || differ(decimals, point.group(3).length(), point.group(5).length())) {
+                    || hasMixedLengths(
+                            decimals, point.group(3).length(), point.group(5).length())) {
                 throw wire.garbled("a frequency and two numbers", line);
             }
             checkFrequency(Long.parseLong(point.group(1)));
@@ -134,7 +135,7 @@ public final class NanoVna implements Analyser {
         return readings;
     }
 
-    private static boolean differ(Set<Integer> seen, Integer... lengths) {
+    private static boolean hasMixedLengths(Set<Integer> seen, Integer... lengths) {
         Collections.addAll(seen, lengths);
         return seen.size() > 1;
     }

@@ -38,7 +38,7 @@ public final class NanoVnaV2 implements Analyser {
     private final Wire wire;
     private final int points;
     private final Version version;
-    private final boolean checksRecords;
+    private final boolean sendsChecksum;
 
     public record Version(int hardware, int major, int minor) {
         boolean isLiteVna() {
@@ -46,7 +46,7 @@ public final class NanoVnaV2 implements Analyser {
         }
 
         /** Firmware 1.0 takes every mode but 0 as an order to stream raw samples, until it is turned off. */
-        boolean canReturnToItsScreen() {
+        boolean canLeaveRemoteMode() {
             return major > 1 || minor > 0;
         }
 
@@ -60,7 +60,7 @@ public final class NanoVnaV2 implements Analyser {
         this.wire = wire;
         points = sweep.points();
         version = identify(wire);
-        if (version.canReturnToItsScreen()) {
+        if (version.canLeaveRemoteMode()) {
             wire.onClose(() -> wire.send(new byte[] {WRITE_1, MODE, MODE_SCREEN}));
         }
         sweep.checkRange(wire, 10e3, version.isLiteVna() ? 6.3e9 : 4.4e9);
@@ -82,7 +82,8 @@ public final class NanoVnaV2 implements Analyser {
                 .array());
         Pause.of(TIME_TO_RETUNE);
         // Not every firmware is known to send the check byte.
-        checksRecords = freshRecords(5).stream().filter(NanoVnaV2::passesCheck).count() >= 2;
+        sendsChecksum =
+                readFreshRecords(5).stream().filter(NanoVnaV2::hasValidChecksum).count() >= 2;
     }
 
     /** Ends any half-sent command with zeros, and finds the end of any late records by a run that no record can hold. */
@@ -113,8 +114,8 @@ public final class NanoVnaV2 implements Analyser {
     @Override
     public Readings sweep() throws IOException {
         Instant start = Instant.now();
-        List<ByteBuffer> records = freshRecords(points + SPARE_RECORDS);
-        if (checksRecords && !records.stream().allMatch(NanoVnaV2::passesCheck)) {
+        List<ByteBuffer> records = readFreshRecords(points + SPARE_RECORDS);
+        if (sendsChecksum && !records.stream().allMatch(NanoVnaV2::hasValidChecksum)) {
             throw wire.fault(Fault.CRC, "a record failed its check: try another USB cable");
         }
         for (int i = 2; i < records.size(); i++) {
@@ -132,7 +133,7 @@ public final class NanoVnaV2 implements Analyser {
     }
 
     /** The protocol has no framing, so the answer to a closing identify shows that no byte was lost or added. */
-    private List<ByteBuffer> freshRecords(int count) throws IOException {
+    private List<ByteBuffer> readFreshRecords(int count) throws IOException {
         wire.send(new byte[] {WRITE_1, QUEUE, 0, READ_QUEUE, QUEUE, (byte) count, IDENTIFY});
         List<ByteBuffer> records = new ArrayList<>();
         while (records.size() < count) {
@@ -151,7 +152,7 @@ public final class NanoVnaV2 implements Analyser {
         return record.getShort(24);
     }
 
-    private static boolean passesCheck(ByteBuffer record) {
+    private static boolean hasValidChecksum(ByteBuffer record) {
         int check = 0x46;
         for (int i = 0; i < RECORD_BYTES - 1; i++) {
             check ^= (check << 1 | 1) ^ record.get(i);

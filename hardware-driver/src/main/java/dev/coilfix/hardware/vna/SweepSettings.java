@@ -20,7 +20,7 @@ public record SweepSettings(
     public static final SweepSettings USUAL = new SweepSettings(4, 1000, null);
 
     /** Returns a generous time for one sweep. Some instruments measure a reference and a reflection at each point too. */
-    Duration work() {
+    Duration maxSweepTime() {
         return Duration.ofNanos((long) (3e9 * points / bandwidthHz));
     }
 }

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.coilfix.core.geometry.Matrix3;
-import dev.coilfix.hardware.Damage;
+import dev.coilfix.hardware.ByteFuzzer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -85,7 +85,7 @@ class TouchstoneTest {
     }
 
     @Test
-    void formatsAndDefaults() {
+    void numberFormatsAndOptionDefaultsAreRead() {
         assertEntry(read("a.s1p", "#\n1 0.5 90", 1e9), 1, 1, 0, 0.5);
         assertEntry(read("a.S1P", " # r 75 db KHZ\n# Hz RI\n+001 -2.0E+001 180", 1e3), 1, 1, -0.1, 0);
         assertEntry(read("a.s1p", "# Hz DB R 50+10j\n1 -inf 0", 1), 1, 1, 0, 0);
@@ -110,7 +110,7 @@ class TouchstoneTest {
     }
 
     @Test
-    void theSameFileAsPeopleSaveIt() {
+    void encodingsLineEndsDecimalCommasAndNoiseDataAreAccepted() {
         String noise = "1 0.7 0.6 69 0.4\n3 0.7 0.6 69 0.4\n";
         Stream.of(
                         AMPLIFIER.replace('.', ',').getBytes(UTF_8),
@@ -155,7 +155,7 @@ class TouchstoneTest {
 
     @ParameterizedTest
     @MethodSource("refusals")
-    void whatCannotBeReadIsRefusedByName(String name, String text, String words) {
+    void anUnreadableFileIsRefusedWithItsCause(String name, String text, String words) {
         assertThatThrownBy(() -> read(name, text, 1e6))
                 .isInstanceOf(TouchstoneException.class)
                 .hasMessageContaining(words);
@@ -168,8 +168,8 @@ class TouchstoneTest {
             Random random = new Random(seed * 7919L);
             String text = (seed % 2 == 0 ? AMPLIFIER : VERSION_2).replace(" S ", seed % 3 == 0 ? " Z " : " S ");
             byte[] bytes = seed % 50 == 0
-                    ? Damage.noise(random, random.nextInt(2000))
-                    : Damage.mutate(text.getBytes(UTF_8), random);
+                    ? ByteFuzzer.noise(random, random.nextInt(2000))
+                    : ByteFuzzer.mutate(text.getBytes(UTF_8), random);
             try {
                 assertThat(read(seed % 4 == 0 ? "a.s2p" : "a", bytes, 1e6)
                                 .get(0, 0)

@@ -22,7 +22,12 @@ class AnalyserKindTest {
             ROHDE_SCHWARZ, rohde-schwarz, 5025,    true,          true,      true
             """)
     void eachKindHasItsCapabilities(
-            AnalyserKind kind, String spelling, Integer tcpPort, boolean setsBandwidth, boolean setsPower, boolean manyPorts) {
+            AnalyserKind kind,
+            String spelling,
+            Integer tcpPort,
+            boolean setsBandwidth,
+            boolean setsPower,
+            boolean manyPorts) {
         assertThat(kind).hasToString(spelling);
         assertThat(kind.tcpPort()).isEqualTo(tcpPort == null ? OptionalInt.empty() : OptionalInt.of(tcpPort));
         assertThat(kind.setsBandwidth()).isEqualTo(setsBandwidth);

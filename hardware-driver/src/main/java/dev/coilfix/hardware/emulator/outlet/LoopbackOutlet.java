@@ -14,7 +14,7 @@ import java.net.SocketTimeoutException;
 /** A TCP port on the loopback, which serves one client at a time. */
 public final class LoopbackOutlet extends Outlet {
     private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
-    private static final int STEP_MS = 20;
+    private static final int INTERRUPT_CHECK_MS = 20;
 
     private volatile int port;
 
@@ -32,7 +32,7 @@ public final class LoopbackOutlet extends Outlet {
     @Override
     Runnable open() throws IOException {
         ServerSocket listener = new ServerSocket(port, 4, LOOPBACK);
-        listener.setSoTimeout(STEP_MS);
+        listener.setSoTimeout(INTERRUPT_CHECK_MS);
         port = listener.getLocalPort();
         return () -> {
             try (listener) {
@@ -47,10 +47,10 @@ public final class LoopbackOutlet extends Outlet {
 
     private void serveNext(ServerSocket listener) throws InterruptedIOException {
         try (Socket client = listener.accept()) {
-            client.setSoTimeout(STEP_MS);
+            client.setSoTimeout(INTERRUPT_CHECK_MS);
             client.setTcpNoDelay(true);
             serve(interruptible(client.getInputStream()), client.getOutputStream());
-        } catch (SocketTimeoutException nobodyCame) {
+        } catch (SocketTimeoutException noClient) {
             // The wait is short, so that an interrupt is seen.
         } catch (InterruptedIOException e) {
             throw e;
@@ -60,7 +60,7 @@ public final class LoopbackOutlet extends Outlet {
     }
 
     private static InputStream interruptible(InputStream socket) {
-        return new Source() {
+        return new BulkInputStream() {
             @Override
             public int read(byte[] into, int offset, int length) throws IOException {
                 while (true) {

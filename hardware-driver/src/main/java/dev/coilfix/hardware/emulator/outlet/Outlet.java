@@ -49,7 +49,7 @@ public abstract class Outlet {
     }
 
     /** A stream for a source that is read in bulk. */
-    abstract static class Source extends InputStream {
+    abstract static class BulkInputStream extends InputStream {
         @Override
         public abstract int read(byte[] into, int offset, int length) throws IOException;
 

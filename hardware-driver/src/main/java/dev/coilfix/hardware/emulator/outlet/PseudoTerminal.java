@@ -22,7 +22,7 @@ final class PseudoTerminal implements Closeable {
     private static final int O_NOCTTY = Platform.isMac() ? 0x20000 : 0x100;
     private static final int O_NONBLOCK = Platform.isMac() ? 0x4 : 0x800;
     private static final short POLLIN = 1, POLLOUT = 4;
-    private static final int STEP_MS = 20;
+    private static final int INTERRUPT_CHECK_MS = 20;
 
     private final int master;
     private final int slave;
@@ -75,7 +75,7 @@ final class PseudoTerminal implements Closeable {
     }
 
     InputStream input() {
-        return new Outlet.Source() {
+        return new Outlet.BulkInputStream() {
             @Override
             public int read(byte[] into, int offset, int length) throws IOException {
                 return transfer(
@@ -113,7 +113,7 @@ final class PseudoTerminal implements Closeable {
             try (Memory request = new Memory(8)) {
                 request.setInt(0, master);
                 request.setShort(4, event);
-                if (C.poll(request, new NativeLong(1), STEP_MS) > 0 && (request.getShort(6) & event) == 0) {
+                if (C.poll(request, new NativeLong(1), INTERRUPT_CHECK_MS) > 0 && (request.getShort(6) & event) == 0) {
                     throw new EOFException();
                 }
             }

@@ -9,16 +9,16 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 
 /** Firmware that takes commands as lines of text. */
-abstract class TextEmulator implements Emulator {
+abstract class LineProtocolEmulator implements Emulator {
     private final char lineEnd;
     private final boolean echoes;
-    private final int longestLine;
+    private final int maxLineLength;
 
     /** The other of CR and LF is dropped, and so is what exceeds the longest line. */
-    TextEmulator(char lineEnd, boolean echoes, int longestLine) {
+    LineProtocolEmulator(char lineEnd, boolean echoes, int maxLineLength) {
         this.lineEnd = lineEnd;
         this.echoes = echoes;
-        this.longestLine = longestLine;
+        this.maxLineLength = maxLineLength;
     }
 
     /** Returns what it sends when a connection begins. */
@@ -38,7 +38,7 @@ abstract class TextEmulator implements Emulator {
                 send(echoes ? line.toString() : "", out);
                 send(answer(line.toString()), out);
                 line.setLength(0);
-            } else if (next >= ' ' && line.length() < longestLine) {
+            } else if (next >= ' ' && line.length() < maxLineLength) {
                 line.append((char) next);
             }
         }

@@ -15,9 +15,9 @@ import java.util.regex.Pattern;
 import org.apache.commons.numbers.complex.Complex;
 
 /** The SCPI server of the LibreVNA's desktop program. */
-final class LibreVna implements Analyser {
+final class LibreVnaDriver implements Analyser {
     /** A trace of our own, since the user may have renamed, paused or redefined the one called S21. */
-    private static final String TRACE = "Coilfix";
+    private static final String TRACE_NAME = "Coilfix";
 
     static final Pattern IDENTITY = Pattern.compile("LibreVNA,.*,v?(\\d{1,3})\\.(\\d{1,3})[^,]*");
     private static final Pattern POINT = Pattern.compile("\\G\\[[^,\\]]+,([^,\\]]+),([^,\\]]+)](,|$)");
@@ -29,9 +29,9 @@ final class LibreVna implements Analyser {
     private final String identity;
 
     /** Before version 1.6 a setting is answered too, and *OPC? does not wait for a sweep. */
-    private final boolean early;
+    private final boolean beforeVersion16;
 
-    LibreVna(Wire wire, Sweep sweep) throws IOException {
+    LibreVnaDriver(Wire wire, Sweep sweep) throws IOException {
         this.wire = wire;
         this.sweep = sweep;
         lines = new Lines(wire, "\n");
@@ -40,8 +40,8 @@ final class LibreVna implements Analyser {
         if (!version.matches()) {
             throw wire.garbled("a LibreVNA's identity", identity);
         }
-        early = Integer.parseInt(version.group(1)) * 1000 + Integer.parseInt(version.group(2)) < 1006;
-        wire.onClose(() -> lines.send("VNA:TRAC:DEL " + TRACE, "VNA:ACQ:SINGLE FALSE"));
+        beforeVersion16 = Integer.parseInt(version.group(1)) * 1000 + Integer.parseInt(version.group(2)) < 1006;
+        wire.onClose(() -> lines.send("VNA:TRAC:DEL " + TRACE_NAME, "VNA:ACQ:SINGLE FALSE"));
         if (!isAttached()) {
             set("DEV:CONN");
         }
@@ -58,14 +58,14 @@ final class LibreVna implements Analyser {
         if (power != null) {
             set("VNA:STIM:LVL " + Decimals.plain(power));
         }
-        set("VNA:TRAC:DEL " + TRACE, "VNA:TRAC:NEW " + TRACE, "VNA:TRAC:PARAM " + TRACE + " S21");
+        set("VNA:TRAC:DEL " + TRACE_NAME, "VNA:TRAC:NEW " + TRACE_NAME, "VNA:TRAC:PARAM " + TRACE_NAME + " S21");
         confirm();
     }
 
     /** An early version's answers to settings are skipped by a query whose answer is known. */
     private void set(String... settings) throws IOException {
         lines.send(settings);
-        if (early) {
+        if (beforeVersion16) {
             lines.send("*IDN?");
             wire.skipPast(identity);
         }
@@ -89,8 +89,8 @@ final class LibreVna implements Analyser {
         sweep.checkFrequency(wire, lines.askNumber("VNA:FREQ:START?"));
         sweep.checkFrequency(wire, lines.askNumber("VNA:FREQ:STOP?"));
         if (lines.askNumber("VNA:ACQ:AVG?") != 1
-                || !lines.ask("VNA:TRAC:PARAM? " + TRACE).equals("S21")) {
-            throw wire.fault(Fault.REFUSED, "the averaging or the trace " + TRACE + " was changed in the program");
+                || !lines.ask("VNA:TRAC:PARAM? " + TRACE_NAME).equals("S21")) {
+            throw wire.fault(Fault.REFUSED, "the averaging or the trace " + TRACE_NAME + " was changed in the program");
         }
     }
 
@@ -100,7 +100,7 @@ final class LibreVna implements Analyser {
         set("VNA:ACQ:SINGLE TRUE");
         awaitSweep();
         Instant time = Readings.halfwayFrom(start);
-        String data = lines.ask("VNA:TRAC:DATA? " + TRACE);
+        String data = lines.ask("VNA:TRAC:DATA? " + TRACE_NAME);
         List<Complex> readings = new ArrayList<>();
         Matcher point = POINT.matcher(data);
         while (point.find()) {
@@ -115,15 +115,16 @@ final class LibreVna implements Analyser {
     }
 
     private void awaitSweep() throws IOException {
-        if (!early) {
+        if (!beforeVersion16) {
             lines.send("*OPC?");
-            wire.allow(sweep.settings().work());
+            wire.allow(sweep.settings().maxSweepTime());
             if (lines.nextNumber() != 1) {
                 throw wire.fault(Fault.GARBLED, "the answer to *OPC? is not 1");
             }
             return;
         }
-        long end = System.nanoTime() + sweep.settings().work().plusSeconds(1).toNanos();
+        long end = System.nanoTime()
+                + sweep.settings().maxSweepTime().plusSeconds(1).toNanos();
         while (!lines.ask("VNA:ACQ:FIN?").equals("TRUE")) {
             if (System.nanoTime() - end > 0) {
                 throw wire.fault(Fault.TIMEOUT, "the sweep does not finish: check the analyser's USB cable");

@@ -7,21 +7,21 @@ import java.util.regex.Pattern;
 /**
  * The commands in which makers of bench analysers differ.
  *
- * @param maker matches the answer to *IDN?
- * @param define makes a trace from its name and its S-parameter
- * @param wideParameter writes an S-parameter that has a port above 9
+ * @param makerPattern matches the answer to *IDN?
+ * @param defineTrace makes a trace from its name and its S-parameter
+ * @param twoDigitParameter writes an S-parameter that has a port above 9
  * @param hold stops the free-running sweep
  * @param release gives the instrument back to its user
  */
-record Dialect(
-        String maker,
-        String portCount,
-        String define,
-        String wideParameter,
+record ScpiDialect(
+        String makerPattern,
+        String portCountQuery,
+        String defineTrace,
+        String twoDigitParameter,
         String hold,
         String trigger,
         List<String> release) {
-    static final Dialect KEYSIGHT = new Dialect(
+    static final ScpiDialect KEYSIGHT = new ScpiDialect(
             "Keysight|Agilent",
             "SYST:CAP:HARD:PORT:COUN?",
             "CALC1:PAR:EXT '%s',%s",
@@ -30,7 +30,7 @@ record Dialect(
             "SENS1:SWE:MODE SING",
             List.of("SENS1:SWE:MODE CONT"));
 
-    static final Dialect ROHDE_SCHWARZ = new Dialect(
+    static final ScpiDialect ROHDE_SCHWARZ = new ScpiDialect(
             "Rohde",
             "INST:PORT:COUN?",
             "CALC1:PAR:SDEF '%s','%s'",
@@ -39,16 +39,17 @@ record Dialect(
             "INIT1:IMM",
             List.of("INIT1:CONT ON", "@LOC"));
 
-    boolean isSpokenBy(String identity) {
-        return Pattern.compile(maker, Pattern.CASE_INSENSITIVE)
+    boolean matchesIdentity(String identity) {
+        return Pattern.compile(makerPattern, Pattern.CASE_INSENSITIVE)
                 .matcher(identity)
                 .lookingAt();
     }
 
-    String definitionOf(String name, Trace trace) {
+    String defineTraceCommand(String name, Trace trace) {
         boolean wide = Math.max(trace.receivingPort(), trace.drivingPort()) > 9;
-        return define.formatted(
+        return defineTrace.formatted(
                 name,
-                String.format(Locale.ROOT, wide ? wideParameter : "S%d%d", trace.receivingPort(), trace.drivingPort()));
+                String.format(
+                        Locale.ROOT, wide ? twoDigitParameter : "S%d%d", trace.receivingPort(), trace.drivingPort()));
     }
 }

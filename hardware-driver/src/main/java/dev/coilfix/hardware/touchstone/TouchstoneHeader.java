@@ -12,9 +12,9 @@ import org.apache.commons.numbers.complex.Complex;
 import org.jspecify.annotations.Nullable;
 
 /** What comes before the data, which says how to read each point's numbers. */
-final class Header {
+final class TouchstoneHeader {
     /** A point of this many ports has 32,769 numbers. */
-    static final int MOST_PORTS = 128;
+    static final int MAX_PORTS = 128;
 
     private static final Pattern EXTENSION =
             Pattern.compile(".*\\.[syzgh](\\d{1,9})p", Pattern.CASE_INSENSITIVE | Pattern.DOTALL);
@@ -25,26 +25,28 @@ final class Header {
     boolean version2;
     OptionalInt frequencies = OptionalInt.empty();
 
-    private final SourceLines source;
+    private final TouchstoneLineReader source;
     private final List<Double> referencesOhm = new ArrayList<>();
-    private @Nullable Options options;
+    private @Nullable TouchstoneOptionLine options;
     private String matrixFormat = "full";
     private boolean twoPortByRows;
 
-    Header(String fileName, SourceLines source) {
+    TouchstoneHeader(String fileName, TouchstoneLineReader source) {
         this.source = source;
         Matcher extension = EXTENSION.matcher(fileName);
-        ports = extension.matches() ? count("the ports in the file's extension", extension.group(1), MOST_PORTS) : 0;
+        ports = extension.matches()
+                ? parseCount("the ports in the file's extension", extension.group(1), MAX_PORTS)
+                : 0;
     }
 
     /** Only the first option line counts. */
     void readOptions(String line) {
         if (options == null) {
-            options = new Options(line, source);
+            options = new TouchstoneOptionLine(line, source);
         }
     }
 
-    Options options() {
+    TouchstoneOptionLine options() {
         if (options == null) {
             throw source.error("an option line such as # MHz S RI R 50 must come first: is this a Touchstone file?");
         }
@@ -55,16 +57,16 @@ final class Header {
     void readKeyword(String keyword, String argument) throws IOException {
         switch (keyword) {
             case "version" -> {
-                choice("[Version]", argument.replace(',', '.'), "2.0", "2.1");
+                parseChoice("[Version]", argument.replace(',', '.'), "2.0", "2.1");
                 version2 = true;
             }
-            case "number of ports" -> ports = count("[Number of Ports]", argument, MOST_PORTS);
+            case "number of ports" -> ports = parseCount("[Number of Ports]", argument, MAX_PORTS);
             case "number of frequencies" ->
-                frequencies = OptionalInt.of(count("[Number of Frequencies]", argument, 999_999_999));
+                frequencies = OptionalInt.of(parseCount("[Number of Frequencies]", argument, 999_999_999));
             case "two-port data order" ->
-                twoPortByRows = choice("[Two-Port Data Order]", argument, "12_21", "21_12")
+                twoPortByRows = parseChoice("[Two-Port Data Order]", argument, "12_21", "21_12")
                         .equals("12_21");
-            case "matrix format" -> matrixFormat = choice("[Matrix Format]", argument, "full", "lower", "upper");
+            case "matrix format" -> matrixFormat = parseChoice("[Matrix Format]", argument, "full", "lower", "upper");
             case "reference" -> readReferences(argument);
             case "begin information" -> skipInformation();
             case "number of noise frequencies", "network data" -> {}
@@ -77,15 +79,15 @@ final class Header {
         }
     }
 
-    private int count(String what, String text, int most) {
+    private int parseCount(String what, String text, int max) {
         int count = text.matches("\\+?\\d{1,9}") ? Integer.parseInt(text) : 0;
-        if (count < 1 || count > most) {
-            throw source.error(what + " must be from 1 to " + most + ", not " + Wire.quote(text));
+        if (count < 1 || count > max) {
+            throw source.error(what + " must be from 1 to " + max + ", not " + Wire.quote(text));
         }
         return count;
     }
 
-    private String choice(String keyword, String text, String... choices) {
+    private String parseChoice(String keyword, String text, String... choices) {
         String lower = text.toLowerCase(Locale.ROOT);
         if (!List.of(choices).contains(lower)) {
             throw source.error(keyword + " must be " + String.join(" or ", choices) + ", not " + Wire.quote(text));
@@ -96,7 +98,7 @@ final class Header {
     private void readReferences(String firstLine) throws IOException {
         referencesOhm.clear();
         for (String line = firstLine; line != null && !line.startsWith("["); line = source.next()) {
-            SourceLines.words(line).forEach(word -> referencesOhm.add(source.number(word)));
+            TouchstoneLineReader.words(line).forEach(word -> referencesOhm.add(source.number(word)));
             if (referencesOhm.size() >= ports) {
                 break;
             }

@@ -5,21 +5,21 @@ package dev.coilfix.hardware.gateway;
  * answer is back, so each exchange brackets the offset between the clocks. The estimate is the highest lower bound seen,
  * which is the one from the quickest delivery.
  */
-final class GatewayClock {
+final class GatewayClockSync {
     /** An old bound is let go at this rate, which is more than a crystal drifts. */
-    private static final double DRIFT = 2e-4;
+    private static final double MAX_DRIFT = 2e-4;
 
-    private boolean set;
+    private boolean initialised;
     private int micros;
     private long nanos;
 
     /** Takes the gateway's time at the arrival of a request, and host times that lie before and after that. */
     void observe(int requestTime, long earliest, long latest) {
         long predicted = nanosAt(requestTime);
-        long eased = predicted - (long) (DRIFT * Math.abs(predicted - nanos));
-        nanos = set && eased <= latest ? Math.max(earliest, eased) : earliest;
+        long decayed = predicted - (long) (MAX_DRIFT * Math.abs(predicted - nanos));
+        nanos = initialised && decayed <= latest ? Math.max(earliest, decayed) : earliest;
         micros = requestTime;
-        set = true;
+        initialised = true;
     }
 
     /** The subtraction wraps with the gateway's counter. */

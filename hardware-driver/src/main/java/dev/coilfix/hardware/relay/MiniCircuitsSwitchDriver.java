@@ -6,12 +6,12 @@ import dev.coilfix.hardware.transport.Fault;
 import java.io.IOException;
 
 /** A Mini-Circuits RC-2SP4T, on its Telnet port. */
-final class MiniCircuits implements Switch {
+final class MiniCircuitsSwitchDriver implements Switch {
     private final Wire wire;
     private final Lines lines;
     private int closed;
 
-    MiniCircuits(Wire wire) throws IOException {
+    MiniCircuitsSwitchDriver(Wire wire) throws IOException {
         this.wire = wire;
         lines = new Lines(wire, "\r\n");
         // Whatever the switch sends on connecting comes before this answer.

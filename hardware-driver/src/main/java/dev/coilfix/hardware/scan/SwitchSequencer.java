@@ -8,18 +8,18 @@ import java.time.Duration;
 import java.util.List;
 
 /** A device's switches, moved as one. */
-final class Switchboard {
+final class SwitchSequencer {
     private final List<Switch> switches;
     private final Duration settling;
     private final Tally tally;
     private Route closed = Route.OPEN;
-    private long settled;
+    private long settledAtNanos;
 
-    Switchboard(List<Switch> switches, Duration settling, Tally tally) {
+    SwitchSequencer(List<Switch> switches, Duration settling, Tally tally) {
         this.switches = switches;
         this.settling = settling;
         this.tally = tally;
-        moved();
+        restartSettlingTime();
     }
 
     /** Opens before it closes, on all switches, so that two subcoils are never joined. Then it lets them settle. */
@@ -31,26 +31,26 @@ final class Switchboard {
             move(board, closed.on(board) & route.on(board), route.on(board));
         }
         closed = route;
-        Pause.until(settled);
+        Pause.until(settledAtNanos);
     }
 
     private void move(int board, int from, int to) throws IOException {
         if (from != to) {
             switches.get(board).set(to);
             tally.add(Tally.Count.SWITCH_OPERATIONS, Integer.bitCount(to & ~from));
-            moved();
+            restartSettlingTime();
         }
     }
 
-    void repeat() throws IOException {
+    void resendState() throws IOException {
         for (Switch board : switches) {
             board.repeat();
         }
-        moved();
+        restartSettlingTime();
     }
 
-    private void moved() {
-        settled = System.nanoTime() + settling.toNanos();
+    private void restartSettlingTime() {
+        settledAtNanos = System.nanoTime() + settling.toNanos();
     }
 
     void confirm() throws IOException {

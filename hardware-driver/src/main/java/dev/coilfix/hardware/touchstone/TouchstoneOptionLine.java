@@ -9,9 +9,10 @@ import java.util.Map;
 import org.apache.commons.numbers.complex.Complex;
 
 /** The option line. Its words may come in any order, and each has a default. */
-final class Options {
+final class TouchstoneOptionLine {
     private static final Map<String, Double> UNITS = Map.of("HZ", 1.0, "KHZ", 1e3, "MHZ", 1e6, "GHZ", 1e9);
-    private static final Map<String, String> UNREAD = Map.of("Y", "admittance", "G", "inverse hybrid", "H", "hybrid");
+    private static final Map<String, String> UNSUPPORTED_PARAMETERS =
+            Map.of("Y", "admittance", "G", "inverse hybrid", "H", "hybrid");
 
     double hertzPerUnit = 1e9;
     boolean impedances;
@@ -22,15 +23,15 @@ final class Options {
     private String format = "MA";
 
     /** Takes what follows the number sign. */
-    Options(String line, SourceLines source) {
+    TouchstoneOptionLine(String line, TouchstoneLineReader source) {
         Iterator<String> words =
-                SourceLines.words(line.toUpperCase(Locale.ROOT)).iterator();
+                TouchstoneLineReader.words(line.toUpperCase(Locale.ROOT)).iterator();
         while (words.hasNext()) {
             String word = words.next();
             if (UNITS.containsKey(word)) {
                 hertzPerUnit = UNITS.get(word);
-            } else if (UNREAD.containsKey(word)) {
-                throw source.error("the file holds " + word + " (" + UNREAD.get(word)
+            } else if (UNSUPPORTED_PARAMETERS.containsKey(word)) {
+                throw source.error("the file holds " + word + " (" + UNSUPPORTED_PARAMETERS.get(word)
                         + ") parameters: save it with S or Z parameters");
             } else if (word.equals("S") || word.equals("Z")) {
                 impedances = word.equals("Z");
@@ -44,7 +45,7 @@ final class Options {
         }
     }
 
-    private static double reference(Iterator<String> words, SourceLines source) {
+    private static double reference(Iterator<String> words, TouchstoneLineReader source) {
         String word = words.next();
         return word.matches("\\(?[-+\\d.,E]+[JI]\\)?")
                 ? Double.NaN

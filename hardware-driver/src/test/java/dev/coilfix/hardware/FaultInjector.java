@@ -15,8 +15,8 @@ import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
 /** Stands between an emulator and its port, and makes trouble on request. */
-public final class Saboteur implements Emulator {
-    public enum Mode {
+public final class FaultInjector implements Emulator {
+    public enum LineFault {
         NONE,
         /** Hears nothing, and so does nothing. */
         SILENT,
@@ -28,17 +28,17 @@ public final class Saboteur implements Emulator {
 
     private final Emulator emulator;
     private final Random random = new Random(1);
-    public volatile Mode mode = Mode.NONE;
+    public volatile LineFault mode = LineFault.NONE;
     public volatile UnaryOperator<byte[]> onReply = reply -> reply;
-    public volatile Predicate<byte[]> loses = command -> false;
+    public volatile Predicate<byte[]> dropsCommand = command -> false;
 
-    Saboteur(Emulator emulator) {
+    FaultInjector(Emulator emulator) {
         this.emulator = emulator;
     }
 
     @Override
     public void serve(DataInputStream in, OutputStream out) throws IOException {
-        InputStream heard = new InputStream() {
+        InputStream commands = new InputStream() {
             private ByteBuffer chunk = ByteBuffer.allocate(0);
 
             @Override
@@ -49,7 +49,7 @@ public final class Saboteur implements Emulator {
                     if (count < 0) {
                         return -1;
                     }
-                    boolean lost = mode == Mode.SILENT || loses.test(Arrays.copyOf(bytes, count));
+                    boolean lost = mode == LineFault.SILENT || dropsCommand.test(Arrays.copyOf(bytes, count));
                     chunk = ByteBuffer.wrap(bytes, 0, lost ? 0 : count);
                 }
                 int count = Math.min(length, chunk.remaining());
@@ -63,7 +63,7 @@ public final class Saboteur implements Emulator {
                 return read(one, 0, 1) < 0 ? -1 : one[0] & 0xFF;
             }
         };
-        emulator.serve(new DataInputStream(new BufferedInputStream(heard)), new FilterOutputStream(out) {
+        emulator.serve(new DataInputStream(new BufferedInputStream(commands)), new FilterOutputStream(out) {
             @Override
             public void write(byte[] bytes, int offset, int length) throws IOException {
                 byte[] reply = onReply.apply(Arrays.copyOfRange(bytes, offset, offset + length));
@@ -71,12 +71,14 @@ public final class Saboteur implements Emulator {
                     case GARBAGE -> {
                         int at = random.nextInt(reply.length + 1);
                         this.out.write(reply, 0, at);
-                        this.out.write(Damage.noise(random, 1 + random.nextInt(100)));
+                        this.out.write(ByteFuzzer.noise(random, 1 + random.nextInt(100)));
                         this.out.write(reply, at, reply.length - at);
                     }
                     case CUT -> this.out.write(reply, 0, reply.length / 2);
                     case LATE -> {
-                        Pause.of(Rig.PATIENCE.multipliedBy(2).plusMillis(300));
+                        Pause.of(EmulatedDeviceHarness.REPLY_TIMEOUT
+                                .multipliedBy(2)
+                                .plusMillis(300));
                         this.out.write(reply);
                     }
                     default -> this.out.write(reply);

@@ -8,7 +8,8 @@ import java.util.Map;
 import org.apache.commons.numbers.complex.Complex;
 
 /** A calibrated analyser with every subcoil on a port of its own, in the order of the nodes. */
-record DirectFixture(Room room, List<String> transmitters, List<String> receivers) implements Fixture {
+record SimulatedMultiportCircuit(Room room, List<String> transmitters, List<String> receivers)
+        implements SimulatedRfCircuit {
     @Override
     public int ports() {
         return 3 * (transmitters.size() + receivers.size());
@@ -30,7 +31,7 @@ record DirectFixture(Room room, List<String> transmitters, List<String> receiver
     @Override
     public Complex read(Trace trace, double frequencyHz, long nanos) {
         int from = trace.drivingPort() - 1, to = trace.receivingPort() - 1 - 3 * transmitters.size();
-        Complex noise = Fixture.noiseOfOnePoint(room);
+        Complex noise = SimulatedRfCircuit.noiseOfOnePoint(room);
         return from / 3 >= transmitters.size() || to < 0
                 ? noise
                 : room.channel(transmitters.get(from / 3), receivers.get(to / 3), frequencyHz)

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.coilfix.core.geometry.Matrix3;
-import dev.coilfix.hardware.Damage;
+import dev.coilfix.hardware.ByteFuzzer;
 import dev.coilfix.hardware.framing.Packets;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class PacketTest {
+class GatewayPacketTest {
     private static final HexFormat HEX = HexFormat.ofDelimiter(" ").withUpperCase();
 
     private static List<Packet> decode(byte[] line, Runnable onDamage) {
@@ -40,7 +40,7 @@ class PacketTest {
 
     /** The page's bytes were made with zlib's CRC and a separate COBS encoder. */
     @Test
-    void theBytesInTheProtocolsPageAreTheseMessages() throws IOException {
+    void theDocumentedBytesMatchTheCodec() throws IOException {
         List<Packet> packets = List.of(
                 new Packet(1, 1, new Message.Hello(500_000)),
                 new Packet(1, 1, new Message.Welcome(500_000, "GW")),
@@ -77,7 +77,7 @@ class PacketTest {
     }
 
     @Test
-    void packetsOfEveryLengthComeBackWhateverTheirZeros() {
+    void packetsOfEveryLengthSurviveARoundTrip() {
         Random random = new Random(1);
         Packets packets = new Packets(() -> {
             throw new AssertionError("damaged");
@@ -97,13 +97,14 @@ class PacketTest {
     }
 
     @Test
-    void damageNeverMakesAnotherPacketAndNeverCostsTheNextOne() {
+    void corruptionNeverYieldsAWrongPacketOrLosesTheNextOne() {
         Packet reading = new Packet(1, 7, new Message.Reading(1, 2, 3, false, Matrix3.IDENTITY, Matrix3.ZERO));
         Packet done = new Packet(1, 7, new Message.Done(1, 0));
         for (int seed = 0; seed < 5000; seed++) {
             Random random = new Random(seed * 7919L);
             ByteArrayOutputStream line = new ByteArrayOutputStream();
-            line.writeBytes(seed % 10 == 0 ? Damage.noise(random, 2000) : Damage.mutate(reading.encode(), random));
+            line.writeBytes(
+                    seed % 10 == 0 ? ByteFuzzer.noise(random, 2000) : ByteFuzzer.mutate(reading.encode(), random));
             line.writeBytes(done.encode());
             AtomicInteger damaged = new AtomicInteger();
             List<Packet> read = decode(line.toByteArray(), damaged::incrementAndGet);
@@ -114,11 +115,11 @@ class PacketTest {
     }
 
     @Test
-    void anyPayloadWithASoundCrcIsSomeMessage() {
+    void anyPayloadWithAValidCrcDecodesToAMessage() {
         Random random = new Random(2);
         Set<Class<?>> seen = new HashSet<>();
         for (int i = 0; i < 100_000; i++) {
-            byte[] packet = Damage.noise(random, 1 + random.nextInt(Packets.LONGEST));
+            byte[] packet = ByteFuzzer.noise(random, 1 + random.nextInt(Packets.LONGEST));
             packet[0] = 1;
             seen.add(Packet.read(ByteBuffer.wrap(packet).order(ByteOrder.LITTLE_ENDIAN))
                     .message()
@@ -130,7 +131,7 @@ class PacketTest {
     @ParameterizedTest
     @ValueSource(doubles = {0, 1e-4, -1e-4, 0.01, -0.01})
     void theClockFollowsAGatewayThatDriftsAndWraps(double drift) {
-        GatewayClock clock = new GatewayClock();
+        GatewayClockSync clock = new GatewayClockSync();
         Random random = new Random(3);
         LongToIntFunction micros =
                 nanos -> (int) (Integer.MAX_VALUE - 2_000_000L + (long) (nanos * (1 + drift) / 1000));

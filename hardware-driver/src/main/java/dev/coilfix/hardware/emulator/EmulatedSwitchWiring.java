@@ -10,34 +10,35 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /** How the emulated switches are wired, with a through cable on spare contacts. */
-record Cabling(int boards, Wiring<Route> wiring, Route through) {
+record EmulatedSwitchWiring(int boards, Wiring<Route> wiring, Route through) {
     /** One selector of four contacts chooses among the nodes of a side. */
-    static final int MOST_NODES_A_SIDE = 4;
+    static final int MAX_NODES_PER_SIDE = 4;
 
-    static Cabling of(SwitchKind kind, List<String> transmitters, List<String> receivers) {
-        Layout layout = new Layout(kind);
+    static EmulatedSwitchWiring of(SwitchKind kind, List<String> transmitters, List<String> receivers) {
+        ContactAllocator layout = new ContactAllocator(kind);
         Map<String, List<Route>> transmit = layout.wire(transmitters), receive = layout.wire(receivers);
-        return new Cabling((layout.used - 1) / kind.mostContacts + 1, new Wiring<>(transmit, receive), layout.through);
+        return new EmulatedSwitchWiring(
+                (layout.used - 1) / kind.mostContacts + 1, new Wiring<>(transmit, receive), layout.through);
     }
 
     /** Hands out contacts in turn, board after board. */
-    private static final class Layout {
+    private static final class ContactAllocator {
         private final SwitchKind kind;
         private int used;
         private Route through = Route.OPEN;
 
-        Layout(SwitchKind kind) {
+        ContactAllocator(SwitchKind kind) {
             this.kind = kind;
         }
 
         Map<String, List<Route>> wire(List<String> nodes) {
             boolean selectors = kind == SwitchKind.MINI_CIRCUITS;
             List<Route> toNodes =
-                    selectors && nodes.size() > 1 ? take(4) : Collections.nCopies(nodes.size(), Route.OPEN);
+                    selectors && nodes.size() > 1 ? allocate(4) : Collections.nCopies(nodes.size(), Route.OPEN);
             Map<String, List<Route>> side = new LinkedHashMap<>();
             for (String node : nodes) {
                 Route toNode = toNodes.get(side.size());
-                List<Route> routes = take(selectors || side.isEmpty() ? 4 : 3).stream()
+                List<Route> routes = allocate(selectors || side.isEmpty() ? 4 : 3).stream()
                         .map(toNode::and)
                         .toList();
                 through = side.isEmpty() ? through.and(routes.get(3)) : through;
@@ -46,7 +47,7 @@ record Cabling(int boards, Wiring<Route> wiring, Route through) {
             return side;
         }
 
-        private List<Route> take(int count) {
+        private List<Route> allocate(int count) {
             used += count;
             return IntStream.range(used - count, used)
                     .mapToObj(i -> Route.of(i / kind.mostContacts, i % kind.mostContacts))

@@ -14,14 +14,14 @@ import java.util.HexFormat;
 import org.junit.jupiter.api.Test;
 
 /** What goes on the line, against the makers' own examples. The emulators share no code with these expectations. */
-class WireBytesTest {
+class SwitchCommandBytesTest {
     /** Returns what a switch is sent, when it gives these replies. */
     private static String sentTo(SwitchKind kind, int contacts, String replies) throws Exception {
-        ByteArrayOutputStream heard = new ByteArrayOutputStream();
+        ByteArrayOutputStream received = new ByteArrayOutputStream();
         Outlet outlet = new LoopbackOutlet(
                 (in, out) -> {
                     out.write(replies.getBytes(ISO_8859_1));
-                    in.transferTo(heard);
+                    in.transferTo(received);
                 },
                 0);
         outlet.plugIn();
@@ -30,17 +30,17 @@ class WireBytesTest {
         } finally {
             outlet.unplug();
         }
-        return heard.toString(ISO_8859_1);
+        return received.toString(ISO_8859_1);
     }
 
     @Test
-    void lcusRelayTwo() throws Exception {
+    void lcusCommandsForRelayTwoMatchTheManual() throws Exception {
         assertThat(HexFormat.of().formatHex(sentTo(SwitchKind.LCUS, 0b10, "").getBytes(ISO_8859_1)))
                 .isEqualTo("a00200a2" + "a00201a3" + "a00200a2");
     }
 
     @Test
-    void miniCircuitsA2WithB3() throws Exception {
+    void miniCircuitsCommandsForA2AndB3MatchTheManual() throws Exception {
         assertThat(SwitchKind.MINI_CIRCUITS.nameOf(1) + SwitchKind.MINI_CIRCUITS.nameOf(6))
                 .isEqualTo("A2B3");
         assertThat(sentTo(SwitchKind.MINI_CIRCUITS, 1 << 1 | 1 << 6, "\nMN=RC-2SP4T-A18\r\n1\r\n1\n"))
@@ -48,7 +48,7 @@ class WireBytesTest {
     }
 
     @Test
-    void miniCircuitsWithoutPowerOrOfAnotherModel() {
+    void aMiniCircuitsSwitchWithoutPowerOrOfAnotherModelIsRefused() {
         assertThatThrownBy(() -> sentTo(SwitchKind.MINI_CIRCUITS, 1, "MN=RC-2SP4T-A18\r\n2\r\n"))
                 .hasMessageContaining("power supply");
         assertThatThrownBy(() -> sentTo(SwitchKind.MINI_CIRCUITS, 1, "MN=RC-8SPDT-A18\r\n"))

@@ -18,19 +18,19 @@ import org.apache.commons.numbers.complex.Complex;
  * Averages the points of each sweep. They are all readings of one value, so they also show the noise, and give away a
  * point that was garbled, is stale, or was read while a contact bounced.
  */
-final class Averager {
-    private static final int TRIES = 3;
-    private static final int VARIANCES_KEPT = 31;
-    private static final int LEAST_VARIANCES = 5;
+final class SweepAverager {
+    private static final int MAX_ATTEMPTS = 3;
+    private static final int MAX_VARIANCES = 31;
+    private static final int MIN_VARIANCES = 5;
 
     /** In standard deviations. Chance does not come near it, even with a rough estimate of the noise. */
-    private static final double SIGNIFICANT = 10;
+    private static final double THRESHOLD_SIGMAS = 10;
 
     /** The share of a reading by which one point may differ from the others through phase noise and rounding. */
-    private static final double JITTER = 1e-3;
+    private static final double JITTER_FRACTION = 1e-3;
 
     /** The share of the strongest reading by which an agent's motion may spread the points of one sweep. */
-    private static final double MOTION = 0.05;
+    private static final double MOTION_FRACTION = 0.05;
 
     final Analyser analyser;
     private final Wire wire;
@@ -39,25 +39,25 @@ final class Averager {
     private int points = 1;
 
     /** One value for each trace, and when they were read. */
-    record Means(List<Complex> values, Instant time) {}
+    record TraceMeans(List<Complex> values, Instant time) {}
 
-    Averager(Analyser analyser, Wire wire) {
+    SweepAverager(Analyser analyser, Wire wire) {
         this.analyser = analyser;
         this.wire = wire;
     }
 
-    Means read() throws IOException {
-        for (int tries = 0; tries < TRIES; tries++) {
+    TraceMeans read() throws IOException {
+        for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
             Analyser.Readings sweep = analyser.sweep();
             List<List<Complex>> traces = sweep.traces();
-            List<Complex> means = traces.stream().map(Averager::mean).toList();
+            List<Complex> means = traces.stream().map(SweepAverager::mean).toList();
             double strongest = means.stream().mapToDouble(Complex::abs).max().orElseThrow();
             if (!(strongest < 1e9)) {
                 throw wire.fault(Fault.GARBLED, "a reading is not a number, or is far too large");
             }
-            traces.forEach(this::learnNoise);
-            if (traces.stream().noneMatch(trace -> hasOutlier(trace) || isSpread(trace, strongest))) {
-                return new Means(means, sweep.time());
+            traces.forEach(this::updateNoiseEstimate);
+            if (traces.stream().noneMatch(trace -> hasOutlier(trace) || hasExcessiveSpread(trace, strongest))) {
+                return new TraceMeans(means, sweep.time());
             }
         }
         throw refused("the readings of one sweep disagree: raise settle-ms, or look for a loose contact");
@@ -68,15 +68,15 @@ final class Averager {
     }
 
     /** Returns how far apart two values must be, at least, for noise not to explain it. */
-    double significant() {
-        return SIGNIFICANT * Math.sqrt(noiseVariance / points);
+    double noiseThreshold() {
+        return THRESHOLD_SIGMAS * Math.sqrt(noiseVariance / points);
     }
 
     /** A median, so that bad sweeps do not raise it but a noisier room soon does. */
-    private void learnNoise(List<Complex> trace) {
+    private void updateNoiseEstimate(List<Complex> trace) {
         points = trace.size();
         variances.addLast(variance(trace));
-        if (variances.size() > VARIANCES_KEPT) {
+        if (variances.size() > MAX_VARIANCES) {
             variances.removeFirst();
         }
         noiseVariance = variances.stream().sorted().toList().get((variances.size() - 1) / 2);
@@ -91,17 +91,20 @@ final class Averager {
                 trace, Comparator.comparingDouble(point -> point.subtract(mean).norm()));
         List<Complex> others = new ArrayList<>(trace);
         others.remove(worst);
-        double usual = Math.max(variance(others), knowsNoise() ? noiseVariance : 0);
+        double expectedVariance = Math.max(variance(others), hasNoiseEstimate() ? noiseVariance : 0);
         return worst.subtract(mean(others)).abs()
-                > SIGNIFICANT * Math.sqrt(usual) + JITTER * mean(others).abs();
+                > THRESHOLD_SIGMAS * Math.sqrt(expectedVariance)
+                        + JITTER_FRACTION * mean(others).abs();
     }
 
-    private boolean isSpread(List<Complex> trace, double strongest) {
-        return knowsNoise() && Math.sqrt(variance(trace)) > SIGNIFICANT * Math.sqrt(noiseVariance) + MOTION * strongest;
+    private boolean hasExcessiveSpread(List<Complex> trace, double strongest) {
+        return hasNoiseEstimate()
+                && Math.sqrt(variance(trace))
+                        > THRESHOLD_SIGMAS * Math.sqrt(noiseVariance) + MOTION_FRACTION * strongest;
     }
 
-    private boolean knowsNoise() {
-        return variances.size() >= LEAST_VARIANCES;
+    private boolean hasNoiseEstimate() {
+        return variances.size() >= MIN_VARIANCES;
     }
 
     private static Complex mean(List<Complex> values) {

@@ -18,25 +18,25 @@ import org.apache.commons.numbers.complex.Complex;
  * Channel 1 of a Keysight PNA or a Rohde &amp; Schwarz analyser. It reads named traces, because the order in which the
  * commands for a whole matrix return it differs between models, and a wrong guess would transpose every link.
  */
-final class BenchAnalyser implements Analyser {
+final class BenchAnalyserDriver implements Analyser {
     private static final Pattern ERROR = Pattern.compile("([-+]?\\d{1,9}) *, *[\"'](.*)[\"']");
 
     /** SCPI says 9.91E37 for a reading that it does not have. */
-    private static final double MISSING = 9e37;
+    private static final double NO_DATA_THRESHOLD = 9e37;
 
     private final Wire wire;
     private final Sweep sweep;
-    private final Dialect dialect;
+    private final ScpiDialect dialect;
     private final Lines lines;
     private final String identity;
 
-    BenchAnalyser(Wire wire, Sweep sweep, Dialect dialect) throws IOException {
+    BenchAnalyserDriver(Wire wire, Sweep sweep, ScpiDialect dialect) throws IOException {
         this.wire = wire;
         this.sweep = sweep;
         this.dialect = dialect;
         lines = new Lines(wire, "\n");
         identity = Wire.printable(lines.ask("*IDN?"), 100);
-        if (!dialect.isSpokenBy(identity)) {
+        if (!dialect.matchesIdentity(identity)) {
             throw wire.fault(
                     Fault.REFUSED, "the instrument is " + Wire.quote(identity) + ", which is not of the declared kind");
         }
@@ -48,7 +48,7 @@ final class BenchAnalyser implements Analyser {
         deleteTraces();
         lines.send(dialect.hold());
         for (Trace trace : sweep.traces()) {
-            lines.send(dialect.definitionOf(nameOf(trace), trace));
+            lines.send(dialect.defineTraceCommand(traceName(trace), trace));
         }
         // Averaging from sweep to sweep would blend the positions of a switch.
         lines.send("SENS1:SWE:TYPE LIN", "SENS1:AVER OFF", "FORM REAL,64", "FORM:BORD SWAP");
@@ -69,7 +69,7 @@ final class BenchAnalyser implements Analyser {
                 .mapToInt(trace -> Math.max(trace.receivingPort(), trace.drivingPort()))
                 .max()
                 .orElseThrow();
-        double ports = highest > 2 ? lines.askNumber(dialect.portCount()) : 2;
+        double ports = highest > 2 ? lines.askNumber(dialect.portCountQuery()) : 2;
         if (highest > ports) {
             throw wire.fault(
                     Fault.REFUSED,
@@ -80,12 +80,12 @@ final class BenchAnalyser implements Analyser {
     /** The user's own traces stay. Deleting one that does not exist leaves an error, which is cleared. */
     private void deleteTraces() throws DeviceException {
         for (Trace trace : sweep.traces()) {
-            lines.send("CALC1:PAR:DEL '" + nameOf(trace) + "'");
+            lines.send("CALC1:PAR:DEL '" + traceName(trace) + "'");
         }
         lines.send("*CLS");
     }
 
-    private static String nameOf(Trace trace) {
+    private static String traceName(Trace trace) {
         return "Coil" + trace.receivingPort() + "_" + trace.drivingPort();
     }
 
@@ -118,7 +118,7 @@ final class BenchAnalyser implements Analyser {
         lines.send(dialect.trigger(), "*OPC?");
         // Each port that drives has a sweep of its own.
         wire.allow(sweep.settings()
-                .work()
+                .maxSweepTime()
                 .multipliedBy(sweep.traces().stream()
                         .map(Trace::drivingPort)
                         .distinct()
@@ -129,18 +129,18 @@ final class BenchAnalyser implements Analyser {
         Instant time = Readings.halfwayFrom(start);
         List<List<Complex>> traces = new ArrayList<>();
         for (Trace trace : sweep.traces()) {
-            lines.send("CALC1:PAR:SEL '" + nameOf(trace) + "'", "CALC1:DATA? SDATA");
-            traces.add(readings(lines.nextBlock(sweep.points() * 2 * Double.BYTES)));
+            lines.send("CALC1:PAR:SEL '" + traceName(trace) + "'", "CALC1:DATA? SDATA");
+            traces.add(parseReadings(lines.nextBlock(sweep.points() * 2 * Double.BYTES)));
         }
         return new Readings(traces, time);
     }
 
-    private List<Complex> readings(ByteBuffer block) throws DeviceException {
+    private List<Complex> parseReadings(ByteBuffer block) throws DeviceException {
         List<Complex> readings = new ArrayList<>();
         while (block.hasRemaining()) {
             readings.add(Complex.ofCartesian(block.getDouble(), block.getDouble()));
         }
-        if (readings.stream().anyMatch(reading -> reading.abs() > MISSING)) {
+        if (readings.stream().anyMatch(reading -> reading.abs() > NO_DATA_THRESHOLD)) {
             throw wire.fault(Fault.REFUSED, "the analyser has no data for a point: its sweep was cut short");
         }
         return readings;

@@ -6,16 +6,16 @@ import dev.coilfix.hardware.transport.Fault;
 import java.io.IOException;
 
 /** A Numato USB relay board. The driver owns all its relays, and keeps those outside the wiring open. */
-final class Numato implements Switch {
+final class NumatoRelayDriver implements Switch {
     private final Wire wire;
     private final Shell shell;
 
     /** A board ignores a pattern that does not have one hex digit for every four of its relays. */
-    private final String pattern;
+    private final String writeAllFormat;
 
     private int closed;
 
-    Numato(Wire wire, int wired) throws IOException {
+    NumatoRelayDriver(Wire wire, int wired) throws IOException {
         this.wire = wire;
         shell = Shell.join(wire, ">");
         int digits = readAll().length();
@@ -25,8 +25,8 @@ final class Numato implements Switch {
                     "the wiring uses relay " + (31 - Integer.numberOfLeadingZeros(wired)) + ", but the board's last is "
                             + (4 * digits - 1) + " at most");
         }
-        pattern = "relay writeall %0" + digits + "x";
-        wire.onClose(() -> wire.send("\r" + pattern.formatted(0) + "\r"));
+        writeAllFormat = "relay writeall %0" + digits + "x";
+        wire.onClose(() -> wire.send("\r" + writeAllFormat.formatted(0) + "\r"));
     }
 
     private String readAll() throws IOException {
@@ -39,7 +39,7 @@ final class Numato implements Switch {
 
     @Override
     public void set(int contacts) throws IOException {
-        shell.run(pattern.formatted(contacts));
+        shell.run(writeAllFormat.formatted(contacts));
         closed = contacts;
     }
 

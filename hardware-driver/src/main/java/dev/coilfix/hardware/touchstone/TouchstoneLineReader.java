@@ -18,8 +18,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A file's lines without comments and blanks. Comments may be in any code page, since everything else is ASCII. */
-final class SourceLines {
-    private static final int LONGEST_LINE = 1 << 20;
+final class TouchstoneLineReader {
+    private static final int MAX_LINE_LENGTH = 1 << 20;
     private static final char END_OF_DOS_FILE = 0x1A;
     private static final Pattern SPACE = Pattern.compile("\\s+");
 
@@ -28,7 +28,7 @@ final class SourceLines {
     private int previous = -1;
     private char decimalMark;
 
-    SourceLines(InputStream bytes) throws IOException {
+    TouchstoneLineReader(InputStream bytes) throws IOException {
         BufferedInputStream in = new BufferedInputStream(bytes);
         in.mark(3);
         String start = HexFormat.of().formatHex(in.readNBytes(3));
@@ -54,7 +54,7 @@ final class SourceLines {
                 inComment = false;
             } else if (next == '!' || inComment) {
                 inComment = true;
-            } else if (line.length() == LONGEST_LINE) {
+            } else if (line.length() == MAX_LINE_LENGTH) {
                 throw error("the line is over a million characters long, so this is no Touchstone file");
             } else if (!line.isEmpty() || !Character.isWhitespace(next)) {
                 line.append((char) next);
@@ -79,7 +79,7 @@ final class SourceLines {
         return value;
     }
 
-    TouchstoneException error(String complaint) {
-        return new TouchstoneException("line " + Math.max(1, number) + ": " + complaint);
+    TouchstoneException error(String message) {
+        return new TouchstoneException("line " + Math.max(1, number) + ": " + message);
     }
 }

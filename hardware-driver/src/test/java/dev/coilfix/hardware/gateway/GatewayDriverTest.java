@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.core.geometry.Matrix3;
-import dev.coilfix.hardware.Rig;
-import dev.coilfix.hardware.Rig.Setup;
+import dev.coilfix.hardware.EmulatedDeviceHarness;
+import dev.coilfix.hardware.EmulatedDeviceHarness.DeviceSetup;
 import dev.coilfix.hardware.framing.Packets;
 import dev.coilfix.hardware.poll.Poller;
 import dev.coilfix.hardware.poll.Tally.Count;
@@ -30,13 +30,13 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class GatewayTest {
+class GatewayDriverTest {
     @TempDir
     Path folder;
 
     /** Changes the emulator's packets, and gives them sound CRCs. */
-    private static void rewrite(Rig rig, Function<Packet, Stream<Packet>> change) {
-        rig.saboteurs.get(0).onReply = reply -> {
+    private static void rewrite(EmulatedDeviceHarness harness, Function<Packet, Stream<Packet>> change) {
+        harness.faultInjectors.get(0).onReply = reply -> {
             Packets packets = new Packets(() -> {});
             ByteArrayOutputStream line = new ByteArrayOutputStream();
             for (byte next : reply) {
@@ -48,28 +48,28 @@ class GatewayTest {
         };
     }
 
-    private static void rewriteMessages(Rig rig, UnaryOperator<Message> change) {
-        rewrite(rig, packet -> Stream.of(new Packet(1, packet.sequence(), change.apply(packet.message()))));
+    private static void rewriteMessages(EmulatedDeviceHarness harness, UnaryOperator<Message> change) {
+        rewrite(harness, packet -> Stream.of(new Packet(1, packet.sequence(), change.apply(packet.message()))));
     }
 
-    private Rig rig() throws IOException {
-        return new Rig(Setup.GATEWAY, Rig.room(4, 3), folder);
+    private EmulatedDeviceHarness newHarness() throws IOException {
+        return new EmulatedDeviceHarness(DeviceSetup.GATEWAY, EmulatedDeviceHarness.room(4, 3), folder);
     }
 
     @Test
     void readsEveryLinkAcrossTheWrapOfTheGatewaysClock() throws Exception {
-        try (Rig rig = rig().start()) {
-            rig.awaitFrames(40);
-            assertThat(rig.lastFrame).hasSize(3 * 4 + 3 * 2);
-            assertThat(rig.poller.identity()).contains("Coilfix gateway emulator");
-            assertThat(rig.poller.rateHz()).isPositive().isLessThan(25);
+        try (EmulatedDeviceHarness harness = newHarness().start()) {
+            harness.awaitFrames(40);
+            assertThat(harness.lastFrame).hasSize(3 * 4 + 3 * 2);
+            assertThat(harness.poller.identity()).contains("Coilfix gateway emulator");
+            assertThat(harness.poller.rateHz()).isPositive().isLessThan(25);
         }
     }
 
     @Test
     void aLinkHasTheTimeOfItsReadingAndNotOfItsArrival() throws Exception {
-        try (Rig rig = new Rig(Setup.GATEWAY, 2, folder)) {
-            rewriteMessages(rig, message -> {
+        try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(DeviceSetup.GATEWAY, 2, folder)) {
+            rewriteMessages(harness, message -> {
                 if (message instanceof Message.Reading read && read.rx() == 2) {
                     Pause.uninterrupted(Duration.ofMillis(500));
                     return new Message.Reading(
@@ -77,7 +77,7 @@ class GatewayTest {
                 }
                 return message;
             });
-            List<TimedLink> links = rig.scanOnce(rig.emulation.plan());
+            List<TimedLink> links = harness.scanOnce(harness.emulation.plan());
 
             assertThat(Duration.between(links.get(0).time(), links.get(1).time()))
                     .isBetween(Duration.ofMillis(100), Duration.ofMillis(300));
@@ -87,9 +87,9 @@ class GatewayTest {
 
     @Test
     void saturatedAndUnusableReadingsAreLeftOutAndCounted() throws Exception {
-        try (Rig rig = new Rig(Setup.GATEWAY, 4, folder)) {
+        try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(DeviceSetup.GATEWAY, 4, folder)) {
             rewriteMessages(
-                    rig,
+                    harness,
                     message -> message instanceof Message.Reading read && read.rx() > 1
                             ? new Message.Reading(
                                     read.rx() == 2 ? 9 : 0,
@@ -99,131 +99,132 @@ class GatewayTest {
                                     Matrix3.IDENTITY.times(read.rx() == 3 ? Double.NaN : 1),
                                     read.im())
                             : message);
-            rig.start().awaitFrames(2);
-            rig.stop();
+            harness.start().awaitFrames(2);
+            harness.stop();
 
-            assertThat(rig.lastFrame).extracting(timed -> timed.link().rx()).containsExactly("a0");
-            assertThat(rig.count(Count.DROPPED_LINKS)).isGreaterThanOrEqualTo(6);
-            assertThat(rig.lastError()).contains("from g0 to a3", "saturated");
+            assertThat(harness.lastFrame).extracting(timed -> timed.link().rx()).containsExactly("a0");
+            assertThat(harness.count(Count.DROPPED_LINKS)).isGreaterThanOrEqualTo(6);
+            assertThat(harness.lastError()).contains("from g0 to a3", "saturated");
         }
     }
 
     @Test
     void aGatewayThatDeliversNothingIsNotPollingAndSaysWhy() throws Exception {
-        try (Rig rig = rig()) {
-            rewriteMessages(rig, message -> message instanceof Message.Reading ? new Message.Unknown() : message);
-            rig.start().awaitError("with no reading");
-            await().until(() -> rig.poller.state() == Poller.State.RETRYING);
-            rewriteMessages(rig, message -> message instanceof Message.Reading ? new Message.Cut(0x83) : message);
-            rig.awaitError("type 83 that is too short");
+        try (EmulatedDeviceHarness harness = newHarness()) {
+            rewriteMessages(harness, message -> message instanceof Message.Reading ? new Message.Unknown() : message);
+            harness.start().awaitError("with no reading");
+            await().until(() -> harness.poller.state() == Poller.State.RETRYING);
+            rewriteMessages(harness, message -> message instanceof Message.Reading ? new Message.Cut(0x83) : message);
+            harness.awaitError("type 83 that is too short");
             rewriteMessages(
-                    rig,
+                    harness,
                     message -> message instanceof Message.Reading read
                             ? new Message.Reading(
                                     read.tx(), read.rx(), read.time() - 1_000_000, false, read.re(), read.im())
                             : message);
-            rig.awaitError("not read between the poll and the answer");
-            assertThat(rig.count(Count.FRAMES)).isZero();
+            harness.awaitError("not read between the poll and the answer");
+            assertThat(harness.count(Count.FRAMES)).isZero();
         }
     }
 
     @Test
     void aTransmitterThatNeverAnswersDoesNotStopTheOthers() throws Exception {
-        try (Rig rig = rig()) {
+        try (EmulatedDeviceHarness harness = newHarness()) {
 
-            rig.saboteurs.get(0).loses = request -> {
+            harness.faultInjectors.get(0).dropsCommand = request -> {
                 Packets packets = new Packets(() -> {});
                 return IntStream.range(0, request.length)
                         .mapToObj(i -> packets.accept(request[i] & 0xFF))
                         .flatMap(Optional::stream)
                         .anyMatch(bytes -> Packet.read(bytes).message().equals(new Message.Poll(1)));
             };
-            rig.start().awaitFrames(20);
-            assertThat(rig.lastError()).contains("a poll of g1");
-            assertThat(rig.lastFrame).hasSize(12);
-            rig.saboteurs.get(0).loses = request -> false;
-            await().until(() -> rig.lastFrame.size() == 18);
+            harness.start().awaitFrames(20);
+            assertThat(harness.lastError()).contains("a poll of g1");
+            assertThat(harness.lastFrame).hasSize(12);
+            harness.faultInjectors.get(0).dropsCommand = request -> false;
+            await().until(() -> harness.lastFrame.size() == 18);
         }
     }
 
     @Test
-    void aNodeThatOnlyTheConfigKnowsIsNoted() throws Exception {
-        try (Rig rig = rig()) {
-            rig.start(new GatewayPlan(rig.emulation.plan().endpoint(), Map.of("gone", "a9"), Set.of("g0", "g11")))
+    void aConfiguredNodeThatTheGatewayLacksIsReported() throws Exception {
+        try (EmulatedDeviceHarness harness = newHarness()) {
+            harness.start(new GatewayPlan(
+                            harness.emulation.plan().endpoint(), Map.of("gone", "a9"), Set.of("g0", "g11")))
                     .awaitError("does not list: [g11, gone]");
-            rig.awaitFrames(1);
+            harness.awaitFrames(1);
         }
     }
 
     @Test
     void aDamagedPacketCostsOnlyItsOwnLink() throws Exception {
-        try (Rig rig = new Rig(Setup.GATEWAY, 4, folder)) {
-            rig.saboteurs.get(0).onReply = reply -> {
+        try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(DeviceSetup.GATEWAY, 4, folder)) {
+            harness.faultInjectors.get(0).onReply = reply -> {
                 if (reply.length > 300) {
                     reply[30] = (byte) (reply[30] == 1 ? 2 : 1);
                 }
                 return reply;
             };
-            rig.start().awaitFrames(3);
-            assertThat(rig.lastFrame).hasSize(3);
-            assertThat(rig.count(Count.CRC_ERRORS)).isGreaterThanOrEqualTo(3);
+            harness.start().awaitFrames(3);
+            assertThat(harness.lastFrame).hasSize(3);
+            assertThat(harness.count(Count.CRC_ERRORS)).isGreaterThanOrEqualTo(3);
         }
     }
 
     @Test
     void aLateAnswerToAnEarlierRequestIsIgnored() throws Exception {
-        try (Rig rig = rig()) {
+        try (EmulatedDeviceHarness harness = newHarness()) {
             Message stale = new Message.Reading(0, 3, 0, false, Matrix3.IDENTITY, Matrix3.IDENTITY);
             rewrite(
-                    rig,
+                    harness,
                     packet -> Stream.of(
                             new Packet(1, packet.sequence() - 1, stale),
                             new Packet(1, packet.sequence() - 1, new Message.Done(1, 0)),
                             packet));
-            rig.start().awaitFrames(3);
-            assertThat(rig.lastFrame).hasSize(18);
+            harness.start().awaitFrames(3);
+            assertThat(harness.lastFrame).hasSize(18);
         }
     }
 
     @Test
     void nodesThatComeAndGoAreFollowed() throws Exception {
-        try (Rig rig = rig()) {
+        try (EmulatedDeviceHarness harness = newHarness()) {
             rewriteMessages(
-                    rig,
+                    harness,
                     message -> message instanceof Message.Node node && node.id().equals("g2")
                             ? new Message.Unknown()
                             : message);
-            rig.start();
-            await().until(() -> rig.lastFrame.size() == 10);
-            rewriteMessages(rig, message -> message);
-            await().until(() -> rig.lastFrame.size() == 18);
+            harness.start();
+            await().until(() -> harness.lastFrame.size() == 10);
+            rewriteMessages(harness, message -> message);
+            await().until(() -> harness.lastFrame.size() == 18);
         }
     }
 
     @Test
-    void aRestartedGatewayIsGreetedAgain() throws Exception {
-        try (Rig rig = rig().start()) {
-            rig.awaitFrames(1);
-            rig.saboteurs.get(0).loses = request -> {
-                rig.saboteurs.get(0).powerOff();
-                rig.saboteurs.get(0).loses = later -> false;
+    void aRestartedGatewayGetsANewHello() throws Exception {
+        try (EmulatedDeviceHarness harness = newHarness().start()) {
+            harness.awaitFrames(1);
+            harness.faultInjectors.get(0).dropsCommand = request -> {
+                harness.faultInjectors.get(0).powerOff();
+                harness.faultInjectors.get(0).dropsCommand = later -> false;
                 return false;
             };
-            rig.awaitError("restarted");
-            rig.awaitFrames(1, Duration.ofSeconds(5));
+            harness.awaitError("restarted");
+            harness.awaitFrames(1, Duration.ofSeconds(5));
         }
     }
 
     @Test
     void nodesCanBeRenamedAndTransmittersChosen() throws Exception {
-        try (Rig rig = rig()) {
-            Endpoint endpoint = rig.emulation.plan().endpoint();
-            assertThat(rig.scanOnce(new GatewayPlan(endpoint, Map.of("g1", "probe"), Set.of("probe"))))
+        try (EmulatedDeviceHarness harness = newHarness()) {
+            Endpoint endpoint = harness.emulation.plan().endpoint();
+            assertThat(harness.scanOnce(new GatewayPlan(endpoint, Map.of("g1", "probe"), Set.of("probe"))))
                     .hasSize(6)
                     .allMatch(timed -> timed.link().tx().equals("probe"));
-            assertThatThrownBy(() -> rig.scanOnce(new GatewayPlan(endpoint, Map.of("g1", "g0"), Set.of())))
+            assertThatThrownBy(() -> harness.scanOnce(new GatewayPlan(endpoint, Map.of("g1", "g0"), Set.of())))
                     .hasMessageContaining("have the id g0");
-            assertThatThrownBy(() -> rig.scanOnce(new GatewayPlan(endpoint, Map.of(), Set.of("G0"))))
+            assertThatThrownBy(() -> harness.scanOnce(new GatewayPlan(endpoint, Map.of(), Set.of("G0"))))
                     .hasMessageContaining("no transmitter")
                     .hasMessageContaining("g0, g1");
             assertThat(Probe.of(endpoint)).contains(new Probe.Finding("gateway", "Coilfix gateway emulator"));
@@ -232,11 +233,12 @@ class GatewayTest {
 
     @Test
     void anotherVersionOrFrequencyIsNamed() throws Exception {
-        try (Rig rig = rig()) {
-            rewrite(rig, packet -> Stream.of(new Packet(2, packet.sequence(), packet.message())));
-            assertThatThrownBy(() -> rig.scanOnce(rig.emulation.plan())).hasMessageContaining("speaks version 2");
-            rewriteMessages(rig, message -> new Message.Welcome(125_000, "fixed"));
-            assertThatThrownBy(() -> rig.scanOnce(rig.emulation.plan()))
+        try (EmulatedDeviceHarness harness = newHarness()) {
+            rewrite(harness, packet -> Stream.of(new Packet(2, packet.sequence(), packet.message())));
+            assertThatThrownBy(() -> harness.scanOnce(harness.emulation.plan()))
+                    .hasMessageContaining("speaks version 2");
+            rewriteMessages(harness, message -> new Message.Welcome(125_000, "fixed"));
+            assertThatThrownBy(() -> harness.scanOnce(harness.emulation.plan()))
                     .hasMessageContaining("works at 125000 Hz, but the site's frequencyHz is 500000");
         }
     }

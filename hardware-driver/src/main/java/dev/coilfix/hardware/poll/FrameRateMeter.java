@@ -4,15 +4,15 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 
 /** The rate of the last few frames, whether they come a hundred a second or two a minute. */
-final class RateMeter {
-    private static final int MOST_FRAMES = 128;
+final class FrameRateMeter {
+    private static final int MAX_FRAMES = 128;
     private static final long WINDOW_NANOS = 5_000_000_000L;
 
     private final Deque<Long> times = new ArrayDeque<>();
 
     synchronized void mark(long nanos) {
         times.addLast(nanos);
-        while (times.size() > MOST_FRAMES || (times.size() > 3 && nanos - times.getFirst() > WINDOW_NANOS)) {
+        while (times.size() > MAX_FRAMES || (times.size() > 3 && nanos - times.getFirst() > WINDOW_NANOS)) {
             times.removeFirst();
         }
     }

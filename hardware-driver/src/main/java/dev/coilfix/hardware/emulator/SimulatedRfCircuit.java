@@ -9,7 +9,7 @@ import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
 /** Whatever is cabled to an analyser's ports. */
-interface Fixture {
+interface SimulatedRfCircuit {
     int ports();
 
     /** Returns one noisy reading of an S-parameter, as things stood at a value of {@link System#nanoTime}. */

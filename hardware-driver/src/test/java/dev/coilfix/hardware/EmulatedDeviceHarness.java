@@ -31,27 +31,27 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** An emulated device and its poller. Every link that comes out is held against the simulator's truth. */
-public final class Rig implements AutoCloseable, Poller.Sink {
-    static final Duration PATIENCE = Duration.ofMillis(400);
-    private static final AtomicInteger RIGS = new AtomicInteger();
+public final class EmulatedDeviceHarness implements AutoCloseable, Poller.Sink {
+    static final Duration REPLY_TIMEOUT = Duration.ofMillis(400);
+    private static final AtomicInteger NEXT_ID = new AtomicInteger();
 
     public final Room room;
     public final Emulation emulation;
-    public final List<Saboteur> saboteurs = new ArrayList<>();
+    public final List<FaultInjector> faultInjectors = new ArrayList<>();
     public volatile List<TimedLink> lastFrame = List.of();
     public volatile OptionalDouble frequencyHz = OptionalDouble.of(500e3);
     public double maxRateHz = 20;
     public Poller poller;
 
-    private final String id = "rig" + RIGS.incrementAndGet();
-    private final List<String> wrong = new CopyOnWriteArrayList<>();
+    private final String id = "harness" + NEXT_ID.incrementAndGet();
+    private final List<String> wrongLinks = new CopyOnWriteArrayList<>();
 
     /** What is played. A null analyser is a gateway. */
-    public record Setup(AnalyserKind analyser, SwitchKind board, Set<Quirk> quirks) {
-        public static final Setup GATEWAY = of(null, null);
+    public record DeviceSetup(AnalyserKind analyser, SwitchKind board, Set<Quirk> quirks) {
+        public static final DeviceSetup GATEWAY = of(null, null);
 
-        public static Setup of(AnalyserKind analyser, SwitchKind board, Quirk... quirks) {
-            return new Setup(analyser, board, Set.of(quirks));
+        public static DeviceSetup of(AnalyserKind analyser, SwitchKind board, Quirk... quirks) {
+            return new DeviceSetup(analyser, board, Set.of(quirks));
         }
 
         @Override
@@ -61,16 +61,16 @@ public final class Rig implements AutoCloseable, Poller.Sink {
     }
 
     /** Uses one agent and the first anchors of the paper's room. */
-    public Rig(Setup setup, int anchors, Path folder) throws IOException {
+    public EmulatedDeviceHarness(DeviceSetup setup, int anchors, Path folder) throws IOException {
         this(setup, room(anchors, 1), folder);
     }
 
-    public Rig(Setup setup, Room room, Path folder) throws IOException {
+    public EmulatedDeviceHarness(DeviceSetup setup, Room room, Path folder) throws IOException {
         assumeTrue(PseudoTerminalOutlet.isAvailable(), "this system has no pseudo-terminals");
         this.room = room;
         Emulation.Ports ports = (emulator, index, baud) -> {
-            saboteurs.add(new Saboteur(emulator));
-            return Emulation.portsIn(folder).outletFor(saboteurs.get(index), index, baud);
+            faultInjectors.add(new FaultInjector(emulator));
+            return Emulation.portsIn(folder).outletFor(faultInjectors.get(index), index, baud);
         };
         emulation = setup.analyser == null
                 ? Emulation.ofGateway(room, ports)
@@ -88,12 +88,12 @@ public final class Rig implements AutoCloseable, Poller.Sink {
         return new Room(network.build(), agents, 3);
     }
 
-    public Rig start() {
+    public EmulatedDeviceHarness start() {
         return start(emulation.plan());
     }
 
-    public Rig start(Plan plan) {
-        poller = new Poller(id, new Poller.Settings(plan, PATIENCE, maxRateHz), this);
+    public EmulatedDeviceHarness start(Plan plan) {
+        poller = new Poller(id, new Poller.Settings(plan, REPLY_TIMEOUT, maxRateHz), this);
         poller.start();
         return this;
     }
@@ -109,7 +109,7 @@ public final class Rig implements AutoCloseable, Poller.Sink {
             double sigmas = errorInSigmas(timed.link());
             // Noise alone gives 3, give or take 0.5.
             if (!(sigmas < 7)) {
-                wrong.add(timed.link() + " is off by " + sigmas + " sigma");
+                wrongLinks.add(timed.link() + " is off by " + sigmas + " sigma");
             }
         }
         lastFrame = links;
@@ -149,10 +149,10 @@ public final class Rig implements AutoCloseable, Poller.Sink {
         awaitFrames(more, Duration.ofSeconds(60));
     }
 
-    public void awaitError(String words) {
+    public void awaitError(String text) {
         await().atMost(Duration.ofSeconds(30))
                 .pollInterval(Duration.ofMillis(20))
-                .untilAsserted(() -> assertThat(lastError()).isNotEmpty().contains(words));
+                .untilAsserted(() -> assertThat(lastError()).isNotEmpty().contains(text));
     }
 
     List<Thread> threads() {
@@ -169,7 +169,7 @@ public final class Rig implements AutoCloseable, Poller.Sink {
     public void close() {
         stop();
         emulation.close();
-        assertThat(wrong).isEmpty();
+        assertThat(wrongLinks).isEmpty();
         assertThat(threads()).isEmpty();
     }
 }

@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.time.Duration;
 
 /** An LCUS relay board, which takes one relay at a time and never answers. */
-final class Lcus implements Switch {
+final class LcusRelayDriver implements Switch {
     /** A command takes 4.2 ms at 9600 baud, and a write returns before it has left. */
     private static final Duration COMMAND_TIME = Duration.ofMillis(10);
 
@@ -14,7 +14,7 @@ final class Lcus implements Switch {
     private final int wired;
     private int closed;
 
-    Lcus(Wire wire, int wired) {
+    LcusRelayDriver(Wire wire, int wired) {
         this.wire = wire;
         this.wired = wired;
         wire.onClose(() -> command(wired, false));

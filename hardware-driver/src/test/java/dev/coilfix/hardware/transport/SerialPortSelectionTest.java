@@ -13,7 +13,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class PortsTest {
+class SerialPortSelectionTest {
     private static final List<SerialPorts.Port> PORTS = List.of(
             new SerialPorts.Port("/dev/ttyS0", null, null, "UART"),
             new SerialPorts.Port("/dev/ttyACM0", "0483:5740", "400", "NanoVNA"),
@@ -25,11 +25,11 @@ class PortsTest {
 
     @Test
     void aUsbIdChoosesItsOnePortAndNeverGuesses() throws Exception {
-        assertThat(new UsbEndpoint("1a86:7523", null, 9600).pathAmong(PORTS)).isEqualTo("/dev/ttyUSB0");
-        assertThat(new UsbEndpoint("0483:5740", "4A1", 9600).pathAmong(PORTS)).isEqualTo("/dev/ttyACM1");
-        assertThatThrownBy(() -> new UsbEndpoint("0483:5740", null, 9600).pathAmong(PORTS))
+        assertThat(new UsbEndpoint("1a86:7523", null, 9600).selectPath(PORTS)).isEqualTo("/dev/ttyUSB0");
+        assertThat(new UsbEndpoint("0483:5740", "4A1", 9600).selectPath(PORTS)).isEqualTo("/dev/ttyACM1");
+        assertThatThrownBy(() -> new UsbEndpoint("0483:5740", null, 9600).selectPath(PORTS))
                 .hasMessageContaining("/dev/ttyACM0 and /dev/ttyACM1 match");
-        assertThatThrownBy(() -> new UsbEndpoint("0483:5740", "7", 9600).pathAmong(PORTS))
+        assertThatThrownBy(() -> new UsbEndpoint("0483:5740", "7", 9600).selectPath(PORTS))
                 .hasMessageContaining("no such device");
     }
 

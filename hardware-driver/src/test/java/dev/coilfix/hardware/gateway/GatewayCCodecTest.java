@@ -11,7 +11,7 @@ import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.simulation.PaperRoom;
 import dev.coilfix.core.simulation.Simulator;
-import dev.coilfix.hardware.Damage;
+import dev.coilfix.hardware.ByteFuzzer;
 import dev.coilfix.hardware.emulator.outlet.Outlet;
 import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
 import dev.coilfix.hardware.framing.Packets;
@@ -42,7 +42,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The C codec in examples/gateway, compiled here and run against the driver on a pseudo-terminal. */
-class CCodecTest {
+class GatewayCCodecTest {
     private static final Path SOURCE = Path.of("../examples/gateway").toAbsolutePath();
     private static final String STRICT = "cc -std=c99 -pedantic -Wall -Wextra -Wconversion -Werror";
 
@@ -136,7 +136,7 @@ class CCodecTest {
         ByteArrayOutputStream input = new ByteArrayOutputStream();
         List<Packet> expected = new ArrayList<>();
         for (int i = 0; i < 5000; i++) {
-            byte[] anyRequest = Damage.noise(random, 4 + random.nextInt(Packets.LONGEST - 3));
+            byte[] anyRequest = ByteFuzzer.noise(random, 4 + random.nextInt(Packets.LONGEST - 3));
             ByteBuffer.wrap(anyRequest)
                     .put((byte) 1)
                     .put((byte) random.nextInt(6))
@@ -144,8 +144,8 @@ class CCodecTest {
             input.writeBytes(Packets.encode(Arrays.copyOf(anyRequest, i % 2 == 0 ? anyRequest.length : 4 + i % 5)));
             input.writeBytes(
                     i % 10 == 0
-                            ? Damage.noise(random, 1000)
-                            : Damage.mutate(new Packet(1, 0, new Message.Poll(0)).encode(), random));
+                            ? ByteFuzzer.noise(random, 1000)
+                            : ByteFuzzer.mutate(new Packet(1, 0, new Message.Poll(0)).encode(), random));
             input.writeBytes(new Packet(1 + i % 2, 1 + i, new Message.Hello(1 + i)).encode());
             expected.add(new Packet(
                     1,

@@ -6,11 +6,11 @@ import java.util.List;
 import java.util.Random;
 
 /** Seeded ways to spoil bytes. */
-public final class Damage {
+public final class ByteFuzzer {
     private static final List<String> TOKENS =
             List.of("9999999999", "-", ",", "1e999", "\n", "\r", "#9999999999", "[", "ch> ", "NaN", " ", "\0", "!");
 
-    private Damage() {}
+    private ByteFuzzer() {}
 
     public static byte[] noise(Random random, int length) {
         byte[] bytes = new byte[length];

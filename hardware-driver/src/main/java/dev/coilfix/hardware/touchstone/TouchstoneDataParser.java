@@ -7,14 +7,14 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Gathers lines of numbers into points, and keeps only the two around one frequency, so any file fits in memory. */
-final class Points {
+final class TouchstoneDataParser {
     /** Frequencies are rounded when they are written, and again when they are scaled to hertz. */
-    private static final double SAME_FREQUENCY = 1e-9;
+    private static final double FREQUENCY_TOLERANCE = 1e-9;
 
-    private static final int NOISE_NUMBERS = 5;
+    private static final int NUMBERS_PER_NOISE_LINE = 5;
 
-    private final Header header;
-    private final SourceLines source;
+    private final TouchstoneHeader header;
+    private final TouchstoneLineReader source;
     private final double wantedHz;
     private final List<Double> pending = new ArrayList<>();
     private double @Nullable [] below;
@@ -24,19 +24,19 @@ final class Points {
     private double highestHz = Double.NEGATIVE_INFINITY;
     private boolean inNoise;
 
-    Points(Header header, SourceLines source, double wantedHz) {
+    TouchstoneDataParser(TouchstoneHeader header, TouchstoneLineReader source, double wantedHz) {
         this.header = header;
         this.source = source;
         this.wantedHz = wantedHz;
     }
 
-    boolean hasBegun() {
+    boolean hasData() {
         return count > 0 || !pending.isEmpty();
     }
 
     void addLine(String line) {
-        Options options = header.options();
-        List<Double> numbers = SourceLines.words(line).stream()
+        TouchstoneOptionLine options = header.options();
+        List<Double> numbers = TouchstoneLineReader.words(line).stream()
                 .map(word -> options.meansZero(word) ? Double.NEGATIVE_INFINITY : source.number(word))
                 .toList();
         // Only a point's first line has a frequency besides its pairs, and so an odd count.
@@ -48,22 +48,22 @@ final class Points {
         inNoise |= !header.version2
                 && header.ports == 2
                 && pending.isEmpty()
-                && numbers.size() == NOISE_NUMBERS
+                && numbers.size() == NUMBERS_PER_NOISE_LINE
                 && numbers.get(0) * options.hertzPerUnit <= highestHz;
         if (inNoise) {
-            if (numbers.size() != NOISE_NUMBERS) {
+            if (numbers.size() != NUMBERS_PER_NOISE_LINE) {
                 throw source.error(
                         "this line and one before it do not both fit noise data, which has 5 numbers a line");
             }
             return;
         }
         if (!header.version2 && odd != pending.isEmpty()) {
-            throw misfit();
+            throw wrongCountError();
         }
         pending.addAll(numbers);
         if (header.ports > 0
                 ? pending.size() >= header.numbersPerPoint()
-                : pending.size() > 1 + 2 * Header.MOST_PORTS * Header.MOST_PORTS) {
+                : pending.size() > 1 + 2 * TouchstoneHeader.MAX_PORTS * TouchstoneHeader.MAX_PORTS) {
             endPoint();
         }
     }
@@ -78,7 +78,7 @@ final class Points {
 
     private void endPoint() {
         if (pending.size() != header.numbersPerPoint()) {
-            throw misfit();
+            throw wrongCountError();
         }
         double[] point = pending.stream().mapToDouble(Double::doubleValue).toArray();
         pending.clear();
@@ -89,15 +89,15 @@ final class Points {
         count++;
         lowestHz = Math.min(lowestHz, point[0]);
         highestHz = Math.max(highestHz, point[0]);
-        if (point[0] <= wantedHz * (1 + SAME_FREQUENCY) && (below == null || point[0] > below[0])) {
+        if (point[0] <= wantedHz * (1 + FREQUENCY_TOLERANCE) && (below == null || point[0] > below[0])) {
             below = point;
         }
-        if (point[0] >= wantedHz * (1 - SAME_FREQUENCY) && (above == null || point[0] < above[0])) {
+        if (point[0] >= wantedHz * (1 - FREQUENCY_TOLERANCE) && (above == null || point[0] < above[0])) {
             above = point;
         }
     }
 
-    private TouchstoneException misfit() {
+    private TouchstoneException wrongCountError() {
         return source.error(
                 header.ports == 0
                         ? "these numbers are not a frequency and pairs of values"
@@ -110,7 +110,7 @@ final class Points {
             inferPorts();
         }
         if (!pending.isEmpty()) {
-            throw misfit();
+            throw wrongCountError();
         }
         if (count == 0) {
             throw new TouchstoneException("there is no data: is this a Touchstone file?");

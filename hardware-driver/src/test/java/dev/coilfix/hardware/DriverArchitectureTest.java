@@ -9,7 +9,7 @@ import com.tngtech.archunit.junit.ArchTest;
 import com.tngtech.archunit.lang.ArchRule;
 
 @AnalyzeClasses(packages = "dev.coilfix.hardware", importOptions = ImportOption.DoNotIncludeTests.class)
-class ArchitectureTest {
+class DriverArchitectureTest {
     @ArchTest
     static final ArchRule HAS_NO_PACKAGE_CYCLES =
             slices().matching("dev.coilfix.hardware.(*)..").should().beFreeOfCycles();

@@ -1,0 +1,139 @@
+package dev.coilfix.hardware;
+
+import static dev.coilfix.hardware.relay.SwitchKind.LCUS;
+import static dev.coilfix.hardware.relay.SwitchKind.MINI_CIRCUITS;
+import static dev.coilfix.hardware.relay.SwitchKind.NUMATO;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.coilfix.hardware.EmulatedDeviceHarness.DeviceSetup;
+import dev.coilfix.hardware.emulator.outlet.Outlet;
+import dev.coilfix.hardware.poll.Poller;
+import dev.coilfix.hardware.poll.Tally.Count;
+import dev.coilfix.hardware.transport.Pause;
+import dev.coilfix.hardware.transport.TcpEndpoint;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Every protocol against every fault. Closing a harness checks that no link was wrong and that its thread has ended. */
+class DeviceFaultRecoveryTest {
+    private static final Duration RECOVERY_TIMEOUT = Duration.ofSeconds(5);
+
+    @TempDir
+    Path folder;
+
+    /** A set-up, and which of its outlets suffers: 0 is the instrument and 1 its switch. */
+    record FaultTarget(DeviceSetup setup, int outlet) {
+        @Override
+        public String toString() {
+            return setup + (outlet == 0 ? "" : ", the switch");
+        }
+    }
+
+    static Stream<FaultTarget> faultTargets() {
+        return Stream.of(
+                new FaultTarget(DeviceSetup.GATEWAY, 0),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.NANOVNA, NUMATO), 0),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.NANOVNA_H4, NUMATO), 0),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.NANOVNA_V2, NUMATO), 0),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.LITEVNA, NUMATO), 0),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.LIBREVNA, NUMATO), 0),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.KEYSIGHT, null), 0),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.ROHDE_SCHWARZ, NUMATO), 0),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.NANOVNA_H, NUMATO), 1),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.NANOVNA_H, MINI_CIRCUITS), 1),
+                new FaultTarget(DeviceSetup.of(AnalyserKind.NANOVNA_H, LCUS), 1));
+    }
+
+    /** An LCUS board has no replies to spoil. */
+    static Stream<Arguments> faults() {
+        return faultTargets()
+                .flatMap(target -> Arrays.stream(FaultInjector.LineFault.values())
+                        .filter(mode -> mode == FaultInjector.LineFault.SILENT
+                                || (mode != FaultInjector.LineFault.NONE && target.setup.board() != LCUS))
+                        .map(mode -> Arguments.of(target, mode)));
+    }
+
+    @ParameterizedTest
+    @MethodSource("faultTargets")
+    void pollingResumesAfterAMissingDeviceAndAfterAnUnplugMidFrame(FaultTarget target) throws Exception {
+        try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(target.setup, 1, folder)) {
+            Outlet outlet = harness.emulation.outlets().get(target.outlet);
+            outlet.unplug();
+            harness.start()
+                    .awaitError(outlet.endpoint()
+                            + (outlet.endpoint() instanceof TcpEndpoint
+                                    ? ": the connection was refused"
+                                    : ": there is no such port"));
+            assertThat(harness.poller.state()).isEqualTo(Poller.State.RETRYING);
+            outlet.plugIn();
+            harness.awaitFrames(1, RECOVERY_TIMEOUT);
+            assertThat(harness.count(Count.RECONNECTS)).isZero();
+
+            // The instrument's third reply of a frame is held back while the cable is pulled.
+            CountDownLatch midFrame = new CountDownLatch(3);
+            harness.faultInjectors.get(0).onReply = reply -> {
+                midFrame.countDown();
+                Pause.uninterrupted(Duration.ofMillis(midFrame.getCount() == 0 ? 100 : 0));
+                return reply;
+            };
+            midFrame.await();
+            outlet.unplug();
+            harness.faultInjectors.get(0).onReply = reply -> reply;
+            await().until(() -> harness.poller.state() == Poller.State.RETRYING);
+            long frames = harness.count(Count.FRAMES);
+            assertIdle(harness);
+            assertThat(harness.count(Count.FRAMES)).isEqualTo(frames);
+            assertThat(harness.poller.rateHz()).isZero();
+
+            outlet.plugIn();
+            harness.awaitFrames(1, RECOVERY_TIMEOUT);
+            assertThat(harness.count(Count.RECONNECTS)).isPositive();
+            assertThat(harness.poller.state()).isEqualTo(Poller.State.POLLING);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("faults")
+    void aLineFaultIsReportedAndPollingResumes(FaultTarget target, FaultInjector.LineFault fault) throws Exception {
+        try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(target.setup, 1, folder).start()) {
+            harness.awaitFrames(1);
+            FaultInjector injector = harness.faultInjectors.get(target.outlet);
+            injector.mode = fault;
+            harness.awaitError("");
+            assertIdle(harness);
+            if (target.setup.board() != LCUS) {
+                boolean overdue = fault == FaultInjector.LineFault.SILENT || fault == FaultInjector.LineFault.LATE;
+                assertThat(harness.count(Count.TIMEOUTS)
+                                + (overdue
+                                        ? 0
+                                        : harness.count(Count.CRC_ERRORS) + harness.count(Count.GARBLED_REPLIES)))
+                        .isPositive();
+            }
+            assertThat(harness.lastError()).doesNotContain("Exception").matches("[ -~]+");
+
+            injector.mode = FaultInjector.LineFault.NONE;
+            harness.awaitFrames(1, RECOVERY_TIMEOUT);
+        }
+    }
+
+    /** A thread that spins uses all the time that it is given, and a waiting one next to none. */
+    private static void assertIdle(EmulatedDeviceHarness harness) throws IOException {
+        assertThat(harness.threads()).hasSize(1);
+        long thread = harness.threads().get(0).getId();
+        long before = ManagementFactory.getThreadMXBean().getThreadCpuTime(thread);
+        Pause.of(Duration.ofSeconds(1));
+        assertThat(Duration.ofNanos(ManagementFactory.getThreadMXBean().getThreadCpuTime(thread) - before))
+                .isLessThan(Duration.ofMillis(200));
+    }
+}
