@@ -44,7 +44,7 @@ class DecoderFuzzTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.coilfix.hardware.AnalysersTest#setups")
+    @MethodSource("dev.coilfix.hardware.AnalyserReadingTest#setups")
     void analyserDriversSurviveCorruptReplies(DeviceSetup setup) throws Exception {
         try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(setup, 1, folder)) {
             fuzz(harness.emulation.outlets().get(0).endpoint(), wire -> {

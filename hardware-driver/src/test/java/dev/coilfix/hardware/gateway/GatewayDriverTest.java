@@ -30,6 +30,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests the gateway driver against the emulator, whose packets the tests alter on the way. */
 class GatewayDriverTest {
     @TempDir
     Path folder;
@@ -109,7 +110,7 @@ class GatewayDriverTest {
     }
 
     @Test
-    void aGatewayThatDeliversNothingIsNotPollingAndSaysWhy() throws Exception {
+    void aGatewayWithNoUsableReadingsIsRetryingAndReportsTheCause() throws Exception {
         try (EmulatedDeviceHarness harness = newHarness()) {
             rewriteMessages(harness, message -> message instanceof Message.Reading ? new Message.Unknown() : message);
             harness.start().awaitError("with no reading");
@@ -157,7 +158,7 @@ class GatewayDriverTest {
     }
 
     @Test
-    void aDamagedPacketCostsOnlyItsOwnLink() throws Exception {
+    void aCorruptPacketLosesOnlyItsOwnLink() throws Exception {
         try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(DeviceSetup.GATEWAY, 4, folder)) {
             harness.faultInjectors.get(0).onReply = reply -> {
                 if (reply.length > 300) {
@@ -222,21 +223,48 @@ class GatewayDriverTest {
             assertThat(harness.scanOnce(new GatewayPlan(endpoint, Map.of("g1", "probe"), Set.of("probe"))))
                     .hasSize(6)
                     .allMatch(timed -> timed.link().tx().equals("probe"));
+        }
+    }
+
+    @Test
+    void twoNodesWithTheSameIdAreRefused() throws Exception {
+        try (EmulatedDeviceHarness harness = newHarness()) {
+            Endpoint endpoint = harness.emulation.plan().endpoint();
             assertThatThrownBy(() -> harness.scanOnce(new GatewayPlan(endpoint, Map.of("g1", "g0"), Set.of())))
                     .hasMessageContaining("have the id g0");
+        }
+    }
+
+    @Test
+    void aPlanThatMatchesNoTransmitterIsRefused() throws Exception {
+        try (EmulatedDeviceHarness harness = newHarness()) {
+            Endpoint endpoint = harness.emulation.plan().endpoint();
             assertThatThrownBy(() -> harness.scanOnce(new GatewayPlan(endpoint, Map.of(), Set.of("G0"))))
                     .hasMessageContaining("no transmitter")
                     .hasMessageContaining("g0, g1");
+        }
+    }
+
+    @Test
+    void aProbeIdentifiesTheGateway() throws Exception {
+        try (EmulatedDeviceHarness harness = newHarness()) {
+            Endpoint endpoint = harness.emulation.plan().endpoint();
             assertThat(Probe.of(endpoint)).contains(new Probe.Finding("gateway", "Coilfix gateway emulator"));
         }
     }
 
     @Test
-    void anotherVersionOrFrequencyIsNamed() throws Exception {
+    void anotherProtocolVersionIsRefused() throws Exception {
         try (EmulatedDeviceHarness harness = newHarness()) {
             rewrite(harness, packet -> Stream.of(new Packet(2, packet.sequence(), packet.message())));
             assertThatThrownBy(() -> harness.scanOnce(harness.emulation.plan()))
                     .hasMessageContaining("speaks version 2");
+        }
+    }
+
+    @Test
+    void anotherFrequencyIsRefused() throws Exception {
+        try (EmulatedDeviceHarness harness = newHarness()) {
             rewriteMessages(harness, message -> new Message.Welcome(125_000, "fixed"));
             assertThatThrownBy(() -> harness.scanOnce(harness.emulation.plan()))
                     .hasMessageContaining("works at 125000 Hz, but the site's frequencyHz is 500000");

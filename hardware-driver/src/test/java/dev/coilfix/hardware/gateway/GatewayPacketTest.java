@@ -1,7 +1,6 @@
 package dev.coilfix.hardware.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.hardware.ByteFuzzer;
@@ -19,13 +18,11 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.LongToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests the encoding and decoding of gateway packets, including corrupt ones. */
 class GatewayPacketTest {
     private static final HexFormat HEX = HexFormat.ofDelimiter(" ").withUpperCase();
 
@@ -126,22 +123,5 @@ class GatewayPacketTest {
                     .getClass());
         }
         assertThat(seen).containsExactlyInAnyOrder(Message.class.getPermittedSubclasses());
-    }
-
-    @ParameterizedTest
-    @ValueSource(doubles = {0, 1e-4, -1e-4, 0.01, -0.01})
-    void theClockFollowsAGatewayThatDriftsAndWraps(double drift) {
-        GatewayClockSync clock = new GatewayClockSync();
-        Random random = new Random(3);
-        LongToIntFunction micros =
-                nanos -> (int) (Integer.MAX_VALUE - 2_000_000L + (long) (nanos * (1 + drift) / 1000));
-        for (long sent = 0; sent < 10_000_000_000L; sent += 10_000_000) {
-            long arrived = sent + 100_000 + random.nextInt(2_000_000), read = arrived + 1_000_000;
-            clock.observe(micros.applyAsInt(arrived), sent, read + 500_000);
-            // A crystal is tracked to well within the jitter of the requests, and anything else to within the round
-            // trip.
-            long limit = Math.abs(drift) < 1e-3 && sent > 1e9 ? 600_000 : 2_200_000;
-            assertThat(clock.nanosAt(micros.applyAsInt(read))).isCloseTo(read, within(limit));
-        }
     }
 }

@@ -7,28 +7,24 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.hardware.ByteFuzzer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.util.Collections;
-import java.util.List;
 import java.util.Random;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.numbers.complex.Complex;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
+/** Tests the parsing of single Touchstone files, both valid and malformed. */
 class TouchstoneTest {
     private static final String AMPLIFIER =
             "! gain 3\n# MHz S RI R 50\n1 0.1 0 3 0.5 0.01 0 0.2 0\n2 0.1 0 5 1.5 0.01 0 0.2 0\n";
-    private static final String VERSION_2 = """
+    static final String VERSION_2 = """
             [Version] 2.0
             # Hz S RI
             [Number of Ports] 3
@@ -54,7 +50,7 @@ class TouchstoneTest {
         }
     }
 
-    private static Touchstone read(String name, String text, double hertz) {
+    static Touchstone read(String name, String text, double hertz) {
         return read(name, text.getBytes(UTF_8), hertz);
     }
 
@@ -75,10 +71,14 @@ class TouchstoneTest {
     }
 
     @Test
-    void itInterpolatesBetweenTheNearestPointsInAnyOrderAndRefusesOutside() {
+    void itInterpolatesBetweenTheNearestPointsInAnyOrder() {
         assertEntry(read("a.s2p", AMPLIFIER, 1.25e6), 2, 1, 3.5, 0.75);
         assertEntry(read("a.s2p", AMPLIFIER + "1.5 0 0 9 0 0 0 0 0\n", 1.25e6), 2, 1, 6, 0.25);
         assertEntry(read("a.s1p", "# GHz RI\n0.0003 1 0\n0.000511 2 0\n", 511e3), 1, 1, 2, 0);
+    }
+
+    @Test
+    void aFrequencyOutsideTheSweepIsRefused() {
         assertThatThrownBy(() -> read("a.s2p", AMPLIFIER, 2.001e6))
                 .hasMessage("2001000 Hz is outside the sweep, which runs from 1000000 to 2000000 Hz");
         assertThatThrownBy(() -> read("a.s2p", AMPLIFIER, 999_999)).hasMessageContaining("outside the sweep");
@@ -189,6 +189,10 @@ class TouchstoneTest {
         assertThat(Touchstone.read("a.s1p", repeated("# Hz RI\n", "1 2 3 !" + "x".repeat(200) + "\n", 700_000), 1)
                         .points())
                 .isEqualTo(700_000);
+    }
+
+    @Test
+    void anEndlessPointOrLineIsRefusedBeforeMemoryRunsOut() {
         assertThatThrownBy(() -> Touchstone.read("a", repeated("#\n1", " 2 3\n", 1 << 30), 1))
                 .hasMessageContaining("not a frequency and pairs");
         assertThatThrownBy(() -> Touchstone.read("a", repeated("#\n", "1 ", 1 << 30), 1))
@@ -212,47 +216,5 @@ class TouchstoneTest {
                 return super.read(into, offset, length);
             }
         };
-    }
-
-    private static List<Touchstone> nine(String namePattern, List<Integer> order) {
-        return order.stream()
-                .map(entry -> read(
-                        namePattern.formatted("xyz".charAt(entry / 3), "xyz".charAt(entry % 3)),
-                        "# Hz RI\n1 0 0 0 %d%d 0 0 0 0".formatted(entry % 3 + 1, entry / 3 + 1),
-                        1))
-                .toList();
-    }
-
-    private static TouchstoneImport join(List<Touchstone> files) {
-        return new TouchstoneImport(files, List.of("g0"), List.of("a0"), TouchstoneImport.Ports.USUAL);
-    }
-
-    @ParameterizedTest
-    @ValueSource(
-            strings = {"run_%s%s.s2p", "yz/tx-%s_rx-%s.s2p", "RX%2$s TX%1$s.S2P", "tx1_rx2_%s_%s.s2p", "tx%srx%s.s2p"})
-    void nineFilesArePlacedByTheirNames(String pattern) {
-        TouchstoneImport imported = join(nine(pattern, List.of(4, 8, 0, 1, 7, 3, 2, 6, 5)));
-        assertThat(imported.links().get(0).im()).isEqualTo(new Matrix3(11, 12, 13, 21, 22, 23, 31, 32, 33));
-        assertThat(imported.warnings()).isEmpty();
-    }
-
-    @Test
-    void nineFilesWithoutAxesAreTakenInOrderWithAWarning() {
-        TouchstoneImport imported =
-                join(nine("sweep.s2p", IntStream.range(0, 9).boxed().toList()));
-        assertThat(imported.links().get(0).im()).isEqualTo(new Matrix3(11, 12, 13, 21, 22, 23, 31, 32, 33));
-        assertThat(imported.warnings()).singleElement().asString().contains("taken in order");
-    }
-
-    @Test
-    void filesThatMakeNoWholeLinkAreRefused() {
-        assertThatThrownBy(() -> join(nine("%s%s.s2p", List.of(0, 1, 2, 3, 4, 5, 6, 7))))
-                .hasMessageContaining("there are 8");
-        assertThatThrownBy(() -> join(nine("%s%s.s2p", List.of(0, 1, 2, 3, 4, 5, 6, 7, 7))))
-                .hasMessageContaining("the same two axes");
-        assertThatThrownBy(() -> join(List.of(read("a.ts", VERSION_2, 1e6))))
-                .hasMessageContaining("a.ts is a 3-port file");
-        assertThatThrownBy(() -> join(nine("s.s2p", Collections.nCopies(18, 0))))
-                .hasMessageContaining("hold 2 links");
     }
 }
