@@ -75,7 +75,8 @@ class DeviceFaultRecoveryTest {
                             + (outlet.endpoint() instanceof TcpEndpoint
                                     ? ": the connection was refused"
                                     : ": there is no such port"));
-            assertThat(harness.poller.state()).isEqualTo(Poller.State.RETRYING);
+            // The poller records the error just before it changes its state.
+            await().untilAsserted(() -> assertThat(harness.poller.state()).isEqualTo(Poller.State.RETRYING));
             outlet.plugIn();
             harness.awaitFrames(1, RECOVERY_TIMEOUT);
             assertThat(harness.count(Count.RECONNECTS)).isZero();
