@@ -55,9 +55,9 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <!-- A decoder that believes a length in its input runs out of this heap. -->
-          <argLine>-Xmx128m</argLine>
-          <!-- Its tests run side by side within one process. -->
+          <!-- The heap is small so that a decoder which trusts a length in its input runs out of memory. -->
+          <argLine>-Xmx128m -XX:+UseSerialGC</argLine>
+          <!-- The tests run concurrently within one process: see junit-platform.properties. -->
           <forkCount>1</forkCount>
         </configuration>
       </plugin>

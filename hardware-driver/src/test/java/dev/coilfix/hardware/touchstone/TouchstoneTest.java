@@ -11,6 +11,7 @@ import dev.coilfix.hardware.ByteFuzzer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.SequenceInputStream;
 import java.io.UncheckedIOException;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -199,22 +200,29 @@ class TouchstoneTest {
                 .hasMessageContaining("over a million characters");
     }
 
+    /** Returns a stream of a start and then a body many times over, which is generated as it is read. */
     private static InputStream repeated(String start, String body, int times) {
-        return new InputStream() {
-            private long given;
+        byte[] bytes = body.getBytes(ISO_8859_1);
+        InputStream bodies = new InputStream() {
+            private long position;
 
             @Override
             public int read() {
-                long at = given++ - start.length();
-                return at < 0
-                        ? start.charAt((int) given - 1)
-                        : at / body.length() < times ? body.charAt((int) (at % body.length())) : -1;
+                byte[] one = new byte[1];
+                return read(one, 0, 1) < 0 ? -1 : one[0] & 0xFF;
             }
 
             @Override
-            public int read(byte[] into, int offset, int length) throws IOException {
-                return super.read(into, offset, length);
+            public int read(byte[] into, int offset, int length) {
+                if (position == (long) bytes.length * times) {
+                    return -1;
+                }
+                int from = (int) (position % bytes.length), count = Math.min(length, bytes.length - from);
+                System.arraycopy(bytes, from, into, offset, count);
+                position += count;
+                return count;
             }
         };
+        return new SequenceInputStream(new ByteArrayInputStream(start.getBytes(ISO_8859_1)), bodies);
     }
 }
