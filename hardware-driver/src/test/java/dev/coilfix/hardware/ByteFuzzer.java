@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import java.util.List;
 import java.util.Random;
 
-/** Seeded ways to spoil bytes. */
+/** Generates random bytes and random mutations of valid input, reproducibly from a seed. */
 public final class ByteFuzzer {
     private static final List<String> TOKENS =
             List.of("9999999999", "-", ",", "1e999", "\n", "\r", "#9999999999", "[", "ch> ", "NaN", " ", "\0", "!");
@@ -18,7 +18,7 @@ public final class ByteFuzzer {
         return bytes;
     }
 
-    /** Replaces, removes, repeats or adds a few stretches. */
+    /** Returns a copy in which one to three short ranges are replaced, removed, repeated or inserted. */
     public static byte[] mutate(byte[] original, Random random) {
         StringBuilder bytes = new StringBuilder(new String(original, ISO_8859_1));
         for (int edits = 1 + random.nextInt(3); edits > 0; edits--) {

@@ -31,7 +31,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Replays a recorded conversation with a reply spoiled. A driver may refuse it, but must not crash, hang or swell. */
+/**
+ * Replays a recorded exchange with one reply corrupted. A driver may reject the reply, but must not crash, hang or run
+ * out of memory.
+ */
 class DecoderFuzzTest {
     private static final Pattern SYNC_WORD = Pattern.compile("sync\\p{XDigit}+");
     private static final Sweep SWEEP = new Sweep(500e3, SweepSettings.USUAL, List.of(Trace.S21));
@@ -39,6 +42,7 @@ class DecoderFuzzTest {
     @TempDir
     Path folder;
 
+    /** A driver's set-up and one reading, which is first recorded and then replayed. */
     private interface DriverExchange {
         void run(Wire wire) throws IOException;
     }
@@ -91,7 +95,7 @@ class DecoderFuzzTest {
         assertThat(refused).isGreaterThan(50);
     }
 
-    /** Returns what came back after each write. */
+    /** Runs the exchange against an emulator, and returns the reply to each write. */
     private static List<String> record(Endpoint real, DriverExchange conversation) throws IOException {
         List<String> replies = new ArrayList<>();
         try (Transport line = real.open();
@@ -125,7 +129,7 @@ class DecoderFuzzTest {
 
             @Override
             public int read(byte[] into) throws IOException {
-                // A second wait in vain ends the run at once, where a real line would take until its timeout.
+                // A second empty read ends the run at once, to avoid waiting for the timeout.
                 if (wasEmpty && unread.isEmpty()) {
                     throw new EOFException();
                 }

@@ -25,14 +25,17 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Every protocol against every fault. Closing a harness checks that no link was wrong and that its thread has ended. */
+/**
+ * Tests that polling recovers from every fault, for every protocol. Closing a harness also checks that no link was
+ * wrong and that the poller's thread has ended.
+ */
 class DeviceFaultRecoveryTest {
     private static final Duration RECOVERY_TIMEOUT = Duration.ofSeconds(5);
 
     @TempDir
     Path folder;
 
-    /** A set-up, and which of its outlets suffers: 0 is the instrument and 1 its switch. */
+    /** A device, and the outlet that gets the fault: 0 is the instrument and 1 is its switch. */
     record FaultTarget(DeviceSetup setup, int outlet) {
         @Override
         public String toString() {
@@ -55,7 +58,7 @@ class DeviceFaultRecoveryTest {
                 new FaultTarget(DeviceSetup.of(AnalyserKind.NANOVNA_H, LCUS), 1));
     }
 
-    /** An LCUS board has no replies to spoil. */
+    /** Returns each target with each fault. An LCUS board sends no replies, so it can only be made silent. */
     static Stream<Arguments> faults() {
         return faultTargets()
                 .flatMap(target -> Arrays.stream(FaultInjector.LineFault.values())
@@ -128,7 +131,7 @@ class DeviceFaultRecoveryTest {
         }
     }
 
-    /** A thread that spins uses all the time that it is given, and a waiting one next to none. */
+    /** Asserts that the poller's thread uses little CPU time, which shows that it waits and does not spin. */
     private static void assertIdle(EmulatedDeviceHarness harness) throws IOException {
         assertThat(harness.threads()).hasSize(1);
         long thread = harness.threads().get(0).getId();

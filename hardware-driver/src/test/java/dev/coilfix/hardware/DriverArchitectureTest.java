@@ -8,6 +8,7 @@ import com.tngtech.archunit.junit.AnalyzeClasses;
 import com.tngtech.archunit.junit.ArchTest;
 import com.tngtech.archunit.lang.ArchRule;
 
+/** Enforces the allowed dependencies between the driver module's packages, and on the core. */
 @AnalyzeClasses(packages = "dev.coilfix.hardware", importOptions = ImportOption.DoNotIncludeTests.class)
 class DriverArchitectureTest {
     @ArchTest

@@ -30,7 +30,10 @@ import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** An emulated device and its poller. Every link that comes out is held against the simulator's truth. */
+/**
+ * An emulated device with a poller and a fault injector on each port. It compares every polled link with the
+ * simulator's true value, and {@link #close} fails the test if any was wrong.
+ */
 public final class EmulatedDeviceHarness implements AutoCloseable, Poller.Sink {
     static final Duration REPLY_TIMEOUT = Duration.ofMillis(400);
     private static final AtomicInteger NEXT_ID = new AtomicInteger();
@@ -46,7 +49,10 @@ public final class EmulatedDeviceHarness implements AutoCloseable, Poller.Sink {
     private final String id = "harness" + NEXT_ID.incrementAndGet();
     private final List<String> wrongLinks = new CopyOnWriteArrayList<>();
 
-    /** What is played. A null analyser is a gateway. */
+    /**
+     * The analyser, switch and quirks to emulate. A null analyser means a gateway, and a null board means a multiport
+     * analyser.
+     */
     public record DeviceSetup(AnalyserKind analyser, SwitchKind board, Set<Quirk> quirks) {
         public static final DeviceSetup GATEWAY = of(null, null);
 
@@ -107,7 +113,7 @@ public final class EmulatedDeviceHarness implements AutoCloseable, Poller.Sink {
     public void accept(List<TimedLink> links, Tally tally) {
         for (TimedLink timed : links) {
             double sigmas = errorInSigmas(timed.link());
-            // Noise alone gives 3, give or take 0.5.
+            // Noise alone gives about 3 sigma, with a standard deviation of 0.5.
             if (!(sigmas < 7)) {
                 wrongLinks.add(timed.link() + " is off by " + sigmas + " sigma");
             }

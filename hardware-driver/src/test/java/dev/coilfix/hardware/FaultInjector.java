@@ -14,15 +14,20 @@ import java.util.Random;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
-/** Stands between an emulator and its port, and makes trouble on request. */
+/** Sits between an emulator and its port, and drops commands or corrupts replies as a test requests. */
 public final class FaultInjector implements Emulator {
+    /** The faults that can be applied to all traffic on a connection. */
     public enum LineFault {
         NONE,
-        /** Hears nothing, and so does nothing. */
+        /** Drops every command, so the emulator neither acts nor replies. */
         SILENT,
-        /** Puts noise somewhere into each reply. */
+        /** Inserts random bytes into each reply. */
         GARBAGE,
+
+        /** Sends only the first half of each reply. */
         CUT,
+
+        /** Delays each reply beyond the driver's timeout. */
         LATE
     }
 

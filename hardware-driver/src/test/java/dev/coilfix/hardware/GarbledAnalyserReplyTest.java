@@ -25,7 +25,7 @@ class GarbledAnalyserReplyTest {
     @TempDir
     Path folder;
 
-    /** Spoils every seventh sweep in a way that keeps its form. */
+    /** Corrupts the values of every seventh sweep, and leaves its format valid. */
     private static AtomicInteger corruptEverySeventhSweep(
             FaultInjector injector, int length, Consumer<ByteBuffer> change) {
         AtomicInteger sweeps = new AtomicInteger();

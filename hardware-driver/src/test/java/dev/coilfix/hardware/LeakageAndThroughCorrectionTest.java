@@ -102,7 +102,7 @@ class LeakageAndThroughCorrectionTest {
         try (EmulatedDeviceHarness harness =
                 new EmulatedDeviceHarness(DeviceSetup.of(AnalyserKind.NANOVNA_H, LCUS), 1, folder)) {
             SwitchedPlan plan = (SwitchedPlan) harness.emulation.plan();
-            // Relays that all stay open read as coils that are far away do.
+            // With all relays left open, the readings are the same as with the coils far away.
             harness.faultInjectors.get(1).mode = FaultInjector.LineFault.SILENT;
             Link raw = harness.scanOnce(new SwitchedPlan(
                             plan.analyser(), plan.boards(), plan.wiring(), plan.settling(), Correction.NONE, false))

@@ -13,9 +13,12 @@ import java.time.Duration;
 import java.util.HexFormat;
 import org.junit.jupiter.api.Test;
 
-/** What goes on the line, against the makers' own examples. The emulators share no code with these expectations. */
+/**
+ * Compares the bytes that switch drivers send with the makers' own examples. The expected bytes are independent of the
+ * emulators.
+ */
 class SwitchCommandBytesTest {
-    /** Returns what a switch is sent, when it gives these replies. */
+    /** Returns the bytes that the driver sends to a switch that gives these replies. */
     private static String sentTo(SwitchKind kind, int contacts, String replies) throws Exception {
         ByteArrayOutputStream received = new ByteArrayOutputStream();
         Outlet outlet = new LoopbackOutlet(

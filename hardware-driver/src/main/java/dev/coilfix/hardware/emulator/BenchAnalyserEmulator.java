@@ -25,7 +25,10 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
-/** A Keysight PNA or a Rohde &amp; Schwarz ZNB. Each knows only its own maker's commands, in their short forms. */
+/**
+ * Emulates a Keysight PNA or a Rohde &amp; Schwarz ZNB. It accepts only the chosen maker's SCPI commands, in their
+ * short forms.
+ */
 final class BenchAnalyserEmulator extends LineProtocolEmulator implements FrontPanelState {
     private static final double MIN_FREQUENCY_HZ = 9e3;
     private static final double NO_DATA = 9.91e37;
@@ -81,7 +84,7 @@ final class BenchAnalyserEmulator extends LineProtocolEmulator implements FrontP
         StringBuilder reply = new StringBuilder();
         for (String command : line.strip().toUpperCase(Locale.ROOT).split(";:", -1)) {
             String[] parts = (command + " ").split(" ", 2);
-            // A Rohde & Schwarz blanks its screen at any command, until it is told to go back to local.
+            // Any command locks a Rohde & Schwarz analyser's screen, until it receives @LOC.
             locked = !keysight && !parts[0].equals("@LOC");
             if (parts[0].endsWith("?")) {
                 query(parts[0])
@@ -205,7 +208,7 @@ final class BenchAnalyserEmulator extends LineProtocolEmulator implements FrontP
         return (int) Math.max(1, Math.min(20_001, number("SENS1:SWE:POIN")));
     }
 
-    /** A frequency that is out of reach is moved, with no error. */
+    /** Returns a frequency setting, silently clamped to the minimum as on a real analyser. */
     private double frequency(String setting) {
         return Math.max(MIN_FREQUENCY_HZ, number(setting));
     }

@@ -9,9 +9,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** How the emulated switches are wired, with a through cable on spare contacts. */
+/** The wiring of the emulated switches to the subcoils, with a through cable on spare contacts. */
 record EmulatedSwitchWiring(int boards, Wiring<Route> wiring, Route through) {
-    /** One selector of four contacts chooses among the nodes of a side. */
+    /** The limit comes from the four-way selector that chooses among the transmitting or the receiving nodes. */
     static final int MAX_NODES_PER_SIDE = 4;
 
     static EmulatedSwitchWiring of(SwitchKind kind, List<String> transmitters, List<String> receivers) {
@@ -21,7 +21,7 @@ record EmulatedSwitchWiring(int boards, Wiring<Route> wiring, Route through) {
                 (layout.used - 1) / kind.mostContacts + 1, new Wiring<>(transmit, receive), layout.through);
     }
 
-    /** Hands out contacts in turn, board after board. */
+    /** Allocates contacts in order, filling one board before it starts the next. */
     private static final class ContactAllocator {
         private final SwitchKind kind;
         private int used;

@@ -27,9 +27,15 @@ import java.util.Set;
 import org.apache.commons.numbers.complex.Complex;
 import org.jspecify.annotations.Nullable;
 
-/** A whole device in a room: an instrument and its switches, each on a port of its own, and the plan that reads them. */
+/**
+ * A running emulation of a whole device in a {@link Room}: an instrument and its switches, each on its own port, and
+ * the {@link Plan} with which a driver reads them.
+ */
 public final class Emulation implements AutoCloseable {
-    /** An analyser's share of a larger room. A switched frame takes long enough with this many. */
+    /**
+     * The maximum number of agents, and of anchors, that an emulated analyser is wired to. With more, a switched frame
+     * would take too long.
+     */
     public static final int MOST_NODES_A_SIDE = EmulatedSwitchWiring.MAX_NODES_PER_SIDE;
 
     private final Ports ports;
@@ -38,17 +44,18 @@ public final class Emulation implements AutoCloseable {
     private @Nullable SwitchedFixture relays;
     private FrontPanelState frontPanel = () -> true;
 
-    /** Gives each emulator its outlet. */
+    /** Creates the outlet on which each emulator is served. */
     public interface Ports {
         /**
          * Returns an outlet that is not yet plugged in.
          *
          * @param index 0 for the instrument, and from 1 for its switches
-         * @param baud the usual rate, or nothing if the real thing is on a network
+         * @param baud the default baud rate, or nothing if the real device uses TCP
          */
         Outlet outletFor(Emulator emulator, int index, OptionalInt baud);
     }
 
+    /** Plugs in a device's emulators, and returns the plan that reads them. */
     private interface DeviceAssembler {
         Plan build(Emulation emulation) throws IOException;
     }
@@ -77,7 +84,10 @@ public final class Emulation implements AutoCloseable {
                         Set.of()));
     }
 
-    /** Plays an analyser between the room's first agents and its first anchors: with no switch, on a port each. */
+    /**
+     * Starts an emulated analyser that measures from the room's first agents to its first anchors. If the switch kind
+     * is null, each subcoil has its own port.
+     */
     public static Emulation ofAnalyser(
             AnalyserKind kind, @Nullable SwitchKind switchKind, Set<Quirk> quirks, Room room, Ports ports)
             throws IOException {
@@ -137,7 +147,10 @@ public final class Emulation implements AutoCloseable {
         return outlet.endpoint();
     }
 
-    /** Returns ports that are pseudo-terminals in a folder, or free TCP ports, as the real instruments' would be. */
+    /**
+     * Returns a factory that serves serial devices on pseudo-terminals linked from a folder, and network devices on
+     * free TCP ports. On a system without pseudo-terminals it uses TCP for all.
+     */
     public static Ports portsIn(Path folder) {
         return (emulator, index, baud) -> baud.isPresent() && PseudoTerminalOutlet.isAvailable()
                 ? new PseudoTerminalOutlet(
@@ -158,7 +171,7 @@ public final class Emulation implements AutoCloseable {
         return Optional.ofNullable(relays);
     }
 
-    /** Says whether the analyser sweeps freely for its user. */
+    /** Returns whether the analyser is under front-panel control, sweeping continuously with its user's settings. */
     public boolean hasItsScreen() {
         return frontPanel.isUnderLocalControl();
     }

@@ -1,7 +1,7 @@
 package dev.coilfix.hardware.emulator;
 
-/** An analyser that a driver takes away from its user. */
+/** Lets tests check that a driver returned an emulated analyser to front-panel control. */
 interface FrontPanelState {
-    /** Says whether it sweeps freely with its user's settings. */
+    /** Returns whether the analyser sweeps continuously with its user's settings. */
     boolean isUnderLocalControl();
 }

@@ -15,18 +15,24 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** A gateway whose agents transmit and receive, and whose anchors only receive. It answers as fast as it can. */
+/**
+ * Emulates a gateway whose agents transmit and receive, and whose anchors only receive. It replies without any
+ * measurement delay.
+ */
 final class GatewayEmulator implements Emulator {
-    /** In the paper's room, coils this strongly coupled are about 10 cm apart. */
+    /** The coupling at which a receiver saturates. In the paper's room, coils reach it at about 10 cm apart. */
     private static final double FULL_SCALE = 0.5;
 
     private final Room room;
     private final List<String> nodes = new ArrayList<>();
 
-    /** The counter wraps a second after the start, so that no host has to wait 71 minutes to meet that. */
+    /**
+     * The microsecond counter wraps one second after the start, so that hosts are tested against the wrap without
+     * waiting 71 minutes.
+     */
     private final long epoch = System.nanoTime() + 1_000_000_000;
 
-    /** It is 0 until a host has greeted. */
+    /** The frequency is 0 until a host has sent HELLO. */
     private long frequencyHz;
 
     GatewayEmulator(Room room) {

@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
-/** The LibreVNA's desktop program. It knows the short forms of its commands. */
+/** Emulates the SCPI server of the LibreVNA's desktop program. It accepts only the short forms of the commands. */
 final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelState {
     private static final double MIN_FREQUENCY_HZ = 100e3;
 
@@ -23,7 +23,7 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
     private final Map<String, String> parameterOfTrace = new ConcurrentHashMap<>();
     private List<Complex> s21 = List.of();
 
-    /** A sweep is made when something waits for it. Until then, a trace holds the one before. */
+    /** A triggered sweep is computed only when a client waits for it. Until then, traces hold the previous sweep. */
     private boolean sweepDue;
 
     LibreVnaEmulator(SimulatedRfCircuit fixture, Set<Quirk> quirks) {
@@ -57,7 +57,7 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
                 "VNA:STIM:LVL",
                 "-10"));
         parameterOfTrace.clear();
-        // Its user has given the usual name to something else.
+        // The user has redefined the trace named S21, so a driver that relies on that name reads the wrong data.
         parameterOfTrace.put("S21", "S11");
     }
 
@@ -97,7 +97,7 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
         return Optional.of(reply);
     }
 
-    /** In a sweep of no span, the first of each point's numbers is a time. */
+    /** Formats a trace. In a zero-span sweep, the first number of each point is a time, not a frequency. */
     private String data(String parameter) {
         return s21.isEmpty()
                 ? "EMPTY"

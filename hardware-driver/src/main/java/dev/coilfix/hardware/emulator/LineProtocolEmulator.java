@@ -8,25 +8,27 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 
-/** Firmware that takes commands as lines of text. */
+/** The base class for emulators of instruments that take commands as lines of text. */
 abstract class LineProtocolEmulator implements Emulator {
     private final char lineEnd;
     private final boolean echoes;
     private final int maxLineLength;
 
-    /** The other of CR and LF is dropped, and so is what exceeds the longest line. */
+    /**
+     * Control characters other than the line end are discarded, and so are characters beyond the maximum line length.
+     */
     LineProtocolEmulator(char lineEnd, boolean echoes, int maxLineLength) {
         this.lineEnd = lineEnd;
         this.echoes = echoes;
         this.maxLineLength = maxLineLength;
     }
 
-    /** Returns what it sends when a connection begins. */
+    /** Returns the banner to send when a connection opens. */
     String greeting() {
         return "";
     }
 
-    /** Runs a command and returns its whole reply, with one character to a byte. */
+    /** Runs a command and returns its whole reply, in which each character stands for one byte. */
     abstract String answer(String line) throws IOException;
 
     @Override

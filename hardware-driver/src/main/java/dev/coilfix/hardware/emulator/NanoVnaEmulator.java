@@ -11,12 +11,12 @@ import java.util.Locale;
 import java.util.Set;
 import org.apache.commons.numbers.complex.Complex;
 
-/** A NanoVNA with the original firmware, or a -H or -H4 with DiSlord's. */
+/** Emulates a NanoVNA with the original firmware, or a NanoVNA-H or -H4 with DiSlord's. */
 final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelState {
     private static final String PROMPT = "ch> ";
     private static final int INITIAL_DIVIDER = 39;
 
-    /** The original firmware looks this seldom for the end of a sweep. */
+    /** The original firmware checks for the end of a sweep only at this interval. */
     private static final long ORIGINAL_TICK_NANOS = 100_000_000;
 
     private final AnalyserKind model;
@@ -48,7 +48,7 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
         return "\r\n" + (numbers.size() > 4 ? "too many arguments, max 4\r\n" : run(words.get(0), numbers)) + PROMPT;
     }
 
-    /** Reading stops at the first character that is no digit, so 5e5 is 5. */
+    /** Parses a number as the firmware does: it stops at the first character that is not a digit, so 5e5 is 5. */
     private static long integer(String word) {
         return word.matches("0x\\p{XDigit}{1,8}")
                 ? Long.decode(word)
@@ -128,7 +128,7 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
                 .putShort((short) points);
         StringBuilder text = new StringBuilder();
         for (int i = 0; i < points && (mask & 7) != 0; i++) {
-            // With one point the firmware divides by zero here, and what it then does is not known.
+            // With one point the real firmware divides by zero here, with an unknown result.
             long hertz = points == 1 ? 0 : start + (stop - start) * i / (points - 1);
             if ((mask & 1) != 0) {
                 binary.putInt((int) hertz);

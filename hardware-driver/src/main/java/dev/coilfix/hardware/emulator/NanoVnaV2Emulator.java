@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Set;
 import org.apache.commons.numbers.complex.Complex;
 
-/** A NanoVNA V2, or a LiteVNA. The latter is played without the check byte, since it is not known to send one. */
+/** Emulates a NanoVNA V2 or a LiteVNA. The LiteVNA's records have no checksum, since it is not known to send one. */
 final class NanoVnaV2Emulator implements Emulator, FrontPanelState {
     private static final int QUEUE_LENGTH = 127;
 
@@ -28,7 +28,7 @@ final class NanoVnaV2Emulator implements Emulator, FrontPanelState {
     private volatile boolean underRemoteControl;
     private boolean streamsRawSamples;
 
-    /** When the point that is being measured was begun, and how many came before it. */
+    /** The time at which the current point's measurement began. */
     private long pointBegun = System.nanoTime();
 
     private long pointCount;
@@ -105,7 +105,7 @@ final class NanoVnaV2Emulator implements Emulator, FrontPanelState {
         return records.array();
     }
 
-    /** Makes the points that the free-running sweep has finished by now. A full queue drops the new ones. */
+    /** Queues the points that the continuous sweep has finished since the last call. A full queue drops new points. */
     private void catchUp() {
         long finished = (System.nanoTime() - pointBegun) / nanosPerPoint;
         for (int i = 0; i < finished && queue.size() < QUEUE_LENGTH; i++) {

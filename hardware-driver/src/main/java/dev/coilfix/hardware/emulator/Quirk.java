@@ -1,6 +1,6 @@
 package dev.coilfix.hardware.emulator;
 
-/** Ways in which some instruments differ from the usual ones. */
+/** Firmware variants and bugs of real analysers, which their emulators can reproduce. */
 public enum Quirk {
     /** A NanoVNA-H or -H4 whose user has set the decimal separator to a comma. It affects text replies. */
     DECIMAL_COMMA,

@@ -12,7 +12,10 @@ import java.util.Map;
 import java.util.Random;
 import org.apache.commons.numbers.complex.Complex;
 
-/** Coils that stand still at known poses. */
+/**
+ * The simulated environment that emulators measure: a network's anchors, and stationary agents at known random poses.
+ * It supplies the true link matrices and the noise.
+ */
 public final class Room {
     private final Network network;
     private final Map<String, Pose> agents;
@@ -38,14 +41,17 @@ public final class Room {
         return agents;
     }
 
-    /** Returns the true matrix from an agent to any other node. Like any coupling it grows with the frequency. */
+    /**
+     * Returns the noise-free matrix from an agent to any other node. It is proportional to the frequency, as inductive
+     * coupling is.
+     */
     public Block channel(String tx, String rx, double frequencyHz) {
         Block block = requireNonNull(exact.get(new Ends(tx, rx)));
         double scale = frequencyHz / network.frequencyHz();
         return new Block(block.re().times(scale), block.im().times(scale));
     }
 
-    /** Returns a draw of the network's noise. */
+    /** Returns a complex Gaussian sample with the network's noise level. */
     Complex noise() {
         return Complex.ofCartesian(random.nextGaussian(), random.nextGaussian())
                 .multiply(network.noiseSigma() / Math.sqrt(2));

@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Map;
 import org.apache.commons.numbers.complex.Complex;
 
-/** A calibrated analyser with every subcoil on a port of its own, in the order of the nodes. */
+/**
+ * The circuit at a calibrated multiport analyser, with each subcoil on its own port: first the transmitters', and then
+ * the receivers'.
+ */
 record SimulatedMultiportCircuit(Room room, List<String> transmitters, List<String> receivers)
         implements SimulatedRfCircuit {
     @Override

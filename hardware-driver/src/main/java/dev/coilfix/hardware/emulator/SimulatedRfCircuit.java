@@ -8,14 +8,14 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
-/** Whatever is cabled to an analyser's ports. */
+/** The simulated cables, switches and coils at an emulated analyser's ports, which determine its S-parameters. */
 interface SimulatedRfCircuit {
     int ports();
 
-    /** Returns one noisy reading of an S-parameter, as things stood at a value of {@link System#nanoTime}. */
+    /** Returns one noisy reading of an S-parameter, for the circuit's state at a given {@link System#nanoTime}. */
     Complex read(Trace trace, double frequencyHz, long nanos);
 
-    /** Reads the points of a sweep that begins now, and takes as long over it as an analyser would. */
+    /** Reads the points of a sweep that begins now, and blocks for as long as a real sweep would take. */
     default List<Complex> sweep(Trace trace, double startHz, double stopHz, int points, double bandwidthHz)
             throws InterruptedIOException {
         long start = System.nanoTime(), perPoint = (long) (1e9 / bandwidthHz);
@@ -26,7 +26,10 @@ interface SimulatedRfCircuit {
                 .toList();
     }
 
-    /** Returns the noise of one point, which is such that the usual averaging gives the site's own. */
+    /**
+     * Returns a noise sample for one point, scaled so that the mean of the default number of points has the site's
+     * noise level.
+     */
     static Complex noiseOfOnePoint(Room room) {
         return room.noise().multiply(Math.sqrt(SweepSettings.USUAL.points()));
     }

@@ -6,7 +6,7 @@ import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 
-/** The three kinds of switch, each as one board of a fixture. */
+/** Emulators of the three kinds of switch. Each controls the contacts of one board in a {@link SwitchedFixture}. */
 final class SwitchEmulators {
     private SwitchEmulators() {}
 
@@ -19,6 +19,7 @@ final class SwitchEmulators {
         };
     }
 
+    /** Reads and sets the contacts of one board, as a bit mask. */
     private record BoardContacts(SwitchedFixture fixture, int board) {
         int get() {
             return fixture.closed().on(board);
@@ -29,6 +30,7 @@ final class SwitchEmulators {
         }
     }
 
+    /** Emulates the Telnet interface of a Mini-Circuits RC-2SP4T. */
     private static final class MiniCircuitsEmulator extends LineProtocolEmulator {
         private final BoardContacts contacts;
 
@@ -63,7 +65,7 @@ final class SwitchEmulators {
         }
     }
 
-    /** The board of 32 relays. Its lines end in LF CR, in that order. */
+    /** Emulates the Numato board with 32 relays. Its lines end in LF CR, in that order. */
     private static final class NumatoEmulator extends LineProtocolEmulator {
         private final BoardContacts contacts;
 
@@ -90,6 +92,7 @@ final class SwitchEmulators {
         }
     }
 
+    /** Emulates an LCUS board with 8 relays, which never replies. */
     private record LcusEmulator(BoardContacts contacts) implements Emulator {
         @Override
         public void serve(DataInputStream in, OutputStream out) throws IOException {

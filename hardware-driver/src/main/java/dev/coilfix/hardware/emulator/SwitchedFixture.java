@@ -12,11 +12,14 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.numbers.complex.Complex;
 
-/** Relays between two ports and the subcoils, with lossy cables, leakage, and contacts that take time to move. */
+/**
+ * The simulated circuit between a two-port analyser and the subcoils. It has relays that take time to move, lossy
+ * cables, and leakage between the ports.
+ */
 public final class SwitchedFixture implements SimulatedRfCircuit {
     private static final Complex CABLE_GAIN = Complex.ofPolar(0.8, -0.6);
 
-    /** At -70 dB it is stronger than a link across the paper's room. */
+    /** At -70 dB, the leakage is stronger than a link across the paper's room. */
     private static final Complex LEAKAGE = Complex.ofPolar(3e-4, 1);
 
     private static final long SWITCHING_TIME_NANOS = 3_000_000;
@@ -25,11 +28,15 @@ public final class SwitchedFixture implements SimulatedRfCircuit {
     private final Room room;
     private final EmulatedSwitchWiring cabling;
 
-    /** The newest first. A free-running analyser's queue is filled in afterwards, so the past is needed. */
+    /**
+     * Recent contact changes, newest first. The emulator of a continuously sweeping analyser computes its points
+     * afterwards, and so needs past states.
+     */
     private final Deque<ContactChange> changes = new ArrayDeque<>();
 
     private boolean hasJoinedTwoSubcoils;
 
+    /** The contacts that are closed from a given time on. */
     private record ContactChange(long nanos, Route closed) {}
 
     private record SubcoilId(String node, int axis) {}
@@ -54,11 +61,12 @@ public final class SwitchedFixture implements SimulatedRfCircuit {
                 || connected(cabling.wiring().receive(), closed).size() > 1;
     }
 
-    /** Returns the contacts that are closed, or on their way there. */
+    /** Returns the contacts that are closed or are closing. */
     public synchronized Route closed() {
         return changes.isEmpty() ? Route.OPEN : changes.getFirst().closed;
     }
 
+    /** Returns whether two subcoils were ever connected to the same port at once, which a driver must never cause. */
     public synchronized boolean hasJoinedTwoSubcoils() {
         return hasJoinedTwoSubcoils;
     }

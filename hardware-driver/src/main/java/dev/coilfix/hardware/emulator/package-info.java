@@ -1,4 +1,7 @@
-/** Instruments played byte for byte, quirks included, with the simulator's physics behind them. */
+/**
+ * Byte-level emulators of the supported instruments and switches, including their quirks, with readings from the
+ * simulator. Start with {@link Emulation}, which assembles a whole device.
+ */
 @NullMarked
 package dev.coilfix.hardware.emulator;
 

@@ -4,9 +4,9 @@ import java.math.BigDecimal;
 import java.util.OptionalDouble;
 import java.util.regex.Pattern;
 
-/** Numbers as instruments print them, with a point or a comma. */
+/** Parses and formats decimal numbers for instruments. Parsing accepts a decimal point or a decimal comma. */
 public final class Decimals {
-    /** Java's own parser would also take hex, NaN and a trailing f or d. */
+    /** This is stricter than Java's parser, which also accepts hex, NaN and a trailing f or d. */
     private static final Pattern NUMBER_PATTERN =
             Pattern.compile("[-+]?+(\\d++[.,]?+\\d*+|[.,]\\d++)([eE][-+]?+\\d++)?+");
 
@@ -18,7 +18,7 @@ public final class Decimals {
         return Double.isFinite(value) ? OptionalDouble.of(value) : OptionalDouble.empty();
     }
 
-    /** Writes a number with no exponent and no needless digits. */
+    /** Formats a number with no exponent and no trailing zeros. */
     public static String plain(double value) {
         return BigDecimal.valueOf(value).stripTrailingZeros().toPlainString();
     }

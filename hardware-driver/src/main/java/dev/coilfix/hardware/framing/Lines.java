@@ -6,7 +6,10 @@ import dev.coilfix.hardware.transport.DeviceException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 
-/** Commands and replies of one line each, with no echo, as in SCPI. */
+/**
+ * A client for line-based text protocols such as SCPI, in which each command and reply is one line and commands are not
+ * echoed.
+ */
 public final class Lines {
     private static final int MAX_LINE_BYTES = 32 << 10;
 
@@ -46,7 +49,10 @@ public final class Lines {
         return Decimals.parse(line).orElseThrow(() -> wire.garbled("a number", line));
     }
 
-    /** Reads an IEEE 488.2 block of a known length. Its bytes may hold line ends, so they are counted, not scanned. */
+    /**
+     * Reads an IEEE 488.2 definite-length block of an expected size. It reads by length, because the binary data may
+     * contain line ends.
+     */
     public ByteBuffer nextBlock(int length) throws IOException {
         wire.expect("#");
         int digits = wire.next() - '0';

@@ -6,9 +6,12 @@ import java.util.Arrays;
 import java.util.Optional;
 import java.util.zip.CRC32;
 
-/** Packets with a CRC-32, stuffed by COBS so that a zero byte appears only between them. */
+/**
+ * Encodes and decodes packets on a byte stream. Each packet gets a CRC-32 and is encoded with Consistent Overhead Byte
+ * Stuffing (COBS), so that zero bytes appear only between packets.
+ */
 public final class Packets {
-    /** With its CRC a packet has at most 254 bytes, so that stuffing always adds exactly one. */
+    /** The maximum size of a packet in bytes. With its CRC it has at most 254, so COBS always adds exactly one byte. */
     public static final int LONGEST = 250;
 
     private static final int CRC_BYTES = 4;
@@ -17,12 +20,14 @@ public final class Packets {
     private final Runnable onCorruptPacket;
     private int length;
 
-    /** Makes a decoder, which tells of each run of bytes that is not a sound packet. */
+    /** Creates a decoder, which calls back for each run of bytes between zeros that is not a valid packet. */
     public Packets(Runnable onCorruptPacket) {
         this.onCorruptPacket = onCorruptPacket;
     }
 
-    /** Returns a packet's bytes on the line. The leading zero ends any noise before it. */
+    /**
+     * Returns the encoded packet between two zero bytes. The leading zero separates it from any line noise before it.
+     */
     public static byte[] encode(byte[] packet) {
         if (packet.length > LONGEST) {
             throw new IllegalArgumentException("a packet has at most " + LONGEST + " bytes, not " + packet.length);
@@ -33,7 +38,7 @@ public final class Packets {
                 .put(packet)
                 .putInt(crc(packet, 0, packet.length))
                 .array();
-        // Each zero, and the byte in front, becomes the distance to the next zero.
+        // COBS replaces each zero, and an extra leading byte, with the distance to the next zero.
         for (int at = line.length - 2, nextZero = line.length - 1; at >= 1; at--) {
             if (line[at] == 0) {
                 line[at] = (byte) (nextZero - at);
@@ -43,7 +48,7 @@ public final class Packets {
         return line;
     }
 
-    /** Takes one byte, and returns the packet that it completes, to be read as little-endian. */
+    /** Decodes one received byte. If it completes a valid packet, returns that packet as a little-endian buffer. */
     public Optional<ByteBuffer> accept(int next) {
         if (next != 0) {
             if (length < stuffed.length) {

@@ -5,7 +5,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** A text shell that echoes each command, and ends each reply with a prompt. */
+/**
+ * A client for an instrument's interactive command shell, which echoes each command and ends each reply with a prompt.
+ * NanoVNAs and Numato relay boards have such a shell.
+ */
 public final class Shell {
     private static final int MAX_REPLY_BYTES = 32 << 10;
 
@@ -18,8 +21,8 @@ public final class Shell {
     }
 
     /**
-     * Gets in step with a shell. A greeting, or a late reply to an earlier connection, may end in a prompt too, so this
-     * sends a word that was never sent before and skips everything up to its echo.
+     * Synchronises with a shell. A start-up banner or a late reply to an earlier connection may also end in a prompt,
+     * so this sends a random word and discards everything up to the prompt after its echo.
      */
     public static Shell join(Wire wire, String prompt) throws IOException {
         String word = "sync" + Integer.toHexString(ThreadLocalRandom.current().nextInt());
@@ -35,14 +38,17 @@ public final class Shell {
         return rest().lines().filter(line -> !line.isEmpty()).toList();
     }
 
-    /** Sends a command and consumes its echo, short of the line end. */
+    /**
+     * Sends a command and consumes its echo, but not the line end after it. The reply's deadline is extended by the
+     * processing time.
+     */
     public void begin(String command, Duration processingTime) throws IOException {
         wire.send(command + "\r");
         wire.allow(processingTime);
         wire.expect(command);
     }
 
-    /** Returns what comes before the next prompt. */
+    /** Returns the rest of the reply, up to the next prompt. */
     public String rest() throws IOException {
         return wire.upTo(prompt, MAX_REPLY_BYTES);
     }

@@ -11,7 +11,11 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.time.Duration;
 
-/** A connection on which each request starts the clock for its reply. Every failure names the endpoint. */
+/**
+ * A buffered request-and-reply connection to one instrument or switch, through which drivers do all their I/O. Each
+ * request starts a deadline for its reply, and every error message names the endpoint. {@link Wires} opens and closes
+ * it.
+ */
 public final class Wire {
     private static final int MAX_QUOTE_LENGTH = 60;
     private static final Duration DRAIN_TIMEOUT = Duration.ofMillis(500);
@@ -27,7 +31,10 @@ public final class Wire {
     private boolean receivedSinceRequest;
     private Farewell farewell = () -> {};
 
-    /** The last commands, which leave an instrument as its user would want to find it. They await no reply. */
+    /**
+     * The commands to send just before the connection closes, such as opening all relays or returning an analyser to
+     * front-panel control. They must not wait for a reply.
+     */
     public interface Farewell {
         void send() throws IOException;
     }
@@ -54,7 +61,9 @@ public final class Wire {
         allow(Duration.ZERO);
     }
 
-    /** Restarts the clock, with the time that the instrument needs for its work on top of the usual patience. */
+    /**
+     * Restarts the reply deadline, at the reply timeout plus the time that the instrument needs to process the request.
+     */
     public void allow(Duration processingTime) {
         deadline = System.nanoTime() + replyTimeout.plus(processingTime).toNanos();
         overdue = false;
@@ -71,14 +80,15 @@ public final class Wire {
                                 ? "the reply broke off, or makes no sense: check the cable, the kind and the baud rate"
                                 : "no reply came: check that the device is on, and is of the declared kind");
             }
-            // One more read follows the deadline, so that a pause of this process is not blamed on the instrument.
+            // One more read follows the deadline, so that a pause of this process, such as a garbage collection, does
+            // not count as a timeout of the instrument.
             overdue = System.nanoTime() - deadline > 0;
             fill();
         }
         return buffer[position++] & 0xFF;
     }
 
-    /** Returns the next bytes, to be read as little-endian. */
+    /** Returns the next bytes as a little-endian buffer. */
     public ByteBuffer next(int count) throws IOException {
         ByteBuffer bytes = ByteBuffer.allocate(count).order(ByteOrder.LITTLE_ENDIAN);
         while (bytes.hasRemaining()) {
@@ -108,7 +118,7 @@ public final class Wire {
         }
     }
 
-    /** Consumes text that must come next. */
+    /** Consumes the given text, and throws if anything else arrives. */
     public void expect(String text) throws IOException {
         for (int i = 0; i < text.length(); i++) {
             char found = (char) next();
@@ -118,7 +128,9 @@ public final class Wire {
         }
     }
 
-    /** Discards input until the line is quiet, and returns the first of it. */
+    /**
+     * Discards input until the line is quiet, for at most half a second, and returns the start of what was discarded.
+     */
     public String drain() throws DeviceException {
         long end = System.nanoTime() + DRAIN_TIMEOUT.toNanos();
         String first = "";
@@ -149,6 +161,7 @@ public final class Wire {
         return fault(Fault.UNREACHABLE, "the connection was lost: the device was unplugged, turned off or taken over");
     }
 
+    /** Returns an exception whose message starts with this connection's endpoint. */
     public DeviceException fault(Fault fault, String cause) {
         return new DeviceException(fault, name + ": " + cause);
     }
@@ -157,16 +170,18 @@ public final class Wire {
         return fault(Fault.GARBLED, "a reply is garbled: expected " + expected + ", but got " + quote(found));
     }
 
-    /** Returns an instrument's words in quotes, short and safe to print. */
+    /** Returns text from an instrument in quotes, truncated and safe to print. */
     public static String quote(String text) {
         return "\"" + printable(text, MAX_QUOTE_LENGTH) + "\"";
     }
 
+    /** Truncates text, and replaces line ends and everything else that is not printable ASCII. */
     public static String printable(String text, int maxLength) {
         String start = text.length() > maxLength ? text.substring(0, maxLength) + "..." : text;
         return start.replaceAll("[\r\n]+", " ").replaceAll("[^ -~]", "?");
     }
 
+    /** Sets the commands to send before closing, replacing any that were set before. */
     public void onClose(Farewell farewell) {
         this.farewell = farewell;
     }
@@ -175,13 +190,14 @@ public final class Wire {
         try {
             farewell.send();
         } catch (IOException gone) {
-            // An instrument that cannot be reached cannot be told anything.
+            // The instrument is unreachable, so there is nothing more to do.
         }
     }
 
     void close() {
         try (transport) {
-            // Closing at once could flush the farewell from a serial port, or reset a socket before it is read.
+            // Closing immediately could discard the closing commands from a serial port's buffer, or reset a socket
+            // before the instrument has read them.
             drain();
         } catch (IOException gone) {
             // It is closed either way.

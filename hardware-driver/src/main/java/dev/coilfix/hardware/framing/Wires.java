@@ -6,12 +6,17 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The connections of one device, which are closed together however far its set-up came. */
+/**
+ * The connections of one device: its instrument and any switches. They are closed together, even if the device's set-up
+ * failed partway.
+ */
 public final class Wires implements AutoCloseable {
     private final List<Wire> opened = new ArrayList<>();
     private final Duration replyTimeout;
 
-    /** Takes how long a reply may be overdue. */
+    /**
+     * Creates an empty set, whose connections will wait this long for a reply beyond an instrument's processing time.
+     */
     public Wires(Duration replyTimeout) {
         this.replyTimeout = replyTimeout;
     }
@@ -22,7 +27,10 @@ public final class Wires implements AutoCloseable {
         return wire;
     }
 
-    /** Sends all farewells in the order of opening, so that a hung analyser cannot keep its switches closed. */
+    /**
+     * Sends every connection's closing commands, in the order of opening, and then closes the connections. Switches are
+     * opened first, so a hung analyser cannot stop their contacts from being released.
+     */
     @Override
     public void close() {
         opened.forEach(Wire::sendClosingCommands);

@@ -1,4 +1,7 @@
-/** Cuts a stream of bytes into replies, within a deadline and a bound on their size. */
+/**
+ * Splits an instrument's byte stream into replies, with a deadline and a size limit for each. Start with {@link Wire}.
+ * {@link Lines}, {@link Shell} and {@link Packets} are the three framing styles.
+ */
 @NullMarked
 package dev.coilfix.hardware.framing;
 

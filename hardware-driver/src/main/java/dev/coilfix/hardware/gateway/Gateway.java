@@ -16,18 +16,20 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** Requests to a gateway, each with the packets that answer it. */
+/**
+ * The client of the gateway protocol. It sends a request, and collects the reply packets that have its sequence number.
+ */
 public final class Gateway {
-    /** An answer has one packet per node at most. */
+    /** A reply has at most one packet per node. */
     private static final int MAX_NODES = 500;
 
     private final Wire wire;
     private final Packets packets;
 
-    /** A random start keeps a late answer to an earlier connection from matching. */
+    /** The sequence starts at random, so that a late reply to an earlier connection is unlikely to match. */
     private int sequence = ThreadLocalRandom.current().nextInt(1 << 16);
 
-    /** The packets of an answer that came through, and the one that ended it. */
+    /** The messages of a reply that arrived intact, and the message that ended it. */
     record GatewayReply(List<Message> items, Message end) {}
 
     public Gateway(Wire wire, Tally tally) {
@@ -36,6 +38,7 @@ public final class Gateway {
                 () -> tally.note(wire.fault(Fault.CRC, "a packet failed its CRC: check the cable and the baud rate")));
     }
 
+    /** Sends HELLO and returns the reply. A frequency of 0 identifies the gateway without changing its frequency. */
     public Welcome greet(long frequencyHz) throws IOException {
         Message end = request(new Message.Hello(frequencyHz)).end();
         if (end instanceof Welcome welcome) {

@@ -1,19 +1,22 @@
 package dev.coilfix.hardware.gateway;
 
 /**
- * Turns a gateway's microseconds into the host's steady nanoseconds. A request arrives after it was sent and before its
- * answer is back, so each exchange brackets the offset between the clocks. The estimate is the highest lower bound seen,
- * which is the one from the quickest delivery.
+ * Maps a gateway's microsecond counter to the host's {@link System#nanoTime}. A request reaches the gateway after the
+ * host sends it and before the host receives the reply, so each exchange gives a lower and an upper bound on the clock
+ * offset. The estimate is the highest lower bound so far, which comes from the request with the lowest latency.
  */
 final class GatewayClockSync {
-    /** An old bound is let go at this rate, which is more than a crystal drifts. */
+    /** An old lower bound decays at this relative rate, which exceeds the drift of a crystal. */
     private static final double MAX_DRIFT = 2e-4;
 
     private boolean initialised;
     private int micros;
     private long nanos;
 
-    /** Takes the gateway's time at the arrival of a request, and host times that lie before and after that. */
+    /**
+     * Updates the offset from the gateway's time at a request's arrival, and the host's times before and after that
+     * arrival.
+     */
     void observe(int requestTime, long earliest, long latest) {
         long predicted = nanosAt(requestTime);
         long decayed = predicted - (long) (MAX_DRIFT * Math.abs(predicted - nanos));
@@ -22,7 +25,7 @@ final class GatewayClockSync {
         initialised = true;
     }
 
-    /** The subtraction wraps with the gateway's counter. */
+    /** Converts a gateway time to host time. The int subtraction handles the wrap-around of the gateway's counter. */
     long nanosAt(int time) {
         return nanos + (time - micros) * 1000L;
     }

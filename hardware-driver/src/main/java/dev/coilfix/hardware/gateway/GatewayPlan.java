@@ -10,13 +10,14 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Transceivers behind a gateway.
+ * The configuration of a gateway, which connects several coil transceivers to the host over one line.
  *
- * @param names the site's id for each node that the gateway calls something else
- * @param transmitters the site's ids of the nodes to poll, or none for all that can transmit
+ * @param names maps the gateway's id of a node to the site's id, where they differ
+ * @param transmitters the site's ids of the nodes to poll; if it is empty, all nodes that can transmit are polled
  */
 public record GatewayPlan(@Override Endpoint endpoint, Map<String, String> names, Set<String> transmitters)
         implements Plan {
+    /** The default baud rate. */
     public static final int USUAL_BAUD = 921_600;
 
     @Override

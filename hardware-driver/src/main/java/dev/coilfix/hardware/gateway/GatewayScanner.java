@@ -26,17 +26,22 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 
-/** Polls each transmitter in turn, and looks for new nodes now and then. */
+/** Reads frames from a gateway by polling each transmitter in turn. It refreshes the list of nodes once a second. */
 final class GatewayScanner implements Scanner {
     private static final Duration DISCOVERY_INTERVAL = Duration.ofSeconds(1);
 
-    /** A transmitter that has twice failed to answer is passed over for this long, since waiting holds up the others. */
+    /**
+     * After two timeouts in a row, a transmitter is skipped for this long, because each timeout delays all the others.
+     */
     private static final Duration SILENT_TRANSMITTER_BACKOFF = Duration.ofSeconds(4);
 
-    /** How far a reading's time may lie outside its request and its answer, through the two clocks' errors. */
+    /** How far a reading's timestamp may lie outside the interval from request to reply, to allow for clock errors. */
     private static final Duration CLOCK_TOLERANCE = Duration.ofMillis(20);
 
-    /** A gateway's synthesiser has steps. The signal is proportional to the frequency, so this much does no harm. */
+    /**
+     * The relative tolerance for a gateway's frequency, whose synthesiser has discrete steps. The signal is
+     * proportional to the frequency, so an error this small is negligible.
+     */
     private static final double FREQUENCY_TOLERANCE = 1e-4;
 
     private final GatewayPlan plan;
@@ -83,7 +88,7 @@ final class GatewayScanner implements Scanner {
         long dropped = tally.get(Tally.Count.DROPPED_LINKS);
         for (int tx : transmitters) {
             if ((!retryTimes.containsKey(tx) || System.nanoTime() - retryTimes.get(tx) >= 0) && !tryPoll(tx, links)) {
-                // The links that were read before the wait are old by now.
+                // Drop the frame, because the links that were read before the timeout are stale.
                 return List.of();
             }
         }
@@ -95,7 +100,10 @@ final class GatewayScanner implements Scanner {
         return links;
     }
 
-    /** A damaged last packet looks like silence, and is not worth a new connection. A discovery tells if the line is dead. */
+    /**
+     * Polls a transmitter, and returns false on a timeout. A corrupt final packet also causes a timeout, and does not
+     * justify reconnecting, so the next scan begins with a discovery, which fails if the line is really dead.
+     */
     private boolean tryPoll(int tx, List<TimedLink> links) throws IOException {
         try {
             poll(tx, links);
@@ -117,7 +125,7 @@ final class GatewayScanner implements Scanner {
         if (!(answer.end() instanceof Done done)) {
             throw gateway.refused(answer.end());
         }
-        // A list that lost a packet adds to what is known, and only a whole one replaces it.
+        // If a packet was lost, merge the list with the known nodes. Only a complete list replaces them.
         boolean complete = done.count() == answer.items().size();
         Map<Integer, String> found = new HashMap<>(complete ? Map.of() : ids);
         Set<Integer> transmitting = new TreeSet<>(complete ? List.of() : transmitters);
@@ -139,7 +147,9 @@ final class GatewayScanner implements Scanner {
         nextDiscovery = System.nanoTime() + DISCOVERY_INTERVAL.toNanos();
     }
 
-    /** A node may only be turned off, so one that the config names and the gateway does not is no reason to stop. */
+    /**
+     * Reports configured nodes that the gateway does not list. Polling continues, because they may just be turned off.
+     */
     private void reportMissingNodes(List<Message> items, Collection<String> found) {
         Set<String> absent = new TreeSet<>(plan.names().keySet());
         items.forEach(item -> absent.remove(item instanceof Node node ? node.id() : ""));
@@ -171,7 +181,7 @@ final class GatewayScanner implements Scanner {
         long answered = System.nanoTime();
         Instant now = Instant.now();
         if (answer.end() instanceof Refusal refusal && refusal.code() == Refusal.NO_SUCH_NODE) {
-            // The node has left, and the next discovery will say so.
+            // The node has left, and the next discovery will remove it.
             return;
         }
         if (!(answer.end() instanceof Done done)) {
@@ -179,7 +189,7 @@ final class GatewayScanner implements Scanner {
         }
         clock.observe(done.requestTime(), sent, answered);
         for (Message item : answer.items()) {
-            // A receiver that is not yet known waits for the next discovery.
+            // Ignore an unknown receiver until the next discovery lists it.
             if (item instanceof Reading reading && ids.containsKey(reading.rx())) {
                 long stated = clock.nanosAt(reading.time()), read = Math.max(sent, Math.min(answered, stated));
                 toLink(tx, reading, Math.abs(stated - read) < CLOCK_TOLERANCE.toNanos())

@@ -20,7 +20,7 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /**
- * A message with its header.
+ * One packet of the gateway protocol: a {@link Message} with its header.
  *
  * @param sequence chosen by the host for a request, and repeated in every packet of the answer
  */
@@ -31,7 +31,10 @@ public record Packet(int version, int sequence, Message message) {
     private static final int WELCOME = 0x81, NODE = 0x82, READING = 0x83, DONE = 0x84, REFUSAL = 0xFF;
     private static final int HEADER_BYTES = 4;
 
-    /** Reads a packet whose CRC was sound. Bytes after the known fields are for later revisions, and are ignored. */
+    /**
+     * Parses a packet that has passed its CRC. Bytes after the known fields are reserved for later revisions, and are
+     * ignored.
+     */
     public static Packet read(ByteBuffer in) {
         if (in.remaining() < HEADER_BYTES) {
             return new Packet(VERSION, -1, new Unknown());
@@ -80,7 +83,7 @@ public record Packet(int version, int sequence, Message message) {
         return Matrix3.of((row, column) -> entries[3 * row + column]);
     }
 
-    /** Returns the bytes that go on the line. */
+    /** Returns the bytes to send, with CRC and COBS framing. */
     public byte[] encode() {
         ByteBuffer out = ByteBuffer.allocate(Packets.LONGEST).order(ByteOrder.LITTLE_ENDIAN);
         int type = writePayload(out.position(HEADER_BYTES));
@@ -88,7 +91,7 @@ public record Packet(int version, int sequence, Message message) {
         return Packets.encode(Arrays.copyOf(out.array(), out.position()));
     }
 
-    /** Returns the type of what it wrote. */
+    /** Writes the message's fields, and returns its type code. */
     private int writePayload(ByteBuffer out) {
         if (message instanceof Reading reading) {
             out.putShort((short) reading.tx()).putShort((short) reading.rx()).putInt(reading.time());

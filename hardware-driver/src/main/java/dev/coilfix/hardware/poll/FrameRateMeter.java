@@ -3,7 +3,9 @@ package dev.coilfix.hardware.poll;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
-/** The rate of the last few frames, whether they come a hundred a second or two a minute. */
+/**
+ * Measures the recent frame rate. Its window adapts, so it works from a hundred frames a second down to two a minute.
+ */
 final class FrameRateMeter {
     private static final int MAX_FRAMES = 128;
     private static final long WINDOW_NANOS = 5_000_000_000L;
@@ -21,7 +23,7 @@ final class FrameRateMeter {
         times.clear();
     }
 
-    /** The rate falls as soon as the next frame is overdue. */
+    /** Returns the rate, which starts to fall as soon as the next frame is overdue. */
     synchronized double hertz(long now) {
         if (times.size() < 2) {
             return 0;

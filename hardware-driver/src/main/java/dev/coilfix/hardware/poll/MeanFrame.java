@@ -13,11 +13,14 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
-/** Reads a device once, outside a server. */
+/** Reads a few frames from a device and averages them into one, for commands that run without a server. */
 public final class MeanFrame {
     private MeanFrame() {}
 
-    /** Connects, averages each link over some frames, and leaves. Unlike a poller it gives up at the first failure. */
+    /**
+     * Connects, averages each link over a number of frames, and disconnects. Unlike {@link Poller}, it throws at the
+     * first failure.
+     */
     public static List<Link> read(Poller.Settings settings, double frequencyHz, int frames, Tally tally)
             throws IOException {
         Map<List<String>, List<Link>> readings = new LinkedHashMap<>();
@@ -43,7 +46,9 @@ public final class MeanFrame {
                 .toList();
     }
 
-    /** Lets the farewells out when the user presses Ctrl-C. */
+    /**
+     * Runs when the JVM exits, as on Ctrl-C. It interrupts the reader and waits until the closing commands are sent.
+     */
     private static void stop(Thread reader, CountDownLatch closed) {
         reader.interrupt();
         try {

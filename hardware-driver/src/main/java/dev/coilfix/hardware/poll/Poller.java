@@ -36,13 +36,14 @@ public final class Poller {
     private volatile boolean stopping;
     private long nextLog = System.nanoTime();
 
+    /** The connection state of a polled device. */
     public enum State {
-        /** No frequency is known, so nothing is opened. */
+        /** The site's frequency is not known yet, so no connection is opened. */
         WAITING,
-        /** The first frame is not yet whole. */
+        /** The poller is connecting, or reading its first frame. */
         CONNECTING,
         POLLING,
-        /** The last try failed, and others follow. */
+        /** The last attempt failed, and the poller keeps retrying. */
         RETRYING,
         STOPPED
     }
@@ -50,16 +51,16 @@ public final class Poller {
     /**
      * How a device is polled.
      *
-     * @param patience how long a reply may be overdue
+     * @param patience how long to wait for a reply, beyond the time that the instrument needs to process the request
      */
     public record Settings(Plan plan, Duration patience, double maxRateHz) {}
 
-    /** Where frames go. It is called on the poller's thread. */
+    /** Receives a device's frames and supplies its frequency. It is called on the poller's thread. */
     public interface Sink {
         /** Returns the frequency to measure at, or nothing while there is none. */
         OptionalDouble frequencyHz();
 
-        /** Takes a frame of one link or more. */
+        /** Receives a frame, which has at least one link. */
         void accept(List<TimedLink> links, Tally tally);
     }
 
@@ -75,7 +76,7 @@ public final class Poller {
         thread.start();
     }
 
-    /** Stops pollers side by side, and waits for their farewells. */
+    /** Stops several pollers concurrently, and waits up to five seconds for them to send their closing commands. */
     public static void stopAll(Collection<Poller> pollers) {
         for (Poller poller : pollers) {
             poller.interruptOnce();
@@ -108,13 +109,14 @@ public final class Poller {
                     connectAndPoll(frequencyHz);
                 }
                 rate.reset();
-                // A try that moved contacts wears them as a frame does, so it keeps to the frames' rate.
+                // A failed attempt that moved contacts wears them as much as a frame does, so it is limited to the
+                // frame rate.
                 boolean movedContacts = state == State.RETRYING && tally.get(Count.SWITCH_OPERATIONS) > operations;
                 Pause.of(Duration.ofNanos(
                         stopping ? 0 : Math.max(RETRY_INTERVAL.toNanos(), movedContacts ? frameInterval() : 0)));
             }
         } catch (InterruptedIOException stopped) {
-            // The farewells have been sent.
+            // The poller was stopped, and the closing commands have been sent.
         } finally {
             state = State.STOPPED;
         }
@@ -138,7 +140,8 @@ public final class Poller {
             tally.note("the driver failed, and the log has the cause: " + e);
             fail("the driver failed", e);
         } finally {
-            // An interrupt must not cut the farewells short, and the flag says all that it did.
+            // Clear any interrupt so that it cannot cut the closing commands short. The stopping flag still ends the
+            // loop.
             Thread.interrupted();
             wires.close();
         }
@@ -163,7 +166,7 @@ public final class Poller {
                 tally.add(Count.FRAMES, 1);
                 rate.mark(System.nanoTime());
             }
-            // A frame that was a little late is made up for, but a long stall is not followed by a burst.
+            // Catch up after a slightly late frame, but do not send a burst of frames after a long stall.
             due = Math.max(due + interval, System.nanoTime() - interval);
             Pause.until(due);
         }
@@ -185,7 +188,7 @@ public final class Poller {
         return state == State.POLLING ? rate.hertz(System.nanoTime()) : 0;
     }
 
-    /** Returns what the instrument called itself when it last answered. */
+    /** Returns the name that the instrument reported at the last successful connection. */
     public Optional<String> identity() {
         return Optional.ofNullable(identity);
     }

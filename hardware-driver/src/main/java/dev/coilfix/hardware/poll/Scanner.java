@@ -3,11 +3,13 @@ package dev.coilfix.hardware.poll;
 import java.io.IOException;
 import java.util.List;
 
-/** A connected device that reads its links on request. After it has thrown, it is not used again. */
+/**
+ * Reads frames from a connected device on request. After it has thrown, it is discarded and the device is reconnected.
+ */
 public interface Scanner {
-    /** Returns what the instrument calls itself. */
+    /** Returns the name that the instrument reports. */
     String identity();
 
-    /** Reads every link once. Links that cannot be trusted are left out, and noted in the tally. */
+    /** Reads every link once. Unreliable links are left out, and counted in the device's {@link Tally}. */
     List<TimedLink> scan() throws IOException;
 }

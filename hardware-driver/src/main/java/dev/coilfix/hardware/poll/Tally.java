@@ -7,11 +7,15 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** What has happened to one device since the start. One thread writes it, and any may read it. */
+/**
+ * The statistics of one device: its counters of frames and errors, and its most recent error message. One thread writes
+ * them, and any thread may read them.
+ */
 public final class Tally {
     private final Map<Count, Long> counts = new ConcurrentHashMap<>();
     private volatile @Nullable Trouble last;
 
+    /** The counters, each with the description of its metric. */
     public enum Count {
         FRAMES("Frames read"),
         CRC_ERRORS("Packets and records that failed their check"),
@@ -28,6 +32,7 @@ public final class Tally {
         }
     }
 
+    /** An error message for the operator, and when the error occurred. */
     public record Trouble(String message, Instant time) {}
 
     public void add(Count count, long amount) {
@@ -38,6 +43,7 @@ public final class Tally {
         return counts.getOrDefault(count, 0L);
     }
 
+    /** Records a failure as the most recent error, and increments the counter for its fault if there is one. */
     public void note(DeviceException failure) {
         switch (failure.fault()) {
             case TIMEOUT -> add(Count.TIMEOUTS, 1);
@@ -48,6 +54,7 @@ public final class Tally {
         note(String.valueOf(failure.getMessage()));
     }
 
+    /** Counts a link that was left out of a frame, and records the reason as the most recent error. */
     public void dropLink(String tx, String rx, String reason) {
         add(Count.DROPPED_LINKS, 1);
         note("the link from " + tx + " to " + rx + " was left out: " + reason);

@@ -1,4 +1,7 @@
-/** Keeps a device connected and scanning on a thread of its own, and tells how it is doing. */
+/**
+ * Keeps each device connected and scanning on its own thread, and reports its state and statistics. Start with {@link
+ * Poller}.
+ */
 @NullMarked
 package dev.coilfix.hardware.poll;
 

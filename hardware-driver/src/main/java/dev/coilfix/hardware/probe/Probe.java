@@ -17,20 +17,23 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Tries the protocols one after another, in an order in which no question means anything to a later instrument. */
+/**
+ * Detects which instrument or switch is at an endpoint. It tries the protocols in turn, ordered so that no query is a
+ * meaningful command to an instrument that is tried later.
+ */
 public final class Probe {
     private static final Duration REPLY_TIMEOUT = Duration.ofMillis(500);
 
     /**
-     * What answered.
+     * The instrument or switch that was detected.
      *
-     * @param kind how the config file declares it
+     * @param kind its kind, as spelled in a config file
      */
     public record Finding(String kind, String identity) {}
 
     private Probe() {}
 
-    /** Returns nothing if the port opens but nothing known answers. */
+    /** Probes an endpoint. Returns nothing if the port opens but no known instrument replies. */
     public static Optional<Finding> of(Endpoint endpoint) throws IOException {
         try (Wires wires = new Wires(REPLY_TIMEOUT)) {
             Wire wire = wires.open(endpoint);
@@ -65,7 +68,7 @@ public final class Probe {
         String identity = replyTo("*IDN?\r\n", wire).strip();
         for (AnalyserKind kind : AnalyserKind.values()) {
             if (kind.isNamedBy(identity)) {
-                // Any command takes a Rohde & Schwarz away from its front panel.
+                // Any command locks a Rohde & Schwarz analyser's front panel, so unlock it again.
                 wire.send(kind == AnalyserKind.ROHDE_SCHWARZ ? "@LOC\n" : "");
                 return found(kind, identity);
             }
@@ -77,7 +80,7 @@ public final class Probe {
                 : probeSerialProtocols(wire);
     }
 
-    /** Returns all that comes back, which may be nothing. */
+    /** Sends a query and returns the whole reply, which is empty after a timeout. */
     private static String replyTo(String query, Wire wire) throws IOException {
         wire.send(query);
         try {

@@ -1,4 +1,6 @@
-/** Finds out what is on a port, with questions that change nothing. */
+/**
+ * Detects which instrument is on a port, using only queries that change no settings. {@link Probe} is the only class.
+ */
 @NullMarked
 package dev.coilfix.hardware.probe;
 

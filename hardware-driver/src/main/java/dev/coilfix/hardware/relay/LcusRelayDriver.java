@@ -5,9 +5,12 @@ import dev.coilfix.hardware.transport.Pause;
 import java.io.IOException;
 import java.time.Duration;
 
-/** An LCUS relay board, which takes one relay at a time and never answers. */
+/** The driver for an LCUS relay board, which switches one relay per command and never replies. */
 final class LcusRelayDriver implements Switch {
-    /** A command takes 4.2 ms at 9600 baud, and a write returns before it has left. */
+    /**
+     * The wait after each command. Sending one takes 4.2 ms at 9600 baud, and a write returns before the bytes are
+     * sent.
+     */
     private static final Duration COMMAND_TIME = Duration.ofMillis(10);
 
     private final Wire wire;
@@ -41,7 +44,10 @@ final class LcusRelayDriver implements Switch {
         }
     }
 
-    /** Boards differ in their status query, and many ignore it. The scan checks these boards by its readings. */
+    /**
+     * Does nothing, because the status query differs between boards and many ignore it. The scanner verifies these
+     * boards from the readings.
+     */
     @Override
     public void confirm() {}
 }

@@ -5,7 +5,7 @@ import dev.coilfix.hardware.framing.Wire;
 import dev.coilfix.hardware.transport.Fault;
 import java.io.IOException;
 
-/** A Mini-Circuits RC-2SP4T, on its Telnet port. */
+/** The driver for a Mini-Circuits RC-2SP4T RF switch, which is controlled through its Telnet port. */
 final class MiniCircuitsSwitchDriver implements Switch {
     private final Wire wire;
     private final Lines lines;
@@ -14,7 +14,7 @@ final class MiniCircuitsSwitchDriver implements Switch {
     MiniCircuitsSwitchDriver(Wire wire) throws IOException {
         this.wire = wire;
         lines = new Lines(wire, "\r\n");
-        // Whatever the switch sends on connecting comes before this answer.
+        // Skipping to this reply discards any banner that the switch sends on connecting.
         lines.send("MN?");
         wire.skipPast("MN=");
         String model = lines.next();

@@ -5,12 +5,12 @@ import dev.coilfix.hardware.framing.Wire;
 import dev.coilfix.hardware.transport.Fault;
 import java.io.IOException;
 
-/** A Numato USB relay board. The driver owns all its relays, and keeps those outside the wiring open. */
+/** The driver for a Numato USB relay board. It controls all the board's relays, and keeps the unwired ones open. */
 final class NumatoRelayDriver implements Switch {
     private final Wire wire;
     private final Shell shell;
 
-    /** A board ignores a pattern that does not have one hex digit for every four of its relays. */
+    /** The board ignores a writeall command unless it has exactly one hex digit for every four relays. */
     private final String writeAllFormat;
 
     private int closed;

@@ -1,4 +1,7 @@
-/** Switches that connect a two-port analyser to one pair of subcoils at a time, one class to a protocol. */
+/**
+ * Drivers for the switches that connect a two-port analyser to one pair of subcoils at a time, one class per protocol.
+ * Start with {@link Switch}, the interface, and {@link SwitchKind}, the list of models.
+ */
 @NullMarked
 package dev.coilfix.hardware.relay;
 

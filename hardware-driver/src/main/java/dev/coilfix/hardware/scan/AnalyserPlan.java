@@ -10,7 +10,10 @@ import dev.coilfix.hardware.vna.Trace;
 import java.io.IOException;
 import java.util.List;
 
-/** An analyser, wherever its ports lead. */
+/**
+ * The configuration of the analyser itself: its model, address and sweep settings. {@link SwitchedPlan} and {@link
+ * MultiportPlan} add the wiring to the coils.
+ */
 public record AnalyserPlan(AnalyserKind kind, Endpoint endpoint, SweepSettings settings) {
     SweepAverager connect(Wires wires, double frequencyHz, List<Trace> traces) throws IOException {
         Wire wire = wires.open(endpoint);

@@ -6,13 +6,17 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
-/** A complex 3x3 matrix, with one row per receiving subcoil. */
+/**
+ * The complex 3x3 coupling matrix of one link, without the ids of its nodes. It has a row for each receiving subcoil
+ * and a column for each transmitting one.
+ */
 public record Block(Matrix3 re, Matrix3 im) {
+    /** Supplies the entries of a complex matrix by row and column. */
     public interface Entries {
         Complex at(int row, int column);
     }
 
-    /** Asks for each entry once. */
+    /** Builds a matrix, evaluating each entry once. */
     public static Block of(Entries entries) {
         List<Complex> values = IntStream.range(0, 9)
                 .mapToObj(entry -> entries.at(entry / 3, entry % 3))
@@ -34,10 +38,12 @@ public record Block(Matrix3 re, Matrix3 im) {
         return new Block(re.minus(other.re), im.minus(other.im));
     }
 
+    /** Returns the Frobenius norm. */
     public double norm() {
         return Math.sqrt(re.squaredNorm() + im.squaredNorm());
     }
 
+    /** Returns this matrix as the link between two nodes. */
     public Link between(Ends ends) {
         return Link.of(ends.tx(), ends.rx(), re, im);
     }

@@ -9,10 +9,11 @@ import org.apache.commons.numbers.complex.Complex;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Removes the instrument from its readings: a link's entry is (reading - isolation) / through.
+ * The response and isolation calibration of an analyser, which removes leakage and the cables' gain and phase from its
+ * readings: a link's entry is (reading - isolation) / through.
  *
  * @param measuresIsolation whether the isolation is read in every frame, with all contacts open
- * @param leakage the isolation of each entry by itself, which takes the place of that reading; null if there is none
+ * @param leakage a recorded isolation for each entry, which is used in place of the measured one; null if there is none
  * @param throughRoute contacts that join the analyser's ports by a cable, read in every frame; null if there are none
  * @param through the through's value if it is fixed, and otherwise the inverse of the cable's own transmission
  */
@@ -23,7 +24,7 @@ public record Correction(
         Complex through) {
     public static final Correction NONE = new Correction(false, null, null, Complex.ONE);
 
-    /** What each link read with no coils, at one frequency. */
+    /** The readings of each link with no coils connected, recorded at one frequency. */
     public record Leakage(double frequencyHz, Map<Ends, Block> byLink) {}
 
     void checkFrequency(double frequencyHz) throws DeviceException {
@@ -36,7 +37,7 @@ public record Correction(
         }
     }
 
-    /** Takes the readings with all contacts open and of the through route, which are 0 and 1 if they are not made. */
+    /** Corrects a link's raw matrix. Pass 0 for an isolation that is not measured, and 1 for a through that is not. */
     Link apply(Ends link, Block raw, Complex isolationReading, Complex throughReading) {
         Block linkLeakage = leakage == null ? null : leakage.byLink.get(link);
         Complex divisor =

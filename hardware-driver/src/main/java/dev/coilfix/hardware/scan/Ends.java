@@ -1,4 +1,4 @@
 package dev.coilfix.hardware.scan;
 
-/** The two nodes of a link. */
+/** Identifies a link by the ids of its transmitting and receiving nodes. */
 public record Ends(String tx, String rx) {}

@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
-/** An analyser with a port for every subcoil, which reads all links in one go. */
+/**
+ * The configuration of an analyser that has a port for every subcoil, and so reads all links in one sweep without
+ * switches.
+ */
 public record MultiportPlan(AnalyserPlan analyser, Wiring<Integer> wiring, Correction correction) implements Plan {
     @Override
     public Endpoint endpoint() {

@@ -4,11 +4,15 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Contacts that are closed together: one, or several where switches are stacked. */
+/**
+ * A signal path through the switches, as the set of contacts that must be closed. A subcoil's path has one contact, or
+ * several if switches are cascaded.
+ */
 public record Route(Set<Contact> contacts) {
+    /** The route with all contacts open. */
     public static final Route OPEN = new Route(Set.of());
 
-    /** A switch by its place in the device's list, and one of its contacts. Both count from 0. */
+    /** One contact, by its switch's index in the device's list and its own index on that switch. Both count from 0. */
     public record Contact(int board, int index) {}
 
     public static Route of(int board, int index) {
@@ -24,7 +28,7 @@ public record Route(Set<Contact> contacts) {
         return contacts.containsAll(other.contacts);
     }
 
-    /** Returns one switch's share, as {@link Switch} takes it. */
+    /** Returns this route's contacts on one switch, as the bit mask that {@link Switch#set} takes. */
     public int on(int board) {
         return contacts.stream()
                 .filter(contact -> contact.board == board)

@@ -2,7 +2,10 @@ package dev.coilfix.hardware.scan;
 
 import org.apache.commons.numbers.complex.Complex;
 
-/** A reference reading. Its noise would enter every entry alike, so it is averaged over many frames. */
+/**
+ * The running mean of a reference reading, either the isolation or the through. Its noise would add the same error to
+ * every entry, so it is averaged over many frames: arithmetically at first, and then exponentially.
+ */
 final class RunningMean {
 
     private static final int MAX_AVERAGED_READINGS = 32;
@@ -11,7 +14,10 @@ final class RunningMean {
     private Complex value;
     private int count;
 
-    /** Takes the value that holds if there is never a reading, and how many it needs before it can be used. */
+    /**
+     * Creates a mean with the value to use if no reading is ever added, and the number of readings that make it
+     * reliable.
+     */
     RunningMean(Complex initialValue, int minReadings) {
         value = initialValue;
         this.minReadings = minReadings;

@@ -15,21 +15,25 @@ import java.util.List;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
- * Averages the points of each sweep. They are all readings of one value, so they also show the noise, and give away a
- * point that was garbled, is stale, or was read while a contact bounced.
+ * Reads sweeps from an analyser and averages the points of each trace. All points measure the same value, so their
+ * scatter also estimates the noise and exposes outliers: points that were corrupted, stale, or read while a contact
+ * bounced. A sweep with an outlier is repeated.
  */
 final class SweepAverager {
     private static final int MAX_ATTEMPTS = 3;
     private static final int MAX_VARIANCES = 31;
     private static final int MIN_VARIANCES = 5;
 
-    /** In standard deviations. Chance does not come near it, even with a rough estimate of the noise. */
+    /**
+     * The outlier threshold in standard deviations. It is high enough that noise never reaches it, even with a rough
+     * noise estimate.
+     */
     private static final double THRESHOLD_SIGMAS = 10;
 
-    /** The share of a reading by which one point may differ from the others through phase noise and rounding. */
+    /** The fraction of a reading by which one point may differ from the others because of phase noise and rounding. */
     private static final double JITTER_FRACTION = 1e-3;
 
-    /** The share of the strongest reading by which an agent's motion may spread the points of one sweep. */
+    /** The fraction of the strongest reading by which an agent's motion may spread the points of one sweep. */
     private static final double MOTION_FRACTION = 0.05;
 
     final Analyser analyser;
@@ -38,7 +42,7 @@ final class SweepAverager {
     private double noiseVariance;
     private int points = 1;
 
-    /** One value for each trace, and when they were read. */
+    /** The mean of each trace, and the time of the sweep. */
     record TraceMeans(List<Complex> values, Instant time) {}
 
     SweepAverager(Analyser analyser, Wire wire) {
@@ -67,12 +71,15 @@ final class SweepAverager {
         return wire.fault(Fault.REFUSED, cause);
     }
 
-    /** Returns how far apart two values must be, at least, for noise not to explain it. */
+    /** Returns the smallest difference between two trace means that noise cannot explain. */
     double noiseThreshold() {
         return THRESHOLD_SIGMAS * Math.sqrt(noiseVariance / points);
     }
 
-    /** A median, so that bad sweeps do not raise it but a noisier room soon does. */
+    /**
+     * Estimates the noise as the median of recent variances, which ignores single bad sweeps but soon follows a lasting
+     * change.
+     */
     private void updateNoiseEstimate(List<Complex> trace) {
         points = trace.size();
         variances.addLast(variance(trace));

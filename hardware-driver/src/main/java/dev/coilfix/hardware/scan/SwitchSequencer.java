@@ -7,7 +7,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 
-/** A device's switches, moved as one. */
+/** Moves all of a device's switches from one route to the next, and waits for the contacts to settle. */
 final class SwitchSequencer {
     private final List<Switch> switches;
     private final Duration settling;
@@ -22,7 +22,10 @@ final class SwitchSequencer {
         restartSettlingTime();
     }
 
-    /** Opens before it closes, on all switches, so that two subcoils are never joined. Then it lets them settle. */
+    /**
+     * Selects a route and waits for the settling time. The sequence is break-before-make across all switches, so two
+     * subcoils are never connected to each other.
+     */
     void select(Route route) throws IOException {
         for (int board = 0; board < switches.size(); board++) {
             move(board, closed.on(board), closed.on(board) & route.on(board));

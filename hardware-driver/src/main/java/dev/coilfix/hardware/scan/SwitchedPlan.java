@@ -17,10 +17,10 @@ import java.util.Objects;
 import java.util.stream.Stream;
 
 /**
- * An analyser that reads S21, behind switches that choose the subcoils.
+ * The configuration of a two-port analyser that reads S21, with switches that connect one pair of subcoils at a time.
  *
  * @param settling how long to wait between moving a switch and reading
- * @param expectsCoils false when leakage is being recorded, so that entries which all read alike are no fault
+ * @param expectsCoils false when leakage is being recorded, in which case identical entries are not a fault
  */
 public record SwitchedPlan(
         AnalyserPlan analyser,
@@ -30,8 +30,10 @@ public record SwitchedPlan(
         Correction correction,
         boolean expectsCoils)
         implements Plan {
+    /** The default settling time. */
     public static final Duration USUAL_SETTLING = Duration.ofMillis(20);
 
+    /** The model and address of one switch or relay board. */
     public record Board(SwitchKind kind, Endpoint endpoint) {}
 
     @Override
@@ -39,7 +41,10 @@ public record SwitchedPlan(
         return analyser.endpoint();
     }
 
-    /** Every switch is tried first, so that its contacts are opened even if the analyser or another switch is missing. */
+    /**
+     * Sets up every switch before it reports a failure, so that each one's contacts are opened even if the analyser or
+     * another switch is missing.
+     */
     @Override
     public Scanner connect(Wires wires, double frequencyHz, Tally tally) throws IOException {
         correction.checkFrequency(frequencyHz);

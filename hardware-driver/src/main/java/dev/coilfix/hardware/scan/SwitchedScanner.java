@@ -13,21 +13,27 @@ import java.util.Map;
 import java.util.Optional;
 import org.apache.commons.numbers.complex.Complex;
 
-/** Reads each link's nine entries one after another, and then the isolation and the through. */
+/**
+ * Reads frames from a two-port analyser behind switches. It measures each link's nine entries in turn, and then the
+ * through and the isolation.
+ */
 final class SwitchedScanner implements Scanner {
-    /** Entries by rows, in an order that moves only one side's switch at each step. */
+    /**
+     * Row-major entry indices, ordered so that each step moves only the transmit side's or only the receive side's
+     * switch.
+     */
     private static final List<Integer> FORWARDS = List.of(0, 1, 2, 5, 4, 3, 6, 7, 8);
 
     private static final List<Integer> BACKWARDS = List.of(8, 7, 6, 3, 4, 5, 2, 1, 0);
 
-    /** The share of its size by which a link or a reference may change between two readings. */
+    /** The fraction of its magnitude by which a link or a reference may change between two readings. */
     private static final double DRIFT_FRACTION = 0.02;
 
     private final SwitchedPlan plan;
     private final SwitchSequencer switches;
     private final SweepAverager averager;
     private final Tally tally;
-    /** With eight readings it adds 6 % to an entry's noise, and less with every frame. */
+    /** A mean of eight readings adds 6 % to an entry's noise, and that falls as later frames add readings. */
     private final RunningMean isolationMean = new RunningMean(Complex.ZERO, 8);
 
     private final RunningMean throughMean = new RunningMean(Complex.ONE, 1);
@@ -71,8 +77,9 @@ final class SwitchedScanner implements Scanner {
     }
 
     /**
-     * Checks switches that do not answer by what comes through them. A missed command makes two passes in opposite
-     * orders disagree, and a board that misses them all leaves the rows or the columns alike.
+     * Reads a link through switches that cannot report their state, and verifies them from the readings. A missed
+     * command makes two passes in opposite orders disagree, and a board that misses every command makes all rows or all
+     * columns equal. In either case the link is dropped.
      */
     private Optional<RawLinkReading> readTwice(Ends link) throws IOException {
         RawLinkReading first = read(link, FORWARDS);
@@ -115,7 +122,10 @@ final class SwitchedScanner implements Scanner {
                 Block.of((row, column) -> entries[3 * row + column]), start.plus(sinceStart.dividedBy(9)));
     }
 
-    /** The switches are asked afterwards, since one that lost its power meanwhile has dropped its contacts. */
+    /**
+     * Reads one route, and verifies the switches afterwards, because a board that lost power during the reading has
+     * released its contacts.
+     */
     private SweepAverager.TraceMeans read(Route route) throws IOException {
         switches.select(route);
         SweepAverager.TraceMeans means = averager.read();

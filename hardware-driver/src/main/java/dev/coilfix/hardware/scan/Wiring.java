@@ -6,9 +6,9 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What leads to each node's x, y and z subcoil, on the analyser's driving side and on its receiving side.
+ * Maps each node's x, y and z subcoils to the analyser, for the transmit side and for the receive side.
  *
- * @param <T> a port's number, or a route through switches
+ * @param <T> how a subcoil is connected: a port number, or a {@link Route} through switches
  */
 public record Wiring<T>(Map<String, List<T>> transmit, Map<String, List<T>> receive) {
     /** Returns the links to be read: from each transmitting node to each other receiving one. */

@@ -1,4 +1,8 @@
-/** The order in which an analyser's subcoil pairs are read, and what turns its readings into links. */
+/**
+ * Turns an analyser's readings into links: it selects subcoil pairs, averages sweeps and applies corrections. Start
+ * with {@link SwitchedPlan} for a two-port analyser with switches, or {@link MultiportPlan} for one with a port per
+ * subcoil.
+ */
 @NullMarked
 package dev.coilfix.hardware.scan;
 

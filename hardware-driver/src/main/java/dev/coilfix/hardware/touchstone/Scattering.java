@@ -6,7 +6,10 @@ import org.apache.commons.numbers.complex.Complex;
 import org.ejml.data.ZMatrixRMaj;
 import org.ejml.dense.row.CommonOps_ZDRM;
 
-/** An S matrix: entry (i, j) is received at port i and driven from port j, counting from 0. */
+/**
+ * A matrix of S-parameters at one frequency. Entry (i, j) is received at port i and driven from port j, counting from
+ * 0.
+ */
 public final class Scattering {
     private final ZMatrixRMaj entries;
 
@@ -18,7 +21,7 @@ public final class Scattering {
         return new Scattering(matrix(ports, entries));
     }
 
-    /** Takes impedances z that are divided by their ports' references, for which S = (z + 1)^-1 (z - 1). */
+    /** Converts impedances z, normalised to their ports' reference impedances, by S = (z + 1)^-1 (z - 1). */
     static Scattering ofImpedances(int ports, Block.Entries z) {
         ZMatrixRMaj plus = matrix(ports, (row, column) -> z.at(row, column).add(row == column ? 1 : 0));
         ZMatrixRMaj minus = matrix(ports, (row, column) -> z.at(row, column).subtract(row == column ? 1 : 0));

@@ -9,10 +9,10 @@ import java.util.regex.Pattern;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
- * A sweep, as far as it bears on one frequency.
+ * The S-parameters of a Touchstone file at one frequency, interpolated between the two nearest points of its sweep.
  *
  * @param below the matrix at the nearest frequency that is not higher
- * @param share where the frequency lies between that point and the one {@code above}, from 0 to 1
+ * @param share the frequency's position between the points {@code below} and {@code above}, from 0 to 1
  */
 public record Touchstone(
         String name, int points, double lowestHz, double highestHz, Scattering below, Scattering above, double share) {
@@ -21,7 +21,7 @@ public record Touchstone(
     /**
      * Reads a file. Its name's extension, if it has one, gives a version 1 file's number of ports.
      *
-     * @throws TouchstoneException if the file is not sound, or does not reach the frequency
+     * @throws TouchstoneException if the file is malformed, or its sweep does not include the frequency
      */
     public static Touchstone read(String name, InputStream bytes, double frequencyHz) throws IOException {
         TouchstoneLineReader source = new TouchstoneLineReader(bytes);
@@ -52,7 +52,7 @@ public record Touchstone(
         return below.ports();
     }
 
-    /** Returns an entry of the S matrix, on the straight line between the two points. Ports count from 0. */
+    /** Returns an entry of the S matrix, linearly interpolated between the two points. Ports count from 0. */
     public Complex get(int row, int column) {
         Complex from = below.get(row, column);
         return share == 0

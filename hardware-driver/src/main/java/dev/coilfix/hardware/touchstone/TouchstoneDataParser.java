@@ -6,9 +6,15 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers lines of numbers into points, and keeps only the two around one frequency, so any file fits in memory. */
+/**
+ * Parses the data lines of a Touchstone file into frequency points. It keeps only the two points around the wanted
+ * frequency, so its memory does not grow with the file.
+ */
 final class TouchstoneDataParser {
-    /** Frequencies are rounded when they are written, and again when they are scaled to hertz. */
+    /**
+     * The relative tolerance for equal frequencies, which are rounded when they are written and again when they are
+     * scaled to hertz.
+     */
     private static final double FREQUENCY_TOLERANCE = 1e-9;
 
     private static final int NUMBERS_PER_NOISE_LINE = 5;
@@ -39,7 +45,7 @@ final class TouchstoneDataParser {
         List<Double> numbers = TouchstoneLineReader.words(line).stream()
                 .map(word -> options.meansZero(word) ? Double.NEGATIVE_INFINITY : source.number(word))
                 .toList();
-        // Only a point's first line has a frequency besides its pairs, and so an odd count.
+        // Only a point's first line has a frequency in addition to its value pairs, so only that line has an odd count.
         boolean odd = numbers.size() % 2 == 1;
         if (header.ports == 0 && odd && !pending.isEmpty()) {
             inferPorts();

@@ -1,6 +1,6 @@
 package dev.coilfix.hardware.touchstone;
 
-/** A file that cannot be used. The message is for the user. */
+/** Signals that a Touchstone file is malformed or cannot be turned into links. The message is for the user. */
 public final class TouchstoneException extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
 import org.apache.commons.numbers.complex.Complex;
 import org.jspecify.annotations.Nullable;
 
-/** What comes before the data, which says how to read each point's numbers. */
+/** The option line and keywords of a Touchstone file, which say how to turn each point's numbers into an S matrix. */
 final class TouchstoneHeader {
     /** A point of this many ports has 32,769 numbers. */
     static final int MAX_PORTS = 128;
@@ -19,7 +19,10 @@ final class TouchstoneHeader {
     private static final Pattern EXTENSION =
             Pattern.compile(".*\\.[syzgh](\\d{1,9})p", Pattern.CASE_INSENSITIVE | Pattern.DOTALL);
 
-    /** It is 0 until it is known. A version 1 file that has lost its extension shows it only by its first point. */
+    /**
+     * The number of ports, or 0 while it is unknown. For a version 1 file without an .sNp extension, it is inferred
+     * from the first point.
+     */
     int ports;
 
     boolean version2;
@@ -39,7 +42,7 @@ final class TouchstoneHeader {
                 : 0;
     }
 
-    /** Only the first option line counts. */
+    /** Parses an option line. Any after the first are ignored. */
     void readOptions(String line) {
         if (options == null) {
             options = new TouchstoneOptionLine(line, source);
@@ -53,7 +56,7 @@ final class TouchstoneHeader {
         return options;
     }
 
-    /** Takes a keyword in lower case without its brackets, and the rest of its line. */
+    /** Parses a version 2 keyword, given in lower case without its brackets, and the rest of its line. */
     void readKeyword(String keyword, String argument) throws IOException {
         switch (keyword) {
             case "version" -> {
@@ -117,7 +120,7 @@ final class TouchstoneHeader {
         throw source.error("[Begin Information] has no [End Information]");
     }
 
-    /** Returns how many numbers a point has, with its frequency. */
+    /** Returns how many numbers one point has, including its frequency. */
     int numbersPerPoint() {
         return 1 + (matrixFormat.equals("full") ? 2 * ports * ports : ports * (ports + 1));
     }
@@ -142,7 +145,7 @@ final class TouchstoneHeader {
         if (!options().impedances) {
             return Scattering.of(ports, (row, column) -> entries[row][column]);
         }
-        // Version 1 has already divided its impedances by the reference.
+        // In version 1, impedances are already normalised to the reference impedance.
         return Scattering.ofImpedances(
                 ports,
                 (row, column) -> version2

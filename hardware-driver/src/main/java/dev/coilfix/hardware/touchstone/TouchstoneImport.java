@@ -19,7 +19,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.numbers.complex.Complex;
 
-/** Turns saved sweeps into links: each from one file of six ports or more, or from nine files of two. */
+/**
+ * Turns Touchstone files into links. Each link comes from one file with six or more ports, or from nine 2-port files.
+ */
 public final class TouchstoneImport {
 
     private static final Pattern TX_AXIS = Pattern.compile("(?<![a-z])tx[-_ ]?([xyz123])(?:(?![a-z0-9])|(?=rx))");
@@ -27,7 +29,10 @@ public final class TouchstoneImport {
             Pattern.compile("(?:(?<![a-z])|(?<=tx[xyz]))rx[-_ ]?([xyz123])(?:(?![a-z0-9])|(?=tx))");
     private static final Pattern AXES_AT_END = Pattern.compile("(?<![a-z])([xyz])[-_ ]?([xyz])(\\.\\w+)?$");
 
-    /** A straight line between points this far apart misses a resonance's arc by about 0.1 % of the signal. */
+    /**
+     * The relative change between two points that causes a warning. At this step, linear interpolation misses a
+     * resonance's arc by about 0.1 % of the signal.
+     */
     private static final double COARSE_STEP = 0.1;
 
     private final List<Link> links = new ArrayList<>();
@@ -53,10 +58,13 @@ public final class TouchstoneImport {
         }
     }
 
-    /** Where an entry of a link is found. */
+    /** The file and the S-parameter that hold one entry of a link. */
     private record EntryLocation(Touchstone file, int row, int column) {}
 
-    /** Takes the files in the order of their links, and for each side one id per link or one for all. */
+    /**
+     * Imports files that are given in the order of their links. Each of {@code tx} and {@code rx} has one id per link,
+     * or one id for all links.
+     */
     public TouchstoneImport(List<Touchstone> files, List<String> tx, List<String> rx, Ports ports) {
         List<List<EntryLocation>> groups = new ArrayList<>();
         for (int next = 0; next < files.size(); ) {
@@ -83,7 +91,10 @@ public final class TouchstoneImport {
         }
     }
 
-    /** Files in the wrong order can give a pose that fits, so a name that says it is another link's is refused. */
+    /**
+     * Rejects a file whose name contains another link's node id and not its own. Files in the wrong order could
+     * otherwise give a wrong pose that fits well.
+     */
     private static void checkNames(List<EntryLocation> sources, List<String> ids, int link) {
         String own = ids.get(link % ids.size());
         for (Touchstone file :
@@ -117,7 +128,7 @@ public final class TouchstoneImport {
                 .toList();
     }
 
-    /** Only S21 is read: a NanoVNA writes zeros for S12. */
+    /** Locates a link's entries in nine 2-port files. Only S21 is read, because a NanoVNA writes zeros for S12. */
     private List<EntryLocation> entriesOfTwoPortFiles(List<Touchstone> files) {
         long twoPorts = files.stream().takeWhile(file -> file.ports() == 2).count();
         if (twoPorts != 9) {
@@ -146,11 +157,11 @@ public final class TouchstoneImport {
         return List.copyOf(byEntry.values());
     }
 
-    /** Returns an entry's place by rows. */
+    /** Returns the row-major index of the entry whose axes the file's name gives, if it gives any. */
     private static OptionalInt entryNamedBy(Touchstone file) {
         String name = baseName(file);
         Matcher tx = TX_AXIS.matcher(name), rx = RX_AXIS.matcher(name), both = AXES_AT_END.matcher(name);
-        // In tx1_rx2_xy the digits number the nodes, so letters at the end come first.
+        // In a name like tx1_rx2_xy the digits number the nodes, so axis letters at the end take precedence.
         if (both.find()) {
             return OptionalInt.of(3 * axis(both.group(2)) + axis(both.group(1)));
         }

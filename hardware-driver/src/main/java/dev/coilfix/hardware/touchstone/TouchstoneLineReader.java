@@ -17,7 +17,10 @@ import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** A file's lines without comments and blanks. Comments may be in any code page, since everything else is ASCII. */
+/**
+ * Reads the lines of a Touchstone file, skipping comments and blank lines, and tracks the line number for errors. It
+ * detects UTF-16 and byte order marks. Comments may be in any code page, because everything else is ASCII.
+ */
 final class TouchstoneLineReader {
     private static final int MAX_LINE_LENGTH = 1 << 20;
     private static final char END_OF_DOS_FILE = 0x1A;
@@ -39,7 +42,7 @@ final class TouchstoneLineReader {
         reader = new BufferedReader(new InputStreamReader(in, charset));
     }
 
-    /** Returns the next line that has anything on it, or null at the end. */
+    /** Returns the next line that is not empty, or null at the end of the file. */
     @Nullable
     String next() throws IOException {
         StringBuilder line = new StringBuilder();
@@ -67,7 +70,10 @@ final class TouchstoneLineReader {
         return SPACE.splitAsStream(text.strip()).filter(word -> !word.isEmpty()).toList();
     }
 
-    /** A comma is a decimal comma only in a file with no decimal point: beside one it might group thousands. */
+    /**
+     * Parses a number. A decimal comma is accepted only if the file has no decimal point, because otherwise it might be
+     * a thousands separator.
+     */
     double number(String word) {
         double value = Decimals.parse(word).orElseThrow(() -> error(Wire.quote(word) + " is not a number"));
         char mark = word.indexOf(',') >= 0 ? ',' : word.indexOf('.') >= 0 ? '.' : decimalMark;

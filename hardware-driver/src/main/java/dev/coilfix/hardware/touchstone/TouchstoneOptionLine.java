@@ -8,7 +8,10 @@ import java.util.Locale;
 import java.util.Map;
 import org.apache.commons.numbers.complex.Complex;
 
-/** The option line. Its words may come in any order, and each has a default. */
+/**
+ * The option line of a Touchstone file, such as {@code # MHz S RI R 50}. Its fields may come in any order, and each has
+ * a default.
+ */
 final class TouchstoneOptionLine {
     private static final Map<String, Double> UNITS = Map.of("HZ", 1.0, "KHZ", 1e3, "MHZ", 1e6, "GHZ", 1e9);
     private static final Map<String, String> UNSUPPORTED_PARAMETERS =
@@ -17,12 +20,12 @@ final class TouchstoneOptionLine {
     double hertzPerUnit = 1e9;
     boolean impedances;
 
-    /** It is NaN if the file gives a complex one, which matters only to impedances. */
+    /** The reference impedance, or NaN if the file gives a complex one. It is needed only to convert Z parameters. */
     double referenceOhm = 50;
 
     private String format = "MA";
 
-    /** Takes what follows the number sign. */
+    /** Parses the text after the # sign. */
     TouchstoneOptionLine(String line, TouchstoneLineReader source) {
         Iterator<String> words =
                 TouchstoneLineReader.words(line.toUpperCase(Locale.ROOT)).iterator();
@@ -53,7 +56,7 @@ final class TouchstoneOptionLine {
                         .orElseThrow(() -> source.error("R must be followed by ohms, not " + Wire.quote(word)));
     }
 
-    /** Some writers give a zero as minus infinite decibels. */
+    /** Returns whether a word is "-inf" in a file of decibels, which is how some programs write zero. */
     boolean meansZero(String word) {
         return format.equals("DB") && word.equalsIgnoreCase("-inf");
     }

@@ -2,7 +2,10 @@ package dev.coilfix.hardware.transport;
 
 import java.io.IOException;
 
-/** A failed exchange with an instrument. The message is for the operator, and says what to do where that is known. */
+/**
+ * Signals that communication with an instrument failed. The message is for the operator, and gives the fix if one is
+ * known.
+ */
 public final class DeviceException extends IOException {
     private static final long serialVersionUID = 1;
 

@@ -1,6 +1,9 @@
 package dev.coilfix.hardware.transport;
 
-/** Where an instrument is found. Its {@code toString} is how messages name it. */
+/**
+ * The address of an instrument: a serial port, a USB id, or a TCP host and port. Error messages use its {@code
+ * toString}.
+ */
 public interface Endpoint {
     Transport open() throws DeviceException;
 }

@@ -1,13 +1,17 @@
 package dev.coilfix.hardware.transport;
 
-/** The ways in which an exchange with an instrument goes wrong. */
+/** The category of a {@link DeviceException}, which decides the error counter that it increments. */
 public enum Fault {
-    /** The port or host cannot be opened, or has gone. */
+    /** The port or host cannot be opened, or the connection was lost. */
     UNREACHABLE,
+
+    /** A complete reply did not arrive in time, or a write blocked. */
     TIMEOUT,
+
+    /** A packet or a record failed its checksum. */
     CRC,
-    /** A reply does not have the form that its protocol gives it. */
+    /** A reply does not follow its protocol's format. */
     GARBLED,
-    /** The instrument answers properly, but cannot do what is asked or gives readings that cannot be used. */
+    /** The instrument replies correctly, but cannot do what was requested or returns unusable readings. */
     REFUSED
 }

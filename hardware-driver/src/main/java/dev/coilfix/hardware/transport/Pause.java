@@ -4,7 +4,9 @@ import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 
-/** Waiting that ends, like any exchange, with an {@link InterruptedIOException} when the thread is told to stop. */
+/**
+ * Precise sleeps for drivers. Like other I/O, they throw {@link InterruptedIOException} when the thread is interrupted.
+ */
 public final class Pause {
     private Pause() {}
 
@@ -12,7 +14,10 @@ public final class Pause {
         until(System.nanoTime() + length.toNanos());
     }
 
-    /** Waits for a reading of {@link System#nanoTime}. On JDK 17, sleep would round the wait to milliseconds. */
+    /**
+     * Sleeps until {@link System#nanoTime} reaches a value. It parks the thread, because on JDK 17 {@code Thread.sleep}
+     * rounds to milliseconds.
+     */
     public static void until(long nanos) throws InterruptedIOException {
         checkInterrupt();
         for (long left = nanos - System.nanoTime(); left > 0; left = nanos - System.nanoTime()) {
@@ -21,7 +26,10 @@ public final class Pause {
         }
     }
 
-    /** Waits a short while to the end, and keeps an interrupt for the next wait. A farewell needs this. */
+    /**
+     * Sleeps for the full duration even if interrupted, and then restores the interrupt flag. The commands that are
+     * sent at shutdown need this for their timing.
+     */
     public static void uninterrupted(Duration length) {
         long end = System.nanoTime() + length.toNanos();
         try {

@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.util.Set;
 
-/** A serial port by its path, or by a name such as COM3, at 8N1 with no flow control. */
+/** A serial port identified by its path, or by a name such as COM3. It is opened at 8N1 with no flow control. */
 public record SerialEndpoint(String path, int baud) implements Endpoint {
     private static final boolean WINDOWS = File.separatorChar == '\\';
     private static final String NO_SUCH_PORT =
@@ -40,7 +40,9 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
         }
     }
 
-    /** For a path that is missing, jSerialComm would open whatever has the same last name under /dev. */
+    /**
+     * Checks the path first, because for a missing path jSerialComm would open the file of the same name under /dev.
+     */
     private void checkFile(Path file) throws DeviceException {
         if (Files.notExists(file)) {
             throw unreachable(NO_SUCH_PORT);
@@ -53,7 +55,10 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
         }
     }
 
-    /** Most systems give serial ports to dialout, but some to uucp. Joining root or tty would be bad advice. */
+    /**
+     * Returns the group that the user should join for access. It is dialout on most systems and uucp on some.
+     * Privileged groups such as root or tty are never suggested.
+     */
     private static String groupOf(Path file) {
         try {
             String group = Files.readAttributes(file, PosixFileAttributes.class)
@@ -71,7 +76,8 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
             return errorCode == 5 ? inUse : NO_SUCH_PORT;
         }
         return switch (errorCode) {
-            // The file exists, so ENOENT is jSerialComm's answer for a port that this process already has open.
+            // The file is known to exist, so ENOENT (2) is jSerialComm's error for a port that this process already has
+            // open.
             case 2, 11, 16, 35 -> inUse;
             default -> "it cannot be opened as a serial port at " + baud + " baud (system error " + errorCode + ")";
         };

@@ -8,16 +8,20 @@ import java.util.Set;
 import java.util.concurrent.CopyOnWriteArraySet;
 import org.jspecify.annotations.Nullable;
 
-/** The machine's serial ports, and the native library that reaches them. It is loaded only when a port is wanted. */
+/**
+ * Lists the machine's serial ports, and manages the native serial library, which is loaded only when a port is first
+ * needed.
+ */
 public final class SerialPorts {
     private static final Set<Runnable> EXIT_ACTIONS = new CopyOnWriteArraySet<>();
     private static boolean loaded;
 
     static {
-        // The library's own hook exists only once it is loaded, and a device on a network never loads it.
+        // The library's shutdown hook exists only after it is loaded, which never happens if all devices use TCP.
         Runtime.getRuntime().addShutdownHook(new Thread(SerialPorts::runExitActions));
     }
 
+    /** A serial port, with the USB id (vendor:product) and serial number of its device if it has them. */
     public record Port(
             String path, @Nullable String usbId, @Nullable String serialNumber, String description) {}
 
@@ -27,7 +31,8 @@ public final class SerialPorts {
     public static List<Port> list() throws DeviceException {
         loadLibrary();
         return Arrays.stream(SerialPort.getCommPorts())
-                // macOS lists each port twice, and this one of the two waits for a modem's carrier.
+                // macOS lists each port twice, and opening the /dev/tty.* entry blocks until a modem's carrier is
+                // detected.
                 .filter(port -> !port.getSystemPortPath().startsWith("/dev/tty."))
                 .map(SerialPorts::describe)
                 .sorted(Comparator.comparing(Port::path))
@@ -43,16 +48,20 @@ public final class SerialPorts {
                 port.getPortDescription());
     }
 
-    /** Has a step run when the JVM exits, before the library closes every port. An ordinary shutdown hook would race it. */
+    /**
+     * Registers an action to run when the JVM exits, before the serial library closes every port. An ordinary shutdown
+     * hook would race with the library's.
+     */
     public static void beforeExit(Runnable step) {
         EXIT_ACTIONS.add(step);
     }
 
+    /** Unregisters an action that was passed to {@link #beforeExit}. */
     public static void cancel(Runnable step) {
         EXIT_ACTIONS.remove(step);
     }
 
-    /** Whichever hook comes second waits for the first. */
+    /** Both shutdown hooks call this. The lock makes the second wait until the first has run the actions. */
     private static void runExitActions() {
         synchronized (EXIT_ACTIONS) {
             EXIT_ACTIONS.forEach(Runnable::run);

@@ -13,15 +13,18 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /**
- * An open serial port. One that was unplugged still says that it is open, reads -1 bytes and writes 0. A write has no
- * timeout outside Windows and blocks for as long as the device is hung, so writes go through a thread of their own.
+ * An open serial port, with workarounds for jSerialComm. An unplugged port still reports that it is open, but reads
+ * return -1 and writes return 0. Except on Windows, a write has no timeout and blocks while the device is hung, so
+ * writes run on a separate thread.
  */
 final class SerialTransport implements Transport {
     static final String STUCK_MESSAGE = "the device takes no more bytes: turn it off and on again";
 
     private static final Duration WRITE_TIMEOUT = Duration.ofSeconds(1);
 
-    /** The ports whose last writer has not come back. They are not opened again, so that such threads cannot pile up. */
+    /**
+     * The ports whose writer thread is still blocked. They are not reopened, so that blocked threads cannot accumulate.
+     */
     private static final Set<String> CLOSING = ConcurrentHashMap.newKeySet();
 
     private final SerialPort port;
@@ -70,7 +73,10 @@ final class SerialTransport implements Transport {
         return true;
     }
 
-    /** The wait ignores interrupts, since a farewell must go out. */
+    /**
+     * Runs an operation on the writer thread, and returns whether it succeeded within the timeout. The wait ignores
+     * interrupts, because the closing commands must still be sent at shutdown.
+     */
     private boolean runOnWriterThread(Supplier<Boolean> step) {
         // With supplyAsync, a step that timed out in the queue would never run.
         CompletableFuture<Boolean> result = new CompletableFuture<>();
@@ -81,7 +87,7 @@ final class SerialTransport implements Transport {
         return done != null && done;
     }
 
-    /** Closing waits for unsent bytes, so it can block too. */
+    /** Closes the port on the writer thread, because closing waits for unsent bytes and so can block too. */
     @Override
     public void close() {
         CLOSING.add(path);

@@ -8,6 +8,7 @@ import java.net.Socket;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
 
+/** The TCP host and port of an instrument. */
 public record TcpEndpoint(String host, int port) implements Endpoint {
     private static final int CONNECT_TIMEOUT_MS = 2000;
 
@@ -43,6 +44,7 @@ public record TcpEndpoint(String host, int port) implements Endpoint {
         return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
     }
 
+    /** An open TCP connection. */
     private record SocketTransport(Socket socket) implements Transport {
         @Override
         public int read(byte[] into) throws IOException {

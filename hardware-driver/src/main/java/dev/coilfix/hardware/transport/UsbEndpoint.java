@@ -4,7 +4,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A serial port by what is plugged into it, which stays the same when its path does not.
+ * A serial port identified by its device's USB id and, optionally, serial number. Unlike the path, these stay the same
+ * when the device is plugged in again.
  *
  * @param usbId the vendor and the product in lower-case hex, as in 0483:5740
  */

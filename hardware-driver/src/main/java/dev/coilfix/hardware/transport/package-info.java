@@ -1,4 +1,7 @@
-/** Bytes to and from an instrument, over a serial port or TCP. Nothing here knows what they mean. */
+/**
+ * Raw byte streams to instruments, over a serial port or TCP, with no knowledge of any protocol. Start with {@link
+ * Endpoint}, which opens a {@link Transport}.
+ */
 @NullMarked
 package dev.coilfix.hardware.transport;
 

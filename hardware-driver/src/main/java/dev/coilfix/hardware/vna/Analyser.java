@@ -6,27 +6,30 @@ import java.time.Instant;
 import java.util.List;
 import org.apache.commons.numbers.complex.Complex;
 
-/** An analyser that has been set up. */
+/**
+ * The driver of a vector network analyser (VNA) that has been configured for one {@link Sweep}. {@link
+ * AnalyserKind#setUp} creates it.
+ */
 public interface Analyser {
-    /** Returns what the instrument calls itself. */
+    /** Returns the name and version that the instrument reports. */
     String identity();
 
-    /** Makes a sweep that begins after this call. */
+    /** Measures one sweep. The sweep begins after this call, so it holds no data from before a switch moved. */
     Readings sweep() throws IOException;
 
     /**
-     * What a sweep gave.
+     * The complex readings of one sweep.
      *
-     * @param traces the points of each of the set-up's traces
-     * @param time the middle of the sweep
+     * @param traces the points of each configured trace, in the order of {@link Sweep#traces}
+     * @param time the time halfway through the sweep
      */
     record Readings(List<List<Complex>> traces, Instant time) {
-        /** Returns the moment halfway between a sweep's start and now, when it has just ended. */
+        /** Returns the midpoint of a sweep that began at {@code start} and has just ended. */
         static Instant halfwayFrom(Instant start) {
             return start.plus(Duration.between(start, Instant.now()).dividedBy(2));
         }
     }
 
-    /** Throws unless the set-up still holds: someone may have used the front panel since. */
+    /** Throws if the analyser's settings have changed since it was configured, for example at its front panel. */
     default void confirm() throws IOException {}
 }

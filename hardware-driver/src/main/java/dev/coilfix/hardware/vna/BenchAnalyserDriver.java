@@ -15,13 +15,14 @@ import java.util.regex.Pattern;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
- * Channel 1 of a Keysight PNA or a Rohde &amp; Schwarz analyser. It reads named traces, because the order in which the
- * commands for a whole matrix return it differs between models, and a wrong guess would transpose every link.
+ * The SCPI driver for channel 1 of a Keysight PNA or a Rohde &amp; Schwarz analyser. It reads named traces one by one,
+ * because the commands that return a whole S matrix order its entries differently on different models, and a wrong
+ * guess would transpose every link.
  */
 final class BenchAnalyserDriver implements Analyser {
     private static final Pattern ERROR = Pattern.compile("([-+]?\\d{1,9}) *, *[\"'](.*)[\"']");
 
-    /** SCPI says 9.91E37 for a reading that it does not have. */
+    /** SCPI returns 9.91E37 in place of a missing reading. */
     private static final double NO_DATA_THRESHOLD = 9e37;
 
     private final Wire wire;
@@ -50,7 +51,7 @@ final class BenchAnalyserDriver implements Analyser {
         for (Trace trace : sweep.traces()) {
             lines.send(dialect.defineTraceCommand(traceName(trace), trace));
         }
-        // Averaging from sweep to sweep would blend the positions of a switch.
+        // Sweep-to-sweep averaging would mix readings from different switch positions.
         lines.send("SENS1:SWE:TYPE LIN", "SENS1:AVER OFF", "FORM REAL,64", "FORM:BORD SWAP");
         lines.send("SENS1:FREQ:STAR " + sweep.wholeHertz(), "SENS1:FREQ:STOP " + sweep.wholeHertz());
         lines.send(
@@ -63,7 +64,10 @@ final class BenchAnalyserDriver implements Analyser {
         confirm();
     }
 
-    /** Older two-port models do not know the query, so it is asked only when it matters. */
+    /**
+     * Checks that the analyser has every port that the sweep uses. Older two-port models do not support the query, so
+     * it is sent only if a port above 2 is needed.
+     */
     private void checkPorts() throws IOException {
         int highest = sweep.traces().stream()
                 .mapToInt(trace -> Math.max(trace.receivingPort(), trace.drivingPort()))
@@ -77,7 +81,10 @@ final class BenchAnalyserDriver implements Analyser {
         }
     }
 
-    /** The user's own traces stay. Deleting one that does not exist leaves an error, which is cleared. */
+    /**
+     * Deletes the driver's traces and leaves the user's. Deleting a trace that does not exist queues an error, so the
+     * error queue is cleared afterwards.
+     */
     private void deleteTraces() throws DeviceException {
         for (Trace trace : sweep.traces()) {
             lines.send("CALC1:PAR:DEL '" + traceName(trace) + "'");
@@ -101,7 +108,8 @@ final class BenchAnalyserDriver implements Analyser {
         if (lines.askNumber("SENS1:AVER?") != 0) {
             throw wire.fault(Fault.REFUSED, "averaging was turned on at the analyser");
         }
-        // A trace that could not be selected leaves an error here, and the data of the trace before it.
+        // If selecting a trace failed, the analyser returned the previous trace's data, and only the error queue shows
+        // it.
         String reply = lines.ask("SYST:ERR?");
         Matcher error = ERROR.matcher(reply);
         if (!error.matches()) {
@@ -116,7 +124,7 @@ final class BenchAnalyserDriver implements Analyser {
     public Readings sweep() throws IOException {
         Instant start = Instant.now();
         lines.send(dialect.trigger(), "*OPC?");
-        // Each port that drives has a sweep of its own.
+        // The analyser makes a separate sweep for each driving port.
         wire.allow(sweep.settings()
                 .maxSweepTime()
                 .multipliedBy(sweep.traces().stream()

@@ -14,9 +14,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.commons.numbers.complex.Complex;
 
-/** The SCPI server of the LibreVNA's desktop program. */
+/** The driver for a LibreVNA, which is controlled through the SCPI server of its desktop program. */
 final class LibreVnaDriver implements Analyser {
-    /** A trace of our own, since the user may have renamed, paused or redefined the one called S21. */
+    /** The driver creates its own trace, because the user may have renamed, paused or redefined the one called S21. */
     private static final String TRACE_NAME = "Coilfix";
 
     static final Pattern IDENTITY = Pattern.compile("LibreVNA,.*,v?(\\d{1,3})\\.(\\d{1,3})[^,]*");
@@ -28,7 +28,7 @@ final class LibreVnaDriver implements Analyser {
     private final Lines lines;
     private final String identity;
 
-    /** Before version 1.6 a setting is answered too, and *OPC? does not wait for a sweep. */
+    /** Before version 1.6, the program also replies to set commands, and *OPC? does not wait for a sweep. */
     private final boolean beforeVersion16;
 
     LibreVnaDriver(Wire wire, Sweep sweep) throws IOException {
@@ -62,7 +62,10 @@ final class LibreVnaDriver implements Analyser {
         confirm();
     }
 
-    /** An early version's answers to settings are skipped by a query whose answer is known. */
+    /**
+     * Sends set commands. Versions before 1.6 reply to each, so the driver then sends *IDN? and discards everything up
+     * to its known reply.
+     */
     private void set(String... settings) throws IOException {
         lines.send(settings);
         if (beforeVersion16) {
@@ -80,7 +83,10 @@ final class LibreVnaDriver implements Analyser {
         return Wire.printable(identity, 100);
     }
 
-    /** The program goes on serving the last trace after its analyser has been unplugged. */
+    /**
+     * Also checks that the analyser is attached, because the program keeps serving the last trace after it is
+     * unplugged.
+     */
     @Override
     public void confirm() throws IOException {
         if (!isAttached()) {

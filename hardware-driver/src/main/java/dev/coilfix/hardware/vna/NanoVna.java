@@ -20,11 +20,17 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.commons.numbers.complex.Complex;
 
-/** The text shell of the NanoVNA, -H and -H4, with the original firmware or DiSlord's. */
+/**
+ * The driver for the NanoVNA, NanoVNA-H and NanoVNA-H4, which are controlled through a text shell. It supports the
+ * original firmware and DiSlord's.
+ */
 public final class NanoVna implements Analyser {
     public static final String PROMPT = "ch> ";
 
-    /** Frequency and S21, without the user's calibration, delay and offset where the firmware can leave them out. */
+    /**
+     * Asks the scan command for frequency and S21. The upper bits bypass the user's calibration, electrical delay and
+     * offset, if the firmware supports that.
+     */
     private static final int SCAN_MASK = 0x01 | 0x04 | 0x08 | 0x10 | 0x20;
 
     private static final int BINARY = 0x80;
@@ -50,12 +56,16 @@ public final class NanoVna implements Analyser {
         setBandwidth();
     }
 
+    /** Returns the board's name and firmware version, without changing any setting. */
     public static String identify(Shell shell) throws IOException {
         String board = shell.run("info").stream().findFirst().orElse("").replaceFirst("^Board: ", "");
         return Wire.printable(board + ", firmware " + String.join(" ", shell.run("version")), 100);
     }
 
-    /** One firmware takes hertz and the other a divider, and each would misread the other's number. */
+    /**
+     * Sets the nearest available IF bandwidth. The original firmware takes hertz and DiSlord's takes a divider, and
+     * each would misread the other's number, so the reply to a bare command is used to tell them apart.
+     */
     private void setBandwidth() throws IOException {
         double wanted = sweep.settings().bandwidthHz();
         String reply = String.join(" ", shell.run("bandwidth"));
@@ -93,7 +103,10 @@ public final class NanoVna implements Analyser {
         return new Readings(List.of(binary ? readBinary(mask) : readText()), Readings.halfwayFrom(start));
     }
 
-    /** The bytes may spell the prompt, so they are counted. An error comes as text in the header's place. */
+    /**
+     * Reads a binary sweep by length, because its bytes may happen to equal the prompt. If the scan failed, an error
+     * text arrives in place of the header.
+     */
     private List<Complex> readBinary(int mask) throws IOException {
         ByteBuffer header = wire.next(4);
         if (header.getShort(0) != mask || header.getShort(2) != sweep.points()) {
@@ -118,7 +131,7 @@ public final class NanoVna implements Analyser {
         Set<Integer> decimals = new HashSet<>();
         for (String line : reply.lines().toList()) {
             Matcher point = POINT.matcher(line);
-            // A value that has lost a digit is still a number, but no longer as long as the others.
+            // A value that lost a digit in transit still parses, but has fewer decimals than the others.
             if (!point.matches()
                     || hasMixedLengths(
                             decimals, point.group(3).length(), point.group(5).length())) {

@@ -13,7 +13,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
-/** The registers of the NanoVNA V2 and the LiteVNA, which sweep freely into a queue. */
+/**
+ * The driver for the NanoVNA V2 and the LiteVNA, which use a binary register protocol. These analysers sweep
+ * continuously and put one record per point into a FIFO queue, which the driver clears and then reads.
+ */
 public final class NanoVnaV2 implements Analyser {
     private static final byte IDENTIFY = 0x0D,
             READ_1 = 0x10,
@@ -26,10 +29,15 @@ public final class NanoVnaV2 implements Analyser {
     private static final byte MODE_SCREEN = 2;
     private static final int RECORD_BYTES = 32;
 
-    /** More than the queue holds, so that old records never follow on from new ones by their index. */
+    /**
+     * The sweep is longer than the queue, so the index of a stale record can never directly precede that of a new one.
+     */
     private static final int SWEEP_POINTS = 201;
 
-    /** The first record may straddle the move of a switch, and early firmware has S21 wrong at index 0. */
+    /**
+     * Up to two records are discarded: the first may have been measured while a switch moved, and early firmware
+     * reports a wrong S21 at index 0.
+     */
     private static final int SPARE_RECORDS = 2;
 
     private static final Duration TIME_PER_RECORD = Duration.ofMillis(35);
@@ -40,12 +48,13 @@ public final class NanoVnaV2 implements Analyser {
     private final Version version;
     private final boolean sendsChecksum;
 
+    /** The hardware revision and the firmware version that the analyser reports. */
     public record Version(int hardware, int major, int minor) {
         boolean isLiteVna() {
             return hardware == 2 && major == 2 && minor == 2;
         }
 
-        /** Firmware 1.0 takes every mode but 0 as an order to stream raw samples, until it is turned off. */
+        /** Firmware 1.0 treats every mode except 0 as a command to stream raw samples until it is power-cycled. */
         boolean canLeaveRemoteMode() {
             return major > 1 || minor > 0;
         }
@@ -64,7 +73,7 @@ public final class NanoVnaV2 implements Analyser {
             wire.onClose(() -> wire.send(new byte[] {WRITE_1, MODE, MODE_SCREEN}));
         }
         sweep.checkRange(wire, 10e3, version.isLiteVna() ? 6.3e9 : 4.4e9);
-        // A step of zero is what the firmware's own zero-span mode uses.
+        // The firmware's own zero-span mode also uses a frequency step of zero.
         wire.send(ByteBuffer.allocate(28)
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .put(WRITE_8)
@@ -81,12 +90,15 @@ public final class NanoVnaV2 implements Analyser {
                 .putShort((short) 1)
                 .array());
         Pause.of(TIME_TO_RETUNE);
-        // Not every firmware is known to send the check byte.
+        // Some firmware may not send the checksum byte, so the driver detects whether this one does.
         sendsChecksum =
                 readFreshRecords(5).stream().filter(NanoVnaV2::hasValidChecksum).count() >= 2;
     }
 
-    /** Ends any half-sent command with zeros, and finds the end of any late records by a run that no record can hold. */
+    /**
+     * Resynchronises with the analyser and reads its version. Zero bytes complete any half-sent command. Then a run of
+     * identify commands produces a reply longer than a record, which marks the end of any late records.
+     */
     public static Version identify(Wire wire) throws IOException {
         wire.send("\0".repeat(8) + "\r".repeat(RECORD_BYTES + 1));
         wire.skipPast("2".repeat(RECORD_BYTES + 1));
@@ -132,7 +144,10 @@ public final class NanoVnaV2 implements Analyser {
         return new Readings(List.of(readings), Readings.halfwayFrom(start));
     }
 
-    /** The protocol has no framing, so the answer to a closing identify shows that no byte was lost or added. */
+    /**
+     * Clears the queue and reads new records. The protocol has no framing, so the request ends with an identify
+     * command, whose reply shows that no byte was lost or added.
+     */
     private List<ByteBuffer> readFreshRecords(int count) throws IOException {
         wire.send(new byte[] {WRITE_1, QUEUE, 0, READ_QUEUE, QUEUE, (byte) count, IDENTIFY});
         List<ByteBuffer> records = new ArrayList<>();

@@ -5,13 +5,13 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 
 /**
- * The commands in which makers of bench analysers differ.
+ * The SCPI commands that differ between makers of bench analysers.
  *
- * @param makerPattern matches the answer to *IDN?
- * @param defineTrace makes a trace from its name and its S-parameter
- * @param twoDigitParameter writes an S-parameter that has a port above 9
+ * @param makerPattern a regular expression for the start of the reply to *IDN?
+ * @param defineTrace the format of the command that creates a trace from its name and its S-parameter
+ * @param twoDigitParameter the format of an S-parameter with a port number above 9
  * @param hold stops the free-running sweep
- * @param release gives the instrument back to its user
+ * @param release returns the instrument to continuous sweeping and front-panel control
  */
 record ScpiDialect(
         String makerPattern,

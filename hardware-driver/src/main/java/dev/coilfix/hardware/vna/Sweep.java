@@ -6,9 +6,12 @@ import dev.coilfix.hardware.transport.DeviceException;
 import dev.coilfix.hardware.transport.Fault;
 import java.util.List;
 
-/** What an analyser is set up to measure. A two-port instrument has the one trace S21. */
+/**
+ * The measurement that an analyser is configured for: a zero-span sweep of some S-parameters at one frequency. A
+ * two-port instrument measures only the trace S21.
+ */
 public record Sweep(double frequencyHz, SweepSettings settings, List<Trace> traces) {
-    /** Some analysers keep a span of a hertz or so between the ends of a sweep. */
+    /** Some analysers enforce a span of about a hertz between the start and stop frequencies. */
     private static final double TOLERANCE_HZ = 2;
 
     int points() {
@@ -19,7 +22,7 @@ public record Sweep(double frequencyHz, SweepSettings settings, List<Trace> trac
         return Math.round(frequencyHz);
     }
 
-    /** Analysers move a frequency that they cannot reach to one that they can, and say nothing. */
+    /** Checks a frequency that was read back, because analysers silently clamp a frequency that is out of range. */
     void checkFrequency(Wire wire, double actualHz) throws DeviceException {
         if (Math.abs(actualHz - frequencyHz) > TOLERANCE_HZ) {
             throw wire.fault(

@@ -1,4 +1,7 @@
-/** Vector network analysers, one class to a protocol. Each reads transmissions at one frequency, and knows no coil. */
+/**
+ * Drivers for vector network analysers, one class per protocol. Each reads S-parameters at one frequency and knows
+ * nothing about coils. Start with {@link Analyser}, the interface, and {@link AnalyserKind}, the list of models.
+ */
 @NullMarked
 package dev.coilfix.hardware.vna;
 

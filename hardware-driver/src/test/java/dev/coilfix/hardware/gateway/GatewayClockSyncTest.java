@@ -20,8 +20,8 @@ class GatewayClockSyncTest {
         for (long sent = 0; sent < 10_000_000_000L; sent += 10_000_000) {
             long arrived = sent + 100_000 + random.nextInt(2_000_000), read = arrived + 1_000_000;
             clock.observe(micros.applyAsInt(arrived), sent, read + 500_000);
-            // A crystal is tracked to well within the jitter of the requests, and anything else to within the round
-            // trip.
+            // With a crystal's drift, the error is well below the requests' jitter. With more, it stays within the
+            // round-trip time.
             long limit = Math.abs(drift) < 1e-3 && sent > 1e9 ? 600_000 : 2_200_000;
             assertThat(clock.nanosAt(micros.applyAsInt(read))).isCloseTo(read, within(limit));
         }

@@ -35,7 +35,7 @@ class GatewayDriverTest {
     @TempDir
     Path folder;
 
-    /** Changes the emulator's packets, and gives them sound CRCs. */
+    /** Rewrites the emulator's packets, and encodes them again with valid CRCs. */
     private static void rewrite(EmulatedDeviceHarness harness, Function<Packet, Stream<Packet>> change) {
         harness.faultInjectors.get(0).onReply = reply -> {
             Packets packets = new Packets(() -> {});

@@ -35,7 +35,7 @@ class GatewayPacketTest {
                 .toList();
     }
 
-    /** The page's bytes were made with zlib's CRC and a separate COBS encoder. */
+    /** The documented bytes were generated independently, with zlib's CRC and another COBS encoder. */
     @Test
     void theDocumentedBytesMatchTheCodec() throws IOException {
         List<Packet> packets = List.of(

@@ -13,6 +13,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests how serial ports are chosen by USB id or path, and the errors for ports that cannot be opened. */
 class SerialPortSelectionTest {
     private static final List<SerialPorts.Port> PORTS = List.of(
             new SerialPorts.Port("/dev/ttyS0", null, null, "UART"),

@@ -4,11 +4,11 @@ import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 
-/** An instrument's firmware. */
+/** Emulates an instrument's firmware on a pair of byte streams. An {@link Outlet} connects it to a port. */
 public interface Emulator {
-    /** Answers one connection until it ends. Each reply is one write. */
+    /** Serves one connection until it ends. Each reply must be sent in a single write. */
     void serve(DataInputStream in, OutputStream out) throws IOException;
 
-    /** Forgets what an instrument does not keep without power. */
+    /** Resets the state that the instrument would lose without power. */
     default void powerOff() {}
 }

@@ -11,14 +11,14 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
 
-/** A TCP port on the loopback, which serves one client at a time. */
+/** Serves an emulator on a loopback TCP port, to one client at a time. */
 public final class LoopbackOutlet extends Outlet {
     private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
     private static final int INTERRUPT_CHECK_MS = 20;
 
     private volatile int port;
 
-    /** Takes the port to listen on, or 0 for any free one. */
+    /** Creates an outlet for a port, or for any free port if that is 0. */
     public LoopbackOutlet(Emulator emulator, int port) {
         super(emulator);
         this.port = port;

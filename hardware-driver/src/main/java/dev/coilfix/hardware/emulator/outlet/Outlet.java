@@ -8,7 +8,10 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
 
-/** An emulator's cable, which can be pulled and put back. Its endpoint stays the same. */
+/**
+ * The port on which an emulator is served. It can be unplugged and plugged in again like a cable, and keeps the same
+ * endpoint.
+ */
 public abstract class Outlet {
     private final Emulator emulator;
     private @Nullable Thread thread;
@@ -19,7 +22,10 @@ public abstract class Outlet {
 
     public abstract Endpoint endpoint();
 
-    /** Makes the port, and returns what serves it until its thread is interrupted and then removes it. */
+    /**
+     * Creates the port and returns a task that serves it. When its thread is interrupted, the task removes the port and
+     * ends.
+     */
     abstract Runnable open() throws IOException;
 
     public final synchronized void plugIn() throws IOException {
@@ -48,7 +54,7 @@ public abstract class Outlet {
         emulator.serve(new DataInputStream(new BufferedInputStream(in)), out);
     }
 
-    /** A stream for a source that is read in bulk. */
+    /** An input stream whose subclasses implement only the bulk read. */
     abstract static class BulkInputStream extends InputStream {
         @Override
         public abstract int read(byte[] into, int offset, int length) throws IOException;

@@ -15,7 +15,10 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.function.Supplier;
 
-/** The instrument's end of a pseudo-terminal. It holds the other end open too, so that drivers can come and go. */
+/**
+ * The master side of a POSIX pseudo-terminal, which an emulator uses as its serial port. It also keeps the slave side
+ * open, so that the terminal survives when a driver closes and reopens it.
+ */
 final class PseudoTerminal implements Closeable {
     private static final LibC C = Native.load(Platform.C_LIBRARY_NAME, LibC.class);
     private static final int O_RDWR = 2;
@@ -28,7 +31,7 @@ final class PseudoTerminal implements Closeable {
     private final int slave;
     private final String path;
 
-    /** The names are C's. */
+    /** The JNA bindings of the C library's functions, under their C names. */
     interface LibC extends Library {
         int open(String path, int flags);
 
@@ -58,12 +61,12 @@ final class PseudoTerminal implements Closeable {
         if (master < 0 || C.grantpt(master) < 0 || C.unlockpt(master) < 0) {
             throw new IOException("no pseudo-terminal can be made (system error " + Native.getLastError() + ")");
         }
-        // The name is returned in a buffer that all threads share.
+        // ptsname returns a static buffer that all threads share.
         synchronized (PseudoTerminal.class) {
             path = C.ptsname(master);
         }
         slave = C.open(path, O_RDWR | O_NOCTTY);
-        // Until a driver has opened the port, the terminal would echo the instrument's greeting back to it.
+        // Set raw mode, or the terminal would echo the emulator's banner back to it until a driver opens the port.
         byte[] termios = new byte[256];
         C.tcgetattr(slave, termios);
         C.cfmakeraw(termios);
@@ -102,7 +105,10 @@ final class PseudoTerminal implements Closeable {
         };
     }
 
-    /** Tries until some bytes have moved. It waits in short steps, so that an interrupt is seen. */
+    /**
+     * Retries a non-blocking read or write until it transfers some bytes. It polls with a short timeout, so that it
+     * notices an interrupt.
+     */
     private int transfer(short event, Supplier<NativeLong> attempt) throws IOException {
         while (true) {
             Pause.checkInterrupt();

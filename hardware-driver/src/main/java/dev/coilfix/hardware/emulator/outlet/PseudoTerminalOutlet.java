@@ -8,7 +8,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** A serial port that is a pseudo-terminal, behind a symbolic link as a USB device is under /dev/serial/by-id. */
+/**
+ * Serves an emulator on a pseudo-terminal. A symbolic link gives it a stable path, as /dev/serial/by-id does for a USB
+ * device.
+ */
 public final class PseudoTerminalOutlet extends Outlet {
     private final Path link;
     private final int baud;
@@ -33,7 +36,7 @@ public final class PseudoTerminalOutlet extends Outlet {
     Runnable open() throws IOException {
         PseudoTerminal terminal = new PseudoTerminal();
         try {
-            // A killed emulator leaves its link behind. Anything else of that name is not ours to remove.
+            // Remove a link that a killed emulator left behind, but never any other file of that name.
             if (Files.isSymbolicLink(link)
                     && Files.readSymbolicLink(link).toString().matches("/dev/(pts/|ttys)\\d+")) {
                 Files.delete(link);

@@ -1,4 +1,7 @@
-/** Puts an emulator where a driver finds a real instrument: on a serial port, or on a TCP port of the loopback. */
+/**
+ * Serves emulators on pseudo-terminals and loopback TCP ports, so that drivers connect to them as to real instruments.
+ * Start with {@link Outlet}.
+ */
 @NullMarked
 package dev.coilfix.hardware.emulator.outlet;
 
