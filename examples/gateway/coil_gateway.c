@@ -3,12 +3,12 @@
 enum { WELCOME = 0x81, NODE = 0x82, READING = 0x83, DONE = 0x84, REFUSAL = 0xFF };
 enum { HEADER_BYTES = 4, CRC_BYTES = 4 };
 
-/* A packet starts after the opening zero and the first distance. */
+/* In the encoded bytes, a packet starts after the opening zero and the first COBS distance byte. */
 enum { PACKET_START = 2 };
 
 typedef char float_must_have_32_bits[sizeof(float) == sizeof(uint32_t) ? 1 : -1];
 
-/* Bit by bit, which needs no table. A hardware CRC unit can take its place. */
+/* Computes the CRC bit by bit, which needs no table. A hardware CRC unit can replace it. */
 static uint32_t crc32(const uint8_t *bytes, size_t count) {
     uint32_t crc = UINT32_C(0xFFFFFFFF);
     for (size_t i = 0; i < count; i++) {
@@ -60,7 +60,7 @@ static uint8_t *begin(uint8_t *line, uint8_t type, uint16_t sequence) {
     return put(put(put(line + PACKET_START, CG_VERSION, 1), type, 1), sequence, 2);
 }
 
-/* Adds the CRC, then turns each zero, and the byte in front, into the distance to the next zero. */
+/* Appends the CRC and applies COBS: each zero, and an extra leading byte, becomes the distance to the next zero. */
 static size_t finish(uint8_t *line, uint8_t *end) {
     uint8_t *packet = line + PACKET_START;
     uint8_t *closing = put(end, crc32(packet, (size_t)(end - packet)), CRC_BYTES);
@@ -98,7 +98,7 @@ size_t cg_write_refusal(uint8_t line[CG_LINE_MAX], uint16_t sequence, uint8_t co
     return finish(line, put_text(put(begin(line, REFUSAL, sequence), code, 1), text));
 }
 
-/* Puts the zeros back, and says whether the distances lead exactly to the end. */
+/* Reverses COBS in place. Returns whether the distances lead exactly to the end, as they do in a valid packet. */
 static bool unstuff(uint8_t *bytes, size_t length) {
     size_t at = 0;
     while (at < length) {
@@ -122,7 +122,7 @@ static void parse(const uint8_t *packet, size_t payload_bytes, cg_request *reque
 bool cg_decode(cg_decoder *decoder, uint8_t byte, cg_request *request) {
     size_t length = decoder->length;
     if (byte != 0) {
-        /* The length stops one past the buffer, which marks a run that is too long. */
+        /* The length saturates at one more than the buffer's size, which marks a packet that is too long. */
         if (length < sizeof decoder->bytes) {
             decoder->bytes[length] = byte;
         }

@@ -17,7 +17,7 @@ extern "C" {
 
 #define CG_VERSION 1
 
-/* Room for any packet that this codec writes. Text is cut at CG_TEXT_MAX bytes. */
+/* A buffer of CG_LINE_MAX bytes holds any packet that this codec writes. Text is truncated to CG_TEXT_MAX bytes. */
 #define CG_LINE_MAX 92
 #define CG_TEXT_MAX 64
 
@@ -29,7 +29,7 @@ typedef struct {
     uint8_t version;
     uint8_t type;
     uint16_t sequence;
-    uint32_t frequency_hz; /* of CG_HELLO; 0 only asks who is there */
+    uint32_t frequency_hz; /* of CG_HELLO; 0 identifies the gateway and changes nothing */
     uint16_t tx;           /* of CG_POLL */
 } cg_request;
 
@@ -42,16 +42,16 @@ typedef struct {
     float im[3][3];
 } cg_reading;
 
-/* Start it as all zeros. */
+/* The decoder's state. Initialise it to all zeros. */
 typedef struct {
     uint8_t bytes[255];
     uint16_t length;
 } cg_decoder;
 
-/* Takes one received byte. Returns true, with the request filled in, when that completes a packet with a sound CRC. */
+/* Decodes one received byte. If it completes a packet with a valid CRC, fills in the request and returns true. */
 bool cg_decode(cg_decoder *decoder, uint8_t byte, cg_request *request);
 
-/* Each of these writes one packet as it goes on the line, and returns its length. Pass the request's sequence. */
+/* Each of these encodes one packet, ready to send, and returns its length. Pass the request's sequence number. */
 size_t cg_write_welcome(uint8_t line[CG_LINE_MAX], uint16_t sequence, uint32_t frequency_hz, const char *name);
 size_t cg_write_node(uint8_t line[CG_LINE_MAX], uint16_t sequence, uint16_t address, bool transmits, const char *id);
 size_t cg_write_reading(uint8_t line[CG_LINE_MAX], uint16_t sequence, const cg_reading *reading);

@@ -1,6 +1,7 @@
 /*
- * A whole gateway on standard input and output, to start firmware from. Replace send_line, micros and measure, and feed
- * cg_decode from the UART. Here one agent stands in the room of examples/paper-room.json, and couples as a dipole.
+ * A complete gateway on standard input and output, as a starting point for firmware. Replace send_line, micros and
+ * measure, and feed cg_decode from the UART. It simulates one stationary agent in the room of examples/paper-room.json,
+ * with the dipole model.
  *
  *     cc -std=c99 coil_gateway.c example_gateway.c -lm
  */
@@ -12,7 +13,7 @@
 
 #include "coil_gateway.h"
 
-/* A node's address is its place here. */
+/* A node's address is its index in this array. */
 static const struct node {
     const char *id;
     bool transmits;
@@ -23,12 +24,12 @@ static const struct node {
 };
 enum { NODE_COUNT = sizeof NODES / sizeof NODES[0] };
 
-/* The gain of two of the room's coils on one axis, a metre apart, for each hertz. */
+/* The gain per hertz between two of the room's coils that are coaxial and one metre apart. */
 static const double GAIN_PER_HZ = 1.12146e-9;
 
 static uint8_t line[CG_LINE_MAX];
 
-/* It is 0 until the host has greeted. */
+/* The frequency is 0 until the host has sent HELLO. */
 static uint32_t frequency_hz;
 
 static void send_line(size_t length) {
@@ -42,7 +43,7 @@ static uint32_t micros(void) {
     return (uint32_t)now.tv_sec * 1000000u + (uint32_t)(now.tv_nsec / 1000);
 }
 
-/* The agent is turned by a quarter about z, so its x coil points along the room's y. */
+/* The agent is rotated by 90 degrees about z, so its x subcoil points along the room's y axis. */
 static cg_reading measure(uint16_t tx, uint16_t rx) {
     static const double AXES[3][3] = {{0, 1, 0}, {-1, 0, 0}, {0, 0, 1}};
     cg_reading reading = {.tx = tx, .rx = rx, .time_us = micros(), .saturated = false};

@@ -77,7 +77,7 @@ public final class Wire {
                 throw fault(
                         Fault.TIMEOUT,
                         receivedSinceRequest
-                                ? "the reply broke off, or makes no sense: check the cable, the kind and the baud rate"
+                                ? "the reply is incomplete or not recognised: check the cable, the declared kind and the baud rate"
                                 : "no reply came: check that the device is on, and is of the declared kind");
             }
             // One more read follows the deadline, so that a pause of this process, such as a garbage collection, does

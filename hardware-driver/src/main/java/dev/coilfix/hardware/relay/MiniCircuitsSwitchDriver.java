@@ -40,7 +40,8 @@ final class MiniCircuitsSwitchDriver implements Switch {
     @Override
     public void confirm() throws IOException {
         if (lines.askNumber("SWPORT?") != closed) {
-            throw wire.fault(Fault.REFUSED, "the switch is not where it was put: is another program using it?");
+            throw wire.fault(
+                    Fault.REFUSED, "the switch is not in the position that was set: is another program using it?");
         }
     }
 }

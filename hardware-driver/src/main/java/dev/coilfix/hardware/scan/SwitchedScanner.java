@@ -90,7 +90,7 @@ final class SwitchedScanner implements Scanner {
         double tolerance = DRIFT_FRACTION * mean.norm() + averager.noiseThreshold();
         if (first.raw.minus(second.raw).norm() > tolerance) {
             tally.dropLink(
-                    link.tx(), link.rx(), "two readings of it disagree, so it moved or a relay missed a command");
+                    link.tx(), link.rx(), "two readings of it disagree, so a node moved or a relay missed a command");
         } else if (plan.expectsCoils()
                 && (mean.minus(Block.of((row, column) -> mean.get(0, column))).norm() < 2 * tolerance
                         || mean.minus(Block.of((row, column) -> mean.get(row, 0)))

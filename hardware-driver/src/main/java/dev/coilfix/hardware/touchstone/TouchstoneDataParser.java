@@ -59,7 +59,7 @@ final class TouchstoneDataParser {
         if (inNoise) {
             if (numbers.size() != NUMBERS_PER_NOISE_LINE) {
                 throw source.error(
-                        "this line and one before it do not both fit noise data, which has 5 numbers a line");
+                        "an earlier line began noise data, which has 5 numbers a line, but this line does not have 5");
             }
             return;
         }

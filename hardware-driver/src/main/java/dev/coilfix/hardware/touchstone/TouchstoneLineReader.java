@@ -58,7 +58,7 @@ final class TouchstoneLineReader {
             } else if (next == '!' || inComment) {
                 inComment = true;
             } else if (line.length() == MAX_LINE_LENGTH) {
-                throw error("the line is over a million characters long, so this is no Touchstone file");
+                throw error("the line is over a million characters long, so this is not a Touchstone file");
             } else if (!line.isEmpty() || !Character.isWhitespace(next)) {
                 line.append((char) next);
             }
