@@ -1,7 +1,7 @@
-const PATIENCE_MS = 8000;
+const READ_TIMEOUT_MS = 8000;
 
 /** The server's answer to a request that it would not carry out. */
-export class Refusal extends Error {
+export class ApiError extends Error {
   /**
    * @param {number} status
    * @param {string} detail
@@ -17,7 +17,7 @@ export class Refusal extends Error {
  *
  * @param {string} path under the API's root
  */
-export const address = (path) => `api/v1${path}`;
+export const apiUrl = (path) => `api/v1${path}`;
 
 /** @param {string} id */
 export const sitePath = (id) => `/sites/${encodeURIComponent(id)}`;
@@ -30,17 +30,17 @@ export const sitePath = (id) => `/sites/${encodeURIComponent(id)}`;
  * @returns {Promise<{json: any, etag: string}>}
  */
 export async function send(method, path, body, headers) {
-  const response = await fetch(address(path), {
+  const response = await fetch(apiUrl(path), {
     method,
     headers,
     body: body === undefined || body instanceof Blob ? body : JSON.stringify(body),
     cache: "no-store",
     // A capture answers only when its time is up, so only reads have a deadline.
-    signal: method === "GET" ? AbortSignal.timeout(PATIENCE_MS) : undefined,
+    signal: method === "GET" ? AbortSignal.timeout(READ_TIMEOUT_MS) : undefined,
   });
   const json = response.headers.get("Content-Type")?.includes("json") ? await response.json() : undefined;
   if (!response.ok) {
-    throw new Refusal(response.status, json?.detail ?? `the server answered ${response.status}`);
+    throw new ApiError(response.status, json?.detail ?? `the server answered ${response.status}`);
   }
   return { json, etag: response.headers.get("ETag") ?? "" };
 }
@@ -59,8 +59,8 @@ export const post = async (path, body) => (await send("POST", path, body)).json;
  *
  * @param {unknown} failure
  */
-export const isOutside = (failure) =>
-  failure instanceof Refusal ||
+export const isRequestFailure = (failure) =>
+  failure instanceof ApiError ||
   failure instanceof DOMException ||
   (failure instanceof TypeError && /fetch|network|load failed/i.test(failure.message));
 
@@ -69,9 +69,9 @@ export const isOutside = (failure) =>
  *
  * @param {unknown} failure
  */
-export function explain(failure) {
-  if (!isOutside(failure)) {
+export function failureMessage(failure) {
+  if (!isRequestFailure(failure)) {
     throw failure;
   }
-  return failure instanceof Refusal ? failure.message : "the server cannot be reached";
+  return failure instanceof ApiError ? failure.message : "the server cannot be reached";
 }

@@ -1,6 +1,6 @@
 import { html } from "lit-html";
 
-const NONE = "–";
+const NO_VALUE = "–";
 
 /** Orders g2 before g10. */
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
@@ -11,9 +11,9 @@ export const byName = new Intl.Collator("en", { numeric: true }).compare;
  * @param {number | undefined} value
  * @param {string} [unit]
  */
-export function figure(value, unit) {
+export function formatNumber(value, unit) {
   if (value === undefined || !Number.isFinite(value)) {
-    return NONE;
+    return NO_VALUE;
   }
   const size = Math.abs(value);
   const digits = value.toFixed(size >= 100 || size === 0 ? 0 : size >= 10 ? 1 : size >= 0.1 ? 2 : 3);
@@ -24,13 +24,13 @@ export function figure(value, unit) {
  * @param {number | undefined} metres
  * @param {string} [unit]
  */
-export const millimetres = (metres, unit = "mm") => figure(metres === undefined ? undefined : 1e3 * metres, unit);
+export const millimetres = (metres, unit = "mm") => formatNumber(metres === undefined ? undefined : 1e3 * metres, unit);
 
 /** @param {number | undefined} metres */
-export const coordinate = (metres) => metres?.toFixed(3) ?? NONE;
+export const coordinate = (metres) => metres?.toFixed(3) ?? NO_VALUE;
 
 /** @param {number} ms */
-export function age(ms) {
+export function formatAge(ms) {
   const seconds = Math.max(0, ms / 1e3);
   if (seconds < 100) {
     return `${seconds.toFixed(seconds < 10 ? 1 : 0)}\u00a0s`;
@@ -44,7 +44,7 @@ export function age(ms) {
  *
  * @type {Record<string, [sign: string, tone: "good" | "warn" | "bad" | "muted"]>}
  */
-const LOOKS = {
+const STATUS_STYLES = {
   ok: ["●", "good"],
   polling: ["●", "good"],
   applied: ["●", "good"],
@@ -60,15 +60,15 @@ const LOOKS = {
 };
 
 /** @param {string} state */
-export const lookOf = (state) => LOOKS[state] ?? ["○", "muted"];
+export const statusStyle = (state) => STATUS_STYLES[state] ?? ["○", "muted"];
 
 /**
  * @param {string} state
- * @param {string} [words]
+ * @param {string} [message]
  */
-export function badge(state, words = state) {
-  const [sign, tone] = lookOf(state);
-  return html`<span class="badge ${tone}"><span aria-hidden="true">${sign}</span> ${words}</span>`;
+export function badge(state, message = state) {
+  const [sign, tone] = statusStyle(state);
+  return html`<span class="badge ${tone}"><span aria-hidden="true">${sign}</span> ${message}</span>`;
 }
 
 /**
@@ -76,4 +76,4 @@ export function badge(state, words = state) {
  *
  * @param {string | undefined} message
  */
-export const problem = (message) => (message ? html`<p class="problem" role="alert">${message}</p>` : "");
+export const errorNotice = (message) => (message ? html`<p class="problem" role="alert">${message}</p>` : "");

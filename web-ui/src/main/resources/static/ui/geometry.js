@@ -13,7 +13,7 @@ export const pointOf = (coordinate) => ({ x: coordinate("x"), y: coordinate("y")
  * @param {Point} direction
  * @param {number} times
  */
-export const along = (from, direction, times) => pointOf((axis) => from[axis] + times * direction[axis]);
+export const addScaled = (from, direction, times) => pointOf((axis) => from[axis] + times * direction[axis]);
 
 /**
  * @param {Point} a
@@ -22,7 +22,7 @@ export const along = (from, direction, times) => pointOf((axis) => from[axis] + 
 export const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y, a.z - b.z);
 
 /** @param {Box} box */
-export const middleOf = ({ min, max }) => pointOf((axis) => (min[axis] + max[axis]) / 2);
+export const centreOf = ({ min, max }) => pointOf((axis) => (min[axis] + max[axis]) / 2);
 
 /**
  * Returns a node's three axes in the site's frame.
@@ -58,7 +58,7 @@ export function eulerOf({ orientation, eulerDeg }) {
  * @param {number[]} covariance 6x6 by rows
  * @returns {[Point, Point, Point]}
  */
-export function spreadOf(covariance) {
+export function choleskyColumns(covariance) {
   const root = (/** @type {number} */ variance) => Math.sqrt(Math.max(1e-18, variance));
   const xx = root(covariance[0]);
   const x = { x: xx, y: covariance[6] / xx, z: covariance[12] / xx };

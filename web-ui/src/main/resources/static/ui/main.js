@@ -1,23 +1,23 @@
 /** @import { Caller, Site } from "./types.js" */
-import { explain, get, send, sitePath } from "./api.js";
+import { failureMessage, get, send, sitePath } from "./api.js";
 import { showCalibration } from "./calibrate/page.js";
 import { showHealth } from "./health/page.js";
 import { showLive } from "./live/page.js";
-import { coalesced, every } from "./repeat.js";
+import { coalesced, repeatEvery } from "./repeat.js";
 import { NEW_SITE, currentRoute, linkTo } from "./route.js";
-import { Session } from "./session/session.js";
+import { SiteSession } from "./session/session.js";
 import { showSetup } from "./setup/page.js";
 import { showShell } from "./shell.js";
 import { showSignIn } from "./sign-in.js";
 
-const LIST_MS = 5000;
+const SITE_LIST_POLL_MS = 5000;
 
-/** @type {Record<string, (root: HTMLElement, session: Session, signal: AbortSignal) => void>} */
+/** @type {Record<string, (root: HTMLElement, session: SiteSession, signal: AbortSignal) => void>} */
 const PAGES = { live: showLive, setup: showSetup, calibrate: showCalibration, health: showHealth };
 
 /** @type {(Site & {id: string})[]} */
 let sites = [];
-/** @type {Session | undefined} */
+/** @type {SiteSession | undefined} */
 let session;
 let [sessionEnd, pageEnd] = [new AbortController(), new AbortController()];
 let shown = "";
@@ -40,7 +40,7 @@ async function openSession(id) {
   const first = id === NEW_SITE ? undefined : await send("GET", sitePath(id));
   sessionEnd.abort();
   sessionEnd = new AbortController();
-  session = first && new Session(id, first, sessionEnd.signal);
+  session = first && new SiteSession(id, first, sessionEnd.signal);
   session?.addEventListener("change", drawShell);
   if (session) {
     localStorage.setItem("site", id);
@@ -112,7 +112,7 @@ const update = coalesced(async () => {
       await showRoute();
     }
   } catch (failure) {
-    explain(failure);
+    failureMessage(failure);
     reachable = false;
   }
   drawShell();
@@ -120,4 +120,4 @@ const update = coalesced(async () => {
 
 addEventListener("hashchange", update);
 addEventListener("themechange", drawShell);
-every(LIST_MS, new AbortController().signal, update);
+repeatEvery(SITE_LIST_POLL_MS, new AbortController().signal, update);

@@ -1,8 +1,8 @@
-import { explain } from "./api.js";
+import { failureMessage } from "./api.js";
 
 const TWO_FRAMES_MS = 34;
-const REST_PER_DELAY = 4;
-const LONGEST_REST_MS = 500;
+const BACKOFF_FACTOR = 4;
+const MAX_BACKOFF_MS = 500;
 
 /**
  * Runs a step now, and again some time after each has ended, until a signal. A request that fails is left to the next
@@ -12,12 +12,12 @@ const LONGEST_REST_MS = 500;
  * @param {AbortSignal} signal
  * @param {() => unknown} step
  */
-export async function every(pauseMs, signal, step) {
+export async function repeatEvery(pauseMs, signal, step) {
   while (!signal.aborted) {
     try {
       await step();
     } catch (failure) {
-      explain(failure);
+      failureMessage(failure);
     }
     await new Promise((resolve) => setTimeout(resolve, pauseMs));
   }
@@ -38,8 +38,8 @@ export async function animate(intervalMs, signal, draw) {
     await new Promise(requestAnimationFrame);
     await new Promise(requestAnimationFrame);
     const tookMs = performance.now() - began;
-    const restMs = Math.min(LONGEST_REST_MS, REST_PER_DELAY * (tookMs - TWO_FRAMES_MS));
-    await new Promise((resolve) => setTimeout(resolve, Math.max(intervalMs - tookMs, restMs)));
+    const backoffMs = Math.min(MAX_BACKOFF_MS, BACKOFF_FACTOR * (tookMs - TWO_FRAMES_MS));
+    await new Promise((resolve) => setTimeout(resolve, Math.max(intervalMs - tookMs, backoffMs)));
   }
 }
 

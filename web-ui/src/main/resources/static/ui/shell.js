@@ -1,5 +1,5 @@
 /** @import { Caller, Site } from "./types.js" */
-/** @import { Session } from "./session/session.js" */
+/** @import { SiteSession } from "./session/session.js" */
 import { html, nothing, render } from "lit-html";
 import { live } from "lit-html/directives/live.js";
 import { badge } from "./format.js";
@@ -16,7 +16,7 @@ const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id))
  * Draws the header, and the banner that says when what is shown is out of date.
  *
  * @param {(Site & {id: string})[]} sites
- * @param {Session | undefined} session
+ * @param {SiteSession | undefined} session
  * @param {boolean} reachable whether the last request for the list of sites was answered
  * @param {string} missing the site that the address names, if the server has none such
  * @param {Caller | undefined} caller
@@ -61,9 +61,9 @@ export function showShell(sites, session, reachable, missing, caller) {
       <button class="quiet" @click=${toggleTheme} aria-label="Use the ${isDark() ? "light" : "dark"} theme">◐</button>`,
     element("top"),
   );
-  const words =
+  const message =
     session?.gone || (missing && reachable)
       ? `The server has no site "${session?.id ?? missing}". Choose another, or wait for it to come.`
       : "The connection to the server is lost, so what you see is out of date. Reconnecting…";
-  render(dropped || missing ? html`<p>${words}</p>` : "", element("banner"));
+  render(dropped || missing ? html`<p>${message}</p>` : "", element("banner"));
 }

@@ -1,6 +1,6 @@
 import { html, render } from "lit-html";
-import { explain, send } from "./api.js";
-import { problem } from "./format.js";
+import { failureMessage, send } from "./api.js";
+import { errorNotice } from "./format.js";
 
 let failure = "";
 
@@ -16,7 +16,10 @@ export function showSignIn(root, role, onTry) {
   async function submit(event) {
     event.preventDefault();
     const token = String(new FormData(event.target).get("token")).replace(/[^!-~]/g, "");
-    failure = await send("POST", "/session", undefined, { Authorization: `Bearer ${token}` }).then(() => "", explain);
+    failure = await send("POST", "/session", undefined, { Authorization: `Bearer ${token}` }).then(
+      () => "",
+      failureMessage,
+    );
     onTry();
   }
   render(
@@ -24,11 +27,11 @@ export function showSignIn(root, role, onTry) {
       <h2>Sign in</h2>
       <p class="hint">This server needs a token. Whoever runs it makes one with <code>coilfix token create</code>.</p>
       <label class="field">Token<input name="token" type="password" autocomplete="current-password" required /></label>
-      ${problem(failure || (role === "ingest" ? "That token may only send frames. These pages need the role read or operate." : ""))}
+      ${errorNotice(failure || (role === "ingest" ? "That token may only send frames. These pages need the role read or operate." : ""))}
       <button class="primary">Sign in</button>
     </form>`,
     root,
   );
 }
 
-export const signOut = () => send("DELETE", "/session").then(() => location.reload(), explain);
+export const signOut = () => send("DELETE", "/session").then(() => location.reload(), failureMessage);

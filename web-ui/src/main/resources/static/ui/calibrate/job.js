@@ -1,29 +1,29 @@
 /** @import { Job } from "../types.js" */
-/** @import { Session } from "../session/session.js" */
+/** @import { SiteSession } from "../session/session.js" */
 import { html, render } from "lit-html";
-import { Refusal, address, explain, get, post, send } from "../api.js";
+import { ApiError, apiUrl, failureMessage, get, post, send } from "../api.js";
 import { fileButton } from "../file-button.js";
-import { lookOf, problem } from "../format.js";
+import { statusStyle, errorNotice } from "../format.js";
 import { roomOf } from "../geometry.js";
-import { coalesced, every } from "../repeat.js";
-import { Picture } from "../room/picture.js";
+import { coalesced, repeatEvery } from "../repeat.js";
+import { RoomScene } from "../room/room-scene.js";
 import { TopView } from "../room/top-view.js";
 import { linkTo } from "../route.js";
 import { METHODS, distanceFields, pointFields, readCapture, readDistances, surveyFields } from "./methods.js";
-import { movesPicture, reportView } from "./report.js";
-import { steps } from "./start.js";
-import { Tour } from "./tour.js";
+import { anchorMovesScene, reportView } from "./report.js";
+import { stepIndicator } from "./start.js";
+import { CaptureCoverage } from "./capture-coverage.js";
 
 const POLL_MS = 400;
-const MAP_MS = 100;
-const EDITED =
+const REDRAW_MS = 100;
+const SITE_EDITED_MESSAGE =
   "The site has been edited since. Reuse the frames to calibrate it as it is now, or restore a version under All calibrations.";
 
 /**
  * @param {(form: FormData) => unknown} handle
  * @returns {(event: SubmitEvent & {target: HTMLFormElement}) => void}
  */
-const submitted = (handle) => (event) => {
+const onSubmit = (handle) => (event) => {
   event.preventDefault();
   handle(new FormData(event.target));
 };
@@ -32,13 +32,13 @@ const submitted = (handle) => (event) => {
  * One job, from its capture to its report. All of its state is the server's, so a reload goes on where it was.
  *
  * @param {HTMLElement} root
- * @param {Session} session
+ * @param {SiteSession} session
  * @param {string} id
  * @param {AbortSignal} signal
  */
 export function showJob(root, session, id, signal) {
   const path = `${session.path}/calibrations/${encodeURIComponent(id)}`;
-  const tour = new Tour(session.site);
+  const coverage = new CaptureCoverage(session.site);
   const map = new TopView("The room from above", signal);
   /** @type {Job | undefined} */
   let job;
@@ -52,9 +52,9 @@ export function showJob(root, session, id, signal) {
     try {
       job = await get(path);
     } catch (thrown) {
-      const words = explain(thrown);
-      if (thrown instanceof Refusal) {
-        [job, failure] = [undefined, words];
+      const message = failureMessage(thrown);
+      if (thrown instanceof ApiError) {
+        [job, failure] = [undefined, message];
       }
     }
   });
@@ -62,15 +62,18 @@ export function showJob(root, session, id, signal) {
   /**
    * @param {string} action
    * @param {unknown} [body]
-   * @param {string} [done] the words for success
+   * @param {string} [done] the message for success
    */
-  async function act(action, body, done = "") {
+  async function postAction(action, body, done = "") {
     failure = news = "";
     try {
       await post(`${path}/${action}`, body);
       news = done;
     } catch (thrown) {
-      failure = job?.report && thrown instanceof Refusal && thrown.status === 409 ? EDITED : explain(thrown);
+      failure =
+        job?.report && thrown instanceof ApiError && thrown.status === 409
+          ? SITE_EDITED_MESSAGE
+          : failureMessage(thrown);
     }
     await refresh();
   }
@@ -78,18 +81,18 @@ export function showJob(root, session, id, signal) {
   /** @param {FormData} form */
   function record(form) {
     probe = form.get("agent");
-    act("capture", readCapture(form));
+    postAction("capture", readCapture(form));
   }
 
   /** A finished job cannot change, so its frames go into a new one, which starts from the site as it is now. */
   async function reuse() {
     try {
-      const frames = await (await fetch(address(`${path}/frames`))).blob();
+      const frames = await (await fetch(apiUrl(`${path}/frames`))).blob();
       const next = await post(`${session.path}/calibrations`);
       await post(`${session.path}/calibrations/${next.id}/frames`, frames);
       location.hash = linkTo(session.id, "calibrate", next.id);
     } catch (thrown) {
-      failure = explain(thrown);
+      failure = failureMessage(thrown);
     }
   }
 
@@ -97,19 +100,19 @@ export function showJob(root, session, id, signal) {
     if (!job?.frames || confirm("Delete this calibration and its frames? The site stays as it is.")) {
       await send("DELETE", path).then(
         () => (location.hash = linkTo(session.id, "calibrate")),
-        (thrown) => (failure = explain(thrown)),
+        (thrown) => (failure = failureMessage(thrown)),
       );
     }
   }
 
   /**
    * @param {Job} job
-   * @param {string} words
+   * @param {string} message
    */
-  const busy = ({ progress }, words) =>
+  const progressView = ({ progress }, message) =>
     html`<div class="actions" role="status">
-      ${words}<progress class="grow" aria-label="Progress" value=${progress}></progress
-      ><button @click=${() => act("cancel")}>Stop</button>
+      ${message}<progress class="grow" aria-label="Progress" value=${progress}></progress
+      ><button @click=${() => postAction("cancel")}>Stop</button>
     </div>`;
 
   /** @param {Job} job */
@@ -117,23 +120,23 @@ export function showJob(root, session, id, signal) {
     const capturing = job.state === "capturing";
 
     return html`<div class="scroll">
-      ${job.state === "refused" || job.state === "failed" ? problem(job.reason) : ""}
+      ${job.state === "refused" || job.state === "failed" ? errorNotice(job.reason) : ""}
       <div class="segments" role="group" aria-label="Method">
         ${Object.entries(METHODS).map(([name, { title }]) => html`<button aria-pressed=${name === method} @click=${() => (method = name)}>${title}</button>`)}
       </div>
       ${
         method === "file"
           ? html`<p class="hint">A file holds one frame, an array of frames, or JSON Lines.</p>
-              ${fileButton("Add frames…", (file) => act("frames", file, `${file.name} is added.`))}`
-          : html`<form @submit=${submitted((form) => capturing || record(form))}>
+              ${fileButton("Add frames…", (file) => postAction("frames", file, `${file.name} is added.`))}`
+          : html`<form @submit=${onSubmit((form) => capturing || record(form))}>
                 <fieldset class="plain">${method === "points" ? pointFields(session) : surveyFields()}</fieldset>
               </form>
               ${!session.poses.isSilent ? "" : html`<p class="notice">No frames are coming in, so there is nothing to capture.</p>`}
-              ${capturing ? busy(job, "Capturing") : ""}
+              ${capturing ? progressView(job, "Capturing") : ""}
               <h3>Covered so far</h3>
-              ${tour.view()}`
+              ${coverage.view()}`
       }
-      <form id="solve" @submit=${submitted((form) => act(`start?${readDistances(form)}`))}>
+      <form id="solve" @submit=${onSubmit((form) => postAction(`start?${readDistances(form)}`))}>
         <div ?hidden=${method === "points" || (session.site.anchors?.length ?? 0) < 2}>
           <h3>Scale</h3>
           <p class="hint">
@@ -153,14 +156,16 @@ export function showJob(root, session, id, signal) {
         ? ["rollback", "Roll back", "Rolled back: the site is as it was before."]
         : ["apply", "Apply", "Applied: live poses now use this calibration."];
       const button = html`<button @click=${reuse}>Reuse frames</button>
-        <button class=${job.applied ? "" : "primary"} @click=${() => act(action, undefined, done)}>${label}</button>`;
+        <button class=${job.applied ? "" : "primary"} @click=${() => postAction(action, undefined, done)}>
+          ${label}
+        </button>`;
       return { title: "Report", body: html`<div class="scroll" tabindex="0">${reportView(job.report)}</div>`, button };
     }
     if (job.state === "queued" || job.state === "running") {
       return {
         title: "Solve",
         body: html`<div class="scroll">
-          ${busy(job, job.state === "queued" ? "Waiting for another job" : "Solving")}
+          ${progressView(job, job.state === "queued" ? "Waiting for another job" : "Solving")}
         </div>`,
       };
     }
@@ -173,19 +178,19 @@ export function showJob(root, session, id, signal) {
   /** Draws the map, and returns its caption. */
   function drawMap() {
     if (job?.report && job.calibratedSite) {
-      const { picture, caption } = movesPicture(job.calibratedSite, job.report);
-      map.draw(picture);
+      const { scene, caption } = anchorMovesScene(job.calibratedSite, job.report);
+      map.draw(scene);
       return caption;
     }
-    const picture = new Picture(roomOf(session.site)).withSite({ ...session.site, zones: [] });
+    const scene = new RoomScene(roomOf(session.site)).withSite({ ...session.site, zones: [] });
     for (const { pose } of session.poses.all("instant")) {
-      const [sign, tone] = lookOf(pose.status);
-      picture.markers.push(...(pose.position ? [{ at: pose.position, sign, tone, label: pose.agent }] : []));
+      const [sign, tone] = statusStyle(pose.status);
+      scene.markers.push(...(pose.position ? [{ at: pose.position, sign, tone, label: pose.agent }] : []));
       if (job?.state === "capturing" && (!probe || probe === pose.agent)) {
-        tour.visit(pose);
+        coverage.visit(pose);
       }
     }
-    map.draw(picture, tour.tiles());
+    map.draw(scene, coverage.tiles());
     return "Shaded where the agents have been since this page was opened: the deeper, the more heights.";
   }
 
@@ -197,7 +202,7 @@ export function showJob(root, session, id, signal) {
             <h2 class="grow">Calibrate</h2>
             <a href=${linkTo(session.id, "calibrate")}>All calibrations</a>
           </header>
-          ${steps(title)} ${body} ${problem(failure)}
+          ${stepIndicator(title)} ${body} ${errorNotice(failure)}
           <p class="hint" role="status">${news}</p>
           <footer ?hidden=${!job}>
             <button class="quiet" @click=${remove}>Delete</button><span class="grow"></span
@@ -215,6 +220,6 @@ export function showJob(root, session, id, signal) {
 
   // A finished job changes only with the site, and its document is large.
   session.addEventListener("change", refresh, { signal });
-  every(POLL_MS, signal, () => job?.state === "done" || (!job && failure) || refresh());
-  every(MAP_MS, signal, draw);
+  repeatEvery(POLL_MS, signal, () => job?.state === "done" || (!job && failure) || refresh());
+  repeatEvery(REDRAW_MS, signal, draw);
 }

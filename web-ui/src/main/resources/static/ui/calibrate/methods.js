@@ -1,5 +1,5 @@
 /** @import { Distance } from "../types.js" */
-/** @import { Session } from "../session/session.js" */
+/** @import { SiteSession } from "../session/session.js" */
 import { html } from "lit-html";
 import { AXES, distance } from "../geometry.js";
 import { parseNumber } from "../setup/fields.js";
@@ -48,7 +48,7 @@ export const surveyFields = () =>
   html`<p class="hint">Move slowly through the whole working volume, past every anchor, high and low.</p>
     <div class="fields">${input("seconds", "Seconds", "30")}<button class="primary">Capture</button></div>`;
 
-/** @param {Session} session */
+/** @param {SiteSession} session */
 export const pointFields = (session) =>
   html`<p class="hint">
       Hold the probe still at each of a dozen points or more, turned a different way each time. Leave the angles empty
@@ -84,7 +84,7 @@ export function readCapture(form) {
 /**
  * Offers the two anchors that are furthest apart, since a long distance fixes the scale best.
  *
- * @param {Session} session
+ * @param {SiteSession} session
  * @param {Distance[]} known the job's
  * @param {number} count
  */

@@ -1,11 +1,11 @@
-/** @import { Session } from "../session/session.js" */
+/** @import { SiteSession } from "../session/session.js" */
 import { currentRoute } from "../route.js";
 import { showJob } from "./job.js";
 import { showStart } from "./start.js";
 
 /**
  * @param {HTMLElement} root
- * @param {Session} session
+ * @param {SiteSession} session
  * @param {AbortSignal} signal
  */
 export function showCalibration(root, session, signal) {

@@ -1,10 +1,10 @@
 /** @import { Report, Score, Site } from "../types.js" */
 import { html } from "lit-html";
-import { figure, millimetres } from "../format.js";
-import { along, roomOf, roundDown } from "../geometry.js";
-import { Picture } from "../room/picture.js";
+import { formatNumber, millimetres } from "../format.js";
+import { addScaled, roomOf, roundDown } from "../geometry.js";
+import { RoomScene } from "../room/room-scene.js";
 
-const MOST_REJECTED = 20;
+const MAX_REJECTED_FRAMES_SHOWN = 20;
 const COIL_VALUES = {
   gain: "Gain",
   txPhase: "Phase, tx",
@@ -22,7 +22,7 @@ const scoreCard = (title, { errorM, estimatedErrorM, ok, poses, residual }) =>
   html`<div>
     <dt>${title}</dt>
     <dd>${millimetres(errorM ?? estimatedErrorM)}</dd>
-    <dd class="hint">${ok} of ${poses} poses ok, residual ${figure(residual)}</dd>
+    <dd class="hint">${ok} of ${poses} poses ok, residual ${formatNumber(residual)}</dd>
   </div>`;
 
 /** @param {Report} report */
@@ -55,7 +55,7 @@ export function reportView({ heldOut, faults, notes, anchors, coils, rejectedFra
           ({ id, movedM, turnedRad, uncertaintyM }) =>
             html`<tr>
               <th scope="row">${id}</th>
-              ${[millimetres(movedM), `${figure((180 / Math.PI) * turnedRad)}°`, millimetres(uncertaintyM)].map((text) => html`<td class="number">${text}</td>`)}
+              ${[millimetres(movedM), `${formatNumber((180 / Math.PI) * turnedRad)}°`, millimetres(uncertaintyM)].map((text) => html`<td class="number">${text}</td>`)}
             </tr>`,
         )}
       </tbody>
@@ -82,7 +82,7 @@ export function reportView({ heldOut, faults, notes, anchors, coils, rejectedFra
     </details>
     <details ?hidden=${!rejectedFrames.length}>
       <summary>${rejectedFrames.length} frames were left out</summary>
-      ${rejectedFrames.slice(0, MOST_REJECTED).map(({ frame, reason }) => html`<p class="hint">Frame ${frame}: ${reason}</p>`)}
+      ${rejectedFrames.slice(0, MAX_REJECTED_FRAMES_SHOWN).map(({ frame, reason }) => html`<p class="hint">Frame ${frame}: ${reason}</p>`)}
     </details>`;
 }
 
@@ -92,22 +92,22 @@ export function reportView({ heldOut, faults, notes, anchors, coils, rejectedFra
  * @param {Site} site the calibrated one
  * @param {Report} report
  */
-export function movesPicture(site, { anchors }) {
-  const picture = new Picture(roomOf(site)).withSite({ ...site, anchors: [], zones: [] });
+export function anchorMovesScene(site, { anchors }) {
+  const scene = new RoomScene(roomOf(site)).withSite({ ...site, anchors: [], zones: [] });
   const magnification = roundDown(
-    Math.max(1, picture.sizeM / 12 / Math.max(1e-4, ...anchors.map(({ movedM }) => movedM))),
+    Math.max(1, scene.sizeM / 12 / Math.max(1e-4, ...anchors.map(({ movedM }) => movedM))),
   );
   for (const { id, position, shift } of anchors) {
-    const before = along(position, shift, -magnification);
+    const before = addScaled(position, shift, -magnification);
     const rise = `${shift.z < 0 ? "↓" : "↑"} ${millimetres(Math.abs(shift.z))}`;
-    picture.line(before, position, "accent", 1, true);
-    picture.markers.push(
+    scene.line(before, position, "accent", 1, true);
+    scene.markers.push(
       { at: before, sign: "□", tone: "muted" },
       { at: position, sign: "■", tone: "text", label: `${id} ${rise}` },
     );
   }
   return {
-    picture,
+    scene,
     caption: `□ where the site had it, ■ where it is. Moves are magnified ×${magnification}; arrows give the change in height.`,
   };
 }

@@ -1,9 +1,9 @@
 /** @import { Job } from "../types.js" */
-/** @import { Session } from "../session/session.js" */
+/** @import { SiteSession } from "../session/session.js" */
 import { html, render } from "lit-html";
-import { explain, get, post } from "../api.js";
-import { badge, problem } from "../format.js";
-import { every } from "../repeat.js";
+import { failureMessage, get, post } from "../api.js";
+import { badge, errorNotice } from "../format.js";
+import { repeatEvery } from "../repeat.js";
 import { linkTo } from "../route.js";
 import { METHODS } from "./methods.js";
 
@@ -12,7 +12,7 @@ const CAUSES = { edited: "As edited", applied: "Calibrated", rolledBack: "Rolled
 const STEPS = ["Method", "Capture", "Solve", "Report"];
 
 /** @param {string} current */
-export const steps = (current) =>
+export const stepIndicator = (current) =>
   html`<ol class="steps">
     ${STEPS.map((title, i) => html`<li aria-current=${title === current ? "step" : "false"}>${i + 1}. ${title}</li>`)}
   </ol>`;
@@ -21,7 +21,7 @@ export const steps = (current) =>
  * The choice of a method, and the earlier jobs.
  *
  * @param {HTMLElement} root
- * @param {Session} session
+ * @param {SiteSession} session
  * @param {AbortSignal} signal
  */
 export function showStart(root, session, signal) {
@@ -34,7 +34,7 @@ export function showStart(root, session, signal) {
   /** @param {number} version */
   async function restore(version) {
     if (confirm(`Replace the site with version ${version}? What it is now is kept as a version too.`)) {
-      failure = await post(`${session.path}/versions/${version}/restore`).then(() => "", explain);
+      failure = await post(`${session.path}/versions/${version}/restore`).then(() => "", failureMessage);
       await load();
     }
   }
@@ -54,7 +54,7 @@ export function showStart(root, session, signal) {
       localStorage.setItem("method", method);
       location.hash = linkTo(session.id, "calibrate", id);
     } catch (thrown) {
-      failure = explain(thrown);
+      failure = failureMessage(thrown);
       draw();
     }
   }
@@ -72,7 +72,7 @@ export function showStart(root, session, signal) {
     render(
       html`<section class="card form">
           <header><h2>Calibrate</h2></header>
-          ${steps("Method")}
+          ${stepIndicator("Method")}
           <p>
             A calibration finds where the anchors really are, and how each coil differs from its drawing. Live poses go
             on meanwhile, and nothing changes until you apply it.
@@ -83,7 +83,7 @@ export function showStart(root, session, signal) {
                 <strong>${title}</strong><span class="hint">${about}</span>
               </button>`,
           )}
-          ${problem(failure)}
+          ${errorNotice(failure)}
         </section>
         <section class="card form">
           <header><h2>Earlier calibrations</h2></header>
@@ -112,5 +112,5 @@ export function showStart(root, session, signal) {
     );
 
   draw();
-  every(POLL_MS, signal, load);
+  repeatEvery(POLL_MS, signal, load);
 }

@@ -1,12 +1,12 @@
 /** @import { Activity, StageActivity } from "../types.js" */
 import { html } from "lit-html";
-import { figure } from "../format.js";
+import { formatNumber } from "../format.js";
 
 /** Rates are means over this many readings of the counters. */
-const READINGS = 6;
+const WINDOW_READINGS = 6;
 
 /** Turns the server's running totals into rates and means. */
-export class ActivityLog {
+export class PipelineRates {
   /** @type {(Activity & {atS: number})[]} */
   #readings = [];
 
@@ -14,7 +14,7 @@ export class ActivityLog {
   add(activity) {
     // The totals start again with the server.
     const earlier = this.#readings.filter(({ frames }) => frames <= activity.frames);
-    this.#readings = [...earlier, { ...activity, atS: performance.now() / 1e3 }].slice(-READINGS);
+    this.#readings = [...earlier, { ...activity, atS: performance.now() / 1e3 }].slice(-WINDOW_READINGS);
   }
 
   view() {
@@ -24,24 +24,25 @@ export class ActivityLog {
     }
     const seconds = last.atS - first.atS;
     const stages = last.stages.map((now, i) => {
-      const gain = (/** @type {Exclude<keyof StageActivity, "stage">} */ total) => now[total] - first.stages[i][total];
+      const increase = (/** @type {Exclude<keyof StageActivity, "stage">} */ total) =>
+        now[total] - first.stages[i][total];
       return {
         ...now,
-        rate: gain("frames") / seconds,
-        solveMs: (1e3 * gain("solveS")) / gain("frames"),
-        latencyMs: (1e3 * gain("latencyS")) / gain("frames"),
+        rate: increase("frames") / seconds,
+        solveMs: (1e3 * increase("solveS")) / increase("frames"),
+        latencyMs: (1e3 * increase("latencyS")) / increase("frames"),
       };
     });
     const skipping = last.skipped > first.skipped;
     return html`<dl class="figures">
         <div class="card">
           <dt>Frames a second</dt>
-          <dd>${figure((last.frames - first.frames) / seconds)}</dd>
+          <dd>${formatNumber((last.frames - first.frames) / seconds)}</dd>
           <dd class="hint">${last.frames.toLocaleString()} since the start</dd>
         </div>
         <div class="card">
           <dt>Arrival to refined pose</dt>
-          <dd>${figure(stages.find(({ stage }) => stage === "refined")?.latencyMs, "ms")}</dd>
+          <dd>${formatNumber(stages.find(({ stage }) => stage === "refined")?.latencyMs, "ms")}</dd>
           <dd class="hint">mean of the last seconds</dd>
         </div>
         <div class="card">
@@ -69,7 +70,7 @@ export class ActivityLog {
               (each) =>
                 html`<tr>
                   <th scope="row">${each.stage}</th>
-                  ${[figure(each.rate), figure(each.solveMs, "ms"), figure(each.latencyMs, "ms"), figure(1e3 * each.worstLatencyS || undefined, "ms")].map((text) => html`<td class="number">${text}</td>`)}
+                  ${[formatNumber(each.rate), formatNumber(each.solveMs, "ms"), formatNumber(each.latencyMs, "ms"), formatNumber(1e3 * each.worstLatencyS || undefined, "ms")].map((text) => html`<td class="number">${text}</td>`)}
                 </tr>`,
             )}
           </tbody>

@@ -1,18 +1,18 @@
 /** @import { Link, LinkHealth } from "../types.js" */
-/** @import { Session } from "../session/session.js" */
+/** @import { SiteSession } from "../session/session.js" */
 import { html } from "lit-html";
-import { byName, figure, lookOf } from "../format.js";
+import { byName, formatNumber, statusStyle } from "../format.js";
 
 /** A slow analyser takes several seconds over a frame. */
 const RECENT_MS = 15_000;
-const MOST_NODES = 30;
-const MOST_LISTED = 3;
+const MAX_NODES = 30;
+const MAX_LISTED_LINKS = 3;
 
 /**
  * Returns the links that were heard about as lately as any, since the record also has those that agents have walked out of.
  *
  * @param {LinkHealth} health
- * @param {Session} session
+ * @param {SiteSession} session
  */
 export function currentLinks({ links }, { poses }) {
   if (poses.isSilent) {
@@ -24,12 +24,12 @@ export function currentLinks({ links }, { poses }) {
 
 /** @param {Link} link */
 const describe = ({ nodes, status, rejectedShare, residual }) =>
-  `${nodes.join(" and ")}: ${status}, ${Math.round(100 * rejectedShare)} % rejected, residual ${figure(residual)}`;
+  `${nodes.join(" and ")}: ${status}, ${Math.round(100 * rejectedShare)} % rejected, residual ${formatNumber(residual)}`;
 
 /** @param {Link[]} links the worst first */
 export function linkMatrix(links) {
   const all = [...new Set(links.flatMap((link) => link.nodes))];
-  const nodes = all.slice(0, MOST_NODES).sort(byName);
+  const nodes = all.slice(0, MAX_NODES).sort(byName);
   const byEnds = new Map(
     links.flatMap((link) => [
       [`${link.nodes[0]} ${link.nodes[1]}`, link],
@@ -41,9 +41,9 @@ export function linkMatrix(links) {
     if (!link) {
       return html`<td></td>`;
     }
-    const [sign, tone] = lookOf(link.status);
-    const words = describe(link);
-    return html`<td class=${tone} title=${words} aria-label=${words}>${sign}</td>`;
+    const [sign, tone] = statusStyle(link.status);
+    const message = describe(link);
+    return html`<td class=${tone} title=${message} aria-label=${message}>${sign}</td>`;
   }
   return html`<div class="scroll" tabindex="0">
       <table class="matrix" aria-label="Link matrix">
@@ -66,7 +66,7 @@ export function linkMatrix(links) {
     </div>
     ${links
       .filter(({ status }) => status !== "ok")
-      .slice(0, MOST_LISTED)
+      .slice(0, MAX_LISTED_LINKS)
       .map((link) => html`<p class="hint">${describe(link)}</p>`)}
     ${all.length > nodes.length ? html`<p class="hint">These are the ${nodes.length} nodes with the worst links, of ${all.length}.</p>` : ""}`;
 }

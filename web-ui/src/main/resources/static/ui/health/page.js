@@ -1,24 +1,24 @@
 /** @import { AnchorHealth, Device, LinkHealth } from "../types.js" */
-/** @import { Session } from "../session/session.js" */
+/** @import { SiteSession } from "../session/session.js" */
 import { html, render } from "lit-html";
 import { get } from "../api.js";
-import { badge, figure } from "../format.js";
-import { every } from "../repeat.js";
+import { badge, formatNumber } from "../format.js";
+import { repeatEvery } from "../repeat.js";
 import { linkTo } from "../route.js";
-import { ActivityLog } from "./activity.js";
+import { PipelineRates } from "./activity.js";
 import { currentLinks, linkMatrix } from "./links.js";
 
 const POLL_MS = 1000;
-const MOST_PLACES = 3;
+const MAX_PLACES = 3;
 
 /**
  * @param {HTMLElement} root
- * @param {Session} session
+ * @param {SiteSession} session
  * @param {AbortSignal} signal
  */
 export function showHealth(root, session, signal) {
-  const log = new ActivityLog();
-  every(POLL_MS, signal, async () => {
+  const log = new PipelineRates();
+  repeatEvery(POLL_MS, signal, async () => {
     const paths = [
       `${session.path}/activity`,
       `${session.path}/anchor-health`,
@@ -36,7 +36,7 @@ export function showHealth(root, session, signal) {
 
 /**
  * @param {Device[]} all
- * @param {Session} session
+ * @param {SiteSession} session
  */
 function devicesCard(all, session) {
   const devices = all.filter((device) => device.site === session.id);
@@ -48,7 +48,7 @@ function devicesCard(all, session) {
         <span class="hint grow">${device.kind} on ${device.port}</span>${badge(device.state)}
       </header>
       <p>
-        ${figure(device.rateHz, "frames/s")} · ${device.crcErrors} CRC errors · ${device.timeouts} timeouts ·
+        ${formatNumber(device.rateHz, "frames/s")} · ${device.crcErrors} CRC errors · ${device.timeouts} timeouts ·
         ${device.reconnects} reconnects
       </p>
       ${device.reason && html`<p class="hint">${device.reason}</p>`}
@@ -70,14 +70,14 @@ function devicesCard(all, session) {
 
 /**
  * @param {AnchorHealth[]} anchors
- * @param {Session} session
+ * @param {SiteSession} session
  */
 function anchorsCard(anchors, session) {
-  const isTroubled = (/** @type {AnchorHealth} */ { status }) => status === "moved" || status === "suspect";
+  const needsAttention = (/** @type {AnchorHealth} */ { status }) => status === "moved" || status === "suspect";
   return html`<section class="card">
     <header>
       <h2>Anchors</h2>
-      ${anchors.some(isTroubled) ? html`<a href=${linkTo(session.id, "calibrate")}>Calibrate again</a>` : ""}
+      ${anchors.some(needsAttention) ? html`<a href=${linkTo(session.id, "calibrate")}>Calibrate again</a>` : ""}
     </header>
     ${session.poses.isSilent ? html`<p class="notice">No frames are coming in, so this is how the anchors last were.</p>` : ""}
     <div class="scroll" tabindex="0">
@@ -92,13 +92,13 @@ function anchorsCard(anchors, session) {
         </thead>
         <tbody>
           ${[...anchors]
-            .sort((a, b) => Number(isTroubled(b)) - Number(isTroubled(a)))
+            .sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)))
             .map(
               ({ id, status, residual, reason }) =>
                 html`<tr>
                   <th scope="row">${id}</th>
                   <td>${badge(status)}</td>
-                  <td class="number">${figure(residual)}</td>
+                  <td class="number">${formatNumber(residual)}</td>
                   <td class="hint words">${reason}</td>
                 </tr>`,
             )}
@@ -110,7 +110,7 @@ function anchorsCard(anchors, session) {
 
 /**
  * @param {LinkHealth} health
- * @param {Session} session
+ * @param {SiteSession} session
  */
 function linksCard(health, session) {
   const links = currentLinks(health, session);
@@ -122,7 +122,7 @@ function linksCard(health, session) {
     </header>
     ${links.length ? linkMatrix(links) : html`<p class="hint">No links are being heard.</p>`}
     ${health.places.length ? html`<h3>Look for metal near</h3>` : ""}
-    ${health.places.slice(0, MOST_PLACES).map(
+    ${health.places.slice(0, MAX_PLACES).map(
       ({ position: { x, y, z }, rejectedShare }) =>
         html`<p>
           x ${x.toFixed(2)}, y ${y.toFixed(2)}, z ${z.toFixed(2)} m

@@ -1,15 +1,15 @@
 /** @import { Pose, Stage } from "../types.js" */
-/** @import { Session } from "../session/session.js" */
-/** @import { Choices } from "./scenery.js" */
+/** @import { SiteSession } from "../session/session.js" */
+/** @import { ViewOptions } from "./live-scene.js" */
 import { html, render } from "lit-html";
-import { badge, figure, millimetres } from "../format.js";
+import { badge, formatNumber, millimetres } from "../format.js";
 import { AXES, distance } from "../geometry.js";
-import { STAGES } from "../session/poses.js";
+import { STAGES } from "../session/pose-store.js";
 import { agentPlots } from "./plots.js";
-import { STAGE_TONES } from "./scenery.js";
+import { STAGE_TONES } from "./live-scene.js";
 
 /** @type {Record<string, string>} */
-const MEANINGS = {
+const STATUS_EXPLANATIONS = {
   ambiguous: "Its mirror image, marked ◇, fits the readings as well. A link to another anchor would settle it.",
   distorted:
     "The readings disagree with the model, so the error may be far above its bound. Look for metal, or calibrate.",
@@ -17,15 +17,15 @@ const MEANINGS = {
 };
 
 /** @param {Stage} stage */
-export const stageKey = (stage) => html`<span class="key ${stage} ${STAGE_TONES[stage]}">${stage}</span>`;
+export const stageLegend = (stage) => html`<span class="key ${stage} ${STAGE_TONES[stage]}">${stage}</span>`;
 
 /** The selected agent's stages side by side, and its plots. */
-export class Detail {
+export class AgentDetailPanel {
   element = Object.assign(document.createElement("section"), { className: "card detail", ariaLabel: "Selected agent" });
   #plots;
 
   /** Only poses of one frame can be compared, and a stage may be a frame ahead, so the last such distance is kept. */
-  #apart = { about: "", byStage: /** @type {Partial<Record<Stage, number>>} */ ({}) };
+  #stageDistances = { about: "", byStage: /** @type {Partial<Record<Stage, number>>} */ ({}) };
 
   /** @param {AbortSignal} signal */
   constructor(signal) {
@@ -33,14 +33,14 @@ export class Detail {
   }
 
   /**
-   * @param {Session} session
-   * @param {Choices} choices
+   * @param {SiteSession} session
+   * @param {ViewOptions} choices
    * @param {() => void} close
    */
   show(session, { selected = "", stage: shownStage, compare }, close) {
     const sources = STAGES.filter((stage) => compare || stage === shownStage).flatMap((stage) => {
-      const sighting = session.shown.of(selected, stage);
-      return sighting && (stage === shownStage || sighting.pose.status !== "lost") ? [{ stage, ...sighting }] : [];
+      const entry = session.shown.of(selected, stage);
+      return entry && (stage === shownStage || entry.pose.status !== "lost") ? [{ stage, ...entry }] : [];
     });
     const shown = session.shown.of(selected, shownStage)?.pose;
     this.element.hidden = !shown;
@@ -56,7 +56,7 @@ export class Detail {
           >
           <button class="quiet" aria-label="Close" @click=${close}>✕</button>
         </header>
-        <p class="hint" ?hidden=${shown.status === "ok"}>${shown.reason ?? MEANINGS[shown.status]}</p>
+        <p class="hint" ?hidden=${shown.status === "ok"}>${shown.reason ?? STATUS_EXPLANATIONS[shown.status]}</p>
         <table aria-label="Stages" ?hidden=${!compare}>
           <thead>
             <tr>
@@ -70,10 +70,10 @@ export class Detail {
             ${sources.map(
               ({ stage, pose }) =>
                 html`<tr>
-                  <th scope="row">${stageKey(stage)}</th>
+                  <th scope="row">${stageLegend(stage)}</th>
                   <td class="number">${millimetres(pose.positionErrorM)}</td>
                   <td class="number">${millimetres(this.#distance(shown, pose))}</td>
-                  <td class="number">${figure(pose.residual)}</td>
+                  <td class="number">${formatNumber(pose.residual)}</td>
                 </tr>`,
             )}
           </tbody>
@@ -97,12 +97,13 @@ export class Detail {
    */
   #distance(shown, other) {
     const about = `${shown.agent} ${shown.stage}`;
-    if (about !== this.#apart.about) {
-      this.#apart = { about, byStage: {} };
+    if (about !== this.#stageDistances.about) {
+      this.#stageDistances = { about, byStage: {} };
     }
     if (shown !== other && shown.frame === other.frame) {
-      this.#apart.byStage[other.stage] = shown.position && other.position && distance(shown.position, other.position);
+      this.#stageDistances.byStage[other.stage] =
+        shown.position && other.position && distance(shown.position, other.position);
     }
-    return this.#apart.byStage[other.stage];
+    return this.#stageDistances.byStage[other.stage];
   }
 }

@@ -1,27 +1,27 @@
-/** @import { Session } from "../session/session.js" */
-/** @import { Choices } from "./scenery.js" */
+/** @import { SiteSession } from "../session/session.js" */
+/** @import { ViewOptions } from "./live-scene.js" */
 import { html, render } from "lit-html";
 import { get } from "../api.js";
 import { distance, roundDown } from "../geometry.js";
 import { currentLinks } from "../health/links.js";
-import { animate, every } from "../repeat.js";
-import { STAGES } from "../session/poses.js";
-import { Detail, stageKey } from "./detail.js";
-import { LiveRoom } from "./room.js";
+import { animate, repeatEvery } from "../repeat.js";
+import { STAGES } from "../session/pose-store.js";
+import { AgentDetailPanel, stageLegend } from "./detail.js";
+import { LiveRoomView } from "./room.js";
 import { agentTable } from "./table.js";
-import { Timeline } from "./timeline.js";
+import { HistorySlider } from "./history-slider.js";
 
-const TEXT_MS = 250;
-const LINKS_MS = 2000;
+const REDRAW_MS = 250;
+const LINK_POLL_MS = 2000;
 const MAGNIFICATIONS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
 
 /**
  * @param {HTMLElement} root
- * @param {Session} session
+ * @param {SiteSession} session
  * @param {AbortSignal} signal
  */
 export function showLive(root, session, signal) {
-  /** @type {Choices} */
+  /** @type {ViewOptions} */
   const choices = {
     stage: session.site.tracking ? "tracked" : "refined",
     compare: false,
@@ -30,18 +30,18 @@ export function showLive(root, session, signal) {
     magnification: 0,
   };
   const filter = { text: "" };
-  const timeline = new Timeline(
+  const timeline = new HistorySlider(
     session,
     () => choices.selected,
     signal,
     () => choose(session.past ? { stage: "refined" } : {}),
   );
-  const room = new LiveRoom(session, choices, signal, (id) =>
+  const room = new LiveRoomView(session, choices, signal, (id) =>
     select(id && session.shown.ids.includes(id) ? id : undefined),
   );
-  const detail = new Detail(signal);
+  const detail = new AgentDetailPanel(signal);
 
-  /** @param {Partial<Choices>} change */
+  /** @param {Partial<ViewOptions>} change */
   function choose(change) {
     Object.assign(choices, change);
     room.invalidate();
@@ -58,14 +58,14 @@ export function showLive(root, session, signal) {
   }
 
   /** @param {boolean} fromAbove */
-  function look(fromAbove) {
+  function setView(fromAbove) {
     room.fromAbove = fromAbove;
     localStorage.setItem("view", fromAbove ? "top" : "orbit");
     choose({});
   }
 
   /** Makes the typical ellipsoid large enough to see. It then holds still until the stages that are shown change. */
-  function firstMagnification() {
+  function initialMagnification() {
     const errors = session.shown
       .all(choices.compare && !session.past ? "instant" : choices.stage)
       .flatMap(({ pose }) => pose.positionErrorM ?? [])
@@ -93,11 +93,11 @@ export function showLive(root, session, signal) {
           aria-pressed=${room.view !== room.top}
           ?disabled=${!room.hasWebGl}
           title=${room.hasWebGl ? "" : "This browser has no WebGL"}
-          @click=${() => look(false)}
+          @click=${() => setView(false)}
         >
           Orbit
         </button>
-        <button aria-pressed=${room.view === room.top} @click=${() => look(true)}>Top</button>
+        <button aria-pressed=${room.view === room.top} @click=${() => setView(true)}>Top</button>
       </div>
       <div class="segments" role="group" aria-label="Stage">
         ${STAGES.map((stage) => {
@@ -128,12 +128,12 @@ export function showLive(root, session, signal) {
           ${MAGNIFICATIONS.map((times) => html`<option value=${times} .selected=${times === choices.magnification}>×${times}</option>`)}
         </select></label
       >
-      ${choices.compare ? STAGES.filter((stage) => stage !== "tracked" || session.site.tracking).map(stageKey) : ""}
+      ${choices.compare ? STAGES.filter((stage) => stage !== "tracked" || session.site.tracking).map(stageLegend) : ""}
       <span class="grow"></span><span>■ anchor</span> <span class="key good">sound link</span
       ><span class="key suspect warn">suspect</span><span class="key bold bad">bad</span>`;
 
   function draw() {
-    choices.magnification ||= firstMagnification();
+    choices.magnification ||= initialMagnification();
     if (choices.stage === "tracked" && !session.site.tracking) {
       choices.stage = "refined";
     }
@@ -154,8 +154,8 @@ export function showLive(root, session, signal) {
   }
 
   addEventListener("keydown", ({ key }) => key === "Escape" && select(undefined), { signal });
-  animate(TEXT_MS, signal, draw);
-  every(LINKS_MS, signal, async () => {
+  animate(REDRAW_MS, signal, draw);
+  repeatEvery(LINK_POLL_MS, signal, async () => {
     room.links = choices.links ? currentLinks(await get(`${session.path}/link-health`), session) : [];
   });
 }

@@ -1,25 +1,25 @@
 /** @import { Stage } from "../types.js" */
-/** @import { Tone } from "../room/picture.js" */
-/** @import { Trace } from "../session/trace.js" */
+/** @import { Tone } from "../room/room-scene.js" */
+/** @import { PoseRingBuffer } from "../session/pose-ring-buffer.js" */
 import uPlot from "uplot";
-import { figure } from "../format.js";
-import { ERROR, RESIDUAL, TIME, TRACE_S, X, Y, Z } from "../session/trace.js";
+import { formatNumber } from "../format.js";
+import { ERROR, RESIDUAL, TIME, TRACE_S, X, Y, Z } from "../session/pose-ring-buffer.js";
 import { palette } from "../theme.js";
-import { STAGE_TONES } from "./scenery.js";
+import { STAGE_TONES } from "./live-scene.js";
 
 const HEIGHT_PX = 92;
 
 /** @type {Record<Stage, number[]>} */
 const DASHES = { instant: [2, 3], refined: [], tracked: [8, 4] };
 
-/** @typedef {{stage: Stage, trace: Trace}} Source */
+/** @typedef {{stage: Stage, trace: PoseRingBuffer}} PlotSource */
 
 /** One quantity of an agent over the last half minute, with a line for each column and stage. */
-class Plot {
+class TimeSeriesPlot {
   element = Object.assign(document.createElement("div"), { className: "plot", role: "img" });
   /** @type {uPlot | undefined} */
   #chart;
-  #madeFor = "";
+  #chartKey = "";
 
   /**
    * @param {string} title
@@ -33,7 +33,7 @@ class Plot {
   }
 
   /**
-   * @param {Source[]} sources
+   * @param {PlotSource[]} sources
    * @param {number} nowS
    */
   show(sources, nowS) {
@@ -46,16 +46,16 @@ class Plot {
       return /** @type {uPlot.AlignedData} */ ([column(TIME).map((time) => time - nowS), ...values]);
     });
     const key = JSON.stringify([sources.map(({ stage }) => stage), palette, this.element.clientWidth]);
-    if (key !== this.#madeFor) {
+    if (key !== this.#chartKey) {
       this.close();
-      this.#madeFor = key;
+      this.#chartKey = key;
       this.#chart = new uPlot(this.#options(sources), undefined, this.element);
     }
     this.#chart?.setData(uPlot.join(tables));
   }
 
   /**
-   * @param {Source[]} sources
+   * @param {PlotSource[]} sources
    * @returns {uPlot.Options}
    */
   #options(sources) {
@@ -65,7 +65,7 @@ class Plot {
       grid: { stroke: palette.line, width: 1 },
       ticks: { show: false },
     };
-    const isSize = this.lines.length === 1;
+    const isMagnitude = this.lines.length === 1;
     return {
       width: this.element.clientWidth,
       height: HEIGHT_PX,
@@ -74,7 +74,7 @@ class Plot {
       cursor: { show: false },
       scales: {
         x: { time: false, range: [-TRACE_S, 0] },
-        y: { range: (_, min, max) => (isSize ? [0, 1.1 * (max || 1)] : [min - 0.001, max + 0.001]) },
+        y: { range: (_, min, max) => (isMagnitude ? [0, 1.1 * (max || 1)] : [min - 0.001, max + 0.001]) },
       },
       axes: [
         { ...axis, size: 20, gap: 3, values: (_, ticks) => ticks.map((tick) => (tick ? `${tick} s` : "0 s")) },
@@ -82,7 +82,7 @@ class Plot {
           ...axis,
           size: 48,
           space: 22,
-          values: (_, ticks) => ticks.map((tick) => (isSize ? figure(tick) : Number(tick.toFixed(4)))),
+          values: (_, ticks) => ticks.map((tick) => (isMagnitude ? formatNumber(tick) : Number(tick.toFixed(4)))),
         },
       ],
       series: [
@@ -108,7 +108,7 @@ class Plot {
 /** @param {AbortSignal} signal */
 export function agentPlots(signal) {
   const plots = [
-    new Plot(
+    new TimeSeriesPlot(
       "Position, m",
       [
         { column: X, tone: "x" },
@@ -117,8 +117,8 @@ export function agentPlots(signal) {
       ],
       1,
     ),
-    new Plot("Error bound, mm", [{ column: ERROR }], 1e3),
-    new Plot("Residual", [{ column: RESIDUAL }], 1),
+    new TimeSeriesPlot("Error bound, mm", [{ column: ERROR }], 1e3),
+    new TimeSeriesPlot("Residual", [{ column: RESIDUAL }], 1),
   ];
   signal.addEventListener("abort", () => plots.forEach((plot) => plot.close()));
   return plots;

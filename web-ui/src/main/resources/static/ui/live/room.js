@@ -1,11 +1,11 @@
 /** @import { Box, Link } from "../types.js" */
-/** @import { Session } from "../session/session.js" */
-/** @import { Choices } from "./scenery.js" */
+/** @import { SiteSession } from "../session/session.js" */
+/** @import { ViewOptions } from "./live-scene.js" */
 /** @import { OrbitView } from "../room/orbit-view.js" */
 import { AXES, boxAround, roomOf } from "../geometry.js";
 import { animate } from "../repeat.js";
 import { TopView } from "../room/top-view.js";
-import { livePicture } from "./scenery.js";
+import { liveScene } from "./live-scene.js";
 
 /** Trails fade while nothing moves, so the room is drawn at least this often. */
 const IDLE_MS = 500;
@@ -14,7 +14,7 @@ const FRAME_MS = 30;
 const CLICK_PX = 5;
 
 /** Keeps the orbit view or the top view of a session's agents up to date. */
-export class LiveRoom {
+export class LiveRoomView {
   /** @type {OrbitView | undefined} */
   orbit;
   /** @type {Link[]} */
@@ -27,11 +27,11 @@ export class LiveRoom {
   #drawnVersion = -1;
   #drawnAt = 0;
   /** @type {Box | undefined} */
-  #grown;
+  #expandedBox;
 
   /**
-   * @param {Session} session
-   * @param {Choices} choices
+   * @param {SiteSession} session
+   * @param {ViewOptions} choices
    * @param {AbortSignal} signal
    * @param {(id: string | undefined) => void} onPick
    */
@@ -65,15 +65,15 @@ export class LiveRoom {
     if (site.bounds) {
       return site.bounds;
     }
-    const { min, max } = (this.#grown ??= roomOf(site));
+    const { min, max } = (this.#expandedBox ??= roomOf(site));
     const outside = poses
       .all(this.#choices.stage)
       .flatMap(({ pose }) => (pose.status === "ok" && pose.position) || [])
       .filter((point) => AXES.some((axis) => point[axis] < min[axis] || point[axis] > max[axis]));
     if (outside.length) {
-      this.#grown = boxAround([min, max, ...Object.values(boxAround(outside, 0.5))], 0);
+      this.#expandedBox = boxAround([min, max, ...Object.values(boxAround(outside, 0.5))], 0);
     }
-    return this.#grown;
+    return this.#expandedBox;
   }
 
   invalidate() {
@@ -84,7 +84,7 @@ export class LiveRoom {
     const began = performance.now();
     if (this.#drawnVersion !== this.#session.shown.version || began - this.#drawnAt > IDLE_MS) {
       [this.#drawnVersion, this.#drawnAt] = [this.#session.shown.version, began];
-      this.view?.draw(livePicture(this.#session, this.box, this.links, this.#choices));
+      this.view?.draw(liveScene(this.#session, this.box, this.links, this.#choices));
     }
   }
 }
@@ -93,11 +93,11 @@ export class LiveRoom {
  * @param {TopView | OrbitView} view
  * @param {(id: string | undefined) => void} onPick
  */
-function listenForPicks({ sheet }, onPick) {
+function listenForPicks({ markerCanvas }, onPick) {
   let pressed = { x: 0, y: 0 };
-  sheet.canvas.addEventListener("pointerdown", ({ x, y }) => (pressed = { x, y }));
-  sheet.canvas.addEventListener(
+  markerCanvas.canvas.addEventListener("pointerdown", ({ x, y }) => (pressed = { x, y }));
+  markerCanvas.canvas.addEventListener(
     "click",
-    (event) => Math.hypot(event.x - pressed.x, event.y - pressed.y) < CLICK_PX && onPick(sheet.pick(event)),
+    (event) => Math.hypot(event.x - pressed.x, event.y - pressed.y) < CLICK_PX && onPick(markerCanvas.pick(event)),
   );
 }

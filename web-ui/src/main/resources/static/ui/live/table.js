@@ -1,24 +1,24 @@
-/** @import { Session } from "../session/session.js" */
-/** @import { Choices } from "./scenery.js" */
+/** @import { SiteSession } from "../session/session.js" */
+/** @import { ViewOptions } from "./live-scene.js" */
 import { html } from "lit-html";
 import { repeat } from "lit-html/directives/repeat.js";
-import { age, badge, byName, coordinate, millimetres } from "../format.js";
+import { formatAge, badge, byName, coordinate, millimetres } from "../format.js";
 import { AXES } from "../geometry.js";
 
-const MOST_ROWS = 150;
-const FEW_AGENTS = 8;
+const MAX_ROWS = 150;
+const MAX_AGENTS_WITHOUT_SEARCH = 8;
 
 /**
- * @param {Session} session
- * @param {Choices} choices
+ * @param {SiteSession} session
+ * @param {ViewOptions} choices
  * @param {{text: string}} filter which the search field changes
  * @param {(id: string | undefined) => void} select
  */
 export function agentTable(session, { stage, selected }, filter, select) {
   const names = new Map(session.site.agents?.map(({ id, name }) => [id, name]));
   const all = [...new Set([...session.shown.ids, ...names.keys()])].sort(byName).map((id) => {
-    const sighting = session.shown.of(id, stage);
-    return { id, name: names.get(id), status: sighting?.pose.status ?? "unheard", ...sighting };
+    const entry = session.shown.of(id, stage);
+    return { id, name: names.get(id), status: entry?.pose.status ?? "unheard", ...entry };
   });
   const wanted = filter.text.trim().toLowerCase();
   const matching = all.filter(({ id, name = "", status }) => `${id} ${name} ${status}`.toLowerCase().includes(wanted));
@@ -37,7 +37,7 @@ export function agentTable(session, { stage, selected }, filter, select) {
       ${AXES.map((axis) => html`<td class="number">${coordinate(pose?.position?.[axis])}</td>`)}
       <td class="number">${millimetres(pose?.positionErrorM, "")}</td>
       <td title=${pose?.reason ?? ""}>${badge(status)}</td>
-      <td class="number">${seenAt ? age(session.shown.now() - seenAt) : "–"}</td>
+      <td class="number">${seenAt ? formatAge(session.shown.now() - seenAt) : "–"}</td>
     </tr>`;
   return html`<header>
       <h2>Agents</h2>
@@ -46,7 +46,7 @@ export function agentTable(session, { stage, selected }, filter, select) {
         type="search"
         aria-label="Find agents"
         placeholder="Id, name or status"
-        ?hidden=${all.length <= FEW_AGENTS && !wanted}
+        ?hidden=${all.length <= MAX_AGENTS_WITHOUT_SEARCH && !wanted}
         @input=${(/** @type {{target: HTMLInputElement}} */ { target }) => (filter.text = target.value)}
       />
     </header>
@@ -62,15 +62,15 @@ export function agentTable(session, { stage, selected }, filter, select) {
           </tr>
         </thead>
         <tbody>
-          ${repeat(matching.slice(0, MOST_ROWS), ({ id }) => id, row)}
+          ${repeat(matching.slice(0, MAX_ROWS), ({ id }) => id, row)}
         </tbody>
       </table>
-      ${matching.length > MOST_ROWS ? html`<p class="hint">${matching.length - MOST_ROWS} more: search to find them.</p>` : ""}
+      ${matching.length > MAX_ROWS ? html`<p class="hint">${matching.length - MAX_ROWS} more: search to find them.</p>` : ""}
       ${session.poses.ids.length === 0 && !session.past && session.feed.state === "live" ? howToSend(session) : ""}
     </div>`;
 }
 
-/** @param {Session} session */
+/** @param {SiteSession} session */
 const howToSend = (session) =>
   html`<div class="empty">
     <h3>No frames have come yet</h3>

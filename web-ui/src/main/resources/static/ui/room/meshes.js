@@ -1,4 +1,4 @@
-/** @import { Ellipsoid, Stroke, Tone } from "./picture.js" */
+/** @import { Ellipsoid, Stroke, Tone } from "./room-scene.js" */
 import {
   BufferGeometry,
   Color,
@@ -20,8 +20,8 @@ import { LineSegmentsGeometry } from "three/addons/lines/LineSegmentsGeometry.js
 import { palette } from "../theme.js";
 
 // The buffers are made once and filled afresh for each picture, so drawing allocates nothing on the graphics card.
-const MOST_LINES = 30_000;
-const MOST_BALLS = 4000;
+const MAX_LINES = 30_000;
+const MAX_ELLIPSOIDS = 4000;
 
 /** A line's two ends, each with a position and a colour with its opacity. */
 const FLOATS_PER_END = 7;
@@ -37,8 +37,8 @@ function colourOf(tone) {
 }
 
 /** All of a picture's thin lines, or all of its bold ones, which WebGL can draw only as strips of triangles. */
-export class Lines {
-  #floats = new Float32Array(2 * FLOATS_PER_END * MOST_LINES);
+export class LineMesh {
+  #floats = new Float32Array(2 * FLOATS_PER_END * MAX_LINES);
   #buffer;
 
   /** @param {boolean} bold */
@@ -69,7 +69,7 @@ export class Lines {
 
   /** @param {Stroke[]} strokes */
   show(strokes) {
-    const count = Math.min(strokes.length, MOST_LINES);
+    const count = Math.min(strokes.length, MAX_LINES);
     for (let i = 0; i < count; i++) {
       const { from, to, tone, strength } = strokes[i];
       const { r, g, b } = colourOf(tone);
@@ -91,11 +91,11 @@ export class Lines {
 }
 
 /** All of a picture's ellipsoids. */
-export class Balls {
+export class EllipsoidMesh {
   mesh = new InstancedMesh(
     new SphereGeometry(1, 16, 8),
     new MeshBasicMaterial({ transparent: true, opacity: 0.22, depthWrite: false }),
-    MOST_BALLS,
+    MAX_ELLIPSOIDS,
   );
 
   constructor() {
@@ -107,8 +107,8 @@ export class Balls {
   /** @param {Ellipsoid[]} ellipsoids */
   show(ellipsoids) {
     const matrix = new Matrix4();
-    this.mesh.count = Math.min(ellipsoids.length, MOST_BALLS);
-    ellipsoids.slice(0, MOST_BALLS).forEach(({ centre, spread: [a, b, c], tone }, i) => {
+    this.mesh.count = Math.min(ellipsoids.length, MAX_ELLIPSOIDS);
+    ellipsoids.slice(0, MAX_ELLIPSOIDS).forEach(({ centre, spread: [a, b, c], tone }, i) => {
       this.mesh.setMatrixAt(
         i,
         matrix.set(a.x, b.x, c.x, centre.x, a.y, b.y, c.y, centre.y, a.z, b.z, c.z, centre.z, 0, 0, 0, 1),

@@ -1,28 +1,28 @@
-/** @import { Picture } from "./picture.js" */
+/** @import { RoomScene } from "./room-scene.js" */
 /** @import { Point } from "../types.js" */
 import { PerspectiveCamera, Scene, Vector3, WebGLRenderer } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import { middleOf } from "../geometry.js";
-import { Balls, Lines } from "./meshes.js";
-import { Sheet } from "./sheet.js";
+import { centreOf } from "../geometry.js";
+import { EllipsoidMesh, LineMesh } from "./meshes.js";
+import { MarkerCanvas } from "./marker-canvas.js";
 
-const FIELD_DEGREES = 30;
-const FIRST_DIRECTION = new Vector3(0.5, -1, 0.62).normalize();
+const FIELD_OF_VIEW_DEGREES = 30;
+const INITIAL_DIRECTION = new Vector3(0.5, -1, 0.62).normalize();
 const KEY_STEP_RAD = 0.1;
 const KEY_ZOOM = 1.15;
 const UP = new Vector3(0, 0, 1);
 
 /** A room in three dimensions. Lines and ellipsoids go through WebGL, and markers on a sheet in front. */
 export class OrbitView {
-  #camera = new PerspectiveCamera(FIELD_DEGREES);
+  #camera = new PerspectiveCamera(FIELD_OF_VIEW_DEGREES);
   #scene = new Scene();
-  #thin = new Lines(false);
-  #bold = new Lines(true);
-  #balls = new Balls();
+  #thin = new LineMesh(false);
+  #bold = new LineMesh(true);
+  #ellipsoids = new EllipsoidMesh();
   #renderer;
   #controls;
-  /** @type {Picture | undefined} */
-  #picture;
+  /** @type {RoomScene | undefined} */
+  #roomScene;
   #framed = "";
 
   /**
@@ -32,8 +32,8 @@ export class OrbitView {
    */
   constructor(context, signal, onMove) {
     this.#renderer = new WebGLRenderer({ canvas: context.canvas, context });
-    this.sheet = new Sheet(signal, () => {
-      this.#renderer.setDrawingBufferSize(this.sheet.width, this.sheet.height, devicePixelRatio);
+    this.markerCanvas = new MarkerCanvas(signal, () => {
+      this.#renderer.setDrawingBufferSize(this.markerCanvas.width, this.markerCanvas.height, devicePixelRatio);
       onMove();
     });
     this.element = Object.assign(document.createElement("div"), {
@@ -42,12 +42,12 @@ export class OrbitView {
       ariaLabel: "The room in 3D. Arrow keys turn it, plus and minus zoom, and Home resets it.",
       tabIndex: 0,
     });
-    this.element.append(this.#renderer.domElement, this.sheet.canvas);
+    this.element.append(this.#renderer.domElement, this.markerCanvas.canvas);
     this.#camera.up.copy(UP);
-    this.#controls = new OrbitControls(this.#camera, this.sheet.canvas);
+    this.#controls = new OrbitControls(this.#camera, this.markerCanvas.canvas);
     this.#controls.addEventListener("change", onMove);
-    this.element.addEventListener("keydown", (event) => this.#steer(event));
-    this.#scene.add(this.#thin.mesh, this.#bold.mesh, this.#balls.mesh);
+    this.element.addEventListener("keydown", (event) => this.#handleKey(event));
+    this.#scene.add(this.#thin.mesh, this.#bold.mesh, this.#ellipsoids.mesh);
     signal.addEventListener("abort", () => {
       this.#controls.dispose();
       this.#renderer.dispose();
@@ -57,7 +57,7 @@ export class OrbitView {
   }
 
   /** @param {KeyboardEvent} event */
-  #steer(event) {
+  #handleKey(event) {
     const offset = this.#camera.position.clone().sub(this.#controls.target);
     const side = UP.clone().cross(offset).normalize();
     const tilt = offset.angleTo(UP);
@@ -70,8 +70,8 @@ export class OrbitView {
       "+": () => offset.divideScalar(KEY_ZOOM),
       "-": () => offset.multiplyScalar(KEY_ZOOM),
     };
-    if (event.key === "Home" && this.#picture) {
-      this.#frame(this.#picture);
+    if (event.key === "Home" && this.#roomScene) {
+      this.#fitCamera(this.#roomScene);
     } else if (event.key in moves && !event.ctrlKey && !event.metaKey && !event.altKey) {
       moves[event.key]();
       this.#camera.position.copy(this.#controls.target).add(offset);
@@ -85,48 +85,48 @@ export class OrbitView {
   /**
    * Stands back just far enough to see every corner of the room.
    *
-   * @param {Picture} picture
+   * @param {RoomScene} scene
    */
-  #frame({ room: { min, max }, room, sizeM }) {
-    const middle = new Vector3().copy(middleOf(room));
-    const side = UP.clone().cross(FIRST_DIRECTION).normalize();
-    const upward = FIRST_DIRECTION.clone().cross(side);
-    const slope = 0.88 * Math.tan((FIELD_DEGREES * Math.PI) / 360);
+  #fitCamera({ room: { min, max }, room, sizeM }) {
+    const middle = new Vector3().copy(centreOf(room));
+    const side = UP.clone().cross(INITIAL_DIRECTION).normalize();
+    const upward = INITIAL_DIRECTION.clone().cross(side);
+    const slope = 0.88 * Math.tan((FIELD_OF_VIEW_DEGREES * Math.PI) / 360);
     const needed = [0, 1, 2, 3, 4, 5, 6, 7].map((i) => {
       const corner = new Vector3(i & 1 ? min.x : max.x, i & 2 ? min.y : max.y, i & 4 ? min.z : max.z).sub(middle);
       return (
-        corner.dot(FIRST_DIRECTION) +
+        corner.dot(INITIAL_DIRECTION) +
         Math.max(Math.abs(corner.dot(side)) / this.#camera.aspect, Math.abs(corner.dot(upward))) / slope
       );
     });
     this.#controls.target.copy(middle);
     Object.assign(this.#controls, { minDistance: sizeM / 20, maxDistance: 20 * sizeM });
     Object.assign(this.#camera, { near: sizeM / 100, far: 50 * sizeM });
-    this.#camera.position.copy(middle).addScaledVector(FIRST_DIRECTION, Math.max(sizeM, ...needed));
+    this.#camera.position.copy(middle).addScaledVector(INITIAL_DIRECTION, Math.max(sizeM, ...needed));
     this.#controls.update();
   }
 
-  /** @param {Picture} picture */
-  draw(picture) {
-    const { width, height } = this.sheet;
+  /** @param {RoomScene} scene */
+  draw(scene) {
+    const { width, height } = this.markerCanvas;
     if (!width || !height) {
       return;
     }
-    this.#picture = picture;
+    this.#roomScene = scene;
     this.#camera.aspect = width / height;
-    const framing = JSON.stringify([picture.room, this.#camera.aspect.toFixed(1)]);
+    const framing = JSON.stringify([scene.room, this.#camera.aspect.toFixed(1)]);
     if (framing !== this.#framed) {
       this.#framed = framing;
-      this.#frame(picture);
+      this.#fitCamera(scene);
     }
     this.#camera.updateProjectionMatrix();
-    this.#thin.show(picture.strokes.filter((stroke) => !stroke.bold));
-    this.#bold.show(picture.strokes.filter((stroke) => stroke.bold));
-    this.#balls.show(picture.ellipsoids);
+    this.#thin.show(scene.strokes.filter((stroke) => !stroke.bold));
+    this.#bold.show(scene.strokes.filter((stroke) => stroke.bold));
+    this.#ellipsoids.show(scene.ellipsoids);
     this.#renderer.render(this.#scene, this.#camera);
-    this.sheet.clear();
+    this.markerCanvas.clear();
     const onScreen = new Vector3();
-    this.sheet.mark(picture.markers, (/** @type {Point} */ point) => {
+    this.markerCanvas.drawMarkers(scene.markers, (/** @type {Point} */ point) => {
       const { x, y, z } = onScreen.copy(point).project(this.#camera);
       return z > 1 ? { x: NaN, y: NaN } : { x: ((1 + x) * width) / 2, y: ((1 - y) * height) / 2 };
     });

@@ -1,8 +1,8 @@
-/** @import { Picture } from "./picture.js" */
-/** @import { Pixel } from "./sheet.js" */
-import { middleOf } from "../geometry.js";
+/** @import { RoomScene } from "./room-scene.js" */
+/** @import { Pixel } from "./marker-canvas.js" */
+import { centreOf } from "../geometry.js";
 import { palette } from "../theme.js";
-import { Sheet } from "./sheet.js";
+import { MarkerCanvas } from "./marker-canvas.js";
 
 const MARGIN_PX = 40;
 
@@ -10,8 +10,8 @@ const MARGIN_PX = 40;
 
 /** A room from above, on a plain canvas, so that it needs no WebGL. */
 export class TopView {
-  /** @type {Picture | undefined} */
-  #picture;
+  /** @type {RoomScene | undefined} */
+  #roomScene;
   /** @type {Tile[]} */
   #tiles = [];
   #middle = { x: 0, y: 0 };
@@ -22,19 +22,19 @@ export class TopView {
    * @param {AbortSignal} signal
    */
   constructor(description, signal) {
-    this.sheet = new Sheet(signal, () => this.#picture && this.draw(this.#picture, this.#tiles));
+    this.markerCanvas = new MarkerCanvas(signal, () => this.#roomScene && this.draw(this.#roomScene, this.#tiles));
     this.element = Object.assign(document.createElement("div"), {
       className: "view",
       role: "img",
       ariaLabel: description,
     });
-    this.element.append(this.sheet.canvas);
+    this.element.append(this.markerCanvas.canvas);
   }
 
   /** @param {{x: number, y: number}} point */
   #project = ({ x, y }) => ({
-    x: this.sheet.width / 2 + (x - this.#middle.x) * this.#pixelsPerM,
-    y: this.sheet.height / 2 - (y - this.#middle.y) * this.#pixelsPerM,
+    x: this.markerCanvas.width / 2 + (x - this.#middle.x) * this.#pixelsPerM,
+    y: this.markerCanvas.height / 2 - (y - this.#middle.y) * this.#pixelsPerM,
   });
 
   /**
@@ -42,32 +42,32 @@ export class TopView {
    *
    * @param {MouseEvent} event
    */
-  placeOf({ offsetX, offsetY }) {
+  floorPointAt({ offsetX, offsetY }) {
     return {
-      x: this.#middle.x + (offsetX - this.sheet.width / 2) / this.#pixelsPerM,
-      y: this.#middle.y - (offsetY - this.sheet.height / 2) / this.#pixelsPerM,
+      x: this.#middle.x + (offsetX - this.markerCanvas.width / 2) / this.#pixelsPerM,
+      y: this.#middle.y - (offsetY - this.markerCanvas.height / 2) / this.#pixelsPerM,
     };
   }
 
   /**
-   * @param {Picture} picture
+   * @param {RoomScene} scene
    * @param {Tile[]} [tiles] to lay under it
    */
-  draw(picture, tiles = []) {
-    const { context, width, height } = this.sheet;
-    const { min, max } = picture.room;
-    [this.#picture, this.#tiles, this.#middle] = [picture, tiles, middleOf(picture.room)];
+  draw(scene, tiles = []) {
+    const { context, width, height } = this.markerCanvas;
+    const { min, max } = scene.room;
+    [this.#roomScene, this.#tiles, this.#middle] = [scene, tiles, centreOf(scene.room)];
     const fit = (/** @type {number} */ pixels, /** @type {number} */ metres) =>
-      Math.max(1, pixels - 2 * MARGIN_PX) / Math.max(metres, picture.sizeM / 20);
+      Math.max(1, pixels - 2 * MARGIN_PX) / Math.max(metres, scene.sizeM / 20);
     this.#pixelsPerM = Math.min(fit(width, max.x - min.x), fit(height, max.y - min.y));
-    this.sheet.clear();
-    this.#lay(tiles);
-    for (const zone of picture.zones) {
-      this.#trace(zone.outline.map(this.#project));
+    this.markerCanvas.clear();
+    this.#drawTiles(tiles);
+    for (const zone of scene.zones) {
+      this.#tracePath(zone.outline.map(this.#project));
       Object.assign(context, { globalAlpha: 0.1, fillStyle: palette.zone }).fill();
     }
-    for (const { from, to, tone, strength, bold } of picture.strokes) {
-      this.#trace([this.#project(from), this.#project(to)]);
+    for (const { from, to, tone, strength, bold } of scene.strokes) {
+      this.#tracePath([this.#project(from), this.#project(to)]);
       Object.assign(context, {
         globalAlpha: strength,
         strokeStyle: palette[tone],
@@ -78,7 +78,7 @@ export class TopView {
       centre,
       spread: [a, b],
       tone,
-    } of picture.ellipsoids) {
+    } of scene.ellipsoids) {
       const { x, y } = this.#project(centre);
       const scale = this.#pixelsPerM;
       context.save();
@@ -88,18 +88,18 @@ export class TopView {
       Object.assign(context, { globalAlpha: 0.22, fillStyle: palette[tone] }).fill();
       context.restore();
     }
-    this.sheet.mark(picture.markers, this.#project);
-    this.#ruler(picture.gridM);
+    this.markerCanvas.drawMarkers(scene.markers, this.#project);
+    this.#drawScaleBar(scene.gridM);
   }
 
   /** @param {Tile[]} tiles */
-  #lay(tiles) {
+  #drawTiles(tiles) {
     for (const { x, y, width, depth, colour } of tiles) {
       const from = this.#project({ x: x - width / 2, y: y + depth / 2 });
       const to = this.#project({ x: x + width / 2, y: y - depth / 2 });
       // Whole pixels leave no seams between the tiles.
       const [left, top, right, bottom] = [from.x, from.y, to.x, to.y].map(Math.round);
-      Object.assign(this.sheet.context, { globalAlpha: 0.85, fillStyle: colour }).fillRect(
+      Object.assign(this.markerCanvas.context, { globalAlpha: 0.85, fillStyle: colour }).fillRect(
         left,
         top,
         right - left,
@@ -109,8 +109,8 @@ export class TopView {
   }
 
   /** @param {number} metres */
-  #ruler(metres) {
-    const { context, height } = this.sheet;
+  #drawScaleBar(metres) {
+    const { context, height } = this.markerCanvas;
     const length = metres * this.#pixelsPerM;
     context.fillStyle = palette.muted;
     context.fillRect(14, height - 15, length, 2);
@@ -118,8 +118,8 @@ export class TopView {
   }
 
   /** @param {Pixel[]} pixels */
-  #trace(pixels) {
-    this.sheet.context.beginPath();
-    pixels.forEach(({ x, y }) => this.sheet.context.lineTo(x, y));
+  #tracePath(pixels) {
+    this.markerCanvas.context.beginPath();
+    pixels.forEach(({ x, y }) => this.markerCanvas.context.lineTo(x, y));
   }
 }

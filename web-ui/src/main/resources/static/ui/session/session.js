@@ -1,17 +1,17 @@
 /** @import { Site } from "../types.js" */
-import { Refusal, explain, send, sitePath } from "../api.js";
-import { every } from "../repeat.js";
-import { Feed } from "./feed.js";
-import { Poses } from "./poses.js";
+import { ApiError, failureMessage, send, sitePath } from "../api.js";
+import { repeatEvery } from "../repeat.js";
+import { PoseStream } from "./pose-stream.js";
+import { PoseStore } from "./pose-store.js";
 
 const CHECK_MS = 1500;
 
 /** One site as it now is, with its poses. It outlives the pages, and sends "change" when the site or the feed has. */
-export class Session extends EventTarget {
-  poses = new Poses();
+export class SiteSession extends EventTarget {
+  poses = new PoseStore();
   gone = false;
 
-  /** @type {Poses | undefined} */
+  /** @type {PoseStore | undefined} */
   past;
 
   /**
@@ -25,16 +25,16 @@ export class Session extends EventTarget {
     this.path = sitePath(id);
     this.site = first.json;
     this.etag = first.etag;
-    this.feed = new Feed(this.path, this.poses, () => this.#announce());
+    this.feed = new PoseStream(this.path, this.poses, () => this.#dispatchChange());
     signal.addEventListener("abort", () => this.feed.close());
     // A pulled cable gives a stream no error, so these checks are also what notices that.
-    every(CHECK_MS, signal, async () => {
+    repeatEvery(CHECK_MS, signal, async () => {
       try {
         await this.refresh();
         await this.feed.keepOpen(signal);
       } catch (failure) {
-        explain(failure);
-        this.gone = failure instanceof Refusal && failure.status === 404;
+        failureMessage(failure);
+        this.gone = failure instanceof ApiError && failure.status === 404;
         this.feed.drop();
       }
     });
@@ -50,7 +50,7 @@ export class Session extends EventTarget {
     if (etag !== this.etag) {
       this.site = json;
       this.etag = etag;
-      this.#announce();
+      this.#dispatchChange();
     }
   }
 
@@ -59,7 +59,7 @@ export class Session extends EventTarget {
     return this.site.agents?.find((agent) => agent.id === id)?.name;
   }
 
-  #announce() {
+  #dispatchChange() {
     this.dispatchEvent(new Event("change"));
   }
 }

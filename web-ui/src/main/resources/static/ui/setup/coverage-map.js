@@ -1,11 +1,11 @@
 /** @import { Coverage, Site } from "../types.js" */
-/** @import { Draft } from "./draft.js" */
+/** @import { SiteDraft } from "./draft.js" */
 import { html } from "lit-html";
 import { live } from "lit-html/directives/live.js";
-import { explain, post } from "../api.js";
+import { failureMessage, post } from "../api.js";
 import { millimetres } from "../format.js";
 import { AXES, roomOf, roundDown } from "../geometry.js";
-import { Picture } from "../room/picture.js";
+import { RoomScene } from "../room/room-scene.js";
 import { TopView } from "../room/top-view.js";
 
 /** From small errors to large, ever darker, so that it reads without colour vision. */
@@ -17,7 +17,7 @@ const RAMP = [
   [70, 40, 115],
 ];
 const CELLS_ACROSS = 64;
-const USELESS_M = 1000;
+const MAX_USEFUL_ERROR_M = 1000;
 
 /** The ramp spans this ratio of errors, with a factor of two from each of its colours to the next. */
 const SPAN = 2 ** (RAMP.length - 1);
@@ -40,11 +40,11 @@ export class CoverageMap {
   #dragged;
 
   /** The error at the ramp's light end. It holds still while it can, so that two layouts compare. */
-  #leastM = 0;
+  #rampMinM = 0;
 
   /**
    * @param {Site} site
-   * @param {() => Draft} draft
+   * @param {() => SiteDraft} draft
    * @param {() => void} onHeight
    * @param {AbortSignal} signal
    */
@@ -54,9 +54,9 @@ export class CoverageMap {
     this.draft = draft;
     this.onHeight = onHeight;
     this.top = new TopView("The expected error over the room, from above", signal);
-    const { canvas } = this.top.sheet;
+    const { canvas } = this.top.markerCanvas;
     canvas.addEventListener("pointerdown", (event) => {
-      this.#dragged = this.top.sheet.pick(event);
+      this.#dragged = this.top.markerCanvas.pick(event);
       canvas.setPointerCapture(event.pointerId);
     });
     canvas.addEventListener("pointermove", (event) => this.#drag(event));
@@ -65,11 +65,11 @@ export class CoverageMap {
 
   /** @param {PointerEvent} event */
   #drag(event) {
-    this.top.sheet.canvas.style.cursor = this.#dragged || this.top.sheet.pick(event) ? "move" : "";
+    this.top.markerCanvas.canvas.style.cursor = this.#dragged || this.top.markerCanvas.pick(event) ? "move" : "";
     const index = this.draft().site.anchors?.findIndex(({ id }) => id === this.#dragged) ?? -1;
     if (this.#dragged && index >= 0) {
       const path = `anchors[${index}].position`;
-      const { x, y } = this.top.placeOf(event);
+      const { x, y } = this.top.floorPointAt(event);
       this.draft().set(path, { ...this.draft().get(path), x: Number(x.toFixed(3)), y: Number(y.toFixed(3)) });
     }
   }
@@ -80,7 +80,7 @@ export class CoverageMap {
   }
 
   /** @param {Site} site one that the server has checked */
-  async follow(site) {
+  async update(site) {
     this.site = site;
     // The view must hold still under a finger.
     this.room = this.#dragged ? this.room : roomOf(site);
@@ -92,13 +92,13 @@ export class CoverageMap {
         : undefined;
       this.#note = "Add an anchor to see how well the room is covered.";
     } catch (failure) {
-      [this.#coverage, this.#note] = [undefined, explain(failure)];
+      [this.#coverage, this.#note] = [undefined, failureMessage(failure)];
     }
     const medianM = this.#coverage?.medianM;
-    if (medianM && !(medianM > 1.2 * this.#leastM && medianM < (SPAN / 1.2) * this.#leastM)) {
-      this.#leastM = roundDown(medianM / 2.2);
+    if (medianM && !(medianM > 1.2 * this.#rampMinM && medianM < (SPAN / 1.2) * this.#rampMinM)) {
+      this.#rampMinM = roundDown(medianM / 2.2);
     }
-    if (medianM && medianM > USELESS_M) {
+    if (medianM && medianM > MAX_USEFUL_ERROR_M) {
       [this.#coverage, this.#note] = [
         undefined,
         "Most of the room is out of the anchors' range. Are all lengths in metres?",
@@ -112,7 +112,7 @@ export class CoverageMap {
     return ys.flatMap((y, row) =>
       xs.flatMap((x, column) => {
         const bound = boundM[0][row][column];
-        return bound === null ? [] : { x, y, width, depth, colour: colourAt(Math.log2(bound / this.#leastM)) };
+        return bound === null ? [] : { x, y, width, depth, colour: colourAt(Math.log2(bound / this.#rampMinM)) };
       }),
     );
   }
@@ -121,9 +121,9 @@ export class CoverageMap {
     const anchors = this.draft().site.anchors?.filter(({ position }) =>
       AXES.every((axis) => Number.isFinite(position[axis])),
     );
-    this.top.draw(new Picture(this.room).withSite({ ...this.site, anchors }), this.#tiles());
+    this.top.draw(new RoomScene(this.room).withSite({ ...this.site, anchors }), this.#tiles());
     /** @param {{target: HTMLInputElement}} event */
-    const raise = ({ target }) => {
+    const changeHeight = ({ target }) => {
       this.#heightM = Number(target.value);
       this.onHeight();
     };
@@ -138,7 +138,7 @@ export class CoverageMap {
             max=${this.room.max.z}
             step="0.01"
             .value=${live(String(this.heightM))}
-            @input=${raise}
+            @input=${changeHeight}
         /></label>
         <span class="number">${this.heightM.toFixed(2)} m</span>
       </header>
@@ -151,7 +151,7 @@ export class CoverageMap {
                   ${millimetres(this.#coverage.worstM)}</span
                 >
                 <span class="ramp" .style=${`--ramp: ${RAMP.map((_, i) => colourAt(i))}`}
-                  >${RAMP.map((_, i) => html`<span>${Number((1e3 * this.#leastM * 2 ** i).toPrecision(2))}</span>`)}</span
+                  >${RAMP.map((_, i) => html`<span>${Number((1e3 * this.#rampMinM * 2 ** i).toPrecision(2))}</span>`)}</span
                 >mm`
             : this.#note
         }

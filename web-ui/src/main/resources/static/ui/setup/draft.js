@@ -1,7 +1,7 @@
 /** @import { Site } from "../types.js" */
 
 /** A site that is being edited. Its fields are named by paths such as anchors[0].position.x, as in the server's errors. */
-export class Draft {
+export class SiteDraft {
   /** @type {{path: string, message: string} | undefined} */
   error;
   #errorShown = false;
@@ -24,7 +24,7 @@ export class Draft {
    * @returns {any}
    */
   get(path) {
-    return stepsOf(path).reduce((/** @type {any} */ owner, step) => owner?.[step], this.site);
+    return splitPath(path).reduce((/** @type {any} */ owner, step) => owner?.[step], this.site);
   }
 
   /**
@@ -33,7 +33,7 @@ export class Draft {
    * @param {string} [text] what was typed for it
    */
   set(path, value, text) {
-    const steps = stepsOf(path);
+    const steps = splitPath(path);
     const last = /** @type {string} */ (steps.pop());
     const owner = steps.reduce((/** @type {any} */ above, step) => (above[step] ??= {}), this.site);
     if (value !== undefined) {
@@ -53,9 +53,9 @@ export class Draft {
   }
 
   /** @param {string | undefined} detail the server's, such as "line 1: coil.turns must be above zero" */
-  blame(detail) {
+  setError(detail) {
     const message = detail?.replace(/^line \d+: /, "");
-    this.error = message ? { path: this.#pathOfClash(message) ?? message.split(" ")[0], message } : undefined;
+    this.error = message ? { path: this.#pathOfConflict(message) ?? message.split(" ")[0], message } : undefined;
   }
 
   /**
@@ -64,7 +64,7 @@ export class Draft {
    *
    * @param {string} message
    */
-  #pathOfClash(message) {
+  #pathOfConflict(message) {
     const field = message.includes("coincident") ? "position" : /same id|only in letter case/.test(message) && "id";
     const paths = /** @type {const} */ (["anchors", "agents"]).flatMap((list) =>
       (this.site[list] ?? []).flatMap(({ id }, i) =>
@@ -75,7 +75,7 @@ export class Draft {
   }
 
   /** Begins a drawing of the form. */
-  rewind() {
+  beginRender() {
     this.#errorShown = false;
   }
 
@@ -85,9 +85,9 @@ export class Draft {
    *
    * @param {string} path
    */
-  claim(path) {
-    const steps = stepsOf(this.error?.path ?? "");
-    if (!this.error || this.#errorShown || !stepsOf(path).every((step, i) => step === steps[i])) {
+  takeErrorAt(path) {
+    const steps = splitPath(this.error?.path ?? "");
+    if (!this.error || this.#errorShown || !splitPath(path).every((step, i) => step === steps[i])) {
       return undefined;
     }
     this.#errorShown = true;
@@ -96,4 +96,4 @@ export class Draft {
 }
 
 /** @param {string} path */
-const stepsOf = (path) => path.split(/[.[\]]+/).filter(Boolean);
+const splitPath = (path) => path.split(/[.[\]]+/).filter(Boolean);

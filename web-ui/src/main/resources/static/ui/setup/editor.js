@@ -1,21 +1,21 @@
 /** @import { Site } from "../types.js" */
-/** @import { Session } from "../session/session.js" */
-import { Refusal, explain, post, send, sitePath } from "../api.js";
+/** @import { SiteSession } from "../session/session.js" */
+import { ApiError, failureMessage, post, send, sitePath } from "../api.js";
 import { linkTo } from "../route.js";
-import { Draft } from "./draft.js";
-import { FIRST_SITE } from "./sections.js";
+import { SiteDraft } from "./draft.js";
+import { DEFAULT_SITE } from "./sections.js";
 
 /**
  * Unsaved edits by site, so that a look at another page loses nothing.
  *
- * @type {Map<Session["id"] | undefined, {site: Site, etag: string | undefined, id: string}>}
+ * @type {Map<SiteSession["id"] | undefined, {site: Site, etag: string | undefined, id: string}>}
  */
 const unsaved = new Map();
 
 addEventListener("beforeunload", (event) => unsaved.size > 0 && event.preventDefault());
 
 /** A draft's way to and from the server and files. */
-export class Editor {
+export class SiteEditor {
   /** The id that a new site is to have. */
   id = "lab";
   /** What the last action came to. */
@@ -26,16 +26,16 @@ export class Editor {
   #saving = false;
 
   /**
-   * @param {Session | undefined} session none for a new site
+   * @param {SiteSession | undefined} session none for a new site
    * @param {() => void} onEdit
    */
   constructor(session, onEdit) {
     this.#session = session;
     this.#onEdit = onEdit;
-    const { site, etag } = unsaved.get(session?.id) ?? session ?? { site: FIRST_SITE };
+    const { site, etag } = unsaved.get(session?.id) ?? session ?? { site: DEFAULT_SITE };
     this.#etag = etag;
     this.id = unsaved.get(session?.id)?.id ?? this.id;
-    this.draft = new Draft(site, () => this.#edited());
+    this.draft = new SiteDraft(site, () => this.#edited());
   }
 
   get isEdited() {
@@ -52,7 +52,7 @@ export class Editor {
   discard() {
     unsaved.delete(this.#session?.id);
     this.#etag = this.#session?.etag;
-    this.draft = new Draft(this.#session?.site ?? FIRST_SITE, () => this.#edited());
+    this.draft = new SiteDraft(this.#session?.site ?? DEFAULT_SITE, () => this.#edited());
     this.#onEdit();
   }
 
@@ -60,18 +60,18 @@ export class Editor {
   async check() {
     try {
       const site = await post("/check-site", this.draft.site);
-      this.draft.blame(undefined);
+      this.draft.setError(undefined);
       return site;
     } catch (failure) {
-      const words = explain(failure);
+      const message = failureMessage(failure);
       // A lost connection is no fault of the draft's, and the banner already tells of it.
-      this.draft.blame(failure instanceof Refusal && failure.status < 500 ? words : undefined);
+      this.draft.setError(failure instanceof ApiError && failure.status < 500 ? message : undefined);
       return undefined;
     }
   }
 
   /**
-   * @param {string} done the words for success
+   * @param {string} done the message for success
    * @param {() => Promise<unknown>} action
    */
   async #attempt(done, action) {
@@ -79,12 +79,12 @@ export class Editor {
       await action();
       this.outcome = { failed: false, message: done };
     } catch (failure) {
-      const clash = this.#session
+      const conflict = this.#session
         ? "Someone has changed the site since you began. Export your version if you need it, then discard it to see theirs."
         : `There is already a site with the id ${this.id}. Choose another under Room.`;
       this.outcome = {
         failed: true,
-        message: failure instanceof Refusal && failure.status === 412 ? clash : explain(failure),
+        message: failure instanceof ApiError && failure.status === 412 ? conflict : failureMessage(failure),
       };
     }
     this.#onEdit();
@@ -110,7 +110,7 @@ export class Editor {
       await session?.refresh();
       if (session && sent !== JSON.stringify(this.draft.site)) {
         this.#edited();
-        throw new Refusal(0, "Saved, but without what you have typed since. Save again to keep that.");
+        throw new ApiError(0, "Saved, but without what you have typed since. Save again to keep that.");
       }
       this.discard();
       if (!session) {
@@ -135,7 +135,7 @@ export class Editor {
    */
   import(file) {
     return this.#attempt(`${file.name} is loaded, and not yet saved.`, async () => {
-      this.draft = new Draft(await post("/check-site", file), () => this.#edited());
+      this.draft = new SiteDraft(await post("/check-site", file), () => this.#edited());
       this.#edited();
     });
   }

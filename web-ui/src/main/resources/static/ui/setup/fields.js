@@ -1,7 +1,7 @@
-/** @import { Draft } from "./draft.js" */
+/** @import { SiteDraft } from "./draft.js" */
 import { html, nothing } from "lit-html";
 import { live } from "lit-html/directives/live.js";
-import { problem } from "../format.js";
+import { errorNotice } from "../format.js";
 import { AXES, eulerOf } from "../geometry.js";
 
 /**
@@ -16,16 +16,16 @@ export function parseNumber(text) {
 }
 
 /** @param {unknown} value */
-const shown = (value) => String(typeof value === "number" ? Number(value.toPrecision(7)) : (value ?? ""));
+const displayText = (value) => String(typeof value === "number" ? Number(value.toPrecision(7)) : (value ?? ""));
 
 /**
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {string} path
  * @param {string} label
  * @param {{numeric?: boolean, value?: unknown, before?: () => void}} options
  */
 function field(draft, path, label, { numeric = false, value = draft.get(path), before }) {
-  const error = draft.claim(path);
+  const error = draft.takeErrorAt(path);
   /** @param {{target: HTMLInputElement}} event */
   function edit({ target: { value: text } }) {
     before?.();
@@ -39,14 +39,14 @@ function field(draft, path, label, { numeric = false, value = draft.get(path), b
         autocomplete="off"
         aria-invalid=${Boolean(error)}
         aria-describedby=${error ? "field-error" : nothing}
-        .value=${live(draft.typedAt(path) ?? shown(value))}
+        .value=${live(draft.typedAt(path) ?? displayText(value))}
         @input=${edit}
       />
     </label>
     ${error ? html`<p id="field-error" class="problem" role="alert">${error}</p>` : ""}`;
 }
 
-/** @typedef {(draft: Draft, path: string, label: string) => unknown} Field */
+/** @typedef {(draft: SiteDraft, path: string, label: string) => unknown} Field */
 
 /** @type {Field} */
 export const textField = (draft, path, label) => field(draft, path, label, {});
@@ -55,11 +55,12 @@ export const textField = (draft, path, label) => field(draft, path, label, {});
 export const numberField = (draft, path, label) => field(draft, path, label, { numeric: true });
 
 /**
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {string} path
  * @param {unknown} content the fields below that path, already made
  */
-export const row = (draft, path, content) => html`<div class="fields">${content}${problem(draft.claim(path))}</div>`;
+export const row = (draft, path, content) =>
+  html`<div class="fields">${content}${errorNotice(draft.takeErrorAt(path))}</div>`;
 
 /** @type {Field} */
 export const pointFields = (draft, path, label) =>
@@ -72,7 +73,7 @@ export const pointFields = (draft, path, label) =>
 /**
  * A stored quaternion stays exactly as it is until an angle is edited.
  *
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {string} path of what is turned
  */
 export function angleFields(draft, path) {
@@ -96,7 +97,7 @@ export function angleFields(draft, path) {
 }
 
 /**
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {string} path
  */
 export const coilFields = (draft, path) =>
@@ -112,7 +113,7 @@ export const coilFields = (draft, path) =>
 /**
  * A tick box that puts a part of the site in or leaves it out.
  *
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {string} path
  * @param {string} label
  * @param {unknown} initial the part's value when it is put in

@@ -1,27 +1,27 @@
-/** @import { Session } from "../session/session.js" */
+/** @import { SiteSession } from "../session/session.js" */
 import { html, nothing, render } from "lit-html";
 import { fileButton } from "../file-button.js";
-import { problem } from "../format.js";
+import { errorNotice } from "../format.js";
 import { coalesced } from "../repeat.js";
 import { CoverageMap } from "./coverage-map.js";
-import { Editor } from "./editor.js";
-import { FIRST_SITE, SECTIONS } from "./sections.js";
+import { SiteEditor } from "./editor.js";
+import { DEFAULT_SITE, SECTIONS } from "./sections.js";
 
 const ID_PATTERN = "[A-Za-z0-9][A-Za-z0-9._:\\-]{0,63}";
 
 /**
  * @param {HTMLElement} root
- * @param {Session | undefined} session none to make a new site, step by step
+ * @param {SiteSession | undefined} session none to make a new site, step by step
  * @param {AbortSignal} signal
  */
 export function showSetup(root, session, signal) {
   let step = 0;
-  const editor = new Editor(session, changed);
-  const map = new CoverageMap(session?.site ?? FIRST_SITE, () => editor.draft, changed, signal);
+  const editor = new SiteEditor(session, changed);
+  const map = new CoverageMap(session?.site ?? DEFAULT_SITE, () => editor.draft, changed, signal);
   const preview = coalesced(async () => {
     const site = await editor.check();
     if (site) {
-      await map.follow(site);
+      await map.update(site);
     }
     draw();
   });
@@ -51,23 +51,23 @@ export function showSetup(root, session, signal) {
         <label class="field wide"
           >Id, for addresses<input name="id" aria-invalid=${!hasId()} .value=${editor.id} @input=${rename}
         /></label>
-        ${problem(hasId() ? "" : "An id begins with a letter or a digit, and goes on with those or . _ : -")}
+        ${errorNotice(hasId() ? "" : "An id begins with a letter or a digit, and goes on with those or . _ : -")}
       </div>`;
 
   function actions() {
-    const unfit = Boolean(editor.draft.error) || !hasId();
+    const invalid = Boolean(editor.draft.error) || !hasId();
     if (session) {
       const remove = () =>
         confirm(`Delete the site ${session.id}, with its calibrations? This cannot be undone.`) && editor.remove();
       return html`<button class="quiet" @click=${remove}>Delete site</button>
         <span class="grow"></span>
         <button ?disabled=${!editor.isEdited} @click=${() => editor.discard()}>Discard</button>
-        <button class="primary" ?disabled=${!editor.isEdited || unfit} @click=${() => editor.save()}>Save</button>`;
+        <button class="primary" ?disabled=${!editor.isEdited || invalid} @click=${() => editor.save()}>Save</button>`;
     }
     const last = step === SECTIONS.length - 1;
     return html`<button ?disabled=${step === 0} @click=${() => go(step - 1)}>Back</button>
       <span class="hint grow">Step ${step + 1} of ${SECTIONS.length}</span>
-      <button class="primary" ?disabled=${last && unfit} @click=${() => (last ? editor.save() : go(step + 1))}>
+      <button class="primary" ?disabled=${last && invalid} @click=${() => (last ? editor.save() : go(step + 1))}>
         ${last ? "Create site" : "Next"}
       </button>`;
   }
@@ -75,7 +75,7 @@ export function showSetup(root, session, signal) {
   function draw() {
     const { draft, outcome } = editor;
     const faulty = SECTIONS.find(({ fields }) => fields.includes(draft.error?.path.split(/\W/)[0] ?? ""));
-    draft.rewind();
+    draft.beginRender();
     render(
       html`<section class="card form ${session ? "" : "new"}" aria-label="Site">
           <header>
@@ -93,7 +93,7 @@ export function showSetup(root, session, signal) {
           </nav>
           <div class="scroll">${!session && step === 0 ? welcome() : ""} ${SECTIONS[step].view(draft, map.room)}</div>
           <div class="foot">
-            ${problem(draft.claim("") ?? (outcome.failed ? outcome.message : ""))}
+            ${errorNotice(draft.takeErrorAt("") ?? (outcome.failed ? outcome.message : ""))}
             ${step > 2 && !draft.site.anchors?.length ? html`<p class="notice">Nothing can be located until the site has an anchor.</p>` : ""}
             <p class="hint" role="status">
               ${outcome.failed ? "" : outcome.message || (session && editor.isEdited ? "There are unsaved changes." : "")}

@@ -1,8 +1,8 @@
 /** @import { Box, Site } from "../types.js" */
-/** @import { Draft } from "./draft.js" */
+/** @import { SiteDraft } from "./draft.js" */
 import { html } from "lit-html";
-import { problem } from "../format.js";
-import { distance, middleOf, pointOf, prismOfBox } from "../geometry.js";
+import { errorNotice } from "../format.js";
+import { distance, centreOf, pointOf, prismOfBox } from "../geometry.js";
 import { angleFields, coilFields, numberField, optional, pointFields, row, textField } from "./fields.js";
 
 /**
@@ -10,7 +10,7 @@ import { angleFields, coilFields, numberField, optional, pointFields, row, textF
  *
  * @type {Site}
  */
-export const FIRST_SITE = {
+export const DEFAULT_SITE = {
   frequencyHz: 500_000,
   noiseSigma: 1e-5,
   coil: { turns: 5, diameterM: 0.05, resistanceOhm: 0.054 },
@@ -18,7 +18,7 @@ export const FIRST_SITE = {
 };
 
 /** Where new anchors go, as shares of the room: round the walls, low and high in turn, and then the corners. */
-const SPOTS = [
+const ANCHOR_SPOTS = [
   [0.5, 0, 0.25],
   [1, 0.5, 0.75],
   [0.5, 1, 0.25],
@@ -37,16 +37,16 @@ const within = ({ min, max }, shares) =>
   pointOf((axis) => Number((min[axis] + shares["xyz".indexOf(axis)] * (max[axis] - min[axis])).toFixed(3)));
 
 /**
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {Box} room
  */
 const freeSpot = ({ site: { anchors = [] } }, room) =>
-  SPOTS.map((shares) => within(room, shares)).find(
+  ANCHOR_SPOTS.map((shares) => within(room, shares)).find(
     (spot) => !anchors.some(({ position }) => distance(position, spot) < 0.01),
   ) ?? within(room, [Math.random(), Math.random(), 1]);
 
 /**
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {"anchors" | "agents" | "zones"} list
  * @param {string} prefix of the new item's id
  * @param {() => object} rest of the new item
@@ -60,7 +60,7 @@ function add(draft, list, prefix, rest) {
 }
 
 /**
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {"anchors" | "agents" | "zones"} list
  * @param {(path: string) => unknown} content an item's fields, after its id and name
  */
@@ -82,25 +82,25 @@ const items = (draft, list, content) =>
         ${textField(draft, `${path}.id`, "Id")} ${textField(draft, `${path}.name`, "Name")}
         <button class="quiet" aria-label="Remove ${id}" @click=${remove}>Remove</button>
       </div>
-      ${content(path)} ${problem(draft.claim(path))}
+      ${content(path)} ${errorNotice(draft.takeErrorAt(path))}
     </fieldset>`;
   });
 
 /**
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {string} path a node's
  */
 const ownCoil = (draft, path) =>
   optional(draft, `${path}.coil`, "Has a coil of its own", draft.site.coil, () => coilFields(draft, `${path}.coil`));
 
 /**
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {string} path
  */
 const boxFields = (draft, path) => [pointFields(draft, `${path}.min`, "From"), pointFields(draft, `${path}.max`, "To")];
 
 /**
- * @param {Draft} draft
+ * @param {SiteDraft} draft
  * @param {string} path
  */
 function prismFields(draft, path) {
@@ -128,7 +128,7 @@ function prismFields(draft, path) {
 /**
  * The form's parts, in the order in which a newcomer meets them.
  *
- * @type {{title: string, fields: string[], view: (draft: Draft, room: Box) => unknown}[]}
+ * @type {{title: string, fields: string[], view: (draft: SiteDraft, room: Box) => unknown}[]}
  */
 export const SECTIONS = [
   {
@@ -187,7 +187,7 @@ export const SECTIONS = [
     title: "Zones",
     fields: ["zones"],
     view(draft, room) {
-      const box = { min: room.min, max: middleOf(room) };
+      const box = { min: room.min, max: centreOf(room) };
       return html`<p class="hint">The stream announces when an agent enters or leaves a zone.</p>
         ${items(draft, "zones", (path) => (draft.get(`${path}.box`) ? boxFields(draft, `${path}.box`) : prismFields(draft, `${path}.prism`)))}
         <div class="actions">

@@ -7,21 +7,21 @@ import { palette } from "../theme.js";
 const CELLS = { x: 8, y: 8, z: 3 };
 
 /** The server asks for 12 different poses in each anchor's hearing. */
-const ENOUGH_PLACES = 12;
+const MIN_CELLS_PER_ANCHOR = 12;
 
 /** Of the six sides of a die, an agent's three axes can point at 18 in all. */
-const ALL_FACINGS = 18;
+const DIRECTION_COUNT = 18;
 const NEAREST_ANCHORS = 2;
 
 /**
  * Where the agents have been during a capture. It goes by the live poses, which are rough before a calibration, so it
  * is a guide for the operator and the server has the last word.
  */
-export class Tour {
+export class CaptureCoverage {
   /** @type {Map<string, Point>} */
   #cells = new Map();
   /** @type {Map<string, Set<string>>} */
-  #facings = new Map();
+  #directions = new Map();
 
   /** @param {Site} site */
   constructor(site) {
@@ -43,14 +43,14 @@ export class Tour {
       JSON.stringify(index),
       pointOf((axis) => this.min[axis] + (index[axis] + 0.5) * this.cellM[axis]),
     );
-    const facings = this.#facings.get(agent) ?? new Set();
+    const facings = this.#directions.get(agent) ?? new Set();
     axesOf(orientation).forEach((direction, i) => {
       const nearest = AXES.reduce((best, axis) =>
         Math.abs(direction[axis]) > Math.abs(direction[best]) ? axis : best,
       );
       facings.add(`${i} ${nearest} ${direction[nearest] > 0}`);
     });
-    this.#facings.set(agent, facings);
+    this.#directions.set(agent, facings);
   }
 
   /** The more heights have been visited over a tile, the deeper its colour. */
@@ -72,14 +72,18 @@ export class Tour {
         .sort((a, b) => distance(a.position, cell) - distance(b.position, cell))
         .slice(0, NEAREST_ANCHORS),
     );
-    const wanting = this.anchors.filter((anchor) => nearest.filter((each) => each === anchor).length < ENOUGH_PLACES);
-    const turned = this.#facings.size ? Math.min(...[...this.#facings.values()].map((facings) => facings.size)) : 0;
+    const underCovered = this.anchors.filter(
+      (anchor) => nearest.filter((each) => each === anchor).length < MIN_CELLS_PER_ANCHOR,
+    );
+    const turned = this.#directions.size
+      ? Math.min(...[...this.#directions.values()].map((facings) => facings.size))
+      : 0;
     /** @type {[string, number][]} */
     const shares = [
       ["Floor", distinct(({ x, y }) => `${x} ${y}`) / (CELLS.x * CELLS.y)],
       ["Heights", distinct(({ z }) => z) / CELLS.z],
-      ["Directions", turned / ALL_FACINGS],
-      ["Anchors", 1 - wanting.length / Math.max(1, this.anchors.length)],
+      ["Directions", turned / DIRECTION_COUNT],
+      ["Anchors", 1 - underCovered.length / Math.max(1, this.anchors.length)],
     ];
     return html`<div class="meters">
         ${shares.map(([name, share]) => html`<span>${name}</span><progress aria-label="${name} covered" value=${share}></progress><span class="number">${Math.round(100 * share)} %</span>`)}
@@ -88,8 +92,8 @@ export class Tour {
         ${
           !cells.length
             ? "The map fills in as the agents move."
-            : wanting.length
-              ? `Move about more near ${wanting
+            : underCovered.length
+              ? `Move about more near ${underCovered
                   .slice(0, 6)
                   .map(({ id }) => id)
                   .join(", ")}.`

@@ -1,21 +1,21 @@
 /** @import { Pose } from "../types.js" */
-/** @import { Session } from "../session/session.js" */
+/** @import { SiteSession } from "../session/session.js" */
 import { html } from "lit-html";
-import { explain, get } from "../api.js";
+import { failureMessage, get } from "../api.js";
 import { coalesced } from "../repeat.js";
-import { Poses } from "../session/poses.js";
-import { TRACE_S } from "../session/trace.js";
+import { PoseStore } from "../session/pose-store.js";
+import { TRACE_S } from "../session/pose-ring-buffer.js";
 
 /** An agent whose last pose is older than this is shown as lost, unless the site says how long it may be silent. */
-const SILENCE_MS = 10_000;
+const DEFAULT_LOST_AFTER_MS = 10_000;
 const WINDOWS_MS = { "Last minute": 60e3, "Last hour": 3600e3, "Last day": 86400e3, "All of it": Infinity };
 const STEP_MS = 100;
 
 /** @param {number} ms */
-const stamp = (ms) => new Date(ms).toISOString();
+const isoTime = (ms) => new Date(ms).toISOString();
 
 /** The time slider, which puts a moment of history in place of the live poses. */
-export class Timeline {
+export class HistorySlider {
   #open = false;
   #span = { from: 0, to: 0 };
   #windowMs = 3600e3;
@@ -23,7 +23,7 @@ export class Timeline {
   #note = "";
 
   /**
-   * @param {Session} session
+   * @param {SiteSession} session
    * @param {() => string | undefined} selected
    * @param {AbortSignal} signal
    * @param {() => void} onChange
@@ -59,7 +59,7 @@ export class Timeline {
         spans.length ? "" : "There is no history yet.",
       ];
     } catch (failure) {
-      this.#note = explain(failure);
+      this.#note = failureMessage(failure);
     }
     return this.load();
   }
@@ -68,21 +68,23 @@ export class Timeline {
   load = coalesced(async () => {
     const [atMs, selected, { path, site }] = [this.#atMs, this.selected(), this.session];
     if (this.#open) {
-      const past = new Poses(atMs);
+      const past = new PoseStore(atMs);
       try {
         const before =
           selected &&
-          get(`${path}/agents/${selected}/history?from=${stamp(atMs - 1e3 * TRACE_S)}&to=${stamp(atMs)}&maxRateHz=10`);
-        const answers = await Promise.all([before, get(`${path}/history?at=${stamp(atMs)}`)]);
+          get(
+            `${path}/agents/${selected}/history?from=${isoTime(atMs - 1e3 * TRACE_S)}&to=${isoTime(atMs)}&maxRateHz=10`,
+          );
+        const answers = await Promise.all([before, get(`${path}/history?at=${isoTime(atMs)}`)]);
         /** @type {Pose[][]} */
         const [earlier, last] = answers.map((answer) => answer?.poses ?? []);
-        [...earlier, ...last].forEach((pose) => past.take(pose, Date.parse(pose.time)));
+        [...earlier, ...last].forEach((pose) => past.add(pose, Date.parse(pose.time)));
         last
-          .filter(({ time }) => atMs - Date.parse(time) > (site.lostAfterMs ?? SILENCE_MS))
-          .forEach((pose) => past.take({ ...pose, status: "lost" }));
+          .filter(({ time }) => atMs - Date.parse(time) > (site.lostAfterMs ?? DEFAULT_LOST_AFTER_MS))
+          .forEach((pose) => past.add({ ...pose, status: "lost" }));
         this.#note = "";
       } catch (failure) {
-        this.#note = explain(failure);
+        this.#note = failureMessage(failure);
       }
       this.session.past = this.#open ? past : undefined;
     }

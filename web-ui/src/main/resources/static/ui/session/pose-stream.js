@@ -1,26 +1,26 @@
-/** @import { Poses } from "./poses.js" */
+/** @import { PoseStore } from "./pose-store.js" */
 /** @import { Pose } from "../types.js" */
-import { address, get } from "../api.js";
-import { STAGES } from "./poses.js";
+import { apiUrl, get } from "../api.js";
+import { STAGES } from "./pose-store.js";
 
 /** Each stage's poses are thinned to this many a second, which a tablet can parse with time to spare. */
-const MOST_POSES_PER_S = 1000;
+const MAX_POSES_PER_S = 1000;
 const RATES_HZ = [30, 10, 5, 2];
 
 /** An open stream is renewed after this time, which drops the agents that the server has forgotten. */
 const RENEW_MS = 600_000;
-const QUIET_MS = 3000;
+const STALL_CHECK_MS = 3000;
 
 /** @param {number} agents */
-const rateFor = (agents) => RATES_HZ.find((rate) => rate * agents <= MOST_POSES_PER_S) ?? 1;
+const rateFor = (agents) => RATES_HZ.find((rate) => rate * agents <= MAX_POSES_PER_S) ?? 1;
 
 /** The page's one stream of a site's poses. */
-export class Feed {
+export class PoseStream {
   /** @type {EventSource | undefined} */
   #source;
   #rateHz = 0;
   #openedAt = 0;
-  #heardAt = 0;
+  #lastMessageAt = 0;
   #path;
   #poses;
   #onChange;
@@ -30,7 +30,7 @@ export class Feed {
 
   /**
    * @param {string} path the site's
-   * @param {Poses} poses
+   * @param {PoseStore} poses
    * @param {() => void} onChange told when the state has changed
    */
   constructor(path, poses, onChange) {
@@ -46,8 +46,8 @@ export class Feed {
    * @param {AbortSignal} signal
    */
   async keepOpen(signal) {
-    const suits = () => this.#rateHz <= rateFor(this.#poses.ids.length) && Date.now() - this.#openedAt < RENEW_MS;
-    if (this.#source && suits() && !(await this.#hasStalled())) {
+    const isReusable = () => this.#rateHz <= rateFor(this.#poses.ids.length) && Date.now() - this.#openedAt < RENEW_MS;
+    if (this.#source && isReusable() && !(await this.#hasStalled())) {
       return;
     }
     this.close();
@@ -56,27 +56,27 @@ export class Feed {
       return;
     }
     this.#rateHz = rateFor(this.#poses.ids.length);
-    this.#openedAt = this.#heardAt = Date.now();
-    const source = new EventSource(address(`${this.#path}/poses/stream?stage=${STAGES}&maxRateHz=${this.#rateHz}`));
+    this.#openedAt = this.#lastMessageAt = Date.now();
+    const source = new EventSource(apiUrl(`${this.#path}/poses/stream?stage=${STAGES}&maxRateHz=${this.#rateHz}`));
     source.onmessage = (event) => {
-      this.#heardAt = Date.now();
-      this.#poses.take(JSON.parse(event.data));
+      this.#lastMessageAt = Date.now();
+      this.#poses.add(JSON.parse(event.data));
     };
-    source.onopen = () => this.#become("live");
+    source.onopen = () => this.#setState("live");
     ["error", "shutdown", "deleted"].forEach((name) => source.addEventListener(name, () => this.drop()));
     this.#source = source;
   }
 
   /** A script cannot see the stream's heartbeats, so a quiet stream is held against the server's own list. */
   async #hasStalled() {
-    const heardAt = this.#heardAt;
-    if (Date.now() - heardAt < QUIET_MS) {
+    const lastMessageAt = this.#lastMessageAt;
+    if (Date.now() - lastMessageAt < STALL_CHECK_MS) {
       return false;
     }
     /** @type {Pose[]} */
     const current = (await get(`${this.#path}/poses`)).poses;
-    const stillQuiet = heardAt === this.#heardAt;
-    this.#heardAt = Date.now();
+    const stillQuiet = lastMessageAt === this.#lastMessageAt;
+    this.#lastMessageAt = Date.now();
     return (
       stillQuiet &&
       current.some(({ agent, stage, frame, status }) => {
@@ -88,7 +88,7 @@ export class Feed {
 
   drop() {
     this.close();
-    this.#become("dropped");
+    this.#setState("dropped");
   }
 
   close() {
@@ -96,8 +96,8 @@ export class Feed {
     this.#source = undefined;
   }
 
-  /** @param {Feed["state"]} state */
-  #become(state) {
+  /** @param {PoseStream["state"]} state */
+  #setState(state) {
     this.state = state;
     this.#onChange();
   }

@@ -1,6 +1,6 @@
 /** @import { Box, Point, Prism, Quaternion, Site } from "../types.js" */
 /** @import { Palette } from "../theme.js" */
-import { AXES, along, axesOf, distance, prismOf, prismOfBox, roundDown } from "../geometry.js";
+import { AXES, addScaled, axesOf, distance, prismOf, prismOfBox, roundDown } from "../geometry.js";
 
 /**
  * @typedef {Exclude<keyof Palette, "font">} Tone
@@ -18,11 +18,11 @@ import { AXES, along, axesOf, distance, prismOf, prismOfBox, roundDown } from ".
  * @property {boolean} [selected]
  */
 
-const MOST_GRID_LINES = 8;
+const MAX_GRID_LINES = 8;
 const DASHES = 25;
 
 /** What is to be seen in a room, in its own coordinates. The orbit view and the top view both draw this. */
-export class Picture {
+export class RoomScene {
   /** @type {Stroke[]} */
   strokes = [];
   /** @type {Ellipsoid[]} */
@@ -36,7 +36,7 @@ export class Picture {
   constructor(room) {
     this.room = room;
     this.sizeM = Math.max(0.01, distance(room.min, room.max));
-    this.gridM = roundDown(this.sizeM / MOST_GRID_LINES);
+    this.gridM = roundDown(this.sizeM / MAX_GRID_LINES);
   }
 
   /**
@@ -56,9 +56,9 @@ export class Picture {
    * @param {Tone} tone
    */
   dashes(from, to, tone) {
-    const whole = along(to, from, -1);
+    const whole = addScaled(to, from, -1);
     for (let i = 0; i < DASHES; i += 2) {
-      this.line(along(from, whole, i / DASHES), along(from, whole, (i + 1) / DASHES), tone);
+      this.line(addScaled(from, whole, i / DASHES), addScaled(from, whole, (i + 1) / DASHES), tone);
     }
   }
 
@@ -68,7 +68,7 @@ export class Picture {
    * @param {number} lengthM
    */
   axes(at, orientation, lengthM) {
-    axesOf(orientation).forEach((axis, i) => this.line(at, along(at, axis, lengthM), AXES[i], 1, true));
+    axesOf(orientation).forEach((axis, i) => this.line(at, addScaled(at, axis, lengthM), AXES[i], 1, true));
   }
 
   /**

@@ -2,15 +2,15 @@
 
 export const TRACE_S = 30;
 
-const LEAST_INTERVAL_S = 0.08;
-const CAPACITY = Math.ceil(TRACE_S / LEAST_INTERVAL_S);
+const MIN_INTERVAL_S = 0.08;
+const CAPACITY = Math.ceil(TRACE_S / MIN_INTERVAL_S);
 
 /** The columns of a sample. A pose that has no such value gives NaN. */
 export const [TIME, X, Y, Z, ERROR, RESIDUAL] = [0, 1, 2, 3, 4, 5];
 const COLUMNS = 6;
 
 /** One agent's recent poses at one stage, in a ring of fixed size, so that a page can stay open for good. */
-export class Trace {
+export class PoseRingBuffer {
   #samples = new Float64Array(COLUMNS * CAPACITY);
   #added = 0;
 
@@ -24,7 +24,7 @@ export class Trace {
    */
   add(timeS, { status, position, positionErrorM, residual }) {
     const known = position && status !== "lost";
-    if (known && this.#added > 0 && timeS - this.at(0, TIME) < LEAST_INTERVAL_S) {
+    if (known && this.#added > 0 && timeS - this.at(0, TIME) < MIN_INTERVAL_S) {
       return;
     }
     this.#samples.set(

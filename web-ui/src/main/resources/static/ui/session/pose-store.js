@@ -1,15 +1,15 @@
 /** @import { Pose, Stage } from "../types.js" */
 import { byName } from "../format.js";
-import { Trace } from "./trace.js";
+import { PoseRingBuffer } from "./pose-ring-buffer.js";
 
 /** @type {Stage[]} */
 export const STAGES = ["instant", "refined", "tracked"];
 
-/** @typedef {{pose: Pose, seenAt: number, trace: Trace}} Sighting */
+/** @typedef {{pose: Pose, seenAt: number, trace: PoseRingBuffer}} PoseEntry */
 
 /** Each agent's newest pose at each stage, and what came before it. */
-export class Poses {
-  /** @type {Map<string, Partial<Record<Stage, Sighting>>>} */
+export class PoseStore {
+  /** @type {Map<string, Partial<Record<Stage, PoseEntry>>>} */
   #byAgent = new Map();
 
   /** @type {string[] | undefined} */
@@ -27,7 +27,7 @@ export class Poses {
    * @param {Pose} pose
    * @param {number} [seenAt] when the agent was heard, by this computer's clock
    */
-  take(pose, seenAt = this.now()) {
+  add(pose, seenAt = this.now()) {
     let stages = this.#byAgent.get(pose.agent);
     if (!stages) {
       this.#byAgent.set(pose.agent, (stages = {}));
@@ -39,7 +39,7 @@ export class Poses {
     if (repeated && last.pose.status === pose.status) {
       return;
     }
-    const trace = last?.trace ?? new Trace();
+    const trace = last?.trace ?? new PoseRingBuffer();
     trace.add(seenAt / 1e3, pose);
     stages[pose.stage] = { pose, trace, seenAt: last && pose.status === "lost" ? last.seenAt : seenAt };
     this.version++;
@@ -55,7 +55,7 @@ export class Poses {
     [...this.#byAgent.keys()].filter((id) => !kept.has(id)).forEach((id) => this.#byAgent.delete(id));
     this.#order = undefined;
     this.version++;
-    current.forEach((pose) => this.take(pose, Math.min(Date.now(), Date.parse(pose.time))));
+    current.forEach((pose) => this.add(pose, Math.min(Date.now(), Date.parse(pose.time))));
   }
 
   get isSilent() {

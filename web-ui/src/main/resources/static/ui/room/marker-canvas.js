@@ -1,16 +1,16 @@
 /** @import { Point } from "../types.js" */
-/** @import { Marker } from "./picture.js" */
+/** @import { Marker } from "./room-scene.js" */
 import { palette } from "../theme.js";
 
-const REACH_PX = 22;
-const CROWD = 50;
-const LONGEST_LABEL = 28;
+const PICK_RADIUS_PX = 22;
+const MAX_LARGE_MARKERS = 50;
+const MAX_LABEL_LENGTH = 28;
 const [CELL_WIDTH_PX, CELL_HEIGHT_PX] = [24, 14];
 
 /** @typedef {{x: number, y: number}} Pixel */
 
 /** A canvas that fills its element, with the markers that both views put on it. */
-export class Sheet {
+export class MarkerCanvas {
   canvas = document.createElement("canvas");
   // This keeps the drawing on the processor, which is many times as quick where the graphics card is emulated.
   context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d", { willReadFrequently: true }));
@@ -45,14 +45,14 @@ export class Sheet {
    * @param {Marker[]} markers
    * @param {(point: Point) => Pixel} project
    */
-  mark(markers, project) {
+  drawMarkers(markers, project) {
     const context = this.context;
     this.#placed = markers.map((marker) => ({ marker, ...project(marker.at) }));
     Object.assign(context, {
       globalAlpha: 1,
       textBaseline: "middle",
       textAlign: "center",
-      font: `${markers.length > CROWD ? 11 : 16}px ${palette.font}`,
+      font: `${markers.length > MAX_LARGE_MARKERS ? 11 : 16}px ${palette.font}`,
       lineWidth: 2,
     });
     for (const { marker, x, y } of this.#placed) {
@@ -66,11 +66,11 @@ export class Sheet {
         context.stroke();
       }
     }
-    this.#label();
+    this.#drawLabels();
   }
 
   /** Where labels would overlap, the selected marker's is kept, and then a troubled one's. */
-  #label() {
+  #drawLabels() {
     const context = this.context;
     const rank = (/** @type {Marker} */ { selected, tone }) =>
       selected ? 0 : tone === "bad" || tone === "warn" ? 1 : 2;
@@ -78,7 +78,7 @@ export class Sheet {
     Object.assign(context, { textAlign: "left", font: `500 13px ${palette.font}` });
     for (const { marker, x, y } of [...this.#placed].sort((a, b) => rank(a.marker) - rank(b.marker))) {
       const { label = "", sign, tone } = marker;
-      const text = label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label;
+      const text = label.length > MAX_LABEL_LENGTH ? `${label.slice(0, MAX_LABEL_LENGTH - 1)}…` : label;
       const width = text ? context.measureText(text).width : 0;
       const left = !sign ? x - width / 2 : x + 12 + width < this.width ? x + 12 : x - 12 - width;
       const cells = Array.from(
@@ -109,7 +109,8 @@ export class Sheet {
    */
   pick({ offsetX, offsetY }) {
     const gap = (/** @type {Pixel} */ { x, y }) => Math.hypot(x - offsetX, y - offsetY);
-    return this.#placed.filter((each) => each.marker.id && gap(each) < REACH_PX).sort((a, b) => gap(a) - gap(b))[0]
-      ?.marker.id;
+    return this.#placed
+      .filter((each) => each.marker.id && gap(each) < PICK_RADIUS_PX)
+      .sort((a, b) => gap(a) - gap(b))[0]?.marker.id;
   }
 }
