@@ -1,6 +1,6 @@
 const READ_TIMEOUT_MS = 8000;
 
-/** The server's answer to a request that it would not carry out. */
+/** An error response from the server, with its HTTP status and the detail of its problem document. */
 export class ApiError extends Error {
   /**
    * @param {number} status
@@ -15,7 +15,7 @@ export class ApiError extends Error {
 /**
  * Paths are relative, so that the pages work under any prefix that a proxy gives them.
  *
- * @param {string} path under the API's root
+ * @param {string} path a path below the API's root
  */
 export const apiUrl = (path) => `api/v1${path}`;
 
@@ -35,7 +35,7 @@ export async function send(method, path, body, headers) {
     headers,
     body: body === undefined || body instanceof Blob ? body : JSON.stringify(body),
     cache: "no-store",
-    // A capture answers only when its time is up, so only reads have a deadline.
+    // Only GET requests time out, because a calibration capture responds only when it has finished.
     signal: method === "GET" ? AbortSignal.timeout(READ_TIMEOUT_MS) : undefined,
   });
   const json = response.headers.get("Content-Type")?.includes("json") ? await response.json() : undefined;
@@ -55,7 +55,7 @@ export const get = async (path) => (await send("GET", path)).json;
 export const post = async (path, body) => (await send("POST", path, body)).json;
 
 /**
- * Says whether something that was thrown came from the server or the network, and not from a fault in the page.
+ * Returns whether an exception came from the server or the network, as opposed to a bug in the page.
  *
  * @param {unknown} failure
  */
@@ -65,7 +65,7 @@ export const isRequestFailure = (failure) =>
   (failure instanceof TypeError && /fetch|network|load failed/i.test(failure.message));
 
 /**
- * Returns the words for a request's failure, and throws anything else on.
+ * Returns the message to show for a failed request, and rethrows any other exception.
  *
  * @param {unknown} failure
  */

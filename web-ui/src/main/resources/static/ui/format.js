@@ -6,7 +6,7 @@ const NO_VALUE = "–";
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /**
- * Gives two or three significant digits, without an exponent.
+ * Formats a number with two or three significant digits and no exponent.
  *
  * @param {number | undefined} value
  * @param {string} [unit]
@@ -40,7 +40,8 @@ export function formatAge(ms) {
 }
 
 /**
- * Each state's sign and tone. The sign and the word say it all, so the colour is never needed.
+ * Each status's symbol and colour tone. The symbol and the label are enough on their own, so nothing depends on colour
+ * vision.
  *
  * @type {Record<string, [sign: string, tone: "good" | "warn" | "bad" | "muted"]>}
  */
@@ -72,7 +73,8 @@ export function badge(state, message = state) {
 }
 
 /**
- * The server's messages begin in lower case, since a node's id may come first. They are shown as they are.
+ * Renders an error message as it is. The server's messages are not capitalised, because they may begin with a node's
+ * id.
  *
  * @param {string | undefined} message
  */

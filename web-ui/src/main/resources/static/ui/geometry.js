@@ -46,14 +46,14 @@ export function eulerOf({ orientation, eulerDeg }) {
   }
   const [x, y, z] = axesOf(orientation);
   const level = Math.hypot(x.x, x.y);
-  // Straight up or down, yaw and roll are one turn, which is given to the yaw.
+  // In gimbal lock, at a pitch of ±90°, yaw and roll are the same rotation, so all of it is assigned to the yaw.
   const [yaw, roll] = level < 1e-7 ? [Math.atan2(-y.x, y.y), 0] : [Math.atan2(x.y, x.x), Math.atan2(y.z, z.z)];
   return { yaw: DEGREES * yaw, pitch: DEGREES * Math.atan2(-x.z, level), roll: DEGREES * roll };
 }
 
 /**
- * Returns the columns of the Cholesky factor of a position's covariance, which turn a unit ball into its ellipsoid. The
- * first two give its shadow on the floor in the same way.
+ * Returns the columns of the Cholesky factor of a position's covariance, which map the unit sphere to the 1σ ellipsoid.
+ * The first two columns likewise map the unit circle to its projection on the floor.
  *
  * @param {number[]} covariance 6x6 by rows
  * @returns {[Point, Point, Point]}
@@ -96,7 +96,7 @@ export const boxAround = (points, margin) => ({
 });
 
 /**
- * Returns the bounds, or for a site without any, the space around its anchors.
+ * Returns the site's bounds or, if it has none, a box around its anchors.
  *
  * @param {Site} site
  */
@@ -106,7 +106,7 @@ export function roomOf(site) {
 }
 
 /**
- * Returns the largest of 1, 2, 5, 10, 20 and so on, at any scale, that is not above a value.
+ * Rounds a value down to 1, 2 or 5 times a power of ten.
  *
  * @param {number} value
  */

@@ -28,7 +28,7 @@ let caller;
 
 const drawShell = () => showShell(sites, session, reachable, missing, caller);
 
-/** Returns the site that the address names, or else the last one viewed, the first one, or a new one. */
+/** Returns the site in the URL, or else the last one viewed, the first one, or a new one. */
 function chooseSite() {
   const { site } = currentRoute();
   const known = [site, localStorage.getItem("site")].find((id) => sites.some((each) => each.id === id));
@@ -48,7 +48,8 @@ async function openSession(id) {
 }
 
 /**
- * Leaves the site, and returns a page that needs none. It stays the same element while it is of the same kind.
+ * Closes the site's session, and returns the element for a page that needs no site. An existing element of the same
+ * kind is reused.
  *
  * @param {string} kind
  */
@@ -59,7 +60,7 @@ function emptyPage(kind) {
 }
 
 /**
- * Each page gets a new element, so that a late answer to the last one has nothing visible to draw on.
+ * Creates a new element for each page, so that a late response for the previous page renders into a detached element.
  *
  * @param {string} kind
  */
@@ -72,7 +73,7 @@ function newPage(kind) {
 async function showRoute() {
   const asked = currentRoute();
   missing = asked.site === NEW_SITE || sites.some((each) => each.id === asked.site) ? "" : asked.site;
-  // A bookmark must not quietly show another room.
+  // If the URL names an unknown site, say so. A bookmark must not silently show another site.
   if (missing) {
     emptyPage("missing");
     return;
@@ -107,7 +108,8 @@ const update = coalesced(async () => {
       return drawShell();
     }
     sites = (await get("/sites")).sites;
-    // A wall screen stays on its site while that is away, as when it is being replaced.
+    // Route only when the URL has changed, so that an unattended display stays on its site while that is briefly
+    // missing, as when it is being replaced.
     if (location.hash !== shown || !shown) {
       await showRoute();
     }

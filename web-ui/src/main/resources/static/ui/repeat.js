@@ -5,8 +5,8 @@ const BACKOFF_FACTOR = 4;
 const MAX_BACKOFF_MS = 500;
 
 /**
- * Runs a step now, and again some time after each has ended, until a signal. A request that fails is left to the next
- * round, since the banner already says when the server is away.
+ * Runs a step now and then repeatedly, with a pause after each run, until the signal aborts. Failed requests are
+ * ignored until the next run, because the banner already shows when the server is unreachable.
  *
  * @param {number} pauseMs
  * @param {AbortSignal} signal
@@ -24,8 +24,8 @@ export async function repeatEvery(pauseMs, signal, step) {
 }
 
 /**
- * Draws again and again until a signal, but not while the page is hidden. When a drawing is slow to reach the screen,
- * a longer rest follows it, which leaves a slow computer time for its user.
+ * Redraws repeatedly until the signal aborts, pausing while the page is hidden. After a frame that was slow to paint it
+ * backs off, so that a slow computer stays responsive to input.
  *
  * @param {number} intervalMs
  * @param {AbortSignal} signal
@@ -44,7 +44,7 @@ export async function animate(intervalMs, signal, draw) {
 }
 
 /**
- * Returns a function that asks for a step to be run. Requests that come while it runs cause one more run, not one each.
+ * Returns a function that triggers a step. Any calls during a run are coalesced into one further run.
  *
  * @param {() => Promise<void>} step
  */

@@ -1,7 +1,9 @@
-/** No site can have this id. */
+/** Stands for the "new site" page in a URL. It is not a valid site id, so it cannot clash with one. */
 export const NEW_SITE = "+";
 
-/** The address holds the site, the page and perhaps an item on it, so that any view can be bookmarked. */
+/**
+ * Parses the URL's fragment, which holds the site, the page and an optional item, so that any view can be bookmarked.
+ */
 export function currentRoute() {
   const [, site = "", page = "", item = ""] = location.hash.split("/");
   return { site, page, item };

@@ -18,7 +18,7 @@ const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id))
  * @param {(Site & {id: string})[]} sites
  * @param {SiteSession | undefined} session
  * @param {boolean} reachable whether the last request for the list of sites was answered
- * @param {string} missing the site that the address names, if the server has none such
+ * @param {string} missing the site id in the URL if the server has no such site, and otherwise empty
  * @param {Caller | undefined} caller
  */
 export function showShell(sites, session, reachable, missing, caller) {

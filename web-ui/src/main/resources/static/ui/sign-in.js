@@ -5,10 +5,10 @@ import { errorNotice } from "./format.js";
 let failure = "";
 
 /**
- * The token goes into a cookie that no script can read.
+ * Shows the sign-in form. The server puts the token in a cookie that scripts cannot read.
  *
  * @param {HTMLElement} root
- * @param {string | undefined} role the caller's so far
+ * @param {string | undefined} role the caller's current role
  * @param {() => void} onTry
  */
 export function showSignIn(root, role, onTry) {

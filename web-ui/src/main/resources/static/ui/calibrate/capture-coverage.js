@@ -3,19 +3,20 @@ import { html } from "lit-html";
 import { AXES, axesOf, distance, pointOf, roomOf } from "../geometry.js";
 import { palette } from "../theme.js";
 
-/** The room is cut into this many cells each way. */
+/** The number of grid cells along each axis of the room. */
 const CELLS = { x: 8, y: 8, z: 3 };
 
-/** The server asks for 12 different poses in each anchor's hearing. */
+/** The server requires 12 distinct poses within range of each anchor. */
 const MIN_CELLS_PER_ANCHOR = 12;
 
-/** Of the six sides of a die, an agent's three axes can point at 18 in all. */
+/** Each of an agent's three axes can point in six directions: ±x, ±y and ±z. */
 const DIRECTION_COUNT = 18;
 const NEAREST_ANCHORS = 2;
 
 /**
- * Where the agents have been during a capture. It goes by the live poses, which are rough before a calibration, so it
- * is a guide for the operator and the server has the last word.
+ * Tracks which positions and orientations the agents have covered during a calibration capture. It uses the live poses,
+ * which are rough before a calibration, so it only guides the operator. The server decides whether the data is
+ * sufficient.
  */
 export class CaptureCoverage {
   /** @type {Map<string, Point>} */
@@ -53,7 +54,7 @@ export class CaptureCoverage {
     this.#directions.set(agent, facings);
   }
 
-  /** The more heights have been visited over a tile, the deeper its colour. */
+  /** Returns a translucent tile for each visited cell. Tiles at different heights overlap, which deepens the colour. */
   tiles() {
     return [...this.#cells.values()].map(({ x, y }) => ({
       x,

@@ -29,7 +29,8 @@ const onSubmit = (handle) => (event) => {
 };
 
 /**
- * One job, from its capture to its report. All of its state is the server's, so a reload goes on where it was.
+ * Shows one calibration job, from capture to report. The server holds the job's state, so a reload continues at the
+ * same step.
  *
  * @param {HTMLElement} root
  * @param {SiteSession} session
@@ -62,7 +63,7 @@ export function showJob(root, session, id, signal) {
   /**
    * @param {string} action
    * @param {unknown} [body]
-   * @param {string} [done] the message for success
+   * @param {string} [done] the message to show on success
    */
   async function postAction(action, body, done = "") {
     failure = news = "";
@@ -84,7 +85,7 @@ export function showJob(root, session, id, signal) {
     postAction("capture", readCapture(form));
   }
 
-  /** A finished job cannot change, so its frames go into a new one, which starts from the site as it is now. */
+  /** Copies the frames into a new job, which starts from the current site, because a finished job cannot be changed. */
   async function reuse() {
     try {
       const frames = await (await fetch(apiUrl(`${path}/frames`))).blob();
@@ -218,7 +219,7 @@ export function showJob(root, session, id, signal) {
     );
   }
 
-  // A finished job changes only with the site, and its document is large.
+  // A finished job is not polled, because its document is large and changes only when the site does.
   session.addEventListener("change", refresh, { signal });
   repeatEvery(POLL_MS, signal, () => job?.state === "done" || (!job && failure) || refresh());
   repeatEvery(REDRAW_MS, signal, draw);

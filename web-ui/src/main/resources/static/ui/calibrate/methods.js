@@ -69,7 +69,7 @@ export const pointFields = (session) =>
 const numberIn = (form, name) => parseNumber(String(form.get(name) ?? ""));
 
 /**
- * Reads either of those forms. What is not a number goes to the server as it is, which names it.
+ * Reads the survey form or the known-point form. Invalid numbers are sent as text, so that the server reports them.
  *
  * @param {FormData} form
  */
@@ -82,10 +82,11 @@ export function readCapture(form) {
 }
 
 /**
- * Offers the two anchors that are furthest apart, since a long distance fixes the scale best.
+ * Renders the fields for measured distances. It suggests the anchor pairs that are furthest apart, because a long
+ * distance fixes the scale best.
  *
  * @param {SiteSession} session
- * @param {Distance[]} known the job's
+ * @param {Distance[]} known the distances that the job already has
  * @param {number} count
  */
 export function distanceFields({ site: { anchors = [] } }, known, count) {

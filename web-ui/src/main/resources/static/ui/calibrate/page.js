@@ -4,6 +4,8 @@ import { showJob } from "./job.js";
 import { showStart } from "./start.js";
 
 /**
+ * Shows the Calibrate page: the job in the URL, or else the start page.
+ *
  * @param {HTMLElement} root
  * @param {SiteSession} session
  * @param {AbortSignal} signal

@@ -25,7 +25,11 @@ const scoreCard = (title, { errorM, estimatedErrorM, ok, poses, residual }) =>
     <dd class="hint">${ok} of ${poses} poses ok, residual ${formatNumber(residual)}</dd>
   </div>`;
 
-/** @param {Report} report */
+/**
+ * Renders a finished calibration's report.
+ *
+ * @param {Report} report
+ */
 export function reportView({ heldOut, faults, notes, anchors, coils, rejectedFrames }) {
   return html`<dl class="figures">${scoreCard("Before", heldOut.before)} ${scoreCard("After", heldOut.after)}</dl>
     <p class="hint">
@@ -87,7 +91,7 @@ export function reportView({ heldOut, faults, notes, anchors, coils, rejectedFra
 }
 
 /**
- * Shows each anchor where it was found, with a line back to where the site had it.
+ * Builds a scene with each anchor at its calibrated position, and a magnified line back to its previous one.
  *
  * @param {Site} site the calibrated one
  * @param {Report} report

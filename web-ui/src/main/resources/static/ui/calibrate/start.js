@@ -18,7 +18,7 @@ export const stepIndicator = (current) =>
   </ol>`;
 
 /**
- * The choice of a method, and the earlier jobs.
+ * Shows the choice of calibration method, with the earlier jobs and the site's versions.
  *
  * @param {HTMLElement} root
  * @param {SiteSession} session

@@ -2,7 +2,7 @@
 import { html } from "lit-html";
 import { formatNumber } from "../format.js";
 
-/** Rates are means over this many readings of the counters. */
+/** Rates are averaged over this many readings of the counters. */
 const WINDOW_READINGS = 6;
 
 /** Turns the server's running totals into rates and means. */
@@ -12,7 +12,7 @@ export class PipelineRates {
 
   /** @param {Activity} activity */
   add(activity) {
-    // The totals start again with the server.
+    // The counters reset when the server restarts, so drop readings from before that.
     const earlier = this.#readings.filter(({ frames }) => frames <= activity.frames);
     this.#readings = [...earlier, { ...activity, atS: performance.now() / 1e3 }].slice(-WINDOW_READINGS);
   }

@@ -3,13 +3,14 @@
 import { html } from "lit-html";
 import { byName, formatNumber, statusStyle } from "../format.js";
 
-/** A slow analyser takes several seconds over a frame. */
+/** This is long because a slow analyser takes several seconds per frame. */
 const RECENT_MS = 15_000;
 const MAX_NODES = 30;
 const MAX_LISTED_LINKS = 3;
 
 /**
- * Returns the links that were heard about as lately as any, since the record also has those that agents have walked out of.
+ * Returns the links that were measured about as recently as the newest one. The server also lists links whose agents
+ * have since moved out of range.
  *
  * @param {LinkHealth} health
  * @param {SiteSession} session
@@ -26,7 +27,11 @@ export function currentLinks({ links }, { poses }) {
 const describe = ({ nodes, status, rejectedShare, residual }) =>
   `${nodes.join(" and ")}: ${status}, ${Math.round(100 * rejectedShare)} % rejected, residual ${formatNumber(residual)}`;
 
-/** @param {Link[]} links the worst first */
+/**
+ * Renders a node-by-node table of link statuses.
+ *
+ * @param {Link[]} links the worst first
+ */
 export function linkMatrix(links) {
   const all = [...new Set(links.flatMap((link) => link.nodes))];
   const nodes = all.slice(0, MAX_NODES).sort(byName);

@@ -12,6 +12,8 @@ const POLL_MS = 1000;
 const MAX_PLACES = 3;
 
 /**
+ * Shows the Health page: pipeline rates, devices, anchors and links.
+ *
  * @param {HTMLElement} root
  * @param {SiteSession} session
  * @param {AbortSignal} signal

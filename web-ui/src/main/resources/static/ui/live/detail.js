@@ -19,12 +19,15 @@ const STATUS_EXPLANATIONS = {
 /** @param {Stage} stage */
 export const stageLegend = (stage) => html`<span class="key ${stage} ${STAGE_TONES[stage]}">${stage}</span>`;
 
-/** The selected agent's stages side by side, and its plots. */
+/** The panel for the selected agent, with its plots and a comparison of its stages. */
 export class AgentDetailPanel {
   element = Object.assign(document.createElement("section"), { className: "card detail", ariaLabel: "Selected agent" });
   #plots;
 
-  /** Only poses of one frame can be compared, and a stage may be a frame ahead, so the last such distance is kept. */
+  /**
+   * The last distance from the shown stage to each other stage. It is cached because only poses of the same frame can
+   * be compared, and one stage may be a frame ahead.
+   */
   #stageDistances = { about: "", byStage: /** @type {Partial<Record<Stage, number>>} */ ({}) };
 
   /** @param {AbortSignal} signal */

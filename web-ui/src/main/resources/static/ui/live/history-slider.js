@@ -6,7 +6,7 @@ import { coalesced } from "../repeat.js";
 import { PoseStore } from "../session/pose-store.js";
 import { TRACE_S } from "../session/pose-ring-buffer.js";
 
-/** An agent whose last pose is older than this is shown as lost, unless the site says how long it may be silent. */
+/** An agent whose last pose is older than this is shown as lost, unless the site sets lostAfterMs. */
 const DEFAULT_LOST_AFTER_MS = 10_000;
 const WINDOWS_MS = { "Last minute": 60e3, "Last hour": 3600e3, "Last day": 86400e3, "All of it": Infinity };
 const STEP_MS = 100;
@@ -14,7 +14,7 @@ const STEP_MS = 100;
 /** @param {number} ms */
 const isoTime = (ms) => new Date(ms).toISOString();
 
-/** The time slider, which puts a moment of history in place of the live poses. */
+/** The time slider, which replaces the live poses with those of a chosen time in history. */
 export class HistorySlider {
   #open = false;
   #span = { from: 0, to: 0 };
@@ -64,7 +64,9 @@ export class HistorySlider {
     return this.load();
   }
 
-  /** Fetches everyone's pose at the slider's time, and the selected agent's poses before it for the trail and the plots. */
+  /**
+   * Fetches every agent's pose at the slider's time, and the selected agent's earlier poses for its trail and plots.
+   */
   load = coalesced(async () => {
     const [atMs, selected, { path, site }] = [this.#atMs, this.selected(), this.session];
     if (this.#open) {

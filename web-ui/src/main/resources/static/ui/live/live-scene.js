@@ -20,7 +20,10 @@ import { TIME, X, Y, Z } from "../session/pose-ring-buffer.js";
 
 const TRAIL_S = 4;
 
-/** In a crowd, the trails share this many strokes, and only troubled and selected nodes have their links and labels. */
+/**
+ * These limit clutter when there are many agents. All trails share one budget of strokes. Above the other two limits,
+ * only selected nodes and those with a problem keep their links and labels.
+ */
 const MAX_TRAIL_STROKES = 1500;
 const MAX_HEALTHY_LINKS = 100;
 const MAX_LABELS = 40;
@@ -29,6 +32,8 @@ const MAX_LABELS = 40;
 export const STAGE_TONES = { instant: "muted", refined: "accent", tracked: "good" };
 
 /**
+ * Builds the scene for the Live page: the site, and the agents with their trails, error ellipsoids and links.
+ *
  * @param {SiteSession} session
  * @param {Box} room
  * @param {Link[]} links
@@ -97,8 +102,9 @@ function addTrail(scene, { pose, trace }, nowS, maxStrokes) {
 }
 
 /**
- * Adds one standard deviation of a pose, magnified about the pose that is shown. Another stage's pose of the same frame
- * is moved out by the same factor. One of another frame is not, since the agent's motion would be magnified too.
+ * Adds a pose's 1σ error ellipsoid, magnified about the shown pose. If the pose is another stage of the same frame, its
+ * offset from the shown pose is magnified too. If it is from another frame, it is centred on the shown pose, because
+ * the offset would include the agent's motion.
  *
  * @param {RoomScene} scene
  * @param {Pose} shown

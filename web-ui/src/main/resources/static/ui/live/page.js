@@ -16,6 +16,8 @@ const LINK_POLL_MS = 2000;
 const MAGNIFICATIONS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
 
 /**
+ * Shows the Live page: the room view, the table of agents and the selected agent's details.
+ *
  * @param {HTMLElement} root
  * @param {SiteSession} session
  * @param {AbortSignal} signal
@@ -64,7 +66,10 @@ export function showLive(root, session, signal) {
     choose({});
   }
 
-  /** Makes the typical ellipsoid large enough to see. It then holds still until the stages that are shown change. */
+  /**
+   * Returns a magnification that makes the median error ellipsoid visible. It stays fixed until the user changes it or
+   * toggles the comparison of stages.
+   */
   function initialMagnification() {
     const errors = session.shown
       .all(choices.compare && !session.past ? "instant" : choices.stage)

@@ -14,7 +14,7 @@ const DASHES = { instant: [2, 3], refined: [], tracked: [8, 4] };
 
 /** @typedef {{stage: Stage, trace: PoseRingBuffer}} PlotSource */
 
-/** One quantity of an agent over the last half minute, with a line for each column and stage. */
+/** A plot of one quantity of an agent over the last 30 seconds, with a line for each component and stage. */
 class TimeSeriesPlot {
   element = Object.assign(document.createElement("div"), { className: "plot", role: "img" });
   /** @type {uPlot | undefined} */
@@ -92,7 +92,7 @@ class TimeSeriesPlot {
             stroke: palette[tone ?? STAGE_TONES[stage]],
             width: 1.5,
             dash: sources.length > 1 ? DASHES[stage] : [],
-            // A lone pose has no line.
+            // Show points when there are very few, because a single pose draws no line.
             points: { show: (/** @type {uPlot} */ chart) => chart.data[0].length < 4 },
           })),
         ),

@@ -59,7 +59,10 @@ export class LiveRoomView {
     return this.fromAbove || !this.hasWebGl ? this.top : this.orbit;
   }
 
-  /** A site without bounds may reach far beyond its anchors, so its room grows to hold every agent that is sure. */
+  /**
+   * Returns the box to display. A site without bounds may extend far beyond its anchors, so the box grows to include
+   * every agent whose status is ok.
+   */
   get box() {
     const { site, shown: poses } = this.#session;
     if (site.bounds) {

@@ -9,6 +9,8 @@ const MAX_ROWS = 150;
 const MAX_AGENTS_WITHOUT_SEARCH = 8;
 
 /**
+ * Renders the searchable table of agents.
+ *
  * @param {SiteSession} session
  * @param {ViewOptions} choices
  * @param {{text: string}} filter which the search field changes

@@ -9,10 +9,10 @@ const [CELL_WIDTH_PX, CELL_HEIGHT_PX] = [24, 14];
 
 /** @typedef {{x: number, y: number}} Pixel */
 
-/** A canvas that fills its element, with the markers that both views put on it. */
+/** A 2D canvas that resizes with its element, and draws, labels and hit-tests the markers of both room views. */
 export class MarkerCanvas {
   canvas = document.createElement("canvas");
-  // This keeps the drawing on the processor, which is many times as quick where the graphics card is emulated.
+  // willReadFrequently forces CPU rendering, which is many times faster on machines with an emulated GPU.
   context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d", { willReadFrequently: true }));
   width = 0;
   height = 0;
@@ -69,7 +69,7 @@ export class MarkerCanvas {
     this.#drawLabels();
   }
 
-  /** Where labels would overlap, the selected marker's is kept, and then a troubled one's. */
+  /** Draws the labels that do not overlap. The selected marker has priority, and then markers with a problem. */
   #drawLabels() {
     const context = this.context;
     const rank = (/** @type {Marker} */ { selected, tone }) =>

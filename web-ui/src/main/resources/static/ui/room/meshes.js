@@ -19,11 +19,11 @@ import { LineSegmentsGeometry } from "three/addons/lines/LineSegmentsGeometry.js
 
 import { palette } from "../theme.js";
 
-// The buffers are made once and filled afresh for each picture, so drawing allocates nothing on the graphics card.
+// The buffers are allocated once and refilled for each scene, so drawing allocates no GPU memory.
 const MAX_LINES = 30_000;
 const MAX_ELLIPSOIDS = 4000;
 
-/** A line's two ends, each with a position and a colour with its opacity. */
+/** Each end of a line has a position (x, y, z) and a colour (r, g, b, alpha). */
 const FLOATS_PER_END = 7;
 
 /** @type {Map<string, Color>} */
@@ -36,7 +36,7 @@ function colourOf(tone) {
   return colour;
 }
 
-/** All of a picture's thin lines, or all of its bold ones, which WebGL can draw only as strips of triangles. */
+/** One mesh for all of a scene's thin lines, or for all its bold ones. WebGL can draw bold lines only as triangles. */
 export class LineMesh {
   #floats = new Float32Array(2 * FLOATS_PER_END * MAX_LINES);
   #buffer;
@@ -90,7 +90,7 @@ export class LineMesh {
   }
 }
 
-/** All of a picture's ellipsoids. */
+/** One instanced mesh for all of a scene's error ellipsoids. */
 export class EllipsoidMesh {
   mesh = new InstancedMesh(
     new SphereGeometry(1, 16, 8),
@@ -100,7 +100,7 @@ export class EllipsoidMesh {
 
   constructor() {
     this.mesh.frustumCulled = false;
-    // The shader gets its colours only if there are some before it is first used.
+    // The shader supports per-instance colours only if one is set before it is first compiled.
     this.mesh.setColorAt(0, new Color());
   }
 

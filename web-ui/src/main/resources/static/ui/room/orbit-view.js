@@ -12,7 +12,10 @@ const KEY_STEP_RAD = 0.1;
 const KEY_ZOOM = 1.15;
 const UP = new Vector3(0, 0, 1);
 
-/** A room in three dimensions. Lines and ellipsoids go through WebGL, and markers on a sheet in front. */
+/**
+ * The 3D view of a room, with an orbiting camera. WebGL draws the lines and ellipsoids, and a 2D canvas on top draws
+ * the markers.
+ */
 export class OrbitView {
   #camera = new PerspectiveCamera(FIELD_OF_VIEW_DEGREES);
   #scene = new Scene();
@@ -28,7 +31,7 @@ export class OrbitView {
   /**
    * @param {WebGL2RenderingContext} context
    * @param {AbortSignal} signal
-   * @param {() => void} onMove told when the view needs drawing again
+   * void} onMove => @param {() => void} onMove called when the view needs redrawing
    */
   constructor(context, signal, onMove) {
     this.#renderer = new WebGLRenderer({ canvas: context.canvas, context });
@@ -51,7 +54,7 @@ export class OrbitView {
     signal.addEventListener("abort", () => {
       this.#controls.dispose();
       this.#renderer.dispose();
-      // Browsers allow only a few contexts, and free one late if left to themselves.
+      // Browsers allow only a few WebGL contexts and are slow to free unused ones, so release this one explicitly.
       context.getExtension("WEBGL_lose_context")?.loseContext();
     });
   }
@@ -83,7 +86,7 @@ export class OrbitView {
   }
 
   /**
-   * Stands back just far enough to see every corner of the room.
+   * Places the camera just far enough away to show every corner of the room.
    *
    * @param {RoomScene} scene
    */

@@ -14,14 +14,17 @@ import { AXES, addScaled, axesOf, distance, prismOf, prismOfBox, roundDown } fro
  * @property {string} sign
  * @property {Tone} tone
  * @property {string} [label]
- * @property {string} [id] makes it something that can be picked
+ * @property {string} [id] makes the marker clickable
  * @property {boolean} [selected]
  */
 
 const MAX_GRID_LINES = 8;
 const DASHES = 25;
 
-/** What is to be seen in a room, in its own coordinates. The orbit view and the top view both draw this. */
+/**
+ * The lines, ellipsoids, markers and zones to draw, in the site's coordinates. The orbit view and the top view both
+ * render it.
+ */
 export class RoomScene {
   /** @type {Stroke[]} */
   strokes = [];
@@ -32,7 +35,7 @@ export class RoomScene {
   /** @type {Prism[]} */
   zones = [];
 
-  /** @param {Box} room what the view is to take in */
+  /** @param {Box} room the volume that the view must show */
   constructor(room) {
     this.room = room;
     this.sizeM = Math.max(0.01, distance(room.min, room.max));
@@ -43,7 +46,7 @@ export class RoomScene {
    * @param {Point} from
    * @param {Point} to
    * @param {Tone} tone
-   * @param {number} [strength] from 0 for unseen to 1
+   * @param {number} [strength] the opacity, from 0 to 1
    * @param {boolean} [bold]
    */
   line(from, to, tone, strength = 1, bold = false) {
@@ -91,7 +94,7 @@ export class RoomScene {
         this.line({ ...min, [axis]: i * this.gridM }, { ...max, z: min.z, [axis]: i * this.gridM }, "muted", 0.2);
       }
     }
-    // Just outside the room, where they cannot pass for an agent's name.
+    // The axis labels go just outside the room, so that they are not mistaken for an agent's name.
     this.markers.push(
       { at: { ...min, x: max.x + this.gridM / 2 }, sign: "x", tone: "x" },
       { at: { ...min, y: max.y + this.gridM / 2 }, sign: "y", tone: "y" },

@@ -18,7 +18,7 @@ export class TopView {
   #pixelsPerM = 1;
 
   /**
-   * @param {string} description for those who cannot see it
+   * @param {string} description the label for screen readers
    * @param {AbortSignal} signal
    */
   constructor(description, signal) {
@@ -51,7 +51,7 @@ export class TopView {
 
   /**
    * @param {RoomScene} scene
-   * @param {Tile[]} [tiles] to lay under it
+   * @param {Tile[]} [tiles] coloured floor tiles to draw under the scene
    */
   draw(scene, tiles = []) {
     const { context, width, height } = this.markerCanvas;

@@ -9,7 +9,7 @@ const CAPACITY = Math.ceil(TRACE_S / MIN_INTERVAL_S);
 export const [TIME, X, Y, Z, ERROR, RESIDUAL] = [0, 1, 2, 3, 4, 5];
 const COLUMNS = 6;
 
-/** One agent's recent poses at one stage, in a ring of fixed size, so that a page can stay open for good. */
+/** One agent's recent poses at one stage. The size is fixed, so memory does not grow while a page stays open. */
 export class PoseRingBuffer {
   #samples = new Float64Array(COLUMNS * CAPACITY);
   #added = 0;

@@ -7,7 +7,7 @@ export const STAGES = ["instant", "refined", "tracked"];
 
 /** @typedef {{pose: Pose, seenAt: number, trace: PoseRingBuffer}} PoseEntry */
 
-/** Each agent's newest pose at each stage, and what came before it. */
+/** Stores each agent's newest pose at each stage, with a ring buffer of its recent poses. */
 export class PoseStore {
   /** @type {Map<string, Partial<Record<Stage, PoseEntry>>>} */
   #byAgent = new Map();
@@ -15,17 +15,17 @@ export class PoseStore {
   /** @type {string[] | undefined} */
   #order;
 
-  /** Rises with every change, so that a view can tell whether to draw again. */
+  /** Increments at every change, so that a view can tell whether to redraw. */
   version = 0;
 
-  /** @param {number} [atMs] the moment of history that these are, unless they are live */
+  /** @param {number} [atMs] the time in history of these poses; omitted for live poses */
   constructor(atMs) {
     this.now = () => atMs ?? Date.now();
   }
 
   /**
    * @param {Pose} pose
-   * @param {number} [seenAt] when the agent was heard, by this computer's clock
+   * @param {number} [seenAt] when the pose was received, by this computer's clock
    */
   add(pose, seenAt = this.now()) {
     let stages = this.#byAgent.get(pose.agent);
@@ -34,7 +34,8 @@ export class PoseStore {
       this.#order = undefined;
     }
     const last = stages[pose.stage];
-    // A stream begins by repeating the current poses, and the news of a loss repeats the last one.
+    // Skip duplicates: a new stream first repeats the current poses. A "lost" event also repeats the last frame, but
+    // with a new status, so it is kept.
     const repeated = last?.pose.frame === pose.frame;
     if (repeated && last.pose.status === pose.status) {
       return;
@@ -46,7 +47,7 @@ export class PoseStore {
   }
 
   /**
-   * Takes the server's whole list, and forgets the agents that are not in it.
+   * Adds the server's complete list of poses, and removes the agents that are not in it.
    *
    * @param {Pose[]} current
    */

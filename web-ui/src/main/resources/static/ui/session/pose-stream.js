@@ -3,18 +3,18 @@
 import { apiUrl, get } from "../api.js";
 import { STAGES } from "./pose-store.js";
 
-/** Each stage's poses are thinned to this many a second, which a tablet can parse with time to spare. */
+/** The stream is rate-limited to this many poses a second for each stage, which a tablet can parse comfortably. */
 const MAX_POSES_PER_S = 1000;
 const RATES_HZ = [30, 10, 5, 2];
 
-/** An open stream is renewed after this time, which drops the agents that the server has forgotten. */
+/** The stream is reopened after this time, which removes agents that the server has evicted. */
 const RENEW_MS = 600_000;
 const STALL_CHECK_MS = 3000;
 
 /** @param {number} agents */
 const rateFor = (agents) => RATES_HZ.find((rate) => rate * agents <= MAX_POSES_PER_S) ?? 1;
 
-/** The page's one stream of a site's poses. */
+/** The server-sent event stream of a site's poses, which all pages share. */
 export class PoseStream {
   /** @type {EventSource | undefined} */
   #source;
@@ -29,9 +29,9 @@ export class PoseStream {
   state = "connecting";
 
   /**
-   * @param {string} path the site's
+   * @param {string} path the site's API path
    * @param {PoseStore} poses
-   * @param {() => void} onChange told when the state has changed
+   * void} onChange => @param {() => void} onChange called when the state changes
    */
   constructor(path, poses, onChange) {
     this.#path = path;
@@ -40,8 +40,8 @@ export class PoseStream {
   }
 
   /**
-   * Opens the stream unless it is open and as it should be. EventSource's own retries are not used, since it gives up
-   * for good at a proxy's first error page.
+   * Opens the stream, or reopens it if it is too old, too fast for the number of agents, or stalled. EventSource's own
+   * reconnection is not used, because it stops permanently at the first error page from a proxy.
    *
    * @param {AbortSignal} signal
    */
@@ -67,7 +67,10 @@ export class PoseStream {
     this.#source = source;
   }
 
-  /** A script cannot see the stream's heartbeats, so a quiet stream is held against the server's own list. */
+  /**
+   * Detects a stalled stream. Scripts cannot see heartbeat comments, so after a quiet period this compares the received
+   * poses with the server's current ones.
+   */
   async #hasStalled() {
     const lastMessageAt = this.#lastMessageAt;
     if (Date.now() - lastMessageAt < STALL_CHECK_MS) {

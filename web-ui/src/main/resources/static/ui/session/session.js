@@ -6,7 +6,10 @@ import { PoseStore } from "./pose-store.js";
 
 const CHECK_MS = 1500;
 
-/** One site as it now is, with its poses. It outlives the pages, and sends "change" when the site or the feed has. */
+/**
+ * The open site: its current document, its poses and its pose stream. It persists across pages, and dispatches "change"
+ * when the document or the stream's state changes.
+ */
 export class SiteSession extends EventTarget {
   poses = new PoseStore();
   gone = false;
@@ -27,7 +30,7 @@ export class SiteSession extends EventTarget {
     this.etag = first.etag;
     this.feed = new PoseStream(this.path, this.poses, () => this.#dispatchChange());
     signal.addEventListener("abort", () => this.feed.close());
-    // A pulled cable gives a stream no error, so these checks are also what notices that.
+    // A stream reports no error when the network is unplugged, so this polling is also what detects that.
     repeatEvery(CHECK_MS, signal, async () => {
       try {
         await this.refresh();
@@ -40,7 +43,7 @@ export class SiteSession extends EventTarget {
     });
   }
 
-  /** The poses that the live page shows: a moment of history, or else the newest. */
+  /** The poses that the Live page shows: those of the chosen time in history, or else the newest. */
   get shown() {
     return this.past ?? this.poses;
   }
@@ -54,7 +57,7 @@ export class SiteSession extends EventTarget {
     }
   }
 
-  /** @param {string} id an agent's */
+  /** @param {string} id an agent's id */
   nameOf(id) {
     return this.site.agents?.find((agent) => agent.id === id)?.name;
   }

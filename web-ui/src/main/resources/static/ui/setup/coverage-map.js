@@ -8,7 +8,7 @@ import { AXES, roomOf, roundDown } from "../geometry.js";
 import { RoomScene } from "../room/room-scene.js";
 import { TopView } from "../room/top-view.js";
 
-/** From small errors to large, ever darker, so that it reads without colour vision. */
+/** The colour ramp darkens steadily from small errors to large, so that it is readable without colour vision. */
 const RAMP = [
   [246, 236, 130],
   [130, 205, 120],
@@ -29,7 +29,7 @@ function colourAt(place) {
   return `rgb(${RAMP[below].map((value, i) => Math.round(value + share * (RAMP[below + 1][i] - value)))})`;
 }
 
-/** The error bound over a site that need not be saved, on which anchors can be dragged. */
+/** A heat map of the position error bound for the site being edited, on which anchors can be dragged. */
 export class CoverageMap {
   /** @type {Coverage | undefined} */
   #coverage;
@@ -39,7 +39,10 @@ export class CoverageMap {
   /** @type {string | undefined} */
   #dragged;
 
-  /** The error at the ramp's light end. It holds still while it can, so that two layouts compare. */
+  /**
+   * The error at the ramp's light end. It changes only when the median nears either end, so that layouts can be
+   * compared by colour.
+   */
   #rampMinM = 0;
 
   /**
@@ -82,7 +85,7 @@ export class CoverageMap {
   /** @param {Site} site one that the server has checked */
   async update(site) {
     this.site = site;
-    // The view must hold still under a finger.
+    // Keep the view fixed while an anchor is being dragged.
     this.room = this.#dragged ? this.room : roomOf(site);
     const { min, max } = roomOf(site);
     const stepM = Math.max(max.x - min.x, max.y - min.y, 0.01) / CELLS_ACROSS;

@@ -6,7 +6,9 @@ export class SiteDraft {
   error;
   #errorShown = false;
 
-  /** What is being typed, kept as it is so that "0.0" can become "0.05". */
+  /**
+   * The raw text of the field being edited, which is kept so that typing "0.0" on the way to "0.05" is not reformatted.
+   */
   #typed = { path: "", text: "" };
 
   /**
@@ -52,15 +54,15 @@ export class SiteDraft {
     return this.#typed.path === path ? this.#typed.text : undefined;
   }
 
-  /** @param {string | undefined} detail the server's, such as "line 1: coil.turns must be above zero" */
+  /** @param {string | undefined} detail the server's error, such as "line 1: coil.turns must be above zero" */
   setError(detail) {
     const message = detail?.replace(/^line \d+: /, "");
     this.error = message ? { path: this.#pathOfConflict(message) ?? message.split(" ")[0], message } : undefined;
   }
 
   /**
-   * A clash between two nodes names them by their ids, not by a path. It is put down to the one being edited, or else
-   * to the later one.
+   * Returns the field to mark for a conflict between two nodes, which the server reports by ids and not by a path. It
+   * chooses the node being edited, or else the later one.
    *
    * @param {string} message
    */
@@ -74,14 +76,14 @@ export class SiteDraft {
     return paths.find((path) => this.#typed.path.startsWith(path)) ?? paths.at(-1);
   }
 
-  /** Begins a drawing of the form. */
+  /** Must be called before each render of the form, so that the error can be taken again. */
   beginRender() {
     this.#errorShown = false;
   }
 
   /**
-   * Returns the error if it is at or below a path, unless an earlier call has. Fields ask before the groups around them,
-   * so it is shown once, as near to its cause as the form allows.
+   * Returns the error if it is at or below a path and has not been taken in this render. Fields call this before their
+   * enclosing groups, so the error appears once, as near to its cause as possible.
    *
    * @param {string} path
    */

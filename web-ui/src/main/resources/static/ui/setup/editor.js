@@ -6,7 +6,7 @@ import { SiteDraft } from "./draft.js";
 import { DEFAULT_SITE } from "./sections.js";
 
 /**
- * Unsaved edits by site, so that a look at another page loses nothing.
+ * Unsaved edits by site id, which survive a visit to another page.
  *
  * @type {Map<SiteSession["id"] | undefined, {site: Site, etag: string | undefined, id: string}>}
  */
@@ -14,11 +14,11 @@ const unsaved = new Map();
 
 addEventListener("beforeunload", (event) => unsaved.size > 0 && event.preventDefault());
 
-/** A draft's way to and from the server and files. */
+/** Validates, saves, deletes, imports and exports the site that is being edited. */
 export class SiteEditor {
   /** The id that a new site is to have. */
   id = "lab";
-  /** What the last action came to. */
+  /** The result of the last action, to show to the user. */
   outcome = { failed: false, message: "" };
   #session;
   #onEdit;
@@ -56,7 +56,7 @@ export class SiteEditor {
     this.#onEdit();
   }
 
-  /** @returns {Promise<Site | undefined>} the draft as the server reads it, unless it has an error */
+  /** @returns {Promise<Site | undefined>} the draft as parsed by the server, or undefined if the check failed */
   async check() {
     try {
       const site = await post("/check-site", this.draft.site);
@@ -64,14 +64,14 @@ export class SiteEditor {
       return site;
     } catch (failure) {
       const message = failureMessage(failure);
-      // A lost connection is no fault of the draft's, and the banner already tells of it.
+      // A lost connection is not an error in the draft, and the banner already reports it.
       this.draft.setError(failure instanceof ApiError && failure.status < 500 ? message : undefined);
       return undefined;
     }
   }
 
   /**
-   * @param {string} done the message for success
+   * @param {string} done the message to show on success
    * @param {() => Promise<unknown>} action
    */
   async #attempt(done, action) {
@@ -129,7 +129,7 @@ export class SiteEditor {
   }
 
   /**
-   * The server reads the file, so YAML and every encoding that it knows work here too.
+   * Loads a site file. The server parses it, so YAML and every encoding that the server supports work here too.
    *
    * @param {File} file
    */

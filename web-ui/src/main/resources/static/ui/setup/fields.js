@@ -5,7 +5,8 @@ import { errorNotice } from "../format.js";
 import { AXES, eulerOf } from "../geometry.js";
 
 /**
- * Takes a decimal comma too. What is no number stays text, for the server to name.
+ * Parses a number with a decimal point or comma. Invalid text, including an ambiguous "1,000", is returned unchanged so
+ * that the server reports it.
  *
  * @param {string} text
  */
@@ -71,10 +72,10 @@ export const pointFields = (draft, path, label) =>
   );
 
 /**
- * A stored quaternion stays exactly as it is until an angle is edited.
+ * Renders yaw, pitch and roll fields. A stored quaternion is kept exactly until one of the angles is edited.
  *
  * @param {SiteDraft} draft
- * @param {string} path of what is turned
+ * @param {string} path the path of the anchor or tool tip
  */
 export function angleFields(draft, path) {
   const placement = draft.get(path);
@@ -111,7 +112,7 @@ export const coilFields = (draft, path) =>
   ]);
 
 /**
- * A tick box that puts a part of the site in or leaves it out.
+ * Renders a checkbox that adds or removes an optional part of the site.
  *
  * @param {SiteDraft} draft
  * @param {string} path

@@ -10,6 +10,8 @@ import { DEFAULT_SITE, SECTIONS } from "./sections.js";
 const ID_PATTERN = "[A-Za-z0-9][A-Za-z0-9._:\\-]{0,63}";
 
 /**
+ * Shows the Set-up page: the site's form beside its coverage map.
+ *
  * @param {HTMLElement} root
  * @param {SiteSession | undefined} session none to make a new site, step by step
  * @param {AbortSignal} signal

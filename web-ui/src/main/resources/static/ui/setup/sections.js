@@ -6,7 +6,7 @@ import { distance, centreOf, pointOf, prismOfBox } from "../geometry.js";
 import { angleFields, coilFields, numberField, optional, pointFields, row, textField } from "./fields.js";
 
 /**
- * What a newcomer starts from: the room of the README, which works as it is.
+ * The starting values for a new site, which are those of the README's room and are valid as they are.
  *
  * @type {Site}
  */
@@ -17,7 +17,10 @@ export const DEFAULT_SITE = {
   bounds: { min: { x: 0, y: 0, z: 0 }, max: { x: 1.5, y: 1.5, z: 1.5 } },
 };
 
-/** Where new anchors go, as shares of the room: round the walls, low and high in turn, and then the corners. */
+/**
+ * Positions for new anchors, as fractions of the room's size: first the middles of the walls and then the corners,
+ * alternately low and high.
+ */
 const ANCHOR_SPOTS = [
   [0.5, 0, 0.25],
   [1, 0.5, 0.75],
@@ -69,7 +72,8 @@ const items = (draft, list, content) =>
     const path = `${list}[${i}]`;
     /** @param {{target: HTMLElement}} event */
     function remove({ target }) {
-      // The focus would pass to the next item's button, where a second Enter would remove that too.
+      // Move the focus to the current tab. Otherwise it would pass to the next item's button, where a second Enter
+      // would remove that item too.
       target
         .closest("section")
         ?.querySelector("nav")
@@ -126,7 +130,7 @@ function prismFields(draft, path) {
 }
 
 /**
- * The form's parts, in the order in which a newcomer meets them.
+ * The form's sections, in the order of the steps for a new site.
  *
  * @type {{title: string, fields: string[], view: (draft: SiteDraft, room: Box) => unknown}[]}
  */
