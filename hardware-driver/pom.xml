@@ -56,7 +56,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- The heap is small so that a decoder which trusts a length in its input runs out of memory. -->
-          <argLine>-Xmx128m -XX:+UseSerialGC</argLine>
+          <!-- The run is too short for the optimising compiler to repay the CPU time that it takes from the tests. -->
+          <argLine>-Xmx128m -XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
           <!-- The tests run concurrently within one process: see junit-platform.properties. -->
           <forkCount>1</forkCount>
         </configuration>
