@@ -35,7 +35,7 @@ final class BenchAnalyserEmulator extends LineProtocolEmulator implements FrontP
     private static final Pattern PARAMETER = Pattern.compile("S(?:(\\d)(\\d)|(\\d\\d?)_(\\d\\d?)|(\\d\\d)(\\d\\d))");
 
     private final boolean keysight;
-    private final SimulatedRfCircuit fixture;
+    private final Fixture fixture;
     private final Map<String, String> settings = new ConcurrentHashMap<>();
     private final Map<String, Trace> traces = new ConcurrentHashMap<>();
     private final Map<Trace, List<Complex>> data = new HashMap<>();
@@ -45,7 +45,7 @@ final class BenchAnalyserEmulator extends LineProtocolEmulator implements FrontP
     private volatile boolean locked;
     private boolean sweepDue;
 
-    BenchAnalyserEmulator(boolean keysight, SimulatedRfCircuit fixture) {
+    BenchAnalyserEmulator(boolean keysight, Fixture fixture) {
         super('\n', false, 1000);
         this.keysight = keysight;
         this.fixture = fixture;

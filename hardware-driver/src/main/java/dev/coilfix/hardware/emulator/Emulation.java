@@ -101,7 +101,7 @@ public final class Emulation implements AutoCloseable {
                 return emulation.switched(
                         kind, switchKind, quirks, room, EmulatedSwitchWiring.of(switchKind, agents, anchors));
             }
-            SimulatedMultiportCircuit fixture = new SimulatedMultiportCircuit(room, agents, anchors);
+            SimulatedMultiportFixture fixture = new SimulatedMultiportFixture(room, agents, anchors);
             return new MultiportPlan(emulation.analyser(kind, fixture, quirks), fixture.wiring(), Correction.NONE);
         });
     }
@@ -128,7 +128,7 @@ public final class Emulation implements AutoCloseable {
                 true);
     }
 
-    private AnalyserPlan analyser(AnalyserKind kind, SimulatedRfCircuit fixture, Set<Quirk> quirks) throws IOException {
+    private AnalyserPlan analyser(AnalyserKind kind, Fixture fixture, Set<Quirk> quirks) throws IOException {
         Emulator emulator = switch (kind) {
             case NANOVNA, NANOVNA_H, NANOVNA_H4 -> new NanoVnaEmulator(kind, fixture, quirks);
             case NANOVNA_V2, LITEVNA -> new NanoVnaV2Emulator(kind == AnalyserKind.LITEVNA, fixture, quirks);

@@ -17,7 +17,7 @@ import org.apache.commons.numbers.complex.Complex;
 final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelState {
     private static final double MIN_FREQUENCY_HZ = 100e3;
 
-    private final SimulatedRfCircuit fixture;
+    private final Fixture fixture;
     private final boolean beforeVersion16;
     private final Map<String, String> settings = new ConcurrentHashMap<>();
     private final Map<String, String> parameterOfTrace = new ConcurrentHashMap<>();
@@ -26,7 +26,7 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
     /** A triggered sweep is computed only when a client waits for it. Until then, traces hold the previous sweep. */
     private boolean sweepDue;
 
-    LibreVnaEmulator(SimulatedRfCircuit fixture, Set<Quirk> quirks) {
+    LibreVnaEmulator(Fixture fixture, Set<Quirk> quirks) {
         super('\n', false, 1000);
         this.fixture = fixture;
         beforeVersion16 = quirks.contains(Quirk.EARLY_VERSION);

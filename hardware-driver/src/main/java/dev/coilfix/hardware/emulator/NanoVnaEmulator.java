@@ -21,13 +21,13 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
 
     private final AnalyserKind model;
     private final boolean original;
-    private final SimulatedRfCircuit fixture;
+    private final Fixture fixture;
     private final Set<Quirk> quirks;
     private volatile boolean paused;
     private volatile int divider = INITIAL_DIVIDER;
     private int originalBandwidthHz = 1000;
 
-    NanoVnaEmulator(AnalyserKind model, SimulatedRfCircuit fixture, Set<Quirk> quirks) {
+    NanoVnaEmulator(AnalyserKind model, Fixture fixture, Set<Quirk> quirks) {
         super('\r', true, model == AnalyserKind.NANOVNA ? 47 : 63);
         this.model = model;
         this.fixture = fixture;

@@ -20,7 +20,7 @@ final class NanoVnaV2Emulator implements Emulator, FrontPanelState {
     private static final int QUEUE_LENGTH = 127;
 
     private final boolean lite;
-    private final SimulatedRfCircuit fixture;
+    private final Fixture fixture;
     private final Set<Quirk> quirks;
     private final long nanosPerPoint;
     private final ByteBuffer registers = ByteBuffer.allocate(256 + Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
@@ -33,7 +33,7 @@ final class NanoVnaV2Emulator implements Emulator, FrontPanelState {
 
     private long pointCount;
 
-    NanoVnaV2Emulator(boolean lite, SimulatedRfCircuit fixture, Set<Quirk> quirks) {
+    NanoVnaV2Emulator(boolean lite, Fixture fixture, Set<Quirk> quirks) {
         this.lite = lite;
         this.fixture = fixture;
         this.quirks = quirks;

@@ -16,7 +16,7 @@ import org.apache.commons.numbers.complex.Complex;
  * The simulated circuit between a two-port analyser and the subcoils. It has relays that take time to move, lossy
  * cables, and leakage between the ports.
  */
-public final class SwitchedFixture implements SimulatedRfCircuit {
+public final class SwitchedFixture implements Fixture {
     private static final Complex CABLE_GAIN = Complex.ofPolar(0.8, -0.6);
 
     /** At -70 dB, the leakage is stronger than a link across the paper's room. */
@@ -83,7 +83,7 @@ public final class SwitchedFixture implements SimulatedRfCircuit {
                 .map(ContactChange::closed)
                 .findFirst()
                 .orElse(Route.OPEN);
-        Complex sum = SimulatedRfCircuit.noiseOfOnePoint(room);
+        Complex sum = Fixture.noiseOfOnePoint(room);
         if (trace.equals(Trace.S21)) {
             sum = sum.add(closed.includes(cabling.through()) ? 1 : 0);
             for (SubcoilId tx : connected(cabling.wiring().transmit(), closed)) {

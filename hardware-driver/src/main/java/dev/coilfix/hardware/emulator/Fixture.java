@@ -8,8 +8,11 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
-/** The simulated cables, switches and coils at an emulated analyser's ports, which determine its S-parameters. */
-interface SimulatedRfCircuit {
+/**
+ * The simulated test fixture at an emulated analyser's ports: the cables, switches and coils that determine its
+ * S-parameters. The public {@link SwitchedFixture} implements it, so the API compatibility check covers its name.
+ */
+interface Fixture {
     int ports();
 
     /** Returns one noisy reading of an S-parameter, for the circuit's state at a given {@link System#nanoTime}. */

@@ -8,11 +8,10 @@ import java.util.Map;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
- * The circuit at a calibrated multiport analyser, with each subcoil on its own port: first the transmitters', and then
+ * The fixture at a calibrated multiport analyser, with each subcoil on its own port: first the transmitters', and then
  * the receivers'.
  */
-record SimulatedMultiportCircuit(Room room, List<String> transmitters, List<String> receivers)
-        implements SimulatedRfCircuit {
+record SimulatedMultiportFixture(Room room, List<String> transmitters, List<String> receivers) implements Fixture {
     @Override
     public int ports() {
         return 3 * (transmitters.size() + receivers.size());
@@ -34,7 +33,7 @@ record SimulatedMultiportCircuit(Room room, List<String> transmitters, List<Stri
     @Override
     public Complex read(Trace trace, double frequencyHz, long nanos) {
         int from = trace.drivingPort() - 1, to = trace.receivingPort() - 1 - 3 * transmitters.size();
-        Complex noise = SimulatedRfCircuit.noiseOfOnePoint(room);
+        Complex noise = Fixture.noiseOfOnePoint(room);
         return from / 3 >= transmitters.size() || to < 0
                 ? noise
                 : room.channel(transmitters.get(from / 3), receivers.get(to / 3), frequencyHz)
