@@ -1,7 +1,6 @@
 package dev.coilfix.benchmarks;
 
 import dev.coilfix.core.internal.linalg.DenseBlockCholesky;
-
 import java.util.Random;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.RandomMatrices_DDRM;

@@ -80,11 +80,11 @@ final class ServerProcess implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
-        end(process, data);
+        stopAndDelete(process, data);
     }
 
     /** Stops a process, and deletes its folder. */
-    static void end(Process process, Path folder) throws IOException {
+    static void stopAndDelete(Process process, Path folder) throws IOException {
         process.destroy();
         process.onExit().join();
         try (Stream<Path> files = Files.walk(folder)) {

@@ -32,10 +32,10 @@ public class SolverBenchmark {
 
     @Setup
     public void simulate() {
-        Frames simulated = switch (model) {
-            case "CALIBRATED" -> Frames.calibrated(agents);
-            case "FLOOR" -> Frames.floor(agents);
-            default -> Frames.of(CoilModel.valueOf(model), agents);
+        SimulatedFrameSet simulated = switch (model) {
+            case "CALIBRATED" -> SimulatedFrameSet.calibrated(agents);
+            case "FLOOR" -> SimulatedFrameSet.floor(agents);
+            default -> SimulatedFrameSet.of(CoilModel.valueOf(model), agents);
         };
         TurboLs turboLs = new TurboLs(simulated.network());
         estimator = covariance ? turboLs : turboLs.withoutCovariance();

@@ -19,16 +19,16 @@ import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Times the solver and its peers in one run, and exits with status 1 if a target is missed. */
-public final class Comparison {
-    private final Targets targets = new Targets();
+public final class SolverComparisonBenchmark {
+    private final PerformanceTargetChecker targets = new PerformanceTargetChecker();
 
-    private record Timing(double micros, double kilobytes) {}
+    private record JmhResult(double micros, double kilobytes) {}
 
-    private Comparison() {}
+    private SolverComparisonBenchmark() {}
 
     public static void main(String[] arguments) throws IOException, RunnerException {
-        Comparison comparison = new Comparison();
-        CeresPeer peer = new CeresPeer(Path.of(arguments[0]).toAbsolutePath());
+        SolverComparisonBenchmark comparison = new SolverComparisonBenchmark();
+        CeresSolverRunner peer = new CeresSolverRunner(Path.of(arguments[0]).toAbsolutePath());
         if (arguments.length > 1 && arguments[1].equals("floor")) {
             comparison.floor(peer);
         } else {
@@ -37,15 +37,15 @@ public final class Comparison {
         comparison.targets.exit();
     }
 
-    private void run(CeresPeer peer) throws IOException, RunnerException {
+    private void run(CeresSolverRunner peer) throws IOException, RunnerException {
         double ceres10 = ceres(peer, 10);
-        Timing plain = solver(10, "DIPOLE", false),
+        JmhResult plain = solver(10, "DIPOLE", false),
                 covariances = solver(10, "DIPOLE", true),
                 loops = solver(10, "LOOP", false);
-        Timing served = solver(10, "LOOP", true);
-        Timing calibrated = solver(10, "CALIBRATED", true);
+        JmhResult served = solver(10, "LOOP", true);
+        JmhResult calibrated = solver(10, "CALIBRATED", true);
         double ceres50 = ceres(peer, 50);
-        Timing fifty = solver(50, "DIPOLE", false);
+        JmhResult fifty = solver(50, "DIPOLE", false);
         System.out.println();
         targets.atLeast("Ceres over turboLS, 10 agents", ceres10 / plain.micros, 10);
         targets.atLeast("Ceres over turboLS, 50 agents", ceres50 / fifty.micros, 4);
@@ -54,7 +54,7 @@ public final class Comparison {
         targets.atMost("Loops over dipoles, 10 agents", loops.micros / plain.micros, 3);
         targets.atMost("KB allocated, 10 agents", plain.kilobytes, 64);
         targets.atMost("KB allocated with loops and covariances, 10 agents", served.kilobytes, 64);
-        targets.atMost("Calibration time for ten times the frames", SurveyScaling.timeRatio(), 15);
+        targets.atMost("Calibration time for ten times the frames", SelfSurveyScalingBenchmark.timeRatio(), 15);
         for (String agents : List.of("10", "50")) {
             double ejml = time(options("CholeskyBenchmark.ejml").param("agents", agents)).micros;
             targets.atLeast(
@@ -64,23 +64,25 @@ public final class Comparison {
         }
     }
 
-    private void floor(CeresPeer peer) throws IOException, RunnerException {
-        Frames frames = Frames.floor(1000);
-        Timing hundred = solver(100, "FLOOR", true), thousand = solver(1000, "FLOOR", true);
+    private void floor(CeresSolverRunner peer) throws IOException, RunnerException {
+        SimulatedFrameSet frames = SimulatedFrameSet.floor(1000);
+        JmhResult hundred = solver(100, "FLOOR", true), thousand = solver(1000, "FLOOR", true);
         double ceres = peer.bestOn(frames, "sparse").medianMicros();
-        FloorAccuracy accuracy = FloorAccuracy.of(frames);
+        LargeFloorAccuracy accuracy = LargeFloorAccuracy.of(frames);
         System.out.printf(
                 "Ceres (sparse), 1000 agents: %.0f us%nNeighbours per agent: %.1f of 100, %.1f of 1000%n%n",
-                ceres, FloorAccuracy.neighbours(Frames.floor(100)), FloorAccuracy.neighbours(frames));
+                ceres,
+                LargeFloorAccuracy.neighbours(SimulatedFrameSet.floor(100)),
+                LargeFloorAccuracy.neighbours(frames));
         targets.atMost("1,000 agents over 100", thousand.micros / hundred.micros, 20);
         targets.atLeast("Ceres over turboLS with covariances, 1,000 agents", ceres / thousand.micros, 2);
         targets.atMost("RMS error over RMS bound", accuracy.errorOverBound(), 1.15);
         targets.atMost("Worst variance's distance from the exact one", accuracy.worstVarianceError(), 0.15);
     }
 
-    private double ceres(CeresPeer peer, int agents) throws IOException {
-        Frames frames = Frames.of(CoilModel.DIPOLE, agents);
-        CeresPeer.Result result = peer.bestOn(frames, "sparse", "dense");
+    private double ceres(CeresSolverRunner peer, int agents) throws IOException {
+        SimulatedFrameSet frames = SimulatedFrameSet.of(CoilModel.DIPOLE, agents);
+        CeresSolverRunner.CeresTiming result = peer.bestOn(frames, "sparse", "dense");
         double ours = frames.medianErrorMm(new TurboLs(frames.network()));
         System.out.printf(
                 "Ceres (%s), %d agents: %.0f us; median error %.4f mm, and turboLS's %.4f mm%n",
@@ -89,8 +91,8 @@ public final class Comparison {
         return result.medianMicros();
     }
 
-    private static Timing solver(int agents, String model, boolean covariance) throws RunnerException {
-        Timing timing = time(options("SolverBenchmark")
+    private static JmhResult solver(int agents, String model, boolean covariance) throws RunnerException {
+        JmhResult timing = time(options("SolverBenchmark")
                 .param("agents", String.valueOf(agents))
                 .param("model", model)
                 .param("covariance", String.valueOf(covariance)));
@@ -116,10 +118,10 @@ public final class Comparison {
                 .verbosity(VerboseMode.SILENT);
     }
 
-    private static Timing time(ChainedOptionsBuilder options) throws RunnerException {
+    private static JmhResult time(ChainedOptionsBuilder options) throws RunnerException {
         RunResult result = new Runner(options.build()).runSingle();
         double bytes = requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm"))
                 .getScore();
-        return new Timing(result.getPrimaryResult().getScore(), bytes / 1000);
+        return new JmhResult(result.getPrimaryResult().getScore(), bytes / 1000);
     }
 }

@@ -14,13 +14,13 @@ import java.util.stream.Stream;
  * What a process and its children have used so far, as Linux counts it: CPU time, and bytes over TCP.
  *
  * @param cpuMicros without the JVM's compilers, which go on for many minutes, but are no cost of a frame
- * @param feedMicros the part of that which is a node's one thread that reads poses
+ * @param poseConsumerMicros the part of that which is a node's one thread that reads poses
  */
-record Usage(double cpuMicros, double feedMicros, double bytesIn, double bytesOut) {
+record ProcessResourceUsage(double cpuMicros, double poseConsumerMicros, double bytesIn, double bytesOut) {
     private static final double MICROS_PER_TICK = 10_000;
     private static final Pattern OWNER = Pattern.compile("pid=(\\d+)");
 
-    static Usage of(ProcessHandle process) throws IOException {
+    static ProcessResourceUsage of(ProcessHandle process) throws IOException {
         List<ProcessHandle> family =
                 Stream.concat(Stream.of(process), process.descendants()).toList();
         Set<String> ids =
@@ -32,7 +32,7 @@ record Usage(double cpuMicros, double feedMicros, double bytesIn, double bytesOu
                 .lines()
                 .filter(line -> OWNER.matcher(line).results().anyMatch(owner -> ids.contains(owner.group(1))))
                 .toList();
-        return new Usage(
+        return new ProcessResourceUsage(
                 family.stream()
                                 .flatMap(each -> each.info().totalCpuDuration().stream())
                                 .mapToDouble(time -> time.toNanos() / 1e3)
@@ -68,16 +68,17 @@ record Usage(double cpuMicros, double feedMicros, double bytesIn, double bytesOu
                 .sum();
     }
 
-    Usage minus(Usage other) {
-        return new Usage(
+    ProcessResourceUsage minus(ProcessResourceUsage other) {
+        return new ProcessResourceUsage(
                 cpuMicros - other.cpuMicros,
-                feedMicros - other.feedMicros,
+                poseConsumerMicros - other.poseConsumerMicros,
                 bytesIn - other.bytesIn,
                 bytesOut - other.bytesOut);
     }
 
-    Usage per(double count) {
-        return new Usage(cpuMicros / count, feedMicros / count, bytesIn / count, bytesOut / count);
+    ProcessResourceUsage per(double count) {
+        return new ProcessResourceUsage(
+                cpuMicros / count, poseConsumerMicros / count, bytesIn / count, bytesOut / count);
     }
 
     void print(String role) {

@@ -11,25 +11,25 @@ import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 
 /** Clients of one server, each with a connection and a thread, until the crowd is closed. */
-final class Crowd implements AutoCloseable {
+final class HttpLoadGenerator implements AutoCloseable {
     static final String SITE = "/api/v1/sites/room";
 
     private final ServerProcess server;
     private final List<Thread> threads = new ArrayList<>();
-    private final Set<Wire> wires = ConcurrentHashMap.newKeySet();
+    private final Set<RawHttpConnection> connections = ConcurrentHashMap.newKeySet();
     final AtomicInteger failures = new AtomicInteger();
     volatile boolean open = true;
 
-    interface Client {
-        void use(Wire wire) throws IOException;
+    interface ClientBehaviour {
+        void use(RawHttpConnection connection) throws IOException;
     }
 
-    Crowd(ServerProcess server) {
+    HttpLoadGenerator(ServerProcess server) {
         this.server = server;
     }
 
     /** Adds a client, which connects afresh each time that it returns. */
-    void add(Client client) {
+    void add(ClientBehaviour client) {
         Thread thread = new Thread(() -> {
             while (open) {
                 connect(client);
@@ -39,13 +39,13 @@ final class Crowd implements AutoCloseable {
         thread.start();
     }
 
-    private void connect(Client client) {
-        try (Wire wire = new Wire(server.address)) {
-            wires.add(wire);
+    private void connect(ClientBehaviour client) {
+        try (RawHttpConnection connection = new RawHttpConnection(server.address)) {
+            connections.add(connection);
             try {
-                client.use(wire);
+                client.use(connection);
             } finally {
-                wires.remove(wire);
+                connections.remove(connection);
             }
         } catch (IOException e) {
             failures.addAndGet(open ? 1 : 0);
@@ -54,33 +54,34 @@ final class Crowd implements AutoCloseable {
 
     /** Adds one that sends frames at a rate, or as fast as they are answered if that is slower. */
     void addSender(List<byte[]> frames, double rateHz, IntConsumer onStatus) {
-        add(wire -> {
+        add(connection -> {
             long began = System.nanoTime();
             for (int i = 0; open; i++) {
                 sleepUntil(began + Math.round(1e9 * i / rateHz));
-                onStatus.accept(wire.exchange(frames.get(i % frames.size())));
+                onStatus.accept(connection.exchange(frames.get(i % frames.size())));
             }
         });
     }
 
     void addSubscriber(String query, Consumer<byte[]> onChunk) {
-        add(wire -> {
-            subscribe(wire, query);
+        add(connection -> {
+            subscribe(connection, query);
             while (open) {
-                onChunk.accept(wire.chunk());
+                onChunk.accept(connection.chunk());
             }
         });
     }
 
-    static void subscribe(Wire wire, String query) throws IOException {
-        if (wire.exchange(Wire.request("GET", SITE + "/poses/stream" + query, "")) != 200) {
+    static void subscribe(RawHttpConnection connection, String query) throws IOException {
+        if (connection.exchange(RawHttpConnection.request("GET", SITE + "/poses/stream" + query, "")) != 200) {
             throw new IOException("the stream was refused");
         }
     }
 
-    static List<byte[]> requests(Frames frames, String query) {
+    static List<byte[]> requests(SimulatedFrameSet frames, String query) {
         return frames.links().stream()
-                .map(links -> Wire.request("POST", SITE + "/measurements" + query, Documents.frame(links)))
+                .map(links -> RawHttpConnection.request(
+                        "POST", SITE + "/measurements" + query, RequestBodyWriter.frame(links)))
                 .toList();
     }
 
@@ -98,8 +99,8 @@ final class Crowd implements AutoCloseable {
     public void close() throws IOException {
         open = false;
         while (threads.stream().anyMatch(Thread::isAlive)) {
-            for (Wire wire : wires) {
-                wire.close();
+            for (RawHttpConnection connection : connections) {
+                connection.close();
             }
             sleep(0.01);
         }

@@ -13,8 +13,8 @@ import java.util.List;
 import java.util.Map;
 
 /** How turboLS's poses, and the covariances that it takes from neighbourhoods, compare with the exact bound. */
-record FloorAccuracy(double errorOverBound, double worstVarianceError) {
-    static FloorAccuracy of(Frames frames) {
+record LargeFloorAccuracy(double errorOverBound, double worstVarianceError) {
+    static LargeFloorAccuracy of(SimulatedFrameSet frames) {
         double squaredErrors = 0, squaredBounds = 0, worst = 0;
         for (int i = 0; i < frames.links().size(); i++) {
             List<Link> links = frames.links().get(i);
@@ -37,11 +37,11 @@ record FloorAccuracy(double errorOverBound, double worstVarianceError) {
                 }
             }
         }
-        return new FloorAccuracy(Math.sqrt(squaredErrors / squaredBounds), worst);
+        return new LargeFloorAccuracy(Math.sqrt(squaredErrors / squaredBounds), worst);
     }
 
     /** Returns how many other agents an agent hears, on average. */
-    static double neighbours(Frames frames) {
+    static double neighbours(SimulatedFrameSet frames) {
         long betweenAgents = frames.links().stream()
                 .flatMap(List::stream)
                 .filter(link -> !frames.network().anchors().containsKey(link.rx()))

@@ -1,7 +1,7 @@
 package dev.coilfix.benchmarks;
 
 /** Prints figures beside their targets. */
-final class Targets {
+final class PerformanceTargetChecker {
     private boolean allMet = true;
 
     void atLeast(String figure, double value, double target) {

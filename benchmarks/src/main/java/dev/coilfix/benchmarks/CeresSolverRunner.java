@@ -25,30 +25,30 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Runs {@code ceres_peer.cc}. It is handed the pairML start for free, and its time leaves out reading the frames. */
-record CeresPeer(Path program) {
+record CeresSolverRunner(Path program) {
     private static final Pattern REPORT = Pattern.compile("ceres \\w+: (\\S+) us, median error (\\S+) mm");
     private static final int RUNS = 3;
 
-    record Result(String solver, double medianMicros, double medianErrorMm) {}
+    record CeresTiming(String solver, double medianMicros, double medianErrorMm) {}
 
     /** Returns the best of several runs of each of some linear solvers: sparse, dense or both. */
-    Result bestOn(Frames frames, String... solvers) throws IOException {
+    CeresTiming bestOn(SimulatedFrameSet frames, String... solvers) throws IOException {
         Path file = program.resolveSibling("frames.txt");
         try (PrintWriter out = new PrintWriter(Files.newBufferedWriter(file))) {
             for (int i = 0; i < frames.links().size(); i++) {
                 write(frames.network(), frames.truths().get(i), frames.links().get(i), out);
             }
         }
-        List<Result> results = new ArrayList<>();
+        List<CeresTiming> results = new ArrayList<>();
         for (int run = 0; run < RUNS; run++) {
             for (String solver : solvers) {
                 results.add(run(file, solver));
             }
         }
-        return Collections.min(results, Comparator.comparingDouble(Result::medianMicros));
+        return Collections.min(results, Comparator.comparingDouble(CeresTiming::medianMicros));
     }
 
-    private Result run(Path file, String solver) throws IOException {
+    private CeresTiming run(Path file, String solver) throws IOException {
         Process peer = new ProcessBuilder(program.toString(), file.toString(), solver)
                 .redirectErrorStream(true)
                 .start();
@@ -57,7 +57,7 @@ record CeresPeer(Path program) {
         if (!report.find()) {
             throw new IOException("the Ceres peer failed: " + output);
         }
-        return new Result(solver, Double.parseDouble(report.group(1)), Double.parseDouble(report.group(2)));
+        return new CeresTiming(solver, Double.parseDouble(report.group(1)), Double.parseDouble(report.group(2)));
     }
 
     private static void write(Network network, Map<String, Pose> agents, List<Link> links, PrintWriter out) {
@@ -69,18 +69,18 @@ record CeresPeer(Path program) {
         out.println(agents.size() + " " + nodes.size() + " " + links.size() + " " + strength * strength * perSigma);
         nodes.forEach((id, truth) -> {
             Pose from = agents.containsKey(id) ? start.agent(id).pose() : truth;
-            out.println(
-                    words(from.position()) + " " + words(from.orientation().matrix()) + " " + words(truth.position()));
+            out.println(format(from.position()) + " "
+                    + format(from.orientation().matrix()) + " " + format(truth.position()));
         });
         links.forEach(link -> out.println(order.indexOf(link.tx()) + " " + order.indexOf(link.rx()) + " "
-                + words(link.im().times(perSigma))));
+                + format(link.im().times(perSigma))));
     }
 
-    private static String words(Vector3 v) {
+    private static String format(Vector3 v) {
         return v.x() + " " + v.y() + " " + v.z();
     }
 
-    private static String words(Matrix3 m) {
+    private static String format(Matrix3 m) {
         return IntStream.range(0, 9)
                 .mapToObj(i -> String.valueOf(m.get(i / 3, i % 3)))
                 .collect(Collectors.joining(" "));

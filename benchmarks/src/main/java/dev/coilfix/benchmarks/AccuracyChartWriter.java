@@ -16,7 +16,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Draws the paper's two main plots from the JSON of {@code coilfix evaluate}. */
-public final class Plots {
+public final class AccuracyChartWriter {
     /** The mean bound for 1 to 10 agents in Schulten et al., "Cooperative Magneto-Inductive Localization". */
     private static final double[] PAPER_BOUNDS_MM = {
         2.186, 1.877, 1.633, 1.417, 1.259, 1.116, 1.014, 0.929, 0.829, 0.772
@@ -26,7 +26,7 @@ public final class Plots {
     private static final int[] COLOURS = {0x0072B2, 0xE69F00, 0x009E73, 0x000000, 0xCC79A7, 0x56B4E9, 0xD55E00, 0x999999
     };
 
-    private Plots() {}
+    private AccuracyChartWriter() {}
 
     public static void main(String[] arguments) throws IOException {
         JsonNode report = JsonMapper.shared().readTree(Path.of(arguments[0]));

@@ -20,19 +20,20 @@ import java.util.function.DoubleConsumer;
  * Measures what a cluster adds to a server on its own. There is one partition and three nodes, so that each role has a
  * process to itself: one hosts the site, one takes the requests, and one only reads the poses, as all three do.
  */
-public final class ClusterLoad {
-    private static final int WARMING_FRAMES = 20_000, CONNECTIONS = 4;
+public final class ClusterOverheadBenchmark {
+    private static final int WARM_UP_FRAMES = 20_000, CONNECTIONS = 4;
     private static final double RATE_HZ = 100, SECONDS = 30;
 
-    private final Frames frames = Frames.of(CoilModel.DIPOLE, 10);
-    private final List<byte[]> waiting = Crowd.requests(frames, "?wait=refined"), instant = Crowd.requests(frames, "");
-    private final Targets targets = new Targets();
+    private final SimulatedFrameSet frames = SimulatedFrameSet.of(CoilModel.DIPOLE, 10);
+    private final List<byte[]> refinedRequests = HttpLoadGenerator.requests(frames, "?wait=refined"),
+            instantRequests = HttpLoadGenerator.requests(frames, "");
+    private final PerformanceTargetChecker targets = new PerformanceTargetChecker();
     private final String database;
     private final ProcessHandle postgres;
 
-    private record Latencies(Timings roundTrip, Timings delivery) {}
+    private record PoseLatencies(LatencyRecorder roundTrip, LatencyRecorder delivery) {}
 
-    private ClusterLoad(int port, Path data) throws IOException {
+    private ClusterOverheadBenchmark(int port, Path data) throws IOException {
         database = "-Dspring.datasource.url=postgresql://postgres@127.0.0.1:" + port + "/postgres";
         postgres = ProcessHandle.of(Long.parseLong(
                         Files.readAllLines(data.resolve("postmaster.pid")).get(0)))
@@ -42,49 +43,49 @@ public final class ClusterLoad {
     public static void main(String[] arguments) throws IOException {
         Path data = Files.createTempDirectory(Path.of("benchmarks/target"), "postgres")
                 .toAbsolutePath();
-        ClusterLoad load;
+        ClusterOverheadBenchmark load;
         try (EmbeddedPostgres postgres = EmbeddedPostgres.builder()
                 .setDataDirectory(data)
                 .setServerConfig("listen_addresses", "127.0.0.1")
                 .start()) {
-            load = new ClusterLoad(postgres.getPort(), data);
-            Latencies alone = load.alone(), clustered = load.clustered();
+            load = new ClusterOverheadBenchmark(postgres.getPort(), data);
+            PoseLatencies alone = load.measureSingleServer(), clustered = load.measureCluster();
             compare("Round trip with wait=refined", alone.roundTrip, clustered.roundTrip);
             compare("Arrival to a subscriber", alone.delivery, clustered.delivery);
         }
         load.targets.exit();
     }
 
-    private static void compare(String figure, Timings alone, Timings clustered) {
+    private static void compare(String figure, LatencyRecorder alone, LatencyRecorder clustered) {
         System.out.printf(
                 "%s: alone %s, in the cluster %s: the median is %.1f ms longer, and %.1f times as long%n",
                 figure, alone, clustered, clustered.median() - alone.median(), clustered.median() / alone.median());
     }
 
-    private Latencies alone() throws IOException {
+    private PoseLatencies measureSingleServer() throws IOException {
         try (ServerProcess server = new ServerProcess(database)) {
-            server.send("PUT", Crowd.SITE, Documents.site(frames.network()));
+            server.send("PUT", HttpLoadGenerator.SITE, RequestBodyWriter.site(frames.network()));
             warmUp(server, server);
             System.out.println("A server on its own, per frame:");
-            costs(server, Map.of("server", server.process.toHandle()), Crowd::sleep)
+            costsPerFrame(server, Map.of("server", server.process.toHandle()), HttpLoadGenerator::sleep)
                     .forEach((role, usage) -> usage.print(role));
-            Latencies latencies = latencies(server, server);
-            server.send("DELETE", Crowd.SITE, "");
+            PoseLatencies latencies = latencies(server, server);
+            server.send("DELETE", HttpLoadGenerator.SITE, "");
             return latencies;
         }
     }
 
-    private Latencies clustered() throws IOException {
+    private PoseLatencies measureCluster() throws IOException {
         // The first node keeps the partition, since the group's assignor is sticky.
-        try (Broker broker = new Broker();
-                ServerProcess host = node(broker, "host");
-                ServerProcess front = node(broker, "front");
-                ServerProcess reader = node(broker, "reader")) {
-            front.send("PUT", Crowd.SITE, Documents.site(frames.network()));
+        try (KafkaBrokerProcess broker = new KafkaBrokerProcess();
+                ServerProcess host = startNode(broker, "host");
+                ServerProcess front = startNode(broker, "front");
+                ServerProcess reader = startNode(broker, "reader")) {
+            front.send("PUT", HttpLoadGenerator.SITE, RequestBodyWriter.site(frames.network()));
             warmUp(front, reader);
-            long framesBefore = broker.bytesOf("coilfix.frames"), posesBefore = broker.bytesOf("coilfix.poses");
+            long framesBefore = broker.logBytes("coilfix.frames"), posesBefore = broker.logBytes("coilfix.poses");
             double solvedBefore = host.metric("coilfix_frames_total");
-            Map<String, Usage> costs = costs(
+            Map<String, ProcessResourceUsage> costs = costsPerFrame(
                     front,
                     Map.of(
                             "host", host.process.toHandle(),
@@ -92,10 +93,10 @@ public final class ClusterLoad {
                             "reader", reader.process.toHandle(),
                             "broker", broker.process.toHandle(),
                             "postgres", postgres),
-                    Crowd::sleep);
+                    HttpLoadGenerator::sleep);
             double solved = host.metric("coilfix_frames_total") - solvedBefore;
-            Usage reading = requireNonNull(costs.get("reader"));
-            System.out.printf("A cluster, per frame of %.1f kB:%n", instant.get(0).length / 1e3);
+            ProcessResourceUsage reading = requireNonNull(costs.get("reader"));
+            System.out.printf("A cluster, per frame of %.1f kB:%n", instantRequests.get(0).length / 1e3);
             requireNonNull(costs.get("front")).minus(reading).print("taking it in");
             requireNonNull(costs.get("host")).minus(reading).print("solving and storing it");
             reading.print("reading its poses, on each node");
@@ -103,21 +104,23 @@ public final class ClusterLoad {
             requireNonNull(costs.get("postgres")).print("PostgreSQL");
             System.out.printf(
                     "  On the broker's disk: %.1f kB of frames and %.1f kB of poses%n",
-                    (broker.bytesOf("coilfix.frames") - framesBefore) / solved / 1e3,
-                    (broker.bytesOf("coilfix.poses") - posesBefore) / solved / 1e3);
+                    (broker.logBytes("coilfix.frames") - framesBefore) / solved / 1e3,
+                    (broker.logBytes("coilfix.poses") - posesBefore) / solved / 1e3);
             targets.atLeast("Frames a second that the host solved", solved / SECONDS, 0.99 * RATE_HZ);
-            Latencies latencies = latencies(front, reader);
-            Usage inBulk = requireNonNull(
-                    costs(front, Map.of("reader", reader.process.toHandle()), seconds -> stutter(reader, seconds))
-                            .get("reader"));
+            PoseLatencies latencies = latencies(front, reader);
+            ProcessResourceUsage inBulk = requireNonNull(costsPerFrame(
+                            front,
+                            Map.of("reader", reader.process.toHandle()),
+                            seconds -> suspendRepeatedly(reader, seconds))
+                    .get("reader"));
             inBulk.print("reading its poses in bulk");
-            System.out.printf("  Of that, %.0f us are on one thread%n", inBulk.feedMicros());
-            timeChanges(front, reader);
+            System.out.printf("  Of that, %.0f us are on one thread%n", inBulk.poseConsumerMicros());
+            timeSiteChanges(front, reader);
             return latencies;
         }
     }
 
-    private ServerProcess node(Broker broker, String name) throws IOException {
+    private ServerProcess startNode(KafkaBrokerProcess broker, String name) throws IOException {
         ServerProcess node = new ServerProcess(
                 database,
                 "-Dcoilfix.cluster.brokers=" + broker.address,
@@ -130,26 +133,26 @@ public final class ClusterLoad {
 
     private void warmUp(ServerProcess front, ServerProcess reader) throws IOException {
         AtomicInteger answered = new AtomicInteger();
-        try (Crowd senders = new Crowd(front);
-                Crowd subscribers = new Crowd(reader)) {
+        try (HttpLoadGenerator senders = new HttpLoadGenerator(front);
+                HttpLoadGenerator subscribers = new HttpLoadGenerator(reader)) {
             subscribers.addSubscriber("", chunk -> {});
-            for (List<byte[]> requests : List.of(waiting, waiting, instant)) {
+            for (List<byte[]> requests : List.of(refinedRequests, refinedRequests, instantRequests)) {
                 senders.addSender(requests, Double.POSITIVE_INFINITY, status -> answered.incrementAndGet());
             }
-            await(() -> answered.get() > WARMING_FRAMES);
+            await(() -> answered.get() > WARM_UP_FRAMES);
         }
         // A steady pace takes other paths than a rush, which the compiler has yet to see.
-        try (Crowd senders = new Crowd(front)) {
+        try (HttpLoadGenerator senders = new HttpLoadGenerator(front)) {
             addSteadyLoad(senders);
-            Crowd.sleep(SECONDS);
+            HttpLoadGenerator.sleep(SECONDS);
         }
     }
 
     /** A cluster's round trip is near the frames' period, so one connection would fall behind. Several take turns. */
-    private void addSteadyLoad(Crowd crowd) {
+    private void addSteadyLoad(HttpLoadGenerator clients) {
         for (int i = 0; i < CONNECTIONS; i++) {
-            Crowd.sleep(i == 0 ? 0 : 1 / RATE_HZ);
-            crowd.addSender(instant, RATE_HZ / CONNECTIONS, status -> {});
+            HttpLoadGenerator.sleep(i == 0 ? 0 : 1 / RATE_HZ);
+            clients.addSender(instantRequests, RATE_HZ / CONNECTIONS, status -> {});
         }
     }
 
@@ -157,22 +160,22 @@ public final class ClusterLoad {
      * At this rate most of a reader's cost is in waking for each frame. A node that runs only briefly each second finds
      * many frames' poses at once, as it would in a busy cluster, and they are still live.
      */
-    private static void stutter(ServerProcess node, double seconds) {
+    private static void suspendRepeatedly(ServerProcess node, double seconds) {
         long began = System.nanoTime();
         while ((System.nanoTime() - began) / 1e9 < seconds - 0.5) {
             node.signal("STOP");
-            Crowd.sleep(0.94);
+            HttpLoadGenerator.sleep(0.94);
             node.signal("CONT");
-            Crowd.sleep(0.05);
+            HttpLoadGenerator.sleep(0.05);
         }
     }
 
     /** Returns what each process uses for one more frame: its use under a steady load, less its use at rest. */
-    private Map<String, Usage> costs(ServerProcess front, Map<String, ProcessHandle> processes, DoubleConsumer wait)
-            throws IOException {
-        Map<String, Usage> resting = usageWhileWaiting(processes, wait), costs = new TreeMap<>();
-        try (Crowd crowd = new Crowd(front)) {
-            addSteadyLoad(crowd);
+    private Map<String, ProcessResourceUsage> costsPerFrame(
+            ServerProcess front, Map<String, ProcessHandle> processes, DoubleConsumer wait) throws IOException {
+        Map<String, ProcessResourceUsage> resting = usageWhileWaiting(processes, wait), costs = new TreeMap<>();
+        try (HttpLoadGenerator clients = new HttpLoadGenerator(front)) {
+            addSteadyLoad(clients);
             usageWhileWaiting(processes, wait)
                     .forEach((role, usage) -> costs.put(
                             role, usage.minus(requireNonNull(resting.get(role))).per(RATE_HZ)));
@@ -181,28 +184,28 @@ public final class ClusterLoad {
     }
 
     /** Returns each process's use per second. */
-    private static Map<String, Usage> usageWhileWaiting(Map<String, ProcessHandle> processes, DoubleConsumer wait)
-            throws IOException {
-        Map<String, Usage> usage = new TreeMap<>();
+    private static Map<String, ProcessResourceUsage> usageWhileWaiting(
+            Map<String, ProcessHandle> processes, DoubleConsumer wait) throws IOException {
+        Map<String, ProcessResourceUsage> usage = new TreeMap<>();
         long began = System.nanoTime();
         for (String role : processes.keySet()) {
-            usage.put(role, Usage.of(requireNonNull(processes.get(role))));
+            usage.put(role, ProcessResourceUsage.of(requireNonNull(processes.get(role))));
         }
         wait.accept(SECONDS - (System.nanoTime() - began) / 1e9);
         for (String role : processes.keySet()) {
             usage.put(
                     role,
-                    Usage.of(requireNonNull(processes.get(role)))
+                    ProcessResourceUsage.of(requireNonNull(processes.get(role)))
                             .minus(requireNonNull(usage.get(role)))
                             .per(SECONDS));
         }
         return usage;
     }
 
-    private Latencies latencies(ServerProcess front, ServerProcess reader) throws IOException {
-        Latencies latencies = new Latencies(new Timings(), new Timings());
-        try (Crowd senders = new Crowd(front);
-                Crowd subscribers = new Crowd(reader)) {
+    private PoseLatencies latencies(ServerProcess front, ServerProcess reader) throws IOException {
+        PoseLatencies latencies = new PoseLatencies(new LatencyRecorder(), new LatencyRecorder());
+        try (HttpLoadGenerator senders = new HttpLoadGenerator(front);
+                HttpLoadGenerator subscribers = new HttpLoadGenerator(reader)) {
             AtomicBoolean warm = new AtomicBoolean();
             subscribers.addSubscriber("", chunk -> {
                 if (warm.get()) {
@@ -211,20 +214,20 @@ public final class ClusterLoad {
             });
             addSteadyLoad(senders);
             // A subscriber sets the compilers going again, and frames queue while those take the cores.
-            Crowd.sleep(SECONDS);
+            HttpLoadGenerator.sleep(SECONDS);
             warm.set(true);
-            Crowd.sleep(SECONDS / 2);
+            HttpLoadGenerator.sleep(SECONDS / 2);
         }
-        return new Latencies(Timings.ofRoundTrips(front, waiting, 3000), latencies.delivery);
+        return new PoseLatencies(LatencyRecorder.ofRoundTrips(front, refinedRequests, 3000), latencies.delivery);
     }
 
     /** The list of sites is served from a node's own memory, so it shows what that node has heard of. */
-    private void timeChanges(ServerProcess front, ServerProcess reader) {
+    private void timeSiteChanges(ServerProcess front, ServerProcess reader) {
         double slowest = 0;
         for (int i = 0; i < 20; i++) {
             String agent = "changed" + i;
             long began = System.nanoTime();
-            front.send("PUT", Crowd.SITE + "/agents/" + agent, "{}");
+            front.send("PUT", HttpLoadGenerator.SITE + "/agents/" + agent, "{}");
             await(() -> reader.send("GET", "/api/v1/sites", "").contains(agent));
             slowest = Math.max(slowest, (System.nanoTime() - began) / 1e6);
         }
@@ -237,7 +240,7 @@ public final class ClusterLoad {
             if (System.nanoTime() - began > Duration.ofMinutes(5).toNanos()) {
                 throw new IllegalStateException("the cluster is stuck");
             }
-            Crowd.sleep(0.01);
+            HttpLoadGenerator.sleep(0.01);
         }
     }
 }

@@ -32,21 +32,21 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Times the drivers against their emulators, and exits with status 1 if the gateway's target is missed. */
-public final class Drivers {
+public final class DriverFrameRateBenchmark {
     private static final double TARGET_HZ = 100;
     private static final int AGENTS = 10, RECEIVERS = 13;
-    private static final Duration PATIENCE = Duration.ofSeconds(1);
+    private static final Duration REPLY_TIMEOUT = Duration.ofSeconds(1);
     private static final Duration WARM_UP = Duration.ofSeconds(3), RUN = Duration.ofSeconds(20);
     private static final Network NETWORK = PaperRoom.network(CoilModel.DIPOLE);
 
-    private Drivers() {}
+    private DriverFrameRateBenchmark() {}
 
     public static void main(String[] arguments) throws IOException {
         Path folder = Files.createTempDirectory("coilfix-");
-        double bare = bareRate(folder), most = gatewayRate(folder, 1e6), paced = gatewayRate(folder, TARGET_HZ);
+        double bare = rawByteRate(folder), unpaced = gatewayRate(folder, 1e6), paced = gatewayRate(folder, TARGET_HZ);
         System.out.printf("The same bytes with no encoding or decoding: %.0f frames/s%n", bare);
-        System.out.printf("Gateway, unpaced: %.0f frames/s, %.2f of that%n", most, most / bare);
-        boolean met = most >= TARGET_HZ && paced >= 0.995 * TARGET_HZ;
+        System.out.printf("Gateway, unpaced: %.0f frames/s, %.2f of that%n", unpaced, unpaced / bare);
+        boolean met = unpaced >= TARGET_HZ && paced >= 0.995 * TARGET_HZ;
         System.out.printf("Gateway, paced at %.0f: %.1f frames/s: %s%n%n", TARGET_HZ, paced, met ? "met" : "MISSED");
         for (AnalyserKind kind : AnalyserKind.values()) {
             timeFrame(kind, kind.mayHaveManyPorts() ? null : SwitchKind.NUMATO, folder);
@@ -59,10 +59,10 @@ public final class Drivers {
 
     /** Counts only frames that have all their links. */
     private static double gatewayRate(Path folder, double maxRateHz) throws IOException {
-        AtomicLong whole = new AtomicLong();
+        AtomicLong completeFrames = new AtomicLong();
         try (Emulation emulation = Emulation.ofGateway(new Room(NETWORK, AGENTS, 1), Emulation.portsIn(folder))) {
             Poller poller = new Poller(
-                    "gateway", new Poller.Settings(emulation.plan(), PATIENCE, maxRateHz), new Poller.Sink() {
+                    "gateway", new Poller.Settings(emulation.plan(), REPLY_TIMEOUT, maxRateHz), new Poller.Sink() {
                         @Override
                         public OptionalDouble frequencyHz() {
                             return OptionalDouble.of(NETWORK.frequencyHz());
@@ -70,14 +70,14 @@ public final class Drivers {
 
                         @Override
                         public void accept(List<TimedLink> links, Tally tally) {
-                            whole.addAndGet(links.size() == AGENTS * RECEIVERS ? 1 : 0);
+                            completeFrames.addAndGet(links.size() == AGENTS * RECEIVERS ? 1 : 0);
                         }
                     });
             poller.start();
             Pause.of(WARM_UP);
-            long before = whole.get();
+            long before = completeFrames.get();
             Pause.of(RUN);
-            double rate = (whole.get() - before) / (double) RUN.toSeconds();
+            double rate = (completeFrames.get() - before) / (double) RUN.toSeconds();
             Poller.stopAll(List.of(poller));
             poller.tally()
                     .lastTrouble()
@@ -88,7 +88,7 @@ public final class Drivers {
     }
 
     /** The peer: a frame's requests and answers through the same port and library, as bytes that nobody looks at. */
-    private static double bareRate(Path folder) throws IOException {
+    private static double rawByteRate(Path folder) throws IOException {
         byte[] request = new Packet(Packet.VERSION, 0, new Message.Poll(0)).encode();
         byte[] answer = new byte
                 [RECEIVERS * length(new Message.Reading(0, 0, 0, false, Matrix3.ZERO, Matrix3.ZERO))
@@ -131,7 +131,7 @@ public final class Drivers {
     private static void timeFrame(AnalyserKind kind, @Nullable SwitchKind board, Path folder) throws IOException {
         try (Emulation emulation = Emulation.ofAnalyser(
                         kind, board, Set.of(), new Room(NETWORK, 1, 1), Emulation.portsIn(folder));
-                Wires wires = new Wires(PATIENCE)) {
+                Wires wires = new Wires(REPLY_TIMEOUT)) {
             Tally tally = new Tally();
             Scanner scanner = emulation.plan().connect(wires, NETWORK.frequencyHz(), tally);
             scanner.scan();

@@ -11,16 +11,16 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.DoubleStream;
 
 /** Stores 5,000 poses a second in SQLite for a minute, then times a one-minute query as the table grows. */
-public final class HistoryLoad {
+public final class HistoryStorageBenchmark {
     private static final int AGENTS = 50, RATE_HZ = 100, SECONDS = 60, QUERIES = 200;
     private static final int ROWS_PER_MINUTE = AGENTS * RATE_HZ * SECONDS;
     private static final long FIRST_S = 1_600_000_000;
     private static final String SITE = "/api/v1/sites/room";
 
-    private HistoryLoad() {}
+    private HistoryStorageBenchmark() {}
 
     public static void main(String[] arguments) throws IOException {
-        Targets targets = new Targets();
+        PerformanceTargetChecker targets = new PerformanceTargetChecker();
         try (ServerProcess server = new ServerProcess("-Dcoilfix.history.max-size=10GB")) {
             store(server, targets);
             copyMinutes(server, 1, 4);
@@ -41,14 +41,14 @@ public final class HistoryLoad {
         targets.exit();
     }
 
-    private static void store(ServerProcess server, Targets targets) {
+    private static void store(ServerProcess server, PerformanceTargetChecker targets) {
         Network room = PaperRoom.network(CoilModel.DIPOLE);
         Simulator simulator = new Simulator(room, 1);
-        String links = Documents.frame(simulator.measure(simulator.randomPoses(AGENTS)).stream()
+        String links = RequestBodyWriter.frame(simulator.measure(simulator.randomPoses(AGENTS)).stream()
                         .filter(link -> room.anchors().containsKey(link.rx()))
                         .toList())
                 .substring(1);
-        server.send("PUT", SITE, Documents.site(room));
+        server.send("PUT", SITE, RequestBodyWriter.site(room));
         long began = System.nanoTime();
         for (int frame = 0; frame < RATE_HZ * SECONDS; frame++) {
             LockSupport.parkNanos(began + frame * 1_000_000_000L / RATE_HZ - System.nanoTime());
@@ -68,12 +68,12 @@ public final class HistoryLoad {
 
     /** Repeats the first minute, with its rows in their order, which is far quicker than sending as many frames. */
     private static void copyMinutes(ServerProcess server, int from, int to) throws IOException {
-        String rest =
+        String otherColumns =
                 "agent_id, frame, status, links, x, y, z, qx, qy, qz, qw, position_error_m, orientation_error_rad, residual, covariance, rest, stored_us";
         for (int minute = from; minute < to; minute++) {
             String copy =
                     "INSERT INTO history_pose (time_us, %s) SELECT time_us + %d, %s FROM history_pose WHERE id <= %d ORDER BY id"
-                            .formatted(rest, minute * 60_000_000L, rest, ROWS_PER_MINUTE);
+                            .formatted(otherColumns, minute * 60_000_000L, otherColumns, ROWS_PER_MINUTE);
             Process sqlite = new ProcessBuilder(
                             "sqlite3",
                             "-cmd",

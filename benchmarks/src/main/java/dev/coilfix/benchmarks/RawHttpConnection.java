@@ -10,11 +10,11 @@ import java.net.Socket;
 import java.net.URI;
 
 /** One HTTP connection, as lean as can be: a real client would take the server's share of two cores. */
-final class Wire implements AutoCloseable {
+final class RawHttpConnection implements AutoCloseable {
     private final Socket socket;
     private final DataInputStream in;
 
-    Wire(String address) throws IOException {
+    RawHttpConnection(String address) throws IOException {
         socket =
                 new Socket(InetAddress.getLoopbackAddress(), URI.create(address).getPort());
         socket.setTcpNoDelay(true);

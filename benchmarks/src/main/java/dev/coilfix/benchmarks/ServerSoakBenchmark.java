@@ -7,45 +7,48 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 
 /** Runs the server for 20 minutes at 100 frames a second, with 200 subscribers that come, go and stall. */
-public final class ServerSoak {
+public final class ServerSoakBenchmark {
     private static final int MINUTES = 20, WARM_MINUTES = 2;
 
-    private ServerSoak() {}
+    private ServerSoakBenchmark() {}
 
     public static void main(String[] arguments) throws IOException {
-        Frames frames = Frames.of(CoilModel.DIPOLE, 10);
-        Targets targets = new Targets();
+        SimulatedFrameSet frames = SimulatedFrameSet.of(CoilModel.DIPOLE, 10);
+        PerformanceTargetChecker targets = new PerformanceTargetChecker();
         AtomicInteger refused = new AtomicInteger(), visits = new AtomicInteger();
         // The limit makes retention work for most of the run.
         try (ServerProcess server = new ServerProcess("-Dcoilfix.history.max-size=50MB");
-                Crowd crowd = new Crowd(server)) {
-            server.send("PUT", Crowd.SITE, Documents.site(frames.network()));
-            crowd.addSender(Crowd.requests(frames, ""), 100, status -> refused.addAndGet(status == 200 ? 0 : 1));
-            IntStream.range(0, 5).forEach(i -> crowd.addSubscriber("", chunk -> {}));
-            IntStream.range(0, 200).forEach(i -> crowd.add(wire -> visit(wire, new Random(visits.incrementAndGet()))));
-            double first = 0, most = 0;
+                HttpLoadGenerator clients = new HttpLoadGenerator(server)) {
+            server.send("PUT", HttpLoadGenerator.SITE, RequestBodyWriter.site(frames.network()));
+            clients.addSender(
+                    HttpLoadGenerator.requests(frames, ""), 100, status -> refused.addAndGet(status == 200 ? 0 : 1));
+            IntStream.range(0, 5).forEach(i -> clients.addSubscriber("", chunk -> {}));
+            IntStream.range(0, 200)
+                    .forEach(i -> clients.add(
+                            connection -> subscribeAndStall(connection, new Random(visits.incrementAndGet()))));
+            double first = 0, max = 0;
             for (int minute = 1; minute <= MINUTES; minute++) {
-                Crowd.sleep(60);
+                HttpLoadGenerator.sleep(60);
                 double heap = liveMegabytes(server);
                 first = minute <= WARM_MINUTES ? heap : first;
-                most = minute <= WARM_MINUTES ? heap : Math.max(most, heap);
+                max = minute <= WARM_MINUTES ? heap : Math.max(max, heap);
                 System.out.printf(
                         "Minute %d: %.1f MB of heap, %.1f MB of buffers, %d visits%n",
                         minute, heap, server.metric("jvm_buffer_memory_used_bytes") / 1e6, visits.get());
             }
-            targets.atMost("Most heap over the second minute's", most / first, 1.1);
-            targets.atMost("Frames refused, and connections broken", refused.get() + crowd.failures.get(), 0);
+            targets.atMost("Most heap over the second minute's", max / first, 1.1);
+            targets.atMost("Frames refused, and connections broken", refused.get() + clients.failures.get(), 0);
         }
         targets.exit();
     }
 
     /** Reads for up to 20 s. One in five then stops reading for up to 30 s before it leaves. */
-    private static void visit(Wire wire, Random random) throws IOException {
-        Crowd.subscribe(wire, "?maxRateHz=10");
+    private static void subscribeAndStall(RawHttpConnection connection, Random random) throws IOException {
+        HttpLoadGenerator.subscribe(connection, "?maxRateHz=10");
         for (int chunks = random.nextInt(200); chunks > 0; chunks--) {
-            wire.chunk();
+            connection.chunk();
         }
-        Crowd.sleep(random.nextInt(5) == 0 ? random.nextInt(30) : 0);
+        HttpLoadGenerator.sleep(random.nextInt(5) == 0 ? random.nextInt(30) : 0);
     }
 
     private static double liveMegabytes(ServerProcess server) throws IOException {

@@ -11,8 +11,8 @@ import java.util.Map;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Writes sites and frames as a client would, without the server's own code. */
-final class Documents {
-    private Documents() {}
+final class RequestBodyWriter {
+    private RequestBodyWriter() {}
 
     /** Takes a network with the coils of the paper's room, and unrotated anchors. */
     static String site(Network network) {

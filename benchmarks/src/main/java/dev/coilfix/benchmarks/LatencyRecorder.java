@@ -11,18 +11,18 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.regex.Pattern;
 
 /** Durations in milliseconds, which any thread may add to. */
-final class Timings {
+final class LatencyRecorder {
     private static final Pattern POSE_TIME = Pattern.compile("\"time\":\"([^\"]+)");
 
     private final Queue<Double> millis = new ConcurrentLinkedQueue<>();
 
     /** Sends frames one after another. */
-    static Timings ofRoundTrips(ServerProcess server, List<byte[]> frames, int count) throws IOException {
-        Timings timings = new Timings();
-        try (Wire wire = new Wire(server.address)) {
+    static LatencyRecorder ofRoundTrips(ServerProcess server, List<byte[]> frames, int count) throws IOException {
+        LatencyRecorder timings = new LatencyRecorder();
+        try (RawHttpConnection connection = new RawHttpConnection(server.address)) {
             for (int i = 0; i < count; i++) {
                 long began = System.nanoTime();
-                if (wire.exchange(frames.get(i % frames.size())) != 200) {
+                if (connection.exchange(frames.get(i % frames.size())) != 200) {
                     throw new IOException("a frame was refused");
                 }
                 timings.millis.add((System.nanoTime() - began) / 1e6);

@@ -10,31 +10,31 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 
 /** Loads the whole server with frames of 10 agents and 130 links, with history on, in a heap of 256 MB. */
-public final class ServerLoad {
+public final class ServerLoadBenchmark {
     private static final String SKIPPED = "coilfix_refinements_skipped_total";
 
     /** Their frames together are more than the server takes in at once. */
     private static final int OVERLOADING_SENDERS = 1500;
 
     private final ServerProcess server;
-    private final Targets targets = new Targets();
-    private final List<byte[]> waiting, instant;
+    private final PerformanceTargetChecker targets = new PerformanceTargetChecker();
+    private final List<byte[]> refinedRequests, instantRequests;
 
-    private ServerLoad(ServerProcess server, Frames frames) {
+    private ServerLoadBenchmark(ServerProcess server, SimulatedFrameSet frames) {
         this.server = server;
-        server.send("PUT", Crowd.SITE, Documents.site(frames.network()));
-        waiting = Crowd.requests(frames, "?wait=refined");
-        instant = Crowd.requests(frames, "");
+        server.send("PUT", HttpLoadGenerator.SITE, RequestBodyWriter.site(frames.network()));
+        refinedRequests = HttpLoadGenerator.requests(frames, "?wait=refined");
+        instantRequests = HttpLoadGenerator.requests(frames, "");
     }
 
     public static void main(String[] arguments) throws IOException {
-        Frames frames = Frames.of(CoilModel.DIPOLE, 10);
-        double ceres = new CeresPeer(Path.of(arguments[0]).toAbsolutePath())
+        SimulatedFrameSet frames = SimulatedFrameSet.of(CoilModel.DIPOLE, 10);
+        double ceres = new CeresSolverRunner(Path.of(arguments[0]).toAbsolutePath())
                 .bestOn(frames, "sparse", "dense")
                 .medianMicros();
-        ServerLoad load;
+        ServerLoadBenchmark load;
         try (ServerProcess server = new ServerProcess()) {
-            load = new ServerLoad(server, frames);
+            load = new ServerLoadBenchmark(server, frames);
             load.roundTripMicros(40_000);
             double roundTrip = load.roundTripMicros(5000);
             System.out.printf("Round trip %.0f us, and Ceres's bare solve %.0f us%n", roundTrip, ceres);
@@ -47,19 +47,20 @@ public final class ServerLoad {
     }
 
     private double roundTripMicros(int count) throws IOException {
-        return 1e3 * Timings.ofRoundTrips(server, waiting, count).median();
+        return 1e3
+                * LatencyRecorder.ofRoundTrips(server, refinedRequests, count).median();
     }
 
     private void fanOut() throws IOException {
-        Timings delays = new Timings();
-        try (Crowd crowd = new Crowd(server)) {
-            IntStream.range(0, 200).forEach(i -> crowd.addSubscriber("?maxRateHz=10", chunk -> {}));
-            IntStream.range(0, 5).forEach(i -> crowd.addSubscriber("", delays::addAgesOfPoses));
-            crowd.addSender(instant, 100, status -> {});
-            Crowd.sleep(15);
+        LatencyRecorder delays = new LatencyRecorder();
+        try (HttpLoadGenerator clients = new HttpLoadGenerator(server)) {
+            IntStream.range(0, 200).forEach(i -> clients.addSubscriber("?maxRateHz=10", chunk -> {}));
+            IntStream.range(0, 5).forEach(i -> clients.addSubscriber("", delays::addAgesOfPoses));
+            clients.addSender(instantRequests, 100, status -> {});
+            HttpLoadGenerator.sleep(15);
             delays.clear();
             double skipped = server.metric(SKIPPED);
-            Crowd.sleep(30);
+            HttpLoadGenerator.sleep(30);
             System.out.println("With 205 subscribers, arrival to delivery: " + delays);
             targets.atMost("Refinements skipped", server.metric(SKIPPED) - skipped, 0);
             targets.atLeast(
@@ -70,11 +71,13 @@ public final class ServerLoad {
     private double highestRate() throws IOException {
         AtomicInteger refined = new AtomicInteger();
         double dropped = server.metric("coilfix_store_dropped_total");
-        try (Crowd crowd = new Crowd(server)) {
+        try (HttpLoadGenerator clients = new HttpLoadGenerator(server)) {
             IntStream.range(0, 8)
-                    .forEach(i -> crowd.addSender(
-                            waiting, Double.POSITIVE_INFINITY, status -> refined.addAndGet(status == 200 ? 1 : 0)));
-            Crowd.sleep(15);
+                    .forEach(i -> clients.addSender(
+                            refinedRequests,
+                            Double.POSITIVE_INFINITY,
+                            status -> refined.addAndGet(status == 200 ? 1 : 0)));
+            HttpLoadGenerator.sleep(15);
         }
         System.out.printf(
                 "Highest rate with every frame refined: %.0f a second, and history dropped %.0f poses%n",
@@ -86,23 +89,23 @@ public final class ServerLoad {
         Map<Integer, Integer> statuses = new ConcurrentHashMap<>();
         double skipped = server.metric(SKIPPED), slowestHealth = 0;
         long began = System.nanoTime();
-        try (Crowd crowd = new Crowd(server)) {
+        try (HttpLoadGenerator clients = new HttpLoadGenerator(server)) {
             IntStream.range(0, OVERLOADING_SENDERS)
-                    .forEach(i -> crowd.addSender(
-                            instant,
+                    .forEach(i -> clients.addSender(
+                            instantRequests,
                             10 * sustained / OVERLOADING_SENDERS,
                             status -> statuses.merge(status, 1, Integer::sum)));
             for (int check = 0; check < 10; check++) {
-                Crowd.sleep(1);
+                HttpLoadGenerator.sleep(1);
                 long asked = System.nanoTime();
                 server.send("GET", "/actuator/health", "");
                 slowestHealth = Math.max(slowestHealth, (System.nanoTime() - asked) / 1e9);
             }
         }
         long ended = System.nanoTime();
-        try (Wire wire = new Wire(server.address)) {
-            while (wire.exchange(waiting.get(0)) != 200) {
-                Crowd.sleep(0.01);
+        try (RawHttpConnection wire = new RawHttpConnection(server.address)) {
+            while (wire.exchange(refinedRequests.get(0)) != 200) {
+                HttpLoadGenerator.sleep(0.01);
             }
         }
         System.out.printf(

@@ -11,12 +11,12 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** A Kafka broker in a process of its own, on loopback, with an empty log. */
-final class Broker implements AutoCloseable {
+final class KafkaBrokerProcess implements AutoCloseable {
     final String address = "127.0.0.1:" + freePort();
     final Process process;
     private final Path folder = Files.createTempDirectory(Path.of("benchmarks/target"), "kafka");
 
-    Broker() throws IOException {
+    KafkaBrokerProcess() throws IOException {
         Path settings = Files.writeString(folder.resolve("broker.properties"), """
                 process.roles=broker,controller
                 node.id=1
@@ -36,9 +36,9 @@ final class Broker implements AutoCloseable {
         process = java("kafka.Kafka", settings.toString());
     }
 
-    private Process java(String... words) throws IOException {
+    private Process java(String... arguments) throws IOException {
         List<String> command = new ArrayList<>(List.of("java", "-Xmx1g", "-cp", System.getProperty("java.class.path")));
-        command.addAll(List.of(words));
+        command.addAll(List.of(arguments));
         return new ProcessBuilder(command)
                 .redirectErrorStream(true)
                 .redirectOutput(folder.resolve("output").toFile())
@@ -52,7 +52,7 @@ final class Broker implements AutoCloseable {
     }
 
     /** Returns the bytes of records that a topic's first partition has on disk. */
-    long bytesOf(String topic) throws IOException {
+    long logBytes(String topic) throws IOException {
         try (Stream<Path> files = Files.list(folder.resolve("log/" + topic + "-0"))) {
             return files.filter(file -> file.toString().endsWith(".log"))
                     .map(Path::toFile)
@@ -63,6 +63,6 @@ final class Broker implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
-        ServerProcess.end(process, folder);
+        ServerProcess.stopAndDelete(process, folder);
     }
 }

@@ -25,15 +25,15 @@ import java.util.stream.Stream;
 /**
  * The frames that every solver is timed on: agents at random, in the paper's room with all links unless said otherwise.
  */
-record Frames(Network network, List<Map<String, Pose>> truths, List<List<Link>> links) {
+record SimulatedFrameSet(Network network, List<Map<String, Pose>> truths, List<List<Link>> links) {
     private static final int POSES = 2000, FLOOR_POSES = 5000;
 
-    static Frames of(CoilModel model, int agents) {
+    static SimulatedFrameSet of(CoilModel model, int agents) {
         return of(PaperRoom.network(model), agents);
     }
 
     /** Makes frames of the room as a calibration leaves it: no two subcoils alike in any value, and a floor. */
-    static Frames calibrated(int agents) {
+    static SimulatedFrameSet calibrated(int agents) {
         Network room = PaperRoom.network(CoilModel.LOOP);
         Random random = new Random(1);
         Supplier<Vector3> gaussian =
@@ -58,20 +58,20 @@ record Frames(Network network, List<Map<String, Pose>> truths, List<List<Link>> 
     }
 
     /** Makes frames of a floor that grows with its agents. */
-    static Frames floor(int agents) {
+    static SimulatedFrameSet floor(int agents) {
         Network floor = Layouts.floor(agents, CoilModel.DIPOLE);
         return of(floor, new Simulator(floor, 1).withRange(Layouts.RANGE_M), agents, FLOOR_POSES);
     }
 
-    private static Frames of(Network network, int agents) {
+    private static SimulatedFrameSet of(Network network, int agents) {
         return of(network, new Simulator(network, 1), agents, POSES);
     }
 
-    private static Frames of(Network network, Simulator simulator, int agents, int poses) {
+    private static SimulatedFrameSet of(Network network, Simulator simulator, int agents, int poses) {
         List<Map<String, Pose>> truths = Stream.generate(() -> simulator.randomPoses(agents))
                 .limit(poses / agents)
                 .toList();
-        return new Frames(
+        return new SimulatedFrameSet(
                 network, truths, truths.stream().map(simulator::measure).toList());
     }
 

@@ -12,28 +12,28 @@ import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
 /** Times a self-survey of three agents on two numbers of frames, to show that its cost is linear in them. */
-final class SurveyScaling {
-    private static final int FEW = 200;
+final class SelfSurveyScalingBenchmark {
+    private static final int BASE_FRAME_COUNT = 200;
 
-    private SurveyScaling() {}
+    private SelfSurveyScalingBenchmark() {}
 
     /** Returns the time for ten times the frames, over the time for a few once the compiler has warmed to them. */
     static double timeRatio() {
-        Network real = Frames.calibrated(3).network();
+        Network real = SimulatedFrameSet.calibrated(3).network();
         Simulator simulator = new Simulator(real, 2);
         List<Observation> frames = Stream.generate(
                         () -> new Observation(simulator.measure(simulator.randomPoses(3)), Map.of()))
-                .limit(10L * FEW)
+                .limit(10L * BASE_FRAME_COUNT)
                 .toList();
         Calibrator calibrator = new Calibrator(PaperRoom.network(CoilModel.LOOP));
-        double few = DoubleStream.generate(() -> seconds(calibrator, frames.subList(0, FEW)))
+        double few = DoubleStream.generate(() -> seconds(calibrator, frames.subList(0, BASE_FRAME_COUNT)))
                 .limit(5)
                 .min()
                 .orElseThrow();
         double many = seconds(calibrator, frames);
         System.out.printf(
                 "Self-survey in a heap of %d MB: %d frames %.1f s, %d frames %.1f s%n",
-                Runtime.getRuntime().maxMemory() >> 20, FEW, few, frames.size(), many);
+                Runtime.getRuntime().maxMemory() >> 20, BASE_FRAME_COUNT, few, frames.size(), many);
         return many / few;
     }
 

@@ -26,7 +26,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Watches 100 agents at 30 Hz in the live page for five minutes, clicking on one every few seconds. */
-public final class PageSoak {
+public final class LivePageSoakBenchmark {
     private static final int AGENTS = 100, RATE_HZ = 30, FRAMES = 300, MINUTES = 5, CLICKS_PER_MINUTE = 12;
     private static final String SITE = "/api/v1/sites/floor";
 
@@ -37,15 +37,15 @@ public final class PageSoak {
                 .observe({type: "event", durationThreshold: 16});
             """;
 
-    private PageSoak() {}
+    private LivePageSoakBenchmark() {}
 
     public static void main(String[] arguments) throws IOException {
-        Targets targets = new Targets();
+        PerformanceTargetChecker targets = new PerformanceTargetChecker();
         ScheduledExecutorService sender = Executors.newSingleThreadScheduledExecutor();
         try (ServerProcess server = new ServerProcess();
                 Playwright playwright = Playwright.create(
                         new Playwright.CreateOptions().setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1")))) {
-            AtomicInteger sent = feed(server, sender);
+            AtomicInteger sent = startSendingFrames(server, sender);
             // As on any computer without a graphics card, only WebGL is emulated, and the rest is painted directly.
             Page page = playwright
                     .chromium()
@@ -60,12 +60,12 @@ public final class PageSoak {
             clickForAMinute(page);
             page.getByLabel("The room in 3D").waitFor();
             page.evaluate("clicks.length = 0");
-            double first = heapMegabytes(page), most = first, began = System.nanoTime() / 1e9;
+            double first = heapMegabytes(page), max = first, began = System.nanoTime() / 1e9;
             sent.set(0);
             for (int minute = 1; minute <= MINUTES; minute++) {
                 clickForAMinute(page);
                 double heap = heapMegabytes(page);
-                most = Math.max(most, heap);
+                max = Math.max(max, heap);
                 System.out.printf("Minute %d: %.1f MB, from %.1f%n", minute, heap, first);
             }
             int clicks = MINUTES * CLICKS_PER_MINUTE;
@@ -76,7 +76,7 @@ public final class PageSoak {
                     slowest.applyAsDouble(clicks / 2), slowest.applyAsDouble(0));
             targets.atLeast("Frames sent each second", sent.get() / (System.nanoTime() / 1e9 - began), 0.99 * RATE_HZ);
             targets.atMost("Click to paint, 75th percentile, ms", slowest.applyAsDouble(clicks / 4), 200);
-            targets.atMost("Most heap over the first", most / first, 1.1);
+            targets.atMost("Most heap over the first", max / first, 1.1);
             targets.atLeast(
                     "Agents shown as fresh at the end",
                     page.locator(".agents td:last-child:text-matches('^0[.]')").count(),
@@ -88,7 +88,7 @@ public final class PageSoak {
     }
 
     /** Sends a stretch of the agents' paths forwards and backwards without end, and returns the count of frames. */
-    private static AtomicInteger feed(ServerProcess server, ScheduledExecutorService sender) {
+    private static AtomicInteger startSendingFrames(ServerProcess server, ScheduledExecutorService sender) {
         Network floor = Layouts.floor(AGENTS, CoilModel.DIPOLE);
         Simulator simulator = new Simulator(floor, 1).withRange(Layouts.RANGE_M);
         DoubleFunction<Map<String, Pose>> paths = simulator.randomPaths(AGENTS);
@@ -96,11 +96,11 @@ public final class PageSoak {
         Predicate<Link> kept =
                 link -> floor.anchors().containsKey(link.rx()) || (link.tx() + link.rx()).hashCode() % 7 == 0;
         List<String> frames = IntStream.rangeClosed(0, FRAMES)
-                .mapToObj(i -> Documents.frame(simulator.measure(paths.apply((double) i / RATE_HZ)).stream()
+                .mapToObj(i -> RequestBodyWriter.frame(simulator.measure(paths.apply((double) i / RATE_HZ)).stream()
                         .filter(kept)
                         .toList()))
                 .toList();
-        server.send("PUT", SITE, Documents.site(floor));
+        server.send("PUT", SITE, RequestBodyWriter.site(floor));
         AtomicInteger sent = new AtomicInteger(), next = new AtomicInteger();
         var unused = sender.scheduleAtFixedRate(
                 () -> {
