@@ -84,8 +84,8 @@ public final class AccuracyChartWriter {
                     .valueStream()
                     .mapToDouble(error -> 1e3 * error.asDouble())
                     .toArray();
-            // The first is the one least error, not none. Evenly spaced values would also make XChart label every
-            // third.
+            // Percentile 0 is the smallest error, so it is drawn just above 0 %. Evenly spaced values would also make
+            // XChart label every third one.
             double[] percents = IntStream.range(0, errors.length)
                     .mapToDouble(percent -> Math.max(0.01, percent))
                     .toArray();

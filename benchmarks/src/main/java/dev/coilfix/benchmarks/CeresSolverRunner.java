@@ -24,14 +24,18 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Runs {@code ceres_peer.cc}. It is handed the pairML start for free, and its time leaves out reading the frames. */
+/**
+ * Runs the Ceres Solver baseline, {@code ceres_peer.cc}, on the same frames as turboLS. Its time excludes reading the
+ * frames and computing the pairML initial poses, which it is given.
+ */
 record CeresSolverRunner(Path program) {
     private static final Pattern REPORT = Pattern.compile("ceres \\w+: (\\S+) us, median error (\\S+) mm");
     private static final int RUNS = 3;
 
+    /** The median solve time and position error of Ceres with one linear solver. */
     record CeresTiming(String solver, double medianMicros, double medianErrorMm) {}
 
-    /** Returns the best of several runs of each of some linear solvers: sparse, dense or both. */
+    /** Runs Ceres several times with each given linear solver, "sparse" or "dense", and returns the fastest run. */
     CeresTiming bestOn(SimulatedFrameSet frames, String... solvers) throws IOException {
         Path file = program.resolveSibling("frames.txt");
         try (PrintWriter out = new PrintWriter(Files.newBufferedWriter(file))) {

@@ -17,8 +17,9 @@ import java.util.function.BooleanSupplier;
 import java.util.function.DoubleConsumer;
 
 /**
- * Measures what a cluster adds to a server on its own. There is one partition and three nodes, so that each role has a
- * process to itself: one hosts the site, one takes the requests, and one only reads the poses, as all three do.
+ * Measures the latency, CPU time and traffic that a cluster adds, compared with a single server. It uses one partition
+ * and three nodes, so that each role has its own process: one node hosts the site, one receives the requests, and one
+ * only consumes the pose topic, which the other two also do.
  */
 public final class ClusterOverheadBenchmark {
     private static final int WARM_UP_FRAMES = 20_000, CONNECTIONS = 4;
@@ -31,6 +32,7 @@ public final class ClusterOverheadBenchmark {
     private final String database;
     private final ProcessHandle postgres;
 
+    /** The round-trip times of requests, and the delays from a frame's arrival to its delivery to a subscriber. */
     private record PoseLatencies(LatencyRecorder roundTrip, LatencyRecorder delivery) {}
 
     private ClusterOverheadBenchmark(int port, Path data) throws IOException {
@@ -141,14 +143,17 @@ public final class ClusterOverheadBenchmark {
             }
             await(() -> answered.get() > WARM_UP_FRAMES);
         }
-        // A steady pace takes other paths than a rush, which the compiler has yet to see.
+        // A steady rate exercises different code paths than a burst, so the JIT compiler needs to warm up on those too.
         try (HttpLoadGenerator senders = new HttpLoadGenerator(front)) {
             addSteadyLoad(senders);
             HttpLoadGenerator.sleep(SECONDS);
         }
     }
 
-    /** A cluster's round trip is near the frames' period, so one connection would fall behind. Several take turns. */
+    /**
+     * Sends frames at the target rate over several connections in turn. One connection would fall behind, because a
+     * cluster's round trip takes nearly a whole frame period.
+     */
     private void addSteadyLoad(HttpLoadGenerator clients) {
         for (int i = 0; i < CONNECTIONS; i++) {
             HttpLoadGenerator.sleep(i == 0 ? 0 : 1 / RATE_HZ);
@@ -157,8 +162,9 @@ public final class ClusterOverheadBenchmark {
     }
 
     /**
-     * At this rate most of a reader's cost is in waking for each frame. A node that runs only briefly each second finds
-     * many frames' poses at once, as it would in a busy cluster, and they are still live.
+     * Suspends a node for most of each second, to measure the cost of consuming poses in batches. At the benchmark's
+     * rate, most of a consumer's cost is in waking up for each frame. A suspended node finds the poses of many frames
+     * at once, as it would in a busy cluster, while they are still recent enough to count as live.
      */
     private static void suspendRepeatedly(ServerProcess node, double seconds) {
         long began = System.nanoTime();
@@ -170,7 +176,10 @@ public final class ClusterOverheadBenchmark {
         }
     }
 
-    /** Returns what each process uses for one more frame: its use under a steady load, less its use at rest. */
+    /**
+     * Returns each process's marginal cost per frame: its usage under a steady load minus its idle usage, divided by
+     * the rate.
+     */
     private Map<String, ProcessResourceUsage> costsPerFrame(
             ServerProcess front, Map<String, ProcessHandle> processes, DoubleConsumer wait) throws IOException {
         Map<String, ProcessResourceUsage> resting = usageWhileWaiting(processes, wait), costs = new TreeMap<>();
@@ -213,7 +222,8 @@ public final class ClusterOverheadBenchmark {
                 }
             });
             addSteadyLoad(senders);
-            // A subscriber sets the compilers going again, and frames queue while those take the cores.
+            // A subscriber triggers more JIT compilation, and frames queue while the compiler uses the cores, so wait
+            // before measuring.
             HttpLoadGenerator.sleep(SECONDS);
             warm.set(true);
             HttpLoadGenerator.sleep(SECONDS / 2);
@@ -221,7 +231,10 @@ public final class ClusterOverheadBenchmark {
         return new PoseLatencies(LatencyRecorder.ofRoundTrips(front, refinedRequests, 3000), latencies.delivery);
     }
 
-    /** The list of sites is served from a node's own memory, so it shows what that node has heard of. */
+    /**
+     * Times how long a change to a site takes to reach another node. A node serves the list of sites from its own
+     * memory, so the list shows when the change has arrived.
+     */
     private void timeSiteChanges(ServerProcess front, ServerProcess reader) {
         double slowest = 0;
         for (int i = 0; i < 20; i++) {

@@ -31,7 +31,10 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** Times the drivers against their emulators, and exits with status 1 if the gateway's target is missed. */
+/**
+ * Measures the frame rates of the instrument drivers against their emulators, and exits with status 1 if the gateway's
+ * target is missed.
+ */
 public final class DriverFrameRateBenchmark {
     private static final double TARGET_HZ = 100;
     private static final int AGENTS = 10, RECEIVERS = 13;
@@ -57,7 +60,7 @@ public final class DriverFrameRateBenchmark {
         System.exit(met ? 0 : 1);
     }
 
-    /** Counts only frames that have all their links. */
+    /** Returns the gateway driver's frame rate, counting only frames that have all their links. */
     private static double gatewayRate(Path folder, double maxRateHz) throws IOException {
         AtomicLong completeFrames = new AtomicLong();
         try (Emulation emulation = Emulation.ofGateway(new Room(NETWORK, AGENTS, 1), Emulation.portsIn(folder))) {
@@ -87,7 +90,10 @@ public final class DriverFrameRateBenchmark {
         }
     }
 
-    /** The peer: a frame's requests and answers through the same port and library, as bytes that nobody looks at. */
+    /**
+     * Returns the baseline frame rate: the same number of bytes through the same kind of port and the same library,
+     * without encoding or decoding.
+     */
     private static double rawByteRate(Path folder) throws IOException {
         byte[] request = new Packet(Packet.VERSION, 0, new Message.Poll(0)).encode();
         byte[] answer = new byte

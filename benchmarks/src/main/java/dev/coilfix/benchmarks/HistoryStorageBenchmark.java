@@ -66,7 +66,9 @@ public final class HistoryStorageBenchmark {
         targets.atMost("Poses dropped", server.metric("coilfix_store_dropped_total"), 0);
     }
 
-    /** Repeats the first minute, with its rows in their order, which is far quicker than sending as many frames. */
+    /**
+     * Grows the table by copying the first minute's rows in order, which is far quicker than sending as many frames.
+     */
     private static void copyMinutes(ServerProcess server, int from, int to) throws IOException {
         String otherColumns =
                 "agent_id, frame, status, links, x, y, z, qx, qy, qz, qw, position_error_m, orientation_error_rad, residual, covariance, rest, stored_us";

@@ -10,7 +10,10 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 
-/** Clients of one server, each with a connection and a thread, until the crowd is closed. */
+/**
+ * Runs frame senders and stream subscribers against one server until it is closed. Each client has its own thread and
+ * connection.
+ */
 final class HttpLoadGenerator implements AutoCloseable {
     static final String SITE = "/api/v1/sites/room";
 
@@ -20,6 +23,7 @@ final class HttpLoadGenerator implements AutoCloseable {
     final AtomicInteger failures = new AtomicInteger();
     volatile boolean open = true;
 
+    /** What one client does with its connection. */
     interface ClientBehaviour {
         void use(RawHttpConnection connection) throws IOException;
     }
@@ -28,7 +32,7 @@ final class HttpLoadGenerator implements AutoCloseable {
         this.server = server;
     }
 
-    /** Adds a client, which connects afresh each time that it returns. */
+    /** Adds a client, which is run again on a new connection each time that it returns or fails. */
     void add(ClientBehaviour client) {
         Thread thread = new Thread(() -> {
             while (open) {
@@ -52,7 +56,7 @@ final class HttpLoadGenerator implements AutoCloseable {
         }
     }
 
-    /** Adds one that sends frames at a rate, or as fast as they are answered if that is slower. */
+    /** Adds a client that sends frames at a given rate, or as fast as the server responds if that is slower. */
     void addSender(List<byte[]> frames, double rateHz, IntConsumer onStatus) {
         add(connection -> {
             long began = System.nanoTime();

@@ -10,7 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** A Kafka broker in a process of its own, on loopback, with an empty log. */
+/** Runs a Kafka broker in a child process, on loopback, with an empty log. */
 final class KafkaBrokerProcess implements AutoCloseable {
     final String address = "127.0.0.1:" + freePort();
     final Process process;

@@ -12,7 +12,13 @@ import dev.coilfix.core.measurement.Link;
 import java.util.List;
 import java.util.Map;
 
-/** How turboLS's poses, and the covariances that it takes from neighbourhoods, compare with the exact bound. */
+/**
+ * Compares turboLS's results on a large floor with the exact Cramér-Rao bound. There, turboLS approximates each
+ * covariance from the agent's neighbourhood.
+ *
+ * @param errorOverBound the RMS position error divided by the RMS bound
+ * @param worstVarianceError the largest relative error of an approximated variance
+ */
 record LargeFloorAccuracy(double errorOverBound, double worstVarianceError) {
     static LargeFloorAccuracy of(SimulatedFrameSet frames) {
         double squaredErrors = 0, squaredBounds = 0, worst = 0;
@@ -40,7 +46,7 @@ record LargeFloorAccuracy(double errorOverBound, double worstVarianceError) {
         return new LargeFloorAccuracy(Math.sqrt(squaredErrors / squaredBounds), worst);
     }
 
-    /** Returns how many other agents an agent hears, on average. */
+    /** Returns the mean number of other agents that an agent has links to. */
     static double neighbours(SimulatedFrameSet frames) {
         long betweenAgents = frames.links().stream()
                 .flatMap(List::stream)

@@ -10,13 +10,13 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.regex.Pattern;
 
-/** Durations in milliseconds, which any thread may add to. */
+/** Collects latencies in milliseconds from any number of threads, and reports their percentiles. */
 final class LatencyRecorder {
     private static final Pattern POSE_TIME = Pattern.compile("\"time\":\"([^\"]+)");
 
     private final Queue<Double> millis = new ConcurrentLinkedQueue<>();
 
-    /** Sends frames one after another. */
+    /** Sends frames one after another on one connection, and records each round trip. */
     static LatencyRecorder ofRoundTrips(ServerProcess server, List<byte[]> frames, int count) throws IOException {
         LatencyRecorder timings = new LatencyRecorder();
         try (RawHttpConnection connection = new RawHttpConnection(server.address)) {
@@ -31,7 +31,10 @@ final class LatencyRecorder {
         return timings;
     }
 
-    /** Takes a part of a stream. A frame without a time is dated at its arrival, by the clock that this process has too. */
+    /**
+     * Records the age of each pose in a chunk of the event stream. The server stamps a frame that has no time with its
+     * arrival time, from the same system clock that this process reads.
+     */
     void addAgesOfPoses(byte[] chunk) {
         Instant now = Instant.now();
         POSE_TIME

@@ -25,12 +25,18 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Watches 100 agents at 30 Hz in the live page for five minutes, clicking on one every few seconds. */
+/**
+ * Checks that the Live page stays responsive and does not leak memory. It shows 100 agents at 30 Hz for five minutes,
+ * and clicks on one every few seconds.
+ */
 public final class LivePageSoakBenchmark {
     private static final int AGENTS = 100, RATE_HZ = 30, FRAMES = 300, MINUTES = 5, CLICKS_PER_MINUTE = 12;
     private static final String SITE = "/api/v1/sites/floor";
 
-    /** Chromium's own measure of each click, from the input to the next paint. It reports none below 16 ms. */
+    /**
+     * Records Chromium's own timing of each click, from input to the next paint. Chromium reports no events shorter
+     * than 16 ms.
+     */
     private static final String WATCH_CLICKS = """
             window.clicks = [];
             new PerformanceObserver((list) => clicks.push(...list.getEntriesByName("click").map((click) => click.duration)))
@@ -46,7 +52,7 @@ public final class LivePageSoakBenchmark {
                 Playwright playwright = Playwright.create(
                         new Playwright.CreateOptions().setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1")))) {
             AtomicInteger sent = startSendingFrames(server, sender);
-            // As on any computer without a graphics card, only WebGL is emulated, and the rest is painted directly.
+            // As on any computer without a GPU, only WebGL is emulated, and the rest is painted directly.
             Page page = playwright
                     .chromium()
                     .launch(new BrowserType.LaunchOptions()
@@ -55,7 +61,8 @@ public final class LivePageSoakBenchmark {
                     .newPage(new Browser.NewPageOptions().setViewportSize(1440, 900));
             page.addInitScript(WATCH_CLICKS);
             page.navigate(server.address);
-            // Two minutes fill the trails and the plots, and let both compilers settle.
+            // Two minutes of warm-up fill the trails and the plots, and let the JIT compilers of the server and the
+            // browser finish.
             clickForAMinute(page);
             clickForAMinute(page);
             page.getByLabel("The room in 3D").waitFor();
@@ -76,7 +83,7 @@ public final class LivePageSoakBenchmark {
                     slowest.applyAsDouble(clicks / 2), slowest.applyAsDouble(0));
             targets.atLeast("Frames sent each second", sent.get() / (System.nanoTime() / 1e9 - began), 0.99 * RATE_HZ);
             targets.atMost("Click to paint, 75th percentile, ms", slowest.applyAsDouble(clicks / 4), 200);
-            targets.atMost("Most heap over the first", max / first, 1.1);
+            targets.atMost("Maximum heap over the initial heap", max / first, 1.1);
             targets.atLeast(
                     "Agents shown as fresh at the end",
                     page.locator(".agents td:last-child:text-matches('^0[.]')").count(),
@@ -87,12 +94,15 @@ public final class LivePageSoakBenchmark {
         targets.exit();
     }
 
-    /** Sends a stretch of the agents' paths forwards and backwards without end, and returns the count of frames. */
+    /**
+     * Starts sending a segment of the agents' paths, alternately forwards and backwards, and returns the counter of
+     * sent frames.
+     */
     private static AtomicInteger startSendingFrames(ServerProcess server, ScheduledExecutorService sender) {
         Network floor = Layouts.floor(AGENTS, CoilModel.DIPOLE);
         Simulator simulator = new Simulator(floor, 1).withRange(Layouts.RANGE_M);
         DoubleFunction<Map<String, Pose>> paths = simulator.randomPaths(AGENTS);
-        // The server shares the cores with the browser, so it is spared most of the links between agents.
+        // Most links between agents are omitted, because the server shares the cores with the browser.
         Predicate<Link> kept =
                 link -> floor.anchors().containsKey(link.rx()) || (link.tx() + link.rx()).hashCode() % 7 == 0;
         List<String> frames = IntStream.rangeClosed(0, FRAMES)

@@ -1,6 +1,6 @@
 package dev.coilfix.benchmarks;
 
-/** Prints figures beside their targets. */
+/** Checks measured values against their targets, prints each result, and sets the exit status. */
 final class PerformanceTargetChecker {
     private boolean allMet = true;
 

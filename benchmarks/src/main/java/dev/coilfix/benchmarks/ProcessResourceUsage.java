@@ -11,10 +11,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * What a process and its children have used so far, as Linux counts it: CPU time, and bytes over TCP.
+ * The CPU time and TCP traffic that a process and its children have used so far, as reported by Linux.
  *
- * @param cpuMicros without the JVM's compilers, which go on for many minutes, but are no cost of a frame
- * @param poseConsumerMicros the part of that which is a node's one thread that reads poses
+ * @param cpuMicros the CPU time without the JIT compiler threads, which run for many minutes but are not a cost of
+ *     processing frames
+ * @param poseConsumerMicros the part of that time used by a node's single thread that consumes the pose topic
  */
 record ProcessResourceUsage(double cpuMicros, double poseConsumerMicros, double bytesIn, double bytesOut) {
     private static final double MICROS_PER_TICK = 10_000;

@@ -9,7 +9,10 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.net.URI;
 
-/** One HTTP connection, as lean as can be: a real client would take the server's share of two cores. */
+/**
+ * A minimal HTTP/1.1 client connection. A full client library would take too much CPU time from the server on two
+ * cores.
+ */
 final class RawHttpConnection implements AutoCloseable {
     private final Socket socket;
     private final DataInputStream in;
@@ -27,7 +30,7 @@ final class RawHttpConnection implements AutoCloseable {
                 .getBytes(US_ASCII);
     }
 
-    /** Returns the status, having read the headers and any body of known length. */
+    /** Sends a request and returns the response's status, after consuming the headers and any body of known length. */
     int exchange(byte[] request) throws IOException {
         socket.getOutputStream().write(request);
         int status = Integer.parseInt(line().substring(9, 12)), length = 0;
@@ -40,7 +43,7 @@ final class RawHttpConnection implements AutoCloseable {
         return status;
     }
 
-    /** Returns the next part of a stream. */
+    /** Returns the next chunk of a chunked response. */
     byte[] chunk() throws IOException {
         byte[] chunk = new byte[Integer.parseInt(line(), 16)];
         in.readFully(chunk);

@@ -10,11 +10,11 @@ import java.util.Locale;
 import java.util.Map;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Writes sites and frames as a client would, without the server's own code. */
+/** Writes sites and frames as JSON request bodies, as an outside client would, without using the server's code. */
 final class RequestBodyWriter {
     private RequestBodyWriter() {}
 
-    /** Takes a network with the coils of the paper's room, and unrotated anchors. */
+    /** Writes a site. The network must have the coils of the paper's room, and unrotated anchors. */
     static String site(Network network) {
         Box bounds = network.bounds().orElseThrow();
         return JsonMapper.shared()
@@ -38,7 +38,7 @@ final class RequestBodyWriter {
         return Map.of("x", point.x(), "y", point.y(), "z", point.z());
     }
 
-    /** Numbers have a float's digits, as an instrument's do. */
+    /** Writes a frame. Its numbers have single precision, like a real instrument's. */
     static String frame(List<Link> links) {
         return JsonMapper.shared()
                 .writeValueAsString(Map.of(

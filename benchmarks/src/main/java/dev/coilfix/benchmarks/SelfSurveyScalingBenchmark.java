@@ -11,13 +11,18 @@ import java.util.Map;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
-/** Times a self-survey of three agents on two numbers of frames, to show that its cost is linear in them. */
+/**
+ * Times a self-survey calibration with three agents on two numbers of frames, to show that its cost is linear in the
+ * number of frames.
+ */
 final class SelfSurveyScalingBenchmark {
     private static final int BASE_FRAME_COUNT = 200;
 
     private SelfSurveyScalingBenchmark() {}
 
-    /** Returns the time for ten times the frames, over the time for a few once the compiler has warmed to them. */
+    /**
+     * Returns the time for ten times the base number of frames, divided by the best warmed-up time for the base number.
+     */
     static double timeRatio() {
         Network real = SimulatedFrameSet.calibrated(3).network();
         Simulator simulator = new Simulator(real, 2);

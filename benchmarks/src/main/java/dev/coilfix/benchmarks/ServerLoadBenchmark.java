@@ -9,11 +9,14 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 
-/** Loads the whole server with frames of 10 agents and 130 links, with history on, in a heap of 256 MB. */
+/**
+ * Measures the packaged server's round trip, fan-out to subscribers, maximum frame rate and recovery from overload.
+ * Frames have 10 agents and 130 links, history is on, and the heap is 256 MB.
+ */
 public final class ServerLoadBenchmark {
     private static final String SKIPPED = "coilfix_refinements_skipped_total";
 
-    /** Their frames together are more than the server takes in at once. */
+    /** With this many senders, more frames are in flight than the server admits at once. */
     private static final int OVERLOADING_SENDERS = 1500;
 
     private final ServerProcess server;
@@ -116,7 +119,7 @@ public final class ServerLoadBenchmark {
                 slowestHealth);
         targets.atMost("Seconds until the next refined pose", (System.nanoTime() - ended) / 1e9, 2);
         targets.atMost(
-                "Kinds of answer but 200 and 429",
+                "Statuses other than 200 and 429",
                 (double) statuses.keySet().stream()
                         .filter(status -> status != 200 && status != 429)
                         .count(),

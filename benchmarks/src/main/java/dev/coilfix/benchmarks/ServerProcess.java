@@ -15,7 +15,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The packaged server in a process of its own, on loopback, with an empty data folder. */
+/** Runs the packaged server in a child process, on loopback, with an empty data folder. */
 final class ServerProcess implements AutoCloseable {
     final Process process;
     final String address;
@@ -23,7 +23,7 @@ final class ServerProcess implements AutoCloseable {
     private final HttpClient client =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
-    /** Takes JVM options, such as settings. */
+    /** Starts the server with JVM options, such as settings given as system properties. */
     ServerProcess(String... options) throws IOException {
         data = Files.createTempDirectory(Path.of("benchmarks/target"), "data");
         List<String> command = new ArrayList<>(List.of("java", "-Xmx256m"));
@@ -41,7 +41,7 @@ final class ServerProcess implements AutoCloseable {
         address = printed.group();
     }
 
-    /** Returns the answer's body, and throws unless it is a success. */
+    /** Sends a request and returns the response body. It throws unless the status is 2xx. */
     String send(String method, String path, String body) {
         HttpRequest request = HttpRequest.newBuilder(URI.create(address + path))
                 .method(method, HttpRequest.BodyPublishers.ofString(body))

@@ -6,7 +6,10 @@ import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 
-/** Runs the server for 20 minutes at 100 frames a second, with 200 subscribers that come, go and stall. */
+/**
+ * Checks the server for memory leaks by running it for 20 minutes at 100 frames a second, with 200 subscribers that
+ * connect, stall and disconnect.
+ */
 public final class ServerSoakBenchmark {
     private static final int MINUTES = 20, WARM_MINUTES = 2;
 
@@ -16,7 +19,7 @@ public final class ServerSoakBenchmark {
         SimulatedFrameSet frames = SimulatedFrameSet.of(CoilModel.DIPOLE, 10);
         PerformanceTargetChecker targets = new PerformanceTargetChecker();
         AtomicInteger refused = new AtomicInteger(), visits = new AtomicInteger();
-        // The limit makes retention work for most of the run.
+        // The size limit keeps history retention active for most of the run.
         try (ServerProcess server = new ServerProcess("-Dcoilfix.history.max-size=50MB");
                 HttpLoadGenerator clients = new HttpLoadGenerator(server)) {
             server.send("PUT", HttpLoadGenerator.SITE, RequestBodyWriter.site(frames.network()));
@@ -36,7 +39,7 @@ public final class ServerSoakBenchmark {
                         "Minute %d: %.1f MB of heap, %.1f MB of buffers, %d visits%n",
                         minute, heap, server.metric("jvm_buffer_memory_used_bytes") / 1e6, visits.get());
             }
-            targets.atMost("Most heap over the second minute's", max / first, 1.1);
+            targets.atMost("Maximum heap over the second minute's", max / first, 1.1);
             targets.atMost("Frames refused, and connections broken", refused.get() + clients.failures.get(), 0);
         }
         targets.exit();

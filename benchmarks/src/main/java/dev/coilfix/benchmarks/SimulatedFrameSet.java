@@ -23,7 +23,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The frames that every solver is timed on: agents at random, in the paper's room with all links unless said otherwise.
+ * The simulated frames, with their true poses, on which every solver is timed. Agents have random poses. By default
+ * they are in the paper's room, and every link is measured.
  */
 record SimulatedFrameSet(Network network, List<Map<String, Pose>> truths, List<List<Link>> links) {
     private static final int POSES = 2000, FLOOR_POSES = 5000;
@@ -32,7 +33,9 @@ record SimulatedFrameSet(Network network, List<Map<String, Pose>> truths, List<L
         return of(PaperRoom.network(model), agents);
     }
 
-    /** Makes frames of the room as a calibration leaves it: no two subcoils alike in any value, and a floor. */
+    /**
+     * Simulates a calibrated room, in which every subcoil has different parameters and the model has an error floor.
+     */
     static SimulatedFrameSet calibrated(int agents) {
         Network room = PaperRoom.network(CoilModel.LOOP);
         Random random = new Random(1);
@@ -57,7 +60,7 @@ record SimulatedFrameSet(Network network, List<Map<String, Pose>> truths, List<L
         return of(network.build(), agents);
     }
 
-    /** Makes frames of a floor that grows with its agents. */
+    /** Simulates a floor whose area grows with the number of agents, and whose links have a limited range. */
     static SimulatedFrameSet floor(int agents) {
         Network floor = Layouts.floor(agents, CoilModel.DIPOLE);
         return of(floor, new Simulator(floor, 1).withRange(Layouts.RANGE_M), agents, FLOOR_POSES);

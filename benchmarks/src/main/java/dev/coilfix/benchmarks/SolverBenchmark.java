@@ -12,7 +12,10 @@ import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 
-/** Cooperative turboLS from cold, through the public API: folding, the pairML start, the fit and the results. */
+/**
+ * The JMH benchmark of cooperative turboLS from a cold start, through the public API. It includes building the link
+ * graph, the pairML initial poses, the least-squares fit and the results.
+ */
 @State(Scope.Thread)
 @SuppressWarnings("NullAway.Init") // JMH fills the fields in.
 public class SolverBenchmark {

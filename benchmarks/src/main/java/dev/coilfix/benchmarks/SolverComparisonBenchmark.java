@@ -18,10 +18,14 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Times the solver and its peers in one run, and exits with status 1 if a target is missed. */
+/**
+ * Times turboLS against Ceres, and the Cholesky factorisation against EJML's, in one run. It exits with status 1 if a
+ * target is missed.
+ */
 public final class SolverComparisonBenchmark {
     private final PerformanceTargetChecker targets = new PerformanceTargetChecker();
 
+    /** The mean time and allocation of one operation. */
     private record JmhResult(double micros, double kilobytes) {}
 
     private SolverComparisonBenchmark() {}
@@ -108,7 +112,7 @@ public final class SolverComparisonBenchmark {
                 .mode(Mode.AverageTime)
                 .timeUnit(TimeUnit.MICROSECONDS)
                 .forks(2)
-                // The compiler shares the one core with the code that it is compiling.
+                // The warm-up is long because the JIT compiler shares one core with the benchmark.
                 .warmupIterations(6)
                 .warmupTime(TimeValue.seconds(1))
                 .measurementIterations(4)
