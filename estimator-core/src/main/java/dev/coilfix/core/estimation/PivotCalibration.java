@@ -41,7 +41,8 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
     /**
      * Fits the tip to one agent's estimates, which need covariances.
      *
-     * @throws IllegalArgumentException if they cannot give it; the message says what to do differently
+     * @throws IllegalArgumentException if the estimates do not determine the tip. The message says what to do
+     *     differently
      */
     public static PivotCalibration of(List<AgentEstimate> estimates) {
         List<AgentEstimate> all = estimates.stream()

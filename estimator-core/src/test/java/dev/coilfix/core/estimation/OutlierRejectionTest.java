@@ -120,7 +120,7 @@ class OutlierRejectionTest {
                 .filter(link -> (amongOthers && !EstimationScenes.touching("g0").test(link))
                         || name(link).equals("g0>a0"))
                 .toList();
-        AgentEstimate sound = new TurboLs(ROOM).locate(links).agent("g0"),
+        AgentEstimate good = new TurboLs(ROOM).locate(links).agent("g0"),
                 bent =
                         new TurboLs(ROOM)
                                 .locate(changing(links, "g0>a0", OutlierRejectionTest::withWrongShape))
@@ -129,7 +129,7 @@ class OutlierRejectionTest {
         assertThat(bent.status()).isEqualTo(Status.DISTORTED);
         assertThat(bent.rejectedLinks()).isEmpty();
         assertThat(bent.positionErrorM().orElseThrow())
-                .isGreaterThan(5 * sound.positionErrorM().orElseThrow())
+                .isGreaterThan(5 * good.positionErrorM().orElseThrow())
                 .isGreaterThan(EstimationScenes.error(bent, TRUTH) / 4);
     }
 

@@ -6,11 +6,12 @@ import dev.coilfix.core.internal.Algebra;
 import dev.coilfix.core.internal.LoopSeries;
 
 /**
- * Ideal loops far enough apart for the first order of the {@link LoopSeries}. It finds the same minimum as the
- * {@link SubcoilMeasurementModel} in a fraction of the time, because the nine entries share one distance and one direction.
+ * Ideal loops that are far enough apart for the first order of the {@link LoopSeries}. This finds the same minimum as
+ * the {@link SubcoilMeasurementModel} in a fraction of the time, because the nine entries share one distance and one
+ * direction.
  *
- * <p>With x and y scaled by -1/16 and t = x c^2 + y k^2, the series to first order gathers into
- * c k (1.5 - 45 (x + y) + 105 t) + g (-0.5 + 9 (x + y) - 45 t).
+ * <p>In the series' notation, with x and y scaled by -1/16 and t = x c^2 + y k^2, the first order simplifies to c k
+ * (1.5 - 45 (x + y) + 105 t) + g (-0.5 + 9 (x + y) - 45 t).
  */
 enum FarLoopMeasurementModel implements MeasurementModel {
     INSTANCE;

@@ -4,9 +4,9 @@ import java.util.Arrays;
 import java.util.Objects;
 
 /**
- * A {@link SymmetricBlockMatrix} that stores only the blocks that its factor L needs, where L L' is the matrix in the order of
- * an {@link MinimumDegreeOrdering}. Takahashi's recurrence gives the inverse on that same pattern, at twice the factorisation's
- * cost. EJML's sparse Cholesky has no ordering, no blocks and no such inverse.
+ * A {@link SymmetricBlockMatrix} that stores only the blocks that its factor L needs, where L L' is the matrix permuted
+ * by a {@link MinimumDegreeOrdering}. Takahashi's recurrence gives the inverse on that same pattern, at twice the
+ * factorisation's cost. EJML's sparse Cholesky has no ordering, no blocks and no such inverse.
  */
 public final class SparseBlockCholesky implements SymmetricBlockMatrix {
     private final int[] positions;

@@ -86,9 +86,9 @@ public final class MirrorImageScorer {
         Matrix3 siteFromA = agent == pair.a ? rotation : other.rotation,
                 siteFromB = agent == pair.a ? other.rotation : rotation;
         Vector3 between = agent.centreAt(position, rotation).minus(other.centre());
-        double nearness = 1 / between.norm();
-        Matrix3 field =
-                DipoleMeasurementModel.field(between.times(nearness), pair.coupling * nearness * nearness * nearness);
+        double inverseDistance = 1 / between.norm();
+        Matrix3 field = DipoleMeasurementModel.field(
+                between.times(inverseDistance), pair.coupling * inverseDistance * inverseDistance * inverseDistance);
         double error =
                 siteFromB.times(pair.corrected).minus(field.times(siteFromA)).squaredNorm();
         double share = error / Math.max(pair.corrected.squaredNorm(), field.squaredNorm());
