@@ -48,7 +48,7 @@ class AgentChainTest {
                     new Simulator(WITHOUT_BOUNDS, seed).withRange(1.1).measure(truth);
             Solution solution = new TurboLs(WITHOUT_BOUNDS).locate(links);
             assertThat(solution.agents()).allMatch(agent -> agent.status() == Status.OK);
-            refined.add(solution, WITHOUT_BOUNDS, truth, links);
+            refined.add(solution, truth, new FisherInformation(WITHOUT_BOUNDS, truth, links));
             new PairMl(WITHOUT_BOUNDS)
                     .locate(links)
                     .agents()

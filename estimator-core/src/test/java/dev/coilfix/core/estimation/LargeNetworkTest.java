@@ -56,8 +56,9 @@ class LargeNetworkTest {
         for (int frame = 0; frame < 4; frame++) {
             Map<String, Pose> truth = simulator.randomPoses(300);
             List<Link> links = simulator.measure(truth);
-            clean.add(new TurboLs(floor).locate(links), floor, truth, links);
-            spoilt.add(new TurboLs(floor).locate(simulator.withBadPairs(20, 0.3).measure(truth)), floor, truth, links);
+            FisherInformation bound = new FisherInformation(floor, truth, links);
+            clean.add(new TurboLs(floor).locate(links), truth, bound);
+            spoilt.add(new TurboLs(floor).locate(simulator.withBadPairs(20, 0.3).measure(truth)), truth, bound);
         }
         assertThat(clean.value()).isLessThan(1.15);
         assertThat(spoilt.value()).isLessThan(1.25);

@@ -150,8 +150,9 @@ class OutlierRejectionTest {
         for (int frame = 0; frame < 100; frame++) {
             Map<String, Pose> truth = simulator.randomPoses(10);
             List<Link> links = simulator.measure(truth);
-            robust.add(new TurboLs(ROOM).locate(links), ROOM, truth, links);
-            plain.add(new TurboLs(ROOM).withoutOutlierChecks().locate(links), ROOM, truth, links);
+            FisherInformation bound = new FisherInformation(ROOM, truth, links);
+            robust.add(new TurboLs(ROOM).locate(links), truth, bound);
+            plain.add(new TurboLs(ROOM).withoutOutlierChecks().locate(links), truth, bound);
         }
         assertThat(robust.value()).isLessThan(1.25);
         assertThat(plain.value()).isGreaterThan(5);

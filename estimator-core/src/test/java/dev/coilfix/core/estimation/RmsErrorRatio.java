@@ -1,9 +1,6 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.core.measurement.Link;
-import dev.coilfix.core.network.Network;
-import java.util.List;
 import java.util.Map;
 
 /** Accumulates position errors and their bounds, to compare their RMS values. */
@@ -16,9 +13,8 @@ final class RmsErrorRatio {
         squaredBounds += bound * bound;
     }
 
-    /** Adds each agent's error, against the bound that some links allow. */
-    void add(Solution solution, Network network, Map<String, Pose> truth, List<Link> links) {
-        FisherInformation bound = new FisherInformation(network, truth, links);
+    /** Adds each agent's error, against its bound. */
+    void add(Solution solution, Map<String, Pose> truth, FisherInformation bound) {
         truth.keySet()
                 .forEach(id -> add(EstimationScenes.error(solution.agent(id), truth), bound.positionErrorBoundM(id)));
     }

@@ -9,6 +9,7 @@ import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -191,7 +192,11 @@ class TrackerTest {
             List<Link> links = IntStream.range(0, order.size())
                     .mapToObj(i -> {
                         double age = (1 - (i + 1.0) / order.size()) / rateHz;
-                        return simulator.measure(paths.apply(pace * (time - age))).stream()
+                        Map<String, Pose> ends = new LinkedHashMap<>(paths.apply(pace * (time - age)));
+                        ends.keySet()
+                                .retainAll(
+                                        List.of(order.get(i).tx(), order.get(i).rx()));
+                        return simulator.measure(ends).stream()
                                 .filter(link ->
                                         link.toString().equals(order.get(i).toString()))
                                 .findFirst()
