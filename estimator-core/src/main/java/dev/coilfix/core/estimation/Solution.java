@@ -33,6 +33,9 @@ public final class Solution {
 
     /** Returns these estimates in the form in which a later frame's placement looks them up. */
     PreviousPoseLookup asPreviousPoses() {
+        if (byId.isEmpty()) {
+            return PreviousPoseLookup.NONE;
+        }
         return id -> {
             AgentEstimate estimate = byId.get(id);
             return estimate != null && estimate.isLocated()

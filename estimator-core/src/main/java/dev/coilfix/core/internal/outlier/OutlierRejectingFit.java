@@ -27,7 +27,10 @@ public final class OutlierRejectingFit {
     private final LinkGraph graph;
     private final PreviousPoseLookup previous;
     private final OutlierThresholds thresholds;
-    private final List<LevenbergMarquardtSolver> fits = new ArrayList<>();
+
+    /** One solver for each group. Most frames have a single group. */
+    private final List<LevenbergMarquardtSolver> fits = new ArrayList<>(1);
+
     private final List<LevenbergMarquardtSolver> poorFits = new ArrayList<>();
     private final List<NodePair> unresolved = new ArrayList<>();
     private InitialPosePlacement placement;

@@ -7,6 +7,8 @@ import java.util.List;
 
 /** A copy of some agents' poses, so that the solver can undo a step or measure how far they have rotated. */
 public final class AgentPoseSnapshot {
+    static final AgentPoseSnapshot EMPTY = new AgentPoseSnapshot(List.of());
+
     private final List<GraphNode> agents;
     private final Vector3[] positions;
     private final Matrix3[] rotations;

@@ -45,7 +45,7 @@ public final class LevenbergMarquardtSolver {
     private final double[] gradient;
     private final double[] step;
     private final double longestLink;
-    private AgentPoseSnapshot factorisedAt;
+    private AgentPoseSnapshot factorisedAt = AgentPoseSnapshot.EMPTY;
     private double cost;
 
     public LevenbergMarquardtSolver(ConnectedAgentGroup group) {
@@ -54,7 +54,6 @@ public final class LevenbergMarquardtSolver {
         gradient = new double[6 * group.agents().size()];
         step = new double[gradient.length];
         longestLink = group.longestDetectedLink();
-        factorisedAt = new AgentPoseSnapshot(group.agents());
     }
 
     /** Returns the chi-square that the last minimisation ended with. */
