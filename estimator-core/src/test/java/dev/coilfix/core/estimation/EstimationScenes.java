@@ -14,6 +14,7 @@ import dev.coilfix.core.simulation.PaperRoom;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
@@ -24,6 +25,8 @@ public final class EstimationScenes {
     public static final Box CUBE = new Box(Vector3.ZERO, new Vector3(1.5, 1.5, 1.5));
     static final Network DIPOLE_ROOM = PaperRoom.network(CoilModel.DIPOLE);
     static final Network LOOP_ROOM = PaperRoom.network(CoilModel.LOOP);
+    static final Map<String, Pose> THREE_AGENTS = new TreeMap<>(
+            Map.of("g0", rotatedAt(0.6, 0.4, 0.5), "g1", rotatedAt(1.0, 0.7, 0.9), "g2", rotatedAt(0.5, 0.8, 0.8)));
 
     private EstimationScenes() {}
 

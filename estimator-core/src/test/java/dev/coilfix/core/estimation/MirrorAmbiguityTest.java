@@ -11,7 +11,6 @@ import dev.coilfix.core.simulation.Simulator;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
-import java.util.TreeMap;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -22,13 +21,7 @@ import org.junit.jupiter.api.Test;
 class MirrorAmbiguityTest {
     private static final Network OPEN_ROOM =
             EstimationScenes.withRoomAnchors(EstimationScenes.dipoles()).build();
-    private static final Map<String, Pose> TRUTH = new TreeMap<>(Map.of(
-            "g0",
-            EstimationScenes.rotatedAt(0.6, 0.4, 0.5),
-            "g1",
-            EstimationScenes.rotatedAt(1.0, 0.7, 0.9),
-            "g2",
-            EstimationScenes.rotatedAt(0.5, 0.8, 0.8)));
+    private static final Map<String, Pose> TRUTH = EstimationScenes.THREE_AGENTS;
     private static final List<Link> LINKS = new Simulator(OPEN_ROOM, 1).measure(TRUTH);
 
     private static List<Estimator> bothStages(Network network) {

@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
@@ -25,13 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Checks which links the estimators reject, and the poses and statuses that remain. */
 class OutlierRejectionTest {
     private static final Network ROOM = EstimationScenes.DIPOLE_ROOM;
-    private static final Map<String, Pose> TRUTH = new TreeMap<>(Map.of(
-            "g0",
-            EstimationScenes.rotatedAt(0.6, 0.4, 0.5),
-            "g1",
-            EstimationScenes.rotatedAt(1.0, 0.7, 0.9),
-            "g2",
-            EstimationScenes.rotatedAt(0.5, 0.8, 0.8)));
+    private static final Map<String, Pose> TRUTH = EstimationScenes.THREE_AGENTS;
     private static final List<Link> LINKS = new Simulator(ROOM, 1).measure(TRUTH);
 
     private static Matrix3 withWrongShape(Link link) {

@@ -26,7 +26,10 @@ public interface LinkTiming {
         }
     };
 
-    /** Returns a reading's signal as it would be at the frame's time. It is called as the reading is added to its pair. */
+    /**
+     * Returns a reading's signal as it would be at the frame's time. This is called just before the reading is added to
+     * its pair.
+     */
     Matrix3 atFrameTime(Link link, Matrix3 signal, NodePair pair);
 
     /** Returns the squared error that remains in a pair because the velocities of its moving ends are uncertain. */
