@@ -1,11 +1,11 @@
 package dev.coilfix.server;
 
-import dev.coilfix.server.access.Exposure;
-import dev.coilfix.server.database.Database;
-import dev.coilfix.server.device.DeviceSettings;
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.pipeline.Mode;
-import dev.coilfix.server.web.Hosts;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.ingest.device.DeviceSettings;
+import dev.coilfix.server.platform.Mode;
+import dev.coilfix.server.platform.access.Exposure;
+import dev.coilfix.server.platform.database.Database;
+import dev.coilfix.server.platform.web.Hosts;
 import java.net.InetAddress;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;

@@ -22,20 +22,12 @@ class ArchitectureTest {
             .dependOnClassesThat()
             .resideInAnyPackage(
                     "..server.ingest..",
-                    "..server.demo..",
-                    "..server.device..",
-                    "..server.zone..",
+                    "..server.output.*..",
                     "..server.history..",
-                    "..server.recording..",
-                    "..server.mqtt..",
-                    "..server.openigtlink..",
-                    "..server.links..",
-                    "..server.pivot..",
-                    "..hardware..",
-                    "..server.stream..",
+                    "..server.health..",
                     "..server.calibration..",
                     "..server.cluster..",
-                    "..server.drift..");
+                    "..hardware..");
 
     @ArchTest
     static final ArchRule ONLY_THE_CLUSTER_KNOWS_KAFKA = noClasses()
@@ -49,12 +41,11 @@ class ArchitectureTest {
     static final ArchRule OFFLINE_STEPS_NEED_NO_SPRING = noClasses()
             .that()
             .resideInAnyPackage(
-                    "..server.json..",
+                    "..server.format..",
                     "..server.frame..",
-                    "..server.pose..",
-                    "..server.locate..",
-                    "..server.calibrate..",
-                    "..server.evaluation..")
+                    "..server.pipeline.solve..",
+                    "..server.calibration",
+                    "..server.cli.evaluation..")
             .should()
             .dependOnClassesThat()
             .resideInAnyPackage("org.springframework..", "reactor..");

@@ -7,7 +7,7 @@ import dev.coilfix.hardware.emulator.Room;
 import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
 import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.vna.AnalyserKind;
-import dev.coilfix.server.device.DeviceWriter;
+import dev.coilfix.server.ingest.device.DeviceWriter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

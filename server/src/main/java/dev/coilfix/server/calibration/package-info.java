@@ -1,4 +1,4 @@
-/** Calibration jobs: gathering their frames, running them in the background, keeping them, and applying them. */
+/** From a site and its frames to a calibrated site and its report: the steps that the server and the command line share. */
 @NullMarked
 package dev.coilfix.server.calibration;
 

@@ -3,12 +3,12 @@ package dev.coilfix.server.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.calibration.Distance;
-import dev.coilfix.server.calibrate.Distances;
-import dev.coilfix.server.calibrate.ReportText;
-import dev.coilfix.server.calibrate.SiteCalibration;
+import dev.coilfix.server.calibration.Distances;
+import dev.coilfix.server.calibration.ReportText;
+import dev.coilfix.server.calibration.SiteCalibration;
+import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.json.Json;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteWriter;
 import java.nio.file.Path;

@@ -2,7 +2,7 @@ package dev.coilfix.server.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;

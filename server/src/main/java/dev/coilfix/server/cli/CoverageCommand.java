@@ -1,6 +1,6 @@
 package dev.coilfix.server.cli;
 
-import dev.coilfix.server.coverage.Coverage;
+import dev.coilfix.server.site.coverage.Coverage;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;

@@ -1,8 +1,8 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
-import dev.coilfix.server.demo.DemoFeed;
-import dev.coilfix.server.demo.DemoScene;
+import dev.coilfix.server.ingest.demo.DemoFeed;
+import dev.coilfix.server.ingest.demo.DemoScene;
 import org.springframework.context.ConfigurableApplicationContext;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.touchstone.TouchstoneImport;
+import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.frame.FrameWriter;
 import dev.coilfix.server.frame.TouchstoneFrames;
-import dev.coilfix.server.json.Ids;
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.json.Json;
 import dev.coilfix.server.site.Site;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package dev.coilfix.server.cli;
 
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteReader;
 import java.io.FileInputStream;

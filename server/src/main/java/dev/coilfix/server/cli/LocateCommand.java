@@ -2,13 +2,13 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.pose.PoseJson;
+import dev.coilfix.server.format.pose.Stage;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.json.Words;
-import dev.coilfix.server.locate.EstimatorKind;
-import dev.coilfix.server.locate.Locator;
-import dev.coilfix.server.pose.PoseJson;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.pipeline.solve.EstimatorKind;
+import dev.coilfix.server.pipeline.solve.Locator;
 import dev.coilfix.server.site.Site;
 import java.nio.file.Path;
 import java.util.Objects;

@@ -2,7 +2,7 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.locate.Pivoting;
+import dev.coilfix.server.calibration.Pivoting;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -2,10 +2,10 @@ package dev.coilfix.server.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameWriter;
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.json.Json;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteReader;
 import java.net.URI;

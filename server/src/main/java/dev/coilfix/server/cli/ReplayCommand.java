@@ -2,10 +2,10 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.Times;
+import dev.coilfix.server.format.Words;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.json.Times;
-import dev.coilfix.server.json.Words;
 import dev.coilfix.server.pipeline.Arrival;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -1,7 +1,7 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
-import dev.coilfix.server.database.Database;
+import dev.coilfix.server.platform.database.Database;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ConfigurableApplicationContext;
 import picocli.CommandLine.Command;

@@ -1,8 +1,8 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.core.network.Network;
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.json.Words;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Words;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 

@@ -2,7 +2,7 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.Text;
+import dev.coilfix.server.format.Text;
 import dev.coilfix.server.site.AnchorList;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteReader;

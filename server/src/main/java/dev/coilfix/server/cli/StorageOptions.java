@@ -1,8 +1,8 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
-import dev.coilfix.server.database.Database;
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.platform.database.Database;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;

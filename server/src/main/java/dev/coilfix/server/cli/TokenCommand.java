@@ -1,11 +1,11 @@
 package dev.coilfix.server.cli;
 
-import dev.coilfix.server.access.TokenTable;
-import dev.coilfix.server.database.Database;
-import dev.coilfix.server.json.Ids;
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.json.Words;
-import dev.coilfix.server.web.Caller;
+import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.platform.access.TokenTable;
+import dev.coilfix.server.platform.database.Database;
+import dev.coilfix.server.platform.web.Caller;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;

@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.Json;
+import dev.coilfix.server.format.Json;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.pipeline.Workers;
+import dev.coilfix.server.platform.Workers;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;

@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.pose.Audience;
+import dev.coilfix.server.output.Audience;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;

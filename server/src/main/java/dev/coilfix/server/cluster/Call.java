@@ -2,7 +2,7 @@ package dev.coilfix.server.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.coilfix.server.web.Queries;
+import dev.coilfix.server.platform.web.Queries;
 import java.net.URI;
 import java.util.Arrays;
 import java.util.Objects;

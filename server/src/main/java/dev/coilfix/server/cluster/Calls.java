@@ -1,7 +1,7 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.Words;
-import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.platform.web.Bodies;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;

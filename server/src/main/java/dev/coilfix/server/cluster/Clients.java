@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

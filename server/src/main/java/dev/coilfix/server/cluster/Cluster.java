@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.pipeline.Pipelines;
 import dev.coilfix.server.site.SiteChanged;
 import java.time.Duration;

@@ -1,11 +1,11 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.format.pose.Stage;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.Arrival;
 import dev.coilfix.server.pipeline.Intake;
-import dev.coilfix.server.pipeline.Mode;
 import dev.coilfix.server.pipeline.SitePipeline;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.platform.Mode;
 import dev.coilfix.server.site.Sites;
 import java.util.List;
 import java.util.function.Consumer;

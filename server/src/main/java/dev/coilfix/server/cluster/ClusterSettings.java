@@ -1,7 +1,7 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.json.Words;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Words;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.time.Duration;

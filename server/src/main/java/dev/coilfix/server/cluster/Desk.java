@@ -1,9 +1,9 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.Ids;
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.web.Problems;
+import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.platform.web.Problems;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;

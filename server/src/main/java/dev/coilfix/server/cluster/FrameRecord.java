@@ -1,10 +1,10 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.Times;
-import dev.coilfix.server.json.Words;
+import dev.coilfix.server.format.Times;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.pose.Stage;
 import dev.coilfix.server.pipeline.Arrival;
 import dev.coilfix.server.pipeline.Intake;
-import dev.coilfix.server.pose.Stage;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;

@@ -1,9 +1,9 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.PoseNews;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.Stage;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,10 +1,10 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.pipeline.Mode;
-import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.CrossingOutput;
-import dev.coilfix.server.pose.PoseOutput;
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.output.CrossingOutput;
+import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.platform.Mode;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -1,9 +1,9 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.pose.Archive;
-import dev.coilfix.server.pose.Audience;
-import dev.coilfix.server.pose.Crossing;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.output.Archive;
+import dev.coilfix.server.output.Audience;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,8 +1,8 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.pipeline.Mode;
-import dev.coilfix.server.web.Bodies;
-import dev.coilfix.server.web.Problems;
+import dev.coilfix.server.platform.Mode;
+import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.platform.web.Problems;
 import java.io.ByteArrayOutputStream;
 import java.net.URI;
 import java.util.HashMap;

@@ -1,11 +1,11 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.database.WriteBehind;
+import dev.coilfix.server.output.Archive;
+import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.zone.Occupancies;
 import dev.coilfix.server.pipeline.Pipelines;
-import dev.coilfix.server.pose.Archive;
-import dev.coilfix.server.pose.Audience;
+import dev.coilfix.server.platform.database.WriteBehind;
 import dev.coilfix.server.site.Sites;
-import dev.coilfix.server.zone.Occupancies;
 import java.util.List;
 import java.util.concurrent.Executor;
 

@@ -1,11 +1,11 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.pose.Stage;
 import dev.coilfix.server.frame.Frame;
-import dev.coilfix.server.json.InputException;
 import dev.coilfix.server.pipeline.Answer;
 import dev.coilfix.server.pipeline.Arrival;
 import dev.coilfix.server.pipeline.SitePipeline;
-import dev.coilfix.server.pose.Stage;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;

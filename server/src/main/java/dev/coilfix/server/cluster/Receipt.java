@@ -1,9 +1,9 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.Json;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.PoseJson;
+import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.pipeline.Intake;
-import dev.coilfix.server.pose.PoseJson;
-import dev.coilfix.server.pose.PoseReport;
 import java.util.List;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.web.server.ResponseStatusException;

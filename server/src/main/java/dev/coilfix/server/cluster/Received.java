@@ -2,8 +2,8 @@ package dev.coilfix.server.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.coilfix.server.json.Ids;
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.InputException;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;

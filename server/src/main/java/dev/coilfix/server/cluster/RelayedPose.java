@@ -1,12 +1,12 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.json.GeometryJson;
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Words;
-import dev.coilfix.server.pose.PoseNews;
-import dev.coilfix.server.pose.PoseReport;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.format.GeometryJson;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.Stage;
 import java.time.Instant;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;

@@ -1,7 +1,7 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.pose.Crossing;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.Crossing;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

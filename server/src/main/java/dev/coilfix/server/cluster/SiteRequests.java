@@ -2,10 +2,10 @@ package dev.coilfix.server.cluster;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.Ids;
-import dev.coilfix.server.pipeline.Mode;
+import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.platform.Mode;
+import dev.coilfix.server.platform.web.Bodies;
 import dev.coilfix.server.site.Sites;
-import dev.coilfix.server.web.Bodies;
 import java.time.Duration;
 import java.util.function.Function;
 import java.util.regex.Pattern;

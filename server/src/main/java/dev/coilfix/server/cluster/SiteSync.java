@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.pipeline.Mode;
+import dev.coilfix.server.platform.Mode;
 import dev.coilfix.server.site.Sites;
 import java.time.Duration;
 import java.util.OptionalLong;

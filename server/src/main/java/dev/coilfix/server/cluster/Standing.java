@@ -1,8 +1,8 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.format.pose.Stage;
 import dev.coilfix.server.pipeline.Silence;
-import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.Stage;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.HashMap;

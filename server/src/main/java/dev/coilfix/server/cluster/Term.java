@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.json.Json;
+import dev.coilfix.server.format.Json;
 import java.util.concurrent.CompletableFuture;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;

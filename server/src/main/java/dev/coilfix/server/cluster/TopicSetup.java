@@ -3,7 +3,7 @@ package dev.coilfix.server.cluster;
 import static dev.coilfix.server.cluster.Topics.join;
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;

@@ -3,7 +3,7 @@ package dev.coilfix.server.cluster;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

@@ -2,10 +2,10 @@ package dev.coilfix.server.frame;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.LargeTurn;
-import dev.coilfix.server.json.Table;
-import dev.coilfix.server.json.Times;
-import dev.coilfix.server.json.Value;
+import dev.coilfix.server.format.LargeTurn;
+import dev.coilfix.server.format.Table;
+import dev.coilfix.server.format.Times;
+import dev.coilfix.server.format.Value;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -3,7 +3,7 @@ package dev.coilfix.server.frame;
 import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.touchstone.TouchstoneException;
 import dev.coilfix.hardware.touchstone.TouchstoneImport;
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;

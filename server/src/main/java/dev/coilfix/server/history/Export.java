@@ -1,6 +1,6 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.json.Table;
+import dev.coilfix.server.format.Table;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;

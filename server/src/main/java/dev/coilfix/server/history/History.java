@@ -1,14 +1,14 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.database.BatchWriter;
-import dev.coilfix.server.database.HistoryDatabase;
-import dev.coilfix.server.database.Leftovers;
-import dev.coilfix.server.database.WriteBehind;
-import dev.coilfix.server.pipeline.Hosting;
-import dev.coilfix.server.pose.Archive;
-import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.PoseNews;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.output.Archive;
+import dev.coilfix.server.platform.database.BatchWriter;
+import dev.coilfix.server.platform.database.HistoryDatabase;
+import dev.coilfix.server.platform.database.Leftovers;
+import dev.coilfix.server.platform.database.WriteBehind;
+import dev.coilfix.server.site.Hosting;
 import dev.coilfix.server.site.SiteDeleting;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.HashSet;

@@ -2,16 +2,16 @@ package dev.coilfix.server.history;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.coilfix.server.database.HistoryDatabase;
+import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Times;
+import dev.coilfix.server.format.Words;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.json.Ids;
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Times;
-import dev.coilfix.server.json.Words;
+import dev.coilfix.server.platform.database.HistoryDatabase;
+import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.platform.web.Downloads;
+import dev.coilfix.server.platform.web.Queries;
 import dev.coilfix.server.site.Sites;
-import dev.coilfix.server.web.Bodies;
-import dev.coilfix.server.web.Downloads;
-import dev.coilfix.server.web.Queries;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;

@@ -1,6 +1,6 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import org.springframework.boot.context.properties.ConfigurationProperties;

@@ -1,12 +1,12 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.database.BatchWriter;
-import dev.coilfix.server.database.HistoryDatabase;
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Times;
-import dev.coilfix.server.pose.Crossing;
-import dev.coilfix.server.pose.PoseNews;
-import dev.coilfix.server.pose.Sighting;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Times;
+import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.Sighting;
+import dev.coilfix.server.platform.database.BatchWriter;
+import dev.coilfix.server.platform.database.HistoryDatabase;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;

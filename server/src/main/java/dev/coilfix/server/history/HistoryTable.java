@@ -1,7 +1,7 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.database.HistoryDatabase;
-import dev.coilfix.server.json.Json;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.platform.database.HistoryDatabase;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;

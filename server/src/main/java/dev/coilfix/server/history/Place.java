@@ -1,6 +1,6 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.json.Times;
+import dev.coilfix.server.format.Times;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.regex.Matcher;

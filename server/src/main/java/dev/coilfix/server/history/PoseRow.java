@@ -1,7 +1,7 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Times;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Times;
 import java.nio.ByteBuffer;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;

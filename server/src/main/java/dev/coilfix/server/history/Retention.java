@@ -1,7 +1,7 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.database.HistoryDatabase;
-import dev.coilfix.server.json.Times;
+import dev.coilfix.server.format.Times;
+import dev.coilfix.server.platform.database.HistoryDatabase;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;

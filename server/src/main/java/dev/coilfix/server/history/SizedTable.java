@@ -1,6 +1,6 @@
 package dev.coilfix.server.history;
 
-import dev.coilfix.server.database.HistoryDatabase;
+import dev.coilfix.server.platform.database.HistoryDatabase;
 import java.util.ArrayList;
 import java.util.List;
 

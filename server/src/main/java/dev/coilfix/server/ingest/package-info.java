@@ -1,4 +1,4 @@
-/** The routes that take frames. */
+/** Where frames come from: HTTP requests, instruments, MQTT and the demo. Each source hands them to the pipeline. */
 @NullMarked
 package dev.coilfix.server.ingest;
 

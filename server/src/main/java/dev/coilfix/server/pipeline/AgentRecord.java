@@ -1,7 +1,7 @@
 package dev.coilfix.server.pipeline;
 
-import dev.coilfix.server.pose.PoseReport;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.Stage;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.EnumMap;

@@ -1,6 +1,6 @@
 package dev.coilfix.server.pipeline;
 
-import dev.coilfix.server.pose.PoseReport;
+import dev.coilfix.server.format.pose.PoseReport;
 import java.util.List;
 import java.util.stream.Stream;
 

@@ -2,7 +2,7 @@ package dev.coilfix.server.pipeline;
 
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.frame.Frame;
-import dev.coilfix.server.locate.Scene;
+import dev.coilfix.server.pipeline.solve.Scene;
 
 /**
  * Something that looks at the frames that pipelines take in. Every bean of this type gets them all. One site's calls

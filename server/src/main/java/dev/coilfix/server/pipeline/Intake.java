@@ -1,10 +1,10 @@
 package dev.coilfix.server.pipeline;
 
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.Stage;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.frame.FrameWriter;
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.pose.Stage;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;

@@ -2,9 +2,10 @@ package dev.coilfix.server.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.Stage;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.pose.PoseReport;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.platform.Mode;
 import dev.coilfix.server.site.SiteChanged;
 import dev.coilfix.server.site.Sites;
 import java.util.List;

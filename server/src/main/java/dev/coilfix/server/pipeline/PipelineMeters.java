@@ -2,9 +2,9 @@ package dev.coilfix.server.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Words;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.pose.Stage;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;

@@ -1,6 +1,8 @@
 package dev.coilfix.server.pipeline;
 
-import dev.coilfix.server.pose.PoseOutput;
+import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.platform.Workers;
+import dev.coilfix.server.site.Hosting;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.Sites;
 import io.micrometer.core.instrument.MeterRegistry;

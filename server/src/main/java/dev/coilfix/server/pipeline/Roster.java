@@ -2,12 +2,12 @@ package dev.coilfix.server.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.Ids;
-import dev.coilfix.server.locate.Scene;
-import dev.coilfix.server.pose.PoseNews;
-import dev.coilfix.server.pose.PoseOutput;
-import dev.coilfix.server.pose.PoseReport;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.pipeline.solve.Scene;
 import dev.coilfix.server.site.Site;
 import java.time.Duration;
 import java.time.Instant;

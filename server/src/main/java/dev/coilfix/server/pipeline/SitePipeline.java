@@ -5,17 +5,17 @@ import dev.coilfix.core.estimation.PairMl;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.network.Network;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.Stage;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.locate.Hints;
-import dev.coilfix.server.locate.Scene;
-import dev.coilfix.server.locate.SceneBuilder;
-import dev.coilfix.server.locate.Tracking;
-import dev.coilfix.server.pose.PoseNews;
-import dev.coilfix.server.pose.PoseOutput;
-import dev.coilfix.server.pose.PoseReport;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.pipeline.solve.Hints;
+import dev.coilfix.server.pipeline.solve.Scene;
+import dev.coilfix.server.pipeline.solve.SceneBuilder;
+import dev.coilfix.server.pipeline.solve.Tracking;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.Sites;
 import java.time.Instant;
@@ -214,7 +214,7 @@ public final class SitePipeline {
         return refinements.isBusy();
     }
 
-    ObjectNode activity() {
+    public ObjectNode activity() {
         return meters.toJson(refinements.size());
     }
 

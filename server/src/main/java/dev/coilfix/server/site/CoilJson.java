@@ -2,9 +2,9 @@ package dev.coilfix.server.site;
 
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Subcoil;
-import dev.coilfix.server.json.GeometryJson;
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Value;
+import dev.coilfix.server.format.GeometryJson;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Value;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;

@@ -1,6 +1,6 @@
 package dev.coilfix.server.site;
 
-import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.platform.web.Bodies;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.bind.annotation.PostMapping;

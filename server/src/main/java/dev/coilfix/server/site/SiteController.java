@@ -3,11 +3,11 @@ package dev.coilfix.server.site;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.Documents;
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Value;
-import dev.coilfix.server.web.Bodies;
-import dev.coilfix.server.web.Caller;
+import dev.coilfix.server.format.Documents;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Value;
+import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.platform.web.Caller;
 import java.util.Map;
 import java.util.Optional;
 import org.springframework.http.HttpHeaders;

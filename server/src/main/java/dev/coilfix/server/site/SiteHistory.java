@@ -2,7 +2,7 @@ package dev.coilfix.server.site;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.json.Times;
+import dev.coilfix.server.format.Times;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;

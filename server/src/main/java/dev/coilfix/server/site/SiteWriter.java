@@ -1,9 +1,9 @@
 package dev.coilfix.server.site;
 
 import dev.coilfix.core.network.PoseError;
-import dev.coilfix.server.json.GeometryJson;
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Words;
+import dev.coilfix.server.format.GeometryJson;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Words;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
 

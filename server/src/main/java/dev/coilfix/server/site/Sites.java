@@ -1,11 +1,11 @@
 package dev.coilfix.server.site;
 
-import dev.coilfix.server.json.Ids;
-import dev.coilfix.server.json.InputException;
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.pose.Stage;
-import dev.coilfix.server.pose.Tip;
-import dev.coilfix.server.web.Limits;
+import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.Tip;
+import dev.coilfix.server.platform.web.Limits;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;

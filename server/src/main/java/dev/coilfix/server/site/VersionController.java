@@ -1,8 +1,8 @@
 package dev.coilfix.server.site;
 
-import dev.coilfix.server.json.Json;
-import dev.coilfix.server.json.Words;
-import dev.coilfix.server.web.Bodies;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.platform.web.Bodies;
 import java.util.Optional;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;

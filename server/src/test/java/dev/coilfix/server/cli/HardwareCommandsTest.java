@@ -18,7 +18,7 @@ import dev.coilfix.hardware.vna.AnalyserKind;
 import dev.coilfix.server.Emulated;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.Sweeps;
-import dev.coilfix.server.device.Declarations;
+import dev.coilfix.server.ingest.device.Declarations;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -3,10 +3,10 @@ package dev.coilfix.server.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.estimation.Solution;
-import dev.coilfix.server.pose.Audience;
-import dev.coilfix.server.pose.PoseNews;
-import dev.coilfix.server.pose.PoseReport;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.output.Audience;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,8 +1,8 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.core.estimation.Solution;
-import dev.coilfix.server.locate.Scene;
 import dev.coilfix.server.pipeline.FrameObserver;
+import dev.coilfix.server.pipeline.solve.Scene;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;

@@ -3,8 +3,8 @@ package dev.coilfix.server.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.estimation.Solution;
-import dev.coilfix.server.pose.PoseReport;
-import dev.coilfix.server.pose.Stage;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.Stage;
 import java.time.Duration;
 import java.time.Instant;
 import org.junit.jupiter.api.Test;

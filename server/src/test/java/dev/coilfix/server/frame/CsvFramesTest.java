@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import dev.coilfix.server.Api;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.site.SiteReader;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;

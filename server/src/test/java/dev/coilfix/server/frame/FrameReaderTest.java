@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.server.Samples;
-import dev.coilfix.server.json.InputException;
+import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.site.Site;
 import java.time.Instant;
 import java.util.List;

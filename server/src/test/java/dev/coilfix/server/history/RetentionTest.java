@@ -7,7 +7,7 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.server.Api;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
-import dev.coilfix.server.database.HistoryDatabase;
+import dev.coilfix.server.platform.database.HistoryDatabase;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BiConsumer;

@@ -1,5 +1,0 @@
-/** From a site and its frames to a calibrated site and its report: the steps that the server and the command line share. */
-@NullMarked
-package dev.coilfix.server.calibrate;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,219 @@
+package dev.coilfix.server.calibration.job;
+
+import dev.coilfix.core.calibration.Distance;
+import dev.coilfix.core.calibration.Reference;
+import dev.coilfix.server.calibration.Distances;
+import dev.coilfix.server.format.Documents;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Value;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.platform.web.Queries;
+import dev.coilfix.server.site.Site;
+import dev.coilfix.server.site.SiteHistory;
+import dev.coilfix.server.site.Sites;
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ObjectNode;
+
+@RestController
+@RequestMapping("/api/v1/sites/{site}/calibrations")
+class CalibrationController {
+    private static final double SHORTEST_CAPTURE_S = 0.01;
+    private static final double LONGEST_CAPTURE_S = 3600;
+
+    private final Jobs jobs;
+    private final JobTable table;
+    private final JobJson json;
+    private final Sites sites;
+
+    CalibrationController(Jobs jobs, JobTable table, JobJson json, Sites sites) {
+        this.jobs = jobs;
+        this.table = table;
+        this.json = json;
+        this.sites = sites;
+    }
+
+    @GetMapping
+    Mono<ResponseEntity<byte[]>> list(@PathVariable String site) {
+        return Bodies.blocking(() -> Bodies.ok(json.list(site)));
+    }
+
+    @PostMapping
+    @SuppressWarnings("FutureReturnValueIgnored") // The job's state tells how its capture ended.
+    Mono<ResponseEntity<byte[]>> create(
+            @PathVariable String site,
+            @RequestParam(required = false) @Nullable Double seconds,
+            ServerHttpRequest request) {
+        return Bodies.read(request).map(body -> {
+            Site before = sites.get(site);
+            List<Distance> distances = Distances.parse("distance", distancesIn(request, "distance", "seconds"), before);
+            if (seconds != null && body.length > 0) {
+                throw new InputException(
+                        "the request has both seconds and a body: to mix captured and uploaded frames, make a job with neither and add them to it");
+            }
+            Duration length = seconds == null ? null : captureLength(seconds);
+            FrameReader reader = FrameReader.ofCalibration(before);
+            Job.Key key = jobs.open(site, before, distances, body.length == 0 ? List.of() : reader.readAll(body));
+            if (length != null) {
+                jobs.capture(key, length, Map.of(), true);
+            }
+            HttpStatus status = length == null && body.length == 0 ? HttpStatus.CREATED : HttpStatus.ACCEPTED;
+            return Bodies.json(
+                    ResponseEntity.status(status)
+                            .location(URI.create("/api/v1/sites/" + site + "/calibrations/" + key.id())),
+                    withWarnings(key, reader));
+        });
+    }
+
+    @GetMapping("/{id}")
+    Mono<ResponseEntity<byte[]>> get(@PathVariable String site, @PathVariable String id) {
+        Job.Key key = new Job.Key(site, id);
+        return Bodies.blocking(() -> answer(key));
+    }
+
+    @DeleteMapping("/{id}")
+    Mono<ResponseEntity<Void>> delete(@PathVariable String site, @PathVariable String id) {
+        Job.Key key = new Job.Key(site, id);
+        return Bodies.blocking(() -> {
+            jobs.delete(key);
+            return ResponseEntity.noContent().build();
+        });
+    }
+
+    @GetMapping("/{id}/frames")
+    Mono<ResponseEntity<byte[]>> frames(@PathVariable String site, @PathVariable String id) {
+        Job.Key key = new Job.Key(site, id);
+        return Bodies.blocking(() -> ResponseEntity.ok()
+                .contentType(MediaType.APPLICATION_NDJSON)
+                .body(table.frames(jobs.get(key).key())));
+    }
+
+    @PostMapping("/{id}/frames")
+    Mono<ResponseEntity<byte[]>> addFrames(
+            @PathVariable String site, @PathVariable String id, ServerHttpRequest request) {
+        Job.Key key = new Job.Key(site, id);
+        return Bodies.read(request).map(body -> {
+            FrameReader reader = FrameReader.ofCalibration(sites.get(key.site()));
+            jobs.addFrames(key, reader.readAll(body));
+            return Bodies.ok(withWarnings(key, reader));
+        });
+    }
+
+    @PostMapping("/{id}/capture")
+    Mono<ResponseEntity<byte[]>> capture(
+            @PathVariable String site, @PathVariable String id, ServerHttpRequest request) {
+        Job.Key key = new Job.Key(site, id);
+        return Bodies.read(request)
+                .flatMap(body -> {
+                    Value capture = Documents.readOne(body).withOnly("seconds", "references");
+                    FrameReader reader = FrameReader.ofCalibration(sites.get(key.site()));
+                    Map<String, Reference> references = capture.optional("references")
+                            .map(reader::references)
+                            .orElse(Map.of());
+                    return Mono.fromFuture(
+                            jobs.capture(
+                                    key,
+                                    captureLength(capture.required("seconds").number()),
+                                    references,
+                                    false),
+                            true);
+                })
+                .flatMap(complaint ->
+                        complaint.isPresent() ? Mono.error(Jobs.conflict(complaint.get())) : get(site, id));
+    }
+
+    @PostMapping("/{id}/start")
+    Mono<ResponseEntity<byte[]>> start(@PathVariable String site, @PathVariable String id, ServerHttpRequest request) {
+        Job.Key key = new Job.Key(site, id);
+        return Bodies.blocking(() -> {
+            jobs.start(key, distancesIn(request, "distance"));
+            return Bodies.json(ResponseEntity.accepted(), json.whole(jobs.get(key)));
+        });
+    }
+
+    @PostMapping("/{id}/cancel")
+    Mono<ResponseEntity<byte[]>> cancel(@PathVariable String site, @PathVariable String id) {
+        Job.Key key = new Job.Key(site, id);
+        return Bodies.blocking(() -> {
+            jobs.cancel(key);
+            return answer(key);
+        });
+    }
+
+    @PostMapping("/{id}/apply")
+    Mono<ResponseEntity<byte[]>> apply(@PathVariable String site, @PathVariable String id) {
+        Job.Key key = new Job.Key(site, id);
+        return Bodies.blocking(() -> {
+            Job job = jobs.get(key);
+            if (!sites.replace(key.site(), job.before(), resultOf(job), SiteHistory.Cause.APPLIED, key.id())) {
+                throw Jobs.conflict(
+                        "the site has been edited since this job began, and applying it would undo that: GET the job's frames and POST them as a new calibration");
+            }
+            return answer(key);
+        });
+    }
+
+    @PostMapping("/{id}/rollback")
+    Mono<ResponseEntity<byte[]>> rollBack(@PathVariable String site, @PathVariable String id) {
+        Job.Key key = new Job.Key(site, id);
+        return Bodies.blocking(() -> {
+            Job job = jobs.get(key);
+            if (!sites.replace(key.site(), resultOf(job), job.before(), SiteHistory.Cause.ROLLED_BACK, key.id())) {
+                throw Jobs.conflict(
+                        "the site is not as this job left it, and rolling back would undo later changes too: to do that, restore one of the site's versions");
+            }
+            return answer(key);
+        });
+    }
+
+    private static Site resultOf(Job job) {
+        if (job.after() == null) {
+            throw Jobs.conflict("the job has no result, since it is " + Words.spelling(job.state())
+                    + (job.reason() == null ? "" : ": " + job.reason()));
+        }
+        return job.after();
+    }
+
+    /** Read from the request, since Spring would split them at their commas. */
+    private static List<String> distancesIn(ServerHttpRequest request, String... known) {
+        Queries.allowOnly(request, known);
+        return request.getQueryParams().getOrDefault("distance", List.of()).stream()
+                .map(text -> Objects.requireNonNullElse(text, ""))
+                .toList();
+    }
+
+    private static Duration captureLength(double seconds) {
+        if (!(seconds >= SHORTEST_CAPTURE_S && seconds <= LONGEST_CAPTURE_S)) {
+            throw new InputException("seconds must be between 0.01 and 3600, but is " + seconds);
+        }
+        return Duration.ofNanos(Math.round(1e9 * seconds));
+    }
+
+    private ResponseEntity<byte[]> answer(Job.Key key) {
+        return Bodies.ok(json.whole(jobs.get(key)));
+    }
+
+    private ObjectNode withWarnings(Job.Key key, FrameReader reader) {
+        ObjectNode job = json.whole(jobs.get(key));
+        reader.warnings().forEach(warning -> job.withArrayProperty("warnings").add(warning));
+        return job;
+    }
+}

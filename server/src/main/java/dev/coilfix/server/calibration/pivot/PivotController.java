@@ -1,0 +1,63 @@
+package dev.coilfix.server.calibration.pivot;
+
+import dev.coilfix.server.calibration.Pivoting;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.platform.web.Queries;
+import dev.coilfix.server.site.Sites;
+import java.io.ByteArrayInputStream;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Mono;
+
+@RestController
+class PivotController {
+    private static final double LONGEST_S = 300;
+
+    private final Sites sites;
+    private final LivePivots live;
+
+    PivotController(Sites sites, LivePivots live) {
+        this.sites = sites;
+        this.live = live;
+    }
+
+    @PostMapping("/api/v1/sites/{site}/agents/{id}/pivot")
+    Mono<ResponseEntity<byte[]>> pivot(
+            @PathVariable String site,
+            @PathVariable String id,
+            @RequestParam(required = false) @Nullable Double seconds,
+            @RequestParam(defaultValue = "false") boolean apply,
+            ServerHttpRequest request) {
+        return Bodies.read(request)
+                .flatMap(body -> {
+                    Queries.allowOnly(request, "seconds", "apply");
+                    Pivoting pivoting = new Pivoting(sites.get(site), id);
+                    if ((seconds == null) == (body.length == 0)) {
+                        throw new InputException("give either frames in the body, or ?seconds= to take the live ones");
+                    }
+                    if (seconds != null) {
+                        return live.listen(
+                                site,
+                                pivoting,
+                                Duration.ofMillis(Math.round(1e3 * Words.between("seconds", seconds, 0.1, LONGEST_S))));
+                    }
+                    pivoting.read(new ByteArrayInputStream(body));
+                    return Mono.just(pivoting);
+                })
+                .map(Pivoting::finish)
+                .map(result -> {
+                    if (apply) {
+                        sites.setTip(site, id, result.tip());
+                    }
+                    return Bodies.ok(result.toJson().put("applied", apply));
+                });
+    }
+}

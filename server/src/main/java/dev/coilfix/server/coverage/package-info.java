@@ -1,5 +1,0 @@
-/** The error bound over a site's volume, for planning where anchors go. */
-@NullMarked
-package dev.coilfix.server.coverage;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Connections to SQLite or PostgreSQL, and writing to them in batches. */
-@NullMarked
-package dev.coilfix.server.database;
-
-import org.jspecify.annotations.NullMarked;

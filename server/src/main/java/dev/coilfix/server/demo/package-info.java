@@ -1,5 +1,0 @@
-/** A simulated site whose agents move, for trying Coilfix out. */
-@NullMarked
-package dev.coilfix.server.demo;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The instruments that the config file declares: reading their entries, feeding their sites, and showing their state. */
-@NullMarked
-package dev.coilfix.server.device;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Watches live frames for anchors that have been bumped or have drifted. */
-@NullMarked
-package dev.coilfix.server.drift;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Monte Carlo trials of the estimators against the error bound. */
-@NullMarked
-package dev.coilfix.server.evaluation;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,133 @@
+package dev.coilfix.server.format;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Positions, orientations and matrices as documents hold them. */
+public final class GeometryJson {
+    /** Enough for a quaternion typed to two digits, and too little for a wrong one. */
+    private static final double QUATERNION_TOLERANCE = 0.02;
+
+    /** Room for map coordinates, with digits left for micrometres. */
+    private static final double FURTHEST_M = 1e8;
+
+    private GeometryJson() {}
+
+    public static Vector3 readPosition(Value value) {
+        if (value.isList()) {
+            throw value.mustBe("an object such as {\"x\": 0, \"y\": 0, \"z\": 0}");
+        }
+        value.withOnly("x", "y", "z");
+        ToDoubleFunction<String> metres = axis -> value.required(axis).numberBetween(-FURTHEST_M, FURTHEST_M);
+        return new Vector3(metres.applyAsDouble("x"), metres.applyAsDouble("y"), metres.applyAsDouble("z"));
+    }
+
+    /** Reads the position of a node, and its orientation or Euler angles if it has either. */
+    public static Pose readPose(Value node) {
+        Optional<Value> quaternion = node.optional("orientation"), euler = node.optional("eulerDeg");
+        if (quaternion.isPresent() && euler.isPresent()) {
+            throw node.error("has both orientation and eulerDeg: give only one");
+        }
+        Rotation orientation = quaternion
+                .map(GeometryJson::readQuaternion)
+                .or(() -> euler.map(GeometryJson::readEuler))
+                .orElse(Rotation.IDENTITY);
+        return new Pose(readPosition(node.required("position")), orientation);
+    }
+
+    private static Rotation readQuaternion(Value value) {
+        if (value.isList()) {
+            throw value.mustBe(
+                    "an object such as {\"x\": 0, \"y\": 0, \"z\": 0, \"w\": 1}, since programs disagree on the order");
+        }
+        value.withOnly("x", "y", "z", "w");
+        double x = value.required("x").number(), y = value.required("y").number();
+        double z = value.required("z").number(), w = value.required("w").number();
+        double length = Math.sqrt(x * x + y * y + z * z + w * w);
+        if (Math.abs(length - 1) > QUATERNION_TOLERANCE) {
+            throw value.error(String.format(
+                    Locale.ROOT,
+                    "must be a unit quaternion, but its length is %.4g: normalise it, or give angles as eulerDeg",
+                    length));
+        }
+        return new Rotation(x, y, z, w);
+    }
+
+    private static Rotation readEuler(Value value) {
+        value.withOnly("yaw", "pitch", "roll");
+        ToDoubleFunction<String> degrees = angle -> value.optional(angle)
+                .map(given -> given.numberBetween(-3600, 3600))
+                .orElse(0.0);
+        return Rotation.fromEulerDegrees(
+                degrees.applyAsDouble("yaw"), degrees.applyAsDouble("pitch"), degrees.applyAsDouble("roll"));
+    }
+
+    /** Reads back the position that this server wrote into an object. */
+    public static Vector3 storedPosition(JsonNode node) {
+        JsonNode at = node.required("position");
+        return new Vector3(
+                at.required("x").asDouble(),
+                at.required("y").asDouble(),
+                at.required("z").asDouble());
+    }
+
+    public static Pose storedPose(JsonNode node) {
+        JsonNode turn = node.required("orientation");
+        return new Pose(
+                storedPosition(node),
+                new Rotation(
+                        turn.required("x").asDouble(),
+                        turn.required("y").asDouble(),
+                        turn.required("z").asDouble(),
+                        turn.required("w").asDouble()));
+    }
+
+    public static Matrix3 readMatrix(Value value) {
+        if (!value.isList() || value.items().size() != 3) {
+            throw value.mustBe("3 rows of 3 numbers, one row per receiving subcoil");
+        }
+        double[] x = row(value.items().get(0)),
+                y = row(value.items().get(1)),
+                z = row(value.items().get(2));
+        return new Matrix3(x[0], x[1], x[2], y[0], y[1], y[2], z[0], z[1], z[2]);
+    }
+
+    private static double[] row(Value row) {
+        if (row.triple != null) {
+            return row.triple;
+        }
+        if (!row.isList() || row.items().size() != 3) {
+            throw row.mustBe("a row of 3 numbers, one per transmitting subcoil");
+        }
+        return row.items().stream().mapToDouble(Value::number).toArray();
+    }
+
+    public static ObjectNode write(Vector3 position) {
+        return Json.object().put("x", position.x()).put("y", position.y()).put("z", position.z());
+    }
+
+    /** Adds a pose's position and orientation to an object. */
+    public static void write(Pose pose, ObjectNode into) {
+        Rotation q = pose.orientation();
+        into.set("position", write(pose.position()));
+        into.putObject("orientation")
+                .put("x", q.x())
+                .put("y", q.y())
+                .put("z", q.z())
+                .put("w", q.w());
+    }
+
+    public static void write(Matrix3 matrix, ArrayNode into) {
+        for (int row = 0; row < 3; row++) {
+            into.addArray().add(matrix.get(row, 0)).add(matrix.get(row, 1)).add(matrix.get(row, 2));
+        }
+    }
+}

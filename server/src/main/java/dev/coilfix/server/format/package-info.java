@@ -1,0 +1,5 @@
+/** Reading JSON and YAML with errors that name the line and the field, and the forms that all documents share. */
+@NullMarked
+package dev.coilfix.server.format;
+
+import org.jspecify.annotations.NullMarked;

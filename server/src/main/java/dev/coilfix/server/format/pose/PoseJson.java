@@ -1,0 +1,64 @@
+package dev.coilfix.server.format.pose;
+
+import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.server.format.GeometryJson;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Times;
+import dev.coilfix.server.format.Words;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Writes poses. */
+public final class PoseJson {
+    private PoseJson() {}
+
+    public static ObjectNode write(PoseReport report) {
+        AgentEstimate estimate = report.estimate();
+        ObjectNode json = Json.object()
+                .put("site", report.site())
+                .put("agent", report.agent())
+                .put("frame", report.frame())
+                .put("time", Times.write(report.time()))
+                .put("stage", Words.spelling(report.stage()))
+                .put("status", report.status());
+        estimate.reason().ifPresent(reason -> json.put("reason", reason));
+        writePlace(estimate, json);
+        if (report.tip() != null && estimate.isLocated()) {
+            writePlace(report.ofWorkingEnd(), json.putObject("tip"));
+        }
+        json.put("links", estimate.links());
+        estimate.residual().ifPresent(residual -> json.put("residual", residual));
+        if (!estimate.rejectedLinks().isEmpty()) {
+            ArrayNode rejected = json.putArray("rejectedLinks");
+            estimate.rejectedLinks()
+                    .forEach(link -> rejected.addObject().put("tx", link.tx()).put("rx", link.rx()));
+        }
+        return json;
+    }
+
+    private static void writePlace(AgentEstimate estimate, ObjectNode json) {
+        if (estimate.isLocated()) {
+            GeometryJson.write(estimate.pose(), json);
+        }
+        estimate.mirror().ifPresent(mirror -> json.set("mirror", GeometryJson.write(mirror)));
+        estimate.motion()
+                .ifPresent(motion -> json.set("velocity", GeometryJson.write(motion.velocity()))
+                        .set("turnRate", GeometryJson.write(motion.turnRate())));
+        estimate.positionErrorM().ifPresent(error -> json.put("positionErrorM", error));
+        estimate.orientationErrorRad().ifPresent(error -> json.put("orientationErrorRad", error));
+        estimate.covariance()
+                .ifPresent(covariance -> Arrays.stream(covariance.toArray()).forEach(json.putArray("covariance")::add));
+    }
+
+    /** Adds a list of poses to an object, and any warnings. */
+    public static ObjectNode write(List<? extends PoseNews> reports, Collection<String> warnings, ObjectNode into) {
+        into.putArray("poses").addAll(reports.stream().map(PoseNews::toJson).toList());
+        if (!warnings.isEmpty()) {
+            warnings.forEach(into.putArray("warnings")::add);
+        }
+        return into;
+    }
+}

@@ -1,0 +1,58 @@
+package dev.coilfix.server.format.pose;
+
+import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.network.PoseError;
+import dev.coilfix.server.format.Words;
+import java.time.Instant;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * One agent's estimate from one of a site's frames.
+ *
+ * @param lost whether the agent has fallen silent since; the rest then says where and when it was last seen
+ */
+public record PoseReport(
+        String site,
+        long frame,
+        Instant time,
+        Stage stage,
+        AgentEstimate estimate,
+        @Nullable Tip tip,
+        boolean lost) implements PoseNews {
+    @Override
+    public String status() {
+        return lost ? "lost" : Words.spelling(estimate.status());
+    }
+
+    @Override
+    public Pose placement() {
+        return estimate.pose();
+    }
+
+    @Override
+    public Optional<Pose> tipPlacement() {
+        return Optional.ofNullable(tip).map(known -> estimate.pose().transformedBy(known.offset()));
+    }
+
+    @Override
+    public ObjectNode toJson() {
+        return PoseJson.write(this);
+    }
+
+    @Override
+    public String agent() {
+        return estimate.id();
+    }
+
+    /** Returns the estimate of the agent's tip, or of the agent itself if it has none. */
+    public AgentEstimate ofWorkingEnd() {
+        return tip == null ? estimate : estimate.transformedBy(tip.offset(), new PoseError(tip.errorM(), 0));
+    }
+
+    public PoseReport asLost() {
+        return new PoseReport(site, frame, time, stage, estimate, tip, true);
+    }
+}

@@ -1,0 +1,57 @@
+package dev.coilfix.server.health.anchor;
+
+import dev.coilfix.core.estimation.AnchorCheck;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/** What the recent checks say about one anchor. One wild frame changes nothing: it goes by their majority. */
+final class AnchorHealth {
+    private static final int KEPT_CHECKS = 31;
+    private static final int LEAST_CHECKS = 15;
+
+    private final Deque<AnchorCheck.Finding> recent = new ArrayDeque<>();
+    private volatile State state = new State(Status.UNKNOWN, Double.NaN, null, null);
+
+    enum Status {
+        /** It has not been heard often enough since the site last changed. */
+        UNKNOWN,
+        OK,
+        /** Its links stay off, and the rest fit without it. */
+        MOVED,
+        /** Its links stay off, but leaving it out does not make the rest fit, or there are too few anchors to tell. */
+        SUSPECT
+    }
+
+    /** The status, the median residual, when that status began, and when the anchor was last checked. */
+    record State(
+            Status status,
+            double residual,
+            @Nullable Instant since,
+            @Nullable Instant checked) {}
+
+    State state() {
+        return state;
+    }
+
+    /** Takes in one check. Only one thread may call this. */
+    void add(AnchorCheck.Finding finding, Instant time) {
+        recent.addLast(finding);
+        if (recent.size() > KEPT_CHECKS) {
+            recent.removeFirst();
+        }
+        if (recent.size() >= LEAST_CHECKS) {
+            double median = recent.stream()
+                    .mapToDouble(AnchorCheck.Finding::residual)
+                    .sorted()
+                    .toArray()[recent.size() / 2];
+            long singledOut =
+                    recent.stream().filter(AnchorCheck.Finding::singledOut).count();
+            long high = recent.stream().filter(AnchorCheck.Finding::high).count();
+            Status status =
+                    2 * high <= recent.size() ? Status.OK : 2 * singledOut > high ? Status.MOVED : Status.SUSPECT;
+            state = new State(status, median, status == state.status ? state.since : time, time);
+        }
+    }
+}

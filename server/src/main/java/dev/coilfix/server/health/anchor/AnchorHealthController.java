@@ -1,0 +1,55 @@
+package dev.coilfix.server.health.anchor;
+
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Times;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.platform.web.Bodies;
+import java.util.Optional;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.RestController;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+@RestController
+class AnchorHealthController {
+    private final AnchorWatch watch;
+
+    AnchorHealthController(AnchorWatch watch) {
+        this.watch = watch;
+    }
+
+    @GetMapping("/api/v1/sites/{site}/anchor-health")
+    ResponseEntity<byte[]> get(@PathVariable String site) {
+        ObjectNode body = Json.object();
+        ArrayNode anchors = body.putArray("anchors");
+        watch.anchorsOf(site).forEach((id, health) -> {
+            AnchorHealth.State state = health.state();
+            ObjectNode json = anchors.addObject().put("id", id).put("status", Words.spelling(state.status()));
+            if (state.since() != null && state.checked() != null) {
+                json.put("residual", state.residual())
+                        .put("since", Times.write(state.since()))
+                        .put("checked", Times.write(state.checked()));
+            }
+            advice(id, state.status()).ifPresent(reason -> json.put("reason", reason));
+        });
+        return Bodies.ok(body);
+    }
+
+    private static Optional<String> advice(String id, AnchorHealth.Status status) {
+        return switch (status) {
+            case OK -> Optional.empty();
+            case UNKNOWN ->
+                Optional.of("agents have not heard " + id + " in enough frames since the site last changed");
+            case MOVED ->
+                Optional.of(
+                        id
+                                + " has been bumped, has drifted or has metal near it, since the other anchors agree without it: put it back, or calibrate again");
+            case SUSPECT ->
+                Optional.of(
+                        "the links of " + id
+                                + " do not fit, but no one anchor can be blamed: look for metal or a faulty agent, and calibrate");
+        };
+    }
+}

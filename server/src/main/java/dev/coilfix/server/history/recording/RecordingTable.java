@@ -1,0 +1,195 @@
+package dev.coilfix.server.history.recording;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.Times;
+import dev.coilfix.server.frame.FrameWriter;
+import dev.coilfix.server.platform.database.BatchWriter;
+import dev.coilfix.server.platform.database.HistoryDatabase;
+import dev.coilfix.server.platform.database.Leftovers;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.stereotype.Repository;
+
+/** The recordings in the database. */
+@Repository
+@EnableConfigurationProperties(RecordingSettings.class)
+class RecordingTable implements BatchWriter.Store<Take.Shot> {
+    private static final int LINKS_PER_PART = 300, PARTS_PER_STEP = 100;
+
+    static final String STORE = "recordings";
+
+    private final Leftovers leftovers;
+    private final HistoryDatabase database;
+    private final RecordingSettings settings;
+
+    /** Deleted sites whose recordings are still to be marked, since the database may be away just then. */
+    private final Set<String> deletedSites = ConcurrentHashMap.newKeySet();
+
+    record Row(
+            String id,
+            String started,
+            long frames,
+            long dropped,
+            long bytes,
+            @Nullable String reason) {}
+
+    record Part(long number, String lines) {}
+
+    RecordingTable(HistoryDatabase database, RecordingSettings settings, Leftovers leftovers) {
+        this.leftovers = leftovers;
+        deletedSites.addAll(leftovers.ofUnusedIds(STORE));
+        this.database = database;
+        this.settings = settings;
+    }
+
+    Optional<String> whyFull() {
+        long used = database.client()
+                .sql("SELECT COALESCE(SUM(bytes), 0) FROM recording WHERE site IS NOT NULL")
+                .query(Long.class)
+                .single();
+        return used < settings.maxSize().toBytes()
+                ? Optional.empty()
+                : Optional.of("the recordings have filled their "
+                        + settings.maxSize().toMegabytes() + " MB: delete some, or raise coilfix.recordings.max-size");
+    }
+
+    void insert(String site, Take take) {
+        markDeletedSites();
+        database.jdbc()
+                .update(
+                        "INSERT INTO recording (id, site, started) VALUES (?, ?, ?)",
+                        take.id,
+                        site,
+                        Times.write(Instant.now()));
+    }
+
+    List<Row> ofSite(String site) {
+        markDeletedSites();
+        return database.client()
+                .sql("SELECT * FROM recording WHERE site = ? ORDER BY started DESC")
+                .param(site)
+                .query((row, index) -> new Row(
+                        row.getString("id"),
+                        row.getString("started"),
+                        row.getLong("frames"),
+                        row.getLong("dropped"),
+                        row.getLong("bytes"),
+                        row.getString("reason")))
+                .list();
+    }
+
+    void delete(String id) {
+        database.jdbc().update("UPDATE recording SET site = NULL WHERE id = ?", id);
+    }
+
+    void noteDeletionOf(String site) {
+        leftovers.note(STORE, site);
+    }
+
+    /** Sees to it that an id keeps nothing of a deleted site that had it. */
+    void disinherit(String site) {
+        if (leftovers.has(STORE, site)) {
+            deletedSites.add(site);
+        }
+    }
+
+    private synchronized void markDeletedSites() {
+        for (String site : List.copyOf(deletedSites)) {
+            database.jdbc().update("UPDATE recording SET site = NULL WHERE site = ?", site);
+            leftovers.clear(STORE, site);
+            deletedSites.remove(site);
+        }
+    }
+
+    Optional<Part> partAfter(String id, long number) {
+        return database.client()
+                .sql(
+                        "SELECT number, frames FROM recording_part WHERE recording = ? AND number > ? ORDER BY number LIMIT 1")
+                .params(id, number)
+                .query((row, index) -> new Part(row.getLong(1), new String(Deflated.unpack(row.getBytes(2)), UTF_8)))
+                .optional();
+    }
+
+    @Override
+    public int weightOf(Take.Shot shot) {
+        return 1 + shot.frame().readings().size();
+    }
+
+    @Override
+    public void write(List<Take.Shot> batch) {
+        Map<Take, List<Take.Shot>> byTake = batch.stream().collect(Collectors.groupingBy(Take.Shot::take));
+        database.inTransaction(() -> byTake.forEach(this::append));
+        whyFull()
+                .ifPresent(reason -> byTake.keySet().forEach(take -> {
+                    take.stop();
+                    database.jdbc().update("UPDATE recording SET reason = ? WHERE id = ?", reason, take.id);
+                }));
+    }
+
+    /** The count of stored frames says which of a repeated batch's are new. A deleted recording has none. */
+    private void append(Take take, List<Take.Shot> shots) {
+        long stored = database.client()
+                .sql("SELECT frames FROM recording WHERE id = ? AND site IS NOT NULL")
+                .param(take.id)
+                .query(Long.class)
+                .optional()
+                .orElse(Long.MAX_VALUE);
+        Deque<Take.Shot> rest = shots.stream()
+                .filter(shot -> shot.number() >= stored)
+                .collect(Collectors.toCollection(ArrayDeque::new));
+        while (!rest.isEmpty()) {
+            long first = rest.element().number(), next = first;
+            StringBuilder lines = new StringBuilder();
+            for (int links = 0; links < LINKS_PER_PART && !rest.isEmpty(); next++) {
+                links += weightOf(rest.element());
+                lines.append(Json.line(FrameWriter.write(rest.remove().frame())))
+                        .append('\n');
+            }
+            byte[] packed = Deflated.pack(lines.toString().getBytes(UTF_8));
+            database.jdbc()
+                    .update(
+                            "INSERT INTO recording_part (recording, number, frames) VALUES (?, ?, ?)",
+                            take.id,
+                            first,
+                            packed);
+            database.jdbc()
+                    .update(
+                            "UPDATE recording SET frames = ?, dropped = ?, bytes = bytes + ? WHERE id = ?",
+                            next,
+                            take.dropped.get(),
+                            packed.length,
+                            take.id);
+        }
+    }
+
+    @Override
+    public boolean tidy() {
+        markDeletedSites();
+        JdbcTemplate jdbc = database.jdbc();
+        List<String> deleted =
+                jdbc.query("SELECT id FROM recording WHERE site IS NULL LIMIT 1", (row, index) -> row.getString(1));
+        for (String id : deleted) {
+            if (jdbc.update(
+                            "DELETE FROM recording_part WHERE recording = ? AND number IN (SELECT number FROM recording_part WHERE recording = ? LIMIT ?)",
+                            id,
+                            id,
+                            PARTS_PER_STEP)
+                    < PARTS_PER_STEP) {
+                jdbc.update("DELETE FROM recording WHERE id = ?", id);
+            }
+        }
+        return !deleted.isEmpty();
+    }
+}

@@ -1,0 +1,87 @@
+package dev.coilfix.server.ingest.http;
+
+import dev.coilfix.hardware.touchstone.Touchstone;
+import dev.coilfix.hardware.touchstone.TouchstoneImport;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.frame.FrameWriter;
+import dev.coilfix.server.frame.TouchstoneFrames;
+import dev.coilfix.server.pipeline.Arrival;
+import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.platform.web.Queries;
+import dev.coilfix.server.platform.web.Upload;
+import dev.coilfix.server.site.Sites;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ObjectNode;
+
+@RestController
+class TouchstoneController {
+    private final Sites sites;
+    private final Intake intake;
+
+    TouchstoneController(Sites sites, Intake intake) {
+        this.sites = sites;
+        this.intake = intake;
+    }
+
+    @PostMapping("/api/v1/sites/{site}/touchstone")
+    Mono<ResponseEntity<byte[]>> upload(
+            @PathVariable String site,
+            @RequestParam(defaultValue = "instant") String wait,
+            @RequestParam(required = false) @Nullable String txPorts,
+            @RequestParam(required = false) @Nullable String rxPorts,
+            ServerHttpRequest request) {
+        return Upload.readAll(request).flatMap(uploads -> {
+            Queries.allowOnly(request, "tx", "rx", "txPorts", "rxPorts", "wait");
+            Arrival arrival = Arrival.now();
+            Stage stage = Stage.parse("wait", wait);
+            FrameReader reader = intake.reader(site, arrival);
+            List<String> tx = ids(request, "tx", reader), rx = ids(request, "rx", reader);
+            double frequencyHz = sites.get(site).frequencyHz();
+            List<Touchstone> files =
+                    uploads.stream().map(upload -> read(upload, frequencyHz)).toList();
+            TouchstoneImport imported = TouchstoneFrames.join(files, tx, rx, txPorts, rxPorts);
+            Frame frame = Frame.of(arrival.time(), imported.links());
+            ObjectNode body = Json.object().put("accepted", 1).set("frame", FrameWriter.write(frame));
+            return intake.submit(Intake.Delivery.of(site, frame, arrival), stage)
+                    .map(outcome -> Answers.of(body, imported.warnings(), outcome));
+        });
+    }
+
+    private static List<String> ids(ServerHttpRequest request, String side, FrameReader reader) {
+        List<String> ids = request.getQueryParams().getOrDefault(side, List.of()).stream()
+                .flatMap(list -> Arrays.stream(String.valueOf(list).split(",", -1)))
+                .map(id -> reader.node(side, id))
+                .toList();
+        if (ids.isEmpty()) {
+            throw new InputException(
+                    "the files do not say which nodes they are of: add them to the address, as in ?tx=g0&rx=a0");
+        }
+        if (ids.size() > FrameReader.MOST_AGENTS / 2) {
+            throw new InputException(side + " has " + ids.size() + " ids, but an upload may have "
+                    + FrameReader.MOST_AGENTS / 2 + " links");
+        }
+        return ids;
+    }
+
+    private static Touchstone read(Upload upload, double frequencyHz) {
+        try {
+            return TouchstoneFrames.read(upload.name(), upload.open(), frequencyHz);
+        } catch (InputException | IOException e) {
+            throw new InputException(upload.name() + ": " + e.getMessage());
+        }
+    }
+}

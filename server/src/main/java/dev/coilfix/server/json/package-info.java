@@ -1,5 +1,0 @@
-/** Reading JSON and YAML with errors that name the line and the field, and the forms that all documents share. */
-@NullMarked
-package dev.coilfix.server.json;
-
-import org.jspecify.annotations.NullMarked;

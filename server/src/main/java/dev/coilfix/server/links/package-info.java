@@ -1,5 +1,0 @@
-/** How well each link has fitted over time, and where the agents were when links did not. */
-@NullMarked
-package dev.coilfix.server.links;
-
-import org.jspecify.annotations.NullMarked;

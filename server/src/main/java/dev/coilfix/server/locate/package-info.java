@@ -1,5 +1,0 @@
-/** From a site's frames to estimates: the steps that the server and the command line share. */
-@NullMarked
-package dev.coilfix.server.locate;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Poses out to an MQTT broker, and frames in from it. */
-@NullMarked
-package dev.coilfix.server.mqtt;
-
-import org.jspecify.annotations.NullMarked;

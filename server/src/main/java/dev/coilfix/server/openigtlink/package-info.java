@@ -1,5 +1,0 @@
-/** Poses for 3D Slicer and PLUS, as OpenIGTLink messages. */
-@NullMarked
-package dev.coilfix.server.openigtlink;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,19 @@
+package dev.coilfix.server.output;
+
+import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.format.pose.PoseNews;
+import java.util.List;
+
+/**
+ * Stores the past of the sites that this process hosts, and ignores the others'. It is given only what has been
+ * published, so a node that has been replaced without knowing it stores nothing of its own.
+ */
+public interface Archive {
+    /** Takes a pose of any stage, and returns at once. */
+    void keep(PoseNews pose);
+
+    void keep(Crossing crossing);
+
+    /** Keeps those of some poses that it lacks. It asks the database, so it blocks. */
+    void keepMissing(List<? extends PoseNews> poses);
+}

@@ -1,0 +1,66 @@
+package dev.coilfix.server.output.mqtt;
+
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Words;
+import java.nio.file.Path;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/**
+ * The broker, and what goes through it.
+ *
+ * @param caFile the PEM certificates to trust, in place of the system's
+ * @param certFile the PEM certificate to identify with, whose key is in the key file
+ */
+@ConfigurationProperties(prefix = "coilfix.mqtt", ignoreUnknownFields = false)
+record MqttSettings(
+        String url,
+        @Nullable String username,
+        @Nullable String password,
+        @Nullable Path caFile,
+        @Nullable Path certFile,
+        @Nullable Path keyFile,
+        @DefaultValue("coilfix") String topicPrefix,
+        @DefaultValue("10") double maxRateHz,
+        boolean takeFrames) {
+    MqttSettings {
+        if (url == null || !url.matches("mqtts?://([\\w.-]+|\\[[\\p{XDigit}:]+])(:\\d{1,5})?/?")) {
+            throw new InputException(
+                    "url must be like mqtt://host:1883, or mqtts://host:8883 for TLS, with any username and password as settings of their own");
+        }
+        if (!topicPrefix.matches("[^$+#/\\s][^+#\\s]*(?<!/)")) {
+            throw new InputException("topic-prefix must be a topic without wildcards, such as plant/coilfix, but is \""
+                    + topicPrefix + "\"");
+        }
+        if ((certFile == null) != (keyFile == null) || (password != null && username == null)) {
+            throw new InputException("cert-file and key-file go together, and a password needs a username");
+        }
+        if (url.startsWith("mqtt:") && (caFile != null || certFile != null)) {
+            throw new InputException(
+                    "certificates are given, but the url begins with mqtt://, which has no TLS: use mqtts://");
+        }
+        Words.between("max-rate-hz", maxRateHz, 0.001, 1000);
+    }
+
+    String host() {
+        return url.replaceFirst("^\\w+://\\[?(.*?)]?(:\\d+)?/?$", "$1");
+    }
+
+    int port() {
+        Matcher given = Pattern.compile(":(\\d+)/?$").matcher(url);
+        return given.find() ? Integer.parseInt(given.group(1)) : hasTls() ? 8883 : 1883;
+    }
+
+    boolean hasTls() {
+        return url.startsWith("mqtts:");
+    }
+
+    /** Leaves out the password. */
+    @Override
+    public String toString() {
+        return url;
+    }
+}

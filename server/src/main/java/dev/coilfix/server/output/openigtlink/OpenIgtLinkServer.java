@@ -1,0 +1,124 @@
+package dev.coilfix.server.output.openigtlink;
+
+import dev.coilfix.core.estimation.Status;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.site.Sites;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.WriteBufferWaterMark;
+import java.io.ByteArrayOutputStream;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.stereotype.Component;
+import reactor.netty.ChannelBindException;
+import reactor.netty.Connection;
+import reactor.netty.DisposableServer;
+import reactor.netty.tcp.TcpServer;
+
+/**
+ * Sends every client each pose that is ok. The message has no status, so a doubtful pose would pass for a sound one.
+ */
+@Component("openigtlink")
+@ConditionalOnBooleanProperty("coilfix.openigtlink.enabled")
+@EnableConfigurationProperties(OpenIgtLinkSettings.class)
+class OpenIgtLinkServer implements Audience, HealthIndicator, AutoCloseable {
+    private static final int MOST_CLIENTS = 32;
+
+    /** Small, so that a client that stalls has few stale poses to read through afterwards. */
+    private static final int BUFFER_BYTES = 16 << 10;
+
+    private final OpenIgtLinkSettings settings;
+    private final Sites sites;
+    private final Set<Channel> clients = ConcurrentHashMap.newKeySet();
+    private final Counter skipped;
+    private final DisposableServer server;
+
+    OpenIgtLinkServer(OpenIgtLinkSettings settings, Sites sites, MeterRegistry registry) {
+        this.settings = settings;
+        this.sites = sites;
+        skipped = Counter.builder("coilfix.openigtlink.skipped")
+                .description("Frames that a slow client missed")
+                .register(registry);
+        Gauge.builder("coilfix.openigtlink.clients", clients, Set::size)
+                .description("Connected clients")
+                .register(registry);
+        try {
+            server = TcpServer.create()
+                    .host(settings.address())
+                    .port(settings.port())
+                    .childOption(ChannelOption.SO_SNDBUF, BUFFER_BYTES)
+                    .childOption(ChannelOption.SO_KEEPALIVE, true)
+                    .childOption(
+                            ChannelOption.WRITE_BUFFER_WATER_MARK,
+                            new WriteBufferWaterMark(BUFFER_BYTES / 2, BUFFER_BYTES))
+                    .doOnConnection(this::admit)
+                    // Clients send queries, which need no answer but must be read.
+                    .handle((in, out) -> in.receive().then())
+                    .bindNow();
+        } catch (ChannelBindException e) {
+            throw new InputException("OpenIGTLink cannot listen on " + settings.address() + ":" + settings.port()
+                    + ": choose another coilfix.openigtlink.port or address");
+        }
+    }
+
+    private void admit(Connection client) {
+        if (clients.size() >= MOST_CLIENTS) {
+            client.dispose();
+            return;
+        }
+        clients.add(client.channel());
+        client.onDispose(() -> clients.remove(client.channel()));
+    }
+
+    @Override
+    public void publish(String site, List<? extends PoseNews> poses, long firstId) {
+        if (clients.isEmpty() || (settings.site() != null && !settings.site().equals(site))) {
+            return;
+        }
+        Stage stage = sites.bestStage(site);
+        ByteArrayOutputStream messages = new ByteArrayOutputStream();
+        for (PoseNews pose : poses) {
+            if (pose.stage() == stage && pose.status().equals(Words.spelling(Status.OK))) {
+                String name = settings.site() == null ? site + "/" + pose.agent() : pose.agent();
+                messages.writeBytes(Transform.encode(name, pose.time(), pose.placement()));
+                pose.tipPlacement()
+                        .ifPresent(tip -> messages.writeBytes(Transform.encode(name + "+tip", pose.time(), tip)));
+            }
+        }
+        byte[] bytes = messages.toByteArray();
+        for (Channel client : bytes.length == 0 ? Set.<Channel>of() : clients) {
+            if (client.isWritable()) {
+                var unused = client.writeAndFlush(Unpooled.wrappedBuffer(bytes));
+            } else {
+                skipped.increment();
+            }
+        }
+    }
+
+    @Override
+    public Health health() {
+        return Health.up()
+                .withDetail("port", server.port())
+                .withDetail("clients", clients.size())
+                .build();
+    }
+
+    @Override
+    public void close() {
+        server.disposeNow();
+        clients.forEach(client -> client.close().awaitUninterruptibly());
+    }
+}

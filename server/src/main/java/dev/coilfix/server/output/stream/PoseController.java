@@ -1,0 +1,145 @@
+package dev.coilfix.server.output.stream;
+
+import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.PoseJson;
+import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.platform.web.Limits;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.RequestHeader;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.netty.http.server.HttpServerResponse;
+
+@RestController
+@RequestMapping("/api/v1/sites/{site}/poses")
+class PoseController {
+    private static final double LEAST_RATE_HZ = 1e-6;
+
+    private final PoseLogs logs;
+    private final Limits limits;
+    private final AtomicInteger subscribers = new AtomicInteger();
+    private final Counter gaps;
+
+    PoseController(PoseLogs logs, Limits limits, MeterRegistry registry) {
+        this.limits = limits;
+        this.logs = logs;
+        gaps = Counter.builder("coilfix.stream.gaps")
+                .description("Times that a subscriber missed poses")
+                .register(registry);
+    }
+
+    @GetMapping
+    ResponseEntity<byte[]> newest(@PathVariable String site, ServerHttpRequest request) {
+        List<PoseNews> poses = logs.of(site).current(filter(request)).events().stream()
+                .flatMap(event -> Stream.ofNullable(event.pose))
+                .toList();
+        return Bodies.ok(PoseJson.write(poses, List.of(), Json.object()));
+    }
+
+    @GetMapping("/stream")
+    Mono<Void> stream(
+            @PathVariable String site,
+            @RequestParam(required = false) @Nullable Double maxRateHz,
+            @RequestHeader(name = "Last-Event-ID", required = false) @Nullable String lastEventId,
+            ServerHttpRequest request,
+            ServerHttpResponse response) {
+        PoseLog log = logs.of(site);
+        Subscription subscription = new Subscription(log, filter(request), leastInterval(maxRateHz), gaps::increment);
+        if (subscribers.get() >= limits.subscribers()) {
+            throw new ResponseStatusException(
+                    HttpStatus.TOO_MANY_REQUESTS,
+                    "the server has its limit of " + limits.subscribers()
+                            + " subscribers: try later, or raise coilfix.limits.subscribers");
+        }
+        response.getHeaders().setContentType(MediaType.TEXT_EVENT_STREAM);
+        response.getHeaders().setCacheControl("no-cache, no-transform");
+        response.getHeaders().set("X-Accel-Buffering", "no");
+        if (request.getMethod().equals(HttpMethod.HEAD)) {
+            return response.setComplete();
+        }
+        String resumeFrom = lastEventId == null || lastEventId.isBlank() ? null : lastEventId.strip();
+        // Spring's own writers fetch over a hundred chunks ahead, which a slow subscriber would have to wade through.
+        // Netty's response says when a chunk has left, so the next is made only then, from what is newest.
+        HttpServerResponse wire = ServerHttpResponseDecorator.getNativeResponse(response);
+        return response.setComplete()
+                .then(send(log, subscription, resumeFrom, chunk -> writePart(wire, chunk)))
+                .doFirst(() -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::incrementAndGet))
+                .doFinally(signal -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::decrementAndGet));
+    }
+
+    /** A publisher that is known to have one element would be taken for the whole body. */
+    private static Mono<Void> writePart(HttpServerResponse wire, byte[] chunk) {
+        return wire.sendByteArray(Flux.just(chunk).hide()).then();
+    }
+
+    private static Mono<Void> send(
+            PoseLog log, Subscription subscription, @Nullable String lastEventId, Function<byte[], Mono<Void>> write) {
+        Mono<Void> first = Mono.fromCallable(() -> subscription.open(lastEventId, System.nanoTime()))
+                .flatMap(write);
+        Mono<Void> next = Mono.defer(() -> subscription.whenDue(System.nanoTime()))
+                .then(Mono.fromCallable(() -> subscription.next(System.nanoTime())))
+                .filter(chunk -> chunk.length > 0)
+                .flatMap(write);
+        Mono<Void> last = log.ending().map(Subscription::farewell).flatMap(write);
+        return first.thenMany(next.repeat().takeUntilOther(log.ending())).then(last);
+    }
+
+    private static Predicate<PoseEvent> filter(ServerHttpRequest request) {
+        Set<String> agents =
+                values(request, "agent").map(id -> Ids.check("agent", id)).collect(Collectors.toSet());
+        Set<Stage> given = values(request, "stage")
+                .map(stage -> Stage.parse("stage", stage))
+                .collect(Collectors.toSet());
+        Set<Stage> stages = given.isEmpty() ? Set.of(Stage.REFINED) : given;
+        return event -> (event.pose == null || stages.contains(event.pose.stage()))
+                && (agents.isEmpty() || agents.contains(event.agent));
+    }
+
+    private static Stream<String> values(ServerHttpRequest request, String parameter) {
+        return request.getQueryParams().getOrDefault(parameter, List.of()).stream()
+                .filter(Objects::nonNull)
+                .flatMap(list -> Arrays.stream(list.split(",")))
+                .map(String::strip)
+                .filter(value -> !value.isEmpty());
+    }
+
+    private static Duration leastInterval(@Nullable Double maxRateHz) {
+        if (maxRateHz == null) {
+            return Duration.ZERO;
+        }
+        if (!(maxRateHz >= LEAST_RATE_HZ) || maxRateHz.isInfinite()) {
+            throw new InputException("maxRateHz must be a number of at least 0.000001, but is " + maxRateHz
+                    + ": leave it out to get every pose");
+        }
+        return Duration.ofNanos(Math.round(1e9 / maxRateHz));
+    }
+}

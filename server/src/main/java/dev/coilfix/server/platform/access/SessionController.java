@@ -1,0 +1,63 @@
+package dev.coilfix.server.platform.access;
+
+import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.platform.web.Caller;
+import java.time.Duration;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.ResponseCookie;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
+
+/** Signs a browser in with a cookie, since its EventSource cannot send a header. */
+@RestController
+@RequestMapping("/api/v1/session")
+class SessionController {
+    private static final Duration KEPT = Duration.ofDays(365);
+
+    private final Tokens tokens;
+
+    SessionController(Tokens tokens) {
+        this.tokens = tokens;
+    }
+
+    @GetMapping
+    ResponseEntity<byte[]> who(ServerHttpRequest request) {
+        return Bodies.ok(Caller.of(request).toJson().put("tokensRequired", tokens.areRequired()));
+    }
+
+    @PostMapping
+    ResponseEntity<Void> signIn(ServerHttpRequest request) {
+        String token = Tokens.bearer(request)
+                .filter(sent -> tokens.grantFor(request).isPresent())
+                .orElseThrow(() ->
+                        new ResponseStatusException(HttpStatus.UNAUTHORIZED, "that is not a token that is in force"));
+        return withCookie(token, KEPT, request);
+    }
+
+    @DeleteMapping
+    ResponseEntity<Void> signOut(ServerHttpRequest request) {
+        return withCookie("", Duration.ZERO, request);
+    }
+
+    /** With no path, a browser sends it only under the API's, whatever prefix a proxy adds. */
+    private static ResponseEntity<Void> withCookie(String token, Duration kept, ServerHttpRequest request) {
+        boolean secure = request.getSslInfo() != null
+                || String.valueOf(request.getHeaders().getOrigin()).startsWith("https:");
+        ResponseCookie cookie = ResponseCookie.from(Tokens.COOKIE, token)
+                .httpOnly(true)
+                .sameSite("Strict")
+                .secure(secure)
+                .maxAge(kept)
+                .build();
+        return ResponseEntity.noContent()
+                .header(HttpHeaders.SET_COOKIE, cookie.toString())
+                .build();
+    }
+}

@@ -1,0 +1,233 @@
+package dev.coilfix.server.platform.database;
+
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.core.NestedExceptionUtils;
+import org.springframework.dao.DataIntegrityViolationException;
+
+/**
+ * Stores items in batches, on a thread of its own. Whoever offers one never waits: while the database is slow or away
+ * they queue up, and past a limit they are dropped and counted.
+ */
+public final class BatchWriter<T> implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(BatchWriter.class);
+    private static final Duration PAUSE = Duration.ofMillis(200), PATIENCE = Duration.ofSeconds(1);
+
+    /** Health stays poor for this long after a drop, so that a check now and then still sees it. */
+    private static final Duration DROP_MEMORY = Duration.ofSeconds(30);
+
+    /** A batch is this share of the queue's capacity at most. */
+    private static final int BATCHES_PER_QUEUE = 10;
+
+    private final String name;
+    private final int capacity;
+    private final Store<T> store;
+    private final Counter written;
+    private final Counter dropped;
+    private final Thread thread;
+
+    // All of these are guarded by the queue. An item stays in it until it is stored.
+    private final Deque<T> queue = new ArrayDeque<>();
+    private long weight;
+    private long offered;
+    private long wanted;
+    private boolean closed;
+    private long droppedNanos = System.nanoTime() - DROP_MEMORY.toNanos();
+    private @Nullable String failure;
+
+    /** What becomes of the items. */
+    public interface Store<T> {
+        /** Returns an item's share of the capacity. One that weighs nothing is never dropped. */
+        int weightOf(T item);
+
+        /** Stores all of a batch or none. After a failure it gets the same items again, perhaps with more. */
+        void write(List<T> batch);
+
+        /** Deletes a little of what is no longer to be kept, and says whether there is more. */
+        boolean tidy();
+    }
+
+    public BatchWriter(String name, int capacity, Store<T> store, MeterRegistry registry) {
+        this.name = name;
+        this.capacity = capacity;
+        this.store = store;
+        written = Counter.builder("coilfix.store.written")
+                .description("Items stored")
+                .tag("store", name)
+                .register(registry);
+        dropped = Counter.builder("coilfix.store.dropped")
+                .description("Items that could not be stored")
+                .tag("store", name)
+                .register(registry);
+        Gauge.builder("coilfix.store.waiting", this::waiting)
+                .description("Items waiting to be stored")
+                .tag("store", name)
+                .register(registry);
+        thread = new Thread(this::run, name + "-writer");
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    /** Returns whether there was room for it. */
+    public boolean offer(T item) {
+        int own = store.weightOf(item);
+        synchronized (queue) {
+            if (own > 0 && weight >= capacity) {
+                noteDrops(1);
+                return false;
+            }
+            queue.add(item);
+            offered++;
+            weight += own;
+            if (isDue()) {
+                queue.notifyAll();
+            }
+            return true;
+        }
+    }
+
+    private void noteDrops(int count) {
+        dropped.increment(count);
+        droppedNanos = System.nanoTime();
+    }
+
+    private boolean isDue() {
+        return failure == null && (weight >= capacity / BATCHES_PER_QUEUE || isAwaited());
+    }
+
+    private boolean isAwaited() {
+        return offered - queue.size() < wanted;
+    }
+
+    /**
+     * Waits a moment for what has been offered to be stored, so that a reader sees the frames that it has just sent.
+     */
+    public void flush() {
+        synchronized (queue) {
+            long mine = offered;
+            wanted = mine;
+            queue.notifyAll();
+            waitUntil(() -> failure != null || offered - queue.size() >= mine, PATIENCE);
+        }
+    }
+
+    private void waitUntil(BooleanSupplier condition, Duration most) {
+        long deadline = System.nanoTime() + most.toNanos();
+        try {
+            while (!condition.getAsBoolean() && deadline - System.nanoTime() > 0) {
+                TimeUnit.NANOSECONDS.timedWait(queue, deadline - System.nanoTime());
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private void run() {
+        boolean untidy = false;
+        for (List<T> batch = next(false); batch != null; batch = next(untidy)) {
+            // Tidying comes first and fails apart, since it is what can make room on a full disk.
+            String problem = null;
+            try {
+                untidy = store.tidy();
+            } catch (RuntimeException | OutOfMemoryError e) {
+                untidy = false;
+                problem = describe(e);
+            }
+            try {
+                write(batch);
+            } catch (RuntimeException | OutOfMemoryError e) {
+                problem = describe(e);
+            }
+            report(problem);
+        }
+    }
+
+    private @Nullable List<T> next(boolean hurry) {
+        synchronized (queue) {
+            waitUntil(() -> closed || isDue(), hurry ? PAUSE.dividedBy(20) : PAUSE);
+            List<T> batch = new ArrayList<>();
+            long sum = 0;
+            for (Iterator<T> items = queue.iterator(); items.hasNext() && sum < capacity / BATCHES_PER_QUEUE; ) {
+                T item = items.next();
+                batch.add(item);
+                sum += store.weightOf(item);
+            }
+            return closed ? null : batch;
+        }
+    }
+
+    private void write(List<T> batch) {
+        if (batch.isEmpty()) {
+            return;
+        }
+        boolean refused = false;
+        try {
+            store.write(batch);
+            written.increment(batch.size());
+        } catch (DataIntegrityViolationException e) {
+            LOG.error("The database will never take this batch of {}, so it is dropped", name, e);
+            refused = true;
+        }
+        synchronized (queue) {
+            batch.forEach(item -> weight -= store.weightOf(queue.remove()));
+            if (refused) {
+                noteDrops(batch.size());
+            }
+        }
+    }
+
+    private static String describe(Throwable failure) {
+        return String.valueOf(NestedExceptionUtils.getMostSpecificCause(failure).getMessage());
+    }
+
+    private void report(@Nullable String problem) {
+        synchronized (queue) {
+            if ((problem == null) != (failure == null) && !closed) {
+                LOG.warn("Storing {} {}", name, problem == null ? "works again" : "has failed: " + problem);
+            }
+            failure = problem;
+            queue.notifyAll();
+        }
+    }
+
+    private int waiting() {
+        synchronized (queue) {
+            return queue.size();
+        }
+    }
+
+    /** It never takes the server as a whole down, since live poses go on. */
+    public Health health() {
+        synchronized (queue) {
+            boolean dropping = System.nanoTime() - droppedNanos < DROP_MEMORY.toNanos(), behind = weight > capacity / 2;
+            Health.Builder health = failure != null || dropping || behind ? Health.status("DEGRADED") : Health.up();
+            Optional.ofNullable(failure).ifPresent(words -> health.withDetail("error", words));
+            return health.withDetail("waiting", queue.size())
+                    .withDetail("dropped", (long) dropped.count())
+                    .build();
+        }
+    }
+
+    @Override
+    public void close() {
+        flush();
+        synchronized (queue) {
+            closed = true;
+            queue.notifyAll();
+        }
+    }
+}

@@ -1,0 +1,31 @@
+package dev.coilfix.server.platform.database;
+
+import com.zaxxer.hikari.HikariDataSource;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.DependsOn;
+import org.springframework.core.env.Environment;
+
+@Configuration(proxyBeanMethods = false)
+class DatabaseConfiguration {
+    @Bean
+    Database database(Environment settings) {
+        return Database.of(settings);
+    }
+
+    @Bean
+    AutoCloseable folderLock(Database database) throws IOException {
+        Optional<Path> file = database.preparedFile();
+        return file.isPresent() ? new FolderLock(file.get()) : () -> {};
+    }
+
+    /** The sites and the calibrations. SQLite would only make a second writer wait. */
+    @Bean
+    @DependsOn("folderLock")
+    HikariDataSource dataSource(Database database) {
+        return database.pool("sites", database.isSqlite() ? 1 : 4, true);
+    }
+}

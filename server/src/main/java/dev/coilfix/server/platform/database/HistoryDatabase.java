@@ -1,0 +1,75 @@
+package dev.coilfix.server.platform.database;
+
+import com.zaxxer.hikari.HikariDataSource;
+import jakarta.annotation.PreDestroy;
+import java.util.function.Supplier;
+import org.flywaydb.core.Flyway;
+import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.jdbc.support.JdbcTransactionManager;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.support.TransactionTemplate;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * The connections for history and recordings. It is migrated when it is first reached, so the server starts without it.
+ */
+@Component
+@DependsOnDatabaseInitialization
+public class HistoryDatabase {
+    /** Two are the writers', and readers may not take those. */
+    private static final int CONNECTIONS = 5, READERS = 3;
+
+    private final HikariDataSource pool;
+    private final JdbcTemplate jdbc;
+    private final TransactionTemplate transaction;
+    private final String dialect;
+    private final Scheduler readers = Schedulers.newBoundedElastic(READERS, 1000, "history-read", 60, true);
+    private boolean migrated;
+
+    HistoryDatabase(Database database) {
+        pool = database.forHistory().pool("history", CONNECTIONS, false);
+        dialect = database.isSqlite() ? "sqlite" : "postgresql";
+        jdbc = new JdbcTemplate(pool);
+        transaction = new TransactionTemplate(new JdbcTransactionManager(pool));
+    }
+
+    public synchronized JdbcTemplate jdbc() {
+        if (!migrated) {
+            // In PostgreSQL the sites' tables are already there, so an empty schema is not to be expected.
+            Flyway.configure()
+                    .dataSource(pool)
+                    .locations("db/history/" + dialect)
+                    .table("history_schema")
+                    .baselineOnMigrate(true)
+                    .baselineVersion("0")
+                    .load()
+                    .migrate();
+            migrated = true;
+        }
+        return jdbc;
+    }
+
+    public JdbcClient client() {
+        return JdbcClient.create(jdbc());
+    }
+
+    public void inTransaction(Runnable work) {
+        jdbc();
+        transaction.executeWithoutResult(status -> work.run());
+    }
+
+    /** Answers a query on the readers' threads. */
+    public <T> Mono<T> read(Supplier<T> query) {
+        return Mono.fromSupplier(query).subscribeOn(readers);
+    }
+
+    @PreDestroy
+    void close() {
+        readers.dispose();
+        pool.close();
+    }
+}

@@ -1,8 +1,0 @@
-package dev.coilfix.server.pose;
-
-/**
- * Something that consumes zone events. As for a {@link PoseOutput}, one site's calls come in order and must not block.
- */
-public interface CrossingOutput {
-    void publish(Crossing crossing);
-}

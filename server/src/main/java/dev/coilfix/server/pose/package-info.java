@@ -1,5 +1,0 @@
-/** Poses as they leave the server and the command line. */
-@NullMarked
-package dev.coilfix.server.pose;
-
-import org.jspecify.annotations.NullMarked;

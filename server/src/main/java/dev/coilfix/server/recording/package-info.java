@@ -1,5 +1,0 @@
-/** Recording a site's raw frames, to be solved again later. */
-@NullMarked
-package dev.coilfix.server.recording;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,47 @@
+package dev.coilfix.server.site.coverage;
+
+import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.platform.web.Queries;
+import dev.coilfix.server.site.SiteReader;
+import dev.coilfix.server.site.Sites;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.ResponseEntity;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Mono;
+
+@RestController
+@RequestMapping("/api/v1")
+class CoverageController {
+    private final Sites sites;
+
+    CoverageController(Sites sites) {
+        this.sites = sites;
+    }
+
+    @GetMapping("/sites/{site}/coverage")
+    Mono<ResponseEntity<byte[]>> ofSite(
+            @PathVariable String site,
+            @RequestParam(required = false) @Nullable Double stepM,
+            @RequestParam(required = false) @Nullable Double z,
+            @RequestParam(required = false) @Nullable String agent,
+            ServerHttpRequest request) {
+        Queries.allowOnly(request, "stepM", "z", "agent");
+        return Bodies.blocking(() -> Bodies.ok(Coverage.of(sites.get(site), stepM, z, agent)));
+    }
+
+    @PostMapping("/coverage")
+    Mono<ResponseEntity<byte[]>> ofProposal(
+            @RequestParam(required = false) @Nullable Double stepM,
+            @RequestParam(required = false) @Nullable Double z,
+            @RequestParam(required = false) @Nullable String agent,
+            ServerHttpRequest request) {
+        Queries.allowOnly(request, "stepM", "z", "agent");
+        return Bodies.read(request).map(body -> Bodies.ok(Coverage.of(SiteReader.read(body), stepM, z, agent)));
+    }
+}

@@ -1,5 +1,0 @@
-/** What all routes share: bodies, problem documents, the OpenAPI document and the sockets' settings. */
-@NullMarked
-package dev.coilfix.server.web;
-
-import org.jspecify.annotations.NullMarked;

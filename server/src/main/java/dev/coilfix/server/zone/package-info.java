@@ -1,5 +1,0 @@
-/** Keeps track of which agents are in which of a site's zones, and tells of each change. */
-@NullMarked
-package dev.coilfix.server.zone;
-
-import org.jspecify.annotations.NullMarked;

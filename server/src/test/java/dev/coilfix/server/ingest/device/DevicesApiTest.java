@@ -1,0 +1,220 @@
+package dev.coilfix.server.ingest.device;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.coilfix.core.estimation.FisherInformation;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.simulation.Simulator;
+import dev.coilfix.hardware.emulator.outlet.Outlet;
+import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
+import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import dev.coilfix.server.Api;
+import dev.coilfix.server.CoilfixServer;
+import dev.coilfix.server.Emulated;
+import dev.coilfix.server.EventStream;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.format.GeometryJson;
+import dev.coilfix.server.format.Json;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.springframework.context.ConfigurableApplicationContext;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** One server with every kind of instrument and switch, each an emulator on a real port, and each with its own site. */
+@Timeout(120)
+class DevicesApiTest {
+    private static final Map<String, Emulated> DEVICES = new LinkedHashMap<>();
+    private static ConfigurableApplicationContext server;
+    private static Api api;
+    private static Outlet babbler;
+
+    @BeforeAll
+    static void start(@TempDir Path folder) throws IOException {
+        for (String id : List.of("gateway", "unplugged", "siteless", "picky", "babbling")) {
+            DEVICES.put(id, Emulated.start(id, null, null, folder));
+        }
+        for (AnalyserKind kind : AnalyserKind.values()) {
+            DEVICES.put(
+                    kind.toString(),
+                    Emulated.start(kind.toString(), kind, kind.mayHaveManyPorts() ? null : SwitchKind.NUMATO, folder));
+        }
+        for (SwitchKind board : List.of(SwitchKind.LCUS, SwitchKind.MINI_CIRCUITS)) {
+            DEVICES.put(board.toString(), Emulated.start(board.toString(), AnalyserKind.NANOVNA_H, board, folder));
+        }
+        DEVICES.get("unplugged").emulation().close();
+        // This one's port has a babbler on it, whose packets fail their CRC and never answer anything.
+        DEVICES.get("babbling").emulation().close();
+        babbler = new PseudoTerminalOutlet(
+                (in, out) -> {
+                    while (in.read() >= 0) {
+                        out.write(new byte[] {7, 0});
+                    }
+                },
+                folder.resolve("babbling/instrument"),
+                9600);
+        babbler.plugIn();
+        server = CoilfixServer.start(
+                Map.of("server.port", "0", "spring.datasource.url", "jdbc:sqlite::memory:"),
+                Emulated.config(DEVICES.values(), "max-rate-hz: 5", folder));
+        api = new Api(CoilfixServer.address(server));
+        DEVICES.keySet().stream()
+                .filter(id -> !id.equals("siteless"))
+                .forEach(id -> api.put("/api/v1/sites/" + id, Samples.site()));
+    }
+
+    @AfterAll
+    static void stop() {
+        Optional.ofNullable(server).ifPresent(ConfigurableApplicationContext::close);
+        DEVICES.values().forEach(device -> device.emulation().close());
+        Optional.ofNullable(babbler).ifPresent(Outlet::unplug);
+        assertThat(Thread.getAllStackTraces().keySet())
+                .noneMatch(thread -> thread.getName().matches("(device|emulator)-.*"));
+    }
+
+    private static JsonNode device(String id) {
+        return api.get("/api/v1/devices")
+                .json()
+                .get("devices")
+                .valueStream()
+                .filter(device -> device.get("id").asString().equals(id))
+                .findAny()
+                .orElseThrow();
+    }
+
+    private static void awaitState(String id, String state, int seconds) {
+        await().atMost(Duration.ofSeconds(seconds))
+                .until(
+                        () -> device(id),
+                        device -> device.get("state").asString().equals(state));
+    }
+
+    static Stream<String> kinds() {
+        return Stream.concat(
+                Stream.of("gateway", "lcus", "mini-circuits"),
+                Arrays.stream(AnalyserKind.values()).map(String::valueOf));
+    }
+
+    @ParameterizedTest
+    @MethodSource("kinds")
+    void posesOnTheStreamAreWithinFourBoundsOfTheTruth(String id) throws IOException {
+        Map<String, Pose> truth = DEVICES.get(id).room().agents();
+        FisherInformation information =
+                new FisherInformation(Samples.ROOM, truth, new Simulator(Samples.ROOM, 0).blankLinks(truth));
+        try (EventStream stream = api.stream("/api/v1/sites/" + id + "/poses/stream")) {
+            // A slow scanner's agent counts as lost until its frame rate is known.
+            Stream.generate(stream::next)
+                    .filter(event ->
+                            event.name().isEmpty() && !event.text("status").equals("lost"))
+                    .limit(2L * truth.size())
+                    .forEach(pose -> {
+                        Pose where = truth.get(pose.text("agent"));
+                        assertThat(pose.text("status")).isEqualTo("ok");
+                        assertThat(Samples.distance(
+                                        pose.data(),
+                                        Json.object().set("position", GeometryJson.write(where.position()))))
+                                .isLessThan(4 * information.positionErrorBoundM(pose.text("agent")));
+                    });
+        }
+        JsonNode device = device(id);
+        assertThat(device.get("state").asString()).isEqualTo("polling");
+        assertThat(device.get("instrument").asString()).isNotBlank();
+        assertThat(api.get("/v3/api-docs")
+                        .json()
+                        .at("/components/schemas/Device/properties")
+                        .propertyNames())
+                .containsAll(device.propertyNames());
+    }
+
+    @Test
+    void aMissingDeviceShowsEverywhereHoldsUpNoOtherAndComesBack() throws IOException {
+        String labels = "{device=\"unplugged\",site=\"unplugged\"";
+        awaitState("unplugged", "retrying", 10);
+        assertThat(device("unplugged").get("lastError").asString()).contains("no such port: plug the device in");
+        JsonNode health = api.get("/actuator/health").json();
+        assertThat(health.get("status").asString()).isEqualTo("UP");
+        assertThat(health.at("/components/devices/status").asString()).isEqualTo("DEGRADED");
+        assertThat(health.at("/components/devices/details/unplugged/lastError").asString())
+                .contains("no such port");
+        assertThat(api.metric("coilfix_device_state" + labels + ",state=\"retrying\"}"))
+                .isEqualTo(1);
+
+        Outlet cable = DEVICES.get("unplugged").emulation().outlets().get(0);
+        for (int round = 0; round < 2; round++) {
+            cable.unplug();
+            awaitState("unplugged", "retrying", 10);
+            long others = device("gateway").get("frames").asLong();
+            await().until(() -> device("gateway").get("frames").asLong() > others + 2);
+            cable.plugIn();
+            awaitState("unplugged", "polling", 5);
+        }
+
+        await().until(() -> device("unplugged").get("rateHz").asDouble() > 0);
+        assertThat(api.metric("coilfix_device_reconnects_total" + labels + "}"))
+                .isPositive()
+                .isEqualTo(device("unplugged").get("reconnects").asDouble());
+        assertThat(api.metric("coilfix_device_rate_hertz" + labels + "}")).isPositive();
+        assertThat(api.metric("coilfix_device_crc_errors_total" + labels + "}")).isZero();
+        assertThat(api.metric("coilfix_device_last_error_time_seconds" + labels + "}"))
+                .isGreaterThan(1e9);
+    }
+
+    @Test
+    void garbageAndSilenceAreCountedWhileTheOthersGoOn() {
+        await().until(() -> device("babbling").get("timeouts").asInt() > 0);
+        assertThat(device("babbling").get("crcErrors").asInt()).isPositive();
+        assertThat(device("babbling").get("frames").asInt()).isZero();
+        for (String count : List.of("crc_errors", "timeouts")) {
+            assertThat(api.metric("coilfix_device_" + count + "_total{device=\"babbling\",site=\"babbling\"}"))
+                    .isPositive();
+        }
+        awaitState("gateway", "polling", 10);
+    }
+
+    @Test
+    void aDeviceWaitsForItsSiteAndFollowsItsFrequency() throws IOException {
+        String site = "/api/v1/sites/siteless";
+        awaitState("siteless", "waiting", 10);
+        assertThat(device("siteless").get("reason").asString()).contains("siteless does not exist");
+        api.put(site, Samples.site());
+        awaitState("siteless", "polling", 10);
+
+        api.put(site, Samples.site().put("frequencyHz", 900e3));
+        long frames = device("siteless").get("frames").asLong();
+        await().until(() -> device("siteless").get("frames").asLong() > frames + 2);
+        assertThat(api.get(site + "/poses").poses())
+                .hasSize(10)
+                .allMatch(pose -> pose.get("status").asString().equals("ok"));
+
+        api.send("DELETE", site, "");
+        awaitState("siteless", "waiting", 10);
+    }
+
+    @Test
+    void nodesThatTheSiteRefusesCostOnlyTheirOwnLinks() {
+        ObjectNode picky = Samples.site().put("unknownAgents", "refuse");
+        picky.putArray("agents").addObject().put("id", "g0");
+        api.put("/api/v1/sites/picky", picky);
+
+        await().until(() -> device("picky").path("lastError").asString("").contains("which the site does not list"));
+        await().until(() -> api.get("/api/v1/sites/picky/poses").poses().stream()
+                .anyMatch(pose -> pose.get("agent").asString().equals("g0")
+                        && pose.get("links").asInt() == 4));
+    }
+}

@@ -1,0 +1,90 @@
+package dev.coilfix.server.ingest.http;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.simulation.Simulator;
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.Sweeps;
+import dev.coilfix.server.TestServer;
+import dev.coilfix.server.format.GeometryJson;
+import dev.coilfix.server.format.Json;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+
+@Tag("api")
+class TouchstoneApiTest {
+    private final Api api = TestServer.API;
+    private final String site = api.newSite(Samples.site());
+    private final Simulator simulator = new Simulator(Samples.ROOM, 5);
+    private final Map<String, Pose> truth = simulator.randomPoses(1);
+    private final List<Link> links = simulator.measureExactly(truth);
+
+    private Api.Reply upload(String query, Map<String, String> files) {
+        StringBuilder body = new StringBuilder();
+        files.forEach((name, text) -> body.append("--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\""
+                + name + "\"\r\n\r\n" + text + "\r\n"));
+        return api.send(
+                "POST",
+                site + "/touchstone" + query,
+                body + "--b--\r\n",
+                "Content-Type",
+                "multipart/form-data; boundary=b");
+    }
+
+    private void assertAtTheTruth(JsonNode pose) {
+        assertThat(Samples.distance(
+                        pose,
+                        Json.object()
+                                .set(
+                                        "position",
+                                        GeometryJson.write(truth.get("g0").position()))))
+                .isLessThan(1e-9);
+    }
+
+    @Test
+    void filesOfBothSortsMakeOneFrameThatIsPublished() {
+        Map<String, String> files = new LinkedHashMap<>(Sweeps.twoPorts(links.get(0)));
+        files.put("a1.s6p", Sweeps.sixPort(links.get(1)));
+        files.putAll(Sweeps.twoPorts(links.get(2)));
+
+        Api.Reply reply = upload("?tx=g0&rx=a0,a1,a2&wait=refined", files);
+
+        assertAtTheTruth(reply.poses().get(0));
+        assertAtTheTruth(api.get(site + "/poses").poses().get(0));
+        assertAtTheTruth(
+                api.post(site + "/solve", reply.json().get("frame")).poses().get(0));
+    }
+
+    @Test
+    void oneFileMayBeTheWholeBody() {
+        assertAtTheTruth(api.post(site + "/touchstone?tx=g0&rx=a1", Sweeps.sixPort(links.get(1)))
+                .poses()
+                .get(0));
+    }
+
+    @Test
+    void whatIsWrongIsNamedAndNothingIsPublished() {
+        Map<String, String> file = Map.of("a.s6p", Sweeps.sixPort(links.get(0)));
+        upload("", file).assertProblem(400, "?tx=g0&rx=a0");
+        upload("?tx=g0&rx=A0", file).assertProblem(400, "only in letter case");
+        upload("?tx=g0&rx=a0,a1", file).assertProblem(400, "hold 1 link");
+        upload("?tx=g0&rx=a0&txports=1,2,3", file).assertProblem(400, "txPorts");
+        upload("?tx=g0&rx=a0&txPorts=1,2,4", file).assertProblem(400, "three ports of its own");
+        upload("?tx=g0&rx=a1,a0", new TreeMap<>(Map.of("a0.s6p", file.get("a.s6p"), "a1.s6p", file.get("a.s6p"))))
+                .assertProblem(400, "a0.s6p is named after a0", "makes it a1's");
+        upload("?tx=g0&rx=a0", Map.of()).assertProblem(400, "no file");
+        upload("?tx=g0&rx=a0", Map.of("a.s6p", file.get("a.s6p").replace("kHz", "MHz")))
+                .assertProblem(400, "a.s6p: 500000 Hz is outside the sweep");
+        api.send("POST", site + "/touchstone?tx=g0&rx=a0", "x", "Content-Type", "multipart/form-data")
+                .assertProblem(400, "multipart");
+        assertThat(api.get(site + "/poses").poses()).isEmpty();
+    }
+}

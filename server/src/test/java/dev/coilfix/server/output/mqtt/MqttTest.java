@@ -1,0 +1,136 @@
+package dev.coilfix.server.output.mqtt;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.awaitility.Awaitility.await;
+
+import com.hivemq.client.mqtt.mqtt3.Mqtt3AsyncClient;
+import com.hivemq.client.mqtt.mqtt3.Mqtt3Client;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Backends;
+import dev.coilfix.server.Cable;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestServer;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import tools.jackson.databind.JsonNode;
+
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class MqttTest {
+    private Cable cable;
+    private TestServer server;
+    private Mqtt3AsyncClient client;
+    private final Map<String, List<String>> received = new ConcurrentHashMap<>();
+
+    @BeforeAll
+    void start() throws IOException {
+        cable = new Cable(Backends.broker());
+        client = Mqtt3Client.builder()
+                .identifier("test")
+                .serverAddress(Backends.broker())
+                .buildAsync();
+        client.connect().join();
+        client.subscribeWith()
+                .topicFilter("plant/c/#")
+                .callback(message -> on(message.getTopic().toString().substring(8))
+                        .add(new String(message.getPayloadAsBytes(), UTF_8)))
+                .send()
+                .join();
+        server = new TestServer(
+                "coilfix.mqtt.url",
+                "mqtt://" + Backends.hostAndPort(cable.address()),
+                "coilfix.mqtt.topic-prefix",
+                "plant/c",
+                "coilfix.mqtt.take-frames",
+                "true",
+                "coilfix.mqtt.max-rate-hz",
+                "2");
+        awaitLast("status", "online");
+    }
+
+    @AfterAll
+    void stop() throws IOException {
+        server.close();
+        awaitLast("status", "offline");
+        client.disconnect().join();
+        cable.close();
+    }
+
+    private List<String> on(String topic) {
+        return received.computeIfAbsent(topic, key -> new CopyOnWriteArrayList<>());
+    }
+
+    private JsonNode awaitLast(String topic, String words) {
+        List<String> all = on(topic);
+        await().untilAsserted(() -> assertThat(all).last().asString().contains(words));
+        return Samples.parse(all.get(all.size() - 1));
+    }
+
+    private void publish(String topic, Object payload) {
+        client.publishWith()
+                .topic("plant/c/" + topic)
+                .payload(payload.toString().getBytes(UTF_8))
+                .send()
+                .join();
+    }
+
+    @Test
+    void framesComeInAndFlatPosesGoOutAtALimitedRate() {
+        String site = server.api.newSite(Samples.site().put("tracking", true)), id = Api.idOf(site);
+        server.api.put(site + "/agents/g0", "{\"tip\": {\"position\": {\"x\": 0.1, \"y\": 0, \"z\": 0}}}");
+        publish(id + "/frames", Samples.lines(200, i -> Samples.frameOf(Pose.at(0.5, 0.6, 0.7), i)));
+
+        JsonNode pose = awaitLast(id + "/agents/g0/pose", "\"frame\":199");
+        assertThat(pose.values()).allMatch(JsonNode::isValueNode);
+        assertThat(pose.propertyNames()).contains("time", "qw", "vx", "positionErrorM");
+        assertThat(pose.get("y").asDouble()).isCloseTo(0.6, within(0.01));
+        assertThat(pose.get("tipX").asDouble()).isCloseTo(0.6, within(0.01));
+        assertThat(on(id + "/agents/g0/pose")).hasSizeLessThan(30);
+        assertThat(on(id + "/agents/g0/status")).singleElement().asString().contains("\"ok\"");
+
+        server.api.send("DELETE", site, "");
+        await().untilAsserted(
+                        () -> assertThat(on(id + "/agents/g0/status")).last().isEqualTo(""));
+    }
+
+    @Test
+    void aBadFrameGetsTheSameWordsAsOverHttp() {
+        String site = server.api.newSite(Samples.site()), bad = "{\"links\": [{\"tx\": \"g0\"}]}";
+        publish(Api.idOf(site) + "/frames", bad);
+        publish("nowhere/frames", Samples.frame(1, 1));
+
+        assertThat(awaitLast(Api.idOf(site) + "/refusals", "rx").get("detail"))
+                .isEqualTo(server.api.post(site + "/measurements", bad).json().get("detail"));
+        awaitLast("nowhere/refusals", "no site");
+    }
+
+    @Test
+    void whileTheBrokerIsAwayPosesGoOnAndEventsWait() {
+        JsonNode zones =
+                Samples.parse("[{\"id\": \"all\", \"box\": " + Samples.site().get("bounds") + "}]");
+        String site = server.api.newSite(Samples.site().put("lostAfterMs", 50).set("zones", zones)),
+                id = Api.idOf(site);
+        cable.pull();
+        awaitLast("status", "offline");
+        await().until(() -> server.api.get("/actuator/health/mqtt").body().contains("DEGRADED"));
+        assertThat(server.api
+                        .post(site + "/measurements?wait=refined", Samples.frameOf(Pose.at(0.5, 0.6, 0.7), 0))
+                        .poses())
+                .hasSize(1);
+        cable.plugIn();
+
+        awaitLast("status", "online");
+        assertThat(awaitLast(id + "/zone-events", "enter").get("x").asDouble()).isCloseTo(0.5, within(0.01));
+        awaitLast(id + "/agents/g0/status", "lost");
+        assertThat(on(id + "/agents/g0/pose")).isEmpty();
+    }
+}

@@ -1,0 +1,48 @@
+package dev.coilfix.server.platform.web;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.server.Api;
+import dev.coilfix.server.TestServer;
+import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+
+class OpenApiTest {
+    private final Api api = TestServer.API;
+    private final JsonNode document = api.get("/v3/api-docs").json();
+
+    @Test
+    void theDocumentListsExactlyTheRoutesThatExist() {
+        Set<String> documented = new TreeSet<>();
+        document.get("paths")
+                .forEachEntry((path, item) -> item.propertyNames().stream()
+                        .filter(name -> !name.equals("parameters"))
+                        .forEach(method -> documented.add(method.toUpperCase(Locale.ROOT) + " " + path)));
+        assertThat(documented).isNotEmpty().isEqualTo(TestServer.routes());
+    }
+
+    @Test
+    void itsExamplesWorkAndItsSchemasNameEveryField() {
+        JsonNode schemas = document.at("/components/schemas");
+        String site = api.newSite(schemas.at("/Site/example"));
+        JsonNode pose = api.post(site + "/measurements?wait=refined", schemas.at("/Frame/example"))
+                .poses()
+                .get(0);
+        assertThat(pose.get("status").asString()).isEqualTo("ok");
+        assertThat(schemas.at("/Pose/properties").propertyNames()).containsAll(pose.propertyNames());
+        assertThat(schemas.at("/Site/properties").propertyNames())
+                .containsAll(api.get(site).json().propertyNames());
+        assertThat(api.put(site + "/anchors/new", schemas.at("/Anchor/example")).status())
+                .isEqualTo(201);
+    }
+
+    @Test
+    void healthAndSwaggerUiAnswer() {
+        assertThat(api.get("/actuator/health").json().get("status").asString()).isEqualTo("UP");
+        assertThat(api.get(api.get("/swagger-ui.html").header("Location")).body())
+                .contains("swagger-ui");
+    }
+}
