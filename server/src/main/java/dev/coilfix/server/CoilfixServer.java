@@ -1,11 +1,11 @@
 package dev.coilfix.server;
 
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.ingest.device.DeviceSettings;
-import dev.coilfix.server.platform.Mode;
-import dev.coilfix.server.platform.access.Exposure;
-import dev.coilfix.server.platform.database.Database;
-import dev.coilfix.server.platform.web.Hosts;
+import dev.coilfix.server.ingest.device.DeviceConfigLoader;
+import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.platform.access.LoopbackGuard;
+import dev.coilfix.server.platform.database.DatabaseLocation;
+import dev.coilfix.server.platform.web.ListenAddressResolver;
 import java.net.InetAddress;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -32,18 +32,19 @@ public class CoilfixServer {
         all.put("spring.config.location", configLocations(configFile));
         SpringApplication application = new SpringApplication(CoilfixServer.class);
         application.addInitializers(context -> {
-            Hosts.resolve(context.getEnvironment().getProperty("server.address", ""));
-            if (Mode.isCluster(context.getEnvironment())
-                    && Database.of(context.getEnvironment()).isSqlite()) {
+            ListenAddressResolver.resolve(context.getEnvironment().getProperty("server.address", ""));
+            if (ServerMode.isCluster(context.getEnvironment())
+                    && DatabaseLocation.of(context.getEnvironment()).isSqlite()) {
                 throw new InputException(
                         "the nodes of a cluster share one PostgreSQL database: name it with --database or spring.datasource.url");
             }
             // A database that is yet to be made has no tokens, and a refused start should leave no files.
-            if (Database.of(context.getEnvironment()).isYetToBeMade()) {
-                Exposure.requireLoopbackOrOpen(context.getEnvironment());
+            if (DatabaseLocation.of(context.getEnvironment()).isYetToBeMade()) {
+                LoopbackGuard.requireLoopbackOrOpen(context.getEnvironment());
             }
             context.getBeanFactory()
-                    .registerSingleton("declaredDevices", DeviceSettings.read(context.getEnvironment(), configFile));
+                    .registerSingleton(
+                            "declaredDevices", DeviceConfigLoader.read(context.getEnvironment(), configFile));
         });
         return application.run(all.entrySet().stream()
                 .map(setting -> "--" + setting.getKey() + "=" + setting.getValue())
@@ -58,7 +59,7 @@ public class CoilfixServer {
     /** Returns the address at which a browser on this machine finds a server. */
     public static String address(ConfigurableApplicationContext server) {
         Environment settings = server.getEnvironment();
-        InetAddress bound = Hosts.resolve(settings.getRequiredProperty("server.address"));
+        InetAddress bound = ListenAddressResolver.resolve(settings.getRequiredProperty("server.address"));
         String host = bound.isAnyLocalAddress() ? "localhost" : bound.getHostAddress();
         boolean tls = Ssl.isEnabled(server.getBean(ServerProperties.class).getSsl());
         return (tls ? "https://" : "http://") + (host.contains(":") ? "[" + host + "]" : host) + ":"

@@ -7,7 +7,7 @@ import dev.coilfix.hardware.emulator.Room;
 import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
 import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.vna.AnalyserKind;
-import dev.coilfix.server.ingest.device.DeviceWriter;
+import dev.coilfix.server.ingest.device.DeviceConfigWriter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -33,7 +33,8 @@ public record Emulated(String id, Room room, Emulation emulation) {
     /** Writes a config file in which every device has one more setting. */
     public static Path config(Collection<Emulated> devices, String setting, Path folder) throws IOException {
         String entries = devices.stream()
-                .map(device -> DeviceWriter.entry(device.id, device.id, device.emulation.plan()) + setting.indent(6))
+                .map(device ->
+                        DeviceConfigWriter.entry(device.id, device.id, device.emulation.plan()) + setting.indent(6))
                 .collect(Collectors.joining());
         return Files.writeString(folder.resolve("coilfix.yaml"), "coilfix:\n  devices:\n" + entries);
     }

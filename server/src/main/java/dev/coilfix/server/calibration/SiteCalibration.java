@@ -25,7 +25,7 @@ public record SiteCalibration(Site site, Calibration calibration, List<Integer> 
      * @throws InputException if the frames cannot give a calibration, saying what to capture next
      */
     public static SiteCalibration of(Site site, List<Frame> frames, List<Distance> distances, DoubleConsumer progress) {
-        FrameJoiner joiner = new FrameJoiner(site.frameWindow());
+        PartialFrameMerger joiner = new PartialFrameMerger(site.frameWindow());
         List<Frame> joined = new ArrayList<>();
         List<Integer> places = new ArrayList<>(List.of(0));
         for (int i = 0; i < frames.size(); i++) {

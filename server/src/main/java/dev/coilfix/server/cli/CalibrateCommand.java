@@ -3,8 +3,8 @@ package dev.coilfix.server.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.calibration.Distance;
-import dev.coilfix.server.calibration.Distances;
-import dev.coilfix.server.calibration.ReportText;
+import dev.coilfix.server.calibration.CalibrationReportText;
+import dev.coilfix.server.calibration.DistanceFormat;
 import dev.coilfix.server.calibration.SiteCalibration;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.Frame;
@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "calibrate", description = "Calibrates a site. Prints the new site, and a report on standard error.")
-final class CalibrateCommand extends Subcommand {
+final class CalibrateCommand extends AbstractSubcommand {
     @Mixin
     private final SiteOption siteOption = new SiteOption();
 
@@ -37,10 +37,10 @@ final class CalibrateCommand extends Subcommand {
     @Override
     public void run() {
         Site site = siteOption.read();
-        List<Distance> measured = Distances.parse("--distance", distances, site);
+        List<Distance> measured = DistanceFormat.parse("--distance", distances, site);
         FrameReader reader = FrameReader.ofCalibration(site);
         List<Frame> frames = new ArrayList<>();
-        InputFiles.read(requireNonNull(framesFile), in -> {
+        InputFileReader.read(requireNonNull(framesFile), in -> {
             reader.readEach(in, frames::add);
             return frames;
         });
@@ -51,6 +51,6 @@ final class CalibrateCommand extends Subcommand {
         }
         out().print(Json.indented(SiteWriter.write(result.site())) + "\n");
         flush();
-        err().println(ReportText.write(result));
+        err().println(CalibrationReportText.write(result));
     }
 }

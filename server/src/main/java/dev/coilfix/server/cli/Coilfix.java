@@ -54,7 +54,7 @@ public final class Coilfix {
                 .setErr(err)
                 .setExpandAtFiles(false)
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
-                    if (!(failure instanceof InputException || failure instanceof Subcommand.OutputFailed)) {
+                    if (!(failure instanceof InputException || failure instanceof AbstractSubcommand.OutputFailed)) {
                         throw failure;
                     }
                     err.println("coilfix: " + failure.getMessage());

@@ -1,6 +1,6 @@
 package dev.coilfix.server.cli;
 
-import dev.coilfix.server.site.coverage.Coverage;
+import dev.coilfix.server.site.coverage.CoverageMap;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -8,7 +8,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "coverage", description = "Prints the position error bound on a grid, as JSON.")
-final class CoverageCommand extends Subcommand {
+final class CoverageCommand extends AbstractSubcommand {
     @Mixin
     private final SiteOption siteOption = new SiteOption();
 
@@ -29,6 +29,6 @@ final class CoverageCommand extends Subcommand {
 
     @Override
     public void run() {
-        print(List.of(Coverage.of(siteOption.read(), stepM, z, agent)));
+        print(List.of(CoverageMap.of(siteOption.read(), stepM, z, agent)));
     }
 }

@@ -1,14 +1,14 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
-import dev.coilfix.server.ingest.demo.DemoFeed;
-import dev.coilfix.server.ingest.demo.DemoScene;
+import dev.coilfix.server.ingest.demo.DemoFrameSource;
+import dev.coilfix.server.ingest.demo.DemoScenario;
 import org.springframework.context.ConfigurableApplicationContext;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(name = "demo", description = "Runs the server with a simulated site of moving agents. Nothing is stored.")
-final class DemoCommand extends ServerCommand {
+final class DemoCommand extends AbstractServerCommand {
     @Option(
             names = "--miscalibrated",
             description = "Give the room flaws that the site does not know of, to try calibration on.")
@@ -24,20 +24,20 @@ final class DemoCommand extends ServerCommand {
 
     @Override
     public void run() {
-        DemoScene scene = DemoScene.named(sceneName, miscalibrated);
+        DemoScenario scene = DemoScenario.named(sceneName, miscalibrated);
         settings.put("spring.datasource.url", "jdbc:sqlite::memory:");
         settings.put("coilfix.history.max-size", "50MB");
         settings.put("coilfix.recordings.max-size", "200MB");
         ConfigurableApplicationContext server = start(null);
-        DemoFeed.start(server, scene);
+        DemoFrameSource.start(server, scene);
         String address = CoilfixServer.address(server);
-        out().println("Coilfix is listening on " + address + " with the simulated site \"" + DemoFeed.SITE
+        out().println("Coilfix is listening on " + address + " with the simulated site \"" + DemoFrameSource.SITE
                 + "\". Ctrl-C stops it.");
         out().println("Watch the poses:");
-        out().println("  curl -N " + address + "/api/v1/sites/" + DemoFeed.SITE + "/poses/stream");
+        out().println("  curl -N " + address + "/api/v1/sites/" + DemoFrameSource.SITE + "/poses/stream");
         if (miscalibrated) {
             out().println("Its anchors are misplaced and its coils imperfect. Calibrate it:");
-            out().println("  curl -X POST '" + address + "/api/v1/sites/" + DemoFeed.SITE
+            out().println("  curl -X POST '" + address + "/api/v1/sites/" + DemoFrameSource.SITE
                     + "/calibrations?seconds=20&distance=a0,a2,1.5'");
         }
         out().println("See the room in a browser, or try the API there:");

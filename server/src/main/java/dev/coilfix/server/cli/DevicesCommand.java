@@ -12,11 +12,11 @@ import dev.coilfix.hardware.transport.SerialEndpoint;
 import dev.coilfix.hardware.transport.SerialPorts;
 import dev.coilfix.hardware.transport.TcpEndpoint;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.frame.FrameWriter;
-import dev.coilfix.server.ingest.device.Declaration;
-import dev.coilfix.server.ingest.device.Declarations;
-import dev.coilfix.server.ingest.device.DeviceWriter;
+import dev.coilfix.server.ingest.device.DeclaredDevices;
+import dev.coilfix.server.ingest.device.DeviceConfigWriter;
+import dev.coilfix.server.ingest.device.DeviceDeclaration;
 import dev.coilfix.server.site.Site;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -33,7 +33,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "devices",
         description = "Lists the serial ports, without opening any. It can also probe one, or read a declared device.")
-final class DevicesCommand extends Subcommand {
+final class DevicesCommand extends AbstractSubcommand {
     private static final Pattern HOST_AND_PORT = Pattern.compile("\\[?([^/\\\\\\[\\]]+)]?:(\\d{1,5})");
     private static final Map<String, String> USUAL_OWNERS =
             Map.of("0483:5740", "nanovna", "04b4:0008", "nanovna-v2", "1a86:7523", "lcus, or another CH340 adapter");
@@ -82,7 +82,7 @@ final class DevicesCommand extends Subcommand {
             if (probed != null) {
                 probe(probed);
             } else if (readId != null) {
-                read(readId, requireNonNull(configFile), InputFiles.site(requireNonNull(siteFile)));
+                read(readId, requireNonNull(configFile), InputFileReader.site(requireNonNull(siteFile)));
             } else {
                 list(SerialPorts.list()).forEach(out()::println);
             }
@@ -114,8 +114,9 @@ final class DevicesCommand extends Subcommand {
         Matcher address = HOST_AND_PORT.matcher(port);
         Endpoint endpoint = address.matches()
                 ? new TcpEndpoint(
-                        address.group(1), Words.between("the port", Integer.parseInt(address.group(2)), 1, 65535))
-                : new SerialEndpoint(port, Words.between("--baud", baud, 50, 100_000_000));
+                        address.group(1),
+                        ParameterParser.between("the port", Integer.parseInt(address.group(2)), 1, 65535))
+                : new SerialEndpoint(port, ParameterParser.between("--baud", baud, 50, 100_000_000));
         Probe.Finding finding = Probe.of(endpoint)
                 .orElseThrow(
                         () -> new InputException(
@@ -123,19 +124,19 @@ final class DevicesCommand extends Subcommand {
                                         + ": nothing that Coilfix knows answers here. An LCUS board never does; for a gateway, check --baud"));
         out().println("# " + finding.identity());
         out().println("kind: " + finding.kind());
-        DeviceWriter.keysOf(endpoint).forEach(out()::println);
+        DeviceConfigWriter.keysOf(endpoint).forEach(out()::println);
     }
 
     private void read(String id, Path config, Site site) throws IOException {
-        Words.between("--frames", frames, 1, 10_000);
-        List<Declaration> declared = InputFiles.read(
-                        config, in -> Declarations.read(in.readAllBytes(), Path.of(""), true))
+        ParameterParser.between("--frames", frames, 1, 10_000);
+        List<DeviceDeclaration> declared = InputFileReader.read(
+                        config, in -> DeclaredDevices.read(in.readAllBytes(), Path.of(""), true))
                 .all();
-        Declaration device = declared.stream()
+        DeviceDeclaration device = declared.stream()
                 .filter(each -> each.id().equals(id))
                 .findAny()
                 .orElseThrow(() -> new InputException("--read is \"" + id + "\", but " + config + " declares "
-                        + declared.stream().map(Declaration::id).toList()));
+                        + declared.stream().map(DeviceDeclaration::id).toList()));
         Tally tally = new Tally();
         List<Link> links = MeanFrame.read(device.settings(), site.frequencyHz(), frames, tally);
         tally.lastTrouble().ifPresent(last -> err().println("coilfix: warning: " + last.message()));

@@ -9,10 +9,10 @@ import dev.coilfix.hardware.emulator.Room;
 import dev.coilfix.hardware.emulator.outlet.LoopbackOutlet;
 import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.vna.AnalyserKind;
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
-import dev.coilfix.server.ingest.device.DeviceWriter;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.ingest.device.DeviceConfigWriter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -33,7 +33,7 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "emulate",
         description = "Plays an instrument until it is stopped, and prints the config file that declares it.")
-final class EmulateCommand extends Subcommand {
+final class EmulateCommand extends AbstractSubcommand {
     private static final String GATEWAY = "gateway";
 
     @Parameters(
@@ -96,16 +96,16 @@ final class EmulateCommand extends Subcommand {
         List<Object> kinds = Stream.of(new Object[] {GATEWAY}, AnalyserKind.values(), SwitchKind.values())
                 .<Object>flatMap(Arrays::stream)
                 .toList();
-        Object kind = Words.choice("KIND", kindName, kinds);
-        Ids.check("--site-id", siteId);
+        Object kind = ParameterParser.choice("KIND", kindName, kinds);
+        IdFormat.check("--site-id", siteId);
         Network network = siteFile == null
                 ? PaperRoom.network(CoilModel.DIPOLE)
-                : InputFiles.site(siteFile).network();
+                : InputFileReader.site(siteFile).network();
         if (network.anchors().isEmpty()) {
             throw new InputException("the site has no anchor to measure at");
         }
         boolean gateway = kind.equals(GATEWAY);
-        int count = Words.between(
+        int count = ParameterParser.between(
                 "--agents",
                 Objects.requireNonNullElse(agents, gateway ? 3 : 1),
                 1,
@@ -125,7 +125,7 @@ final class EmulateCommand extends Subcommand {
                                     pose.position().x(),
                                     pose.position().y(),
                                     pose.position().z()));
-            out().print(DeviceWriter.file("emulated-" + kind, siteId, emulation.plan()));
+            out().print(DeviceConfigWriter.file("emulated-" + kind, siteId, emulation.plan()));
             flush();
             err().println("Playing " + kind + " until Ctrl-C. Give the config to `coilfix serve --config`, and PUT "
                     + (siteFile == null ? "examples/paper-room.json" : siteFile) + " as the site " + siteId + ".");
@@ -140,7 +140,7 @@ final class EmulateCommand extends Subcommand {
 
     private Emulation start(Object kind, Room room) throws IOException {
         Set<Quirk> quirks = quirkNames.stream()
-                .map(name -> Words.choice("--quirk", name, List.of(Quirk.values())))
+                .map(name -> ParameterParser.choice("--quirk", name, List.of(Quirk.values())))
                 .collect(Collectors.toSet());
         if (switchName != null && !(kind instanceof AnalyserKind)) {
             throw new InputException("--switch goes only with an analyser");
@@ -155,7 +155,9 @@ final class EmulateCommand extends Subcommand {
             SwitchKind usual = analyser.mayHaveManyPorts() ? null : SwitchKind.NUMATO;
             return Emulation.ofAnalyser(
                     analyser,
-                    switchName == null ? usual : Words.choice("--switch", switchName, List.of(SwitchKind.values())),
+                    switchName == null
+                            ? usual
+                            : ParameterParser.choice("--switch", switchName, List.of(SwitchKind.values())),
                     quirks,
                     room,
                     ports());
@@ -165,7 +167,7 @@ final class EmulateCommand extends Subcommand {
 
     private Emulation.Ports ports() throws IOException {
         if (firstPort != null) {
-            int first = Words.between("--port", firstPort, 1, 65500);
+            int first = ParameterParser.between("--port", firstPort, 1, 65500);
             return (emulator, index, baud) -> new LoopbackOutlet(emulator, first + index);
         }
         if (folder != null) {

@@ -3,10 +3,10 @@ package dev.coilfix.server.cli;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.PaperRoom;
-import dev.coilfix.server.cli.evaluation.Evaluation;
 import dev.coilfix.server.cli.evaluation.EvaluationTable;
+import dev.coilfix.server.cli.evaluation.MonteCarloEvaluation;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.pipeline.solve.EstimatorKind;
 import java.nio.file.Path;
 import java.util.List;
@@ -19,7 +19,7 @@ import tools.jackson.databind.node.ObjectNode;
 @Command(
         name = "evaluate",
         description = "Measures each estimator's error and time on simulated frames, beside the error bound.")
-final class EvaluateCommand extends Subcommand {
+final class EvaluateCommand extends AbstractSubcommand {
     /** Enough poses to fix a median to about one per cent. */
     private static final int USUAL_POSES = 10_000;
 
@@ -48,15 +48,16 @@ final class EvaluateCommand extends Subcommand {
     public void run() {
         Network network = siteFile == null
                 ? PaperRoom.network(CoilModel.DIPOLE)
-                : InputFiles.site(siteFile).network();
+                : InputFileReader.site(siteFile).network();
         if (network.anchors().isEmpty()) {
             throw new InputException(siteFile + ": the site has no anchors, so nothing can be located");
         }
         int agents = options.agents(network);
-        Evaluation evaluation = new Evaluation(
+        MonteCarloEvaluation evaluation = new MonteCarloEvaluation(
                 network,
                 agents,
-                Words.between("--trials", trials == null ? USUAL_POSES / agents : trials, 1, 10_000_000 / agents),
+                ParameterParser.between(
+                        "--trials", trials == null ? USUAL_POSES / agents : trials, 1, 10_000_000 / agents),
                 options.seed,
                 estimatorName == null ? null : EstimatorKind.parse("--estimator", estimatorName));
         SimulationOptions.run(() -> {

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.touchstone.TouchstoneImport;
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.frame.FrameWriter;
-import dev.coilfix.server.frame.TouchstoneFrames;
+import dev.coilfix.server.frame.TouchstoneFrameReader;
 import dev.coilfix.server.site.Site;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -27,7 +27,7 @@ import tools.jackson.databind.node.ObjectNode;
 @Command(
         name = "import-touchstone",
         description = "Makes a frame from saved VNA sweeps: one 6-port file, or nine 2-port files, for each link.")
-final class ImportTouchstoneCommand extends Subcommand {
+final class ImportTouchstoneCommand extends AbstractSubcommand {
     @Option(names = "--frequency", paramLabel = "HZ", description = "The frequency to read at.")
     private @Nullable Double frequency;
 
@@ -62,7 +62,7 @@ final class ImportTouchstoneCommand extends Subcommand {
 
     @Override
     public void run() {
-        Optional<Site> site = Optional.ofNullable(siteFile).map(InputFiles::site);
+        Optional<Site> site = Optional.ofNullable(siteFile).map(InputFileReader::site);
         if (site.isPresent() == (frequency != null)) {
             throw new InputException("give either --frequency or --site");
         }
@@ -71,7 +71,7 @@ final class ImportTouchstoneCommand extends Subcommand {
             throw new InputException("--frequency must be a number of hertz that is not negative, but is " + hertz);
         }
         List<Touchstone> files = paths.stream()
-                .map(path -> InputFiles.read(path, in -> TouchstoneFrames.read(path.toString(), in, hertz)))
+                .map(path -> InputFileReader.read(path, in -> TouchstoneFrameReader.read(path.toString(), in, hertz)))
                 .toList();
         if (printMatrix) {
             print(files.stream().map(ImportTouchstoneCommand::matrixOf).toList());
@@ -79,8 +79,8 @@ final class ImportTouchstoneCommand extends Subcommand {
         }
         BiFunction<String, String, String> check = site.map(FrameReader::ofFile)
                 .<BiFunction<String, String, String>>map(reader -> reader::node)
-                .orElse(Ids::check);
-        TouchstoneImport imported = TouchstoneFrames.join(
+                .orElse(IdFormat::check);
+        TouchstoneImport imported = TouchstoneFrameReader.join(
                 files, ids("--tx", tx, "g0", check), ids("--rx", rx, "a0", check), txPorts, rxPorts);
         imported.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
         print(List.of(FrameWriter.write(imported.links())));

@@ -3,12 +3,12 @@ package dev.coilfix.server.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.pose.PoseJson;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.solve.EstimatorKind;
-import dev.coilfix.server.pipeline.solve.Locator;
+import dev.coilfix.server.pipeline.solve.FrameSolver;
 import dev.coilfix.server.site.Site;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -19,7 +19,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "locate", description = "Turns frames into poses, as JSON Lines.")
-final class LocateCommand extends Subcommand {
+final class LocateCommand extends AbstractSubcommand {
     @Mixin
     private final SiteOption siteOption = new SiteOption();
 
@@ -54,15 +54,15 @@ final class LocateCommand extends Subcommand {
 
     @Override
     public void run() {
-        Stage asked = stageName == null ? null : Stage.parse("--stage", stageName);
+        PoseStage asked = stageName == null ? null : PoseStage.parse("--stage", stageName);
         EstimatorKind kind = kind(asked);
         Site site = siteOption.read();
-        Stage stage = Objects.requireNonNullElse(asked, kind.stage());
-        Locator locator =
-                new Locator(siteOption.id(), site, kind.create(site.network(), !noCooperation, starts), stage);
+        PoseStage stage = Objects.requireNonNullElse(asked, kind.stage());
+        FrameSolver locator =
+                new FrameSolver(siteOption.id(), site, kind.create(site.network(), !noCooperation, starts), stage);
         FrameReader reader = FrameReader.ofFile(site);
         try {
-            InputFiles.read(requireNonNull(framesFile), in -> {
+            InputFileReader.read(requireNonNull(framesFile), in -> {
                 reader.readEach(in, frame -> print(locator.locate(frame)));
                 return locator;
             });
@@ -71,7 +71,7 @@ final class LocateCommand extends Subcommand {
         }
     }
 
-    private void print(Locator.Result result) {
+    private void print(FrameSolver.Result result) {
         print(result.poses().stream().map(PoseJson::write).toList());
         // What is wrong with one frame of a recording is usually wrong with thousands.
         if (!warned && !result.warnings().isEmpty()) {
@@ -81,13 +81,13 @@ final class LocateCommand extends Subcommand {
         }
     }
 
-    private EstimatorKind kind(@Nullable Stage stage) {
+    private EstimatorKind kind(@Nullable PoseStage stage) {
         if (estimatorName == null) {
-            return stage == Stage.INSTANT ? EstimatorKind.PAIR_ML : EstimatorKind.TURBO_LS;
+            return stage == PoseStage.INSTANT ? EstimatorKind.PAIR_ML : EstimatorKind.TURBO_LS;
         }
         EstimatorKind kind = EstimatorKind.parse("--estimator", estimatorName);
-        if (stage != null && (stage == Stage.INSTANT) != (kind.stage() == Stage.INSTANT)) {
-            throw new InputException("--estimator " + kind + " gives " + Words.spelling(kind.stage())
+        if (stage != null && (stage == PoseStage.INSTANT) != (kind.stage() == PoseStage.INSTANT)) {
+            throw new InputException("--estimator " + kind + " gives " + ParameterParser.spelling(kind.stage())
                     + " poses, but --stage is " + stageName + ": leave one of them out");
         }
         return kind;

@@ -2,7 +2,7 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.calibration.Pivoting;
+import dev.coilfix.server.calibration.PivotPoseCollector;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -12,7 +12,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "pivot", description = "Finds a tool's tip from frames in which the tool swings about it.")
-final class PivotCommand extends Subcommand {
+final class PivotCommand extends AbstractSubcommand {
     @Mixin
     private final SiteOption siteOption = new SiteOption();
 
@@ -24,8 +24,8 @@ final class PivotCommand extends Subcommand {
 
     @Override
     public void run() {
-        Pivoting pivoting = new Pivoting(siteOption.read(), agent);
-        InputFiles.read(requireNonNull(framesFile), in -> {
+        PivotPoseCollector pivoting = new PivotPoseCollector(siteOption.read(), agent);
+        InputFileReader.read(requireNonNull(framesFile), in -> {
             pivoting.read(in);
             return pivoting;
         });

@@ -2,11 +2,11 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.format.Times;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.pipeline.Arrival;
+import dev.coilfix.server.pipeline.ArrivalTime;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "replay", description = "Sends recorded frames to a server, at the pace at which they were recorded.")
-final class ReplayCommand extends Subcommand {
+final class ReplayCommand extends AbstractSubcommand {
     /** Longer than the slowest analyser takes over a frame. */
     private static final Duration LONGEST_GAP = Duration.ofMinutes(1);
 
@@ -48,25 +48,25 @@ final class ReplayCommand extends Subcommand {
     private final Set<String> warnings = new HashSet<>();
     private @Nullable Instant firstTime;
     private @Nullable Instant newest;
-    private Arrival began = Arrival.now();
+    private ArrivalTime began = ArrivalTime.now();
     private long sent;
 
     @Override
     public void run() {
-        Words.between("--speed", speed, 0, 1e6);
-        RemoteSite site = new RemoteSite(siteUrl);
+        ParameterParser.between("--speed", speed, 0, 1e6);
+        SiteHttpClient site = new SiteHttpClient(siteUrl);
         FrameReader reader = FrameReader.ofFile(site.document());
-        InputFiles.read(requireNonNull(framesFile), in -> {
+        InputFileReader.read(requireNonNull(framesFile), in -> {
             reader.readEach(in, frame -> send(site, frame));
             return reader;
         });
         err().println("coilfix: replayed " + sent + " frames");
     }
 
-    private void send(RemoteSite site, Frame frame) {
+    private void send(SiteHttpClient site, Frame frame) {
         if (firstTime == null) {
             firstTime = frame.time();
-            began = Arrival.now();
+            began = ArrivalTime.now();
         }
         Duration gap = Duration.between(Objects.requireNonNullElse(newest, frame.time()), frame.time());
         newest = gap.isNegative() ? newest : frame.time();
@@ -90,7 +90,7 @@ final class ReplayCommand extends Subcommand {
     /** Returns how long after the first frame a recorded time comes in the replay. */
     private Duration sinceFirst(Instant time) {
         return Duration.ofNanos(
-                Math.round(1e3 * (Times.micros(time) - Times.micros(requireNonNull(firstTime))) / speed));
+                Math.round(1e3 * (TimeFormat.micros(time) - TimeFormat.micros(requireNonNull(firstTime))) / speed));
     }
 
     private Frame retimed(Frame frame) {

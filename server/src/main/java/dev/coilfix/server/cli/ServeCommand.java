@@ -1,7 +1,7 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
-import dev.coilfix.server.platform.database.Database;
+import dev.coilfix.server.platform.database.DatabaseLocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ConfigurableApplicationContext;
 import picocli.CommandLine.Command;
@@ -9,7 +9,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "serve", description = "Runs the server.")
-final class ServeCommand extends ServerCommand {
+final class ServeCommand extends AbstractServerCommand {
     @Option(
             names = "--host",
             paramLabel = "H",
@@ -33,6 +33,6 @@ final class ServeCommand extends ServerCommand {
         settings.putAll(storage.settings());
         ConfigurableApplicationContext server = start(storage.configFile());
         out().println("Coilfix is listening on " + CoilfixServer.address(server) + " with its data in "
-                + server.getBean(Database.class));
+                + server.getBean(DatabaseLocation.class));
     }
 }

@@ -7,7 +7,7 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.hardware.framing.Decimals;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.frame.FrameWriter;
@@ -27,7 +27,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "simulate",
         description = "Makes frames of agents at random poses, with the truth as references, as JSON Lines.")
-final class SimulateCommand extends Subcommand {
+final class SimulateCommand extends AbstractSubcommand {
     private static final double BAD_SHARE = 0.3;
 
     /** It is fixed so that a seed always gives the same file, and in the past so that a server takes it. */
@@ -75,7 +75,7 @@ final class SimulateCommand extends Subcommand {
 
     @Override
     public void run() {
-        Words.between("--frames", frames, 1, Integer.MAX_VALUE);
+        ParameterParser.between("--frames", frames, 1, Integer.MAX_VALUE);
         Network network = siteOption.read().network();
         int agents =
                 options.agents(network, range == null ? SimulationOptions.MOST_FULLY_LINKED : FrameReader.MOST_AGENTS);
@@ -85,7 +85,7 @@ final class SimulateCommand extends Subcommand {
         Simulator simulator = simulator(network);
         SimulationOptions.run(() -> {
             if (rate != null) {
-                printMoving(simulator, agents, Words.between("--rate", rate, 1e-3, 1e5));
+                printMoving(simulator, agents, ParameterParser.between("--rate", rate, 1e-3, 1e5));
                 return;
             }
             for (int frame = 0; frame < frames; frame++) {
@@ -97,7 +97,7 @@ final class SimulateCommand extends Subcommand {
 
     private Simulator simulator(Network network) {
         Simulator simulator = new Simulator(network, options.seed)
-                .withBadPairs(Words.between("--bad-pairs", badPairs, 0, 1_000_000), BAD_SHARE);
+                .withBadPairs(ParameterParser.between("--bad-pairs", badPairs, 0, 1_000_000), BAD_SHARE);
         for (String ball : balls) {
             double[] numbers = Arrays.stream(ball.split(",", -1))
                     .mapToDouble(word -> Decimals.parse(word.strip()).orElse(Double.NaN))
@@ -111,12 +111,12 @@ final class SimulateCommand extends Subcommand {
             }
             simulator = simulator.withMetal(new Vector3(numbers[0], numbers[1], numbers[2]), numbers[3]);
         }
-        return range == null ? simulator : simulator.withRange(Words.between("--range", range, 1e-3, 1e6));
+        return range == null ? simulator : simulator.withRange(ParameterParser.between("--range", range, 1e-3, 1e6));
     }
 
     private void printMoving(Simulator simulator, int agents, double hertz) {
         DoubleFunction<Map<String, Pose>> paths = simulator.randomPaths(agents);
-        double scanS = Words.between("--scan-ms", scanMs, 0.0, 1e4) / 1e3;
+        double scanS = ParameterParser.between("--scan-ms", scanMs, 0.0, 1e4) / 1e3;
         for (int frame = 0; frame < frames; frame++) {
             long micros = Math.round(frame * 1e6 / hertz);
             Map<String, Reference> truth = new LinkedHashMap<>();

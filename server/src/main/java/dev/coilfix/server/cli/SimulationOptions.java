@@ -2,7 +2,7 @@ package dev.coilfix.server.cli;
 
 import dev.coilfix.core.network.Network;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -32,7 +32,7 @@ final class SimulationOptions {
 
     int agents(Network network, int most) {
         int usual = network.agents().isEmpty() ? USUAL_AGENTS : network.agents().size();
-        return Words.between("--agents", agents == null ? usual : agents, 1, most);
+        return ParameterParser.between("--agents", agents == null ? usual : agents, 1, most);
     }
 
     /** Runs a simulation, whose refusals are about the user's site: no room for the agents, or nowhere to put them. */

@@ -2,8 +2,8 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.format.Text;
-import dev.coilfix.server.site.AnchorList;
+import dev.coilfix.server.format.TextDecoder;
+import dev.coilfix.server.site.AnchorCsvReader;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteReader;
 import java.io.IOException;
@@ -27,12 +27,14 @@ final class SiteOption {
     private @Nullable String encoding;
 
     Site read() {
-        Site site = InputFiles.read(requireNonNull(file), in -> SiteReader.read(text(in)));
-        return anchorsFile == null ? site : InputFiles.read(anchorsFile, in -> AnchorList.replace(site, text(in)));
+        Site site = InputFileReader.read(requireNonNull(file), in -> SiteReader.read(text(in)));
+        return anchorsFile == null
+                ? site
+                : InputFileReader.read(anchorsFile, in -> AnchorCsvReader.replace(site, text(in)));
     }
 
     private byte[] text(InputStream in) throws IOException {
-        return encoding == null ? in.readAllBytes() : Text.recode(in.readAllBytes(), encoding);
+        return encoding == null ? in.readAllBytes() : TextDecoder.recode(in.readAllBytes(), encoding);
     }
 
     /** Returns the id that the site's poses carry: the file's name without its ending. */

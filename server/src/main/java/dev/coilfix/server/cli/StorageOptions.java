@@ -2,7 +2,7 @@ package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.platform.database.Database;
+import dev.coilfix.server.platform.database.DatabaseLocation;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -50,7 +50,7 @@ final class StorageOptions {
     }
 
     /** Finds the database as a server with these flags would, without starting one. */
-    Database database() {
+    DatabaseLocation database() {
         StandardEnvironment environment = new StandardEnvironment();
         Map<String, Object> flags = new HashMap<>(settings());
         flags.put("spring.config.location", CoilfixServer.configLocations(configFile()));
@@ -62,6 +62,6 @@ final class StorageOptions {
             throw new InputException(configFile + " cannot be read: "
                     + NestedExceptionUtils.getMostSpecificCause(e).getMessage());
         }
-        return Database.of(environment);
+        return DatabaseLocation.of(environment);
     }
 }

@@ -1,11 +1,11 @@
 package dev.coilfix.server.cli;
 
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.platform.access.TokenTable;
-import dev.coilfix.server.platform.database.Database;
-import dev.coilfix.server.platform.web.Caller;
+import dev.coilfix.server.platform.database.DatabaseLocation;
+import dev.coilfix.server.platform.web.ApiCaller;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -21,8 +21,9 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "token",
         description = "Makes, lists and revokes access tokens. A running server follows within a second.")
-final class TokenCommand extends Subcommand {
-    private static final List<Caller.Role> ROLES = List.of(Caller.Role.READ, Caller.Role.INGEST, Caller.Role.OPERATE);
+final class TokenCommand extends AbstractSubcommand {
+    private static final List<ApiCaller.Role> ROLES =
+            List.of(ApiCaller.Role.READ, ApiCaller.Role.INGEST, ApiCaller.Role.OPERATE);
 
     @Parameters(index = "0", paramLabel = "ACTION", description = "create, list or revoke.")
     private String action = "";
@@ -49,27 +50,30 @@ final class TokenCommand extends Subcommand {
 
     @Override
     public void run() {
-        Consumer<TokenTable> work = switch (Words.choice("the action", action, List.of("create", "list", "revoke"))) {
-            case "create" -> {
-                Caller caller = new Caller(
-                        name(),
-                        Words.choice("--role", role, ROLES),
-                        sites.stream().map(site -> Ids.check("--site", site)).collect(Collectors.toSet()));
-                yield table -> out().println(table.create(caller));
-            }
-            case "revoke" -> table -> table.revoke(name());
-            default ->
-                table -> print(table.all().stream()
-                        .map(row -> row.caller()
-                                .toJson()
-                                .put("created", row.created())
-                                .put("revoked", row.hash() == null))
-                        .toList());
-        };
+        Consumer<TokenTable> work =
+                switch (ParameterParser.choice("the action", action, List.of("create", "list", "revoke"))) {
+                    case "create" -> {
+                        ApiCaller caller = new ApiCaller(
+                                name(),
+                                ParameterParser.choice("--role", role, ROLES),
+                                sites.stream()
+                                        .map(site -> IdFormat.check("--site", site))
+                                        .collect(Collectors.toSet()));
+                        yield table -> out().println(table.create(caller));
+                    }
+                    case "revoke" -> table -> table.revoke(name());
+                    default ->
+                        table -> print(table.all().stream()
+                                .map(row -> row.caller()
+                                        .toJson()
+                                        .put("created", row.created())
+                                        .put("revoked", row.hash() == null))
+                                .toList());
+                };
         // Outside Spring nothing else sets the log up, and it would go to standard output.
         ((ch.qos.logback.classic.Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME))
                 .setLevel(ch.qos.logback.classic.Level.OFF);
-        Database database = storage.database();
+        DatabaseLocation database = storage.database();
         database.use(jdbc -> work.accept(new TokenTable(jdbc)));
         err().println("coilfix: the tokens are in " + database);
     }
@@ -78,6 +82,6 @@ final class TokenCommand extends Subcommand {
         if (name == null) {
             throw new InputException("give the token's name, as in: coilfix token " + action + " wall-screen");
         }
-        return Ids.check("the name", name);
+        return IdFormat.check("the name", name);
     }
 }

@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.platform.Workers;
+import dev.coilfix.server.platform.WorkerThreads;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -17,7 +17,7 @@ final class Backlogs implements AutoCloseable {
     private static final int MOST_UNFINISHED = 2000;
 
     private final Clients clients;
-    private final ExecutorService thread = Executors.newSingleThreadExecutor(Workers.daemons("cluster-backlog-"));
+    private final ExecutorService thread = Executors.newSingleThreadExecutor(WorkerThreads.daemons("cluster-backlog-"));
 
     Backlogs(Clients clients) {
         this.clients = clients;

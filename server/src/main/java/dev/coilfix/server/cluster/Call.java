@@ -2,7 +2,7 @@ package dev.coilfix.server.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.coilfix.server.platform.web.Queries;
+import dev.coilfix.server.platform.web.QueryParameters;
 import java.net.URI;
 import java.util.Arrays;
 import java.util.Objects;
@@ -26,7 +26,7 @@ record Call(
         String query = Arrays.stream(
                         Objects.requireNonNullElse(uri.getRawQuery(), "").split("&", -1))
                 .filter(part -> !part.isEmpty()
-                        && !UriUtils.decode(part.split("=", 2)[0], UTF_8).equals(Queries.TOKEN))
+                        && !UriUtils.decode(part.split("=", 2)[0], UTF_8).equals(QueryParameters.TOKEN))
                 .collect(Collectors.joining("&"));
         return new Call(
                 site,

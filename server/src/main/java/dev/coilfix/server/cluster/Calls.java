@@ -1,7 +1,7 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.format.Words;
-import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.platform.web.HttpBodies;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -45,7 +45,7 @@ final class Calls {
     /** Returns the host's reply, or nothing if the site has moved meanwhile. Only the term that is named may answer. */
     Mono<Reply> call(Call call, Ledger ledger) {
         long term = ledger.term();
-        return Bodies.blocking(() -> tickets.send(call.toLetter(topics).with("term", term), producer, LONGEST_CALL))
+        return HttpBodies.blocking(() -> tickets.send(call.toLetter(topics).with("term", term), producer, LONGEST_CALL))
                 .flatMap(reply -> reply)
                 .map(Reply::read)
                 .takeUntilOther(Mono.delay(TERM_CHECK).repeat().filter(tick -> ledger.term() != term));
@@ -53,8 +53,8 @@ final class Calls {
 
     /** It completes soon even if no host answers: the next one starts from the database anyway. */
     Mono<Void> give(Notice notice, String site) {
-        Letter letter = new Letter(topics.calls(), site, new byte[0]).with("type", Words.spelling(notice));
-        return Bodies.blocking(() -> tickets.send(letter, producer, LONGEST_NOTICE))
+        Letter letter = new Letter(topics.calls(), site, new byte[0]).with("type", ParameterParser.spelling(notice));
+        return HttpBodies.blocking(() -> tickets.send(letter, producer, LONGEST_NOTICE))
                 .flatMap(reply -> reply)
                 .timeout(LONGEST_NOTICE)
                 .onErrorComplete()
@@ -94,7 +94,7 @@ final class Calls {
             case "flush" ->
                 answer(
                         received,
-                        term -> Mono.fromFuture(term::whenReadBack).then(Bodies.blocking(() -> {
+                        term -> Mono.fromFuture(term::whenReadBack).then(HttpBodies.blocking(() -> {
                             node.flushStores();
                             return Reply.DONE;
                         })));

@@ -1,8 +1,8 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.pipeline.Pipelines;
-import dev.coilfix.server.site.SiteChanged;
+import dev.coilfix.server.pipeline.PipelineRegistry;
+import dev.coilfix.server.site.SiteChangedEvent;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
@@ -135,7 +135,7 @@ final class Cluster implements SmartLifecycle, HealthIndicator {
     /** After the streams' logs, so that a new site has its log before its pipeline can publish. */
     @EventListener
     @Order(0)
-    void on(SiteChanged change) {
+    void on(SiteChangedEvent change) {
         connection().ifPresent(current -> {
             if (change.site() == null) {
                 current.ledgerOf(change.id()).drop(change.id());
@@ -189,6 +189,6 @@ final class Cluster implements SmartLifecycle, HealthIndicator {
 
     @Override
     public int getPhase() {
-        return Pipelines.PHASE;
+        return PipelineRegistry.PHASE;
     }
 }

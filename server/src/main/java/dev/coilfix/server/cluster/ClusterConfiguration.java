@@ -2,13 +2,13 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.output.Archive;
 import dev.coilfix.server.output.Audience;
-import dev.coilfix.server.output.zone.Occupancies;
-import dev.coilfix.server.pipeline.Pipelines;
-import dev.coilfix.server.platform.Mode;
-import dev.coilfix.server.platform.NodeName;
-import dev.coilfix.server.platform.Workers;
-import dev.coilfix.server.platform.database.WriteBehind;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
+import dev.coilfix.server.pipeline.PipelineRegistry;
+import dev.coilfix.server.platform.ClusterNodeName;
+import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.platform.WorkerThreads;
+import dev.coilfix.server.platform.database.WriteBehindStore;
+import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -19,32 +19,32 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 
 @Configuration(proxyBeanMethods = false)
-@Conditional(Mode.Cluster.class)
+@Conditional(ServerMode.Cluster.class)
 @EnableConfigurationProperties(ClusterSettings.class)
 class ClusterConfiguration {
     @Bean
-    NodeName nodeName(ClusterSettings settings) {
-        return new NodeName(settings.nodeName());
+    ClusterNodeName nodeName(ClusterSettings settings) {
+        return new ClusterNodeName(settings.nodeName());
     }
 
     /** Its queue holds at most one record per site. Spare threads keep quick sites moving while slow ones fill the cores. */
     @Bean(destroyMethod = "shutdown", defaultCandidate = false)
     ExecutorService clusterWorkers() {
         return Executors.newFixedThreadPool(
-                Runtime.getRuntime().availableProcessors() + 2, Workers.daemons("cluster-frames-"));
+                Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemons("cluster-frames-"));
     }
 
     @Bean
     Cluster cluster(
             ClusterSettings settings,
-            Sites sites,
+            SiteRegistry sites,
             SiteSync siteSync,
-            Pipelines pipelines,
-            Occupancies occupancies,
+            PipelineRegistry pipelines,
+            ZoneOccupancyRegistry occupancies,
             Heralds heralds,
             List<Audience> audiences,
             Archive archive,
-            List<WriteBehind> stores,
+            List<WriteBehindStore> stores,
             LocalRoutes routes,
             ClusterMeters meters,
             @Qualifier("clusterWorkers") ExecutorService workers) {

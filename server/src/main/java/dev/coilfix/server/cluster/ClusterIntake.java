@@ -1,12 +1,12 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.pipeline.ArrivalTime;
+import dev.coilfix.server.pipeline.FrameIntake;
 import dev.coilfix.server.pipeline.SitePipeline;
-import dev.coilfix.server.platform.Mode;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -17,26 +17,26 @@ import reactor.core.publisher.Mono;
 
 /** Checks frames here, hands them to Kafka, and answers from the receipt that their site's host writes. */
 @Service
-@Conditional(Mode.Cluster.class)
-class ClusterIntake implements Intake {
+@Conditional(ServerMode.Cluster.class)
+class ClusterIntake implements FrameIntake {
     private final Cluster cluster;
-    private final Sites sites;
+    private final SiteRegistry sites;
     private final ClusterSettings settings;
 
-    ClusterIntake(Cluster cluster, Sites sites, ClusterSettings settings) {
+    ClusterIntake(Cluster cluster, SiteRegistry sites, ClusterSettings settings) {
         this.settings = settings;
         this.cluster = cluster;
         this.sites = sites;
     }
 
     @Override
-    public FrameReader reader(String site, Arrival arrival) {
+    public FrameReader reader(String site, ArrivalTime arrival) {
         return FrameReader.ofRequest(
                 sites.get(site), cluster.require().ledgerOf(site).agentsOf(site), arrival.time());
     }
 
     @Override
-    public Mono<Outcome> submit(Delivery delivery, Stage answerWith) {
+    public Mono<Outcome> submit(Delivery delivery, PoseStage answerWith) {
         SitePipeline.checkStage(sites.get(delivery.site()), answerWith);
         return send(delivery, answerWith);
     }
@@ -51,7 +51,7 @@ class ClusterIntake implements Intake {
                 .subscribe(onWarnings);
     }
 
-    private Mono<Outcome> send(Delivery delivery, @Nullable Stage answerWith) {
+    private Mono<Outcome> send(Delivery delivery, @Nullable PoseStage answerWith) {
         return cluster.require()
                 .send(
                         FrameRecord.of(delivery, answerWith, settings.staleAfter()),

@@ -1,8 +1,8 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.platform.Mode;
-import dev.coilfix.server.site.SiteChanged;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.site.SiteChangedEvent;
+import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -18,7 +18,7 @@ import org.springframework.stereotype.Component;
 
 /** A node's measurements of the cluster. */
 @Component
-@Conditional(Mode.Cluster.class)
+@Conditional(ServerMode.Cluster.class)
 class ClusterMeters {
     final AtomicLong connected = new AtomicLong();
     final AtomicLong partitions = new AtomicLong();
@@ -32,7 +32,7 @@ class ClusterMeters {
     private final Counter skippedOfNoSite;
     private final Map<String, Counter> skipped = new ConcurrentHashMap<>();
 
-    ClusterMeters(MeterRegistry registry, Sites sites) {
+    ClusterMeters(MeterRegistry registry, SiteRegistry sites) {
         this.registry = registry;
         gauge("connected", "1 while Kafka takes writes", connected, Tags.empty());
         gauge("partitions", "Partitions whose sites this node hosts", partitions, Tags.empty());
@@ -73,7 +73,7 @@ class ClusterMeters {
     }
 
     @EventListener
-    void on(SiteChanged change) {
+    void on(SiteChangedEvent change) {
         if (change.site() != null) {
             skipped.computeIfAbsent(change.id(), this::skipCounter);
         } else {

@@ -1,7 +1,7 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.time.Duration;
@@ -39,9 +39,9 @@ record ClusterSettings(
         if (node != null) {
             requireWord("node", node);
         }
-        Words.between("partitions", partitions, 1, 1000);
+        ParameterParser.between("partitions", partitions, 1, 1000);
         if (replicas != null) {
-            Words.between("replicas", replicas, 1, 9);
+            ParameterParser.between("replicas", replicas, 1, 9);
         }
         if (retention.toMinutes() < 1 || retentionSize.toMegabytes() < 64) {
             throw new InputException("retention must be at least 1m, and retention-size at least 64MB");

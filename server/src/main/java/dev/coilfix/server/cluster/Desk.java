@@ -1,9 +1,9 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.platform.web.Problems;
+import dev.coilfix.server.platform.web.ProblemResponseHandler;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -203,8 +203,8 @@ final class Desk {
         if (!term.holds()) {
             return Mono.empty();
         }
-        ProblemDetail problem =
-                Problems.describe(failure, "a record of " + received.record().topic());
+        ProblemDetail problem = ProblemResponseHandler.describe(
+                failure, "a record of " + received.record().topic());
         String reason = String.valueOf(problem.getDetail());
 
         Letter copy = new Letter(topics.setAside(), received.record().key(), received.value())
@@ -225,7 +225,7 @@ final class Desk {
         long offset = received.offset();
         String site = received.record().key();
         term.send(
-                term.letter("receipt", site != null && Ids.isValid(site) ? site : null, Json.bytes(receipt))
+                term.letter("receipt", site != null && IdFormat.isValid(site) ? site : null, Json.bytes(receipt))
                         .with(
                                 "ticket",
                                 received.optional("ticket")

@@ -1,10 +1,10 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.format.Times;
-import dev.coilfix.server.format.Words;
-import dev.coilfix.server.format.pose.Stage;
-import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.TimeFormat;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.pipeline.ArrivalTime;
+import dev.coilfix.server.pipeline.FrameIntake;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
@@ -23,7 +23,7 @@ record FrameRecord(
         Instant arrived,
         int frames,
         boolean isRecording,
-        @Nullable Stage answerWith,
+        @Nullable PoseStage answerWith,
         Duration patience) {
     private static final Duration LEAST_PATIENCE = Duration.ofSeconds(5);
 
@@ -31,7 +31,7 @@ record FrameRecord(
     private static final Duration PATIENCE_FOR_SEVERAL = Duration.ofSeconds(20);
 
     /** A large body takes its time, so its sender waits a millisecond longer for each link. */
-    static FrameRecord of(Intake.Delivery delivery, @Nullable Stage answerWith, Duration staleAfter) {
+    static FrameRecord of(FrameIntake.Delivery delivery, @Nullable PoseStage answerWith, Duration staleAfter) {
         boolean isSeveral = delivery.frames().size() > 1;
         Instant liveFrom = delivery.arrival().time().minus(staleAfter);
         long links = delivery.frames().stream()
@@ -50,12 +50,14 @@ record FrameRecord(
 
     Letter toLetter(Topics topics, byte[] body) {
         Letter letter = new Letter(topics.frames(topics.partitionOf(site)), site, body)
-                .with("arrived", BigDecimal.valueOf(Times.micros(arrived), 6).toPlainString())
+                .with(
+                        "arrived",
+                        BigDecimal.valueOf(TimeFormat.micros(arrived), 6).toPlainString())
                 .with("frames", frames)
                 .with("recording", isRecording ? "true" : null);
         return answerWith == null
                 ? letter
-                : letter.with("wait", Words.spelling(answerWith)).with("wait-ms", patience.toMillis());
+                : letter.with("wait", ParameterParser.spelling(answerWith)).with("wait-ms", patience.toMillis());
     }
 
     static FrameRecord read(Received received) {
@@ -63,14 +65,15 @@ record FrameRecord(
         return new FrameRecord(
                 received.site(),
                 received.optional("arrived")
-                        .map(text -> Times.parse("the header arrived", text))
+                        .map(text -> TimeFormat.parse("the header arrived", text))
                         .orElseGet(() -> Instant.ofEpochMilli(received.record().timestamp())),
                 received.optional("frames").isEmpty()
                         ? 1
-                        : (int) Words.between("the header frames", (double) received.number("frames"), 1, 1e6),
+                        : (int) ParameterParser.between(
+                                "the header frames", (double) received.number("frames"), 1, 1e6),
                 received.optional("recording").isPresent(),
                 received.optional("wait")
-                        .map(text -> Stage.parse("the header wait", text))
+                        .map(text -> PoseStage.parse("the header wait", text))
                         .orElse(null),
                 received.optional("wait-ms").isEmpty()
                         ? LEAST_PATIENCE
@@ -82,9 +85,9 @@ record FrameRecord(
     }
 
     /** A clock that is ahead of this node's must not date frames in its future, where they would keep no order. */
-    Arrival arrival() {
-        Arrival now = Arrival.now();
+    ArrivalTime arrival() {
+        ArrivalTime now = ArrivalTime.now();
         Duration since = Duration.between(arrived, now.time());
-        return since.isNegative() ? now : new Arrival(arrived, now.nanos() - TimeUnit.NANOSECONDS.convert(since));
+        return since.isNegative() ? now : new ArrivalTime(arrived, now.nanos() - TimeUnit.NANOSECONDS.convert(since));
     }
 }

@@ -1,9 +1,9 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.pose.Crossing;
-import dev.coilfix.server.format.pose.PoseNews;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.format.pose.ZoneEvent;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,8 +29,8 @@ final class Herald {
     /** The frames on their way to refinement, by number. */
     private final NavigableMap<Long, Bookmark> expected = new TreeMap<>();
 
-    private record Key(String agent, Stage stage) {
-        Key(PoseNews pose) {
+    private record Key(String agent, PoseStage stage) {
+        Key(PublishedPose pose) {
             this(pose.agent(), pose.stage());
         }
     }
@@ -54,7 +54,7 @@ final class Herald {
 
     /** Publishes poses that a pipeline gives together. It takes the number of the first one's frame. */
     synchronized void publish(List<RelayedPose> poses, long frame) {
-        Bookmark bookmark = poses.get(0).stage() == Stage.REFINED ? expected.get(frame) : null;
+        Bookmark bookmark = poses.get(0).stage() == PoseStage.REFINED ? expected.get(frame) : null;
         for (int i = 0; i < poses.size(); i++) {
             Letter letter = announce(poses.get(i));
             if (bookmark != null && i == poses.size() - 1) {
@@ -73,7 +73,7 @@ final class Herald {
         return pose.describe(letter("pose", pose.toBytes()));
     }
 
-    synchronized void publish(Crossing crossing) {
+    synchronized void publish(ZoneEvent crossing) {
         standing.put(crossing);
         term.send(letter("zone", Json.bytes(crossing.toJson()))
                 .with("agent", crossing.seen().agent()));

@@ -1,10 +1,10 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.format.pose.Crossing;
 import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.ZoneEvent;
 import dev.coilfix.server.output.CrossingOutput;
 import dev.coilfix.server.output.PoseOutput;
-import dev.coilfix.server.platform.Mode;
+import dev.coilfix.server.platform.ServerMode;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -16,7 +16,7 @@ import org.springframework.stereotype.Component;
 
 /** Hands the pipelines' poses to their sites' heralds. It is the first output, so that a pose comes before the crossings that it causes. */
 @Component
-@Conditional(Mode.Cluster.class)
+@Conditional(ServerMode.Cluster.class)
 @Order(Ordered.HIGHEST_PRECEDENCE)
 class Heralds implements PoseOutput, CrossingOutput {
     private final Map<String, Herald> bySite = new ConcurrentHashMap<>();
@@ -40,7 +40,7 @@ class Heralds implements PoseOutput, CrossingOutput {
     }
 
     @Override
-    public void publish(Crossing crossing) {
+    public void publish(ZoneEvent crossing) {
         of(crossing.seen().site()).ifPresent(herald -> herald.publish(crossing));
     }
 

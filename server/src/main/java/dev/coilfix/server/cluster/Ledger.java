@@ -1,7 +1,7 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.format.pose.ZoneEvent;
 import dev.coilfix.server.output.Archive;
 import dev.coilfix.server.output.Audience;
 import java.util.HashMap;
@@ -98,7 +98,7 @@ final class Ledger {
                 }
             }
             case "zone", "zone-recap" -> {
-                Crossing crossing = Crossing.read(Json.stored(event.value()));
+                ZoneEvent crossing = ZoneEvent.read(Json.stored(event.value()));
                 standing.put(crossing);
                 if (type.equals("zone")) {
                     archive.keep(crossing);

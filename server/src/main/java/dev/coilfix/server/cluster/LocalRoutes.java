@@ -1,8 +1,8 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.platform.Mode;
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Problems;
+import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.ProblemResponseHandler;
 import java.io.ByteArrayOutputStream;
 import java.net.URI;
 import java.util.HashMap;
@@ -34,12 +34,12 @@ import reactor.core.publisher.Mono;
 
 /** Answers another node's call with this node's own controllers. */
 @Component
-@Conditional(Mode.Cluster.class)
+@Conditional(ServerMode.Cluster.class)
 class LocalRoutes {
     private final Supplier<HttpHandler> handler;
 
     /** The controllers need the cluster first, so they are looked up when the first call comes. */
-    LocalRoutes(ObjectProvider<DispatcherHandler> dispatcher, Problems problems) {
+    LocalRoutes(ObjectProvider<DispatcherHandler> dispatcher, ProblemResponseHandler problems) {
         handler = SingletonSupplier.of(() -> WebHttpHandlerBuilder.webHandler(dispatcher.getObject())
                 .exceptionHandler(problems)
                 .build())::obtain;
@@ -99,7 +99,7 @@ class LocalRoutes {
         @Override
         protected Mono<Void> writeWithInternal(Publisher<? extends DataBuffer> parts) {
             return Flux.from(parts)
-                    .map(Bodies::drain)
+                    .map(HttpBodies::drain)
                     .doOnNext(body::writeBytes)
                     .then();
         }

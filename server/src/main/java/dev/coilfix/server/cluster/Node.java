@@ -2,24 +2,24 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.output.Archive;
 import dev.coilfix.server.output.Audience;
-import dev.coilfix.server.output.zone.Occupancies;
-import dev.coilfix.server.pipeline.Pipelines;
-import dev.coilfix.server.platform.database.WriteBehind;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
+import dev.coilfix.server.pipeline.PipelineRegistry;
+import dev.coilfix.server.platform.database.WriteBehindStore;
+import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
 import java.util.concurrent.Executor;
 
 /** The parts of this server that the cluster's classes work with. They outlast any one connection to Kafka. */
 record Node(
         ClusterSettings settings,
-        Sites sites,
+        SiteRegistry sites,
         SiteSync siteSync,
-        Pipelines pipelines,
-        Occupancies occupancies,
+        PipelineRegistry pipelines,
+        ZoneOccupancyRegistry occupancies,
         Heralds heralds,
         List<Audience> audiences,
         Archive archive,
-        List<WriteBehind> stores,
+        List<WriteBehindStore> stores,
         LocalRoutes routes,
         ClusterMeters meters,
         Executor workers) {
@@ -28,7 +28,7 @@ record Node(
     }
 
     void flushStores() {
-        stores.forEach(WriteBehind::flush);
+        stores.forEach(WriteBehindStore::flush);
     }
 
     boolean isStale(Received received) {

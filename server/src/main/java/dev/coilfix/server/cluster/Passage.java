@@ -1,10 +1,10 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
-import dev.coilfix.server.pipeline.Answer;
-import dev.coilfix.server.pipeline.Arrival;
+import dev.coilfix.server.pipeline.ArrivalTime;
+import dev.coilfix.server.pipeline.FrameResult;
 import dev.coilfix.server.pipeline.SitePipeline;
 import java.util.List;
 import java.util.Objects;
@@ -43,14 +43,14 @@ final class Passage {
             node.sites().refresh(record.site());
         }
         SitePipeline pipeline = node.pipelines().of(record.site());
-        Arrival arrival = record.arrival();
+        ArrivalTime arrival = record.arrival();
         try {
             List<Frame> frames = pipeline.reader(arrival).readAll(received.value());
             int count = frames.size();
             return pipeline.submit(
                             frames.subList(next, count),
                             arrival,
-                            Objects.requireNonNullElse(record.answerWith(), Stage.INSTANT),
+                            Objects.requireNonNullElse(record.answerWith(), PoseStage.INSTANT),
                             offered -> admit(offered, count))
                     .map(answer -> receiptOf(answer, count));
         } catch (OutOfMemoryError e) {
@@ -71,7 +71,7 @@ final class Passage {
         return number;
     }
 
-    private ObjectNode receiptOf(Answer answer, int count) {
+    private ObjectNode receiptOf(FrameResult answer, int count) {
         return Receipt.solved(count, record.answerWith() == null ? List.of() : answer.poses(), answer.warnings());
     }
 }

@@ -3,7 +3,7 @@ package dev.coilfix.server.cluster;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseJson;
 import dev.coilfix.server.format.pose.PoseReport;
-import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.pipeline.FrameIntake;
 import java.util.List;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.web.server.ResponseStatusException;
@@ -13,8 +13,8 @@ import tools.jackson.databind.node.ObjectNode;
 /** What became of a record of the frames topic, as the value of a record of the poses topic. */
 final class Receipt {
     /** What a sender is told who gets no receipt in time. */
-    static final Intake.Outcome PENDING = new Intake.Outcome(
-            Intake.Fate.PENDING,
+    static final FrameIntake.Outcome PENDING = new FrameIntake.Outcome(
+            FrameIntake.Fate.PENDING,
             0,
             List.of(),
             List.of(
@@ -40,12 +40,12 @@ final class Receipt {
     }
 
     /** Returns what to tell the frames' sender, or throws their refusal. */
-    static Intake.Outcome outcomeOf(byte[] value) {
+    static FrameIntake.Outcome outcomeOf(byte[] value) {
         JsonNode receipt = Json.stored(value);
         String detail = receipt.path("detail").asString("");
         return switch (receipt.required("outcome").asString()) {
             case "solved" ->
-                Intake.Outcome.answered(
+                FrameIntake.Outcome.answered(
                         List.copyOf(receipt.required("poses").values()),
                         receipt.path("warnings")
                                 .valueStream()
@@ -55,8 +55,8 @@ final class Receipt {
                 throw new ResponseStatusException(
                         HttpStatusCode.valueOf(receipt.required("status").asInt()), detail);
             case "skipped" ->
-                new Intake.Outcome(
-                        Intake.Fate.SKIPPED, receipt.required("frames").asInt(), List.of(), List.of(detail));
+                new FrameIntake.Outcome(
+                        FrameIntake.Fate.SKIPPED, receipt.required("frames").asInt(), List.of(), List.of(detail));
             default -> PENDING;
         };
     }

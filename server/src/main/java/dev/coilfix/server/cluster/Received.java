@@ -2,7 +2,7 @@ package dev.coilfix.server.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import java.time.Duration;
 import java.util.Objects;
@@ -16,7 +16,7 @@ record Received(ConsumerRecord<String, byte[]> record) {
         if (record.key() == null) {
             throw new InputException("the record has no key: give it the site's id");
         }
-        return Ids.check("the record's key", record.key());
+        return IdFormat.check("the record's key", record.key());
     }
 
     byte[] value() {

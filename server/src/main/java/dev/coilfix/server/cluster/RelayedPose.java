@@ -3,23 +3,23 @@ package dev.coilfix.server.cluster;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Words;
-import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.pose.PoseReport;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.PublishedPose;
 import java.time.Instant;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A pose as the poses topic has it. Most are only passed on, so its JSON is parsed only when that is needed. */
-final class RelayedPose implements PoseNews {
+final class RelayedPose implements PublishedPose {
     private final String site;
     private final String agent;
-    private final Stage stage;
+    private final PoseStage stage;
     private final String status;
     private final byte[] json;
 
-    private RelayedPose(String site, String agent, Stage stage, String status, byte[] json) {
+    private RelayedPose(String site, String agent, PoseStage stage, String status, byte[] json) {
         this.site = site;
         this.agent = agent;
         this.stage = stage;
@@ -35,13 +35,15 @@ final class RelayedPose implements PoseNews {
         return new RelayedPose(
                 site,
                 received.required("agent"),
-                Stage.parse("stage", received.required("stage")),
+                PoseStage.parse("stage", received.required("stage")),
                 received.required("status"),
                 received.value());
     }
 
     Letter describe(Letter letter) {
-        return letter.with("agent", agent).with("stage", Words.spelling(stage)).with("status", status);
+        return letter.with("agent", agent)
+                .with("stage", ParameterParser.spelling(stage))
+                .with("status", status);
     }
 
     RelayedPose asLost() {
@@ -59,7 +61,7 @@ final class RelayedPose implements PoseNews {
     }
 
     @Override
-    public Stage stage() {
+    public PoseStage stage() {
         return stage;
     }
 

@@ -1,7 +1,7 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.format.pose.ZoneEvent;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,7 +52,7 @@ record Salvage(Node node, Term term, Received last) implements Runnable {
             if (type.equals("pose") && stands(event)) {
                 poses.add(RelayedPose.read(event.site(), event));
             } else if (type.equals("zone") && stands(event)) {
-                node.archive().keep(Crossing.read(Json.stored(event.value())));
+                node.archive().keep(ZoneEvent.read(Json.stored(event.value())));
             }
         }
         node.archive().keepMissing(poses);

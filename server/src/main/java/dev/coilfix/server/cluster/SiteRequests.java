@@ -2,10 +2,10 @@ package dev.coilfix.server.cluster;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.format.Ids;
-import dev.coilfix.server.platform.Mode;
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.format.IdFormat;
+import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.site.SiteRegistry;
 import java.time.Duration;
 import java.util.function.Function;
 import java.util.regex.Pattern;
@@ -30,7 +30,7 @@ import reactor.core.publisher.Mono;
  * gets here is authorised.
  */
 @Component
-@Conditional(Mode.Cluster.class)
+@Conditional(ServerMode.Cluster.class)
 @Order(Ordered.LOWEST_PRECEDENCE)
 class SiteRequests implements WebFilter {
     private static final PathPattern SITE = PathPatternParser.defaultInstance.parse("/api/v1/sites/{site}/{*rest}");
@@ -46,10 +46,10 @@ class SiteRequests implements WebFilter {
             "/(activity|zones|link-health|anchor-health|agents/[^/]+/pivot|(recordings|calibrations)(/.*)?)");
 
     private final Cluster cluster;
-    private final Sites sites;
+    private final SiteRegistry sites;
     private final SiteSync sync;
 
-    SiteRequests(Cluster cluster, Sites sites, SiteSync sync) {
+    SiteRequests(Cluster cluster, SiteRegistry sites, SiteSync sync) {
         this.cluster = cluster;
         this.sites = sites;
         this.sync = sync;
@@ -61,7 +61,7 @@ class SiteRequests implements WebFilter {
         PathPattern.PathMatchInfo match = SITE.matchAndExtract(request.getPath().pathWithinApplication());
         String site =
                 match == null ? "" : requireNonNull(match.getUriVariables().get("site"));
-        if (match == null || !Ids.isValid(site)) {
+        if (match == null || !IdFormat.isValid(site)) {
             return chain.filter(exchange);
         }
         String rest = requireNonNull(match.getUriVariables().get("rest"));
@@ -92,7 +92,7 @@ class SiteRequests implements WebFilter {
         if (!OF_THE_HOST.matcher(rest).matches() || isHostedHere(site)) {
             return here;
         }
-        return Bodies.read(exchange.getRequest())
+        return HttpBodies.read(exchange.getRequest())
                 .flatMap(body -> callHost(Call.of(site, exchange.getRequest(), body), isRead(exchange.getRequest())))
                 .flatMap(reply -> reply.writeTo(exchange.getResponse()));
     }

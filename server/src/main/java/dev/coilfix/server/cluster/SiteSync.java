@@ -1,7 +1,7 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.platform.Mode;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.site.SiteRegistry;
 import java.time.Duration;
 import java.util.OptionalLong;
 import java.util.Set;
@@ -14,17 +14,17 @@ import reactor.core.scheduler.Schedulers;
 
 /** Keeps this node's sites as the database has them. It asks four times a second, so it does not depend on Kafka. */
 @Component
-@Conditional(Mode.Cluster.class)
+@Conditional(ServerMode.Cluster.class)
 class SiteSync {
     private static final Duration INTERVAL = Duration.ofMillis(250), PATIENCE = Duration.ofMillis(500);
     private static final int MOST_REMEMBERED = 10_000;
 
-    private final Sites sites;
+    private final SiteRegistry sites;
     private final Loop loop = new Loop("cluster-sites", this::poll, () -> {});
     private final Set<Long> deletedIncarnations = ConcurrentHashMap.newKeySet();
     private volatile boolean databaseAnswers = true;
 
-    SiteSync(Sites sites) {
+    SiteSync(SiteRegistry sites) {
         this.sites = sites;
     }
 

@@ -1,8 +1,8 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.format.pose.Crossing;
-import dev.coilfix.server.format.pose.Stage;
-import dev.coilfix.server.pipeline.Silence;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.ZoneEvent;
+import dev.coilfix.server.pipeline.SilenceDetector;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -15,9 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What still stands of all that has been published of a site: each agent's newest poses, and the zones it is in. */
 final class Standing {
-    private final Map<String, Map<Stage, Dated>> poses = new LinkedHashMap<>();
-    private final Map<List<String>, Crossing> entries = new LinkedHashMap<>();
-    private final Map<String, Silence> silences = new HashMap<>();
+    private final Map<String, Map<PoseStage, Dated>> poses = new LinkedHashMap<>();
+    private final Map<List<String>, ZoneEvent> entries = new LinkedHashMap<>();
+    private final Map<String, SilenceDetector> silences = new HashMap<>();
 
     /**
      * A pose, and when it was published.
@@ -39,18 +39,18 @@ final class Standing {
 
     void put(RelayedPose pose, long publishedMs) {
         long nanos = TimeUnit.MILLISECONDS.toNanos(publishedMs);
-        Silence silence = silences.get(pose.agent());
+        SilenceDetector silence = silences.get(pose.agent());
         if (silence == null) {
-            silence = new Silence(nanos);
+            silence = new SilenceDetector(nanos);
             silences.put(pose.agent(), silence);
-        } else if (pose.stage() == Stage.INSTANT && !pose.lost()) {
+        } else if (pose.stage() == PoseStage.INSTANT && !pose.lost()) {
             silence.hear(nanos);
         }
         put(new Dated(pose, publishedMs, Duration.ofNanos(silence.usualLimitNanos()), false));
     }
 
     private void put(Dated dated) {
-        poses.computeIfAbsent(dated.pose.agent(), agent -> new EnumMap<>(Stage.class))
+        poses.computeIfAbsent(dated.pose.agent(), agent -> new EnumMap<>(PoseStage.class))
                 .put(dated.pose.stage(), dated);
     }
 
@@ -64,7 +64,7 @@ final class Standing {
         return changed.stream().map(Dated::asAnnounced).toList();
     }
 
-    void put(Crossing crossing) {
+    void put(ZoneEvent crossing) {
         List<String> key = List.of(crossing.seen().agent(), crossing.zone());
         if (crossing.entered()) {
             entries.put(key, crossing);
@@ -96,7 +96,7 @@ final class Standing {
         return dated().stream().map(Dated::asAnnounced).toList();
     }
 
-    List<Crossing> entries() {
+    List<ZoneEvent> entries() {
         return List.copyOf(entries.values());
     }
 

@@ -1,8 +1,8 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.site.Site;
-import dev.coilfix.server.site.SiteChanged;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.site.SiteChangedEvent;
+import dev.coilfix.server.site.SiteRegistry;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -46,7 +46,7 @@ final class Tenure {
     }
 
     private Term takeOver(Term claimed) {
-        Sites sites = node.sites();
+        SiteRegistry sites = node.sites();
         // A database that is away must fail this here. Under the lock, the wait would stop the node's other sites.
         sites.refresh();
         sites.betweenChanges(() -> {
@@ -54,7 +54,7 @@ final class Tenure {
                 term = claimed;
                 ledger.unclaimed.drain().forEach(node.meters()::skip);
                 sites.all()
-                        .forEach((id, site) -> on(new SiteChanged(
+                        .forEach((id, site) -> on(new SiteChangedEvent(
                                 id, site, sites.incarnationOf(id).orElseThrow())));
             }
         });
@@ -62,7 +62,7 @@ final class Tenure {
     }
 
     /** Calls come under the lock of the sites, as does the closing. */
-    void on(SiteChanged change) {
+    void on(SiteChangedEvent change) {
         Term current = term;
         if (current == null || !current.holds() || topics.partitionOf(change.id()) != partition) {
             return;
@@ -82,7 +82,7 @@ final class Tenure {
         }
     }
 
-    private void begin(SiteChanged change, Term current) {
+    private void begin(SiteChangedEvent change, Term current) {
         String id = change.id();
         Standing inherited = ledger.standingOf(id, change.incarnation());
         node.heralds().appoint(id, new Herald(id, change.incarnation(), current, inherited));

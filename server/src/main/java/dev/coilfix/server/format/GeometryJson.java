@@ -21,7 +21,7 @@ public final class GeometryJson {
 
     private GeometryJson() {}
 
-    public static Vector3 readPosition(Value value) {
+    public static Vector3 readPosition(DocumentValue value) {
         if (value.isList()) {
             throw value.mustBe("an object such as {\"x\": 0, \"y\": 0, \"z\": 0}");
         }
@@ -31,8 +31,8 @@ public final class GeometryJson {
     }
 
     /** Reads the position of a node, and its orientation or Euler angles if it has either. */
-    public static Pose readPose(Value node) {
-        Optional<Value> quaternion = node.optional("orientation"), euler = node.optional("eulerDeg");
+    public static Pose readPose(DocumentValue node) {
+        Optional<DocumentValue> quaternion = node.optional("orientation"), euler = node.optional("eulerDeg");
         if (quaternion.isPresent() && euler.isPresent()) {
             throw node.error("has both orientation and eulerDeg: give only one");
         }
@@ -43,7 +43,7 @@ public final class GeometryJson {
         return new Pose(readPosition(node.required("position")), orientation);
     }
 
-    private static Rotation readQuaternion(Value value) {
+    private static Rotation readQuaternion(DocumentValue value) {
         if (value.isList()) {
             throw value.mustBe(
                     "an object such as {\"x\": 0, \"y\": 0, \"z\": 0, \"w\": 1}, since programs disagree on the order");
@@ -61,7 +61,7 @@ public final class GeometryJson {
         return new Rotation(x, y, z, w);
     }
 
-    private static Rotation readEuler(Value value) {
+    private static Rotation readEuler(DocumentValue value) {
         value.withOnly("yaw", "pitch", "roll");
         ToDoubleFunction<String> degrees = angle -> value.optional(angle)
                 .map(given -> given.numberBetween(-3600, 3600))
@@ -90,7 +90,7 @@ public final class GeometryJson {
                         turn.required("w").asDouble()));
     }
 
-    public static Matrix3 readMatrix(Value value) {
+    public static Matrix3 readMatrix(DocumentValue value) {
         if (!value.isList() || value.items().size() != 3) {
             throw value.mustBe("3 rows of 3 numbers, one row per receiving subcoil");
         }
@@ -100,14 +100,14 @@ public final class GeometryJson {
         return new Matrix3(x[0], x[1], x[2], y[0], y[1], y[2], z[0], z[1], z[2]);
     }
 
-    private static double[] row(Value row) {
+    private static double[] row(DocumentValue row) {
         if (row.triple != null) {
             return row.triple;
         }
         if (!row.isList() || row.items().size() != 3) {
             throw row.mustBe("a row of 3 numbers, one per transmitting subcoil");
         }
-        return row.items().stream().mapToDouble(Value::number).toArray();
+        return row.items().stream().mapToDouble(DocumentValue::number).toArray();
     }
 
     public static ObjectNode write(Vector3 position) {

@@ -26,7 +26,7 @@ public final class Json {
         return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(node);
     }
 
-    /** Reads back what this server wrote. Input from users goes through {@link Documents}. */
+    /** Reads back what this server wrote. Input from users goes through {@link DocumentParser}. */
     public static JsonNode stored(String json) {
         return MAPPER.readTree(json);
     }

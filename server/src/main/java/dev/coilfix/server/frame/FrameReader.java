@@ -4,13 +4,13 @@ import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.measurement.Link;
-import dev.coilfix.server.format.Documents;
+import dev.coilfix.server.format.DocumentParser;
+import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Text;
-import dev.coilfix.server.format.Times;
-import dev.coilfix.server.format.Value;
+import dev.coilfix.server.format.TextDecoder;
+import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.site.Site;
 import java.io.BufferedReader;
 import java.io.ByteArrayInputStream;
@@ -64,9 +64,9 @@ public final class FrameReader {
         this.arrival = arrival;
         this.live = live;
         if (site.unknownAgents() == Site.UnknownAgents.ACCEPT) {
-            heardAgents.forEach(id -> knownByFoldedId.put(Ids.folded(id), id));
+            heardAgents.forEach(id -> knownByFoldedId.put(IdFormat.folded(id), id));
         }
-        site.nodes().forEach(node -> knownByFoldedId.put(Ids.folded(node.id()), node.id()));
+        site.nodes().forEach(node -> knownByFoldedId.put(IdFormat.folded(node.id()), node.id()));
     }
 
     /** Makes a reader for a request, which refuses times in the future and knows the agents that the site has heard. */
@@ -107,19 +107,19 @@ public final class FrameReader {
     /** Hands over each frame as soon as it is read, and refuses input that holds none. */
     public void readEach(InputStream in, Consumer<Frame> consumer) {
         AtomicBoolean any = new AtomicBoolean();
-        Consumer<Value> each = value -> {
+        Consumer<DocumentValue> each = value -> {
             any.set(true);
             consumer.accept(frame(value));
         };
         try {
-            BufferedReader text = Text.reader(in);
-            if (Text.startsLikeJson(text)) {
-                Documents.readEach(text, "frames", each);
+            BufferedReader text = TextDecoder.reader(in);
+            if (TextDecoder.startsLikeJson(text)) {
+                DocumentParser.readEach(text, "frames", each);
             } else {
-                CsvFrames.readEach(text, each, this::warn);
+                CsvFrameReader.readEach(text, each, this::warn);
             }
         } catch (IOException e) {
-            throw Documents.unreadable(e);
+            throw DocumentParser.unreadable(e);
         }
         if (!any.get()) {
             throw new InputException(
@@ -127,10 +127,10 @@ public final class FrameReader {
         }
     }
 
-    private Frame frame(Value frame) {
+    private Frame frame(DocumentValue frame) {
         warnOfUnknownFields(frame, FRAME_FIELDS);
         Optional<Instant> stated = frame.optional("time").map(this::time);
-        List<Value> values = frame.required("links").items();
+        List<DocumentValue> values = frame.required("links").items();
         if (values.size() > MOST_LINKS) {
             throw frame.required("links")
                     .overLimit("has " + values.size() + " links, but a frame may have " + MOST_LINKS);
@@ -158,7 +158,7 @@ public final class FrameReader {
                 frame.optional("references").map(this::referencesIfReadable).orElse(Map.of()));
     }
 
-    private Map<String, Reference> referencesIfReadable(Value references) {
+    private Map<String, Reference> referencesIfReadable(DocumentValue references) {
         try {
             return references(references);
         } catch (InputException e) {
@@ -177,7 +177,7 @@ public final class FrameReader {
     }
 
     /** Reads known poses by agent. */
-    public Map<String, Reference> references(Value references) {
+    public Map<String, Reference> references(DocumentValue references) {
         Map<String, Reference> byAgent = new LinkedHashMap<>();
         references.fields().forEach((id, value) -> {
             if (site.anchors().stream().anyMatch(anchor -> anchor.id().equals(id))) {
@@ -200,7 +200,7 @@ public final class FrameReader {
                 : Optional.empty();
     }
 
-    private Link link(Value value) {
+    private Link link(DocumentValue value) {
         warnOfUnknownFields(value, LINK_FIELDS);
         String tx = node(value.required("tx")), rx = node(value.required("rx"));
         if (tx.equals(rx)) {
@@ -213,12 +213,12 @@ public final class FrameReader {
                 .orElse(link);
     }
 
-    private String node(Value value) {
-        String known = knownByFoldedId.get(Ids.folded(value.text()));
+    private String node(DocumentValue value) {
+        String known = knownByFoldedId.get(IdFormat.folded(value.text()));
         if (known != null && known.equals(value.text())) {
             return known;
         }
-        String id = Ids.read(value);
+        String id = IdFormat.read(value);
         objectionTo(id).ifPresent(objection -> {
             throw value.error("is " + value + ", " + objection);
         });
@@ -227,7 +227,7 @@ public final class FrameReader {
 
     /** Checks an id that comes from a parameter or a device, as it would one in a frame. */
     public String node(String parameter, String id) {
-        objectionTo(Ids.check(parameter, id)).ifPresent(objection -> {
+        objectionTo(IdFormat.check(parameter, id)).ifPresent(objection -> {
             throw new InputException(parameter + " is \"" + id + "\", " + objection);
         });
         return id;
@@ -235,7 +235,7 @@ public final class FrameReader {
 
     /** An id that meets no objection is known from then on. */
     private Optional<String> objectionTo(String id) {
-        String known = knownByFoldedId.get(Ids.folded(id));
+        String known = knownByFoldedId.get(IdFormat.folded(id));
         if (known != null && !known.equals(id)) {
             return Optional.of("which differs from \"" + known
                     + "\" only in letter case: use that id, or list this one in the site in its place");
@@ -244,21 +244,22 @@ public final class FrameReader {
             return Optional.of("which the site does not list: add the node, or set unknownAgents to accept");
         }
         if (knownByFoldedId.size() < MOST_KNOWN_IDS) {
-            knownByFoldedId.put(Ids.folded(id), id);
+            knownByFoldedId.put(IdFormat.folded(id), id);
         }
         return Optional.empty();
     }
 
-    private Instant time(Value value) {
-        Instant time = Times.read(value);
+    private Instant time(DocumentValue value) {
+        Instant time = TimeFormat.read(value);
         if (live && time.isAfter(arrival.get().plus(CLOCK_TOLERANCE))) {
-            throw value.error("is " + value + ", which is in the future (the server's time is "
-                    + Times.write(arrival.get()) + "): correct the sender's clock or offset, or leave the time out");
+            throw value.error(
+                    "is " + value + ", which is in the future (the server's time is " + TimeFormat.write(arrival.get())
+                            + "): correct the sender's clock or offset, or leave the time out");
         }
         return time;
     }
 
-    private void warnOfUnknownFields(Value value, List<String> known) {
+    private void warnOfUnknownFields(DocumentValue value, List<String> known) {
         if (warnings.size() < MOST_WARNINGS) {
             value.unknownFields(known).stream()
                     .limit(MOST_WARNINGS - warnings.size())

@@ -5,7 +5,7 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Times;
+import dev.coilfix.server.format.TimeFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,11 +32,11 @@ public final class FrameWriter {
     }
 
     public static ObjectNode write(Frame frame) {
-        ObjectNode json = Json.object().put("time", Times.write(frame.time()));
+        ObjectNode json = Json.object().put("time", TimeFormat.write(frame.time()));
         ArrayNode links = json.putArray("links");
         for (Frame.Reading reading : frame.readings()) {
             ObjectNode link = write(reading.link());
-            links.add(reading.time().equals(frame.time()) ? link : link.put("time", Times.write(reading.time())));
+            links.add(reading.time().equals(frame.time()) ? link : link.put("time", TimeFormat.write(reading.time())));
         }
         frame.references()
                 .forEach(

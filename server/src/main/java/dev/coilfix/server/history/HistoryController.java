@@ -2,16 +2,16 @@ package dev.coilfix.server.history;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Times;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.platform.database.HistoryDatabase;
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Downloads;
-import dev.coilfix.server.platform.web.Queries;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.platform.web.DownloadResponses;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.QueryParameters;
+import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
@@ -40,19 +40,19 @@ class HistoryController {
     /** Netty asks for over a hundred parts ahead of a slow reader, so each is small. */
     private static final int ROWS_PER_PART = 200;
 
-    private final Sites sites;
-    private final History history;
-    private final HistoryTable table;
+    private final SiteRegistry sites;
+    private final HistoryOutput history;
+    private final HistoryQueries table;
     private final HistoryDatabase database;
 
     private interface Rows {
-        List<Past> read(Range range, int count);
+        List<HistoryRecord> read(HistoryRange range, int count);
     }
 
     /** One part of a download, and how many rows may still follow it. */
-    private record Part(List<Past> rows, long left) {}
+    private record Part(List<HistoryRecord> rows, long left) {}
 
-    HistoryController(Sites sites, History history, HistoryTable table, HistoryDatabase database) {
+    HistoryController(SiteRegistry sites, HistoryOutput history, HistoryQueries table, HistoryDatabase database) {
         this.sites = sites;
         this.history = history;
         this.table = table;
@@ -69,20 +69,21 @@ class HistoryController {
             @RequestParam(required = false) @Nullable Double maxRateHz,
             @RequestParam(defaultValue = "json") String format,
             ServerWebExchange exchange) {
-        Queries.allowOnly(exchange.getRequest(), "from", "to", "limit", "maxRateHz", "format");
-        Ids.check("the agent's id", id);
-        Export.Format chosen = Words.choice("format", format, List.of(Export.Format.values()));
-        Range range = Range.parse(from, to, maxRateHz);
+        QueryParameters.allowOnly(exchange.getRequest(), "from", "to", "limit", "maxRateHz", "format");
+        IdFormat.check("the agent's id", id);
+        HistoryExportWriter.Format chosen =
+                ParameterParser.choice("format", format, List.of(HistoryExportWriter.Format.values()));
+        HistoryRange range = HistoryRange.parse(from, to, maxRateHz);
         Rows rows = (part, count) -> table.poses(site, id, part, count);
-        return chosen == Export.Format.JSON
+        return chosen == HistoryExportWriter.Format.JSON
                 ? page(site, "poses", rows, range, limit, exchange.getResponse())
                 : download(
                         site,
-                        id + "." + Words.spelling(chosen),
+                        id + "." + ParameterParser.spelling(chosen),
                         rows,
                         range,
                         limit,
-                        Export.ofPoses(chosen),
+                        HistoryExportWriter.ofPoses(chosen),
                         exchange.getResponse());
     }
 
@@ -94,31 +95,42 @@ class HistoryController {
             @RequestParam(required = false) @Nullable Integer limit,
             @RequestParam(defaultValue = "json") String format,
             ServerWebExchange exchange) {
-        Queries.allowOnly(exchange.getRequest(), "from", "to", "limit", "format");
-        Range range = Range.parse(from, to, null);
+        QueryParameters.allowOnly(exchange.getRequest(), "from", "to", "limit", "format");
+        HistoryRange range = HistoryRange.parse(from, to, null);
         Rows rows = (part, count) -> table.events(site, part, count);
-        return Words.choice("format", format, List.of(Export.Format.JSON, Export.Format.CSV)) == Export.Format.JSON
+        return ParameterParser.choice(
+                                "format",
+                                format,
+                                List.of(HistoryExportWriter.Format.JSON, HistoryExportWriter.Format.CSV))
+                        == HistoryExportWriter.Format.JSON
                 ? page(site, "events", rows, range, limit, exchange.getResponse())
-                : download(site, "zone-events.csv", rows, range, limit, Export.ofEvents(), exchange.getResponse());
+                : download(
+                        site,
+                        "zone-events.csv",
+                        rows,
+                        range,
+                        limit,
+                        HistoryExportWriter.ofEvents(),
+                        exchange.getResponse());
     }
 
     @GetMapping("/history")
     Mono<ResponseEntity<byte[]>> overview(
             @PathVariable String site, @RequestParam(required = false) @Nullable String at, ServerHttpRequest request) {
-        Queries.allowOnly(request, "at");
-        Optional<Long> atUs = Optional.ofNullable(at).map(text -> Times.micros(Times.parse("at", text)));
+        QueryParameters.allowOnly(request, "at");
+        Optional<Long> atUs = Optional.ofNullable(at).map(text -> TimeFormat.micros(TimeFormat.parse("at", text)));
         return fresh(site, () -> {
             ObjectNode json = Json.object();
             ArrayNode agents = json.putArray("agents"), poses = json.putArray("poses");
-            for (HistoryTable.Span span : table.spans(site, FrameReader.MOST_AGENTS)) {
+            for (HistoryQueries.Span span : table.spans(site, FrameReader.MOST_AGENTS)) {
                 agents.addObject()
                         .put("id", span.agent())
-                        .put("from", Times.write(new Place(span.fromUs(), 0).time()))
-                        .put("to", Times.write(new Place(span.toUs(), 0).time()));
+                        .put("from", TimeFormat.write(new HistoryCursor(span.fromUs(), 0).time()))
+                        .put("to", TimeFormat.write(new HistoryCursor(span.toUs(), 0).time()));
                 atUs.flatMap(until -> table.lastPose(site, span.agent(), until))
                         .ifPresent(pose -> poses.add(pose.json()));
             }
-            return Bodies.ok(json);
+            return HttpBodies.ok(json);
         });
     }
 
@@ -131,34 +143,40 @@ class HistoryController {
     }
 
     private Mono<Void> page(
-            String site, String field, Rows rows, Range range, @Nullable Integer limit, ServerHttpResponse response) {
-        int count = limit == null ? PAGE : Words.between("limit", limit, 1, LONGEST_PAGE);
+            String site,
+            String field,
+            Rows rows,
+            HistoryRange range,
+            @Nullable Integer limit,
+            ServerHttpResponse response) {
+        int count = limit == null ? PAGE : ParameterParser.between("limit", limit, 1, LONGEST_PAGE);
         return fresh(site, () -> {
-                    List<Past> page = rows.read(range, count);
+                    List<HistoryRecord> page = rows.read(range, count);
                     ObjectNode json = Json.object();
-                    json.putArray(field).addAll(page.stream().map(Past::json).toList());
+                    json.putArray(field)
+                            .addAll(page.stream().map(HistoryRecord::json).toList());
                     json.putNull("next");
                     if (page.size() >= count) {
-                        Place last = page.get(page.size() - 1).place();
+                        HistoryCursor last = page.get(page.size() - 1).place();
                         rows.read(range.after(last), 1)
                                 .forEach(next -> json.put("next", next.place().write(last)));
                     }
                     return Json.bytes(json);
                 })
-                .flatMap(body -> Downloads.send(response, MediaType.APPLICATION_JSON, body));
+                .flatMap(body -> DownloadResponses.send(response, MediaType.APPLICATION_JSON, body));
     }
 
     private Mono<Void> download(
             String site,
             String name,
             Rows rows,
-            Range range,
+            HistoryRange range,
             @Nullable Integer limit,
-            Export export,
+            HistoryExportWriter export,
             ServerHttpResponse response) {
-        long most = limit == null ? Long.MAX_VALUE : Words.between("limit", limit, 1, Integer.MAX_VALUE);
-        BiFunction<Range, Long, Part> read = (rest, left) -> {
-            List<Past> found = rows.read(rest, (int) Math.min(ROWS_PER_PART, left));
+        long most = limit == null ? Long.MAX_VALUE : ParameterParser.between("limit", limit, 1, Integer.MAX_VALUE);
+        BiFunction<HistoryRange, Long, Part> read = (rest, left) -> {
+            List<HistoryRecord> found = rows.read(rest, (int) Math.min(ROWS_PER_PART, left));
             return new Part(found, found.size() < ROWS_PER_PART ? 0 : left - found.size());
         };
         Flux<byte[]> parts = fresh(site, () -> read.apply(range, most))
@@ -167,7 +185,7 @@ class HistoryController {
                         : database.read(() -> read.apply(
                                 range.after(part.rows.get(part.rows.size() - 1).place()), part.left)))
                 .map(part -> export.write(part.rows).getBytes(UTF_8));
-        return Downloads.stream(
+        return DownloadResponses.stream(
                 response,
                 name.endsWith(".csv") ? "text/csv;charset=UTF-8" : "text/plain;charset=UTF-8",
                 site + "-" + name,

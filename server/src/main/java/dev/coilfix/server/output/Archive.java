@@ -1,7 +1,7 @@
 package dev.coilfix.server.output;
 
-import dev.coilfix.server.format.pose.Crossing;
-import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.format.pose.ZoneEvent;
 import java.util.List;
 
 /**
@@ -10,10 +10,10 @@ import java.util.List;
  */
 public interface Archive {
     /** Takes a pose of any stage, and returns at once. */
-    void keep(PoseNews pose);
+    void keep(PublishedPose pose);
 
-    void keep(Crossing crossing);
+    void keep(ZoneEvent crossing);
 
     /** Keeps those of some poses that it lacks. It asks the database, so it blocks. */
-    void keepMissing(List<? extends PoseNews> poses);
+    void keepMissing(List<? extends PublishedPose> poses);
 }

@@ -1,7 +1,7 @@
 package dev.coilfix.server.output;
 
-import dev.coilfix.server.format.pose.Crossing;
-import dev.coilfix.server.format.pose.PoseNews;
+import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.format.pose.ZoneEvent;
 import java.util.List;
 
 /**
@@ -17,9 +17,9 @@ public interface Audience {
      *
      * @param firstId the first one's event id, which is the same on every node
      */
-    void publish(String site, List<? extends PoseNews> poses, long firstId);
+    void publish(String site, List<? extends PublishedPose> poses, long firstId);
 
-    default void publish(Crossing crossing, long id) {}
+    default void publish(ZoneEvent crossing, long id) {}
 
     /** Learns that an agent, already announced as lost, is no longer one of the site's. */
     default void forget(String site, String agent) {}
@@ -28,5 +28,5 @@ public interface Audience {
     default void skip(String site) {}
 
     /** Learns what another node had published of a site that this one now takes over. */
-    default void inherit(List<? extends PoseNews> poses) {}
+    default void inherit(List<? extends PublishedPose> poses) {}
 }

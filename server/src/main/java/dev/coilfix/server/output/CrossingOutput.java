@@ -1,10 +1,10 @@
 package dev.coilfix.server.output;
 
-import dev.coilfix.server.format.pose.Crossing;
+import dev.coilfix.server.format.pose.ZoneEvent;
 
 /**
  * Something that consumes zone events. As for a {@link PoseOutput}, one site's calls come in order and must not block.
  */
 public interface CrossingOutput {
-    void publish(Crossing crossing);
+    void publish(ZoneEvent crossing);
 }

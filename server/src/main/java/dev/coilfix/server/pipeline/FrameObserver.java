@@ -2,7 +2,7 @@ package dev.coilfix.server.pipeline;
 
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.frame.Frame;
-import dev.coilfix.server.pipeline.solve.Scene;
+import dev.coilfix.server.pipeline.solve.SolverInput;
 
 /**
  * Something that looks at the frames that pipelines take in. Every bean of this type gets them all. One site's calls
@@ -10,8 +10,8 @@ import dev.coilfix.server.pipeline.solve.Scene;
  */
 public interface FrameObserver {
     /** Takes a frame as it was sent, and the scene that it is solved in. */
-    default void observe(Frame frame, Scene scene) {}
+    default void observe(Frame frame, SolverInput scene) {}
 
     /** Takes a scene's refined solution, unless its refinement was skipped. These calls may overlap with the others. */
-    default void refined(Scene scene, Solution solution) {}
+    default void refined(SolverInput scene, Solution solution) {}
 }

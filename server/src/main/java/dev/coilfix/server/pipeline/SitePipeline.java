@@ -6,18 +6,18 @@ import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.pose.PoseNews;
 import dev.coilfix.server.format.pose.PoseReport;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.output.PoseOutput;
-import dev.coilfix.server.pipeline.solve.Hints;
-import dev.coilfix.server.pipeline.solve.Scene;
-import dev.coilfix.server.pipeline.solve.SceneBuilder;
-import dev.coilfix.server.pipeline.solve.Tracking;
+import dev.coilfix.server.pipeline.solve.InputMistakeHints;
+import dev.coilfix.server.pipeline.solve.SiteTracker;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.pipeline.solve.SolverInputBuilder;
 import dev.coilfix.server.site.Site;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.site.SiteRegistry;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -42,10 +42,10 @@ public final class SitePipeline {
             "a frame is older than an agent's newest pose, so it was solved but did not replace that pose";
 
     private final String id;
-    private final FrameNumbers numbers;
-    private final PipelineMeters meters;
+    private final FrameNumberAllocator numbers;
+    private final PipelineMetrics meters;
     private final RefinementQueue refinements;
-    private final Roster roster;
+    private final AgentRegistry roster;
     private final List<FrameObserver> observers;
 
     /**
@@ -58,24 +58,29 @@ public final class SitePipeline {
 
     /** What is made afresh when the site changes: old readings and poses say nothing about moved anchors. */
     private record Setup(
-            Site site, SceneBuilder scenes, Estimator instant, Estimator refined, Tracking tracking, Hints hints) {
+            Site site,
+            SolverInputBuilder scenes,
+            Estimator instant,
+            Estimator refined,
+            SiteTracker tracking,
+            InputMistakeHints hints) {
         static Setup of(String id, Site site) {
             Network network = site.network();
             return new Setup(
                     site,
-                    new SceneBuilder(id, site),
+                    new SolverInputBuilder(id, site),
                     new PairMl(network),
                     new TurboLs(network),
-                    new Tracking(network, site.tracking()),
-                    new Hints(network));
+                    new SiteTracker(network, site.tracking()),
+                    new InputMistakeHints(network));
         }
     }
 
     SitePipeline(
             String id,
             Site site,
-            FrameNumbers numbers,
-            PipelineMeters meters,
+            FrameNumberAllocator numbers,
+            PipelineMetrics meters,
             Executor pool,
             List<FrameObserver> observers,
             List<PoseOutput> outputs) {
@@ -84,13 +89,13 @@ public final class SitePipeline {
         this.numbers = numbers;
         this.meters = meters;
         refinements = new RefinementQueue(pool, meters.skips::increment);
-        roster = new Roster(id, outputs);
+        roster = new AgentRegistry(id, outputs);
         setup = Setup.of(id, site);
         meters.watch(refinements);
     }
 
     /** Returns a reader that checks frames against the site as it now is. It may block. */
-    public FrameReader reader(Arrival arrival) {
+    public FrameReader reader(ArrivalTime arrival) {
         return locked(() -> FrameReader.ofRequest(setup.site, roster.ids(), arrival.time()));
     }
 
@@ -99,54 +104,55 @@ public final class SitePipeline {
      * next is begun. Once this returns they are all seen through, whether or not anyone waits for the answer. It solves
      * on the calling thread, so it must not be called on an event loop.
      */
-    public Mono<Answer> submit(List<Frame> frames, Arrival arrival, Stage answerWith) {
+    public Mono<FrameResult> submit(List<Frame> frames, ArrivalTime arrival, PoseStage answerWith) {
         return submit(frames, arrival, answerWith, LongUnaryOperator.identity());
     }
 
     /** Takes frames in with a step that comes before each. It is offered the frame's number, and may give another or throw. */
-    public Mono<Answer> submit(List<Frame> frames, Arrival arrival, Stage answerWith, LongUnaryOperator numbering) {
+    public Mono<FrameResult> submit(
+            List<Frame> frames, ArrivalTime arrival, PoseStage answerWith, LongUnaryOperator numbering) {
         checkStage(setup.site, answerWith);
-        boolean waits = answerWith != Stage.INSTANT || frames.size() > 1;
+        boolean waits = answerWith != PoseStage.INSTANT || frames.size() > 1;
         if (waits && refinements.size() >= RefinementQueue.MOST_WAITING) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
                     RefinementQueue.MOST_WAITING + " frames are already waiting for refinement: send fewer at once");
         }
-        CompletableFuture<Answer> answer = Flux.fromIterable(frames)
+        CompletableFuture<FrameResult> answer = Flux.fromIterable(frames)
                 .index()
                 // A later frame of a batch is timed from its turn, or the batch's length would pass for latency.
                 .concatMap(frame -> process(
                         frame.getT2(),
-                        frame.getT1() == 0 ? arrival : new Arrival(arrival.time(), System.nanoTime()),
+                        frame.getT1() == 0 ? arrival : new ArrivalTime(arrival.time(), System.nanoTime()),
                         waits,
                         answerWith,
                         numbering))
-                .reduce(Answer::followedBy)
+                .reduce(FrameResult::followedBy)
                 .toFuture();
         return Mono.fromFuture(answer, true);
     }
 
     /** Refuses a wait for a stage that a site does not have. */
-    public static void checkStage(Site site, Stage answerWith) {
-        if (answerWith == Stage.TRACKED && !site.tracking()) {
+    public static void checkStage(Site site, PoseStage answerWith) {
+        if (answerWith == PoseStage.TRACKED && !site.tracking()) {
             throw new InputException("wait is tracked, but the site does not track: add \"tracking\": true to it");
         }
     }
 
-    private Mono<Answer> process(
-            Frame frame, Arrival arrival, boolean waits, Stage answerWith, LongUnaryOperator numbering) {
-        Sinks.One<Answer> refined = Sinks.one();
-        Answer instant = locked(() -> {
+    private Mono<FrameResult> process(
+            Frame frame, ArrivalTime arrival, boolean waits, PoseStage answerWith, LongUnaryOperator numbering) {
+        Sinks.One<FrameResult> refined = Sinks.one();
+        FrameResult instant = locked(() -> {
             if (closed) {
-                throw Sites.notFound(id);
+                throw SiteRegistry.notFound(id);
             }
             Setup current = setup;
-            Scene scene = current.scenes.build(frame, numbering.applyAsLong(numbers.next()));
+            SolverInput scene = current.scenes.build(frame, numbering.applyAsLong(numbers.next()));
             meters.frames.increment();
             observers.forEach(observer -> observer.observe(frame, scene));
             long began = System.nanoTime();
-            Answer answer =
-                    publish(scene, current.tracking.solve(scene, current.instant), Stage.INSTANT, began, arrival);
+            FrameResult answer =
+                    publish(scene, current.tracking.solve(scene, current.instant), PoseStage.INSTANT, began, arrival);
             current.scenes.remember(answer.poses());
             // A long body keeps the lock from the sweeper.
             roster.forgetSurplus(System.nanoTime());
@@ -159,21 +165,27 @@ public final class SitePipeline {
         });
         return !waits
                 ? Mono.just(instant)
-                : answerWith != Stage.INSTANT
+                : answerWith != PoseStage.INSTANT
                         ? refined.asMono()
                         : refined.asMono().thenReturn(instant);
     }
 
-    private void refine(Scene scene, Setup current, Arrival arrival, Stage answerWith, Sinks.One<Answer> result) {
+    private void refine(
+            SolverInput scene,
+            Setup current,
+            ArrivalTime arrival,
+            PoseStage answerWith,
+            Sinks.One<FrameResult> result) {
         try {
             long began = System.nanoTime();
             Solution solution = current.tracking.solve(scene, current.refined);
-            Answer answer = publish(scene, solution, Stage.REFINED, began, arrival);
+            FrameResult answer = publish(scene, solution, PoseStage.REFINED, began, arrival);
             began = System.nanoTime();
             Solution tracked = current.tracking.follow(scene, solution);
             if (current.site.tracking()) {
-                Answer filtered = publish(scene, tracked, Stage.TRACKED, began, arrival);
-                answer = answerWith == Stage.TRACKED ? new Answer(filtered.poses(), answer.warnings()) : answer;
+                FrameResult filtered = publish(scene, tracked, PoseStage.TRACKED, began, arrival);
+                answer =
+                        answerWith == PoseStage.TRACKED ? new FrameResult(filtered.poses(), answer.warnings()) : answer;
             }
             observers.forEach(observer -> observer.refined(scene, solution));
             result.tryEmitValue(answer);
@@ -183,19 +195,20 @@ public final class SitePipeline {
         }
     }
 
-    private Answer publish(Scene scene, Solution solution, Stage stage, long began, Arrival arrival) {
+    private FrameResult publish(
+            SolverInput scene, Solution solution, PoseStage stage, long began, ArrivalTime arrival) {
         long solveNanos = System.nanoTime() - began;
         List<PoseReport> poses = scene.report(solution, stage);
         boolean heldBack = locked(() -> {
-            if (stage == Stage.INSTANT) {
+            if (stage == PoseStage.INSTANT) {
                 roster.hear(scene, poses, System.nanoTime());
             }
-            boolean wanted = !closed && (stage != Stage.TRACKED || setup.site.tracking());
+            boolean wanted = !closed && (stage != PoseStage.TRACKED || setup.site.tracking());
             return wanted && roster.publish(scene, poses, arrival.orderOf(scene.time()));
         });
         meters.record(stage, solveNanos, System.nanoTime() - arrival.nanos());
         List<String> warnings = setup.hints.warningsOf(scene, solution);
-        return new Answer(
+        return new FrameResult(
                 poses,
                 heldBack
                         ? Stream.concat(warnings.stream(), Stream.of(OLD_FRAME)).toList()
@@ -203,7 +216,7 @@ public final class SitePipeline {
     }
 
     /** Takes over from a pipeline in another process, so that no pose is published that is older than one of that one's. */
-    public void inherit(List<? extends PoseNews> poses) {
+    public void inherit(List<? extends PublishedPose> poses) {
         runLocked(() -> {
             roster.inherit(poses, Instant.now());
             roster.reconcile(setup.site, setup.site);

@@ -2,9 +2,9 @@ package dev.coilfix.server.site;
 
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Subcoil;
+import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Value;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
@@ -18,7 +18,7 @@ final class CoilJson {
 
     private CoilJson() {}
 
-    static Coil read(Value coil) {
+    static Coil read(DocumentValue coil) {
         coil.withOnly("turns", "diameterM", "resistanceOhm", "subcoils");
         if (coil.required("diameterM").number() >= LIKELY_MILLIMETRES) {
             throw coil.required("diameterM")
@@ -34,7 +34,7 @@ final class CoilJson {
                 .orElse(ideal);
     }
 
-    private static Coil withSubcoils(Coil ideal, Value subcoils) {
+    private static Coil withSubcoils(Coil ideal, DocumentValue subcoils) {
         subcoils.withOnly("x", "y", "z");
         IntFunction<Subcoil> subcoil = i -> subcoils.optional(NAMES.get(i))
                 .map(given -> subcoil(given, ideal.subcoils().get(i)))
@@ -46,7 +46,7 @@ final class CoilJson {
         }
     }
 
-    private static Subcoil subcoil(Value subcoil, Subcoil ideal) {
+    private static Subcoil subcoil(DocumentValue subcoil, Subcoil ideal) {
         subcoil.withOnly("gain", "txPhaseRad", "rxPhaseRad", "axis", "centre", "radiusSquaredM2");
         ToDoubleFunction<String> phase = field ->
                 subcoil.optional(field).map(given -> given.numberBetween(-7, 7)).orElse(0.0);
@@ -61,7 +61,7 @@ final class CoilJson {
                         .orElse(ideal.radiusSquaredM2()));
     }
 
-    private static double gain(Value gain) {
+    private static double gain(DocumentValue gain) {
         double size = Math.abs(gain.number());
         if (size != 0 && (size < 1e-30 || size > 1e30)) {
             throw gain.mustBe("0 for a dead subcoil, or between 1E-30 and 1E+30 with either sign");

@@ -7,9 +7,9 @@ import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.pose.Tip;
+import dev.coilfix.server.format.pose.ToolTip;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -81,7 +81,7 @@ public record Site(
             @Override String id,
             @Override @Nullable String name,
             @Override @Nullable Coil coil,
-            @Nullable Tip tip) implements Node {}
+            @Nullable ToolTip tip) implements Node {}
 
     /** Refuses nodes that clash. */
     /** A calibrated node takes about 1 KB, so a site of this many still fits a document. */
@@ -106,7 +106,7 @@ public record Site(
     private static void checkIds(List<Anchor> anchors, List<Agent> agents) {
         Map<String, Node> byFoldedId = new HashMap<>();
         Stream.<Node>concat(anchors.stream(), agents.stream()).forEach(node -> {
-            Node other = byFoldedId.put(Ids.folded(node.id()), node);
+            Node other = byFoldedId.put(IdFormat.folded(node.id()), node);
             if (other != null) {
                 String clash = other.id().equals(node.id())
                         ? " have the same id"
@@ -134,14 +134,14 @@ public record Site(
     }
 
     /** Returns the tips of the agents that have one. */
-    public Map<String, Tip> tips() {
-        Map<String, Tip> tips = new HashMap<>();
+    public Map<String, ToolTip> tips() {
+        Map<String, ToolTip> tips = new HashMap<>();
         agents.forEach(agent -> Optional.ofNullable(agent.tip()).ifPresent(tip -> tips.put(agent.id(), tip)));
         return tips;
     }
 
     /** Returns this site with a tip for an agent, which it lists if need be. */
-    Site withTip(String id, Tip tip) {
+    Site withTip(String id, ToolTip tip) {
         Agent agent = agents.stream()
                 .filter(listed -> listed.id().equals(id))
                 .findAny()
@@ -188,7 +188,7 @@ public record Site(
         Map<String, Node> before = nodes().collect(Collectors.toMap(Node::id, node -> node));
         Function<String, @Nullable String> nameOf =
                 id -> Optional.ofNullable(before.get(id)).map(Node::name).orElse(null);
-        Map<String, Tip> tips = tips();
+        Map<String, ToolTip> tips = tips();
         Function<String, @Nullable Coil> ownCoil = id -> network.coil(id).equals(coil) ? null : network.coil(id);
         return with(
                 network.noiseSigma(),

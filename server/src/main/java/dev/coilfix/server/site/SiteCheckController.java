@@ -1,6 +1,6 @@
 package dev.coilfix.server.site;
 
-import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.platform.web.HttpBodies;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -11,6 +11,6 @@ import reactor.core.publisher.Mono;
 class SiteCheckController {
     @PostMapping("/api/v1/check-site")
     Mono<ResponseEntity<byte[]>> check(ServerHttpRequest request) {
-        return Bodies.readText(request).map(body -> Bodies.ok(SiteWriter.write(SiteReader.read(body))));
+        return HttpBodies.readText(request).map(body -> HttpBodies.ok(SiteWriter.write(SiteReader.read(body))));
     }
 }

@@ -3,11 +3,11 @@ package dev.coilfix.server.site;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.format.Documents;
+import dev.coilfix.server.format.DocumentParser;
+import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Value;
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Caller;
+import dev.coilfix.server.platform.web.ApiCaller;
+import dev.coilfix.server.platform.web.HttpBodies;
 import java.util.Map;
 import java.util.Optional;
 import org.springframework.http.HttpHeaders;
@@ -29,9 +29,9 @@ import tools.jackson.databind.node.ObjectNode;
 @RestController
 @RequestMapping("/api/v1/sites")
 class SiteController {
-    private final Sites sites;
+    private final SiteRegistry sites;
 
-    SiteController(Sites sites) {
+    SiteController(SiteRegistry sites) {
         this.sites = sites;
     }
 
@@ -40,21 +40,21 @@ class SiteController {
         ObjectNode body = Json.object();
         ArrayNode list = body.putArray("sites");
         Map<String, Site> visible = sites.all();
-        visible.keySet().removeIf(id -> !Caller.of(request).mayUse(id));
+        visible.keySet().removeIf(id -> !ApiCaller.of(request).mayUse(id));
         visible.forEach((id, site) -> list.addObject().put("id", id).setAll(SiteWriter.write(site)));
-        return Bodies.ok(body);
+        return HttpBodies.ok(body);
     }
 
     @GetMapping("/{site}")
     ResponseEntity<byte[]> get(@PathVariable String site) {
-        Sites.Version version = sites.version(site);
-        return Bodies.json(ResponseEntity.ok().eTag(version.etag()), SiteWriter.write(version.site()));
+        SiteRegistry.Version version = sites.version(site);
+        return HttpBodies.json(ResponseEntity.ok().eTag(version.etag()), SiteWriter.write(version.site()));
     }
 
     @PutMapping("/{site}")
     Mono<ResponseEntity<byte[]>> put(@PathVariable String site, ServerHttpRequest request) {
-        return Bodies.readText(request).map(body -> {
-            Sites.Change change = sites.put(site, SiteReader.read(body), request.getHeaders());
+        return HttpBodies.readText(request).map(body -> {
+            SiteRegistry.Change change = sites.put(site, SiteReader.read(body), request.getHeaders());
             return stored(
                     change.before() == null,
                     change,
@@ -64,7 +64,7 @@ class SiteController {
 
     @DeleteMapping("/{site}")
     Mono<ResponseEntity<Void>> delete(@PathVariable String site, ServerHttpRequest request) {
-        return Bodies.read(request).map(ignored -> {
+        return HttpBodies.read(request).map(ignored -> {
             sites.delete(site, request.getHeaders());
             return ResponseEntity.noContent().build();
         });
@@ -72,34 +72,36 @@ class SiteController {
 
     @GetMapping("/{site}/anchors")
     ResponseEntity<byte[]> getAnchors(@PathVariable String site) {
-        Sites.Version version = sites.version(site);
+        SiteRegistry.Version version = sites.version(site);
         return ResponseEntity.ok()
                 .eTag(version.etag())
                 .header(HttpHeaders.CONTENT_TYPE, "text/csv;charset=UTF-8")
-                .body(AnchorList.write(version.site()).getBytes(UTF_8));
+                .body(AnchorCsvReader.write(version.site()).getBytes(UTF_8));
     }
 
     @PutMapping("/{site}/anchors")
     Mono<ResponseEntity<byte[]>> putAnchors(@PathVariable String site, ServerHttpRequest request) {
-        return Bodies.readText(request).map(body -> {
-            Sites.Change change = sites.edit(site, before -> AnchorList.replace(before, body), request.getHeaders());
+        return HttpBodies.readText(request).map(body -> {
+            SiteRegistry.Change change =
+                    sites.edit(site, before -> AnchorCsvReader.replace(before, body), request.getHeaders());
             return stored(false, change, SiteWriter.write(change.after().site()));
         });
     }
 
     @GetMapping("/{site}/{kind:anchors|agents}/{id}")
     ResponseEntity<byte[]> getNode(@PathVariable String site, @PathVariable String kind, @PathVariable String id) {
-        Sites.Version version = sites.version(site);
-        return Bodies.json(ResponseEntity.ok().eTag(version.etag()), SiteWriter.write(node(version.site(), kind, id)));
+        SiteRegistry.Version version = sites.version(site);
+        return HttpBodies.json(
+                ResponseEntity.ok().eTag(version.etag()), SiteWriter.write(node(version.site(), kind, id)));
     }
 
     @PutMapping("/{site}/{kind:anchors|agents}/{id}")
     Mono<ResponseEntity<byte[]>> putNode(
             @PathVariable String site, @PathVariable String kind, @PathVariable String id, ServerHttpRequest request) {
-        return Bodies.readText(request).map(body -> {
-            Value document = Documents.readOne(body);
+        return HttpBodies.readText(request).map(body -> {
+            DocumentValue document = DocumentParser.readOne(body);
             Site.Node node = kind.equals("anchors") ? SiteReader.anchor(id, document) : SiteReader.agent(id, document);
-            Sites.Change change = sites.edit(site, before -> before.with(node), request.getHeaders());
+            SiteRegistry.Change change = sites.edit(site, before -> before.with(node), request.getHeaders());
             return stored(find(requireNonNull(change.before()), kind, id).isEmpty(), change, SiteWriter.write(node));
         });
     }
@@ -107,15 +109,15 @@ class SiteController {
     @DeleteMapping("/{site}/{kind:anchors|agents}/{id}")
     Mono<ResponseEntity<Void>> deleteNode(
             @PathVariable String site, @PathVariable String kind, @PathVariable String id, ServerHttpRequest request) {
-        return Bodies.read(request).map(ignored -> {
-            Sites.Change change =
+        return HttpBodies.read(request).map(ignored -> {
+            SiteRegistry.Change change =
                     sites.edit(site, before -> before.without(node(before, kind, id)), request.getHeaders());
             return ResponseEntity.noContent().eTag(change.after().etag()).build();
         });
     }
 
-    private static ResponseEntity<byte[]> stored(boolean created, Sites.Change change, JsonNode body) {
-        return Bodies.json(
+    private static ResponseEntity<byte[]> stored(boolean created, SiteRegistry.Change change, JsonNode body) {
+        return HttpBodies.json(
                 ResponseEntity.status(created ? HttpStatus.CREATED : HttpStatus.OK)
                         .eTag(change.after().etag()),
                 body);

@@ -8,11 +8,11 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.PoseError;
-import dev.coilfix.server.format.Documents;
+import dev.coilfix.server.format.DocumentParser;
+import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
-import dev.coilfix.server.format.Ids;
-import dev.coilfix.server.format.Value;
-import dev.coilfix.server.format.pose.Tip;
+import dev.coilfix.server.format.IdFormat;
+import dev.coilfix.server.format.pose.ToolTip;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BiFunction;
@@ -30,7 +30,7 @@ public final class SiteReader {
 
     public static Site read(byte[] document) {
         // A site that was copied from the list of sites has an id, but the address that it is put to decides.
-        Value site = Documents.readOne(document)
+        DocumentValue site = DocumentParser.readOne(document)
                 .withOnly(
                         "name",
                         "frequencyHz",
@@ -79,19 +79,20 @@ public final class SiteReader {
         return read(document.getBytes(UTF_8));
     }
 
-    private static <N> List<N> nodes(Value site, String field, BiFunction<@Nullable String, Value, N> reader) {
-        return site.optional(field).map(Value::items).orElse(List.of()).stream()
+    private static <N> List<N> nodes(
+            DocumentValue site, String field, BiFunction<@Nullable String, DocumentValue, N> reader) {
+        return site.optional(field).map(DocumentValue::items).orElse(List.of()).stream()
                 .map(node -> reader.apply(null, node))
                 .toList();
     }
 
     /** Reads an anchor. With an id from the address, the document needs none. */
-    static Site.Anchor anchor(@Nullable String addressedId, Value node) {
+    static Site.Anchor anchor(@Nullable String addressedId, DocumentValue node) {
         node.withOnly("id", "name", "position", "orientation", "eulerDeg", "coil");
         return new Site.Anchor(id(addressedId, node), name(node), GeometryJson.readPose(node), ownCoil(node));
     }
 
-    static Site.Agent agent(@Nullable String addressedId, Value node) {
+    static Site.Agent agent(@Nullable String addressedId, DocumentValue node) {
         node.withOnly("id", "name", "coil", "tip");
         return new Site.Agent(
                 id(addressedId, node),
@@ -100,56 +101,56 @@ public final class SiteReader {
                 node.optional("tip").map(SiteReader::tip).orElse(null));
     }
 
-    private static Tip tip(Value tip) {
+    private static ToolTip tip(DocumentValue tip) {
         Pose offset = GeometryJson.readPose(tip.withOnly("position", "orientation", "eulerDeg", "errorM"));
         if (offset.position().norm() > LONGEST_TOOL_M) {
             throw tip.required("position").error("is over 5 m from the agent: give it in metres");
         }
-        return new Tip(
+        return new ToolTip(
                 offset,
                 tip.optional("errorM")
                         .map(error -> error.numberBetween(0, LONGEST_TOOL_M))
                         .orElse(0.0));
     }
 
-    private static String id(@Nullable String addressedId, Value node) {
+    private static String id(@Nullable String addressedId, DocumentValue node) {
         if (addressedId == null) {
-            return Ids.read(node.required("id"));
+            return IdFormat.read(node.required("id"));
         }
         node.optional("id").filter(id -> !id.text().equals(addressedId)).ifPresent(id -> {
             throw id.mustBe("left out or \"" + addressedId + "\", as in the address");
         });
-        return Ids.check("the node's id", addressedId);
+        return IdFormat.check("the node's id", addressedId);
     }
 
-    private static @Nullable String name(Value owner) {
+    private static @Nullable String name(DocumentValue owner) {
         return owner.optional("name").map(SiteReader::nameIn).orElse(null);
     }
 
-    static String nameIn(Value name) {
+    static String nameIn(DocumentValue name) {
         if (name.text().length() > LONGEST_NAME) {
             throw name.overLimit("is longer than its limit of " + LONGEST_NAME + " characters");
         }
         return name.text();
     }
 
-    private static @Nullable Coil ownCoil(Value node) {
+    private static @Nullable Coil ownCoil(DocumentValue node) {
         return node.optional("coil").map(CoilJson::read).orElse(null);
     }
 
-    private static PoseError poseError(Value error) {
+    private static PoseError poseError(DocumentValue error) {
         error.withOnly("positionM", "orientationRad");
         return new PoseError(
                 error.required("positionM").numberBetween(0, 1e3),
                 error.required("orientationRad").numberBetween(0, 1e3));
     }
 
-    static Box bounds(Value bounds) {
+    static Box bounds(DocumentValue bounds) {
         bounds.withOnly("min", "max");
         Vector3 min = GeometryJson.readPosition(bounds.required("min")),
                 max = GeometryJson.readPosition(bounds.required("max"));
         for (String axis : List.of("x", "y", "z")) {
-            Value least = bounds.required("min").required(axis),
+            DocumentValue least = bounds.required("min").required(axis),
                     most = bounds.required("max").required(axis);
             if (least.number() > most.number()) {
                 throw least.mustBe("at most " + most.path() + ", which is " + most);
@@ -158,7 +159,7 @@ public final class SiteReader {
         return new Box(min, max);
     }
 
-    private static Duration duration(Value milliseconds, double least) {
+    private static Duration duration(DocumentValue milliseconds, double least) {
         return Duration.ofNanos(Math.round(1e6 * milliseconds.numberBetween(least, LONGEST_MS)));
     }
 }

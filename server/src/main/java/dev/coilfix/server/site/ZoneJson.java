@@ -3,10 +3,10 @@ package dev.coilfix.server.site;
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.zone.Prism;
 import dev.coilfix.core.zone.Zone;
+import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Value;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,21 +22,21 @@ final class ZoneJson {
 
     private ZoneJson() {}
 
-    static List<NamedZone> readAll(Value list) {
+    static List<NamedZone> readAll(DocumentValue list) {
         if (list.items().size() > MOST_ZONES) {
             throw list.overLimit("must be a list of at most " + MOST_ZONES);
         }
         Map<String, NamedZone> byId = new LinkedHashMap<>();
-        for (Value value : list.items()) {
+        for (DocumentValue value : list.items()) {
             NamedZone zone = read(value);
-            if (byId.put(Ids.folded(zone.id()), zone) != null) {
+            if (byId.put(IdFormat.folded(zone.id()), zone) != null) {
                 throw value.required("id").error("is \"" + zone.id() + "\" like another zone's: rename one");
             }
         }
         return List.copyOf(byId.values());
     }
 
-    private static NamedZone read(Value zone) {
+    private static NamedZone read(DocumentValue zone) {
         zone.withOnly("id", "name", "box", "prism", "hysteresisM");
         if (zone.optional("box").isPresent() == zone.optional("prism").isPresent()) {
             throw zone.error("needs either a box or a prism");
@@ -48,7 +48,7 @@ final class ZoneJson {
                     .map(width -> width.numberBetween(0, 100))
                     .orElse(NamedZone.USUAL_HYSTERESIS_M);
             return new NamedZone(
-                    new Zone(Ids.read(zone.required("id")), shape, hysteresis),
+                    new Zone(IdFormat.read(zone.required("id")), shape, hysteresis),
                     zone.optional("name").map(SiteReader::nameIn).orElse(null),
                     box);
         } catch (IllegalArgumentException e) {
@@ -56,8 +56,8 @@ final class ZoneJson {
         }
     }
 
-    private static Prism prism(Value prism) {
-        Value outline = prism.withOnly("outline", "minZ", "maxZ").required("outline");
+    private static Prism prism(DocumentValue prism) {
+        DocumentValue outline = prism.withOnly("outline", "minZ", "maxZ").required("outline");
         if (outline.items().size() > MOST_CORNERS) {
             throw outline.overLimit("must be a list of at most " + MOST_CORNERS);
         }
@@ -70,7 +70,7 @@ final class ZoneJson {
                 coordinate(prism, "maxZ"));
     }
 
-    private static double coordinate(Value owner, String field) {
+    private static double coordinate(DocumentValue owner, String field) {
         return owner.required(field).numberBetween(-FURTHEST_M, FURTHEST_M);
     }
 

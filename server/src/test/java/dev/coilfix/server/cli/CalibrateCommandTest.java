@@ -24,19 +24,20 @@ class CalibrateCommandTest {
         ObjectNode given = Calibrations.wrongSite();
         given.withObject("/anchors/0").put("name", "Tür");
 
-        Run run = Run.of(
+        CommandRun run = CommandRun.of(
                 "calibrate", "--site", file("site.json", given), file("frames.jsonl", Calibrations.frames(60, 1)));
 
         assertThat(run.err())
                 .contains("known poses from 60 frames", "held-out frames", "RMS error, mm", "undetermined");
         assertThat(Samples.parse(run.out()).at("/anchors/0/name").asString()).isEqualTo("Tür");
         String site = file("calibrated.json", run.out());
-        assertThat(Run.of("locate", "--site", site, file("frame.json", Samples.frame(2, 1000)))
+        assertThat(CommandRun.of("locate", "--site", site, file("frame.json", Samples.frame(2, 1000)))
                         .lines())
                 .hasSize(2)
                 .allMatch(pose -> pose.get("status").asString().equals("ok"));
-        assertThat(Run.of("simulate", "--site", site, "--frames", "2").lines()).hasSize(2);
-        assertThat(Run.of("coverage", "--site", site, "--z", "0.7", "--agent", "g0")
+        assertThat(CommandRun.of("simulate", "--site", site, "--frames", "2").lines())
+                .hasSize(2);
+        assertThat(CommandRun.of("coverage", "--site", site, "--z", "0.7", "--agent", "g0")
                         .lines()
                         .get(0)
                         .get("medianM")
@@ -49,11 +50,13 @@ class CalibrateCommandTest {
         String site = Samples.SITE_FILE.toString(),
                 frames = file("frames.jsonl", Samples.lines(50, i -> Samples.frame(1, 0)));
 
-        Run run = Run.of("calibrate", "--site", site, frames);
+        CommandRun run = CommandRun.of("calibrate", "--site", site, frames);
 
         run.assertRefused("did not move");
         assertThat(run.out()).isEmpty();
-        Run.of("calibrate", "--site", site, "--distance", "a0,a2", frames).assertRefused("--distance", "a0,a2,1.5");
-        Run.of("calibrate", "--site", site, "--distance", "a0,a2,-1", frames).assertRefused("--distance");
+        CommandRun.of("calibrate", "--site", site, "--distance", "a0,a2", frames)
+                .assertRefused("--distance", "a0,a2,1.5");
+        CommandRun.of("calibrate", "--site", site, "--distance", "a0,a2,-1", frames)
+                .assertRefused("--distance");
     }
 }

@@ -28,11 +28,12 @@ class CommandLineTest {
 
     @Test
     void locateFindsWhatSimulateHid() throws IOException {
-        Run simulated = Run.of("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9");
-        assertThat(Run.of("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9"))
+        CommandRun simulated =
+                CommandRun.of("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9");
+        assertThat(CommandRun.of("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9"))
                 .isEqualTo(simulated);
         List<JsonNode> frames = simulated.lines();
-        assertThat(Run.of("locate", "--site", SITE, file("frames.jsonl", simulated.out()))
+        assertThat(CommandRun.of("locate", "--site", SITE, file("frames.jsonl", simulated.out()))
                         .lines())
                 .hasSize(12)
                 .allSatisfy(pose -> {
@@ -50,7 +51,7 @@ class CommandLineTest {
         "--no-cooperation, refined, 4"
     })
     void flagsChooseTheEstimator(String flag, String stage, int links) {
-        assertThat(Run.of("locate", "--site", SITE, flag, Samples.FRAME_FILE.toString())
+        assertThat(CommandRun.of("locate", "--site", SITE, flag, Samples.FRAME_FILE.toString())
                         .lines())
                 .hasSize(2)
                 .allMatch(pose -> pose.get("stage").asString().equals(stage)
@@ -60,15 +61,15 @@ class CommandLineTest {
     @Test
     void badInputIsOneMessageAndStatusTwo() throws IOException {
         String frames = file("frames.jsonl", Samples.frame(1, 1) + "\n{\"links\": [{\"tx\": \"g0\"}]}");
-        Run.of("locate", "--site", SITE, frames).assertRefused("frames.jsonl: line 2", "\"rx\"");
-        Run.of("locate", "--site", "missing.json", frames).assertRefused("missing.json", "no such file");
-        Run.of("locate", "--site", folder.toString(), frames).assertRefused("cannot read");
-        Run.of("locate", "--site", file("site.json", Samples.site().put("nam", "x")), frames)
+        CommandRun.of("locate", "--site", SITE, frames).assertRefused("frames.jsonl: line 2", "\"rx\"");
+        CommandRun.of("locate", "--site", "missing.json", frames).assertRefused("missing.json", "no such file");
+        CommandRun.of("locate", "--site", folder.toString(), frames).assertRefused("cannot read");
+        CommandRun.of("locate", "--site", file("site.json", Samples.site().put("nam", "x")), frames)
                 .assertRefused("site.json: line 1", "\"name\"");
-        Run.of("locate", "--site", SITE, "--estimator", "pairML", "--stage", "refined", frames)
+        CommandRun.of("locate", "--site", SITE, "--estimator", "pairML", "--stage", "refined", frames)
                 .assertRefused("instant poses");
-        Run.of("simulate", "--site", SITE, "--agents", "0").assertRefused("--agents");
-        Run.of(
+        CommandRun.of("simulate", "--site", SITE, "--agents", "0").assertRefused("--agents");
+        CommandRun.of(
                         "simulate",
                         "--site",
                         file(
@@ -78,17 +79,17 @@ class CommandLineTest {
                                         .replace("1.5}", "0.1}")
                                         .replace("\"x\":1.5,\"y\":1.5", "\"x\":0.1,\"y\":0.1")))
                 .assertRefused("no room");
-        Run.of("evaluate", "--trials", "0").assertRefused("--trials");
-        Run.of("locat").assertRefused("locate");
-        Run.of().assertRefused("demo");
+        CommandRun.of("evaluate", "--trials", "0").assertRefused("--trials");
+        CommandRun.of("locat").assertRefused("locate");
+        CommandRun.of().assertRefused("demo");
     }
 
     @Test
     void anotherHostNeedsOpenWhereverItIsSet() throws IOException {
         // A documentation address, which no machine has: even a broken guard could not bind to it.
         String data = folder.resolve("data").toString();
-        Run.of("serve", "--host", "192.0.2.1", "--data-dir", data).assertRefused("192.0.2.1", "--open");
-        Run.of("serve", "--config", file("config.yaml", "server.address: 192.0.2.1"), "--data-dir", data)
+        CommandRun.of("serve", "--host", "192.0.2.1", "--data-dir", data).assertRefused("192.0.2.1", "--open");
+        CommandRun.of("serve", "--config", file("config.yaml", "server.address: 192.0.2.1"), "--data-dir", data)
                 .assertRefused("192.0.2.1", "--open");
         assertThat(folder.resolve("data")).doesNotExist();
     }
@@ -96,13 +97,14 @@ class CommandLineTest {
     @Test
     void aMisspeltSettingIsRefusedWithTheNearestOne() throws IOException {
         String config = file("misspelt.yaml", "coilfix.limits.sits: 3");
-        Run.of("serve", "--port", "0", "--config", config, "--database", "jdbc:sqlite::memory:")
+        CommandRun.of("serve", "--port", "0", "--config", config, "--database", "jdbc:sqlite::memory:")
                 .assertRefused("no setting coilfix.limits.sits", "did you mean \"sites\"");
     }
 
     @Test
     void evaluateReportsErrorsBesideTheBound() {
-        JsonNode report = Run.of("evaluate", "--agents", "3", "--trials", "600", "--estimator", "turboLS", "--json")
+        JsonNode report = CommandRun.of(
+                        "evaluate", "--agents", "3", "--trials", "600", "--estimator", "turboLS", "--json")
                 .lines()
                 .get(0);
         assertThat(report.at("/meanBoundM/cooperative").asDouble()).isCloseTo(1.633e-3, withinPercentage(5));
@@ -117,7 +119,7 @@ class CommandLineTest {
 
     @Test
     void evaluatePrintsATable() {
-        assertThat(Run.of("evaluate", "--agents", "2", "--trials", "20", "--estimator", "numLS")
+        assertThat(CommandRun.of("evaluate", "--agents", "2", "--trials", "20", "--estimator", "numLS")
                         .out())
                 .containsPattern("numLS, 5 random starts +no +\\d\\.\\d{3} ");
     }

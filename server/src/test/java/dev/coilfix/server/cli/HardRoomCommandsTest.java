@@ -25,18 +25,18 @@ class HardRoomCommandsTest {
         return Files.writeString(folder.resolve("frames.jsonl"), frames).toString();
     }
 
-    private static Run simulate(String flags) {
-        return Run.of(Stream.concat(Stream.of("simulate", "--site", SITE), Stream.of(flags.split(" ")))
+    private static CommandRun simulate(String flags) {
+        return CommandRun.of(Stream.concat(Stream.of("simulate", "--site", SITE), Stream.of(flags.split(" ")))
                 .toArray(String[]::new));
     }
 
     @Test
     void locateTracksWhatSimulateMoves() throws IOException {
-        Run frames = simulate("--agents 1 --frames 300 --rate 100 --scan-ms 9");
+        CommandRun frames = simulate("--agents 1 --frames 300 --rate 100 --scan-ms 9");
         List<JsonNode> truth = frames.lines();
         String file = saved(frames.out());
         ToDoubleFunction<String> error =
-                stage -> Run.of("locate", "--site", SITE, "--stage", stage, file).lines().stream()
+                stage -> CommandRun.of("locate", "--site", SITE, "--stage", stage, file).lines().stream()
                         .mapToDouble(pose ->
                                 Samples.error(pose, truth.get(pose.get("frame").asInt())))
                         .sum();
@@ -53,21 +53,26 @@ class HardRoomCommandsTest {
                 "--range 0.4 | unlocated"
             })
     void simulateMakesHardRooms(String flags, String sign) throws IOException {
-        assertThat(Run.of(
+        assertThat(CommandRun.of(
                                 "locate",
                                 "--site",
                                 SITE,
                                 saved(simulate("--frames 3 " + flags).out()))
                         .out())
                 .contains(sign);
-        assertThat(Run.of("locate", "--site", SITE, saved(simulate("--frames 3").out()))
+        assertThat(CommandRun.of(
+                                "locate",
+                                "--site",
+                                SITE,
+                                saved(simulate("--frames 3").out()))
                         .out())
                 .doesNotContain(sign);
     }
 
     @Test
     void pivotPrintsTheTip() throws IOException {
-        JsonNode found = Run.of("pivot", "--site", SITE, "--agent", "g0", saved(Samples.lines(200, Samples::pivoting)))
+        JsonNode found = CommandRun.of(
+                        "pivot", "--site", SITE, "--agent", "g0", saved(Samples.lines(200, Samples::pivoting)))
                 .lines()
                 .get(0);
 
@@ -78,6 +83,6 @@ class HardRoomCommandsTest {
     void badFlagsAreNamed() {
         simulate("--scan-ms 5").assertRefused("--rate");
         simulate("--metal 1,2").assertRefused("a centre and a radius");
-        Run.of("demo", "--scene", "cave").assertRefused("corridor");
+        CommandRun.of("demo", "--scene", "cave").assertRefused("corridor");
     }
 }

@@ -18,7 +18,7 @@ import dev.coilfix.hardware.vna.AnalyserKind;
 import dev.coilfix.server.Emulated;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.Sweeps;
-import dev.coilfix.server.ingest.device.Declarations;
+import dev.coilfix.server.ingest.device.DeclaredDevices;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -60,7 +60,7 @@ class HardwareCommandsTest {
                             },
                             within(1e-3));
 
-            JsonNode matrix = Run.of(
+            JsonNode matrix = CommandRun.of(
                             "import-touchstone",
                             "--frequency",
                             expected.get("first_hz").asString(),
@@ -93,25 +93,25 @@ class HardwareCommandsTest {
                 folder.resolve("a.s6p"),
                 Sweeps.sixPort(simulator.measureExactly(truth).get(0)));
 
-        Run imported = Run.of("import-touchstone", "--frequency", "5e5", sweep.toString());
+        CommandRun imported = CommandRun.of("import-touchstone", "--frequency", "5e5", sweep.toString());
         Path frame = Files.writeString(folder.resolve("frame.json"), imported.out());
-        JsonNode pose = Run.of("locate", "--site", Samples.SITE_FILE.toString(), frame.toString())
+        JsonNode pose = CommandRun.of("locate", "--site", Samples.SITE_FILE.toString(), frame.toString())
                 .lines()
                 .get(0);
 
         assertThat(imported.err()).contains("taken to be g0", "taken to be a0");
         assertThat(pose.at("/position/y").asDouble())
                 .isCloseTo(truth.get("g0").position().y(), within(1e-9));
-        Run.of("import-touchstone", "--frequency", "4e5", sweep.toString())
+        CommandRun.of("import-touchstone", "--frequency", "4e5", sweep.toString())
                 .assertRefused("a.s6p: 400000 Hz is outside the sweep");
-        Run.of("import-touchstone", sweep.toString()).assertRefused("either --frequency or --site");
-        Run.of("import-touchstone", "--site", Samples.SITE_FILE.toString(), "--rx", "A0", sweep.toString())
+        CommandRun.of("import-touchstone", sweep.toString()).assertRefused("either --frequency or --site");
+        CommandRun.of("import-touchstone", "--site", Samples.SITE_FILE.toString(), "--rx", "A0", sweep.toString())
                 .assertRefused("letter case");
     }
 
     @Test
     void portsAreListedWithWhatTheyMayBe() {
-        assertThat(Run.of("devices").status()).isZero();
+        assertThat(CommandRun.of("devices").status()).isZero();
         assertThat(DevicesCommand.list(List.of(new SerialPorts.Port("/dev/ttyACM0", "2a19:0c03", "7", "Relays")))
                         .get(1))
                 .contains("/dev/ttyACM0", "2a19:0c03", "perhaps numato");
@@ -121,12 +121,15 @@ class HardwareCommandsTest {
     void aDeviceIsProbedAndItsRawFrameServesAsItsIsolation() throws IOException {
         Emulated device = Emulated.start("bench", AnalyserKind.NANOVNA_H4, SwitchKind.NUMATO, folder);
         try (Emulation emulation = device.emulation()) {
-            assertThat(Run.of("devices", "--probe", emulation.plan().endpoint().toString())
+            assertThat(CommandRun.of(
+                                    "devices",
+                                    "--probe",
+                                    emulation.plan().endpoint().toString())
                             .out())
                     .contains("NanoVNA-H 4, firmware 1.2.52", "kind: nanovna");
             Path config = Emulated.config(List.of(device), "isolation-file: leakage.json", folder);
 
-            Run raw = Run.of(
+            CommandRun raw = CommandRun.of(
                     "devices",
                     "--read",
                     "bench",
@@ -141,7 +144,7 @@ class HardwareCommandsTest {
             assertThat(emulation.hasItsScreen()).isTrue();
             // With the coils still connected, taking this frame for the leakage leaves nothing but noise.
             Files.writeString(folder.resolve("leakage.json"), raw.out());
-            Poller.Settings corrected = Declarations.read(Files.readAllBytes(config), folder, false)
+            Poller.Settings corrected = DeclaredDevices.read(Files.readAllBytes(config), folder, false)
                     .all()
                     .get(0)
                     .settings();
@@ -149,8 +152,8 @@ class HardwareCommandsTest {
                     .hasSize(4)
                     .allMatch(link -> Block.of(link).norm() < 1e-4);
         }
-        Run.of("devices", "--probe", folder.resolve("gone").toString()).assertRefused("no such port");
-        Run.of("devices", "--read", "bench").assertRefused("go together");
-        Run.of("emulate", "vna").assertRefused("gateway, nanovna");
+        CommandRun.of("devices", "--probe", folder.resolve("gone").toString()).assertRefused("no such port");
+        CommandRun.of("devices", "--read", "bench").assertRefused("go together");
+        CommandRun.of("emulate", "vna").assertRefused("gateway, nanovna");
     }
 }

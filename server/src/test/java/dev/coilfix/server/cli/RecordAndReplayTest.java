@@ -61,14 +61,14 @@ class RecordAndReplayTest {
         List<JsonNode> live = history(site).subList(1, 151);
 
         assertThat(field(
-                        Run.of("locate", "--site", Samples.SITE_FILE.toString(), file)
+                        CommandRun.of("locate", "--site", Samples.SITE_FILE.toString(), file)
                                 .lines(),
                         "position"))
                 .isEqualTo(field(live, "position"));
-        assertThat(Run.of("calibrate", "--site", Samples.SITE_FILE.toString(), file)
+        assertThat(CommandRun.of("calibrate", "--site", Samples.SITE_FILE.toString(), file)
                         .out())
                 .contains("calibrationError");
-        assertThat(Run.of("replay", "--to", api.address + other, "--speed", "0", file)
+        assertThat(CommandRun.of("replay", "--to", api.address + other, "--speed", "0", file)
                         .err())
                 .contains("replayed 150 frames");
         assertThat(field(history(other), "position")).isEqualTo(field(live, "position"));
@@ -79,19 +79,21 @@ class RecordAndReplayTest {
     void aReplayAtAnotherSpeedIsDatedNow() throws IOException {
         String file = recorded(11);
         Instant before = Instant.now().truncatedTo(ChronoUnit.SECONDS);
-        Run.of("replay", "--to", api.address + site, "--speed", "2", file).lines();
+        CommandRun.of("replay", "--to", api.address + site, "--speed", "2", file)
+                .lines();
         List<Instant> times = api.get(site + "/agents/g0/history?from=" + before).poses().stream()
                 .map(pose -> Instant.parse(pose.get("time").asString()))
                 .toList();
 
         assertThat(Duration.between(times.get(0), times.get(10))).isEqualTo(Duration.ofMillis(250));
         assertThat(times.get(10)).isBefore(Instant.now());
-        Run.of("replay", "--to", api.address + "/api/v1/sites/nowhere", file).assertRefused("no site \"nowhere\"");
+        CommandRun.of("replay", "--to", api.address + "/api/v1/sites/nowhere", file)
+                .assertRefused("no site \"nowhere\"");
         Files.writeString(Path.of(file), frame(-100_000) + "\n" + frame(0));
-        assertThat(Run.of("replay", "--to", api.address + site, "--speed", "10", file)
+        assertThat(CommandRun.of("replay", "--to", api.address + site, "--speed", "10", file)
                         .err())
                 .contains("cut to 1 s", "replayed 2 frames");
-        Run.of("replay", "--to", api.address, file).assertRefused("a site's address");
+        CommandRun.of("replay", "--to", api.address, file).assertRefused("a site's address");
     }
 
     @Test

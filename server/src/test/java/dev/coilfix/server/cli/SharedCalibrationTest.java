@@ -8,7 +8,7 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Algebra;
 import dev.coilfix.server.Samples;
-import dev.coilfix.server.format.Documents;
+import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
 import java.io.IOException;
@@ -34,9 +34,9 @@ class SharedCalibrationTest {
         return Path.of(root, file);
     }
 
-    private List<JsonNode> locate(Run calibrated, Path frames) throws IOException {
+    private List<JsonNode> locate(CommandRun calibrated, Path frames) throws IOException {
         assertThat(calibrated.status()).as(calibrated.err()).isZero();
-        return Run.of(
+        return CommandRun.of(
                         "locate",
                         "--site",
                         Files.writeString(folder.resolve("site.json"), calibrated.out())
@@ -53,12 +53,12 @@ class SharedCalibrationTest {
     }
 
     private static Pose pose(JsonNode json) {
-        return GeometryJson.readPose(Documents.readOne(Json.bytes(json)));
+        return GeometryJson.readPose(DocumentParser.readOne(Json.bytes(json)));
     }
 
     @Test
     void rawMeasurementsGiveSubMillimetrePosesWithHonestErrorBars() throws IOException {
-        Run run = Run.of(
+        CommandRun run = CommandRun.of(
                 "calibrate",
                 "--site",
                 data("ilemt/site.json").toString(),
@@ -97,7 +97,7 @@ class SharedCalibrationTest {
         List<String> frames = Files.readAllLines(data("survey/frames.jsonl"));
         Path first = Files.write(folder.resolve("first.jsonl"), frames.subList(0, 100)),
                 second = Files.write(folder.resolve("second.jsonl"), frames.subList(100, 200));
-        Run run = Run.of(
+        CommandRun run = CommandRun.of(
                 "calibrate",
                 "--site",
                 data("survey/site.json").toString(),

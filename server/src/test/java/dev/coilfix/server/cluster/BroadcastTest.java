@@ -3,9 +3,9 @@ package dev.coilfix.server.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.estimation.Solution;
-import dev.coilfix.server.format.pose.PoseNews;
 import dev.coilfix.server.format.pose.PoseReport;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.output.Audience;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -16,7 +16,7 @@ class BroadcastTest {
     private final List<String> heard = new ArrayList<>();
     private final Broadcast broadcast = new Broadcast(List.of(new Audience() {
         @Override
-        public void publish(String site, List<? extends PoseNews> poses, long firstId) {
+        public void publish(String site, List<? extends PublishedPose> poses, long firstId) {
             heard.add(poses.get(0).agent() + "@" + firstId);
         }
 
@@ -34,7 +34,7 @@ class BroadcastTest {
     private void pose(String agent, long id, boolean late) {
         broadcast.pose(
                 RelayedPose.of(new PoseReport(
-                        "site", id, Instant.EPOCH, Stage.REFINED, Solution.EMPTY.agent(agent), null, false)),
+                        "site", id, Instant.EPOCH, PoseStage.REFINED, Solution.EMPTY.agent(agent), null, false)),
                 id,
                 late);
     }

@@ -2,7 +2,7 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.pipeline.FrameObserver;
-import dev.coilfix.server.pipeline.solve.Scene;
+import dev.coilfix.server.pipeline.solve.SolverInput;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
@@ -15,7 +15,7 @@ class SlowFrames implements FrameObserver {
     static final String SETTING = "test.slow-frames";
 
     @Override
-    public void refined(Scene scene, Solution solution) {
+    public void refined(SolverInput scene, Solution solution) {
         LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
     }
 }

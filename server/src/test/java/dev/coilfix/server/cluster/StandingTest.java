@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.format.pose.PoseReport;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
 import java.time.Duration;
 import java.time.Instant;
 import org.junit.jupiter.api.Test;
@@ -15,7 +15,7 @@ class StandingTest {
     private void publishAt(long ms) {
         standing.put(
                 RelayedPose.of(new PoseReport(
-                        "site", ms, Instant.EPOCH, Stage.INSTANT, Solution.EMPTY.agent("g0"), null, false)),
+                        "site", ms, Instant.EPOCH, PoseStage.INSTANT, Solution.EMPTY.agent("g0"), null, false)),
                 ms);
     }
 

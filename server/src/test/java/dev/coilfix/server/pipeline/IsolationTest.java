@@ -8,9 +8,9 @@ import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.Api;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
-import dev.coilfix.server.format.pose.Stage;
-import dev.coilfix.server.pipeline.solve.Scene;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
@@ -27,29 +27,29 @@ class IsolationTest {
         AtomicBoolean broken = new AtomicBoolean(true);
         FrameObserver faulty = new FrameObserver() {
             @Override
-            public void refined(Scene scene, Solution solution) {
+            public void refined(SolverInput scene, Solution solution) {
                 if (broken.getAndSet(false)) {
                     throw new ArithmeticException("on purpose");
                 }
             }
         };
-        Sites sites = TestServer.CONTEXT.getBean(Sites.class);
+        SiteRegistry sites = TestServer.CONTEXT.getBean(SiteRegistry.class);
         List<SitePipeline> pipelines = Stream.generate(() -> Api.idOf(TestServer.API.newSite(Samples.site())))
                 .limit(2)
                 .map(id -> new SitePipeline(
                         id,
                         sites.get(id),
-                        new FrameNumbers(sites, id),
-                        new PipelineMeters(new SimpleMeterRegistry(), id),
+                        new FrameNumberAllocator(sites, id),
+                        new PipelineMetrics(new SimpleMeterRegistry(), id),
                         oneThread,
                         List.of(faulty),
                         List.of()))
                 .toList();
-        Function<SitePipeline, Answer> send = pipeline -> pipeline.submit(
-                        pipeline.reader(Arrival.now())
+        Function<SitePipeline, FrameResult> send = pipeline -> pipeline.submit(
+                        pipeline.reader(ArrivalTime.now())
                                 .readAll(Samples.frame(1, 1).toString().getBytes(UTF_8)),
-                        Arrival.now(),
-                        Stage.REFINED)
+                        ArrivalTime.now(),
+                        PoseStage.REFINED)
                 .block();
 
         assertThatThrownBy(() -> send.apply(pipelines.get(0))).hasMessage("on purpose");

@@ -2,17 +2,17 @@ package dev.coilfix.server.calibration.job;
 
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
-import dev.coilfix.server.calibration.Distances;
-import dev.coilfix.server.format.Documents;
+import dev.coilfix.server.calibration.DistanceFormat;
+import dev.coilfix.server.format.DocumentParser;
+import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Value;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Queries;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.QueryParameters;
 import dev.coilfix.server.site.Site;
-import dev.coilfix.server.site.SiteHistory;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.site.SiteRegistry;
+import dev.coilfix.server.site.SiteVersionTable;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -39,12 +39,13 @@ class CalibrationController {
     private static final double SHORTEST_CAPTURE_S = 0.01;
     private static final double LONGEST_CAPTURE_S = 3600;
 
-    private final Jobs jobs;
-    private final JobTable table;
-    private final JobJson json;
-    private final Sites sites;
+    private final CalibrationJobService jobs;
+    private final CalibrationJobTable table;
+    private final CalibrationJobJson json;
+    private final SiteRegistry sites;
 
-    CalibrationController(Jobs jobs, JobTable table, JobJson json, Sites sites) {
+    CalibrationController(
+            CalibrationJobService jobs, CalibrationJobTable table, CalibrationJobJson json, SiteRegistry sites) {
         this.jobs = jobs;
         this.table = table;
         this.json = json;
@@ -53,7 +54,7 @@ class CalibrationController {
 
     @GetMapping
     Mono<ResponseEntity<byte[]>> list(@PathVariable String site) {
-        return Bodies.blocking(() -> Bodies.ok(json.list(site)));
+        return HttpBodies.blocking(() -> HttpBodies.ok(json.list(site)));
     }
 
     @PostMapping
@@ -62,21 +63,23 @@ class CalibrationController {
             @PathVariable String site,
             @RequestParam(required = false) @Nullable Double seconds,
             ServerHttpRequest request) {
-        return Bodies.read(request).map(body -> {
+        return HttpBodies.read(request).map(body -> {
             Site before = sites.get(site);
-            List<Distance> distances = Distances.parse("distance", distancesIn(request, "distance", "seconds"), before);
+            List<Distance> distances =
+                    DistanceFormat.parse("distance", distancesIn(request, "distance", "seconds"), before);
             if (seconds != null && body.length > 0) {
                 throw new InputException(
                         "the request has both seconds and a body: to mix captured and uploaded frames, make a job with neither and add them to it");
             }
             Duration length = seconds == null ? null : captureLength(seconds);
             FrameReader reader = FrameReader.ofCalibration(before);
-            Job.Key key = jobs.open(site, before, distances, body.length == 0 ? List.of() : reader.readAll(body));
+            CalibrationJob.Key key =
+                    jobs.open(site, before, distances, body.length == 0 ? List.of() : reader.readAll(body));
             if (length != null) {
                 jobs.capture(key, length, Map.of(), true);
             }
             HttpStatus status = length == null && body.length == 0 ? HttpStatus.CREATED : HttpStatus.ACCEPTED;
-            return Bodies.json(
+            return HttpBodies.json(
                     ResponseEntity.status(status)
                             .location(URI.create("/api/v1/sites/" + site + "/calibrations/" + key.id())),
                     withWarnings(key, reader));
@@ -85,14 +88,14 @@ class CalibrationController {
 
     @GetMapping("/{id}")
     Mono<ResponseEntity<byte[]>> get(@PathVariable String site, @PathVariable String id) {
-        Job.Key key = new Job.Key(site, id);
-        return Bodies.blocking(() -> answer(key));
+        CalibrationJob.Key key = new CalibrationJob.Key(site, id);
+        return HttpBodies.blocking(() -> answer(key));
     }
 
     @DeleteMapping("/{id}")
     Mono<ResponseEntity<Void>> delete(@PathVariable String site, @PathVariable String id) {
-        Job.Key key = new Job.Key(site, id);
-        return Bodies.blocking(() -> {
+        CalibrationJob.Key key = new CalibrationJob.Key(site, id);
+        return HttpBodies.blocking(() -> {
             jobs.delete(key);
             return ResponseEntity.noContent().build();
         });
@@ -100,8 +103,8 @@ class CalibrationController {
 
     @GetMapping("/{id}/frames")
     Mono<ResponseEntity<byte[]>> frames(@PathVariable String site, @PathVariable String id) {
-        Job.Key key = new Job.Key(site, id);
-        return Bodies.blocking(() -> ResponseEntity.ok()
+        CalibrationJob.Key key = new CalibrationJob.Key(site, id);
+        return HttpBodies.blocking(() -> ResponseEntity.ok()
                 .contentType(MediaType.APPLICATION_NDJSON)
                 .body(table.frames(jobs.get(key).key())));
     }
@@ -109,21 +112,21 @@ class CalibrationController {
     @PostMapping("/{id}/frames")
     Mono<ResponseEntity<byte[]>> addFrames(
             @PathVariable String site, @PathVariable String id, ServerHttpRequest request) {
-        Job.Key key = new Job.Key(site, id);
-        return Bodies.read(request).map(body -> {
+        CalibrationJob.Key key = new CalibrationJob.Key(site, id);
+        return HttpBodies.read(request).map(body -> {
             FrameReader reader = FrameReader.ofCalibration(sites.get(key.site()));
             jobs.addFrames(key, reader.readAll(body));
-            return Bodies.ok(withWarnings(key, reader));
+            return HttpBodies.ok(withWarnings(key, reader));
         });
     }
 
     @PostMapping("/{id}/capture")
     Mono<ResponseEntity<byte[]>> capture(
             @PathVariable String site, @PathVariable String id, ServerHttpRequest request) {
-        Job.Key key = new Job.Key(site, id);
-        return Bodies.read(request)
+        CalibrationJob.Key key = new CalibrationJob.Key(site, id);
+        return HttpBodies.read(request)
                 .flatMap(body -> {
-                    Value capture = Documents.readOne(body).withOnly("seconds", "references");
+                    DocumentValue capture = DocumentParser.readOne(body).withOnly("seconds", "references");
                     FrameReader reader = FrameReader.ofCalibration(sites.get(key.site()));
                     Map<String, Reference> references = capture.optional("references")
                             .map(reader::references)
@@ -136,23 +139,24 @@ class CalibrationController {
                                     false),
                             true);
                 })
-                .flatMap(complaint ->
-                        complaint.isPresent() ? Mono.error(Jobs.conflict(complaint.get())) : get(site, id));
+                .flatMap(complaint -> complaint.isPresent()
+                        ? Mono.error(CalibrationJobService.conflict(complaint.get()))
+                        : get(site, id));
     }
 
     @PostMapping("/{id}/start")
     Mono<ResponseEntity<byte[]>> start(@PathVariable String site, @PathVariable String id, ServerHttpRequest request) {
-        Job.Key key = new Job.Key(site, id);
-        return Bodies.blocking(() -> {
+        CalibrationJob.Key key = new CalibrationJob.Key(site, id);
+        return HttpBodies.blocking(() -> {
             jobs.start(key, distancesIn(request, "distance"));
-            return Bodies.json(ResponseEntity.accepted(), json.whole(jobs.get(key)));
+            return HttpBodies.json(ResponseEntity.accepted(), json.whole(jobs.get(key)));
         });
     }
 
     @PostMapping("/{id}/cancel")
     Mono<ResponseEntity<byte[]>> cancel(@PathVariable String site, @PathVariable String id) {
-        Job.Key key = new Job.Key(site, id);
-        return Bodies.blocking(() -> {
+        CalibrationJob.Key key = new CalibrationJob.Key(site, id);
+        return HttpBodies.blocking(() -> {
             jobs.cancel(key);
             return answer(key);
         });
@@ -160,11 +164,11 @@ class CalibrationController {
 
     @PostMapping("/{id}/apply")
     Mono<ResponseEntity<byte[]>> apply(@PathVariable String site, @PathVariable String id) {
-        Job.Key key = new Job.Key(site, id);
-        return Bodies.blocking(() -> {
-            Job job = jobs.get(key);
-            if (!sites.replace(key.site(), job.before(), resultOf(job), SiteHistory.Cause.APPLIED, key.id())) {
-                throw Jobs.conflict(
+        CalibrationJob.Key key = new CalibrationJob.Key(site, id);
+        return HttpBodies.blocking(() -> {
+            CalibrationJob job = jobs.get(key);
+            if (!sites.replace(key.site(), job.before(), resultOf(job), SiteVersionTable.Cause.APPLIED, key.id())) {
+                throw CalibrationJobService.conflict(
                         "the site has been edited since this job began, and applying it would undo that: GET the job's frames and POST them as a new calibration");
             }
             return answer(key);
@@ -173,28 +177,28 @@ class CalibrationController {
 
     @PostMapping("/{id}/rollback")
     Mono<ResponseEntity<byte[]>> rollBack(@PathVariable String site, @PathVariable String id) {
-        Job.Key key = new Job.Key(site, id);
-        return Bodies.blocking(() -> {
-            Job job = jobs.get(key);
-            if (!sites.replace(key.site(), resultOf(job), job.before(), SiteHistory.Cause.ROLLED_BACK, key.id())) {
-                throw Jobs.conflict(
+        CalibrationJob.Key key = new CalibrationJob.Key(site, id);
+        return HttpBodies.blocking(() -> {
+            CalibrationJob job = jobs.get(key);
+            if (!sites.replace(key.site(), resultOf(job), job.before(), SiteVersionTable.Cause.ROLLED_BACK, key.id())) {
+                throw CalibrationJobService.conflict(
                         "the site is not as this job left it, and rolling back would undo later changes too: to do that, restore one of the site's versions");
             }
             return answer(key);
         });
     }
 
-    private static Site resultOf(Job job) {
+    private static Site resultOf(CalibrationJob job) {
         if (job.after() == null) {
-            throw Jobs.conflict("the job has no result, since it is " + Words.spelling(job.state())
-                    + (job.reason() == null ? "" : ": " + job.reason()));
+            throw CalibrationJobService.conflict("the job has no result, since it is "
+                    + ParameterParser.spelling(job.state()) + (job.reason() == null ? "" : ": " + job.reason()));
         }
         return job.after();
     }
 
     /** Read from the request, since Spring would split them at their commas. */
     private static List<String> distancesIn(ServerHttpRequest request, String... known) {
-        Queries.allowOnly(request, known);
+        QueryParameters.allowOnly(request, known);
         return request.getQueryParams().getOrDefault("distance", List.of()).stream()
                 .map(text -> Objects.requireNonNullElse(text, ""))
                 .toList();
@@ -207,11 +211,11 @@ class CalibrationController {
         return Duration.ofNanos(Math.round(1e9 * seconds));
     }
 
-    private ResponseEntity<byte[]> answer(Job.Key key) {
-        return Bodies.ok(json.whole(jobs.get(key)));
+    private ResponseEntity<byte[]> answer(CalibrationJob.Key key) {
+        return HttpBodies.ok(json.whole(jobs.get(key)));
     }
 
-    private ObjectNode withWarnings(Job.Key key, FrameReader reader) {
+    private ObjectNode withWarnings(CalibrationJob.Key key, FrameReader reader) {
         ObjectNode job = json.whole(jobs.get(key));
         reader.warnings().forEach(warning -> job.withArrayProperty("warnings").add(warning));
         return job;

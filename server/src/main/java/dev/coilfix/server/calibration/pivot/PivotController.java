@@ -1,11 +1,11 @@
 package dev.coilfix.server.calibration.pivot;
 
-import dev.coilfix.server.calibration.Pivoting;
+import dev.coilfix.server.calibration.PivotPoseCollector;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Queries;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.QueryParameters;
+import dev.coilfix.server.site.SiteRegistry;
 import java.io.ByteArrayInputStream;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -21,10 +21,10 @@ import reactor.core.publisher.Mono;
 class PivotController {
     private static final double LONGEST_S = 300;
 
-    private final Sites sites;
-    private final LivePivots live;
+    private final SiteRegistry sites;
+    private final LivePivotRegistry live;
 
-    PivotController(Sites sites, LivePivots live) {
+    PivotController(SiteRegistry sites, LivePivotRegistry live) {
         this.sites = sites;
         this.live = live;
     }
@@ -36,10 +36,10 @@ class PivotController {
             @RequestParam(required = false) @Nullable Double seconds,
             @RequestParam(defaultValue = "false") boolean apply,
             ServerHttpRequest request) {
-        return Bodies.read(request)
+        return HttpBodies.read(request)
                 .flatMap(body -> {
-                    Queries.allowOnly(request, "seconds", "apply");
-                    Pivoting pivoting = new Pivoting(sites.get(site), id);
+                    QueryParameters.allowOnly(request, "seconds", "apply");
+                    PivotPoseCollector pivoting = new PivotPoseCollector(sites.get(site), id);
                     if ((seconds == null) == (body.length == 0)) {
                         throw new InputException("give either frames in the body, or ?seconds= to take the live ones");
                     }
@@ -47,17 +47,18 @@ class PivotController {
                         return live.listen(
                                 site,
                                 pivoting,
-                                Duration.ofMillis(Math.round(1e3 * Words.between("seconds", seconds, 0.1, LONGEST_S))));
+                                Duration.ofMillis(
+                                        Math.round(1e3 * ParameterParser.between("seconds", seconds, 0.1, LONGEST_S))));
                     }
                     pivoting.read(new ByteArrayInputStream(body));
                     return Mono.just(pivoting);
                 })
-                .map(Pivoting::finish)
+                .map(PivotPoseCollector::finish)
                 .map(result -> {
                     if (apply) {
                         sites.setTip(site, id, result.tip());
                     }
-                    return Bodies.ok(result.toJson().put("applied", apply));
+                    return HttpBodies.ok(result.toJson().put("applied", apply));
                 });
     }
 }

@@ -3,8 +3,8 @@ package dev.coilfix.server.format.pose;
 import dev.coilfix.core.estimation.AgentEstimate;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Times;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.TimeFormat;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -21,8 +21,8 @@ public final class PoseJson {
                 .put("site", report.site())
                 .put("agent", report.agent())
                 .put("frame", report.frame())
-                .put("time", Times.write(report.time()))
-                .put("stage", Words.spelling(report.stage()))
+                .put("time", TimeFormat.write(report.time()))
+                .put("stage", ParameterParser.spelling(report.stage()))
                 .put("status", report.status());
         estimate.reason().ifPresent(reason -> json.put("reason", reason));
         writePlace(estimate, json);
@@ -54,8 +54,10 @@ public final class PoseJson {
     }
 
     /** Adds a list of poses to an object, and any warnings. */
-    public static ObjectNode write(List<? extends PoseNews> reports, Collection<String> warnings, ObjectNode into) {
-        into.putArray("poses").addAll(reports.stream().map(PoseNews::toJson).toList());
+    public static ObjectNode write(
+            List<? extends PublishedPose> reports, Collection<String> warnings, ObjectNode into) {
+        into.putArray("poses")
+                .addAll(reports.stream().map(PublishedPose::toJson).toList());
         if (!warnings.isEmpty()) {
             warnings.forEach(into.putArray("warnings")::add);
         }

@@ -3,7 +3,7 @@ package dev.coilfix.server.format.pose;
 import dev.coilfix.core.estimation.AgentEstimate;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.network.PoseError;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -18,13 +18,14 @@ public record PoseReport(
         String site,
         long frame,
         Instant time,
-        Stage stage,
+        PoseStage stage,
         AgentEstimate estimate,
-        @Nullable Tip tip,
-        boolean lost) implements PoseNews {
+        @Nullable ToolTip tip,
+        boolean lost)
+        implements PublishedPose {
     @Override
     public String status() {
-        return lost ? "lost" : Words.spelling(estimate.status());
+        return lost ? "lost" : ParameterParser.spelling(estimate.status());
     }
 
     @Override

@@ -1,9 +1,9 @@
 package dev.coilfix.server.health.anchor;
 
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Times;
-import dev.coilfix.server.format.Words;
-import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.TimeFormat;
+import dev.coilfix.server.platform.web.HttpBodies;
 import java.util.Optional;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -14,9 +14,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 @RestController
 class AnchorHealthController {
-    private final AnchorWatch watch;
+    private final AnchorHealthMonitor watch;
 
-    AnchorHealthController(AnchorWatch watch) {
+    AnchorHealthController(AnchorHealthMonitor watch) {
         this.watch = watch;
     }
 
@@ -26,15 +26,15 @@ class AnchorHealthController {
         ArrayNode anchors = body.putArray("anchors");
         watch.anchorsOf(site).forEach((id, health) -> {
             AnchorHealth.State state = health.state();
-            ObjectNode json = anchors.addObject().put("id", id).put("status", Words.spelling(state.status()));
+            ObjectNode json = anchors.addObject().put("id", id).put("status", ParameterParser.spelling(state.status()));
             if (state.since() != null && state.checked() != null) {
                 json.put("residual", state.residual())
-                        .put("since", Times.write(state.since()))
-                        .put("checked", Times.write(state.checked()));
+                        .put("since", TimeFormat.write(state.since()))
+                        .put("checked", TimeFormat.write(state.checked()));
             }
             advice(id, state.status()).ifPresent(reason -> json.put("reason", reason));
         });
-        return Bodies.ok(body);
+        return HttpBodies.ok(body);
     }
 
     private static Optional<String> advice(String id, AnchorHealth.Status status) {

@@ -1,7 +1,7 @@
 package dev.coilfix.server.health.link;
 
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Queries;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.QueryParameters;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -13,9 +13,9 @@ import reactor.core.publisher.Mono;
 
 @RestController
 class LinkHealthController {
-    private final LinkWatch watch;
+    private final LinkHealthMonitor watch;
 
-    LinkHealthController(LinkWatch watch) {
+    LinkHealthController(LinkHealthMonitor watch) {
         this.watch = watch;
     }
 
@@ -24,7 +24,7 @@ class LinkHealthController {
             @PathVariable String site,
             @RequestParam(required = false) @Nullable String node,
             ServerHttpRequest request) {
-        Queries.allowOnly(request, "node");
-        return Bodies.blocking(() -> Bodies.ok(watch.of(site).toJson(node)));
+        QueryParameters.allowOnly(request, "node");
+        return HttpBodies.blocking(() -> HttpBodies.ok(watch.of(site).toJson(node)));
     }
 }

@@ -3,12 +3,12 @@ package dev.coilfix.server.history.recording;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.platform.database.HistoryDatabase;
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Downloads;
-import dev.coilfix.server.platform.web.Queries;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.platform.web.DownloadResponses;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.QueryParameters;
+import dev.coilfix.server.site.SiteRegistry;
 import java.net.URI;
 import java.time.Duration;
 import java.util.function.LongFunction;
@@ -35,12 +35,12 @@ import tools.jackson.databind.node.ObjectNode;
 class RecordingController {
     private static final double LONGEST_S = 30 * 86_400;
 
-    private final Sites sites;
-    private final Recorder recorder;
+    private final SiteRegistry sites;
+    private final FrameRecorder recorder;
     private final RecordingTable table;
     private final HistoryDatabase database;
 
-    RecordingController(Sites sites, Recorder recorder, RecordingTable table, HistoryDatabase database) {
+    RecordingController(SiteRegistry sites, FrameRecorder recorder, RecordingTable table, HistoryDatabase database) {
         this.sites = sites;
         this.recorder = recorder;
         this.table = table;
@@ -52,13 +52,13 @@ class RecordingController {
             @PathVariable String site,
             @RequestParam(required = false) @Nullable Double seconds,
             ServerHttpRequest request) {
-        Queries.allowOnly(request, "seconds");
+        QueryParameters.allowOnly(request, "seconds");
         sites.get(site);
-        Duration length = Duration.ofMillis(
-                Math.round(1e3 * Words.between("seconds", seconds == null ? LONGEST_S : seconds, 0.01, LONGEST_S)));
+        Duration length = Duration.ofMillis(Math.round(
+                1e3 * ParameterParser.between("seconds", seconds == null ? LONGEST_S : seconds, 0.01, LONGEST_S)));
         return database.read(() -> {
             String id = recorder.start(site, length);
-            return Bodies.json(
+            return HttpBodies.json(
                     ResponseEntity.created(URI.create("/api/v1/sites/" + site + "/recordings/" + id)), find(site, id));
         });
     }
@@ -69,13 +69,13 @@ class RecordingController {
         return database.read(() -> {
             ObjectNode json = Json.object();
             json.putArray("recordings").addAll(recorder.list(site));
-            return Bodies.ok(json);
+            return HttpBodies.ok(json);
         });
     }
 
     @GetMapping("/{id}")
     Mono<ResponseEntity<byte[]>> get(@PathVariable String site, @PathVariable String id) {
-        return database.read(() -> Bodies.ok(find(site, id)));
+        return database.read(() -> HttpBodies.ok(find(site, id)));
     }
 
     @PostMapping("/{id}/stop")
@@ -102,7 +102,8 @@ class RecordingController {
                         .expand(part -> after.apply(part.number()))
                         .takeWhile(part -> part.number() < count))
                 .map(part -> part.lines().getBytes(UTF_8));
-        return Downloads.stream(response, MediaType.APPLICATION_NDJSON_VALUE, site + "-" + id + ".jsonl", parts);
+        return DownloadResponses.stream(
+                response, MediaType.APPLICATION_NDJSON_VALUE, site + "-" + id + ".jsonl", parts);
     }
 
     private ObjectNode find(String site, String id) {

@@ -3,11 +3,11 @@ package dev.coilfix.server.history.recording;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.Times;
+import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.frame.FrameWriter;
 import dev.coilfix.server.platform.database.BatchWriter;
 import dev.coilfix.server.platform.database.HistoryDatabase;
-import dev.coilfix.server.platform.database.Leftovers;
+import dev.coilfix.server.platform.database.PendingDeletions;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -25,12 +25,12 @@ import org.springframework.stereotype.Repository;
 /** The recordings in the database. */
 @Repository
 @EnableConfigurationProperties(RecordingSettings.class)
-class RecordingTable implements BatchWriter.Store<Take.Shot> {
+class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
     private static final int LINKS_PER_PART = 300, PARTS_PER_STEP = 100;
 
     static final String STORE = "recordings";
 
-    private final Leftovers leftovers;
+    private final PendingDeletions leftovers;
     private final HistoryDatabase database;
     private final RecordingSettings settings;
 
@@ -47,7 +47,7 @@ class RecordingTable implements BatchWriter.Store<Take.Shot> {
 
     record Part(long number, String lines) {}
 
-    RecordingTable(HistoryDatabase database, RecordingSettings settings, Leftovers leftovers) {
+    RecordingTable(HistoryDatabase database, RecordingSettings settings, PendingDeletions leftovers) {
         this.leftovers = leftovers;
         deletedSites.addAll(leftovers.ofUnusedIds(STORE));
         this.database = database;
@@ -65,14 +65,14 @@ class RecordingTable implements BatchWriter.Store<Take.Shot> {
                         + settings.maxSize().toMegabytes() + " MB: delete some, or raise coilfix.recordings.max-size");
     }
 
-    void insert(String site, Take take) {
+    void insert(String site, ActiveRecording take) {
         markDeletedSites();
         database.jdbc()
                 .update(
                         "INSERT INTO recording (id, site, started) VALUES (?, ?, ?)",
                         take.id,
                         site,
-                        Times.write(Instant.now()));
+                        TimeFormat.write(Instant.now()));
     }
 
     List<Row> ofSite(String site) {
@@ -118,18 +118,19 @@ class RecordingTable implements BatchWriter.Store<Take.Shot> {
                 .sql(
                         "SELECT number, frames FROM recording_part WHERE recording = ? AND number > ? ORDER BY number LIMIT 1")
                 .params(id, number)
-                .query((row, index) -> new Part(row.getLong(1), new String(Deflated.unpack(row.getBytes(2)), UTF_8)))
+                .query((row, index) -> new Part(row.getLong(1), new String(ZlibCodec.unpack(row.getBytes(2)), UTF_8)))
                 .optional();
     }
 
     @Override
-    public int weightOf(Take.Shot shot) {
+    public int weightOf(ActiveRecording.Shot shot) {
         return 1 + shot.frame().readings().size();
     }
 
     @Override
-    public void write(List<Take.Shot> batch) {
-        Map<Take, List<Take.Shot>> byTake = batch.stream().collect(Collectors.groupingBy(Take.Shot::take));
+    public void write(List<ActiveRecording.Shot> batch) {
+        Map<ActiveRecording, List<ActiveRecording.Shot>> byTake =
+                batch.stream().collect(Collectors.groupingBy(ActiveRecording.Shot::take));
         database.inTransaction(() -> byTake.forEach(this::append));
         whyFull()
                 .ifPresent(reason -> byTake.keySet().forEach(take -> {
@@ -139,14 +140,14 @@ class RecordingTable implements BatchWriter.Store<Take.Shot> {
     }
 
     /** The count of stored frames says which of a repeated batch's are new. A deleted recording has none. */
-    private void append(Take take, List<Take.Shot> shots) {
+    private void append(ActiveRecording take, List<ActiveRecording.Shot> shots) {
         long stored = database.client()
                 .sql("SELECT frames FROM recording WHERE id = ? AND site IS NOT NULL")
                 .param(take.id)
                 .query(Long.class)
                 .optional()
                 .orElse(Long.MAX_VALUE);
-        Deque<Take.Shot> rest = shots.stream()
+        Deque<ActiveRecording.Shot> rest = shots.stream()
                 .filter(shot -> shot.number() >= stored)
                 .collect(Collectors.toCollection(ArrayDeque::new));
         while (!rest.isEmpty()) {
@@ -157,7 +158,7 @@ class RecordingTable implements BatchWriter.Store<Take.Shot> {
                 lines.append(Json.line(FrameWriter.write(rest.remove().frame())))
                         .append('\n');
             }
-            byte[] packed = Deflated.pack(lines.toString().getBytes(UTF_8));
+            byte[] packed = ZlibCodec.pack(lines.toString().getBytes(UTF_8));
             database.jdbc()
                     .update(
                             "INSERT INTO recording_part (recording, number, frames) VALUES (?, ?, ?)",

@@ -1,8 +1,8 @@
 package dev.coilfix.server.ingest.device;
 
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Caller;
+import dev.coilfix.server.platform.web.ApiCaller;
+import dev.coilfix.server.platform.web.HttpBodies;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -11,9 +11,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 @RestController
 class DeviceController {
-    private final Devices devices;
+    private final DevicePollingService devices;
 
-    DeviceController(Devices devices) {
+    DeviceController(DevicePollingService devices) {
         this.devices = devices;
     }
 
@@ -22,9 +22,9 @@ class DeviceController {
         ObjectNode body = Json.object();
         body.putArray("devices")
                 .addAll(devices.all().stream()
-                        .filter(device -> Caller.of(request).mayUse(device.site()))
-                        .map(Device::toJson)
+                        .filter(device -> ApiCaller.of(request).mayUse(device.site()))
+                        .map(PolledDevice::toJson)
                         .toList());
-        return Bodies.ok(body);
+        return HttpBodies.ok(body);
     }
 }

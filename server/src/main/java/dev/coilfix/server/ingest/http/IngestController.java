@@ -4,18 +4,18 @@ import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseReport;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.Intake;
+import dev.coilfix.server.pipeline.ArrivalTime;
+import dev.coilfix.server.pipeline.FrameIntake;
 import dev.coilfix.server.pipeline.solve.EstimatorKind;
-import dev.coilfix.server.pipeline.solve.Hints;
-import dev.coilfix.server.pipeline.solve.Scene;
-import dev.coilfix.server.pipeline.solve.SceneBuilder;
-import dev.coilfix.server.platform.web.Bodies;
+import dev.coilfix.server.pipeline.solve.InputMistakeHints;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.pipeline.solve.SolverInputBuilder;
+import dev.coilfix.server.platform.web.HttpBodies;
 import dev.coilfix.server.site.Site;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -32,10 +32,10 @@ import tools.jackson.databind.node.ObjectNode;
 class IngestController {
     private static final int MOST_AGENT_STARTS = 1000;
 
-    private final Sites sites;
-    private final Intake intake;
+    private final SiteRegistry sites;
+    private final FrameIntake intake;
 
-    IngestController(Sites sites, Intake intake) {
+    IngestController(SiteRegistry sites, FrameIntake intake) {
         this.sites = sites;
         this.intake = intake;
     }
@@ -43,14 +43,14 @@ class IngestController {
     @PostMapping("/measurements")
     Mono<ResponseEntity<byte[]>> measurements(
             @PathVariable String site, @RequestParam(defaultValue = "instant") String wait, ServerHttpRequest request) {
-        return Bodies.read(request).flatMap(body -> {
-            Arrival arrival = Arrival.now();
+        return HttpBodies.read(request).flatMap(body -> {
+            ArrivalTime arrival = ArrivalTime.now();
             FrameReader reader = intake.reader(site, arrival);
-            Stage stage = Stage.parse("wait", wait);
+            PoseStage stage = PoseStage.parse("wait", wait);
             List<Frame> frames = reader.readAll(body);
             ObjectNode accepted = Json.object().put("accepted", frames.size());
-            return intake.submit(new Intake.Delivery(site, frames, () -> body, arrival), stage)
-                    .map(outcome -> Answers.of(accepted, reader.warnings(), outcome));
+            return intake.submit(new FrameIntake.Delivery(site, frames, () -> body, arrival), stage)
+                    .map(outcome -> IngestResponses.of(accepted, reader.warnings(), outcome));
         });
     }
 
@@ -61,30 +61,30 @@ class IngestController {
             @RequestParam(defaultValue = "true") boolean cooperative,
             @RequestParam(defaultValue = "" + EstimatorKind.DEFAULT_STARTS) int starts,
             ServerHttpRequest request) {
-        return Bodies.read(request).map(body -> {
+        return HttpBodies.read(request).map(body -> {
             Site document = sites.get(site);
             EstimatorKind kind = EstimatorKind.parse("estimator", estimator);
             FrameReader reader =
-                    FrameReader.ofRequest(document, List.of(), Arrival.now().time());
+                    FrameReader.ofRequest(document, List.of(), ArrivalTime.now().time());
             List<Frame> frames = reader.readAll(body);
             if (frames.size() > 1) {
                 throw new InputException(
                         "solve takes one frame, but the body has " + frames.size() + ": POST many to measurements");
             }
-            Scene scene = new SceneBuilder(site, document).build(frames.get(0), 0);
+            SolverInput scene = new SolverInputBuilder(site, document).build(frames.get(0), 0);
             if (kind == EstimatorKind.NUM_LS && (long) starts * scene.heard().size() > MOST_AGENT_STARTS) {
                 throw InputException.overLimit("numLS is asked for " + starts + " starts of "
                         + scene.heard().size() + " agents, but the two multiplied may be " + MOST_AGENT_STARTS);
             }
             Solution solution = scene.solveWith(kind.create(document.network(), cooperative, starts));
-            return Answers.of(
+            return IngestResponses.of(
                     Json.object(),
                     reader.warnings(),
-                    Intake.Outcome.answered(
+                    FrameIntake.Outcome.answered(
                             scene.report(solution, kind.stage()).stream()
                                     .map(PoseReport::toJson)
                                     .toList(),
-                            new Hints(document.network()).warningsOf(scene, solution)));
+                            new InputMistakeHints(document.network()).warningsOf(scene, solution)));
         });
     }
 }

@@ -4,16 +4,16 @@ import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.touchstone.TouchstoneImport;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.frame.FrameWriter;
-import dev.coilfix.server.frame.TouchstoneFrames;
-import dev.coilfix.server.pipeline.Arrival;
-import dev.coilfix.server.pipeline.Intake;
-import dev.coilfix.server.platform.web.Queries;
-import dev.coilfix.server.platform.web.Upload;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.frame.TouchstoneFrameReader;
+import dev.coilfix.server.pipeline.ArrivalTime;
+import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.platform.web.QueryParameters;
+import dev.coilfix.server.platform.web.UploadedFile;
+import dev.coilfix.server.site.SiteRegistry;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
@@ -29,10 +29,10 @@ import tools.jackson.databind.node.ObjectNode;
 
 @RestController
 class TouchstoneController {
-    private final Sites sites;
-    private final Intake intake;
+    private final SiteRegistry sites;
+    private final FrameIntake intake;
 
-    TouchstoneController(Sites sites, Intake intake) {
+    TouchstoneController(SiteRegistry sites, FrameIntake intake) {
         this.sites = sites;
         this.intake = intake;
     }
@@ -44,20 +44,20 @@ class TouchstoneController {
             @RequestParam(required = false) @Nullable String txPorts,
             @RequestParam(required = false) @Nullable String rxPorts,
             ServerHttpRequest request) {
-        return Upload.readAll(request).flatMap(uploads -> {
-            Queries.allowOnly(request, "tx", "rx", "txPorts", "rxPorts", "wait");
-            Arrival arrival = Arrival.now();
-            Stage stage = Stage.parse("wait", wait);
+        return UploadedFile.readAll(request).flatMap(uploads -> {
+            QueryParameters.allowOnly(request, "tx", "rx", "txPorts", "rxPorts", "wait");
+            ArrivalTime arrival = ArrivalTime.now();
+            PoseStage stage = PoseStage.parse("wait", wait);
             FrameReader reader = intake.reader(site, arrival);
             List<String> tx = ids(request, "tx", reader), rx = ids(request, "rx", reader);
             double frequencyHz = sites.get(site).frequencyHz();
             List<Touchstone> files =
                     uploads.stream().map(upload -> read(upload, frequencyHz)).toList();
-            TouchstoneImport imported = TouchstoneFrames.join(files, tx, rx, txPorts, rxPorts);
+            TouchstoneImport imported = TouchstoneFrameReader.join(files, tx, rx, txPorts, rxPorts);
             Frame frame = Frame.of(arrival.time(), imported.links());
             ObjectNode body = Json.object().put("accepted", 1).set("frame", FrameWriter.write(frame));
-            return intake.submit(Intake.Delivery.of(site, frame, arrival), stage)
-                    .map(outcome -> Answers.of(body, imported.warnings(), outcome));
+            return intake.submit(FrameIntake.Delivery.of(site, frame, arrival), stage)
+                    .map(outcome -> IngestResponses.of(body, imported.warnings(), outcome));
         });
     }
 
@@ -77,9 +77,9 @@ class TouchstoneController {
         return ids;
     }
 
-    private static Touchstone read(Upload upload, double frequencyHz) {
+    private static Touchstone read(UploadedFile upload, double frequencyHz) {
         try {
-            return TouchstoneFrames.read(upload.name(), upload.open(), frequencyHz);
+            return TouchstoneFrameReader.read(upload.name(), upload.open(), frequencyHz);
         } catch (InputException | IOException e) {
             throw new InputException(upload.name() + ": " + e.getMessage());
         }

@@ -1,7 +1,7 @@
 package dev.coilfix.server.output.mqtt;
 
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
+import dev.coilfix.server.format.ParameterParser;
 import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -42,7 +42,7 @@ record MqttSettings(
             throw new InputException(
                     "certificates are given, but the url begins with mqtt://, which has no TLS: use mqtts://");
         }
-        Words.between("max-rate-hz", maxRateHz, 0.001, 1000);
+        ParameterParser.between("max-rate-hz", maxRateHz, 0.001, 1000);
     }
 
     String host() {

@@ -2,11 +2,11 @@ package dev.coilfix.server.output.openigtlink;
 
 import dev.coilfix.core.estimation.Status;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
-import dev.coilfix.server.format.pose.PoseNews;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.output.Audience;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -41,12 +41,12 @@ class OpenIgtLinkServer implements Audience, HealthIndicator, AutoCloseable {
     private static final int BUFFER_BYTES = 16 << 10;
 
     private final OpenIgtLinkSettings settings;
-    private final Sites sites;
+    private final SiteRegistry sites;
     private final Set<Channel> clients = ConcurrentHashMap.newKeySet();
     private final Counter skipped;
     private final DisposableServer server;
 
-    OpenIgtLinkServer(OpenIgtLinkSettings settings, Sites sites, MeterRegistry registry) {
+    OpenIgtLinkServer(OpenIgtLinkSettings settings, SiteRegistry sites, MeterRegistry registry) {
         this.settings = settings;
         this.sites = sites;
         skipped = Counter.builder("coilfix.openigtlink.skipped")
@@ -84,18 +84,19 @@ class OpenIgtLinkServer implements Audience, HealthIndicator, AutoCloseable {
     }
 
     @Override
-    public void publish(String site, List<? extends PoseNews> poses, long firstId) {
+    public void publish(String site, List<? extends PublishedPose> poses, long firstId) {
         if (clients.isEmpty() || (settings.site() != null && !settings.site().equals(site))) {
             return;
         }
-        Stage stage = sites.bestStage(site);
+        PoseStage stage = sites.bestStage(site);
         ByteArrayOutputStream messages = new ByteArrayOutputStream();
-        for (PoseNews pose : poses) {
-            if (pose.stage() == stage && pose.status().equals(Words.spelling(Status.OK))) {
+        for (PublishedPose pose : poses) {
+            if (pose.stage() == stage && pose.status().equals(ParameterParser.spelling(Status.OK))) {
                 String name = settings.site() == null ? site + "/" + pose.agent() : pose.agent();
-                messages.writeBytes(Transform.encode(name, pose.time(), pose.placement()));
+                messages.writeBytes(TransformMessageEncoder.encode(name, pose.time(), pose.placement()));
                 pose.tipPlacement()
-                        .ifPresent(tip -> messages.writeBytes(Transform.encode(name + "+tip", pose.time(), tip)));
+                        .ifPresent(tip ->
+                                messages.writeBytes(TransformMessageEncoder.encode(name + "+tip", pose.time(), tip)));
             }
         }
         byte[] bytes = messages.toByteArray();

@@ -1,13 +1,13 @@
 package dev.coilfix.server.output.stream;
 
-import dev.coilfix.server.format.Ids;
+import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseJson;
-import dev.coilfix.server.format.pose.PoseNews;
-import dev.coilfix.server.format.pose.Stage;
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Limits;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.LimitSettings;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
@@ -44,12 +44,12 @@ import reactor.netty.http.server.HttpServerResponse;
 class PoseController {
     private static final double LEAST_RATE_HZ = 1e-6;
 
-    private final PoseLogs logs;
-    private final Limits limits;
+    private final PoseStreamOutput logs;
+    private final LimitSettings limits;
     private final AtomicInteger subscribers = new AtomicInteger();
     private final Counter gaps;
 
-    PoseController(PoseLogs logs, Limits limits, MeterRegistry registry) {
+    PoseController(PoseStreamOutput logs, LimitSettings limits, MeterRegistry registry) {
         this.limits = limits;
         this.logs = logs;
         gaps = Counter.builder("coilfix.stream.gaps")
@@ -59,10 +59,10 @@ class PoseController {
 
     @GetMapping
     ResponseEntity<byte[]> newest(@PathVariable String site, ServerHttpRequest request) {
-        List<PoseNews> poses = logs.of(site).current(filter(request)).events().stream()
+        List<PublishedPose> poses = logs.of(site).current(filter(request)).events().stream()
                 .flatMap(event -> Stream.ofNullable(event.pose))
                 .toList();
-        return Bodies.ok(PoseJson.write(poses, List.of(), Json.object()));
+        return HttpBodies.ok(PoseJson.write(poses, List.of(), Json.object()));
     }
 
     @GetMapping("/stream")
@@ -72,8 +72,9 @@ class PoseController {
             @RequestHeader(name = "Last-Event-ID", required = false) @Nullable String lastEventId,
             ServerHttpRequest request,
             ServerHttpResponse response) {
-        PoseLog log = logs.of(site);
-        Subscription subscription = new Subscription(log, filter(request), leastInterval(maxRateHz), gaps::increment);
+        StreamEventLog log = logs.of(site);
+        StreamSubscription subscription =
+                new StreamSubscription(log, filter(request), leastInterval(maxRateHz), gaps::increment);
         if (subscribers.get() >= limits.subscribers()) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
@@ -102,24 +103,27 @@ class PoseController {
     }
 
     private static Mono<Void> send(
-            PoseLog log, Subscription subscription, @Nullable String lastEventId, Function<byte[], Mono<Void>> write) {
+            StreamEventLog log,
+            StreamSubscription subscription,
+            @Nullable String lastEventId,
+            Function<byte[], Mono<Void>> write) {
         Mono<Void> first = Mono.fromCallable(() -> subscription.open(lastEventId, System.nanoTime()))
                 .flatMap(write);
         Mono<Void> next = Mono.defer(() -> subscription.whenDue(System.nanoTime()))
                 .then(Mono.fromCallable(() -> subscription.next(System.nanoTime())))
                 .filter(chunk -> chunk.length > 0)
                 .flatMap(write);
-        Mono<Void> last = log.ending().map(Subscription::farewell).flatMap(write);
+        Mono<Void> last = log.ending().map(StreamSubscription::farewell).flatMap(write);
         return first.thenMany(next.repeat().takeUntilOther(log.ending())).then(last);
     }
 
-    private static Predicate<PoseEvent> filter(ServerHttpRequest request) {
+    private static Predicate<StreamEvent> filter(ServerHttpRequest request) {
         Set<String> agents =
-                values(request, "agent").map(id -> Ids.check("agent", id)).collect(Collectors.toSet());
-        Set<Stage> given = values(request, "stage")
-                .map(stage -> Stage.parse("stage", stage))
+                values(request, "agent").map(id -> IdFormat.check("agent", id)).collect(Collectors.toSet());
+        Set<PoseStage> given = values(request, "stage")
+                .map(stage -> PoseStage.parse("stage", stage))
                 .collect(Collectors.toSet());
-        Set<Stage> stages = given.isEmpty() ? Set.of(Stage.REFINED) : given;
+        Set<PoseStage> stages = given.isEmpty() ? Set.of(PoseStage.REFINED) : given;
         return event -> (event.pose == null || stages.contains(event.pose.stage()))
                 && (agents.isEmpty() || agents.contains(event.agent));
     }

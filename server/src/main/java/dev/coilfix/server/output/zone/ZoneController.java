@@ -1,7 +1,7 @@
 package dev.coilfix.server.output.zone;
 
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.site.SiteRegistry;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -9,15 +9,17 @@ import org.springframework.web.bind.annotation.RestController;
 
 @RestController
 class ZoneController {
-    private final Occupancies occupancies;
+    private final ZoneOccupancyRegistry occupancies;
 
-    ZoneController(Occupancies occupancies) {
+    ZoneController(ZoneOccupancyRegistry occupancies) {
         this.occupancies = occupancies;
     }
 
     @GetMapping("/api/v1/sites/{site}/zones")
     ResponseEntity<byte[]> get(@PathVariable String site) {
-        return Bodies.ok(
-                occupancies.find(site).orElseThrow(() -> Sites.notFound(site)).toJson());
+        return HttpBodies.ok(occupancies
+                .find(site)
+                .orElseThrow(() -> SiteRegistry.notFound(site))
+                .toJson());
     }
 }

@@ -7,35 +7,35 @@ import dev.coilfix.core.estimation.PairMl;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Words;
-import dev.coilfix.server.format.pose.Stage;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.pose.PoseStage;
 import java.util.List;
 
 /** The estimators, by the names that users give them. */
 public enum EstimatorKind {
-    PAIR_ML("pairML", Stage.INSTANT),
-    TURBO_LS("turboLS", Stage.REFINED),
-    NUM_LS("numLS", Stage.REFINED),
-    MULTILATERATION("multilateration", Stage.INSTANT);
+    PAIR_ML("pairML", PoseStage.INSTANT),
+    TURBO_LS("turboLS", PoseStage.REFINED),
+    NUM_LS("numLS", PoseStage.REFINED),
+    MULTILATERATION("multilateration", PoseStage.INSTANT);
 
     public static final int DEFAULT_STARTS = 5;
     private static final int MOST_STARTS = 100;
 
     private final String spelling;
-    private final Stage stage;
+    private final PoseStage stage;
 
-    EstimatorKind(String spelling, Stage stage) {
+    EstimatorKind(String spelling, PoseStage stage) {
         this.spelling = spelling;
         this.stage = stage;
     }
 
     /** Reads the value of a flag or a query parameter. */
     public static EstimatorKind parse(String parameter, String text) {
-        return Words.choice(parameter, text, List.of(values()));
+        return ParameterParser.choice(parameter, text, List.of(values()));
     }
 
     /** Returns the stage that its poses are labelled with. */
-    public Stage stage() {
+    public PoseStage stage() {
         return stage;
     }
 
@@ -44,7 +44,7 @@ public enum EstimatorKind {
         if (starts > MOST_STARTS) {
             throw InputException.overLimit("starts must be between 1 and " + MOST_STARTS + ", but is " + starts);
         }
-        Words.between("starts", starts, 1, MOST_STARTS);
+        ParameterParser.between("starts", starts, 1, MOST_STARTS);
         return switch (this) {
             case PAIR_ML -> cooperative ? new PairMl(network) : new PairMl(network).withoutCooperation();
             case TURBO_LS -> cooperative ? new TurboLs(network) : new TurboLs(network).withoutCooperation();

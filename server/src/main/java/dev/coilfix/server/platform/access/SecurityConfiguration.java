@@ -1,6 +1,6 @@
 package dev.coilfix.server.platform.access;
 
-import dev.coilfix.server.platform.web.Caller;
+import dev.coilfix.server.platform.web.ApiCaller;
 import java.io.IOException;
 import java.util.Optional;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
@@ -45,11 +45,11 @@ class SecurityConfiguration {
 
     @Bean
     SecurityWebFilterChain securityChain(
-            ServerHttpSecurity http, Tokens tokens, AccessSettings settings, Environment environment)
+            ServerHttpSecurity http, TokenAuthenticator tokens, AccessSettings settings, Environment environment)
             throws IOException {
-        BrowserRules browsers = new BrowserRules(settings);
-        boolean open = Exposure.isOpen(environment);
-        String policy = BrowserRules.contentSecurityPolicy();
+        BrowserSecurityPolicy browsers = new BrowserSecurityPolicy(settings);
+        boolean open = LoopbackGuard.isOpen(environment);
+        String policy = BrowserSecurityPolicy.contentSecurityPolicy();
         WebFilter authenticate = (exchange, chain) -> {
             if (!tokens.areRequired() && !open) {
                 browsers.checkHost(exchange.getRequest());
@@ -68,8 +68,9 @@ class SecurityConfiguration {
                 .addFilterAt(authenticate, SecurityWebFiltersOrder.AUTHENTICATION)
                 .authorizeExchange(routes -> routes.anyExchange().access((authentication, context) -> {
                     ServerHttpRequest request = context.getExchange().getRequest();
-                    return Mono.just(new AuthorizationDecision(
-                            Routes.of(request).objectionTo(Caller.of(request)).isEmpty()));
+                    return Mono.just(new AuthorizationDecision(RoutePermissions.of(request)
+                            .objectionTo(ApiCaller.of(request))
+                            .isEmpty()));
                 }))
                 .exceptionHandling(
                         denials -> denials.authenticationEntryPoint((exchange, cause) -> Mono.error(refusal(exchange)))
@@ -77,35 +78,38 @@ class SecurityConfiguration {
                 .build();
     }
 
-    private static Mono<Void> authenticate(ServerWebExchange exchange, WebFilterChain chain, Tokens tokens) {
+    private static Mono<Void> authenticate(
+            ServerWebExchange exchange, WebFilterChain chain, TokenAuthenticator tokens) {
         ServerHttpRequest request = exchange.getRequest();
-        Optional<Tokens.Grant> grant = tokens.areRequired() ? tokens.grantFor(request) : Optional.empty();
-        Caller caller = grant.map(Tokens.Grant::caller).orElse(tokens.areRequired() ? Caller.NOBODY : Caller.ANYONE);
+        Optional<TokenAuthenticator.Grant> grant = tokens.areRequired() ? tokens.grantFor(request) : Optional.empty();
+        ApiCaller caller = grant.map(TokenAuthenticator.Grant::caller)
+                .orElse(tokens.areRequired() ? ApiCaller.NOBODY : ApiCaller.ANYONE);
         caller.claim(request);
         // Actuator shows the details of health to this role.
-        boolean monitors =
-                new Routes.Match(Routes.Use.MONITOR, null).objectionTo(caller).isEmpty();
+        boolean monitors = new RoutePermissions.Match(RoutePermissions.Use.MONITOR, null)
+                .objectionTo(caller)
+                .isEmpty();
         Authentication authentication = UsernamePasswordAuthenticationToken.authenticated(
                 caller.name(), null, AuthorityUtils.createAuthorityList(monitors ? "ROLE_MONITOR" : "ROLE_OTHER"));
         Mono<Void> answer =
                 chain.filter(exchange).contextWrite(ReactiveSecurityContextHolder.withAuthentication(authentication));
-        return Routes.of(request).use() != Routes.Use.STREAM
+        return RoutePermissions.of(request).use() != RoutePermissions.Use.STREAM
                 ? answer
                 : answer.or(grant.map(found -> found.revoked().asMono()).orElseGet(tokens::whenFirstRequired));
     }
 
     private static ResponseStatusException refusal(ServerWebExchange exchange) {
         ServerHttpRequest request = exchange.getRequest();
-        Caller caller = Caller.of(request);
-        if (caller.role() == Caller.Role.NONE) {
+        ApiCaller caller = ApiCaller.of(request);
+        if (caller.role() == ApiCaller.Role.NONE) {
             exchange.getResponse().getHeaders().set(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
             return new ResponseStatusException(
                     HttpStatus.UNAUTHORIZED,
                     "the request has no token that is in force: send one as Authorization: Bearer, which `coilfix token create` makes");
         }
-        Routes.Match route = Routes.of(request);
-        return route.use() == Routes.Use.CLOSED
-                ? Routes.unknown(request)
+        RoutePermissions.Match route = RoutePermissions.of(request);
+        return route.use() == RoutePermissions.Use.CLOSED
+                ? RoutePermissions.unknown(request)
                 : new ResponseStatusException(
                         HttpStatus.FORBIDDEN, route.objectionTo(caller).orElseThrow());
     }

@@ -1,7 +1,7 @@
 package dev.coilfix.server.platform.access;
 
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Caller;
+import dev.coilfix.server.platform.web.ApiCaller;
+import dev.coilfix.server.platform.web.HttpBodies;
 import java.time.Duration;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
@@ -21,20 +21,20 @@ import org.springframework.web.server.ResponseStatusException;
 class SessionController {
     private static final Duration KEPT = Duration.ofDays(365);
 
-    private final Tokens tokens;
+    private final TokenAuthenticator tokens;
 
-    SessionController(Tokens tokens) {
+    SessionController(TokenAuthenticator tokens) {
         this.tokens = tokens;
     }
 
     @GetMapping
     ResponseEntity<byte[]> who(ServerHttpRequest request) {
-        return Bodies.ok(Caller.of(request).toJson().put("tokensRequired", tokens.areRequired()));
+        return HttpBodies.ok(ApiCaller.of(request).toJson().put("tokensRequired", tokens.areRequired()));
     }
 
     @PostMapping
     ResponseEntity<Void> signIn(ServerHttpRequest request) {
-        String token = Tokens.bearer(request)
+        String token = TokenAuthenticator.bearer(request)
                 .filter(sent -> tokens.grantFor(request).isPresent())
                 .orElseThrow(() ->
                         new ResponseStatusException(HttpStatus.UNAUTHORIZED, "that is not a token that is in force"));
@@ -50,7 +50,7 @@ class SessionController {
     private static ResponseEntity<Void> withCookie(String token, Duration kept, ServerHttpRequest request) {
         boolean secure = request.getSslInfo() != null
                 || String.valueOf(request.getHeaders().getOrigin()).startsWith("https:");
-        ResponseCookie cookie = ResponseCookie.from(Tokens.COOKIE, token)
+        ResponseCookie cookie = ResponseCookie.from(TokenAuthenticator.COOKIE, token)
                 .httpOnly(true)
                 .sameSite("Strict")
                 .secure(secure)

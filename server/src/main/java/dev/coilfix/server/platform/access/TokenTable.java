@@ -3,8 +3,8 @@ package dev.coilfix.server.platform.access;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.Times;
-import dev.coilfix.server.platform.web.Caller;
+import dev.coilfix.server.format.TimeFormat;
+import dev.coilfix.server.platform.web.ApiCaller;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.security.SecureRandom;
@@ -26,14 +26,14 @@ public class TokenTable {
     private final JdbcClient jdbc;
 
     /** A token, whose hash is gone once it is revoked. */
-    public record Row(Caller caller, @Nullable String hash, String created) {}
+    public record Row(ApiCaller caller, @Nullable String hash, String created) {}
 
     public TokenTable(JdbcClient jdbc) {
         this.jdbc = jdbc;
     }
 
     /** Returns the new token, which nothing can show again. A revoked token's name may be used anew. */
-    public String create(Caller caller) {
+    public String create(ApiCaller caller) {
         byte[] random = new byte[RANDOM_BYTES];
         new SecureRandom().nextBytes(random);
         String token = "cfx_" + Base64.getUrlEncoder().withoutPadding().encodeToString(random);
@@ -46,7 +46,7 @@ public class TokenTable {
                         hash(token),
                         caller.role().name(),
                         String.join(" ", caller.sites()),
-                        Times.write(Instant.now()))
+                        TimeFormat.write(Instant.now()))
                 .update();
         if (made == 0) {
             throw new InputException(
@@ -65,9 +65,9 @@ public class TokenTable {
     public List<Row> all() {
         return jdbc.sql("SELECT * FROM token ORDER BY name")
                 .query((row, index) -> new Row(
-                        new Caller(
+                        new ApiCaller(
                                 row.getString("name"),
-                                Caller.Role.valueOf(row.getString("role")),
+                                ApiCaller.Role.valueOf(row.getString("role")),
                                 Set.of(StringUtils.tokenizeToStringArray(row.getString("sites"), " "))),
                         row.getString("hash"),
                         row.getString("created")))

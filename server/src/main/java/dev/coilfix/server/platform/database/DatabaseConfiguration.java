@@ -12,20 +12,20 @@ import org.springframework.core.env.Environment;
 @Configuration(proxyBeanMethods = false)
 class DatabaseConfiguration {
     @Bean
-    Database database(Environment settings) {
-        return Database.of(settings);
+    DatabaseLocation database(Environment settings) {
+        return DatabaseLocation.of(settings);
     }
 
     @Bean
-    AutoCloseable folderLock(Database database) throws IOException {
+    AutoCloseable folderLock(DatabaseLocation database) throws IOException {
         Optional<Path> file = database.preparedFile();
-        return file.isPresent() ? new FolderLock(file.get()) : () -> {};
+        return file.isPresent() ? new DatabaseFileLock(file.get()) : () -> {};
     }
 
     /** The sites and the calibrations. SQLite would only make a second writer wait. */
     @Bean
     @DependsOn("folderLock")
-    HikariDataSource dataSource(Database database) {
+    HikariDataSource dataSource(DatabaseLocation database) {
         return database.pool("sites", database.isSqlite() ? 1 : 4, true);
     }
 }

@@ -30,7 +30,7 @@ public class HistoryDatabase {
     private final Scheduler readers = Schedulers.newBoundedElastic(READERS, 1000, "history-read", 60, true);
     private boolean migrated;
 
-    HistoryDatabase(Database database) {
+    HistoryDatabase(DatabaseLocation database) {
         pool = database.forHistory().pool("history", CONNECTIONS, false);
         dialect = database.isSqlite() ? "sqlite" : "postgresql";
         jdbc = new JdbcTemplate(pool);

@@ -13,7 +13,7 @@ import org.springframework.core.io.ClassPathResource;
 import org.springframework.http.client.ReactorResourceFactory;
 
 @Configuration(proxyBeanMethods = false)
-@EnableConfigurationProperties(Limits.class)
+@EnableConfigurationProperties(LimitSettings.class)
 class WebConfiguration {
     private static final int SEND_BUFFER_BYTES = 64 << 10;
 

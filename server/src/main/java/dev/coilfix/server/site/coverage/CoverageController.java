@@ -1,9 +1,9 @@
 package dev.coilfix.server.site.coverage;
 
-import dev.coilfix.server.platform.web.Bodies;
-import dev.coilfix.server.platform.web.Queries;
+import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.QueryParameters;
 import dev.coilfix.server.site.SiteReader;
-import dev.coilfix.server.site.Sites;
+import dev.coilfix.server.site.SiteRegistry;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -18,9 +18,9 @@ import reactor.core.publisher.Mono;
 @RestController
 @RequestMapping("/api/v1")
 class CoverageController {
-    private final Sites sites;
+    private final SiteRegistry sites;
 
-    CoverageController(Sites sites) {
+    CoverageController(SiteRegistry sites) {
         this.sites = sites;
     }
 
@@ -31,8 +31,8 @@ class CoverageController {
             @RequestParam(required = false) @Nullable Double z,
             @RequestParam(required = false) @Nullable String agent,
             ServerHttpRequest request) {
-        Queries.allowOnly(request, "stepM", "z", "agent");
-        return Bodies.blocking(() -> Bodies.ok(Coverage.of(sites.get(site), stepM, z, agent)));
+        QueryParameters.allowOnly(request, "stepM", "z", "agent");
+        return HttpBodies.blocking(() -> HttpBodies.ok(CoverageMap.of(sites.get(site), stepM, z, agent)));
     }
 
     @PostMapping("/coverage")
@@ -41,7 +41,8 @@ class CoverageController {
             @RequestParam(required = false) @Nullable Double z,
             @RequestParam(required = false) @Nullable String agent,
             ServerHttpRequest request) {
-        Queries.allowOnly(request, "stepM", "z", "agent");
-        return Bodies.read(request).map(body -> Bodies.ok(Coverage.of(SiteReader.read(body), stepM, z, agent)));
+        QueryParameters.allowOnly(request, "stepM", "z", "agent");
+        return HttpBodies.read(request)
+                .map(body -> HttpBodies.ok(CoverageMap.of(SiteReader.read(body), stepM, z, agent)));
     }
 }

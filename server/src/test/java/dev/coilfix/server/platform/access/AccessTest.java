@@ -9,8 +9,8 @@ import dev.coilfix.server.Calibrations;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
-import dev.coilfix.server.platform.web.Caller;
-import dev.coilfix.server.platform.web.Caller.Role;
+import dev.coilfix.server.platform.web.ApiCaller;
+import dev.coilfix.server.platform.web.ApiCaller.Role;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -42,7 +42,7 @@ class AccessTest {
     }
 
     private String token(String name, Role role, String... sites) {
-        String token = table.create(new Caller(name, role, Set.of(sites)));
+        String token = table.create(new ApiCaller(name, role, Set.of(sites)));
         await().until(() -> server.api
                 .send("GET", "/api/v1/session", "", "Authorization", "Bearer " + token)
                 .body()

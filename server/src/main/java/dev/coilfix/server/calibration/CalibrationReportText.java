@@ -1,0 +1,125 @@
+package dev.coilfix.server.calibration;
+
+import dev.coilfix.core.calibration.Calibration;
+import dev.coilfix.server.format.ParameterParser;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** A calibration's report as a terminal shows it. */
+public final class CalibrationReportText {
+    private static final int MOST_REJECTIONS = 20;
+
+    private final List<String> lines = new ArrayList<>();
+
+    private CalibrationReportText() {}
+
+    public static String write(SiteCalibration result) {
+        Calibration calibration = result.calibration();
+        CalibrationReportText text = new CalibrationReportText();
+        String method = switch (calibration.method()) {
+            case KNOWN_POSES -> "known poses";
+            case SELF_SURVEY -> "self-survey";
+            case MIXED -> "known poses and self-survey";
+        };
+        text.lines.add("Calibrated by " + method + " from " + calibration.frames() + " frames.");
+        text.list("Wiring faults", calibration.faults());
+        text.scores(calibration);
+        text.table(
+                List.of("Anchor", "moved, mm", "uncertainty", "turned, degrees", "uncertainty"),
+                calibration.anchors().stream()
+                        .map(move -> List.of(
+                                move.id(),
+                                figure(1e3 * move.shift().norm()),
+                                figure(1e3 * move.uncertaintyM()),
+                                figure(Math.toDegrees(move.turnRad())),
+                                figure(Math.toDegrees(move.uncertaintyRad()))))
+                        .toList());
+        text.table(
+                List.of("Coil", "gain", "tx phase", "rx phase", "axis", "centre", "size"),
+                calibration.coils().stream()
+                        .map(coil -> Stream.concat(
+                                        Stream.of(coil.id()),
+                                        coil.quantities().values().stream().map(ParameterParser::spelling))
+                                .toList())
+                        .toList());
+        text.lines.add(
+                "What is not fitted is held at the site's value: the frames confirm it, or leave it undetermined.");
+        text.lines.add(String.format(
+                Locale.ROOT,
+                "%nNoise %.3g, model error %s %% of the signal.",
+                result.site().noiseSigma(),
+                figure(100 * result.site().modelError())));
+        List<Calibration.RejectedFrame> rejected = calibration.rejectedFrames();
+        text.list(
+                "Rejected frames: " + rejected.size() + (rejected.size() > MOST_REJECTIONS ? ", first these" : "")
+                        + " (counted from 0)",
+                rejected.stream()
+                        .limit(MOST_REJECTIONS)
+                        .map(frame -> "frame " + result.placeOf(frame) + ": " + frame.reason())
+                        .toList());
+        text.list("Notes", calibration.notes());
+        return String.join("\n", text.lines);
+    }
+
+    private void scores(Calibration calibration) {
+        Calibration.Score before = calibration.before(), after = calibration.after();
+        List<List<String>> rows = new ArrayList<>();
+        if (after.errorM().isPresent()) {
+            rows.add(row("RMS error, mm", before.errorM(), after.errorM(), 1e3));
+        } else {
+            rows.add(row(
+                    "RMS error as the misfit shows it, mm", before.estimatedErrorM(), after.estimatedErrorM(), 1e3));
+        }
+        if (after.orientationErrorRad().isPresent()) {
+            rows.add(row(
+                    "RMS error, degrees",
+                    before.orientationErrorRad(),
+                    after.orientationErrorRad(),
+                    Math.toDegrees(1)));
+        }
+        rows.add(row("RMS error bar, mm", before.errorBarM(), after.errorBarM(), 1e3));
+        rows.add(row("Median residual", before.residual(), after.residual(), 1));
+        rows.add(List.of("Poses ok, of " + after.poses(), String.valueOf(before.ok()), String.valueOf(after.ok())));
+        table(List.of("On " + calibration.heldOutFrames() + " held-out frames", "before", "after"), rows);
+    }
+
+    private static List<String> row(String name, OptionalDouble before, OptionalDouble after, double unit) {
+        Function<OptionalDouble, String> cell = value -> value.isPresent() ? figure(unit * value.getAsDouble()) : "-";
+        return List.of(name, cell.apply(before), cell.apply(after));
+    }
+
+    private static String figure(double value) {
+        return String.format(Locale.ROOT, value >= 1e3 && value < 1e6 ? "%.0f" : "%.3g", value);
+    }
+
+    private void table(List<String> heading, List<List<String>> body) {
+        List<List<String>> rows =
+                Stream.concat(Stream.of(heading), body.stream()).toList();
+        lines.add("");
+        for (List<String> row : rows) {
+            lines.add(IntStream.range(0, row.size())
+                    .mapToObj(column -> {
+                        int width = rows.stream()
+                                .mapToInt(each -> each.get(column).length())
+                                .max()
+                                .orElseThrow();
+                        String padding = " ".repeat(width - row.get(column).length());
+                        return column == 0 ? row.get(column) + padding : padding + row.get(column);
+                    })
+                    .collect(Collectors.joining("   ")));
+        }
+    }
+
+    private void list(String heading, List<String> items) {
+        if (!items.isEmpty()) {
+            lines.add("\n" + heading);
+            items.forEach(item -> lines.add("- " + item));
+        }
+    }
+}

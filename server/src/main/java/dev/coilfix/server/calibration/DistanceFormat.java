@@ -1,0 +1,53 @@
+package dev.coilfix.server.calibration;
+
+import dev.coilfix.core.calibration.Distance;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.site.Site;
+import java.math.BigDecimal;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/** Tape-measured distances, as flags and query parameters give them: A,B,METRES. */
+public final class DistanceFormat {
+    private DistanceFormat() {}
+
+    /** Reads the values of a flag or a query parameter, and checks them against a site. */
+    public static List<Distance> parse(String parameter, List<String> texts, Site site) {
+        List<Distance> distances =
+                texts.stream().map(text -> parse(parameter, text)).toList();
+        for (Distance distance : distances) {
+            for (String id : List.of(distance.from(), distance.to())) {
+                if (site.anchors().stream().noneMatch(anchor -> anchor.id().equals(id))) {
+                    throw new InputException("%s %s names \"%s\", but must join two of the site's anchors: %s"
+                            .formatted(
+                                    parameter,
+                                    write(distance),
+                                    id,
+                                    site.anchors().stream().map(Site.Anchor::id).collect(Collectors.joining(", "))));
+                }
+            }
+        }
+        return distances;
+    }
+
+    private static Distance parse(String parameter, String text) {
+        List<String> parts =
+                Arrays.stream(text.split(",", -1)).map(String::strip).toList();
+        String form =
+                parameter + " must be two different anchors and the metres between them, such as a0,a2,1.5, but is \""
+                        + text + "\"";
+        if (parts.size() != 3) {
+            throw new InputException(form);
+        }
+        try {
+            return new Distance(parts.get(0), parts.get(1), new BigDecimal(parts.get(2)).doubleValue());
+        } catch (IllegalArgumentException e) {
+            throw new InputException(form);
+        }
+    }
+
+    public static String write(Distance distance) {
+        return distance.from() + "," + distance.to() + "," + distance.metres();
+    }
+}

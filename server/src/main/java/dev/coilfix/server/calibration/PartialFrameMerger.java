@@ -1,0 +1,59 @@
+package dev.coilfix.server.calibration;
+
+import dev.coilfix.core.calibration.Reference;
+import dev.coilfix.server.frame.Frame;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gathers the frames of receivers that report separately into whole ones. Unlike the window that locating uses, it puts
+ * each reading into one frame only, since a calibration would take a reading used twice for two.
+ */
+public final class PartialFrameMerger {
+    private final Duration window;
+    private @Nullable Frame open;
+
+    public PartialFrameMerger(Duration window) {
+        this.window = window;
+    }
+
+    /** Takes a frame, and returns the one before it if this one cannot join that. */
+    public Optional<Frame> add(Frame frame) {
+        Frame before = open;
+        if (before == null || !canJoin(before, frame)) {
+            open = frame;
+            return Optional.ofNullable(before);
+        }
+        Map<String, Reference> references = new LinkedHashMap<>(frame.references());
+        references.putAll(before.references());
+        open = new Frame(
+                before.time(),
+                Stream.concat(before.readings().stream(), frame.readings().stream())
+                        .toList(),
+                references);
+        return Optional.empty();
+    }
+
+    /** Returns the frame that is still being gathered. */
+    public Optional<Frame> last() {
+        return Optional.ofNullable(open);
+    }
+
+    private boolean canJoin(Frame before, Frame frame) {
+        return !window.isZero()
+                && Duration.between(before.time(), frame.time()).abs().compareTo(window) <= 0
+                && Collections.disjoint(ends(before), ends(frame));
+    }
+
+    private static Set<List<String>> ends(Frame frame) {
+        return frame.links().stream().map(link -> List.of(link.tx(), link.rx())).collect(Collectors.toSet());
+    }
+}

@@ -1,0 +1,91 @@
+package dev.coilfix.server.calibration;
+
+import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.core.estimation.PivotCalibration;
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.server.format.GeometryJson;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.pipeline.solve.FrameSolver;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.site.Site;
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Gathers one agent's refined poses while its tool swings about its tip, and finds the tip. */
+public final class PivotPoseCollector {
+    /** More adds nothing that the coils' calibration could hold. */
+    private static final int MOST_POSES = 50_000;
+
+    private final Site site;
+    private final String agent;
+    private final List<AgentEstimate> estimates = new ArrayList<>();
+
+    /** The tip, with the orientation that the site already gave it, and how the fit went. */
+    public record Result(ToolTip tip, PivotCalibration fit, int poses) {
+        public ObjectNode toJson() {
+            return Json.object()
+                    .set("tip", tip.toJson())
+                    .set("pivot", GeometryJson.write(fit.pivot()))
+                    .put("rmsM", fit.rmsM())
+                    .put("poses", poses)
+                    .put("used", fit.used());
+        }
+    }
+
+    public PivotPoseCollector(Site site, String agent) {
+        this.site = site;
+        this.agent = FrameReader.ofFile(site).node("the agent", agent);
+        if (site.anchors().stream().anyMatch(anchor -> anchor.id().equals(agent))) {
+            throw new InputException(agent + " is an anchor, and only an agent can have a tip");
+        }
+    }
+
+    /** Locates recorded frames, and takes the agent's poses from them. */
+    public void read(InputStream frames) {
+        FrameSolver locator = new FrameSolver("", site, new TurboLs(site.network()), PoseStage.REFINED);
+        FrameReader.ofFile(site)
+                .readEach(
+                        frames,
+                        frame -> locator.locate(frame).poses().stream()
+                                .filter(pose -> pose.agent().equals(agent)
+                                        && pose.time().equals(frame.time()))
+                                .forEach(pose -> add(pose.estimate())));
+    }
+
+    public void take(SolverInput scene, Solution refined) {
+        if (scene.heard().contains(agent)) {
+            add(refined.agent(agent));
+        }
+    }
+
+    private synchronized void add(AgentEstimate estimate) {
+        if (estimates.size() < MOST_POSES) {
+            estimates.add(estimate);
+        }
+    }
+
+    public synchronized Result finish() {
+        if (estimates.isEmpty()) {
+            throw new InputException("no frame had a link to " + agent + ": check the id, and that frames are coming");
+        }
+        try {
+            PivotCalibration fit = PivotCalibration.of(estimates);
+            Rotation orientation = Optional.ofNullable(site.tips().get(agent))
+                    .map(tip -> tip.offset().orientation())
+                    .orElse(Rotation.IDENTITY);
+            return new Result(new ToolTip(new Pose(fit.tip(), orientation), fit.tipErrorM()), fit, estimates.size());
+        } catch (IllegalArgumentException e) {
+            throw new InputException("the tip of " + agent + " cannot be found: " + e.getMessage());
+        }
+    }
+}

@@ -1,0 +1,46 @@
+package dev.coilfix.server.calibration.job;
+
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.pipeline.FrameObserver;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.stereotype.Component;
+
+/** What each busy job is doing. It also hands the live frames to the captures among them. */
+@Component
+class ActiveJobRegistry implements FrameObserver {
+    private final Map<CalibrationJob.Key, JobActivity> byJob = new ConcurrentHashMap<>();
+
+    void begin(CalibrationJob.Key job, JobActivity activity) {
+        byJob.put(job, activity);
+    }
+
+    Optional<JobActivity> of(CalibrationJob.Key job) {
+        return Optional.ofNullable(byJob.get(job));
+    }
+
+    /** Ends an activity, and says whether it still spoke for its job: a cancelled one does not. */
+    boolean end(CalibrationJob.Key job, JobActivity activity) {
+        return byJob.remove(job, activity);
+    }
+
+    void stop(CalibrationJob.Key job) {
+        Optional.ofNullable(byJob.remove(job)).ifPresent(JobActivity::stop);
+    }
+
+    Set<CalibrationJob.Key> jobs() {
+        return Set.copyOf(byJob.keySet());
+    }
+
+    @Override
+    public void observe(Frame frame, SolverInput scene) {
+        byJob.forEach((job, activity) -> {
+            if (activity instanceof LiveFrameCapture capture && job.site().equals(scene.site())) {
+                capture.offer(frame);
+            }
+        });
+    }
+}

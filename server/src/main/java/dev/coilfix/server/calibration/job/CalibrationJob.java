@@ -1,0 +1,75 @@
+package dev.coilfix.server.calibration.job;
+
+import dev.coilfix.core.calibration.Distance;
+import dev.coilfix.server.calibration.CalibrationReportJson;
+import dev.coilfix.server.calibration.SiteCalibration;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.TimeFormat;
+import dev.coilfix.server.site.Site;
+import java.time.Instant;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One calibration of a site.
+ *
+ * @param reason why it is in its state, if that needs saying
+ * @param before the site that it starts from, and may be applied to
+ * @param after the calibrated site, once it is done
+ * @param report the report as JSON, once it is done
+ */
+record CalibrationJob(
+        Key key,
+        String created,
+        State state,
+        @Nullable String reason,
+        List<Distance> distances,
+        Site before,
+        @Nullable Site after,
+        @Nullable String report) {
+    record Key(String site, String id) {}
+
+    enum State {
+        /** It takes frames, and waits to be started. */
+        COLLECTING,
+        CAPTURING,
+        QUEUED,
+        RUNNING,
+        DONE,
+        /** Its frames cannot give a calibration. */
+        REFUSED,
+        FAILED,
+        CANCELLED;
+
+        boolean isBusy() {
+            return this == CAPTURING || this == QUEUED || this == RUNNING;
+        }
+    }
+
+    static CalibrationJob open(String site, Site before, List<Distance> distances) {
+        Key key = new Key(site, UUID.randomUUID().toString().substring(0, 8));
+        return new CalibrationJob(
+                key, TimeFormat.write(Instant.now()), State.COLLECTING, null, distances, before, null, null);
+    }
+
+    CalibrationJob in(State next, @Nullable String why) {
+        return new CalibrationJob(key, created, next, why, distances, before, null, null);
+    }
+
+    CalibrationJob startingFrom(Site site, List<Distance> measured) {
+        return new CalibrationJob(key, created, state, reason, measured, site, null, null);
+    }
+
+    CalibrationJob done(SiteCalibration result) {
+        return new CalibrationJob(
+                key,
+                created,
+                State.DONE,
+                null,
+                distances,
+                before,
+                result.site(),
+                Json.line(CalibrationReportJson.write(result)));
+    }
+}

@@ -1,0 +1,65 @@
+package dev.coilfix.server.calibration.job;
+
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.site.SiteRegistry;
+import dev.coilfix.server.site.SiteWriter;
+import java.util.Optional;
+import org.springframework.stereotype.Component;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Jobs as the API gives them. */
+@Component
+class CalibrationJobJson {
+    private final CalibrationJobTable table;
+    private final ActiveJobRegistry activities;
+    private final SiteRegistry sites;
+
+    CalibrationJobJson(CalibrationJobTable table, ActiveJobRegistry activities, SiteRegistry sites) {
+        this.table = table;
+        this.activities = activities;
+        this.sites = sites;
+    }
+
+    ObjectNode list(String site) {
+        sites.get(site);
+        ObjectNode json = Json.object();
+        json.putArray("calibrations")
+                .addAll(table.ofSite(site).stream().map(this::summary).toList());
+        return json;
+    }
+
+    ObjectNode whole(CalibrationJob job) {
+        ObjectNode json = summary(job);
+        Optional.ofNullable(job.report()).ifPresent(report -> json.set("report", Json.stored(report)));
+        Optional.ofNullable(job.after()).ifPresent(site -> json.set("calibratedSite", SiteWriter.write(site)));
+        return json;
+    }
+
+    private ObjectNode summary(CalibrationJob job) {
+        Optional<JobActivity> activity = activities.of(job.key());
+        ObjectNode json = Json.object()
+                .put("id", job.key().id())
+                .put("created", job.created())
+                .put("state", ParameterParser.spelling(job.state()));
+        Optional.ofNullable(job.reason()).ifPresent(reason -> json.put("reason", reason));
+        json.put(
+                "progress",
+                job.state() == CalibrationJob.State.DONE
+                        ? 1
+                        : Math.floor(100 * activity.map(JobActivity::progress).orElse(0.0)) / 100);
+        json.put(
+                "frames",
+                table.size(job.key()).frames()
+                        + activity.map(JobActivity::frames).orElse(0));
+        ArrayNode distances = json.putArray("distances");
+        job.distances()
+                .forEach(distance -> distances
+                        .addObject()
+                        .put("from", distance.from())
+                        .put("to", distance.to())
+                        .put("lengthM", distance.metres()));
+        return json.put("applied", job.after() != null && sites.is(job.key().site(), job.after()));
+    }
+}

@@ -1,0 +1,60 @@
+package dev.coilfix.server.calibration.job;
+
+import dev.coilfix.server.calibration.SiteCalibration;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.frame.FrameReader;
+import java.util.concurrent.CancellationException;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One run of a job's calibration. */
+final class CalibrationRun implements JobActivity {
+    private static final Logger LOG = LoggerFactory.getLogger(CalibrationRun.class);
+
+    private volatile double progress;
+    private volatile boolean stopped;
+
+    /** Calibrates, and returns the job as it ends. A stopped run ends as cancelled. */
+    CalibrationJob calibrate(CalibrationJob job, Supplier<byte[]> frames) {
+        try {
+            return job.done(SiteCalibration.of(
+                    job.before(),
+                    FrameReader.ofCalibration(job.before()).readAll(frames.get()),
+                    job.distances(),
+                    this::advance));
+        } catch (CancellationException e) {
+            return job.in(CalibrationJob.State.CANCELLED, null);
+        } catch (InputException e) {
+            return job.in(CalibrationJob.State.REFUSED, e.getMessage());
+        } catch (OutOfMemoryError e) {
+            return job.in(
+                    CalibrationJob.State.FAILED,
+                    "the server ran out of memory: calibrate with fewer frames, or give it more heap");
+        } catch (RuntimeException e) {
+            LOG.error(
+                    "Calibration {} of site {} failed",
+                    job.key().id(),
+                    job.key().site(),
+                    e);
+            return job.in(CalibrationJob.State.FAILED, "the calibration failed: the server's log has the cause");
+        }
+    }
+
+    private void advance(double share) {
+        if (stopped) {
+            throw new CancellationException();
+        }
+        progress = share;
+    }
+
+    @Override
+    public double progress() {
+        return progress;
+    }
+
+    @Override
+    public void stop() {
+        stopped = true;
+    }
+}

@@ -1,0 +1,108 @@
+package dev.coilfix.server.calibration.job;
+
+import dev.coilfix.core.calibration.Reference;
+import dev.coilfix.server.calibration.PartialFrameMerger;
+import dev.coilfix.server.frame.Frame;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Gathers a site's live frames for a time. When they grow too many it keeps every other one, evenly over that time. */
+final class LiveFrameCapture implements JobActivity {
+    private static final int MOST_LINKS = 30_000;
+    private static final int MOST_FRAMES = 2000;
+
+    /** Completes when the time is up or the capture is stopped. */
+    final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
+    private final Duration length;
+    private final Map<String, Reference> references;
+    private final long began = System.nanoTime();
+    private final PartialFrameMerger joiner;
+    private List<Frame> kept = new ArrayList<>();
+    private int links;
+    private long seen;
+    private long stride = 1;
+
+    /** Takes poses that hold for the whole capture, and replace any that the frames bring for the same agents. */
+    LiveFrameCapture(Duration length, Map<String, Reference> references, Duration frameWindow) {
+        this.length = length;
+        this.references = references;
+        joiner = new PartialFrameMerger(frameWindow);
+        ended.completeOnTimeout(true, length.toNanos(), TimeUnit.NANOSECONDS);
+    }
+
+    synchronized void offer(Frame frame) {
+        if (!ended.isDone()) {
+            joiner.add(frame).ifPresent(this::keep);
+        }
+    }
+
+    private void keep(Frame frame) {
+        if (seen++ % stride != 0) {
+            return;
+        }
+        kept.add(frame);
+        links += frame.readings().size();
+        if (kept.size() > MOST_FRAMES || (links > MOST_LINKS && kept.size() > 1)) {
+            kept = IntStream.range(0, kept.size())
+                    .filter(i -> i % 2 == 0)
+                    .mapToObj(kept::get)
+                    .collect(Collectors.toCollection(ArrayList::new));
+            links = CalibrationJobTable.links(kept);
+            stride *= 2;
+        }
+    }
+
+    /** Returns the frames so far, with the references. */
+    synchronized List<Frame> result() {
+        return Stream.concat(kept.stream(), joiner.last().stream())
+                .map(frame -> {
+                    Map<String, Reference> all = new LinkedHashMap<>(frame.references());
+                    all.putAll(references);
+                    return new Frame(frame.time(), frame.readings(), all);
+                })
+                .toList();
+    }
+
+    /** Returns why the frames so far are of no use, if they are not. */
+    Optional<String> complaint() {
+        List<Frame> frames = result();
+        if (frames.isEmpty()) {
+            return Optional.of(
+                    "no frame arrived during the capture: check that the instruments are sending to this site");
+        }
+        Set<String> unheard = new TreeSet<>(references.keySet());
+        frames.forEach(frame ->
+                frame.links().forEach(link -> List.of(link.tx(), link.rx()).forEach(unheard::remove)));
+        return unheard.stream()
+                .findFirst()
+                .map(id -> "no frame of the capture has a link to \"" + id
+                        + "\", so none was kept: check the reference's id");
+    }
+
+    @Override
+    public double progress() {
+        return Math.min(1, (System.nanoTime() - began) / (double) length.toNanos());
+    }
+
+    @Override
+    public synchronized int frames() {
+        return kept.size();
+    }
+
+    @Override
+    public void stop() {
+        ended.complete(false);
+    }
+}

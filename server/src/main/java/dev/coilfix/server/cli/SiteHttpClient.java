@@ -1,0 +1,75 @@
+package dev.coilfix.server.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameWriter;
+import dev.coilfix.server.site.Site;
+import dev.coilfix.server.site.SiteReader;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletionException;
+import tools.jackson.databind.JsonNode;
+
+/** A site on a running server. */
+final class SiteHttpClient {
+    private final HttpClient client = HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .connectTimeout(Duration.ofSeconds(10))
+            .build();
+    private final String url;
+
+    SiteHttpClient(String url) {
+        this.url = url.replaceFirst("/(measurements)?$", "");
+        if (!this.url.matches("https?://[\\w.:\\[\\]-]+(/[\\w.~-]+)*/api/v1/sites/[\\w.:-]+")) {
+            throw new InputException(
+                    "--to must be a site's address, such as http://127.0.0.1:8080/api/v1/sites/lab, but is \"" + url
+                            + "\"");
+        }
+    }
+
+    Site document() {
+        return SiteReader.read(exchange(HttpRequest.newBuilder(URI.create(url))).getBytes(UTF_8));
+    }
+
+    /** Waits until the frame is refined, so that none is skipped, and returns the warnings. */
+    List<String> send(Frame frame) {
+        String answer = exchange(HttpRequest.newBuilder(URI.create(url + "/measurements?wait=refined"))
+                .POST(HttpRequest.BodyPublishers.ofByteArray(Json.bytes(FrameWriter.write(frame)))));
+        return Json.stored(answer)
+                .path("warnings")
+                .valueStream()
+                .map(JsonNode::asString)
+                .toList();
+    }
+
+    private String exchange(HttpRequest.Builder request) {
+        // In a flag, a token would show in the list of processes.
+        Optional.ofNullable(System.getenv("COILFIX_TOKEN"))
+                .ifPresent(token -> request.header("Authorization", "Bearer " + token.replaceAll("[^!-~]", "")));
+        try {
+            HttpResponse<String> response = client.sendAsync(
+                            request.timeout(Duration.ofMinutes(1)).build(), HttpResponse.BodyHandlers.ofString())
+                    .join();
+            if (response.statusCode() == 200) {
+                return response.body();
+            }
+            boolean isProblem =
+                    response.headers().firstValue("Content-Type").orElse("").contains("problem+json");
+            throw new InputException("the server answered " + response.statusCode()
+                    + (isProblem
+                            ? ": " + Json.stored(response.body()).path("detail").asString("")
+                            : ""));
+        } catch (CompletionException e) {
+            throw new InputException(url + " cannot be reached (" + Objects.requireNonNullElse(e.getCause(), e) + ")");
+        }
+    }
+}

@@ -1,0 +1,99 @@
+package dev.coilfix.server.cli.evaluation;
+
+import dev.coilfix.core.estimation.Estimator;
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.PoseStage;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** One contender's errors and times. */
+final class EstimatorStatistics {
+    /** A least-squares pose this many bounds from the truth is in another minimum. */
+    private static final double RIGHT_MINIMUM_BOUNDS = 6;
+
+    /** Long enough for the JIT to finish with the solver. */
+    private static final Duration WARM_UP = Duration.ofMillis(1500);
+
+    private final EvaluatedEstimator contender;
+    private final IntFunction<Estimator> estimators;
+    private final DoubleStream.Builder errors = DoubleStream.builder();
+    private final DoubleStream.Builder errorsOverBounds = DoubleStream.builder();
+    private final DoubleStream.Builder micros = DoubleStream.builder();
+    private int trials;
+    private int unlocated;
+
+    EstimatorStatistics(EvaluatedEstimator contender, Network network) {
+        this.contender = contender;
+        estimators = contender.estimators(network);
+    }
+
+    void warmUp(List<MonteCarloTrial> batch) {
+        // A random start's hundreds of steps warm the solver by themselves.
+        long end = System.nanoTime() + (contender.starts() > 0 ? 0 : WARM_UP.toNanos());
+        for (int i = 0; System.nanoTime() - end < 0; i++) {
+            estimators.apply(i).locate(batch.get(i % batch.size()).links());
+        }
+    }
+
+    void run(MonteCarloTrial trial) {
+        Estimator estimator = estimators.apply(trials++);
+        long began = System.nanoTime();
+        Solution solution = estimator.locate(trial.links());
+        micros.add((System.nanoTime() - began) / 1e3);
+        trial.truth().forEach((id, truth) -> {
+            if (solution.agent(id).isLocated()) {
+                double error = solution.agent(id).pose().position().distanceTo(truth.position());
+                errors.add(error);
+                errorsOverBounds.add(error / trial.boundM(id, contender.cooperative()));
+            } else {
+                unlocated++;
+            }
+        });
+    }
+
+    /** Ends the tally. A contender that located nothing has no error figures. */
+    ObjectNode finish() {
+        ObjectNode json =
+                Json.object().put("name", contender.kind().toString()).put("cooperative", contender.cooperative());
+        if (contender.starts() > 0) {
+            json.put("starts", contender.starts());
+        }
+        json.put("medianMicros", quantile(micros.build().sorted().toArray(), 0.5))
+                .put("unlocated", unlocated);
+        double[] sorted = errors.build().sorted().toArray(),
+                ratios = errorsOverBounds.build().toArray();
+        if (sorted.length > 0) {
+            json.put("medianErrorM", quantile(sorted, 0.5))
+                    .put("rmsErrorM", rms(sorted))
+                    .put("rmsErrorOverBound", rms(ratios));
+            if (contender.kind().stage() == PoseStage.REFINED) {
+                json.put(
+                        "rightMinimumShare",
+                        Arrays.stream(ratios)
+                                        .filter(ratio -> ratio < RIGHT_MINIMUM_BOUNDS)
+                                        .count()
+                                / (double) ratios.length);
+            }
+            ArrayNode percentiles = json.putArray("errorPercentilesM");
+            IntStream.rangeClosed(0, 100).forEach(percent -> percentiles.add(quantile(sorted, percent / 100.0)));
+        }
+        return json;
+    }
+
+    private static double quantile(double[] sorted, double share) {
+        return sorted[(int) Math.round(share * (sorted.length - 1))];
+    }
+
+    private static double rms(double[] values) {
+        return Math.sqrt(
+                Arrays.stream(values).map(value -> value * value).average().orElseThrow());
+    }
+}

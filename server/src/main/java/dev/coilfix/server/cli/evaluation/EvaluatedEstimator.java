@@ -1,0 +1,48 @@
+package dev.coilfix.server.cli.evaluation;
+
+import dev.coilfix.core.estimation.Estimator;
+import dev.coilfix.core.estimation.NumLs;
+import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.server.pipeline.solve.EstimatorKind;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An estimator as it is set up for the trials.
+ *
+ * @param starts the number of random starts, or zero for an estimator that has none
+ */
+record EvaluatedEstimator(EstimatorKind kind, boolean cooperative, int starts) {
+    /** Beyond this many agents, cooperative numLS takes seconds a frame, so it runs only when asked for. */
+    private static final int MOST_AGENTS_FOR_NUM_LS = 20;
+
+    /** Returns the paper's line-up, or the part of it that uses one estimator. */
+    static List<EvaluatedEstimator> lineUp(@Nullable EstimatorKind only, int agents) {
+        return Stream.of(
+                        new EvaluatedEstimator(EstimatorKind.MULTILATERATION, false, 0),
+                        new EvaluatedEstimator(EstimatorKind.PAIR_ML, false, 0),
+                        new EvaluatedEstimator(EstimatorKind.TURBO_LS, false, 0),
+                        new EvaluatedEstimator(EstimatorKind.TURBO_LS, true, 0),
+                        new EvaluatedEstimator(EstimatorKind.NUM_LS, false, 1),
+                        new EvaluatedEstimator(EstimatorKind.NUM_LS, false, 5),
+                        new EvaluatedEstimator(EstimatorKind.NUM_LS, true, 1),
+                        new EvaluatedEstimator(EstimatorKind.NUM_LS, true, 5))
+                .filter(contender -> only != null
+                        ? contender.kind == only
+                        : contender.starts == 0 || agents <= MOST_AGENTS_FOR_NUM_LS)
+                .toList();
+    }
+
+    /** Returns the estimator, without covariances, for each trial's number: random starts differ from trial to trial. */
+    IntFunction<Estimator> estimators(Network network) {
+        Estimator estimator = kind.create(network, cooperative, 1);
+        if (estimator instanceof NumLs numLs) {
+            return trial -> numLs.withoutCovariance().withRandomStarts(starts, trial);
+        }
+        Estimator fixed = estimator instanceof TurboLs turboLs ? turboLs.withoutCovariance() : estimator;
+        return trial -> fixed;
+    }
+}

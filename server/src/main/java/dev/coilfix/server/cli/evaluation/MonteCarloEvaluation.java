@@ -1,0 +1,64 @@
+package dev.coilfix.server.cli.evaluation;
+
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.Simulator;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.pipeline.solve.EstimatorKind;
+import java.util.List;
+import java.util.Map;
+import java.util.function.DoubleConsumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Places agents at random, trial after trial, and has every estimator locate them from the same readings. */
+public record MonteCarloEvaluation(
+        Network network,
+        int agents,
+        int trials,
+        long seed,
+        @Nullable EstimatorKind only) {
+
+    /** Trials are drawn in batches of about this many links, so that each estimator runs many in a row, in bounded memory. */
+    private static final int LINKS_PER_BATCH = 20_000;
+
+    /** Runs the trials, telling a listener what share is done, and returns the report. */
+    public ObjectNode run(DoubleConsumer progress) {
+        Simulator simulator = new Simulator(network, seed);
+        List<EstimatorStatistics> tallies = EvaluatedEstimator.lineUp(only, agents).stream()
+                .map(contender -> new EstimatorStatistics(contender, network))
+                .toList();
+        Map<Integer, Double> meanBounds = ErrorBoundCurve.upTo(agents, network, seed);
+        int batchSize = Math.max(
+                1, LINKS_PER_BATCH / (agents * (agents + network.anchors().size())));
+        for (int done = 0; done < trials; done += batchSize) {
+            List<MonteCarloTrial> batch = Stream.generate(() -> MonteCarloTrial.draw(network, simulator, agents))
+                    .limit(Math.min(batchSize, trials - done))
+                    .toList();
+
+            for (int i = 0; i < tallies.size(); i++) {
+                progress.accept((done + batch.size() * (double) i / tallies.size()) / trials);
+                if (done == 0) {
+                    tallies.get(i).warmUp(batch);
+                }
+                batch.forEach(tallies.get(i)::run);
+            }
+        }
+        ObjectNode report = Json.object()
+                .put("agents", agents)
+                .put("trials", trials)
+                .put("seed", seed)
+                .put("model", ParameterParser.spelling(network.model()));
+        report.putArray("estimators")
+                .addAll(tallies.stream().map(EstimatorStatistics::finish).toList());
+        report.putObject("meanBoundM")
+                .put("cooperative", meanBounds.get(agents))
+                .put("nonCooperative", meanBounds.get(1));
+        ArrayNode curve = report.putArray("boundByAgents");
+        meanBounds.forEach(
+                (count, bound) -> curve.addObject().put("agents", count).put("meanBoundM", bound));
+        return report;
+    }
+}

@@ -1,0 +1,220 @@
+package dev.coilfix.server.format;
+
+import de.siegmar.fastcsv.reader.CsvParseException;
+import de.siegmar.fastcsv.reader.CsvReader;
+import de.siegmar.fastcsv.reader.CsvRecord;
+import de.siegmar.fastcsv.reader.FieldMismatchStrategy;
+import de.siegmar.fastcsv.writer.CsvWriter;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.io.UncheckedIOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+
+/**
+ * Reads CSV as spreadsheets save it: with commas, semicolons or tabs, decimal commas, columns in any order and case,
+ * blank rows, and a title above the header. Each row comes as an object whose fields are its filled cells.
+ */
+public final class CsvTable {
+    private static final int MOST_TITLE_LINES = 50, LONGEST_LINE = 100_000, MOST_COLUMNS = 200, LEAST_SEPARATORS = 3;
+    private static final Pattern NUMBER = Pattern.compile("[-+]?+(\\d++[.,]?+\\d*+|[.,]\\d++)([eE][-+]?+\\d++)?+");
+    private static final Pattern SPACE = Pattern.compile("^[\\s\\h\\u200B]++|[\\s\\h\\u200B]++$");
+
+    private static final String MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*+",
+            FIGURES = "[\\d\\s.,:/e%()\\p{Sc}-]*+";
+
+    /** What a spreadsheet does not leave as it is. */
+    private static final Pattern CONVERTED =
+            Pattern.compile("(?is)\\s*+[-=+@'#].*|true|false|(?=.*\\d)" + FIGURES + "([ap]m|" + MONTH + FIGURES + ")?");
+
+    private final char separator;
+    private final List<String> headings;
+    private final List<String> columns;
+    private final List<String> needed;
+    private final int headerLine;
+    private final BufferedReader rest;
+
+    private CsvTable(
+            char separator,
+            List<String> headings,
+            List<String> columns,
+            List<String> needed,
+            int headerLine,
+            BufferedReader rest) {
+        this.headings = headings;
+        this.needed = needed;
+        this.separator = separator;
+        this.columns = columns;
+        this.headerLine = headerLine;
+        this.rest = rest;
+    }
+
+    /**
+     * Reads up to the header, which is the first line that has some columns.
+     *
+     * @param spelling gives a heading's own name, from its letters and digits in lower case
+     * @param otherwise the complaint if there is no header
+     */
+    public static CsvTable open(
+            BufferedReader text, UnaryOperator<String> spelling, List<String> needed, String otherwise)
+            throws IOException {
+        for (int number = 1; number <= MOST_TITLE_LINES; number++) {
+            String line = line(text);
+            for (char separator : ";\t,|".toCharArray()) {
+                List<String> headings = List.of(line.split(Pattern.quote(String.valueOf(separator)), MOST_COLUMNS));
+                List<String> columns = headings.stream()
+                        .map(heading -> spelling.apply(plain(heading)))
+                        .toList();
+                if (columns.containsAll(needed)) {
+                    for (String column : columns) {
+                        if (!column.isEmpty() && columns.indexOf(column) != columns.lastIndexOf(column)) {
+                            throw new InputException(
+                                    "line " + number + ": the header has the column " + column + " twice");
+                        }
+                    }
+                    return new CsvTable(separator, headings, columns, needed, number, text);
+                }
+            }
+        }
+        throw new InputException("line 1: " + otherwise);
+    }
+
+    /** Returns a heading's letters and digits, in lower case. */
+    public static String plain(String heading) {
+        return heading.toLowerCase(Locale.ROOT).replaceAll("[^\\p{L}\\p{N}]", "");
+    }
+
+    private static String line(BufferedReader text) throws IOException {
+        StringBuilder line = new StringBuilder();
+        int next = text.read();
+        for (; next >= 0 && next != '\n' && next != '\r' && line.length() < LONGEST_LINE; next = text.read()) {
+            line.append((char) next);
+        }
+        text.mark(1);
+        if (next == '\r' && text.read() != '\n') {
+            text.reset();
+        }
+        return line.toString();
+    }
+
+    public List<String> columns() {
+        return columns;
+    }
+
+    /** Returns a column's heading as it is written. */
+    public String heading(String column) {
+        return headings.get(columns.indexOf(column)).strip();
+    }
+
+    /** Spreadsheets use semicolons where the decimal mark is a comma, and a point then marks thousands. */
+    public boolean hasSemicolons() {
+        return separator == ';';
+    }
+
+    public InputException headerError(String complaint) {
+        return new InputException("line " + headerLine + ": the header " + complaint);
+    }
+
+    /** Hands over each row, with only its cells in some columns. */
+    public void forEachRow(List<String> wanted, Consumer<DocumentValue> consumer) throws IOException {
+        try (CsvReader<CsvRecord> records = CsvReader.builder()
+                .fieldSeparator(separator)
+                .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
+                .missingFieldStrategy(FieldMismatchStrategy.IGNORE)
+                .trimWhitespacesAroundQuotes(true)
+                .maxBufferSize(LONGEST_LINE)
+                .ofCsvRecord(rest)) {
+            for (CsvRecord record : records) {
+                if (!isComment(record)) {
+                    Optional.of(row(record, wanted))
+                            .filter(row -> !row.fields().isEmpty())
+                            .ifPresent(consumer);
+                }
+            }
+        } catch (CsvParseException e) {
+            String cause =
+                    String.valueOf(Objects.requireNonNullElse(e.getCause(), e).getMessage());
+            throw new InputException("this is not valid CSV: "
+                    + (cause.contains("buffer size")
+                            ? "a cell has over " + LONGEST_LINE + " characters, or a quote is not closed"
+                            : cause));
+        }
+    }
+
+    /** A full row that begins with a name such as "#2 wall" is data, and must not vanish. */
+    private boolean isComment(CsvRecord record) {
+        String first = record.getField(0);
+        return first.startsWith("#")
+                && (record.getFields().stream().filter(cell -> !cell.isBlank()).count() < needed.size()
+                        || !(columns.get(0).equals("name") || first.matches("(?s)#\\d.*")));
+    }
+
+    /** Says whether a cell's later lines look like rows. */
+    private boolean hasSwallowedRows(String cell) {
+        return (cell.contains("\n") || cell.contains("\r"))
+                && cell.lines()
+                        .skip(1)
+                        .anyMatch(line -> line.chars()
+                                        .filter(letter -> letter == separator)
+                                        .count()
+                                >= LEAST_SEPARATORS);
+    }
+
+    private DocumentValue row(CsvRecord record, List<String> wanted) {
+        int line = (int) Math.min(Integer.MAX_VALUE, headerLine + record.getStartingLineNumber());
+        DocumentValue row = new DocumentValue(null, null, -1, line);
+        row.fields = new LinkedHashMap<>();
+        row.subject = "the row";
+        for (int i = 0; i < record.getFieldCount(); i++) {
+            String text = fromText(SPACE.matcher(record.getField(i)).replaceAll(""));
+            if (hasSwallowedRows(text)) {
+                throw row.error("opens a quote that is not closed before the next row");
+            }
+            if (!text.isEmpty() && i >= columns.size()) {
+                throw row.error("has more cells than the header's " + columns.size()
+                        + (separator == ',' ? ": with decimal commas, separate the cells with semicolons" : ""));
+            }
+            if (!text.isEmpty() && wanted.contains(columns.get(i))) {
+                DocumentValue cell = new DocumentValue(row, columns.get(i), -1, line);
+                String digits = text.replace('\u2212', '-');
+                cell.text = text;
+                cell.numeric = NUMBER.matcher(digits).matches();
+                cell.number = cell.numeric ? Double.parseDouble(digits.replace(',', '.')) : 0;
+                row.fields.put(columns.get(i), cell);
+            }
+        }
+        return row;
+    }
+
+    /** A spreadsheet would run such a name as a formula, or turn it into a number or a date, but for an apostrophe. */
+    public static String asText(String name) {
+        return CONVERTED.matcher(name).matches() ? "'" + name : name;
+    }
+
+    /** A plain whole number comes to no harm, and programs must find the id as it is. */
+    public static String idAsText(String id) {
+        return id.matches("0|[1-9]\\d{0,9}") ? id : asText(id);
+    }
+
+    /** Undoes {@link #asText}. */
+    private static String fromText(String cell) {
+        return cell.startsWith("'") && asText(cell.substring(1)).equals(cell) ? cell.substring(1) : cell;
+    }
+
+    public static String write(List<List<String>> rows) {
+        StringWriter text = new StringWriter();
+        try (CsvWriter csv = CsvWriter.builder().build(text)) {
+            rows.forEach(csv::writeRecord);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return text.toString();
+    }
+}

@@ -1,0 +1,203 @@
+package dev.coilfix.server.format;
+
+import java.io.IOException;
+import java.io.Reader;
+import java.io.StringReader;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.JsonParser;
+import tools.jackson.core.JsonToken;
+import tools.jackson.core.ObjectReadContext;
+import tools.jackson.core.StreamReadFeature;
+import tools.jackson.core.TokenStreamLocation;
+import tools.jackson.core.json.JsonFactory;
+import tools.jackson.core.json.JsonReadFeature;
+import tools.jackson.dataformat.yaml.YAMLAnchorReplayingFactory;
+import tools.jackson.dataformat.yaml.YAMLFactory;
+
+/** Parses JSON and YAML into {@link DocumentValue}s. */
+public final class DocumentParser {
+    private static final JsonFactory JSON = JsonFactory.builder()
+            // Python writes NaN and Infinity. Letting them through the parser lets the complaint name their field.
+            .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
+            .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
+            .build();
+    private static final YAMLFactory YAML = new YAMLAnchorReplayingFactory();
+
+    /** YAML's parser takes some numbers, such as +1 and .5, for text. */
+    private static final Pattern DECIMAL = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?");
+
+    /** A value takes about 100 bytes, so a small body could otherwise fill the heap. A link has 12 to 14. */
+    private static final int MOST_VALUES = 600_000;
+
+    private static final int MOST_NESTING = 32, MOST_DOCUMENT_MEGABYTES = 8;
+
+    private static final int LARGE_VALUES = 10_000;
+
+    private final LargeDocumentLock turn;
+    private int values;
+    private int nesting;
+    private final JsonParser parser;
+    private final boolean yaml;
+
+    private DocumentParser(JsonParser parser, boolean yaml, LargeDocumentLock turn) {
+        this.turn = turn;
+        this.parser = parser;
+        this.yaml = yaml;
+    }
+
+    /** Reads one document, which is JSON if it starts with a bracket and otherwise YAML. */
+    public static DocumentValue readOne(byte[] bytes) {
+        if (bytes.length > MOST_DOCUMENT_MEGABYTES << 20) {
+            throw InputException.overLimit(
+                    "the document is larger than its limit of " + MOST_DOCUMENT_MEGABYTES + " MB");
+        }
+        String text = TextDecoder.decode(bytes), start = text.stripLeading();
+        boolean yaml = !start.startsWith("{") && !start.startsWith("[");
+        try (LargeDocumentLock turn = new LargeDocumentLock();
+                JsonParser parser =
+                        (yaml ? YAML : JSON).createParser(ObjectReadContext.empty(), new StringReader(text))) {
+            if (parser.nextToken() == null) {
+                throw new InputException("the document is empty");
+            }
+            DocumentValue value = new DocumentParser(parser, yaml, turn).read(null, null, -1);
+            if (parser.nextToken() != null && parser.currentToken() != JsonToken.VALUE_NULL) {
+                throw new InputException(
+                        "line " + parser.currentTokenLocation().getLineNr() + ": more follows the end of the document");
+            }
+            return value;
+        } catch (JacksonException e) {
+            throw malformed(e, yaml ? "YAML" : "JSON");
+        }
+    }
+
+    /**
+     * Reads one JSON value, an array of them, or JSON Lines, and hands over each as soon as it is whole.
+     *
+     * @param name what complaints call the sequence
+     */
+    public static void readEach(Reader text, String name, Consumer<DocumentValue> consumer) {
+        try (LargeDocumentLock turn = new LargeDocumentLock();
+                JsonParser parser = JSON.createParser(ObjectReadContext.empty(), text)) {
+            DocumentParser documents = new DocumentParser(parser, false, turn);
+            int index = 0;
+            while (parser.nextToken() != null) {
+                if (parser.currentToken() != JsonToken.START_ARRAY) {
+                    consumer.accept(index == 0 ? documents.read(null, null, -1) : documents.read(null, name, index));
+                    index++;
+                    continue;
+                }
+                while (parser.nextToken() != JsonToken.END_ARRAY) {
+                    consumer.accept(documents.read(null, name, index++));
+                }
+            }
+        } catch (JacksonException e) {
+            throw e.getCause() instanceof IOException cause ? unreadable(cause) : malformed(e, "JSON");
+        }
+    }
+
+    private DocumentValue read(@Nullable DocumentValue parent, @Nullable String name, int index) {
+        DocumentValue value = new DocumentValue(
+                parent, name, index, parser.currentTokenLocation().getLineNr());
+        JsonToken token = parser.currentToken();
+        if (parent == null) {
+            values = 0;
+            turn.close();
+        }
+        if (++values == LARGE_VALUES) {
+            turn.take();
+        }
+        if (values > MOST_VALUES || nesting > MOST_NESTING) {
+            throw value.overLimit("is past the limit of "
+                    + (values > MOST_VALUES
+                            ? MOST_VALUES + " values in a frame or a site"
+                            : MOST_NESTING + " levels of nesting"));
+        }
+        if (token.isStructStart()) {
+            nesting++;
+            if (token == JsonToken.START_OBJECT) {
+                value.fields = readFields(value);
+            } else {
+                readItems(value);
+            }
+            nesting--;
+        } else if (token.isNumeric() && !yaml) {
+            value.numeric = true;
+            // Nearly all numbers are matrix entries, which have no name and whose text nobody needs.
+            value.text = name == null ? null : parser.getString();
+            value.number = parser.getDoubleValue();
+        } else if (token != JsonToken.VALUE_NULL) {
+            value.text = parser.getString();
+            value.numeric = yaml && DECIMAL.matcher(value.text).matches();
+            value.number = value.numeric ? Double.parseDouble(value.text) : 0;
+        }
+        return value;
+    }
+
+    private void readItems(DocumentValue list) {
+        double[] numbers = new double[3];
+        int count = 0;
+        JsonToken token = parser.nextToken();
+        for (;
+                count < 3 && !yaml && token.isNumeric() && Double.isFinite(parser.getDoubleValue());
+                token = parser.nextToken()) {
+            numbers[count++] = parser.getDoubleValue();
+        }
+        if (count == 3 && token == JsonToken.END_ARRAY) {
+            list.triple = numbers;
+            return;
+        }
+        List<DocumentValue> items = new ArrayList<>(3);
+        for (int i = 0; i < count; i++) {
+            items.add(list.numberAt(i, numbers[i]));
+        }
+        for (; token != JsonToken.END_ARRAY; token = parser.nextToken()) {
+            if (token == null) {
+                throw list.error("breaks off before its end");
+            }
+            items.add(read(list, null, items.size()));
+        }
+        list.items = items;
+    }
+
+    private Map<String, DocumentValue> readFields(DocumentValue object) {
+        Map<String, DocumentValue> fields = new LinkedHashMap<>();
+        while (parser.nextToken() != JsonToken.END_OBJECT) {
+            String name = parser.currentName();
+            parser.nextToken();
+            DocumentValue field = read(object, name, -1);
+            if (fields.put(name, field) != null) {
+                throw field.error("is given twice");
+            }
+        }
+        return fields;
+    }
+
+    private static InputException malformed(JacksonException e, String format) {
+        TokenStreamLocation location = e.getLocation();
+        String where = location == null || location.getLineNr() < 1
+                ? ""
+                : "line " + location.getLineNr() + ", column " + location.getColumnNr() + ": ";
+        // The parser's own settings and source references mean nothing to whoever wrote the document.
+        String cause = String.valueOf(e.getOriginalMessage())
+                .replaceAll("\\[Source: [^;]*; ([^]]*)]", "$1")
+                .replaceAll(" \\([^()]*#UNKNOWN\\)", "")
+                .replaceAll(", from `[^`]*`", "")
+                .replaceAll("(?s)(: enable `| \\(not recognized as one).*", "")
+                .replaceAll("\\s+", " ")
+                .replace(" in reader, line", " at line");
+        return cause.contains("maximum allowed")
+                ? InputException.overLimit(where + "this " + format + " is past a limit: " + cause.strip())
+                : new InputException(where + "this is not valid " + format + ": " + cause.strip());
+    }
+
+    public static InputException unreadable(IOException e) {
+        return new InputException("cannot be read: " + e.getMessage());
+    }
+}

@@ -1,0 +1,217 @@
+package dev.coilfix.server.format;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** A part of a parsed document that knows where it stands, so that every complaint about it can say so. */
+public final class DocumentValue {
+    private static final int LONGEST_QUOTE = 70;
+
+    private final @Nullable DocumentValue parent;
+    private final @Nullable String name;
+    private final int index;
+    private final int line;
+
+    // The parser sets those that apply. A number has its text too, since an id or a time may be written as one.
+    @Nullable
+    Map<String, DocumentValue> fields;
+
+    @Nullable
+    List<DocumentValue> items;
+
+    @Nullable
+    String text;
+
+    boolean numeric;
+    double number;
+
+    /**
+     * A list of three finite numbers, which nearly all lists are, has these in place of its items until they are asked
+     * for.
+     */
+    double @Nullable [] triple;
+
+    /** What complaints call it if it has no path. */
+    String subject = "the document";
+
+    /** Takes a field's name, or else an item's index. A document's root may have either, or neither and index -1. */
+    DocumentValue(@Nullable DocumentValue parent, @Nullable String name, int index, int line) {
+        this.parent = parent;
+        this.name = name;
+        this.index = index;
+        this.line = line;
+    }
+
+    /** Returns an error that says what is wrong with this value, in words that follow its name. */
+    public InputException error(String complaint) {
+        return new InputException(describe(complaint));
+    }
+
+    public InputException overLimit(String complaint) {
+        return InputException.overLimit(describe(complaint));
+    }
+
+    /** Returns an object that stands in this value's place, for a format that has no nesting of its own. */
+    public DocumentValue object(Map<String, DocumentValue> parts) {
+        DocumentValue object = standIn();
+        object.fields = parts;
+        return object;
+    }
+
+    public DocumentValue list(List<DocumentValue> parts) {
+        DocumentValue list = standIn();
+        list.items = parts;
+        return list;
+    }
+
+    public DocumentValue matrix(double[] byRows) {
+        return list(IntStream.range(0, 3)
+                .mapToObj(i -> {
+                    DocumentValue row = standIn();
+                    row.triple = Arrays.copyOfRange(byRows, 3 * i, 3 * i + 3);
+                    return row;
+                })
+                .toList());
+    }
+
+    private DocumentValue standIn() {
+        DocumentValue value = new DocumentValue(parent, name, index, line);
+        value.subject = subject;
+        return value;
+    }
+
+    /** Returns an item that is a number, on this value's line. */
+    DocumentValue numberAt(int place, double value) {
+        DocumentValue item = new DocumentValue(this, null, place, line);
+        item.numeric = true;
+        item.number = value;
+        return item;
+    }
+
+    /** Returns an error that quotes this value and says what it should have been. */
+    public InputException mustBe(String expected) {
+        return error("must be " + expected + ", but is " + this);
+    }
+
+    private String describe(String complaint) {
+        String path = path();
+        return "line " + line + ": " + (path.isEmpty() ? subject : path) + " " + complaint;
+    }
+
+    public String path() {
+        String above = parent == null ? "" : parent.path();
+        String named = name == null ? above : above.isEmpty() ? name : above + "." + name;
+        return index < 0 ? named : named + "[" + index + "]";
+    }
+
+    /** Returns a field, or nothing if it is missing or null. */
+    public Optional<DocumentValue> optional(String field) {
+        return Optional.ofNullable(fields().get(field)).filter(value -> !value.isNull());
+    }
+
+    public DocumentValue required(String field) {
+        return optional(field).orElseThrow(() -> error("needs the field \"" + field + "\""));
+    }
+
+    /** Refuses any field but these. */
+    public DocumentValue withOnly(String... known) {
+        List<String> complaints = unknownFields(List.of(known));
+        if (!complaints.isEmpty()) {
+            throw new InputException(complaints.get(0));
+        }
+        return this;
+    }
+
+    /** Returns a complaint about each field that is not known. */
+    public List<String> unknownFields(List<String> known) {
+        List<String> complaints = new ArrayList<>();
+        fields().forEach((field, value) -> {
+            if (!known.contains(field)) {
+                complaints.add(value.describe("is not a known field: " + ParameterParser.suggestion(field, known)));
+            }
+        });
+        return complaints;
+    }
+
+    /** Returns an object's fields by name. */
+    public Map<String, DocumentValue> fields() {
+        if (fields == null) {
+            throw mustBe("an object with named fields");
+        }
+        return fields;
+    }
+
+    public boolean isList() {
+        return items != null || triple != null;
+    }
+
+    public List<DocumentValue> items() {
+        if (triple != null) {
+            return List.of(numberAt(0, triple[0]), numberAt(1, triple[1]), numberAt(2, triple[2]));
+        }
+        if (items == null) {
+            throw mustBe("a list");
+        }
+        return items;
+    }
+
+    public String text() {
+        if (text == null && numeric && number == (int) number) {
+            return String.valueOf((int) number);
+        }
+        if (text == null) {
+            throw mustBe("text");
+        }
+        return text;
+    }
+
+    public double number() {
+        if (!numeric || !Double.isFinite(number)) {
+            throw mustBe("a finite number");
+        }
+        return number;
+    }
+
+    /** Returns a number that lies in a range. The range's purpose is to catch slips, so it can be wide. */
+    public double numberBetween(double least, double most) {
+        if (number() < least || number > most) {
+            throw mustBe(
+                    least > 0 && number <= 0
+                            ? "above zero"
+                            : "between " + ParameterParser.number(least) + " and " + ParameterParser.number(most));
+        }
+        return number;
+    }
+
+    public int wholeBetween(int least, int most) {
+        if (numberBetween(least, most) != Math.rint(number)) {
+            throw mustBe("a whole number");
+        }
+        return (int) number;
+    }
+
+    public <E> E choice(List<E> choices) {
+        return ParameterParser.find(text(), choices)
+                .orElseThrow(() -> mustBe("one of " + ParameterParser.list(choices)));
+    }
+
+    private boolean isNull() {
+        return fields == null && !isList() && text == null && !numeric;
+    }
+
+    @Override
+    public String toString() {
+        if (text != null) {
+            String quoted = text.length() > LONGEST_QUOTE ? text.substring(0, LONGEST_QUOTE) + "..." : text;
+            return numeric ? quoted : "\"" + quoted + "\"";
+        }
+        return numeric
+                ? String.valueOf(number)
+                : isList() ? "a list of " + items().size() : fields != null ? "an object" : "null";
+    }
+}

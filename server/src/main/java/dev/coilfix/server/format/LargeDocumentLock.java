@@ -1,0 +1,30 @@
+package dev.coilfix.server.format;
+
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * One reader's turn at holding a large document. Parsed, a document can take forty times its bytes, so the heap has
+ * room for only one. Readers of small documents never take a turn, and so never wait.
+ */
+public final class LargeDocumentLock implements AutoCloseable {
+    private static final ReentrantLock TURNS = new ReentrantLock(true);
+
+    private boolean taken;
+
+    /** Waits for the turn, unless it already has it. */
+    public void take() {
+        if (!taken) {
+            TURNS.lock();
+            taken = true;
+        }
+    }
+
+    /** Gives the turn up, if it has it. It can be taken again. */
+    @Override
+    public void close() {
+        if (taken) {
+            taken = false;
+            TURNS.unlock();
+        }
+    }
+}

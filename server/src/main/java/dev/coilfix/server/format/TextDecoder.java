@@ -1,0 +1,96 @@
+package dev.coilfix.server.format;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedInputStream;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.util.regex.Pattern;
+
+/** Decodes text as editors, shells and spreadsheets save it. */
+public final class TextDecoder {
+    private static final Charset WESTERN = Charset.forName("windows-1252");
+
+    /** Western words have accents between plain letters. Any other script comes out as a run of them, or as symbols. */
+    private static final Pattern NOT_WESTERN = Pattern.compile(
+            "[^\\p{ASCII}]{4}|(?<!\\p{L})[\\u00C0-\\u00FF]{2,}(?!\\p{L})|\\uFFFD|[\\u00A1-\\u00A9\\u00AC\\u00AF\\u00B9\\u00BC-\\u00BF\\u0192\\u02C6\\u2020\\u2021\\u2030]\\p{L}|\\p{L}[\\u00A3\\u00A5\\u00B3\\u00B9\\u00BC-\\u00BF]\\p{L}");
+
+    private TextDecoder() {}
+
+    /**
+     * Every document starts with an ASCII character or a byte-order mark, and the former's other byte is zero in
+     * UTF-16.
+     */
+    private static Charset unicodeOf(int first, int second) {
+        return (first == 0xFF && second == 0xFE) || (first > 0 && second == 0)
+                ? StandardCharsets.UTF_16LE
+                : (first == 0xFE && second == 0xFF) || (first == 0 && second > 0) ? StandardCharsets.UTF_16BE : UTF_8;
+    }
+
+    /** Reads a stream in which only ASCII matters, as it is the same in UTF-8 and in every Windows code page. */
+    public static BufferedReader reader(InputStream bytes) throws IOException {
+        BufferedInputStream in = new BufferedInputStream(bytes);
+        in.mark(2);
+        Charset charset = unicodeOf(in.read(), in.read());
+        in.reset();
+        BufferedReader reader = new BufferedReader(new InputStreamReader(in, charset));
+        reader.mark(1);
+        if (reader.read() != '\uFEFF') {
+            reader.reset();
+        }
+        return reader;
+    }
+
+    /** Decodes a document with names in it: as Unicode if it is that, and otherwise as Windows' Western code page. */
+    public static String decode(byte[] bytes) {
+        Charset unicode = bytes.length < 2 ? UTF_8 : unicodeOf(bytes[0] & 0xFF, bytes[1] & 0xFF);
+        try {
+            String text = unicode.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+            return text.startsWith("\uFEFF") ? text.substring(1) : text;
+        } catch (CharacterCodingException e) {
+            String text = new String(bytes, WESTERN);
+            if (!unicode.equals(UTF_8) || NOT_WESTERN.matcher(text).find()) {
+                throw new InputException(
+                        "the text is not UTF-8, UTF-16 or Western Windows text, and its code page cannot be told: save it as UTF-8, or name the encoding, as in --encoding windows-1251 or Content-Type: text/plain; charset=windows-1251");
+            }
+            return text;
+        }
+    }
+
+    /** Turns text in a named encoding into UTF-8. */
+    public static byte[] recode(byte[] bytes, String encoding) {
+        try {
+            return Charset.forName(encoding)
+                    .newDecoder()
+                    .decode(ByteBuffer.wrap(bytes))
+                    .toString()
+                    .getBytes(UTF_8);
+        } catch (IllegalArgumentException | CharacterCodingException e) {
+            throw new InputException("the text cannot be read as \"" + encoding
+                    + "\": name an encoding such as windows-1250 that it is in");
+        }
+    }
+
+    /** Says whether a stream begins like JSON, and leaves it where it was. */
+    public static boolean startsLikeJson(BufferedReader text) throws IOException {
+        int most = 4096;
+        text.mark(most + "2026-".length());
+        int next = ' ';
+        boolean inList = false;
+        for (int i = 1; i < most && (Character.isWhitespace(next) || next == '['); i++) {
+            inList |= next == '[';
+            next = text.read();
+        }
+        // A title above a table may be a word or a date in brackets.
+        boolean title = Character.isLetter(next)
+                || (inList && Character.isDigit(next) && text.skip(3) == 3 && text.read() == '-');
+        text.reset();
+        return next == '{' || next < 0 || Character.isWhitespace(next) || (inList && !title);
+    }
+}

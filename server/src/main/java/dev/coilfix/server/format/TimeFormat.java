@@ -1,0 +1,80 @@
+package dev.coilfix.server.format;
+
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.time.temporal.ChronoUnit;
+import java.util.Locale;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+
+/** Times as they come in and go out, to the microsecond. */
+public final class TimeFormat {
+    private static final DateTimeFormatter OUTGOING = DateTimeFormatter.ofPattern(
+                    "uuuu-MM-dd'T'HH:mm:ss.SSSSSS'Z'", Locale.ROOT)
+            .withZone(ZoneOffset.UTC);
+    private static final Pattern UNIX = Pattern.compile("\\d{1,20}(\\.\\d{1,30})?([eE][-+]?\\d{1,2})?");
+
+    private static final Pattern OFFSET_WITHOUT_COLON = Pattern.compile("(T.*[-+]\\d\\d)(\\d\\d)$");
+
+    /** As seconds this is the year 5138, and as milliseconds 1973, so the two never meet in real data. */
+    private static final double LEAST_MILLISECONDS = 1e11;
+
+    private static final double MOST_MILLISECONDS = 1e14;
+    private static final String FORMS =
+            "an RFC 3339 time such as 2026-01-05T10:00:00Z, or Unix seconds or milliseconds";
+
+    private TimeFormat() {}
+
+    public static String write(Instant time) {
+        return OUTGOING.format(time);
+    }
+
+    public static long micros(Instant time) {
+        return time.getEpochSecond() * 1_000_000 + time.getNano() / 1000;
+    }
+
+    public static Instant read(DocumentValue value) {
+        return parse(value.text().replace(',', '.'), value::error, value.toString());
+    }
+
+    /** Reads a query parameter, in which the + of an offset arrives as a space unless it was escaped. */
+    public static Instant parse(String parameter, String text) {
+        return parse(
+                text.replaceFirst("(:\\d\\d(?:\\.\\d+)?) (\\d\\d:?\\d\\d)$", "$1+$2"),
+                complaint -> new InputException(parameter + " " + complaint),
+                "\"" + text + "\"");
+    }
+
+    private static Instant parse(String text, Function<String, InputException> error, String quoted) {
+        Function<String, InputException> mustBe = expected -> error.apply("must be " + expected + ", but is " + quoted);
+        if (UNIX.matcher(text).matches()) {
+            BigDecimal number = new BigDecimal(text);
+            if (number.doubleValue() >= MOST_MILLISECONDS) {
+                throw mustBe.apply("Unix seconds or milliseconds, not a finer unit");
+            }
+            BigDecimal micros = number.movePointRight(number.doubleValue() < LEAST_MILLISECONDS ? 6 : 3);
+            return Instant.EPOCH.plus(micros.setScale(0, RoundingMode.HALF_EVEN).longValueExact(), ChronoUnit.MICROS);
+        }
+        // RFC 3339 allows a space for the T, and strftime's %z leaves the colon out of the offset.
+        String standard = OFFSET_WITHOUT_COLON.matcher(text.replace(' ', 'T')).replaceFirst("$1:$2");
+        try {
+            if (DateTimeFormatter.ISO_DATE_TIME.parseBest(standard, OffsetDateTime::from, LocalDateTime::from)
+                    instanceof OffsetDateTime time) {
+                if (time.getYear() < 1 || time.getYear() > 9998) {
+                    throw mustBe.apply(FORMS);
+                }
+                return time.toInstant().truncatedTo(ChronoUnit.MICROS);
+            }
+        } catch (DateTimeException e) {
+            throw mustBe.apply(FORMS);
+        }
+        throw error.apply(
+                "is " + quoted + ", which is ambiguous because it has no offset: add Z for UTC, or one such as +01:00");
+    }
+}

@@ -1,0 +1,11 @@
+package dev.coilfix.server.format.pose;
+
+import dev.coilfix.core.geometry.Vector3;
+import java.time.Instant;
+
+/** Where an agent's working end was in one frame. */
+public record AgentPosition(String site, String agent, long frame, Instant time, Vector3 position) {
+    public static AgentPosition of(PoseReport pose, Vector3 position) {
+        return new AgentPosition(pose.site(), pose.agent(), pose.frame(), pose.time(), position);
+    }
+}

@@ -1,0 +1,38 @@
+package dev.coilfix.server.format.pose;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.server.format.Json;
+import java.time.Instant;
+import java.util.Optional;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A published pose, as its audiences need it: one that this process has solved, or one that another has. */
+public interface PublishedPose {
+    String site();
+
+    String agent();
+
+    PoseStage stage();
+
+    /** Returns the status as the API spells it. */
+    String status();
+
+    Instant time();
+
+    /** Returns where a located agent is. */
+    Pose placement();
+
+    /** Returns where a located agent's tip is, if it has one. */
+    Optional<Pose> tipPlacement();
+
+    /** Returns a new copy each time. */
+    ObjectNode toJson();
+
+    default byte[] toBytes() {
+        return Json.bytes(toJson());
+    }
+
+    default boolean lost() {
+        return status().equals("lost");
+    }
+}

@@ -1,0 +1,57 @@
+package dev.coilfix.server.frame;
+
+import dev.coilfix.hardware.touchstone.Touchstone;
+import dev.coilfix.hardware.touchstone.TouchstoneException;
+import dev.coilfix.hardware.touchstone.TouchstoneImport;
+import dev.coilfix.server.format.InputException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Makes a frame from Touchstone files, for the command line and the upload route alike. */
+public final class TouchstoneFrameReader {
+    private TouchstoneFrameReader() {}
+
+    public static Touchstone read(String name, InputStream bytes, double frequencyHz) throws IOException {
+        return asInput(() -> Touchstone.read(name, bytes, frequencyHz));
+    }
+
+    /** Takes each side's three ports as a list with commas, or null for ports 1 to 3 and 4 to 6. */
+    public static TouchstoneImport join(
+            List<Touchstone> files,
+            List<String> tx,
+            List<String> rx,
+            @Nullable String txPorts,
+            @Nullable String rxPorts) {
+        return asInput(() -> new TouchstoneImport(
+                files,
+                tx,
+                rx,
+                new TouchstoneImport.Ports(
+                        ports(txPorts, TouchstoneImport.Ports.USUAL.tx()),
+                        ports(rxPorts, TouchstoneImport.Ports.USUAL.rx()))));
+    }
+
+    private static List<Integer> ports(@Nullable String list, List<Integer> usual) {
+        if (list != null && !list.matches("\\d{1,3},\\d{1,3},\\d{1,3}")) {
+            throw new InputException("a node's ports must be three numbers such as 1,2,3, but are \"" + list + "\"");
+        }
+        return list == null
+                ? usual
+                : Arrays.stream(list.split(",", -1)).map(Integer::valueOf).toList();
+    }
+
+    private interface Step<T, E extends Exception> {
+        T run() throws E;
+    }
+
+    private static <T, E extends Exception> T asInput(Step<T, E> step) throws E {
+        try {
+            return step.run();
+        } catch (TouchstoneException e) {
+            throw new InputException(String.valueOf(e.getMessage()));
+        }
+    }
+}

@@ -1,0 +1,88 @@
+package dev.coilfix.server.health.anchor;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.estimation.AnchorCheck;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.site.Site;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+
+/** The health of one site's anchors under one configuration, and the gauges that show it. */
+final class SiteAnchorHealth {
+    private static final long CHECK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+
+    /** Checks that were not needed are saved up, so that a replayed recording gets a verdict too. */
+    private static final int MOST_SAVED_CHECKS = 32;
+
+    final Map<String, AnchorHealth> anchors = new LinkedHashMap<>();
+
+    private final AnchorCheck check;
+    private final MeterRegistry registry;
+    private final List<Meter> gauges = new ArrayList<>();
+    private long spentUntil = System.nanoTime() - MOST_SAVED_CHECKS * CHECK_INTERVAL_NANOS;
+
+    SiteAnchorHealth(String id, Site site, MeterRegistry registry) {
+
+        this.registry = registry;
+        check = new AnchorCheck(site.network());
+        for (Site.Anchor anchor : site.anchors()) {
+            AnchorHealth health = new AnchorHealth();
+            anchors.put(anchor.id(), health);
+            Tags tags = Tags.of("site", id, "anchor", anchor.id());
+            gauges.add(Gauge.builder(
+                            "coilfix.anchor.residual", () -> health.state().residual())
+                    .description("Median chi-square per degree of freedom that an anchor's links add")
+                    .tags(tags)
+                    .register(registry));
+            gauges.add(Gauge.builder(
+                            "coilfix.anchor.moved", () -> health.state().status() == AnchorHealth.Status.MOVED ? 1 : 0)
+                    .description("1 while an anchor is singled out as bumped or drifted")
+                    .tags(tags)
+                    .register(registry));
+        }
+    }
+
+    /** Says whether a check may be made now, and counts it as made. */
+    synchronized boolean takeTurn() {
+        long now = System.nanoTime();
+        if (spentUntil - now > 0) {
+            return false;
+        }
+        spentUntil = Math.max(spentUntil, now - MOST_SAVED_CHECKS * CHECK_INTERVAL_NANOS) + CHECK_INTERVAL_NANOS;
+        return true;
+    }
+
+    void check(SolverInput scene) {
+        long began = System.nanoTime();
+        if (isOverdrawn(began)) {
+            return;
+        }
+        check.check(scene.links())
+                .forEach(
+                        (anchor, finding) -> requireNonNull(anchors.get(anchor)).add(finding, Instant.now()));
+        charge(System.nanoTime() - began);
+    }
+
+    /** Checks that were queued before the first one's cost was known are dropped, if it was high. */
+    private synchronized boolean isOverdrawn(long now) {
+        return spentUntil - now > MOST_SAVED_CHECKS * CHECK_INTERVAL_NANOS;
+    }
+
+    /** A large site is checked less often, so that it never takes more than a tenth of a core. */
+    private synchronized void charge(long nanos) {
+        spentUntil += Math.max(0, 10 * nanos - CHECK_INTERVAL_NANOS);
+    }
+
+    void close() {
+        gauges.forEach(registry::remove);
+    }
+}

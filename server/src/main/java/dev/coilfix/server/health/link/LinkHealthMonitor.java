@@ -1,0 +1,66 @@
+package dev.coilfix.server.health.link;
+
+import dev.coilfix.core.estimation.PairFit;
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.server.pipeline.FrameObserver;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.site.SiteHostingEvent;
+import dev.coilfix.server.site.SiteRegistry;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.context.event.EventListener;
+import org.springframework.stereotype.Component;
+
+/** Records every refined frame's links. A change to a site starts its record afresh. */
+@Component
+class LinkHealthMonitor implements FrameObserver {
+    private final MeterRegistry registry;
+    private final Map<String, Entry> bySite = new ConcurrentHashMap<>();
+
+    private record Entry(SiteLinkHealth links, Counter judged, Counter rejected) {}
+
+    LinkHealthMonitor(MeterRegistry registry) {
+        this.registry = registry;
+    }
+
+    @EventListener
+    void on(SiteHostingEvent change) {
+        Entry entry = new Entry(
+                new SiteLinkHealth(),
+                Counter.builder("coilfix.pairs")
+                        .description("Pairs of nodes in refined frames")
+                        .tag("site", change.id())
+                        .register(registry),
+                Counter.builder("coilfix.pairs.rejected")
+                        .description("Pairs of nodes with a rejected link")
+                        .tag("site", change.id())
+                        .register(registry));
+        if (change.site() != null) {
+            bySite.put(change.id(), entry);
+        } else {
+            bySite.remove(change.id());
+            List.of(entry.judged, entry.rejected).forEach(registry::remove);
+        }
+    }
+
+    @Override
+    public void refined(SolverInput scene, Solution solution) {
+        Entry entry = bySite.get(scene.site());
+        if (entry != null) {
+            List<PairFit> fits = solution.pairs();
+            entry.links.add(solution, fits, Instant.now());
+            entry.judged.increment(fits.size());
+            entry.rejected.increment(
+                    (double) fits.stream().filter(PairFit::rejected).count());
+        }
+    }
+
+    SiteLinkHealth of(String site) {
+        return Optional.ofNullable(bySite.get(site)).orElseThrow(() -> SiteRegistry.notFound(site)).links;
+    }
+}

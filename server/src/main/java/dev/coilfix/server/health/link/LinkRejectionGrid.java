@@ -1,0 +1,60 @@
+package dev.coilfix.server.health.link;
+
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.server.format.GeometryJson;
+import java.util.Comparator;
+import java.util.Map;
+import tools.jackson.databind.node.ArrayNode;
+
+/** Counts, on a grid, how often agents lose links where they are. Metal shows as the cells around it. */
+final class LinkRejectionGrid {
+    private static final double CELL_M = 0.25;
+    private static final int MOST_CELLS = 20_000, MOST_LISTED = 10;
+
+    /** A cell's counts are halved at this many links, so that metal that has been taken away fades. */
+    private static final int MEMORY = 2000;
+
+    /**
+     * A cell that was seldom visited counts as having this many sound links more, so that chance does not put it first.
+     */
+    private static final int DOUBT = 20;
+
+    private static final double LEAST_SHARE = 0.02;
+
+    private final Map<Vector3, Count> cells = LruMaps.bounded(MOST_CELLS);
+
+    static final class Count {
+        private double links;
+        private double rejections;
+
+        void add(boolean rejected) {
+            double kept = links < MEMORY ? 1 : 0.5;
+            links = kept * links + 1;
+            rejections = kept * rejections + (rejected ? 1 : 0);
+        }
+
+        private double evidence() {
+            return rejections / (links + DOUBT);
+        }
+    }
+
+    Count at(Vector3 position) {
+        return cells.computeIfAbsent(
+                new Vector3(middle(position.x()), middle(position.y()), middle(position.z())), cell -> new Count());
+    }
+
+    private static double middle(double coordinate) {
+        return (Math.floor(coordinate / CELL_M) + 0.5) * CELL_M;
+    }
+
+    void write(ArrayNode worst) {
+        cells.entrySet().stream()
+                .filter(cell ->
+                        cell.getValue().rejections > 1 && cell.getValue().evidence() > LEAST_SHARE)
+                .sorted(Comparator.comparingDouble(cell -> -cell.getValue().evidence()))
+                .limit(MOST_LISTED)
+                .forEach(cell -> worst.addObject()
+                        .set("position", GeometryJson.write(cell.getKey()))
+                        .put("rejectedShare", cell.getValue().rejections / cell.getValue().links));
+    }
+}

@@ -1,0 +1,96 @@
+package dev.coilfix.server.history;
+
+import dev.coilfix.server.format.CsvTable;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.List;
+import tools.jackson.databind.JsonNode;
+
+/** Writes the rows of one download, a part at a time. */
+final class HistoryExportWriter {
+    private static final List<String> POSE_HEADER = List.of(
+            "time",
+            "agent",
+            "frame",
+            "status",
+            "x",
+            "y",
+            "z",
+            "qx",
+            "qy",
+            "qz",
+            "qw",
+            "positionErrorM",
+            "orientationErrorRad",
+            "links",
+            "residual");
+    private static final List<String> EVENT_HEADER =
+            List.of("time", "agent", "frame", "event", "zone", "name", "x", "y", "z");
+    private static final List<String> TUM_COLUMNS = POSE_HEADER.subList(4, 11);
+
+    private final Format format;
+    private final List<String> columns;
+    private boolean begun;
+    private long lastUs = Long.MIN_VALUE;
+
+    enum Format {
+        JSON,
+        CSV,
+        TUM
+    }
+
+    private HistoryExportWriter(Format format, List<String> columns) {
+        this.format = format;
+        this.columns = columns;
+    }
+
+    static HistoryExportWriter ofPoses(Format format) {
+        return new HistoryExportWriter(format, POSE_HEADER);
+    }
+
+    static HistoryExportWriter ofEvents() {
+        return new HistoryExportWriter(Format.CSV, EVENT_HEADER);
+    }
+
+    String write(List<HistoryRecord> rows) {
+        return format == Format.TUM ? tum(rows) : csv(rows);
+    }
+
+    /**
+     * TUM has no status, so a pose that is not ok is left out. Its times must rise, so equal ones are put 1 us apart.
+     */
+    private String tum(List<HistoryRecord> rows) {
+        StringBuilder text = new StringBuilder();
+        for (HistoryRecord row : rows) {
+            if (row.json().get("status").asString().equals("ok")) {
+                lastUs = Math.max(lastUs + 1, row.place().timeUs());
+                text.append(BigDecimal.valueOf(lastUs, 6).toPlainString());
+                TUM_COLUMNS.forEach(column -> text.append(' ').append(cell(row, column)));
+                text.append('\n');
+            }
+        }
+        return text.toString();
+    }
+
+    private String csv(List<HistoryRecord> rows) {
+        List<List<String>> lines = new ArrayList<>(begun ? List.of() : List.of(columns));
+        begun = true;
+        rows.forEach(row ->
+                lines.add(columns.stream().map(column -> cell(row, column)).toList()));
+        return CsvTable.write(lines);
+    }
+
+    private static String cell(HistoryRecord row, String column) {
+        JsonNode value = switch (column) {
+            case "x", "y", "z" -> row.json().path("position").path(column);
+            case "qx", "qy", "qz", "qw" -> row.json().path("orientation").path(column.substring(1));
+            default -> row.json().path(column);
+        };
+        String text = value.asString("");
+        return switch (column) {
+            case "name" -> CsvTable.asText(text);
+            case "site", "agent", "zone" -> CsvTable.idAsText(text);
+            default -> text;
+        };
+    }
+}

@@ -1,0 +1,128 @@
+package dev.coilfix.server.history;
+
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.platform.database.HistoryDatabase;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.LongSummaryStatistics;
+import java.util.Map;
+import java.util.Optional;
+import org.springframework.stereotype.Repository;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Reads history. Every query walks an index from a known place, so its time does not grow with the table. */
+@Repository
+class HistoryQueries {
+    private static final String OF_AGENT =
+            " FROM history_pose WHERE agent_id = (SELECT id FROM history_agent WHERE site = ? AND agent = ?)";
+
+    private final HistoryDatabase database;
+
+    record Span(String agent, long fromUs, long toUs) {}
+
+    HistoryQueries(HistoryDatabase database) {
+        this.database = database;
+    }
+
+    /** Returns up to so many of an agent's poses, from a place on. */
+    List<HistoryRecord> poses(String site, String agent, HistoryRange range, int most) {
+        if (range.intervalUs() == 0) {
+            return consecutive(site, agent, range, most);
+        }
+        List<HistoryRecord> thinned = new ArrayList<>();
+        for (HistoryRange rest = range; thinned.size() < most; ) {
+            List<HistoryRecord> first = consecutive(site, agent, rest, 1);
+            if (first.isEmpty()) {
+                break;
+            }
+            thinned.addAll(first);
+            rest = rest.after(first.get(0).place());
+        }
+        return thinned;
+    }
+
+    private List<HistoryRecord> consecutive(String site, String agent, HistoryRange range, int most) {
+        return database.jdbc()
+                .query(
+                        "SELECT " + PoseRowMapper.COLUMNS + OF_AGENT
+                                + " AND (time_us, frame) >= (?, ?) AND time_us <= ? ORDER BY time_us, frame LIMIT ?",
+                        (row, index) -> PoseRowMapper.read(site, agent, row),
+                        site,
+                        agent,
+                        range.from().timeUs(),
+                        range.from().frame(),
+                        range.toUs(),
+                        most);
+    }
+
+    /** Returns the places of an agent's poses that lie within the times and the frames of some places. */
+    List<HistoryCursor> placesAround(String site, String agent, Collection<HistoryCursor> places) {
+        LongSummaryStatistics times =
+                places.stream().mapToLong(HistoryCursor::timeUs).summaryStatistics();
+        LongSummaryStatistics frames =
+                places.stream().mapToLong(HistoryCursor::frame).summaryStatistics();
+        return database.client()
+                .sql("SELECT time_us, frame" + OF_AGENT + " AND time_us BETWEEN ? AND ? AND frame BETWEEN ? AND ?")
+                .params(site, agent, times.getMin(), times.getMax(), frames.getMin(), frames.getMax())
+                .query((row, index) -> new HistoryCursor(row.getLong(1), row.getLong(2)))
+                .list();
+    }
+
+    Optional<HistoryRecord> lastPose(String site, String agent, long untilUs) {
+        return database
+                .jdbc()
+                .query(
+                        "SELECT " + PoseRowMapper.COLUMNS + OF_AGENT
+                                + " AND time_us <= ? ORDER BY time_us DESC, frame DESC LIMIT 1",
+                        (row, index) -> PoseRowMapper.read(site, agent, row),
+                        site,
+                        agent,
+                        untilUs)
+                .stream()
+                .findFirst();
+    }
+
+    /** Returns the spans of up to so many agents that have poses, those heard last first. */
+    List<Span> spans(String site, int most) {
+        return database.jdbc()
+                .query("""
+                SELECT * FROM (
+                  SELECT agent,
+                    (SELECT MIN(time_us) FROM history_pose WHERE agent_id = history_agent.id) AS from_us,
+                    (SELECT MAX(time_us) FROM history_pose WHERE agent_id = history_agent.id) AS to_us
+                  FROM history_agent WHERE site = ?) spans
+                WHERE to_us IS NOT NULL ORDER BY to_us DESC, agent LIMIT ?""", (row, index) -> new Span(row.getString(1), row.getLong(2), row.getLong(3)), site, most);
+    }
+
+    /** Returns so many events, or a few more: a place stands for a whole frame, so a frame's events stay together. */
+    List<HistoryRecord> events(String site, HistoryRange range, int least) {
+        String inRange =
+                " FROM history_event WHERE site = :site AND (time_us, frame) >= (:time, :frame) AND time_us <= :to";
+        Map<String, Object> values = Map.of(
+                "site",
+                site,
+                "time",
+                range.from().timeUs(),
+                "frame",
+                range.from().frame(),
+                "to",
+                range.toUs(),
+                "skip",
+                least - 1);
+        HistoryCursor last = database.client()
+                .sql("SELECT time_us, frame" + inRange + " ORDER BY time_us, frame LIMIT 1 OFFSET :skip")
+                .params(values)
+                .query((row, index) -> new HistoryCursor(row.getLong(1), row.getLong(2)))
+                .optional()
+                .orElse(new HistoryCursor(range.toUs(), Long.MAX_VALUE));
+        return database.client()
+                .sql("SELECT time_us, frame, document" + inRange
+                        + " AND (time_us, frame) <= (:lastTime, :lastFrame) ORDER BY time_us, frame, id")
+                .params(values)
+                .params(Map.of("lastTime", last.timeUs(), "lastFrame", last.frame()))
+                .query((row, index) -> new HistoryRecord(
+                        new HistoryCursor(row.getLong(1), row.getLong(2)), (ObjectNode) Json.stored(row.getString(3))))
+                .list();
+    }
+}

@@ -1,0 +1,29 @@
+package dev.coilfix.server.history;
+
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.TimeFormat;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The part of history that a request asks for. Both ends are in it.
+ *
+ * @param intervalUs above zero, only the first pose of each such interval is wanted
+ */
+record HistoryRange(HistoryCursor from, long toUs, long intervalUs) {
+
+    static HistoryRange parse(@Nullable String from, @Nullable String to, @Nullable Double maxRateHz) {
+        HistoryRange range = new HistoryRange(
+                from == null || from.isEmpty() ? HistoryCursor.START : HistoryCursor.parse("from", from),
+                to == null || to.isEmpty() ? Long.MAX_VALUE : TimeFormat.micros(TimeFormat.parse("to", to)),
+                maxRateHz == null ? 0 : Math.round(1e6 / ParameterParser.between("maxRateHz", maxRateHz, 1e-6, 1e6)));
+        if (range.from.timeUs() > range.toUs) {
+            throw new InputException("from is " + from + ", which is after to, " + to);
+        }
+        return range;
+    }
+
+    HistoryRange after(HistoryCursor place) {
+        return new HistoryRange(place.next(intervalUs), toUs, intervalUs);
+    }
+}

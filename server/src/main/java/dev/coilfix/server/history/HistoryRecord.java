@@ -1,0 +1,6 @@
+package dev.coilfix.server.history;
+
+import tools.jackson.databind.node.ObjectNode;
+
+/** A stored pose or event. */
+record HistoryRecord(HistoryCursor place, ObjectNode json) {}

@@ -1,6 +1,0 @@
-package dev.coilfix.server.history;
-
-import tools.jackson.databind.node.ObjectNode;
-
-/** A stored pose or event. */
-record Past(Place place, ObjectNode json) {}

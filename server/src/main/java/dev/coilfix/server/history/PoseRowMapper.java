@@ -1,0 +1,127 @@
+package dev.coilfix.server.history;
+
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.TimeFormat;
+import java.nio.ByteBuffer;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Types;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A pose as a row of the table, and back. */
+final class PoseRowMapper {
+    static final String COLUMNS =
+            "time_us, frame, status, links, x, y, z, qx, qy, qz, qw, position_error_m, orientation_error_rad, residual, covariance, rest";
+    static final String INSERT = "INSERT INTO history_pose (stored_us, agent_id, " + COLUMNS + ") VALUES (?"
+            + ", ?".repeat(17) + ") ON CONFLICT DO NOTHING";
+
+    private static final int FIRST_DOUBLE = 6, COVARIANCE = 16, REST = 17;
+
+    private PoseRowMapper() {}
+
+    /** Takes a pose as the stream has it, which is all that a node of a cluster has of it. */
+    static @Nullable Object[] of(long storedUs, long agentId, ObjectNode pose) {
+        HistoryCursor place = placeOf(pose);
+        List<@Nullable Object> row = new ArrayList<>(List.of(
+                storedUs,
+                agentId,
+                place.timeUs(),
+                place.frame(),
+                pose.required("status").asString(),
+                pose.required("links").asInt()));
+        addNumbers(row, pose.path("position"), "x", "y", "z");
+        addNumbers(row, pose.path("orientation"), "x", "y", "z", "w");
+        addNumbers(row, pose, "positionErrorM", "orientationErrorRad", "residual");
+        row.add(pose.optional("covariance").map(PoseRowMapper::packed).orElse(null));
+        row.add(rest(pose));
+        return row.toArray();
+    }
+
+    static HistoryCursor placeOf(JsonNode pose) {
+        return new HistoryCursor(
+                TimeFormat.micros(Instant.parse(pose.required("time").asString())),
+                pose.required("frame").asLong());
+    }
+
+    private static void addNumbers(List<@Nullable Object> row, JsonNode object, String... fields) {
+        for (String field : fields) {
+            row.add(object.optional(field).map(JsonNode::asDouble).orElse(null));
+        }
+    }
+
+    /** PostgreSQL joins a batch into one statement only if a column's nulls have its type. */
+    static void bind(PreparedStatement insert, @Nullable Object[] row) throws SQLException {
+        for (int i = 0; i < row.length; i++) {
+            if (row[i] == null) {
+                insert.setNull(i + 1, i == REST ? Types.VARCHAR : i == COVARIANCE ? Types.BINARY : Types.DOUBLE);
+            } else {
+                insert.setObject(i + 1, row[i]);
+            }
+        }
+    }
+
+    static int textLength(@Nullable Object[] row) {
+        return row[REST] instanceof String rest ? rest.length() : 0;
+    }
+
+    private static byte[] packed(JsonNode covariance) {
+        ByteBuffer floats = ByteBuffer.wrap(new byte[21 * Float.BYTES]);
+        for (int row = 0; row < 6; row++) {
+            for (int column = 0; column <= row; column++) {
+                floats.putFloat((float) covariance.required(6 * row + column).asDouble());
+            }
+        }
+        return floats.array();
+    }
+
+    private static @Nullable String rest(ObjectNode pose) {
+        ObjectNode rest = pose.retain("reason", "mirror", "tip", "rejectedLinks");
+        if (rest.get("tip") instanceof ObjectNode tip) {
+            tip.remove("covariance");
+        }
+        return rest.isEmpty() ? null : Json.line(rest);
+    }
+
+    /** Returns the pose as the stream had it. */
+    static HistoryRecord read(String site, String agent, ResultSet row) throws SQLException {
+        HistoryCursor place = new HistoryCursor(row.getLong(1), row.getLong(2));
+        ObjectNode json = Json.object()
+                .put("site", site)
+                .put("agent", agent)
+                .put("frame", place.frame())
+                .put("time", TimeFormat.write(place.time()))
+                .put("stage", "refined")
+                .put("status", row.getString(3))
+                .put("links", row.getInt(4));
+        int column = FIRST_DOUBLE - 1;
+        if (row.getObject(column) != null) {
+            copy(row, column, json.putObject("position"), "x", "y", "z");
+            copy(row, column + 3, json.putObject("orientation"), "x", "y", "z", "w");
+        }
+        copy(row, column + 7, json, "positionErrorM", "orientationErrorRad", "residual");
+        byte[] packed = row.getBytes(COVARIANCE - 1);
+        for (int i = 0; packed != null && i < 36; i++) {
+            int lower = Math.max(i / 6, i % 6), upper = Math.min(i / 6, i % 6);
+            json.withArrayProperty("covariance")
+                    .add(ByteBuffer.wrap(packed).getFloat(Float.BYTES * (lower * (lower + 1) / 2 + upper)));
+        }
+        Optional.ofNullable(row.getString(REST - 1)).ifPresent(rest -> json.setAll((ObjectNode) Json.stored(rest)));
+        return new HistoryRecord(place, json);
+    }
+
+    private static void copy(ResultSet row, int first, ObjectNode into, String... fields) throws SQLException {
+        for (int i = 0; i < fields.length; i++) {
+            double value = row.getDouble(first + i);
+            if (!row.wasNull()) {
+                into.put(fields[i], value);
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+package dev.coilfix.server.history.recording;
+
+import dev.coilfix.server.frame.Frame;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** A recording while it runs. */
+final class ActiveRecording {
+    final String id = HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
+    final AtomicLong taken = new AtomicLong();
+    final AtomicLong dropped = new AtomicLong();
+    private final long endNanos;
+    private volatile boolean stopped;
+
+    /** One of its frames, numbered from 0. */
+    record Shot(ActiveRecording take, long number, Frame frame) {}
+
+    ActiveRecording(Duration length) {
+        endNanos = System.nanoTime() + length.toNanos();
+    }
+
+    boolean isRunning() {
+        return !stopped && System.nanoTime() - endNanos < 0;
+    }
+
+    void stop() {
+        stopped = true;
+    }
+}

@@ -1,0 +1,128 @@
+package dev.coilfix.server.history.recording;
+
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.pipeline.FrameObserver;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.platform.database.BatchWriter;
+import dev.coilfix.server.platform.database.WriteBehindStore;
+import dev.coilfix.server.site.SiteDeletingEvent;
+import dev.coilfix.server.site.SiteHostingEvent;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+import org.springframework.context.event.EventListener;
+import org.springframework.http.HttpStatus;
+import org.springframework.stereotype.Component;
+import org.springframework.web.server.ResponseStatusException;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Runs at most one recording for each site. */
+@Component("recordings")
+class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator, AutoCloseable {
+    private static final int MOST_WAITING_LINKS = 100_000, MOST_RECORDINGS = 1000;
+
+    private final RecordingTable table;
+    private final BatchWriter<ActiveRecording.Shot> writer;
+    private final Map<String, ActiveRecording> latest = new ConcurrentHashMap<>();
+
+    FrameRecorder(RecordingTable table, MeterRegistry registry) {
+        this.table = table;
+        writer = new BatchWriter<>(RecordingTable.STORE, MOST_WAITING_LINKS, table, registry);
+    }
+
+    synchronized String start(String site, Duration length) {
+        ActiveRecording running = latest.get(site);
+        if (running != null && running.isRunning()) {
+            throw new ResponseStatusException(
+                    HttpStatus.CONFLICT, "the site is already being recorded as " + running.id + ": stop that first");
+        }
+        table.whyFull()
+                .or(() -> Optional.of("a site may have " + MOST_RECORDINGS + " recordings: delete some")
+                        .filter(reason -> table.ofSite(site).size() >= MOST_RECORDINGS))
+                .ifPresent(reason -> {
+                    throw new ResponseStatusException(HttpStatus.UNPROCESSABLE_CONTENT, reason);
+                });
+        ActiveRecording take = new ActiveRecording(length);
+        table.insert(site, take);
+        latest.put(site, take);
+        return take.id;
+    }
+
+    private Optional<ActiveRecording> take(String site, String id) {
+        return Optional.ofNullable(latest.get(site)).filter(take -> take.id.equals(id));
+    }
+
+    void stop(String site, String id) {
+        take(site, id).ifPresent(ActiveRecording::stop);
+    }
+
+    /** Returns a site's recordings, the newest first. */
+    List<ObjectNode> list(String site) {
+        // The state is read first, so that one which is said to have stopped has all of its frames.
+        Optional<String> running = Optional.ofNullable(latest.get(site))
+                .filter(ActiveRecording::isRunning)
+                .map(take -> take.id);
+        writer.flush();
+        return table.ofSite(site).stream()
+                .map(row -> {
+                    ObjectNode json = Json.object()
+                            .put("id", row.id())
+                            .put("started", row.started())
+                            .put("state", running.equals(Optional.of(row.id())) ? "recording" : "stopped")
+                            .put("frames", row.frames())
+                            .put(
+                                    "droppedFrames",
+                                    take(site, row.id())
+                                            .map(take -> take.dropped.get())
+                                            .orElse(row.dropped()))
+                            .put("bytes", row.bytes());
+                    return row.reason() == null ? json : json.put("reason", row.reason());
+                })
+                .toList();
+    }
+
+    @Override
+    public void observe(Frame frame, SolverInput scene) {
+        ActiveRecording take = latest.get(scene.site());
+        if (take != null && take.isRunning()) {
+            (writer.offer(new ActiveRecording.Shot(take, take.taken.get(), frame)) ? take.taken : take.dropped)
+                    .incrementAndGet();
+        }
+    }
+
+    @EventListener
+    void on(SiteDeletingEvent deletion) {
+        table.noteDeletionOf(deletion.id());
+    }
+
+    @EventListener
+    void on(SiteHostingEvent hosting) {
+        if (hosting.site() == null) {
+            latest.remove(hosting.id());
+        }
+        if (hosting.step() == SiteHostingEvent.Step.BEGUN || hosting.step() == SiteHostingEvent.Step.DELETED) {
+            table.disinherit(hosting.id());
+        }
+    }
+
+    @Override
+    public void flush() {
+        writer.flush();
+    }
+
+    @Override
+    public Health health() {
+        return writer.health();
+    }
+
+    @Override
+    public void close() {
+        writer.close();
+    }
+}

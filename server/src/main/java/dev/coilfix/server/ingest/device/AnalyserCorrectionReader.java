@@ -1,0 +1,93 @@
+package dev.coilfix.server.ingest.device;
+
+import dev.coilfix.hardware.scan.Block;
+import dev.coilfix.hardware.scan.Correction;
+import dev.coilfix.hardware.scan.Ends;
+import dev.coilfix.hardware.scan.Route;
+import dev.coilfix.server.format.DocumentParser;
+import dev.coilfix.server.format.DocumentValue;
+import dev.coilfix.server.format.GeometryJson;
+import dev.coilfix.server.format.InputException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.commons.numbers.complex.Complex;
+import org.jspecify.annotations.Nullable;
+
+/** Reads an analyser's {@code isolation}, {@code isolation-file} and {@code through}. */
+final class AnalyserCorrectionReader {
+    private AnalyserCorrectionReader() {}
+
+    static Optional<DocumentValue> throughContacts(DocumentValue device) {
+        return device.optional("through").flatMap(through -> through.optional("contacts"));
+    }
+
+    static Correction read(DocumentValue device, List<Ends> links, @Nullable SwitchConfigReader switches, Path folder) {
+        boolean measuresIsolation = switches != null
+                && device.optional("isolation")
+                        .map(value -> value.choice(List.of("open", "none")))
+                        .orElse("open")
+                        .equals("open");
+        Correction.Leakage leakage = device.optional("isolation-file")
+                .map(name -> leakage(name, links, folder))
+                .orElse(null);
+        DocumentValue through = device.optional("through").orElse(null);
+        if (through == null) {
+            return new Correction(measuresIsolation, leakage, null, Complex.ONE);
+        }
+        if (switches != null && through.optional("db").isEmpty()) {
+            through.withOnly("contacts", "loss-db", "db", "deg");
+            Route route = switches.route(through.required("contacts"));
+            double lossDb = through.withOnly("contacts", "loss-db")
+                    .optional("loss-db")
+                    .map(value -> value.numberBetween(0, 100))
+                    .orElse(0.0);
+            return new Correction(measuresIsolation, leakage, route, polar(lossDb, 0));
+        }
+        through.withOnly("db", "deg");
+        return new Correction(
+                measuresIsolation,
+                leakage,
+                null,
+                polar(
+                        through.required("db").numberBetween(-150, 150),
+                        through.required("deg").numberBetween(-360, 360)));
+    }
+
+    private static Complex polar(double decibels, double degrees) {
+        return Complex.ofPolar(Math.pow(10, decibels / 20), Math.toRadians(degrees));
+    }
+
+    private static Correction.Leakage leakage(DocumentValue name, List<Ends> links, Path folder) {
+        Map<Ends, Block> byLink = new HashMap<>();
+        double frequencyHz;
+        try {
+            DocumentValue frame = DocumentParser.readOne(Files.readAllBytes(folder.resolve(name.text())));
+            frequencyHz = frame.required("frequencyHz").number();
+            for (DocumentValue link : frame.required("links").items()) {
+                byLink.put(
+                        new Ends(link.required("tx").text(), link.required("rx").text()),
+                        new Block(
+                                GeometryJson.readMatrix(link.required("re")),
+                                GeometryJson.readMatrix(link.required("im"))));
+            }
+        } catch (IOException | InvalidPathException e) {
+            throw name.error(
+                    "is " + name + ", which cannot be read: a relative path starts at the config file's folder");
+        } catch (InputException e) {
+            throw name.error("is " + name + ", which is not what `coilfix devices --read` prints: " + e.getMessage());
+        }
+        for (Ends link : links) {
+            if (!byLink.containsKey(link)) {
+                throw name.error(
+                        "has no link from " + link.tx() + " to " + link.rx() + ": record it again with this wiring");
+            }
+        }
+        return new Correction.Leakage(frequencyHz, byLink);
+    }
+}

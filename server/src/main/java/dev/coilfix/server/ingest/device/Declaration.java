@@ -1,6 +1,0 @@
-package dev.coilfix.server.ingest.device;
-
-import dev.coilfix.hardware.poll.Poller;
-
-/** One device of the config file. */
-public record Declaration(String id, String site, String kind, Poller.Settings settings) {}

@@ -1,0 +1,47 @@
+package dev.coilfix.server.ingest.device;
+
+import dev.coilfix.server.format.InputException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
+import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
+import org.springframework.core.env.Environment;
+
+/**
+ * Finds the devices among the server's settings. They are read from the file itself, because Spring would take a serial
+ * number such as 0400 for octal, and would pass over a mistyped key.
+ */
+public final class DeviceConfigLoader {
+    private DeviceConfigLoader() {}
+
+    public static DeclaredDevices read(Environment settings, @Nullable Path configFile) {
+        if (!mentionsDevices(settings)) {
+            return DeclaredDevices.NONE;
+        }
+        if (configFile == null || !configFile.toString().matches("(?is).*\\.ya?ml")) {
+            throw new InputException("devices can be declared only in a .yaml file that is given with --config");
+        }
+        try {
+            return DeclaredDevices.read(
+                    Files.readAllBytes(configFile), configFile.toAbsolutePath().resolveSibling(""), false);
+        } catch (InputException | IOException e) {
+            throw new InputException(configFile + ": " + e.getMessage());
+        }
+    }
+
+    /** Devices are the only list directly under coilfix, so any other is theirs under a wrong name. */
+    private static boolean mentionsDevices(Environment settings) {
+        for (ConfigurationPropertySource source : ConfigurationPropertySources.get(settings)) {
+            if (source instanceof IterableConfigurationPropertySource names
+                    && names.stream()
+                            .anyMatch(name -> name.toString()
+                                    .matches("coilfix\\.devices?\\..*|(coilfix\\.[^.]+|devices)\\[0].*"))) {
+                return true;
+            }
+        }
+        return false;
+    }
+}

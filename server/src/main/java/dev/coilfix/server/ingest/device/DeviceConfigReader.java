@@ -1,0 +1,121 @@
+package dev.coilfix.server.ingest.device;
+
+import dev.coilfix.hardware.gateway.GatewayPlan;
+import dev.coilfix.hardware.poll.Plan;
+import dev.coilfix.hardware.poll.Poller;
+import dev.coilfix.hardware.scan.AnalyserPlan;
+import dev.coilfix.hardware.scan.Correction;
+import dev.coilfix.hardware.scan.MultiportPlan;
+import dev.coilfix.hardware.scan.Route;
+import dev.coilfix.hardware.scan.SwitchedPlan;
+import dev.coilfix.hardware.scan.Wiring;
+import dev.coilfix.hardware.vna.AnalyserKind;
+import dev.coilfix.hardware.vna.SweepSettings;
+import dev.coilfix.server.format.DocumentValue;
+import dev.coilfix.server.format.IdFormat;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the entries of a config file's devices. A key that would have no effect on an entry's kind is refused. */
+final class DeviceConfigReader {
+    static final String GATEWAY = "gateway";
+
+    private static final List<String> COMMON = List.of("id", "site", "kind", "max-rate-hz", "timeout-ms");
+    private static final double USUAL_RATE_HZ = 100;
+    private static final double USUAL_TIMEOUT_MS = 1000;
+
+    private final EndpointConfigReader endpoints = new EndpointConfigReader();
+    private final Path folder;
+    private final boolean uncorrected;
+
+    DeviceConfigReader(Path folder, boolean uncorrected) {
+        this.folder = folder;
+        this.uncorrected = uncorrected;
+    }
+
+    DeviceDeclaration read(DocumentValue entry) {
+        Object kind = entry.required("kind")
+                .choice(Stream.<Object>concat(Stream.of(GATEWAY), Arrays.stream(AnalyserKind.values()))
+                        .toList());
+        Plan plan = kind instanceof AnalyserKind analyser ? analyser(entry, analyser) : gateway(entry);
+        return new DeviceDeclaration(
+                IdFormat.read(entry.required("id")),
+                IdFormat.read(entry.required("site")),
+                kind.toString(),
+                new Poller.Settings(
+                        plan,
+                        millis(number(entry, "timeout-ms", 100, 60_000, USUAL_TIMEOUT_MS)),
+                        number(entry, "max-rate-hz", 1e-4, 1e4, USUAL_RATE_HZ)));
+    }
+
+    private static void allowOnly(DocumentValue entry, List<String> own) {
+        entry.withOnly(Stream.of(COMMON, EndpointConfigReader.KEYS, own)
+                .flatMap(List::stream)
+                .toArray(String[]::new));
+    }
+
+    private Plan gateway(DocumentValue entry) {
+        allowOnly(entry, List.of("names", "transmitters"));
+        Map<String, String> names = new HashMap<>();
+        entry.optional("names")
+                .ifPresent(table -> table.fields().forEach((own, id) -> names.put(own, IdFormat.read(id))));
+        Set<String> transmitters = entry.optional("transmitters").map(DocumentValue::items).orElse(List.of()).stream()
+                .map(IdFormat::read)
+                .collect(Collectors.toSet());
+        return new GatewayPlan(endpoints.read(entry, GatewayPlan.USUAL_BAUD, OptionalInt.empty()), names, transmitters);
+    }
+
+    private Plan analyser(DocumentValue entry, AnalyserKind kind) {
+        boolean switched = entry.fields().containsKey("switches") || !kind.mayHaveManyPorts();
+        List<String> keys = new ArrayList<>(List.of("wiring", "averaging", "isolation-file", "through", "switches"));
+        keys.addAll(switched ? List.of("settle-ms", "isolation") : List.of());
+        keys.addAll(kind.setsBandwidth() ? List.of("bandwidth-hz") : List.of());
+        keys.addAll(kind.setsPower() ? List.of("power-dbm") : List.of());
+        allowOnly(entry, keys);
+        SweepSettings settings = new SweepSettings(
+                entry.optional("averaging")
+                        .map(value -> value.wholeBetween(SweepSettings.LEAST_POINTS, SweepSettings.MOST_POINTS))
+                        .orElse(SweepSettings.USUAL.points()),
+                number(entry, "bandwidth-hz", 10, 1e6, SweepSettings.USUAL.bandwidthHz()),
+                entry.optional("power-dbm")
+                        .map(value -> value.numberBetween(-100, 30))
+                        .orElse(null));
+        AnalyserPlan analyser =
+                new AnalyserPlan(kind, endpoints.read(entry, AnalyserKind.USUAL_BAUD, kind.tcpPort()), settings);
+        if (!switched) {
+            Wiring<Integer> wiring = WiringConfigReader.ofPorts(entry.required("wiring"));
+            return new MultiportPlan(analyser, wiring, correction(entry, wiring, null));
+        }
+        SwitchConfigReader switches = new SwitchConfigReader(entry.required("switches"), endpoints);
+        Wiring<Route> wiring = WiringConfigReader.ofRoutes(
+                entry.required("wiring"), switches, AnalyserCorrectionReader.throughContacts(entry));
+        Duration settling =
+                millis(number(entry, "settle-ms", 0, 10_000, (double) SwitchedPlan.USUAL_SETTLING.toMillis()));
+        return new SwitchedPlan(
+                analyser, switches.boards(), wiring, settling, correction(entry, wiring, switches), !uncorrected);
+    }
+
+    private Correction correction(DocumentValue entry, Wiring<?> wiring, @Nullable SwitchConfigReader switches) {
+        return uncorrected ? Correction.NONE : AnalyserCorrectionReader.read(entry, wiring.links(), switches, folder);
+    }
+
+    private static double number(DocumentValue entry, String key, double least, double most, double usual) {
+        return entry.optional(key)
+                .map(value -> value.numberBetween(least, most))
+                .orElse(usual);
+    }
+
+    private static Duration millis(double millis) {
+        return Duration.ofNanos(Math.round(millis * 1e6));
+    }
+}

@@ -1,0 +1,83 @@
+package dev.coilfix.server.ingest.device;
+
+import dev.coilfix.hardware.poll.Plan;
+import dev.coilfix.hardware.scan.AnalyserPlan;
+import dev.coilfix.hardware.scan.MultiportPlan;
+import dev.coilfix.hardware.scan.Route;
+import dev.coilfix.hardware.scan.SwitchedPlan;
+import dev.coilfix.hardware.scan.Wiring;
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.transport.TcpEndpoint;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+/** Writes the config file that declares an emulated device. Its settings are the defaults, so they are left out. */
+public final class DeviceConfigWriter {
+    private DeviceConfigWriter() {}
+
+    public static String file(String id, String site, Plan plan) {
+        return "coilfix:\n  devices:\n" + entry(id, site, plan);
+    }
+
+    /** Returns one item of the list of devices. */
+    public static String entry(String id, String site, Plan plan) {
+        List<String> lines = new ArrayList<>(List.of("site: " + site));
+        if (plan instanceof SwitchedPlan switched) {
+            addAnalyser(switched.analyser(), lines);
+            addSwitches(switched, lines);
+        } else if (plan instanceof MultiportPlan multiport) {
+            addAnalyser(multiport.analyser(), lines);
+            addWiring(multiport.wiring(), String::valueOf, lines);
+        } else {
+            lines.add("kind: " + DeviceConfigReader.GATEWAY);
+            lines.addAll(keysOf(plan.endpoint()));
+        }
+        return "    - id: " + id + "\n" + String.join("\n", lines).indent(6);
+    }
+
+    private static void addAnalyser(AnalyserPlan analyser, List<String> lines) {
+        lines.add("kind: " + analyser.kind());
+        lines.addAll(keysOf(analyser.endpoint()));
+    }
+
+    private static void addSwitches(SwitchedPlan plan, List<String> lines) {
+        List<SwitchedPlan.Board> boards = plan.boards();
+        lines.add("switches:");
+        for (int i = 0; i < boards.size(); i++) {
+            lines.add("  - {id: s" + (i + 1) + ", kind: " + boards.get(i).kind() + ", "
+                    + String.join(", ", keysOf(boards.get(i).endpoint())) + "}");
+        }
+        Function<Route, String> name = route -> route.contacts().stream()
+                .map(contact -> "s" + (contact.board() + 1) + "."
+                        + boards.get(contact.board()).kind().nameOf(contact.index()))
+                .sorted()
+                .collect(Collectors.joining("+"));
+        addWiring(plan.wiring(), name, lines);
+        Optional.ofNullable(plan.correction().throughRoute())
+                .ifPresent(route -> lines.add("through: {contacts: " + name.apply(route) + "}"));
+    }
+
+    private static <T> void addWiring(Wiring<T> wiring, Function<T, String> name, List<String> lines) {
+        BiConsumer<String, List<T>> addNode =
+                (node, ways) -> lines.add("    " + (node.contains(":") ? quoted(node) : node) + ": "
+                        + ways.stream().map(name).toList());
+        lines.addAll(List.of("wiring:", "  transmit:"));
+        wiring.transmit().forEach(addNode);
+        lines.add("  receive:");
+        wiring.receive().forEach(addNode);
+    }
+
+    public static List<String> keysOf(Endpoint endpoint) {
+        return endpoint instanceof TcpEndpoint tcp
+                ? List.of("host: " + quoted(tcp.host()), "port: " + tcp.port())
+                : List.of("path: " + quoted(endpoint.toString()));
+    }
+
+    private static String quoted(String text) {
+        return "'" + text.replace("'", "''") + "'";
+    }
+}

@@ -1,0 +1,77 @@
+package dev.coilfix.server.ingest.device;
+
+import dev.coilfix.hardware.transport.Endpoint;
+import dev.coilfix.hardware.transport.SerialEndpoint;
+import dev.coilfix.hardware.transport.TcpEndpoint;
+import dev.coilfix.hardware.transport.UsbEndpoint;
+import dev.coilfix.server.format.DocumentValue;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Reads where an instrument or a switch is, and sees that no two are in one place. */
+final class EndpointConfigReader {
+    static final List<String> KEYS = List.of("path", "usb", "serial-number", "baud", "host", "port");
+
+    private final Set<String> taken = new HashSet<>();
+
+    Endpoint read(DocumentValue entry, int usualBaud, OptionalInt usualPort) {
+        List<String> given = Stream.of("path", "usb", "host")
+                .filter(key -> entry.optional(key).isPresent())
+                .toList();
+        if (given.size() != 1) {
+            throw entry.error(
+                    "needs exactly one of path (a serial port), usb (an id such as 0483:5740) and host (with port)");
+        }
+        String way = given.get(0);
+        onlyWith(entry, "serial-number", way.equals("usb"), "usb");
+        onlyWith(entry, "baud", !way.equals("host"), "path or usb");
+        onlyWith(entry, "port", way.equals("host"), "host");
+        DocumentValue place = entry.required(way);
+        int baud = entry.optional("baud")
+                .map(value -> value.wholeBetween(50, 100_000_000))
+                .orElse(usualBaud);
+        Endpoint endpoint = switch (way) {
+            case "path" ->
+                new SerialEndpoint(matching(place, "[^\\x00]+", "a port such as /dev/ttyACM0 or COM3"), baud);
+            case "usb" ->
+                new UsbEndpoint(
+                        matching(
+                                        place,
+                                        "\\p{XDigit}{4}:\\p{XDigit}{4}",
+                                        "a vendor and a product in hex, such as 0483:5740")
+                                .toLowerCase(Locale.ROOT),
+                        entry.optional("serial-number").map(DocumentValue::text).orElse(null),
+                        baud);
+            default ->
+                new TcpEndpoint(
+                        matching(
+                                place,
+                                "[\\w.-]+|[\\p{XDigit}.]*:[\\p{XDigit}.]*:[\\w:.%]+",
+                                "a host name or an address alone, with any port under the key port"),
+                        entry.optional("port").isEmpty() && usualPort.isPresent()
+                                ? usualPort.getAsInt()
+                                : entry.required("port").wholeBetween(1, 65535));
+        };
+        if (!taken.add(endpoint.toString())) {
+            throw place.error("is " + endpoint + ", which an earlier entry already uses");
+        }
+        return endpoint;
+    }
+
+    private static void onlyWith(DocumentValue entry, String key, boolean allowed, String partner) {
+        if (!allowed && entry.optional(key).isPresent()) {
+            throw entry.required(key).error("goes only with " + partner);
+        }
+    }
+
+    private static String matching(DocumentValue value, String form, String expected) {
+        if (!value.text().matches(form)) {
+            throw value.mustBe(expected);
+        }
+        return value.text();
+    }
+}

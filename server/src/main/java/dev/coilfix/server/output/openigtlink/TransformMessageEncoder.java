@@ -1,0 +1,62 @@
+package dev.coilfix.server.output.openigtlink;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.Arrays;
+import org.springframework.util.DigestUtils;
+
+/** OpenIGTLink's TRANSFORM message, in version 1 of its header. */
+final class TransformMessageEncoder {
+    private static final int HEADER_BYTES = 58, BODY_BYTES = 48, TYPE_BYTES = 12, NAME_BYTES = 20;
+    private static final long ECMA_182 = 0x42F0E1EBA9EA3693L;
+    private static final int HASH_DIGITS = 10;
+
+    private TransformMessageEncoder() {}
+
+    static byte[] encode(String name, Instant time, Pose pose) {
+        ByteBuffer body = ByteBuffer.wrap(new byte[BODY_BYTES]);
+        Matrix3 rotation = pose.orientation().matrix();
+        for (int i = 0; i < 9; i++) {
+            body.putFloat((float) rotation.get(i % 3, i / 3));
+        }
+        Vector3 millimetres = pose.position().times(1e3);
+        body.putFloat((float) millimetres.x()).putFloat((float) millimetres.y()).putFloat((float) millimetres.z());
+        return ByteBuffer.wrap(new byte[HEADER_BYTES + BODY_BYTES])
+                .putShort((short) 1)
+                .put(Arrays.copyOf("TRANSFORM".getBytes(US_ASCII), TYPE_BYTES))
+                .put(Arrays.copyOf(fitted(name).getBytes(US_ASCII), NAME_BYTES))
+                .putInt((int) time.getEpochSecond())
+                .putInt((int) (((long) time.getNano() << 32) / 1_000_000_000))
+                .putLong(BODY_BYTES)
+                .putLong(crc(body.array()))
+                .put(body.array())
+                .array();
+    }
+
+    /**
+     * A name that is too long ends in a hash of the whole, after a sign that no id has. It is the same on every run.
+     */
+    static String fitted(String name) {
+        if (name.length() <= NAME_BYTES) {
+            return name;
+        }
+        return name.substring(0, NAME_BYTES - HASH_DIGITS - 1) + "~"
+                + DigestUtils.md5DigestAsHex(name.getBytes(US_ASCII)).substring(0, HASH_DIGITS);
+    }
+
+    static long crc(byte[] bytes) {
+        long crc = 0;
+        for (byte each : bytes) {
+            crc ^= (long) each << 56;
+            for (int bit = 0; bit < 8; bit++) {
+                crc = (crc << 1) ^ ((crc >> 63) & ECMA_182);
+            }
+        }
+        return crc;
+    }
+}

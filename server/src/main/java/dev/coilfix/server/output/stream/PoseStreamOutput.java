@@ -1,0 +1,94 @@
+package dev.coilfix.server.output.stream;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.format.pose.ZoneEvent;
+import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.site.SiteChangedEvent;
+import dev.coilfix.server.site.SiteRegistry;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.context.event.EventListener;
+import org.springframework.core.Ordered;
+import org.springframework.core.annotation.Order;
+import org.springframework.stereotype.Component;
+
+/** Keeps a log for every site. */
+@Component
+class PoseStreamOutput implements Audience {
+    private final MeterRegistry registry;
+    private final Map<String, Entry> bySite = new ConcurrentHashMap<>();
+
+    private record Entry(StreamEventLog log, Gauge subscribers) {}
+
+    PoseStreamOutput(SiteRegistry sites, MeterRegistry registry) {
+        this.registry = registry;
+        sites.all().keySet().forEach(this::open);
+    }
+
+    private void open(String site) {
+        bySite.computeIfAbsent(site, id -> {
+            StreamEventLog log = new StreamEventLog();
+            return new Entry(
+                    log,
+                    Gauge.builder("coilfix.subscribers", log.subscribers, AtomicInteger::get)
+                            .description("Open pose streams")
+                            .tag("site", id)
+                            .register(registry));
+        });
+    }
+
+    StreamEventLog of(String site) {
+        return find(site).orElseThrow(() -> SiteRegistry.notFound(site));
+    }
+
+    private Optional<StreamEventLog> find(String site) {
+        return Optional.ofNullable(bySite.get(site)).map(Entry::log);
+    }
+
+    @Override
+    public void publish(String site, List<? extends PublishedPose> poses, long firstId) {
+        find(site).ifPresent(log -> log.append(poses, firstId, System.nanoTime()));
+    }
+
+    @Override
+    public void publish(ZoneEvent crossing, long id) {
+        find(crossing.seen().site()).ifPresent(log -> log.append(crossing, id, System.nanoTime()));
+    }
+
+    @Override
+    public void skip(String site) {
+        find(site).ifPresent(StreamEventLog::skip);
+    }
+
+    @Override
+    public void forget(String site, String agent) {
+        find(site).ifPresent(log -> log.forget(agent));
+    }
+
+    /** First, so that a new site has its log before its pipeline can publish. */
+    @EventListener
+    @Order(Ordered.HIGHEST_PRECEDENCE)
+    void on(SiteChangedEvent change) {
+        if (change.site() != null) {
+            open(change.id());
+        } else {
+            Entry entry = requireNonNull(bySite.remove(change.id()));
+            entry.log.end(StreamEventLog.Ending.DELETED);
+            registry.remove(entry.subscribers);
+        }
+    }
+
+    /** The web server waits for open responses before it stops, and a stream never ends by itself. */
+    @EventListener(ContextClosedEvent.class)
+    void endStreams() {
+        bySite.values().forEach(entry -> entry.log.end(StreamEventLog.Ending.SHUTDOWN));
+    }
+}

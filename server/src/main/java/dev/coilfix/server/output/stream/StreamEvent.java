@@ -1,0 +1,54 @@
+package dev.coilfix.server.output.stream;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.format.pose.ZoneEvent;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A published pose, or a zone's edge that one crossed, with its event id. It is encoded when the first subscriber wants
+ * it, and then shared.
+ */
+final class StreamEvent {
+    final long id;
+    final long publishedNanos;
+    final String agent;
+
+    /** Null for a crossing. */
+    final @Nullable PublishedPose pose;
+
+    private final @Nullable ZoneEvent crossing;
+    private volatile byte @Nullable [] encoded;
+
+    StreamEvent(long id, long publishedNanos, PublishedPose pose) {
+        this(id, publishedNanos, pose.agent(), pose, null);
+    }
+
+    StreamEvent(long id, long publishedNanos, ZoneEvent crossing) {
+        this(id, publishedNanos, crossing.seen().agent(), null, crossing);
+    }
+
+    private StreamEvent(
+            long id, long publishedNanos, String agent, @Nullable PublishedPose pose, @Nullable ZoneEvent crossing) {
+        this.id = id;
+        this.publishedNanos = publishedNanos;
+        this.agent = agent;
+        this.pose = pose;
+        this.crossing = crossing;
+    }
+
+    byte[] encoded() {
+        byte[] bytes = encoded;
+        if (bytes == null) {
+            String body = pose != null
+                    ? "data: " + new String(pose.toBytes(), UTF_8)
+                    : "event: zone\ndata: " + Json.line(requireNonNull(crossing).toJson());
+            bytes = ("id: " + id + "\n" + body + "\n\n").getBytes(UTF_8);
+            encoded = bytes;
+        }
+        return bytes;
+    }
+}

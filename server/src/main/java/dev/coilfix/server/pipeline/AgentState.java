@@ -1,0 +1,85 @@
+package dev.coilfix.server.pipeline;
+
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.PoseStage;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What a site has said about one agent, and when it last heard from it. */
+final class AgentState {
+    private final Map<PoseStage, PoseReport> published = new EnumMap<>(PoseStage.class);
+    private final Map<PoseStage, FrameOrder> orders = new EnumMap<>(PoseStage.class);
+
+    /** Null for a listed agent that has never been heard. */
+    private @Nullable SilenceDetector silence;
+
+    private boolean lost;
+
+    void hear(long nanos) {
+        lost = false;
+        if (silence == null) {
+            silence = new SilenceDetector(nanos);
+        } else {
+            silence.hear(nanos);
+        }
+    }
+
+    /** Notes how far another process had come with a stage. */
+    void inherit(PoseStage stage, FrameOrder order) {
+        orders.put(stage, order);
+    }
+
+    /** Takes a pose from a frame that names the agent, and returns what to publish: nothing if it has a newer one. */
+    Optional<PoseReport> offer(PoseReport pose, FrameOrder order, Instant now) {
+        FrameOrder newest = orders.get(pose.stage());
+        // A pose that arrived after now means that the clock was set back, and so it does not count as newer.
+        if (newest != null && order.isBefore(newest) && !newest.arrived().isAfter(now)) {
+            return Optional.empty();
+        }
+        // A slow refinement can end after its agent was announced lost, and must not bring it back.
+        PoseReport news = lost ? pose.asLost() : pose;
+        orders.put(pose.stage(), order);
+        published.put(pose.stage(), news);
+        return Optional.of(news);
+    }
+
+    /** A frame that leaves an agent out says nothing about it, but one that was never heard is worth a word, once. */
+    Optional<PoseReport> offerAbsence(PoseReport unlocated) {
+        boolean news =
+                silence == null && orders.isEmpty() && published.putIfAbsent(unlocated.stage(), unlocated) == null;
+        return news ? Optional.of(unlocated) : Optional.empty();
+    }
+
+    /** Ends a stage, and returns the pose that says so: its last one must not go on passing for current. */
+    List<PoseReport> retire(PoseStage stage) {
+        return Stream.ofNullable(published.remove(stage))
+                .filter(pose -> !pose.lost())
+                .map(PoseReport::asLost)
+                .toList();
+    }
+
+    boolean hasJustFallenSilent(long nanos, @Nullable Duration lostAfter) {
+        return !lost && silence != null && silence.isTooLong(nanos, lostAfter);
+    }
+
+    long silentFor(long nanos) {
+        return silence != null ? silence.length(nanos) : 0;
+    }
+
+    /** Marks the agent as lost, and returns the poses that say so. */
+    List<PoseReport> lose() {
+        lost = true;
+        List<PoseReport> news = published.values().stream()
+                .filter(pose -> !pose.lost())
+                .map(PoseReport::asLost)
+                .toList();
+        news.forEach(pose -> published.put(pose.stage(), pose));
+        return news;
+    }
+}

@@ -1,0 +1,102 @@
+package dev.coilfix.server.pipeline;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.pose.PoseStage;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.Timer;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.LongStream;
+import tools.jackson.databind.node.ObjectNode;
+
+/** One site's measurements of itself. */
+final class PipelineMetrics {
+    private static final Duration[] BUCKETS = LongStream.of(
+                    50, 100, 250, 500, 1000, 2500, 5000, 10_000, 25_000, 100_000, 1_000_000)
+            .mapToObj(micros -> Duration.of(micros, ChronoUnit.MICROS))
+            .toArray(Duration[]::new);
+
+    final Counter frames;
+    final Counter skips;
+    private final Map<PoseStage, Timer> solveTimes = new EnumMap<>(PoseStage.class);
+    private final Map<PoseStage, Timer> latencies = new EnumMap<>(PoseStage.class);
+
+    private final MeterRegistry registry;
+    private final Tags tags;
+    private final List<Meter> all = new ArrayList<>();
+
+    PipelineMetrics(MeterRegistry registry, String site) {
+        this.registry = registry;
+        tags = Tags.of("site", site);
+        frames = own(Counter.builder("coilfix.frames")
+                .description("Frames accepted")
+                .tags(tags)
+                .register(registry));
+        skips = own(Counter.builder("coilfix.refinements.skipped")
+                .description("Frames that a newer one overtook before refinement")
+                .tags(tags)
+                .register(registry));
+        for (PoseStage stage : PoseStage.values()) {
+            solveTimes.put(stage, timer("coilfix.solve", "Time in the estimator, per frame", stage));
+            latencies.put(
+                    stage,
+                    timer("coilfix.latency", "Time from a frame's arrival until its poses are published", stage));
+        }
+    }
+
+    private Timer timer(String name, String description, PoseStage stage) {
+        return own(Timer.builder(name)
+                .description(description)
+                .tags(tags.and("stage", ParameterParser.spelling(stage)))
+                .serviceLevelObjectives(BUCKETS)
+                .register(registry));
+    }
+
+    void watch(RefinementQueue queue) {
+        own(Gauge.builder("coilfix.refinements.waiting", queue, RefinementQueue::size)
+                .description("Frames waiting for refinement")
+                .tags(tags)
+                .register(registry));
+    }
+
+    void record(PoseStage stage, long solveNanos, long latencyNanos) {
+        requireNonNull(solveTimes.get(stage)).record(solveNanos, TimeUnit.NANOSECONDS);
+        requireNonNull(latencies.get(stage)).record(latencyNanos, TimeUnit.NANOSECONDS);
+    }
+
+    ObjectNode toJson(int waiting) {
+        ObjectNode json = Json.object()
+                .put("frames", (long) frames.count())
+                .put("skipped", (long) skips.count())
+                .put("waiting", waiting);
+        latencies.forEach((stage, latency) -> json.withArrayProperty("stages")
+                .addObject()
+                .put("stage", ParameterParser.spelling(stage))
+                .put("frames", latency.count())
+                .put("solveS", requireNonNull(solveTimes.get(stage)).totalTime(TimeUnit.SECONDS))
+                .put("latencyS", latency.totalTime(TimeUnit.SECONDS))
+                .put("worstLatencyS", latency.max(TimeUnit.SECONDS)));
+        return json;
+    }
+
+    private <M extends Meter> M own(M meter) {
+        all.add(meter);
+        return meter;
+    }
+
+    void remove() {
+        all.forEach(registry::remove);
+    }
+}

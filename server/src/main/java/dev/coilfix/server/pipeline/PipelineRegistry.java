@@ -1,0 +1,124 @@
+package dev.coilfix.server.pipeline;
+
+import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.platform.WorkerThreads;
+import dev.coilfix.server.site.Site;
+import dev.coilfix.server.site.SiteHostingEvent;
+import dev.coilfix.server.site.SiteRegistry;
+import io.micrometer.core.instrument.MeterRegistry;
+import jakarta.annotation.PreDestroy;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.ApplicationEventPublisher;
+import org.springframework.stereotype.Service;
+import reactor.core.Disposable;
+import reactor.core.scheduler.Schedulers;
+
+/** Keeps a pipeline for every site that this process hosts, and the threads that they share. */
+@Service
+public class PipelineRegistry {
+    /** Hosting begins in this phase of the server's start: before the web server and the sources, and ends after them. */
+    public static final int PHASE = 0;
+
+    private static final Duration SWEEP_INTERVAL = Duration.ofMillis(50);
+
+    private final SiteRegistry sites;
+    private final MeterRegistry registry;
+    private final ApplicationEventPublisher events;
+    private final List<FrameObserver> observers;
+    private final List<PoseOutput> outputs;
+    private final Map<String, SitePipeline> bySite = new ConcurrentHashMap<>();
+    private final Disposable sweeper;
+
+    /**
+     * Its queue holds at most one job per site. Spare threads keep quick sites moving while slow ones fill the cores.
+     */
+    private final ExecutorService pool = Executors.newFixedThreadPool(
+            Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemons("refine-"));
+
+    PipelineRegistry(
+            SiteRegistry sites,
+            MeterRegistry registry,
+            List<FrameObserver> observers,
+            List<PoseOutput> outputs,
+            ApplicationEventPublisher events) {
+        this.events = events;
+        this.observers = observers;
+        this.sites = sites;
+        this.registry = registry;
+        this.outputs = outputs;
+
+        sweeper = Schedulers.parallel()
+                .schedulePeriodically(
+                        () -> bySite.values().forEach(SitePipeline::sweep),
+                        0,
+                        SWEEP_INTERVAL.toMillis(),
+                        TimeUnit.MILLISECONDS);
+    }
+
+    public SitePipeline of(String site) {
+        SitePipeline pipeline = bySite.get(site);
+        if (pipeline == null) {
+            throw SiteRegistry.notFound(site);
+        }
+        return pipeline;
+    }
+
+    private void open(String id, Site site) {
+        bySite.put(
+                id,
+                new SitePipeline(
+                        id,
+                        site,
+                        new FrameNumberAllocator(sites, id),
+                        new PipelineMetrics(registry, id),
+                        pool,
+                        observers,
+                        outputs));
+    }
+
+    /** Opens or reconfigures a site's pipeline, or closes that of a deleted one. Calls for one site must take turns. */
+    public void host(String id, @Nullable Site site) {
+        if (site == null) {
+            close(id, SiteHostingEvent.Step.DELETED);
+        } else if (bySite.containsKey(id)) {
+            of(id).reconfigure(site);
+            events.publishEvent(new SiteHostingEvent(id, SiteHostingEvent.Step.CHANGED, site));
+        } else {
+            open(id, site);
+            events.publishEvent(new SiteHostingEvent(id, SiteHostingEvent.Step.BEGUN, site));
+        }
+    }
+
+    /** Closes the pipeline of a site that goes on elsewhere. */
+    public void handOver(String id) {
+        close(id, SiteHostingEvent.Step.HANDED_OVER);
+    }
+
+    private void close(String id, SiteHostingEvent.Step why) {
+        SitePipeline pipeline = bySite.remove(id);
+        if (pipeline != null) {
+            pipeline.close();
+            events.publishEvent(new SiteHostingEvent(id, why, null));
+        }
+    }
+
+    /** Says whether a site has frames that are yet to be refined. */
+    public boolean isBusy(String id) {
+        return Optional.ofNullable(bySite.get(id)).filter(SitePipeline::isBusy).isPresent();
+    }
+
+    @PreDestroy
+    void stop() {
+        sweeper.dispose();
+        bySite.values().forEach(SitePipeline::close);
+        pool.shutdown();
+    }
+}

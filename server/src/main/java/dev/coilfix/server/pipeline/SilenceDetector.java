@@ -1,0 +1,44 @@
+package dev.coilfix.server.pipeline;
+
+import dev.coilfix.server.site.Site;
+import java.time.Duration;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Judges from the arrival of an agent's frames when it has been quiet for too long. Times are steady nanoseconds. */
+public final class SilenceDetector {
+    private static final int INTERVALS_MISSED = 5;
+
+    private final long[] intervals = new long[8];
+    private long intervalCount;
+    private long lastHeard;
+
+    public SilenceDetector(long firstHeard) {
+        lastHeard = firstHeard;
+    }
+
+    public void hear(long now) {
+        intervals[(int) (intervalCount++ % intervals.length)] = now - lastHeard;
+        lastHeard = now;
+    }
+
+    long length(long now) {
+        return now - lastHeard;
+    }
+
+    boolean isTooLong(long now, @Nullable Duration limit) {
+        return length(now) > (limit != null ? limit.toNanos() : usualLimitNanos());
+    }
+
+    /** Returns how long the agent may be quiet in a site that sets no limit. */
+    public long usualLimitNanos() {
+        return Math.max(Site.USUAL_SILENCE.toNanos(), INTERVALS_MISSED * recentInterval());
+    }
+
+    /** The second longest: a scanner's bursts hide its pauses from a mean or a median, and one outage is not a rate. */
+    private long recentInterval() {
+        long[] sorted = intervals.clone();
+        Arrays.sort(sorted);
+        return sorted[sorted.length - (intervalCount > 1 ? 2 : 1)];
+    }
+}

@@ -1,0 +1,103 @@
+package dev.coilfix.server.pipeline.solve;
+
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.core.estimation.Status;
+import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiPredicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Names a likely slip behind a frame that does not fit, by finding one whose undoing makes it fit. */
+public final class InputMistakeHints {
+    /** A site that is simply uncalibrated never fits, so most of its frames must not pay for a search. */
+    private static final int FRAMES_PER_SEARCH = 200;
+
+    private static final int MOST_LINKS = 2000;
+
+    private final Network network;
+    private List<String> found = List.of();
+    private int troubled;
+
+    public InputMistakeHints(Network network) {
+        this.network = network;
+    }
+
+    /** Returns a solution's warnings, with any hint after them. */
+    public synchronized List<String> warningsOf(SolverInput scene, Solution solution) {
+        if (2 * troubledAgents(scene, solution) < Math.max(1, scene.heard().size())
+                || scene.links().size() > MOST_LINKS) {
+            troubled = found.isEmpty() ? troubled : 0;
+            return solution.warnings();
+        }
+        if (troubled++ % FRAMES_PER_SEARCH == 0) {
+            found = search(scene).stream().toList();
+        }
+        return Stream.concat(solution.warnings().stream(), found.stream()).toList();
+    }
+
+    private static long troubledAgents(SolverInput scene, Solution solution) {
+        return scene.heard().stream()
+                .map(solution::agent)
+                .filter(agent ->
+                        agent.status() != Status.OK || !agent.rejectedLinks().isEmpty())
+                .count();
+    }
+
+    private Optional<String> search(SolverInput scene) {
+        List<Link> links = scene.links();
+        // With one anchor nothing can contradict a pose, so any change would seem to help.
+        long anchorsHeard = links.stream()
+                .flatMap(link -> Stream.of(link.tx(), link.rx()))
+                .filter(network.anchors()::containsKey)
+                .distinct()
+                .count();
+        BiPredicate<Network, List<Link>> fits = (other, readings) -> anchorsHeard > 1
+                && troubledAgents(scene, new TurboLs(other).withoutCovariance().locate(readings)) == 0;
+        if (links.stream().allMatch(InputMistakeHints::looksLikeDecibels) && !links.isEmpty()) {
+            return Optional.of(
+                    "every entry is far below zero, so the readings look like decibels: send linear values, or CSV with the columns db and deg");
+        }
+        if (fits.test(network, links)) {
+            return Optional.empty();
+        }
+        if (fits.test(
+                network,
+                links.stream()
+                        .map(link -> Link.of(
+                                link.tx(),
+                                link.rx(),
+                                link.re().transposed(),
+                                link.im().transposed()))
+                        .toList())) {
+            return Optional.of(
+                    "the readings would fit if each matrix were transposed: it needs one row per receiving subcoil, and one column per transmitting subcoil");
+        }
+        return Stream.of(Map.entry("millimetres", 1e-3), Map.entry("centimetres", 1e-2))
+                .filter(unit -> fits.test(scaled(unit.getValue()), links))
+                .map(unit -> "the readings would fit if the anchors' positions were in " + unit.getKey()
+                        + ": give them in metres")
+                .findFirst();
+    }
+
+    private static boolean looksLikeDecibels(Link link) {
+        return Stream.of(link.re(), link.im())
+                .anyMatch(matrix -> IntStream.range(0, 9).allMatch(i -> matrix.get(i / 3, i % 3) < -3));
+    }
+
+    private Network scaled(double factor) {
+        Network.Builder scaled = Network.builder(network.frequencyHz(), network.noiseSigma(), network.defaultCoil())
+                .model(network.model())
+                .modelError(network.modelError());
+        network.anchors()
+                .forEach((id, pose) -> scaled.anchor(
+                        id, new Pose(pose.position().times(factor), pose.orientation()), network.coil(id)));
+        network.agents().forEach(id -> scaled.agent(id, network.coil(id)));
+        return scaled.build();
+    }
+}

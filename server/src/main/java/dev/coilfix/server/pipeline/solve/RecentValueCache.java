@@ -1,0 +1,54 @@
+package dev.coilfix.server.pipeline.solve;
+
+import dev.coilfix.server.frame.FrameReader;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+
+/**
+ * Dated values by key, to be looked up around a frame's time.
+ *
+ * <p>Each key keeps two: the one with the latest time, and the one that came last. A late or fast-clocked frame thus
+ * takes nothing from the live ones, and a recording that starts again still finds its own values.
+ */
+final class RecentValueCache<K, V> {
+    /** Values dated after the present never age, so there is a cap as well. */
+    private final int mostKeys;
+
+    private final Duration span;
+    private final Function<V, Instant> timeOf;
+    private final Map<K, Kept<V>> byKey = new LinkedHashMap<>();
+
+    private record Kept<V>(V latest, V last) {}
+
+    RecentValueCache(Duration span, Function<V, Instant> timeOf, int mostKeys) {
+        this.mostKeys = mostKeys;
+        this.span = span;
+        this.timeOf = timeOf;
+    }
+
+    void put(K key, V value) {
+        Kept<V> kept = byKey.get(key);
+        V latest = kept != null && timeOf.apply(kept.latest).isAfter(timeOf.apply(value)) ? kept.latest : value;
+        byKey.put(key, new Kept<>(latest, value));
+        if (byKey.size() > mostKeys) {
+            byKey.remove(byKey.keySet().iterator().next());
+        }
+    }
+
+    /** Returns each key's latest value within the span of a time, and drops those that no later frame can want. */
+    List<V> around(Instant time) {
+        Instant earliest = time.minus(span),
+                latest = time.plus(span),
+                expired = earliest.minus(FrameReader.CLOCK_TOLERANCE);
+        byKey.values().removeIf(kept -> timeOf.apply(kept.latest).isBefore(expired));
+        return byKey.values().stream()
+                .map(kept -> timeOf.apply(kept.latest).isAfter(latest) ? kept.last : kept.latest)
+                .filter(value -> !timeOf.apply(value).isBefore(earliest)
+                        && !timeOf.apply(value).isAfter(latest))
+                .toList();
+    }
+}

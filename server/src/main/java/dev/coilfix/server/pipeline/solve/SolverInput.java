@@ -1,0 +1,56 @@
+package dev.coilfix.server.pipeline.solve;
+
+import dev.coilfix.core.estimation.Estimator;
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.ToolTip;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Everything that one frame is solved from.
+ *
+ * @param links the frame's own, and those that join it from the window
+ * @param heard the agents that the frame itself names
+ * @param carriedOver the agents that only the window names, each with the time of its newest reading
+ * @param previous recent poses, for choosing between mirror images
+ */
+public record SolverInput(
+        String site,
+        long frame,
+        Instant time,
+        List<Link> links,
+        Set<String> heard,
+        Map<String, Instant> carriedOver,
+        Solution previous,
+        Map<String, ToolTip> tips) {
+
+    /** Says whether some links were read at other times than the frame's. */
+    boolean isStaggered() {
+        return links.stream().anyMatch(link -> link.ageS() != 0);
+    }
+
+    public Solution solveWith(Estimator estimator) {
+        return estimator.locate(links, previous);
+    }
+
+    /**
+     * Labels a solution's estimates. One that rests on old readings alone keeps their time, and never passes as new.
+     */
+    public List<PoseReport> report(Solution solution, PoseStage stage) {
+        return solution.agents().stream()
+                .map(agent -> new PoseReport(
+                        site,
+                        frame,
+                        carriedOver.getOrDefault(agent.id(), time),
+                        stage,
+                        agent,
+                        tips.get(agent.id()),
+                        false))
+                .toList();
+    }
+}

@@ -1,0 +1,75 @@
+package dev.coilfix.server.pipeline.solve;
+
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.site.Site;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Joins each of a site's frames with what the earlier ones left. Not safe for use by several threads. */
+public final class SolverInputBuilder {
+    /** A link's time that is further from its frame's than this is from another clock, and says nothing of motion. */
+    private static final Duration GREATEST_AGE = Duration.ofSeconds(30);
+
+    private final String siteId;
+    private final Map<String, ToolTip> tips;
+    private final Set<String> anchors;
+    private final FrameWindow window;
+    private final RecentValueCache<String, PoseReport> recent;
+
+    public SolverInputBuilder(String siteId, Site site) {
+        this.siteId = siteId;
+        tips = site.tips();
+        anchors = site.anchors().stream().map(Site.Anchor::id).collect(Collectors.toSet());
+        window = new FrameWindow(site.frameWindow());
+        recent = new RecentValueCache<>(
+                Objects.requireNonNullElse(site.lostAfter(), Site.USUAL_SILENCE),
+                PoseReport::time,
+                FrameReader.MOST_AGENTS);
+    }
+
+    public SolverInput build(Frame frame, long number) {
+        List<Link> links = new ArrayList<>();
+        frame.readings().forEach(reading -> links.add(aged(reading, frame)));
+        Set<String> heard = new HashSet<>();
+        links.forEach(link -> Collections.addAll(heard, link.tx(), link.rx()));
+        heard.removeAll(anchors);
+
+        Map<String, Instant> carriedOver = new HashMap<>();
+        for (Frame.Reading reading : window.others(frame)) {
+            links.add(aged(reading, frame));
+            Stream.of(reading.link().tx(), reading.link().rx())
+                    .filter(id -> !heard.contains(id) && !anchors.contains(id))
+                    .forEach(id ->
+                            carriedOver.merge(id, reading.time(), (one, other) -> one.isAfter(other) ? one : other));
+        }
+
+        Solution previous = Solution.of(
+                recent.around(frame.time()).stream().map(PoseReport::estimate).toList());
+        return new SolverInput(siteId, number, frame.time(), links, heard, carriedOver, previous, tips);
+    }
+
+    private static Link aged(Frame.Reading reading, Frame frame) {
+        Duration age = Duration.between(reading.time(), frame.time());
+        return reading.link().withAge(age.abs().compareTo(GREATEST_AGE) > 0 ? 0 : age.toNanos() / 1e9);
+    }
+
+    /** Keeps a frame's poses as the previous poses of the frames to come. */
+    public void remember(List<PoseReport> poses) {
+        poses.stream().filter(pose -> pose.estimate().isLocated()).forEach(pose -> recent.put(pose.agent(), pose));
+    }
+}

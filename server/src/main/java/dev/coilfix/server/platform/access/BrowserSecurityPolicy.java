@@ -1,0 +1,93 @@
+package dev.coilfix.server.platform.access;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.util.Base64;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.cors.CorsConfiguration;
+import org.springframework.web.server.ResponseStatusException;
+import org.springframework.web.server.ServerWebExchange;
+
+/** Keeps pages from elsewhere from using a browser that can reach the server. */
+final class BrowserSecurityPolicy {
+    private static final Pattern LOOPBACK =
+            Pattern.compile("(?i)(.*\\.)?localhost\\.?|127(\\.\\d{1,3}){3}|\\[(::1|0:0:0:0:0:0:0:1)]");
+    private static final Set<HttpMethod> SAFE = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS);
+
+    private final AccessSettings settings;
+
+    BrowserSecurityPolicy(AccessSettings settings) {
+        this.settings = settings;
+    }
+
+    /** A page can point its own name at 127.0.0.1, and is then of the same origin. Only the name gives it away. */
+    void checkHost(ServerHttpRequest request) {
+        String host = Objects.requireNonNullElse(request.getHeaders().getFirst(HttpHeaders.HOST), "localhost")
+                .replaceFirst(":\\d*$", "");
+        if (!LOOPBACK.matcher(host).matches()
+                && settings.allowedHosts().stream().noneMatch(host::equalsIgnoreCase)) {
+            throw new ResponseStatusException(
+                    HttpStatus.FORBIDDEN,
+                    "the Host header is \"" + host
+                            + "\", but a server without tokens answers only to localhost: make tokens, or add the name to coilfix.access.allowed-hosts");
+        }
+    }
+
+    /** A page may send a POST anywhere unasked, with the cookie if the target is another port of its own host. */
+    void checkOrigin(ServerHttpRequest request) {
+        HttpHeaders headers = request.getHeaders();
+        String origin = headers.getOrigin(), relation = headers.getFirst("Sec-Fetch-Site");
+        boolean own = relation != null
+                ? relation.equals("same-origin") || relation.equals("none")
+                : origin == null
+                        || origin.replaceFirst("^https?://", "").equalsIgnoreCase(headers.getFirst(HttpHeaders.HOST));
+        if (!own && !SAFE.contains(request.getMethod()) && !isAllowed(origin)) {
+            throw new ResponseStatusException(
+                    HttpStatus.FORBIDDEN,
+                    "this cross-site write from " + origin
+                            + " is refused: add that origin to coilfix.access.allowed-origins");
+        }
+    }
+
+    private boolean isAllowed(@Nullable String origin) {
+        return origin != null && settings.allowedOrigins().contains(origin);
+    }
+
+    /** Other origins get no CORS headers. Those on the list bring a token of their own, never the cookie. */
+    @Nullable
+    CorsConfiguration corsFor(ServerWebExchange exchange) {
+        if (!isAllowed(exchange.getRequest().getHeaders().getOrigin())) {
+            return null;
+        }
+        CorsConfiguration cors = new CorsConfiguration().applyPermitDefaultValues();
+        cors.setAllowedOrigins(settings.allowedOrigins());
+        cors.setAllowedMethods(List.of("GET", "HEAD", "POST", "PUT", "DELETE"));
+        cors.setExposedHeaders(List.of(HttpHeaders.ETAG, HttpHeaders.LOCATION, HttpHeaders.RETRY_AFTER));
+        return cors;
+    }
+
+    /** The import map is the pages' one inline script. Swagger UI needs the inline styles. */
+    static String contentSecurityPolicy() throws IOException {
+        Matcher map = Pattern.compile("(?s)<script type=\"importmap\">(.*?)</script>")
+                .matcher(new ClassPathResource("static/index.html")
+                        .getContentAsString(UTF_8)
+                        .replace("\r\n", "\n"));
+        String hashes = map.results()
+                .map(found -> " 'sha256-" + Base64.getEncoder().encodeToString(TokenTable.sha256(found.group(1))) + "'")
+                .collect(Collectors.joining());
+        return "default-src 'self'; script-src 'self'" + hashes
+                + "; style-src 'self' 'unsafe-inline'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+    }
+}

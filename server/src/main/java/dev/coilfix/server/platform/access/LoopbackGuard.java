@@ -1,0 +1,32 @@
+package dev.coilfix.server.platform.access;
+
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.platform.web.ListenAddressResolver;
+import org.springframework.core.env.Environment;
+
+/** Keeps a server without tokens on loopback. It reads the merged settings, since a file can set the address too. */
+public final class LoopbackGuard {
+    private LoopbackGuard() {}
+
+    static boolean isOpen(Environment settings) {
+        return settings.getProperty("coilfix.open", Boolean.class, false);
+    }
+
+    public static void requireLoopbackOrOpen(Environment settings) {
+        if (isOpen(settings)) {
+            return;
+        }
+        requireLoopback("the host", settings.getProperty("server.address", ""));
+        if (settings.containsProperty("management.server.port")) {
+            requireLoopback("management.server.address", settings.getProperty("management.server.address", ""));
+        }
+    }
+
+    private static void requireLoopback(String setting, String host) {
+        if (host.isBlank() || !ListenAddressResolver.resolve(host).isLoopbackAddress()) {
+            throw new InputException(
+                    setting + " is \"" + host
+                            + "\", which is not loopback, and anyone who can reach the server could change its sites: make tokens with `coilfix token create`, or add --open to allow that");
+        }
+    }
+}

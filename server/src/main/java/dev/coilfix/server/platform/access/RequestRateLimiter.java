@@ -1,0 +1,57 @@
+package dev.coilfix.server.platform.access;
+
+import dev.coilfix.server.platform.web.ApiCaller;
+import dev.coilfix.server.platform.web.LimitSettings;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import org.springframework.core.annotation.Order;
+import org.springframework.http.HttpStatus;
+import org.springframework.stereotype.Component;
+import org.springframework.web.server.ResponseStatusException;
+import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.WebFilter;
+import org.springframework.web.server.WebFilterChain;
+import reactor.core.publisher.Mono;
+
+/** Limits each token's requests, with a second's worth to spare for bursts. Frames have an allowance of their own. */
+@Component
+@Order(-1)
+class RequestRateLimiter implements WebFilter {
+    private static final long BURST_NANOS = Duration.ofSeconds(1).toNanos();
+
+    private final LimitSettings limits;
+
+    /** For each allowance, the time by which the requests so far would have been due. */
+    private final Map<Allowance, AtomicLong> due = new ConcurrentHashMap<>();
+
+    private record Allowance(String caller, boolean ingest) {}
+
+    RequestRateLimiter(LimitSettings limits) {
+        this.limits = limits;
+    }
+
+    @Override
+    public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
+        RoutePermissions.Use use = RoutePermissions.of(exchange.getRequest()).use();
+        if (use == RoutePermissions.Use.PUBLIC) {
+            return chain.filter(exchange);
+        }
+        boolean ingest = use == RoutePermissions.Use.INGEST;
+        int perSecond = ingest ? limits.ingestPerSecond() : limits.otherRequestsPerSecond();
+        long now = System.nanoTime();
+        long before = due.computeIfAbsent(
+                        new Allowance(ApiCaller.of(exchange.getRequest()).name(), ingest), key -> new AtomicLong(now))
+                .getAndUpdate(last ->
+                        last - now >= BURST_NANOS ? last : now + Math.max(0, last - now) + BURST_NANOS / perSecond);
+        if (before - now >= BURST_NANOS) {
+            throw new ResponseStatusException(
+                    HttpStatus.TOO_MANY_REQUESTS,
+                    "the request rate is over its limit of " + perSecond
+                            + " a second: slow down, or raise coilfix.limits."
+                            + (ingest ? "ingest-per-second" : "other-requests-per-second"));
+        }
+        return chain.filter(exchange);
+    }
+}

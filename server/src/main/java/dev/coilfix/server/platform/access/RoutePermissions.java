@@ -1,0 +1,166 @@
+package dev.coilfix.server.platform.access;
+
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.platform.web.ApiCaller;
+import dev.coilfix.server.platform.web.ApiCaller.Role;
+import dev.coilfix.server.platform.web.ProblemResponseHandler;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.server.MethodNotAllowedException;
+import org.springframework.web.server.ResponseStatusException;
+import org.springframework.web.util.pattern.PathPattern;
+import org.springframework.web.util.pattern.PathPatternParser;
+
+/** Who may use each route. One that is not listed is closed to everyone. */
+final class RoutePermissions {
+    private static final String SITE = "/api/v1/sites/{site}";
+
+    /** What a route is for. */
+    enum Use {
+        PUBLIC(Role.values()),
+        /** What a sender needs to know as much as a reader. */
+        SHARED(Role.READ, Role.INGEST, Role.OPERATE),
+        READ(Role.READ, Role.OPERATE),
+        /** Its answer has no end, so it is cut off when its token is revoked. */
+        STREAM(Role.READ, Role.OPERATE),
+        /** It tells of every site, so a token that is limited to some may not use it. */
+        MONITOR(Role.READ, Role.OPERATE),
+        INGEST(Role.INGEST, Role.OPERATE),
+        CHANGE(Role.OPERATE),
+        CLOSED;
+
+        private final String roles;
+
+        Use(Role... roles) {
+            this.roles = Stream.of(roles).map(ParameterParser::spelling).collect(Collectors.joining(" or "));
+        }
+
+        boolean admits(Role role) {
+            return roles.contains(ParameterParser.spelling(role));
+        }
+    }
+
+    private record Route(Use use, List<String> methods, PathPattern path) {}
+
+    /** A request's route. */
+    record Match(Use use, @Nullable String site) {
+        /** Returns why a caller may not use it. */
+        Optional<String> objectionTo(ApiCaller caller) {
+            if (!use.admits(caller.role())) {
+                return Optional.of("the token " + caller.name() + " has the role "
+                        + ParameterParser.spelling(caller.role()) + ", but this needs " + use.roles);
+            }
+            boolean outside = site != null
+                    ? !caller.mayUse(site)
+                    : use == Use.MONITOR && !caller.sites().isEmpty();
+            return Optional.of("the token " + caller.name() + " is only for the sites "
+                            + String.join(", ", caller.sites()))
+                    .filter(words -> outside);
+        }
+    }
+
+    private static final List<Route> ALL = Stream.of(
+                    routes(Use.INGEST, "POST", SITE, "/measurements", "/touchstone"),
+                    routes(
+                            Use.READ,
+                            "GET",
+                            SITE,
+                            "/poses",
+                            "/zones",
+                            "/zone-events",
+                            "/history",
+                            "/agents/{id}/history",
+                            "/activity",
+                            "/link-health",
+                            "/anchor-health",
+                            "/coverage",
+                            "/anchors",
+                            "/anchors/{id}",
+                            "/agents/{id}",
+                            "/versions",
+                            "/versions/{n}",
+                            "/changes",
+                            "/calibrations",
+                            "/calibrations/{id}",
+                            "/calibrations/{id}/frames",
+                            "/recordings",
+                            "/recordings/{id}",
+                            "/recordings/{id}/frames"),
+                    routes(Use.STREAM, "GET", SITE, "/poses/stream"),
+                    routes(Use.READ, "GET", "/api/v1", "/sites", "/devices"),
+                    routes(Use.READ, "POST", "/api/v1", "/coverage", "/check-site"),
+                    routes(Use.SHARED, "GET", SITE, ""),
+                    routes(Use.SHARED, "POST", SITE, "/solve"),
+                    routes(Use.CHANGE, "PUT DELETE", SITE, "", "/anchors/{id}", "/agents/{id}"),
+                    routes(Use.CHANGE, "PUT", SITE, "/anchors"),
+                    routes(Use.CHANGE, "DELETE", SITE, "/calibrations/{id}", "/recordings/{id}"),
+                    routes(
+                            Use.CHANGE,
+                            "POST",
+                            SITE,
+                            "/agents/{id}/pivot",
+                            "/versions/{n}/restore",
+                            "/recordings",
+                            "/recordings/{id}/stop",
+                            "/calibrations",
+                            "/calibrations/{id}/{step:frames|capture|start|cancel|apply|rollback}"),
+                    routes(Use.MONITOR, "GET", "/actuator", "", "/prometheus"),
+                    routes(Use.PUBLIC, "GET POST DELETE", "/api/v1", "/session"),
+                    routes(
+                            Use.PUBLIC,
+                            "GET",
+                            "",
+                            "/",
+                            "/index.html",
+                            "/ui/**",
+                            "/webjars/**",
+                            "/swagger-ui.html",
+                            "/swagger-ui/**",
+                            "/v3/api-docs/**",
+                            "/v3/api-docs.yaml",
+                            "/actuator/health/**"))
+            .flatMap(routes -> routes)
+            .toList();
+
+    private RoutePermissions() {}
+
+    private static Stream<Route> routes(Use use, String methods, String prefix, String... paths) {
+        return Stream.of(paths)
+                .map(path -> new Route(
+                        use,
+                        List.of(methods.replace("GET", "GET HEAD").split(" ", -1)),
+                        PathPatternParser.defaultInstance.parse(prefix + path)));
+    }
+
+    static Match of(ServerHttpRequest request) {
+        return (Match) request.getAttributes().computeIfAbsent(Match.class.getName(), name -> {
+            for (Route route : ALL) {
+                PathPattern.PathMatchInfo found =
+                        route.methods.contains(request.getMethod().name())
+                                ? route.path.matchAndExtract(request.getPath().pathWithinApplication())
+                                : null;
+                if (found != null) {
+                    return new Match(route.use, found.getUriVariables().get("site"));
+                }
+            }
+            return new Match(Use.CLOSED, null);
+        });
+    }
+
+    /** Returns the answer to a request that has no route. */
+    static ResponseStatusException unknown(ServerHttpRequest request) {
+        List<HttpMethod> others = ALL.stream()
+                .filter(route -> route.path.matches(request.getPath().pathWithinApplication()))
+                .flatMap(route -> route.methods.stream())
+                .map(HttpMethod::valueOf)
+                .toList();
+        return others.isEmpty()
+                ? ProblemResponseHandler.nothingAt(request.getPath().value())
+                : new MethodNotAllowedException(request.getMethod(), others);
+    }
+}

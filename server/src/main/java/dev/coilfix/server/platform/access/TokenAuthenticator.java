@@ -1,0 +1,118 @@
+package dev.coilfix.server.platform.access;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.platform.web.ApiCaller;
+import dev.coilfix.server.platform.web.QueryParameters;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.env.Environment;
+import org.springframework.dao.DataAccessException;
+import org.springframework.http.HttpCookie;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.stereotype.Component;
+import org.springframework.util.StringUtils;
+import org.springframework.web.server.ResponseStatusException;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+/** The tokens in force. The command line changes them in the database, which is read again twice a second. */
+@Component
+class TokenAuthenticator implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(TokenAuthenticator.class);
+    private static final Duration REFRESH = Duration.ofMillis(500);
+    static final String COOKIE = "coilfix_token";
+
+    private final TokenTable table;
+    private final Scheduler thread = Schedulers.newBoundedElastic(1, 1, "tokens", 60, true);
+    private final Map<String, Grant> byHash = new ConcurrentHashMap<>();
+    private final Sinks.Empty<Void> firstRequired = Sinks.empty();
+    private volatile boolean required;
+
+    /** What a token allows, until it is revoked. */
+    record Grant(ApiCaller caller, Sinks.Empty<Void> revoked) {}
+
+    TokenAuthenticator(TokenTable table, Environment settings) {
+        this.table = table;
+        load();
+        if (!required) {
+            LoopbackGuard.requireLoopbackOrOpen(settings);
+        }
+        thread.schedulePeriodically(this::reload, REFRESH.toMillis(), REFRESH.toMillis(), TimeUnit.MILLISECONDS);
+    }
+
+    private void reload() {
+        try {
+            load();
+        } catch (DataAccessException e) {
+            LOG.debug("The tokens stay as they were while the database is away", e);
+        }
+    }
+
+    private void load() {
+        Set<String> gone = new HashSet<>(byHash.keySet());
+        for (TokenTable.Row row : table.all()) {
+            if (row.hash() != null) {
+                byHash.putIfAbsent(row.hash(), new Grant(row.caller(), Sinks.empty()));
+                gone.remove(row.hash());
+            }
+            required = true;
+            firstRequired.tryEmitEmpty();
+        }
+        gone.forEach(hash -> requireNonNull(byHash.remove(hash)).revoked.tryEmitEmpty());
+    }
+
+    /** Says whether a token has ever been made. */
+    boolean areRequired() {
+        return required;
+    }
+
+    Mono<Void> whenFirstRequired() {
+        return firstRequired.asMono();
+    }
+
+    Optional<Grant> grantFor(ServerHttpRequest request) {
+        Optional<String> sent = bearer(request),
+                inQuery = Optional.ofNullable(request.getQueryParams().getFirst(QueryParameters.TOKEN));
+        if (sent.isEmpty() && inQuery.isPresent()) {
+            Optional<Grant> grant = inQuery.flatMap(this::find);
+            if (grant.filter(found -> found.caller.role() != ApiCaller.Role.READ)
+                    .isPresent()) {
+                throw new ResponseStatusException(
+                        HttpStatus.FORBIDDEN,
+                        "addresses end up in logs, so only a read token may be in one: send this one as Authorization: Bearer");
+            }
+            return grant;
+        }
+        return sent.or(() -> Optional.ofNullable(request.getCookies().getFirst(COOKIE))
+                        .map(HttpCookie::getValue))
+                .flatMap(this::find);
+    }
+
+    static Optional<String> bearer(ServerHttpRequest request) {
+        String scheme = "Bearer ";
+        return Optional.ofNullable(request.getHeaders().getFirst(HttpHeaders.AUTHORIZATION))
+                .filter(header -> StringUtils.startsWithIgnoreCase(header, scheme))
+                .map(header -> header.substring(scheme.length()).strip());
+    }
+
+    private Optional<Grant> find(String token) {
+        return Optional.ofNullable(byHash.get(TokenTable.hash(token)));
+    }
+
+    @Override
+    public void close() {
+        thread.dispose();
+    }
+}

@@ -1,0 +1,38 @@
+package dev.coilfix.server.platform.database;
+
+import dev.coilfix.server.format.InputException;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Keeps a second server off an SQLite file. The system lets go of it when its process dies. */
+final class DatabaseFileLock implements AutoCloseable {
+    /** Closing any channel to a file would drop this process's lock on it, so a second one is never opened. */
+    private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
+
+    private final Path path;
+    private final FileChannel channel;
+
+    DatabaseFileLock(Path database) throws IOException {
+        path = Path.of(database.toAbsolutePath().normalize() + ".lock");
+        InputException taken = new InputException("another server is already using the data folder " + path.getParent()
+                + ": stop it, or choose another --data-dir");
+        if (!HELD.add(path)) {
+            throw taken;
+        }
+        channel = FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        if (channel.tryLock() == null) {
+            close();
+            throw taken;
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        channel.close();
+        HELD.remove(path);
+    }
+}

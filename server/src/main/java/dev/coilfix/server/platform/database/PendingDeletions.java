@@ -1,0 +1,43 @@
+package dev.coilfix.server.platform.database;
+
+import java.util.List;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.stereotype.Repository;
+
+/** Remembers across restarts which deleted sites a store still holds data of, so that no new site inherits it. */
+@Repository
+public class PendingDeletions {
+    private final JdbcClient jdbc;
+
+    PendingDeletions(JdbcClient jdbc) {
+        this.jdbc = jdbc;
+    }
+
+    public void note(String store, String site) {
+        jdbc.sql("INSERT INTO site_leftover (store, site) VALUES (?, ?) ON CONFLICT DO NOTHING")
+                .params(store, site)
+                .update();
+    }
+
+    public boolean has(String store, String site) {
+        return jdbc.sql("SELECT 1 FROM site_leftover WHERE store = ? AND site = ?")
+                .params(store, site)
+                .query(Integer.class)
+                .optional()
+                .isPresent();
+    }
+
+    /** Returns the ids that no new site has taken. Those of the rest are for whichever node hosts that site. */
+    public List<String> ofUnusedIds(String store) {
+        return jdbc.sql("SELECT site FROM site_leftover WHERE store = ? AND site NOT IN (SELECT id FROM site)")
+                .param(store)
+                .query((row, index) -> row.getString(1))
+                .list();
+    }
+
+    public void clear(String store, String site) {
+        jdbc.sql("DELETE FROM site_leftover WHERE store = ? AND site = ?")
+                .params(store, site)
+                .update();
+    }
+}

@@ -1,0 +1,44 @@
+package dev.coilfix.server.platform.web;
+
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.ParameterParser;
+import java.util.Set;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Who makes a request.
+ *
+ * @param sites the only ones that it may use, or none for all
+ */
+public record ApiCaller(String name, Role role, Set<String> sites) {
+    /** Anyone who can reach a server that has no tokens. No token can have this name. */
+    public static final ApiCaller ANYONE = new ApiCaller("(no token)", Role.OPERATE, Set.of());
+
+    public static final ApiCaller NOBODY = new ApiCaller("(nobody)", Role.NONE, Set.of());
+
+    public enum Role {
+        NONE,
+        READ,
+        INGEST,
+        OPERATE
+    }
+
+    public static ApiCaller of(ServerHttpRequest request) {
+        return (ApiCaller) request.getAttributes().getOrDefault(ApiCaller.class.getName(), NOBODY);
+    }
+
+    public void claim(ServerHttpRequest request) {
+        request.getAttributes().put(ApiCaller.class.getName(), this);
+    }
+
+    public boolean mayUse(String site) {
+        return sites.isEmpty() || sites.contains(site);
+    }
+
+    public ObjectNode toJson() {
+        ObjectNode json = Json.object().put("name", name).put("role", ParameterParser.spelling(role));
+        sites.stream().sorted().forEach(site -> json.withArrayProperty("sites").add(site));
+        return json;
+    }
+}

@@ -1,0 +1,16 @@
+package dev.coilfix.server.platform.web;
+
+import dev.coilfix.server.format.InputException;
+import java.util.stream.IntStream;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+
+/** The limits that depend on the size of the machine. */
+@ConfigurationProperties(prefix = "coilfix.limits", ignoreUnknownFields = false)
+public record LimitSettings(int sites, int subscribers, int ingestPerSecond, int otherRequestsPerSecond) {
+    public LimitSettings {
+        if (IntStream.of(sites, subscribers, ingestPerSecond, otherRequestsPerSecond)
+                .anyMatch(limit -> limit < 1)) {
+            throw new InputException("each must be at least 1");
+        }
+    }
+}

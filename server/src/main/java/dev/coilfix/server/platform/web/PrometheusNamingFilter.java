@@ -1,0 +1,31 @@
+package dev.coilfix.server.platform.web;
+
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.config.MeterFilter;
+import io.micrometer.core.instrument.config.MeterFilterReply;
+import java.util.Objects;
+import java.util.Set;
+import org.springframework.stereotype.Component;
+
+/** Brings Spring's and the JVM's metrics into line with Prometheus's rules for names and help texts. */
+@Component
+class PrometheusNamingFilter implements MeterFilter {
+    /** These are not in seconds. process_cpu_usage says what the second does. */
+    private static final Set<String> LEFT_OUT = Set.of("jvm.compilation.time", "process.cpu.time");
+
+    @Override
+    public MeterFilterReply accept(Meter.Id id) {
+        return LEFT_OUT.contains(id.getName()) ? MeterFilterReply.DENY : MeterFilterReply.NEUTRAL;
+    }
+
+    @Override
+    public Meter.Id map(Meter.Id id) {
+        return new Meter.Id(
+                id.getName().equals("system.cpu.count") ? "system.cpus" : id.getName(),
+                Tags.of(id.getTags()),
+                id.getBaseUnit(),
+                Objects.requireNonNullElse(id.getDescription(), id.getName().replace('.', ' ')),
+                id.getType());
+    }
+}

@@ -1,0 +1,71 @@
+package dev.coilfix.server.platform.web;
+
+import java.util.concurrent.atomic.AtomicLong;
+import org.springframework.core.annotation.Order;
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DataBufferUtils;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
+import org.springframework.stereotype.Component;
+import org.springframework.web.server.ResponseStatusException;
+import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.WebFilter;
+import org.springframework.web.server.WebFilterChain;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** Bounds the memory of the requests in progress. It is also what sheds load: a server that is behind has spent it. */
+@Component
+@Order(0)
+class RequestMemoryLimiter implements WebFilter {
+    private static final int MOST_MEGABYTES = 40;
+
+    /** A request with a tiny body still has its place in the queues. */
+    private static final int LEAST_BYTES = 16 << 10;
+
+    private final AtomicLong spent = new AtomicLong();
+
+    @Override
+    public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
+        ServerHttpRequest request = exchange.getRequest();
+        if (request.getMethod().equals(HttpMethod.GET)) {
+            return chain.filter(exchange);
+        }
+        long declared = request.getHeaders().getContentLength();
+        HttpBodies.checkSize(declared);
+        AtomicLong own = new AtomicLong();
+        ServerHttpRequest counted = new ServerHttpRequestDecorator(request) {
+            @Override
+            public Flux<DataBuffer> getBody() {
+                // A body counts as it arrives, or a sender could hold the budget with a promise alone.
+                return super.getBody().doOnNext(part -> {
+                    if (!spend(part.readableByteCount(), own)) {
+                        DataBufferUtils.release(part);
+                        throw busy();
+                    }
+                });
+            }
+        };
+        return Mono.defer(() -> {
+                    if (spent.get() + declared > MOST_MEGABYTES << 20 || !spend(LEAST_BYTES, own)) {
+                        throw busy();
+                    }
+                    return chain.filter(exchange.mutate().request(counted).build());
+                })
+                .doFinally(signal -> spent.addAndGet(-own.getAndSet(Long.MIN_VALUE / 2)));
+    }
+
+    /** Returns whether the budget allows it. A part that comes after its request has ended costs nothing. */
+    private boolean spend(int bytes, AtomicLong own) {
+        return own.addAndGet(bytes) < 0 || spent.addAndGet(bytes) <= MOST_MEGABYTES << 20;
+    }
+
+    private static ResponseStatusException busy() {
+        return new ResponseStatusException(
+                HttpStatus.TOO_MANY_REQUESTS,
+                "the server is already working on its limit of " + MOST_MEGABYTES
+                        + " MB of requests: send again in a moment, or more slowly");
+    }
+}

@@ -1,0 +1,99 @@
+package dev.coilfix.server.site;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.server.format.TimeFormat;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpStatus;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.stereotype.Repository;
+import org.springframework.transaction.support.TransactionTemplate;
+import org.springframework.web.server.ResponseStatusException;
+
+/** The kept versions of each site: what every calibration, rollback and restore replaced, and what it stored. */
+@Repository
+public class SiteVersionTable {
+    private final JdbcClient jdbc;
+    private final TransactionTemplate transaction;
+    private final SiteTable table;
+
+    /** How a version came to be. */
+    public enum Cause {
+        EDITED,
+        APPLIED,
+        ROLLED_BACK,
+        RESTORED
+    }
+
+    record Entry(
+            int number,
+            String created,
+            Cause cause,
+            @Nullable String calibration) {}
+
+    SiteVersionTable(JdbcClient jdbc, TransactionTemplate transaction, SiteTable table) {
+        this.jdbc = jdbc;
+        this.transaction = transaction;
+        this.table = table;
+    }
+
+    /** Stores a site's new content and keeps it as a version, after the old one if that is not kept yet: all or nothing. */
+    SiteTable.Stamp change(
+            String site, SiteRegistry.Version replaced, Site after, Cause cause, @Nullable String calibration) {
+        Site before = replaced.site();
+        return requireNonNull(transaction.execute(status -> {
+            // First, since its lock on the site's row keeps other nodes from numbering versions at the same time.
+            SiteTable.Stamp stamp = table.update(site, replaced.stamp(), after);
+            Optional<String> newest = jdbc.sql(
+                            "SELECT document FROM site_version WHERE site = ? ORDER BY number DESC LIMIT 1")
+                    .param(site)
+                    .query(String.class)
+                    .optional();
+            if (!newest.equals(Optional.of(SiteWriter.stored(before)))) {
+                add(site, before, Cause.EDITED, null);
+            }
+            add(site, after, cause, calibration);
+            return stamp;
+        }));
+    }
+
+    private void add(String site, Site content, Cause cause, @Nullable String calibration) {
+        jdbc.sql("""
+                        INSERT INTO site_version (site, number, created, cause, calibration, document)
+                        SELECT ?, COALESCE(MAX(number), 0) + 1, ?, ?, ?, ? FROM site_version WHERE site = ?""")
+                .params(Arrays.asList(
+                        site,
+                        TimeFormat.write(Instant.now()),
+                        cause.name(),
+                        calibration,
+                        SiteWriter.stored(content),
+                        site))
+                .update();
+    }
+
+    List<Entry> list(String site) {
+        return jdbc.sql("SELECT number, created, cause, calibration FROM site_version WHERE site = ? ORDER BY number")
+                .param(site)
+                .query((row, index) -> new Entry(
+                        row.getInt("number"),
+                        row.getString("created"),
+                        Cause.valueOf(row.getString("cause")),
+                        row.getString("calibration")))
+                .list();
+    }
+
+    Site find(String site, int number) {
+        return jdbc.sql("SELECT document FROM site_version WHERE site = ? AND number = ?")
+                .params(site, number)
+                .query(String.class)
+                .optional()
+                .map(SiteReader::stored)
+                .orElseThrow(() -> new ResponseStatusException(
+                        HttpStatus.NOT_FOUND,
+                        "site \"" + site + "\" has no version " + number + ": GET its versions to list them"));
+    }
+}

@@ -1,0 +1,147 @@
+package dev.coilfix.server.site.coverage;
+
+import dev.coilfix.core.estimation.FisherInformation;
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.site.Site;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalDouble;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The position error bound of one unrotated agent, read once at every anchor, at each point of a grid. */
+public final class CoverageMap {
+    private static final int USUAL_STEPS = 20;
+
+    /** Points times anchors: a few seconds' work. */
+    private static final int MOST_LINKS = 1_000_000;
+
+    /** How far beyond the anchors the grid goes when the site has no bounds. */
+    private static final double MARGIN_M = 0.5;
+
+    /** No site can have this id, so it is always an agent with the site's coil. */
+    private static final String ANY_AGENT = "";
+
+    private final Network network;
+    private final String agent;
+    private final List<Link> links;
+
+    private CoverageMap(Network network, String agent) {
+        this.network = network;
+        this.agent = agent;
+        links = network.anchors().keySet().stream()
+                .map(anchor -> Link.of(agent, anchor, Matrix3.ZERO, Matrix3.ZERO))
+                .toList();
+    }
+
+    /**
+     * Maps a site's bounds, or else the space around its anchors.
+     *
+     * @param stepM the grid's spacing, or null for a twentieth of its longest side
+     * @param height the one z to map, or null for all
+     * @param agent the listed agent whose coil to use, or null for the site's coil
+     */
+    public static ObjectNode of(Site site, @Nullable Double stepM, @Nullable Double height, @Nullable String agent) {
+        if (site.anchors().isEmpty()) {
+            throw new InputException("the site has no anchors, so it covers nothing: add one");
+        }
+        if (agent != null
+                && site.agents().stream().noneMatch(listed -> listed.id().equals(agent))) {
+            throw new InputException(
+                    "agent is \"" + agent + "\", which the site does not list: leave it out to use the site's coil");
+        }
+        if (height != null && !(Math.abs(height) < 1e8)) {
+            throw new InputException("z must be a height in metres, but is " + height);
+        }
+        Box box = Objects.requireNonNullElseGet(
+                site.bounds(),
+                () -> Box.around(site.anchors().stream()
+                                .map(anchor -> anchor.pose().position())
+                                .toList())
+                        .grownBy(MARGIN_M));
+        Vector3 size = box.max().minus(box.min());
+        double step =
+                stepM != null ? stepM : Math.max(1e-6, Math.max(size.x(), Math.max(size.y(), size.z())) / USUAL_STEPS);
+        if (!(step > 0) || Double.isInfinite(step)) {
+            throw new InputException("the step must be a positive number of metres, but is " + step);
+        }
+        double points = count(size.x(), step) * count(size.y(), step) * (height != null ? 1 : count(size.z(), step));
+        if (points * site.anchors().size() > MOST_LINKS) {
+            throw InputException.overLimit(String.format(
+                    Locale.ROOT,
+                    "a step of %s m gives %.0f points, but with %d anchors a grid may have %d: take a longer step, or one height z",
+                    step,
+                    points,
+                    site.anchors().size(),
+                    MOST_LINKS / site.anchors().size()));
+        }
+        return new CoverageMap(site.network(), Objects.requireNonNullElse(agent, ANY_AGENT))
+                .map(
+                        ticks(box.min().x(), size.x(), step),
+                        ticks(box.min().y(), size.y(), step),
+                        height != null ? new double[] {height} : ticks(box.min().z(), size.z(), step));
+    }
+
+    private static double count(double length, double step) {
+        return 1 + Math.floor(length / step + 1e-9);
+    }
+
+    private static double[] ticks(double from, double length, double step) {
+        // Rounded to the nanometre, so that three steps of 0.1 read as 0.3.
+        return IntStream.range(0, (int) count(length, step))
+                .mapToDouble(i -> Math.rint(1e9 * (from + i * step)) / 1e9)
+                .toArray();
+    }
+
+    private ObjectNode map(double[] xs, double[] ys, double[] zs) {
+        ObjectNode json = Json.object();
+        ArrayNode planes = json.arrayNode();
+        DoubleStream.Builder all = DoubleStream.builder();
+        for (double z : zs) {
+            ArrayNode plane = planes.addArray();
+            for (double y : ys) {
+                ArrayNode row = plane.addArray();
+                for (double x : xs) {
+                    OptionalDouble bound = boundAt(Pose.at(x, y, z));
+                    bound.ifPresent(all);
+                    bound.ifPresentOrElse(row::add, row::addNull);
+                }
+            }
+        }
+        double[] sorted = all.build().sorted().toArray();
+        if (sorted.length > 0) {
+            json.put("medianM", sorted[sorted.length / 2]).put("worstM", sorted[sorted.length - 1]);
+        }
+        Arrays.stream(xs).forEach(json.putArray("x")::add);
+        Arrays.stream(ys).forEach(json.putArray("y")::add);
+        Arrays.stream(zs).forEach(json.putArray("z")::add);
+        return json.set("boundM", planes);
+    }
+
+    /** Returns nothing where the agent would run into an anchor, or no anchor can be used. */
+    private OptionalDouble boundAt(Pose pose) {
+        boolean collides = network.anchors().entrySet().stream()
+                .anyMatch(anchor -> 2 * anchor.getValue().position().distanceTo(pose.position())
+                        < network.coil(anchor.getKey()).diameterM()
+                                + network.coil(agent).diameterM());
+        double bound = collides
+                ? Double.NaN
+                : new FisherInformation(network, Map.of(agent, pose), links).positionErrorBoundM(agent);
+        return Double.isFinite(bound)
+                ? OptionalDouble.of(Math.hypot(bound, network.calibrationError().positionM()))
+                : OptionalDouble.empty();
+    }
+}

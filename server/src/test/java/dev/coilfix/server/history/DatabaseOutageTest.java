@@ -1,0 +1,116 @@
+package dev.coilfix.server.history;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Backends;
+import dev.coilfix.server.Cable;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.DriverManager;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+
+@Tag("storage")
+class DatabaseOutageTest {
+    @TempDir
+    Path folder;
+
+    private static void send(Api api, String site, int first, int count) {
+        assertThat(api.post(
+                                site + "/measurements?wait=refined",
+                                Samples.lines(count, i -> Samples.frameOf(Pose.at(0.5, 0.5, 0.5), first + i)))
+                        .poses())
+                .hasSize(1);
+    }
+
+    private static JsonNode awaitHealth(Api api, String status) {
+        return await().atMost(Duration.ofSeconds(40))
+                .until(
+                        () -> api.get("/actuator/health/history").json(),
+                        health -> health.get("status").asString().equals(status));
+    }
+
+    private static void rideOut(Api api, Callable<AutoCloseable> outage) throws Exception {
+        String site = api.newSite(Samples.site());
+        awaitHealth(api, "UP");
+        api.get(site + "/history");
+        try (AutoCloseable away = outage.call()) {
+            send(api, site, 0, 20);
+            assertThat(awaitHealth(api, "DEGRADED").at("/details/error").asString())
+                    .isNotEmpty();
+            send(api, site, 20, 20);
+        }
+        awaitHealth(api, "UP");
+        assertThat(api.get(site + "/agents/g0/history").poses()).hasSize(40);
+    }
+
+    @Test
+    void livePosesGoOnWhileTheDatabaseIsAwayAndHistoryCatchesUp() throws Exception {
+        if (Backends.onPostgres()) {
+            try (Cable cable = new Cable(Backends.postgres());
+                    TestServer server =
+                            new TestServer("spring.datasource.url", Backends.newPostgresDatabase(cable.address()))) {
+                rideOut(server.api, () -> {
+                    cable.pull();
+                    server.api.put("/api/v1/sites/other", Samples.site()).assertProblem(503, "database");
+                    return cable::plugIn;
+                });
+                assertThat(server.api.get("/api/v1/sites/other").status()).isEqualTo(404);
+                assertThat(server.api.put("/api/v1/sites/other", Samples.site()).status())
+                        .isEqualTo(201);
+            }
+            return;
+        }
+        try (TestServer server = new TestServer("spring.datasource.url", "jdbc:sqlite:" + folder.resolve("data.db"))) {
+            rideOut(server.api, () -> {
+                java.sql.Connection other =
+                        DriverManager.getConnection("jdbc:sqlite:" + folder.resolve("data-history.db"));
+                other.createStatement().execute("BEGIN EXCLUSIVE");
+                return other;
+            });
+        }
+    }
+
+    @Test
+    void aDeletionThatHistoryMissedIsMadeUpForAfterARestart() throws Exception {
+        String url = "jdbc:sqlite:" + folder.resolve("data.db"), site = "/api/v1/sites/lab";
+        TestServer first = new TestServer("spring.datasource.url", url);
+        first.api.put(site, Samples.site());
+        send(first.api, site, 0, 5);
+        assertThat(first.api.get(site + "/agents/g0/history").poses()).hasSize(5);
+        first.context.getBean(HistoryOutput.class).close();
+        first.api.send("DELETE", site, "");
+        first.api.put(site, Samples.site());
+        first.close();
+
+        try (TestServer second = new TestServer("spring.datasource.url", url)) {
+            await().until(() ->
+                    second.api.get(site + "/agents/g0/history").poses().isEmpty());
+        }
+    }
+
+    @Test
+    void aHistoryFileThatIsNoDatabaseCostsOnlyHistoryAndTheDropsAreCounted() throws IOException {
+        Files.writeString(folder.resolve("data-history.db"), "This is no database. ".repeat(100));
+        try (TestServer server = new TestServer("spring.datasource.url", "jdbc:sqlite:" + folder.resolve("data.db"))) {
+            String site = server.api.newSite(Samples.site()),
+                    frame = Samples.only(Samples.frame(100, 1), ".*>a0").toString();
+            server.api.post(site + "/measurements", frame.repeat(260)).poses();
+
+            assertThat(server.api.metric("coilfix_store_dropped_total{store=\"history\"}"))
+                    .isEqualTo(1000);
+            await().until(() -> awaitHealth(server.api, "DEGRADED").toString().contains("not a database"));
+            server.api.get(site + "/agents/g0/history").assertProblem(503, "not a database");
+        }
+    }
+}

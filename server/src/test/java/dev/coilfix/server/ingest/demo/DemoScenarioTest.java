@@ -1,0 +1,37 @@
+package dev.coilfix.server.ingest.demo;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.core.estimation.TurboLs;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class DemoScenarioTest {
+    @ParameterizedTest
+    @CsvSource({
+        "room, false, OK",
+        "metal, true, OK",
+        "corridor, false, AMBIGUOUS|OK",
+        "floor, false, OK",
+        "motion, false, OK"
+    })
+    void aSceneShowsWhatItIsFor(String name, boolean rejects, String statuses) {
+        DemoScenario scene = DemoScenario.named(name, false);
+        TurboLs turboLs = new TurboLs(scene.site().network());
+        List<AgentEstimate> seen = IntStream.range(0, name.equals("floor") ? 1 : 40)
+                .mapToObj(second ->
+                        turboLs.locate(scene.simulator().measure(scene.paths().apply(second))))
+                .flatMap(solution -> solution.agents().stream())
+                .toList();
+
+        assertThat(seen).extracting(agent -> agent.status().name()).contains(statuses.split("\\|"));
+        assertThat(seen.stream()
+                                .filter(agent -> !agent.rejectedLinks().isEmpty())
+                                .count()
+                        > seen.size() / 50)
+                .isEqualTo(rejects);
+    }
+}

@@ -1,0 +1,90 @@
+package dev.coilfix.server.output.stream;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.output.Audience;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class StreamSubscriptionTest {
+    private static final long SECOND = Duration.ofSeconds(1).toNanos();
+
+    private final StreamEventLog log = new StreamEventLog();
+
+    private void publish(String agent, long frame, long nanos) {
+        log.append(
+                List.of(new PoseReport(
+                        "site", frame, Instant.EPOCH, PoseStage.REFINED, Solution.EMPTY.agent(agent), null, false)),
+                Audience.UNNUMBERED,
+                nanos);
+    }
+
+    private StreamSubscription subscribe(String agent, Duration leastInterval) {
+        return new StreamSubscription(log, event -> event.agent.equals(agent), leastInterval, () -> {});
+    }
+
+    /** Returns a chunk's frame numbers and the names of its named events. */
+    private static List<String> contents(byte[] chunk) {
+        return Pattern.compile("(?:event: |\"frame\":)(\\w+)")
+                .matcher(new String(chunk, UTF_8))
+                .results()
+                .map(match -> match.group(1))
+                .toList();
+    }
+
+    @Test
+    void aSubscriberMoreThanASecondBehindSkipsToTheNewest() {
+        StreamSubscription subscription = subscribe("g0", Duration.ZERO);
+        subscription.open(null, 0);
+        IntStream.range(0, 3).forEach(frame -> publish("g0", frame, 0));
+        assertThat(contents(subscription.next(SECOND / 2))).containsExactly("0", "1", "2");
+        IntStream.range(3, 6).forEach(frame -> publish("g0", frame, SECOND));
+        assertThat(contents(subscription.next(3 * SECOND))).containsExactly("gap", "5");
+    }
+
+    @Test
+    void oldEventsAreReplayedToOneWhoResumesWhileTheLogHasThem() {
+        publish("g0", 0, 0);
+        String id = String.valueOf(log.current(pose -> true).upTo());
+        IntStream.range(1, 3).forEach(frame -> publish("g0", frame, 0));
+        StreamSubscription early = subscribe("g0", Duration.ZERO), late = subscribe("g0", Duration.ZERO);
+        assertThat(contents(early.open(id, 60 * SECOND))).isEmpty();
+        assertThat(contents(early.next(60 * SECOND))).containsExactly("1", "2");
+
+        IntStream.range(0, StreamEventLog.CAPACITY + 1).forEach(frame -> publish("other", frame, 0));
+        late.open(id, 60 * SECOND);
+        assertThat(contents(late.next(60 * SECOND))).containsExactly("gap", "2");
+        assertThat(contents(early.next(60 * SECOND)))
+                .as("missed nothing of its own")
+                .isEmpty();
+    }
+
+    @Test
+    void aForgottenAgentsLastEventReachesARateLimitedSubscriberButNoNewOne() {
+        StreamSubscription subscription = subscribe("g0", Duration.ofSeconds(1));
+        subscription.open(null, 0);
+        publish("g0", 7, 0);
+        log.forget("g0");
+        assertThat(contents(subscription.next(SECOND))).containsExactly("7");
+        assertThat(contents(subscribe("g0", Duration.ZERO).open(null, SECOND))).isEmpty();
+    }
+
+    @Test
+    void aRateLimitHoldsPosesBackAndNeverRepeatsOne() {
+        StreamSubscription subscription = subscribe("g0", Duration.ofSeconds(1));
+        publish("g0", 0, 0);
+        assertThat(contents(subscription.open(null, 0))).containsExactly("0");
+        IntStream.range(1, 4).forEach(frame -> publish("g0", frame, 0));
+        assertThat(subscription.next(SECOND - 1)).isEmpty();
+        assertThat(contents(subscription.next(SECOND))).containsExactly("3");
+        assertThat(subscription.next(3 * SECOND)).isEmpty();
+    }
+}
