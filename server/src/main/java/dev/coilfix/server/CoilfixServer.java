@@ -39,7 +39,7 @@ public class CoilfixServer {
                         "the nodes of a cluster share one PostgreSQL database: name it with --database or spring.datasource.url");
             }
             // A database that is yet to be made has no tokens, and a refused start should leave no files.
-            if (DatabaseLocation.of(context.getEnvironment()).isYetToBeMade()) {
+            if (DatabaseLocation.of(context.getEnvironment()).isNewSqliteDatabase()) {
                 LoopbackGuard.requireLoopbackOrOpen(context.getEnvironment());
             }
             context.getBeanFactory()

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 
 /** A calibration's report as a terminal shows it. */
 public final class CalibrationReportText {
-    private static final int MOST_REJECTIONS = 20;
+    private static final int MAX_REJECTIONS = 20;
 
     private final List<String> lines = new ArrayList<>();
 
@@ -57,10 +57,10 @@ public final class CalibrationReportText {
                 figure(100 * result.site().modelError())));
         List<Calibration.RejectedFrame> rejected = calibration.rejectedFrames();
         text.list(
-                "Rejected frames: " + rejected.size() + (rejected.size() > MOST_REJECTIONS ? ", first these" : "")
+                "Rejected frames: " + rejected.size() + (rejected.size() > MAX_REJECTIONS ? ", first these" : "")
                         + " (counted from 0)",
                 rejected.stream()
-                        .limit(MOST_REJECTIONS)
+                        .limit(MAX_REJECTIONS)
                         .map(frame -> "frame " + result.placeOf(frame) + ": " + frame.reason())
                         .toList());
         text.list("Notes", calibration.notes());

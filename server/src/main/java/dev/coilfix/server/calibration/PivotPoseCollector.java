@@ -24,7 +24,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Gathers one agent's refined poses while its tool swings about its tip, and finds the tip. */
 public final class PivotPoseCollector {
     /** More adds nothing that the coils' calibration could hold. */
-    private static final int MOST_POSES = 50_000;
+    private static final int MAX_POSES = 50_000;
 
     private final Site site;
     private final String agent;
@@ -44,7 +44,7 @@ public final class PivotPoseCollector {
 
     public PivotPoseCollector(Site site, String agent) {
         this.site = site;
-        this.agent = FrameReader.ofFile(site).node("the agent", agent);
+        this.agent = FrameReader.ofFile(site).checkNodeId("the agent", agent);
         if (site.anchors().stream().anyMatch(anchor -> anchor.id().equals(agent))) {
             throw new InputException(agent + " is an anchor, and only an agent can have a tip");
         }
@@ -62,14 +62,14 @@ public final class PivotPoseCollector {
                                 .forEach(pose -> add(pose.estimate())));
     }
 
-    public void take(SolverInput scene, Solution refined) {
-        if (scene.heard().contains(agent)) {
+    public void addFrom(SolverInput input, Solution refined) {
+        if (input.measuredAgents().contains(agent)) {
             add(refined.agent(agent));
         }
     }
 
     private synchronized void add(AgentEstimate estimate) {
-        if (estimates.size() < MOST_POSES) {
+        if (estimates.size() < MAX_POSES) {
             estimates.add(estimate);
         }
     }

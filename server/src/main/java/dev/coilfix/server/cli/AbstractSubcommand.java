@@ -34,7 +34,7 @@ abstract class AbstractSubcommand implements Runnable {
 
     /** Writes JSON Lines and sends them on at once, for whoever is reading the pipe. */
     void print(List<? extends JsonNode> lines) {
-        lines.forEach(line -> out().print(Json.line(line) + "\n"));
+        lines.forEach(line -> out().print(Json.toLine(line) + "\n"));
         flush();
     }
 

@@ -49,7 +49,7 @@ final class CalibrateCommand extends AbstractSubcommand {
         try (ProgressBar bar = new ProgressBar(err(), ProgressBar.isErrorOutputATerminal())) {
             result = SiteCalibration.of(site, frames, measured, bar::show);
         }
-        out().print(Json.indented(SiteWriter.write(result.site())) + "\n");
+        out().print(Json.toIndented(SiteWriter.write(result.site())) + "\n");
         flush();
         err().println(CalibrationReportText.write(result));
     }

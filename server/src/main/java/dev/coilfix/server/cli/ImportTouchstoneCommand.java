@@ -78,7 +78,7 @@ final class ImportTouchstoneCommand extends AbstractSubcommand {
             return;
         }
         BiFunction<String, String, String> check = site.map(FrameReader::ofFile)
-                .<BiFunction<String, String, String>>map(reader -> reader::node)
+                .<BiFunction<String, String, String>>map(reader -> reader::checkNodeId)
                 .orElse(IdFormat::check);
         TouchstoneImport imported = TouchstoneFrameReader.join(
                 files, ids("--tx", tx, "g0", check), ids("--rx", rx, "a0", check), txPorts, rxPorts);

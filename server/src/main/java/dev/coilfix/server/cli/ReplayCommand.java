@@ -94,7 +94,7 @@ final class ReplayCommand extends AbstractSubcommand {
     }
 
     private Frame retimed(Frame frame) {
-        UnaryOperator<Instant> now = time -> began.time().plus(sinceFirst(time));
+        UnaryOperator<Instant> now = time -> began.wallClock().plus(sinceFirst(time));
         return new Frame(
                 now.apply(frame.time()),
                 frame.readings().stream()

@@ -78,7 +78,7 @@ final class SimulateCommand extends AbstractSubcommand {
         ParameterParser.between("--frames", frames, 1, Integer.MAX_VALUE);
         Network network = siteOption.read().network();
         int agents =
-                options.agents(network, range == null ? SimulationOptions.MOST_FULLY_LINKED : FrameReader.MOST_AGENTS);
+                options.agents(network, range == null ? SimulationOptions.MAX_FULLY_LINKED : FrameReader.MAX_AGENTS);
         if (rate == null && scanMs != 0) {
             throw new InputException("--scan-ms goes only with --rate");
         }

@@ -24,10 +24,10 @@ final class SimulationOptions {
     long seed;
 
     /** With every agent linked to every other, a frame grows with their square. */
-    static final int MOST_FULLY_LINKED = 500;
+    static final int MAX_FULLY_LINKED = 500;
 
     int agents(Network network) {
-        return agents(network, MOST_FULLY_LINKED);
+        return agents(network, MAX_FULLY_LINKED);
     }
 
     int agents(Network network, int most) {

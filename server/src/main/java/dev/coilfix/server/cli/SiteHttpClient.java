@@ -43,8 +43,8 @@ final class SiteHttpClient {
     /** Waits until the frame is refined, so that none is skipped, and returns the warnings. */
     List<String> send(Frame frame) {
         String answer = exchange(HttpRequest.newBuilder(URI.create(url + "/measurements?wait=refined"))
-                .POST(HttpRequest.BodyPublishers.ofByteArray(Json.bytes(FrameWriter.write(frame)))));
-        return Json.stored(answer)
+                .POST(HttpRequest.BodyPublishers.ofByteArray(Json.toBytes(FrameWriter.write(frame)))));
+        return Json.parseTrusted(answer)
                 .path("warnings")
                 .valueStream()
                 .map(JsonNode::asString)
@@ -66,7 +66,10 @@ final class SiteHttpClient {
                     response.headers().firstValue("Content-Type").orElse("").contains("problem+json");
             throw new InputException("the server answered " + response.statusCode()
                     + (isProblem
-                            ? ": " + Json.stored(response.body()).path("detail").asString("")
+                            ? ": "
+                                    + Json.parseTrusted(response.body())
+                                            .path("detail")
+                                            .asString("")
                             : ""));
         } catch (CompletionException e) {
             throw new InputException(url + " cannot be reached (" + Objects.requireNonNullElse(e.getCause(), e) + ")");

@@ -35,11 +35,11 @@ final class Accounts {
     synchronized byte[] recap() {
         ObjectNode recap = Json.object();
         receipted.forEach(recap.putArray("offsets")::add);
-        return Json.bytes(recap);
+        return Json.toBytes(recap);
     }
 
     synchronized void takeRecap(byte[] recap) {
-        Json.stored(recap).required("offsets").forEach(offset -> receipted.add(offset.asLong()));
+        Json.parseTrusted(recap).required("offsets").forEach(offset -> receipted.add(offset.asLong()));
     }
 
     synchronized void take(Bookmark bookmark) {

@@ -14,10 +14,11 @@ import org.slf4j.LoggerFactory;
 /** Deals with what partitions had piled up before this node took them, on a thread apart from their live records. */
 final class Backlogs implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Backlogs.class);
-    private static final int MOST_UNFINISHED = 2000;
+    private static final int MAX_UNFINISHED = 2000;
 
     private final Clients clients;
-    private final ExecutorService thread = Executors.newSingleThreadExecutor(WorkerThreads.daemons("cluster-backlog-"));
+    private final ExecutorService thread =
+            Executors.newSingleThreadExecutor(WorkerThreads.daemonFactory("cluster-backlog-"));
 
     Backlogs(Clients clients) {
         this.clients = clients;
@@ -44,7 +45,7 @@ final class Backlogs implements AutoCloseable {
     }
 
     private static void readSome(KafkaConsumer<String, byte[]> consumer, long end, Desk desk) {
-        if (desk.progress.unfinished() > MOST_UNFINISHED || desk.bytesInHand() > Desk.MOST_BYTES_IN_HAND) {
+        if (desk.progress.unfinished() > MAX_UNFINISHED || desk.bytesInHand() > Desk.MAX_BYTES_IN_HAND) {
             LockSupport.parkNanos(Loop.POLL.toNanos());
             return;
         }

@@ -24,7 +24,7 @@ import org.apache.kafka.common.serialization.StringSerializer;
 /** Makes Kafka's clients. The operator's settings override the tuning here, but not what correctness rests on. */
 record Clients(ClusterSettings settings) {
     /** A request's largest body, and room for the headers. */
-    static final int MOST_RECORD_BYTES = 33 << 20;
+    static final int MAX_RECORD_BYTES = 33 << 20;
 
     private static final LevenshteinDistance NEARLY = new LevenshteinDistance(2);
 
@@ -97,7 +97,7 @@ record Clients(ClusterSettings settings) {
                                 "compression.type",
                                 "lz4",
                                 "max.request.size",
-                                MOST_RECORD_BYTES,
+                                MAX_RECORD_BYTES,
                                 "buffer.memory",
                                 48 << 20),
                         Map.of("acks", "all", "enable.idempotence", true)),

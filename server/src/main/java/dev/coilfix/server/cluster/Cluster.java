@@ -189,6 +189,6 @@ final class Cluster implements SmartLifecycle, HealthIndicator {
 
     @Override
     public int getPhase() {
-        return PipelineRegistry.PHASE;
+        return PipelineRegistry.LIFECYCLE_PHASE;
     }
 }

@@ -31,7 +31,7 @@ class ClusterConfiguration {
     @Bean(destroyMethod = "shutdown", defaultCandidate = false)
     ExecutorService clusterWorkers() {
         return Executors.newFixedThreadPool(
-                Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemons("cluster-frames-"));
+                Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemonFactory("cluster-frames-"));
     }
 
     @Bean

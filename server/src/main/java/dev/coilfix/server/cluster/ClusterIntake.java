@@ -32,7 +32,7 @@ class ClusterIntake implements FrameIntake {
     @Override
     public FrameReader reader(String site, ArrivalTime arrival) {
         return FrameReader.ofRequest(
-                sites.get(site), cluster.require().ledgerOf(site).agentsOf(site), arrival.time());
+                sites.get(site), cluster.require().ledgerOf(site).agentsOf(site), arrival.wallClock());
     }
 
     @Override

@@ -27,7 +27,7 @@ final class Desk {
     private static final Logger LOG = LoggerFactory.getLogger(Desk.class);
 
     /** With more than this read and not yet solved, further records wait in Kafka. */
-    static final long MOST_BYTES_IN_HAND = 48 << 20;
+    static final long MAX_BYTES_IN_HAND = 48 << 20;
 
     /** Past this age, a recording or the rest of a begun record is a backlog too, unless its sender still waits. */
     private static final Duration LONGEST_INTERRUPTION = Duration.ofMinutes(1);
@@ -203,7 +203,7 @@ final class Desk {
         if (!term.holds()) {
             return Mono.empty();
         }
-        ProblemDetail problem = ProblemResponseHandler.describe(
+        ProblemDetail problem = ProblemResponseHandler.toProblem(
                 failure, "a record of " + received.record().topic());
         String reason = String.valueOf(problem.getDetail());
 
@@ -225,7 +225,7 @@ final class Desk {
         long offset = received.offset();
         String site = received.record().key();
         term.send(
-                term.letter("receipt", site != null && IdFormat.isValid(site) ? site : null, Json.bytes(receipt))
+                term.letter("receipt", site != null && IdFormat.isValid(site) ? site : null, Json.toBytes(receipt))
                         .with(
                                 "ticket",
                                 received.optional("ticket")

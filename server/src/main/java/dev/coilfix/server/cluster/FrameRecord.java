@@ -25,7 +25,7 @@ record FrameRecord(
         boolean isRecording,
         @Nullable PoseStage answerWith,
         Duration patience) {
-    private static final Duration LEAST_PATIENCE = Duration.ofSeconds(5);
+    private static final Duration MIN_PATIENCE = Duration.ofSeconds(5);
 
     /** It outlasts a node's death, since the next host may finish a body of several frames. */
     private static final Duration PATIENCE_FOR_SEVERAL = Duration.ofSeconds(20);
@@ -33,19 +33,19 @@ record FrameRecord(
     /** A large body takes its time, so its sender waits a millisecond longer for each link. */
     static FrameRecord of(FrameIntake.Delivery delivery, @Nullable PoseStage answerWith, Duration staleAfter) {
         boolean isSeveral = delivery.frames().size() > 1;
-        Instant liveFrom = delivery.arrival().time().minus(staleAfter);
+        Instant liveFrom = delivery.arrival().wallClock().minus(staleAfter);
         long links = delivery.frames().stream()
                 .mapToLong(frame -> Math.max(1, frame.readings().size()))
                 .sum();
         return new FrameRecord(
                 delivery.site(),
-                delivery.arrival().time(),
+                delivery.arrival().wallClock(),
                 delivery.frames().size(),
                 isSeveral
                         && delivery.frames().stream()
                                 .allMatch(frame -> frame.time().isBefore(liveFrom)),
                 answerWith,
-                (isSeveral ? PATIENCE_FOR_SEVERAL : LEAST_PATIENCE).plusMillis(links));
+                (isSeveral ? PATIENCE_FOR_SEVERAL : MIN_PATIENCE).plusMillis(links));
     }
 
     Letter toLetter(Topics topics, byte[] body) {
@@ -75,9 +75,7 @@ record FrameRecord(
                 received.optional("wait")
                         .map(text -> PoseStage.parse("the header wait", text))
                         .orElse(null),
-                received.optional("wait-ms").isEmpty()
-                        ? LEAST_PATIENCE
-                        : Duration.ofMillis(received.number("wait-ms")));
+                received.optional("wait-ms").isEmpty() ? MIN_PATIENCE : Duration.ofMillis(received.number("wait-ms")));
     }
 
     boolean isAwaitedAt(Duration age) {
@@ -87,7 +85,7 @@ record FrameRecord(
     /** A clock that is ahead of this node's must not date frames in its future, where they would keep no order. */
     ArrivalTime arrival() {
         ArrivalTime now = ArrivalTime.now();
-        Duration since = Duration.between(arrived, now.time());
+        Duration since = Duration.between(arrived, now.wallClock());
         return since.isNegative() ? now : new ArrivalTime(arrived, now.nanos() - TimeUnit.NANOSECONDS.convert(since));
     }
 }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Writes one hosted site's poses to the poses topic, and answers for those that it has inherited. */
 final class Herald {
     /** More than can wait for refinement. A frame that publishes nothing stays expected until a later one does. */
-    private static final int MOST_EXPECTED = 2048;
+    private static final int MAX_EXPECTED = 2048;
 
     private final String site;
     private final long incarnation;
@@ -47,7 +47,7 @@ final class Herald {
 
     synchronized void expect(Bookmark frame) {
         expected.put(frame.number(), frame);
-        if (expected.size() > MOST_EXPECTED) {
+        if (expected.size() > MAX_EXPECTED) {
             expected.pollFirstEntry();
         }
     }
@@ -75,14 +75,14 @@ final class Herald {
 
     synchronized void publish(ZoneEvent crossing) {
         standing.put(crossing);
-        term.send(letter("zone", Json.bytes(crossing.toJson()))
-                .with("agent", crossing.seen().agent()));
+        term.send(letter("zone", Json.toBytes(crossing.toJson()))
+                .with("agent", crossing.where().agent()));
     }
 
     synchronized void forget(String agent) {
         loseOrphans(orphan -> orphan.pose().agent().equals(agent));
         standing.forget(agent);
-        term.send(letter("forget", Json.bytes(Json.object().put("site", site).put("agent", agent)))
+        term.send(letter("forget", Json.toBytes(Json.object().put("site", site).put("agent", agent)))
                 .with("agent", agent));
     }
 
@@ -101,7 +101,7 @@ final class Herald {
     /** Repeats all that stands, for a node that has just started and has read only the end of the topic. */
     synchronized void recap() {
         standing.poses().forEach(pose -> term.send(pose.describe(letter("pose-recap", pose.toBytes()))));
-        standing.entries().forEach(entry -> term.send(letter("zone-recap", Json.bytes(entry.toJson()))));
+        standing.entries().forEach(entry -> term.send(letter("zone-recap", Json.toBytes(entry.toJson()))));
     }
 
     private Letter letter(String type, byte[] value) {

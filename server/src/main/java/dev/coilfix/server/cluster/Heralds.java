@@ -41,7 +41,7 @@ class Heralds implements PoseOutput, CrossingOutput {
 
     @Override
     public void publish(ZoneEvent crossing) {
-        of(crossing.seen().site()).ifPresent(herald -> herald.publish(crossing));
+        of(crossing.where().site()).ifPresent(herald -> herald.publish(crossing));
     }
 
     @Override

@@ -98,7 +98,7 @@ final class Ledger {
                 }
             }
             case "zone", "zone-recap" -> {
-                ZoneEvent crossing = ZoneEvent.read(Json.stored(event.value()));
+                ZoneEvent crossing = ZoneEvent.read(Json.parseTrusted(event.value()));
                 standing.put(crossing);
                 if (type.equals("zone")) {
                     archive.keep(crossing);

@@ -101,8 +101,8 @@ final class Member implements ConsumerRebalanceListener, AutoCloseable {
 
     /** When the node holds too much, only partitions with more than their share wait, so one busy site does not stop the others. */
     private boolean isOverloaded(Desk desk) {
-        return desk.bytesInHand() > Desk.MOST_BYTES_IN_HAND / tenures.size()
-                && desks.values().stream().mapToLong(Desk::bytesInHand).sum() > Desk.MOST_BYTES_IN_HAND;
+        return desk.bytesInHand() > Desk.MAX_BYTES_IN_HAND / tenures.size()
+                && desks.values().stream().mapToLong(Desk::bytesInHand).sum() > Desk.MAX_BYTES_IN_HAND;
     }
 
     /** Reading starts with the frames that are still live. What lies before them is counted in the background. */

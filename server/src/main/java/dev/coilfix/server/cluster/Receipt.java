@@ -41,7 +41,7 @@ final class Receipt {
 
     /** Returns what to tell the frames' sender, or throws their refusal. */
     static FrameIntake.Outcome outcomeOf(byte[] value) {
-        JsonNode receipt = Json.stored(value);
+        JsonNode receipt = Json.parseTrusted(value);
         String detail = receipt.path("detail").asString("");
         return switch (receipt.required("outcome").asString()) {
             case "solved" ->

@@ -47,7 +47,7 @@ final class RelayedPose implements PublishedPose {
     }
 
     RelayedPose asLost() {
-        return new RelayedPose(site, agent, stage, "lost", Json.bytes(toJson().put("status", "lost")));
+        return new RelayedPose(site, agent, stage, "lost", Json.toBytes(toJson().put("status", "lost")));
     }
 
     @Override
@@ -76,18 +76,18 @@ final class RelayedPose implements PublishedPose {
     }
 
     @Override
-    public Pose placement() {
+    public Pose agentPose() {
         return GeometryJson.storedPose(toJson());
     }
 
     @Override
-    public Optional<Pose> tipPlacement() {
+    public Optional<Pose> tipPose() {
         return toJson().optional("tip").map(GeometryJson::storedPose);
     }
 
     @Override
     public ObjectNode toJson() {
-        return (ObjectNode) Json.stored(json);
+        return (ObjectNode) Json.parseTrusted(json);
     }
 
     @Override

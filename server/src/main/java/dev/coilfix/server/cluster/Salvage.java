@@ -52,7 +52,7 @@ record Salvage(Node node, Term term, Received last) implements Runnable {
             if (type.equals("pose") && stands(event)) {
                 poses.add(RelayedPose.read(event.site(), event));
             } else if (type.equals("zone") && stands(event)) {
-                node.archive().keep(ZoneEvent.read(Json.stored(event.value())));
+                node.archive().keep(ZoneEvent.read(Json.parseTrusted(event.value())));
             }
         }
         node.archive().keepMissing(poses);

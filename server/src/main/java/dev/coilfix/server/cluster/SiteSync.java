@@ -17,7 +17,7 @@ import reactor.core.scheduler.Schedulers;
 @Conditional(ServerMode.Cluster.class)
 class SiteSync {
     private static final Duration INTERVAL = Duration.ofMillis(250), PATIENCE = Duration.ofMillis(500);
-    private static final int MOST_REMEMBERED = 10_000;
+    private static final int MAX_REMEMBERED = 10_000;
 
     private final SiteRegistry sites;
     private final Loop loop = new Loop("cluster-sites", this::poll, () -> {});
@@ -78,7 +78,7 @@ class SiteSync {
         if (deletedIncarnations.contains(incarnation) || !databaseAnswers || !refreshIfPossible(site)) {
             return false;
         }
-        if (deletedIncarnations.size() > MOST_REMEMBERED) {
+        if (deletedIncarnations.size() > MAX_REMEMBERED) {
             deletedIncarnations.clear();
         }
         boolean exists = sites.incarnationOf(site).equals(wanted);

@@ -44,9 +44,9 @@ final class Standing {
             silence = new SilenceDetector(nanos);
             silences.put(pose.agent(), silence);
         } else if (pose.stage() == PoseStage.INSTANT && !pose.lost()) {
-            silence.hear(nanos);
+            silence.recordFrame(nanos);
         }
-        put(new Dated(pose, publishedMs, Duration.ofNanos(silence.usualLimitNanos()), false));
+        put(new Dated(pose, publishedMs, Duration.ofNanos(silence.adaptiveTimeoutNanos()), false));
     }
 
     private void put(Dated dated) {
@@ -65,7 +65,7 @@ final class Standing {
     }
 
     void put(ZoneEvent crossing) {
-        List<String> key = List.of(crossing.seen().agent(), crossing.zone());
+        List<String> key = List.of(crossing.where().agent(), crossing.zone());
         if (crossing.entered()) {
             entries.put(key, crossing);
         } else {

@@ -49,7 +49,7 @@ final class Tenure {
         SiteRegistry sites = node.sites();
         // A database that is away must fail this here. Under the lock, the wait would stop the node's other sites.
         sites.refresh();
-        sites.betweenChanges(() -> {
+        sites.runWithChangesBlocked(() -> {
             if (!closed) {
                 term = claimed;
                 ledger.unclaimed.drain().forEach(node.meters()::skip);
@@ -130,7 +130,7 @@ final class Tenure {
     void close() {
         closed = true;
         Optional.ofNullable(term).ifPresent(Term::end);
-        node.sites().betweenChanges(() -> {
+        node.sites().runWithChangesBlocked(() -> {
             Optional.ofNullable(term).ifPresent(Term::end);
             for (String id : hosted) {
                 node.pipelines().handOver(id);

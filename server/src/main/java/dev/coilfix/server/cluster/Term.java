@@ -32,7 +32,7 @@ final class Term {
     /** Completes once this node's ledger has everything that earlier terms have published. */
     static CompletableFuture<Term> claim(
             TopicPartition poses, KafkaProducer<String, byte[]> producer, Ledger ledger, String node) {
-        return new Letter(poses, null, Json.bytes(Json.object().put("node", node)))
+        return new Letter(poses, null, Json.toBytes(Json.object().put("node", node)))
                 .with("type", "claim")
                 .sendWith(producer)
                 .thenCompose(offset ->

@@ -113,7 +113,7 @@ record TopicSetup(Admin admin, ClusterSettings settings) {
                 "segment.bytes",
                 String.valueOf(Math.max(48 << 20, Math.min(1 << 30, bytes / 8))),
                 "max.message.bytes",
-                String.valueOf(Clients.MOST_RECORD_BYTES),
+                String.valueOf(Clients.MAX_RECORD_BYTES),
                 "min.insync.replicas",
                 String.valueOf(Math.max(1, replicas - 1)),
                 // A frame's age includes its wait in a producer, and poses' ids need one clock.

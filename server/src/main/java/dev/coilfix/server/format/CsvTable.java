@@ -23,7 +23,7 @@ import java.util.regex.Pattern;
  * blank rows, and a title above the header. Each row comes as an object whose fields are its filled cells.
  */
 public final class CsvTable {
-    private static final int MOST_TITLE_LINES = 50, LONGEST_LINE = 100_000, MOST_COLUMNS = 200, LEAST_SEPARATORS = 3;
+    private static final int MAX_TITLE_LINES = 50, LONGEST_LINE = 100_000, MAX_COLUMNS = 200, MIN_SEPARATORS = 3;
     private static final Pattern NUMBER = Pattern.compile("[-+]?+(\\d++[.,]?+\\d*+|[.,]\\d++)([eE][-+]?+\\d++)?+");
     private static final Pattern SPACE = Pattern.compile("^[\\s\\h\\u200B]++|[\\s\\h\\u200B]++$");
 
@@ -65,10 +65,10 @@ public final class CsvTable {
     public static CsvTable open(
             BufferedReader text, UnaryOperator<String> spelling, List<String> needed, String otherwise)
             throws IOException {
-        for (int number = 1; number <= MOST_TITLE_LINES; number++) {
+        for (int number = 1; number <= MAX_TITLE_LINES; number++) {
             String line = line(text);
             for (char separator : ";\t,|".toCharArray()) {
-                List<String> headings = List.of(line.split(Pattern.quote(String.valueOf(separator)), MOST_COLUMNS));
+                List<String> headings = List.of(line.split(Pattern.quote(String.valueOf(separator)), MAX_COLUMNS));
                 List<String> columns = headings.stream()
                         .map(heading -> spelling.apply(plain(heading)))
                         .toList();
@@ -164,7 +164,7 @@ public final class CsvTable {
                         .anyMatch(line -> line.chars()
                                         .filter(letter -> letter == separator)
                                         .count()
-                                >= LEAST_SEPARATORS);
+                                >= MIN_SEPARATORS);
     }
 
     private DocumentValue row(CsvRecord record, List<String> wanted) {

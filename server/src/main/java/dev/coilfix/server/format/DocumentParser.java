@@ -34,9 +34,9 @@ public final class DocumentParser {
     private static final Pattern DECIMAL = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?");
 
     /** A value takes about 100 bytes, so a small body could otherwise fill the heap. A link has 12 to 14. */
-    private static final int MOST_VALUES = 600_000;
+    private static final int MAX_VALUES = 600_000;
 
-    private static final int MOST_NESTING = 32, MOST_DOCUMENT_MEGABYTES = 8;
+    private static final int MAX_NESTING = 32, MAX_DOCUMENT_MEGABYTES = 8;
 
     private static final int LARGE_VALUES = 10_000;
 
@@ -54,9 +54,9 @@ public final class DocumentParser {
 
     /** Reads one document, which is JSON if it starts with a bracket and otherwise YAML. */
     public static DocumentValue readOne(byte[] bytes) {
-        if (bytes.length > MOST_DOCUMENT_MEGABYTES << 20) {
+        if (bytes.length > MAX_DOCUMENT_MEGABYTES << 20) {
             throw InputException.overLimit(
-                    "the document is larger than its limit of " + MOST_DOCUMENT_MEGABYTES + " MB");
+                    "the document is larger than its limit of " + MAX_DOCUMENT_MEGABYTES + " MB");
         }
         String text = TextDecoder.decode(bytes), start = text.stripLeading();
         boolean yaml = !start.startsWith("{") && !start.startsWith("[");
@@ -111,13 +111,13 @@ public final class DocumentParser {
             turn.close();
         }
         if (++values == LARGE_VALUES) {
-            turn.take();
+            turn.acquire();
         }
-        if (values > MOST_VALUES || nesting > MOST_NESTING) {
+        if (values > MAX_VALUES || nesting > MAX_NESTING) {
             throw value.overLimit("is past the limit of "
-                    + (values > MOST_VALUES
-                            ? MOST_VALUES + " values in a frame or a site"
-                            : MOST_NESTING + " levels of nesting"));
+                    + (values > MAX_VALUES
+                            ? MAX_VALUES + " values in a frame or a site"
+                            : MAX_NESTING + " levels of nesting"));
         }
         if (token.isStructStart()) {
             nesting++;

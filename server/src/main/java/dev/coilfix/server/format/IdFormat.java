@@ -31,7 +31,7 @@ public final class IdFormat {
     }
 
     /** Returns what two ids have in common if they differ only in letter case. */
-    public static String folded(String id) {
+    public static String caseFolded(String id) {
         return id.toLowerCase(Locale.ROOT);
     }
 }

@@ -17,25 +17,25 @@ public final class Json {
         return MAPPER.createObjectNode();
     }
 
-    public static byte[] bytes(JsonNode node) {
+    public static byte[] toBytes(JsonNode node) {
         return MAPPER.writeValueAsBytes(node);
     }
 
     /** Writes a document to be kept in a file, with one value on a line so that two can be diffed. */
-    public static String indented(JsonNode node) {
+    public static String toIndented(JsonNode node) {
         return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(node);
     }
 
     /** Reads back what this server wrote. Input from users goes through {@link DocumentParser}. */
-    public static JsonNode stored(String json) {
+    public static JsonNode parseTrusted(String json) {
         return MAPPER.readTree(json);
     }
 
-    public static JsonNode stored(byte[] json) {
+    public static JsonNode parseTrusted(byte[] json) {
         return MAPPER.readTree(json);
     }
 
-    public static String line(JsonNode node) {
+    public static String toLine(JsonNode node) {
         return MAPPER.writeValueAsString(node);
     }
 }

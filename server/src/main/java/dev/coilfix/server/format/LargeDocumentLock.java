@@ -12,7 +12,7 @@ public final class LargeDocumentLock implements AutoCloseable {
     private boolean taken;
 
     /** Waits for the turn, unless it already has it. */
-    public void take() {
+    public void acquire() {
         if (!taken) {
             TURNS.lock();
             taken = true;

@@ -23,9 +23,9 @@ public final class TimeFormat {
     private static final Pattern OFFSET_WITHOUT_COLON = Pattern.compile("(T.*[-+]\\d\\d)(\\d\\d)$");
 
     /** As seconds this is the year 5138, and as milliseconds 1973, so the two never meet in real data. */
-    private static final double LEAST_MILLISECONDS = 1e11;
+    private static final double MIN_MILLISECONDS = 1e11;
 
-    private static final double MOST_MILLISECONDS = 1e14;
+    private static final double MAX_MILLISECONDS = 1e14;
     private static final String FORMS =
             "an RFC 3339 time such as 2026-01-05T10:00:00Z, or Unix seconds or milliseconds";
 
@@ -55,10 +55,10 @@ public final class TimeFormat {
         Function<String, InputException> mustBe = expected -> error.apply("must be " + expected + ", but is " + quoted);
         if (UNIX.matcher(text).matches()) {
             BigDecimal number = new BigDecimal(text);
-            if (number.doubleValue() >= MOST_MILLISECONDS) {
+            if (number.doubleValue() >= MAX_MILLISECONDS) {
                 throw mustBe.apply("Unix seconds or milliseconds, not a finer unit");
             }
-            BigDecimal micros = number.movePointRight(number.doubleValue() < LEAST_MILLISECONDS ? 6 : 3);
+            BigDecimal micros = number.movePointRight(number.doubleValue() < MIN_MILLISECONDS ? 6 : 3);
             return Instant.EPOCH.plus(micros.setScale(0, RoundingMode.HALF_EVEN).longValueExact(), ChronoUnit.MICROS);
         }
         // RFC 3339 allows a space for the T, and strftime's %z leaves the colon out of the offset.

@@ -53,9 +53,9 @@ final class CsvFrameReader {
     private static final int LARGE_LINKS = 1000;
 
     /** Frames are held back until this many links are, so a file of up to that many may have its rows in any order. */
-    private static final int MOST_HELD_LINKS = 20_000;
+    private static final int MAX_HELD_LINKS = 20_000;
 
-    private static final int MOST_REMEMBERED_FRAMES = 50_000;
+    private static final int MAX_REMEMBERED_FRAMES = 50_000;
 
     private final boolean polar;
     private final String groupedBy;
@@ -176,14 +176,14 @@ final class CsvFrameReader {
             heldLinks++;
         }
         if (heldLinks > LARGE_LINKS) {
-            turn.take();
+            turn.acquire();
         }
         fill(readings.get(index), entry, row);
-        while (heldLinks > MOST_HELD_LINKS && held.size() > 1) {
+        while (heldLinks > MAX_HELD_LINKS && held.size() > 1) {
             releaseOldest();
         }
-        if (heldLinks > FrameReader.MOST_LINKS) {
-            throw row.overLimit("is past the limit of " + FrameReader.MOST_LINKS + " links in a frame");
+        if (heldLinks > FrameReader.MAX_LINKS) {
+            throw row.overLimit("is past the limit of " + FrameReader.MAX_LINKS + " links in a frame");
         }
     }
 
@@ -222,7 +222,7 @@ final class CsvFrameReader {
                 .toList();
         heldLinks -= links.size();
         done.add(key);
-        if (done.size() > MOST_REMEMBERED_FRAMES) {
+        if (done.size() > MAX_REMEMBERED_FRAMES) {
             done.remove(done.iterator().next());
         }
         consumer.accept(links.get(0).object(Map.of("links", links.get(0).list(links))));

@@ -36,19 +36,19 @@ import java.util.function.Supplier;
 /** Reads the frames of one body or file, and checks them against a site. */
 public final class FrameReader {
     /** As many as a site remembers. */
-    public static final int MOST_AGENTS = 2000;
+    public static final int MAX_AGENTS = 2000;
 
     /** How far a sender's clock may run ahead of the server's. */
     public static final Duration CLOCK_TOLERANCE = Duration.ofSeconds(5);
 
-    public static final int MOST_LINKS = 40_000;
+    public static final int MAX_LINKS = 40_000;
 
-    private static final int MOST_LINKS_IN_BODY = 200_000;
+    private static final int MAX_LINKS_IN_BODY = 200_000;
 
     /** A file of any length may invent ids without end, so only so many are checked for their letter case. */
-    private static final int MOST_KNOWN_IDS = 20_000;
+    private static final int MAX_KNOWN_IDS = 20_000;
 
-    private static final int MOST_WARNINGS = 5;
+    private static final int MAX_WARNINGS = 5;
     private static final List<String> FRAME_FIELDS = List.of("time", "links", "references");
     private static final List<String> LINK_FIELDS = List.of("tx", "rx", "re", "im", "sigma", "time");
 
@@ -64,9 +64,9 @@ public final class FrameReader {
         this.arrival = arrival;
         this.live = live;
         if (site.unknownAgents() == Site.UnknownAgents.ACCEPT) {
-            heardAgents.forEach(id -> knownByFoldedId.put(IdFormat.folded(id), id));
+            heardAgents.forEach(id -> knownByFoldedId.put(IdFormat.caseFolded(id), id));
         }
-        site.nodes().forEach(node -> knownByFoldedId.put(IdFormat.folded(node.id()), node.id()));
+        site.nodes().forEach(node -> knownByFoldedId.put(IdFormat.caseFolded(node.id()), node.id()));
     }
 
     /** Makes a reader for a request, which refuses times in the future and knows the agents that the site has heard. */
@@ -95,9 +95,9 @@ public final class FrameReader {
         List<Frame> frames = new ArrayList<>();
         AtomicInteger links = new AtomicInteger();
         readEach(new ByteArrayInputStream(body), frame -> {
-            if (links.addAndGet(Math.max(1, frame.readings().size())) > MOST_LINKS_IN_BODY) {
+            if (links.addAndGet(Math.max(1, frame.readings().size())) > MAX_LINKS_IN_BODY) {
                 throw InputException.overLimit(
-                        "the body is past its limit of " + MOST_LINKS_IN_BODY + " links: send it in parts");
+                        "the body is past its limit of " + MAX_LINKS_IN_BODY + " links: send it in parts");
             }
             frames.add(frame);
         });
@@ -131,9 +131,9 @@ public final class FrameReader {
         warnOfUnknownFields(frame, FRAME_FIELDS);
         Optional<Instant> stated = frame.optional("time").map(this::time);
         List<DocumentValue> values = frame.required("links").items();
-        if (values.size() > MOST_LINKS) {
+        if (values.size() > MAX_LINKS) {
             throw frame.required("links")
-                    .overLimit("has " + values.size() + " links, but a frame may have " + MOST_LINKS);
+                    .overLimit("has " + values.size() + " links, but a frame may have " + MAX_LINKS);
         }
         List<Optional<Instant>> linkTimes = values.stream()
                 .map(value -> value.optional("time").map(this::time))
@@ -148,9 +148,9 @@ public final class FrameReader {
             ids.add(link.rx());
         }
         site.anchors().forEach(anchor -> ids.remove(anchor.id()));
-        if (ids.size() > MOST_AGENTS) {
+        if (ids.size() > MAX_AGENTS) {
             throw frame.required("links")
-                    .overLimit("names " + ids.size() + " agents, but a frame may have " + MOST_AGENTS);
+                    .overLimit("names " + ids.size() + " agents, but a frame may have " + MAX_AGENTS);
         }
         return new Frame(
                 time,
@@ -171,7 +171,7 @@ public final class FrameReader {
     }
 
     private void warn(String warning) {
-        if (warnings.size() < MOST_WARNINGS) {
+        if (warnings.size() < MAX_WARNINGS) {
             warnings.add(warning);
         }
     }
@@ -202,7 +202,7 @@ public final class FrameReader {
 
     private Link link(DocumentValue value) {
         warnOfUnknownFields(value, LINK_FIELDS);
-        String tx = node(value.required("tx")), rx = node(value.required("rx"));
+        String tx = checkNodeId(value.required("tx")), rx = checkNodeId(value.required("rx"));
         if (tx.equals(rx)) {
             throw value.error("has \"" + tx + "\" as both tx and rx, but a link needs two different nodes");
         }
@@ -213,8 +213,8 @@ public final class FrameReader {
                 .orElse(link);
     }
 
-    private String node(DocumentValue value) {
-        String known = knownByFoldedId.get(IdFormat.folded(value.text()));
+    private String checkNodeId(DocumentValue value) {
+        String known = knownByFoldedId.get(IdFormat.caseFolded(value.text()));
         if (known != null && known.equals(value.text())) {
             return known;
         }
@@ -226,7 +226,7 @@ public final class FrameReader {
     }
 
     /** Checks an id that comes from a parameter or a device, as it would one in a frame. */
-    public String node(String parameter, String id) {
+    public String checkNodeId(String parameter, String id) {
         objectionTo(IdFormat.check(parameter, id)).ifPresent(objection -> {
             throw new InputException(parameter + " is \"" + id + "\", " + objection);
         });
@@ -235,7 +235,7 @@ public final class FrameReader {
 
     /** An id that meets no objection is known from then on. */
     private Optional<String> objectionTo(String id) {
-        String known = knownByFoldedId.get(IdFormat.folded(id));
+        String known = knownByFoldedId.get(IdFormat.caseFolded(id));
         if (known != null && !known.equals(id)) {
             return Optional.of("which differs from \"" + known
                     + "\" only in letter case: use that id, or list this one in the site in its place");
@@ -243,8 +243,8 @@ public final class FrameReader {
         if (known == null && site.unknownAgents() == Site.UnknownAgents.REFUSE) {
             return Optional.of("which the site does not list: add the node, or set unknownAgents to accept");
         }
-        if (knownByFoldedId.size() < MOST_KNOWN_IDS) {
-            knownByFoldedId.put(IdFormat.folded(id), id);
+        if (knownByFoldedId.size() < MAX_KNOWN_IDS) {
+            knownByFoldedId.put(IdFormat.caseFolded(id), id);
         }
         return Optional.empty();
     }
@@ -260,9 +260,9 @@ public final class FrameReader {
     }
 
     private void warnOfUnknownFields(DocumentValue value, List<String> known) {
-        if (warnings.size() < MOST_WARNINGS) {
+        if (warnings.size() < MAX_WARNINGS) {
             value.unknownFields(known).stream()
-                    .limit(MOST_WARNINGS - warnings.size())
+                    .limit(MAX_WARNINGS - warnings.size())
                     .forEach(warnings::add);
         }
     }

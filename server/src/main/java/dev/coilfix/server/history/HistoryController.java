@@ -122,7 +122,7 @@ class HistoryController {
         return fresh(site, () -> {
             ObjectNode json = Json.object();
             ArrayNode agents = json.putArray("agents"), poses = json.putArray("poses");
-            for (HistoryQueries.Span span : table.spans(site, FrameReader.MOST_AGENTS)) {
+            for (HistoryQueries.Span span : table.spans(site, FrameReader.MAX_AGENTS)) {
                 agents.addObject()
                         .put("id", span.agent())
                         .put("from", TimeFormat.write(new HistoryCursor(span.fromUs(), 0).time()))
@@ -161,7 +161,7 @@ class HistoryController {
                         rows.read(range.after(last), 1)
                                 .forEach(next -> json.put("next", next.place().write(last)));
                     }
-                    return Json.bytes(json);
+                    return Json.toBytes(json);
                 })
                 .flatMap(body -> DownloadResponses.send(response, MediaType.APPLICATION_JSON, body));
     }

@@ -28,7 +28,7 @@ import org.springframework.stereotype.Component;
 @EnableConfigurationProperties(HistorySettings.class)
 class HistoryOutput implements Archive, WriteBehindStore, HealthIndicator, AutoCloseable {
     /** Five seconds at the highest rate that is meant to be kept up with. */
-    private static final int MOST_WAITING = 25_000;
+    private static final int MAX_WAITING = 25_000;
 
     private static final String STORE = "history";
 
@@ -60,10 +60,10 @@ class HistoryOutput implements Archive, WriteBehindStore, HealthIndicator, AutoC
         this.leftovers = leftovers;
         writer = new BatchWriter<>(
                 STORE,
-                MOST_WAITING,
-                new HistoryRowWriter(database, settings, site -> leftovers.clear(STORE, site)),
+                MAX_WAITING,
+                new HistoryRowWriter(database, settings, site -> leftovers.remove(STORE, site)),
                 registry);
-        leftovers.ofUnusedIds(STORE).forEach(site -> writer.offer(new OfDeletion(site)));
+        leftovers.siteIdsNotInUse(STORE).forEach(site -> writer.offer(new OfDeletion(site)));
     }
 
     @Override
@@ -80,7 +80,7 @@ class HistoryOutput implements Archive, WriteBehindStore, HealthIndicator, AutoC
     @Override
     public void keep(ZoneEvent crossing) {
         if (settings.enabled()) {
-            offer(crossing.seen().site(), new OfCrossing(crossing));
+            offer(crossing.where().site(), new OfCrossing(crossing));
         }
     }
 
@@ -109,13 +109,13 @@ class HistoryOutput implements Archive, WriteBehindStore, HealthIndicator, AutoC
 
     @EventListener
     void on(SiteDeletingEvent deletion) {
-        leftovers.note(STORE, deletion.id());
+        leftovers.add(STORE, deletion.id());
     }
 
     @EventListener
     void on(SiteHostingEvent hosting) {
-        boolean clears = hosting.step() == SiteHostingEvent.Step.DELETED
-                || (hosting.step() == SiteHostingEvent.Step.BEGUN && leftovers.has(STORE, hosting.id()));
+        boolean clears = hosting.change() == SiteHostingEvent.Change.DELETED
+                || (hosting.change() == SiteHostingEvent.Change.STARTED && leftovers.contains(STORE, hosting.id()));
         synchronized (hosted) {
             if (clears) {
                 writer.offer(new OfDeletion(hosting.id()));

@@ -121,8 +121,8 @@ class HistoryQueries {
                         + " AND (time_us, frame) <= (:lastTime, :lastFrame) ORDER BY time_us, frame, id")
                 .params(values)
                 .params(Map.of("lastTime", last.timeUs(), "lastFrame", last.frame()))
-                .query((row, index) -> new HistoryRecord(
-                        new HistoryCursor(row.getLong(1), row.getLong(2)), (ObjectNode) Json.stored(row.getString(3))))
+                .query((row, index) -> new HistoryRecord(new HistoryCursor(row.getLong(1), row.getLong(2)), (ObjectNode)
+                        Json.parseTrusted(row.getString(3))))
                 .list();
     }
 }

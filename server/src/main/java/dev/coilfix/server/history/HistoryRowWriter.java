@@ -23,7 +23,7 @@ import org.springframework.jdbc.core.JdbcTemplate;
 /** Writes history's rows. Only the writer's thread uses it. A row that is offered twice is stored once. */
 final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.Entry> {
     private static final Logger LOG = LoggerFactory.getLogger(HistoryRowWriter.class);
-    private static final int MOST_KNOWN_AGENTS = 20_000;
+    private static final int MAX_KNOWN_AGENTS = 20_000;
 
     private final HistoryDatabase database;
     private final HistoryRetention retention;
@@ -43,7 +43,7 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.Entry> {
 
     @Override
     public void write(List<HistoryOutput.Entry> batch) {
-        if (agentIds.size() > MOST_KNOWN_AGENTS || !areStillInUse(knownAgentIds(batch))) {
+        if (agentIds.size() > MAX_KNOWN_AGENTS || !areStillInUse(knownAgentIds(batch))) {
             agentIds.clear();
         }
         try {
@@ -114,8 +114,8 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.Entry> {
     }
 
     private void insert(ZoneEvent crossing, long now) {
-        AgentPosition seen = crossing.seen();
-        String document = Json.line(crossing.toJson());
+        AgentPosition seen = crossing.where();
+        String document = Json.toLine(crossing.toJson());
         int stored = database.client()
                 .sql(
                         "INSERT INTO history_event (stored_us, site, time_us, frame, agent, zone, event, document) VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING")

@@ -86,7 +86,7 @@ final class PoseRowMapper {
         if (rest.get("tip") instanceof ObjectNode tip) {
             tip.remove("covariance");
         }
-        return rest.isEmpty() ? null : Json.line(rest);
+        return rest.isEmpty() ? null : Json.toLine(rest);
     }
 
     /** Returns the pose as the stream had it. */
@@ -112,7 +112,8 @@ final class PoseRowMapper {
             json.withArrayProperty("covariance")
                     .add(ByteBuffer.wrap(packed).getFloat(Float.BYTES * (lower * (lower + 1) / 2 + upper)));
         }
-        Optional.ofNullable(row.getString(REST - 1)).ifPresent(rest -> json.setAll((ObjectNode) Json.stored(rest)));
+        Optional.ofNullable(row.getString(REST - 1))
+                .ifPresent(rest -> json.setAll((ObjectNode) Json.parseTrusted(rest)));
         return new HistoryRecord(place, json);
     }
 

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class AgentRegistry {
     /** Senders can invent ids, so past this many agents those that have been silent longest are forgotten. */
-    private static final int MOST_AGENTS = 2000;
+    private static final int MAX_AGENTS = 2000;
 
     private final String site;
     private final List<PoseOutput> outputs;
@@ -50,22 +50,22 @@ final class AgentRegistry {
     }
 
     /** Notes that a frame has arrived, which gave these estimates. */
-    void hear(SolverInput scene, List<PoseReport> poses, long nanos) {
+    void hear(SolverInput input, List<PoseReport> poses, long nanos) {
         poses.stream()
                 .map(PoseReport::agent)
-                .filter(id -> !scene.carriedOver().containsKey(id))
+                .filter(id -> !input.windowOnlyAgents().containsKey(id))
                 .forEach(id -> agents.computeIfAbsent(id, key -> new AgentState()));
-        scene.heard().forEach(id -> requireNonNull(agents.get(id)).hear(nanos));
+        input.measuredAgents().forEach(id -> requireNonNull(agents.get(id)).hear(nanos));
     }
 
     /** Publishes those of a frame's poses that are news, and returns whether any was held back for being old. */
-    boolean publish(SolverInput scene, List<PoseReport> poses, FrameOrder order) {
+    boolean publish(SolverInput input, List<PoseReport> poses, FrameOrder order) {
         Instant now = Instant.now();
         List<PoseReport> news = new ArrayList<>();
         boolean heldBack = false;
         for (PoseReport pose : poses) {
             AgentState agent = agents.get(pose.agent());
-            if (agent != null && scene.heard().contains(pose.agent())) {
+            if (agent != null && input.measuredAgents().contains(pose.agent())) {
                 Optional<PoseReport> accepted = agent.offer(pose, order, now);
                 accepted.ifPresent(news::add);
                 heldBack |= accepted.isEmpty();
@@ -85,10 +85,10 @@ final class AgentRegistry {
     }
 
     void forgetSurplus(long nanos) {
-        if (agents.size() > MOST_AGENTS) {
+        if (agents.size() > MAX_AGENTS) {
             List<String> longestSilent = agents.entrySet().stream()
                     .sorted(Comparator.comparingLong(entry -> -entry.getValue().silentFor(nanos)))
-                    .limit(agents.size() - MOST_AGENTS)
+                    .limit(agents.size() - MAX_AGENTS)
                     .map(Map.Entry::getKey)
                     .toList();
             longestSilent.forEach(this::remove);
@@ -98,9 +98,10 @@ final class AgentRegistry {
     /** Drops the agents that a change to the site has taken off its list, shut out, or whose ids it has given away. */
     void reconcile(Site before, Site after) {
         Set<String> taken =
-                after.nodes().map(node -> IdFormat.folded(node.id())).collect(Collectors.toSet());
+                after.nodes().map(node -> IdFormat.caseFolded(node.id())).collect(Collectors.toSet());
         Set<String> gone = new HashSet<>(agents.keySet());
-        gone.removeIf(id -> after.unknownAgents() == Site.UnknownAgents.ACCEPT && !taken.contains(IdFormat.folded(id)));
+        gone.removeIf(
+                id -> after.unknownAgents() == Site.UnknownAgents.ACCEPT && !taken.contains(IdFormat.caseFolded(id)));
         before.agents().forEach(agent -> gone.add(agent.id()));
         after.agents().forEach(agent -> gone.remove(agent.id()));
         gone.forEach(this::remove);

@@ -26,7 +26,7 @@ final class AgentState {
         if (silence == null) {
             silence = new SilenceDetector(nanos);
         } else {
-            silence.hear(nanos);
+            silence.recordFrame(nanos);
         }
     }
 
@@ -65,11 +65,11 @@ final class AgentState {
     }
 
     boolean hasJustFallenSilent(long nanos, @Nullable Duration lostAfter) {
-        return !lost && silence != null && silence.isTooLong(nanos, lostAfter);
+        return !lost && silence != null && silence.hasTimedOut(nanos, lostAfter);
     }
 
     long silentFor(long nanos) {
-        return silence != null ? silence.length(nanos) : 0;
+        return silence != null ? silence.silentNanos(nanos) : 0;
     }
 
     /** Marks the agent as lost, and returns the poses that say so. */

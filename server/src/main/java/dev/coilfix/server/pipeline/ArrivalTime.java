@@ -4,12 +4,12 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 
 /** When frames reached the server: by the wall clock to date them, and by the steady clock to time them. */
-public record ArrivalTime(Instant time, long nanos) {
+public record ArrivalTime(Instant wallClock, long nanos) {
     public static ArrivalTime now() {
         return new ArrivalTime(Instant.now().truncatedTo(ChronoUnit.MICROS), System.nanoTime());
     }
 
     FrameOrder orderOf(Instant frameTime) {
-        return new FrameOrder(frameTime, time);
+        return new FrameOrder(frameTime, wallClock);
     }
 }

@@ -20,7 +20,7 @@ public interface FrameIntake {
      */
     record Delivery(String site, List<Frame> frames, Supplier<byte[]> body, ArrivalTime arrival) {
         public static Delivery of(String site, Frame frame, ArrivalTime arrival) {
-            return new Delivery(site, List.of(frame), () -> Json.bytes(FrameWriter.write(frame)), arrival);
+            return new Delivery(site, List.of(frame), () -> Json.toBytes(FrameWriter.write(frame)), arrival);
         }
     }
 

@@ -27,7 +27,7 @@ final class FrameNumberAllocator {
     FrameNumberAllocator(SiteRegistry sites, String site) {
         this.sites = sites;
         this.site = site;
-        next = end = sites.framesReserved(site);
+        next = end = sites.reservedFrameNumbers(site);
         reserveUpTo(next + BLOCK);
     }
 
@@ -48,7 +48,7 @@ final class FrameNumberAllocator {
 
     private void reserveUpTo(long wanted) {
         try {
-            sites.reserveFrames(site, wanted);
+            sites.reserveFrameNumbers(site, wanted);
             end = wanted;
         } catch (DataAccessException e) {
             LOG.debug("Frame numbers of site {} cannot be reserved yet", site, e);

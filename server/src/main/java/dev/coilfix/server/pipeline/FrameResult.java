@@ -6,14 +6,14 @@ import java.util.stream.Stream;
 
 /** What the sender of frames is told: the last frame's poses, and what looked wrong on the way. */
 public record FrameResult(List<PoseReport> poses, List<String> warnings) {
-    private static final int MOST_WARNINGS = 5;
+    private static final int MAX_WARNINGS = 5;
 
     FrameResult followedBy(FrameResult later) {
         return new FrameResult(
                 later.poses,
                 Stream.concat(warnings.stream(), later.warnings.stream())
                         .distinct()
-                        .limit(MOST_WARNINGS)
+                        .limit(MAX_WARNINGS)
                         .toList());
     }
 }

@@ -25,7 +25,7 @@ import reactor.core.scheduler.Schedulers;
 @Service
 public class PipelineRegistry {
     /** Hosting begins in this phase of the server's start: before the web server and the sources, and ends after them. */
-    public static final int PHASE = 0;
+    public static final int LIFECYCLE_PHASE = 0;
 
     private static final Duration SWEEP_INTERVAL = Duration.ofMillis(50);
 
@@ -41,7 +41,7 @@ public class PipelineRegistry {
      * Its queue holds at most one job per site. Spare threads keep quick sites moving while slow ones fill the cores.
      */
     private final ExecutorService pool = Executors.newFixedThreadPool(
-            Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemons("refine-"));
+            Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemonFactory("refine-"));
 
     PipelineRegistry(
             SiteRegistry sites,
@@ -87,22 +87,22 @@ public class PipelineRegistry {
     /** Opens or reconfigures a site's pipeline, or closes that of a deleted one. Calls for one site must take turns. */
     public void host(String id, @Nullable Site site) {
         if (site == null) {
-            close(id, SiteHostingEvent.Step.DELETED);
+            close(id, SiteHostingEvent.Change.DELETED);
         } else if (bySite.containsKey(id)) {
             of(id).reconfigure(site);
-            events.publishEvent(new SiteHostingEvent(id, SiteHostingEvent.Step.CHANGED, site));
+            events.publishEvent(new SiteHostingEvent(id, SiteHostingEvent.Change.RECONFIGURED, site));
         } else {
             open(id, site);
-            events.publishEvent(new SiteHostingEvent(id, SiteHostingEvent.Step.BEGUN, site));
+            events.publishEvent(new SiteHostingEvent(id, SiteHostingEvent.Change.STARTED, site));
         }
     }
 
     /** Closes the pipeline of a site that goes on elsewhere. */
     public void handOver(String id) {
-        close(id, SiteHostingEvent.Step.HANDED_OVER);
+        close(id, SiteHostingEvent.Change.HANDED_OVER);
     }
 
-    private void close(String id, SiteHostingEvent.Step why) {
+    private void close(String id, SiteHostingEvent.Change why) {
         SitePipeline pipeline = bySite.remove(id);
         if (pipeline != null) {
             pipeline.close();

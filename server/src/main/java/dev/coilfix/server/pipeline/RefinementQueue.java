@@ -15,10 +15,10 @@ import java.util.function.IntConsumer;
  */
 final class RefinementQueue {
     /** Past this many frames that nobody waits for, the oldest is skipped even if no newer one has its agents. */
-    static final int MOST_SKIPPABLE = 256;
+    static final int MAX_SKIPPABLE = 256;
 
     /** Past this many frames, senders who want to wait are turned away. */
-    static final int MOST_WAITING = 1024;
+    static final int MAX_WAITING = 1024;
 
     /** A frame's refinement. The work reports its own failures. */
     record Job(Set<String> agents, FrameOrder order, boolean skippable, Runnable work) {
@@ -49,8 +49,8 @@ final class RefinementQueue {
         int expected = waiting.size() + 1;
         waiting.removeIf(job::replaces);
         waiting.add(job);
-        if (waiting.size() > MOST_SKIPPABLE
-                && waiting.stream().filter(Job::skippable).count() > MOST_SKIPPABLE) {
+        if (waiting.size() > MAX_SKIPPABLE
+                && waiting.stream().filter(Job::skippable).count() > MAX_SKIPPABLE) {
             waiting.remove(waiting.stream().filter(Job::skippable).findFirst().orElseThrow());
         }
         onSkipped.accept(expected - waiting.size());

@@ -17,22 +17,22 @@ public final class SilenceDetector {
         lastHeard = firstHeard;
     }
 
-    public void hear(long now) {
+    public void recordFrame(long now) {
         intervals[(int) (intervalCount++ % intervals.length)] = now - lastHeard;
         lastHeard = now;
     }
 
-    long length(long now) {
+    long silentNanos(long now) {
         return now - lastHeard;
     }
 
-    boolean isTooLong(long now, @Nullable Duration limit) {
-        return length(now) > (limit != null ? limit.toNanos() : usualLimitNanos());
+    boolean hasTimedOut(long now, @Nullable Duration limit) {
+        return silentNanos(now) > (limit != null ? limit.toNanos() : adaptiveTimeoutNanos());
     }
 
     /** Returns how long the agent may be quiet in a site that sets no limit. */
-    public long usualLimitNanos() {
-        return Math.max(Site.USUAL_SILENCE.toNanos(), INTERVALS_MISSED * recentInterval());
+    public long adaptiveTimeoutNanos() {
+        return Math.max(Site.DEFAULT_LOST_AFTER.toNanos(), INTERVALS_MISSED * recentInterval());
     }
 
     /** The second longest: a scanner's bursts hide its pauses from a mean or a median, and one outage is not a rate. */

@@ -96,7 +96,7 @@ public final class SitePipeline {
 
     /** Returns a reader that checks frames against the site as it now is. It may block. */
     public FrameReader reader(ArrivalTime arrival) {
-        return locked(() -> FrameReader.ofRequest(setup.site, roster.ids(), arrival.time()));
+        return locked(() -> FrameReader.ofRequest(setup.site, roster.ids(), arrival.wallClock()));
     }
 
     /**
@@ -113,17 +113,17 @@ public final class SitePipeline {
             List<Frame> frames, ArrivalTime arrival, PoseStage answerWith, LongUnaryOperator numbering) {
         checkStage(setup.site, answerWith);
         boolean waits = answerWith != PoseStage.INSTANT || frames.size() > 1;
-        if (waits && refinements.size() >= RefinementQueue.MOST_WAITING) {
+        if (waits && refinements.size() >= RefinementQueue.MAX_WAITING) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
-                    RefinementQueue.MOST_WAITING + " frames are already waiting for refinement: send fewer at once");
+                    RefinementQueue.MAX_WAITING + " frames are already waiting for refinement: send fewer at once");
         }
         CompletableFuture<FrameResult> answer = Flux.fromIterable(frames)
                 .index()
                 // A later frame of a batch is timed from its turn, or the batch's length would pass for latency.
                 .concatMap(frame -> process(
                         frame.getT2(),
-                        frame.getT1() == 0 ? arrival : new ArrivalTime(arrival.time(), System.nanoTime()),
+                        frame.getT1() == 0 ? arrival : new ArrivalTime(arrival.wallClock(), System.nanoTime()),
                         waits,
                         answerWith,
                         numbering))
@@ -147,20 +147,20 @@ public final class SitePipeline {
                 throw SiteRegistry.notFound(id);
             }
             Setup current = setup;
-            SolverInput scene = current.scenes.build(frame, numbering.applyAsLong(numbers.next()));
+            SolverInput input = current.scenes.build(frame, numbering.applyAsLong(numbers.next()));
             meters.frames.increment();
-            observers.forEach(observer -> observer.observe(frame, scene));
+            observers.forEach(observer -> observer.observe(frame, input));
             long began = System.nanoTime();
             FrameResult answer =
-                    publish(scene, current.tracking.solve(scene, current.instant), PoseStage.INSTANT, began, arrival);
+                    publish(input, current.tracking.solve(input, current.instant), PoseStage.INSTANT, began, arrival);
             current.scenes.remember(answer.poses());
             // A long body keeps the lock from the sweeper.
             roster.forgetSurplus(System.nanoTime());
             refinements.add(new RefinementQueue.Job(
-                    scene.heard(),
-                    arrival.orderOf(scene.time()),
+                    input.measuredAgents(),
+                    arrival.orderOf(input.time()),
                     !waits,
-                    () -> refine(scene, current, arrival, answerWith, refined)));
+                    () -> refine(input, current, arrival, answerWith, refined)));
             return answer;
         });
         return !waits
@@ -171,43 +171,43 @@ public final class SitePipeline {
     }
 
     private void refine(
-            SolverInput scene,
+            SolverInput input,
             Setup current,
             ArrivalTime arrival,
             PoseStage answerWith,
             Sinks.One<FrameResult> result) {
         try {
             long began = System.nanoTime();
-            Solution solution = current.tracking.solve(scene, current.refined);
-            FrameResult answer = publish(scene, solution, PoseStage.REFINED, began, arrival);
+            Solution solution = current.tracking.solve(input, current.refined);
+            FrameResult answer = publish(input, solution, PoseStage.REFINED, began, arrival);
             began = System.nanoTime();
-            Solution tracked = current.tracking.follow(scene, solution);
+            Solution tracked = current.tracking.update(input, solution);
             if (current.site.tracking()) {
-                FrameResult filtered = publish(scene, tracked, PoseStage.TRACKED, began, arrival);
+                FrameResult filtered = publish(input, tracked, PoseStage.TRACKED, began, arrival);
                 answer =
                         answerWith == PoseStage.TRACKED ? new FrameResult(filtered.poses(), answer.warnings()) : answer;
             }
-            observers.forEach(observer -> observer.refined(scene, solution));
+            observers.forEach(observer -> observer.refined(input, solution));
             result.tryEmitValue(answer);
         } catch (RuntimeException | OutOfMemoryError e) {
-            LOG.error("Frame {} of site {} could not be refined", scene.frame(), id, e);
+            LOG.error("Frame {} of site {} could not be refined", input.frame(), id, e);
             result.tryEmitError(e);
         }
     }
 
     private FrameResult publish(
-            SolverInput scene, Solution solution, PoseStage stage, long began, ArrivalTime arrival) {
+            SolverInput input, Solution solution, PoseStage stage, long began, ArrivalTime arrival) {
         long solveNanos = System.nanoTime() - began;
-        List<PoseReport> poses = scene.report(solution, stage);
+        List<PoseReport> poses = input.report(solution, stage);
         boolean heldBack = locked(() -> {
             if (stage == PoseStage.INSTANT) {
-                roster.hear(scene, poses, System.nanoTime());
+                roster.hear(input, poses, System.nanoTime());
             }
             boolean wanted = !closed && (stage != PoseStage.TRACKED || setup.site.tracking());
-            return wanted && roster.publish(scene, poses, arrival.orderOf(scene.time()));
+            return wanted && roster.publish(input, poses, arrival.orderOf(input.time()));
         });
         meters.record(stage, solveNanos, System.nanoTime() - arrival.nanos());
-        List<String> warnings = setup.hints.warningsOf(scene, solution);
+        List<String> warnings = setup.hints.warningsOf(input, solution);
         return new FrameResult(
                 poses,
                 heldBack

@@ -82,6 +82,6 @@ class StandaloneFrameIntake implements FrameIntake, SmartLifecycle {
 
     @Override
     public int getPhase() {
-        return PipelineRegistry.PHASE;
+        return PipelineRegistry.LIFECYCLE_PHASE;
     }
 }

@@ -11,12 +11,13 @@ public final class WorkerThreads {
     private WorkerThreads() {}
 
     /** Returns one thread with a bounded queue. */
-    public static ThreadPoolExecutor single(String name, int mostWaiting, RejectedExecutionHandler whenFull) {
+    public static ThreadPoolExecutor singleThreadExecutor(
+            String name, int mostWaiting, RejectedExecutionHandler whenFull) {
         return new ThreadPoolExecutor(
-                1, 1, 0, TimeUnit.SECONDS, new ArrayBlockingQueue<>(mostWaiting), daemons(name), whenFull);
+                1, 1, 0, TimeUnit.SECONDS, new ArrayBlockingQueue<>(mostWaiting), daemonFactory(name), whenFull);
     }
 
-    public static CustomizableThreadFactory daemons(String name) {
+    public static CustomizableThreadFactory daemonFactory(String name) {
         CustomizableThreadFactory factory = new CustomizableThreadFactory(name);
         factory.setDaemon(true);
         return factory;

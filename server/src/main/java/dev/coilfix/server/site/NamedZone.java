@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record NamedZone(
         Zone zone, @Nullable String name, @Nullable Box box) {
-    public static final double USUAL_HYSTERESIS_M = 0.01;
+    public static final double DEFAULT_HYSTERESIS_M = 0.01;
 
     public String id() {
         return zone.id();

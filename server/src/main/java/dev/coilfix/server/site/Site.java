@@ -49,10 +49,10 @@ public record Site(
         boolean tracking,
         List<NamedZone> zones) {
     /** No agent is lost sooner than this unless the site says so. */
-    public static final Duration USUAL_SILENCE = Duration.ofSeconds(2);
+    public static final Duration DEFAULT_LOST_AFTER = Duration.ofSeconds(2);
 
     /** Two anchors closer than this were meant to be one, or one's position was never filled in. */
-    private static final double LEAST_SEPARATION_M = 0.001;
+    private static final double MIN_SEPARATION_M = 0.001;
 
     /** What a frame's ids mean when the site does not list them. */
     public enum UnknownAgents {
@@ -85,11 +85,11 @@ public record Site(
 
     /** Refuses nodes that clash. */
     /** A calibrated node takes about 1 KB, so a site of this many still fits a document. */
-    private static final int MOST_NODES_OF_A_KIND = 2000;
+    private static final int MAX_NODES_OF_A_KIND = 2000;
 
     static void checkCount(int count, String kind) {
-        if (count > MOST_NODES_OF_A_KIND) {
-            throw InputException.overLimit("the site has more " + kind + " than its limit of " + MOST_NODES_OF_A_KIND);
+        if (count > MAX_NODES_OF_A_KIND) {
+            throw InputException.overLimit("the site has more " + kind + " than its limit of " + MAX_NODES_OF_A_KIND);
         }
     }
 
@@ -106,7 +106,7 @@ public record Site(
     private static void checkIds(List<Anchor> anchors, List<Agent> agents) {
         Map<String, Node> byFoldedId = new HashMap<>();
         Stream.<Node>concat(anchors.stream(), agents.stream()).forEach(node -> {
-            Node other = byFoldedId.put(IdFormat.folded(node.id()), node);
+            Node other = byFoldedId.put(IdFormat.caseFolded(node.id()), node);
             if (other != null) {
                 String clash = other.id().equals(node.id())
                         ? " have the same id"
@@ -124,7 +124,7 @@ public record Site(
         for (int i = 0; i < anchors.size(); i++) {
             Vector3 at = anchors.get(i).pose().position();
             for (Anchor other : anchors.subList(0, i)) {
-                if (other.pose().position().distanceTo(at) < LEAST_SEPARATION_M) {
+                if (other.pose().position().distanceTo(at) < MIN_SEPARATION_M) {
                     throw new InputException(
                             "anchors \"%s\" and \"%s\" are coincident, at the same position (%s, %s, %s): give each its own, in metres"
                                     .formatted(other.id(), anchors.get(i).id(), at.x(), at.y(), at.z()));

@@ -40,7 +40,7 @@ class SiteController {
         ObjectNode body = Json.object();
         ArrayNode list = body.putArray("sites");
         Map<String, Site> visible = sites.all();
-        visible.keySet().removeIf(id -> !ApiCaller.of(request).mayUse(id));
+        visible.keySet().removeIf(id -> !ApiCaller.of(request).mayUseSite(id));
         visible.forEach((id, site) -> list.addObject().put("id", id).setAll(SiteWriter.write(site)));
         return HttpBodies.ok(body);
     }

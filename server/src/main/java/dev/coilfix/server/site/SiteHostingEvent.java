@@ -9,10 +9,10 @@ import org.jspecify.annotations.Nullable;
  * @param site the site as it now is, or null once the pipeline is closed
  */
 public record SiteHostingEvent(
-        String id, Step step, @Nullable Site site) {
-    public enum Step {
-        BEGUN,
-        CHANGED,
+        String id, Change change, @Nullable Site site) {
+    public enum Change {
+        STARTED,
+        RECONFIGURED,
         /** The site goes on, on another node. */
         HANDED_OVER,
         DELETED

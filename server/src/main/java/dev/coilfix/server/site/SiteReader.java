@@ -75,7 +75,7 @@ public final class SiteReader {
     }
 
     /** Reads a site as the database holds it. */
-    public static Site stored(String document) {
+    public static Site readStored(String document) {
         return read(document.getBytes(UTF_8));
     }
 

@@ -48,7 +48,7 @@ public class SiteRegistry {
     }
 
     private static String etagOf(Site site) {
-        return "\"" + DigestUtils.md5DigestAsHex(Json.bytes(SiteWriter.write(site))) + "\"";
+        return "\"" + DigestUtils.md5DigestAsHex(Json.toBytes(SiteWriter.write(site))) + "\"";
     }
 
     /** What a write replaced, if anything, and what it stored. */
@@ -129,7 +129,7 @@ public class SiteRegistry {
         }
         if (before == null) {
             announce(id, new Version(site, table.insert(id, site)));
-        } else if (!is(id, site)) {
+        } else if (!hasContent(id, site)) {
             announce(id, new Version(site, table.update(id, before.stamp(), site)));
         }
         return new Change(before == null ? null : before.site(), version(id));
@@ -176,7 +176,7 @@ public class SiteRegistry {
     }
 
     /** Runs a step while no change is being announced. */
-    public synchronized void betweenChanges(Runnable step) {
+    public synchronized void runWithChangesBlocked(Runnable step) {
         step.run();
     }
 
@@ -195,7 +195,7 @@ public class SiteRegistry {
     }
 
     /** Says whether a site has exactly some content. */
-    public boolean is(String id, Site content) {
+    public boolean hasContent(String id, Site content) {
         return version(id).etag().equals(etagOf(content));
     }
 
@@ -207,8 +207,8 @@ public class SiteRegistry {
      */
     public boolean replace(String id, Site expected, Site next, SiteVersionTable.Cause cause, String calibration) {
         return write(id, () -> {
-            if (!is(id, expected)) {
-                return is(id, next);
+            if (!hasContent(id, expected)) {
+                return hasContent(id, next);
             }
             putAndKeep(id, next, cause, calibration);
             return true;
@@ -224,7 +224,7 @@ public class SiteRegistry {
     }
 
     private void putAndKeep(String id, Site next, SiteVersionTable.Cause cause, @Nullable String calibration) {
-        if (!is(id, next)) {
+        if (!hasContent(id, next)) {
             announce(id, new Version(next, history.change(id, version(id), next, cause, calibration)));
         }
     }
@@ -275,17 +275,17 @@ public class SiteRegistry {
     }
 
     /** Returns a number that none of a site's frames has reached. */
-    public long framesReserved(String id) {
+    public long reservedFrameNumbers(String id) {
         return table.framesReserved(id);
     }
 
     /** Durably notes that a site's frames may have numbers up to an end. */
-    public void reserveFrames(String id, long end) {
+    public void reserveFrameNumbers(String id, long end) {
         table.reserveFrames(id, end);
     }
 
     /** Returns the stage for outputs that carry only one. */
-    public PoseStage bestStage(String id) {
+    public PoseStage finalStageOf(String id) {
         return find(id).filter(Site::tracking).isPresent() ? PoseStage.TRACKED : PoseStage.REFINED;
     }
 }

@@ -48,7 +48,7 @@ class SiteTable {
     Optional<Row> load(String id) {
         return jdbc.sql("SELECT document, incarnation, revision FROM site WHERE id = ?")
                 .param(id)
-                .query((row, index) -> new Row(SiteReader.stored(row.getString("document")), stamp(row)))
+                .query((row, index) -> new Row(SiteReader.readStored(row.getString("document")), stamp(row)))
                 .optional();
     }
 
@@ -61,7 +61,7 @@ class SiteTable {
         writeOneRow(
                 "INSERT INTO site (id, document, incarnation) VALUES (?, ?, ?) ON CONFLICT DO NOTHING",
                 id,
-                SiteWriter.stored(site),
+                SiteWriter.writeStored(site),
                 first.incarnation);
         return first;
     }
@@ -69,7 +69,7 @@ class SiteTable {
     Stamp update(String id, Stamp expected, Site site) {
         writeOneRow(
                 "UPDATE site SET document = ?, revision = revision + 1 WHERE id = ? AND incarnation = ? AND revision = ?",
-                SiteWriter.stored(site),
+                SiteWriter.writeStored(site),
                 id,
                 expected.incarnation,
                 expected.revision);

@@ -53,7 +53,7 @@ public class SiteVersionTable {
                     .param(site)
                     .query(String.class)
                     .optional();
-            if (!newest.equals(Optional.of(SiteWriter.stored(before)))) {
+            if (!newest.equals(Optional.of(SiteWriter.writeStored(before)))) {
                 add(site, before, Cause.EDITED, null);
             }
             add(site, after, cause, calibration);
@@ -70,7 +70,7 @@ public class SiteVersionTable {
                         TimeFormat.write(Instant.now()),
                         cause.name(),
                         calibration,
-                        SiteWriter.stored(content),
+                        SiteWriter.writeStored(content),
                         site))
                 .update();
     }
@@ -91,7 +91,7 @@ public class SiteVersionTable {
                 .params(site, number)
                 .query(String.class)
                 .optional()
-                .map(SiteReader::stored)
+                .map(SiteReader::readStored)
                 .orElseThrow(() -> new ResponseStatusException(
                         HttpStatus.NOT_FOUND,
                         "site \"" + site + "\" has no version " + number + ": GET its versions to list them"));

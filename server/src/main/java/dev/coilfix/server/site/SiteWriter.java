@@ -45,8 +45,8 @@ public final class SiteWriter {
     }
 
     /** Returns a site as the database holds it. */
-    public static String stored(Site site) {
-        return Json.line(write(site));
+    public static String writeStored(Site site) {
+        return Json.toLine(write(site));
     }
 
     static ObjectNode write(Site.Node node) {

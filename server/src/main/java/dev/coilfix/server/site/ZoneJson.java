@@ -16,20 +16,20 @@ import tools.jackson.databind.node.ObjectNode;
 /** Reads and writes a site's zones. */
 final class ZoneJson {
     /** Every pose is held against every corner of every zone. */
-    private static final int MOST_ZONES = 1000, MOST_CORNERS = 200;
+    private static final int MAX_ZONES = 1000, MAX_CORNERS = 200;
 
     private static final double FURTHEST_M = 1e7;
 
     private ZoneJson() {}
 
     static List<NamedZone> readAll(DocumentValue list) {
-        if (list.items().size() > MOST_ZONES) {
-            throw list.overLimit("must be a list of at most " + MOST_ZONES);
+        if (list.items().size() > MAX_ZONES) {
+            throw list.overLimit("must be a list of at most " + MAX_ZONES);
         }
         Map<String, NamedZone> byId = new LinkedHashMap<>();
         for (DocumentValue value : list.items()) {
             NamedZone zone = read(value);
-            if (byId.put(IdFormat.folded(zone.id()), zone) != null) {
+            if (byId.put(IdFormat.caseFolded(zone.id()), zone) != null) {
                 throw value.required("id").error("is \"" + zone.id() + "\" like another zone's: rename one");
             }
         }
@@ -46,7 +46,7 @@ final class ZoneJson {
             Prism shape = box != null ? Prism.of(box) : prism(zone.required("prism"));
             double hysteresis = zone.optional("hysteresisM")
                     .map(width -> width.numberBetween(0, 100))
-                    .orElse(NamedZone.USUAL_HYSTERESIS_M);
+                    .orElse(NamedZone.DEFAULT_HYSTERESIS_M);
             return new NamedZone(
                     new Zone(IdFormat.read(zone.required("id")), shape, hysteresis),
                     zone.optional("name").map(SiteReader::nameIn).orElse(null),
@@ -58,8 +58,8 @@ final class ZoneJson {
 
     private static Prism prism(DocumentValue prism) {
         DocumentValue outline = prism.withOnly("outline", "minZ", "maxZ").required("outline");
-        if (outline.items().size() > MOST_CORNERS) {
-            throw outline.overLimit("must be a list of at most " + MOST_CORNERS);
+        if (outline.items().size() > MAX_CORNERS) {
+            throw outline.overLimit("must be a list of at most " + MAX_CORNERS);
         }
         return new Prism(
                 outline.items().stream()

@@ -53,7 +53,7 @@ class SharedCalibrationTest {
     }
 
     private static Pose pose(JsonNode json) {
-        return GeometryJson.readPose(DocumentParser.readOne(Json.bytes(json)));
+        return GeometryJson.readPose(DocumentParser.readOne(Json.toBytes(json)));
     }
 
     @Test

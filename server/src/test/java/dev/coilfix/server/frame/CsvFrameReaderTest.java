@@ -128,7 +128,8 @@ class CsvFrameReaderTest {
 
     @Property(tries = 300, seed = "1")
     void damageGivesFramesOrAPlainError(@ForAll long seed) {
-        FrameReader reader = FrameReader.ofFile(SiteReader.stored(Samples.site().toString()));
+        FrameReader reader =
+                FrameReader.ofFile(SiteReader.readStored(Samples.site().toString()));
         Throwable failure = catchThrowable(() -> reader.readAll(Samples.damaged(CSV, seed)));
 
         assertThat(failure == null || failure instanceof InputException)

@@ -27,7 +27,7 @@ class IsolationTest {
         AtomicBoolean broken = new AtomicBoolean(true);
         FrameObserver faulty = new FrameObserver() {
             @Override
-            public void refined(SolverInput scene, Solution solution) {
+            public void refined(SolverInput input, Solution solution) {
                 if (broken.getAndSet(false)) {
                     throw new ArithmeticException("on purpose");
                 }

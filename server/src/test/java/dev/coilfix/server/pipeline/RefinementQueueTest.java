@@ -53,7 +53,7 @@ class RefinementQueueTest {
     @Test
     void inventedAgentsCannotGrowTheQueue() {
         IntStream.range(0, 1000).forEach(frame -> add(frame, true, "g" + frame));
-        assertThat(queue.size()).isEqualTo(RefinementQueue.MOST_SKIPPABLE);
+        assertThat(queue.size()).isEqualTo(RefinementQueue.MAX_SKIPPABLE);
         assertThat(drain()).endsWith(999).hasSize(1000 - skipped.get());
     }
 }

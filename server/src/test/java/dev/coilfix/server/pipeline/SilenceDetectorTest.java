@@ -26,14 +26,15 @@ class SilenceDetectorTest {
                 .mapToLong(time -> nanos(Double.parseDouble(time)))
                 .toArray();
         SilenceDetector silence = new SilenceDetector(times[0]);
-        Arrays.stream(times).skip(1).forEach(silence::hear);
+        Arrays.stream(times).skip(1).forEach(silence::recordFrame);
         long last = times[times.length - 1];
-        assertThat(silence.isTooLong(last + nanos(limit - 0.01), null))
+        assertThat(silence.hasTimedOut(last + nanos(limit - 0.01), null))
                 .as(sender)
                 .isFalse();
-        assertThat(silence.isTooLong(last + nanos(limit + 0.01), null))
+        assertThat(silence.hasTimedOut(last + nanos(limit + 0.01), null))
                 .as(sender)
                 .isTrue();
-        assertThat(silence.isTooLong(last + nanos(0.2), Duration.ofMillis(100))).isTrue();
+        assertThat(silence.hasTimedOut(last + nanos(0.2), Duration.ofMillis(100)))
+                .isTrue();
     }
 }

@@ -41,9 +41,9 @@ class SiteReaderTest {
                 .set("axis", Samples.parse(vector.get()))
                 .set("centre", Samples.parse(vector.get()));
 
-        Site site = SiteReader.stored(document.toString());
+        Site site = SiteReader.readStored(document.toString());
 
-        assertThat(SiteReader.stored(SiteWriter.stored(site))).isEqualTo(site);
+        assertThat(SiteReader.readStored(SiteWriter.writeStored(site))).isEqualTo(site);
         assertThat(site.coil().subcoils().get(1))
                 .isEqualTo(Samples.ROOM.defaultCoil().subcoils().get(1));
     }
@@ -62,7 +62,7 @@ class SiteReaderTest {
         ObjectNode document = Samples.site();
         document.withObject("/coil").set("subcoils", Samples.parse(subcoils));
 
-        assertThatThrownBy(() -> SiteReader.stored(document.toString()))
+        assertThatThrownBy(() -> SiteReader.readStored(document.toString()))
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(words);
     }
@@ -137,7 +137,7 @@ class SiteReaderTest {
     void whatIsWrittenIsReadBackExactly(@ForAll long seed) {
         Pose pose = Samples.ROOM.bounds().orElseThrow().randomPose(new SplittableRandom(seed));
         Site site = read(YAML).with(new Site.Anchor("new", "\"quoted\"\n", pose, null));
-        assertThat(SiteReader.read(Json.bytes(SiteWriter.write(site)))).isEqualTo(site);
+        assertThat(SiteReader.read(Json.toBytes(SiteWriter.write(site)))).isEqualTo(site);
     }
 
     @Property(tries = 2000, seed = "2")

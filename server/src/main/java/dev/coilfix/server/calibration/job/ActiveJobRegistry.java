@@ -36,9 +36,9 @@ class ActiveJobRegistry implements FrameObserver {
     }
 
     @Override
-    public void observe(Frame frame, SolverInput scene) {
+    public void observe(Frame frame, SolverInput input) {
         byJob.forEach((job, activity) -> {
-            if (activity instanceof LiveFrameCapture capture && job.site().equals(scene.site())) {
+            if (activity instanceof LiveFrameCapture capture && job.site().equals(input.site())) {
                 capture.offer(frame);
             }
         });

@@ -70,6 +70,6 @@ record CalibrationJob(
                 distances,
                 before,
                 result.site(),
-                Json.line(CalibrationReportJson.write(result)));
+                Json.toLine(CalibrationReportJson.write(result)));
     }
 }

@@ -32,7 +32,7 @@ class CalibrationJobJson {
 
     ObjectNode whole(CalibrationJob job) {
         ObjectNode json = summary(job);
-        Optional.ofNullable(job.report()).ifPresent(report -> json.set("report", Json.stored(report)));
+        Optional.ofNullable(job.report()).ifPresent(report -> json.set("report", Json.parseTrusted(report)));
         Optional.ofNullable(job.after()).ifPresent(site -> json.set("calibratedSite", SiteWriter.write(site)));
         return json;
     }
@@ -60,6 +60,7 @@ class CalibrationJobJson {
                         .put("from", distance.from())
                         .put("to", distance.to())
                         .put("lengthM", distance.metres()));
-        return json.put("applied", job.after() != null && sites.is(job.key().site(), job.after()));
+        return json.put(
+                "applied", job.after() != null && sites.hasContent(job.key().site(), job.after()));
     }
 }

@@ -36,8 +36,8 @@ import reactor.core.scheduler.Schedulers;
 @Service
 class CalibrationJobService {
     private static final Logger LOG = LoggerFactory.getLogger(CalibrationJobService.class);
-    private static final int MOST_WAITING = 32, MOST_PER_SITE = 100;
-    private static final int MOST_LINKS = 200_000;
+    private static final int MAX_WAITING = 32, MAX_PER_SITE = 100;
+    private static final int MAX_LINKS = 200_000;
 
     private final CalibrationJobTable table;
     private final SiteRegistry sites;
@@ -45,7 +45,7 @@ class CalibrationJobService {
 
     // One more than may wait, for the job that was running when the server stopped.
     private final ThreadPoolExecutor worker =
-            WorkerThreads.single("calibrate-", MOST_WAITING + 1, new ThreadPoolExecutor.AbortPolicy());
+            WorkerThreads.singleThreadExecutor("calibrate-", MAX_WAITING + 1, new ThreadPoolExecutor.AbortPolicy());
 
     CalibrationJobService(
             CalibrationJobTable table, SiteRegistry sites, ActiveJobRegistry activities, MeterRegistry registry) {
@@ -60,10 +60,10 @@ class CalibrationJobService {
     /** A site's jobs run where its pipeline does. Their stored states say what a restart or another node must take up. */
     @EventListener
     void on(SiteHostingEvent hosting) {
-        if (hosting.step() == SiteHostingEvent.Step.BEGUN) {
+        if (hosting.change() == SiteHostingEvent.Change.STARTED) {
             resume(hosting.id());
         } else if (hosting.site() == null) {
-            suspend(key -> key.site().equals(hosting.id()), hosting.step() == SiteHostingEvent.Step.HANDED_OVER);
+            suspend(key -> key.site().equals(hosting.id()), hosting.change() == SiteHostingEvent.Change.HANDED_OVER);
         }
     }
 
@@ -111,9 +111,9 @@ class CalibrationJobService {
         CalibrationJob job = CalibrationJob.open(site, before, distances);
         checkRoom(job.key(), frames);
         checkQueue();
-        if (table.count(site) >= MOST_PER_SITE) {
+        if (table.count(site) >= MAX_PER_SITE) {
             throw InputException.overLimit(
-                    "the site has its limit of " + MOST_PER_SITE + " calibration jobs: delete some");
+                    "the site has its limit of " + MAX_PER_SITE + " calibration jobs: delete some");
         }
         table.insert(job);
         if (!frames.isEmpty()) {
@@ -258,19 +258,19 @@ class CalibrationJobService {
 
     private void checkRoom(CalibrationJob.Key key, List<Frame> frames) {
         int links = table.size(key).links() + CalibrationJobTable.links(frames);
-        if (links > MOST_LINKS) {
+        if (links > MAX_LINKS) {
             throw new ResponseStatusException(
                     HttpStatus.CONTENT_TOO_LARGE,
-                    "the job would have " + links + " links, but may have " + MOST_LINKS
+                    "the job would have " + links + " links, but may have " + MAX_LINKS
                             + ": a few hundred varied frames are enough");
         }
     }
 
     private void checkQueue() {
-        if (worker.getQueue().size() >= MOST_WAITING) {
+        if (worker.getQueue().size() >= MAX_WAITING) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
-                    MOST_WAITING + " calibrations are already waiting to run: start this one later");
+                    MAX_WAITING + " calibrations are already waiting to run: start this one later");
         }
     }
 

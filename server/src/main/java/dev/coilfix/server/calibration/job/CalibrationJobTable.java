@@ -39,20 +39,20 @@ class CalibrationJobTable {
                         job.created(),
                         job.state().name(),
                         distances(job),
-                        SiteWriter.stored(job.before()))
+                        SiteWriter.writeStored(job.before()))
                 .update();
     }
 
     /** Stores a job's new state, unless the job or its site has been deleted. */
     void update(CalibrationJob job) {
-        String after = job.after() == null ? null : SiteWriter.stored(job.after());
+        String after = job.after() == null ? null : SiteWriter.writeStored(job.after());
         jdbc.sql(
                         "UPDATE calibration SET state = ?, reason = ?, distances = ?, site_before = ?, site_after = ?, report = ? WHERE site = ? AND id = ?")
                 .params(Arrays.asList(
                         job.state().name(),
                         job.reason(),
                         distances(job),
-                        SiteWriter.stored(job.before()),
+                        SiteWriter.writeStored(job.before()),
                         after,
                         job.report(),
                         job.key().site(),
@@ -100,7 +100,7 @@ class CalibrationJobTable {
     }
 
     private static CalibrationJob job(ResultSet row, int index) throws SQLException {
-        Site before = SiteReader.stored(row.getString("site_before"));
+        Site before = SiteReader.readStored(row.getString("site_before"));
         List<String> distances = Arrays.stream(row.getString("distances").split(" ", -1))
                 .filter(text -> !text.isEmpty())
                 .toList();
@@ -112,14 +112,14 @@ class CalibrationJobTable {
                 DistanceFormat.parse("distance", distances, before),
                 before,
                 Optional.ofNullable(row.getString("site_after"))
-                        .map(SiteReader::stored)
+                        .map(SiteReader::readStored)
                         .orElse(null),
                 row.getString("report"));
     }
 
     void addFrames(CalibrationJob.Key key, List<Frame> frames) {
         String lines = frames.stream()
-                .map(frame -> Json.line(FrameWriter.write(frame)) + "\n")
+                .map(frame -> Json.toLine(FrameWriter.write(frame)) + "\n")
                 .collect(Collectors.joining());
         jdbc.sql("""
                         INSERT INTO calibration_batch (site, calibration, number, frame_count, link_count, frames)

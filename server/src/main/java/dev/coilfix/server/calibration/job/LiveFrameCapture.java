@@ -19,8 +19,8 @@ import java.util.stream.Stream;
 
 /** Gathers a site's live frames for a time. When they grow too many it keeps every other one, evenly over that time. */
 final class LiveFrameCapture implements JobActivity {
-    private static final int MOST_LINKS = 30_000;
-    private static final int MOST_FRAMES = 2000;
+    private static final int MAX_LINKS = 30_000;
+    private static final int MAX_FRAMES = 2000;
 
     /** Completes when the time is up or the capture is stopped. */
     final CompletableFuture<Boolean> ended = new CompletableFuture<>();
@@ -54,7 +54,7 @@ final class LiveFrameCapture implements JobActivity {
         }
         kept.add(frame);
         links += frame.readings().size();
-        if (kept.size() > MOST_FRAMES || (links > MOST_LINKS && kept.size() > 1)) {
+        if (kept.size() > MAX_FRAMES || (links > MAX_LINKS && kept.size() > 1)) {
             kept = IntStream.range(0, kept.size())
                     .filter(i -> i % 2 == 0)
                     .mapToObj(kept::get)

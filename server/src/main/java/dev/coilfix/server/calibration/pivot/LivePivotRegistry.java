@@ -16,16 +16,16 @@ import reactor.core.scheduler.Schedulers;
 /** The pivot calibrations that are listening to a site's frames. */
 @Component
 class LivePivotRegistry implements FrameObserver {
-    private static final int MOST_AT_ONCE = 16;
+    private static final int MAX_AT_ONCE = 16;
 
     private final Map<PivotPoseCollector, String> sites = new ConcurrentHashMap<>();
 
     /** Feeds a calibration for some time, or until its client leaves. */
     Mono<PivotPoseCollector> listen(String site, PivotPoseCollector pivoting, Duration length) {
-        if (sites.size() >= MOST_AT_ONCE) {
+        if (sites.size() >= MAX_AT_ONCE) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
-                    MOST_AT_ONCE + " pivot calibrations are already listening: wait for one to end");
+                    MAX_AT_ONCE + " pivot calibrations are already listening: wait for one to end");
         }
         return Mono.delay(length, Schedulers.boundedElastic())
                 .thenReturn(pivoting)
@@ -34,10 +34,10 @@ class LivePivotRegistry implements FrameObserver {
     }
 
     @Override
-    public void refined(SolverInput scene, Solution solution) {
+    public void refined(SolverInput input, Solution solution) {
         sites.forEach((pivoting, site) -> {
-            if (site.equals(scene.site())) {
-                pivoting.take(scene, solution);
+            if (site.equals(input.site())) {
+                pivoting.addFrom(input, solution);
             }
         });
     }

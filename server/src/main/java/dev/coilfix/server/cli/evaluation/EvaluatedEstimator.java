@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 record EvaluatedEstimator(EstimatorKind kind, boolean cooperative, int starts) {
     /** Beyond this many agents, cooperative numLS takes seconds a frame, so it runs only when asked for. */
-    private static final int MOST_AGENTS_FOR_NUM_LS = 20;
+    private static final int MAX_AGENTS_FOR_NUM_LS = 20;
 
     /** Returns the paper's line-up, or the part of it that uses one estimator. */
     static List<EvaluatedEstimator> lineUp(@Nullable EstimatorKind only, int agents) {
@@ -32,7 +32,7 @@ record EvaluatedEstimator(EstimatorKind kind, boolean cooperative, int starts) {
                         new EvaluatedEstimator(EstimatorKind.NUM_LS, true, 5))
                 .filter(contender -> only != null
                         ? contender.kind == only
-                        : contender.starts == 0 || agents <= MOST_AGENTS_FOR_NUM_LS)
+                        : contender.starts == 0 || agents <= MAX_AGENTS_FOR_NUM_LS)
                 .toList();
     }
 

@@ -27,7 +27,7 @@ public final class PoseJson {
         estimate.reason().ifPresent(reason -> json.put("reason", reason));
         writePlace(estimate, json);
         if (report.tip() != null && estimate.isLocated()) {
-            writePlace(report.ofWorkingEnd(), json.putObject("tip"));
+            writePlace(report.tipOrAgentEstimate(), json.putObject("tip"));
         }
         json.put("links", estimate.links());
         estimate.residual().ifPresent(residual -> json.put("residual", residual));

@@ -29,12 +29,12 @@ public record PoseReport(
     }
 
     @Override
-    public Pose placement() {
+    public Pose agentPose() {
         return estimate.pose();
     }
 
     @Override
-    public Optional<Pose> tipPlacement() {
+    public Optional<Pose> tipPose() {
         return Optional.ofNullable(tip).map(known -> estimate.pose().transformedBy(known.offset()));
     }
 
@@ -49,7 +49,7 @@ public record PoseReport(
     }
 
     /** Returns the estimate of the agent's tip, or of the agent itself if it has none. */
-    public AgentEstimate ofWorkingEnd() {
+    public AgentEstimate tipOrAgentEstimate() {
         return tip == null ? estimate : estimate.transformedBy(tip.offset(), new PoseError(tip.errorM(), 0));
     }
 

@@ -20,16 +20,16 @@ public interface PublishedPose {
     Instant time();
 
     /** Returns where a located agent is. */
-    Pose placement();
+    Pose agentPose();
 
     /** Returns where a located agent's tip is, if it has one. */
-    Optional<Pose> tipPlacement();
+    Optional<Pose> tipPose();
 
     /** Returns a new copy each time. */
     ObjectNode toJson();
 
     default byte[] toBytes() {
-        return Json.bytes(toJson());
+        return Json.toBytes(toJson());
     }
 
     default boolean lost() {

@@ -10,17 +10,17 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** An agent's entry into a zone, or its exit, with the sighting that showed it. */
-public record ZoneEvent(String zone, @Nullable String name, boolean entered, AgentPosition seen) {
+public record ZoneEvent(String zone, @Nullable String name, boolean entered, AgentPosition where) {
     public ObjectNode toJson() {
         ObjectNode json = Json.object()
-                .put("site", seen.site())
-                .put("agent", seen.agent())
+                .put("site", where.site())
+                .put("agent", where.agent())
                 .put("zone", zone);
         Optional.ofNullable(name).ifPresent(text -> json.put("name", text));
         return json.put("event", entered ? "enter" : "exit")
-                .put("frame", seen.frame())
-                .put("time", TimeFormat.write(seen.time()))
-                .set("position", GeometryJson.write(seen.position()));
+                .put("frame", where.frame())
+                .put("time", TimeFormat.write(where.time()))
+                .set("position", GeometryJson.write(where.position()));
     }
 
     /** Reads back what {@link #toJson} wrote. */

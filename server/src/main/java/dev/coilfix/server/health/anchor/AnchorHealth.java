@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** What the recent checks say about one anchor. One wild frame changes nothing: it goes by their majority. */
 final class AnchorHealth {
     private static final int KEPT_CHECKS = 31;
-    private static final int LEAST_CHECKS = 15;
+    private static final int MIN_CHECKS = 15;
 
     private final Deque<AnchorCheck.Finding> recent = new ArrayDeque<>();
     private volatile State state = new State(Status.UNKNOWN, Double.NaN, null, null);
@@ -41,7 +41,7 @@ final class AnchorHealth {
         if (recent.size() > KEPT_CHECKS) {
             recent.removeFirst();
         }
-        if (recent.size() >= LEAST_CHECKS) {
+        if (recent.size() >= MIN_CHECKS) {
             double median = recent.stream()
                     .mapToDouble(AnchorCheck.Finding::residual)
                     .sorted()

@@ -21,14 +21,14 @@ final class SiteAnchorHealth {
     private static final long CHECK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
     /** Checks that were not needed are saved up, so that a replayed recording gets a verdict too. */
-    private static final int MOST_SAVED_CHECKS = 32;
+    private static final int MAX_SAVED_CHECKS = 32;
 
     final Map<String, AnchorHealth> anchors = new LinkedHashMap<>();
 
     private final AnchorCheck check;
     private final MeterRegistry registry;
     private final List<Meter> gauges = new ArrayList<>();
-    private long spentUntil = System.nanoTime() - MOST_SAVED_CHECKS * CHECK_INTERVAL_NANOS;
+    private long spentUntil = System.nanoTime() - MAX_SAVED_CHECKS * CHECK_INTERVAL_NANOS;
 
     SiteAnchorHealth(String id, Site site, MeterRegistry registry) {
 
@@ -57,16 +57,16 @@ final class SiteAnchorHealth {
         if (spentUntil - now > 0) {
             return false;
         }
-        spentUntil = Math.max(spentUntil, now - MOST_SAVED_CHECKS * CHECK_INTERVAL_NANOS) + CHECK_INTERVAL_NANOS;
+        spentUntil = Math.max(spentUntil, now - MAX_SAVED_CHECKS * CHECK_INTERVAL_NANOS) + CHECK_INTERVAL_NANOS;
         return true;
     }
 
-    void check(SolverInput scene) {
+    void check(SolverInput input) {
         long began = System.nanoTime();
         if (isOverdrawn(began)) {
             return;
         }
-        check.check(scene.links())
+        check.check(input.links())
                 .forEach(
                         (anchor, finding) -> requireNonNull(anchors.get(anchor)).add(finding, Instant.now()));
         charge(System.nanoTime() - began);
@@ -74,7 +74,7 @@ final class SiteAnchorHealth {
 
     /** Checks that were queued before the first one's cost was known are dropped, if it was high. */
     private synchronized boolean isOverdrawn(long now) {
-        return spentUntil - now > MOST_SAVED_CHECKS * CHECK_INTERVAL_NANOS;
+        return spentUntil - now > MAX_SAVED_CHECKS * CHECK_INTERVAL_NANOS;
     }
 
     /** A large site is checked less often, so that it never takes more than a tenth of a core. */

@@ -49,8 +49,8 @@ class LinkHealthMonitor implements FrameObserver {
     }
 
     @Override
-    public void refined(SolverInput scene, Solution solution) {
-        Entry entry = bySite.get(scene.site());
+    public void refined(SolverInput input, Solution solution) {
+        Entry entry = bySite.get(input.site());
         if (entry != null) {
             List<PairFit> fits = solution.pairs();
             entry.links.add(solution, fits, Instant.now());

@@ -9,7 +9,7 @@ import tools.jackson.databind.node.ArrayNode;
 /** Counts, on a grid, how often agents lose links where they are. Metal shows as the cells around it. */
 final class LinkRejectionGrid {
     private static final double CELL_M = 0.25;
-    private static final int MOST_CELLS = 20_000, MOST_LISTED = 10;
+    private static final int MAX_CELLS = 20_000, MAX_LISTED = 10;
 
     /** A cell's counts are halved at this many links, so that metal that has been taken away fades. */
     private static final int MEMORY = 2000;
@@ -19,9 +19,9 @@ final class LinkRejectionGrid {
      */
     private static final int DOUBT = 20;
 
-    private static final double LEAST_SHARE = 0.02;
+    private static final double MIN_SHARE = 0.02;
 
-    private final Map<Vector3, Count> cells = LruMaps.bounded(MOST_CELLS);
+    private final Map<Vector3, Count> cells = LruMaps.bounded(MAX_CELLS);
 
     static final class Count {
         private double links;
@@ -50,9 +50,9 @@ final class LinkRejectionGrid {
     void write(ArrayNode worst) {
         cells.entrySet().stream()
                 .filter(cell ->
-                        cell.getValue().rejections > 1 && cell.getValue().evidence() > LEAST_SHARE)
+                        cell.getValue().rejections > 1 && cell.getValue().evidence() > MIN_SHARE)
                 .sorted(Comparator.comparingDouble(cell -> -cell.getValue().evidence()))
-                .limit(MOST_LISTED)
+                .limit(MAX_LISTED)
                 .forEach(cell -> worst.addObject()
                         .set("position", GeometryJson.write(cell.getKey()))
                         .put("rejectedShare", cell.getValue().rejections / cell.getValue().links));

@@ -19,7 +19,7 @@ final class NodePairStatistics {
     private static final double BAD_SHARE = 0.5, SUSPECT_SHARE = 0.05, SUSPECT_RESIDUAL = 3;
 
     /** One wild frame must not outweigh the rest of the mean. */
-    private static final double MOST_RESIDUAL = 100;
+    private static final double MAX_RESIDUAL = 100;
 
     private final Deque<Minute> minutes = new ArrayDeque<>(2);
     private long frames;
@@ -44,7 +44,7 @@ final class NodePairStatistics {
         double weight = 1.0 / Math.min(++frames, MEMORY);
         rejections += rejected;
         rejectedShare += weight * (rejected - rejectedShare);
-        residual += weight * (Math.min(MOST_RESIDUAL, fit.residual()) - residual);
+        residual += weight * (Math.min(MAX_RESIDUAL, fit.residual()) - residual);
         lastSeen = now;
         lastRejected = fit.rejected() ? now : lastRejected;
         long minute = now.getEpochSecond() / 60;

@@ -15,9 +15,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The health of one site's links. */
 final class SiteLinkHealth {
-    private static final int MOST_LINKS = 20_000;
+    private static final int MAX_LINKS = 20_000;
 
-    private final Map<Nodes, NodePairStatistics> records = LruMaps.bounded(MOST_LINKS);
+    private final Map<Nodes, NodePairStatistics> records = LruMaps.bounded(MAX_LINKS);
     private final LinkRejectionGrid map = new LinkRejectionGrid();
 
     private record Nodes(String first, String second) {

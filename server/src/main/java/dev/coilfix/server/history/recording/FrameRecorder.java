@@ -25,7 +25,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Runs at most one recording for each site. */
 @Component("recordings")
 class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator, AutoCloseable {
-    private static final int MOST_WAITING_LINKS = 100_000, MOST_RECORDINGS = 1000;
+    private static final int MAX_WAITING_LINKS = 100_000, MAX_RECORDINGS = 1000;
 
     private final RecordingTable table;
     private final BatchWriter<ActiveRecording.Shot> writer;
@@ -33,7 +33,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
 
     FrameRecorder(RecordingTable table, MeterRegistry registry) {
         this.table = table;
-        writer = new BatchWriter<>(RecordingTable.STORE, MOST_WAITING_LINKS, table, registry);
+        writer = new BatchWriter<>(RecordingTable.STORE, MAX_WAITING_LINKS, table, registry);
     }
 
     synchronized String start(String site, Duration length) {
@@ -43,8 +43,8 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
                     HttpStatus.CONFLICT, "the site is already being recorded as " + running.id + ": stop that first");
         }
         table.whyFull()
-                .or(() -> Optional.of("a site may have " + MOST_RECORDINGS + " recordings: delete some")
-                        .filter(reason -> table.ofSite(site).size() >= MOST_RECORDINGS))
+                .or(() -> Optional.of("a site may have " + MAX_RECORDINGS + " recordings: delete some")
+                        .filter(reason -> table.ofSite(site).size() >= MAX_RECORDINGS))
                 .ifPresent(reason -> {
                     throw new ResponseStatusException(HttpStatus.UNPROCESSABLE_CONTENT, reason);
                 });
@@ -88,8 +88,8 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
     }
 
     @Override
-    public void observe(Frame frame, SolverInput scene) {
-        ActiveRecording take = latest.get(scene.site());
+    public void observe(Frame frame, SolverInput input) {
+        ActiveRecording take = latest.get(input.site());
         if (take != null && take.isRunning()) {
             (writer.offer(new ActiveRecording.Shot(take, take.taken.get(), frame)) ? take.taken : take.dropped)
                     .incrementAndGet();
@@ -106,7 +106,8 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
         if (hosting.site() == null) {
             latest.remove(hosting.id());
         }
-        if (hosting.step() == SiteHostingEvent.Step.BEGUN || hosting.step() == SiteHostingEvent.Step.DELETED) {
+        if (hosting.change() == SiteHostingEvent.Change.STARTED
+                || hosting.change() == SiteHostingEvent.Change.DELETED) {
             table.disinherit(hosting.id());
         }
     }

@@ -49,7 +49,7 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
 
     RecordingTable(HistoryDatabase database, RecordingSettings settings, PendingDeletions leftovers) {
         this.leftovers = leftovers;
-        deletedSites.addAll(leftovers.ofUnusedIds(STORE));
+        deletedSites.addAll(leftovers.siteIdsNotInUse(STORE));
         this.database = database;
         this.settings = settings;
     }
@@ -95,12 +95,12 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
     }
 
     void noteDeletionOf(String site) {
-        leftovers.note(STORE, site);
+        leftovers.add(STORE, site);
     }
 
     /** Sees to it that an id keeps nothing of a deleted site that had it. */
     void disinherit(String site) {
-        if (leftovers.has(STORE, site)) {
+        if (leftovers.contains(STORE, site)) {
             deletedSites.add(site);
         }
     }
@@ -108,7 +108,7 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
     private synchronized void markDeletedSites() {
         for (String site : List.copyOf(deletedSites)) {
             database.jdbc().update("UPDATE recording SET site = NULL WHERE site = ?", site);
-            leftovers.clear(STORE, site);
+            leftovers.remove(STORE, site);
             deletedSites.remove(site);
         }
     }
@@ -155,7 +155,7 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
             StringBuilder lines = new StringBuilder();
             for (int links = 0; links < LINKS_PER_PART && !rest.isEmpty(); next++) {
                 links += weightOf(rest.element());
-                lines.append(Json.line(FrameWriter.write(rest.remove().frame())))
+                lines.append(Json.toLine(FrameWriter.write(rest.remove().frame())))
                         .append('\n');
             }
             byte[] packed = ZlibCodec.pack(lines.toString().getBytes(UTF_8));

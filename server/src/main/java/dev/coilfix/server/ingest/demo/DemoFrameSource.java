@@ -50,7 +50,7 @@ public final class DemoFrameSource {
             ArrivalTime arrival = ArrivalTime.now();
             List<Link> links =
                     scene.simulator().scan(scene.paths(), (arrival.nanos() - startNanos) / 1e9, scene.scanS());
-            intake.feed(FrameIntake.Delivery.of(SITE, Frame.of(arrival.time(), links), arrival), warnings -> {});
+            intake.feed(FrameIntake.Delivery.of(SITE, Frame.of(arrival.wallClock(), links), arrival), warnings -> {});
         } catch (ResponseStatusException deleted) {
             // Whoever is trying the API may have deleted the site, and may put it back.
         } catch (RuntimeException e) {

@@ -108,8 +108,8 @@ public record DemoScenario(
         Prism corner = new Prism(
                 List.of(new Prism.Corner(1.5, 0.4), new Prism.Corner(1.5, 1.5), new Prism.Corner(0.7, 1.5)), 0, 1);
         List<NamedZone> zones = List.of(
-                new NamedZone(new Zone("bench", Prism.of(bench), NamedZone.USUAL_HYSTERESIS_M), "Bench", bench),
-                new NamedZone(new Zone("corner", corner, NamedZone.USUAL_HYSTERESIS_M), "Far corner", null));
+                new NamedZone(new Zone("bench", Prism.of(bench), NamedZone.DEFAULT_HYSTERESIS_M), "Bench", bench),
+                new NamedZone(new Zone("corner", corner, NamedZone.DEFAULT_HYSTERESIS_M), "Far corner", null));
         DoubleFunction<Map<String, Pose>> paths = seconds -> {
             Rotation swing = Rotation.fromEulerDegrees(0, 25 * Math.sin(2 * seconds), 25 * Math.cos(2 * seconds));
             Pose tool = new Pose(new Vector3(0.75, 0.75, 0.85).minus(swing.apply(TIP)), swing);

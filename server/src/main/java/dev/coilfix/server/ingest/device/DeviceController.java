@@ -22,7 +22,7 @@ class DeviceController {
         ObjectNode body = Json.object();
         body.putArray("devices")
                 .addAll(devices.all().stream()
-                        .filter(device -> ApiCaller.of(request).mayUse(device.site()))
+                        .filter(device -> ApiCaller.of(request).mayUseSite(device.site()))
                         .map(PolledDevice::toJson)
                         .toList());
         return HttpBodies.ok(body);

@@ -66,7 +66,7 @@ final class DeviceFrameSource implements Poller.Sink {
             try {
                 for (String id : List.of(link.tx(), link.rx())) {
                     if (!checked.contains(id)) {
-                        checked.add(reader.node("a node", id));
+                        checked.add(reader.checkNodeId("a node", id));
                     }
                 }
                 readings.add(new Frame.Reading(link, timed.time().truncatedTo(ChronoUnit.MICROS)));

@@ -14,7 +14,7 @@ import java.util.function.Function;
 
 /** Reads a wiring table, and refuses one that would read some other subcoil than the one it names. */
 final class WiringConfigReader {
-    private static final int MOST_PORTS = 99;
+    private static final int MAX_PORTS = 99;
 
     private WiringConfigReader() {}
 
@@ -27,7 +27,7 @@ final class WiringConfigReader {
     }
 
     static Wiring<Integer> ofPorts(DocumentValue table) {
-        List<Lead<Integer>> leads = leads(table, value -> value.wholeBetween(1, MOST_PORTS));
+        List<Lead<Integer>> leads = leads(table, value -> value.wholeBetween(1, MAX_PORTS));
         Map<Integer, Lead<Integer>> byPort = new HashMap<>();
         for (Lead<Integer> lead : leads) {
             Lead<Integer> other = byPort.putIfAbsent(lead.way, lead);

@@ -30,7 +30,7 @@ import tools.jackson.databind.node.ObjectNode;
 @RestController
 @RequestMapping("/api/v1/sites/{site}")
 class IngestController {
-    private static final int MOST_AGENT_STARTS = 1000;
+    private static final int MAX_AGENT_STARTS = 1000;
 
     private final SiteRegistry sites;
     private final FrameIntake intake;
@@ -65,26 +65,27 @@ class IngestController {
             Site document = sites.get(site);
             EstimatorKind kind = EstimatorKind.parse("estimator", estimator);
             FrameReader reader =
-                    FrameReader.ofRequest(document, List.of(), ArrivalTime.now().time());
+                    FrameReader.ofRequest(document, List.of(), ArrivalTime.now().wallClock());
             List<Frame> frames = reader.readAll(body);
             if (frames.size() > 1) {
                 throw new InputException(
                         "solve takes one frame, but the body has " + frames.size() + ": POST many to measurements");
             }
-            SolverInput scene = new SolverInputBuilder(site, document).build(frames.get(0), 0);
-            if (kind == EstimatorKind.NUM_LS && (long) starts * scene.heard().size() > MOST_AGENT_STARTS) {
+            SolverInput input = new SolverInputBuilder(site, document).build(frames.get(0), 0);
+            if (kind == EstimatorKind.NUM_LS
+                    && (long) starts * input.measuredAgents().size() > MAX_AGENT_STARTS) {
                 throw InputException.overLimit("numLS is asked for " + starts + " starts of "
-                        + scene.heard().size() + " agents, but the two multiplied may be " + MOST_AGENT_STARTS);
+                        + input.measuredAgents().size() + " agents, but the two multiplied may be " + MAX_AGENT_STARTS);
             }
-            Solution solution = scene.solveWith(kind.create(document.network(), cooperative, starts));
+            Solution solution = input.solveWith(kind.create(document.network(), cooperative, starts));
             return IngestResponses.of(
                     Json.object(),
                     reader.warnings(),
                     FrameIntake.Outcome.answered(
-                            scene.report(solution, kind.stage()).stream()
+                            input.report(solution, kind.stage()).stream()
                                     .map(PoseReport::toJson)
                                     .toList(),
-                            new InputMistakeHints(document.network()).warningsOf(scene, solution)));
+                            new InputMistakeHints(document.network()).warningsOf(input, solution)));
         });
     }
 }

@@ -54,7 +54,7 @@ class TouchstoneController {
             List<Touchstone> files =
                     uploads.stream().map(upload -> read(upload, frequencyHz)).toList();
             TouchstoneImport imported = TouchstoneFrameReader.join(files, tx, rx, txPorts, rxPorts);
-            Frame frame = Frame.of(arrival.time(), imported.links());
+            Frame frame = Frame.of(arrival.wallClock(), imported.links());
             ObjectNode body = Json.object().put("accepted", 1).set("frame", FrameWriter.write(frame));
             return intake.submit(FrameIntake.Delivery.of(site, frame, arrival), stage)
                     .map(outcome -> IngestResponses.of(body, imported.warnings(), outcome));
@@ -64,15 +64,15 @@ class TouchstoneController {
     private static List<String> ids(ServerHttpRequest request, String side, FrameReader reader) {
         List<String> ids = request.getQueryParams().getOrDefault(side, List.of()).stream()
                 .flatMap(list -> Arrays.stream(String.valueOf(list).split(",", -1)))
-                .map(id -> reader.node(side, id))
+                .map(id -> reader.checkNodeId(side, id))
                 .toList();
         if (ids.isEmpty()) {
             throw new InputException(
                     "the files do not say which nodes they are of: add them to the address, as in ?tx=g0&rx=a0");
         }
-        if (ids.size() > FrameReader.MOST_AGENTS / 2) {
+        if (ids.size() > FrameReader.MAX_AGENTS / 2) {
             throw new InputException(side + " has " + ids.size() + " ids, but an upload may have "
-                    + FrameReader.MOST_AGENTS / 2 + " links");
+                    + FrameReader.MAX_AGENTS / 2 + " links");
         }
         return ids;
     }

@@ -14,7 +14,7 @@ final class JsonFlattener {
     private JsonFlattener() {}
 
     static String of(ObjectNode nested) {
-        return Json.line(flatten(nested));
+        return Json.toLine(flatten(nested));
     }
 
     private static ObjectNode flatten(JsonNode nested) {

@@ -20,15 +20,15 @@ import org.springframework.web.server.ResponseStatusException;
 /** Takes frames from the broker, through the same reader and pipeline as those that are POSTed. */
 final class MqttFrameSource implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(MqttFrameSource.class);
-    private static final int MOST_WAITING = 1000, MOST_WAITING_BYTES = 32 << 20;
+    private static final int MAX_WAITING = 1000, MAX_WAITING_BYTES = 32 << 20;
 
     private final MqttTopics topics;
     private final Supplier<FrameIntake> intake;
     private final MqttOutbox outbox;
     private final Counter refused;
-    private final Semaphore room = new Semaphore(MOST_WAITING_BYTES);
+    private final Semaphore room = new Semaphore(MAX_WAITING_BYTES);
     private final ThreadPoolExecutor worker =
-            WorkerThreads.single("mqtt-frames-", MOST_WAITING, new ThreadPoolExecutor.AbortPolicy());
+            WorkerThreads.singleThreadExecutor("mqtt-frames-", MAX_WAITING, new ThreadPoolExecutor.AbortPolicy());
 
     MqttFrameSource(MqttTopics topics, Supplier<FrameIntake> intake, MqttOutbox outbox, MeterRegistry registry) {
         this.topics = topics;
@@ -52,8 +52,8 @@ final class MqttFrameSource implements AutoCloseable {
             refuse(
                     site,
                     "a retained frame is old, and would pass for a new one at every connection: publish without retain");
-        } else if (body.length > MOST_WAITING_BYTES) {
-            refuse(site, "the message is larger than " + (MOST_WAITING_BYTES >> 20) + " MB: send it in parts");
+        } else if (body.length > MAX_WAITING_BYTES) {
+            refuse(site, "the message is larger than " + (MAX_WAITING_BYTES >> 20) + " MB: send it in parts");
         } else if (worker.getQueue().remainingCapacity() == 0 || !room.tryAcquire(body.length)) {
             refuse(site, "frames are coming faster than they can be solved");
         } else {
@@ -81,7 +81,7 @@ final class MqttFrameSource implements AutoCloseable {
     private void refuse(String site, String detail) {
         refused.increment();
         outbox.add(new MqttMessage(
-                topics.refusals(site), Json.line(Json.object().put("detail", detail)), MqttMessage.Kind.REFUSAL));
+                topics.refusals(site), Json.toLine(Json.object().put("detail", detail)), MqttMessage.Kind.REFUSAL));
     }
 
     @Override

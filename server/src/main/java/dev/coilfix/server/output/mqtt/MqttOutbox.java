@@ -21,7 +21,7 @@ import java.util.stream.Stream;
  * pipelines put things in, and hold its lock only for that.
  */
 final class MqttOutbox {
-    private static final int MOST_EVENTS = 10_000;
+    private static final int MAX_EVENTS = 10_000;
 
     private final MqttTopics topics;
     private final Counter dropped;
@@ -57,11 +57,11 @@ final class MqttOutbox {
 
     synchronized void add(MqttMessage event) {
         // A flood of refusals must not push zone events out.
-        if (event.kind() == MqttMessage.Kind.REFUSAL && events.size() >= MOST_EVENTS / 10) {
+        if (event.kind() == MqttMessage.Kind.REFUSAL && events.size() >= MAX_EVENTS / 10) {
             return;
         }
         events.add(event);
-        if (events.size() > MOST_EVENTS) {
+        if (events.size() > MAX_EVENTS) {
             events.remove();
             dropped.increment();
         }
@@ -71,7 +71,7 @@ final class MqttOutbox {
         poses.values().removeIf(which);
         statuses.forEach((topic, pose) -> {
             // While the broker is away these would grow with every id. It is asked for its own list when it is back.
-            if (which.test(pose) && changedStatuses.size() < statuses.size() + MOST_EVENTS) {
+            if (which.test(pose) && changedStatuses.size() < statuses.size() + MAX_EVENTS) {
                 changedStatuses.add(topic);
             }
         });
@@ -110,7 +110,7 @@ final class MqttOutbox {
                         topic,
                         pose == null
                                 ? ""
-                                : Json.line(pose.toJson().retain("site", "agent", "time", "status", "reason")),
+                                : Json.toLine(pose.toJson().retain("site", "agent", "time", "status", "reason")),
                         MqttMessage.Kind.RETAINED));
             }
             changedStatuses.clear();

@@ -87,7 +87,8 @@ class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
     }
 
     private MqttMessage serverStatus(String status) {
-        return new MqttMessage(statusTopic, Json.line(Json.object().put("status", status)), MqttMessage.Kind.RETAINED);
+        return new MqttMessage(
+                statusTopic, Json.toLine(Json.object().put("status", status)), MqttMessage.Kind.RETAINED);
     }
 
     private void run() {
@@ -153,14 +154,14 @@ class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
     @Override
     public void publish(String site, List<? extends PublishedPose> poses, long firstId) {
         if (intake.get().isHost(site)) {
-            PoseStage stage = sites.bestStage(site);
+            PoseStage stage = sites.finalStageOf(site);
             poses.stream().filter(pose -> pose.stage() == stage).forEach(outbox::add);
         }
     }
 
     @Override
     public void publish(ZoneEvent crossing, long id) {
-        String site = crossing.seen().site();
+        String site = crossing.where().site();
         if (intake.get().isHost(site)) {
             outbox.add(new MqttMessage(
                     topics.zoneEvents(site), JsonFlattener.of(crossing.toJson()), MqttMessage.Kind.EVENT));
@@ -175,16 +176,16 @@ class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
     @Override
     public void inherit(List<? extends PublishedPose> poses) {
         poses.stream()
-                .filter(pose -> pose.stage() == sites.bestStage(pose.site()))
+                .filter(pose -> pose.stage() == sites.finalStageOf(pose.site()))
                 .forEach(outbox::noteStatus);
     }
 
     @EventListener
     void on(SiteHostingEvent hosting) {
         Predicate<PublishedPose> ofSite = pose -> pose.site().equals(hosting.id());
-        if (hosting.step() == SiteHostingEvent.Step.DELETED) {
+        if (hosting.change() == SiteHostingEvent.Change.DELETED) {
             outbox.forget(ofSite);
-        } else if (hosting.step() == SiteHostingEvent.Step.HANDED_OVER) {
+        } else if (hosting.change() == SiteHostingEvent.Change.HANDED_OVER) {
             outbox.leaveAlone(ofSite);
         }
     }

@@ -35,7 +35,7 @@ import reactor.netty.tcp.TcpServer;
 @ConditionalOnBooleanProperty("coilfix.openigtlink.enabled")
 @EnableConfigurationProperties(OpenIgtLinkSettings.class)
 class OpenIgtLinkServer implements Audience, HealthIndicator, AutoCloseable {
-    private static final int MOST_CLIENTS = 32;
+    private static final int MAX_CLIENTS = 32;
 
     /** Small, so that a client that stalls has few stale poses to read through afterwards. */
     private static final int BUFFER_BYTES = 16 << 10;
@@ -75,7 +75,7 @@ class OpenIgtLinkServer implements Audience, HealthIndicator, AutoCloseable {
     }
 
     private void admit(Connection client) {
-        if (clients.size() >= MOST_CLIENTS) {
+        if (clients.size() >= MAX_CLIENTS) {
             client.dispose();
             return;
         }
@@ -88,13 +88,13 @@ class OpenIgtLinkServer implements Audience, HealthIndicator, AutoCloseable {
         if (clients.isEmpty() || (settings.site() != null && !settings.site().equals(site))) {
             return;
         }
-        PoseStage stage = sites.bestStage(site);
+        PoseStage stage = sites.finalStageOf(site);
         ByteArrayOutputStream messages = new ByteArrayOutputStream();
         for (PublishedPose pose : poses) {
             if (pose.stage() == stage && pose.status().equals(ParameterParser.spelling(Status.OK))) {
                 String name = settings.site() == null ? site + "/" + pose.agent() : pose.agent();
-                messages.writeBytes(TransformMessageEncoder.encode(name, pose.time(), pose.placement()));
-                pose.tipPlacement()
+                messages.writeBytes(TransformMessageEncoder.encode(name, pose.time(), pose.agentPose()));
+                pose.tipPose()
                         .ifPresent(tip ->
                                 messages.writeBytes(TransformMessageEncoder.encode(name + "+tip", pose.time(), tip)));
             }

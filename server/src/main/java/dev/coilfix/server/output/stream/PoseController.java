@@ -42,7 +42,7 @@ import reactor.netty.http.server.HttpServerResponse;
 @RestController
 @RequestMapping("/api/v1/sites/{site}/poses")
 class PoseController {
-    private static final double LEAST_RATE_HZ = 1e-6;
+    private static final double MIN_RATE_HZ = 1e-6;
 
     private final PoseStreamOutput logs;
     private final LimitSettings limits;
@@ -140,7 +140,7 @@ class PoseController {
         if (maxRateHz == null) {
             return Duration.ZERO;
         }
-        if (!(maxRateHz >= LEAST_RATE_HZ) || maxRateHz.isInfinite()) {
+        if (!(maxRateHz >= MIN_RATE_HZ) || maxRateHz.isInfinite()) {
             throw new InputException("maxRateHz must be a number of at least 0.000001, but is " + maxRateHz
                     + ": leave it out to get every pose");
         }

@@ -60,7 +60,7 @@ class PoseStreamOutput implements Audience {
 
     @Override
     public void publish(ZoneEvent crossing, long id) {
-        find(crossing.seen().site()).ifPresent(log -> log.append(crossing, id, System.nanoTime()));
+        find(crossing.where().site()).ifPresent(log -> log.append(crossing, id, System.nanoTime()));
     }
 
     @Override

@@ -28,7 +28,7 @@ final class StreamEvent {
     }
 
     StreamEvent(long id, long publishedNanos, ZoneEvent crossing) {
-        this(id, publishedNanos, crossing.seen().agent(), null, crossing);
+        this(id, publishedNanos, crossing.where().agent(), null, crossing);
     }
 
     private StreamEvent(
@@ -45,7 +45,8 @@ final class StreamEvent {
         if (bytes == null) {
             String body = pose != null
                     ? "data: " + new String(pose.toBytes(), UTF_8)
-                    : "event: zone\ndata: " + Json.line(requireNonNull(crossing).toJson());
+                    : "event: zone\ndata: "
+                            + Json.toLine(requireNonNull(crossing).toJson());
             bytes = ("id: " + id + "\n" + body + "\n\n").getBytes(UTF_8);
             encoded = bytes;
         }

@@ -27,7 +27,7 @@ import reactor.core.scheduler.Schedulers;
 /** One site's last few thousand events, and each agent's newest at each stage. Their ids rise, but may leave gaps. */
 final class StreamEventLog {
     static final int CAPACITY = 8192;
-    private static final int MOST_CROSSINGS = 2048, MOST_DEPARTED = 2048;
+    private static final int MAX_CROSSINGS = 2048, MAX_DEPARTED = 2048;
 
     /** A full ring takes up to 16 MB, so with many sites the JVM may take it back, at the cost of a gap. */
     private SoftReference<@Nullable StreamEvent[]> ring = new SoftReference<>(null);
@@ -75,7 +75,7 @@ final class StreamEventLog {
     synchronized void append(ZoneEvent crossing, long id, long nanos) {
         StreamEvent event = keep(new StreamEvent(Math.max(id, lastId + 1), nanos, crossing));
         crossings.add(event);
-        if (crossings.size() > MOST_CROSSINGS) {
+        if (crossings.size() > MAX_CROSSINGS) {
             crossings.remove();
         }
         wakeSubscribers();
@@ -115,7 +115,7 @@ final class StreamEventLog {
         departed.removeIf(event -> event.agent.equals(agent));
         departed.addAll(newest.getOrDefault(agent, Map.of()).values());
         newest.remove(agent);
-        while (departed.size() > MOST_DEPARTED) {
+        while (departed.size() > MAX_DEPARTED) {
             departed.remove();
         }
     }

@@ -18,8 +18,8 @@ import reactor.core.publisher.Mono;
  */
 final class StreamSubscription {
     private static final Duration HEARTBEAT = Duration.ofSeconds(5);
-    private static final Duration MOST_LAG = Duration.ofSeconds(1);
-    private static final int MOST_EVENTS_PER_CHUNK = 64;
+    private static final Duration MAX_LAG = Duration.ofSeconds(1);
+    private static final int MAX_EVENTS_PER_CHUNK = 64;
 
     private final StreamEventLog log;
     private final Predicate<StreamEvent> wanted;
@@ -68,7 +68,7 @@ final class StreamSubscription {
         if (leastIntervalNanos > 0) {
             return chunk("", log.newestAfter(cursor, wanted), now);
         }
-        Optional<StreamEventLog.Batch> inOrder = log.after(cursor, wanted, MOST_EVENTS_PER_CHUNK);
+        Optional<StreamEventLog.Batch> inOrder = log.after(cursor, wanted, MAX_EVENTS_PER_CHUNK);
         if (inOrder.isPresent() && !isStale(inOrder.get(), now)) {
             return chunk("", inOrder.get(), now);
         }
@@ -81,7 +81,7 @@ final class StreamSubscription {
     /** Events from before the subscriber connected are late through no fault of its own, and are replayed in full. */
     private boolean isStale(StreamEventLog.Batch batch, long now) {
         return !batch.events().isEmpty()
-                && Math.min(now - batch.events().get(0).publishedNanos, now - openedNanos) > MOST_LAG.toNanos();
+                && Math.min(now - batch.events().get(0).publishedNanos, now - openedNanos) > MAX_LAG.toNanos();
     }
 
     private String gap(String reason) {
@@ -96,7 +96,7 @@ final class StreamSubscription {
     }
 
     private static String namedEvent(String name, String detail) {
-        return "event: " + name + "\ndata: " + Json.line(Json.object().put("detail", detail)) + "\n\n";
+        return "event: " + name + "\ndata: " + Json.toLine(Json.object().put("detail", detail)) + "\n\n";
     }
 
     private byte[] chunk(String prefix, StreamEventLog.Batch batch, long now) {

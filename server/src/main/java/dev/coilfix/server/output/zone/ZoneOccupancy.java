@@ -55,7 +55,7 @@ final class ZoneOccupancy {
 
     synchronized void inherit(List<ZoneEvent> entries) {
         for (ZoneEvent entry : entries) {
-            Resident resident = residents.computeIfAbsent(entry.seen().agent(), id -> new Resident(entry.seen()));
+            Resident resident = residents.computeIfAbsent(entry.where().agent(), id -> new Resident(entry.where()));
             resident.inside.put(entry.zone(), entry);
             resident.judged.add(entry.zone());
         }
@@ -79,7 +79,7 @@ final class ZoneOccupancy {
     }
 
     private void move(PoseReport pose) {
-        AgentEstimate end = pose.ofWorkingEnd();
+        AgentEstimate end = pose.tipOrAgentEstimate();
         Vector3 position = end.pose().position();
         AgentPosition seen = AgentPosition.of(pose, position);
         Resident resident = residents.computeIfAbsent(pose.agent(), id -> new Resident(seen));

@@ -19,7 +19,7 @@ public enum EstimatorKind {
     MULTILATERATION("multilateration", PoseStage.INSTANT);
 
     public static final int DEFAULT_STARTS = 5;
-    private static final int MOST_STARTS = 100;
+    private static final int MAX_STARTS = 100;
 
     private final String spelling;
     private final PoseStage stage;
@@ -41,10 +41,10 @@ public enum EstimatorKind {
 
     /** Makes the estimator. Only numLS has starts. */
     public Estimator create(Network network, boolean cooperative, int starts) {
-        if (starts > MOST_STARTS) {
-            throw InputException.overLimit("starts must be between 1 and " + MOST_STARTS + ", but is " + starts);
+        if (starts > MAX_STARTS) {
+            throw InputException.overLimit("starts must be between 1 and " + MAX_STARTS + ", but is " + starts);
         }
-        ParameterParser.between("starts", starts, 1, MOST_STARTS);
+        ParameterParser.between("starts", starts, 1, MAX_STARTS);
         return switch (this) {
             case PAIR_ML -> cooperative ? new PairMl(network) : new PairMl(network).withoutCooperation();
             case TURBO_LS -> cooperative ? new TurboLs(network) : new TurboLs(network).withoutCooperation();

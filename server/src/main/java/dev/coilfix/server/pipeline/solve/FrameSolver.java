@@ -33,13 +33,13 @@ public final class FrameSolver {
     }
 
     public Result locate(Frame frame) {
-        SolverInput scene = scenes.build(frame, frames++);
-        Solution solution = tracking.solve(scene, estimator);
+        SolverInput input = scenes.build(frame, frames++);
+        Solution solution = tracking.solve(input, estimator);
         // Motion is learnt from refined poses, whichever stage is wanted.
-        Solution tracked = tracking.follow(
-                scene, stage == PoseStage.INSTANT && scene.isStaggered() ? tracking.solve(scene, forMotion) : solution);
-        List<PoseReport> poses = scene.report(stage == PoseStage.TRACKED ? tracked : solution, stage);
+        Solution tracked = tracking.update(
+                input, stage == PoseStage.INSTANT && input.hasLinkAges() ? tracking.solve(input, forMotion) : solution);
+        List<PoseReport> poses = input.report(stage == PoseStage.TRACKED ? tracked : solution, stage);
         scenes.remember(poses);
-        return new Result(scene.frame(), poses, hints.warningsOf(scene, solution));
+        return new Result(input.frame(), poses, hints.warningsOf(input, solution));
     }
 }

@@ -20,7 +20,7 @@ final class FrameWindow {
 
     FrameWindow(Duration window) {
         open = !window.isZero();
-        readings = new RecentValueCache<>(window, Frame.Reading::time, FrameReader.MOST_LINKS);
+        readings = new RecentValueCache<>(window, Frame.Reading::time, FrameReader.MAX_LINKS);
     }
 
     /** Takes in a frame's readings, and returns those of other links that are within the window of its time. */

@@ -18,7 +18,7 @@ public final class InputMistakeHints {
     /** A site that is simply uncalibrated never fits, so most of its frames must not pay for a search. */
     private static final int FRAMES_PER_SEARCH = 200;
 
-    private static final int MOST_LINKS = 2000;
+    private static final int MAX_LINKS = 2000;
 
     private final Network network;
     private List<String> found = List.of();
@@ -29,28 +29,29 @@ public final class InputMistakeHints {
     }
 
     /** Returns a solution's warnings, with any hint after them. */
-    public synchronized List<String> warningsOf(SolverInput scene, Solution solution) {
-        if (2 * troubledAgents(scene, solution) < Math.max(1, scene.heard().size())
-                || scene.links().size() > MOST_LINKS) {
+    public synchronized List<String> warningsOf(SolverInput input, Solution solution) {
+        if (2 * troubledAgents(input, solution)
+                        < Math.max(1, input.measuredAgents().size())
+                || input.links().size() > MAX_LINKS) {
             troubled = found.isEmpty() ? troubled : 0;
             return solution.warnings();
         }
         if (troubled++ % FRAMES_PER_SEARCH == 0) {
-            found = search(scene).stream().toList();
+            found = search(input).stream().toList();
         }
         return Stream.concat(solution.warnings().stream(), found.stream()).toList();
     }
 
-    private static long troubledAgents(SolverInput scene, Solution solution) {
-        return scene.heard().stream()
+    private static long troubledAgents(SolverInput input, Solution solution) {
+        return input.measuredAgents().stream()
                 .map(solution::agent)
                 .filter(agent ->
                         agent.status() != Status.OK || !agent.rejectedLinks().isEmpty())
                 .count();
     }
 
-    private Optional<String> search(SolverInput scene) {
-        List<Link> links = scene.links();
+    private Optional<String> search(SolverInput input) {
+        List<Link> links = input.links();
         // With one anchor nothing can contradict a pose, so any change would seem to help.
         long anchorsHeard = links.stream()
                 .flatMap(link -> Stream.of(link.tx(), link.rx()))
@@ -58,7 +59,7 @@ public final class InputMistakeHints {
                 .distinct()
                 .count();
         BiPredicate<Network, List<Link>> fits = (other, readings) -> anchorsHeard > 1
-                && troubledAgents(scene, new TurboLs(other).withoutCovariance().locate(readings)) == 0;
+                && troubledAgents(input, new TurboLs(other).withoutCovariance().locate(readings)) == 0;
         if (links.stream().allMatch(InputMistakeHints::looksLikeDecibels) && !links.isEmpty()) {
             return Optional.of(
                     "every entry is far below zero, so the readings look like decibels: send linear values, or CSV with the columns db and deg");

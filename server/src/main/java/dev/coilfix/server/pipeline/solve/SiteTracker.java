@@ -26,14 +26,14 @@ public final class SiteTracker {
     }
 
     /** Solves a scene, and corrects its links for the motion that has been seen so far. */
-    public Solution solve(SolverInput scene, Estimator estimator) {
-        if (!scene.isStaggered()) {
-            return scene.solveWith(estimator);
+    public Solution solve(SolverInput input, Estimator estimator) {
+        if (!input.hasLinkAges()) {
+            return input.solveWith(estimator);
         }
-        Solution tracked = latest(scene.time());
+        Solution tracked = latest(input.time());
         return estimator.locate(
-                scene.links(),
-                Solution.of(scene.previous().agents().stream()
+                input.links(),
+                Solution.of(input.previousPoses().agents().stream()
                         .map(recent -> tracked.agent(recent.id()).isLocated() ? tracked.agent(recent.id()) : recent)
                         .toList()));
     }
@@ -46,13 +46,13 @@ public final class SiteTracker {
      * Takes a scene's refined estimates, and returns them with those of the agents that the frame itself names
      * filtered.
      */
-    public synchronized Solution follow(SolverInput scene, Solution refined) {
-        if (!always && !scene.isStaggered()) {
+    public synchronized Solution update(SolverInput input, Solution refined) {
+        if (!always && !input.hasLinkAges()) {
             return refined;
         }
-        Predicate<AgentEstimate> heard = agent -> scene.heard().contains(agent.id());
+        Predicate<AgentEstimate> heard = agent -> input.measuredAgents().contains(agent.id());
         Solution filtered = tracker.update(
-                seconds(scene.time()),
+                seconds(input.time()),
                 Solution.of(refined.agents().stream().filter(heard).toList()));
         return Solution.of(refined.agents().stream()
                 .map(agent -> heard.test(agent) ? filtered.agent(agent.id()) : agent)

@@ -15,27 +15,27 @@ import java.util.Set;
  * Everything that one frame is solved from.
  *
  * @param links the frame's own, and those that join it from the window
- * @param heard the agents that the frame itself names
- * @param carriedOver the agents that only the window names, each with the time of its newest reading
- * @param previous recent poses, for choosing between mirror images
+ * @param measuredAgents the agents that the frame itself names
+ * @param windowOnlyAgents the agents that only the window names, each with the time of its newest reading
+ * @param previousPoses recent poses, for choosing between mirror images
  */
 public record SolverInput(
         String site,
         long frame,
         Instant time,
         List<Link> links,
-        Set<String> heard,
-        Map<String, Instant> carriedOver,
-        Solution previous,
+        Set<String> measuredAgents,
+        Map<String, Instant> windowOnlyAgents,
+        Solution previousPoses,
         Map<String, ToolTip> tips) {
 
     /** Says whether some links were read at other times than the frame's. */
-    boolean isStaggered() {
+    boolean hasLinkAges() {
         return links.stream().anyMatch(link -> link.ageS() != 0);
     }
 
     public Solution solveWith(Estimator estimator) {
-        return estimator.locate(links, previous);
+        return estimator.locate(links, previousPoses);
     }
 
     /**
@@ -46,7 +46,7 @@ public record SolverInput(
                 .map(agent -> new PoseReport(
                         site,
                         frame,
-                        carriedOver.getOrDefault(agent.id(), time),
+                        windowOnlyAgents.getOrDefault(agent.id(), time),
                         stage,
                         agent,
                         tips.get(agent.id()),

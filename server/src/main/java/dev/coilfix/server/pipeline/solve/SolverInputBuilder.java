@@ -37,9 +37,9 @@ public final class SolverInputBuilder {
         anchors = site.anchors().stream().map(Site.Anchor::id).collect(Collectors.toSet());
         window = new FrameWindow(site.frameWindow());
         recent = new RecentValueCache<>(
-                Objects.requireNonNullElse(site.lostAfter(), Site.USUAL_SILENCE),
+                Objects.requireNonNullElse(site.lostAfter(), Site.DEFAULT_LOST_AFTER),
                 PoseReport::time,
-                FrameReader.MOST_AGENTS);
+                FrameReader.MAX_AGENTS);
     }
 
     public SolverInput build(Frame frame, long number) {

@@ -31,7 +31,7 @@ import tools.jackson.databind.node.ObjectNode;
 @Order(1)
 class AuditLog implements WebFilter {
     private static final Logger LOG = LoggerFactory.getLogger(AuditLog.class);
-    private static final int MOST_PER_SITE = 10_000;
+    private static final int MAX_PER_SITE = 10_000;
 
     private final JdbcClient jdbc;
 
@@ -62,7 +62,7 @@ class AuditLog implements WebFilter {
         try {
             long number = insert(site, caller, address, words);
             jdbc.sql("DELETE FROM site_change WHERE site = ? AND number <= ?")
-                    .params(site, number - MOST_PER_SITE)
+                    .params(site, number - MAX_PER_SITE)
                     .update();
         } catch (DataAccessException e) {
             // The change itself is stored, so its answer must not say otherwise.

@@ -56,7 +56,7 @@ final class RoutePermissions {
                         + ParameterParser.spelling(caller.role()) + ", but this needs " + use.roles);
             }
             boolean outside = site != null
-                    ? !caller.mayUse(site)
+                    ? !caller.mayUseSite(site)
                     : use == Use.MONITOR && !caller.sites().isEmpty();
             return Optional.of("the token " + caller.name() + " is only for the sites "
                             + String.join(", ", caller.sites()))
@@ -160,7 +160,7 @@ final class RoutePermissions {
                 .map(HttpMethod::valueOf)
                 .toList();
         return others.isEmpty()
-                ? ProblemResponseHandler.nothingAt(request.getPath().value())
+                ? ProblemResponseHandler.noSuchRoute(request.getPath().value())
                 : new MethodNotAllowedException(request.getMethod(), others);
     }
 }

@@ -84,7 +84,7 @@ class SecurityConfiguration {
         Optional<TokenAuthenticator.Grant> grant = tokens.areRequired() ? tokens.grantFor(request) : Optional.empty();
         ApiCaller caller = grant.map(TokenAuthenticator.Grant::caller)
                 .orElse(tokens.areRequired() ? ApiCaller.NOBODY : ApiCaller.ANYONE);
-        caller.claim(request);
+        caller.attachTo(request);
         // Actuator shows the details of health to this role.
         boolean monitors = new RoutePermissions.Match(RoutePermissions.Use.MONITOR, null)
                 .objectionTo(caller)

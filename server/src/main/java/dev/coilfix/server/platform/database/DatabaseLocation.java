@@ -62,7 +62,7 @@ public record DatabaseLocation(
         return url.equals(SQLITE + ":memory:");
     }
 
-    public boolean isYetToBeMade() {
+    public boolean isNewSqliteDatabase() {
         return isSqlite() && (isInMemory() || !Files.exists(file()));
     }
 

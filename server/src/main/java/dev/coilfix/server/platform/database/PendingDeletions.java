@@ -13,13 +13,13 @@ public class PendingDeletions {
         this.jdbc = jdbc;
     }
 
-    public void note(String store, String site) {
+    public void add(String store, String site) {
         jdbc.sql("INSERT INTO site_leftover (store, site) VALUES (?, ?) ON CONFLICT DO NOTHING")
                 .params(store, site)
                 .update();
     }
 
-    public boolean has(String store, String site) {
+    public boolean contains(String store, String site) {
         return jdbc.sql("SELECT 1 FROM site_leftover WHERE store = ? AND site = ?")
                 .params(store, site)
                 .query(Integer.class)
@@ -28,14 +28,14 @@ public class PendingDeletions {
     }
 
     /** Returns the ids that no new site has taken. Those of the rest are for whichever node hosts that site. */
-    public List<String> ofUnusedIds(String store) {
+    public List<String> siteIdsNotInUse(String store) {
         return jdbc.sql("SELECT site FROM site_leftover WHERE store = ? AND site NOT IN (SELECT id FROM site)")
                 .param(store)
                 .query((row, index) -> row.getString(1))
                 .list();
     }
 
-    public void clear(String store, String site) {
+    public void remove(String store, String site) {
         jdbc.sql("DELETE FROM site_leftover WHERE store = ? AND site = ?")
                 .params(store, site)
                 .update();

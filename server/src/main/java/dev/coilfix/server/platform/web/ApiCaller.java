@@ -28,11 +28,11 @@ public record ApiCaller(String name, Role role, Set<String> sites) {
         return (ApiCaller) request.getAttributes().getOrDefault(ApiCaller.class.getName(), NOBODY);
     }
 
-    public void claim(ServerHttpRequest request) {
+    public void attachTo(ServerHttpRequest request) {
         request.getAttributes().put(ApiCaller.class.getName(), this);
     }
 
-    public boolean mayUse(String site) {
+    public boolean mayUseSite(String site) {
         return sites.isEmpty() || sites.contains(site);
     }
 

@@ -23,7 +23,7 @@ import tools.jackson.databind.JsonNode;
 
 /** Request and response bodies. */
 public final class HttpBodies {
-    private static final int MOST_MEGABYTES = 32;
+    private static final int MAX_MEGABYTES = 32;
     private static final String ONE_LINE = HttpBodies.class.getName() + ".oneLine";
 
     /** Many clients claim UTF-8 for anything, and Unicode tells its own form, so only other names count. */
@@ -61,18 +61,18 @@ public final class HttpBodies {
     }
 
     static void checkSize(long bytes) {
-        if (bytes > MOST_MEGABYTES << 20) {
+        if (bytes > MAX_MEGABYTES << 20) {
             throw tooLarge();
         }
     }
 
     private static ResponseStatusException tooLarge() {
         return new ResponseStatusException(
-                HttpStatus.CONTENT_TOO_LARGE, "the body is larger than " + MOST_MEGABYTES + " MB: send it in parts");
+                HttpStatus.CONTENT_TOO_LARGE, "the body is larger than " + MAX_MEGABYTES + " MB: send it in parts");
     }
 
     static Mono<byte[]> join(Flux<DataBuffer> content) {
-        return DataBufferUtils.join(content, MOST_MEGABYTES << 20)
+        return DataBufferUtils.join(content, MAX_MEGABYTES << 20)
                 .map(HttpBodies::drain)
                 .defaultIfEmpty(new byte[0])
                 .onErrorMap(DataBufferLimitException.class, e -> tooLarge());
@@ -95,6 +95,6 @@ public final class HttpBodies {
     }
 
     public static ResponseEntity<byte[]> json(ResponseEntity.BodyBuilder response, JsonNode body) {
-        return response.contentType(MediaType.APPLICATION_JSON).body(Json.bytes(body));
+        return response.contentType(MediaType.APPLICATION_JSON).body(Json.toBytes(body));
     }
 }

@@ -52,7 +52,7 @@ public class ProblemResponseHandler implements WebExceptionHandler {
             return Mono.error(failure);
         }
         String path = exchange.getRequest().getPath().value();
-        ProblemDetail problem = describe(failure, path);
+        ProblemDetail problem = toProblem(failure, path);
         if (failure instanceof InputException && HttpBodies.mayHaveLostLineEnds(exchange.getRequest())) {
             problem.setDetail(
                     problem.getDetail()
@@ -76,10 +76,10 @@ public class ProblemResponseHandler implements WebExceptionHandler {
                 .put("status", problem.getStatus())
                 .put("detail", problem.getDetail())
                 .put("instance", path);
-        return response.writeWith(Mono.just(response.bufferFactory().wrap(Json.bytes(body))));
+        return response.writeWith(Mono.just(response.bufferFactory().wrap(Json.toBytes(body))));
     }
 
-    public static ResponseStatusException nothingAt(String path) {
+    public static ResponseStatusException noSuchRoute(String path) {
         return new ResponseStatusException(
                 HttpStatus.NOT_FOUND, "there is nothing at " + path + ": /swagger-ui.html lists the routes");
     }
@@ -91,7 +91,7 @@ public class ProblemResponseHandler implements WebExceptionHandler {
                 .register(meters);
     }
 
-    public static ProblemDetail describe(Throwable failure, String path) {
+    public static ProblemDetail toProblem(Throwable failure, String path) {
         if (failure instanceof InputException input) {
             return ProblemDetail.forStatusAndDetail(
                     input.isOverLimit() ? HttpStatus.UNPROCESSABLE_CONTENT : HttpStatus.BAD_REQUEST,
@@ -107,7 +107,7 @@ public class ProblemResponseHandler implements WebExceptionHandler {
                     HttpStatus.SERVICE_UNAVAILABLE, "the database cannot be used just now: " + cause);
         }
         if (failure instanceof NoResourceFoundException) {
-            return nothingAt(path).getBody();
+            return noSuchRoute(path).getBody();
         }
         if (failure instanceof ServerWebInputException input
                 && input.getCause() instanceof TypeMismatchException mismatch) {

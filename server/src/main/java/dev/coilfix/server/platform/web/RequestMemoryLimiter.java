@@ -20,10 +20,10 @@ import reactor.core.publisher.Mono;
 @Component
 @Order(0)
 class RequestMemoryLimiter implements WebFilter {
-    private static final int MOST_MEGABYTES = 40;
+    private static final int MAX_MEGABYTES = 40;
 
     /** A request with a tiny body still has its place in the queues. */
-    private static final int LEAST_BYTES = 16 << 10;
+    private static final int MIN_BYTES = 16 << 10;
 
     private final AtomicLong spent = new AtomicLong();
 
@@ -49,7 +49,7 @@ class RequestMemoryLimiter implements WebFilter {
             }
         };
         return Mono.defer(() -> {
-                    if (spent.get() + declared > MOST_MEGABYTES << 20 || !spend(LEAST_BYTES, own)) {
+                    if (spent.get() + declared > MAX_MEGABYTES << 20 || !spend(MIN_BYTES, own)) {
                         throw busy();
                     }
                     return chain.filter(exchange.mutate().request(counted).build());
@@ -59,13 +59,13 @@ class RequestMemoryLimiter implements WebFilter {
 
     /** Returns whether the budget allows it. A part that comes after its request has ended costs nothing. */
     private boolean spend(int bytes, AtomicLong own) {
-        return own.addAndGet(bytes) < 0 || spent.addAndGet(bytes) <= MOST_MEGABYTES << 20;
+        return own.addAndGet(bytes) < 0 || spent.addAndGet(bytes) <= MAX_MEGABYTES << 20;
     }
 
     private static ResponseStatusException busy() {
         return new ResponseStatusException(
                 HttpStatus.TOO_MANY_REQUESTS,
-                "the server is already working on its limit of " + MOST_MEGABYTES
+                "the server is already working on its limit of " + MAX_MEGABYTES
                         + " MB of requests: send again in a moment, or more slowly");
     }
 }

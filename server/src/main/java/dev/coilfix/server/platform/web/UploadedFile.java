@@ -21,7 +21,7 @@ import reactor.core.scheduler.Schedulers;
 
 /** One file of a request. */
 public final class UploadedFile {
-    private static final int MOST_FILES = 1000;
+    private static final int MAX_FILES = 1000;
 
     private final String name;
     private final byte[] content;
@@ -47,7 +47,7 @@ public final class UploadedFile {
     private static Mono<List<UploadedFile>> parts(ServerHttpRequest request, byte[] body) {
         DefaultPartHttpMessageReader reader = new DefaultPartHttpMessageReader();
         reader.setMaxInMemorySize(-1);
-        reader.setMaxParts(MOST_FILES);
+        reader.setMaxParts(MAX_FILES);
         ServerHttpRequest buffered = new ServerHttpRequestDecorator(request) {
             @Override
             public Flux<DataBuffer> getBody() {

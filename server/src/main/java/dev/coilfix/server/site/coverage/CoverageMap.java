@@ -27,7 +27,7 @@ public final class CoverageMap {
     private static final int USUAL_STEPS = 20;
 
     /** Points times anchors: a few seconds' work. */
-    private static final int MOST_LINKS = 1_000_000;
+    private static final int MAX_LINKS = 1_000_000;
 
     /** How far beyond the anchors the grid goes when the site has no bounds. */
     private static final double MARGIN_M = 0.5;
@@ -79,14 +79,14 @@ public final class CoverageMap {
             throw new InputException("the step must be a positive number of metres, but is " + step);
         }
         double points = count(size.x(), step) * count(size.y(), step) * (height != null ? 1 : count(size.z(), step));
-        if (points * site.anchors().size() > MOST_LINKS) {
+        if (points * site.anchors().size() > MAX_LINKS) {
             throw InputException.overLimit(String.format(
                     Locale.ROOT,
                     "a step of %s m gives %.0f points, but with %d anchors a grid may have %d: take a longer step, or one height z",
                     step,
                     points,
                     site.anchors().size(),
-                    MOST_LINKS / site.anchors().size()));
+                    MAX_LINKS / site.anchors().size()));
         }
         return new CoverageMap(site.network(), Objects.requireNonNullElse(agent, ANY_AGENT))
                 .map(
