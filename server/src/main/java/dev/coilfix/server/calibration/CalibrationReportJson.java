@@ -1,9 +1,9 @@
 package dev.coilfix.server.calibration;
 
 import dev.coilfix.core.calibration.Calibration;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -14,7 +14,7 @@ public final class CalibrationReportJson {
     public static ObjectNode write(SiteCalibration result) {
         Calibration calibration = result.calibration();
         ObjectNode json = Json.object()
-                .put("method", ParameterParser.spelling(calibration.method()))
+                .put("method", ApiSpelling.of(calibration.method()))
                 .put("frames", calibration.frames());
         json.putObject("heldOut")
                 .put("frames", calibration.heldOutFrames())
@@ -30,8 +30,7 @@ public final class CalibrationReportJson {
         for (Calibration.CoilFit coil : calibration.coils()) {
             ObjectNode quantities = coils.addObject().put("id", coil.id());
             coil.quantities()
-                    .forEach((quantity, support) ->
-                            quantities.put(ParameterParser.spelling(quantity), ParameterParser.spelling(support)));
+                    .forEach((quantity, support) -> quantities.put(ApiSpelling.of(quantity), ApiSpelling.of(support)));
         }
         ArrayNode rejected = json.putArray("rejectedFrames");
         calibration

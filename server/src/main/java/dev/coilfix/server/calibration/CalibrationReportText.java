@@ -1,7 +1,7 @@
 package dev.coilfix.server.calibration;
 
 import dev.coilfix.core.calibration.Calibration;
-import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.ApiSpelling;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -45,7 +45,7 @@ public final class CalibrationReportText {
                 calibration.coils().stream()
                         .map(coil -> Stream.concat(
                                         Stream.of(coil.id()),
-                                        coil.quantities().values().stream().map(ParameterParser::spelling))
+                                        coil.quantities().values().stream().map(ApiSpelling::of))
                                 .toList())
                         .toList());
         text.lines.add(

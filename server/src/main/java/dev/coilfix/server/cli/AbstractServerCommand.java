@@ -1,6 +1,7 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.server.CoilfixServer;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.ParameterParser;
 import java.nio.file.Path;
@@ -58,7 +59,7 @@ abstract class AbstractServerCommand extends AbstractSubcommand {
                     .map(component -> DataObjectPropertyName.toDashedForm(component.getName()))
                     .toList();
             return "there is no setting " + name + ": "
-                    + ParameterParser.suggestion(
+                    + ApiSpelling.suggestion(
                             name.substring(setting.getName().toString().length() + 1), known);
         }
         return setting.getName() + ": "

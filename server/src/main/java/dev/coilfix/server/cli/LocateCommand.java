@@ -2,8 +2,8 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.pose.PoseJson;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.FrameReader;
@@ -87,7 +87,7 @@ final class LocateCommand extends AbstractSubcommand {
         }
         EstimatorKind kind = EstimatorKind.parse("--estimator", estimatorName);
         if (stage != null && (stage == PoseStage.INSTANT) != (kind.stage() == PoseStage.INSTANT)) {
-            throw new InputException("--estimator " + kind + " gives " + ParameterParser.spelling(kind.stage())
+            throw new InputException("--estimator " + kind + " gives " + ApiSpelling.of(kind.stage())
                     + " poses, but --stage is " + stageName + ": leave one of them out");
         }
         return kind;

@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.platform.web.HttpBodies;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -53,7 +53,7 @@ final class Calls {
 
     /** It completes soon even if no host answers: the next one starts from the database anyway. */
     Mono<Void> give(Notice notice, String site) {
-        Letter letter = new Letter(topics.calls(), site, new byte[0]).with("type", ParameterParser.spelling(notice));
+        Letter letter = new Letter(topics.calls(), site, new byte[0]).with("type", ApiSpelling.of(notice));
         return HttpBodies.blocking(() -> tickets.send(letter, producer, LONGEST_NOTICE))
                 .flatMap(reply -> reply)
                 .timeout(LONGEST_NOTICE)

@@ -1,5 +1,6 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.format.pose.PoseStage;
@@ -57,7 +58,7 @@ record FrameRecord(
                 .with("recording", isRecording ? "true" : null);
         return answerWith == null
                 ? letter
-                : letter.with("wait", ParameterParser.spelling(answerWith)).with("wait-ms", patience.toMillis());
+                : letter.with("wait", ApiSpelling.of(answerWith)).with("wait-ms", patience.toMillis());
     }
 
     static FrameRecord read(Received received) {

@@ -1,9 +1,9 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
@@ -41,9 +41,7 @@ final class RelayedPose implements PublishedPose {
     }
 
     Letter describe(Letter letter) {
-        return letter.with("agent", agent)
-                .with("stage", ParameterParser.spelling(stage))
-                .with("status", status);
+        return letter.with("agent", agent).with("stage", ApiSpelling.of(stage)).with("status", status);
     }
 
     RelayedPose asLost() {

@@ -132,7 +132,7 @@ public final class DocumentValue {
         List<String> complaints = new ArrayList<>();
         fields().forEach((field, value) -> {
             if (!known.contains(field)) {
-                complaints.add(value.describe("is not a known field: " + ParameterParser.suggestion(field, known)));
+                complaints.add(value.describe("is not a known field: " + ApiSpelling.suggestion(field, known)));
             }
         });
         return complaints;
@@ -183,7 +183,7 @@ public final class DocumentValue {
             throw mustBe(
                     least > 0 && number <= 0
                             ? "above zero"
-                            : "between " + ParameterParser.number(least) + " and " + ParameterParser.number(most));
+                            : "between " + ApiSpelling.number(least) + " and " + ApiSpelling.number(most));
         }
         return number;
     }
@@ -196,8 +196,7 @@ public final class DocumentValue {
     }
 
     public <E> E choice(List<E> choices) {
-        return ParameterParser.find(text(), choices)
-                .orElseThrow(() -> mustBe("one of " + ParameterParser.list(choices)));
+        return ApiSpelling.find(text(), choices).orElseThrow(() -> mustBe("one of " + ApiSpelling.list(choices)));
     }
 
     private boolean isNull() {

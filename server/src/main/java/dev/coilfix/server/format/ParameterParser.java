@@ -1,80 +1,31 @@
 package dev.coilfix.server.format;
 
-import java.math.BigDecimal;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
-import java.util.Optional;
-import java.util.function.ToDoubleFunction;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import org.apache.commons.text.similarity.LevenshteinDistance;
 
-/** Helps to word complaints, and to match what a user typed with what there is. */
+/** Parses and checks the values of flags, settings and query parameters. Its errors name the parameter. */
 public final class ParameterParser {
-    private static final Pattern WORD_BREAK = Pattern.compile("_(.)");
-
     private ParameterParser() {}
-
-    /** Returns the choice that is written like some text, in any letter case. */
-    public static <E> Optional<E> find(String text, List<E> choices) {
-        return choices.stream()
-                .filter(choice -> spelling(choice).equalsIgnoreCase(text))
-                .findFirst();
-    }
 
     /** Reads the value of a flag or a query parameter. */
     public static <E> E choice(String parameter, String text, List<E> choices) {
-        return find(text, choices)
+        return ApiSpelling.find(text, choices)
                 .orElseThrow(() -> new InputException(
-                        parameter + " must be one of " + list(choices) + ", but is \"" + text + "\""));
+                        parameter + " must be one of " + ApiSpelling.list(choices) + ", but is \"" + text + "\""));
     }
 
     /** Checks the number in a flag or a query parameter. */
-    public static int between(String parameter, int value, int least, int most) {
-        if (value < least || value > most) {
-            throw new InputException(parameter + " must be between " + least + " and " + most + ", but is " + value);
+    public static int between(String parameter, int value, int min, int max) {
+        if (value < min || value > max) {
+            throw new InputException(parameter + " must be between " + min + " and " + max + ", but is " + value);
         }
         return value;
     }
 
-    public static double between(String parameter, double value, double least, double most) {
-        if (!(value >= least && value <= most)) {
-            throw new InputException(
-                    parameter + " must be between " + number(least) + " and " + number(most) + ", but is " + value);
+    public static double between(String parameter, double value, double min, double max) {
+        if (!(value >= min && value <= max)) {
+            throw new InputException(parameter + " must be between " + ApiSpelling.number(min) + " and "
+                    + ApiSpelling.number(max) + ", but is " + value);
         }
         return value;
-    }
-
-    /** Returns how a choice is written in documents: an enum constant in camel case, unless it says otherwise. */
-    public static String spelling(Object choice) {
-        String text = choice.toString();
-        if (!(choice instanceof Enum<?> constant && constant.name().equals(text))) {
-            return text;
-        }
-        String lower = text.toLowerCase(Locale.ROOT);
-        return lower.indexOf('_') < 0
-                ? lower
-                : WORD_BREAK.matcher(lower).replaceAll(found -> found.group(1).toUpperCase(Locale.ROOT));
-    }
-
-    static String list(List<?> choices) {
-        return choices.stream().map(ParameterParser::spelling).collect(Collectors.joining(", "));
-    }
-
-    /** Returns the known word that is nearest to a mistyped one, and all the others. */
-    public static String suggestion(String typed, List<String> known) {
-        String lower = typed.toLowerCase(Locale.ROOT);
-        ToDoubleFunction<String> distance =
-                word -> LevenshteinDistance.getDefaultInstance().apply(lower, word.toLowerCase(Locale.ROOT))
-                        / (double) Math.max(typed.length(), word.length());
-        String nearest = Collections.min(known, Comparator.comparingDouble(distance));
-        return "did you mean \"" + nearest + "\"? The known ones are " + list(known);
-    }
-
-    static String number(double value) {
-        BigDecimal decimal = BigDecimal.valueOf(value).stripTrailingZeros();
-        return Math.abs(decimal.scale()) > 6 ? decimal.toString() : decimal.toPlainString();
     }
 }

@@ -2,6 +2,7 @@ package dev.coilfix.server.history;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.ParameterParser;
@@ -79,7 +80,7 @@ class HistoryController {
                 ? page(site, "poses", rows, range, limit, exchange.getResponse())
                 : download(
                         site,
-                        id + "." + ParameterParser.spelling(chosen),
+                        id + "." + ApiSpelling.of(chosen),
                         rows,
                         range,
                         limit,

@@ -2,8 +2,8 @@ package dev.coilfix.server.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.pose.PoseStage;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
@@ -59,7 +59,7 @@ final class PipelineMetrics {
     private Timer timer(String name, String description, PoseStage stage) {
         return own(Timer.builder(name)
                 .description(description)
-                .tags(tags.and("stage", ParameterParser.spelling(stage)))
+                .tags(tags.and("stage", ApiSpelling.of(stage)))
                 .serviceLevelObjectives(BUCKETS)
                 .register(registry));
     }
@@ -83,7 +83,7 @@ final class PipelineMetrics {
                 .put("waiting", waiting);
         latencies.forEach((stage, latency) -> json.withArrayProperty("stages")
                 .addObject()
-                .put("stage", ParameterParser.spelling(stage))
+                .put("stage", ApiSpelling.of(stage))
                 .put("frames", latency.count())
                 .put("solveS", requireNonNull(solveTimes.get(stage)).totalTime(TimeUnit.SECONDS))
                 .put("latencyS", latency.totalTime(TimeUnit.SECONDS))

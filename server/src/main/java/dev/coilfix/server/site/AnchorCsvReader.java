@@ -3,12 +3,12 @@ package dev.coilfix.server.site;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.CsvTable;
 import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.TextDecoder;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -47,7 +47,7 @@ public final class AnchorCsvReader {
                     .findFirst()
                     .ifPresent(unknown -> {
                         throw table.headerError("has the unknown column \"" + unknown + "\": "
-                                + ParameterParser.suggestion(unknown, COLUMNS));
+                                + ApiSpelling.suggestion(unknown, COLUMNS));
                     });
             Map<String, String> units = units(table);
             table.forEachRow(COLUMNS, row -> {

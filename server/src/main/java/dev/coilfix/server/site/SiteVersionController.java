@@ -1,7 +1,7 @@
 package dev.coilfix.server.site;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.platform.web.HttpBodies;
 import java.util.Optional;
 import org.springframework.http.ResponseEntity;
@@ -36,7 +36,7 @@ class SiteVersionController {
                 ObjectNode json = list.addObject()
                         .put("version", entry.number())
                         .put("created", entry.created())
-                        .put("cause", ParameterParser.spelling(entry.cause()));
+                        .put("cause", ApiSpelling.of(entry.cause()));
                 Optional.ofNullable(entry.calibration()).ifPresent(id -> json.put("calibration", id));
             }
             return HttpBodies.ok(body);

@@ -1,9 +1,9 @@
 package dev.coilfix.server.site;
 
 import dev.coilfix.core.network.PoseError;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -24,7 +24,7 @@ public final class SiteWriter {
                     .put("positionM", site.calibrationError().positionM())
                     .put("orientationRad", site.calibrationError().orientationRad());
         }
-        json.put("model", ParameterParser.spelling(site.model()));
+        json.put("model", ApiSpelling.of(site.model()));
         Optional.ofNullable(site.bounds())
                 .ifPresent(bounds -> json.putObject("bounds")
                         .set("min", GeometryJson.write(bounds.min()))
@@ -34,7 +34,7 @@ public final class SiteWriter {
                 .addAll(site.anchors().stream().map(SiteWriter::write).toList());
         json.putArray("agents")
                 .addAll(site.agents().stream().map(SiteWriter::write).toList());
-        json.put("unknownAgents", ParameterParser.spelling(site.unknownAgents()));
+        json.put("unknownAgents", ApiSpelling.of(site.unknownAgents()));
         Optional.ofNullable(site.lostAfter()).ifPresent(silence -> put(json, "lostAfterMs", silence.toNanos() / 1e6));
         put(json, "frameWindowMs", site.frameWindow().toNanos() / 1e6);
         if (site.tracking()) {

@@ -3,10 +3,10 @@ package dev.coilfix.server.calibration.job;
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.server.calibration.DistanceFormat;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.platform.web.HttpBodies;
 import dev.coilfix.server.platform.web.QueryParameters;
@@ -190,8 +190,8 @@ class CalibrationController {
 
     private static Site resultOf(CalibrationJob job) {
         if (job.after() == null) {
-            throw CalibrationJobService.conflict("the job has no result, since it is "
-                    + ParameterParser.spelling(job.state()) + (job.reason() == null ? "" : ": " + job.reason()));
+            throw CalibrationJobService.conflict("the job has no result, since it is " + ApiSpelling.of(job.state())
+                    + (job.reason() == null ? "" : ": " + job.reason()));
         }
         return job.after();
     }

@@ -1,7 +1,7 @@
 package dev.coilfix.server.calibration.job;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.site.SiteRegistry;
 import dev.coilfix.server.site.SiteWriter;
 import java.util.Optional;
@@ -42,7 +42,7 @@ class CalibrationJobJson {
         ObjectNode json = Json.object()
                 .put("id", job.key().id())
                 .put("created", job.created())
-                .put("state", ParameterParser.spelling(job.state()));
+                .put("state", ApiSpelling.of(job.state()));
         Optional.ofNullable(job.reason()).ifPresent(reason -> json.put("reason", reason));
         json.put(
                 "progress",

@@ -3,8 +3,8 @@ package dev.coilfix.server.calibration.job;
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.server.calibration.DistanceFormat;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.platform.WorkerThreads;
 import dev.coilfix.server.site.Site;
@@ -214,7 +214,7 @@ class CalibrationJobService {
         if (!job.state().isBusy()
                 && job.state() != CalibrationJob.State.COLLECTING
                 && job.state() != CalibrationJob.State.CANCELLED) {
-            throw conflict("the job has already ended, and is " + ParameterParser.spelling(job.state()));
+            throw conflict("the job has already ended, and is " + ApiSpelling.of(job.state()));
         }
         keepCaptured(key);
         activities.stop(key);
@@ -248,7 +248,7 @@ class CalibrationJobService {
     private CalibrationJob idle(CalibrationJob.Key key) {
         CalibrationJob job = get(key);
         if (job.state().isBusy()) {
-            throw conflict("the job is " + ParameterParser.spelling(job.state()) + ": wait for it, or cancel it");
+            throw conflict("the job is " + ApiSpelling.of(job.state()) + ": wait for it, or cancel it");
         }
         if (job.state() == CalibrationJob.State.DONE) {
             throw conflict("the job is done, and no longer changes: GET its frames to use them in a new one");

@@ -2,8 +2,8 @@ package dev.coilfix.server.cli.evaluation;
 
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.pipeline.solve.EstimatorKind;
 import java.util.List;
 import java.util.Map;
@@ -50,7 +50,7 @@ public record MonteCarloEvaluation(
                 .put("agents", agents)
                 .put("trials", trials)
                 .put("seed", seed)
-                .put("model", ParameterParser.spelling(network.model()));
+                .put("model", ApiSpelling.of(network.model()));
         report.putArray("estimators")
                 .addAll(tallies.stream().map(EstimatorStatistics::finish).toList());
         report.putObject("meanBoundM")

@@ -1,9 +1,9 @@
 package dev.coilfix.server.format.pose;
 
 import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.TimeFormat;
 import java.util.Arrays;
 import java.util.Collection;
@@ -22,7 +22,7 @@ public final class PoseJson {
                 .put("agent", report.agent())
                 .put("frame", report.frame())
                 .put("time", TimeFormat.write(report.time()))
-                .put("stage", ParameterParser.spelling(report.stage()))
+                .put("stage", ApiSpelling.of(report.stage()))
                 .put("status", report.status());
         estimate.reason().ifPresent(reason -> json.put("reason", reason));
         writePlace(estimate, json);

@@ -3,7 +3,7 @@ package dev.coilfix.server.format.pose;
 import dev.coilfix.core.estimation.AgentEstimate;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.network.PoseError;
-import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.ApiSpelling;
 import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,7 @@ public record PoseReport(
         implements PublishedPose {
     @Override
     public String status() {
-        return lost ? "lost" : ParameterParser.spelling(estimate.status());
+        return lost ? "lost" : ApiSpelling.of(estimate.status());
     }
 
     @Override

@@ -1,7 +1,7 @@
 package dev.coilfix.server.health.anchor;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.platform.web.HttpBodies;
 import java.util.Optional;
@@ -26,7 +26,7 @@ class AnchorHealthController {
         ArrayNode anchors = body.putArray("anchors");
         watch.anchorsOf(site).forEach((id, health) -> {
             AnchorHealth.State state = health.state();
-            ObjectNode json = anchors.addObject().put("id", id).put("status", ParameterParser.spelling(state.status()));
+            ObjectNode json = anchors.addObject().put("id", id).put("status", ApiSpelling.of(state.status()));
             if (state.since() != null && state.checked() != null) {
                 json.put("residual", state.residual())
                         .put("since", TimeFormat.write(state.since()))

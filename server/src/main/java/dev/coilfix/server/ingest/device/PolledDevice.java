@@ -2,8 +2,8 @@ package dev.coilfix.server.ingest.device;
 
 import dev.coilfix.hardware.poll.Poller;
 import dev.coilfix.hardware.poll.Tally;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.TimeFormat;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -43,14 +43,14 @@ final class PolledDevice {
                 .put("site", declaration.site())
                 .put("kind", declaration.kind())
                 .put("port", declaration.settings().plan().endpoint().toString())
-                .put("state", ParameterParser.spelling(state));
+                .put("state", ApiSpelling.of(state));
         if (state == Poller.State.WAITING) {
             json.put("reason", "the site " + declaration.site() + " does not exist yet: PUT it, and polling starts");
         }
         poller.identity().ifPresent(identity -> json.put("instrument", identity));
         json.put("rateHz", poller.rateHz());
         for (Tally.Count count : Tally.Count.values()) {
-            json.put(ParameterParser.spelling(count), poller.tally().get(count));
+            json.put(ApiSpelling.of(count), poller.tally().get(count));
         }
         poller.tally()
                 .lastTrouble()
@@ -67,7 +67,7 @@ final class PolledDevice {
         for (Poller.State state : Poller.State.values()) {
             Gauge.builder("coilfix.device.state", () -> poller.state() == state ? 1 : 0)
                     .description("1 for the state that the device is in")
-                    .tags(tags.and("state", ParameterParser.spelling(state)))
+                    .tags(tags.and("state", ApiSpelling.of(state)))
                     .register(registry);
         }
         Gauge.builder("coilfix.device.rate", poller::rateHz)

@@ -1,6 +1,6 @@
 package dev.coilfix.server.ingest.http;
 
-import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.pipeline.FrameIntake;
 import dev.coilfix.server.platform.web.HttpBodies;
 import java.util.List;
@@ -17,7 +17,7 @@ final class IngestResponses {
     static ResponseEntity<byte[]> of(ObjectNode body, List<String> readingWarnings, FrameIntake.Outcome outcome) {
         boolean answered = outcome.fate() == FrameIntake.Fate.ANSWERED;
         if (!answered) {
-            body.put("outcome", ParameterParser.spelling(outcome.fate())).put("skipped", outcome.skipped());
+            body.put("outcome", ApiSpelling.of(outcome.fate())).put("skipped", outcome.skipped());
         }
         body.putArray("poses").addAll(outcome.poses());
         Stream.concat(readingWarnings.stream(), outcome.warnings().stream())

@@ -1,8 +1,8 @@
 package dev.coilfix.server.output.openigtlink;
 
 import dev.coilfix.core.estimation.Status;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.output.Audience;
@@ -91,7 +91,7 @@ class OpenIgtLinkServer implements Audience, HealthIndicator, AutoCloseable {
         PoseStage stage = sites.finalStageOf(site);
         ByteArrayOutputStream messages = new ByteArrayOutputStream();
         for (PublishedPose pose : poses) {
-            if (pose.stage() == stage && pose.status().equals(ParameterParser.spelling(Status.OK))) {
+            if (pose.stage() == stage && pose.status().equals(ApiSpelling.of(Status.OK))) {
                 String name = settings.site() == null ? site + "/" + pose.agent() : pose.agent();
                 messages.writeBytes(TransformMessageEncoder.encode(name, pose.time(), pose.agentPose()));
                 pose.tipPose()

@@ -2,8 +2,8 @@ package dev.coilfix.server.output.stream;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
 import java.util.Comparator;
@@ -92,7 +92,7 @@ final class StreamSubscription {
     /** Returns the last chunk of a stream. */
     static byte[] farewell(StreamEventLog.Ending why) {
         String detail = why == StreamEventLog.Ending.DELETED ? "the site was deleted" : "the server is stopping";
-        return namedEvent(ParameterParser.spelling(why), detail).getBytes(UTF_8);
+        return namedEvent(ApiSpelling.of(why), detail).getBytes(UTF_8);
     }
 
     private static String namedEvent(String name, String detail) {

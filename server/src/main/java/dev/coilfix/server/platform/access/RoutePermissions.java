@@ -1,6 +1,6 @@
 package dev.coilfix.server.platform.access;
 
-import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.platform.web.ApiCaller;
 import dev.coilfix.server.platform.web.ApiCaller.Role;
 import dev.coilfix.server.platform.web.ProblemResponseHandler;
@@ -37,11 +37,11 @@ final class RoutePermissions {
         private final String roles;
 
         Use(Role... roles) {
-            this.roles = Stream.of(roles).map(ParameterParser::spelling).collect(Collectors.joining(" or "));
+            this.roles = Stream.of(roles).map(ApiSpelling::of).collect(Collectors.joining(" or "));
         }
 
         boolean admits(Role role) {
-            return roles.contains(ParameterParser.spelling(role));
+            return roles.contains(ApiSpelling.of(role));
         }
     }
 
@@ -52,8 +52,8 @@ final class RoutePermissions {
         /** Returns why a caller may not use it. */
         Optional<String> objectionTo(ApiCaller caller) {
             if (!use.admits(caller.role())) {
-                return Optional.of("the token " + caller.name() + " has the role "
-                        + ParameterParser.spelling(caller.role()) + ", but this needs " + use.roles);
+                return Optional.of("the token " + caller.name() + " has the role " + ApiSpelling.of(caller.role())
+                        + ", but this needs " + use.roles);
             }
             boolean outside = site != null
                     ? !caller.mayUseSite(site)

@@ -1,7 +1,7 @@
 package dev.coilfix.server.platform.web;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.ParameterParser;
 import java.util.Set;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import tools.jackson.databind.node.ObjectNode;
@@ -37,7 +37,7 @@ public record ApiCaller(String name, Role role, Set<String> sites) {
     }
 
     public ObjectNode toJson() {
-        ObjectNode json = Json.object().put("name", name).put("role", ParameterParser.spelling(role));
+        ObjectNode json = Json.object().put("name", name).put("role", ApiSpelling.of(role));
         sites.stream().sorted().forEach(site -> json.withArrayProperty("sites").add(site));
         return json;
     }

@@ -1,7 +1,7 @@
 package dev.coilfix.server.platform.web;
 
+import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.ParameterParser;
 import java.util.List;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 
@@ -17,7 +17,7 @@ public final class QueryParameters {
         for (String parameter : request.getQueryParams().keySet()) {
             if (!List.of(known).contains(parameter) && !parameter.equals(TOKEN)) {
                 throw new InputException("\"" + parameter + "\" is not a known parameter: "
-                        + ParameterParser.suggestion(parameter, List.of(known)));
+                        + ApiSpelling.suggestion(parameter, List.of(known)));
             }
         }
     }

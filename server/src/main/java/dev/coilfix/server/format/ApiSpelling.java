@@ -1,0 +1,57 @@
+package dev.coilfix.server.format;
+
+import java.math.BigDecimal;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.apache.commons.text.similarity.LevenshteinDistance;
+
+/** How enum constants, lists of choices and numbers are spelt in the API's documents and error messages. */
+public final class ApiSpelling {
+    private static final Pattern WORD_BREAK = Pattern.compile("_(.)");
+
+    private ApiSpelling() {}
+
+    /** Returns the choice that is written like some text, in any letter case. */
+    public static <E> Optional<E> find(String text, List<E> choices) {
+        return choices.stream()
+                .filter(choice -> of(choice).equalsIgnoreCase(text))
+                .findFirst();
+    }
+
+    /** Returns how a choice is written in documents: an enum constant in camel case, unless it says otherwise. */
+    public static String of(Object choice) {
+        String text = choice.toString();
+        if (!(choice instanceof Enum<?> constant && constant.name().equals(text))) {
+            return text;
+        }
+        String lower = text.toLowerCase(Locale.ROOT);
+        return lower.indexOf('_') < 0
+                ? lower
+                : WORD_BREAK.matcher(lower).replaceAll(found -> found.group(1).toUpperCase(Locale.ROOT));
+    }
+
+    static String list(List<?> choices) {
+        return choices.stream().map(ApiSpelling::of).collect(Collectors.joining(", "));
+    }
+
+    /** Returns the known word that is nearest to a mistyped one, and all the others. */
+    public static String suggestion(String typed, List<String> known) {
+        String lower = typed.toLowerCase(Locale.ROOT);
+        ToDoubleFunction<String> distance =
+                word -> LevenshteinDistance.getDefaultInstance().apply(lower, word.toLowerCase(Locale.ROOT))
+                        / (double) Math.max(typed.length(), word.length());
+        String nearest = Collections.min(known, Comparator.comparingDouble(distance));
+        return "did you mean \"" + nearest + "\"? The known ones are " + list(known);
+    }
+
+    static String number(double value) {
+        BigDecimal decimal = BigDecimal.valueOf(value).stripTrailingZeros();
+        return Math.abs(decimal.scale()) > 6 ? decimal.toString() : decimal.toPlainString();
+    }
+}
