@@ -7,6 +7,9 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.junit.AnalyzeClasses;
 import com.tngtech.archunit.junit.ArchTest;
 import com.tngtech.archunit.lang.ArchRule;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.web.server.ResponseStatusException;
 
 @AnalyzeClasses(packages = "dev.coilfix.server", importOptions = ImportOption.DoNotIncludeTests.class)
 class ArchitectureTest {
@@ -28,6 +31,18 @@ class ArchitectureTest {
                     "..server.calibration..",
                     "..server.cluster..",
                     "..hardware..");
+
+    @ArchTest
+    static final ArchRule PIPELINE_AND_DEVICES_KNOW_NO_HTTP_STATUS = noClasses()
+            .that()
+            .resideInAnyPackage(
+                    "..server.pipeline..",
+                    "..server.ingest.device..",
+                    "..server.ingest.demo..",
+                    "..server.ingest.mqtt..")
+            .should()
+            .dependOnClassesThat()
+            .belongToAnyOf(HttpStatus.class, HttpStatusCode.class, ResponseStatusException.class);
 
     @ArchTest
     static final ArchRule ONLY_THE_CLUSTER_KNOWS_KAFKA = noClasses()

@@ -2,6 +2,7 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.pipeline.PipelineRegistry;
+import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.SiteChangedEvent;
 import java.time.Duration;
 import java.util.Objects;
@@ -21,8 +22,6 @@ import org.springframework.context.SmartLifecycle;
 import org.springframework.context.event.EventListener;
 import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.annotation.Order;
-import org.springframework.http.HttpStatus;
-import org.springframework.web.server.ResponseStatusException;
 
 /** Keeps this node connected. It starts without Kafka, watches for it, and starts afresh if the topics are replaced. */
 final class Cluster implements SmartLifecycle, HealthIndicator {
@@ -42,8 +41,8 @@ final class Cluster implements SmartLifecycle, HealthIndicator {
         this.node = node;
     }
 
-    static ResponseStatusException unavailable(String cause) {
-        return new ResponseStatusException(HttpStatus.SERVICE_UNAVAILABLE, "Kafka cannot be used just now: " + cause);
+    static RefusalException unavailable(String cause) {
+        return new RefusalException(RefusalException.Reason.UNAVAILABLE, "Kafka cannot be used just now: " + cause);
     }
 
     /** Returns the connection, even while Kafka does not answer. */

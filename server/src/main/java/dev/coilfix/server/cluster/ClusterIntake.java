@@ -5,6 +5,7 @@ import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
 import dev.coilfix.server.pipeline.SitePipeline;
+import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
@@ -48,6 +49,8 @@ class ClusterIntake implements FrameIntake {
                 .onErrorResume(
                         ResponseStatusException.class,
                         refusal -> Mono.just(List.of(String.valueOf(refusal.getReason()))))
+                .onErrorResume(
+                        RefusalException.class, refusal -> Mono.just(List.of(String.valueOf(refusal.getMessage()))))
                 .subscribe(onWarnings);
     }
 

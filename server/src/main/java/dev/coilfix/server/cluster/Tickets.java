@@ -1,5 +1,6 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.platform.RefusalException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.UUID;
@@ -7,8 +8,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.errors.RecordTooLargeException;
-import org.springframework.http.HttpStatus;
-import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
@@ -34,10 +33,11 @@ final class Tickets {
                 .doFinally(signal -> waiting.remove(ticket));
     }
 
-    private static ResponseStatusException notTaken(Throwable cause) {
+    private static RefusalException notTaken(Throwable cause) {
         return cause instanceof RecordTooLargeException
-                ? new ResponseStatusException(
-                        HttpStatus.CONTENT_TOO_LARGE, "the body is larger than Kafka's topic allows: send it in parts")
+                ? new RefusalException(
+                        RefusalException.Reason.TOO_LARGE,
+                        "the body is larger than Kafka's topic allows: send it in parts")
                 : Cluster.unavailable(String.valueOf(cause.getMessage()));
     }
 

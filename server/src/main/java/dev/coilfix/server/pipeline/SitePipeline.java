@@ -16,6 +16,7 @@ import dev.coilfix.server.pipeline.solve.InputMistakeHints;
 import dev.coilfix.server.pipeline.solve.SiteTracker;
 import dev.coilfix.server.pipeline.solve.SolverInput;
 import dev.coilfix.server.pipeline.solve.SolverInputBuilder;
+import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
 import java.time.Instant;
@@ -28,8 +29,6 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.http.HttpStatus;
-import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
@@ -114,8 +113,8 @@ public final class SitePipeline {
         checkStage(setup.site, answerWith);
         boolean waits = answerWith != PoseStage.INSTANT || frames.size() > 1;
         if (waits && refinements.size() >= RefinementQueue.MAX_WAITING) {
-            throw new ResponseStatusException(
-                    HttpStatus.TOO_MANY_REQUESTS,
+            throw new RefusalException(
+                    RefusalException.Reason.OVERLOADED,
                     RefinementQueue.MAX_WAITING + " frames are already waiting for refinement: send fewer at once");
         }
         CompletableFuture<FrameResult> answer = Flux.fromIterable(frames)

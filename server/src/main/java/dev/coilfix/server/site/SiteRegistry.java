@@ -5,6 +5,7 @@ import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.platform.web.LimitSettings;
 import java.util.List;
 import java.util.Map;
@@ -93,9 +94,9 @@ public class SiteRegistry {
         return version;
     }
 
-    public static ResponseStatusException notFound(String id) {
-        return new ResponseStatusException(
-                HttpStatus.NOT_FOUND,
+    public static RefusalException notFound(String id) {
+        return new RefusalException(
+                RefusalException.Reason.NO_SUCH_SITE,
                 "there is no site \"" + id + "\": GET /api/v1/sites lists them, and PUT makes one");
     }
 

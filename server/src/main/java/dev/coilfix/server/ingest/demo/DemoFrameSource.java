@@ -4,6 +4,7 @@ import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -11,7 +12,6 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.event.ContextClosedEvent;
-import org.springframework.web.server.ResponseStatusException;
 import reactor.core.Disposable;
 import reactor.core.scheduler.Schedulers;
 
@@ -51,7 +51,7 @@ public final class DemoFrameSource {
             List<Link> links =
                     scene.simulator().scan(scene.paths(), (arrival.nanos() - startNanos) / 1e9, scene.scanS());
             intake.feed(FrameIntake.Delivery.of(SITE, Frame.of(arrival.wallClock(), links), arrival), warnings -> {});
-        } catch (ResponseStatusException deleted) {
+        } catch (RefusalException deleted) {
             // Whoever is trying the API may have deleted the site, and may put it back.
         } catch (RuntimeException e) {
             LOG.error("A demo frame failed", e);

@@ -9,6 +9,7 @@ import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
 import java.time.temporal.ChronoUnit;
@@ -17,8 +18,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.Set;
-import org.springframework.http.HttpStatus;
-import org.springframework.web.server.ResponseStatusException;
 
 /** Hands a device's frames to its site's pipeline, after the checks that a POSTed frame gets. */
 final class DeviceFrameSource implements Poller.Sink {
@@ -48,11 +47,11 @@ final class DeviceFrameSource implements Poller.Sink {
                         FrameIntake.Delivery.of(site, Frame.ofReadings(readings), arrival),
                         newest -> warnings = newest);
             }
-        } catch (ResponseStatusException refusal) {
+        } catch (RefusalException refusal) {
             // The poller learns from the missing frequency that the site has gone.
-            if (!refusal.getStatusCode().equals(HttpStatus.NOT_FOUND)) {
+            if (refusal.reason() != RefusalException.Reason.NO_SUCH_SITE) {
                 links.forEach(timed ->
-                        tally.dropLink(timed.link().tx(), timed.link().rx(), String.valueOf(refusal.getReason())));
+                        tally.dropLink(timed.link().tx(), timed.link().rx(), String.valueOf(refusal.getMessage())));
             }
         }
     }

@@ -6,6 +6,7 @@ import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.platform.WorkerThreads;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -15,7 +16,6 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.web.server.ResponseStatusException;
 
 /** Takes frames from the broker, through the same reader and pipeline as those that are POSTed. */
 final class MqttFrameSource implements AutoCloseable {
@@ -65,10 +65,9 @@ final class MqttFrameSource implements AutoCloseable {
         try {
             List<Frame> frames = intake.get().reader(site, arrival).readAll(body);
             intake.get().feed(new FrameIntake.Delivery(site, frames, () -> body, arrival), warnings -> {});
-        } catch (InputException e) {
+        } catch (InputException | RefusalException e) {
             refuse(site, String.valueOf(e.getMessage()));
-        } catch (ResponseStatusException e) {
-            refuse(site, String.valueOf(e.getReason()));
+
         } catch (RuntimeException e) {
             LOG.error("Frames from MQTT for site {} failed", site, e);
             refuse(site, "the server failed: its log has the cause");

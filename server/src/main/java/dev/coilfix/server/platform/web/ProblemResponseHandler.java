@@ -3,6 +3,7 @@ package dev.coilfix.server.platform.web;
 import com.zaxxer.hikari.pool.HikariPool;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
+import dev.coilfix.server.platform.RefusalException;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import org.flywaydb.core.api.FlywayException;
@@ -84,6 +85,15 @@ public class ProblemResponseHandler implements WebExceptionHandler {
                 HttpStatus.NOT_FOUND, "there is nothing at " + path + ": /swagger-ui.html lists the routes");
     }
 
+    private static HttpStatus statusOf(RefusalException.Reason reason) {
+        return switch (reason) {
+            case NO_SUCH_SITE -> HttpStatus.NOT_FOUND;
+            case OVERLOADED -> HttpStatus.TOO_MANY_REQUESTS;
+            case TOO_LARGE -> HttpStatus.CONTENT_TOO_LARGE;
+            case UNAVAILABLE -> HttpStatus.SERVICE_UNAVAILABLE;
+        };
+    }
+
     private Counter refusals(HttpStatusCode status) {
         return Counter.builder("coilfix.refusals")
                 .description("API requests answered with a problem")
@@ -96,6 +106,9 @@ public class ProblemResponseHandler implements WebExceptionHandler {
             return ProblemDetail.forStatusAndDetail(
                     input.isOverLimit() ? HttpStatus.UNPROCESSABLE_CONTENT : HttpStatus.BAD_REQUEST,
                     failure.getMessage());
+        }
+        if (failure instanceof RefusalException refusal) {
+            return ProblemDetail.forStatusAndDetail(statusOf(refusal.reason()), refusal.getMessage());
         }
         if (failure instanceof DataAccessException
                 || failure instanceof TransactionException
