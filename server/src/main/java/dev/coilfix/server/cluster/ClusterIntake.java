@@ -62,20 +62,4 @@ class ClusterIntake implements FrameIntake {
                 .map(receipt -> Receipt.outcomeOf(receipt.value()))
                 .defaultIfEmpty(Receipt.PENDING);
     }
-
-    @Override
-    public boolean isHost(String site) {
-        return cluster.connection()
-                .flatMap(current -> current.member.tenureOf(site))
-                .filter(Tenure::holds)
-                .isPresent();
-    }
-
-    @Override
-    public void leaveToHost(String site) {
-        if (sites.find(site).isPresent()) {
-            cluster.connection()
-                    .ifPresent(current -> current.ledgerOf(site).unclaimed.add(site));
-        }
-    }
 }

@@ -50,10 +50,4 @@ public interface FrameIntake {
 
     /** Takes frames in from a source that needs no poses back. It may block, and the warnings may come later. */
     void feed(Delivery delivery, Consumer<List<String>> onWarnings);
-
-    /** Says whether this process is the one that answers for a site's id, even if there is no such site. */
-    boolean isHost(String site);
-
-    /** Notes a message that every node has been sent, and that this one leaves to the site's host, if it has one. */
-    default void leaveToHost(String site) {}
 }

@@ -52,11 +52,6 @@ class StandaloneFrameIntake implements FrameIntake, SmartLifecycle {
         return pipelines.of(delivery.site()).submit(delivery.frames(), delivery.arrival(), answerWith);
     }
 
-    @Override
-    public boolean isHost(String site) {
-        return true;
-    }
-
     /** After the streams' logs, so that a new site has its log before its pipeline can publish. */
     @EventListener
     @Order(0)

@@ -1,13 +1,14 @@
 package dev.coilfix.server.output.mqtt;
 
 import com.hivemq.client.mqtt.MqttClientSslConfig;
+import com.hivemq.client.mqtt.mqtt3.message.publish.Mqtt3Publish;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
 import dev.coilfix.server.output.Audience;
-import dev.coilfix.server.pipeline.FrameIntake;
 import dev.coilfix.server.platform.ClusterNodeName;
+import dev.coilfix.server.site.HostedSites;
 import dev.coilfix.server.site.SiteHostingEvent;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.Counter;
@@ -19,12 +20,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.boot.health.contributor.Health;
@@ -32,37 +33,38 @@ import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
-import org.springframework.util.function.SingletonSupplier;
 
 /** Keeps a connection to the broker and empties the outbox into it, on a thread that no pipeline ever waits for. In a cluster, each node speaks for the sites that it hosts. */
 @Component("mqtt")
 @ConditionalOnProperty("coilfix.mqtt.url")
 @EnableConfigurationProperties(MqttSettings.class)
-class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
+public class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
     private static final Logger LOG = LoggerFactory.getLogger(MqttOutput.class);
     private static final Duration RETRY = Duration.ofSeconds(1), EVENT_DELAY = Duration.ofMillis(20);
 
     private final MqttSettings settings;
     private final SiteRegistry sites;
-    private final Supplier<FrameIntake> intake;
+    private final HostedSites hostedSites;
     private final String statusTopic;
     private final MqttTopics topics;
     private final MqttOutbox outbox;
-    private final MqttFrameSource frames;
+
     private final Counter published;
     private final Supplier<MqttConnection> brokers;
     private final Thread thread = new Thread(this::run, "mqtt");
+    private volatile @Nullable BiConsumer<String, Mqtt3Publish> frameListener;
     private volatile boolean running;
     private volatile @Nullable String failure = "it has not connected yet";
 
     MqttOutput(
             MqttSettings settings,
             SiteRegistry sites,
-            ObjectProvider<FrameIntake> intakes,
+            HostedSites hostedSites,
             Optional<ClusterNodeName> node,
             MeterRegistry registry) {
         this.settings = settings;
         this.sites = sites;
+        this.hostedSites = hostedSites;
         topics = new MqttTopics(settings.topicPrefix());
         outbox = new MqttOutbox(
                 topics,
@@ -70,9 +72,7 @@ class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
                         .description("Zone events that waited too long for the broker")
                         .register(registry));
         statusTopic = node.map(name -> topics.nodeStatus(name.text())).orElseGet(topics::serverStatus);
-        // The intake needs its audiences first, and this is one of them.
-        intake = SingletonSupplier.of(intakes::getObject)::obtain;
-        frames = new MqttFrameSource(topics, intake, outbox, registry);
+
         published = Counter.builder("coilfix.mqtt.published")
                 .description("Messages published")
                 .register(registry);
@@ -84,6 +84,17 @@ class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
                 + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
         MqttClientSslConfig tls = MqttConnection.tls(settings);
         brokers = () -> new MqttConnection(settings, tls, clientId, serverStatus("offline"));
+    }
+
+    /** Sets who gets each message of a frames topic, with its site's id. It must be called before the server starts. */
+    public void setFrameListener(BiConsumer<String, Mqtt3Publish> listener) {
+        frameListener = listener;
+    }
+
+    /** MQTT has no replies, so the reason why frames were refused goes to a topic of its own. */
+    public void publishRefusal(String site, String detail) {
+        outbox.add(new MqttMessage(
+                topics.refusals(site), Json.toLine(Json.object().put("detail", detail)), MqttMessage.Kind.REFUSAL));
     }
 
     private MqttMessage serverStatus(String status) {
@@ -115,12 +126,15 @@ class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
         broker.subscribe(topics.status("+", "+"), kept -> {
             String topic = kept.getTopic().toString();
             String site = topics.siteOf(topic);
-            if (kept.isRetain() && sites.find(site).isPresent() && intake.get().isHost(site)) {
+            if (kept.isRetain() && sites.find(site).isPresent() && hostedSites.isHost(site)) {
                 outbox.clearIfUnknown(topic);
             }
         });
-        if (settings.takeFrames()) {
-            broker.subscribe(topics.frames("+"), frames::receive);
+        BiConsumer<String, Mqtt3Publish> listener = frameListener;
+        if (settings.takeFrames() && listener != null) {
+            broker.subscribe(
+                    topics.frames("+"),
+                    message -> listener.accept(topics.siteOf(message.getTopic().toString()), message));
         }
         broker.publish(List.of(serverStatus("online")));
         note(null);
@@ -153,7 +167,7 @@ class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
 
     @Override
     public void publish(String site, List<? extends PublishedPose> poses, long firstId) {
-        if (intake.get().isHost(site)) {
+        if (hostedSites.isHost(site)) {
             PoseStage stage = sites.finalStageOf(site);
             poses.stream().filter(pose -> pose.stage() == stage).forEach(outbox::add);
         }
@@ -162,7 +176,7 @@ class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
     @Override
     public void publish(ZoneEvent crossing, long id) {
         String site = crossing.where().site();
-        if (intake.get().isHost(site)) {
+        if (hostedSites.isHost(site)) {
             outbox.add(new MqttMessage(
                     topics.zoneEvents(site), JsonFlattener.of(crossing.toJson()), MqttMessage.Kind.EVENT));
         }
@@ -208,7 +222,7 @@ class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
     @Override
     public void stop() {
         running = false;
-        frames.close();
+
         LockSupport.unpark(thread);
         try {
             thread.join(RETRY.toMillis());

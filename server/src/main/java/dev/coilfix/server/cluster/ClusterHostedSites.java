@@ -1,0 +1,42 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.site.HostedSites;
+import dev.coilfix.server.site.SiteRegistry;
+import java.util.function.Supplier;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.stereotype.Component;
+import org.springframework.util.function.SingletonSupplier;
+
+/** A node hosts the sites of the partitions that it owns. */
+@Component
+@Conditional(ServerMode.Cluster.class)
+class ClusterHostedSites implements HostedSites {
+    private final Supplier<Cluster> cluster;
+    private final SiteRegistry sites;
+
+    /** The cluster needs the outputs and some of them need this class, so the cluster is looked up on first use. */
+    ClusterHostedSites(ObjectProvider<Cluster> cluster, SiteRegistry sites) {
+        this.cluster = SingletonSupplier.of(cluster::getObject)::obtain;
+        this.sites = sites;
+    }
+
+    @Override
+    public boolean isHost(String site) {
+        return cluster.get()
+                .connection()
+                .flatMap(current -> current.member.tenureOf(site))
+                .filter(Tenure::holds)
+                .isPresent();
+    }
+
+    @Override
+    public void recordMessageLeftToHost(String site) {
+        if (sites.find(site).isPresent()) {
+            cluster.get()
+                    .connection()
+                    .ifPresent(current -> current.ledgerOf(site).unclaimed.add(site));
+        }
+    }
+}

@@ -1,0 +1,106 @@
+package dev.coilfix.server.ingest.mqtt;
+
+import com.hivemq.client.mqtt.mqtt3.message.publish.Mqtt3Publish;
+import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.output.mqtt.MqttOutput;
+import dev.coilfix.server.pipeline.ArrivalTime;
+import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.platform.RefusalException;
+import dev.coilfix.server.platform.WorkerThreads;
+import dev.coilfix.server.site.HostedSites;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadPoolExecutor;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.stereotype.Component;
+
+/** Takes frames from the MQTT broker, and sends them through the same checks and pipeline as those that are POSTed. */
+@Component
+@ConditionalOnProperty("coilfix.mqtt.url")
+class MqttFrameSource implements SmartLifecycle {
+    private static final Logger LOG = LoggerFactory.getLogger(MqttFrameSource.class);
+    private static final int MAX_WAITING_MESSAGES = 1000, MAX_WAITING_BYTES = 32 << 20;
+
+    private final MqttOutput mqtt;
+    private final FrameIntake intake;
+    private final HostedSites hostedSites;
+    private final Counter refusals;
+    private final Semaphore freeBytes = new Semaphore(MAX_WAITING_BYTES);
+    private final ThreadPoolExecutor worker = WorkerThreads.singleThreadExecutor(
+            "mqtt-frames-", MAX_WAITING_MESSAGES, new ThreadPoolExecutor.AbortPolicy());
+    private volatile boolean running;
+
+    MqttFrameSource(MqttOutput mqtt, FrameIntake intake, HostedSites hostedSites, MeterRegistry registry) {
+        this.mqtt = mqtt;
+        this.intake = intake;
+        this.hostedSites = hostedSites;
+        refusals = Counter.builder("coilfix.mqtt.refusals")
+                .description("Messages whose frames were refused")
+                .register(registry);
+        mqtt.setFrameListener(this::enqueue);
+    }
+
+    /** Runs on the MQTT client's thread, which must not block, so the frames are read and solved on the worker. */
+    private void enqueue(String site, Mqtt3Publish message) {
+        // Every node of a cluster gets the message, and only the site's host may take it.
+        if (!hostedSites.isHost(site)) {
+            hostedSites.recordMessageLeftToHost(site);
+            return;
+        }
+        byte[] body = message.getPayloadAsBytes();
+        ArrivalTime arrival = ArrivalTime.now();
+        if (message.isRetain()) {
+            refuse(
+                    site,
+                    "a retained frame is old, and would pass for a new one at every connection: publish without retain");
+        } else if (body.length > MAX_WAITING_BYTES) {
+            refuse(site, "the message is larger than " + (MAX_WAITING_BYTES >> 20) + " MB: send it in parts");
+        } else if (worker.getQueue().remainingCapacity() == 0 || !freeBytes.tryAcquire(body.length)) {
+            refuse(site, "frames are coming faster than they can be solved");
+        } else {
+            worker.execute(() -> submit(site, body, arrival));
+        }
+    }
+
+    private void submit(String site, byte[] body, ArrivalTime arrival) {
+        try {
+            List<Frame> frames = intake.reader(site, arrival).readAll(body);
+            intake.feed(new FrameIntake.Delivery(site, frames, () -> body, arrival), warnings -> {});
+        } catch (InputException | RefusalException e) {
+            refuse(site, String.valueOf(e.getMessage()));
+        } catch (RuntimeException e) {
+            LOG.error("Frames from MQTT for site {} failed", site, e);
+            refuse(site, "the server failed: its log has the cause");
+        } finally {
+            freeBytes.release(body.length);
+        }
+    }
+
+    private void refuse(String site, String detail) {
+        refusals.increment();
+        mqtt.publishRefusal(site, detail);
+    }
+
+    @Override
+    public void start() {
+        running = true;
+    }
+
+    /** Stops before the pipelines do, so that no frame is handed to a closed one. */
+    @Override
+    public void stop() {
+        running = false;
+        worker.shutdownNow();
+    }
+
+    @Override
+    public boolean isRunning() {
+        return running;
+    }
+}
