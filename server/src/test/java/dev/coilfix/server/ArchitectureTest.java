@@ -25,7 +25,9 @@ class ArchitectureTest {
             .dependOnClassesThat()
             .resideInAnyPackage(
                     "..server.ingest..",
-                    "..server.output.*..",
+                    "..server.output.stream..",
+                    "..server.output.mqtt..",
+                    "..server.output.openigtlink..",
                     "..server.history..",
                     "..server.health..",
                     "..server.calibration..",

@@ -1,6 +1,7 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.OutputDispatcher;
+import dev.coilfix.server.output.PoseOutput;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,12 +14,12 @@ import java.util.function.Consumer;
  * has caught up, and by then newer poses have replaced the older. Its ledger's lock guards it.
  */
 final class Broadcast {
-    private final List<Audience> audiences;
-    private final Map<Object, Consumer<Audience>> held = new LinkedHashMap<>();
+    private final OutputDispatcher outputs;
+    private final Map<Object, Consumer<PoseOutput>> held = new LinkedHashMap<>();
     private final Set<String> thinnedSites = new HashSet<>();
 
-    Broadcast(List<Audience> audiences) {
-        this.audiences = audiences;
+    Broadcast(OutputDispatcher outputs) {
+        this.outputs = outputs;
     }
 
     /**
@@ -38,16 +39,16 @@ final class Broadcast {
     }
 
     /** Passes on an event that no later one replaces. */
-    void event(long offset, boolean late, Consumer<Audience> event) {
+    void event(long offset, boolean late, Consumer<PoseOutput> event) {
         pass(offset, late, event);
     }
 
-    private void pass(Object key, boolean late, Consumer<Audience> event) {
+    private void pass(Object key, boolean late, Consumer<PoseOutput> event) {
         if (late) {
             held.put(key, event);
         } else {
             release();
-            audiences.forEach(event);
+            dispatch(event);
         }
     }
 
@@ -55,7 +56,7 @@ final class Broadcast {
         if (!held.isEmpty()) {
             // The holes are among the held events, so a subscriber misses some from any place up to the last.
             announceHoles();
-            held.values().forEach(audiences::forEach);
+            held.values().forEach(this::dispatch);
             announceHoles();
             held.clear();
             thinnedSites.clear();
@@ -63,6 +64,10 @@ final class Broadcast {
     }
 
     private void announceHoles() {
-        thinnedSites.forEach(site -> audiences.forEach(audience -> audience.skip(site)));
+        thinnedSites.forEach(site -> dispatch(output -> output.reportGap(site)));
+    }
+
+    private void dispatch(Consumer<PoseOutput> call) {
+        outputs.dispatch(PoseOutput.Delivery.LIVE, call);
     }
 }

@@ -1,7 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.output.Archive;
-import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.OutputDispatcher;
 import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.pipeline.PipelineRegistry;
 import dev.coilfix.server.platform.ClusterNodeName;
@@ -42,24 +41,12 @@ class ClusterConfiguration {
             PipelineRegistry pipelines,
             ZoneOccupancyRegistry occupancies,
             Heralds heralds,
-            List<Audience> audiences,
-            Archive archive,
+            OutputDispatcher outputs,
             List<WriteBehindStore> stores,
             LocalRoutes routes,
             ClusterMeters meters,
             @Qualifier("clusterWorkers") ExecutorService workers) {
         return new Cluster(new Node(
-                settings,
-                sites,
-                siteSync,
-                pipelines,
-                occupancies,
-                heralds,
-                audiences,
-                archive,
-                stores,
-                routes,
-                meters,
-                workers));
+                settings, sites, siteSync, pipelines, occupancies, heralds, outputs, stores, routes, meters, workers));
     }
 }

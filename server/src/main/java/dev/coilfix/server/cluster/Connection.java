@@ -33,7 +33,7 @@ final class Connection implements AutoCloseable {
     Connection(Node node, Admin admin, Topics topics, long servedUntilMs) {
         this.admin = admin;
         this.topics = topics;
-        ledgers = Stream.generate(() -> new Ledger(node.audiences(), node.archive(), servedUntilMs))
+        ledgers = Stream.generate(() -> new Ledger(node.outputs(), servedUntilMs))
                 .limit(topics.partitions())
                 .toList();
         try {

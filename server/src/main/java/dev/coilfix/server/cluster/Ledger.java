@@ -2,8 +2,8 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.ZoneEvent;
-import dev.coilfix.server.output.Archive;
-import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.OutputDispatcher;
+import dev.coilfix.server.output.PoseOutput;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +18,7 @@ import reactor.core.scheduler.Schedulers;
 final class Ledger {
     final Accounts accounts = new Accounts();
     final Unclaimed unclaimed = new Unclaimed();
-    private final Archive archive;
+    private final OutputDispatcher outputs;
     private final Broadcast broadcast;
     private final long silentBeforeMs;
     private final Map<String, Entry> bySite = new HashMap<>();
@@ -40,9 +40,9 @@ final class Ledger {
     }
 
     /** Takes the time before which events have reached the audiences already. */
-    Ledger(List<Audience> audiences, Archive archive, long silentBeforeMs) {
-        this.archive = archive;
-        broadcast = new Broadcast(audiences);
+    Ledger(OutputDispatcher outputs, long silentBeforeMs) {
+        this.outputs = outputs;
+        broadcast = new Broadcast(outputs);
         this.silentBeforeMs = silentBeforeMs;
     }
 
@@ -88,7 +88,7 @@ final class Ledger {
             case "pose", "pose-recap" -> {
                 RelayedPose pose = RelayedPose.read(site, event);
                 if (type.equals("pose")) {
-                    archive.keep(pose);
+                    outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.publish(site, List.of(pose), id));
                 }
                 if (type.equals("pose") || !standing.hasPoseLike(pose)) {
                     standing.put(pose, time);
@@ -101,17 +101,17 @@ final class Ledger {
                 ZoneEvent crossing = ZoneEvent.read(Json.parseTrusted(event.value()));
                 standing.put(crossing);
                 if (type.equals("zone")) {
-                    archive.keep(crossing);
+                    outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.publishZoneEvent(crossing, id));
                 }
                 if (isNews && type.equals("zone")) {
-                    broadcast.event(event.offset(), late, audience -> audience.publish(crossing, id));
+                    broadcast.event(event.offset(), late, audience -> audience.publishZoneEvent(crossing, id));
                 }
             }
             case "forget" -> {
                 String agent = event.required("agent");
                 standing.forget(agent);
                 if (isNews) {
-                    broadcast.event(event.offset(), late, audience -> audience.forget(site, agent));
+                    broadcast.event(event.offset(), late, audience -> audience.forgetAgent(site, agent));
                 }
             }
             default -> {
@@ -161,6 +161,6 @@ final class Ledger {
     synchronized void loseAll() {
         bySite.values().stream()
                 .flatMap(entry -> entry.standing.presumeAllLost().stream())
-                .forEach(pose -> broadcast.pose(pose, Audience.UNNUMBERED, false));
+                .forEach(pose -> broadcast.pose(pose, PoseOutput.NO_EVENT_ID, false));
     }
 }

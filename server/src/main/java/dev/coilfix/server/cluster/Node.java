@@ -1,7 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.output.Archive;
-import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.OutputDispatcher;
 import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.pipeline.PipelineRegistry;
 import dev.coilfix.server.platform.database.WriteBehindStore;
@@ -17,8 +16,7 @@ record Node(
         PipelineRegistry pipelines,
         ZoneOccupancyRegistry occupancies,
         Heralds heralds,
-        List<Audience> audiences,
-        Archive archive,
+        OutputDispatcher outputs,
         List<WriteBehindStore> stores,
         LocalRoutes routes,
         ClusterMeters meters,

@@ -2,6 +2,7 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.ZoneEvent;
+import dev.coilfix.server.output.PoseOutput;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -46,16 +47,17 @@ record Salvage(Node node, Term term, Received last) implements Runnable {
 
     private void keep(Iterable<ConsumerRecord<String, byte[]>> records) {
         List<RelayedPose> poses = new ArrayList<>();
+        List<ZoneEvent> zoneEvents = new ArrayList<>();
         for (ConsumerRecord<String, byte[]> record : records) {
             Received event = new Received(record);
             String type = event.optional("type").orElse("");
             if (type.equals("pose") && stands(event)) {
                 poses.add(RelayedPose.read(event.site(), event));
             } else if (type.equals("zone") && stands(event)) {
-                node.archive().keep(ZoneEvent.read(Json.parseTrusted(event.value())));
+                zoneEvents.add(ZoneEvent.read(Json.parseTrusted(event.value())));
             }
         }
-        node.archive().keepMissing(poses);
+        node.outputs().dispatch(PoseOutput.Delivery.COMPLETE, output -> output.backfill(poses, zoneEvents));
     }
 
     private boolean stands(Received event) {

@@ -1,5 +1,6 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.output.PoseOutput;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteChangedEvent;
 import dev.coilfix.server.site.SiteRegistry;
@@ -87,7 +88,7 @@ final class Tenure {
         Standing inherited = ledger.standingOf(id, change.incarnation());
         node.heralds().appoint(id, new Herald(id, change.incarnation(), current, inherited));
         node.pipelines().host(id, change.site());
-        node.audiences().forEach(audience -> audience.inherit(inherited.poses()));
+        node.outputs().dispatch(PoseOutput.Delivery.LIVE, output -> output.inherit(inherited.poses()));
         node.occupancies().inherit(id, inherited.entries());
         node.pipelines().of(id).inherit(inherited.poses());
     }

@@ -3,7 +3,7 @@ package dev.coilfix.server.history;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
-import dev.coilfix.server.output.Archive;
+import dev.coilfix.server.output.PoseOutput;
 import dev.coilfix.server.platform.database.BatchWriter;
 import dev.coilfix.server.platform.database.HistoryDatabase;
 import dev.coilfix.server.platform.database.PendingDeletions;
@@ -23,10 +23,13 @@ import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
-/** Hands refined poses and zone events to the writer. */
+/**
+ * Queues the refined poses and zone events of the sites that this process hosts, to be written to history. In a cluster
+ * it gets only what Kafka has accepted, so a node that was replaced without knowing it stores nothing of its own.
+ */
 @Component("history")
 @EnableConfigurationProperties(HistorySettings.class)
-class HistoryOutput implements Archive, WriteBehindStore, HealthIndicator, AutoCloseable {
+class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, AutoCloseable {
     /** Five seconds at the highest rate that is meant to be kept up with. */
     private static final int MAX_WAITING = 25_000;
 
@@ -67,7 +70,16 @@ class HistoryOutput implements Archive, WriteBehindStore, HealthIndicator, AutoC
     }
 
     @Override
-    public void keep(PublishedPose pose) {
+    public Delivery delivery() {
+        return Delivery.COMPLETE;
+    }
+
+    @Override
+    public void publish(String site, List<? extends PublishedPose> poses, long firstEventId) {
+        poses.forEach(this::keep);
+    }
+
+    private void keep(PublishedPose pose) {
         if (isForKeeping(pose)) {
             offer(pose.site(), new OfPose(pose));
         }
@@ -78,15 +90,16 @@ class HistoryOutput implements Archive, WriteBehindStore, HealthIndicator, AutoC
     }
 
     @Override
-    public void keep(ZoneEvent crossing) {
+    public void publishZoneEvent(ZoneEvent crossing, long eventId) {
         if (settings.enabled()) {
             offer(crossing.where().site(), new OfCrossing(crossing));
         }
     }
 
-    /** The table would refuse the others too, but they would crowd live poses out of the queue and count towards its size. */
+    /** Queues only the poses that the table lacks. It would refuse the others, but they would crowd live poses out of the queue and count towards its size. */
     @Override
-    public void keepMissing(List<? extends PublishedPose> poses) {
+    public void backfill(List<? extends PublishedPose> poses, List<ZoneEvent> events) {
+        events.forEach(event -> publishZoneEvent(event, NO_EVENT_ID));
         poses.stream()
                 .filter(this::isForKeeping)
                 .collect(Collectors.groupingBy(pose -> List.of(pose.site(), pose.agent())))

@@ -1,15 +1,58 @@
 package dev.coilfix.server.output;
 
-import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.format.pose.ZoneEvent;
+import dev.coilfix.server.site.HostedSites;
 import java.util.List;
 
 /**
- * Something that consumes the poses of this process's pipelines. Every bean of this type gets them all. One site's calls come in order and never at once, on the pipeline's own threads, so they must not block.
+ * A destination for poses and zone events, such as the SSE stream, MQTT or history. To add one, make a Spring bean that
+ * implements this interface. Only {@link #publish} is required.
+ *
+ * <p>The calls for one site come in order and one at a time, on a thread that other work is waiting for, so they must
+ * not block. An exception is logged and counted, and affects neither the frame nor the other outputs.
+ *
+ * <p>In a cluster, the outputs of every node get the poses of every site. An output that must act only once on each pose
+ * asks {@link HostedSites#isHost} first.
  */
 public interface PoseOutput {
-    /** Takes poses that are each their agent's newest at their stage. */
-    void publish(String site, List<PoseReport> poses);
+    /** Stands for the id of an event that has not come through Kafka. The output may number such events itself. */
+    long NO_EVENT_ID = 0;
 
-    /** Learns that an agent, already announced as lost, is no longer one of the site's. */
-    void forget(String site, String agent);
+    /** What an output wants from a cluster node that has fallen behind. A standalone server sends it every pose. */
+    enum Delivery {
+        /** Late poses are left out if newer ones of the same agent have come. This suits live clients. */
+        LIVE,
+        /** Every pose is sent, however late it is. This suits storage. */
+        COMPLETE
+    }
+
+    /**
+     * Takes poses of one site. Each is the newest of its agent at its stage.
+     *
+     * @param firstEventId the event id of the first pose, which is the same on every node, or {@link #NO_EVENT_ID}
+     */
+    void publish(String site, List<? extends PublishedPose> poses, long firstEventId);
+
+    /** Takes an agent's entry into a zone or its exit. It comes after the pose that caused it. */
+    default void publishZoneEvent(ZoneEvent event, long eventId) {}
+
+    /** Tells a live output that an agent is no longer part of its site. The agent was published as lost before. */
+    default void forgetAgent(String site, String agent) {}
+
+    default Delivery delivery() {
+        return Delivery.LIVE;
+    }
+
+    /** Tells a live output in a cluster that late poses of a site were left out. The newest poses follow. */
+    default void reportGap(String site) {}
+
+    /** Gives a live output the newest poses of a site that this node is taking over from another node. */
+    default void inherit(List<? extends PublishedPose> poses) {}
+
+    /**
+     * Gives a complete output what a site's previous host published last, since that node may have died before storing
+     * it. Some of it may be stored already. This call is made on a background thread, beside the others, and may block.
+     */
+    default void backfill(List<? extends PublishedPose> poses, List<ZoneEvent> events) {}
 }

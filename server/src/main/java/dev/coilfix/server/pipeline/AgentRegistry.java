@@ -6,7 +6,8 @@ import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
-import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.output.PoseRelay;
+import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.pipeline.solve.SolverInput;
 import dev.coilfix.server.site.Site;
 import java.time.Duration;
@@ -30,12 +31,14 @@ final class AgentRegistry {
     private static final int MAX_AGENTS = 2000;
 
     private final String site;
-    private final List<PoseOutput> outputs;
+    private final PoseRelay relay;
+    private final ZoneOccupancyRegistry zones;
     private final Map<String, AgentState> agents = new LinkedHashMap<>();
 
-    AgentRegistry(String site, List<PoseOutput> outputs) {
+    AgentRegistry(String site, PoseRelay relay, ZoneOccupancyRegistry zones) {
         this.site = site;
-        this.outputs = outputs;
+        this.relay = relay;
+        this.zones = zones;
     }
 
     List<String> ids() {
@@ -114,13 +117,15 @@ final class AgentRegistry {
         AgentState agent = agents.remove(id);
         if (agent != null) {
             tell(agent.lose());
-            outputs.forEach(output -> output.forget(site, id));
+            relay.forgetAgent(site, id);
+            zones.forgetAgent(site, id);
         }
     }
 
     private void tell(List<PoseReport> news) {
         if (!news.isEmpty()) {
-            outputs.forEach(output -> output.publish(site, news));
+            relay.publish(site, news);
+            zones.update(site, news);
         }
     }
 }

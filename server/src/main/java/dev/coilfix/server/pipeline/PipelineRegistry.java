@@ -1,6 +1,7 @@
 package dev.coilfix.server.pipeline;
 
-import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.output.PoseRelay;
+import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.platform.WorkerThreads;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteHostingEvent;
@@ -33,7 +34,8 @@ public class PipelineRegistry {
     private final MeterRegistry registry;
     private final ApplicationEventPublisher events;
     private final List<FrameObserver> observers;
-    private final List<PoseOutput> outputs;
+    private final PoseRelay relay;
+    private final ZoneOccupancyRegistry zones;
     private final Map<String, SitePipeline> bySite = new ConcurrentHashMap<>();
     private final Disposable sweeper;
 
@@ -47,13 +49,15 @@ public class PipelineRegistry {
             SiteRegistry sites,
             MeterRegistry registry,
             List<FrameObserver> observers,
-            List<PoseOutput> outputs,
+            PoseRelay relay,
+            ZoneOccupancyRegistry zones,
             ApplicationEventPublisher events) {
         this.events = events;
         this.observers = observers;
         this.sites = sites;
         this.registry = registry;
-        this.outputs = outputs;
+        this.relay = relay;
+        this.zones = zones;
 
         sweeper = Schedulers.parallel()
                 .schedulePeriodically(
@@ -81,7 +85,7 @@ public class PipelineRegistry {
                         new PipelineMetrics(registry, id),
                         pool,
                         observers,
-                        outputs));
+                        new AgentRegistry(id, relay, zones)));
     }
 
     /** Opens or reconfigures a site's pipeline, or closes that of a deleted one. Calls for one site must take turns. */

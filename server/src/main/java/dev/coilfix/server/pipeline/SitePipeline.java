@@ -11,7 +11,6 @@ import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.output.PoseOutput;
 import dev.coilfix.server.pipeline.solve.InputMistakeHints;
 import dev.coilfix.server.pipeline.solve.SiteTracker;
 import dev.coilfix.server.pipeline.solve.SolverInput;
@@ -82,13 +81,13 @@ public final class SitePipeline {
             PipelineMetrics meters,
             Executor pool,
             List<FrameObserver> observers,
-            List<PoseOutput> outputs) {
+            AgentRegistry agents) {
         this.id = id;
         this.observers = observers;
         this.numbers = numbers;
         this.meters = meters;
         refinements = new RefinementQueue(pool, meters.skips::increment);
-        roster = new AgentRegistry(id, outputs);
+        roster = agents;
         setup = Setup.of(id, site);
         meters.watch(refinements);
     }

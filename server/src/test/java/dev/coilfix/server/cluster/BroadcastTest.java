@@ -6,30 +6,35 @@ import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
-import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.OutputDispatcher;
+import dev.coilfix.server.output.PoseOutput;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class BroadcastTest {
     private final List<String> heard = new ArrayList<>();
-    private final Broadcast broadcast = new Broadcast(List.of(new Audience() {
+    private final PoseOutput output = new PoseOutput() {
         @Override
         public void publish(String site, List<? extends PublishedPose> poses, long firstId) {
             heard.add(poses.get(0).agent() + "@" + firstId);
         }
 
         @Override
-        public void forget(String site, String agent) {
+        public void forgetAgent(String site, String agent) {
             heard.add("forget " + agent);
         }
 
         @Override
-        public void skip(String site) {
+        public void reportGap(String site) {
             heard.add("skip");
         }
-    }));
+    };
+    private final Broadcast broadcast =
+            new Broadcast(new OutputDispatcher(Map.of("test", output), new SimpleMeterRegistry()));
 
     private void pose(String agent, long id, boolean late) {
         broadcast.pose(
@@ -43,7 +48,7 @@ class BroadcastTest {
     void ofPosesThatAreReadLateOnlyTheNewestGoOutAndTheHoleIsTold() {
         pose("g0", 1, true);
         pose("g1", 2, true);
-        broadcast.event(3, true, audience -> audience.forget("site", "g1"));
+        broadcast.event(3, true, audience -> audience.forgetAgent("site", "g1"));
         pose("g0", 4, true);
         assertThat(heard).isEmpty();
 

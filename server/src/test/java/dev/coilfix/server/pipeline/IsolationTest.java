@@ -9,6 +9,8 @@ import dev.coilfix.server.Api;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.output.PoseRelay;
+import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.pipeline.solve.SolverInput;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -43,7 +45,10 @@ class IsolationTest {
                         new PipelineMetrics(new SimpleMeterRegistry(), id),
                         oneThread,
                         List.of(faulty),
-                        List.of()))
+                        new AgentRegistry(
+                                id,
+                                TestServer.CONTEXT.getBean(PoseRelay.class),
+                                TestServer.CONTEXT.getBean(ZoneOccupancyRegistry.class))))
                 .toList();
         Function<SitePipeline, FrameResult> send = pipeline -> pipeline.submit(
                         pipeline.reader(ArrivalTime.now())

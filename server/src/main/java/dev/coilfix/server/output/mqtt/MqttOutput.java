@@ -6,7 +6,7 @@ import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
-import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.PoseOutput;
 import dev.coilfix.server.platform.ClusterNodeName;
 import dev.coilfix.server.site.HostedSites;
 import dev.coilfix.server.site.SiteHostingEvent;
@@ -38,7 +38,7 @@ import org.springframework.stereotype.Component;
 @Component("mqtt")
 @ConditionalOnProperty("coilfix.mqtt.url")
 @EnableConfigurationProperties(MqttSettings.class)
-public class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
+public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
     private static final Logger LOG = LoggerFactory.getLogger(MqttOutput.class);
     private static final Duration RETRY = Duration.ofSeconds(1), EVENT_DELAY = Duration.ofMillis(20);
 
@@ -174,7 +174,7 @@ public class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
     }
 
     @Override
-    public void publish(ZoneEvent crossing, long id) {
+    public void publishZoneEvent(ZoneEvent crossing, long id) {
         String site = crossing.where().site();
         if (hostedSites.isHost(site)) {
             outbox.add(new MqttMessage(
@@ -183,7 +183,7 @@ public class MqttOutput implements Audience, HealthIndicator, SmartLifecycle {
     }
 
     @Override
-    public void forget(String site, String agent) {
+    public void forgetAgent(String site, String agent) {
         outbox.forget(pose -> pose.agent().equals(agent) && pose.site().equals(site));
     }
 

@@ -5,7 +5,7 @@ import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
-import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.PoseOutput;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
@@ -34,7 +34,7 @@ import reactor.netty.tcp.TcpServer;
 @Component("openigtlink")
 @ConditionalOnBooleanProperty("coilfix.openigtlink.enabled")
 @EnableConfigurationProperties(OpenIgtLinkSettings.class)
-class OpenIgtLinkServer implements Audience, HealthIndicator, AutoCloseable {
+class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
     private static final int MAX_CLIENTS = 32;
 
     /** Small, so that a client that stalls has few stale poses to read through afterwards. */

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
-import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.PoseOutput;
 import dev.coilfix.server.site.SiteChangedEvent;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.Gauge;
@@ -21,8 +21,8 @@ import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 
 /** Keeps a log for every site. */
-@Component
-class PoseStreamOutput implements Audience {
+@Component("stream")
+class PoseStreamOutput implements PoseOutput {
     private final MeterRegistry registry;
     private final Map<String, Entry> bySite = new ConcurrentHashMap<>();
 
@@ -59,17 +59,17 @@ class PoseStreamOutput implements Audience {
     }
 
     @Override
-    public void publish(ZoneEvent crossing, long id) {
+    public void publishZoneEvent(ZoneEvent crossing, long id) {
         find(crossing.where().site()).ifPresent(log -> log.append(crossing, id, System.nanoTime()));
     }
 
     @Override
-    public void skip(String site) {
+    public void reportGap(String site) {
         find(site).ifPresent(StreamEventLog::skip);
     }
 
     @Override
-    public void forget(String site, String agent) {
+    public void forgetAgent(String site, String agent) {
         find(site).ifPresent(log -> log.forget(agent));
     }
 

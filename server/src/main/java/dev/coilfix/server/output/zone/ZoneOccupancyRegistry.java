@@ -2,8 +2,7 @@ package dev.coilfix.server.output.zone;
 
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.ZoneEvent;
-import dev.coilfix.server.output.CrossingOutput;
-import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.output.PoseRelay;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteHostingEvent;
 import java.util.List;
@@ -15,12 +14,12 @@ import org.springframework.stereotype.Component;
 
 /** Keeps an {@link ZoneOccupancy} for every site that this process hosts. */
 @Component
-public class ZoneOccupancyRegistry implements PoseOutput {
-    private final List<CrossingOutput> outputs;
+public class ZoneOccupancyRegistry {
+    private final PoseRelay relay;
     private final Map<String, ZoneOccupancy> bySite = new ConcurrentHashMap<>();
 
-    ZoneOccupancyRegistry(List<CrossingOutput> outputs) {
-        this.outputs = outputs;
+    ZoneOccupancyRegistry(PoseRelay relay) {
+        this.relay = relay;
     }
 
     /** Takes over from another process, which has announced these entries and no exits to them. */
@@ -34,9 +33,7 @@ public class ZoneOccupancyRegistry implements PoseOutput {
         if (site == null) {
             bySite.remove(change.id());
         } else {
-            bySite.computeIfAbsent(
-                            change.id(),
-                            id -> new ZoneOccupancy(crossing -> outputs.forEach(output -> output.publish(crossing))))
+            bySite.computeIfAbsent(change.id(), id -> new ZoneOccupancy(relay::publishZoneEvent))
                     .reconfigure(site);
         }
     }
@@ -45,13 +42,13 @@ public class ZoneOccupancyRegistry implements PoseOutput {
         return Optional.ofNullable(bySite.get(site));
     }
 
-    @Override
-    public void publish(String site, List<PoseReport> poses) {
+    /** Takes poses that have just been published, and publishes the zone events that they cause. */
+    public void update(String site, List<PoseReport> poses) {
         find(site).ifPresent(occupancy -> occupancy.take(poses));
     }
 
-    @Override
-    public void forget(String site, String agent) {
+    /** Takes an agent out of all zones, and publishes its exits. */
+    public void forgetAgent(String site, String agent) {
         find(site).ifPresent(occupancy -> occupancy.forget(agent));
     }
 }

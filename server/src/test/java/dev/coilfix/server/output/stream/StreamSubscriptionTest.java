@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
-import dev.coilfix.server.output.Audience;
+import dev.coilfix.server.output.PoseOutput;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -23,7 +23,7 @@ class StreamSubscriptionTest {
         log.append(
                 List.of(new PoseReport(
                         "site", frame, Instant.EPOCH, PoseStage.REFINED, Solution.EMPTY.agent(agent), null, false)),
-                Audience.UNNUMBERED,
+                PoseOutput.NO_EVENT_ID,
                 nanos);
     }
 
