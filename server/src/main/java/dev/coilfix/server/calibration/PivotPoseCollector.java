@@ -1,6 +1,7 @@
 package dev.coilfix.server.calibration;
 
 import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.PivotCalibration;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.TurboLs;
@@ -52,11 +53,13 @@ public final class PivotPoseCollector {
 
     /** Locates recorded frames, and takes the agent's poses from them. */
     public void read(InputStream frames) {
-        FrameSolver locator = new FrameSolver("", site, new TurboLs(site.network()), PoseStage.REFINED);
+        FrameSolver solver = new FrameSolver("", site, /* tracking= */ false);
+        Estimator turboLs = new TurboLs(site.network());
+        // The frames need no numbers, since their poses are not published.
         FrameReader.ofFile(site)
                 .readEach(
                         frames,
-                        frame -> locator.locate(frame).poses().stream()
+                        frame -> solver.solveRecorded(frame, 0, turboLs, PoseStage.REFINED).poses().stream()
                                 .filter(pose -> pose.agent().equals(agent)
                                         && pose.time().equals(frame.time()))
                                 .forEach(pose -> add(pose.estimate())));

@@ -2,6 +2,7 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.pose.PoseJson;
@@ -9,9 +10,9 @@ import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.solve.EstimatorKind;
 import dev.coilfix.server.pipeline.solve.FrameSolver;
+import dev.coilfix.server.pipeline.solve.SolvedFrame;
 import dev.coilfix.server.site.Site;
 import java.nio.file.Path;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -50,6 +51,7 @@ final class LocateCommand extends AbstractSubcommand {
             description = "One frame, an array of frames, or JSON Lines; - reads standard input.")
     private @Nullable Path framesFile;
 
+    private long frameCount;
     private boolean warned;
 
     @Override
@@ -57,27 +59,27 @@ final class LocateCommand extends AbstractSubcommand {
         PoseStage asked = stageName == null ? null : PoseStage.parse("--stage", stageName);
         EstimatorKind kind = kind(asked);
         Site site = siteOption.read();
-        PoseStage stage = Objects.requireNonNullElse(asked, kind.stage());
-        FrameSolver locator =
-                new FrameSolver(siteOption.id(), site, kind.create(site.network(), !noCooperation, starts), stage);
+        FrameSolver solver = new FrameSolver(siteOption.id(), site, asked == PoseStage.TRACKED);
+        Estimator estimator = kind.create(site.network(), !noCooperation, starts);
         FrameReader reader = FrameReader.ofFile(site);
         try {
             InputFileReader.read(requireNonNull(framesFile), in -> {
-                reader.readEach(in, frame -> print(locator.locate(frame)));
-                return locator;
+                reader.readEach(in, frame -> print(solver.solveRecorded(frame, frameCount++, estimator, kind.stage())));
+                return frameCount;
             });
         } finally {
             reader.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
         }
     }
 
-    private void print(FrameSolver.Result result) {
+    private void print(SolvedFrame result) {
         print(result.poses().stream().map(PoseJson::write).toList());
         // What is wrong with one frame of a recording is usually wrong with thousands.
         if (!warned && !result.warnings().isEmpty()) {
             warned = true;
             result.warnings()
-                    .forEach(warning -> err().println("coilfix: warning: frame " + result.frame() + ": " + warning));
+                    .forEach(warning -> err().println(
+                                    "coilfix: warning: frame " + result.input().frame() + ": " + warning));
         }
     }
 

@@ -1,25 +1,20 @@
 package dev.coilfix.server.pipeline;
 
-import dev.coilfix.core.estimation.Estimator;
-import dev.coilfix.core.estimation.PairMl;
-import dev.coilfix.core.estimation.Solution;
-import dev.coilfix.core.estimation.TurboLs;
-import dev.coilfix.core.network.Network;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
-import dev.coilfix.server.pipeline.solve.InputMistakeHints;
-import dev.coilfix.server.pipeline.solve.SiteTracker;
+import dev.coilfix.server.pipeline.solve.FrameSolver;
+import dev.coilfix.server.pipeline.solve.SolvedFrame;
 import dev.coilfix.server.pipeline.solve.SolverInput;
-import dev.coilfix.server.pipeline.solve.SolverInputBuilder;
 import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.locks.ReentrantLock;
@@ -55,22 +50,9 @@ public final class SitePipeline {
     private boolean closed;
 
     /** What is made afresh when the site changes: old readings and poses say nothing about moved anchors. */
-    private record Setup(
-            Site site,
-            SolverInputBuilder scenes,
-            Estimator instant,
-            Estimator refined,
-            SiteTracker tracking,
-            InputMistakeHints hints) {
+    private record Setup(Site site, FrameSolver solver) {
         static Setup of(String id, Site site) {
-            Network network = site.network();
-            return new Setup(
-                    site,
-                    new SolverInputBuilder(id, site),
-                    new PairMl(network),
-                    new TurboLs(network),
-                    new SiteTracker(network, site.tracking()),
-                    new InputMistakeHints(network));
+            return new Setup(site, new FrameSolver(id, site, site.tracking()));
         }
     }
 
@@ -145,13 +127,12 @@ public final class SitePipeline {
                 throw SiteRegistry.notFound(id);
             }
             Setup current = setup;
-            SolverInput input = current.scenes.build(frame, numbering.applyAsLong(numbers.next()));
+            SolverInput input = current.solver.joinFrameWindow(frame, numbering.applyAsLong(numbers.next()));
             meters.frames.increment();
             observers.forEach(observer -> observer.observe(frame, input));
-            long began = System.nanoTime();
-            FrameResult answer =
-                    publish(input, current.tracking.solve(input, current.instant), PoseStage.INSTANT, began, arrival);
-            current.scenes.remember(answer.poses());
+            SolvedFrame solved = current.solver.solveWithPairMl(input);
+            FrameResult answer = publish(solved, arrival);
+            current.solver.rememberPoses(solved);
             // A long body keeps the lock from the sweeper.
             roster.forgetSurplus(System.nanoTime());
             refinements.add(new RefinementQueue.Job(
@@ -175,17 +156,13 @@ public final class SitePipeline {
             PoseStage answerWith,
             Sinks.One<FrameResult> result) {
         try {
-            long began = System.nanoTime();
-            Solution solution = current.tracking.solve(input, current.refined);
-            FrameResult answer = publish(input, solution, PoseStage.REFINED, began, arrival);
-            began = System.nanoTime();
-            Solution tracked = current.tracking.update(input, solution);
-            if (current.site.tracking()) {
-                FrameResult filtered = publish(input, tracked, PoseStage.TRACKED, began, arrival);
-                answer =
-                        answerWith == PoseStage.TRACKED ? new FrameResult(filtered.poses(), answer.warnings()) : answer;
+            SolvedFrame refined = current.solver.solveWithTurboLs(input);
+            FrameResult answer = publish(refined, arrival);
+            Optional<FrameResult> tracked = current.solver.track(refined).map(solved -> publish(solved, arrival));
+            if (answerWith == PoseStage.TRACKED && tracked.isPresent()) {
+                answer = new FrameResult(tracked.get().poses(), answer.warnings());
             }
-            observers.forEach(observer -> observer.refined(input, solution));
+            observers.forEach(observer -> observer.refined(input, refined.solution()));
             result.tryEmitValue(answer);
         } catch (RuntimeException | OutOfMemoryError e) {
             LOG.error("Frame {} of site {} could not be refined", input.frame(), id, e);
@@ -193,10 +170,10 @@ public final class SitePipeline {
         }
     }
 
-    private FrameResult publish(
-            SolverInput input, Solution solution, PoseStage stage, long began, ArrivalTime arrival) {
-        long solveNanos = System.nanoTime() - began;
-        List<PoseReport> poses = input.report(solution, stage);
+    private FrameResult publish(SolvedFrame solved, ArrivalTime arrival) {
+        SolverInput input = solved.input();
+        PoseStage stage = solved.stage();
+        List<PoseReport> poses = solved.poses();
         boolean heldBack = locked(() -> {
             if (stage == PoseStage.INSTANT) {
                 roster.hear(input, poses, System.nanoTime());
@@ -204,8 +181,8 @@ public final class SitePipeline {
             boolean wanted = !closed && (stage != PoseStage.TRACKED || setup.site.tracking());
             return wanted && roster.publish(input, poses, arrival.orderOf(input.time()));
         });
-        meters.record(stage, solveNanos, System.nanoTime() - arrival.nanos());
-        List<String> warnings = setup.hints.warningsOf(input, solution);
+        meters.record(stage, solved.solveNanos(), System.nanoTime() - arrival.nanos());
+        List<String> warnings = solved.warnings();
         return new FrameResult(
                 poses,
                 heldBack

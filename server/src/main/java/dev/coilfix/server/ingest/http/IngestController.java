@@ -1,6 +1,5 @@
 package dev.coilfix.server.ingest.http;
 
-import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseReport;
@@ -10,9 +9,9 @@ import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
 import dev.coilfix.server.pipeline.solve.EstimatorKind;
-import dev.coilfix.server.pipeline.solve.InputMistakeHints;
+import dev.coilfix.server.pipeline.solve.FrameSolver;
+import dev.coilfix.server.pipeline.solve.SolvedFrame;
 import dev.coilfix.server.pipeline.solve.SolverInput;
-import dev.coilfix.server.pipeline.solve.SolverInputBuilder;
 import dev.coilfix.server.platform.web.HttpBodies;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
@@ -71,21 +70,20 @@ class IngestController {
                 throw new InputException(
                         "solve takes one frame, but the body has " + frames.size() + ": POST many to measurements");
             }
-            SolverInput input = new SolverInputBuilder(site, document).build(frames.get(0), 0);
+            FrameSolver solver = new FrameSolver(site, document, /* tracking= */ false);
+            SolverInput input = solver.joinFrameWindow(frames.get(0), 0);
             if (kind == EstimatorKind.NUM_LS
                     && (long) starts * input.measuredAgents().size() > MAX_AGENT_STARTS) {
                 throw InputException.overLimit("numLS is asked for " + starts + " starts of "
                         + input.measuredAgents().size() + " agents, but the two multiplied may be " + MAX_AGENT_STARTS);
             }
-            Solution solution = input.solveWith(kind.create(document.network(), cooperative, starts));
+            SolvedFrame solved =
+                    solver.solve(input, kind.create(document.network(), cooperative, starts), kind.stage());
             return IngestResponses.of(
                     Json.object(),
                     reader.warnings(),
                     FrameIntake.Outcome.answered(
-                            input.report(solution, kind.stage()).stream()
-                                    .map(PoseReport::toJson)
-                                    .toList(),
-                            new InputMistakeHints(document.network()).warningsOf(input, solution)));
+                            solved.poses().stream().map(PoseReport::toJson).toList(), solved.warnings()));
         });
     }
 }

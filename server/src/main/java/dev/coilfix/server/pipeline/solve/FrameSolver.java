@@ -1,6 +1,7 @@
 package dev.coilfix.server.pipeline.solve;
 
 import dev.coilfix.core.estimation.Estimator;
+import dev.coilfix.core.estimation.PairMl;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.network.Network;
@@ -9,37 +10,94 @@ import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.site.Site;
 import java.util.List;
+import java.util.Optional;
 
-/** Locates a recording frame by frame, as a server would, up to one stage. */
+/**
+ * Solves the frames of one site under one configuration. It remembers what later frames need from earlier ones: the
+ * readings in the frame window, recent poses, and the agents' motion.
+ *
+ * <p>{@link #joinFrameWindow} and {@link #rememberPoses} must be called by one thread at a time. Another thread may call
+ * {@link #solve} and {@link #track} meanwhile, which is how the pipeline refines one frame while it takes in the next.
+ */
 public final class FrameSolver {
-    private final SolverInputBuilder scenes;
-    private final SiteTracker tracking;
-    private final Estimator estimator;
-    private final Estimator forMotion;
+    private final SolverInputBuilder inputs;
+    private final SiteTracker tracker;
     private final InputMistakeHints hints;
-    private final PoseStage stage;
-    private long frames;
+    private final boolean reportsTrackedPoses;
+    private final Estimator pairMl;
+    private final Estimator turboLs;
 
-    public record Result(long frame, List<PoseReport> poses, List<String> warnings) {}
-
-    public FrameSolver(String siteId, Site site, Estimator estimator, PoseStage stage) {
+    /** Takes whether tracked poses are wanted, which the command line decides apart from the site. */
+    public FrameSolver(String siteId, Site site, boolean tracking) {
         Network network = site.network();
-        scenes = new SolverInputBuilder(siteId, site);
-        tracking = new SiteTracker(network, stage == PoseStage.TRACKED);
-        forMotion = new TurboLs(network);
+        inputs = new SolverInputBuilder(siteId, site);
+        tracker = new SiteTracker(network, tracking);
         hints = new InputMistakeHints(network);
-        this.estimator = estimator;
-        this.stage = stage;
+        reportsTrackedPoses = tracking;
+        pairMl = new PairMl(network);
+        turboLs = new TurboLs(network);
     }
 
-    public Result locate(Frame frame) {
-        SolverInput input = scenes.build(frame, frames++);
-        Solution solution = tracking.solve(input, estimator);
-        // Motion is learnt from refined poses, whichever stage is wanted.
-        Solution tracked = tracking.update(
-                input, stage == PoseStage.INSTANT && input.hasLinkAges() ? tracking.solve(input, forMotion) : solution);
-        List<PoseReport> poses = input.report(stage == PoseStage.TRACKED ? tracked : solution, stage);
-        scenes.remember(poses);
-        return new Result(input.frame(), poses, hints.warningsOf(input, solution));
+    /** Adds the other links in the site's frame window, and the agents' recent poses, to a frame's own readings. */
+    public SolverInput joinFrameWindow(Frame frame, long frameNumber) {
+        return inputs.build(frame, frameNumber);
+    }
+
+    public SolvedFrame solveWithPairMl(SolverInput input) {
+        return solve(input, pairMl, PoseStage.INSTANT);
+    }
+
+    public SolvedFrame solveWithTurboLs(SolverInput input) {
+        return solve(input, turboLs, PoseStage.REFINED);
+    }
+
+    /** Runs an estimator, labels its poses with a stage, and looks for a mistake in the input if they do not fit. */
+    public SolvedFrame solve(SolverInput input, Estimator estimator, PoseStage stage) {
+        long start = System.nanoTime();
+        Solution solution = estimate(input, estimator);
+        long solveNanos = System.nanoTime() - start;
+        return new SolvedFrame(
+                input, stage, solution, input.report(solution, stage), hints.warningsOf(input, solution), solveNanos);
+    }
+
+    private Solution estimate(SolverInput input, Estimator estimator) {
+        return estimator.locate(input.links(), tracker.previousPosesOf(input));
+    }
+
+    /** Keeps a frame's poses, so that later frames can choose between mirror images by them. */
+    public void rememberPoses(SolvedFrame solved) {
+        inputs.remember(solved.poses());
+    }
+
+    /** Feeds refined poses to the tracker, and returns the filtered poses if tracking is on. */
+    public Optional<SolvedFrame> track(SolvedFrame refined) {
+        long start = System.nanoTime();
+        SolverInput input = refined.input();
+        Solution tracked = tracker.update(input, refined.solution());
+        long trackNanos = System.nanoTime() - start;
+        if (!reportsTrackedPoses) {
+            return Optional.empty();
+        }
+        List<PoseReport> poses = input.report(tracked, PoseStage.TRACKED);
+        return Optional.of(new SolvedFrame(input, PoseStage.TRACKED, tracked, poses, refined.warnings(), trackNanos));
+    }
+
+    /**
+     * Takes the next frame of a file through all the steps, with one estimator in place of the pipeline's two.
+     *
+     * @param estimatorStage the stage that the estimator's poses are labelled with
+     * @return the tracked poses if tracking is on, and otherwise the estimator's
+     */
+    public SolvedFrame solveRecorded(Frame frame, long frameNumber, Estimator estimator, PoseStage estimatorStage) {
+        SolverInput input = joinFrameWindow(frame, frameNumber);
+        SolvedFrame solved = solve(input, estimator, estimatorStage);
+        if (estimatorStage != PoseStage.INSTANT) {
+            solved = track(solved).orElse(solved);
+        } else if (input.hasLinkAges()) {
+            // Motion is learnt from refined poses, even when only instant ones are wanted.
+            tracker.update(input, estimate(input, turboLs));
+        }
+        rememberPoses(solved);
+        return solved;
     }
 }

@@ -14,7 +14,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Names a likely slip behind a frame that does not fit, by finding one whose undoing makes it fit. */
-public final class InputMistakeHints {
+final class InputMistakeHints {
     /** A site that is simply uncalibrated never fits, so most of its frames must not pay for a search. */
     private static final int FRAMES_PER_SEARCH = 200;
 
@@ -24,12 +24,12 @@ public final class InputMistakeHints {
     private List<String> found = List.of();
     private int troubled;
 
-    public InputMistakeHints(Network network) {
+    InputMistakeHints(Network network) {
         this.network = network;
     }
 
     /** Returns a solution's warnings, with any hint after them. */
-    public synchronized List<String> warningsOf(SolverInput input, Solution solution) {
+    synchronized List<String> warningsOf(SolverInput input, Solution solution) {
         if (2 * troubledAgents(input, solution)
                         < Math.max(1, input.measuredAgents().size())
                 || input.links().size() > MAX_LINKS) {

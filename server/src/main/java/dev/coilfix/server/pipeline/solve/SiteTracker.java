@@ -1,7 +1,6 @@
 package dev.coilfix.server.pipeline.solve;
 
 import dev.coilfix.core.estimation.AgentEstimate;
-import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.Tracker;
 import dev.coilfix.core.network.Network;
@@ -11,55 +10,53 @@ import java.util.Objects;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Follows a site's agents over its frames. The instant and the refined stage may use it at once. */
-public final class SiteTracker {
+/**
+ * Runs the library's {@link Tracker} over a site's frames. It gives the tracked poses, and the velocities with which the
+ * estimators correct links that were read at different times. Both stages of the pipeline may call it at once.
+ */
+final class SiteTracker {
     private final Tracker tracker;
-    private final boolean always;
+    private final boolean tracksEveryFrame;
 
-    /** Times are counted from the first frame's, since a double cannot hold Unix time to the microsecond for long. */
+    /** Times are counted from the first frame's time, because a double cannot hold Unix time precisely enough. */
     private @Nullable Instant epoch;
 
-    /** Unless it is to follow always, it does so only for frames whose links need correcting for motion. */
-    public SiteTracker(Network network, boolean always) {
+    /** Unless it is told to track every frame, it tracks only those whose links need correcting for motion. */
+    SiteTracker(Network network, boolean tracksEveryFrame) {
         tracker = new Tracker(network);
-        this.always = always;
+        this.tracksEveryFrame = tracksEveryFrame;
     }
 
-    /** Solves a scene, and corrects its links for the motion that has been seen so far. */
-    public Solution solve(SolverInput input, Estimator estimator) {
+    /** Returns the previous poses to give an estimator. If the links have ages, they carry the agents' motion. */
+    Solution previousPosesOf(SolverInput input) {
         if (!input.hasLinkAges()) {
-            return input.solveWith(estimator);
+            return input.previousPoses();
         }
         Solution tracked = latest(input.time());
-        return estimator.locate(
-                input.links(),
-                Solution.of(input.previousPoses().agents().stream()
-                        .map(recent -> tracked.agent(recent.id()).isLocated() ? tracked.agent(recent.id()) : recent)
-                        .toList()));
-    }
-
-    private synchronized Solution latest(Instant time) {
-        return tracker.latest(seconds(time));
-    }
-
-    /**
-     * Takes a scene's refined estimates, and returns them with those of the agents that the frame itself names
-     * filtered.
-     */
-    public synchronized Solution update(SolverInput input, Solution refined) {
-        if (!always && !input.hasLinkAges()) {
-            return refined;
-        }
-        Predicate<AgentEstimate> heard = agent -> input.measuredAgents().contains(agent.id());
-        Solution filtered = tracker.update(
-                seconds(input.time()),
-                Solution.of(refined.agents().stream().filter(heard).toList()));
-        return Solution.of(refined.agents().stream()
-                .map(agent -> heard.test(agent) ? filtered.agent(agent.id()) : agent)
+        return Solution.of(input.previousPoses().agents().stream()
+                .map(recent -> tracked.agent(recent.id()).isLocated() ? tracked.agent(recent.id()) : recent)
                 .toList());
     }
 
-    private double seconds(Instant time) {
+    private synchronized Solution latest(Instant time) {
+        return tracker.latest(secondsSinceEpoch(time));
+    }
+
+    /** Filters the refined estimates of the agents that the frame measures, and returns the others unchanged. */
+    synchronized Solution update(SolverInput input, Solution refined) {
+        if (!tracksEveryFrame && !input.hasLinkAges()) {
+            return refined;
+        }
+        Predicate<AgentEstimate> measured = agent -> input.measuredAgents().contains(agent.id());
+        Solution filtered = tracker.update(
+                secondsSinceEpoch(input.time()),
+                Solution.of(refined.agents().stream().filter(measured).toList()));
+        return Solution.of(refined.agents().stream()
+                .map(agent -> measured.test(agent) ? filtered.agent(agent.id()) : agent)
+                .toList());
+    }
+
+    private double secondsSinceEpoch(Instant time) {
         epoch = Objects.requireNonNullElse(epoch, time);
         Duration since = Duration.between(epoch, time);
         return since.getSeconds() + since.getNano() / 1e9;

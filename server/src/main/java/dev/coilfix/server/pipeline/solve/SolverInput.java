@@ -1,6 +1,5 @@
 package dev.coilfix.server.pipeline.solve;
 
-import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.format.pose.PoseReport;
@@ -34,14 +33,10 @@ public record SolverInput(
         return links.stream().anyMatch(link -> link.ageS() != 0);
     }
 
-    public Solution solveWith(Estimator estimator) {
-        return estimator.locate(links, previousPoses);
-    }
-
     /**
      * Labels a solution's estimates. One that rests on old readings alone keeps their time, and never passes as new.
      */
-    public List<PoseReport> report(Solution solution, PoseStage stage) {
+    List<PoseReport> report(Solution solution, PoseStage stage) {
         return solution.agents().stream()
                 .map(agent -> new PoseReport(
                         site,

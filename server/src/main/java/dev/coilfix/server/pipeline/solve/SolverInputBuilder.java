@@ -21,7 +21,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Joins each of a site's frames with what the earlier ones left. Not safe for use by several threads. */
-public final class SolverInputBuilder {
+final class SolverInputBuilder {
     /** A link's time that is further from its frame's than this is from another clock, and says nothing of motion. */
     private static final Duration GREATEST_AGE = Duration.ofSeconds(30);
 
@@ -31,7 +31,7 @@ public final class SolverInputBuilder {
     private final FrameWindow window;
     private final RecentValueCache<String, PoseReport> recent;
 
-    public SolverInputBuilder(String siteId, Site site) {
+    SolverInputBuilder(String siteId, Site site) {
         this.siteId = siteId;
         tips = site.tips();
         anchors = site.anchors().stream().map(Site.Anchor::id).collect(Collectors.toSet());
@@ -42,7 +42,7 @@ public final class SolverInputBuilder {
                 FrameReader.MAX_AGENTS);
     }
 
-    public SolverInput build(Frame frame, long number) {
+    SolverInput build(Frame frame, long number) {
         List<Link> links = new ArrayList<>();
         frame.readings().forEach(reading -> links.add(aged(reading, frame)));
         Set<String> heard = new HashSet<>();
@@ -69,7 +69,7 @@ public final class SolverInputBuilder {
     }
 
     /** Keeps a frame's poses as the previous poses of the frames to come. */
-    public void remember(List<PoseReport> poses) {
+    void remember(List<PoseReport> poses) {
         poses.stream().filter(pose -> pose.estimate().isLocated()).forEach(pose -> recent.put(pose.agent(), pose));
     }
 }

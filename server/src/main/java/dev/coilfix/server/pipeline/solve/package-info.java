@@ -1,4 +1,7 @@
-/** From a site's frames to estimates: the steps that the server and the command line share. */
+/**
+ * The steps from a frame to poses, without threads or Spring. The pipeline, the solve route and the command line all use
+ * them through {@link dev.coilfix.server.pipeline.solve.FrameSolver}.
+ */
 @NullMarked
 package dev.coilfix.server.pipeline.solve;
 
