@@ -52,10 +52,15 @@ final class Passage {
                             arrival,
                             Objects.requireNonNullElse(record.answerWith(), PoseStage.INSTANT),
                             offered -> admit(offered, count))
-                    .map(answer -> receiptOf(answer, count));
+                    .map(answer -> receiptOf(answer, count))
+                    .onErrorMap(OutOfMemoryError.class, e -> outOfMemory());
         } catch (OutOfMemoryError e) {
-            throw InputException.overLimit("the site's node ran out of memory: send the frames in parts");
+            throw outOfMemory();
         }
+    }
+
+    private static InputException outOfMemory() {
+        return InputException.overLimit("the site's node ran out of memory: send the frames in parts");
     }
 
     private long admit(long offeredNumber, int count) {

@@ -9,8 +9,9 @@ import java.util.List;
  * A destination for poses and zone events, such as the SSE stream, MQTT or history. To add one, make a Spring bean that
  * implements this interface. Only {@link #publish} is required.
  *
- * <p>The calls for one site come in order and one at a time, on a thread that other work is waiting for, so they must
- * not block. An exception is logged and counted, and affects neither the frame nor the other outputs.
+ * <p>The poses of one site come in order, one call at a time, but calls for different sites may overlap. Other work
+ * waits for the calling thread, so an output must not block. An exception is logged and counted, and affects neither
+ * the frame nor the other outputs.
  *
  * <p>In a cluster, the outputs of every node get the poses of every site. An output that must act only once on each pose
  * asks {@link HostedSites#isHost} first.

@@ -8,9 +8,8 @@ import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.output.PoseRelay;
 import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
-import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.pipeline.solve.SolvedFrame;
 import dev.coilfix.server.site.Site;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -20,77 +19,92 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
- * A site's agents: decides which poses are news and who is lost, and tells the outputs. Its pipeline's lock guards it.
+ * The agents that one site has seen. It publishes a pose only if its agent has no newer one, and publishes an agent as
+ * lost when its frames stop. All of a site's publishing goes through it, one call at a time, which gives the outputs
+ * their order.
  */
 final class AgentRegistry {
-    /** Senders can invent ids, so past this many agents those that have been silent longest are forgotten. */
+    /** Senders can invent ids, so beyond this many agents, those that have been silent the longest are forgotten. */
     private static final int MAX_AGENTS = 2000;
 
-    private final String site;
+    private final String siteId;
     private final PoseRelay relay;
     private final ZoneOccupancyRegistry zones;
     private final Map<String, AgentState> agents = new LinkedHashMap<>();
 
-    AgentRegistry(String site, PoseRelay relay, ZoneOccupancyRegistry zones) {
+    /** This is not a plain monitor, because {@link #publishLostAgents} must be able to give up rather than wait. */
+    private final Lock lock = new ReentrantLock();
+
+    private Site site;
+    private boolean closed;
+
+    AgentRegistry(String siteId, Site site, PoseRelay relay, ZoneOccupancyRegistry zones) {
+        this.siteId = siteId;
         this.site = site;
         this.relay = relay;
         this.zones = zones;
     }
 
-    List<String> ids() {
-        return List.copyOf(agents.keySet());
-    }
-
-    void inherit(List<? extends PublishedPose> poses, Instant now) {
-        for (PublishedPose pose : poses) {
-            agents.computeIfAbsent(pose.agent(), id -> new AgentState())
-                    .inherit(pose.stage(), new FrameOrder(pose.time(), now));
+    /** Publishes a frame's poses, and returns whether any was left out because its agent has a newer one. */
+    boolean publish(SolvedFrame solved, FrameOrder order) {
+        lock.lock();
+        try {
+            if (closed || (solved.stage() == PoseStage.TRACKED && !site.tracking())) {
+                return false;
+            }
+            if (solved.stage() != PoseStage.INSTANT) {
+                return publishNewest(solved, order);
+            }
+            recordArrival(solved);
+            boolean wasOutdated = publishNewest(solved, order);
+            evictSurplusAgents();
+            return wasOutdated;
+        } finally {
+            lock.unlock();
         }
     }
 
-    /** Notes that a frame has arrived, which gave these estimates. */
-    void hear(SolverInput input, List<PoseReport> poses, long nanos) {
-        poses.stream()
-                .map(PoseReport::agent)
-                .filter(id -> !input.windowOnlyAgents().containsKey(id))
-                .forEach(id -> agents.computeIfAbsent(id, key -> new AgentState()));
-        input.measuredAgents().forEach(id -> requireNonNull(agents.get(id)).hear(nanos));
-    }
-
-    /** Publishes those of a frame's poses that are news, and returns whether any was held back for being old. */
-    boolean publish(SolverInput input, List<PoseReport> poses, FrameOrder order) {
-        Instant now = Instant.now();
-        List<PoseReport> news = new ArrayList<>();
-        boolean heldBack = false;
-        for (PoseReport pose : poses) {
-            AgentState agent = agents.get(pose.agent());
-            if (agent != null && input.measuredAgents().contains(pose.agent())) {
-                Optional<PoseReport> accepted = agent.offer(pose, order, now);
-                accepted.ifPresent(news::add);
-                heldBack |= accepted.isEmpty();
-            } else if (agent != null) {
-                agent.offerAbsence(pose).ifPresent(news::add);
+    /** Registers a frame's new agents, and restarts the timeout of those that it measures. */
+    private void recordArrival(SolvedFrame instant) {
+        for (PoseReport pose : instant.poses()) {
+            if (!instant.input().windowOnlyAgents().containsKey(pose.agent())) {
+                agents.computeIfAbsent(pose.agent(), id -> new AgentState());
             }
         }
-        tell(news);
-        return heldBack;
+        long now = System.nanoTime();
+        instant.input()
+                .measuredAgents()
+                .forEach(id -> requireNonNull(agents.get(id)).recordFrame(now));
     }
 
-    /** Announces the agents that have fallen silent. */
-    void sweep(long nanos, @Nullable Duration lostAfter) {
-        agents.values().stream()
-                .filter(agent -> agent.hasJustFallenSilent(nanos, lostAfter))
-                .forEach(agent -> tell(agent.lose()));
+    private boolean publishNewest(SolvedFrame solved, FrameOrder order) {
+        Instant now = Instant.now();
+        List<PoseReport> newest = new ArrayList<>();
+        boolean wasOutdated = false;
+        for (PoseReport pose : solved.poses()) {
+            AgentState agent = agents.get(pose.agent());
+            if (agent != null && solved.input().measuredAgents().contains(pose.agent())) {
+                Optional<PoseReport> accepted = agent.acceptIfNewest(pose, order, now);
+                accepted.ifPresent(newest::add);
+                wasOutdated |= accepted.isEmpty();
+            } else if (agent != null) {
+                agent.acceptIfNeverMeasured(pose).ifPresent(newest::add);
+            }
+        }
+        send(newest);
+        return wasOutdated;
     }
 
-    void forgetSurplus(long nanos) {
+    private void evictSurplusAgents() {
         if (agents.size() > MAX_AGENTS) {
+            long now = System.nanoTime();
             List<String> longestSilent = agents.entrySet().stream()
-                    .sorted(Comparator.comparingLong(entry -> -entry.getValue().silentFor(nanos)))
+                    .sorted(Comparator.comparingLong(entry -> -entry.getValue().silentNanos(now)))
                     .limit(agents.size() - MAX_AGENTS)
                     .map(Map.Entry::getKey)
                     .toList();
@@ -98,34 +112,98 @@ final class AgentRegistry {
         }
     }
 
-    /** Drops the agents that a change to the site has taken off its list, shut out, or whose ids it has given away. */
-    void reconcile(Site before, Site after) {
-        Set<String> taken =
-                after.nodes().map(node -> IdFormat.caseFolded(node.id())).collect(Collectors.toSet());
-        Set<String> gone = new HashSet<>(agents.keySet());
-        gone.removeIf(
-                id -> after.unknownAgents() == Site.UnknownAgents.ACCEPT && !taken.contains(IdFormat.caseFolded(id)));
-        before.agents().forEach(agent -> gone.add(agent.id()));
-        after.agents().forEach(agent -> gone.remove(agent.id()));
-        gone.forEach(this::remove);
-        if (!after.tracking()) {
-            agents.values().forEach(agent -> tell(agent.retire(PoseStage.TRACKED)));
+    /**
+     * Publishes the agents whose timeout has just passed as lost. One timer calls this for all sites, so a site that is
+     * busy publishing is left for the next tick.
+     */
+    void publishLostAgents() {
+        if (!lock.tryLock()) {
+            return;
         }
+        try {
+            long now = System.nanoTime();
+            for (AgentState agent : agents.values()) {
+                if (!closed && agent.hasJustTimedOut(now, site.lostAfter())) {
+                    send(agent.markLost());
+                }
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Removes the agents that a change to the site rules out, and ends the tracked poses if it turns tracking off. */
+    void reconfigure(Site changed) {
+        withLock(() -> {
+            agentsRuledOutBy(changed).forEach(this::remove);
+            if (!changed.tracking()) {
+                agents.values().forEach(agent -> send(agent.endStage(PoseStage.TRACKED)));
+            }
+            site = changed;
+        });
+    }
+
+    /**
+     * An agent that the site does not list is ruled out if it was listed before, if the site refuses unlisted agents, or if
+     * a listed node has its id in any letter case.
+     */
+    private Set<String> agentsRuledOutBy(Site changed) {
+        Set<String> listedIds =
+                changed.nodes().map(node -> IdFormat.caseFolded(node.id())).collect(Collectors.toSet());
+        Set<String> ruledOut = new HashSet<>(agents.keySet());
+        ruledOut.removeIf(id ->
+                changed.unknownAgents() == Site.UnknownAgents.ACCEPT && !listedIds.contains(IdFormat.caseFolded(id)));
+        site.agents().forEach(agent -> ruledOut.add(agent.id()));
+        changed.agents().forEach(agent -> ruledOut.remove(agent.id()));
+        return ruledOut;
+    }
+
+    /** Registers the agents of the site's previous host, with the times of their newest poses. */
+    void inherit(List<? extends PublishedPose> poses) {
+        withLock(() -> {
+            Instant now = Instant.now();
+            for (PublishedPose pose : poses) {
+                agents.computeIfAbsent(pose.agent(), id -> new AgentState())
+                        .inherit(pose.stage(), new FrameOrder(pose.time(), now));
+            }
+            // The site may have changed while it had no host.
+            agentsRuledOutBy(site).forEach(this::remove);
+        });
+    }
+
+    List<String> ids() {
+        List<String> ids = new ArrayList<>();
+        withLock(() -> ids.addAll(agents.keySet()));
+        return ids;
+    }
+
+    void close() {
+        withLock(() -> closed = true);
     }
 
     private void remove(String id) {
         AgentState agent = agents.remove(id);
         if (agent != null) {
-            tell(agent.lose());
-            relay.forgetAgent(site, id);
-            zones.forgetAgent(site, id);
+            send(agent.markLost());
+            relay.forgetAgent(siteId, id);
+            zones.forgetAgent(siteId, id);
         }
     }
 
-    private void tell(List<PoseReport> news) {
-        if (!news.isEmpty()) {
-            relay.publish(site, news);
-            zones.update(site, news);
+    /** The poses go first, so that outputs get a pose before the zone events that it causes. */
+    private void send(List<PoseReport> poses) {
+        if (!poses.isEmpty()) {
+            relay.publish(siteId, poses);
+            zones.update(siteId, poses);
+        }
+    }
+
+    private void withLock(Runnable action) {
+        lock.lock();
+        try {
+            action.run();
+        } finally {
+            lock.unlock();
         }
     }
 }

@@ -21,7 +21,7 @@ final class AgentState {
 
     private boolean lost;
 
-    void hear(long nanos) {
+    void recordFrame(long nanos) {
         lost = false;
         if (silence == null) {
             silence = new SilenceDetector(nanos);
@@ -36,7 +36,7 @@ final class AgentState {
     }
 
     /** Takes a pose from a frame that names the agent, and returns what to publish: nothing if it has a newer one. */
-    Optional<PoseReport> offer(PoseReport pose, FrameOrder order, Instant now) {
+    Optional<PoseReport> acceptIfNewest(PoseReport pose, FrameOrder order, Instant now) {
         FrameOrder newest = orders.get(pose.stage());
         // A pose that arrived after now means that the clock was set back, and so it does not count as newer.
         if (newest != null && order.isBefore(newest) && !newest.arrived().isAfter(now)) {
@@ -50,30 +50,30 @@ final class AgentState {
     }
 
     /** A frame that leaves an agent out says nothing about it, but one that was never heard is worth a word, once. */
-    Optional<PoseReport> offerAbsence(PoseReport unlocated) {
+    Optional<PoseReport> acceptIfNeverMeasured(PoseReport unlocated) {
         boolean news =
                 silence == null && orders.isEmpty() && published.putIfAbsent(unlocated.stage(), unlocated) == null;
         return news ? Optional.of(unlocated) : Optional.empty();
     }
 
     /** Ends a stage, and returns the pose that says so: its last one must not go on passing for current. */
-    List<PoseReport> retire(PoseStage stage) {
+    List<PoseReport> endStage(PoseStage stage) {
         return Stream.ofNullable(published.remove(stage))
                 .filter(pose -> !pose.lost())
                 .map(PoseReport::asLost)
                 .toList();
     }
 
-    boolean hasJustFallenSilent(long nanos, @Nullable Duration lostAfter) {
+    boolean hasJustTimedOut(long nanos, @Nullable Duration lostAfter) {
         return !lost && silence != null && silence.hasTimedOut(nanos, lostAfter);
     }
 
-    long silentFor(long nanos) {
+    long silentNanos(long nanos) {
         return silence != null ? silence.silentNanos(nanos) : 0;
     }
 
     /** Marks the agent as lost, and returns the poses that say so. */
-    List<PoseReport> lose() {
+    List<PoseReport> markLost() {
         lost = true;
         List<PoseReport> news = published.values().stream()
                 .filter(pose -> !pose.lost())

@@ -9,7 +9,8 @@ public record ArrivalTime(Instant wallClock, long nanos) {
         return new ArrivalTime(Instant.now().truncatedTo(ChronoUnit.MICROS), System.nanoTime());
     }
 
-    FrameOrder orderOf(Instant frameTime) {
-        return new FrameOrder(frameTime, wallClock);
+    /** Returns the same arrival, with the latency of its frame counted from this moment. */
+    ArrivalTime timedFromNow() {
+        return new ArrivalTime(wallClock, System.nanoTime());
     }
 }

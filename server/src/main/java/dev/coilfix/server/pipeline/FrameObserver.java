@@ -10,8 +10,8 @@ import dev.coilfix.server.pipeline.solve.SolverInput;
  */
 public interface FrameObserver {
     /** Takes a frame as it was sent, and the scene that it is solved in. */
-    default void observe(Frame frame, SolverInput input) {}
+    default void onFrame(Frame frame, SolverInput input) {}
 
     /** Takes a scene's refined solution, unless its refinement was skipped. These calls may overlap with the others. */
-    default void refined(SolverInput input, Solution solution) {}
+    default void onRefined(SolverInput input, Solution solution) {}
 }

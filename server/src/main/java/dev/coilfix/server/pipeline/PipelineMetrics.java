@@ -29,7 +29,7 @@ final class PipelineMetrics {
             .toArray(Duration[]::new);
 
     final Counter frames;
-    final Counter skips;
+    final Counter skippedRefinements;
     private final Map<PoseStage, Timer> solveTimes = new EnumMap<>(PoseStage.class);
     private final Map<PoseStage, Timer> latencies = new EnumMap<>(PoseStage.class);
 
@@ -44,7 +44,7 @@ final class PipelineMetrics {
                 .description("Frames accepted")
                 .tags(tags)
                 .register(registry));
-        skips = own(Counter.builder("coilfix.refinements.skipped")
+        skippedRefinements = own(Counter.builder("coilfix.refinements.skipped")
                 .description("Frames that a newer one overtook before refinement")
                 .tags(tags)
                 .register(registry));
@@ -79,7 +79,7 @@ final class PipelineMetrics {
     ObjectNode toJson(int waiting) {
         ObjectNode json = Json.object()
                 .put("frames", (long) frames.count())
-                .put("skipped", (long) skips.count())
+                .put("skipped", (long) skippedRefinements.count())
                 .put("waiting", waiting);
         latencies.forEach((stage, latency) -> json.withArrayProperty("stages")
                 .addObject()

@@ -61,7 +61,7 @@ public class PipelineRegistry {
 
         sweeper = Schedulers.parallel()
                 .schedulePeriodically(
-                        () -> bySite.values().forEach(SitePipeline::sweep),
+                        () -> bySite.values().forEach(SitePipeline::publishLostAgents),
                         0,
                         SWEEP_INTERVAL.toMillis(),
                         TimeUnit.MILLISECONDS);
@@ -85,7 +85,7 @@ public class PipelineRegistry {
                         new PipelineMetrics(registry, id),
                         pool,
                         observers,
-                        new AgentRegistry(id, relay, zones)));
+                        new AgentRegistry(id, site, relay, zones)));
     }
 
     /** Opens or reconfigures a site's pipeline, or closes that of a deleted one. Calls for one site must take turns. */
@@ -116,7 +116,9 @@ public class PipelineRegistry {
 
     /** Says whether a site has frames that are yet to be refined. */
     public boolean isBusy(String id) {
-        return Optional.ofNullable(bySite.get(id)).filter(SitePipeline::isBusy).isPresent();
+        return Optional.ofNullable(bySite.get(id))
+                .filter(SitePipeline::isRefining)
+                .isPresent();
     }
 
     @PreDestroy

@@ -1,5 +1,6 @@
 package dev.coilfix.server.pipeline;
 
+import dev.coilfix.server.platform.RefusalException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Set;
@@ -18,7 +19,7 @@ final class RefinementQueue {
     static final int MAX_SKIPPABLE = 256;
 
     /** Past this many frames, senders who want to wait are turned away. */
-    static final int MAX_WAITING = 1024;
+    private static final int MAX_WAITING = 1024;
 
     /** A frame's refinement. The work reports its own failures. */
     record Job(Set<String> agents, FrameOrder order, boolean skippable, Runnable work) {
@@ -35,6 +36,15 @@ final class RefinementQueue {
     RefinementQueue(Executor pool, IntConsumer onSkipped) {
         this.pool = pool;
         this.onSkipped = onSkipped;
+    }
+
+    /** Refuses a frame that may not be skipped, if too many are waiting already. */
+    void checkCapacity() {
+        if (size() >= MAX_WAITING) {
+            throw new RefusalException(
+                    RefusalException.Reason.OVERLOADED,
+                    MAX_WAITING + " frames are already waiting for refinement: send fewer at once");
+        }
     }
 
     synchronized int size() {

@@ -1,249 +1,218 @@
 package dev.coilfix.server.pipeline;
 
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.solve.FrameSolver;
-import dev.coilfix.server.pipeline.solve.SolvedFrame;
 import dev.coilfix.server.pipeline.solve.SolverInput;
-import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
-import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.LongUnaryOperator;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.FluxSink;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
+import reactor.core.publisher.SynchronousSink;
 import tools.jackson.databind.node.ObjectNode;
 
-/** One site's frames, in order, each against the configuration that stood when it came in. */
+/**
+ * Turns one site's frames into published poses. {@link #startChain} lists the steps.
+ *
+ * <p>The steps up to the hand-over run on the sender's thread, one frame at a time, so a sender that is too fast is slowed
+ * down. The steps after it run on a worker thread, also one frame at a time. Each frame is solved against the
+ * configuration that the site had when the frame was admitted.
+ */
 public final class SitePipeline {
     private static final Logger LOG = LoggerFactory.getLogger(SitePipeline.class);
-    private static final String OLD_FRAME =
-            "a frame is older than an agent's newest pose, so it was solved but did not replace that pose";
 
     private final String id;
-    private final FrameNumberAllocator numbers;
-    private final PipelineMetrics meters;
-    private final RefinementQueue refinements;
-    private final AgentRegistry roster;
+    private final FrameNumberAllocator frameNumbers;
+    private final PipelineMetrics metrics;
+    private final RefinementQueue refinementQueue;
     private final List<FrameObserver> observers;
+    private final AgentRegistry agents;
 
-    /**
-     * A lock that the sweeper can try, so that one site's long frame does not hold up the news of another's silence.
-     */
-    private final ReentrantLock lock = new ReentrantLock();
+    /** The start of the chain. It has no queue: emitting a frame runs the first steps, while holding this object's lock. */
+    private final Sinks.Many<FrameTask> incoming =
+            Sinks.unsafe().many().multicast().directBestEffort();
 
-    private volatile Setup setup;
+    private volatile Site site;
+    private FrameSolver solver;
     private boolean closed;
-
-    /** What is made afresh when the site changes: old readings and poses say nothing about moved anchors. */
-    private record Setup(Site site, FrameSolver solver) {
-        static Setup of(String id, Site site) {
-            return new Setup(site, new FrameSolver(id, site, site.tracking()));
-        }
-    }
 
     SitePipeline(
             String id,
             Site site,
-            FrameNumberAllocator numbers,
-            PipelineMetrics meters,
-            Executor pool,
+            FrameNumberAllocator frameNumbers,
+            PipelineMetrics metrics,
+            Executor workers,
             List<FrameObserver> observers,
             AgentRegistry agents) {
         this.id = id;
+        this.site = site;
+        this.frameNumbers = frameNumbers;
+        this.metrics = metrics;
         this.observers = observers;
-        this.numbers = numbers;
-        this.meters = meters;
-        refinements = new RefinementQueue(pool, meters.skips::increment);
-        roster = agents;
-        setup = Setup.of(id, site);
-        meters.watch(refinements);
+        this.agents = agents;
+        solver = new FrameSolver(id, site, site.tracking());
+        refinementQueue = new RefinementQueue(workers, metrics.skippedRefinements::increment);
+        metrics.watch(refinementQueue);
+        startChain();
     }
 
-    /** Returns a reader that checks frames against the site as it now is. It may block. */
-    public FrameReader reader(ArrivalTime arrival) {
-        return locked(() -> FrameReader.ofRequest(setup.site, roster.ids(), arrival.wallClock()));
+    private void startChain() {
+        incoming.asFlux()
+                .handle(step(this::admit))
+                .handle(step(this::joinFrameWindow))
+                .handle(step(FrameTask::solveWithPairMl))
+                .handle(step(this::publish))
+                .transform(this::handOverToWorker)
+                .handle(step(FrameTask::solveWithTurboLs))
+                .handle(step(this::publish))
+                .handle(step(FrameTask::track))
+                .handle(step(this::publish))
+                .handle(step(this::finish))
+                .subscribe();
+    }
+
+    /** Wraps a step so that a failure drops only its own frame. An error signal would end the site's chain for good. */
+    private BiConsumer<FrameTask, SynchronousSink<FrameTask>> step(Consumer<FrameTask> action) {
+        return (task, nextStep) -> {
+            try {
+                action.accept(task);
+                nextStep.next(task);
+            } catch (RuntimeException | Error failure) {
+                if (task.isHandedOver()) {
+                    // The sender may have had its answer already, and then nobody else would report this.
+                    LOG.error("Frame {} of site {} could not be refined", task.number(), id, failure);
+                }
+                task.fail(failure);
+            }
+        };
+    }
+
+    private void admit(FrameTask task) {
+        if (closed) {
+            throw SiteRegistry.notFound(id);
+        }
+        task.admit(solver, frameNumbers.next());
+        metrics.frames.increment();
+    }
+
+    private void joinFrameWindow(FrameTask task) {
+        Frame frame = task.frame();
+        SolverInput input = task.joinFrameWindow();
+        observers.forEach(observer -> observer.onFrame(frame, input));
+    }
+
+    /** Publishes the poses of the step before. There are none after the tracking step if the site has tracking off. */
+    private void publish(FrameTask task) {
+        task.takeUnpublished().ifPresent(solved -> {
+            boolean wasOutdated = agents.publish(solved, task.order());
+            metrics.record(solved.stage(), solved.solveNanos(), task.nanosSinceArrival());
+            task.onPublished(solved, wasOutdated);
+        });
+    }
+
+    /** Queues each frame for refinement, and emits it again on a worker thread when its turn comes, unless it is skipped. */
+    private Flux<FrameTask> handOverToWorker(Flux<FrameTask> tasks) {
+        return Flux.push(
+                worker -> tasks.handle(step(task -> refinementQueue.add(task.toRefinementJob(() -> worker.next(task)))))
+                        .subscribe(),
+                FluxSink.OverflowStrategy.IGNORE);
+    }
+
+    private void finish(FrameTask task) {
+        observers.forEach(observer -> observer.onRefined(task.input(), task.refinedSolution()));
+        task.complete();
     }
 
     /**
-     * Takes frames in, and answers with the last one's poses at a stage. Of several frames, each is refined before the
-     * next is begun. Once this returns they are all seen through, whether or not anyone waits for the answer. It solves
-     * on the calling thread, so it must not be called on an event loop.
+     * Sends frames down the chain, and answers with the last one's poses at a stage. Of several frames, each is refined
+     * before the next one starts. All of them are processed even if nobody subscribes to the answer. The first frame's
+     * pairML runs on the calling thread, so this must not be called on an event loop.
      */
-    public Mono<FrameResult> submit(List<Frame> frames, ArrivalTime arrival, PoseStage answerWith) {
-        return submit(frames, arrival, answerWith, LongUnaryOperator.identity());
+    public Mono<FrameResult> submit(List<Frame> frames, ArrivalTime arrival, PoseStage answerStage) {
+        return submit(frames, arrival, answerStage, LongUnaryOperator.identity());
     }
 
-    /** Takes frames in with a step that comes before each. It is offered the frame's number, and may give another or throw. */
+    /**
+     * Submits frames with a function that is called as each is admitted. The function gets the next frame number, and
+     * returns the number to use, or throws to refuse the remaining frames. A cluster resumes uploads this way.
+     */
     public Mono<FrameResult> submit(
-            List<Frame> frames, ArrivalTime arrival, PoseStage answerWith, LongUnaryOperator numbering) {
-        checkStage(setup.site, answerWith);
-        boolean waits = answerWith != PoseStage.INSTANT || frames.size() > 1;
-        if (waits && refinements.size() >= RefinementQueue.MAX_WAITING) {
-            throw new RefusalException(
-                    RefusalException.Reason.OVERLOADED,
-                    RefinementQueue.MAX_WAITING + " frames are already waiting for refinement: send fewer at once");
+            List<Frame> frames, ArrivalTime arrival, PoseStage answerStage, LongUnaryOperator numbering) {
+        checkStage(site, answerStage);
+        boolean awaitsRefinement = answerStage != PoseStage.INSTANT || frames.size() > 1;
+        if (awaitsRefinement) {
+            refinementQueue.checkCapacity();
         }
-        CompletableFuture<FrameResult> answer = Flux.fromIterable(frames)
-                .index()
-                // A later frame of a batch is timed from its turn, or the batch's length would pass for latency.
-                .concatMap(frame -> process(
-                        frame.getT2(),
-                        frame.getT1() == 0 ? arrival : new ArrivalTime(arrival.wallClock(), System.nanoTime()),
-                        waits,
-                        answerWith,
-                        numbering))
+        Mono<FrameResult> result = Flux.fromIterable(frames)
+                // Later frames are timed from their own start, or the length of an upload would count as latency.
+                .index((index, frame) -> new FrameTask(
+                        frame, index == 0 ? arrival : arrival.timedFromNow(), answerStage, awaitsRefinement, numbering))
+                .concatMap(this::emit)
                 .reduce(FrameResult::followedBy)
-                .toFuture();
-        return Mono.fromFuture(answer, true);
+                .cache();
+        // This subscription starts the work, and keeps it going if the sender disconnects.
+        result.onErrorComplete().subscribe();
+        return result;
     }
 
-    /** Refuses a wait for a stage that a site does not have. */
-    public static void checkStage(Site site, PoseStage answerWith) {
-        if (answerWith == PoseStage.TRACKED && !site.tracking()) {
+    private synchronized Mono<FrameResult> emit(FrameTask task) {
+        Mono<FrameResult> result = task.result();
+        incoming.tryEmitNext(task).orThrow();
+        return result;
+    }
+
+    /** Refuses to wait for a stage that a site does not have. */
+    public static void checkStage(Site site, PoseStage answerStage) {
+        if (answerStage == PoseStage.TRACKED && !site.tracking()) {
             throw new InputException("wait is tracked, but the site does not track: add \"tracking\": true to it");
         }
     }
 
-    private Mono<FrameResult> process(
-            Frame frame, ArrivalTime arrival, boolean waits, PoseStage answerWith, LongUnaryOperator numbering) {
-        Sinks.One<FrameResult> refined = Sinks.one();
-        FrameResult instant = locked(() -> {
-            if (closed) {
-                throw SiteRegistry.notFound(id);
-            }
-            Setup current = setup;
-            SolverInput input = current.solver.joinFrameWindow(frame, numbering.applyAsLong(numbers.next()));
-            meters.frames.increment();
-            observers.forEach(observer -> observer.observe(frame, input));
-            SolvedFrame solved = current.solver.solveWithPairMl(input);
-            FrameResult answer = publish(solved, arrival);
-            current.solver.rememberPoses(solved);
-            // A long body keeps the lock from the sweeper.
-            roster.forgetSurplus(System.nanoTime());
-            refinements.add(new RefinementQueue.Job(
-                    input.measuredAgents(),
-                    arrival.orderOf(input.time()),
-                    !waits,
-                    () -> refine(input, current, arrival, answerWith, refined)));
-            return answer;
-        });
-        return !waits
-                ? Mono.just(instant)
-                : answerWith != PoseStage.INSTANT
-                        ? refined.asMono()
-                        : refined.asMono().thenReturn(instant);
+    /** Returns a reader that checks frames against the site's current configuration. It may block. */
+    public FrameReader reader(ArrivalTime arrival) {
+        return FrameReader.ofRequest(site, agents.ids(), arrival.wallClock());
     }
 
-    private void refine(
-            SolverInput input,
-            Setup current,
-            ArrivalTime arrival,
-            PoseStage answerWith,
-            Sinks.One<FrameResult> result) {
-        try {
-            SolvedFrame refined = current.solver.solveWithTurboLs(input);
-            FrameResult answer = publish(refined, arrival);
-            Optional<FrameResult> tracked = current.solver.track(refined).map(solved -> publish(solved, arrival));
-            if (answerWith == PoseStage.TRACKED && tracked.isPresent()) {
-                answer = new FrameResult(tracked.get().poses(), answer.warnings());
-            }
-            observers.forEach(observer -> observer.refined(input, refined.solution()));
-            result.tryEmitValue(answer);
-        } catch (RuntimeException | OutOfMemoryError e) {
-            LOG.error("Frame {} of site {} could not be refined", input.frame(), id, e);
-            result.tryEmitError(e);
-        }
+    /** Starts a new solver, because earlier readings and poses no longer apply if anchors have moved. */
+    synchronized void reconfigure(Site changed) {
+        solver = new FrameSolver(id, changed, changed.tracking());
+        agents.reconfigure(changed);
+        site = changed;
     }
 
-    private FrameResult publish(SolvedFrame solved, ArrivalTime arrival) {
-        SolverInput input = solved.input();
-        PoseStage stage = solved.stage();
-        List<PoseReport> poses = solved.poses();
-        boolean heldBack = locked(() -> {
-            if (stage == PoseStage.INSTANT) {
-                roster.hear(input, poses, System.nanoTime());
-            }
-            boolean wanted = !closed && (stage != PoseStage.TRACKED || setup.site.tracking());
-            return wanted && roster.publish(input, poses, arrival.orderOf(input.time()));
-        });
-        meters.record(stage, solved.solveNanos(), System.nanoTime() - arrival.nanos());
-        List<String> warnings = solved.warnings();
-        return new FrameResult(
-                poses,
-                heldBack
-                        ? Stream.concat(warnings.stream(), Stream.of(OLD_FRAME)).toList()
-                        : warnings);
-    }
-
-    /** Takes over from a pipeline in another process, so that no pose is published that is older than one of that one's. */
+    /** Takes over from another node's pipeline, so that no pose is published that is older than that node's newest. */
     public void inherit(List<? extends PublishedPose> poses) {
-        runLocked(() -> {
-            roster.inherit(poses, Instant.now());
-            roster.reconcile(setup.site, setup.site);
-        });
+        agents.inherit(poses);
     }
 
-    boolean isBusy() {
-        return refinements.isBusy();
+    void publishLostAgents() {
+        agents.publishLostAgents();
+    }
+
+    boolean isRefining() {
+        return refinementQueue.isBusy();
     }
 
     public ObjectNode activity() {
-        return meters.toJson(refinements.size());
+        return metrics.toJson(refinementQueue.size());
     }
 
-    void reconfigure(Site site) {
-        Setup next = Setup.of(id, site);
-        runLocked(() -> {
-            roster.reconcile(setup.site, site);
-            setup = next;
-        });
-    }
-
-    void sweep() {
-        if (lock.tryLock()) {
-            try {
-                if (!closed) {
-                    roster.sweep(System.nanoTime(), setup.site.lostAfter());
-                }
-            } finally {
-                lock.unlock();
-            }
-        }
-    }
-
-    void close() {
-        runLocked(() -> closed = true);
-        meters.remove();
-    }
-
-    private void runLocked(Runnable action) {
-        locked(() -> {
-            action.run();
-            return true;
-        });
-    }
-
-    private <T> T locked(Supplier<T> action) {
-        lock.lock();
-        try {
-            return action.get();
-        } finally {
-            lock.unlock();
-        }
+    /** Refuses further frames, and publishes nothing more of those that are still being refined. */
+    synchronized void close() {
+        closed = true;
+        agents.close();
+        metrics.remove();
     }
 }

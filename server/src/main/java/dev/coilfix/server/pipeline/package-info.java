@@ -1,4 +1,8 @@
-/** Each site's path from frames to published poses: pairML at once, and turboLS on a bounded pool. */
+/**
+ * Turns each site's frames into published poses. Sources hand frames to the {@link
+ * dev.coilfix.server.pipeline.FrameIntake}. Start reading at {@link dev.coilfix.server.pipeline.SitePipeline}, which
+ * lists the steps.
+ */
 @NullMarked
 package dev.coilfix.server.pipeline;
 

@@ -15,7 +15,7 @@ class SlowFrames implements FrameObserver {
     static final String SETTING = "test.slow-frames";
 
     @Override
-    public void refined(SolverInput input, Solution solution) {
+    public void onRefined(SolverInput input, Solution solution) {
         LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
     }
 }

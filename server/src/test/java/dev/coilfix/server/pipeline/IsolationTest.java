@@ -29,7 +29,7 @@ class IsolationTest {
         AtomicBoolean broken = new AtomicBoolean(true);
         FrameObserver faulty = new FrameObserver() {
             @Override
-            public void refined(SolverInput input, Solution solution) {
+            public void onRefined(SolverInput input, Solution solution) {
                 if (broken.getAndSet(false)) {
                     throw new ArithmeticException("on purpose");
                 }
@@ -47,6 +47,7 @@ class IsolationTest {
                         List.of(faulty),
                         new AgentRegistry(
                                 id,
+                                sites.get(id),
                                 TestServer.CONTEXT.getBean(PoseRelay.class),
                                 TestServer.CONTEXT.getBean(ZoneOccupancyRegistry.class))))
                 .toList();

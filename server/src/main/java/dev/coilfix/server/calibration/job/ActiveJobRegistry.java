@@ -36,7 +36,7 @@ class ActiveJobRegistry implements FrameObserver {
     }
 
     @Override
-    public void observe(Frame frame, SolverInput input) {
+    public void onFrame(Frame frame, SolverInput input) {
         byJob.forEach((job, activity) -> {
             if (activity instanceof LiveFrameCapture capture && job.site().equals(input.site())) {
                 capture.offer(frame);

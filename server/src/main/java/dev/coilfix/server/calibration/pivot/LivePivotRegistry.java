@@ -34,7 +34,7 @@ class LivePivotRegistry implements FrameObserver {
     }
 
     @Override
-    public void refined(SolverInput input, Solution solution) {
+    public void onRefined(SolverInput input, Solution solution) {
         sites.forEach((pivoting, site) -> {
             if (site.equals(input.site())) {
                 pivoting.addFrom(input, solution);

@@ -47,7 +47,7 @@ class AnchorHealthMonitor implements FrameObserver {
     }
 
     @Override
-    public void observe(Frame frame, SolverInput input) {
+    public void onFrame(Frame frame, SolverInput input) {
         SiteAnchorHealth watch = bySite.get(input.site());
         if (watch != null && watch.takeTurn()) {
             worker.execute(() -> watch.check(input));

@@ -49,7 +49,7 @@ class LinkHealthMonitor implements FrameObserver {
     }
 
     @Override
-    public void refined(SolverInput input, Solution solution) {
+    public void onRefined(SolverInput input, Solution solution) {
         Entry entry = bySite.get(input.site());
         if (entry != null) {
             List<PairFit> fits = solution.pairs();

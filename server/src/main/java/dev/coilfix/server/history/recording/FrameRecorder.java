@@ -88,7 +88,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
     }
 
     @Override
-    public void observe(Frame frame, SolverInput input) {
+    public void onFrame(Frame frame, SolverInput input) {
         ActiveRecording take = latest.get(input.site());
         if (take != null && take.isRunning()) {
             (writer.offer(new ActiveRecording.Shot(take, take.taken.get(), frame)) ? take.taken : take.dropped)

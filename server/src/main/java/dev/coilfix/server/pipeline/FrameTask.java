@@ -1,0 +1,178 @@
+package dev.coilfix.server.pipeline;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.pipeline.solve.FrameSolver;
+import dev.coilfix.server.pipeline.solve.SolvedFrame;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+
+/**
+ * One frame on its way through a {@link SitePipeline}: what the steps have worked out so far, and the answer that its
+ * sender gets. Only one step uses it at a time.
+ */
+final class FrameTask {
+    private static final String OUTDATED_WARNING =
+            "a frame is older than an agent's newest pose, so it was solved but did not replace that pose";
+
+    private final ArrivalTime arrival;
+    private final FrameOrder order;
+    private final PoseStage answerStage;
+    private final boolean awaitsRefinement;
+    private final LongUnaryOperator numbering;
+
+    // The steps fill these in. What later steps do not need is cleared, since many tasks may wait for refinement.
+    private Sinks.@Nullable One<FrameResult> result = Sinks.one();
+    private @Nullable Frame frame;
+    private long number;
+    private @Nullable FrameSolver solver;
+    private @Nullable SolverInput input;
+    private @Nullable SolvedFrame refined;
+    private @Nullable SolvedFrame unpublished;
+    private @Nullable FrameResult answer;
+    private boolean handedOver;
+
+    /**
+     * Makes the task for a frame that has not been admitted yet.
+     *
+     * @param answerStage the stage whose poses the sender is answered with
+     * @param awaitsRefinement whether the answer waits for the last step. Only then is the frame sure to be refined
+     * @param numbering turns the site's next frame number into the one that this frame gets
+     */
+    FrameTask(
+            Frame frame,
+            ArrivalTime arrival,
+            PoseStage answerStage,
+            boolean awaitsRefinement,
+            LongUnaryOperator numbering) {
+        this.frame = frame;
+        this.arrival = arrival;
+        this.answerStage = answerStage;
+        this.awaitsRefinement = awaitsRefinement;
+        this.numbering = numbering;
+        order = new FrameOrder(frame.time(), arrival.wallClock());
+    }
+
+    /** Fixes the frame's number, and the solver that all of its steps use even if the site changes meanwhile. */
+    void admit(FrameSolver currentSolver, long nextNumber) {
+        solver = currentSolver;
+        number = numbering.applyAsLong(nextNumber);
+    }
+
+    SolverInput joinFrameWindow() {
+        input = solver().joinFrameWindow(frame(), number);
+        frame = null;
+        return input;
+    }
+
+    void solveWithPairMl() {
+        SolvedFrame instant = solver().solveWithPairMl(input());
+        solver().rememberPoses(instant);
+        unpublished = instant;
+    }
+
+    /** Returns this frame as a job for the refinement queue, which runs the remaining steps when its turn comes. */
+    RefinementQueue.Job toRefinementJob(Runnable remainingSteps) {
+        handedOver = true;
+        return new RefinementQueue.Job(input().measuredAgents(), order, !awaitsRefinement, remainingSteps);
+    }
+
+    void solveWithTurboLs() {
+        refined = solver().solveWithTurboLs(input());
+        unpublished = refined;
+    }
+
+    void track() {
+        unpublished = solver().track(requireNonNull(refined)).orElse(null);
+    }
+
+    /** Returns the result of the latest solving step, once. */
+    Optional<SolvedFrame> takeUnpublished() {
+        Optional<SolvedFrame> solved = Optional.ofNullable(unpublished);
+        unpublished = null;
+        return solved;
+    }
+
+    /**
+     * Keeps a stage's poses if the sender is to be answered with them.
+     *
+     * @param wasOutdated whether any was left unpublished because its agent has a newer pose
+     */
+    void onPublished(SolvedFrame solved, boolean wasOutdated) {
+        // Refined poses stand in for tracked ones, in case tracking was turned off after the sender asked.
+        boolean isFallback = solved.stage() == PoseStage.REFINED && answerStage == PoseStage.TRACKED;
+        if (solved.stage() != answerStage && !isFallback) {
+            return;
+        }
+        List<String> warnings = new ArrayList<>(answer != null ? answer.warnings() : solved.warnings());
+        if (wasOutdated && !warnings.contains(OUTDATED_WARNING)) {
+            warnings.add(OUTDATED_WARNING);
+        }
+        answer = new FrameResult(solved.poses(), warnings);
+        if (!awaitsRefinement) {
+            complete();
+        }
+    }
+
+    /** Answers the sender, unless that has been done already. */
+    void complete() {
+        if (result != null) {
+            result.tryEmitValue(requireNonNull(answer));
+        }
+        result = null;
+        answer = null;
+    }
+
+    /** Passes a failure to the sender, unless it has been answered already. */
+    void fail(Throwable failure) {
+        if (result != null) {
+            result.tryEmitError(failure);
+        }
+    }
+
+    /** Returns the sender's answer. It must be called before the first step. */
+    Mono<FrameResult> result() {
+        return requireNonNull(result).asMono();
+    }
+
+    Frame frame() {
+        return requireNonNull(frame);
+    }
+
+    long number() {
+        return number;
+    }
+
+    SolverInput input() {
+        return requireNonNull(input);
+    }
+
+    Solution refinedSolution() {
+        return requireNonNull(refined).solution();
+    }
+
+    FrameOrder order() {
+        return order;
+    }
+
+    long nanosSinceArrival() {
+        return System.nanoTime() - arrival.nanos();
+    }
+
+    boolean isHandedOver() {
+        return handedOver;
+    }
+
+    private FrameSolver solver() {
+        return requireNonNull(solver);
+    }
+}

@@ -1,0 +1,207 @@
+package dev.coilfix.server.pipeline;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+import dev.coilfix.server.Api;
+import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestServer;
+import dev.coilfix.server.format.ApiSpelling;
+import dev.coilfix.server.format.pose.PoseReport;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.ZoneEvent;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.output.PoseRelay;
+import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
+import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.platform.RefusalException;
+import dev.coilfix.server.site.SiteRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import reactor.core.publisher.Mono;
+
+/** The pipeline's guarantees, with a worker pool that runs only when the test says so. */
+class SitePipelineTest {
+    private final Deque<Runnable> workers = new ArrayDeque<>();
+    private final List<String> published = new CopyOnWriteArrayList<>();
+    private final SiteRegistry sites = TestServer.CONTEXT.getBean(SiteRegistry.class);
+    private final String id = Api.idOf(TestServer.API.newSite(Samples.site().put("tracking", true)));
+    private Runnable onFrame = () -> {};
+    private Runnable onPublish = () -> {};
+
+    private final PoseRelay relay = new PoseRelay() {
+        @Override
+        public void publish(String site, List<PoseReport> poses) {
+            onPublish.run();
+            poses.forEach(pose -> published.add(pose.frame() + " " + ApiSpelling.of(pose.stage())));
+        }
+
+        @Override
+        public void publishZoneEvent(ZoneEvent event) {}
+
+        @Override
+        public void forgetAgent(String site, String agent) {}
+    };
+
+    private final FrameObserver observer = new FrameObserver() {
+        @Override
+        public void onFrame(Frame frame, SolverInput input) {
+            onFrame.run();
+        }
+    };
+
+    private final SitePipeline pipeline = new SitePipeline(
+            id,
+            sites.get(id),
+            new FrameNumberAllocator(sites, id),
+            new PipelineMetrics(new SimpleMeterRegistry(), id),
+            workers::add,
+            List.of(observer),
+            new AgentRegistry(id, sites.get(id), relay, TestServer.CONTEXT.getBean(ZoneOccupancyRegistry.class)));
+
+    private final AtomicLong frameNumbers = new AtomicLong();
+
+    /** Submits frames that have no time of their own. They are numbered from 0 as they are admitted. */
+    private Mono<FrameResult> submit(int count, PoseStage answerStage) {
+        ArrivalTime arrival = ArrivalTime.now();
+        byte[] body =
+                Samples.lines(count, i -> Samples.frame(1, i).without("time")).getBytes(UTF_8);
+        return pipeline.submit(
+                pipeline.reader(arrival).readAll(body),
+                arrival,
+                answerStage,
+                offered -> frameNumbers.getAndIncrement());
+    }
+
+    private void runWorkers() {
+        while (!workers.isEmpty()) {
+            workers.remove().run();
+        }
+    }
+
+    @Test
+    void instantPosesArePublishedByTheSenderAndTheOthersByAWorker() {
+        CompletableFuture<FrameResult> answer = submit(1, PoseStage.INSTANT).toFuture();
+        assertThat(answer).isCompleted();
+        assertThat(published).containsExactly("0 instant");
+
+        runWorkers();
+        assertThat(published).containsExactly("0 instant", "0 refined", "0 tracked");
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void eachFrameOfABodyIsRefinedBeforeTheNextAndTheLastOneAnswers(PoseStage answerStage) {
+        CompletableFuture<FrameResult> answer = submit(2, answerStage).toFuture();
+        assertThat(answer).isNotDone();
+
+        runWorkers();
+        assertThat(published)
+                .containsExactly("0 instant", "0 refined", "0 tracked", "1 instant", "1 refined", "1 tracked");
+        assertThat(answer.join().poses())
+                .singleElement()
+                .matches(pose -> pose.frame() == 1 && pose.stage() == answerStage);
+    }
+
+    @Test
+    void aBodyIsFinishedAfterItsSenderHasDisconnected() {
+        submit(3, PoseStage.REFINED).subscribe().dispose();
+        runWorkers();
+        assertThat(published).hasSize(9);
+    }
+
+    @Test
+    void aLiveFrameGetsATurnBetweenTheFramesOfABody() {
+        submit(3, PoseStage.INSTANT);
+        submit(1, PoseStage.INSTANT);
+        workers.remove().run();
+        assertThat(published).startsWith("0 instant", "1 instant", "0 refined");
+        assertThat(workers).as("the site has given its thread back").hasSize(1);
+    }
+
+    @Test
+    void onlyFramesThatNobodyWaitsForAreSkipped() {
+        Stream.of(PoseStage.INSTANT, PoseStage.INSTANT, PoseStage.REFINED, PoseStage.INSTANT, PoseStage.INSTANT)
+                .forEach(stage -> submit(1, stage));
+        runWorkers();
+        assertThat(published)
+                .filteredOn(line -> line.endsWith("refined"))
+                .containsExactly("0 refined", "2 refined", "4 refined");
+    }
+
+    @Test
+    void aSenderThatWaitsIsRefusedWhenTheQueueIsFull() {
+        IntStream.rangeClosed(0, 1024).forEach(i -> submit(1, PoseStage.REFINED));
+        assertThatExceptionOfType(RefusalException.class)
+                .isThrownBy(() -> submit(1, PoseStage.REFINED))
+                .matches(refusal -> refusal.reason() == RefusalException.Reason.OVERLOADED);
+        assertThat(submit(1, PoseStage.INSTANT).block().poses()).hasSize(1);
+    }
+
+    static Stream<Error> errors() {
+        return Stream.of(new AssertionError("on purpose"), new OutOfMemoryError("on purpose"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("errors")
+    void anErrorBeforeTheHandOverReachesItsSenderAndTheNextFrameIsSolved(Error error) {
+        onFrame = () -> {
+            throw error;
+        };
+        assertThat(submit(1, PoseStage.INSTANT).toFuture()).isCompletedExceptionally();
+
+        onFrame = () -> {};
+        submit(1, PoseStage.INSTANT);
+        runWorkers();
+        assertThat(published).containsExactly("1 instant", "1 refined", "1 tracked");
+    }
+
+    @Test
+    void aClosedPipelineRefusesFramesAndPublishesNothingMore() {
+        submit(1, PoseStage.INSTANT);
+        pipeline.close();
+        runWorkers();
+        assertThat(published).containsExactly("0 instant");
+        assertThatExceptionOfType(RefusalException.class)
+                .isThrownBy(() -> submit(1, PoseStage.INSTANT).block())
+                .matches(refusal -> refusal.reason() == RefusalException.Reason.NO_SUCH_SITE);
+    }
+
+    @Test
+    void theTimerForLostAgentsDoesNotWaitForASiteThatIsPublishing() {
+        onPublish = () -> CompletableFuture.runAsync(pipeline::publishLostAgents)
+                .orTimeout(30, TimeUnit.SECONDS)
+                .join();
+        assertThat(submit(1, PoseStage.INSTANT).block().poses()).hasSize(1);
+    }
+
+    @Test
+    void framesFromManyThreadsPassTheFirstStepsOneAtATime() {
+        List<CompletableFuture<Void>> senders = Stream.generate(() -> CompletableFuture.runAsync(
+                        () -> IntStream.range(0, 50)
+                                .forEach(i -> submit(1, PoseStage.INSTANT).block()),
+                        task -> new Thread(task).start()))
+                .limit(4)
+                .toList();
+        senders.forEach(CompletableFuture::join);
+        assertThat(frameNumbers).hasValue(200);
+        assertThat(published)
+                .map(line -> Long.valueOf(line.split(" ", -1)[0]))
+                .isNotEmpty()
+                .isSorted()
+                .doesNotHaveDuplicates();
+    }
+}
