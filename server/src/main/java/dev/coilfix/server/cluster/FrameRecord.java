@@ -4,11 +4,13 @@ import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.ArrivalTime;
-import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.pipeline.FrameSubmission;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -32,20 +34,18 @@ record FrameRecord(
     private static final Duration PATIENCE_FOR_SEVERAL = Duration.ofSeconds(20);
 
     /** A large body takes its time, so its sender waits a millisecond longer for each link. */
-    static FrameRecord of(FrameIntake.Delivery delivery, @Nullable PoseStage answerWith, Duration staleAfter) {
-        boolean isSeveral = delivery.frames().size() > 1;
-        Instant liveFrom = delivery.arrival().wallClock().minus(staleAfter);
-        long links = delivery.frames().stream()
+    static FrameRecord of(FrameSubmission submission, List<Frame> frames, Duration staleAfter) {
+        boolean isSeveral = frames.size() > 1;
+        Instant liveFrom = submission.arrival().wallClock().minus(staleAfter);
+        long links = frames.stream()
                 .mapToLong(frame -> Math.max(1, frame.readings().size()))
                 .sum();
         return new FrameRecord(
-                delivery.site(),
-                delivery.arrival().wallClock(),
-                delivery.frames().size(),
-                isSeveral
-                        && delivery.frames().stream()
-                                .allMatch(frame -> frame.time().isBefore(liveFrom)),
-                answerWith,
+                submission.site(),
+                submission.arrival().wallClock(),
+                frames.size(),
+                isSeveral && frames.stream().allMatch(frame -> frame.time().isBefore(liveFrom)),
+                submission.answerStage(),
                 (isSeveral ? PATIENCE_FOR_SEVERAL : MIN_PATIENCE).plusMillis(links));
     }
 

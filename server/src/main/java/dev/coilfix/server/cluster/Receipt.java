@@ -3,7 +3,7 @@ package dev.coilfix.server.cluster;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseJson;
 import dev.coilfix.server.format.pose.PoseReport;
-import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.pipeline.IntakeResult;
 import java.util.List;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.web.server.ResponseStatusException;
@@ -12,15 +12,32 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** What became of a record of the frames topic, as the value of a record of the poses topic. */
 final class Receipt {
-    /** What a sender is told who gets no receipt in time. */
-    static final FrameIntake.Outcome PENDING = new FrameIntake.Outcome(
-            FrameIntake.Fate.PENDING,
-            0,
-            List.of(),
-            List.of(
-                    "the frames are stored, but their site's node has not answered in time: they will be solved, or skipped if they are too old by then"));
-
     private Receipt() {}
+
+    /** Returns what a sender is told who gets no receipt in time. */
+    static IntakeResult pending(int accepted) {
+        return new IntakeResult(
+                IntakeResult.Outcome.PENDING,
+                accepted,
+                0,
+                List.of(),
+                List.of(
+                        "the frames are stored, but their site's node has not answered in time: they will be solved, or skipped if they are too old by then"));
+    }
+
+    /** A refusal by the site's host, with the status that the receipt gives it. Its message is the bare reason, for sources that are not HTTP. */
+    private static final class RelayedRefusal extends ResponseStatusException {
+        private static final long serialVersionUID = 1;
+
+        RelayedRefusal(int status, String detail) {
+            super(HttpStatusCode.valueOf(status), detail);
+        }
+
+        @Override
+        public String getMessage() {
+            return String.valueOf(getReason());
+        }
+    }
 
     static ObjectNode solved(int frames, List<PoseReport> poses, List<String> warnings) {
         return PoseJson.write(
@@ -40,24 +57,28 @@ final class Receipt {
     }
 
     /** Returns what to tell the frames' sender, or throws their refusal. */
-    static FrameIntake.Outcome outcomeOf(byte[] value) {
+    static IntakeResult resultOf(byte[] value, int accepted) {
         JsonNode receipt = Json.parseTrusted(value);
         String detail = receipt.path("detail").asString("");
         return switch (receipt.required("outcome").asString()) {
             case "solved" ->
-                FrameIntake.Outcome.answered(
+                IntakeResult.solved(
+                        accepted,
                         List.copyOf(receipt.required("poses").values()),
                         receipt.path("warnings")
                                 .valueStream()
                                 .map(JsonNode::asString)
                                 .toList());
             case "refused" ->
-                throw new ResponseStatusException(
-                        HttpStatusCode.valueOf(receipt.required("status").asInt()), detail);
+                throw new RelayedRefusal(receipt.required("status").asInt(), detail);
             case "skipped" ->
-                new FrameIntake.Outcome(
-                        FrameIntake.Fate.SKIPPED, receipt.required("frames").asInt(), List.of(), List.of(detail));
-            default -> PENDING;
+                new IntakeResult(
+                        IntakeResult.Outcome.SKIPPED,
+                        accepted,
+                        receipt.required("frames").asInt(),
+                        List.of(),
+                        List.of(detail));
+            default -> pending(accepted);
         };
     }
 }

@@ -4,79 +4,47 @@ import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.platform.ServerMode;
-import dev.coilfix.server.site.SiteChangedEvent;
-import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
-import java.util.function.Consumer;
-import org.springframework.context.SmartLifecycle;
+import java.util.Objects;
 import org.springframework.context.annotation.Conditional;
-import org.springframework.context.event.EventListener;
-import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ObjectNode;
 
-/** Hosts every site in this process, and solves frames on the thread that brings them. */
+/** Hands frames straight to their site's pipeline, on the source's thread. */
 @Service
 @Conditional(ServerMode.Standalone.class)
-class StandaloneFrameIntake implements FrameIntake, SmartLifecycle {
-    private final SiteRegistry sites;
+class StandaloneFrameIntake implements FrameIntake {
     private final PipelineRegistry pipelines;
-    private volatile boolean running;
 
-    StandaloneFrameIntake(SiteRegistry sites, PipelineRegistry pipelines) {
-        this.sites = sites;
+    StandaloneFrameIntake(PipelineRegistry pipelines) {
         this.pipelines = pipelines;
     }
 
     @Override
-    public FrameReader reader(String site, ArrivalTime arrival) {
-        return pipelines.of(site).reader(arrival);
+    public Mono<IntakeResult> submit(FrameSubmission submission) {
+        FrameReader reader = pipelines.of(submission.site()).reader(submission.arrival());
+        List<Frame> frames = submission.readFrames(reader);
+        if (frames.isEmpty()) {
+            return Mono.just(IntakeResult.NO_FRAMES);
+        }
+        int count = frames.size();
+        PoseStage answerStage = submission.answerStage();
+        Mono<IntakeResult> result = pipelines
+                .of(submission.site())
+                .submit(frames, submission.arrival(), Objects.requireNonNullElse(answerStage, PoseStage.INSTANT))
+                .map(solved -> IntakeResult.solved(
+                                count, answerStage == null ? List.of() : toJson(solved.poses()), solved.warnings())
+                        .withEarlierWarnings(reader.warnings()));
+        // A source that does not wait for poses is held here, so that it cannot start bodies faster than they are
+        // solved.
+        return answerStage != null ? result : Mono.just(requireNonNull(result.block()));
     }
 
-    @Override
-    public Mono<Outcome> submit(Delivery delivery, PoseStage answerWith) {
-        return solve(delivery, answerWith)
-                .map(answer -> Outcome.answered(
-                        answer.poses().stream().map(PoseReport::toJson).toList(), answer.warnings()));
-    }
-
-    @Override
-    public void feed(Delivery delivery, Consumer<List<String>> onWarnings) {
-        onWarnings.accept(
-                requireNonNull(solve(delivery, PoseStage.INSTANT).block()).warnings());
-    }
-
-    private Mono<FrameResult> solve(Delivery delivery, PoseStage answerWith) {
-        return pipelines.of(delivery.site()).submit(delivery.frames(), delivery.arrival(), answerWith);
-    }
-
-    /** After the streams' logs, so that a new site has its log before its pipeline can publish. */
-    @EventListener
-    @Order(0)
-    void on(SiteChangedEvent change) {
-        pipelines.host(change.id(), change.site());
-    }
-
-    @Override
-    public void start() {
-        sites.all().forEach(pipelines::host);
-        running = true;
-    }
-
-    @Override
-    public void stop() {
-        running = false;
-    }
-
-    @Override
-    public boolean isRunning() {
-        return running;
-    }
-
-    @Override
-    public int getPhase() {
-        return PipelineRegistry.LIFECYCLE_PHASE;
+    private static List<ObjectNode> toJson(List<PoseReport> poses) {
+        return poses.stream().map(PoseReport::toJson).toList();
     }
 }

@@ -4,9 +4,11 @@ import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.pipeline.FrameSubmission;
 import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -50,7 +52,8 @@ public final class DemoFrameSource {
             ArrivalTime arrival = ArrivalTime.now();
             List<Link> links =
                     scene.simulator().scan(scene.paths(), (arrival.nanos() - startNanos) / 1e9, scene.scanS());
-            intake.feed(FrameIntake.Delivery.of(SITE, Frame.of(arrival.wallClock(), links), arrival), warnings -> {});
+            Frame frame = Frame.of(arrival.wallClock(), links);
+            intake.submit(FrameSubmission.ofFrame(SITE, arrival, reader -> Optional.of(frame)));
         } catch (RefusalException deleted) {
             // Whoever is trying the API may have deleted the site, and may put it back.
         } catch (RuntimeException e) {

@@ -9,6 +9,8 @@ import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.pipeline.FrameSubmission;
+import dev.coilfix.server.pipeline.IntakeResult;
 import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
@@ -16,10 +18,12 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
+import reactor.core.publisher.Mono;
 
-/** Hands a device's frames to its site's pipeline, after the checks that a POSTed frame gets. */
+/** Turns each scan of a device into a frame, and hands it to the site's pipeline. The device's poller calls it. */
 final class DeviceFrameSource implements Poller.Sink {
     private final String site;
     private final SiteRegistry sites;
@@ -39,44 +43,46 @@ final class DeviceFrameSource implements Poller.Sink {
 
     @Override
     public void accept(List<TimedLink> links, Tally tally) {
-        ArrivalTime arrival = ArrivalTime.now();
         try {
-            List<Frame.Reading> readings = admitted(links, intake.reader(site, arrival), tally);
-            if (!readings.isEmpty()) {
-                intake.feed(
-                        FrameIntake.Delivery.of(site, Frame.ofReadings(readings), arrival),
-                        newest -> warnings = newest);
-            }
+            intake.submit(FrameSubmission.ofFrame(site, ArrivalTime.now(), reader -> frameOf(links, reader, tally)))
+                    .filter(result -> result.accepted() > 0)
+                    .map(IntakeResult::warnings)
+                    // In a cluster, a refusal can come after this call has returned.
+                    .onErrorResume(refusal -> Mono.just(List.of(String.valueOf(refusal.getMessage()))))
+                    .subscribe(newest -> warnings = newest);
         } catch (RefusalException refusal) {
-            // The poller learns from the missing frequency that the site has gone.
+            // A deleted site is no fault of the device. The poller notices that the site has no frequency, and waits.
             if (refusal.reason() != RefusalException.Reason.NO_SUCH_SITE) {
-                links.forEach(timed ->
-                        tally.dropLink(timed.link().tx(), timed.link().rx(), String.valueOf(refusal.getMessage())));
+                links.forEach(timed -> dropLink(timed.link(), refusal, tally));
             }
         }
     }
 
-    /** A stray node costs only its own links, where a POST would be refused whole: nobody is there to send it again. */
-    private static List<Frame.Reading> admitted(List<TimedLink> links, FrameReader reader, Tally tally) {
+    /** Drops only the links of a node that the site refuses. A POST is refused whole, but nobody would resend a scan. */
+    private static Optional<Frame> frameOf(List<TimedLink> links, FrameReader reader, Tally tally) {
         List<Frame.Reading> readings = new ArrayList<>();
-        Set<String> checked = new HashSet<>();
+        Set<String> checkedIds = new HashSet<>();
         for (TimedLink timed : links) {
             Link link = timed.link();
             try {
                 for (String id : List.of(link.tx(), link.rx())) {
-                    if (!checked.contains(id)) {
-                        checked.add(reader.checkNodeId("a node", id));
+                    if (!checkedIds.contains(id)) {
+                        checkedIds.add(reader.checkNodeId("a node", id));
                     }
                 }
                 readings.add(new Frame.Reading(link, timed.time().truncatedTo(ChronoUnit.MICROS)));
             } catch (InputException e) {
-                tally.dropLink(link.tx(), link.rx(), String.valueOf(e.getMessage()));
+                dropLink(link, e, tally);
             }
         }
-        return readings;
+        return readings.isEmpty() ? Optional.empty() : Optional.of(Frame.ofReadings(readings));
     }
 
-    /** Returns what looked wrong to the estimator in the last frame. */
+    private static void dropLink(Link link, RuntimeException cause, Tally tally) {
+        tally.dropLink(link.tx(), link.rx(), String.valueOf(cause.getMessage()));
+    }
+
+    /** Returns the estimator's warnings about the last frame. */
     List<String> warnings() {
         return warnings;
     }

@@ -11,12 +11,15 @@ import dev.coilfix.server.frame.FrameWriter;
 import dev.coilfix.server.frame.TouchstoneFrameReader;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.pipeline.FrameSubmission;
 import dev.coilfix.server.platform.web.QueryParameters;
 import dev.coilfix.server.platform.web.UploadedFile;
 import dev.coilfix.server.site.SiteRegistry;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -27,6 +30,7 @@ import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The route that takes Touchstone files, makes one frame of them, and sends it to the site's pipeline. */
 @RestController
 class TouchstoneController {
     private final SiteRegistry sites;
@@ -48,16 +52,23 @@ class TouchstoneController {
             QueryParameters.allowOnly(request, "tx", "rx", "txPorts", "rxPorts", "wait");
             ArrivalTime arrival = ArrivalTime.now();
             PoseStage stage = PoseStage.parse("wait", wait);
-            FrameReader reader = intake.reader(site, arrival);
-            List<String> tx = ids(request, "tx", reader), rx = ids(request, "rx", reader);
-            double frequencyHz = sites.get(site).frequencyHz();
-            List<Touchstone> files =
-                    uploads.stream().map(upload -> read(upload, frequencyHz)).toList();
-            TouchstoneImport imported = TouchstoneFrameReader.join(files, tx, rx, txPorts, rxPorts);
-            Frame frame = Frame.of(arrival.wallClock(), imported.links());
-            ObjectNode body = Json.object().put("accepted", 1).set("frame", FrameWriter.write(frame));
-            return intake.submit(FrameIntake.Delivery.of(site, frame, arrival), stage)
-                    .map(outcome -> IngestResponses.of(body, imported.warnings(), outcome));
+            ObjectNode body = Json.object().put("accepted", 1);
+            List<String> importWarnings = new ArrayList<>();
+            FrameSubmission submission = FrameSubmission.ofFrame(site, arrival, reader -> {
+                List<String> tx = ids(request, "tx", reader), rx = ids(request, "rx", reader);
+                double frequencyHz = sites.get(site).frequencyHz();
+                List<Touchstone> files = uploads.stream()
+                        .map(upload -> read(upload, frequencyHz))
+                        .toList();
+                TouchstoneImport imported = TouchstoneFrameReader.join(files, tx, rx, txPorts, rxPorts);
+                Frame frame = Frame.of(arrival.wallClock(), imported.links());
+                // The response shows the frame that the files were read as.
+                body.set("frame", FrameWriter.write(frame));
+                importWarnings.addAll(imported.warnings());
+                return Optional.of(frame);
+            });
+            return intake.submit(submission.answeredAt(stage))
+                    .map(result -> IngestResponses.of(body, result.withEarlierWarnings(importWarnings)));
         });
     }
 

@@ -1,4 +1,4 @@
-/** The routes that take frames. */
+/** The HTTP routes that take frames: measurements, Touchstone files, and solving a frame without publishing it. */
 @NullMarked
 package dev.coilfix.server.ingest.http;
 

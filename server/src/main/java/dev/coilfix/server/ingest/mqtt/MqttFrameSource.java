@@ -2,16 +2,15 @@ package dev.coilfix.server.ingest.mqtt;
 
 import com.hivemq.client.mqtt.mqtt3.message.publish.Mqtt3Publish;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.output.mqtt.MqttOutput;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.pipeline.FrameSubmission;
 import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.platform.WorkerThreads;
 import dev.coilfix.server.site.HostedSites;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
-import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadPoolExecutor;
 import org.slf4j.Logger;
@@ -70,8 +69,7 @@ class MqttFrameSource implements SmartLifecycle {
 
     private void submit(String site, byte[] body, ArrivalTime arrival) {
         try {
-            List<Frame> frames = intake.reader(site, arrival).readAll(body);
-            intake.feed(new FrameIntake.Delivery(site, frames, () -> body, arrival), warnings -> {});
+            intake.submit(FrameSubmission.ofBody(site, arrival, body));
         } catch (InputException | RefusalException e) {
             refuse(site, String.valueOf(e.getMessage()));
         } catch (RuntimeException e) {

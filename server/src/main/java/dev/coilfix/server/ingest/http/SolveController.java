@@ -3,11 +3,10 @@ package dev.coilfix.server.ingest.http;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseReport;
-import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.ArrivalTime;
-import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.pipeline.IntakeResult;
 import dev.coilfix.server.pipeline.solve.EstimatorKind;
 import dev.coilfix.server.pipeline.solve.FrameSolver;
 import dev.coilfix.server.pipeline.solve.SolvedFrame;
@@ -20,40 +19,24 @@ import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
-import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The route that solves one frame with a chosen estimator. It bypasses the pipeline, so nothing is published or kept. */
 @RestController
-@RequestMapping("/api/v1/sites/{site}")
-class IngestController {
-    private static final int MAX_AGENT_STARTS = 1000;
+class SolveController {
+    /** Limits the work of numLS, which grows with the number of agents times the number of random starts. */
+    private static final int MAX_AGENTS_TIMES_STARTS = 1000;
 
     private final SiteRegistry sites;
-    private final FrameIntake intake;
 
-    IngestController(SiteRegistry sites, FrameIntake intake) {
+    SolveController(SiteRegistry sites) {
         this.sites = sites;
-        this.intake = intake;
     }
 
-    @PostMapping("/measurements")
-    Mono<ResponseEntity<byte[]>> measurements(
-            @PathVariable String site, @RequestParam(defaultValue = "instant") String wait, ServerHttpRequest request) {
-        return HttpBodies.read(request).flatMap(body -> {
-            ArrivalTime arrival = ArrivalTime.now();
-            FrameReader reader = intake.reader(site, arrival);
-            PoseStage stage = PoseStage.parse("wait", wait);
-            List<Frame> frames = reader.readAll(body);
-            ObjectNode accepted = Json.object().put("accepted", frames.size());
-            return intake.submit(new FrameIntake.Delivery(site, frames, () -> body, arrival), stage)
-                    .map(outcome -> IngestResponses.of(accepted, reader.warnings(), outcome));
-        });
-    }
-
-    @PostMapping("/solve")
+    @PostMapping("/api/v1/sites/{site}/solve")
     Mono<ResponseEntity<byte[]>> solve(
             @PathVariable String site,
             @RequestParam(defaultValue = "turboLS") String estimator,
@@ -65,25 +48,33 @@ class IngestController {
             EstimatorKind kind = EstimatorKind.parse("estimator", estimator);
             FrameReader reader =
                     FrameReader.ofRequest(document, List.of(), ArrivalTime.now().wallClock());
-            List<Frame> frames = reader.readAll(body);
-            if (frames.size() > 1) {
-                throw new InputException(
-                        "solve takes one frame, but the body has " + frames.size() + ": POST many to measurements");
-            }
             FrameSolver solver = new FrameSolver(site, document, /* tracking= */ false);
-            SolverInput input = solver.joinFrameWindow(frames.get(0), 0);
-            if (kind == EstimatorKind.NUM_LS
-                    && (long) starts * input.measuredAgents().size() > MAX_AGENT_STARTS) {
-                throw InputException.overLimit("numLS is asked for " + starts + " starts of "
-                        + input.measuredAgents().size() + " agents, but the two multiplied may be " + MAX_AGENT_STARTS);
+            SolverInput input = solver.joinFrameWindow(onlyFrameOf(reader.readAll(body)), 0);
+            if (kind == EstimatorKind.NUM_LS) {
+                checkWork(starts, input.measuredAgents().size());
             }
             SolvedFrame solved =
                     solver.solve(input, kind.create(document.network(), cooperative, starts), kind.stage());
+            List<ObjectNode> poses =
+                    solved.poses().stream().map(PoseReport::toJson).toList();
             return IngestResponses.of(
                     Json.object(),
-                    reader.warnings(),
-                    FrameIntake.Outcome.answered(
-                            solved.poses().stream().map(PoseReport::toJson).toList(), solved.warnings()));
+                    IntakeResult.solved(1, poses, solved.warnings()).withEarlierWarnings(reader.warnings()));
         });
+    }
+
+    private static Frame onlyFrameOf(List<Frame> frames) {
+        if (frames.size() > 1) {
+            throw new InputException(
+                    "solve takes one frame, but the body has " + frames.size() + ": POST many to measurements");
+        }
+        return frames.get(0);
+    }
+
+    private static void checkWork(int starts, int agents) {
+        if ((long) starts * agents > MAX_AGENTS_TIMES_STARTS) {
+            throw InputException.overLimit("numLS is asked for " + starts + " starts of " + agents
+                    + " agents, but the two multiplied may be " + MAX_AGENTS_TIMES_STARTS + " at most");
+        }
     }
 }
