@@ -1,6 +1,6 @@
 package dev.coilfix.server;
 
-import static dev.coilfix.server.Jar.awaitAddress;
+import static dev.coilfix.server.JarLauncher.awaitAddress;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -33,7 +33,7 @@ class JarIT {
     @TempDir
     Path folder;
 
-    private final Jar jar = new Jar();
+    private final JarLauncher jar = new JarLauncher();
 
     private Process start(String... words) throws IOException {
         return jar.start(folder, words);
@@ -47,7 +47,7 @@ class JarIT {
     @Test
     void theDemoStreamsMovingAgentsEndsItsStreamsAndLeavesNoFiles() throws Exception {
         Process demo = jar.startPacked(folder, "demo", "--port", "0");
-        Api api = awaitAddress(demo);
+        ApiClient api = awaitAddress(demo);
         try (EventStream stream = api.stream("/api/v1/sites/demo/poses/stream?agent=g1")) {
             List<EventStream.Event> poses = stream.next(10);
             assertThat(poses).allMatch(pose -> pose.text("status").equals("ok"));
@@ -67,7 +67,7 @@ class JarIT {
     @Test
     void whatWasAcknowledgedSurvivesAKillAndFrameNumbersGoOnRising() throws Exception {
         Process first = start("serve", "--port", "0", "--data-dir", "my data");
-        Api api = awaitAddress(first);
+        ApiClient api = awaitAddress(first);
         String site = api.newSite(Samples.site());
         long frameBefore = api.post(site + "/measurements", Samples.frame(1, 1))
                 .poses()
@@ -75,7 +75,7 @@ class JarIT {
                 .get("frame")
                 .asLong();
         api.put(site + "/agents/g0", "{\"name\": \"Sonde № 1\"}");
-        Api.Reply before = api.get(site);
+        ApiClient.Reply before = api.get(site);
         first.destroyForcibly().waitFor();
 
         api = awaitAddress(start("serve", "--port", "0", "--data-dir", "my data"));
@@ -92,22 +92,24 @@ class JarIT {
     @Test
     void jobsAndReportsSurviveAKillAndInterruptedOnesGoOn() throws Exception {
         Process first = start("serve", "--port", "0");
-        Api api = awaitAddress(first);
-        String site = api.newSite(Calibrations.wrongSite());
-        String done = Calibrations.create(api, site, "", Calibrations.frames(60, 1));
-        JsonNode before = Calibrations.awaitState(api, done, "done");
-        String capturing = Calibrations.create(api, site, "?seconds=600", "");
-        String running = Calibrations.create(api, site, "", Calibrations.frames(200, 3));
+        ApiClient api = awaitAddress(first);
+        String site = api.newSite(CalibrationSamples.wrongSite());
+        String done = CalibrationSamples.create(api, site, "", CalibrationSamples.frames(60, 1));
+        JsonNode before = CalibrationSamples.awaitState(api, done, "done");
+        String capturing = CalibrationSamples.create(api, site, "?seconds=600", "");
+        String running = CalibrationSamples.create(api, site, "", CalibrationSamples.frames(200, 3));
         first.destroyForcibly().waitFor();
 
         api = awaitAddress(start("serve", "--port", "0"));
 
         assertThat(api.get(done).json()).isEqualTo(before);
-        assertThat(Calibrations.awaitState(api, capturing, "collecting")
+        assertThat(CalibrationSamples.awaitState(api, capturing, "collecting")
                         .get("reason")
                         .asString())
                 .contains("server stopped");
-        assertThat(Calibrations.awaitState(api, running, "done").get("frames").asInt())
+        assertThat(CalibrationSamples.awaitState(api, running, "done")
+                        .get("frames")
+                        .asInt())
                 .isEqualTo(200);
         assertThat(api.post(done + "/apply", "").json().get("applied").asBoolean())
                 .isTrue();
@@ -115,14 +117,14 @@ class JarIT {
 
     @Test
     void theMiscalibratedDemoIsPutRightAsTheGuideSays() throws Exception {
-        Api api = awaitAddress(start("demo", "--miscalibrated", "--port", "0"));
+        ApiClient api = awaitAddress(start("demo", "--miscalibrated", "--port", "0"));
         String site = "/api/v1/sites/demo";
         Callable<List<String>> statuses = () -> api.get(site + "/poses").json().findValuesAsString("status");
         await().until(statuses, all -> all.contains("distorted"));
 
-        String job = Calibrations.create(api, site, "?seconds=10&distance=a0,a2,1.5", "");
+        String job = CalibrationSamples.create(api, site, "?seconds=10&distance=a0,a2,1.5", "");
 
-        assertThat(Calibrations.awaitState(api, job, "done")
+        assertThat(CalibrationSamples.awaitState(api, job, "done")
                         .at("/report/faults")
                         .toString())
                 .isEqualTo("[\"a2's y coil is reversed\"]");
@@ -138,7 +140,7 @@ class JarIT {
                 .takeWhile(line -> !line.startsWith("Playing"))
                 .toList();
         Files.write(folder.resolve("devices.yaml"), lines);
-        Api api = awaitAddress(start("serve", "--port", "0", "--config", "devices.yaml"));
+        ApiClient api = awaitAddress(start("serve", "--port", "0", "--config", "devices.yaml"));
         api.put("/api/v1/sites/lab", Samples.site());
 
         await().until(
@@ -156,10 +158,10 @@ class JarIT {
 
     @Test
     void onSigtermRelaysOpenAndAnalysersGetTheirScreensBack() throws Exception {
-        List<Emulated> devices = List.of(
-                Emulated.start("serial", AnalyserKind.NANOVNA_H, SwitchKind.LCUS, folder),
-                Emulated.start("registers", AnalyserKind.NANOVNA_V2, SwitchKind.NUMATO, folder),
-                Emulated.start("network", AnalyserKind.ROHDE_SCHWARZ, SwitchKind.MINI_CIRCUITS, folder));
+        List<EmulatedDevices> devices = List.of(
+                EmulatedDevices.start("serial", AnalyserKind.NANOVNA_H, SwitchKind.LCUS, folder),
+                EmulatedDevices.start("registers", AnalyserKind.NANOVNA_V2, SwitchKind.NUMATO, folder),
+                EmulatedDevices.start("network", AnalyserKind.ROHDE_SCHWARZ, SwitchKind.MINI_CIRCUITS, folder));
         try {
             // The long wait holds the first contacts closed until the signal comes.
             Process server = start(
@@ -167,10 +169,10 @@ class JarIT {
                     "--port",
                     "0",
                     "--config",
-                    Emulated.config(devices, "settle-ms: 3000", folder).toString());
-            Api api = awaitAddress(server);
+                    EmulatedDevices.config(devices, "settle-ms: 3000", folder).toString());
+            ApiClient api = awaitAddress(server);
             devices.forEach(device -> api.put("/api/v1/sites/" + device.id(), Samples.site()));
-            Predicate<Emulated> open =
+            Predicate<EmulatedDevices> open =
                     device -> device.emulation().relays().orElseThrow().closed().equals(Route.OPEN);
             await().until(() -> devices.stream().noneMatch(open));
 
@@ -189,16 +191,17 @@ class JarIT {
     void aPortThatTheUserMayNotOpenNamesTheGroupToJoin() throws Exception {
         boolean root = System.getProperty("user.name").equals("root");
         assumeTrue(!root || Files.isExecutable(Path.of("/usr/bin/setpriv")), "root may open anything");
-        try (Emulation gateway = Emulated.start("locked", null, null, folder).emulation()) {
+        try (Emulation gateway =
+                EmulatedDevices.start("locked", null, null, folder).emulation()) {
             Path port = Path.of(gateway.plan().endpoint().toString()).toRealPath();
             Files.setPosixFilePermissions(port, Set.of());
             assertThat(folder.toFile().setExecutable(true, false)).isTrue();
             List<String> command = new ArrayList<>(
                     root ? List.of("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups") : List.of());
             command.addAll(List.of(
-                    Jar.JAVA,
+                    JarLauncher.JAVA,
                     "-jar",
-                    Files.copy(Jar.FILE, folder.resolve("coilfix.jar")).toString(),
+                    Files.copy(JarLauncher.FILE, folder.resolve("coilfix.jar")).toString(),
                     "devices",
                     "--probe",
                     port.toString()));

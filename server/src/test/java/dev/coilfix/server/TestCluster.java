@@ -14,7 +14,7 @@ public final class TestCluster implements AutoCloseable {
     private int started;
 
     /** Takes settings as names and values in turn. It has no nodes yet. */
-    public TestCluster(Kafka kafka, String... namesAndValues) {
+    public TestCluster(TestKafka kafka, String... namesAndValues) {
         settings = kafka.newCluster();
         settings.putAll(TestServer.settingsOf(namesAndValues));
     }
@@ -42,8 +42,8 @@ public final class TestCluster implements AutoCloseable {
     }
 
     /** Returns a client that sends each request to another node than the one before. */
-    public Api api() {
-        return new Api(nodes.stream().map(node -> node.api.address).toList());
+    public ApiClient api() {
+        return new ApiClient(nodes.stream().map(node -> node.api.address).toList());
     }
 
     public TestServer hostOf(String sitePath) {

@@ -13,11 +13,11 @@ public final class TestServer implements AutoCloseable {
     private static final List<TestServer> SHARED =
             Boolean.getBoolean("coilfix.onCluster") ? twoNodes() : List.of(new TestServer());
     public static final ConfigurableApplicationContext CONTEXT = SHARED.get(0).context;
-    public static final Api API =
-            new Api(SHARED.stream().map(server -> server.api.address).toList());
+    public static final ApiClient API =
+            new ApiClient(SHARED.stream().map(server -> server.api.address).toList());
 
     public final ConfigurableApplicationContext context;
-    public final Api api;
+    public final ApiClient api;
 
     /** Takes settings as names and values in turn. Unless they name a database, it gets an empty one. */
     public TestServer(String... namesAndValues) {
@@ -29,11 +29,11 @@ public final class TestServer implements AutoCloseable {
         settings.putIfAbsent("server.port", "0");
         settings.computeIfAbsent(
                 "spring.datasource.url",
-                name -> Backends.onPostgres()
-                        ? Backends.newPostgresDatabase(Backends.postgres())
+                name -> TestBackends.onPostgres()
+                        ? TestBackends.newPostgresDatabase(TestBackends.postgres())
                         : "jdbc:sqlite::memory:");
         context = CoilfixServer.start(settings, null);
-        api = new Api(CoilfixServer.address(context));
+        api = new ApiClient(CoilfixServer.address(context));
     }
 
     static Map<String, String> settingsOf(String... namesAndValues) {
@@ -46,7 +46,7 @@ public final class TestServer implements AutoCloseable {
 
     /** For the run of the tests that are tagged "api" in which their requests go to a cluster's nodes in turn. */
     private static List<TestServer> twoNodes() {
-        TestCluster cluster = new TestCluster(Kafka.shared());
+        TestCluster cluster = new TestCluster(TestKafka.shared());
         return List.of(cluster.add(), cluster.add());
     }
 

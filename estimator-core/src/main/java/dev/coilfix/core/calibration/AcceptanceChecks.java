@@ -2,7 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.PoseError;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -98,7 +98,7 @@ final class AcceptanceChecks {
                     "the references agree with the readings at only " + places.size()
                             + " places, which is too few to define the site's coordinate frame: check them for typing errors, and capture more known poses, well apart");
         }
-        if (offM > MAX_RELATIVE_REFERENCE_ERROR * Algebra.extent(places).norm()) {
+        if (offM > MAX_RELATIVE_REFERENCE_ERROR * Matrix3Algebra.extent(places).norm()) {
             throw new CalibrationRefusedException(
                     "the references do not match the readings: they are typically " + UnitFormatter.millimetres(offM)
                             + " from where any calibration puts the probe. Check that each belongs to its frame and agent, and capture more known poses, well apart");
@@ -138,7 +138,8 @@ final class AcceptanceChecks {
                 && (mostlyUnusable
                         || errorM
                                 > MAX_RELATIVE_HELD_OUT_ERROR
-                                        * Algebra.extent(data.agentPositions()).norm())) {
+                                        * Matrix3Algebra.extent(data.agentPositions())
+                                                .norm())) {
             throw new CalibrationRefusedException(
                     "the result does not locate held-out frames: %d of %d poses are ok, and the RMS error is %s. Check that all three coils of every node give a signal of about the same strength, then capture more frames, nearer to the anchors"
                             .formatted(after.ok(), after.poses(), UnitFormatter.millimetres(errorM)));
@@ -166,7 +167,7 @@ final class AcceptanceChecks {
     /** Returns each anchor's move. Its uncertainty includes that of the scale and of the undetermined parameters. */
     List<Calibration.AnchorMove> anchorMoves() {
         List<PoseError> errors = uncertainties(fit.unconfirmed());
-        Vector3 centroid = Algebra.mean(parameters
+        Vector3 centroid = Matrix3Algebra.mean(parameters
                 .anchors()
                 .mapToObj(anchor -> parameters.node(anchor).mount.position())
                 .toList());
@@ -202,7 +203,7 @@ final class AcceptanceChecks {
 
     private List<PoseError> uncertainties(FreeParameterIndex unknowns) {
         DMatrixRMaj covariance = fit.covariance(data.frames, unknowns);
-        IntToDoubleFunction rms = column -> Math.sqrt(Algebra.traceOfThree(covariance, column));
+        IntToDoubleFunction rms = column -> Math.sqrt(Matrix3Algebra.traceOfThree(covariance, column));
         return parameters
                 .anchors()
                 .mapToObj(anchor -> new PoseError(

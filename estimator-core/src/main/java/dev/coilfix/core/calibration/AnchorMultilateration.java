@@ -1,7 +1,7 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.List;
 import java.util.stream.DoubleStream;
 
@@ -37,7 +37,7 @@ final class AnchorMultilateration {
                 Vector3 away = position.minus(reading.position());
                 double error = misfit(reading, position) - constant;
                 for (int i = 0; i < 3; i++) {
-                    equations.addDerivative(i, Algebra.component(away, i) / away.dot(away));
+                    equations.addDerivative(i, Matrix3Algebra.component(away, i) / away.dot(away));
                 }
                 equations.addDerivative(3, 1);
                 equations.endRow(
@@ -50,11 +50,12 @@ final class AnchorMultilateration {
             }
             for (int i = 0; i < 3; i++) {
                 equations.addDerivative(i, 1);
-                equations.endRow(Algebra.component(given.minus(position), i), 1 / (GIVEN_SIGMA_M * GIVEN_SIGMA_M));
+                equations.endRow(
+                        Matrix3Algebra.component(given.minus(position), i), 1 / (GIVEN_SIGMA_M * GIVEN_SIGMA_M));
             }
             Vector3 shift = equations
                     .solve(0, 0)
-                    .map(found -> Algebra.vectorAt(found, 0))
+                    .map(found -> Matrix3Algebra.vectorAt(found, 0))
                     .orElse(Vector3.ZERO);
             position = position.plus(shift.times(Math.min(0.5, GIVEN_SIGMA_M / (shift.norm() + Double.MIN_NORMAL))));
         }
@@ -67,7 +68,7 @@ final class AnchorMultilateration {
      */
     static double gainProduct(List<ReadingAtKnownPosition> readings, Vector3 position) {
         return SummaryStatistics.median(readings.stream()
-                .mapToDouble(each -> Math.cbrt(4 * Algebra.determinant(each.signal()))
+                .mapToDouble(each -> Math.cbrt(4 * Matrix3Algebra.determinant(each.signal()))
                         * Math.pow(each.position().distanceTo(position), 3)));
     }
 

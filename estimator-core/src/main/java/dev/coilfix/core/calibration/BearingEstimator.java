@@ -2,7 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -39,7 +39,7 @@ final class BearingEstimator {
         List<CalibrationReading> readings =
                 frames.stream().flatMap(CalibrationFrame::anchorReadings).toList();
         gainCorrections = parameters.nodes().stream()
-                .map(node -> Algebra.inverse(node.moments()))
+                .map(node -> Matrix3Algebra.inverse(node.moments()))
                 .toArray(Matrix3[]::new);
         parameters.indices().forEach(node -> {
             Matrix3 equaliser = columnEqualiser(readings.stream()
@@ -59,11 +59,12 @@ final class BearingEstimator {
     static Matrix3 columnEqualiser(List<Matrix3> signals) {
         double[] sizes = IntStream.range(0, 3)
                 .mapToDouble(i -> SummaryStatistics.median(signals.stream()
-                        .mapToDouble(signal -> Algebra.column(signal, i).norm() / Math.sqrt(signal.squaredNorm()))))
+                        .mapToDouble(
+                                signal -> Matrix3Algebra.column(signal, i).norm() / Math.sqrt(signal.squaredNorm()))))
                 .toArray();
         DoubleSummaryStatistics range = Arrays.stream(sizes).summaryStatistics();
         return range.getMax() > MIN_IMBALANCE_RATIO * range.getMin()
-                ? Algebra.diagonal(i -> 1 / sizes[i])
+                ? Matrix3Algebra.diagonal(i -> 1 / sizes[i])
                 : Matrix3.IDENTITY;
     }
 
@@ -86,21 +87,23 @@ final class BearingEstimator {
         }
         for (int node = 0; node < gainCorrections.length; node++) {
             double[] product = products[node], square = squares[node];
-            gainCorrections[node] =
-                    gainCorrections[node].times(Algebra.diagonal(i -> product[i] > 0 ? square[i] / product[i] : 1));
+            gainCorrections[node] = gainCorrections[node].times(
+                    Matrix3Algebra.diagonal(i -> product[i] > 0 ? square[i] / product[i] : 1));
         }
     }
 
     private Matrix3 corrected(CalibrationReading reading, int node) {
         Matrix3 signal =
                 gainCorrections[reading.rx].transposed().times(reading.signal).times(gainCorrections[reading.tx]);
-        return Algebra.withUnitDeterminant(node == reading.tx ? signal : signal.transposed());
+        return Matrix3Algebra.withUnitDeterminant(node == reading.tx ? signal : signal.transposed());
     }
 
     private static AnchorBearing bearing(int anchor, Matrix3 signal) {
-        Vector3 direction = Algebra.column(Algebra.principalDirections(signal.transposed()), 0);
+        Vector3 direction = Matrix3Algebra.column(Matrix3Algebra.principalDirections(signal.transposed()), 0);
         return new AnchorBearing(
-                anchor, direction, Algebra.nearestRotation(signal.times(ReadingAtKnownPosition.unitField(direction))));
+                anchor,
+                direction,
+                Matrix3Algebra.nearestRotation(signal.times(ReadingAtKnownPosition.unitField(direction))));
     }
 
     /** Returns an agent's bearing from each anchor whose link with it is above the noise in the frame. */

@@ -6,7 +6,7 @@ import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -61,7 +61,7 @@ final class BearingTriangulation {
         BearingTriangulation triangulation = new BearingTriangulation(parameters, frames);
         triangulation.estimateRelativeOrientations();
         triangulation.gatherNormals();
-        Matrix3 siteRotation = Algebra.CUBE_TURNS.stream()
+        Matrix3 siteRotation = Matrix3Algebra.CUBE_TURNS.stream()
                 .map(triangulation::refineRotation)
                 .min(Comparator.comparingDouble(triangulation::cost))
                 .orElseThrow();
@@ -90,7 +90,7 @@ final class BearingTriangulation {
             Map.Entry<Integer, Matrix3> best = Collections.max(
                     sums.entrySet(),
                     Comparator.comparingDouble(sum -> sum.getValue().squaredNorm()));
-            orientations.put(best.getKey(), Algebra.nearestRotation(best.getValue()));
+            orientations.put(best.getKey(), Matrix3Algebra.nearestRotation(best.getValue()));
         }
     }
 
@@ -146,7 +146,7 @@ final class BearingTriangulation {
             Matrix3 best = siteRotation;
             for (int way = 0; way < 6; way++) {
                 Matrix3 candidate = Rotation.fromRotationVector(
-                                Algebra.AXES.get(way / 2).times(way % 2 == 0 ? step : -step))
+                                Matrix3Algebra.AXES.get(way / 2).times(way % 2 == 0 ? step : -step))
                         .matrix()
                         .times(siteRotation);
                 best = cost(candidate) < cost(best) ? candidate : best;
@@ -195,8 +195,8 @@ final class BearingTriangulation {
                 normalMatrix = normalMatrix.plus(across);
                 rightHandSide = rightHandSide.plus(across.times(positionOf(bearing.anchor())));
             }
-            if (Algebra.determinant(normalMatrix) > MIN_INTERSECTION_DETERMINANT) {
-                positions.put(state, Algebra.inverse(normalMatrix).times(rightHandSide));
+            if (Matrix3Algebra.determinant(normalMatrix) > MIN_INTERSECTION_DETERMINANT) {
+                positions.put(state, Matrix3Algebra.inverse(normalMatrix).times(rightHandSide));
             }
         });
         return positions;

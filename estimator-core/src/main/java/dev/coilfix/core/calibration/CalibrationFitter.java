@@ -1,7 +1,7 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.core.internal.LoopSeries;
+import dev.coilfix.core.internal.LoopCouplingSeries;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
@@ -288,8 +288,8 @@ final class CalibrationFitter {
         Map<Integer, Pose> poses = frame.poses();
         for (CalibrationReading reading : frame.locatedReadings()) {
             double size = Math.max(parameters.maxSquaredRadius(reading.tx), parameters.maxSquaredRadius(reading.rx));
-            reading.seriesError =
-                    Math.min(1, LoopSeries.errorAfterSecondOrder(size / Math.pow(linkLength(reading, poses), 2)));
+            reading.seriesError = Math.min(
+                    1, LoopCouplingSeries.errorAfterSecondOrder(size / Math.pow(linkLength(reading, poses), 2)));
         }
         frame.readings.forEach(
                 reading -> reading.weight = 1 / errors.variance(reading, discountRepeats ? reading.repeats : 1));

@@ -1,6 +1,6 @@
 package dev.coilfix.core.calibration;
 
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.CoilModel;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -57,7 +57,7 @@ final class CalibrationWarnings {
             notes.add("the readings of %s are still off by %s: look for metal near it"
                     .formatted(parameters.node(worst).id, UnitFormatter.percent(checks.misfit(worst))));
         }
-        double extent = Algebra.extent(data.agentPositions()).norm();
+        double extent = Matrix3Algebra.extent(data.agentPositions()).norm();
         if (parameters
                 .site()
                 .bounds()

@@ -3,18 +3,18 @@ package dev.coilfix.core.calibration;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.LoopSeries;
+import dev.coilfix.core.internal.LoopCouplingSeries;
 import java.util.Map;
 
 /**
- * Predicts one entry of a channel matrix with the {@link LoopSeries}, and gives its derivatives with respect to the
+ * Predicts one entry of a channel matrix with the {@link LoopCouplingSeries}, and gives its derivatives with respect to the
  * agents' poses and all node parameters. An instance is mutable and is reused: the derivatives belong to the latest
  * call of {@link #evaluate}.
  */
 final class ChannelEntryModel {
     double value;
 
-    private final LoopSeries series = new LoopSeries();
+    private final LoopCouplingSeries series = new LoopCouplingSeries();
     private Vector3 byRxCentre = Vector3.ZERO;
     private Vector3 byRxAxis = Vector3.ZERO;
     private Vector3 byTxAxis = Vector3.ZERO;
@@ -61,8 +61,8 @@ final class ChannelEntryModel {
                 .times(w * inverseDistance);
         byRxAxis = u.times(w * series.byC).plus(m.times(w * series.byG));
         byTxAxis = u.times(w * series.byK).plus(n.times(w * series.byG));
-        byRxSize = w * inverseSquared * LoopSeries.byX(c, k, g, x, y);
-        byTxSize = w * inverseSquared * LoopSeries.byX(k, c, g, y, x);
+        byRxSize = w * inverseSquared * LoopCouplingSeries.byX(c, k, g, x, y);
+        byTxSize = w * inverseSquared * LoopCouplingSeries.byX(k, c, g, y, x);
         value = w * series.value;
         return value;
     }

@@ -3,7 +3,7 @@ package dev.coilfix.core.calibration;
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -84,7 +84,7 @@ final class DataSufficiencyChecks {
                 SummaryStatistics.median(places.stream().mapToDouble(Vector3::y)),
                 SummaryStatistics.median(places.stream().mapToDouble(Vector3::z)));
         double maxDistance = 10 * SummaryStatistics.median(places.stream().mapToDouble(middle::distanceTo));
-        return !Algebra.areInLine(places.stream()
+        return !Matrix3Algebra.areInLine(places.stream()
                 .filter(place -> place.distanceTo(middle) <= maxDistance)
                 .toList());
     }

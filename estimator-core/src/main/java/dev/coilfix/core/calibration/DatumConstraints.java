@@ -1,7 +1,7 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -39,13 +39,13 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
             return;
         }
         List<Vector3> given = givenPositions(parameters);
-        Vector3 centroid = Algebra.mean(given);
+        Vector3 centroid = Matrix3Algebra.mean(given);
         Vector3 line = given.stream()
                 .map(at -> at.minus(centroid))
                 .max(Comparator.comparingDouble(Vector3::norm))
                 .orElseThrow()
                 .normalized();
-        boolean collinear = Algebra.areInLine(given);
+        boolean collinear = Matrix3Algebra.areInLine(given);
         for (Vector3 direction : List.of(line, line.perpendicular(), line.cross(line.perpendicular()))) {
             constrainSum(priors, parameters, NodeParameterBlock.TRANSLATION, anchor -> direction);
             if (collinear && direction.equals(line)) {
@@ -116,8 +116,8 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
     /** Returns the normal of the plane through the anchors' given positions, or empty if they are not coplanar. */
     static Optional<Vector3> planeOfAnchors(NetworkParameters parameters) {
         List<Vector3> given = givenPositions(parameters);
-        Vector3 extent = Algebra.extent(given);
-        return Optional.of(Algebra.column(Algebra.principalDirections(Algebra.scatter(given)), 2))
+        Vector3 extent = Matrix3Algebra.extent(given);
+        return Optional.of(Matrix3Algebra.column(Matrix3Algebra.principalDirections(Matrix3Algebra.scatter(given)), 2))
                 .filter(normal -> extent.z() < MAX_COPLANAR_THICKNESS * extent.x());
     }
 
@@ -148,6 +148,6 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
                 .sum();
         int degreesOfFreedom = 3 * given.size() - 7;
         double sigmaM = degreesOfFreedom > 0 ? Math.sqrt(squaredMoves / degreesOfFreedom) : DEFAULT_POSITION_SIGMA_M;
-        return sigmaM / (Algebra.extent(given).norm() * Math.sqrt(given.size()));
+        return sigmaM / (Matrix3Algebra.extent(given).norm() * Math.sqrt(given.size()));
     }
 }

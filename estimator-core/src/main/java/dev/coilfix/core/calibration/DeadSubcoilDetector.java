@@ -2,7 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -53,7 +53,7 @@ final class DeadSubcoilDetector {
                 if (carrySameSignal(strong, node, i, (i + 1) % 3)) {
                     faults.put(
                             (i + 1) % 3,
-                            "is dead or shorted: it shows only the signal of its " + Algebra.AXIS_NAMES.get(i)
+                            "is dead or shorted: it shows only the signal of its " + Matrix3Algebra.AXIS_NAMES.get(i)
                                     + " coil");
                 }
             }
@@ -66,7 +66,7 @@ final class DeadSubcoilDetector {
         DoubleStream energies = readings.stream()
                 .mapToDouble(reading -> Stream.of(reading.link.re(), reading.link.im())
                                 .mapToDouble(part -> Math.pow(
-                                        Algebra.column(transmitting ? part : part.transposed(), subcoil)
+                                        Matrix3Algebra.column(transmitting ? part : part.transposed(), subcoil)
                                                 .norm(),
                                         2))
                                 .sum()
@@ -77,7 +77,7 @@ final class DeadSubcoilDetector {
     private static boolean isWeak(List<CalibrationReading> readings, int node, int subcoil) {
         IntToDoubleFunction size = i -> SummaryStatistics.median(readings.stream()
                 .mapToDouble(reading ->
-                        Algebra.column(reading.signalFrom(node), i % 3).norm()));
+                        Matrix3Algebra.column(reading.signalFrom(node), i % 3).norm()));
         return size.applyAsDouble(subcoil)
                 < MAX_WEAK_SIGNAL_RATIO * (size.applyAsDouble(subcoil + 1) + size.applyAsDouble(subcoil + 2)) / 2;
     }
@@ -88,7 +88,7 @@ final class DeadSubcoilDetector {
                 readings.stream().collect(Collectors.groupingBy(CalibrationReading::linkKey));
         return byLink.values().stream()
                 .allMatch(series -> Math.abs(series.stream()
-                                .mapToDouble(reading -> Math.signum(Algebra.determinant(reading.signal)))
+                                .mapToDouble(reading -> Math.signum(Matrix3Algebra.determinant(reading.signal)))
                                 .average()
                                 .orElseThrow())
                         < MIN_SIGN_CONSISTENCY);
@@ -100,10 +100,10 @@ final class DeadSubcoilDetector {
             // look alike.
             Matrix3 byOtherEnd = reading.signalFrom(node).transposed();
             Matrix3 normalised = byOtherEnd
-                    .times(Algebra.diagonal(
-                            i -> 1 / Algebra.column(byOtherEnd, i).norm()))
+                    .times(Matrix3Algebra.diagonal(
+                            i -> 1 / Matrix3Algebra.column(byOtherEnd, i).norm()))
                     .transposed();
-            Vector3 a = Algebra.column(normalised, one), b = Algebra.column(normalised, other);
+            Vector3 a = Matrix3Algebra.column(normalised, one), b = Matrix3Algebra.column(normalised, other);
             return Math.abs(a.dot(b)) / (a.norm() * b.norm());
         });
         return SummaryStatistics.quantile(cosines, 0.25) > MIN_DUPLICATE_COSINE;

@@ -2,7 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -51,10 +51,10 @@ final class DipoleMomentFit {
         scaling = new MomentPair(
                 anchorIsKnown
                         ? guess.anchor
-                        : guess.anchor.times(Algebra.inverse(BearingEstimator.columnEqualiser(guessed))),
+                        : guess.anchor.times(Matrix3Algebra.inverse(BearingEstimator.columnEqualiser(guessed))),
                 agentIsKnown
                         ? guess.agent
-                        : guess.agent.times(Algebra.inverse(BearingEstimator.columnEqualiser(
+                        : guess.agent.times(Matrix3Algebra.inverse(BearingEstimator.columnEqualiser(
                                 guessed.stream().map(Matrix3::transposed).toList()))),
                 0);
         signals = signalsDividedBy(scaling).toArray(Matrix3[]::new);
@@ -64,10 +64,11 @@ final class DipoleMomentFit {
     }
 
     private List<Matrix3> signalsDividedBy(MomentPair moments) {
-        Matrix3 left = Algebra.inverse(moments.agent).transposed(), right = Algebra.inverse(moments.anchor);
+        Matrix3 left = Matrix3Algebra.inverse(moments.agent).transposed(),
+                right = Matrix3Algebra.inverse(moments.anchor);
         return readings.stream()
-                .map(each ->
-                        Algebra.withUnitDeterminant(left.times(each.signal()).times(right)))
+                .map(each -> Matrix3Algebra.withUnitDeterminant(
+                        left.times(each.signal()).times(right)))
                 .toList();
     }
 
@@ -77,7 +78,7 @@ final class DipoleMomentFit {
      * starting orientations, after only one round of fitting.
      */
     MomentPair solve(int attempt) {
-        List<MomentPair> trials = (anchorIsKnown ? List.of(Matrix3.IDENTITY) : Algebra.CUBE_TURNS)
+        List<MomentPair> trials = (anchorIsKnown ? List.of(Matrix3.IDENTITY) : Matrix3Algebra.CUBE_TURNS)
                 .stream()
                         .map(rotation -> alternate(
                                 new MomentPair(rotation, Matrix3.IDENTITY, 0), attempt == 0 ? TRIAL_ROUNDS : 1))
@@ -91,8 +92,8 @@ final class DipoleMomentFit {
                         .min(Comparator.comparingDouble(MomentPair::misfit))
                         .orElseThrow();
         return new MomentPair(
-                Algebra.withUnitDeterminant(best.anchor.times(scaling.anchor)),
-                Algebra.withUnitDeterminant(best.agent.times(scaling.agent)),
+                Matrix3Algebra.withUnitDeterminant(best.anchor.times(scaling.anchor)),
+                Matrix3Algebra.withUnitDeterminant(best.agent.times(scaling.agent)),
                 best.misfit);
     }
 
@@ -102,12 +103,12 @@ final class DipoleMomentFit {
         double[] misfits = new double[signals.length];
         double medianMisfit = Double.POSITIVE_INFINITY;
         for (int round = 0; round < rounds; round++) {
-            Matrix3 a = anchor, agentInverse = Algebra.inverse(agent).transposed(), b = agent;
+            Matrix3 a = anchor, agentInverse = Matrix3Algebra.inverse(agent).transposed(), b = agent;
             for (int i = 0; i < signals.length; i++) {
                 Matrix3 known = readings.get(i).orientation();
                 Matrix3 orientation = known != null
                         ? known
-                        : Algebra.nearestRotation(fields[i]
+                        : Matrix3Algebra.nearestRotation(fields[i]
                                 .times(a)
                                 .times(agentInverse.times(signals[i]).transposed()));
                 rotatedFields[i] = orientation.transposed().times(fields[i]);
@@ -137,6 +138,7 @@ final class DipoleMomentFit {
             normalMatrix = normalMatrix.plus(weighted.times(own));
             rightHandSide = rightHandSide.plus(weighted.times(target.apply(i)));
         }
-        return Algebra.withUnitDeterminant(Algebra.inverse(normalMatrix).times(rightHandSide));
+        return Matrix3Algebra.withUnitDeterminant(
+                Matrix3Algebra.inverse(normalMatrix).times(rightHandSide));
     }
 }

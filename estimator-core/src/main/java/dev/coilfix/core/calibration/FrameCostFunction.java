@@ -4,7 +4,7 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -125,7 +125,7 @@ final class FrameCostFunction {
         double weight = 1 / (sigma * sigma * repeats), chiSquare = weight * error.dot(error);
         for (int i = 0; i < 3; i++) {
             equations.addDerivative(column + i, 1);
-            equations.endRow(Algebra.component(error, i), weight / (1 + chiSquare / REFERENCE_CAUCHY_SCALE));
+            equations.endRow(Matrix3Algebra.component(error, i), weight / (1 + chiSquare / REFERENCE_CAUCHY_SCALE));
         }
         return REFERENCE_CAUCHY_SCALE * Math.log1p(chiSquare / REFERENCE_CAUCHY_SCALE);
     }

@@ -2,7 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.ejml.data.DMatrixRMaj;
@@ -57,10 +57,12 @@ final class FramePoseFit {
         Map<Integer, Pose> moved = new LinkedHashMap<>();
         poses.forEach((agent, pose) -> {
             int at = 6 * moved.size();
-            Rotation rotation = Rotation.fromRotationVector(Algebra.vectorAt(step, at + 3));
+            Rotation rotation = Rotation.fromRotationVector(Matrix3Algebra.vectorAt(step, at + 3));
             moved.put(
                     agent,
-                    new Pose(pose.position().plus(Algebra.vectorAt(step, at)), rotation.times(pose.orientation())));
+                    new Pose(
+                            pose.position().plus(Matrix3Algebra.vectorAt(step, at)),
+                            rotation.times(pose.orientation())));
         });
         return moved;
     }
@@ -81,8 +83,8 @@ final class FramePoseFit {
         }
         int at = 0;
         for (int agent : poses.keySet()) {
-            frame.agentState(agent).positionVariance = Algebra.traceOfThree(covariance, at);
-            frame.agentState(agent).orientationVariance = Algebra.traceOfThree(covariance, at + 3);
+            frame.agentState(agent).positionVariance = Matrix3Algebra.traceOfThree(covariance, at);
+            frame.agentState(agent).orientationVariance = Matrix3Algebra.traceOfThree(covariance, at + 3);
             at += 6;
         }
         for (CalibrationReading reading : frame.locatedReadings()) {

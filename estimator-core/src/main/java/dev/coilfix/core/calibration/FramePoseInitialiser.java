@@ -8,7 +8,7 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.PoseError;
 import java.util.Comparator;
 import java.util.Map;
@@ -53,12 +53,13 @@ final class FramePoseInitialiser {
     private Pose poseWithFittedOrientation(CalibrationReading reading, int agent, Vector3 position) {
         Matrix3 model =
                 ChannelEntryModel.matrix(parameters, reading, Map.of(agent, new Pose(position, Rotation.IDENTITY)));
-        Matrix3 inverseMoments = Algebra.inverse(parameters.node(agent).mountedMoments());
+        Matrix3 inverseMoments = Matrix3Algebra.inverse(parameters.node(agent).mountedMoments());
         Matrix3 field = (reading.tx == agent ? model : model.transposed()).times(inverseMoments),
                 measured = reading.signalFrom(agent).times(inverseMoments);
         return new Pose(
                 position,
-                Rotation.fromMatrix(Algebra.nearestRotation(field.transposed().times(measured))));
+                Rotation.fromMatrix(
+                        Matrix3Algebra.nearestRotation(field.transposed().times(measured))));
     }
 
     /**

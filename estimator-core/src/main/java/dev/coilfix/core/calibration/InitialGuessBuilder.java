@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -147,9 +147,11 @@ final class InitialGuessBuilder {
 
         if (anchorIsKnown) {
             agent = fittedToMoments(
-                    agent, moments.agent().times(product / Math.cbrt(Algebra.determinant(guess.anchor()))), edge);
+                    agent,
+                    moments.agent().times(product / Math.cbrt(Matrix3Algebra.determinant(guess.anchor()))),
+                    edge);
         } else {
-            double agentGain = Math.cbrt(Algebra.determinant(guess.agent()));
+            double agentGain = Math.cbrt(Matrix3Algebra.determinant(guess.agent()));
             anchor = fittedToMoments(anchor, moments.anchor().times(product / agentGain), edge);
             agent = agentIsKnown
                     ? agent
@@ -165,17 +167,19 @@ final class InitialGuessBuilder {
     private static NodeParameters fittedToMoments(NodeParameters node, Matrix3 moments, AnchorAgentEdge edge) {
         Matrix3 given = node.moments();
         double[] gains = IntStream.range(0, 3)
-                .mapToDouble(i -> Algebra.column(moments, i).norm()
-                        / Algebra.column(given, i).norm())
+                .mapToDouble(i -> Matrix3Algebra.column(moments, i).norm()
+                        / Matrix3Algebra.column(given, i).norm())
                 .toArray();
-        Matrix3 rotation = moments.times(Algebra.diagonal(i -> 1 / gains[i])).times(Algebra.inverse(given));
+        Matrix3 rotation =
+                moments.times(Matrix3Algebra.diagonal(i -> 1 / gains[i])).times(Matrix3Algebra.inverse(given));
         if (!rotation.isFinite()) {
             throw node.dependentSubcoilsRefusal();
         }
-        double sign = Math.signum(Algebra.determinant(rotation));
+        double sign = Math.signum(Matrix3Algebra.determinant(rotation));
         boolean oriented = node.anchor || edge.readings.stream().anyMatch(reading -> reading.orientation() != null);
-        Rotation orientation =
-                oriented ? Rotation.fromMatrix(Algebra.nearestRotation(rotation.times(sign))) : Rotation.IDENTITY;
+        Rotation orientation = oriented
+                ? Rotation.fromMatrix(Matrix3Algebra.nearestRotation(rotation.times(sign)))
+                : Rotation.IDENTITY;
         return node.withNominal(i -> SubcoilTransforms.withGain(
                         node.nominal.get(i), sign * node.nominal.get(i).gain()))
                 .stepped(NodeParameterBlock.GAIN, i -> Math.log(gains[i]))

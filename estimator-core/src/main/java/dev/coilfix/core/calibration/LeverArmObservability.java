@@ -2,7 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -34,10 +34,10 @@ final class LeverArmObservability {
         if (orientations.isEmpty()) {
             return List.of();
         }
-        Matrix3 directions = Algebra.principalDirections(
+        Matrix3 directions = Matrix3Algebra.principalDirections(
                 orientations.stream().reduce(Matrix3.ZERO, Matrix3::plus).transposed());
         return IntStream.range(0, 3)
-                .mapToObj(i -> Algebra.column(directions, i))
+                .mapToObj(i -> Matrix3Algebra.column(directions, i))
                 .filter(direction -> angularVariance(orientations, direction) < MIN_ANGULAR_VARIANCE)
                 .toList();
     }
@@ -46,7 +46,7 @@ final class LeverArmObservability {
      * Uses the 90th percentile of the deviations, so that a few mistyped orientations are not mistaken for rotation.
      */
     private static double angularVariance(List<Matrix3> orientations, Vector3 direction) {
-        Vector3 mean = Algebra.mean(orientations.stream()
+        Vector3 mean = Matrix3Algebra.mean(orientations.stream()
                 .map(orientation -> orientation.times(direction))
                 .toList());
         return SummaryStatistics.quantile(

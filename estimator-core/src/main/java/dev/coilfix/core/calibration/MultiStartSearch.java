@@ -1,6 +1,6 @@
 package dev.coilfix.core.calibration;
 
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
@@ -38,7 +38,7 @@ final class MultiStartSearch {
         // With several anchors the first guess is seldom wrong, because each is seen from more directions, so fewer
         // attempts are made.
         long attempts = datum.byReferences()
-                ? Algebra.CUBE_TURNS.size() / data.parameters.anchors().count()
+                ? Matrix3Algebra.CUBE_TURNS.size() / data.parameters.anchors().count()
                 : 0;
         boolean oriented =
                 data.agentStates().allMatch(state -> state.reference != null && state.reference.orientation() != null);

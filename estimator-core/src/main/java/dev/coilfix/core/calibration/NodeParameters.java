@@ -4,7 +4,7 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
@@ -54,7 +54,7 @@ final class NodeParameters {
         this.nominalMount = nominalMount;
         this.offsets = offsets;
         mount = new Pose(
-                nominalMount.position().plus(Algebra.vectorAt(offsets, NodeParameterBlock.TRANSLATION.first)),
+                nominalMount.position().plus(Matrix3Algebra.vectorAt(offsets, NodeParameterBlock.TRANSLATION.first)),
                 mountOrientation);
         subcoils = IntStream.range(0, 3).mapToObj(this::subcoil).toList();
     }
@@ -85,7 +85,7 @@ final class NodeParameters {
                 base.txPhaseRad(),
                 base.rxPhaseRad(),
                 tiltedAxis(i),
-                base.centre().plus(Algebra.vectorAt(offsets, NodeParameterBlock.CENTRE.firstOf(i))),
+                base.centre().plus(Matrix3Algebra.vectorAt(offsets, NodeParameterBlock.CENTRE.firstOf(i))),
                 base.radiusSquaredM2() + offsets[NodeParameterBlock.SIZE.firstOf(i)]);
     }
 
@@ -123,7 +123,8 @@ final class NodeParameters {
         double[] sums = IntStream.range(0, NodeParameterBlock.PARAMETERS_PER_NODE)
                 .mapToDouble(i -> offsets[i] + steps[i])
                 .toArray();
-        Rotation rotation = Rotation.fromRotationVector(Algebra.vectorAt(steps, NodeParameterBlock.ROTATION.first));
+        Rotation rotation =
+                Rotation.fromRotationVector(Matrix3Algebra.vectorAt(steps, NodeParameterBlock.ROTATION.first));
         return new NodeParameters(id, anchor, given, nominal, nominalMount, rotation.times(mount.orientation()), sums);
     }
 
@@ -133,7 +134,8 @@ final class NodeParameters {
     }
 
     NodeParameters movedTo(Vector3 position) {
-        return stepped(NodeParameterBlock.TRANSLATION, i -> Algebra.component(position.minus(mount.position()), i));
+        return stepped(
+                NodeParameterBlock.TRANSLATION, i -> Matrix3Algebra.component(position.minus(mount.position()), i));
     }
 
     /** Returns this node with a block back at its nominal values. */
@@ -157,7 +159,7 @@ final class NodeParameters {
         Pose base = new Pose(nominalMount.position(), nominalOrientation);
         return new NodeParameters(id, anchor, given, nominal, base, orientation, offsets)
                 .reset(NodeParameterBlock.ROTATION)
-                .stepped(NodeParameterBlock.ROTATION, i -> Algebra.component(rotation, i));
+                .stepped(NodeParameterBlock.ROTATION, i -> Matrix3Algebra.component(rotation, i));
     }
 
     /** Returns this node with offsets that give its subcoils the specified axes and centres, in the mount's frame. */
@@ -170,13 +172,13 @@ final class NodeParameters {
                                 / axis.apply(i / 2).dot(nominal.get(i / 2).axis()))
                 .stepped(
                         NodeParameterBlock.CENTRE,
-                        i -> Algebra.component(
+                        i -> Matrix3Algebra.component(
                                 centre.apply(i / 3).minus(nominal.get(i / 3).centre()), i % 3));
     }
 
     /** Returns the subcoils' axes in the mount's frame, each scaled by its gain, as columns. */
     Matrix3 moments() {
-        return Algebra.fromColumns(
+        return Matrix3Algebra.fromColumns(
                 i -> subcoils.get(i).axis().times(subcoils.get(i).gain()));
     }
 

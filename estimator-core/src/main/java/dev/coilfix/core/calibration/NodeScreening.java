@@ -1,6 +1,6 @@
 package dev.coilfix.core.calibration;
 
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
@@ -70,7 +70,7 @@ final class NodeScreening {
             subcoils.set(i, SubcoilTransforms.withGain(subcoils.get(i), 0));
             deadCoils.put(model.id, model.given.withSubcoils(subcoils.get(0), subcoils.get(1), subcoils.get(2)));
             faults.add("%s's %s coil %s, so %s's links are left out until it is repaired and calibrated again"
-                    .formatted(model.id, Algebra.AXIS_NAMES.get(i), fault, model.id));
+                    .formatted(model.id, Matrix3Algebra.AXIS_NAMES.get(i), fault, model.id));
         });
     }
 

@@ -1,7 +1,7 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -91,7 +91,9 @@ final class ParameterPriors {
             for (int which = 0; which < 2 && key.block() == NodeParameterBlock.AXIS; which++) {
                 Vector3 rotation = node.nominal.get(i).axis().cross(node.tiltDirection(i, which));
                 row.plus(
-                        key.node(), NodeParameterBlock.AXIS.firstOf(i) + which, Algebra.component(rotation, direction));
+                        key.node(),
+                        NodeParameterBlock.AXIS.firstOf(i) + which,
+                        Matrix3Algebra.component(rotation, direction));
             }
         }
         row.constrainToZero(CONSTRAINT_WEIGHT);

@@ -2,7 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +23,7 @@ record ReadingAtKnownPosition(
      * falls with the ninth power of the length, whatever the gains, axes and orientations are.
      */
     static double logRange(Matrix3 signal) {
-        return -Math.log(Math.abs(Algebra.determinant(signal))) / 9;
+        return -Math.log(Math.abs(Matrix3Algebra.determinant(signal))) / 9;
     }
 
     /** Returns the dipole field matrix for a direction, scaled to a determinant of one. */

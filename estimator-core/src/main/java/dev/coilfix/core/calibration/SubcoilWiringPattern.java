@@ -1,7 +1,7 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Matrix3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -20,12 +20,14 @@ record SubcoilWiringPattern(Matrix3 wiring, int faultCount, String description) 
         all.add(new SubcoilWiringPattern(Matrix3.IDENTITY, 0, ""));
         for (int i = 0; i < 3; i++) {
             int odd = i, one = odd == 0 ? 1 : 0, other = odd == 2 ? 1 : 2;
-            String name = Algebra.AXIS_NAMES.get(odd),
-                    two = Algebra.AXIS_NAMES.get(one) + " and " + Algebra.AXIS_NAMES.get(other) + " coils are ";
-            Matrix3 reversed = Algebra.diagonal(axis -> axis == odd ? -1 : 1);
+            String name = Matrix3Algebra.AXIS_NAMES.get(odd),
+                    two =
+                            Matrix3Algebra.AXIS_NAMES.get(one) + " and " + Matrix3Algebra.AXIS_NAMES.get(other)
+                                    + " coils are ";
+            Matrix3 reversed = Matrix3Algebra.diagonal(axis -> axis == odd ? -1 : 1);
             all.add(new SubcoilWiringPattern(reversed, 1, name + " coil is reversed"));
             all.add(new SubcoilWiringPattern(
-                    Algebra.fromColumns(axis -> Algebra.AXES.get(axis == odd ? odd : one + other - axis)),
+                    Matrix3Algebra.fromColumns(axis -> Matrix3Algebra.AXES.get(axis == odd ? odd : one + other - axis)),
                     1,
                     two + "swapped"));
             all.add(new SubcoilWiringPattern(
@@ -39,6 +41,6 @@ record SubcoilWiringPattern(Matrix3 wiring, int faultCount, String description) 
     }
 
     boolean isLeftHanded() {
-        return Algebra.determinant(wiring) < 0;
+        return Matrix3Algebra.determinant(wiring) < 0;
     }
 }

@@ -1,7 +1,7 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.PoseError;
 import java.util.List;
 import java.util.Map;
@@ -39,8 +39,8 @@ final class UncertaintyPropagation {
                 DMatrixRMaj poseCovariance = CommonOps_DDRM.multTransB(
                         CommonOps_DDRM.mult(sensitivity, covariance, null), sensitivity, null);
                 for (int at = 0; at < size; at += 6) {
-                    positions.add(Algebra.traceOfThree(poseCovariance, at));
-                    orientations.add(Algebra.traceOfThree(poseCovariance, at + 3));
+                    positions.add(Matrix3Algebra.traceOfThree(poseCovariance, at));
+                    orientations.add(Matrix3Algebra.traceOfThree(poseCovariance, at + 3));
                 }
             });
             equations.eliminate(0, size);

@@ -3,7 +3,7 @@ package dev.coilfix.core.calibration;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -32,7 +32,7 @@ final class WiringFaultDiagnosis {
     private static final double OPPOSITE_PHASE_COST = 1.5;
     private static final double TIE_BREAK_COST = 0.01;
 
-    private static final Matrix3 Z_REVERSED = Algebra.diagonal(i -> i < 2 ? 1 : -1);
+    private static final Matrix3 Z_REVERSED = Matrix3Algebra.diagonal(i -> i < 2 ? 1 : -1);
 
     final NetworkParameters parameters;
     final List<String> faults = new ArrayList<>();
@@ -144,8 +144,9 @@ final class WiringFaultDiagnosis {
                     Matrix3.IDENTITY, orientationFor(node, Matrix3.IDENTITY), false, rotationCost, null);
         }
         // Any of the three subcoils could be called the reversed one. If the site has already chosen one, keep it.
-        Matrix3 before = Algebra.diagonal(i -> node.given.subcoils().get(i).gain() < 0 ? -1 : 1);
-        Matrix3 wiring = Algebra.determinant(before) < 0 ? before : Z_REVERSED;
+        Matrix3 before =
+                Matrix3Algebra.diagonal(i -> node.given.subcoils().get(i).gain() < 0 ? -1 : 1);
+        Matrix3 wiring = Matrix3Algebra.determinant(before) < 0 ? before : Z_REVERSED;
         String whose = parameters.nodes().size() == 2
                 ? parameters.node(0).id + "'s or " + parameters.node(1).id + "'s"
                 : node.id + "'s";
@@ -167,15 +168,16 @@ final class WiringFaultDiagnosis {
     }
 
     private static boolean isLeftHanded(NodeParameters node) {
-        return Algebra.determinant(node.moments()) * Algebra.determinant(axesOf(node)) < 0;
+        return Matrix3Algebra.determinant(node.moments()) * Matrix3Algebra.determinant(axesOf(node)) < 0;
     }
 
     /** Returns the orientation that the node must have if it has the given wiring. */
     private static Rotation orientationFor(NodeParameters node, Matrix3 wiring) {
         Matrix3 found = node.mountedMoments()
-                .times(Algebra.diagonal(i -> 1 / Math.abs(node.subcoils.get(i).gain())));
-        return Rotation.fromMatrix(
-                Algebra.nearestRotation(found.times(Algebra.inverse(axesOf(node).times(wiring)))));
+                .times(Matrix3Algebra.diagonal(
+                        i -> 1 / Math.abs(node.subcoils.get(i).gain())));
+        return Rotation.fromMatrix(Matrix3Algebra.nearestRotation(
+                found.times(Matrix3Algebra.inverse(axesOf(node).times(wiring)))));
     }
 
     private static Rotation givenOrientation(NetworkParameters parameters, int node) {
@@ -183,18 +185,20 @@ final class WiringFaultDiagnosis {
     }
 
     private static Matrix3 axesOf(NodeParameters node) {
-        return Algebra.fromColumns(i -> node.nominal.get(i).axis());
+        return Matrix3Algebra.fromColumns(i -> node.nominal.get(i).axis());
     }
 
     /** Returns a node that predicts the same readings, with the hypothesis's wiring as its nominal wiring. */
     private NodeParameters rewired(NetworkParameters parameters, int index, WiringHypothesis hypothesis) {
         NodeParameters node = parameters.node(index);
         Rotation newFromOld = hypothesis.orientation.inverse().times(node.mount.orientation());
-        IntToDoubleFunction sign = i -> Algebra.column(hypothesis.wiring, i).dot(new Vector3(1, 1, 1));
+        IntToDoubleFunction sign =
+                i -> Matrix3Algebra.column(hypothesis.wiring, i).dot(new Vector3(1, 1, 1));
         Matrix3 axes = axesOf(node).times(hypothesis.wiring);
         NodeParameters rewired = node.withNominal(i -> SubcoilTransforms.withGain(
                         SubcoilTransforms.withAxis(
-                                node.nominal.get(i), Algebra.column(axes, i).times(sign.applyAsDouble(i))),
+                                node.nominal.get(i),
+                                Matrix3Algebra.column(axes, i).times(sign.applyAsDouble(i))),
                         sign.applyAsDouble(i) * Math.abs(node.nominal.get(i).gain())))
                 .withAxesAndCentres(
                         i -> newFromOld.apply(node.subcoils.get(i).axis()),

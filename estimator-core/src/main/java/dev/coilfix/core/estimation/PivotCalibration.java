@@ -2,7 +2,7 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.IntStream;
@@ -90,19 +90,20 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
         }
         DMatrixRMaj normal = new DMatrixRMaj(6, 6), right = new DMatrixRMaj(6, 1);
         for (AgentEstimate each : poses) {
-            Matrix3 weight = Algebra.inverse(covarianceOf(each, tip));
+            Matrix3 weight = Matrix3Algebra.inverse(covarianceOf(each, tip));
             List<Matrix3> jacobian = List.of(each.pose().orientation().matrix(), Matrix3.IDENTITY.times(-1));
             for (int i = 0; i < 6; i++) {
-                Vector3 weighted = weight.times(Algebra.column(jacobian.get(i / 3), i % 3));
+                Vector3 weighted = weight.times(Matrix3Algebra.column(jacobian.get(i / 3), i % 3));
                 right.add(i, 0, -weighted.dot(each.pose().position()));
                 for (int j = 0; j < 6; j++) {
-                    normal.add(i, j, weighted.dot(Algebra.column(jacobian.get(j / 3), j % 3)));
+                    normal.add(i, j, weighted.dot(Matrix3Algebra.column(jacobian.get(j / 3), j % 3)));
                 }
             }
         }
         CommonOps_DDRM.invert(normal);
         double[] both = CommonOps_DDRM.mult(normal, right, null).data;
-        PivotCalibration next = new PivotCalibration(Algebra.vectorAt(both, 0), Algebra.vectorAt(both, 3), 0, 0, 0);
+        PivotCalibration next =
+                new PivotCalibration(Matrix3Algebra.vectorAt(both, 0), Matrix3Algebra.vectorAt(both, 3), 0, 0, 0);
         double residual = poses.stream().mapToDouble(next::chiSquare).sum() / (3 * poses.size() - 6);
         double rms = Math.sqrt(poses.stream()
                 .map(next::tipOffset)
@@ -112,7 +113,7 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
         return new PivotCalibration(
                 next.tip,
                 next.pivot,
-                Math.sqrt(Math.max(1, residual) * Algebra.traceOfThree(normal, 0)),
+                Math.sqrt(Math.max(1, residual) * Matrix3Algebra.traceOfThree(normal, 0)),
                 rms,
                 poses.size());
     }
@@ -126,9 +127,11 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
                 .map(each -> each.pose().orientation().matrix())
                 .reduce(Matrix3.ZERO, Matrix3::plus)
                 .times(1.0 / poses.size());
-        Matrix3 directions = Algebra.principalDirections(mean.transposed().times(mean));
+        Matrix3 directions =
+                Matrix3Algebra.principalDirections(mean.transposed().times(mean));
         double longest = IntStream.range(0, 3)
-                .mapToDouble(i -> mean.times(Algebra.column(directions, i)).norm())
+                .mapToDouble(
+                        i -> mean.times(Matrix3Algebra.column(directions, i)).norm())
                 .max()
                 .orElseThrow();
         return Math.acos(Math.min(1, longest));
@@ -140,7 +143,7 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
 
     private double chiSquare(AgentEstimate estimate) {
         return tipOffset(estimate)
-                .dot(Algebra.inverse(covarianceOf(estimate, tip)).times(tipOffset(estimate)));
+                .dot(Matrix3Algebra.inverse(covarianceOf(estimate, tip)).times(tipOffset(estimate)));
     }
 
     private static Matrix3 covarianceOf(AgentEstimate estimate, Vector3 tip) {

@@ -8,7 +8,7 @@ import dev.coilfix.core.calibration.SimulatedInstallation.InstallationErrors;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
 import java.util.List;
@@ -79,8 +79,8 @@ class SelfSurveyCalibrationTest {
         Calibration calibration =
                 new Calibrator(room.given()).calibrate(SimulatedInstallation.unreferenced(room.frames(100, 1)));
 
-        assertThat(Algebra.extent(positions(calibration.network())).norm())
-                .isCloseTo(Algebra.extent(positions(room.given())).norm(), withinPercentage(0.5));
+        assertThat(Matrix3Algebra.extent(positions(calibration.network())).norm())
+                .isCloseTo(Matrix3Algebra.extent(positions(room.given())).norm(), withinPercentage(0.5));
         assertThat(calibration.notes()).singleElement().asString().contains("scale", "tape");
         assertThat(calibration.anchors()).allMatch(move -> move.uncertaintyM() > 0.005);
     }

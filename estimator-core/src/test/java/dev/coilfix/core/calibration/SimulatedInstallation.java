@@ -12,7 +12,7 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
@@ -117,7 +117,7 @@ record SimulatedInstallation(Network truth, Network given) {
                         gain * Math.exp(0.3 * random.nextGaussian()),
                         phase + 0.1 * random.nextGaussian(),
                         0,
-                        Algebra.AXES.get(i).plus(gaussian(random, 0.03)),
+                        Matrix3Algebra.AXES.get(i).plus(gaussian(random, 0.03)),
                         layout.apply(new Vector3(Math.cos(i * 2.1), Math.sin(i * 2.1), 0))
                                 .times(0.045),
                         2e-4));
@@ -127,7 +127,7 @@ record SimulatedInstallation(Network truth, Network given) {
                         Math.exp(0.1 * random.nextGaussian()),
                         0,
                         0.1 * random.nextGaussian(),
-                        mount.apply(Algebra.AXES.get(i).plus(gaussian(random, 0.02))),
+                        mount.apply(Matrix3Algebra.AXES.get(i).plus(gaussian(random, 0.02))),
                         gaussian(random, 0.001),
                         2e-5));
         Vector3 place = new Vector3(0, -0.25, 0);
@@ -154,7 +154,7 @@ record SimulatedInstallation(Network truth, Network given) {
                         gain * Math.exp(errors.gain * random.nextGaussian()),
                         errors.phaseRad * random.nextGaussian(),
                         errors.phaseRad * random.nextGaussian(),
-                        Algebra.AXES.get(i).plus(gaussian(random, errors.axisRad)),
+                        Matrix3Algebra.AXES.get(i).plus(gaussian(random, errors.axisRad)),
                         centres.get(i),
                         COIL.subcoils().get(i).radiusSquaredM2()));
     }
@@ -340,8 +340,8 @@ record SimulatedInstallation(Network truth, Network given) {
 
     /** Returns the rigid transform that best maps one list of points onto the other (the Kabsch algorithm). */
     static Pose rigidFit(List<Vector3> from, List<Vector3> to) {
-        Vector3 fromMiddle = Algebra.mean(from), toMiddle = Algebra.mean(to);
-        Rotation turn = Rotation.fromMatrix(Algebra.nearestRotation(IntStream.range(0, from.size())
+        Vector3 fromMiddle = Matrix3Algebra.mean(from), toMiddle = Matrix3Algebra.mean(to);
+        Rotation turn = Rotation.fromMatrix(Matrix3Algebra.nearestRotation(IntStream.range(0, from.size())
                 .mapToObj(i ->
                         Matrix3.outer(to.get(i).minus(toMiddle), from.get(i).minus(fromMiddle)))
                 .reduce(Matrix3.ZERO, Matrix3::plus)));

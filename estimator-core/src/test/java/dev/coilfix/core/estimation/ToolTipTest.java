@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 import dev.coilfix.core.simulation.Simulator;
@@ -54,7 +54,7 @@ class ToolTipTest {
         DMatrixRMaj errors = new DMatrixRMaj(tips.size(), 6);
         for (int i = 0; i < tips.size(); i++) {
             Pose pose = tips.get(i).pose();
-            Algebra.store(
+            Matrix3Algebra.store(
                     pose.position().minus(place),
                     pose.orientation().times(turn.inverse()).rotationVector(),
                     errors.data,

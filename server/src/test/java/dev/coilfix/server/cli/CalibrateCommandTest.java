@@ -2,7 +2,7 @@ package dev.coilfix.server.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.Samples;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -21,11 +21,14 @@ class CalibrateCommandTest {
 
     @Test
     void theSiteGoesToStandardOutputAndWorksWithEveryOtherCommand() throws IOException {
-        ObjectNode given = Calibrations.wrongSite();
+        ObjectNode given = CalibrationSamples.wrongSite();
         given.withObject("/anchors/0").put("name", "Tür");
 
         CommandRun run = CommandRun.of(
-                "calibrate", "--site", file("site.json", given), file("frames.jsonl", Calibrations.frames(60, 1)));
+                "calibrate",
+                "--site",
+                file("site.json", given),
+                file("frames.jsonl", CalibrationSamples.frames(60, 1)));
 
         assertThat(run.err())
                 .contains("known poses from 60 frames", "held-out frames", "RMS error, mm", "undetermined");

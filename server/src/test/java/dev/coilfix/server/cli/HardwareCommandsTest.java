@@ -15,9 +15,9 @@ import dev.coilfix.hardware.scan.Block;
 import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.transport.SerialPorts;
 import dev.coilfix.hardware.vna.AnalyserKind;
-import dev.coilfix.server.Emulated;
+import dev.coilfix.server.EmulatedDevices;
 import dev.coilfix.server.Samples;
-import dev.coilfix.server.Sweeps;
+import dev.coilfix.server.TouchstoneSamples;
 import dev.coilfix.server.ingest.device.DeclaredDevices;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -91,7 +91,7 @@ class HardwareCommandsTest {
         Map<String, Pose> truth = simulator.randomPoses(1);
         Path sweep = Files.writeString(
                 folder.resolve("a.s6p"),
-                Sweeps.sixPort(simulator.measureExactly(truth).get(0)));
+                TouchstoneSamples.sixPort(simulator.measureExactly(truth).get(0)));
 
         CommandRun imported = CommandRun.of("import-touchstone", "--frequency", "5e5", sweep.toString());
         Path frame = Files.writeString(folder.resolve("frame.json"), imported.out());
@@ -119,7 +119,7 @@ class HardwareCommandsTest {
 
     @Test
     void aDeviceIsProbedAndItsRawFrameServesAsItsIsolation() throws IOException {
-        Emulated device = Emulated.start("bench", AnalyserKind.NANOVNA_H4, SwitchKind.NUMATO, folder);
+        EmulatedDevices device = EmulatedDevices.start("bench", AnalyserKind.NANOVNA_H4, SwitchKind.NUMATO, folder);
         try (Emulation emulation = device.emulation()) {
             assertThat(CommandRun.of(
                                     "devices",
@@ -127,7 +127,7 @@ class HardwareCommandsTest {
                                     emulation.plan().endpoint().toString())
                             .out())
                     .contains("NanoVNA-H 4, firmware 1.2.52", "kind: nanovna");
-            Path config = Emulated.config(List.of(device), "isolation-file: leakage.json", folder);
+            Path config = EmulatedDevices.config(List.of(device), "isolation-file: leakage.json", folder);
 
             CommandRun raw = CommandRun.of(
                     "devices",

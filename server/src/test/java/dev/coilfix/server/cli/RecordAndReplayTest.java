@@ -3,7 +3,7 @@ package dev.coilfix.server.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.io.IOException;
@@ -22,7 +22,7 @@ import tools.jackson.databind.node.ObjectNode;
 @Tag("storage")
 @Tag("api")
 class RecordAndReplayTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
     @TempDir
@@ -35,7 +35,7 @@ class RecordAndReplayTest {
     private String recorded(int frames) throws IOException {
         api.post(site + "/measurements?wait=refined", frame(-1)).poses();
         String recording = api.post(site + "/recordings", "").header("Location");
-        api.post(site + "/recordings", "").assertProblem(409, Api.idOf(recording));
+        api.post(site + "/recordings", "").assertProblem(409, ApiClient.idOf(recording));
         api.post(site + "/measurements", Samples.lines(frames, RecordAndReplayTest::frame))
                 .poses();
         assertThat(api.post(recording + "/stop", "").json().get("frames").asInt())

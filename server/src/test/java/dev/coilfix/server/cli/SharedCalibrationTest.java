@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.GeometryJson;
@@ -120,8 +120,8 @@ class SharedCalibrationTest {
         List<Vector3> to =
                 expected.stream().map(row -> pose(row.get("truth")).position()).toList();
 
-        Vector3 fromMiddle = Algebra.mean(from), toMiddle = Algebra.mean(to);
-        Matrix3 turn = Algebra.nearestRotation(IntStream.range(0, 300)
+        Vector3 fromMiddle = Matrix3Algebra.mean(from), toMiddle = Matrix3Algebra.mean(to);
+        Matrix3 turn = Matrix3Algebra.nearestRotation(IntStream.range(0, 300)
                 .mapToObj(i ->
                         Matrix3.outer(to.get(i).minus(toMiddle), from.get(i).minus(fromMiddle)))
                 .reduce(Matrix3.ZERO, Matrix3::plus));

@@ -9,13 +9,13 @@ import static org.awaitility.Awaitility.await;
 import com.hivemq.client.mqtt.datatypes.MqttQos;
 import com.hivemq.client.mqtt.mqtt3.Mqtt3BlockingClient;
 import com.hivemq.client.mqtt.mqtt3.Mqtt3Client;
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Backends;
-import dev.coilfix.server.Cable;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.BreakableTcpProxy;
 import dev.coilfix.server.EventStream;
-import dev.coilfix.server.Kafka;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestCluster;
+import dev.coilfix.server.TestKafka;
 import dev.coilfix.server.TestServer;
 import java.time.Duration;
 import java.util.List;
@@ -34,19 +34,19 @@ import org.junit.jupiter.api.Timeout;
 /** A cluster without Kafka, and without PostgreSQL. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class BackendOutageTest {
-    private final Kafka kafka = Kafka.shared();
+    private final TestKafka kafka = TestKafka.shared();
 
     @Test
     void withoutKafkaIngestIsRefusedAndAgentsAreLostUntilItIsBack() throws Exception {
-        try (Kafka own = Kafka.start();
+        try (TestKafka own = TestKafka.start();
                 TestCluster cluster = new TestCluster(own)) {
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             String site = api.newSite(Samples.site().put("lostAfterMs", 600_000)),
                     frames = site + "/measurements?wait=refined";
             api.post(frames, frameAt(0.5)).poses();
             try (EventStream stream = api.stream(site + "/poses/stream")) {
                 own.goAway();
-                Api.Reply refusal = api.post(frames, frameAt(0.5));
+                ApiClient.Reply refusal = api.post(frames, frameAt(0.5));
                 refusal.assertProblem(503, "Kafka");
                 assertThat(refusal.header("Retry-After")).isEqualTo("1");
                 assertThat(stream.next(2))
@@ -60,7 +60,7 @@ class BackendOutageTest {
                     await().until(() -> api.get("/api/v1/sites").body().contains("g7"));
 
                     own.comeBack();
-                    for (Api each : List.of(api, late.api)) {
+                    for (ApiClient each : List.of(api, late.api)) {
                         await().atMost(Duration.ofMinutes(1))
                                 .until(() -> each.post(frames, frameAt(1)).status() == 200);
                     }
@@ -89,14 +89,14 @@ class BackendOutageTest {
         try (TestCluster cluster = new TestCluster(kafka);
                 KafkaProducer<String, String> producer = kafka.producer();
                 Admin admin = kafka.admin()) {
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             String site = api.newSite(Samples.site());
             api.post(site + "/measurements?wait=refined", frameAt(0.5)).poses();
             ConsumerRecord<String, String> pose = kafka.read(cluster.topic("poses")).stream()
-                    .filter(record -> Kafka.header(record, "stage").equals("refined"))
+                    .filter(record -> TestKafka.header(record, "stage").equals("refined"))
                     .findFirst()
                     .orElseThrow();
-            long sentMs = Long.parseLong(Kafka.header(pose, "sent-ms"));
+            long sentMs = Long.parseLong(TestKafka.header(pose, "sent-ms"));
             pose.headers().add("sent-ms", String.valueOf(sentMs - 10_000).getBytes(UTF_8));
             try (EventStream stream = api.stream(site + "/poses/stream")) {
                 stream.next();
@@ -129,24 +129,24 @@ class BackendOutageTest {
     void withoutTheDatabaseANodeKeepsItsSitesAndCountsWhatTheOthersMiss() throws Exception {
         Mqtt3BlockingClient mqtt = Mqtt3Client.builder()
                 .identifier("outage-test")
-                .serverAddress(Backends.broker())
+                .serverAddress(TestBackends.broker())
                 .buildBlocking();
         mqtt.connect();
-        try (Cable cable = new Cable(Backends.postgres());
+        try (BreakableTcpProxy cable = new BreakableTcpProxy(TestBackends.postgres());
                 TestCluster cluster = new TestCluster(
                         kafka,
                         "spring.datasource.url",
-                        Backends.newPostgresDatabase(cable.address()),
+                        TestBackends.newPostgresDatabase(cable.address()),
                         "coilfix.mqtt.url",
-                        "mqtt://" + Backends.hostAndPort(Backends.broker()),
+                        "mqtt://" + TestBackends.hostAndPort(TestBackends.broker()),
                         "coilfix.mqtt.topic-prefix",
                         "outage",
                         "coilfix.mqtt.take-frames",
                         "true");
                 KafkaProducer<String, String> producer = kafka.producer()) {
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             TestServer leaver = cluster.add();
-            String kept = api.newHostedSite(), orphan = leaver.api.newHostedSite(), id = Api.idOf(orphan);
+            String kept = api.newHostedSite(), orphan = leaver.api.newHostedSite(), id = ApiClient.idOf(orphan);
             String skipped = "coilfix_frames_skipped_total{site=\"" + id + "\"}";
             Runnable publish = () -> mqtt.publishWith()
                     .topic("outage/" + id + "/frames")
@@ -158,7 +158,7 @@ class BackendOutageTest {
             await().until(() -> !api.get(orphan + "/poses").poses().isEmpty());
             api.post(orphan + "/measurements", frameAt(0.5)).poses();
 
-            cable.pull();
+            cable.disconnect();
             cluster.nodes.remove(leaver);
             leaver.close();
             IntStream.range(0, 5).forEach(i -> publish.run());
@@ -176,7 +176,7 @@ class BackendOutageTest {
             assertThat(api.metric("coilfix_cluster_lag{topic=\"frames\"}")).isPositive();
             assertThat(api.hosts(orphan)).isFalse();
 
-            cable.plugIn();
+            cable.reconnect();
             await().atMost(Duration.ofMinutes(1))
                     .untilAsserted(() -> assertThat(api.metric(skipped)).isEqualTo(6));
             api.post(orphan + "/measurements", frameAt(0.5)).poses();

@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Calibrations;
-import dev.coilfix.server.Jar;
-import dev.coilfix.server.Kafka;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.CalibrationSamples;
+import dev.coilfix.server.JarLauncher;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestKafka;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,12 +37,12 @@ class ClusterFailoverIT {
     @TempDir
     Path folder;
 
-    private final Kafka kafka = Kafka.shared();
+    private final TestKafka kafka = TestKafka.shared();
     private final Map<String, String> settings = kafka.newCluster();
-    private final Jar jar = new Jar();
+    private final JarLauncher jar = new JarLauncher();
     private final List<SiteLoad> loads = new ArrayList<>();
 
-    private record Node(Process process, Api api) {}
+    private record Node(Process process, ApiClient api) {}
 
     private Node start(String name) throws IOException {
         settings.put("coilfix.cluster.node", name);
@@ -52,7 +52,7 @@ class ClusterFailoverIT {
         String[] words = {"serve", "--port", "0", "--config", name + ".properties"};
         // One packed node shows that Kafka's clients load from the jar as users run it.
         Process process = name.equals("survivor") ? jar.startPacked(folder, words) : jar.start(folder, words);
-        return new Node(process, Jar.awaitAddress(process));
+        return new Node(process, JarLauncher.awaitAddress(process));
     }
 
     @AfterEach
@@ -93,18 +93,19 @@ class ClusterFailoverIT {
         Node survivor = start("survivor"), victim = start("victim");
         IntStream.range(0, 8).forEach(i -> loads.add(new SiteLoad(survivor.api, "hall" + i)));
         awaitSpread(survivor, victim);
-        String job = Calibrations.create(survivor.api, hostedBy(victim).get(0).site, "", Calibrations.frames(80, 6));
+        String job = CalibrationSamples.create(
+                survivor.api, hostedBy(victim).get(0).site, "", CalibrationSamples.frames(80, 6));
 
         double skippedByTheDead = skippedBy(victim.api);
         Upload cutOff = new Upload(survivor.api, victim.api);
-        Calibrations.awaitState(survivor.api, job, "running");
+        CalibrationSamples.awaitState(survivor.api, job, "running");
         Instant killed = Instant.now();
         victim.process.destroyForcibly().onExit().join();
         awaitPosesAfter(Instant.now(), Duration.ofSeconds(15).minus(Duration.between(killed, Instant.now())));
         System.out.println(
                 "Poses resumed " + Duration.between(killed, Instant.now()).toMillis() + " ms after SIGKILL");
         assertThat(hostedBy(survivor)).isEqualTo(loads);
-        Calibrations.awaitState(survivor.api, job, "done");
+        CalibrationSamples.awaitState(survivor.api, job, "done");
         cutOff.assertFinishedBy(survivor.api);
 
         Node again = start("victim");
@@ -127,7 +128,7 @@ class ClusterFailoverIT {
         loads.forEach(SiteLoad::stopSending);
         await().atMost(PATIENCE)
                 .untilAsserted(() -> assertEveryFrameIsAccountedFor(
-                        new Api(List.of(survivor.api.address, again.api.address)), skippedByTheDead));
+                        new ApiClient(List.of(survivor.api.address, again.api.address)), skippedByTheDead));
         for (SiteLoad load : loads) {
             load.assertTimeNeverRanBackwards();
             load.assertHistoryHasEachStreamedPoseOnce();
@@ -142,15 +143,15 @@ class ClusterFailoverIT {
     }
 
     /** The topics are the witness, since a node's counters die with it. Each frame is known by its time. */
-    private void assertEveryFrameIsAccountedFor(Api living, double skippedByTheDead) {
+    private void assertEveryFrameIsAccountedFor(ApiClient living, double skippedByTheDead) {
         Map<String, String> outcomes = new HashMap<>();
         Set<String> solved = new HashSet<>();
         for (ConsumerRecord<String, String> record : kafka.read(topic("poses"))) {
-            if (Kafka.header(record, "type").equals("receipt")) {
+            if (TestKafka.header(record, "type").equals("receipt")) {
                 outcomes.put(
-                        record.partition() + "@" + Kafka.header(record, "offset"),
+                        record.partition() + "@" + TestKafka.header(record, "offset"),
                         Samples.parse(record.value()).get("outcome").asString());
-            } else if (Kafka.header(record, "stage").equals("instant")) {
+            } else if (TestKafka.header(record, "stage").equals("instant")) {
                 solved.add(record.key()
                         + Instant.parse(
                                 Samples.parse(record.value()).get("time").asString()));
@@ -162,7 +163,7 @@ class ClusterFailoverIT {
                         record.key() + Samples.parse(record.value()).get("time").asString())
                 .collect(Collectors.toSet());
         for (SiteLoad load : loads) {
-            String id = Api.idOf(load.site);
+            String id = ApiClient.idOf(load.site);
             assertThat(load.statuses.values()).containsAnyOf(200).isSubsetOf(200, 202);
             load.outcomes.forEach((time, outcome) ->
                     assertThat(outcome).isIn("pending", skipped.contains(id + time) ? "skipped" : "pending"));
@@ -176,9 +177,10 @@ class ClusterFailoverIT {
         assertThat(skippedBy(living) + skippedByTheDead).isGreaterThanOrEqualTo(skipped.size());
     }
 
-    private double skippedBy(Api nodes) {
+    private double skippedBy(ApiClient nodes) {
         return loads.stream()
-                .mapToDouble(load -> nodes.metric("coilfix_frames_skipped_total{site=\"" + Api.idOf(load.site) + "\"}"))
+                .mapToDouble(load ->
+                        nodes.metric("coilfix_frames_skipped_total{site=\"" + ApiClient.idOf(load.site) + "\"}"))
                 .sum();
     }
 
@@ -190,12 +192,12 @@ class ClusterFailoverIT {
                 .filter(line -> line.matches("\\S{30,}"))
                 .findFirst()
                 .orElseThrow();
-        List<Api> clients = Stream.of(nodes)
-                .map(node -> new Api(node.api.address, "Authorization", "Bearer " + token))
+        List<ApiClient> clients = Stream.of(nodes)
+                .map(node -> new ApiClient(node.api.address, "Authorization", "Bearer " + token))
                 .toList();
         await().until(() ->
                 Stream.of(nodes).allMatch(node -> node.api.get("/api/v1/sites").status() == 401));
-        for (Api client : clients) {
+        for (ApiClient client : clients) {
             assertThat(client.get(loads.get(0).site + "/activity").status()).isEqualTo(200);
             client.post(loads.get(0).site + "/calibrations", "").assertProblem(403, "operate");
         }

@@ -10,11 +10,11 @@ import static org.awaitility.Awaitility.await;
 
 import com.hivemq.client.mqtt.mqtt3.Mqtt3AsyncClient;
 import com.hivemq.client.mqtt.mqtt3.Mqtt3Client;
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Backends;
-import dev.coilfix.server.Kafka;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestCluster;
+import dev.coilfix.server.TestKafka;
 import dev.coilfix.server.TestServer;
 import java.io.IOException;
 import java.time.Instant;
@@ -32,14 +32,14 @@ import tools.jackson.databind.JsonNode;
 /** What a site keeps when it moves. The tests tagged "api" run on a cluster too. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class HandoverTest {
-    private final Kafka kafka = Kafka.shared();
+    private final TestKafka kafka = TestKafka.shared();
 
     @Test
     void aHandoverKeepsPosesZonesAndOrderAndMqttHearsEachThingOnce() throws IOException {
         List<String> heard = new CopyOnWriteArrayList<>();
         Mqtt3AsyncClient mqtt = Mqtt3Client.builder()
                 .identifier("cluster-test")
-                .serverAddress(Backends.broker())
+                .serverAddress(TestBackends.broker())
                 .buildAsync();
         mqtt.connect().join();
         mqtt.subscribeWith()
@@ -51,14 +51,14 @@ class HandoverTest {
         try (TestCluster cluster = new TestCluster(
                 kafka,
                 "coilfix.mqtt.url",
-                "mqtt://" + Backends.hostAndPort(Backends.broker()),
+                "mqtt://" + TestBackends.hostAndPort(TestBackends.broker()),
                 "coilfix.mqtt.topic-prefix",
                 "fleet",
                 "coilfix.mqtt.take-frames",
                 "true")) {
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             String site = api.newSite(Samples.site().put("lostAfterMs", 600_000).set("zones", ZONES)),
-                    topics = "fleet/" + Api.idOf(site);
+                    topics = "fleet/" + ApiClient.idOf(site);
             api.post(
                             site + "/measurements?wait=refined",
                             Samples.frame(2, 1)
@@ -89,7 +89,7 @@ class HandoverTest {
             JsonNode zones = api.get(site + "/zones").json();
             cluster.stop(cluster.hostOf(site));
 
-            Api survivor = cluster.api();
+            ApiClient survivor = cluster.api();
             assertThat(survivor.get(site + "/zones").json()).isEqualTo(zones);
             List<JsonNode> before = survivor.get(site + "/poses").poses();
             survivor.post(
@@ -128,10 +128,10 @@ class HandoverTest {
         try (TestCluster cluster = new TestCluster(kafka, SlowFrames.SETTING, "true")) {
             TestServer slow = cluster.add();
             cluster.settings.remove(SlowFrames.SETTING);
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             String site = slow.api.newHostedSite();
-            String solved = "coilfix_frames_total{site=\"" + Api.idOf(site) + "\"}";
-            CompletableFuture<Api.Reply> upload = CompletableFuture.supplyAsync(
+            String solved = "coilfix_frames_total{site=\"" + ApiClient.idOf(site) + "\"}";
+            CompletableFuture<ApiClient.Reply> upload = CompletableFuture.supplyAsync(
                     () -> api.post(site + "/measurements?wait=refined", Samples.lines(600, Hall::recorded)));
             await().until(() -> slow.api.metric(solved) > 2);
 
@@ -153,7 +153,7 @@ class HandoverTest {
                         new TestCluster(kafka, SlowFrames.SETTING, "true", "coilfix.cluster.stale-after", "1h");
                 KafkaProducer<String, String> producer = kafka.producer()) {
             TestServer slow = cluster.add();
-            String site = slow.api.newSite(Samples.site()), id = Api.idOf(site);
+            String site = slow.api.newSite(Samples.site()), id = ApiClient.idOf(site);
             for (String body : List.of(
                     Samples.lines(300, Hall::recorded), Hall.recorded(300).toString())) {
                 producer.send(new ProducerRecord<>(cluster.topic("frames"), id, body))
@@ -163,7 +163,7 @@ class HandoverTest {
             cluster.stop(slow);
 
             cluster.settings.remove(SlowFrames.SETTING);
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             await().untilAsserted(() ->
                     assertThat(api.get(site + "/agents/g0/history").poses()).hasSize(301));
         }

@@ -8,12 +8,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Backends;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.EventStream;
-import dev.coilfix.server.Kafka;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestCluster;
+import dev.coilfix.server.TestKafka;
 import dev.coilfix.server.TestServer;
 import java.io.IOException;
 import java.util.List;
@@ -37,14 +37,14 @@ import tools.jackson.databind.JsonNode;
 /** What a new host makes of the records that it finds in the topics. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class LeftoverRecordsTest {
-    private final Kafka kafka = Kafka.shared();
+    private final TestKafka kafka = TestKafka.shared();
 
     @Test
     void lateRecordingsAreSolvedInOrderAndLateLiveBatchesAreSkipped() throws Exception {
         try (TestCluster cluster = new TestCluster(kafka);
                 KafkaProducer<String, String> producer = kafka.producer()) {
             TestServer first = cluster.add();
-            String site = first.api.newSite(Samples.site()), id = Api.idOf(site);
+            String site = first.api.newSite(Samples.site()), id = ApiClient.idOf(site);
             first.api
                     .post(site + "/measurements", Samples.lines(10, Hall::recorded))
                     .poses();
@@ -67,7 +67,7 @@ class LeftoverRecordsTest {
                 }
             }
 
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             await().until(() -> api.metric("coilfix_frames_skipped_total{site=\"" + id + "\"}") == 100);
             assertThat(api.get(site + "/agents/g0/history").poses()).hasSize(110);
             assertThat(api.get(site + "/agents/live/history").poses()).hasSize(10);
@@ -80,13 +80,13 @@ class LeftoverRecordsTest {
         try (TestCluster cluster = new TestCluster(kafka);
                 KafkaProducer<String, String> producer = kafka.producer()) {
             TestServer first = cluster.add();
-            String site = first.api.newSite(Samples.site().set("zones", ZONES)), id = Api.idOf(site);
+            String site = first.api.newSite(Samples.site().set("zones", ZONES)), id = ApiClient.idOf(site);
             first.api
                     .post(site + "/measurements", Samples.lines(3, Hall::recorded))
                     .poses();
             List<JsonNode> stored = first.api.get(site + "/agents/g0/history").poses();
             cluster.stop(first);
-            JdbcTemplate database = Backends.sql("jdbc:"
+            JdbcTemplate database = TestBackends.sql("jdbc:"
                     + cluster.settings.get("spring.datasource.url").replaceFirst("//.*@", "//") + "?user=postgres");
             database.update(
                     "DELETE FROM history_pose WHERE frame > ?",
@@ -94,7 +94,7 @@ class LeftoverRecordsTest {
             database.update("DELETE FROM history_event");
 
             ConsumerRecord<String, String> lastPose = kafka.read(cluster.topic("poses")).stream()
-                    .filter(record -> Kafka.header(record, "index").equals("2"))
+                    .filter(record -> TestKafka.header(record, "index").equals("2"))
                     .findFirst()
                     .orElseThrow();
             Map<String, Map<String, String>> bookmarks = Map.of(
@@ -116,9 +116,9 @@ class LeftoverRecordsTest {
                         .get();
             }
 
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             await().until(() -> kafka.read(cluster.topic("poses")).stream()
-                            .filter(record -> Kafka.header(record, "type").equals("receipt")
+                            .filter(record -> TestKafka.header(record, "type").equals("receipt")
                                     && record.value().contains("solved"))
                             .count()
                     == 3);
@@ -153,13 +153,13 @@ class LeftoverRecordsTest {
                     .all()
                     .get();
 
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             api.post(site + "/measurements?wait=refined", frameAt(0.5)).poses();
             assertThat(api.metric("coilfix_cluster_redelivered_total")).isEqualTo(10);
             assertThat(api.get(site + "/agents/g0/history").poses()).hasSize(11);
             assertThat(kafka.read(cluster.topic("poses")).stream()
-                            .filter(record -> Kafka.header(record, "type").equals("receipt"))
-                            .map(record -> Long.valueOf(Kafka.header(record, "settled"))))
+                            .filter(record -> TestKafka.header(record, "type").equals("receipt"))
+                            .map(record -> Long.valueOf(TestKafka.header(record, "settled"))))
                     .hasSize(11)
                     .isSorted();
         }
@@ -170,7 +170,7 @@ class LeftoverRecordsTest {
         try (TestCluster cluster = new TestCluster(kafka);
                 KafkaProducer<String, String> producer = kafka.producer()) {
             TestServer first = cluster.add();
-            String site = first.api.newSite(Samples.site()), id = Api.idOf(site);
+            String site = first.api.newSite(Samples.site()), id = ApiClient.idOf(site);
             cluster.stop(first);
             IntConsumer sendOld = count -> IntStream.range(0, count).forEach(i -> {
                 var unused = producer.send(new ProducerRecord<>(
@@ -183,7 +183,7 @@ class LeftoverRecordsTest {
             sendOld.accept(3000);
             producer.flush();
 
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             try (EventStream stream = api.stream(site + "/poses/stream?stage=instant")) {
                 sendOld.accept(1);
                 producer.flush();

@@ -2,7 +2,7 @@ package dev.coilfix.server.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import java.time.Instant;
@@ -33,14 +33,14 @@ final class SiteLoad implements AutoCloseable {
     /** The outcomes that the answers with 202 give. */
     final Map<Instant, String> outcomes = new ConcurrentHashMap<>();
 
-    private final Api api;
+    private final ApiClient api;
     private final List<EventStream.Event> events = new CopyOnWriteArrayList<>();
     private final ScheduledExecutorService clock = Executors.newSingleThreadScheduledExecutor();
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private final Future<?> subscriber;
     private volatile Instant newest = Instant.EPOCH;
 
-    SiteLoad(Api api, String id) {
+    SiteLoad(ApiClient api, String id) {
         this.api = api;
         site = "/api/v1/sites/" + id;
         api.put(site, Samples.site());
@@ -52,7 +52,8 @@ final class SiteLoad implements AutoCloseable {
     private void send() {
         Instant time = Instant.now().truncatedTo(ChronoUnit.MICROS);
         statuses.put(time, 0);
-        Api.Reply reply = api.post(site + "/measurements", Samples.frame(2, 1).put("time", time.toString()));
+        ApiClient.Reply reply =
+                api.post(site + "/measurements", Samples.frame(2, 1).put("time", time.toString()));
         if (reply.body().contains("is older than")) {
             overtaken.add(time);
         }

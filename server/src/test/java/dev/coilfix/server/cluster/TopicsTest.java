@@ -7,10 +7,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Kafka;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestCluster;
+import dev.coilfix.server.TestKafka;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -31,16 +31,16 @@ import tools.jackson.databind.JsonNode;
 /** The topics as integrators and operators meet them. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class TopicsTest {
-    private final Kafka kafka = Kafka.shared();
+    private final TestKafka kafka = TestKafka.shared();
 
     @Test
     void integratorsProduceAndConsumeDirectlyAndABadRecordBlocksNothing() throws Exception {
         try (TestCluster cluster = new TestCluster(kafka);
                 KafkaProducer<String, String> producer = kafka.producer();
                 Admin admin = kafka.admin()) {
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             String site = api.newSite(Samples.site()),
-                    id = Api.idOf(site),
+                    id = ApiClient.idOf(site),
                     frames = cluster.topic("frames"),
                     frame = frameAt(0.5).toString();
             ProducerRecord<String, String> fromTheFuture = new ProducerRecord<>(frames, id, frame);
@@ -67,19 +67,19 @@ class TopicsTest {
             List<ConsumerRecord<String, String>> setAside = kafka.read(cluster.topic("set-aside"));
             assertThat(setAside).extracting(ConsumerRecord::value).contains("{\"links\": [{", frame);
             assertThat(setAside.stream()
-                            .map(record -> Kafka.header(record, "reason"))
+                            .map(record -> TestKafka.header(record, "reason"))
                             .collect(Collectors.joining()))
                     .contains("no frame", "no key", "no site \"nowhere\"", "version is \"2\"");
 
             JsonNode pose =
                     api.post(site + "/measurements?wait=refined", frame).poses().get(0);
             assertThat(kafka.read(cluster.topic("poses")))
-                    .filteredOn(record -> Kafka.header(record, "type").equals("pose")
+                    .filteredOn(record -> TestKafka.header(record, "type").equals("pose")
                             && Samples.parse(record.value()).equals(pose))
                     .singleElement()
                     .matches(record -> record.key().equals(id)
-                            && Kafka.header(record, "version").equals("1")
-                            && Kafka.header(record, "stage").equals("refined"));
+                            && TestKafka.header(record, "version").equals("1")
+                            && TestKafka.header(record, "stage").equals("refined"));
             assertThat(retentionMs(admin, cluster.topic("poses"))).isEqualTo("3600000");
         }
     }
@@ -91,7 +91,7 @@ class TopicsTest {
                 Admin admin = kafka.admin()) {
             early.send(new ProducerRecord<>(cluster.topic("frames"), "early", "{}"))
                     .get();
-            Api api = cluster.add().api;
+            ApiClient api = cluster.add().api;
             assertThat(retentionMs(admin, cluster.topic("frames"))).isEqualTo("3600000");
             List<String> sites = IntStream.range(0, 12)
                     .mapToObj(i -> api.newSite(
@@ -111,7 +111,7 @@ class TopicsTest {
                             site -> site,
                             site -> api.post(site + "/measurements?wait=refined", frameAt(1))
                                     .poses()));
-            Api late = cluster.add().api;
+            ApiClient late = cluster.add().api;
             newest.forEach((site, poses) -> {
                 assertThat(late.get(site + "/poses?stage=refined").poses())
                         .hasSize(1)

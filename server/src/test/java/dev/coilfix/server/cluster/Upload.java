@@ -3,7 +3,7 @@ package dev.coilfix.server.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -13,11 +13,11 @@ final class Upload {
     private static final int FRAMES = 3000;
     private static final String BODY = Samples.lines(FRAMES, Hall::recorded);
 
-    private final Api api;
+    private final ApiClient api;
     private final String site;
-    private final CompletableFuture<Api.Reply> answer;
+    private final CompletableFuture<ApiClient.Reply> answer;
 
-    Upload(Api api, Api host) {
+    Upload(ApiClient api, ApiClient host) {
         this.api = api;
         site = host.newHostedSite();
         answer = CompletableFuture.supplyAsync(() -> api.post(site + "/measurements", BODY));
@@ -27,9 +27,9 @@ final class Upload {
     }
 
     /** Takes the node that has had to finish it. */
-    void assertFinishedBy(Api successor) {
+    void assertFinishedBy(ApiClient successor) {
         assertThat(answer.join().poses()).hasSize(1);
-        assertThat(successor.metric("coilfix_frames_total{site=\"" + Api.idOf(site) + "\"}"))
+        assertThat(successor.metric("coilfix_frames_total{site=\"" + ApiClient.idOf(site) + "\"}"))
                 .isBetween(1.0, (double) FRAMES);
     }
 

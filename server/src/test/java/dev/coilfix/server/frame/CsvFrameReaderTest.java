@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.format.InputException;
@@ -30,7 +30,7 @@ class CsvFrameReaderTest {
     private static final ObjectNode FRAME = Samples.frame(2, 1).put("time", "2020-01-01T00:00:00.25Z");
     private static final String CSV = Samples.csv(FRAME);
 
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
     static Stream<Named<byte[]>> asPeopleSaveIt() {

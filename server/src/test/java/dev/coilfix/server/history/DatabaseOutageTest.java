@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Backends;
-import dev.coilfix.server.Cable;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.BreakableTcpProxy;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestServer;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -25,7 +25,7 @@ class DatabaseOutageTest {
     @TempDir
     Path folder;
 
-    private static void send(Api api, String site, int first, int count) {
+    private static void send(ApiClient api, String site, int first, int count) {
         assertThat(api.post(
                                 site + "/measurements?wait=refined",
                                 Samples.lines(count, i -> Samples.frameOf(Pose.at(0.5, 0.5, 0.5), first + i)))
@@ -33,14 +33,14 @@ class DatabaseOutageTest {
                 .hasSize(1);
     }
 
-    private static JsonNode awaitHealth(Api api, String status) {
+    private static JsonNode awaitHealth(ApiClient api, String status) {
         return await().atMost(Duration.ofSeconds(40))
                 .until(
                         () -> api.get("/actuator/health/history").json(),
                         health -> health.get("status").asString().equals(status));
     }
 
-    private static void rideOut(Api api, Callable<AutoCloseable> outage) throws Exception {
+    private static void rideOut(ApiClient api, Callable<AutoCloseable> outage) throws Exception {
         String site = api.newSite(Samples.site());
         awaitHealth(api, "UP");
         api.get(site + "/history");
@@ -56,14 +56,14 @@ class DatabaseOutageTest {
 
     @Test
     void livePosesGoOnWhileTheDatabaseIsAwayAndHistoryCatchesUp() throws Exception {
-        if (Backends.onPostgres()) {
-            try (Cable cable = new Cable(Backends.postgres());
-                    TestServer server =
-                            new TestServer("spring.datasource.url", Backends.newPostgresDatabase(cable.address()))) {
+        if (TestBackends.onPostgres()) {
+            try (BreakableTcpProxy cable = new BreakableTcpProxy(TestBackends.postgres());
+                    TestServer server = new TestServer(
+                            "spring.datasource.url", TestBackends.newPostgresDatabase(cable.address()))) {
                 rideOut(server.api, () -> {
-                    cable.pull();
+                    cable.disconnect();
                     server.api.put("/api/v1/sites/other", Samples.site()).assertProblem(503, "database");
-                    return cable::plugIn;
+                    return cable::reconnect;
                 });
                 assertThat(server.api.get("/api/v1/sites/other").status()).isEqualTo(404);
                 assertThat(server.api.put("/api/v1/sites/other", Samples.site()).status())

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.util.ArrayList;
@@ -24,7 +24,7 @@ class HistoryApiTest {
     private static final String ZONE =
             "[{\"id\": \"left\", \"name\": \"=1+1, \\\"or\\\"\", \"box\": {\"min\": {\"x\": 0, \"y\": 0, \"z\": 0}, \"max\": {\"x\": 0.75, \"y\": 2, \"z\": 2}}}]";
 
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site().set("zones", Samples.parse(ZONE)));
     private final String history = site + "/agents/g0/history";
 

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.platform.database.HistoryDatabase;
@@ -18,7 +18,7 @@ import tools.jackson.databind.JsonNode;
 
 @Tag("storage")
 class RetentionTest {
-    private static List<JsonNode> history(Api api, String site) {
+    private static List<JsonNode> history(ApiClient api, String site) {
         return api.get(site + "/agents/g0/history?limit=10000").poses();
     }
 

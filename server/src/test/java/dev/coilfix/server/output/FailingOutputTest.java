@@ -2,7 +2,7 @@ package dev.coilfix.server.output;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.format.pose.PublishedPose;
@@ -28,7 +28,7 @@ class FailingOutputTest {
     @Test
     void anOutputThatThrowsIsCountedAndCostsNeitherTheFrameNorTheOtherOutputs() {
         try (TestServer server = new TestServer(SETTING, "true")) {
-            Api api = server.api;
+            ApiClient api = server.api;
             String site = api.newSite(Samples.site().put("lostAfterMs", 600_000));
 
             List<JsonNode> answered = api.post(site + "/measurements?wait=refined", Samples.frame(2, 1))

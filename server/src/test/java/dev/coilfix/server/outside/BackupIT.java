@@ -2,9 +2,9 @@ package dev.coilfix.server.outside;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.server.Backends;
-import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import java.nio.file.Files;
 import java.util.Collections;
 import java.util.List;
@@ -14,14 +14,14 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** The commands of docs/storage.md, on a server that is running. */
-class BackupIT extends WithTools {
+class BackupIT extends OutsideToolTestBase {
     private Map<String, String> fill() {
-        String site = api.newSite(Calibrations.wrongSite());
-        String job = Calibrations.create(api, site, "", Calibrations.frames(60, 1));
-        Calibrations.awaitState(api, job, "done");
+        String site = api.newSite(CalibrationSamples.wrongSite());
+        String job = CalibrationSamples.create(api, site, "", CalibrationSamples.frames(60, 1));
+        CalibrationSamples.awaitState(api, job, "done");
         api.post(job + "/apply", "");
         String recording = api.post(site + "/recordings", "").header("Location");
-        api.post(site + "/measurements", Calibrations.frames(30, 2)).poses();
+        api.post(site + "/measurements", CalibrationSamples.frames(30, 2)).poses();
         api.post(recording + "/stop", "");
         return Stream.of(site, site + "/versions", job, recording + "/frames", site + "/agents/g1/history")
                 .collect(Collectors.toMap(path -> path, path -> api.get(path).body()));
@@ -52,8 +52,8 @@ class BackupIT extends WithTools {
     @Test
     void postgresql() throws Exception {
         String dump = installed("/usr/bin/pg_dump"),
-                first = Backends.newPostgresDatabase(Backends.postgres()),
-                second = Backends.newPostgresDatabase(Backends.postgres());
+                first = TestBackends.newPostgresDatabase(TestBackends.postgres()),
+                second = TestBackends.newPostgresDatabase(TestBackends.postgres());
         serve("{}", "--database", first);
         Map<String, String> before = fill();
         run(dump + " --format=custom --file=coilfix.dump " + first, "");
@@ -67,7 +67,7 @@ class BackupIT extends WithTools {
     void aKillLosesAtMostTheLastSecondOfHistory() throws Exception {
         Process server = serve("{}");
         String site = api.newSite(Samples.site());
-        api.post(site + "/measurements", Calibrations.frames(50, 1)).poses();
+        api.post(site + "/measurements", CalibrationSamples.frames(50, 1)).poses();
         Thread.sleep(1000);
         server.destroyForcibly().waitFor();
 

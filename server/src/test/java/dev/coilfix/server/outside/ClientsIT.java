@@ -2,16 +2,16 @@ package dev.coilfix.server.outside;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.server.Backends;
-import dev.coilfix.server.Jar;
+import dev.coilfix.server.JarLauncher;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-class ClientsIT extends WithTools {
+class ClientsIT extends OutsideToolTestBase {
     private Process nginx(int port) throws IOException {
         // It buffers by default, and is told nothing about streams.
         Files.writeString(folder.resolve("nginx.conf"), """
@@ -30,7 +30,7 @@ class ClientsIT extends WithTools {
         installed("src/test/outside/node_modules/eventsource");
         serve("{}");
         String site = api.newSite(Samples.site());
-        int port = Backends.freePort();
+        int port = TestBackends.freePort();
         Process nginx = nginx(port),
                 client =
                         start("node " + installed("src/test/outside/subscribe.js") + " http://127.0.0.1:" + port + site
@@ -53,7 +53,7 @@ class ClientsIT extends WithTools {
 
     @Test
     void theExamplesWork() throws Exception {
-        String site = Jar.awaitAddress(jar.start(folder, "demo", "--port", "0")).address + "/api/v1/sites/demo";
+        String site = JarLauncher.awaitAddress(jar.start(folder, "demo", "--port", "0")).address + "/api/v1/sites/demo";
 
         assertThat(awaitLine(
                         start(installed("/usr/bin/python3") + " " + installed("../examples/clients/follow.py") + " "

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.Samples;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -20,15 +20,15 @@ import java.util.function.IntFunction;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
-class FaultsIT extends WithTools {
+class FaultsIT extends OutsideToolTestBase {
     private static final String SITE = "/api/v1/sites/lab";
 
-    private Api.Reply sendFrame() {
+    private ApiClient.Reply sendFrame() {
         return api.post(SITE + "/measurements?wait=refined", Samples.frame(1, 1));
     }
 
     /** Repeats a write until the server is killed under it, and returns how many were acknowledged. */
-    private int killDuring(Process server, IntFunction<Api.Reply> write) throws InterruptedException {
+    private int killDuring(Process server, IntFunction<ApiClient.Reply> write) throws InterruptedException {
         AtomicInteger acknowledged = new AtomicInteger();
         CompletableFuture<Void> writer = CompletableFuture.runAsync(
                 () -> {
@@ -46,15 +46,15 @@ class FaultsIT extends WithTools {
     @Test
     void aKillDuringWritesOrApplyLeavesEachAcknowledgedOneAndNoHalves() throws Exception {
         Process server = serve("{}");
-        api.put(SITE, Calibrations.wrongSite());
-        int named =
-                killDuring(server, i -> api.put(SITE, Calibrations.wrongSite().put("name", "" + i)));
+        api.put(SITE, CalibrationSamples.wrongSite());
+        int named = killDuring(
+                server, i -> api.put(SITE, CalibrationSamples.wrongSite().put("name", "" + i)));
         server = serve("{}");
         assertThat(api.get(SITE).json().get("name").asString()).isIn("" + (named - 1), "" + named);
 
         JsonNode before = api.get(SITE).json();
-        String job = Calibrations.create(api, SITE, "", Calibrations.frames(60, 1));
-        JsonNode after = Calibrations.awaitState(api, job, "done").get("calibratedSite");
+        String job = CalibrationSamples.create(api, SITE, "", CalibrationSamples.frames(60, 1));
+        JsonNode after = CalibrationSamples.awaitState(api, job, "done").get("calibratedSite");
         int swaps = killDuring(server, i -> api.post(job + (i % 2 == 0 ? "/apply" : "/rollback"), ""));
         serve("{}");
         int versions = api.get(SITE + "/versions").json().get("versions").size();

@@ -2,8 +2,8 @@ package dev.coilfix.server.outside;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import java.util.List;
@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Goes past each limit of a server that has 256 MB of heap. */
-class LimitsIT extends WithTools {
+class LimitsIT extends OutsideToolTestBase {
     /** Large arrays are harder on the collector that users get. */
     LimitsIT() {
         jar.collector = "-XX:+UseG1GC";
@@ -62,7 +62,7 @@ class LimitsIT extends WithTools {
                                 .mapToObj(i -> "a" + i + "," + i + ",0,0")
                                 .collect(Collectors.joining("\n", "id,x,y,z\n", "")))
                 .assertProblem(422, "more anchors");
-        IntStream.range(0, 100).forEach(i -> Calibrations.create(api, site, "", ""));
+        IntStream.range(0, 100).forEach(i -> CalibrationSamples.create(api, site, "", ""));
         api.post(site + "/calibrations", "").assertProblem(422, "100 calibration jobs");
         api.newSite(Samples.site());
         api.put("/api/v1/sites/third", Samples.site()).assertProblem(422, "2 sites");
@@ -71,7 +71,7 @@ class LimitsIT extends WithTools {
             Stream.of(one, two).forEach(EventStream::line);
             api.get(site + "/poses/stream").assertProblem(429, "2 subscribers");
         }
-        Api.Reply tooFast = Stream.generate(() -> api.post(frames, ""))
+        ApiClient.Reply tooFast = Stream.generate(() -> api.post(frames, ""))
                 .limit(5000)
                 .filter(reply -> reply.status() != 400)
                 .findFirst()

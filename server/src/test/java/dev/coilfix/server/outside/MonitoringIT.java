@@ -2,8 +2,8 @@ package dev.coilfix.server.outside;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.server.Backends;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
-class MonitoringIT extends WithTools {
+class MonitoringIT extends OutsideToolTestBase {
     @Test
     void promtoolFindsNothingWrongAndTheDashboardNamesOnlyMetricsThatExist() throws Exception {
         String promtool = installed("/usr/bin/promtool");
@@ -20,7 +20,7 @@ class MonitoringIT extends WithTools {
                   mqtt.url: mqtt://%s
                   openigtlink: {enabled: true, port: 0}
                   devices: [{id: unplugged, site: other, kind: gateway, path: %s}]
-                """.formatted(Backends.hostAndPort(Backends.broker()), folder.resolve("nothing")));
+                """.formatted(TestBackends.hostAndPort(TestBackends.broker()), folder.resolve("nothing")));
         api.post(api.newSite(Samples.site()) + "/measurements?wait=refined", Samples.frame(2, 1))
                 .poses();
         String metrics = api.get("/actuator/prometheus").body();

@@ -4,17 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Backends;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.ObjectNode;
 
-class MosquittoIT extends WithTools {
+class MosquittoIT extends OutsideToolTestBase {
     @Test
     void framesAndPosesPassWithTlsAndAPasswordAndARestartedBrokerGetsTheStatusesAgain() throws Exception {
         String mosquitto = installed("/usr/sbin/mosquitto");
-        int port = Backends.freePort();
+        int port = TestBackends.freePort();
         run(
                 "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1",
                 "");

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
-class OpenIgtLinkIT extends WithTools {
+class OpenIgtLinkIT extends OutsideToolTestBase {
     @Test
     void receiveClientPrintsTheMatrixOfEachSoundPoseAndNothingElse() throws Exception {
         run(

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.microsoft.playwright.Locator;
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.Samples;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.ObjectNode;
 
-class CalibratePageIT extends InBrowser {
+class CalibratePageIT extends BrowserTestBase {
     private double millimetres(String when) {
         return Double.parseDouble(
                 page.locator("dt:text-is('" + when + "') + dd").textContent().replaceAll("[^\\d.]", ""));
@@ -62,7 +62,7 @@ class CalibratePageIT extends InBrowser {
     @Test
     void tooFewPointsAreRefusedInWordsAndAFileThenSucceeds() throws IOException {
         serve("serve", "--port", "0");
-        String site = api.newSite(Calibrations.wrongSite());
+        String site = api.newSite(CalibrationSamples.wrongSite());
         ObjectNode still = Samples.frameOf(Pose.at(0.5, 0.6, 0.7), 0).without(List.of("time", "references"));
         api.post(site + "/measurements", still).poses();
         page.navigate(api.address);
@@ -77,7 +77,7 @@ class CalibratePageIT extends InBrowser {
         button("Solve").click();
 
         expect(page.locator(".problem")).containsText(Pattern.compile("capture|move", Pattern.CASE_INSENSITIVE));
-        String job = site + "/calibrations/" + Api.idOf(page.url());
+        String job = site + "/calibrations/" + ApiClient.idOf(page.url());
         assertThat(Samples.parse(api.get(job + "/frames")
                                 .body()
                                 .lines()
@@ -88,12 +88,12 @@ class CalibratePageIT extends InBrowser {
                 .isEqualTo(0.6);
         button("Recorded frames").click();
         page.getByLabel("Add frames")
-                .setInputFiles(Files.writeString(folder.resolve("walk.jsonl"), Calibrations.frames(60, 1)));
+                .setInputFiles(Files.writeString(folder.resolve("walk.jsonl"), CalibrationSamples.frames(60, 1)));
         see("walk.jsonl is added");
         button("Solve").click();
         assertThat(millimetres("After")).isLessThan(millimetres("Before") / 5);
 
-        api.put(site, Calibrations.wrongSite().put("name", "Edited"));
+        api.put(site, CalibrationSamples.wrongSite().put("name", "Edited"));
         provoke("status of 409");
         button("Apply").click();
         see("The site has been edited since");

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -20,7 +20,7 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.ObjectNode;
 
-class LivePageIT extends InBrowser {
+class LivePageIT extends BrowserTestBase {
     private void seeAgentsMove() {
         Locator x = agent("g0").locator("td").first();
         expect(x).hasText(Pattern.compile("\\d\\.\\d{3}"));
@@ -78,7 +78,7 @@ class LivePageIT extends InBrowser {
                 """);
         page.navigate(api.address + "/#/elsewhere/live");
         expect(page.locator("#banner")).containsText("no site \"elsewhere\"");
-        page.navigate(api.address + "/#/" + Api.idOf(site) + "/live");
+        page.navigate(api.address + "/#/" + ApiClient.idOf(site) + "/live");
         see("Connected");
         Locator x = agent("g0").locator("td").first();
         button("History").click();
@@ -167,7 +167,7 @@ class LivePageIT extends InBrowser {
                 .forEach(link -> link.withArray("/im/0").set(1, 0.01));
         api.post(site + "/measurements?wait=refined", frame).poses();
         page.navigate(api.address);
-        page.getByLabel("Site", new Page.GetByLabelOptions().setExact(true)).selectOption(Api.idOf(site));
+        page.getByLabel("Site", new Page.GetByLabelOptions().setExact(true)).selectOption(ApiClient.idOf(site));
 
         expect(agent("g0")).containsText(markup);
         expect(agent("g1")).containsText("◆ ambiguous");

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
-class SetupPageIT extends InBrowser {
+class SetupPageIT extends BrowserTestBase {
     private static final String SITE = "/api/v1/sites/bench";
 
     @Test

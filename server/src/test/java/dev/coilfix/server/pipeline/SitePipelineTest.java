@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.format.ApiSpelling;
@@ -38,7 +38,8 @@ class SitePipelineTest {
     private final Deque<Runnable> workers = new ArrayDeque<>();
     private final List<String> published = new CopyOnWriteArrayList<>();
     private final SiteRegistry sites = TestServer.CONTEXT.getBean(SiteRegistry.class);
-    private final String id = Api.idOf(TestServer.API.newSite(Samples.site().put("tracking", true)));
+    private final String id =
+            ApiClient.idOf(TestServer.API.newSite(Samples.site().put("tracking", true)));
     private Runnable onFrame = () -> {};
     private Runnable onPublish = () -> {};
 

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
@@ -17,7 +17,7 @@ import tools.jackson.databind.JsonNode;
 @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 @Tag("api")
 class TrackingApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
 
     private static String moving(int frames) {
         return Samples.lines(frames, i -> Samples.frameOf(Pose.at(0.4 + 0.003 * i, 0.6, 0.6), i));

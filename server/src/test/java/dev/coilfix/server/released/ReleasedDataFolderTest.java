@@ -4,7 +4,7 @@ import static dev.coilfix.server.released.ReleasedFiles.FOLDER;
 import static dev.coilfix.server.released.ReleasedFiles.assertContainsReleased;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.io.IOException;
@@ -32,8 +32,8 @@ class ReleasedDataFolderTest {
     private static final JsonNode DOWNLOADS = Samples.read(FOLDER.resolve("downloads.json"));
 
     private static TestServer server;
-    private static Api operator;
-    private static Api reader;
+    private static ApiClient operator;
+    private static ApiClient reader;
 
     @BeforeAll
     static void startOnACopy(@TempDir Path copy) throws IOException {
@@ -120,7 +120,7 @@ class ReleasedDataFolderTest {
     }
 
     private static String bodyOf(String route) {
-        Api.Reply reply = operator.get(route);
+        ApiClient.Reply reply = operator.get(route);
         assertThat(reply.status()).as(reply.body()).isEqualTo(200);
         return reply.body();
     }
@@ -129,7 +129,7 @@ class ReleasedDataFolderTest {
         return Files.readString(FOLDER.resolve(name + "-token.txt")).strip();
     }
 
-    private static Api clientWith(String token) {
-        return new Api(server.api.address, "Authorization", "Bearer " + token);
+    private static ApiClient clientWith(String token) {
+        return new ApiClient(server.api.address, "Authorization", "Bearer " + token);
     }
 }

@@ -4,11 +4,11 @@ import static dev.coilfix.server.released.ReleasedFiles.assertContainsReleased;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Backends;
-import dev.coilfix.server.Kafka;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestCluster;
+import dev.coilfix.server.TestKafka;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -54,10 +54,10 @@ class ReleasedKafkaRecordsTest {
     private static final Capture RELEASED =
             YAMLMapper.shared().readValue(ReleasedFiles.FOLDER.resolve("kafka.yaml"), Capture.class);
 
-    private static Kafka kafka;
+    private static TestKafka kafka;
     private static TestCluster cluster;
     private static KafkaProducer<String, String> producer;
-    private static Api api;
+    private static ApiClient api;
 
     /** The offset of the current node's claim, which is the first record after the released ones. */
     private static long currentTerm;
@@ -67,7 +67,7 @@ class ReleasedKafkaRecordsTest {
 
     @BeforeAll
     static void startOnTheReleasedTopics() throws Exception {
-        kafka = Kafka.shared();
+        kafka = TestKafka.shared();
         producer = kafka.producer();
         cluster = new TestCluster(kafka, "coilfix.cluster.partitions", "1", "coilfix.cluster.stale-after", "10m");
         insertReleasedSite();
@@ -90,7 +90,7 @@ class ReleasedKafkaRecordsTest {
     }
 
     private static void insertReleasedSite() {
-        JdbcTemplate database = Backends.sql(
+        JdbcTemplate database = TestBackends.sql(
                 "jdbc:" + cluster.settings.get("spring.datasource.url").replaceFirst("//.*@", "//") + "?user=postgres");
         // The release's schema is version 5. The node applies any later migrations when it starts.
         Flyway.configure()
@@ -172,7 +172,7 @@ class ReleasedKafkaRecordsTest {
         for (SavedKafkaRecord record : framesFromHttp()) {
             // A live frame may overtake a recording, so each record is finished before the next is sent.
             int total = api.get(history).poses().size() + Integer.parseInt(record.header("frames"));
-            send(record.forSite(Api.idOf(site)), Duration.ZERO);
+            send(record.forSite(ApiClient.idOf(site)), Duration.ZERO);
             await().until(() -> api.get(history).poses().size() == total);
         }
         assertThat(api.get(history).poses())
@@ -197,7 +197,7 @@ class ReleasedKafkaRecordsTest {
     @Test
     @Order(Integer.MAX_VALUE)
     void currentRecordsHaveEveryReleasedHeaderAndField() throws Exception {
-        String site = newSiteWithBothAgents(), id = Api.idOf(site);
+        String site = newSiteWithBothAgents(), id = ApiClient.idOf(site);
         for (SavedKafkaRecord record : framesFromHttp()) {
             api.post(site + "/measurements?wait=" + record.header("wait"), record.value())
                     .poses();

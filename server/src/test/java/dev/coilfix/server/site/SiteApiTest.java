@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Backends;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestServer;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
@@ -18,7 +18,7 @@ import tools.jackson.databind.JsonNode;
 @Tag("storage")
 @Tag("api")
 class SiteApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
 
     @Test
     void aSiteIsMadeListedReplacedAndDeleted() {
@@ -26,14 +26,14 @@ class SiteApiTest {
         JsonNode stored = api.get(site).json();
         assertThat(stored.get("anchors")).hasSize(4);
         assertThat(api.get("/api/v1/sites").json().get("sites"))
-                .anyMatch(entry -> entry.get("id").asString().equals(Api.idOf(site)));
+                .anyMatch(entry -> entry.get("id").asString().equals(ApiClient.idOf(site)));
         assertThat(api.put(site, stored).json()).isEqualTo(stored);
         assertThat(api.put(site, Samples.site().put("name", "実験室")).status()).isEqualTo(200);
         assertThat(api.get(site).json().get("name").asString()).isEqualTo("実験室");
         assertThat(api.send("DELETE", site, "").status()).isEqualTo(204);
-        api.get(site).assertProblem(404, Api.idOf(site));
-        api.get(site + "/poses").assertProblem(404, Api.idOf(site));
-        api.post(site + "/measurements", Samples.frame(1, 1)).assertProblem(404, Api.idOf(site));
+        api.get(site).assertProblem(404, ApiClient.idOf(site));
+        api.get(site + "/poses").assertProblem(404, ApiClient.idOf(site));
+        api.post(site + "/measurements", Samples.frame(1, 1)).assertProblem(404, ApiClient.idOf(site));
     }
 
     @Test
@@ -94,7 +94,7 @@ class SiteApiTest {
     @Test
     void sqliteWaitsForTheDisk() {
         JdbcClient jdbc = TestServer.CONTEXT.getBean(JdbcClient.class);
-        assumeTrue(!Backends.onPostgres(), "PostgreSQL's durability is its operator's setting");
+        assumeTrue(!TestBackends.onPostgres(), "PostgreSQL's durability is its operator's setting");
         assertThat(jdbc.sql("PRAGMA synchronous").query(Integer.class).single())
                 .as("FULL")
                 .isEqualTo(2);

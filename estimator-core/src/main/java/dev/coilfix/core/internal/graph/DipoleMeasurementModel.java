@@ -2,7 +2,7 @@ package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 
 /**
  * Ideal point dipoles: H = Rb' G Ra, where G = w (1.5 uu' - 0.5 I), w = coupling / r^3, and u points from a to b.
@@ -29,7 +29,7 @@ public enum DipoleMeasurementModel implements MeasurementModel {
         Vector3 byPosition = along.plus(error.transposed().times(u)).plus(u.times(error.trace() - 5 * u.dot(along)));
         Vector3 byRotation =
                 along.cross(u).times(1.5).minus(antisymmetricPart(error).times(0.5));
-        Algebra.store(
+        Matrix3Algebra.store(
                 byPosition.times(pair.weight * 1.5 * w * inverseDistance),
                 byRotation.times(pair.weight * w),
                 gradient,

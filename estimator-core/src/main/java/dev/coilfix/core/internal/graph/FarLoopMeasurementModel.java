@@ -2,11 +2,11 @@ package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
-import dev.coilfix.core.internal.LoopSeries;
+import dev.coilfix.core.internal.LoopCouplingSeries;
+import dev.coilfix.core.internal.Matrix3Algebra;
 
 /**
- * Ideal loops that are far enough apart for the first order of the {@link LoopSeries}. This finds the same minimum as
+ * Ideal loops that are far enough apart for the first order of the {@link LoopCouplingSeries}. This finds the same minimum as
  * the {@link SubcoilMeasurementModel} in a fraction of the time, because the nine entries share one distance and one
  * direction.
  *
@@ -67,7 +67,7 @@ enum FarLoopMeasurementModel implements MeasurementModel {
             torqueZ += torque.z();
         }
         Vector3 force = new Vector3(forceX, forceY, forceZ).plus(u.times(alongU));
-        Algebra.store(
+        Matrix3Algebra.store(
                 force.times(pair.weight * w * inverseDistance),
                 new Vector3(torqueX, torqueY, torqueZ).times(pair.weight * w),
                 gradient,

@@ -1,7 +1,7 @@
 package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.geometry.Matrix3;
-import dev.coilfix.core.internal.LoopSeries;
+import dev.coilfix.core.internal.LoopCouplingSeries;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,7 +64,7 @@ public final class NodePair {
     /** The inverse of the squared distance, as estimated from the signal's strength. */
     public double inverseSquaredDistance;
 
-    /** The larger coil's squared radius over the squared distance: the parameter of the {@link LoopSeries}. */
+    /** The larger coil's squared radius over the squared distance: the parameter of the {@link LoopCouplingSeries}. */
     public double squaredRadiusRatio;
 
     public MeasurementModel model = SubcoilMeasurementModel.INSTANCE;
@@ -132,13 +132,13 @@ public final class NodePair {
         double motionError = Math.sqrt(timing.squaredErrorOfCorrection(this));
         weight /= varianceInflation(
                 Math.max(MIN_MODEL_ERROR, modelError)
-                        + LoopSeries.errorAfterSecondOrder(squaredRadiusRatio)
+                        + LoopCouplingSeries.errorAfterSecondOrder(squaredRadiusRatio)
                         + motionError,
                 rawSnr);
         // On real hardware a pair's two directions differ by model error too.
         scatter /= varianceInflation(modelError + motionError, rawSnr / Math.max(1, readings));
         needsSecondOrder =
-                LoopSeries.errorAfterFirstOrder(squaredRadiusRatio) * Math.sqrt(weight * energy / NORM_PER_GAIN)
+                LoopCouplingSeries.errorAfterFirstOrder(squaredRadiusRatio) * Math.sqrt(weight * energy / NORM_PER_GAIN)
                         >= NEGLIGIBLE_SIGMAS;
         if (ideal && size == 0) {
             model = DipoleMeasurementModel.INSTANCE;

@@ -2,7 +2,7 @@ package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
@@ -58,7 +58,7 @@ public final class PreparedCoil {
                 .mapToDouble(subcoil -> Math.abs(sizeOf(subcoil)))
                 .max()
                 .orElseThrow();
-        centre = Algebra.mean(subcoils.stream().map(Subcoil::centre).toList());
+        centre = Matrix3Algebra.mean(subcoils.stream().map(Subcoil::centre).toList());
         centred = centre.norm() == 0;
         spread = subcoils.stream()
                 .mapToDouble(subcoil -> subcoil.centre().distanceTo(centre))
@@ -87,7 +87,8 @@ public final class PreparedCoil {
     void pack(Matrix3 rotation, double[] packed) {
         for (int i = 0; i < 3; i++) {
             Subcoil subcoil = subcoils.get(i);
-            Algebra.store(rotation.times(subcoil.axis()), rotation.times(subcoil.centre()), packed, PACKED_LENGTH * i);
+            Matrix3Algebra.store(
+                    rotation.times(subcoil.axis()), rotation.times(subcoil.centre()), packed, PACKED_LENGTH * i);
             packed[PACKED_LENGTH * i + GAIN] = subcoil.gain();
             packed[PACKED_LENGTH * i + SIZE] = sizeOf(subcoil);
         }

@@ -2,12 +2,12 @@ package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.LoopSeries;
+import dev.coilfix.core.internal.LoopCouplingSeries;
 import java.util.Arrays;
 
 /**
  * The general measurement model, for calibrated coils and close loops. Each of the nine pairs of subcoils is evaluated
- * with the {@link LoopSeries}, using its own gains, axes, centres and radii.
+ * with the {@link LoopCouplingSeries}, using its own gains, axes, centres and radii.
  */
 public enum SubcoilMeasurementModel implements MeasurementModel {
     INSTANCE;
@@ -53,7 +53,7 @@ public enum SubcoilMeasurementModel implements MeasurementModel {
 
     /** Scratch space for evaluating one pair. All pairs of a frame share it, to avoid allocation. */
     static final class Workspace {
-        private final LoopSeries series = new LoopSeries();
+        private final LoopCouplingSeries series = new LoopCouplingSeries();
         private final double[] entries = new double[9 * STRIDE];
     }
 
@@ -62,7 +62,7 @@ public enum SubcoilMeasurementModel implements MeasurementModel {
      * rotation. Using plain doubles instead of vectors makes this twice as fast.
      */
     private static double[] evaluate(NodePair pair) {
-        LoopSeries f = pair.workspace.series;
+        LoopCouplingSeries f = pair.workspace.series;
         double[] entries = pair.workspace.entries, ofA = pair.a.rotatedSubcoils(), ofB = pair.b.rotatedSubcoils();
         Vector3 between = pair.b.position.minus(pair.a.position);
         for (int row = 0; row < 3; row++) {

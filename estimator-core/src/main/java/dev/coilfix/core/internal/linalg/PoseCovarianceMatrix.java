@@ -1,7 +1,7 @@
 package dev.coilfix.core.internal.linalg;
 
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.PoseError;
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
@@ -56,9 +56,9 @@ public final class PoseCovarianceMatrix {
     public static DMatrixRMaj leverArmJacobian(Vector3 arm) {
         DMatrixRMaj jacobian = CommonOps_DDRM.identity(6);
         for (int axis = 0; axis < 3; axis++) {
-            Vector3 displacement = Algebra.AXES.get(axis).cross(arm);
+            Vector3 displacement = Matrix3Algebra.AXES.get(axis).cross(arm);
             for (int row = 0; row < 3; row++) {
-                jacobian.set(row, 3 + axis, Algebra.component(displacement, row));
+                jacobian.set(row, 3 + axis, Matrix3Algebra.component(displacement, row));
             }
         }
         return jacobian;

@@ -2,7 +2,7 @@ package dev.coilfix.core.internal.placement;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
@@ -145,7 +145,7 @@ final class OffCentrePoseSearch {
                     .transposed()
                     .times(SubcoilMeasurementModel.predict(pair))
                     .times(pair.a.coil.correction);
-            Matrix3 rotation = Algebra.nearestRotation(field.times(pair.corrected.transposed()));
+            Matrix3 rotation = Matrix3Algebra.nearestRotation(field.times(pair.corrected.transposed()));
             double scale = Math.sqrt(pair.corrected.squaredNorm() / field.squaredNorm());
             return new Candidate(
                     centre,

@@ -2,7 +2,7 @@ package dev.coilfix.core.internal.placement;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.LoopSeries;
+import dev.coilfix.core.internal.LoopCouplingSeries;
 import dev.coilfix.core.internal.graph.DipoleMeasurementModel;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
@@ -174,8 +174,9 @@ public record SinglePairPoseFix(
      * Returns an entry's variance over the squared gain. It covers noise and the error of assuming concentric dipoles.
      */
     private double relativeVariance() {
-        double modelError =
-                covariance != null ? 0 : LoopSeries.errorOfDipole(pair.squaredRadiusRatio) + pair.relativeSpread();
+        double modelError = covariance != null
+                ? 0
+                : LoopCouplingSeries.errorOfDipole(pair.squaredRadiusRatio) + pair.relativeSpread();
         return NodePair.NORM_PER_GAIN / (pair.weight * pair.usableEnergy()) + modelError * modelError;
     }
 }

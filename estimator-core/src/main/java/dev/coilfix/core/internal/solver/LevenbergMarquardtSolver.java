@@ -1,7 +1,7 @@
 package dev.coilfix.core.internal.solver;
 
 import dev.coilfix.core.geometry.Matrix3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.PoseQuality;
@@ -125,8 +125,8 @@ public final class LevenbergMarquardtSolver {
     private double findStep() {
         for (int i = 0; i < group.agents().size(); i++) {
             Matrix3 back = factorisedAt.rotationSince(i).transposed();
-            Algebra.store(back.times(Algebra.vectorAt(gradient, 6 * i)), step, 6 * i);
-            Algebra.store(back.times(Algebra.vectorAt(gradient, 6 * i + 3)), step, 6 * i + 3);
+            Matrix3Algebra.store(back.times(Matrix3Algebra.vectorAt(gradient, 6 * i)), step, 6 * i);
+            Matrix3Algebra.store(back.times(Matrix3Algebra.vectorAt(gradient, 6 * i + 3)), step, 6 * i + 3);
         }
         return equations.matrix.solve(step);
     }
@@ -137,7 +137,7 @@ public final class LevenbergMarquardtSolver {
      */
     private boolean isStepInRange() {
         for (int row = 0; row < step.length; row += 6) {
-            if (!(Algebra.vectorAt(step, row).norm() < longestLink)) {
+            if (!(Matrix3Algebra.vectorAt(step, row).norm() < longestLink)) {
                 return false;
             }
         }
@@ -150,8 +150,8 @@ public final class LevenbergMarquardtSolver {
             group.agents()
                     .get(i)
                     .move(
-                            forwards.times(Algebra.vectorAt(step, 6 * i)),
-                            forwards.times(Algebra.vectorAt(step, 6 * i + 3)));
+                            forwards.times(Matrix3Algebra.vectorAt(step, 6 * i)),
+                            forwards.times(Matrix3Algebra.vectorAt(step, 6 * i + 3)));
         }
     }
 

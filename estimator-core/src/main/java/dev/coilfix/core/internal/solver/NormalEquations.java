@@ -1,7 +1,7 @@
 package dev.coilfix.core.internal.solver;
 
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
@@ -152,8 +152,9 @@ public final class NormalEquations {
         matrix.solve(translation);
         Vector3 expected = new Vector3(1, 1, 1);
         validated = group.agents().stream()
-                .allMatch(agent -> Algebra.vectorAt(translation, agent.row).distanceTo(expected)
-                        < MAX_LOCAL_ERROR * expected.norm());
+                .allMatch(
+                        agent -> Matrix3Algebra.vectorAt(translation, agent.row).distanceTo(expected)
+                                < MAX_LOCAL_ERROR * expected.norm());
         return validated;
     }
 

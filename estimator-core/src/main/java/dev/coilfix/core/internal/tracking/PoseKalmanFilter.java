@@ -3,7 +3,7 @@ package dev.coilfix.core.internal.tracking;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Algebra;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.Arrays;
 import java.util.function.IntFunction;
 import org.ejml.data.DMatrixRMaj;
@@ -54,7 +54,7 @@ public final class PoseKalmanFilter {
 
     /** Starts from one measurement, and predicts to the frame's time with an unknown velocity. */
     public PoseKalmanFilter(PoseMeasurement first) {
-        Algebra.store(first.pose.position(), Vector3.ZERO, state.data, 0);
+        Matrix3Algebra.store(first.pose.position(), Vector3.ZERO, state.data, 0);
         orientation = first.pose.orientation();
         CommonOps_DDRM.insert(first.noise, covariance, 0, 0);
         double[] errors = {INITIAL_SPEED, INITIAL_TURN_RATE, INITIAL_ACCELERATION, INITIAL_TURN_ACCELERATION};
@@ -75,7 +75,7 @@ public final class PoseKalmanFilter {
         advance(t);
         double[] powers = {t * t / 2, t, 1};
         for (int axis = 0; axis < 6; axis++) {
-            Vector3 observed = Algebra.vectorAt(jerk, axis - axis % 3);
+            Vector3 observed = Matrix3Algebra.vectorAt(jerk, axis - axis % 3);
             double minJerk = axis < 3 ? MIN_JERK : MIN_TURN_JERK;
             double density = (minJerk * minJerk + observed.dot(observed)) / 3 * Math.max(NOISE_PER_JERK_S, 3 * t);
             for (int i = 0; i < 3; i++) {
@@ -119,7 +119,7 @@ public final class PoseKalmanFilter {
             observation.set(axis, RATE + axis, -measurement.ageS);
             observation.set(axis, ACCELERATION + axis, measurement.ageS * measurement.ageS / 2);
         }
-        Algebra.store(
+        Matrix3Algebra.store(
                 measurement.pose.position(),
                 measurement.pose.orientation().times(orientation.inverse()).rotationVector(),
                 innovation.data,
@@ -151,7 +151,7 @@ public final class PoseKalmanFilter {
     }
 
     private Vector3 at(int index) {
-        return Algebra.vectorAt(state.data, index);
+        return Matrix3Algebra.vectorAt(state.data, index);
     }
 
     /** Returns the pose t seconds before the state's time. */
@@ -191,7 +191,7 @@ public final class PoseKalmanFilter {
     }
 
     private double rateErrorAfter(int firstAxis, double t) {
-        return Math.sqrt(Algebra.traceOfThree(covariance, RATE + firstAxis))
-                + Math.abs(t) * Math.sqrt(Algebra.traceOfThree(covariance, ACCELERATION + firstAxis));
+        return Math.sqrt(Matrix3Algebra.traceOfThree(covariance, RATE + firstAxis))
+                + Math.abs(t) * Math.sqrt(Matrix3Algebra.traceOfThree(covariance, ACCELERATION + firstAxis));
     }
 }

@@ -11,7 +11,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.coilfix.core.estimation.EstimationScenes;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.LoopSeries;
+import dev.coilfix.core.internal.LoopCouplingSeries;
 import dev.coilfix.core.network.Network;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -51,22 +51,22 @@ class MeasurementModelTest {
     void eachOrderOfTheSeriesMissesNeumannsIntegralByItsStatedError(double distance) {
         double x = 0.025 * 0.025 / (distance * distance);
         assertThat(relativeError(DipoleMeasurementModel.INSTANCE, loops().build(), distance))
-                .isCloseTo(LoopSeries.errorOfDipole(x), withinPercentage(25));
+                .isCloseTo(LoopCouplingSeries.errorOfDipole(x), withinPercentage(25));
         assertThat(relativeError(FarLoopMeasurementModel.INSTANCE, loops().build(), distance))
-                .isCloseTo(LoopSeries.errorAfterFirstOrder(x), withinPercentage(25));
+                .isCloseTo(LoopCouplingSeries.errorAfterFirstOrder(x), withinPercentage(25));
         assertThat(relativeError(SubcoilMeasurementModel.INSTANCE, loops().build(), distance))
-                .isCloseTo(LoopSeries.errorAfterSecondOrder(x), withinPercentage(25));
+                .isCloseTo(LoopCouplingSeries.errorAfterSecondOrder(x), withinPercentage(25));
     }
 
     @Test
     void unequalAndImperfectCoilsMatchNeumannsIntegral() {
         double x = 7e-4 / (0.3 * 0.3);
         assertThat(relativeError(FarLoopMeasurementModel.INSTANCE, unequalLoops(), 0.3))
-                .isLessThan(LoopSeries.errorAfterFirstOrder(x));
+                .isLessThan(LoopCouplingSeries.errorAfterFirstOrder(x));
         assertThat(relativeError(SubcoilMeasurementModel.INSTANCE, unequalLoops(), 0.3))
-                .isLessThan(LoopSeries.errorAfterSecondOrder(x));
+                .isLessThan(LoopCouplingSeries.errorAfterSecondOrder(x));
         assertThat(relativeError(SubcoilMeasurementModel.INSTANCE, imperfectCoils(), 0.3))
-                .isLessThan(LoopSeries.errorAfterSecondOrder(x));
+                .isLessThan(LoopCouplingSeries.errorAfterSecondOrder(x));
     }
 
     private static double relativeError(MeasurementModel model, Network network, double distance) {

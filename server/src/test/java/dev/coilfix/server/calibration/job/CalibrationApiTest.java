@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.time.Duration;
@@ -20,14 +20,14 @@ import tools.jackson.databind.node.ObjectNode;
 @Tag("storage")
 @Tag("api")
 class CalibrationApiTest {
-    private static final String FRAMES = Calibrations.frames(60, 1);
+    private static final String FRAMES = CalibrationSamples.frames(60, 1);
 
-    private final Api api = TestServer.API;
-    private final String site = api.newSite(Calibrations.wrongSite());
+    private final ApiClient api = TestServer.API;
+    private final String site = api.newSite(CalibrationSamples.wrongSite());
 
     private String finishedJob() {
-        String job = Calibrations.create(api, site, "", FRAMES);
-        Calibrations.awaitState(api, job, "done");
+        String job = CalibrationSamples.create(api, site, "", FRAMES);
+        CalibrationSamples.awaitState(api, job, "done");
         return job;
     }
 
@@ -119,30 +119,33 @@ class CalibrationApiTest {
 
     @Test
     void aRefusedJobSaysWhatToCaptureAndTakesMoreFrames() {
-        String job = Calibrations.create(api, site, "", Calibrations.frames(3, 1));
+        String job = CalibrationSamples.create(api, site, "", CalibrationSamples.frames(3, 1));
 
-        assertThat(Calibrations.awaitState(api, job, "refused").get("reason").asString())
+        assertThat(CalibrationSamples.awaitState(api, job, "refused")
+                        .get("reason")
+                        .asString())
                 .contains("too few frames", "Capture");
         api.post(job + "/apply", "").assertProblem(409, "no result", "too few frames");
 
         assertThat(api.post(job + "/frames", FRAMES).json().get("frames").asInt())
                 .isEqualTo(63);
         assertThat(api.post(job + "/start", "").status()).isEqualTo(202);
-        assertThat(Calibrations.awaitState(api, job, "done").has("reason")).isFalse();
+        assertThat(CalibrationSamples.awaitState(api, job, "done").has("reason"))
+                .isFalse();
         api.post(job + "/frames", FRAMES).assertProblem(409, "done");
         assertThat(api.get(job + "/frames").body().lines().count()).isEqualTo(63);
     }
 
     @Test
     void aWalkIsCapturedFromTheLiveFeed() {
-        String job = Calibrations.create(api, site, "?distance=a0,a2,1.5", "");
+        String job = CalibrationSamples.create(api, site, "?distance=a0,a2,1.5", "");
         while (api.get(job).json().get("frames").asInt() < 60) {
             int from = api.get(job).json().get("frames").asInt();
             feeding(i -> bare(Samples.frame(1, from + i)), () -> api.post(job + "/capture", "{\"seconds\": 0.3}"));
         }
         api.post(job + "/start", "");
 
-        JsonNode report = Calibrations.awaitState(api, job, "done").get("report");
+        JsonNode report = CalibrationSamples.awaitState(api, job, "done").get("report");
 
         assertThat(report.get("method").asString()).isEqualTo("selfSurvey");
         assertThat(Samples.distance(report.at("/anchors/0"), report.at("/anchors/2")))
@@ -151,9 +154,10 @@ class CalibrationApiTest {
 
     @Test
     void aTimedCaptureStartsItsJobByItself() {
-        String job = Calibrations.create(api, site, "?seconds=1", "");
+        String job = CalibrationSamples.create(api, site, "?seconds=1", "");
 
-        JsonNode refused = feeding(i -> bare(Samples.frame(1, 0)), () -> Calibrations.awaitState(api, job, "refused"));
+        JsonNode refused =
+                feeding(i -> bare(Samples.frame(1, 0)), () -> CalibrationSamples.awaitState(api, job, "refused"));
 
         assertThat(refused.get("frames").asInt()).isPositive();
         assertThat(refused.get("reason").asString()).containsAnyOf("did not move", "too few frames");
@@ -161,7 +165,7 @@ class CalibrationApiTest {
 
     @Test
     void theProbeIsCapturedAtOnePointAfterAnother() {
-        String job = Calibrations.create(api, site, "", "");
+        String job = CalibrationSamples.create(api, site, "", "");
         for (int point = 0; point < 14; point++) {
             ObjectNode frame = Samples.frame(1, point);
             String capture = "{\"seconds\": 0.05, \"references\": " + frame.get("references") + "}";
@@ -171,7 +175,7 @@ class CalibrationApiTest {
         }
         api.post(job + "/start", "");
 
-        JsonNode report = Calibrations.awaitState(api, job, "done").get("report");
+        JsonNode report = CalibrationSamples.awaitState(api, job, "done").get("report");
 
         assertThat(report.get("method").asString()).isEqualTo("knownPoses");
         assertThat(report.at("/anchors/0/shift/z").asDouble()).isCloseTo(-0.04, within(0.005));
@@ -179,7 +183,7 @@ class CalibrationApiTest {
 
     @Test
     void aCaptureOfNothingOrOfAnotherAgentKeepsNothing() {
-        String job = Calibrations.create(api, site, "", "");
+        String job = CalibrationSamples.create(api, site, "", "");
         String capture =
                 "{\"seconds\": 1, \"references\": {\"probe\": {\"position\": {\"x\": 0, \"y\": 0, \"z\": 0}}}}";
 
@@ -192,10 +196,10 @@ class CalibrationApiTest {
 
     @Test
     void aRunningJobShowsProgressLetsPosesFlowAndCanBeCancelled() {
-        String job = Calibrations.create(api, site, "", Calibrations.frames(300, 10));
+        String job = CalibrationSamples.create(api, site, "", CalibrationSamples.frames(300, 10));
         await().atMost(Duration.ofMinutes(1))
                 .until(() -> api.get(job).json().get("progress").asDouble() > 0);
-        String next = Calibrations.create(api, site, "", FRAMES);
+        String next = CalibrationSamples.create(api, site, "", FRAMES);
 
         assertThat(livePose().has("position")).isTrue();
         assertThat(api.get(site + "/calibrations").json().findValuesAsString("state"))
@@ -203,7 +207,7 @@ class CalibrationApiTest {
         api.post(job + "/start", "").assertProblem(409, "running");
         assertThat(api.post(job + "/cancel", "").json().get("state").asString()).isEqualTo("cancelled");
 
-        Calibrations.awaitState(api, next, "done");
+        CalibrationSamples.awaitState(api, next, "done");
         assertThat(api.get(job).json().get("state").asString()).isEqualTo("cancelled");
         api.post(next + "/cancel", "").assertProblem(409, "already ended");
     }
@@ -245,13 +249,13 @@ class CalibrationApiTest {
 
     @Test
     void receiversThatReportSeparatelyAreJoined() {
-        api.put(site, Calibrations.wrongSite().put("frameWindowMs", 50));
+        api.put(site, CalibrationSamples.wrongSite().put("frameWindowMs", 50));
         String frames = Samples.lines(
                 4 * 60,
                 i -> bare(Samples.only(Samples.frame(1, i / 4), "g0>a" + i % 4))
                         .put("time", 1_700_000_000_000L + 100L * (i / 4) + 10L * (i % 4)));
 
-        JsonNode job = Calibrations.awaitState(api, Calibrations.create(api, site, "", frames), "done");
+        JsonNode job = CalibrationSamples.awaitState(api, CalibrationSamples.create(api, site, "", frames), "done");
 
         assertThat(job.at("/report/frames").asInt()).isEqualTo(60);
     }

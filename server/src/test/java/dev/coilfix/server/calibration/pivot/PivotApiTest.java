@@ -3,7 +3,7 @@ package dev.coilfix.server.calibration.pivot;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.util.concurrent.CompletableFuture;
@@ -13,7 +13,7 @@ import tools.jackson.databind.JsonNode;
 
 @Tag("api")
 class PivotApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
     @Test
@@ -40,7 +40,7 @@ class PivotApiTest {
 
     @Test
     void itListensToLiveFrames() {
-        CompletableFuture<Api.Reply> reply = CompletableFuture.supplyAsync(
+        CompletableFuture<ApiClient.Reply> reply = CompletableFuture.supplyAsync(
                 () -> api.post(site + "/agents/g0/pivot?seconds=3", ""), task -> new Thread(task).start());
         for (int i = 0; !reply.isDone(); i++) {
             api.post(site + "/measurements?wait=refined", Samples.pivoting(i)).poses();

@@ -3,8 +3,8 @@ package dev.coilfix.server.health.anchor;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.time.Duration;
@@ -15,11 +15,11 @@ import tools.jackson.databind.node.ObjectNode;
 
 @Tag("api")
 class AnchorHealthApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
 
     private List<String> statusesAfterFrames(String site) {
         // Checks are rationed by the time that they take, so a slow machine needs more frames.
-        String frames = Calibrations.frames(40, 5);
+        String frames = CalibrationSamples.frames(40, 5);
         return await().atMost(Duration.ofMinutes(1))
                 .until(
                         () -> {
@@ -33,7 +33,7 @@ class AnchorHealthApiTest {
     void aBumpedAnchorIsNamedInTheApiAndInMetricsUntilItIsPutRight() {
         ObjectNode document = Samples.site();
         document.withObject("/anchors/2/position").put("x", 0.77);
-        String site = api.newSite(document), labels = "{anchor=\"%s\",site=\"" + Api.idOf(site) + "\"}";
+        String site = api.newSite(document), labels = "{anchor=\"%s\",site=\"" + ApiClient.idOf(site) + "\"}";
         assertThat(api.get(site + "/anchor-health").json().findValuesAsString("status"))
                 .containsOnly("unknown");
 

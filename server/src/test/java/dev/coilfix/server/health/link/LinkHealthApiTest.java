@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.simulation.Simulator;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.frame.FrameWriter;
@@ -17,7 +17,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 @Tag("api")
 class LinkHealthApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
     @Test
@@ -41,7 +41,7 @@ class LinkHealthApiTest {
                 .isEqualTo(20);
         assertThat(api.get(site + "/poses").poses().get(0).get("rejectedLinks").toString())
                 .isEqualTo("[{\"tx\":\"g0\",\"rx\":\"a0\"}]");
-        assertThat(api.metric("coilfix_pairs_rejected_total{site=\"" + Api.idOf(site) + "\"}"))
+        assertThat(api.metric("coilfix_pairs_rejected_total{site=\"" + ApiClient.idOf(site) + "\"}"))
                 .isEqualTo(20);
         assertThat(api.get("/v3/api-docs")
                         .json()

@@ -10,9 +10,9 @@ import dev.coilfix.hardware.emulator.outlet.Outlet;
 import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
 import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.vna.AnalyserKind;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.CoilfixServer;
-import dev.coilfix.server.Emulated;
+import dev.coilfix.server.EmulatedDevices;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.format.GeometryJson;
@@ -40,23 +40,25 @@ import tools.jackson.databind.node.ObjectNode;
 /** One server with every kind of instrument and switch, each an emulator on a real port, and each with its own site. */
 @Timeout(120)
 class DevicesApiTest {
-    private static final Map<String, Emulated> DEVICES = new LinkedHashMap<>();
+    private static final Map<String, EmulatedDevices> DEVICES = new LinkedHashMap<>();
     private static ConfigurableApplicationContext server;
-    private static Api api;
+    private static ApiClient api;
     private static Outlet babbler;
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
         for (String id : List.of("gateway", "unplugged", "siteless", "picky", "babbling")) {
-            DEVICES.put(id, Emulated.start(id, null, null, folder));
+            DEVICES.put(id, EmulatedDevices.start(id, null, null, folder));
         }
         for (AnalyserKind kind : AnalyserKind.values()) {
             DEVICES.put(
                     kind.toString(),
-                    Emulated.start(kind.toString(), kind, kind.mayHaveManyPorts() ? null : SwitchKind.NUMATO, folder));
+                    EmulatedDevices.start(
+                            kind.toString(), kind, kind.mayHaveManyPorts() ? null : SwitchKind.NUMATO, folder));
         }
         for (SwitchKind board : List.of(SwitchKind.LCUS, SwitchKind.MINI_CIRCUITS)) {
-            DEVICES.put(board.toString(), Emulated.start(board.toString(), AnalyserKind.NANOVNA_H, board, folder));
+            DEVICES.put(
+                    board.toString(), EmulatedDevices.start(board.toString(), AnalyserKind.NANOVNA_H, board, folder));
         }
         DEVICES.get("unplugged").emulation().close();
         // This one's port has a babbler on it, whose packets fail their CRC and never answer anything.
@@ -72,8 +74,8 @@ class DevicesApiTest {
         babbler.plugIn();
         server = CoilfixServer.start(
                 Map.of("server.port", "0", "spring.datasource.url", "jdbc:sqlite::memory:"),
-                Emulated.config(DEVICES.values(), "max-rate-hz: 5", folder));
-        api = new Api(CoilfixServer.address(server));
+                EmulatedDevices.config(DEVICES.values(), "max-rate-hz: 5", folder));
+        api = new ApiClient(CoilfixServer.address(server));
         DEVICES.keySet().stream()
                 .filter(id -> !id.equals("siteless"))
                 .forEach(id -> api.put("/api/v1/sites/" + id, Samples.site()));

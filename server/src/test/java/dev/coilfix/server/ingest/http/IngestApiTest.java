@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.time.Instant;
@@ -22,21 +22,21 @@ import tools.jackson.databind.node.ObjectNode;
 
 @Tag("api")
 class IngestApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
 
     private static ObjectNode at(Instant time, ObjectNode frame) {
         return frame.deepCopy().put("time", time.toString());
     }
 
     private double count(String metric, String site, String moreTags) {
-        return api.metric(metric + "{site=\"" + Api.idOf(site) + "\"" + moreTags + "}");
+        return api.metric(metric + "{site=\"" + ApiClient.idOf(site) + "\"" + moreTags + "}");
     }
 
     @Test
     void answersWithInstantPosesAndRefinesBehind() {
         String site = api.newSite(Samples.site());
         ObjectNode frame = Samples.read(Samples.FRAME_FILE);
-        Api.Reply reply = api.post(site + "/measurements", frame);
+        ApiClient.Reply reply = api.post(site + "/measurements", frame);
         assertThat(reply.json().propertyNames()).containsExactly("accepted", "poses");
         assertThat(reply.poses())
                 .hasSize(2)
@@ -69,7 +69,7 @@ class IngestApiTest {
     @Test
     void everyFrameOfABatchIsRefined() {
         String site = api.newSite(Samples.site());
-        Api.Reply reply = api.post(site + "/measurements", Samples.lines(300, i -> Samples.frame(3, i)));
+        ApiClient.Reply reply = api.post(site + "/measurements", Samples.lines(300, i -> Samples.frame(3, i)));
         assertThat(reply.json().get("accepted").asInt()).isEqualTo(300);
         assertThat(reply.poses())
                 .allMatch(pose -> pose.get("frame").asInt() == 299
@@ -126,7 +126,7 @@ class IngestApiTest {
         List<JsonNode> newest = api.post(site + "/measurements?wait=refined", at(now, Samples.frame(1, 1)))
                 .poses();
         ObjectNode old = at(now.minusSeconds(60), Samples.frame(1, 2));
-        Api.Reply reply = api.post(site + "/measurements?wait=refined", old);
+        ApiClient.Reply reply = api.post(site + "/measurements?wait=refined", old);
         assertThat(Samples.error(reply.poses().get(0), old)).isLessThan(0.02);
         assertThat(reply.json().get("warnings").toString()).contains("older");
         assertThat(api.get(site + "/poses").poses()).isEqualTo(newest);

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.simulation.Simulator;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
-import dev.coilfix.server.Sweeps;
 import dev.coilfix.server.TestServer;
+import dev.coilfix.server.TouchstoneSamples;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
 import java.util.LinkedHashMap;
@@ -21,13 +21,13 @@ import tools.jackson.databind.JsonNode;
 
 @Tag("api")
 class TouchstoneApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
     private final Simulator simulator = new Simulator(Samples.ROOM, 5);
     private final Map<String, Pose> truth = simulator.randomPoses(1);
     private final List<Link> links = simulator.measureExactly(truth);
 
-    private Api.Reply upload(String query, Map<String, String> files) {
+    private ApiClient.Reply upload(String query, Map<String, String> files) {
         StringBuilder body = new StringBuilder();
         files.forEach((name, text) -> body.append("--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\""
                 + name + "\"\r\n\r\n" + text + "\r\n"));
@@ -51,11 +51,11 @@ class TouchstoneApiTest {
 
     @Test
     void filesOfBothSortsMakeOneFrameThatIsPublished() {
-        Map<String, String> files = new LinkedHashMap<>(Sweeps.twoPorts(links.get(0)));
-        files.put("a1.s6p", Sweeps.sixPort(links.get(1)));
-        files.putAll(Sweeps.twoPorts(links.get(2)));
+        Map<String, String> files = new LinkedHashMap<>(TouchstoneSamples.twoPorts(links.get(0)));
+        files.put("a1.s6p", TouchstoneSamples.sixPort(links.get(1)));
+        files.putAll(TouchstoneSamples.twoPorts(links.get(2)));
 
-        Api.Reply reply = upload("?tx=g0&rx=a0,a1,a2&wait=refined", files);
+        ApiClient.Reply reply = upload("?tx=g0&rx=a0,a1,a2&wait=refined", files);
 
         assertAtTheTruth(reply.poses().get(0));
         assertAtTheTruth(api.get(site + "/poses").poses().get(0));
@@ -65,14 +65,14 @@ class TouchstoneApiTest {
 
     @Test
     void oneFileMayBeTheWholeBody() {
-        assertAtTheTruth(api.post(site + "/touchstone?tx=g0&rx=a1", Sweeps.sixPort(links.get(1)))
+        assertAtTheTruth(api.post(site + "/touchstone?tx=g0&rx=a1", TouchstoneSamples.sixPort(links.get(1)))
                 .poses()
                 .get(0));
     }
 
     @Test
     void whatIsWrongIsNamedAndNothingIsPublished() {
-        Map<String, String> file = Map.of("a.s6p", Sweeps.sixPort(links.get(0)));
+        Map<String, String> file = Map.of("a.s6p", TouchstoneSamples.sixPort(links.get(0)));
         upload("", file).assertProblem(400, "?tx=g0&rx=a0");
         upload("?tx=g0&rx=A0", file).assertProblem(400, "only in letter case");
         upload("?tx=g0&rx=a0,a1", file).assertProblem(400, "hold 1 link");

@@ -8,10 +8,10 @@ import static org.awaitility.Awaitility.await;
 import com.hivemq.client.mqtt.mqtt3.Mqtt3AsyncClient;
 import com.hivemq.client.mqtt.mqtt3.Mqtt3Client;
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Backends;
-import dev.coilfix.server.Cable;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.BreakableTcpProxy;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestServer;
 import java.io.IOException;
 import java.util.List;
@@ -26,17 +26,17 @@ import tools.jackson.databind.JsonNode;
 
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class MqttTest {
-    private Cable cable;
+    private BreakableTcpProxy cable;
     private TestServer server;
     private Mqtt3AsyncClient client;
     private final Map<String, List<String>> received = new ConcurrentHashMap<>();
 
     @BeforeAll
     void start() throws IOException {
-        cable = new Cable(Backends.broker());
+        cable = new BreakableTcpProxy(TestBackends.broker());
         client = Mqtt3Client.builder()
                 .identifier("test")
-                .serverAddress(Backends.broker())
+                .serverAddress(TestBackends.broker())
                 .buildAsync();
         client.connect().join();
         client.subscribeWith()
@@ -47,7 +47,7 @@ class MqttTest {
                 .join();
         server = new TestServer(
                 "coilfix.mqtt.url",
-                "mqtt://" + Backends.hostAndPort(cable.address()),
+                "mqtt://" + TestBackends.hostAndPort(cable.address()),
                 "coilfix.mqtt.topic-prefix",
                 "plant/c",
                 "coilfix.mqtt.take-frames",
@@ -85,7 +85,7 @@ class MqttTest {
 
     @Test
     void framesComeInAndFlatPosesGoOutAtALimitedRate() {
-        String site = server.api.newSite(Samples.site().put("tracking", true)), id = Api.idOf(site);
+        String site = server.api.newSite(Samples.site().put("tracking", true)), id = ApiClient.idOf(site);
         server.api.put(site + "/agents/g0", "{\"tip\": {\"position\": {\"x\": 0.1, \"y\": 0, \"z\": 0}}}");
         publish(id + "/frames", Samples.lines(200, i -> Samples.frameOf(Pose.at(0.5, 0.6, 0.7), i)));
 
@@ -105,10 +105,10 @@ class MqttTest {
     @Test
     void aBadFrameGetsTheSameWordsAsOverHttp() {
         String site = server.api.newSite(Samples.site()), bad = "{\"links\": [{\"tx\": \"g0\"}]}";
-        publish(Api.idOf(site) + "/frames", bad);
+        publish(ApiClient.idOf(site) + "/frames", bad);
         publish("nowhere/frames", Samples.frame(1, 1));
 
-        assertThat(awaitLast(Api.idOf(site) + "/refusals", "rx").get("detail"))
+        assertThat(awaitLast(ApiClient.idOf(site) + "/refusals", "rx").get("detail"))
                 .isEqualTo(server.api.post(site + "/measurements", bad).json().get("detail"));
         awaitLast("nowhere/refusals", "no site");
     }
@@ -118,15 +118,15 @@ class MqttTest {
         JsonNode zones =
                 Samples.parse("[{\"id\": \"all\", \"box\": " + Samples.site().get("bounds") + "}]");
         String site = server.api.newSite(Samples.site().put("lostAfterMs", 50).set("zones", zones)),
-                id = Api.idOf(site);
-        cable.pull();
+                id = ApiClient.idOf(site);
+        cable.disconnect();
         awaitLast("status", "offline");
         await().until(() -> server.api.get("/actuator/health/mqtt").body().contains("DEGRADED"));
         assertThat(server.api
                         .post(site + "/measurements?wait=refined", Samples.frameOf(Pose.at(0.5, 0.6, 0.7), 0))
                         .poses())
                 .hasSize(1);
-        cable.plugIn();
+        cable.reconnect();
 
         awaitLast("status", "online");
         assertThat(awaitLast(id + "/zone-events", "enter").get("x").asDouble()).isCloseTo(0.5, within(0.01));

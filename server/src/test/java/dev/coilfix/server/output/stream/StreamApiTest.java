@@ -3,7 +3,7 @@ package dev.coilfix.server.output.stream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.EventStream.Event;
 import dev.coilfix.server.Samples;
@@ -22,7 +22,7 @@ import tools.jackson.databind.node.ObjectNode;
 @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 @Tag("api")
 class StreamApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
     private void send(Object frames) {
@@ -31,7 +31,7 @@ class StreamApiTest {
     }
 
     private double subscribers() {
-        return api.metric("coilfix_subscribers{site=\"" + Api.idOf(site) + "\"}");
+        return api.metric("coilfix_subscribers{site=\"" + ApiClient.idOf(site) + "\"}");
     }
 
     @Test
@@ -139,6 +139,6 @@ class StreamApiTest {
             assertThat(stream.next().name()).isEqualTo("deleted");
             assertThat(stream.line()).isNull();
         }
-        assertThat(api.get("/actuator/prometheus").body()).doesNotContain("\"" + Api.idOf(site) + "\"");
+        assertThat(api.get("/actuator/prometheus").body()).doesNotContain("\"" + ApiClient.idOf(site) + "\"");
     }
 }

@@ -3,7 +3,7 @@ package dev.coilfix.server.output.zone;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
@@ -28,7 +28,7 @@ class ZoneApiTest {
              {"id": "right", "prism": {"outline": [{"x": 0.75, "y": 0}, {"x": 1.5, "y": 0}, {"x": 0.75, "y": 1.5}], "minZ": 0, "maxZ": 1}}]
             """;
 
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final ObjectNode document = Samples.site().set("zones", Samples.parse(ZONES));
     private int frames;
 

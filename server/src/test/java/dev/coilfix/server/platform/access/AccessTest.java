@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
@@ -34,7 +34,7 @@ class AccessTest {
 
     private final TestServer server = new TestServer("coilfix.access.allowed-origins", "https://wall.example");
     private final TokenTable table = server.context.getBean(TokenTable.class);
-    private final Api operator = as("ada", Role.OPERATE);
+    private final ApiClient operator = as("ada", Role.OPERATE);
 
     @AfterAll
     void stop() {
@@ -50,8 +50,8 @@ class AccessTest {
         return token;
     }
 
-    private Api as(String name, Role role, String... sites) {
-        return new Api(server.api.address, "Authorization", "Bearer " + token(name, role, sites));
+    private ApiClient as(String name, Role role, String... sites) {
+        return new ApiClient(server.api.address, "Authorization", "Bearer " + token(name, role, sites));
     }
 
     /** Says who may use a route from its method and name alone, and not from the server's own table. */
@@ -71,11 +71,11 @@ class AccessTest {
     @ParameterizedTest
     @EnumSource(Role.class)
     void everyRouteAdmitsOnlyItsRolesAndOnlyOnTheTokensSites(Role role) {
-        Api api = role == Role.NONE ? server.api : as("only-" + role, role, "absent");
+        ApiClient api = role == Role.NONE ? server.api : as("only-" + role, role, "absent");
 
         assertThat(TestServer.routes()).hasSizeGreaterThan(45).allSatisfy(route -> {
             String method = route.split(" ", 2)[0], path = route.split(" ", 2)[1].replaceAll("\\{(id|version)}", "1");
-            Api.Reply own = api.send(method, path.replace("{site}", "absent"), ""),
+            ApiClient.Reply own = api.send(method, path.replace("{site}", "absent"), ""),
                     other = api.send(method, path.replace("{site}", "other"), "");
             int refusal = role == Role.NONE ? 401 : 403;
             if (!rolesOf(route).contains(role) || (role == Role.NONE && route.equals("POST /api/v1/session"))) {
@@ -91,7 +91,7 @@ class AccessTest {
     @Test
     void aLimitedTokenSeesNothingOfOtherSitesAndAStrangerOnlyTheStatus() {
         Stream.of(LAB, LAB + "2").forEach(site -> operator.put(site, Samples.site()));
-        Api limited = as("guest", Role.READ, "lab");
+        ApiClient limited = as("guest", Role.READ, "lab");
 
         assertThat(limited.get("/api/v1/sites")
                         .json()
@@ -129,7 +129,7 @@ class AccessTest {
     @Test
     void theCookieWritesOnlyFromTheServersOwnPagesAndCorsGoesByTheList() {
         String cookie = operator.post("/api/v1/session", "").header("Set-Cookie");
-        Api browser = new Api(server.api.address, "Cookie", cookie.split(";", 2)[0]);
+        ApiClient browser = new ApiClient(server.api.address, "Cookie", cookie.split(";", 2)[0]);
 
         assertThat(cookie).contains("HttpOnly", "SameSite=Strict");
         assertThat(browser.put(LAB + "3", Samples.site(), "Origin", server.api.address)
@@ -137,7 +137,7 @@ class AccessTest {
                 .isEqualTo(201);
         browser.put(LAB + "3", Samples.site(), "Origin", "http://127.0.0.1:3000", "Sec-Fetch-Site", "same-site")
                 .assertProblem(403, "cross-site");
-        Function<String, Api.Reply> preflight =
+        Function<String, ApiClient.Reply> preflight =
                 origin -> server.api.send("OPTIONS", LAB, "", "Origin", origin, "Access-Control-Request-Method", "PUT");
         assertThat(preflight.apply("https://wall.example").header("Access-Control-Allow-Origin"))
                 .isEqualTo("https://wall.example");
@@ -147,9 +147,9 @@ class AccessTest {
 
     @Test
     void whoChangedASiteIsKeptEvenAfterItsDeletion() {
-        String site = operator.newSite(Calibrations.wrongSite()),
-                job = Calibrations.create(operator, site, "", Calibrations.frames(60, 1));
-        Calibrations.awaitState(operator, job, "done");
+        String site = operator.newSite(CalibrationSamples.wrongSite()),
+                job = CalibrationSamples.create(operator, site, "", CalibrationSamples.frames(60, 1));
+        CalibrationSamples.awaitState(operator, job, "done");
         as("grace", Role.OPERATE).post(job + "/apply", "");
         operator.put(site, "{}");
         operator.send("DELETE", site, "");

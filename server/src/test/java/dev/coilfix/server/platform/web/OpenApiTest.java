@@ -2,7 +2,7 @@ package dev.coilfix.server.platform.web;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.TestServer;
 import java.util.Locale;
 import java.util.Set;
@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
 class OpenApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final JsonNode document = api.get("/v3/api-docs").json();
 
     @Test

@@ -7,7 +7,7 @@ import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.simulation.Simulator;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.util.Map;
@@ -19,7 +19,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 @Tag("api")
 class CoverageApiTest {
-    private final Api api = TestServer.API;
+    private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
     @Test

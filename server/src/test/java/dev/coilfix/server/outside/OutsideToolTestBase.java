@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Jar;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.JarLauncher;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -21,12 +21,12 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Runs other people's programs beside the packaged jar. A test whose program is missing is skipped, except in CI. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-abstract class WithTools {
+abstract class OutsideToolTestBase {
     @TempDir
     Path folder;
 
-    final Jar jar = new Jar();
-    Api api;
+    final JarLauncher jar = new JarLauncher();
+    ApiClient api;
     private final List<Process> started = new ArrayList<>();
 
     static String installed(String path) {
@@ -44,7 +44,7 @@ abstract class WithTools {
                 folder,
                 Stream.concat(Stream.of("serve", "--port", "0", "--config", "config.yaml"), Stream.of(flags))
                         .toArray(String[]::new));
-        api = Jar.awaitAddress(server);
+        api = JarLauncher.awaitAddress(server);
         return server;
     }
 

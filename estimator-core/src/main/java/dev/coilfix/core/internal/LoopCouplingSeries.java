@@ -13,7 +13,7 @@ package dev.coilfix.core.internal;
  * order. An instance is mutable and reused, because a new result for each pair of subcoils would be a large part of
  * what a solve allocates.
  */
-public final class LoopSeries {
+public final class LoopCouplingSeries {
     public double value;
 
     /** The derivative with respect to the logarithm of r, including the factor 1 / r^3. */

@@ -12,19 +12,19 @@ import java.util.List;
 import org.springframework.util.FileSystemUtils;
 
 /** The jar unpacked, with an archive of the classes that a server loads. It starts in little more than half the time. */
-final class QuickStart {
-    private static final Path FOLDER = Jar.FILE.resolveSibling("quick-start");
-    private static final Path UNPACKED = FOLDER.resolve(Jar.FILE.getFileName());
+final class UnpackedJar {
+    private static final Path FOLDER = JarLauncher.FILE.resolveSibling("quick-start");
+    private static final Path UNPACKED = FOLDER.resolve(JarLauncher.FILE.getFileName());
     private static final Path ARCHIVE = FOLDER.resolve("classes.jsa");
     private static final Path DONE = FOLDER.resolve("done");
 
-    private QuickStart() {}
+    private UnpackedJar() {}
 
     /** Returns the JVM's options that run it. The tests' processes share it, so the first to come makes it. */
     static synchronized List<String> options() throws IOException {
         try (FileChannel lock = FileChannel.open(FOLDER.resolveSibling("quick-start.lock"), CREATE, WRITE)) {
             lock.lock();
-            if (DONE.toFile().lastModified() < Jar.FILE.toFile().lastModified()) {
+            if (DONE.toFile().lastModified() < JarLauncher.FILE.toFile().lastModified()) {
                 make();
             }
         }
@@ -34,8 +34,8 @@ final class QuickStart {
 
     private static void make() throws IOException {
         FileSystemUtils.deleteRecursively(FOLDER);
-        Process unpacking = Jar.java(
-                        List.of("-Djarmode=tools", "-jar", Jar.FILE.toString()),
+        Process unpacking = JarLauncher.java(
+                        List.of("-Djarmode=tools", "-jar", JarLauncher.FILE.toString()),
                         "extract",
                         "--destination",
                         FOLDER.toString())
@@ -43,7 +43,7 @@ final class QuickStart {
         assertThat(unpacking.onExit().join().exitValue())
                 .as("unpacking the jar")
                 .isZero();
-        Process training = Jar.java(
+        Process training = JarLauncher.java(
                         List.of("-XX:ArchiveClassesAtExit=" + ARCHIVE, "-Xlog:disable", "-jar", UNPACKED.toString()),
                         "serve",
                         "--port",

@@ -17,11 +17,11 @@ import org.testcontainers.containers.GenericContainer;
 import org.testcontainers.containers.wait.strategy.Wait;
 
 /** A real PostgreSQL and a real MQTT broker: in containers where Docker runs, and otherwise embedded, on loopback. */
-public final class Backends {
+public final class TestBackends {
     private static final AtomicInteger DATABASES = new AtomicInteger();
     private static InetSocketAddress postgres, broker;
 
-    private Backends() {}
+    private TestBackends() {}
 
     /** Says whether this run of the tests is one of those on PostgreSQL. */
     public static boolean onPostgres() {
@@ -65,7 +65,7 @@ public final class Backends {
                             new GenericContainer<>("eclipse-mosquitto:2")
                                     .withCommand("mosquitto", "-c", "/mosquitto-no-auth.conf"),
                             1883)
-                    : unchecked(Backends::moquette);
+                    : unchecked(TestBackends::moquette);
         }
         return broker;
     }

@@ -30,21 +30,21 @@ import org.testcontainers.DockerClientFactory;
 import org.testcontainers.kafka.KafkaContainer;
 
 /** A real Kafka broker: in a container where Docker runs, and otherwise in this process, on loopback. */
-public abstract class Kafka implements AutoCloseable {
+public abstract class TestKafka implements AutoCloseable {
     private static final AtomicInteger CLUSTERS = new AtomicInteger();
-    private static Kafka shared;
+    private static TestKafka shared;
 
-    public static synchronized Kafka shared() {
+    public static synchronized TestKafka shared() {
         if (shared == null) {
             shared = start();
         }
         return shared;
     }
 
-    public static Kafka start() {
+    public static TestKafka start() {
         return DockerClientFactory.instance().isDockerAvailable()
                 ? new InContainer()
-                : Backends.unchecked(InProcess::new);
+                : TestBackends.unchecked(InProcess::new);
     }
 
     public abstract String address();
@@ -67,7 +67,7 @@ public abstract class Kafka implements AutoCloseable {
                 "coilfix.cluster.partitions",
                 "4",
                 "spring.datasource.url",
-                Backends.newPostgresDatabase(Backends.postgres())));
+                TestBackends.newPostgresDatabase(TestBackends.postgres())));
     }
 
     public Admin admin() {
@@ -103,11 +103,11 @@ public abstract class Kafka implements AutoCloseable {
         return header == null ? "" : new String(header.value(), UTF_8);
     }
 
-    private static final class InContainer extends Kafka {
+    private static final class InContainer extends TestKafka {
         private final KafkaContainer container = new KafkaContainer("apache/kafka:4.1.0");
 
         InContainer() {
-            Backends.started(container, 9092);
+            TestBackends.started(container, 9092);
         }
 
         @Override
@@ -137,8 +137,8 @@ public abstract class Kafka implements AutoCloseable {
         }
     }
 
-    private static final class InProcess extends Kafka {
-        private final String address = "127.0.0.1:" + Backends.freePort();
+    private static final class InProcess extends TestKafka {
+        private final String address = "127.0.0.1:" + TestBackends.freePort();
         private final Properties settings = new Properties();
         private KafkaRaftServer server;
 
@@ -156,7 +156,7 @@ public abstract class Kafka implements AutoCloseable {
                     offsets.topic.num.partitions=1
                     group.initial.rebalance.delay.ms=0
                     log.cleaner.enable=false
-                    """.formatted(address, "127.0.0.1:" + Backends.freePort())));
+                    """.formatted(address, "127.0.0.1:" + TestBackends.freePort())));
             settings.put("log.dirs", folder);
             new org.apache.kafka.metadata.storage.Formatter()
                     .setPrintStream(new PrintStream(OutputStream.nullOutputStream(), false, UTF_8))

@@ -11,14 +11,14 @@ import org.ejml.dense.row.SingularOps_DDRM;
 import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 
 /** Helper functions on 3x3 matrices, vectors and sets of points, beyond what the public geometry types offer. */
-public final class Algebra {
+public final class Matrix3Algebra {
     public static final List<Vector3> AXES = List.of(Vector3.X, Vector3.Y, Vector3.Z);
     public static final List<String> AXIS_NAMES = List.of("x", "y", "z");
 
     /** The 24 rotations that take a cube into itself. No orientation is more than 63 degrees from one of them. */
     public static final List<Matrix3> CUBE_TURNS = cubeTurns();
 
-    private Algebra() {}
+    private Matrix3Algebra() {}
 
     private static List<Matrix3> cubeTurns() {
         List<Vector3> ways =

@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Runs the packaged jar, and ends what it has started. */
-public final class Jar implements AutoCloseable {
+public final class JarLauncher implements AutoCloseable {
     static final Path FILE = Path.of("target/coilfix.jar").toAbsolutePath();
     static final String JAVA =
             Path.of(System.getProperty("java.home"), "bin", "java").toString();
@@ -29,7 +29,7 @@ public final class Jar implements AutoCloseable {
         return start(
                 folder,
                 java(
-                        Stream.concat(Stream.of(collector), QuickStart.options().stream())
+                        Stream.concat(Stream.of(collector), UnpackedJar.options().stream())
                                 .toList(),
                         words));
     }
@@ -54,7 +54,7 @@ public final class Jar implements AutoCloseable {
         return new ProcessBuilder(command).redirectErrorStream(true);
     }
 
-    public static Api awaitAddress(Process server) throws IOException {
+    public static ApiClient awaitAddress(Process server) throws IOException {
         String line = server.inputReader()
                 .lines()
                 .filter(each -> !each.contains(" WARN "))
@@ -62,7 +62,7 @@ public final class Jar implements AutoCloseable {
                 .orElse(null);
         Matcher address = Pattern.compile("https?://127.0.0.1:\\d+").matcher(String.valueOf(line));
         assertThat(address.find()).as(line).isTrue();
-        return new Api(address.group());
+        return new ApiClient(address.group());
     }
 
     @Override

@@ -10,12 +10,12 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** A TCP relay on loopback that can be pulled out and plugged in again. */
-public final class Cable implements AutoCloseable {
+public final class BreakableTcpProxy implements AutoCloseable {
     private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
     private final List<Socket> sockets = new ArrayList<>();
     private boolean pulled;
 
-    public Cable(InetSocketAddress far) throws IOException {
+    public BreakableTcpProxy(InetSocketAddress far) throws IOException {
         inBackground(() -> {
             while (!listener.isClosed()) {
                 join(listener.accept(), far);
@@ -61,18 +61,18 @@ public final class Cable implements AutoCloseable {
         return new InetSocketAddress(InetAddress.getLoopbackAddress(), listener.getLocalPort());
     }
 
-    public synchronized void pull() {
+    public synchronized void disconnect() {
         pulled = true;
         sockets.forEach(socket -> quietly(socket::close));
     }
 
-    public synchronized void plugIn() {
+    public synchronized void reconnect() {
         pulled = false;
     }
 
     @Override
     public void close() throws IOException {
-        pull();
+        disconnect();
         listener.close();
     }
 }

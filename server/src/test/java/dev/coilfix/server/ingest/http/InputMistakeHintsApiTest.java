@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.simulation.Simulator;
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Calibrations;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.frame.FrameWriter;
@@ -20,8 +20,8 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 @Tag("api")
-class HintsTest {
-    private final Api api = TestServer.API;
+class InputMistakeHintsApiTest {
+    private final ApiClient api = TestServer.API;
 
     private String warnings(ObjectNode site, JsonNode frame) {
         return api.post(api.newSite(site) + "/measurements?wait=refined", frame)
@@ -57,7 +57,8 @@ class HintsTest {
                                 agents,
                                 im -> Matrix3.of((row, column) -> 20 * Math.log10(Math.abs(im.get(row, column)))))))
                 .contains("decibels");
-        assertThat(warnings(Calibrations.wrongSite(), Samples.frame(agents, 1))).isEmpty();
+        assertThat(warnings(CalibrationSamples.wrongSite(), Samples.frame(agents, 1)))
+                .isEmpty();
     }
 
     @Test

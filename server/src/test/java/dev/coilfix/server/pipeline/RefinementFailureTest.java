@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.coilfix.core.estimation.Solution;
-import dev.coilfix.server.Api;
+import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.format.pose.PoseStage;
@@ -22,7 +22,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class IsolationTest {
+class RefinementFailureTest {
     @Test
     void aFailureInOneSitesRefinementCostsOnlyThatFrame() {
         ExecutorService oneThread = Executors.newSingleThreadExecutor();
@@ -36,7 +36,7 @@ class IsolationTest {
             }
         };
         SiteRegistry sites = TestServer.CONTEXT.getBean(SiteRegistry.class);
-        List<SitePipeline> pipelines = Stream.generate(() -> Api.idOf(TestServer.API.newSite(Samples.site())))
+        List<SitePipeline> pipelines = Stream.generate(() -> ApiClient.idOf(TestServer.API.newSite(Samples.site())))
                 .limit(2)
                 .map(id -> new SitePipeline(
                         id,

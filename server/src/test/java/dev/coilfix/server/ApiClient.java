@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** A client of a running server, over real HTTP. */
-public class Api {
+public class ApiClient {
     private static final HttpClient CLIENT =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
     private static final AtomicInteger SITES = new AtomicInteger();
@@ -46,12 +46,12 @@ public class Api {
     private final AtomicInteger requests = new AtomicInteger();
 
     /** Takes headers, as names and values in turn, to send with every request. */
-    public Api(String address, String... usualHeaders) {
+    public ApiClient(String address, String... usualHeaders) {
         this(List.of(address), usualHeaders);
     }
 
     /** Makes a client of a cluster, whose requests go to its nodes in turn. */
-    public Api(List<String> nodes, String... usualHeaders) {
+    public ApiClient(List<String> nodes, String... usualHeaders) {
         this.usualHeaders = usualHeaders;
         this.nodes = nodes;
         address = nodes.get(0);
@@ -109,7 +109,7 @@ public class Api {
     /** Returns the value of one Prometheus series, summed over the nodes that have it. */
     public double metric(String series) {
         return nodes.stream()
-                .flatMap(node -> new Api(node, usualHeaders)
+                .flatMap(node -> new ApiClient(node, usualHeaders)
                         .get("/actuator/prometheus")
                         .body
                         .lines())

@@ -11,8 +11,8 @@ import com.microsoft.playwright.Playwright;
 import com.microsoft.playwright.assertions.LocatorAssertions;
 import com.microsoft.playwright.assertions.PlaywrightAssertions;
 import com.microsoft.playwright.options.AriaRole;
-import dev.coilfix.server.Api;
-import dev.coilfix.server.Jar;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.JarLauncher;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -34,15 +34,15 @@ import org.junit.jupiter.api.io.TempDir;
  * Drives a real Chromium against the packaged jar. Any error in the console, or request to elsewhere, fails the test.
  */
 @Timeout(180)
-abstract class InBrowser {
+abstract class BrowserTestBase {
     private static Playwright playwright;
     private static Browser browser;
 
     @TempDir
     Path folder;
 
-    final Jar jar = new Jar();
-    Api api;
+    final JarLauncher jar = new JarLauncher();
+    ApiClient api;
     Page page;
 
     private final List<String> faults = new ArrayList<>();
@@ -52,7 +52,7 @@ abstract class InBrowser {
     static void launch() {
         Optional<Path> chromium = Optional.ofNullable(System.getProperty("coilfix.browser"))
                 .map(Path::of)
-                .or(InBrowser::onPath);
+                .or(BrowserTestBase::onPath);
         if (chromium.isEmpty()) {
             System.out.println("Skipping the browser tests: install chromium, or name one with -Dcoilfix.browser");
         }
@@ -108,7 +108,7 @@ abstract class InBrowser {
 
     Process serve(String... words) throws IOException {
         Process server = jar.start(folder, words);
-        api = Jar.awaitAddress(server);
+        api = JarLauncher.awaitAddress(server);
         return server;
     }
 

@@ -8,8 +8,8 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A site that is not as its document says, and the steps of calibrating it over HTTP. */
-public final class Calibrations {
-    private Calibrations() {}
+public final class CalibrationSamples {
+    private CalibrationSamples() {}
 
     /** Returns the room of {@link Samples#frame} with a0 put 4 cm off and a1 turned by 8 degrees. */
     public static ObjectNode wrongSite() {
@@ -25,15 +25,15 @@ public final class Calibrations {
     }
 
     /** Makes a job, and returns its path. */
-    public static String create(Api api, String sitePath, String query, Object body) {
-        Api.Reply reply = api.post(sitePath + "/calibrations" + query, body);
+    public static String create(ApiClient api, String sitePath, String query, Object body) {
+        ApiClient.Reply reply = api.post(sitePath + "/calibrations" + query, body);
         assertThat(reply.status())
                 .as(reply.body())
                 .isEqualTo(query.contains("seconds") || !body.equals("") ? 202 : 201);
         return reply.header("Location");
     }
 
-    public static JsonNode awaitState(Api api, String job, String state) {
+    public static JsonNode awaitState(ApiClient api, String job, String state) {
         return await().atMost(Duration.ofMinutes(1))
                 .pollInterval(Duration.ofMillis(20))
                 .until(

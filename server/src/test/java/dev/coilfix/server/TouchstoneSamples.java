@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** Touchstone files of a link, as an analyser would save them around the paper room's frequency. */
-public final class Sweeps {
-    private Sweeps() {}
+public final class TouchstoneSamples {
+    private TouchstoneSamples() {}
 
     /** Only the entries from ports 1 to 3 into ports 4 to 6 hold the link, so any other reading of the file is wrong. */
     public static String sixPort(Link link) {
