@@ -6,6 +6,7 @@ import dev.coilfix.server.platform.web.ApiCaller.Role;
 import dev.coilfix.server.platform.web.ProblemResponseHandler;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -34,14 +35,20 @@ final class RoutePermissions {
         CHANGE(Role.OPERATE),
         CLOSED;
 
-        private final String roles;
+        @SuppressWarnings("ImmutableEnumChecker") // Set.of returns an immutable set.
+        private final Set<Role> roles;
 
         Use(Role... roles) {
-            this.roles = Stream.of(roles).map(ApiSpelling::of).collect(Collectors.joining(" or "));
+            this.roles = Set.of(roles);
         }
 
         boolean admits(Role role) {
-            return roles.contains(ApiSpelling.of(role));
+            return roles.contains(role);
+        }
+
+        /** Lists the admitted roles for an error message, as in "read or operate". */
+        String describeRoles() {
+            return roles.stream().sorted().map(ApiSpelling::of).collect(Collectors.joining(" or "));
         }
     }
 
@@ -53,7 +60,7 @@ final class RoutePermissions {
         Optional<String> objectionTo(ApiCaller caller) {
             if (!use.admits(caller.role())) {
                 return Optional.of("the token " + caller.name() + " has the role " + ApiSpelling.of(caller.role())
-                        + ", but this needs " + use.roles);
+                        + ", but this needs " + use.describeRoles());
             }
             boolean outside = site != null
                     ? !caller.mayUseSite(site)
