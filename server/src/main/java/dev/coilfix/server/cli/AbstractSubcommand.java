@@ -16,10 +16,10 @@ abstract class AbstractSubcommand implements Runnable {
     private @Nullable CommandSpec spec;
 
     /** Standard output has failed: the disk is full, or the pipe's reader has gone. */
-    static final class OutputFailed extends RuntimeException {
+    static final class OutputFailedException extends RuntimeException {
         private static final long serialVersionUID = 1;
 
-        OutputFailed() {
+        OutputFailedException() {
             super("the output was closed, or cannot be written");
         }
     }
@@ -40,7 +40,7 @@ abstract class AbstractSubcommand implements Runnable {
 
     void flush() {
         if (out().checkError()) {
-            throw new OutputFailed();
+            throw new OutputFailedException();
         }
     }
 }

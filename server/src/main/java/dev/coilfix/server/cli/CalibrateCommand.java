@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "calibrate", description = "Calibrates a site. Prints the new site, and a report on standard error.")
 final class CalibrateCommand extends AbstractSubcommand {
     @Mixin
-    private final SiteOption siteOption = new SiteOption();
+    private final SiteFileOptions siteOption = new SiteFileOptions();
 
     @Option(
             names = "--distance",

@@ -17,7 +17,7 @@ import picocli.CommandLine.Command;
         description = "Locates three-axis coils from the channel matrices measured between them.",
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
-        versionProvider = Coilfix.Version.class,
+        versionProvider = Coilfix.VersionProvider.class,
         subcommands = {
             DemoCommand.class,
             ServeCommand.class,
@@ -54,7 +54,8 @@ public final class Coilfix {
                 .setErr(err)
                 .setExpandAtFiles(false)
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
-                    if (!(failure instanceof InputException || failure instanceof AbstractSubcommand.OutputFailed)) {
+                    if (!(failure instanceof InputException
+                            || failure instanceof AbstractSubcommand.OutputFailedException)) {
                         throw failure;
                     }
                     err.println("coilfix: " + failure.getMessage());
@@ -67,7 +68,7 @@ public final class Coilfix {
         return status;
     }
 
-    static final class Version implements CommandLine.IVersionProvider {
+    static final class VersionProvider implements CommandLine.IVersionProvider {
         @Override
         public String[] getVersion() {
             return new String[] {

@@ -10,7 +10,7 @@ import picocli.CommandLine.Option;
 @Command(name = "coverage", description = "Prints the position error bound on a grid, as JSON.")
 final class CoverageCommand extends AbstractSubcommand {
     @Mixin
-    private final SiteOption siteOption = new SiteOption();
+    private final SiteFileOptions siteOption = new SiteFileOptions();
 
     @Option(
             names = "--step",

@@ -24,12 +24,12 @@ final class DemoCommand extends AbstractServerCommand {
 
     @Override
     public void run() {
-        DemoScenario scene = DemoScenario.named(sceneName, miscalibrated);
+        DemoScenario scenario = DemoScenario.named(sceneName, miscalibrated);
         settings.put("spring.datasource.url", "jdbc:sqlite::memory:");
         settings.put("coilfix.history.max-size", "50MB");
         settings.put("coilfix.recordings.max-size", "200MB");
         ConfigurableApplicationContext server = start(null);
-        DemoFrameSource.start(server, scene);
+        DemoFrameSource.start(server, scenario);
         String address = CoilfixServer.address(server);
         out().println("Coilfix is listening on " + address + " with the simulated site \"" + DemoFrameSource.SITE
                 + "\". Ctrl-C stops it.");

@@ -35,7 +35,7 @@ import picocli.CommandLine.Option;
         description = "Lists the serial ports, without opening any. It can also probe one, or read a declared device.")
 final class DevicesCommand extends AbstractSubcommand {
     private static final Pattern HOST_AND_PORT = Pattern.compile("\\[?([^/\\\\\\[\\]]+)]?:(\\d{1,5})");
-    private static final Map<String, String> USUAL_OWNERS =
+    private static final Map<String, String> LIKELY_KIND_BY_USB_ID =
             Map.of("0483:5740", "nanovna", "04b4:0008", "nanovna-v2", "1a86:7523", "lcus, or another CH340 adapter");
     private static final String NUMATO_VENDOR = "2a19:";
 
@@ -100,7 +100,7 @@ final class DevicesCommand extends AbstractSubcommand {
                         Stream.of(row.formatted("path", "usb", "serial-number", "description")),
                         ports.stream().map(port -> {
                             String usb = Objects.requireNonNullElse(port.usbId(), "-");
-                            String guess = usb.startsWith(NUMATO_VENDOR) ? "numato" : USUAL_OWNERS.get(usb);
+                            String guess = usb.startsWith(NUMATO_VENDOR) ? "numato" : LIKELY_KIND_BY_USB_ID.get(usb);
                             return row.formatted(
                                     port.path(),
                                     usb,

@@ -110,10 +110,10 @@ final class EmulateCommand extends AbstractSubcommand {
                 Objects.requireNonNullElse(agents, gateway ? 3 : 1),
                 1,
                 gateway ? 100 : Emulation.MOST_NODES_A_SIDE);
-        SimulationOptions.run(() -> play(kind, new Room(network, count, seed)));
+        SimulationOptions.run(() -> emulateUntilStopped(kind, new Room(network, count, seed)));
     }
 
-    private void play(Object kind, Room room) {
+    private void emulateUntilStopped(Object kind, Room room) {
         try {
             Emulation emulation = start(kind, room);
             Runtime.getRuntime().addShutdownHook(new Thread(emulation::close));
@@ -152,11 +152,11 @@ final class EmulateCommand extends AbstractSubcommand {
             return Emulation.ofAnalyser(AnalyserKind.NANOVNA_H, board, quirks, room, ports());
         }
         if (kind instanceof AnalyserKind analyser) {
-            SwitchKind usual = analyser.mayHaveManyPorts() ? null : SwitchKind.NUMATO;
+            SwitchKind defaultSwitch = analyser.mayHaveManyPorts() ? null : SwitchKind.NUMATO;
             return Emulation.ofAnalyser(
                     analyser,
                     switchName == null
-                            ? usual
+                            ? defaultSwitch
                             : ParameterParser.choice("--switch", switchName, List.of(SwitchKind.values())),
                     quirks,
                     room,

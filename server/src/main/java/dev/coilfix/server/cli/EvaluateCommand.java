@@ -3,7 +3,7 @@ package dev.coilfix.server.cli;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.PaperRoom;
-import dev.coilfix.server.cli.evaluation.EvaluationTable;
+import dev.coilfix.server.cli.evaluation.EvaluationTablePrinter;
 import dev.coilfix.server.cli.evaluation.MonteCarloEvaluation;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.ParameterParser;
@@ -21,7 +21,7 @@ import tools.jackson.databind.node.ObjectNode;
         description = "Measures each estimator's error and time on simulated frames, beside the error bound.")
 final class EvaluateCommand extends AbstractSubcommand {
     /** Enough poses to fix a median to about one per cent. */
-    private static final int USUAL_POSES = 10_000;
+    private static final int DEFAULT_POSES = 10_000;
 
     @Option(
             names = "--site",
@@ -57,7 +57,7 @@ final class EvaluateCommand extends AbstractSubcommand {
                 network,
                 agents,
                 ParameterParser.between(
-                        "--trials", trials == null ? USUAL_POSES / agents : trials, 1, 10_000_000 / agents),
+                        "--trials", trials == null ? DEFAULT_POSES / agents : trials, 1, 10_000_000 / agents),
                 options.seed,
                 estimatorName == null ? null : EstimatorKind.parse("--estimator", estimatorName));
         SimulationOptions.run(() -> {
@@ -68,7 +68,7 @@ final class EvaluateCommand extends AbstractSubcommand {
             if (json) {
                 print(List.of(report));
             } else {
-                EvaluationTable.print(report, out());
+                EvaluationTablePrinter.print(report, out());
             }
         });
     }

@@ -87,11 +87,11 @@ final class ImportTouchstoneCommand extends AbstractSubcommand {
     }
 
     private List<String> ids(
-            String flag, @Nullable List<String> given, String usual, BiFunction<String, String, String> check) {
+            String flag, @Nullable List<String> given, String defaultId, BiFunction<String, String, String> check) {
         if (given == null) {
-            err().println("coilfix: warning: there is no " + flag + ", so that node is taken to be " + usual);
+            err().println("coilfix: warning: there is no " + flag + ", so that node is taken to be " + defaultId);
         }
-        return Objects.requireNonNullElse(given, List.of(usual)).stream()
+        return Objects.requireNonNullElse(given, List.of(defaultId)).stream()
                 .map(id -> check.apply(flag, id))
                 .toList();
     }

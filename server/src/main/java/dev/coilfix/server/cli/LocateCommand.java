@@ -22,7 +22,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "locate", description = "Turns frames into poses, as JSON Lines.")
 final class LocateCommand extends AbstractSubcommand {
     @Mixin
-    private final SiteOption siteOption = new SiteOption();
+    private final SiteFileOptions siteOption = new SiteFileOptions();
 
     @Option(
             names = "--estimator",
@@ -56,10 +56,10 @@ final class LocateCommand extends AbstractSubcommand {
 
     @Override
     public void run() {
-        PoseStage asked = stageName == null ? null : PoseStage.parse("--stage", stageName);
-        EstimatorKind kind = kind(asked);
+        PoseStage requestedStage = stageName == null ? null : PoseStage.parse("--stage", stageName);
+        EstimatorKind kind = kind(requestedStage);
         Site site = siteOption.read();
-        FrameSolver solver = new FrameSolver(siteOption.id(), site, asked == PoseStage.TRACKED);
+        FrameSolver solver = new FrameSolver(siteOption.id(), site, requestedStage == PoseStage.TRACKED);
         Estimator estimator = kind.create(site.network(), !noCooperation, starts);
         FrameReader reader = FrameReader.ofFile(site);
         try {

@@ -14,7 +14,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "pivot", description = "Finds a tool's tip from frames in which the tool swings about it.")
 final class PivotCommand extends AbstractSubcommand {
     @Mixin
-    private final SiteOption siteOption = new SiteOption();
+    private final SiteFileOptions siteOption = new SiteFileOptions();
 
     @Option(names = "--agent", required = true, paramLabel = "ID", description = "The agent that is fixed to the tool.")
     private String agent = "";
@@ -24,11 +24,11 @@ final class PivotCommand extends AbstractSubcommand {
 
     @Override
     public void run() {
-        PivotPoseCollector pivoting = new PivotPoseCollector(siteOption.read(), agent);
+        PivotPoseCollector collector = new PivotPoseCollector(siteOption.read(), agent);
         InputFileReader.read(requireNonNull(framesFile), in -> {
-            pivoting.read(in);
-            return pivoting;
+            collector.read(in);
+            return collector;
         });
-        print(List.of(pivoting.finish().toJson()));
+        print(List.of(collector.finish().toJson()));
     }
 }

@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "replay", description = "Sends recorded frames to a server, at the pace at which they were recorded.")
 final class ReplayCommand extends AbstractSubcommand {
     /** Longer than the slowest analyser takes over a frame. */
-    private static final Duration LONGEST_GAP = Duration.ofMinutes(1);
+    private static final Duration MAX_GAP = Duration.ofMinutes(1);
 
     @Option(
             names = "--to",
@@ -48,7 +48,7 @@ final class ReplayCommand extends AbstractSubcommand {
     private final Set<String> warnings = new HashSet<>();
     private @Nullable Instant firstTime;
     private @Nullable Instant newest;
-    private ArrivalTime began = ArrivalTime.now();
+    private ArrivalTime replayStart = ArrivalTime.now();
     private long sent;
 
     @Override
@@ -66,16 +66,17 @@ final class ReplayCommand extends AbstractSubcommand {
     private void send(SiteHttpClient site, Frame frame) {
         if (firstTime == null) {
             firstTime = frame.time();
-            began = ArrivalTime.now();
+            replayStart = ArrivalTime.now();
         }
         Duration gap = Duration.between(Objects.requireNonNullElse(newest, frame.time()), frame.time());
         newest = gap.isNegative() ? newest : frame.time();
-        if (speed > 0 && gap.compareTo(LONGEST_GAP) > 0) {
+        if (speed > 0 && gap.compareTo(MAX_GAP) > 0) {
             err().println("coilfix: frame " + sent + " comes " + gap.toSeconds()
                     + " s after those before it, which is cut to 1 s");
             firstTime = firstTime.plus(gap.minusSeconds(1));
         }
-        long due = began.nanos() + (speed == 0 ? 0 : sinceFirst(frame.time()).toNanos());
+        long due =
+                replayStart.nanos() + (speed == 0 ? 0 : sinceFirst(frame.time()).toNanos());
         while (due - System.nanoTime() > 0) {
             LockSupport.parkNanos(due - System.nanoTime());
         }
@@ -94,7 +95,7 @@ final class ReplayCommand extends AbstractSubcommand {
     }
 
     private Frame retimed(Frame frame) {
-        UnaryOperator<Instant> now = time -> began.wallClock().plus(sinceFirst(time));
+        UnaryOperator<Instant> now = time -> replayStart.wallClock().plus(sinceFirst(time));
         return new Frame(
                 now.apply(frame.time()),
                 frame.readings().stream()

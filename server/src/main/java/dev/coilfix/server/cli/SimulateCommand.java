@@ -28,13 +28,13 @@ import picocli.CommandLine.Option;
         name = "simulate",
         description = "Makes frames of agents at random poses, with the truth as references, as JSON Lines.")
 final class SimulateCommand extends AbstractSubcommand {
-    private static final double BAD_SHARE = 0.3;
+    private static final double BAD_PAIR_DISTORTION = 0.3;
 
     /** It is fixed so that a seed always gives the same file, and in the past so that a server takes it. */
     private static final Instant FIRST_TIME = Instant.parse("2020-01-01T00:00:00Z");
 
     @Mixin
-    private final SiteOption siteOption = new SiteOption();
+    private final SiteFileOptions siteOption = new SiteFileOptions();
 
     @Option(
             names = "--frames",
@@ -97,7 +97,7 @@ final class SimulateCommand extends AbstractSubcommand {
 
     private Simulator simulator(Network network) {
         Simulator simulator = new Simulator(network, options.seed)
-                .withBadPairs(ParameterParser.between("--bad-pairs", badPairs, 0, 1_000_000), BAD_SHARE);
+                .withBadPairs(ParameterParser.between("--bad-pairs", badPairs, 0, 1_000_000), BAD_PAIR_DISTORTION);
         for (String ball : balls) {
             double[] numbers = Arrays.stream(ball.split(",", -1))
                     .mapToDouble(word -> Decimals.parse(word.strip()).orElse(Double.NaN))
@@ -121,9 +121,9 @@ final class SimulateCommand extends AbstractSubcommand {
             long micros = Math.round(frame * 1e6 / hertz);
             Map<String, Reference> truth = new LinkedHashMap<>();
             paths.apply(micros / 1e6).forEach((id, pose) -> truth.put(id, Reference.of(pose)));
-            Frame read =
+            Frame scanned =
                     Frame.of(FIRST_TIME.plus(micros, ChronoUnit.MICROS), simulator.scan(paths, micros / 1e6, scanS));
-            print(List.of(FrameWriter.write(new Frame(read.time(), read.readings(), truth))));
+            print(List.of(FrameWriter.write(new Frame(scanned.time(), scanned.readings(), truth))));
         }
     }
 }

@@ -8,7 +8,7 @@ import picocli.CommandLine.Option;
 
 /** The flags of the commands that place agents at random. */
 final class SimulationOptions {
-    private static final int USUAL_AGENTS = 10;
+    private static final int DEFAULT_AGENTS = 10;
 
     @Option(
             names = "--agents",
@@ -30,9 +30,10 @@ final class SimulationOptions {
         return agents(network, MAX_FULLY_LINKED);
     }
 
-    int agents(Network network, int most) {
-        int usual = network.agents().isEmpty() ? USUAL_AGENTS : network.agents().size();
-        return ParameterParser.between("--agents", agents == null ? usual : agents, 1, most);
+    int agents(Network network, int max) {
+        int defaultCount =
+                network.agents().isEmpty() ? DEFAULT_AGENTS : network.agents().size();
+        return ParameterParser.between("--agents", agents == null ? defaultCount : agents, 1, max);
     }
 
     /** Runs a simulation, whose refusals are about the user's site: no room for the agents, or nowhere to put them. */

@@ -74,7 +74,7 @@ final class TokenCommand extends AbstractSubcommand {
         ((ch.qos.logback.classic.Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME))
                 .setLevel(ch.qos.logback.classic.Level.OFF);
         DatabaseLocation database = storage.database();
-        database.use(jdbc -> work.accept(new TokenTable(jdbc)));
+        database.withConnection(jdbc -> work.accept(new TokenTable(jdbc)));
         err().println("coilfix: the tokens are in " + database);
     }
 

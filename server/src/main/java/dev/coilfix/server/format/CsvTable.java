@@ -23,21 +23,21 @@ import java.util.regex.Pattern;
  * blank rows, and a title above the header. Each row comes as an object whose fields are its filled cells.
  */
 public final class CsvTable {
-    private static final int MAX_TITLE_LINES = 50, LONGEST_LINE = 100_000, MAX_COLUMNS = 200, MIN_SEPARATORS = 3;
+    private static final int MAX_TITLE_LINES = 50, MAX_LINE_LENGTH = 100_000, MAX_COLUMNS = 200, MIN_SEPARATORS = 3;
     private static final Pattern NUMBER = Pattern.compile("[-+]?+(\\d++[.,]?+\\d*+|[.,]\\d++)([eE][-+]?+\\d++)?+");
     private static final Pattern SPACE = Pattern.compile("^[\\s\\h\\u200B]++|[\\s\\h\\u200B]++$");
 
     private static final String MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*+",
-            FIGURES = "[\\d\\s.,:/e%()\\p{Sc}-]*+";
+            NUMBER_CHARACTERS = "[\\d\\s.,:/e%()\\p{Sc}-]*+";
 
     /** What a spreadsheet does not leave as it is. */
-    private static final Pattern CONVERTED =
-            Pattern.compile("(?is)\\s*+[-=+@'#].*|true|false|(?=.*\\d)" + FIGURES + "([ap]m|" + MONTH + FIGURES + ")?");
+    private static final Pattern CONVERTED_BY_SPREADSHEETS = Pattern.compile("(?is)\\s*+[-=+@'#].*|true|false|(?=.*\\d)"
+            + NUMBER_CHARACTERS + "([ap]m|" + MONTH + NUMBER_CHARACTERS + ")?");
 
     private final char separator;
     private final List<String> headings;
     private final List<String> columns;
-    private final List<String> needed;
+    private final List<String> requiredColumns;
     private final int headerLine;
     private final BufferedReader rest;
 
@@ -45,11 +45,11 @@ public final class CsvTable {
             char separator,
             List<String> headings,
             List<String> columns,
-            List<String> needed,
+            List<String> requiredColumns,
             int headerLine,
             BufferedReader rest) {
         this.headings = headings;
-        this.needed = needed;
+        this.requiredColumns = requiredColumns;
         this.separator = separator;
         this.columns = columns;
         this.headerLine = headerLine;
@@ -59,42 +59,42 @@ public final class CsvTable {
     /**
      * Reads up to the header, which is the first line that has some columns.
      *
-     * @param spelling gives a heading's own name, from its letters and digits in lower case
-     * @param otherwise the complaint if there is no header
+     * @param columnName gives a heading's own name, from its letters and digits in lower case
+     * @param noHeaderMessage the complaint if there is no header
      */
     public static CsvTable open(
-            BufferedReader text, UnaryOperator<String> spelling, List<String> needed, String otherwise)
+            BufferedReader text, UnaryOperator<String> columnName, List<String> requiredColumns, String noHeaderMessage)
             throws IOException {
         for (int number = 1; number <= MAX_TITLE_LINES; number++) {
-            String line = line(text);
+            String line = readLine(text);
             for (char separator : ";\t,|".toCharArray()) {
                 List<String> headings = List.of(line.split(Pattern.quote(String.valueOf(separator)), MAX_COLUMNS));
                 List<String> columns = headings.stream()
-                        .map(heading -> spelling.apply(plain(heading)))
+                        .map(heading -> columnName.apply(normaliseHeading(heading)))
                         .toList();
-                if (columns.containsAll(needed)) {
+                if (columns.containsAll(requiredColumns)) {
                     for (String column : columns) {
                         if (!column.isEmpty() && columns.indexOf(column) != columns.lastIndexOf(column)) {
                             throw new InputException(
                                     "line " + number + ": the header has the column " + column + " twice");
                         }
                     }
-                    return new CsvTable(separator, headings, columns, needed, number, text);
+                    return new CsvTable(separator, headings, columns, requiredColumns, number, text);
                 }
             }
         }
-        throw new InputException("line 1: " + otherwise);
+        throw new InputException("line 1: " + noHeaderMessage);
     }
 
     /** Returns a heading's letters and digits, in lower case. */
-    public static String plain(String heading) {
+    public static String normaliseHeading(String heading) {
         return heading.toLowerCase(Locale.ROOT).replaceAll("[^\\p{L}\\p{N}]", "");
     }
 
-    private static String line(BufferedReader text) throws IOException {
+    private static String readLine(BufferedReader text) throws IOException {
         StringBuilder line = new StringBuilder();
         int next = text.read();
-        for (; next >= 0 && next != '\n' && next != '\r' && line.length() < LONGEST_LINE; next = text.read()) {
+        for (; next >= 0 && next != '\n' && next != '\r' && line.length() < MAX_LINE_LENGTH; next = text.read()) {
             line.append((char) next);
         }
         text.mark(1);
@@ -118,8 +118,8 @@ public final class CsvTable {
         return separator == ';';
     }
 
-    public InputException headerError(String complaint) {
-        return new InputException("line " + headerLine + ": the header " + complaint);
+    public InputException headerError(String problem) {
+        return new InputException("line " + headerLine + ": the header " + problem);
     }
 
     /** Hands over each row, with only its cells in some columns. */
@@ -129,7 +129,7 @@ public final class CsvTable {
                 .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .missingFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .trimWhitespacesAroundQuotes(true)
-                .maxBufferSize(LONGEST_LINE)
+                .maxBufferSize(MAX_LINE_LENGTH)
                 .ofCsvRecord(rest)) {
             for (CsvRecord record : records) {
                 if (!isComment(record)) {
@@ -143,7 +143,7 @@ public final class CsvTable {
                     String.valueOf(Objects.requireNonNullElse(e.getCause(), e).getMessage());
             throw new InputException("this is not valid CSV: "
                     + (cause.contains("buffer size")
-                            ? "a cell has over " + LONGEST_LINE + " characters, or a quote is not closed"
+                            ? "a cell has over " + MAX_LINE_LENGTH + " characters, or a quote is not closed"
                             : cause));
         }
     }
@@ -152,7 +152,7 @@ public final class CsvTable {
     private boolean isComment(CsvRecord record) {
         String first = record.getField(0);
         return first.startsWith("#")
-                && (record.getFields().stream().filter(cell -> !cell.isBlank()).count() < needed.size()
+                && (record.getFields().stream().filter(cell -> !cell.isBlank()).count() < requiredColumns.size()
                         || !(columns.get(0).equals("name") || first.matches("(?s)#\\d.*")));
     }
 
@@ -173,7 +173,7 @@ public final class CsvTable {
         row.fields = new LinkedHashMap<>();
         row.subject = "the row";
         for (int i = 0; i < record.getFieldCount(); i++) {
-            String text = fromText(SPACE.matcher(record.getField(i)).replaceAll(""));
+            String text = unescape(SPACE.matcher(record.getField(i)).replaceAll(""));
             if (hasSwallowedRows(text)) {
                 throw row.error("opens a quote that is not closed before the next row");
             }
@@ -195,7 +195,7 @@ public final class CsvTable {
 
     /** A spreadsheet would run such a name as a formula, or turn it into a number or a date, but for an apostrophe. */
     public static String asText(String name) {
-        return CONVERTED.matcher(name).matches() ? "'" + name : name;
+        return CONVERTED_BY_SPREADSHEETS.matcher(name).matches() ? "'" + name : name;
     }
 
     /** A plain whole number comes to no harm, and programs must find the id as it is. */
@@ -204,7 +204,7 @@ public final class CsvTable {
     }
 
     /** Undoes {@link #asText}. */
-    private static String fromText(String cell) {
+    private static String unescape(String cell) {
         return cell.startsWith("'") && asText(cell.substring(1)).equals(cell) ? cell.substring(1) : cell;
     }
 

@@ -38,16 +38,16 @@ public final class DocumentParser {
 
     private static final int MAX_NESTING = 32, MAX_DOCUMENT_MEGABYTES = 8;
 
-    private static final int LARGE_VALUES = 10_000;
+    private static final int LARGE_DOCUMENT_VALUES = 10_000;
 
-    private final LargeDocumentLock turn;
+    private final LargeDocumentLock largeDocumentLock;
     private int values;
     private int nesting;
     private final JsonParser parser;
     private final boolean yaml;
 
-    private DocumentParser(JsonParser parser, boolean yaml, LargeDocumentLock turn) {
-        this.turn = turn;
+    private DocumentParser(JsonParser parser, boolean yaml, LargeDocumentLock largeDocumentLock) {
+        this.largeDocumentLock = largeDocumentLock;
         this.parser = parser;
         this.yaml = yaml;
     }
@@ -60,13 +60,13 @@ public final class DocumentParser {
         }
         String text = TextDecoder.decode(bytes), start = text.stripLeading();
         boolean yaml = !start.startsWith("{") && !start.startsWith("[");
-        try (LargeDocumentLock turn = new LargeDocumentLock();
+        try (LargeDocumentLock largeDocumentLock = new LargeDocumentLock();
                 JsonParser parser =
                         (yaml ? YAML : JSON).createParser(ObjectReadContext.empty(), new StringReader(text))) {
             if (parser.nextToken() == null) {
                 throw new InputException("the document is empty");
             }
-            DocumentValue value = new DocumentParser(parser, yaml, turn).read(null, null, -1);
+            DocumentValue value = new DocumentParser(parser, yaml, largeDocumentLock).read(null, null, -1);
             if (parser.nextToken() != null && parser.currentToken() != JsonToken.VALUE_NULL) {
                 throw new InputException(
                         "line " + parser.currentTokenLocation().getLineNr() + ": more follows the end of the document");
@@ -83,9 +83,9 @@ public final class DocumentParser {
      * @param name what complaints call the sequence
      */
     public static void readEach(Reader text, String name, Consumer<DocumentValue> consumer) {
-        try (LargeDocumentLock turn = new LargeDocumentLock();
+        try (LargeDocumentLock largeDocumentLock = new LargeDocumentLock();
                 JsonParser parser = JSON.createParser(ObjectReadContext.empty(), text)) {
-            DocumentParser documents = new DocumentParser(parser, false, turn);
+            DocumentParser documents = new DocumentParser(parser, false, largeDocumentLock);
             int index = 0;
             while (parser.nextToken() != null) {
                 if (parser.currentToken() != JsonToken.START_ARRAY) {
@@ -108,10 +108,10 @@ public final class DocumentParser {
         JsonToken token = parser.currentToken();
         if (parent == null) {
             values = 0;
-            turn.close();
+            largeDocumentLock.close();
         }
-        if (++values == LARGE_VALUES) {
-            turn.acquire();
+        if (++values == LARGE_DOCUMENT_VALUES) {
+            largeDocumentLock.acquire();
         }
         if (values > MAX_VALUES || nesting > MAX_NESTING) {
             throw value.overLimit("is past the limit of "

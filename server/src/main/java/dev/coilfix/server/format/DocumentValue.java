@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A part of a parsed document that knows where it stands, so that every complaint about it can say so. */
 public final class DocumentValue {
-    private static final int LONGEST_QUOTE = 70;
+    private static final int MAX_QUOTED_LENGTH = 70;
 
     private final @Nullable DocumentValue parent;
     private final @Nullable String name;
@@ -48,23 +48,23 @@ public final class DocumentValue {
     }
 
     /** Returns an error that says what is wrong with this value, in words that follow its name. */
-    public InputException error(String complaint) {
-        return new InputException(describe(complaint));
+    public InputException error(String problem) {
+        return new InputException(describe(problem));
     }
 
-    public InputException overLimit(String complaint) {
-        return InputException.overLimit(describe(complaint));
+    public InputException overLimit(String problem) {
+        return InputException.overLimit(describe(problem));
     }
 
     /** Returns an object that stands in this value's place, for a format that has no nesting of its own. */
     public DocumentValue object(Map<String, DocumentValue> parts) {
-        DocumentValue object = standIn();
+        DocumentValue object = emptyAtSameLocation();
         object.fields = parts;
         return object;
     }
 
     public DocumentValue list(List<DocumentValue> parts) {
-        DocumentValue list = standIn();
+        DocumentValue list = emptyAtSameLocation();
         list.items = parts;
         return list;
     }
@@ -72,22 +72,22 @@ public final class DocumentValue {
     public DocumentValue matrix(double[] byRows) {
         return list(IntStream.range(0, 3)
                 .mapToObj(i -> {
-                    DocumentValue row = standIn();
+                    DocumentValue row = emptyAtSameLocation();
                     row.triple = Arrays.copyOfRange(byRows, 3 * i, 3 * i + 3);
                     return row;
                 })
                 .toList());
     }
 
-    private DocumentValue standIn() {
+    private DocumentValue emptyAtSameLocation() {
         DocumentValue value = new DocumentValue(parent, name, index, line);
         value.subject = subject;
         return value;
     }
 
     /** Returns an item that is a number, on this value's line. */
-    DocumentValue numberAt(int place, double value) {
-        DocumentValue item = new DocumentValue(this, null, place, line);
+    DocumentValue numberAt(int itemIndex, double value) {
+        DocumentValue item = new DocumentValue(this, null, itemIndex, line);
         item.numeric = true;
         item.number = value;
         return item;
@@ -98,9 +98,9 @@ public final class DocumentValue {
         return error("must be " + expected + ", but is " + this);
     }
 
-    private String describe(String complaint) {
+    private String describe(String problem) {
         String path = path();
-        return "line " + line + ": " + (path.isEmpty() ? subject : path) + " " + complaint;
+        return "line " + line + ": " + (path.isEmpty() ? subject : path) + " " + problem;
     }
 
     public String path() {
@@ -120,22 +120,22 @@ public final class DocumentValue {
 
     /** Refuses any field but these. */
     public DocumentValue withOnly(String... known) {
-        List<String> complaints = unknownFields(List.of(known));
-        if (!complaints.isEmpty()) {
-            throw new InputException(complaints.get(0));
+        List<String> messages = unknownFields(List.of(known));
+        if (!messages.isEmpty()) {
+            throw new InputException(messages.get(0));
         }
         return this;
     }
 
     /** Returns a complaint about each field that is not known. */
     public List<String> unknownFields(List<String> known) {
-        List<String> complaints = new ArrayList<>();
+        List<String> messages = new ArrayList<>();
         fields().forEach((field, value) -> {
             if (!known.contains(field)) {
-                complaints.add(value.describe("is not a known field: " + ApiSpelling.suggestion(field, known)));
+                messages.add(value.describe("is not a known field: " + ApiSpelling.suggestion(field, known)));
             }
         });
-        return complaints;
+        return messages;
     }
 
     /** Returns an object's fields by name. */
@@ -178,18 +178,18 @@ public final class DocumentValue {
     }
 
     /** Returns a number that lies in a range. The range's purpose is to catch slips, so it can be wide. */
-    public double numberBetween(double least, double most) {
-        if (number() < least || number > most) {
+    public double numberBetween(double min, double max) {
+        if (number() < min || number > max) {
             throw mustBe(
-                    least > 0 && number <= 0
+                    min > 0 && number <= 0
                             ? "above zero"
-                            : "between " + ApiSpelling.number(least) + " and " + ApiSpelling.number(most));
+                            : "between " + ApiSpelling.number(min) + " and " + ApiSpelling.number(max));
         }
         return number;
     }
 
-    public int wholeBetween(int least, int most) {
-        if (numberBetween(least, most) != Math.rint(number)) {
+    public int wholeBetween(int min, int max) {
+        if (numberBetween(min, max) != Math.rint(number)) {
             throw mustBe("a whole number");
         }
         return (int) number;
@@ -206,7 +206,7 @@ public final class DocumentValue {
     @Override
     public String toString() {
         if (text != null) {
-            String quoted = text.length() > LONGEST_QUOTE ? text.substring(0, LONGEST_QUOTE) + "..." : text;
+            String quoted = text.length() > MAX_QUOTED_LENGTH ? text.substring(0, MAX_QUOTED_LENGTH) + "..." : text;
             return numeric ? quoted : "\"" + quoted + "\"";
         }
         return numeric

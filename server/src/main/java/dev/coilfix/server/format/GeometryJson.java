@@ -17,7 +17,7 @@ public final class GeometryJson {
     private static final double QUATERNION_TOLERANCE = 0.02;
 
     /** Room for map coordinates, with digits left for micrometres. */
-    private static final double FURTHEST_M = 1e8;
+    private static final double MAX_COORDINATE_M = 1e8;
 
     private GeometryJson() {}
 
@@ -26,7 +26,8 @@ public final class GeometryJson {
             throw value.mustBe("an object such as {\"x\": 0, \"y\": 0, \"z\": 0}");
         }
         value.withOnly("x", "y", "z");
-        ToDoubleFunction<String> metres = axis -> value.required(axis).numberBetween(-FURTHEST_M, FURTHEST_M);
+        ToDoubleFunction<String> metres =
+                axis -> value.required(axis).numberBetween(-MAX_COORDINATE_M, MAX_COORDINATE_M);
         return new Vector3(metres.applyAsDouble("x"), metres.applyAsDouble("y"), metres.applyAsDouble("z"));
     }
 
@@ -80,14 +81,14 @@ public final class GeometryJson {
     }
 
     public static Pose storedPose(JsonNode node) {
-        JsonNode turn = node.required("orientation");
+        JsonNode quaternion = node.required("orientation");
         return new Pose(
                 storedPosition(node),
                 new Rotation(
-                        turn.required("x").asDouble(),
-                        turn.required("y").asDouble(),
-                        turn.required("z").asDouble(),
-                        turn.required("w").asDouble()));
+                        quaternion.required("x").asDouble(),
+                        quaternion.required("y").asDouble(),
+                        quaternion.required("z").asDouble(),
+                        quaternion.required("w").asDouble()));
     }
 
     public static Matrix3 readMatrix(DocumentValue value) {

@@ -5,14 +5,14 @@ import java.util.regex.Pattern;
 
 /** The form of the ids of sites and nodes. */
 public final class IdFormat {
-    private static final Pattern FORM = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._:-]{0,63}");
+    private static final Pattern PATTERN = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._:-]{0,63}");
     private static final String RULE =
             "an id of 1 to 64 letters, digits and . _ : - that starts with a letter or a digit";
 
     private IdFormat() {}
 
     public static boolean isValid(String id) {
-        return FORM.matcher(id).matches();
+        return PATTERN.matcher(id).matches();
     }
 
     public static String read(DocumentValue value) {

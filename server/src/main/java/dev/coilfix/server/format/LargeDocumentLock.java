@@ -7,24 +7,24 @@ import java.util.concurrent.locks.ReentrantLock;
  * room for only one. Readers of small documents never take a turn, and so never wait.
  */
 public final class LargeDocumentLock implements AutoCloseable {
-    private static final ReentrantLock TURNS = new ReentrantLock(true);
+    private static final ReentrantLock LOCK = new ReentrantLock(true);
 
-    private boolean taken;
+    private boolean held;
 
     /** Waits for the turn, unless it already has it. */
     public void acquire() {
-        if (!taken) {
-            TURNS.lock();
-            taken = true;
+        if (!held) {
+            LOCK.lock();
+            held = true;
         }
     }
 
     /** Gives the turn up, if it has it. It can be taken again. */
     @Override
     public void close() {
-        if (taken) {
-            taken = false;
-            TURNS.unlock();
+        if (held) {
+            held = false;
+            LOCK.unlock();
         }
     }
 }

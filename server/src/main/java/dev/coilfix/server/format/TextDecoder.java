@@ -27,7 +27,7 @@ public final class TextDecoder {
      * Every document starts with an ASCII character or a byte-order mark, and the former's other byte is zero in
      * UTF-16.
      */
-    private static Charset unicodeOf(int first, int second) {
+    private static Charset detectUnicodeCharset(int first, int second) {
         return (first == 0xFF && second == 0xFE) || (first > 0 && second == 0)
                 ? StandardCharsets.UTF_16LE
                 : (first == 0xFE && second == 0xFF) || (first == 0 && second > 0) ? StandardCharsets.UTF_16BE : UTF_8;
@@ -37,7 +37,7 @@ public final class TextDecoder {
     public static BufferedReader reader(InputStream bytes) throws IOException {
         BufferedInputStream in = new BufferedInputStream(bytes);
         in.mark(2);
-        Charset charset = unicodeOf(in.read(), in.read());
+        Charset charset = detectUnicodeCharset(in.read(), in.read());
         in.reset();
         BufferedReader reader = new BufferedReader(new InputStreamReader(in, charset));
         reader.mark(1);
@@ -49,7 +49,7 @@ public final class TextDecoder {
 
     /** Decodes a document with names in it: as Unicode if it is that, and otherwise as Windows' Western code page. */
     public static String decode(byte[] bytes) {
-        Charset unicode = bytes.length < 2 ? UTF_8 : unicodeOf(bytes[0] & 0xFF, bytes[1] & 0xFF);
+        Charset unicode = bytes.length < 2 ? UTF_8 : detectUnicodeCharset(bytes[0] & 0xFF, bytes[1] & 0xFF);
         try {
             String text = unicode.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
             return text.startsWith("\uFEFF") ? text.substring(1) : text;
@@ -79,11 +79,11 @@ public final class TextDecoder {
 
     /** Says whether a stream begins like JSON, and leaves it where it was. */
     public static boolean startsLikeJson(BufferedReader text) throws IOException {
-        int most = 4096;
-        text.mark(most + "2026-".length());
+        int maxLookahead = 4096;
+        text.mark(maxLookahead + "2026-".length());
         int next = ' ';
         boolean inList = false;
-        for (int i = 1; i < most && (Character.isWhitespace(next) || next == '['); i++) {
+        for (int i = 1; i < maxLookahead && (Character.isWhitespace(next) || next == '['); i++) {
             inList |= next == '[';
             next = text.read();
         }

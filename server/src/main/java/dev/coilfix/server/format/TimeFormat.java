@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 
 /** Times as they come in and go out, to the microsecond. */
 public final class TimeFormat {
-    private static final DateTimeFormatter OUTGOING = DateTimeFormatter.ofPattern(
+    private static final DateTimeFormatter OUTPUT_FORMAT = DateTimeFormatter.ofPattern(
                     "uuuu-MM-dd'T'HH:mm:ss.SSSSSS'Z'", Locale.ROOT)
             .withZone(ZoneOffset.UTC);
     private static final Pattern UNIX = Pattern.compile("\\d{1,20}(\\.\\d{1,30})?([eE][-+]?\\d{1,2})?");
@@ -26,13 +26,13 @@ public final class TimeFormat {
     private static final double MIN_MILLISECONDS = 1e11;
 
     private static final double MAX_MILLISECONDS = 1e14;
-    private static final String FORMS =
+    private static final String ACCEPTED_FORMATS =
             "an RFC 3339 time such as 2026-01-05T10:00:00Z, or Unix seconds or milliseconds";
 
     private TimeFormat() {}
 
     public static String write(Instant time) {
-        return OUTGOING.format(time);
+        return OUTPUT_FORMAT.format(time);
     }
 
     public static long micros(Instant time) {
@@ -47,7 +47,7 @@ public final class TimeFormat {
     public static Instant parse(String parameter, String text) {
         return parse(
                 text.replaceFirst("(:\\d\\d(?:\\.\\d+)?) (\\d\\d:?\\d\\d)$", "$1+$2"),
-                complaint -> new InputException(parameter + " " + complaint),
+                problem -> new InputException(parameter + " " + problem),
                 "\"" + text + "\"");
     }
 
@@ -67,12 +67,12 @@ public final class TimeFormat {
             if (DateTimeFormatter.ISO_DATE_TIME.parseBest(standard, OffsetDateTime::from, LocalDateTime::from)
                     instanceof OffsetDateTime time) {
                 if (time.getYear() < 1 || time.getYear() > 9998) {
-                    throw mustBe.apply(FORMS);
+                    throw mustBe.apply(ACCEPTED_FORMATS);
                 }
                 return time.toInstant().truncatedTo(ChronoUnit.MICROS);
             }
         } catch (DateTimeException e) {
-            throw mustBe.apply(FORMS);
+            throw mustBe.apply(ACCEPTED_FORMATS);
         }
         throw error.apply(
                 "is " + quoted + ", which is ambiguous because it has no offset: add Z for UTC, or one such as +01:00");

@@ -23,7 +23,7 @@ import java.util.regex.Pattern;
 /** Gathers CSV rows, one for each entry of a matrix, into frames in the shape that JSON gives them. */
 final class CsvFrameReader {
     private static final String HEADER = "time,tx,rx,tx_axis,rx_axis,re,im";
-    private static final Map<String, String> SPELLINGS = Map.of(
+    private static final Map<String, String> COLUMN_ALIASES = Map.of(
             "txaxis",
             "tx_axis",
             "rxaxis",
@@ -50,10 +50,10 @@ final class CsvFrameReader {
     /** The years 2009 to 2064, counted in days as a spreadsheet does. */
     private static final Pattern SERIAL_DATE = Pattern.compile("[45]\\d{4}([.,]\\d*)?");
 
-    private static final int LARGE_LINKS = 1000;
+    private static final int LARGE_DOCUMENT_LINKS = 1000;
 
     /** Frames are held back until this many links are, so a file of up to that many may have its rows in any order. */
-    private static final int MAX_HELD_LINKS = 20_000;
+    private static final int MAX_BUFFERED_LINKS = 20_000;
 
     private static final int MAX_REMEMBERED_FRAMES = 50_000;
 
@@ -61,18 +61,18 @@ final class CsvFrameReader {
     private final String groupedBy;
     private final Consumer<DocumentValue> consumer;
     private final Consumer<String> warn;
-    private final LargeDocumentLock turn;
-    private final Map<String, Map<List<String>, List<Entries>>> held = new LinkedHashMap<>();
-    private final Set<String> done = new LinkedHashSet<>();
-    private int heldLinks;
+    private final LargeDocumentLock largeDocumentLock;
+    private final Map<String, Map<List<String>, List<PartialReading>>> bufferedFrames = new LinkedHashMap<>();
+    private final Set<String> emittedFrames = new LinkedHashSet<>();
+    private int bufferedLinks;
 
     /** One reading, as far as its rows have come. */
-    private static final class Entries {
+    private static final class PartialReading {
         private final DocumentValue first;
         private final double[] re = new double[9], im = new double[9];
         private final BitSet filled = new BitSet(9);
 
-        Entries(DocumentValue first) {
+        PartialReading(DocumentValue first) {
             this.first = first;
         }
 
@@ -93,9 +93,12 @@ final class CsvFrameReader {
     }
 
     private CsvFrameReader(
-            CsvTable table, Consumer<DocumentValue> consumer, Consumer<String> warn, LargeDocumentLock turn) {
+            CsvTable table,
+            Consumer<DocumentValue> consumer,
+            Consumer<String> warn,
+            LargeDocumentLock largeDocumentLock) {
         this.warn = warn;
-        this.turn = turn;
+        this.largeDocumentLock = largeDocumentLock;
         this.consumer = consumer;
         List<String> columns = table.columns();
         polar = columns.contains("db") && !columns.contains("im");
@@ -122,14 +125,14 @@ final class CsvFrameReader {
             throws IOException {
         CsvTable table = CsvTable.open(
                 text,
-                heading -> SPELLINGS.getOrDefault(heading, heading),
+                heading -> COLUMN_ALIASES.getOrDefault(heading, heading),
                 List.of("tx", "rx"),
                 "this is not valid JSON, nor CSV with a header such as " + HEADER);
-        try (LargeDocumentLock turn = new LargeDocumentLock()) {
-            CsvFrameReader frames = new CsvFrameReader(table, consumer, warn, turn);
+        try (LargeDocumentLock largeDocumentLock = new LargeDocumentLock()) {
+            CsvFrameReader frames = new CsvFrameReader(table, consumer, warn, largeDocumentLock);
             table.forEachRow(COLUMNS, frames::add);
-            while (!frames.held.isEmpty()) {
-                frames.releaseOldest();
+            while (!frames.bufferedFrames.isEmpty()) {
+                frames.emitOldestFrame();
             }
         }
     }
@@ -139,7 +142,7 @@ final class CsvFrameReader {
             throw time.error(
                     "is " + time + ", which a spreadsheet has rounded: show all of its digits, and save again");
         }
-        if (held.isEmpty() && SERIAL_DATE.matcher(time.text()).matches()) {
+        if (bufferedFrames.isEmpty() && SERIAL_DATE.matcher(time.text()).matches()) {
             warn.accept(String.valueOf(
                     time.error("is " + time + ", which looks like a spreadsheet's date, but is read as Unix seconds")
                             .getMessage()));
@@ -159,11 +162,12 @@ final class CsvFrameReader {
                                 .map(time -> TimeFormat.read(time).toString())
                                 .orElse("")
                         : row.required("frame").text();
-        if (done.contains(key)) {
+        if (emittedFrames.contains(key)) {
             throw row.error("belongs to a frame whose other rows are far above it: sort the file by " + groupedBy);
         }
         int entry = 3 * axis(row.required("rx_axis")) + axis(row.required("tx_axis"));
-        List<Entries> readings = held.computeIfAbsent(key, frame -> new LinkedHashMap<>())
+        List<PartialReading> readings = bufferedFrames
+                .computeIfAbsent(key, frame -> new LinkedHashMap<>())
                 .computeIfAbsent(
                         List.of(row.required("tx").text(), row.required("rx").text()), ends -> new ArrayList<>(1));
         // An entry that comes again belongs to a repeat of the reading.
@@ -172,22 +176,22 @@ final class CsvFrameReader {
             index--;
         }
         if (index == readings.size()) {
-            readings.add(new Entries(row));
-            heldLinks++;
+            readings.add(new PartialReading(row));
+            bufferedLinks++;
         }
-        if (heldLinks > LARGE_LINKS) {
-            turn.acquire();
+        if (bufferedLinks > LARGE_DOCUMENT_LINKS) {
+            largeDocumentLock.acquire();
         }
         fill(readings.get(index), entry, row);
-        while (heldLinks > MAX_HELD_LINKS && held.size() > 1) {
-            releaseOldest();
+        while (bufferedLinks > MAX_BUFFERED_LINKS && bufferedFrames.size() > 1) {
+            emitOldestFrame();
         }
-        if (heldLinks > FrameReader.MAX_LINKS) {
+        if (bufferedLinks > FrameReader.MAX_LINKS) {
             throw row.overLimit("is past the limit of " + FrameReader.MAX_LINKS + " links in a frame");
         }
     }
 
-    private void fill(Entries reading, int entry, DocumentValue row) {
+    private void fill(PartialReading reading, int entry, DocumentValue row) {
         if (!row.optional("sigma")
                 .map(DocumentValue::number)
                 .equals(reading.first.optional("sigma").map(DocumentValue::number))) {
@@ -214,16 +218,16 @@ final class CsvFrameReader {
         return index % 3;
     }
 
-    private void releaseOldest() {
-        String key = held.keySet().iterator().next();
-        List<DocumentValue> links = requireNonNull(held.remove(key)).values().stream()
+    private void emitOldestFrame() {
+        String key = bufferedFrames.keySet().iterator().next();
+        List<DocumentValue> links = requireNonNull(bufferedFrames.remove(key)).values().stream()
                 .flatMap(List::stream)
-                .map(Entries::toLink)
+                .map(PartialReading::toLink)
                 .toList();
-        heldLinks -= links.size();
-        done.add(key);
-        if (done.size() > MAX_REMEMBERED_FRAMES) {
-            done.remove(done.iterator().next());
+        bufferedLinks -= links.size();
+        emittedFrames.add(key);
+        if (emittedFrames.size() > MAX_REMEMBERED_FRAMES) {
+            emittedFrames.remove(emittedFrames.iterator().next());
         }
         consumer.accept(links.get(0).object(Map.of("links", links.get(0).list(links))));
     }

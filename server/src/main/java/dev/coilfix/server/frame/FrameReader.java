@@ -54,24 +54,25 @@ public final class FrameReader {
 
     private final Site site;
     private final Supplier<Instant> arrival;
-    private final boolean live;
+    private final boolean refusesFutureTimes;
     private final Map<String, String> knownByFoldedId = new HashMap<>();
     private final List<String> warnings = new ArrayList<>();
-    private boolean needsReferences;
+    private boolean refusesBadReferences;
 
-    private FrameReader(Site site, Collection<String> heardAgents, Supplier<Instant> arrival, boolean live) {
+    private FrameReader(
+            Site site, Collection<String> measuredAgents, Supplier<Instant> arrival, boolean refusesFutureTimes) {
         this.site = site;
         this.arrival = arrival;
-        this.live = live;
+        this.refusesFutureTimes = refusesFutureTimes;
         if (site.unknownAgents() == Site.UnknownAgents.ACCEPT) {
-            heardAgents.forEach(id -> knownByFoldedId.put(IdFormat.caseFolded(id), id));
+            measuredAgents.forEach(id -> knownByFoldedId.put(IdFormat.caseFolded(id), id));
         }
         site.nodes().forEach(node -> knownByFoldedId.put(IdFormat.caseFolded(node.id()), node.id()));
     }
 
     /** Makes a reader for a request, which refuses times in the future and knows the agents that the site has heard. */
-    public static FrameReader ofRequest(Site site, Collection<String> heardAgents, Instant arrival) {
-        return new FrameReader(site, heardAgents, () -> arrival, true);
+    public static FrameReader ofRequest(Site site, Collection<String> measuredAgents, Instant arrival) {
+        return new FrameReader(site, measuredAgents, () -> arrival, true);
     }
 
     /** Makes a reader for a file or a pipe, where a frame arrives when it is read. */
@@ -82,7 +83,7 @@ public final class FrameReader {
     /** Makes a reader for calibration, which refuses a bad reference where the others only warn of it. */
     public static FrameReader ofCalibration(Site site) {
         FrameReader reader = ofFile(site);
-        reader.needsReferences = true;
+        reader.refusesBadReferences = true;
         return reader;
     }
 
@@ -162,7 +163,7 @@ public final class FrameReader {
         try {
             return references(references);
         } catch (InputException e) {
-            if (needsReferences) {
+            if (refusesBadReferences) {
                 throw e;
             }
             warn(String.valueOf(e.getMessage()));
@@ -219,22 +220,22 @@ public final class FrameReader {
             return known;
         }
         String id = IdFormat.read(value);
-        objectionTo(id).ifPresent(objection -> {
-            throw value.error("is " + value + ", " + objection);
+        registerId(id).ifPresent(problem -> {
+            throw value.error("is " + value + ", " + problem);
         });
         return id;
     }
 
     /** Checks an id that comes from a parameter or a device, as it would one in a frame. */
     public String checkNodeId(String parameter, String id) {
-        objectionTo(IdFormat.check(parameter, id)).ifPresent(objection -> {
-            throw new InputException(parameter + " is \"" + id + "\", " + objection);
+        registerId(IdFormat.check(parameter, id)).ifPresent(problem -> {
+            throw new InputException(parameter + " is \"" + id + "\", " + problem);
         });
         return id;
     }
 
     /** An id that meets no objection is known from then on. */
-    private Optional<String> objectionTo(String id) {
+    private Optional<String> registerId(String id) {
         String known = knownByFoldedId.get(IdFormat.caseFolded(id));
         if (known != null && !known.equals(id)) {
             return Optional.of("which differs from \"" + known
@@ -251,7 +252,7 @@ public final class FrameReader {
 
     private Instant time(DocumentValue value) {
         Instant time = TimeFormat.read(value);
-        if (live && time.isAfter(arrival.get().plus(CLOCK_TOLERANCE))) {
+        if (refusesFutureTimes && time.isAfter(arrival.get().plus(CLOCK_TOLERANCE))) {
             throw value.error(
                     "is " + value + ", which is in the future (the server's time is " + TimeFormat.write(arrival.get())
                             + "): correct the sender's clock or offset, or leave the time out");

@@ -15,7 +15,7 @@ public final class TouchstoneFrameReader {
     private TouchstoneFrameReader() {}
 
     public static Touchstone read(String name, InputStream bytes, double frequencyHz) throws IOException {
-        return asInput(() -> Touchstone.read(name, bytes, frequencyHz));
+        return translateErrors(() -> Touchstone.read(name, bytes, frequencyHz));
     }
 
     /** Takes each side's three ports as a list with commas, or null for ports 1 to 3 and 4 to 6. */
@@ -25,7 +25,7 @@ public final class TouchstoneFrameReader {
             List<String> rx,
             @Nullable String txPorts,
             @Nullable String rxPorts) {
-        return asInput(() -> new TouchstoneImport(
+        return translateErrors(() -> new TouchstoneImport(
                 files,
                 tx,
                 rx,
@@ -34,22 +34,22 @@ public final class TouchstoneFrameReader {
                         ports(rxPorts, TouchstoneImport.Ports.USUAL.rx()))));
     }
 
-    private static List<Integer> ports(@Nullable String list, List<Integer> usual) {
+    private static List<Integer> ports(@Nullable String list, List<Integer> defaults) {
         if (list != null && !list.matches("\\d{1,3},\\d{1,3},\\d{1,3}")) {
             throw new InputException("a node's ports must be three numbers such as 1,2,3, but are \"" + list + "\"");
         }
         return list == null
-                ? usual
+                ? defaults
                 : Arrays.stream(list.split(",", -1)).map(Integer::valueOf).toList();
     }
 
-    private interface Step<T, E extends Exception> {
+    private interface TouchstoneCall<T, E extends Exception> {
         T run() throws E;
     }
 
-    private static <T, E extends Exception> T asInput(Step<T, E> step) throws E {
+    private static <T, E extends Exception> T translateErrors(TouchstoneCall<T, E> call) throws E {
         try {
-            return step.run();
+            return call.run();
         } catch (TouchstoneException e) {
             throw new InputException(String.valueOf(e.getMessage()));
         }

@@ -12,9 +12,9 @@ public final class WorkerThreads {
 
     /** Returns one thread with a bounded queue. */
     public static ThreadPoolExecutor singleThreadExecutor(
-            String name, int mostWaiting, RejectedExecutionHandler whenFull) {
+            String name, int maxWaiting, RejectedExecutionHandler whenFull) {
         return new ThreadPoolExecutor(
-                1, 1, 0, TimeUnit.SECONDS, new ArrayBlockingQueue<>(mostWaiting), daemonFactory(name), whenFull);
+                1, 1, 0, TimeUnit.SECONDS, new ArrayBlockingQueue<>(maxWaiting), daemonFactory(name), whenFull);
     }
 
     public static CustomizableThreadFactory daemonFactory(String name) {

@@ -12,18 +12,18 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** A coil as documents hold it: nominal values, and any subcoils that differ from them. */
 final class CoilJson {
-    private static final List<String> NAMES = List.of("x", "y", "z");
+    private static final List<String> AXES = List.of("x", "y", "z");
 
-    private static final int LIKELY_MILLIMETRES = 10;
+    private static final int DIAMETER_LIMIT_M = 10;
 
     private CoilJson() {}
 
     static Coil read(DocumentValue coil) {
         coil.withOnly("turns", "diameterM", "resistanceOhm", "subcoils");
-        if (coil.required("diameterM").number() >= LIKELY_MILLIMETRES) {
+        if (coil.required("diameterM").number() >= DIAMETER_LIMIT_M) {
             throw coil.required("diameterM")
                     .error("is " + coil.required("diameterM")
-                            + ", which looks like millimetres: give it in metres, below " + LIKELY_MILLIMETRES);
+                            + ", which looks like millimetres: give it in metres, below " + DIAMETER_LIMIT_M);
         }
         Coil ideal = Coil.ideal(
                 coil.required("turns").numberBetween(1e-6, 1e9),
@@ -36,7 +36,7 @@ final class CoilJson {
 
     private static Coil withSubcoils(Coil ideal, DocumentValue subcoils) {
         subcoils.withOnly("x", "y", "z");
-        IntFunction<Subcoil> subcoil = i -> subcoils.optional(NAMES.get(i))
+        IntFunction<Subcoil> subcoil = i -> subcoils.optional(AXES.get(i))
                 .map(given -> subcoil(given, ideal.subcoils().get(i)))
                 .orElse(ideal.subcoils().get(i));
         try {
@@ -71,12 +71,12 @@ final class CoilJson {
 
     static ObjectNode write(Coil coil) {
         ObjectNode json = Json.object();
-        SiteWriter.put(json, "turns", coil.turns());
+        SiteWriter.putNumber(json, "turns", coil.turns());
         json.put("diameterM", coil.diameterM()).put("resistanceOhm", coil.resistanceOhm());
         for (int i = 0; i < 3 && !coil.isIdeal(); i++) {
             Subcoil subcoil = coil.subcoils().get(i);
             json.withObjectProperty("subcoils")
-                    .putObject(NAMES.get(i))
+                    .putObject(AXES.get(i))
                     .put("gain", subcoil.gain())
                     .put("txPhaseRad", subcoil.txPhaseRad())
                     .put("rxPhaseRad", subcoil.rxPhaseRad())

@@ -47,15 +47,15 @@ class SiteController {
 
     @GetMapping("/{site}")
     ResponseEntity<byte[]> get(@PathVariable String site) {
-        SiteRegistry.Version version = sites.version(site);
-        return HttpBodies.json(ResponseEntity.ok().eTag(version.etag()), SiteWriter.write(version.site()));
+        SiteRegistry.StoredSite stored = sites.stored(site);
+        return HttpBodies.json(ResponseEntity.ok().eTag(stored.etag()), SiteWriter.write(stored.site()));
     }
 
     @PutMapping("/{site}")
     Mono<ResponseEntity<byte[]>> put(@PathVariable String site, ServerHttpRequest request) {
         return HttpBodies.readText(request).map(body -> {
-            SiteRegistry.Change change = sites.put(site, SiteReader.read(body), request.getHeaders());
-            return stored(
+            SiteRegistry.WriteResult change = sites.put(site, SiteReader.read(body), request.getHeaders());
+            return writeResponse(
                     change.before() == null,
                     change,
                     SiteWriter.write(change.after().site()));
@@ -72,27 +72,27 @@ class SiteController {
 
     @GetMapping("/{site}/anchors")
     ResponseEntity<byte[]> getAnchors(@PathVariable String site) {
-        SiteRegistry.Version version = sites.version(site);
+        SiteRegistry.StoredSite stored = sites.stored(site);
         return ResponseEntity.ok()
-                .eTag(version.etag())
+                .eTag(stored.etag())
                 .header(HttpHeaders.CONTENT_TYPE, "text/csv;charset=UTF-8")
-                .body(AnchorCsvReader.write(version.site()).getBytes(UTF_8));
+                .body(AnchorCsvFormat.write(stored.site()).getBytes(UTF_8));
     }
 
     @PutMapping("/{site}/anchors")
     Mono<ResponseEntity<byte[]>> putAnchors(@PathVariable String site, ServerHttpRequest request) {
         return HttpBodies.readText(request).map(body -> {
-            SiteRegistry.Change change =
-                    sites.edit(site, before -> AnchorCsvReader.replace(before, body), request.getHeaders());
-            return stored(false, change, SiteWriter.write(change.after().site()));
+            SiteRegistry.WriteResult change =
+                    sites.edit(site, before -> AnchorCsvFormat.replaceAnchors(before, body), request.getHeaders());
+            return writeResponse(false, change, SiteWriter.write(change.after().site()));
         });
     }
 
     @GetMapping("/{site}/{kind:anchors|agents}/{id}")
     ResponseEntity<byte[]> getNode(@PathVariable String site, @PathVariable String kind, @PathVariable String id) {
-        SiteRegistry.Version version = sites.version(site);
+        SiteRegistry.StoredSite stored = sites.stored(site);
         return HttpBodies.json(
-                ResponseEntity.ok().eTag(version.etag()), SiteWriter.write(node(version.site(), kind, id)));
+                ResponseEntity.ok().eTag(stored.etag()), SiteWriter.write(node(stored.site(), kind, id)));
     }
 
     @PutMapping("/{site}/{kind:anchors|agents}/{id}")
@@ -101,8 +101,9 @@ class SiteController {
         return HttpBodies.readText(request).map(body -> {
             DocumentValue document = DocumentParser.readOne(body);
             Site.Node node = kind.equals("anchors") ? SiteReader.anchor(id, document) : SiteReader.agent(id, document);
-            SiteRegistry.Change change = sites.edit(site, before -> before.with(node), request.getHeaders());
-            return stored(find(requireNonNull(change.before()), kind, id).isEmpty(), change, SiteWriter.write(node));
+            SiteRegistry.WriteResult change = sites.edit(site, before -> before.with(node), request.getHeaders());
+            return writeResponse(
+                    find(requireNonNull(change.before()), kind, id).isEmpty(), change, SiteWriter.write(node));
         });
     }
 
@@ -110,13 +111,14 @@ class SiteController {
     Mono<ResponseEntity<Void>> deleteNode(
             @PathVariable String site, @PathVariable String kind, @PathVariable String id, ServerHttpRequest request) {
         return HttpBodies.read(request).map(ignored -> {
-            SiteRegistry.Change change =
+            SiteRegistry.WriteResult change =
                     sites.edit(site, before -> before.without(node(before, kind, id)), request.getHeaders());
             return ResponseEntity.noContent().eTag(change.after().etag()).build();
         });
     }
 
-    private static ResponseEntity<byte[]> stored(boolean created, SiteRegistry.Change change, JsonNode body) {
+    private static ResponseEntity<byte[]> writeResponse(
+            boolean created, SiteRegistry.WriteResult change, JsonNode body) {
         return HttpBodies.json(
                 ResponseEntity.status(created ? HttpStatus.CREATED : HttpStatus.OK)
                         .eTag(change.after().etag()),

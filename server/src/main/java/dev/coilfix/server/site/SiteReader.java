@@ -20,11 +20,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads site documents and their nodes. */
 public final class SiteReader {
-    private static final double LONGEST_MS = Duration.ofDays(365).toMillis();
+    private static final double MAX_DURATION_MS = Duration.ofDays(365).toMillis();
 
-    private static final double LONGEST_TOOL_M = 5;
+    private static final double MAX_TOOL_LENGTH_M = 5;
 
-    private static final int LONGEST_NAME = 1000;
+    private static final int MAX_NAME_LENGTH = 1000;
 
     private SiteReader() {}
 
@@ -87,15 +87,15 @@ public final class SiteReader {
     }
 
     /** Reads an anchor. With an id from the address, the document needs none. */
-    static Site.Anchor anchor(@Nullable String addressedId, DocumentValue node) {
+    static Site.Anchor anchor(@Nullable String idInPath, DocumentValue node) {
         node.withOnly("id", "name", "position", "orientation", "eulerDeg", "coil");
-        return new Site.Anchor(id(addressedId, node), name(node), GeometryJson.readPose(node), ownCoil(node));
+        return new Site.Anchor(id(idInPath, node), name(node), GeometryJson.readPose(node), ownCoil(node));
     }
 
-    static Site.Agent agent(@Nullable String addressedId, DocumentValue node) {
+    static Site.Agent agent(@Nullable String idInPath, DocumentValue node) {
         node.withOnly("id", "name", "coil", "tip");
         return new Site.Agent(
-                id(addressedId, node),
+                id(idInPath, node),
                 name(node),
                 ownCoil(node),
                 node.optional("tip").map(SiteReader::tip).orElse(null));
@@ -103,33 +103,33 @@ public final class SiteReader {
 
     private static ToolTip tip(DocumentValue tip) {
         Pose offset = GeometryJson.readPose(tip.withOnly("position", "orientation", "eulerDeg", "errorM"));
-        if (offset.position().norm() > LONGEST_TOOL_M) {
+        if (offset.position().norm() > MAX_TOOL_LENGTH_M) {
             throw tip.required("position").error("is over 5 m from the agent: give it in metres");
         }
         return new ToolTip(
                 offset,
                 tip.optional("errorM")
-                        .map(error -> error.numberBetween(0, LONGEST_TOOL_M))
+                        .map(error -> error.numberBetween(0, MAX_TOOL_LENGTH_M))
                         .orElse(0.0));
     }
 
-    private static String id(@Nullable String addressedId, DocumentValue node) {
-        if (addressedId == null) {
+    private static String id(@Nullable String idInPath, DocumentValue node) {
+        if (idInPath == null) {
             return IdFormat.read(node.required("id"));
         }
-        node.optional("id").filter(id -> !id.text().equals(addressedId)).ifPresent(id -> {
-            throw id.mustBe("left out or \"" + addressedId + "\", as in the address");
+        node.optional("id").filter(id -> !id.text().equals(idInPath)).ifPresent(id -> {
+            throw id.mustBe("left out or \"" + idInPath + "\", as in the address");
         });
-        return IdFormat.check("the node's id", addressedId);
+        return IdFormat.check("the node's id", idInPath);
     }
 
     private static @Nullable String name(DocumentValue owner) {
-        return owner.optional("name").map(SiteReader::nameIn).orElse(null);
+        return owner.optional("name").map(SiteReader::readName).orElse(null);
     }
 
-    static String nameIn(DocumentValue name) {
-        if (name.text().length() > LONGEST_NAME) {
-            throw name.overLimit("is longer than its limit of " + LONGEST_NAME + " characters");
+    static String readName(DocumentValue name) {
+        if (name.text().length() > MAX_NAME_LENGTH) {
+            throw name.overLimit("is longer than its limit of " + MAX_NAME_LENGTH + " characters");
         }
         return name.text();
     }
@@ -150,16 +150,16 @@ public final class SiteReader {
         Vector3 min = GeometryJson.readPosition(bounds.required("min")),
                 max = GeometryJson.readPosition(bounds.required("max"));
         for (String axis : List.of("x", "y", "z")) {
-            DocumentValue least = bounds.required("min").required(axis),
-                    most = bounds.required("max").required(axis);
-            if (least.number() > most.number()) {
-                throw least.mustBe("at most " + most.path() + ", which is " + most);
+            DocumentValue lower = bounds.required("min").required(axis),
+                    upper = bounds.required("max").required(axis);
+            if (lower.number() > upper.number()) {
+                throw lower.mustBe("at most " + upper.path() + ", which is " + upper);
             }
         }
         return new Box(min, max);
     }
 
-    private static Duration duration(DocumentValue milliseconds, double least) {
-        return Duration.ofNanos(Math.round(1e6 * milliseconds.numberBetween(least, LONGEST_MS)));
+    private static Duration duration(DocumentValue milliseconds, double lower) {
+        return Duration.ofNanos(Math.round(1e6 * milliseconds.numberBetween(lower, MAX_DURATION_MS)));
     }
 }

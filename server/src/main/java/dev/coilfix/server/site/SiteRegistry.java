@@ -36,14 +36,14 @@ import org.springframework.web.server.ResponseStatusException;
 public class SiteRegistry {
     private final LimitSettings limits;
     private final SiteTable table;
-    private final SiteVersionTable history;
+    private final SiteVersionTable versions;
     private final TransactionTemplate transaction;
     private final ApplicationEventPublisher events;
-    private final Map<String, Version> current = new ConcurrentHashMap<>();
+    private final Map<String, StoredSite> current = new ConcurrentHashMap<>();
 
     /** A stored site, and the entity tag of its content. */
-    record Version(Site site, String etag, SiteTable.Stamp stamp) {
-        Version(Site site, SiteTable.Stamp stamp) {
+    record StoredSite(Site site, String etag, SiteTable.RevisionStamp stamp) {
+        StoredSite(Site site, SiteTable.RevisionStamp stamp) {
             this(site, etagOf(site), stamp);
         }
     }
@@ -53,45 +53,45 @@ public class SiteRegistry {
     }
 
     /** What a write replaced, if anything, and what it stored. */
-    record Change(@Nullable Site before, Version after) {}
+    record WriteResult(@Nullable Site before, StoredSite after) {}
 
     SiteRegistry(
             SiteTable table,
-            SiteVersionTable history,
+            SiteVersionTable versions,
             ApplicationEventPublisher events,
             LimitSettings limits,
             TransactionTemplate transaction) {
         this.transaction = transaction;
         this.limits = limits;
-        this.history = history;
+        this.versions = versions;
         this.table = table;
         this.events = events;
         for (String id : table.stamps().keySet()) {
-            table.load(id).ifPresent(row -> current.put(id, new Version(row.site(), row.stamp())));
+            table.load(id).ifPresent(row -> current.put(id, new StoredSite(row.site(), row.stamp())));
         }
     }
 
     /** Returns the sites in the order of their ids. */
     public Map<String, Site> all() {
         Map<String, Site> sites = new TreeMap<>();
-        current.forEach((id, version) -> sites.put(id, version.site()));
+        current.forEach((id, stored) -> sites.put(id, stored.site()));
         return sites;
     }
 
     public Site get(String id) {
-        return version(id).site();
+        return stored(id).site();
     }
 
     public Optional<Site> find(String id) {
-        return Optional.ofNullable(current.get(id)).map(Version::site);
+        return Optional.ofNullable(current.get(id)).map(StoredSite::site);
     }
 
-    Version version(String id) {
-        Version version = current.get(id);
-        if (version == null) {
+    StoredSite stored(String id) {
+        StoredSite stored = current.get(id);
+        if (stored == null) {
             throw notFound(id);
         }
-        return version;
+        return stored;
     }
 
     public static RefusalException notFound(String id) {
@@ -105,40 +105,40 @@ public class SiteRegistry {
         put(id, site, HttpHeaders.EMPTY);
     }
 
-    Change put(String id, Site site, HttpHeaders conditions) {
-        return write(IdFormat.check("the site's id", id), () -> store(id, site, conditions));
+    WriteResult put(String id, Site site, HttpHeaders conditions) {
+        return writeWithRetry(IdFormat.check("the site's id", id), () -> store(id, site, conditions));
     }
 
     /** Makes a change to the site as it is stored, and makes it again if another node has come between. */
-    private synchronized <T> T write(String id, Supplier<T> change) {
+    private synchronized <T> T writeWithRetry(String id, Supplier<T> change) {
         while (true) {
             refresh(id);
             try {
                 return change.get();
-            } catch (OptimisticLockingFailureException overtaken) {
+            } catch (OptimisticLockingFailureException conflict) {
                 // The other node's change has succeeded, so the cluster as a whole gets on.
             }
         }
     }
 
-    private Change store(String id, Site site, HttpHeaders conditions) {
-        Version before = current.get(id);
-        check(id, before, conditions);
+    private WriteResult store(String id, Site site, HttpHeaders conditions) {
+        StoredSite before = current.get(id);
+        checkPreconditions(id, before, conditions);
         if (before == null && current.size() >= limits.sites()) {
             throw InputException.overLimit("the server has its limit of " + limits.sites()
                     + " sites: delete one, or raise coilfix.limits.sites");
         }
         if (before == null) {
-            announce(id, new Version(site, table.insert(id, site)));
+            publishChange(id, new StoredSite(site, table.insert(id, site)));
         } else if (!hasContent(id, site)) {
-            announce(id, new Version(site, table.update(id, before.stamp(), site)));
+            publishChange(id, new StoredSite(site, table.update(id, before.stamp(), site)));
         }
-        return new Change(before == null ? null : before.site(), version(id));
+        return new WriteResult(before == null ? null : before.site(), stored(id));
     }
 
     /** Brings in every change that other nodes have made. */
     public void refresh() {
-        Map<String, SiteTable.Stamp> stored = table.stamps();
+        Map<String, SiteTable.RevisionStamp> stored = table.stamps();
         Stream.concat(stored.keySet().stream(), current.keySet().stream())
                 .filter(id -> !Objects.equals(stored.get(id), stampOf(id)))
                 .distinct()
@@ -148,31 +148,31 @@ public class SiteRegistry {
 
     /** Brings in any change that another node has made to one site. */
     public void refresh(String id) {
-        if (!table.has(id, stampOf(id))) {
+        if (!table.hasStamp(id, stampOf(id))) {
             reload(id);
         }
     }
 
-    private SiteTable.@Nullable Stamp stampOf(String id) {
-        Version version = current.get(id);
-        return version == null ? null : version.stamp();
+    private SiteTable.@Nullable RevisionStamp stampOf(String id) {
+        StoredSite stored = current.get(id);
+        return stored == null ? null : stored.stamp();
     }
 
     private synchronized void reload(String id) {
-        SiteTable.Stamp known = stampOf(id);
+        SiteTable.RevisionStamp known = stampOf(id);
         Optional<SiteTable.Row> stored = table.load(id);
         if (known != null
                 && stored.filter(row -> row.stamp().incarnation() == known.incarnation())
                         .isEmpty()) {
-            announceDeletion(id);
+            publishDeletion(id);
         }
         stored.filter(row -> !row.stamp().equals(known))
-                .ifPresent(row -> announce(id, new Version(row.site(), row.stamp())));
+                .ifPresent(row -> publishChange(id, new StoredSite(row.site(), row.stamp())));
     }
 
     /** Returns the number that tells a site from any earlier one with its id. */
     public OptionalLong incarnationOf(String id) {
-        SiteTable.Stamp stamp = stampOf(id);
+        SiteTable.RevisionStamp stamp = stampOf(id);
         return stamp == null ? OptionalLong.empty() : OptionalLong.of(stamp.incarnation());
     }
 
@@ -181,23 +181,23 @@ public class SiteRegistry {
         step.run();
     }
 
-    private void announceDeletion(String id) {
+    private void publishDeletion(String id) {
         current.remove(id);
         events.publishEvent(new SiteChangedEvent(id, null, 0));
     }
 
-    private void announce(String id, Version version) {
+    private void publishChange(String id, StoredSite stored) {
         try {
             events.publishEvent(
-                    new SiteChangedEvent(id, version.site(), version.stamp().incarnation()));
+                    new SiteChangedEvent(id, stored.site(), stored.stamp().incarnation()));
         } finally {
-            current.put(id, version);
+            current.put(id, stored);
         }
     }
 
     /** Says whether a site has exactly some content. */
     public boolean hasContent(String id, Site content) {
-        return version(id).etag().equals(etagOf(content));
+        return stored(id).etag().equals(etagOf(content));
     }
 
     /**
@@ -207,26 +207,28 @@ public class SiteRegistry {
      * @return false if the site has neither content, and is left as it is
      */
     public boolean replace(String id, Site expected, Site next, SiteVersionTable.Cause cause, String calibration) {
-        return write(id, () -> {
+        return writeWithRetry(id, () -> {
             if (!hasContent(id, expected)) {
                 return hasContent(id, next);
             }
-            putAndKeep(id, next, cause, calibration);
+            storeAsVersion(id, next, cause, calibration);
             return true;
         });
     }
 
-    Version restore(String id, int number, HttpHeaders conditions) {
-        return write(id, () -> {
-            check(id, version(id), conditions);
-            putAndKeep(id, history.find(id, number), SiteVersionTable.Cause.RESTORED, null);
-            return version(id);
+    StoredSite restore(String id, int number, HttpHeaders conditions) {
+        return writeWithRetry(id, () -> {
+            checkPreconditions(id, stored(id), conditions);
+            storeAsVersion(id, versions.find(id, number), SiteVersionTable.Cause.RESTORED, null);
+            return stored(id);
         });
     }
 
-    private void putAndKeep(String id, Site next, SiteVersionTable.Cause cause, @Nullable String calibration) {
+    private void storeAsVersion(String id, Site next, SiteVersionTable.Cause cause, @Nullable String calibration) {
         if (!hasContent(id, next)) {
-            announce(id, new Version(next, history.change(id, version(id), next, cause, calibration)));
+            publishChange(
+                    id,
+                    new StoredSite(next, versions.updateSiteAndAddVersion(id, stored(id), next, cause, calibration)));
         }
     }
 
@@ -234,45 +236,45 @@ public class SiteRegistry {
         edit(id, site -> site.withTip(agent, tip), HttpHeaders.EMPTY);
     }
 
-    Change edit(String id, UnaryOperator<Site> edit, HttpHeaders conditions) {
-        return write(id, () -> store(id, edit.apply(get(id)), conditions));
+    WriteResult edit(String id, UnaryOperator<Site> edit, HttpHeaders conditions) {
+        return writeWithRetry(id, () -> store(id, edit.apply(get(id)), conditions));
     }
 
     void delete(String id, HttpHeaders conditions) {
-        write(id, () -> {
-            Version last = version(id);
-            check(id, last, conditions);
+        writeWithRetry(id, () -> {
+            StoredSite last = stored(id);
+            checkPreconditions(id, last, conditions);
             transaction.executeWithoutResult(status -> {
                 table.delete(id, last.stamp());
                 events.publishEvent(new SiteDeletingEvent(id));
             });
-            announceDeletion(id);
+            publishDeletion(id);
             return last;
         });
     }
 
-    private static void check(String id, @Nullable Version version, HttpHeaders conditions) {
+    private static void checkPreconditions(String id, @Nullable StoredSite stored, HttpHeaders conditions) {
         List<String> ifMatch = conditions.getOrEmpty(HttpHeaders.IF_MATCH);
-        if (!ifMatch.isEmpty() && !matches(version, ifMatch)) {
-            String state = version == null ? "does not exist" : "has changed, and its ETag is now " + version.etag();
+        if (!ifMatch.isEmpty() && !matches(stored, ifMatch)) {
+            String state = stored == null ? "does not exist" : "has changed, and its ETag is now " + stored.etag();
             throw new ResponseStatusException(
                     HttpStatus.PRECONDITION_FAILED,
                     "If-Match is " + String.join(", ", ifMatch) + ", but site \"" + id + "\" " + state
                             + ": GET it again and redo the change");
         }
-        if (matches(version, conditions.getOrEmpty(HttpHeaders.IF_NONE_MATCH))) {
+        if (matches(stored, conditions.getOrEmpty(HttpHeaders.IF_NONE_MATCH))) {
             throw new ResponseStatusException(
                     HttpStatus.PRECONDITION_FAILED,
                     "If-None-Match forbids replacing site \"" + id + "\", which exists");
         }
     }
 
-    private static boolean matches(@Nullable Version version, List<String> headers) {
+    private static boolean matches(@Nullable StoredSite stored, List<String> headers) {
         // Weak tags count, since a proxy that compresses a response weakens its tag.
-        return version != null
+        return stored != null
                 && headers.stream()
                         .flatMap(header -> ETag.parse(header).stream())
-                        .anyMatch(tag -> tag.isWildcard() || tag.compare(ETag.create(version.etag()), false));
+                        .anyMatch(tag -> tag.isWildcard() || tag.compare(ETag.create(stored.etag()), false));
     }
 
     /** Returns a number that none of a site's frames has reached. */

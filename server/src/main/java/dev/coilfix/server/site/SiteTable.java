@@ -20,16 +20,16 @@ class SiteTable {
     private final JdbcClient jdbc;
 
     /** Tells one stored state of a site from every other, those of an earlier site with the same id included. */
-    record Stamp(long incarnation, long revision) {}
+    record RevisionStamp(long incarnation, long revision) {}
 
-    record Row(Site site, Stamp stamp) {}
+    record Row(Site site, RevisionStamp stamp) {}
 
     SiteTable(JdbcClient jdbc) {
         this.jdbc = jdbc;
     }
 
-    Map<String, Stamp> stamps() {
-        Map<String, Stamp> stamps = new HashMap<>();
+    Map<String, RevisionStamp> stamps() {
+        Map<String, RevisionStamp> stamps = new HashMap<>();
         jdbc.sql("SELECT id, incarnation, revision FROM site").query(row -> {
             stamps.put(row.getString("id"), stamp(row));
         });
@@ -37,7 +37,7 @@ class SiteTable {
     }
 
     /** Says whether a site has a stamp, or does not exist if none is given. */
-    boolean has(String id, @Nullable Stamp stamp) {
+    boolean hasStamp(String id, @Nullable RevisionStamp stamp) {
         return jdbc.sql("SELECT incarnation, revision FROM site WHERE id = ?")
                 .param(id)
                 .query((row, index) -> stamp(row))
@@ -52,12 +52,12 @@ class SiteTable {
                 .optional();
     }
 
-    private static Stamp stamp(ResultSet row) throws SQLException {
-        return new Stamp(row.getLong("incarnation"), row.getLong("revision"));
+    private static RevisionStamp stamp(ResultSet row) throws SQLException {
+        return new RevisionStamp(row.getLong("incarnation"), row.getLong("revision"));
     }
 
-    Stamp insert(String id, Site site) {
-        Stamp first = new Stamp(ThreadLocalRandom.current().nextLong(Long.MAX_VALUE), 0);
+    RevisionStamp insert(String id, Site site) {
+        RevisionStamp first = new RevisionStamp(ThreadLocalRandom.current().nextLong(Long.MAX_VALUE), 0);
         writeOneRow(
                 "INSERT INTO site (id, document, incarnation) VALUES (?, ?, ?) ON CONFLICT DO NOTHING",
                 id,
@@ -66,17 +66,17 @@ class SiteTable {
         return first;
     }
 
-    Stamp update(String id, Stamp expected, Site site) {
+    RevisionStamp update(String id, RevisionStamp expected, Site site) {
         writeOneRow(
                 "UPDATE site SET document = ?, revision = revision + 1 WHERE id = ? AND incarnation = ? AND revision = ?",
                 SiteWriter.writeStored(site),
                 id,
                 expected.incarnation,
                 expected.revision);
-        return new Stamp(expected.incarnation, expected.revision + 1);
+        return new RevisionStamp(expected.incarnation, expected.revision + 1);
     }
 
-    void delete(String id, Stamp expected) {
+    void delete(String id, RevisionStamp expected) {
         writeOneRow(
                 "DELETE FROM site WHERE id = ? AND incarnation = ? AND revision = ?",
                 id,

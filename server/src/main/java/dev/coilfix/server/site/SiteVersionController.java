@@ -19,11 +19,11 @@ import tools.jackson.databind.node.ObjectNode;
 @RequestMapping("/api/v1/sites/{site}/versions")
 class SiteVersionController {
     private final SiteRegistry sites;
-    private final SiteVersionTable history;
+    private final SiteVersionTable versions;
 
-    SiteVersionController(SiteRegistry sites, SiteVersionTable history) {
+    SiteVersionController(SiteRegistry sites, SiteVersionTable versions) {
         this.sites = sites;
-        this.history = history;
+        this.versions = versions;
     }
 
     @GetMapping
@@ -32,7 +32,7 @@ class SiteVersionController {
             sites.get(site);
             ObjectNode body = Json.object();
             ArrayNode list = body.putArray("versions");
-            for (SiteVersionTable.Entry entry : history.list(site)) {
+            for (SiteVersionTable.VersionSummary entry : versions.list(site)) {
                 ObjectNode json = list.addObject()
                         .put("version", entry.number())
                         .put("created", entry.created())
@@ -45,14 +45,14 @@ class SiteVersionController {
 
     @GetMapping("/{version}")
     Mono<ResponseEntity<byte[]>> get(@PathVariable String site, @PathVariable int version) {
-        return HttpBodies.blocking(() -> HttpBodies.ok(SiteWriter.write(history.find(site, version))));
+        return HttpBodies.blocking(() -> HttpBodies.ok(SiteWriter.write(versions.find(site, version))));
     }
 
     @PostMapping("/{version}/restore")
     Mono<ResponseEntity<byte[]>> restore(
             @PathVariable String site, @PathVariable int version, ServerHttpRequest request) {
         return HttpBodies.blocking(() -> {
-            SiteRegistry.Version restored = sites.restore(site, version, request.getHeaders());
+            SiteRegistry.StoredSite restored = sites.restore(site, version, request.getHeaders());
             return HttpBodies.json(ResponseEntity.ok().eTag(restored.etag()), SiteWriter.write(restored.site()));
         });
     }

@@ -29,7 +29,7 @@ public class SiteVersionTable {
         RESTORED
     }
 
-    record Entry(
+    record VersionSummary(
             int number,
             String created,
             Cause cause,
@@ -42,12 +42,12 @@ public class SiteVersionTable {
     }
 
     /** Stores a site's new content and keeps it as a version, after the old one if that is not kept yet: all or nothing. */
-    SiteTable.Stamp change(
-            String site, SiteRegistry.Version replaced, Site after, Cause cause, @Nullable String calibration) {
+    SiteTable.RevisionStamp updateSiteAndAddVersion(
+            String site, SiteRegistry.StoredSite replaced, Site after, Cause cause, @Nullable String calibration) {
         Site before = replaced.site();
         return requireNonNull(transaction.execute(status -> {
             // First, since its lock on the site's row keeps other nodes from numbering versions at the same time.
-            SiteTable.Stamp stamp = table.update(site, replaced.stamp(), after);
+            SiteTable.RevisionStamp stamp = table.update(site, replaced.stamp(), after);
             Optional<String> newest = jdbc.sql(
                             "SELECT document FROM site_version WHERE site = ? ORDER BY number DESC LIMIT 1")
                     .param(site)
@@ -75,10 +75,10 @@ public class SiteVersionTable {
                 .update();
     }
 
-    List<Entry> list(String site) {
+    List<VersionSummary> list(String site) {
         return jdbc.sql("SELECT number, created, cause, calibration FROM site_version WHERE site = ? ORDER BY number")
                 .param(site)
-                .query((row, index) -> new Entry(
+                .query((row, index) -> new VersionSummary(
                         row.getInt("number"),
                         row.getString("created"),
                         Cause.valueOf(row.getString("cause")),

@@ -14,7 +14,7 @@ public final class SiteWriter {
     public static ObjectNode write(Site site) {
         ObjectNode json = Json.object();
         Optional.ofNullable(site.name()).ifPresent(name -> json.put("name", name));
-        put(json, "frequencyHz", site.frequencyHz());
+        putNumber(json, "frequencyHz", site.frequencyHz());
         json.put("noiseSigma", site.noiseSigma());
         if (site.modelError() > 0) {
             json.put("modelError", site.modelError());
@@ -35,8 +35,9 @@ public final class SiteWriter {
         json.putArray("agents")
                 .addAll(site.agents().stream().map(SiteWriter::write).toList());
         json.put("unknownAgents", ApiSpelling.of(site.unknownAgents()));
-        Optional.ofNullable(site.lostAfter()).ifPresent(silence -> put(json, "lostAfterMs", silence.toNanos() / 1e6));
-        put(json, "frameWindowMs", site.frameWindow().toNanos() / 1e6);
+        Optional.ofNullable(site.lostAfter())
+                .ifPresent(silence -> putNumber(json, "lostAfterMs", silence.toNanos() / 1e6));
+        putNumber(json, "frameWindowMs", site.frameWindow().toNanos() / 1e6);
         if (site.tracking()) {
             json.put("tracking", true);
         }
@@ -63,7 +64,7 @@ public final class SiteWriter {
     }
 
     /** Counts look as they were typed: 5 turns, not 5.0. */
-    static void put(ObjectNode json, String field, double value) {
+    static void putNumber(ObjectNode json, String field, double value) {
         if (value == Math.rint(value)) {
             json.put(field, (long) value);
         } else {

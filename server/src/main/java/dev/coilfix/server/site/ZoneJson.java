@@ -18,7 +18,7 @@ final class ZoneJson {
     /** Every pose is held against every corner of every zone. */
     private static final int MAX_ZONES = 1000, MAX_CORNERS = 200;
 
-    private static final double FURTHEST_M = 1e7;
+    private static final double MAX_COORDINATE_M = 1e7;
 
     private ZoneJson() {}
 
@@ -49,7 +49,7 @@ final class ZoneJson {
                     .orElse(NamedZone.DEFAULT_HYSTERESIS_M);
             return new NamedZone(
                     new Zone(IdFormat.read(zone.required("id")), shape, hysteresis),
-                    zone.optional("name").map(SiteReader::nameIn).orElse(null),
+                    zone.optional("name").map(SiteReader::readName).orElse(null),
                     box);
         } catch (IllegalArgumentException e) {
             throw zone.required(box != null ? "box" : "prism").error("cannot be used: " + e.getMessage());
@@ -71,7 +71,7 @@ final class ZoneJson {
     }
 
     private static double coordinate(DocumentValue owner, String field) {
-        return owner.required(field).numberBetween(-FURTHEST_M, FURTHEST_M);
+        return owner.required(field).numberBetween(-MAX_COORDINATE_M, MAX_COORDINATE_M);
     }
 
     static ObjectNode write(NamedZone named) {

@@ -22,7 +22,7 @@ final class EstimatorStatistics {
     /** Long enough for the JIT to finish with the solver. */
     private static final Duration WARM_UP = Duration.ofMillis(1500);
 
-    private final EvaluatedEstimator contender;
+    private final EvaluatedEstimator evaluated;
     private final IntFunction<Estimator> estimators;
     private final DoubleStream.Builder errors = DoubleStream.builder();
     private final DoubleStream.Builder errorsOverBounds = DoubleStream.builder();
@@ -30,14 +30,14 @@ final class EstimatorStatistics {
     private int trials;
     private int unlocated;
 
-    EstimatorStatistics(EvaluatedEstimator contender, Network network) {
-        this.contender = contender;
-        estimators = contender.estimators(network);
+    EstimatorStatistics(EvaluatedEstimator evaluated, Network network) {
+        this.evaluated = evaluated;
+        estimators = evaluated.estimators(network);
     }
 
     void warmUp(List<MonteCarloTrial> batch) {
         // A random start's hundreds of steps warm the solver by themselves.
-        long end = System.nanoTime() + (contender.starts() > 0 ? 0 : WARM_UP.toNanos());
+        long end = System.nanoTime() + (evaluated.starts() > 0 ? 0 : WARM_UP.toNanos());
         for (int i = 0; System.nanoTime() - end < 0; i++) {
             estimators.apply(i).locate(batch.get(i % batch.size()).links());
         }
@@ -52,7 +52,7 @@ final class EstimatorStatistics {
             if (solution.agent(id).isLocated()) {
                 double error = solution.agent(id).pose().position().distanceTo(truth.position());
                 errors.add(error);
-                errorsOverBounds.add(error / trial.boundM(id, contender.cooperative()));
+                errorsOverBounds.add(error / trial.boundM(id, evaluated.cooperative()));
             } else {
                 unlocated++;
             }
@@ -62,9 +62,9 @@ final class EstimatorStatistics {
     /** Ends the tally. A contender that located nothing has no error figures. */
     ObjectNode finish() {
         ObjectNode json =
-                Json.object().put("name", contender.kind().toString()).put("cooperative", contender.cooperative());
-        if (contender.starts() > 0) {
-            json.put("starts", contender.starts());
+                Json.object().put("name", evaluated.kind().toString()).put("cooperative", evaluated.cooperative());
+        if (evaluated.starts() > 0) {
+            json.put("starts", evaluated.starts());
         }
         json.put("medianMicros", quantile(micros.build().sorted().toArray(), 0.5))
                 .put("unlocated", unlocated);
@@ -74,7 +74,7 @@ final class EstimatorStatistics {
             json.put("medianErrorM", quantile(sorted, 0.5))
                     .put("rmsErrorM", rms(sorted))
                     .put("rmsErrorOverBound", rms(ratios));
-            if (contender.kind().stage() == PoseStage.REFINED) {
+            if (evaluated.kind().stage() == PoseStage.REFINED) {
                 json.put(
                         "rightMinimumShare",
                         Arrays.stream(ratios)

@@ -20,7 +20,7 @@ record EvaluatedEstimator(EstimatorKind kind, boolean cooperative, int starts) {
     private static final int MAX_AGENTS_FOR_NUM_LS = 20;
 
     /** Returns the paper's line-up, or the part of it that uses one estimator. */
-    static List<EvaluatedEstimator> lineUp(@Nullable EstimatorKind only, int agents) {
+    static List<EvaluatedEstimator> select(@Nullable EstimatorKind only, int agents) {
         return Stream.of(
                         new EvaluatedEstimator(EstimatorKind.MULTILATERATION, false, 0),
                         new EvaluatedEstimator(EstimatorKind.PAIR_ML, false, 0),
@@ -30,9 +30,9 @@ record EvaluatedEstimator(EstimatorKind kind, boolean cooperative, int starts) {
                         new EvaluatedEstimator(EstimatorKind.NUM_LS, false, 5),
                         new EvaluatedEstimator(EstimatorKind.NUM_LS, true, 1),
                         new EvaluatedEstimator(EstimatorKind.NUM_LS, true, 5))
-                .filter(contender -> only != null
-                        ? contender.kind == only
-                        : contender.starts == 0 || agents <= MAX_AGENTS_FOR_NUM_LS)
+                .filter(evaluated -> only != null
+                        ? evaluated.kind == only
+                        : evaluated.starts == 0 || agents <= MAX_AGENTS_FOR_NUM_LS)
                 .toList();
     }
 

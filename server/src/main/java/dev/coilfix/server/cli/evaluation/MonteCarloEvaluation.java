@@ -27,8 +27,8 @@ public record MonteCarloEvaluation(
     /** Runs the trials, telling a listener what share is done, and returns the report. */
     public ObjectNode run(DoubleConsumer progress) {
         Simulator simulator = new Simulator(network, seed);
-        List<EstimatorStatistics> tallies = EvaluatedEstimator.lineUp(only, agents).stream()
-                .map(contender -> new EstimatorStatistics(contender, network))
+        List<EstimatorStatistics> statistics = EvaluatedEstimator.select(only, agents).stream()
+                .map(evaluated -> new EstimatorStatistics(evaluated, network))
                 .toList();
         Map<Integer, Double> meanBounds = ErrorBoundCurve.upTo(agents, network, seed);
         int batchSize = Math.max(
@@ -38,12 +38,12 @@ public record MonteCarloEvaluation(
                     .limit(Math.min(batchSize, trials - done))
                     .toList();
 
-            for (int i = 0; i < tallies.size(); i++) {
-                progress.accept((done + batch.size() * (double) i / tallies.size()) / trials);
+            for (int i = 0; i < statistics.size(); i++) {
+                progress.accept((done + batch.size() * (double) i / statistics.size()) / trials);
                 if (done == 0) {
-                    tallies.get(i).warmUp(batch);
+                    statistics.get(i).warmUp(batch);
                 }
-                batch.forEach(tallies.get(i)::run);
+                batch.forEach(statistics.get(i)::run);
             }
         }
         ObjectNode report = Json.object()
@@ -52,7 +52,7 @@ public record MonteCarloEvaluation(
                 .put("seed", seed)
                 .put("model", ApiSpelling.of(network.model()));
         report.putArray("estimators")
-                .addAll(tallies.stream().map(EstimatorStatistics::finish).toList());
+                .addAll(statistics.stream().map(EstimatorStatistics::finish).toList());
         report.putObject("meanBoundM")
                 .put("cooperative", meanBounds.get(agents))
                 .put("nonCooperative", meanBounds.get(1));

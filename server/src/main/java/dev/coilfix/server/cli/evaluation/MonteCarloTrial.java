@@ -16,7 +16,7 @@ record MonteCarloTrial(
         Map<String, Pose> truth,
         List<Link> links,
         Map<String, Double> cooperativeBounds,
-        Map<String, Double> soloBounds) {
+        Map<String, Double> nonCooperativeBounds) {
     static MonteCarloTrial draw(Network network, Simulator simulator, int agents) {
         Map<String, Pose> truth = simulator.randomPoses(agents);
         List<Link> links = simulator.measure(truth);
@@ -32,6 +32,6 @@ record MonteCarloTrial(
     }
 
     double boundM(String agent, boolean cooperative) {
-        return requireNonNull((cooperative ? cooperativeBounds : soloBounds).get(agent));
+        return requireNonNull((cooperative ? cooperativeBounds : nonCooperativeBounds).get(agent));
     }
 }

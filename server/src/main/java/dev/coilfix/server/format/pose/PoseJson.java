@@ -25,9 +25,9 @@ public final class PoseJson {
                 .put("stage", ApiSpelling.of(report.stage()))
                 .put("status", report.status());
         estimate.reason().ifPresent(reason -> json.put("reason", reason));
-        writePlace(estimate, json);
+        writeEstimate(estimate, json);
         if (report.tip() != null && estimate.isLocated()) {
-            writePlace(report.tipOrAgentEstimate(), json.putObject("tip"));
+            writeEstimate(report.tipOrAgentEstimate(), json.putObject("tip"));
         }
         json.put("links", estimate.links());
         estimate.residual().ifPresent(residual -> json.put("residual", residual));
@@ -39,7 +39,7 @@ public final class PoseJson {
         return json;
     }
 
-    private static void writePlace(AgentEstimate estimate, ObjectNode json) {
+    private static void writeEstimate(AgentEstimate estimate, ObjectNode json) {
         if (estimate.isLocated()) {
             GeometryJson.write(estimate.pose(), json);
         }

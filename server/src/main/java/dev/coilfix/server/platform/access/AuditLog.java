@@ -41,32 +41,32 @@ class AuditLog implements WebFilter {
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
-        RoutePermissions.Match route = RoutePermissions.of(exchange.getRequest());
+        RoutePermissions.MatchedRoute route = RoutePermissions.match(exchange.getRequest());
         String site = route.site();
-        if (route.use() == RoutePermissions.Use.CHANGE && site != null) {
+        if (route.kind() == RoutePermissions.RouteKind.CHANGE && site != null) {
             ServerHttpResponse response = exchange.getResponse();
             response.beforeCommit(() -> response.getStatusCode() instanceof HttpStatus status && status.isError()
                     ? Mono.empty()
-                    : Mono.<Void>fromRunnable(() -> note(site, exchange.getRequest()))
+                    : Mono.<Void>fromRunnable(() -> recordChange(site, exchange.getRequest()))
                             .subscribeOn(Schedulers.boundedElastic()));
         }
         return chain.filter(exchange);
     }
 
-    private synchronized void note(String site, ServerHttpRequest request) {
+    private synchronized void recordChange(String site, ServerHttpRequest request) {
         String caller = ApiCaller.of(request).name(),
-                words = request.getMethod() + " " + request.getPath().value();
+                requestLine = request.getMethod() + " " + request.getPath().value();
         String address = Optional.ofNullable(request.getRemoteAddress())
                 .map(InetSocketAddress::getHostString)
                 .orElse("");
         try {
-            long number = insert(site, caller, address, words);
+            long number = insert(site, caller, address, requestLine);
             jdbc.sql("DELETE FROM site_change WHERE site = ? AND number <= ?")
                     .params(site, number - MAX_PER_SITE)
                     .update();
         } catch (DataAccessException e) {
             // The change itself is stored, so its answer must not say otherwise.
-            LOG.warn("{} by {} from {} could not be put in the record of changes", words, caller, address);
+            LOG.warn("{} by {} from {} could not be put in the record of changes", requestLine, caller, address);
         }
     }
 

@@ -24,7 +24,7 @@ import org.springframework.web.server.ServerWebExchange;
 final class BrowserSecurityPolicy {
     private static final Pattern LOOPBACK =
             Pattern.compile("(?i)(.*\\.)?localhost\\.?|127(\\.\\d{1,3}){3}|\\[(::1|0:0:0:0:0:0:0:1)]");
-    private static final Set<HttpMethod> SAFE = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS);
+    private static final Set<HttpMethod> SAFE_METHODS = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS);
 
     private final AccessSettings settings;
 
@@ -48,12 +48,12 @@ final class BrowserSecurityPolicy {
     /** A page may send a POST anywhere unasked, with the cookie if the target is another port of its own host. */
     void checkOrigin(ServerHttpRequest request) {
         HttpHeaders headers = request.getHeaders();
-        String origin = headers.getOrigin(), relation = headers.getFirst("Sec-Fetch-Site");
-        boolean own = relation != null
-                ? relation.equals("same-origin") || relation.equals("none")
+        String origin = headers.getOrigin(), fetchSite = headers.getFirst("Sec-Fetch-Site");
+        boolean sameOrigin = fetchSite != null
+                ? fetchSite.equals("same-origin") || fetchSite.equals("none")
                 : origin == null
                         || origin.replaceFirst("^https?://", "").equalsIgnoreCase(headers.getFirst(HttpHeaders.HOST));
-        if (!own && !SAFE.contains(request.getMethod()) && !isAllowed(origin)) {
+        if (!sameOrigin && !SAFE_METHODS.contains(request.getMethod()) && !isAllowed(origin)) {
             throw new ResponseStatusException(
                     HttpStatus.FORBIDDEN,
                     "this cross-site write from " + origin

@@ -24,9 +24,9 @@ class RequestRateLimiter implements WebFilter {
     private final LimitSettings limits;
 
     /** For each allowance, the time by which the requests so far would have been due. */
-    private final Map<Allowance, AtomicLong> due = new ConcurrentHashMap<>();
+    private final Map<BucketKey, AtomicLong> theoreticalArrivalNanos = new ConcurrentHashMap<>();
 
-    private record Allowance(String caller, boolean ingest) {}
+    private record BucketKey(String caller, boolean ingest) {}
 
     RequestRateLimiter(LimitSettings limits) {
         this.limits = limits;
@@ -34,15 +34,17 @@ class RequestRateLimiter implements WebFilter {
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
-        RoutePermissions.Use use = RoutePermissions.of(exchange.getRequest()).use();
-        if (use == RoutePermissions.Use.PUBLIC) {
+        RoutePermissions.RouteKind kind =
+                RoutePermissions.match(exchange.getRequest()).kind();
+        if (kind == RoutePermissions.RouteKind.PUBLIC) {
             return chain.filter(exchange);
         }
-        boolean ingest = use == RoutePermissions.Use.INGEST;
+        boolean ingest = kind == RoutePermissions.RouteKind.INGEST;
         int perSecond = ingest ? limits.ingestPerSecond() : limits.otherRequestsPerSecond();
         long now = System.nanoTime();
-        long before = due.computeIfAbsent(
-                        new Allowance(ApiCaller.of(exchange.getRequest()).name(), ingest), key -> new AtomicLong(now))
+        long before = theoreticalArrivalNanos
+                .computeIfAbsent(
+                        new BucketKey(ApiCaller.of(exchange.getRequest()).name(), ingest), key -> new AtomicLong(now))
                 .getAndUpdate(last ->
                         last - now >= BURST_NANOS ? last : now + Math.max(0, last - now) + BURST_NANOS / perSecond);
         if (before - now >= BURST_NANOS) {

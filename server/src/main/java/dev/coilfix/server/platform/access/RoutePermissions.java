@@ -22,10 +22,10 @@ final class RoutePermissions {
     private static final String SITE = "/api/v1/sites/{site}";
 
     /** What a route is for. */
-    enum Use {
+    enum RouteKind {
         PUBLIC(Role.values()),
         /** What a sender needs to know as much as a reader. */
-        SHARED(Role.READ, Role.INGEST, Role.OPERATE),
+        READ_OR_INGEST(Role.READ, Role.INGEST, Role.OPERATE),
         READ(Role.READ, Role.OPERATE),
         /** Its answer has no end, so it is cut off when its token is revoked. */
         STREAM(Role.READ, Role.OPERATE),
@@ -38,7 +38,7 @@ final class RoutePermissions {
         @SuppressWarnings("ImmutableEnumChecker") // Set.of returns an immutable set.
         private final Set<Role> roles;
 
-        Use(Role... roles) {
+        RouteKind(Role... roles) {
             this.roles = Set.of(roles);
         }
 
@@ -52,29 +52,29 @@ final class RoutePermissions {
         }
     }
 
-    private record Route(Use use, List<String> methods, PathPattern path) {}
+    private record Route(RouteKind kind, List<String> methods, PathPattern path) {}
 
     /** A request's route. */
-    record Match(Use use, @Nullable String site) {
+    record MatchedRoute(RouteKind kind, @Nullable String site) {
         /** Returns why a caller may not use it. */
-        Optional<String> objectionTo(ApiCaller caller) {
-            if (!use.admits(caller.role())) {
+        Optional<String> refusalReason(ApiCaller caller) {
+            if (!kind.admits(caller.role())) {
                 return Optional.of("the token " + caller.name() + " has the role " + ApiSpelling.of(caller.role())
-                        + ", but this needs " + use.describeRoles());
+                        + ", but this needs " + kind.describeRoles());
             }
-            boolean outside = site != null
+            boolean outsideTokensSites = site != null
                     ? !caller.mayUseSite(site)
-                    : use == Use.MONITOR && !caller.sites().isEmpty();
+                    : kind == RouteKind.MONITOR && !caller.sites().isEmpty();
             return Optional.of("the token " + caller.name() + " is only for the sites "
                             + String.join(", ", caller.sites()))
-                    .filter(words -> outside);
+                    .filter(message -> outsideTokensSites);
         }
     }
 
-    private static final List<Route> ALL = Stream.of(
-                    routes(Use.INGEST, "POST", SITE, "/measurements", "/touchstone"),
+    private static final List<Route> ROUTES = Stream.of(
+                    routes(RouteKind.INGEST, "POST", SITE, "/measurements", "/touchstone"),
                     routes(
-                            Use.READ,
+                            RouteKind.READ,
                             "GET",
                             SITE,
                             "/poses",
@@ -98,16 +98,16 @@ final class RoutePermissions {
                             "/recordings",
                             "/recordings/{id}",
                             "/recordings/{id}/frames"),
-                    routes(Use.STREAM, "GET", SITE, "/poses/stream"),
-                    routes(Use.READ, "GET", "/api/v1", "/sites", "/devices"),
-                    routes(Use.READ, "POST", "/api/v1", "/coverage", "/check-site"),
-                    routes(Use.SHARED, "GET", SITE, ""),
-                    routes(Use.SHARED, "POST", SITE, "/solve"),
-                    routes(Use.CHANGE, "PUT DELETE", SITE, "", "/anchors/{id}", "/agents/{id}"),
-                    routes(Use.CHANGE, "PUT", SITE, "/anchors"),
-                    routes(Use.CHANGE, "DELETE", SITE, "/calibrations/{id}", "/recordings/{id}"),
+                    routes(RouteKind.STREAM, "GET", SITE, "/poses/stream"),
+                    routes(RouteKind.READ, "GET", "/api/v1", "/sites", "/devices"),
+                    routes(RouteKind.READ, "POST", "/api/v1", "/coverage", "/check-site"),
+                    routes(RouteKind.READ_OR_INGEST, "GET", SITE, ""),
+                    routes(RouteKind.READ_OR_INGEST, "POST", SITE, "/solve"),
+                    routes(RouteKind.CHANGE, "PUT DELETE", SITE, "", "/anchors/{id}", "/agents/{id}"),
+                    routes(RouteKind.CHANGE, "PUT", SITE, "/anchors"),
+                    routes(RouteKind.CHANGE, "DELETE", SITE, "/calibrations/{id}", "/recordings/{id}"),
                     routes(
-                            Use.CHANGE,
+                            RouteKind.CHANGE,
                             "POST",
                             SITE,
                             "/agents/{id}/pivot",
@@ -116,10 +116,10 @@ final class RoutePermissions {
                             "/recordings/{id}/stop",
                             "/calibrations",
                             "/calibrations/{id}/{step:frames|capture|start|cancel|apply|rollback}"),
-                    routes(Use.MONITOR, "GET", "/actuator", "", "/prometheus"),
-                    routes(Use.PUBLIC, "GET POST DELETE", "/api/v1", "/session"),
+                    routes(RouteKind.MONITOR, "GET", "/actuator", "", "/prometheus"),
+                    routes(RouteKind.PUBLIC, "GET POST DELETE", "/api/v1", "/session"),
                     routes(
-                            Use.PUBLIC,
+                            RouteKind.PUBLIC,
                             "GET",
                             "",
                             "/",
@@ -136,7 +136,7 @@ final class RoutePermissions {
 
     private RoutePermissions() {}
 
-    private static Stream<Route> routes(Use use, String methods, String prefix, String... paths) {
+    private static Stream<Route> routes(RouteKind use, String methods, String prefix, String... paths) {
         return Stream.of(paths)
                 .map(path -> new Route(
                         use,
@@ -144,30 +144,30 @@ final class RoutePermissions {
                         PathPatternParser.defaultInstance.parse(prefix + path)));
     }
 
-    static Match of(ServerHttpRequest request) {
-        return (Match) request.getAttributes().computeIfAbsent(Match.class.getName(), name -> {
-            for (Route route : ALL) {
+    static MatchedRoute match(ServerHttpRequest request) {
+        return (MatchedRoute) request.getAttributes().computeIfAbsent(MatchedRoute.class.getName(), name -> {
+            for (Route route : ROUTES) {
                 PathPattern.PathMatchInfo found =
                         route.methods.contains(request.getMethod().name())
                                 ? route.path.matchAndExtract(request.getPath().pathWithinApplication())
                                 : null;
                 if (found != null) {
-                    return new Match(route.use, found.getUriVariables().get("site"));
+                    return new MatchedRoute(route.kind, found.getUriVariables().get("site"));
                 }
             }
-            return new Match(Use.CLOSED, null);
+            return new MatchedRoute(RouteKind.CLOSED, null);
         });
     }
 
     /** Returns the answer to a request that has no route. */
-    static ResponseStatusException unknown(ServerHttpRequest request) {
-        List<HttpMethod> others = ALL.stream()
+    static ResponseStatusException unknownRouteError(ServerHttpRequest request) {
+        List<HttpMethod> allowedMethods = ROUTES.stream()
                 .filter(route -> route.path.matches(request.getPath().pathWithinApplication()))
                 .flatMap(route -> route.methods.stream())
                 .map(HttpMethod::valueOf)
                 .toList();
-        return others.isEmpty()
+        return allowedMethods.isEmpty()
                 ? ProblemResponseHandler.noSuchRoute(request.getPath().value())
-                : new MethodNotAllowedException(request.getMethod(), others);
+                : new MethodNotAllowedException(request.getMethod(), allowedMethods);
     }
 }

@@ -51,7 +51,7 @@ class SecurityConfiguration {
         boolean open = LoopbackGuard.isOpen(environment);
         String policy = BrowserSecurityPolicy.contentSecurityPolicy();
         WebFilter authenticate = (exchange, chain) -> {
-            if (!tokens.areRequired() && !open) {
+            if (!tokens.tokensRequired() && !open) {
                 browsers.checkHost(exchange.getRequest());
             }
             browsers.checkOrigin(exchange.getRequest());
@@ -68,8 +68,8 @@ class SecurityConfiguration {
                 .addFilterAt(authenticate, SecurityWebFiltersOrder.AUTHENTICATION)
                 .authorizeExchange(routes -> routes.anyExchange().access((authentication, context) -> {
                     ServerHttpRequest request = context.getExchange().getRequest();
-                    return Mono.just(new AuthorizationDecision(RoutePermissions.of(request)
-                            .objectionTo(ApiCaller.of(request))
+                    return Mono.just(new AuthorizationDecision(RoutePermissions.match(request)
+                            .refusalReason(ApiCaller.of(request))
                             .isEmpty()));
                 }))
                 .exceptionHandling(
@@ -81,21 +81,22 @@ class SecurityConfiguration {
     private static Mono<Void> authenticate(
             ServerWebExchange exchange, WebFilterChain chain, TokenAuthenticator tokens) {
         ServerHttpRequest request = exchange.getRequest();
-        Optional<TokenAuthenticator.Grant> grant = tokens.areRequired() ? tokens.grantFor(request) : Optional.empty();
-        ApiCaller caller = grant.map(TokenAuthenticator.Grant::caller)
-                .orElse(tokens.areRequired() ? ApiCaller.NOBODY : ApiCaller.ANYONE);
+        Optional<TokenAuthenticator.ActiveToken> token =
+                tokens.tokensRequired() ? tokens.authenticate(request) : Optional.empty();
+        ApiCaller caller = token.map(TokenAuthenticator.ActiveToken::caller)
+                .orElse(tokens.tokensRequired() ? ApiCaller.NOBODY : ApiCaller.ANYONE);
         caller.attachTo(request);
         // Actuator shows the details of health to this role.
-        boolean monitors = new RoutePermissions.Match(RoutePermissions.Use.MONITOR, null)
-                .objectionTo(caller)
+        boolean mayMonitor = new RoutePermissions.MatchedRoute(RoutePermissions.RouteKind.MONITOR, null)
+                .refusalReason(caller)
                 .isEmpty();
         Authentication authentication = UsernamePasswordAuthenticationToken.authenticated(
-                caller.name(), null, AuthorityUtils.createAuthorityList(monitors ? "ROLE_MONITOR" : "ROLE_OTHER"));
+                caller.name(), null, AuthorityUtils.createAuthorityList(mayMonitor ? "ROLE_MONITOR" : "ROLE_OTHER"));
         Mono<Void> answer =
                 chain.filter(exchange).contextWrite(ReactiveSecurityContextHolder.withAuthentication(authentication));
-        return RoutePermissions.of(request).use() != RoutePermissions.Use.STREAM
+        return RoutePermissions.match(request).kind() != RoutePermissions.RouteKind.STREAM
                 ? answer
-                : answer.or(grant.map(found -> found.revoked().asMono()).orElseGet(tokens::whenFirstRequired));
+                : answer.or(token.map(found -> found.revoked().asMono()).orElseGet(tokens::whenFirstRequired));
     }
 
     private static ResponseStatusException refusal(ServerWebExchange exchange) {
@@ -107,10 +108,10 @@ class SecurityConfiguration {
                     HttpStatus.UNAUTHORIZED,
                     "the request has no token that is in force: send one as Authorization: Bearer, which `coilfix token create` makes");
         }
-        RoutePermissions.Match route = RoutePermissions.of(request);
-        return route.use() == RoutePermissions.Use.CLOSED
-                ? RoutePermissions.unknown(request)
+        RoutePermissions.MatchedRoute route = RoutePermissions.match(request);
+        return route.kind() == RoutePermissions.RouteKind.CLOSED
+                ? RoutePermissions.unknownRouteError(request)
                 : new ResponseStatusException(
-                        HttpStatus.FORBIDDEN, route.objectionTo(caller).orElseThrow());
+                        HttpStatus.FORBIDDEN, route.refusalReason(caller).orElseThrow());
     }
 }

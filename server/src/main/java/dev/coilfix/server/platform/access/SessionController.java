@@ -19,7 +19,7 @@ import org.springframework.web.server.ResponseStatusException;
 @RestController
 @RequestMapping("/api/v1/session")
 class SessionController {
-    private static final Duration KEPT = Duration.ofDays(365);
+    private static final Duration COOKIE_MAX_AGE = Duration.ofDays(365);
 
     private final TokenAuthenticator tokens;
 
@@ -28,17 +28,17 @@ class SessionController {
     }
 
     @GetMapping
-    ResponseEntity<byte[]> who(ServerHttpRequest request) {
-        return HttpBodies.ok(ApiCaller.of(request).toJson().put("tokensRequired", tokens.areRequired()));
+    ResponseEntity<byte[]> currentCaller(ServerHttpRequest request) {
+        return HttpBodies.ok(ApiCaller.of(request).toJson().put("tokensRequired", tokens.tokensRequired()));
     }
 
     @PostMapping
     ResponseEntity<Void> signIn(ServerHttpRequest request) {
-        String token = TokenAuthenticator.bearer(request)
-                .filter(sent -> tokens.grantFor(request).isPresent())
+        String token = TokenAuthenticator.bearerToken(request)
+                .filter(sent -> tokens.authenticate(request).isPresent())
                 .orElseThrow(() ->
                         new ResponseStatusException(HttpStatus.UNAUTHORIZED, "that is not a token that is in force"));
-        return withCookie(token, KEPT, request);
+        return withCookie(token, COOKIE_MAX_AGE, request);
     }
 
     @DeleteMapping
@@ -47,14 +47,14 @@ class SessionController {
     }
 
     /** With no path, a browser sends it only under the API's, whatever prefix a proxy adds. */
-    private static ResponseEntity<Void> withCookie(String token, Duration kept, ServerHttpRequest request) {
+    private static ResponseEntity<Void> withCookie(String token, Duration maxAge, ServerHttpRequest request) {
         boolean secure = request.getSslInfo() != null
                 || String.valueOf(request.getHeaders().getOrigin()).startsWith("https:");
         ResponseCookie cookie = ResponseCookie.from(TokenAuthenticator.COOKIE, token)
                 .httpOnly(true)
                 .sameSite("Strict")
                 .secure(secure)
-                .maxAge(kept)
+                .maxAge(maxAge)
                 .build();
         return ResponseEntity.noContent()
                 .header(HttpHeaders.SET_COOKIE, cookie.toString())

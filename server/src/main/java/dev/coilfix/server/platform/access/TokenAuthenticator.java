@@ -31,17 +31,17 @@ import reactor.core.scheduler.Schedulers;
 @Component
 class TokenAuthenticator implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(TokenAuthenticator.class);
-    private static final Duration REFRESH = Duration.ofMillis(500);
+    private static final Duration RELOAD_INTERVAL = Duration.ofMillis(500);
     static final String COOKIE = "coilfix_token";
 
     private final TokenTable table;
     private final Scheduler thread = Schedulers.newBoundedElastic(1, 1, "tokens", 60, true);
-    private final Map<String, Grant> byHash = new ConcurrentHashMap<>();
+    private final Map<String, ActiveToken> byHash = new ConcurrentHashMap<>();
     private final Sinks.Empty<Void> firstRequired = Sinks.empty();
     private volatile boolean required;
 
     /** What a token allows, until it is revoked. */
-    record Grant(ApiCaller caller, Sinks.Empty<Void> revoked) {}
+    record ActiveToken(ApiCaller caller, Sinks.Empty<Void> revoked) {}
 
     TokenAuthenticator(TokenTable table, Environment settings) {
         this.table = table;
@@ -49,7 +49,8 @@ class TokenAuthenticator implements AutoCloseable {
         if (!required) {
             LoopbackGuard.requireLoopbackOrOpen(settings);
         }
-        thread.schedulePeriodically(this::reload, REFRESH.toMillis(), REFRESH.toMillis(), TimeUnit.MILLISECONDS);
+        thread.schedulePeriodically(
+                this::reload, RELOAD_INTERVAL.toMillis(), RELOAD_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
     }
 
     private void reload() {
@@ -61,20 +62,21 @@ class TokenAuthenticator implements AutoCloseable {
     }
 
     private void load() {
-        Set<String> gone = new HashSet<>(byHash.keySet());
-        for (TokenTable.Row row : table.all()) {
+        Set<String> revokedHashes = new HashSet<>(byHash.keySet());
+        for (TokenTable.StoredToken row : table.all()) {
             if (row.hash() != null) {
-                byHash.putIfAbsent(row.hash(), new Grant(row.caller(), Sinks.empty()));
-                gone.remove(row.hash());
+                byHash.putIfAbsent(row.hash(), new ActiveToken(row.caller(), Sinks.empty()));
+                revokedHashes.remove(row.hash());
             }
             required = true;
             firstRequired.tryEmitEmpty();
         }
-        gone.forEach(hash -> requireNonNull(byHash.remove(hash)).revoked.tryEmitEmpty());
+        revokedHashes.forEach(
+                hash -> requireNonNull(byHash.remove(hash)).revoked.tryEmitEmpty());
     }
 
     /** Says whether a token has ever been made. */
-    boolean areRequired() {
+    boolean tokensRequired() {
         return required;
     }
 
@@ -82,32 +84,32 @@ class TokenAuthenticator implements AutoCloseable {
         return firstRequired.asMono();
     }
 
-    Optional<Grant> grantFor(ServerHttpRequest request) {
-        Optional<String> sent = bearer(request),
+    Optional<ActiveToken> authenticate(ServerHttpRequest request) {
+        Optional<String> sent = bearerToken(request),
                 inQuery = Optional.ofNullable(request.getQueryParams().getFirst(QueryParameters.TOKEN));
         if (sent.isEmpty() && inQuery.isPresent()) {
-            Optional<Grant> grant = inQuery.flatMap(this::find);
-            if (grant.filter(found -> found.caller.role() != ApiCaller.Role.READ)
+            Optional<ActiveToken> token = inQuery.flatMap(this::find);
+            if (token.filter(found -> found.caller.role() != ApiCaller.Role.READ)
                     .isPresent()) {
                 throw new ResponseStatusException(
                         HttpStatus.FORBIDDEN,
                         "addresses end up in logs, so only a read token may be in one: send this one as Authorization: Bearer");
             }
-            return grant;
+            return token;
         }
         return sent.or(() -> Optional.ofNullable(request.getCookies().getFirst(COOKIE))
                         .map(HttpCookie::getValue))
                 .flatMap(this::find);
     }
 
-    static Optional<String> bearer(ServerHttpRequest request) {
+    static Optional<String> bearerToken(ServerHttpRequest request) {
         String scheme = "Bearer ";
         return Optional.ofNullable(request.getHeaders().getFirst(HttpHeaders.AUTHORIZATION))
                 .filter(header -> StringUtils.startsWithIgnoreCase(header, scheme))
                 .map(header -> header.substring(scheme.length()).strip());
     }
 
-    private Optional<Grant> find(String token) {
+    private Optional<ActiveToken> find(String token) {
         return Optional.ofNullable(byHash.get(TokenTable.hash(token)));
     }
 

@@ -26,7 +26,7 @@ public class TokenTable {
     private final JdbcClient jdbc;
 
     /** A token, whose hash is gone once it is revoked. */
-    public record Row(ApiCaller caller, @Nullable String hash, String created) {}
+    public record StoredToken(ApiCaller caller, @Nullable String hash, String created) {}
 
     public TokenTable(JdbcClient jdbc) {
         this.jdbc = jdbc;
@@ -62,9 +62,9 @@ public class TokenTable {
         }
     }
 
-    public List<Row> all() {
+    public List<StoredToken> all() {
         return jdbc.sql("SELECT * FROM token ORDER BY name")
-                .query((row, index) -> new Row(
+                .query((row, index) -> new StoredToken(
                         new ApiCaller(
                                 row.getString("name"),
                                 ApiCaller.Role.valueOf(row.getString("role")),

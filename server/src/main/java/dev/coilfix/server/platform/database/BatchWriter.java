@@ -25,10 +25,10 @@ import org.springframework.dao.DataIntegrityViolationException;
  */
 public final class BatchWriter<T> implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(BatchWriter.class);
-    private static final Duration PAUSE = Duration.ofMillis(200), PATIENCE = Duration.ofSeconds(1);
+    private static final Duration WRITE_INTERVAL = Duration.ofMillis(200), FLUSH_TIMEOUT = Duration.ofSeconds(1);
 
     /** Health stays poor for this long after a drop, so that a check now and then still sees it. */
-    private static final Duration DROP_MEMORY = Duration.ofSeconds(30);
+    private static final Duration DEGRADED_AFTER_DROP = Duration.ofSeconds(30);
 
     /** A batch is this share of the queue's capacity at most. */
     private static final int BATCHES_PER_QUEUE = 10;
@@ -44,9 +44,9 @@ public final class BatchWriter<T> implements AutoCloseable {
     private final Deque<T> queue = new ArrayDeque<>();
     private long weight;
     private long offered;
-    private long wanted;
+    private long flushTarget;
     private boolean closed;
-    private long droppedNanos = System.nanoTime() - DROP_MEMORY.toNanos();
+    private long lastDropNanos = System.nanoTime() - DEGRADED_AFTER_DROP.toNanos();
     private @Nullable String failure;
 
     /** What becomes of the items. */
@@ -84,15 +84,15 @@ public final class BatchWriter<T> implements AutoCloseable {
 
     /** Returns whether there was room for it. */
     public boolean offer(T item) {
-        int own = store.weightOf(item);
+        int itemWeight = store.weightOf(item);
         synchronized (queue) {
-            if (own > 0 && weight >= capacity) {
-                noteDrops(1);
+            if (itemWeight > 0 && weight >= capacity) {
+                countDrops(1);
                 return false;
             }
             queue.add(item);
             offered++;
-            weight += own;
+            weight += itemWeight;
             if (isDue()) {
                 queue.notifyAll();
             }
@@ -100,17 +100,17 @@ public final class BatchWriter<T> implements AutoCloseable {
         }
     }
 
-    private void noteDrops(int count) {
+    private void countDrops(int count) {
         dropped.increment(count);
-        droppedNanos = System.nanoTime();
+        lastDropNanos = System.nanoTime();
     }
 
     private boolean isDue() {
-        return failure == null && (weight >= capacity / BATCHES_PER_QUEUE || isAwaited());
+        return failure == null && (weight >= capacity / BATCHES_PER_QUEUE || isFlushPending());
     }
 
-    private boolean isAwaited() {
-        return offered - queue.size() < wanted;
+    private boolean isFlushPending() {
+        return offered - queue.size() < flushTarget;
     }
 
     /**
@@ -118,15 +118,15 @@ public final class BatchWriter<T> implements AutoCloseable {
      */
     public void flush() {
         synchronized (queue) {
-            long mine = offered;
-            wanted = mine;
+            long target = offered;
+            flushTarget = target;
             queue.notifyAll();
-            waitUntil(() -> failure != null || offered - queue.size() >= mine, PATIENCE);
+            waitUntil(() -> failure != null || offered - queue.size() >= target, FLUSH_TIMEOUT);
         }
     }
 
-    private void waitUntil(BooleanSupplier condition, Duration most) {
-        long deadline = System.nanoTime() + most.toNanos();
+    private void waitUntil(BooleanSupplier condition, Duration timeout) {
+        long deadline = System.nanoTime() + timeout.toNanos();
         try {
             while (!condition.getAsBoolean() && deadline - System.nanoTime() > 0) {
                 TimeUnit.NANOSECONDS.timedWait(queue, deadline - System.nanoTime());
@@ -137,14 +137,14 @@ public final class BatchWriter<T> implements AutoCloseable {
     }
 
     private void run() {
-        boolean untidy = false;
-        for (List<T> batch = next(false); batch != null; batch = next(untidy)) {
+        boolean moreToDelete = false;
+        for (List<T> batch = nextBatch(false); batch != null; batch = nextBatch(moreToDelete)) {
             // Tidying comes first and fails apart, since it is what can make room on a full disk.
             String problem = null;
             try {
-                untidy = store.tidy();
+                moreToDelete = store.tidy();
             } catch (RuntimeException | OutOfMemoryError e) {
-                untidy = false;
+                moreToDelete = false;
                 problem = describe(e);
             }
             try {
@@ -152,13 +152,13 @@ public final class BatchWriter<T> implements AutoCloseable {
             } catch (RuntimeException | OutOfMemoryError e) {
                 problem = describe(e);
             }
-            report(problem);
+            recordOutcome(problem);
         }
     }
 
-    private @Nullable List<T> next(boolean hurry) {
+    private @Nullable List<T> nextBatch(boolean moreToDelete) {
         synchronized (queue) {
-            waitUntil(() -> closed || isDue(), hurry ? PAUSE.dividedBy(20) : PAUSE);
+            waitUntil(() -> closed || isDue(), moreToDelete ? WRITE_INTERVAL.dividedBy(20) : WRITE_INTERVAL);
             List<T> batch = new ArrayList<>();
             long sum = 0;
             for (Iterator<T> items = queue.iterator(); items.hasNext() && sum < capacity / BATCHES_PER_QUEUE; ) {
@@ -185,7 +185,7 @@ public final class BatchWriter<T> implements AutoCloseable {
         synchronized (queue) {
             batch.forEach(item -> weight -= store.weightOf(queue.remove()));
             if (refused) {
-                noteDrops(batch.size());
+                countDrops(batch.size());
             }
         }
     }
@@ -194,7 +194,7 @@ public final class BatchWriter<T> implements AutoCloseable {
         return String.valueOf(NestedExceptionUtils.getMostSpecificCause(failure).getMessage());
     }
 
-    private void report(@Nullable String problem) {
+    private void recordOutcome(@Nullable String problem) {
         synchronized (queue) {
             if ((problem == null) != (failure == null) && !closed) {
                 LOG.warn("Storing {} {}", name, problem == null ? "works again" : "has failed: " + problem);
@@ -213,9 +213,10 @@ public final class BatchWriter<T> implements AutoCloseable {
     /** It never takes the server as a whole down, since live poses go on. */
     public Health health() {
         synchronized (queue) {
-            boolean dropping = System.nanoTime() - droppedNanos < DROP_MEMORY.toNanos(), behind = weight > capacity / 2;
+            boolean dropping = System.nanoTime() - lastDropNanos < DEGRADED_AFTER_DROP.toNanos(),
+                    behind = weight > capacity / 2;
             Health.Builder health = failure != null || dropping || behind ? Health.status("DEGRADED") : Health.up();
-            Optional.ofNullable(failure).ifPresent(words -> health.withDetail("error", words));
+            Optional.ofNullable(failure).ifPresent(message -> health.withDetail("error", message));
             return health.withDetail("waiting", queue.size())
                     .withDetail("dropped", (long) dropped.count())
                     .build();

@@ -18,7 +18,7 @@ class DatabaseConfiguration {
 
     @Bean
     AutoCloseable folderLock(DatabaseLocation database) throws IOException {
-        Optional<Path> file = database.preparedFile();
+        Optional<Path> file = database.createDataFolder();
         return file.isPresent() ? new DatabaseFileLock(file.get()) : () -> {};
     }
 

@@ -18,15 +18,15 @@ final class DatabaseFileLock implements AutoCloseable {
 
     DatabaseFileLock(Path database) throws IOException {
         path = Path.of(database.toAbsolutePath().normalize() + ".lock");
-        InputException taken = new InputException("another server is already using the data folder " + path.getParent()
-                + ": stop it, or choose another --data-dir");
+        InputException alreadyLocked = new InputException("another server is already using the data folder "
+                + path.getParent() + ": stop it, or choose another --data-dir");
         if (!HELD.add(path)) {
-            throw taken;
+            throw alreadyLocked;
         }
         channel = FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
         if (channel.tryLock() == null) {
             close();
-            throw taken;
+            throw alreadyLocked;
         }
     }
 

@@ -29,18 +29,20 @@ import org.springframework.web.util.UriUtils;
 public record DatabaseLocation(
         String url, @Nullable String user, @Nullable String password) {
     private static final String SQLITE = "jdbc:sqlite:";
-    private static final Duration PATIENCE = Duration.ofSeconds(5);
+    private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
     /** Takes a JDBC URL, or PostgreSQL's own form, postgresql://user:password@host/name. */
     public static DatabaseLocation of(Environment settings) {
         String url = settings.getRequiredProperty("spring.datasource.url");
         String user = settings.getProperty("spring.datasource.username"),
                 password = settings.getProperty("spring.datasource.password");
-        Matcher own = Pattern.compile("postgres(?:ql)?://(?:([^:@/]*)(?::([^@/]*))?@)?([^@/]+(?:/.*)?)")
+        Matcher postgresUri = Pattern.compile("postgres(?:ql)?://(?:([^:@/]*)(?::([^@/]*))?@)?([^@/]+(?:/.*)?)")
                 .matcher(url);
-        if (own.matches()) {
+        if (postgresUri.matches()) {
             return new DatabaseLocation(
-                    "jdbc:postgresql://" + own.group(3), decoded(own.group(1), user), decoded(own.group(2), password));
+                    "jdbc:postgresql://" + postgresUri.group(3),
+                    decoded(postgresUri.group(1), user),
+                    decoded(postgresUri.group(2), password));
         }
         if (!url.startsWith(SQLITE) && !url.matches("jdbc:postgresql://[^@/]+/.*")) {
             // The URL may hold a password, so it is not quoted.
@@ -71,7 +73,7 @@ public record DatabaseLocation(
     }
 
     /** Makes the folder of an SQLite file, and returns the file. */
-    Optional<Path> preparedFile() {
+    Optional<Path> createDataFolder() {
         if (!isSqlite() || isInMemory()) {
             return Optional.empty();
         }
@@ -86,8 +88,8 @@ public record DatabaseLocation(
     }
 
     /** Opens it for a command, beside any server that is running. */
-    public void use(Consumer<JdbcClient> work) {
-        preparedFile();
+    public void withConnection(Consumer<JdbcClient> work) {
+        createDataFolder();
         try (HikariDataSource pool = pool("command", 3, true)) {
             Flyway.configure().dataSource(pool).load().migrate();
             work.accept(JdbcClient.create(pool));
@@ -115,7 +117,7 @@ public record DatabaseLocation(
         pool.setJdbcUrl(url);
         pool.setUsername(user);
         pool.setPassword(password);
-        pool.setConnectionTimeout(PATIENCE.toMillis());
+        pool.setConnectionTimeout(TIMEOUT.toMillis());
         pool.setMaximumPoolSize(isInMemory() ? 1 : size);
         if (isSqlite()) {
             // A database in memory lives only as long as its one connection.
@@ -136,7 +138,7 @@ public record DatabaseLocation(
                             "foreign_keys", "true",
                             "transaction_mode", "IMMEDIATE",
                             "jdbc.get_generated_keys", "false",
-                            "busy_timeout", String.valueOf(PATIENCE.toMillis()))
+                            "busy_timeout", String.valueOf(TIMEOUT.toMillis()))
                     .forEach(pool::addDataSourceProperty);
         } else {
             Map.of("socketTimeout", "30", "reWriteBatchedInserts", "true", "ApplicationName", "coilfix")

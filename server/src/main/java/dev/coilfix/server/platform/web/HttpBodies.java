@@ -54,7 +54,7 @@ public final class HttpBodies {
                 && IntStream.range(0, body.length).noneMatch(i -> body[i] == '\n');
     }
 
-    static boolean mayHaveLostLineEnds(ServerHttpRequest request) {
+    static boolean mayHaveLostNewlines(ServerHttpRequest request) {
         return Objects.equals(request.getAttributes().get(ONE_LINE), true)
                 && MediaType.APPLICATION_FORM_URLENCODED_VALUE.equals(
                         request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE));

@@ -54,7 +54,7 @@ public class ProblemResponseHandler implements WebExceptionHandler {
         }
         String path = exchange.getRequest().getPath().value();
         ProblemDetail problem = toProblem(failure, path);
-        if (failure instanceof InputException && HttpBodies.mayHaveLostLineEnds(exchange.getRequest())) {
+        if (failure instanceof InputException && HttpBodies.mayHaveLostNewlines(exchange.getRequest())) {
             problem.setDetail(
                     problem.getDetail()
                             + ". The body is one line with curl's default content type, and curl -d drops line ends: use --data-binary");

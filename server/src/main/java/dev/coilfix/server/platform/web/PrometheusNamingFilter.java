@@ -12,11 +12,11 @@ import org.springframework.stereotype.Component;
 @Component
 class PrometheusNamingFilter implements MeterFilter {
     /** These are not in seconds. process_cpu_usage says what the second does. */
-    private static final Set<String> LEFT_OUT = Set.of("jvm.compilation.time", "process.cpu.time");
+    private static final Set<String> EXCLUDED = Set.of("jvm.compilation.time", "process.cpu.time");
 
     @Override
     public MeterFilterReply accept(Meter.Id id) {
-        return LEFT_OUT.contains(id.getName()) ? MeterFilterReply.DENY : MeterFilterReply.NEUTRAL;
+        return EXCLUDED.contains(id.getName()) ? MeterFilterReply.DENY : MeterFilterReply.NEUTRAL;
     }
 
     @Override

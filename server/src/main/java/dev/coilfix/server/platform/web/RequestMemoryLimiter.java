@@ -25,7 +25,7 @@ class RequestMemoryLimiter implements WebFilter {
     /** A request with a tiny body still has its place in the queues. */
     private static final int MIN_BYTES = 16 << 10;
 
-    private final AtomicLong spent = new AtomicLong();
+    private final AtomicLong reservedBytes = new AtomicLong();
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
@@ -35,13 +35,13 @@ class RequestMemoryLimiter implements WebFilter {
         }
         long declared = request.getHeaders().getContentLength();
         HttpBodies.checkSize(declared);
-        AtomicLong own = new AtomicLong();
+        AtomicLong requestBytes = new AtomicLong();
         ServerHttpRequest counted = new ServerHttpRequestDecorator(request) {
             @Override
             public Flux<DataBuffer> getBody() {
                 // A body counts as it arrives, or a sender could hold the budget with a promise alone.
                 return super.getBody().doOnNext(part -> {
-                    if (!spend(part.readableByteCount(), own)) {
+                    if (!reserve(part.readableByteCount(), requestBytes)) {
                         DataBufferUtils.release(part);
                         throw busy();
                     }
@@ -49,17 +49,17 @@ class RequestMemoryLimiter implements WebFilter {
             }
         };
         return Mono.defer(() -> {
-                    if (spent.get() + declared > MAX_MEGABYTES << 20 || !spend(MIN_BYTES, own)) {
+                    if (reservedBytes.get() + declared > MAX_MEGABYTES << 20 || !reserve(MIN_BYTES, requestBytes)) {
                         throw busy();
                     }
                     return chain.filter(exchange.mutate().request(counted).build());
                 })
-                .doFinally(signal -> spent.addAndGet(-own.getAndSet(Long.MIN_VALUE / 2)));
+                .doFinally(signal -> reservedBytes.addAndGet(-requestBytes.getAndSet(Long.MIN_VALUE / 2)));
     }
 
     /** Returns whether the budget allows it. A part that comes after its request has ended costs nothing. */
-    private boolean spend(int bytes, AtomicLong own) {
-        return own.addAndGet(bytes) < 0 || spent.addAndGet(bytes) <= MAX_MEGABYTES << 20;
+    private boolean reserve(int bytes, AtomicLong requestBytes) {
+        return requestBytes.addAndGet(bytes) < 0 || reservedBytes.addAndGet(bytes) <= MAX_MEGABYTES << 20;
     }
 
     private static ResponseStatusException busy() {

@@ -24,7 +24,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The position error bound of one unrotated agent, read once at every anchor, at each point of a grid. */
 public final class CoverageMap {
-    private static final int USUAL_STEPS = 20;
+    private static final int DEFAULT_STEPS = 20;
 
     /** Points times anchors: a few seconds' work. */
     private static final int MAX_LINKS = 1_000_000;
@@ -73,8 +73,9 @@ public final class CoverageMap {
                                 .toList())
                         .grownBy(MARGIN_M));
         Vector3 size = box.max().minus(box.min());
-        double step =
-                stepM != null ? stepM : Math.max(1e-6, Math.max(size.x(), Math.max(size.y(), size.z())) / USUAL_STEPS);
+        double step = stepM != null
+                ? stepM
+                : Math.max(1e-6, Math.max(size.x(), Math.max(size.y(), size.z())) / DEFAULT_STEPS);
         if (!(step > 0) || Double.isInfinite(step)) {
             throw new InputException("the step must be a positive number of metres, but is " + step);
         }

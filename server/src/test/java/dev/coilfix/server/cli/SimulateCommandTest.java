@@ -15,7 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 
-class HardRoomCommandsTest {
+class SimulateCommandTest {
     private static final String SITE = Samples.SITE_FILE.toString();
 
     @TempDir

@@ -5,10 +5,10 @@ import java.util.Locale;
 import tools.jackson.databind.JsonNode;
 
 /** Lays an evaluation's report out for a terminal. */
-public final class EvaluationTable {
+public final class EvaluationTablePrinter {
     private static final String ROW = "%-28s %11s %10s %10s %13s %14s %9s %10s%n";
 
-    private EvaluationTable() {}
+    private EvaluationTablePrinter() {}
 
     public static void print(JsonNode report, PrintWriter out) {
         out.printf(

@@ -23,21 +23,21 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /** A site's anchors as CSV, as a surveyor's spreadsheet has them. */
-public final class AnchorCsvReader {
+public final class AnchorCsvFormat {
     private static final List<String> COLUMNS =
             List.of("id", "name", "x", "y", "z", "qx", "qy", "qz", "qw", "yaw", "pitch", "roll");
     private static final Map<String, Double> METRES_PER_UNIT = Map.of("", 1.0, "m", 1.0, "cm", 0.01, "mm", 0.001);
 
-    private AnchorCsvReader() {}
+    private AnchorCsvFormat() {}
 
     /** Returns a site with the list's anchors in place of its own. One that it already had keeps its coil. */
-    public static Site replace(Site site, byte[] csv) {
+    public static Site replaceAnchors(Site site, byte[] csv) {
 
         List<Site.Anchor> anchors = new ArrayList<>();
         try {
             CsvTable table = CsvTable.open(
                     new BufferedReader(new StringReader(TextDecoder.decode(csv))),
-                    AnchorCsvReader::spelling,
+                    AnchorCsvFormat::columnName,
                     List.of("id", "x", "y", "z"),
                     "this is not CSV with a header such as id,x,y,z");
             table.columns().stream()
@@ -63,7 +63,7 @@ public final class AnchorCsvReader {
         return site.withAnchors(anchors);
     }
 
-    private static String spelling(String heading) {
+    private static String columnName(String heading) {
         return heading.replaceFirst("^(?:([xyz])(?:m|cm|mm)|(yaw|pitch|roll)deg)$", "$1$2")
                 .replaceFirst("^anchor(id)?$", "id");
     }
@@ -74,7 +74,7 @@ public final class AnchorCsvReader {
             if (table.heading(axis).matches(".*([(\\[]\\s*[\"']|[′″]).*")) {
                 throw table.headerError("gives " + axis + " in inches or feet: convert it to m, cm or mm");
             }
-            units.put(axis, CsvTable.plain(table.heading(axis)).substring(1));
+            units.put(axis, CsvTable.normaliseHeading(table.heading(axis)).substring(1));
         }
         if (units.containsValue("") && (units.containsValue("cm") || units.containsValue("mm"))) {
             throw table.headerError("gives a unit for only some of x, y and z: give it for each");
@@ -106,7 +106,7 @@ public final class AnchorCsvReader {
         };
         return new Site.Anchor(
                 id,
-                row.optional("name").map(SiteReader::nameIn).orElse(null),
+                row.optional("name").map(SiteReader::readName).orElse(null),
                 new Pose(
                         new Vector3(metres.applyAsDouble("x"), metres.applyAsDouble("y"), metres.applyAsDouble("z")),
                         orientation),
@@ -127,17 +127,17 @@ public final class AnchorCsvReader {
         List<List<String>> rows = new ArrayList<>(List.of(COLUMNS.subList(0, 9)));
         for (Site.Anchor anchor : site.anchors()) {
             Vector3 at = anchor.pose().position();
-            Rotation turn = anchor.pose().orientation();
+            Rotation orientation = anchor.pose().orientation();
             rows.add(Stream.of(
                             CsvTable.idAsText(anchor.id()),
                             CsvTable.asText(Objects.requireNonNullElse(anchor.name(), "")),
                             at.x(),
                             at.y(),
                             at.z(),
-                            turn.x(),
-                            turn.y(),
-                            turn.z(),
-                            turn.w())
+                            orientation.x(),
+                            orientation.y(),
+                            orientation.z(),
+                            orientation.w())
                     .map(String::valueOf)
                     .toList());
         }

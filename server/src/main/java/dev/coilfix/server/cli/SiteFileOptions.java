@@ -3,7 +3,7 @@ package dev.coilfix.server.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.server.format.TextDecoder;
-import dev.coilfix.server.site.AnchorCsvReader;
+import dev.coilfix.server.site.AnchorCsvFormat;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteReader;
 import java.io.IOException;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The {@code --site} flag of the commands that cannot do without one. */
-final class SiteOption {
+final class SiteFileOptions {
     @Option(names = "--site", required = true, paramLabel = "FILE", description = "The site, as JSON or YAML.")
     private @Nullable Path file;
 
@@ -30,7 +30,7 @@ final class SiteOption {
         Site site = InputFileReader.read(requireNonNull(file), in -> SiteReader.read(text(in)));
         return anchorsFile == null
                 ? site
-                : InputFileReader.read(anchorsFile, in -> AnchorCsvReader.replace(site, text(in)));
+                : InputFileReader.read(anchorsFile, in -> AnchorCsvFormat.replaceAnchors(site, text(in)));
     }
 
     private byte[] text(InputStream in) throws IOException {

@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
-class AnchorCsvReaderTest {
+class AnchorCsvFormatTest {
     private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
