@@ -18,7 +18,7 @@ import org.springframework.boot.web.server.autoconfigure.ServerProperties;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.Environment;
 
-/** Starts the server. */
+/** The Spring Boot application. It checks the settings and starts a server, for the command line and for tests. */
 @SpringBootApplication(proxyBeanMethods = false)
 public class CoilfixServer {
     /**
@@ -38,7 +38,8 @@ public class CoilfixServer {
                 throw new InputException(
                         "the nodes of a cluster share one PostgreSQL database: name it with --database or spring.datasource.url");
             }
-            // A database that is yet to be made has no tokens, and a refused start should leave no files.
+            // A database that does not exist yet has no tokens. Check the address before it is created, so that a
+            // refused start leaves no files behind.
             if (DatabaseLocation.of(context.getEnvironment()).isNewSqliteDatabase()) {
                 LoopbackGuard.requireLoopbackOrOpen(context.getEnvironment());
             }
@@ -51,7 +52,10 @@ public class CoilfixServer {
                 .toArray(String[]::new));
     }
 
-    /** Naming the locations keeps Spring from picking up another program's application.yml in the working folder. */
+    /**
+     * Returns the value for {@code spring.config.location}. Setting it keeps Spring from picking up another program's
+     * application.yml in the working folder.
+     */
     public static String configLocations(@Nullable Path configFile) {
         return "classpath:/coilfix.yaml" + (configFile == null ? "" : ",file:" + configFile.toAbsolutePath());
     }

@@ -18,7 +18,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.NestedExceptionUtils;
 import picocli.CommandLine.Option;
 
-/** A command that starts the server. */
+/** The base class of the commands that start the server. It turns a failure to start into a one-line message. */
 abstract class AbstractServerCommand extends AbstractSubcommand {
     @Option(names = "--port", paramLabel = "N", description = "The port (default: 8080); 0 takes any free one.")
     private @Nullable Integer port;

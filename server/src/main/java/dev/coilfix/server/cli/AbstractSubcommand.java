@@ -10,12 +10,15 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 import tools.jackson.databind.JsonNode;
 
-/** What the commands share. Picocli fills in their fields before it runs them. */
+/**
+ * The base class of all commands, which provides their output streams. Picocli sets a command's annotated fields before
+ * it runs the command.
+ */
 abstract class AbstractSubcommand implements Runnable {
     @Spec
     private @Nullable CommandSpec spec;
 
-    /** Standard output has failed: the disk is full, or the pipe's reader has gone. */
+    /** Thrown when standard output cannot be written, because the disk is full or the reader of a pipe has exited. */
     static final class OutputFailedException extends RuntimeException {
         private static final long serialVersionUID = 1;
 
@@ -32,7 +35,7 @@ abstract class AbstractSubcommand implements Runnable {
         return requireNonNull(spec).commandLine().getErr();
     }
 
-    /** Writes JSON Lines and sends them on at once, for whoever is reading the pipe. */
+    /** Writes JSON Lines and flushes them, so that the reader of a pipe gets them at once. */
     void print(List<? extends JsonNode> lines) {
         lines.forEach(line -> out().print(Json.toLine(line) + "\n"));
         flush();

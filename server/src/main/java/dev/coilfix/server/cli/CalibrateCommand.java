@@ -20,6 +20,9 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/**
+ * {@code coilfix calibrate}: calibrates a site from a file of frames without a server, and prints the calibrated site.
+ */
 @Command(name = "calibrate", description = "Calibrates a site. Prints the new site, and a report on standard error.")
 final class CalibrateCommand extends AbstractSubcommand {
     @Mixin

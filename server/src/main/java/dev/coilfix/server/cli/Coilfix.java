@@ -12,6 +12,10 @@ import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
+/**
+ * The entry point of the command line. It runs a subcommand, and turns an error in the user's input into one message
+ * and exit status 2.
+ */
 @Command(
         name = "coilfix",
         description = "Locates three-axis coils from the channel matrices measured between them.",
@@ -38,11 +42,11 @@ public final class Coilfix {
     private Coilfix() {}
 
     public static void main(String[] arguments) {
-        // System.out would swallow the error that says that a pipe's reader has gone.
+        // Bypass System.out, which would hide the write error that occurs when the reader of a pipe has exited.
         PrintWriter out = new PrintWriter(
                 new BufferedWriter(new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8)));
         int status = run(arguments, out, new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true));
-        // A server's threads keep the process alive; every other command has none.
+        // Do not exit on success: a server must keep running, and every other command ends by itself.
         if (status != 0) {
             System.exit(status);
         }
@@ -68,6 +72,7 @@ public final class Coilfix {
         return status;
     }
 
+    /** Reads the version for {@code --version} from the jar's manifest. */
     static final class VersionProvider implements CommandLine.IVersionProvider {
         @Override
         public String[] getVersion() {

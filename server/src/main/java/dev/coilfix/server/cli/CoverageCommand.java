@@ -7,6 +7,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+/** {@code coilfix coverage}: prints the {@link CoverageMap} of a site file. */
 @Command(name = "coverage", description = "Prints the position error bound on a grid, as JSON.")
 final class CoverageCommand extends AbstractSubcommand {
     @Mixin

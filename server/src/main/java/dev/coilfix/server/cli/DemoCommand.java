@@ -7,6 +7,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
+/** {@code coilfix demo}: runs a server with an in-memory database, and feeds it the frames of a simulated site. */
 @Command(name = "demo", description = "Runs the server with a simulated site of moving agents. Nothing is stored.")
 final class DemoCommand extends AbstractServerCommand {
     @Option(

@@ -30,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
+/**
+ * {@code coilfix devices}: lists the serial ports, identifies the instrument on a port, or reads a frame from a device.
+ */
 @Command(
         name = "devices",
         description = "Lists the serial ports, without opening any. It can also probe one, or read a declared device.")

@@ -30,6 +30,9 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/**
+ * {@code coilfix emulate}: emulates an instrument in a simulated room, so that a server can be tried without hardware.
+ */
 @Command(
         name = "emulate",
         description = "Plays an instrument until it is stopped, and prints the config file that declares it.")
@@ -174,7 +177,7 @@ final class EmulateCommand extends AbstractSubcommand {
             return Emulation.portsIn(Files.createDirectories(folder).toAbsolutePath());
         }
         Path temporary = Files.createTempDirectory("coilfix-");
-        // This runs after the shutdown hooks, one of which empties the folder.
+        // The JVM deletes the folder after the shutdown hooks have run, and one of those hooks empties it.
         temporary.toFile().deleteOnExit();
         return Emulation.portsIn(temporary);
     }

@@ -16,11 +16,12 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tools.jackson.databind.node.ObjectNode;
 
+/** {@code coilfix evaluate}: runs a {@link MonteCarloEvaluation} of the estimators and prints its report. */
 @Command(
         name = "evaluate",
         description = "Measures each estimator's error and time on simulated frames, beside the error bound.")
 final class EvaluateCommand extends AbstractSubcommand {
-    /** Enough poses to fix a median to about one per cent. */
+    /** Enough poses to estimate a median to about one per cent. */
     private static final int DEFAULT_POSES = 10_000;
 
     @Option(

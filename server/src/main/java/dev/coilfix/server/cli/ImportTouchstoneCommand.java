@@ -24,6 +24,7 @@ import picocli.CommandLine.Parameters;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** {@code coilfix import-touchstone}: converts network analyser sweeps in Touchstone files to a frame. */
 @Command(
         name = "import-touchstone",
         description = "Makes a frame from saved VNA sweeps: one 6-port file, or nine 2-port files, for each link.")

@@ -9,7 +9,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Reads the files that commands are given, and names the file in every complaint. */
+/** Reads the input files of commands, and adds the file's name to every error message. */
 final class InputFileReader {
     private InputFileReader() {}
 

@@ -19,6 +19,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** {@code coilfix locate}: solves the frames of a file without a server, and prints the poses. */
 @Command(name = "locate", description = "Turns frames into poses, as JSON Lines.")
 final class LocateCommand extends AbstractSubcommand {
     @Mixin
@@ -74,7 +75,7 @@ final class LocateCommand extends AbstractSubcommand {
 
     private void print(SolvedFrame result) {
         print(result.poses().stream().map(PoseJson::write).toList());
-        // What is wrong with one frame of a recording is usually wrong with thousands.
+        // Print the warnings of one frame only, because a recording usually repeats them thousands of times.
         if (!warned && !result.warnings().isEmpty()) {
             warned = true;
             result.warnings()

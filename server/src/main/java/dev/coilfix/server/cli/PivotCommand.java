@@ -11,6 +11,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** {@code coilfix pivot}: finds a tool's tip by pivot calibration, from a file of frames. */
 @Command(name = "pivot", description = "Finds a tool's tip from frames in which the tool swings about it.")
 final class PivotCommand extends AbstractSubcommand {
     @Mixin

@@ -5,7 +5,7 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** A bar that redraws itself on one line of a terminal, and wipes itself at the end. */
+/** A progress bar that is redrawn on one line of a terminal, and erased when it is closed. */
 final class ProgressBar implements AutoCloseable {
     private static final int WIDTH = 40;
 
@@ -18,7 +18,10 @@ final class ProgressBar implements AutoCloseable {
         this.visible = visible;
     }
 
-    /** Java's console needs standard output to be a terminal too, so it is asked only where the system cannot be. */
+    /**
+     * Says whether standard error is a terminal. {@link System#console} is only the fallback for systems without /proc,
+     * because it requires standard output to be a terminal too.
+     */
     @SuppressWarnings("SystemConsoleNull") // Only JDK 22 to 24 have a console without a terminal.
     static boolean isErrorOutputATerminal() {
         try {

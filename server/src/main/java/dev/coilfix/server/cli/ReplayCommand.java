@@ -20,9 +20,14 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/**
+ * {@code coilfix replay}: sends a file of recorded frames to a running server, at their recorded pace or another speed.
+ */
 @Command(name = "replay", description = "Sends recorded frames to a server, at the pace at which they were recorded.")
 final class ReplayCommand extends AbstractSubcommand {
-    /** Longer than the slowest analyser takes over a frame. */
+    /**
+     * A longer gap between frames is shortened to one second. Even the slowest analyser measures a frame in less time.
+     */
     private static final Duration MAX_GAP = Duration.ofMinutes(1);
 
     @Option(
@@ -88,7 +93,7 @@ final class ReplayCommand extends AbstractSubcommand {
         sent++;
     }
 
-    /** Returns how long after the first frame a recorded time comes in the replay. */
+    /** Converts a recorded time to the time since the start of the replay, at the chosen speed. */
     private Duration sinceFirst(Instant time) {
         return Duration.ofNanos(
                 Math.round(1e3 * (TimeFormat.micros(time) - TimeFormat.micros(requireNonNull(firstTime))) / speed));

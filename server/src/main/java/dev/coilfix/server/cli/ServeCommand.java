@@ -8,6 +8,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+/** {@code coilfix serve}: runs the server. */
 @Command(name = "serve", description = "Runs the server.")
 final class ServeCommand extends AbstractServerCommand {
     @Option(

@@ -24,13 +24,17 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+/** {@code coilfix simulate}: prints simulated frames for a site, with the true poses as references. */
 @Command(
         name = "simulate",
         description = "Makes frames of agents at random poses, with the truth as references, as JSON Lines.")
 final class SimulateCommand extends AbstractSubcommand {
     private static final double BAD_PAIR_DISTORTION = 0.3;
 
-    /** It is fixed so that a seed always gives the same file, and in the past so that a server takes it. */
+    /**
+     * The time of the first frame with {@code --rate}. It is fixed so that a seed always gives the same file, and it is
+     * in the past so that a server accepts it.
+     */
     private static final Instant FIRST_TIME = Instant.parse("2020-01-01T00:00:00Z");
 
     @Mixin

@@ -6,7 +6,7 @@ import dev.coilfix.server.format.ParameterParser;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The flags of the commands that place agents at random. */
+/** The flags {@code --agents} and {@code --seed}, for the commands that place agents at random. */
 final class SimulationOptions {
     private static final int DEFAULT_AGENTS = 10;
 
@@ -23,7 +23,7 @@ final class SimulationOptions {
             description = "The same seed gives the same frames (default: ${DEFAULT-VALUE}).")
     long seed;
 
-    /** With every agent linked to every other, a frame grows with their square. */
+    /** The maximum number of agents when all are linked to each other, since the links grow with its square. */
     static final int MAX_FULLY_LINKED = 500;
 
     int agents(Network network) {
@@ -36,7 +36,10 @@ final class SimulationOptions {
         return ParameterParser.between("--agents", agents == null ? defaultCount : agents, 1, max);
     }
 
-    /** Runs a simulation, whose refusals are about the user's site: no room for the agents, or nowhere to put them. */
+    /**
+     * Runs a simulation, and reports an {@link IllegalArgumentException} as bad input. The simulator throws one if the
+     * user's site has too little room for the agents, or no region to place them in.
+     */
     static void run(Runnable simulation) {
         try {
             simulation.run();

@@ -12,7 +12,7 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The {@code --site} flag of the commands that cannot do without one. */
+/** The flags {@code --site}, {@code --anchors} and {@code --encoding}, for the commands that require a site file. */
 final class SiteFileOptions {
     @Option(names = "--site", required = true, paramLabel = "FILE", description = "The site, as JSON or YAML.")
     private @Nullable Path file;
@@ -37,7 +37,7 @@ final class SiteFileOptions {
         return encoding == null ? in.readAllBytes() : TextDecoder.recode(in.readAllBytes(), encoding);
     }
 
-    /** Returns the id that the site's poses carry: the file's name without its ending. */
+    /** Returns the site id to put in poses, which is the file's name without its extension. */
     String id() {
         return String.valueOf(requireNonNull(file).getFileName()).replaceFirst("\\.[^.]*$", "");
     }

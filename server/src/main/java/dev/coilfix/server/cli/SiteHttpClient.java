@@ -19,7 +19,9 @@ import java.util.Optional;
 import java.util.concurrent.CompletionException;
 import tools.jackson.databind.JsonNode;
 
-/** A site on a running server. */
+/**
+ * An HTTP client for one site of a running server. {@link ReplayCommand} uses it to read the site and to send frames.
+ */
 final class SiteHttpClient {
     private final HttpClient client = HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
@@ -40,7 +42,9 @@ final class SiteHttpClient {
         return SiteReader.read(exchange(HttpRequest.newBuilder(URI.create(url))).getBytes(UTF_8));
     }
 
-    /** Waits until the frame is refined, so that none is skipped, and returns the warnings. */
+    /**
+     * Sends a frame and returns the server's warnings. It waits for the refined poses, so the frame is never skipped.
+     */
     List<String> send(Frame frame) {
         String answer = exchange(HttpRequest.newBuilder(URI.create(url + "/measurements?wait=refined"))
                 .POST(HttpRequest.BodyPublishers.ofByteArray(Json.toBytes(FrameWriter.write(frame)))));
@@ -52,7 +56,7 @@ final class SiteHttpClient {
     }
 
     private String exchange(HttpRequest.Builder request) {
-        // In a flag, a token would show in the list of processes.
+        // The token comes from the environment, because a flag would be visible in the process list.
         Optional.ofNullable(System.getenv("COILFIX_TOKEN"))
                 .ifPresent(token -> request.header("Authorization", "Bearer " + token.replaceAll("[^!-~]", "")));
         try {

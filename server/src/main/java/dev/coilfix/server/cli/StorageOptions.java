@@ -15,7 +15,7 @@ import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.StandardEnvironment;
 import picocli.CommandLine.Option;
 
-/** The flags that say where a server's data is. */
+/** The flags {@code --data-dir}, {@code --database} and {@code --config}, which determine where a server's data is. */
 final class StorageOptions {
     @Option(names = "--data-dir", paramLabel = "DIR", description = "Where data is stored (default: coilfix-data).")
     private @Nullable Path dataFolder;

@@ -18,6 +18,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** {@code coilfix token}: creates, lists and revokes access tokens, directly in the server's database. */
 @Command(
         name = "token",
         description = "Makes, lists and revokes access tokens. A running server follows within a second.")
@@ -70,7 +71,7 @@ final class TokenCommand extends AbstractSubcommand {
                                         .put("revoked", row.hash() == null))
                                 .toList());
                 };
-        // Outside Spring nothing else sets the log up, and it would go to standard output.
+        // Turn logging off. Without Spring nothing configures Logback, and it would write to standard output.
         ((ch.qos.logback.classic.Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME))
                 .setLevel(ch.qos.logback.classic.Level.OFF);
         DatabaseLocation database = storage.database();

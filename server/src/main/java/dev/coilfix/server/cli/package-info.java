@@ -1,4 +1,7 @@
-/** The command line. Only {@code serve} and {@code demo} start Spring. */
+/**
+ * The command line, built with picocli. Start with {@link Coilfix}, which lists the commands. Each command is one
+ * class. Only {@code serve} and {@code demo} start Spring.
+ */
 @NullMarked
 package dev.coilfix.server.cli;
 

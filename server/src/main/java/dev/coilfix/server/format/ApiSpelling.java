@@ -17,14 +17,17 @@ public final class ApiSpelling {
 
     private ApiSpelling() {}
 
-    /** Returns the choice that is written like some text, in any letter case. */
+    /** Returns the choice whose spelling matches the text, ignoring letter case. */
     public static <E> Optional<E> find(String text, List<E> choices) {
         return choices.stream()
                 .filter(choice -> of(choice).equalsIgnoreCase(text))
                 .findFirst();
     }
 
-    /** Returns how a choice is written in documents: an enum constant in camel case, unless it says otherwise. */
+    /**
+     * Returns a choice's spelling in the API. An enum constant is converted to camel case, unless it overrides
+     * {@code toString}. Any other value is spelt as its {@code toString}.
+     */
     public static String of(Object choice) {
         String text = choice.toString();
         if (!(choice instanceof Enum<?> constant && constant.name().equals(text))) {
@@ -40,7 +43,9 @@ public final class ApiSpelling {
         return choices.stream().map(ApiSpelling::of).collect(Collectors.joining(", "));
     }
 
-    /** Returns the known word that is nearest to a mistyped one, and all the others. */
+    /**
+     * Returns a "did you mean" hint, which names the known word nearest to a mistyped one and lists all known words.
+     */
     public static String suggestion(String typed, List<String> known) {
         String lower = typed.toLowerCase(Locale.ROOT);
         ToDoubleFunction<String> distance =

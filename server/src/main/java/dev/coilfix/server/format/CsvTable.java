@@ -19,8 +19,9 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 
 /**
- * Reads CSV as spreadsheets save it: with commas, semicolons or tabs, decimal commas, columns in any order and case,
- * blank rows, and a title above the header. Each row comes as an object whose fields are its filled cells.
+ * Reads and writes CSV. The reader accepts what spreadsheets save: commas, semicolons, tabs or bars as separators,
+ * decimal commas, columns in any order and letter case, blank rows, and a title above the header. Each row is returned
+ * as a {@link DocumentValue} whose fields are the row's non-empty cells.
  */
 public final class CsvTable {
     private static final int MAX_TITLE_LINES = 50, MAX_LINE_LENGTH = 100_000, MAX_COLUMNS = 200, MIN_SEPARATORS = 3;
@@ -30,7 +31,7 @@ public final class CsvTable {
     private static final String MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*+",
             NUMBER_CHARACTERS = "[\\d\\s.,:/e%()\\p{Sc}-]*+";
 
-    /** What a spreadsheet does not leave as it is. */
+    /** Matches text that a spreadsheet would alter or take for a formula, a number, a date or a Boolean. */
     private static final Pattern CONVERTED_BY_SPREADSHEETS = Pattern.compile("(?is)\\s*+[-=+@'#].*|true|false|(?=.*\\d)"
             + NUMBER_CHARACTERS + "([ap]m|" + MONTH + NUMBER_CHARACTERS + ")?");
 
@@ -57,10 +58,10 @@ public final class CsvTable {
     }
 
     /**
-     * Reads up to the header, which is the first line that has some columns.
+     * Reads up to and including the header, which is the first line that has all the required columns.
      *
-     * @param columnName gives a heading's own name, from its letters and digits in lower case
-     * @param noHeaderMessage the complaint if there is no header
+     * @param columnName maps a {@linkplain #normaliseHeading normalised} heading to the name of its column
+     * @param noHeaderMessage the error message if there is no header
      */
     public static CsvTable open(
             BufferedReader text, UnaryOperator<String> columnName, List<String> requiredColumns, String noHeaderMessage)
@@ -113,7 +114,10 @@ public final class CsvTable {
         return headings.get(columns.indexOf(column)).strip();
     }
 
-    /** Spreadsheets use semicolons where the decimal mark is a comma, and a point then marks thousands. */
+    /**
+     * Says whether the separator is a semicolon. Spreadsheets use it where the decimal mark is a comma, and a point may
+     * then be a thousands separator.
+     */
     public boolean hasSemicolons() {
         return separator == ';';
     }
@@ -122,7 +126,9 @@ public final class CsvTable {
         return new InputException("line " + headerLine + ": the header " + problem);
     }
 
-    /** Hands over each row, with only its cells in some columns. */
+    /**
+     * Passes each row to the consumer, with only the cells of the wanted columns. Rows with no such cell are skipped.
+     */
     public void forEachRow(List<String> wanted, Consumer<DocumentValue> consumer) throws IOException {
         try (CsvReader<CsvRecord> records = CsvReader.builder()
                 .fieldSeparator(separator)
@@ -148,7 +154,10 @@ public final class CsvTable {
         }
     }
 
-    /** A full row that begins with a name such as "#2 wall" is data, and must not vanish. */
+    /**
+     * Says whether a row is a comment. A complete row whose first cell is a name such as "#2 wall" is data, and must
+     * not be skipped.
+     */
     private boolean isComment(CsvRecord record) {
         String first = record.getField(0);
         return first.startsWith("#")
@@ -156,7 +165,7 @@ public final class CsvTable {
                         || !(columns.get(0).equals("name") || first.matches("(?s)#\\d.*")));
     }
 
-    /** Says whether a cell's later lines look like rows. */
+    /** Says whether the later lines of a multi-line cell look like rows, which points to an unclosed quote. */
     private boolean hasSwallowedRows(String cell) {
         return (cell.contains("\n") || cell.contains("\r"))
                 && cell.lines()
@@ -193,12 +202,18 @@ public final class CsvTable {
         return row;
     }
 
-    /** A spreadsheet would run such a name as a formula, or turn it into a number or a date, but for an apostrophe. */
+    /**
+     * Escapes a name with a leading apostrophe if a spreadsheet would otherwise run it as a formula, or convert it to a
+     * number or a date.
+     */
     public static String asText(String name) {
         return CONVERTED_BY_SPREADSHEETS.matcher(name).matches() ? "'" + name : name;
     }
 
-    /** A plain whole number comes to no harm, and programs must find the id as it is. */
+    /**
+     * Escapes an id like {@link #asText}, unless it is a plain integer. Spreadsheets do not change those, and programs
+     * that read the file need the id unchanged.
+     */
     public static String idAsText(String id) {
         return id.matches("0|[1-9]\\d{0,9}") ? id : asText(id);
     }

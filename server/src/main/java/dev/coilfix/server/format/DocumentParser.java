@@ -21,19 +21,22 @@ import tools.jackson.core.json.JsonReadFeature;
 import tools.jackson.dataformat.yaml.YAMLAnchorReplayingFactory;
 import tools.jackson.dataformat.yaml.YAMLFactory;
 
-/** Parses JSON and YAML into {@link DocumentValue}s. */
+/** Parses JSON and YAML from users into {@link DocumentValue}s, with limits on size and nesting. */
 public final class DocumentParser {
     private static final JsonFactory JSON = JsonFactory.builder()
-            // Python writes NaN and Infinity. Letting them through the parser lets the complaint name their field.
+            // Python writes NaN and Infinity. Accept them here, so that the later error can name their field.
             .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
             .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
             .build();
     private static final YAMLFactory YAML = new YAMLAnchorReplayingFactory();
 
-    /** YAML's parser takes some numbers, such as +1 and .5, for text. */
+    /** Recognises numbers in YAML, because the YAML parser reports some of them, such as +1 and .5, as text. */
     private static final Pattern DECIMAL = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?");
 
-    /** A value takes about 100 bytes, so a small body could otherwise fill the heap. A link has 12 to 14. */
+    /**
+     * A parsed value takes about 100 bytes, so without this limit a small body could fill the heap. One link has 12 to
+     * 14 values.
+     */
     private static final int MAX_VALUES = 600_000;
 
     private static final int MAX_NESTING = 32, MAX_DOCUMENT_MEGABYTES = 8;
@@ -78,9 +81,10 @@ public final class DocumentParser {
     }
 
     /**
-     * Reads one JSON value, an array of them, or JSON Lines, and hands over each as soon as it is whole.
+     * Reads one JSON value, an array of values, or JSON Lines, and passes each value to the consumer as soon as it is
+     * complete.
      *
-     * @param name what complaints call the sequence
+     * @param name the name of the sequence in error messages, as in {@code frames[1]}
      */
     public static void readEach(Reader text, String name, Consumer<DocumentValue> consumer) {
         try (LargeDocumentLock largeDocumentLock = new LargeDocumentLock();
@@ -129,7 +133,7 @@ public final class DocumentParser {
             nesting--;
         } else if (token.isNumeric() && !yaml) {
             value.numeric = true;
-            // Nearly all numbers are matrix entries, which have no name and whose text nobody needs.
+            // Nearly all numbers are matrix entries. They have no field name, and their text is never needed.
             value.text = name == null ? null : parser.getString();
             value.number = parser.getDoubleValue();
         } else if (token != JsonToken.VALUE_NULL) {
@@ -184,7 +188,7 @@ public final class DocumentParser {
         String where = location == null || location.getLineNr() < 1
                 ? ""
                 : "line " + location.getLineNr() + ", column " + location.getColumnNr() + ": ";
-        // The parser's own settings and source references mean nothing to whoever wrote the document.
+        // Remove Jackson's references to its own settings and sources, which mean nothing to the document's author.
         String cause = String.valueOf(e.getOriginalMessage())
                 .replaceAll("\\[Source: [^;]*; ([^]]*)]", "$1")
                 .replaceAll(" \\([^()]*#UNKNOWN\\)", "")

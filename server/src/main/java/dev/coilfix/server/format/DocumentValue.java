@@ -8,7 +8,10 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A part of a parsed document that knows where it stands, so that every complaint about it can say so. */
+/**
+ * A value in a parsed JSON, YAML or CSV document. It knows its line and its path, so that an error message can say
+ * where the problem is.
+ */
 public final class DocumentValue {
     private static final int MAX_QUOTED_LENGTH = 70;
 
@@ -17,7 +20,8 @@ public final class DocumentValue {
     private final int index;
     private final int line;
 
-    // The parser sets those that apply. A number has its text too, since an id or a time may be written as one.
+    // The parser sets whichever of these fields apply. A number in a named field also keeps its text, because an id or
+    // a time may be written as a number.
     @Nullable
     Map<String, DocumentValue> fields;
 
@@ -31,15 +35,18 @@ public final class DocumentValue {
     double number;
 
     /**
-     * A list of three finite numbers, which nearly all lists are, has these in place of its items until they are asked
-     * for.
+     * Holds a list of three finite numbers in place of {@link #items}. Nearly all lists are such matrix rows, so their
+     * items are created only on demand.
      */
     double @Nullable [] triple;
 
-    /** What complaints call it if it has no path. */
+    /** The name of this value in error messages, if its path is empty. */
     String subject = "the document";
 
-    /** Takes a field's name, or else an item's index. A document's root may have either, or neither and index -1. */
+    /**
+     * Creates a value that is either a named field or a list item with an index. An index of -1 means none. The root of
+     * a document may have a name, an index, both or neither.
+     */
     DocumentValue(@Nullable DocumentValue parent, @Nullable String name, int index, int line) {
         this.parent = parent;
         this.name = name;
@@ -47,7 +54,9 @@ public final class DocumentValue {
         this.line = line;
     }
 
-    /** Returns an error that says what is wrong with this value, in words that follow its name. */
+    /**
+     * Returns an error about this value. The message is the line, the path and the problem, such as "is given twice".
+     */
     public InputException error(String problem) {
         return new InputException(describe(problem));
     }
@@ -56,7 +65,10 @@ public final class DocumentValue {
         return InputException.overLimit(describe(problem));
     }
 
-    /** Returns an object that stands in this value's place, for a format that has no nesting of its own. */
+    /**
+     * Returns an object with the given fields, at this value's line and path. CSV readers use it to build nested
+     * documents from flat rows.
+     */
     public DocumentValue object(Map<String, DocumentValue> parts) {
         DocumentValue object = emptyAtSameLocation();
         object.fields = parts;
@@ -85,7 +97,7 @@ public final class DocumentValue {
         return value;
     }
 
-    /** Returns an item that is a number, on this value's line. */
+    /** Returns a numeric item of this list, on the same line. */
     DocumentValue numberAt(int itemIndex, double value) {
         DocumentValue item = new DocumentValue(this, null, itemIndex, line);
         item.numeric = true;
@@ -127,7 +139,7 @@ public final class DocumentValue {
         return this;
     }
 
-    /** Returns a complaint about each field that is not known. */
+    /** Returns a message for each unknown field. */
     public List<String> unknownFields(List<String> known) {
         List<String> messages = new ArrayList<>();
         fields().forEach((field, value) -> {
@@ -177,7 +189,10 @@ public final class DocumentValue {
         return number;
     }
 
-    /** Returns a number that lies in a range. The range's purpose is to catch slips, so it can be wide. */
+    /**
+     * Returns the number, after checking that it is in a range. The check is only meant to catch mistakes, so ranges
+     * can be wide.
+     */
     public double numberBetween(double min, double max) {
         if (number() < min || number > max) {
             throw mustBe(

@@ -11,12 +11,14 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Positions, orientations and matrices as documents hold them. */
+/** Reads and writes positions, orientations and 3x3 matrices in their JSON form. */
 public final class GeometryJson {
-    /** Enough for a quaternion typed to two digits, and too little for a wrong one. */
+    /**
+     * How far a quaternion's length may be from 1. This accepts one that is rounded to two digits, but not a wrong one.
+     */
     private static final double QUATERNION_TOLERANCE = 0.02;
 
-    /** Room for map coordinates, with digits left for micrometres. */
+    /** Large enough for map coordinates, and small enough that a double still resolves micrometres. */
     private static final double MAX_COORDINATE_M = 1e8;
 
     private GeometryJson() {}

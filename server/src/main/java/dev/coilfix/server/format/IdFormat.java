@@ -3,7 +3,7 @@ package dev.coilfix.server.format;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
-/** The form of the ids of sites and nodes. */
+/** Validates ids, such as those of sites, nodes and zones. */
 public final class IdFormat {
     private static final Pattern PATTERN = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._:-]{0,63}");
     private static final String RULE =
@@ -30,7 +30,7 @@ public final class IdFormat {
         return id;
     }
 
-    /** Returns what two ids have in common if they differ only in letter case. */
+    /** Returns the id in lower case, as a key for finding ids that differ only in letter case. */
     public static String caseFolded(String id) {
         return id.toLowerCase(Locale.ROOT);
     }

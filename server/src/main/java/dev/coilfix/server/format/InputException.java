@@ -1,6 +1,6 @@
 package dev.coilfix.server.format;
 
-/** Input that cannot be used. The message is for the user: it names the field, the value and the fix. */
+/** Reports invalid input. The message is for the user, and names the field, the value and the fix. */
 public final class InputException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
@@ -15,7 +15,7 @@ public final class InputException extends RuntimeException {
         this.overLimit = overLimit;
     }
 
-    /** Returns the error for input that is well formed, but more than a limit allows. */
+    /** Returns the error for input that is well formed but exceeds a limit. */
     public static InputException overLimit(String message) {
         return new InputException(message, true);
     }

@@ -5,7 +5,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Writes JSON. */
+/** Builds and writes JSON trees, and parses JSON that the server wrote itself. */
 public final class Json {
     private static final JsonMapper MAPPER = JsonMapper.builder()
             .enable(StreamWriteFeature.USE_FAST_DOUBLE_WRITER)
@@ -21,7 +21,7 @@ public final class Json {
         return MAPPER.writeValueAsBytes(node);
     }
 
-    /** Writes a document to be kept in a file, with one value on a line so that two can be diffed. */
+    /** Writes indented JSON, for files that people read or compare with diff. */
     public static String toIndented(JsonNode node) {
         return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(node);
     }

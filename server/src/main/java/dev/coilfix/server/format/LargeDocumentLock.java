@@ -3,15 +3,18 @@ package dev.coilfix.server.format;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
- * One reader's turn at holding a large document. Parsed, a document can take forty times its bytes, so the heap has
- * room for only one. Readers of small documents never take a turn, and so never wait.
+ * A process-wide lock that lets only one reader at a time hold a large parsed document. A parsed document can take
+ * forty times its size in bytes, so the heap has room for only one.
+ *
+ * <p>Each reader has its own instance, and acquires the lock once its document turns out to be large. Readers of small
+ * documents never acquire it, and so never wait.
  */
 public final class LargeDocumentLock implements AutoCloseable {
     private static final ReentrantLock LOCK = new ReentrantLock(true);
 
     private boolean held;
 
-    /** Waits for the turn, unless it already has it. */
+    /** Waits for the lock, unless this instance already holds it. */
     public void acquire() {
         if (!held) {
             LOCK.lock();
@@ -19,7 +22,7 @@ public final class LargeDocumentLock implements AutoCloseable {
         }
     }
 
-    /** Gives the turn up, if it has it. It can be taken again. */
+    /** Releases the lock if this instance holds it. It may be acquired again afterwards. */
     @Override
     public void close() {
         if (held) {

@@ -13,19 +13,25 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.regex.Pattern;
 
-/** Decodes text as editors, shells and spreadsheets save it. */
+/**
+ * Detects the encoding of a file or a request body and decodes it. It handles what editors, shells and spreadsheets
+ * save: UTF-8, UTF-16 and Windows code pages.
+ */
 public final class TextDecoder {
     private static final Charset WESTERN = Charset.forName("windows-1252");
 
-    /** Western words have accents between plain letters. Any other script comes out as a run of them, or as symbols. */
+    /**
+     * Matches signs that text is not really Windows-1252. In Western words, accented letters stand between ASCII
+     * letters. Other scripts, when decoded as Windows-1252, give runs of accented letters, or symbols.
+     */
     private static final Pattern NOT_WESTERN = Pattern.compile(
             "[^\\p{ASCII}]{4}|(?<!\\p{L})[\\u00C0-\\u00FF]{2,}(?!\\p{L})|\\uFFFD|[\\u00A1-\\u00A9\\u00AC\\u00AF\\u00B9\\u00BC-\\u00BF\\u0192\\u02C6\\u2020\\u2021\\u2030]\\p{L}|\\p{L}[\\u00A3\\u00A5\\u00B3\\u00B9\\u00BC-\\u00BF]\\p{L}");
 
     private TextDecoder() {}
 
     /**
-     * Every document starts with an ASCII character or a byte-order mark, and the former's other byte is zero in
-     * UTF-16.
+     * Tells UTF-16 from UTF-8 by the first two bytes. Every document starts with a byte-order mark or an ASCII
+     * character, and in UTF-16 one of the two bytes of an ASCII character is zero.
      */
     private static Charset detectUnicodeCharset(int first, int second) {
         return (first == 0xFF && second == 0xFE) || (first > 0 && second == 0)
@@ -33,7 +39,10 @@ public final class TextDecoder {
                 : (first == 0xFE && second == 0xFF) || (first == 0 && second > 0) ? StandardCharsets.UTF_16BE : UTF_8;
     }
 
-    /** Reads a stream in which only ASCII matters, as it is the same in UTF-8 and in every Windows code page. */
+    /**
+     * Opens a stream as UTF-8 or UTF-16, and skips any byte-order mark. Use it where only ASCII characters matter. They
+     * are the same in UTF-8 and in every Windows code page, so the code page need not be known.
+     */
     public static BufferedReader reader(InputStream bytes) throws IOException {
         BufferedInputStream in = new BufferedInputStream(bytes);
         in.mark(2);
@@ -47,7 +56,10 @@ public final class TextDecoder {
         return reader;
     }
 
-    /** Decodes a document with names in it: as Unicode if it is that, and otherwise as Windows' Western code page. */
+    /**
+     * Decodes a document that may contain non-ASCII text, such as names. It tries Unicode first and then Windows-1252,
+     * and refuses text that looks like another code page.
+     */
     public static String decode(byte[] bytes) {
         Charset unicode = bytes.length < 2 ? UTF_8 : detectUnicodeCharset(bytes[0] & 0xFF, bytes[1] & 0xFF);
         try {
@@ -77,7 +89,7 @@ public final class TextDecoder {
         }
     }
 
-    /** Says whether a stream begins like JSON, and leaves it where it was. */
+    /** Says whether a stream begins like JSON, without consuming any of it. */
     public static boolean startsLikeJson(BufferedReader text) throws IOException {
         int maxLookahead = 4096;
         text.mark(maxLookahead + "2026-".length());
@@ -87,7 +99,7 @@ public final class TextDecoder {
             inList |= next == '[';
             next = text.read();
         }
-        // A title above a table may be a word or a date in brackets.
+        // A bracket does not always mean JSON: a CSV file's title may be a word or a date in brackets.
         boolean title = Character.isLetter(next)
                 || (inList && Character.isDigit(next) && text.skip(3) == 3 && text.read() == '-');
         text.reset();

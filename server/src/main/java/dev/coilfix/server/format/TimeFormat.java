@@ -13,7 +13,10 @@ import java.util.Locale;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
-/** Times as they come in and go out, to the microsecond. */
+/**
+ * Parses and writes timestamps, to the microsecond. Input is RFC 3339, or Unix seconds or milliseconds. Output is RFC
+ * 3339 in UTC.
+ */
 public final class TimeFormat {
     private static final DateTimeFormatter OUTPUT_FORMAT = DateTimeFormatter.ofPattern(
                     "uuuu-MM-dd'T'HH:mm:ss.SSSSSS'Z'", Locale.ROOT)
@@ -22,7 +25,10 @@ public final class TimeFormat {
 
     private static final Pattern OFFSET_WITHOUT_COLON = Pattern.compile("(T.*[-+]\\d\\d)(\\d\\d)$");
 
-    /** As seconds this is the year 5138, and as milliseconds 1973, so the two never meet in real data. */
+    /**
+     * A Unix time from this value up is in milliseconds, and a smaller one is in seconds. The value is the year 5138 in
+     * seconds and 1973 in milliseconds, so real data is never ambiguous.
+     */
     private static final double MIN_MILLISECONDS = 1e11;
 
     private static final double MAX_MILLISECONDS = 1e14;

@@ -20,7 +20,10 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
-/** Gathers CSV rows, one for each entry of a matrix, into frames in the shape that JSON gives them. */
+/**
+ * Reads frames from CSV, which has one row for each entry of a channel matrix. It groups the rows into documents with
+ * the structure of JSON frames, so that {@link FrameReader} validates both formats in the same way.
+ */
 final class CsvFrameReader {
     private static final String HEADER = "time,tx,rx,tx_axis,rx_axis,re,im";
     private static final Map<String, String> COLUMN_ALIASES = Map.of(
@@ -44,15 +47,18 @@ final class CsvFrameReader {
     private static final List<String> COLUMNS =
             List.of("frame", "time", "tx", "rx", "tx_axis", "rx_axis", "re", "im", "db", "deg", "sigma");
 
-    /** A spreadsheet's way of showing Unix time, which has lost the seconds. */
+    /** Matches a Unix time that a spreadsheet has rounded to scientific notation, which loses the seconds. */
     private static final Pattern ROUNDED_TIME = Pattern.compile("\\d[.,]\\d{1,8}E\\+(09|12)");
 
-    /** The years 2009 to 2064, counted in days as a spreadsheet does. */
+    /** Matches a spreadsheet's serial date, a count of days, in the years 2009 to 2064. */
     private static final Pattern SERIAL_DATE = Pattern.compile("[45]\\d{4}([.,]\\d*)?");
 
     private static final int LARGE_DOCUMENT_LINKS = 1000;
 
-    /** Frames are held back until this many links are, so a file of up to that many may have its rows in any order. */
+    /**
+     * Frames are buffered until they hold this many links in total. So the rows of a file with at most this many links
+     * may be in any order.
+     */
     private static final int MAX_BUFFERED_LINKS = 20_000;
 
     private static final int MAX_REMEMBERED_FRAMES = 50_000;
@@ -66,7 +72,7 @@ final class CsvFrameReader {
     private final Set<String> emittedFrames = new LinkedHashSet<>();
     private int bufferedLinks;
 
-    /** One reading, as far as its rows have come. */
+    /** One link's channel matrix, while its nine rows are being collected. */
     private static final class PartialReading {
         private final DocumentValue first;
         private final double[] re = new double[9], im = new double[9];
@@ -170,7 +176,7 @@ final class CsvFrameReader {
                 .computeIfAbsent(key, frame -> new LinkedHashMap<>())
                 .computeIfAbsent(
                         List.of(row.required("tx").text(), row.required("rx").text()), ends -> new ArrayList<>(1));
-        // An entry that comes again belongs to a repeat of the reading.
+        // If this matrix entry is already filled, the row belongs to a repeated reading of the same link.
         int index = readings.size();
         while (index > 0 && !readings.get(index - 1).filled.get(entry)) {
             index--;

@@ -8,15 +8,18 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Readings that are solved together.
+ * A set of channel readings that are solved together.
  *
- * @param references known poses by agent, which only calibration uses
+ * @param references known poses by agent id, which only calibration uses
  */
 public record Frame(Instant time, List<Reading> readings, Map<String, Reference> references) {
-    /** A link, and when it was read: at the frame's time unless it gives its own. */
+    /**
+     * One link's channel matrix and the time at which it was measured. That is the frame's time unless the link has its
+     * own.
+     */
     public record Reading(Link link, Instant time) {}
 
-    /** Dates each link by its age. */
+    /** Creates a frame in which each reading's time is the frame's time minus the link's age. */
     public static Frame of(Instant time, List<Link> links) {
         return new Frame(
                 time,

@@ -33,9 +33,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** Reads the frames of one body or file, and checks them against a site. */
+/** Parses the frames of one request body or file, as JSON or CSV, and validates them against a site. */
 public final class FrameReader {
-    /** As many as a site remembers. */
+    /** The maximum number of agents in a frame. It equals the number that a site remembers. */
     public static final int MAX_AGENTS = 2000;
 
     /** How far a sender's clock may run ahead of the server's. */
@@ -45,7 +45,10 @@ public final class FrameReader {
 
     private static final int MAX_LINKS_IN_BODY = 200_000;
 
-    /** A file of any length may invent ids without end, so only so many are checked for their letter case. */
+    /**
+     * The maximum number of ids that are remembered for the letter case check. A long file could otherwise add new ids
+     * without limit.
+     */
     private static final int MAX_KNOWN_IDS = 20_000;
 
     private static final int MAX_WARNINGS = 5;
@@ -70,24 +73,29 @@ public final class FrameReader {
         site.nodes().forEach(node -> knownByFoldedId.put(IdFormat.caseFolded(node.id()), node.id()));
     }
 
-    /** Makes a reader for a request, which refuses times in the future and knows the agents that the site has heard. */
+    /**
+     * Creates a reader for a request. It refuses times in the future.
+     *
+     * @param measuredAgents the agents that the site has already had readings of; a new id must not differ from theirs
+     *     only in letter case
+     */
     public static FrameReader ofRequest(Site site, Collection<String> measuredAgents, Instant arrival) {
         return new FrameReader(site, measuredAgents, () -> arrival, true);
     }
 
-    /** Makes a reader for a file or a pipe, where a frame arrives when it is read. */
+    /** Creates a reader for a file or a pipe. A frame without a time gets the time at which it is read. */
     public static FrameReader ofFile(Site site) {
         return new FrameReader(site, List.of(), Instant::now, false);
     }
 
-    /** Makes a reader for calibration, which refuses a bad reference where the others only warn of it. */
+    /** Creates a reader for calibration. It refuses a malformed reference, which the other readers only warn about. */
     public static FrameReader ofCalibration(Site site) {
         FrameReader reader = ofFile(site);
         reader.refusesBadReferences = true;
         return reader;
     }
 
-    /** Returns complaints about fields that were ignored. */
+    /** Returns the first few warnings, such as those about ignored fields. */
     public List<String> warnings() {
         return List.copyOf(warnings);
     }
@@ -105,7 +113,7 @@ public final class FrameReader {
         return frames;
     }
 
-    /** Hands over each frame as soon as it is read, and refuses input that holds none. */
+    /** Passes each frame to the consumer as soon as it is read. Input without any frame is refused. */
     public void readEach(InputStream in, Consumer<Frame> consumer) {
         AtomicBoolean any = new AtomicBoolean();
         Consumer<DocumentValue> each = value -> {
@@ -177,7 +185,7 @@ public final class FrameReader {
         }
     }
 
-    /** Reads known poses by agent. */
+    /** Reads the known poses of agents, by id. */
     public Map<String, Reference> references(DocumentValue references) {
         Map<String, Reference> byAgent = new LinkedHashMap<>();
         references.fields().forEach((id, value) -> {
@@ -194,7 +202,10 @@ public final class FrameReader {
         return byAgent;
     }
 
-    /** Readings that all say when they were taken must not pass as new just because their frame does not. */
+    /**
+     * Returns the newest link time if every link has one. A frame without a time takes this, so that old readings are
+     * not mistaken for new ones.
+     */
     private static Optional<Instant> newestIfAllKnown(List<Optional<Instant>> linkTimes) {
         return linkTimes.stream().allMatch(Optional::isPresent)
                 ? linkTimes.stream().flatMap(Optional::stream).max(Comparator.naturalOrder())
@@ -226,7 +237,7 @@ public final class FrameReader {
         return id;
     }
 
-    /** Checks an id that comes from a parameter or a device, as it would one in a frame. */
+    /** Checks a node id from a parameter or a device, by the same rules as an id in a frame. */
     public String checkNodeId(String parameter, String id) {
         registerId(IdFormat.check(parameter, id)).ifPresent(problem -> {
             throw new InputException(parameter + " is \"" + id + "\", " + problem);
@@ -234,7 +245,7 @@ public final class FrameReader {
         return id;
     }
 
-    /** An id that meets no objection is known from then on. */
+    /** Returns the reason why an id is refused, if it is. Otherwise it remembers the id for later checks. */
     private Optional<String> registerId(String id) {
         String known = knownByFoldedId.get(IdFormat.caseFolded(id));
         if (known != null && !known.equals(id)) {

@@ -12,18 +12,18 @@ import java.util.Optional;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Writes frames in the form that {@link FrameReader} reads. */
+/** Writes frames in the JSON form that {@link FrameReader} reads. */
 public final class FrameWriter {
     private FrameWriter() {}
 
-    /** Writes a frame that has no time, so that it counts as new whenever it is sent. */
+    /** Writes a frame without a time, so that the server gives it its arrival time whenever it is sent. */
     public static ObjectNode write(List<Link> links) {
         ObjectNode json = Json.object();
         json.putArray("links").addAll(links.stream().map(FrameWriter::write).toList());
         return json;
     }
 
-    /** Writes a simulated frame, which has no time either. */
+    /** Writes a simulated frame without a time, with the true poses as its references. */
     public static ObjectNode write(List<Link> links, Map<String, Pose> truth) {
         ObjectNode json = write(links);
         ObjectNode references = json.putObject("references");

@@ -10,7 +10,10 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Makes a frame from Touchstone files, for the command line and the upload route alike. */
+/**
+ * Makes a frame's links from Touchstone files, for both the command line and the upload route. It wraps the driver's
+ * Touchstone import, and converts its errors to {@link InputException}.
+ */
 public final class TouchstoneFrameReader {
     private TouchstoneFrameReader() {}
 
@@ -18,7 +21,10 @@ public final class TouchstoneFrameReader {
         return translateErrors(() -> Touchstone.read(name, bytes, frequencyHz));
     }
 
-    /** Takes each side's three ports as a list with commas, or null for ports 1 to 3 and 4 to 6. */
+    /**
+     * Combines files into links. The transmitter's and the receiver's ports are each three numbers separated by commas,
+     * or null for the defaults 1,2,3 and 4,5,6.
+     */
     public static TouchstoneImport join(
             List<Touchstone> files,
             List<String> tx,
@@ -43,6 +49,7 @@ public final class TouchstoneFrameReader {
                 : Arrays.stream(list.split(",", -1)).map(Integer::valueOf).toList();
     }
 
+    /** A call to the driver that may throw a {@link TouchstoneException}. */
     private interface TouchstoneCall<T, E extends Exception> {
         T run() throws E;
     }

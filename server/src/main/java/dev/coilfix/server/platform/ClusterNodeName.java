@@ -1,4 +1,4 @@
 package dev.coilfix.server.platform;
 
-/** What a node of a cluster is called. A server on its own has no such bean. */
+/** The name of this node in its cluster. A standalone server has no such bean. */
 public record ClusterNodeName(String text) {}

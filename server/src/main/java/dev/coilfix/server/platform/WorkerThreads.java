@@ -6,11 +6,11 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
 
-/** Threads for work that goes on beside the pipelines. None keeps the process alive. */
+/** Creates threads for background work. They are daemon threads, so they do not keep the process alive. */
 public final class WorkerThreads {
     private WorkerThreads() {}
 
-    /** Returns one thread with a bounded queue. */
+    /** Returns an executor with one thread and a bounded queue. */
     public static ThreadPoolExecutor singleThreadExecutor(
             String name, int maxWaiting, RejectedExecutionHandler whenFull) {
         return new ThreadPoolExecutor(

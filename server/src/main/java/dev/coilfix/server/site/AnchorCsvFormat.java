@@ -22,7 +22,9 @@ import java.util.Objects;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
-/** A site's anchors as CSV, as a surveyor's spreadsheet has them. */
+/**
+ * Reads and writes a site's anchors as CSV. The reader accepts a surveyor's spreadsheet, with units in its headings.
+ */
 public final class AnchorCsvFormat {
     private static final List<String> COLUMNS =
             List.of("id", "name", "x", "y", "z", "qx", "qy", "qz", "qw", "yaw", "pitch", "roll");
@@ -30,7 +32,10 @@ public final class AnchorCsvFormat {
 
     private AnchorCsvFormat() {}
 
-    /** Returns a site with the list's anchors in place of its own. One that it already had keeps its coil. */
+    /**
+     * Returns the site with its anchors replaced by those in the CSV. An anchor whose id was already there keeps its
+     * coil.
+     */
     public static Site replaceAnchors(Site site, byte[] csv) {
 
         List<Site.Anchor> anchors = new ArrayList<>();

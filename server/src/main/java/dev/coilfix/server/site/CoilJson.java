@@ -10,10 +10,11 @@ import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A coil as documents hold it: nominal values, and any subcoils that differ from them. */
+/** Reads and writes a coil in a site document: its nominal values, and any subcoils that differ from them. */
 final class CoilJson {
     private static final List<String> AXES = List.of("x", "y", "z");
 
+    /** A diameter of this size or more was probably given in millimetres. */
     private static final int DIAMETER_LIMIT_M = 10;
 
     private CoilJson() {}

@@ -5,9 +5,9 @@ import dev.coilfix.core.zone.Zone;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A zone as its site describes it.
+ * A zone of a site, with its optional display name.
  *
- * @param box the box that it was given as, or null if it was given as a prism
+ * @param box the box that defines the zone in the site's document, or null if a prism defines it
  */
 public record NamedZone(
         Zone zone, @Nullable String name, @Nullable Box box) {

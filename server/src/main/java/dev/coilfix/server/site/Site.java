@@ -24,12 +24,14 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One installation, as its operator describes it.
+ * The immutable configuration of one installation: its coils, anchors, listed agents and zones, and how its frames are
+ * treated.
  *
- * @param modelError how far readings stray from the model, as a share of the signal
- * @param calibrationError what the calibration adds to every pose's error bars
- * @param lostAfter how long an agent may be silent, or null to go by its own frame rate
- * @param frameWindow how long a reading may go on joining later frames
+ * @param modelError how far readings deviate from the model, as a fraction of the signal
+ * @param calibrationError the calibration's own error, which is added to every pose's error bars
+ * @param lostAfter how long an agent may go without readings before it is lost, or null to derive that from its frame
+ *     rate
+ * @param frameWindow how long a reading is reused in later frames
  * @param tracking whether the server publishes tracked poses
  */
 public record Site(
@@ -48,13 +50,13 @@ public record Site(
         Duration frameWindow,
         boolean tracking,
         List<NamedZone> zones) {
-    /** No agent is lost sooner than this unless the site says so. */
+    /** The minimum time without readings before an agent is lost, if the site does not set {@code lostAfter}. */
     public static final Duration DEFAULT_LOST_AFTER = Duration.ofSeconds(2);
 
-    /** Two anchors closer than this were meant to be one, or one's position was never filled in. */
+    /** Anchors that are closer than this are a mistake: one is a duplicate, or its position was never filled in. */
     private static final double MIN_SEPARATION_M = 0.001;
 
-    /** What a frame's ids mean when the site does not list them. */
+    /** Whether an id that the site does not list is accepted as an agent, or refused. */
     public enum UnknownAgents {
         ACCEPT,
         REFUSE
@@ -71,20 +73,21 @@ public record Site(
         Coil coil();
     }
 
+    /** A node at a known, fixed pose. */
     public record Anchor(
             @Override String id,
             @Override @Nullable String name,
             Pose pose,
             @Override @Nullable Coil coil) implements Node {}
 
+    /** A node to be located, which the site lists by its id. */
     public record Agent(
             @Override String id,
             @Override @Nullable String name,
             @Override @Nullable Coil coil,
             @Nullable ToolTip tip) implements Node {}
 
-    /** Refuses nodes that clash. */
-    /** A calibrated node takes about 1 KB, so a site of this many still fits a document. */
+    /** A calibrated node takes about 1 KB of JSON, so a site with this many still fits the size limit of a document. */
     private static final int MAX_NODES_OF_A_KIND = 2000;
 
     static void checkCount(int count, String kind) {
@@ -93,6 +96,7 @@ public record Site(
         }
     }
 
+    /** Refuses too many nodes, ids that clash, and anchors at the same position. */
     public Site {
         checkCount(anchors.size(), "anchors");
         checkCount(agents.size(), "agents");
@@ -140,7 +144,7 @@ public record Site(
         return tips;
     }
 
-    /** Returns this site with a tip for an agent, which it lists if need be. */
+    /** Returns this site with a tip for an agent. The agent is added to the list if it is not there yet. */
     Site withTip(String id, ToolTip tip) {
         Agent agent = agents.stream()
                 .filter(listed -> listed.id().equals(id))
@@ -153,7 +157,7 @@ public record Site(
         return Stream.concat(anchors.stream(), agents.stream());
     }
 
-    /** Returns this site with a node added, or in the place of the one of its kind that has its id. */
+    /** Returns this site with a node added. It replaces any node of the same kind that has the same id. */
     Site with(Node node) {
         return node instanceof Anchor anchor
                 ? withNodes(put(anchors, anchor), agents)
@@ -181,8 +185,8 @@ public record Site(
     }
 
     /**
-     * Returns this site with a calibrated network's anchors, coils and errors. It lists any agents that the network
-     * adds.
+     * Returns this site with the anchors, coils and error figures of a calibrated network. Agents that only the network
+     * has are added to the list.
      */
     public Site calibratedAs(Network network) {
         Map<String, Node> before = nodes().collect(Collectors.toMap(Node::id, node -> node));

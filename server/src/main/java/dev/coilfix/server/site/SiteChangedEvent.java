@@ -3,9 +3,10 @@ package dev.coilfix.server.site;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells listeners of a change that is already stored, before the request that made it is answered.
+ * Published when a site has been created, changed or deleted. Listeners get it after the change is stored, and before
+ * the request that made it is answered.
  *
- * @param site the site as it now is, or null if it was deleted
- * @param incarnation what tells it from any earlier site with its id
+ * @param site the site's new content, or null if it was deleted
+ * @param incarnation a number that distinguishes this site from any deleted site that had the same id
  */
 public record SiteChangedEvent(String id, @Nullable Site site, long incarnation) {}

@@ -7,6 +7,7 @@ import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 
+/** The route that validates a site document and returns it as it would be stored, without saving it. */
 @RestController
 class SiteCheckController {
     @PostMapping("/api/v1/check-site")

@@ -26,6 +26,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The routes that list, read, store and delete sites, and their individual anchors and agents. */
 @RestController
 @RequestMapping("/api/v1/sites")
 class SiteController {

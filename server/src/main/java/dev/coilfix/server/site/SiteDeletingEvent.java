@@ -1,4 +1,7 @@
 package dev.coilfix.server.site;
 
-/** Tells listeners of a deletion within its transaction, so that what they write is stored with it or not at all. */
+/**
+ * Published inside the transaction that deletes a site, so that whatever the listeners write is committed or rolled
+ * back together with the deletion.
+ */
 public record SiteDeletingEvent(String id) {}

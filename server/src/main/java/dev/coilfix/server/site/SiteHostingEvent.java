@@ -3,17 +3,18 @@ package dev.coilfix.server.site;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells whatever keeps state beside a site's pipeline what has become of that pipeline in this process. A server on its
- * own hosts every site, and a node of a cluster some.
+ * Published when this process starts, reconfigures or closes a site's pipeline, for components that keep their own
+ * state for each hosted site. A standalone server hosts every site, and a node of a cluster hosts some of them.
  *
- * @param site the site as it now is, or null once the pipeline is closed
+ * @param site the site's current content, or null once the pipeline is closed
  */
 public record SiteHostingEvent(
         String id, Change change, @Nullable Site site) {
+    /** What has happened to the pipeline. */
     public enum Change {
         STARTED,
         RECONFIGURED,
-        /** The site goes on, on another node. */
+        /** The site still exists, but another node takes it over. */
         HANDED_OVER,
         DELETED
     }

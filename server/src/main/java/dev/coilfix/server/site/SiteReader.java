@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Reads site documents and their nodes. */
+/** Parses and validates site documents, and single anchors and agents, from JSON or YAML. */
 public final class SiteReader {
     private static final double MAX_DURATION_MS = Duration.ofDays(365).toMillis();
 
@@ -29,7 +29,8 @@ public final class SiteReader {
     private SiteReader() {}
 
     public static Site read(byte[] document) {
-        // A site that was copied from the list of sites has an id, but the address that it is put to decides.
+        // A document copied from the list of sites has an id field. It is accepted but ignored, because the request's
+        // path gives the id.
         DocumentValue site = DocumentParser.readOne(document)
                 .withOnly(
                         "name",
@@ -86,7 +87,7 @@ public final class SiteReader {
                 .toList();
     }
 
-    /** Reads an anchor. With an id from the address, the document needs none. */
+    /** Reads an anchor. If the request's path gives the id, the document may leave it out. */
     static Site.Anchor anchor(@Nullable String idInPath, DocumentValue node) {
         node.withOnly("id", "name", "position", "orientation", "eulerDeg", "coil");
         return new Site.Anchor(id(idInPath, node), name(node), GeometryJson.readPose(node), ownCoil(node));

@@ -29,8 +29,9 @@ import org.springframework.util.DigestUtils;
 import org.springframework.web.server.ResponseStatusException;
 
 /**
- * All sites. Reads come from memory; writes take turns and block until they are durable. In a cluster other nodes write
- * too, and a refresh brings their changes in.
+ * Holds all sites, and is the only way to change one. Reads come from memory. Writes run one at a time, block until
+ * they are durable, and publish a {@link SiteChangedEvent}. In a cluster other nodes write to the database too, and
+ * {@link #refresh()} loads their changes.
  */
 @Service
 public class SiteRegistry {
@@ -41,7 +42,7 @@ public class SiteRegistry {
     private final ApplicationEventPublisher events;
     private final Map<String, StoredSite> current = new ConcurrentHashMap<>();
 
-    /** A stored site, and the entity tag of its content. */
+    /** A site as it is currently stored, with the ETag of its content and its revision in the database. */
     record StoredSite(Site site, String etag, SiteTable.RevisionStamp stamp) {
         StoredSite(Site site, SiteTable.RevisionStamp stamp) {
             this(site, etagOf(site), stamp);
@@ -52,7 +53,7 @@ public class SiteRegistry {
         return "\"" + DigestUtils.md5DigestAsHex(Json.toBytes(SiteWriter.write(site))) + "\"";
     }
 
-    /** What a write replaced, if anything, and what it stored. */
+    /** The site that a write replaced, or null if it created the site, and the site that it stored. */
     record WriteResult(@Nullable Site before, StoredSite after) {}
 
     SiteRegistry(
@@ -100,7 +101,7 @@ public class SiteRegistry {
                 "there is no site \"" + id + "\": GET /api/v1/sites lists them, and PUT makes one");
     }
 
-    /** Makes or replaces a site, whatever was there. */
+    /** Creates or replaces a site, without preconditions. */
     public void put(String id, Site site) {
         put(id, site, HttpHeaders.EMPTY);
     }
@@ -109,14 +110,14 @@ public class SiteRegistry {
         return writeWithRetry(IdFormat.check("the site's id", id), () -> store(id, site, conditions));
     }
 
-    /** Makes a change to the site as it is stored, and makes it again if another node has come between. */
+    /** Reloads a site and applies a change to it. It retries if another node changes the site at the same time. */
     private synchronized <T> T writeWithRetry(String id, Supplier<T> change) {
         while (true) {
             refresh(id);
             try {
                 return change.get();
             } catch (OptimisticLockingFailureException conflict) {
-                // The other node's change has succeeded, so the cluster as a whole gets on.
+                // Retry. Each conflict means that another node's write succeeded, so the cluster always makes progress.
             }
         }
     }
@@ -136,7 +137,7 @@ public class SiteRegistry {
         return new WriteResult(before == null ? null : before.site(), stored(id));
     }
 
-    /** Brings in every change that other nodes have made. */
+    /** Loads all changes that other nodes have made. */
     public void refresh() {
         Map<String, SiteTable.RevisionStamp> stored = table.stamps();
         Stream.concat(stored.keySet().stream(), current.keySet().stream())
@@ -146,7 +147,7 @@ public class SiteRegistry {
                 .forEach(this::reload);
     }
 
-    /** Brings in any change that another node has made to one site. */
+    /** Loads any change that another node has made to one site. */
     public void refresh(String id) {
         if (!table.hasStamp(id, stampOf(id))) {
             reload(id);
@@ -170,13 +171,13 @@ public class SiteRegistry {
                 .ifPresent(row -> publishChange(id, new StoredSite(row.site(), row.stamp())));
     }
 
-    /** Returns the number that tells a site from any earlier one with its id. */
+    /** Returns the number that distinguishes a site from any deleted site that had the same id. */
     public OptionalLong incarnationOf(String id) {
         SiteTable.RevisionStamp stamp = stampOf(id);
         return stamp == null ? OptionalLong.empty() : OptionalLong.of(stamp.incarnation());
     }
 
-    /** Runs a step while no change is being announced. */
+    /** Runs a step under the registry's lock, so that no site changes and no change event is published meanwhile. */
     public synchronized void runWithChangesBlocked(Runnable step) {
         step.run();
     }
@@ -195,16 +196,16 @@ public class SiteRegistry {
         }
     }
 
-    /** Says whether a site has exactly some content. */
+    /** Says whether a site's current content equals the given content. */
     public boolean hasContent(String id, Site content) {
         return stored(id).etag().equals(etagOf(content));
     }
 
     /**
-     * Changes a site from one content to another, and keeps both as versions. A change that is already made is not made
-     * again, so a request can be retried.
+     * Replaces a site's content if it is the expected one, and saves both contents as versions. If the site already has
+     * the new content, it succeeds without a change, so a request can be retried.
      *
-     * @return false if the site has neither content, and is left as it is
+     * @return false if the site has neither content, in which case it is not changed
      */
     public boolean replace(String id, Site expected, Site next, SiteVersionTable.Cause cause, String calibration) {
         return writeWithRetry(id, () -> {
@@ -277,17 +278,17 @@ public class SiteRegistry {
                         .anyMatch(tag -> tag.isWildcard() || tag.compare(ETag.create(stored.etag()), false));
     }
 
-    /** Returns a number that none of a site's frames has reached. */
+    /** Returns the end of a site's reserved frame numbers. Every frame so far has had a lower number. */
     public long reservedFrameNumbers(String id) {
         return table.framesReserved(id);
     }
 
-    /** Durably notes that a site's frames may have numbers up to an end. */
+    /** Reserves a site's frame numbers up to {@code end} in the database, so that none is reused after a restart. */
     public void reserveFrameNumbers(String id, long end) {
         table.reserveFrames(id, end);
     }
 
-    /** Returns the stage for outputs that carry only one. */
+    /** Returns the last stage that a site publishes, for outputs that send only one stage. */
     public PoseStage finalStageOf(String id) {
         return find(id).filter(Site::tracking).isPresent() ? PoseStage.TRACKED : PoseStage.REFINED;
     }

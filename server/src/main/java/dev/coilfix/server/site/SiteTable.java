@@ -12,14 +12,18 @@ import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Repository;
 
 /**
- * The sites in the database. Every write is one statement, and is on disk when it returns. It names the stamp that it
- * expects to find, and fails if another node of a cluster has come first.
+ * Stores the sites in the database. Every write is one statement, and is on disk when it returns. Writes use optimistic
+ * locking: each gives the {@link RevisionStamp} that it expects, and fails if another node of a cluster has changed the
+ * site first.
  */
 @Repository
 class SiteTable {
     private final JdbcClient jdbc;
 
-    /** Tells one stored state of a site from every other, those of an earlier site with the same id included. */
+    /**
+     * Identifies one stored state of a site. The incarnation is chosen at random when the site is created, so it
+     * differs from that of a deleted site with the same id. The revision counts the updates since then.
+     */
     record RevisionStamp(long incarnation, long revision) {}
 
     record Row(Site site, RevisionStamp stamp) {}
@@ -36,7 +40,7 @@ class SiteTable {
         return stamps;
     }
 
-    /** Says whether a site has a stamp, or does not exist if none is given. */
+    /** Says whether a site's stored stamp equals the given one. With null, it says whether the site does not exist. */
     boolean hasStamp(String id, @Nullable RevisionStamp stamp) {
         return jdbc.sql("SELECT incarnation, revision FROM site WHERE id = ?")
                 .param(id)

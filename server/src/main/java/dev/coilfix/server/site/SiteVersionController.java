@@ -15,6 +15,7 @@ import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The routes that list, read and restore the saved versions of a site. */
 @RestController
 @RequestMapping("/api/v1/sites/{site}/versions")
 class SiteVersionController {

@@ -14,14 +14,17 @@ import org.springframework.stereotype.Repository;
 import org.springframework.transaction.support.TransactionTemplate;
 import org.springframework.web.server.ResponseStatusException;
 
-/** The kept versions of each site: what every calibration, rollback and restore replaced, and what it stored. */
+/**
+ * Stores the saved versions of each site. Every calibration, rollback and restore saves both the content that it
+ * replaces and the content that it stores.
+ */
 @Repository
 public class SiteVersionTable {
     private final JdbcClient jdbc;
     private final TransactionTemplate transaction;
     private final SiteTable table;
 
-    /** How a version came to be. */
+    /** The kind of change that produced a version. */
     public enum Cause {
         EDITED,
         APPLIED,
@@ -29,6 +32,7 @@ public class SiteVersionTable {
         RESTORED
     }
 
+    /** A version without its site document. */
     record VersionSummary(
             int number,
             String created,
@@ -41,12 +45,15 @@ public class SiteVersionTable {
         this.table = table;
     }
 
-    /** Stores a site's new content and keeps it as a version, after the old one if that is not kept yet: all or nothing. */
+    /**
+     * In one transaction, updates a site and saves its new content as a version. The old content is saved first, unless
+     * it is already the newest version.
+     */
     SiteTable.RevisionStamp updateSiteAndAddVersion(
             String site, SiteRegistry.StoredSite replaced, Site after, Cause cause, @Nullable String calibration) {
         Site before = replaced.site();
         return requireNonNull(transaction.execute(status -> {
-            // First, since its lock on the site's row keeps other nodes from numbering versions at the same time.
+            // Update the site first. That locks its row, which stops other nodes from numbering versions concurrently.
             SiteTable.RevisionStamp stamp = table.update(site, replaced.stamp(), after);
             Optional<String> newest = jdbc.sql(
                             "SELECT document FROM site_version WHERE site = ? ORDER BY number DESC LIMIT 1")

@@ -63,7 +63,7 @@ public final class SiteWriter {
         return json;
     }
 
-    /** Counts look as they were typed: 5 turns, not 5.0. */
+    /** Writes a whole number without a fraction, as a user would type it: 5 turns, not 5.0. */
     static void putNumber(ObjectNode json, String field, double value) {
         if (value == Math.rint(value)) {
             json.put(field, (long) value);

@@ -15,7 +15,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Reads and writes a site's zones. */
 final class ZoneJson {
-    /** Every pose is held against every corner of every zone. */
+    /** These limits bound the work per pose, because each pose is tested against every edge of every zone. */
     private static final int MAX_ZONES = 1000, MAX_CORNERS = 200;
 
     private static final double MAX_COORDINATE_M = 1e7;

@@ -1,4 +1,7 @@
-/** Site documents: their form, their rules, their storage and their routes. */
+/**
+ * Sites: the description of one installation, with its parsing, storage and routes. Start with {@link Site}, and then
+ * {@link SiteRegistry}, which holds all sites and publishes a {@link SiteChangedEvent} for each change.
+ */
 @NullMarked
 package dev.coilfix.server.site;
 

@@ -8,11 +8,14 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The mean position error bound against the number of cooperating agents. It has its own draws, whatever the trials. */
+/**
+ * Computes the mean position error bound as a function of the number of cooperating agents. It draws its own random
+ * poses, so the result does not depend on the number of trials.
+ */
 final class ErrorBoundCurve {
     private static final int EVERY_COUNT_UP_TO = 10;
 
-    /** Enough to fix a mean to under one per cent. */
+    /** Enough poses to estimate a mean to better than one per cent. */
     private static final int POSES = 10_000;
 
     private ErrorBoundCurve() {}
@@ -27,7 +30,7 @@ final class ErrorBoundCurve {
     }
 
     private static double meanBound(int agents, Network network, Simulator simulator) {
-        // A large network's bound costs far more per pose, so it gets fewer.
+        // The bound of a large network costs far more per pose, so fewer poses are drawn for it.
         int draws = Math.max(1, POSES / agents * EVERY_COUNT_UP_TO / Math.max(agents, EVERY_COUNT_UP_TO));
         return Stream.generate(() -> simulator.randomPoses(agents))
                 .limit(draws)

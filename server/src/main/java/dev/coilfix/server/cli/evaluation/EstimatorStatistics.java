@@ -14,12 +14,12 @@ import java.util.stream.IntStream;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** One contender's errors and times. */
+/** Runs one estimator on the trials, and collects its position errors and solve times. */
 final class EstimatorStatistics {
-    /** A least-squares pose this many bounds from the truth is in another minimum. */
+    /** A least-squares pose whose error is this many times its bound, or more, has converged to a wrong minimum. */
     private static final double RIGHT_MINIMUM_BOUNDS = 6;
 
-    /** Long enough for the JIT to finish with the solver. */
+    /** Long enough for the JIT compiler to finish compiling the solver. */
     private static final Duration WARM_UP = Duration.ofMillis(1500);
 
     private final EvaluatedEstimator evaluated;
@@ -36,7 +36,7 @@ final class EstimatorStatistics {
     }
 
     void warmUp(List<MonteCarloTrial> batch) {
-        // A random start's hundreds of steps warm the solver by themselves.
+        // An estimator with random starts needs no warm-up, because each start runs hundreds of iterations.
         long end = System.nanoTime() + (evaluated.starts() > 0 ? 0 : WARM_UP.toNanos());
         for (int i = 0; System.nanoTime() - end < 0; i++) {
             estimators.apply(i).locate(batch.get(i % batch.size()).links());
@@ -59,7 +59,9 @@ final class EstimatorStatistics {
         });
     }
 
-    /** Ends the tally. A contender that located nothing has no error figures. */
+    /**
+     * Returns the statistics as JSON, and may be called only once. There are no error figures if no agent was located.
+     */
     ObjectNode finish() {
         ObjectNode json =
                 Json.object().put("name", evaluated.kind().toString()).put("cooperative", evaluated.cooperative());

@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An estimator as it is set up for the trials.
+ * One estimator configuration in an evaluation, which is one row of the report.
  *
  * @param starts the number of random starts, or zero for an estimator that has none
  */
@@ -19,7 +19,7 @@ record EvaluatedEstimator(EstimatorKind kind, boolean cooperative, int starts) {
     /** Beyond this many agents, cooperative numLS takes seconds a frame, so it runs only when asked for. */
     private static final int MAX_AGENTS_FOR_NUM_LS = 20;
 
-    /** Returns the paper's line-up, or the part of it that uses one estimator. */
+    /** Returns the configurations that the paper compares, or only those of one estimator. */
     static List<EvaluatedEstimator> select(@Nullable EstimatorKind only, int agents) {
         return Stream.of(
                         new EvaluatedEstimator(EstimatorKind.MULTILATERATION, false, 0),
@@ -36,7 +36,10 @@ record EvaluatedEstimator(EstimatorKind kind, boolean cooperative, int starts) {
                 .toList();
     }
 
-    /** Returns the estimator, without covariances, for each trial's number: random starts differ from trial to trial. */
+    /**
+     * Returns a function from a trial's number to its estimator. The number seeds the random starts, so that they
+     * differ between trials. Covariances are not computed.
+     */
     IntFunction<Estimator> estimators(Network network) {
         Estimator estimator = kind.create(network, cooperative, 1);
         if (estimator instanceof NumLs numLs) {

@@ -4,7 +4,7 @@ import java.io.PrintWriter;
 import java.util.Locale;
 import tools.jackson.databind.JsonNode;
 
-/** Lays an evaluation's report out for a terminal. */
+/** Prints the report of a {@link MonteCarloEvaluation} as text tables. */
 public final class EvaluationTablePrinter {
     private static final String ROW = "%-28s %11s %10s %10s %13s %14s %9s %10s%n";
 

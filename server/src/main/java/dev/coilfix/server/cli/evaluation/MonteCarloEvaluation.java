@@ -13,7 +13,12 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Places agents at random, trial after trial, and has every estimator locate them from the same readings. */
+/**
+ * Compares the estimators by Monte Carlo simulation. Each trial places agents at random, and every estimator locates
+ * them from the same simulated readings.
+ *
+ * @param only the one estimator to evaluate, or null for all
+ */
 public record MonteCarloEvaluation(
         Network network,
         int agents,
@@ -21,10 +26,13 @@ public record MonteCarloEvaluation(
         long seed,
         @Nullable EstimatorKind only) {
 
-    /** Trials are drawn in batches of about this many links, so that each estimator runs many in a row, in bounded memory. */
+    /**
+     * Trials are generated in batches of about this many links. Each estimator can then run many trials in a row, while
+     * memory stays bounded.
+     */
     private static final int LINKS_PER_BATCH = 20_000;
 
-    /** Runs the trials, telling a listener what share is done, and returns the report. */
+    /** Runs the trials and returns the report. The listener receives the fraction of the work that is done. */
     public ObjectNode run(DoubleConsumer progress) {
         Simulator simulator = new Simulator(network, seed);
         List<EstimatorStatistics> statistics = EvaluatedEstimator.select(only, agents).stream()

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 
-/** One simulated frame, with its truth and its bounds. */
+/** One simulated frame, with the agents' true poses and their position error bounds with and without cooperation. */
 record MonteCarloTrial(
         Map<String, Pose> truth,
         List<Link> links,

@@ -1,4 +1,7 @@
-/** Monte Carlo trials of the estimators against the error bound. */
+/**
+ * The Monte Carlo comparison of the estimators with the Cramér-Rao bound, for {@code coilfix evaluate}. Start with
+ * {@link MonteCarloEvaluation}.
+ */
 @NullMarked
 package dev.coilfix.server.cli.evaluation;
 

@@ -3,7 +3,7 @@ package dev.coilfix.server.format.pose;
 import dev.coilfix.core.geometry.Vector3;
 import java.time.Instant;
 
-/** Where an agent's working end was in one frame. */
+/** The position of an agent in one frame, or that of its tool tip if it has one. */
 public record AgentPosition(String site, String agent, long frame, Instant time, Vector3 position) {
     public static AgentPosition of(PoseReport pose, Vector3 position) {
         return new AgentPosition(pose.site(), pose.agent(), pose.frame(), pose.time(), position);

@@ -11,7 +11,7 @@ import java.util.List;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Writes poses. */
+/** Writes poses in the API's JSON form. */
 public final class PoseJson {
     private PoseJson() {}
 

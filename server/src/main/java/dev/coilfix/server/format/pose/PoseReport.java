@@ -10,9 +10,9 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * One agent's estimate from one of a site's frames.
+ * One agent's pose estimate from one frame, as solved in this process, with its site, frame number, time and stage.
  *
- * @param lost whether the agent has fallen silent since; the rest then says where and when it was last seen
+ * @param lost whether the agent's readings have since stopped; the other components then describe its last pose
  */
 public record PoseReport(
         String site,

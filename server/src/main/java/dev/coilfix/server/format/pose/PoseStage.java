@@ -3,7 +3,7 @@ package dev.coilfix.server.format.pose;
 import dev.coilfix.server.format.ParameterParser;
 import java.util.List;
 
-/** How far along the pipeline a pose is. */
+/** The pipeline stage that produced a pose: instant (pairML), refined (turboLS) or tracked (the tracking filter). */
 public enum PoseStage {
     INSTANT,
     REFINED,

@@ -6,7 +6,9 @@ import java.time.Instant;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A published pose, as its audiences need it: one that this process has solved, or one that another has. */
+/**
+ * A pose as the outputs receive it. It was either solved in this process, or received from another node of a cluster.
+ */
 public interface PublishedPose {
     String site();
 
@@ -25,7 +27,7 @@ public interface PublishedPose {
     /** Returns where a located agent's tip is, if it has one. */
     Optional<Pose> tipPose();
 
-    /** Returns a new copy each time. */
+    /** Returns the pose as JSON. Each call returns a new copy, which the caller may change. */
     ObjectNode toJson();
 
     default byte[] toBytes() {

@@ -6,10 +6,10 @@ import dev.coilfix.server.format.Json;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * The working end of the tool that an agent is fixed to.
+ * The tip of the tool that an agent is fixed to, such as the point of a probe.
  *
- * @param offset its pose in the agent's frame
- * @param errorM the RMS error of that position
+ * @param offset the tip's pose in the agent's coordinate frame
+ * @param errorM the RMS error of the tip's position
  */
 public record ToolTip(Pose offset, double errorM) {
     public ObjectNode toJson() {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** An agent's entry into a zone, or its exit, with the sighting that showed it. */
+/** An agent's entry into a zone or its exit, with the position at which it was detected. */
 public record ZoneEvent(String zone, @Nullable String name, boolean entered, AgentPosition where) {
     public ObjectNode toJson() {
         ObjectNode json = Json.object()

@@ -6,10 +6,10 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /**
- * Who may reach the server from a browser.
+ * The settings under {@code coilfix.access}, which say who may reach the server from a browser.
  *
- * @param allowedHosts further names that a server without tokens answers to
- * @param allowedOrigins other sites whose pages may use the API
+ * @param allowedHosts the Host names, besides localhost, that a server without tokens accepts
+ * @param allowedOrigins the other web origins whose pages may use the API
  */
 @ConfigurationProperties(prefix = "coilfix.access", ignoreUnknownFields = false)
 record AccessSettings(

@@ -26,7 +26,10 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Notes who made each request that needs the role operate and succeeds, before it is answered. */
+/**
+ * Records who made each successful request that needs the operate role, and serves a site's records at
+ * {@code /changes}. A record is written before the response is sent.
+ */
 @RestController
 @Order(1)
 class AuditLog implements WebFilter {
@@ -65,14 +68,14 @@ class AuditLog implements WebFilter {
                     .params(site, number - MAX_PER_SITE)
                     .update();
         } catch (DataAccessException e) {
-            // The change itself is stored, so its answer must not say otherwise.
+            // The change itself has been stored, so the request must still succeed.
             LOG.warn("{} by {} from {} could not be put in the record of changes", requestLine, caller, address);
         }
     }
 
     private long insert(String site, String caller, String address, String request) {
         Optional<Long> number = Optional.empty();
-        // Another node of a cluster may take a number first.
+        // Retry if another node of a cluster takes the same number first.
         while (number.isEmpty()) {
             number = jdbc.sql("""
                         INSERT INTO site_change (site, number, time, caller, address, request)

@@ -20,7 +20,10 @@ import org.springframework.web.cors.CorsConfiguration;
 import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.server.ServerWebExchange;
 
-/** Keeps pages from elsewhere from using a browser that can reach the server. */
+/**
+ * Stops other web sites from using the server through a visitor's browser. It covers DNS rebinding, cross-site request
+ * forgery (CSRF), CORS and the content security policy.
+ */
 final class BrowserSecurityPolicy {
     private static final Pattern LOOPBACK =
             Pattern.compile("(?i)(.*\\.)?localhost\\.?|127(\\.\\d{1,3}){3}|\\[(::1|0:0:0:0:0:0:0:1)]");
@@ -32,7 +35,10 @@ final class BrowserSecurityPolicy {
         this.settings = settings;
     }
 
-    /** A page can point its own name at 127.0.0.1, and is then of the same origin. Only the name gives it away. */
+    /**
+     * Guards against DNS rebinding. A page can point its own domain at 127.0.0.1, and the browser then treats the
+     * server as the page's own origin. Only the Host header reveals this.
+     */
     void checkHost(ServerHttpRequest request) {
         String host = Objects.requireNonNullElse(request.getHeaders().getFirst(HttpHeaders.HOST), "localhost")
                 .replaceFirst(":\\d*$", "");
@@ -45,7 +51,10 @@ final class BrowserSecurityPolicy {
         }
     }
 
-    /** A page may send a POST anywhere unasked, with the cookie if the target is another port of its own host. */
+    /**
+     * Guards against CSRF. A page can send a POST to any address without a preflight request, and the browser includes
+     * the cookie if the target is another port of the page's own host.
+     */
     void checkOrigin(ServerHttpRequest request) {
         HttpHeaders headers = request.getHeaders();
         String origin = headers.getOrigin(), fetchSite = headers.getFirst("Sec-Fetch-Site");
@@ -65,7 +74,10 @@ final class BrowserSecurityPolicy {
         return origin != null && settings.allowedOrigins().contains(origin);
     }
 
-    /** Other origins get no CORS headers. Those on the list bring a token of their own, never the cookie. */
+    /**
+     * Returns the CORS rules for an allowed origin, or null for any other. Credentials are not allowed, so such a page
+     * must send its own token and cannot use the cookie.
+     */
     @Nullable
     CorsConfiguration corsFor(ServerWebExchange exchange) {
         if (!isAllowed(exchange.getRequest().getHeaders().getOrigin())) {
@@ -78,7 +90,10 @@ final class BrowserSecurityPolicy {
         return cors;
     }
 
-    /** The import map is the pages' one inline script. Swagger UI needs the inline styles. */
+    /**
+     * Builds the Content-Security-Policy header. The import map is the pages' only inline script, and is allowed by its
+     * hash. Inline styles are allowed because Swagger UI needs them.
+     */
     static String contentSecurityPolicy() throws IOException {
         Matcher map = Pattern.compile("(?s)<script type=\"importmap\">(.*?)</script>")
                 .matcher(new ClassPathResource("static/index.html")

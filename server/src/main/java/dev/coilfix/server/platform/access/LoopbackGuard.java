@@ -4,7 +4,10 @@ import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.platform.web.ListenAddressResolver;
 import org.springframework.core.env.Environment;
 
-/** Keeps a server without tokens on loopback. It reads the merged settings, since a file can set the address too. */
+/**
+ * Refuses to start a server without tokens on an address other than loopback, unless {@code --open} is given. It checks
+ * the merged settings and not the flags, because a config file can set the address too.
+ */
 public final class LoopbackGuard {
     private LoopbackGuard() {}
 

@@ -15,7 +15,10 @@ import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 import reactor.core.publisher.Mono;
 
-/** Limits each token's requests, with a second's worth to spare for bursts. Frames have an allowance of their own. */
+/**
+ * Limits each token's request rate with the generic cell rate algorithm, which is equivalent to a token bucket. A burst
+ * may use up to one second's worth of requests. Requests that send frames have a separate limit.
+ */
 @Component
 @Order(-1)
 class RequestRateLimiter implements WebFilter {
@@ -23,9 +26,10 @@ class RequestRateLimiter implements WebFilter {
 
     private final LimitSettings limits;
 
-    /** For each allowance, the time by which the requests so far would have been due. */
+    /** For each bucket, the time at which its next request would arrive if requests were evenly spaced at the limit. */
     private final Map<BucketKey, AtomicLong> theoreticalArrivalNanos = new ConcurrentHashMap<>();
 
+    /** Each caller has one bucket for requests that send frames, and one for all other requests. */
     private record BucketKey(String caller, boolean ingest) {}
 
     RequestRateLimiter(LimitSettings limits) {

@@ -17,19 +17,19 @@ import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.util.pattern.PathPattern;
 import org.springframework.web.util.pattern.PathPatternParser;
 
-/** Who may use each route. One that is not listed is closed to everyone. */
+/** The table of routes and the roles that may use each. A route that is not listed here is refused for everyone. */
 final class RoutePermissions {
     private static final String SITE = "/api/v1/sites/{site}";
 
-    /** What a route is for. */
+    /** The kinds of route, each with the roles that it admits. */
     enum RouteKind {
         PUBLIC(Role.values()),
-        /** What a sender needs to know as much as a reader. */
+        /** A route that senders of frames need as well as readers. */
         READ_OR_INGEST(Role.READ, Role.INGEST, Role.OPERATE),
         READ(Role.READ, Role.OPERATE),
-        /** Its answer has no end, so it is cut off when its token is revoked. */
+        /** A route whose response never ends. The response is cut off when its token is revoked. */
         STREAM(Role.READ, Role.OPERATE),
-        /** It tells of every site, so a token that is limited to some may not use it. */
+        /** A route that reports on all sites, so a token that is limited to some sites may not use it. */
         MONITOR(Role.READ, Role.OPERATE),
         INGEST(Role.INGEST, Role.OPERATE),
         CHANGE(Role.OPERATE),
@@ -52,11 +52,12 @@ final class RoutePermissions {
         }
     }
 
+    /** One row of the table. */
     private record Route(RouteKind kind, List<String> methods, PathPattern path) {}
 
-    /** A request's route. */
+    /** The kind of route that a request matches, and the site in its path, if there is one. */
     record MatchedRoute(RouteKind kind, @Nullable String site) {
-        /** Returns why a caller may not use it. */
+        /** Returns the reason why a caller may not use this route, or nothing if the caller may. */
         Optional<String> refusalReason(ApiCaller caller) {
             if (!kind.admits(caller.role())) {
                 return Optional.of("the token " + caller.name() + " has the role " + ApiSpelling.of(caller.role())
@@ -159,7 +160,7 @@ final class RoutePermissions {
         });
     }
 
-    /** Returns the answer to a request that has no route. */
+    /** Returns the error for a request that matches no route: 405 if its path has other methods, and 404 otherwise. */
     static ResponseStatusException unknownRouteError(ServerHttpRequest request) {
         List<HttpMethod> allowedMethods = ROUTES.stream()
                 .filter(route -> route.path.matches(request.getPath().pathWithinApplication()))

@@ -28,16 +28,23 @@ import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 import reactor.core.publisher.Mono;
 
+/**
+ * Builds the Spring Security filter chain. It checks a request's Host and Origin headers, finds its token, and
+ * authorises it against {@link RoutePermissions}.
+ */
 @Configuration(proxyBeanMethods = false)
 @EnableConfigurationProperties(AccessSettings.class)
 class SecurityConfiguration {
-    /** A timer for every filter would cost more than the filters do. */
+    /** Turns off Spring Security's metrics, because timing each filter would cost more than running it. */
     @Bean
     SecurityObservationSettings securityObservationSettings() {
         return SecurityObservationSettings.noObservations();
     }
 
-    /** Tokens are checked as they are read. Without this, Spring Boot would make up a user and log its password. */
+    /**
+     * An authentication manager that does nothing, because {@link TokenAuthenticator} has already checked the token.
+     * Without this bean, Spring Boot would create a default user and log its password.
+     */
     @Bean
     ReactiveAuthenticationManager alreadyChecked() {
         return Mono::just;
@@ -86,7 +93,7 @@ class SecurityConfiguration {
         ApiCaller caller = token.map(TokenAuthenticator.ActiveToken::caller)
                 .orElse(tokens.tokensRequired() ? ApiCaller.NOBODY : ApiCaller.ANYONE);
         caller.attachTo(request);
-        // Actuator shows the details of health to this role.
+        // Actuator shows the health details only to ROLE_MONITOR, as set in coilfix.yaml.
         boolean mayMonitor = new RoutePermissions.MatchedRoute(RoutePermissions.RouteKind.MONITOR, null)
                 .refusalReason(caller)
                 .isEmpty();

@@ -15,7 +15,10 @@ import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
-/** Signs a browser in with a cookie, since its EventSource cannot send a header. */
+/**
+ * The routes that sign a browser in and out. The token is stored in a cookie, because a browser's EventSource cannot
+ * send an Authorization header.
+ */
 @RestController
 @RequestMapping("/api/v1/session")
 class SessionController {
@@ -46,7 +49,10 @@ class SessionController {
         return withCookie("", Duration.ZERO, request);
     }
 
-    /** With no path, a browser sends it only under the API's, whatever prefix a proxy adds. */
+    /**
+     * The cookie has no Path attribute, so the browser sends it only to paths under the API's, even behind a proxy that
+     * adds a prefix.
+     */
     private static ResponseEntity<Void> withCookie(String token, Duration maxAge, ServerHttpRequest request) {
         boolean secure = request.getSslInfo() != null
                 || String.valueOf(request.getHeaders().getOrigin()).startsWith("https:");

@@ -27,7 +27,10 @@ import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
-/** The tokens in force. The command line changes them in the database, which is read again twice a second. */
+/**
+ * Finds the valid token that a request carries. The command line creates and revokes tokens directly in the database,
+ * so this class reloads them twice a second.
+ */
 @Component
 class TokenAuthenticator implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(TokenAuthenticator.class);
@@ -40,7 +43,7 @@ class TokenAuthenticator implements AutoCloseable {
     private final Sinks.Empty<Void> firstRequired = Sinks.empty();
     private volatile boolean required;
 
-    /** What a token allows, until it is revoked. */
+    /** A valid token: the caller that it identifies, and a signal that completes when it is revoked. */
     record ActiveToken(ApiCaller caller, Sinks.Empty<Void> revoked) {}
 
     TokenAuthenticator(TokenTable table, Environment settings) {
@@ -75,7 +78,7 @@ class TokenAuthenticator implements AutoCloseable {
                 hash -> requireNonNull(byHash.remove(hash)).revoked.tryEmitEmpty());
     }
 
-    /** Says whether a token has ever been made. */
+    /** Says whether requests need a token. They do once any token has been created, even if all are revoked later. */
     boolean tokensRequired() {
         return required;
     }
@@ -84,6 +87,10 @@ class TokenAuthenticator implements AutoCloseable {
         return firstRequired.asMono();
     }
 
+    /**
+     * Returns the request's token if it is valid. The token is taken from the Authorization header, or else from the
+     * query, or else from the cookie.
+     */
     Optional<ActiveToken> authenticate(ServerHttpRequest request) {
         Optional<String> sent = bearerToken(request),
                 inQuery = Optional.ofNullable(request.getQueryParams().getFirst(QueryParameters.TOKEN));

@@ -18,21 +18,26 @@ import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Repository;
 import org.springframework.util.StringUtils;
 
-/** The tokens in the database. They are long and random, so a quick hash hides them as well as a slow one would. */
+/**
+ * Creates, lists and revokes the access tokens in the database. Only their SHA-256 hashes are stored. Tokens are long
+ * and random, so a fast hash protects them as well as a slow password hash would.
+ */
 @Repository
 public class TokenTable {
     private static final int RANDOM_BYTES = 32;
 
     private final JdbcClient jdbc;
 
-    /** A token, whose hash is gone once it is revoked. */
+    /** A token's row in the table. The hash is null once the token is revoked. */
     public record StoredToken(ApiCaller caller, @Nullable String hash, String created) {}
 
     public TokenTable(JdbcClient jdbc) {
         this.jdbc = jdbc;
     }
 
-    /** Returns the new token, which nothing can show again. A revoked token's name may be used anew. */
+    /**
+     * Creates a token and returns it. It cannot be retrieved again later. The name of a revoked token may be reused.
+     */
     public String create(ApiCaller caller) {
         byte[] random = new byte[RANDOM_BYTES];
         new SecureRandom().nextBytes(random);
@@ -57,7 +62,7 @@ public class TokenTable {
 
     public void revoke(String name) {
         if (jdbc.sql("UPDATE token SET hash = NULL WHERE name = ?").param(name).update() == 0) {
-            // Someone may have given the token itself, so the name is not quoted.
+            // The message does not quote the name, because the user may have passed the secret token by mistake.
             throw new InputException("there is no token of that name: `coilfix token list` shows the names");
         }
     }

@@ -20,17 +20,18 @@ import org.springframework.core.NestedExceptionUtils;
 import org.springframework.dao.DataIntegrityViolationException;
 
 /**
- * Stores items in batches, on a thread of its own. Whoever offers one never waits: while the database is slow or away
- * they queue up, and past a limit they are dropped and counted.
+ * Writes items to the database in batches, on its own thread. {@link #offer} never waits for the database. While the
+ * database is slow or unreachable, items wait in a bounded queue. When the queue is full, new items are dropped and
+ * counted.
  */
 public final class BatchWriter<T> implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(BatchWriter.class);
     private static final Duration WRITE_INTERVAL = Duration.ofMillis(200), FLUSH_TIMEOUT = Duration.ofSeconds(1);
 
-    /** Health stays poor for this long after a drop, so that a check now and then still sees it. */
+    /** Health stays degraded for this long after a drop, so that an infrequent health check still sees it. */
     private static final Duration DEGRADED_AFTER_DROP = Duration.ofSeconds(30);
 
-    /** A batch is this share of the queue's capacity at most. */
+    /** A batch ends when its weight reaches the queue's capacity divided by this number. */
     private static final int BATCHES_PER_QUEUE = 10;
 
     private final String name;
@@ -40,7 +41,7 @@ public final class BatchWriter<T> implements AutoCloseable {
     private final Counter dropped;
     private final Thread thread;
 
-    // All of these are guarded by the queue. An item stays in it until it is stored.
+    // The following fields are guarded by the queue's monitor. An item stays in the queue until it is stored.
     private final Deque<T> queue = new ArrayDeque<>();
     private long weight;
     private long offered;
@@ -49,15 +50,21 @@ public final class BatchWriter<T> implements AutoCloseable {
     private long lastDropNanos = System.nanoTime() - DEGRADED_AFTER_DROP.toNanos();
     private @Nullable String failure;
 
-    /** What becomes of the items. */
+    /** The storage that the batches are written to. */
     public interface Store<T> {
-        /** Returns an item's share of the capacity. One that weighs nothing is never dropped. */
+        /**
+         * Returns how much of the queue's capacity an item uses. An item of weight zero is accepted even by a full
+         * queue.
+         */
         int weightOf(T item);
 
-        /** Stores all of a batch or none. After a failure it gets the same items again, perhaps with more. */
+        /**
+         * Stores a batch atomically. After a failure it is called again with the same items, and perhaps with newer
+         * ones too.
+         */
         void write(List<T> batch);
 
-        /** Deletes a little of what is no longer to be kept, and says whether there is more. */
+        /** Deletes a small amount of expired data, and returns whether more remains to be deleted. */
         boolean tidy();
     }
 
@@ -82,7 +89,7 @@ public final class BatchWriter<T> implements AutoCloseable {
         thread.start();
     }
 
-    /** Returns whether there was room for it. */
+    /** Queues an item. Returns false if the queue is full, in which case the item is dropped. */
     public boolean offer(T item) {
         int itemWeight = store.weightOf(item);
         synchronized (queue) {
@@ -114,7 +121,8 @@ public final class BatchWriter<T> implements AutoCloseable {
     }
 
     /**
-     * Waits a moment for what has been offered to be stored, so that a reader sees the frames that it has just sent.
+     * Waits until the items offered so far are stored, so that a client can read back what it has just sent. It gives
+     * up after {@link #FLUSH_TIMEOUT}, and does not wait while the database is failing.
      */
     public void flush() {
         synchronized (queue) {
@@ -139,7 +147,8 @@ public final class BatchWriter<T> implements AutoCloseable {
     private void run() {
         boolean moreToDelete = false;
         for (List<T> batch = nextBatch(false); batch != null; batch = nextBatch(moreToDelete)) {
-            // Tidying comes first and fails apart, since it is what can make room on a full disk.
+            // Delete expired data first, because that can make room on a full disk. The two steps have separate try
+            // blocks so that a failure of one does not prevent the other.
             String problem = null;
             try {
                 moreToDelete = store.tidy();
@@ -156,6 +165,7 @@ public final class BatchWriter<T> implements AutoCloseable {
         }
     }
 
+    /** Waits until a batch is due or the write interval has passed, and returns it. Returns null once closed. */
     private @Nullable List<T> nextBatch(boolean moreToDelete) {
         synchronized (queue) {
             waitUntil(() -> closed || isDue(), moreToDelete ? WRITE_INTERVAL.dividedBy(20) : WRITE_INTERVAL);
@@ -210,7 +220,7 @@ public final class BatchWriter<T> implements AutoCloseable {
         }
     }
 
-    /** It never takes the server as a whole down, since live poses go on. */
+    /** Reports UP or DEGRADED. It never reports DOWN, because live poses do not depend on the database. */
     public Health health() {
         synchronized (queue) {
             boolean dropping = System.nanoTime() - lastDropNanos < DEGRADED_AFTER_DROP.toNanos(),

@@ -9,6 +9,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.DependsOn;
 import org.springframework.core.env.Environment;
 
+/** Defines the beans for the main database: its location, the lock on an SQLite file, and the connection pool. */
 @Configuration(proxyBeanMethods = false)
 class DatabaseConfiguration {
     @Bean
@@ -22,7 +23,10 @@ class DatabaseConfiguration {
         return file.isPresent() ? new DatabaseFileLock(file.get()) : () -> {};
     }
 
-    /** The sites and the calibrations. SQLite would only make a second writer wait. */
+    /**
+     * The pool for everything but history and recordings. SQLite gets one connection, because it allows only one writer
+     * at a time.
+     */
     @Bean
     @DependsOn("folderLock")
     HikariDataSource dataSource(DatabaseLocation database) {

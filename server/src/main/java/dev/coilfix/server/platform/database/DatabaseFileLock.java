@@ -8,9 +8,15 @@ import java.nio.file.StandardOpenOption;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Keeps a second server off an SQLite file. The system lets go of it when its process dies. */
+/**
+ * A lock file that stops a second server from using the same SQLite database. The operating system releases the lock
+ * when the process dies.
+ */
 final class DatabaseFileLock implements AutoCloseable {
-    /** Closing any channel to a file would drop this process's lock on it, so a second one is never opened. */
+    /**
+     * The lock files that this process holds. Closing any channel to a file releases the process's lock on that file,
+     * so a second channel must never be opened.
+     */
     private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
 
     private final Path path;

@@ -25,13 +25,16 @@ import org.springframework.dao.DataAccessException;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.web.util.UriUtils;
 
-/** Where the data is, from Spring's usual settings. */
+/**
+ * The JDBC URL and credentials of a database, read from the {@code spring.datasource} settings. It also creates the
+ * connection pools.
+ */
 public record DatabaseLocation(
         String url, @Nullable String user, @Nullable String password) {
     private static final String SQLITE = "jdbc:sqlite:";
     private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
-    /** Takes a JDBC URL, or PostgreSQL's own form, postgresql://user:password@host/name. */
+    /** Reads the settings. The URL may be a JDBC URL or a PostgreSQL URI, postgresql://user:password@host/name. */
     public static DatabaseLocation of(Environment settings) {
         String url = settings.getRequiredProperty("spring.datasource.url");
         String user = settings.getProperty("spring.datasource.username"),
@@ -72,7 +75,10 @@ public record DatabaseLocation(
         return Path.of(toString().replaceFirst("^file:", "")).toAbsolutePath();
     }
 
-    /** Makes the folder of an SQLite file, and returns the file. */
+    /**
+     * Creates the folder of an SQLite database and returns the database's file. Returns nothing for PostgreSQL or an
+     * in-memory database.
+     */
     Optional<Path> createDataFolder() {
         if (!isSqlite() || isInMemory()) {
             return Optional.empty();
@@ -87,7 +93,10 @@ public record DatabaseLocation(
         return Optional.of(file);
     }
 
-    /** Opens it for a command, beside any server that is running. */
+    /**
+     * Opens and migrates the database for a command-line tool, and runs some work on it. It does not take the lock
+     * file, so a server may be running at the same time.
+     */
     public void withConnection(Consumer<JdbcClient> work) {
         createDataFolder();
         try (HikariDataSource pool = pool("command", 3, true)) {
@@ -99,7 +108,10 @@ public record DatabaseLocation(
         }
     }
 
-    /** SQLite has one writer for each file, so history gets its own, where it can neither delay nor spoil the sites. */
+    /**
+     * Returns the location for history and recordings. SQLite allows one writer per file, so they get a separate file,
+     * where they can neither delay nor damage the sites.
+     */
     DatabaseLocation forHistory() {
         return isSqlite() && !isInMemory()
                 ? new DatabaseLocation(url.replaceFirst("(\\.db)?(\\?|$)", "-history.db$2"), user, password)
@@ -109,7 +121,7 @@ public record DatabaseLocation(
     /**
      * Returns a pool that connects when it is first used.
      *
-     * @param durable whether each commit must outlast a power cut, and not only the death of the process
+     * @param durable whether each SQLite commit must survive a power cut, and not only a crash of the process
      */
     HikariDataSource pool(String name, int size, boolean durable) {
         HikariDataSource pool = new HikariDataSource();
@@ -120,9 +132,10 @@ public record DatabaseLocation(
         pool.setConnectionTimeout(TIMEOUT.toMillis());
         pool.setMaximumPoolSize(isInMemory() ? 1 : size);
         if (isSqlite()) {
-            // A database in memory lives only as long as its one connection.
+            // Never retire a connection, because an in-memory database is lost when its only connection closes.
             pool.setMaxLifetime(0);
-            // After a lock or a full disk, the driver can be wrong for good about whether a transaction is open.
+            // After a lock timeout or a full disk, the driver can stay wrong about whether a transaction is open. So
+            // discard a connection after any error, unless it holds an in-memory database.
             pool.setExceptionOverride(new SQLExceptionOverride() {
                 @java.lang.Override
                 public SQLExceptionOverride.Override adjudicate(SQLException failure) {
@@ -147,7 +160,7 @@ public record DatabaseLocation(
         return pool;
     }
 
-    /** Leaves out the credentials. */
+    /** Returns the location without the credentials, so that it can be shown to users. */
     @Override
     public String toString() {
         return url.replaceFirst("^jdbc:(sqlite:)?", "").replaceFirst("\\?.*", "");

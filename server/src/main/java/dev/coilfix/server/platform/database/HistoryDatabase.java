@@ -15,12 +15,13 @@ import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * The connections for history and recordings. It is migrated when it is first reached, so the server starts without it.
+ * The connection pool for history and recordings. Their schema is migrated on first use, so the server can start while
+ * this database is unavailable.
  */
 @Component
 @DependsOnDatabaseInitialization
 public class HistoryDatabase {
-    /** Two are the writers', and readers may not take those. */
+    /** Readers may use only three of the five connections, which leaves two for the history and recording writers. */
     private static final int CONNECTIONS = 5, READERS = 3;
 
     private final HikariDataSource pool;
@@ -39,7 +40,8 @@ public class HistoryDatabase {
 
     public synchronized JdbcTemplate jdbc() {
         if (!migrated) {
-            // In PostgreSQL the sites' tables are already there, so an empty schema is not to be expected.
+            // In PostgreSQL this schema already holds the sites' tables, so Flyway must accept a schema that is not
+            // empty.
             Flyway.configure()
                     .dataSource(pool)
                     .locations("db/history/" + dialect)
@@ -62,7 +64,7 @@ public class HistoryDatabase {
         transaction.executeWithoutResult(status -> work.run());
     }
 
-    /** Answers a query on the readers' threads. */
+    /** Runs a query on one of the reader threads. */
     public <T> Mono<T> read(Supplier<T> query) {
         return Mono.fromSupplier(query).subscribeOn(readers);
     }

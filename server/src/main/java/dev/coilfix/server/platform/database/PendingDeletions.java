@@ -4,7 +4,10 @@ import java.util.List;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Repository;
 
-/** Remembers across restarts which deleted sites a store still holds data of, so that no new site inherits it. */
+/**
+ * Records which deleted sites still have data in a store, such as history. The record survives a restart, so a new site
+ * with the same id never inherits that data.
+ */
 @Repository
 public class PendingDeletions {
     private final JdbcClient jdbc;
@@ -27,7 +30,10 @@ public class PendingDeletions {
                 .isPresent();
     }
 
-    /** Returns the ids that no new site has taken. Those of the rest are for whichever node hosts that site. */
+    /**
+     * Returns the ids of a store's pending deletions that no new site has reused. The data of a reused id is deleted by
+     * the node that hosts the new site.
+     */
     public List<String> siteIdsNotInUse(String store) {
         return jdbc.sql("SELECT site FROM site_leftover WHERE store = ? AND site NOT IN (SELECT id FROM site)")
                 .param(store)

@@ -1,7 +1,7 @@
 package dev.coilfix.server.platform.database;
 
-/** A store that takes a moment to write what it is given. */
+/** A store that queues what it is given and writes it to the database in the background. */
 public interface WriteBehindStore {
-    /** Waits a moment for that, so that a reader sees the frames that it has just sent. */
+    /** Waits briefly for the queued items to be written, so that a client can read back what it has just sent. */
     void flush();
 }

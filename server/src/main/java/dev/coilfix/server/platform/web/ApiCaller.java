@@ -7,16 +7,19 @@ import org.springframework.http.server.reactive.ServerHttpRequest;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Who makes a request.
+ * The identity and permissions of whoever makes a request.
  *
- * @param sites the only ones that it may use, or none for all
+ * @param name the name of the caller's token
+ * @param sites the sites that the caller is limited to, or an empty set for all sites
  */
 public record ApiCaller(String name, Role role, Set<String> sites) {
-    /** Anyone who can reach a server that has no tokens. No token can have this name. */
+    /** The caller of every request to a server that has no tokens. No token can have this name. */
     public static final ApiCaller ANYONE = new ApiCaller("(no token)", Role.OPERATE, Set.of());
 
+    /** The caller of a request that has no valid token, on a server that requires one. */
     public static final ApiCaller NOBODY = new ApiCaller("(nobody)", Role.NONE, Set.of());
 
+    /** What a token may do. {@code NONE} is the role of a caller without a valid token. */
     public enum Role {
         NONE,
         READ,

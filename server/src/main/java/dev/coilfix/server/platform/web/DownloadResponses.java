@@ -7,7 +7,7 @@ import org.springframework.http.server.reactive.ServerHttpResponse;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Bodies that are written straight to a response. */
+/** Writes a byte array or a streamed file download directly to an HTTP response. */
 public final class DownloadResponses {
     private DownloadResponses() {}
 
@@ -18,8 +18,8 @@ public final class DownloadResponses {
     }
 
     /**
-     * Sends a file as its parts are made. A failure after the first breaks the connection, so the file cannot pass for
-     * whole.
+     * Streams a file as its parts are produced. A failure after the first part breaks the connection, so that the
+     * client cannot mistake a truncated file for a complete one.
      */
     public static Mono<Void> stream(ServerHttpResponse response, String type, String name, Flux<byte[]> parts) {
         return response.writeWith(parts.switchOnFirst((first, all) -> {

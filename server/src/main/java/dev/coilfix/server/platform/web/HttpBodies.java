@@ -21,19 +21,22 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 import tools.jackson.databind.JsonNode;
 
-/** Request and response bodies. */
+/** Reads request bodies up to the size limit, and builds JSON responses. */
 public final class HttpBodies {
     private static final int MAX_MEGABYTES = 32;
     private static final String ONE_LINE = HttpBodies.class.getName() + ".oneLine";
 
-    /** Many clients claim UTF-8 for anything, and Unicode tells its own form, so only other names count. */
+    /**
+     * Finds a charset other than UTF-8 or UTF-16 in a content type. Those two are ignored, because many clients declare
+     * UTF-8 whatever they send, and because both can be detected from the bytes.
+     */
     private static final Pattern CHARSET = Pattern.compile("(?i)charset=\"?+(?!utf-?(?:8|16))([\\w-]+)");
 
     private HttpBodies() {}
 
     /**
-     * Reads a whole body, whatever its content type claims, since curl calls everything a form unless told otherwise.
-     * It is handed on off the event loop, so that the next step may parse, solve or block.
+     * Reads a whole body and ignores its content type, because curl labels every body as a form by default. The result
+     * is emitted off the event loop, so the next step may parse, solve or block.
      */
     public static Mono<byte[]> read(ServerHttpRequest request) {
         return join(request.getBody())
@@ -41,7 +44,10 @@ public final class HttpBodies {
                 .doOnNext(body -> request.getAttributes().put(ONE_LINE, isOneLineOfText(body)));
     }
 
-    /** Reads a document with names in it, whose content type may say what code page they are in. */
+    /**
+     * Reads a body that may contain non-ASCII text. If the content type names a code page, the body is converted to
+     * UTF-8.
+     */
     public static Mono<byte[]> readText(ServerHttpRequest request) {
         Matcher named = CHARSET.matcher(String.valueOf(request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE)));
         return named.find() ? read(request).map(body -> TextDecoder.recode(body, named.group(1))) : read(request);
@@ -54,6 +60,7 @@ public final class HttpBodies {
                 && IntStream.range(0, body.length).noneMatch(i -> body[i] == '\n');
     }
 
+    /** Says whether the body looks like YAML or CSV that was sent with {@code curl -d}, which strips newlines. */
     static boolean mayHaveLostNewlines(ServerHttpRequest request) {
         return Objects.equals(request.getAttributes().get(ONE_LINE), true)
                 && MediaType.APPLICATION_FORM_URLENCODED_VALUE.equals(
@@ -78,7 +85,7 @@ public final class HttpBodies {
                 .onErrorMap(DataBufferLimitException.class, e -> tooLarge());
     }
 
-    /** Makes an answer off the event loop, for a request that has no body but reads the database or takes time. */
+    /** Computes a response off the event loop, for a request that has no body but reads the database or is slow. */
     public static <T> Mono<T> blocking(Supplier<T> answer) {
         return Mono.fromSupplier(answer).subscribeOn(Schedulers.boundedElastic());
     }

@@ -4,7 +4,9 @@ import dev.coilfix.server.format.InputException;
 import java.util.stream.IntStream;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 
-/** The limits that depend on the size of the machine. */
+/**
+ * The settings under {@code coilfix.limits}. These limits are configurable because they depend on the machine's size.
+ */
 @ConfigurationProperties(prefix = "coilfix.limits", ignoreUnknownFields = false)
 public record LimitSettings(int sites, int subscribers, int ingestPerSecond, int otherRequestsPerSecond) {
     public LimitSettings {

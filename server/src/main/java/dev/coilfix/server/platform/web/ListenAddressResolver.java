@@ -4,7 +4,7 @@ import dev.coilfix.server.format.InputException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 
-/** The addresses that the server is told to listen on. */
+/** Resolves the host name or address that the server is configured to listen on. */
 public final class ListenAddressResolver {
     private ListenAddressResolver() {}
 

@@ -31,7 +31,8 @@ import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Answers every failure with an RFC 9457 problem document. It comes before Spring Boot's own handler, which is at -1.
+ * Turns every exception of a request into an RFC 9457 problem document. It runs before Spring Boot's own handler, whose
+ * order is -1.
  */
 @Component
 @Order(-2)
@@ -42,7 +43,7 @@ public class ProblemResponseHandler implements WebExceptionHandler {
 
     ProblemResponseHandler(MeterRegistry meters) {
         this.meters = meters;
-        // Registered now, so that a dashboard shows zero and not a hole.
+        // Register the counter at start-up, so that a dashboard shows zero instead of missing data.
         refusals(HttpStatus.BAD_REQUEST);
     }
 

@@ -11,7 +11,7 @@ import org.springframework.stereotype.Component;
 /** Brings Spring's and the JVM's metrics into line with Prometheus's rules for names and help texts. */
 @Component
 class PrometheusNamingFilter implements MeterFilter {
-    /** These are not in seconds. process_cpu_usage says what the second does. */
+    /** These metrics are not in seconds, as Prometheus requires. process_cpu_usage covers the second of them. */
     private static final Set<String> EXCLUDED = Set.of("jvm.compilation.time", "process.cpu.time");
 
     @Override

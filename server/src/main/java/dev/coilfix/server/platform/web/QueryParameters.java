@@ -5,14 +5,14 @@ import dev.coilfix.server.format.InputException;
 import java.util.List;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 
-/** Query parameters. */
+/** Checks a request for unknown query parameters. */
 public final class QueryParameters {
-    /** Any route takes a read token under this name, which is RFC 6750's. */
+    /** The parameter in which any route accepts a read token. The name is from RFC 6750. */
     public static final String TOKEN = "access_token";
 
     private QueryParameters() {}
 
-    /** Refuses any parameter but these, for a route where a mistyped one would quietly change the answer. */
+    /** Refuses unknown parameters. Use it on routes where a mistyped parameter would silently change the response. */
     public static void allowOnly(ServerHttpRequest request, String... known) {
         for (String parameter : request.getQueryParams().keySet()) {
             if (!List.of(known).contains(parameter) && !parameter.equals(TOKEN)) {

@@ -16,13 +16,16 @@ import org.springframework.web.server.WebFilterChain;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Bounds the memory of the requests in progress. It is also what sheds load: a server that is behind has spent it. */
+/**
+ * Limits the total size of the request bodies that are being processed, and responds with 429 beyond that. This also
+ * sheds load, because unfinished requests use up the budget when the server falls behind.
+ */
 @Component
 @Order(0)
 class RequestMemoryLimiter implements WebFilter {
     private static final int MAX_MEGABYTES = 40;
 
-    /** A request with a tiny body still has its place in the queues. */
+    /** Every request reserves this much besides its body, because even a tiny one takes up room in the queues. */
     private static final int MIN_BYTES = 16 << 10;
 
     private final AtomicLong reservedBytes = new AtomicLong();
@@ -39,7 +42,8 @@ class RequestMemoryLimiter implements WebFilter {
         ServerHttpRequest counted = new ServerHttpRequestDecorator(request) {
             @Override
             public Flux<DataBuffer> getBody() {
-                // A body counts as it arrives, or a sender could hold the budget with a promise alone.
+                // Count the bytes as they arrive. If Content-Length were counted instead, a client could hold the whole
+                // budget without sending anything.
                 return super.getBody().doOnNext(part -> {
                     if (!reserve(part.readableByteCount(), requestBytes)) {
                         DataBufferUtils.release(part);
@@ -57,7 +61,10 @@ class RequestMemoryLimiter implements WebFilter {
                 .doFinally(signal -> reservedBytes.addAndGet(-requestBytes.getAndSet(Long.MIN_VALUE / 2)));
     }
 
-    /** Returns whether the budget allows it. A part that comes after its request has ended costs nothing. */
+    /**
+     * Reserves bytes for a request, and returns whether the total is still within the budget. When a request ends, its
+     * counter is set far below zero, so a buffer that arrives later reserves nothing.
+     */
     private boolean reserve(int bytes, AtomicLong requestBytes) {
         return requestBytes.addAndGet(bytes) < 0 || reservedBytes.addAndGet(bytes) <= MAX_MEGABYTES << 20;
     }

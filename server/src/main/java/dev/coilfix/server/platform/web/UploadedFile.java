@@ -19,7 +19,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** One file of a request. */
+/** A file uploaded in a request, either as a part of a multipart form or as the whole body. */
 public final class UploadedFile {
     private static final int MAX_FILES = 1000;
 
@@ -31,7 +31,10 @@ public final class UploadedFile {
         this.content = content;
     }
 
-    /** Reads the parts of a multipart form in their order, or any other body as one file. They come off the event loop. */
+    /**
+     * Reads the parts of a multipart form in order, or any other body as a single file. The result is emitted off the
+     * event loop, so the next step may block.
+     */
     public static Mono<List<UploadedFile>> readAll(ServerHttpRequest request) {
         return HttpBodies.read(request)
                 .flatMap(body -> {

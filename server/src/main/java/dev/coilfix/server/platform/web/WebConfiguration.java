@@ -12,18 +12,25 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.http.client.ReactorResourceFactory;
 
+/** Configures the Netty HTTP server and loads the OpenAPI document. */
 @Configuration(proxyBeanMethods = false)
 @EnableConfigurationProperties(LimitSettings.class)
 class WebConfiguration {
     private static final int SEND_BUFFER_BYTES = 64 << 10;
 
-    /** The routes read and write raw JSON, so the document is written by hand. A test holds it to the routes. */
+    /**
+     * The controllers read and write raw JSON, so the document cannot be generated and is loaded from openapi.yaml. A
+     * test checks that it lists exactly the routes that exist.
+     */
     @Bean
     OpenAPI openApi() throws IOException {
         return Yaml.mapper().readValue(new ClassPathResource("openapi.yaml").getContentAsByteArray(), OpenAPI.class);
     }
 
-    /** With Netty's global threads, stopping one server would stop every other in the process. */
+    /**
+     * Gives each server its own event loops. With Reactor Netty's global ones, stopping one server would stop every
+     * other server in the process.
+     */
     @Bean
     ReactorResourceFactory reactorResourceFactory() {
         ReactorResourceFactory resources = new ReactorResourceFactory();
@@ -32,7 +39,10 @@ class WebConfiguration {
         return resources;
     }
 
-    /** Left alone, the kernel queues megabytes of stale poses for a slow subscriber before the server learns of it. */
+    /**
+     * Limits each socket's send buffer. By default the kernel would queue megabytes of stale poses for a slow
+     * subscriber before the server noticed that it is slow.
+     */
     @Bean
     NettyServerCustomizer smallSendBuffers() {
         return server -> server.childOption(ChannelOption.SO_SNDBUF, SEND_BUFFER_BYTES);

@@ -15,6 +15,7 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 
+/** The routes that return a {@link CoverageMap}, for a stored site or for a site document in the request. */
 @RestController
 @RequestMapping("/api/v1")
 class CoverageController {

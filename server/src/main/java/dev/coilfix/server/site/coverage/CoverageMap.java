@@ -22,17 +22,20 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The position error bound of one unrotated agent, read once at every anchor, at each point of a grid. */
+/**
+ * Computes the position error bound at each point of a grid over a site. It is the Cramér-Rao bound for a single,
+ * unrotated agent with one reading at every anchor, combined with the site's calibration error.
+ */
 public final class CoverageMap {
     private static final int DEFAULT_STEPS = 20;
 
-    /** Points times anchors: a few seconds' work. */
+    /** The maximum number of grid points times anchors. That many take a few seconds. */
     private static final int MAX_LINKS = 1_000_000;
 
     /** How far beyond the anchors the grid goes when the site has no bounds. */
     private static final double MARGIN_M = 0.5;
 
-    /** No site can have this id, so it is always an agent with the site's coil. */
+    /** No node can have this id, so the network treats it as an unlisted agent with the site's default coil. */
     private static final String ANY_AGENT = "";
 
     private final Network network;
@@ -132,7 +135,7 @@ public final class CoverageMap {
         return json.set("boundM", planes);
     }
 
-    /** Returns nothing where the agent would run into an anchor, or no anchor can be used. */
+    /** Returns the bound at a pose, or nothing if the agent's coil would overlap an anchor's or no anchor is usable. */
     private OptionalDouble boundAt(Pose pose) {
         boolean collides = network.anchors().entrySet().stream()
                 .anyMatch(anchor -> 2 * anchor.getValue().position().distanceTo(pose.position())
