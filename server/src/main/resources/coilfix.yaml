@@ -25,9 +25,9 @@ spring:
   main:
     banner-mode: off
     log-startup-info: false
-  # Streams are ended before this wait begins; it runs out only for a subscriber that has stopped reading.
+  # The server ends its streams before this timeout starts, so it expires only if a subscriber has stopped reading.
   lifecycle.timeout-per-shutdown-phase: 1s
-  # The pages' scripts have no version in their names, so a browser must ask whether an upgrade has changed them.
+  # The pages' scripts have no version in their names, so browsers must revalidate them to pick up an upgrade.
   web.resources.cache.cachecontrol.no-cache: true
   datasource.url: jdbc:sqlite:${coilfix.data-dir}/coilfix.db
 
@@ -38,7 +38,7 @@ management:
     roles: MONITOR
 
 springdoc:
-  # The document is openapi.yaml, with nothing guessed from the controllers.
+  # Serve openapi.yaml as it is, without adding anything that springdoc infers from the controllers.
   packages-to-scan: none
   paths-to-match: /none
   api-docs.version: openapi_3_0

@@ -19,7 +19,7 @@ final class CoverageCommand extends AbstractSubcommand {
             description = "The grid's spacing (default: a twentieth of its longest side).")
     private @Nullable Double stepM;
 
-    @Option(names = "--z", paramLabel = "METRES", description = "One height, in place of the whole volume.")
+    @Option(names = "--z", paramLabel = "METRES", description = "Map only this height, instead of the whole volume.")
     private @Nullable Double z;
 
     @Option(

@@ -12,7 +12,7 @@ import picocli.CommandLine.Option;
 final class DemoCommand extends AbstractServerCommand {
     @Option(
             names = "--miscalibrated",
-            description = "Give the room flaws that the site does not know of, to try calibration on.")
+            description = "Simulate misplaced anchors and imperfect coils, to try out calibration.")
     private boolean miscalibrated;
 
     @Option(

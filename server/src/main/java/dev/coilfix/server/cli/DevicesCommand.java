@@ -45,7 +45,7 @@ final class DevicesCommand extends AbstractSubcommand {
     @Option(
             names = "--probe",
             paramLabel = "PORT",
-            description = "Ask what is on a serial port, or at HOST:PORT. This sends it a few bytes.")
+            description = "Identify the instrument on a serial port or at HOST:PORT. This sends it a few bytes.")
     private @Nullable String probed;
 
     @Option(
@@ -58,7 +58,8 @@ final class DevicesCommand extends AbstractSubcommand {
     @Option(
             names = "--read",
             paramLabel = "ID",
-            description = "Print one uncorrected frame of a device of --config, at the frequency of --site.")
+            description =
+                    "Print one uncorrected frame from this device, which --config declares, at the frequency of --site.")
     private @Nullable String readId;
 
     @Option(names = "--config", paramLabel = "FILE", description = "The file that declares the device.")
@@ -96,7 +97,7 @@ final class DevicesCommand extends AbstractSubcommand {
 
     static List<String> list(List<SerialPorts.Port> ports) {
         if (ports.isEmpty()) {
-            return List.of("There are no serial ports. An emulator's is not listed, but --probe takes its path.");
+            return List.of("There are no serial ports. An emulator's port is not listed, but --probe takes its path.");
         }
         String row = "%-24s %-10s %-22s %s";
         return Stream.concat(
@@ -124,7 +125,7 @@ final class DevicesCommand extends AbstractSubcommand {
                 .orElseThrow(
                         () -> new InputException(
                                 port
-                                        + ": nothing that Coilfix knows answers here. An LCUS board never does; for a gateway, check --baud"));
+                                        + ": no supported instrument answered. An LCUS board never answers; for a gateway, check --baud"));
         out().println("# " + finding.identity());
         out().println("kind: " + finding.kind());
         DeviceConfigWriter.keysOf(endpoint).forEach(out()::println);

@@ -35,24 +35,24 @@ import picocli.CommandLine.Parameters;
  */
 @Command(
         name = "emulate",
-        description = "Plays an instrument until it is stopped, and prints the config file that declares it.")
+        description = "Emulates an instrument until it is stopped, and prints the config file that declares it.")
 final class EmulateCommand extends AbstractSubcommand {
     private static final String GATEWAY = "gateway";
 
     @Parameters(
             paramLabel = "KIND",
             description =
-                    "gateway, nanovna, nanovna-h, nanovna-h4, nanovna-v2, litevna, librevna, keysight or rohde-schwarz. A switch's kind plays it with a nanovna-h.")
+                    "gateway, nanovna, nanovna-h, nanovna-h4, nanovna-v2, litevna, librevna, keysight or rohde-schwarz. A kind of switch (see --switch) emulates that switch with a nanovna-h.")
     private String kindName = "";
 
     @Option(
             names = "--switch",
             paramLabel = "KIND",
             description =
-                    "numato, lcus or mini-circuits. By default numato, but none for keysight and rohde-schwarz, which have ports enough.")
+                    "numato, lcus or mini-circuits. By default numato, but none for keysight and rohde-schwarz, which have enough ports of their own.")
     private @Nullable String switchName;
 
-    @Option(names = "--site", paramLabel = "FILE", description = "The room to simulate (default: the paper's).")
+    @Option(names = "--site", paramLabel = "FILE", description = "The room to simulate (default: the paper's room).")
     private @Nullable Path siteFile;
 
     @Option(
@@ -65,7 +65,7 @@ final class EmulateCommand extends AbstractSubcommand {
     @Option(
             names = "--agents",
             paramLabel = "N",
-            description = "Agents, which stand still (default: 3 for a gateway, otherwise 1).")
+            description = "The number of agents, which stand still (default: 3 for a gateway, otherwise 1).")
     private @Nullable Integer agents;
 
     @Option(
@@ -84,14 +84,14 @@ final class EmulateCommand extends AbstractSubcommand {
     @Option(
             names = "--port",
             paramLabel = "N",
-            description = "Put everything on the loopback's TCP ports from this one up, serial instruments too.")
+            description = "Use consecutive loopback TCP ports from this one, even for serial instruments.")
     private @Nullable Integer firstPort;
 
     @Option(
             names = "--quirk",
             split = ",",
             paramLabel = "Q",
-            description = "decimalComma, textOnly, earlyVersion or staleRecord.")
+            description = "Instrument quirks to emulate: decimalComma, textOnly, earlyVersion or staleRecord.")
     private List<String> quirkNames = new ArrayList<>();
 
     @Override
@@ -105,7 +105,7 @@ final class EmulateCommand extends AbstractSubcommand {
                 ? PaperRoom.network(CoilModel.DIPOLE)
                 : InputFileReader.site(siteFile).network();
         if (network.anchors().isEmpty()) {
-            throw new InputException("the site has no anchor to measure at");
+            throw new InputException("the site has no anchors, so there is nothing to measure: add one");
         }
         boolean gateway = kind.equals(GATEWAY);
         int count = ParameterParser.between(
@@ -134,7 +134,7 @@ final class EmulateCommand extends AbstractSubcommand {
                     + (siteFile == null ? "examples/paper-room.json" : siteFile) + " as the site " + siteId + ".");
             new CountDownLatch(1).await();
         } catch (IOException e) {
-            throw new InputException("the emulator's ports cannot be made: " + e.getMessage() + " ("
+            throw new InputException("the emulator's ports cannot be opened: " + e.getMessage() + " ("
                     + e.getClass().getSimpleName() + ")");
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

@@ -19,7 +19,8 @@ import tools.jackson.databind.node.ObjectNode;
 /** {@code coilfix evaluate}: runs a {@link MonteCarloEvaluation} of the estimators and prints its report. */
 @Command(
         name = "evaluate",
-        description = "Measures each estimator's error and time on simulated frames, beside the error bound.")
+        description =
+                "Measures each estimator's error and time on simulated frames, and compares the error with its bound.")
 final class EvaluateCommand extends AbstractSubcommand {
     /** Enough poses to estimate a median to about one per cent. */
     private static final int DEFAULT_POSES = 10_000;
@@ -36,7 +37,10 @@ final class EvaluateCommand extends AbstractSubcommand {
             description = "Frames to simulate. By default, enough for 10,000 poses.")
     private @Nullable Integer trials;
 
-    @Option(names = "--estimator", paramLabel = "E", description = "Only pairML, turboLS, numLS or multilateration.")
+    @Option(
+            names = "--estimator",
+            paramLabel = "E",
+            description = "Evaluate only one: pairML, turboLS, numLS or multilateration.")
     private @Nullable String estimatorName;
 
     @Option(names = "--json", description = "Print JSON, which also has each estimator's error percentiles.")

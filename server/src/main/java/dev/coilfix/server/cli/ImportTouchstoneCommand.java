@@ -32,7 +32,10 @@ final class ImportTouchstoneCommand extends AbstractSubcommand {
     @Option(names = "--frequency", paramLabel = "HZ", description = "The frequency to read at.")
     private @Nullable Double frequency;
 
-    @Option(names = "--site", paramLabel = "FILE", description = "A site that gives the frequency, and checks the ids.")
+    @Option(
+            names = "--site",
+            paramLabel = "FILE",
+            description = "A site to take the frequency from, and to check the ids against.")
     private @Nullable Path siteFile;
 
     @Option(

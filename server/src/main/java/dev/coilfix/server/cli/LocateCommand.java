@@ -28,7 +28,8 @@ final class LocateCommand extends AbstractSubcommand {
     @Option(
             names = "--estimator",
             paramLabel = "E",
-            description = "pairML, turboLS, numLS or multilateration. By default, the stage's own.")
+            description =
+                    "pairML, turboLS, numLS or multilateration. By default, pairML for --stage instant and otherwise turboLS.")
     private @Nullable String estimatorName;
 
     @Option(
@@ -49,7 +50,7 @@ final class LocateCommand extends AbstractSubcommand {
 
     @Parameters(
             paramLabel = "FRAMES",
-            description = "One frame, an array of frames, or JSON Lines; - reads standard input.")
+            description = "One frame, an array of frames, JSON Lines or CSV; - reads standard input.")
     private @Nullable Path framesFile;
 
     private long frameCount;

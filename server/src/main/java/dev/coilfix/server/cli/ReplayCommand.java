@@ -41,10 +41,10 @@ final class ReplayCommand extends AbstractSubcommand {
             names = "--speed",
             paramLabel = "TIMES",
             description =
-                    "How much faster than recorded (default: 1). 0 is as fast as the server goes, and keeps the times.")
+                    "The speed relative to the recording (default: 1). 0 sends as fast as the server accepts, and implies --keep-times.")
     private double speed = 1;
 
-    @Option(names = "--keep-times", description = "Send the recorded times, in place of the present ones.")
+    @Option(names = "--keep-times", description = "Send the recorded times, instead of shifting them to the present.")
     private boolean keepTimes;
 
     @Parameters(paramLabel = "FRAMES", description = "The frames; - reads standard input.")
@@ -77,7 +77,7 @@ final class ReplayCommand extends AbstractSubcommand {
         newest = gap.isNegative() ? newest : frame.time();
         if (speed > 0 && gap.compareTo(MAX_GAP) > 0) {
             err().println("coilfix: frame " + sent + " comes " + gap.toSeconds()
-                    + " s after those before it, which is cut to 1 s");
+                    + " s after the previous frames, so the gap is cut to 1 s");
             firstTime = firstTime.plus(gap.minusSeconds(1));
         }
         long due =

@@ -14,7 +14,8 @@ final class ServeCommand extends AbstractServerCommand {
     @Option(
             names = "--host",
             paramLabel = "H",
-            description = "The address to listen on (default: 127.0.0.1). Any but loopback needs tokens or --open.")
+            description =
+                    "The address to listen on (default: 127.0.0.1). An address other than loopback needs tokens or --open.")
     private @Nullable String host;
 
     @Option(names = "--open", description = "Let anyone who can reach the address read and change everything.")

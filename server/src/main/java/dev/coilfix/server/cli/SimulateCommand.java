@@ -27,7 +27,7 @@ import picocli.CommandLine.Option;
 /** {@code coilfix simulate}: prints simulated frames for a site, with the true poses as references. */
 @Command(
         name = "simulate",
-        description = "Makes frames of agents at random poses, with the truth as references, as JSON Lines.")
+        description = "Makes frames of agents at random poses, with the true poses as references, as JSON Lines.")
 final class SimulateCommand extends AbstractSubcommand {
     private static final double BAD_PAIR_DISTORTION = 0.3;
 
@@ -44,19 +44,19 @@ final class SimulateCommand extends AbstractSubcommand {
             names = "--frames",
             paramLabel = "N",
             defaultValue = "1",
-            description = "Frames, each with new poses (default: ${DEFAULT-VALUE}).")
+            description = "The number of frames, each with new poses (default: ${DEFAULT-VALUE}).")
     private int frames;
 
     @Mixin
     private final SimulationOptions options = new SimulationOptions();
 
-    @Option(names = "--range", paramLabel = "METRES", description = "Leave out the links that are longer.")
+    @Option(names = "--range", paramLabel = "METRES", description = "Leave out the links that are longer than this.")
     private @Nullable Double range;
 
     @Option(
             names = "--bad-pairs",
             paramLabel = "N",
-            description = "Distort so many random pairs of each frame by 30 %%.")
+            description = "Distort this many random pairs of nodes in each frame by 30 %%.")
     private int badPairs;
 
     @Option(
@@ -68,13 +68,13 @@ final class SimulateCommand extends AbstractSubcommand {
     @Option(
             names = "--rate",
             paramLabel = "HZ",
-            description = "Move the agents along smooth paths, with dated frames at this rate.")
+            description = "Move the agents along smooth paths, with timestamped frames at this rate.")
     private @Nullable Double rate;
 
     @Option(
             names = "--scan-ms",
             paramLabel = "MS",
-            description = "With --rate, read each frame's links in turn over this time.")
+            description = "With --rate, measure each frame's links one after another over this time.")
     private double scanMs;
 
     @Override

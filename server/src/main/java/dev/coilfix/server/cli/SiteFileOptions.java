@@ -23,7 +23,7 @@ final class SiteFileOptions {
     @Option(
             names = "--encoding",
             paramLabel = "NAME",
-            description = "Those files' code page, if it is not Unicode or Western.")
+            description = "The encoding of the site and anchor files, if it is not Unicode or Windows-1252.")
     private @Nullable String encoding;
 
     Site read() {

@@ -21,7 +21,7 @@ import picocli.CommandLine.Parameters;
 /** {@code coilfix token}: creates, lists and revokes access tokens, directly in the server's database. */
 @Command(
         name = "token",
-        description = "Makes, lists and revokes access tokens. A running server follows within a second.")
+        description = "Creates, lists and revokes access tokens. A running server applies a change within a second.")
 final class TokenCommand extends AbstractSubcommand {
     private static final List<ApiCaller.Role> ROLES =
             List.of(ApiCaller.Role.READ, ApiCaller.Role.INGEST, ApiCaller.Role.OPERATE);
@@ -33,7 +33,7 @@ final class TokenCommand extends AbstractSubcommand {
             index = "1",
             arity = "0..1",
             paramLabel = "NAME",
-            description = "Whose token it is, for the record of changes.")
+            description = "The token's name, which the audit log shows.")
     private @Nullable String name;
 
     @Option(names = "--role", paramLabel = "R", description = "For create: read, ingest or operate.")
@@ -43,7 +43,7 @@ final class TokenCommand extends AbstractSubcommand {
             names = "--site",
             split = ",",
             paramLabel = "ID",
-            description = "For create: limit it to this site. May be repeated.")
+            description = "For create: limit the token to this site. May be repeated.")
     private List<String> sites = new ArrayList<>();
 
     @Mixin

@@ -71,8 +71,8 @@ public final class DocumentParser {
             }
             DocumentValue value = new DocumentParser(parser, yaml, largeDocumentLock).read(null, null, -1);
             if (parser.nextToken() != null && parser.currentToken() != JsonToken.VALUE_NULL) {
-                throw new InputException(
-                        "line " + parser.currentTokenLocation().getLineNr() + ": more follows the end of the document");
+                throw new InputException("line " + parser.currentTokenLocation().getLineNr()
+                        + ": there is more text after the end of the document");
             }
             return value;
         } catch (JacksonException e) {
@@ -163,7 +163,7 @@ public final class DocumentParser {
         }
         for (; token != JsonToken.END_ARRAY; token = parser.nextToken()) {
             if (token == null) {
-                throw list.error("breaks off before its end");
+                throw list.error("is cut off before the end of the list");
             }
             items.add(read(list, null, items.size()));
         }

@@ -69,7 +69,7 @@ public final class TextDecoder {
             String text = new String(bytes, WESTERN);
             if (!unicode.equals(UTF_8) || NOT_WESTERN.matcher(text).find()) {
                 throw new InputException(
-                        "the text is not UTF-8, UTF-16 or Western Windows text, and its code page cannot be told: save it as UTF-8, or name the encoding, as in --encoding windows-1251 or Content-Type: text/plain; charset=windows-1251");
+                        "the text is not UTF-8, UTF-16 or Windows-1252, and its code page cannot be detected: save it as UTF-8, or name the encoding, as in --encoding windows-1251 or Content-Type: text/plain; charset=windows-1251");
             }
             return text;
         }
@@ -85,7 +85,7 @@ public final class TextDecoder {
                     .getBytes(UTF_8);
         } catch (IllegalArgumentException | CharacterCodingException e) {
             throw new InputException("the text cannot be read as \"" + encoding
-                    + "\": name an encoding such as windows-1250 that it is in");
+                    + "\": name the encoding that it was saved in, such as windows-1250");
         }
     }
 

@@ -88,7 +88,7 @@ final class CsvFrameReader {
                 throw first.error("begins the link from " + first.required("tx").text() + " to "
                         + first.required("rx").text() + ", but its frame has no row for tx_axis "
                         + "xyz".charAt(missing % 3) + " and rx_axis " + "xyz".charAt(missing / 3)
-                        + ": a link needs all nine, with one time or one frame");
+                        + ": a link needs all nine rows, with the same time or the same frame");
             }
             Map<String, DocumentValue> fields = new HashMap<>(first.fields());
             fields.keySet().retainAll(Set.of("tx", "rx", "time", "sigma"));
@@ -122,7 +122,7 @@ final class CsvFrameReader {
         if (!ignored.isEmpty()) {
             warn.accept(String.valueOf(table.headerError("has columns that are ignored: "
                             + String.join(", ", ignored.subList(0, Math.min(10, ignored.size())))
-                            + "; those that are read are " + String.join(", ", COLUMNS))
+                            + "; the known columns are " + String.join(", ", COLUMNS))
                     .getMessage()));
         }
     }
@@ -201,7 +201,7 @@ final class CsvFrameReader {
         if (!row.optional("sigma")
                 .map(DocumentValue::number)
                 .equals(reading.first.optional("sigma").map(DocumentValue::number))) {
-            throw row.error("has another sigma than its link's first row, but a link has only one");
+            throw row.error("has a different sigma from its link's first row: give the same sigma on all nine rows");
         }
         reading.filled.set(entry);
         if (polar) {

@@ -250,7 +250,7 @@ public final class FrameReader {
         String known = knownByFoldedId.get(IdFormat.caseFolded(id));
         if (known != null && !known.equals(id)) {
             return Optional.of("which differs from \"" + known
-                    + "\" only in letter case: use that id, or list this one in the site in its place");
+                    + "\" only in letter case: use that id, or list this spelling in the site instead");
         }
         if (known == null && site.unknownAgents() == Site.UnknownAgents.REFUSE) {
             return Optional.of("which the site does not list: add the node, or set unknownAgents to accept");

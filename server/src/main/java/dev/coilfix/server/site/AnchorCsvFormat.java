@@ -104,8 +104,9 @@ public final class AnchorCsvFormat {
             DocumentValue cell = row.required(axis);
             String unit = units.getOrDefault(axis, "");
             if (unit.length() == 2 && cell.text().matches("-?[1-9]\\d{0,2}" + (semicolons ? "[.,]" : ",") + "\\d{3}")) {
-                throw cell.error("is " + cell + " " + unit
-                        + ", where the mark could be for thousands or decimals: leave it out, or add a fourth decimal");
+                throw cell.error(
+                        "is " + cell + " " + unit
+                                + ", whose separator could mark either thousands or decimals: remove a thousands separator, or add a fourth decimal");
             }
             return cell.number() * METRES_PER_UNIT.getOrDefault(unit, 1.0);
         };

@@ -43,7 +43,7 @@ final class CoilJson {
         try {
             return ideal.withSubcoils(subcoil.apply(0), subcoil.apply(1), subcoil.apply(2));
         } catch (IllegalArgumentException e) {
-            throw subcoils.error("cannot be a coil's, since " + e.getMessage());
+            throw subcoils.error("do not form a valid coil, because " + e.getMessage());
         }
     }
 

@@ -126,7 +126,7 @@ public class SiteRegistry {
         StoredSite before = current.get(id);
         checkPreconditions(id, before, conditions);
         if (before == null && current.size() >= limits.sites()) {
-            throw InputException.overLimit("the server has its limit of " + limits.sites()
+            throw InputException.overLimit("the server has reached its limit of " + limits.sites()
                     + " sites: delete one, or raise coilfix.limits.sites");
         }
         if (before == null) {

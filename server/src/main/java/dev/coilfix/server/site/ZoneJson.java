@@ -24,7 +24,7 @@ final class ZoneJson {
 
     static List<NamedZone> readAll(DocumentValue list) {
         if (list.items().size() > MAX_ZONES) {
-            throw list.overLimit("must be a list of at most " + MAX_ZONES);
+            throw list.overLimit("must be a list of at most " + MAX_ZONES + " zones");
         }
         Map<String, NamedZone> byId = new LinkedHashMap<>();
         for (DocumentValue value : list.items()) {
@@ -59,7 +59,7 @@ final class ZoneJson {
     private static Prism prism(DocumentValue prism) {
         DocumentValue outline = prism.withOnly("outline", "minZ", "maxZ").required("outline");
         if (outline.items().size() > MAX_CORNERS) {
-            throw outline.overLimit("must be a list of at most " + MAX_CORNERS);
+            throw outline.overLimit("must be a list of at most " + MAX_CORNERS + " corners");
         }
         return new Prism(
                 outline.items().stream()

@@ -69,7 +69,7 @@ class AuditLog implements WebFilter {
                     .update();
         } catch (DataAccessException e) {
             // The change itself has been stored, so the request must still succeed.
-            LOG.warn("{} by {} from {} could not be put in the record of changes", requestLine, caller, address);
+            LOG.warn("{} by {} from {} could not be written to the audit log", requestLine, caller, address);
         }
     }
 

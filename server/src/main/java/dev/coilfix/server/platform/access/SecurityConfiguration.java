@@ -113,7 +113,7 @@ class SecurityConfiguration {
             exchange.getResponse().getHeaders().set(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
             return new ResponseStatusException(
                     HttpStatus.UNAUTHORIZED,
-                    "the request has no token that is in force: send one as Authorization: Bearer, which `coilfix token create` makes");
+                    "the request has no token, or an unknown or revoked one: make one with `coilfix token create`, and send it in the header Authorization: Bearer");
         }
         RoutePermissions.MatchedRoute route = RoutePermissions.match(request);
         return route.kind() == RoutePermissions.RouteKind.CLOSED

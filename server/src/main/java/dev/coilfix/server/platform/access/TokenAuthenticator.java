@@ -60,7 +60,7 @@ class TokenAuthenticator implements AutoCloseable {
         try {
             load();
         } catch (DataAccessException e) {
-            LOG.debug("The tokens stay as they were while the database is away", e);
+            LOG.debug("The tokens cannot be reloaded from the database, so the previous ones stay valid", e);
         }
     }
 
@@ -100,7 +100,7 @@ class TokenAuthenticator implements AutoCloseable {
                     .isPresent()) {
                 throw new ResponseStatusException(
                         HttpStatus.FORBIDDEN,
-                        "addresses end up in logs, so only a read token may be in one: send this one as Authorization: Bearer");
+                        "only a read token may be in the URL, because URLs end up in logs: send this token in the header Authorization: Bearer");
             }
             return token;
         }

@@ -189,7 +189,7 @@ public final class BatchWriter<T> implements AutoCloseable {
             store.write(batch);
             written.increment(batch.size());
         } catch (DataIntegrityViolationException e) {
-            LOG.error("The database will never take this batch of {}, so it is dropped", name, e);
+            LOG.error("A batch of {} violates a database constraint, so it is dropped", name, e);
             refused = true;
         }
         synchronized (queue) {

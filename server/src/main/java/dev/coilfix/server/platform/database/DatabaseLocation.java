@@ -87,7 +87,7 @@ public record DatabaseLocation(
         try {
             Files.createDirectories(folder);
         } catch (IOException e) {
-            throw new InputException("the data folder " + folder + " cannot be made ("
+            throw new InputException("the data folder " + folder + " cannot be created ("
                     + e.getClass().getSimpleName() + "): choose another with --data-dir");
         }
         return Optional.of(file);

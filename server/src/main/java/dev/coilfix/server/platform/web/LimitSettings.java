@@ -12,7 +12,7 @@ public record LimitSettings(int sites, int subscribers, int ingestPerSecond, int
     public LimitSettings {
         if (IntStream.of(sites, subscribers, ingestPerSecond, otherRequestsPerSecond)
                 .anyMatch(limit -> limit < 1)) {
-            throw new InputException("each must be at least 1");
+            throw new InputException("each limit must be at least 1");
         }
     }
 }

@@ -72,7 +72,7 @@ class RequestMemoryLimiter implements WebFilter {
     private static ResponseStatusException busy() {
         return new ResponseStatusException(
                 HttpStatus.TOO_MANY_REQUESTS,
-                "the server is already working on its limit of " + MAX_MEGABYTES
+                "the server is already processing its limit of " + MAX_MEGABYTES
                         + " MB of requests: send again in a moment, or more slowly");
     }
 }
