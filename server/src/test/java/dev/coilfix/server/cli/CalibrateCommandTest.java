@@ -57,6 +57,12 @@ class CalibrateCommandTest {
 
         run.assertRefused("did not move");
         assertThat(run.out()).isEmpty();
+    }
+
+    @Test
+    void aMalformedDistanceIsRefused() throws IOException {
+        String site = Samples.SITE_FILE.toString(), frames = Samples.FRAME_FILE.toString();
+
         CommandRun.of("calibrate", "--site", site, "--distance", "a0,a2", frames)
                 .assertRefused("--distance", "a0,a2,1.5");
         CommandRun.of("calibrate", "--site", site, "--distance", "a0,a2,-1", frames)

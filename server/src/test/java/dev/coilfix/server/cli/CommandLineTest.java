@@ -26,8 +26,12 @@ class CommandLineTest {
         return Files.writeString(folder.resolve(name), content.toString()).toString();
     }
 
+    private String badFrames() throws IOException {
+        return file("frames.jsonl", Samples.frame(1, 1) + "\n{\"links\": [{\"tx\": \"g0\"}]}");
+    }
+
     @Test
-    void locateFindsWhatSimulateHid() throws IOException {
+    void locateRecoversTheSimulatedPoses() throws IOException {
         CommandRun simulated =
                 CommandRun.of("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9");
         assertThat(CommandRun.of("simulate", "--site", SITE, "--agents", "3", "--frames", "4", "--seed", "9"))
@@ -59,15 +63,33 @@ class CommandLineTest {
     }
 
     @Test
-    void badInputIsOneMessageAndStatusTwo() throws IOException {
-        String frames = file("frames.jsonl", Samples.frame(1, 1) + "\n{\"links\": [{\"tx\": \"g0\"}]}");
+    void locateNamesTheFileAndLineOfABadFrame() throws IOException {
+        String frames = badFrames();
+
         CommandRun.of("locate", "--site", SITE, frames).assertRefused("frames.jsonl: line 2", "\"rx\"");
+    }
+
+    @Test
+    void locateRefusesAMissingUnreadableOrInvalidSite() throws IOException {
+        String frames = badFrames();
+
         CommandRun.of("locate", "--site", "missing.json", frames).assertRefused("missing.json", "no such file");
         CommandRun.of("locate", "--site", folder.toString(), frames).assertRefused("cannot read");
         CommandRun.of("locate", "--site", file("site.json", Samples.site().put("nam", "x")), frames)
                 .assertRefused("site.json: line 1", "\"name\"");
+    }
+
+    @Test
+    void locateRefusesAnEstimatorOfAnotherStage() throws IOException {
+        String frames = badFrames();
+
         CommandRun.of("locate", "--site", SITE, "--estimator", "pairML", "--stage", "refined", frames)
                 .assertRefused("instant poses");
+    }
+
+    @Test
+    void simulateRefusesZeroAgentsAndASiteWithoutRoom() throws IOException {
+
         CommandRun.of("simulate", "--site", SITE, "--agents", "0").assertRefused("--agents");
         CommandRun.of(
                         "simulate",
@@ -79,13 +101,23 @@ class CommandLineTest {
                                         .replace("1.5}", "0.1}")
                                         .replace("\"x\":1.5,\"y\":1.5", "\"x\":0.1,\"y\":0.1")))
                 .assertRefused("no room");
+    }
+
+    @Test
+    void evaluateRefusesZeroTrials() {
+
         CommandRun.of("evaluate", "--trials", "0").assertRefused("--trials");
+    }
+
+    @Test
+    void aMistypedOrMissingCommandGetsTheCommandNames() {
+
         CommandRun.of("locat").assertRefused("locate");
         CommandRun.of().assertRefused("demo");
     }
 
     @Test
-    void anotherHostNeedsOpenWhereverItIsSet() throws IOException {
+    void aHostOtherThanLoopbackNeedsOpenWhetherSetByFlagOrFile() throws IOException {
         // A documentation address, which no machine has: even a broken guard could not bind to it.
         String data = folder.resolve("data").toString();
         CommandRun.of("serve", "--host", "192.0.2.1", "--data-dir", data).assertRefused("192.0.2.1", "--open");

@@ -8,7 +8,7 @@ import java.io.StringWriter;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
 
-/** One run of the command line, in this process. */
+/** Runs the command line in this process, and holds its exit status and output. */
 record CommandRun(int status, String out, String err) {
     static CommandRun of(String... words) {
         StringWriter out = new StringWriter(), err = new StringWriter();

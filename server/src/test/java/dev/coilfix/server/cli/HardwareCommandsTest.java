@@ -31,6 +31,8 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 class HardwareCommandsTest {
+    private final Simulator simulator = new Simulator(Samples.ROOM, 5);
+
     @TempDir
     Path folder;
 
@@ -85,13 +87,17 @@ class HardwareCommandsTest {
         }
     }
 
-    @Test
-    void anImportedFrameIsLocated() throws IOException {
-        Simulator simulator = new Simulator(Samples.ROOM, 5);
-        Map<String, Pose> truth = simulator.randomPoses(1);
-        Path sweep = Files.writeString(
+    /** Saves the first link of an agent at a pose as a 6-port Touchstone file. */
+    private Path sweepOf(Map<String, Pose> truth) throws IOException {
+        return Files.writeString(
                 folder.resolve("a.s6p"),
                 TouchstoneSamples.sixPort(simulator.measureExactly(truth).get(0)));
+    }
+
+    @Test
+    void anImportedFrameIsLocated() throws IOException {
+        Map<String, Pose> truth = simulator.randomPoses(1);
+        Path sweep = sweepOf(truth);
 
         CommandRun imported = CommandRun.of("import-touchstone", "--frequency", "5e5", sweep.toString());
         Path frame = Files.writeString(folder.resolve("frame.json"), imported.out());
@@ -102,6 +108,12 @@ class HardwareCommandsTest {
         assertThat(imported.err()).contains("taken to be g0", "taken to be a0");
         assertThat(pose.at("/position/y").asDouble())
                 .isCloseTo(truth.get("g0").position().y(), within(1e-9));
+    }
+
+    @Test
+    void importRefusesABadFrequencyOrNodeId() throws IOException {
+        Path sweep = sweepOf(simulator.randomPoses(1));
+
         CommandRun.of("import-touchstone", "--frequency", "4e5", sweep.toString())
                 .assertRefused("a.s6p: 400000 Hz is outside the sweep");
         CommandRun.of("import-touchstone", sweep.toString()).assertRefused("either --frequency or --site");
@@ -110,7 +122,7 @@ class HardwareCommandsTest {
     }
 
     @Test
-    void portsAreListedWithWhatTheyMayBe() {
+    void portsAreListedWithTheirLikelyInstrument() {
         assertThat(CommandRun.of("devices").status()).isZero();
         assertThat(DevicesCommand.list(List.of(new SerialPorts.Port("/dev/ttyACM0", "2a19:0c03", "7", "Relays")))
                         .get(1))
@@ -142,7 +154,7 @@ class HardwareCommandsTest {
 
             assertThat(raw.lines().get(0).get("links")).hasSize(4);
             assertThat(emulation.hasItsScreen()).isTrue();
-            // With the coils still connected, taking this frame for the leakage leaves nothing but noise.
+            // The coils were still connected, so subtracting this frame as the leakage leaves only noise.
             Files.writeString(folder.resolve("leakage.json"), raw.out());
             Poller.Settings corrected = DeclaredDevices.read(Files.readAllBytes(config), folder, false)
                     .all()
@@ -152,8 +164,18 @@ class HardwareCommandsTest {
                     .hasSize(4)
                     .allMatch(link -> Block.of(link).norm() < 1e-4);
         }
+    }
+
+    @Test
+    void devicesRefusesAMissingPortAndIncompleteFlags() {
+
         CommandRun.of("devices", "--probe", folder.resolve("gone").toString()).assertRefused("no such port");
         CommandRun.of("devices", "--read", "bench").assertRefused("go together");
+    }
+
+    @Test
+    void emulateRefusesAnUnknownKind() {
+
         CommandRun.of("emulate", "vna").assertRefused("gateway, nanovna");
     }
 }

@@ -41,10 +41,11 @@ class RecordAndReplayTest {
         assertThat(api.post(recording + "/stop", "").json().get("frames").asInt())
                 .isEqualTo(frames);
         api.post(site + "/measurements?wait=refined", frame(frames)).poses();
-        return Files.writeString(
-                        folder.resolve("recorded.jsonl"),
-                        api.get(recording + "/frames").body())
-                .toString();
+        return saved(api.get(recording + "/frames").body());
+    }
+
+    private String saved(String frames) throws IOException {
+        return Files.writeString(folder.resolve("recorded.jsonl"), frames).toString();
     }
 
     private List<JsonNode> history(String of) {
@@ -56,7 +57,7 @@ class RecordAndReplayTest {
     }
 
     @Test
-    void aRecordingLocatesCalibratesAndReplaysAsItWasLive() throws IOException {
+    void locateCalibrateAndReplayAllAcceptARecording() throws IOException {
         String file = recorded(150), other = api.newSite(Samples.site());
         List<JsonNode> live = history(site).subList(1, 151);
 
@@ -76,7 +77,7 @@ class RecordAndReplayTest {
     }
 
     @Test
-    void aReplayAtAnotherSpeedIsDatedNow() throws IOException {
+    void aReplayAtAnotherSpeedShiftsTheTimesToThePresent() throws IOException {
         String file = recorded(11);
         Instant before = Instant.now().truncatedTo(ChronoUnit.SECONDS);
         CommandRun.of("replay", "--to", api.address + site, "--speed", "2", file)
@@ -87,21 +88,36 @@ class RecordAndReplayTest {
 
         assertThat(Duration.between(times.get(0), times.get(10))).isEqualTo(Duration.ofMillis(250));
         assertThat(times.get(10)).isBefore(Instant.now());
-        CommandRun.of("replay", "--to", api.address + "/api/v1/sites/nowhere", file)
-                .assertRefused("no site \"nowhere\"");
-        Files.writeString(Path.of(file), frame(-100_000) + "\n" + frame(0));
+    }
+
+    @Test
+    void aReplayShortensALongGap() throws IOException {
+        String file = saved(frame(-100_000) + "\n" + frame(0));
+
         assertThat(CommandRun.of("replay", "--to", api.address + site, "--speed", "10", file)
                         .err())
                 .contains("cut to 1 s", "replayed 2 frames");
+    }
+
+    @Test
+    void aReplayNeedsTheUrlOfAnExistingSite() throws IOException {
+        String file = saved(frame(0).toString());
+
+        CommandRun.of("replay", "--to", api.address + "/api/v1/sites/nowhere", file)
+                .assertRefused("no site \"nowhere\"");
         CommandRun.of("replay", "--to", api.address, file).assertRefused("a site's address");
     }
 
     @Test
-    void aRecordingEndsByItselfAndGoesWithItsSite() {
+    void aTimedRecordingStopsByItselfAndCanBeDeleted() {
         String first = api.post(site + "/recordings?seconds=0.05", "").header("Location");
         await().until(() -> api.get(first).json().get("state").asString().equals("stopped"));
         assertThat(api.send("DELETE", first, "").status()).isEqualTo(204);
         api.get(first + "/frames").assertProblem(404, "no recording");
+    }
+
+    @Test
+    void deletingASiteDeletesItsRecordings() {
 
         api.post(site + "/recordings", "");
         api.send("DELETE", site, "");

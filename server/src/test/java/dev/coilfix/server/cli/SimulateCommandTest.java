@@ -31,7 +31,7 @@ class SimulateCommandTest {
     }
 
     @Test
-    void locateTracksWhatSimulateMoves() throws IOException {
+    void trackingReducesTheErrorOfSimulatedMotion() throws IOException {
         CommandRun frames = simulate("--agents 1 --frames 300 --rate 100 --scan-ms 9");
         List<JsonNode> truth = frames.lines();
         String file = saved(frames.out());
@@ -52,7 +52,7 @@ class SimulateCommandTest {
                 "--metal 0.75,0.3,0.4,0.1 | rejectedLinks",
                 "--range 0.4 | unlocated"
             })
-    void simulateMakesHardRooms(String flags, String sign) throws IOException {
+    void simulatedDisturbancesShowInThePoses(String flags, String sign) throws IOException {
         assertThat(CommandRun.of(
                                 "locate",
                                 "--site",

@@ -33,7 +33,7 @@ class CsvFrameReaderTest {
     private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
-    static Stream<Named<byte[]>> asPeopleSaveIt() {
+    static Stream<Named<byte[]>> everyCsvVariantGivesTheSamePoses() {
         List<String> lines = CSV.lines().toList(), shuffled = new ArrayList<>(lines.subList(1, lines.size()));
         Collections.reverse(shuffled);
         String german = CSV.replace(',', ';').replace('.', ',');
@@ -71,12 +71,12 @@ class CsvFrameReaderTest {
 
     @ParameterizedTest
     @MethodSource
-    void asPeopleSaveIt(byte[] csv) {
+    void everyCsvVariantGivesTheSamePoses(byte[] csv) {
         assertSameAsJson(csv);
     }
 
     @Test
-    void decibelsAndDegreesMayStandForTheParts() {
+    void decibelsAndDegreesMayReplaceRealAndImaginaryParts() {
         assertSameAsJson(Pattern.compile("(?m)([-\\d.E]+),([-\\d.E]+)$")
                 .matcher(CSV.replace("re,im", "dB,deg"))
                 .replaceAll(parts -> {
@@ -118,9 +118,14 @@ class CsvFrameReaderTest {
     }
 
     @Test
-    void anIgnoredColumnAndASpreadsheetsDateAreWarnedOf() {
+    void warnsOfAnIgnoredColumn() {
         assertThat(api.post(site + "/solve", CSV.replace("time,", "Zeit,")).body())
                 .contains("ignored: Zeit");
+    }
+
+    @Test
+    void warnsOfASpreadsheetSerialDate() {
+
         assertThat(api.post(site + "/solve", CSV.replaceAll("2020-[^,]*", "46027.41"))
                         .body())
                 .contains("spreadsheet's date");

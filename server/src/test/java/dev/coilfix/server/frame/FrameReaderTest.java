@@ -43,7 +43,17 @@ class FrameReaderTest {
     void readsOneFrameAnArrayOrLines() {
         assertThat(read("[" + FRAME + "," + FRAME + "]")).hasSize(2);
         assertThat(read(FRAME + "\r\n\r\n" + FRAME + FRAME)).hasSize(3);
+    }
+
+    @Test
+    void refusesInputWithoutAFrame() {
+
         assertThatThrownBy(() -> read(" ")).hasMessageContaining("there is no frame");
+    }
+
+    @Test
+    void anErrorInALaterFrameNamesItsLineAndIndex() {
+
         assertThatThrownBy(() -> read(FRAME + FRAME.replace("a0", "g0")))
                 .hasMessageContaining("line 4: frames[1].links[0]");
     }

@@ -50,7 +50,7 @@ class AnchorCsvFormatTest {
     }
 
     @Test
-    void titlesAndCommentsSayNothingButANameMayBeginLikeAComment() {
+    void titlesAndCommentsAreSkippedButANameMayStartWithAHash() {
         JsonNode anchors = api.put(site + "/anchors", "x mm\nname,id,x,y,z\n# measured twice,,,,\n#2 wall,007,1,2,3\n")
                 .json()
                 .get("anchors");

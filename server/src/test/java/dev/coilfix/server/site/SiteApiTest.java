@@ -92,7 +92,7 @@ class SiteApiTest {
     }
 
     @Test
-    void sqliteWaitsForTheDisk() {
+    void sqliteSyncsEveryCommitToDisk() {
         JdbcClient jdbc = TestServer.CONTEXT.getBean(JdbcClient.class);
         assumeTrue(!TestBackends.onPostgres(), "PostgreSQL's durability is its operator's setting");
         assertThat(jdbc.sql("PRAGMA synchronous").query(Integer.class).single())

@@ -27,6 +27,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
+/** Tests access control. It has its own server, because the first token makes tokens mandatory for every request. */
 @Tag("storage")
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class AccessTest {
@@ -54,7 +55,7 @@ class AccessTest {
         return new ApiClient(server.api.address, "Authorization", "Bearer " + token(name, role, sites));
     }
 
-    /** Says who may use a route from its method and name alone, and not from the server's own table. */
+    /** Derives a route's roles from its method and path, independently of the server's own table. */
     private static Set<Role> rolesOf(String route) {
         if (route.endsWith("/session")) {
             return EnumSet.allOf(Role.class);
@@ -89,7 +90,7 @@ class AccessTest {
     }
 
     @Test
-    void aLimitedTokenSeesNothingOfOtherSitesAndAStrangerOnlyTheStatus() {
+    void aTokenLimitedToOneSiteSeesNothingOfOtherSites() {
         Stream.of(LAB, LAB + "2").forEach(site -> operator.put(site, Samples.site()));
         ApiClient limited = as("guest", Role.READ, "lab");
 
@@ -101,23 +102,29 @@ class AccessTest {
                 .containsExactly("lab");
         limited.get("/actuator/prometheus").assertProblem(403, "only for the sites lab");
         assertThat(limited.get("/actuator/health").body()).contains("UP").doesNotContain("history");
+    }
+
+    @Test
+    void healthDetailsAndMetricsNeedAToken() {
+
         assertThat(server.api.get("/actuator/health").body()).contains("UP").doesNotContain("history");
         assertThat(operator.get("/actuator/health").body()).contains("history");
         assertThat(server.api.get("/actuator/prometheus").header("WWW-Authenticate"))
                 .isEqualTo("Bearer");
+    }
+
+    @Test
+    void thePagesHaveAContentSecurityPolicy() {
+
         assertThat(server.api.get("/").header("Content-Security-Policy")).contains("default-src 'self'", "sha256-");
     }
 
     @Test
     @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-    void onlyAReadTokenGoesInAnAddressAndRevokingItEndsItsStream() throws IOException {
+    void revokingATokenEndsItsStream() throws IOException {
         operator.put(LAB, Samples.site());
         String token = token("screen", Role.READ);
 
-        server.api.get(LAB + "?access_token=" + token("boss", Role.OPERATE)).assertProblem(403, "only a read token");
-        assertThat(server.api.get(LAB + "/history?access_token=" + token).status())
-                .isEqualTo(200);
-        assertThat(table.all().toString()).doesNotContain(token.substring(4));
         try (EventStream stream = server.api.stream(LAB + "/poses/strea%6d?access_token=" + token)) {
             assertThat(stream.line()).isEqualTo(": connected");
             table.revoke("screen");
@@ -127,7 +134,25 @@ class AccessTest {
     }
 
     @Test
-    void theCookieWritesOnlyFromTheServersOwnPagesAndCorsGoesByTheList() {
+    void onlyAReadTokenIsAcceptedInTheUrl() {
+        operator.put(LAB, Samples.site());
+
+        server.api.get(LAB + "?access_token=" + token("boss", Role.OPERATE)).assertProblem(403, "only a read token");
+        assertThat(server.api
+                        .get(LAB + "/history?access_token=" + token("viewer", Role.READ))
+                        .status())
+                .isEqualTo(200);
+    }
+
+    @Test
+    void theDatabaseDoesNotHoldTheTokenItself() {
+        String token = table.create(new ApiCaller("stored", Role.READ, Set.of()));
+
+        assertThat(table.all().toString()).doesNotContain(token.substring(4));
+    }
+
+    @Test
+    void theCookieAllowsWritesOnlyFromTheServersOwnPages() {
         String cookie = operator.post("/api/v1/session", "").header("Set-Cookie");
         ApiClient browser = new ApiClient(server.api.address, "Cookie", cookie.split(";", 2)[0]);
 
@@ -137,6 +162,11 @@ class AccessTest {
                 .isEqualTo(201);
         browser.put(LAB + "3", Samples.site(), "Origin", "http://127.0.0.1:3000", "Sec-Fetch-Site", "same-site")
                 .assertProblem(403, "cross-site");
+    }
+
+    @Test
+    void corsAllowsOnlyTheListedOrigins() {
+
         Function<String, ApiClient.Reply> preflight =
                 origin -> server.api.send("OPTIONS", LAB, "", "Origin", origin, "Access-Control-Request-Method", "PUT");
         assertThat(preflight.apply("https://wall.example").header("Access-Control-Allow-Origin"))
@@ -146,7 +176,7 @@ class AccessTest {
     }
 
     @Test
-    void whoChangedASiteIsKeptEvenAfterItsDeletion() {
+    void theAuditLogOutlivesItsSite() {
         String site = operator.newSite(CalibrationSamples.wrongSite()),
                 job = CalibrationSamples.create(operator, site, "", CalibrationSamples.frames(60, 1));
         CalibrationSamples.awaitState(operator, job, "done");
@@ -168,10 +198,15 @@ class AccessTest {
     }
 
     @Test
-    void withoutTokensForeignHostsAndCrossSiteWritesAreRefused() throws IOException {
+    void withoutTokensACrossSiteWriteIsRefused() {
         TestServer.API
                 .put(LAB, Samples.site(), "Origin", "https://other.example")
                 .assertProblem(403, "cross-site");
+    }
+
+    @Test
+    void withoutTokensAForeignHostHeaderIsRefused() throws IOException {
+
         try (Socket socket = new Socket(
                 InetAddress.getLoopbackAddress(),
                 URI.create(TestServer.API.address).getPort())) {

@@ -40,8 +40,13 @@ class OpenApiTest {
     }
 
     @Test
-    void healthAndSwaggerUiAnswer() {
+    void healthIsUp() {
         assertThat(api.get("/actuator/health").json().get("status").asString()).isEqualTo("UP");
+    }
+
+    @Test
+    void swaggerUiIsServed() {
+
         assertThat(api.get(api.get("/swagger-ui.html").header("Location")).body())
                 .contains("swagger-ui");
     }

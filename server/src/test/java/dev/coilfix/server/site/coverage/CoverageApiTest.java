@@ -23,7 +23,7 @@ class CoverageApiTest {
     private final String site = api.newSite(Samples.site());
 
     @Test
-    void theBoundAtAPointIsTheErrorThatPosesThereReallyHave() {
+    void theBoundAtAPointMatchesTheSimulatedErrorThere() {
         JsonNode map = api.get(site + "/coverage?stepM=0.25&z=0.6").json();
 
         Map<String, Pose> truth =
