@@ -35,8 +35,9 @@ public final class CalibrationReportJson {
         ArrayNode rejected = json.putArray("rejectedFrames");
         calibration
                 .rejectedFrames()
-                .forEach(frame ->
-                        rejected.addObject().put("frame", result.placeOf(frame)).put("reason", frame.reason()));
+                .forEach(frame -> rejected.addObject()
+                        .put("frame", result.inputIndexOf(frame))
+                        .put("reason", frame.reason()));
         calibration.faults().forEach(json.putArray("faults")::add);
         calibration.notes().forEach(json.putArray("notes")::add);
         return json;

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 
 /** A calibration's report as a terminal shows it. */
 public final class CalibrationReportText {
-    private static final int MAX_REJECTIONS = 20;
+    private static final int MAX_LISTED_REJECTIONS = 20;
 
     private final List<String> lines = new ArrayList<>();
 
@@ -28,19 +28,19 @@ public final class CalibrationReportText {
             case MIXED -> "known poses and self-survey";
         };
         text.lines.add("Calibrated by " + method + " from " + calibration.frames() + " frames.");
-        text.list("Wiring faults", calibration.faults());
-        text.scores(calibration);
-        text.table(
+        text.addList("Wiring faults", calibration.faults());
+        text.addScores(calibration);
+        text.addTable(
                 List.of("Anchor", "moved, mm", "uncertainty", "turned, degrees", "uncertainty"),
                 calibration.anchors().stream()
                         .map(move -> List.of(
                                 move.id(),
-                                figure(1e3 * move.shift().norm()),
-                                figure(1e3 * move.uncertaintyM()),
-                                figure(Math.toDegrees(move.turnRad())),
-                                figure(Math.toDegrees(move.uncertaintyRad()))))
+                                formatNumber(1e3 * move.shift().norm()),
+                                formatNumber(1e3 * move.uncertaintyM()),
+                                formatNumber(Math.toDegrees(move.turnRad())),
+                                formatNumber(Math.toDegrees(move.uncertaintyRad()))))
                         .toList());
-        text.table(
+        text.addTable(
                 List.of("Coil", "gain", "tx phase", "rx phase", "axis", "centre", "size"),
                 calibration.coils().stream()
                         .map(coil -> Stream.concat(
@@ -54,20 +54,20 @@ public final class CalibrationReportText {
                 Locale.ROOT,
                 "%nNoise %.3g, model error %s %% of the signal.",
                 result.site().noiseSigma(),
-                figure(100 * result.site().modelError())));
+                formatNumber(100 * result.site().modelError())));
         List<Calibration.RejectedFrame> rejected = calibration.rejectedFrames();
-        text.list(
-                "Rejected frames: " + rejected.size() + (rejected.size() > MAX_REJECTIONS ? ", first these" : "")
+        text.addList(
+                "Rejected frames: " + rejected.size() + (rejected.size() > MAX_LISTED_REJECTIONS ? ", first these" : "")
                         + " (counted from 0)",
                 rejected.stream()
-                        .limit(MAX_REJECTIONS)
-                        .map(frame -> "frame " + result.placeOf(frame) + ": " + frame.reason())
+                        .limit(MAX_LISTED_REJECTIONS)
+                        .map(frame -> "frame " + result.inputIndexOf(frame) + ": " + frame.reason())
                         .toList());
-        text.list("Notes", calibration.notes());
+        text.addList("Notes", calibration.notes());
         return String.join("\n", text.lines);
     }
 
-    private void scores(Calibration calibration) {
+    private void addScores(Calibration calibration) {
         Calibration.Score before = calibration.before(), after = calibration.after();
         List<List<String>> rows = new ArrayList<>();
         if (after.errorM().isPresent()) {
@@ -86,19 +86,20 @@ public final class CalibrationReportText {
         rows.add(row("RMS error bar, mm", before.errorBarM(), after.errorBarM(), 1e3));
         rows.add(row("Median residual", before.residual(), after.residual(), 1));
         rows.add(List.of("Poses ok, of " + after.poses(), String.valueOf(before.ok()), String.valueOf(after.ok())));
-        table(List.of("On " + calibration.heldOutFrames() + " held-out frames", "before", "after"), rows);
+        addTable(List.of("On " + calibration.heldOutFrames() + " held-out frames", "before", "after"), rows);
     }
 
     private static List<String> row(String name, OptionalDouble before, OptionalDouble after, double unit) {
-        Function<OptionalDouble, String> cell = value -> value.isPresent() ? figure(unit * value.getAsDouble()) : "-";
+        Function<OptionalDouble, String> cell =
+                value -> value.isPresent() ? formatNumber(unit * value.getAsDouble()) : "-";
         return List.of(name, cell.apply(before), cell.apply(after));
     }
 
-    private static String figure(double value) {
+    private static String formatNumber(double value) {
         return String.format(Locale.ROOT, value >= 1e3 && value < 1e6 ? "%.0f" : "%.3g", value);
     }
 
-    private void table(List<String> heading, List<List<String>> body) {
+    private void addTable(List<String> heading, List<List<String>> body) {
         List<List<String>> rows =
                 Stream.concat(Stream.of(heading), body.stream()).toList();
         lines.add("");
@@ -116,7 +117,7 @@ public final class CalibrationReportText {
         }
     }
 
-    private void list(String heading, List<String> items) {
+    private void addList(String heading, List<String> items) {
         if (!items.isEmpty()) {
             lines.add("\n" + heading);
             items.forEach(item -> lines.add("- " + item));

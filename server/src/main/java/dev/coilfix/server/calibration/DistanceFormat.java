@@ -34,16 +34,16 @@ public final class DistanceFormat {
     private static Distance parse(String parameter, String text) {
         List<String> parts =
                 Arrays.stream(text.split(",", -1)).map(String::strip).toList();
-        String form =
+        String formatError =
                 parameter + " must be two different anchors and the metres between them, such as a0,a2,1.5, but is \""
                         + text + "\"";
         if (parts.size() != 3) {
-            throw new InputException(form);
+            throw new InputException(formatError);
         }
         try {
             return new Distance(parts.get(0), parts.get(1), new BigDecimal(parts.get(2)).doubleValue());
         } catch (IllegalArgumentException e) {
-            throw new InputException(form);
+            throw new InputException(formatError);
         }
     }
 

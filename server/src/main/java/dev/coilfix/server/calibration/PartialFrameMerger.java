@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class PartialFrameMerger {
     private final Duration window;
-    private @Nullable Frame open;
+    private @Nullable Frame current;
 
     public PartialFrameMerger(Duration window) {
         this.window = window;
@@ -27,14 +27,14 @@ public final class PartialFrameMerger {
 
     /** Takes a frame, and returns the one before it if this one cannot join that. */
     public Optional<Frame> add(Frame frame) {
-        Frame before = open;
-        if (before == null || !canJoin(before, frame)) {
-            open = frame;
+        Frame before = current;
+        if (before == null || !canMerge(before, frame)) {
+            current = frame;
             return Optional.ofNullable(before);
         }
         Map<String, Reference> references = new LinkedHashMap<>(frame.references());
         references.putAll(before.references());
-        open = new Frame(
+        current = new Frame(
                 before.time(),
                 Stream.concat(before.readings().stream(), frame.readings().stream())
                         .toList(),
@@ -43,17 +43,17 @@ public final class PartialFrameMerger {
     }
 
     /** Returns the frame that is still being gathered. */
-    public Optional<Frame> last() {
-        return Optional.ofNullable(open);
+    public Optional<Frame> incompleteFrame() {
+        return Optional.ofNullable(current);
     }
 
-    private boolean canJoin(Frame before, Frame frame) {
+    private boolean canMerge(Frame before, Frame frame) {
         return !window.isZero()
                 && Duration.between(before.time(), frame.time()).abs().compareTo(window) <= 0
-                && Collections.disjoint(ends(before), ends(frame));
+                && Collections.disjoint(linkEnds(before), linkEnds(frame));
     }
 
-    private static Set<List<String>> ends(Frame frame) {
+    private static Set<List<String>> linkEnds(Frame frame) {
         return frame.links().stream().map(link -> List.of(link.tx(), link.rx())).collect(Collectors.toSet());
     }
 }

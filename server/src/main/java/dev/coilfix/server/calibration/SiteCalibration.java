@@ -15,9 +15,9 @@ import java.util.function.DoubleConsumer;
 /**
  * A calibrated site, and how it was found.
  *
- * @param inputPlaces for each frame that the calibration saw, the place in the input of the first that went into it
+ * @param inputIndices for each frame that the calibration saw, the place in the input of the first that went into it
  */
-public record SiteCalibration(Site site, Calibration calibration, List<Integer> inputPlaces) {
+public record SiteCalibration(Site site, Calibration calibration, List<Integer> inputIndices) {
     /**
      * Calibrates a site.
      *
@@ -25,29 +25,29 @@ public record SiteCalibration(Site site, Calibration calibration, List<Integer> 
      * @throws InputException if the frames cannot give a calibration, saying what to capture next
      */
     public static SiteCalibration of(Site site, List<Frame> frames, List<Distance> distances, DoubleConsumer progress) {
-        PartialFrameMerger joiner = new PartialFrameMerger(site.frameWindow());
-        List<Frame> joined = new ArrayList<>();
-        List<Integer> places = new ArrayList<>(List.of(0));
+        PartialFrameMerger merger = new PartialFrameMerger(site.frameWindow());
+        List<Frame> merged = new ArrayList<>();
+        List<Integer> inputIndices = new ArrayList<>(List.of(0));
         for (int i = 0; i < frames.size(); i++) {
-            if (joiner.add(frames.get(i)).map(joined::add).isPresent()) {
-                places.add(i);
+            if (merger.add(frames.get(i)).map(merged::add).isPresent()) {
+                inputIndices.add(i);
             }
         }
-        joiner.last().ifPresent(joined::add);
+        merger.incompleteFrame().ifPresent(merged::add);
         try {
             Calibration calibration = new Calibrator(site.network())
                     .withDistances(distances)
                     .withProgress(progress)
-                    .calibrate(joined.stream()
+                    .calibrate(merged.stream()
                             .map(frame -> new Observation(frame.links(), frame.references()))
                             .toList());
-            return new SiteCalibration(site.calibratedAs(calibration.network()), calibration, places);
+            return new SiteCalibration(site.calibratedAs(calibration.network()), calibration, inputIndices);
         } catch (CalibrationRefusedException e) {
             throw new InputException(String.valueOf(e.getMessage()));
         }
     }
 
-    int placeOf(Calibration.RejectedFrame frame) {
-        return inputPlaces.get(frame.index());
+    int inputIndexOf(Calibration.RejectedFrame frame) {
+        return inputIndices.get(frame.index());
     }
 }

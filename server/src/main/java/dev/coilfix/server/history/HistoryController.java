@@ -36,27 +36,27 @@ import tools.jackson.databind.node.ObjectNode;
 @RestController
 @RequestMapping("/api/v1/sites/{site}")
 class HistoryController {
-    private static final int PAGE = 1000, LONGEST_PAGE = 10_000;
+    private static final int DEFAULT_PAGE_SIZE = 1000, MAX_PAGE_SIZE = 10_000;
 
     /** Netty asks for over a hundred parts ahead of a slow reader, so each is small. */
-    private static final int ROWS_PER_PART = 200;
+    private static final int ROWS_PER_CHUNK = 200;
 
     private final SiteRegistry sites;
     private final HistoryOutput history;
-    private final HistoryQueries table;
+    private final HistoryQueries queries;
     private final HistoryDatabase database;
 
-    private interface Rows {
+    private interface RowQuery {
         List<HistoryRecord> read(HistoryRange range, int count);
     }
 
     /** One part of a download, and how many rows may still follow it. */
-    private record Part(List<HistoryRecord> rows, long left) {}
+    private record DownloadChunk(List<HistoryRecord> rows, long remaining) {}
 
-    HistoryController(SiteRegistry sites, HistoryOutput history, HistoryQueries table, HistoryDatabase database) {
+    HistoryController(SiteRegistry sites, HistoryOutput history, HistoryQueries queries, HistoryDatabase database) {
         this.sites = sites;
         this.history = history;
-        this.table = table;
+        this.queries = queries;
         this.database = database;
     }
 
@@ -75,7 +75,7 @@ class HistoryController {
         HistoryExportWriter.Format chosen =
                 ParameterParser.choice("format", format, List.of(HistoryExportWriter.Format.values()));
         HistoryRange range = HistoryRange.parse(from, to, maxRateHz);
-        Rows rows = (part, count) -> table.poses(site, id, part, count);
+        RowQuery rows = (part, count) -> queries.poses(site, id, part, count);
         return chosen == HistoryExportWriter.Format.JSON
                 ? page(site, "poses", rows, range, limit, exchange.getResponse())
                 : download(
@@ -98,7 +98,7 @@ class HistoryController {
             ServerWebExchange exchange) {
         QueryParameters.allowOnly(exchange.getRequest(), "from", "to", "limit", "format");
         HistoryRange range = HistoryRange.parse(from, to, null);
-        Rows rows = (part, count) -> table.events(site, part, count);
+        RowQuery rows = (part, count) -> queries.events(site, part, count);
         return ParameterParser.choice(
                                 "format",
                                 format,
@@ -120,22 +120,22 @@ class HistoryController {
             @PathVariable String site, @RequestParam(required = false) @Nullable String at, ServerHttpRequest request) {
         QueryParameters.allowOnly(request, "at");
         Optional<Long> atUs = Optional.ofNullable(at).map(text -> TimeFormat.micros(TimeFormat.parse("at", text)));
-        return fresh(site, () -> {
+        return flushThenQuery(site, () -> {
             ObjectNode json = Json.object();
             ArrayNode agents = json.putArray("agents"), poses = json.putArray("poses");
-            for (HistoryQueries.Span span : table.spans(site, FrameReader.MAX_AGENTS)) {
+            for (HistoryQueries.AgentTimeSpan span : queries.timeSpans(site, FrameReader.MAX_AGENTS)) {
                 agents.addObject()
                         .put("id", span.agent())
                         .put("from", TimeFormat.write(new HistoryCursor(span.fromUs(), 0).time()))
                         .put("to", TimeFormat.write(new HistoryCursor(span.toUs(), 0).time()));
-                atUs.flatMap(until -> table.lastPose(site, span.agent(), until))
+                atUs.flatMap(until -> queries.lastPose(site, span.agent(), until))
                         .ifPresent(pose -> poses.add(pose.json()));
             }
             return HttpBodies.ok(json);
         });
     }
 
-    private <T> Mono<T> fresh(String site, Supplier<T> query) {
+    private <T> Mono<T> flushThenQuery(String site, Supplier<T> query) {
         sites.get(site);
         return database.read(() -> {
             history.flush();
@@ -146,21 +146,21 @@ class HistoryController {
     private Mono<Void> page(
             String site,
             String field,
-            Rows rows,
+            RowQuery rows,
             HistoryRange range,
             @Nullable Integer limit,
             ServerHttpResponse response) {
-        int count = limit == null ? PAGE : ParameterParser.between("limit", limit, 1, LONGEST_PAGE);
-        return fresh(site, () -> {
+        int count = limit == null ? DEFAULT_PAGE_SIZE : ParameterParser.between("limit", limit, 1, MAX_PAGE_SIZE);
+        return flushThenQuery(site, () -> {
                     List<HistoryRecord> page = rows.read(range, count);
                     ObjectNode json = Json.object();
                     json.putArray(field)
                             .addAll(page.stream().map(HistoryRecord::json).toList());
                     json.putNull("next");
                     if (page.size() >= count) {
-                        HistoryCursor last = page.get(page.size() - 1).place();
+                        HistoryCursor last = page.get(page.size() - 1).cursor();
                         rows.read(range.after(last), 1)
-                                .forEach(next -> json.put("next", next.place().write(last)));
+                                .forEach(next -> json.put("next", next.cursor().write(last)));
                     }
                     return Json.toBytes(json);
                 })
@@ -170,26 +170,26 @@ class HistoryController {
     private Mono<Void> download(
             String site,
             String name,
-            Rows rows,
+            RowQuery rows,
             HistoryRange range,
             @Nullable Integer limit,
             HistoryExportWriter export,
             ServerHttpResponse response) {
-        long most = limit == null ? Long.MAX_VALUE : ParameterParser.between("limit", limit, 1, Integer.MAX_VALUE);
-        BiFunction<HistoryRange, Long, Part> read = (rest, left) -> {
-            List<HistoryRecord> found = rows.read(rest, (int) Math.min(ROWS_PER_PART, left));
-            return new Part(found, found.size() < ROWS_PER_PART ? 0 : left - found.size());
+        long maxRows = limit == null ? Long.MAX_VALUE : ParameterParser.between("limit", limit, 1, Integer.MAX_VALUE);
+        BiFunction<HistoryRange, Long, DownloadChunk> read = (rest, left) -> {
+            List<HistoryRecord> found = rows.read(rest, (int) Math.min(ROWS_PER_CHUNK, left));
+            return new DownloadChunk(found, found.size() < ROWS_PER_CHUNK ? 0 : left - found.size());
         };
-        Flux<byte[]> parts = fresh(site, () -> read.apply(range, most))
-                .expand(part -> part.left <= 0
+        Flux<byte[]> chunks = flushThenQuery(site, () -> read.apply(range, maxRows))
+                .expand(part -> part.remaining <= 0
                         ? Mono.empty()
                         : database.read(() -> read.apply(
-                                range.after(part.rows.get(part.rows.size() - 1).place()), part.left)))
+                                range.after(part.rows.get(part.rows.size() - 1).cursor()), part.remaining)))
                 .map(part -> export.write(part.rows).getBytes(UTF_8));
         return DownloadResponses.stream(
                 response,
                 name.endsWith(".csv") ? "text/csv;charset=UTF-8" : "text/plain;charset=UTF-8",
                 site + "-" + name,
-                parts);
+                chunks);
     }
 }

@@ -30,7 +30,7 @@ final class HistoryExportWriter {
 
     private final Format format;
     private final List<String> columns;
-    private boolean begun;
+    private boolean headerWritten;
     private long lastUs = Long.MIN_VALUE;
 
     enum Format {
@@ -63,7 +63,7 @@ final class HistoryExportWriter {
         StringBuilder text = new StringBuilder();
         for (HistoryRecord row : rows) {
             if (row.json().get("status").asString().equals("ok")) {
-                lastUs = Math.max(lastUs + 1, row.place().timeUs());
+                lastUs = Math.max(lastUs + 1, row.cursor().timeUs());
                 text.append(BigDecimal.valueOf(lastUs, 6).toPlainString());
                 TUM_COLUMNS.forEach(column -> text.append(' ').append(cell(row, column)));
                 text.append('\n');
@@ -73,8 +73,8 @@ final class HistoryExportWriter {
     }
 
     private String csv(List<HistoryRecord> rows) {
-        List<List<String>> lines = new ArrayList<>(begun ? List.of() : List.of(columns));
-        begun = true;
+        List<List<String>> lines = new ArrayList<>(headerWritten ? List.of() : List.of(columns));
+        headerWritten = true;
         rows.forEach(row ->
                 lines.add(columns.stream().map(column -> cell(row, column)).toList()));
         return CsvTable.write(lines);

@@ -35,38 +35,38 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
 
     private static final String STORE = "history";
 
-    private final PendingDeletions leftovers;
+    private final PendingDeletions pendingDeletions;
     private final HistorySettings settings;
-    private final HistoryQueries table;
-    private final BatchWriter<Entry> writer;
+    private final HistoryQueries queries;
+    private final BatchWriter<QueuedWrite> writer;
 
     /** Its lock keeps a pose from slipping in behind its site's deletion. */
-    private final Set<String> hosted = new HashSet<>();
+    private final Set<String> hostedSites = new HashSet<>();
 
     /** A deletion takes its turn among the rest, so that a new site of the same id starts with no past. */
-    sealed interface Entry {}
+    sealed interface QueuedWrite {}
 
-    record OfPose(PublishedPose pose) implements Entry {}
+    record PoseWrite(PublishedPose pose) implements QueuedWrite {}
 
-    record OfCrossing(ZoneEvent crossing) implements Entry {}
+    record ZoneEventWrite(ZoneEvent event) implements QueuedWrite {}
 
-    record OfDeletion(String site) implements Entry {}
+    record SiteDeletion(String site) implements QueuedWrite {}
 
     HistoryOutput(
             HistorySettings settings,
             HistoryDatabase database,
-            HistoryQueries table,
-            PendingDeletions leftovers,
+            HistoryQueries queries,
+            PendingDeletions pendingDeletions,
             MeterRegistry registry) {
         this.settings = settings;
-        this.table = table;
-        this.leftovers = leftovers;
+        this.queries = queries;
+        this.pendingDeletions = pendingDeletions;
         writer = new BatchWriter<>(
                 STORE,
                 MAX_WAITING,
-                new HistoryRowWriter(database, settings, site -> leftovers.remove(STORE, site)),
+                new HistoryRowWriter(database, settings, site -> pendingDeletions.remove(STORE, site)),
                 registry);
-        leftovers.siteIdsNotInUse(STORE).forEach(site -> writer.offer(new OfDeletion(site)));
+        pendingDeletions.siteIdsNotInUse(STORE).forEach(site -> writer.offer(new SiteDeletion(site)));
     }
 
     @Override
@@ -76,23 +76,23 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
 
     @Override
     public void publish(String site, List<? extends PublishedPose> poses, long firstEventId) {
-        poses.forEach(this::keep);
+        poses.forEach(this::queuePose);
     }
 
-    private void keep(PublishedPose pose) {
-        if (isForKeeping(pose)) {
-            offer(pose.site(), new OfPose(pose));
+    private void queuePose(PublishedPose pose) {
+        if (shouldStore(pose)) {
+            offer(pose.site(), new PoseWrite(pose));
         }
     }
 
-    private boolean isForKeeping(PublishedPose pose) {
+    private boolean shouldStore(PublishedPose pose) {
         return settings.enabled() && pose.stage() == PoseStage.REFINED && !pose.lost();
     }
 
     @Override
-    public void publishZoneEvent(ZoneEvent crossing, long eventId) {
+    public void publishZoneEvent(ZoneEvent event, long eventId) {
         if (settings.enabled()) {
-            offer(crossing.where().site(), new OfCrossing(crossing));
+            offer(event.where().site(), new ZoneEventWrite(event));
         }
     }
 
@@ -101,20 +101,20 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
     public void backfill(List<? extends PublishedPose> poses, List<ZoneEvent> events) {
         events.forEach(event -> publishZoneEvent(event, NO_EVENT_ID));
         poses.stream()
-                .filter(this::isForKeeping)
+                .filter(this::shouldStore)
                 .collect(Collectors.groupingBy(pose -> List.of(pose.site(), pose.agent())))
                 .forEach((siteAndAgent, ofAgent) -> {
                     Map<HistoryCursor, PublishedPose> missing = new LinkedHashMap<>();
-                    ofAgent.forEach(pose -> missing.put(PoseRowMapper.placeOf(pose.toJson()), pose));
-                    table.placesAround(siteAndAgent.get(0), siteAndAgent.get(1), missing.keySet())
+                    ofAgent.forEach(pose -> missing.put(PoseRowMapper.cursorOf(pose.toJson()), pose));
+                    queries.storedCursorsAround(siteAndAgent.get(0), siteAndAgent.get(1), missing.keySet())
                             .forEach(missing::remove);
-                    missing.values().forEach(this::keep);
+                    missing.values().forEach(this::queuePose);
                 });
     }
 
-    private void offer(String site, Entry entry) {
-        synchronized (hosted) {
-            if (hosted.contains(site)) {
+    private void offer(String site, QueuedWrite entry) {
+        synchronized (hostedSites) {
+            if (hostedSites.contains(site)) {
                 writer.offer(entry);
             }
         }
@@ -122,21 +122,22 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
 
     @EventListener
     void on(SiteDeletingEvent deletion) {
-        leftovers.add(STORE, deletion.id());
+        pendingDeletions.add(STORE, deletion.id());
     }
 
     @EventListener
     void on(SiteHostingEvent hosting) {
         boolean clears = hosting.change() == SiteHostingEvent.Change.DELETED
-                || (hosting.change() == SiteHostingEvent.Change.STARTED && leftovers.contains(STORE, hosting.id()));
-        synchronized (hosted) {
+                || (hosting.change() == SiteHostingEvent.Change.STARTED
+                        && pendingDeletions.contains(STORE, hosting.id()));
+        synchronized (hostedSites) {
             if (clears) {
-                writer.offer(new OfDeletion(hosting.id()));
+                writer.offer(new SiteDeletion(hosting.id()));
             }
             if (hosting.site() == null) {
-                hosted.remove(hosting.id());
+                hostedSites.remove(hosting.id());
             } else {
-                hosted.add(hosting.id());
+                hostedSites.add(hosting.id());
             }
         }
     }

@@ -19,30 +19,30 @@ class HistoryQueries {
 
     private final HistoryDatabase database;
 
-    record Span(String agent, long fromUs, long toUs) {}
+    record AgentTimeSpan(String agent, long fromUs, long toUs) {}
 
     HistoryQueries(HistoryDatabase database) {
         this.database = database;
     }
 
     /** Returns up to so many of an agent's poses, from a place on. */
-    List<HistoryRecord> poses(String site, String agent, HistoryRange range, int most) {
+    List<HistoryRecord> poses(String site, String agent, HistoryRange range, int limit) {
         if (range.intervalUs() == 0) {
-            return consecutive(site, agent, range, most);
+            return consecutive(site, agent, range, limit);
         }
         List<HistoryRecord> thinned = new ArrayList<>();
-        for (HistoryRange rest = range; thinned.size() < most; ) {
+        for (HistoryRange rest = range; thinned.size() < limit; ) {
             List<HistoryRecord> first = consecutive(site, agent, rest, 1);
             if (first.isEmpty()) {
                 break;
             }
             thinned.addAll(first);
-            rest = rest.after(first.get(0).place());
+            rest = rest.after(first.get(0).cursor());
         }
         return thinned;
     }
 
-    private List<HistoryRecord> consecutive(String site, String agent, HistoryRange range, int most) {
+    private List<HistoryRecord> consecutive(String site, String agent, HistoryRange range, int limit) {
         return database.jdbc()
                 .query(
                         "SELECT " + PoseRowMapper.COLUMNS + OF_AGENT
@@ -53,15 +53,15 @@ class HistoryQueries {
                         range.from().timeUs(),
                         range.from().frame(),
                         range.toUs(),
-                        most);
+                        limit);
     }
 
     /** Returns the places of an agent's poses that lie within the times and the frames of some places. */
-    List<HistoryCursor> placesAround(String site, String agent, Collection<HistoryCursor> places) {
+    List<HistoryCursor> storedCursorsAround(String site, String agent, Collection<HistoryCursor> cursors) {
         LongSummaryStatistics times =
-                places.stream().mapToLong(HistoryCursor::timeUs).summaryStatistics();
+                cursors.stream().mapToLong(HistoryCursor::timeUs).summaryStatistics();
         LongSummaryStatistics frames =
-                places.stream().mapToLong(HistoryCursor::frame).summaryStatistics();
+                cursors.stream().mapToLong(HistoryCursor::frame).summaryStatistics();
         return database.client()
                 .sql("SELECT time_us, frame" + OF_AGENT + " AND time_us BETWEEN ? AND ? AND frame BETWEEN ? AND ?")
                 .params(site, agent, times.getMin(), times.getMax(), frames.getMin(), frames.getMax())
@@ -84,19 +84,23 @@ class HistoryQueries {
     }
 
     /** Returns the spans of up to so many agents that have poses, those heard last first. */
-    List<Span> spans(String site, int most) {
+    List<AgentTimeSpan> timeSpans(String site, int limit) {
         return database.jdbc()
-                .query("""
+                .query(
+                        """
                 SELECT * FROM (
                   SELECT agent,
                     (SELECT MIN(time_us) FROM history_pose WHERE agent_id = history_agent.id) AS from_us,
                     (SELECT MAX(time_us) FROM history_pose WHERE agent_id = history_agent.id) AS to_us
                   FROM history_agent WHERE site = ?) spans
-                WHERE to_us IS NOT NULL ORDER BY to_us DESC, agent LIMIT ?""", (row, index) -> new Span(row.getString(1), row.getLong(2), row.getLong(3)), site, most);
+                WHERE to_us IS NOT NULL ORDER BY to_us DESC, agent LIMIT ?""",
+                        (row, index) -> new AgentTimeSpan(row.getString(1), row.getLong(2), row.getLong(3)),
+                        site,
+                        limit);
     }
 
     /** Returns so many events, or a few more: a place stands for a whole frame, so a frame's events stay together. */
-    List<HistoryRecord> events(String site, HistoryRange range, int least) {
+    List<HistoryRecord> events(String site, HistoryRange range, int limit) {
         String inRange =
                 " FROM history_event WHERE site = :site AND (time_us, frame) >= (:time, :frame) AND time_us <= :to";
         Map<String, Object> values = Map.of(
@@ -109,7 +113,7 @@ class HistoryQueries {
                 "to",
                 range.toUs(),
                 "skip",
-                least - 1);
+                limit - 1);
         HistoryCursor last = database.client()
                 .sql("SELECT time_us, frame" + inRange + " ORDER BY time_us, frame LIMIT 1 OFFSET :skip")
                 .params(values)

@@ -23,7 +23,7 @@ record HistoryRange(HistoryCursor from, long toUs, long intervalUs) {
         return range;
     }
 
-    HistoryRange after(HistoryCursor place) {
-        return new HistoryRange(place.next(intervalUs), toUs, intervalUs);
+    HistoryRange after(HistoryCursor cursor) {
+        return new HistoryRange(cursor.next(intervalUs), toUs, intervalUs);
     }
 }

@@ -3,4 +3,4 @@ package dev.coilfix.server.history;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A stored pose or event. */
-record HistoryRecord(HistoryCursor place, ObjectNode json) {}
+record HistoryRecord(HistoryCursor cursor, ObjectNode json) {}

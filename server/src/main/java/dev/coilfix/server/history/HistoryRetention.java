@@ -10,7 +10,7 @@ import org.springframework.jdbc.core.JdbcTemplate;
 /** Deletes what is too old, too much or of a deleted site, a little at a time, so that new rows never wait for long. */
 final class HistoryRetention {
     private static final int ROWS_PER_STEP = 4000;
-    private static final Duration REST = Duration.ofSeconds(1), AGENT_REST = Duration.ofMinutes(10);
+    private static final Duration INTERVAL = Duration.ofSeconds(1), AGENT_CLEANUP_INTERVAL = Duration.ofMinutes(10);
 
     /** Events may take this share of the size. */
     private static final double EVENT_SHARE = 0.05;
@@ -31,14 +31,14 @@ final class HistoryRetention {
         if (System.nanoTime() - dueNanos < 0) {
             return false;
         }
-        int poses = trim(SizeTrackedTable.ofPoses(database), 1 - EVENT_SHARE),
-                events = trim(SizeTrackedTable.ofEvents(database), EVENT_SHARE);
-        if (clearDeletedAgent() || Math.max(poses, events) > ROWS_PER_STEP / 2) {
+        int poses = trim(SizeTrackedHistoryTable.ofPoses(database), 1 - EVENT_SHARE),
+                events = trim(SizeTrackedHistoryTable.ofEvents(database), EVENT_SHARE);
+        if (purgeAgentOfDeletedSite() || Math.max(poses, events) > ROWS_PER_STEP / 2) {
             return true;
         }
-        dueNanos = System.nanoTime() + REST.toNanos();
+        dueNanos = System.nanoTime() + INTERVAL.toNanos();
         if (dueNanos - agentsDueNanos > 0) {
-            agentsDueNanos = dueNanos + AGENT_REST.toNanos();
+            agentsDueNanos = dueNanos + AGENT_CLEANUP_INTERVAL.toNanos();
             // Senders can invent ids, so an agent goes when its last pose has.
             database.jdbc()
                     .update(
@@ -47,23 +47,23 @@ final class HistoryRetention {
         return false;
     }
 
-    private int trim(SizeTrackedTable table, double share) {
+    private int trim(SizeTrackedHistoryTable table, double share) {
         String oldest = "id IN (SELECT id FROM " + table.name() + " ORDER BY id LIMIT ?)";
         long excess = table.bytes() - Math.round(share * settings.maxSize().toBytes());
         return excess > 0
-                ? table.delete(oldest, Math.min(ROWS_PER_STEP, 1 + excess / SizeTrackedTable.BYTES_PER_ROW))
+                ? table.delete(oldest, Math.min(ROWS_PER_STEP, 1 + excess / SizeTrackedHistoryTable.BYTES_PER_ROW))
                 : table.delete(
                         oldest + " AND stored_us < ?",
                         ROWS_PER_STEP,
                         TimeFormat.micros(Instant.now().minus(settings.maxAge())));
     }
 
-    private boolean clearDeletedAgent() {
+    private boolean purgeAgentOfDeletedSite() {
         JdbcTemplate jdbc = database.jdbc();
         List<Long> deleted =
                 jdbc.query("SELECT id FROM history_agent WHERE site IS NULL LIMIT 1", (row, index) -> row.getLong(1));
         for (long id : deleted) {
-            if (SizeTrackedTable.ofPoses(database)
+            if (SizeTrackedHistoryTable.ofPoses(database)
                             .delete("id IN (SELECT id FROM history_pose WHERE agent_id = ? LIMIT ?)", id, ROWS_PER_STEP)
                     < ROWS_PER_STEP) {
                 jdbc.update("DELETE FROM history_agent WHERE id = ?", id);

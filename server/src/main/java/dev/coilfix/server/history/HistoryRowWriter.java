@@ -21,9 +21,9 @@ import org.slf4j.LoggerFactory;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 /** Writes history's rows. Only the writer's thread uses it. A row that is offered twice is stored once. */
-final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.Entry> {
+final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWrite> {
     private static final Logger LOG = LoggerFactory.getLogger(HistoryRowWriter.class);
-    private static final int MAX_KNOWN_AGENTS = 20_000;
+    private static final int MAX_CACHED_AGENT_IDS = 20_000;
 
     private final HistoryDatabase database;
     private final HistoryRetention retention;
@@ -37,13 +37,13 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.Entry> {
     }
 
     @Override
-    public int weightOf(HistoryOutput.Entry entry) {
-        return entry instanceof HistoryOutput.OfDeletion ? 0 : 1;
+    public int weightOf(HistoryOutput.QueuedWrite entry) {
+        return entry instanceof HistoryOutput.SiteDeletion ? 0 : 1;
     }
 
     @Override
-    public void write(List<HistoryOutput.Entry> batch) {
-        if (agentIds.size() > MAX_KNOWN_AGENTS || !areStillInUse(knownAgentIds(batch))) {
+    public void write(List<HistoryOutput.QueuedWrite> batch) {
+        if (agentIds.size() > MAX_CACHED_AGENT_IDS || !allStillExist(cachedAgentIds(batch))) {
             agentIds.clear();
         }
         try {
@@ -52,17 +52,17 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.Entry> {
             agentIds.clear();
             throw e;
         }
-        for (HistoryOutput.Entry entry : batch) {
-            if (entry instanceof HistoryOutput.OfDeletion deletion) {
+        for (HistoryOutput.QueuedWrite entry : batch) {
+            if (entry instanceof HistoryOutput.SiteDeletion deletion) {
                 onSiteCleared.accept(deletion.site());
             }
         }
     }
 
-    private Set<Long> knownAgentIds(List<HistoryOutput.Entry> batch) {
+    private Set<Long> cachedAgentIds(List<HistoryOutput.QueuedWrite> batch) {
         Set<Long> ids = new HashSet<>();
-        for (HistoryOutput.Entry entry : batch) {
-            if (entry instanceof HistoryOutput.OfPose each) {
+        for (HistoryOutput.QueuedWrite entry : batch) {
+            if (entry instanceof HistoryOutput.PoseWrite each) {
                 Optional.ofNullable(agentIds.get(
                                 List.of(each.pose().site(), each.pose().agent())))
                         .ifPresent(ids::add);
@@ -72,7 +72,7 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.Entry> {
     }
 
     /** Retention, here or on another node, may have removed an agent, and poses under its id would be lost. */
-    private boolean areStillInUse(Set<Long> ids) {
+    private boolean allStillExist(Set<Long> ids) {
         return ids.isEmpty()
                 || ids.size()
                         == database.client()
@@ -82,54 +82,54 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.Entry> {
                                 .single();
     }
 
-    private void insert(List<HistoryOutput.Entry> batch, long now) {
+    private void insert(List<HistoryOutput.QueuedWrite> batch, long now) {
         JdbcTemplate jdbc = database.jdbc();
         List<Object[]> poses = new ArrayList<>();
-        for (HistoryOutput.Entry entry : batch) {
-            if (entry instanceof HistoryOutput.OfPose each) {
-                add(each.pose(), now, poses);
-            } else if (entry instanceof HistoryOutput.OfCrossing each) {
-                insert(each.crossing(), now);
-            } else if (entry instanceof HistoryOutput.OfDeletion each) {
+        for (HistoryOutput.QueuedWrite entry : batch) {
+            if (entry instanceof HistoryOutput.PoseWrite each) {
+                addPoseRow(each.pose(), now, poses);
+            } else if (entry instanceof HistoryOutput.ZoneEventWrite each) {
+                insert(each.event(), now);
+            } else if (entry instanceof HistoryOutput.SiteDeletion each) {
                 jdbc.update("UPDATE history_agent SET site = NULL WHERE site = ?", each.site());
-                SizeTrackedTable.ofEvents(database).delete("site = ?", each.site());
+                SizeTrackedHistoryTable.ofEvents(database).delete("site = ?", each.site());
                 agentIds.clear();
             }
         }
         jdbc.batchUpdate(PoseRowMapper.INSERT, poses, Math.max(1, poses.size()), PoseRowMapper::bind);
-        SizeTrackedTable.ofPoses(database)
-                .grow(
+        SizeTrackedHistoryTable.ofPoses(database)
+                .addToSize(
                         poses.size(),
                         poses.stream().mapToLong(PoseRowMapper::textLength).sum());
     }
 
-    private void add(PublishedPose pose, long now, List<Object[]> rows) {
+    private void addPoseRow(PublishedPose pose, long now, List<Object[]> rows) {
         long agentId = agentId(pose);
         try {
-            rows.add(PoseRowMapper.of(now, agentId, pose.toJson()));
+            rows.add(PoseRowMapper.toRow(now, agentId, pose.toJson()));
         } catch (RuntimeException e) {
             // Anyone may have written it to Kafka, and a batch that fails is tried for ever.
             LOG.warn("A malformed pose of site {} is not stored: {}", pose.site(), e.getMessage());
         }
     }
 
-    private void insert(ZoneEvent crossing, long now) {
-        AgentPosition seen = crossing.where();
-        String document = Json.toLine(crossing.toJson());
+    private void insert(ZoneEvent event, long now) {
+        AgentPosition position = event.where();
+        String document = Json.toLine(event.toJson());
         int stored = database.client()
                 .sql(
                         "INSERT INTO history_event (stored_us, site, time_us, frame, agent, zone, event, document) VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING")
                 .params(
                         now,
-                        seen.site(),
-                        TimeFormat.micros(seen.time()),
-                        seen.frame(),
-                        seen.agent(),
-                        crossing.zone(),
-                        crossing.entered() ? "enter" : "exit",
+                        position.site(),
+                        TimeFormat.micros(position.time()),
+                        position.frame(),
+                        position.agent(),
+                        event.zone(),
+                        event.entered() ? "enter" : "exit",
                         document)
                 .update();
-        SizeTrackedTable.ofEvents(database).grow(stored, document.length());
+        SizeTrackedHistoryTable.ofEvents(database).addToSize(stored, document.length());
     }
 
     private long agentId(PublishedPose pose) {

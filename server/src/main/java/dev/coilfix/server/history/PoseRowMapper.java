@@ -27,24 +27,24 @@ final class PoseRowMapper {
     private PoseRowMapper() {}
 
     /** Takes a pose as the stream has it, which is all that a node of a cluster has of it. */
-    static @Nullable Object[] of(long storedUs, long agentId, ObjectNode pose) {
-        HistoryCursor place = placeOf(pose);
+    static @Nullable Object[] toRow(long storedUs, long agentId, ObjectNode pose) {
+        HistoryCursor cursor = cursorOf(pose);
         List<@Nullable Object> row = new ArrayList<>(List.of(
                 storedUs,
                 agentId,
-                place.timeUs(),
-                place.frame(),
+                cursor.timeUs(),
+                cursor.frame(),
                 pose.required("status").asString(),
                 pose.required("links").asInt()));
         addNumbers(row, pose.path("position"), "x", "y", "z");
         addNumbers(row, pose.path("orientation"), "x", "y", "z", "w");
         addNumbers(row, pose, "positionErrorM", "orientationErrorRad", "residual");
-        row.add(pose.optional("covariance").map(PoseRowMapper::packed).orElse(null));
-        row.add(rest(pose));
+        row.add(pose.optional("covariance").map(PoseRowMapper::packCovariance).orElse(null));
+        row.add(extraFieldsJson(pose));
         return row.toArray();
     }
 
-    static HistoryCursor placeOf(JsonNode pose) {
+    static HistoryCursor cursorOf(JsonNode pose) {
         return new HistoryCursor(
                 TimeFormat.micros(Instant.parse(pose.required("time").asString())),
                 pose.required("frame").asLong());
@@ -71,7 +71,7 @@ final class PoseRowMapper {
         return row[REST] instanceof String rest ? rest.length() : 0;
     }
 
-    private static byte[] packed(JsonNode covariance) {
+    private static byte[] packCovariance(JsonNode covariance) {
         ByteBuffer floats = ByteBuffer.wrap(new byte[21 * Float.BYTES]);
         for (int row = 0; row < 6; row++) {
             for (int column = 0; column <= row; column++) {
@@ -81,7 +81,7 @@ final class PoseRowMapper {
         return floats.array();
     }
 
-    private static @Nullable String rest(ObjectNode pose) {
+    private static @Nullable String extraFieldsJson(ObjectNode pose) {
         ObjectNode rest = pose.retain("reason", "mirror", "tip", "rejectedLinks");
         if (rest.get("tip") instanceof ObjectNode tip) {
             tip.remove("covariance");
@@ -91,21 +91,21 @@ final class PoseRowMapper {
 
     /** Returns the pose as the stream had it. */
     static HistoryRecord read(String site, String agent, ResultSet row) throws SQLException {
-        HistoryCursor place = new HistoryCursor(row.getLong(1), row.getLong(2));
+        HistoryCursor cursor = new HistoryCursor(row.getLong(1), row.getLong(2));
         ObjectNode json = Json.object()
                 .put("site", site)
                 .put("agent", agent)
-                .put("frame", place.frame())
-                .put("time", TimeFormat.write(place.time()))
+                .put("frame", cursor.frame())
+                .put("time", TimeFormat.write(cursor.time()))
                 .put("stage", "refined")
                 .put("status", row.getString(3))
                 .put("links", row.getInt(4));
         int column = FIRST_DOUBLE - 1;
         if (row.getObject(column) != null) {
-            copy(row, column, json.putObject("position"), "x", "y", "z");
-            copy(row, column + 3, json.putObject("orientation"), "x", "y", "z", "w");
+            copyNumbers(row, column, json.putObject("position"), "x", "y", "z");
+            copyNumbers(row, column + 3, json.putObject("orientation"), "x", "y", "z", "w");
         }
-        copy(row, column + 7, json, "positionErrorM", "orientationErrorRad", "residual");
+        copyNumbers(row, column + 7, json, "positionErrorM", "orientationErrorRad", "residual");
         byte[] packed = row.getBytes(COVARIANCE - 1);
         for (int i = 0; packed != null && i < 36; i++) {
             int lower = Math.max(i / 6, i % 6), upper = Math.min(i / 6, i % 6);
@@ -114,10 +114,10 @@ final class PoseRowMapper {
         }
         Optional.ofNullable(row.getString(REST - 1))
                 .ifPresent(rest -> json.setAll((ObjectNode) Json.parseTrusted(rest)));
-        return new HistoryRecord(place, json);
+        return new HistoryRecord(cursor, json);
     }
 
-    private static void copy(ResultSet row, int first, ObjectNode into, String... fields) throws SQLException {
+    private static void copyNumbers(ResultSet row, int first, ObjectNode into, String... fields) throws SQLException {
         for (int i = 0; i < fields.length; i++) {
             double value = row.getDouble(first + i);
             if (!row.wasNull()) {

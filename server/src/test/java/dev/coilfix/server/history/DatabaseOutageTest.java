@@ -40,11 +40,11 @@ class DatabaseOutageTest {
                         health -> health.get("status").asString().equals(status));
     }
 
-    private static void rideOut(ApiClient api, Callable<AutoCloseable> outage) throws Exception {
+    private static void assertHistorySurvives(ApiClient api, Callable<AutoCloseable> outage) throws Exception {
         String site = api.newSite(Samples.site());
         awaitHealth(api, "UP");
         api.get(site + "/history");
-        try (AutoCloseable away = outage.call()) {
+        try (AutoCloseable ongoing = outage.call()) {
             send(api, site, 0, 20);
             assertThat(awaitHealth(api, "DEGRADED").at("/details/error").asString())
                     .isNotEmpty();
@@ -57,13 +57,13 @@ class DatabaseOutageTest {
     @Test
     void livePosesGoOnWhileTheDatabaseIsAwayAndHistoryCatchesUp() throws Exception {
         if (TestBackends.onPostgres()) {
-            try (BreakableTcpProxy cable = new BreakableTcpProxy(TestBackends.postgres());
+            try (BreakableTcpProxy proxy = new BreakableTcpProxy(TestBackends.postgres());
                     TestServer server = new TestServer(
-                            "spring.datasource.url", TestBackends.newPostgresDatabase(cable.address()))) {
-                rideOut(server.api, () -> {
-                    cable.disconnect();
+                            "spring.datasource.url", TestBackends.newPostgresDatabase(proxy.address()))) {
+                assertHistorySurvives(server.api, () -> {
+                    proxy.disconnect();
                     server.api.put("/api/v1/sites/other", Samples.site()).assertProblem(503, "database");
-                    return cable::reconnect;
+                    return proxy::reconnect;
                 });
                 assertThat(server.api.get("/api/v1/sites/other").status()).isEqualTo(404);
                 assertThat(server.api.put("/api/v1/sites/other", Samples.site()).status())
@@ -72,7 +72,7 @@ class DatabaseOutageTest {
             return;
         }
         try (TestServer server = new TestServer("spring.datasource.url", "jdbc:sqlite:" + folder.resolve("data.db"))) {
-            rideOut(server.api, () -> {
+            assertHistorySurvives(server.api, () -> {
                 java.sql.Connection other =
                         DriverManager.getConnection("jdbc:sqlite:" + folder.resolve("data-history.db"));
                 other.createStatement().execute("BEGIN EXCLUSIVE");

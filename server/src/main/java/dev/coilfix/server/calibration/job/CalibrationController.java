@@ -36,8 +36,8 @@ import tools.jackson.databind.node.ObjectNode;
 @RestController
 @RequestMapping("/api/v1/sites/{site}/calibrations")
 class CalibrationController {
-    private static final double SHORTEST_CAPTURE_S = 0.01;
-    private static final double LONGEST_CAPTURE_S = 3600;
+    private static final double MIN_CAPTURE_S = 0.01;
+    private static final double MAX_CAPTURE_S = 3600;
 
     private final CalibrationJobService jobs;
     private final CalibrationJobTable table;
@@ -66,19 +66,19 @@ class CalibrationController {
         return HttpBodies.read(request).map(body -> {
             Site before = sites.get(site);
             List<Distance> distances =
-                    DistanceFormat.parse("distance", distancesIn(request, "distance", "seconds"), before);
+                    DistanceFormat.parse("distance", distanceParameters(request, "distance", "seconds"), before);
             if (seconds != null && body.length > 0) {
                 throw new InputException(
                         "the request has both seconds and a body: to mix captured and uploaded frames, make a job with neither and add them to it");
             }
-            Duration length = seconds == null ? null : captureLength(seconds);
+            Duration duration = seconds == null ? null : captureDuration(seconds);
             FrameReader reader = FrameReader.ofCalibration(before);
             CalibrationJob.Key key =
-                    jobs.open(site, before, distances, body.length == 0 ? List.of() : reader.readAll(body));
-            if (length != null) {
-                jobs.capture(key, length, Map.of(), true);
+                    jobs.create(site, before, distances, body.length == 0 ? List.of() : reader.readAll(body));
+            if (duration != null) {
+                jobs.capture(key, duration, Map.of(), true);
             }
-            HttpStatus status = length == null && body.length == 0 ? HttpStatus.CREATED : HttpStatus.ACCEPTED;
+            HttpStatus status = duration == null && body.length == 0 ? HttpStatus.CREATED : HttpStatus.ACCEPTED;
             return HttpBodies.json(
                     ResponseEntity.status(status)
                             .location(URI.create("/api/v1/sites/" + site + "/calibrations/" + key.id())),
@@ -89,7 +89,7 @@ class CalibrationController {
     @GetMapping("/{id}")
     Mono<ResponseEntity<byte[]>> get(@PathVariable String site, @PathVariable String id) {
         CalibrationJob.Key key = new CalibrationJob.Key(site, id);
-        return HttpBodies.blocking(() -> answer(key));
+        return HttpBodies.blocking(() -> jobResponse(key));
     }
 
     @DeleteMapping("/{id}")
@@ -134,13 +134,13 @@ class CalibrationController {
                     return Mono.fromFuture(
                             jobs.capture(
                                     key,
-                                    captureLength(capture.required("seconds").number()),
+                                    captureDuration(capture.required("seconds").number()),
                                     references,
                                     false),
                             true);
                 })
-                .flatMap(complaint -> complaint.isPresent()
-                        ? Mono.error(CalibrationJobService.conflict(complaint.get()))
+                .flatMap(problem -> problem.isPresent()
+                        ? Mono.error(CalibrationJobService.conflict(problem.get()))
                         : get(site, id));
     }
 
@@ -148,8 +148,8 @@ class CalibrationController {
     Mono<ResponseEntity<byte[]>> start(@PathVariable String site, @PathVariable String id, ServerHttpRequest request) {
         CalibrationJob.Key key = new CalibrationJob.Key(site, id);
         return HttpBodies.blocking(() -> {
-            jobs.start(key, distancesIn(request, "distance"));
-            return HttpBodies.json(ResponseEntity.accepted(), json.whole(jobs.get(key)));
+            jobs.start(key, distanceParameters(request, "distance"));
+            return HttpBodies.json(ResponseEntity.accepted(), json.details(jobs.get(key)));
         });
     }
 
@@ -158,7 +158,7 @@ class CalibrationController {
         CalibrationJob.Key key = new CalibrationJob.Key(site, id);
         return HttpBodies.blocking(() -> {
             jobs.cancel(key);
-            return answer(key);
+            return jobResponse(key);
         });
     }
 
@@ -171,7 +171,7 @@ class CalibrationController {
                 throw CalibrationJobService.conflict(
                         "the site has been edited since this job began, and applying it would undo that: GET the job's frames and POST them as a new calibration");
             }
-            return answer(key);
+            return jobResponse(key);
         });
     }
 
@@ -184,7 +184,7 @@ class CalibrationController {
                 throw CalibrationJobService.conflict(
                         "the site is not as this job left it, and rolling back would undo later changes too: to do that, restore one of the site's versions");
             }
-            return answer(key);
+            return jobResponse(key);
         });
     }
 
@@ -197,26 +197,26 @@ class CalibrationController {
     }
 
     /** Read from the request, since Spring would split them at their commas. */
-    private static List<String> distancesIn(ServerHttpRequest request, String... known) {
-        QueryParameters.allowOnly(request, known);
+    private static List<String> distanceParameters(ServerHttpRequest request, String... allowedParameters) {
+        QueryParameters.allowOnly(request, allowedParameters);
         return request.getQueryParams().getOrDefault("distance", List.of()).stream()
                 .map(text -> Objects.requireNonNullElse(text, ""))
                 .toList();
     }
 
-    private static Duration captureLength(double seconds) {
-        if (!(seconds >= SHORTEST_CAPTURE_S && seconds <= LONGEST_CAPTURE_S)) {
+    private static Duration captureDuration(double seconds) {
+        if (!(seconds >= MIN_CAPTURE_S && seconds <= MAX_CAPTURE_S)) {
             throw new InputException("seconds must be between 0.01 and 3600, but is " + seconds);
         }
         return Duration.ofNanos(Math.round(1e9 * seconds));
     }
 
-    private ResponseEntity<byte[]> answer(CalibrationJob.Key key) {
-        return HttpBodies.ok(json.whole(jobs.get(key)));
+    private ResponseEntity<byte[]> jobResponse(CalibrationJob.Key key) {
+        return HttpBodies.ok(json.details(jobs.get(key)));
     }
 
     private ObjectNode withWarnings(CalibrationJob.Key key, FrameReader reader) {
-        ObjectNode job = json.whole(jobs.get(key));
+        ObjectNode job = json.details(jobs.get(key));
         reader.warnings().forEach(warning -> job.withArrayProperty("warnings").add(warning));
         return job;
     }

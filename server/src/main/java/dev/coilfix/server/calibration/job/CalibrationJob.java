@@ -47,21 +47,21 @@ record CalibrationJob(
         }
     }
 
-    static CalibrationJob open(String site, Site before, List<Distance> distances) {
+    static CalibrationJob create(String site, Site before, List<Distance> distances) {
         Key key = new Key(site, UUID.randomUUID().toString().substring(0, 8));
         return new CalibrationJob(
                 key, TimeFormat.write(Instant.now()), State.COLLECTING, null, distances, before, null, null);
     }
 
-    CalibrationJob in(State next, @Nullable String why) {
-        return new CalibrationJob(key, created, next, why, distances, before, null, null);
+    CalibrationJob withState(State next, @Nullable String newReason) {
+        return new CalibrationJob(key, created, next, newReason, distances, before, null, null);
     }
 
-    CalibrationJob startingFrom(Site site, List<Distance> measured) {
-        return new CalibrationJob(key, created, state, reason, measured, site, null, null);
+    CalibrationJob startingFrom(Site site, List<Distance> newDistances) {
+        return new CalibrationJob(key, created, state, reason, newDistances, site, null, null);
     }
 
-    CalibrationJob done(SiteCalibration result) {
+    CalibrationJob withResult(SiteCalibration result) {
         return new CalibrationJob(
                 key,
                 created,

@@ -13,10 +13,10 @@ import tools.jackson.databind.node.ObjectNode;
 @Component
 class CalibrationJobJson {
     private final CalibrationJobTable table;
-    private final ActiveJobRegistry activities;
+    private final ActiveCalibrationJobRegistry activities;
     private final SiteRegistry sites;
 
-    CalibrationJobJson(CalibrationJobTable table, ActiveJobRegistry activities, SiteRegistry sites) {
+    CalibrationJobJson(CalibrationJobTable table, ActiveCalibrationJobRegistry activities, SiteRegistry sites) {
         this.table = table;
         this.activities = activities;
         this.sites = sites;
@@ -30,7 +30,7 @@ class CalibrationJobJson {
         return json;
     }
 
-    ObjectNode whole(CalibrationJob job) {
+    ObjectNode details(CalibrationJob job) {
         ObjectNode json = summary(job);
         Optional.ofNullable(job.report()).ifPresent(report -> json.set("report", Json.parseTrusted(report)));
         Optional.ofNullable(job.after()).ifPresent(site -> json.set("calibratedSite", SiteWriter.write(site)));
@@ -38,7 +38,7 @@ class CalibrationJobJson {
     }
 
     private ObjectNode summary(CalibrationJob job) {
-        Optional<JobActivity> activity = activities.of(job.key());
+        Optional<CalibrationJobActivity> activity = activities.find(job.key());
         ObjectNode json = Json.object()
                 .put("id", job.key().id())
                 .put("created", job.created())
@@ -48,11 +48,15 @@ class CalibrationJobJson {
                 "progress",
                 job.state() == CalibrationJob.State.DONE
                         ? 1
-                        : Math.floor(100 * activity.map(JobActivity::progress).orElse(0.0)) / 100);
+                        : Math.floor(100
+                                        * activity.map(CalibrationJobActivity::progress)
+                                                .orElse(0.0))
+                                / 100);
         json.put(
                 "frames",
-                table.size(job.key()).frames()
-                        + activity.map(JobActivity::frames).orElse(0));
+                table.frameTotals(job.key()).frames()
+                        + activity.map(CalibrationJobActivity::unstoredFrameCount)
+                                .orElse(0));
         ArrayNode distances = json.putArray("distances");
         job.distances()
                 .forEach(distance -> distances

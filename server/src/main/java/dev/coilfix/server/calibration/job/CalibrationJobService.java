@@ -36,19 +36,22 @@ import reactor.core.scheduler.Schedulers;
 @Service
 class CalibrationJobService {
     private static final Logger LOG = LoggerFactory.getLogger(CalibrationJobService.class);
-    private static final int MAX_WAITING = 32, MAX_PER_SITE = 100;
-    private static final int MAX_LINKS = 200_000;
+    private static final int MAX_QUEUED_JOBS = 32, MAX_JOBS_PER_SITE = 100;
+    private static final int MAX_LINKS_PER_JOB = 200_000;
 
     private final CalibrationJobTable table;
     private final SiteRegistry sites;
-    private final ActiveJobRegistry activities;
+    private final ActiveCalibrationJobRegistry activities;
 
     // One more than may wait, for the job that was running when the server stopped.
     private final ThreadPoolExecutor worker =
-            WorkerThreads.singleThreadExecutor("calibrate-", MAX_WAITING + 1, new ThreadPoolExecutor.AbortPolicy());
+            WorkerThreads.singleThreadExecutor("calibrate-", MAX_QUEUED_JOBS + 1, new ThreadPoolExecutor.AbortPolicy());
 
     CalibrationJobService(
-            CalibrationJobTable table, SiteRegistry sites, ActiveJobRegistry activities, MeterRegistry registry) {
+            CalibrationJobTable table,
+            SiteRegistry sites,
+            ActiveCalibrationJobRegistry activities,
+            MeterRegistry registry) {
         this.table = table;
         this.sites = sites;
         this.activities = activities;
@@ -67,11 +70,11 @@ class CalibrationJobService {
         }
     }
 
-    private synchronized void suspend(Predicate<CalibrationJob.Key> which, boolean keepsCaptures) {
+    private synchronized void suspend(Predicate<CalibrationJob.Key> which, boolean storeCaptures) {
         for (CalibrationJob.Key key : activities.jobs().stream().filter(which).toList()) {
             try {
-                if (keepsCaptures) {
-                    keepCaptured(key);
+                if (storeCaptures) {
+                    storeCapturedFrames(key);
                 }
             } catch (DataAccessException e) {
                 LOG.warn("The frames captured for calibration {} of site {} cannot be stored", key.id(), key.site(), e);
@@ -81,14 +84,14 @@ class CalibrationJobService {
     }
 
     private synchronized void resume(String site) {
-        for (CalibrationJob job : table.busy(site)) {
+        for (CalibrationJob job : table.busyJobs(site)) {
             if (job.state() == CalibrationJob.State.CAPTURING) {
                 table.update(
-                        job.in(
+                        job.withState(
                                 CalibrationJob.State.COLLECTING,
                                 "the server stopped during a capture: capture again, or start the job with the frames that it has"));
             } else if (worker.getQueue().remainingCapacity() == 0 || worker.isShutdown()) {
-                table.update(job.in(
+                table.update(job.withState(
                         CalibrationJob.State.FAILED,
                         "the node that ran it stopped, and the next had no room for it: start it again"));
             } else {
@@ -107,13 +110,13 @@ class CalibrationJobService {
     }
 
     /** Makes a job, and starts it if it is given frames. */
-    synchronized CalibrationJob.Key open(String site, Site before, List<Distance> distances, List<Frame> frames) {
-        CalibrationJob job = CalibrationJob.open(site, before, distances);
-        checkRoom(job.key(), frames);
-        checkQueue();
-        if (table.count(site) >= MAX_PER_SITE) {
+    synchronized CalibrationJob.Key create(String site, Site before, List<Distance> distances, List<Frame> frames) {
+        CalibrationJob job = CalibrationJob.create(site, before, distances);
+        checkLinkLimit(job.key(), frames);
+        checkQueueLimit();
+        if (table.count(site) >= MAX_JOBS_PER_SITE) {
             throw InputException.overLimit(
-                    "the site has its limit of " + MAX_PER_SITE + " calibration jobs: delete some");
+                    "the site has its limit of " + MAX_JOBS_PER_SITE + " calibration jobs: delete some");
         }
         table.insert(job);
         if (!frames.isEmpty()) {
@@ -124,24 +127,24 @@ class CalibrationJobService {
     }
 
     synchronized void addFrames(CalibrationJob.Key key, List<Frame> frames) {
-        store(idle(key), frames);
+        store(getIdleJob(key), frames);
     }
 
     private void store(CalibrationJob job, List<Frame> frames) {
-        checkRoom(job.key(), frames);
+        checkLinkLimit(job.key(), frames);
         table.addFrames(job.key(), frames);
-        table.update(job.in(CalibrationJob.State.COLLECTING, null));
+        table.update(job.withState(CalibrationJob.State.COLLECTING, null));
     }
 
     /**
      * Begins a capture. The result completes once its frames are stored, with a complaint if there were none to store.
      */
     synchronized CompletableFuture<Optional<String>> capture(
-            CalibrationJob.Key key, Duration length, Map<String, Reference> references, boolean thenStart) {
-        CalibrationJob job = idle(key);
-        table.update(job.in(CalibrationJob.State.CAPTURING, null));
+            CalibrationJob.Key key, Duration duration, Map<String, Reference> references, boolean thenStart) {
+        CalibrationJob job = getIdleJob(key);
+        table.update(job.withState(CalibrationJob.State.CAPTURING, null));
         LiveFrameCapture capture =
-                new LiveFrameCapture(length, references, sites.get(key.site()).frameWindow());
+                new LiveFrameCapture(duration, references, sites.get(key.site()).frameWindow());
         activities.begin(key, capture);
         return capture.ended.thenApplyAsync(
                 timeIsUp -> finish(job, capture, thenStart), Schedulers.boundedElastic()::schedule);
@@ -151,32 +154,32 @@ class CalibrationJobService {
         if (!activities.end(job.key(), capture)) {
             return Optional.of("the capture was cut short");
         }
-        Optional<String> complaint = capture.complaint();
-        if (complaint.isPresent()) {
-            table.update(job.in(
-                    thenStart ? CalibrationJob.State.REFUSED : CalibrationJob.State.COLLECTING, complaint.get()));
-            return complaint;
+        Optional<String> problem = capture.problem();
+        if (problem.isPresent()) {
+            table.update(job.withState(
+                    thenStart ? CalibrationJob.State.REFUSED : CalibrationJob.State.COLLECTING, problem.get()));
+            return problem;
         }
         try {
             store(job, capture.result());
             if (thenStart) {
-                checkQueue();
+                checkQueueLimit();
                 enqueue(job);
             }
             return Optional.empty();
         } catch (ResponseStatusException e) {
-            table.update(job.in(CalibrationJob.State.COLLECTING, e.getReason()));
+            table.update(job.withState(CalibrationJob.State.COLLECTING, e.getReason()));
             return Optional.ofNullable(e.getReason());
         }
     }
 
     /** Starts a job from the site as it now is, so that one refused for its site's sake can be run again. */
     synchronized void start(CalibrationJob.Key key, List<String> newDistances) {
-        CalibrationJob job = idle(key);
-        if (table.size(key).frames() == 0) {
+        CalibrationJob job = getIdleJob(key);
+        if (table.frameTotals(key).frames() == 0) {
             throw conflict("the job has no frames: POST some to its frames, or capture some, first");
         }
-        checkQueue();
+        checkQueueLimit();
         Site site = sites.get(key.site());
         List<String> distances = newDistances.isEmpty()
                 ? job.distances().stream().map(DistanceFormat::write).toList()
@@ -186,7 +189,7 @@ class CalibrationJobService {
 
     private void enqueue(CalibrationJob job) {
         CalibrationRun run = new CalibrationRun();
-        table.update(job.in(CalibrationJob.State.QUEUED, null));
+        table.update(job.withState(CalibrationJob.State.QUEUED, null));
         activities.begin(job.key(), run);
         worker.execute(() -> {
             if (markRunning(job, run)) {
@@ -196,11 +199,11 @@ class CalibrationJobService {
     }
 
     private synchronized boolean markRunning(CalibrationJob job, CalibrationRun run) {
-        boolean wanted = activities.of(job.key()).equals(Optional.of(run));
-        if (wanted) {
-            table.update(job.in(CalibrationJob.State.RUNNING, null));
+        boolean isCurrent = activities.find(job.key()).equals(Optional.of(run));
+        if (isCurrent) {
+            table.update(job.withState(CalibrationJob.State.RUNNING, null));
         }
-        return wanted;
+        return isCurrent;
     }
 
     private synchronized void finish(CalibrationJob ended, CalibrationRun run) {
@@ -216,9 +219,9 @@ class CalibrationJobService {
                 && job.state() != CalibrationJob.State.CANCELLED) {
             throw conflict("the job has already ended, and is " + ApiSpelling.of(job.state()));
         }
-        keepCaptured(key);
+        storeCapturedFrames(key);
         activities.stop(key);
-        table.update(job.in(CalibrationJob.State.CANCELLED, null));
+        table.update(job.withState(CalibrationJob.State.CANCELLED, null));
     }
 
     synchronized void delete(CalibrationJob.Key key) {
@@ -234,9 +237,9 @@ class CalibrationJobService {
         worker.shutdown();
     }
 
-    private void keepCaptured(CalibrationJob.Key key) {
-        if (activities.of(key).orElse(null) instanceof LiveFrameCapture capture
-                && capture.complaint().isEmpty()) {
+    private void storeCapturedFrames(CalibrationJob.Key key) {
+        if (activities.find(key).orElse(null) instanceof LiveFrameCapture capture
+                && capture.problem().isEmpty()) {
             table.addFrames(key, capture.result());
         }
     }
@@ -245,7 +248,7 @@ class CalibrationJobService {
      * Returns a job that may take frames or be started. One that is done stays as it is, since it may have been
      * applied.
      */
-    private CalibrationJob idle(CalibrationJob.Key key) {
+    private CalibrationJob getIdleJob(CalibrationJob.Key key) {
         CalibrationJob job = get(key);
         if (job.state().isBusy()) {
             throw conflict("the job is " + ApiSpelling.of(job.state()) + ": wait for it, or cancel it");
@@ -256,21 +259,21 @@ class CalibrationJobService {
         return job;
     }
 
-    private void checkRoom(CalibrationJob.Key key, List<Frame> frames) {
-        int links = table.size(key).links() + CalibrationJobTable.links(frames);
-        if (links > MAX_LINKS) {
+    private void checkLinkLimit(CalibrationJob.Key key, List<Frame> frames) {
+        int links = table.frameTotals(key).links() + CalibrationJobTable.countLinks(frames);
+        if (links > MAX_LINKS_PER_JOB) {
             throw new ResponseStatusException(
                     HttpStatus.CONTENT_TOO_LARGE,
-                    "the job would have " + links + " links, but may have " + MAX_LINKS
+                    "the job would have " + links + " links, but may have " + MAX_LINKS_PER_JOB
                             + ": a few hundred varied frames are enough");
         }
     }
 
-    private void checkQueue() {
-        if (worker.getQueue().size() >= MAX_WAITING) {
+    private void checkQueueLimit() {
+        if (worker.getQueue().size() >= MAX_QUEUED_JOBS) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
-                    MAX_WAITING + " calibrations are already waiting to run: start this one later");
+                    MAX_QUEUED_JOBS + " calibrations are already waiting to run: start this one later");
         }
     }
 

@@ -25,7 +25,7 @@ class CalibrationJobTable {
     private final JdbcClient jdbc;
 
     /** How much a job has gathered. */
-    record Size(int frames, int links) {}
+    record FrameTotals(int frames, int links) {}
 
     CalibrationJobTable(JdbcClient jdbc) {
         this.jdbc = jdbc;
@@ -38,7 +38,7 @@ class CalibrationJobTable {
                         job.key().id(),
                         job.created(),
                         job.state().name(),
-                        distances(job),
+                        formatDistances(job),
                         SiteWriter.writeStored(job.before()))
                 .update();
     }
@@ -51,7 +51,7 @@ class CalibrationJobTable {
                 .params(Arrays.asList(
                         job.state().name(),
                         job.reason(),
-                        distances(job),
+                        formatDistances(job),
                         SiteWriter.writeStored(job.before()),
                         after,
                         job.report(),
@@ -60,7 +60,7 @@ class CalibrationJobTable {
                 .update();
     }
 
-    private static String distances(CalibrationJob job) {
+    private static String formatDistances(CalibrationJob job) {
         return job.distances().stream().map(DistanceFormat::write).collect(Collectors.joining(" "));
     }
 
@@ -73,14 +73,14 @@ class CalibrationJobTable {
     Optional<CalibrationJob> find(CalibrationJob.Key key) {
         return jdbc.sql("SELECT * FROM calibration WHERE site = ? AND id = ?")
                 .params(key.site(), key.id())
-                .query(CalibrationJobTable::job)
+                .query(CalibrationJobTable::readJob)
                 .optional();
     }
 
     List<CalibrationJob> ofSite(String site) {
         return jdbc.sql("SELECT * FROM calibration WHERE site = ? ORDER BY created DESC")
                 .param(site)
-                .query(CalibrationJobTable::job)
+                .query(CalibrationJobTable::readJob)
                 .list();
     }
 
@@ -91,15 +91,15 @@ class CalibrationJobTable {
                 .single();
     }
 
-    List<CalibrationJob> busy(String site) {
+    List<CalibrationJob> busyJobs(String site) {
         return jdbc.sql(
                         "SELECT * FROM calibration WHERE site = ? AND state IN ('CAPTURING', 'QUEUED', 'RUNNING') ORDER BY created")
                 .param(site)
-                .query(CalibrationJobTable::job)
+                .query(CalibrationJobTable::readJob)
                 .list();
     }
 
-    private static CalibrationJob job(ResultSet row, int index) throws SQLException {
+    private static CalibrationJob readJob(ResultSet row, int index) throws SQLException {
         Site before = SiteReader.readStored(row.getString("site_before"));
         List<String> distances = Arrays.stream(row.getString("distances").split(" ", -1))
                 .filter(text -> !text.isEmpty())
@@ -124,19 +124,19 @@ class CalibrationJobTable {
         jdbc.sql("""
                         INSERT INTO calibration_batch (site, calibration, number, frame_count, link_count, frames)
                         SELECT ?, ?, COUNT(*), ?, ?, ? FROM calibration_batch WHERE site = ? AND calibration = ?""")
-                .params(key.site(), key.id(), frames.size(), links(frames), lines, key.site(), key.id())
+                .params(key.site(), key.id(), frames.size(), countLinks(frames), lines, key.site(), key.id())
                 .update();
     }
 
-    static int links(List<Frame> frames) {
+    static int countLinks(List<Frame> frames) {
         return frames.stream().mapToInt(frame -> frame.readings().size()).sum();
     }
 
-    Size size(CalibrationJob.Key key) {
+    FrameTotals frameTotals(CalibrationJob.Key key) {
         return jdbc.sql(
                         "SELECT COALESCE(SUM(frame_count), 0), COALESCE(SUM(link_count), 0) FROM calibration_batch WHERE site = ? AND calibration = ?")
                 .params(key.site(), key.id())
-                .query((row, index) -> new Size(row.getInt(1), row.getInt(2)))
+                .query((row, index) -> new FrameTotals(row.getInt(1), row.getInt(2)))
                 .single();
     }
 

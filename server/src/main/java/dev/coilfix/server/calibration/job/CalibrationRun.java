@@ -9,7 +9,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One run of a job's calibration. */
-final class CalibrationRun implements JobActivity {
+final class CalibrationRun implements CalibrationJobActivity {
     private static final Logger LOG = LoggerFactory.getLogger(CalibrationRun.class);
 
     private volatile double progress;
@@ -18,17 +18,17 @@ final class CalibrationRun implements JobActivity {
     /** Calibrates, and returns the job as it ends. A stopped run ends as cancelled. */
     CalibrationJob calibrate(CalibrationJob job, Supplier<byte[]> frames) {
         try {
-            return job.done(SiteCalibration.of(
+            return job.withResult(SiteCalibration.of(
                     job.before(),
                     FrameReader.ofCalibration(job.before()).readAll(frames.get()),
                     job.distances(),
-                    this::advance));
+                    this::onProgress));
         } catch (CancellationException e) {
-            return job.in(CalibrationJob.State.CANCELLED, null);
+            return job.withState(CalibrationJob.State.CANCELLED, null);
         } catch (InputException e) {
-            return job.in(CalibrationJob.State.REFUSED, e.getMessage());
+            return job.withState(CalibrationJob.State.REFUSED, e.getMessage());
         } catch (OutOfMemoryError e) {
-            return job.in(
+            return job.withState(
                     CalibrationJob.State.FAILED,
                     "the server ran out of memory: calibrate with fewer frames, or give it more heap");
         } catch (RuntimeException e) {
@@ -37,15 +37,15 @@ final class CalibrationRun implements JobActivity {
                     job.key().id(),
                     job.key().site(),
                     e);
-            return job.in(CalibrationJob.State.FAILED, "the calibration failed: the server's log has the cause");
+            return job.withState(CalibrationJob.State.FAILED, "the calibration failed: the server's log has the cause");
         }
     }
 
-    private void advance(double share) {
+    private void onProgress(double fraction) {
         if (stopped) {
             throw new CancellationException();
         }
-        progress = share;
+        progress = fraction;
     }
 
     @Override

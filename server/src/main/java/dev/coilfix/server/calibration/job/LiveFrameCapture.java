@@ -18,38 +18,38 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Gathers a site's live frames for a time. When they grow too many it keeps every other one, evenly over that time. */
-final class LiveFrameCapture implements JobActivity {
+final class LiveFrameCapture implements CalibrationJobActivity {
     private static final int MAX_LINKS = 30_000;
     private static final int MAX_FRAMES = 2000;
 
     /** Completes when the time is up or the capture is stopped. */
     final CompletableFuture<Boolean> ended = new CompletableFuture<>();
 
-    private final Duration length;
+    private final Duration duration;
     private final Map<String, Reference> references;
-    private final long began = System.nanoTime();
-    private final PartialFrameMerger joiner;
+    private final long startNanos = System.nanoTime();
+    private final PartialFrameMerger merger;
     private List<Frame> kept = new ArrayList<>();
     private int links;
-    private long seen;
+    private long mergedFrameCount;
     private long stride = 1;
 
     /** Takes poses that hold for the whole capture, and replace any that the frames bring for the same agents. */
-    LiveFrameCapture(Duration length, Map<String, Reference> references, Duration frameWindow) {
-        this.length = length;
+    LiveFrameCapture(Duration duration, Map<String, Reference> references, Duration frameWindow) {
+        this.duration = duration;
         this.references = references;
-        joiner = new PartialFrameMerger(frameWindow);
-        ended.completeOnTimeout(true, length.toNanos(), TimeUnit.NANOSECONDS);
+        merger = new PartialFrameMerger(frameWindow);
+        ended.completeOnTimeout(true, duration.toNanos(), TimeUnit.NANOSECONDS);
     }
 
     synchronized void offer(Frame frame) {
         if (!ended.isDone()) {
-            joiner.add(frame).ifPresent(this::keep);
+            merger.add(frame).ifPresent(this::addMergedFrame);
         }
     }
 
-    private void keep(Frame frame) {
-        if (seen++ % stride != 0) {
+    private void addMergedFrame(Frame frame) {
+        if (mergedFrameCount++ % stride != 0) {
             return;
         }
         kept.add(frame);
@@ -59,14 +59,14 @@ final class LiveFrameCapture implements JobActivity {
                     .filter(i -> i % 2 == 0)
                     .mapToObj(kept::get)
                     .collect(Collectors.toCollection(ArrayList::new));
-            links = CalibrationJobTable.links(kept);
+            links = CalibrationJobTable.countLinks(kept);
             stride *= 2;
         }
     }
 
     /** Returns the frames so far, with the references. */
     synchronized List<Frame> result() {
-        return Stream.concat(kept.stream(), joiner.last().stream())
+        return Stream.concat(kept.stream(), merger.incompleteFrame().stream())
                 .map(frame -> {
                     Map<String, Reference> all = new LinkedHashMap<>(frame.references());
                     all.putAll(references);
@@ -76,16 +76,16 @@ final class LiveFrameCapture implements JobActivity {
     }
 
     /** Returns why the frames so far are of no use, if they are not. */
-    Optional<String> complaint() {
+    Optional<String> problem() {
         List<Frame> frames = result();
         if (frames.isEmpty()) {
             return Optional.of(
                     "no frame arrived during the capture: check that the instruments are sending to this site");
         }
-        Set<String> unheard = new TreeSet<>(references.keySet());
+        Set<String> unmeasured = new TreeSet<>(references.keySet());
         frames.forEach(frame ->
-                frame.links().forEach(link -> List.of(link.tx(), link.rx()).forEach(unheard::remove)));
-        return unheard.stream()
+                frame.links().forEach(link -> List.of(link.tx(), link.rx()).forEach(unmeasured::remove)));
+        return unmeasured.stream()
                 .findFirst()
                 .map(id -> "no frame of the capture has a link to \"" + id
                         + "\", so none was kept: check the reference's id");
@@ -93,11 +93,11 @@ final class LiveFrameCapture implements JobActivity {
 
     @Override
     public double progress() {
-        return Math.min(1, (System.nanoTime() - began) / (double) length.toNanos());
+        return Math.min(1, (System.nanoTime() - startNanos) / (double) duration.toNanos());
     }
 
     @Override
-    public synchronized int frames() {
+    public synchronized int unstoredFrameCount() {
         return kept.size();
     }
 

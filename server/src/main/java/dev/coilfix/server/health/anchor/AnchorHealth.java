@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What the recent checks say about one anchor. One wild frame changes nothing: it goes by their majority. */
 final class AnchorHealth {
-    private static final int KEPT_CHECKS = 31;
+    private static final int WINDOW_CHECKS = 31;
     private static final int MIN_CHECKS = 15;
 
     private final Deque<AnchorCheck.Finding> recent = new ArrayDeque<>();
@@ -38,7 +38,7 @@ final class AnchorHealth {
     /** Takes in one check. Only one thread may call this. */
     void add(AnchorCheck.Finding finding, Instant time) {
         recent.addLast(finding);
-        if (recent.size() > KEPT_CHECKS) {
+        if (recent.size() > WINDOW_CHECKS) {
             recent.removeFirst();
         }
         if (recent.size() >= MIN_CHECKS) {

@@ -14,17 +14,17 @@ import tools.jackson.databind.node.ObjectNode;
 
 @RestController
 class AnchorHealthController {
-    private final AnchorHealthMonitor watch;
+    private final AnchorHealthMonitor monitor;
 
-    AnchorHealthController(AnchorHealthMonitor watch) {
-        this.watch = watch;
+    AnchorHealthController(AnchorHealthMonitor monitor) {
+        this.monitor = monitor;
     }
 
     @GetMapping("/api/v1/sites/{site}/anchor-health")
     ResponseEntity<byte[]> get(@PathVariable String site) {
         ObjectNode body = Json.object();
         ArrayNode anchors = body.putArray("anchors");
-        watch.anchorsOf(site).forEach((id, health) -> {
+        monitor.anchorsOf(site).forEach((id, health) -> {
             AnchorHealth.State state = health.state();
             ObjectNode json = anchors.addObject().put("id", id).put("status", ApiSpelling.of(state.status()));
             if (state.since() != null && state.checked() != null) {

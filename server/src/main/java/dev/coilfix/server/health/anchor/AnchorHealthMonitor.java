@@ -21,7 +21,7 @@ import org.springframework.stereotype.Service;
 @Service
 class AnchorHealthMonitor implements FrameObserver {
     /** A check that finds the queue full is dropped: another frame will do as well. */
-    private static final int MAX_WAITING = 256;
+    private static final int MAX_QUEUED_CHECKS = 256;
 
     private final MeterRegistry registry;
     private final Map<String, SiteAnchorHealth> bySite = new ConcurrentHashMap<>();
@@ -32,7 +32,8 @@ class AnchorHealthMonitor implements FrameObserver {
         Counter dropped = Counter.builder("coilfix.anchor.checks.dropped")
                 .description("Anchor checks that found their queue full")
                 .register(registry);
-        worker = WorkerThreads.singleThreadExecutor("anchor-watch-", MAX_WAITING, (check, pool) -> dropped.increment());
+        worker = WorkerThreads.singleThreadExecutor(
+                "anchor-watch-", MAX_QUEUED_CHECKS, (check, pool) -> dropped.increment());
     }
 
     @EventListener
@@ -48,9 +49,9 @@ class AnchorHealthMonitor implements FrameObserver {
 
     @Override
     public void onFrame(Frame frame, SolverInput input) {
-        SiteAnchorHealth watch = bySite.get(input.site());
-        if (watch != null && watch.takeTurn()) {
-            worker.execute(() -> watch.check(input));
+        SiteAnchorHealth health = bySite.get(input.site());
+        if (health != null && health.tryAcquireCheck()) {
+            worker.execute(() -> health.check(input));
         }
     }
 

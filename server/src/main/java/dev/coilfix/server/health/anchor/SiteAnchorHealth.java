@@ -21,14 +21,14 @@ final class SiteAnchorHealth {
     private static final long CHECK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
     /** Checks that were not needed are saved up, so that a replayed recording gets a verdict too. */
-    private static final int MAX_SAVED_CHECKS = 32;
+    private static final int MAX_BURST_CHECKS = 32;
 
     final Map<String, AnchorHealth> anchors = new LinkedHashMap<>();
 
     private final AnchorCheck check;
     private final MeterRegistry registry;
     private final List<Meter> gauges = new ArrayList<>();
-    private long spentUntil = System.nanoTime() - MAX_SAVED_CHECKS * CHECK_INTERVAL_NANOS;
+    private long nextCheckNanos = System.nanoTime() - MAX_BURST_CHECKS * CHECK_INTERVAL_NANOS;
 
     SiteAnchorHealth(String id, Site site, MeterRegistry registry) {
 
@@ -52,34 +52,34 @@ final class SiteAnchorHealth {
     }
 
     /** Says whether a check may be made now, and counts it as made. */
-    synchronized boolean takeTurn() {
+    synchronized boolean tryAcquireCheck() {
         long now = System.nanoTime();
-        if (spentUntil - now > 0) {
+        if (nextCheckNanos - now > 0) {
             return false;
         }
-        spentUntil = Math.max(spentUntil, now - MAX_SAVED_CHECKS * CHECK_INTERVAL_NANOS) + CHECK_INTERVAL_NANOS;
+        nextCheckNanos = Math.max(nextCheckNanos, now - MAX_BURST_CHECKS * CHECK_INTERVAL_NANOS) + CHECK_INTERVAL_NANOS;
         return true;
     }
 
     void check(SolverInput input) {
-        long began = System.nanoTime();
-        if (isOverdrawn(began)) {
+        long startNanos = System.nanoTime();
+        if (isOverBudget(startNanos)) {
             return;
         }
         check.check(input.links())
                 .forEach(
                         (anchor, finding) -> requireNonNull(anchors.get(anchor)).add(finding, Instant.now()));
-        charge(System.nanoTime() - began);
+        chargeForDuration(System.nanoTime() - startNanos);
     }
 
     /** Checks that were queued before the first one's cost was known are dropped, if it was high. */
-    private synchronized boolean isOverdrawn(long now) {
-        return spentUntil - now > MAX_SAVED_CHECKS * CHECK_INTERVAL_NANOS;
+    private synchronized boolean isOverBudget(long now) {
+        return nextCheckNanos - now > MAX_BURST_CHECKS * CHECK_INTERVAL_NANOS;
     }
 
     /** A large site is checked less often, so that it never takes more than a tenth of a core. */
-    private synchronized void charge(long nanos) {
-        spentUntil += Math.max(0, 10 * nanos - CHECK_INTERVAL_NANOS);
+    private synchronized void chargeForDuration(long nanos) {
+        nextCheckNanos += Math.max(0, 10 * nanos - CHECK_INTERVAL_NANOS);
     }
 
     void close() {

@@ -13,10 +13,10 @@ import reactor.core.publisher.Mono;
 
 @RestController
 class LinkHealthController {
-    private final LinkHealthMonitor watch;
+    private final LinkHealthMonitor monitor;
 
-    LinkHealthController(LinkHealthMonitor watch) {
-        this.watch = watch;
+    LinkHealthController(LinkHealthMonitor monitor) {
+        this.monitor = monitor;
     }
 
     @GetMapping("/api/v1/sites/{site}/link-health")
@@ -25,6 +25,6 @@ class LinkHealthController {
             @RequestParam(required = false) @Nullable String node,
             ServerHttpRequest request) {
         QueryParameters.allowOnly(request, "node");
-        return HttpBodies.blocking(() -> HttpBodies.ok(watch.of(site).toJson(node)));
+        return HttpBodies.blocking(() -> HttpBodies.ok(monitor.healthOf(site).toJson(node)));
     }
 }

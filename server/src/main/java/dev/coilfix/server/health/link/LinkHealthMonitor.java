@@ -20,9 +20,9 @@ import org.springframework.stereotype.Component;
 @Component
 class LinkHealthMonitor implements FrameObserver {
     private final MeterRegistry registry;
-    private final Map<String, Entry> bySite = new ConcurrentHashMap<>();
+    private final Map<String, SiteHealthAndCounters> bySite = new ConcurrentHashMap<>();
 
-    private record Entry(SiteLinkHealth links, Counter judged, Counter rejected) {}
+    private record SiteHealthAndCounters(SiteLinkHealth links, Counter pairs, Counter rejectedPairs) {}
 
     LinkHealthMonitor(MeterRegistry registry) {
         this.registry = registry;
@@ -30,7 +30,7 @@ class LinkHealthMonitor implements FrameObserver {
 
     @EventListener
     void on(SiteHostingEvent change) {
-        Entry entry = new Entry(
+        SiteHealthAndCounters entry = new SiteHealthAndCounters(
                 new SiteLinkHealth(),
                 Counter.builder("coilfix.pairs")
                         .description("Pairs of nodes in refined frames")
@@ -44,23 +44,23 @@ class LinkHealthMonitor implements FrameObserver {
             bySite.put(change.id(), entry);
         } else {
             bySite.remove(change.id());
-            List.of(entry.judged, entry.rejected).forEach(registry::remove);
+            List.of(entry.pairs, entry.rejectedPairs).forEach(registry::remove);
         }
     }
 
     @Override
     public void onRefined(SolverInput input, Solution solution) {
-        Entry entry = bySite.get(input.site());
+        SiteHealthAndCounters entry = bySite.get(input.site());
         if (entry != null) {
             List<PairFit> fits = solution.pairs();
             entry.links.add(solution, fits, Instant.now());
-            entry.judged.increment(fits.size());
-            entry.rejected.increment(
+            entry.pairs.increment(fits.size());
+            entry.rejectedPairs.increment(
                     (double) fits.stream().filter(PairFit::rejected).count());
         }
     }
 
-    SiteLinkHealth of(String site) {
+    SiteLinkHealth healthOf(String site) {
         return Optional.ofNullable(bySite.get(site)).orElseThrow(() -> SiteRegistry.notFound(site)).links;
     }
 }

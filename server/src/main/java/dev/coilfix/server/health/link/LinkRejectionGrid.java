@@ -12,46 +12,47 @@ final class LinkRejectionGrid {
     private static final int MAX_CELLS = 20_000, MAX_LISTED = 10;
 
     /** A cell's counts are halved at this many links, so that metal that has been taken away fades. */
-    private static final int MEMORY = 2000;
+    private static final int HALVING_THRESHOLD = 2000;
 
     /**
      * A cell that was seldom visited counts as having this many sound links more, so that chance does not put it first.
      */
-    private static final int DOUBT = 20;
+    private static final int PRIOR_GOOD_LINKS = 20;
 
-    private static final double MIN_SHARE = 0.02;
+    private static final double MIN_LISTED_SHARE = 0.02;
 
-    private final Map<Vector3, Count> cells = LruMaps.bounded(MAX_CELLS);
+    private final Map<Vector3, CellCounts> cells = LruMaps.bounded(MAX_CELLS);
 
-    static final class Count {
+    static final class CellCounts {
         private double links;
         private double rejections;
 
         void add(boolean rejected) {
-            double kept = links < MEMORY ? 1 : 0.5;
+            double kept = links < HALVING_THRESHOLD ? 1 : 0.5;
             links = kept * links + 1;
             rejections = kept * rejections + (rejected ? 1 : 0);
         }
 
-        private double evidence() {
-            return rejections / (links + DOUBT);
+        private double smoothedRejectedShare() {
+            return rejections / (links + PRIOR_GOOD_LINKS);
         }
     }
 
-    Count at(Vector3 position) {
+    CellCounts cellAt(Vector3 position) {
         return cells.computeIfAbsent(
-                new Vector3(middle(position.x()), middle(position.y()), middle(position.z())), cell -> new Count());
+                new Vector3(cellCentre(position.x()), cellCentre(position.y()), cellCentre(position.z())),
+                cell -> new CellCounts());
     }
 
-    private static double middle(double coordinate) {
+    private static double cellCentre(double coordinate) {
         return (Math.floor(coordinate / CELL_M) + 0.5) * CELL_M;
     }
 
-    void write(ArrayNode worst) {
+    void writeWorstCells(ArrayNode worst) {
         cells.entrySet().stream()
                 .filter(cell ->
-                        cell.getValue().rejections > 1 && cell.getValue().evidence() > MIN_SHARE)
-                .sorted(Comparator.comparingDouble(cell -> -cell.getValue().evidence()))
+                        cell.getValue().rejections > 1 && cell.getValue().smoothedRejectedShare() > MIN_LISTED_SHARE)
+                .sorted(Comparator.comparingDouble(cell -> -cell.getValue().smoothedRejectedShare()))
                 .limit(MAX_LISTED)
                 .forEach(cell -> worst.addObject()
                         .set("position", GeometryJson.write(cell.getKey()))

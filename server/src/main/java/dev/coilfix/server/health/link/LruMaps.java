@@ -7,11 +7,11 @@ import java.util.Map;
 final class LruMaps {
     private LruMaps() {}
 
-    static <K, V> Map<K, V> bounded(int most) {
+    static <K, V> Map<K, V> bounded(int maxSize) {
         return new LinkedHashMap<>(16, 0.75f, true) {
             @Override
             protected boolean removeEldestEntry(Map.Entry<K, V> eldest) {
-                return size() > most;
+                return size() > maxSize;
             }
         };
     }

@@ -15,31 +15,33 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The health of one site's links. */
 final class SiteLinkHealth {
-    private static final int MAX_LINKS = 20_000;
+    private static final int MAX_PAIRS = 20_000;
 
-    private final Map<Nodes, NodePairStatistics> records = LruMaps.bounded(MAX_LINKS);
-    private final LinkRejectionGrid map = new LinkRejectionGrid();
+    private final Map<NodeIdPair, LinkFitStatistics> statistics = LruMaps.bounded(MAX_PAIRS);
+    private final LinkRejectionGrid grid = new LinkRejectionGrid();
 
-    private record Nodes(String first, String second) {
-        static Nodes of(PairFit fit) {
+    private record NodeIdPair(String first, String second) {
+        static NodeIdPair of(PairFit fit) {
             return fit.one().compareTo(fit.other()) < 0
-                    ? new Nodes(fit.one(), fit.other())
-                    : new Nodes(fit.other(), fit.one());
+                    ? new NodeIdPair(fit.one(), fit.other())
+                    : new NodeIdPair(fit.other(), fit.one());
         }
     }
 
     synchronized void add(Solution solution, List<PairFit> fits, Instant now) {
-        Map<String, LinkRejectionGrid.Count> places = new HashMap<>();
+        Map<String, LinkRejectionGrid.CellCounts> cellByAgent = new HashMap<>();
         solution.agents().stream()
                 .filter(AgentEstimate::isLocated)
-                .forEach(agent -> places.put(agent.id(), map.at(agent.pose().position())));
+                .forEach(agent ->
+                        cellByAgent.put(agent.id(), grid.cellAt(agent.pose().position())));
         for (PairFit fit : fits) {
-            records.computeIfAbsent(Nodes.of(fit), nodes -> new NodePairStatistics())
+            statistics
+                    .computeIfAbsent(NodeIdPair.of(fit), nodes -> new LinkFitStatistics())
                     .add(fit, now);
             for (String end : List.of(fit.one(), fit.other())) {
-                LinkRejectionGrid.Count place = places.get(end);
-                if (place != null) {
-                    place.add(fit.rejected());
+                LinkRejectionGrid.CellCounts cell = cellByAgent.get(end);
+                if (cell != null) {
+                    cell.add(fit.rejected());
                 }
             }
         }
@@ -49,11 +51,11 @@ final class SiteLinkHealth {
     synchronized ObjectNode toJson(@Nullable String node) {
         ObjectNode json = Json.object();
         ArrayNode links = json.putArray("links");
-        records.entrySet().stream()
+        statistics.entrySet().stream()
                 .filter(link -> node == null
                         || link.getKey().first.equals(node)
                         || link.getKey().second.equals(node))
-                .sorted(Comparator.<Map.Entry<Nodes, NodePairStatistics>>comparingDouble(
+                .sorted(Comparator.<Map.Entry<NodeIdPair, LinkFitStatistics>>comparingDouble(
                                 link -> -link.getValue().rejectedShare())
                         .thenComparing(link -> link.getKey().first)
                         .thenComparing(link -> link.getKey().second))
@@ -62,7 +64,7 @@ final class SiteLinkHealth {
                     entry.putArray("nodes").add(link.getKey().first).add(link.getKey().second);
                     link.getValue().write(entry, node != null);
                 });
-        map.write(json.putArray("places"));
+        grid.writeWorstCells(json.putArray("places"));
         return json;
     }
 }

@@ -9,13 +9,13 @@ import java.util.concurrent.atomic.AtomicLong;
 /** A recording while it runs. */
 final class ActiveRecording {
     final String id = HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
-    final AtomicLong taken = new AtomicLong();
+    final AtomicLong accepted = new AtomicLong();
     final AtomicLong dropped = new AtomicLong();
     private final long endNanos;
     private volatile boolean stopped;
 
     /** One of its frames, numbered from 0. */
-    record Shot(ActiveRecording take, long number, Frame frame) {}
+    record RecordedFrame(ActiveRecording recording, long number, Frame frame) {}
 
     ActiveRecording(Duration length) {
         endNanos = System.nanoTime() + length.toNanos();

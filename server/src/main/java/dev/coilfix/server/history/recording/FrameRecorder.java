@@ -28,7 +28,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
     private static final int MAX_WAITING_LINKS = 100_000, MAX_RECORDINGS = 1000;
 
     private final RecordingTable table;
-    private final BatchWriter<ActiveRecording.Shot> writer;
+    private final BatchWriter<ActiveRecording.RecordedFrame> writer;
     private final Map<String, ActiveRecording> latest = new ConcurrentHashMap<>();
 
     FrameRecorder(RecordingTable table, MeterRegistry registry) {
@@ -36,30 +36,30 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
         writer = new BatchWriter<>(RecordingTable.STORE, MAX_WAITING_LINKS, table, registry);
     }
 
-    synchronized String start(String site, Duration length) {
+    synchronized String start(String site, Duration duration) {
         ActiveRecording running = latest.get(site);
         if (running != null && running.isRunning()) {
             throw new ResponseStatusException(
                     HttpStatus.CONFLICT, "the site is already being recorded as " + running.id + ": stop that first");
         }
-        table.whyFull()
+        table.sizeLimitMessage()
                 .or(() -> Optional.of("a site may have " + MAX_RECORDINGS + " recordings: delete some")
                         .filter(reason -> table.ofSite(site).size() >= MAX_RECORDINGS))
                 .ifPresent(reason -> {
                     throw new ResponseStatusException(HttpStatus.UNPROCESSABLE_CONTENT, reason);
                 });
-        ActiveRecording take = new ActiveRecording(length);
-        table.insert(site, take);
-        latest.put(site, take);
-        return take.id;
+        ActiveRecording recording = new ActiveRecording(duration);
+        table.insert(site, recording);
+        latest.put(site, recording);
+        return recording.id;
     }
 
-    private Optional<ActiveRecording> take(String site, String id) {
-        return Optional.ofNullable(latest.get(site)).filter(take -> take.id.equals(id));
+    private Optional<ActiveRecording> findLatest(String site, String id) {
+        return Optional.ofNullable(latest.get(site)).filter(recording -> recording.id.equals(id));
     }
 
     void stop(String site, String id) {
-        take(site, id).ifPresent(ActiveRecording::stop);
+        findLatest(site, id).ifPresent(ActiveRecording::stop);
     }
 
     /** Returns a site's recordings, the newest first. */
@@ -67,7 +67,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
         // The state is read first, so that one which is said to have stopped has all of its frames.
         Optional<String> running = Optional.ofNullable(latest.get(site))
                 .filter(ActiveRecording::isRunning)
-                .map(take -> take.id);
+                .map(recording -> recording.id);
         writer.flush();
         return table.ofSite(site).stream()
                 .map(row -> {
@@ -78,8 +78,8 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
                             .put("frames", row.frames())
                             .put(
                                     "droppedFrames",
-                                    take(site, row.id())
-                                            .map(take -> take.dropped.get())
+                                    findLatest(site, row.id())
+                                            .map(recording -> recording.dropped.get())
                                             .orElse(row.dropped()))
                             .put("bytes", row.bytes());
                     return row.reason() == null ? json : json.put("reason", row.reason());
@@ -89,16 +89,18 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
 
     @Override
     public void onFrame(Frame frame, SolverInput input) {
-        ActiveRecording take = latest.get(input.site());
-        if (take != null && take.isRunning()) {
-            (writer.offer(new ActiveRecording.Shot(take, take.taken.get(), frame)) ? take.taken : take.dropped)
+        ActiveRecording recording = latest.get(input.site());
+        if (recording != null && recording.isRunning()) {
+            (writer.offer(new ActiveRecording.RecordedFrame(recording, recording.accepted.get(), frame))
+                            ? recording.accepted
+                            : recording.dropped)
                     .incrementAndGet();
         }
     }
 
     @EventListener
     void on(SiteDeletingEvent deletion) {
-        table.noteDeletionOf(deletion.id());
+        table.addPendingDeletion(deletion.id());
     }
 
     @EventListener
@@ -108,7 +110,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
         }
         if (hosting.change() == SiteHostingEvent.Change.STARTED
                 || hosting.change() == SiteHostingEvent.Change.DELETED) {
-            table.disinherit(hosting.id());
+            table.schedulePendingDeletion(hosting.id());
         }
     }
 

@@ -33,7 +33,7 @@ import tools.jackson.databind.node.ObjectNode;
 @RestController
 @RequestMapping("/api/v1/sites/{site}/recordings")
 class RecordingController {
-    private static final double LONGEST_S = 30 * 86_400;
+    private static final double MAX_DURATION_S = 30 * 86_400;
 
     private final SiteRegistry sites;
     private final FrameRecorder recorder;
@@ -54,10 +54,11 @@ class RecordingController {
             ServerHttpRequest request) {
         QueryParameters.allowOnly(request, "seconds");
         sites.get(site);
-        Duration length = Duration.ofMillis(Math.round(
-                1e3 * ParameterParser.between("seconds", seconds == null ? LONGEST_S : seconds, 0.01, LONGEST_S)));
+        Duration duration = Duration.ofMillis(Math.round(1e3
+                * ParameterParser.between(
+                        "seconds", seconds == null ? MAX_DURATION_S : seconds, 0.01, MAX_DURATION_S)));
         return database.read(() -> {
-            String id = recorder.start(site, length);
+            String id = recorder.start(site, duration);
             return HttpBodies.json(
                     ResponseEntity.created(URI.create("/api/v1/sites/" + site + "/recordings/" + id)), find(site, id));
         });
@@ -95,7 +96,7 @@ class RecordingController {
     /** Of one that is still running, it gives the frames so far. */
     @GetMapping("/{id}/frames")
     Mono<Void> frames(@PathVariable String site, @PathVariable String id, ServerHttpResponse response) {
-        LongFunction<Mono<RecordingTable.Part>> after =
+        LongFunction<Mono<RecordingTable.RecordingPart>> after =
                 number -> database.read(() -> table.partAfter(id, number)).flatMap(Mono::justOrEmpty);
         Flux<byte[]> parts = database.read(() -> find(site, id).get("frames").asLong())
                 .flatMapMany(count -> after.apply(-1)

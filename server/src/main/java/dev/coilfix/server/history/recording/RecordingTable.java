@@ -25,19 +25,19 @@ import org.springframework.stereotype.Repository;
 /** The recordings in the database. */
 @Repository
 @EnableConfigurationProperties(RecordingSettings.class)
-class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
+class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame> {
     private static final int LINKS_PER_PART = 300, PARTS_PER_STEP = 100;
 
     static final String STORE = "recordings";
 
-    private final PendingDeletions leftovers;
+    private final PendingDeletions pendingDeletions;
     private final HistoryDatabase database;
     private final RecordingSettings settings;
 
     /** Deleted sites whose recordings are still to be marked, since the database may be away just then. */
     private final Set<String> deletedSites = ConcurrentHashMap.newKeySet();
 
-    record Row(
+    record RecordingSummary(
             String id,
             String started,
             long frames,
@@ -45,16 +45,16 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
             long bytes,
             @Nullable String reason) {}
 
-    record Part(long number, String lines) {}
+    record RecordingPart(long number, String lines) {}
 
-    RecordingTable(HistoryDatabase database, RecordingSettings settings, PendingDeletions leftovers) {
-        this.leftovers = leftovers;
-        deletedSites.addAll(leftovers.siteIdsNotInUse(STORE));
+    RecordingTable(HistoryDatabase database, RecordingSettings settings, PendingDeletions pendingDeletions) {
+        this.pendingDeletions = pendingDeletions;
+        deletedSites.addAll(pendingDeletions.siteIdsNotInUse(STORE));
         this.database = database;
         this.settings = settings;
     }
 
-    Optional<String> whyFull() {
+    Optional<String> sizeLimitMessage() {
         long used = database.client()
                 .sql("SELECT COALESCE(SUM(bytes), 0) FROM recording WHERE site IS NOT NULL")
                 .query(Long.class)
@@ -65,22 +65,22 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
                         + settings.maxSize().toMegabytes() + " MB: delete some, or raise coilfix.recordings.max-size");
     }
 
-    void insert(String site, ActiveRecording take) {
+    void insert(String site, ActiveRecording recording) {
         markDeletedSites();
         database.jdbc()
                 .update(
                         "INSERT INTO recording (id, site, started) VALUES (?, ?, ?)",
-                        take.id,
+                        recording.id,
                         site,
                         TimeFormat.write(Instant.now()));
     }
 
-    List<Row> ofSite(String site) {
+    List<RecordingSummary> ofSite(String site) {
         markDeletedSites();
         return database.client()
                 .sql("SELECT * FROM recording WHERE site = ? ORDER BY started DESC")
                 .param(site)
-                .query((row, index) -> new Row(
+                .query((row, index) -> new RecordingSummary(
                         row.getString("id"),
                         row.getString("started"),
                         row.getLong("frames"),
@@ -94,13 +94,13 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
         database.jdbc().update("UPDATE recording SET site = NULL WHERE id = ?", id);
     }
 
-    void noteDeletionOf(String site) {
-        leftovers.add(STORE, site);
+    void addPendingDeletion(String site) {
+        pendingDeletions.add(STORE, site);
     }
 
     /** Sees to it that an id keeps nothing of a deleted site that had it. */
-    void disinherit(String site) {
-        if (leftovers.contains(STORE, site)) {
+    void schedulePendingDeletion(String site) {
+        if (pendingDeletions.contains(STORE, site)) {
             deletedSites.add(site);
         }
     }
@@ -108,47 +108,48 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
     private synchronized void markDeletedSites() {
         for (String site : List.copyOf(deletedSites)) {
             database.jdbc().update("UPDATE recording SET site = NULL WHERE site = ?", site);
-            leftovers.remove(STORE, site);
+            pendingDeletions.remove(STORE, site);
             deletedSites.remove(site);
         }
     }
 
-    Optional<Part> partAfter(String id, long number) {
+    Optional<RecordingPart> partAfter(String id, long number) {
         return database.client()
                 .sql(
                         "SELECT number, frames FROM recording_part WHERE recording = ? AND number > ? ORDER BY number LIMIT 1")
                 .params(id, number)
-                .query((row, index) -> new Part(row.getLong(1), new String(ZlibCodec.unpack(row.getBytes(2)), UTF_8)))
+                .query((row, index) ->
+                        new RecordingPart(row.getLong(1), new String(ZlibCodec.decompress(row.getBytes(2)), UTF_8)))
                 .optional();
     }
 
     @Override
-    public int weightOf(ActiveRecording.Shot shot) {
-        return 1 + shot.frame().readings().size();
+    public int weightOf(ActiveRecording.RecordedFrame recorded) {
+        return 1 + recorded.frame().readings().size();
     }
 
     @Override
-    public void write(List<ActiveRecording.Shot> batch) {
-        Map<ActiveRecording, List<ActiveRecording.Shot>> byTake =
-                batch.stream().collect(Collectors.groupingBy(ActiveRecording.Shot::take));
-        database.inTransaction(() -> byTake.forEach(this::append));
-        whyFull()
-                .ifPresent(reason -> byTake.keySet().forEach(take -> {
-                    take.stop();
-                    database.jdbc().update("UPDATE recording SET reason = ? WHERE id = ?", reason, take.id);
+    public void write(List<ActiveRecording.RecordedFrame> batch) {
+        Map<ActiveRecording, List<ActiveRecording.RecordedFrame>> byRecording =
+                batch.stream().collect(Collectors.groupingBy(ActiveRecording.RecordedFrame::recording));
+        database.inTransaction(() -> byRecording.forEach(this::append));
+        sizeLimitMessage()
+                .ifPresent(reason -> byRecording.keySet().forEach(recording -> {
+                    recording.stop();
+                    database.jdbc().update("UPDATE recording SET reason = ? WHERE id = ?", reason, recording.id);
                 }));
     }
 
     /** The count of stored frames says which of a repeated batch's are new. A deleted recording has none. */
-    private void append(ActiveRecording take, List<ActiveRecording.Shot> shots) {
+    private void append(ActiveRecording recording, List<ActiveRecording.RecordedFrame> frames) {
         long stored = database.client()
                 .sql("SELECT frames FROM recording WHERE id = ? AND site IS NOT NULL")
-                .param(take.id)
+                .param(recording.id)
                 .query(Long.class)
                 .optional()
                 .orElse(Long.MAX_VALUE);
-        Deque<ActiveRecording.Shot> rest = shots.stream()
-                .filter(shot -> shot.number() >= stored)
+        Deque<ActiveRecording.RecordedFrame> rest = frames.stream()
+                .filter(recorded -> recorded.number() >= stored)
                 .collect(Collectors.toCollection(ArrayDeque::new));
         while (!rest.isEmpty()) {
             long first = rest.element().number(), next = first;
@@ -158,20 +159,20 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.Shot> {
                 lines.append(Json.toLine(FrameWriter.write(rest.remove().frame())))
                         .append('\n');
             }
-            byte[] packed = ZlibCodec.pack(lines.toString().getBytes(UTF_8));
+            byte[] compressed = ZlibCodec.compress(lines.toString().getBytes(UTF_8));
             database.jdbc()
                     .update(
                             "INSERT INTO recording_part (recording, number, frames) VALUES (?, ?, ?)",
-                            take.id,
+                            recording.id,
                             first,
-                            packed);
+                            compressed);
             database.jdbc()
                     .update(
                             "UPDATE recording SET frames = ?, dropped = ?, bytes = bytes + ? WHERE id = ?",
                             next,
-                            take.dropped.get(),
-                            packed.length,
-                            take.id);
+                            recording.dropped.get(),
+                            compressed.length,
+                            recording.id);
         }
     }
 

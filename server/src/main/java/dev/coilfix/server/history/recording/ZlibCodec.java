@@ -14,21 +14,21 @@ import java.util.zip.InflaterInputStream;
 final class ZlibCodec {
     private ZlibCodec() {}
 
-    static byte[] pack(byte[] plain) {
-        ByteArrayOutputStream packed = new ByteArrayOutputStream();
-        Deflater quick = new Deflater(Deflater.BEST_SPEED);
-        try (OutputStream out = new DeflaterOutputStream(packed, quick)) {
+    static byte[] compress(byte[] plain) {
+        ByteArrayOutputStream compressed = new ByteArrayOutputStream();
+        Deflater deflater = new Deflater(Deflater.BEST_SPEED);
+        try (OutputStream out = new DeflaterOutputStream(compressed, deflater)) {
             out.write(plain);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         } finally {
-            quick.end();
+            deflater.end();
         }
-        return packed.toByteArray();
+        return compressed.toByteArray();
     }
 
-    static byte[] unpack(byte[] packed) {
-        try (InputStream in = new InflaterInputStream(new ByteArrayInputStream(packed))) {
+    static byte[] decompress(byte[] compressed) {
+        try (InputStream in = new InflaterInputStream(new ByteArrayInputStream(compressed))) {
             return in.readAllBytes();
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -23,22 +23,23 @@ public final class DemoFrameSource {
 
     private static final Logger LOG = LoggerFactory.getLogger(DemoFrameSource.class);
     private final FrameIntake intake;
-    private final DemoScenario scene;
+    private final DemoScenario scenario;
     private final long startNanos = System.nanoTime();
 
-    private DemoFrameSource(FrameIntake intake, DemoScenario scene) {
+    private DemoFrameSource(FrameIntake intake, DemoScenario scenario) {
         this.intake = intake;
-        this.scene = scene;
+        this.scenario = scenario;
     }
 
-    public static void start(ConfigurableApplicationContext server, DemoScenario scene) {
+    public static void start(ConfigurableApplicationContext server, DemoScenario scenario) {
         SiteRegistry sites = server.getBean(SiteRegistry.class);
-        sites.put(SITE, scene.site());
-        scene.tips().forEach((agent, tip) -> sites.setTip(SITE, agent, tip));
-        DemoFrameSource feed = new DemoFrameSource(server.getBean(FrameIntake.class), scene);
-        feed.sendFrame();
+        sites.put(SITE, scenario.site());
+        scenario.tips().forEach((agent, tip) -> sites.setTip(SITE, agent, tip));
+        DemoFrameSource source = new DemoFrameSource(server.getBean(FrameIntake.class), scenario);
+        source.sendFrame();
         Disposable timer = Schedulers.boundedElastic()
-                .schedulePeriodically(feed::sendFrame, scene.intervalMs(), scene.intervalMs(), TimeUnit.MILLISECONDS);
+                .schedulePeriodically(
+                        source::sendFrame, scenario.intervalMs(), scenario.intervalMs(), TimeUnit.MILLISECONDS);
         server.addApplicationListener(event -> {
             if (event instanceof ContextClosedEvent) {
                 timer.dispose();
@@ -51,7 +52,7 @@ public final class DemoFrameSource {
         try {
             ArrivalTime arrival = ArrivalTime.now();
             List<Link> links =
-                    scene.simulator().scan(scene.paths(), (arrival.nanos() - startNanos) / 1e9, scene.scanS());
+                    scenario.simulator().scan(scenario.paths(), (arrival.nanos() - startNanos) / 1e9, scenario.scanS());
             Frame frame = Frame.of(arrival.wallClock(), links);
             intake.submit(FrameSubmission.ofFrame(SITE, arrival, reader -> Optional.of(frame)));
         } catch (RefusalException deleted) {

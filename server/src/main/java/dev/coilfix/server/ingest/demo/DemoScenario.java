@@ -63,13 +63,13 @@ public record DemoScenario(
                 Site.of(name, described),
                 Map.of(),
                 simulator,
-                seconds -> agents(ROOM_AGENTS, i -> onItsLevel(i, seconds)),
+                seconds -> agents(ROOM_AGENTS, i -> wanderingPose(i, seconds)),
                 50,
                 0);
     }
 
     /** Each agent wanders at hand speed on its own level, so that none runs into another or into a wall's anchor. */
-    private static Pose onItsLevel(int i, double seconds) {
+    private static Pose wanderingPose(int i, double seconds) {
         double t = seconds * (0.3 + 0.07 * i) + 2 * i;
         return new Pose(
                 new Vector3(
@@ -113,7 +113,7 @@ public record DemoScenario(
         DoubleFunction<Map<String, Pose>> paths = seconds -> {
             Rotation swing = Rotation.fromEulerDegrees(0, 25 * Math.sin(2 * seconds), 25 * Math.cos(2 * seconds));
             Pose tool = new Pose(new Vector3(0.75, 0.75, 0.85).minus(swing.apply(TIP)), swing);
-            return agents(2, i -> i == 0 ? onItsLevel(1, 2 * seconds) : tool);
+            return agents(2, i -> i == 0 ? wanderingPose(1, 2 * seconds) : tool);
         };
         return new DemoScenario(
                 Site.of("Room with tools", ROOM).withTracking(zones),

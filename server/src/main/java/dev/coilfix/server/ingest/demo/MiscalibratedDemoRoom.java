@@ -26,13 +26,13 @@ final class MiscalibratedDemoRoom {
     /** Returns a room with ideal coils and its anchors where a quick look would put them. */
     static Network asDescribed(Network room) {
         MiscalibratedDemoRoom flaws = new MiscalibratedDemoRoom();
-        Network.Builder described = empty(room);
+        Network.Builder described = builderWithoutNodes(room);
         room.anchors()
                 .forEach((id, pose) -> described.anchor(
                         id,
                         new Pose(
-                                pose.position().plus(flaws.vector(SHIFT_M)),
-                                Rotation.fromRotationVector(flaws.vector(TURN_RAD))
+                                pose.position().plus(flaws.randomVector(SHIFT_M)),
+                                Rotation.fromRotationVector(flaws.randomVector(TURN_RAD))
                                         .times(pose.orientation()))));
         return described.build();
     }
@@ -40,40 +40,42 @@ final class MiscalibratedDemoRoom {
     /** Returns a room whose coils are all a little off, and one of whose anchors has its y coil wired backwards. */
     static Network asBuilt(Network room, int agents) {
         MiscalibratedDemoRoom flaws = new MiscalibratedDemoRoom();
-        Network.Builder built = empty(room);
+        Network.Builder built = builderWithoutNodes(room);
         room.anchors()
                 .forEach((id, pose) ->
-                        built.anchor(id, pose, flaws.coil(room.defaultCoil(), id.equals(MISWIRED_ANCHOR))));
-        IntStream.range(0, agents).forEach(i -> built.agent("g" + i, flaws.coil(room.defaultCoil(), false)));
+                        built.anchor(id, pose, flaws.perturbedCoil(room.defaultCoil(), id.equals(MISWIRED_ANCHOR))));
+        IntStream.range(0, agents).forEach(i -> built.agent("g" + i, flaws.perturbedCoil(room.defaultCoil(), false)));
         return built.build();
     }
 
-    private static Network.Builder empty(Network room) {
+    private static Network.Builder builderWithoutNodes(Network room) {
         return Network.builder(room.frequencyHz(), room.noiseSigma(), room.defaultCoil())
                 .bounds(room.bounds().orElseThrow());
     }
 
-    private Coil coil(Coil ideal, boolean yReversed) {
+    private Coil perturbedCoil(Coil ideal, boolean yReversed) {
         List<Subcoil> all = ideal.subcoils();
         return ideal.withSubcoils(
-                subcoil(all.get(0), 1), subcoil(all.get(1), yReversed ? -1 : 1), subcoil(all.get(2), 1));
+                perturbedSubcoil(all.get(0), 1),
+                perturbedSubcoil(all.get(1), yReversed ? -1 : 1),
+                perturbedSubcoil(all.get(2), 1));
     }
 
-    private Subcoil subcoil(Subcoil ideal, int sign) {
+    private Subcoil perturbedSubcoil(Subcoil ideal, int sign) {
         return new Subcoil(
-                sign * (1 + upTo(GAIN)),
-                upTo(PHASE_RAD),
-                upTo(PHASE_RAD),
-                ideal.axis().plus(vector(TILT_RAD)),
+                sign * (1 + randomUpTo(GAIN)),
+                randomUpTo(PHASE_RAD),
+                randomUpTo(PHASE_RAD),
+                ideal.axis().plus(randomVector(TILT_RAD)),
                 ideal.centre(),
                 ideal.radiusSquaredM2());
     }
 
-    private Vector3 vector(double most) {
-        return new Vector3(upTo(most), upTo(most), upTo(most));
+    private Vector3 randomVector(double max) {
+        return new Vector3(randomUpTo(max), randomUpTo(max), randomUpTo(max));
     }
 
-    private double upTo(double most) {
-        return most * (2 * random.nextDouble() - 1);
+    private double randomUpTo(double max) {
+        return max * (2 * random.nextDouble() - 1);
     }
 }

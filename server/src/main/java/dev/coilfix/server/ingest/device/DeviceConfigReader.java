@@ -30,9 +30,9 @@ import org.jspecify.annotations.Nullable;
 final class DeviceConfigReader {
     static final String GATEWAY = "gateway";
 
-    private static final List<String> COMMON = List.of("id", "site", "kind", "max-rate-hz", "timeout-ms");
-    private static final double USUAL_RATE_HZ = 100;
-    private static final double USUAL_TIMEOUT_MS = 1000;
+    private static final List<String> COMMON_KEYS = List.of("id", "site", "kind", "max-rate-hz", "timeout-ms");
+    private static final double DEFAULT_RATE_HZ = 100;
+    private static final double DEFAULT_TIMEOUT_MS = 1000;
 
     private final EndpointConfigReader endpoints = new EndpointConfigReader();
     private final Path folder;
@@ -54,12 +54,12 @@ final class DeviceConfigReader {
                 kind.toString(),
                 new Poller.Settings(
                         plan,
-                        millis(number(entry, "timeout-ms", 100, 60_000, USUAL_TIMEOUT_MS)),
-                        number(entry, "max-rate-hz", 1e-4, 1e4, USUAL_RATE_HZ)));
+                        millis(number(entry, "timeout-ms", 100, 60_000, DEFAULT_TIMEOUT_MS)),
+                        number(entry, "max-rate-hz", 1e-4, 1e4, DEFAULT_RATE_HZ)));
     }
 
     private static void allowOnly(DocumentValue entry, List<String> own) {
-        entry.withOnly(Stream.of(COMMON, EndpointConfigReader.KEYS, own)
+        entry.withOnly(Stream.of(COMMON_KEYS, EndpointConfigReader.KEYS, own)
                 .flatMap(List::stream)
                 .toArray(String[]::new));
     }
@@ -109,10 +109,8 @@ final class DeviceConfigReader {
         return uncorrected ? Correction.NONE : AnalyserCorrectionReader.read(entry, wiring.links(), switches, folder);
     }
 
-    private static double number(DocumentValue entry, String key, double least, double most, double usual) {
-        return entry.optional(key)
-                .map(value -> value.numberBetween(least, most))
-                .orElse(usual);
+    private static double number(DocumentValue entry, String key, double min, double max, double defaultValue) {
+        return entry.optional(key).map(value -> value.numberBetween(min, max)).orElse(defaultValue);
     }
 
     private static Duration millis(double millis) {

@@ -63,8 +63,8 @@ public final class DeviceConfigWriter {
 
     private static <T> void addWiring(Wiring<T> wiring, Function<T, String> name, List<String> lines) {
         BiConsumer<String, List<T>> addNode =
-                (node, ways) -> lines.add("    " + (node.contains(":") ? quoted(node) : node) + ": "
-                        + ways.stream().map(name).toList());
+                (node, terminals) -> lines.add("    " + (node.contains(":") ? quoted(node) : node) + ": "
+                        + terminals.stream().map(name).toList());
         lines.addAll(List.of("wiring:", "  transmit:"));
         wiring.transmit().forEach(addNode);
         lines.add("  receive:");

@@ -13,14 +13,14 @@ import org.springframework.stereotype.Service;
 @Service
 class DevicePollingService implements SmartLifecycle {
     private final List<PolledDevice> all;
-    private final Runnable lastStep = this::stop;
+    private final Runnable stopBeforeExit = this::stop;
     private volatile boolean running;
 
     DevicePollingService(DeclaredDevices declared, SiteRegistry sites, FrameIntake intake, MeterRegistry registry) {
         all = declared.all().stream()
                 .map(each -> new PolledDevice(each, new DeviceFrameSource(each.site(), sites, intake)))
                 .toList();
-        all.forEach(device -> device.register(registry));
+        all.forEach(device -> device.registerMetrics(registry));
     }
 
     List<PolledDevice> all() {
@@ -30,14 +30,14 @@ class DevicePollingService implements SmartLifecycle {
     @Override
     public void start() {
         running = true;
-        SerialPorts.beforeExit(lastStep);
+        SerialPorts.beforeExit(stopBeforeExit);
         all.forEach(device -> device.poller.start());
     }
 
     @Override
     public void stop() {
         Poller.stopAll(all.stream().map(device -> device.poller).toList());
-        SerialPorts.cancel(lastStep);
+        SerialPorts.cancel(stopBeforeExit);
         running = false;
     }
 

@@ -16,9 +16,9 @@ import java.util.stream.Stream;
 final class EndpointConfigReader {
     static final List<String> KEYS = List.of("path", "usb", "serial-number", "baud", "host", "port");
 
-    private final Set<String> taken = new HashSet<>();
+    private final Set<String> usedEndpoints = new HashSet<>();
 
-    Endpoint read(DocumentValue entry, int usualBaud, OptionalInt usualPort) {
+    Endpoint read(DocumentValue entry, int defaultBaud, OptionalInt defaultPort) {
         List<String> given = Stream.of("path", "usb", "host")
                 .filter(key -> entry.optional(key).isPresent())
                 .toList();
@@ -26,21 +26,21 @@ final class EndpointConfigReader {
             throw entry.error(
                     "needs exactly one of path (a serial port), usb (an id such as 0483:5740) and host (with port)");
         }
-        String way = given.get(0);
-        onlyWith(entry, "serial-number", way.equals("usb"), "usb");
-        onlyWith(entry, "baud", !way.equals("host"), "path or usb");
-        onlyWith(entry, "port", way.equals("host"), "host");
-        DocumentValue place = entry.required(way);
+        String addressKey = given.get(0);
+        onlyWith(entry, "serial-number", addressKey.equals("usb"), "usb");
+        onlyWith(entry, "baud", !addressKey.equals("host"), "path or usb");
+        onlyWith(entry, "port", addressKey.equals("host"), "host");
+        DocumentValue address = entry.required(addressKey);
         int baud = entry.optional("baud")
                 .map(value -> value.wholeBetween(50, 100_000_000))
-                .orElse(usualBaud);
-        Endpoint endpoint = switch (way) {
+                .orElse(defaultBaud);
+        Endpoint endpoint = switch (addressKey) {
             case "path" ->
-                new SerialEndpoint(matching(place, "[^\\x00]+", "a port such as /dev/ttyACM0 or COM3"), baud);
+                new SerialEndpoint(matching(address, "[^\\x00]+", "a port such as /dev/ttyACM0 or COM3"), baud);
             case "usb" ->
                 new UsbEndpoint(
                         matching(
-                                        place,
+                                        address,
                                         "\\p{XDigit}{4}:\\p{XDigit}{4}",
                                         "a vendor and a product in hex, such as 0483:5740")
                                 .toLowerCase(Locale.ROOT),
@@ -49,15 +49,15 @@ final class EndpointConfigReader {
             default ->
                 new TcpEndpoint(
                         matching(
-                                place,
+                                address,
                                 "[\\w.-]+|[\\p{XDigit}.]*:[\\p{XDigit}.]*:[\\w:.%]+",
                                 "a host name or an address alone, with any port under the key port"),
-                        entry.optional("port").isEmpty() && usualPort.isPresent()
-                                ? usualPort.getAsInt()
+                        entry.optional("port").isEmpty() && defaultPort.isPresent()
+                                ? defaultPort.getAsInt()
                                 : entry.required("port").wholeBetween(1, 65535));
         };
-        if (!taken.add(endpoint.toString())) {
-            throw place.error("is " + endpoint + ", which an earlier entry already uses");
+        if (!usedEndpoints.add(endpoint.toString())) {
+            throw address.error("is " + endpoint + ", which an earlier entry already uses");
         }
         return endpoint;
     }
@@ -68,8 +68,8 @@ final class EndpointConfigReader {
         }
     }
 
-    private static String matching(DocumentValue value, String form, String expected) {
-        if (!value.text().matches(form)) {
+    private static String matching(DocumentValue value, String pattern, String expected) {
+        if (!value.text().matches(pattern)) {
             throw value.mustBe(expected);
         }
         return value.text();

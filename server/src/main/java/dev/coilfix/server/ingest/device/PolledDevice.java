@@ -15,13 +15,13 @@ import tools.jackson.databind.node.ObjectNode;
 /** A declared device at work. */
 final class PolledDevice {
     private final DeviceDeclaration declaration;
-    private final DeviceFrameSource feed;
+    private final DeviceFrameSource source;
     final Poller poller;
 
-    PolledDevice(DeviceDeclaration declaration, DeviceFrameSource feed) {
+    PolledDevice(DeviceDeclaration declaration, DeviceFrameSource source) {
         this.declaration = declaration;
-        this.feed = feed;
-        poller = new Poller(declaration.id(), declaration.settings(), feed);
+        this.source = source;
+        poller = new Poller(declaration.id(), declaration.settings(), source);
     }
 
     String id() {
@@ -57,12 +57,12 @@ final class PolledDevice {
                 .ifPresent(last ->
                         json.put("lastError", last.message()).put("lastErrorTime", TimeFormat.write(last.time())));
         if (state == Poller.State.POLLING) {
-            feed.warnings().forEach(json.withArrayProperty("warnings")::add);
+            source.warnings().forEach(json.withArrayProperty("warnings")::add);
         }
         return json;
     }
 
-    void register(MeterRegistry registry) {
+    void registerMetrics(MeterRegistry registry) {
         Tags tags = Tags.of("device", id(), "site", declaration.site());
         for (Poller.State state : Poller.State.values()) {
             Gauge.builder("coilfix.device.state", () -> poller.state() == state ? 1 : 0)

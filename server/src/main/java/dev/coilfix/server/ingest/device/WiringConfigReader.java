@@ -19,7 +19,7 @@ final class WiringConfigReader {
     private WiringConfigReader() {}
 
     /** An entry of the table. */
-    private record Lead<T>(boolean transmits, String node, int axis, T way, DocumentValue value) {
+    private record SubcoilConnection<T>(boolean transmits, String node, int axis, T terminal, DocumentValue value) {
         @Override
         public String toString() {
             return node + "'s " + "xyz".charAt(axis) + " coil on the " + (transmits ? "transmit" : "receive") + " side";
@@ -27,64 +27,66 @@ final class WiringConfigReader {
     }
 
     static Wiring<Integer> ofPorts(DocumentValue table) {
-        List<Lead<Integer>> leads = leads(table, value -> value.wholeBetween(1, MAX_PORTS));
-        Map<Integer, Lead<Integer>> byPort = new HashMap<>();
-        for (Lead<Integer> lead : leads) {
-            Lead<Integer> other = byPort.putIfAbsent(lead.way, lead);
-            if (other != null && !(other.node.equals(lead.node) && other.axis == lead.axis)) {
-                throw lead.value.error("is port " + lead.way + ", which already has " + other);
+        List<SubcoilConnection<Integer>> connections =
+                readConnections(table, value -> value.wholeBetween(1, MAX_PORTS));
+        Map<Integer, SubcoilConnection<Integer>> byPort = new HashMap<>();
+        for (SubcoilConnection<Integer> connection : connections) {
+            SubcoilConnection<Integer> other = byPort.putIfAbsent(connection.terminal, connection);
+            if (other != null && !(other.node.equals(connection.node) && other.axis == connection.axis)) {
+                throw connection.value.error("is port " + connection.terminal + ", which already has " + other);
             }
         }
-        return wiring(table, leads);
+        return wiring(table, connections);
     }
 
     /** Takes the through's contacts too, if it has any, since they must keep clear of the subcoils'. */
     static Wiring<Route> ofRoutes(DocumentValue table, SwitchConfigReader switches, Optional<DocumentValue> through) {
-        List<Lead<Route>> leads = leads(table, switches::route);
-        Optional<Route> joined = through.map(switches::route);
-        for (Lead<Route> lead : leads) {
-            if (joined.isPresent() && joined.get().includes(lead.way)) {
+        List<SubcoilConnection<Route>> connections = readConnections(table, switches::route);
+        Optional<Route> throughRoute = through.map(switches::route);
+        for (SubcoilConnection<Route> connection : connections) {
+            if (throughRoute.isPresent() && throughRoute.get().includes(connection.terminal)) {
                 throw through.orElseThrow()
-                        .error("would also connect " + lead + ": give the through contacts of its own");
+                        .error("would also connect " + connection + ": give the through contacts of its own");
             }
         }
-        for (Lead<Route> tx : leads) {
-            for (Lead<Route> rx : leads) {
+        for (SubcoilConnection<Route> tx : connections) {
+            for (SubcoilConnection<Route> rx : connections) {
                 if (tx.transmits && !rx.transmits && !tx.node.equals(rx.node)) {
-                    checkPair(tx, rx, leads, switches, joined);
+                    checkPair(tx, rx, connections, switches, throughRoute);
                 }
             }
         }
-        return wiring(table, leads);
+        return wiring(table, connections);
     }
 
     private static void checkPair(
-            Lead<Route> tx,
-            Lead<Route> rx,
-            List<Lead<Route>> leads,
+            SubcoilConnection<Route> tx,
+            SubcoilConnection<Route> rx,
+            List<SubcoilConnection<Route>> connections,
             SwitchConfigReader switches,
             Optional<Route> through) {
-        Route closed = tx.way.and(rx.way);
+        Route closed = tx.terminal.and(rx.terminal);
         if (!switches.canClose(closed)) {
             throw rx.value.error("is on the same selector as " + tx + ", so the two cannot be connected together");
         }
-        for (Lead<Route> other : leads) {
-            if (!other.equals(tx) && !other.equals(rx) && closed.includes(other.way)) {
+        for (SubcoilConnection<Route> other : connections) {
+            if (!other.equals(tx) && !other.equals(rx) && closed.includes(other.terminal)) {
                 throw other.value.error("is " + other.value + ", which is also closed to read from " + tx + " to " + rx
                         + ": give each subcoil a contact of its own");
             }
         }
-        if (tx.way.includes(rx.way)
-                || rx.way.includes(tx.way)
+        if (tx.terminal.includes(rx.terminal)
+                || rx.terminal.includes(tx.terminal)
                 || through.filter(closed::includes).isPresent()) {
             throw rx.value.error("is " + rx.value + ", which with " + tx
                     + " would join the analyser's two ports: give each a contact of its own");
         }
     }
 
-    private static <T> List<Lead<T>> leads(DocumentValue table, Function<DocumentValue, T> way) {
+    private static <T> List<SubcoilConnection<T>> readConnections(
+            DocumentValue table, Function<DocumentValue, T> readTerminal) {
         table.withOnly("transmit", "receive");
-        List<Lead<T>> leads = new ArrayList<>();
+        List<SubcoilConnection<T>> connections = new ArrayList<>();
         for (String side : List.of("transmit", "receive")) {
             table.required(side).fields().forEach((node, axes) -> {
                 if (!IdFormat.isValid(node)) {
@@ -95,18 +97,19 @@ final class WiringConfigReader {
                 }
                 for (int axis = 0; axis < 3; axis++) {
                     DocumentValue value = axes.items().get(axis);
-                    leads.add(new Lead<>(side.equals("transmit"), node, axis, way.apply(value), value));
+                    connections.add(new SubcoilConnection<>(
+                            side.equals("transmit"), node, axis, readTerminal.apply(value), value));
                 }
             });
         }
-        return leads;
+        return connections;
     }
 
-    private static <T> Wiring<T> wiring(DocumentValue table, List<Lead<T>> leads) {
+    private static <T> Wiring<T> wiring(DocumentValue table, List<SubcoilConnection<T>> connections) {
         Map<String, List<T>> transmit = new LinkedHashMap<>(), receive = new LinkedHashMap<>();
-        leads.forEach(lead -> (lead.transmits ? transmit : receive)
-                .computeIfAbsent(lead.node, node -> new ArrayList<>())
-                .add(lead.way));
+        connections.forEach(connection -> (connection.transmits ? transmit : receive)
+                .computeIfAbsent(connection.node, node -> new ArrayList<>())
+                .add(connection.terminal));
         Wiring<T> wiring = new Wiring<>(transmit, receive);
         if (wiring.links().isEmpty()) {
             throw table.error("has no link: list a node under transmit, and another under receive");

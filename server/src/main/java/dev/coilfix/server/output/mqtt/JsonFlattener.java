@@ -13,7 +13,7 @@ final class JsonFlattener {
 
     private JsonFlattener() {}
 
-    static String of(ObjectNode nested) {
+    static String toFlatJson(ObjectNode nested) {
         return Json.toLine(flatten(nested));
     }
 

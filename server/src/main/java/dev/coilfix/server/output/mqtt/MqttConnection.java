@@ -30,16 +30,16 @@ import org.springframework.core.NestedExceptionUtils;
 
 /** One connection's worth of MQTT 3.1.1. Its calls block, so only the bridge's own thread makes them. */
 final class MqttConnection {
-    private static final int PATIENCE_S = 5, KEEP_ALIVE_S = 10;
+    private static final int TIMEOUT_S = 5, KEEP_ALIVE_S = 10;
 
     private final Mqtt3AsyncClient client;
-    private final MqttMessage farewell;
+    private final MqttMessage will;
 
     /** The broker cannot be reached, or has refused. */
-    static final class Failure extends Exception {
+    static final class BrokerException extends Exception {
         private static final long serialVersionUID = 1;
 
-        Failure(Throwable cause) {
+        BrokerException(Throwable cause) {
             super(
                     cause instanceof TimeoutException
                             ? "the broker does not answer"
@@ -48,15 +48,15 @@ final class MqttConnection {
         }
     }
 
-    MqttConnection(MqttSettings settings, @Nullable MqttClientSslConfig tls, String clientId, MqttMessage farewell) {
-        this.farewell = farewell;
+    MqttConnection(MqttSettings settings, @Nullable MqttClientSslConfig tls, String clientId, MqttMessage will) {
+        this.will = will;
 
         Mqtt3ClientBuilder builder = Mqtt3Client.builder()
                 .identifier(clientId)
                 .serverHost(settings.host())
                 .serverPort(settings.port())
                 .sslConfig(tls)
-                .willPublish(farewell.toPublish());
+                .willPublish(will.toPublish());
         if (settings.username() != null) {
             Mqtt3SimpleAuthBuilder.Complete user = Mqtt3SimpleAuth.builder().username(settings.username());
             builder = builder.simpleAuth((settings.password() == null
@@ -92,7 +92,7 @@ final class MqttConnection {
         }
     }
 
-    void connect() throws Failure {
+    void connect() throws BrokerException {
         await(client.connectWith().keepAlive(KEEP_ALIVE_S).send());
     }
 
@@ -100,7 +100,7 @@ final class MqttConnection {
         return client.getState().isConnected();
     }
 
-    void subscribe(String filter, Consumer<Mqtt3Publish> receiver) throws Failure {
+    void subscribe(String filter, Consumer<Mqtt3Publish> receiver) throws BrokerException {
         await(client.subscribeWith()
                 .topicFilter(filter)
                 .qos(MqttQos.AT_LEAST_ONCE)
@@ -108,7 +108,7 @@ final class MqttConnection {
                 .send());
     }
 
-    void publish(List<MqttMessage> messages) throws Failure {
+    void publish(List<MqttMessage> messages) throws BrokerException {
         for (CompletableFuture<?> sent : messages.stream()
                 .map(message -> client.publish(message.toPublish()))
                 .toList()) {
@@ -117,19 +117,19 @@ final class MqttConnection {
     }
 
     /** A broker drops the will of a client that leaves in order, so that is sent by hand first. */
-    void leave() throws Failure {
+    void disconnect() throws BrokerException {
         try {
-            publish(List.of(farewell));
+            publish(List.of(will));
         } finally {
             await(client.disconnect());
         }
     }
 
-    private static void await(CompletableFuture<?> step) throws Failure {
+    private static void await(CompletableFuture<?> step) throws BrokerException {
         try {
-            step.copy().orTimeout(PATIENCE_S, TimeUnit.SECONDS).join();
+            step.copy().orTimeout(TIMEOUT_S, TimeUnit.SECONDS).join();
         } catch (CompletionException e) {
-            throw new Failure(Objects.requireNonNullElse(e.getCause(), e));
+            throw new BrokerException(Objects.requireNonNullElse(e.getCause(), e));
         }
     }
 }

@@ -43,10 +43,10 @@ final class MqttOutbox {
         } else {
             poses.put(poseTopic, pose);
         }
-        noteStatus(pose);
+        updateStatus(pose);
     }
 
-    synchronized void noteStatus(PublishedPose pose) {
+    synchronized void updateStatus(PublishedPose pose) {
         String statusTopic = topics.status(pose.site(), pose.agent());
         PublishedPose before = statuses.get(statusTopic);
         if (before == null || !before.status().equals(pose.status())) {
@@ -79,7 +79,7 @@ final class MqttOutbox {
     }
 
     /** Stops speaking for some agents, and leaves their statuses with the broker for the node that takes over. */
-    synchronized void leaveAlone(Predicate<PublishedPose> which) {
+    synchronized void handOver(Predicate<PublishedPose> which) {
         poses.values().removeIf(which);
         statuses.values().stream()
                 .filter(which)
@@ -95,13 +95,13 @@ final class MqttOutbox {
     }
 
     /** A broker that has restarted may have lost the statuses, and poses from before would pass for live ones. */
-    synchronized void startAfresh() {
+    synchronized void resetAfterConnect() {
         poses.clear();
         changedStatuses.addAll(statuses.keySet());
     }
 
     /** Takes out the statuses that have changed and the events, and the poses too if they are due. */
-    List<MqttMessage> take(boolean withPoses) {
+    List<MqttMessage> drain(boolean withPoses) {
         List<Supplier<MqttMessage>> due = new ArrayList<>();
         synchronized (this) {
             for (String topic : changedStatuses) {
@@ -117,8 +117,8 @@ final class MqttOutbox {
             events.forEach(event -> due.add(() -> event));
             events.clear();
             if (withPoses) {
-                poses.forEach((topic, pose) ->
-                        due.add(() -> new MqttMessage(topic, JsonFlattener.of(pose.toJson()), MqttMessage.Kind.POSE)));
+                poses.forEach((topic, pose) -> due.add(
+                        () -> new MqttMessage(topic, JsonFlattener.toFlatJson(pose.toJson()), MqttMessage.Kind.POSE)));
                 poses.clear();
             }
         }
@@ -126,7 +126,7 @@ final class MqttOutbox {
     }
 
     /** Takes back the events that the broker has not acknowledged, ahead of any newer ones. */
-    synchronized void putBack(List<MqttMessage> unsent) {
+    synchronized void requeue(List<MqttMessage> unsent) {
         List<MqttMessage> newer = List.copyOf(events);
         events.clear();
         Stream.concat(unsent.stream().filter(message -> message.kind() == MqttMessage.Kind.EVENT), newer.stream())

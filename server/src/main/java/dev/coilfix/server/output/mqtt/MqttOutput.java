@@ -40,7 +40,7 @@ import org.springframework.stereotype.Component;
 @EnableConfigurationProperties(MqttSettings.class)
 public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
     private static final Logger LOG = LoggerFactory.getLogger(MqttOutput.class);
-    private static final Duration RETRY = Duration.ofSeconds(1), EVENT_DELAY = Duration.ofMillis(20);
+    private static final Duration RETRY_INTERVAL = Duration.ofSeconds(1), MAX_EVENT_DELAY = Duration.ofMillis(20);
 
     private final MqttSettings settings;
     private final SiteRegistry sites;
@@ -50,7 +50,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
     private final MqttOutbox outbox;
 
     private final Counter published;
-    private final Supplier<MqttConnection> brokers;
+    private final Supplier<MqttConnection> connectionFactory;
     private final Thread thread = new Thread(this::run, "mqtt");
     private volatile @Nullable BiConsumer<String, Mqtt3Publish> frameListener;
     private volatile boolean running;
@@ -83,7 +83,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
         String clientId = "coilfix"
                 + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
         MqttClientSslConfig tls = MqttConnection.tls(settings);
-        brokers = () -> new MqttConnection(settings, tls, clientId, serverStatus("offline"));
+        connectionFactory = () -> new MqttConnection(settings, tls, clientId, serverStatus("offline"));
     }
 
     /** Sets who gets each message of a frames topic, with its site's id. It must be called before the server starts. */
@@ -104,61 +104,61 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
 
     private void run() {
         while (running) {
-            MqttConnection broker = brokers.get();
+            MqttConnection connection = connectionFactory.get();
             try {
-                greet(broker);
-                relay(broker);
-            } catch (MqttConnection.Failure e) {
-                note(String.valueOf(e.getMessage()));
+                connectAndSubscribe(connection);
+                publishWhileConnected(connection);
+            } catch (MqttConnection.BrokerException e) {
+                setFailure(String.valueOf(e.getMessage()));
             }
             try {
-                broker.leave();
-            } catch (MqttConnection.Failure e) {
+                connection.disconnect();
+            } catch (MqttConnection.BrokerException e) {
                 LOG.debug("The broker was gone before it could be left", e);
             }
-            LockSupport.parkNanos(running ? RETRY.toNanos() : 0);
+            LockSupport.parkNanos(running ? RETRY_INTERVAL.toNanos() : 0);
         }
     }
 
-    private void greet(MqttConnection broker) throws MqttConnection.Failure {
-        broker.connect();
-        outbox.startAfresh();
-        broker.subscribe(topics.status("+", "+"), kept -> {
-            String topic = kept.getTopic().toString();
+    private void connectAndSubscribe(MqttConnection connection) throws MqttConnection.BrokerException {
+        connection.connect();
+        outbox.resetAfterConnect();
+        connection.subscribe(topics.status("+", "+"), status -> {
+            String topic = status.getTopic().toString();
             String site = topics.siteOf(topic);
-            if (kept.isRetain() && sites.find(site).isPresent() && hostedSites.isHost(site)) {
+            if (status.isRetain() && sites.find(site).isPresent() && hostedSites.isHost(site)) {
                 outbox.clearIfUnknown(topic);
             }
         });
         BiConsumer<String, Mqtt3Publish> listener = frameListener;
         if (settings.takeFrames() && listener != null) {
-            broker.subscribe(
+            connection.subscribe(
                     topics.frames("+"),
                     message -> listener.accept(topics.siteOf(message.getTopic().toString()), message));
         }
-        broker.publish(List.of(serverStatus("online")));
-        note(null);
+        connection.publish(List.of(serverStatus("online")));
+        setFailure(null);
     }
 
-    private void relay(MqttConnection broker) throws MqttConnection.Failure {
+    private void publishWhileConnected(MqttConnection connection) throws MqttConnection.BrokerException {
         long interval = Math.round(1e9 / settings.maxRateHz()), posesDue = System.nanoTime();
-        while (running && broker.isConnected()) {
+        while (running && connection.isConnected()) {
             boolean withPoses = System.nanoTime() - posesDue >= 0;
             posesDue = withPoses ? System.nanoTime() + interval : posesDue;
-            List<MqttMessage> messages = outbox.take(withPoses);
+            List<MqttMessage> messages = outbox.drain(withPoses);
             try {
-                broker.publish(messages);
-            } catch (MqttConnection.Failure e) {
-                outbox.putBack(messages);
+                connection.publish(messages);
+            } catch (MqttConnection.BrokerException e) {
+                outbox.requeue(messages);
                 throw e;
             }
             published.increment(messages.size());
-            LockSupport.parkNanos(Math.min(EVENT_DELAY.toNanos(), posesDue - System.nanoTime()));
+            LockSupport.parkNanos(Math.min(MAX_EVENT_DELAY.toNanos(), posesDue - System.nanoTime()));
         }
-        note("the connection has closed");
+        setFailure("the connection has closed");
     }
 
-    private void note(@Nullable String problem) {
+    private void setFailure(@Nullable String problem) {
         if (running && problem != null && !problem.equals(failure)) {
             LOG.warn("MQTT at {}: {}", settings, problem);
         }
@@ -174,11 +174,11 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
     }
 
     @Override
-    public void publishZoneEvent(ZoneEvent crossing, long id) {
-        String site = crossing.where().site();
+    public void publishZoneEvent(ZoneEvent event, long id) {
+        String site = event.where().site();
         if (hostedSites.isHost(site)) {
             outbox.add(new MqttMessage(
-                    topics.zoneEvents(site), JsonFlattener.of(crossing.toJson()), MqttMessage.Kind.EVENT));
+                    topics.zoneEvents(site), JsonFlattener.toFlatJson(event.toJson()), MqttMessage.Kind.EVENT));
         }
     }
 
@@ -191,7 +191,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
     public void inherit(List<? extends PublishedPose> poses) {
         poses.stream()
                 .filter(pose -> pose.stage() == sites.finalStageOf(pose.site()))
-                .forEach(outbox::noteStatus);
+                .forEach(outbox::updateStatus);
     }
 
     @EventListener
@@ -200,7 +200,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
         if (hosting.change() == SiteHostingEvent.Change.DELETED) {
             outbox.forget(ofSite);
         } else if (hosting.change() == SiteHostingEvent.Change.HANDED_OVER) {
-            outbox.leaveAlone(ofSite);
+            outbox.handOver(ofSite);
         }
     }
 
@@ -225,7 +225,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
 
         LockSupport.unpark(thread);
         try {
-            thread.join(RETRY.toMillis());
+            thread.join(RETRY_INTERVAL.toMillis());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

@@ -93,10 +93,10 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
         for (PublishedPose pose : poses) {
             if (pose.stage() == stage && pose.status().equals(ApiSpelling.of(Status.OK))) {
                 String name = settings.site() == null ? site + "/" + pose.agent() : pose.agent();
-                messages.writeBytes(TransformMessageEncoder.encode(name, pose.time(), pose.agentPose()));
+                messages.writeBytes(OpenIgtLinkTransformEncoder.encode(name, pose.time(), pose.agentPose()));
                 pose.tipPose()
-                        .ifPresent(tip ->
-                                messages.writeBytes(TransformMessageEncoder.encode(name + "+tip", pose.time(), tip)));
+                        .ifPresent(tip -> messages.writeBytes(
+                                OpenIgtLinkTransformEncoder.encode(name + "+tip", pose.time(), tip)));
             }
         }
         byte[] bytes = messages.toByteArray();

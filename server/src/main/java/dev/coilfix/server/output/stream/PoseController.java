@@ -44,14 +44,14 @@ import reactor.netty.http.server.HttpServerResponse;
 class PoseController {
     private static final double MIN_RATE_HZ = 1e-6;
 
-    private final PoseStreamOutput logs;
+    private final PoseStreamOutput output;
     private final LimitSettings limits;
     private final AtomicInteger subscribers = new AtomicInteger();
     private final Counter gaps;
 
-    PoseController(PoseStreamOutput logs, LimitSettings limits, MeterRegistry registry) {
+    PoseController(PoseStreamOutput output, LimitSettings limits, MeterRegistry registry) {
         this.limits = limits;
-        this.logs = logs;
+        this.output = output;
         gaps = Counter.builder("coilfix.stream.gaps")
                 .description("Times that a subscriber missed poses")
                 .register(registry);
@@ -59,7 +59,7 @@ class PoseController {
 
     @GetMapping
     ResponseEntity<byte[]> newest(@PathVariable String site, ServerHttpRequest request) {
-        List<PublishedPose> poses = logs.of(site).current(filter(request)).events().stream()
+        List<PublishedPose> poses = output.logOf(site).current(eventFilter(request)).events().stream()
                 .flatMap(event -> Stream.ofNullable(event.pose))
                 .toList();
         return HttpBodies.ok(PoseJson.write(poses, List.of(), Json.object()));
@@ -72,9 +72,9 @@ class PoseController {
             @RequestHeader(name = "Last-Event-ID", required = false) @Nullable String lastEventId,
             ServerHttpRequest request,
             ServerHttpResponse response) {
-        StreamEventLog log = logs.of(site);
+        StreamEventLog log = output.logOf(site);
         StreamSubscription subscription =
-                new StreamSubscription(log, filter(request), leastInterval(maxRateHz), gaps::increment);
+                new StreamSubscription(log, eventFilter(request), minInterval(maxRateHz), gaps::increment);
         if (subscribers.get() >= limits.subscribers()) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
@@ -90,37 +90,38 @@ class PoseController {
         String resumeFrom = lastEventId == null || lastEventId.isBlank() ? null : lastEventId.strip();
         // Spring's own writers fetch over a hundred chunks ahead, which a slow subscriber would have to wade through.
         // Netty's response says when a chunk has left, so the next is made only then, from what is newest.
-        HttpServerResponse wire = ServerHttpResponseDecorator.getNativeResponse(response);
+        HttpServerResponse nettyResponse = ServerHttpResponseDecorator.getNativeResponse(response);
         return response.setComplete()
-                .then(send(log, subscription, resumeFrom, chunk -> writePart(wire, chunk)))
+                .then(sendEvents(log, subscription, resumeFrom, chunk -> writeChunk(nettyResponse, chunk)))
                 .doFirst(() -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::incrementAndGet))
                 .doFinally(signal -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::decrementAndGet));
     }
 
     /** A publisher that is known to have one element would be taken for the whole body. */
-    private static Mono<Void> writePart(HttpServerResponse wire, byte[] chunk) {
-        return wire.sendByteArray(Flux.just(chunk).hide()).then();
+    private static Mono<Void> writeChunk(HttpServerResponse nettyResponse, byte[] chunk) {
+        return nettyResponse.sendByteArray(Flux.just(chunk).hide()).then();
     }
 
-    private static Mono<Void> send(
+    private static Mono<Void> sendEvents(
             StreamEventLog log,
             StreamSubscription subscription,
             @Nullable String lastEventId,
             Function<byte[], Mono<Void>> write) {
-        Mono<Void> first = Mono.fromCallable(() -> subscription.open(lastEventId, System.nanoTime()))
+        Mono<Void> first = Mono.fromCallable(() -> subscription.firstChunk(lastEventId, System.nanoTime()))
                 .flatMap(write);
         Mono<Void> next = Mono.defer(() -> subscription.whenDue(System.nanoTime()))
-                .then(Mono.fromCallable(() -> subscription.next(System.nanoTime())))
+                .then(Mono.fromCallable(() -> subscription.nextChunk(System.nanoTime())))
                 .filter(chunk -> chunk.length > 0)
                 .flatMap(write);
-        Mono<Void> last = log.ending().map(StreamSubscription::farewell).flatMap(write);
+        Mono<Void> last = log.ending().map(StreamSubscription::finalChunk).flatMap(write);
         return first.thenMany(next.repeat().takeUntilOther(log.ending())).then(last);
     }
 
-    private static Predicate<StreamEvent> filter(ServerHttpRequest request) {
-        Set<String> agents =
-                values(request, "agent").map(id -> IdFormat.check("agent", id)).collect(Collectors.toSet());
-        Set<PoseStage> given = values(request, "stage")
+    private static Predicate<StreamEvent> eventFilter(ServerHttpRequest request) {
+        Set<String> agents = commaSeparatedValues(request, "agent")
+                .map(id -> IdFormat.check("agent", id))
+                .collect(Collectors.toSet());
+        Set<PoseStage> given = commaSeparatedValues(request, "stage")
                 .map(stage -> PoseStage.parse("stage", stage))
                 .collect(Collectors.toSet());
         Set<PoseStage> stages = given.isEmpty() ? Set.of(PoseStage.REFINED) : given;
@@ -128,7 +129,7 @@ class PoseController {
                 && (agents.isEmpty() || agents.contains(event.agent));
     }
 
-    private static Stream<String> values(ServerHttpRequest request, String parameter) {
+    private static Stream<String> commaSeparatedValues(ServerHttpRequest request, String parameter) {
         return request.getQueryParams().getOrDefault(parameter, List.of()).stream()
                 .filter(Objects::nonNull)
                 .flatMap(list -> Arrays.stream(list.split(",")))
@@ -136,7 +137,7 @@ class PoseController {
                 .filter(value -> !value.isEmpty());
     }
 
-    private static Duration leastInterval(@Nullable Double maxRateHz) {
+    private static Duration minInterval(@Nullable Double maxRateHz) {
         if (maxRateHz == null) {
             return Duration.ZERO;
         }

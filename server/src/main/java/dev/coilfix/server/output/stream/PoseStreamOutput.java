@@ -24,19 +24,19 @@ import org.springframework.stereotype.Component;
 @Component("stream")
 class PoseStreamOutput implements PoseOutput {
     private final MeterRegistry registry;
-    private final Map<String, Entry> bySite = new ConcurrentHashMap<>();
+    private final Map<String, LogAndGauge> bySite = new ConcurrentHashMap<>();
 
-    private record Entry(StreamEventLog log, Gauge subscribers) {}
+    private record LogAndGauge(StreamEventLog log, Gauge subscribers) {}
 
     PoseStreamOutput(SiteRegistry sites, MeterRegistry registry) {
         this.registry = registry;
-        sites.all().keySet().forEach(this::open);
+        sites.all().keySet().forEach(this::createLog);
     }
 
-    private void open(String site) {
+    private void createLog(String site) {
         bySite.computeIfAbsent(site, id -> {
             StreamEventLog log = new StreamEventLog();
-            return new Entry(
+            return new LogAndGauge(
                     log,
                     Gauge.builder("coilfix.subscribers", log.subscribers, AtomicInteger::get)
                             .description("Open pose streams")
@@ -45,12 +45,12 @@ class PoseStreamOutput implements PoseOutput {
         });
     }
 
-    StreamEventLog of(String site) {
+    StreamEventLog logOf(String site) {
         return find(site).orElseThrow(() -> SiteRegistry.notFound(site));
     }
 
     private Optional<StreamEventLog> find(String site) {
-        return Optional.ofNullable(bySite.get(site)).map(Entry::log);
+        return Optional.ofNullable(bySite.get(site)).map(LogAndGauge::log);
     }
 
     @Override
@@ -59,18 +59,18 @@ class PoseStreamOutput implements PoseOutput {
     }
 
     @Override
-    public void publishZoneEvent(ZoneEvent crossing, long id) {
-        find(crossing.where().site()).ifPresent(log -> log.append(crossing, id, System.nanoTime()));
+    public void publishZoneEvent(ZoneEvent event, long id) {
+        find(event.where().site()).ifPresent(log -> log.append(event, id, System.nanoTime()));
     }
 
     @Override
     public void reportGap(String site) {
-        find(site).ifPresent(StreamEventLog::skip);
+        find(site).ifPresent(StreamEventLog::markGap);
     }
 
     @Override
     public void forgetAgent(String site, String agent) {
-        find(site).ifPresent(log -> log.forget(agent));
+        find(site).ifPresent(log -> log.forgetAgent(agent));
     }
 
     /** First, so that a new site has its log before its pipeline can publish. */
@@ -78,10 +78,10 @@ class PoseStreamOutput implements PoseOutput {
     @Order(Ordered.HIGHEST_PRECEDENCE)
     void on(SiteChangedEvent change) {
         if (change.site() != null) {
-            open(change.id());
+            createLog(change.id());
         } else {
-            Entry entry = requireNonNull(bySite.remove(change.id()));
-            entry.log.end(StreamEventLog.Ending.DELETED);
+            LogAndGauge entry = requireNonNull(bySite.remove(change.id()));
+            entry.log.end(StreamEventLog.EndReason.DELETED);
             registry.remove(entry.subscribers);
         }
     }
@@ -89,6 +89,6 @@ class PoseStreamOutput implements PoseOutput {
     /** The web server waits for open responses before it stops, and a stream never ends by itself. */
     @EventListener(ContextClosedEvent.class)
     void endStreams() {
-        bySite.values().forEach(entry -> entry.log.end(StreamEventLog.Ending.SHUTDOWN));
+        bySite.values().forEach(entry -> entry.log.end(StreamEventLog.EndReason.SHUTDOWN));
     }
 }

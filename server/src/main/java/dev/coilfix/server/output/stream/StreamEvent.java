@@ -20,24 +20,24 @@ final class StreamEvent {
     /** Null for a crossing. */
     final @Nullable PublishedPose pose;
 
-    private final @Nullable ZoneEvent crossing;
+    private final @Nullable ZoneEvent zoneEvent;
     private volatile byte @Nullable [] encoded;
 
     StreamEvent(long id, long publishedNanos, PublishedPose pose) {
         this(id, publishedNanos, pose.agent(), pose, null);
     }
 
-    StreamEvent(long id, long publishedNanos, ZoneEvent crossing) {
-        this(id, publishedNanos, crossing.where().agent(), null, crossing);
+    StreamEvent(long id, long publishedNanos, ZoneEvent zoneEvent) {
+        this(id, publishedNanos, zoneEvent.where().agent(), null, zoneEvent);
     }
 
     private StreamEvent(
-            long id, long publishedNanos, String agent, @Nullable PublishedPose pose, @Nullable ZoneEvent crossing) {
+            long id, long publishedNanos, String agent, @Nullable PublishedPose pose, @Nullable ZoneEvent zoneEvent) {
         this.id = id;
         this.publishedNanos = publishedNanos;
         this.agent = agent;
         this.pose = pose;
-        this.crossing = crossing;
+        this.zoneEvent = zoneEvent;
     }
 
     byte[] encoded() {
@@ -46,7 +46,7 @@ final class StreamEvent {
             String body = pose != null
                     ? "data: " + new String(pose.toBytes(), UTF_8)
                     : "event: zone\ndata: "
-                            + Json.toLine(requireNonNull(crossing).toJson());
+                            + Json.toLine(requireNonNull(zoneEvent).toJson());
             bytes = ("id: " + id + "\n" + body + "\n\n").getBytes(UTF_8);
             encoded = bytes;
         }

@@ -17,13 +17,13 @@ import reactor.core.publisher.Mono;
  * has been written, so a slow subscriber simply falls behind, and is then brought up to date in one step.
  */
 final class StreamSubscription {
-    private static final Duration HEARTBEAT = Duration.ofSeconds(5);
+    private static final Duration HEARTBEAT_INTERVAL = Duration.ofSeconds(5);
     private static final Duration MAX_LAG = Duration.ofSeconds(1);
     private static final int MAX_EVENTS_PER_CHUNK = 64;
 
     private final StreamEventLog log;
-    private final Predicate<StreamEvent> wanted;
-    private final long leastIntervalNanos;
+    private final Predicate<StreamEvent> filter;
+    private final long minIntervalNanos;
     private final Runnable onGap;
 
     private long cursor;
@@ -32,32 +32,32 @@ final class StreamSubscription {
     private long lastChunkNanos;
 
     /** With a least interval above zero, it gets only each agent's newest poses, at most that often. */
-    StreamSubscription(StreamEventLog log, Predicate<StreamEvent> wanted, Duration leastInterval, Runnable onGap) {
+    StreamSubscription(StreamEventLog log, Predicate<StreamEvent> filter, Duration minInterval, Runnable onGap) {
         this.log = log;
-        this.wanted = wanted;
-        this.leastIntervalNanos = leastInterval.toNanos();
+        this.filter = filter;
+        this.minIntervalNanos = minInterval.toNanos();
         this.onGap = onGap;
     }
 
     /** Returns the first chunk: the current poses, unless the subscriber is resuming from an event of this log's. */
-    byte[] open(@Nullable String lastEventId, long now) {
+    byte[] firstChunk(@Nullable String lastEventId, long now) {
         openedNanos = lastChunkNanos = now;
-        lastPosesNanos = now - leastIntervalNanos;
+        lastPosesNanos = now - minIntervalNanos;
         // A comment makes the headers go out even when there is no pose yet.
         String opening = ": connected\nretry: 1000\n\n";
         long resumeFrom = lastEventId != null && lastEventId.matches("\\d{1,18}") ? Long.parseLong(lastEventId) : -1;
-        if (log.issued(resumeFrom)) {
+        if (log.hasIssued(resumeFrom)) {
             cursor = resumeFrom;
             return opening.getBytes(UTF_8);
         }
-        String gap = lastEventId == null ? "" : gap("Last-Event-ID is not from this run of the site");
-        return chunk(opening + gap, log.current(wanted), now);
+        String gap = lastEventId == null ? "" : reportGap("Last-Event-ID is not from this run of the site");
+        return encodeAndAdvance(opening + gap, log.current(filter), now);
     }
 
     /** Returns what is due now, which may be nothing. */
-    byte[] next(long now) {
-        byte[] poses = now - lastPosesNanos < leastIntervalNanos ? new byte[0] : nextPoses(now);
-        if (poses.length == 0 && now - lastChunkNanos >= HEARTBEAT.toNanos()) {
+    byte[] nextChunk(long now) {
+        byte[] poses = now - lastPosesNanos < minIntervalNanos ? new byte[0] : nextPoses(now);
+        if (poses.length == 0 && now - lastChunkNanos >= HEARTBEAT_INTERVAL.toNanos()) {
             lastChunkNanos = now;
             return ": heartbeat\n\n".getBytes(UTF_8);
         }
@@ -65,60 +65,60 @@ final class StreamSubscription {
     }
 
     private byte[] nextPoses(long now) {
-        if (leastIntervalNanos > 0) {
-            return chunk("", log.newestAfter(cursor, wanted), now);
+        if (minIntervalNanos > 0) {
+            return encodeAndAdvance("", log.newestAfter(cursor, filter), now);
         }
-        Optional<StreamEventLog.Batch> inOrder = log.after(cursor, wanted, MAX_EVENTS_PER_CHUNK);
+        Optional<StreamEventLog.EventBatch> inOrder = log.after(cursor, filter, MAX_EVENTS_PER_CHUNK);
         if (inOrder.isPresent() && !isStale(inOrder.get(), now)) {
-            return chunk("", inOrder.get(), now);
+            return encodeAndAdvance("", inOrder.get(), now);
         }
-        StreamEventLog.Batch current = log.newestAfter(cursor, wanted);
+        StreamEventLog.EventBatch current = log.newestAfter(cursor, filter);
         // Other agents' events may have pushed the subscriber's place out of the log without its missing anything.
         boolean missedNothing = inOrder.isEmpty() && current.events().isEmpty();
-        return chunk(missedNothing ? "" : gap("the subscriber fell too far behind"), current, now);
+        return encodeAndAdvance(missedNothing ? "" : reportGap("the subscriber fell too far behind"), current, now);
     }
 
     /** Events from before the subscriber connected are late through no fault of its own, and are replayed in full. */
-    private boolean isStale(StreamEventLog.Batch batch, long now) {
+    private boolean isStale(StreamEventLog.EventBatch batch, long now) {
         return !batch.events().isEmpty()
                 && Math.min(now - batch.events().get(0).publishedNanos, now - openedNanos) > MAX_LAG.toNanos();
     }
 
-    private String gap(String reason) {
+    private String reportGap(String reason) {
         onGap.run();
         return namedEvent("gap", reason + ", so poses were missed: each agent's newest follows");
     }
 
     /** Returns the last chunk of a stream. */
-    static byte[] farewell(StreamEventLog.Ending why) {
-        String detail = why == StreamEventLog.Ending.DELETED ? "the site was deleted" : "the server is stopping";
-        return namedEvent(ApiSpelling.of(why), detail).getBytes(UTF_8);
+    static byte[] finalChunk(StreamEventLog.EndReason reason) {
+        String detail = reason == StreamEventLog.EndReason.DELETED ? "the site was deleted" : "the server is stopping";
+        return namedEvent(ApiSpelling.of(reason), detail).getBytes(UTF_8);
     }
 
     private static String namedEvent(String name, String detail) {
         return "event: " + name + "\ndata: " + Json.toLine(Json.object().put("detail", detail)) + "\n\n";
     }
 
-    private byte[] chunk(String prefix, StreamEventLog.Batch batch, long now) {
+    private byte[] encodeAndAdvance(String prefix, StreamEventLog.EventBatch batch, long now) {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         bytes.writeBytes(prefix.getBytes(UTF_8));
         batch.events().stream()
                 .sorted(Comparator.comparingLong(event -> event.id))
                 .forEach(event -> bytes.writeBytes(event.encoded()));
-        cursor = batch.upTo();
+        cursor = batch.upToId();
         lastPosesNanos = batch.events().isEmpty() ? lastPosesNanos : now;
         lastChunkNanos = bytes.size() == 0 ? lastChunkNanos : now;
         return bytes.toByteArray();
     }
 
-    /** Completes when {@link #next} may have something. */
+    /** Completes when {@link #nextChunk} may have something. */
     Mono<Void> whenDue(long now) {
-        long untilHeartbeat = HEARTBEAT.toNanos() - (now - lastChunkNanos),
-                untilAllowed = leastIntervalNanos - (now - lastPosesNanos);
+        long untilHeartbeat = HEARTBEAT_INTERVAL.toNanos() - (now - lastChunkNanos),
+                untilAllowed = minIntervalNanos - (now - lastPosesNanos);
         if (untilAllowed > 0) {
             return Mono.delay(Duration.ofNanos(Math.min(untilAllowed, untilHeartbeat)))
                     .then();
         }
-        return log.whenPast(cursor).timeout(Duration.ofNanos(untilHeartbeat), Mono.empty());
+        return log.whenEventAfter(cursor).timeout(Duration.ofNanos(untilHeartbeat), Mono.empty());
     }
 }

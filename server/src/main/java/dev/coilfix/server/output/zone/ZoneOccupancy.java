@@ -26,19 +26,19 @@ import tools.jackson.databind.node.ObjectNode;
 /** Who is in one site's zones. Only a pose that is ok changes it, so a lost or doubtful agent stays where it was. */
 final class ZoneOccupancy {
     private final Consumer<ZoneEvent> output;
-    private final Map<String, Resident> residents = new TreeMap<>();
+    private final Map<String, AgentZoneState> agents = new TreeMap<>();
     private List<NamedZone> zones = List.of();
     private PoseStage stage = PoseStage.REFINED;
 
-    private static final class Resident {
+    private static final class AgentZoneState {
         /** The entries that have had no exit yet, by zone. */
         private final Map<String, ZoneEvent> inside = new LinkedHashMap<>();
 
-        private final Set<String> judged = new HashSet<>();
-        private AgentPosition last;
+        private final Set<String> evaluatedZones = new HashSet<>();
+        private AgentPosition lastPosition;
 
-        Resident(AgentPosition last) {
-            this.last = last;
+        AgentZoneState(AgentPosition lastPosition) {
+            this.lastPosition = lastPosition;
         }
     }
 
@@ -50,70 +50,71 @@ final class ZoneOccupancy {
     synchronized void reconfigure(Site site) {
         zones = site.zones();
         stage = site.tracking() ? PoseStage.TRACKED : PoseStage.REFINED;
-        leaveZonesThatAreGone();
+        exitDeletedZones();
     }
 
     synchronized void inherit(List<ZoneEvent> entries) {
         for (ZoneEvent entry : entries) {
-            Resident resident = residents.computeIfAbsent(entry.where().agent(), id -> new Resident(entry.where()));
-            resident.inside.put(entry.zone(), entry);
-            resident.judged.add(entry.zone());
+            AgentZoneState state =
+                    agents.computeIfAbsent(entry.where().agent(), id -> new AgentZoneState(entry.where()));
+            state.inside.put(entry.zone(), entry);
+            state.evaluatedZones.add(entry.zone());
         }
-        leaveZonesThatAreGone();
+        exitDeletedZones();
     }
 
-    private void leaveZonesThatAreGone() {
+    private void exitDeletedZones() {
         Set<String> kept = zones.stream().map(NamedZone::id).collect(Collectors.toSet());
-        for (Resident resident : residents.values()) {
-            resident.judged.retainAll(kept);
-            leave(resident, zone -> !kept.contains(zone));
+        for (AgentZoneState state : agents.values()) {
+            state.evaluatedZones.retainAll(kept);
+            exitZones(state, zone -> !kept.contains(zone));
         }
     }
 
-    synchronized void take(List<PoseReport> poses) {
+    synchronized void update(List<PoseReport> poses) {
         for (PoseReport pose : zones.isEmpty() ? List.<PoseReport>of() : poses) {
             if (pose.stage() == stage && !pose.lost() && pose.estimate().status() == Status.OK) {
-                move(pose);
+                updateAgent(pose);
             }
         }
     }
 
-    private void move(PoseReport pose) {
-        AgentEstimate end = pose.tipOrAgentEstimate();
-        Vector3 position = end.pose().position();
-        AgentPosition seen = AgentPosition.of(pose, position);
-        Resident resident = residents.computeIfAbsent(pose.agent(), id -> new Resident(seen));
-        resident.last = seen;
+    private void updateAgent(PoseReport pose) {
+        AgentEstimate estimate = pose.tipOrAgentEstimate();
+        Vector3 position = estimate.pose().position();
+        AgentPosition where = AgentPosition.of(pose, position);
+        AgentZoneState state = agents.computeIfAbsent(pose.agent(), id -> new AgentZoneState(where));
+        state.lastPosition = where;
         // An agent that turns up in the band has no earlier side to stay on, so the surface itself decides.
         Predicate<NamedZone> holds = named -> named.zone()
                 .holds(
                         position,
-                        end.positionErrorM().orElse(0),
-                        resident.judged.contains(named.id())
-                                ? resident.inside.containsKey(named.id())
+                        estimate.positionErrorM().orElse(0),
+                        state.evaluatedZones.contains(named.id())
+                                ? state.inside.containsKey(named.id())
                                 : named.zone().shape().depthOf(position) >= 0);
-        List<NamedZone> now = zones.stream().filter(holds).toList();
-        zones.forEach(zone -> resident.judged.add(zone.id()));
-        leave(resident, zone -> now.stream().noneMatch(kept -> kept.id().equals(zone)));
-        for (NamedZone zone : now) {
-            ZoneEvent entry = new ZoneEvent(zone.id(), zone.name(), true, seen);
-            if (resident.inside.put(zone.id(), entry) == null) {
+        List<NamedZone> containing = zones.stream().filter(holds).toList();
+        zones.forEach(zone -> state.evaluatedZones.add(zone.id()));
+        exitZones(state, zone -> containing.stream().noneMatch(kept -> kept.id().equals(zone)));
+        for (NamedZone zone : containing) {
+            ZoneEvent entry = new ZoneEvent(zone.id(), zone.name(), true, where);
+            if (state.inside.put(zone.id(), entry) == null) {
                 output.accept(entry);
             }
         }
     }
 
-    private void leave(Resident resident, Predicate<String> zones) {
-        for (ZoneEvent entry : resident.inside.values().stream()
+    private void exitZones(AgentZoneState state, Predicate<String> zones) {
+        for (ZoneEvent entry : state.inside.values().stream()
                 .filter(each -> zones.test(each.zone()))
                 .toList()) {
-            resident.inside.remove(entry.zone());
-            output.accept(new ZoneEvent(entry.zone(), entry.name(), false, resident.last));
+            state.inside.remove(entry.zone());
+            output.accept(new ZoneEvent(entry.zone(), entry.name(), false, state.lastPosition));
         }
     }
 
-    synchronized void forget(String agent) {
-        Optional.ofNullable(residents.remove(agent)).ifPresent(resident -> leave(resident, zone -> true));
+    synchronized void forgetAgent(String agent) {
+        Optional.ofNullable(agents.remove(agent)).ifPresent(state -> exitZones(state, zone -> true));
     }
 
     synchronized ObjectNode toJson() {
@@ -122,10 +123,10 @@ final class ZoneOccupancy {
         for (NamedZone zone : zones) {
             ObjectNode entry = list.addObject().put("id", zone.id());
             Optional.ofNullable(zone.name()).ifPresent(name -> entry.put("name", name));
-            ArrayNode agents = entry.putArray("agents");
-            residents.entrySet().stream()
-                    .filter(resident -> resident.getValue().inside.containsKey(zone.id()))
-                    .forEach(resident -> agents.add(resident.getKey()));
+            ArrayNode agentIds = entry.putArray("agents");
+            agents.entrySet().stream()
+                    .filter(state -> state.getValue().inside.containsKey(zone.id()))
+                    .forEach(state -> agentIds.add(state.getKey()));
         }
         return json;
     }

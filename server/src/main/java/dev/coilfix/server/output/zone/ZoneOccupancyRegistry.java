@@ -44,11 +44,11 @@ public class ZoneOccupancyRegistry {
 
     /** Takes poses that have just been published, and publishes the zone events that they cause. */
     public void update(String site, List<PoseReport> poses) {
-        find(site).ifPresent(occupancy -> occupancy.take(poses));
+        find(site).ifPresent(occupancy -> occupancy.update(poses));
     }
 
     /** Takes an agent out of all zones, and publishes its exits. */
     public void forgetAgent(String site, String agent) {
-        find(site).ifPresent(occupancy -> occupancy.forget(agent));
+        find(site).ifPresent(occupancy -> occupancy.forgetAgent(agent));
     }
 }

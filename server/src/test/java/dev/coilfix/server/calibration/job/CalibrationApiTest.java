@@ -38,7 +38,7 @@ class CalibrationApiTest {
     }
 
     /** Sends a frame over and over, as an instrument would, until something is done. */
-    private <T> T feeding(IntFunction<JsonNode> frame, Supplier<T> action) {
+    private <T> T whileSendingFrames(IntFunction<JsonNode> frame, Supplier<T> action) {
         CompletableFuture<T> done = CompletableFuture.supplyAsync(action, task -> new Thread(task).start());
         for (int i = 0; !done.isDone(); i++) {
             api.post(site + "/measurements", frame.apply(i)).poses();
@@ -46,7 +46,7 @@ class CalibrationApiTest {
         return done.join();
     }
 
-    private static ObjectNode bare(ObjectNode frame) {
+    private static ObjectNode withoutReferences(ObjectNode frame) {
         return frame.deepCopy().without("references");
     }
 
@@ -141,7 +141,9 @@ class CalibrationApiTest {
         String job = CalibrationSamples.create(api, site, "?distance=a0,a2,1.5", "");
         while (api.get(job).json().get("frames").asInt() < 60) {
             int from = api.get(job).json().get("frames").asInt();
-            feeding(i -> bare(Samples.frame(1, from + i)), () -> api.post(job + "/capture", "{\"seconds\": 0.3}"));
+            whileSendingFrames(
+                    i -> withoutReferences(Samples.frame(1, from + i)),
+                    () -> api.post(job + "/capture", "{\"seconds\": 0.3}"));
         }
         api.post(job + "/start", "");
 
@@ -156,8 +158,8 @@ class CalibrationApiTest {
     void aTimedCaptureStartsItsJobByItself() {
         String job = CalibrationSamples.create(api, site, "?seconds=1", "");
 
-        JsonNode refused =
-                feeding(i -> bare(Samples.frame(1, 0)), () -> CalibrationSamples.awaitState(api, job, "refused"));
+        JsonNode refused = whileSendingFrames(
+                i -> withoutReferences(Samples.frame(1, 0)), () -> CalibrationSamples.awaitState(api, job, "refused"));
 
         assertThat(refused.get("frames").asInt()).isPositive();
         assertThat(refused.get("reason").asString()).containsAnyOf("did not move", "too few frames");
@@ -169,9 +171,10 @@ class CalibrationApiTest {
         for (int point = 0; point < 14; point++) {
             ObjectNode frame = Samples.frame(1, point);
             String capture = "{\"seconds\": 0.05, \"references\": " + frame.get("references") + "}";
-            await().until(() -> feeding(i -> bare(frame), () -> api.post(job + "/capture", capture))
-                            .status()
-                    == 200);
+            await().until(() ->
+                    whileSendingFrames(i -> withoutReferences(frame), () -> api.post(job + "/capture", capture))
+                                    .status()
+                            == 200);
         }
         api.post(job + "/start", "");
 
@@ -188,7 +191,7 @@ class CalibrationApiTest {
                 "{\"seconds\": 1, \"references\": {\"probe\": {\"position\": {\"x\": 0, \"y\": 0, \"z\": 0}}}}";
 
         api.post(job + "/capture", "{\"seconds\": 0.05}").assertProblem(409, "no frame arrived");
-        feeding(i -> Samples.frame(1, i), () -> api.post(job + "/capture", capture))
+        whileSendingFrames(i -> Samples.frame(1, i), () -> api.post(job + "/capture", capture))
                 .assertProblem(409, "\"probe\"");
 
         api.post(job + "/start", "").assertProblem(409, "no frames");
@@ -252,7 +255,7 @@ class CalibrationApiTest {
         api.put(site, CalibrationSamples.wrongSite().put("frameWindowMs", 50));
         String frames = Samples.lines(
                 4 * 60,
-                i -> bare(Samples.only(Samples.frame(1, i / 4), "g0>a" + i % 4))
+                i -> withoutReferences(Samples.only(Samples.frame(1, i / 4), "g0>a" + i % 4))
                         .put("time", 1_700_000_000_000L + 100L * (i / 4) + 10L * (i % 4)));
 
         JsonNode job = CalibrationSamples.awaitState(api, CalibrationSamples.create(api, site, "", frames), "done");

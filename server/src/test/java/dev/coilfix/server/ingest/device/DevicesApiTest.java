@@ -43,7 +43,7 @@ class DevicesApiTest {
     private static final Map<String, EmulatedDevices> DEVICES = new LinkedHashMap<>();
     private static ConfigurableApplicationContext server;
     private static ApiClient api;
-    private static Outlet babbler;
+    private static Outlet garbageSender;
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
@@ -63,7 +63,7 @@ class DevicesApiTest {
         DEVICES.get("unplugged").emulation().close();
         // This one's port has a babbler on it, whose packets fail their CRC and never answer anything.
         DEVICES.get("babbling").emulation().close();
-        babbler = new PseudoTerminalOutlet(
+        garbageSender = new PseudoTerminalOutlet(
                 (in, out) -> {
                     while (in.read() >= 0) {
                         out.write(new byte[] {7, 0});
@@ -71,7 +71,7 @@ class DevicesApiTest {
                 },
                 folder.resolve("babbling/instrument"),
                 9600);
-        babbler.plugIn();
+        garbageSender.plugIn();
         server = CoilfixServer.start(
                 Map.of("server.port", "0", "spring.datasource.url", "jdbc:sqlite::memory:"),
                 EmulatedDevices.config(DEVICES.values(), "max-rate-hz: 5", folder));
@@ -85,7 +85,7 @@ class DevicesApiTest {
     static void stop() {
         Optional.ofNullable(server).ifPresent(ConfigurableApplicationContext::close);
         DEVICES.values().forEach(device -> device.emulation().close());
-        Optional.ofNullable(babbler).ifPresent(Outlet::unplug);
+        Optional.ofNullable(garbageSender).ifPresent(Outlet::unplug);
         assertThat(Thread.getAllStackTraces().keySet())
                 .noneMatch(thread -> thread.getName().matches("(device|emulator)-.*"));
     }

@@ -30,7 +30,7 @@ class InputMistakeHintsApiTest {
                 .toString();
     }
 
-    private static ObjectNode changed(int agents, UnaryOperator<Matrix3> change) {
+    private static ObjectNode frameWithChangedReadings(int agents, UnaryOperator<Matrix3> change) {
         Simulator simulator = new Simulator(Samples.ROOM, 1);
         return FrameWriter.write(simulator.measure(simulator.randomPoses(agents)).stream()
                 .map(link -> Link.of(link.tx(), link.rx(), Matrix3.ZERO, change.apply(link.im())))
@@ -49,11 +49,11 @@ class InputMistakeHintsApiTest {
                                 .put(axis, 1000 * position.get(axis).asDouble())));
 
         assertThat(warnings(millimetres, Samples.frame(agents, 1))).contains("millimetres");
-        assertThat(warnings(Samples.site(), changed(agents, Matrix3::transposed)))
+        assertThat(warnings(Samples.site(), frameWithChangedReadings(agents, Matrix3::transposed)))
                 .contains("transposed");
         assertThat(warnings(
                         Samples.site(),
-                        changed(
+                        frameWithChangedReadings(
                                 agents,
                                 im -> Matrix3.of((row, column) -> 20 * Math.log10(Math.abs(im.get(row, column)))))))
                 .contains("decibels");

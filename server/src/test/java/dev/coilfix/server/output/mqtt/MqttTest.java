@@ -26,14 +26,14 @@ import tools.jackson.databind.JsonNode;
 
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class MqttTest {
-    private BreakableTcpProxy cable;
+    private BreakableTcpProxy proxy;
     private TestServer server;
     private Mqtt3AsyncClient client;
     private final Map<String, List<String>> received = new ConcurrentHashMap<>();
 
     @BeforeAll
     void start() throws IOException {
-        cable = new BreakableTcpProxy(TestBackends.broker());
+        proxy = new BreakableTcpProxy(TestBackends.broker());
         client = Mqtt3Client.builder()
                 .identifier("test")
                 .serverAddress(TestBackends.broker())
@@ -41,13 +41,13 @@ class MqttTest {
         client.connect().join();
         client.subscribeWith()
                 .topicFilter("plant/c/#")
-                .callback(message -> on(message.getTopic().toString().substring(8))
+                .callback(message -> messagesOn(message.getTopic().toString().substring(8))
                         .add(new String(message.getPayloadAsBytes(), UTF_8)))
                 .send()
                 .join();
         server = new TestServer(
                 "coilfix.mqtt.url",
-                "mqtt://" + TestBackends.hostAndPort(cable.address()),
+                "mqtt://" + TestBackends.hostAndPort(proxy.address()),
                 "coilfix.mqtt.topic-prefix",
                 "plant/c",
                 "coilfix.mqtt.take-frames",
@@ -62,15 +62,15 @@ class MqttTest {
         server.close();
         awaitLast("status", "offline");
         client.disconnect().join();
-        cable.close();
+        proxy.close();
     }
 
-    private List<String> on(String topic) {
+    private List<String> messagesOn(String topic) {
         return received.computeIfAbsent(topic, key -> new CopyOnWriteArrayList<>());
     }
 
     private JsonNode awaitLast(String topic, String words) {
-        List<String> all = on(topic);
+        List<String> all = messagesOn(topic);
         await().untilAsserted(() -> assertThat(all).last().asString().contains(words));
         return Samples.parse(all.get(all.size() - 1));
     }
@@ -94,12 +94,15 @@ class MqttTest {
         assertThat(pose.propertyNames()).contains("time", "qw", "vx", "positionErrorM");
         assertThat(pose.get("y").asDouble()).isCloseTo(0.6, within(0.01));
         assertThat(pose.get("tipX").asDouble()).isCloseTo(0.6, within(0.01));
-        assertThat(on(id + "/agents/g0/pose")).hasSizeLessThan(30);
-        assertThat(on(id + "/agents/g0/status")).singleElement().asString().contains("\"ok\"");
+        assertThat(messagesOn(id + "/agents/g0/pose")).hasSizeLessThan(30);
+        assertThat(messagesOn(id + "/agents/g0/status"))
+                .singleElement()
+                .asString()
+                .contains("\"ok\"");
 
         server.api.send("DELETE", site, "");
-        await().untilAsserted(
-                        () -> assertThat(on(id + "/agents/g0/status")).last().isEqualTo(""));
+        await().untilAsserted(() ->
+                assertThat(messagesOn(id + "/agents/g0/status")).last().isEqualTo(""));
     }
 
     @Test
@@ -119,18 +122,18 @@ class MqttTest {
                 Samples.parse("[{\"id\": \"all\", \"box\": " + Samples.site().get("bounds") + "}]");
         String site = server.api.newSite(Samples.site().put("lostAfterMs", 50).set("zones", zones)),
                 id = ApiClient.idOf(site);
-        cable.disconnect();
+        proxy.disconnect();
         awaitLast("status", "offline");
         await().until(() -> server.api.get("/actuator/health/mqtt").body().contains("DEGRADED"));
         assertThat(server.api
                         .post(site + "/measurements?wait=refined", Samples.frameOf(Pose.at(0.5, 0.6, 0.7), 0))
                         .poses())
                 .hasSize(1);
-        cable.reconnect();
+        proxy.reconnect();
 
         awaitLast("status", "online");
         assertThat(awaitLast(id + "/zone-events", "enter").get("x").asDouble()).isCloseTo(0.5, within(0.01));
         awaitLast(id + "/agents/g0/status", "lost");
-        assertThat(on(id + "/agents/g0/pose")).isEmpty();
+        assertThat(messagesOn(id + "/agents/g0/pose")).isEmpty();
     }
 }

@@ -27,8 +27,8 @@ class StreamSubscriptionTest {
                 nanos);
     }
 
-    private StreamSubscription subscribe(String agent, Duration leastInterval) {
-        return new StreamSubscription(log, event -> event.agent.equals(agent), leastInterval, () -> {});
+    private StreamSubscription subscribe(String agent, Duration minInterval) {
+        return new StreamSubscription(log, event -> event.agent.equals(agent), minInterval, () -> {});
     }
 
     /** Returns a chunk's frame numbers and the names of its named events. */
@@ -43,26 +43,26 @@ class StreamSubscriptionTest {
     @Test
     void aSubscriberMoreThanASecondBehindSkipsToTheNewest() {
         StreamSubscription subscription = subscribe("g0", Duration.ZERO);
-        subscription.open(null, 0);
+        subscription.firstChunk(null, 0);
         IntStream.range(0, 3).forEach(frame -> publish("g0", frame, 0));
-        assertThat(contents(subscription.next(SECOND / 2))).containsExactly("0", "1", "2");
+        assertThat(contents(subscription.nextChunk(SECOND / 2))).containsExactly("0", "1", "2");
         IntStream.range(3, 6).forEach(frame -> publish("g0", frame, SECOND));
-        assertThat(contents(subscription.next(3 * SECOND))).containsExactly("gap", "5");
+        assertThat(contents(subscription.nextChunk(3 * SECOND))).containsExactly("gap", "5");
     }
 
     @Test
     void oldEventsAreReplayedToOneWhoResumesWhileTheLogHasThem() {
         publish("g0", 0, 0);
-        String id = String.valueOf(log.current(pose -> true).upTo());
+        String id = String.valueOf(log.current(pose -> true).upToId());
         IntStream.range(1, 3).forEach(frame -> publish("g0", frame, 0));
         StreamSubscription early = subscribe("g0", Duration.ZERO), late = subscribe("g0", Duration.ZERO);
-        assertThat(contents(early.open(id, 60 * SECOND))).isEmpty();
-        assertThat(contents(early.next(60 * SECOND))).containsExactly("1", "2");
+        assertThat(contents(early.firstChunk(id, 60 * SECOND))).isEmpty();
+        assertThat(contents(early.nextChunk(60 * SECOND))).containsExactly("1", "2");
 
         IntStream.range(0, StreamEventLog.CAPACITY + 1).forEach(frame -> publish("other", frame, 0));
-        late.open(id, 60 * SECOND);
-        assertThat(contents(late.next(60 * SECOND))).containsExactly("gap", "2");
-        assertThat(contents(early.next(60 * SECOND)))
+        late.firstChunk(id, 60 * SECOND);
+        assertThat(contents(late.nextChunk(60 * SECOND))).containsExactly("gap", "2");
+        assertThat(contents(early.nextChunk(60 * SECOND)))
                 .as("missed nothing of its own")
                 .isEmpty();
     }
@@ -70,21 +70,22 @@ class StreamSubscriptionTest {
     @Test
     void aForgottenAgentsLastEventReachesARateLimitedSubscriberButNoNewOne() {
         StreamSubscription subscription = subscribe("g0", Duration.ofSeconds(1));
-        subscription.open(null, 0);
+        subscription.firstChunk(null, 0);
         publish("g0", 7, 0);
-        log.forget("g0");
-        assertThat(contents(subscription.next(SECOND))).containsExactly("7");
-        assertThat(contents(subscribe("g0", Duration.ZERO).open(null, SECOND))).isEmpty();
+        log.forgetAgent("g0");
+        assertThat(contents(subscription.nextChunk(SECOND))).containsExactly("7");
+        assertThat(contents(subscribe("g0", Duration.ZERO).firstChunk(null, SECOND)))
+                .isEmpty();
     }
 
     @Test
     void aRateLimitHoldsPosesBackAndNeverRepeatsOne() {
         StreamSubscription subscription = subscribe("g0", Duration.ofSeconds(1));
         publish("g0", 0, 0);
-        assertThat(contents(subscription.open(null, 0))).containsExactly("0");
+        assertThat(contents(subscription.firstChunk(null, 0))).containsExactly("0");
         IntStream.range(1, 4).forEach(frame -> publish("g0", frame, 0));
-        assertThat(subscription.next(SECOND - 1)).isEmpty();
-        assertThat(contents(subscription.next(SECOND))).containsExactly("3");
-        assertThat(subscription.next(3 * SECOND)).isEmpty();
+        assertThat(subscription.nextChunk(SECOND - 1)).isEmpty();
+        assertThat(contents(subscription.nextChunk(SECOND))).containsExactly("3");
+        assertThat(subscription.nextChunk(3 * SECOND)).isEmpty();
     }
 }

@@ -32,14 +32,14 @@ class ZoneApiTest {
     private final ObjectNode document = Samples.site().set("zones", Samples.parse(ZONES));
     private int frames;
 
-    private void visit(String site, double... xs) {
+    private void moveAgentTo(String site, double... xs) {
         api.post(
                         site + "/measurements?wait=refined",
                         Samples.lines(xs.length, i -> Samples.frameOf(Pose.at(xs[i], 0.4, 0.5), frames++)))
                 .poses();
     }
 
-    private static List<String> crossings(EventStream stream, int count) {
+    private static List<String> zoneEvents(EventStream stream, int count) {
         return Stream.generate(stream::next)
                 .filter(event -> event.name().equals("zone"))
                 .limit(count)
@@ -52,11 +52,11 @@ class ZoneApiTest {
     void everyCrossingIsAnnouncedAndRestingOnTheEdgeIsNone(String query) throws IOException {
         String site = api.newSite(document);
         try (EventStream stream = api.stream(site + "/poses/stream" + query)) {
-            visit(site, 0.5);
-            visit(site, DoubleStream.generate(() -> 0.75).limit(200).toArray());
-            visit(site, 0.9, 0.5, 1.4);
+            moveAgentTo(site, 0.5);
+            moveAgentTo(site, DoubleStream.generate(() -> 0.75).limit(200).toArray());
+            moveAgentTo(site, 0.9, 0.5, 1.4);
 
-            assertThat(crossings(stream, 6))
+            assertThat(zoneEvents(stream, 6))
                     .containsExactly("enter left", "exit left", "enter right", "exit right", "enter left", "exit left");
         }
     }
@@ -66,7 +66,7 @@ class ZoneApiTest {
         String site = api.newSite(document.set(
                 "agents",
                 Samples.parse("[{\"id\": \"g0\", \"tip\": {\"position\": {\"x\": 0.4, \"y\": 0, \"z\": 0}}}]")));
-        visit(site, 0.5);
+        moveAgentTo(site, 0.5);
 
         assertThat(api.get(site + "/zones").json().get("zones"))
                 .isEqualTo(
@@ -74,7 +74,7 @@ class ZoneApiTest {
                                 "[{\"id\": \"left\", \"name\": \"Left half\", \"agents\": []}, {\"id\": \"right\", \"agents\": [\"g0\"]}]"));
         try (EventStream stream = api.stream(site + "/poses/stream")) {
             assertThat(api.put(site, document.without("zones")).status()).isEqualTo(200);
-            assertThat(crossings(stream, 1)).containsExactly("exit right");
+            assertThat(zoneEvents(stream, 1)).containsExactly("exit right");
         }
     }
 

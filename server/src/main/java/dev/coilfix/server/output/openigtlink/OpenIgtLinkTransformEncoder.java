@@ -11,12 +11,12 @@ import java.util.Arrays;
 import org.springframework.util.DigestUtils;
 
 /** OpenIGTLink's TRANSFORM message, in version 1 of its header. */
-final class TransformMessageEncoder {
+final class OpenIgtLinkTransformEncoder {
     private static final int HEADER_BYTES = 58, BODY_BYTES = 48, TYPE_BYTES = 12, NAME_BYTES = 20;
     private static final long ECMA_182 = 0x42F0E1EBA9EA3693L;
     private static final int HASH_DIGITS = 10;
 
-    private TransformMessageEncoder() {}
+    private OpenIgtLinkTransformEncoder() {}
 
     static byte[] encode(String name, Instant time, Pose pose) {
         ByteBuffer body = ByteBuffer.wrap(new byte[BODY_BYTES]);
@@ -29,7 +29,7 @@ final class TransformMessageEncoder {
         return ByteBuffer.wrap(new byte[HEADER_BYTES + BODY_BYTES])
                 .putShort((short) 1)
                 .put(Arrays.copyOf("TRANSFORM".getBytes(US_ASCII), TYPE_BYTES))
-                .put(Arrays.copyOf(fitted(name).getBytes(US_ASCII), NAME_BYTES))
+                .put(Arrays.copyOf(shortenName(name).getBytes(US_ASCII), NAME_BYTES))
                 .putInt((int) time.getEpochSecond())
                 .putInt((int) (((long) time.getNano() << 32) / 1_000_000_000))
                 .putLong(BODY_BYTES)
@@ -41,7 +41,7 @@ final class TransformMessageEncoder {
     /**
      * A name that is too long ends in a hash of the whole, after a sign that no id has. It is the same on every run.
      */
-    static String fitted(String name) {
+    static String shortenName(String name) {
         if (name.length() <= NAME_BYTES) {
             return name;
         }

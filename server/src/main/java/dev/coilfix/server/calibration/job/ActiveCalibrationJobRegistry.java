@@ -11,24 +11,24 @@ import org.springframework.stereotype.Component;
 
 /** What each busy job is doing. It also hands the live frames to the captures among them. */
 @Component
-class ActiveJobRegistry implements FrameObserver {
-    private final Map<CalibrationJob.Key, JobActivity> byJob = new ConcurrentHashMap<>();
+class ActiveCalibrationJobRegistry implements FrameObserver {
+    private final Map<CalibrationJob.Key, CalibrationJobActivity> byJob = new ConcurrentHashMap<>();
 
-    void begin(CalibrationJob.Key job, JobActivity activity) {
+    void begin(CalibrationJob.Key job, CalibrationJobActivity activity) {
         byJob.put(job, activity);
     }
 
-    Optional<JobActivity> of(CalibrationJob.Key job) {
+    Optional<CalibrationJobActivity> find(CalibrationJob.Key job) {
         return Optional.ofNullable(byJob.get(job));
     }
 
     /** Ends an activity, and says whether it still spoke for its job: a cancelled one does not. */
-    boolean end(CalibrationJob.Key job, JobActivity activity) {
+    boolean end(CalibrationJob.Key job, CalibrationJobActivity activity) {
         return byJob.remove(job, activity);
     }
 
     void stop(CalibrationJob.Key job) {
-        Optional.ofNullable(byJob.remove(job)).ifPresent(JobActivity::stop);
+        Optional.ofNullable(byJob.remove(job)).ifPresent(CalibrationJobActivity::stop);
     }
 
     Set<CalibrationJob.Key> jobs() {

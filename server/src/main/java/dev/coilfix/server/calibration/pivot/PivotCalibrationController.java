@@ -18,13 +18,13 @@ import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 
 @RestController
-class PivotController {
-    private static final double LONGEST_S = 300;
+class PivotCalibrationController {
+    private static final double MAX_DURATION_S = 300;
 
     private final SiteRegistry sites;
-    private final LivePivotRegistry live;
+    private final LivePivotCalibrationRegistry live;
 
-    PivotController(SiteRegistry sites, LivePivotRegistry live) {
+    PivotCalibrationController(SiteRegistry sites, LivePivotCalibrationRegistry live) {
         this.sites = sites;
         this.live = live;
     }
@@ -39,19 +39,19 @@ class PivotController {
         return HttpBodies.read(request)
                 .flatMap(body -> {
                     QueryParameters.allowOnly(request, "seconds", "apply");
-                    PivotPoseCollector pivoting = new PivotPoseCollector(sites.get(site), id);
+                    PivotPoseCollector collector = new PivotPoseCollector(sites.get(site), id);
                     if ((seconds == null) == (body.length == 0)) {
                         throw new InputException("give either frames in the body, or ?seconds= to take the live ones");
                     }
                     if (seconds != null) {
-                        return live.listen(
+                        return live.collect(
                                 site,
-                                pivoting,
-                                Duration.ofMillis(
-                                        Math.round(1e3 * ParameterParser.between("seconds", seconds, 0.1, LONGEST_S))));
+                                collector,
+                                Duration.ofMillis(Math.round(
+                                        1e3 * ParameterParser.between("seconds", seconds, 0.1, MAX_DURATION_S))));
                     }
-                    pivoting.read(new ByteArrayInputStream(body));
-                    return Mono.just(pivoting);
+                    collector.read(new ByteArrayInputStream(body));
+                    return Mono.just(collector);
                 })
                 .map(PivotPoseCollector::finish)
                 .map(result -> {

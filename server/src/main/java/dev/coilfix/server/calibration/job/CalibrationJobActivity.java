@@ -1,12 +1,12 @@
 package dev.coilfix.server.calibration.job;
 
 /** What a busy job is doing. It lives in memory only. */
-interface JobActivity {
+interface CalibrationJobActivity {
     /** Returns the share that is done. */
     double progress();
 
     /** Returns how many frames it has gathered that are not stored yet. */
-    default int frames() {
+    default int unstoredFrameCount() {
         return 0;
     }
 

@@ -11,17 +11,18 @@ import java.util.HexFormat;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-class TransformMessageEncoderTest {
+class OpenIgtLinkTransformEncoderTest {
     @Test
     void theCrcGivesItsCataloguedCheckValue() {
-        assertThat(TransformMessageEncoder.crc("123456789".getBytes(US_ASCII))).isEqualTo(0x6C40DF5F0B497347L);
+        assertThat(OpenIgtLinkTransformEncoder.crc("123456789".getBytes(US_ASCII)))
+                .isEqualTo(0x6C40DF5F0B497347L);
     }
 
     @Test
     void aMessageHasTheseBytes() {
         Pose quarterTurn = new Pose(new Vector3(0.001, 0.002, -0.004), new Rotation(0.5, 0.5, 0.5, 0.5));
         String hex = HexFormat.of()
-                .formatHex(TransformMessageEncoder.encode(
+                .formatHex(OpenIgtLinkTransformEncoder.encode(
                         "g0", Instant.ofEpochSecond(0x80000001L, 750_000_000), quarterTurn));
 
         assertThat(hex)
@@ -35,9 +36,10 @@ class TransformMessageEncoderTest {
     @Test
     void longIdsStayApart() {
         assertThat(IntStream.range(0, 2000)
-                        .mapToObj(i -> TransformMessageEncoder.fitted("a-rather-long-id-of-a-tool-" + i)))
+                        .mapToObj(i -> OpenIgtLinkTransformEncoder.shortenName("a-rather-long-id-of-a-tool-" + i)))
                 .doesNotHaveDuplicates()
                 .allMatch(name -> name.length() == 20);
-        assertThat(TransformMessageEncoder.fitted("exactly-twenty-chars")).isEqualTo("exactly-twenty-chars");
+        assertThat(OpenIgtLinkTransformEncoder.shortenName("exactly-twenty-chars"))
+                .isEqualTo("exactly-twenty-chars");
     }
 }

@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The record of one pair of nodes, in both directions. */
-final class NodePairStatistics {
+final class LinkFitStatistics {
     /** The recent figures are means over about this many frames. */
-    private static final int MEMORY = 50;
+    private static final int AVERAGING_FRAMES = 50;
 
     private static final int MINUTES_KEPT = 60;
     private static final double BAD_SHARE = 0.5, SUSPECT_SHARE = 0.05, SUSPECT_RESIDUAL = 3;
@@ -21,7 +21,7 @@ final class NodePairStatistics {
     /** One wild frame must not outweigh the rest of the mean. */
     private static final double MAX_RESIDUAL = 100;
 
-    private final Deque<Minute> minutes = new ArrayDeque<>(2);
+    private final Deque<MinuteCounts> minutes = new ArrayDeque<>(2);
     private long frames;
     private long rejections;
     private double rejectedShare;
@@ -29,28 +29,28 @@ final class NodePairStatistics {
     private Instant lastSeen = Instant.EPOCH;
     private @Nullable Instant lastRejected;
 
-    private static final class Minute {
-        private final long number;
+    private static final class MinuteCounts {
+        private final long epochMinute;
         private int frames;
         private int rejections;
 
-        Minute(long number) {
-            this.number = number;
+        MinuteCounts(long epochMinute) {
+            this.epochMinute = epochMinute;
         }
     }
 
     void add(PairFit fit, Instant now) {
         int rejected = fit.rejected() ? 1 : 0;
-        double weight = 1.0 / Math.min(++frames, MEMORY);
+        double weight = 1.0 / Math.min(++frames, AVERAGING_FRAMES);
         rejections += rejected;
         rejectedShare += weight * (rejected - rejectedShare);
         residual += weight * (Math.min(MAX_RESIDUAL, fit.residual()) - residual);
         lastSeen = now;
         lastRejected = fit.rejected() ? now : lastRejected;
         long minute = now.getEpochSecond() / 60;
-        if (minutes.isEmpty() || minutes.getLast().number != minute) {
-            minutes.removeIf(old -> Math.abs(minute - old.number) >= MINUTES_KEPT);
-            minutes.addLast(new Minute(minute));
+        if (minutes.isEmpty() || minutes.getLast().epochMinute != minute) {
+            minutes.removeIf(old -> Math.abs(minute - old.epochMinute) >= MINUTES_KEPT);
+            minutes.addLast(new MinuteCounts(minute));
         }
         minutes.getLast().frames++;
         minutes.getLast().rejections += rejected;
@@ -72,10 +72,10 @@ final class NodePairStatistics {
                 .put("rejections", rejections)
                 .put("lastSeen", TimeFormat.write(lastSeen));
         Optional.ofNullable(lastRejected).ifPresent(time -> json.put("lastRejected", TimeFormat.write(time)));
-        for (Minute minute : withHistory ? minutes : List.<Minute>of()) {
+        for (MinuteCounts minute : withHistory ? minutes : List.<MinuteCounts>of()) {
             json.withArrayProperty("history")
                     .addObject()
-                    .put("from", TimeFormat.write(Instant.ofEpochSecond(60 * minute.number)))
+                    .put("from", TimeFormat.write(Instant.ofEpochSecond(60 * minute.epochMinute)))
                     .put("frames", minute.frames)
                     .put("rejections", minute.rejections);
         }

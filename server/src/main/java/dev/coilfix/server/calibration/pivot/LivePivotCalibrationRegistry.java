@@ -15,29 +15,29 @@ import reactor.core.scheduler.Schedulers;
 
 /** The pivot calibrations that are listening to a site's frames. */
 @Component
-class LivePivotRegistry implements FrameObserver {
-    private static final int MAX_AT_ONCE = 16;
+class LivePivotCalibrationRegistry implements FrameObserver {
+    private static final int MAX_CONCURRENT = 16;
 
-    private final Map<PivotPoseCollector, String> sites = new ConcurrentHashMap<>();
+    private final Map<PivotPoseCollector, String> siteByCollector = new ConcurrentHashMap<>();
 
     /** Feeds a calibration for some time, or until its client leaves. */
-    Mono<PivotPoseCollector> listen(String site, PivotPoseCollector pivoting, Duration length) {
-        if (sites.size() >= MAX_AT_ONCE) {
+    Mono<PivotPoseCollector> collect(String site, PivotPoseCollector collector, Duration duration) {
+        if (siteByCollector.size() >= MAX_CONCURRENT) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
-                    MAX_AT_ONCE + " pivot calibrations are already listening: wait for one to end");
+                    MAX_CONCURRENT + " pivot calibrations are already listening: wait for one to end");
         }
-        return Mono.delay(length, Schedulers.boundedElastic())
-                .thenReturn(pivoting)
-                .doFirst(() -> sites.put(pivoting, site))
-                .doFinally(signal -> sites.remove(pivoting));
+        return Mono.delay(duration, Schedulers.boundedElastic())
+                .thenReturn(collector)
+                .doFirst(() -> siteByCollector.put(collector, site))
+                .doFinally(signal -> siteByCollector.remove(collector));
     }
 
     @Override
     public void onRefined(SolverInput input, Solution solution) {
-        sites.forEach((pivoting, site) -> {
+        siteByCollector.forEach((collector, site) -> {
             if (site.equals(input.site())) {
-                pivoting.addFrom(input, solution);
+                collector.addFrom(input, solution);
             }
         });
     }

@@ -5,16 +5,16 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** A table whose size is kept up to date as rows come and go. */
-record SizeTrackedTable(HistoryDatabase database, String name, String textColumn) {
+record SizeTrackedHistoryTable(HistoryDatabase database, String name, String textColumn) {
     /** What a row and its index take on disk without their text. SQLite needs 240 bytes, and PostgreSQL more. */
     static final int BYTES_PER_ROW = 300;
 
-    static SizeTrackedTable ofPoses(HistoryDatabase database) {
-        return new SizeTrackedTable(database, "history_pose", "rest");
+    static SizeTrackedHistoryTable ofPoses(HistoryDatabase database) {
+        return new SizeTrackedHistoryTable(database, "history_pose", "rest");
     }
 
-    static SizeTrackedTable ofEvents(HistoryDatabase database) {
-        return new SizeTrackedTable(database, "history_event", "document");
+    static SizeTrackedHistoryTable ofEvents(HistoryDatabase database) {
+        return new SizeTrackedHistoryTable(database, "history_event", "document");
     }
 
     long bytes() {
@@ -25,7 +25,7 @@ record SizeTrackedTable(HistoryDatabase database, String name, String textColumn
                 .single();
     }
 
-    void grow(long rows, long characters) {
+    void addToSize(long rows, long characters) {
         if (rows != 0) {
             database.jdbc()
                     .update(
@@ -45,7 +45,9 @@ record SizeTrackedTable(HistoryDatabase database, String name, String textColumn
                                     .formatted(name, condition, textColumn),
                             (row, index) -> row.getLong(1),
                             values));
-            grow(-lengths.size(), -lengths.stream().mapToLong(length -> length).sum());
+            addToSize(
+                    -lengths.size(),
+                    -lengths.stream().mapToLong(length -> length).sum());
         });
         return lengths.size();
     }
