@@ -7,7 +7,7 @@ import dev.coilfix.server.format.Json;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A calibration's report as the API gives it. This is also the form in which reports are stored. */
+/** Writes a calibration's report as JSON. The API returns this form, and the database stores it. */
 public final class CalibrationReportJson {
     private CalibrationReportJson() {}
 

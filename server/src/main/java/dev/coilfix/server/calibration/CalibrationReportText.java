@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A calibration's report as a terminal shows it. */
+/** Formats a calibration's report as plain text, for the terminal. */
 public final class CalibrationReportText {
     private static final int MAX_LISTED_REJECTIONS = 20;
 

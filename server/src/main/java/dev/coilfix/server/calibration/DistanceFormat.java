@@ -8,11 +8,13 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** Tape-measured distances, as flags and query parameters give them: A,B,METRES. */
+/**
+ * Parses and writes a tape-measured distance between two anchors, in the form A,B,METRES of flags and query parameters.
+ */
 public final class DistanceFormat {
     private DistanceFormat() {}
 
-    /** Reads the values of a flag or a query parameter, and checks them against a site. */
+    /** Parses the values of a flag or query parameter, and checks that each names two of the site's anchors. */
     public static List<Distance> parse(String parameter, List<String> texts, Site site) {
         List<Distance> distances =
                 texts.stream().map(text -> parse(parameter, text)).toList();

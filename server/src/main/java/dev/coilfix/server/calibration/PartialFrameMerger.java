@@ -14,8 +14,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gathers the frames of receivers that report separately into whole ones. Unlike the window that locating uses, it puts
- * each reading into one frame only, since a calibration would take a reading used twice for two.
+ * Merges the partial frames of receivers that report separately into whole frames. Unlike the live pipeline's frame
+ * window, it puts each reading into only one frame, because a calibration would count a repeated reading as two
+ * independent measurements.
  */
 public final class PartialFrameMerger {
     private final Duration window;
@@ -25,7 +26,10 @@ public final class PartialFrameMerger {
         this.window = window;
     }
 
-    /** Takes a frame, and returns the one before it if this one cannot join that. */
+    /**
+     * Adds a frame. If it cannot be merged into the current frame, it starts a new one, and the completed frame is
+     * returned.
+     */
     public Optional<Frame> add(Frame frame) {
         Frame before = current;
         if (before == null || !canMerge(before, frame)) {
@@ -42,7 +46,7 @@ public final class PartialFrameMerger {
         return Optional.empty();
     }
 
-    /** Returns the frame that is still being gathered. */
+    /** Returns the frame that is still being merged. Call this after the last {@link #add}. */
     public Optional<Frame> incompleteFrame() {
         return Optional.ofNullable(current);
     }

@@ -22,16 +22,22 @@ import java.util.List;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Gathers one agent's refined poses while its tool swings about its tip, and finds the tip. */
+/**
+ * Collects one agent's refined poses while its tool pivots about its tip, and then runs the pivot calibration that
+ * finds the tip's position in the agent's frame.
+ */
 public final class PivotPoseCollector {
-    /** More adds nothing that the coils' calibration could hold. */
+    /** Later poses are ignored. They would only refine the tip beyond the accuracy of the coils' calibration. */
     private static final int MAX_POSES = 50_000;
 
     private final Site site;
     private final String agent;
     private final List<AgentEstimate> estimates = new ArrayList<>();
 
-    /** The tip, with the orientation that the site already gave it, and how the fit went. */
+    /**
+     * The calibrated tip and the statistics of the fit. Pivoting cannot find an orientation, so the tip keeps the one
+     * that the site gave it.
+     */
     public record Result(ToolTip tip, PivotCalibration fit, int poses) {
         public ObjectNode toJson() {
             return Json.object()
@@ -51,7 +57,7 @@ public final class PivotPoseCollector {
         }
     }
 
-    /** Locates recorded frames, and takes the agent's poses from them. */
+    /** Solves a file of recorded frames, and collects the agent's poses from it. */
     public void read(InputStream frames) {
         FrameSolver solver = new FrameSolver("", site, /* tracking= */ false);
         Estimator turboLs = new TurboLs(site.network());
@@ -65,6 +71,7 @@ public final class PivotPoseCollector {
                                 .forEach(pose -> add(pose.estimate())));
     }
 
+    /** Collects the agent's pose from a live frame, if that frame measured the agent. */
     public void addFrom(SolverInput input, Solution refined) {
         if (input.measuredAgents().contains(agent)) {
             add(refined.agent(agent));
@@ -77,6 +84,7 @@ public final class PivotPoseCollector {
         }
     }
 
+    /** Fits the tip to the poses collected so far. */
     public synchronized Result finish() {
         if (estimates.isEmpty()) {
             throw new InputException("no frame had a link to " + agent + ": check the id, and that frames are coming");

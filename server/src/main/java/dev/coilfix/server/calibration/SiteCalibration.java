@@ -13,16 +13,17 @@ import java.util.List;
 import java.util.function.DoubleConsumer;
 
 /**
- * A calibrated site, and how it was found.
+ * The result of calibrating a site: the corrected site, and the calibrator's report. {@link #of} runs the calibration.
  *
- * @param inputIndices for each frame that the calibration saw, the place in the input of the first that went into it
+ * @param inputIndices for each merged frame that the calibrator saw, the index of the first input frame that is part of
+ *     it
  */
 public record SiteCalibration(Site site, Calibration calibration, List<Integer> inputIndices) {
     /**
-     * Calibrates a site.
+     * Merges partial frames, and calibrates a site from them.
      *
-     * @param progress is told the share that is done; what it throws ends the work
-     * @throws InputException if the frames cannot give a calibration, saying what to capture next
+     * @param progress receives the fraction of the work that is done. It can abort the calibration by throwing
+     * @throws InputException if the frames cannot give a calibration. The message says what to capture next
      */
     public static SiteCalibration of(Site site, List<Frame> frames, List<Distance> distances, DoubleConsumer progress) {
         PartialFrameMerger merger = new PartialFrameMerger(site.frameWindow());

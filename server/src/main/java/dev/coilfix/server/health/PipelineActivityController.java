@@ -7,6 +7,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RestController;
 
+/** The HTTP route that reports the activity of a site's pipeline. */
 @RestController
 class PipelineActivityController {
     private final PipelineRegistry pipelines;

@@ -1,4 +1,7 @@
-/** Diagnosis of a running site: its pipeline's activity, the fit of its links, and anchors that have moved. */
+/**
+ * Diagnosis of a running site. {@code PipelineActivityController} reports what its pipeline is doing, the subpackage
+ * {@code link} tracks how well its links fit, and {@code anchor} detects anchors that have moved.
+ */
 @NullMarked
 package dev.coilfix.server.health;
 

@@ -33,12 +33,13 @@ import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The HTTP routes that return a site's stored poses and zone events, as pages of JSON or as streamed files. */
 @RestController
 @RequestMapping("/api/v1/sites/{site}")
 class HistoryController {
     private static final int DEFAULT_PAGE_SIZE = 1000, MAX_PAGE_SIZE = 10_000;
 
-    /** Netty asks for over a hundred parts ahead of a slow reader, so each is small. */
+    /** Chunks are small because Netty requests over a hundred of them ahead of a slow client. */
     private static final int ROWS_PER_CHUNK = 200;
 
     private final SiteRegistry sites;
@@ -50,7 +51,7 @@ class HistoryController {
         List<HistoryRecord> read(HistoryRange range, int count);
     }
 
-    /** One part of a download, and how many rows may still follow it. */
+    /** One chunk of a download, and the maximum number of rows that may follow it. */
     private record DownloadChunk(List<HistoryRecord> rows, long remaining) {}
 
     HistoryController(SiteRegistry sites, HistoryOutput history, HistoryQueries queries, HistoryDatabase database) {
@@ -135,6 +136,7 @@ class HistoryController {
         });
     }
 
+    /** Runs a query after flushing the write queue, so that a client sees the poses of frames that it has just sent. */
     private <T> Mono<T> flushThenQuery(String site, Supplier<T> query) {
         sites.get(site);
         return database.read(() -> {

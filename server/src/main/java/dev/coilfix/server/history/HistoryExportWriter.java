@@ -6,7 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
 
-/** Writes the rows of one download, a part at a time. */
+/** Formats the rows of one history download as CSV or as a TUM trajectory, one chunk at a time. */
 final class HistoryExportWriter {
     private static final List<String> POSE_HEADER = List.of(
             "time",
@@ -57,7 +57,8 @@ final class HistoryExportWriter {
     }
 
     /**
-     * TUM has no status, so a pose that is not ok is left out. Its times must rise, so equal ones are put 1 us apart.
+     * The TUM format has no status, so poses that are not ok are left out. Its times must increase strictly, so equal
+     * times are put 1 microsecond apart.
      */
     private String tum(List<HistoryRecord> rows) {
         StringBuilder text = new StringBuilder();

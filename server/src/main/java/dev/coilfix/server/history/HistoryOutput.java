@@ -24,13 +24,14 @@ import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
 /**
- * Queues the refined poses and zone events of the sites that this process hosts, to be written to history. In a cluster
- * it gets only what Kafka has accepted, so a node that was replaced without knowing it stores nothing of its own.
+ * The output that queues refined poses and zone events for the history database, for the sites that this process hosts.
+ * In a cluster it receives only what Kafka has accepted, so a node that has lost a site without noticing cannot store
+ * poses of its own.
  */
 @Component("history")
 @EnableConfigurationProperties(HistorySettings.class)
 class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, AutoCloseable {
-    /** Five seconds at the highest rate that is meant to be kept up with. */
+    /** The queue holds five seconds of poses at the highest supported rate, 5,000 a second. */
     private static final int MAX_WAITING = 25_000;
 
     private static final String STORE = "history";
@@ -40,10 +41,13 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
     private final HistoryQueries queries;
     private final BatchWriter<QueuedWrite> writer;
 
-    /** Its lock keeps a pose from slipping in behind its site's deletion. */
+    /** The set is also the lock that prevents a pose from being queued after the deletion of its site. */
     private final Set<String> hostedSites = new HashSet<>();
 
-    /** A deletion takes its turn among the rest, so that a new site of the same id starts with no past. */
+    /**
+     * An item in the write queue. Site deletions are queued in order with the rows, so that a new site with the same id
+     * starts with an empty history.
+     */
     sealed interface QueuedWrite {}
 
     record PoseWrite(PublishedPose pose) implements QueuedWrite {}
@@ -96,7 +100,10 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
         }
     }
 
-    /** Queues only the poses that the table lacks. It would refuse the others, but they would crowd live poses out of the queue and count towards its size. */
+    /**
+     * Queues only the poses that are not stored yet. The table would ignore duplicates, but they would crowd live poses
+     * out of the queue, and would be counted in the table's estimated size.
+     */
     @Override
     public void backfill(List<? extends PublishedPose> poses, List<ZoneEvent> events) {
         events.forEach(event -> publishZoneEvent(event, NO_EVENT_ID));

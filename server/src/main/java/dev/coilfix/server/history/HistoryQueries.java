@@ -11,7 +11,10 @@ import java.util.Optional;
 import org.springframework.stereotype.Repository;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Reads history. Every query walks an index from a known place, so its time does not grow with the table. */
+/**
+ * The SQL queries that read stored poses and zone events. Each scans an index from a known position, so its duration
+ * does not grow with the table.
+ */
 @Repository
 class HistoryQueries {
     private static final String OF_AGENT =
@@ -25,7 +28,9 @@ class HistoryQueries {
         this.database = database;
     }
 
-    /** Returns up to so many of an agent's poses, from a place on. */
+    /**
+     * Returns up to {@code limit} of an agent's poses from the start of a range, downsampled if the range asks for it.
+     */
     List<HistoryRecord> poses(String site, String agent, HistoryRange range, int limit) {
         if (range.intervalUs() == 0) {
             return consecutive(site, agent, range, limit);
@@ -56,7 +61,9 @@ class HistoryQueries {
                         limit);
     }
 
-    /** Returns the places of an agent's poses that lie within the times and the frames of some places. */
+    /**
+     * Returns the cursors of an agent's stored poses within the span of times and frame numbers of the given cursors.
+     */
     List<HistoryCursor> storedCursorsAround(String site, String agent, Collection<HistoryCursor> cursors) {
         LongSummaryStatistics times =
                 cursors.stream().mapToLong(HistoryCursor::timeUs).summaryStatistics();
@@ -83,7 +90,9 @@ class HistoryQueries {
                 .findFirst();
     }
 
-    /** Returns the spans of up to so many agents that have poses, those heard last first. */
+    /**
+     * Returns the times of the first and last stored pose of up to {@code limit} agents, the most recent agent first.
+     */
     List<AgentTimeSpan> timeSpans(String site, int limit) {
         return database.jdbc()
                 .query(
@@ -99,7 +108,10 @@ class HistoryQueries {
                         limit);
     }
 
-    /** Returns so many events, or a few more: a place stands for a whole frame, so a frame's events stay together. */
+    /**
+     * Returns the first {@code limit} zone events of a range, and any further ones of the last event's frame. A cursor
+     * cannot point into a frame, so a frame's events must stay on one page.
+     */
     List<HistoryRecord> events(String site, HistoryRange range, int limit) {
         String inRange =
                 " FROM history_event WHERE site = :site AND (time_us, frame) >= (:time, :frame) AND time_us <= :to";

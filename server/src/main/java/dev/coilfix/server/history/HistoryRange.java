@@ -6,9 +6,9 @@ import dev.coilfix.server.format.TimeFormat;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The part of history that a request asks for. Both ends are in it.
+ * The time range that a history request asks for. Both ends are inclusive.
  *
- * @param intervalUs above zero, only the first pose of each such interval is wanted
+ * @param intervalUs if above zero, poses are downsampled to the first of each interval of this length
  */
 record HistoryRange(HistoryCursor from, long toUs, long intervalUs) {
 
@@ -23,6 +23,7 @@ record HistoryRange(HistoryCursor from, long toUs, long intervalUs) {
         return range;
     }
 
+    /** Returns the rest of this range after a row that has been read. */
     HistoryRange after(HistoryCursor cursor) {
         return new HistoryRange(cursor.next(intervalUs), toUs, intervalUs);
     }

@@ -2,5 +2,5 @@ package dev.coilfix.server.history;
 
 import tools.jackson.databind.node.ObjectNode;
 
-/** A stored pose or event. */
+/** A stored pose or zone event as JSON, with its position in history. */
 record HistoryRecord(HistoryCursor cursor, ObjectNode json) {}

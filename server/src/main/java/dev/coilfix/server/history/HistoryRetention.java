@@ -7,12 +7,15 @@ import java.time.Instant;
 import java.util.List;
 import org.springframework.jdbc.core.JdbcTemplate;
 
-/** Deletes what is too old, too much or of a deleted site, a little at a time, so that new rows never wait for long. */
+/**
+ * Deletes history that is too old, exceeds the size limit or belongs to a deleted site. It works in small steps, so
+ * that new rows never wait long to be written.
+ */
 final class HistoryRetention {
     private static final int ROWS_PER_STEP = 4000;
     private static final Duration INTERVAL = Duration.ofSeconds(1), AGENT_CLEANUP_INTERVAL = Duration.ofMinutes(10);
 
-    /** Events may take this share of the size. */
+    /** The share of the size limit that is for zone events. Poses get the rest. */
     private static final double EVENT_SHARE = 0.05;
 
     private final HistoryDatabase database;
@@ -26,7 +29,7 @@ final class HistoryRetention {
         this.settings = settings;
     }
 
-    /** Returns whether there is more to do at once. */
+    /** Deletes one batch of rows if a step is due, and returns whether more are waiting to be deleted. */
     boolean step() {
         if (System.nanoTime() - dueNanos < 0) {
             return false;
@@ -39,7 +42,7 @@ final class HistoryRetention {
         dueNanos = System.nanoTime() + INTERVAL.toNanos();
         if (dueNanos - agentsDueNanos > 0) {
             agentsDueNanos = dueNanos + AGENT_CLEANUP_INTERVAL.toNanos();
-            // Senders can invent ids, so an agent goes when its last pose has.
+            // Senders can invent ids, so an agent's row is deleted once it has no poses left.
             database.jdbc()
                     .update(
                             "DELETE FROM history_agent WHERE NOT EXISTS (SELECT 1 FROM history_pose WHERE agent_id = history_agent.id)");

@@ -20,7 +20,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.jdbc.core.JdbcTemplate;
 
-/** Writes history's rows. Only the writer's thread uses it. A row that is offered twice is stored once. */
+/**
+ * Inserts batches of poses and zone events into the history tables. Only the {@link BatchWriter}'s thread uses it. A
+ * row that is written twice is stored once.
+ */
 final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWrite> {
     private static final Logger LOG = LoggerFactory.getLogger(HistoryRowWriter.class);
     private static final int MAX_CACHED_AGENT_IDS = 20_000;
@@ -71,7 +74,10 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
         return ids;
     }
 
-    /** Retention, here or on another node, may have removed an agent, and poses under its id would be lost. */
+    /**
+     * Checks cached agent ids against the database. Retention, on this node or another, may have deleted an agent, and
+     * poses stored under its old id could never be found.
+     */
     private boolean allStillExist(Set<Long> ids) {
         return ids.isEmpty()
                 || ids.size()
@@ -108,7 +114,8 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
         try {
             rows.add(PoseRowMapper.toRow(now, agentId, pose.toJson()));
         } catch (RuntimeException e) {
-            // Anyone may have written it to Kafka, and a batch that fails is tried for ever.
+            // The pose may come from Kafka, where any producer can write. Skip it, because a failed batch is retried
+            // forever.
             LOG.warn("A malformed pose of site {} is not stored: {}", pose.site(), e.getMessage());
         }
     }

@@ -10,9 +10,10 @@ import org.springframework.util.unit.DataSize;
 import org.springframework.util.unit.DataUnit;
 
 /**
- * How much history is kept.
+ * Whether history is stored, and how much of it is kept.
  *
- * @param maxAge counted from when a pose was stored, so that replayed ones are kept as long as any
+ * @param maxAge counted from when a pose was stored, not from its frame's time, so that replayed poses are kept as long
+ *     as live ones
  */
 @ConfigurationProperties(prefix = "coilfix.history", ignoreUnknownFields = false)
 record HistorySettings(

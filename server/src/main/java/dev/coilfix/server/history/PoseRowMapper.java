@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A pose as a row of the table, and back. */
+/** Converts a pose's JSON to a row of the table {@code history_pose}, and back. */
 final class PoseRowMapper {
     static final String COLUMNS =
             "time_us, frame, status, links, x, y, z, qx, qy, qz, qw, position_error_m, orientation_error_rad, residual, covariance, rest";
@@ -26,7 +26,10 @@ final class PoseRowMapper {
 
     private PoseRowMapper() {}
 
-    /** Takes a pose as the stream has it, which is all that a node of a cluster has of it. */
+    /**
+     * Returns the values for {@link #INSERT}. The input is the pose's JSON, because that is the only form in which a
+     * cluster node has it.
+     */
     static @Nullable Object[] toRow(long storedUs, long agentId, ObjectNode pose) {
         HistoryCursor cursor = cursorOf(pose);
         List<@Nullable Object> row = new ArrayList<>(List.of(
@@ -56,7 +59,7 @@ final class PoseRowMapper {
         }
     }
 
-    /** PostgreSQL joins a batch into one statement only if a column's nulls have its type. */
+    /** Binds nulls with their column's type, because otherwise PostgreSQL cannot combine a batch into one statement. */
     static void bind(PreparedStatement insert, @Nullable Object[] row) throws SQLException {
         for (int i = 0; i < row.length; i++) {
             if (row[i] == null) {
@@ -71,6 +74,7 @@ final class PoseRowMapper {
         return row[REST] instanceof String rest ? rest.length() : 0;
     }
 
+    /** Packs the lower triangle of the symmetric 6x6 covariance as 21 floats. */
     private static byte[] packCovariance(JsonNode covariance) {
         ByteBuffer floats = ByteBuffer.wrap(new byte[21 * Float.BYTES]);
         for (int row = 0; row < 6; row++) {
@@ -81,6 +85,7 @@ final class PoseRowMapper {
         return floats.array();
     }
 
+    /** Returns the fields that have no column of their own, or null if there are none. This modifies the pose. */
     private static @Nullable String extraFieldsJson(ObjectNode pose) {
         ObjectNode rest = pose.retain("reason", "mirror", "tip", "rejectedLinks");
         if (rest.get("tip") instanceof ObjectNode tip) {
@@ -89,7 +94,7 @@ final class PoseRowMapper {
         return rest.isEmpty() ? null : Json.toLine(rest);
     }
 
-    /** Returns the pose as the stream had it. */
+    /** Rebuilds the pose's JSON, with the same fields as on the stream. */
     static HistoryRecord read(String site, String agent, ResultSet row) throws SQLException {
         HistoryCursor cursor = new HistoryCursor(row.getLong(1), row.getLong(2));
         ObjectNode json = Json.object()

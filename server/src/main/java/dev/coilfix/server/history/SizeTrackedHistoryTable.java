@@ -4,9 +4,17 @@ import dev.coilfix.server.platform.database.HistoryDatabase;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A table whose size is kept up to date as rows come and go. */
+/**
+ * A history table whose estimated size in bytes is updated with every insertion and deletion, so that retention never
+ * has to scan it.
+ *
+ * @param textColumn the column of variable length, whose characters are added to the fixed size of a row
+ */
 record SizeTrackedHistoryTable(HistoryDatabase database, String name, String textColumn) {
-    /** What a row and its index take on disk without their text. SQLite needs 240 bytes, and PostgreSQL more. */
+    /**
+     * The disk space of a row and its index entry, without the text column. SQLite needs 240 bytes, and PostgreSQL
+     * more.
+     */
     static final int BYTES_PER_ROW = 300;
 
     static SizeTrackedHistoryTable ofPoses(HistoryDatabase database) {
@@ -35,7 +43,7 @@ record SizeTrackedHistoryTable(HistoryDatabase database, String name, String tex
         }
     }
 
-    /** Returns how many rows went. */
+    /** Deletes the rows that match an SQL condition, and returns their number. */
     int delete(String condition, Object... values) {
         List<Long> lengths = new ArrayList<>();
         database.inTransaction(() -> {

@@ -9,7 +9,9 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.stereotype.Component;
 
-/** What each busy job is doing. It also hands the live frames to the captures among them. */
+/**
+ * Holds the capture or run that is in progress for each busy calibration job, and passes live frames to the captures.
+ */
 @Component
 class ActiveCalibrationJobRegistry implements FrameObserver {
     private final Map<CalibrationJob.Key, CalibrationJobActivity> byJob = new ConcurrentHashMap<>();
@@ -22,7 +24,10 @@ class ActiveCalibrationJobRegistry implements FrameObserver {
         return Optional.ofNullable(byJob.get(job));
     }
 
-    /** Ends an activity, and says whether it still spoke for its job: a cancelled one does not. */
+    /**
+     * Removes an activity that has finished. Returns false if it had been stopped already, in which case the caller
+     * must not change the job's state.
+     */
     boolean end(CalibrationJob.Key job, CalibrationJobActivity activity) {
         return byJob.remove(job, activity);
     }

@@ -33,6 +33,10 @@ import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
+/**
+ * The HTTP routes of a site's calibration jobs: creating a job, adding or capturing its frames, starting and cancelling
+ * it, and applying or rolling back its result.
+ */
 @RestController
 @RequestMapping("/api/v1/sites/{site}/calibrations")
 class CalibrationController {
@@ -196,7 +200,7 @@ class CalibrationController {
         return job.after();
     }
 
-    /** Read from the request, since Spring would split them at their commas. */
+    /** Reads the distances from the raw query, because Spring's parameter binding would split each at its commas. */
     private static List<String> distanceParameters(ServerHttpRequest request, String... allowedParameters) {
         QueryParameters.allowOnly(request, allowedParameters);
         return request.getQueryParams().getOrDefault("distance", List.of()).stream()

@@ -12,12 +12,12 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One calibration of a site.
+ * An immutable snapshot of one job that calibrates a site.
  *
- * @param reason why it is in its state, if that needs saying
- * @param before the site that it starts from, and may be applied to
- * @param after the calibrated site, once it is done
- * @param report the report as JSON, once it is done
+ * @param reason why the job is in its state, such as the cause of a refusal, or null if there is nothing to explain
+ * @param before the site that the calibration starts from. The result can be applied only to this version of the site
+ * @param after the calibrated site, once the job is done
+ * @param report the report as JSON, once the job is done
  */
 record CalibrationJob(
         Key key,
@@ -31,13 +31,14 @@ record CalibrationJob(
     record Key(String site, String id) {}
 
     enum State {
-        /** It takes frames, and waits to be started. */
+        /** The job accepts frames, and waits to be started. */
         COLLECTING,
+        /** The job is collecting the site's live frames for a set time. */
         CAPTURING,
         QUEUED,
         RUNNING,
         DONE,
-        /** Its frames cannot give a calibration. */
+        /** The job's frames cannot give a calibration. More may be added. */
         REFUSED,
         FAILED,
         CANCELLED;

@@ -1,15 +1,18 @@
 package dev.coilfix.server.calibration.job;
 
-/** What a busy job is doing. It lives in memory only. */
+/**
+ * The work in progress for a busy calibration job: either a capture of live frames or a calibration run. It exists only
+ * in memory.
+ */
 interface CalibrationJobActivity {
-    /** Returns the share that is done. */
+    /** Returns the fraction of the work that is done, from 0 to 1. */
     double progress();
 
-    /** Returns how many frames it has gathered that are not stored yet. */
+    /** Returns the number of frames that have been captured but not yet stored. */
     default int unstoredFrameCount() {
         return 0;
     }
 
-    /** Ends it soon. Whoever calls this sets the job's state. */
+    /** Asks the work to stop, without waiting for it. The caller is responsible for the job's new state. */
     void stop();
 }

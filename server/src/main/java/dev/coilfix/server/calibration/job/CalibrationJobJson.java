@@ -9,7 +9,7 @@ import org.springframework.stereotype.Component;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Jobs as the API gives them. */
+/** Writes calibration jobs as the JSON of the API, combining their stored state with their live progress. */
 @Component
 class CalibrationJobJson {
     private final CalibrationJobTable table;
@@ -30,6 +30,7 @@ class CalibrationJobJson {
         return json;
     }
 
+    /** Returns a job's summary, with its report and the calibrated site if it is done. */
     ObjectNode details(CalibrationJob job) {
         ObjectNode json = summary(job);
         Optional.ofNullable(job.report()).ifPresent(report -> json.set("report", Json.parseTrusted(report)));

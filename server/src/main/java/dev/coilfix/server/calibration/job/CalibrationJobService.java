@@ -30,8 +30,8 @@ import org.springframework.web.server.ResponseStatusException;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * Takes jobs through their states. Changes take turns and block until they are durable. Jobs run one at a time on one
- * thread, which leaves the other cores to live poses.
+ * Creates, runs and cancels calibration jobs. State changes are synchronized, and each blocks until it is in the
+ * database. Jobs run one at a time on a single thread, which leaves the other cores free for live poses.
  */
 @Service
 class CalibrationJobService {
@@ -43,7 +43,7 @@ class CalibrationJobService {
     private final SiteRegistry sites;
     private final ActiveCalibrationJobRegistry activities;
 
-    // One more than may wait, for the job that was running when the server stopped.
+    // The queue has one extra slot, so that after a restart it also fits the job that was running.
     private final ThreadPoolExecutor worker =
             WorkerThreads.singleThreadExecutor("calibrate-", MAX_QUEUED_JOBS + 1, new ThreadPoolExecutor.AbortPolicy());
 
@@ -60,7 +60,10 @@ class CalibrationJobService {
                 .register(registry);
     }
 
-    /** A site's jobs run where its pipeline does. Their stored states say what a restart or another node must take up. */
+    /**
+     * A site's jobs run on the node that hosts its pipeline. After a restart or a handover, their stored states say
+     * which of them must be resumed.
+     */
     @EventListener
     void on(SiteHostingEvent hosting) {
         if (hosting.change() == SiteHostingEvent.Change.STARTED) {
@@ -109,7 +112,7 @@ class CalibrationJobService {
                                 + "\": GET its calibrations to list them"));
     }
 
-    /** Makes a job, and starts it if it is given frames. */
+    /** Creates a job, and queues it at once if frames are given. */
     synchronized CalibrationJob.Key create(String site, Site before, List<Distance> distances, List<Frame> frames) {
         CalibrationJob job = CalibrationJob.create(site, before, distances);
         checkLinkLimit(job.key(), frames);
@@ -137,7 +140,8 @@ class CalibrationJobService {
     }
 
     /**
-     * Begins a capture. The result completes once its frames are stored, with a complaint if there were none to store.
+     * Starts capturing live frames for a job. The future completes when the capture has ended: empty on success, and
+     * otherwise with a message that says what went wrong.
      */
     synchronized CompletableFuture<Optional<String>> capture(
             CalibrationJob.Key key, Duration duration, Map<String, Reference> references, boolean thenStart) {
@@ -173,7 +177,10 @@ class CalibrationJobService {
         }
     }
 
-    /** Starts a job from the site as it now is, so that one refused for its site's sake can be run again. */
+    /**
+     * Queues a job, using the site's current version. A job that was refused because of a mistake in the site can
+     * therefore be run again once the site is corrected.
+     */
     synchronized void start(CalibrationJob.Key key, List<String> newDistances) {
         CalibrationJob job = getIdleJob(key);
         if (table.frameTotals(key).frames() == 0) {
@@ -198,6 +205,7 @@ class CalibrationJobService {
         });
     }
 
+    /** Stores a queued job as running. Returns false if this run was stopped while it waited. */
     private synchronized boolean markRunning(CalibrationJob job, CalibrationRun run) {
         boolean isCurrent = activities.find(job.key()).equals(Optional.of(run));
         if (isCurrent) {
@@ -230,7 +238,7 @@ class CalibrationJobService {
         table.delete(key);
     }
 
-    /** Stops all work and leaves each job's stored state as it is, for the next start to resume. */
+    /** Stops all work but leaves each job's stored state unchanged, so that the next start of the server resumes it. */
     @EventListener(ContextClosedEvent.class)
     synchronized void stop() {
         suspend(key -> true, true);
@@ -245,8 +253,8 @@ class CalibrationJobService {
     }
 
     /**
-     * Returns a job that may take frames or be started. One that is done stays as it is, since it may have been
-     * applied.
+     * Returns a job that may be given frames or be started, and otherwise throws a conflict. A job that is done never
+     * changes, because its result may have been applied.
      */
     private CalibrationJob getIdleJob(CalibrationJob.Key key) {
         CalibrationJob job = get(key);

@@ -19,12 +19,15 @@ import java.util.stream.Collectors;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Repository;
 
-/** The jobs and their frames in the database. Every write is one statement, and is on disk when it returns. */
+/**
+ * Stores calibration jobs and their frames in the database. Every write is one statement, and is on disk when it
+ * returns.
+ */
 @Repository
 class CalibrationJobTable {
     private final JdbcClient jdbc;
 
-    /** How much a job has gathered. */
+    /** The numbers of frames and links that are stored for a job. */
     record FrameTotals(int frames, int links) {}
 
     CalibrationJobTable(JdbcClient jdbc) {

@@ -8,14 +8,14 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One run of a job's calibration. */
+/** One execution of a job's calibration. Other threads can read its progress and stop it. */
 final class CalibrationRun implements CalibrationJobActivity {
     private static final Logger LOG = LoggerFactory.getLogger(CalibrationRun.class);
 
     private volatile double progress;
     private volatile boolean stopped;
 
-    /** Calibrates, and returns the job as it ends. A stopped run ends as cancelled. */
+    /** Runs the calibration, and returns the job in its final state. If the run is stopped, that state is cancelled. */
     CalibrationJob calibrate(CalibrationJob job, Supplier<byte[]> frames) {
         try {
             return job.withResult(SiteCalibration.of(

@@ -17,7 +17,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Gathers a site's live frames for a time. When they grow too many it keeps every other one, evenly over that time. */
+/**
+ * Collects a site's live frames for a set time, for a calibration job. Whenever it has too many, it discards every
+ * second frame and halves its sampling rate, so the frames stay evenly spread over the whole capture.
+ */
 final class LiveFrameCapture implements CalibrationJobActivity {
     private static final int MAX_LINKS = 30_000;
     private static final int MAX_FRAMES = 2000;
@@ -34,7 +37,12 @@ final class LiveFrameCapture implements CalibrationJobActivity {
     private long mergedFrameCount;
     private long stride = 1;
 
-    /** Takes poses that hold for the whole capture, and replace any that the frames bring for the same agents. */
+    /**
+     * Starts a capture.
+     *
+     * @param references known poses that hold for the whole capture. They replace any references that the frames carry
+     *     for the same agents
+     */
     LiveFrameCapture(Duration duration, Map<String, Reference> references, Duration frameWindow) {
         this.duration = duration;
         this.references = references;
@@ -64,7 +72,7 @@ final class LiveFrameCapture implements CalibrationJobActivity {
         }
     }
 
-    /** Returns the frames so far, with the references. */
+    /** Returns the frames captured so far, with the capture's references added to each. */
     synchronized List<Frame> result() {
         return Stream.concat(kept.stream(), merger.incompleteFrame().stream())
                 .map(frame -> {
@@ -75,7 +83,7 @@ final class LiveFrameCapture implements CalibrationJobActivity {
                 .toList();
     }
 
-    /** Returns why the frames so far are of no use, if they are not. */
+    /** Returns why the frames captured so far are unusable, or empty if they are usable. */
     Optional<String> problem() {
         List<Frame> frames = result();
         if (frames.isEmpty()) {

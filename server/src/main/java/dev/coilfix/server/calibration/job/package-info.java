@@ -1,4 +1,7 @@
-/** Calibration jobs: gathering their frames, running them in the background, keeping them, and applying them. */
+/**
+ * Calibration jobs, which collect frames, calibrate a site in the background, and keep the result until it is applied.
+ * Start at {@code CalibrationJobService}, which moves jobs through their states.
+ */
 @NullMarked
 package dev.coilfix.server.calibration.job;
 

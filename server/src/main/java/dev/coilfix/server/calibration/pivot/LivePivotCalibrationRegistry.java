@@ -13,14 +13,14 @@ import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** The pivot calibrations that are listening to a site's frames. */
+/** Holds the pivot calibrations that are collecting live poses, and passes each the refined frames of its site. */
 @Component
 class LivePivotCalibrationRegistry implements FrameObserver {
     private static final int MAX_CONCURRENT = 16;
 
     private final Map<PivotPoseCollector, String> siteByCollector = new ConcurrentHashMap<>();
 
-    /** Feeds a calibration for some time, or until its client leaves. */
+    /** Passes a site's refined frames to a collector for a set time, or until the client disconnects. */
     Mono<PivotPoseCollector> collect(String site, PivotPoseCollector collector, Duration duration) {
         if (siteByCollector.size() >= MAX_CONCURRENT) {
             throw new ResponseStatusException(

@@ -17,6 +17,10 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 
+/**
+ * The HTTP route that finds a tool's tip by pivot calibration, from uploaded or live frames, and can save it in the
+ * site.
+ */
 @RestController
 class PivotCalibrationController {
     private static final double MAX_DURATION_S = 300;

@@ -1,4 +1,7 @@
-/** Finds a tool's tip, from uploaded frames or from the live ones. */
+/**
+ * Pivot calibration of a tool's tip over HTTP, from uploaded or live frames. Start at
+ * {@code PivotCalibrationController}.
+ */
 @NullMarked
 package dev.coilfix.server.calibration.pivot;
 

@@ -6,7 +6,9 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 
-/** What the recent checks say about one anchor. One wild frame changes nothing: it goes by their majority. */
+/**
+ * The status of one anchor, decided by a majority of its recent checks, so that a single outlier frame changes nothing.
+ */
 final class AnchorHealth {
     private static final int WINDOW_CHECKS = 31;
     private static final int MIN_CHECKS = 15;
@@ -15,12 +17,15 @@ final class AnchorHealth {
     private volatile State state = new State(Status.UNKNOWN, Double.NaN, null, null);
 
     enum Status {
-        /** It has not been heard often enough since the site last changed. */
+        /** Too few checked frames have had a link to the anchor since the site last changed. */
         UNKNOWN,
         OK,
-        /** Its links stay off, and the rest fit without it. */
+        /** The anchor's links persistently fit badly, and the other links fit once it is left out. */
         MOVED,
-        /** Its links stay off, but leaving it out does not make the rest fit, or there are too few anchors to tell. */
+        /**
+         * The anchor's links persistently fit badly, but the other links do not fit without it either, or there are too
+         * few anchors to tell.
+         */
         SUSPECT
     }
 
@@ -35,7 +40,7 @@ final class AnchorHealth {
         return state;
     }
 
-    /** Takes in one check. Only one thread may call this. */
+    /** Adds the result of one check. Only one thread may call this. */
     void add(AnchorCheck.Finding finding, Instant time) {
         recent.addLast(finding);
         if (recent.size() > WINDOW_CHECKS) {

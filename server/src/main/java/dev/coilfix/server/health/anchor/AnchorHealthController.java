@@ -12,6 +12,7 @@ import org.springframework.web.bind.annotation.RestController;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The HTTP route that reports whether each of a site's anchors has moved, with advice on what to do. */
 @RestController
 class AnchorHealthController {
     private final AnchorHealthMonitor monitor;

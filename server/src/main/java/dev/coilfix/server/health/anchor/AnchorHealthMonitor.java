@@ -17,10 +17,13 @@ import java.util.concurrent.ThreadPoolExecutor;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Service;
 
-/** Checks a sample of every site's frames on a thread of its own. A change to a site starts its record afresh. */
+/**
+ * Checks a sample of every site's frames for anchors that have moved, on a background thread. A change to a site resets
+ * the results for that site.
+ */
 @Service
 class AnchorHealthMonitor implements FrameObserver {
-    /** A check that finds the queue full is dropped: another frame will do as well. */
+    /** When the queue is full, new checks are dropped. That is harmless, because any later frame serves as well. */
     private static final int MAX_QUEUED_CHECKS = 256;
 
     private final MeterRegistry registry;

@@ -16,11 +16,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
-/** The health of one site's anchors under one configuration, and the gauges that show it. */
+/**
+ * The health of one site's anchors under one version of the site, with its gauges. Checks are rate-limited by a token
+ * bucket, in which a slow check costs more than a quick one.
+ */
 final class SiteAnchorHealth {
     private static final long CHECK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
-    /** Checks that were not needed are saved up, so that a replayed recording gets a verdict too. */
+    /**
+     * The size of the token bucket. It allows a burst of checks, so that a quickly replayed recording gets a result
+     * too.
+     */
     private static final int MAX_BURST_CHECKS = 32;
 
     final Map<String, AnchorHealth> anchors = new LinkedHashMap<>();
@@ -51,7 +57,7 @@ final class SiteAnchorHealth {
         }
     }
 
-    /** Says whether a check may be made now, and counts it as made. */
+    /** Takes a token for one check, and returns false if there is none. */
     synchronized boolean tryAcquireCheck() {
         long now = System.nanoTime();
         if (nextCheckNanos - now > 0) {
@@ -72,12 +78,15 @@ final class SiteAnchorHealth {
         chargeForDuration(System.nanoTime() - startNanos);
     }
 
-    /** Checks that were queued before the first one's cost was known are dropped, if it was high. */
+    /**
+     * Returns whether earlier checks were so slow that those still in the queue must be dropped. They were admitted
+     * before that cost was known.
+     */
     private synchronized boolean isOverBudget(long now) {
         return nextCheckNanos - now > MAX_BURST_CHECKS * CHECK_INTERVAL_NANOS;
     }
 
-    /** A large site is checked less often, so that it never takes more than a tenth of a core. */
+    /** Delays the next check after a slow one, so that even a large site uses at most a tenth of a core. */
     private synchronized void chargeForDuration(long nanos) {
         nextCheckNanos += Math.max(0, 10 * nanos - CHECK_INTERVAL_NANOS);
     }

@@ -1,4 +1,4 @@
-/** Watches live frames for anchors that have been bumped or have drifted. */
+/** Detects anchors that have been bumped or have drifted, from live frames. Start at {@code AnchorHealthMonitor}. */
 @NullMarked
 package dev.coilfix.server.health.anchor;
 

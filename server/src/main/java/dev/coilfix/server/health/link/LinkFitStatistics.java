@@ -10,15 +10,17 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The record of one pair of nodes, in both directions. */
+/**
+ * The rejection rate and the residual of the links between one pair of nodes, with both directions counted together.
+ */
 final class LinkFitStatistics {
-    /** The recent figures are means over about this many frames. */
+    /** The rejected share and the residual are exponential moving averages over about this many frames. */
     private static final int AVERAGING_FRAMES = 50;
 
     private static final int MINUTES_KEPT = 60;
     private static final double BAD_SHARE = 0.5, SUSPECT_SHARE = 0.05, SUSPECT_RESIDUAL = 3;
 
-    /** One wild frame must not outweigh the rest of the mean. */
+    /** Residuals are clipped to this value, so that one outlier cannot dominate the average. */
     private static final double MAX_RESIDUAL = 100;
 
     private final Deque<MinuteCounts> minutes = new ArrayDeque<>(2);

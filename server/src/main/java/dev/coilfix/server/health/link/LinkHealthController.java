@@ -11,6 +11,7 @@ import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 
+/** The HTTP route that reports how well each of a site's links fits, and where in the site links are often rejected. */
 @RestController
 class LinkHealthController {
     private final LinkHealthMonitor monitor;

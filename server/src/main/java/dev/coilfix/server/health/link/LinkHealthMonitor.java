@@ -16,7 +16,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
-/** Records every refined frame's links. A change to a site starts its record afresh. */
+/** Adds the links of every refined frame to its site's statistics. A change to a site resets its statistics. */
 @Component
 class LinkHealthMonitor implements FrameObserver {
     private final MeterRegistry registry;

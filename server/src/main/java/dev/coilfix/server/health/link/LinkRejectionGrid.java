@@ -6,16 +6,20 @@ import java.util.Comparator;
 import java.util.Map;
 import tools.jackson.databind.node.ArrayNode;
 
-/** Counts, on a grid, how often agents lose links where they are. Metal shows as the cells around it. */
+/**
+ * Counts how often agents' links are rejected in each cell of a grid over the site. A metal object shows up as high
+ * rejection rates in the cells around it.
+ */
 final class LinkRejectionGrid {
     private static final double CELL_M = 0.25;
     private static final int MAX_CELLS = 20_000, MAX_LISTED = 10;
 
-    /** A cell's counts are halved at this many links, so that metal that has been taken away fades. */
+    /** A cell's counts are halved when they reach this many links, so that the trace of removed metal fades. */
     private static final int HALVING_THRESHOLD = 2000;
 
     /**
-     * A cell that was seldom visited counts as having this many sound links more, so that chance does not put it first.
+     * For ranking, each cell is given this many extra good links (additive smoothing), so that a rarely visited cell
+     * does not come first by chance.
      */
     private static final int PRIOR_GOOD_LINKS = 20;
 

@@ -3,7 +3,10 @@ package dev.coilfix.server.health.link;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-/** Senders can invent ids and agents can roam, so the tables here forget what was used longest ago. */
+/**
+ * Creates maps of bounded size that evict the least recently used entry. The link statistics need a bound because
+ * senders can invent ids, and agents can go anywhere.
+ */
 final class LruMaps {
     private LruMaps() {}
 

@@ -13,13 +13,14 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The health of one site's links. */
+/** The fit statistics of one site's links, by pair of nodes and by position. */
 final class SiteLinkHealth {
     private static final int MAX_PAIRS = 20_000;
 
     private final Map<NodeIdPair, LinkFitStatistics> statistics = LruMaps.bounded(MAX_PAIRS);
     private final LinkRejectionGrid grid = new LinkRejectionGrid();
 
+    /** The ids of a link's two nodes in sorted order, so that both directions have the same key. */
     private record NodeIdPair(String first, String second) {
         static NodeIdPair of(PairFit fit) {
             return fit.one().compareTo(fit.other()) < 0
@@ -47,7 +48,10 @@ final class SiteLinkHealth {
         }
     }
 
-    /** Lists the worst links first: all of them, or those of one node with their history. */
+    /**
+     * Lists the links, the most often rejected first. If a node is given, only its links are listed, each with its
+     * history by minute.
+     */
     synchronized ObjectNode toJson(@Nullable String node) {
         ObjectNode json = Json.object();
         ArrayNode links = json.putArray("links");

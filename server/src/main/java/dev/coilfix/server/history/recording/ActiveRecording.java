@@ -6,7 +6,10 @@ import java.util.HexFormat;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** A recording while it runs. */
+/**
+ * The in-memory state of a recording that this process started: when it ends, and how many frames were queued or
+ * dropped.
+ */
 final class ActiveRecording {
     final String id = HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
     final AtomicLong accepted = new AtomicLong();
@@ -14,7 +17,7 @@ final class ActiveRecording {
     private final long endNanos;
     private volatile boolean stopped;
 
-    /** One of its frames, numbered from 0. */
+    /** A frame that is waiting to be stored. Each recording numbers its frames from 0. */
     record RecordedFrame(ActiveRecording recording, long number, Frame frame) {}
 
     ActiveRecording(Duration length) {

@@ -22,7 +22,10 @@ import org.springframework.stereotype.Component;
 import org.springframework.web.server.ResponseStatusException;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Runs at most one recording for each site. */
+/**
+ * Starts and stops recordings, and queues the frames of a site that is being recorded for the database. A site has at
+ * most one running recording.
+ */
 @Component("recordings")
 class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator, AutoCloseable {
     private static final int MAX_WAITING_LINKS = 100_000, MAX_RECORDINGS = 1000;
@@ -64,7 +67,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
 
     /** Returns a site's recordings, the newest first. */
     List<ObjectNode> list(String site) {
-        // The state is read first, so that one which is said to have stopped has all of its frames.
+        // Read the state before flushing, so that a recording that is reported as stopped has all its frames stored.
         Optional<String> running = Optional.ofNullable(latest.get(site))
                 .filter(ActiveRecording::isRunning)
                 .map(recording -> recording.id);

@@ -30,6 +30,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The HTTP routes that start, stop, list, download and delete a site's recordings of raw frames. */
 @RestController
 @RequestMapping("/api/v1/sites/{site}/recordings")
 class RecordingController {
@@ -93,7 +94,7 @@ class RecordingController {
         }));
     }
 
-    /** Of one that is still running, it gives the frames so far. */
+    /** Streams a recording's frames as JSON Lines. If it is still running, the download has the frames so far. */
     @GetMapping("/{id}/frames")
     Mono<Void> frames(@PathVariable String site, @PathVariable String id, ServerHttpResponse response) {
         LongFunction<Mono<RecordingTable.RecordingPart>> after =

@@ -5,6 +5,9 @@ import org.springframework.boot.convert.DataSizeUnit;
 import org.springframework.util.unit.DataSize;
 import org.springframework.util.unit.DataUnit;
 
-/** How much all recordings together may hold. They are made on request, so none is deleted to make room. */
+/**
+ * The limit on the total size of all recordings. Users make recordings deliberately, so none is ever deleted to make
+ * room.
+ */
 @ConfigurationProperties(prefix = "coilfix.recordings", ignoreUnknownFields = false)
 record RecordingSettings(@DataSizeUnit(DataUnit.MEGABYTES) DataSize maxSize) {}

@@ -22,7 +22,10 @@ import org.springframework.boot.context.properties.EnableConfigurationProperties
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.stereotype.Repository;
 
-/** The recordings in the database. */
+/**
+ * Stores recordings in the database, each as a series of compressed parts of JSON Lines. A recording is deleted in two
+ * steps: its site is set to null at once, and {@link #tidy} removes its rows later, a few at a time.
+ */
 @Repository
 @EnableConfigurationProperties(RecordingSettings.class)
 class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame> {
@@ -34,7 +37,10 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame>
     private final HistoryDatabase database;
     private final RecordingSettings settings;
 
-    /** Deleted sites whose recordings are still to be marked, since the database may be away just then. */
+    /**
+     * Deleted sites whose recordings are not yet marked as deleted. The marking is deferred because the history
+     * database may be unavailable when the site is deleted.
+     */
     private final Set<String> deletedSites = ConcurrentHashMap.newKeySet();
 
     record RecordingSummary(
@@ -45,6 +51,7 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame>
             long bytes,
             @Nullable String reason) {}
 
+    /** Consecutive frames of a recording as JSON Lines, with the number of the first of them. */
     record RecordingPart(long number, String lines) {}
 
     RecordingTable(HistoryDatabase database, RecordingSettings settings, PendingDeletions pendingDeletions) {
@@ -54,6 +61,7 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame>
         this.settings = settings;
     }
 
+    /** Returns a message for the user if the recordings have reached their size limit, and otherwise empty. */
     Optional<String> sizeLimitMessage() {
         long used = database.client()
                 .sql("SELECT COALESCE(SUM(bytes), 0) FROM recording WHERE site IS NOT NULL")
@@ -98,7 +106,10 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame>
         pendingDeletions.add(STORE, site);
     }
 
-    /** Sees to it that an id keeps nothing of a deleted site that had it. */
+    /**
+     * Schedules the deletion of the recordings of a deleted site with this id, if there was one, so that a new site
+     * with the same id does not inherit them.
+     */
     void schedulePendingDeletion(String site) {
         if (pendingDeletions.contains(STORE, site)) {
             deletedSites.add(site);
@@ -140,7 +151,10 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame>
                 }));
     }
 
-    /** The count of stored frames says which of a repeated batch's are new. A deleted recording has none. */
+    /**
+     * Appends frames to a recording. A batch may be retried, so frames numbered below the stored count are skipped.
+     * Nothing is appended to a deleted recording.
+     */
     private void append(ActiveRecording recording, List<ActiveRecording.RecordedFrame> frames) {
         long stored = database.client()
                 .sql("SELECT frames FROM recording WHERE id = ? AND site IS NOT NULL")

@@ -10,7 +10,7 @@ import java.util.zip.Deflater;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
 
-/** Bytes in zlib's format. */
+/** Compresses and decompresses bytes in the zlib format. */
 final class ZlibCodec {
     private ZlibCodec() {}
 

@@ -1,4 +1,4 @@
-/** Recording a site's raw frames, to be solved again later. */
+/** Records a site's raw frames, so that they can be solved again later. Start at {@code FrameRecorder}. */
 @NullMarked
 package dev.coilfix.server.history.recording;
 

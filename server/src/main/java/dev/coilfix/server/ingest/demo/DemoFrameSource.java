@@ -17,7 +17,10 @@ import org.springframework.context.event.ContextClosedEvent;
 import reactor.core.Disposable;
 import reactor.core.scheduler.Schedulers;
 
-/** Makes the site {@code demo}, and feeds it frames through the same pipeline as real ones until the server stops. */
+/**
+ * Creates the site {@code demo}, and sends it simulated frames until the server stops. They pass through the same
+ * pipeline as real frames.
+ */
 public final class DemoFrameSource {
     public static final String SITE = "demo";
 
@@ -47,7 +50,10 @@ public final class DemoFrameSource {
         });
     }
 
-    /** The simulated room stays as it is if the site is edited, so a moved anchor shows as it would in a real one. */
+    /**
+     * Sends one frame. Edits to the site do not change the simulated room, so moving an anchor in the site has the same
+     * effect as with real hardware.
+     */
     private void sendFrame() {
         try {
             ArrivalTime arrival = ArrivalTime.now();
@@ -56,7 +62,7 @@ public final class DemoFrameSource {
             Frame frame = Frame.of(arrival.wallClock(), links);
             intake.submit(FrameSubmission.ofFrame(SITE, arrival, reader -> Optional.of(frame)));
         } catch (RefusalException deleted) {
-            // Whoever is trying the API may have deleted the site, and may put it back.
+            // The user may have deleted the demo site while trying the API, and may create it again.
         } catch (RuntimeException e) {
             LOG.error("A demo frame failed", e);
         }

@@ -24,8 +24,10 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /**
- * A simulated site, and what goes on in it.
+ * One scene of the demo: a site, the simulator that measures it, and the motion of its agents.
  *
+ * @param paths gives each agent's true pose at a time in seconds
+ * @param intervalMs the time between frames
  * @param scanS how long it takes to read a frame's links one after another
  */
 public record DemoScenario(
@@ -68,7 +70,9 @@ public record DemoScenario(
                 0);
     }
 
-    /** Each agent wanders at hand speed on its own level, so that none runs into another or into a wall's anchor. */
+    /**
+     * Each agent wanders at hand speed at its own height, so that it never hits another agent or an anchor on a wall.
+     */
     private static Pose wanderingPose(int i, double seconds) {
         double t = seconds * (0.3 + 0.07 * i) + 2 * i;
         return new Pose(
@@ -83,7 +87,10 @@ public record DemoScenario(
         return Rotation.fromEulerDegrees(Math.toDegrees(t), 30 * Math.sin(1.7 * t), 20 * Math.cos(t));
     }
 
-    /** The last agent walks on beyond the others, until it hangs on one link and then on none, and comes back. */
+    /**
+     * In the corridor, the last agent walks away from the others until it has only one link, and then none, and
+     * returns.
+     */
     private static DemoScenario corridor() {
         Network corridor = Layouts.corridor(CoilModel.LOOP);
         DoubleFunction<Map<String, Pose>> paths = seconds -> agents(CORRIDOR_AGENTS, i -> {

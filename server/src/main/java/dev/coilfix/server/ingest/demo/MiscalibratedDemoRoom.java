@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 
-/** A room that is not as its site describes it, for trying calibration on. Its flaws are the same on every run. */
+/** A demo room that differs from its site document, for trying calibration. Its errors are the same on every run. */
 final class MiscalibratedDemoRoom {
     private static final double SHIFT_M = 0.03;
     private static final double TURN_RAD = 0.08;
@@ -23,7 +23,7 @@ final class MiscalibratedDemoRoom {
 
     private MiscalibratedDemoRoom() {}
 
-    /** Returns a room with ideal coils and its anchors where a quick look would put them. */
+    /** Returns the room as its site describes it: with ideal coils, and anchor poses that are only roughly right. */
     static Network asDescribed(Network room) {
         MiscalibratedDemoRoom flaws = new MiscalibratedDemoRoom();
         Network.Builder described = builderWithoutNodes(room);
@@ -37,7 +37,7 @@ final class MiscalibratedDemoRoom {
         return described.build();
     }
 
-    /** Returns a room whose coils are all a little off, and one of whose anchors has its y coil wired backwards. */
+    /** Returns the room as it really is: every coil is slightly off, and one anchor's y subcoil is wired backwards. */
     static Network asBuilt(Network room, int agents) {
         MiscalibratedDemoRoom flaws = new MiscalibratedDemoRoom();
         Network.Builder built = builderWithoutNodes(room);

@@ -1,4 +1,8 @@
-/** A simulated site whose agents move, for trying Coilfix out. */
+/**
+ * Simulated sites with moving agents, for trying Coilfix without hardware.
+ * {@link dev.coilfix.server.ingest.demo.DemoScenario} defines the scenes, and
+ * {@link dev.coilfix.server.ingest.demo.DemoFrameSource} sends their frames.
+ */
 @NullMarked
 package dev.coilfix.server.ingest.demo;
 

@@ -19,7 +19,10 @@ import java.util.Optional;
 import org.apache.commons.numbers.complex.Complex;
 import org.jspecify.annotations.Nullable;
 
-/** Reads an analyser's {@code isolation}, {@code isolation-file} and {@code through}. */
+/**
+ * Reads a network analyser's leakage and through corrections from the config file: the keys {@code isolation},
+ * {@code isolation-file} and {@code through}.
+ */
 final class AnalyserCorrectionReader {
     private AnalyserCorrectionReader() {}
 

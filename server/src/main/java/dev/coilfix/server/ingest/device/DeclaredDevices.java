@@ -8,15 +8,15 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The devices of a config file. */
+/** The list of devices that a config file declares. */
 public record DeclaredDevices(List<DeviceDeclaration> all) {
     static final DeclaredDevices NONE = new DeclaredDevices(List.of());
 
     /**
      * Reads the list under {@code coilfix.devices}.
      *
-     * @param folder where the files that it names are looked for
-     * @param uncorrected whether to ignore what it says of isolation and through
+     * @param folder the folder against which relative file names are resolved
+     * @param uncorrected whether to ignore the isolation and through corrections that the entries declare
      */
     public static DeclaredDevices read(byte[] yaml, Path folder, boolean uncorrected) {
         DocumentValue root = DocumentParser.readOne(yaml);

@@ -11,8 +11,8 @@ import org.springframework.boot.context.properties.source.IterableConfigurationP
 import org.springframework.core.env.Environment;
 
 /**
- * Finds the devices among the server's settings. They are read from the file itself, because Spring would take a serial
- * number such as 0400 for octal, and would pass over a mistyped key.
+ * Loads the device declarations when the server starts. They are parsed from the config file itself rather than bound
+ * by Spring, which would read a serial number such as 0400 as octal and would ignore a mistyped key.
  */
 public final class DeviceConfigLoader {
     private DeviceConfigLoader() {}
@@ -32,7 +32,10 @@ public final class DeviceConfigLoader {
         }
     }
 
-    /** Devices are the only list directly under coilfix, so any other is theirs under a wrong name. */
+    /**
+     * Returns whether the settings appear to declare devices. No other list lies directly under {@code coilfix}, so any
+     * list there is treated as the devices under a mistyped name.
+     */
     private static boolean mentionsDevices(Environment settings) {
         for (ConfigurationPropertySource source : ConfigurationPropertySources.get(settings)) {
             if (source instanceof IterableConfigurationPropertySource names

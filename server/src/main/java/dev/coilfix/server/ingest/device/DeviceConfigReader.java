@@ -26,7 +26,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the entries of a config file's devices. A key that would have no effect on an entry's kind is refused. */
+/**
+ * Reads the device entries of a config file, one at a time. It refuses any key that has no effect on the entry's kind
+ * of device.
+ */
 final class DeviceConfigReader {
     static final String GATEWAY = "gateway";
 

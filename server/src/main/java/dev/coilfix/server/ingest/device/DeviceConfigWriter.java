@@ -15,7 +15,10 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** Writes the config file that declares an emulated device. Its settings are the defaults, so they are left out. */
+/**
+ * Writes the YAML that declares an emulated device in a config file. Such a device uses the default settings, so they
+ * are left out.
+ */
 public final class DeviceConfigWriter {
     private DeviceConfigWriter() {}
 

@@ -9,6 +9,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The HTTP route that lists the declared devices with their states, for the sites that the caller may use. */
 @RestController
 class DeviceController {
     private final DevicePollingService devices;

@@ -58,7 +58,10 @@ final class DeviceFrameSource implements Poller.Sink {
         }
     }
 
-    /** Drops only the links of a node that the site refuses. A POST is refused whole, but nobody would resend a scan. */
+    /**
+     * Builds a frame, leaving out the links of any node that the site refuses. A POST with such a node is refused
+     * whole, but a device cannot correct and resend a scan.
+     */
     private static Optional<Frame> frameOf(List<TimedLink> links, FrameReader reader, Tally tally) {
         List<Frame.Reading> readings = new ArrayList<>();
         Set<String> checkedIds = new HashSet<>();

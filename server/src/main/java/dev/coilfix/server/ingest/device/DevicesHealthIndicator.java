@@ -4,7 +4,10 @@ import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.stereotype.Component;
 
-/** A missing instrument leaves the server UP as a whole, since a supervisor's restart would not bring it back. */
+/**
+ * Reports the devices in {@code /actuator/health}, as DEGRADED if any is not polling. The server as a whole stays UP,
+ * because a restart by a supervisor would not bring back a missing instrument.
+ */
 @Component
 class DevicesHealthIndicator implements HealthIndicator {
     private final DevicePollingService devices;

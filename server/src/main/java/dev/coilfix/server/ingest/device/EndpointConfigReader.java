@@ -12,7 +12,10 @@ import java.util.OptionalInt;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Reads where an instrument or a switch is, and sees that no two are in one place. */
+/**
+ * Reads the serial port, USB id or TCP address of an instrument or switch from the config file, and refuses an endpoint
+ * that an earlier entry uses.
+ */
 final class EndpointConfigReader {
     static final List<String> KEYS = List.of("path", "usb", "serial-number", "baud", "host", "port");
 

@@ -12,7 +12,7 @@ import io.micrometer.core.instrument.Tags;
 import java.util.Locale;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A declared device at work. */
+/** A declared device with its poller. It reports the poller's state and counters as JSON and as metrics. */
 final class PolledDevice {
     private final DeviceDeclaration declaration;
     private final DeviceFrameSource source;

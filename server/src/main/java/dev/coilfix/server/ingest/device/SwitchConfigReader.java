@@ -11,7 +11,11 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Reads a device's switches, and the names of their contacts: 3, or 3+12, or with several switches left.3+right.A1. */
+/**
+ * Reads the {@code switches} of a device in the config file, and parses references to their contacts. A reference is
+ * one contact ({@code 3}) or several ({@code 3+12}). With several switches, each contact starts with its switch's id
+ * ({@code left.3+right.A1}).
+ */
 final class SwitchConfigReader {
     private final List<String> ids = new ArrayList<>();
     private final List<SwitchedPlan.Board> boards = new ArrayList<>();

@@ -12,13 +12,16 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Reads a wiring table, and refuses one that would read some other subcoil than the one it names. */
+/**
+ * Reads the {@code wiring} of a device, which says what port or switch contacts each subcoil is connected to. It
+ * refuses a wiring in which selecting one subcoil would also connect another.
+ */
 final class WiringConfigReader {
     private static final int MAX_PORTS = 99;
 
     private WiringConfigReader() {}
 
-    /** An entry of the table. */
+    /** One entry of the wiring: a subcoil, and the analyser port or switch route that it is connected to. */
     private record SubcoilConnection<T>(boolean transmits, String node, int axis, T terminal, DocumentValue value) {
         @Override
         public String toString() {
@@ -39,7 +42,11 @@ final class WiringConfigReader {
         return wiring(table, connections);
     }
 
-    /** Takes the through's contacts too, if it has any, since they must keep clear of the subcoils'. */
+    /**
+     * Reads the wiring of a switched analyser.
+     *
+     * @param through the contacts of the through path, if it has any. Closing them must not connect a subcoil
+     */
     static Wiring<Route> ofRoutes(DocumentValue table, SwitchConfigReader switches, Optional<DocumentValue> through) {
         List<SubcoilConnection<Route>> connections = readConnections(table, switches::route);
         Optional<Route> throughRoute = through.map(switches::route);

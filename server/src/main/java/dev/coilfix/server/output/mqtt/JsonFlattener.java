@@ -6,7 +6,7 @@ import org.springframework.util.StringUtils;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Poses and events with nothing nested, since Grafana reads only a message's top-level keys. */
+/** Flattens the JSON of a pose or zone event for MQTT, because Grafana reads only a message's top-level keys. */
 final class JsonFlattener {
     private static final Map<String, String> PREFIXES =
             Map.of("position", "", "orientation", "q", "velocity", "v", "turnRate", "w");

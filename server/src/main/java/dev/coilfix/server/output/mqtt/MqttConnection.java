@@ -28,14 +28,17 @@ import org.springframework.boot.ssl.pem.PemSslStoreBundle;
 import org.springframework.boot.ssl.pem.PemSslStoreDetails;
 import org.springframework.core.NestedExceptionUtils;
 
-/** One connection's worth of MQTT 3.1.1. Its calls block, so only the bridge's own thread makes them. */
+/**
+ * A single MQTT 3.1.1 connection, which is replaced after a failure. Its methods block, so only the thread of
+ * {@link MqttOutput} calls them.
+ */
 final class MqttConnection {
     private static final int TIMEOUT_S = 5, KEEP_ALIVE_S = 10;
 
     private final Mqtt3AsyncClient client;
     private final MqttMessage will;
 
-    /** The broker cannot be reached, or has refused. */
+    /** Thrown when the broker cannot be reached, or refuses a request. */
     static final class BrokerException extends Exception {
         private static final long serialVersionUID = 1;
 
@@ -67,7 +70,10 @@ final class MqttConnection {
         client = builder.buildAsync();
     }
 
-    /** Reads the certificates, so that a wrong file stops the server's start and not each connection. */
+    /**
+     * Reads the TLS certificates, or returns null without TLS. It is called once at startup, so that a bad file stops
+     * the server instead of failing every connection.
+     */
     static @Nullable MqttClientSslConfig tls(MqttSettings settings) {
         if (!settings.hasTls()) {
             return null;
@@ -116,7 +122,7 @@ final class MqttConnection {
         }
     }
 
-    /** A broker drops the will of a client that leaves in order, so that is sent by hand first. */
+    /** Disconnects. The broker discards the will message on a clean disconnect, so it is published explicitly first. */
     void disconnect() throws BrokerException {
         try {
             publish(List.of(will));

@@ -5,7 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.hivemq.client.mqtt.datatypes.MqttQos;
 import com.hivemq.client.mqtt.mqtt3.message.publish.Mqtt3Publish;
 
-/** A message to publish. Events and retained ones are sent at least once. An empty retained one clears its topic. */
+/**
+ * An MQTT message to publish. Zone events and retained messages are sent at least once (QoS 1), and the others at most
+ * once. A retained message with an empty payload clears its topic.
+ */
 record MqttMessage(String topic, String payload, Kind kind) {
     enum Kind {
         POSE,

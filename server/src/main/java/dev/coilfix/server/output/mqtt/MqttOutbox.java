@@ -17,8 +17,9 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * What is still to be published. A newer pose or status replaces an older one, so only events can pile up. The
- * pipelines put things in, and hold its lock only for that.
+ * The messages that are waiting to be published to the broker. A newer pose or status replaces the waiting one of the
+ * same agent, so only events can accumulate. Pipeline threads add to the outbox, and the MQTT thread drains it. JSON
+ * for poses and statuses is encoded outside the lock, so that the pipelines do not wait for it.
  */
 final class MqttOutbox {
     private static final int MAX_EVENTS = 10_000;
@@ -37,7 +38,8 @@ final class MqttOutbox {
 
     synchronized void add(PublishedPose pose) {
         String poseTopic = topics.pose(pose.site(), pose.agent());
-        // The news of a loss repeats an old position, which a plot would take for a new one. So would a waiting pose.
+        // A lost pose repeats an old position, which a dashboard would plot as a new one. Publish neither it nor a pose
+        // that is still waiting.
         if (pose.lost()) {
             poses.remove(poseTopic);
         } else {
@@ -67,10 +69,12 @@ final class MqttOutbox {
         }
     }
 
+    /** Removes the agents whose poses match, and clears their retained statuses on the broker. */
     synchronized void forget(Predicate<PublishedPose> which) {
         poses.values().removeIf(which);
         statuses.forEach((topic, pose) -> {
-            // While the broker is away these would grow with every id. It is asked for its own list when it is back.
+            // Bound the topics to clear, or they would grow with every id while the broker is unreachable. Any that are
+            // left out are found among the broker's retained statuses after reconnecting.
             if (which.test(pose) && changedStatuses.size() < statuses.size() + MAX_EVENTS) {
                 changedStatuses.add(topic);
             }
@@ -78,7 +82,9 @@ final class MqttOutbox {
         statuses.values().removeIf(which);
     }
 
-    /** Stops speaking for some agents, and leaves their statuses with the broker for the node that takes over. */
+    /**
+     * Removes the agents whose poses match, but leaves their retained statuses for the node that takes over their site.
+     */
     synchronized void handOver(Predicate<PublishedPose> which) {
         poses.values().removeIf(which);
         statuses.values().stream()
@@ -87,20 +93,23 @@ final class MqttOutbox {
         statuses.values().removeIf(which);
     }
 
-    /** Clears a status that the broker has kept, unless it is still an agent's. */
+    /** Clears a status that the broker has retained, unless it belongs to a current agent. */
     synchronized void clearIfUnknown(String topic) {
         if (!statuses.containsKey(topic)) {
             changedStatuses.add(topic);
         }
     }
 
-    /** A broker that has restarted may have lost the statuses, and poses from before would pass for live ones. */
+    /**
+     * Prepares for a new connection. All statuses are sent again, because a restarted broker may have lost them.
+     * Waiting poses are dropped, because subscribers would mistake them for live ones.
+     */
     synchronized void resetAfterConnect() {
         poses.clear();
         changedStatuses.addAll(statuses.keySet());
     }
 
-    /** Takes out the statuses that have changed and the events, and the poses too if they are due. */
+    /** Removes and returns the changed statuses and the events, and also the poses if {@code withPoses} is set. */
     List<MqttMessage> drain(boolean withPoses) {
         List<Supplier<MqttMessage>> due = new ArrayList<>();
         synchronized (this) {
@@ -125,7 +134,7 @@ final class MqttOutbox {
         return due.stream().map(Supplier::get).toList();
     }
 
-    /** Takes back the events that the broker has not acknowledged, ahead of any newer ones. */
+    /** Puts the zone events of a failed publish back in the queue, ahead of any newer events. */
     synchronized void requeue(List<MqttMessage> unsent) {
         List<MqttMessage> newer = List.copyOf(events);
         events.clear();

@@ -34,7 +34,11 @@ import org.springframework.context.SmartLifecycle;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
-/** Keeps a connection to the broker and empties the outbox into it, on a thread that no pipeline ever waits for. In a cluster, each node speaks for the sites that it hosts. */
+/**
+ * The output that publishes poses, agent statuses and zone events to an MQTT broker. Pipelines only add to a
+ * {@link MqttOutbox}. A separate thread keeps the connection open and sends the outbox's messages, so no pipeline waits
+ * for the broker. In a cluster, each node publishes only the sites that it hosts.
+ */
 @Component("mqtt")
 @ConditionalOnProperty("coilfix.mqtt.url")
 @EnableConfigurationProperties(MqttSettings.class)
@@ -79,14 +83,18 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
         Gauge.builder("coilfix.mqtt.connected", () -> failure == null ? 1 : 0)
                 .description("1 while the broker is connected")
                 .register(registry);
-        // With the same id, a new connection ends a stale one, whose will would otherwise come after the new greeting.
+        // All connections share one client id, so that the broker closes a stale connection when a new one opens.
+        // Otherwise the stale one's "offline" will could arrive after the new one's "online" status.
         String clientId = "coilfix"
                 + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
         MqttClientSslConfig tls = MqttConnection.tls(settings);
         connectionFactory = () -> new MqttConnection(settings, tls, clientId, serverStatus("offline"));
     }
 
-    /** Sets who gets each message of a frames topic, with its site's id. It must be called before the server starts. */
+    /**
+     * Sets the listener for messages on the frames topics, which is given each message with its site's id. Call this
+     * before the server starts.
+     */
     public void setFrameListener(BiConsumer<String, Mqtt3Publish> listener) {
         frameListener = listener;
     }
@@ -158,6 +166,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
         setFailure("the connection has closed");
     }
 
+    /** Sets the error that the health check shows, or clears it with null. An error is logged only when it changes. */
     private void setFailure(@Nullable String problem) {
         if (running && problem != null && !problem.equals(failure)) {
             LOG.warn("MQTT at {}: {}", settings, problem);

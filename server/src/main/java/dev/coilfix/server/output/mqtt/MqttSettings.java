@@ -10,10 +10,11 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /**
- * The broker, and what goes through it.
+ * The settings under {@code coilfix.mqtt}: how to reach the broker, and what to exchange with it.
  *
- * @param caFile the PEM certificates to trust, in place of the system's
- * @param certFile the PEM certificate to identify with, whose key is in the key file
+ * @param caFile the PEM certificates to trust instead of the system's
+ * @param certFile the PEM client certificate, whose private key is in {@code keyFile}
+ * @param takeFrames whether to accept frames that are published to the broker
  */
 @ConfigurationProperties(prefix = "coilfix.mqtt", ignoreUnknownFields = false)
 record MqttSettings(
@@ -58,7 +59,7 @@ record MqttSettings(
         return url.startsWith("mqtts:");
     }
 
-    /** Leaves out the password. */
+    /** Returns only the URL, so that the password is never logged. */
     @Override
     public String toString() {
         return url;

@@ -1,6 +1,6 @@
 package dev.coilfix.server.output.mqtt;
 
-/** The topics' names. Ids have no slash or wildcard, so each is one level. */
+/** Builds the names of the MQTT topics. Ids contain no slashes or wildcards, so each id is exactly one topic level. */
 record MqttTopics(String prefix) {
     String serverStatus() {
         return prefix + "/status";

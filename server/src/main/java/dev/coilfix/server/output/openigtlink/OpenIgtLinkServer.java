@@ -29,7 +29,8 @@ import reactor.netty.DisposableServer;
 import reactor.netty.tcp.TcpServer;
 
 /**
- * Sends every client each pose that is ok. The message has no status, so a doubtful pose would pass for a sound one.
+ * The output that sends poses to OpenIGTLink clients over TCP. It sends only poses whose status is ok, because the
+ * message has no status field and a client could not tell an unreliable pose from a good one.
  */
 @Component("openigtlink")
 @ConditionalOnBooleanProperty("coilfix.openigtlink.enabled")
@@ -37,7 +38,7 @@ import reactor.netty.tcp.TcpServer;
 class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
     private static final int MAX_CLIENTS = 32;
 
-    /** Small, so that a client that stalls has few stale poses to read through afterwards. */
+    /** The send buffers are small, so that a client that stalls has few stale poses to read when it recovers. */
     private static final int BUFFER_BYTES = 16 << 10;
 
     private final OpenIgtLinkSettings settings;

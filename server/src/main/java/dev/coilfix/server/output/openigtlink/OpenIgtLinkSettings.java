@@ -4,9 +4,9 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 
 /**
- * Where the server listens.
+ * The settings of the OpenIGTLink server, under {@code coilfix.openigtlink}.
  *
- * @param site the only site to send, whose devices are then named by their agents alone
+ * @param site the only site to send, or null for all. With one site, device names are agent ids without a site prefix
  */
 @ConfigurationProperties(prefix = "coilfix.openigtlink", ignoreUnknownFields = false)
 record OpenIgtLinkSettings(

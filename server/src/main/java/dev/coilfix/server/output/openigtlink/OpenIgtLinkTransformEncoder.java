@@ -10,7 +10,7 @@ import java.time.Instant;
 import java.util.Arrays;
 import org.springframework.util.DigestUtils;
 
-/** OpenIGTLink's TRANSFORM message, in version 1 of its header. */
+/** Encodes a pose as an OpenIGTLink TRANSFORM message, with a version 1 header. */
 final class OpenIgtLinkTransformEncoder {
     private static final int HEADER_BYTES = 58, BODY_BYTES = 48, TYPE_BYTES = 12, NAME_BYTES = 20;
     private static final long ECMA_182 = 0x42F0E1EBA9EA3693L;
@@ -39,7 +39,8 @@ final class OpenIgtLinkTransformEncoder {
     }
 
     /**
-     * A name that is too long ends in a hash of the whole, after a sign that no id has. It is the same on every run.
+     * Fits a device name into the header's 20 bytes. A longer name is cut and ends in a tilde, which no id contains,
+     * and a hash of the whole name. The result is the same on every run.
      */
     static String shortenName(String name) {
         if (name.length() <= NAME_BYTES) {
@@ -49,6 +50,7 @@ final class OpenIgtLinkTransformEncoder {
                 + DigestUtils.md5DigestAsHex(name.getBytes(US_ASCII)).substring(0, HASH_DIGITS);
     }
 
+    /** Returns the CRC-64 of ECMA-182, which the header carries for the body. */
     static long crc(byte[] bytes) {
         long crc = 0;
         for (byte each : bytes) {

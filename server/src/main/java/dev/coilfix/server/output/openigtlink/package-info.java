@@ -1,4 +1,4 @@
-/** Poses for 3D Slicer and PLUS, as OpenIGTLink messages. */
+/** Sends poses to OpenIGTLink clients such as 3D Slicer and PLUS. Start at {@code OpenIgtLinkServer}. */
 @NullMarked
 package dev.coilfix.server.output.openigtlink;
 

@@ -39,6 +39,13 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.netty.http.server.HttpServerResponse;
 
+/**
+ * The HTTP routes for a site's live poses: a snapshot of each agent's newest pose, and the stream of server-sent events
+ * (SSE).
+ *
+ * <p>Both read the site's {@link StreamEventLog}. Each SSE client gets a {@link StreamSubscription}, which decides what
+ * to send next. This class only writes those chunks to the connection, one at a time.
+ */
 @RestController
 @RequestMapping("/api/v1/sites/{site}/poses")
 class PoseController {
@@ -88,8 +95,9 @@ class PoseController {
             return response.setComplete();
         }
         String resumeFrom = lastEventId == null || lastEventId.isBlank() ? null : lastEventId.strip();
-        // Spring's own writers fetch over a hundred chunks ahead, which a slow subscriber would have to wade through.
-        // Netty's response says when a chunk has left, so the next is made only then, from what is newest.
+        // Write to Netty's response directly. Spring's writers prefetch over a hundred chunks, which would all be stale
+        // by the time a slow client read them. Netty signals when a chunk has been written, so the next one is built
+        // only then, from the newest events.
         HttpServerResponse nettyResponse = ServerHttpResponseDecorator.getNativeResponse(response);
         return response.setComplete()
                 .then(sendEvents(log, subscription, resumeFrom, chunk -> writeChunk(nettyResponse, chunk)))
@@ -97,11 +105,15 @@ class PoseController {
                 .doFinally(signal -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::decrementAndGet));
     }
 
-    /** A publisher that is known to have one element would be taken for the whole body. */
+    /**
+     * Writes one chunk. Without {@code hide()}, Netty would see a single-element publisher and send it as the whole
+     * body.
+     */
     private static Mono<Void> writeChunk(HttpServerResponse nettyResponse, byte[] chunk) {
         return nettyResponse.sendByteArray(Flux.just(chunk).hide()).then();
     }
 
+    /** Writes the first chunk, then each further chunk when it is due, and a final event when the log ends. */
     private static Mono<Void> sendEvents(
             StreamEventLog log,
             StreamSubscription subscription,
@@ -117,6 +129,10 @@ class PoseController {
         return first.thenMany(next.repeat().takeUntilOther(log.ending())).then(last);
     }
 
+    /**
+     * Builds the filter for the {@code agent} and {@code stage} parameters. Zone events have no stage, so only the
+     * agent filter applies to them.
+     */
     private static Predicate<StreamEvent> eventFilter(ServerHttpRequest request) {
         Set<String> agents = commaSeparatedValues(request, "agent")
                 .map(id -> IdFormat.check("agent", id))

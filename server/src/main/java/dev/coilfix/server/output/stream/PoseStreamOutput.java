@@ -20,7 +20,10 @@ import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
 
-/** Keeps a log for every site. */
+/**
+ * The output for HTTP clients. It keeps one {@link StreamEventLog} for each site, and appends the published poses and
+ * zone events to it. {@link PoseController} serves clients from those logs, so publishing never waits for a client.
+ */
 @Component("stream")
 class PoseStreamOutput implements PoseOutput {
     private final MeterRegistry registry;
@@ -73,7 +76,10 @@ class PoseStreamOutput implements PoseOutput {
         find(site).ifPresent(log -> log.forgetAgent(agent));
     }
 
-    /** First, so that a new site has its log before its pipeline can publish. */
+    /**
+     * Creates or ends a site's log. This listener runs first, so that a new site has a log before its pipeline
+     * publishes.
+     */
     @EventListener
     @Order(Ordered.HIGHEST_PRECEDENCE)
     void on(SiteChangedEvent change) {
@@ -86,7 +92,9 @@ class PoseStreamOutput implements PoseOutput {
         }
     }
 
-    /** The web server waits for open responses before it stops, and a stream never ends by itself. */
+    /**
+     * Ends all streams at shutdown. The web server waits for open responses, and a stream would never end by itself.
+     */
     @EventListener(ContextClosedEvent.class)
     void endStreams() {
         bySite.values().forEach(entry -> entry.log.end(StreamEventLog.EndReason.SHUTDOWN));

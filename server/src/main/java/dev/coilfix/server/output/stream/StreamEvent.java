@@ -9,15 +9,15 @@ import dev.coilfix.server.format.pose.ZoneEvent;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A published pose, or a zone's edge that one crossed, with its event id. It is encoded when the first subscriber wants
- * it, and then shared.
+ * A pose or a zone event in a {@link StreamEventLog}, with its SSE id. It is encoded when a subscriber first needs it,
+ * and all subscribers then share the bytes.
  */
 final class StreamEvent {
     final long id;
     final long publishedNanos;
     final String agent;
 
-    /** Null for a crossing. */
+    /** The pose, or null if this is a zone event. */
     final @Nullable PublishedPose pose;
 
     private final @Nullable ZoneEvent zoneEvent;

@@ -24,45 +24,71 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
-/** One site's last few thousand events, and each agent's newest at each stage. Their ids rise, but may leave gaps. */
+/**
+ * The recent poses and zone events of one site, shared by all of its SSE subscribers. {@link PoseStreamOutput} appends
+ * to the log, and each {@link StreamSubscription} reads from its own position in it, so no subscriber needs a queue.
+ *
+ * <p>A ring buffer holds the last {@link #CAPACITY} events in order, for subscribers that keep up or resume. The log
+ * also holds each agent's newest pose at each stage, for subscribers that are new, rate-limited or too far behind.
+ * Event ids always increase, but need not be consecutive.
+ */
 final class StreamEventLog {
     static final int CAPACITY = 8192;
     private static final int MAX_ZONE_EVENTS = 2048, MAX_FORGOTTEN_AGENT_EVENTS = 2048;
 
-    /** A full ring takes up to 16 MB, so with many sites the JVM may take it back, at the cost of a gap. */
+    /**
+     * The ring buffer. It takes up to 16 MB for each site, so it is softly referenced. If the JVM reclaims it,
+     * subscribers that are behind get a gap.
+     */
     private SoftReference<@Nullable StreamEvent[]> ring = new SoftReference<>(null);
 
+    /** Each agent's newest pose event at each stage. */
     private final Map<String, Map<PoseStage, StreamEvent>> newest = new LinkedHashMap<>();
-    /** The last events of forgotten agents, which a subscriber that skips to the newest must still get. */
+    /**
+     * The final poses of agents that were removed. A subscriber that skips ahead must still learn that they were lost.
+     */
     private final Deque<StreamEvent> forgottenAgentEvents = new ArrayDeque<>();
 
-    /** A newer crossing does not make an older one moot, so such a subscriber gets these too. */
+    /**
+     * The recent zone events. Unlike a pose, a zone event is not superseded by a newer one, so a subscriber that skips
+     * ahead gets these too.
+     */
     private final Deque<StreamEvent> zoneEvents = new ArrayDeque<>();
 
     private final Sinks.One<EndReason> ending = Sinks.one();
 
-    /** The log's own ids start at the time in microseconds, so that one from before a restart is never taken for one of this run's. */
+    /**
+     * The id of the last event. Ids that the log assigns itself start at the current time in microseconds, so that an
+     * id from before a restart is never mistaken for one of this run.
+     */
     private long lastId = ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
 
     private long firstId = Long.MAX_VALUE;
 
-    /** The ring holds every event after this id. */
+    /** The ring buffer holds every event with an id above this one. */
     private long completeAfterId = lastId;
 
+    /** The number of events added since the ring buffer was allocated. Event number n is in slot n % CAPACITY. */
     private long count;
+    /** Completes on the next append. It is null until a subscriber waits for one. */
     private Sinks.@Nullable Empty<Void> nextAppend;
 
     final AtomicInteger subscribers = new AtomicInteger();
 
-    /** Why a log's streams end. */
+    /** The reason why a site's streams end. Its API spelling is the name of their final event. */
     enum EndReason {
         DELETED,
         SHUTDOWN
     }
 
-    /** The events that a subscriber wants, out of all up to an id. */
+    /** The events that passed a subscriber's filter. The subscriber continues reading after {@code upToId}. */
     record EventBatch(List<StreamEvent> events, long upToId) {}
 
+    /**
+     * Appends poses and wakes the subscribers.
+     *
+     * @param minId the lowest id to give them: the cluster's id for the first pose, or 0 to let the log number them
+     */
     synchronized void append(List<? extends PublishedPose> poses, long minId, long nanos) {
         for (PublishedPose pose : poses) {
             StreamEvent event = addToRing(new StreamEvent(Math.max(minId, lastId + 1), nanos, pose));
@@ -98,7 +124,7 @@ final class StreamEventLog {
         return event;
     }
 
-    /** Notes that events are missing after the last one, so that subscribers are told of a gap. */
+    /** Records that events are missing after the last one, so that subscribers are told of a gap. */
     synchronized void markGap() {
         completeAfterId = ++lastId;
     }
@@ -120,7 +146,7 @@ final class StreamEventLog {
         }
     }
 
-    /** Completes once there is an event after an id. */
+    /** Returns a Mono that completes as soon as the log has an event after the given id. */
     synchronized Mono<Void> whenEventAfter(long id) {
         if (lastId > id) {
             return Mono.empty();
@@ -131,16 +157,20 @@ final class StreamEventLog {
         return nextAppend.asMono();
     }
 
+    /** Returns whether an id lies within this log's range of ids, so that a subscriber can resume from it. */
     synchronized boolean hasIssued(long id) {
         return id >= firstId && id <= lastId;
     }
 
-    /** Returns each agent's newest wanted events, in the order of the agents. */
+    /** Returns each agent's newest poses that pass a filter, in the order in which the agents first appeared. */
     synchronized EventBatch current(Predicate<StreamEvent> filter) {
         return new EventBatch(newestEvents().filter(filter).toList(), lastId);
     }
 
-    /** Returns the newest wanted events of the agents that have had any after an id. */
+    /**
+     * Returns what a subscriber needs to skip from an id to the present: each agent's newest poses, if they are later
+     * than that id, and the zone events since it.
+     */
     synchronized EventBatch newestAfter(long id, Predicate<StreamEvent> filter) {
         return new EventBatch(
                 Stream.of(forgottenAgentEvents.stream(), zoneEvents.stream(), newestEvents())
@@ -155,7 +185,8 @@ final class StreamEventLog {
     }
 
     /**
-     * Returns up to so many of the wanted events that follow an id, or nothing if the log no longer reaches back to it.
+     * Returns up to {@code maxEvents} of the events after an id that pass a filter, in order. The result is empty if
+     * the ring buffer no longer reaches back to that id.
      */
     synchronized Optional<EventBatch> after(long id, Predicate<StreamEvent> filter, int maxEvents) {
         @Nullable StreamEvent[] slots = ring.get();
@@ -174,6 +205,7 @@ final class StreamEventLog {
         return Optional.of(new EventBatch(events, upTo));
     }
 
+    /** Finds the number of the first event after an id, by binary search. */
     private long firstIndexAfter(long id, @Nullable StreamEvent[] slots) {
         long low = Math.max(0, count - CAPACITY), high = count;
         while (low < high) {
@@ -191,6 +223,7 @@ final class StreamEventLog {
         return requireNonNull(slots[(int) (index % CAPACITY)]);
     }
 
+    /** Ends the streams of all subscribers. */
     void end(EndReason reason) {
         ending.tryEmitValue(reason);
     }

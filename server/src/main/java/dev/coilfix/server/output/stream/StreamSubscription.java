@@ -13,8 +13,14 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * One subscriber's place in a {@link StreamEventLog}, and what to send it next. It is asked for a chunk only when the last one
- * has been written, so a slow subscriber simply falls behind, and is then brought up to date in one step.
+ * One SSE client's position in a {@link StreamEventLog}. It builds the chunks of bytes to send to that client.
+ *
+ * <p>{@link PoseController} asks for a chunk only after the previous one has been written, so nothing queues up for a
+ * slow client. A client that keeps up gets every event in order. One that falls more than a second behind gets a
+ * {@code gap} event, and skips to each agent's newest pose. A client with a rate limit always gets only the newest
+ * poses.
+ *
+ * <p>The {@code now} parameters are values of {@link System#nanoTime}.
  */
 final class StreamSubscription {
     private static final Duration HEARTBEAT_INTERVAL = Duration.ofSeconds(5);
@@ -26,12 +32,18 @@ final class StreamSubscription {
     private final long minIntervalNanos;
     private final Runnable onGap;
 
+    /** The id of the last event that was sent or skipped. */
     private long cursor;
     private long openedNanos;
     private long lastPosesNanos;
     private long lastChunkNanos;
 
-    /** With a least interval above zero, it gets only each agent's newest poses, at most that often. */
+    /**
+     * Creates a subscription.
+     *
+     * @param minInterval zero to send every event, or else the minimum time between chunks of the newest poses
+     * @param onGap is called each time the client is told that it missed poses
+     */
     StreamSubscription(StreamEventLog log, Predicate<StreamEvent> filter, Duration minInterval, Runnable onGap) {
         this.log = log;
         this.filter = filter;
@@ -39,11 +51,13 @@ final class StreamSubscription {
         this.onGap = onGap;
     }
 
-    /** Returns the first chunk: the current poses, unless the subscriber is resuming from an event of this log's. */
+    /**
+     * Returns the first chunk. It has each agent's current pose, unless the client resumes from an event of this log.
+     */
     byte[] firstChunk(@Nullable String lastEventId, long now) {
         openedNanos = lastChunkNanos = now;
         lastPosesNanos = now - minIntervalNanos;
-        // A comment makes the headers go out even when there is no pose yet.
+        // The SSE comment flushes the response headers even if there is no pose yet.
         String opening = ": connected\nretry: 1000\n\n";
         long resumeFrom = lastEventId != null && lastEventId.matches("\\d{1,18}") ? Long.parseLong(lastEventId) : -1;
         if (log.hasIssued(resumeFrom)) {
@@ -54,7 +68,7 @@ final class StreamSubscription {
         return encodeAndAdvance(opening + gap, log.current(filter), now);
     }
 
-    /** Returns what is due now, which may be nothing. */
+    /** Returns the events or the heartbeat that are due. The chunk is empty if nothing is. */
     byte[] nextChunk(long now) {
         byte[] poses = now - lastPosesNanos < minIntervalNanos ? new byte[0] : nextPoses(now);
         if (poses.length == 0 && now - lastChunkNanos >= HEARTBEAT_INTERVAL.toNanos()) {
@@ -73,23 +87,27 @@ final class StreamSubscription {
             return encodeAndAdvance("", inOrder.get(), now);
         }
         StreamEventLog.EventBatch current = log.newestAfter(cursor, filter);
-        // Other agents' events may have pushed the subscriber's place out of the log without its missing anything.
+        // The ring buffer may have overflowed only with events that the filter rejects. Then there is no gap to report.
         boolean missedNothing = inOrder.isEmpty() && current.events().isEmpty();
         return encodeAndAdvance(missedNothing ? "" : reportGap("the subscriber fell too far behind"), current, now);
     }
 
-    /** Events from before the subscriber connected are late through no fault of its own, and are replayed in full. */
+    /**
+     * Returns whether the client is too far behind to be sent a batch in order. Lag counts only from when it connected,
+     * so a client that resumes can replay older events.
+     */
     private boolean isStale(StreamEventLog.EventBatch batch, long now) {
         return !batch.events().isEmpty()
                 && Math.min(now - batch.events().get(0).publishedNanos, now - openedNanos) > MAX_LAG.toNanos();
     }
 
+    /** Counts a gap, and returns the event that tells the client of it. */
     private String reportGap(String reason) {
         onGap.run();
         return namedEvent("gap", reason + ", so poses were missed: each agent's newest follows");
     }
 
-    /** Returns the last chunk of a stream. */
+    /** Returns the last chunk of a stream, which tells the client why it ends. */
     static byte[] finalChunk(StreamEventLog.EndReason reason) {
         String detail = reason == StreamEventLog.EndReason.DELETED ? "the site was deleted" : "the server is stopping";
         return namedEvent(ApiSpelling.of(reason), detail).getBytes(UTF_8);
@@ -111,7 +129,7 @@ final class StreamSubscription {
         return bytes.toByteArray();
     }
 
-    /** Completes when {@link #nextChunk} may have something. */
+    /** Returns a Mono that completes when {@link #nextChunk} may have something to send. */
     Mono<Void> whenDue(long now) {
         long untilHeartbeat = HEARTBEAT_INTERVAL.toNanos() - (now - lastChunkNanos),
                 untilAllowed = minIntervalNanos - (now - lastPosesNanos);

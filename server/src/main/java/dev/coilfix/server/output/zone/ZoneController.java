@@ -7,6 +7,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RestController;
 
+/** The HTTP route that lists a site's zones and the agents in each. */
 @RestController
 class ZoneController {
     private final ZoneOccupancyRegistry occupancies;

@@ -23,7 +23,10 @@ import java.util.stream.Collectors;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Who is in one site's zones. Only a pose that is ok changes it, so a lost or doubtful agent stays where it was. */
+/**
+ * Tracks which agents are in each zone of one site, and emits an event for each entry and exit. Only poses whose status
+ * is ok count, so an agent that is lost, ambiguous or distorted stays in the zones that it was in.
+ */
 final class ZoneOccupancy {
     private final Consumer<ZoneEvent> output;
     private final Map<String, AgentZoneState> agents = new TreeMap<>();
@@ -31,9 +34,10 @@ final class ZoneOccupancy {
     private PoseStage stage = PoseStage.REFINED;
 
     private static final class AgentZoneState {
-        /** The entries that have had no exit yet, by zone. */
+        /** The entry event for each zone that the agent is in, by zone id. */
         private final Map<String, ZoneEvent> inside = new LinkedHashMap<>();
 
+        /** The zones that the agent has been tested against, and for which it therefore has a previous state. */
         private final Set<String> evaluatedZones = new HashSet<>();
         private AgentPosition lastPosition;
 
@@ -46,7 +50,10 @@ final class ZoneOccupancy {
         this.output = output;
     }
 
-    /** Agents leave a zone that is gone at once, and a reshaped one by their next pose. */
+    /**
+     * Applies a change to the site. Agents exit a deleted zone at once, and a reshaped zone is tested at their next
+     * pose.
+     */
     synchronized void reconfigure(Site site) {
         zones = site.zones();
         stage = site.tracking() ? PoseStage.TRACKED : PoseStage.REFINED;
@@ -85,7 +92,8 @@ final class ZoneOccupancy {
         AgentPosition where = AgentPosition.of(pose, position);
         AgentZoneState state = agents.computeIfAbsent(pose.agent(), id -> new AgentZoneState(where));
         state.lastPosition = where;
-        // An agent that turns up in the band has no earlier side to stay on, so the surface itself decides.
+        // Zones use hysteresis: near the boundary, an agent keeps its previous state. An agent that has none yet is
+        // judged by the boundary itself.
         Predicate<NamedZone> holds = named -> named.zone()
                 .holds(
                         position,

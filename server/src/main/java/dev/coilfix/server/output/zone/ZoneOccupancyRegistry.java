@@ -12,7 +12,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
-/** Keeps an {@link ZoneOccupancy} for every site that this process hosts. */
+/**
+ * Holds a {@link ZoneOccupancy} for each site that this process hosts, and publishes the zone events that they produce.
+ */
 @Component
 public class ZoneOccupancyRegistry {
     private final PoseRelay relay;
@@ -22,7 +24,10 @@ public class ZoneOccupancyRegistry {
         this.relay = relay;
     }
 
-    /** Takes over from another process, which has announced these entries and no exits to them. */
+    /**
+     * Restores a site's occupancy after a handover, from the entries that its previous host published with no later
+     * exit.
+     */
     public void inherit(String site, List<ZoneEvent> entries) {
         find(site).ifPresent(occupancy -> occupancy.inherit(entries));
     }
@@ -42,12 +47,12 @@ public class ZoneOccupancyRegistry {
         return Optional.ofNullable(bySite.get(site));
     }
 
-    /** Takes poses that have just been published, and publishes the zone events that they cause. */
+    /** Updates a site's occupancy from poses that have just been published, and publishes the resulting zone events. */
     public void update(String site, List<PoseReport> poses) {
         find(site).ifPresent(occupancy -> occupancy.update(poses));
     }
 
-    /** Takes an agent out of all zones, and publishes its exits. */
+    /** Removes an agent from all zones, and publishes its exits. */
     public void forgetAgent(String site, String agent) {
         find(site).ifPresent(occupancy -> occupancy.forgetAgent(agent));
     }

@@ -1,4 +1,7 @@
-/** Keeps track of which agents are in which of a site's zones, and tells of each change. */
+/**
+ * Tracks which agents are in which of a site's zones, and publishes an event for each entry and exit. Start at
+ * {@code ZoneOccupancy}.
+ */
 @NullMarked
 package dev.coilfix.server.output.zone;
 
