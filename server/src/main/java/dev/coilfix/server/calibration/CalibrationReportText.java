@@ -57,7 +57,8 @@ public final class CalibrationReportText {
                 formatNumber(100 * result.site().modelError())));
         List<Calibration.RejectedFrame> rejected = calibration.rejectedFrames();
         text.addList(
-                "Rejected frames: " + rejected.size() + (rejected.size() > MAX_LISTED_REJECTIONS ? ", first these" : "")
+                "Rejected frames: " + rejected.size()
+                        + (rejected.size() > MAX_LISTED_REJECTIONS ? ", of which these are the first" : "")
                         + " (counted from 0)",
                 rejected.stream()
                         .limit(MAX_LISTED_REJECTIONS)
@@ -74,7 +75,7 @@ public final class CalibrationReportText {
             rows.add(row("RMS error, mm", before.errorM(), after.errorM(), 1e3));
         } else {
             rows.add(row(
-                    "RMS error as the misfit shows it, mm", before.estimatedErrorM(), after.estimatedErrorM(), 1e3));
+                    "RMS error estimated from residuals, mm", before.estimatedErrorM(), after.estimatedErrorM(), 1e3));
         }
         if (after.orientationErrorRad().isPresent()) {
             rows.add(row(

@@ -94,9 +94,10 @@ class CalibrationJobService {
                                 CalibrationJob.State.COLLECTING,
                                 "the server stopped during a capture: capture again, or start the job with the frames that it has"));
             } else if (worker.getQueue().remainingCapacity() == 0 || worker.isShutdown()) {
-                table.update(job.withState(
-                        CalibrationJob.State.FAILED,
-                        "the node that ran it stopped, and the next had no room for it: start it again"));
+                table.update(
+                        job.withState(
+                                CalibrationJob.State.FAILED,
+                                "the node that ran the job stopped, and the node that took over could not queue it: start it again"));
             } else {
                 enqueue(job);
             }
@@ -156,7 +157,8 @@ class CalibrationJobService {
 
     private synchronized Optional<String> finish(CalibrationJob job, LiveFrameCapture capture, boolean thenStart) {
         if (!activities.end(job.key(), capture)) {
-            return Optional.of("the capture was cut short");
+            return Optional.of(
+                    "the capture was stopped early, because the job was cancelled or deleted, or the server stopped hosting its site");
         }
         Optional<String> problem = capture.problem();
         if (problem.isPresent()) {

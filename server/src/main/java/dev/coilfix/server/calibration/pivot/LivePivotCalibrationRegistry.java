@@ -25,7 +25,7 @@ class LivePivotCalibrationRegistry implements FrameObserver {
         if (siteByCollector.size() >= MAX_CONCURRENT) {
             throw new ResponseStatusException(
                     HttpStatus.TOO_MANY_REQUESTS,
-                    MAX_CONCURRENT + " pivot calibrations are already listening: wait for one to end");
+                    MAX_CONCURRENT + " pivot calibrations are already collecting live frames: wait for one to end");
         }
         return Mono.delay(duration, Schedulers.boundedElastic())
                 .thenReturn(collector)

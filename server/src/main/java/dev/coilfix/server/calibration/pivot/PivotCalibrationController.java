@@ -45,7 +45,8 @@ class PivotCalibrationController {
                     QueryParameters.allowOnly(request, "seconds", "apply");
                     PivotPoseCollector collector = new PivotPoseCollector(sites.get(site), id);
                     if ((seconds == null) == (body.length == 0)) {
-                        throw new InputException("give either frames in the body, or ?seconds= to take the live ones");
+                        throw new InputException(
+                                "give either frames in the body, or ?seconds= to use the site's live frames");
                     }
                     if (seconds != null) {
                         return live.collect(

@@ -41,8 +41,7 @@ class AnchorHealthController {
     private static Optional<String> advice(String id, AnchorHealth.Status status) {
         return switch (status) {
             case OK -> Optional.empty();
-            case UNKNOWN ->
-                Optional.of("agents have not heard " + id + " in enough frames since the site last changed");
+            case UNKNOWN -> Optional.of("too few frames have had a link to " + id + " since the site last changed");
             case MOVED ->
                 Optional.of(
                         id

@@ -69,7 +69,7 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame>
                 .single();
         return used < settings.maxSize().toBytes()
                 ? Optional.empty()
-                : Optional.of("the recordings have filled their "
+                : Optional.of("the recordings have reached their size limit of "
                         + settings.maxSize().toMegabytes() + " MB: delete some, or raise coilfix.recordings.max-size");
     }
 

@@ -81,7 +81,7 @@ final class PolledDevice {
                                 .lastTrouble()
                                 .map(last -> last.time().toEpochMilli() / 1e3)
                                 .orElse(0.0))
-                .description("The Unix time of the last error, whose words are in /api/v1/devices")
+                .description("The Unix time of the last error, whose message is in /api/v1/devices")
                 .baseUnit("seconds")
                 .tags(tags)
                 .register(registry);

@@ -53,7 +53,7 @@ final class WiringConfigReader {
         for (SubcoilConnection<Route> connection : connections) {
             if (throughRoute.isPresent() && throughRoute.get().includes(connection.terminal)) {
                 throw through.orElseThrow()
-                        .error("would also connect " + connection + ": give the through contacts of its own");
+                        .error("would also connect " + connection + ": give the through path its own contacts");
             }
         }
         for (SubcoilConnection<Route> tx : connections) {

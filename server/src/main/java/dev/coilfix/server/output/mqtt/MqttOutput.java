@@ -73,7 +73,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
         outbox = new MqttOutbox(
                 topics,
                 Counter.builder("coilfix.mqtt.dropped")
-                        .description("Zone events that waited too long for the broker")
+                        .description("Zone events dropped because the queue for the broker was full")
                         .register(registry));
         statusTopic = node.map(name -> topics.nodeStatus(name.text())).orElseGet(topics::serverStatus);
 
@@ -122,7 +122,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
             try {
                 connection.disconnect();
             } catch (MqttConnection.BrokerException e) {
-                LOG.debug("The broker was gone before it could be left", e);
+                LOG.debug("Could not disconnect cleanly from the MQTT broker", e);
             }
             LockSupport.parkNanos(running ? RETRY_INTERVAL.toNanos() : 0);
         }

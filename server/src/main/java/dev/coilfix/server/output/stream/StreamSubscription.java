@@ -34,6 +34,7 @@ final class StreamSubscription {
 
     /** The id of the last event that was sent or skipped. */
     private long cursor;
+
     private long openedNanos;
     private long lastPosesNanos;
     private long lastChunkNanos;

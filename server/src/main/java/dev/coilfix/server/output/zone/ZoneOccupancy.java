@@ -39,6 +39,7 @@ final class ZoneOccupancy {
 
         /** The zones that the agent has been tested against, and for which it therefore has a previous state. */
         private final Set<String> evaluatedZones = new HashSet<>();
+
         private AgentPosition lastPosition;
 
         AgentZoneState(AgentPosition lastPosition) {
