@@ -4,22 +4,27 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.BreakableTcpProxy;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestServer;
+import dev.coilfix.server.frame.FrameWriter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.DriverManager;
 import java.time.Duration;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 
+/** The server's behaviour while the history database is locked, unreachable or corrupt. */
 @Tag("storage")
 class DatabaseOutageTest {
     @TempDir
@@ -33,8 +38,19 @@ class DatabaseOutageTest {
                 .hasSize(1);
     }
 
+    /** No agent has a path to an anchor, so the frame adds 100 poses to history and takes almost no time to solve. */
+    private static String frameOfHundredUnlocatedAgents() {
+        Simulator simulator = new Simulator(Samples.ROOM, 1);
+        Link measured = simulator.measure(simulator.randomPoses(1)).get(0);
+        return FrameWriter.write(IntStream.range(0, 50)
+                        .mapToObj(i -> Link.of("g" + i, "g" + (50 + i), measured.re(), measured.im()))
+                        .toList())
+                .toString();
+    }
+
     private static JsonNode awaitHealth(ApiClient api, String status) {
         return await().atMost(Duration.ofSeconds(40))
+                .pollDelay(Duration.ZERO)
                 .until(
                         () -> api.get("/actuator/health/history").json(),
                         health -> health.get("status").asString().equals(status));
@@ -55,7 +71,7 @@ class DatabaseOutageTest {
     }
 
     @Test
-    void livePosesGoOnWhileTheDatabaseIsAwayAndHistoryCatchesUp() throws Exception {
+    void livePosesContinueDuringAnOutageAndHistoryCatchesUp() throws Exception {
         if (TestBackends.onPostgres()) {
             try (BreakableTcpProxy proxy = new BreakableTcpProxy(TestBackends.postgres());
                     TestServer server = new TestServer(
@@ -82,7 +98,7 @@ class DatabaseOutageTest {
     }
 
     @Test
-    void aDeletionThatHistoryMissedIsMadeUpForAfterARestart() throws Exception {
+    void aSiteDeletionThatHistoryMissedIsCompletedAfterARestart() throws Exception {
         String url = "jdbc:sqlite:" + folder.resolve("data.db"), site = "/api/v1/sites/lab";
         TestServer first = new TestServer("spring.datasource.url", url);
         first.api.put(site, Samples.site());
@@ -100,11 +116,10 @@ class DatabaseOutageTest {
     }
 
     @Test
-    void aHistoryFileThatIsNoDatabaseCostsOnlyHistoryAndTheDropsAreCounted() throws IOException {
+    void aCorruptHistoryFileAffectsOnlyHistoryAndDroppedPosesAreCounted() throws IOException {
         Files.writeString(folder.resolve("data-history.db"), "This is no database. ".repeat(100));
         try (TestServer server = new TestServer("spring.datasource.url", "jdbc:sqlite:" + folder.resolve("data.db"))) {
-            String site = server.api.newSite(Samples.site()),
-                    frame = Samples.only(Samples.frame(100, 1), ".*>a0").toString();
+            String site = server.api.newSite(Samples.site()), frame = frameOfHundredUnlocatedAgents();
             server.api.post(site + "/measurements", frame.repeat(260)).poses();
 
             assertThat(server.api.metric("coilfix_store_dropped_total{store=\"history\"}"))

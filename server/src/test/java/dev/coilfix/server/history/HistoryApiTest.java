@@ -8,7 +8,9 @@ import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -24,12 +26,27 @@ class HistoryApiTest {
     private static final String ZONE =
             "[{\"id\": \"left\", \"name\": \"=1+1, \\\"or\\\"\", \"box\": {\"min\": {\"x\": 0, \"y\": 0, \"z\": 0}, \"max\": {\"x\": 0.75, \"y\": 2, \"z\": 2}}}]";
 
+    /** The routes of two read-only histories of 1,050 poses, keyed by whether their frames had times. */
+    private static final Map<Boolean, String> LONG_HISTORIES = new HashMap<>();
+
     private final ApiClient api = TestServer.API;
-    private final String site = api.newSite(Samples.site().set("zones", Samples.parse(ZONE)));
+    private final String site = newSite();
     private final String history = site + "/agents/g0/history";
 
-    /** Sends frames at 100 Hz in which g0 changes sides at every hundredth. */
-    private void walk(int frames, boolean dated) {
+    private String newSite() {
+        return api.newSite(Samples.site().set("zones", Samples.parse(ZONE)));
+    }
+
+    private String longHistory(boolean dated) {
+        return LONG_HISTORIES.computeIfAbsent(dated, key -> {
+            String shared = newSite();
+            walk(shared, 1050, dated);
+            return shared + "/agents/g0/history";
+        });
+    }
+
+    /** Querying and downloading stored poses and zone events. */
+    private void walk(String site, int frames, boolean dated) {
         api.post(
                         site + "/measurements",
                         Samples.lines(
@@ -74,22 +91,37 @@ class HistoryApiTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void pagesAndFilesHaveEveryPoseOnceEvenAtEqualTimes(boolean dated) {
-        walk(1050, dated);
-        List<JsonNode> poses = allPages(history + "?limit=350", "poses");
-        List<String> csv = api.get(history + "?format=csv").body().lines().toList(),
-                tum = api.get(history + "?format=tum").body().lines().toList();
+    void pagesHaveEveryPoseOnceEvenAtEqualTimes(boolean dated) {
+        List<JsonNode> poses = allPages(longHistory(dated) + "?limit=350", "poses");
 
-        assertThat(api.get(history).poses()).hasSize(1000);
+        assertThat(api.get(longHistory(dated)).poses()).hasSize(1000);
         assertThat(poses)
                 .extracting(pose -> pose.get("frame").asLong())
                 .hasSize(1050)
                 .isSorted()
                 .doesNotHaveDuplicates();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aCsvFileHasEveryPoseOnceEvenAtEqualTimes(boolean dated) {
+        List<JsonNode> poses = allPages(longHistory(dated) + "?limit=350", "poses");
+        List<String> csv =
+                api.get(longHistory(dated) + "?format=csv").body().lines().toList();
+
         assertThat(csv).hasSize(1051).first().asString().startsWith("time,agent,frame,status,x,y,z,qx,qy,qz,qw,");
         assertThat(csv.get(1050))
                 .startsWith(poses.get(1049).get("time").asString() + ",g0,1049,ok,"
                         + poses.get(1049).at("/position/x"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aTumFileHasEveryPoseOnceEvenAtEqualTimes(boolean dated) {
+        List<JsonNode> poses = allPages(longHistory(dated) + "?limit=350", "poses");
+        List<String> tum =
+                api.get(longHistory(dated) + "?format=tum").body().lines().toList();
+
         assertThat(tum).hasSize(1050).allMatch(line -> line.matches("\\d+\\.\\d{6}( [-+.\\dE]+){7}"));
         assertThat(tum)
                 .extracting(line -> Double.parseDouble(line.split(" ", 2)[0]))
@@ -99,16 +131,28 @@ class HistoryApiTest {
     }
 
     @Test
-    void rangesTakeEveryFormOfTimeAndCanBeThinned() {
-        walk(300, true);
+    void aRangeAcceptsEveryFormOfTime() {
+        walk(site, 300, true);
 
         assertThat(api.get(history + "?from=2020-01-01T01:00:01+01:00&to=1577836802")
                         .poses())
                 .hasSize(101);
+    }
+
+    @Test
+    void aRateLimitDownsamplesPagesAndFiles() {
+        walk(site, 300, true);
+
         assertThat(allPages(history + "?maxRateHz=2&limit=4", "poses"))
                 .extracting(pose -> pose.get("frame").asInt())
                 .containsExactly(0, 50, 100, 150, 200, 250);
         assertThat(api.get(history + "?maxRateHz=2&format=tum").body()).hasLineCount(6);
+    }
+
+    @Test
+    void theOverviewHasEachAgentsTimeSpanAndItsPoseAtATime() {
+        walk(site, 300, true);
+
         JsonNode overview =
                 api.get(site + "/history?at=2020-01-01T00:00:01.505Z").json();
         assertThat(overview.at("/agents/0/to").asString()).isEqualTo("2020-01-01T00:00:02.990000Z");
@@ -117,7 +161,7 @@ class HistoryApiTest {
 
     @Test
     void zoneEventsAreKeptAndTheirNamesStayTextInASpreadsheet() {
-        walk(450, true);
+        walk(site, 450, true);
 
         assertThat(allPages(site + "/zone-events?limit=2", "events"))
                 .extracting(event -> event.get("event").asString())
@@ -128,15 +172,15 @@ class HistoryApiTest {
     }
 
     @Test
-    void aNewSiteOfAnOldIdHasNoPast() {
-        walk(20, true);
+    void aNewSiteWithADeletedSitesIdHasNoHistory() {
+        walk(site, 20, true);
         api.send("DELETE", site, "");
         api.get(history + "?format=csv").assertProblem(404, "no site");
         api.put(site, Samples.site());
 
         assertThat(api.get(history).poses()).isEmpty();
         assertThat(api.get(site + "/zone-events").json().get("events")).isEmpty();
-        walk(5, true);
+        walk(site, 5, true);
         assertThat(api.get(history).poses()).hasSize(5);
     }
 

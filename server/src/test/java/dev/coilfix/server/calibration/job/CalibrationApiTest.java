@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** Calibration jobs over HTTP, from uploading or capturing their frames to applying and rolling back their results. */
 @Tag("storage")
 @Tag("api")
 class CalibrationApiTest {
@@ -37,7 +38,7 @@ class CalibrationApiTest {
                 .get(0);
     }
 
-    /** Sends a frame over and over, as an instrument would, until something is done. */
+    /** Runs an action on another thread, and sends frames as an instrument would until it has finished. */
     private <T> T whileSendingFrames(IntFunction<JsonNode> frame, Supplier<T> action) {
         CompletableFuture<T> done = CompletableFuture.supplyAsync(action, task -> new Thread(task).start());
         for (int i = 0; !done.isDone(); i++) {
@@ -46,12 +47,18 @@ class CalibrationApiTest {
         return done.join();
     }
 
+    private static ObjectNode frameWithBadReference() {
+        ObjectNode frame = Samples.frame(1, 1);
+        frame.withObject("/references/g0/position").remove("z");
+        return frame;
+    }
+
     private static ObjectNode withoutReferences(ObjectNode frame) {
         return frame.deepCopy().without("references");
     }
 
     @Test
-    void nothingChangesUntilApplyAndThenTheErrorFalls() {
+    void aFinishedJobReportsTheErrorsButLeavesTheSiteUnchanged() {
         String before = api.get(site).body(), job = finishedJob();
 
         JsonNode report = api.get(job).json().get("report");
@@ -61,6 +68,12 @@ class CalibrationApiTest {
         assertThat(report.at("/anchors/0/shift/z").asDouble()).isCloseTo(-0.04, within(0.002));
         assertThat(report.at("/anchors/1/turnedRad").asDouble()).isCloseTo(Math.toRadians(8), within(0.005));
         assertThat(api.get(site).body()).isEqualTo(before);
+        assertThat(livePose().get("rejectedLinks")).isNotEmpty();
+    }
+
+    @Test
+    void applyingAJobCorrectsTheLivePosesAndCanBeRetried() {
+        String job = finishedJob();
         assertThat(livePose().get("rejectedLinks")).isNotEmpty();
 
         JsonNode applied = api.post(job + "/apply", "").json();
@@ -73,6 +86,11 @@ class CalibrationApiTest {
                 .isLessThan(4 * livePose().get("positionErrorM").asDouble());
         assertThat(api.post(job + "/apply", "").status()).as("a retry").isEqualTo(200);
         assertThat(api.get(site + "/versions").json().get("versions")).hasSize(2);
+    }
+
+    @Test
+    void theOpenApiDocumentListsEveryFieldOfAnAppliedJob() {
+        JsonNode applied = api.post(finishedJob() + "/apply", "").json(), report = applied.get("report");
 
         JsonNode schemas = api.get("/v3/api-docs").json().at("/components/schemas");
         assertThat(schemas.at("/Calibration/properties").propertyNames()).containsAll(applied.propertyNames());
@@ -137,7 +155,7 @@ class CalibrationApiTest {
     }
 
     @Test
-    void aWalkIsCapturedFromTheLiveFeed() {
+    void aSelfSurveyIsCapturedFromLiveFrames() {
         String job = CalibrationSamples.create(api, site, "?distance=a0,a2,1.5", "");
         while (api.get(job).json().get("frames").asInt() < 60) {
             int from = api.get(job).json().get("frames").asInt();
@@ -171,10 +189,11 @@ class CalibrationApiTest {
         for (int point = 0; point < 14; point++) {
             ObjectNode frame = Samples.frame(1, point);
             String capture = "{\"seconds\": 0.05, \"references\": " + frame.get("references") + "}";
-            await().until(() ->
-                    whileSendingFrames(i -> withoutReferences(frame), () -> api.post(job + "/capture", capture))
-                                    .status()
-                            == 200);
+            await().pollDelay(Duration.ZERO)
+                    .until(() ->
+                            whileSendingFrames(i -> withoutReferences(frame), () -> api.post(job + "/capture", capture))
+                                            .status()
+                                    == 200);
         }
         api.post(job + "/start", "");
 
@@ -218,8 +237,7 @@ class CalibrationApiTest {
     @Test
     void badRequestsNameTheirCauseAndMakeNoJob() {
         String jobs = site + "/calibrations";
-        ObjectNode badReference = Samples.frame(1, 1);
-        badReference.withObject("/references/g0/position").remove("z");
+        ObjectNode badReference = frameWithBadReference();
 
         api.post(jobs + "?distance=a0,a9,1.5", FRAMES).assertProblem(400, "a9", "a0, a1, a2, a3");
         api.post(jobs + "?distance=a0,a2,1,5", FRAMES).assertProblem(400, "such as a0,a2,1.5");
@@ -231,6 +249,12 @@ class CalibrationApiTest {
         api.get("/api/v1/sites/nowhere/calibrations").assertProblem(404, "no site");
 
         assertThat(api.get(jobs).json().get("calibrations")).isEmpty();
+    }
+
+    @Test
+    void aBadReferenceInALiveFrameOnlyGetsAWarning() {
+        ObjectNode badReference = frameWithBadReference();
+
         assertThat(api.post(site + "/measurements", badReference)
                         .json()
                         .get("warnings")

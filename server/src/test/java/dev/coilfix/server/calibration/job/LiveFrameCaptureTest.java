@@ -12,10 +12,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-@Tag("storage")
+/** The downsampling of a capture that has more frames than it may keep. */
 class LiveFrameCaptureTest {
     @Test
     void aLongCaptureIsThinnedEvenly() {

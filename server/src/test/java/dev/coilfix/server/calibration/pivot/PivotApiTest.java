@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
+/** Pivot calibration of a tool's tip over HTTP. */
 @Tag("api")
 class PivotApiTest {
     private final ApiClient api = TestServer.API;
@@ -39,7 +40,7 @@ class PivotApiTest {
     }
 
     @Test
-    void itListensToLiveFrames() {
+    void theTipIsFoundFromLiveFrames() {
         CompletableFuture<ApiClient.Reply> reply = CompletableFuture.supplyAsync(
                 () -> api.post(site + "/agents/g0/pivot?seconds=3", ""), task -> new Thread(task).start());
         for (int i = 0; !reply.isDone(); i++) {
@@ -51,7 +52,7 @@ class PivotApiTest {
     }
 
     @Test
-    void whatCannotWorkIsRefused() {
+    void unusableRequestsAndFramesAreRefused() {
         api.post(site + "/agents/g0/pivot", "").assertProblem(400, "either frames");
         api.post(site + "/agents/a0/pivot?seconds=1", "").assertProblem(400, "is an anchor");
         api.post(site + "/agents/g7/pivot", Samples.pivoting(0)).assertProblem(400, "no frame had a link to g7");

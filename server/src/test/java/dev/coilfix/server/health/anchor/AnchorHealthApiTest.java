@@ -13,12 +13,13 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The detection of moved anchors, as the API and the metrics report it. */
 @Tag("api")
 class AnchorHealthApiTest {
     private final ApiClient api = TestServer.API;
 
     private List<String> statusesAfterFrames(String site) {
-        // Checks are rationed by the time that they take, so a slow machine needs more frames.
+        // Checks are rate-limited by their duration, so a slow machine needs more frames.
         String frames = CalibrationSamples.frames(40, 5);
         return await().atMost(Duration.ofMinutes(1))
                 .until(
@@ -30,7 +31,7 @@ class AnchorHealthApiTest {
     }
 
     @Test
-    void aBumpedAnchorIsNamedInTheApiAndInMetricsUntilItIsPutRight() {
+    void aBumpedAnchorIsNamedInTheApiAndInMetricsUntilTheSiteIsCorrected() {
         ObjectNode document = Samples.site();
         document.withObject("/anchors/2/position").put("x", 0.77);
         String site = api.newSite(document), labels = "{anchor=\"%s\",site=\"" + ApiClient.idOf(site) + "\"}";
@@ -58,7 +59,7 @@ class AnchorHealthApiTest {
     }
 
     @Test
-    void whenEverythingIsOffNoAnchorIsBlamed() {
+    void whenAllLinksFitBadlyEveryAnchorIsOnlySuspect() {
         assertThat(statusesAfterFrames(api.newSite(Samples.site().put("frequencyHz", 600_000))))
                 .containsOnly("suspect");
     }

@@ -15,6 +15,7 @@ import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The statistics of rejected links, by link and by position, as the API reports them. */
 @Tag("api")
 class LinkHealthApiTest {
     private final ApiClient api = TestServer.API;
@@ -63,6 +64,10 @@ class LinkHealthApiTest {
         assertThat(Samples.position(api.get(site + "/link-health").json().at("/places/0"))
                         .distanceTo(cabinet))
                 .isLessThan(0.4);
+    }
+
+    @Test
+    void anUnknownSiteIsNotFound() {
         api.get("/api/v1/sites/nowhere/link-health").assertProblem(404, "nowhere");
     }
 }

@@ -9,6 +9,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Checks that each demo scene produces the statuses and rejected links that it is meant to show. */
 class DemoScenarioTest {
     @ParameterizedTest
     @CsvSource({

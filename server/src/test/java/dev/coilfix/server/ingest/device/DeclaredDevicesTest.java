@@ -24,6 +24,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+/** Reading device declarations from a config file, and the messages for mistakes in them. */
 class DeclaredDevicesTest {
     private static final String SWITCHED = """
             coilfix:
@@ -40,6 +41,8 @@ class DeclaredDevicesTest {
                     receive: {a0: [3+9, 4+9, 5+9], 007: [3+8, 4+8, 5+8]}
                   through: {contacts: 6+7, loss-db: 20}
             """;
+
+    private static final String ANALYSER_START = "coilfix.devices:\n- {id: a, site: s, kind: keysight, host: vna, ";
 
     @TempDir
     Path folder;
@@ -109,15 +112,25 @@ class DeclaredDevicesTest {
     }
 
     @Test
-    void selectorsPortsAndIdsAreNotShared() {
-        String start = "coilfix.devices:\n- {id: a, site: s, kind: keysight, host: vna, ";
-        assertThatThrownBy(() -> plan(start + "wiring: {transmit: {g0: [1, 2, 3]}, receive: {a0: [3, 4, 5]}}}"))
+    void twoSubcoilsCannotShareAPort() {
+        assertThatThrownBy(
+                        () -> plan(ANALYSER_START + "wiring: {transmit: {g0: [1, 2, 3]}, receive: {a0: [3, 4, 5]}}}"))
                 .hasMessageContaining("port 3, which already has g0's z coil");
+    }
+
+    @Test
+    void aTransmitterAndAReceiverCannotShareASelector() {
+
         assertThatThrownBy(
                         () -> plan(
-                                start
+                                ANALYSER_START
                                         + "switches: [{kind: mini-circuits, host: sw}], wiring: {transmit: {g0: [A1, A2, A3]}, receive: {a0: [B1, B2, A4]}}}"))
                 .hasMessageContaining("the same selector");
+    }
+
+    @Test
+    void twoDevicesCannotShareAnIdOrAnEndpoint() {
+
         String gateway = "\n- {id: a, site: s, kind: gateway, path: ";
         assertThatThrownBy(() -> plan("coilfix.devices:" + gateway + "p}" + gateway + "q}"))
                 .hasMessageContaining("like another device's");

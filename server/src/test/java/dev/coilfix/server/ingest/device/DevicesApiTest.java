@@ -41,13 +41,17 @@ import tools.jackson.databind.node.ObjectNode;
 @Timeout(120)
 class DevicesApiTest {
     private static final Map<String, EmulatedDevices> DEVICES = new LinkedHashMap<>();
+
+    /** The stream of each kind of device. All are opened at the start, so that the waits for slow scans overlap. */
+    private static final Map<String, EventStream> STREAMS = new LinkedHashMap<>();
+
     private static ConfigurableApplicationContext server;
     private static ApiClient api;
     private static Outlet garbageSender;
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
-        for (String id : List.of("gateway", "unplugged", "siteless", "picky", "babbling")) {
+        for (String id : List.of("gateway", "missing", "unplugged", "siteless", "picky", "babbling")) {
             DEVICES.put(id, EmulatedDevices.start(id, null, null, folder));
         }
         for (AnalyserKind kind : AnalyserKind.values()) {
@@ -60,8 +64,9 @@ class DevicesApiTest {
             DEVICES.put(
                     board.toString(), EmulatedDevices.start(board.toString(), AnalyserKind.NANOVNA_H, board, folder));
         }
+        DEVICES.get("missing").emulation().close();
         DEVICES.get("unplugged").emulation().close();
-        // This one's port has a babbler on it, whose packets fail their CRC and never answer anything.
+        // This device's port answers every byte with a packet that fails its CRC.
         DEVICES.get("babbling").emulation().close();
         garbageSender = new PseudoTerminalOutlet(
                 (in, out) -> {
@@ -79,6 +84,7 @@ class DevicesApiTest {
         DEVICES.keySet().stream()
                 .filter(id -> !id.equals("siteless"))
                 .forEach(id -> api.put("/api/v1/sites/" + id, Samples.site()));
+        kinds().forEach(id -> STREAMS.put(id, api.stream("/api/v1/sites/" + id + "/poses/stream")));
     }
 
     @AfterAll
@@ -102,6 +108,7 @@ class DevicesApiTest {
 
     private static void awaitState(String id, String state, int seconds) {
         await().atMost(Duration.ofSeconds(seconds))
+                .pollDelay(Duration.ZERO)
                 .until(
                         () -> device(id),
                         device -> device.get("state").asString().equals(state));
@@ -119,7 +126,7 @@ class DevicesApiTest {
         Map<String, Pose> truth = DEVICES.get(id).room().agents();
         FisherInformation information =
                 new FisherInformation(Samples.ROOM, truth, new Simulator(Samples.ROOM, 0).blankLinks(truth));
-        try (EventStream stream = api.stream("/api/v1/sites/" + id + "/poses/stream")) {
+        try (EventStream stream = STREAMS.get(id)) {
             // A slow scanner's agent counts as lost until its frame rate is known.
             Stream.generate(stream::next)
                     .filter(event ->
@@ -137,26 +144,35 @@ class DevicesApiTest {
         JsonNode device = device(id);
         assertThat(device.get("state").asString()).isEqualTo("polling");
         assertThat(device.get("instrument").asString()).isNotBlank();
-        assertThat(api.get("/v3/api-docs")
-                        .json()
-                        .at("/components/schemas/Device/properties")
-                        .propertyNames())
-                .containsAll(device.propertyNames());
     }
 
     @Test
-    void aMissingDeviceShowsEverywhereHoldsUpNoOtherAndComesBack() throws IOException {
-        String labels = "{device=\"unplugged\",site=\"unplugged\"";
-        awaitState("unplugged", "retrying", 10);
-        assertThat(device("unplugged").get("lastError").asString()).contains("no such port: plug the device in");
+    void theOpenApiDocumentListsEveryFieldOfADevice() {
+        JsonNode documented = api.get("/v3/api-docs").json().at("/components/schemas/Device/properties");
+
+        kinds().forEach(id -> {
+            awaitState(id, "polling", 60);
+            assertThat(documented.propertyNames()).containsAll(device(id).propertyNames());
+        });
+    }
+
+    @Test
+    void aMissingDeviceShowsInTheApiInHealthAndInMetrics() {
+        awaitState("missing", "retrying", 10);
+
+        assertThat(device("missing").get("lastError").asString()).contains("no such port: plug the device in");
         JsonNode health = api.get("/actuator/health").json();
         assertThat(health.get("status").asString()).isEqualTo("UP");
         assertThat(health.at("/components/devices/status").asString()).isEqualTo("DEGRADED");
-        assertThat(health.at("/components/devices/details/unplugged/lastError").asString())
+        assertThat(health.at("/components/devices/details/missing/lastError").asString())
                 .contains("no such port");
-        assertThat(api.metric("coilfix_device_state" + labels + ",state=\"retrying\"}"))
+        assertThat(api.metric("coilfix_device_state{device=\"missing\",site=\"missing\",state=\"retrying\"}"))
                 .isEqualTo(1);
+    }
 
+    @Test
+    void anUnpluggedDeviceDelaysNoOtherAndReconnects() throws IOException {
+        String labels = "{device=\"unplugged\",site=\"unplugged\"";
         Outlet cable = DEVICES.get("unplugged").emulation().outlets().get(0);
         for (int round = 0; round < 2; round++) {
             cable.unplug();
@@ -209,7 +225,7 @@ class DevicesApiTest {
     }
 
     @Test
-    void nodesThatTheSiteRefusesCostOnlyTheirOwnLinks() {
+    void onlyTheLinksOfNodesThatTheSiteRefusesAreDropped() {
         ObjectNode picky = Samples.site().put("unknownAgents", "refuse");
         picky.putArray("agents").addObject().put("id", "g0");
         api.put("/api/v1/sites/picky", picky);

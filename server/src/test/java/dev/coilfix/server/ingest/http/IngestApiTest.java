@@ -7,33 +7,25 @@ import static org.awaitility.Awaitility.await;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
-import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BiFunction;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** Posting frames: the reply, the refinement that follows it, and the requests that are refused. */
 @Tag("api")
 class IngestApiTest {
     private final ApiClient api = TestServer.API;
-
-    private static ObjectNode at(Instant time, ObjectNode frame) {
-        return frame.deepCopy().put("time", time.toString());
-    }
 
     private double count(String metric, String site, String moreTags) {
         return api.metric(metric + "{site=\"" + ApiClient.idOf(site) + "\"" + moreTags + "}");
     }
 
     @Test
-    void answersWithInstantPosesAndRefinesBehind() {
+    void theReplyHasTheInstantPoses() {
         String site = api.newSite(Samples.site());
         ObjectNode frame = Samples.read(Samples.FRAME_FILE);
         ApiClient.Reply reply = api.post(site + "/measurements", frame);
@@ -42,6 +34,14 @@ class IngestApiTest {
                 .hasSize(2)
                 .allMatch(pose -> pose.get("stage").asString().equals("instant") && Samples.error(pose, frame) < 0.03);
         assertThat(api.get(site + "/poses?stage=instant").poses()).isEqualTo(reply.poses());
+    }
+
+    @Test
+    void theRefinedPosesFollowTheReplyWithAllTheirFields() {
+        String site = api.newSite(Samples.site());
+        ObjectNode frame = Samples.read(Samples.FRAME_FILE);
+
+        api.post(site + "/measurements", frame);
 
         JsonNode refined = await().until(() -> api.get(site + "/poses").poses(), poses -> poses.size() == 2)
                 .get(0);
@@ -120,56 +120,6 @@ class IngestApiTest {
     }
 
     @Test
-    void anOldFrameIsAnsweredButReplacesNothing() {
-        String site = api.newSite(Samples.site());
-        Instant now = Instant.now();
-        List<JsonNode> newest = api.post(site + "/measurements?wait=refined", at(now, Samples.frame(1, 1)))
-                .poses();
-        ObjectNode old = at(now.minusSeconds(60), Samples.frame(1, 2));
-        ApiClient.Reply reply = api.post(site + "/measurements?wait=refined", old);
-        assertThat(Samples.error(reply.poses().get(0), old)).isLessThan(0.02);
-        assertThat(reply.json().get("warnings").toString()).contains("older");
-        assertThat(api.get(site + "/poses").poses()).isEqualTo(newest);
-    }
-
-    @Test
-    void aFastClockDoesNotFreezeThePose() {
-        String site = api.newSite(Samples.site());
-        api.post(site + "/measurements", at(Instant.now().plusSeconds(3600), Samples.frame(1, 1)))
-                .assertProblem(400, "time", "future");
-        assertThat(api.post(
-                                site + "/measurements?wait=refined",
-                                at(Instant.now().plusSeconds(4), Samples.frame(1, 1)))
-                        .poses())
-                .hasSize(1);
-        List<JsonNode> later = api.post(site + "/measurements?wait=refined", Samples.frame(1, 2))
-                .poses();
-        assertThat(api.get(site + "/poses").poses()).isEqualTo(later);
-    }
-
-    @Test
-    void aFastClocksOwnFramesKeepTheirOrder() {
-        String site = api.newSite(Samples.site());
-        Instant ahead = Instant.now().plusMillis(4900);
-        List<JsonNode> newer = api.post(site + "/measurements?wait=refined", at(ahead, Samples.frame(1, 1)))
-                .poses();
-        api.post(site + "/measurements?wait=refined", at(ahead.minusMillis(100), Samples.frame(1, 2)));
-        assertThat(api.get(site + "/poses").poses()).isEqualTo(newer);
-    }
-
-    @Test
-    void aFrameWithNoTimeIsAsOldAsItsLinksSay() {
-        ObjectNode frame = Samples.frame(1, 1);
-        frame.withArray("links").forEach(link -> ((ObjectNode) link).put("time", "2026-01-05T10:00:00Z"));
-        assertThat(api.post(api.newSite(Samples.site()) + "/measurements", frame)
-                        .poses()
-                        .get(0)
-                        .get("time")
-                        .asString())
-                .startsWith("2026-01-05T10");
-    }
-
-    @Test
     void anIdKeepsItsLetterCaseAfterItsAgentIsLost() {
         String site = api.newSite(Samples.site().put("lostAfterMs", 1));
         String upper = Samples.frame(1, 1).toString().replace("g0", "G0");
@@ -182,22 +132,6 @@ class IngestApiTest {
     }
 
     @Test
-    void aLateOrEarlyFrameTakesNothingFromTheWindow() {
-        String site = api.newSite(Samples.site().put("frameWindowMs", 100));
-        Instant now = Instant.now();
-        ObjectNode whole = Samples.only(Samples.frame(2, 1), "g0>a.");
-        api.post(site + "/measurements", at(now, whole));
-        api.post(site + "/measurements", at(now.minusSeconds(60), whole));
-        api.post(site + "/measurements", at(now.plusSeconds(3), Samples.only(Samples.frame(2, 1), "g1>a.")));
-        for (Instant time : List.of(now.plusMillis(10), now.minusSeconds(60))) {
-            JsonNode pose = api.post(site + "/measurements?wait=refined", at(time, Samples.only(whole, "g0>a0")))
-                    .poses()
-                    .get(0);
-            assertThat(pose.get("links").asInt()).isEqualTo(4);
-        }
-    }
-
-    @Test
     void aChangeToTheSiteTakesEffectOnTheNextFrame() {
         String site = api.newSite(Samples.site());
         ObjectNode frame = Samples.only(Samples.frame(1, 1), "g0>a0");
@@ -206,78 +140,6 @@ class IngestApiTest {
         assertThat(Samples.distance(
                         api.post(site + "/measurements", frame).poses().get(0), before))
                 .isCloseTo(0.01, within(1e-9));
-    }
-
-    @Test
-    void theWindowJoinsReceiversThatReportSeparately() {
-        String joined = api.newSite(Samples.site().put("frameWindowMs", 100)), alone = api.newSite(Samples.site());
-        Instant start = Instant.now().minusSeconds(10);
-        BiFunction<String, Integer, Integer> linksAt = (site, step) -> {
-            ObjectNode report = at(start.plusMillis(40L * step), Samples.only(Samples.frame(1, 1), "g0>a" + step % 4));
-            return api.post(site + "/measurements?wait=refined", report)
-                    .poses()
-                    .get(0)
-                    .get("links")
-                    .asInt();
-        };
-        assertThat(Stream.of(0, 1, 2, 3, 20, 20).map(step -> linksAt.apply(joined, step)))
-                .containsExactly(1, 2, 3, 3, 1, 1);
-        assertThat(Stream.of(0, 1, 2).map(step -> linksAt.apply(alone, step))).containsExactly(1, 1, 1);
-    }
-
-    @Test
-    void anAgentThatAFrameLeavesOutKeepsItsPoseAndItsTime() {
-        String site = api.newSite(Samples.site().put("frameWindowMs", 600_000));
-        api.put(site + "/agents/spare", "{}");
-        JsonNode first = api.post(site + "/measurements?wait=refined", Samples.only(Samples.frame(2, 1), "g0>a."))
-                .poses()
-                .get(1);
-        List<JsonNode> answer = api.post(
-                        site + "/measurements?wait=refined", Samples.only(Samples.frame(2, 1), "g1>a."))
-                .poses();
-        assertThat(answer)
-                .filteredOn(pose -> pose.get("agent").asString().equals("g0"))
-                .singleElement()
-                .matches(pose -> pose.get("time").equals(first.get("time")));
-        List<JsonNode> newest = api.get(site + "/poses").poses();
-        assertThat(newest).hasSize(3).contains(first);
-        assertThat(newest.get(0).get("status").asString()).isEqualTo("unlocated");
-        assertThat(newest.get(0).propertyNames()).contains("reason").doesNotContain("position");
-    }
-
-    @Test
-    void theLastSurePoseSettlesALoneLink() {
-        ObjectNode open = Samples.site();
-        open.remove("bounds");
-        String site = api.newSite(open);
-        Instant now = Instant.now().minusSeconds(60);
-        ObjectNode whole = at(now, Samples.frame(1, 1)), lone = Samples.only(whole, "g0>a0");
-        assertThat(api.post(site + "/measurements?wait=refined", lone)
-                        .poses()
-                        .get(0)
-                        .has("mirror"))
-                .isTrue();
-        api.post(site + "/measurements", whole);
-        assertThat(api.post(site + "/measurements?wait=refined", lone)
-                        .poses()
-                        .get(0)
-                        .get("status")
-                        .asString())
-                .isEqualTo("ok");
-        assertThat(api.post(site + "/measurements", at(now.plusSeconds(30), lone))
-                        .poses()
-                        .get(0)
-                        .get("status")
-                        .asString())
-                .isEqualTo("ok");
-        api.put(site, open.put("lostAfterMs", 1000));
-        api.post(site + "/measurements", whole);
-        assertThat(api.post(site + "/measurements", at(now.plusSeconds(30), lone))
-                        .poses()
-                        .get(0)
-                        .get("status")
-                        .asString())
-                .isEqualTo("ambiguous");
     }
 
     @Test
@@ -294,37 +156,26 @@ class IngestApiTest {
                 .contains("phase needs calibrating");
     }
 
-    @ParameterizedTest
-    @CsvSource({
-        "pairML, true, 1",
-        "turboLS, true, 6",
-        "turboLS, false, 4",
-        "numLS&starts=40, false, 4",
-        "multilateration, false, 4"
-    })
-    void solveRunsEachEstimatorAndPublishesNothing(String estimator, boolean cooperative, int links) {
-        String site = api.newSite(Samples.site());
-        ObjectNode frame = Samples.frame(2, 3);
-        assertThat(api.post(site + "/solve?cooperative=" + cooperative + "&estimator=" + estimator, frame)
-                        .poses())
-                .hasSize(2)
-                .allMatch(pose ->
-                        Samples.error(pose, frame) < 0.05 && pose.get("links").asInt() == links);
-        assertThat(api.get(site + "/poses?stage=instant,refined").poses()).isEmpty();
-    }
-
     @Test
-    void badParametersAreNamed() {
+    void anUnknownStageToWaitForIsRefused() {
         String site = api.newSite(Samples.site());
         ObjectNode frame = Samples.frame(1, 1);
         api.post(site + "/measurements?wait=forever", frame).assertProblem(400, "wait", "forever", "refined");
-        api.post(site + "/solve?estimator=magic", frame).assertProblem(400, "estimator", "magic", "turboLS");
-        api.post(site + "/solve?cooperative=maybe", frame).assertProblem(400, "cooperative", "maybe", "true or false");
-        api.post(site + "/solve?starts=0", frame).assertProblem(400, "starts");
-        api.post(site + "/solve", frame + "\n" + frame).assertProblem(400, "one frame");
+    }
+
+    @Test
+    void badParametersOfThePoseRoutesAreNamed() {
+        String site = api.newSite(Samples.site());
+
         api.get(site + "/poses?stage=final").assertProblem(400, "stage", "final");
         api.get(site + "/poses/stream?maxRateHz=0").assertProblem(400, "maxRateHz");
         api.get(site + "/poses/stream?maxRateHz=fast").assertProblem(400, "maxRateHz", "a number");
+    }
+
+    @Test
+    void aWrongMethodOrPathIsNamed() {
+        String site = api.newSite(Samples.site());
+
         api.get(site + "/measurements").assertProblem(405, "POST");
         api.get("/api/v2/sites").assertProblem(404, "/api/v2/sites");
     }

@@ -19,6 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The hints that the API gives for common mistakes in sites and frames, such as wrong units. */
 @Tag("api")
 class InputMistakeHintsApiTest {
     private final ApiClient api = TestServer.API;
@@ -39,7 +40,7 @@ class InputMistakeHintsApiTest {
 
     @ParameterizedTest
     @ValueSource(ints = {1, 5})
-    void likelySlipsAreNamedAndOtherFaultsAreNotTakenForThem(int agents) {
+    void anchorPositionsInMillimetresGetAHint(int agents) {
         ObjectNode millimetres = Samples.site();
         millimetres
                 .get("anchors")
@@ -49,24 +50,47 @@ class InputMistakeHintsApiTest {
                                 .put(axis, 1000 * position.get(axis).asDouble())));
 
         assertThat(warnings(millimetres, Samples.frame(agents, 1))).contains("millimetres");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 5})
+    void transposedReadingsGetAHint(int agents) {
+
         assertThat(warnings(Samples.site(), frameWithChangedReadings(agents, Matrix3::transposed)))
                 .contains("transposed");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 5})
+    void readingsInDecibelsGetAHint(int agents) {
+
         assertThat(warnings(
                         Samples.site(),
                         frameWithChangedReadings(
                                 agents,
                                 im -> Matrix3.of((row, column) -> 20 * Math.log10(Math.abs(im.get(row, column)))))))
                 .contains("decibels");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 5})
+    void aMiscalibratedSiteGetsNoHint(int agents) {
+
         assertThat(warnings(CalibrationSamples.wrongSite(), Samples.frame(agents, 1)))
                 .isEmpty();
     }
 
     @Test
-    void soAreADiameterInMillimetresAndCurlsDefault() {
+    void aCoilDiameterInMillimetresGetsAHint() {
         ObjectNode site = Samples.site();
         site.withObject("coil").put("diameterM", 50);
 
         api.put("/api/v1/sites/hinted", site).assertProblem(400, "millimetres");
+    }
+
+    @Test
+    void aBodyWhoseNewlinesCurlRemovedGetsAHint() {
+
         api.put(
                         "/api/v1/sites/hinted",
                         "frequencyHz: 5e5noiseSigma: 1e-5",

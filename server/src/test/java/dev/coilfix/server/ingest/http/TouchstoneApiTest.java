@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
+/** Uploading Touchstone files as a frame. */
 @Tag("api")
 class TouchstoneApiTest {
     private final ApiClient api = TestServer.API;
@@ -50,7 +51,7 @@ class TouchstoneApiTest {
     }
 
     @Test
-    void filesOfBothSortsMakeOneFrameThatIsPublished() {
+    void twoPortAndSixPortFilesMakeOneFrameThatIsPublished() {
         Map<String, String> files = new LinkedHashMap<>(TouchstoneSamples.twoPorts(links.get(0)));
         files.put("a1.s6p", TouchstoneSamples.sixPort(links.get(1)));
         files.putAll(TouchstoneSamples.twoPorts(links.get(2)));

@@ -24,6 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import tools.jackson.databind.JsonNode;
 
+/** Frames in and poses out through a real MQTT broker, with a connection that the tests can break. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class MqttTest {
     private BreakableTcpProxy proxy;
@@ -106,7 +107,7 @@ class MqttTest {
     }
 
     @Test
-    void aBadFrameGetsTheSameWordsAsOverHttp() {
+    void aBadFrameGetsTheSameMessageAsOverHttp() {
         String site = server.api.newSite(Samples.site()), bad = "{\"links\": [{\"tx\": \"g0\"}]}";
         publish(ApiClient.idOf(site) + "/frames", bad);
         publish("nowhere/frames", Samples.frame(1, 1));
@@ -117,7 +118,7 @@ class MqttTest {
     }
 
     @Test
-    void whileTheBrokerIsAwayPosesGoOnAndEventsWait() {
+    void whileTheBrokerIsUnreachableFramesAreSolvedAndZoneEventsAreQueued() {
         JsonNode zones =
                 Samples.parse("[{\"id\": \"all\", \"box\": " + Samples.site().get("bounds") + "}]");
         String site = server.api.newSite(Samples.site().put("lostAfterMs", 50).set("zones", zones)),

@@ -11,6 +11,7 @@ import java.util.HexFormat;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
+/** The bytes of an OpenIGTLink TRANSFORM message. */
 class OpenIgtLinkTransformEncoderTest {
     @Test
     void theCrcGivesItsCataloguedCheckValue() {
@@ -34,7 +35,7 @@ class OpenIgtLinkTransformEncoderTest {
     }
 
     @Test
-    void longIdsStayApart() {
+    void longNamesAreShortenedWithoutCollisions() {
         assertThat(IntStream.range(0, 2000)
                         .mapToObj(i -> OpenIgtLinkTransformEncoder.shortenName("a-rather-long-id-of-a-tool-" + i)))
                 .doesNotHaveDuplicates()

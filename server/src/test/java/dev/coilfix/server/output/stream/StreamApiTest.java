@@ -9,19 +9,28 @@ import dev.coilfix.server.EventStream.Event;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.Timeout;
 import tools.jackson.databind.node.ObjectNode;
 
 @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 @Tag("api")
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class StreamApiTest {
+    private static String idleSite;
+    private static EventStream idleStream;
+
     private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
@@ -30,21 +39,29 @@ class StreamApiTest {
                 .isNotEmpty();
     }
 
-    private double subscribers() {
-        return api.metric("coilfix_subscribers{site=\"" + ApiClient.idOf(site) + "\"}");
+    private double idleSubscribers() {
+        return api.metric("coilfix_subscribers{site=\"" + ApiClient.idOf(idleSite) + "\"}");
+    }
+
+    /** The stream of server-sent events, over real HTTP. */
+    @BeforeAll
+    static void openIdleStream() {
+        idleSite = TestServer.API.newSite(Samples.site());
+        idleStream = TestServer.API.stream(idleSite + "/poses/stream");
     }
 
     @Test
+    @Order(Integer.MAX_VALUE)
     void anIdleStreamHasItsHeadersAtOnceAndThenHeartbeats() throws IOException {
-        try (EventStream stream = api.stream(site + "/poses/stream")) {
+        try (EventStream stream = idleStream) {
             assertThat(stream.response.headers().firstValue("Content-Type")).contains("text/event-stream");
             assertThat(stream.response.headers().firstValue("X-Accel-Buffering"))
                     .contains("no");
-            assertThat(subscribers()).isOne();
+            assertThat(idleSubscribers()).isOne();
             assertThat(Stream.generate(stream::line).limit(4))
                     .containsExactly(": connected", "retry: 1000", "", ": heartbeat");
         }
-        await().until(() -> subscribers() == 0);
+        await().until(() -> idleSubscribers() == 0);
     }
 
     @Test
@@ -94,16 +111,26 @@ class StreamApiTest {
     }
 
     @Test
-    void aStalledSubscriberHoldsUpNobodyAndThenGetsTheNewest() throws IOException {
+    void aStalledSubscriberDelaysNoOtherAndThenGetsTheNewest() throws IOException {
         int frames = 2000;
         Predicate<Event> last = event -> event.text("frame").equals(String.valueOf(frames - 1))
                 && event.text("agent").equals("g9");
         try (EventStream stalled = api.stream(site + "/poses/stream");
-                EventStream keen = api.stream(site + "/poses/stream?agent=g9")) {
-            CompletableFuture<List<Event>> keenEvents = CompletableFuture.supplyAsync(() -> keen.until(last));
-            String batch = Samples.lines(100, i -> Samples.frame(10, i));
-            IntStream.range(0, frames / 100).forEach(i -> send(batch));
-            assertThat(keenEvents.join()).hasSize(frames);
+                EventStream reading = api.stream(site + "/poses/stream?agent=g9")) {
+            AtomicInteger received = new AtomicInteger();
+            CompletableFuture<List<Event>> readEvents = CompletableFuture.supplyAsync(() -> reading.until(event -> {
+                received.incrementAndGet();
+                return last.test(event);
+            }));
+            String batch = Samples.lines(100, i -> Samples.only(Samples.frame(10, i), "g.>a."));
+            for (int i = 1; i <= frames / 100; i++) {
+                int sent = 100 * i;
+                send(batch);
+                // Without this wait, a fast sender could overrun the log for the reading subscriber too.
+                await().pollInterval(Duration.ofMillis(2)).until(() -> received.get() >= sent);
+            }
+
+            assertThat(readEvents.join()).hasSize(frames);
 
             List<Event> late = stalled.until(last);
             assertThat(late).hasSizeLessThan(10 * frames / 2);
@@ -127,7 +154,7 @@ class StreamApiTest {
     }
 
     @Test
-    void aDeletedAgentIsLostAndADeletedSiteEndsItsStreams() throws IOException {
+    void aDeletedAgentIsAnnouncedLost() throws IOException {
         api.put(site + "/agents/g0", "{}");
         send(Samples.frame(1, 1));
         try (EventStream stream = api.stream(site + "/poses/stream")) {
@@ -135,6 +162,15 @@ class StreamApiTest {
             assertThat(stream.next(2).stream().map(event -> event.text("status")))
                     .containsExactly("ok", "lost");
             assertThat(api.get(site + "/poses").poses()).isEmpty();
+        }
+    }
+
+    @Test
+    void aDeletedSiteEndsItsStreamsAndLosesItsMetrics() throws IOException {
+        send(Samples.frame(1, 1));
+        try (EventStream stream = api.stream(site + "/poses/stream")) {
+            stream.next();
+
             api.send("DELETE", site, "");
             assertThat(stream.next().name()).isEqualTo("deleted");
             assertThat(stream.line()).isNull();

@@ -14,6 +14,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
+/** What a subscription sends when it lags, resumes or is rate-limited, on a simulated clock. */
 class StreamSubscriptionTest {
     private static final long SECOND = Duration.ofSeconds(1).toNanos();
 
@@ -51,7 +52,7 @@ class StreamSubscriptionTest {
     }
 
     @Test
-    void oldEventsAreReplayedToOneWhoResumesWhileTheLogHasThem() {
+    void aResumingSubscriberGetsOldEventsWhileTheLogHasThem() {
         publish("g0", 0, 0);
         String id = String.valueOf(log.current(pose -> true).upToId());
         IntStream.range(1, 3).forEach(frame -> publish("g0", frame, 0));
@@ -68,7 +69,7 @@ class StreamSubscriptionTest {
     }
 
     @Test
-    void aForgottenAgentsLastEventReachesARateLimitedSubscriberButNoNewOne() {
+    void aForgottenAgentsLastEventReachesARateLimitedSubscriberButNotANewSubscriber() {
         StreamSubscription subscription = subscribe("g0", Duration.ofSeconds(1));
         subscription.firstChunk(null, 0);
         publish("g0", 7, 0);

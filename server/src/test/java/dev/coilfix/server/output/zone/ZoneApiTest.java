@@ -20,6 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** Zones in a site's document, their occupancy, and their events on the stream. */
 @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 @Tag("api")
 class ZoneApiTest {
@@ -49,7 +50,7 @@ class ZoneApiTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"", "?maxRateHz=2", "?stage=instant"})
-    void everyCrossingIsAnnouncedAndRestingOnTheEdgeIsNone(String query) throws IOException {
+    void everyEntryAndExitIsAnnouncedButRestingOnTheBoundaryGivesNone(String query) throws IOException {
         String site = api.newSite(document);
         try (EventStream stream = api.stream(site + "/poses/stream" + query)) {
             moveAgentTo(site, 0.5);
@@ -62,7 +63,7 @@ class ZoneApiTest {
     }
 
     @Test
-    void aTipDecidesAndAZoneThatIsDeletedIsLeft() throws IOException {
+    void theTipDecidesWhichZoneAnAgentIsIn() {
         String site = api.newSite(document.set(
                 "agents",
                 Samples.parse("[{\"id\": \"g0\", \"tip\": {\"position\": {\"x\": 0.4, \"y\": 0, \"z\": 0}}}]")));
@@ -72,6 +73,13 @@ class ZoneApiTest {
                 .isEqualTo(
                         Samples.parse(
                                 "[{\"id\": \"left\", \"name\": \"Left half\", \"agents\": []}, {\"id\": \"right\", \"agents\": [\"g0\"]}]"));
+    }
+
+    @Test
+    void deletingAZoneAnnouncesAnExit() throws IOException {
+        String site = api.newSite(document);
+        moveAgentTo(site, 0.9);
+
         try (EventStream stream = api.stream(site + "/poses/stream")) {
             assertThat(api.put(site, document.without("zones")).status()).isEqualTo(200);
             assertThat(zoneEvents(stream, 1)).containsExactly("exit right");
