@@ -34,19 +34,19 @@ class ClusterConfiguration {
     }
 
     @Bean
-    Cluster cluster(
+    ClusterConnectionManager cluster(
             ClusterSettings settings,
             SiteRegistry sites,
-            SiteSync siteSync,
+            SiteDatabasePoller siteSync,
             PipelineRegistry pipelines,
             ZoneOccupancyRegistry occupancies,
-            Heralds heralds,
+            ClusterPoseRelay heralds,
             OutputDispatcher outputs,
             List<WriteBehindStore> stores,
-            LocalRoutes routes,
-            ClusterMeters meters,
+            ForwardedRequestDispatcher routes,
+            ClusterMetrics meters,
             @Qualifier("clusterWorkers") ExecutorService workers) {
-        return new Cluster(new Node(
+        return new ClusterConnectionManager(new Node(
                 settings, sites, siteSync, pipelines, occupancies, heralds, outputs, stores, routes, meters, workers));
     }
 }

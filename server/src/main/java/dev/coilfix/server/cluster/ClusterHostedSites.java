@@ -13,11 +13,11 @@ import org.springframework.util.function.SingletonSupplier;
 @Component
 @Conditional(ServerMode.Cluster.class)
 class ClusterHostedSites implements HostedSites {
-    private final Supplier<Cluster> cluster;
+    private final Supplier<ClusterConnectionManager> cluster;
     private final SiteRegistry sites;
 
     /** The cluster needs the outputs and some of them need this class, so the cluster is looked up on first use. */
-    ClusterHostedSites(ObjectProvider<Cluster> cluster, SiteRegistry sites) {
+    ClusterHostedSites(ObjectProvider<ClusterConnectionManager> cluster, SiteRegistry sites) {
         this.cluster = SingletonSupplier.of(cluster::getObject)::obtain;
         this.sites = sites;
     }
@@ -26,8 +26,8 @@ class ClusterHostedSites implements HostedSites {
     public boolean isHost(String site) {
         return cluster.get()
                 .connection()
-                .flatMap(current -> current.member.tenureOf(site))
-                .filter(Tenure::holds)
+                .flatMap(current -> current.frameConsumer.ownershipOf(site))
+                .filter(PartitionOwnership::isActive)
                 .isPresent();
     }
 
@@ -36,7 +36,8 @@ class ClusterHostedSites implements HostedSites {
         if (sites.find(site).isPresent()) {
             cluster.get()
                     .connection()
-                    .ifPresent(current -> current.ledgerOf(site).unclaimed.add(site));
+                    .ifPresent(current ->
+                            current.partitionStateOf(site).ignoredMessages.increment(site));
         }
     }
 }

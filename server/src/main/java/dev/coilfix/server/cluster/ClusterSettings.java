@@ -35,9 +35,9 @@ record ClusterSettings(
             throw new InputException(
                     "brokers must be like kafka1:9092,kafka2:9092, but is \"" + String.join(",", brokers) + "\"");
         }
-        requireWord("name", name);
+        requireValidName("name", name);
         if (node != null) {
-            requireWord("node", node);
+            requireValidName("node", node);
         }
         ParameterParser.between("partitions", partitions, 1, 1000);
         if (replicas != null) {
@@ -50,7 +50,7 @@ record ClusterSettings(
             throw new InputException("stale-after must be at least 100ms, but is " + staleAfter.toMillis()
                     + "ms: give a unit, as in 2s");
         }
-        Clients.check(kafka);
+        KafkaClientFactory.validate(kafka);
     }
 
     private static boolean isAddress(String broker) {
@@ -58,7 +58,7 @@ record ClusterSettings(
                 && Integer.parseInt(broker.substring(broker.lastIndexOf(':') + 1)) <= 65_535;
     }
 
-    private static void requireWord(String setting, String value) {
+    private static void requireValidName(String setting, String value) {
         if (!value.matches("[\\w.-]{1,100}")) {
             throw new InputException(setting
                     + " may have up to 100 letters, digits, dots, dashes and underscores, but is \"" + value + "\"");

@@ -18,24 +18,24 @@ import org.jspecify.annotations.Nullable;
  * A record of the frames topic.
  *
  * @param isRecording whether its frames were old already when they arrived, so that nobody takes them for live ones
- * @param answerWith the stage whose poses its sender is waiting for, if it is
- * @param patience how long that sender waits
+ * @param answerStage the stage whose poses its sender is waiting for, if it is
+ * @param waitTimeout how long that sender waits
  */
 record FrameRecord(
         String site,
         Instant arrived,
         int frames,
         boolean isRecording,
-        @Nullable PoseStage answerWith,
-        Duration patience) {
-    private static final Duration MIN_PATIENCE = Duration.ofSeconds(5);
+        @Nullable PoseStage answerStage,
+        Duration waitTimeout) {
+    private static final Duration DEFAULT_WAIT_TIMEOUT = Duration.ofSeconds(5);
 
     /** It outlasts a node's death, since the next host may finish a body of several frames. */
-    private static final Duration PATIENCE_FOR_SEVERAL = Duration.ofSeconds(20);
+    private static final Duration BATCH_WAIT_TIMEOUT = Duration.ofSeconds(20);
 
     /** A large body takes its time, so its sender waits a millisecond longer for each link. */
     static FrameRecord of(FrameSubmission submission, List<Frame> frames, Duration staleAfter) {
-        boolean isSeveral = frames.size() > 1;
+        boolean isBatch = frames.size() > 1;
         Instant liveFrom = submission.arrival().wallClock().minus(staleAfter);
         long links = frames.stream()
                 .mapToLong(frame -> Math.max(1, frame.readings().size()))
@@ -44,24 +44,24 @@ record FrameRecord(
                 submission.site(),
                 submission.arrival().wallClock(),
                 frames.size(),
-                isSeveral && frames.stream().allMatch(frame -> frame.time().isBefore(liveFrom)),
+                isBatch && frames.stream().allMatch(frame -> frame.time().isBefore(liveFrom)),
                 submission.answerStage(),
-                (isSeveral ? PATIENCE_FOR_SEVERAL : MIN_PATIENCE).plusMillis(links));
+                (isBatch ? BATCH_WAIT_TIMEOUT : DEFAULT_WAIT_TIMEOUT).plusMillis(links));
     }
 
-    Letter toLetter(Topics topics, byte[] body) {
-        Letter letter = new Letter(topics.frames(topics.partitionOf(site)), site, body)
+    OutgoingRecord toRecord(ClusterTopics topics, byte[] body) {
+        OutgoingRecord outgoing = new OutgoingRecord(topics.frames(topics.partitionOf(site)), site, body)
                 .with(
                         "arrived",
                         BigDecimal.valueOf(TimeFormat.micros(arrived), 6).toPlainString())
                 .with("frames", frames)
                 .with("recording", isRecording ? "true" : null);
-        return answerWith == null
-                ? letter
-                : letter.with("wait", ApiSpelling.of(answerWith)).with("wait-ms", patience.toMillis());
+        return answerStage == null
+                ? outgoing
+                : outgoing.with("wait", ApiSpelling.of(answerStage)).with("wait-ms", waitTimeout.toMillis());
     }
 
-    static FrameRecord read(Received received) {
+    static FrameRecord read(IncomingRecord received) {
         received.checkVersion();
         return new FrameRecord(
                 received.site(),
@@ -76,11 +76,13 @@ record FrameRecord(
                 received.optional("wait")
                         .map(text -> PoseStage.parse("the header wait", text))
                         .orElse(null),
-                received.optional("wait-ms").isEmpty() ? MIN_PATIENCE : Duration.ofMillis(received.number("wait-ms")));
+                received.optional("wait-ms").isEmpty()
+                        ? DEFAULT_WAIT_TIMEOUT
+                        : Duration.ofMillis(received.number("wait-ms")));
     }
 
     boolean isAwaitedAt(Duration age) {
-        return answerWith != null && age.compareTo(patience) < 0;
+        return answerStage != null && age.compareTo(waitTimeout) < 0;
     }
 
     /** A clock that is ahead of this node's must not date frames in its future, where they would keep no order. */

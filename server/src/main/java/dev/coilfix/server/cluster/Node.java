@@ -12,24 +12,24 @@ import java.util.concurrent.Executor;
 record Node(
         ClusterSettings settings,
         SiteRegistry sites,
-        SiteSync siteSync,
+        SiteDatabasePoller siteSync,
         PipelineRegistry pipelines,
         ZoneOccupancyRegistry occupancies,
-        Heralds heralds,
+        ClusterPoseRelay heralds,
         OutputDispatcher outputs,
         List<WriteBehindStore> stores,
-        LocalRoutes routes,
-        ClusterMeters meters,
+        ForwardedRequestDispatcher routes,
+        ClusterMetrics meters,
         Executor workers) {
-    Clients clients() {
-        return new Clients(settings);
+    KafkaClientFactory clients() {
+        return new KafkaClientFactory(settings);
     }
 
     void flushStores() {
         stores.forEach(WriteBehindStore::flush);
     }
 
-    boolean isStale(Received received) {
+    boolean isStale(IncomingRecord received) {
         return received.age().compareTo(settings.staleAfter()) > 0;
     }
 }

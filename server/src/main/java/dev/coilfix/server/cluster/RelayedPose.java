@@ -31,7 +31,7 @@ final class RelayedPose implements PublishedPose {
         return new RelayedPose(pose.site(), pose.agent(), pose.stage(), pose.status(), pose.toBytes());
     }
 
-    static RelayedPose read(String site, Received received) {
+    static RelayedPose read(String site, IncomingRecord received) {
         return new RelayedPose(
                 site,
                 received.required("agent"),
@@ -40,8 +40,10 @@ final class RelayedPose implements PublishedPose {
                 received.value());
     }
 
-    Letter describe(Letter letter) {
-        return letter.with("agent", agent).with("stage", ApiSpelling.of(stage)).with("status", status);
+    OutgoingRecord addHeadersTo(OutgoingRecord outgoing) {
+        return outgoing.with("agent", agent)
+                .with("stage", ApiSpelling.of(stage))
+                .with("status", status);
     }
 
     RelayedPose asLost() {

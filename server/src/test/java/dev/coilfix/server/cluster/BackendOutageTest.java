@@ -1,6 +1,6 @@
 package dev.coilfix.server.cluster;
 
-import static dev.coilfix.server.cluster.Hall.frameAt;
+import static dev.coilfix.server.cluster.ClusterSamples.frameAt;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;

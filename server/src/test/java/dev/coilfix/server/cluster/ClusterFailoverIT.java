@@ -34,7 +34,7 @@ import org.junit.jupiter.api.io.TempDir;
 @Tag("cluster")
 @Timeout(value = 240, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ClusterFailoverIT {
-    private static final Duration PATIENCE = Duration.ofMinutes(1);
+    private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
     @TempDir
     Path folder;
@@ -42,33 +42,33 @@ class ClusterFailoverIT {
     private final TestKafka kafka = TestKafka.shared();
     private final Map<String, String> settings = kafka.newCluster();
     private final JarLauncher jar = new JarLauncher();
-    private final List<SiteLoad> loads = new ArrayList<>();
+    private final List<SiteLoadGenerator> loads = new ArrayList<>();
 
-    private record Node(Process process, ApiClient api) {}
+    private record NodeProcess(Process process, ApiClient api) {}
 
-    private Node start(String name) throws IOException {
+    private NodeProcess start(String name) throws IOException {
         settings.put("coilfix.cluster.node", name);
         Files.write(
                 folder.resolve(name + ".properties"),
                 settings.entrySet().stream().map(Object::toString).toList());
-        String[] words = {"serve", "--port", "0", "--config", name + ".properties"};
+        String[] arguments = {"serve", "--port", "0", "--config", name + ".properties"};
         // One packed node shows that Kafka's clients load from the jar as users run it.
-        Process process = name.equals("survivor") ? jar.startPacked(folder, words) : jar.start(folder, words);
-        return new Node(process, JarLauncher.awaitAddress(process));
+        Process process = name.equals("survivor") ? jar.startPacked(folder, arguments) : jar.start(folder, arguments);
+        return new NodeProcess(process, JarLauncher.awaitAddress(process));
     }
 
     @AfterEach
     void stopAll() {
-        loads.forEach(SiteLoad::close);
+        loads.forEach(SiteLoadGenerator::close);
         jar.close();
     }
 
-    private List<SiteLoad> hostedBy(Node node) {
+    private List<SiteLoadGenerator> hostedBy(NodeProcess node) {
         return loads.stream().filter(load -> node.api.hosts(load.site)).toList();
     }
 
-    private void awaitSpread(Node one, Node other) {
-        await().atMost(PATIENCE)
+    private void awaitSpread(NodeProcess one, NodeProcess other) {
+        await().atMost(TIMEOUT)
                 .until(() ->
                         Stream.of(one, other).allMatch(node -> node.api.metric("coilfix_cluster_partitions") == 2));
         assertThat(hostedBy(one)).isNotEmpty();
@@ -76,14 +76,14 @@ class ClusterFailoverIT {
                 .isNotEmpty()
                 .doesNotContainAnyElementsOf(hostedBy(one))
                 .hasSize(loads.size() - hostedBy(one).size());
-        awaitPosesAfter(Instant.now(), PATIENCE);
+        awaitPosesAfter(Instant.now(), TIMEOUT);
     }
 
-    private void awaitPosesAfter(Instant time, Duration most) {
-        await().atMost(most).until(() -> loads.stream().allMatch(load -> load.hasPoseAfter(time)));
+    private void awaitPosesAfter(Instant time, Duration timeout) {
+        await().atMost(timeout).until(() -> loads.stream().allMatch(load -> load.hasPoseAfter(time)));
     }
 
-    private static void signal(String name, Node node) throws Exception {
+    private static void signal(String name, NodeProcess node) throws Exception {
         assertThat(new ProcessBuilder("sh", "-c", "kill -" + name + " " + node.process.pid())
                         .start()
                         .waitFor())
@@ -92,14 +92,14 @@ class ClusterFailoverIT {
 
     @Test
     void sitesOutliveTheirNodeAndSpreadOutAgain() throws Exception {
-        Node survivor = start("survivor"), victim = start("victim");
-        IntStream.range(0, 8).forEach(i -> loads.add(new SiteLoad(survivor.api, "hall" + i)));
+        NodeProcess survivor = start("survivor"), victim = start("victim");
+        IntStream.range(0, 8).forEach(i -> loads.add(new SiteLoadGenerator(survivor.api, "hall" + i)));
         awaitSpread(survivor, victim);
         String job = CalibrationSamples.create(
                 survivor.api, hostedBy(victim).get(0).site, "", CalibrationSamples.frames(80, 6));
 
-        double skippedByTheDead = skippedBy(victim.api);
-        Upload cutOff = new Upload(survivor.api, victim.api);
+        double skippedByKilledNode = skippedBy(victim.api);
+        InFlightUpload cutOff = new InFlightUpload(survivor.api, victim.api);
         CalibrationSamples.awaitState(survivor.api, job, "running");
         Instant killed = Instant.now();
         victim.process.destroyForcibly().onExit().join();
@@ -110,28 +110,28 @@ class ClusterFailoverIT {
         CalibrationSamples.awaitState(survivor.api, job, "done");
         cutOff.assertFinishedBy(survivor.api);
 
-        Node again = start("victim");
+        NodeProcess again = start("victim");
         awaitSpread(survivor, again);
 
         // A node that only seems dead is the harder case: it wakes with old frames in hand, and agents that seem
         // silent.
-        Upload frozen = new Upload(survivor.api, again.api);
+        InFlightUpload frozen = new InFlightUpload(survivor.api, again.api);
         signal("STOP", again);
-        awaitPosesAfter(Instant.now().plusSeconds(1), PATIENCE);
+        awaitPosesAfter(Instant.now().plusSeconds(1), TIMEOUT);
         frozen.assertFinishedBy(survivor.api);
         Instant woken = Instant.now();
         signal("CONT", again);
-        await().atMost(PATIENCE)
+        await().atMost(TIMEOUT)
                 .until(() -> kafka.read(topic("poses")).stream()
                         .anyMatch(record -> record.timestamp() > woken.toEpochMilli()
                                 && record.value().equals("{\"node\":\"victim\"}")));
         awaitSpread(survivor, again);
 
-        loads.forEach(SiteLoad::stopSending);
-        await().atMost(PATIENCE)
+        loads.forEach(SiteLoadGenerator::stopSending);
+        await().atMost(TIMEOUT)
                 .untilAsserted(() -> assertEveryFrameIsAccountedFor(
-                        new ApiClient(List.of(survivor.api.address, again.api.address)), skippedByTheDead));
-        for (SiteLoad load : loads) {
+                        new ApiClient(List.of(survivor.api.address, again.api.address)), skippedByKilledNode));
+        for (SiteLoadGenerator load : loads) {
             load.assertTimeNeverRanBackwards();
             load.assertHistoryHasEachStreamedPoseOnce();
         }
@@ -145,7 +145,7 @@ class ClusterFailoverIT {
     }
 
     /** The topics are the witness, since a node's counters die with it. Each frame is known by its time. */
-    private void assertEveryFrameIsAccountedFor(ApiClient living, double skippedByTheDead) {
+    private void assertEveryFrameIsAccountedFor(ApiClient living, double skippedByKilledNode) {
         Map<String, String> outcomes = new HashMap<>();
         Set<String> solved = new HashSet<>();
         for (ConsumerRecord<String, String> record : kafka.read(topic("poses"))) {
@@ -164,7 +164,7 @@ class ClusterFailoverIT {
                 .map(record ->
                         record.key() + Samples.parse(record.value()).get("time").asString())
                 .collect(Collectors.toSet());
-        for (SiteLoad load : loads) {
+        for (SiteLoadGenerator load : loads) {
             String id = ApiClient.idOf(load.site);
             assertThat(load.statuses.values()).containsAnyOf(200).isSubsetOf(200, 202);
             load.outcomes.forEach((time, outcome) ->
@@ -176,7 +176,7 @@ class ClusterFailoverIT {
                     .isTrue());
         }
         assertThat(skipped).isNotEmpty();
-        assertThat(skippedBy(living) + skippedByTheDead).isGreaterThanOrEqualTo(skipped.size());
+        assertThat(skippedBy(living) + skippedByKilledNode).isGreaterThanOrEqualTo(skipped.size());
     }
 
     private double skippedBy(ApiClient nodes) {
@@ -186,7 +186,7 @@ class ClusterFailoverIT {
                 .sum();
     }
 
-    private void assertARevokedTokenIsRefusedBy(Node... nodes) throws Exception {
+    private void assertARevokedTokenIsRefusedBy(NodeProcess... nodes) throws Exception {
         String config = "survivor.properties";
         Process create = jar.start(folder, "token", "create", "wall", "--role", "read", "--config", config);
         String token = new String(create.getInputStream().readAllBytes(), UTF_8)

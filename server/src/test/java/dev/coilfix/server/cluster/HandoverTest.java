@@ -1,9 +1,9 @@
 package dev.coilfix.server.cluster;
 
-import static dev.coilfix.server.cluster.Hall.ZONES;
-import static dev.coilfix.server.cluster.Hall.frameAt;
-import static dev.coilfix.server.cluster.Hall.timeOf;
-import static dev.coilfix.server.cluster.Hall.timesOf;
+import static dev.coilfix.server.cluster.ClusterSamples.ZONES;
+import static dev.coilfix.server.cluster.ClusterSamples.frameAt;
+import static dev.coilfix.server.cluster.ClusterSamples.timeOf;
+import static dev.coilfix.server.cluster.ClusterSamples.timesOf;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -38,7 +38,7 @@ class HandoverTest {
 
     @Test
     void aHandoverKeepsPosesZonesAndOrderAndMqttHearsEachThingOnce() throws IOException {
-        List<String> heard = new CopyOnWriteArrayList<>();
+        List<String> messages = new CopyOnWriteArrayList<>();
         Mqtt3AsyncClient mqtt = Mqtt3Client.builder()
                 .identifier("cluster-test")
                 .serverAddress(TestBackends.broker())
@@ -46,8 +46,8 @@ class HandoverTest {
         mqtt.connect().join();
         mqtt.subscribeWith()
                 .topicFilter("fleet/#")
-                .callback(
-                        message -> heard.add(message.getTopic() + " " + new String(message.getPayloadAsBytes(), UTF_8)))
+                .callback(message ->
+                        messages.add(message.getTopic() + " " + new String(message.getPayloadAsBytes(), UTF_8)))
                 .send()
                 .join();
         try (TestCluster cluster = new TestCluster(
@@ -77,7 +77,7 @@ class HandoverTest {
                     .containsExactlyInAnyOrderElementsOf(
                             api.get(site + "/poses").poses());
 
-            await().until(() -> heard.stream()
+            await().until(() -> messages.stream()
                             .filter(line -> line.matches("fleet/status/node. .*online.*"))
                             .count()
                     == 2);
@@ -105,20 +105,20 @@ class HandoverTest {
 
             assertThat(survivor.get(site + "/agents/g0/history?limit=10000").poses())
                     .hasSize(5103);
-            Supplier<List<String>> crossings = () -> heard.stream()
+            Supplier<List<String>> zoneEvents = () -> messages.stream()
                     .filter(line -> line.startsWith(topics + "/zone-events") && line.contains("\"g0\""))
                     .map(line ->
                             Samples.parse(line.split(" ", 2)[1]).get("event").asString())
                     .toList();
-            await().until(() -> crossings.get().contains("exit"));
-            assertThat(crossings.get()).containsExactly("enter", "exit");
+            await().until(() -> zoneEvents.get().contains("exit"));
+            assertThat(zoneEvents.get()).containsExactly("enter", "exit");
 
             survivor.put(site, Samples.site().put("lostAfterMs", 100));
             await().until(() -> survivor.get(site + "/poses")
                     .json()
                     .findValuesAsString("status")
                     .equals(List.of("lost", "lost", "lost")));
-            await().until(() -> heard.stream()
+            await().until(() -> messages.stream()
                     .anyMatch(line -> line.startsWith(topics + "/agents/idle0/status") && line.contains("lost")));
         } finally {
             mqtt.disconnect().join();
@@ -127,14 +127,14 @@ class HandoverTest {
 
     @Test
     void anUploadHoldsUpNoLiveFrameAndGoesOnWhenItsSiteMoves() {
-        try (TestCluster cluster = new TestCluster(kafka, SlowFrames.SETTING, "true")) {
+        try (TestCluster cluster = new TestCluster(kafka, SlowRefinementObserver.SETTING, "true")) {
             TestServer slow = cluster.add();
-            cluster.settings.remove(SlowFrames.SETTING);
+            cluster.settings.remove(SlowRefinementObserver.SETTING);
             ApiClient api = cluster.add().api;
             String site = slow.api.newHostedSite();
             String solved = "coilfix_frames_total{site=\"" + ApiClient.idOf(site) + "\"}";
             CompletableFuture<ApiClient.Reply> upload = CompletableFuture.supplyAsync(
-                    () -> api.post(site + "/measurements?wait=refined", Samples.lines(600, Hall::recorded)));
+                    () -> api.post(site + "/measurements?wait=refined", Samples.lines(600, ClusterSamples::recorded)));
             await().until(() -> slow.api.metric(solved) > 2);
 
             api.post(site + "/measurements", frameAt(1).toString().replace("g0", "live"))
@@ -145,26 +145,29 @@ class HandoverTest {
             assertThat(timesOf(upload.join().poses())).containsExactly(timeOf(599));
             assertThat(api.metric(solved)).isBetween(1.0, 598.0);
             assertThat(timesOf(api.get(site + "/agents/g0/history").poses()))
-                    .isEqualTo(IntStream.range(0, 600).mapToObj(Hall::timeOf).toList());
+                    .isEqualTo(IntStream.range(0, 600)
+                            .mapToObj(ClusterSamples::timeOf)
+                            .toList());
         }
     }
 
     @Test
     void aRecordThatIsQueuedBehindAnInterruptedOneDoesNotOvertakeIt() throws Exception {
-        try (TestCluster cluster =
-                        new TestCluster(kafka, SlowFrames.SETTING, "true", "coilfix.cluster.stale-after", "1h");
+        try (TestCluster cluster = new TestCluster(
+                        kafka, SlowRefinementObserver.SETTING, "true", "coilfix.cluster.stale-after", "1h");
                 KafkaProducer<String, String> producer = kafka.producer()) {
             TestServer slow = cluster.add();
             String site = slow.api.newSite(Samples.site()), id = ApiClient.idOf(site);
             for (String body : List.of(
-                    Samples.lines(300, Hall::recorded), Hall.recorded(300).toString())) {
+                    Samples.lines(300, ClusterSamples::recorded),
+                    ClusterSamples.recorded(300).toString())) {
                 producer.send(new ProducerRecord<>(cluster.topic("frames"), id, body))
                         .get();
             }
             await().until(() -> !slow.api.get(site + "/poses").poses().isEmpty());
             cluster.stop(slow);
 
-            cluster.settings.remove(SlowFrames.SETTING);
+            cluster.settings.remove(SlowRefinementObserver.SETTING);
             ApiClient api = cluster.add().api;
             await().untilAsserted(() ->
                     assertThat(api.get(site + "/agents/g0/history").poses()).hasSize(301));

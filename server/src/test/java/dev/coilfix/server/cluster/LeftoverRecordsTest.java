@@ -1,8 +1,8 @@
 package dev.coilfix.server.cluster;
 
-import static dev.coilfix.server.cluster.Hall.ZONES;
-import static dev.coilfix.server.cluster.Hall.frameAt;
-import static dev.coilfix.server.cluster.Hall.timesOf;
+import static dev.coilfix.server.cluster.ClusterSamples.ZONES;
+import static dev.coilfix.server.cluster.ClusterSamples.frameAt;
+import static dev.coilfix.server.cluster.ClusterSamples.timesOf;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -48,7 +48,7 @@ class LeftoverRecordsTest {
             TestServer first = cluster.add();
             String site = first.api.newSite(Samples.site()), id = ApiClient.idOf(site);
             first.api
-                    .post(site + "/measurements", Samples.lines(10, Hall::recorded))
+                    .post(site + "/measurements", Samples.lines(10, ClusterSamples::recorded))
                     .poses();
             first.api
                     .post(
@@ -59,12 +59,17 @@ class LeftoverRecordsTest {
             List<ConsumerRecord<String, String>> posted = kafka.read(cluster.topic("frames"));
             for (int round = 1; round <= 10; round++) {
                 int from = 10 * round;
-                for (ConsumerRecord<String, String> like : posted) {
-                    String body = like.value().contains("live")
-                            ? like.value()
-                            : Samples.lines(10, i -> Hall.recorded(from + i));
+                for (ConsumerRecord<String, String> template : posted) {
+                    String body = template.value().contains("live")
+                            ? template.value()
+                            : Samples.lines(10, i -> ClusterSamples.recorded(from + i));
                     producer.send(new ProducerRecord<>(
-                                    like.topic(), null, System.currentTimeMillis() - 3000, id, body, like.headers()))
+                                    template.topic(),
+                                    null,
+                                    System.currentTimeMillis() - 3000,
+                                    id,
+                                    body,
+                                    template.headers()))
                             .get();
                 }
             }
@@ -84,7 +89,7 @@ class LeftoverRecordsTest {
             TestServer first = cluster.add();
             String site = first.api.newSite(Samples.site().set("zones", ZONES)), id = ApiClient.idOf(site);
             first.api
-                    .post(site + "/measurements", Samples.lines(3, Hall::recorded))
+                    .post(site + "/measurements", Samples.lines(3, ClusterSamples::recorded))
                     .poses();
             List<JsonNode> stored = first.api.get(site + "/agents/g0/history").poses();
             cluster.stop(first);
@@ -99,12 +104,12 @@ class LeftoverRecordsTest {
                     .filter(record -> TestKafka.header(record, "index").equals("2"))
                     .findFirst()
                     .orElseThrow();
-            Map<String, Map<String, String>> bookmarks = Map.of(
-                    Hall.recorded(2).toString(),
+            Map<String, Map<String, String>> checkpoints = Map.of(
+                    ClusterSamples.recorded(2).toString(),
                     Map.of("frames", "1", "index", "0", "last", "true"),
-                    Samples.lines(4, i -> Hall.recorded(i + 1)),
+                    Samples.lines(4, i -> ClusterSamples.recorded(i + 1)),
                     Map.of("frames", "4", "index", "1"));
-            for (String body : bookmarks.keySet()) {
+            for (String body : checkpoints.keySet()) {
                 long offset = producer.send(new ProducerRecord<>(
                                 cluster.topic("frames"), null, System.currentTimeMillis() - 6000, id, body))
                         .get()
@@ -112,7 +117,7 @@ class LeftoverRecordsTest {
                 Headers headers = new RecordHeaders(lastPose.headers().toArray())
                         .remove("last")
                         .add("offset", String.valueOf(offset).getBytes(UTF_8));
-                bookmarks.get(body).forEach((name, value) -> headers.add(name, value.getBytes(UTF_8)));
+                checkpoints.get(body).forEach((name, value) -> headers.add(name, value.getBytes(UTF_8)));
                 producer.send(new ProducerRecord<>(
                                 lastPose.topic(), lastPose.partition(), id, lastPose.value(), headers))
                         .get();
@@ -126,7 +131,9 @@ class LeftoverRecordsTest {
                     == 3);
             List<JsonNode> history = api.get(site + "/agents/g0/history").poses();
             assertThat(timesOf(history))
-                    .isEqualTo(IntStream.range(0, 5).mapToObj(Hall::timeOf).toList());
+                    .isEqualTo(IntStream.range(0, 5)
+                            .mapToObj(ClusterSamples::timeOf)
+                            .toList());
             assertThat(history).startsWith(stored.toArray(JsonNode[]::new));
             assertThat(api.get(site + "/zone-events").json().findValuesAsString("event"))
                     .containsExactly("enter");

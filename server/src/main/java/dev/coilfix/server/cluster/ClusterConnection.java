@@ -1,0 +1,110 @@
+package dev.coilfix.server.cluster;
+
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.common.TopicPartition;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/** Everything that this node keeps open to one set of topics. */
+final class ClusterConnection implements AutoCloseable {
+    private static final Duration START_TIMEOUT = Duration.ofSeconds(60), CATCH_UP_TIMEOUT = Duration.ofSeconds(1);
+
+    final ClusterTopics topics;
+    final FrameTopicConsumer frameConsumer;
+    final CallsTopicClient calls;
+    private final Admin admin;
+    private final List<PosePartitionState> ledgers;
+    private final ReplyCorrelator correlator = new ReplyCorrelator();
+    private final KafkaProducer<String, byte[]> requests;
+    private final KafkaProducer<String, byte[]> heartbeats;
+    private final PoseTopicConsumer poseConsumer;
+    private final Deque<Runnable> closers = new ArrayDeque<>();
+
+    /** Takes the time up to which an earlier connection has served this node's audiences. */
+    ClusterConnection(Node node, Admin admin, ClusterTopics topics, long servedUntilMs) {
+        this.admin = admin;
+        this.topics = topics;
+        ledgers = Stream.generate(() -> new PosePartitionState(node.outputs(), servedUntilMs))
+                .limit(topics.partitions())
+                .toList();
+        try {
+            requests = registerForClose(node.clients().requestProducer());
+            heartbeats = registerForClose(node.clients().heartbeatProducer());
+            KafkaProducer<String, byte[]> poses =
+                    registerForClose(node.clients().poseProducer());
+            frameConsumer = new FrameTopicConsumer(node, topics, ledgers, poses);
+            calls = new CallsTopicClient(node, topics, correlator, requests, frameConsumer);
+            poseConsumer = new PoseTopicConsumer(node, topics, ledgers, correlator, calls::take);
+            // The member's last poses are still to be read, so it goes first.
+            closers.push(poseConsumer::close);
+            closers.push(frameConsumer::close);
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    private KafkaProducer<String, byte[]> registerForClose(KafkaProducer<String, byte[]> producer) {
+        closers.push(() -> producer.close(Duration.ofMillis(500)));
+        return producer;
+    }
+
+    /** Reads up on the sites before it joins the group, so that it can take any of them over. */
+    void start() {
+        poseConsumer
+                .start()
+                .thenCompose(caughtUp -> calls.requestRecap())
+                .orTimeout(START_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
+        requests.partitionsFor(topics.frames(0).topic());
+        frameConsumer.start();
+    }
+
+    /** Waits for a write. A broker that is left alone still describes the topics, but takes none. */
+    void checkWrites() {
+        new OutgoingRecord(topics.calls(), null, new byte[0])
+                .with("type", "pulse")
+                .sendWith(heartbeats)
+                .join();
+    }
+
+    PosePartitionState partitionStateOf(String site) {
+        return ledgers.get(topics.partitionOf(site));
+    }
+
+    /** Hands frames to Kafka, and returns their receipt if it comes in time. */
+    Mono<IncomingRecord> send(FrameRecord frames, byte[] body) {
+        return correlator.send(frames.toRecord(topics, body), requests, frames.waitTimeout());
+    }
+
+    /** Completes once this node has read whatever any other has served of a site by now, or soon without that. */
+    Mono<Void> awaitCatchUp(String site) {
+        TopicPartition poses = topics.poses(topics.partitionOf(site));
+        return Mono.fromCompletionStage(() -> admin.listOffsets(Map.of(poses, OffsetSpec.latest()))
+                        .partitionResult(poses)
+                        .toCompletionStage()
+                        .thenApply(end -> end.offset()))
+                .flatMap(end -> Mono.fromFuture(partitionStateOf(site).whenReadUpTo(end)))
+                .timeout(CATCH_UP_TIMEOUT)
+                .onErrorComplete()
+                .publishOn(Schedulers.parallel());
+    }
+
+    void presumeAllAgentsLost() {
+        ledgers.forEach(PosePartitionState::presumeAllAgentsLost);
+    }
+
+    @Override
+    public void close() {
+        closers.forEach(Runnable::run);
+    }
+}

@@ -1,0 +1,55 @@
+package dev.coilfix.server.cluster;
+
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameReader;
+import dev.coilfix.server.pipeline.FrameIntake;
+import dev.coilfix.server.pipeline.FrameSubmission;
+import dev.coilfix.server.pipeline.IntakeResult;
+import dev.coilfix.server.pipeline.SitePipeline;
+import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.site.SiteRegistry;
+import java.util.List;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.stereotype.Service;
+import reactor.core.publisher.Mono;
+
+/** Checks frames here, hands them to Kafka, and answers from the receipt that their site's host writes. */
+@Service
+@Conditional(ServerMode.Cluster.class)
+class ClusterFrameIntake implements FrameIntake {
+    private final ClusterConnectionManager cluster;
+    private final SiteRegistry sites;
+    private final ClusterSettings settings;
+
+    ClusterFrameIntake(ClusterConnectionManager cluster, SiteRegistry sites, ClusterSettings settings) {
+        this.settings = settings;
+        this.cluster = cluster;
+        this.sites = sites;
+    }
+
+    @Override
+    public Mono<IntakeResult> submit(FrameSubmission submission) {
+        String site = submission.site();
+        FrameReader reader = FrameReader.ofRequest(
+                sites.get(site),
+                cluster.requireConnection().partitionStateOf(site).agentsOf(site),
+                submission.arrival().wallClock());
+        List<Frame> frames = submission.readFrames(reader);
+        if (frames.isEmpty()) {
+            return Mono.just(IntakeResult.NO_FRAMES);
+        }
+        if (submission.answerStage() != null) {
+            SitePipeline.checkStage(sites.get(site), submission.answerStage());
+        }
+        int count = frames.size();
+        Mono<IntakeResult> result = cluster.requireConnection()
+                .send(FrameRecord.of(submission, frames, settings.staleAfter()), submission.toBody(frames))
+                .map(receipt -> FrameReceiptJson.resultOf(receipt.value(), count))
+                .defaultIfEmpty(FrameReceiptJson.pending(count))
+                .map(answer -> answer.withEarlierWarnings(reader.warnings()))
+                .cache();
+        // The wait for the receipt must end, and release its ticket, even if the source never subscribes.
+        result.onErrorComplete().subscribe();
+        return result;
+    }
+}
