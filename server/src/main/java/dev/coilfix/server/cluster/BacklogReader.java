@@ -11,41 +11,50 @@ import org.apache.kafka.common.TopicPartition;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Deals with what partitions had piled up before this node took them, on a thread apart from their live records. */
+/**
+ * Reads what piled up in partitions before this node took them over: the backlog of frames, and the poses for the
+ * {@link HistoryBackfill}. It has a thread of its own, so that live records do not wait.
+ */
 final class BacklogReader implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(BacklogReader.class);
     private static final int MAX_IN_FLIGHT_RECORDS = 2000;
 
-    private final KafkaClientFactory clients;
     private final ExecutorService thread =
             Executors.newSingleThreadExecutor(WorkerThreads.daemonFactory("cluster-backlog-"));
+    private final KafkaClientFactory clients;
+    private final HistoryBackfill backfill;
 
-    BacklogReader(KafkaClientFactory clients) {
+    BacklogReader(KafkaClientFactory clients, HistoryBackfill backfill) {
         this.clients = clients;
+        this.backfill = backfill;
     }
 
-    void clear(HistoryBackfill salvage) {
-        thread.execute(salvage);
+    void backfillHistory(OwnershipTerm term, IncomingRecord lastEventOfPreviousHost) {
+        thread.execute(() -> backfill.run(term, lastEventOfPreviousHost));
     }
 
-    void clear(TopicPartition frames, long from, long end, PartitionProcessor processor, OwnershipTerm term) {
+    /** Submits the records from one offset up to, but not including, another to the processor as late records. */
+    void readFrames(TopicPartition frames, long from, long end, PartitionProcessor processor, OwnershipTerm term) {
         thread.execute(() -> {
             try (KafkaConsumer<String, byte[]> consumer = clients.standaloneConsumer("backlog")) {
                 consumer.assign(List.of(frames));
                 consumer.seek(frames, from);
                 while (term.isActive() && consumer.position(frames) < end) {
                     pollOnce(consumer, end, processor);
-                    processor.progress.advanceBacklog(consumer.position(frames));
+                    processor.offsets().advanceBacklog(consumer.position(frames));
                 }
             } catch (RuntimeException | OutOfMemoryError e) {
-                LOG.warn("The backlog of {} cannot be read, so its sites start again: {}", frames, e.toString());
+                LOG.warn(
+                        "The backlog of {} cannot be read, so this node will restart its sites: {}",
+                        frames,
+                        e.toString());
                 term.end();
             }
         });
     }
 
     private static void pollOnce(KafkaConsumer<String, byte[]> consumer, long end, PartitionProcessor processor) {
-        if (processor.progress.inFlightCount() > MAX_IN_FLIGHT_RECORDS
+        if (processor.offsets().inFlightCount() > MAX_IN_FLIGHT_RECORDS
                 || processor.bytesInFlight() > PartitionProcessor.MAX_BYTES_IN_FLIGHT) {
             LockSupport.parkNanos(PollingThread.POLL_TIMEOUT.toNanos());
             return;

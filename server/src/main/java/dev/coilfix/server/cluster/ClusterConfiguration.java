@@ -1,17 +1,10 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.output.OutputDispatcher;
-import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
-import dev.coilfix.server.pipeline.PipelineRegistry;
 import dev.coilfix.server.platform.ClusterNodeName;
 import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.platform.WorkerThreads;
-import dev.coilfix.server.platform.database.WriteBehindStore;
-import dev.coilfix.server.site.SiteRegistry;
-import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
@@ -35,18 +28,11 @@ class ClusterConfiguration {
 
     @Bean
     ClusterConnectionManager cluster(
+            KafkaClientFactory clients,
+            ClusterConnectionFactory connections,
+            SiteDatabasePoller sitePoller,
             ClusterSettings settings,
-            SiteRegistry sites,
-            SiteDatabasePoller siteSync,
-            PipelineRegistry pipelines,
-            ZoneOccupancyRegistry occupancies,
-            ClusterPoseRelay heralds,
-            OutputDispatcher outputs,
-            List<WriteBehindStore> stores,
-            ForwardedRequestDispatcher routes,
-            ClusterMetrics meters,
-            @Qualifier("clusterWorkers") ExecutorService workers) {
-        return new ClusterConnectionManager(new Node(
-                settings, sites, siteSync, pipelines, occupancies, heralds, outputs, stores, routes, meters, workers));
+            ClusterMetrics metrics) {
+        return new ClusterConnectionManager(clients, connections, sitePoller, settings, metrics);
     }
 }

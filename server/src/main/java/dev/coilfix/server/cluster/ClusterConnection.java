@@ -3,10 +3,8 @@ package dev.coilfix.server.cluster;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -22,28 +20,31 @@ final class ClusterConnection implements AutoCloseable {
     final FrameTopicConsumer frameConsumer;
     final CallsTopicClient calls;
     private final Admin admin;
-    private final List<PosePartitionState> ledgers;
+    private final PoseTopicState state;
     private final ReplyCorrelator correlator = new ReplyCorrelator();
     private final KafkaProducer<String, byte[]> requests;
     private final KafkaProducer<String, byte[]> heartbeats;
     private final PoseTopicConsumer poseConsumer;
     private final Deque<Runnable> closers = new ArrayDeque<>();
 
-    /** Takes the time up to which an earlier connection has served this node's audiences. */
-    ClusterConnection(Node node, Admin admin, ClusterTopics topics, long servedUntilMs) {
+    ClusterConnection(
+            Admin admin,
+            PoseTopicState state,
+            KafkaClientFactory clients,
+            FrameTopicConsumerFactory frameConsumers,
+            PoseTopicConsumerFactory poseConsumers,
+            CallsTopicHandler callHandler) {
         this.admin = admin;
-        this.topics = topics;
-        ledgers = Stream.generate(() -> new PosePartitionState(node.outputs(), servedUntilMs))
-                .limit(topics.partitions())
-                .toList();
+        this.state = state;
+        topics = state.topics();
         try {
-            requests = registerForClose(node.clients().requestProducer());
-            heartbeats = registerForClose(node.clients().heartbeatProducer());
-            KafkaProducer<String, byte[]> poses =
-                    registerForClose(node.clients().poseProducer());
-            frameConsumer = new FrameTopicConsumer(node, topics, ledgers, poses);
-            calls = new CallsTopicClient(node, topics, correlator, requests, frameConsumer);
-            poseConsumer = new PoseTopicConsumer(node, topics, ledgers, correlator, calls::take);
+            requests = registerForClose(clients.requestProducer());
+            heartbeats = registerForClose(clients.heartbeatProducer());
+            KafkaProducer<String, byte[]> poses = registerForClose(clients.poseProducer());
+            frameConsumer = frameConsumers.create(state, poses);
+            calls = new CallsTopicClient(state, correlator, requests);
+            poseConsumer =
+                    poseConsumers.create(state, correlator, call -> callHandler.handle(call, frameConsumer, calls));
             // The member's last poses are still to be read, so it goes first.
             closers.push(poseConsumer::close);
             closers.push(frameConsumer::close);
@@ -78,7 +79,7 @@ final class ClusterConnection implements AutoCloseable {
     }
 
     PosePartitionState partitionStateOf(String site) {
-        return ledgers.get(topics.partitionOf(site));
+        return state.partitionOf(site);
     }
 
     /** Hands frames to Kafka, and returns their receipt if it comes in time. */
@@ -100,7 +101,7 @@ final class ClusterConnection implements AutoCloseable {
     }
 
     void presumeAllAgentsLost() {
-        ledgers.forEach(PosePartitionState::presumeAllAgentsLost);
+        state.presumeAllAgentsLost();
     }
 
     @Override

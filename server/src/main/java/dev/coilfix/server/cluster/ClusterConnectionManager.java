@@ -2,7 +2,6 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.pipeline.PipelineRegistry;
-import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.SiteChangedEvent;
 import java.time.Duration;
 import java.util.Objects;
@@ -28,21 +27,30 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
     private static final Logger LOG = LoggerFactory.getLogger(ClusterConnectionManager.class);
     private static final Duration CHECK_INTERVAL = Duration.ofMillis(500), START_TIMEOUT = Duration.ofSeconds(30);
 
-    private final Node node;
+    private final KafkaClientFactory clients;
+    private final ClusterConnectionFactory connections;
+    private final SiteDatabasePoller sitePoller;
+    private final ClusterSettings settings;
+    private final ClusterMetrics metrics;
     private final PollingThread loop = new PollingThread("cluster", this::checkConnection, this::disconnect);
     private final CompletableFuture<Void> started = new CompletableFuture<>();
     private volatile @Nullable ClusterConnection connection;
     private volatile @Nullable String failure = "this node has not connected yet";
     private volatile boolean running;
     private @Nullable Admin admin;
-    private long servedUntilMs;
+    private long deliveredUntilMs;
 
-    ClusterConnectionManager(Node node) {
-        this.node = node;
-    }
-
-    static RefusalException unavailable(String cause) {
-        return new RefusalException(RefusalException.Reason.UNAVAILABLE, "Kafka cannot be used just now: " + cause);
+    ClusterConnectionManager(
+            KafkaClientFactory clients,
+            ClusterConnectionFactory connections,
+            SiteDatabasePoller sitePoller,
+            ClusterSettings settings,
+            ClusterMetrics metrics) {
+        this.clients = clients;
+        this.connections = connections;
+        this.sitePoller = sitePoller;
+        this.settings = settings;
+        this.metrics = metrics;
     }
 
     /** Returns the connection, even while Kafka does not answer. */
@@ -55,13 +63,13 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
     }
 
     ClusterConnection requireConnection() {
-        return healthyConnection().orElseThrow(() -> unavailable(String.valueOf(failure)));
+        return healthyConnection().orElseThrow(() -> KafkaRefusals.unavailable(String.valueOf(failure)));
     }
 
     private void checkConnection() {
         try {
             if (admin == null) {
-                admin = node.clients().admin();
+                admin = clients.admin();
             }
             if (connection == null) {
                 connect(admin);
@@ -94,8 +102,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
 
     @SuppressWarnings("FutureReturnValueIgnored") // The start waits only so long.
     private void connect(Admin client) {
-        ClusterConnection fresh = new ClusterConnection(
-                node, client, new TopicProvisioner(client, node.settings()).prepare(), servedUntilMs);
+        ClusterConnection fresh = connections.create(client, deliveredUntilMs);
         connection = fresh;
         try {
             fresh.start();
@@ -104,14 +111,14 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
             throw e;
         }
         updateFailure(null);
-        fresh.frameConsumer.ready.thenRun(() -> started.complete(null));
+        fresh.frameConsumer.whenReady().thenRun(() -> started.complete(null));
     }
 
     private void disconnect() {
         if (connection != null) {
             connection.close();
             connection = null;
-            servedUntilMs = System.currentTimeMillis();
+            deliveredUntilMs = System.currentTimeMillis();
         }
         if (admin != null) {
             admin.close(Duration.ZERO);
@@ -122,9 +129,9 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
     private void updateFailure(@Nullable String problem) {
         String before = failure;
         failure = problem;
-        node.meters().connected.set(problem == null ? 1 : 0);
+        metrics.connected.set(problem == null ? 1 : 0);
         if (running && !Objects.equals(problem, before) && (problem != null || started.isDone())) {
-            LOG.warn("Kafka at {}: {}", node.settings(), problem == null ? "it works again" : problem);
+            LOG.warn("Kafka at {}: {}", settings, problem == null ? "it works again" : problem);
         }
         if (before == null && problem != null) {
             connection().ifPresent(ClusterConnection::presumeAllAgentsLost);
@@ -150,7 +157,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
         if (problem != null) {
             health = Health.down().withDetail("error", problem);
         } else if (connection()
-                .filter(current -> current.frameConsumer.ready.isDone())
+                .filter(current -> current.frameConsumer.whenReady().isDone())
                 .isEmpty()) {
             health = Health.status("DEGRADED")
                     .withDetail(
@@ -159,8 +166,8 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
         } else {
             health = Health.up();
         }
-        return health.withDetail("node", node.settings().nodeName())
-                .withDetail("partitions", node.meters().partitions.get())
+        return health.withDetail("node", settings.nodeName())
+                .withDetail("partitions", metrics.partitions.get())
                 .build();
     }
 
@@ -168,7 +175,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
     @Override
     public void start() {
         running = true;
-        node.siteSync().start();
+        sitePoller.start();
         loop.start();
         started.completeOnTimeout(null, START_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
                 .join();
@@ -178,7 +185,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
     public void stop() {
         running = false;
         loop.close();
-        node.siteSync().stop();
+        sitePoller.stop();
     }
 
     @Override

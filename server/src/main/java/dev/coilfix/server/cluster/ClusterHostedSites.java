@@ -37,7 +37,7 @@ class ClusterHostedSites implements HostedSites {
             cluster.get()
                     .connection()
                     .ifPresent(current ->
-                            current.partitionStateOf(site).ignoredMessages.increment(site));
+                            current.partitionStateOf(site).ignoredMessages().increment(site));
         }
     }
 }

@@ -17,7 +17,7 @@ record FrameCheckpoint(long offset, int frames, int index, long frameNumber, boo
         return received.optional("index")
                 .map(present -> new FrameCheckpoint(
                         received.number("offset"),
-                        Math.toIntExact(received.number("frames")),
+                        Math.toIntExact(FrameRecord.frameCountOf(received)),
                         Math.toIntExact(received.number("index")),
                         received.number("frame"),
                         received.optional("last").isPresent()));

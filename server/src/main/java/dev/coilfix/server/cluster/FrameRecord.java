@@ -70,8 +70,7 @@ record FrameRecord(
                         .orElseGet(() -> Instant.ofEpochMilli(received.record().timestamp())),
                 received.optional("frames").isEmpty()
                         ? 1
-                        : (int) ParameterParser.between(
-                                "the header frames", (double) received.number("frames"), 1, 1e6),
+                        : (int) ParameterParser.between("the header frames", (double) frameCountOf(received), 1, 1e6),
                 received.optional("recording").isPresent(),
                 received.optional("wait")
                         .map(text -> PoseStage.parse("the header wait", text))
@@ -79,6 +78,21 @@ record FrameRecord(
                 received.optional("wait-ms").isEmpty()
                         ? DEFAULT_WAIT_TIMEOUT
                         : Duration.ofMillis(received.number("wait-ms")));
+    }
+
+    /** Reads the header that gives a record's number of frames. A {@link FrameCheckpoint} repeats it. */
+    static long frameCountOf(IncomingRecord received) {
+        return received.number("frames");
+    }
+
+    /** Says whether a record declares just one frame. Unlike {@link #read}, this accepts a malformed record. */
+    static boolean hasSingleFrame(IncomingRecord received) {
+        return received.optional("frames").orElse("1").equals("1");
+    }
+
+    /** Says whether a record's sender has asked for poses. Unlike {@link #read}, this accepts a malformed record. */
+    static boolean asksForPoses(IncomingRecord received) {
+        return received.optional("wait").isPresent();
     }
 
     boolean isAwaitedAt(Duration age) {

@@ -2,7 +2,9 @@ package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.ZoneEvent;
+import dev.coilfix.server.output.OutputDispatcher;
 import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.platform.ServerMode;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,31 +15,44 @@ import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
 import org.apache.kafka.common.TopicPartition;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.stereotype.Component;
 
 /**
- * Stores the poses and zone events that a partition's previous host published last, and may have died with.
- *
- * @param last the previous host's last event
+ * Gives history the last poses and zone events that a partition's previous host published, since that host may have
+ * died before it stored them.
  */
-record HistoryBackfill(Node node, OwnershipTerm term, IncomingRecord last) implements Runnable {
+@Component
+@Conditional(ServerMode.Cluster.class)
+class HistoryBackfill {
     private static final Logger LOG = LoggerFactory.getLogger(HistoryBackfill.class);
 
-    /** Ten times what a row waits for a database that keeps up. */
-    private static final Duration SPAN = Duration.ofSeconds(2);
+    /** How far back to read. It is ten times as long as a row waits to be written when the database keeps up. */
+    private static final Duration LOOKBACK = Duration.ofSeconds(2);
 
-    @Override
-    public void run() {
+    private final KafkaClientFactory clients;
+    private final SiteDatabasePoller sitePoller;
+    private final OutputDispatcher outputs;
+
+    HistoryBackfill(KafkaClientFactory clients, SiteDatabasePoller sitePoller, OutputDispatcher outputs) {
+        this.clients = clients;
+        this.sitePoller = sitePoller;
+        this.outputs = outputs;
+    }
+
+    /** Blocks until it has read up to {@code last}, the previous host's last event, or until the term has ended. */
+    void run(OwnershipTerm term, IncomingRecord last) {
         TopicPartition poses =
                 new TopicPartition(last.record().topic(), last.record().partition());
-        try (KafkaConsumer<String, byte[]> consumer = node.clients().standaloneConsumer("salvage")) {
+        try (KafkaConsumer<String, byte[]> consumer = clients.standaloneConsumer("salvage")) {
             OffsetAndTimestamp first = consumer.offsetsForTimes(
-                            Map.of(poses, last.record().timestamp() - SPAN.toMillis()))
+                            Map.of(poses, last.record().timestamp() - LOOKBACK.toMillis()))
                     .get(poses);
             if (first != null) {
                 consumer.assign(List.of(poses));
                 consumer.seek(poses, first.offset());
                 while (term.isActive() && consumer.position(poses) <= last.offset()) {
-                    keep(consumer.poll(PollingThread.POLL_TIMEOUT));
+                    store(consumer.poll(PollingThread.POLL_TIMEOUT), last);
                 }
             }
         } catch (RuntimeException e) {
@@ -45,24 +60,24 @@ record HistoryBackfill(Node node, OwnershipTerm term, IncomingRecord last) imple
         }
     }
 
-    private void keep(Iterable<ConsumerRecord<String, byte[]>> records) {
+    private void store(Iterable<ConsumerRecord<String, byte[]>> records, IncomingRecord last) {
         List<RelayedPose> poses = new ArrayList<>();
         List<ZoneEvent> zoneEvents = new ArrayList<>();
         for (ConsumerRecord<String, byte[]> record : records) {
             IncomingRecord event = new IncomingRecord(record);
             String type = event.optional("type").orElse("");
-            if (type.equals("pose") && stands(event)) {
+            if (type.equals("pose") && shouldStore(event, last)) {
                 poses.add(RelayedPose.read(event.site(), event));
-            } else if (type.equals("zone") && stands(event)) {
+            } else if (type.equals("zone") && shouldStore(event, last)) {
                 zoneEvents.add(ZoneEvent.read(Json.parseTrusted(event.value())));
             }
         }
-        node.outputs().dispatch(PoseOutput.Delivery.COMPLETE, output -> output.backfill(poses, zoneEvents));
+        outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.backfill(poses, zoneEvents));
     }
 
-    private boolean stands(IncomingRecord event) {
+    private boolean shouldStore(IncomingRecord event, IncomingRecord last) {
         return event.offset() <= last.offset()
                 && event.optional("term").equals(last.optional("term"))
-                && node.siteSync().exists(event.site(), event.number("incarnation"));
+                && sitePoller.exists(event.site(), event.number("incarnation"));
     }
 }

@@ -19,6 +19,11 @@ record IncomingRecord(ConsumerRecord<String, byte[]> record) {
         return IdFormat.check("the record's key", record.key());
     }
 
+    /** Returns the key without checking it, so that even malformed records can be grouped by it. */
+    String keyAsText() {
+        return String.valueOf(record.key());
+    }
+
     byte[] value() {
         return Objects.requireNonNullElse(record.value(), new byte[0]);
     }

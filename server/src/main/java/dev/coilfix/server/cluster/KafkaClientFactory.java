@@ -1,6 +1,7 @@
 package dev.coilfix.server.cluster;
 
 import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.platform.ServerMode;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,8 +21,12 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.stereotype.Component;
 
 /** Makes Kafka's clients. The operator's settings override the tuning here, but not what correctness rests on. */
+@Component
+@Conditional(ServerMode.Cluster.class)
 record KafkaClientFactory(ClusterSettings settings) {
     /** A request's largest body, and room for the headers. */
     static final int MAX_RECORD_BYTES = 33 << 20;

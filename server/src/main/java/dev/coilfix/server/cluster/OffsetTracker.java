@@ -5,7 +5,7 @@ import java.util.TreeSet;
 
 /** How far a partition of frames is dealt with. Its live records and its backlog are read apart, and end in any order. */
 final class OffsetTracker {
-    private final NavigableSet<Long> begin = new TreeSet<>();
+    private final NavigableSet<Long> inFlight = new TreeSet<>();
     private final long backlogEnd;
     private long backlogNext;
     private long liveNext;
@@ -16,12 +16,12 @@ final class OffsetTracker {
     }
 
     synchronized void begin(long offset) {
-        begin.add(offset);
+        inFlight.add(offset);
         liveNext = Math.max(liveNext, offset + 1);
     }
 
     synchronized void complete(long offset) {
-        begin.remove(offset);
+        inFlight.remove(offset);
     }
 
     /** Notes that every record of the backlog before an offset has been opened. */
@@ -32,7 +32,7 @@ final class OffsetTracker {
     /** Returns the offset before which every record is dealt with. */
     synchronized long completedBefore() {
         long unread = backlogNext < backlogEnd ? backlogNext : liveNext;
-        return begin.isEmpty() ? unread : Math.min(unread, begin.first());
+        return inFlight.isEmpty() ? unread : Math.min(unread, inFlight.first());
     }
 
     synchronized long backlogRemaining() {
@@ -40,6 +40,6 @@ final class OffsetTracker {
     }
 
     synchronized int inFlightCount() {
-        return begin.size();
+        return inFlight.size();
     }
 }

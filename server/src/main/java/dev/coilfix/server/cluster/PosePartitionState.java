@@ -1,56 +1,43 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.pose.ZoneEvent;
-import dev.coilfix.server.output.OutputDispatcher;
-import dev.coilfix.server.output.PoseOutput;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
-import reactor.core.scheduler.Schedulers;
 
-/** This node's reading of one partition of the poses topic: whose term it is, what stands, and which frames are dealt with. */
+/**
+ * What this node has learned from one partition of the poses topic: the current term, a snapshot of each site, which
+ * frame records have receipts, and how far the partition has been read. Every node keeps this for every partition, so
+ * that it can take any of them over. The consumer's thread updates it, and any thread may read it.
+ */
 final class PosePartitionState {
-    final ReceiptIndex receipts = new ReceiptIndex();
-    final IgnoredMqttMessageCounter ignoredMessages = new IgnoredMqttMessageCounter();
-    private final OutputDispatcher outputs;
-    private final LateEventConflator broadcast;
-    private final long silentBeforeMs;
-    private final Map<String, Entry> bySite = new HashMap<>();
-    private final NavigableMap<Long, CompletableFuture<Void>> waiting = new TreeMap<>();
+    private final ReceiptIndex receipts = new ReceiptIndex();
+    private final IgnoredMqttMessageCounter ignoredMessages = new IgnoredMqttMessageCounter();
+    private final OffsetWaiters waiters = new OffsetWaiters();
+    private final SiteEventApplier sites;
     private @Nullable IncomingRecord lastEvent;
     private @Nullable IncomingRecord lastEventBeforeTerm;
     private boolean termHasEvents;
-    private long position;
     private volatile long term = -1;
 
-    private static final class Entry {
-        final long incarnation;
-        final SiteSnapshot standing = new SiteSnapshot();
-        long newestMs;
-
-        Entry(long incarnation) {
-            this.incarnation = incarnation;
-        }
+    PosePartitionState(SiteEventApplier sites) {
+        this.sites = sites;
     }
 
-    /** Takes the time before which events have reached the audiences already. */
-    PosePartitionState(OutputDispatcher outputs, long silentBeforeMs) {
-        this.outputs = outputs;
-        broadcast = new LateEventConflator(outputs);
-        this.silentBeforeMs = silentBeforeMs;
+    ReceiptIndex receipts() {
+        return receipts;
     }
 
+    IgnoredMqttMessageCounter ignoredMessages() {
+        return ignoredMessages;
+    }
+
+    /** Returns the number of the newest term that has been seen in the partition, or -1 if there is none. */
     long term() {
         return term;
     }
 
-    /** Notes a record's term, and says whether it is the newest. */
+    /** Moves on to a record's term if that is newer. Returns false if it is older, so that the record is fenced off. */
     synchronized boolean acceptTerm(long recordTerm) {
         if (recordTerm > term) {
             lastEventBeforeTerm = lastEvent;
@@ -60,107 +47,56 @@ final class PosePartitionState {
         return recordTerm == term;
     }
 
-    /** Notes that a pose or another event of the newest term lies in this partition. */
+    /** Records that the partition has a pose or another event of the current term. */
     synchronized void recordEvent(IncomingRecord event) {
         if (!termHasEvents) {
-            // Its host is at work, so it has counted those.
+            // The new host is working, so it has already counted the messages that came while there was no host.
             ignoredMessages.clear();
         }
         termHasEvents = true;
         lastEvent = event;
     }
 
+    /** Returns the last event that an earlier host of the partition published. */
     synchronized Optional<IncomingRecord> lastEventBeforeTerm() {
         return Optional.ofNullable(lastEventBeforeTerm);
     }
 
     synchronized void applyEvent(String type, String site, long incarnation, IncomingRecord event, boolean late) {
-        Entry entry = bySite.get(site);
-        if (entry == null || entry.incarnation != incarnation) {
-            entry = new Entry(incarnation);
-            bySite.put(site, entry);
-        }
-        SiteSnapshot standing = entry.standing;
-        long id = LateEventConflator.eventIdOf(event), time = event.record().timestamp();
-        entry.newestMs = Math.max(entry.newestMs, time);
-        boolean isNews = time >= silentBeforeMs;
-        switch (type) {
-            case "pose", "pose-recap" -> {
-                RelayedPose pose = RelayedPose.read(site, event);
-                if (type.equals("pose")) {
-                    outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.publish(site, List.of(pose), id));
-                }
-                if (type.equals("pose") || !standing.hasPoseOfSameAgentAndStage(pose)) {
-                    standing.put(pose, time);
-                    if (isNews) {
-                        broadcast.publishPose(pose, id, late);
-                    }
-                }
-            }
-            case "zone", "zone-recap" -> {
-                ZoneEvent crossing = ZoneEvent.read(Json.parseTrusted(event.value()));
-                standing.put(crossing);
-                if (type.equals("zone")) {
-                    outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.publishZoneEvent(crossing, id));
-                }
-                if (isNews && type.equals("zone")) {
-                    broadcast.publishEvent(event.offset(), late, audience -> audience.publishZoneEvent(crossing, id));
-                }
-            }
-            case "forget" -> {
-                String agent = event.required("agent");
-                standing.forget(agent);
-                if (isNews) {
-                    broadcast.publishEvent(event.offset(), late, audience -> audience.forgetAgent(site, agent));
-                }
-            }
-            default -> {
-                // A later release may add types.
-            }
-        }
+        sites.apply(type, site, incarnation, event, late);
     }
 
     synchronized boolean hasEventNewerThan(String site, IncomingRecord event) {
-        Entry entry = bySite.get(site);
-        return entry != null && entry.newestMs > event.record().timestamp();
+        return sites.hasEventNewerThan(site, event);
     }
 
-    synchronized void advanceTo(long next, boolean atTheEnd) {
-        position = next;
-        if (atTheEnd) {
-            broadcast.flush();
+    /** Sets the consumer's position. Once the consumer has caught up, the buffered late events are delivered. */
+    synchronized void advanceTo(long nextOffset, boolean caughtUp) {
+        if (caughtUp) {
+            sites.flushLateEvents();
         }
-        Map<Long, CompletableFuture<Void>> due = waiting.headMap(next, true);
-        due.values().forEach(waiter -> waiter.completeAsync(() -> null, Schedulers.parallel()::schedule));
-        due.clear();
+        waiters.advanceTo(nextOffset);
     }
 
     /** Completes once every record before an offset has been read. */
     synchronized CompletableFuture<Void> whenReadUpTo(long offset) {
-        return position >= offset
-                ? CompletableFuture.completedFuture(null)
-                : waiting.computeIfAbsent(offset, key -> new CompletableFuture<>())
-                        .copy();
+        return waiters.whenReached(offset);
     }
 
+    /** Returns a copy of a site's snapshot, which is empty if nothing is known of that incarnation. */
     synchronized SiteSnapshot snapshotOf(String site, long incarnation) {
-        Entry entry = bySite.get(site);
-        return entry != null && entry.incarnation == incarnation ? entry.standing.copy() : new SiteSnapshot();
+        return sites.snapshotOf(site, incarnation);
     }
 
     synchronized List<String> agentsOf(String site) {
-        Entry entry = bySite.get(site);
-        return entry == null ? List.of() : entry.standing.agents();
+        return sites.agentsOf(site);
     }
 
     synchronized void removeSite(String site) {
-        bySite.remove(site);
+        sites.removeSite(site);
     }
 
-    /** Without Kafka no word of a loss can come, so this node tells its own audiences that every agent is lost. */
     synchronized void presumeAllAgentsLost() {
-        bySite.values().stream()
-                .flatMap(entry -> entry.standing.presumeAllLost().stream())
-                .forEach(pose -> broadcast.publishPose(pose, PoseOutput.NO_EVENT_ID, false));
+        sites.presumeAllAgentsLost();
     }
 }

@@ -1,13 +1,11 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.platform.RefusalException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.clients.producer.KafkaProducer;
-import org.apache.kafka.common.errors.RecordTooLargeException;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
@@ -27,18 +25,10 @@ final class ReplyCorrelator {
         Sinks.One<IncomingRecord> reply = Sinks.one();
         waiting.put(correlationId, reply);
         return Mono.fromFuture(request.with("ticket", correlationId).sendWith(producer), true)
-                .onErrorMap(ReplyCorrelator::notTaken)
+                .onErrorMap(KafkaRefusals::ofFailedSend)
                 .then(reply.asMono().timeout(timeout, Mono.empty()))
                 .publishOn(Schedulers.parallel())
                 .doFinally(signal -> waiting.remove(correlationId));
-    }
-
-    private static RefusalException notTaken(Throwable cause) {
-        return cause instanceof RecordTooLargeException
-                ? new RefusalException(
-                        RefusalException.Reason.TOO_LARGE,
-                        "the body is larger than Kafka's topic allows: send it in parts")
-                : ClusterConnectionManager.unavailable(String.valueOf(cause.getMessage()));
     }
 
     void complete(IncomingRecord reply) {

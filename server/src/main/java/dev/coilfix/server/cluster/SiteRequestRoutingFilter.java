@@ -109,8 +109,7 @@ class SiteRequestRoutingFilter implements WebFilter {
                     .repeat()
                     .doOnNext(tick -> cluster.requireConnection())
                     .then(Mono.never());
-            return Mono.firstWithSignal(
-                    connection.calls.forward(call, connection.partitionStateOf(call.site())), outage);
+            return Mono.firstWithSignal(connection.calls.forward(call), outage);
         });
         return (mayRetry ? attempt.switchIfEmpty(attempt) : attempt)
                 .switchIfEmpty(
