@@ -1,5 +1,9 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.cluster.kafka.ClusterMetrics;
+import dev.coilfix.server.cluster.kafka.ClusterSettings;
+import dev.coilfix.server.cluster.kafka.KafkaClientFactory;
+import dev.coilfix.server.cluster.state.SiteDatabasePoller;
 import dev.coilfix.server.platform.ClusterNodeName;
 import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.platform.WorkerThreads;

@@ -1,5 +1,19 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.cluster.forward.CallsTopicClient;
+import dev.coilfix.server.cluster.forward.CallsTopicHandler;
+import dev.coilfix.server.cluster.host.FrameTopicConsumer;
+import dev.coilfix.server.cluster.host.FrameTopicConsumerFactory;
+import dev.coilfix.server.cluster.kafka.ClusterTopics;
+import dev.coilfix.server.cluster.kafka.IncomingRecord;
+import dev.coilfix.server.cluster.kafka.KafkaClientFactory;
+import dev.coilfix.server.cluster.kafka.OutgoingRecord;
+import dev.coilfix.server.cluster.kafka.ReplyCorrelator;
+import dev.coilfix.server.cluster.record.FrameRecord;
+import dev.coilfix.server.cluster.state.PosePartitionState;
+import dev.coilfix.server.cluster.state.PoseTopicConsumer;
+import dev.coilfix.server.cluster.state.PoseTopicConsumerFactory;
+import dev.coilfix.server.cluster.state.PoseTopicState;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;

@@ -1,5 +1,12 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.cluster.forward.CallsTopicHandler;
+import dev.coilfix.server.cluster.host.FrameTopicConsumerFactory;
+import dev.coilfix.server.cluster.kafka.ClusterTopics;
+import dev.coilfix.server.cluster.kafka.KafkaClientFactory;
+import dev.coilfix.server.cluster.kafka.TopicProvisioner;
+import dev.coilfix.server.cluster.state.PoseTopicConsumerFactory;
+import dev.coilfix.server.cluster.state.PoseTopicState;
 import dev.coilfix.server.output.OutputDispatcher;
 import dev.coilfix.server.platform.ServerMode;
 import org.apache.kafka.clients.admin.Admin;

@@ -1,5 +1,12 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.cluster.kafka.ClusterMetrics;
+import dev.coilfix.server.cluster.kafka.ClusterSettings;
+import dev.coilfix.server.cluster.kafka.ClusterTopics;
+import dev.coilfix.server.cluster.kafka.KafkaClientFactory;
+import dev.coilfix.server.cluster.kafka.KafkaRefusals;
+import dev.coilfix.server.cluster.kafka.PollingThread;
+import dev.coilfix.server.cluster.state.SiteDatabasePoller;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.pipeline.PipelineRegistry;
 import dev.coilfix.server.site.SiteChangedEvent;

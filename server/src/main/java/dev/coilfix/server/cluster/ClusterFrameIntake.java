@@ -1,5 +1,8 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.cluster.kafka.ClusterSettings;
+import dev.coilfix.server.cluster.record.FrameReceiptJson;
+import dev.coilfix.server.cluster.record.FrameRecord;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.FrameIntake;

@@ -1,5 +1,6 @@
 package dev.coilfix.server.cluster;
 
+import dev.coilfix.server.cluster.host.PartitionOwnership;
 import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.site.HostedSites;
 import dev.coilfix.server.site.SiteRegistry;

@@ -2,6 +2,11 @@ package dev.coilfix.server.cluster;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.cluster.forward.CallsTopicClient;
+import dev.coilfix.server.cluster.host.PartitionOwnership;
+import dev.coilfix.server.cluster.record.ForwardedRequest;
+import dev.coilfix.server.cluster.record.ForwardedResponse;
+import dev.coilfix.server.cluster.state.SiteDatabasePoller;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.platform.web.HttpBodies;

@@ -1,0 +1,44 @@
+package dev.coilfix.server.cluster.host;
+
+import dev.coilfix.server.cluster.kafka.ClusterMetrics;
+import dev.coilfix.server.cluster.kafka.ClusterTopics;
+import dev.coilfix.server.cluster.kafka.StalenessCheck;
+import dev.coilfix.server.cluster.state.ReceiptIndex;
+import dev.coilfix.server.platform.ServerMode;
+import java.util.concurrent.Executor;
+import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.stereotype.Component;
+
+/** Creates the {@link PartitionProcessor} and its collaborators for each term in which this node owns a partition. */
+@Component
+@Conditional(ServerMode.Cluster.class)
+class PartitionProcessorFactory {
+    private final LateFramePolicy latePolicy;
+    private final FrameRecordSolver solver;
+    private final StalenessCheck staleness;
+    private final ClusterMetrics metrics;
+    private final Executor workers;
+
+    PartitionProcessorFactory(
+            LateFramePolicy latePolicy,
+            FrameRecordSolver solver,
+            StalenessCheck staleness,
+            ClusterMetrics metrics,
+            @Qualifier("clusterWorkers") Executor workers) {
+        this.latePolicy = latePolicy;
+        this.solver = solver;
+        this.staleness = staleness;
+        this.metrics = metrics;
+        this.workers = workers;
+    }
+
+    PartitionProcessor create(
+            ClusterTopics topics, OwnershipTerm term, OffsetTracker offsets, ReceiptIndex earlierTerms) {
+        FrameRecordRedirector redirector = new FrameRecordRedirector(topics, term, metrics);
+        ReceiptWriter receipts = new ReceiptWriter(term, offsets, earlierTerms, metrics);
+        FrameRecordHandler handler =
+                new FrameRecordHandler(term, earlierTerms, latePolicy, solver, redirector, receipts);
+        return new PartitionProcessor(offsets, handler, staleness, workers);
+    }
+}

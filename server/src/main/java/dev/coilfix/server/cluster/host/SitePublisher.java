@@ -1,0 +1,117 @@
+package dev.coilfix.server.cluster.host;
+
+import dev.coilfix.server.cluster.kafka.OutgoingRecord;
+import dev.coilfix.server.cluster.record.FrameCheckpoint;
+import dev.coilfix.server.cluster.record.RelayedPose;
+import dev.coilfix.server.cluster.state.SiteSnapshot;
+import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.format.pose.ZoneEvent;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Writes one hosted site's poses to the poses topic, and answers for those that it has inherited. */
+final class SitePublisher {
+    /** More than can wait for refinement. A frame that publishes nothing stays expected until a later one does. */
+    private static final int MAX_PENDING_CHECKPOINTS = 2048;
+
+    private final String site;
+    private final long incarnation;
+    private final OwnershipTerm term;
+    private final SiteSnapshot snapshot;
+
+    /** The inherited poses that the pipeline has not replaced. It does not know them, so it cannot announce their loss. */
+    private final Map<AgentStageKey, SiteSnapshot.PoseEntry> inheritedPoses = new LinkedHashMap<>();
+
+    /** The frames on their way to refinement, by number. */
+    private final NavigableMap<Long, FrameCheckpoint> pendingCheckpoints = new TreeMap<>();
+
+    private record AgentStageKey(String agent, PoseStage stage) {
+        AgentStageKey(PublishedPose pose) {
+            this(pose.agent(), pose.stage());
+        }
+    }
+
+    SitePublisher(String site, long incarnation, OwnershipTerm term, SiteSnapshot inherited) {
+        this.site = site;
+        this.incarnation = incarnation;
+        this.term = term;
+        snapshot = inherited.copy();
+        inherited.poseEntries().stream()
+                .filter(each -> !each.pose().lost())
+                .forEach(each -> inheritedPoses.put(new AgentStageKey(each.pose()), each));
+    }
+
+    synchronized void expectFrame(FrameCheckpoint frame) {
+        pendingCheckpoints.put(frame.frameNumber(), frame);
+        if (pendingCheckpoints.size() > MAX_PENDING_CHECKPOINTS) {
+            pendingCheckpoints.pollFirstEntry();
+        }
+    }
+
+    /** Publishes poses that a pipeline gives together. It takes the number of the first one's frame. */
+    synchronized void publish(List<RelayedPose> poses, long frame) {
+        FrameCheckpoint checkpoint = poses.get(0).stage() == PoseStage.REFINED ? pendingCheckpoints.get(frame) : null;
+        for (int i = 0; i < poses.size(); i++) {
+            OutgoingRecord outgoing = registerPose(poses.get(i));
+            if (checkpoint != null && i == poses.size() - 1) {
+                checkpoint.asComplete().addHeadersTo(outgoing);
+                pendingCheckpoints.headMap(frame, true).clear();
+            } else if (checkpoint != null && i == 0) {
+                checkpoint.addHeadersTo(outgoing);
+            }
+            term.send(outgoing);
+        }
+    }
+
+    private OutgoingRecord registerPose(RelayedPose pose) {
+        inheritedPoses.remove(new AgentStageKey(pose));
+        snapshot.put(pose, System.currentTimeMillis());
+        return pose.addHeadersTo(newRecord("pose", pose.toBytes()));
+    }
+
+    synchronized void publish(ZoneEvent event) {
+        snapshot.put(event);
+        term.send(newRecord("zone", Json.toBytes(event.toJson()))
+                .with("agent", event.where().agent()));
+    }
+
+    synchronized void forgetAgent(String agent) {
+        publishInheritedAsLost(entry -> entry.pose().agent().equals(agent));
+        snapshot.forget(agent);
+        term.send(
+                newRecord("forget", Json.toBytes(Json.object().put("site", site).put("agent", agent)))
+                        .with("agent", agent));
+    }
+
+    synchronized void publishLostInheritedAgents(@Nullable Duration lostAfter) {
+        long now = System.currentTimeMillis();
+        publishInheritedAsLost(entry -> entry.isOverdue(now, lostAfter));
+    }
+
+    private void publishInheritedAsLost(Predicate<SiteSnapshot.PoseEntry> which) {
+        inheritedPoses.values().stream()
+                .filter(which)
+                .toList()
+                .forEach(entry -> term.send(registerPose(entry.pose().asLost())));
+    }
+
+    /** Repeats all that stands, for a node that has just started and has read only the end of the topic. */
+    synchronized void publishRecap() {
+        snapshot.poses().forEach(pose -> term.send(pose.addHeadersTo(newRecord("pose-recap", pose.toBytes()))));
+        snapshot.zoneEntries().forEach(entry -> term.send(newRecord("zone-recap", Json.toBytes(entry.toJson()))));
+    }
+
+    private OutgoingRecord newRecord(String type, byte[] value) {
+        return term.newRecord(type, site, value)
+                .with("incarnation", incarnation)
+                .with("sent-ms", System.currentTimeMillis());
+    }
+}

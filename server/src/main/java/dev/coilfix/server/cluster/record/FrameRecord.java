@@ -1,0 +1,111 @@
+package dev.coilfix.server.cluster.record;
+
+import dev.coilfix.server.cluster.kafka.ClusterTopics;
+import dev.coilfix.server.cluster.kafka.IncomingRecord;
+import dev.coilfix.server.cluster.kafka.OutgoingRecord;
+import dev.coilfix.server.format.ApiSpelling;
+import dev.coilfix.server.format.ParameterParser;
+import dev.coilfix.server.format.TimeFormat;
+import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.pipeline.ArrivalTime;
+import dev.coilfix.server.pipeline.FrameSubmission;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A record of the frames topic.
+ *
+ * @param isRecording whether its frames were old already when they arrived, so that nobody takes them for live ones
+ * @param answerStage the stage whose poses its sender is waiting for, if it is
+ * @param waitTimeout how long that sender waits
+ */
+public record FrameRecord(
+        String site,
+        Instant arrived,
+        int frames,
+        boolean isRecording,
+        @Nullable PoseStage answerStage,
+        Duration waitTimeout) {
+    private static final Duration DEFAULT_WAIT_TIMEOUT = Duration.ofSeconds(5);
+
+    /** It outlasts a node's death, since the next host may finish a body of several frames. */
+    private static final Duration BATCH_WAIT_TIMEOUT = Duration.ofSeconds(20);
+
+    /** A large body takes its time, so its sender waits a millisecond longer for each link. */
+    public static FrameRecord of(FrameSubmission submission, List<Frame> frames, Duration staleAfter) {
+        boolean isBatch = frames.size() > 1;
+        Instant liveFrom = submission.arrival().wallClock().minus(staleAfter);
+        long links = frames.stream()
+                .mapToLong(frame -> Math.max(1, frame.readings().size()))
+                .sum();
+        return new FrameRecord(
+                submission.site(),
+                submission.arrival().wallClock(),
+                frames.size(),
+                isBatch && frames.stream().allMatch(frame -> frame.time().isBefore(liveFrom)),
+                submission.answerStage(),
+                (isBatch ? BATCH_WAIT_TIMEOUT : DEFAULT_WAIT_TIMEOUT).plusMillis(links));
+    }
+
+    public OutgoingRecord toRecord(ClusterTopics topics, byte[] body) {
+        OutgoingRecord outgoing = new OutgoingRecord(topics.frames(topics.partitionOf(site)), site, body)
+                .with(
+                        "arrived",
+                        BigDecimal.valueOf(TimeFormat.micros(arrived), 6).toPlainString())
+                .with("frames", frames)
+                .with("recording", isRecording ? "true" : null);
+        return answerStage == null
+                ? outgoing
+                : outgoing.with("wait", ApiSpelling.of(answerStage)).with("wait-ms", waitTimeout.toMillis());
+    }
+
+    public static FrameRecord read(IncomingRecord received) {
+        received.checkVersion();
+        return new FrameRecord(
+                received.site(),
+                received.optional("arrived")
+                        .map(text -> TimeFormat.parse("the header arrived", text))
+                        .orElseGet(() -> Instant.ofEpochMilli(received.record().timestamp())),
+                received.optional("frames").isEmpty()
+                        ? 1
+                        : (int) ParameterParser.between("the header frames", (double) frameCountOf(received), 1, 1e6),
+                received.optional("recording").isPresent(),
+                received.optional("wait")
+                        .map(text -> PoseStage.parse("the header wait", text))
+                        .orElse(null),
+                received.optional("wait-ms").isEmpty()
+                        ? DEFAULT_WAIT_TIMEOUT
+                        : Duration.ofMillis(received.number("wait-ms")));
+    }
+
+    /** Reads the header that gives a record's number of frames. A {@link FrameCheckpoint} repeats it. */
+    static long frameCountOf(IncomingRecord received) {
+        return received.number("frames");
+    }
+
+    /** Says whether a record declares just one frame. Unlike {@link #read}, this accepts a malformed record. */
+    public static boolean hasSingleFrame(IncomingRecord received) {
+        return received.optional("frames").orElse("1").equals("1");
+    }
+
+    /** Says whether a record's sender has asked for poses. Unlike {@link #read}, this accepts a malformed record. */
+    public static boolean asksForPoses(IncomingRecord received) {
+        return received.optional("wait").isPresent();
+    }
+
+    public boolean isAwaitedAt(Duration age) {
+        return answerStage != null && age.compareTo(waitTimeout) < 0;
+    }
+
+    /** A clock that is ahead of this node's must not date frames in its future, where they would keep no order. */
+    public ArrivalTime arrival() {
+        ArrivalTime now = ArrivalTime.now();
+        Duration since = Duration.between(arrived, now.wallClock());
+        return since.isNegative() ? now : new ArrivalTime(arrived, now.nanos() - TimeUnit.NANOSECONDS.convert(since));
+    }
+}

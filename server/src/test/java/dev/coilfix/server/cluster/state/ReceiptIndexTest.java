@@ -1,0 +1,38 @@
+package dev.coilfix.server.cluster.state;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+
+class ReceiptIndexTest {
+    private final ReceiptIndex receipts = new ReceiptIndex();
+
+    private static long[] receipted(ReceiptIndex receipts) {
+        return LongStream.range(0, 10).filter(receipts::hasReceipt).toArray();
+    }
+
+    @Test
+    void receiptsThatCrossTakeNoneBack() {
+        receipts.addReceipt(3, 3, 1);
+        receipts.addReceipt(5, 1, 1);
+        assertThat(receipted(receipts)).containsExactly(0, 1, 2, 3, 5);
+    }
+
+    @Test
+    void aTopicThatIsMadeAnewStartsFromItsOwnOffsets() {
+        receipts.addReceipt(500, 500, 1);
+        assertThat(receipted(receipts.copyBefore(0))).isEmpty();
+        receipts.addReceipt(0, 0, 2);
+        assertThat(receipted(receipts.copyBefore(10))).containsExactly(0);
+    }
+
+    @Test
+    void aNodeThatStartsLateLearnsOfTheReceiptsBehindAnOpenRecord() {
+        receipts.addReceipt(3, 2, 1);
+        ReceiptIndex late = new ReceiptIndex();
+        late.addReceipt(5, 2, 1);
+        late.addRecap(receipts.toRecap());
+        assertThat(receipted(late)).containsExactly(0, 1, 3, 5);
+    }
+}
