@@ -14,6 +14,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 
+/** Declares the beans of a cluster node that are not components. */
 @Configuration(proxyBeanMethods = false)
 @Conditional(ServerMode.Cluster.class)
 @EnableConfigurationProperties(ClusterSettings.class)
@@ -23,13 +24,17 @@ class ClusterConfiguration {
         return new ClusterNodeName(settings.nodeName());
     }
 
-    /** Its queue holds at most one record per site. Spare threads keep quick sites moving while slow ones fill the cores. */
+    /**
+     * Creates the pool that handles frame records. Its queue holds at most one record per site. Spare threads keep
+     * quick sites moving while slow ones fill the cores.
+     */
     @Bean(destroyMethod = "shutdown", defaultCandidate = false)
     ExecutorService clusterWorkers() {
         return Executors.newFixedThreadPool(
                 Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemonFactory("cluster-frames-"));
     }
 
+    /** The bean's name is the name of its component in /actuator/health. */
     @Bean
     ClusterConnectionManager cluster(
             KafkaClientFactory clients,

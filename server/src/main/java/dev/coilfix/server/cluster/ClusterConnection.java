@@ -26,7 +26,7 @@ import org.apache.kafka.common.TopicPartition;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** Everything that this node keeps open to one set of topics. */
+/** The producers, consumers and state that this node holds for one set of topics. It is replaced when they change. */
 final class ClusterConnection implements AutoCloseable {
     private static final Duration START_TIMEOUT = Duration.ofSeconds(60), CATCH_UP_TIMEOUT = Duration.ofSeconds(1);
 
@@ -59,7 +59,7 @@ final class ClusterConnection implements AutoCloseable {
             calls = new CallsTopicClient(state, correlator, requests);
             poseConsumer =
                     poseConsumers.create(state, correlator, call -> callHandler.handle(call, frameConsumer, calls));
-            // The member's last poses are still to be read, so it goes first.
+            // The frame consumer is closed first, because the pose consumer must still read its last poses.
             closers.push(poseConsumer::close);
             closers.push(frameConsumer::close);
         } catch (RuntimeException e) {
@@ -73,7 +73,7 @@ final class ClusterConnection implements AutoCloseable {
         return producer;
     }
 
-    /** Reads up on the sites before it joins the group, so that it can take any of them over. */
+    /** Catches up on the poses topic before joining the group, so that this node can take any site over. */
     void start() {
         poseConsumer
                 .start()
@@ -84,7 +84,10 @@ final class ClusterConnection implements AutoCloseable {
         frameConsumer.start();
     }
 
-    /** Waits for a write. A broker that is left alone still describes the topics, but takes none. */
+    /**
+     * Writes a heartbeat and waits until it is stored. Describing the topics is not enough of a check: a broker without
+     * enough in-sync replicas still does that, but accepts no writes.
+     */
     void checkWrites() {
         new OutgoingRecord(topics.calls(), null, new byte[0])
                 .with("type", "pulse")
@@ -96,12 +99,15 @@ final class ClusterConnection implements AutoCloseable {
         return state.partitionOf(site);
     }
 
-    /** Hands frames to Kafka, and returns their receipt if it comes in time. */
+    /** Writes frames to the frames topic, and returns their receipt if it comes in time. */
     Mono<IncomingRecord> send(FrameRecord frames, byte[] body) {
         return correlator.send(frames.toRecord(topics, body), requests, frames.waitTimeout());
     }
 
-    /** Completes once this node has read whatever any other has served of a site by now, or soon without that. */
+    /**
+     * Completes once this node has read all that a site has published so far, and so all that another node can have
+     * served. It also completes after a short timeout.
+     */
     Mono<Void> awaitCatchUp(String site) {
         TopicPartition poses = topics.poses(topics.partitionOf(site));
         return Mono.fromCompletionStage(() -> admin.listOffsets(Map.of(poses, OffsetSpec.latest()))

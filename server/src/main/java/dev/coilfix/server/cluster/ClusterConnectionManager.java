@@ -29,7 +29,11 @@ import org.springframework.context.event.EventListener;
 import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.annotation.Order;
 
-/** Keeps this node connected. It starts without Kafka, watches for it, and starts afresh if the topics are replaced. */
+/**
+ * Keeps this node connected to Kafka, and reports the connection's health. The server starts even if Kafka is down. A
+ * background thread checks Kafka twice a second, and makes a new connection if the topics have been recreated or have
+ * gained partitions.
+ */
 final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator {
     private static final Logger LOG = LoggerFactory.getLogger(ClusterConnectionManager.class);
     private static final Duration CHECK_INTERVAL = Duration.ofMillis(500), START_TIMEOUT = Duration.ofSeconds(30);
@@ -107,7 +111,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
         }
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored") // The start waits only so long.
+    @SuppressWarnings("FutureReturnValueIgnored") // start() has its own timeout.
     private void connect(Admin client) {
         ClusterConnection fresh = connections.create(client, deliveredUntilMs);
         connection = fresh;
@@ -145,7 +149,10 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
         }
     }
 
-    /** After the streams' logs, so that a new site has its log before its pipeline can publish. */
+    /**
+     * Runs after the listener that creates the SSE event logs, so that a new site has its log before its pipeline can
+     * publish.
+     */
     @EventListener
     @Order(0)
     void on(SiteChangedEvent change) {
@@ -169,7 +176,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
             health = Health.status("DEGRADED")
                     .withDetail(
                             "error",
-                            "this node has yet to join the group and take up its partitions: if that lasts, see its log");
+                            "this node has not yet joined the consumer group and taken over its partitions: if this persists, see its log");
         } else {
             health = Health.up();
         }
@@ -178,7 +185,10 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
                 .build();
     }
 
-    /** Waits until the node is at work or has failed to be, so that its first requests are served like any others. */
+    /**
+     * Waits until the node has taken over its partitions or has failed to connect, so that its first requests are
+     * served like any others.
+     */
     @Override
     public void start() {
         running = true;

@@ -16,7 +16,10 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
 
-/** Checks frames here, hands them to Kafka, and answers from the receipt that their site's host writes. */
+/**
+ * Accepts frames in a cluster. It validates them on this node, writes them to the frames topic, and answers the sender
+ * from the receipt that the site's host writes.
+ */
 @Service
 @Conditional(ServerMode.Cluster.class)
 class ClusterFrameIntake implements FrameIntake {
@@ -51,7 +54,7 @@ class ClusterFrameIntake implements FrameIntake {
                 .defaultIfEmpty(FrameReceiptJson.pending(count))
                 .map(answer -> answer.withEarlierWarnings(reader.warnings()))
                 .cache();
-        // The wait for the receipt must end, and release its ticket, even if the source never subscribes.
+        // The wait for the receipt must end, and release its correlation id, even if the source never subscribes.
         result.onErrorComplete().subscribe();
         return result;
     }

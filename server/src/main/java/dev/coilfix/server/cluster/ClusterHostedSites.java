@@ -10,14 +10,17 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Component;
 import org.springframework.util.function.SingletonSupplier;
 
-/** A node hosts the sites of the partitions that it owns. */
+/** Says which sites a cluster node hosts: those of the partitions that it owns. */
 @Component
 @Conditional(ServerMode.Cluster.class)
 class ClusterHostedSites implements HostedSites {
     private final Supplier<ClusterConnectionManager> cluster;
     private final SiteRegistry sites;
 
-    /** The cluster needs the outputs and some of them need this class, so the cluster is looked up on first use. */
+    /**
+     * The connection manager needs the outputs, and some outputs need this class, so the manager is looked up on first
+     * use.
+     */
     ClusterHostedSites(ObjectProvider<ClusterConnectionManager> cluster, SiteRegistry sites) {
         this.cluster = SingletonSupplier.of(cluster::getObject)::obtain;
         this.sites = sites;

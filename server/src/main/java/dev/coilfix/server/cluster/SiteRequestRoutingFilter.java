@@ -31,8 +31,9 @@ import org.springframework.web.util.pattern.PathPatternParser;
 import reactor.core.publisher.Mono;
 
 /**
- * Makes every node answer a site's requests as a server on its own would. It is the last filter, so a request that
- * gets here is authorised.
+ * Makes every node answer a site's requests as a standalone server would. Depending on the path, it forwards the
+ * request to the site's host, or first brings this node up to date. It is the last filter, so a request that gets here
+ * has been authorised.
  */
 @Component
 @Conditional(ServerMode.Cluster.class)
@@ -42,11 +43,14 @@ class SiteRequestRoutingFilter implements WebFilter {
     private static final Pattern INGEST_PATHS = Pattern.compile("/(measurements|touchstone|solve)");
     private static final Pattern POSE_PATHS = Pattern.compile("/poses(/stream)?");
 
-    /** Their answers are in the database, once the host has written them, and may be too long for a record. */
+    /**
+     * These are answered from the database, after the host has flushed its writes. They are not forwarded, because the
+     * response may be too large for a Kafka record.
+     */
     private static final Pattern DATABASE_PATHS =
             Pattern.compile("/(history|zone-events|agents/[^/]+/history|(recordings|calibrations)/[^/]+/frames)");
 
-    /** They need what the host keeps in memory beside the pipeline. */
+    /** These need state that only the host has in memory, so they are forwarded to it. */
     private static final Pattern HOST_ONLY_PATHS = Pattern.compile(
             "/(activity|zones|link-health|anchor-health|agents/[^/]+/pivot|(recordings|calibrations)(/.*)?)");
 

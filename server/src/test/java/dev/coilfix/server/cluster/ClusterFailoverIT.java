@@ -30,7 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Two server processes, a real broker and a real PostgreSQL, with eight sites under steady load. */
+/** Kills and freezes nodes, with two server processes, a real broker, a real PostgreSQL and eight loaded sites. */
 @Tag("cluster")
 @Timeout(value = 240, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ClusterFailoverIT {
@@ -113,8 +113,8 @@ class ClusterFailoverIT {
         NodeProcess again = start("victim");
         awaitSpread(survivor, again);
 
-        // A node that only seems dead is the harder case: it wakes with old frames in hand, and agents that seem
-        // silent.
+        // A node that only seems dead is the harder case: it wakes up with old frames in flight, and with agents that
+        // seem to have gone silent.
         InFlightUpload frozen = new InFlightUpload(survivor.api, again.api);
         signal("STOP", again);
         awaitPosesAfter(Instant.now().plusSeconds(1), TIMEOUT);
@@ -144,7 +144,7 @@ class ClusterFailoverIT {
         return settings.get("coilfix.cluster.name") + "." + name;
     }
 
-    /** The topics are the witness, since a node's counters die with it. Each frame is known by its time. */
+    /** Checks against the topics, because a node's counters die with it. Each frame is identified by its time. */
     private void assertEveryFrameIsAccountedFor(ApiClient living, double skippedByKilledNode) {
         Map<String, String> outcomes = new HashMap<>();
         Set<String> solved = new HashSet<>();

@@ -7,7 +7,7 @@ import java.util.List;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** What the cluster's tests send: an agent that moves along x, into and out of a zone. */
+/** Sample data for the cluster's tests: frames of an agent that moves along x, into and out of a zone. */
 final class ClusterSamples {
     static final JsonNode ZONES = Samples.parse(
             "[{\"id\": \"left\", \"box\": {\"min\": {\"x\": 0, \"y\": 0, \"z\": 0}, \"max\": {\"x\": 0.75, \"y\": 2, \"z\": 2}}}]");

@@ -30,14 +30,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import tools.jackson.databind.JsonNode;
 
-/** What a site keeps when it moves. The tests tagged "api" run on a cluster too. */
+/** Tests what a site keeps when it moves to another node. The tests tagged "api" run on a cluster too. */
 @Tag("cluster")
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class HandoverTest {
     private final TestKafka kafka = TestKafka.shared();
 
     @Test
-    void aHandoverKeepsPosesZonesAndOrderAndMqttHearsEachThingOnce() throws IOException {
+    void aHandoverKeepsPosesZonesAndOrderAndMqttGetsEachEventOnce() throws IOException {
         List<String> messages = new CopyOnWriteArrayList<>();
         Mqtt3AsyncClient mqtt = Mqtt3Client.builder()
                 .identifier("cluster-test")
@@ -68,7 +68,7 @@ class HandoverTest {
                                     .replace("g0", "idle0")
                                     .replace("g1", "idle1"))
                     .poses();
-            // They push the idle agents out of the part of the topic that a new node reads.
+            // These frames push the idle agents' poses out of the part of the topic that a new node reads.
             api.post(site + "/measurements", Samples.lines(5100, i -> frameAt(0.5)))
                     .poses();
             cluster.add();
@@ -126,7 +126,7 @@ class HandoverTest {
     }
 
     @Test
-    void anUploadHoldsUpNoLiveFrameAndGoesOnWhenItsSiteMoves() {
+    void anUploadDelaysNoLiveFrameAndContinuesWhenItsSiteMoves() {
         try (TestCluster cluster = new TestCluster(kafka, SlowRefinementObserver.SETTING, "true")) {
             TestServer slow = cluster.add();
             cluster.settings.remove(SlowRefinementObserver.SETTING);

@@ -8,7 +8,7 @@ import dev.coilfix.server.Samples;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 
-/** A long recording, POSTed through one node to a new site on another, which has begun to solve it. */
+/** A long recording that is POSTed through one node to a new site on another node, which has begun to solve it. */
 final class InFlightUpload {
     private static final int FRAMES = 3000;
     private static final String BODY = Samples.lines(FRAMES, ClusterSamples::recorded);
@@ -26,7 +26,7 @@ final class InFlightUpload {
                 .until(() -> !api.get(site + "/poses").poses().isEmpty());
     }
 
-    /** Takes the node that has had to finish it. */
+    /** Asserts that the upload was answered, and that the given node solved some of its frames. */
     void assertFinishedBy(ApiClient successor) {
         assertThat(answer.join().poses()).hasSize(1);
         assertThat(successor.metric("coilfix_frames_total{site=\"" + ApiClient.idOf(site) + "\"}"))

@@ -29,7 +29,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 
-/** The topics as integrators and operators meet them. */
+/** Tests the topics and the cluster's settings as integrators and operators use them. */
 @Tag("cluster")
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class KafkaTopicsTest {
@@ -87,7 +87,7 @@ class KafkaTopicsTest {
     }
 
     @Test
-    void topicsThatABrokerHasMadeByItselfAreFinishedAndMorePartitionsAreTakenUp() throws Exception {
+    void autoCreatedTopicsAreConfiguredAndAddedPartitionsAreHosted() throws Exception {
         try (TestCluster cluster = new TestCluster(kafka);
                 KafkaProducer<String, String> early = kafka.producer();
                 Admin admin = kafka.admin()) {
@@ -145,7 +145,7 @@ class KafkaTopicsTest {
             coilfix.cluster.stale-after | 2                    | give a unit
             spring.datasource.url       | jdbc:sqlite::memory: | share one PostgreSQL
             """)
-    void aBadSettingStopsTheStart(String name, String value, String words) {
-        assertThatThrownBy(() -> new TestCluster(kafka, name, value).add()).hasStackTraceContaining(words);
+    void aBadSettingStopsTheStart(String name, String value, String message) {
+        assertThatThrownBy(() -> new TestCluster(kafka, name, value).add()).hasStackTraceContaining(message);
     }
 }

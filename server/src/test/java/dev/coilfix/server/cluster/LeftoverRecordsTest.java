@@ -35,7 +35,7 @@ import org.junit.jupiter.api.Timeout;
 import org.springframework.jdbc.core.JdbcTemplate;
 import tools.jackson.databind.JsonNode;
 
-/** What a new host makes of the records that it finds in the topics. */
+/** Tests how a new host handles the records that it finds in the topics. */
 @Tag("cluster")
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class LeftoverRecordsTest {
@@ -81,7 +81,7 @@ class LeftoverRecordsTest {
         }
     }
 
-    /** It leaves the topics and the database as a host does that dies with work in hand. */
+    /** The set-up leaves the topics and the database as they are after a host has died in the middle of a record. */
     @Test
     void whatADeadHostHadPublishedIsStoredOnceAndTheRestIsSolved() throws Exception {
         try (TestCluster cluster = new TestCluster(kafka);

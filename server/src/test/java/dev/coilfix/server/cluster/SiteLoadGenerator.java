@@ -20,11 +20,11 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** A site with an instrument that sends five frames a second, whether or not they are answered, and a subscriber. */
+/** Loads one site with five frames a second, whether or not they are answered, and records its pose stream. */
 final class SiteLoadGenerator implements AutoCloseable {
     final String site;
 
-    /** The answers to the frames, by their times. A request that fails has the status 0. */
+    /** The HTTP status of each frame's request, by the frame's time. A request that failed has the status 0. */
     final Map<Instant, Integer> statuses = new ConcurrentHashMap<>();
 
     /** The frames that were solved after a newer one, and so were not published. */

@@ -34,13 +34,13 @@ import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Answers another node's call with this node's own controllers. */
+/** Runs a request that another node has forwarded through this node's own controllers, without a socket. */
 @Component
 @Conditional(ServerMode.Cluster.class)
 class ForwardedRequestDispatcher {
     private final Supplier<HttpHandler> handler;
 
-    /** The controllers need the cluster first, so they are looked up when the first call comes. */
+    /** The controllers depend on the cluster's beans, so they are looked up when the first request comes. */
     ForwardedRequestDispatcher(ObjectProvider<DispatcherHandler> dispatcher, ProblemResponseHandler problems) {
         handler = SingletonSupplier.of(() -> WebHttpHandlerBuilder.webHandler(dispatcher.getObject())
                 .exceptionHandler(problems)
@@ -82,7 +82,7 @@ class ForwardedRequestDispatcher {
         @Override
         @SuppressWarnings("TypeParameterUnusedInFormals") // The signature is Spring's.
         public <T> T getNativeRequest() {
-            throw new IllegalStateException("a call has no connection");
+            throw new IllegalStateException("a forwarded request has no connection");
         }
     }
 
@@ -126,7 +126,7 @@ class ForwardedRequestDispatcher {
         @Override
         @SuppressWarnings("TypeParameterUnusedInFormals") // The signature is Spring's.
         public <T> T getNativeResponse() {
-            throw new IllegalStateException("a call has no connection");
+            throw new IllegalStateException("a forwarded request has no connection");
         }
     }
 }

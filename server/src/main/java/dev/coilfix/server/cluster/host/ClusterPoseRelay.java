@@ -12,7 +12,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Component;
 
-/** Hands the pipelines' poses to their sites' heralds.  */
+/** Passes what each pipeline publishes to its site's {@link SitePublisher}, which writes it to Kafka. */
 @Component
 @Conditional(ServerMode.Cluster.class)
 class ClusterPoseRelay implements PoseRelay {

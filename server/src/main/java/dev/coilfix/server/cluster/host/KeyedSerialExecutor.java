@@ -7,7 +7,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 
-/** Runs each site's steps one after another, and lets no site wait for another. */
+/**
+ * Runs asynchronous tasks with the same key one after another. Tasks with different keys do not wait for each other.
+ */
 final class KeyedSerialExecutor {
     private final Executor workers;
     private final Map<String, CompletableFuture<Void>> lastTaskByKey = new ConcurrentHashMap<>();
@@ -16,8 +18,8 @@ final class KeyedSerialExecutor {
         this.workers = workers;
     }
 
-    /** Adds a step, whose turn lasts until its future completes. */
-    @SuppressWarnings("FutureReturnValueIgnored") // A step reports its own failures.
+    /** Queues a task. The next task with its key starts when the future that this one returns has completed. */
+    @SuppressWarnings("FutureReturnValueIgnored") // A task reports its own failures.
     void submit(String key, Supplier<CompletableFuture<Void>> task) {
         CompletableFuture<Void> finished = lastTaskByKey.compute(
                 key,

@@ -3,7 +3,10 @@ package dev.coilfix.server.cluster.host;
 import java.util.NavigableSet;
 import java.util.TreeSet;
 
-/** How far a partition of frames is dealt with. Its live records and its backlog are read apart, and end in any order. */
+/**
+ * Tracks which offsets of a frames partition are complete, to find the offset that is safe to commit. The live records
+ * and the backlog are read separately, and records complete in any order.
+ */
 final class OffsetTracker {
     private final NavigableSet<Long> inFlight = new TreeSet<>();
     private final long backlogEnd;
@@ -24,12 +27,12 @@ final class OffsetTracker {
         inFlight.remove(offset);
     }
 
-    /** Notes that every record of the backlog before an offset has been opened. */
+    /** Records that {@link #begin} has been called for every record of the backlog before an offset. */
     synchronized void advanceBacklog(long offset) {
         backlogNext = offset;
     }
 
-    /** Returns the offset before which every record is dealt with. */
+    /** Returns the offset before which every record is complete. */
     synchronized long completedBefore() {
         long unread = backlogNext < backlogEnd ? backlogNext : liveNext;
         return inFlight.isEmpty() ? unread : Math.min(unread, inFlight.first());

@@ -11,8 +11,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One node's turn at writing a partition of the poses topic. It begins with a claim, whose offset is its number.
- * Readers ignore a record whose term is older than the last claim, so a node that wakes from a pause is not heard.
+ * One node's term as the only writer of a partition of the poses topic. A term begins with a claim record, whose offset
+ * is the term's number and serves as a fencing token. Consumers ignore records from older terms, so a replaced node
+ * that wakes from a pause has no effect.
  */
 public final class OwnershipTerm {
     private static final Logger LOG = LoggerFactory.getLogger(OwnershipTerm.class);
@@ -32,7 +33,7 @@ public final class OwnershipTerm {
         this.state = state;
     }
 
-    /** Completes once this node's ledger has everything that earlier terms have published. */
+    /** Writes a claim, and completes once this node has read it back, and with it all that earlier terms published. */
     static CompletableFuture<OwnershipTerm> claim(
             TopicPartition poses, KafkaProducer<String, byte[]> producer, PosePartitionState state, String node) {
         return new OutgoingRecord(poses, null, Json.toBytes(Json.object().put("node", node)))
@@ -55,8 +56,8 @@ public final class OwnershipTerm {
     }
 
     /**
-     * Sends a record of the poses topic. One that fails ends the term, so the next term starts from what Kafka really has,
-     * and no hole goes unnoticed.
+     * Sends a record to the poses topic. A failure ends the term, so that the next term starts from what Kafka has
+     * really stored, and no gap goes unnoticed.
      */
     void send(OutgoingRecord outgoing) {
         send(outgoing, () -> {});
@@ -69,18 +70,18 @@ public final class OwnershipTerm {
                     onStored.run();
                 } else if (!ended) {
                     ended = true;
-                    LOG.warn("Writing {} has failed, so its sites start again: {}", poses, failure.getMessage());
+                    LOG.warn("Writing {} has failed, so this node will restart its sites: {}", poses, failure.getMessage());
                 }
             });
         }
     }
 
-    /** Sends a record of another topic, whose failure must not hold up the partition. */
+    /** Sends a record outside this partition of the poses topic. A failure does not end the term. */
     CompletableFuture<Long> sendToOtherTopic(OutgoingRecord outgoing) {
         return outgoing.sendWith(producer);
     }
 
-    /** Completes once Kafka has what has been sent. */
+    /** Completes once Kafka has stored all that has been sent in this term. */
     public CompletableFuture<Long> whenStored() {
         return lastSent.copy();
     }

@@ -17,9 +17,15 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Writes one hosted site's poses to the poses topic, and answers for those that it has inherited. */
+/**
+ * Writes one hosted site's poses and events to the poses topic. It also reports agents that were inherited from the
+ * previous host as lost if they stay silent.
+ */
 final class SitePublisher {
-    /** More than can wait for refinement. A frame that publishes nothing stays expected until a later one does. */
+    /**
+     * This is more frames than can wait for refinement. A frame that publishes no pose keeps its checkpoint here until
+     * a later frame publishes one.
+     */
     private static final int MAX_PENDING_CHECKPOINTS = 2048;
 
     private final String site;
@@ -27,10 +33,13 @@ final class SitePublisher {
     private final OwnershipTerm term;
     private final SiteSnapshot snapshot;
 
-    /** The inherited poses that the pipeline has not replaced. It does not know them, so it cannot announce their loss. */
+    /**
+     * The inherited poses that the pipeline has not yet replaced. The pipeline does not watch them, so it cannot report
+     * their loss.
+     */
     private final Map<AgentStageKey, SiteSnapshot.PoseEntry> inheritedPoses = new LinkedHashMap<>();
 
-    /** The frames on their way to refinement, by number. */
+    /** The checkpoints of the frames that are waiting for refinement, by frame number. */
     private final NavigableMap<Long, FrameCheckpoint> pendingCheckpoints = new TreeMap<>();
 
     private record AgentStageKey(String agent, PoseStage stage) {
@@ -56,7 +65,7 @@ final class SitePublisher {
         }
     }
 
-    /** Publishes poses that a pipeline gives together. It takes the number of the first one's frame. */
+    /** Publishes a batch of poses from the pipeline. {@code frame} is the frame number of the first of them. */
     synchronized void publish(List<RelayedPose> poses, long frame) {
         FrameCheckpoint checkpoint = poses.get(0).stage() == PoseStage.REFINED ? pendingCheckpoints.get(frame) : null;
         for (int i = 0; i < poses.size(); i++) {
@@ -103,7 +112,7 @@ final class SitePublisher {
                 .forEach(entry -> term.send(registerPose(entry.pose().asLost())));
     }
 
-    /** Repeats all that stands, for a node that has just started and has read only the end of the topic. */
+    /** Publishes the site's snapshot again, for a node that has just started and has read only the topic's end. */
     synchronized void publishRecap() {
         snapshot.poses().forEach(pose -> term.send(pose.addHeadersTo(newRecord("pose-recap", pose.toBytes()))));
         snapshot.zoneEntries().forEach(entry -> term.send(newRecord("zone-recap", Json.toBytes(entry.toJson()))));

@@ -16,7 +16,7 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
-/** A node's measurements of the cluster. */
+/** The metrics that a node reports about its part in the cluster. */
 @Component
 @Conditional(ServerMode.Cluster.class)
 public class ClusterMetrics {
@@ -34,15 +34,15 @@ public class ClusterMetrics {
 
     ClusterMetrics(MeterRegistry registry, SiteRegistry sites) {
         this.registry = registry;
-        gauge("connected", "1 while Kafka takes writes", connected, Tags.empty());
+        gauge("connected", "1 while Kafka accepts writes", connected, Tags.empty());
         gauge("partitions", "Partitions whose sites this node hosts", partitions, Tags.empty());
-        gauge("lag", "Records that this node has yet to deal with", framesLag, Tags.of("topic", "frames"));
-        gauge("lag", "Records that this node has yet to deal with", posesLag, Tags.of("topic", "poses"));
+        gauge("lag", "Records that this node has not yet processed", framesLag, Tags.of("topic", "frames"));
+        gauge("lag", "Records that this node has not yet processed", posesLag, Tags.of("topic", "poses"));
         setAside = counter("set.aside", "Records of frames that were refused");
-        redelivered = counter("redelivered", "Records of frames that were read again, and had been dealt with");
+        redelivered = counter("redelivered", "Records of frames that were read again after they had been processed");
         unreadable = counter("unreadable", "Records of poses or calls that were ignored as malformed");
         delay = Timer.builder("coilfix.cluster.delay")
-                .description("Time from a record's sending until its solving begins")
+                .description("Time from when a record is sent until its host starts to solve it")
                 .register(registry);
         skippedOfUnknownSites = skipCounter("");
         sites.all().keySet().forEach(id -> skipped.put(id, skipCounter(id)));

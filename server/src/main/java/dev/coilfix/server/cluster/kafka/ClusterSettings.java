@@ -13,9 +13,10 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.util.unit.DataSize;
 
 /**
- * The brokers, and what is kept on them. Partitions, replicas and retention count only when the topics are made.
+ * The settings under {@code coilfix.cluster}. Partitions, replicas and retention apply only when the topics are
+ * created.
  *
- * @param name begins the topics' names, and is the consumer group's
+ * @param name the prefix of the topics' names, and the name of the consumer group
  * @param staleAfter how long a frame may take to reach its pipeline and still be solved
  * @param kafka more settings for Kafka's clients, such as those for TLS and SASL
  */

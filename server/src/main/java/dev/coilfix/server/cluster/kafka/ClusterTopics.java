@@ -18,9 +18,10 @@ import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.utils.Utils;
 
 /**
- * A cluster's topics as the brokers have them. A site has the same partition among the frames and among the poses.
+ * The names and partitions of a cluster's four topics, as found on the brokers. A site has the same partition number in
+ * the frames topic and in the poses topic.
  *
- * @param ids what tells these topics from others that are made with the same names
+ * @param ids Kafka's topic ids, which change if a topic is deleted and recreated
  */
 public record ClusterTopics(String prefix, int partitions, Set<Uuid> ids) {
     static final String FRAMES = ".frames", POSES = ".poses", CALLS = ".calls", SET_ASIDE = ".set-aside";
@@ -55,7 +56,7 @@ public record ClusterTopics(String prefix, int partitions, Set<Uuid> ids) {
         }
     }
 
-    /** It is where the Java client puts a record with this key. */
+    /** Returns a site's partition, which is where Kafka's Java client puts a record with the site's id as its key. */
     public int partitionOf(String site) {
         return Utils.toPositive(Utils.murmur2(site.getBytes(UTF_8))) % partitions;
     }

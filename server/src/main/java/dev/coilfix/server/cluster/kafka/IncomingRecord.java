@@ -10,7 +10,10 @@ import java.util.Optional;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.header.Header;
 
-/** A record that has been read. Anyone may have produced it, so what is missing or malformed is an input error. */
+/**
+ * A Kafka record that has been consumed, with access to its text headers. Anyone may have produced it, so a missing or
+ * malformed part is an input error.
+ */
 public record IncomingRecord(ConsumerRecord<String, byte[]> record) {
     public String site() {
         if (record.key() == null) {

@@ -24,16 +24,22 @@ import org.apache.kafka.common.serialization.StringSerializer;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Component;
 
-/** Makes Kafka's clients. The operator's settings override the tuning here, but not what correctness rests on. */
+/**
+ * Creates Kafka's clients. The operator's settings override the tuning here, but not the settings that correctness
+ * depends on.
+ */
 @Component
 @Conditional(ServerMode.Cluster.class)
 public record KafkaClientFactory(ClusterSettings settings) {
-    /** A request's largest body, and room for the headers. */
+    /** The maximum size of a request's body, plus room for the record's headers. */
     static final int MAX_RECORD_BYTES = 33 << 20;
 
     private static final LevenshteinDistance TYPO_DISTANCE = new LevenshteinDistance(2);
 
-    /** Refuses a value that a client would, and a name that is nearly one of theirs. Other names may be a plug-in's. */
+    /**
+     * Rejects a value that Kafka's clients would reject, and a name that looks like a misspelling of one of theirs.
+     * Other unknown names are allowed, since they may belong to a plug-in.
+     */
     static void validate(Map<String, String> kafka) {
         Map<String, ConfigDef.ConfigKey> known = new TreeMap<>();
         Stream.of(AdminClientConfig.configDef(), ProducerConfig.configDef(), ConsumerConfig.configDef())
@@ -69,17 +75,20 @@ public record KafkaClientFactory(ClusterSettings settings) {
                 configure("admin", Map.of("request.timeout.ms", 1500, "default.api.timeout.ms", 4000), Map.of()));
     }
 
-    /** For requests, whose senders are waiting to hear whether Kafka has them. */
+    /** Creates the producer for frames and calls. It does not linger, because their senders are waiting. */
     public KafkaProducer<String, byte[]> requestProducer() {
         return producer("requests", 0, 5000);
     }
 
-    /** Apart from the others, so that it waits behind no large record. */
+    /** Creates a separate producer for heartbeats, so that they never queue behind a large record. */
     public KafkaProducer<String, byte[]> heartbeatProducer() {
         return producer("pulse", 0, 5000);
     }
 
-    /** It lingers so that a frame's poses leave together, and holds on while Kafka replaces a broker that has died. */
+    /**
+     * Creates the producer for poses. It lingers so that a frame's poses are sent together, and keeps retrying for long
+     * enough that Kafka can replace a dead broker.
+     */
     public KafkaProducer<String, byte[]> poseProducer() {
         return producer("poses", 1, 15_000);
     }
@@ -111,8 +120,8 @@ public record KafkaClientFactory(ClusterSettings settings) {
     }
 
     /**
-     * Makes the member of the group. It speaks the classic protocol, in which the client sets the session's timeout: 6 s
-     * is the least that a stock broker allows there, against 45 s in the newer one.
+     * Creates the consumer that joins the group. It uses the classic protocol, in which the client sets the session
+     * timeout. A broker with default settings allows 6 s there, whereas the newer protocol's timeout is 45 s.
      */
     public KafkaConsumer<String, byte[]> groupConsumer() {
         return consumer(
@@ -123,7 +132,7 @@ public record KafkaClientFactory(ClusterSettings settings) {
                         "partition.assignment.strategy", CooperativeStickyAssignor.class.getName()));
     }
 
-    /** Makes a consumer outside any group. */
+    /** Creates a consumer that belongs to no group. The role becomes part of its client id. */
     public KafkaConsumer<String, byte[]> standaloneConsumer(String role) {
         return consumer(role, Map.of());
     }
@@ -157,8 +166,8 @@ public record KafkaClientFactory(ClusterSettings settings) {
         all.put("client.id", settings.name() + "-" + settings.nodeName() + "-" + role);
         all.put("enable.metrics.push", false);
         all.put("metric.reporters", List.of());
-        // A broker whose machine has died refuses no connection, and the next must be tried well within a request's
-        // time.
+        // Connecting to a dead machine hangs instead of failing, and the client must move on to the next broker well
+        // within a request's timeout.
         all.put("socket.connection.setup.timeout.ms", 1500);
         all.putAll(settings.kafka());
         all.putAll(fixed);

@@ -9,7 +9,7 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
-/** A record to be sent. Its headers are text, and say which version of the format it is in. */
+/** A Kafka record that is being built for sending. Its headers are text, and include the format's version. */
 public final class OutgoingRecord {
     static final String VERSION = "1";
 
@@ -24,7 +24,7 @@ public final class OutgoingRecord {
         with("version", VERSION);
     }
 
-    /** Sets a header, unless there is no value for it. */
+    /** Adds a header, unless the value is null. */
     public OutgoingRecord with(String header, @Nullable Object value) {
         if (value != null) {
             record.headers().add(header, value.toString().getBytes(UTF_8));
@@ -38,7 +38,10 @@ public final class OutgoingRecord {
         return this;
     }
 
-    /** Completes with its offset once Kafka has it. The call blocks for a moment if Kafka is away. */
+    /**
+     * Sends the record, and completes with its offset once Kafka has stored it. The call may block briefly if Kafka is
+     * down.
+     */
     public CompletableFuture<Long> sendWith(KafkaProducer<String, byte[]> producer) {
         CompletableFuture<Long> stored = new CompletableFuture<>();
         try {

@@ -5,7 +5,7 @@ import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A thread that repeats a step until it is closed. A step that fails is tried again after a pause. */
+/** A thread that repeats a step until it is closed. If the step throws, it is retried after a delay. */
 public final class PollingThread implements AutoCloseable {
     /** How long a step may wait for records. */
     public static final Duration POLL_TIMEOUT = Duration.ofMillis(50);
@@ -45,7 +45,7 @@ public final class PollingThread implements AutoCloseable {
         onClose.run();
     }
 
-    /** Lets a step wait, unless the loop is closed. */
+    /** Pauses the calling step. Closing the thread ends the pause early. */
     public void pause(Duration length) {
         LockSupport.parkNanos(closed ? 0 : length.toNanos());
     }

@@ -10,15 +10,18 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
-/** The answers that this node is waiting for. A request carries a ticket, and its answer carries it back. */
+/**
+ * Matches replies to the requests that this node has sent. A request carries a correlation id in the header
+ * {@code ticket}, and its reply or receipt repeats it.
+ */
 public final class ReplyCorrelator {
     private final String prefix = UUID.randomUUID().toString().substring(0, 13) + ":";
     private final AtomicLong lastId = new AtomicLong();
     private final Map<String, Sinks.One<IncomingRecord>> waiting = new ConcurrentHashMap<>();
 
     /**
-     * Sends a letter at once, and returns its answer, or nothing if none has come some time after Kafka took it. It
-     * fails only if Kafka does not take it.
+     * Sends a request at once, and returns its reply, or nothing if none comes within the timeout. The timeout starts
+     * when Kafka has stored the request. The result fails only if Kafka does not store it.
      */
     public Mono<IncomingRecord> send(OutgoingRecord request, KafkaProducer<String, byte[]> producer, Duration timeout) {
         String correlationId = prefix + lastId.incrementAndGet();

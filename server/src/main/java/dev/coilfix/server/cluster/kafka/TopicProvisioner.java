@@ -18,7 +18,10 @@ import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.TopicExistsException;
 
-/** Makes the topics that are missing, and finishes those that a broker has made by itself for an early producer. */
+/**
+ * Creates the topics that are missing, and configures those that a broker has auto-created for a producer that started
+ * before the cluster.
+ */
 public record TopicProvisioner(Admin admin, ClusterSettings settings) {
     private static final Duration CALLS_RETENTION = Duration.ofMinutes(10), SET_ASIDE_RETENTION = Duration.ofDays(7);
     private static final String TIMESTAMP_TYPE = "message.timestamp.type", LOG_APPEND_TIME = "LogAppendTime";
@@ -67,7 +70,7 @@ public record TopicProvisioner(Admin admin, ClusterSettings settings) {
         }
     }
 
-    /** A topic with any setting of its own is as someone has meant it to be. */
+    /** A topic with any setting of its own was configured on purpose, and is left as it is. */
     private boolean isUnconfigured(TopicDescription topic) {
         Config config = requireNonNull(
                 join(admin.describeConfigs(List.of(resourceOf(topic))).all()).get(resourceOf(topic)));
@@ -119,7 +122,7 @@ public record TopicProvisioner(Admin admin, ClusterSettings settings) {
                 String.valueOf(KafkaClientFactory.MAX_RECORD_BYTES),
                 "min.insync.replicas",
                 String.valueOf(Math.max(1, replicas - 1)),
-                // A frame's age includes its wait in a producer, and poses' ids need one clock.
+                // A frame's age must include its wait in a producer, whereas event ids need a single clock.
                 TIMESTAMP_TYPE,
                 name.endsWith(ClusterTopics.FRAMES) ? "CreateTime" : LOG_APPEND_TIME);
     }

@@ -16,7 +16,10 @@ import org.springframework.http.HttpMethod;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.util.UriUtils;
 
-/** An HTTP request on its way to the node that hosts its site. It is authorised already, so it carries no token. */
+/**
+ * An HTTP request that is forwarded to its site's host, as a record of the calls topic. It has already been authorised,
+ * so it carries no token.
+ */
 @SuppressWarnings("ArrayRecordComponent") // It is never compared.
 public record ForwardedRequest(
         String site,

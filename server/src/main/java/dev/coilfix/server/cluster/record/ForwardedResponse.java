@@ -12,7 +12,7 @@ import org.springframework.http.HttpStatusCode;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import reactor.core.publisher.Mono;
 
-/** The HTTP response to a {@link ForwardedRequest}. */
+/** The host's HTTP response to a {@link ForwardedRequest}, as a record of the calls topic. */
 @SuppressWarnings("ArrayRecordComponent") // It is never compared.
 public record ForwardedResponse(HttpStatusCode status, Map<String, String> headers, byte[] body) {
     public static final List<String> HEADERS =

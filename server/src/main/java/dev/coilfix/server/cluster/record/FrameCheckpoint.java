@@ -5,14 +5,14 @@ import dev.coilfix.server.cluster.kafka.OutgoingRecord;
 import java.util.Optional;
 
 /**
- * How far a record of frames has come. It travels in the headers of a frame's first and last refined pose, so it is
- * exactly as far as the poses that the topic has.
+ * How far a host has got with a record of frames, so that the next host can resume it. The checkpoint is in the headers
+ * of a frame's first and last refined pose, so it always agrees with the poses that the topic has.
  *
- * @param offset the record's
- * @param frames how many the record has
- * @param index the frame's place among them
+ * @param offset the record's offset in the frames topic
+ * @param frames the number of frames in the record
+ * @param index the frame's position in the record, from 0
  * @param frameNumber the frame's number in its site
- * @param complete whether all of the frame's refined poses are out
+ * @param complete whether all of the frame's refined poses have been published
  */
 public record FrameCheckpoint(long offset, int frames, int index, long frameNumber, boolean complete) {
     public static Optional<FrameCheckpoint> read(IncomingRecord received) {
@@ -41,7 +41,10 @@ public record FrameCheckpoint(long offset, int frames, int index, long frameNumb
         return frames - index - (complete ? 1 : 0);
     }
 
-    /** The last frame is solved again even if it is whole, since its sender is owed its poses. */
+    /**
+     * Returns the index of the frame to resume at. The last frame is solved again even if it is complete, because the
+     * receipt needs its poses.
+     */
     public int resumeIndex() {
         return Math.min(frames - framesLeft(), frames - 1);
     }

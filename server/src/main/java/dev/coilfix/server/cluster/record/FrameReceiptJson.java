@@ -10,11 +10,14 @@ import org.springframework.web.server.ResponseStatusException;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** What became of a record of the frames topic, as the value of a record of the poses topic. */
+/**
+ * Writes and reads the JSON of a receipt: the record in the poses topic that says whether a record of frames was
+ * solved, skipped, refused or moved.
+ */
 public final class FrameReceiptJson {
     private FrameReceiptJson() {}
 
-    /** Returns what a sender is told who gets no receipt in time. */
+    /** Returns the result for a sender whose receipt has not come in time. */
     public static IntakeResult pending(int accepted) {
         return new IntakeResult(
                 IntakeResult.Outcome.PENDING,
@@ -25,7 +28,10 @@ public final class FrameReceiptJson {
                         "the frames are stored, but their site's node has not answered in time: they will be solved, or skipped if they are too old by then"));
     }
 
-    /** A refusal by the site's host, with the status that the receipt gives it. Its message is the bare reason, for sources that are not HTTP. */
+    /**
+     * A refusal by the site's host, with the HTTP status from its receipt. The message is only the reason, because
+     * sources other than HTTP show it too.
+     */
     private static final class RelayedRefusalException extends ResponseStatusException {
         private static final long serialVersionUID = 1;
 
@@ -56,7 +62,7 @@ public final class FrameReceiptJson {
         return Json.object().put("outcome", "moved").put("partition", partition);
     }
 
-    /** Returns what to tell the frames' sender, or throws their refusal. */
+    /** Returns the result for the frames' sender, or throws if the host has refused them. */
     public static IntakeResult resultOf(byte[] value, int accepted) {
         JsonNode receipt = Json.parseTrusted(value);
         String detail = receipt.path("detail").asString("");

@@ -18,11 +18,11 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A record of the frames topic.
+ * The key and headers of a record of the frames topic. The record's value holds the frames themselves.
  *
- * @param isRecording whether its frames were old already when they arrived, so that nobody takes them for live ones
- * @param answerStage the stage whose poses its sender is waiting for, if it is
- * @param waitTimeout how long that sender waits
+ * @param isRecording whether the frames were already stale when they arrived, and so are a replay and not live
+ * @param answerStage the stage whose poses the sender is waiting for, or null if it wants none
+ * @param waitTimeout how long the sender waits
  */
 public record FrameRecord(
         String site,
@@ -33,10 +33,10 @@ public record FrameRecord(
         Duration waitTimeout) {
     private static final Duration DEFAULT_WAIT_TIMEOUT = Duration.ofSeconds(5);
 
-    /** It outlasts a node's death, since the next host may finish a body of several frames. */
+    /** This is longer than a failover, because the next host may finish a record of several frames. */
     private static final Duration BATCH_WAIT_TIMEOUT = Duration.ofSeconds(20);
 
-    /** A large body takes its time, so its sender waits a millisecond longer for each link. */
+    /** Describes a submission. A large one takes longer to solve, so its sender waits 1 ms more for each link. */
     public static FrameRecord of(FrameSubmission submission, List<Frame> frames, Duration staleAfter) {
         boolean isBatch = frames.size() > 1;
         Instant liveFrom = submission.arrival().wallClock().minus(staleAfter);
@@ -102,7 +102,10 @@ public record FrameRecord(
         return answerStage != null && age.compareTo(waitTimeout) < 0;
     }
 
-    /** A clock that is ahead of this node's must not date frames in its future, where they would keep no order. */
+    /**
+     * Returns the arrival time on this node's clocks. It is never in the future, even if the sender's clock is ahead,
+     * because frames that are dated in the future would break the order of poses.
+     */
     public ArrivalTime arrival() {
         ArrivalTime now = ArrivalTime.now();
         Duration since = Duration.between(arrived, now.wallClock());

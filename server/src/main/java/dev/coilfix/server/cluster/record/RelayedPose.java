@@ -13,7 +13,7 @@ import java.time.Instant;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A pose as the poses topic has it. Most are only passed on, so its JSON is parsed only when that is needed. */
+/** A pose as a record of the poses topic. Most are only passed on, so the JSON is parsed only on demand. */
 public final class RelayedPose implements PublishedPose {
     private final String site;
     private final String agent;

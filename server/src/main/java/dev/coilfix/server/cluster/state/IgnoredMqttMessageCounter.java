@@ -4,8 +4,9 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * Counts the MQTT messages that this node has left to one partition's host, and has seen no sign of since. If it takes
- * the partition over, they are the ones that nobody took. A message can cross a receipt, so it may be out by a few.
+ * Counts, for each site of one partition, the MQTT messages that this node has ignored since it last saw the site's
+ * host at work. If this node then takes the partition over, no host has handled those messages, and they count as
+ * skipped. A message can race with a receipt, so the count may be out by a few.
  */
 public final class IgnoredMqttMessageCounter {
     private final Map<String, Integer> bySite = new HashMap<>();
@@ -14,7 +15,7 @@ public final class IgnoredMqttMessageCounter {
         bySite.merge(site, 1, Integer::sum);
     }
 
-    /** Learns that a site's host is taking its messages. */
+    /** Resets a site's count, because a receipt shows that its host is handling its messages. */
     synchronized void clear(String site) {
         bySite.remove(site);
     }
@@ -23,7 +24,7 @@ public final class IgnoredMqttMessageCounter {
         bySite.clear();
     }
 
-    /** Returns the counts by site, and starts again. */
+    /** Returns the counts by site, and resets them. */
     public synchronized Map<String, Integer> drain() {
         Map<String, Integer> counts = Map.copyOf(bySite);
         clear();

@@ -12,8 +12,9 @@ import java.util.Set;
 import java.util.function.Consumer;
 
 /**
- * Passes one partition's events on to this node's audiences. Those that are read late are held back until the reader
- * has caught up, and by then newer poses have replaced the older. Its ledger's lock guards it.
+ * Passes one partition's events to this node's live outputs. Late events are buffered until the consumer has caught up,
+ * and meanwhile conflated: only the newest pose of each agent and stage is kept. It is not thread-safe: the lock of its
+ * {@link PosePartitionState} guards it.
  */
 final class LateEventConflator {
     private final OutputDispatcher outputs;
@@ -25,8 +26,8 @@ final class LateEventConflator {
     }
 
     /**
-     * Returns an id that is the same on every node, and rises even when the topic is made anew. The last digit is left
-     * for a node's own events.
+     * Returns an event id that is the same on every node, and keeps rising even if the topic is recreated. Its last
+     * digit is left free for events that a node adds itself.
      */
     static long eventIdOf(IncomingRecord event) {
         return event.record().timestamp() * 100_000 + event.offset() % 10_000 * 10;
@@ -40,7 +41,7 @@ final class LateEventConflator {
         bufferOrDispatch(key, late, output -> output.publish(pose.site(), List.of(pose), id));
     }
 
-    /** Passes on an event that no later one replaces. */
+    /** Publishes an event that is never conflated, such as a zone event. */
     void publishEvent(long offset, boolean late, Consumer<PoseOutput> event) {
         bufferOrDispatch(offset, late, event);
     }
@@ -56,7 +57,8 @@ final class LateEventConflator {
 
     void flush() {
         if (!buffered.isEmpty()) {
-            // The holes are among the held events, so a subscriber misses some from any place up to the last.
+            // The dropped poses lie between the buffered events, so a subscriber that resumes from any of them has
+            // missed some. Report the gap both before and after.
             reportGaps();
             buffered.values().forEach(this::dispatch);
             reportGaps();

@@ -9,7 +9,10 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import tools.jackson.databind.node.ObjectNode;
 
-/** What the poses topic says of one partition's records of frames: which have a receipt, and how far others have come. */
+/**
+ * Records which offsets of one frames partition have a receipt, and the checkpoints of records that are only partly
+ * solved. Every node builds it from the poses topic, so that a new host does not solve a record twice.
+ */
 public final class ReceiptIndex {
     private final NavigableSet<Long> offsetsWithReceipt = new TreeSet<>();
     private final NavigableMap<Long, FrameCheckpoint> checkpoints = new TreeMap<>();
@@ -17,8 +20,9 @@ public final class ReceiptIndex {
     private long lastReceiptTerm = -1;
 
     /**
-     * Takes the offset of a record that is dealt with, and the offset before which all are. A term's receipts can cross
-     * each other, so only a new term may set that back, as it must when the frames topic has been made anew.
+     * Adds a receipt, which gives its record's offset and the offset before which all records are complete. The
+     * receipts of one term can be out of order, so only a new term may lower the latter. It has to when the frames
+     * topic has been recreated.
      */
     synchronized void addReceipt(long offset, long reportedCompletedBefore, long term) {
         completedBefore =
@@ -33,7 +37,10 @@ public final class ReceiptIndex {
         return completedBefore;
     }
 
-    /** While a long record is open these pile up, from further back than a node that has just started has read. */
+    /**
+     * Lists the offsets with a receipt that lie beyond the first incomplete record. While a long record is in flight,
+     * they can reach further back than a starting node reads.
+     */
     public synchronized byte[] toRecap() {
         ObjectNode recap = Json.object();
         offsetsWithReceipt.forEach(recap.putArray("offsets")::add);
@@ -48,7 +55,7 @@ public final class ReceiptIndex {
         checkpoints.put(checkpoint.offset(), checkpoint);
     }
 
-    /** Returns a copy that stops at the topic's end. Any word of later offsets is about a topic that was deleted. */
+    /** Returns a copy without the offsets from the partition's end on. Those can only be of a deleted topic. */
     public synchronized ReceiptIndex copyBefore(long end) {
         ReceiptIndex copy = new ReceiptIndex();
         copy.completedBefore = Math.min(completedBefore, end);

@@ -13,7 +13,9 @@ import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** Keeps this node's sites as the database has them. It asks four times a second, so it does not depend on Kafka. */
+/**
+ * Keeps this node's sites up to date with the database. It polls four times a second, and so does not depend on Kafka.
+ */
 @Component
 @Conditional(ServerMode.Cluster.class)
 public class SiteDatabasePoller {
@@ -47,12 +49,16 @@ public class SiteDatabasePoller {
         loop.pause(POLL_INTERVAL);
     }
 
-    /** Completes once a site is as the database has it, or soon without that: live poses must not wait for a database. */
+    /**
+     * Completes once a site has been refreshed from the database, or after a short timeout, because live poses must not
+     * wait for the database.
+     */
     public Mono<Void> refresh(String site) {
         return !databaseAvailable
                 ? Mono.empty()
                 : Mono.create(done -> Schedulers.boundedElastic().schedule(() -> {
-                            // Not cancelled with the wait, since an interrupt would leave a change half announced.
+                            // The timeout does not cancel this: an interrupt could leave some listeners unaware of a
+                            // change.
                             refreshIfPossible(site);
                             done.success();
                         }))
@@ -70,7 +76,10 @@ public class SiteDatabasePoller {
         }
     }
 
-    /** Says whether a site that a record is of exists. It may have been made a moment ago, so this may block. */
+    /**
+     * Says whether an incarnation of a site exists. Another node may just have created it, so this may block to query
+     * the database.
+     */
     public boolean exists(String site, long incarnation) {
         OptionalLong wanted = OptionalLong.of(incarnation);
         if (sites.incarnationOf(site).equals(wanted)) {

@@ -14,7 +14,7 @@ import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** What still stands of all that has been published of a site: each agent's newest poses, and the zones it is in. */
+/** The latest published state of a site: each agent's newest pose at each stage, and the zones that it is in. */
 public final class SiteSnapshot {
     private final Map<String, Map<PoseStage, PoseEntry>> poses = new LinkedHashMap<>();
     private final Map<List<String>, ZoneEvent> zoneEntries = new LinkedHashMap<>();
@@ -23,8 +23,8 @@ public final class SiteSnapshot {
     /**
      * A pose, and when it was published.
      *
-     * @param adaptiveTimeout how long its agent may be quiet, judging by its rate
-     * @param presumedLost whether this node has told its audiences so without the host's word
+     * @param adaptiveTimeout how long its agent may be silent before it is lost, judging by its frame rate
+     * @param presumedLost whether this node has reported the agent as lost to its outputs, although the host has not
      */
     public record PoseEntry(RelayedPose pose, long publishedMs, Duration adaptiveTimeout, boolean presumedLost) {
         public boolean isOverdue(long nowMs, @Nullable Duration lostAfter) {
@@ -56,7 +56,7 @@ public final class SiteSnapshot {
                 .put(entry.pose.stage(), entry);
     }
 
-    /** Returns the poses that say so, of the agents that were not lost yet. */
+    /** Marks every agent as lost, and returns the lost poses of those that were not lost before. */
     List<RelayedPose> presumeAllLost() {
         List<PoseEntry> changed = poseEntries().stream()
                 .filter(each -> !each.presumedLost && !each.pose.lost())

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 
 class OffsetTrackerTest {
     @Test
-    void nothingIsSettledWhileAnEarlierRecordIsUnreadOrOpen() {
+    void theCompletedOffsetStopsAtTheFirstUnreadOrIncompleteRecord() {
         for (int seed = 0; seed < 200; seed++) {
             Random random = new Random(seed);
             int live = random.nextInt(10), backlogNext = 0, liveNext = live;

@@ -46,7 +46,7 @@ class LateEventConflatorTest {
     }
 
     @Test
-    void ofPosesThatAreReadLateOnlyTheNewestGoOutAndTheHoleIsTold() {
+    void onlyTheNewestLatePosesAreDeliveredAndTheGapIsReported() {
         pose("g0", 1, true);
         pose("g1", 2, true);
         conflator.publishEvent(3, true, target -> target.forgetAgent("site", "g1"));

@@ -13,14 +13,14 @@ class ReceiptIndexTest {
     }
 
     @Test
-    void receiptsThatCrossTakeNoneBack() {
+    void receiptsOutOfOrderDoNotLowerTheCompletedOffset() {
         receipts.addReceipt(3, 3, 1);
         receipts.addReceipt(5, 1, 1);
         assertThat(receipted(receipts)).containsExactly(0, 1, 2, 3, 5);
     }
 
     @Test
-    void aTopicThatIsMadeAnewStartsFromItsOwnOffsets() {
+    void aRecreatedTopicStartsFromItsOwnOffsets() {
         receipts.addReceipt(500, 500, 1);
         assertThat(receipted(receipts.copyBefore(0))).isEmpty();
         receipts.addReceipt(0, 0, 2);
@@ -28,7 +28,7 @@ class ReceiptIndexTest {
     }
 
     @Test
-    void aNodeThatStartsLateLearnsOfTheReceiptsBehindAnOpenRecord() {
+    void aNodeThatStartsLateLearnsOfTheReceiptsBehindAnIncompleteRecord() {
         receipts.addReceipt(3, 2, 1);
         ReceiptIndex late = new ReceiptIndex();
         late.addReceipt(5, 2, 1);

@@ -36,7 +36,7 @@ class SiteSnapshotTest {
     }
 
     @Test
-    void anAgentThatWasPresumedLostStaysLostUntilItIsHeard() {
+    void anAgentThatWasPresumedLostStaysLostUntilItsNextPose() {
         publishAt(0);
         assertThat(snapshot.presumeAllLost()).singleElement().matches(RelayedPose::lost);
         assertThat(snapshot.presumeAllLost()).isEmpty();
