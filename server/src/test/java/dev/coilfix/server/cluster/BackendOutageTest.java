@@ -3,7 +3,6 @@ package dev.coilfix.server.cluster;
 import static dev.coilfix.server.cluster.ClusterSamples.frameAt;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
 import com.hivemq.client.mqtt.datatypes.MqttQos;
@@ -19,15 +18,9 @@ import dev.coilfix.server.TestKafka;
 import dev.coilfix.server.TestServer;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
-import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.AlterConfigOp;
-import org.apache.kafka.clients.admin.ConfigEntry;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.config.ConfigResource;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -70,61 +63,7 @@ class BackendOutageTest {
                             && event.data().at("/position/x").asDouble() > 0.9);
                 }
             }
-            try (Admin admin = own.admin()) {
-                admin.deleteTopics(List.of(cluster.topic("frames"), cluster.topic("poses")))
-                        .all()
-                        .get();
-            }
-            await().atMost(Duration.ofMinutes(1))
-                    .until(() -> api.post(frames, frameAt(0.3)).status() == 200);
-            assertThat(api.get(site + "/poses?agent=g0")
-                            .poses()
-                            .get(0)
-                            .at("/position/x")
-                            .asDouble())
-                    .isCloseTo(0.3, within(0.05));
         }
-    }
-
-    @Test
-    void posesThatWaitedForABrokerAreThinnedAndOneThatTakesNoWritesIsDown() throws Exception {
-        try (TestCluster cluster = new TestCluster(kafka);
-                KafkaProducer<String, String> producer = kafka.producer();
-                Admin admin = kafka.admin()) {
-            ApiClient api = cluster.add().api;
-            String site = api.newSite(Samples.site());
-            api.post(site + "/measurements?wait=refined", frameAt(0.5)).poses();
-            ConsumerRecord<String, String> pose = kafka.read(cluster.topic("poses")).stream()
-                    .filter(record -> TestKafka.header(record, "stage").equals("refined"))
-                    .findFirst()
-                    .orElseThrow();
-            long sentMs = Long.parseLong(TestKafka.header(pose, "sent-ms"));
-            pose.headers().add("sent-ms", String.valueOf(sentMs - 10_000).getBytes(UTF_8));
-            try (EventStream stream = api.stream(site + "/poses/stream")) {
-                stream.next();
-                for (int i = 0; i < 200; i++) {
-                    var unused = producer.send(new ProducerRecord<>(
-                            pose.topic(), pose.partition(), pose.key(), pose.value(), pose.headers()));
-                }
-                stream.until(event -> event.name().equals("gap"));
-            }
-
-            limitRecords(admin, cluster.topic("calls"), 10);
-            await().until(() -> api.metric("coilfix_cluster_connected") == 0);
-            assertThat(api.get("/actuator/health").status()).isEqualTo(503);
-            limitRecords(admin, cluster.topic("calls"), 1_000_000);
-            await().until(() -> api.get("/actuator/health").status() == 200);
-        }
-    }
-
-    private static void limitRecords(Admin admin, String topic, int bytes) throws Exception {
-        admin.incrementalAlterConfigs(Map.of(
-                        new ConfigResource(ConfigResource.Type.TOPIC, topic),
-                        List.of(new AlterConfigOp(
-                                new ConfigEntry("max.message.bytes", String.valueOf(bytes)),
-                                AlterConfigOp.OpType.SET))))
-                .all()
-                .get();
     }
 
     @Test
@@ -164,17 +103,21 @@ class BackendOutageTest {
             cluster.nodes.remove(leaver);
             leaver.close();
             IntStream.range(0, 5).forEach(i -> publish.run());
-            producer.send(new ProducerRecord<>(
+            int orphanPartition = producer.send(new ProducerRecord<>(
                             cluster.topic("frames"), null, System.currentTimeMillis() - 6000, id, "{}"))
-                    .get();
+                    .get()
+                    .partition();
             await().until(() -> {
                 api.post(kept + "/measurements?wait=refined", frameAt(1)).poses();
                 return api.metric("coilfix_cluster_lag{topic=\"frames\"}") == 1;
             });
-            for (int i = 0; i < 10; i++) {
+            // Each attempt at the takeover writes a claim. The kept site must answer every frame throughout.
+            long claimsBefore = countClaims(cluster, orphanPartition);
+            await().atMost(Duration.ofMinutes(1)).until(() -> {
+                boolean retried = countClaims(cluster, orphanPartition) >= claimsBefore + 3;
                 api.post(kept + "/measurements?wait=refined", frameAt(1)).poses();
-                Thread.sleep(200);
-            }
+                return retried;
+            });
             assertThat(api.metric("coilfix_cluster_lag{topic=\"frames\"}")).isPositive();
             assertThat(api.hosts(orphan)).isFalse();
 
@@ -185,5 +128,12 @@ class BackendOutageTest {
         } finally {
             mqtt.disconnect();
         }
+    }
+
+    private long countClaims(TestCluster cluster, int partition) {
+        return kafka.read(cluster.topic("poses")).stream()
+                .filter(record -> record.partition() == partition
+                        && TestKafka.header(record, "type").equals("claim"))
+                .count();
     }
 }

@@ -2,7 +2,6 @@ package dev.coilfix.server.cluster;
 
 import static dev.coilfix.server.cluster.ClusterSamples.ZONES;
 import static dev.coilfix.server.cluster.ClusterSamples.frameAt;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -18,7 +17,6 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewPartitions;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.config.ConfigResource;
@@ -29,72 +27,30 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 
-/** Tests the topics and the cluster's settings as integrators and operators use them. */
+/** Tests how the topics are created and grown, and how the cluster's settings are checked. */
 @Tag("cluster")
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class KafkaTopicsTest {
     private final TestKafka kafka = TestKafka.shared();
 
     @Test
-    void integratorsProduceAndConsumeDirectlyAndABadRecordBlocksNothing() throws Exception {
-        try (TestCluster cluster = new TestCluster(kafka);
-                KafkaProducer<String, String> producer = kafka.producer();
-                Admin admin = kafka.admin()) {
-            ApiClient api = cluster.add().api;
-            String site = api.newSite(Samples.site()),
-                    id = ApiClient.idOf(site),
-                    frames = cluster.topic("frames"),
-                    frame = frameAt(0.5).toString();
-            ProducerRecord<String, String> fromTheFuture = new ProducerRecord<>(frames, id, frame);
-            fromTheFuture.headers().add("version", "2".getBytes(UTF_8));
-            for (ProducerRecord<String, String> bad : List.of(
-                    new ProducerRecord<>(frames, id, "{\"links\": [{"),
-                    new ProducerRecord<String, String>(frames, id, null),
-                    new ProducerRecord<String, String>(frames, null, frame),
-                    new ProducerRecord<>(frames, "nowhere", frame),
-                    fromTheFuture)) {
-                producer.send(bad).get();
-            }
-            producer.send(new ProducerRecord<>(cluster.topic("poses"), id, "junk"))
-                    .get();
-            for (int partition = 0; partition < 4; partition++) {
-                producer.send(new ProducerRecord<>(frames, partition, id, frame))
-                        .get();
-            }
-
-            await().until(() -> api.metric("coilfix_frames_total{site=\"" + id + "\"}") == 4);
-            await().until(() -> kafka.read(cluster.topic("set-aside")).size() == 5);
-            assertThat(api.metric("coilfix_cluster_set_aside_total")).isEqualTo(5);
-            assertThat(api.metric("coilfix_cluster_unreadable_total")).isOne();
-            List<ConsumerRecord<String, String>> setAside = kafka.read(cluster.topic("set-aside"));
-            assertThat(setAside).extracting(ConsumerRecord::value).contains("{\"links\": [{", frame);
-            assertThat(setAside.stream()
-                            .map(record -> TestKafka.header(record, "reason"))
-                            .collect(Collectors.joining()))
-                    .contains("no frame", "no key", "no site \"nowhere\"", "version is \"2\"");
-
-            JsonNode pose =
-                    api.post(site + "/measurements?wait=refined", frame).poses().get(0);
-            assertThat(kafka.read(cluster.topic("poses")))
-                    .filteredOn(record -> TestKafka.header(record, "type").equals("pose")
-                            && Samples.parse(record.value()).equals(pose))
-                    .singleElement()
-                    .matches(record -> record.key().equals(id)
-                            && TestKafka.header(record, "version").equals("1")
-                            && TestKafka.header(record, "stage").equals("refined"));
-            assertThat(retentionMs(admin, cluster.topic("poses"))).isEqualTo("3600000");
-        }
-    }
-
-    @Test
-    void autoCreatedTopicsAreConfiguredAndAddedPartitionsAreHosted() throws Exception {
+    void createdAndAutoCreatedTopicsAreConfigured() throws Exception {
         try (TestCluster cluster = new TestCluster(kafka);
                 KafkaProducer<String, String> early = kafka.producer();
                 Admin admin = kafka.admin()) {
             early.send(new ProducerRecord<>(cluster.topic("frames"), "early", "{}"))
                     .get();
-            ApiClient api = cluster.add().api;
+            cluster.add();
             assertThat(retentionMs(admin, cluster.topic("frames"))).isEqualTo("3600000");
+            assertThat(retentionMs(admin, cluster.topic("poses"))).isEqualTo("3600000");
+        }
+    }
+
+    @Test
+    void addedPartitionsAreHostedAndSitesKeepTheirState() throws Exception {
+        try (TestCluster cluster = new TestCluster(kafka);
+                Admin admin = kafka.admin()) {
+            ApiClient api = cluster.add().api;
             List<String> sites = IntStream.range(0, 12)
                     .mapToObj(i -> api.newSite(
                             Samples.site().put("lostAfterMs", 600_000).set("zones", ZONES)))

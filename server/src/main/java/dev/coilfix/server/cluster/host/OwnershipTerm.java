@@ -70,7 +70,10 @@ public final class OwnershipTerm {
                     onStored.run();
                 } else if (!ended) {
                     ended = true;
-                    LOG.warn("Writing {} has failed, so this node will restart its sites: {}", poses, failure.getMessage());
+                    LOG.warn(
+                            "Writing {} has failed, so this node will restart its sites: {}",
+                            poses,
+                            failure.getMessage());
                 }
             });
         }
