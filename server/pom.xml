@@ -16,6 +16,8 @@
     <spring-boot.version>4.2.0</spring-boot.version>
     <!-- For the tests, which mostly start servers: the optimising compiler would cost them more than it gains. -->
     <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
+    <!-- The tags of the tests that only the profile "slow" runs. -->
+    <excludedGroups>cluster, browser, outside</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -210,38 +212,6 @@
         </executions>
       </plugin>
       <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <executions>
-          <execution>
-            <id>on-postgresql</id>
-            <goals>
-              <goal>test</goal>
-            </goals>
-            <configuration>
-              <!-- The cluster's run is on PostgreSQL too. -->
-              <groups>storage &amp; !api</groups>
-              <reportNameSuffix>postgresql</reportNameSuffix>
-              <systemPropertyVariables>
-                <coilfix.onPostgres>true</coilfix.onPostgres>
-              </systemPropertyVariables>
-            </configuration>
-          </execution>
-          <execution>
-            <id>on-a-cluster</id>
-            <goals>
-              <goal>test</goal>
-            </goals>
-            <configuration>
-              <groups>api</groups>
-              <reportNameSuffix>cluster</reportNameSuffix>
-              <systemPropertyVariables>
-                <coilfix.onCluster>true</coilfix.onCluster>
-              </systemPropertyVariables>
-            </configuration>
-          </execution>
-        </executions>
-      </plugin>
-      <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <!-- The repackaged jar hides its classes from a plain class path. -->
@@ -258,4 +228,50 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- Adds the tests that need Kafka, a browser or other people's programs, and the repeat runs on other backends. -->
+      <id>slow</id>
+      <properties>
+        <excludedGroups/>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>on-postgresql</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <!-- The cluster's run is on PostgreSQL too. -->
+                  <groups>storage &amp; !api</groups>
+                  <reportNameSuffix>postgresql</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <coilfix.onPostgres>true</coilfix.onPostgres>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+              <execution>
+                <id>on-a-cluster</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <groups>api</groups>
+                  <reportNameSuffix>cluster</reportNameSuffix>
+                  <systemPropertyVariables>
+                    <coilfix.onCluster>true</coilfix.onCluster>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -27,6 +27,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -34,6 +35,7 @@ import org.junit.jupiter.api.io.TempDir;
  * Drives a real Chromium against the packaged jar. Any error in the console, or request to elsewhere, fails the test.
  */
 @Timeout(180)
+@Tag("browser")
 abstract class BrowserTestBase {
     private static Playwright playwright;
     private static Browser browser;
