@@ -1,11 +1,13 @@
 package dev.coilfix.server.outside;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestBackends;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -67,8 +69,15 @@ class BackupIT extends OutsideToolTestBase {
     void aKillLosesAtMostTheLastSecondOfHistory() throws Exception {
         Process server = serve("{}");
         String site = api.newSite(Samples.site());
-        api.post(site + "/measurements", CalibrationSamples.frames(50, 1)).poses();
-        Thread.sleep(1000);
+        // A query would flush the writer, so the test watches its metric instead.
+        String written = "coilfix_store_written_total{store=\"history\"}";
+        assertThat(api.metric(written)).isZero();
+        int agents = api.post(site + "/measurements", CalibrationSamples.frames(50, 1))
+                .poses()
+                .size();
+        await().atMost(Duration.ofSeconds(1))
+                .pollInterval(Duration.ofMillis(20))
+                .until(() -> api.metric(written) == 50 * agents);
         server.destroyForcibly().waitFor();
 
         serve("{}");
