@@ -51,7 +51,7 @@ final class AgentRegistry {
     }
 
     /** Publishes a frame's poses, and returns whether any was left out because its agent has a newer one. */
-    boolean publish(SolvedFrame solved, FrameOrder order) {
+    boolean publish(SolvedFrame solved, FrameOrderKey order) {
         lock.lock();
         try {
             if (closed || (solved.stage() == PoseStage.TRACKED && !site.tracking())) {
@@ -82,7 +82,7 @@ final class AgentRegistry {
                 .forEach(id -> requireNonNull(agents.get(id)).recordFrame(now));
     }
 
-    private boolean publishNewest(SolvedFrame solved, FrameOrder order) {
+    private boolean publishNewest(SolvedFrame solved, FrameOrderKey order) {
         Instant now = Instant.now();
         List<PoseReport> newest = new ArrayList<>();
         boolean wasOutdated = false;
@@ -164,7 +164,7 @@ final class AgentRegistry {
             Instant now = Instant.now();
             for (PublishedPose pose : poses) {
                 agents.computeIfAbsent(pose.agent(), id -> new AgentState())
-                        .inherit(pose.stage(), new FrameOrder(pose.time(), now));
+                        .inherit(pose.stage(), new FrameOrderKey(pose.time(), now));
             }
             // The site may have changed while it had no host.
             agentsRuledOutBy(site).forEach(this::remove);

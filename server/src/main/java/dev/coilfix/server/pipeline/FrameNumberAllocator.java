@@ -15,32 +15,32 @@ import reactor.core.scheduler.Schedulers;
  */
 final class FrameNumberAllocator {
     private static final Logger LOG = LoggerFactory.getLogger(FrameNumberAllocator.class);
-    private static final long BLOCK = 1_000_000;
-    private static final Duration RETRY = Duration.ofSeconds(1);
+    private static final long BLOCK_SIZE = 1_000_000;
+    private static final Duration RESERVATION_DELAY = Duration.ofSeconds(1);
 
     private final SiteRegistry sites;
     private final String site;
     private final AtomicBoolean reserving = new AtomicBoolean();
     private long next;
-    private volatile long end;
+    private volatile long reservedUpTo;
 
     FrameNumberAllocator(SiteRegistry sites, String site) {
         this.sites = sites;
         this.site = site;
-        next = end = sites.reservedFrameNumbers(site);
-        reserveUpTo(next + BLOCK);
+        next = reservedUpTo = sites.reservedFrameNumbers(site);
+        reserveUpTo(next + BLOCK_SIZE);
     }
 
     long next() {
-        if (end - next < BLOCK / 2 && reserving.compareAndSet(false, true)) {
-            long wanted = next + 2 * BLOCK;
+        if (reservedUpTo - next < BLOCK_SIZE / 2 && reserving.compareAndSet(false, true)) {
+            long wanted = next + 2 * BLOCK_SIZE;
             Schedulers.boundedElastic()
                     .schedule(
                             () -> {
                                 reserveUpTo(wanted);
                                 reserving.set(false);
                             },
-                            RETRY.toMillis(),
+                            RESERVATION_DELAY.toMillis(),
                             TimeUnit.MILLISECONDS);
         }
         return next++;
@@ -49,7 +49,7 @@ final class FrameNumberAllocator {
     private void reserveUpTo(long wanted) {
         try {
             sites.reserveFrameNumbers(site, wanted);
-            end = wanted;
+            reservedUpTo = wanted;
         } catch (DataAccessException e) {
             LOG.debug("Frame numbers of site {} cannot be reserved yet", site, e);
         }

@@ -25,7 +25,7 @@ final class FrameTask {
             "a frame is older than an agent's newest pose, so it was solved but did not replace that pose";
 
     private final ArrivalTime arrival;
-    private final FrameOrder order;
+    private final FrameOrderKey order;
     private final PoseStage answerStage;
     private final boolean awaitsRefinement;
     private final LongUnaryOperator numbering;
@@ -59,7 +59,7 @@ final class FrameTask {
         this.answerStage = answerStage;
         this.awaitsRefinement = awaitsRefinement;
         this.numbering = numbering;
-        order = new FrameOrder(frame.time(), arrival.wallClock());
+        order = new FrameOrderKey(frame.time(), arrival.wallClock());
     }
 
     /** Fixes the frame's number, and the solver that all of its steps use even if the site changes meanwhile. */
@@ -160,7 +160,7 @@ final class FrameTask {
         return requireNonNull(refined).solution();
     }
 
-    FrameOrder order() {
+    FrameOrderKey order() {
         return order;
     }
 

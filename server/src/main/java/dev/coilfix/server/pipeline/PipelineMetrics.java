@@ -40,11 +40,11 @@ final class PipelineMetrics {
     PipelineMetrics(MeterRegistry registry, String site) {
         this.registry = registry;
         tags = Tags.of("site", site);
-        frames = own(Counter.builder("coilfix.frames")
+        frames = registered(Counter.builder("coilfix.frames")
                 .description("Frames accepted")
                 .tags(tags)
                 .register(registry));
-        skippedRefinements = own(Counter.builder("coilfix.refinements.skipped")
+        skippedRefinements = registered(Counter.builder("coilfix.refinements.skipped")
                 .description("Frames that a newer one overtook before refinement")
                 .tags(tags)
                 .register(registry));
@@ -57,7 +57,7 @@ final class PipelineMetrics {
     }
 
     private Timer timer(String name, String description, PoseStage stage) {
-        return own(Timer.builder(name)
+        return registered(Timer.builder(name)
                 .description(description)
                 .tags(tags.and("stage", ApiSpelling.of(stage)))
                 .serviceLevelObjectives(BUCKETS)
@@ -65,7 +65,7 @@ final class PipelineMetrics {
     }
 
     void watch(RefinementQueue queue) {
-        own(Gauge.builder("coilfix.refinements.waiting", queue, RefinementQueue::size)
+        registered(Gauge.builder("coilfix.refinements.waiting", queue, RefinementQueue::size)
                 .description("Frames waiting for refinement")
                 .tags(tags)
                 .register(registry));
@@ -91,7 +91,7 @@ final class PipelineMetrics {
         return json;
     }
 
-    private <M extends Meter> M own(M meter) {
+    private <M extends Meter> M registered(M meter) {
         all.add(meter);
         return meter;
     }

@@ -28,7 +28,7 @@ public class PipelineRegistry {
     /** Hosting begins in this phase of the server's start: before the web server and the sources, and ends after them. */
     public static final int LIFECYCLE_PHASE = 0;
 
-    private static final Duration SWEEP_INTERVAL = Duration.ofMillis(50);
+    private static final Duration LOST_AGENT_CHECK_INTERVAL = Duration.ofMillis(50);
 
     private final SiteRegistry sites;
     private final MeterRegistry registry;
@@ -37,12 +37,12 @@ public class PipelineRegistry {
     private final PoseRelay relay;
     private final ZoneOccupancyRegistry zones;
     private final Map<String, SitePipeline> bySite = new ConcurrentHashMap<>();
-    private final Disposable sweeper;
+    private final Disposable lostAgentTimer;
 
     /**
      * Its queue holds at most one job per site. Spare threads keep quick sites moving while slow ones fill the cores.
      */
-    private final ExecutorService pool = Executors.newFixedThreadPool(
+    private final ExecutorService refinementWorkers = Executors.newFixedThreadPool(
             Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemonFactory("refine-"));
 
     PipelineRegistry(
@@ -59,11 +59,11 @@ public class PipelineRegistry {
         this.relay = relay;
         this.zones = zones;
 
-        sweeper = Schedulers.parallel()
+        lostAgentTimer = Schedulers.parallel()
                 .schedulePeriodically(
                         () -> bySite.values().forEach(SitePipeline::publishLostAgents),
                         0,
-                        SWEEP_INTERVAL.toMillis(),
+                        LOST_AGENT_CHECK_INTERVAL.toMillis(),
                         TimeUnit.MILLISECONDS);
     }
 
@@ -83,7 +83,7 @@ public class PipelineRegistry {
                         site,
                         new FrameNumberAllocator(sites, id),
                         new PipelineMetrics(registry, id),
-                        pool,
+                        refinementWorkers,
                         observers,
                         new AgentRegistry(id, site, relay, zones)));
     }
@@ -123,8 +123,8 @@ public class PipelineRegistry {
 
     @PreDestroy
     void stop() {
-        sweeper.dispose();
+        lostAgentTimer.dispose();
         bySite.values().forEach(SitePipeline::close);
-        pool.shutdown();
+        refinementWorkers.shutdown();
     }
 }

@@ -22,7 +22,7 @@ final class RefinementQueue {
     private static final int MAX_WAITING = 1024;
 
     /** A frame's refinement. The work reports its own failures. */
-    record Job(Set<String> agents, FrameOrder order, boolean skippable, Runnable work) {
+    record Job(Set<String> agents, FrameOrderKey order, boolean skippable, Runnable work) {
         boolean replaces(Job earlier) {
             return earlier.skippable && !order.isBefore(earlier.order) && agents.containsAll(earlier.agents);
         }

@@ -7,23 +7,23 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges from the arrival of an agent's frames when it has been quiet for too long. Times are steady nanoseconds. */
 public final class SilenceDetector {
-    private static final int INTERVALS_MISSED = 5;
+    private static final int TIMEOUT_IN_INTERVALS = 5;
 
     private final long[] intervals = new long[8];
     private long intervalCount;
-    private long lastHeard;
+    private long lastFrameNanos;
 
-    public SilenceDetector(long firstHeard) {
-        lastHeard = firstHeard;
+    public SilenceDetector(long firstFrameNanos) {
+        lastFrameNanos = firstFrameNanos;
     }
 
     public void recordFrame(long now) {
-        intervals[(int) (intervalCount++ % intervals.length)] = now - lastHeard;
-        lastHeard = now;
+        intervals[(int) (intervalCount++ % intervals.length)] = now - lastFrameNanos;
+        lastFrameNanos = now;
     }
 
     long silentNanos(long now) {
-        return now - lastHeard;
+        return now - lastFrameNanos;
     }
 
     boolean hasTimedOut(long now, @Nullable Duration limit) {
@@ -32,11 +32,11 @@ public final class SilenceDetector {
 
     /** Returns how long the agent may be quiet in a site that sets no limit. */
     public long adaptiveTimeoutNanos() {
-        return Math.max(Site.DEFAULT_LOST_AFTER.toNanos(), INTERVALS_MISSED * recentInterval());
+        return Math.max(Site.DEFAULT_LOST_AFTER.toNanos(), TIMEOUT_IN_INTERVALS * typicalInterval());
     }
 
     /** The second longest: a scanner's bursts hide its pauses from a mean or a median, and one outage is not a rate. */
-    private long recentInterval() {
+    private long typicalInterval() {
         long[] sorted = intervals.clone();
         Arrays.sort(sorted);
         return sorted[sorted.length - (intervalCount > 1 ? 2 : 1)];

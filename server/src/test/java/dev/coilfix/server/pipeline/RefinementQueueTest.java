@@ -21,7 +21,7 @@ class RefinementQueueTest {
     private void add(int frame, boolean skippable, String... agents) {
         queue.add(new RefinementQueue.Job(
                 Set.of(agents),
-                new FrameOrder(Instant.ofEpochSecond(frame), Instant.MAX),
+                new FrameOrderKey(Instant.ofEpochSecond(frame), Instant.MAX),
                 skippable,
                 () -> refined.add(frame)));
     }

@@ -21,8 +21,8 @@ final class InputMistakeHints {
     private static final int MAX_LINKS = 2000;
 
     private final Network network;
-    private List<String> found = List.of();
-    private int troubled;
+    private List<String> latestHint = List.of();
+    private int badlyFittingFrames;
 
     InputMistakeHints(Network network) {
         this.network = network;
@@ -30,19 +30,19 @@ final class InputMistakeHints {
 
     /** Returns a solution's warnings, with any hint after them. */
     synchronized List<String> warningsOf(SolverInput input, Solution solution) {
-        if (2 * troubledAgents(input, solution)
+        if (2 * countBadlyFittingAgents(input, solution)
                         < Math.max(1, input.measuredAgents().size())
                 || input.links().size() > MAX_LINKS) {
-            troubled = found.isEmpty() ? troubled : 0;
+            badlyFittingFrames = latestHint.isEmpty() ? badlyFittingFrames : 0;
             return solution.warnings();
         }
-        if (troubled++ % FRAMES_PER_SEARCH == 0) {
-            found = search(input).stream().toList();
+        if (badlyFittingFrames++ % FRAMES_PER_SEARCH == 0) {
+            latestHint = search(input).stream().toList();
         }
-        return Stream.concat(solution.warnings().stream(), found.stream()).toList();
+        return Stream.concat(solution.warnings().stream(), latestHint.stream()).toList();
     }
 
-    private static long troubledAgents(SolverInput input, Solution solution) {
+    private static long countBadlyFittingAgents(SolverInput input, Solution solution) {
         return input.measuredAgents().stream()
                 .map(solution::agent)
                 .filter(agent ->
@@ -53,13 +53,15 @@ final class InputMistakeHints {
     private Optional<String> search(SolverInput input) {
         List<Link> links = input.links();
         // With one anchor nothing can contradict a pose, so any change would seem to help.
-        long anchorsHeard = links.stream()
+        long measuredAnchors = links.stream()
                 .flatMap(link -> Stream.of(link.tx(), link.rx()))
                 .filter(network.anchors()::containsKey)
                 .distinct()
                 .count();
-        BiPredicate<Network, List<Link>> fits = (other, readings) -> anchorsHeard > 1
-                && troubledAgents(input, new TurboLs(other).withoutCovariance().locate(readings)) == 0;
+        BiPredicate<Network, List<Link>> fits = (other, readings) -> measuredAnchors > 1
+                && countBadlyFittingAgents(
+                                input, new TurboLs(other).withoutCovariance().locate(readings))
+                        == 0;
         if (links.stream().allMatch(InputMistakeHints::looksLikeDecibels) && !links.isEmpty()) {
             return Optional.of(
                     "every entry is far below zero, so the readings look like decibels: send linear values, or CSV with the columns db and deg");
@@ -80,7 +82,7 @@ final class InputMistakeHints {
                     "the readings would fit if each matrix were transposed: it needs one row per receiving subcoil, and one column per transmitting subcoil");
         }
         return Stream.of(Map.entry("millimetres", 1e-3), Map.entry("centimetres", 1e-2))
-                .filter(unit -> fits.test(scaled(unit.getValue()), links))
+                .filter(unit -> fits.test(withAnchorPositionsScaled(unit.getValue()), links))
                 .map(unit -> "the readings would fit if the anchors' positions were in " + unit.getKey()
                         + ": give them in metres")
                 .findFirst();
@@ -91,7 +93,7 @@ final class InputMistakeHints {
                 .anyMatch(matrix -> IntStream.range(0, 9).allMatch(i -> matrix.get(i / 3, i % 3) < -3));
     }
 
-    private Network scaled(double factor) {
+    private Network withAnchorPositionsScaled(double factor) {
         Network.Builder scaled = Network.builder(network.frequencyHz(), network.noiseSigma(), network.defaultCoil())
                 .model(network.model())
                 .modelError(network.modelError());

@@ -16,25 +16,27 @@ import java.util.function.Function;
  */
 final class RecentValueCache<K, V> {
     /** Values dated after the present never age, so there is a cap as well. */
-    private final int mostKeys;
+    private final int maxKeys;
 
     private final Duration span;
     private final Function<V, Instant> timeOf;
-    private final Map<K, Kept<V>> byKey = new LinkedHashMap<>();
+    private final Map<K, Entry<V>> byKey = new LinkedHashMap<>();
 
-    private record Kept<V>(V latest, V last) {}
+    private record Entry<V>(V newestDated, V lastAdded) {}
 
-    RecentValueCache(Duration span, Function<V, Instant> timeOf, int mostKeys) {
-        this.mostKeys = mostKeys;
+    RecentValueCache(Duration span, Function<V, Instant> timeOf, int maxKeys) {
+        this.maxKeys = maxKeys;
         this.span = span;
         this.timeOf = timeOf;
     }
 
     void put(K key, V value) {
-        Kept<V> kept = byKey.get(key);
-        V latest = kept != null && timeOf.apply(kept.latest).isAfter(timeOf.apply(value)) ? kept.latest : value;
-        byKey.put(key, new Kept<>(latest, value));
-        if (byKey.size() > mostKeys) {
+        Entry<V> entry = byKey.get(key);
+        V latest = entry != null && timeOf.apply(entry.newestDated).isAfter(timeOf.apply(value))
+                ? entry.newestDated
+                : value;
+        byKey.put(key, new Entry<>(latest, value));
+        if (byKey.size() > maxKeys) {
             byKey.remove(byKey.keySet().iterator().next());
         }
     }
@@ -44,9 +46,9 @@ final class RecentValueCache<K, V> {
         Instant earliest = time.minus(span),
                 latest = time.plus(span),
                 expired = earliest.minus(FrameReader.CLOCK_TOLERANCE);
-        byKey.values().removeIf(kept -> timeOf.apply(kept.latest).isBefore(expired));
+        byKey.values().removeIf(entry -> timeOf.apply(entry.newestDated).isBefore(expired));
         return byKey.values().stream()
-                .map(kept -> timeOf.apply(kept.latest).isAfter(latest) ? kept.last : kept.latest)
+                .map(entry -> timeOf.apply(entry.newestDated).isAfter(latest) ? entry.lastAdded : entry.newestDated)
                 .filter(value -> !timeOf.apply(value).isBefore(earliest)
                         && !timeOf.apply(value).isAfter(latest))
                 .toList();

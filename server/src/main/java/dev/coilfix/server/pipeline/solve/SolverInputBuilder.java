@@ -23,20 +23,20 @@ import java.util.stream.Stream;
 /** Joins each of a site's frames with what the earlier ones left. Not safe for use by several threads. */
 final class SolverInputBuilder {
     /** A link's time that is further from its frame's than this is from another clock, and says nothing of motion. */
-    private static final Duration GREATEST_AGE = Duration.ofSeconds(30);
+    private static final Duration MAX_LINK_AGE = Duration.ofSeconds(30);
 
     private final String siteId;
     private final Map<String, ToolTip> tips;
     private final Set<String> anchors;
     private final FrameWindow window;
-    private final RecentValueCache<String, PoseReport> recent;
+    private final RecentValueCache<String, PoseReport> recentPoses;
 
     SolverInputBuilder(String siteId, Site site) {
         this.siteId = siteId;
         tips = site.tips();
         anchors = site.anchors().stream().map(Site.Anchor::id).collect(Collectors.toSet());
         window = new FrameWindow(site.frameWindow());
-        recent = new RecentValueCache<>(
+        recentPoses = new RecentValueCache<>(
                 Objects.requireNonNullElse(site.lostAfter(), Site.DEFAULT_LOST_AFTER),
                 PoseReport::time,
                 FrameReader.MAX_AGENTS);
@@ -44,32 +44,33 @@ final class SolverInputBuilder {
 
     SolverInput build(Frame frame, long number) {
         List<Link> links = new ArrayList<>();
-        frame.readings().forEach(reading -> links.add(aged(reading, frame)));
-        Set<String> heard = new HashSet<>();
-        links.forEach(link -> Collections.addAll(heard, link.tx(), link.rx()));
-        heard.removeAll(anchors);
+        frame.readings().forEach(reading -> links.add(withAge(reading, frame)));
+        Set<String> measuredAgents = new HashSet<>();
+        links.forEach(link -> Collections.addAll(measuredAgents, link.tx(), link.rx()));
+        measuredAgents.removeAll(anchors);
 
-        Map<String, Instant> carriedOver = new HashMap<>();
-        for (Frame.Reading reading : window.others(frame)) {
-            links.add(aged(reading, frame));
+        Map<String, Instant> windowOnlyAgents = new HashMap<>();
+        for (Frame.Reading reading : window.addAndReturnOthers(frame)) {
+            links.add(withAge(reading, frame));
             Stream.of(reading.link().tx(), reading.link().rx())
-                    .filter(id -> !heard.contains(id) && !anchors.contains(id))
-                    .forEach(id ->
-                            carriedOver.merge(id, reading.time(), (one, other) -> one.isAfter(other) ? one : other));
+                    .filter(id -> !measuredAgents.contains(id) && !anchors.contains(id))
+                    .forEach(id -> windowOnlyAgents.merge(
+                            id, reading.time(), (one, other) -> one.isAfter(other) ? one : other));
         }
 
-        Solution previous = Solution.of(
-                recent.around(frame.time()).stream().map(PoseReport::estimate).toList());
-        return new SolverInput(siteId, number, frame.time(), links, heard, carriedOver, previous, tips);
+        Solution previous = Solution.of(recentPoses.around(frame.time()).stream()
+                .map(PoseReport::estimate)
+                .toList());
+        return new SolverInput(siteId, number, frame.time(), links, measuredAgents, windowOnlyAgents, previous, tips);
     }
 
-    private static Link aged(Frame.Reading reading, Frame frame) {
+    private static Link withAge(Frame.Reading reading, Frame frame) {
         Duration age = Duration.between(reading.time(), frame.time());
-        return reading.link().withAge(age.abs().compareTo(GREATEST_AGE) > 0 ? 0 : age.toNanos() / 1e9);
+        return reading.link().withAge(age.abs().compareTo(MAX_LINK_AGE) > 0 ? 0 : age.toNanos() / 1e9);
     }
 
     /** Keeps a frame's poses as the previous poses of the frames to come. */
     void remember(List<PoseReport> poses) {
-        poses.stream().filter(pose -> pose.estimate().isLocated()).forEach(pose -> recent.put(pose.agent(), pose));
+        poses.stream().filter(pose -> pose.estimate().isLocated()).forEach(pose -> recentPoses.put(pose.agent(), pose));
     }
 }
