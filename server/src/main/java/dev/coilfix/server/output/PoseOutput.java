@@ -13,8 +13,8 @@ import java.util.List;
  * waits for the calling thread, so an output must not block. An exception is logged and counted, and affects neither
  * the frame nor the other outputs.
  *
- * <p>In a cluster, the outputs of every node get the poses of every site. An output that must act only once on each pose
- * asks {@link HostedSites#isHost} first.
+ * <p>In a cluster, the outputs of every node get the poses of every site. An output that must act only once on each
+ * pose asks {@link HostedSites#isHost} first.
  */
 public interface PoseOutput {
     /** Stands for the id of an event that has not come through Kafka. The output may number such events itself. */

@@ -144,8 +144,8 @@ final class AgentRegistry {
     }
 
     /**
-     * An agent that the site does not list is ruled out if it was listed before, if the site refuses unlisted agents, or if
-     * a listed node has its id in any letter case.
+     * An agent that the site does not list is ruled out if it was listed before, if the site refuses unlisted agents,
+     * or if a listed node has its id in any letter case.
      */
     private Set<String> agentsRuledOutBy(Site changed) {
         Set<String> listedIds =

@@ -11,12 +11,12 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What a site has said about one agent, and when it last heard from it. */
+/** One agent's newest published pose at each stage, and whether its frames have stopped. */
 final class AgentState {
     private final Map<PoseStage, PoseReport> published = new EnumMap<>(PoseStage.class);
     private final Map<PoseStage, FrameOrderKey> newestFrames = new EnumMap<>(PoseStage.class);
 
-    /** Null for a listed agent that has never been heard. */
+    /** This is null until a frame has measured the agent. */
     private @Nullable SilenceDetector silence;
 
     private boolean lost;
@@ -30,26 +30,29 @@ final class AgentState {
         }
     }
 
-    /** Notes how far another process had come with a stage. */
+    /** Records the newest frame that the site's previous host published for this agent at a stage. */
     void inherit(PoseStage stage, FrameOrderKey order) {
         newestFrames.put(stage, order);
     }
 
-    /** Takes a pose from a frame that names the agent, and returns what to publish: nothing if it has a newer one. */
+    /** Takes a pose from a frame that measures the agent. Returns the pose to publish, or nothing if it is outdated. */
     Optional<PoseReport> acceptIfNewest(PoseReport pose, FrameOrderKey order, Instant now) {
         FrameOrderKey newest = newestFrames.get(pose.stage());
-        // A pose that arrived after now means that the clock was set back, and so it does not count as newer.
+        // If the newest frame seems to have arrived in the future, the clock was set back, and it no longer counts.
         if (newest != null && order.isBefore(newest) && !newest.arrived().isAfter(now)) {
             return Optional.empty();
         }
-        // A slow refinement can end after its agent was announced lost, and must not bring it back.
+        // A slow refinement can finish after its agent was published as lost, and must not make it look present.
         PoseReport toPublish = lost ? pose.asLost() : pose;
         newestFrames.put(pose.stage(), order);
         published.put(pose.stage(), toPublish);
         return Optional.of(toPublish);
     }
 
-    /** A frame that leaves an agent out says nothing about it, but one that was never heard is worth a word, once. */
+    /**
+     * Takes the unlocated pose of a listed agent that a frame does not measure. It is published only for an agent that
+     * has never been measured, and only once, so that dashboards learn that the agent exists.
+     */
     Optional<PoseReport> acceptIfNeverMeasured(PoseReport unlocated) {
         boolean toPublish = silence == null
                 && newestFrames.isEmpty()
@@ -57,7 +60,9 @@ final class AgentState {
         return toPublish ? Optional.of(unlocated) : Optional.empty();
     }
 
-    /** Ends a stage, and returns the pose that says so: its last one must not go on passing for current. */
+    /**
+     * Stops publishing a stage. Returns its last pose marked as lost, so that nobody takes that pose for a current one.
+     */
     List<PoseReport> endStage(PoseStage stage) {
         return Stream.ofNullable(published.remove(stage))
                 .filter(pose -> !pose.lost())
@@ -73,7 +78,7 @@ final class AgentState {
         return silence != null ? silence.silentNanos(nowNanos) : 0;
     }
 
-    /** Marks the agent as lost, and returns the poses that say so. */
+    /** Marks the agent as lost, and returns its last poses with that status, to be published. */
     List<PoseReport> markLost() {
         lost = true;
         List<PoseReport> toPublish = published.values().stream()

@@ -3,8 +3,8 @@ package dev.coilfix.server.pipeline;
 import reactor.core.publisher.Mono;
 
 /**
- * The one call with which every source hands in frames. It takes them to their site's pipeline, which is in this process
- * on a standalone server, and may be on another node in a cluster.
+ * The one call with which every source hands in frames. It takes them to their site's pipeline, which is in this
+ * process on a standalone server, and may be on another node in a cluster.
  */
 public interface FrameIntake {
     /**

@@ -10,8 +10,9 @@ import org.springframework.dao.DataAccessException;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * Numbers a site's frames, rising across restarts. Numbers are reserved in blocks and well ahead, so no frame waits for
- * the database. While that is away the numbers run on, and are reserved once it is back.
+ * Numbers a site's frames, so that the numbers keep rising across restarts. They are reserved in the database in large
+ * blocks and well ahead, so no frame waits for it. While the database is unreachable, numbering carries on and the
+ * reservation is retried.
  */
 final class FrameNumberAllocator {
     private static final Logger LOG = LoggerFactory.getLogger(FrameNumberAllocator.class);

@@ -5,13 +5,16 @@ import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.solve.SolverInput;
 
 /**
- * Something that looks at the frames that pipelines take in. Every bean of this type gets them all. One site's calls
- * come in order and never at once, on the pipeline's own threads, so they must not block.
+ * Watches the frames that pass through the pipelines, as recordings and link health do. Every bean of this type sees
+ * every site's frames. Each method is called in frame order and on the pipeline's threads, so it must not block.
  */
 public interface FrameObserver {
-    /** Takes a frame as it was sent, and the scene that it is solved in. */
+    /** Takes a frame as it was sent, and what the estimators get after the frame window has been joined to it. */
     default void onFrame(Frame frame, SolverInput input) {}
 
-    /** Takes a scene's refined solution, unless its refinement was skipped. These calls may overlap with the others. */
+    /**
+     * Takes a frame's refined solution, unless its refinement was skipped. It may run at the same time as {@link
+     * #onFrame} of a later frame.
+     */
     default void onRefined(SolverInput input, Solution solution) {}
 }

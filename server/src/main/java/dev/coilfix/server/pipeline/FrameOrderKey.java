@@ -3,9 +3,12 @@ package dev.coilfix.server.pipeline;
 import java.time.Duration;
 import java.time.Instant;
 
-/** Where a frame stands among its site's: by its own time, unless that is ahead of its arrival. */
+/**
+ * Decides which of a site's frames is the newer. Frames are ordered by the time that they state, or by their arrival if
+ * that time is in the future.
+ */
 record FrameOrderKey(Instant stated, Instant arrived) {
-    /** Two frames from the future that are this close are taken to be from one fast clock. */
+    /** Two frames that are dated in the future and this close together are taken to come from the same fast clock. */
     private static final Duration SAME_CLOCK_TOLERANCE = Duration.ofSeconds(1);
 
     boolean isBefore(FrameOrderKey other) {
@@ -19,7 +22,7 @@ record FrameOrderKey(Instant stated, Instant arrived) {
         return stated.isAfter(arrived);
     }
 
-    /** A fast clock must not shut out the frames that come after. */
+    /** Without this, one frame from a fast clock would make all later frames look outdated. */
     private Instant effectiveTime() {
         return isDatedInTheFuture() ? arrived : stated;
     }

@@ -4,7 +4,7 @@ import dev.coilfix.server.format.pose.PoseReport;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** What the sender of frames is told: the last frame's poses, and what looked wrong on the way. */
+/** A pipeline's answer to the sender of one or more frames: the last frame's poses, and warnings from any of them. */
 public record FrameResult(List<PoseReport> poses, List<String> warnings) {
     private static final int MAX_WARNINGS = 5;
 

@@ -39,7 +39,8 @@ public final class FrameSubmission {
     /**
      * Takes a frame that the source builds itself.
      *
-     * @param builder gets the site's reader, with which it can check the ids of nodes. It returns the frame, or nothing if no reading is left
+     * @param builder gets the site's reader, with which it can check the ids of nodes. It returns the frame, or nothing
+     *     if no reading is left
      */
     public static FrameSubmission ofFrame(
             String site, ArrivalTime arrival, Function<FrameReader, Optional<Frame>> builder) {

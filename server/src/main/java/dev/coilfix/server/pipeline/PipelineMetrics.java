@@ -21,7 +21,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
 import tools.jackson.databind.node.ObjectNode;
 
-/** One site's measurements of itself. */
+/** The metrics of one site's pipeline: frame counts, solve times and latencies. */
 final class PipelineMetrics {
     private static final Duration[] BUCKETS = LongStream.of(
                     50, 100, 250, 500, 1000, 2500, 5000, 10_000, 25_000, 100_000, 1_000_000)

@@ -25,7 +25,10 @@ import reactor.core.scheduler.Schedulers;
 /** Keeps a pipeline for every site that this process hosts, and the threads that they share. */
 @Service
 public class PipelineRegistry {
-    /** Hosting begins in this phase of the server's start: before the web server and the sources, and ends after them. */
+    /**
+     * The Spring lifecycle phase of the pipelines. They start before the web server and the sources, and stop after
+     * them.
+     */
     public static final int LIFECYCLE_PHASE = 0;
 
     private static final Duration LOST_AGENT_CHECK_INTERVAL = Duration.ofMillis(50);
@@ -40,7 +43,8 @@ public class PipelineRegistry {
     private final Disposable lostAgentTimer;
 
     /**
-     * Its queue holds at most one job per site. Spare threads keep quick sites moving while slow ones fill the cores.
+     * The pool's queue holds at most one job per site. It has more threads than there are cores, so that small sites
+     * get a turn while large ones keep every core busy.
      */
     private final ExecutorService refinementWorkers = Executors.newFixedThreadPool(
             Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemonFactory("refine-"));
@@ -88,7 +92,9 @@ public class PipelineRegistry {
                         new AgentRegistry(id, site, relay, zones)));
     }
 
-    /** Opens or reconfigures a site's pipeline, or closes that of a deleted one. Calls for one site must take turns. */
+    /**
+     * Opens or reconfigures a site's pipeline, or closes it if the site is null. Calls for one site must not overlap.
+     */
     public void host(String id, @Nullable Site site) {
         if (site == null) {
             close(id, SiteHostingEvent.Change.DELETED);
@@ -101,7 +107,7 @@ public class PipelineRegistry {
         }
     }
 
-    /** Closes the pipeline of a site that goes on elsewhere. */
+    /** Closes the pipeline of a site that is moving to another node. */
     public void handOver(String id) {
         close(id, SiteHostingEvent.Change.HANDED_OVER);
     }

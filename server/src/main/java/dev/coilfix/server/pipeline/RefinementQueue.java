@@ -8,20 +8,20 @@ import java.util.concurrent.Executor;
 import java.util.function.IntConsumer;
 
 /**
- * One site's frames on their way to refinement, in order and one at a time. A site gives its thread back after each
- * frame, so a busy one cannot keep the others off the pool.
+ * The frames of one site that wait for refinement. They are refined in order and one at a time. Each is a separate task
+ * for the worker pool, so a busy site cannot keep other sites from getting a thread.
  *
- * <p>When refinement falls behind, the newest frame wins: it replaces the waiting frames whose agents it covers. Frames
- * that a sender is waiting for are never skipped.
+ * <p>When refinement falls behind, a new frame replaces each waiting frame that is no newer and measures no other
+ * agents. Frames that a sender is waiting for are never skipped.
  */
 final class RefinementQueue {
-    /** Past this many frames that nobody waits for, the oldest is skipped even if no newer one has its agents. */
+    /** Beyond this many skippable frames, the oldest is skipped even if no newer frame measures its agents. */
     static final int MAX_SKIPPABLE = 256;
 
-    /** Past this many frames, senders who want to wait are turned away. */
+    /** Beyond this many frames, senders that want to wait for refinement are refused. */
     private static final int MAX_WAITING = 1024;
 
-    /** A frame's refinement. The work reports its own failures. */
+    /** One frame's refinement. Its work must handle its own failures. */
     record Job(Set<String> agents, FrameOrderKey order, boolean skippable, Runnable work) {
         boolean replaces(Job earlier) {
             return earlier.skippable && !order.isBefore(earlier.order) && agents.containsAll(earlier.agents);

@@ -5,7 +5,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Judges from the arrival of an agent's frames when it has been quiet for too long. Times are steady nanoseconds. */
+/** Decides when an agent's frames have stopped for long enough to call it lost. Times are monotonic nanoseconds. */
 public final class SilenceDetector {
     private static final int TIMEOUT_IN_INTERVALS = 5;
 
@@ -30,12 +30,18 @@ public final class SilenceDetector {
         return silentNanos(now) > (limit != null ? limit.toNanos() : adaptiveTimeoutNanos());
     }
 
-    /** Returns how long the agent may be quiet in a site that sets no limit. */
+    /**
+     * Returns the timeout for a site that sets no {@code lostAfterMs}. It is longer for an agent that is measured
+     * rarely.
+     */
     public long adaptiveTimeoutNanos() {
         return Math.max(Site.DEFAULT_LOST_AFTER.toNanos(), TIMEOUT_IN_INTERVALS * typicalInterval());
     }
 
-    /** The second longest: a scanner's bursts hide its pauses from a mean or a median, and one outage is not a rate. */
+    /**
+     * Returns the second longest of the recent intervals. A mean or a median would miss the pauses of a scanner that
+     * sends in bursts, and the longest interval may be a single outage.
+     */
     private long typicalInterval() {
         long[] sorted = intervals.clone();
         Arrays.sort(sorted);

@@ -26,8 +26,8 @@ import tools.jackson.databind.node.ObjectNode;
 /**
  * Turns one site's frames into published poses. {@link #startChain} lists the steps.
  *
- * <p>The steps up to the hand-over run on the sender's thread, one frame at a time, so a sender that is too fast is slowed
- * down. The steps after it run on a worker thread, also one frame at a time. Each frame is solved against the
+ * <p>The steps up to the hand-over run on the sender's thread, one frame at a time, so a sender that is too fast is
+ * slowed down. The steps after it run on a worker thread, also one frame at a time. Each frame is solved against the
  * configuration that the site had when the frame was admitted.
  */
 public final class SitePipeline {
@@ -40,7 +40,9 @@ public final class SitePipeline {
     private final List<FrameObserver> observers;
     private final AgentRegistry agents;
 
-    /** The start of the chain. It has no queue: emitting a frame runs the first steps, while holding this object's lock. */
+    /**
+     * The start of the chain. It has no queue: emitting a frame runs the first steps, while holding this object's lock.
+     */
     private final Sinks.Many<FrameTask> incoming =
             Sinks.unsafe().many().multicast().directBestEffort();
 
@@ -122,7 +124,10 @@ public final class SitePipeline {
         });
     }
 
-    /** Queues each frame for refinement, and emits it again on a worker thread when its turn comes, unless it is skipped. */
+    /**
+     * Queues each frame for refinement, and emits it again on a worker thread when its turn comes, unless it is
+     * skipped.
+     */
     private Flux<FrameTask> handOverToWorker(Flux<FrameTask> tasks) {
         return Flux.push(
                 worker -> tasks.handle(step(task -> refinementQueue.add(task.toRefinementJob(() -> worker.next(task)))))

@@ -11,7 +11,10 @@ import tools.jackson.databind.node.ObjectNode;
 final class IngestResponses {
     private IngestResponses() {}
 
-    /** Adds a result to the fields that a route has put in a body. The status is 200 if the frames were solved, or else 202. */
+    /**
+     * Adds a result to the fields that a route has put in a body. The status is 200 if the frames were solved, or else
+     * 202.
+     */
     static ResponseEntity<byte[]> of(ObjectNode body, IntakeResult result) {
         boolean solved = result.outcome() == IntakeResult.Outcome.SOLVED;
         if (!solved) {

@@ -24,7 +24,9 @@ import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The route that solves one frame with a chosen estimator. It bypasses the pipeline, so nothing is published or kept. */
+/**
+ * The route that solves one frame with a chosen estimator. It bypasses the pipeline, so nothing is published or kept.
+ */
 @RestController
 class SolveController {
     /** Limits the work of numLS, which grows with the number of agents times the number of random starts. */

@@ -16,8 +16,9 @@ import java.util.Optional;
  * Solves the frames of one site under one configuration. It remembers what later frames need from earlier ones: the
  * readings in the frame window, recent poses, and the agents' motion.
  *
- * <p>{@link #joinFrameWindow} and {@link #rememberPoses} must be called by one thread at a time. Another thread may call
- * {@link #solve} and {@link #track} meanwhile, which is how the pipeline refines one frame while it takes in the next.
+ * <p>{@link #joinFrameWindow} and {@link #rememberPoses} must be called by one thread at a time. Another thread may
+ * call {@link #solve} and {@link #track} meanwhile, which is how the pipeline refines one frame while it takes in the
+ * next.
  */
 public final class FrameSolver {
     private final SolverInputBuilder inputs;

@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** Keeps the newest reading of each link, for networks whose receivers report separately. */
+/**
+ * Keeps the newest reading of each link for the site's {@code frameWindowMs}. Where receivers report separately, this
+ * lets each frame be solved together with the other receivers' recent links.
+ */
 final class FrameWindow {
     private final boolean enabled;
     private final RecentValueCache<LinkKey, Frame.Reading> readings;

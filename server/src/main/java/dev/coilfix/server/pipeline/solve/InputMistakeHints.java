@@ -13,9 +13,12 @@ import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Names a likely slip behind a frame that does not fit, by finding one whose undoing makes it fit. */
+/**
+ * Suggests why a frame fits no poses. It looks for readings in decibels, and tries undoing other common mistakes
+ * (transposed matrices, anchors in the wrong unit) to see whether the frame then fits.
+ */
 final class InputMistakeHints {
-    /** A site that is simply uncalibrated never fits, so most of its frames must not pay for a search. */
+    /** The frames of an uncalibrated site never fit, so the search runs only once in this many badly fitting frames. */
     private static final int FRAMES_PER_SEARCH = 200;
 
     private static final int MAX_LINKS = 2000;

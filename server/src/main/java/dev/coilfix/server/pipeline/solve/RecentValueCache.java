@@ -9,13 +9,13 @@ import java.util.Map;
 import java.util.function.Function;
 
 /**
- * Dated values by key, to be looked up around a frame's time.
+ * Keeps dated values by key, and returns those that are close to a frame's time.
  *
- * <p>Each key keeps two: the one with the latest time, and the one that came last. A late or fast-clocked frame thus
- * takes nothing from the live ones, and a recording that starts again still finds its own values.
+ * <p>Each key keeps two values: the one with the newest date, and the one that was added last. So a frame that is late,
+ * or from a fast clock, does not displace the live values, and a replay that starts again still finds its own.
  */
 final class RecentValueCache<K, V> {
-    /** Values dated after the present never age, so there is a cap as well. */
+    /** Values that are dated in the future never expire, so the number of keys is limited too. */
     private final int maxKeys;
 
     private final Duration span;
@@ -41,7 +41,9 @@ final class RecentValueCache<K, V> {
         }
     }
 
-    /** Returns each key's latest value within the span of a time, and drops those that no later frame can want. */
+    /**
+     * Returns each key's newest value within the span of a time, and drops those that are too old for any later frame.
+     */
     List<V> around(Instant time) {
         Instant earliest = time.minus(span),
                 latest = time.plus(span),

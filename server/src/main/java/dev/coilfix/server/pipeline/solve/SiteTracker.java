@@ -11,8 +11,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the library's {@link Tracker} over a site's frames. It gives the tracked poses, and the velocities with which the
- * estimators correct links that were read at different times. Both stages of the pipeline may call it at once.
+ * Runs the library's {@link Tracker} over a site's frames. It gives the tracked poses, and the velocities with which
+ * the estimators correct links that were read at different times. Both stages of the pipeline may call it at once.
  */
 final class SiteTracker {
     private final Tracker tracker;

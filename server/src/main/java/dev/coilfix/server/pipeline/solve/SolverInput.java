@@ -13,10 +13,10 @@ import java.util.Set;
 /**
  * Everything that one frame is solved from.
  *
- * @param links the frame's own, and those that join it from the window
- * @param measuredAgents the agents that the frame itself names
- * @param windowOnlyAgents the agents that only the window names, each with the time of its newest reading
- * @param previousPoses recent poses, for choosing between mirror images
+ * @param links the frame's own links, and the recent ones that the frame window adds
+ * @param measuredAgents the agents that the frame's own links measure
+ * @param windowOnlyAgents the agents that only the added links measure, each with the time of its newest reading
+ * @param previousPoses recent poses, which help to choose between mirror images
  */
 public record SolverInput(
         String site,
@@ -34,7 +34,8 @@ public record SolverInput(
     }
 
     /**
-     * Labels a solution's estimates. One that rests on old readings alone keeps their time, and never passes as new.
+     * Labels a solution's estimates with their site, frame, time and stage. An agent that only the frame window
+     * measures keeps the time of its readings, so that its pose does not look new.
      */
     List<PoseReport> report(Solution solution, PoseStage stage) {
         return solution.agents().stream()

@@ -20,9 +20,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Joins each of a site's frames with what the earlier ones left. Not safe for use by several threads. */
+/** Combines each of a site's frames with the links and poses of recent frames. It is not thread-safe. */
 final class SolverInputBuilder {
-    /** A link's time that is further from its frame's than this is from another clock, and says nothing of motion. */
+    /** A link that is further from its frame's time than this was dated by another clock, so its age is ignored. */
     private static final Duration MAX_LINK_AGE = Duration.ofSeconds(30);
 
     private final String siteId;
