@@ -1,7 +1,6 @@
 package dev.coilfix.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -20,11 +19,6 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Scenes from an independent simulator, and measured couplings, POSTed to the server. */
 class SharedDataTest {
-    private static Path folder(String scene) {
-        String root = System.getProperty("coilfix.sharedData");
-        assumeTrue(root != null, "-Dcoilfix.sharedData names no folder of outside data");
-        return Path.of(root, scene);
-    }
 
     private static List<JsonNode> lines(Path file) throws IOException {
         return Files.readAllLines(file).stream().map(Samples::parse).toList();
@@ -42,17 +36,17 @@ class SharedDataTest {
     }
 
     private static List<Result> run(String scene, String stage, Consumer<ObjectNode> editSite) throws IOException {
-        ObjectNode document = Samples.read(folder(scene).resolve("site.json"));
+        ObjectNode document = Samples.read(OutsideData.path(scene).resolve("site.json"));
         editSite.accept(document);
         String site = TestServer.API.newSite(document);
         Map<String, JsonNode> poses = new HashMap<>();
-        for (JsonNode frame : lines(folder(scene).resolve("frames.jsonl"))) {
+        for (JsonNode frame : lines(OutsideData.path(scene).resolve("frames.jsonl"))) {
             TestServer.API
                     .post(site + "/measurements?wait=" + stage, frame)
                     .poses()
                     .forEach(pose -> poses.put(key(pose), pose));
         }
-        return lines(folder(scene).resolve("expected.jsonl")).stream()
+        return lines(OutsideData.path(scene).resolve("expected.jsonl")).stream()
                 .map(expected -> new Result(poses.get(key(expected)), expected))
                 .toList();
     }
@@ -73,9 +67,9 @@ class SharedDataTest {
     @ParameterizedTest
     @ValueSource(strings = {"instant", "refined"})
     void measuredCouplingsAreLocatedAsWellAsByThoseWhoMeasuredThem(String stage) throws IOException {
-        String site =
-                TestServer.API.newSite(Samples.read(folder("ilemt-corrected").resolve("site.json")));
-        List<JsonNode> frames = lines(folder("ilemt-corrected").resolve("frames.jsonl"));
+        String site = TestServer.API.newSite(
+                Samples.read(OutsideData.path("ilemt-corrected").resolve("site.json")));
+        List<JsonNode> frames = lines(OutsideData.path("ilemt-corrected").resolve("frames.jsonl"));
         double error = rms(frames.stream()
                 .mapToDouble(frame -> Samples.error(
                         TestServer.API

@@ -1,12 +1,12 @@
 package dev.coilfix.server.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.server.OutsideData;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.GeometryJson;
@@ -27,12 +27,6 @@ import tools.jackson.databind.JsonNode;
 class SharedCalibrationTest {
     @TempDir
     Path folder;
-
-    private static Path data(String file) {
-        String root = System.getProperty("coilfix.sharedData");
-        assumeTrue(root != null, "-Dcoilfix.sharedData names no folder of outside data");
-        return Path.of(root, file);
-    }
 
     private List<JsonNode> locate(CommandRun calibrated, Path frames) throws IOException {
         assertThat(calibrated.status()).as(calibrated.err()).isZero();
@@ -61,10 +55,10 @@ class SharedCalibrationTest {
         CommandRun run = CommandRun.of(
                 "calibrate",
                 "--site",
-                data("ilemt/site.json").toString(),
-                data("ilemt/calibration.jsonl").toString());
-        List<JsonNode> poses = locate(run, data("ilemt/test.jsonl"));
-        List<Pose> truth = Files.readAllLines(data("ilemt/test.jsonl")).stream()
+                OutsideData.path("ilemt/site.json").toString(),
+                OutsideData.path("ilemt/calibration.jsonl").toString());
+        List<JsonNode> poses = locate(run, OutsideData.path("ilemt/test.jsonl"));
+        List<Pose> truth = Files.readAllLines(OutsideData.path("ilemt/test.jsonl")).stream()
                 .map(line -> pose(Samples.parse(line).at("/references/sensor")))
                 .toList();
 
@@ -94,13 +88,13 @@ class SharedCalibrationTest {
 
     @Test
     void halfASurveyLocatesTheOtherHalfAtTheBound() throws IOException {
-        List<String> frames = Files.readAllLines(data("survey/frames.jsonl"));
+        List<String> frames = Files.readAllLines(OutsideData.path("survey/frames.jsonl"));
         Path first = Files.write(folder.resolve("first.jsonl"), frames.subList(0, 100)),
                 second = Files.write(folder.resolve("second.jsonl"), frames.subList(100, 200));
         CommandRun run = CommandRun.of(
                 "calibrate",
                 "--site",
-                data("survey/site.json").toString(),
+                OutsideData.path("survey/site.json").toString(),
                 "--distance",
                 "a0,a2,1.5",
                 first.toString());
@@ -109,7 +103,7 @@ class SharedCalibrationTest {
                         pose -> (100 + pose.get("frame").asInt())
                                 + pose.get("agent").asString(),
                         pose -> pose(pose).position()));
-        List<JsonNode> expected = Files.readAllLines(data("survey/expected.jsonl")).stream()
+        List<JsonNode> expected = Files.readAllLines(OutsideData.path("survey/expected.jsonl")).stream()
                 .skip(300)
                 .map(Samples::parse)
                 .toList();
