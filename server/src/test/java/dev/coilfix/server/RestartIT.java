@@ -1,0 +1,61 @@
+package dev.coilfix.server;
+
+import static dev.coilfix.server.JarLauncher.awaitAddress;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+
+/** What a server still has after it is killed and started again. */
+class RestartIT extends JarTestBase {
+    @Test
+    void whatWasAcknowledgedSurvivesAKillAndFrameNumbersGoOnRising() throws Exception {
+        Process first = start("serve", "--port", "0", "--data-dir", "my data");
+        ApiClient api = awaitAddress(first);
+        String site = api.newSite(Samples.site());
+        long frameBefore = api.post(site + "/measurements", Samples.frame(1, 1))
+                .poses()
+                .get(0)
+                .get("frame")
+                .asLong();
+        api.put(site + "/agents/g0", "{\"name\": \"Sonde № 1\"}");
+        ApiClient.Reply before = api.get(site);
+        first.destroyForcibly().waitFor();
+
+        api = awaitAddress(start("serve", "--port", "0", "--data-dir", "my data"));
+        assertThat(api.get(site).body()).isEqualTo(before.body()).contains("Sonde № 1");
+        assertThat(api.get(site).header("ETag")).isEqualTo(before.header("ETag"));
+        assertThat(api.post(site + "/measurements", Samples.frame(1, 1))
+                        .poses()
+                        .get(0)
+                        .get("frame")
+                        .asLong())
+                .isGreaterThan(frameBefore);
+    }
+
+    @Test
+    void jobsAndReportsSurviveAKillAndInterruptedOnesGoOn() throws Exception {
+        Process first = start("serve", "--port", "0");
+        ApiClient api = awaitAddress(first);
+        String site = api.newSite(CalibrationSamples.wrongSite());
+        String done = CalibrationSamples.create(api, site, "", CalibrationSamples.frames(60, 1));
+        JsonNode before = CalibrationSamples.awaitState(api, done, "done");
+        String capturing = CalibrationSamples.create(api, site, "?seconds=600", "");
+        String running = CalibrationSamples.create(api, site, "", CalibrationSamples.frames(200, 3));
+        first.destroyForcibly().waitFor();
+
+        api = awaitAddress(start("serve", "--port", "0"));
+
+        assertThat(api.get(done).json()).isEqualTo(before);
+        assertThat(CalibrationSamples.awaitState(api, capturing, "collecting")
+                        .get("reason")
+                        .asString())
+                .contains("server stopped");
+        assertThat(CalibrationSamples.awaitState(api, running, "done")
+                        .get("frames")
+                        .asInt())
+                .isEqualTo(200);
+        assertThat(api.post(done + "/apply", "").json().get("applied").asBoolean())
+                .isTrue();
+    }
+}
