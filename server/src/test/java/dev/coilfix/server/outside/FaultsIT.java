@@ -65,7 +65,7 @@ class FaultsIT extends OutsideToolTestBase {
     }
 
     @Test
-    void onAFullDiskWritesAreRefusedPosesGoOnAndAllHealsAndASecondServerIsRefused() throws Exception {
+    void onAFullDiskWritesAreRefusedAndPosesGoOnUntilThereIsRoomAgain() throws Exception {
         String limit = installed("/usr/bin/prlimit") + " --pid " + serve("{}").pid() + " --fsize=";
         api.put(SITE, Samples.site());
         api.get(SITE + "/history");
@@ -79,7 +79,11 @@ class FaultsIT extends OutsideToolTestBase {
         assertThat(api.put(SITE, Samples.site().put("name", "Kept")).status()).isEqualTo(200);
         await().ignoreExceptions()
                 .until(() -> api.get(SITE + "/agents/g0/history").poses().size() == 1);
+    }
 
+    @Test
+    void aSecondServerOnTheSameDataFolderIsRefused() throws Exception {
+        serve("{}");
         Process second = jar.start(folder, "serve", "--port", "0");
         assertThat(second.inputReader().lines()).singleElement().asString().contains("another server is already using");
         assertThat(second.waitFor()).isEqualTo(2);

@@ -38,8 +38,8 @@ class LimitsIT extends OutsideToolTestBase {
     }
 
     @Test
-    void eachIsNamedAndTheServerGoesOn() throws Exception {
-        serve("coilfix.limits: {sites: 2, subscribers: 2, ingest-per-second: 50}");
+    void eachLimitOnARequestIsNamedAndTheServerGoesOn() throws Exception {
+        serve("{}");
         String site = api.newSite(Samples.site()), frames = site + "/measurements";
 
         assertThat(run("curl -s --data-binary @- " + api.address + frames, " ".repeat(33 << 20)))
@@ -62,6 +62,13 @@ class LimitsIT extends OutsideToolTestBase {
                                 .mapToObj(i -> "a" + i + "," + i + ",0,0")
                                 .collect(Collectors.joining("\n", "id,x,y,z\n", "")))
                 .assertProblem(422, "more anchors");
+        assertThat(api.get("/actuator/health").status()).isEqualTo(200);
+    }
+
+    @Test
+    void eachLimitOnCountsAndRatesIsNamedAndTheServerGoesOn() throws Exception {
+        serve("coilfix.limits: {sites: 2, subscribers: 2, ingest-per-second: 50}");
+        String site = api.newSite(Samples.site()), frames = site + "/measurements";
         IntStream.range(0, 100).forEach(i -> CalibrationSamples.create(api, site, "", ""));
         api.post(site + "/calibrations", "").assertProblem(422, "100 calibration jobs");
         api.newSite(Samples.site());
