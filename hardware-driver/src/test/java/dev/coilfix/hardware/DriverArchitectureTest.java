@@ -19,7 +19,7 @@ class DriverArchitectureTest {
     static final ArchRule KNOWS_NO_ESTIMATOR = noClasses()
             .should()
             .dependOnClassesThat()
-            .resideInAnyPackage("..core.estimation..", "..core.calibration..");
+            .resideInAnyPackage("..core.estimation..", "..core.calibration..", "..core.internal..");
 
     @ArchTest
     static final ArchRule DRIVERS_KNOW_NO_EMULATOR_OR_PHYSICS = noClasses()
