@@ -20,6 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
+/** Querying and downloading stored poses and zone events. */
 @Tag("storage")
 @Tag("api")
 class HistoryApiTest {
@@ -45,7 +46,6 @@ class HistoryApiTest {
         });
     }
 
-    /** Querying and downloading stored poses and zone events. */
     private void walk(String site, int frames, boolean dated) {
         api.post(
                         site + "/measurements",

@@ -9,11 +9,10 @@ import dev.coilfix.server.EventStream.Event;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
@@ -24,6 +23,7 @@ import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.Timeout;
 import tools.jackson.databind.node.ObjectNode;
 
+/** The stream of server-sent events, over real HTTP. */
 @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 @Tag("api")
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
@@ -43,7 +43,7 @@ class StreamApiTest {
         return api.metric("coilfix_subscribers{site=\"" + ApiClient.idOf(idleSite) + "\"}");
     }
 
-    /** The stream of server-sent events, over real HTTP. */
+    /** The idle stream opens first and is checked last, so that the wait for its heartbeat overlaps the other tests. */
     @BeforeAll
     static void openIdleStream() {
         idleSite = TestServer.API.newSite(Samples.site());
@@ -117,19 +117,9 @@ class StreamApiTest {
                 && event.text("agent").equals("g9");
         try (EventStream stalled = api.stream(site + "/poses/stream");
                 EventStream reading = api.stream(site + "/poses/stream?agent=g9")) {
-            AtomicInteger received = new AtomicInteger();
-            CompletableFuture<List<Event>> readEvents = CompletableFuture.supplyAsync(() -> reading.until(event -> {
-                received.incrementAndGet();
-                return last.test(event);
-            }));
-            String batch = Samples.lines(100, i -> Samples.only(Samples.frame(10, i), "g.>a."));
-            for (int i = 1; i <= frames / 100; i++) {
-                int sent = 100 * i;
-                send(batch);
-                // Without this wait, a fast sender could overrun the log for the reading subscriber too.
-                await().pollInterval(Duration.ofMillis(2)).until(() -> received.get() >= sent);
-            }
-
+            CompletableFuture<List<Event>> readEvents = CompletableFuture.supplyAsync(() -> reading.until(last));
+            String batch = Samples.lines(100, i -> Samples.frame(10, i));
+            IntStream.range(0, frames / 100).forEach(i -> send(batch));
             assertThat(readEvents.join()).hasSize(frames);
 
             List<Event> late = stalled.until(last);
