@@ -2,7 +2,6 @@ package dev.coilfix.server.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.simulation.Simulator;
@@ -16,6 +15,7 @@ import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.transport.SerialPorts;
 import dev.coilfix.hardware.vna.AnalyserKind;
 import dev.coilfix.server.EmulatedDevices;
+import dev.coilfix.server.OutsideData;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TouchstoneSamples;
 import dev.coilfix.server.ingest.device.DeclaredDevices;
@@ -38,12 +38,11 @@ class HardwareCommandsTest {
 
     @Test
     void everyOutsideTouchstoneFileReadsAsScikitRfReadsIt() throws IOException {
-        String root = System.getProperty("coilfix.sharedData");
-        assumeTrue(root != null, "-Dcoilfix.sharedData names no folder of outside data");
-        ObjectNode files = Samples.read(Path.of(root, "touchstone/expected.json"));
+
+        ObjectNode files = Samples.read(OutsideData.path("touchstone/expected.json"));
         assertThat(files.size()).isPositive();
         for (Map.Entry<String, JsonNode> entry : files.properties()) {
-            Path path = Path.of(root, "touchstone", entry.getKey());
+            Path path = OutsideData.path("touchstone/" + entry.getKey());
             JsonNode expected = entry.getValue();
             Touchstone file = Touchstone.read(
                     entry.getKey(),
