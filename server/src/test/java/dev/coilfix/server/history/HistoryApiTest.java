@@ -46,6 +46,7 @@ class HistoryApiTest {
         });
     }
 
+    /** Sends frames at 100 Hz in which g0 changes sides at every hundredth. */
     private void walk(String site, int frames, boolean dated) {
         api.post(
                         site + "/measurements",
