@@ -45,10 +45,10 @@ class DeviceProcessIT extends JarTestBase {
 
     @Test
     void onSigtermRelaysOpenAndAnalysersGetTheirScreensBack() throws Exception {
-        List<EmulatedDevices> devices = List.of(
-                EmulatedDevices.start("serial", AnalyserKind.NANOVNA_H, SwitchKind.LCUS, folder),
-                EmulatedDevices.start("registers", AnalyserKind.NANOVNA_V2, SwitchKind.NUMATO, folder),
-                EmulatedDevices.start("network", AnalyserKind.ROHDE_SCHWARZ, SwitchKind.MINI_CIRCUITS, folder));
+        List<EmulatedTestDevice> devices = List.of(
+                EmulatedTestDevice.start("serial", AnalyserKind.NANOVNA_H, SwitchKind.LCUS, folder),
+                EmulatedTestDevice.start("registers", AnalyserKind.NANOVNA_V2, SwitchKind.NUMATO, folder),
+                EmulatedTestDevice.start("network", AnalyserKind.ROHDE_SCHWARZ, SwitchKind.MINI_CIRCUITS, folder));
         try {
             // The long wait holds the first contacts closed until the signal comes.
             Process server = start(
@@ -56,10 +56,11 @@ class DeviceProcessIT extends JarTestBase {
                     "--port",
                     "0",
                     "--config",
-                    EmulatedDevices.config(devices, "settle-ms: 3000", folder).toString());
+                    EmulatedTestDevice.config(devices, "settle-ms: 3000", folder)
+                            .toString());
             ApiClient api = awaitAddress(server);
             devices.forEach(device -> api.put("/api/v1/sites/" + device.id(), Samples.site()));
-            Predicate<EmulatedDevices> open =
+            Predicate<EmulatedTestDevice> open =
                     device -> device.emulation().relays().orElseThrow().closed().equals(Route.OPEN);
             await().until(() -> devices.stream().noneMatch(open));
 
@@ -79,7 +80,7 @@ class DeviceProcessIT extends JarTestBase {
         boolean root = System.getProperty("user.name").equals("root");
         assumeTrue(!root || Files.isExecutable(Path.of("/usr/bin/setpriv")), "root may open anything");
         try (Emulation gateway =
-                EmulatedDevices.start("locked", null, null, folder).emulation()) {
+                EmulatedTestDevice.start("locked", null, null, folder).emulation()) {
             Path port = Path.of(gateway.plan().endpoint().toString()).toRealPath();
             Files.setPosixFilePermissions(port, Set.of());
             assertThat(folder.toFile().setExecutable(true, false)).isTrue();

@@ -11,7 +11,7 @@ import tools.jackson.databind.node.ObjectNode;
 public final class CalibrationReportJson {
     private CalibrationReportJson() {}
 
-    public static ObjectNode write(SiteCalibration result) {
+    public static ObjectNode write(SiteCalibrationResult result) {
         Calibration calibration = result.calibration();
         ObjectNode json = Json.object()
                 .put("method", ApiSpelling.of(calibration.method()))

@@ -19,7 +19,7 @@ public final class CalibrationReportText {
 
     private CalibrationReportText() {}
 
-    public static String write(SiteCalibration result) {
+    public static String write(SiteCalibrationResult result) {
         Calibration calibration = result.calibration();
         CalibrationReportText text = new CalibrationReportText();
         String method = switch (calibration.method()) {

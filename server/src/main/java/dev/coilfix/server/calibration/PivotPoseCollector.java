@@ -11,7 +11,7 @@ import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
-import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.format.pose.ToolTipOffset;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.solve.FrameSolver;
 import dev.coilfix.server.pipeline.solve.SolverInput;
@@ -38,7 +38,7 @@ public final class PivotPoseCollector {
      * The calibrated tip and the statistics of the fit. Pivoting cannot find an orientation, so the tip keeps the one
      * that the site gave it.
      */
-    public record Result(ToolTip tip, PivotCalibration fit, int poses) {
+    public record Result(ToolTipOffset tip, PivotCalibration fit, int poses) {
         public ObjectNode toJson() {
             return Json.object()
                     .set("tip", tip.toJson())
@@ -94,7 +94,8 @@ public final class PivotPoseCollector {
             Rotation orientation = Optional.ofNullable(site.tips().get(agent))
                     .map(tip -> tip.offset().orientation())
                     .orElse(Rotation.IDENTITY);
-            return new Result(new ToolTip(new Pose(fit.tip(), orientation), fit.tipErrorM()), fit, estimates.size());
+            return new Result(
+                    new ToolTipOffset(new Pose(fit.tip(), orientation), fit.tipErrorM()), fit, estimates.size());
         } catch (IllegalArgumentException e) {
             throw new InputException("the tip of " + agent + " cannot be found: " + e.getMessage());
         }

@@ -3,9 +3,9 @@ package dev.coilfix.server.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.calibration.Distance;
+import dev.coilfix.server.calibration.AnchorDistanceFormat;
 import dev.coilfix.server.calibration.CalibrationReportText;
-import dev.coilfix.server.calibration.DistanceFormat;
-import dev.coilfix.server.calibration.SiteCalibration;
+import dev.coilfix.server.calibration.SiteCalibrationResult;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
@@ -40,7 +40,7 @@ final class CalibrateCommand extends AbstractSubcommand {
     @Override
     public void run() {
         Site site = siteOption.read();
-        List<Distance> measured = DistanceFormat.parse("--distance", distances, site);
+        List<Distance> measured = AnchorDistanceFormat.parse("--distance", distances, site);
         FrameReader reader = FrameReader.ofCalibration(site);
         List<Frame> frames = new ArrayList<>();
         InputFileReader.read(requireNonNull(framesFile), in -> {
@@ -48,9 +48,9 @@ final class CalibrateCommand extends AbstractSubcommand {
             return frames;
         });
         reader.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
-        SiteCalibration result;
+        SiteCalibrationResult result;
         try (ProgressBar bar = new ProgressBar(err(), ProgressBar.isErrorOutputATerminal())) {
-            result = SiteCalibration.of(site, frames, measured, bar::show);
+            result = SiteCalibrationResult.of(site, frames, measured, bar::show);
         }
         out().print(Json.toIndented(SiteWriter.write(result.site())) + "\n");
         flush();

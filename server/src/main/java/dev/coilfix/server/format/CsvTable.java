@@ -206,21 +206,21 @@ public final class CsvTable {
      * Escapes a name with a leading apostrophe if a spreadsheet would otherwise run it as a formula, or convert it to a
      * number or a date.
      */
-    public static String asText(String name) {
+    public static String escapeName(String name) {
         return CONVERTED_BY_SPREADSHEETS.matcher(name).matches() ? "'" + name : name;
     }
 
     /**
-     * Escapes an id like {@link #asText}, unless it is a plain integer. Spreadsheets do not change those, and programs
+     * Escapes an id like {@link #escapeName}, unless it is a plain integer. Spreadsheets do not change those, and programs
      * that read the file need the id unchanged.
      */
-    public static String idAsText(String id) {
-        return id.matches("0|[1-9]\\d{0,9}") ? id : asText(id);
+    public static String escapeId(String id) {
+        return id.matches("0|[1-9]\\d{0,9}") ? id : escapeName(id);
     }
 
-    /** Undoes {@link #asText}. */
+    /** Undoes {@link #escapeName}. */
     private static String unescape(String cell) {
-        return cell.startsWith("'") && asText(cell.substring(1)).equals(cell) ? cell.substring(1) : cell;
+        return cell.startsWith("'") && escapeName(cell.substring(1)).equals(cell) ? cell.substring(1) : cell;
     }
 
     public static String write(List<List<String>> rows) {

@@ -131,7 +131,7 @@ public final class DocumentValue {
     }
 
     /** Refuses any field but these. */
-    public DocumentValue withOnly(String... known) {
+    public DocumentValue allowOnly(String... known) {
         List<String> messages = unknownFields(List.of(known));
         if (!messages.isEmpty()) {
             throw new InputException(messages.get(0));
@@ -203,7 +203,7 @@ public final class DocumentValue {
         return number;
     }
 
-    public int wholeBetween(int min, int max) {
+    public int integerBetween(int min, int max) {
         if (numberBetween(min, max) != Math.rint(number)) {
             throw mustBe("a whole number");
         }

@@ -27,7 +27,7 @@ public final class GeometryJson {
         if (value.isList()) {
             throw value.mustBe("an object such as {\"x\": 0, \"y\": 0, \"z\": 0}");
         }
-        value.withOnly("x", "y", "z");
+        value.allowOnly("x", "y", "z");
         ToDoubleFunction<String> metres =
                 axis -> value.required(axis).numberBetween(-MAX_COORDINATE_M, MAX_COORDINATE_M);
         return new Vector3(metres.applyAsDouble("x"), metres.applyAsDouble("y"), metres.applyAsDouble("z"));
@@ -51,7 +51,7 @@ public final class GeometryJson {
             throw value.mustBe(
                     "an object such as {\"x\": 0, \"y\": 0, \"z\": 0, \"w\": 1}, since programs disagree on the order");
         }
-        value.withOnly("x", "y", "z", "w");
+        value.allowOnly("x", "y", "z", "w");
         double x = value.required("x").number(), y = value.required("y").number();
         double z = value.required("z").number(), w = value.required("w").number();
         double length = Math.sqrt(x * x + y * y + z * z + w * w);
@@ -65,7 +65,7 @@ public final class GeometryJson {
     }
 
     private static Rotation readEuler(DocumentValue value) {
-        value.withOnly("yaw", "pitch", "roll");
+        value.allowOnly("yaw", "pitch", "roll");
         ToDoubleFunction<String> degrees = angle -> value.optional(angle)
                 .map(given -> given.numberBetween(-3600, 3600))
                 .orElse(0.0);

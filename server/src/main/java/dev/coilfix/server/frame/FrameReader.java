@@ -193,7 +193,7 @@ public final class FrameReader {
                 throw value.error(
                         "is for an anchor, but only agents have references: give an anchor's pose in the site");
             }
-            Pose pose = GeometryJson.readPose(value.withOnly("position", "orientation", "eulerDeg"));
+            Pose pose = GeometryJson.readPose(value.allowOnly("position", "orientation", "eulerDeg"));
             boolean oriented = value.optional("orientation")
                     .or(() -> value.optional("eulerDeg"))
                     .isPresent();

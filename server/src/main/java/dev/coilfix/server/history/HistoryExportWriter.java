@@ -89,8 +89,8 @@ final class HistoryExportWriter {
         };
         String text = value.asString("");
         return switch (column) {
-            case "name" -> CsvTable.asText(text);
-            case "site", "agent", "zone" -> CsvTable.idAsText(text);
+            case "name" -> CsvTable.escapeName(text);
+            case "site", "agent", "zone" -> CsvTable.escapeId(text);
             default -> text;
         };
     }

@@ -151,7 +151,7 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
     }
 
     @Override
-    public boolean tidy() {
+    public boolean deleteExpired() {
         return retention.step();
     }
 }

@@ -31,14 +31,14 @@ final class FrameTask {
     private final LongUnaryOperator numbering;
 
     // The steps fill these in. What later steps do not need is cleared, since many tasks may wait for refinement.
-    private Sinks.@Nullable One<FrameResult> result = Sinks.one();
+    private Sinks.@Nullable One<PipelineResult> result = Sinks.one();
     private @Nullable Frame frame;
     private long number;
     private @Nullable FrameSolver solver;
     private @Nullable SolverInput input;
     private @Nullable SolvedFrame refined;
     private @Nullable SolvedFrame unpublished;
-    private @Nullable FrameResult answer;
+    private @Nullable PipelineResult answer;
     private boolean handedOver;
 
     /**
@@ -117,7 +117,7 @@ final class FrameTask {
         if (wasOutdated && !warnings.contains(OUTDATED_WARNING)) {
             warnings.add(OUTDATED_WARNING);
         }
-        answer = new FrameResult(solved.poses(), warnings);
+        answer = new PipelineResult(solved.poses(), warnings);
         if (!awaitsRefinement) {
             complete();
         }
@@ -140,7 +140,7 @@ final class FrameTask {
     }
 
     /** Returns the sender's answer. It must be called before the first step. */
-    Mono<FrameResult> result() {
+    Mono<PipelineResult> result() {
         return requireNonNull(result).asMono();
     }
 

@@ -121,7 +121,7 @@ public class PipelineRegistry {
     }
 
     /** Says whether a site has frames that are yet to be refined. */
-    public boolean isBusy(String id) {
+    public boolean isRefining(String id) {
         return Optional.ofNullable(bySite.get(id))
                 .filter(SitePipeline::isRefining)
                 .isPresent();

@@ -145,7 +145,7 @@ public final class SitePipeline {
      * before the next one starts. All of them are processed even if nobody subscribes to the answer. The first frame's
      * pairML runs on the calling thread, so this must not be called on an event loop.
      */
-    public Mono<FrameResult> submit(List<Frame> frames, ArrivalTime arrival, PoseStage answerStage) {
+    public Mono<PipelineResult> submit(List<Frame> frames, ArrivalTime arrival, PoseStage answerStage) {
         return submit(frames, arrival, answerStage, LongUnaryOperator.identity());
     }
 
@@ -153,27 +153,27 @@ public final class SitePipeline {
      * Submits frames with a function that is called as each is admitted. The function gets the next frame number, and
      * returns the number to use, or throws to refuse the remaining frames. A cluster resumes uploads this way.
      */
-    public Mono<FrameResult> submit(
+    public Mono<PipelineResult> submit(
             List<Frame> frames, ArrivalTime arrival, PoseStage answerStage, LongUnaryOperator numbering) {
         checkStage(site, answerStage);
         boolean awaitsRefinement = answerStage != PoseStage.INSTANT || frames.size() > 1;
         if (awaitsRefinement) {
             refinementQueue.checkCapacity();
         }
-        Mono<FrameResult> result = Flux.fromIterable(frames)
+        Mono<PipelineResult> result = Flux.fromIterable(frames)
                 // Later frames are timed from their own start, or the length of an upload would count as latency.
                 .index((index, frame) -> new FrameTask(
                         frame, index == 0 ? arrival : arrival.timedFromNow(), answerStage, awaitsRefinement, numbering))
                 .concatMap(this::emit)
-                .reduce(FrameResult::followedBy)
+                .reduce(PipelineResult::followedBy)
                 .cache();
         // This subscription starts the work, and keeps it going if the sender disconnects.
         result.onErrorComplete().subscribe();
         return result;
     }
 
-    private synchronized Mono<FrameResult> emit(FrameTask task) {
-        Mono<FrameResult> result = task.result();
+    private synchronized Mono<PipelineResult> emit(FrameTask task) {
+        Mono<PipelineResult> result = task.result();
         incoming.tryEmitNext(task).orThrow();
         return result;
     }

@@ -135,8 +135,8 @@ public final class AnchorCsvFormat {
             Vector3 at = anchor.pose().position();
             Rotation orientation = anchor.pose().orientation();
             rows.add(Stream.of(
-                            CsvTable.idAsText(anchor.id()),
-                            CsvTable.asText(Objects.requireNonNullElse(anchor.name(), "")),
+                            CsvTable.escapeId(anchor.id()),
+                            CsvTable.escapeName(Objects.requireNonNullElse(anchor.name(), "")),
                             at.x(),
                             at.y(),
                             at.z(),

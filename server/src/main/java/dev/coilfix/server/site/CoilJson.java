@@ -20,7 +20,7 @@ final class CoilJson {
     private CoilJson() {}
 
     static Coil read(DocumentValue coil) {
-        coil.withOnly("turns", "diameterM", "resistanceOhm", "subcoils");
+        coil.allowOnly("turns", "diameterM", "resistanceOhm", "subcoils");
         if (coil.required("diameterM").number() >= DIAMETER_LIMIT_M) {
             throw coil.required("diameterM")
                     .error("is " + coil.required("diameterM")
@@ -36,7 +36,7 @@ final class CoilJson {
     }
 
     private static Coil withSubcoils(Coil ideal, DocumentValue subcoils) {
-        subcoils.withOnly("x", "y", "z");
+        subcoils.allowOnly("x", "y", "z");
         IntFunction<Subcoil> subcoil = i -> subcoils.optional(AXES.get(i))
                 .map(given -> subcoil(given, ideal.subcoils().get(i)))
                 .orElse(ideal.subcoils().get(i));
@@ -48,7 +48,7 @@ final class CoilJson {
     }
 
     private static Subcoil subcoil(DocumentValue subcoil, Subcoil ideal) {
-        subcoil.withOnly("gain", "txPhaseRad", "rxPhaseRad", "axis", "centre", "radiusSquaredM2");
+        subcoil.allowOnly("gain", "txPhaseRad", "rxPhaseRad", "axis", "centre", "radiusSquaredM2");
         ToDoubleFunction<String> phase = field ->
                 subcoil.optional(field).map(given -> given.numberBetween(-7, 7)).orElse(0.0);
         return new Subcoil(

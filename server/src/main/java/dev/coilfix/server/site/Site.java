@@ -9,7 +9,7 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
-import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.format.pose.ToolTipOffset;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -85,7 +85,8 @@ public record Site(
             @Override String id,
             @Override @Nullable String name,
             @Override @Nullable Coil coil,
-            @Nullable ToolTip tip) implements Node {}
+            @Nullable ToolTipOffset tip)
+            implements Node {}
 
     /** A calibrated node takes about 1 KB of JSON, so a site with this many still fits the size limit of a document. */
     private static final int MAX_NODES_OF_A_KIND = 2000;
@@ -138,14 +139,14 @@ public record Site(
     }
 
     /** Returns the tips of the agents that have one. */
-    public Map<String, ToolTip> tips() {
-        Map<String, ToolTip> tips = new HashMap<>();
+    public Map<String, ToolTipOffset> tips() {
+        Map<String, ToolTipOffset> tips = new HashMap<>();
         agents.forEach(agent -> Optional.ofNullable(agent.tip()).ifPresent(tip -> tips.put(agent.id(), tip)));
         return tips;
     }
 
     /** Returns this site with a tip for an agent. The agent is added to the list if it is not there yet. */
-    Site withTip(String id, ToolTip tip) {
+    Site withTip(String id, ToolTipOffset tip) {
         Agent agent = agents.stream()
                 .filter(listed -> listed.id().equals(id))
                 .findAny()
@@ -192,7 +193,7 @@ public record Site(
         Map<String, Node> before = nodes().collect(Collectors.toMap(Node::id, node -> node));
         Function<String, @Nullable String> nameOf =
                 id -> Optional.ofNullable(before.get(id)).map(Node::name).orElse(null);
-        Map<String, ToolTip> tips = tips();
+        Map<String, ToolTipOffset> tips = tips();
         Function<String, @Nullable Coil> ownCoil = id -> network.coil(id).equals(coil) ? null : network.coil(id);
         return with(
                 network.noiseSigma(),

@@ -12,7 +12,7 @@ import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.IdFormat;
-import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.format.pose.ToolTipOffset;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BiFunction;
@@ -32,7 +32,7 @@ public final class SiteReader {
         // A document copied from the list of sites has an id field. It is accepted but ignored, because the request's
         // path gives the id.
         DocumentValue site = DocumentParser.readOne(document)
-                .withOnly(
+                .allowOnly(
                         "name",
                         "frequencyHz",
                         "noiseSigma",
@@ -89,12 +89,12 @@ public final class SiteReader {
 
     /** Reads an anchor. If the request's path gives the id, the document may leave it out. */
     static Site.Anchor anchor(@Nullable String idInPath, DocumentValue node) {
-        node.withOnly("id", "name", "position", "orientation", "eulerDeg", "coil");
+        node.allowOnly("id", "name", "position", "orientation", "eulerDeg", "coil");
         return new Site.Anchor(id(idInPath, node), name(node), GeometryJson.readPose(node), ownCoil(node));
     }
 
     static Site.Agent agent(@Nullable String idInPath, DocumentValue node) {
-        node.withOnly("id", "name", "coil", "tip");
+        node.allowOnly("id", "name", "coil", "tip");
         return new Site.Agent(
                 id(idInPath, node),
                 name(node),
@@ -102,12 +102,12 @@ public final class SiteReader {
                 node.optional("tip").map(SiteReader::tip).orElse(null));
     }
 
-    private static ToolTip tip(DocumentValue tip) {
-        Pose offset = GeometryJson.readPose(tip.withOnly("position", "orientation", "eulerDeg", "errorM"));
+    private static ToolTipOffset tip(DocumentValue tip) {
+        Pose offset = GeometryJson.readPose(tip.allowOnly("position", "orientation", "eulerDeg", "errorM"));
         if (offset.position().norm() > MAX_TOOL_LENGTH_M) {
             throw tip.required("position").error("is over 5 m from the agent: give it in metres");
         }
-        return new ToolTip(
+        return new ToolTipOffset(
                 offset,
                 tip.optional("errorM")
                         .map(error -> error.numberBetween(0, MAX_TOOL_LENGTH_M))
@@ -140,14 +140,14 @@ public final class SiteReader {
     }
 
     private static PoseError poseError(DocumentValue error) {
-        error.withOnly("positionM", "orientationRad");
+        error.allowOnly("positionM", "orientationRad");
         return new PoseError(
                 error.required("positionM").numberBetween(0, 1e3),
                 error.required("orientationRad").numberBetween(0, 1e3));
     }
 
     static Box bounds(DocumentValue bounds) {
-        bounds.withOnly("min", "max");
+        bounds.allowOnly("min", "max");
         Vector3 min = GeometryJson.readPosition(bounds.required("min")),
                 max = GeometryJson.readPosition(bounds.required("max"));
         for (String axis : List.of("x", "y", "z")) {

@@ -4,7 +4,7 @@ import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
-import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.format.pose.ToolTipOffset;
 import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.platform.web.LimitSettings;
 import java.util.List;
@@ -233,7 +233,7 @@ public class SiteRegistry {
         }
     }
 
-    public void setTip(String id, String agent, ToolTip tip) {
+    public void setTip(String id, String agent, ToolTipOffset tip) {
         edit(id, site -> site.withTip(agent, tip), HttpHeaders.EMPTY);
     }
 

@@ -37,7 +37,7 @@ final class ZoneJson {
     }
 
     private static NamedZone read(DocumentValue zone) {
-        zone.withOnly("id", "name", "box", "prism", "hysteresisM");
+        zone.allowOnly("id", "name", "box", "prism", "hysteresisM");
         if (zone.optional("box").isPresent() == zone.optional("prism").isPresent()) {
             throw zone.error("needs either a box or a prism");
         }
@@ -57,14 +57,14 @@ final class ZoneJson {
     }
 
     private static Prism prism(DocumentValue prism) {
-        DocumentValue outline = prism.withOnly("outline", "minZ", "maxZ").required("outline");
+        DocumentValue outline = prism.allowOnly("outline", "minZ", "maxZ").required("outline");
         if (outline.items().size() > MAX_CORNERS) {
             throw outline.overLimit("must be a list of at most " + MAX_CORNERS + " corners");
         }
         return new Prism(
                 outline.items().stream()
                         .map(corner ->
-                                new Prism.Corner(coordinate(corner.withOnly("x", "y"), "x"), coordinate(corner, "y")))
+                                new Prism.Corner(coordinate(corner.allowOnly("x", "y"), "x"), coordinate(corner, "y")))
                         .toList(),
                 coordinate(prism, "minZ"),
                 coordinate(prism, "maxZ"));

@@ -14,7 +14,7 @@ import dev.coilfix.hardware.scan.Block;
 import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.transport.SerialPorts;
 import dev.coilfix.hardware.vna.AnalyserKind;
-import dev.coilfix.server.EmulatedDevices;
+import dev.coilfix.server.EmulatedTestDevice;
 import dev.coilfix.server.OutsideData;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TouchstoneSamples;
@@ -130,7 +130,8 @@ class HardwareCommandsTest {
 
     @Test
     void aDeviceIsProbedAndItsRawFrameServesAsItsIsolation() throws IOException {
-        EmulatedDevices device = EmulatedDevices.start("bench", AnalyserKind.NANOVNA_H4, SwitchKind.NUMATO, folder);
+        EmulatedTestDevice device =
+                EmulatedTestDevice.start("bench", AnalyserKind.NANOVNA_H4, SwitchKind.NUMATO, folder);
         try (Emulation emulation = device.emulation()) {
             assertThat(CommandRun.of(
                                     "devices",
@@ -138,7 +139,7 @@ class HardwareCommandsTest {
                                     emulation.plan().endpoint().toString())
                             .out())
                     .contains("NanoVNA-H 4, firmware 1.2.52", "kind: nanovna");
-            Path config = EmulatedDevices.config(List.of(device), "isolation-file: leakage.json", folder);
+            Path config = EmulatedTestDevice.config(List.of(device), "isolation-file: leakage.json", folder);
 
             CommandRun raw = CommandRun.of(
                     "devices",

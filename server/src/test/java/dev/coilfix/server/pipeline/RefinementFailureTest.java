@@ -51,7 +51,7 @@ class RefinementFailureTest {
                                 TestServer.CONTEXT.getBean(PoseRelay.class),
                                 TestServer.CONTEXT.getBean(ZoneOccupancyRegistry.class))))
                 .toList();
-        Function<SitePipeline, FrameResult> send = pipeline -> pipeline.submit(
+        Function<SitePipeline, PipelineResult> send = pipeline -> pipeline.submit(
                         pipeline.reader(ArrivalTime.now())
                                 .readAll(Samples.frame(1, 1).toString().getBytes(UTF_8)),
                         ArrivalTime.now(),

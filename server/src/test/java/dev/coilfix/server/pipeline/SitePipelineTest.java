@@ -76,7 +76,7 @@ class SitePipelineTest {
     private final AtomicLong frameNumbers = new AtomicLong();
 
     /** Submits frames that have no time of their own. They are numbered from 0 as they are admitted. */
-    private Mono<FrameResult> submit(int count, PoseStage answerStage) {
+    private Mono<PipelineResult> submit(int count, PoseStage answerStage) {
         ArrivalTime arrival = ArrivalTime.now();
         byte[] body =
                 Samples.lines(count, i -> Samples.frame(1, i).without("time")).getBytes(UTF_8);
@@ -95,7 +95,7 @@ class SitePipelineTest {
 
     @Test
     void instantPosesArePublishedByTheSenderAndTheOthersByAWorker() {
-        CompletableFuture<FrameResult> answer = submit(1, PoseStage.INSTANT).toFuture();
+        CompletableFuture<PipelineResult> answer = submit(1, PoseStage.INSTANT).toFuture();
         assertThat(answer).isCompleted();
         assertThat(published).containsExactly("0 instant");
 
@@ -106,7 +106,7 @@ class SitePipelineTest {
     @ParameterizedTest
     @EnumSource
     void eachFrameOfABodyIsRefinedBeforeTheNextAndTheLastOneAnswers(PoseStage answerStage) {
-        CompletableFuture<FrameResult> answer = submit(2, answerStage).toFuture();
+        CompletableFuture<PipelineResult> answer = submit(2, answerStage).toFuture();
         assertThat(answer).isNotDone();
 
         runWorkers();

@@ -2,7 +2,7 @@ package dev.coilfix.server.calibration.job;
 
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
-import dev.coilfix.server.calibration.DistanceFormat;
+import dev.coilfix.server.calibration.AnchorDistanceFormat;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
@@ -70,7 +70,7 @@ class CalibrationController {
         return HttpBodies.read(request).map(body -> {
             Site before = sites.get(site);
             List<Distance> distances =
-                    DistanceFormat.parse("distance", distanceParameters(request, "distance", "seconds"), before);
+                    AnchorDistanceFormat.parse("distance", distanceParameters(request, "distance", "seconds"), before);
             if (seconds != null && body.length > 0) {
                 throw new InputException(
                         "the request has both seconds and a body: to mix captured and uploaded frames, make a job with neither and add them to it");
@@ -130,7 +130,7 @@ class CalibrationController {
         CalibrationJob.Key key = new CalibrationJob.Key(site, id);
         return HttpBodies.read(request)
                 .flatMap(body -> {
-                    DocumentValue capture = DocumentParser.readOne(body).withOnly("seconds", "references");
+                    DocumentValue capture = DocumentParser.readOne(body).allowOnly("seconds", "references");
                     FrameReader reader = FrameReader.ofCalibration(sites.get(key.site()));
                     Map<String, Reference> references = capture.optional("references")
                             .map(reader::references)

@@ -2,7 +2,7 @@ package dev.coilfix.server.calibration.job;
 
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.server.calibration.CalibrationReportJson;
-import dev.coilfix.server.calibration.SiteCalibration;
+import dev.coilfix.server.calibration.SiteCalibrationResult;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.site.Site;
@@ -62,7 +62,7 @@ record CalibrationJob(
         return new CalibrationJob(key, created, state, reason, newDistances, site, null, null);
     }
 
-    CalibrationJob withResult(SiteCalibration result) {
+    CalibrationJob withResult(SiteCalibrationResult result) {
         return new CalibrationJob(
                 key,
                 created,

@@ -2,7 +2,7 @@ package dev.coilfix.server.calibration.job;
 
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
-import dev.coilfix.server.calibration.DistanceFormat;
+import dev.coilfix.server.calibration.AnchorDistanceFormat;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.frame.Frame;
@@ -191,9 +191,9 @@ class CalibrationJobService {
         checkQueueLimit();
         Site site = sites.get(key.site());
         List<String> distances = newDistances.isEmpty()
-                ? job.distances().stream().map(DistanceFormat::write).toList()
+                ? job.distances().stream().map(AnchorDistanceFormat::write).toList()
                 : newDistances;
-        enqueue(job.startingFrom(site, DistanceFormat.parse("distance", distances, site)));
+        enqueue(job.startingFrom(site, AnchorDistanceFormat.parse("distance", distances, site)));
     }
 
     private void enqueue(CalibrationJob job) {

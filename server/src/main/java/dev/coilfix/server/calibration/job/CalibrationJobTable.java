@@ -2,7 +2,7 @@ package dev.coilfix.server.calibration.job;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.coilfix.server.calibration.DistanceFormat;
+import dev.coilfix.server.calibration.AnchorDistanceFormat;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameWriter;
@@ -64,7 +64,7 @@ class CalibrationJobTable {
     }
 
     private static String formatDistances(CalibrationJob job) {
-        return job.distances().stream().map(DistanceFormat::write).collect(Collectors.joining(" "));
+        return job.distances().stream().map(AnchorDistanceFormat::write).collect(Collectors.joining(" "));
     }
 
     void delete(CalibrationJob.Key key) {
@@ -112,7 +112,7 @@ class CalibrationJobTable {
                 row.getString("created"),
                 CalibrationJob.State.valueOf(row.getString("state")),
                 row.getString("reason"),
-                DistanceFormat.parse("distance", distances, before),
+                AnchorDistanceFormat.parse("distance", distances, before),
                 before,
                 Optional.ofNullable(row.getString("site_after"))
                         .map(SiteReader::readStored)

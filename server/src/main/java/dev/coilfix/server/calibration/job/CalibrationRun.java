@@ -1,6 +1,6 @@
 package dev.coilfix.server.calibration.job;
 
-import dev.coilfix.server.calibration.SiteCalibration;
+import dev.coilfix.server.calibration.SiteCalibrationResult;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.frame.FrameReader;
 import java.util.concurrent.CancellationException;
@@ -18,7 +18,7 @@ final class CalibrationRun implements CalibrationJobActivity {
     /** Runs the calibration, and returns the job in its final state. If the run is stopped, that state is cancelled. */
     CalibrationJob calibrate(CalibrationJob job, Supplier<byte[]> frames) {
         try {
-            return job.withResult(SiteCalibration.of(
+            return job.withResult(SiteCalibrationResult.of(
                     job.before(),
                     FrameReader.ofCalibration(job.before()).readAll(frames.get()),
                     job.distances(),

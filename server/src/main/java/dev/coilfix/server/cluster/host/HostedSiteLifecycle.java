@@ -61,7 +61,7 @@ class HostedSiteLifecycle {
     }
 
     boolean isRefining(String id) {
-        return pipelines.isBusy(id);
+        return pipelines.isRefining(id);
     }
 
     void publishLostInheritedAgents(String id) {

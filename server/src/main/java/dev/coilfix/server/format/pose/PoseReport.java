@@ -20,7 +20,7 @@ public record PoseReport(
         Instant time,
         PoseStage stage,
         AgentEstimate estimate,
-        @Nullable ToolTip tip,
+        @Nullable ToolTipOffset tip,
         boolean lost)
         implements PublishedPose {
     @Override

@@ -24,7 +24,7 @@ import org.springframework.stereotype.Repository;
 
 /**
  * Stores recordings in the database, each as a series of compressed parts of JSON Lines. A recording is deleted in two
- * steps: its site is set to null at once, and {@link #tidy} removes its rows later, a few at a time.
+ * steps: its site is set to null at once, and {@link #deleteExpired} removes its rows later, a few at a time.
  */
 @Repository
 @EnableConfigurationProperties(RecordingSettings.class)
@@ -191,7 +191,7 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame>
     }
 
     @Override
-    public boolean tidy() {
+    public boolean deleteExpired() {
         markDeletedSites();
         JdbcTemplate jdbc = database.jdbc();
         List<String> deleted =

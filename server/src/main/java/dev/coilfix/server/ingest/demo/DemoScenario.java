@@ -13,7 +13,7 @@ import dev.coilfix.core.zone.Prism;
 import dev.coilfix.core.zone.Zone;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.ParameterParser;
-import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.format.pose.ToolTipOffset;
 import dev.coilfix.server.site.NamedZone;
 import dev.coilfix.server.site.Site;
 import java.util.LinkedHashMap;
@@ -32,7 +32,7 @@ import java.util.stream.IntStream;
  */
 public record DemoScenario(
         Site site,
-        Map<String, ToolTip> tips,
+        Map<String, ToolTipOffset> tips,
         Simulator simulator,
         DoubleFunction<Map<String, Pose>> paths,
         long intervalMs,
@@ -124,7 +124,7 @@ public record DemoScenario(
         };
         return new DemoScenario(
                 Site.of("Room with tools", ROOM).withTracking(zones),
-                Map.of("g1", new ToolTip(new Pose(TIP, Rotation.IDENTITY), 0)),
+                Map.of("g1", new ToolTipOffset(new Pose(TIP, Rotation.IDENTITY), 0)),
                 new Simulator(ROOM, 0),
                 paths,
                 10,

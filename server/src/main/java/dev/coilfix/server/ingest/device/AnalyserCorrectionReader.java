@@ -44,15 +44,15 @@ final class AnalyserCorrectionReader {
             return new Correction(measuresIsolation, leakage, null, Complex.ONE);
         }
         if (switches != null && through.optional("db").isEmpty()) {
-            through.withOnly("contacts", "loss-db", "db", "deg");
+            through.allowOnly("contacts", "loss-db", "db", "deg");
             Route route = switches.route(through.required("contacts"));
-            double lossDb = through.withOnly("contacts", "loss-db")
+            double lossDb = through.allowOnly("contacts", "loss-db")
                     .optional("loss-db")
                     .map(value -> value.numberBetween(0, 100))
                     .orElse(0.0);
             return new Correction(measuresIsolation, leakage, route, polar(lossDb, 0));
         }
-        through.withOnly("db", "deg");
+        through.allowOnly("db", "deg");
         return new Correction(
                 measuresIsolation,
                 leakage,

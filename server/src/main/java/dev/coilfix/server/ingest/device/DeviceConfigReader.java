@@ -62,7 +62,7 @@ final class DeviceConfigReader {
     }
 
     private static void allowOnly(DocumentValue entry, List<String> own) {
-        entry.withOnly(Stream.of(COMMON_KEYS, EndpointConfigReader.KEYS, own)
+        entry.allowOnly(Stream.of(COMMON_KEYS, EndpointConfigReader.KEYS, own)
                 .flatMap(List::stream)
                 .toArray(String[]::new));
     }
@@ -87,7 +87,7 @@ final class DeviceConfigReader {
         allowOnly(entry, keys);
         SweepSettings settings = new SweepSettings(
                 entry.optional("averaging")
-                        .map(value -> value.wholeBetween(SweepSettings.LEAST_POINTS, SweepSettings.MOST_POINTS))
+                        .map(value -> value.integerBetween(SweepSettings.LEAST_POINTS, SweepSettings.MOST_POINTS))
                         .orElse(SweepSettings.USUAL.points()),
                 number(entry, "bandwidth-hz", 10, 1e6, SweepSettings.USUAL.bandwidthHz()),
                 entry.optional("power-dbm")

@@ -35,7 +35,7 @@ final class EndpointConfigReader {
         onlyWith(entry, "port", addressKey.equals("host"), "host");
         DocumentValue address = entry.required(addressKey);
         int baud = entry.optional("baud")
-                .map(value -> value.wholeBetween(50, 100_000_000))
+                .map(value -> value.integerBetween(50, 100_000_000))
                 .orElse(defaultBaud);
         Endpoint endpoint = switch (addressKey) {
             case "path" ->
@@ -57,7 +57,7 @@ final class EndpointConfigReader {
                                 "a host name or an address alone, with any port under the key port"),
                         entry.optional("port").isEmpty() && defaultPort.isPresent()
                                 ? defaultPort.getAsInt()
-                                : entry.required("port").wholeBetween(1, 65535));
+                                : entry.required("port").integerBetween(1, 65535));
         };
         if (!usedEndpoints.add(endpoint.toString())) {
             throw address.error("is " + endpoint + ", which an earlier entry already uses");

@@ -25,7 +25,7 @@ final class SwitchConfigReader {
             throw list.mustBe("a list of one switch or more");
         }
         for (DocumentValue entry : list.items()) {
-            entry.withOnly(Stream.concat(Stream.of("id", "kind"), EndpointConfigReader.KEYS.stream())
+            entry.allowOnly(Stream.concat(Stream.of("id", "kind"), EndpointConfigReader.KEYS.stream())
                     .toArray(String[]::new));
             String id = list.items().size() == 1
                     ? entry.optional("id").map(IdFormat::read).orElse("")

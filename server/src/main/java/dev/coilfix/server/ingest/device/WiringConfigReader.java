@@ -31,7 +31,7 @@ final class WiringConfigReader {
 
     static Wiring<Integer> ofPorts(DocumentValue table) {
         List<SubcoilConnection<Integer>> connections =
-                readConnections(table, value -> value.wholeBetween(1, MAX_PORTS));
+                readConnections(table, value -> value.integerBetween(1, MAX_PORTS));
         Map<Integer, SubcoilConnection<Integer>> byPort = new HashMap<>();
         for (SubcoilConnection<Integer> connection : connections) {
             SubcoilConnection<Integer> other = byPort.putIfAbsent(connection.terminal, connection);
@@ -92,7 +92,7 @@ final class WiringConfigReader {
 
     private static <T> List<SubcoilConnection<T>> readConnections(
             DocumentValue table, Function<DocumentValue, T> readTerminal) {
-        table.withOnly("transmit", "receive");
+        table.allowOnly("transmit", "receive");
         List<SubcoilConnection<T>> connections = new ArrayList<>();
         for (String side : List.of("transmit", "receive")) {
             table.required(side).fields().forEach((node, axes) -> {

@@ -22,7 +22,7 @@ import org.springframework.stereotype.Component;
 
 /**
  * The output for HTTP clients. It keeps one {@link StreamEventLog} for each site, and appends the published poses and
- * zone events to it. {@link PoseController} serves clients from those logs, so publishing never waits for a client.
+ * zone events to it. {@link LivePoseController} serves clients from those logs, so publishing never waits for a client.
  */
 @Component("stream")
 class PoseStreamOutput implements PoseOutput {

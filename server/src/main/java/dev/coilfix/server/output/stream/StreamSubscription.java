@@ -15,7 +15,7 @@ import reactor.core.publisher.Mono;
 /**
  * One SSE client's position in a {@link StreamEventLog}. It builds the chunks of bytes to send to that client.
  *
- * <p>{@link PoseController} asks for a chunk only after the previous one has been written, so nothing queues up for a
+ * <p>{@link LivePoseController} asks for a chunk only after the previous one has been written, so nothing queues up for a
  * slow client. A client that keeps up gets every event in order. One that falls more than a second behind gets a
  * {@code gap} event, and skips to each agent's newest pose. A client with a rate limit always gets only the newest
  * poses.

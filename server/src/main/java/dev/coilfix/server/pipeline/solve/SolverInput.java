@@ -4,7 +4,7 @@ import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
-import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.format.pose.ToolTipOffset;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +26,7 @@ public record SolverInput(
         Set<String> measuredAgents,
         Map<String, Instant> windowOnlyAgents,
         Solution previousPoses,
-        Map<String, ToolTip> tips) {
+        Map<String, ToolTipOffset> tips) {
 
     /** Says whether some links were read at other times than the frame's. */
     boolean hasLinkAges() {

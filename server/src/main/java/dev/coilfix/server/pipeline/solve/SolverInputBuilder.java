@@ -3,7 +3,7 @@ package dev.coilfix.server.pipeline.solve;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.format.pose.PoseReport;
-import dev.coilfix.server.format.pose.ToolTip;
+import dev.coilfix.server.format.pose.ToolTipOffset;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.site.Site;
@@ -26,7 +26,7 @@ final class SolverInputBuilder {
     private static final Duration MAX_LINK_AGE = Duration.ofSeconds(30);
 
     private final String siteId;
-    private final Map<String, ToolTip> tips;
+    private final Map<String, ToolTipOffset> tips;
     private final Set<String> anchors;
     private final FrameWindow window;
     private final RecentValueCache<String, PoseReport> recentPoses;

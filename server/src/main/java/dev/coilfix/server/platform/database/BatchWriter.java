@@ -65,7 +65,7 @@ public final class BatchWriter<T> implements AutoCloseable {
         void write(List<T> batch);
 
         /** Deletes a small amount of expired data, and returns whether more remains to be deleted. */
-        boolean tidy();
+        boolean deleteExpired();
     }
 
     public BatchWriter(String name, int capacity, Store<T> store, MeterRegistry registry) {
@@ -151,7 +151,7 @@ public final class BatchWriter<T> implements AutoCloseable {
             // blocks so that a failure of one does not prevent the other.
             String problem = null;
             try {
-                moreToDelete = store.tidy();
+                moreToDelete = store.deleteExpired();
             } catch (RuntimeException | OutOfMemoryError e) {
                 moreToDelete = false;
                 problem = describe(e);

@@ -12,7 +12,7 @@ import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.vna.AnalyserKind;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.CoilfixServer;
-import dev.coilfix.server.EmulatedDevices;
+import dev.coilfix.server.EmulatedTestDevice;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.format.GeometryJson;
@@ -40,7 +40,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** One server with every kind of instrument and switch, each an emulator on a real port, and each with its own site. */
 @Timeout(120)
 class DevicesApiTest {
-    private static final Map<String, EmulatedDevices> DEVICES = new LinkedHashMap<>();
+    private static final Map<String, EmulatedTestDevice> DEVICES = new LinkedHashMap<>();
 
     /** The stream of each kind of device. All are opened at the start, so that the waits for slow scans overlap. */
     private static final Map<String, EventStream> STREAMS = new LinkedHashMap<>();
@@ -52,17 +52,18 @@ class DevicesApiTest {
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
         for (String id : List.of("gateway", "missing", "unplugged", "siteless", "picky", "babbling")) {
-            DEVICES.put(id, EmulatedDevices.start(id, null, null, folder));
+            DEVICES.put(id, EmulatedTestDevice.start(id, null, null, folder));
         }
         for (AnalyserKind kind : AnalyserKind.values()) {
             DEVICES.put(
                     kind.toString(),
-                    EmulatedDevices.start(
+                    EmulatedTestDevice.start(
                             kind.toString(), kind, kind.mayHaveManyPorts() ? null : SwitchKind.NUMATO, folder));
         }
         for (SwitchKind board : List.of(SwitchKind.LCUS, SwitchKind.MINI_CIRCUITS)) {
             DEVICES.put(
-                    board.toString(), EmulatedDevices.start(board.toString(), AnalyserKind.NANOVNA_H, board, folder));
+                    board.toString(),
+                    EmulatedTestDevice.start(board.toString(), AnalyserKind.NANOVNA_H, board, folder));
         }
         DEVICES.get("missing").emulation().close();
         DEVICES.get("unplugged").emulation().close();
@@ -79,7 +80,7 @@ class DevicesApiTest {
         garbageSender.plugIn();
         server = CoilfixServer.start(
                 Map.of("server.port", "0", "spring.datasource.url", "jdbc:sqlite::memory:"),
-                EmulatedDevices.config(DEVICES.values(), "max-rate-hz: 5", folder));
+                EmulatedTestDevice.config(DEVICES.values(), "max-rate-hz: 5", folder));
         api = new ApiClient(CoilfixServer.address(server));
         DEVICES.keySet().stream()
                 .filter(id -> !id.equals("siteless"))

@@ -18,14 +18,15 @@ import java.util.function.DoubleConsumer;
  * @param inputIndices for each merged frame that the calibrator saw, the index of the first input frame that is part of
  *     it
  */
-public record SiteCalibration(Site site, Calibration calibration, List<Integer> inputIndices) {
+public record SiteCalibrationResult(Site site, Calibration calibration, List<Integer> inputIndices) {
     /**
      * Merges partial frames, and calibrates a site from them.
      *
      * @param progress receives the fraction of the work that is done. It can abort the calibration by throwing
      * @throws InputException if the frames cannot give a calibration. The message says what to capture next
      */
-    public static SiteCalibration of(Site site, List<Frame> frames, List<Distance> distances, DoubleConsumer progress) {
+    public static SiteCalibrationResult of(
+            Site site, List<Frame> frames, List<Distance> distances, DoubleConsumer progress) {
         PartialFrameMerger merger = new PartialFrameMerger(site.frameWindow());
         List<Frame> merged = new ArrayList<>();
         List<Integer> inputIndices = new ArrayList<>(List.of(0));
@@ -42,7 +43,7 @@ public record SiteCalibration(Site site, Calibration calibration, List<Integer> 
                     .calibrate(merged.stream()
                             .map(frame -> new Observation(frame.links(), frame.references()))
                             .toList());
-            return new SiteCalibration(site.calibratedAs(calibration.network()), calibration, inputIndices);
+            return new SiteCalibrationResult(site.calibratedAs(calibration.network()), calibration, inputIndices);
         } catch (CalibrationRefusedException e) {
             throw new InputException(String.valueOf(e.getMessage()));
         }

@@ -16,14 +16,14 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /** An emulated device, in the paper's room, and its entry in a config file. */
-public record EmulatedDevices(String id, Room room, Emulation emulation) {
+public record EmulatedTestDevice(String id, Room room, Emulation emulation) {
     /** Takes null for a gateway, and for an analyser with no switch. The device and its site both get the id. */
-    public static EmulatedDevices start(String id, AnalyserKind kind, SwitchKind board, Path folder)
+    public static EmulatedTestDevice start(String id, AnalyserKind kind, SwitchKind board, Path folder)
             throws IOException {
         assumeTrue(PseudoTerminalOutlet.isAvailable(), "this system has no pseudo-terminals");
         Room room = new Room(Samples.ROOM, kind == null ? 10 : 1, id.hashCode());
         Emulation.Ports ports = Emulation.portsIn(Files.createDirectories(folder.resolve(id)));
-        return new EmulatedDevices(
+        return new EmulatedTestDevice(
                 id,
                 room,
                 kind == null
@@ -32,7 +32,7 @@ public record EmulatedDevices(String id, Room room, Emulation emulation) {
     }
 
     /** Writes a config file in which every device has one more setting. */
-    public static Path config(Collection<EmulatedDevices> devices, String setting, Path folder) throws IOException {
+    public static Path config(Collection<EmulatedTestDevice> devices, String setting, Path folder) throws IOException {
         String entries = devices.stream()
                 .map(device ->
                         DeviceConfigWriter.entry(device.id, device.id, device.emulation.plan()) + setting.indent(6))

@@ -48,7 +48,7 @@ import reactor.netty.http.server.HttpServerResponse;
  */
 @RestController
 @RequestMapping("/api/v1/sites/{site}/poses")
-class PoseController {
+class LivePoseController {
     private static final double MIN_RATE_HZ = 1e-6;
 
     private final PoseStreamOutput output;
@@ -56,7 +56,7 @@ class PoseController {
     private final AtomicInteger subscribers = new AtomicInteger();
     private final Counter gaps;
 
-    PoseController(PoseStreamOutput output, LimitSettings limits, MeterRegistry registry) {
+    LivePoseController(PoseStreamOutput output, LimitSettings limits, MeterRegistry registry) {
         this.limits = limits;
         this.output = output;
         gaps = Counter.builder("coilfix.stream.gaps")

@@ -11,7 +11,7 @@ import tools.jackson.databind.node.ObjectNode;
  * @param offset the tip's pose in the agent's coordinate frame
  * @param errorM the RMS error of the tip's position
  */
-public record ToolTip(Pose offset, double errorM) {
+public record ToolTipOffset(Pose offset, double errorM) {
     public ObjectNode toJson() {
         ObjectNode json = Json.object();
         GeometryJson.write(offset, json);

@@ -5,11 +5,11 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** A pipeline's answer to the sender of one or more frames: the last frame's poses, and warnings from any of them. */
-public record FrameResult(List<PoseReport> poses, List<String> warnings) {
+public record PipelineResult(List<PoseReport> poses, List<String> warnings) {
     private static final int MAX_WARNINGS = 5;
 
-    FrameResult followedBy(FrameResult later) {
-        return new FrameResult(
+    PipelineResult followedBy(PipelineResult later) {
+        return new PipelineResult(
                 later.poses,
                 Stream.concat(warnings.stream(), later.warnings.stream())
                         .distinct()

@@ -11,8 +11,8 @@ import java.util.stream.Collectors;
 /**
  * Parses and writes a tape-measured distance between two anchors, in the form A,B,METRES of flags and query parameters.
  */
-public final class DistanceFormat {
-    private DistanceFormat() {}
+public final class AnchorDistanceFormat {
+    private AnchorDistanceFormat() {}
 
     /** Parses the values of a flag or query parameter, and checks that each names two of the site's anchors. */
     public static List<Distance> parse(String parameter, List<String> texts, Site site) {
