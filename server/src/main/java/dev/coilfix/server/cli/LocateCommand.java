@@ -13,6 +13,7 @@ import dev.coilfix.server.pipeline.solve.FrameSolver;
 import dev.coilfix.server.pipeline.solve.SolvedFrame;
 import dev.coilfix.server.site.Site;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -66,7 +67,8 @@ final class LocateCommand extends AbstractSubcommand {
         FrameReader reader = FrameReader.ofFile(site);
         try {
             InputFileReader.read(requireNonNull(framesFile), in -> {
-                reader.readEach(in, frame -> print(solver.solveRecorded(frame, frameCount++, estimator, kind.stage())));
+                reader.readEach(
+                        in, frame -> print(solver, solver.solveRecorded(frame, frameCount++, estimator, kind.stage())));
                 return frameCount;
             });
         } finally {
@@ -74,14 +76,14 @@ final class LocateCommand extends AbstractSubcommand {
         }
     }
 
-    private void print(SolvedFrame result) {
+    private void print(FrameSolver solver, SolvedFrame result) {
         print(result.poses().stream().map(PoseJson::write).toList());
+        List<String> warnings = solver.warningsOf(result);
         // Print the warnings of one frame only, because a recording usually repeats them thousands of times.
-        if (!warned && !result.warnings().isEmpty()) {
+        if (!warned && !warnings.isEmpty()) {
             warned = true;
-            result.warnings()
-                    .forEach(warning -> err().println(
-                                    "coilfix: warning: frame " + result.input().frame() + ": " + warning));
+            warnings.forEach(warning ->
+                    err().println("coilfix: warning: frame " + result.input().frame() + ": " + warning));
         }
     }
 

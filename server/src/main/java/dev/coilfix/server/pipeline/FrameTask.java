@@ -103,21 +103,26 @@ final class FrameTask {
     }
 
     /**
-     * Keeps a stage's poses if the sender is to be answered with them.
+     * Keeps a stage's poses and warnings if the sender is to be answered with them. Tracked poses keep the warnings of
+     * the refined ones.
      *
-     * @param wasOutdated whether any was left unpublished because its agent has a newer pose
+     * @param wasOutdated whether any pose was left unpublished because its agent has a newer one
      */
     void onPublished(SolvedFrame solved, boolean wasOutdated) {
+        List<String> warnings = new ArrayList<>();
+        if (solved.stage() != PoseStage.TRACKED) {
+            warnings.addAll(solver().warningsOf(solved));
+            if (wasOutdated) {
+                warnings.add(OUTDATED_WARNING);
+            }
+        } else if (answer != null) {
+            warnings.addAll(answer.warnings());
+        }
         // Refined poses stand in for tracked ones, in case tracking was turned off after the sender asked.
         boolean isFallback = solved.stage() == PoseStage.REFINED && answerStage == PoseStage.TRACKED;
-        if (solved.stage() != answerStage && !isFallback) {
-            return;
+        if (solved.stage() == answerStage || isFallback) {
+            answer = new PipelineResult(solved.poses(), warnings);
         }
-        List<String> warnings = new ArrayList<>(answer != null ? answer.warnings() : solved.warnings());
-        if (wasOutdated && !warnings.contains(OUTDATED_WARNING)) {
-            warnings.add(OUTDATED_WARNING);
-        }
-        answer = new PipelineResult(solved.poses(), warnings);
         if (!awaitsRefinement) {
             complete();
         }

@@ -61,7 +61,7 @@ class SolveController {
                     solved.poses().stream().map(PoseReport::toJson).toList();
             return IngestResponses.of(
                     Json.object(),
-                    IntakeResult.solved(1, poses, solved.warnings()).withEarlierWarnings(reader.warnings()));
+                    IntakeResult.solved(1, poses, solver.warningsOf(solved)).withEarlierWarnings(reader.warnings()));
         });
     }
 

@@ -28,7 +28,7 @@ public final class FrameSolver {
     private final Estimator pairMl;
     private final Estimator turboLs;
 
-    /** Takes whether tracked poses are wanted, which the command line decides apart from the site. */
+    /** Creates a solver. {@code tracking} is a parameter because the command line can override the site's setting. */
     public FrameSolver(String siteId, Site site, boolean tracking) {
         Network network = site.network();
         inputs = new SolverInputBuilder(siteId, site);
@@ -52,13 +52,20 @@ public final class FrameSolver {
         return solve(input, turboLs, PoseStage.REFINED);
     }
 
-    /** Runs an estimator, labels its poses with a stage, and looks for a mistake in the input if they do not fit. */
+    /** Runs an estimator, and labels its poses with a stage. */
     public SolvedFrame solve(SolverInput input, Estimator estimator, PoseStage stage) {
         long start = System.nanoTime();
         Solution solution = estimate(input, estimator);
         long solveNanos = System.nanoTime() - start;
-        return new SolvedFrame(
-                input, stage, solution, input.report(solution, stage), hints.warningsOf(input, solution), solveNanos);
+        return new SolvedFrame(input, stage, solution, input.report(solution, stage), solveNanos);
+    }
+
+    /**
+     * Returns the estimator's warnings, followed by any hint about a likely mistake in the input. The search for a hint
+     * can take several solves, so the pipeline calls this only after it has published the poses.
+     */
+    public List<String> warningsOf(SolvedFrame solved) {
+        return hints.warningsOf(solved.input(), solved.solution());
     }
 
     private Solution estimate(SolverInput input, Estimator estimator) {
@@ -80,7 +87,7 @@ public final class FrameSolver {
             return Optional.empty();
         }
         List<PoseReport> poses = input.report(tracked, PoseStage.TRACKED);
-        return Optional.of(new SolvedFrame(input, PoseStage.TRACKED, tracked, poses, refined.warnings(), trackNanos));
+        return Optional.of(new SolvedFrame(input, PoseStage.TRACKED, refined.solution(), poses, trackNanos));
     }
 
     /**

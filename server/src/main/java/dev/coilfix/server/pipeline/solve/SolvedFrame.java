@@ -8,14 +8,9 @@ import java.util.List;
 /**
  * One frame's result at one stage.
  *
- * @param poses the solution's estimates, labelled with their site, frame, time and stage
- * @param warnings the estimator's warnings, followed by any hint about a likely mistake in the input
+ * @param solution the estimator's solution. At the tracked stage, it is the refined one that the tracker was given
+ * @param poses the stage's estimates, labelled with their site, frame, time and stage
  * @param solveNanos the time spent in the estimator or the tracker
  */
 public record SolvedFrame(
-        SolverInput input,
-        PoseStage stage,
-        Solution solution,
-        List<PoseReport> poses,
-        List<String> warnings,
-        long solveNanos) {}
+        SolverInput input, PoseStage stage, Solution solution, List<PoseReport> poses, long solveNanos) {}
