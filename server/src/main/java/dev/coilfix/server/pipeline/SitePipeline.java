@@ -27,8 +27,9 @@ import tools.jackson.databind.node.ObjectNode;
  * Turns one site's frames into published poses. {@link #startChain} lists the steps.
  *
  * <p>The steps up to the hand-over run on the sender's thread, one frame at a time, so a sender that is too fast is
- * slowed down. The steps after it run on a worker thread, also one frame at a time. Each frame is solved against the
- * configuration that the site had when the frame was admitted.
+ * slowed down. The steps after it run on a worker thread, also one frame at a time. In an upload of several frames,
+ * each later frame starts on the worker that refined the frame before. A frame is solved against the configuration that
+ * the site had when the frame was admitted.
  */
 public final class SitePipeline {
     private static final Logger LOG = LoggerFactory.getLogger(SitePipeline.class);
@@ -47,6 +48,7 @@ public final class SitePipeline {
             Sinks.unsafe().many().multicast().directBestEffort();
 
     private volatile Site site;
+    private volatile boolean receivingFrame;
     private FrameSolver solver;
     private boolean closed;
 
@@ -174,7 +176,12 @@ public final class SitePipeline {
 
     private synchronized Mono<PipelineResult> emit(FrameTask task) {
         Mono<PipelineResult> result = task.result();
-        incoming.tryEmitNext(task).orThrow();
+        receivingFrame = true;
+        try {
+            incoming.tryEmitNext(task).orThrow();
+        } finally {
+            receivingFrame = false;
+        }
         return result;
     }
 
@@ -202,8 +209,13 @@ public final class SitePipeline {
         agents.inherit(poses);
     }
 
+    /**
+     * Waits for the next tick if a frame has just arrived, because it may measure an agent that is about to be lost.
+     */
     void publishLostAgents() {
-        agents.publishLostAgents();
+        if (!receivingFrame) {
+            agents.publishLostAgents();
+        }
     }
 
     boolean isRefining() {

@@ -3,6 +3,7 @@ package dev.coilfix.server.pipeline;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
@@ -16,8 +17,10 @@ import dev.coilfix.server.output.PoseRelay;
 import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.pipeline.solve.SolverInput;
 import dev.coilfix.server.platform.RefusalException;
+import dev.coilfix.server.site.SiteReader;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -47,7 +50,8 @@ class SitePipelineTest {
         @Override
         public void publish(String site, List<PoseReport> poses) {
             onPublish.run();
-            poses.forEach(pose -> published.add(pose.frame() + " " + ApiSpelling.of(pose.stage())));
+            poses.forEach(
+                    pose -> published.add(pose.frame() + " " + (pose.lost() ? "lost" : ApiSpelling.of(pose.stage()))));
         }
 
         @Override
@@ -183,10 +187,26 @@ class SitePipelineTest {
 
     @Test
     void theTimerForLostAgentsDoesNotWaitForASiteThatIsPublishing() {
+        CompletableFuture<PipelineResult> answer = submit(1, PoseStage.REFINED).toFuture();
         onPublish = () -> CompletableFuture.runAsync(pipeline::publishLostAgents)
                 .orTimeout(30, TimeUnit.SECONDS)
                 .join();
-        assertThat(submit(1, PoseStage.INSTANT).block().poses()).hasSize(1);
+        runWorkers();
+        assertThat(answer.join().poses()).hasSize(1);
+    }
+
+    @Test
+    void anAgentIsNotLostWhileItsNextFrameIsBeingSolved() {
+        pipeline.reconfigure(
+                SiteReader.readStored(Samples.site().put("lostAfterMs", 1).toString()));
+        submit(1, PoseStage.INSTANT);
+        onFrame = () -> await().pollDelay(Duration.ofMillis(5)).untilAsserted(pipeline::publishLostAgents);
+
+        submit(1, PoseStage.INSTANT);
+        assertThat(published).containsExactly("0 instant", "1 instant");
+
+        onFrame.run();
+        assertThat(published).endsWith("1 lost");
     }
 
     @Test
