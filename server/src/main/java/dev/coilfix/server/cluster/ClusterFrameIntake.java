@@ -48,11 +48,12 @@ class ClusterFrameIntake implements FrameIntake {
             SitePipeline.checkStage(sites.get(site), submission.answerStage());
         }
         int count = frames.size();
+        List<String> readerWarnings = reader.warnings();
         Mono<IntakeResult> result = cluster.requireConnection()
                 .send(FrameRecord.of(submission, frames, settings.staleAfter()), submission.toBody(frames))
                 .map(receipt -> FrameReceiptJson.resultOf(receipt.value(), count))
                 .defaultIfEmpty(FrameReceiptJson.pending(count))
-                .map(answer -> answer.withEarlierWarnings(reader.warnings()))
+                .map(answer -> answer.withEarlierWarnings(readerWarnings))
                 .cache();
         // The wait for the receipt must end, and release its correlation id, even if the source never subscribes.
         result.onErrorComplete().subscribe();

@@ -32,15 +32,15 @@ class StandaloneFrameIntake implements FrameIntake {
             return Mono.just(IntakeResult.NO_FRAMES);
         }
         int count = frames.size();
+        List<String> readerWarnings = reader.warnings();
         PoseStage answerStage = submission.answerStage();
         Mono<IntakeResult> result = pipelines
                 .of(submission.site())
                 .submit(frames, submission.arrival(), Objects.requireNonNullElse(answerStage, PoseStage.INSTANT))
                 .map(solved -> IntakeResult.solved(
                                 count, answerStage == null ? List.of() : toJson(solved.poses()), solved.warnings())
-                        .withEarlierWarnings(reader.warnings()));
-        // A source that does not wait for poses is held here, so that it cannot start bodies faster than they are
-        // solved.
+                        .withEarlierWarnings(readerWarnings));
+        // Block a source that does not wait for poses, so that it cannot submit frames faster than they are solved.
         return answerStage != null ? result : Mono.just(requireNonNull(result.block()));
     }
 
