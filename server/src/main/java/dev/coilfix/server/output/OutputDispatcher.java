@@ -34,13 +34,15 @@ public class OutputDispatcher {
         }
     }
 
-    /** Makes a call on the outputs that ask for one kind of delivery. */
-    public void dispatch(PoseOutput.Delivery delivery, Consumer<PoseOutput> call) {
+    /** Makes a call on the outputs that ask for one kind of delivery, and returns whether none of them failed. */
+    public boolean dispatch(PoseOutput.Delivery delivery, Consumer<PoseOutput> call) {
+        boolean succeeded = true;
         for (GuardedOutput output : outputs) {
             if (output.delivery == delivery) {
-                output.run(call);
+                succeeded &= output.run(call);
             }
         }
+        return succeeded;
     }
 
     private static final class GuardedOutput {
@@ -60,11 +62,13 @@ public class OutputDispatcher {
                     .register(registry);
         }
 
-        void run(Consumer<PoseOutput> call) {
+        boolean run(Consumer<PoseOutput> call) {
             try {
                 call.accept(output);
+                return true;
             } catch (RuntimeException | Error failure) {
                 report(failure);
+                return false;
             }
         }
 

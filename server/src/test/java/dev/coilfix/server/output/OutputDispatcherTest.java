@@ -86,6 +86,18 @@ class OutputDispatcherTest {
     }
 
     @Test
+    void theCallerLearnsWhetherAnOutputFailed() {
+        add("sound", LIVE, () -> {});
+        add("broken", COMPLETE, () -> {
+            throw new IllegalStateException("on purpose");
+        });
+        OutputDispatcher dispatcher = new OutputDispatcher(outputs, registry);
+
+        assertThat(dispatcher.dispatch(LIVE, OutputDispatcherTest::publish)).isTrue();
+        assertThat(dispatcher.dispatch(COMPLETE, OutputDispatcherTest::publish)).isFalse();
+    }
+
+    @Test
     void aCallForOneKindOfDeliveryReachesOnlyThoseOutputs() {
         add("live", LIVE, () -> {});
         add("complete", COMPLETE, () -> {});

@@ -77,7 +77,10 @@ class HistoryBackfill {
                 zoneEvents.add(ZoneEvent.read(Json.parseTrusted(event.value())));
             }
         }
-        outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.backfill(poses, zoneEvents));
+        if (!outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.backfill(poses, zoneEvents))) {
+            // Each further batch would wait for the database again, on the thread that also reads the backlogs.
+            throw new IllegalStateException("they could not be stored");
+        }
     }
 
     private boolean shouldStore(IncomingRecord event, IncomingRecord last) {
