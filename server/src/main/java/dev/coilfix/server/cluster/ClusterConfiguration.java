@@ -4,9 +4,11 @@ import dev.coilfix.server.cluster.kafka.ClusterMetrics;
 import dev.coilfix.server.cluster.kafka.ClusterSettings;
 import dev.coilfix.server.cluster.kafka.KafkaClientFactory;
 import dev.coilfix.server.cluster.state.SiteDatabasePoller;
+import dev.coilfix.server.output.PoseOutput;
 import dev.coilfix.server.platform.ClusterNodeName;
 import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.platform.WorkerThreads;
+import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
@@ -34,14 +36,20 @@ class ClusterConfiguration {
                 Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemonFactory("cluster-frames-"));
     }
 
-    /** The bean's name is the name of its component in /actuator/health. */
+    /**
+     * The bean's name is the name of its component in /actuator/health.
+     *
+     * @param outputs are injected only to make Spring start them before the cluster and stop them after it. Otherwise a
+     * stopping node would leave the MQTT broker while it still hosts sites, and lose their frames and zone events
+     */
     @Bean
     ClusterConnectionManager cluster(
             KafkaClientFactory clients,
             ClusterConnectionFactory connections,
             SiteDatabasePoller sitePoller,
             ClusterSettings settings,
-            ClusterMetrics metrics) {
+            ClusterMetrics metrics,
+            List<PoseOutput> outputs) {
         return new ClusterConnectionManager(clients, connections, sitePoller, settings, metrics);
     }
 }

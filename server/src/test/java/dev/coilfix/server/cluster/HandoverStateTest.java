@@ -13,6 +13,8 @@ import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestCluster;
 import dev.coilfix.server.TestKafka;
+import dev.coilfix.server.TestServer;
+import dev.coilfix.server.site.SiteHostingEvent;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -26,6 +28,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.Timeout;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.Lifecycle;
 import tools.jackson.databind.JsonNode;
 
 /**
@@ -58,6 +62,7 @@ class HandoverStateTest {
     private List<JsonNode> posesOnNewNode;
     private JsonNode zonesBeforeHandover;
     private ApiClient survivor;
+    private final List<Boolean> mqttRanAtHandover = new CopyOnWriteArrayList<>();
 
     @BeforeAll
     void publishPosesAndStopTheHost() {
@@ -94,7 +99,14 @@ class HandoverStateTest {
         await().until(() ->
                 api.get(site + "/agents/g0/history?limit=10000").poses().size() > 5100);
         zonesBeforeHandover = api.get(site + "/zones").json();
-        cluster.stop(cluster.hostOf(site));
+        TestServer host = cluster.hostOf(site);
+        Lifecycle mqttOutput = host.context.getBean("mqtt", Lifecycle.class);
+        host.context.addApplicationListener(ApplicationListener.forPayload(event -> {
+            if (event instanceof SiteHostingEvent) {
+                mqttRanAtHandover.add(mqttOutput.isRunning());
+            }
+        }));
+        cluster.stop(host);
         survivor = cluster.api();
     }
 
@@ -108,6 +120,12 @@ class HandoverStateTest {
     @Order(1)
     void aNewNodeServesPosesFromBeforeThePartOfTheTopicThatItReads() {
         assertThat(posesOnNewNode).hasSize(3).containsExactlyInAnyOrderElementsOf(posesOnFirstNode);
+    }
+
+    @Test
+    @Order(2)
+    void aStoppingHostKeepsItsMqttConnectionUntilItHasHandedItsSitesOver() {
+        assertThat(mqttRanAtHandover).containsExactly(true);
     }
 
     @Test

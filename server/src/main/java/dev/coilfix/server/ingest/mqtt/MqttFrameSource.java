@@ -16,13 +16,12 @@ import java.util.concurrent.ThreadPoolExecutor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
-import org.springframework.context.SmartLifecycle;
 import org.springframework.stereotype.Component;
 
 /** Takes frames from the MQTT broker, and sends them through the same checks and pipeline as those that are POSTed. */
 @Component
 @ConditionalOnProperty("coilfix.mqtt.url")
-class MqttFrameSource implements SmartLifecycle {
+class MqttFrameSource implements MqttOutput.FrameListener {
     private static final Logger LOG = LoggerFactory.getLogger(MqttFrameSource.class);
     private static final int MAX_WAITING_MESSAGES = 1000, MAX_WAITING_BYTES = 32 << 20;
 
@@ -33,7 +32,6 @@ class MqttFrameSource implements SmartLifecycle {
     private final Semaphore freeBytes = new Semaphore(MAX_WAITING_BYTES);
     private final ThreadPoolExecutor worker = WorkerThreads.singleThreadExecutor(
             "mqtt-frames-", MAX_WAITING_MESSAGES, new ThreadPoolExecutor.AbortPolicy());
-    private volatile boolean running;
 
     MqttFrameSource(MqttOutput mqtt, FrameIntake intake, HostedSites hostedSites, MeterRegistry registry) {
         this.mqtt = mqtt;
@@ -42,11 +40,12 @@ class MqttFrameSource implements SmartLifecycle {
         refusals = Counter.builder("coilfix.mqtt.refusals")
                 .description("Messages whose frames were refused")
                 .register(registry);
-        mqtt.setFrameListener(this::enqueue);
+        mqtt.setFrameListener(this);
     }
 
-    /** Runs on the MQTT client's thread, which must not block, so the frames are read and solved on the worker. */
-    private void enqueue(String site, Mqtt3Publish message) {
+    /** Queues the message, whose frames are read and solved on the worker. */
+    @Override
+    public void onMessage(String site, Mqtt3Publish message) {
         // Every node of a cluster gets the message, and only the site's host may take it.
         if (!hostedSites.isHost(site)) {
             hostedSites.recordMessageLeftToHost(site);
@@ -86,19 +85,7 @@ class MqttFrameSource implements SmartLifecycle {
     }
 
     @Override
-    public void start() {
-        running = true;
-    }
-
-    /** Stops before the pipelines do, so that no frame is handed to a closed one. */
-    @Override
-    public void stop() {
-        running = false;
+    public void onStop() {
         worker.shutdownNow();
-    }
-
-    @Override
-    public boolean isRunning() {
-        return running;
     }
 }

@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -56,7 +55,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
     private final Counter published;
     private final Supplier<MqttConnection> connectionFactory;
     private final Thread thread = new Thread(this::run, "mqtt");
-    private volatile @Nullable BiConsumer<String, Mqtt3Publish> frameListener;
+    private volatile @Nullable FrameListener frameListener;
     private volatile boolean running;
     private volatile @Nullable String failure = "it has not connected yet";
 
@@ -91,11 +90,16 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
         connectionFactory = () -> new MqttConnection(settings, tls, clientId, serverStatus("offline"));
     }
 
-    /**
-     * Sets the listener for messages on the frames topics, which is given each message with its site's id. Call this
-     * before the server starts.
-     */
-    public void setFrameListener(BiConsumer<String, Mqtt3Publish> listener) {
+    /** Takes the messages of the frames topics, for as long as the connection to the broker is kept. */
+    public interface FrameListener {
+        /** Runs on the MQTT client's thread, so it must not block. */
+        void onMessage(String site, Mqtt3Publish message);
+
+        void onStop();
+    }
+
+    /** Must be called before the server starts. */
+    public void setFrameListener(FrameListener listener) {
         frameListener = listener;
     }
 
@@ -138,11 +142,12 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
                 outbox.clearIfUnknown(topic);
             }
         });
-        BiConsumer<String, Mqtt3Publish> listener = frameListener;
+        FrameListener listener = frameListener;
         if (settings.takeFrames() && listener != null) {
             connection.subscribe(
                     topics.frames("+"),
-                    message -> listener.accept(topics.siteOf(message.getTopic().toString()), message));
+                    message ->
+                            listener.onMessage(topics.siteOf(message.getTopic().toString()), message));
         }
         connection.publish(List.of(serverStatus("online")));
         setFailure(null);
@@ -231,6 +236,7 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
     @Override
     public void stop() {
         running = false;
+        Optional.ofNullable(frameListener).ifPresent(FrameListener::onStop);
 
         LockSupport.unpark(thread);
         try {
