@@ -27,7 +27,7 @@ export function showShell(sites, session, reachable, missing, caller) {
     ([name]) => caller?.role === "operate" || name === "live" || name === "health",
   );
   const { page } = currentRoute();
-  const dropped = session ? session.feed.state === "dropped" : !reachable;
+  const dropped = session ? session.stream.state === "dropped" : !reachable;
   const chosen = session?.id ?? NEW_SITE;
   /** @param {{target: HTMLSelectElement}} event */
   const choose = ({ target }) => (location.hash = linkTo(target.value, session ? page : "live"));
@@ -52,7 +52,7 @@ export function showShell(sites, session, reachable, missing, caller) {
         }
       </nav>
       <span role="status" aria-label="Connection">
-        ${dropped ? badge("bad", "Offline") : session?.feed.state === "live" ? badge("ok", "Connected") : ""}
+        ${dropped ? badge("bad", "Offline") : session?.stream.state === "live" ? badge("ok", "Connected") : ""}
       </span>
       <button class="quiet" ?hidden=${!signedIn} title="Signed in as ${caller?.name}" @click=${signOut}>
         Sign out

@@ -43,7 +43,7 @@ export function showJob(root, session, id, signal) {
   const map = new TopView("The room from above", signal);
   /** @type {Job | undefined} */
   let job;
-  let [failure, news] = ["", ""];
+  let [failure, statusMessage] = ["", ""];
   let method = localStorage.getItem("method") ?? "survey";
   let distances = 1;
   /** @type {unknown} */
@@ -66,10 +66,10 @@ export function showJob(root, session, id, signal) {
    * @param {string} [done] the message to show on success
    */
   async function postAction(action, body, done = "") {
-    failure = news = "";
+    failure = statusMessage = "";
     try {
       await post(`${path}/${action}`, body);
-      news = done;
+      statusMessage = done;
     } catch (thrown) {
       failure =
         job?.report && thrown instanceof ApiError && thrown.status === 409
@@ -204,7 +204,7 @@ export function showJob(root, session, id, signal) {
             <a href=${linkTo(session.id, "calibrate")}>All calibrations</a>
           </header>
           ${stepIndicator(title)} ${body} ${errorNotice(failure)}
-          <p class="hint" role="status">${news}</p>
+          <p class="hint" role="status">${statusMessage}</p>
           <footer ?hidden=${!job}>
             <button class="quiet" @click=${remove}>Delete</button><span class="grow"></span
             ><span class="hint">${job?.frames} frames</span>${button}

@@ -19,7 +19,7 @@ const MAX_PLACES = 3;
  * @param {AbortSignal} signal
  */
 export function showHealth(root, session, signal) {
-  const log = new PipelineRates();
+  const rates = new PipelineRates();
   repeatEvery(POLL_MS, signal, async () => {
     const paths = [
       `${session.path}/activity`,
@@ -28,9 +28,10 @@ export function showHealth(root, session, signal) {
       "/devices",
     ];
     const [activity, { anchors }, links, { devices }] = await Promise.all(paths.map(get));
-    log.add(activity);
+    rates.add(activity);
     render(
-      html`${log.view()} ${devicesCard(devices, session)} ${anchorsCard(anchors, session)} ${linksCard(links, session)}`,
+      html`${rates.view()} ${devicesCard(devices, session)} ${anchorsCard(anchors, session)}
+      ${linksCard(links, session)}`,
       root,
     );
   });

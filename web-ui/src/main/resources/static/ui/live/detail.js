@@ -37,7 +37,7 @@ export class AgentDetailPanel {
 
   /**
    * @param {SiteSession} session
-   * @param {ViewOptions} choices
+   * @param {ViewOptions} viewOptions
    * @param {() => void} close
    */
   show(session, { selected = "", stage: shownStage, compare }, close) {

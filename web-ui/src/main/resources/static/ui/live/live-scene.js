@@ -37,11 +37,11 @@ export const STAGE_TONES = { instant: "muted", refined: "accent", tracked: "good
  * @param {SiteSession} session
  * @param {Box} room
  * @param {Link[]} links
- * @param {ViewOptions} choices
+ * @param {ViewOptions} viewOptions
  */
-export function liveScene(session, room, links, choices) {
+export function liveScene(session, room, links, viewOptions) {
   const scene = new RoomScene(room).withSite(session.site);
-  const all = session.shown.all(choices.stage);
+  const all = session.shown.all(viewOptions.stage);
   /** @type {Map<string, Point>} */
   const places = new Map(session.site.anchors?.map((anchor) => [anchor.id, anchor.position]));
   const axisM = scene.sizeM / Math.max(28, 6 * Math.sqrt(all.length));
@@ -51,7 +51,7 @@ export function liveScene(session, room, links, choices) {
       continue;
     }
     const [sign, tone] = statusStyle(status);
-    const selected = agent === choices.selected;
+    const selected = agent === viewOptions.selected;
     const name = session.nameOf(agent) ?? agent;
     const label = status !== "ok" ? `${status}: ${name}` : selected || all.length <= MAX_LABELS ? name : "";
     scene.markers.push({ at: position, sign, tone, label, id: agent, selected });
@@ -68,17 +68,17 @@ export function liveScene(session, room, links, choices) {
     if (tip) {
       scene.line(position, tip.position, "text", 1, true);
     }
-    if (choices.trails) {
+    if (viewOptions.trails) {
       addTrail(scene, entry, session.shown.now() / 1e3, selected ? Infinity : MAX_TRAIL_STROKES / all.length);
     }
-    for (const stage of choices.compare ? STAGES : [choices.stage]) {
+    for (const stage of viewOptions.compare ? STAGES : [viewOptions.stage]) {
       const pose = session.shown.of(agent, stage)?.pose;
       if (pose && pose.status !== "lost") {
-        addEllipsoid(scene, entry.pose, pose, choices.magnification);
+        addEllipsoid(scene, entry.pose, pose, viewOptions.magnification);
       }
     }
   }
-  addLinks(scene, choices.links && !session.past ? links : [], places, choices.selected);
+  addLinks(scene, viewOptions.links && !session.past ? links : [], places, viewOptions.selected);
   return scene;
 }
 

@@ -24,7 +24,7 @@ const MAGNIFICATIONS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
  */
 export function showLive(root, session, signal) {
   /** @type {ViewOptions} */
-  const choices = {
+  const viewOptions = {
     stage: session.site.tracking ? "tracked" : "refined",
     compare: false,
     trails: true,
@@ -34,18 +34,18 @@ export function showLive(root, session, signal) {
   const filter = { text: "" };
   const timeline = new HistorySlider(
     session,
-    () => choices.selected,
+    () => viewOptions.selected,
     signal,
     () => choose(session.past ? { stage: "refined" } : {}),
   );
-  const room = new LiveRoomView(session, choices, signal, (id) =>
+  const room = new LiveRoomView(session, viewOptions, signal, (id) =>
     select(id && session.shown.ids.includes(id) ? id : undefined),
   );
   const detail = new AgentDetailPanel(signal);
 
   /** @param {Partial<ViewOptions>} change */
   function choose(change) {
-    Object.assign(choices, change);
+    Object.assign(viewOptions, change);
     room.invalidate();
     draw();
   }
@@ -55,7 +55,7 @@ export function showLive(root, session, signal) {
     if (detail.element.contains(document.activeElement)) {
       root.querySelector("tr.selected")?.querySelector("button")?.focus();
     }
-    choices.selected = selected;
+    viewOptions.selected = selected;
     timeline.load();
   }
 
@@ -72,7 +72,7 @@ export function showLive(root, session, signal) {
    */
   function initialMagnification() {
     const errors = session.shown
-      .all(choices.compare && !session.past ? "instant" : choices.stage)
+      .all(viewOptions.compare && !session.past ? "instant" : viewOptions.stage)
       .flatMap(({ pose }) => pose.positionErrorM ?? [])
       .sort((a, b) => a - b);
     const wantedM = distance(room.box.min, room.box.max) / Math.max(10, 3 * Math.sqrt(errors.length));
@@ -87,8 +87,8 @@ export function showLive(root, session, signal) {
     html`<label class="check"
       ><input
         type="checkbox"
-        .checked=${choices[choice]}
-        @change=${() => choose({ [choice]: !choices[choice], ...(choice === "compare" && { magnification: 0 }) })}
+        .checked=${viewOptions[choice]}
+        @change=${() => choose({ [choice]: !viewOptions[choice], ...(choice === "compare" && { magnification: 0 }) })}
       />${label}</label
     >`;
 
@@ -113,7 +113,7 @@ export function showLive(root, session, signal) {
                 ? "Turn tracking on in Set-up"
                 : "";
           return html`<button
-            aria-pressed=${stage === choices.stage}
+            aria-pressed=${stage === viewOptions.stage}
             ?disabled=${off}
             title=${off}
             @click=${() => choose({ stage })}
@@ -130,17 +130,17 @@ export function showLive(root, session, signal) {
         <select
           @change=${(/** @type {{target: HTMLSelectElement}} */ { target }) => choose({ magnification: Number(target.value) })}
         >
-          ${MAGNIFICATIONS.map((times) => html`<option value=${times} .selected=${times === choices.magnification}>×${times}</option>`)}
+          ${MAGNIFICATIONS.map((times) => html`<option value=${times} .selected=${times === viewOptions.magnification}>×${times}</option>`)}
         </select></label
       >
-      ${choices.compare ? STAGES.filter((stage) => stage !== "tracked" || session.site.tracking).map(stageLegend) : ""}
+      ${viewOptions.compare ? STAGES.filter((stage) => stage !== "tracked" || session.site.tracking).map(stageLegend) : ""}
       <span class="grow"></span><span>■ anchor</span> <span class="key good">sound link</span
       ><span class="key suspect warn">suspect</span><span class="key bold bad">bad</span>`;
 
   function draw() {
-    choices.magnification ||= initialMagnification();
-    if (choices.stage === "tracked" && !session.site.tracking) {
-      choices.stage = "refined";
+    viewOptions.magnification ||= initialMagnification();
+    if (viewOptions.stage === "tracked" && !session.site.tracking) {
+      viewOptions.stage = "refined";
     }
     render(
       html`<section class="card room" aria-label="Room">
@@ -150,17 +150,17 @@ export function showLive(root, session, signal) {
           ${timeline.view()}
         </section>
         <div class="side">
-          <section class="card agents">${agentTable(session, choices, filter, select)}</section>
+          <section class="card agents">${agentTable(session, viewOptions, filter, select)}</section>
           ${detail.element}
         </div>`,
       root,
     );
-    detail.show(session, choices, () => select(undefined));
+    detail.show(session, viewOptions, () => select(undefined));
   }
 
   addEventListener("keydown", ({ key }) => key === "Escape" && select(undefined), { signal });
   animate(REDRAW_MS, signal, draw);
   repeatEvery(LINK_POLL_MS, signal, async () => {
-    room.links = choices.links ? currentLinks(await get(`${session.path}/link-health`), session) : [];
+    room.links = viewOptions.links ? currentLinks(await get(`${session.path}/link-health`), session) : [];
   });
 }

@@ -23,7 +23,7 @@ export class LiveRoomView {
   hasWebGl = true;
 
   #session;
-  #choices;
+  #viewOptions;
   #drawnVersion = -1;
   #drawnAt = 0;
   /** @type {Box | undefined} */
@@ -31,13 +31,13 @@ export class LiveRoomView {
 
   /**
    * @param {SiteSession} session
-   * @param {ViewOptions} choices
+   * @param {ViewOptions} viewOptions
    * @param {AbortSignal} signal
    * @param {(id: string | undefined) => void} onPick
    */
-  constructor(session, choices, signal, onPick) {
+  constructor(session, viewOptions, signal, onPick) {
     this.#session = session;
-    this.#choices = choices;
+    this.#viewOptions = viewOptions;
     this.top = new TopView("The room from above", signal);
     listenForPicks(this.top, onPick);
     const context = document.createElement("canvas").getContext("webgl2", { antialias: true, alpha: true });
@@ -70,7 +70,7 @@ export class LiveRoomView {
     }
     const { min, max } = (this.#expandedBox ??= roomOf(site));
     const outside = poses
-      .all(this.#choices.stage)
+      .all(this.#viewOptions.stage)
       .flatMap(({ pose }) => (pose.status === "ok" && pose.position) || [])
       .filter((point) => AXES.some((axis) => point[axis] < min[axis] || point[axis] > max[axis]));
     if (outside.length) {
@@ -87,7 +87,7 @@ export class LiveRoomView {
     const began = performance.now();
     if (this.#drawnVersion !== this.#session.shown.version || began - this.#drawnAt > IDLE_MS) {
       [this.#drawnVersion, this.#drawnAt] = [this.#session.shown.version, began];
-      this.view?.draw(liveScene(this.#session, this.box, this.links, this.#choices));
+      this.view?.draw(liveScene(this.#session, this.box, this.links, this.#viewOptions));
     }
   }
 }

@@ -12,7 +12,7 @@ const MAX_AGENTS_WITHOUT_SEARCH = 8;
  * Renders the searchable table of agents.
  *
  * @param {SiteSession} session
- * @param {ViewOptions} choices
+ * @param {ViewOptions} viewOptions
  * @param {{text: string}} filter which the search field changes
  * @param {(id: string | undefined) => void} select
  */
@@ -68,7 +68,7 @@ export function agentTable(session, { stage, selected }, filter, select) {
         </tbody>
       </table>
       ${matching.length > MAX_ROWS ? html`<p class="hint">${matching.length - MAX_ROWS} more: search to find them.</p>` : ""}
-      ${session.poses.ids.length === 0 && !session.past && session.feed.state === "live" ? howToSend(session) : ""}
+      ${session.poses.ids.length === 0 && !session.past && session.stream.state === "live" ? howToSend(session) : ""}
     </div>`;
 }
 

@@ -28,17 +28,17 @@ export class SiteSession extends EventTarget {
     this.path = sitePath(id);
     this.site = first.json;
     this.etag = first.etag;
-    this.feed = new PoseStream(this.path, this.poses, () => this.#dispatchChange());
-    signal.addEventListener("abort", () => this.feed.close());
+    this.stream = new PoseStream(this.path, this.poses, () => this.#dispatchChange());
+    signal.addEventListener("abort", () => this.stream.close());
     // A stream reports no error when the network is unplugged, so this polling is also what detects that.
     repeatEvery(CHECK_MS, signal, async () => {
       try {
         await this.refresh();
-        await this.feed.keepOpen(signal);
+        await this.stream.keepOpen(signal);
       } catch (failure) {
         failureMessage(failure);
         this.gone = failure instanceof ApiError && failure.status === 404;
-        this.feed.drop();
+        this.stream.drop();
       }
     });
   }

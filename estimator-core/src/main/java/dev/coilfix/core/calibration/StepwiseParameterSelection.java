@@ -52,7 +52,7 @@ final class StepwiseParameterSelection {
                                             * ParameterPriors.sigma(parameters.node(weakest.node()), weakest.block())
                             ? Calibration.Support.CONFIRMED
                             : Calibration.Support.UNDETERMINED);
-            hold(weakest);
+            fixAtZeroOffset(weakest);
             optional.remove(weakest);
         }
         kept = all.filtered(key -> !held.containsKey(key));
@@ -72,7 +72,7 @@ final class StepwiseParameterSelection {
     }
 
     /** Conditions the offsets and their covariance on one block's offsets being zero. */
-    private void hold(FreeParameterIndex.NodeBlockKey key) {
+    private void fixAtZeroOffset(FreeParameterIndex.NodeBlockKey key) {
         DMatrixRMaj shared = rowsOf(covariance, key), gain = timesInverseCovariance(key, shared);
         CommonOps_DDRM.multAddTransA(-1, gain, rowsOf(offsets, key), offsets);
         CommonOps_DDRM.multAddTransA(-1, gain, shared, covariance);

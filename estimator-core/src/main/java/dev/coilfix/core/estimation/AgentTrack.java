@@ -41,9 +41,9 @@ final class AgentTrack {
     }
 
     /** Returns the last estimate, with the motion that is expected while the readings of a later frame are made. */
-    AgentEstimate latest(double then) {
+    AgentEstimate latest(double frameTimeS) {
         AgentEstimate last = requireNonNull(latest);
-        double ahead = then - timeS - last.metadata().meanAgeS() / 2;
+        double ahead = frameTimeS - timeS - last.metadata().meanAgeS() / 2;
         return last.withMotion(
                 unpredicted != null
                         ? unpredicted

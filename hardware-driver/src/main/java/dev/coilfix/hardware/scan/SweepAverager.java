@@ -21,8 +21,8 @@ import org.apache.commons.numbers.complex.Complex;
  */
 final class SweepAverager {
     private static final int MAX_ATTEMPTS = 3;
-    private static final int MAX_VARIANCES = 31;
-    private static final int MIN_VARIANCES = 5;
+    private static final int NOISE_WINDOW_TRACES = 31;
+    private static final int MIN_TRACES_FOR_NOISE = 5;
 
     /**
      * The outlier threshold in standard deviations. It is high enough that noise never reaches it, even with a rough
@@ -83,7 +83,7 @@ final class SweepAverager {
     private void updateNoiseEstimate(List<Complex> trace) {
         points = trace.size();
         variances.addLast(variance(trace));
-        if (variances.size() > MAX_VARIANCES) {
+        if (variances.size() > NOISE_WINDOW_TRACES) {
             variances.removeFirst();
         }
         noiseVariance = variances.stream().sorted().toList().get((variances.size() - 1) / 2);
@@ -111,7 +111,7 @@ final class SweepAverager {
     }
 
     private boolean hasNoiseEstimate() {
-        return variances.size() >= MIN_VARIANCES;
+        return variances.size() >= MIN_TRACES_FOR_NOISE;
     }
 
     private static Complex mean(List<Complex> values) {

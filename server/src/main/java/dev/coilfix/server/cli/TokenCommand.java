@@ -3,7 +3,7 @@ package dev.coilfix.server.cli;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.ParameterParser;
-import dev.coilfix.server.platform.access.TokenTable;
+import dev.coilfix.server.platform.access.TokenRepository;
 import dev.coilfix.server.platform.database.DatabaseLocation;
 import dev.coilfix.server.platform.web.ApiCaller;
 import java.util.ArrayList;
@@ -51,7 +51,7 @@ final class TokenCommand extends AbstractSubcommand {
 
     @Override
     public void run() {
-        Consumer<TokenTable> work =
+        Consumer<TokenRepository> work =
                 switch (ParameterParser.choice("the action", action, List.of("create", "list", "revoke"))) {
                     case "create" -> {
                         ApiCaller caller = new ApiCaller(
@@ -75,7 +75,7 @@ final class TokenCommand extends AbstractSubcommand {
         ((ch.qos.logback.classic.Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME))
                 .setLevel(ch.qos.logback.classic.Level.OFF);
         DatabaseLocation database = storage.database();
-        database.withConnection(jdbc -> work.accept(new TokenTable(jdbc)));
+        database.withConnection(jdbc -> work.accept(new TokenRepository(jdbc)));
         err().println("coilfix: the tokens are in " + database);
     }
 

@@ -36,15 +36,15 @@ import org.springframework.web.server.ResponseStatusException;
 @Service
 public class SiteRegistry {
     private final LimitSettings limits;
-    private final SiteTable table;
-    private final SiteVersionTable versions;
+    private final SiteRepository repository;
+    private final SiteVersionRepository versions;
     private final TransactionTemplate transaction;
     private final ApplicationEventPublisher events;
     private final Map<String, StoredSite> current = new ConcurrentHashMap<>();
 
     /** A site as it is currently stored, with the ETag of its content and its revision in the database. */
-    record StoredSite(Site site, String etag, SiteTable.RevisionStamp stamp) {
-        StoredSite(Site site, SiteTable.RevisionStamp stamp) {
+    record StoredSite(Site site, String etag, SiteRepository.RevisionStamp stamp) {
+        StoredSite(Site site, SiteRepository.RevisionStamp stamp) {
             this(site, etagOf(site), stamp);
         }
     }
@@ -57,18 +57,18 @@ public class SiteRegistry {
     record WriteResult(@Nullable Site before, StoredSite after) {}
 
     SiteRegistry(
-            SiteTable table,
-            SiteVersionTable versions,
+            SiteRepository repository,
+            SiteVersionRepository versions,
             ApplicationEventPublisher events,
             LimitSettings limits,
             TransactionTemplate transaction) {
         this.transaction = transaction;
         this.limits = limits;
         this.versions = versions;
-        this.table = table;
+        this.repository = repository;
         this.events = events;
-        for (String id : table.stamps().keySet()) {
-            table.load(id).ifPresent(row -> current.put(id, new StoredSite(row.site(), row.stamp())));
+        for (String id : repository.stamps().keySet()) {
+            repository.load(id).ifPresent(row -> current.put(id, new StoredSite(row.site(), row.stamp())));
         }
     }
 
@@ -130,16 +130,16 @@ public class SiteRegistry {
                     + " sites: delete one, or raise coilfix.limits.sites");
         }
         if (before == null) {
-            publishChange(id, new StoredSite(site, table.insert(id, site)));
+            publishChange(id, new StoredSite(site, repository.insert(id, site)));
         } else if (!hasContent(id, site)) {
-            publishChange(id, new StoredSite(site, table.update(id, before.stamp(), site)));
+            publishChange(id, new StoredSite(site, repository.update(id, before.stamp(), site)));
         }
         return new WriteResult(before == null ? null : before.site(), stored(id));
     }
 
     /** Loads all changes that other nodes have made. */
     public void refresh() {
-        Map<String, SiteTable.RevisionStamp> stored = table.stamps();
+        Map<String, SiteRepository.RevisionStamp> stored = repository.stamps();
         Stream.concat(stored.keySet().stream(), current.keySet().stream())
                 .filter(id -> !Objects.equals(stored.get(id), stampOf(id)))
                 .distinct()
@@ -149,19 +149,19 @@ public class SiteRegistry {
 
     /** Loads any change that another node has made to one site. */
     public void refresh(String id) {
-        if (!table.hasStamp(id, stampOf(id))) {
+        if (!repository.hasStamp(id, stampOf(id))) {
             reload(id);
         }
     }
 
-    private SiteTable.@Nullable RevisionStamp stampOf(String id) {
+    private SiteRepository.@Nullable RevisionStamp stampOf(String id) {
         StoredSite stored = current.get(id);
         return stored == null ? null : stored.stamp();
     }
 
     private synchronized void reload(String id) {
-        SiteTable.RevisionStamp known = stampOf(id);
-        Optional<SiteTable.Row> stored = table.load(id);
+        SiteRepository.RevisionStamp known = stampOf(id);
+        Optional<SiteRepository.Row> stored = repository.load(id);
         if (known != null
                 && stored.filter(row -> row.stamp().incarnation() == known.incarnation())
                         .isEmpty()) {
@@ -173,7 +173,7 @@ public class SiteRegistry {
 
     /** Returns the number that distinguishes a site from any deleted site that had the same id. */
     public OptionalLong incarnationOf(String id) {
-        SiteTable.RevisionStamp stamp = stampOf(id);
+        SiteRepository.RevisionStamp stamp = stampOf(id);
         return stamp == null ? OptionalLong.empty() : OptionalLong.of(stamp.incarnation());
     }
 
@@ -207,7 +207,7 @@ public class SiteRegistry {
      *
      * @return false if the site has neither content, in which case it is not changed
      */
-    public boolean replace(String id, Site expected, Site next, SiteVersionTable.Cause cause, String calibration) {
+    public boolean replace(String id, Site expected, Site next, SiteVersionRepository.Cause cause, String calibration) {
         return writeWithRetry(id, () -> {
             if (!hasContent(id, expected)) {
                 return hasContent(id, next);
@@ -220,12 +220,12 @@ public class SiteRegistry {
     StoredSite restore(String id, int number, HttpHeaders conditions) {
         return writeWithRetry(id, () -> {
             checkPreconditions(id, stored(id), conditions);
-            storeAsVersion(id, versions.find(id, number), SiteVersionTable.Cause.RESTORED, null);
+            storeAsVersion(id, versions.find(id, number), SiteVersionRepository.Cause.RESTORED, null);
             return stored(id);
         });
     }
 
-    private void storeAsVersion(String id, Site next, SiteVersionTable.Cause cause, @Nullable String calibration) {
+    private void storeAsVersion(String id, Site next, SiteVersionRepository.Cause cause, @Nullable String calibration) {
         if (!hasContent(id, next)) {
             publishChange(
                     id,
@@ -246,7 +246,7 @@ public class SiteRegistry {
             StoredSite last = stored(id);
             checkPreconditions(id, last, conditions);
             transaction.executeWithoutResult(status -> {
-                table.delete(id, last.stamp());
+                repository.delete(id, last.stamp());
                 events.publishEvent(new SiteDeletingEvent(id));
             });
             publishDeletion(id);
@@ -280,12 +280,12 @@ public class SiteRegistry {
 
     /** Returns the end of a site's reserved frame numbers. Every frame so far has had a lower number. */
     public long reservedFrameNumbers(String id) {
-        return table.framesReserved(id);
+        return repository.framesReserved(id);
     }
 
     /** Reserves a site's frame numbers up to {@code end} in the database, so that none is reused after a restart. */
     public void reserveFrameNumbers(String id, long end) {
-        table.reserveFrames(id, end);
+        repository.reserveFrames(id, end);
     }
 
     /** Returns the last stage that a site publishes, for outputs that send only one stage. */

@@ -20,9 +20,9 @@ import tools.jackson.databind.node.ObjectNode;
 @RequestMapping("/api/v1/sites/{site}/versions")
 class SiteVersionController {
     private final SiteRegistry sites;
-    private final SiteVersionTable versions;
+    private final SiteVersionRepository versions;
 
-    SiteVersionController(SiteRegistry sites, SiteVersionTable versions) {
+    SiteVersionController(SiteRegistry sites, SiteVersionRepository versions) {
         this.sites = sites;
         this.versions = versions;
     }
@@ -33,7 +33,7 @@ class SiteVersionController {
             sites.get(site);
             ObjectNode body = Json.object();
             ArrayNode list = body.putArray("versions");
-            for (SiteVersionTable.VersionSummary entry : versions.list(site)) {
+            for (SiteVersionRepository.VersionSummary entry : versions.list(site)) {
                 ObjectNode json = list.addObject()
                         .put("version", entry.number())
                         .put("created", entry.created())

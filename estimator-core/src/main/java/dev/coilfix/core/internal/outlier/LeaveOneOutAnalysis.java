@@ -31,11 +31,11 @@ final class LeaveOneOutAnalysis {
     /**
      * The effect of leaving one pair out.
      *
-     * @param gain how much the group's chi-square would fall. For a good pair this has 9 degrees of freedom
+     * @param chiSquareReduction how much the group's chi-square would fall. For a good pair this has 9 degrees of freedom
      * @param influence the part of the gain that the pair causes in other pairs
      * @param discrepancy the pair's own chi-square at the poses that the other pairs give
      */
-    record PairInfluence(NodePair pair, double gain, double influence, double discrepancy) {}
+    record PairInfluence(NodePair pair, double chiSquareReduction, double influence, double discrepancy) {}
 
     private LeaveOneOutAnalysis(SymmetricBlockMatrix inverse, double[] step) {
         this.inverse = inverse;
@@ -61,8 +61,8 @@ final class LeaveOneOutAnalysis {
         LeaveOneOutAnalysis check = new LeaveOneOutAnalysis(equations.matrix, step);
         return group.pairs().stream()
                 .map(pair -> check.of(pair, limit))
-                .filter(finding -> finding.gain > limit)
-                .sorted(Comparator.comparingDouble(finding -> -finding.gain))
+                .filter(finding -> finding.chiSquareReduction > limit)
+                .sorted(Comparator.comparingDouble(finding -> -finding.chiSquareReduction))
                 .toList();
     }
 

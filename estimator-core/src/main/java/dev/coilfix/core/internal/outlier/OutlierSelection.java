@@ -34,7 +34,7 @@ final class OutlierSelection {
             NodePair pair = finding.pair();
             double explained =
                     Math.max(inducedChiSquare.getOrDefault(pair.a, 0.0), inducedChiSquare.getOrDefault(pair.b, 0.0));
-            if (Math.sqrt(finding.gain()) - Math.sqrt(explained) < Math.sqrt(limit)) {
+            if (Math.sqrt(finding.chiSquareReduction()) - Math.sqrt(explained) < Math.sqrt(limit)) {
                 continue;
             }
             Set<GraphNode> nearby = agentsNear(pair);
@@ -44,8 +44,9 @@ final class OutlierSelection {
             }
             List<NodePair> rivals = findings.stream()
                     .filter(other -> other.pair() != pair && nearby.contains(other.pair().b))
-                    .filter(other -> Math.abs(other.gain() - finding.gain()) < MIN_DECISIVE_DIFFERENCE
-                            && 2 * finding.influence() > other.gain())
+                    .filter(other -> Math.abs(other.chiSquareReduction() - finding.chiSquareReduction())
+                                    < MIN_DECISIVE_DIFFERENCE
+                            && 2 * finding.influence() > other.chiSquareReduction())
                     .map(PairInfluence::pair)
                     .toList();
             if (rivals.isEmpty()) {

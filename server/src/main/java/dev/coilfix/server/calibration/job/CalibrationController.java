@@ -12,7 +12,7 @@ import dev.coilfix.server.platform.web.HttpBodies;
 import dev.coilfix.server.platform.web.QueryParameters;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
-import dev.coilfix.server.site.SiteVersionTable;
+import dev.coilfix.server.site.SiteVersionRepository;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -44,14 +44,17 @@ class CalibrationController {
     private static final double MAX_CAPTURE_S = 3600;
 
     private final CalibrationJobService jobs;
-    private final CalibrationJobTable table;
+    private final CalibrationJobRepository repository;
     private final CalibrationJobJson json;
     private final SiteRegistry sites;
 
     CalibrationController(
-            CalibrationJobService jobs, CalibrationJobTable table, CalibrationJobJson json, SiteRegistry sites) {
+            CalibrationJobService jobs,
+            CalibrationJobRepository repository,
+            CalibrationJobJson json,
+            SiteRegistry sites) {
         this.jobs = jobs;
-        this.table = table;
+        this.repository = repository;
         this.json = json;
         this.sites = sites;
     }
@@ -110,7 +113,7 @@ class CalibrationController {
         CalibrationJob.Key key = new CalibrationJob.Key(site, id);
         return HttpBodies.blocking(() -> ResponseEntity.ok()
                 .contentType(MediaType.APPLICATION_NDJSON)
-                .body(table.frames(jobs.get(key).key())));
+                .body(repository.frames(jobs.get(key).key())));
     }
 
     @PostMapping("/{id}/frames")
@@ -171,7 +174,8 @@ class CalibrationController {
         CalibrationJob.Key key = new CalibrationJob.Key(site, id);
         return HttpBodies.blocking(() -> {
             CalibrationJob job = jobs.get(key);
-            if (!sites.replace(key.site(), job.before(), resultOf(job), SiteVersionTable.Cause.APPLIED, key.id())) {
+            if (!sites.replace(
+                    key.site(), job.before(), resultOf(job), SiteVersionRepository.Cause.APPLIED, key.id())) {
                 throw CalibrationJobService.conflict(
                         "the site has been edited since this job began, and applying it would undo that: GET the job's frames and POST them as a new calibration");
             }
@@ -184,7 +188,8 @@ class CalibrationController {
         CalibrationJob.Key key = new CalibrationJob.Key(site, id);
         return HttpBodies.blocking(() -> {
             CalibrationJob job = jobs.get(key);
-            if (!sites.replace(key.site(), resultOf(job), job.before(), SiteVersionTable.Cause.ROLLED_BACK, key.id())) {
+            if (!sites.replace(
+                    key.site(), resultOf(job), job.before(), SiteVersionRepository.Cause.ROLLED_BACK, key.id())) {
                 throw CalibrationJobService.conflict(
                         "the site is not as this job left it, and rolling back would undo later changes too: to do that, restore one of the site's versions");
             }

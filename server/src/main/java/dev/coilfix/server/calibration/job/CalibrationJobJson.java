@@ -12,12 +12,13 @@ import tools.jackson.databind.node.ObjectNode;
 /** Writes calibration jobs as the JSON of the API, combining their stored state with their live progress. */
 @Component
 class CalibrationJobJson {
-    private final CalibrationJobTable table;
+    private final CalibrationJobRepository repository;
     private final ActiveCalibrationJobRegistry activities;
     private final SiteRegistry sites;
 
-    CalibrationJobJson(CalibrationJobTable table, ActiveCalibrationJobRegistry activities, SiteRegistry sites) {
-        this.table = table;
+    CalibrationJobJson(
+            CalibrationJobRepository repository, ActiveCalibrationJobRegistry activities, SiteRegistry sites) {
+        this.repository = repository;
         this.activities = activities;
         this.sites = sites;
     }
@@ -26,7 +27,7 @@ class CalibrationJobJson {
         sites.get(site);
         ObjectNode json = Json.object();
         json.putArray("calibrations")
-                .addAll(table.ofSite(site).stream().map(this::summary).toList());
+                .addAll(repository.ofSite(site).stream().map(this::summary).toList());
         return json;
     }
 
@@ -55,7 +56,7 @@ class CalibrationJobJson {
                                 / 100);
         json.put(
                 "frames",
-                table.frameTotals(job.key()).frames()
+                repository.frameTotals(job.key()).frames()
                         + activity.map(CalibrationJobActivity::unstoredFrameCount)
                                 .orElse(0));
         ArrayNode distances = json.putArray("distances");

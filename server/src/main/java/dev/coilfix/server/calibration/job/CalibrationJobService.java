@@ -39,7 +39,7 @@ class CalibrationJobService {
     private static final int MAX_QUEUED_JOBS = 32, MAX_JOBS_PER_SITE = 100;
     private static final int MAX_LINKS_PER_JOB = 200_000;
 
-    private final CalibrationJobTable table;
+    private final CalibrationJobRepository repository;
     private final SiteRegistry sites;
     private final ActiveCalibrationJobRegistry activities;
 
@@ -48,11 +48,11 @@ class CalibrationJobService {
             WorkerThreads.singleThreadExecutor("calibrate-", MAX_QUEUED_JOBS + 1, new ThreadPoolExecutor.AbortPolicy());
 
     CalibrationJobService(
-            CalibrationJobTable table,
+            CalibrationJobRepository repository,
             SiteRegistry sites,
             ActiveCalibrationJobRegistry activities,
             MeterRegistry registry) {
-        this.table = table;
+        this.repository = repository;
         this.sites = sites;
         this.activities = activities;
         Gauge.builder("coilfix.calibrations.waiting", () -> worker.getQueue().size())
@@ -87,14 +87,14 @@ class CalibrationJobService {
     }
 
     private synchronized void resume(String site) {
-        for (CalibrationJob job : table.busyJobs(site)) {
+        for (CalibrationJob job : repository.busyJobs(site)) {
             if (job.state() == CalibrationJob.State.CAPTURING) {
-                table.update(
+                repository.update(
                         job.withState(
                                 CalibrationJob.State.COLLECTING,
                                 "the server stopped during a capture: capture again, or start the job with the frames that it has"));
             } else if (worker.getQueue().remainingCapacity() == 0 || worker.isShutdown()) {
-                table.update(
+                repository.update(
                         job.withState(
                                 CalibrationJob.State.FAILED,
                                 "the node that ran the job stopped, and the node that took over could not queue it: start it again"));
@@ -106,7 +106,8 @@ class CalibrationJobService {
 
     CalibrationJob get(CalibrationJob.Key key) {
         sites.get(key.site());
-        return table.find(key)
+        return repository
+                .find(key)
                 .orElseThrow(() -> new ResponseStatusException(
                         HttpStatus.NOT_FOUND,
                         "site \"" + key.site() + "\" has no calibration \"" + key.id()
@@ -118,13 +119,13 @@ class CalibrationJobService {
         CalibrationJob job = CalibrationJob.create(site, before, distances);
         checkLinkLimit(job.key(), frames);
         checkQueueLimit();
-        if (table.count(site) >= MAX_JOBS_PER_SITE) {
+        if (repository.count(site) >= MAX_JOBS_PER_SITE) {
             throw InputException.overLimit(
                     "the site has its limit of " + MAX_JOBS_PER_SITE + " calibration jobs: delete some");
         }
-        table.insert(job);
+        repository.insert(job);
         if (!frames.isEmpty()) {
-            table.addFrames(job.key(), frames);
+            repository.addFrames(job.key(), frames);
             enqueue(job);
         }
         return job.key();
@@ -136,8 +137,8 @@ class CalibrationJobService {
 
     private void store(CalibrationJob job, List<Frame> frames) {
         checkLinkLimit(job.key(), frames);
-        table.addFrames(job.key(), frames);
-        table.update(job.withState(CalibrationJob.State.COLLECTING, null));
+        repository.addFrames(job.key(), frames);
+        repository.update(job.withState(CalibrationJob.State.COLLECTING, null));
     }
 
     /**
@@ -147,7 +148,7 @@ class CalibrationJobService {
     synchronized CompletableFuture<Optional<String>> capture(
             CalibrationJob.Key key, Duration duration, Map<String, Reference> references, boolean thenStart) {
         CalibrationJob job = getIdleJob(key);
-        table.update(job.withState(CalibrationJob.State.CAPTURING, null));
+        repository.update(job.withState(CalibrationJob.State.CAPTURING, null));
         LiveFrameCapture capture =
                 new LiveFrameCapture(duration, references, sites.get(key.site()).frameWindow());
         activities.begin(key, capture);
@@ -162,7 +163,7 @@ class CalibrationJobService {
         }
         Optional<String> problem = capture.problem();
         if (problem.isPresent()) {
-            table.update(job.withState(
+            repository.update(job.withState(
                     thenStart ? CalibrationJob.State.REFUSED : CalibrationJob.State.COLLECTING, problem.get()));
             return problem;
         }
@@ -174,7 +175,7 @@ class CalibrationJobService {
             }
             return Optional.empty();
         } catch (ResponseStatusException e) {
-            table.update(job.withState(CalibrationJob.State.COLLECTING, e.getReason()));
+            repository.update(job.withState(CalibrationJob.State.COLLECTING, e.getReason()));
             return Optional.ofNullable(e.getReason());
         }
     }
@@ -185,7 +186,7 @@ class CalibrationJobService {
      */
     synchronized void start(CalibrationJob.Key key, List<String> newDistances) {
         CalibrationJob job = getIdleJob(key);
-        if (table.frameTotals(key).frames() == 0) {
+        if (repository.frameTotals(key).frames() == 0) {
             throw conflict("the job has no frames: POST some to its frames, or capture some, first");
         }
         checkQueueLimit();
@@ -198,11 +199,11 @@ class CalibrationJobService {
 
     private void enqueue(CalibrationJob job) {
         CalibrationRun run = new CalibrationRun();
-        table.update(job.withState(CalibrationJob.State.QUEUED, null));
+        repository.update(job.withState(CalibrationJob.State.QUEUED, null));
         activities.begin(job.key(), run);
         worker.execute(() -> {
             if (markRunning(job, run)) {
-                finish(run.calibrate(job, () -> table.frames(job.key())), run);
+                finish(run.calibrate(job, () -> repository.frames(job.key())), run);
             }
         });
     }
@@ -211,14 +212,14 @@ class CalibrationJobService {
     private synchronized boolean markRunning(CalibrationJob job, CalibrationRun run) {
         boolean isCurrent = activities.find(job.key()).equals(Optional.of(run));
         if (isCurrent) {
-            table.update(job.withState(CalibrationJob.State.RUNNING, null));
+            repository.update(job.withState(CalibrationJob.State.RUNNING, null));
         }
         return isCurrent;
     }
 
     private synchronized void finish(CalibrationJob ended, CalibrationRun run) {
         if (activities.end(ended.key(), run)) {
-            table.update(ended);
+            repository.update(ended);
         }
     }
 
@@ -231,13 +232,13 @@ class CalibrationJobService {
         }
         storeCapturedFrames(key);
         activities.stop(key);
-        table.update(job.withState(CalibrationJob.State.CANCELLED, null));
+        repository.update(job.withState(CalibrationJob.State.CANCELLED, null));
     }
 
     synchronized void delete(CalibrationJob.Key key) {
         get(key);
         activities.stop(key);
-        table.delete(key);
+        repository.delete(key);
     }
 
     /** Stops all work but leaves each job's stored state unchanged, so that the next start of the server resumes it. */
@@ -250,7 +251,7 @@ class CalibrationJobService {
     private void storeCapturedFrames(CalibrationJob.Key key) {
         if (activities.find(key).orElse(null) instanceof LiveFrameCapture capture
                 && capture.problem().isEmpty()) {
-            table.addFrames(key, capture.result());
+            repository.addFrames(key, capture.result());
         }
     }
 
@@ -270,7 +271,7 @@ class CalibrationJobService {
     }
 
     private void checkLinkLimit(CalibrationJob.Key key, List<Frame> frames) {
-        int links = table.frameTotals(key).links() + CalibrationJobTable.countLinks(frames);
+        int links = repository.frameTotals(key).links() + CalibrationJobRepository.countLinks(frames);
         if (links > MAX_LINKS_PER_JOB) {
             throw new ResponseStatusException(
                     HttpStatus.CONTENT_TOO_LARGE,

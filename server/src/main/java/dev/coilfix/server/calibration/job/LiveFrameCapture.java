@@ -67,7 +67,7 @@ final class LiveFrameCapture implements CalibrationJobActivity {
                     .filter(i -> i % 2 == 0)
                     .mapToObj(kept::get)
                     .collect(Collectors.toCollection(ArrayList::new));
-            links = CalibrationJobTable.countLinks(kept);
+            links = CalibrationJobRepository.countLinks(kept);
             stride *= 2;
         }
     }

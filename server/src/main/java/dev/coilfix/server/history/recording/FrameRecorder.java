@@ -30,13 +30,13 @@ import tools.jackson.databind.node.ObjectNode;
 class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator, AutoCloseable {
     private static final int MAX_WAITING_LINKS = 100_000, MAX_RECORDINGS = 1000;
 
-    private final RecordingTable table;
+    private final RecordingRepository repository;
     private final BatchWriter<ActiveRecording.RecordedFrame> writer;
     private final Map<String, ActiveRecording> latest = new ConcurrentHashMap<>();
 
-    FrameRecorder(RecordingTable table, MeterRegistry registry) {
-        this.table = table;
-        writer = new BatchWriter<>(RecordingTable.STORE, MAX_WAITING_LINKS, table, registry);
+    FrameRecorder(RecordingRepository repository, MeterRegistry registry) {
+        this.repository = repository;
+        writer = new BatchWriter<>(RecordingRepository.STORE, MAX_WAITING_LINKS, repository, registry);
     }
 
     synchronized String start(String site, Duration duration) {
@@ -45,14 +45,15 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
             throw new ResponseStatusException(
                     HttpStatus.CONFLICT, "the site is already being recorded as " + running.id + ": stop that first");
         }
-        table.sizeLimitMessage()
+        repository
+                .sizeLimitMessage()
                 .or(() -> Optional.of("a site may have " + MAX_RECORDINGS + " recordings: delete some")
-                        .filter(reason -> table.ofSite(site).size() >= MAX_RECORDINGS))
+                        .filter(reason -> repository.ofSite(site).size() >= MAX_RECORDINGS))
                 .ifPresent(reason -> {
                     throw new ResponseStatusException(HttpStatus.UNPROCESSABLE_CONTENT, reason);
                 });
         ActiveRecording recording = new ActiveRecording(duration);
-        table.insert(site, recording);
+        repository.insert(site, recording);
         latest.put(site, recording);
         return recording.id;
     }
@@ -72,7 +73,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
                 .filter(ActiveRecording::isRunning)
                 .map(recording -> recording.id);
         writer.flush();
-        return table.ofSite(site).stream()
+        return repository.ofSite(site).stream()
                 .map(row -> {
                     ObjectNode json = Json.object()
                             .put("id", row.id())
@@ -103,7 +104,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
 
     @EventListener
     void on(SiteDeletingEvent deletion) {
-        table.addPendingDeletion(deletion.id());
+        repository.addPendingDeletion(deletion.id());
     }
 
     @EventListener
@@ -113,7 +114,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
         }
         if (hosting.change() == SiteHostingEvent.Change.STARTED
                 || hosting.change() == SiteHostingEvent.Change.DELETED) {
-            table.schedulePendingDeletion(hosting.id());
+            repository.schedulePendingDeletion(hosting.id());
         }
     }
 

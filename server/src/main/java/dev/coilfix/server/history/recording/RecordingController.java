@@ -38,13 +38,14 @@ class RecordingController {
 
     private final SiteRegistry sites;
     private final FrameRecorder recorder;
-    private final RecordingTable table;
+    private final RecordingRepository repository;
     private final HistoryDatabase database;
 
-    RecordingController(SiteRegistry sites, FrameRecorder recorder, RecordingTable table, HistoryDatabase database) {
+    RecordingController(
+            SiteRegistry sites, FrameRecorder recorder, RecordingRepository repository, HistoryDatabase database) {
         this.sites = sites;
         this.recorder = recorder;
-        this.table = table;
+        this.repository = repository;
         this.database = database;
     }
 
@@ -89,7 +90,7 @@ class RecordingController {
     @DeleteMapping("/{id}")
     Mono<ResponseEntity<Void>> delete(@PathVariable String site, @PathVariable String id) {
         return stop(site, id).then(database.read(() -> {
-            table.delete(id);
+            repository.delete(id);
             return ResponseEntity.noContent().build();
         }));
     }
@@ -97,8 +98,8 @@ class RecordingController {
     /** Streams a recording's frames as JSON Lines. If it is still running, the download has the frames so far. */
     @GetMapping("/{id}/frames")
     Mono<Void> frames(@PathVariable String site, @PathVariable String id, ServerHttpResponse response) {
-        LongFunction<Mono<RecordingTable.RecordingPart>> after =
-                number -> database.read(() -> table.partAfter(id, number)).flatMap(Mono::justOrEmpty);
+        LongFunction<Mono<RecordingRepository.RecordingPart>> after =
+                number -> database.read(() -> repository.partAfter(id, number)).flatMap(Mono::justOrEmpty);
         Flux<byte[]> parts = database.read(() -> find(site, id).get("frames").asLong())
                 .flatMapMany(count -> after.apply(-1)
                         .expand(part -> after.apply(part.number()))

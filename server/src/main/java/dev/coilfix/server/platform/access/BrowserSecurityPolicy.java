@@ -100,7 +100,8 @@ final class BrowserSecurityPolicy {
                         .getContentAsString(UTF_8)
                         .replace("\r\n", "\n"));
         String hashes = map.results()
-                .map(found -> " 'sha256-" + Base64.getEncoder().encodeToString(TokenTable.sha256(found.group(1))) + "'")
+                .map(found ->
+                        " 'sha256-" + Base64.getEncoder().encodeToString(TokenRepository.sha256(found.group(1))) + "'")
                 .collect(Collectors.joining());
         return "default-src 'self'; script-src 'self'" + hashes
                 + "; style-src 'self' 'unsafe-inline'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";

@@ -37,7 +37,7 @@ class TokenAuthenticator implements AutoCloseable {
     private static final Duration RELOAD_INTERVAL = Duration.ofMillis(500);
     static final String COOKIE = "coilfix_token";
 
-    private final TokenTable table;
+    private final TokenRepository repository;
     private final Scheduler thread = Schedulers.newBoundedElastic(1, 1, "tokens", 60, true);
     private final Map<String, ActiveToken> byHash = new ConcurrentHashMap<>();
     private final Sinks.Empty<Void> firstRequired = Sinks.empty();
@@ -46,8 +46,8 @@ class TokenAuthenticator implements AutoCloseable {
     /** A valid token: the caller that it identifies, and a signal that completes when it is revoked. */
     record ActiveToken(ApiCaller caller, Sinks.Empty<Void> revoked) {}
 
-    TokenAuthenticator(TokenTable table, Environment settings) {
-        this.table = table;
+    TokenAuthenticator(TokenRepository repository, Environment settings) {
+        this.repository = repository;
         load();
         if (!required) {
             LoopbackGuard.requireLoopbackOrOpen(settings);
@@ -66,7 +66,7 @@ class TokenAuthenticator implements AutoCloseable {
 
     private void load() {
         Set<String> revokedHashes = new HashSet<>(byHash.keySet());
-        for (TokenTable.StoredToken row : table.all()) {
+        for (TokenRepository.StoredToken row : repository.all()) {
             if (row.hash() != null) {
                 byHash.putIfAbsent(row.hash(), new ActiveToken(row.caller(), Sinks.empty()));
                 revokedHashes.remove(row.hash());
@@ -117,7 +117,7 @@ class TokenAuthenticator implements AutoCloseable {
     }
 
     private Optional<ActiveToken> find(String token) {
-        return Optional.ofNullable(byHash.get(TokenTable.hash(token)));
+        return Optional.ofNullable(byHash.get(TokenRepository.hash(token)));
     }
 
     @Override

@@ -26,7 +26,7 @@ class RequestMemoryLimiter implements WebFilter {
     private static final int MAX_MEGABYTES = 40;
 
     /** Every request reserves this much besides its body, because even a tiny one takes up room in the queues. */
-    private static final int MIN_BYTES = 16 << 10;
+    private static final int REQUEST_OVERHEAD_BYTES = 16 << 10;
 
     private final AtomicLong reservedBytes = new AtomicLong();
 
@@ -53,7 +53,8 @@ class RequestMemoryLimiter implements WebFilter {
             }
         };
         return Mono.defer(() -> {
-                    if (reservedBytes.get() + declared > MAX_MEGABYTES << 20 || !reserve(MIN_BYTES, requestBytes)) {
+                    if (reservedBytes.get() + declared > MAX_MEGABYTES << 20
+                            || !reserve(REQUEST_OVERHEAD_BYTES, requestBytes)) {
                         throw busy();
                     }
                     return chain.filter(exchange.mutate().request(counted).build());

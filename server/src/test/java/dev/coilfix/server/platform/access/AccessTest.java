@@ -34,7 +34,7 @@ class AccessTest {
     private static final String LAB = "/api/v1/sites/lab";
 
     private final TestServer server = new TestServer("coilfix.access.allowed-origins", "https://wall.example");
-    private final TokenTable table = server.context.getBean(TokenTable.class);
+    private final TokenRepository table = server.context.getBean(TokenRepository.class);
     private final ApiClient operator = as("ada", Role.OPERATE);
 
     @AfterAll

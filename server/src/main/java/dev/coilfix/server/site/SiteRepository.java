@@ -17,7 +17,7 @@ import org.springframework.stereotype.Repository;
  * site first.
  */
 @Repository
-class SiteTable {
+class SiteRepository {
     private final JdbcClient jdbc;
 
     /**
@@ -28,7 +28,7 @@ class SiteTable {
 
     record Row(Site site, RevisionStamp stamp) {}
 
-    SiteTable(JdbcClient jdbc) {
+    SiteRepository(JdbcClient jdbc) {
         this.jdbc = jdbc;
     }
 

@@ -24,13 +24,13 @@ import org.springframework.stereotype.Repository;
  * returns.
  */
 @Repository
-class CalibrationJobTable {
+class CalibrationJobRepository {
     private final JdbcClient jdbc;
 
     /** The numbers of frames and links that are stored for a job. */
     record FrameTotals(int frames, int links) {}
 
-    CalibrationJobTable(JdbcClient jdbc) {
+    CalibrationJobRepository(JdbcClient jdbc) {
         this.jdbc = jdbc;
     }
 
@@ -76,14 +76,14 @@ class CalibrationJobTable {
     Optional<CalibrationJob> find(CalibrationJob.Key key) {
         return jdbc.sql("SELECT * FROM calibration WHERE site = ? AND id = ?")
                 .params(key.site(), key.id())
-                .query(CalibrationJobTable::readJob)
+                .query(CalibrationJobRepository::readJob)
                 .optional();
     }
 
     List<CalibrationJob> ofSite(String site) {
         return jdbc.sql("SELECT * FROM calibration WHERE site = ? ORDER BY created DESC")
                 .param(site)
-                .query(CalibrationJobTable::readJob)
+                .query(CalibrationJobRepository::readJob)
                 .list();
     }
 
@@ -98,7 +98,7 @@ class CalibrationJobTable {
         return jdbc.sql(
                         "SELECT * FROM calibration WHERE site = ? AND state IN ('CAPTURING', 'QUEUED', 'RUNNING') ORDER BY created")
                 .param(site)
-                .query(CalibrationJobTable::readJob)
+                .query(CalibrationJobRepository::readJob)
                 .list();
     }
 

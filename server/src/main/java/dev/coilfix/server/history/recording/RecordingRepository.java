@@ -28,7 +28,7 @@ import org.springframework.stereotype.Repository;
  */
 @Repository
 @EnableConfigurationProperties(RecordingSettings.class)
-class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame> {
+class RecordingRepository implements BatchWriter.Store<ActiveRecording.RecordedFrame> {
     private static final int LINKS_PER_PART = 300, PARTS_PER_STEP = 100;
 
     static final String STORE = "recordings";
@@ -54,7 +54,7 @@ class RecordingTable implements BatchWriter.Store<ActiveRecording.RecordedFrame>
     /** Consecutive frames of a recording as JSON Lines, with the number of the first of them. */
     record RecordingPart(long number, String lines) {}
 
-    RecordingTable(HistoryDatabase database, RecordingSettings settings, PendingDeletions pendingDeletions) {
+    RecordingRepository(HistoryDatabase database, RecordingSettings settings, PendingDeletions pendingDeletions) {
         this.pendingDeletions = pendingDeletions;
         deletedSites.addAll(pendingDeletions.siteIdsNotInUse(STORE));
         this.database = database;

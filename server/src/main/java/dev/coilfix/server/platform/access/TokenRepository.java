@@ -23,7 +23,7 @@ import org.springframework.util.StringUtils;
  * and random, so a fast hash protects them as well as a slow password hash would.
  */
 @Repository
-public class TokenTable {
+public class TokenRepository {
     private static final int RANDOM_BYTES = 32;
 
     private final JdbcClient jdbc;
@@ -31,7 +31,7 @@ public class TokenTable {
     /** A token's row in the table. The hash is null once the token is revoked. */
     public record StoredToken(ApiCaller caller, @Nullable String hash, String created) {}
 
-    public TokenTable(JdbcClient jdbc) {
+    public TokenRepository(JdbcClient jdbc) {
         this.jdbc = jdbc;
     }
 

@@ -19,10 +19,10 @@ import org.springframework.web.server.ResponseStatusException;
  * replaces and the content that it stores.
  */
 @Repository
-public class SiteVersionTable {
+public class SiteVersionRepository {
     private final JdbcClient jdbc;
     private final TransactionTemplate transaction;
-    private final SiteTable table;
+    private final SiteRepository repository;
 
     /** The kind of change that produced a version. */
     public enum Cause {
@@ -39,22 +39,22 @@ public class SiteVersionTable {
             Cause cause,
             @Nullable String calibration) {}
 
-    SiteVersionTable(JdbcClient jdbc, TransactionTemplate transaction, SiteTable table) {
+    SiteVersionRepository(JdbcClient jdbc, TransactionTemplate transaction, SiteRepository repository) {
         this.jdbc = jdbc;
         this.transaction = transaction;
-        this.table = table;
+        this.repository = repository;
     }
 
     /**
      * In one transaction, updates a site and saves its new content as a version. The old content is saved first, unless
      * it is already the newest version.
      */
-    SiteTable.RevisionStamp updateSiteAndAddVersion(
+    SiteRepository.RevisionStamp updateSiteAndAddVersion(
             String site, SiteRegistry.StoredSite replaced, Site after, Cause cause, @Nullable String calibration) {
         Site before = replaced.site();
         return requireNonNull(transaction.execute(status -> {
             // Update the site first. That locks its row, which stops other nodes from numbering versions concurrently.
-            SiteTable.RevisionStamp stamp = table.update(site, replaced.stamp(), after);
+            SiteRepository.RevisionStamp stamp = repository.update(site, replaced.stamp(), after);
             Optional<String> newest = jdbc.sql(
                             "SELECT document FROM site_version WHERE site = ? ORDER BY number DESC LIMIT 1")
                     .param(site)
