@@ -31,7 +31,7 @@ export class OrbitView {
   /**
    * @param {WebGL2RenderingContext} context
    * @param {AbortSignal} signal
-   * void} onMove => @param {() => void} onMove called when the view needs redrawing
+   * @param {() => void} onMove called when the view needs redrawing
    */
   constructor(context, signal, onMove) {
     this.#renderer = new WebGLRenderer({ canvas: context.canvas, context });

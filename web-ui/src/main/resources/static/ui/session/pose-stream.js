@@ -31,7 +31,7 @@ export class PoseStream {
   /**
    * @param {string} path the site's API path
    * @param {PoseStore} poses
-   * void} onChange => @param {() => void} onChange called when the state changes
+   * @param {() => void} onChange called when the state changes
    */
   constructor(path, poses, onChange) {
     this.#path = path;

@@ -18,7 +18,7 @@ final class AcceptanceChecks {
     private static final double MAX_REJECTED_FRACTION = 0.3;
     private static final double MAX_MISFIT = 0.05;
 
-    /** The RMS error of the references may be at most this fraction of their spread in position, and this angle. */
+    /** The limits on the RMS error of the references: in position as a fraction of their spread, and in orientation. */
     private static final double MAX_RELATIVE_REFERENCE_ERROR = 0.15;
 
     private static final double MAX_REFERENCE_ERROR_RAD = 0.25;

@@ -28,8 +28,8 @@ public final class Wires implements AutoCloseable {
     }
 
     /**
-     * Sends every connection's closing commands, in the order of opening, and then closes the connections. Switches are
-     * opened first, so a hung analyser cannot stop their contacts from being released.
+     * Sends every connection's closing commands, in the order of opening, and then closes the connections. The switches
+     * are connected before the analyser, so their contacts are released even if the analyser hangs.
      */
     @Override
     public void close() {

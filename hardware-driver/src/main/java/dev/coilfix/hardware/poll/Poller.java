@@ -109,8 +109,8 @@ public final class Poller {
                     connectAndPoll(frequencyHz);
                 }
                 rate.reset();
-                // A failed attempt that moved contacts wears them as much as a frame does, so it is limited to the
-                // frame rate.
+                // A failed attempt that switched relays wears them as much as a frame does, so it may not repeat
+                // faster.
                 boolean movedContacts = state == State.RETRYING && tally.get(Count.SWITCH_OPERATIONS) > operations;
                 Pause.of(Duration.ofNanos(
                         stopping ? 0 : Math.max(RETRY_INTERVAL.toNanos(), movedContacts ? frameInterval() : 0)));

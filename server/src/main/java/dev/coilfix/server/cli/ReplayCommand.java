@@ -26,7 +26,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "replay", description = "Sends recorded frames to a server, at the pace at which they were recorded.")
 final class ReplayCommand extends AbstractSubcommand {
     /**
-     * A longer gap between frames is shortened to one second. Even the slowest analyser measures a frame in less time.
+     * No analyser takes this long over a frame, so a longer gap is a pause in the recording. It is cut to one second.
      */
     private static final Duration MAX_GAP = Duration.ofMinutes(1);
 

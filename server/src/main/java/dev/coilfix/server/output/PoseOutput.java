@@ -38,22 +38,31 @@ public interface PoseOutput {
     /** Takes an agent's entry into a zone or its exit. It comes after the pose that caused it. */
     default void publishZoneEvent(ZoneEvent event, long eventId) {}
 
-    /** Tells a live output that an agent is no longer part of its site. The agent was published as lost before. */
+    /**
+     * Tells a {@link Delivery#LIVE} output that an agent is no longer part of its site. The agent was published as lost
+     * before.
+     */
     default void forgetAgent(String site, String agent) {}
 
     default Delivery delivery() {
         return Delivery.LIVE;
     }
 
-    /** Tells a live output in a cluster that late poses of a site were left out. The newest poses follow. */
+    /**
+     * Tells a {@link Delivery#LIVE} output in a cluster that late poses of a site were left out. The newest poses
+     * follow.
+     */
     default void reportGap(String site) {}
 
-    /** Gives a live output the newest poses of a site that this node is taking over from another node. */
+    /**
+     * Gives a {@link Delivery#LIVE} output the newest poses of a site that this node is taking over from another node.
+     */
     default void inherit(List<? extends PublishedPose> poses) {}
 
     /**
-     * Gives a complete output what a site's previous host published last, since that node may have died before storing
-     * it. Some of it may be stored already. This call is made on a background thread, beside the others, and may block.
+     * Gives a {@link Delivery#COMPLETE} output what a site's previous host published last, since that node may have
+     * died before storing it. Some of it may be stored already. This call is made on a background thread, concurrently
+     * with the other methods, and may block.
      */
     default void backfill(List<? extends PublishedPose> poses, List<ZoneEvent> events) {}
 }

@@ -9,7 +9,8 @@ import reactor.core.publisher.Mono;
 public interface FrameIntake {
     /**
      * Checks frames against their site and sends them to its pipeline. They are processed whether or not anyone
-     * subscribes to the result. The call may block, so it must not be made on an event loop.
+     * subscribes to the result. The call may block, so it must not be made on an event loop. In a cluster, the result
+     * can also fail later, with an exception whose message says why the frames were refused.
      *
      * @throws InputException if the frames are not valid
      * @throws RefusalException if the site does not exist, or the server cannot take frames just now

@@ -69,7 +69,7 @@ public final class FrameSubmission {
         return frames.apply(reader);
     }
 
-    /** Returns the frames that {@link #readFrames} gave as a body that another node can read. */
+    /** Returns the bytes to send to another node: the original body, or else the frame that was read, as JSON. */
     public byte[] toBody(List<Frame> read) {
         return body != null ? body : Json.toBytes(FrameWriter.write(read.get(0)));
     }

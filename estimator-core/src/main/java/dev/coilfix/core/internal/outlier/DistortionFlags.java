@@ -28,7 +28,7 @@ final class DistortionFlags {
     /**
      * Marks agents as distorted. An agent is marked if most of its links were rejected, since the rest may be wrong in
      * less obvious ways, or if it is an end of an unresolved pair. It is also marked if it was placed from a badly
-     * fitting last resort, or from another agent that is marked here.
+     * fitting {@link PairStatus#LAST_RESORT} pair, or from another agent that is marked here.
      */
     static void flagAgents(InitialPosePlacement placement, List<NodePair> unresolved) {
         Set<GraphNode> distorted = new HashSet<>();

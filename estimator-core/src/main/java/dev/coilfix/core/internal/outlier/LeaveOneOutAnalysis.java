@@ -31,8 +31,9 @@ final class LeaveOneOutAnalysis {
     /**
      * The effect of leaving one pair out.
      *
-     * @param chiSquareReduction how much the group's chi-square would fall. For a good pair this has 9 degrees of freedom
-     * @param influence the part of the gain that the pair causes in other pairs
+     * @param chiSquareReduction how much the group's chi-square would fall. For a good pair this has 9 degrees of
+     *     freedom
+     * @param influence the part of that reduction that the pair causes in other pairs
      * @param discrepancy the pair's own chi-square at the poses that the other pairs give
      */
     record PairInfluence(NodePair pair, double chiSquareReduction, double influence, double discrepancy) {}
@@ -42,7 +43,10 @@ final class LeaveOneOutAnalysis {
         this.step = step;
     }
 
-    /** Returns the pairs whose gain is above a limit, the worst first. It also gives the agents their covariances. */
+    /**
+     * Returns the pairs whose removal lowers the chi-square by more than a limit, the worst first. It also gives the
+     * agents their covariances.
+     */
     static List<PairInfluence> of(LevenbergMarquardtSolver fit, double limit) {
         ConnectedAgentGroup group = fit.group();
         NormalEquations equations = fit.equations();
@@ -88,7 +92,7 @@ final class LeaveOneOutAnalysis {
         CommonOps_DDRM.subtractEquals(gradient, gradientChange);
 
         DMatrixRMaj redundancy = times(information, covariance), scaledGradient = new DMatrixRMaj(6, 1);
-        // The trace bounds the leverage, and with it the gain.
+        // The trace bounds the leverage, and with it the reduction in chi-square.
         if (misfit < limit * (1 - CommonOps_DDRM.trace(redundancy))) {
             return new PairInfluence(pair, misfit, 0, misfit);
         }

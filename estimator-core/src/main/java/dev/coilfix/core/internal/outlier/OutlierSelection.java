@@ -28,7 +28,10 @@ final class OutlierSelection {
     /** For each node, the maximum chi-square that worse pairs nearby can have caused in one of its pairs. */
     private final Map<GraphNode, Double> inducedChiSquare = new HashMap<>();
 
-    /** Selects from the pairs whose gain is above the limit, which must be sorted with the worst first. */
+    /**
+     * Selects from the pairs whose removal lowers the chi-square by more than the limit. They must be sorted with the
+     * worst first.
+     */
     OutlierSelection(List<PairInfluence> findings, double limit, Predicate<PairInfluence> beyondTolerance) {
         for (PairInfluence finding : findings) {
             NodePair pair = finding.pair();

@@ -37,7 +37,10 @@ final class RigidBodyMirrorCheck {
         members.forEach(member -> member.placed = false);
     }
 
-    /** Returns the first agent's side, 1 or -1, if the links to outside nodes decide it, and otherwise 0. */
+    /**
+     * Returns 1 if the links to nodes outside the body rule out its mirror image, -1 if they rule out the body as it
+     * was built, and otherwise 0.
+     */
     int side() {
         return asBuilt.rulesOut(mirrored) ? 1 : mirrored.rulesOut(asBuilt) ? -1 : 0;
     }

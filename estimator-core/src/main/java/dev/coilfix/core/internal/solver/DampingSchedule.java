@@ -12,8 +12,8 @@ public enum DampingSchedule {
     GOOD_START(0, 1e-6, 200),
 
     /**
-     * For one of several attempts, from a pose that may be far off. It is damped like a good start, but gives up
-     * sooner.
+     * For one of several attempts, from a pose that may be far off. Like a good start, it is undamped until a step
+     * fails, but it then damps more strongly and gives up sooner.
      */
     ROUGH_START(0, 1e-3, 30),
 

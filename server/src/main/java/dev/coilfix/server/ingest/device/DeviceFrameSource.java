@@ -85,7 +85,7 @@ final class DeviceFrameSource implements Poller.Sink {
         tally.dropLink(link.tx(), link.rx(), String.valueOf(cause.getMessage()));
     }
 
-    /** Returns the estimator's warnings about the last frame. */
+    /** Returns the warnings about the last frame or, in a cluster, the reason why it was refused. */
     List<String> warnings() {
         return warnings;
     }

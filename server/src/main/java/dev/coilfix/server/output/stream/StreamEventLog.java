@@ -185,8 +185,8 @@ final class StreamEventLog {
     }
 
     /**
-     * Returns up to {@code maxEvents} of the events after an id that pass a filter, in order. The result is empty if
-     * the ring buffer no longer reaches back to that id.
+     * Returns up to {@code maxEvents} of the events after an id that pass a filter, in order. There is no batch at all
+     * if the ring buffer no longer reaches back to that id, and an empty batch if no event is wanted.
      */
     synchronized Optional<EventBatch> after(long id, Predicate<StreamEvent> filter, int maxEvents) {
         @Nullable StreamEvent[] slots = ring.get();

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs the library's {@link Tracker} over a site's frames. It gives the tracked poses, and the velocities with which
- * the estimators correct links that were read at different times. Both stages of the pipeline may call it at once.
+ * the estimators correct links that were read at different times. The sender's thread and a worker thread may call it
+ * at the same time.
  */
 final class SiteTracker {
     private final Tracker tracker;
@@ -21,7 +22,7 @@ final class SiteTracker {
     /** Times are counted from the first frame's time, because a double cannot hold Unix time precisely enough. */
     private @Nullable Instant epoch;
 
-    /** Unless it is told to track every frame, it tracks only those whose links need correcting for motion. */
+    /** If {@code tracksEveryFrame} is false, only frames whose links were read at different times are tracked. */
     SiteTracker(Network network, boolean tracksEveryFrame) {
         tracker = new Tracker(network);
         this.tracksEveryFrame = tracksEveryFrame;
