@@ -13,7 +13,7 @@ coilfix:
       # max-rate-hz: 100
       # timeout-ms: 1000
 
-    # A NanoVNA, -H or -H4, with a Numato board of 16 relays. CH0 feeds the transmit side, and CH1 hears the other.
+    # A NanoVNA, -H or -H4, with a Numato board of 16 relays. CH0 drives the transmit side, and CH1 measures the receive side.
     - id: nanovna
       site: bench
       kind: nanovna

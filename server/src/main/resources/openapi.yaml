@@ -33,7 +33,7 @@ paths:
                   tokensRequired: {type: boolean}
                   name: {type: string}
                   role: {type: string, enum: [none, read, ingest, operate]}
-                  sites: {type: array, items: {type: string}, description: The only ones that it may use.}
+                  sites: {type: array, items: {type: string}, description: The sites that the token is limited to.}
     post:
       tags: [Access]
       operationId: signIn
@@ -377,7 +377,7 @@ paths:
                 type: object
                 properties:
                   frames: {type: integer}
-                  skipped: {type: integer, description: Frames that were overtaken before refinement.}
+                  skipped: {type: integer, description: Frames whose refinement was skipped because it had fallen behind.}
                   waiting: {type: integer, description: Frames that are waiting for refinement now.}
                   stages:
                     type: array
@@ -748,7 +748,7 @@ paths:
     post:
       tags: [Coverage]
       operationId: proposeCoverage
-      summary: Get the same for a site that is not saved
+      summary: Get the position error bound on a grid for an unsaved site
       parameters:
         - {$ref: "#/components/parameters/stepM"}
         - {$ref: "#/components/parameters/z"}
@@ -981,7 +981,7 @@ components:
               items: {type: object, required: [x, "y"], properties: {x: {type: number}, "y": {type: number}}}
             minZ: {type: number}
             maxZ: {type: number}
-        hysteresisM: {type: number, default: 0.01, description: The least width of the band in which an agent stays as it was.}
+        hysteresisM: {type: number, default: 0.01, description: The minimum width of the band at the boundary in which an agent keeps its previous state.}
     ZoneEvent:
       type: object
       properties:
@@ -1000,7 +1000,7 @@ components:
         nodes: {type: array, items: {type: string}}
         status: {type: string, enum: [ok, suspect, bad]}
         rejectedShare: {type: number, description: Over about the last 50 frames.}
-        residual: {type: number, description: "Over the same frames: at most about 1 if sound."}
+        residual: {type: number, description: "The mean residual over the same frames. A good link has at most about 1."}
         frames: {type: integer}
         rejections: {type: integer}
         lastSeen: {type: string, format: date-time}
@@ -1027,7 +1027,7 @@ components:
           properties: {positionM: {type: number}, orientationRad: {type: number}}
         model: {type: string, enum: [loop, dipole], default: loop}
         bounds:
-          description: "Evidence about which mirror image is right, never a clamp."
+          description: "Used to choose between mirror images. Poses are not clamped to it."
           allOf: [{$ref: "#/components/schemas/Box"}]
         coil: {$ref: "#/components/schemas/Coil"}
         anchors: {type: array, items: {$ref: "#/components/schemas/Anchor"}}
@@ -1171,7 +1171,7 @@ components:
         reason: {type: string, description: Why it stopped early.}
     Support:
       type: string
-      description: "What is not fitted is held at the site's value, which the frames confirm or say too little about."
+      description: "A parameter that was not fitted keeps the site's value, because the frames confirm it or do not determine it."
       enum: [fitted, confirmed, undetermined]
     Score:
       type: object
@@ -1213,7 +1213,7 @@ components:
         state: {type: string, enum: [waiting, connecting, polling, retrying, stopped]}
         reason: {type: string, description: Why it is waiting}
         instrument: {type: string, description: What it called itself when it last answered}
-        rateHz: {type: number, description: Frames a second of late}
+        rateHz: {type: number, description: The recent frame rate in hertz}
         frames: {type: integer}
         crcErrors: {type: integer}
         garbledReplies: {type: integer}

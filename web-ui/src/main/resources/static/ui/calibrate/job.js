@@ -192,7 +192,7 @@ export function showJob(root, session, id, signal) {
       }
     }
     map.draw(scene, coverage.tiles());
-    return "Shaded where the agents have been since this page was opened: the deeper, the more heights.";
+    return "Shaded where the agents have been since this page was opened. A stronger shade means that more heights were covered.";
   }
 
   function draw() {

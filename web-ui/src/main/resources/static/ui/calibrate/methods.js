@@ -8,12 +8,12 @@ export const METHODS = {
   survey: {
     title: "Walk around",
     about:
-      "Carry the agents through the room, turning them as you go. It needs two anchors or more, and best a tape measure.",
+      "Carry the agents through the room, turning them as you go. It needs two or more anchors, and ideally a tape-measured distance between two of them.",
   },
   points: {
     title: "Known points",
     about:
-      "Hold a probe at points whose coordinates you know, as on a stage or a marked table. The site takes on their frame.",
+      "Hold a probe at points whose coordinates you know, as on a stage or a marked table. Those coordinates define the site's coordinate frame.",
   },
   file: { title: "Recorded frames", about: "Upload frames that were recorded earlier, with or without references." },
 };

@@ -48,12 +48,12 @@ export class PipelineRates {
         <div class="card">
           <dt>Skipped frames</dt>
           <dd class=${skipping ? "warn" : ""}>${last.skipped.toLocaleString()}</dd>
-          <dd class="hint">${skipping ? "refinement is falling behind" : "none of late"}</dd>
+          <dd class="hint">${skipping ? "refinement is falling behind" : "none recently"}</dd>
         </div>
         <div class="card">
           <dt>Waiting for refinement</dt>
           <dd>${last.waiting}</dd>
-          <dd class="hint">frames, just now</dd>
+          <dd class="hint">frames in the queue</dd>
         </div>
       </dl>
       <section class="card">
@@ -62,7 +62,7 @@ export class PipelineRates {
           <thead>
             <tr>
               <th>Stage</th>
-              ${["Frames/s", "Solve", "Latency", "Worst of late"].map((title) => html`<th class="number">${title}</th>`)}
+              ${["Frames/s", "Solve", "Latency", "Recent maximum"].map((title) => html`<th class="number">${title}</th>`)}
             </tr>
           </thead>
           <tbody>

@@ -123,7 +123,7 @@ function linksCard(health, session) {
       <h2>Links</h2>
       ${["ok", "suspect", "bad"].filter(count).map((state) => badge(state, `${count(state)} ${state}`))}
     </header>
-    ${links.length ? linkMatrix(links) : html`<p class="hint">No links are being heard.</p>`}
+    ${links.length ? linkMatrix(links) : html`<p class="hint">No links are being measured.</p>`}
     ${health.places.length ? html`<h3>Look for metal near</h3>` : ""}
     ${health.places.slice(0, MAX_PLACES).map(
       ({ position: { x, y, z }, rejectedShare }) =>

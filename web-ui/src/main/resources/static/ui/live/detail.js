@@ -13,7 +13,7 @@ const STATUS_EXPLANATIONS = {
   ambiguous: "Its mirror image, marked ◇, fits the readings as well. A link to another anchor would settle it.",
   distorted:
     "The readings disagree with the model, so the error may be far above its bound. Look for metal, or calibrate.",
-  lost: "It has fallen silent. This is where it was last heard.",
+  lost: "Its readings have stopped. This is its last known position.",
 };
 
 /** @param {Stage} stage */

@@ -20,7 +20,7 @@ export function agentTable(session, { stage, selected }, filter, select) {
   const names = new Map(session.site.agents?.map(({ id, name }) => [id, name]));
   const all = [...new Set([...session.shown.ids, ...names.keys()])].sort(byName).map((id) => {
     const entry = session.shown.of(id, stage);
-    return { id, name: names.get(id), status: entry?.pose.status ?? "unheard", ...entry };
+    return { id, name: names.get(id), status: entry?.pose.status ?? "unseen", ...entry };
   });
   const wanted = filter.text.trim().toLowerCase();
   const matching = all.filter(({ id, name = "", status }) => `${id} ${name} ${status}`.toLowerCase().includes(wanted));

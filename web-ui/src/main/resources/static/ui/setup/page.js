@@ -53,7 +53,7 @@ export function showSetup(root, session, signal) {
         <label class="field wide"
           >Id, for addresses<input name="id" aria-invalid=${!hasId()} .value=${editor.id} @input=${rename}
         /></label>
-        ${errorNotice(hasId() ? "" : "An id begins with a letter or a digit, and goes on with those or . _ : -")}
+        ${errorNotice(hasId() ? "" : "An id begins with a letter or a digit, and may contain only letters, digits and . _ : -")}
       </div>`;
 
   function actions() {

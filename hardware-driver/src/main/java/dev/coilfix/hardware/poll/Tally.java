@@ -20,7 +20,7 @@ public final class Tally {
         FRAMES("Frames read"),
         CRC_ERRORS("Packets and records that failed their check"),
         GARBLED_REPLIES("Replies that did not have their protocol's form"),
-        TIMEOUTS("Replies that did not come whole in time"),
+        TIMEOUTS("Replies that were missing or incomplete at the timeout"),
         RECONNECTS("Connections made again after a failure"),
         DROPPED_LINKS("Links left out of a frame: saturated, unsteady, or of a node that the site refuses"),
         SWITCH_OPERATIONS("Contacts closed, which wears mechanical ones");

@@ -49,7 +49,7 @@ public final class CalibrationReportText {
                                 .toList())
                         .toList());
         text.lines.add(
-                "What is not fitted is held at the site's value: the frames confirm it, or leave it undetermined.");
+                "A parameter that was not fitted keeps the site's value, because the frames confirm it or do not determine it.");
         text.lines.add(String.format(
                 Locale.ROOT,
                 "%nNoise %.3g, model error %s %% of the signal.",

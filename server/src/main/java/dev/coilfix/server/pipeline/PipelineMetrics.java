@@ -45,7 +45,7 @@ final class PipelineMetrics {
                 .tags(tags)
                 .register(registry));
         skippedRefinements = registered(Counter.builder("coilfix.refinements.skipped")
-                .description("Frames that a newer one overtook before refinement")
+                .description("Frames whose refinement was skipped because it had fallen behind")
                 .tags(tags)
                 .register(registry));
         for (PoseStage stage : PoseStage.values()) {

@@ -61,7 +61,7 @@ class LateFramePolicy {
                 count,
                 (checkpoint == null ? "the frames were " : "the last " + count + " of the frames were ")
                         + received.age().toMillis()
-                        + " ms old by the time their site's node could take them, so they were skipped for live ones:"
+                        + " ms old when the site's host read them, so they were skipped to keep up with live frames:"
                         + " if no node has just failed, check the machines' clocks and load");
     }
 }
