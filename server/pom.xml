@@ -17,7 +17,7 @@
     <!-- For the tests, which mostly start servers: the optimising compiler would cost them more than it gains. -->
     <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
     <!-- The tags of the tests that only the profile "slow" runs. -->
-    <excludedGroups>cluster, browser, outside</excludedGroups>
+    <excludedGroups>cluster, browser, outside, process</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -231,7 +231,7 @@
 
   <profiles>
     <profile>
-      <!-- Adds the tests that need Kafka, a browser or other people's programs, and the repeat runs on other backends. -->
+      <!-- Adds the tests with the tags above, and the repeat runs on PostgreSQL and on a cluster. -->
       <id>slow</id>
       <properties>
         <excludedGroups/>

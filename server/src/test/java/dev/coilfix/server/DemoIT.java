@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The demo, as the README and the calibration guide use it. */
@@ -32,6 +33,7 @@ class DemoIT extends JarTestBase {
     }
 
     @Test
+    @Tag("process")
     void theMiscalibratedDemoIsPutRightAsTheGuideSays() throws Exception {
         ApiClient api = awaitAddress(start("demo", "--miscalibrated", "--port", "0"));
         String site = "/api/v1/sites/demo";

@@ -15,9 +15,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Devices as a real process meets them: an emulator in another process, signals and permissions. */
+@Tag("process")
 class DeviceProcessIT extends JarTestBase {
     @Test
     void whatEmulatePrintsIsAConfigThatServeReads() throws Exception {

@@ -3,10 +3,12 @@ package dev.coilfix.server;
 import static dev.coilfix.server.JarLauncher.awaitAddress;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
 /** What a server still has after it is killed and started again. */
+@Tag("process")
 class RestartIT extends JarTestBase {
     @Test
     void whatWasAcknowledgedSurvivesAKillAndFrameNumbersGoOnRising() throws Exception {
