@@ -2,6 +2,7 @@ package dev.coilfix.core.network;
 
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -20,6 +21,8 @@ public final class Network {
     private final double noiseSigma;
     private final double modelError;
     private final PoseError calibrationError;
+    private final Environment environment;
+    private final @Nullable OutputCorrection outputCorrection;
     private final Coil defaultCoil;
     private final CoilModel model;
     private final @Nullable Box bounds;
@@ -32,6 +35,8 @@ public final class Network {
         noiseSigma = builder.noiseSigma;
         modelError = builder.modelError;
         calibrationError = builder.calibrationError;
+        environment = builder.environment;
+        outputCorrection = builder.outputCorrection;
         defaultCoil = builder.defaultCoil;
         model = builder.model;
         bounds = builder.bounds;
@@ -71,6 +76,27 @@ public final class Network {
      */
     public PoseError calibrationError() {
         return calibrationError;
+    }
+
+    /**
+     * Returns the error that the calibration adds to a pose at a position. It is {@link #calibrationError()} where the
+     * network was calibrated, and grows beyond the volumes of its environment and its output correction.
+     */
+    public PoseError calibrationErrorAt(Vector3 position) {
+        PoseError error = environment.surveyed() == null
+                ? calibrationError
+                : calibrationError.plus(environment.extrapolationErrorAt(position));
+        return outputCorrection == null ? error : error.plus(outputCorrection.fadingErrorAt(position));
+    }
+
+    /** Returns the conductors around the network, which are {@link Environment#NONE} unless they were set. */
+    public Environment environment() {
+        return environment;
+    }
+
+    /** Returns the correction that the estimators apply to every pose that they find. */
+    public Optional<OutputCorrection> outputCorrection() {
+        return Optional.ofNullable(outputCorrection);
     }
 
     public CoilModel model() {
@@ -114,6 +140,8 @@ public final class Network {
         private CoilModel model = CoilModel.LOOP;
         private double modelError;
         private PoseError calibrationError = PoseError.NONE;
+        private Environment environment = Environment.NONE;
+        private @Nullable OutputCorrection outputCorrection;
         private @Nullable Box bounds;
 
         private Builder(double frequencyHz, double noiseSigma, Coil defaultCoil) {
@@ -139,6 +167,17 @@ public final class Network {
         /** Sets {@link Network#calibrationError()}, which is otherwise none. */
         public Builder calibrationError(PoseError error) {
             calibrationError = error;
+            return this;
+        }
+
+        public Builder environment(Environment environment) {
+            this.environment = environment;
+            return this;
+        }
+
+        /** Sets {@link Network#outputCorrection()}. Null means none. */
+        public Builder outputCorrection(@Nullable OutputCorrection correction) {
+            outputCorrection = correction;
             return this;
         }
 

@@ -11,6 +11,10 @@ public record PoseError(double positionM, double orientationRad) {
         }
     }
 
+    PoseError times(double factor) {
+        return new PoseError(factor * positionM, factor * orientationRad);
+    }
+
     /** Returns the combination of this error with an independent one, as the root of the sum of squares. */
     public PoseError plus(PoseError other) {
         return new PoseError(Math.hypot(positionM, other.positionM), Math.hypot(orientationRad, other.orientationRad));
