@@ -43,6 +43,13 @@ public final class Matrix3Algebra {
         entries[at + 2] = vector.z();
     }
 
+    /** Writes a matrix by rows into nine entries from an index on. */
+    public static void store(Matrix3 m, double[] entries, int at) {
+        store(new Vector3(m.xx(), m.xy(), m.xz()), entries, at);
+        store(new Vector3(m.yx(), m.yy(), m.yz()), entries, at + 3);
+        store(new Vector3(m.zx(), m.zy(), m.zz()), entries, at + 6);
+    }
+
     /** Writes two vectors into six entries from an index on. */
     public static void store(Vector3 first, Vector3 second, double[] entries, int at) {
         store(first, entries, at);

@@ -1,0 +1,144 @@
+package dev.coilfix.core.internal.environment;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Matrix3Algebra;
+import java.util.Arrays;
+
+/**
+ * The distortion of one link, as the matrix K for which subcoils with the moments n and m couple by n' K m.
+ *
+ * <pre>
+ * K(p, q) = sum over images of factor G(p - image of q) Q  +  sum over modes of factor f(p) f(q)'
+ * </pre>
+ *
+ * Here p and q are the positions of the receiver and the transmitter, G is the field of a dipole, and Q is an image's
+ * transform. The subcoils are treated as dipoles, since the conductors are many radii away.
+ *
+ * <p>An instance is mutable and reused: {@link #between} selects a link, and {@link #evaluate} then one of its entries.
+ */
+public final class DistortionCoupling {
+    /** K by rows, then its derivatives with respect to each coordinate of p, and then of q. */
+    private final double[] k = new double[7 * 9];
+
+    private static final int BY_RX = 9, BY_TX = 36;
+
+    // Scratch space.
+    private final double[] u = new double[3], v = new double[3], q = new double[9], sums = new double[3];
+
+    /** The entry's value, and its derivatives with respect to the two subcoils' centres and moments. */
+    public double value;
+
+    public Vector3 byRxCentre = Vector3.ZERO, byTxCentre = Vector3.ZERO;
+    public Vector3 byRxMoment = Vector3.ZERO, byTxMoment = Vector3.ZERO;
+
+    /** Computes K for a link, and its derivatives too if both samples have gradients. */
+    public DistortionCoupling between(EnvironmentModel model, FieldSample rx, FieldSample tx) {
+        boolean withDerivatives = rx.hasGradient() && tx.hasGradient();
+        Arrays.fill(k, 0);
+        if (model.factors.length > 0) {
+            setModes(model.factors, rx, tx, withDerivatives);
+        }
+        for (ImageSource image : model.images) {
+            addImage(image, rx.position.minus(image.positionOf(tx.position)), withDerivatives);
+        }
+        return this;
+    }
+
+    private void setModes(double[] factors, FieldSample rx, FieldSample tx, boolean withDerivatives) {
+        for (int row = 0; row < 3; row++) {
+            sumOverModes(factors, rx.components[row], tx);
+            System.arraycopy(sums, 0, k, 3 * row, 3);
+        }
+        // A field's gradient is symmetric, so each sum serves two derivatives.
+        for (int i = 0; i < 3 && withDerivatives; i++) {
+            for (int j = i; j < 3; j++) {
+                int component = FieldSample.GRADIENT_COMPONENT[3 * i + j];
+                sumOverModes(factors, rx.components[component], tx);
+                for (int column = 0; column < 3; column++) {
+                    k[BY_RX + 9 * i + 3 * j + column] = k[BY_RX + 9 * j + 3 * i + column] = sums[column];
+                }
+                sumOverModes(factors, tx.components[component], rx);
+                for (int row = 0; row < 3; row++) {
+                    k[BY_TX + 9 * i + 3 * row + j] = k[BY_TX + 9 * j + 3 * row + i] = sums[row];
+                }
+            }
+        }
+    }
+
+    /** Multiplies one component at one end by the three field components at the other, and sums over the modes. */
+    private void sumOverModes(double[] factors, double[] component, FieldSample other) {
+        double[] fx = other.components[0], fy = other.components[1], fz = other.components[2];
+        double x = 0, y = 0, z = 0;
+        for (int mode = 0; mode < factors.length; mode++) {
+            double weighted = factors[mode] * component[mode];
+            x += weighted * fx[mode];
+            y += weighted * fy[mode];
+            z += weighted * fz[mode];
+        }
+        sums[0] = x;
+        sums[1] = y;
+        sums[2] = z;
+    }
+
+    /** With u the direction from the image and v = Q'u, the image adds (1.5 u v' - 0.5 Q) factor / r^3. */
+    private void addImage(ImageSource image, Vector3 fromImage, boolean withDerivatives) {
+        double inverseDistance = 1 / fromImage.norm();
+        double w = image.factor() * inverseDistance * inverseDistance * inverseDistance, s = 1.5 * w * inverseDistance;
+        Matrix3 transform = image.transform();
+        Vector3 direction = fromImage.times(inverseDistance);
+        Matrix3Algebra.store(direction, u, 0);
+        Matrix3Algebra.store(transform.transposed().times(direction), v, 0);
+        Matrix3Algebra.store(transform, q, 0);
+        for (int i = 0; i < 3; i++) {
+            for (int j = 0; j < 3; j++) {
+                int at = 3 * i + j;
+                double outer = u[i] * v[j], radial = s * (q[at] - 5 * outer);
+                k[at] += w * (1.5 * outer - 0.5 * q[at]);
+                if (withDerivatives) {
+                    double ui = s * u[i], vj = s * v[j];
+                    for (int c = 0; c < 3; c++) {
+                        k[BY_RX + 9 * c + at] += radial * u[c] + ui * q[3 * c + j];
+                        k[BY_TX + 9 * c + at] -= radial * v[c] + vj * q[3 * i + c];
+                    }
+                    k[BY_RX + 9 * i + at] += vj;
+                    k[BY_TX + 9 * j + at] -= ui;
+                }
+            }
+        }
+    }
+
+    /** Returns K. */
+    public Matrix3 matrix() {
+        return matrixAt(0);
+    }
+
+    /**
+     * Evaluates one entry. A subcoil that is off-centre is allowed for to first order.
+     *
+     * @param n the receiving subcoil's moment
+     * @param rxOffset its centre, relative to where its node was sampled
+     * @param m the transmitting subcoil's moment
+     * @param txOffset its centre, relative to where its node was sampled
+     */
+    public void evaluate(Vector3 n, Vector3 rxOffset, Vector3 m, Vector3 txOffset) {
+        Matrix3 coupling = matrix();
+        byRxMoment = coupling.times(m);
+        byTxMoment = coupling.transposed().times(n);
+        byRxCentre = derivative(BY_RX, n, m);
+        byTxCentre = derivative(BY_TX, n, m);
+        value = n.dot(byRxMoment) + byRxCentre.dot(rxOffset) + byTxCentre.dot(txOffset);
+    }
+
+    private Vector3 derivative(int at, Vector3 n, Vector3 m) {
+        return new Vector3(
+                n.dot(matrixAt(at).times(m)),
+                n.dot(matrixAt(at + 9).times(m)),
+                n.dot(matrixAt(at + 18).times(m)));
+    }
+
+    private Matrix3 matrixAt(int at) {
+        return new Matrix3(
+                k[at], k[at + 1], k[at + 2], k[at + 3], k[at + 4], k[at + 5], k[at + 6], k[at + 7], k[at + 8]);
+    }
+}
