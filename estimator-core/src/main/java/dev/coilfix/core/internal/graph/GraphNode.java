@@ -3,6 +3,7 @@ package dev.coilfix.core.internal.graph;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.environment.EnvironmentModel;
 import dev.coilfix.core.measurement.Link;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,6 +50,10 @@ public final class GraphNode {
 
     private double @Nullable [] rotatedSubcoils;
     private @Nullable Matrix3 rotatedSubcoilsFor;
+
+    private @Nullable LinearisationPoint linearisedAt;
+    private @Nullable Vector3 followedPosition;
+    private @Nullable Matrix3 followedRotation;
 
     public GraphNode(String id, int index, boolean anchor, PreparedCoil coil) {
         this.id = id;
@@ -109,6 +114,18 @@ public final class GraphNode {
             rotatedSubcoilsFor = rotation;
         }
         return rotatedSubcoils;
+    }
+
+    /** Returns a pose near the present one, about which the distortion of the node's links is linearised. */
+    @SuppressWarnings("ReferenceEquality") // Each move makes a new vector and a new matrix.
+    LinearisationPoint linearisationPoint(EnvironmentModel environment) {
+        boolean moved = followedPosition != position || followedRotation != rotation;
+        if (linearisedAt == null || (moved && !linearisedAt.follow(this))) {
+            linearisedAt = new LinearisationPoint(this, environment);
+        }
+        followedPosition = position;
+        followedRotation = rotation;
+        return linearisedAt;
     }
 
     /** Returns the mean of the subcoils' centres, which is the point that a link measures. */

@@ -1,6 +1,10 @@
 package dev.coilfix.core.internal.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.internal.environment.EnvironmentModel;
+import dev.coilfix.core.internal.environment.FieldSample;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -24,15 +28,19 @@ public final class LinkGraph {
     /** Whether the poses come from a least-squares fit to the pairs. */
     public boolean fitted;
 
+    /** Whether the pairs' distortion was removed at fitted poses, which a rough placement could not improve on. */
+    public boolean distortionIsFromFit;
+
     private boolean placedBefore;
 
     private final Map<String, GraphNode> nodes = new HashMap<>(64);
 
-    private final SubcoilMeasurementModel.Workspace workspace = new SubcoilMeasurementModel.Workspace();
+    private final PairWorkspace workspace;
 
     public LinkGraph(PreparedNetwork prepared, int expectedPairs, LinkTiming timing) {
         this.timing = timing;
         this.prepared = prepared;
+        workspace = new PairWorkspace(prepared.environment);
         pairs = new ArrayList<>(expectedPairs);
 
         prepared.network.anchors().forEach((id, pose) -> {
@@ -80,7 +88,40 @@ public final class LinkGraph {
 
     /** Returns the signal that the model predicts from one placed node at another. */
     public Matrix3 coupling(GraphNode tx, GraphNode rx) {
-        return SubcoilMeasurementModel.predict(new NodePair(tx, rx, workspace));
+        return new NodePair(tx, rx, workspace).predict();
+    }
+
+    /** Predicts each pair's distortion at the present poses, and removes it from what the closed form sees. */
+    public void removeDistortion() {
+        EnvironmentModel environment = requireNonNull(prepared.environment).model;
+        FieldSample[] samples = new FieldSample[nodes.size()];
+        Matrix3[] moments = new Matrix3[nodes.size()];
+        for (GraphNode node : nodes.values()) {
+            if (node.placed && !node.pairs.isEmpty()) {
+                samples[node.index] = environment.sample(node.centre(), false);
+                moments[node.index] = node.rotation.times(node.coil.moments);
+            }
+        }
+        for (NodePair pair : pairs) {
+            if (pair.a.placed && pair.b.placed) {
+                Matrix3 field = workspace
+                        .coupling()
+                        .between(environment, samples[pair.b.index], samples[pair.a.index])
+                        .matrix();
+                Matrix3 distortion =
+                        moments[pair.b.index].transposed().times(field).times(moments[pair.a.index]);
+                if (distortion.isFinite()) {
+                    double ofUnitCoils = samples[pair.a.index].entryVarianceWith(samples[pair.b.index]);
+                    pair.distortion()
+                            .remove(
+                                    distortion,
+                                    ofUnitCoils
+                                            * moments[pair.a.index].squaredNorm()
+                                            * moments[pair.b.index].squaredNorm()
+                                            / 9);
+                }
+            }
+        }
     }
 
     /** Discards the poses of any earlier placement, and resets the pair statuses that depended on them. */
@@ -105,8 +146,11 @@ public final class LinkGraph {
     public void markDeadPairs() {
         for (NodePair pair : pairs) {
             if (pair.isActive() && !pair.isDetected()) {
-                double expected = pair.energyAt(pair.a.centre().distanceTo(pair.b.centre()));
-                if (!(expected < NodePair.STRONG_SQUARED_SNR * pair.correctedNoise())) {
+                // A building can weaken a link until it is undetected, so there only the full model can tell.
+                double expectedSquaredSnr = pair.isInFreeSpace()
+                        ? pair.energyAt(pair.a.centre().distanceTo(pair.b.centre())) / pair.correctedNoise()
+                        : pair.weight * pair.predict().squaredNorm();
+                if (!(expectedSquaredSnr < NodePair.STRONG_SQUARED_SNR)) {
                     pair.status = PairStatus.DEAD;
                 }
             }

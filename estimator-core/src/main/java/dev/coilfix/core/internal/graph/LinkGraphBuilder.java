@@ -82,7 +82,7 @@ public final class LinkGraphBuilder {
         double weight = graph.prepared.weightOf(link);
         double energy = signal.squaredNorm();
         double squaredSnr = weight * energy;
-        double outOfPhaseChiSquare = outOfPhaseChiSquare(link, energy, weight),
+        double outOfPhaseChiSquare = outOfPhaseChiSquare(link, tx, rx, energy, weight),
                 lost = lostSignal(outOfPhaseChiSquare, squaredSnr);
         if (lost * lost > HARMFUL_LOSS_SIGMAS * HARMFUL_LOSS_SIGMAS * NodePair.varianceInflation(modelError, squaredSnr)
                 || (outOfPhaseChiSquare > NodePair.DETECTION_SQUARED_SNR && outOfPhaseChiSquare > squaredSnr)) {
@@ -100,9 +100,14 @@ public final class LinkGraphBuilder {
         }
     }
 
-    /** Returns the chi-square of the part of a reading that is out of phase with the coupling. */
-    private static double outOfPhaseChiSquare(Link link, double energyInPhase, double weight) {
-        return weight * (link.re().squaredNorm() + link.im().squaredNorm() - energyInPhase);
+    /** Returns the chi-square of the part of a reading that is out of phase, beyond what the environment explains. */
+    private double outOfPhaseChiSquare(Link link, GraphNode tx, GraphNode rx, double energyInPhase, double weight) {
+        double energy = link.re().squaredNorm() + link.im().squaredNorm() - energyInPhase;
+        PreparedEnvironment environment = graph.prepared.environment;
+        return weight
+                * (environment == null
+                        ? energy
+                        : energy - environment.maxQuadratureEnergy(tx.coil.strength * rx.coil.strength, energyInPhase));
     }
 
     /**
@@ -173,7 +178,12 @@ public final class LinkGraphBuilder {
             GraphNode tx = graph.node(link.tx());
             Matrix3 signal = signal(link, tx, pair.other(tx));
             double weight = graph.prepared.weightOf(link), energy = signal.squaredNorm();
-            add(pair, link, tx, signal, lostSignal(outOfPhaseChiSquare(link, energy, weight), weight * energy));
+            add(
+                    pair,
+                    link,
+                    tx,
+                    signal,
+                    lostSignal(outOfPhaseChiSquare(link, tx, pair.other(tx), energy, weight), weight * energy));
         }
         pair.finish(modelError, graph.timing);
         return pair;

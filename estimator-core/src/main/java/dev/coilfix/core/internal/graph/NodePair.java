@@ -1,5 +1,7 @@
 package dev.coilfix.core.internal.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.internal.LoopCouplingSeries;
 import org.jspecify.annotations.Nullable;
@@ -48,7 +50,10 @@ public final class NodePair {
     /** The mean signal, with one row per subcoil of b and one column per subcoil of a. */
     public Matrix3 mean = Matrix3.ZERO;
 
-    /** The mean, corrected for the subcoils' gains and axes to what ideal coils would have read. */
+    /**
+     * The mean, corrected for the subcoils' gains and axes, and for any distortion that has been removed, to what ideal
+     * coils would have read in free space.
+     */
     public Matrix3 corrected = Matrix3.ZERO;
 
     /** The inverse of the variance of one entry of the mean. */
@@ -67,8 +72,8 @@ public final class NodePair {
     /** The larger coil's squared radius over the squared distance: the parameter of the {@link LoopCouplingSeries}. */
     public double squaredRadiusRatio;
 
-    public MeasurementModel model = SubcoilMeasurementModel.INSTANCE;
-    final SubcoilMeasurementModel.Workspace workspace;
+    public MeasurementModel model;
+    final PairWorkspace workspace;
     boolean needsSecondOrder = true;
     public PairStatus status = PairStatus.ACCEPTED;
 
@@ -84,8 +89,13 @@ public final class NodePair {
     /** The mean's chi-square about the model, at the poses that the solver last tried. */
     public double misfit;
 
-    NodePair(GraphNode a, GraphNode b, SubcoilMeasurementModel.Workspace workspace) {
+    /** The pair's distortion, or null in free space. */
+    private final @Nullable PairDistortion distortion;
+
+    NodePair(GraphNode a, GraphNode b, PairWorkspace workspace) {
         this.workspace = workspace;
+        distortion = workspace.environment == null ? null : new PairDistortion(this, workspace.environment);
+        model = generalModel();
         this.a = a;
         this.b = b;
         coupling = a.coil.strength * b.coil.strength;
@@ -106,8 +116,16 @@ public final class NodePair {
     /** Removes all readings, so that a subset can be added again. */
     void clear() {
         weight = scatter = readings = 0;
-        model = SubcoilMeasurementModel.INSTANCE;
+        model = generalModel();
         offCentreFit = null;
+    }
+
+    private MeasurementModel generalModel() {
+        return isInFreeSpace() ? SubcoilMeasurementModel.INSTANCE : EnvironmentMeasurementModel.INSTANCE;
+    }
+
+    public boolean isInFreeSpace() {
+        return distortion == null;
     }
 
     private void average(Matrix3 signal, double signalWeight) {
@@ -123,7 +141,7 @@ public final class NodePair {
      */
     void finish(double modelError, LinkTiming timing) {
         boolean ideal = a.coil.ideal && b.coil.ideal;
-        corrected = ideal ? mean : b.coil.correction.transposed().times(mean).times(a.coil.correction);
+        corrected = forIdealCoils(mean);
         double energy = mean.squaredNorm(), rawSnr = weight * energy;
         squaredSnr = weight * usableEnergy();
         double size = Math.max(a.coil.size, b.coil.size);
@@ -140,11 +158,39 @@ public final class NodePair {
         needsSecondOrder =
                 LoopCouplingSeries.errorAfterFirstOrder(squaredRadiusRatio) * Math.sqrt(weight * energy / NORM_PER_GAIN)
                         >= NEGLIGIBLE_SIGMAS;
-        if (ideal && size == 0) {
+        if (distortion != null) {
+            distortion.reset();
+        } else if (ideal && size == 0) {
             model = DipoleMeasurementModel.INSTANCE;
         } else if (ideal && FarLoopMeasurementModel.appliesTo(this)) {
             model = FarLoopMeasurementModel.INSTANCE;
         }
+    }
+
+    Matrix3 forIdealCoils(Matrix3 signal) {
+        return a.coil.ideal && b.coil.ideal
+                ? signal
+                : b.coil.correction.transposed().times(signal).times(a.coil.correction);
+    }
+
+    /** Converts the norm of an error in {@link #corrected} to its RMS entry as a fraction of the signal. */
+    double relativeError(double norm) {
+        return norm / 3 / Math.sqrt(corrected.squaredNorm() / NORM_PER_GAIN + Double.MIN_NORMAL);
+    }
+
+    /** Returns the pair's distortion. The pair must not be in free space. */
+    public PairDistortion distortion() {
+        return requireNonNull(distortion);
+    }
+
+    /** Returns how much distortion may be left in an entry of {@link #corrected}, as a fraction of the signal. */
+    public double distortionError() {
+        return distortion == null ? 0 : distortion.error();
+    }
+
+    /** Returns the matrix that the full model predicts at the ends' present poses. */
+    public Matrix3 predict() {
+        return isInFreeSpace() ? SubcoilMeasurementModel.predict(this) : EnvironmentMeasurementModel.predict(this);
     }
 
     /**
@@ -189,12 +235,17 @@ public final class NodePair {
         return (a.coil.spread + b.coil.spread) * Math.sqrt(inverseSquaredDistance);
     }
 
-    /** Copies a finished pair onto two substitutes for its ends, which are in the same order as a and b or reversed. */
+    /**
+     * Copies a finished pair onto two substitutes for its ends, which are in the same order as a and b or reversed. The
+     * copy is in free space, with any distortion removed, so that its ends may be placed in any frame.
+     */
     public NodePair copyBetween(GraphNode first, GraphNode second, boolean sameOrder) {
         NodePair copy = new NodePair(first, second, workspace);
-        copy.mean = sameOrder ? mean : mean.transposed();
+        Matrix3 undistorted = distortion == null ? mean : mean.minus(distortion.removed());
+        copy.model = SubcoilMeasurementModel.INSTANCE;
+        copy.mean = sameOrder ? undistorted : undistorted.transposed();
         copy.corrected = sameOrder ? corrected : corrected.transposed();
-        copy.weight = weight;
+        copy.weight = weight / varianceInflation(distortionError(), effectiveSquaredSnr());
         copy.needsSecondOrder = needsSecondOrder;
         copy.squaredSnr = squaredSnr;
         copy.inverseSquaredDistance = inverseSquaredDistance;

@@ -40,6 +40,9 @@ public final class PreparedCoil {
     // The cosines and sines of the subcoils' phases.
     final double[] txCos, txSin, rxCos, rxSin;
 
+    /** The subcoils' axes as columns, each scaled by its gain and by the coil's strength. */
+    final Matrix3 moments;
+
     /** Undoes the subcoils' gains and axes, when applied on the side of a channel matrix that holds this coil. */
     public final Matrix3 correction;
 
@@ -69,10 +72,10 @@ public final class PreparedCoil {
         txSin = perSubcoil(subcoil -> Math.sin(subcoil.txPhaseRad()));
         rxCos = perSubcoil(subcoil -> Math.cos(subcoil.rxPhaseRad()));
         rxSin = perSubcoil(subcoil -> Math.sin(subcoil.rxPhaseRad()));
-        List<Vector3> moments = subcoils.stream()
-                .map(subcoil -> subcoil.axis().times(dead ? 1 : subcoil.gain()))
-                .toList();
-        correction = Matrix3.fromColumns(moments.get(0), moments.get(1), moments.get(2))
+        Matrix3 scaledAxes = Matrix3Algebra.fromColumns(
+                i -> subcoils.get(i).axis().times(dead ? 1 : subcoils.get(i).gain()));
+        moments = scaledAxes.times(strength);
+        correction = scaledAxes
                 .inverse()
                 .orElseThrow(() -> new IllegalArgumentException(
                         "a coil's gains are too small or too large to correct for: check its calibration"));

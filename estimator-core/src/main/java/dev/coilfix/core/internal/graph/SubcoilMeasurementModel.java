@@ -13,7 +13,7 @@ public enum SubcoilMeasurementModel implements MeasurementModel {
     INSTANCE;
 
     /** Each matrix entry is stored as its six derivatives followed by its value. */
-    private static final int VALUE = 6, STRIDE = 7;
+    static final int VALUE = 6, STRIDE = 7;
 
     @Override
     public double gradient(NodePair pair, double[] gradient) {
@@ -45,23 +45,17 @@ public enum SubcoilMeasurementModel implements MeasurementModel {
         }
     }
 
-    /** Returns the matrix that the model predicts at the nodes' current poses. */
+    /** Returns the matrix that the model predicts in free space at the nodes' current poses. */
     public static Matrix3 predict(NodePair pair) {
         double[] entries = evaluate(pair);
         return Matrix3.of((row, column) -> entries[STRIDE * (3 * row + column) + VALUE]);
-    }
-
-    /** Scratch space for evaluating one pair. All pairs of a frame share it, to avoid allocation. */
-    static final class Workspace {
-        private final LoopCouplingSeries series = new LoopCouplingSeries();
-        private final double[] entries = new double[9 * STRIDE];
     }
 
     /**
      * Returns the predicted entries in row-major order, each with its derivatives with respect to b's translation and
      * rotation. Using plain doubles instead of vectors makes this twice as fast.
      */
-    private static double[] evaluate(NodePair pair) {
+    static double[] evaluate(NodePair pair) {
         LoopCouplingSeries f = pair.workspace.series;
         double[] entries = pair.workspace.entries, ofA = pair.a.rotatedSubcoils(), ofB = pair.b.rotatedSubcoils();
         Vector3 between = pair.b.position.minus(pair.a.position);

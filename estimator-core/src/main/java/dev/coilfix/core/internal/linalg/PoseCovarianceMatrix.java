@@ -48,7 +48,11 @@ public final class PoseCovarianceMatrix {
 
     /** Returns the covariance at the far end of a rigid lever arm, which is given along the site's axes. */
     public PoseCovarianceMatrix atLeverArm(Vector3 arm) {
-        DMatrixRMaj jacobian = leverArmJacobian(arm);
+        return transformedBy(leverArmJacobian(arm));
+    }
+
+    /** Returns the covariance of a function of the pose, given that function's 6x6 Jacobian. */
+    public PoseCovarianceMatrix transformedBy(DMatrixRMaj jacobian) {
         return of(CommonOps_DDRM.multTransB(CommonOps_DDRM.mult(jacobian, toMatrix(), null), jacobian, null));
     }
 

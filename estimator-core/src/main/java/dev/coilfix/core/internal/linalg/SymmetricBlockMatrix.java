@@ -5,10 +5,8 @@ package dev.coilfix.core.internal.linalg;
  * factorised in place, and then optionally inverted. A block is 36 entries in row-major order. It is addressed by its
  * first row and first column, and must be on or below the diagonal.
  */
-public interface SymmetricBlockMatrix {
+public interface SymmetricBlockMatrix extends BlockAccumulator {
     void clear();
-
-    void add(int row, int column, double[] block, double sign);
 
     /**
      * Adds damping to the diagonal: an absolute amount, plus a fraction of the mean of each agent's three translation

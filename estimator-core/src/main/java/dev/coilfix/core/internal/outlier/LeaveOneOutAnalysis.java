@@ -19,7 +19,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
  *
  * <p>Let g be a pair's gradient, K its information matrix, and S the covariance of one end's pose relative to the
  * other. Leaving the pair out moves that pose by d = S (I - K S)^-1 g. The group's chi-square then falls by the pair's
- * misfit plus g'd.
+ * misfit plus g'd. In a building a pair also depends a little on where it is, which this neglects.
  */
 final class LeaveOneOutAnalysis {
     /** Regularises I - K S, which is zero apart from rounding for a link that is some agents' only connection. */

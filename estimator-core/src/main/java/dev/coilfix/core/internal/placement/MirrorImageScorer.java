@@ -69,7 +69,9 @@ public final class MirrorImageScorer {
                 fix.ownPositionVariance() + Math.abs(other.quality.positionVariance() - parent.positionVariance());
         double orientationVariance = fix.ownOrientationVariance()
                 + Math.abs(other.quality.orientationVariance() - parent.orientationVariance());
-        double tolerance = (other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE) + 2 * pair.relativeSpread();
+        double tolerance = (other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE)
+                + 2 * pair.relativeSpread()
+                + 3 * pair.distortionError();
         double expected = tolerance * tolerance
                 + NodePair.ERROR_PER_TRANSLATION * positionVariance * pair.inverseSquaredDistance
                 + NodePair.ERROR_PER_ROTATION * orientationVariance;

@@ -163,8 +163,7 @@ public final class LevenbergMarquardtSolver {
             cost = tried;
             return true;
         }
-        before.restore();
-        equations.gradient(gradient);
+        restore(before);
         return false;
     }
 

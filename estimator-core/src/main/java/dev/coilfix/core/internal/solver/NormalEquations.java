@@ -4,6 +4,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.linalg.BlockAccumulator;
 import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
 import dev.coilfix.core.internal.linalg.SymmetricBlockMatrix;
 import java.util.ArrayList;
@@ -36,8 +37,6 @@ public final class NormalEquations {
     private boolean exact;
     private boolean validated;
     private final ConnectedAgentGroup group;
-    private final double[] pairGradient = new double[6];
-    private final double[] block = new double[36];
 
     public NormalEquations(ConnectedAgentGroup group) {
         this(group, group.agents().size() <= MAX_AGENTS_ALWAYS_EXACT);
@@ -61,17 +60,8 @@ public final class NormalEquations {
         Arrays.fill(gradient, 0);
         double cost = 0;
         for (NodePair pair : group.pairs()) {
-            pair.misfit = pair.model.gradient(pair, pairGradient);
+            pair.misfit = pair.model.addGradient(pair, gradient);
             cost += pair.misfit;
-            for (int i = 0; i < 6; i++) {
-                gradient[pair.b.row + i] += pairGradient[i];
-            }
-            if (!pair.a.anchor) {
-                addLeverArmTerm(pair.b.position.minus(pair.a.position), pairGradient, 0, 1);
-                for (int i = 0; i < 6; i++) {
-                    gradient[pair.a.row + i] -= pairGradient[i];
-                }
-            }
         }
         return cost;
     }
@@ -80,38 +70,8 @@ public final class NormalEquations {
     public void assemble(SymmetricBlockMatrix into) {
         into.clear();
         for (NodePair pair : group.pairs()) {
-            assemble(pair, into);
+            pair.model.addInformation(pair, into);
         }
-    }
-
-    private void assemble(NodePair pair, SymmetricBlockMatrix into) {
-        pair.model.information(pair, block);
-        into.add(pair.b.row, pair.b.row, block, 1);
-        if (pair.a.anchor) {
-            return;
-        }
-        // Moving a is equivalent to moving b the opposite way, except that a rotation of a also translates b through
-        // the lever arm between them.
-        Vector3 lever = pair.b.position.minus(pair.a.position);
-        for (int row = 0; row < 6; row++) {
-            addLeverArmTerm(lever, block, 6 * row, 1);
-        }
-        into.add(pair.b.row, pair.a.row, block, -1);
-        for (int column = 0; column < 6; column++) {
-            addLeverArmTerm(lever, block, column, 6);
-        }
-        into.add(pair.a.row, pair.a.row, block, 1);
-    }
-
-    /**
-     * Adds the cross product of the lever arm and the translation part to the rotation part, in six entries that start
-     * at an index and lie a stride apart.
-     */
-    private static void addLeverArmTerm(Vector3 lever, double[] entries, int at, int stride) {
-        double x = entries[at], y = entries[at + stride], z = entries[at + 2 * stride];
-        entries[at + 3 * stride] += lever.y() * z - lever.z() * y;
-        entries[at + 4 * stride] += lever.z() * x - lever.x() * z;
-        entries[at + 5 * stride] += lever.x() * y - lever.y() * x;
     }
 
     /**
@@ -137,16 +97,19 @@ public final class NormalEquations {
 
     /**
      * Tests an incomplete factor on a problem with a known answer. The right-hand side is the one whose exact solution
-     * translates all agents equally, and only the pairs with anchors contribute to it.
+     * translates all agents equally, and in free space only the pairs with anchors contribute to it.
      */
     private boolean reproducesCommonTranslation() {
         double[] translation = new double[6 * group.agents().size()];
+        BlockAccumulator timesTranslation = (row, column, block, sign) -> {
+            for (int i = 0; i < 6; i++) {
+                translation[row + i] += sign * (block[6 * i] + block[6 * i + 1] + block[6 * i + 2]);
+                translation[column + i] += row == column ? 0 : sign * (block[i] + block[6 + i] + block[12 + i]);
+            }
+        };
         for (NodePair pair : group.pairs()) {
-            if (pair.a.anchor) {
-                pair.model.information(pair, block);
-                for (int i = 0; i < 6; i++) {
-                    translation[pair.b.row + i] += block[6 * i] + block[6 * i + 1] + block[6 * i + 2];
-                }
+            if (pair.a.anchor || !pair.isInFreeSpace()) {
+                pair.model.addInformation(pair, timesTranslation);
             }
         }
         matrix.solve(translation);

@@ -1,0 +1,33 @@
+package dev.coilfix.core.internal.graph;
+
+import dev.coilfix.core.internal.LoopCouplingSeries;
+import dev.coilfix.core.internal.environment.DistortionCoupling;
+import org.jspecify.annotations.Nullable;
+
+/** Scratch space for evaluating one pair. All pairs of a frame share it, to avoid allocation. */
+final class PairWorkspace {
+    private static final double[] UNUSED = {};
+
+    final LoopCouplingSeries series = new LoopCouplingSeries();
+    final double[] entries = new double[9 * SubcoilMeasurementModel.STRIDE];
+    final double[] gradient = new double[6];
+    final double[] block = new double[36];
+
+    /** The network's environment, or null in free space. */
+    final @Nullable PreparedEnvironment environment;
+
+    final double[] distortedEntries;
+    private @Nullable DistortionCoupling coupling;
+
+    PairWorkspace(@Nullable PreparedEnvironment environment) {
+        this.environment = environment;
+        distortedEntries = environment == null ? UNUSED : new double[9 * LinearisedDistortion.STRIDE];
+    }
+
+    DistortionCoupling coupling() {
+        if (coupling == null) {
+            coupling = new DistortionCoupling();
+        }
+        return coupling;
+    }
+}
