@@ -5,6 +5,7 @@ import dev.coilfix.core.internal.graph.LinkGraph;
 import dev.coilfix.core.internal.graph.LinkGraphBuilder;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PairStatus;
+import dev.coilfix.core.internal.placement.DistortionRemoval;
 import dev.coilfix.core.internal.placement.InitialPosePlacement;
 import dev.coilfix.core.internal.placement.PlacementPairRanking;
 import dev.coilfix.core.internal.placement.PreviousPoseLookup;
@@ -22,6 +23,7 @@ import java.util.function.Predicate;
  */
 public final class OutlierRejectingFit {
     private static final int MAX_ROUNDS = 16;
+    private static final int MAX_RESTARTS = 1;
 
     private final LinkGraphBuilder builder;
     private final LinkGraph graph;
@@ -34,6 +36,7 @@ public final class OutlierRejectingFit {
     private final List<LevenbergMarquardtSolver> poorFits = new ArrayList<>();
     private final List<NodePair> unresolved = new ArrayList<>();
     private InitialPosePlacement placement;
+    private boolean posesAreFitted;
 
     /** Places the agents and fits the frame with all of its links. */
     public OutlierRejectingFit(LinkGraphBuilder builder, PreviousPoseLookup previous) {
@@ -42,9 +45,23 @@ public final class OutlierRejectingFit {
         graph = builder.graph;
         thresholds = new OutlierThresholds(graph);
         placement = refit();
+        // Strong distortion can mislead the closed form, or keep it from choosing a mirror image. Even poorly fitted
+        // poses predict the distortion better than its own did, so they are tried before any link is blamed.
+        for (int tries = 0; graph.prepared.environment != null && tries < MAX_RESTARTS && isInDoubt(); tries++) {
+            placement = refit();
+        }
+    }
+
+    private boolean isInDoubt() {
+        return !poorFits.isEmpty()
+                || (!graph.distortionIsFromFit && graph.agents.stream().anyMatch(agent -> agent.mirrorPivot != null));
     }
 
     private InitialPosePlacement refit() {
+        if (graph.prepared.environment != null && posesAreFitted) {
+            DistortionRemoval.afterFit(graph);
+        }
+        posesAreFitted = true;
         InitialPosePlacement start = InitialPosePlacement.of(graph, PlacementPairRanking.STRONGEST_FIRST, previous);
         fits.clear();
         poorFits.clear();
@@ -67,6 +84,7 @@ public final class OutlierRejectingFit {
             placement = refit();
         }
         if (graph.agents.stream().anyMatch(agent -> agent.placed && agent.quality.distorted())) {
+            posesAreFitted = false;
             // A wrongly placed neighbour's links do not count until it has been placed again, so there is a second
             // vote.
             if (ConsensusOutlierCheck.rejectOutliers(

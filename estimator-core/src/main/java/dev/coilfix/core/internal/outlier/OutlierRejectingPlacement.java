@@ -19,6 +19,9 @@ public final class OutlierRejectingPlacement {
     /** A pose is distorted if the other anchors disagree with it by five times their tolerance. */
     private static final double MAX_MISFIT_PER_ENTRY = 25;
 
+    /** With more than this fraction of distortion left in its link, a pose may be anywhere. */
+    private static final double MAX_DISTORTION_ERROR = 0.04;
+
     private OutlierRejectingPlacement() {}
 
     /**
@@ -44,6 +47,10 @@ public final class OutlierRejectingPlacement {
                 agent.quality = agent.quality.distortedIf(isContradicted(agent, placement.fixOf(agent)));
             }
             DistortionFlags.flagAgents(placement, List.of());
+        }
+        for (GraphNode agent : placement.order()) {
+            agent.quality =
+                    agent.quality.distortedIf(placement.fixOf(agent).pair().distortionError() > MAX_DISTORTION_ERROR);
         }
         ChainErrorPropagation.add(placement);
         return builder.finish();

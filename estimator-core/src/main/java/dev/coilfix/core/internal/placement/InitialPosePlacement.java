@@ -30,9 +30,17 @@ public final class InitialPosePlacement {
      */
     private static final double MIN_SPREAD_TO_REFINE = 0.003;
 
+    // One round of DistortionRemoval is usually enough. It is repeated while it leaves more than this error, as a
+    // fraction of the signal.
+    private static final double NEGLIGIBLE_DISTORTION_ERROR = 0.01;
+    private static final int MAX_DISTORTION_ROUNDS = 3;
+
     private final LinkGraph graph;
     private final PlacementPairRanking ranking;
     private final MirrorImageScorer scorer;
+
+    /** Whether fixes are refined with the full model, which pays only before a joint fit. */
+    private final boolean refining;
 
     // By node index: the best pair with a placed node, and whether the links have failed to choose a mirror image since
     // a neighbour was last placed.
@@ -47,7 +55,9 @@ public final class InitialPosePlacement {
 
     private record QueueEntry(GraphNode agent, NodePair pair, boolean undecided) {}
 
-    private InitialPosePlacement(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
+    private InitialPosePlacement(
+            LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer, boolean refining) {
+        this.refining = refining;
         this.graph = graph;
         this.ranking = ranking;
         this.scorer = scorer;
@@ -64,7 +74,9 @@ public final class InitialPosePlacement {
                                 : ranking.prefers(other.pair, one.pair) ? 1 : one.agent.index - other.agent.index);
     }
 
-    /** Places a graph's agents, discarding any earlier poses, and then marks the pairs that are dead at the new ones. */
+    /**
+     * Places a graph's agents, discarding any earlier poses, and then marks the pairs that are dead at the new ones.
+     */
     public static InitialPosePlacement of(LinkGraph graph, PlacementPairRanking ranking, PreviousPoseLookup previous) {
         return of(
                 graph,
@@ -78,8 +90,23 @@ public final class InitialPosePlacement {
     }
 
     private static InitialPosePlacement of(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
+        if (graph.prepared.environment != null && !graph.distortionIsFromFit) {
+            double error = Double.POSITIVE_INFINITY;
+            for (int round = 0; round < MAX_DISTORTION_ROUNDS && error > NEGLIGIBLE_DISTORTION_ERROR; round++) {
+                error = DistortionRemoval.afterPlacement(
+                        graph, placeAll(graph, PlacementPairRanking.STRONGEST_FIRST, scorer, false));
+            }
+        }
+        InitialPosePlacement placement =
+                placeAll(graph, ranking, scorer, ranking == PlacementPairRanking.STRONGEST_FIRST);
+        graph.markDeadPairs();
+        return placement;
+    }
+
+    private static InitialPosePlacement placeAll(
+            LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer, boolean refining) {
         graph.beginPlacement();
-        InitialPosePlacement placement = new InitialPosePlacement(graph, ranking, scorer);
+        InitialPosePlacement placement = new InitialPosePlacement(graph, ranking, scorer, refining);
         graph.anchors.forEach(placement::enqueueNeighbours);
         do {
             for (QueueEntry next = placement.queue.poll(); next != null; next = placement.queue.poll()) {
@@ -91,7 +118,6 @@ public final class InitialPosePlacement {
                 }
             }
         } while (placement.order.size() < graph.agents.size() && placement.enqueueLastResort());
-        graph.markDeadPairs();
         return placement;
     }
 
@@ -208,7 +234,7 @@ public final class InitialPosePlacement {
 
     private void place(GraphNode agent, SinglePairPoseFix fix, int side, @Nullable GraphNode mirrorPivot) {
         agent.place(fix.position(side), fix.rotation());
-        if (ranking == PlacementPairRanking.STRONGEST_FIRST && fix.pair().relativeSpread() > MIN_SPREAD_TO_REFINE) {
+        if (refining && fix.pair().relativeSpread() > MIN_SPREAD_TO_REFINE) {
             OffCentrePoseSearch.refine(fix.pair(), agent);
         }
         agent.quality = fix.quality();

@@ -171,12 +171,15 @@ public record SinglePairPoseFix(
     }
 
     /**
-     * Returns an entry's variance over the squared gain. It covers noise and the error of assuming concentric dipoles.
+     * Returns an entry's variance over the squared gain. It covers noise, the error of assuming concentric dipoles,
+     * and any distortion that is left in the pair.
      */
     private double relativeVariance() {
         double modelError = covariance != null
                 ? 0
                 : LoopCouplingSeries.errorOfDipole(pair.squaredRadiusRatio) + pair.relativeSpread();
-        return NodePair.NORM_PER_GAIN / (pair.weight * pair.usableEnergy()) + modelError * modelError;
+        return NodePair.NORM_PER_GAIN / (pair.weight * pair.usableEnergy())
+                + modelError * modelError
+                + pair.distortionError() * pair.distortionError();
     }
 }
