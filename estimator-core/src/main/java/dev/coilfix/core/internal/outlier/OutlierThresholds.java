@@ -18,6 +18,15 @@ public final class OutlierThresholds {
      */
     private static final double HEAVY_TAIL_FACTOR = 2;
 
+    /**
+     * An outlier displaces an agent, and so spoils the distortion that is removed from its other links. A pair's shape
+     * may therefore be wrong by this fraction of its distortion.
+     */
+    private static final double UNTRUSTED_DISTORTION = 0.3;
+
+    /** The error of learned modes has far heavier tails still, since it peaks in corners that the survey missed. */
+    private static final double MODE_TAIL_FACTOR = 4;
+
     private final Network network;
     private final LinkTiming timing;
     private final double deviations;
@@ -48,7 +57,10 @@ public final class OutlierThresholds {
      * degrees of freedom.
      */
     double shapeLimit(NodePair pair) {
-        return limit(3) * inflation(pair, squaredModelError());
+        double ofDistortion = pair.isInFreeSpace()
+                ? 0
+                : UNTRUSTED_DISTORTION * pair.distortion().size();
+        return limit(3) * inflation(pair, squaredModelError() + ofDistortion * ofDistortion);
     }
 
     /** Returns the limit for the difference between a pair's mean and the coupling at exactly known poses. */
@@ -56,12 +68,16 @@ public final class OutlierThresholds {
         PoseError calibration = network.calibrationError();
         double ofCalibration = pair.squaredErrorOfPose(
                 Math.pow(calibration.positionM(), 2), Math.pow(calibration.orientationRad(), 2));
-        return limit(9)
-                * inflation(
-                        pair,
-                        squaredModelError()
-                                + HEAVY_TAIL_FACTOR * HEAVY_TAIL_FACTOR * ofCalibration
-                                + timing.squaredErrorOfUndetectedMotion(pair));
+        double ofModes = pair.isInFreeSpace()
+                ? 0
+                : MODE_TAIL_FACTOR * MODE_TAIL_FACTOR * pair.distortion().modeShare();
+        return limit(9) * ofModes
+                + limit(9)
+                        * inflation(
+                                pair,
+                                squaredModelError()
+                                        + HEAVY_TAIL_FACTOR * HEAVY_TAIL_FACTOR * ofCalibration
+                                        + timing.squaredErrorOfUndetectedMotion(pair));
     }
 
     private double squaredModelError() {
