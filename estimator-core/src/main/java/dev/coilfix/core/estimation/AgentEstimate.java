@@ -7,6 +7,8 @@ import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.PoseQuality;
 import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.OutputCorrection;
 import dev.coilfix.core.network.PoseError;
 import java.util.List;
 import java.util.Optional;
@@ -69,7 +71,7 @@ public final class AgentEstimate {
                 null);
     }
 
-    static AgentEstimate located(GraphNode agent, TrackingMetadata metadata, PoseError ofCalibration) {
+    static AgentEstimate located(GraphNode agent, TrackingMetadata metadata, Network network) {
         GraphNode pivot = agent.mirrorPivot;
         Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent);
         boolean distorted = agent.quality.distorted();
@@ -83,13 +85,23 @@ public final class AgentEstimate {
                                 > 1);
         Status status = ambiguous ? Status.AMBIGUOUS : distorted ? Status.DISTORTED : Status.OK;
         Pose pose = new Pose(agent.position, Rotation.fromMatrix(agent.rotation));
+        PoseQuality quality = agent.quality;
+        OutputCorrection correction = network.outputCorrection().orElse(null);
+        if (correction != null) {
+            quality = CorrectedCovariance.of(quality, pose, correction);
+            mirror = mirror == null
+                    ? null
+                    : correction.apply(new Pose(mirror, pose.orientation())).position();
+            pose = correction.apply(pose);
+        }
+        PoseError ofCalibration = network.calibrationErrorAt(pose.position());
         return new AgentEstimate(
                 agent.id,
                 status,
                 null,
                 pose,
                 mirror,
-                agent.quality.plus(ofCalibration).plus(metadata.errorOfSpread()).plus(metadata.errorOfAge()),
+                quality.plus(ofCalibration).plus(metadata.errorOfSpread()).plus(metadata.errorOfAge()),
                 agent.rejectedLinks,
                 status == Status.OK || agent.onConfirmedTrack,
                 metadata,

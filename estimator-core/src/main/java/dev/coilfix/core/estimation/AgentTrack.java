@@ -7,6 +7,7 @@ import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
 import dev.coilfix.core.internal.tracking.PoseKalmanFilter;
+import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -23,7 +24,7 @@ final class AgentTrack {
     /** An agent that was moving counts as at rest only after this many frames without a move. */
     private static final int MIN_STILL_FRAMES = 3;
 
-    private final PoseError calibrationError;
+    private final Network network;
     private @Nullable PoseKalmanFilter filter;
     private @Nullable AgentEstimate latest;
     private @Nullable AgentEstimate lastMeasured;
@@ -32,8 +33,8 @@ final class AgentTrack {
     private double timeS;
     private boolean moving;
 
-    AgentTrack(PoseError calibrationError) {
-        this.calibrationError = calibrationError;
+    AgentTrack(Network network) {
+        this.network = network;
     }
 
     double timeS() {
@@ -55,6 +56,7 @@ final class AgentTrack {
         timeS = now;
         // Errors that are the same in every frame do not average out. They are removed before filtering and added back
         // afterwards.
+        PoseError calibrationError = network.calibrationErrorAt(measured.pose().position());
         PoseCovarianceMatrix reported = measured.covariance().orElseThrow().matrix();
         DMatrixRMaj frameCovariance = reported.minus(calibrationError)
                 .minus(measured.metadata().errorOfAge())

@@ -2,6 +2,7 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.LinkGraph;
@@ -55,8 +56,7 @@ public final class FisherInformation {
         }
         if (network.modelError() > 0) {
             graph.pairs.forEach(pair -> pair.weight /= NodePair.varianceInflation(
-                    network.modelError(),
-                    pair.weight * SubcoilMeasurementModel.predict(pair).squaredNorm()));
+                    network.modelError(), pair.weight * pair.predict().squaredNorm()));
         }
         groups = ConnectedAgentGroup.allOf(graph);
         groups.forEach(this::invert);
@@ -100,6 +100,33 @@ public final class FisherInformation {
     /** Returns the Cramer-Rao bound on an agent's covariance, or nothing if it has no path to an anchor. */
     public Optional<PoseCovariance> covariance(String agent) {
         return Optional.ofNullable(covariances.get(agent));
+    }
+
+    /**
+     * Returns how far, to first order, the network's environment would displace an agent's position if the estimator
+     * assumed free space. It is zero in free space, and infinite for an agent with no path to an anchor.
+     */
+    public synchronized double distortionM(String agent) {
+        for (ConnectedAgentGroup group : groups) {
+            for (GraphNode node : group.agents()) {
+                if (node.id.equals(agent) && covariances.containsKey(agent)) {
+                    return Matrix3Algebra.vectorAt(displacementByDistortion(group), node.row)
+                            .norm();
+                }
+            }
+        }
+        return Double.POSITIVE_INFINITY;
+    }
+
+    /** Fitting the full model to free-space readings displaces the poses as far as the reverse does. */
+    private static double[] displacementByDistortion(ConnectedAgentGroup group) {
+        group.pairs().forEach(pair -> pair.mean = SubcoilMeasurementModel.predict(pair));
+        NormalEquations equations = new NormalEquations(group, true);
+        double[] step = new double[6 * group.agents().size()];
+        equations.gradient(step);
+        equations.factorise(0, 0);
+        equations.matrix.solve(step);
+        return step;
     }
 
     /** Returns the lower bound on the RMS position error, which is infinite for an agent with no path to an anchor. */

@@ -20,9 +20,7 @@ final class SolutionAssembler {
             estimates.add(
                     agent.placed
                             ? AgentEstimate.located(
-                                    agent,
-                                    TrackingMetadata.of(agent, network.modelError(), compensation),
-                                    network.calibrationError())
+                                    agent, TrackingMetadata.of(agent, network.modelError(), compensation), network)
                             : AgentEstimate.unlocated(agent.id, whyUnlocated(agent, graph), agent.rejectedLinks));
         }
         return new Solution(estimates, graph.warnings, () -> pairFits(graph));

@@ -1,7 +1,6 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.network.Network;
-import dev.coilfix.core.network.PoseError;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
@@ -17,12 +16,12 @@ public final class Tracker {
     /** With more agents than this, the track that was created first is dropped. */
     private static final int MAX_TRACKS = 4000;
 
-    private final PoseError calibrationError;
+    private final Network network;
     private final Map<String, AgentTrack> tracks = new LinkedHashMap<>();
 
     /** Creates a tracker for estimates that were made with this network. */
     public Tracker(Network network) {
-        calibrationError = network.calibrationError();
+        this.network = network;
     }
 
     /**
@@ -49,7 +48,7 @@ public final class Tracker {
         }
         // A time far in the past means that a recording has restarted.
         if (track == null || elapsed < 0) {
-            track = new AgentTrack(calibrationError);
+            track = new AgentTrack(network);
             tracks.put(estimate.id(), track);
             if (tracks.size() > MAX_TRACKS) {
                 tracks.remove(tracks.keySet().iterator().next());

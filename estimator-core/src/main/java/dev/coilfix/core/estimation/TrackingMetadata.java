@@ -51,7 +51,9 @@ record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double 
     }
 
     static TrackingMetadata of(GraphNode agent, double modelError, MotionCompensation timing) {
-        if (timing.isSimultaneous() && modelError == 0) {
+        if (timing.isSimultaneous()
+                && modelError == 0
+                && (agent.pairs.isEmpty() || agent.pairs.get(0).isInFreeSpace())) {
             return NONE;
         }
         double ofAll = mean(agent, pair -> true, timing::ageOf, 0),
@@ -60,7 +62,12 @@ record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double 
                 (ofAll + ofAnchors) / 2,
                 Math.abs(ofAll - ofAnchors),
                 timing.motionOf(agent),
-                mean(agent, pair -> true, pair -> 1 - 1 / NodePair.varianceInflation(modelError, pair.squaredSnr), 0));
+                mean(agent, pair -> true, pair -> systematicShare(pair, modelError), 0));
+    }
+
+    private static double systematicShare(NodePair pair, double modelError) {
+        double ofModes = pair.isInFreeSpace() ? 0 : pair.distortion().modeShare();
+        return 1 - (1 - ofModes) / NodePair.varianceInflation(modelError, pair.squaredSnr);
     }
 
     /** Averages a value over some of an agent's pairs, weighting each by its information about the position. */
