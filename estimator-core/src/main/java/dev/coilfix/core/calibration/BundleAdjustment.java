@@ -98,6 +98,14 @@ final class BundleAdjustment {
         return linearise(parameters).covariance(firstNodeColumn);
     }
 
+    /** Returns the part of the right-hand side of the normal equations that comes from the priors. */
+    double[] priorGradient(NetworkParameters parameters) {
+        DenseNormalEquations equations = new DenseNormalEquations(unknowns.count);
+        new ParameterPriors(parameters, unknowns, equations, 0)
+                .addAll(datum, commonGainIsUnobservable, unobservableLeverArms);
+        return equations.rightHandSide;
+    }
+
     private boolean isWithinStepLimit(double[] step) {
         return unknowns.keys.stream()
                 .filter(key -> key.block() == NodeParameterBlock.GAIN || key.block() == NodeParameterBlock.AXIS)

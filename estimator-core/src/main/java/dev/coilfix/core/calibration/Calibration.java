@@ -5,6 +5,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Network;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
 
 /**
@@ -17,6 +18,10 @@ import java.util.OptionalDouble;
  * @param after the score, on the held-out frames, of a calibration from the other frames
  * @param faults wiring faults, described for an operator
  * @param notes warnings, and anything else that the operator should know
+ * @param findings what was learned about the building and the remaining error, described for an operator
+ * @param withoutEnvironment the score of the best calibration that assumes free space, if the result has an environment
+ * @param withoutOutputCorrection the score with the output correction left out, if the result has one
+ * @param siteFrame how well the site's coordinate frame is tied to the room, if no references defined it
  */
 public record Calibration(
         Network network,
@@ -29,7 +34,42 @@ public record Calibration(
         List<CoilFit> coils,
         List<RejectedFrame> rejectedFrames,
         List<String> faults,
-        List<String> notes) {
+        List<String> notes,
+        List<String> findings,
+        Optional<Score> withoutEnvironment,
+        Optional<Score> withoutOutputCorrection,
+        Optional<SiteFrameError> siteFrame) {
+
+    /** Makes a report on a calibration that learned neither an environment nor an output correction. */
+    public Calibration(
+            Network network,
+            Method method,
+            int frames,
+            int heldOutFrames,
+            Score before,
+            Score after,
+            List<AnchorMove> anchors,
+            List<CoilFit> coils,
+            List<RejectedFrame> rejectedFrames,
+            List<String> faults,
+            List<String> notes) {
+        this(
+                network,
+                method,
+                frames,
+                heldOutFrames,
+                before,
+                after,
+                anchors,
+                coils,
+                rejectedFrames,
+                faults,
+                notes,
+                List.of(),
+                Optional.empty(),
+                Optional.empty(),
+                Optional.empty());
+    }
 
     /** What determined the site's coordinate frame and scale. */
     public enum Method {
@@ -62,6 +102,16 @@ public record Calibration(
             OptionalDouble errorBarM,
             OptionalDouble estimatedErrorM,
             OptionalDouble residual) {}
+
+    /**
+     * The expected RMS error of a self-survey's coordinate frame relative to the room. It is common to all poses, so
+     * their error bars leave it out.
+     *
+     * @param positionM the shift of the frame, at the middle of the anchors
+     * @param orientationRad the rotation of the frame
+     * @param scale the relative error of all lengths
+     */
+    public record SiteFrameError(double positionM, double orientationRad, double scale) {}
 
     /** An anchor's calibrated pose, its change from the original pose, and its expected RMS error. */
     public record AnchorMove(

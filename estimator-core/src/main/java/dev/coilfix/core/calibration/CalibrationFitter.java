@@ -1,6 +1,5 @@
 package dev.coilfix.core.calibration;
 
-import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.internal.LoopCouplingSeries;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
@@ -10,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class CalibrationFitter {
     private static final int COARSE_ROUNDS = 5;
     private static final int MAX_STEPS = 40;
+    private static final int READJUST_STEPS = 3;
     private static final int MAX_ROUNDS = 6;
     private static final double INITIAL_MODEL_ERROR = 0.1;
 
@@ -101,7 +102,8 @@ final class CalibrationFitter {
             frames.forEach(initialiser::placeAtReferences);
             double range = SummaryStatistics.median(frames.stream()
                     .flatMapToDouble(frame -> frame.locatedReadings().stream()
-                            .mapToDouble(reading -> linkLength(reading, frame.poses()))));
+                            .mapToDouble(
+                                    reading -> linkLength(reading, CoilInSiteFrame.allAt(parameters, frame.poses())))));
             errors = errors.withReferences(modelError * range / 10, modelError / 3);
             boolean first = round == 0;
             unknowns = allUnknowns.filtered(key -> !first || key.block().first < NodeParameterBlock.AXIS.first);
@@ -192,6 +194,45 @@ final class CalibrationFitter {
         analyseResiduals(frames);
     }
 
+    /** Fits the frames well enough to show whether free space explains them. */
+    void fitRoughly(List<CalibrationFrame> frames) {
+        unknowns = allUnknowns;
+        analyseResiduals(frames);
+        readjust(frames);
+        refitPhases(CalibrationFrame.accepted(frames));
+    }
+
+    /**
+     * Adjusts the nodes, the poses and the errors to a new environment, more quickly and roughly than {@link #refine}.
+     */
+    void readjust(List<CalibrationFrame> frames) {
+        unknowns = allUnknowns;
+        parameters = adjustment(CalibrationFrame.accepted(frames), unknowns).minimise(parameters, READJUST_STEPS);
+        analyseResiduals(frames);
+    }
+
+    /** Locates frames that are not being fitted, and marks the outliers among them. This changes no estimate. */
+    void locate(List<CalibrationFrame> frames) {
+        fitPosesToReadings(frames);
+        ResidualAnalysis.markOutliers(parameters, frames, errors);
+    }
+
+    /** Linearises the bundle adjustment of some frames, with every parameter free. */
+    LinearisedCalibration linearise(List<CalibrationFrame> training, List<CalibrationFrame> heldOut) {
+        for (CalibrationFrame frame :
+                Stream.concat(training.stream(), heldOut.stream()).toList()) {
+            updateWeights(frame, true);
+            FramePoseFit.minimise(parameters, frame, referenceErrors());
+            updateWeights(frame, true);
+        }
+        LinearisedFrameSet fitted = new LinearisedFrameSet(parameters, training, referenceErrors(), allUnknowns);
+        return new LinearisedCalibration(
+                fitted,
+                new LinearisedFrameSet(parameters, heldOut, referenceErrors(), allUnknowns),
+                covariance(fitted.frames, allUnknowns),
+                adjustment(fitted.frames, allUnknowns).priorGradient(parameters));
+    }
+
     /** Returns the calibrated network. Its errors include the parameter uncertainty that the given frames leave. */
     Network network(List<CalibrationFrame> frames, Map<String, Coil> otherCoils) {
         DMatrixRMaj covariance = covariance(frames, unknowns);
@@ -248,7 +289,7 @@ final class CalibrationFitter {
                         Math.min(errors.referenceSigmaRad(), firstErrorEstimate.referenceSigmaRad()));
     }
 
-    private void refitPhases(List<CalibrationFrame> frames) {
+    void refitPhases(List<CalibrationFrame> frames) {
         parameters = SubcoilPhaseEstimator.estimateFromModel(parameters, frames);
         CalibrationDataset.readings(data.frames).forEach(reading -> reading.removePhases(parameters));
     }
@@ -258,13 +299,7 @@ final class CalibrationFitter {
      * outlier frames.
      */
     private void analyseResiduals(List<CalibrationFrame> frames) {
-        FramePoseInitialiser initialiser = new FramePoseInitialiser(parameters, errors);
-        for (CalibrationFrame frame : frames) {
-            updateWeights(frame, false);
-            initialiser.fitToReadings(frame);
-            FramePoseFit.updateVariancesAndRedundancies(parameters, frame);
-            progress.tick();
-        }
+        fitPosesToReadings(frames);
         errors = NoiseAndModelErrorFit.estimate(
                 CalibrationDataset.locatedReadings(frames).toList(), unknowns.count, data.noise);
         for (CalibrationFrame frame : frames) {
@@ -273,30 +308,41 @@ final class CalibrationFitter {
             FramePoseFit.updateVariancesAndRedundancies(parameters, frame);
             progress.tick();
         }
-        ResidualAnalysis analysis = new ResidualAnalysis(parameters, frames, errors);
+        ResidualAnalysis analysis = ResidualAnalysis.markOutliers(parameters, frames, errors);
         errors = analysis.errors;
         hiddenPoseError = analysis.hiddenPoseError;
         firstErrorEstimate = firstErrorEstimate == null ? errors : firstErrorEstimate;
     }
 
+    private void fitPosesToReadings(List<CalibrationFrame> frames) {
+        FramePoseInitialiser initialiser = new FramePoseInitialiser(parameters, errors);
+        for (CalibrationFrame frame : frames) {
+            updateWeights(frame, false);
+            initialiser.fitToReadings(frame);
+            FramePoseFit.updateVariancesAndRedundancies(parameters, frame);
+            progress.tick();
+        }
+    }
+
     /**
      * Sets the weights of a frame's readings.
      *
-     * @param discountRepeats true for a joint fit with other frames, which may repeat this frame's model error
+     * @param jointFit true for a joint fit with other frames. They may repeat this frame's model error, and the modes
+     *     need its readings most where they are least certain
      */
-    private void updateWeights(CalibrationFrame frame, boolean discountRepeats) {
-        Map<Integer, Pose> poses = frame.poses();
+    private void updateWeights(CalibrationFrame frame, boolean jointFit) {
+        IntFunction<CoilInSiteFrame> coils = CoilInSiteFrame.allAt(parameters, frame.poses());
         for (CalibrationReading reading : frame.locatedReadings()) {
             double size = Math.max(parameters.maxSquaredRadius(reading.tx), parameters.maxSquaredRadius(reading.rx));
             reading.seriesError = Math.min(
-                    1, LoopCouplingSeries.errorAfterSecondOrder(size / Math.pow(linkLength(reading, poses), 2)));
+                    1, LoopCouplingSeries.errorAfterSecondOrder(size / Math.pow(linkLength(reading, coils), 2)));
+            reading.modeVariance = jointFit ? 0 : coils.apply(reading.rx).modeVarianceWith(coils.apply(reading.tx));
         }
-        frame.readings.forEach(
-                reading -> reading.weight = 1 / errors.variance(reading, discountRepeats ? reading.repeats : 1));
+        frame.readings.forEach(reading ->
+                reading.weight = 1 / (errors.variance(reading, jointFit ? reading.repeats : 1) + reading.modeVariance));
     }
 
-    private double linkLength(CalibrationReading reading, Map<Integer, Pose> poses) {
-        return new CoilInSiteFrame(parameters, reading.tx, poses.get(reading.tx))
-                .centres[0].distanceTo(new CoilInSiteFrame(parameters, reading.rx, poses.get(reading.rx)).centres[0]);
+    private static double linkLength(CalibrationReading reading, IntFunction<CoilInSiteFrame> coils) {
+        return coils.apply(reading.tx).centres[0].distanceTo(coils.apply(reading.rx).centres[0]);
     }
 }

@@ -17,7 +17,7 @@ final class CalibrationReading {
     /** The component of the channel matrix that is in phase with the magnetic coupling. */
     Matrix3 signal = Matrix3.ZERO;
 
-    /** The squared norm of the quadrature component, which is pure noise once the phases are correct. */
+    /** The squared norm of the quadrature component, which in free space is pure noise once the phases are correct. */
     double quadratureEnergy;
 
     /** Whether the reading's energy is clearly above the noise. */
@@ -28,6 +28,9 @@ final class CalibrationReading {
 
     /** The truncation error of the loop series at this distance, as a fraction of the signal. */
     double seriesError;
+
+    /** The variance that the error of the environment's modes gives one entry, or zero while they are being fitted. */
+    double modeVariance;
 
     /** The inverse variance of one entry. */
     double weight;
@@ -44,10 +47,21 @@ final class CalibrationReading {
         this.rx = rx;
     }
 
-    void removePhases(NetworkParameters parameters) {
+    private Matrix3 phases(NetworkParameters parameters) {
         List<Subcoil> from = parameters.node(tx).nominal, to = parameters.node(rx).nominal;
-        Matrix3 phase = Matrix3.of(
+        return Matrix3.of(
                 (row, column) -> to.get(row).rxPhaseRad() + from.get(column).txPhaseRad());
+    }
+
+    /** Returns the component of the channel matrix that leads the signal by 90 degrees. */
+    Matrix3 quadrature(NetworkParameters parameters) {
+        Matrix3 phase = phases(parameters);
+        return Matrix3.of((row, column) -> -link.re().get(row, column) * Math.cos(phase.get(row, column))
+                - link.im().get(row, column) * Math.sin(phase.get(row, column)));
+    }
+
+    void removePhases(NetworkParameters parameters) {
+        Matrix3 phase = phases(parameters);
         signal = Matrix3.of((row, column) -> link.im().get(row, column) * Math.cos(phase.get(row, column))
                 - link.re().get(row, column) * Math.sin(phase.get(row, column)));
         quadratureEnergy = Math.max(0, energy() - signal.squaredNorm());

@@ -17,15 +17,24 @@ public final class Calibrator {
     private final Network network;
     private final List<Distance> distances;
     private final DoubleConsumer listener;
+    private final boolean learnsEnvironment;
+    private final boolean learnsOutputCorrection;
 
     public Calibrator(Network network) {
-        this(network, List.of(), fraction -> {});
+        this(network, List.of(), fraction -> {}, true, true);
     }
 
-    private Calibrator(Network network, List<Distance> distances, DoubleConsumer listener) {
+    private Calibrator(
+            Network network,
+            List<Distance> distances,
+            DoubleConsumer listener,
+            boolean learnsEnvironment,
+            boolean learnsOutputCorrection) {
         this.network = network;
         this.distances = distances;
         this.listener = listener;
+        this.learnsEnvironment = learnsEnvironment;
+        this.learnsOutputCorrection = learnsOutputCorrection;
     }
 
     /**
@@ -43,7 +52,7 @@ public final class Calibrator {
                                         + String.join(", ", network.anchors().keySet()));
                     }
                 });
-        return new Calibrator(network, List.copyOf(measured), listener);
+        return new Calibrator(network, List.copyOf(measured), listener, learnsEnvironment, learnsOutputCorrection);
     }
 
     /**
@@ -51,7 +60,17 @@ public final class Calibrator {
      * cancel the calibration by throwing an exception, which reaches the caller.
      */
     public Calibrator withProgress(DoubleConsumer listener) {
-        return new Calibrator(network, distances, listener);
+        return new Calibrator(network, distances, listener, learnsEnvironment, learnsOutputCorrection);
+    }
+
+    /** Returns a calibrator that assumes free space, and whose result therefore has no environment. */
+    public Calibrator withoutEnvironment() {
+        return new Calibrator(network, distances, listener, false, learnsOutputCorrection);
+    }
+
+    /** Returns a calibrator whose result has no output correction. */
+    public Calibrator withoutOutputCorrection() {
+        return new Calibrator(network, distances, listener, learnsEnvironment, false);
     }
 
     /**
@@ -87,10 +106,17 @@ public final class Calibrator {
         fit.includeAllLinks(oneWay);
         List<CalibrationFrame> trainingFrames =
                 data.frames.stream().filter(frame -> !heldOut.contains(frame)).toList();
+        fit.fitRoughly(trainingFrames);
+        EnvironmentLearning learning = new EnvironmentLearning(data, fit, progress::tick);
+        boolean learned = learnsEnvironment && learning.learn(trainingFrames, List.copyOf(heldOut));
         fit.refine(trainingFrames);
         Network trainedNetwork = fit.network(trainingFrames, screening.deadCoils);
 
         progress.beginStage(1, 20 * data.frames.size());
+        if (learned) {
+            fit.locate(data.frames);
+            learning.refit(data.frames);
+        }
         fit.refine(data.frames);
         AcceptanceChecks checks = new AcceptanceChecks(data, datum, fit);
         checks.checkFit();

@@ -4,18 +4,20 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.LoopCouplingSeries;
+import dev.coilfix.core.internal.environment.DistortionCoupling;
 import java.util.Map;
 
 /**
- * Predicts one entry of a channel matrix with the {@link LoopCouplingSeries}, and gives its derivatives with respect to the
- * agents' poses and all node parameters. An instance is mutable and is reused: the derivatives belong to the latest
- * call of {@link #evaluate}.
+ * Predicts one entry of a channel matrix with the {@link LoopCouplingSeries} and any distortion, and gives its
+ * derivatives with respect to the agents' poses and all node parameters. An instance is mutable and is reused: the
+ * derivatives belong to the latest call of {@link #evaluate}.
  */
 final class ChannelEntryModel {
     double value;
 
     private final LoopCouplingSeries series = new LoopCouplingSeries();
     private Vector3 byRxCentre = Vector3.ZERO;
+    private Vector3 byTxCentre = Vector3.ZERO;
     private Vector3 byRxAxis = Vector3.ZERO;
     private Vector3 byTxAxis = Vector3.ZERO;
     private double byRxSize;
@@ -63,7 +65,17 @@ final class ChannelEntryModel {
         byTxAxis = u.times(w * series.byK).plus(n.times(w * series.byG));
         byRxSize = w * inverseSquared * LoopCouplingSeries.byX(c, k, g, x, y);
         byTxSize = w * inverseSquared * LoopCouplingSeries.byX(k, c, g, y, x);
+        byTxCentre = byRxCentre.times(-1);
         value = w * series.value;
+        DistortionCoupling distortion = rx.distortionFrom(tx);
+        if (distortion != null) {
+            distortion.evaluate(rx.moment(row), rx.offset(row), tx.moment(column), tx.offset(column));
+            value += distortion.value;
+            byRxCentre = byRxCentre.plus(distortion.byRxCentre);
+            byTxCentre = byTxCentre.plus(distortion.byTxCentre);
+            byRxAxis = byRxAxis.plus(distortion.byRxMoment.times(rx.strengths[row]));
+            byTxAxis = byTxAxis.plus(distortion.byTxMoment.times(tx.strengths[column]));
+        }
         return value;
     }
 
@@ -99,7 +111,7 @@ final class ChannelEntryModel {
     }
 
     private Vector3 byCentre(boolean receives) {
-        return receives ? byRxCentre : byRxCentre.times(-1);
+        return receives ? byRxCentre : byTxCentre;
     }
 
     private Vector3 byRotationAbout(Vector3 pivot, CoilInSiteFrame end, int subcoil, boolean receives) {

@@ -11,7 +11,7 @@ import org.ejml.interfaces.linsol.LinearSolverDense;
  * The normal equations J'WJ x = J'We of a weighted least-squares problem, accumulated one Jacobian row at a time and
  * solved by Cholesky factorisation. Only the upper triangle of the matrix is filled.
  */
-final class DenseNormalEquations {
+final class DenseNormalEquations implements JacobianRows {
     final double[][] matrix;
     final double[] rightHandSide;
 
@@ -24,10 +24,8 @@ final class DenseNormalEquations {
         rightHandSide = new double[size];
     }
 
-    /**
-     * Adds a derivative to the current Jacobian row. A negative column stands for a fixed parameter, and is ignored.
-     */
-    void addDerivative(int column, double derivative) {
+    @Override
+    public void addDerivative(int column, double derivative) {
         if (column >= 0) {
             if (entries == columns.length) {
                 columns = Arrays.copyOf(columns, 2 * entries);
@@ -38,8 +36,8 @@ final class DenseNormalEquations {
         }
     }
 
-    /** Adds the current row to the equations and starts a new one. No column may appear twice in a row. */
-    void endRow(double residual, double weight) {
+    @Override
+    public void endRow(double residual, double weight) {
         for (int i = 0; i < entries; i++) {
             double weighted = weight * derivatives[i];
             rightHandSide[columns[i]] += weighted * residual;

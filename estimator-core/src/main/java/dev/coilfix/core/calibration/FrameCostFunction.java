@@ -5,9 +5,9 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,10 +45,7 @@ final class FrameCostFunction {
      *     each, in the map's order
      */
     double linearise(
-            Map<Integer, Pose> poses,
-            DenseNormalEquations equations,
-            FreeParameterIndex unknowns,
-            int firstNodeColumn) {
+            Map<Integer, Pose> poses, JacobianRows equations, FreeParameterIndex unknowns, int firstNodeColumn) {
         CoilAndColumnLookup lookup = new CoilAndColumnLookup(poses, firstNodeColumn);
         double cost = 0;
         for (CalibrationReading reading : readings) {
@@ -71,7 +68,7 @@ final class FrameCostFunction {
     private double addReading(
             CalibrationReading reading,
             CoilAndColumnLookup lookup,
-            DenseNormalEquations equations,
+            JacobianRows equations,
             FreeParameterIndex unknowns) {
         CoilInSiteFrame tx = lookup.coil(reading.tx), rx = lookup.coil(reading.rx);
         Matrix3 error = reading.signal.minus(
@@ -104,8 +101,7 @@ final class FrameCostFunction {
         return READING_CAUCHY_SCALE * Math.log1p(chiSquare / READING_CAUCHY_SCALE);
     }
 
-    private double addReference(
-            CalibrationFrame.AgentFrameState state, Pose pose, int column, DenseNormalEquations equations) {
+    private double addReference(CalibrationFrame.AgentFrameState state, Pose pose, int column, JacobianRows equations) {
         if (referenceErrors == null || state.reference == null) {
             return 0;
         }
@@ -121,7 +117,7 @@ final class FrameCostFunction {
     }
 
     private static double addReferenceRows(
-            Vector3 error, double sigma, int repeats, int column, DenseNormalEquations equations) {
+            Vector3 error, double sigma, int repeats, int column, JacobianRows equations) {
         double weight = 1 / (sigma * sigma * repeats), chiSquare = weight * error.dot(error);
         for (int i = 0; i < 3; i++) {
             equations.addDerivative(column + i, 1);
@@ -133,18 +129,17 @@ final class FrameCostFunction {
     /** Looks up each node's coil at the given poses, and the first column of each agent's pose. */
     private final class CoilAndColumnLookup {
         final int firstNodeColumn;
-        private final Map<Integer, Pose> poses;
         private final List<Integer> agents;
-        private final Map<Integer, CoilInSiteFrame> coils = new HashMap<>();
+        private final IntFunction<CoilInSiteFrame> coils;
 
         CoilAndColumnLookup(Map<Integer, Pose> poses, int firstNodeColumn) {
-            this.poses = poses;
+            coils = CoilInSiteFrame.allAt(parameters, poses);
             this.firstNodeColumn = firstNodeColumn;
             agents = List.copyOf(poses.keySet());
         }
 
         CoilInSiteFrame coil(int node) {
-            return coils.computeIfAbsent(node, key -> new CoilInSiteFrame(parameters, node, poses.get(node)));
+            return coils.apply(node);
         }
 
         int columnOf(int agent) {

@@ -3,8 +3,11 @@ package dev.coilfix.core.calibration;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.environment.EnvironmentModel;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 import java.util.HashSet;
@@ -15,6 +18,7 @@ import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The immutable parameters of all nodes that are being calibrated. A node is identified by its index, and the anchors
@@ -23,8 +27,14 @@ import java.util.stream.Stream;
  * @param site the original network
  * @param transmitters the ids of the nodes that transmit in some frame
  * @param receivers the ids of the nodes that receive in some frame
+ * @param environment the conductors that have been learned so far, or null for free space
  */
-record NetworkParameters(Network site, List<NodeParameters> nodes, Set<String> transmitters, Set<String> receivers) {
+record NetworkParameters(
+        Network site,
+        List<NodeParameters> nodes,
+        Set<String> transmitters,
+        Set<String> receivers,
+        @Nullable EnvironmentModel environment) {
     static NetworkParameters of(Network site, List<String> ids, List<Observation> observations) {
         Set<String> transmitters = new HashSet<>(), receivers = new HashSet<>();
         observations.forEach(observation -> observation.links().forEach(link -> {
@@ -32,7 +42,7 @@ record NetworkParameters(Network site, List<NodeParameters> nodes, Set<String> t
             receivers.add(link.rx());
         }));
         return new NetworkParameters(
-                site, ids.stream().map(id -> NodeParameters.of(site, id)).toList(), transmitters, receivers);
+                site, ids.stream().map(id -> NodeParameters.of(site, id)).toList(), transmitters, receivers, null);
     }
 
     boolean transmits(int index) {
@@ -84,7 +94,21 @@ record NetworkParameters(Network site, List<NodeParameters> nodes, Set<String> t
     }
 
     NetworkParameters with(IntFunction<NodeParameters> node) {
-        return new NetworkParameters(site, indices().mapToObj(node).toList(), transmitters, receivers);
+        return new NetworkParameters(site, indices().mapToObj(node).toList(), transmitters, receivers, environment);
+    }
+
+    /** Returns these parameters in another environment. */
+    NetworkParameters in(Environment other) {
+        return new NetworkParameters(
+                site,
+                nodes,
+                transmitters,
+                receivers,
+                other.isFreeSpace() ? null : new EnvironmentModel(other, anchorPositions()));
+    }
+
+    List<Vector3> anchorPositions() {
+        return anchors().mapToObj(anchor -> node(anchor).mount.position()).toList();
     }
 
     NetworkParameters with(int index, NodeParameters node) {
@@ -100,7 +124,8 @@ record NetworkParameters(Network site, List<NodeParameters> nodes, Set<String> t
         Network.Builder network = Network.builder(site.frequencyHz(), errors.noiseSigma(), site.defaultCoil())
                 .model(site.model())
                 .modelError(errors.modelError())
-                .calibrationError(calibrationError);
+                .calibrationError(calibrationError)
+                .environment(environment == null ? Environment.NONE : environment.environment);
         site.bounds().ifPresent(network::bounds);
         Map<String, Pose> anchors = new LinkedHashMap<>(site.anchors());
         Map<String, Coil> coils = new LinkedHashMap<>();

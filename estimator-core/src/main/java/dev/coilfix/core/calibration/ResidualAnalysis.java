@@ -36,7 +36,14 @@ final class ResidualAnalysis {
     /** The squared distance or angle between a pose and its reference, and the variance expected from the readings. */
     private record ReferenceResidual(CalibrationFrame frame, String agent, double squared, double variance) {}
 
-    ResidualAnalysis(NetworkParameters parameters, List<CalibrationFrame> frames, MeasurementErrorModel readingErrors) {
+    /** Sets each frame's {@link CalibrationFrame#rejectionReason}, and returns the errors of the other frames. */
+    static ResidualAnalysis markOutliers(
+            NetworkParameters parameters, List<CalibrationFrame> frames, MeasurementErrorModel readingErrors) {
+        return new ResidualAnalysis(parameters, frames, readingErrors);
+    }
+
+    private ResidualAnalysis(
+            NetworkParameters parameters, List<CalibrationFrame> frames, MeasurementErrorModel readingErrors) {
         frames.forEach(frame -> frame.rejectionReason = rejectionReason(parameters, frame));
         List<ReferenceResidual> positionResiduals = new ArrayList<>(), orientationResiduals = new ArrayList<>();
         frames.stream()

@@ -1,7 +1,6 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Matrix3;
-import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.network.Subcoil;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
@@ -100,15 +100,20 @@ final class SubcoilPhaseEstimator {
         double maxWeight = SummaryStatistics.quantile(
                 CalibrationDataset.readings(frames).mapToDouble(reading -> reading.weight * reading.energy()), 0.8);
         for (CalibrationFrame frame : frames) {
-            Map<Integer, Pose> poses = frame.poses();
+            IntFunction<CoilInSiteFrame> coils = CoilInSiteFrame.allAt(parameters, frame.poses());
             for (CalibrationReading reading : frame.locatedReadings()) {
-                Matrix3 model = ChannelEntryModel.matrix(parameters, reading, poses);
+                CoilInSiteFrame tx = coils.apply(reading.tx), rx = coils.apply(reading.rx);
+                Matrix3 model = ChannelEntryModel.matrix(tx, rx), quadrature = rx.quadratureFrom(tx);
                 if (reading.aboveNoise && model.isFinite()) {
                     // Scale the prediction to the reading, because the gain between two agents may not have been fitted
                     // yet.
                     double weight = Math.min(maxWeight, reading.weight * reading.energy())
                             / Math.sqrt(reading.energy() * model.squaredNorm());
-                    phases.add(reading, (entry, index) -> entry.times(weight * model.get(index / 3, index % 3)));
+                    phases.add(
+                            reading,
+                            (entry, index) -> entry.times(new Phasor(
+                                            model.get(index / 3, index % 3), -quadrature.get(index / 3, index % 3)))
+                                    .times(weight));
                 }
             }
         }
