@@ -5,11 +5,12 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
+import java.util.List;
 import java.util.function.DoubleUnaryOperator;
 
 /**
- * Simulated sites that are harder than the {@link PaperRoom}, with the same coils. They are meant for links no longer
- * than {@link #RANGE_M}.
+ * Simulated sites that are harder than the {@link PaperRoom}, with the same coils. The corridor and the floor are meant
+ * for links no longer than {@link #RANGE_M}.
  */
 public final class Layouts {
     public static final double RANGE_M = 1.2;
@@ -56,6 +57,17 @@ public final class Layouts {
             }
         }
         return floor.build();
+    }
+
+    /**
+     * Returns the steel of an office around the {@link PaperRoom}: a reinforced floor at z = -0.3, a cabinet 0.35 m
+     * outside the wall at x = 1.5, and a door frame 0.4 m outside the wall at y = 0.
+     */
+    public static List<WireMesh> officeSteel() {
+        return List.of(
+                WireMesh.panel(new Vector3(-1.05, -1.05, -0.3), Vector3.X.times(3.6), Vector3.Y.times(3.6), 0.2, 0.012),
+                WireMesh.box(new Box(new Vector3(1.85, 0.3, -0.25), new Vector3(2.35, 1.2, 1.55)), 0.25, 0.02),
+                WireMesh.panel(new Vector3(0.2, -0.4, -0.25), Vector3.X.times(0.9), Vector3.Z.times(2), 2, 0.04));
     }
 
     private static Network.Builder withPaperCoils(CoilModel model, Vector3 size) {

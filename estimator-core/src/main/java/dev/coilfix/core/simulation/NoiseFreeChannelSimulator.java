@@ -8,7 +8,11 @@ import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
+import dev.coilfix.core.simulation.NodeExcitation.Coupling;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
 
 /** Computes the exact channel matrix between two nodes of a network, including the effect of any metal. */
 final class NoiseFreeChannelSimulator {
@@ -16,24 +20,61 @@ final class NoiseFreeChannelSimulator {
 
     private final Network network;
     private final List<MetalBall> metal;
+    private final MeshCircuit conductors;
+    private final Map<String, NodeExcitation> latestExcitations = new HashMap<>();
 
-    NoiseFreeChannelSimulator(Network network, List<MetalBall> metal) {
+    NoiseFreeChannelSimulator(Network network, List<MetalBall> metal, MeshCircuit conductors) {
         this.network = network;
         this.metal = metal;
+        this.conductors = conductors;
     }
 
     Link read(String tx, Pose txPose, String rx, Pose rxPose) {
         Coil txCoil = network.coil(tx), rxCoil = network.coil(rx);
         double strength = txCoil.strength(network.frequencyHz()) * rxCoil.strength(network.frequencyHz());
         List<Subcoil> from = txCoil.subcoils(), to = rxCoil.subcoils();
-        Matrix3 size = Matrix3.of((row, column) -> strength * coupling(from.get(column), txPose, to.get(row), rxPose));
+        Coupling eddy = viaConductors(tx, txPose, rx, rxPose);
+        Matrix3 gain = Matrix3.of((row, column) -> from.get(column).gain() * to.get(row).gain());
+        Matrix3 inPhase = Matrix3.of((row, column) -> strength
+                * (coupling(from.get(column), txPose, to.get(row), rxPose)
+                        + gain.get(row, column) * eddy.re().get(row, column)));
+        Matrix3 quadrature =
+                Matrix3.of((row, column) -> strength * gain.get(row, column) * eddy.im().get(row, column));
         Matrix3 phase = Matrix3.of(
                 (row, column) -> to.get(row).rxPhaseRad() + from.get(column).txPhaseRad());
+        // The channel is j exp(j phase) times the complex coupling.
         return Link.of(
                 tx,
                 rx,
-                Matrix3.of((row, column) -> -size.get(row, column) * Math.sin(phase.get(row, column))),
-                Matrix3.of((row, column) -> size.get(row, column) * Math.cos(phase.get(row, column))));
+                Matrix3.of((row, column) -> -inPhase.get(row, column) * Math.sin(phase.get(row, column))
+                        - quadrature.get(row, column) * Math.cos(phase.get(row, column))),
+                Matrix3.of((row, column) -> inPhase.get(row, column) * Math.cos(phase.get(row, column))
+                        - quadrature.get(row, column) * Math.sin(phase.get(row, column))));
+    }
+
+    private Coupling viaConductors(String tx, Pose txPose, String rx, Pose rxPose) {
+        if (conductors.isEmpty()) {
+            return Coupling.NONE;
+        }
+        NodeExcitation from = excitation(tx, txPose), to = excitation(rx, rxPose);
+        // By reciprocity either end's currents will do, and an anchor's are computed only once.
+        return network.anchors().containsKey(rx) ? to.couplingTo(from).reversed() : from.couplingTo(to);
+    }
+
+    private NodeExcitation excitation(String id, Pose pose) {
+        NodeExcitation latest = latestExcitations.get(id);
+        if (latest == null || !latest.pose().equals(pose)) {
+            Function<SubcoilCoupling.Loop, SampledLoop> sampled =
+                    network.model() == CoilModel.LOOP ? SampledLoop::ofDisc : SampledLoop::ofDipole;
+            latest = new NodeExcitation(
+                    conductors,
+                    pose,
+                    network.coil(id).subcoils().stream()
+                            .map(subcoil -> loops(subcoil, pose).stream().map(sampled).toList())
+                            .toList());
+            latestExcitations.put(id, latest);
+        }
+        return latest;
     }
 
     private double coupling(Subcoil tx, Pose txPose, Subcoil rx, Pose rxPose) {

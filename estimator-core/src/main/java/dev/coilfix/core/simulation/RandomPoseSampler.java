@@ -17,11 +17,13 @@ final class RandomPoseSampler {
 
     private final Network network;
     private final List<MetalBall> metal;
+    private final MeshCircuit conductors;
     private final Random random;
 
-    RandomPoseSampler(Network network, List<MetalBall> metal, Random random) {
+    RandomPoseSampler(Network network, List<MetalBall> metal, MeshCircuit conductors, Random random) {
         this.network = network;
         this.metal = metal;
+        this.conductors = conductors;
         this.random = random;
     }
 
@@ -65,6 +67,7 @@ final class RandomPoseSampler {
     private boolean isClear(String id, Pose pose, Map<String, Pose> taken) {
         double clearance = network.coil(id).diameterM();
         return metal.stream().allMatch(ball -> ball.centre().distanceTo(pose.position()) >= ball.radiusM() + clearance)
+                && conductors.clearanceOf(pose.position()) >= clearance
                 && taken.entrySet().stream().allMatch(other -> {
                     double diameter = Math.max(
                             network.coil(id).diameterM(),

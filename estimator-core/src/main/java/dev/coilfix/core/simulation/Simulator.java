@@ -24,7 +24,9 @@ import java.util.stream.Stream;
 
 /**
  * Simulates the readings that a network would give under its coil model. The coupling of loops is computed by Neumann's
- * integral. The same seed gives the same readings. Not safe for use by several threads.
+ * integral. The network's environment and output correction are ignored, because they are an estimate of the truth and
+ * not the truth; use {@link #withConductors}. The same seed gives the same readings. Not safe for use by several
+ * threads.
  */
 public final class Simulator {
     private final Network network;
@@ -33,22 +35,22 @@ public final class Simulator {
     private final NoiseFreeChannelSimulator channel;
     private final RandomPoseSampler poseSampler;
 
-    private record Impairments(double rangeM, List<MetalBall> metal, int badPairs, double badShare) {}
+    private record Impairments(double rangeM, List<MetalBall> metal, int badPairs, double badShare, MeshCircuit conductors) {}
 
     public Simulator(Network network, long seed) {
         // Random's algorithms are fixed by its specification, but its first draws from nearby seeds are alike.
         this(
                 network,
                 new Random(new SplittableRandom(seed).nextLong()),
-                new Impairments(Double.POSITIVE_INFINITY, List.of(), 0, 0));
+                new Impairments(Double.POSITIVE_INFINITY, List.of(), 0, 0, MeshCircuit.EMPTY));
     }
 
     private Simulator(Network network, Random random, Impairments impairments) {
         this.network = network;
         this.random = random;
         this.impairments = impairments;
-        channel = new NoiseFreeChannelSimulator(network, impairments.metal);
-        poseSampler = new RandomPoseSampler(network, impairments.metal, random);
+        channel = new NoiseFreeChannelSimulator(network, impairments.metal, impairments.conductors);
+        poseSampler = new RandomPoseSampler(network, impairments.metal, impairments.conductors, random);
     }
 
     /**
@@ -58,7 +60,7 @@ public final class Simulator {
         return new Simulator(
                 network,
                 random,
-                new Impairments(metres, impairments.metal, impairments.badPairs, impairments.badShare));
+                new Impairments(metres, impairments.metal, impairments.badPairs, impairments.badShare, impairments.conductors));
     }
 
     /** Returns a simulator with a well-conducting ball in the room, which distorts the links near it most. */
@@ -68,7 +70,23 @@ public final class Simulator {
         return new Simulator(
                 network,
                 random,
-                new Impairments(impairments.rangeM, metal, impairments.badPairs, impairments.badShare));
+                new Impairments(impairments.rangeM, metal, impairments.badPairs, impairments.badShare, impairments.conductors));
+    }
+
+    /**
+     * Returns a simulator with these conductors in place of any earlier ones. Their eddy currents distort every link.
+     * The meshes are coupled to each other magnetically, but are not joined where they touch, and do not interact with
+     * metal balls. Solving a few hundred cells takes about a second, and the other {@code with} methods keep the result.
+     *
+     * @throws IllegalArgumentException if the meshes have more than 2,000 cells in all
+     */
+    public Simulator withConductors(List<WireMesh> meshes) {
+        MeshCircuit conductors = new MeshCircuit(meshes, network.frequencyHz());
+        return new Simulator(
+                network,
+                random,
+                new Impairments(
+                        impairments.rangeM, impairments.metal, impairments.badPairs, impairments.badShare, conductors));
     }
 
     /**
@@ -76,7 +94,7 @@ public final class Simulator {
      * fraction of the pair's signal, and is the same in both directions.
      */
     public Simulator withBadPairs(int pairs, double share) {
-        return new Simulator(network, random, new Impairments(impairments.rangeM, impairments.metal, pairs, share));
+        return new Simulator(network, random, new Impairments(impairments.rangeM, impairments.metal, pairs, share, impairments.conductors));
     }
 
     /**
@@ -94,13 +112,10 @@ public final class Simulator {
                     .mapToDouble(other -> other.getValue().position().distanceTo(home.position()))
                     .min()
                     .orElse(Double.POSITIVE_INFINITY);
-            paths.put(
-                    id,
-                    new RandomSinusoidalPath(
-                            home,
-                            poseSampler.region(),
-                            (nearest - 2 * network.coil(id).diameterM()) / 2,
-                            random));
+            double diameter = network.coil(id).diameterM();
+            double reach = Math.min(
+                    (nearest - 2 * diameter) / 2, impairments.conductors.clearanceOf(home.position()) - diameter);
+            paths.put(id, new RandomSinusoidalPath(home, poseSampler.region(), reach, random));
         });
         return seconds -> {
             Map<String, Pose> poses = new LinkedHashMap<>();
@@ -127,7 +142,8 @@ public final class Simulator {
 
     /**
      * Draws poses uniformly from the bounds, or from around the anchors if there are none, keeping all nodes three coil
-     * diameters apart. The network's listed agents come first; further ones are named g0, g1 and so on.
+     * diameters apart and one from any metal. The network's listed agents come first; further ones are named g0, g1 and
+     * so on.
      *
      * @throws IllegalArgumentException if there is no room for that many
      */
