@@ -89,7 +89,8 @@ final class MeshCircuit {
     /** Returns the distance from a point to the surface of the nearest wire, which is infinite if there is none. */
     double clearanceOf(Vector3 point) {
         return branches.stream()
-                .mapToDouble(branch -> branch.wire().distanceTo(point) - branch.wire().radius())
+                .mapToDouble(branch ->
+                        branch.wire().distanceTo(point) - branch.wire().radius())
                 .min()
                 .orElse(Double.POSITIVE_INFINITY);
     }

@@ -34,12 +34,13 @@ final class NoiseFreeChannelSimulator {
         double strength = txCoil.strength(network.frequencyHz()) * rxCoil.strength(network.frequencyHz());
         List<Subcoil> from = txCoil.subcoils(), to = rxCoil.subcoils();
         Coupling eddy = viaConductors(tx, txPose, rx, rxPose);
-        Matrix3 gain = Matrix3.of((row, column) -> from.get(column).gain() * to.get(row).gain());
+        Matrix3 gain = Matrix3.of(
+                (row, column) -> from.get(column).gain() * to.get(row).gain());
         Matrix3 inPhase = Matrix3.of((row, column) -> strength
                 * (coupling(from.get(column), txPose, to.get(row), rxPose)
                         + gain.get(row, column) * eddy.re().get(row, column)));
-        Matrix3 quadrature =
-                Matrix3.of((row, column) -> strength * gain.get(row, column) * eddy.im().get(row, column));
+        Matrix3 quadrature = Matrix3.of(
+                (row, column) -> strength * gain.get(row, column) * eddy.im().get(row, column));
         Matrix3 phase = Matrix3.of(
                 (row, column) -> to.get(row).rxPhaseRad() + from.get(column).txPhaseRad());
         // The channel is j exp(j phase) times the complex coupling.
@@ -70,7 +71,8 @@ final class NoiseFreeChannelSimulator {
                     conductors,
                     pose,
                     network.coil(id).subcoils().stream()
-                            .map(subcoil -> loops(subcoil, pose).stream().map(sampled).toList())
+                            .map(subcoil ->
+                                    loops(subcoil, pose).stream().map(sampled).toList())
                             .toList());
             latestExcitations.put(id, latest);
         }

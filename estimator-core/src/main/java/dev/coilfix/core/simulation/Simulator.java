@@ -35,7 +35,8 @@ public final class Simulator {
     private final NoiseFreeChannelSimulator channel;
     private final RandomPoseSampler poseSampler;
 
-    private record Impairments(double rangeM, List<MetalBall> metal, int badPairs, double badShare, MeshCircuit conductors) {}
+    private record Impairments(
+            double rangeM, List<MetalBall> metal, int badPairs, double badShare, MeshCircuit conductors) {}
 
     public Simulator(Network network, long seed) {
         // Random's algorithms are fixed by its specification, but its first draws from nearby seeds are alike.
@@ -60,7 +61,8 @@ public final class Simulator {
         return new Simulator(
                 network,
                 random,
-                new Impairments(metres, impairments.metal, impairments.badPairs, impairments.badShare, impairments.conductors));
+                new Impairments(
+                        metres, impairments.metal, impairments.badPairs, impairments.badShare, impairments.conductors));
     }
 
     /** Returns a simulator with a well-conducting ball in the room, which distorts the links near it most. */
@@ -70,13 +72,14 @@ public final class Simulator {
         return new Simulator(
                 network,
                 random,
-                new Impairments(impairments.rangeM, metal, impairments.badPairs, impairments.badShare, impairments.conductors));
+                new Impairments(
+                        impairments.rangeM, metal, impairments.badPairs, impairments.badShare, impairments.conductors));
     }
 
     /**
      * Returns a simulator with these conductors in place of any earlier ones. Their eddy currents distort every link.
      * The meshes are coupled to each other magnetically, but are not joined where they touch, and do not interact with
-     * metal balls. Solving a few hundred cells takes about a second, and the other {@code with} methods keep the result.
+     * metal balls. Solving a few hundred cells takes about a second. The other {@code with} methods keep the result.
      *
      * @throws IllegalArgumentException if the meshes have more than 2,000 cells in all
      */
@@ -94,7 +97,10 @@ public final class Simulator {
      * fraction of the pair's signal, and is the same in both directions.
      */
     public Simulator withBadPairs(int pairs, double share) {
-        return new Simulator(network, random, new Impairments(impairments.rangeM, impairments.metal, pairs, share, impairments.conductors));
+        return new Simulator(
+                network,
+                random,
+                new Impairments(impairments.rangeM, impairments.metal, pairs, share, impairments.conductors));
     }
 
     /**

@@ -53,7 +53,8 @@ public final class WireMesh {
                     "a panel's edges must be at right angles, but are " + edgeU + " and " + edgeV);
         }
         requireFewEnough((double) alongU * alongV);
-        Lattice lattice = (i, j) -> corner.plus(edgeU.times((double) i / alongU)).plus(edgeV.times((double) j / alongV));
+        Lattice lattice =
+                (i, j) -> corner.plus(edgeU.times((double) i / alongU)).plus(edgeV.times((double) j / alongV));
         return new WireMesh(grid(alongU, alongV, lattice), wireDiameterM, STEEL_OHM_METRES);
     }
 

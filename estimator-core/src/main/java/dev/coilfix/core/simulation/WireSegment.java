@@ -37,7 +37,8 @@ final class WireSegment {
 
     /** Returns the distance from a point to the wire's centre line. */
     double distanceTo(Vector3 point) {
-        return point.distanceTo(at(Math.max(0, Math.min(length, point.minus(start).dot(direction)))));
+        return point.distanceTo(
+                at(Math.max(0, Math.min(length, point.minus(start).dot(direction)))));
     }
 
     private Vector3 at(double along) {
