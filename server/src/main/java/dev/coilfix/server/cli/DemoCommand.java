@@ -19,8 +19,8 @@ final class DemoCommand extends AbstractServerCommand {
             names = "--scene",
             paramLabel = "S",
             defaultValue = "room",
-            description =
-                    "room, corridor (agents out of the anchors' range), metal, motion (tracking, a tool tip and zones) or floor (300 agents).")
+            description = "room, corridor (agents out of the anchors' range), metal, motion (tracking, a tool tip and"
+                    + " zones), floor (300 agents) or building (an uncalibrated office with steel around it).")
     private String sceneName = "";
 
     @Override
@@ -36,7 +36,11 @@ final class DemoCommand extends AbstractServerCommand {
                 + "\". Ctrl-C stops it.");
         out().println("Watch the poses:");
         out().println("  curl -N " + address + "/api/v1/sites/" + DemoFrameSource.SITE + "/poses/stream");
-        if (miscalibrated) {
+        boolean building = sceneName.equalsIgnoreCase("building");
+        if (building) {
+            out().println("A reinforced floor, a steel cabinet and a door frame distort its links.");
+        }
+        if (miscalibrated || building) {
             out().println("Its anchors are misplaced and its coils imperfect. Calibrate it:");
             out().println("  curl -X POST '" + address + "/api/v1/sites/" + DemoFrameSource.SITE
                     + "/calibrations?seconds=20&distance=a0,a2,1.5'");

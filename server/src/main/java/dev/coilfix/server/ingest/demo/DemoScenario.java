@@ -42,9 +42,10 @@ public record DemoScenario(
     private static final Vector3 TIP = new Vector3(0, 0, -0.15);
 
     public static DemoScenario named(String name, boolean miscalibrated) {
-        String scene = ParameterParser.choice("--scene", name, List.of("room", "corridor", "metal", "motion", "floor"));
-        if (miscalibrated && !scene.equals("room")) {
-            throw new InputException("--miscalibrated goes only with the scene room");
+        String scene = ParameterParser.choice(
+                "--scene", name, List.of("room", "corridor", "metal", "motion", "floor", "building"));
+        if (miscalibrated && !scene.equals("room") && !scene.equals("building")) {
+            throw new InputException("--miscalibrated goes only with the scenes room and building");
         }
         return switch (scene) {
             case "corridor" -> corridor();
@@ -52,6 +53,7 @@ public record DemoScenario(
                 room("Room with metal", ROOM, new Simulator(ROOM, 0).withMetal(new Vector3(1.35, 1.35, 0.4), 0.12));
             case "motion" -> motion();
             case "floor" -> floor();
+            case "building" -> building();
             default ->
                 room(
                         "Demo room",
@@ -136,6 +138,18 @@ public record DemoScenario(
         Simulator simulator = new Simulator(floor, 0).withRange(Layouts.RANGE_M);
         return new DemoScenario(
                 Site.of("Floor", floor), Map.of(), simulator, simulator.randomPaths(FLOOR_AGENTS), 200, 0);
+    }
+
+    /** The miscalibrated room stands in an office, and its site knows nothing of the steel. */
+    private static DemoScenario building() {
+        return new DemoScenario(
+                Site.of("Office", MiscalibratedDemoRoom.asDescribed(ROOM)),
+                Map.of(),
+                new Simulator(MiscalibratedDemoRoom.asBuilt(ROOM, RoomSweep.AGENTS), 0)
+                        .withConductors(Layouts.officeSteel()),
+                seconds -> agents(RoomSweep.AGENTS, i -> RoomSweep.pose(i, seconds)),
+                50,
+                0);
     }
 
     private static Map<String, Pose> agents(int count, IntFunction<Pose> pose) {
