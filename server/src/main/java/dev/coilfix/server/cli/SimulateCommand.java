@@ -4,6 +4,7 @@ import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.Layouts;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.hardware.framing.Decimals;
 import dev.coilfix.server.format.InputException;
@@ -66,6 +67,12 @@ final class SimulateCommand extends AbstractSubcommand {
     private List<String> balls = new ArrayList<>();
 
     @Option(
+            names = "--building",
+            description = "Put a reinforced floor, a steel cabinet and a door frame around the 1.5 m cube that starts"
+                    + " at the origin.")
+    private boolean building;
+
+    @Option(
             names = "--rate",
             paramLabel = "HZ",
             description = "Move the agents along smooth paths, with timestamped frames at this rate.")
@@ -114,6 +121,9 @@ final class SimulateCommand extends AbstractSubcommand {
                                 + "\"");
             }
             simulator = simulator.withMetal(new Vector3(numbers[0], numbers[1], numbers[2]), numbers[3]);
+        }
+        if (building) {
+            simulator = simulator.withConductors(Layouts.officeSteel());
         }
         return range == null ? simulator : simulator.withRange(ParameterParser.between("--range", range, 1e-3, 1e6));
     }

@@ -69,6 +69,23 @@ class SimulateCommandTest {
                 .doesNotContain(sign);
     }
 
+    private double medianError(String flags) throws IOException {
+        CommandRun frames = simulate("--agents 5 --frames 10 " + flags);
+        List<JsonNode> truth = frames.lines();
+        double[] errors = CommandRun.of("locate", "--site", SITE, saved(frames.out())).lines().stream()
+                .mapToDouble(
+                        pose -> Samples.error(pose, truth.get(pose.get("frame").asInt())))
+                .sorted()
+                .toArray();
+        return errors[errors.length / 2];
+    }
+
+    @Test
+    void aBuildingMovesMostPosesOfASiteThatDoesNotKnowIt() throws IOException {
+        assertThat(medianError("--seed 2")).isLessThan(0.002);
+        assertThat(medianError("--seed 2 --building")).isBetween(0.005, 0.04);
+    }
+
     @Test
     void pivotPrintsTheTip() throws IOException {
         JsonNode found = CommandRun.of(
