@@ -6,7 +6,6 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
-import dev.coilfix.core.network.PoseError;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.pose.ToolTipOffset;
@@ -27,8 +26,6 @@ import org.jspecify.annotations.Nullable;
  * The immutable configuration of one installation: its coils, anchors, listed agents and zones, and how its frames are
  * treated.
  *
- * @param modelError how far readings deviate from the model, as a fraction of the signal
- * @param calibrationError the calibration's own error, which is added to every pose's error bars
  * @param lostAfter how long an agent may go without readings before it is lost, or null to derive that from its frame
  *     rate
  * @param frameWindow how long a reading is reused in later frames
@@ -38,8 +35,7 @@ public record Site(
         @Nullable String name,
         double frequencyHz,
         double noiseSigma,
-        double modelError,
-        PoseError calibrationError,
+        CalibratedModel calibrated,
         CoilModel model,
         @Nullable Box bounds,
         Coil coil,
@@ -97,7 +93,7 @@ public record Site(
         }
     }
 
-    /** Refuses too many nodes, ids that clash, and anchors at the same position. */
+    /** Refuses too many nodes, ids that clash, anchors at the same position, and an impossible environment. */
     public Site {
         checkCount(anchors.size(), "anchors");
         checkCount(agents.size(), "agents");
@@ -106,6 +102,7 @@ public record Site(
         zones = List.copyOf(zones);
         checkIds(anchors, agents);
         checkSeparation(anchors);
+        CalibratedModelChecks.check(calibrated, anchors);
     }
 
     private static void checkIds(List<Anchor> anchors, List<Agent> agents) {
@@ -136,6 +133,10 @@ public record Site(
                 }
             }
         }
+    }
+
+    public double modelError() {
+        return calibrated.modelError();
     }
 
     /** Returns the tips of the agents that have one. */
@@ -182,12 +183,12 @@ public record Site(
     }
 
     private Site withNodes(List<Anchor> anchors, List<Agent> agents) {
-        return with(noiseSigma, modelError, calibrationError, anchors, agents);
+        return with(noiseSigma, calibrated, anchors, agents);
     }
 
     /**
-     * Returns this site with the anchors, coils and error figures of a calibrated network. Agents that only the network
-     * has are added to the list.
+     * Returns this site with the anchors, coils, noise and {@link CalibratedModel} of a calibrated network. Agents that
+     * only the network has are added to the list.
      */
     public Site calibratedAs(Network network) {
         Map<String, Node> before = nodes().collect(Collectors.toMap(Node::id, node -> node));
@@ -197,8 +198,7 @@ public record Site(
         Function<String, @Nullable Coil> ownCoil = id -> network.coil(id).equals(coil) ? null : network.coil(id);
         return with(
                 network.noiseSigma(),
-                network.modelError(),
-                network.calibrationError(),
+                CalibratedModel.of(network),
                 network.anchors().entrySet().stream()
                         .map(anchor -> new Anchor(
                                 anchor.getKey(),
@@ -211,18 +211,12 @@ public record Site(
                         .toList());
     }
 
-    private Site with(
-            double noiseSigma,
-            double modelError,
-            PoseError calibrationError,
-            List<Anchor> anchors,
-            List<Agent> agents) {
+    private Site with(double noiseSigma, CalibratedModel calibrated, List<Anchor> anchors, List<Agent> agents) {
         return new Site(
                 name,
                 frequencyHz,
                 noiseSigma,
-                modelError,
-                calibrationError,
+                calibrated,
                 model,
                 bounds,
                 coil,
@@ -240,8 +234,7 @@ public record Site(
                 name,
                 frequencyHz,
                 noiseSigma,
-                modelError,
-                calibrationError,
+                calibrated,
                 model,
                 bounds,
                 coil,
@@ -256,10 +249,8 @@ public record Site(
 
     /** Returns the site as the estimators see it. */
     public Network network() {
-        Network.Builder network = Network.builder(frequencyHz, noiseSigma, coil)
-                .model(model)
-                .modelError(modelError)
-                .calibrationError(calibrationError);
+        Network.Builder network = Network.builder(frequencyHz, noiseSigma, coil).model(model);
+        calibrated.addTo(network);
         if (bounds != null) {
             network.bounds(bounds);
         }
@@ -280,8 +271,7 @@ public record Site(
                 name,
                 network.frequencyHz(),
                 network.noiseSigma(),
-                network.modelError(),
-                network.calibrationError(),
+                CalibratedModel.of(network),
                 network.model(),
                 network.bounds().orElse(null),
                 network.defaultCoil(),

@@ -7,7 +7,7 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
-import dev.coilfix.core.network.PoseError;
+import dev.coilfix.core.network.Environment;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
@@ -38,6 +38,8 @@ public final class SiteReader {
                         "noiseSigma",
                         "modelError",
                         "calibrationError",
+                        "environment",
+                        "outputCorrection",
                         "model",
                         "bounds",
                         "coil",
@@ -53,10 +55,7 @@ public final class SiteReader {
                 name(site),
                 site.required("frequencyHz").numberBetween(1e-3, 1e12),
                 site.required("noiseSigma").numberBetween(1e-30, 1e30),
-                site.optional("modelError")
-                        .map(share -> share.numberBetween(0, 1))
-                        .orElse(0.0),
-                site.optional("calibrationError").map(SiteReader::poseError).orElse(PoseError.NONE),
+                calibratedModel(site),
                 site.optional("model")
                         .map(model -> model.choice(List.of(CoilModel.values())))
                         .orElse(CoilModel.LOOP),
@@ -78,6 +77,18 @@ public final class SiteReader {
     /** Reads a site as the database holds it. */
     public static Site readStored(String document) {
         return read(document.getBytes(UTF_8));
+    }
+
+    private static CalibratedModel calibratedModel(DocumentValue site) {
+        return new CalibratedModel(
+                site.optional("modelError")
+                        .map(share -> share.numberBetween(0, 1))
+                        .orElse(0.0),
+                PoseErrorJson.read(site, "calibrationError"),
+                site.optional("environment").map(EnvironmentJson::read).orElse(Environment.NONE),
+                site.optional("outputCorrection")
+                        .map(OutputCorrectionJson::read)
+                        .orElse(null));
     }
 
     private static <N> List<N> nodes(
@@ -137,13 +148,6 @@ public final class SiteReader {
 
     private static @Nullable Coil ownCoil(DocumentValue node) {
         return node.optional("coil").map(CoilJson::read).orElse(null);
-    }
-
-    private static PoseError poseError(DocumentValue error) {
-        error.allowOnly("positionM", "orientationRad");
-        return new PoseError(
-                error.required("positionM").numberBetween(0, 1e3),
-                error.required("orientationRad").numberBetween(0, 1e3));
     }
 
     static Box bounds(DocumentValue bounds) {

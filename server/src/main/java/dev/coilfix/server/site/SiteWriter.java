@@ -1,6 +1,7 @@
 package dev.coilfix.server.site;
 
-import dev.coilfix.core.network.PoseError;
+import dev.coilfix.core.geometry.Box;
+import dev.coilfix.core.network.Environment;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
@@ -19,16 +20,10 @@ public final class SiteWriter {
         if (site.modelError() > 0) {
             json.put("modelError", site.modelError());
         }
-        if (!site.calibrationError().equals(PoseError.NONE)) {
-            json.putObject("calibrationError")
-                    .put("positionM", site.calibrationError().positionM())
-                    .put("orientationRad", site.calibrationError().orientationRad());
-        }
+        CalibratedModel calibrated = site.calibrated();
+        PoseErrorJson.write(json, "calibrationError", calibrated.calibrationError());
         json.put("model", ApiSpelling.of(site.model()));
-        Optional.ofNullable(site.bounds())
-                .ifPresent(bounds -> json.putObject("bounds")
-                        .set("min", GeometryJson.write(bounds.min()))
-                        .set("max", GeometryJson.write(bounds.max())));
+        Optional.ofNullable(site.bounds()).ifPresent(bounds -> json.set("bounds", write(bounds)));
         json.set("coil", CoilJson.write(site.coil()));
         json.putArray("anchors")
                 .addAll(site.anchors().stream().map(SiteWriter::write).toList());
@@ -42,6 +37,12 @@ public final class SiteWriter {
             json.put("tracking", true);
         }
         site.zones().forEach(zone -> json.withArrayProperty("zones").add(ZoneJson.write(zone)));
+        // These come last, because a learned model has thousands of numbers that would bury the fields people edit.
+        if (!calibrated.environment().equals(Environment.NONE)) {
+            json.set("environment", EnvironmentJson.write(calibrated.environment()));
+        }
+        Optional.ofNullable(calibrated.outputCorrection())
+                .ifPresent(correction -> json.set("outputCorrection", OutputCorrectionJson.write(correction)));
         return json;
     }
 
@@ -61,6 +62,10 @@ public final class SiteWriter {
         }
         Optional.ofNullable(node.coil()).ifPresent(coil -> json.set("coil", CoilJson.write(coil)));
         return json;
+    }
+
+    static ObjectNode write(Box box) {
+        return Json.object().set("min", GeometryJson.write(box.min())).set("max", GeometryJson.write(box.max()));
     }
 
     /** Writes a whole number without a fraction, as a user would type it: 5 turns, not 5.0. */

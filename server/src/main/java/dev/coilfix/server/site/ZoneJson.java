@@ -4,7 +4,6 @@ import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.zone.Prism;
 import dev.coilfix.core.zone.Zone;
 import dev.coilfix.server.format.DocumentValue;
-import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.Json;
 import java.util.LinkedHashMap;
@@ -80,7 +79,7 @@ final class ZoneJson {
         Box box = named.box();
         Prism shape = named.zone().shape();
         if (box != null) {
-            json.putObject("box").set("min", GeometryJson.write(box.min())).set("max", GeometryJson.write(box.max()));
+            json.set("box", SiteWriter.write(box));
         } else {
             ObjectNode prism = json.putObject("prism");
             shape.outline()

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.EnvironmentSamples;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestServer;
@@ -48,6 +49,25 @@ class SiteApiTest {
         api.send("DELETE", site, "", "If-Match", first).assertProblem(412, second);
         api.put(site, Samples.site(), "If-None-Match", "*").assertProblem(412, "exists");
         assertThat(api.get(site).header("ETag")).isEqualTo(second);
+    }
+
+    @Test
+    void aLearnedModelIsStoredAndOutlastsEditsOfTheNodes() {
+        JsonNode learned = EnvironmentSamples.learnedSite();
+        String site = api.newSite(learned);
+        JsonNode environment = api.get(site).json().get("environment");
+        assertThat(environment.get("modes")).isEqualTo(learned.at("/environment/modes"));
+
+        assertThat(api.put(site + "/agents/g0", "{}").status()).isEqualTo(201);
+        assertThat(api.send("DELETE", site + "/anchors/a0", "").status()).isEqualTo(204);
+        assertThat(api.put(site + "/anchors", "id,x,y,z\nb0,0,0,1\n").status()).isEqualTo(200);
+        api.put(site + "/anchors/b1", "{\"position\": {\"x\": 0, \"y\": 0, \"z\": -1}}")
+                .assertProblem(400, "environment.planes[0]", "b1", "behind");
+
+        JsonNode edited = api.get(site).json();
+        assertThat(edited.get("anchors").findValuesAsString("id")).containsExactly("b0");
+        assertThat(edited.get("environment")).isEqualTo(environment);
+        assertThat(edited.get("outputCorrection")).isEqualTo(learned.get("outputCorrection"));
     }
 
     @Test

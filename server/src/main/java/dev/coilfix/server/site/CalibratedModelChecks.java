@@ -1,0 +1,63 @@
+package dev.coilfix.server.site;
+
+import dev.coilfix.core.network.ConductingPlane;
+import dev.coilfix.core.network.Environment;
+import dev.coilfix.server.format.InputException;
+import java.util.List;
+import java.util.Locale;
+
+/**
+ * Checks a site's environment and output correction. The checks run for every {@link Site}, and not only when a
+ * document is read, so that neither a new anchor nor a calibration can store a site that could not be read back.
+ */
+final class CalibratedModelChecks {
+    /** These limits bound the work per link and per pose. */
+    private static final int MAX_PLANES = 12, MAX_SOURCES = 2000, MAX_MODES = 64, MAX_TERMS = 100;
+
+    /** No material gives an image that is stronger than its source. The margin above 1 leaves room for a noisy fit. */
+    private static final double MAX_PLANE_FACTOR = 1.5;
+
+    /** Rounding can put a point of a tilted plane slightly to either side of it. */
+    private static final double ON_PLANE_M = 1e-6;
+
+    private CalibratedModelChecks() {}
+
+    static void check(CalibratedModel model, List<Site.Anchor> anchors) {
+        Environment environment = model.environment();
+        checkCount("environment.planes", environment.planes(), MAX_PLANES);
+        checkCount("environment.sources", environment.sources(), MAX_SOURCES);
+        checkCount("environment.modes", environment.modes(), MAX_MODES);
+        if (model.outputCorrection() != null) {
+            checkCount("outputCorrection.terms", model.outputCorrection().terms(), MAX_TERMS);
+        }
+        for (int i = 0; i < environment.planes().size(); i++) {
+            ConductingPlane plane = environment.planes().get(i);
+            String path = "environment.planes[" + i + "]";
+            checkFactor(path + ".factor", plane.factor(), "use 0.8 for reinforced concrete, and 1 for sheet metal");
+            checkFactor(path + ".quadratureFactor", plane.quadratureFactor(), "leave it out if it is not known");
+            anchors.forEach(anchor -> checkInFront(path, plane, anchor));
+        }
+    }
+
+    private static void checkCount(String path, List<?> items, int limit) {
+        if (items.size() > limit) {
+            throw InputException.overLimit(path + " must be a list of at most " + limit + ", but has " + items.size());
+        }
+    }
+
+    private static void checkFactor(String path, double factor, String fix) {
+        if (Math.abs(factor) > MAX_PLANE_FACTOR) {
+            throw new InputException("%s must be between %s and %s, but is %s: %s"
+                    .formatted(path, -MAX_PLANE_FACTOR, MAX_PLANE_FACTOR, factor, fix));
+        }
+    }
+
+    private static void checkInFront(String path, ConductingPlane plane, Site.Anchor anchor) {
+        double height = plane.heightOf(anchor.pose().position());
+        if (height < ON_PLANE_M) {
+            String where = height > -ON_PLANE_M ? "on" : String.format(Locale.ROOT, "%.3g m behind", -height);
+            throw new InputException(path + " has anchor \"" + anchor.id() + "\" " + where + " it: the normal must"
+                    + " point from the plane into the room, so reverse it, or move the plane or the anchor");
+        }
+    }
+}
