@@ -863,6 +863,12 @@ components:
                 type: array
                 description: "Indexed by z, then y, then x. Null where the agent would run into an anchor."
                 items: {type: array, items: {type: array, items: {type: number, nullable: true}}}
+              distortionM:
+                type: array
+                description: >-
+                  Only for a site with an `environment`. How far a pose at each point would be off if the environment
+                  were ignored. It is indexed like `boundM`, and is null where there is no such pose.
+                items: {type: array, items: {type: array, items: {type: number, nullable: true}}}
     Problem:
       description: Why the request was refused. Nothing has changed.
       content:
@@ -1011,6 +1017,94 @@ components:
           items:
             type: object
             properties: {from: {type: string, format: date-time}, frames: {type: integer}, rejections: {type: integer}}
+    PoseError:
+      type: object
+      description: RMS errors.
+      required: [positionM, orientationRad]
+      properties: {positionM: {type: number}, orientationRad: {type: number}}
+    Vector:
+      type: object
+      description: Components along the site's axes.
+      required: [x, "y", z]
+      properties: {x: {type: number}, "y": {type: number}, z: {type: number}}
+    Environment:
+      type: object
+      description: The conductors around the room. A calibration learns them, and planes can also be declared by hand.
+      properties:
+        planes: {type: array, maxItems: 12, items: {$ref: "#/components/schemas/ConductingPlane"}}
+        sources:
+          type: array
+          maxItems: 2000
+          description: Points outside `surveyed` from which the modes' fields are built. They are not where steel is.
+          items: {$ref: "#/components/schemas/Position"}
+        modes: {type: array, maxItems: 64, items: {$ref: "#/components/schemas/CurrentMode"}}
+        surveyed:
+          description: The volume in which the model was learned. It is required if there are modes.
+          allOf: [{$ref: "#/components/schemas/Box"}]
+        uncorrectedError:
+          description: The error within `surveyed` without the model. It sets how quickly error bars widen outside.
+          allOf: [{$ref: "#/components/schemas/PoseError"}]
+    ConductingPlane:
+      type: object
+      description: A large flat conductor, such as a reinforced floor. Every anchor must be in front of it.
+      required: [point, normal]
+      properties:
+        point: {$ref: "#/components/schemas/Position"}
+        normal:
+          description: The direction from the plane into the room. It is stored at unit length.
+          allOf: [{$ref: "#/components/schemas/Vector"}]
+        factor:
+          type: number
+          minimum: -1.5
+          maximum: 1.5
+          default: 0.8
+          description: The strength of a coil's mirror image, which is 1 for sheet metal and 0.8 for reinforcing bars.
+        quadratureFactor:
+          type: number
+          minimum: -1.5
+          maximum: 1.5
+          default: 0
+          description: The imaginary part of that strength.
+    CurrentMode:
+      type: object
+      description: One pattern of currents that coils induce in the building.
+      required: [factor, strengths]
+      properties:
+        factor: {type: number, description: "Negative for eddy currents, and positive for magnetic material."}
+        quadratureFactor: {type: number, default: 0, description: The imaginary part of the factor.}
+        strengths: {type: array, items: {type: number}, description: One for each of the environment's `sources`.}
+    OutputCorrection:
+      type: object
+      description: >-
+        A smooth shift and rotation of every pose. It is a polynomial in the position, which is measured from the middle
+        of the region in units of half its diagonal.
+      required: [region, terms]
+      properties:
+        region:
+          description: The volume that the references covered. The correction fades out beyond it.
+          allOf: [{$ref: "#/components/schemas/Box"}]
+        terms:
+          type: array
+          maxItems: 100
+          items:
+            type: object
+            required: [powers]
+            properties:
+              powers:
+                type: object
+                properties:
+                  x: {type: integer, minimum: 0, maximum: 6, default: 0}
+                  "y": {type: integer, minimum: 0, maximum: 6, default: 0}
+                  z: {type: integer, minimum: 0, maximum: 6, default: 0}
+              shift:
+                description: Metres. Zero if left out.
+                allOf: [{$ref: "#/components/schemas/Vector"}]
+              turn:
+                description: A rotation vector, in radians. Zero if left out.
+                allOf: [{$ref: "#/components/schemas/Vector"}]
+        uncorrectedError:
+          description: The error that the correction removes. It is added to the error bars where the correction fades.
+          allOf: [{$ref: "#/components/schemas/PoseError"}]
     Site:
       type: object
       required: [frequencyHz, noiseSigma, coil]
@@ -1021,10 +1115,10 @@ components:
         noiseSigma: {type: number, description: The standard deviation of one complex entry of a channel matrix.}
         modelError: {type: number, default: 0, description: "How far readings stray from the model, as a share of the signal."}
         calibrationError:
-          type: object
           description: What the calibration adds to every pose's error bars.
-          required: [positionM, orientationRad]
-          properties: {positionM: {type: number}, orientationRad: {type: number}}
+          allOf: [{$ref: "#/components/schemas/PoseError"}]
+        environment: {$ref: "#/components/schemas/Environment"}
+        outputCorrection: {$ref: "#/components/schemas/OutputCorrection"}
         model: {type: string, enum: [loop, dipole], default: loop}
         bounds:
           description: "Used to choose between mirror images. Poses are not clamped to it."
@@ -1127,6 +1221,25 @@ components:
             frames: {type: integer}
             before: {$ref: "#/components/schemas/Score"}
             after: {$ref: "#/components/schemas/Score"}
+            withoutEnvironment:
+              description: The score without the environment. It is present only if one was kept.
+              allOf: [{$ref: "#/components/schemas/Score"}]
+            withoutOutputCorrection:
+              description: The score without the output correction. It is present only if one was kept.
+              allOf: [{$ref: "#/components/schemas/Score"}]
+        findings:
+          type: array
+          items: {type: string}
+          description: Sentences on what was found in the building, and on the output correction. Older reports lack it.
+        siteFrame:
+          type: object
+          description: >-
+            The RMS uncertainty of how the site's coordinate frame is tied to the room. The poses' error bars leave it
+            out. Older reports lack it.
+          properties:
+            positionM: {type: number}
+            orientationRad: {type: number}
+            scale: {type: number, description: A fraction of any distance.}
         noiseSigma: {type: number}
         modelError: {type: number}
         anchors:

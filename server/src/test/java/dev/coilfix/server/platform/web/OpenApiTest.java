@@ -3,6 +3,7 @@ package dev.coilfix.server.platform.web;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.EnvironmentSamples;
 import dev.coilfix.server.TestServer;
 import java.util.Locale;
 import java.util.Set;
@@ -37,6 +38,28 @@ class OpenApiTest {
                 .containsAll(api.get(site).json().propertyNames());
         assertThat(api.put(site + "/anchors/new", schemas.at("/Anchor/example")).status())
                 .isEqualTo(201);
+    }
+
+    @Test
+    void itsSchemasNameEveryFieldOfALearnedSite() {
+        JsonNode site = api.post("/api/v1/check-site", EnvironmentSamples.site(1, 1, 1, 1))
+                .json();
+        assertThat(site.propertyNames()).contains("environment", "outputCorrection");
+        assertDescribes(document.at("/components/schemas/Site"), site);
+    }
+
+    private void assertDescribes(JsonNode schema, JsonNode value) {
+        if (schema.has("$ref")) {
+            assertDescribes(document.at(schema.get("$ref").asString().substring(1)), value);
+        } else if (schema.has("allOf")) {
+            assertDescribes(schema.at("/allOf/0"), value);
+        } else if (value.isArray()) {
+            value.forEach(item -> assertDescribes(schema.path("items"), item));
+        } else if (value.isObject()) {
+            assertThat(schema.path("properties").propertyNames()).containsAll(value.propertyNames());
+            value.forEachEntry(
+                    (name, field) -> assertDescribes(schema.get("properties").get(name), field));
+        }
     }
 
     @Test
