@@ -1,4 +1,5 @@
 const READ_TIMEOUT_MS = 8000;
+const NOT_MODIFIED = 304;
 
 /** An error response from the server, with its HTTP status and the detail of its problem document. */
 export class ApiError extends Error {
@@ -27,7 +28,7 @@ export const sitePath = (id) => `/sites/${encodeURIComponent(id)}`;
  * @param {string} path
  * @param {unknown} [body] a file is sent as it is, and anything else as JSON
  * @param {Record<string, string>} [headers]
- * @returns {Promise<{json: any, etag: string}>}
+ * @returns {Promise<{json: any, etag: string}>} without json if the answer has none, as when it is "not modified"
  */
 export async function send(method, path, body, headers) {
   const response = await fetch(apiUrl(path), {
@@ -38,11 +39,15 @@ export async function send(method, path, body, headers) {
     // Only GET requests time out, because a calibration capture responds only when it has finished.
     signal: method === "GET" ? AbortSignal.timeout(READ_TIMEOUT_MS) : undefined,
   });
+  const etag = response.headers.get("ETag") ?? "";
+  if (response.status === NOT_MODIFIED) {
+    return { json: undefined, etag };
+  }
   const json = response.headers.get("Content-Type")?.includes("json") ? await response.json() : undefined;
   if (!response.ok) {
     throw new ApiError(response.status, json?.detail ?? `the server answered ${response.status}`);
   }
-  return { json, etag: response.headers.get("ETag") ?? "" };
+  return { json, etag };
 }
 
 /** @param {string} path */

@@ -49,8 +49,9 @@ export class SiteSession extends EventTarget {
   }
 
   async refresh() {
-    const { json, etag } = await send("GET", this.path);
-    if (etag !== this.etag) {
+    // A site with a learned environment has over 100 KB, so it is downloaded only if it has changed.
+    const { json, etag } = await send("GET", this.path, undefined, { "If-None-Match": this.etag });
+    if (json && etag !== this.etag) {
       this.site = json;
       this.etag = etag;
       this.#dispatchChange();
