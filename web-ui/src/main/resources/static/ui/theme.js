@@ -8,6 +8,7 @@ const NAMES = /** @type {const} */ ([
   "warn",
   "bad",
   "zone",
+  "conductor",
   "x",
   "y",
   "z",

@@ -17,6 +17,13 @@
  */
 
 /**
+ * @typedef {{positionM: number, orientationRad: number}} PoseError
+ * @typedef {{point: Point, normal: Point, factor?: number}} ConductingPlane
+ * @typedef {{planes?: ConductingPlane[], modes?: object[], surveyed?: Box, uncorrectedError?: PoseError}} Environment
+ * @typedef {{terms: object[], uncorrectedError?: PoseError}} OutputCorrection
+ */
+
+/**
  * @typedef {object} Site
  * @property {string} [name]
  * @property {number} frequencyHz
@@ -28,6 +35,8 @@
  * @property {Zone[]} [zones]
  * @property {boolean} [tracking]
  * @property {number} [lostAfterMs]
+ * @property {Environment} [environment]
+ * @property {OutputCorrection} [outputCorrection]
  */
 
 /**
@@ -53,7 +62,8 @@
  * @typedef {{nodes: [string, string], status: "ok" | "suspect" | "bad", rejectedShare: number, residual: number, lastSeen: string}} Link
  * @typedef {{links: Link[], places: {position: Point, rejectedShare: number}[]}} LinkHealth
  * @typedef {{id: string, status: "ok" | "moved" | "suspect" | "unknown", residual?: number, reason?: string}} AnchorHealth
- * @typedef {{x: number[], y: number[], boundM: (number | null)[][][], medianM?: number, worstM?: number}} Coverage
+ * @typedef {(number | null)[][][]} Grid indexed by z, then y, then x
+ * @typedef {{x: number[], y: number[], boundM: Grid, distortionM?: Grid, medianM?: number, worstM?: number}} Coverage
  * @typedef {{stage: Stage, frames: number, solveS: number, latencyS: number, worstLatencyS: number}} StageActivity
  * @typedef {{frames: number, skipped: number, waiting: number, stages: StageActivity[]}} Activity
  */
@@ -80,8 +90,19 @@
  */
 
 /**
+ * @typedef {object} HeldOut
+ * @property {number} frames
+ * @property {Score} before
+ * @property {Score} after
+ * @property {Score} [withoutEnvironment]
+ * @property {Score} [withoutOutputCorrection]
+ */
+
+/**
  * @typedef {object} Report
- * @property {{frames: number, before: Score, after: Score}} heldOut
+ * @property {HeldOut} heldOut
+ * @property {string[]} [findings]
+ * @property {PoseError & {scale: number}} [siteFrame]
  * @property {AnchorMove[]} anchors
  * @property {Record<string, string>[]} coils
  * @property {{frame: number, reason: string}[]} rejectedFrames

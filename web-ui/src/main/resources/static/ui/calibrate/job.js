@@ -6,6 +6,7 @@ import { fileButton } from "../file-button.js";
 import { statusStyle, errorNotice } from "../format.js";
 import { roomOf } from "../geometry.js";
 import { coalesced, repeatEvery } from "../repeat.js";
+import { environmentLegend } from "../room/environment-legend.js";
 import { RoomScene } from "../room/room-scene.js";
 import { TopView } from "../room/top-view.js";
 import { linkTo } from "../route.js";
@@ -213,7 +214,7 @@ export function showJob(root, session, id, signal) {
         <section class="card room" aria-label="Map">
           <header><h2>${job?.report ? "Anchor moves" : "Coverage of the capture"}</h2></header>
           ${map.element}
-          <footer>${drawMap()}</footer>
+          <footer>${drawMap()} ${environmentLegend(job?.calibratedSite ?? session.site)}</footer>
         </section>`,
       root,
     );

@@ -5,6 +5,7 @@ import { get } from "../api.js";
 import { distance, roundDown } from "../geometry.js";
 import { currentLinks } from "../health/links.js";
 import { animate, repeatEvery } from "../repeat.js";
+import { environmentLegend } from "../room/environment-legend.js";
 import { STAGES } from "../session/pose-store.js";
 import { AgentDetailPanel, stageLegend } from "./detail.js";
 import { LiveRoomView } from "./room.js";
@@ -135,7 +136,8 @@ export function showLive(root, session, signal) {
       >
       ${viewOptions.compare ? STAGES.filter((stage) => stage !== "tracked" || session.site.tracking).map(stageLegend) : ""}
       <span class="grow"></span><span>■ anchor</span> <span class="key good">sound link</span
-      ><span class="key suspect warn">suspect</span><span class="key bold bad">bad</span>`;
+      ><span class="key suspect warn">suspect</span
+      ><span class="key bold bad">bad</span> ${environmentLegend(session.site)}`;
 
   function draw() {
     viewOptions.magnification ||= initialMagnification();

@@ -86,12 +86,12 @@ export class OrbitView {
   }
 
   /**
-   * Places the camera just far enough away to show every corner of the room.
+   * Places the camera just far enough away to show every corner of the scene's extent.
    *
    * @param {RoomScene} scene
    */
-  #fitCamera({ room: { min, max }, room, sizeM }) {
-    const middle = new Vector3().copy(centreOf(room));
+  #fitCamera({ extent: { min, max }, extent, sizeM }) {
+    const middle = new Vector3().copy(centreOf(extent));
     const side = UP.clone().cross(INITIAL_DIRECTION).normalize();
     const upward = INITIAL_DIRECTION.clone().cross(side);
     const slope = 0.88 * Math.tan((FIELD_OF_VIEW_DEGREES * Math.PI) / 360);
@@ -117,13 +117,13 @@ export class OrbitView {
     }
     this.#roomScene = scene;
     this.#camera.aspect = width / height;
-    const framing = JSON.stringify([scene.room, this.#camera.aspect.toFixed(1)]);
+    const framing = JSON.stringify([scene.extent, this.#camera.aspect.toFixed(1)]);
     if (framing !== this.#framed) {
       this.#framed = framing;
       this.#fitCamera(scene);
     }
     this.#camera.updateProjectionMatrix();
-    this.#thin.show(scene.strokes.filter((stroke) => !stroke.bold));
+    this.#thin.show([...scene.planeGrids, ...scene.strokes.filter((stroke) => !stroke.bold)]);
     this.#bold.show(scene.strokes.filter((stroke) => stroke.bold));
     this.#ellipsoids.show(scene.ellipsoids);
     this.#renderer.render(this.#scene, this.#camera);

@@ -1,6 +1,8 @@
-/** @import { Box, Point, Prism, Quaternion, Site } from "../types.js" */
+/** @import { Box, Environment, Point, Prism, Quaternion, Site } from "../types.js" */
 /** @import { Palette } from "../theme.js" */
-import { AXES, addScaled, axesOf, distance, prismOf, prismOfBox, roundDown } from "../geometry.js";
+import { AXES, addScaled, axesOf, boxAround, distance, prismOf, prismOfBox, roundDown } from "../geometry.js";
+import { sideOf } from "../planes.js";
+import { planePatch } from "./plane-patch.js";
 
 /**
  * @typedef {Exclude<keyof Palette, "font">} Tone
@@ -21,6 +23,9 @@ import { AXES, addScaled, axesOf, distance, prismOf, prismOfBox, roundDown } fro
 const MAX_GRID_LINES = 8;
 const DASHES = 25;
 
+/** A plane is brought into view only within this fraction of the room's diagonal, so that the room stays large. */
+const MAX_FRAMED_GAP = 0.25;
+
 /**
  * The lines, ellipsoids, markers and zones to draw, in the site's coordinates. The orbit view and the top view both
  * render it.
@@ -34,10 +39,18 @@ export class RoomScene {
   markers = [];
   /** @type {Prism[]} */
   zones = [];
+  /**
+   * The grids of conducting planes. The top view leaves them out, because a floor's would cover the whole map.
+   *
+   * @type {Stroke[]}
+   */
+  planeGrids = [];
 
-  /** @param {Box} room the volume that the view must show */
+  /** @param {Box} room the volume in which agents are expected */
   constructor(room) {
     this.room = room;
+    /** The volume that the view must show, which is the room and the conducting planes near it. */
+    this.extent = room;
     this.sizeM = Math.max(0.01, distance(room.min, room.max));
     this.gridM = roundDown(this.sizeM / MAX_GRID_LINES);
   }
@@ -57,11 +70,12 @@ export class RoomScene {
    * @param {Point} from
    * @param {Point} to
    * @param {Tone} tone
+   * @param {number} [strength]
    */
-  dashes(from, to, tone) {
+  dashes(from, to, tone, strength = 1) {
     const whole = addScaled(to, from, -1);
     for (let i = 0; i < DASHES; i += 2) {
-      this.line(addScaled(from, whole, i / DASHES), addScaled(from, whole, (i + 1) / DASHES), tone);
+      this.line(addScaled(from, whole, i / DASHES), addScaled(from, whole, (i + 1) / DASHES), tone, strength);
     }
   }
 
@@ -76,15 +90,35 @@ export class RoomScene {
 
   /**
    * @param {Prism} prism
-   * @param {Tone} tone
-   * @param {number} strength
+   * @param {(from: Point, to: Point) => void} draw
    */
-  #edges({ outline, minZ, maxZ }, tone, strength) {
+  #edges({ outline, minZ, maxZ }, draw) {
     outline.forEach((corner, i) => {
       const next = outline[(i + 1) % outline.length];
-      [minZ, maxZ].forEach((z) => this.line({ ...corner, z }, { ...next, z }, tone, strength));
-      this.line({ ...corner, z: minZ }, { ...corner, z: maxZ }, tone, strength);
+      [minZ, maxZ].forEach((z) => draw({ ...corner, z }, { ...next, z }));
+      draw({ ...corner, z: minZ }, { ...corner, z: maxZ });
     });
+  }
+
+  /** @param {Environment} environment */
+  #environment({ planes = [], surveyed }) {
+    const reach = boxAround([this.room.min, this.room.max], MAX_FRAMED_GAP * this.sizeM);
+    const isNear = (/** @type {Point} */ point) =>
+      AXES.every((axis) => point[axis] >= reach.min[axis] && point[axis] <= reach.max[axis]);
+    for (const plane of planes) {
+      const { corners, grid } = planePatch(plane, this.room, this.gridM / 2);
+      corners.forEach((corner, i) => this.line(corner, corners[(i + 1) % corners.length], "conductor", 0.8));
+      grid.forEach(([from, to]) => this.planeGrids.push({ from, to, tone: "conductor", strength: 0.2, bold: false }));
+      // From above, a floor's outline would look like four walls without its label. Opposite sides use different
+      // corners, so that a ceiling's label does not hide a floor's.
+      const { name, sign } = sideOf(plane);
+      const label = name.split(" ")[0].toLowerCase();
+      this.markers.push({ at: corners[sign > 0 ? 2 : 1], sign: "", tone: "conductor", label });
+      this.extent = boxAround([this.extent.min, this.extent.max, ...corners.filter(isNear)], 0);
+    }
+    if (surveyed) {
+      this.#edges(prismOfBox(surveyed), (from, to) => this.dashes(from, to, "conductor", 0.7));
+    }
   }
 
   #grid() {
@@ -102,21 +136,22 @@ export class RoomScene {
   }
 
   /**
-   * Adds what does not move: the floor, the bounds, the zones and the anchors.
+   * Adds what does not move: the floor, the bounds, the environment, the zones and the anchors.
    *
    * @param {Site} site
    */
-  withSite({ bounds, zones = [], anchors = [] }) {
+  withSite({ bounds, environment = {}, zones = [], anchors = [] }) {
     this.#grid();
     if (bounds) {
-      this.#edges(prismOfBox(bounds), "muted", 0.5);
+      this.#edges(prismOfBox(bounds), (from, to) => this.line(from, to, "muted", 0.5));
     }
+    this.#environment(environment);
     for (const zone of zones) {
       const prism = prismOf(zone);
       const mean = (/** @type {"x" | "y"} */ axis) =>
         prism.outline.reduce((sum, corner) => sum + corner[axis], 0) / prism.outline.length;
       this.zones.push(prism);
-      this.#edges(prism, "zone", 0.8);
+      this.#edges(prism, (from, to) => this.line(from, to, "zone", 0.8));
       this.markers.push({
         at: { x: mean("x"), y: mean("y"), z: prism.maxZ },
         sign: "",

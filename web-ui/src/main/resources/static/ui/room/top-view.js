@@ -55,8 +55,8 @@ export class TopView {
    */
   draw(scene, tiles = []) {
     const { context, width, height } = this.markerCanvas;
-    const { min, max } = scene.room;
-    [this.#roomScene, this.#tiles, this.#middle] = [scene, tiles, centreOf(scene.room)];
+    const { min, max } = scene.extent;
+    [this.#roomScene, this.#tiles, this.#middle] = [scene, tiles, centreOf(scene.extent)];
     const fit = (/** @type {number} */ pixels, /** @type {number} */ metres) =>
       Math.max(1, pixels - 2 * MARGIN_PX) / Math.max(metres, scene.sizeM / 20);
     this.#pixelsPerM = Math.min(fit(width, max.x - min.x), fit(height, max.y - min.y));
