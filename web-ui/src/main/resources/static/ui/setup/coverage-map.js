@@ -1,35 +1,46 @@
-/** @import { Coverage, Site } from "../types.js" */
+/** @import { Coverage, Grid, Site } from "../types.js" */
 /** @import { SiteDraft } from "./draft.js" */
 import { html } from "lit-html";
 import { live } from "lit-html/directives/live.js";
 import { failureMessage, post } from "../api.js";
 import { millimetres } from "../format.js";
-import { AXES, roomOf, roundDown } from "../geometry.js";
+import { AXES, roomOf } from "../geometry.js";
+import { environmentLegend } from "../room/environment-legend.js";
 import { RoomScene } from "../room/room-scene.js";
 import { TopView } from "../room/top-view.js";
+import { ColourRamp } from "./colour-ramp.js";
 
-/** The colour ramp darkens steadily from small errors to large, so that it is readable without colour vision. */
-const RAMP = [
+/** Both ramps darken steadily from small errors to large, so that they are readable without colour vision. */
+const BOUND_COLOURS = [
   [246, 236, 130],
   [130, 205, 120],
   [52, 160, 150],
   [56, 104, 160],
   [70, 40, 115],
 ];
+const DISTORTION_COLOURS = [
+  [253, 235, 200],
+  [250, 185, 115],
+  [235, 120, 80],
+  [185, 55, 85],
+  [105, 20, 80],
+];
 const CELLS_ACROSS = 64;
 const MAX_USEFUL_ERROR_M = 1000;
 
-/** The ramp spans this ratio of errors, with a factor of two from each of its colours to the next. */
-const SPAN = 2 ** (RAMP.length - 1);
-
-/** @param {number} place along the ramp, from 0 to its last index */
-function colourAt(place) {
-  const below = Math.min(RAMP.length - 2, Math.max(0, Math.floor(place)));
-  const share = Math.min(1, Math.max(0, place - below));
-  return `rgb(${RAMP[below].map((value, i) => Math.round(value + share * (RAMP[below + 1][i] - value)))})`;
+/** @param {Grid | undefined} grid */
+function medianAndWorst(grid = []) {
+  const sorted = grid
+    .flat(2)
+    .filter((value) => value !== null)
+    .sort((a, b) => a - b);
+  return { medianM: sorted.at(sorted.length >> 1), worstM: sorted.at(-1) };
 }
 
-/** A heat map of the position error bound for the site being edited, on which anchors can be dragged. */
+/**
+ * A heat map for the site being edited, on which anchors can be dragged. It shows the position error bound or, for a
+ * site with an environment, the distortion.
+ */
 export class CoverageMap {
   /** @type {Coverage | undefined} */
   #coverage;
@@ -38,24 +49,21 @@ export class CoverageMap {
   #heightM;
   /** @type {string | undefined} */
   #dragged;
-
-  /**
-   * The error at the ramp's light end. It changes only when the median nears either end, so that layouts can be
-   * compared by colour.
-   */
-  #rampMinM = 0;
+  #wantsDistortion = false;
+  #boundRamp = new ColourRamp(BOUND_COLOURS);
+  #distortionRamp = new ColourRamp(DISTORTION_COLOURS);
 
   /**
    * @param {Site} site
    * @param {() => SiteDraft} draft
-   * @param {() => void} onHeight
+   * @param {() => void} onChoice called when another height or map is chosen
    * @param {AbortSignal} signal
    */
-  constructor(site, draft, onHeight, signal) {
+  constructor(site, draft, onChoice, signal) {
     this.site = site;
     this.room = roomOf(site);
     this.draft = draft;
-    this.onHeight = onHeight;
+    this.onChoice = onChoice;
     this.top = new TopView("The expected error over the room, from above", signal);
     const { canvas } = this.top.markerCanvas;
     canvas.addEventListener("pointerdown", (event) => {
@@ -98,9 +106,8 @@ export class CoverageMap {
       [this.#coverage, this.#note] = [undefined, failureMessage(failure)];
     }
     const medianM = this.#coverage?.medianM;
-    if (medianM && !(medianM > 1.2 * this.#rampMinM && medianM < (SPAN / 1.2) * this.#rampMinM)) {
-      this.#rampMinM = roundDown(medianM / 2.2);
-    }
+    this.#boundRamp.fit(medianM);
+    this.#distortionRamp.fit(medianAndWorst(this.#coverage?.distortionM).medianM);
     if (medianM && medianM > MAX_USEFUL_ERROR_M) {
       [this.#coverage, this.#note] = [
         undefined,
@@ -109,15 +116,47 @@ export class CoverageMap {
     }
   }
 
+  get #showsDistortion() {
+    return this.#wantsDistortion && Boolean(this.#coverage?.distortionM);
+  }
+
+  #layer() {
+    return this.#showsDistortion
+      ? { title: "Error if the building were ignored", grid: this.#coverage?.distortionM, ramp: this.#distortionRamp }
+      : { title: "Error bound", grid: this.#coverage?.boundM, ramp: this.#boundRamp };
+  }
+
   #tiles() {
-    const { x: xs = [], y: ys = [], boundM = [] } = this.#coverage ?? {};
+    const { x: xs = [], y: ys = [] } = this.#coverage ?? {};
+    const { grid = [], ramp } = this.#layer();
     const [width, depth] = [xs, ys].map((values) => values[1] - values[0] || 0.01);
     return ys.flatMap((y, row) =>
       xs.flatMap((x, column) => {
-        const bound = boundM[0][row][column];
-        return bound === null ? [] : { x, y, width, depth, colour: colourAt(Math.log2(bound / this.#rampMinM)) };
+        const metres = grid[0][row][column];
+        return metres === null ? [] : { x, y, width, depth, colour: ramp.colourOf(metres) };
       }),
     );
+  }
+
+  #layerButtons() {
+    /** @param {boolean} distortion */
+    const choose = (distortion) => {
+      this.#wantsDistortion = distortion;
+      this.onChoice();
+    };
+    return html`<div class="segments" role="group" aria-label="Map">
+      <button aria-pressed=${!this.#showsDistortion} @click=${() => choose(false)}>Error bound</button>
+      <button aria-pressed=${this.#showsDistortion} @click=${() => choose(true)}>Distortion</button>
+    </div>`;
+  }
+
+  #legend() {
+    const { title, grid, ramp } = this.#layer();
+    const { medianM, worstM } = medianAndWorst(grid);
+    return html`<span class="grow" role="status"
+        >${title}: median ${millimetres(medianM)}, worst ${millimetres(worstM)}</span
+      >
+      ${ramp.legend()}`;
   }
 
   view() {
@@ -128,11 +167,12 @@ export class CoverageMap {
     /** @param {{target: HTMLInputElement}} event */
     const changeHeight = ({ target }) => {
       this.#heightM = Number(target.value);
-      this.onHeight();
+      this.onChoice();
     };
     return html`<section class="card room" aria-label="Coverage">
       <header>
         <h2 class="grow">Coverage</h2>
+        ${this.#coverage?.distortionM ? this.#layerButtons() : ""}
         <label
           >Height
           <input
@@ -146,19 +186,8 @@ export class CoverageMap {
         <span class="number">${this.heightM.toFixed(2)} m</span>
       </header>
       ${this.top.element}
-      <footer>
-        ${
-          this.#coverage
-            ? html`<span class="grow" role="status"
-                  >Error bound: median ${millimetres(this.#coverage.medianM)}, worst
-                  ${millimetres(this.#coverage.worstM)}</span
-                >
-                <span class="ramp" .style=${`--ramp: ${RAMP.map((_, i) => colourAt(i))}`}
-                  >${RAMP.map((_, i) => html`<span>${Number((1e3 * this.#rampMinM * 2 ** i).toPrecision(2))}</span>`)}</span
-                >mm`
-            : this.#note
-        }
-      </footer>
+      <footer ?hidden=${!this.site.environment}>${environmentLegend(this.site)}</footer>
+      <footer>${this.#coverage ? this.#legend() : this.#note}</footer>
     </section>`;
   }
 }
