@@ -26,6 +26,9 @@ export function formatNumber(value, unit) {
  */
 export const millimetres = (metres, unit = "mm") => formatNumber(metres === undefined ? undefined : 1e3 * metres, unit);
 
+/** @param {number} radians */
+export const degrees = (radians) => `${formatNumber((180 / Math.PI) * radians)}°`;
+
 /** @param {number | undefined} metres */
 export const coordinate = (metres) => metres?.toFixed(3) ?? NO_VALUE;
 

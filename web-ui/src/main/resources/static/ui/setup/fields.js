@@ -112,6 +112,27 @@ export const coilFields = (draft, path) =>
   ]);
 
 /**
+ * Renders the button that removes an item from the form.
+ *
+ * @param {string} label for screen readers
+ * @param {() => void} remove
+ */
+export function removeButton(label, remove) {
+  /** @param {{target: HTMLElement}} event */
+  function click({ target }) {
+    // Move the focus to the current tab. Otherwise it would pass to the next item's button, where a second Enter would
+    // remove that item too.
+    target
+      .closest("section")
+      ?.querySelector("nav")
+      ?.querySelectorAll("button")
+      .forEach((tab) => tab.ariaCurrent && tab.focus());
+    remove();
+  }
+  return html`<button class="quiet" aria-label=${label} @click=${click}>Remove</button>`;
+}
+
+/**
  * Renders a checkbox that adds or removes an optional part of the site.
  *
  * @param {SiteDraft} draft

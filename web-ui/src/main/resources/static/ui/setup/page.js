@@ -5,7 +5,7 @@ import { errorNotice } from "../format.js";
 import { coalesced } from "../repeat.js";
 import { CoverageMap } from "./coverage-map.js";
 import { SiteEditor } from "./editor.js";
-import { DEFAULT_SITE, SECTIONS } from "./sections.js";
+import { BUILDING_SECTION, DEFAULT_SITE, SECTIONS } from "./sections.js";
 
 const ID_PATTERN = "[A-Za-z0-9][A-Za-z0-9._:\\-]{0,63}";
 
@@ -17,6 +17,8 @@ const ID_PATTERN = "[A-Za-z0-9][A-Za-z0-9._:\\-]{0,63}";
  * @param {AbortSignal} signal
  */
 export function showSetup(root, session, signal) {
+  // The building is not a step in making a site, because a calibration finds it.
+  const sections = session ? [...SECTIONS, BUILDING_SECTION] : SECTIONS;
   let step = 0;
   const editor = new SiteEditor(session, changed);
   const map = new CoverageMap(session?.site ?? DEFAULT_SITE, () => editor.draft, changed, signal);
@@ -66,9 +68,9 @@ export function showSetup(root, session, signal) {
         <button ?disabled=${!editor.isEdited} @click=${() => editor.discard()}>Discard</button>
         <button class="primary" ?disabled=${!editor.isEdited || invalid} @click=${() => editor.save()}>Save</button>`;
     }
-    const last = step === SECTIONS.length - 1;
+    const last = step === sections.length - 1;
     return html`<button ?disabled=${step === 0} @click=${() => go(step - 1)}>Back</button>
-      <span class="hint grow">Step ${step + 1} of ${SECTIONS.length}</span>
+      <span class="hint grow">Step ${step + 1} of ${sections.length}</span>
       <button class="primary" ?disabled=${last && invalid} @click=${() => (last ? editor.save() : go(step + 1))}>
         ${last ? "Create site" : "Next"}
       </button>`;
@@ -76,7 +78,7 @@ export function showSetup(root, session, signal) {
 
   function draw() {
     const { draft, outcome } = editor;
-    const faulty = SECTIONS.find(({ fields }) => fields.includes(draft.error?.path.split(/\W/)[0] ?? ""));
+    const faulty = sections.find(({ fields }) => fields.includes(draft.error?.path.split(/\W/)[0] ?? ""));
     draft.beginRender();
     render(
       html`<section class="card form ${session ? "" : "new"}" aria-label="Site">
@@ -86,14 +88,14 @@ export function showSetup(root, session, signal) {
             <button @click=${() => editor.export()}>Export</button>
           </header>
           <nav class="steps" aria-label="Sections">
-            ${SECTIONS.map(
+            ${sections.map(
               (section, i) =>
                 html`<button aria-current=${i === step ? "step" : nothing} @click=${() => go(i)}>
                   ${section.title}${section === faulty ? html` <span class="bad" aria-label="has an error">▲</span>` : ""}
                 </button>`,
             )}
           </nav>
-          <div class="scroll">${!session && step === 0 ? welcome() : ""} ${SECTIONS[step].view(draft, map.room)}</div>
+          <div class="scroll">${!session && step === 0 ? welcome() : ""} ${sections[step].view(draft, map.room)}</div>
           <div class="foot">
             ${errorNotice(draft.takeErrorAt("") ?? (outcome.failed ? outcome.message : ""))}
             ${step > 2 && !draft.site.anchors?.length ? html`<p class="notice">Nothing can be located until the site has an anchor.</p>` : ""}

@@ -3,7 +3,8 @@
 import { html } from "lit-html";
 import { errorNotice } from "../format.js";
 import { distance, centreOf, pointOf, prismOfBox } from "../geometry.js";
-import { angleFields, coilFields, numberField, optional, pointFields, row, textField } from "./fields.js";
+import { buildingFields } from "./building.js";
+import { angleFields, coilFields, numberField, optional, pointFields, removeButton, row, textField } from "./fields.js";
 
 /**
  * The starting values for a new site, which are those of the README's room and are valid as they are.
@@ -70,21 +71,10 @@ function add(draft, list, prefix, rest) {
 const items = (draft, list, content) =>
   draft.site[list]?.map(({ id = "" }, i) => {
     const path = `${list}[${i}]`;
-    /** @param {{target: HTMLElement}} event */
-    function remove({ target }) {
-      // Move the focus to the current tab. Otherwise it would pass to the next item's button, where a second Enter
-      // would remove that item too.
-      target
-        .closest("section")
-        ?.querySelector("nav")
-        ?.querySelectorAll("button")
-        .forEach((tab) => tab.ariaCurrent && tab.focus());
-      draft.set(path, undefined);
-    }
     return html`<fieldset aria-label=${id}>
       <div class="fields">
         ${textField(draft, `${path}.id`, "Id")} ${textField(draft, `${path}.name`, "Name")}
-        <button class="quiet" aria-label="Remove ${id}" @click=${remove}>Remove</button>
+        ${removeButton(`Remove ${id}`, () => draft.set(path, undefined))}
       </div>
       ${content(path)} ${errorNotice(draft.takeErrorAt(path))}
     </fieldset>`;
@@ -203,3 +193,9 @@ export const SECTIONS = [
     },
   },
 ];
+
+export const BUILDING_SECTION = {
+  title: "Building",
+  fields: ["environment", "outputCorrection"],
+  view: buildingFields,
+};
