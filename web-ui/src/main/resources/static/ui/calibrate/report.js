@@ -1,6 +1,6 @@
 /** @import { Report, Score, Site } from "../types.js" */
 import { html } from "lit-html";
-import { formatNumber, millimetres } from "../format.js";
+import { degrees, formatNumber, millimetres } from "../format.js";
 import { addScaled, roomOf, roundDown } from "../geometry.js";
 import { RoomScene } from "../room/room-scene.js";
 
@@ -26,16 +26,46 @@ const scoreCard = (title, { errorM, estimatedErrorM, ok, poses, residual }) =>
   </div>`;
 
 /**
+ * Renders what was found in the building, and the held-out error without each part of the model that was kept.
+ *
+ * @param {Report} report
+ */
+function buildingView({ findings = [], heldOut: { withoutEnvironment, withoutOutputCorrection } }) {
+  const cards = [
+    withoutEnvironment && scoreCard("Without the environment", withoutEnvironment),
+    withoutOutputCorrection && scoreCard("Without the output correction", withoutOutputCorrection),
+  ].filter(Boolean);
+  return findings.length || cards.length
+    ? html`<h3>Building</h3>
+        ${findings.map((finding) => html`<p>${finding}</p>`)}
+        <dl class="figures minor" ?hidden=${!cards.length}>${cards}</dl>`
+    : "";
+}
+
+/** @param {Report} report */
+const siteFrameView = ({ siteFrame }) =>
+  siteFrame
+    ? html`<h3>Site frame</h3>
+        <p>
+          The site's coordinates are tied to the room to ${millimetres(siteFrame.positionM)} in position,
+          ${degrees(siteFrame.orientationRad)} in orientation and ${formatNumber(100 * siteFrame.scale, "%")} in scale.
+        </p>
+        <p class="hint">These RMS figures apply to all poses alike, and the poses' error bars leave them out.</p>`
+    : "";
+
+/**
  * Renders a finished calibration's report.
  *
  * @param {Report} report
  */
-export function reportView({ heldOut, faults, notes, anchors, coils, rejectedFrames }) {
+export function reportView(report) {
+  const { heldOut, faults, notes, anchors, coils, rejectedFrames } = report;
   return html`<dl class="figures">${scoreCard("Before", heldOut.before)} ${scoreCard("After", heldOut.after)}</dl>
     <p class="hint">
       ${heldOut.after.errorM === undefined ? "The RMS error as estimated from the misfit" : "The RMS distance from the references"},
       on ${heldOut.frames} frames that were kept out of the fit.
     </p>
+    ${buildingView(report)} ${siteFrameView(report)}
     <h3>Wiring</h3>
     ${faults.length ? faults.map((fault) => html`<p class="notice"><span aria-hidden="true">◆</span> ${fault}</p>`) : html`<p class="hint">No faults were found.</p>`}
     ${
@@ -59,7 +89,9 @@ export function reportView({ heldOut, faults, notes, anchors, coils, rejectedFra
           ({ id, movedM, turnedRad, uncertaintyM }) =>
             html`<tr>
               <th scope="row">${id}</th>
-              ${[millimetres(movedM), `${formatNumber((180 / Math.PI) * turnedRad)}°`, millimetres(uncertaintyM)].map((text) => html`<td class="number">${text}</td>`)}
+              <td class="number">${millimetres(movedM)}</td>
+              <td class="number">${degrees(turnedRad)}</td>
+              <td class="number">${millimetres(uncertaintyM)}</td>
             </tr>`,
         )}
       </tbody>
