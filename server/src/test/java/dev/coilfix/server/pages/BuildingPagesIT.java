@@ -1,0 +1,203 @@
+package dev.coilfix.server.pages;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.microsoft.playwright.APIResponse;
+import com.microsoft.playwright.Locator;
+import com.microsoft.playwright.Route;
+import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.CalibrationSamples;
+import dev.coilfix.server.EnvironmentSamples;
+import dev.coilfix.server.Samples;
+import java.awt.Color;
+import java.awt.image.BufferedImage;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import javax.imageio.ImageIO;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Tests what the pages show and edit of a site's environment and output correction. */
+class BuildingPagesIT extends BrowserTestBase {
+    private static final String SITE = "/api/v1/sites/office";
+
+    @BeforeEach
+    void startServer() throws IOException {
+        serve("serve", "--port", "0");
+    }
+
+    private void open(String view) {
+        page.navigate(api.address + "/#/" + ApiClient.idOf(SITE) + "/" + view);
+    }
+
+    private JsonNode save() {
+        button("Save").click();
+        see("Saved.");
+        return api.get(SITE).json();
+    }
+
+    /** Counts the pixels in a screenshot of the room that are teal, as planes are and nothing else is. */
+    private int tealPixels() {
+        try {
+            BufferedImage picture =
+                    ImageIO.read(new ByteArrayInputStream(page.locator(".view").screenshot()));
+            int width = picture.getWidth();
+            return (int) Arrays.stream(picture.getRGB(0, 0, width, picture.getHeight(), null, 0, width))
+                    .mapToObj(Color::new)
+                    .filter(pixel -> pixel.getGreen() > pixel.getRed() + 40
+                            && pixel.getBlue() > pixel.getGreen()
+                            && pixel.getBlue() < pixel.getGreen() + 20)
+                    .count();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @Test
+    void bothViewsDrawThePlanesAndTheSurveyedVolume() {
+        ObjectNode withPlane = Samples.site(), withSurvey = Samples.site();
+        JsonNode environment = EnvironmentSamples.learnedSite().get("environment");
+        withPlane.putObject("environment").set("planes", environment.get("planes"));
+        withSurvey.putObject("environment").set("surveyed", environment.get("surveyed"));
+        api.put(SITE, Samples.site());
+        open("live");
+        for (String view : List.of("Orbit", "Top")) {
+            button(view).click();
+            Map.of("conducting plane", withPlane, "surveyed volume", withSurvey).forEach((key, site) -> {
+                api.put(SITE, Samples.site());
+                expect(page.locator(".key.conductor")).hasCount(0);
+                page.waitForCondition(() -> tealPixels() < 100);
+                api.put(SITE, site);
+                expect(page.locator(".key.conductor")).hasText(key);
+                page.waitForCondition(() -> tealPixels() > 300);
+            });
+        }
+    }
+
+    @Test
+    void anOperatorAddsEditsAndRemovesPlanes() {
+        api.put(SITE, Samples.site());
+        open("setup");
+        button("Building").click();
+        button("Add a plane").click();
+        button("Add a plane").click();
+        provoke("status of 400");
+        field("environment.planes[0].point.z").fill("0.5");
+        expect(page.locator("fieldset[aria-label='Plane 1'] .problem")).containsText("behind it");
+        expect(button("Save")).isDisabled();
+        field("environment.planes[0].point.z").fill("-0,25");
+        field("environment.planes[1].normal").selectOption("Wall at high x");
+        field("environment.planes[1].factor").fill("1");
+
+        assertThat(save().at("/environment/planes")).isEqualTo(Samples.parse("""
+                [{"point": {"x": 0.0, "y": 0.0, "z": -0.25}, "normal": {"x": 0.0, "y": 0.0, "z": 1.0},
+                  "factor": 0.8, "quadratureFactor": 0.0},
+                 {"point": {"x": 1.8, "y": 0.0, "z": 0.0}, "normal": {"x": -1.0, "y": 0.0, "z": 0.0},
+                  "factor": 1.0, "quadratureFactor": 0.0}]"""));
+
+        button("Remove plane 1").click();
+        assertThat(field("environment.planes[0].normal").inputValue()).isEqualTo("Wall at high x");
+        button("Remove plane 1").click();
+        assertThat(save().has("environment")).isFalse();
+    }
+
+    @Test
+    void whatWasLearnedIsKeptExactlyUntilItIsRemoved() {
+        ObjectNode stored =
+                (ObjectNode) api.put(SITE, EnvironmentSamples.learnedSite()).json();
+        open("setup");
+        field("name").fill("Office");
+        assertThat(save()).isEqualTo(stored.put("name", "Office"));
+
+        button("Building").click();
+        see("Floor: z = -0.310 m, tilted by 1.1");
+        button("Add a plane").click();
+        button("Remove the output correction").click();
+        JsonNode saved = save();
+        assertThat(saved.has("outputCorrection")).isFalse();
+        assertThat(saved.at("/environment/planes/0")).isEqualTo(stored.at("/environment/planes/0"));
+        assertThat(saved.at("/environment/modes")).isEqualTo(stored.at("/environment/modes"));
+
+        button("Remove the learned environment").click();
+        JsonNode left = save().get("environment");
+        assertThat(left.propertyNames()).containsExactly("planes");
+        assertThat(left.get("planes")).hasSize(2).isEqualTo(saved.at("/environment/planes"));
+    }
+
+    @Test
+    void aSiteThatHasNotChangedIsNotDownloadedAgain() {
+        api.put(SITE, EnvironmentSamples.learnedSite());
+        page.waitForResponse(answer -> answer.url().endsWith(SITE) && answer.status() == 304, () -> open("setup"));
+        api.put(SITE, Samples.site().put("name", "Changed"));
+        expect(field("name")).hasValue("Changed");
+    }
+
+    /** Edits the server's answers on their way to the page, so that a test can choose the figures that it looks for. */
+    private void editAnswers(String url, Consumer<ObjectNode> edit) {
+        page.route(Pattern.compile(url), route -> {
+            APIResponse answer = route.fetch();
+            ObjectNode json = (ObjectNode) Samples.parse(answer.text());
+            edit.accept(json);
+            route.fulfill(new Route.FulfillOptions().setResponse(answer).setBody(json.toString()));
+        });
+    }
+
+    @Test
+    void theDistortionMapHasItsOwnFiguresAndScale() {
+        api.put(SITE, EnvironmentSamples.learnedSite());
+        editAnswers("/coverage\\?", coverage -> {
+            ArrayNode rows = coverage.putArray("distortionM").addArray();
+            for (JsonNode y : coverage.get("y")) {
+                ArrayNode row = rows.addArray().addNull();
+                while (row.size() < coverage.get("x").size()) {
+                    row.add(y.asDouble() < 1.2 ? 0.012 : 0.07);
+                }
+            }
+        });
+        open("setup");
+        see("Error bound: median");
+
+        seeRoomChangeAfter(() -> button("Distortion").click());
+
+        see("Error if the building were ignored: median 12.0 mm, worst 70.0 mm");
+        expect(page.locator(".ramp span")).hasText(new String[] {"5", "10", "20", "40", "80"});
+    }
+
+    @Test
+    void theReportShowsFindingsAndAnOlderOneWithoutThemStillOpens() {
+        api.put(SITE, CalibrationSamples.wrongSite());
+        String job = CalibrationSamples.create(api, SITE, "", CalibrationSamples.frames(60, 1));
+        CalibrationSamples.awaitState(api, job, "done");
+        editAnswers(job + "$", json -> json.withObject("report").remove(List.of("findings", "siteFrame")));
+        open("calibrate/" + ApiClient.idOf(job));
+        Locator headings = page.locator(".form h3");
+        expect(headings.first()).hasText("Wiring");
+
+        editAnswers(job + "$", json -> {
+            ObjectNode report = json.withObject("report");
+            report.putArray("findings").add("A conducting plane lies 0.31 m below the floor.");
+            report.withObject("/heldOut/withoutEnvironment")
+                    .put("errorM", 0.019)
+                    .put("poses", 12)
+                    .put("ok", 3);
+            report.putObject("siteFrame")
+                    .put("positionM", 0.004)
+                    .put("orientationRad", Math.toRadians(0.2))
+                    .put("scale", 0.003);
+        });
+        page.reload();
+
+        see("A conducting plane lies 0.31 m below the floor.");
+        expect(page.locator(".figures.minor div")).containsText("Without the environment 19.0 mm 3 of 12 poses ok");
+        see("4.00 mm in position, 0.20° in orientation and 0.30 % in scale");
+    }
+}
