@@ -7,7 +7,6 @@ import dev.coilfix.core.network.Network;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -35,7 +34,7 @@ final class CalibrationDataset {
     /** Two readings are from the same pose if they differ by no more than this fraction, plus the noise. */
     private static final double SAME_POSE_TOLERANCE = 0.01;
 
-    private static final int HELD_OUT_ONE_IN = 5;
+    private static final int FOLDS = 5;
     /** A long capture is cut into at least this many segments of consecutive places, which are held out whole. */
     private static final int TARGET_SEGMENTS = 50;
 
@@ -170,11 +169,18 @@ final class CalibrationDataset {
                         + DETECTION_THRESHOLD * noise.noiseVariance(one);
     }
 
+    /** Selects one of the {@link #folds} for hold-out validation. */
+    Set<CalibrationFrame> selectHeldOut() {
+        Map<CalibrationFrame, Integer> folds = folds();
+        folds.values().removeIf(fold -> fold != FOLDS / 2);
+        return folds.keySet();
+    }
+
     /**
-     * Selects a fifth of the frames for hold-out validation. It takes all frames from one place together, and whole
+     * Divides the frames into five folds for validation. It keeps all frames from one place together, and whole
      * segments of a walk, because a frame is no independent test if a duplicate or a neighbour of it was fitted.
      */
-    Set<CalibrationFrame> selectHeldOut() {
+    Map<CalibrationFrame, Integer> folds() {
         Map<Object, List<CalibrationFrame>> places = new LinkedHashMap<>();
         CalibrationFrame firstAtPose = null;
         for (CalibrationFrame frame : frames) {
@@ -193,11 +199,12 @@ final class CalibrationDataset {
         }
         List<List<CalibrationFrame>> inOrder = List.copyOf(places.values());
         int placesPerSegment = Math.max(1, inOrder.size() / TARGET_SEGMENTS);
-        return IntStream.range(0, inOrder.size())
-                .filter(place -> place / placesPerSegment % HELD_OUT_ONE_IN == HELD_OUT_ONE_IN / 2)
-                .boxed()
-                .flatMap(place -> inOrder.get(place).stream())
-                .collect(Collectors.toCollection(LinkedHashSet::new));
+        Map<CalibrationFrame, Integer> folds = new LinkedHashMap<>();
+        for (int place = 0; place < inOrder.size(); place++) {
+            int fold = place / placesPerSegment % FOLDS;
+            inOrder.get(place).forEach(frame -> folds.put(frame, fold));
+        }
+        return folds;
     }
 
     private boolean isStationary(CalibrationFrame before, CalibrationFrame after) {
