@@ -26,6 +26,9 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
     /** The assumed standard deviation of the given positions when there are too few anchors to estimate it. */
     private static final double DEFAULT_POSITION_SIGMA_M = 0.03;
 
+    /** The assumed standard deviation of a given orientation, which counts only if the anchors are in a line. */
+    private static final double DEFAULT_ORIENTATION_SIGMA_RAD = 0.1;
+
     /**
      * The weight of the scale constraint. A distance is nonlinear in the parameters, so a larger weight would cause the
      * solver's steps to be rejected.
@@ -139,15 +142,43 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
                             .mapToDouble(each -> each.metres() * each.metres())
                             .sum());
         }
-        // The constraints remove a similarity transform (7 degrees of freedom) from the anchors' moves. What remains of
-        // the moves estimates the error of the given positions.
+        List<Vector3> given = givenPositions(parameters);
+        return givenPositionSigmaM(parameters) / (Matrix3Algebra.extent(given).norm() * Math.sqrt(given.size()));
+    }
+
+    /** Returns how well the anchors' given positions tie a self-survey's frame to the room. */
+    Optional<Calibration.SiteFrameError> siteFrameError(NetworkParameters parameters) {
+        if (byReferences) {
+            return Optional.empty();
+        }
+        List<Vector3> given = givenPositions(parameters);
+        // Positions that an earlier self-survey wrote hardly move, but are no better tied than a tape could make them.
+        double sigmaM = Math.max(Distance.SIGMA_M, givenPositionSigmaM(parameters));
+        Vector3 extent = Matrix3Algebra.extent(given);
+        double squaredAngle = 0;
+        for (int axis = 0; axis < 3; axis++) {
+            double squaredLever = extent.dot(extent) - Math.pow(Matrix3Algebra.component(extent, axis), 2);
+            squaredAngle += axis == 0 && Matrix3Algebra.areInLine(given)
+                    ? DEFAULT_ORIENTATION_SIGMA_RAD * DEFAULT_ORIENTATION_SIGMA_RAD
+                    : sigmaM * sigmaM / squaredLever;
+        }
+        return Optional.of(new Calibration.SiteFrameError(
+                sigmaM * Math.sqrt(3.0 / given.size()),
+                Math.sqrt(squaredAngle / given.size()),
+                scaleSigma(parameters)));
+    }
+
+    /**
+     * Estimates the error of one coordinate of the given positions from what remains of the anchors' moves. The
+     * constraints remove a rigid transform from them (6 degrees of freedom), and without distances a scale too.
+     */
+    private double givenPositionSigmaM(NetworkParameters parameters) {
         List<Vector3> given = givenPositions(parameters);
         double squaredMoves = parameters
                 .anchors()
                 .mapToDouble(i -> Math.pow(parameters.node(i).mount.position().distanceTo(given.get(i)), 2))
                 .sum();
-        int degreesOfFreedom = 3 * given.size() - 7;
-        double sigmaM = degreesOfFreedom > 0 ? Math.sqrt(squaredMoves / degreesOfFreedom) : DEFAULT_POSITION_SIGMA_M;
-        return sigmaM / (Matrix3Algebra.extent(given).norm() * Math.sqrt(given.size()));
+        int degreesOfFreedom = 3 * given.size() - (distances.isEmpty() ? 7 : 6);
+        return degreesOfFreedom > 0 ? Math.sqrt(squaredMoves / degreesOfFreedom) : DEFAULT_POSITION_SIGMA_M;
     }
 }
