@@ -26,13 +26,16 @@ public final class EnvironmentFit {
     private static final double MIN_PROPOSAL_BENEFIT = 0.02;
 
     /** A richer model must lower the held-out cost by this fraction, and by this chi-square. */
-    private static final double MIN_RELATIVE_GAIN = 0.005, MIN_GAIN = 15;
+    private static final double MIN_RELATIVE_GAIN = 0.005;
+
+    private static final double MIN_GAIN = 15;
 
     private static final double RIDGE_STEP = 4;
     private static final int MAX_RIDGE_STEPS = 12;
     private static final int MAX_FOCUSINGS = 2;
 
     private final Runnable onProgress;
+    private final List<ConductingPlane> given;
     private List<ConductingPlane> planes;
     private List<BasisMode> modes = List.of();
     private double ridge;
@@ -41,16 +44,23 @@ public final class EnvironmentFit {
     private @Nullable HarmonicBasis basis;
     private @Nullable SourceSelection selection;
 
-    /** Starts from the planes that the site already has. They are refitted, and dropped if the links deny them. */
+    /**
+     * Starts from the planes that the site already has. They are refitted, and dropped if the links contradict them.
+     */
     public EnvironmentFit(List<ConductingPlane> given, Runnable onProgress) {
+        this.given = given;
         planes = given;
         this.onProgress = onProgress;
     }
 
     /** Planes and modes, with the cost of the held-out links. */
-    private record Candidate(PlaneFit planes, List<BasisMode> modes, double ridge, double heldOutCost) {
+    private record Candidate(
+            PlaneFit planes, List<BasisMode> modes, double ridge, double heldOutCost, int heldOutEntries) {
         boolean beats(Candidate simpler) {
-            return simpler.heldOutCost - heldOutCost > Math.max(MIN_GAIN, MIN_RELATIVE_GAIN * simpler.heldOutCost);
+            // The weights allow for the distortion until it has been learned, which makes early costs too small.
+            double costPerEntry = Math.min(1, heldOutCost / heldOutEntries);
+            return simpler.heldOutCost - heldOutCost
+                    > Math.max(MIN_GAIN * costPerEntry, MIN_RELATIVE_GAIN * simpler.heldOutCost);
         }
     }
 
@@ -62,23 +72,18 @@ public final class EnvironmentFit {
             basis = focused;
         }
         Linearisation step = new Linearisation(problem);
-        List<Vector3> positions = problem.trainingLinks().positions();
-        Candidate best = step.withPlanes(
-                planes.stream()
-                        .filter(plane -> PlaneFit.isClearOf(plane, positions))
-                        .toList(),
-                modes,
-                ridge);
+        Candidate best = step.withPlanes(step.clearOfCoils(planes), modes, ridge);
         best = step.addPlanes(best);
         best = step.lowerRidge(best);
-        best = step.dropPlanes(best);
+        best = step.restoreGivenPlanes(step.dropPlanes(best));
         adopt(best);
         return best.heldOutCost;
     }
 
     /** Fits the chosen model again, without changing its planes' number or its ridge. This needs no held-out links. */
     public void refit(DistortionProblem problem) {
-        adopt(new Linearisation(problem).withPlanes(planes, modes, ridge));
+        Linearisation step = new Linearisation(problem);
+        adopt(step.withPlanes(step.clearOfCoils(planes), modes, ridge));
     }
 
     private void adopt(Candidate candidate) {
@@ -126,6 +131,13 @@ public final class EnvironmentFit {
             latestModeFit = modeFit;
         }
 
+        List<ConductingPlane> clearOfCoils(List<ConductingPlane> candidates) {
+            List<Vector3> positions = problem.trainingLinks().positions();
+            return candidates.stream()
+                    .filter(plane -> PlaneFit.isClearOf(plane, positions))
+                    .toList();
+        }
+
         Candidate withPlanes(List<ConductingPlane> start, List<BasisMode> startModes, double atRidge) {
             PlaneFit fit = new PlaneFit(problem, start);
             return fitted(startModes.isEmpty() ? fit.refined(training.predict(startModes)) : fit, startModes, atRidge);
@@ -148,7 +160,7 @@ public final class EnvironmentFit {
                     Vectors.plus(fit.entries, 1, ofModes),
                     Vectors.plus(heldOut.links.predict(fit.planes), 1, heldOut.predict(found)));
             onProgress.run();
-            return new Candidate(fit, found, atRidge, cost);
+            return new Candidate(fit, found, atRidge, cost, heldOut.links.entryCount());
         }
 
         /** Searches for planes with the modes left out, since modes that have absorbed a plane would hide it. */
@@ -166,7 +178,13 @@ public final class EnvironmentFit {
                                 .toList(),
                         List.of(),
                         0);
-                if (!more.beats(best)) {
+                // A weak plane that is kept for now would press against the coils, where it cannot follow the modes.
+                if (!more.beats(best)
+                        || Math.abs(more.planes
+                                        .planes
+                                        .get(best.planes.planes.size())
+                                        .factor())
+                                < MIN_FACTOR) {
                     break;
                 }
                 best = more;
@@ -188,6 +206,30 @@ public final class EnvironmentFit {
                     break;
                 }
                 last = next;
+            }
+            return best;
+        }
+
+        /**
+         * An operator's plane that is too far away to show in the links is no reason to remove it, so it is put back.
+         */
+        Candidate restoreGivenPlanes(Candidate start) {
+            Candidate best = start;
+            double[] ofModes = training.predict(start.modes);
+            for (ConductingPlane plane : clearOfCoils(given)) {
+                if (PlaneFit.isOnAnotherSide(plane.normal(), best.planes.planes)) {
+                    PlaneFit more = new PlaneFit(
+                            problem,
+                            Stream.concat(best.planes.planes.stream(), Stream.of(plane))
+                                    .toList());
+                    double rise = problem.misfit(Vectors.plus(more.entries, 1, ofModes))
+                                    .cost()
+                            - problem.misfit(Vectors.plus(best.planes.entries, 1, ofModes))
+                                    .cost();
+                    best = rise < MIN_GAIN
+                            ? new Candidate(more, best.modes, best.ridge, best.heldOutCost, best.heldOutEntries)
+                            : best;
+                }
             }
             return best;
         }

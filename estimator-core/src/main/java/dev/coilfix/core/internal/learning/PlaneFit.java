@@ -15,7 +15,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * plane has four: its distance, two tilts and its factor. A site's axes are seldom level to better than a degree, which
  * is why even a floor needs the tilts.
  */
-final class PlaneFit {
+public final class PlaneFit {
     private static final int PARAMETERS = 4;
 
     /**
@@ -131,7 +131,8 @@ final class PlaneFit {
         return positions.stream().allMatch(position -> plane.heightOf(position) > MIN_HEIGHT_M);
     }
 
-    static boolean isOnAnotherSide(Vector3 normal, List<ConductingPlane> others) {
+    /** Returns whether a plane with a normal would be on a side of the room that none of the others is on. */
+    public static boolean isOnAnotherSide(Vector3 normal, List<ConductingPlane> others) {
         return others.stream().allMatch(other -> other.normal().dot(normal) < Math.cos(MIN_ANGLE_RAD));
     }
 
