@@ -183,7 +183,7 @@ final class AcceptanceChecks {
                 .anchors()
                 .mapToObj(anchor -> {
                     Pose given = parameters.givenPose(anchor), found = parameters.node(anchor).mount;
-                    PoseError error = errors.get(anchor)
+                    PoseError error = fit.allowingForModes(errors.get(anchor))
                             .plus(new PoseError(
                                     Math.hypot(
                                             leverArmSigmaM,

@@ -1,9 +1,9 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.internal.LoopCouplingSeries;
+import dev.coilfix.core.internal.environment.EnvironmentModel;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
-import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 import java.util.Arrays;
 import java.util.List;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs the stages of the fit, and holds the current estimates of the nodes' parameters and of the measurement errors.
- * The agents' poses are updated in place in the frames. {@link Calibrator} calls the stages in order.
+ * The agents' poses are updated in place in the frames. {@link CalibrationRun} calls the stages in order.
  */
 final class CalibrationFitter {
     private static final int COARSE_ROUNDS = 5;
@@ -31,6 +31,12 @@ final class CalibrationFitter {
      */
     private static final double CONVERGENCE_TOLERANCE = 0.1;
 
+    /**
+     * Modes can imitate a small move of an anchor, since anchors stand at the edge of the room. In simulated buildings
+     * the anchors' true errors were up to this multiple of those that the covariance gives.
+     */
+    private static final double ERROR_FACTOR_WITH_MODES = 3;
+
     NetworkParameters parameters;
     MeasurementErrorModel errors;
     FreeParameterIndex unknowns;
@@ -42,7 +48,6 @@ final class CalibrationFitter {
     private final DatumConstraints datum;
     private final StagedProgressReporter progress;
     private final FreeParameterIndex allUnknowns;
-    private PoseError hiddenPoseError = PoseError.NONE;
 
     /** The errors that the first residual analysis estimated, or null before it has run. */
     private @Nullable MeasurementErrorModel firstErrorEstimate;
@@ -234,16 +239,25 @@ final class CalibrationFitter {
     }
 
     /** Returns the calibrated network. Its errors include the parameter uncertainty that the given frames leave. */
-    Network network(List<CalibrationFrame> frames, Map<String, Coil> otherCoils) {
+    FittedNetwork result(List<CalibrationFrame> frames, Map<String, Coil> otherCoils) {
         DMatrixRMaj covariance = covariance(frames, unknowns);
         frames.forEach(frame -> updateWeights(frame, false));
         UncertaintyPropagation propagation =
                 new UncertaintyPropagation(parameters, CalibrationFrame.accepted(frames), unknowns, covariance);
         double modelError = Math.min(1, Math.hypot(errors.modelError(), propagation.modelError));
-        return parameters.toNetwork(
+        return new FittedNetwork(
+                parameters,
                 errors.withReadings(errors.noiseSigma(), modelError),
-                hiddenPoseError.plus(propagation.poseError),
+                allowingForModes(propagation.poseError),
+                HiddenPoseError.of(frames, errors),
                 otherCoils);
+    }
+
+    /** Widens an error that comes from the covariance of the nodes' parameters, which takes any modes as exact. */
+    PoseError allowingForModes(PoseError error) {
+        EnvironmentModel model = parameters.environment();
+        double factor = model == null || model.environment.modes().isEmpty() ? 1 : ERROR_FACTOR_WITH_MODES;
+        return new PoseError(factor * error.positionM(), factor * error.orientationRad());
     }
 
     /** Returns whether an agent's known poses leave the offset of its coil unmeasured in some direction. */
@@ -308,9 +322,7 @@ final class CalibrationFitter {
             FramePoseFit.updateVariancesAndRedundancies(parameters, frame);
             progress.tick();
         }
-        ResidualAnalysis analysis = ResidualAnalysis.markOutliers(parameters, frames, errors);
-        errors = analysis.errors;
-        hiddenPoseError = analysis.hiddenPoseError;
+        errors = ResidualAnalysis.markOutliers(parameters, frames, errors);
         firstErrorEstimate = firstErrorEstimate == null ? errors : firstErrorEstimate;
     }
 

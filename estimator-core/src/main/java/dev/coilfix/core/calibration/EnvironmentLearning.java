@@ -5,6 +5,7 @@ import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.learning.EnvironmentFit;
 import dev.coilfix.core.internal.learning.LinkSet;
 import dev.coilfix.core.internal.learning.QuadratureFit;
+import dev.coilfix.core.network.ConductingPlane;
 import dev.coilfix.core.network.Environment;
 import java.util.List;
 
@@ -30,20 +31,33 @@ final class EnvironmentLearning {
     /** The phases and the imaginary parts of the factors are fitted in turn, this many times. */
     private static final int QUADRATURE_ROUNDS = 2;
 
+    /** About this many steps of the modes' fits are reported as progress. */
+    private static final int EXPECTED_FIT_STEPS = 600;
+
     private final CalibrationDataset data;
     private final CalibrationFitter fit;
+    private final StagedProgressReporter progress;
+    private final List<ConductingPlane> givenPlanes;
     private final EnvironmentFit environment;
 
-    EnvironmentLearning(CalibrationDataset data, CalibrationFitter fit, Runnable onProgress) {
+    EnvironmentLearning(CalibrationDataset data, CalibrationFitter fit, StagedProgressReporter progress) {
+        this.progress = progress;
         this.data = data;
         this.fit = fit;
-        environment = new EnvironmentFit(fit.parameters.site().environment().planes(), onProgress);
+        givenPlanes = fit.parameters.site().environment().planes();
+        environment = new EnvironmentFit(givenPlanes, progress::tick);
+    }
+
+    /** Returns whether the site has planes, or the free-space fit of some frames leaves something to explain. */
+    boolean isWorthTrying(List<CalibrationFrame> training) {
+        return !givenPlanes.isEmpty() || leavesMoreThanNoise(training);
     }
 
     /** Learns from the training frames, and returns whether the fit now has an environment. */
     boolean learn(List<CalibrationFrame> training, List<CalibrationFrame> heldOut) {
-        if (heldOut.size() < MIN_HELD_OUT_FRAMES || !leavesMoreThanNoise(training)) {
-            return false;
+        progress.beginStage(0.7, EXPECTED_FIT_STEPS + 20 * training.size());
+        if (heldOut.size() < MIN_HELD_OUT_FRAMES) {
+            return !givenPlanes.isEmpty() && fitWithoutChoosing(training);
         }
         for (int round = 0; round < MAX_ROUNDS; round++) {
             fit.locate(heldOut);
@@ -57,11 +71,18 @@ final class EnvironmentLearning {
         return fit.parameters.environment() != null;
     }
 
-    /** Fits the model that was chosen to more frames. */
+    /** Fits the model that was chosen, if there is one, to more frames. */
     void refit(List<CalibrationFrame> frames) {
+        if (fit.parameters.environment() != null) {
+            fit.locate(frames);
+            fitWithoutChoosing(frames);
+        }
+    }
+
+    private boolean fitWithoutChoosing(List<CalibrationFrame> frames) {
         LinearisedCalibration problem = fit.linearise(limited(frames), List.of());
         environment.refit(problem);
-        adopt(problem, frames);
+        return adopt(problem, frames);
     }
 
     /**

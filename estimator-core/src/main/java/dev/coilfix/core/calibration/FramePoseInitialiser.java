@@ -27,7 +27,8 @@ final class FramePoseInitialiser {
 
     FramePoseInitialiser(NetworkParameters parameters, MeasurementErrorModel errors) {
         this.parameters = parameters;
-        estimator = new TurboLs(parameters.toNetwork(errors, PoseError.NONE, Map.of()))
+        estimator = new TurboLs(
+                        parameters.toNetwork(errors, PoseError.NONE, Map.of()).build())
                 .withoutCovariance()
                 .withoutOutlierChecks();
     }

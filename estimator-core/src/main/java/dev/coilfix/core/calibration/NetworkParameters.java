@@ -116,11 +116,11 @@ record NetworkParameters(
     }
 
     /**
-     * Returns a copy of the original network with these parameters and the given errors.
+     * Starts a copy of the original network with these parameters and the given errors.
      *
      * @param otherCoils coils for nodes that are not being calibrated. Any other such node keeps its original coil
      */
-    Network toNetwork(MeasurementErrorModel errors, PoseError calibrationError, Map<String, Coil> otherCoils) {
+    Network.Builder toNetwork(MeasurementErrorModel errors, PoseError calibrationError, Map<String, Coil> otherCoils) {
         Network.Builder network = Network.builder(site.frequencyHz(), errors.noiseSigma(), site.defaultCoil())
                 .model(site.model())
                 .modelError(errors.modelError())
@@ -137,6 +137,6 @@ record NetworkParameters(
         coils.putAll(otherCoils);
         anchors.forEach((id, pose) -> network.anchor(id, pose, requireNonNull(coils.remove(id))));
         coils.forEach(network::agent);
-        return network.build();
+        return network;
     }
 }

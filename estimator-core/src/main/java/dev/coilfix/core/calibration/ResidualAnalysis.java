@@ -1,7 +1,6 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Pose;
-import dev.coilfix.core.network.PoseError;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -23,26 +22,13 @@ final class ResidualAnalysis {
     /** Even exact references are given this fraction of the median variance of the fitted poses. */
     private static final double MIN_REFERENCE_VARIANCE_FRACTION = 0.003;
 
-    /**
-     * Model error that resembles a change of pose leaves no residual. It is accepted as the cause of a difference from
-     * the references up to this multiple of the model error that does appear in the residuals.
-     */
-    private static final double MAX_HIDDEN_ERROR_RATIO = 6;
-
-    final MeasurementErrorModel errors;
-    /** The part of the poses' distance from their references that the errors of the readings do not explain. */
-    final PoseError hiddenPoseError;
-
     /** The squared distance or angle between a pose and its reference, and the variance expected from the readings. */
     private record ReferenceResidual(CalibrationFrame frame, String agent, double squared, double variance) {}
 
-    /** Sets each frame's {@link CalibrationFrame#rejectionReason}, and returns the errors of the other frames. */
-    static ResidualAnalysis markOutliers(
-            NetworkParameters parameters, List<CalibrationFrame> frames, MeasurementErrorModel readingErrors) {
-        return new ResidualAnalysis(parameters, frames, readingErrors);
-    }
+    private ResidualAnalysis() {}
 
-    private ResidualAnalysis(
+    /** Sets each frame's {@link CalibrationFrame#rejectionReason}, and adds the references' errors to the readings'. */
+    static MeasurementErrorModel markOutliers(
             NetworkParameters parameters, List<CalibrationFrame> frames, MeasurementErrorModel readingErrors) {
         frames.forEach(frame -> frame.rejectionReason = rejectionReason(parameters, frame));
         List<ReferenceResidual> positionResiduals = new ArrayList<>(), orientationResiduals = new ArrayList<>();
@@ -75,9 +61,7 @@ final class ResidualAnalysis {
                 positionResiduals,
                 residual -> "its reference for " + residual.agent + " is "
                         + UnitFormatter.millimetres(Math.sqrt(residual.squared)) + " from where the readings put it");
-        errors = readingErrors.withReferences(sigmaM, sigmaRad);
-        hiddenPoseError = new PoseError(
-                hiddenPoseError(positionResiduals, sigmaM), hiddenPoseError(orientationResiduals, sigmaRad));
+        return readingErrors.withReferences(sigmaM, sigmaRad);
     }
 
     private static @Nullable String rejectionReason(NetworkParameters parameters, CalibrationFrame frame) {
@@ -134,24 +118,5 @@ final class ResidualAnalysis {
 
     private static boolean isOutlier(ReferenceResidual residual, double excess) {
         return residual.squared > REFERENCE_OUTLIER_RATIO * REFERENCE_OUTLIER_RATIO * (residual.variance + excess);
-    }
-
-    /**
-     * Inaccurate references must not widen the error bars, so the result is limited by the model error that was found.
-     */
-    private double hiddenPoseError(List<ReferenceResidual> residuals, double referenceSigma) {
-        double ofModelError = residuals.stream()
-                .filter(residual -> residual.frame.rejectionReason == null)
-                .mapToDouble(residual -> {
-                    CalibrationReading strongest = Collections.max(
-                            residual.frame.readings, Comparator.comparingDouble(CalibrationReading::energy));
-                    return residual.variance
-                            * Math.pow(errors.modelError(), 2)
-                            * MeasurementErrorModel.squaredGain(strongest)
-                            / errors.variance(strongest, 1);
-                })
-                .average()
-                .orElse(0);
-        return Math.min(Math.sqrt(3) * referenceSigma, MAX_HIDDEN_ERROR_RATIO * Math.sqrt(ofModelError));
     }
 }

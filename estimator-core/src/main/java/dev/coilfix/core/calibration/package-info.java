@@ -16,6 +16,8 @@
  *       {@code MultiStartSearch} runs a coarse fit from one or more guesses, and keeps the best.
  *   <li><b>Wiring.</b> {@code WiringFaultDiagnosis} identifies reversed and swapped subcoils, using
  *       {@code SubcoilWiringPattern} and {@code GainSignAmbiguity}.
+ *   <li><b>Environment.</b> If a rough fit in free space leaves more than noise, {@code EnvironmentLearning} gives a
+ *       {@code LinearisedCalibration} to the package {@code internal.learning}, which finds planes and current modes.
  *   <li><b>Joint fit.</b> {@code BundleAdjustment} fits the parameters and poses. It minimises the sum of each frame's
  *       {@code FrameCostFunction} and the {@code ParameterPriors}. {@code LeverArmObservability} finds the coil
  *       offsets that the frames cannot measure, which are held at nominal.
@@ -23,14 +25,19 @@
  *       {@code FramePoseInitialiser} and {@code FramePoseFit} locate single frames.
  *   <li><b>Error estimation.</b> {@code NoiseAndModelErrorFit} and {@code ResidualAnalysis} estimate the errors and
  *       reject outlier frames. This stage alternates with the joint fit until the errors converge.
+ *       {@code HiddenPoseError} adds the error that shows in no residual.
  *   <li><b>Parameter selection.</b> {@code StepwiseParameterSelection} fixes the insignificant parameters at their
  *       nominal values, and {@code UncertaintyPropagation} turns the uncertainty of the others into pose errors.
+ *   <li><b>Output correction.</b> {@code OutputCorrectionFit} fits {@code DeviationPolynomial}s to the
+ *       {@code ReferenceDeviation}s that remain, with the degrees that {@code PolynomialSelection} chooses.
  *   <li><b>Validation and report.</b> {@code HeldOutScoring} scores the fit, {@code AcceptanceChecks} refuses an
  *       untrustworthy one, and {@code CalibrationWarnings} and {@code CoilFitReporter} complete the report.
+ *       {@code EnvironmentEffect}, {@code EnvironmentDescription} and {@code EnvironmentWarnings} add the building.
  * </ol>
  *
- * <p>{@code CalibrationFitter} runs the coarse fit and stages 4 to 7. Stages 5 to 7 run twice: without the held-out
- * frames, and then with all frames.
+ * <p>{@code CalibrationRun} calls the stages from 3 on, and {@code CalibrationFitter} holds the estimate between them.
+ * Stages 5 to 8 run twice: without the held-out frames, and then with all frames. Each time they give a
+ * {@code FittedNetwork}.
  *
  * <p>The stages share these types:
  *

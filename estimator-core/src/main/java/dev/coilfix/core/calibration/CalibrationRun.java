@@ -1,0 +1,169 @@
+package dev.coilfix.core.calibration;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.network.Environment;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.OutputCorrection;
+import dev.coilfix.core.network.PoseError;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * One calibration, from screened frames to the report. A first fit holds out a fifth of the frames and is scored on
+ * them. The result comes from a second fit to all frames.
+ */
+final class CalibrationRun {
+    /** The optional parts of the model that a calibration may learn. */
+    record Options(boolean environment, boolean outputCorrection) {}
+
+    private final NodeScreening screening;
+    private final CalibrationDataset data;
+    private final DatumConstraints datum;
+    private final Options options;
+    private final StagedProgressReporter progress;
+    private final CalibrationFitter fit;
+    private final EnvironmentLearning learning;
+    private final List<CalibrationFrame> training, heldOut;
+
+    /** Finds the initial guess and the wiring faults. */
+    CalibrationRun(NodeScreening screening, DatumConstraints datum, Options options, StagedProgressReporter progress) {
+        this.screening = screening;
+        this.datum = datum;
+        this.options = options;
+        this.progress = progress;
+        data = screening.data;
+        List<CalibrationFrame> oneWay = CalibrationDataset.inDominantDirection(data.frames);
+        fit = MultiStartSearch.findBest(data, datum, oneWay, progress);
+        screening.faults.addAll(fit.diagnoseWiring());
+        progress.beginStage(0.35, 6 * data.frames.size());
+        fit.includeAllLinks(oneWay);
+        Set<CalibrationFrame> selected = data.selectHeldOut();
+        heldOut = List.copyOf(selected);
+        training =
+                data.frames.stream().filter(frame -> !selected.contains(frame)).toList();
+        learning = new EnvironmentLearning(data, fit, progress);
+    }
+
+    Calibration complete() {
+        Optional<FittedNetwork> inFreeSpace = learnEnvironment();
+
+        progress.beginStage(0.8, 24 * data.frames.size());
+        fit.refine(training);
+        FittedNetwork trained = fit.result(training, screening.deadCoils);
+        ReferenceDeviation.OfFrames trainingDeviations = ReferenceDeviation.of(data, training);
+
+        progress.beginStage(1, 20 * data.frames.size());
+        learning.refit(data.frames);
+        fit.refine(data.frames);
+        AcceptanceChecks checks = new AcceptanceChecks(data, datum, fit);
+        checks.checkFit();
+        checks.checkAnchors();
+        List<Calibration.AnchorMove> moves = checks.anchorMoves();
+
+        ReferenceDeviation.OfFrames deviations = ReferenceDeviation.of(data, data.frames);
+        Optional<OutputCorrectionFit> correction =
+                options.outputCorrection ? OutputCorrectionFit.select(deviations) : Optional.empty();
+        Calibration.Score uncorrected = score(trained.build());
+        Calibration.Score after = correction
+                .map(chosen -> score(trained.buildCorrected(chosen, trainingDeviations)))
+                .orElse(uncorrected);
+        checks.checkHeldOut(after);
+
+        List<String> findings = new ArrayList<>();
+        FittedNetwork result = withEnvironmentEffect(fit.result(data.frames, screening.deadCoils), after, findings);
+        Network network = correction
+                .map(chosen -> result.buildCorrected(chosen, deviations))
+                .orElseGet(result::build);
+        network.outputCorrection().ifPresent(found -> findings.add(describe(found)));
+        return new Calibration(
+                network,
+                method(),
+                data.frames.size(),
+                CalibrationFrame.accepted(heldOut).size(),
+                score(fit.parameters.site()),
+                after,
+                moves,
+                fit.parameters
+                        .indices()
+                        .mapToObj(node -> CoilFitReporter.report(fit, node))
+                        .toList(),
+                data.frames.stream()
+                        .filter(frame -> frame.rejectionReason != null)
+                        .map(frame -> new Calibration.RejectedFrame(frame.index, requireNonNull(frame.rejectionReason)))
+                        .toList(),
+                List.copyOf(screening.faults),
+                Stream.of(
+                                screening.notes,
+                                CalibrationWarnings.collect(data, datum, checks, fit, moves, after),
+                                EnvironmentWarnings.collect(
+                                        data, network, fit.parameters.site().environment(), options.environment))
+                        .flatMap(List::stream)
+                        .toList(),
+                List.copyOf(findings),
+                inFreeSpace.map(fitted -> score(fitted.build())),
+                correction.map(chosen -> uncorrected),
+                datum.siteFrameError(fit.parameters));
+    }
+
+    /** Learns from the training frames. If that gives an environment, it returns the fit as it was without one. */
+    private Optional<FittedNetwork> learnEnvironment() {
+        if (!options.environment) {
+            return Optional.empty();
+        }
+        fit.fitRoughly(training);
+        if (!learning.isWorthTrying(training)) {
+            return Optional.empty();
+        }
+        FittedNetwork inFreeSpace = fit.result(training, screening.deadCoils);
+        return learning.learn(training, heldOut) ? Optional.of(inFreeSpace) : Optional.empty();
+    }
+
+    /** Measures the effect of the fit's environment, stores it in that environment, and adds it to the findings. */
+    private FittedNetwork withEnvironmentEffect(FittedNetwork fitted, Calibration.Score after, List<String> findings) {
+        Environment learned = fitted.environment();
+        if (learned.isFreeSpace()) {
+            return fitted;
+        }
+        EnvironmentEffect effect = new EnvironmentEffect(fitted, data.frames);
+        EnvironmentDescription description = new EnvironmentDescription(fitted.build(), data.agentPositions());
+        findings.addAll(description.ofPlanes());
+        findings.addAll(description.ofModes(
+                effect.ofModes.positionM(), after.errorBarM().orElse(0)));
+        return fitted.in(new Environment(
+                learned.planes(),
+                learned.sources(),
+                learned.modes(),
+                learned.modeErrors(),
+                learned.surveyed(),
+                effect.ofAll));
+    }
+
+    private static String describe(OutputCorrection correction) {
+        PoseError removed = correction.uncorrectedError();
+        return "a smooth difference from the references of "
+                + Stream.of(
+                                removed.positionM() > 0 ? UnitFormatter.millimetres(removed.positionM()) : "",
+                                removed.orientationRad() > 0 ? UnitFormatter.degrees(removed.orientationRad()) : "")
+                        .filter(part -> !part.isEmpty())
+                        .collect(Collectors.joining(" and "))
+                + ", which the output correction removes";
+    }
+
+    private Calibration.Score score(Network network) {
+        return HeldOutScoring.score(network, fit.parameters, CalibrationFrame.accepted(heldOut), progress::tick);
+    }
+
+    private Calibration.Method method() {
+        if (!datum.byReferences()) {
+            return Calibration.Method.SELF_SURVEY;
+        }
+        return data.agentStates().allMatch(state -> state.reference != null)
+                ? Calibration.Method.KNOWN_POSES
+                : Calibration.Method.MIXED;
+    }
+}

@@ -1,0 +1,45 @@
+package dev.coilfix.core.calibration;
+
+import dev.coilfix.core.internal.environment.EnvironmentModel;
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.Environment;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.PoseError;
+import java.util.Map;
+
+/**
+ * The outcome of a fit, from which networks with and without each learned part can be built.
+ *
+ * @param errors the errors of the readings, including those that the parameters' uncertainty causes
+ * @param parameterError the pose error that the parameters' uncertainty causes
+ * @param hiddenError the pose error from model error that shows in no residual
+ * @param otherCoils coils for nodes that were not calibrated
+ */
+record FittedNetwork(
+        NetworkParameters parameters,
+        MeasurementErrorModel errors,
+        PoseError parameterError,
+        PoseError hiddenError,
+        Map<String, Coil> otherCoils) {
+    Network build() {
+        return parameters
+                .toNetwork(errors, hiddenError.plus(parameterError), otherCoils)
+                .build();
+    }
+
+    Network buildCorrected(OutputCorrectionFit correction, ReferenceDeviation.OfFrames deviations) {
+        return parameters
+                .toNetwork(errors, correction.remainderOf(hiddenError).plus(parameterError), otherCoils)
+                .outputCorrection(correction.fit(deviations))
+                .build();
+    }
+
+    FittedNetwork in(Environment environment) {
+        return new FittedNetwork(parameters.in(environment), errors, parameterError, hiddenError, otherCoils);
+    }
+
+    Environment environment() {
+        EnvironmentModel model = parameters.environment();
+        return model == null ? Environment.NONE : model.environment;
+    }
+}
