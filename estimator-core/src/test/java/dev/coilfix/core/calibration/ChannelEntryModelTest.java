@@ -4,8 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.coilfix.core.calibration.SimulatedInstallation.InstallationErrors;
+import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.network.ConductingPlane;
+import dev.coilfix.core.network.CurrentMode;
+import dev.coilfix.core.network.Environment;
+import dev.coilfix.core.network.PoseError;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -17,22 +22,43 @@ import net.jqwik.api.Property;
 class ChannelEntryModelTest {
     private static final double STEP = 1e-7;
 
-    private final SimulatedInstallation room = SimulatedInstallation.room(1, InstallationErrors.MISALIGNED_SUBCOILS, 2);
+    private static final Environment STEEL = new Environment(
+            List.of(new ConductingPlane(new Vector3(0, 0, -0.6), new Vector3(0.1, 0, 1), 0.8, 0)),
+            List.of(new Vector3(-0.9, 0.2, 0), new Vector3(0.5, -1, 0.4)),
+            List.of(new CurrentMode(-1, 0, List.of(1.0, -0.6))),
+            null,
+            new Box(new Vector3(-0.4, -0.4, -0.4), new Vector3(1.5, 1.5, 1.5)),
+            PoseError.NONE);
 
-    private NetworkParameters perturbedParameters(SplittableRandom random) {
+    private NetworkParameters perturbedParameters(SplittableRandom random, Environment environment) {
+        // The derivatives of the distortion are exact only for concentric subcoils.
+        boolean offCentre = environment.isFreeSpace();
+        SimulatedInstallation room = SimulatedInstallation.room(
+                1, offCentre ? InstallationErrors.MISALIGNED_SUBCOILS : InstallationErrors.TYPICAL, 2);
         NetworkParameters parameters = NetworkParameters.of(room.truth(), List.of("a0", "g0", "g1"), List.of());
-        return parameters.with(node -> parameters
-                .node(node)
-                .stepped(unknown -> random.nextGaussian()
-                        * (unknown >= NodeParameterBlock.SIZE.first
-                                ? 1e-4
-                                : unknown >= NodeParameterBlock.CENTRE.first ? 0.01 : 0.05)));
+        return parameters
+                .in(environment)
+                .with(node -> parameters
+                        .node(node)
+                        .stepped(unknown -> random.nextGaussian()
+                                * (unknown >= NodeParameterBlock.SIZE.first
+                                        ? 1e-4
+                                        : unknown >= NodeParameterBlock.CENTRE.first ? (offCentre ? 0.01 : 0) : 0.05)));
     }
 
     @Property(tries = 20, seed = "1")
     void everyDerivativeMatchesACentralDifferenceOfTheSolversUpdate(@ForAll long seed, @ForAll boolean fromAnchor) {
+        assertDerivatives(seed, fromAnchor, Environment.NONE);
+    }
+
+    @Property(tries = 20, seed = "1")
+    void theDerivativesIncludeTheDistortion(@ForAll long seed, @ForAll boolean fromAnchor) {
+        assertDerivatives(seed, fromAnchor, STEEL);
+    }
+
+    private void assertDerivatives(long seed, boolean fromAnchor, Environment environment) {
         SplittableRandom random = new SplittableRandom(seed);
-        NetworkParameters parameters = perturbedParameters(random);
+        NetworkParameters parameters = perturbedParameters(random, environment);
         int tx = fromAnchor ? 0 : 1, row = random.nextInt(3), column = random.nextInt(3);
         Pose txPose = fromAnchor ? null : SimulatedInstallation.STAGE.randomPose(random);
         Vector3 near = new CoilInSiteFrame(parameters, tx, txPose)
