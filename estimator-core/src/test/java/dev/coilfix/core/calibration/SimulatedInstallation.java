@@ -75,14 +75,18 @@ record SimulatedInstallation(Network truth, Network given) {
     }
 
     static SimulatedInstallation room(long seed, InstallationErrors errors, int agents, List<Vector3> anchors) {
+        return room(seed, errors, agents, anchors, new Box(Vector3.ZERO, new Vector3(1.5, 1.5, 1.5)));
+    }
+
+    static SimulatedInstallation room(
+            long seed, InstallationErrors errors, int agents, List<Vector3> anchors, Box bounds) {
         RandomGenerator random = new SplittableRandom(seed);
-        Box cube = new Box(Vector3.ZERO, new Vector3(1.5, 1.5, 1.5));
         Network.Builder
-                truth = Network.builder(500e3, 1e-5 * errors.commonGain, COIL).bounds(cube),
-                given = Network.builder(500e3, 1e-5, COIL).bounds(cube);
+                truth = Network.builder(500e3, 1e-5 * errors.commonGain, COIL).bounds(bounds),
+                given = Network.builder(500e3, 1e-5, COIL).bounds(bounds);
         double gain = Math.sqrt(errors.commonGain);
         for (int i = 0; i < anchors.size(); i++) {
-            Rotation orientation = cube.randomPose(random).orientation();
+            Rotation orientation = bounds.randomPose(random).orientation();
             truth.anchor("a" + i, new Pose(anchors.get(i), orientation), coil(random, errors, gain));
             given.anchor(
                     "a" + i,
