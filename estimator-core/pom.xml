@@ -12,6 +12,11 @@
   <artifactId>estimator-core</artifactId>
   <description>Geometry, coil model, estimators, error bounds and simulation</description>
 
+  <properties>
+    <!-- Only the profile "slow" calibrates whole buildings. -->
+    <excludedGroups>building</excludedGroups>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.ejml</groupId>
@@ -35,4 +40,13 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>slow</id>
+      <properties>
+        <excludedGroups/>
+      </properties>
+    </profile>
+  </profiles>
 </project>
