@@ -17,7 +17,7 @@
     <!-- For the tests, which mostly start servers: the optimising compiler would cost them more than it gains. -->
     <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
     <!-- The tags of the tests that only the profile "slow" runs. -->
-    <excludedGroups>cluster, browser, outside, process</excludedGroups>
+    <excludedGroups>cluster, browser, outside, process, building</excludedGroups>
   </properties>
 
   <dependencyManagement>

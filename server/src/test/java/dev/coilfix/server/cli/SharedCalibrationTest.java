@@ -2,11 +2,10 @@ package dev.coilfix.server.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.server.OutsideData;
+import dev.coilfix.server.RigidAlignment;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.GeometryJson;
@@ -21,6 +20,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 
 /** Measured couplings and an independent simulator's survey, calibrated and then located from the command line. */
@@ -50,15 +51,17 @@ class SharedCalibrationTest {
         return GeometryJson.readPose(DocumentParser.readOne(Json.toBytes(json)));
     }
 
-    @Test
-    void rawMeasurementsGiveSubMillimetrePosesWithHonestErrorBars() throws IOException {
+    @ParameterizedTest
+    @CsvSource({"ilemt, 0.19e-3, 0.259", "ilemt-off-centre, 0.178e-3, 0.269"})
+    void rawMeasurementsGiveSubMillimetrePosesWithHonestErrorBars(String set, double maxErrorM, double maxDegrees)
+            throws IOException {
         CommandRun run = CommandRun.of(
                 "calibrate",
                 "--site",
-                OutsideData.path("ilemt/site.json").toString(),
-                OutsideData.path("ilemt/calibration.jsonl").toString());
-        List<JsonNode> poses = locate(run, OutsideData.path("ilemt/test.jsonl"));
-        List<Pose> truth = Files.readAllLines(OutsideData.path("ilemt/test.jsonl")).stream()
+                OutsideData.path(set + "/site.json").toString(),
+                OutsideData.path(set + "/calibration.jsonl").toString());
+        List<JsonNode> poses = locate(run, OutsideData.path(set + "/test.jsonl"));
+        List<Pose> truth = Files.readAllLines(OutsideData.path(set + "/test.jsonl")).stream()
                 .map(line -> pose(Samples.parse(line).at("/references/sensor")))
                 .toList();
 
@@ -77,10 +80,10 @@ class SharedCalibrationTest {
                 .filter(pose -> pose.get("status").asString().equals("ok"))
                 .count();
         System.out.printf(
-                "ILEMT, calibrated: %.3f mm, %.3f degrees, error bar %.3f mm, mean residual %.2f, %d of %d ok%n",
-                1e3 * error, degrees, 1e3 * bar, residual, ok, poses.size());
-        assertThat(error).isLessThanOrEqualTo(0.416e-3).isBetween(bar / 2, 2 * bar);
-        assertThat(degrees).isLessThanOrEqualTo(0.28);
+                "%s, calibrated: %.3f mm, %.3f degrees, error bar %.3f mm, mean residual %.2f, %d of %d ok%n",
+                set, 1e3 * error, degrees, 1e3 * bar, residual, ok, poses.size());
+        assertThat(error).isLessThanOrEqualTo(maxErrorM).isBetween(bar / 2, 2 * bar);
+        assertThat(degrees).isLessThanOrEqualTo(maxDegrees);
         assertThat(residual).isBetween(0.7, 1.3);
         assertThat(ok).isGreaterThanOrEqualTo(Math.round(0.95 * 1896));
         assertThat(run.err()).doesNotContain("Wiring faults");
@@ -114,13 +117,8 @@ class SharedCalibrationTest {
         List<Vector3> to =
                 expected.stream().map(row -> pose(row.get("truth")).position()).toList();
 
-        Vector3 fromMiddle = Matrix3Algebra.mean(from), toMiddle = Matrix3Algebra.mean(to);
-        Matrix3 turn = Matrix3Algebra.nearestRotation(IntStream.range(0, 300)
-                .mapToObj(i ->
-                        Matrix3.outer(to.get(i).minus(toMiddle), from.get(i).minus(fromMiddle)))
-                .reduce(Matrix3.ZERO, Matrix3::plus));
-        IntToDoubleFunction error =
-                i -> turn.times(from.get(i).minus(fromMiddle)).plus(toMiddle).distanceTo(to.get(i));
+        List<Vector3> aligned = RigidAlignment.aligned(from, to);
+        IntToDoubleFunction error = i -> aligned.get(i).distanceTo(to.get(i));
         IntToDoubleFunction bound = i -> expected.get(i).get("boundM").asDouble();
         System.out.printf(
                 "survey: RMS error over RMS bound %.3f, RMS of error over bound %.3f%n",
