@@ -16,7 +16,7 @@ import java.util.List;
 final class EnvironmentLearning {
     private static final int MAX_ROUNDS = 5;
 
-    /** The rounds have converged when one lowers the held-out cost by less than this fraction. */
+    /** Without modes, the rounds have converged when one lowers the held-out cost by less than this fraction. */
     private static final double CONVERGED_GAIN = 0.1;
 
     /** The Jacobian of this many readings takes about 40 MB. More would hardly improve the model. */
@@ -64,7 +64,8 @@ final class EnvironmentLearning {
             LinearisedCalibration problem = fit.linearise(limited(training), limited(heldOut));
             double before = problem.heldOutCostAsItIs();
             double after = environment.select(problem);
-            if (!adopt(problem, training) || after > (1 - CONVERGED_GAIN) * before) {
+            // Each round focuses the modes further, which improves the corners that few held-out frames visit.
+            if (!adopt(problem, training) || (!environment.hasModes() && after > (1 - CONVERGED_GAIN) * before)) {
                 break;
             }
         }

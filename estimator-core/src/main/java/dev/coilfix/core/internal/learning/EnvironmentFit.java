@@ -32,14 +32,13 @@ public final class EnvironmentFit {
 
     private static final double RIDGE_STEP = 4;
     private static final int MAX_RIDGE_STEPS = 12;
-    private static final int MAX_FOCUSINGS = 2;
 
     private final Runnable onProgress;
     private final List<ConductingPlane> given;
     private List<ConductingPlane> planes;
     private List<BasisMode> modes = List.of();
     private double ridge;
-    private int timesFocused;
+
     private @Nullable ModeFit latestModeFit;
     private @Nullable HarmonicBasis basis;
     private @Nullable SourceSelection selection;
@@ -64,9 +63,13 @@ public final class EnvironmentFit {
         }
     }
 
+    public boolean hasModes() {
+        return !modes.isEmpty();
+    }
+
     /** Chooses the model for one linearisation, and returns its held-out cost. */
     public double select(DistortionProblem problem) {
-        if (basis != null && !modes.isEmpty() && timesFocused++ < MAX_FOCUSINGS) {
+        if (basis != null && !modes.isEmpty()) {
             HarmonicBasis old = basis, focused = old.focusedOn(modes);
             modes = modes.stream().map(mode -> focused.convert(mode, old)).toList();
             basis = focused;

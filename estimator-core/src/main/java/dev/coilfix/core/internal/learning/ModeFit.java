@@ -30,10 +30,10 @@ final class ModeFit {
     /** A mode is dropped if the chi-square of its whole contribution is below this. */
     private static final double MIN_CHI_SQUARE = 10;
 
-    private static final int MAX_STEPS = 40;
+    private static final int MAX_STEPS = 100;
 
     /** The fit stops when a step lowers the cost by less than this fraction. */
-    private static final double TOLERANCE = 1e-4;
+    private static final double TOLERANCE = 2e-5;
 
     private final BasisOnLinks basis;
     private final double[] componentEnergies;
