@@ -1,10 +1,6 @@
 package dev.coilfix.core.internal.graph;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.coilfix.core.geometry.Matrix3;
-import dev.coilfix.core.internal.environment.EnvironmentModel;
-import dev.coilfix.core.internal.environment.FieldSample;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -89,39 +85,6 @@ public final class LinkGraph {
     /** Returns the signal that the model predicts from one placed node at another. */
     public Matrix3 coupling(GraphNode tx, GraphNode rx) {
         return new NodePair(tx, rx, workspace).predict();
-    }
-
-    /** Predicts each pair's distortion at the present poses, and removes it from what the closed form sees. */
-    public void removeDistortion() {
-        EnvironmentModel environment = requireNonNull(prepared.environment).model;
-        FieldSample[] samples = new FieldSample[nodes.size()];
-        Matrix3[] moments = new Matrix3[nodes.size()];
-        for (GraphNode node : nodes.values()) {
-            if (node.placed && !node.pairs.isEmpty()) {
-                samples[node.index] = environment.sample(node.centre(), false);
-                moments[node.index] = node.rotation.times(node.coil.moments);
-            }
-        }
-        for (NodePair pair : pairs) {
-            if (pair.a.placed && pair.b.placed) {
-                Matrix3 field = workspace
-                        .coupling()
-                        .between(environment, samples[pair.b.index], samples[pair.a.index])
-                        .matrix();
-                Matrix3 distortion =
-                        moments[pair.b.index].transposed().times(field).times(moments[pair.a.index]);
-                if (distortion.isFinite()) {
-                    double ofUnitCoils = samples[pair.a.index].entryVarianceWith(samples[pair.b.index]);
-                    pair.distortion()
-                            .remove(
-                                    distortion,
-                                    ofUnitCoils
-                                            * moments[pair.a.index].squaredNorm()
-                                            * moments[pair.b.index].squaredNorm()
-                                            / 9);
-                }
-            }
-        }
     }
 
     /** Discards the poses of any earlier placement, and resets the pair statuses that depended on them. */

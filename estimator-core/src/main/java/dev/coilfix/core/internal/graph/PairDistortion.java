@@ -14,7 +14,6 @@ public final class PairDistortion {
 
     private Matrix3 removed = Matrix3.ZERO;
     private double size;
-    private double lastChange;
     private double error;
 
     /** The variance that the modes' own error adds to an entry, which the pair's weight includes. */
@@ -31,31 +30,44 @@ public final class PairDistortion {
     void reset() {
         removed = Matrix3.ZERO;
         modeVariance = 0;
-        size = lastChange = error = environment.errorIfIgnored(pair);
+        size = error = environment.errorIfIgnored(pair);
     }
 
     /**
-     * Subtracts a predicted distortion from what the closed form sees, in place of any that was subtracted before.
-     *
-     * @param variance the variance of an entry of that prediction
+     * Predicts the distortion and subtracts it from what the closed form sees, in place of any that was subtracted
+     * before. Returns how much that changes the matrix.
      */
-    void remove(Matrix3 distortion, double variance) {
+    public double remove(SampledNode a, SampledNode b) {
+        Matrix3 field = pair.workspace
+                .coupling()
+                .between(environment.model, b.fields(), a.fields())
+                .matrix();
+        Matrix3 distortion = b.moments().transposed().times(field).times(a.moments());
+        double variance = a.fields().entryVarianceWith(b.fields())
+                * a.moments().squaredNorm()
+                * b.moments().squaredNorm()
+                / 9;
+        // Two nodes at one point of a conducting plane have no finite distortion.
+        if (!Double.isFinite(distortion.squaredNorm() + variance)) {
+            return 0;
+        }
         pair.corrected = pair.forIdealCoils(pair.mean.minus(distortion));
         pair.offCentreFit = null;
         pair.weight = 1 / (1 / pair.weight - modeVariance + variance);
         modeVariance = variance;
         size = relative(distortion);
-        lastChange = relative(distortion.minus(removed));
+        double change = relative(distortion.minus(removed));
         removed = distortion;
+        return change;
     }
 
     private double relative(Matrix3 entries) {
         return pair.relativeError(Math.sqrt(pair.forIdealCoils(entries).squaredNorm()));
     }
 
-    /** Records that the removed distortion may be wrong by a fraction of itself. */
-    public void trustWithin(double fraction) {
-        error = fraction * size;
+    /** Records how much distortion may be left in the matrix that the closed form sees. */
+    public void setError(double error) {
+        this.error = error;
     }
 
     /** Returns the fraction of the pair's variance that comes from the modes' own error. */
@@ -69,11 +81,6 @@ public final class PairDistortion {
 
     public double size() {
         return size;
-    }
-
-    /** Returns how much the last removal changed the matrix. */
-    public double lastChange() {
-        return lastChange;
     }
 
     /** Returns how much distortion may be left in the matrix that the closed form sees. */

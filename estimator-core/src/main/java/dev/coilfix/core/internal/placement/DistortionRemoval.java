@@ -3,46 +3,86 @@ package dev.coilfix.core.internal.placement;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.LinkGraph;
 import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PairDistortion;
+import dev.coilfix.core.internal.graph.SampledNode;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Lets the closed form work in a building. The distortion changes slowly with the poses, so rough poses are enough to
- * predict it and to subtract it. The agents can then be placed again, more accurately.
+ * Lets the closed form work in a building. The distortion changes slowly with the poses, so a rough pose is enough to
+ * predict it and to subtract it, and the closed form then gives a better pose. Each agent is corrected as soon as it is
+ * placed, because uncorrected errors would add up along a chain of agents until their distortion could not be
+ * predicted.
  */
 public final class DistortionRemoval {
     /**
      * If a pair's ends were located from readings that were wrong by some fraction, its predicted distortion is wrong
      * by about this many times that fraction.
      */
-    private static final double ERROR_GROWTH = 4;
+    private static final double ERROR_GROWTH = 8;
 
-    private DistortionRemoval() {}
+    /** A pose is corrected again until the error that is left, as a fraction of the signal, is below this. */
+    private static final double NEGLIGIBLE_ERROR = 0.002;
+
+    /** Corrections that converge more slowly than this, or not at all, are taken to converge at this rate. */
+    private static final double MAX_FEEDBACK = 0.9;
+
+    private static final int MAX_CORRECTIONS = 8;
+
+    private final LinkGraph graph;
+
+    // By node index: the latest sample, and the error of the readings that gave the sampled pose, as a fraction of the
+    // signal.
+    private final @Nullable SampledNode[] samples;
+    private final double[] readingErrors;
+
+    /** A fix, and which of its two mirror images is meant. */
+    record SidedFix(SinglePairPoseFix fix, int side) {}
+
+    DistortionRemoval(LinkGraph graph) {
+        this.graph = graph;
+        samples = new SampledNode[graph.nodeCount()];
+        readingErrors = new double[graph.nodeCount()];
+    }
 
     /**
-     * Removes the distortion at the poses of a rough placement.
-     *
-     * @return the largest error, as a fraction of the signal, that is left in a pair from which an agent was placed
+     * Corrects the fix of an agent that is being placed, and removes the distortion from all of its pairs with placed
+     * nodes. The caller must then place the agent at the fix that this returns.
      */
-    static double afterPlacement(LinkGraph graph, InitialPosePlacement rough) {
-        graph.removeDistortion();
-        // The link that placed an agent was wrong by about as much as its correction has just changed.
-        double[] readingErrors = new double[graph.nodeCount()];
-        for (GraphNode agent : rough.order()) {
-            SinglePairPoseFix fix = rough.fixOf(agent);
-            double own = fix.pair().distortion().lastChange(), inherited = readingErrors[fix.known().index];
-            readingErrors[agent.index] = Math.sqrt(own * own + inherited * inherited);
+    SidedFix correct(GraphNode agent, SinglePairPoseFix fix, int side) {
+        NodePair pair = fix.pair();
+        PairDistortion distortion = pair.distortion();
+        double change = Double.POSITIVE_INFINITY, errorPerChange;
+        int corrections = 0;
+        do {
+            agent.place(fix.position(side), fix.rotation());
+            samples[agent.index] = SampledNode.of(agent, graph.prepared);
+            double changeBefore = change;
+            change = distortion.remove(sampleOf(pair.a), sampleOf(pair.b));
+            SinglePairPoseFix corrected = SinglePairPoseFix.of(pair, agent);
+            side = corrected.offset().dot(fix.offset()) < 0 ? -side : side;
+            fix = corrected;
+            // Each correction leaves this fraction of the error before it, so the changes that are still to come form a
+            // geometric series.
+            double feedback = Math.min(MAX_FEEDBACK, Math.max(change / changeBefore, ERROR_GROWTH * distortion.size()));
+            errorPerChange = feedback / (1 - feedback);
+        } while (errorPerChange * change > NEGLIGIBLE_ERROR && ++corrections < MAX_CORRECTIONS);
+
+        // Noise displaces the pose at which the distortion is predicted, so the same feedback amplifies it.
+        double noise = Math.sqrt(NodePair.NORM_PER_GAIN / (pair.weight * pair.usableEnergy()));
+        double inherited = readingErrors[fix.known().index];
+        readingErrors[agent.index] = Math.sqrt(change * change + noise * noise + inherited * inherited);
+        for (NodePair other : agent.pairs) {
+            if (other != pair && other.other(agent).placed) {
+                remove(other);
+            }
         }
-        setRemainingErrors(graph, readingErrors);
-        double worst = 0;
-        for (GraphNode agent : rough.order()) {
-            worst = Math.max(worst, rough.fixOf(agent).pair().distortionError());
-        }
-        return worst;
+        distortion.setError(Math.min(distortion.size(), errorPerChange * readingErrors[agent.index]));
+        return new SidedFix(fix, side);
     }
 
     /** Removes the distortion at the poses of a least-squares fit, which later placements then start from. */
     public static void afterFit(LinkGraph graph) {
-        graph.removeDistortion();
-        double[] readingErrors = new double[graph.nodeCount()];
+        DistortionRemoval removal = new DistortionRemoval(graph);
         for (GraphNode agent : graph.agents) {
             double misfit = 0, signal = Double.MIN_NORMAL;
             for (NodePair pair : agent.pairs) {
@@ -51,19 +91,30 @@ public final class DistortionRemoval {
                     signal += pair.effectiveSquaredSnr();
                 }
             }
-            readingErrors[agent.index] = misfit < signal ? Math.sqrt(misfit / signal) : 1;
+            removal.readingErrors[agent.index] = misfit < signal ? Math.sqrt(misfit / signal) : 1;
         }
-        setRemainingErrors(graph, readingErrors);
+        for (NodePair pair : graph.pairs) {
+            if (pair.a.placed && pair.b.placed) {
+                removal.remove(pair);
+            }
+        }
         graph.distortionIsFromFit = true;
     }
 
-    private static void setRemainingErrors(LinkGraph graph, double[] readingErrors) {
-        for (NodePair pair : graph.pairs) {
-            if (pair.a.placed && pair.b.placed) {
-                pair.distortion()
-                        .trustWithin(Math.min(
-                                1, ERROR_GROWTH * (readingErrors[pair.a.index] + readingErrors[pair.b.index])));
-            }
+    private void remove(NodePair pair) {
+        pair.distortion().remove(sampleOf(pair.a), sampleOf(pair.b));
+        double readingError = readingErrors[pair.a.index] + readingErrors[pair.b.index];
+        pair.distortion()
+                .setError(Math.min(1, ERROR_GROWTH * readingError)
+                        * pair.distortion().size());
+    }
+
+    private SampledNode sampleOf(GraphNode node) {
+        SampledNode sample = samples[node.index];
+        if (sample == null) {
+            sample = SampledNode.of(node, graph.prepared);
+            samples[node.index] = sample;
         }
+        return sample;
     }
 }

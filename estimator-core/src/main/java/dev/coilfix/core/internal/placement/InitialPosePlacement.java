@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Agents whose links rule out one mirror image are placed first, and each placed agent adds evidence for the rest.
  * When only undecided agents remain, the one with the best pair is decided by a {@link MirrorImageLookahead}, a
- * {@link RigidBodyMirrorCheck}, the bounds and its previous pose.
+ * {@link RigidBodyMirrorCheck}, the bounds and its previous pose. In a building, {@link DistortionRemoval} corrects each
+ * agent as it is placed.
  */
 public final class InitialPosePlacement {
     /**
@@ -30,17 +31,12 @@ public final class InitialPosePlacement {
      */
     private static final double MIN_SPREAD_TO_REFINE = 0.003;
 
-    // One round of DistortionRemoval is usually enough. It is repeated while it leaves more than this error, as a
-    // fraction of the signal.
-    private static final double NEGLIGIBLE_DISTORTION_ERROR = 0.01;
-    private static final int MAX_DISTORTION_ROUNDS = 3;
-
     private final LinkGraph graph;
     private final PlacementPairRanking ranking;
     private final MirrorImageScorer scorer;
 
-    /** Whether fixes are refined with the full model, which pays only before a joint fit. */
-    private final boolean refining;
+    /** Corrects each agent as it is placed. It is null in free space, and once a fit has given better poses. */
+    private final @Nullable DistortionRemoval distortionRemoval;
 
     // By node index: the best pair with a placed node, and whether the links have failed to choose a mirror image since
     // a neighbour was last placed.
@@ -55,9 +51,9 @@ public final class InitialPosePlacement {
 
     private record QueueEntry(GraphNode agent, NodePair pair, boolean undecided) {}
 
-    private InitialPosePlacement(
-            LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer, boolean refining) {
-        this.refining = refining;
+    private InitialPosePlacement(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
+        distortionRemoval =
+                graph.prepared.environment == null || graph.distortionIsFromFit ? null : new DistortionRemoval(graph);
         this.graph = graph;
         this.ranking = ranking;
         this.scorer = scorer;
@@ -90,23 +86,19 @@ public final class InitialPosePlacement {
     }
 
     private static InitialPosePlacement of(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
-        if (graph.prepared.environment != null && !graph.distortionIsFromFit) {
-            double error = Double.POSITIVE_INFINITY;
-            for (int round = 0; round < MAX_DISTORTION_ROUNDS && error > NEGLIGIBLE_DISTORTION_ERROR; round++) {
-                error = DistortionRemoval.afterPlacement(
-                        graph, placeAll(graph, PlacementPairRanking.STRONGEST_FIRST, scorer, false));
-            }
+        InitialPosePlacement placement = placeAll(graph, ranking, scorer);
+        // The first placement chose mirror images by links that were still distorted, so a second may decide more.
+        if (placement.distortionRemoval != null && placement.hasAmbiguousAgent()) {
+            placement = placeAll(graph, ranking, scorer);
         }
-        InitialPosePlacement placement =
-                placeAll(graph, ranking, scorer, ranking == PlacementPairRanking.STRONGEST_FIRST);
         graph.markDeadPairs();
         return placement;
     }
 
     private static InitialPosePlacement placeAll(
-            LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer, boolean refining) {
+            LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
         graph.beginPlacement();
-        InitialPosePlacement placement = new InitialPosePlacement(graph, ranking, scorer, refining);
+        InitialPosePlacement placement = new InitialPosePlacement(graph, ranking, scorer);
         graph.anchors.forEach(placement::enqueueNeighbours);
         do {
             for (QueueEntry next = placement.queue.poll(); next != null; next = placement.queue.poll()) {
@@ -124,6 +116,11 @@ public final class InitialPosePlacement {
     /** Returns the agents that were placed, each after the one that it was placed from. */
     public List<GraphNode> order() {
         return order;
+    }
+
+    /** Returns whether any agent could equally well be at its mirror image. */
+    public boolean hasAmbiguousAgent() {
+        return order.stream().anyMatch(agent -> agent.mirrorPivot != null);
     }
 
     /** Returns the fix that placed an agent. */
@@ -233,8 +230,14 @@ public final class InitialPosePlacement {
     }
 
     private void place(GraphNode agent, SinglePairPoseFix fix, int side, @Nullable GraphNode mirrorPivot) {
+        if (distortionRemoval != null) {
+            DistortionRemoval.SidedFix corrected = distortionRemoval.correct(agent, fix, side);
+            fix = corrected.fix();
+            side = corrected.side();
+        }
         agent.place(fix.position(side), fix.rotation());
-        if (refining && fix.pair().relativeSpread() > MIN_SPREAD_TO_REFINE) {
+        // Refining with the full model pays only before a joint fit, which starts from the strongest pairs.
+        if (ranking == PlacementPairRanking.STRONGEST_FIRST && fix.pair().relativeSpread() > MIN_SPREAD_TO_REFINE) {
             OffCentrePoseSearch.refine(fix.pair(), agent);
         }
         agent.quality = fix.quality();
