@@ -23,7 +23,6 @@ import java.util.function.Predicate;
  */
 public final class OutlierRejectingFit {
     private static final int MAX_ROUNDS = 16;
-    private static final int MAX_RESTARTS = 1;
 
     private final LinkGraphBuilder builder;
     private final LinkGraph graph;
@@ -36,6 +35,8 @@ public final class OutlierRejectingFit {
     private final List<LevenbergMarquardtSolver> poorFits = new ArrayList<>();
     private final List<NodePair> unresolved = new ArrayList<>();
     private InitialPosePlacement placement;
+
+    /** Whether the agents' present poses come from a fit, and not only from a placement. */
     private boolean posesAreFitted;
 
     /** Places the agents and fits the frame with all of its links. */
@@ -45,16 +46,23 @@ public final class OutlierRejectingFit {
         graph = builder.graph;
         thresholds = new OutlierThresholds(graph);
         placement = refit();
-        // Strong distortion can mislead the closed form, or keep it from choosing a mirror image. Even poorly fitted
-        // poses predict the distortion better than its own did, so they are tried before any link is blamed.
-        for (int tries = 0; graph.prepared.environment != null && tries < MAX_RESTARTS && isInDoubt(); tries++) {
-            placement = refit();
+        if (graph.prepared.environment != null) {
+            restartIfInDoubt();
         }
     }
 
-    private boolean isInDoubt() {
-        return !poorFits.isEmpty()
-                || (!graph.distortionIsFromFit && graph.agents.stream().anyMatch(agent -> agent.mirrorPivot != null));
+    /**
+     * Strong distortion can mislead the closed form, or keep it from choosing a mirror image. Even poorly fitted poses
+     * predict the distortion better than its own did, so they are tried before any link is blamed. Only a good fit
+     * predicts it well enough to show that an agent really is ambiguous.
+     */
+    private void restartIfInDoubt() {
+        if (!poorFits.isEmpty()) {
+            placement = refit();
+        }
+        if (poorFits.isEmpty() && placement.hasAmbiguousAgent()) {
+            placement = refit();
+        }
     }
 
     private InitialPosePlacement refit() {
