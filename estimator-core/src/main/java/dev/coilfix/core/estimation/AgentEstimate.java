@@ -88,7 +88,7 @@ public final class AgentEstimate {
         PoseQuality quality = agent.quality;
         OutputCorrection correction = network.outputCorrection().orElse(null);
         if (correction != null) {
-            quality = CorrectedCovariance.of(quality, pose, correction);
+            quality = CorrectionPropagation.qualityAfter(quality, pose, correction);
             mirror = mirror == null
                     ? null
                     : correction.apply(new Pose(mirror, pose.orientation())).position();

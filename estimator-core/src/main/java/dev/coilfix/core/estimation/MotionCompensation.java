@@ -1,7 +1,9 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.LinkGraph;
 import dev.coilfix.core.internal.graph.LinkGraphBuilder;
@@ -11,11 +13,13 @@ import dev.coilfix.core.internal.graph.PreparedNetwork;
 import dev.coilfix.core.internal.placement.InitialPosePlacement;
 import dev.coilfix.core.internal.placement.PlacementPairRanking;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.OutputCorrection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Corrects links that were read before their frame's time for the agents' motion since. Each reading gets the change
@@ -89,6 +93,8 @@ final class MotionCompensation implements LinkTiming {
 
     /** Recomputes the corrections at a graph's poses, and returns the largest change of one, as a chi-square. */
     private double updateCorrections(List<Link> links, LinkGraph graph) {
+        OutputCorrection outputCorrection =
+                graph.prepared.network.outputCorrection().orElse(null);
         double maxChange = 0;
         for (Link link : links) {
             GraphNode tx = graph.node(link.tx()), rx = graph.node(link.rx());
@@ -97,7 +103,9 @@ final class MotionCompensation implements LinkTiming {
                     && rx.placed
                     && (motionOf(tx).moving() || motionOf(rx).moving())) {
                 Matrix3 change = graph.coupling(tx, rx)
-                        .minus(graph.coupling(nodeBefore(tx, link.ageS()), nodeBefore(rx, link.ageS())));
+                        .minus(graph.coupling(
+                                nodeBefore(tx, link.ageS(), outputCorrection),
+                                nodeBefore(rx, link.ageS(), outputCorrection)));
                 if (change.isFinite()) {
                     Matrix3 last = Objects.requireNonNullElse(corrections.put(link, change), Matrix3.ZERO);
                     NodePair pair = graph.find(tx, rx);
@@ -112,17 +120,22 @@ final class MotionCompensation implements LinkTiming {
         return maxChange;
     }
 
-    private GraphNode nodeBefore(GraphNode node, double seconds) {
+    private GraphNode nodeBefore(GraphNode node, double seconds, @Nullable OutputCorrection outputCorrection) {
         Motion motion = motionOf(node);
         if (!motion.moving()) {
             return node;
         }
         GraphNode earlier = new GraphNode(node.id, node.index, false, node.coil);
-        earlier.place(
-                node.position.minus(motion.velocity().times(seconds)),
-                Rotation.fromRotationVector(motion.turnRate().times(-seconds))
-                        .matrix()
-                        .times(node.rotation));
+        Vector3 shift = motion.velocity().times(seconds);
+        Rotation turnBack = Rotation.fromRotationVector(motion.turnRate().times(-seconds));
+        if (outputCorrection == null) {
+            earlier.place(node.position.minus(shift), turnBack.matrix().times(node.rotation));
+        } else {
+            // The tracker's velocities are those of the corrected poses.
+            Pose now = outputCorrection.apply(new Pose(node.position, Rotation.fromMatrix(node.rotation)));
+            earlier.place(CorrectionPropagation.undo(
+                    new Pose(now.position().minus(shift), turnBack.times(now.orientation())), outputCorrection));
+        }
         return earlier;
     }
 

@@ -77,12 +77,15 @@ public final class InitialPosePlacement {
         return of(
                 graph,
                 ranking,
-                new MirrorImageScorer(graph.prepared.network.bounds().orElse(null), previous));
+                new MirrorImageScorer(
+                        graph.prepared.network.bounds().orElse(null),
+                        previous,
+                        graph.prepared.network.outputCorrection().orElse(null)));
     }
 
     /** Does the same, but lets only the links choose between mirror images, and never bounds or previous poses. */
     public static InitialPosePlacement byLinksOnly(LinkGraph graph, PlacementPairRanking ranking) {
-        return of(graph, ranking, new MirrorImageScorer(null, PreviousPoseLookup.NONE));
+        return of(graph, ranking, new MirrorImageScorer(null, PreviousPoseLookup.NONE, null));
     }
 
     private static InitialPosePlacement of(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {

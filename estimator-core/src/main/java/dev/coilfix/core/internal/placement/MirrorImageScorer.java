@@ -2,12 +2,14 @@ package dev.coilfix.core.internal.placement;
 
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.graph.DipoleMeasurementModel;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PoseQuality;
+import dev.coilfix.core.network.OutputCorrection;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +34,11 @@ public final class MirrorImageScorer {
     private final @Nullable Box bounds;
     private final PreviousPoseLookup previous;
 
-    MirrorImageScorer(@Nullable Box bounds, PreviousPoseLookup previous) {
+    /** The bounds and the previous poses describe corrected poses, so an image is corrected before it is compared. */
+    private final @Nullable OutputCorrection correction;
+
+    MirrorImageScorer(@Nullable Box bounds, PreviousPoseLookup previous, @Nullable OutputCorrection correction) {
+        this.correction = correction;
         this.bounds = bounds;
         this.previous = previous;
     }
@@ -100,13 +106,19 @@ public final class MirrorImageScorer {
     /** Scores an image against the links to all placed nodes, the bounds and the agent's previous pose. */
     MirrorImageEvidence byAllEvidence(GraphNode agent, SinglePairPoseFix fix, int side) {
         Vector3 position = fix.position(side);
+        Matrix3 rotation = fix.rotation();
+        if (correction != null) {
+            Pose corrected = correction.apply(new Pose(position, Rotation.fromMatrix(rotation)));
+            position = corrected.position();
+            rotation = corrected.orientation().matrix();
+        }
         double uncertainty = BOUNDS_TOLERANCE_M + Math.sqrt(fix.quality().positionVariance());
         double outside = bounds == null ? 0 : bounds.distanceTo(position) / uncertainty;
         PreviousPoseLookup.PreviousPose before = previous.find(agent.id);
         boolean followed = before != null
                 && before.pose().position().distanceTo(position)
                         < MAX_MOVE_PER_DISTANCE * fix.offset().norm()
-                && before.pose().orientation().angleTo(Rotation.fromMatrix(fix.rotation())) < MAX_TURN_RAD;
+                && before.pose().orientation().angleTo(Rotation.fromMatrix(rotation)) < MAX_TURN_RAD;
         boolean confirmed = before != null && followed && before.confirmed();
         return byLinks(agent, fix, side, node -> true)
                 .plus(new MirrorImageEvidence(0, 0, outside * outside, confirmed ? 1 : 0, followed ? 1 : 0));

@@ -10,15 +10,33 @@ import dev.coilfix.core.network.OutputCorrection;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
-/** Propagates a pose's covariance through an {@link OutputCorrection}, which stretches and turns space slightly. */
-final class CorrectedCovariance {
+/**
+ * Converts between the poses that the solver works with and those that are reported, which have been through an
+ * {@link OutputCorrection}. The correction stretches and turns space slightly, so it changes covariances too.
+ */
+final class CorrectionPropagation {
     /** The step of the finite differences, as a fraction of the diagonal of the correction's region. */
     private static final double RELATIVE_STEP = 1e-6;
 
-    private CorrectedCovariance() {}
+    /** Each step of the inversion multiplies its error by the correction's slope, which is a few per cent. */
+    private static final int INVERSION_STEPS = 4;
+
+    private CorrectionPropagation() {}
+
+    /** Returns the solver's pose that the correction takes to a reported pose. */
+    static Pose undo(Pose corrected, OutputCorrection correction) {
+        Pose pose = corrected;
+        for (int i = 0; i < INVERSION_STEPS; i++) {
+            Pose reached = correction.apply(pose);
+            pose = new Pose(
+                    pose.position().plus(corrected.position().minus(reached.position())),
+                    pose.orientation().times(reached.orientation().inverse()).times(corrected.orientation()));
+        }
+        return pose;
+    }
 
     /** Returns the quality of a pose after it has been corrected. A quality without a covariance is unchanged. */
-    static PoseQuality of(PoseQuality quality, Pose uncorrected, OutputCorrection correction) {
+    static PoseQuality qualityAfter(PoseQuality quality, Pose uncorrected, OutputCorrection correction) {
         PoseCovarianceMatrix covariance = quality.covariance();
         if (covariance == null) {
             return quality;
