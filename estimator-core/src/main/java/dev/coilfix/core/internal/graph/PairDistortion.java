@@ -61,6 +61,14 @@ public final class PairDistortion {
         return change;
     }
 
+    /** Returns the pair to what it was before any distortion was removed. */
+    public void putBack() {
+        pair.corrected = pair.forIdealCoils(pair.mean);
+        pair.offCentreFit = null;
+        pair.weight = 1 / (1 / pair.weight - modeVariance);
+        reset();
+    }
+
     private double relative(Matrix3 entries) {
         return pair.relativeError(Math.sqrt(pair.forIdealCoils(entries).squaredNorm()));
     }
@@ -79,6 +87,7 @@ public final class PairDistortion {
         return removed;
     }
 
+    /** Returns the size of the removed distortion or, until one is removed, the size that is typical of the room. */
     public double size() {
         return size;
     }

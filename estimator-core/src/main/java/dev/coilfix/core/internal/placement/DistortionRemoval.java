@@ -28,6 +28,12 @@ public final class DistortionRemoval {
 
     private static final int MAX_CORRECTIONS = 8;
 
+    /**
+     * A pair fits its right mirror image better, since the two have different distortions. That evidence is capped
+     * below what decides by itself, because an error in the environment could give it too.
+     */
+    private static final double MAX_OWN_MISFIT = 20;
+
     private final LinkGraph graph;
 
     // By node index: the latest sample, and the error of the readings that gave the sampled pose, as a fraction of the
@@ -78,6 +84,28 @@ public final class DistortionRemoval {
         }
         distortion.setError(Math.min(distortion.size(), errorPerChange * readingErrors[agent.index]));
         return new SidedFix(fix, side);
+    }
+
+    /**
+     * Evaluates one mirror image of an unplaced agent, with the distortion removed that it would have there. The fix
+     * must come from pairs that have none removed, and they are left so.
+     */
+    MirrorImageEvidence evaluate(MirrorImageLookahead lookahead, GraphNode agent, SinglePairPoseFix fix, int side) {
+        SidedFix corrected = correct(agent, fix, side);
+        agent.placed = false;
+        double ownMisfit = Math.min(MAX_OWN_MISFIT, corrected.fix.shapeMisfit());
+        MirrorImageEvidence evidence = lookahead.evaluate(agent, corrected.fix, corrected.side);
+        undo(agent);
+        return evidence.plus(new MirrorImageEvidence(ownMisfit, 0, 0, 0, 0));
+    }
+
+    /** Puts the distortion back into an agent's pairs with placed nodes, so that they favour neither mirror image. */
+    static void undo(GraphNode agent) {
+        for (NodePair pair : agent.pairs) {
+            if (pair.other(agent).placed) {
+                pair.distortion().putBack();
+            }
+        }
     }
 
     /** Removes the distortion at the poses of a least-squares fit, which later placements then start from. */

@@ -90,7 +90,9 @@ public final class InitialPosePlacement {
 
     private static InitialPosePlacement of(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
         InitialPosePlacement placement = placeAll(graph, ranking, scorer);
-        // The first placement chose mirror images by links that were still distorted, so a second may decide more.
+        // The first placement allowed widely for the distortion of links to unplaced agents. It has now been removed,
+        // so a
+        // second placement may decide more mirror images.
         if (placement.distortionRemoval != null && placement.hasAmbiguousAgent()) {
             placement = placeAll(graph, ranking, scorer);
         }
@@ -168,10 +170,13 @@ public final class InitialPosePlacement {
     }
 
     private void tryToPlace(GraphNode agent) {
+        if (distortionRemoval != null && undecided[agent.index]) {
+            DistortionRemoval.undo(agent);
+        }
         SinglePairPoseFix fix = SinglePairPoseFix.of(requireNonNull(bestPairs[agent.index]), agent);
         if (undecided[agent.index]) {
             MirrorImageLookahead lookahead = new MirrorImageLookahead(agent, scorer);
-            MirrorImageEvidence one = lookahead.evaluate(agent, fix, 1), other = lookahead.evaluate(agent, fix, -1);
+            MirrorImageEvidence one = evaluate(lookahead, agent, fix, 1), other = evaluate(lookahead, agent, fix, -1);
             if (one.sideAgainst(other) == 0 && placeByDistantLinks(agent)) {
                 return;
             }
@@ -187,6 +192,13 @@ public final class InitialPosePlacement {
         } else {
             place(agent, fix, side, inheritedPivot(agent, fix, side));
         }
+    }
+
+    private MirrorImageEvidence evaluate(
+            MirrorImageLookahead lookahead, GraphNode agent, SinglePairPoseFix fix, int side) {
+        return distortionRemoval == null
+                ? lookahead.evaluate(agent, fix, side)
+                : distortionRemoval.evaluate(lookahead, agent, fix, side);
     }
 
     /**
