@@ -32,6 +32,9 @@ public final class AgentEstimate {
     private final TrackingMetadata metadata;
     private final @Nullable Motion motion;
 
+    /** The position for which the calibration's error was added. It stays the agent's own in the estimate of a tip. */
+    private final Vector3 agentPosition;
+
     private AgentEstimate(
             String id,
             Status status,
@@ -42,7 +45,9 @@ public final class AgentEstimate {
             List<Link> rejectedLinks,
             boolean onConfirmedTrack,
             TrackingMetadata metadata,
-            @Nullable Motion motion) {
+            @Nullable Motion motion,
+            Vector3 agentPosition) {
+        this.agentPosition = agentPosition;
         this.metadata = metadata;
         this.motion = motion;
         this.onConfirmedTrack = onConfirmedTrack;
@@ -68,7 +73,8 @@ public final class AgentEstimate {
                 rejectedLinks,
                 false,
                 TrackingMetadata.NONE,
-                null);
+                null,
+                Vector3.ZERO);
     }
 
     static AgentEstimate located(GraphNode agent, TrackingMetadata metadata, Network network) {
@@ -105,7 +111,8 @@ public final class AgentEstimate {
                 agent.rejectedLinks,
                 status == Status.OK || agent.onConfirmedTrack,
                 metadata,
-                null);
+                null,
+                pose.position());
     }
 
     /** Returns this estimate with the pose, covariance and motion that a filter found. */
@@ -120,7 +127,8 @@ public final class AgentEstimate {
                 rejectedLinks,
                 onConfirmedTrack,
                 metadata,
-                found);
+                found,
+                agentPosition);
     }
 
     /**
@@ -162,12 +170,27 @@ public final class AgentEstimate {
                 rejectedLinks,
                 onConfirmedTrack,
                 metadata,
-                moved);
+                moved,
+                agentPosition);
     }
 
     AgentEstimate withMotion(Motion other) {
         return new AgentEstimate(
-                id, status, reason, pose, mirror, quality, rejectedLinks, onConfirmedTrack, metadata, other);
+                id,
+                status,
+                reason,
+                pose,
+                mirror,
+                quality,
+                rejectedLinks,
+                onConfirmedTrack,
+                metadata,
+                other,
+                agentPosition);
+    }
+
+    Vector3 agentPosition() {
+        return agentPosition;
     }
 
     TrackingMetadata metadata() {
@@ -213,7 +236,10 @@ public final class AgentEstimate {
         return Optional.ofNullable(reason);
     }
 
-    /** Returns the mirror image's position, if it could not be ruled out. Its orientation is the same. */
+    /**
+     * Returns the mirror image's position, if it could not be ruled out. Its orientation is the same. In a building it
+     * is only approximate, because the distortion there differs from that at the pose.
+     */
     public Optional<Vector3> mirror() {
         return Optional.ofNullable(mirror);
     }

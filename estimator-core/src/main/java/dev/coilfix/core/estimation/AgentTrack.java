@@ -56,7 +56,7 @@ final class AgentTrack {
         timeS = now;
         // Errors that are the same in every frame do not average out. They are removed before filtering and added back
         // afterwards.
-        PoseError calibrationError = network.calibrationErrorAt(measured.pose().position());
+        PoseError calibrationError = network.calibrationErrorAt(measured.agentPosition());
         PoseCovarianceMatrix reported = measured.covariance().orElseThrow().matrix();
         DMatrixRMaj frameCovariance = reported.minus(calibrationError)
                 .minus(measured.metadata().errorOfAge())
