@@ -17,6 +17,9 @@ final class SolutionAssembler {
         Network network = graph.prepared.network;
         List<AgentEstimate> estimates = new ArrayList<>(graph.agents.size());
         for (GraphNode agent : graph.agents) {
+            if (graph.prepared.environment != null && agent.placed) {
+                agent.quality = agent.quality.distortedIf(graph.prepared.environment.isBehindAPlane(agent.centre()));
+            }
             estimates.add(
                     agent.placed
                             ? AgentEstimate.located(

@@ -4,7 +4,7 @@ import dev.coilfix.core.geometry.Vector3;
 
 /**
  * A large flat conductor, such as a reinforced floor. It adds the field of the transmitter's mirror image, whose
- * component along the normal is reversed.
+ * moment has its component along the normal reversed. A pose behind the plane is reported as distorted.
  *
  * @param point any point of the plane
  * @param normal the direction from the plane into the room, scaled here to unit length

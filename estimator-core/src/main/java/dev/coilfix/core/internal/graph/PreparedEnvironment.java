@@ -14,7 +14,7 @@ import java.util.Optional;
  */
 public final class PreparedEnvironment {
     /** However long a link is, a larger allowance would only keep it from choosing between mirror images. */
-    private static final double MAX_UNLOCATED_ERROR = 0.2;
+    private static final double MAX_ERROR_IF_IGNORED = 0.2;
 
     /** Near a conductor, the distortion and its quadrature part are about this many times their typical values. */
     private static final double PEAK_OVER_TYPICAL = 20;
@@ -42,9 +42,14 @@ public final class PreparedEnvironment {
         return Double.isFinite(norm) ? norm : Float.MAX_VALUE;
     }
 
+    /** Returns whether a position is where the model does not hold, because a plane shields it from the room. */
+    public boolean isBehindAPlane(Vector3 position) {
+        return model.environment.planes().stream().anyMatch(plane -> plane.heightOf(position) < 0);
+    }
+
     /** Returns the error to expect of an entry, as a fraction of the signal, if a pair is treated as in free space. */
     double errorIfIgnored(NodePair pair) {
-        return Math.min(MAX_UNLOCATED_ERROR, pair.relativeError(typical * pair.coupling));
+        return Math.min(MAX_ERROR_IF_IGNORED, pair.relativeError(typical * pair.coupling));
     }
 
     /** Returns how much of a reading's energy the conductors' resistance can have moved out of phase. */
