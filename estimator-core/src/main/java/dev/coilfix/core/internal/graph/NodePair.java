@@ -93,8 +93,12 @@ public final class NodePair {
     private final @Nullable PairDistortion distortion;
 
     NodePair(GraphNode a, GraphNode b, PairWorkspace workspace) {
+        this(a, b, workspace, workspace.environment);
+    }
+
+    private NodePair(GraphNode a, GraphNode b, PairWorkspace workspace, @Nullable PreparedEnvironment environment) {
         this.workspace = workspace;
-        distortion = workspace.environment == null ? null : new PairDistortion(this, workspace.environment);
+        distortion = environment == null ? null : new PairDistortion(this, environment);
         model = generalModel();
         this.a = a;
         this.b = b;
@@ -240,9 +244,8 @@ public final class NodePair {
      * copy is in free space, with any distortion removed, so that its ends may be placed in any frame.
      */
     public NodePair copyBetween(GraphNode first, GraphNode second, boolean sameOrder) {
-        NodePair copy = new NodePair(first, second, workspace);
+        NodePair copy = new NodePair(first, second, workspace, null);
         Matrix3 undistorted = distortion == null ? mean : mean.minus(distortion.removed());
-        copy.model = SubcoilMeasurementModel.INSTANCE;
         copy.mean = sameOrder ? undistorted : undistorted.transposed();
         copy.corrected = sameOrder ? corrected : corrected.transposed();
         copy.weight = weight / varianceInflation(distortionError(), effectiveSquaredSnr());
