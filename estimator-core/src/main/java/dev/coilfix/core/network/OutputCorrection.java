@@ -40,9 +40,8 @@ public record OutputCorrection(Box region, List<Term> terms, PoseError uncorrect
 
     public OutputCorrection {
         terms = List.copyOf(terms);
-        if (region.min().equals(region.max())) {
-            throw new IllegalArgumentException("an output correction's region must be larger than a point");
-        }
+        ArgumentChecks.positive(
+                "the diagonal of an output correction's region", region.min().distanceTo(region.max()));
     }
 
     /** Returns the corrected pose. */

@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** An {@link Environment} with its images and flat arrays precomputed, for fast evaluation. It is immutable. */
 public final class EnvironmentModel {
+    /** Keeps the field finite for an anchor that is exactly at a source. */
+    private static final double MIN_CORE_RADIUS_M = 1e-4;
+
     public final Environment environment;
 
     final List<ImageSource> images;
@@ -56,7 +59,7 @@ public final class EnvironmentModel {
                 nearest = Math.min(nearest, anchor.distanceTo(source));
             }
         }
-        coreRadiusM = nearest / 2;
+        coreRadiusM = Math.max(MIN_CORE_RADIUS_M, nearest / 2);
         ModeErrorGrid errors = environment.modeErrors();
         variances = errors == null || surveyed == null ? null : new ModeVarianceMap(errors, surveyed);
     }
@@ -80,7 +83,10 @@ public final class EnvironmentModel {
         variances = inPhase.variances;
     }
 
-    /** Returns the modes' fields at a position, and their gradients if those are asked for. */
+    /**
+     * Returns the modes' fields at a position, and their gradients if those are asked for. A position behind a plane is
+     * first moved onto it, which keeps it away from the images of the nodes in the room.
+     */
     public FieldSample sample(Vector3 position, boolean withGradient) {
         Vector3 inRoom = position;
         double clearance = Double.POSITIVE_INFINITY;
