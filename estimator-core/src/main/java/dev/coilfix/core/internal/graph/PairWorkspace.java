@@ -16,7 +16,9 @@ final class PairWorkspace {
     /** The network's environment, or null in free space. */
     final @Nullable PreparedEnvironment environment;
 
+    /** The entries of the {@link EnvironmentMeasurementModel}. It is empty in free space. */
     final double[] distortedEntries;
+
     private @Nullable DistortionCoupling coupling;
 
     PairWorkspace(@Nullable PreparedEnvironment environment) {
