@@ -1038,12 +1038,30 @@ components:
           description: Points outside `surveyed` from which the modes' fields are built. They are not where steel is.
           items: {$ref: "#/components/schemas/Position"}
         modes: {type: array, maxItems: 64, items: {$ref: "#/components/schemas/CurrentMode"}}
+        modeErrors: {$ref: "#/components/schemas/ModeErrorGrid"}
         surveyed:
-          description: The volume in which the model was learned. It is required if there are modes.
+          description: The volume in which the model was learned. It is required with `modes` or `modeErrors`.
           allOf: [{$ref: "#/components/schemas/Box"}]
         uncorrectedError:
           description: The error within `surveyed` without the model. It sets how quickly error bars widen outside.
           allOf: [{$ref: "#/components/schemas/PoseError"}]
+    ModeErrorGrid:
+      type: object
+      description: >-
+        How well the modes' fields are known, on a regular grid whose corners are those of `surveyed`. Links that end
+        where the error is high get less weight. Without it the modes are taken as exact.
+      required: [counts, errors]
+      properties:
+        counts:
+          type: object
+          description: The number of grid points along each axis.
+          required: [x, "y", z]
+          properties: {x: {type: integer, minimum: 2}, "y": {type: integer, minimum: 2}, z: {type: integer, minimum: 2}}
+        errors:
+          type: array
+          maxItems: 10000
+          description: The RMS error of one component of a mode's field at each point. x runs fastest, and z slowest.
+          items: {type: number, minimum: 0, exclusiveMinimum: true}
     ConductingPlane:
       type: object
       description: A large flat conductor, such as a reinforced floor. Every anchor must be in front of it.

@@ -13,7 +13,9 @@ public final class EnvironmentSamples {
 
     /** Returns the paper's room with models as large as a calibration learns. */
     public static ObjectNode learnedSite() {
-        return site(160, 24, 20, 1);
+        ObjectNode site = site(160, 24, 20, 1);
+        site.withObject("environment").set("modeErrors", modeErrors(11, 11, 11, new Random(1)));
+        return site;
     }
 
     /**
@@ -44,6 +46,7 @@ public final class EnvironmentSamples {
                     .putArray("strengths");
             random.doubles(sources, -1e-3, 1e-3).forEach(strengths::add);
         }
+        environment.set("modeErrors", modeErrors(2, 3, 4, random));
         environment.set("surveyed", box(random)).set("uncorrectedError", error(random));
 
         ObjectNode correction = site.putObject("outputCorrection").set("region", box(random));
@@ -56,6 +59,14 @@ public final class EnvironmentSamples {
         }
         correction.set("uncorrectedError", error(random));
         return site;
+    }
+
+    /** Returns a grid of mode errors with the given numbers of points. */
+    public static ObjectNode modeErrors(int x, int y, int z, Random random) {
+        ObjectNode grid = Json.object();
+        grid.putObject("counts").put("x", x).put("y", y).put("z", z);
+        random.doubles((long) x * y * z, 1e-5, 1e-4).forEach(grid.putArray("errors")::add);
+        return grid;
     }
 
     private static Vector3 gaussian(Random random, double sigma) {

@@ -14,6 +14,9 @@ final class CalibratedModelChecks {
     /** These limits bound the work per link and per pose. */
     private static final int MAX_PLANES = 12, MAX_SOURCES = 2000, MAX_MODES = 64, MAX_TERMS = 100;
 
+    /** A calibration writes about 1,300 of them. This many take about 250 KB of a document. */
+    static final int MAX_MODE_ERRORS = 10_000;
+
     /** No material gives an image that is stronger than its source. The margin above 1 leaves room for a noisy fit. */
     private static final double MAX_PLANE_FACTOR = 1.5;
 
@@ -27,6 +30,9 @@ final class CalibratedModelChecks {
         checkCount("environment.planes", environment.planes(), MAX_PLANES);
         checkCount("environment.sources", environment.sources(), MAX_SOURCES);
         checkCount("environment.modes", environment.modes(), MAX_MODES);
+        if (environment.modeErrors() != null) {
+            checkCount("environment.modeErrors.errors", environment.modeErrors().errors(), MAX_MODE_ERRORS);
+        }
         if (model.outputCorrection() != null) {
             checkCount("outputCorrection.terms", model.outputCorrection().terms(), MAX_TERMS);
         }

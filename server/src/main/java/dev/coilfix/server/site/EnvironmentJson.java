@@ -5,6 +5,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.ConductingPlane;
 import dev.coilfix.core.network.CurrentMode;
 import dev.coilfix.core.network.Environment;
+import dev.coilfix.core.network.ModeErrorGrid;
 import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
@@ -28,19 +29,21 @@ final class EnvironmentJson {
     private EnvironmentJson() {}
 
     static Environment read(DocumentValue environment) {
-        environment.allowOnly("planes", "sources", "modes", "surveyed", "uncorrectedError");
+        environment.allowOnly("planes", "sources", "modes", "modeErrors", "surveyed", "uncorrectedError");
         Box surveyed = environment.optional("surveyed").map(SiteReader::bounds).orElse(null);
         List<Vector3> sources = list(environment, "sources", source -> source(source, surveyed));
         List<CurrentMode> modes = list(environment, "modes", mode -> mode(mode, sources.size()));
-        if (!modes.isEmpty() && surveyed == null) {
-            throw environment.error(
-                    "has modes, so it needs the field \"surveyed\": the box in which they were learned");
+        ModeErrorGrid modeErrors =
+                environment.optional("modeErrors").map(ModeErrorGridJson::read).orElse(null);
+        if (surveyed == null && (!modes.isEmpty() || modeErrors != null)) {
+            throw environment.error("has " + (modes.isEmpty() ? "modeErrors" : "modes")
+                    + ", so it needs the field \"surveyed\": the box in which they were learned");
         }
         return new Environment(
                 list(environment, "planes", EnvironmentJson::plane),
                 sources,
                 modes,
-                null,
+                modeErrors,
                 surveyed,
                 PoseErrorJson.read(environment, "uncorrectedError"));
     }
@@ -102,6 +105,8 @@ final class EnvironmentJson {
                 .sources()
                 .forEach(source -> json.withArrayProperty("sources").add(GeometryJson.write(source)));
         environment.modes().forEach(mode -> json.withArrayProperty("modes").add(write(mode)));
+        Optional.ofNullable(environment.modeErrors())
+                .ifPresent(grid -> json.set("modeErrors", ModeErrorGridJson.write(grid)));
         Optional.ofNullable(environment.surveyed()).ifPresent(box -> json.set("surveyed", SiteWriter.write(box)));
         PoseErrorJson.write(json, "uncorrectedError", environment.uncorrectedError());
         return json;

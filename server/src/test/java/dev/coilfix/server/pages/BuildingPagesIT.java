@@ -126,6 +126,7 @@ class BuildingPagesIT extends BrowserTestBase {
         assertThat(saved.has("outputCorrection")).isFalse();
         assertThat(saved.at("/environment/planes/0")).isEqualTo(stored.at("/environment/planes/0"));
         assertThat(saved.at("/environment/modes")).isEqualTo(stored.at("/environment/modes"));
+        assertThat(saved.at("/environment/modeErrors")).isNotEmpty().isEqualTo(stored.at("/environment/modeErrors"));
 
         button("Remove the learned environment").click();
         JsonNode left = save().get("environment");

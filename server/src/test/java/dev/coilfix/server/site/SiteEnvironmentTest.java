@@ -10,6 +10,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.ConductingPlane;
 import dev.coilfix.core.network.CurrentMode;
 import dev.coilfix.core.network.Environment;
+import dev.coilfix.core.network.ModeErrorGrid;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.OutputCorrection;
 import dev.coilfix.core.network.PoseError;
@@ -19,6 +20,7 @@ import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.ToolTipOffset;
 import java.util.List;
+import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
@@ -44,6 +46,7 @@ class SiteEnvironmentTest {
               modes: [{factor: -1, quadratureFactor: 0.04, strengths: [0.1, 0.2]}]
               surveyed: {min: {x: 0, y: 0, z: 0}, max: {x: 2, y: 2, z: 2}}
               uncorrectedError: {positionM: 0.02, orientationRad: 0.05}
+              modeErrors: {counts: {x: 2, y: 3, z: 2}, errors: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]}
             outputCorrection:
               region: {min: {x: 1, y: 1, z: 1}, max: {x: 1, y: 1, z: 1.5}}
               terms:
@@ -67,6 +70,7 @@ class SiteEnvironmentTest {
                         List.of(new ConductingPlane(new Vector3(0, 0, -0.3), Vector3.Z, 0.7, 0.03)),
                         List.of(new Vector3(-1, 0, 0), new Vector3(3, 0, 0)),
                         List.of(new CurrentMode(-1, 0.04, List.of(0.1, 0.2))),
+                        new ModeErrorGrid(2, 3, 2, List.of(1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12.)),
                         new Box(Vector3.ZERO, new Vector3(2, 2, 2)),
                         new PoseError(0.02, 0.05)));
         assertThat(network.outputCorrection())
@@ -156,10 +160,16 @@ class SiteEnvironmentTest {
             surveyed:        | '#'              | environment has modes, so it needs the field "surveyed"
             max: {x: 2       | max: {x: -2      | line 9: environment.surveyed.min.x must be at most
             positionM: 0.02  | positionM: -1    | line 10: environment.uncorrectedError.positionM must be between
-            z: 1.5           | z: 1             | line 12: outputCorrection.region is a single point
+            ', 12]'          | ]                | line 11: environment.modeErrors.errors must have 12 numbers, one for each point of a grid of 2 by 3 by 2, but has 11
+            [1, 2,           | [1, 0,           | line 11: environment.modeErrors.errors[1] must be above 0
+            [1, 2,           | [1, 1e200,       | line 11: environment.modeErrors.errors[1] must be above 0 and at most
+            y: 3, z: 2       | y: 6, z: 1       | line 11: environment.modeErrors.counts.z must be between 2 and
+            y: 3, z: 2       | y: 3             | environment.modeErrors.counts needs the field "z"
+            counts:          | count:           | did you mean "counts"?
+            z: 1.5           | z: 1             | line 13: outputCorrection.region is a single point
             region:          | '#'              | outputCorrection needs the field "region"
-            {y: 3}           | {y: 7}           | line 15: outputCorrection.terms[1].powers.y must be between 0 and 6
-            {y: 3}           | {y: 0.5}         | line 15: outputCorrection.terms[1].powers.y must be a whole number
+            {y: 3}           | {y: 7}           | line 16: outputCorrection.terms[1].powers.y must be between 0 and 6
+            {y: 3}           | {y: 0.5}         | line 16: outputCorrection.terms[1].powers.y must be a whole number
             """)
     void aMistakeIsNamed(String right, String wrong, String complaint) {
         assertThatThrownBy(() -> read(YAML.replace(right, wrong)))
@@ -187,6 +197,30 @@ class SiteEnvironmentTest {
                 .isInstanceOfSatisfying(
                         InputException.class, e -> assertThat(e.isOverLimit()).isTrue())
                 .hasMessageContaining(owner + "." + field + " must be a list of at most " + limit);
+    }
+
+    @Test
+    void modeErrorsNeedTheSurveyedVolume() {
+        ObjectNode document = EnvironmentSamples.site(0, 0, 0, 1);
+        document.withObject("environment").remove("surveyed");
+
+        assertThatThrownBy(() -> read(document))
+                .isInstanceOf(InputException.class)
+                .hasMessageContaining("has modeErrors, so it needs the field \"surveyed\"");
+    }
+
+    @Test
+    void theGridOfModeErrorsMayReachItsLimitButNotPassIt() {
+        ObjectNode document = EnvironmentSamples.site(1, 1, 1, 1), environment = document.withObject("environment");
+        environment.set("modeErrors", EnvironmentSamples.modeErrors(25, 20, 20, new Random(1)));
+        assertThat(SiteWriter.write(read(document)).at("/environment/modeErrors/errors"))
+                .hasSize(10_000);
+
+        environment.set("modeErrors", EnvironmentSamples.modeErrors(2, 3, 1667, new Random(1)));
+        assertThatThrownBy(() -> read(document))
+                .isInstanceOfSatisfying(
+                        InputException.class, e -> assertThat(e.isOverLimit()).isTrue())
+                .hasMessageContaining("environment.modeErrors.errors must be a list of at most 10000");
     }
 
     @Property(tries = 2000, seed = "4")
