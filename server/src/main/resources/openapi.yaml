@@ -1240,7 +1240,7 @@ components:
             before: {$ref: "#/components/schemas/Score"}
             after: {$ref: "#/components/schemas/Score"}
             withoutEnvironment:
-              description: The score without the environment. It is present only if one was kept.
+              description: The score of the best calibration that assumes free space. It is present only if an environment was kept.
               allOf: [{$ref: "#/components/schemas/Score"}]
             withoutOutputCorrection:
               description: The score without the output correction. It is present only if one was kept.
@@ -1253,7 +1253,7 @@ components:
           type: object
           description: >-
             The RMS uncertainty of how the site's coordinate frame is tied to the room. The poses' error bars leave it
-            out. Older reports lack it.
+            out. It is present only if no references defined that frame.
           properties:
             positionM: {type: number}
             orientationRad: {type: number}

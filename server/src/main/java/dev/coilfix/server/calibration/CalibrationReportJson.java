@@ -16,10 +16,14 @@ public final class CalibrationReportJson {
         ObjectNode json = Json.object()
                 .put("method", ApiSpelling.of(calibration.method()))
                 .put("frames", calibration.frames());
-        json.putObject("heldOut")
+        ObjectNode heldOut = json.putObject("heldOut")
                 .put("frames", calibration.heldOutFrames())
                 .set("before", write(calibration.before()))
                 .set("after", write(calibration.after()));
+        calibration.withoutEnvironment().ifPresent(score -> heldOut.set("withoutEnvironment", write(score)));
+        calibration.withoutOutputCorrection().ifPresent(score -> heldOut.set("withoutOutputCorrection", write(score)));
+        calibration.findings().forEach(json.putArray("findings")::add);
+        calibration.siteFrame().ifPresent(error -> json.set("siteFrame", write(error)));
         json.put("noiseSigma", result.site().noiseSigma())
                 .put("modelError", result.site().modelError());
         json.putArray("anchors")
@@ -55,6 +59,13 @@ public final class CalibrationReportJson {
         score.errorBarM().ifPresent(value -> json.put("errorBarM", value));
         score.residual().ifPresent(value -> json.put("residual", value));
         return json;
+    }
+
+    private static ObjectNode write(Calibration.SiteFrameError error) {
+        return Json.object()
+                .put("positionM", error.positionM())
+                .put("orientationRad", error.orientationRad())
+                .put("scale", error.scale());
     }
 
     private static ObjectNode write(Calibration.AnchorMove move) {

@@ -3,8 +3,11 @@ package dev.coilfix.server.calibration;
 import dev.coilfix.core.calibration.Calibration;
 import dev.coilfix.server.format.ApiSpelling;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -30,6 +33,8 @@ public final class CalibrationReportText {
         text.lines.add("Calibrated by " + method + " from " + calibration.frames() + " frames.");
         text.addList("Wiring faults", calibration.faults());
         text.addScores(calibration);
+        text.addList("Findings", calibration.findings());
+        calibration.siteFrame().ifPresent(text::addSiteFrame);
         text.addTable(
                 List.of("Anchor", "moved, mm", "uncertainty", "turned, degrees", "uncertainty"),
                 calibration.anchors().stream()
@@ -43,10 +48,8 @@ public final class CalibrationReportText {
         text.addTable(
                 List.of("Coil", "gain", "tx phase", "rx phase", "axis", "centre", "size"),
                 calibration.coils().stream()
-                        .map(coil -> Stream.concat(
-                                        Stream.of(coil.id()),
-                                        coil.quantities().values().stream().map(ApiSpelling::of))
-                                .toList())
+                        .map(coil -> row(
+                                coil.id(), coil.quantities().values().stream().map(ApiSpelling::of)))
                         .toList());
         text.lines.add(
                 "A parameter that was not fitted keeps the site's value, because the frames confirm it or do not determine it.");
@@ -69,31 +72,51 @@ public final class CalibrationReportText {
     }
 
     private void addScores(Calibration calibration) {
-        Calibration.Score before = calibration.before(), after = calibration.after();
+        Calibration.Score after = calibration.after();
+        Map<String, Calibration.Score> columns = new LinkedHashMap<>();
+        columns.put("before", calibration.before());
+        columns.put("after", after);
+        calibration.withoutEnvironment().ifPresent(score -> columns.put("without environment", score));
+        calibration.withoutOutputCorrection().ifPresent(score -> columns.put("without output correction", score));
+        Collection<Calibration.Score> scores = columns.values();
         List<List<String>> rows = new ArrayList<>();
         if (after.errorM().isPresent()) {
-            rows.add(row("RMS error, mm", before.errorM(), after.errorM(), 1e3));
+            rows.add(figures("RMS error, mm", scores, Calibration.Score::errorM, 1e3));
         } else {
-            rows.add(row(
-                    "RMS error estimated from residuals, mm", before.estimatedErrorM(), after.estimatedErrorM(), 1e3));
+            rows.add(
+                    figures("RMS error estimated from residuals, mm", scores, Calibration.Score::estimatedErrorM, 1e3));
         }
         if (after.orientationErrorRad().isPresent()) {
-            rows.add(row(
-                    "RMS error, degrees",
-                    before.orientationErrorRad(),
-                    after.orientationErrorRad(),
-                    Math.toDegrees(1)));
+            rows.add(figures("RMS error, degrees", scores, Calibration.Score::orientationErrorRad, Math.toDegrees(1)));
         }
-        rows.add(row("RMS error bar, mm", before.errorBarM(), after.errorBarM(), 1e3));
-        rows.add(row("Median residual", before.residual(), after.residual(), 1));
-        rows.add(List.of("Poses ok, of " + after.poses(), String.valueOf(before.ok()), String.valueOf(after.ok())));
-        addTable(List.of("On " + calibration.heldOutFrames() + " held-out frames", "before", "after"), rows);
+        rows.add(figures("RMS error bar, mm", scores, Calibration.Score::errorBarM, 1e3));
+        rows.add(figures("Median residual", scores, Calibration.Score::residual, 1));
+        rows.add(row("Poses ok, of " + after.poses(), scores.stream().map(score -> String.valueOf(score.ok()))));
+        addTable(row("On " + calibration.heldOutFrames() + " held-out frames", columns.keySet().stream()), rows);
     }
 
-    private static List<String> row(String name, OptionalDouble before, OptionalDouble after, double unit) {
-        Function<OptionalDouble, String> cell =
-                value -> value.isPresent() ? formatNumber(unit * value.getAsDouble()) : "-";
-        return List.of(name, cell.apply(before), cell.apply(after));
+    private static List<String> figures(
+            String name,
+            Collection<Calibration.Score> scores,
+            Function<Calibration.Score, OptionalDouble> figure,
+            double unit) {
+        return row(
+                name,
+                scores.stream()
+                        .map(figure)
+                        .map(value -> value.isPresent() ? formatNumber(unit * value.getAsDouble()) : "-"));
+    }
+
+    private static List<String> row(String name, Stream<String> cells) {
+        return Stream.concat(Stream.of(name), cells).toList();
+    }
+
+    private void addSiteFrame(Calibration.SiteFrameError error) {
+        lines.add("\nThe site's frame is tied to the room within " + formatNumber(1e3 * error.positionM()) + " mm, "
+                + formatNumber(Math.toDegrees(error.orientationRad())) + " degrees and "
+                + formatNumber(100 * error.scale())
+                + " % of scale (RMS).");
+        lines.add("That error is common to all poses, so their error bars leave it out.");
     }
 
     private static String formatNumber(double value) {
