@@ -567,6 +567,8 @@ paths:
         With neither it waits for uploads and captures until it is started.
       parameters:
         - {$ref: "#/components/parameters/distance"}
+        - {$ref: "#/components/parameters/environment"}
+        - {$ref: "#/components/parameters/outputCorrection"}
         - {name: seconds, in: query, schema: {type: number, minimum: 0.01, maximum: 3600}}
       requestBody:
         required: false
@@ -643,9 +645,11 @@ paths:
       operationId: startCalibration
       summary: Run a job on its frames, from the site as it now is
       description: >-
-        Any `distance` given here replaces the job's.
+        Any `distance`, `environment` or `outputCorrection` given here replaces the job's.
       parameters:
         - {$ref: "#/components/parameters/distance"}
+        - {$ref: "#/components/parameters/environment"}
+        - {$ref: "#/components/parameters/outputCorrection"}
       responses:
         "202": {$ref: "#/components/responses/Calibration"}
         default: {$ref: "#/components/responses/Problem"}
@@ -787,6 +791,16 @@ components:
       in: query
       description: "A tape-measured distance between two anchors, such as `a0,a2,1.5`. May be repeated."
       schema: {type: array, items: {type: string}}
+    environment:
+      name: environment
+      in: query
+      description: With false, the job assumes free space, and the calibrated site has no `environment`. It is true for a new job.
+      schema: {type: boolean}
+    outputCorrection:
+      name: outputCorrection
+      in: query
+      description: With false, the calibrated site has no `outputCorrection`. It is true for a new job.
+      schema: {type: boolean}
     stepM: {name: stepM, in: query, description: "The grid's spacing. By default a twentieth of its longest side.", schema: {type: number}}
     z: {name: z, in: query, description: "One height, in place of the whole volume.", schema: {type: number}}
     coverageAgent: {name: agent, in: query, description: "A listed agent whose coil to use. By default, the site's coil.", schema: {type: string}}
@@ -1224,6 +1238,8 @@ components:
         distances:
           type: array
           items: {type: object, properties: {from: {type: string}, to: {type: string}, lengthM: {type: number}}}
+        environment: {type: boolean, description: Whether the job may learn an environment.}
+        outputCorrection: {type: boolean, description: Whether the job may learn an output correction.}
         applied: {type: boolean, description: Whether the site is now exactly the calibrated one.}
         report: {$ref: "#/components/schemas/Report"}
         calibratedSite: {$ref: "#/components/schemas/Site"}

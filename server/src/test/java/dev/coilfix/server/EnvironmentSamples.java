@@ -1,13 +1,18 @@
 package dev.coilfix.server;
 
+import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.simulation.Layouts;
+import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
+import dev.coilfix.server.frame.FrameWriter;
+import java.util.Map;
 import java.util.Random;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Site documents with an environment and an output correction, for tests. */
+/** Site documents with an environment and an output correction, and frames from a building, for tests. */
 public final class EnvironmentSamples {
     private EnvironmentSamples() {}
 
@@ -59,6 +64,15 @@ public final class EnvironmentSamples {
         }
         correction.set("uncorrectedError", error(random));
         return site;
+    }
+
+    /** Returns 200 frames of five agents, with references, in the paper's room with an office's steel around it. */
+    public static String officeFrames() {
+        Simulator office = new Simulator(Samples.ROOM, 1).withConductors(Layouts.officeSteel());
+        return Samples.lines(200, i -> {
+            Map<String, Pose> truth = office.randomPoses(5);
+            return FrameWriter.write(office.measure(truth), truth);
+        });
     }
 
     /** Returns a grid of mode errors with the given numbers of points. */

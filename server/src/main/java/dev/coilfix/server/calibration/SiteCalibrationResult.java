@@ -26,7 +26,7 @@ public record SiteCalibrationResult(Site site, Calibration calibration, List<Int
      * @throws InputException if the frames cannot give a calibration. The message says what to capture next
      */
     public static SiteCalibrationResult of(
-            Site site, List<Frame> frames, List<Distance> distances, DoubleConsumer progress) {
+            Site site, List<Frame> frames, List<Distance> distances, CalibrationScope scope, DoubleConsumer progress) {
         PartialFrameMerger merger = new PartialFrameMerger(site.frameWindow());
         List<Frame> merged = new ArrayList<>();
         List<Integer> inputIndices = new ArrayList<>(List.of(0));
@@ -37,7 +37,7 @@ public record SiteCalibrationResult(Site site, Calibration calibration, List<Int
         }
         merger.incompleteFrame().ifPresent(merged::add);
         try {
-            Calibration calibration = new Calibrator(site.network())
+            Calibration calibration = scope.restrict(new Calibrator(site.network()))
                     .withDistances(distances)
                     .withProgress(progress)
                     .calibrate(merged.stream()

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.server.calibration.AnchorDistanceFormat;
 import dev.coilfix.server.calibration.CalibrationReportText;
+import dev.coilfix.server.calibration.CalibrationScope;
 import dev.coilfix.server.calibration.SiteCalibrationResult;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.Frame;
@@ -34,6 +35,12 @@ final class CalibrateCommand extends AbstractSubcommand {
             description = "A tape-measured distance between two anchors, for a self-survey's scale. May be repeated.")
     private List<String> distances = new ArrayList<>();
 
+    @Option(names = "--no-environment", description = "Assume free space. The new site then has no environment.")
+    private boolean noEnvironment;
+
+    @Option(names = "--no-output-correction", description = "Learn no output correction. The new site then has none.")
+    private boolean noOutputCorrection;
+
     @Parameters(paramLabel = "FRAMES", description = "Frames with or without references; - reads standard input.")
     private @Nullable Path framesFile;
 
@@ -50,7 +57,8 @@ final class CalibrateCommand extends AbstractSubcommand {
         reader.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
         SiteCalibrationResult result;
         try (ProgressBar bar = new ProgressBar(err(), ProgressBar.isErrorOutputATerminal())) {
-            result = SiteCalibrationResult.of(site, frames, measured, bar::show);
+            result = SiteCalibrationResult.of(
+                    site, frames, measured, new CalibrationScope(!noEnvironment, !noOutputCorrection), bar::show);
         }
         out().print(Json.toIndented(SiteWriter.write(result.site())) + "\n");
         flush();

@@ -3,10 +3,12 @@ package dev.coilfix.server.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.server.CalibrationSamples;
+import dev.coilfix.server.EnvironmentSamples;
 import dev.coilfix.server.Samples;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.node.ObjectNode;
@@ -46,6 +48,22 @@ class CalibrateCommandTest {
                         .get("medianM")
                         .asDouble())
                 .isBetween(0.0005, 0.005);
+    }
+
+    @Test
+    @Tag("building")
+    void theFlagsGiveASiteWithoutEitherModelEvenInAnOffice() throws IOException {
+        CommandRun run = CommandRun.of(
+                "calibrate",
+                "--no-environment",
+                "--no-output-correction",
+                "--site",
+                file("site.json", EnvironmentSamples.site(2, 1, 1, 1)),
+                file("frames.jsonl", EnvironmentSamples.officeFrames()));
+
+        assertThat(Samples.parse(run.out()).propertyNames())
+                .contains("anchors")
+                .doesNotContain("environment", "outputCorrection");
     }
 
     @Test

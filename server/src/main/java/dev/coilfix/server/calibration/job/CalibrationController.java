@@ -3,6 +3,7 @@ package dev.coilfix.server.calibration.job;
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.server.calibration.AnchorDistanceFormat;
+import dev.coilfix.server.calibration.CalibrationScope;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
@@ -69,19 +70,24 @@ class CalibrationController {
     Mono<ResponseEntity<byte[]>> create(
             @PathVariable String site,
             @RequestParam(required = false) @Nullable Double seconds,
+            @RequestParam(required = false) @Nullable Boolean environment,
+            @RequestParam(required = false) @Nullable Boolean outputCorrection,
             ServerHttpRequest request) {
         return HttpBodies.read(request).map(body -> {
             Site before = sites.get(site);
-            List<Distance> distances =
-                    AnchorDistanceFormat.parse("distance", distanceParameters(request, "distance", "seconds"), before);
+            List<Distance> distances = AnchorDistanceFormat.parse(
+                    "distance",
+                    distanceParameters(request, "distance", "seconds", "environment", "outputCorrection"),
+                    before);
             if (seconds != null && body.length > 0) {
                 throw new InputException(
                         "the request has both seconds and a body: to mix captured and uploaded frames, make a job with neither and add them to it");
             }
             Duration duration = seconds == null ? null : captureDuration(seconds);
+            CalibrationScope scope = overridden(CalibrationScope.FULL, environment, outputCorrection);
             FrameReader reader = FrameReader.ofCalibration(before);
             CalibrationJob.Key key =
-                    jobs.create(site, before, distances, body.length == 0 ? List.of() : reader.readAll(body));
+                    jobs.create(site, before, distances, scope, body.length == 0 ? List.of() : reader.readAll(body));
             if (duration != null) {
                 jobs.capture(key, duration, Map.of(), true);
             }
@@ -152,10 +158,18 @@ class CalibrationController {
     }
 
     @PostMapping("/{id}/start")
-    Mono<ResponseEntity<byte[]>> start(@PathVariable String site, @PathVariable String id, ServerHttpRequest request) {
+    Mono<ResponseEntity<byte[]>> start(
+            @PathVariable String site,
+            @PathVariable String id,
+            @RequestParam(required = false) @Nullable Boolean environment,
+            @RequestParam(required = false) @Nullable Boolean outputCorrection,
+            ServerHttpRequest request) {
         CalibrationJob.Key key = new CalibrationJob.Key(site, id);
         return HttpBodies.blocking(() -> {
-            jobs.start(key, distanceParameters(request, "distance"));
+            jobs.start(
+                    key,
+                    distanceParameters(request, "distance", "environment", "outputCorrection"),
+                    scope -> overridden(scope, environment, outputCorrection));
             return HttpBodies.json(ResponseEntity.accepted(), json.details(jobs.get(key)));
         });
     }
@@ -211,6 +225,13 @@ class CalibrationController {
         return request.getQueryParams().getOrDefault("distance", List.of()).stream()
                 .map(text -> Objects.requireNonNullElse(text, ""))
                 .toList();
+    }
+
+    private static CalibrationScope overridden(
+            CalibrationScope scope, @Nullable Boolean environment, @Nullable Boolean outputCorrection) {
+        return new CalibrationScope(
+                Objects.requireNonNullElse(environment, scope.environment()),
+                Objects.requireNonNullElse(outputCorrection, scope.outputCorrection()));
     }
 
     private static Duration captureDuration(double seconds) {

@@ -2,6 +2,7 @@ package dev.coilfix.server.calibration.job;
 
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.server.calibration.CalibrationReportJson;
+import dev.coilfix.server.calibration.CalibrationScope;
 import dev.coilfix.server.calibration.SiteCalibrationResult;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.TimeFormat;
@@ -25,6 +26,7 @@ record CalibrationJob(
         State state,
         @Nullable String reason,
         List<Distance> distances,
+        CalibrationScope scope,
         Site before,
         @Nullable Site after,
         @Nullable String report) {
@@ -48,18 +50,18 @@ record CalibrationJob(
         }
     }
 
-    static CalibrationJob create(String site, Site before, List<Distance> distances) {
+    static CalibrationJob create(String site, Site before, List<Distance> distances, CalibrationScope scope) {
         Key key = new Key(site, UUID.randomUUID().toString().substring(0, 8));
         return new CalibrationJob(
-                key, TimeFormat.write(Instant.now()), State.COLLECTING, null, distances, before, null, null);
+                key, TimeFormat.write(Instant.now()), State.COLLECTING, null, distances, scope, before, null, null);
     }
 
     CalibrationJob withState(State next, @Nullable String newReason) {
-        return new CalibrationJob(key, created, next, newReason, distances, before, null, null);
+        return new CalibrationJob(key, created, next, newReason, distances, scope, before, null, null);
     }
 
-    CalibrationJob startingFrom(Site site, List<Distance> newDistances) {
-        return new CalibrationJob(key, created, state, reason, newDistances, site, null, null);
+    CalibrationJob startingFrom(Site site, List<Distance> newDistances, CalibrationScope newScope) {
+        return new CalibrationJob(key, created, state, reason, newDistances, newScope, site, null, null);
     }
 
     CalibrationJob withResult(SiteCalibrationResult result) {
@@ -69,6 +71,7 @@ record CalibrationJob(
                 State.DONE,
                 null,
                 distances,
+                scope,
                 before,
                 result.site(),
                 Json.toLine(CalibrationReportJson.write(result)));

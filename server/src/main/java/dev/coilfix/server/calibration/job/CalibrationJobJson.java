@@ -66,6 +66,8 @@ class CalibrationJobJson {
                         .put("from", distance.from())
                         .put("to", distance.to())
                         .put("lengthM", distance.metres()));
+        json.put("environment", job.scope().environment())
+                .put("outputCorrection", job.scope().outputCorrection());
         return json.put(
                 "applied", job.after() != null && sites.hasContent(job.key().site(), job.after()));
     }

@@ -3,6 +3,7 @@ package dev.coilfix.server.calibration.job;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.server.calibration.AnchorDistanceFormat;
+import dev.coilfix.server.calibration.CalibrationScope;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameWriter;
@@ -35,13 +36,17 @@ class CalibrationJobRepository {
     }
 
     void insert(CalibrationJob job) {
-        jdbc.sql("INSERT INTO calibration (site, id, created, state, distances, site_before) VALUES (?, ?, ?, ?, ?, ?)")
+        jdbc.sql("""
+                        INSERT INTO calibration (site, id, created, state, distances, learns_environment, learns_output_correction, site_before)
+                        VALUES (?, ?, ?, ?, ?, ?, ?, ?)""")
                 .params(
                         job.key().site(),
                         job.key().id(),
                         job.created(),
                         job.state().name(),
                         formatDistances(job),
+                        job.scope().environment(),
+                        job.scope().outputCorrection(),
                         SiteWriter.writeStored(job.before()))
                 .update();
     }
@@ -49,12 +54,15 @@ class CalibrationJobRepository {
     /** Stores a job's new state, unless the job or its site has been deleted. */
     void update(CalibrationJob job) {
         String after = job.after() == null ? null : SiteWriter.writeStored(job.after());
-        jdbc.sql(
-                        "UPDATE calibration SET state = ?, reason = ?, distances = ?, site_before = ?, site_after = ?, report = ? WHERE site = ? AND id = ?")
+        jdbc.sql("""
+                        UPDATE calibration SET state = ?, reason = ?, distances = ?, learns_environment = ?, learns_output_correction = ?,
+                        site_before = ?, site_after = ?, report = ? WHERE site = ? AND id = ?""")
                 .params(Arrays.asList(
                         job.state().name(),
                         job.reason(),
                         formatDistances(job),
+                        job.scope().environment(),
+                        job.scope().outputCorrection(),
                         SiteWriter.writeStored(job.before()),
                         after,
                         job.report(),
@@ -113,6 +121,7 @@ class CalibrationJobRepository {
                 CalibrationJob.State.valueOf(row.getString("state")),
                 row.getString("reason"),
                 AnchorDistanceFormat.parse("distance", distances, before),
+                new CalibrationScope(row.getBoolean("learns_environment"), row.getBoolean("learns_output_correction")),
                 before,
                 Optional.ofNullable(row.getString("site_after"))
                         .map(SiteReader::readStored)

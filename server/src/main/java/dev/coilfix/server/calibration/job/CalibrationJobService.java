@@ -3,6 +3,7 @@ package dev.coilfix.server.calibration.job;
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.server.calibration.AnchorDistanceFormat;
+import dev.coilfix.server.calibration.CalibrationScope;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.frame.Frame;
@@ -19,6 +20,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.context.event.ContextClosedEvent;
@@ -115,8 +117,9 @@ class CalibrationJobService {
     }
 
     /** Creates a job, and queues it at once if frames are given. */
-    synchronized CalibrationJob.Key create(String site, Site before, List<Distance> distances, List<Frame> frames) {
-        CalibrationJob job = CalibrationJob.create(site, before, distances);
+    synchronized CalibrationJob.Key create(
+            String site, Site before, List<Distance> distances, CalibrationScope scope, List<Frame> frames) {
+        CalibrationJob job = CalibrationJob.create(site, before, distances, scope);
         checkLinkLimit(job.key(), frames);
         checkQueueLimit();
         if (repository.count(site) >= MAX_JOBS_PER_SITE) {
@@ -184,7 +187,8 @@ class CalibrationJobService {
      * Queues a job, using the site's current version. A job that was refused because of a mistake in the site can
      * therefore be run again once the site is corrected.
      */
-    synchronized void start(CalibrationJob.Key key, List<String> newDistances) {
+    synchronized void start(
+            CalibrationJob.Key key, List<String> newDistances, UnaryOperator<CalibrationScope> changeScope) {
         CalibrationJob job = getIdleJob(key);
         if (repository.frameTotals(key).frames() == 0) {
             throw conflict("the job has no frames: POST some to its frames, or capture some, first");
@@ -194,7 +198,8 @@ class CalibrationJobService {
         List<String> distances = newDistances.isEmpty()
                 ? job.distances().stream().map(AnchorDistanceFormat::write).toList()
                 : newDistances;
-        enqueue(job.startingFrom(site, AnchorDistanceFormat.parse("distance", distances, site)));
+        enqueue(job.startingFrom(
+                site, AnchorDistanceFormat.parse("distance", distances, site), changeScope.apply(job.scope())));
     }
 
     private void enqueue(CalibrationJob job) {

@@ -22,6 +22,7 @@ final class CalibrationRun implements CalibrationJobActivity {
                     job.before(),
                     FrameReader.ofCalibration(job.before()).readAll(frames.get()),
                     job.distances(),
+                    job.scope(),
                     this::onProgress));
         } catch (CancellationException e) {
             return job.withState(CalibrationJob.State.CANCELLED, null);

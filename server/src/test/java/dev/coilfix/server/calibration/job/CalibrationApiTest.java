@@ -6,10 +6,13 @@ import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.CalibrationSamples;
+import dev.coilfix.server.EnvironmentSamples;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Tag;
@@ -108,6 +111,46 @@ class CalibrationApiTest {
         api.post(job + "/apply", "").assertProblem(409, "edited since");
 
         assertThat(api.get(site).body()).isEqualTo(edited);
+    }
+
+    @Test
+    void aJobThatMayLearnNeitherModelRemovesBothButNotIfEitherWasEditedSince() {
+        ObjectNode learned = EnvironmentSamples.site(2, 1, 1, 1);
+        String original = api.put(site, learned).body();
+        String job = CalibrationSamples.create(api, site, "?environment=false&outputCorrection=false", FRAMES);
+        CalibrationSamples.awaitState(api, job, "done");
+
+        for (String part : List.of("/environment/modes/0/strengths", "/environment/modeErrors/errors")) {
+            ObjectNode edited = learned.deepCopy();
+            edited.withArray(part).set(0, 0.5);
+            api.put(site, edited);
+            api.post(job + "/apply", "").assertProblem(409, "edited since");
+        }
+        api.put(site, learned.deepCopy().without("outputCorrection"));
+        api.post(job + "/apply", "").assertProblem(409, "edited since");
+
+        api.put(site, learned);
+        api.post(job + "/apply", "");
+        assertThat(api.get(site).json().propertyNames()).doesNotContain("environment", "outputCorrection");
+        api.post(job + "/rollback", "");
+        assertThat(api.get(site).body()).isEqualTo(original);
+    }
+
+    @Test
+    void aJobKeepsWhatItMayLearnUnlessItsStartSaysOtherwise() {
+        String job = CalibrationSamples.create(api, site, "?environment=false", "");
+        api.post(job + "/frames", CalibrationSamples.frames(3, 1));
+        Function<String, List<Boolean>> scopeAfterStart = query -> {
+            api.post(job + "/start" + query, "");
+            JsonNode refused = CalibrationSamples.awaitState(api, job, "refused");
+            return List.of(
+                    refused.get("environment").asBoolean(),
+                    refused.get("outputCorrection").asBoolean());
+        };
+
+        assertThat(scopeAfterStart.apply("")).containsExactly(false, true);
+        assertThat(scopeAfterStart.apply("?outputCorrection=false")).containsExactly(false, false);
+        assertThat(scopeAfterStart.apply("?environment=true")).containsExactly(true, false);
     }
 
     @Test
@@ -242,6 +285,7 @@ class CalibrationApiTest {
         api.post(jobs + "?distance=a0,a9,1.5", FRAMES).assertProblem(400, "a9", "a0, a1, a2, a3");
         api.post(jobs + "?distance=a0,a2,1,5", FRAMES).assertProblem(400, "such as a0,a2,1.5");
         api.post(jobs + "?distances=a0,a2,1.5", FRAMES).assertProblem(400, "did you mean \"distance\"");
+        api.post(jobs + "?environment=office", FRAMES).assertProblem(400, "environment", "office");
         api.post(jobs + "?seconds=0", "").assertProblem(400, "seconds");
         api.post(jobs + "?seconds=1", FRAMES).assertProblem(400, "both");
         api.post(jobs, FRAMES + "\n" + badReference).assertProblem(400, "line 61", "references.g0.position", "\"z\"");
