@@ -875,7 +875,7 @@ components:
               z: {type: array, items: {type: number}}
               boundM:
                 type: array
-                description: "Indexed by z, then y, then x. Null where the agent would run into an anchor."
+                description: "Indexed by z, then y, then x. Null where the agent would run into an anchor, or touch or lie behind a conducting plane."
                 items: {type: array, items: {type: array, items: {type: number, nullable: true}}}
               distortionM:
                 type: array

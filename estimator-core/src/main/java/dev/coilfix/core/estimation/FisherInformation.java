@@ -18,11 +18,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 
 /**
  * The Fisher information that a set of links holds about agents at known poses, and from it the Cramer-Rao bound: the
  * smallest error that an unbiased estimator can have. Each reading counts, so a pair that is measured in both
- * directions counts twice. The network's model error counts as noise.
+ * directions counts twice. The network's model error counts as noise, and so does the error of its environment's modes.
  */
 public final class FisherInformation {
     private final List<String> agents;
@@ -35,9 +36,23 @@ public final class FisherInformation {
      * @throws IllegalArgumentException if a link names an agent that has no pose, or joins two nodes at one point
      */
     public FisherInformation(Network network, Map<String, Pose> agentPoses, List<Link> links) {
+        this(new PreparedNetwork(network), agentPoses, links);
+    }
+
+    /**
+     * Returns a function that takes poses and links as the constructor does. It prepares the network only once, which
+     * matters when many sets of poses are evaluated in a network with calibrated coils or a learned environment.
+     */
+    public static BiFunction<Map<String, Pose>, List<Link>, FisherInformation> preparedFor(Network network) {
+        PreparedNetwork prepared = new PreparedNetwork(network);
+        return (agentPoses, links) -> new FisherInformation(prepared, agentPoses, links);
+    }
+
+    private FisherInformation(PreparedNetwork prepared, Map<String, Pose> agentPoses, List<Link> links) {
+        Network network = prepared.network;
         agents = List.copyOf(agentPoses.keySet());
 
-        LinkGraph graph = new LinkGraph(new PreparedNetwork(network), links.size(), LinkTiming.SIMULTANEOUS);
+        LinkGraph graph = new LinkGraph(prepared, links.size(), LinkTiming.SIMULTANEOUS);
         agentPoses.forEach((id, pose) -> {
             if (graph.node(id).anchor) {
                 throw new IllegalArgumentException(id + " is an anchor, not an agent");
@@ -57,6 +72,10 @@ public final class FisherInformation {
         if (network.modelError() > 0) {
             graph.pairs.forEach(pair -> pair.weight /= NodePair.varianceInflation(
                     network.modelError(), pair.weight * pair.predict().squaredNorm()));
+        }
+        if (prepared.environment != null && network.environment().modeErrors() != null) {
+            // This also lowers each pair's weight by the error of the modes at its ends, as the estimators do.
+            graph.removeDistortion();
         }
         groups = ConnectedAgentGroup.allOf(graph);
         groups.forEach(this::invert);
@@ -120,12 +139,19 @@ public final class FisherInformation {
 
     /** Fitting the full model to free-space readings displaces the poses as far as the reverse does. */
     private static double[] displacementByDistortion(ConnectedAgentGroup group) {
-        group.pairs().forEach(pair -> pair.mean = SubcoilMeasurementModel.predict(pair));
+        Map<NodePair, Double> weights = new HashMap<>();
+        for (NodePair pair : group.pairs()) {
+            pair.mean = SubcoilMeasurementModel.predict(pair);
+            weights.put(pair, pair.weight);
+            // An estimator that assumes free space knows nothing of the modes' error.
+            pair.weight /= pair.isInFreeSpace() ? 1 : 1 - pair.distortion().modeShare();
+        }
         NormalEquations equations = new NormalEquations(group, true);
         double[] step = new double[6 * group.agents().size()];
         equations.gradient(step);
         equations.factorise(0, 0);
         equations.matrix.solve(step);
+        weights.forEach((pair, weight) -> pair.weight = weight);
         return step;
     }
 

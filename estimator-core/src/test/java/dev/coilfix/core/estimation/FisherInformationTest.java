@@ -7,7 +7,13 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.CurrentMode;
+import dev.coilfix.core.network.Environment;
+import dev.coilfix.core.network.ModeErrorGrid;
+import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.PoseError;
 import dev.coilfix.core.simulation.Simulator;
+import java.util.Collections;
 import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,6 +22,7 @@ import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.ejml.dense.row.NormOps_DDRM;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -91,6 +98,35 @@ class FisherInformationTest {
                                 pose.position(),
                                 Rotation.fromRotationVector(delta).times(pose.orientation())));
         return moved;
+    }
+
+    private static Network roomWithOneMode(@Nullable ModeErrorGrid errors) {
+        Network room = EstimationScenes.DIPOLE_ROOM;
+        Network.Builder network = Network.builder(room.frequencyHz(), room.noiseSigma(), room.defaultCoil())
+                .environment(new Environment(
+                        List.of(),
+                        List.of(new Vector3(2.5, 0.75, 0.75)),
+                        List.of(new CurrentMode(-1, 0, List.of(0.3))),
+                        errors,
+                        room.bounds().orElseThrow(),
+                        PoseError.NONE));
+        room.anchors().forEach(network::anchor);
+        return network.build();
+    }
+
+    @Test
+    void uncertainModesRaiseTheBoundButNotTheDistortion() {
+        Map<String, Pose> poses = Map.of("g0", Pose.at(0.5, 1, 0.5));
+        List<Link> links = new Simulator(EstimationScenes.DIPOLE_ROOM, 1).blankLinks(poses);
+        ModeErrorGrid errors = new ModeErrorGrid(2, 2, 2, Collections.nCopies(8, 0.5));
+        FisherInformation exact = new FisherInformation(roomWithOneMode(null), poses, links),
+                uncertain =
+                        FisherInformation.preparedFor(roomWithOneMode(errors)).apply(poses, links);
+        double[][] matrix = uncertain.matrix();
+
+        assertThat(uncertain.positionErrorBoundM("g0")).isGreaterThan(1.5 * exact.positionErrorBoundM("g0"));
+        assertThat(uncertain.distortionM("g0")).isPositive().isCloseTo(exact.distortionM("g0"), withinPercentage(1e-6));
+        assertThat(uncertain.matrix()).isDeepEqualTo(matrix);
     }
 
     @Test

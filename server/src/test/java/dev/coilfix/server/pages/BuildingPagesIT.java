@@ -1,9 +1,11 @@
 package dev.coilfix.server.pages;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.microsoft.playwright.APIResponse;
 import com.microsoft.playwright.Locator;
+import com.microsoft.playwright.Response;
 import com.microsoft.playwright.Route;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.CalibrationSamples;
@@ -23,7 +25,6 @@ import javax.imageio.ImageIO;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Tests what the pages show and edit of a site's environment and output correction. */
@@ -154,23 +155,37 @@ class BuildingPagesIT extends BrowserTestBase {
 
     @Test
     void theDistortionMapHasItsOwnFiguresAndScale() {
-        api.put(SITE, EnvironmentSamples.learnedSite());
-        editAnswers("/coverage\\?", coverage -> {
-            ArrayNode rows = coverage.putArray("distortionM").addArray();
-            for (JsonNode y : coverage.get("y")) {
-                ArrayNode row = rows.addArray().addNull();
-                while (row.size() < coverage.get("x").size()) {
-                    row.add(y.asDouble() < 1.2 ? 0.012 : 0.07);
-                }
-            }
-        });
-        open("setup");
+        // The noise makes the bound ten times the distortion, so that one scale cannot serve both maps.
+        api.put(SITE, EnvironmentSamples.learnedSite().put("noiseSigma", 1e-4));
+        Response answer = page.waitForResponse(each -> each.url().contains("/coverage?"), () -> open("setup"));
+        double[] sortedMm = Samples.parse(answer.text())
+                .at("/distortionM/0")
+                .valueStream()
+                .flatMap(JsonNode::valueStream)
+                .filter(JsonNode::isNumber)
+                .mapToDouble(metres -> 1e3 * metres.asDouble())
+                .sorted()
+                .toArray();
+        double medianMm = sortedMm[sortedMm.length / 2];
         see("Error bound: median");
+        List<Double> marksOfBound = numbersIn(page.locator(".ramp span"));
 
         seeRoomChangeAfter(() -> button("Distortion").click());
 
-        see("Error if the building were ignored: median 12.0 mm, worst 70.0 mm");
-        expect(page.locator(".ramp span")).hasText(new String[] {"5", "10", "20", "40", "80"});
+        List<Double> shown = numbersIn(page.getByText("Error if the building were ignored: median"));
+        assertThat(shown.get(0)).isCloseTo(medianMm, withinPercentage(1));
+        assertThat(shown.get(1)).isCloseTo(sortedMm[sortedMm.length - 1], withinPercentage(1));
+        List<Double> marks = numbersIn(page.locator(".ramp span"));
+        assertThat(marks).hasSize(5).isNotEqualTo(marksOfBound);
+        assertThat(medianMm).isBetween(marks.get(0), marks.get(4));
+    }
+
+    private static List<Double> numbersIn(Locator elements) {
+        return Pattern.compile("[0-9.]+")
+                .matcher(String.join(" ", elements.allTextContents()))
+                .results()
+                .map(number -> Double.valueOf(number.group()))
+                .toList();
     }
 
     @Test

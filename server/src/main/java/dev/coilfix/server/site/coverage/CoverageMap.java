@@ -6,6 +6,7 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
@@ -15,7 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.OptionalDouble;
+import java.util.function.BiFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -24,13 +25,16 @@ import tools.jackson.databind.node.ObjectNode;
 
 /**
  * Computes the position error bound at each point of a grid over a site. It is the Cramér-Rao bound for a single,
- * unrotated agent with one reading at every anchor, combined with the site's calibration error.
+ * unrotated agent with one reading at every anchor, combined with the site's calibration error at that point. For a site with an environment, it also computes how far ignoring that environment would displace the agent.
  */
 public final class CoverageMap {
     private static final int DEFAULT_STEPS = 20;
 
     /** The maximum number of grid points times anchors. That many take a few seconds. */
     private static final int MAX_LINKS = 1_000_000;
+
+    /** A link's cost grows with the number of sources times the number of modes, so those lower the limit. */
+    private static final long MAX_LINKS_TIMES_STRENGTHS = 1_000_000_000;
 
     /** How far beyond the anchors the grid goes when the site has no bounds. */
     private static final double MARGIN_M = 0.5;
@@ -41,10 +45,15 @@ public final class CoverageMap {
     private final Network network;
     private final String agent;
     private final List<Link> links;
+    private final BiFunction<Map<String, Pose>, List<Link>, FisherInformation> information;
+
+    /** The figures at one point. One that does not exist there is not finite. */
+    private record PointErrors(double boundM, double distortionM) {}
 
     private CoverageMap(Network network, String agent) {
         this.network = network;
         this.agent = agent;
+        information = FisherInformation.preparedFor(network);
         links = network.anchors().keySet().stream()
                 .map(anchor -> Link.of(agent, anchor, Matrix3.ZERO, Matrix3.ZERO))
                 .toList();
@@ -83,20 +92,26 @@ public final class CoverageMap {
             throw new InputException("the step must be a positive number of metres, but is " + step);
         }
         double points = count(size.x(), step) * count(size.y(), step) * (height != null ? 1 : count(size.z(), step));
-        if (points * site.anchors().size() > MAX_LINKS) {
+        long maxLinks = maxLinks(site.calibrated().environment());
+        if (points * site.anchors().size() > maxLinks) {
             throw InputException.overLimit(String.format(
                     Locale.ROOT,
                     "a step of %s m gives %.0f points, but with %d anchors a grid may have %d: take a longer step, or one height z",
                     step,
                     points,
                     site.anchors().size(),
-                    MAX_LINKS / site.anchors().size()));
+                    maxLinks / site.anchors().size()));
         }
         return new CoverageMap(site.network(), Objects.requireNonNullElse(agent, ANY_AGENT))
                 .map(
                         ticks(box.min().x(), size.x(), step),
                         ticks(box.min().y(), size.y(), step),
                         height != null ? new double[] {height} : ticks(box.min().z(), size.z(), step));
+    }
+
+    private static long maxLinks(Environment environment) {
+        int strengths = environment.sources().size() * environment.modes().size();
+        return Math.min(MAX_LINKS, MAX_LINKS_TIMES_STRENGTHS / Math.max(1, strengths));
     }
 
     private static double count(double length, double step) {
@@ -112,16 +127,19 @@ public final class CoverageMap {
 
     private ObjectNode map(double[] xs, double[] ys, double[] zs) {
         ObjectNode json = Json.object();
-        ArrayNode planes = json.arrayNode();
+        ArrayNode bounds = json.arrayNode(), distortions = json.arrayNode();
         DoubleStream.Builder all = DoubleStream.builder();
         for (double z : zs) {
-            ArrayNode plane = planes.addArray();
+            ArrayNode boundPlane = bounds.addArray(), distortionPlane = distortions.addArray();
             for (double y : ys) {
-                ArrayNode row = plane.addArray();
+                ArrayNode boundRow = boundPlane.addArray(), distortionRow = distortionPlane.addArray();
                 for (double x : xs) {
-                    OptionalDouble bound = boundAt(Pose.at(x, y, z));
-                    bound.ifPresent(all);
-                    bound.ifPresentOrElse(row::add, row::addNull);
+                    PointErrors errors = errorsAt(Pose.at(x, y, z));
+                    if (Double.isFinite(errors.boundM)) {
+                        all.add(errors.boundM);
+                    }
+                    addOrNull(boundRow, errors.boundM);
+                    addOrNull(distortionRow, errors.distortionM);
                 }
             }
         }
@@ -132,20 +150,36 @@ public final class CoverageMap {
         Arrays.stream(xs).forEach(json.putArray("x")::add);
         Arrays.stream(ys).forEach(json.putArray("y")::add);
         Arrays.stream(zs).forEach(json.putArray("z")::add);
-        return json.set("boundM", planes);
+        json.set("boundM", bounds);
+        return network.environment().isFreeSpace() ? json : json.set("distortionM", distortions);
     }
 
-    /** Returns the bound at a pose, or nothing if the agent's coil would overlap an anchor's or no anchor is usable. */
-    private OptionalDouble boundAt(Pose pose) {
-        boolean collides = network.anchors().entrySet().stream()
-                .anyMatch(anchor -> 2 * anchor.getValue().position().distanceTo(pose.position())
-                        < network.coil(anchor.getKey()).diameterM()
-                                + network.coil(agent).diameterM());
-        double bound = collides
-                ? Double.NaN
-                : new FisherInformation(network, Map.of(agent, pose), links).positionErrorBoundM(agent);
-        return Double.isFinite(bound)
-                ? OptionalDouble.of(Math.hypot(bound, network.calibrationError().positionM()))
-                : OptionalDouble.empty();
+    private static void addOrNull(ArrayNode row, double metres) {
+        if (Double.isFinite(metres)) {
+            row.add(metres);
+        } else {
+            row.addNull();
+        }
+    }
+
+    private PointErrors errorsAt(Pose pose) {
+        if (!hasRoomAt(pose.position())) {
+            return new PointErrors(Double.NaN, Double.NaN);
+        }
+        FisherInformation atPose = information.apply(Map.of(agent, pose), links);
+        return new PointErrors(
+                Math.hypot(
+                        atPose.positionErrorBoundM(agent),
+                        network.calibrationErrorAt(pose.position()).positionM()),
+                network.environment().isFreeSpace() ? Double.NaN : atPose.distortionM(agent));
+    }
+
+    /** Returns whether the agent's coil would be clear of every anchor's, and wholly in front of every plane. */
+    private boolean hasRoomAt(Vector3 position) {
+        double diameter = network.coil(agent).diameterM();
+        return network.anchors().entrySet().stream()
+                        .noneMatch(anchor -> 2 * anchor.getValue().position().distanceTo(position)
+                                < network.coil(anchor.getKey()).diameterM() + diameter)
+                && network.environment().planes().stream().noneMatch(plane -> 2 * plane.heightOf(position) < diameter);
     }
 }

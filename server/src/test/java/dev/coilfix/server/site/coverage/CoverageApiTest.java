@@ -5,16 +5,24 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.server.ApiClient;
+import dev.coilfix.server.EnvironmentSamples;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
+import dev.coilfix.server.site.SiteReader;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.DoubleNode;
 import tools.jackson.databind.node.ObjectNode;
 
 @Tag("api")
@@ -60,6 +68,85 @@ class CoverageApiTest {
                 .as("inside the new anchor")
                 .isTrue();
         assertThat(api.get(site).json().get("anchors")).hasSize(4);
+    }
+
+    private JsonNode mapOf(JsonNode document, double z) {
+        return api.post("/api/v1/coverage?stepM=0.5&z=" + z, document).json();
+    }
+
+    private static ObjectNode siteWithFloor() {
+        return Samples.site().set("environment", Samples.parse("""
+                {"planes": [{"point": {"x": 0, "y": 0, "z": -0.6}, "normal": {"x": 0, "y": 0, "z": 1}, "factor": 0.1}]}"""));
+    }
+
+    @Test
+    void theDistortionIsTheErrorOfAFreeSpaceSolveAboveAWeakPlane() {
+        JsonNode map = mapOf(siteWithFloor(), 0.5);
+
+        // A plane adds the field of a mirrored transmitter, whose vertical moment is reversed. The map is exact only to
+        // first order, so the plane is weak.
+        Pose truth = Pose.at(0.5, 1, 0.5), image = Pose.at(0.5, 1, -1.7);
+        Matrix3 mirror = new Matrix3(1, 0, 0, 0, 1, 0, 0, 0, -1).times(0.1);
+        Simulator simulator = new Simulator(Samples.ROOM, 1);
+        Iterator<Link> reflected = simulator.measureExactly(Map.of("g0", image)).iterator();
+        List<Link> links = simulator.measureExactly(Map.of("g0", truth)).stream()
+                .map(link -> Link.of(
+                        link.tx(),
+                        link.rx(),
+                        link.re(),
+                        link.im().plus(reflected.next().im().times(mirror))))
+                .toList();
+        Pose found = new TurboLs(Samples.ROOM)
+                .withoutOutlierChecks()
+                .locate(links)
+                .agent("g0")
+                .pose();
+        assertThat(map.at("/distortionM/0/2/1").asDouble())
+                .isCloseTo(found.position().distanceTo(truth.position()), withinPercentage(2));
+        assertThat(mapOf(Samples.site(), 0.5).has("distortionM")).isFalse();
+    }
+
+    @Test
+    void bothGridsAreNullInAnAnchorAndAtOrBehindAPlane() {
+        JsonNode atAnchor =
+                api.post("/api/v1/coverage?stepM=0.75&z=0.375", siteWithFloor()).json();
+        for (String grid : List.of("boundM", "distortionM")) {
+            assertThat(atAnchor.get(grid).at("/0/0").values())
+                    .extracting(JsonNode::isNull)
+                    .containsExactly(false, true, false);
+            for (double z : List.of(-0.59, -0.9)) {
+                assertThat(mapOf(siteWithFloor(), z).get(grid).at("/0/1").values())
+                        .hasSize(4)
+                        .allMatch(JsonNode::isNull);
+            }
+        }
+    }
+
+    @Test
+    void theBoundMatchesThePosesErrorBarsInsideAndOutsideTheSurveyedVolume() {
+        ObjectNode document = EnvironmentSamples.site(8, 2, 1, 1), environment = document.withObject("environment");
+        environment.remove("planes");
+        environment.withArray("/modeErrors/errors").removeAll().addAll(Collections.nCopies(24, DoubleNode.valueOf(20)));
+        Estimator estimator =
+                new TurboLs(SiteReader.readStored(document.toString()).network());
+
+        for (double z : List.of(0.5, 1.5)) {
+            double errorBarM = estimator
+                    .locate(new Simulator(Samples.ROOM, 1).measureExactly(Map.of("g0", Pose.at(0.5, 1, z))))
+                    .agent("g0")
+                    .positionErrorM()
+                    .orElseThrow();
+            assertThat(mapOf(document, z).at("/boundM/0/2/1").asDouble())
+                    .isCloseTo(errorBarM, withinPercentage(2))
+                    .isGreaterThan(
+                            1.2 * mapOf(Samples.site(), z).at("/boundM/0/2/1").asDouble());
+        }
+    }
+
+    @Test
+    void aLearnedEnvironmentLowersTheLimitOnPoints() {
+        api.post("/api/v1/coverage?stepM=0.03", EnvironmentSamples.learnedSite())
+                .assertProblem(422, "may have 65104", "longer step");
     }
 
     @Test
