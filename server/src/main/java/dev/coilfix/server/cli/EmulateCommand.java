@@ -103,7 +103,7 @@ final class EmulateCommand extends AbstractSubcommand {
         IdFormat.check("--site-id", siteId);
         Network network = siteFile == null
                 ? PaperRoom.network(CoilModel.DIPOLE)
-                : InputFileReader.site(siteFile).network();
+                : SimulatedNetwork.of(InputFileReader.site(siteFile), err());
         if (network.anchors().isEmpty()) {
             throw new InputException("the site has no anchors, so there is nothing to measure: add one");
         }

@@ -53,7 +53,7 @@ final class EvaluateCommand extends AbstractSubcommand {
     public void run() {
         Network network = siteFile == null
                 ? PaperRoom.network(CoilModel.DIPOLE)
-                : InputFileReader.site(siteFile).network();
+                : SimulatedNetwork.of(InputFileReader.site(siteFile), err());
         if (network.anchors().isEmpty()) {
             throw new InputException(siteFile + ": the site has no anchors, so nothing can be located");
         }

@@ -87,7 +87,7 @@ final class SimulateCommand extends AbstractSubcommand {
     @Override
     public void run() {
         ParameterParser.between("--frames", frames, 1, Integer.MAX_VALUE);
-        Network network = siteOption.read().network();
+        Network network = SimulatedNetwork.of(siteOption.read(), err());
         int agents =
                 options.agents(network, range == null ? SimulationOptions.MAX_FULLY_LINKED : FrameReader.MAX_AGENTS);
         if (rate == null && scanMs != 0) {

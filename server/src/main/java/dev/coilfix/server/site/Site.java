@@ -5,6 +5,7 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
@@ -209,6 +210,15 @@ public record Site(
                 network.agents().stream()
                         .map(id -> new Agent(id, nameOf.apply(id), ownCoil.apply(id), tips.get(id)))
                         .toList());
+    }
+
+    /** Returns this site without its environment and its output correction. */
+    public Site inFreeSpace() {
+        return with(
+                noiseSigma,
+                new CalibratedModel(modelError(), calibrated.calibrationError(), Environment.NONE, null),
+                anchors,
+                agents);
     }
 
     private Site with(double noiseSigma, CalibratedModel calibrated, List<Anchor> anchors, List<Agent> agents) {

@@ -96,6 +96,10 @@ final class InputMistakeHints {
                 .anyMatch(matrix -> IntStream.range(0, 9).allMatch(i -> matrix.get(i / 3, i % 3) < -3));
     }
 
+    /**
+     * The copy has no bounds, environment or output correction. Their lengths may be in either unit, and a site with its
+     * anchors in the wrong unit cannot have been calibrated.
+     */
     private Network withAnchorPositionsScaled(double factor) {
         Network.Builder scaled = Network.builder(network.frequencyHz(), network.noiseSigma(), network.defaultCoil())
                 .model(network.model())
