@@ -7,6 +7,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
+import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 import dev.coilfix.core.network.Subcoil;
@@ -37,6 +38,16 @@ record SimulatedFrameSet(Network network, List<Map<String, Pose>> truths, List<L
      * Simulates a calibrated room, in which every subcoil has different parameters and the model has an error floor.
      */
     static SimulatedFrameSet calibrated(int agents) {
+        return of(calibratedRoom(agents).build(), agents);
+    }
+
+    /** Simulates the calibrated room in an office, whose steel the network knows from a learned environment. */
+    static SimulatedFrameSet office(int agents, Environment learned) {
+        Network network = calibratedRoom(agents).environment(learned).build();
+        return of(network, new Simulator(network, 1).withConductors(Layouts.officeSteel()), agents, POSES);
+    }
+
+    static Network.Builder calibratedRoom(int agents) {
         Network room = PaperRoom.network(CoilModel.LOOP);
         Random random = new Random(1);
         Supplier<Vector3> gaussian =
@@ -57,7 +68,7 @@ record SimulatedFrameSet(Network network, List<Map<String, Pose>> truths, List<L
                 .calibrationError(new PoseError(1e-4, 1e-4));
         room.anchors().forEach((id, pose) -> network.anchor(id, pose, coil.get()));
         IntStream.range(0, agents).forEach(i -> network.agent("g" + i, coil.get()));
-        return of(network.build(), agents);
+        return network;
     }
 
     /** Simulates a floor whose area grows with the number of agents, and whose links have a limited range. */

@@ -1,22 +1,11 @@
 package dev.coilfix.benchmarks;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.network.CoilModel;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
-import org.openjdk.jmh.annotations.Mode;
-import org.openjdk.jmh.profile.GCProfiler;
-import org.openjdk.jmh.results.RunResult;
-import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
-import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
-import org.openjdk.jmh.runner.options.OptionsBuilder;
-import org.openjdk.jmh.runner.options.TimeValue;
-import org.openjdk.jmh.runner.options.VerboseMode;
 
 /**
  * Times turboLS against Ceres, and the Cholesky factorisation against EJML's, in one run. It exits with status 1 if a
@@ -24,9 +13,6 @@ import org.openjdk.jmh.runner.options.VerboseMode;
  */
 public final class SolverComparisonBenchmark {
     private final PerformanceTargetChecker targets = new PerformanceTargetChecker();
-
-    /** The mean time and allocation of one operation. */
-    private record JmhResult(double micros, double kilobytes) {}
 
     private SolverComparisonBenchmark() {}
 
@@ -51,19 +37,24 @@ public final class SolverComparisonBenchmark {
         double ceres50 = ceres(peer, 50);
         JmhResult fifty = solver(50, "DIPOLE", false);
         System.out.println();
-        targets.atLeast("Ceres over turboLS, 10 agents", ceres10 / plain.micros, 10);
-        targets.atLeast("Ceres over turboLS, 50 agents", ceres50 / fifty.micros, 4);
-        targets.atLeast("Ceres over turboLS with covariances, 10 agents", ceres10 / covariances.micros, 5);
-        targets.atLeast("Ceres over calibrated turboLS with covariances", ceres10 / calibrated.micros, 2);
-        targets.atMost("Loops over dipoles, 10 agents", loops.micros / plain.micros, 3);
-        targets.atMost("KB allocated, 10 agents", plain.kilobytes, 64);
-        targets.atMost("KB allocated with loops and covariances, 10 agents", served.kilobytes, 64);
+        targets.atLeast("Ceres over turboLS, 10 agents", ceres10 / plain.micros(), 10);
+        targets.atLeast("Ceres over turboLS, 50 agents", ceres50 / fifty.micros(), 4);
+        targets.atLeast("Ceres over turboLS with covariances, 10 agents", ceres10 / covariances.micros(), 5);
+        targets.atLeast("Ceres over calibrated turboLS with covariances", ceres10 / calibrated.micros(), 2);
+        targets.atMost("Loops over dipoles, 10 agents", loops.micros() / plain.micros(), 3);
+        targets.atMost("KB allocated, 10 agents", plain.kilobytes(), 64);
+        targets.atMost("KB allocated with loops and covariances, 10 agents", served.kilobytes(), 64);
         targets.atMost("Calibration time for ten times the frames", SelfSurveyScalingBenchmark.timeRatio(), 15);
         for (String agents : List.of("10", "50")) {
-            double ejml = time(options("CholeskyBenchmark.ejml").param("agents", agents)).micros;
+            double ejml = JmhResult.of(
+                            JmhResult.options("CholeskyBenchmark.ejml").param("agents", agents))
+                    .micros();
             targets.atLeast(
                     "EJML's Cholesky over ours, " + agents + " agents",
-                    ejml / time(options("CholeskyBenchmark.own").param("agents", agents)).micros,
+                    ejml
+                            / JmhResult.of(JmhResult.options("CholeskyBenchmark.own")
+                                            .param("agents", agents))
+                                    .micros(),
                     1);
         }
     }
@@ -78,8 +69,8 @@ public final class SolverComparisonBenchmark {
                 ceres,
                 LargeFloorAccuracy.neighbours(SimulatedFrameSet.floor(100)),
                 LargeFloorAccuracy.neighbours(frames));
-        targets.atMost("1,000 agents over 100", thousand.micros / hundred.micros, 20);
-        targets.atLeast("Ceres over turboLS with covariances, 1,000 agents", ceres / thousand.micros, 2);
+        targets.atMost("1,000 agents over 100", thousand.micros() / hundred.micros(), 20);
+        targets.atLeast("Ceres over turboLS with covariances, 1,000 agents", ceres / thousand.micros(), 2);
         targets.atMost("RMS error over RMS bound", accuracy.errorOverBound(), 1.15);
         targets.atMost("Worst variance's distance from the exact one", accuracy.worstVarianceError(), 0.15);
     }
@@ -96,36 +87,13 @@ public final class SolverComparisonBenchmark {
     }
 
     private static JmhResult solver(int agents, String model, boolean covariance) throws RunnerException {
-        JmhResult timing = time(options("SolverBenchmark")
+        JmhResult timing = JmhResult.of(JmhResult.options("SolverBenchmark")
                 .param("agents", String.valueOf(agents))
                 .param("model", model)
                 .param("covariance", String.valueOf(covariance)));
         System.out.printf(
                 "turboLS, %d agents, %s%s: %.1f us, %.1f KB%n",
-                agents, model, covariance ? ", covariances" : "", timing.micros, timing.kilobytes);
+                agents, model, covariance ? ", covariances" : "", timing.micros(), timing.kilobytes());
         return timing;
-    }
-
-    private static ChainedOptionsBuilder options(String benchmark) {
-        return new OptionsBuilder()
-                .include(benchmark)
-                .mode(Mode.AverageTime)
-                .timeUnit(TimeUnit.MICROSECONDS)
-                .forks(2)
-                // The warm-up is long because the JIT compiler shares one core with the benchmark.
-                .warmupIterations(6)
-                .warmupTime(TimeValue.seconds(1))
-                .measurementIterations(4)
-                .measurementTime(TimeValue.seconds(1))
-                .addProfiler(GCProfiler.class)
-                .shouldFailOnError(true)
-                .verbosity(VerboseMode.SILENT);
-    }
-
-    private static JmhResult time(ChainedOptionsBuilder options) throws RunnerException {
-        RunResult result = new Runner(options.build()).runSingle();
-        double bytes = requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm"))
-                .getScore();
-        return new JmhResult(result.getPrimaryResult().getScore(), bytes / 1000);
     }
 }
