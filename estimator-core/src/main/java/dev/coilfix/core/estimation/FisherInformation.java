@@ -1,5 +1,7 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.internal.graph.SampledNode;
+
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.internal.Matrix3Algebra;
@@ -75,7 +77,7 @@ public final class FisherInformation {
         }
         if (prepared.environment != null && network.environment().modeErrors() != null) {
             // This also lowers each pair's weight by the error of the modes at its ends, as the estimators do.
-            graph.removeDistortion();
+            graph.pairs.forEach(pair -> pair.distortion().remove(SampledNode.of(pair.a, prepared), SampledNode.of(pair.b, prepared)));
         }
         groups = ConnectedAgentGroup.allOf(graph);
         groups.forEach(this::invert);
