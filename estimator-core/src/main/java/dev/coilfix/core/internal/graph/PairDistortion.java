@@ -83,6 +83,11 @@ public final class PairDistortion {
         return modeVariance * pair.weight;
     }
 
+    /** Returns whether {@link #remove} has been called since the pair was reset. */
+    public boolean isRemoved() {
+        return !removed.equals(Matrix3.ZERO);
+    }
+
     Matrix3 removed() {
         return removed;
     }
@@ -99,8 +104,7 @@ public final class PairDistortion {
 
     /** Returns the distortion, linearised near the ends' present poses. */
     LinearisedDistortion linearised() {
-        LinearisationPoint ofA = pair.a.linearisationPoint(environment.model),
-                ofB = pair.b.linearisationPoint(environment.model);
+        LinearisationPoint ofA = pair.a.linearisationPoint(environment.model), ofB = pair.b.linearisationPoint(environment);
         if (linearised == null || linearised.a != ofA || linearised.b != ofB) {
             linearised = new LinearisedDistortion(environment.model, ofA, ofB, pair.workspace.coupling());
         }

@@ -57,12 +57,16 @@ public final class OutlierRejectingFit {
      * predicts it well enough to show that an agent really is ambiguous.
      */
     private void restartIfInDoubt() {
-        if (!poorFits.isEmpty()) {
+        if (!poorFits.isEmpty() && hasDistortedAgent()) {
             placement = refit();
         }
         if (poorFits.isEmpty() && placement.hasAmbiguousAgent()) {
             placement = refit();
         }
+    }
+
+    private boolean hasDistortedAgent() {
+        return graph.agents.stream().anyMatch(agent -> agent.placed && agent.quality.distorted());
     }
 
     private InitialPosePlacement refit() {
@@ -91,7 +95,7 @@ public final class OutlierRejectingFit {
         if (singlePairCheck.foundAny()) {
             placement = refit();
         }
-        if (graph.agents.stream().anyMatch(agent -> agent.placed && agent.quality.distorted())) {
+        if (hasDistortedAgent()) {
             posesAreFitted = false;
             // A wrongly placed neighbour's links do not count until it has been placed again, so there is a second
             // vote.

@@ -28,6 +28,9 @@ public final class DistortionRemoval {
 
     private static final int MAX_CORRECTIONS = 8;
 
+    /** A smaller correction, as a fraction of the signal, leaves an off-centre pair's best pose in the same minimum. */
+    private static final double MAX_CHANGE_WITHOUT_SEARCH = 0.02;
+
     /**
      * A pair fits its right mirror image better, since the two have different distortions. That evidence is capped
      * below what decides by itself, because an error in the environment could give it too.
@@ -64,6 +67,10 @@ public final class DistortionRemoval {
             samples[agent.index] = SampledNode.of(agent, graph.prepared);
             double changeBefore = change;
             change = distortion.remove(sampleOf(pair.a), sampleOf(pair.b));
+            distortion.setError(Math.min(1, ERROR_GROWTH * change) * distortion.size());
+            if (fix.fit() != null && change < MAX_CHANGE_WITHOUT_SEARCH) {
+                OffCentrePoseSearch.follow(pair, fix.fit());
+            }
             SinglePairPoseFix corrected = SinglePairPoseFix.of(pair, agent);
             side = corrected.offset().dot(fix.offset()) < 0 ? -side : side;
             fix = corrected;

@@ -20,9 +20,9 @@ import org.jspecify.annotations.Nullable;
  * {@link SinglePairPoseFix}.
  *
  * <p>Agents whose links rule out one mirror image are placed first, and each placed agent adds evidence for the rest.
- * When only undecided agents remain, the one with the best pair is decided by a {@link MirrorImageLookahead}, a
- * {@link RigidBodyMirrorCheck}, the bounds and its previous pose. In a building, {@link DistortionRemoval} corrects each
- * agent as it is placed.
+ * When only undecided agents remain, the one with the best pair is decided by a {@link MirrorImageLookahead}, a {@link
+ * RigidBodyMirrorCheck}, the bounds and its previous pose. In a building, {@link DistortionRemoval} corrects each agent
+ * as it is placed.
  */
 public final class InitialPosePlacement {
     /**
@@ -91,8 +91,7 @@ public final class InitialPosePlacement {
     private static InitialPosePlacement of(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
         InitialPosePlacement placement = placeAll(graph, ranking, scorer);
         // The first placement allowed widely for the distortion of links to unplaced agents. It has now been removed,
-        // so a
-        // second placement may decide more mirror images.
+        // so a second placement may decide more mirror images.
         if (placement.distortionRemoval != null && placement.hasAmbiguousAgent()) {
             placement = placeAll(graph, ranking, scorer);
         }

@@ -37,6 +37,9 @@ final class OffCentrePoseSearch {
 
     private static final int MAX_STARTS = 8;
 
+    /** The distortion near a conductor can be this many times that in the middle of the room. */
+    private static final double NEAR_CONDUCTOR_FACTOR = 20;
+
     /** The 26 directions from the middle of a cube to its faces, edges and corners. */
     private static final List<Vector3> START_DIRECTIONS = IntStream.range(0, 27)
             .filter(i -> i != 13)
@@ -57,11 +60,38 @@ final class OffCentrePoseSearch {
         // The end with the more widely spread subcoils shapes the field most, so it is held fixed and the other end is
         // moved around it.
         boolean fromA = pair.a.coil.spread >= pair.b.coil.spread;
-        OffCentrePairFit fit = new IsolatedPair(pair, fromA ? pair.a : pair.b).search();
+        OffCentrePairFit fit = new IsolatedPair(pair, fromA ? pair.a : pair.b).search(goodMisfit(pair));
         Matrix3 back = fit.rotation().transposed();
         return fromA
                 ? fit
                 : new OffCentrePairFit(back.times(fit.centre()).times(-1), back, fit.misfit(), fit.mirrorMisfit());
+    }
+
+    /**
+     * Near a conductor no pose fits well while the distortion is still in the pair, so further starts would be wasted.
+     * The fit is checked again once the distortion has been removed.
+     */
+    private static double goodMisfit(NodePair pair) {
+        if (pair.isInFreeSpace() || pair.distortion().isRemoved()) {
+            return MAX_GOOD_MISFIT;
+        }
+        double typical = pair.distortionError(), squaredSnr = pair.effectiveSquaredSnr();
+        return MAX_GOOD_MISFIT
+                * NodePair.varianceInflation(NEAR_CONDUCTOR_FACTOR * typical, squaredSnr)
+                / NodePair.varianceInflation(typical, squaredSnr);
+    }
+
+    /**
+     * Tries an earlier fit as the start for a pair that has changed only a little. If that fits well, no search
+     * follows.
+     */
+    static void follow(NodePair pair, OffCentrePairFit earlier) {
+        IsolatedPair.Candidate near = new IsolatedPair(pair, pair.a)
+                .minimiseFrom(new IsolatedPair.Candidate(earlier.centre(), earlier.rotation(), earlier.misfit()));
+        if (near.misfit < MAX_GOOD_MISFIT) {
+            pair.offCentreFit = new OffCentrePairFit(
+                    near.centre, near.rotation, near.misfit, earlier.mirrorMisfit() - earlier.misfit() + near.misfit);
+        }
     }
 
     /** Returns the covariance of an agent that is placed by this pair alone, or nothing if the pair does not fix it. */
@@ -105,17 +135,17 @@ final class OffCentrePoseSearch {
             return isolated;
         }
 
-        OffCentrePairFit search() {
+        OffCentrePairFit search(double goodMisfit) {
             Vector3 closedForm = SinglePairPoseFix.ofConcentric(pair, pair.b).offset();
             List<Candidate> found = new ArrayList<>(
                     List.of(minimiseFrom(startAt(closedForm)), minimiseFrom(startAt(closedForm.times(-1)))));
-            if (!(best(found).misfit < MAX_GOOD_MISFIT)) {
+            if (!(best(found).misfit < goodMisfit)) {
                 Iterator<Candidate> starts = START_DIRECTIONS.stream()
                         .map(direction -> startAt(direction.times(closedForm.norm())))
                         .sorted(Comparator.comparingDouble(Candidate::misfit))
                         .limit(MAX_STARTS)
                         .iterator();
-                while (starts.hasNext() && !(best(found).misfit < MAX_GOOD_MISFIT)) {
+                while (starts.hasNext() && !(best(found).misfit < goodMisfit)) {
                     found.add(minimiseFrom(starts.next()));
                 }
                 found.add(minimiseFrom(startAt(best(found).centre.times(-1))));
