@@ -1,7 +1,5 @@
 package dev.coilfix.core.estimation;
 
-import dev.coilfix.core.internal.graph.SampledNode;
-
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.internal.Matrix3Algebra;
@@ -11,6 +9,7 @@ import dev.coilfix.core.internal.graph.LinkGraph;
 import dev.coilfix.core.internal.graph.LinkTiming;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PreparedNetwork;
+import dev.coilfix.core.internal.graph.SampledNode;
 import dev.coilfix.core.internal.graph.SubcoilMeasurementModel;
 import dev.coilfix.core.internal.linalg.DenseBlockCholesky;
 import dev.coilfix.core.internal.solver.NormalEquations;
@@ -77,7 +76,8 @@ public final class FisherInformation {
         }
         if (prepared.environment != null && network.environment().modeErrors() != null) {
             // This also lowers each pair's weight by the error of the modes at its ends, as the estimators do.
-            graph.pairs.forEach(pair -> pair.distortion().remove(SampledNode.of(pair.a, prepared), SampledNode.of(pair.b, prepared)));
+            graph.pairs.forEach(pair ->
+                    pair.distortion().remove(SampledNode.of(pair.a, prepared), SampledNode.of(pair.b, prepared)));
         }
         groups = ConnectedAgentGroup.allOf(graph);
         groups.forEach(this::invert);

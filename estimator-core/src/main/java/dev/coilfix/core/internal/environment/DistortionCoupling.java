@@ -23,6 +23,9 @@ public final class DistortionCoupling {
 
     private static final int BY_RX = 9, BY_TX = 36;
 
+    /** Each row of those seven matrices times the selected transmitter's moment. */
+    private final double[] timesMoment = new double[7 * 3];
+
     // Scratch space.
     private final double[] u = new double[3], v = new double[3], q = new double[9], sums = new double[3];
 
@@ -48,7 +51,9 @@ public final class DistortionCoupling {
     private void setModes(double[] factors, FieldSample rx, FieldSample tx, boolean withDerivatives) {
         for (int row = 0; row < 3; row++) {
             sumOverModes(factors, rx.components[row], tx);
-            System.arraycopy(sums, 0, k, 3 * row, 3);
+            for (int column = 0; column < 3; column++) {
+                k[3 * row + column] = sums[column];
+            }
         }
         // A field's gradient is symmetric, so each sum serves two derivatives.
         for (int i = 0; i < 3 && withDerivatives; i++) {
@@ -110,7 +115,7 @@ public final class DistortionCoupling {
 
     /** Returns K. */
     public Matrix3 matrix() {
-        return matrixAt(0);
+        return new Matrix3(k[0], k[1], k[2], k[3], k[4], k[5], k[6], k[7], k[8]);
     }
 
     /**
@@ -122,23 +127,31 @@ public final class DistortionCoupling {
      * @param txOffset its centre, relative to where its node was sampled
      */
     public void evaluate(Vector3 n, Vector3 rxOffset, Vector3 m, Vector3 txOffset) {
-        Matrix3 coupling = matrix();
-        byRxMoment = coupling.times(m);
-        byTxMoment = coupling.transposed().times(n);
-        byRxCentre = derivative(BY_RX, n, m);
-        byTxCentre = derivative(BY_TX, n, m);
+        selectTransmitter(m);
+        evaluateReceiver(n, rxOffset, txOffset);
+    }
+
+    /** Does the part of {@link #evaluate} that all entries with one transmitting subcoil share. */
+    public void selectTransmitter(Vector3 m) {
+        double x = m.x(), y = m.y(), z = m.z();
+        for (int row = 0; row < timesMoment.length; row++) {
+            timesMoment[row] = k[3 * row] * x + k[3 * row + 1] * y + k[3 * row + 2] * z;
+        }
+    }
+
+    /** Does the rest of {@link #evaluate}. */
+    public void evaluateReceiver(Vector3 n, Vector3 rxOffset, Vector3 txOffset) {
+        byRxMoment = Matrix3Algebra.vectorAt(timesMoment, 0);
+        byTxMoment = matrix().transposed().times(n);
+        byRxCentre = derivative(BY_RX / 3, n);
+        byTxCentre = derivative(BY_TX / 3, n);
         value = n.dot(byRxMoment) + byRxCentre.dot(rxOffset) + byTxCentre.dot(txOffset);
     }
 
-    private Vector3 derivative(int at, Vector3 n, Vector3 m) {
+    private Vector3 derivative(int row, Vector3 n) {
         return new Vector3(
-                n.dot(matrixAt(at).times(m)),
-                n.dot(matrixAt(at + 9).times(m)),
-                n.dot(matrixAt(at + 18).times(m)));
-    }
-
-    private Matrix3 matrixAt(int at) {
-        return new Matrix3(
-                k[at], k[at + 1], k[at + 2], k[at + 3], k[at + 4], k[at + 5], k[at + 6], k[at + 7], k[at + 8]);
+                n.dot(Matrix3Algebra.vectorAt(timesMoment, row)),
+                n.dot(Matrix3Algebra.vectorAt(timesMoment, row + 3)),
+                n.dot(Matrix3Algebra.vectorAt(timesMoment, row + 6)));
     }
 }

@@ -20,41 +20,68 @@ enum EnvironmentMeasurementModel implements MeasurementModel {
 
     @Override
     public double gradient(NodePair pair, double[] gradient) {
-        double[] entries = evaluate(pair);
-        double misfit = replaceValuesByErrors(pair, entries);
-        Arrays.fill(gradient, 0);
-        addGradientOfEnd(pair, entries, OF_B, gradient, 0);
+        LinearisedDistortion distortion = pair.distortion().linearised();
+        double misfit = gradientOfFreeSpacePart(pair, distortion, gradient);
+        addGradientOfDistortion(pair, distortion, OF_B, gradient, 0);
         return misfit;
     }
 
     @Override
     public double addGradient(NodePair pair, double[] gradient) {
-        double[] entries = evaluate(pair);
-        double misfit = replaceValuesByErrors(pair, entries);
-        addGradientOfEnd(pair, entries, OF_B, gradient, pair.b.row);
+        LinearisedDistortion distortion = pair.distortion().linearised();
+        double misfit = gradientOfFreeSpacePart(pair, distortion, pair.workspace.gradient);
+        FreeSpaceTerms.addGradient(pair, pair.workspace.gradient, gradient);
+        addGradientOfDistortion(pair, distortion, OF_B, gradient, pair.b.row);
         if (!pair.a.anchor) {
-            addGradientOfEnd(pair, entries, OF_A, gradient, pair.a.row);
+            addGradientOfDistortion(pair, distortion, OF_A, gradient, pair.a.row);
         }
         return misfit;
     }
 
-    /** Returns the misfit. */
-    private static double replaceValuesByErrors(NodePair pair, double[] entries) {
-        double[] mean = pair.workspace.block;
-        Matrix3Algebra.store(pair.mean, mean, 0);
-        double squaredError = 0;
+    /**
+     * Writes the part of b's gradient that comes from the free-space Jacobian, leaves the nine weighted errors in the
+     * workspace's block, and returns the misfit.
+     */
+    private static double gradientOfFreeSpacePart(NodePair pair, LinearisedDistortion distortion, double[] gradient) {
+        double[] free = SubcoilMeasurementModel.evaluate(pair), errors = pair.workspace.block;
+        Matrix3Algebra.store(pair.mean, errors, 0);
+        double misfit = 0;
         for (int entry = 0; entry < 9; entry++) {
-            double error = mean[entry] - entries[STRIDE * entry + VALUE];
-            entries[STRIDE * entry + VALUE] = error;
-            squaredError += error * error;
+            double error = errors[entry]
+                    - free[SubcoilMeasurementModel.STRIDE * entry + SubcoilMeasurementModel.VALUE]
+                    - distortion.value(entry);
+            errors[entry] = pair.weight * error;
+            misfit += errors[entry] * error;
         }
-        return pair.weight * squaredError;
+        Arrays.fill(gradient, 0);
+        addWeightedRows(errors, free, 0, SubcoilMeasurementModel.STRIDE, gradient, 0);
+        return misfit;
     }
 
-    private static void addGradientOfEnd(NodePair pair, double[] entries, int end, double[] gradient, int row) {
-        for (int i = 0; i < 6; i++) {
-            gradient[row + i] += pair.weight * dot(entries, end + i, VALUE);
+    private static void addGradientOfDistortion(
+            NodePair pair, LinearisedDistortion distortion, int end, double[] gradient, int row) {
+        addWeightedRows(pair.workspace.block, distortion.entries, end, STRIDE, gradient, row);
+    }
+
+    /** Adds nine weighted rows of six numbers to a sum. Local variables keep the six totals in registers. */
+    private static void addWeightedRows(double[] weights, double[] rows, int first, int stride, double[] sum, int at) {
+        double s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0;
+        for (int entry = 0; entry < 9; entry++) {
+            int row = first + stride * entry;
+            double weight = weights[entry];
+            s0 += weight * rows[row];
+            s1 += weight * rows[row + 1];
+            s2 += weight * rows[row + 2];
+            s3 += weight * rows[row + 3];
+            s4 += weight * rows[row + 4];
+            s5 += weight * rows[row + 5];
         }
+        sum[at] += s0;
+        sum[at + 1] += s1;
+        sum[at + 2] += s2;
+        sum[at + 3] += s3;
+        sum[at + 4] += s4;
+        sum[at + 5] += s5;
     }
 
     @Override
@@ -111,15 +138,16 @@ enum EnvironmentMeasurementModel implements MeasurementModel {
         Vector3 lever = pair.b.position.minus(pair.a.position);
         for (int entry = 0; entry < 9; entry++) {
             int from = SubcoilMeasurementModel.STRIDE * entry, to = STRIDE * entry;
+            sum[to + VALUE] = free[from + SubcoilMeasurementModel.VALUE] + distortion.value(entry);
             for (int i = 0; i < 6; i++) {
                 sum[to + OF_B + i] = added[to + OF_B + i] + free[from + i];
-                sum[to + OF_A + i] = -free[from + i];
             }
-            FreeSpaceTerms.addLeverArmTerm(lever, sum, to + OF_A, 1);
-            for (int i = 0; i < 6; i++) {
-                sum[to + OF_A + i] += added[to + OF_A + i];
+            if (!pair.a.anchor) {
+                FreeSpaceTerms.addLeverArmTerm(lever, free, from, 1);
+                for (int i = 0; i < 6; i++) {
+                    sum[to + OF_A + i] = added[to + OF_A + i] - free[from + i];
+                }
             }
-            sum[to + VALUE] = free[from + SubcoilMeasurementModel.VALUE] + distortion.value(entry);
         }
         return sum;
     }

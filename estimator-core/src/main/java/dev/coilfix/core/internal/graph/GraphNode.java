@@ -3,7 +3,6 @@ package dev.coilfix.core.internal.graph;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.environment.EnvironmentModel;
 import dev.coilfix.core.measurement.Link;
 import java.util.ArrayList;
 import java.util.List;
@@ -118,7 +117,7 @@ public final class GraphNode {
 
     /** Returns a pose near the present one, about which the distortion of the node's links is linearised. */
     @SuppressWarnings("ReferenceEquality") // Each move makes a new vector and a new matrix.
-    LinearisationPoint linearisationPoint(EnvironmentModel environment) {
+    LinearisationPoint linearisationPoint(PreparedEnvironment environment) {
         boolean moved = followedPosition != position || followedRotation != rotation;
         if (linearisedAt == null || (moved && !linearisedAt.follow(this))) {
             linearisedAt = new LinearisationPoint(this, environment);

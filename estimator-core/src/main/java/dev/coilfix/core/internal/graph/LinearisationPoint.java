@@ -3,7 +3,6 @@ package dev.coilfix.core.internal.graph;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
-import dev.coilfix.core.internal.environment.EnvironmentModel;
 import dev.coilfix.core.internal.environment.FieldSample;
 
 /**
@@ -28,13 +27,16 @@ final class LinearisationPoint {
     /** The node's translation and rotation since it was here, as of the last call of {@link #follow}. */
     final double[] step = new double[6];
 
+    /** Whether {@link #follow} has been called. Until then the step is zero, as it always is for an anchor. */
+    boolean hasMoved;
+
     private final Vector3 position;
     private final Matrix3 rotation;
 
-    LinearisationPoint(GraphNode node, EnvironmentModel environment) {
+    LinearisationPoint(GraphNode node, PreparedEnvironment environment) {
         position = node.position;
         rotation = node.rotation;
-        sample = environment.sample(node.centre(), true);
+        sample = environment.sample(node, true);
         Matrix3 all = rotation.times(node.coil.moments);
         for (int i = 0; i < 3; i++) {
             Vector3 centre = node.coil.subcoils.get(i).centre();
@@ -46,6 +48,7 @@ final class LinearisationPoint {
 
     /** Updates {@link #step} for the node's present pose, and returns whether the linearisation still holds there. */
     boolean follow(GraphNode node) {
+        hasMoved = true;
         Vector3 shift = node.position.minus(position);
         Matrix3 turn = node.rotation.times(rotation.transposed());
         Matrix3Algebra.store(

@@ -19,10 +19,11 @@ final class LinearisedDistortion {
         this.a = a;
         this.b = b;
         coupling.between(environment, b.sample, a.sample);
-        for (int row = 0; row < 3; row++) {
-            for (int column = 0; column < 3; column++) {
+        for (int column = 0; column < 3; column++) {
+            coupling.selectTransmitter(a.moments[column]);
+            for (int row = 0; row < 3; row++) {
                 int at = STRIDE * (3 * row + column);
-                coupling.evaluate(b.moments[row], b.offsets[row], a.moments[column], a.offsets[column]);
+                coupling.evaluateReceiver(b.moments[row], b.offsets[row], a.offsets[column]);
                 storeDerivatives(a, column, coupling.byTxCentre, coupling.byTxMoment, at + OF_A);
                 storeDerivatives(b, row, coupling.byRxCentre, coupling.byRxMoment, at + OF_B);
                 entries[at + VALUE] = coupling.value;
@@ -38,10 +39,15 @@ final class LinearisedDistortion {
     /** Returns one entry's distortion at the poses that the two linearisation points last followed. */
     double value(int entry) {
         int at = STRIDE * entry;
-        double value = entries[at + VALUE];
-        for (int i = 0; i < 6; i++) {
-            value += entries[at + OF_A + i] * a.step[i] + entries[at + OF_B + i] * b.step[i];
-        }
-        return value;
+        return entries[at + VALUE]
+                + (a.hasMoved ? change(at + OF_A, a.step) : 0)
+                + (b.hasMoved ? change(at + OF_B, b.step) : 0);
+    }
+
+    /** Written out, the products do not have to wait for each other as they would in a loop. */
+    private double change(int at, double[] step) {
+        double[] e = entries;
+        return (e[at] * step[0] + e[at + 1] * step[1] + e[at + 2] * step[2])
+                + (e[at + 3] * step[3] + e[at + 4] * step[4] + e[at + 5] * step[5]);
     }
 }

@@ -104,7 +104,7 @@ public final class PairDistortion {
 
     /** Returns the distortion, linearised near the ends' present poses. */
     LinearisedDistortion linearised() {
-        LinearisationPoint ofA = pair.a.linearisationPoint(environment.model), ofB = pair.b.linearisationPoint(environment);
+        LinearisationPoint ofA = pair.a.linearisationPoint(environment), ofB = pair.b.linearisationPoint(environment);
         if (linearised == null || linearised.a != ofA || linearised.b != ofB) {
             linearised = new LinearisedDistortion(environment.model, ofA, ofB, pair.workspace.coupling());
         }

@@ -1,12 +1,18 @@
 package dev.coilfix.core.internal.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.environment.EnvironmentModel;
+import dev.coilfix.core.internal.environment.FieldSample;
 import dev.coilfix.core.network.Network;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * A network's environment, with the allowances that the estimators make for it while they know no poses yet. The
@@ -24,16 +30,26 @@ public final class PreparedEnvironment {
     /** The norm of the distortion and of its quadrature part, for coils of unit strength. */
     private final double typical, typicalQuadrature;
 
-    PreparedEnvironment(Network network) {
+    /** The anchors never move, so they are sampled only once. */
+    private final Map<String, FieldSample> anchorSamples = new HashMap<>();
+
+    PreparedEnvironment(Network network, Function<String, PreparedCoil> coils) {
         List<Vector3> anchors =
                 network.anchors().values().stream().map(Pose::position).toList();
         model = new EnvironmentModel(network.environment(), anchors);
+        network.anchors()
+                .forEach((id, pose) -> anchorSamples.put(id, model.sample(pose.apply(coils.apply(id).centre), true)));
         Box room = Optional.ofNullable(network.environment().surveyed())
                 .or(network::bounds)
                 .orElseGet(() -> Box.around(anchors.isEmpty() ? List.of(Vector3.ZERO) : anchors));
         Vector3 middle = room.min().plus(room.max()).times(0.5);
         typical = normAt(model, middle);
         typicalQuadrature = normAt(model.quadrature(), middle);
+    }
+
+    /** Returns the modes' fields at a node's present centre. */
+    FieldSample sample(GraphNode node, boolean withGradient) {
+        return node.anchor ? requireNonNull(anchorSamples.get(node.id)) : model.sample(node.centre(), withGradient);
     }
 
     /** A room whose middle is on a conducting plane has no finite distortion there, and gets the largest allowance. */

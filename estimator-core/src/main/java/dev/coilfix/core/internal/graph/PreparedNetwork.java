@@ -19,11 +19,12 @@ public final class PreparedNetwork {
 
     public PreparedNetwork(Network network) {
         this.network = network;
-        environment = network.environment().isFreeSpace() ? null : new PreparedEnvironment(network);
+
         defaultCoil = new PreparedCoil(network.defaultCoil(), network);
         Stream.concat(network.anchors().keySet().stream(), network.agents().stream())
                 .filter(id -> !network.coil(id).equals(network.defaultCoil()))
                 .forEach(id -> coils.put(id, new PreparedCoil(network.coil(id), network)));
+        environment = network.environment().isFreeSpace() ? null : new PreparedEnvironment(network, this::coil);
     }
 
     PreparedCoil coil(String id) {

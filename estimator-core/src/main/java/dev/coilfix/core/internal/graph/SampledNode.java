@@ -14,7 +14,6 @@ public record SampledNode(FieldSample fields, Matrix3 moments) {
     /** Samples a network's environment, which must not be free space, at a node's present pose. */
     public static SampledNode of(GraphNode node, PreparedNetwork network) {
         return new SampledNode(
-                requireNonNull(network.environment).model.sample(node.centre(), false),
-                node.rotation.times(node.coil.moments));
+                requireNonNull(network.environment).sample(node, false), node.rotation.times(node.coil.moments));
     }
 }
