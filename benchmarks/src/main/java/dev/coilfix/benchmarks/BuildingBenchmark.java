@@ -22,8 +22,8 @@ import tools.jackson.databind.json.JsonMapper;
 
 /**
  * Measures what learning and using an environment cost in the simulated office, against free space in the same run. Its
- * arguments are a folder for its files and, for a quicker trial, a number of frames in place of the 200 that the targets
- * are set for. It exits with status 1 if a target is missed.
+ * arguments are a folder for its files and, for a quicker trial, a number of frames in place of the 200 that the
+ * targets are set for. It exits with status 1 if a target is missed.
  */
 public final class BuildingBenchmark {
     private static final int DEFAULT_FRAME_COUNT = 200, SURVEY_AGENTS = 5, SOLVED_AGENTS = 10;

@@ -52,8 +52,9 @@ record LocatingScore(
                 }
             }
         }
-        List<Vector3> found =
-                estimates.stream().map(estimate -> estimate.pose().position()).toList();
+        List<Vector3> found = IntStream.range(0, estimates.size())
+                .mapToObj(i -> nearerImage(estimates.get(i), truths.get(i)))
+                .toList();
         Pose move = align ? SimulatedInstallation.rigidFit(found, truths) : Pose.at(0, 0, 0);
         double[] errors = IntStream.range(0, found.size())
                 .mapToDouble(i -> move.apply(found.get(i)).distanceTo(truths.get(i)))
@@ -75,6 +76,15 @@ record LocatingScore(
                                 .count()
                         / expected,
                 (double) Arrays.stream(ok).filter(i -> errors[i] > 3 * bars[i]).count() / Math.max(1, ok.length));
+    }
+
+    /** An ambiguous pose says that it has two candidates, so it is judged by the better one. */
+    private static Vector3 nearerImage(AgentEstimate estimate, Vector3 truth) {
+        Vector3 position = estimate.pose().position();
+        return estimate.mirror()
+                .filter(mirror ->
+                        estimate.status() == Status.AMBIGUOUS && mirror.distanceTo(truth) < position.distanceTo(truth))
+                .orElse(position);
     }
 
     void assertWithin(double timesTheBound) {

@@ -97,8 +97,8 @@ final class InputMistakeHints {
     }
 
     /**
-     * The copy has no bounds, environment or output correction. Their lengths may be in either unit, and a site with its
-     * anchors in the wrong unit cannot have been calibrated.
+     * The copy has no bounds, environment or output correction. Their lengths may be in either unit, and a site with
+     * its anchors in the wrong unit cannot have been calibrated.
      */
     private Network withAnchorPositionsScaled(double factor) {
         Network.Builder scaled = Network.builder(network.frequencyHz(), network.noiseSigma(), network.defaultCoil())

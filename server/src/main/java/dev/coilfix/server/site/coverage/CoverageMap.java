@@ -25,7 +25,8 @@ import tools.jackson.databind.node.ObjectNode;
 
 /**
  * Computes the position error bound at each point of a grid over a site. It is the Cramér-Rao bound for a single,
- * unrotated agent with one reading at every anchor, combined with the site's calibration error at that point. For a site with an environment, it also computes how far ignoring that environment would displace the agent.
+ * unrotated agent with one reading at every anchor, combined with the site's calibration error at that point. For a
+ * site with an environment, it also computes how far ignoring that environment would displace the agent.
  */
 public final class CoverageMap {
     private static final int DEFAULT_STEPS = 20;
