@@ -22,6 +22,14 @@ final class MultiStartSearch {
     private static final double MAX_MISFIT = 0.004;
     private static final double MAX_MISFIT_UNORIENTED = 0.0003;
 
+    /**
+     * In a building even the right minimum leaves a misfit, and a wrong one with the anchors drawn together can leave
+     * slightly less. A later attempt must therefore reduce the misfit to this fraction.
+     */
+    private static final double CLEARLY_BETTER = 0.7;
+
+    private static final double SAME_MINIMUM_TOLERANCE = 0.01;
+
     private MultiStartSearch() {}
 
     /** Tries one initial guess after another until a fit explains the readings. If none does, it returns the best. */
@@ -42,12 +50,19 @@ final class MultiStartSearch {
                 : 0;
         boolean oriented =
                 data.agentStates().allMatch(state -> state.reference != null && state.reference.orientation() != null);
-        double acceptableMisfit =
-                oriented || data.parameters.anchors().count() > 1 ? MAX_MISFIT : MAX_MISFIT_UNORIENTED;
+        boolean severalAnchors = data.parameters.anchors().count() > 1;
+        boolean hasUnreferencedPoses = data.agentStates().anyMatch(state -> state.reference == null);
+        double acceptableMisfit = oriented || severalAnchors ? MAX_MISFIT : MAX_MISFIT_UNORIENTED;
         for (int attempt = 1; attempt <= attempts && bestMisfit > acceptableMisfit; attempt++) {
             CalibrationFitter other = new CalibrationFitter(data, datum, guesses.build(attempt), progress);
             double misfit = other.fitCoarsely(subset);
-            if (misfit < bestMisfit) {
+            if (severalAnchors
+                    && hasUnreferencedPoses
+                    && Math.abs(misfit - bestMisfit) < SAME_MINIMUM_TOLERANCE * bestMisfit) {
+                // Attempts with free poses are slow, and a misfit that two of them reach is the building's.
+                break;
+            }
+            if (misfit < (severalAnchors ? CLEARLY_BETTER : 1) * bestMisfit) {
                 best = other;
                 bestMisfit = misfit;
             }
