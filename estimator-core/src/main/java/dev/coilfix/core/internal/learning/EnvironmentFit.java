@@ -39,6 +39,9 @@ public final class EnvironmentFit {
     private List<BasisMode> modes = List.of();
     private double ridge;
 
+    /** Whether the planes have been tested against modes. That takes a whole fit for each, so it is done only once. */
+    private boolean planesAreProven;
+
     private @Nullable ModeFit latestModeFit;
     private @Nullable HarmonicBasis basis;
     private @Nullable SourceSelection selection;
@@ -79,6 +82,7 @@ public final class EnvironmentFit {
         best = step.addPlanes(best);
         best = step.lowerRidge(best);
         best = step.restoreGivenPlanes(step.dropPlanes(best));
+        planesAreProven = !modes.isEmpty();
         adopt(best);
         return best.heldOutCost;
     }
@@ -243,8 +247,11 @@ public final class EnvironmentFit {
             for (int i = best.planes.planes.size() - 1; i >= 0; i--) {
                 List<ConductingPlane> others = new ArrayList<>(best.planes.planes);
                 double factor = Math.abs(others.remove(i).factor());
-                Candidate fewer = withPlanes(others, best.modes, best.ridge);
-                best = factor > MIN_FACTOR && factor < PlaneFit.MAX_FACTOR && best.beats(fewer) ? best : fewer;
+                boolean plausible = factor > MIN_FACTOR && factor < PlaneFit.MAX_FACTOR;
+                if (!plausible || !planesAreProven) {
+                    Candidate fewer = withPlanes(others, best.modes, best.ridge);
+                    best = plausible && best.beats(fewer) ? best : fewer;
+                }
             }
             return best;
         }
