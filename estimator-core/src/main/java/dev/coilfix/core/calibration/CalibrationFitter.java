@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs the stages of the fit, and holds the current estimates of the nodes' parameters and of the measurement errors.
- * The agents' poses are updated in place in the frames. {@link CalibrationRun} calls the stages in order.
+ * The agents' poses are updated in place in the frames. {@link CalibrationProcedure} calls the stages in order.
  */
 final class CalibrationFitter {
     private static final int COARSE_ROUNDS = 5;

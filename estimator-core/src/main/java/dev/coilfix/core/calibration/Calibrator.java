@@ -14,14 +14,14 @@ public final class Calibrator {
     private final Network network;
     private final List<Distance> distances;
     private final DoubleConsumer listener;
-    private final CalibrationRun.Options options;
+    private final CalibrationProcedure.Options options;
 
     public Calibrator(Network network) {
-        this(network, List.of(), fraction -> {}, new CalibrationRun.Options(true, true));
+        this(network, List.of(), fraction -> {}, new CalibrationProcedure.Options(true, true));
     }
 
     private Calibrator(
-            Network network, List<Distance> distances, DoubleConsumer listener, CalibrationRun.Options options) {
+            Network network, List<Distance> distances, DoubleConsumer listener, CalibrationProcedure.Options options) {
         this.network = network;
         this.distances = distances;
         this.listener = listener;
@@ -57,12 +57,13 @@ public final class Calibrator {
     /** Returns a calibrator that assumes free space, and whose result therefore has no environment. */
     public Calibrator withoutEnvironment() {
         return new Calibrator(
-                network, distances, listener, new CalibrationRun.Options(false, options.outputCorrection()));
+                network, distances, listener, new CalibrationProcedure.Options(false, options.outputCorrection()));
     }
 
     /** Returns a calibrator whose result has no output correction. */
     public Calibrator withoutOutputCorrection() {
-        return new Calibrator(network, distances, listener, new CalibrationRun.Options(options.environment(), false));
+        return new Calibrator(
+                network, distances, listener, new CalibrationProcedure.Options(options.environment(), false));
     }
 
     /**
@@ -84,6 +85,6 @@ public final class Calibrator {
             screening.notes.add(
                     "the references were ignored: to define the site's coordinate frame, they must be at three or more places that are not in a line");
         }
-        return new CalibrationRun(screening, datum, options, new StagedProgressReporter(listener)).complete();
+        return new CalibrationProcedure(screening, datum, options, new StagedProgressReporter(listener)).complete();
     }
 }

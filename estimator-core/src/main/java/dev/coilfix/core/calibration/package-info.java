@@ -35,9 +35,9 @@
  *       {@code EnvironmentEffect}, {@code EnvironmentDescription} and {@code EnvironmentWarnings} add the building.
  * </ol>
  *
- * <p>{@code CalibrationRun} calls the stages from 3 on, and {@code CalibrationFitter} holds the estimate between them.
- * Stages 5 to 8 run twice: without the held-out frames, and then with all frames. Each time they give a
- * {@code FittedNetwork}.
+ * <p>{@code CalibrationProcedure} calls the stages from 3 on, and {@code CalibrationFitter} holds the estimate between
+ * them. Stages 5 to 8 run twice: without the held-out frames, and then with all frames. Each time they give a {@code
+ * FittedNetwork}.
  *
  * <p>The stages share these types:
  *

@@ -1,6 +1,5 @@
 package dev.coilfix.server.calibration.job;
 
-import dev.coilfix.core.calibration.CalibrationRun;
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.server.calibration.AnchorDistanceFormat;

@@ -17,7 +17,7 @@ import java.util.stream.Stream;
  * One calibration, from screened frames to the report. A first fit holds out a fifth of the frames and is scored on
  * them. The result comes from a second fit to all frames.
  */
-final class CalibrationRun {
+final class CalibrationProcedure {
     /** The optional parts of the model that a calibration may learn. */
     record Options(boolean environment, boolean outputCorrection) {}
 
@@ -31,7 +31,8 @@ final class CalibrationRun {
     private final List<CalibrationFrame> training, heldOut;
 
     /** Finds the initial guess and the wiring faults. */
-    CalibrationRun(NodeScreening screening, DatumConstraints datum, Options options, StagedProgressReporter progress) {
+    CalibrationProcedure(
+            NodeScreening screening, DatumConstraints datum, Options options, StagedProgressReporter progress) {
         this.screening = screening;
         this.datum = datum;
         this.options = options;
