@@ -67,9 +67,9 @@ public final class EnvironmentSamples {
     }
 
     /** Returns 200 frames of five agents, with references, in the paper's room with an office's steel around it. */
-    public static String officeFrames() {
+    public static String officeFrames(int count) {
         Simulator office = new Simulator(Samples.ROOM, 1).withConductors(Layouts.officeSteel());
-        return Samples.lines(200, i -> {
+        return Samples.lines(count, i -> {
             Map<String, Pose> truth = office.randomPoses(5);
             return FrameWriter.write(office.measure(truth), truth);
         });

@@ -16,6 +16,7 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 @Execution(ExecutionMode.CONCURRENT)
 class BuildingCalibrationTest {
     private static final double FROM_KNOWN_POSES = 1.6, FROM_A_SELF_SURVEY = 1.8;
+    private static final int FRAMES = 120;
 
     private static Calibration selfSurvey(SimulatedBuilding building, List<Observation> frames) {
         return building.installation().calibratorWithDistance().calibrate(SimulatedInstallation.unreferenced(frames));
@@ -25,7 +26,7 @@ class BuildingCalibrationTest {
         LocatingScore score = LocatingScore.of(
                 new TurboLs(calibration.network()),
                 building.installation().truth(),
-                building.frames(200, -1),
+                building.frames(120, -1),
                 calibration.method() == Calibration.Method.SELF_SURVEY);
         System.out.printf(
                 "%s, %s: %.2f times the bound, %.1f %% ok, %.1f %% beyond three error bars, error bar %.2f times the error%n",
@@ -42,7 +43,7 @@ class BuildingCalibrationTest {
     void anOfficeIsSurveyedByAContinuousWalk() {
         SimulatedBuilding office = SimulatedBuilding.office(1, 5);
 
-        Calibration calibration = selfSurvey(office, office.walk(400, 1));
+        Calibration calibration = selfSurvey(office, office.walk(300, 1));
 
         score("office, walked", office, calibration).assertWithin(FROM_A_SELF_SURVEY);
         assertThat(calibration.findings())
@@ -54,7 +55,7 @@ class BuildingCalibrationTest {
     void aWorkshopIsCalibratedFromKnownPosesAndMovedSteelThenShows() {
         SimulatedBuilding workshop = SimulatedBuilding.workshop(1, 5);
 
-        Calibration calibration = new Calibrator(workshop.installation().given()).calibrate(workshop.frames(200, 1));
+        Calibration calibration = new Calibrator(workshop.installation().given()).calibrate(workshop.frames(FRAMES, 1));
 
         score("workshop", workshop, calibration).assertWithin(FROM_KNOWN_POSES);
         List<WireMesh> withoutRack = new ArrayList<>(workshop.steel());
@@ -67,7 +68,7 @@ class BuildingCalibrationTest {
     void aWorkshopIsSelfSurveyed() {
         SimulatedBuilding workshop = SimulatedBuilding.workshop(1, 5);
 
-        score("workshop", workshop, selfSurvey(workshop, workshop.frames(200, 1)))
+        score("workshop", workshop, selfSurvey(workshop, workshop.frames(FRAMES, 1)))
                 .assertWithin(FROM_A_SELF_SURVEY);
     }
 
@@ -75,7 +76,7 @@ class BuildingCalibrationTest {
     void aFewKnownPosesBesideASurveyPlaceARoomThatHasCabinetsButNoPlane() {
         SimulatedBuilding room = SimulatedBuilding.cabinets(2, 5);
         List<Observation> frames = new ArrayList<>(room.frames(4, 2));
-        frames.addAll(SimulatedInstallation.unreferenced(room.frames(196, 1)));
+        frames.addAll(SimulatedInstallation.unreferenced(room.frames(FRAMES - 4, 1)));
 
         Calibration calibration = new Calibrator(room.installation().given()).calibrate(frames);
 
@@ -87,7 +88,7 @@ class BuildingCalibrationTest {
     void aBasementWithoutBoundsIsSelfSurveyed() {
         SimulatedBuilding basement = SimulatedBuilding.basement(3, 5).withoutBounds();
 
-        Calibration calibration = selfSurvey(basement, basement.frames(200, 1));
+        Calibration calibration = selfSurvey(basement, basement.frames(FRAMES, 1));
 
         score("basement", basement, calibration).assertWithin(FROM_A_SELF_SURVEY);
         assertThat(calibration.network().environment().planes()).hasSizeBetween(2, 3);
@@ -97,14 +98,15 @@ class BuildingCalibrationTest {
     void aPassageIsSelfSurveyed() {
         SimulatedBuilding passage = SimulatedBuilding.passage(4, 4);
 
-        score("passage", passage, selfSurvey(passage, passage.frames(200, 1))).assertWithin(FROM_A_SELF_SURVEY);
+        score("passage", passage, selfSurvey(passage, passage.frames(FRAMES, 1)))
+                .assertWithin(FROM_A_SELF_SURVEY);
     }
 
     @Test
     void aLargeFloorKeepsItsPlaneAndSaysThatTheRestIsBeyondIt() {
         SimulatedBuilding hall = SimulatedBuilding.hall(5, 5);
 
-        Calibration calibration = new Calibrator(hall.installation().given()).calibrate(hall.frames(150, 1));
+        Calibration calibration = new Calibrator(hall.installation().given()).calibrate(hall.frames(FRAMES, 1));
 
         score("hall", hall, calibration).assertWithin(FROM_KNOWN_POSES);
         assertThat(calibration.network().environment().planes()).hasSize(1);

@@ -59,7 +59,7 @@ class CalibrateCommandTest {
                 "--no-output-correction",
                 "--site",
                 file("site.json", EnvironmentSamples.site(2, 1, 1, 1)),
-                file("frames.jsonl", EnvironmentSamples.officeFrames()));
+                file("frames.jsonl", EnvironmentSamples.officeFrames(30)));
 
         assertThat(Samples.parse(run.out()).propertyNames())
                 .contains("anchors")

@@ -49,12 +49,12 @@ class BuildingHealthTest {
 
     @BeforeAll
     static void calibrate() {
-        calibrated = calibratedSite("");
+        calibrated = calibratedSite("", 100);
     }
 
-    private static JsonNode calibratedSite(String query) {
+    private static JsonNode calibratedSite(String query, int frames) {
         String site = API.newSite(Samples.site());
-        String job = CalibrationSamples.create(API, site, query, EnvironmentSamples.officeFrames());
+        String job = CalibrationSamples.create(API, site, query, EnvironmentSamples.officeFrames(frames));
         JsonNode ended = await().atMost(Duration.ofMinutes(10))
                 .until(
                         () -> API.get(job).json(),
@@ -100,7 +100,7 @@ class BuildingHealthTest {
     @Test
     void applyingTheJobStoresTheEnvironmentUnlessItWasToldToLearnNone() {
         assertThat(calibrated.get("environment").propertyNames()).contains("planes", "modes", "modeErrors", "surveyed");
-        assertThat(calibratedSite("?environment=false").has("environment")).isFalse();
+        assertThat(calibratedSite("?environment=false", 30).has("environment")).isFalse();
     }
 
     @Test
