@@ -28,7 +28,10 @@ import tools.jackson.databind.json.JsonMapper;
 public final class BuildingBenchmark {
     private static final int DEFAULT_FRAME_COUNT = 200, SURVEY_AGENTS = 5, SOLVED_AGENTS = 10;
 
-    /** The first run also warms up the JIT compiler. */
+    /** A building has more code for the JIT compiler, which shares the one core, so it needs longer than free space. */
+    private static final int WARM_UP_SECONDS = 20;
+
+    /** Each time is the best of this many runs. A first calibration also warms up the JIT compiler. */
     private static final int RUNS = 2;
 
     private final PerformanceTargetChecker targets = new PerformanceTargetChecker();
@@ -109,7 +112,11 @@ public final class BuildingBenchmark {
     private void compareSolves(Environment learned) throws RunnerException {
         Path file = folder.resolve("environment.json");
         JsonMapper.shared().writeValue(file, learned);
-        double freeSpace = solveMicros("CALIBRATED", file), office = solveMicros("OFFICE", file);
+        double freeSpace = Double.POSITIVE_INFINITY, office = Double.POSITIVE_INFINITY;
+        for (int run = 0; run < RUNS; run++) {
+            freeSpace = Math.min(freeSpace, solveMicros("CALIBRATED", file));
+            office = Math.min(office, solveMicros("OFFICE", file));
+        }
         System.out.printf(
                 "turboLS with covariances, %d agents: %.0f us in free space, %.0f us with %d planes and %d modes of %d sources%n",
                 SOLVED_AGENTS,
@@ -123,6 +130,8 @@ public final class BuildingBenchmark {
 
     private static double solveMicros(String model, Path environmentFile) throws RunnerException {
         return JmhResult.of(JmhResult.options("SolverBenchmark")
+                        .forks(1)
+                        .warmupIterations(WARM_UP_SECONDS)
                         .param("agents", String.valueOf(SOLVED_AGENTS))
                         .param("model", model)
                         .param("covariance", "true")
