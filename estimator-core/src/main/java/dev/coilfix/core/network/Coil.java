@@ -7,8 +7,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A node's three-axis coil: nominal values, and three {@link Subcoil}s that say how the real windings differ from
- * them. An ideal coil is three equal loops about the node's x, y and z axes.
+ * A node's coil: nominal values, and three {@link Subcoil}s that say how the real windings differ from them. An ideal
+ * coil is three equal loops about the node's x, y and z axes. A node with fewer has only those that {@link #axes}
+ * names, and the values of the others are ignored.
  */
 public final class Coil {
     private static final double VACUUM_PERMEABILITY = 4e-7 * Math.PI;
@@ -17,8 +18,10 @@ public final class Coil {
     private final double diameterM;
     private final double resistanceOhm;
     private final List<Subcoil> subcoils;
+    private final String axes;
 
-    private Coil(double turns, double diameterM, double resistanceOhm, List<Subcoil> subcoils) {
+    private Coil(double turns, double diameterM, double resistanceOhm, List<Subcoil> subcoils, String axes) {
+ this.axes = axes;
         this.turns = ArgumentChecks.positive("turns", turns);
         this.diameterM = ArgumentChecks.positive("diameterM", diameterM);
         this.resistanceOhm = ArgumentChecks.positive("resistanceOhm", resistanceOhm);
@@ -26,7 +29,7 @@ public final class Coil {
     }
 
     public static Coil ideal(double turns, double diameterM, double resistanceOhm) {
-        return new Coil(turns, diameterM, resistanceOhm, idealSubcoils(diameterM));
+        return new Coil(turns, diameterM, resistanceOhm, idealSubcoils(diameterM), "xyz");
     }
 
     private static List<Subcoil> idealSubcoils(double diameterM) {
@@ -44,7 +47,36 @@ public final class Coil {
         if (Math.abs(x.axis().cross(y.axis()).dot(z.axis())) < 1e-3) {
             throw new IllegalArgumentException("the three subcoil axes lie in one plane");
         }
-        return new Coil(turns, diameterM, resistanceOhm, List.of(x, y, z));
+        return new Coil(turns, diameterM, resistanceOhm, List.of(x, y, z), axes);
+    }
+
+    /**
+     * Returns a coil that has only some of this one's subcoils.
+     *
+     * @param axes one to three of the letters x, y and z, in that order
+     * @throws IllegalArgumentException if it is anything else
+     */
+    public Coil withAxes(String axes) {
+        if (!List.of("x", "y", "z", "xy", "xz", "yz", "xyz").contains(axes)) {
+            throw new IllegalArgumentException(
+                    "axes must be one to three of the letters x, y and z, in that order, but is \"" + axes + "\"");
+        }
+        return new Coil(turns, diameterM, resistanceOhm, subcoils, axes);
+    }
+
+    /** Returns the subcoils that the node has, such as "z" or "xyz". */
+    public String axes() {
+        return axes;
+    }
+
+    /** Returns whether the node has a subcoil. The index is 0 for x, 1 for y and 2 for z. */
+    public boolean hasSubcoil(int index) {
+        return axes.indexOf('x' + index) >= 0;
+    }
+
+    /** Returns whether the node has a subcoil, and that subcoil is not dead. */
+    public boolean hasWorkingSubcoil(int index) {
+        return hasSubcoil(index) && subcoils.get(index).gain() != 0;
     }
 
     public double turns() {
@@ -67,7 +99,7 @@ public final class Coil {
         return subcoils.equals(idealSubcoils(diameterM));
     }
 
-    /** Returns whether a subcoil has a gain of zero. Estimators reject such a node's links. */
+    /** Returns whether a subcoil has a gain of zero. Estimators leave out the entries of such a subcoil. */
     public boolean hasDeadSubcoil() {
         return subcoils.stream().anyMatch(subcoil -> subcoil.gain() == 0);
     }
@@ -87,11 +119,11 @@ public final class Coil {
                 && turns == coil.turns
                 && diameterM == coil.diameterM
                 && resistanceOhm == coil.resistanceOhm
-                && subcoils.equals(coil.subcoils);
+                && subcoils.equals(coil.subcoils) && axes.equals(coil.axes);
     }
 
     @Override
     public int hashCode() {
-        return Objects.hash(turns, diameterM, resistanceOhm, subcoils);
+        return Objects.hash(turns, diameterM, resistanceOhm, subcoils, axes);
     }
 }
