@@ -1,5 +1,10 @@
 package dev.coilfix.core.network;
 
+import java.util.Set;
+import dev.coilfix.core.measurement.Link;
+import java.util.HashSet;
+import java.util.OptionalDouble;
+
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
@@ -29,6 +34,9 @@ public final class Network {
     private final Map<String, Pose> anchors;
     private final List<String> agents;
     private final Map<String, Coil> coils;
+    private final OptionalDouble coilSpread;
+    private final List<Link> offsets;
+    private final OptionalDouble clippingLevel;
 
     private Network(Builder builder) {
         frequencyHz = builder.frequencyHz;
@@ -43,6 +51,9 @@ public final class Network {
         anchors = Collections.unmodifiableMap(new LinkedHashMap<>(builder.anchors));
         agents = List.copyOf(builder.agents);
         coils = Map.copyOf(builder.coils);
+        coilSpread = builder.coilSpread;
+        offsets = builder.offsets;
+        clippingLevel = builder.clippingLevel;
     }
 
     /**
@@ -129,6 +140,43 @@ public final class Network {
         return coils.getOrDefault(id, defaultCoil);
     }
 
+    /** Returns whether a node was given a coil of its own, even if that coil equals the default one. */
+    public boolean hasOwnCoil(String id) {
+        return coils.containsKey(id);
+    }
+
+    /**
+     * Returns how far a new agent's coil is expected to differ from the default coil, as a fraction of the signal. It
+     * is present if a calibration has made the default coil that of a typical agent.
+     */
+    public OptionalDouble coilSpread() {
+        return coilSpread;
+    }
+
+    /**
+     * Returns whether an id is that of an agent that the network's calibration did not include. Such an agent has no
+     * coil of its own, or only nominal values for one. It is located with the default coil's gains and phases.
+     */
+    public boolean isUncalibrated(String id) {
+        if (coilSpread.isEmpty() || anchors.containsKey(id)) {
+            return false;
+        }
+        Coil own = coils.get(id);
+        return own == null || (own.isIdeal() && !own.equals(defaultCoil));
+    }
+
+    /**
+     * Returns what some links read when their coils are not coupled at all. Estimators subtract it from each reading.
+     */
+    public List<Link> offsets() {
+        return offsets;
+    }
+
+    /** Returns the magnitude at which the instrument saturates. Estimators leave out any entry that reaches it. */
+    public OptionalDouble clippingLevel() {
+        return clippingLevel;
+    }
+
     /** Collects a network's parts. The model is {@link CoilModel#LOOP} unless set. */
     public static final class Builder {
         private final double frequencyHz;
@@ -137,6 +185,10 @@ public final class Network {
         private final Map<String, Pose> anchors = new LinkedHashMap<>();
         private final List<String> agents = new ArrayList<>();
         private final Map<String, Coil> coils = new HashMap<>();
+        private final Set<String> ids = new HashSet<>();
+        private OptionalDouble coilSpread = OptionalDouble.empty();
+        private List<Link> offsets = List.of();
+        private OptionalDouble clippingLevel = OptionalDouble.empty();
         private CoilModel model = CoilModel.LOOP;
         private double modelError;
         private PoseError calibrationError = PoseError.NONE;
@@ -181,33 +233,68 @@ public final class Network {
             return this;
         }
 
+        /** Sets {@link Network#coilSpread()}, which is otherwise absent. */
+        public Builder coilSpread(double share) {
+            if (!(share >= 0 && share <= 1)) {
+                throw new IllegalArgumentException("coilSpread must be between 0 and 1, but is " + share);
+            }
+            coilSpread = OptionalDouble.of(share);
+            return this;
+        }
+
+        /**
+         * Sets {@link Network#offsets()}.
+         *
+         * @throws IllegalArgumentException if two offsets have the same transmitter and receiver
+         */
+        public Builder offsets(List<Link> offsets) {
+            Set<List<String>> seen = new HashSet<>();
+            for (Link offset : offsets) {
+                if (!seen.add(List.of(offset.tx(), offset.rx()))) {
+                    throw new IllegalArgumentException("there are two offsets for the link " + offset);
+                }
+            }
+            this.offsets = List.copyOf(offsets);
+            return this;
+        }
+
+        /** Sets {@link Network#clippingLevel()}, which is otherwise absent. */
+        public Builder clippingLevel(double level) {
+            clippingLevel = OptionalDouble.of(ArgumentChecks.positive("clippingLevel", level));
+            return this;
+        }
+
         public Builder bounds(Box bounds) {
             this.bounds = bounds;
             return this;
         }
 
         public Builder anchor(String id, Pose pose) {
-            return anchor(id, pose, defaultCoil);
+            claim(id);
+ anchors.put(id, pose);
+ return this;
         }
 
         public Builder anchor(String id, Pose pose, Coil coil) {
-            add(id, coil);
-            anchors.put(id, pose);
+            anchor(id, pose);
+ coils.put(id, coil);
             return this;
         }
 
         public Builder agent(String id) {
-            return agent(id, defaultCoil);
+            claim(id);
+ agents.add(id);
+ return this;
         }
 
         public Builder agent(String id, Coil coil) {
-            add(id, coil);
-            agents.add(id);
+            agent(id);
+ coils.put(id, coil);
             return this;
         }
 
-        private void add(String id, Coil coil) {
-            if (coils.putIfAbsent(id, coil) != null) {
+        private void claim(String id) {
+ if (!ids.add(id)) {
                 throw new IllegalArgumentException("two nodes have the id " + id);
             }
         }
