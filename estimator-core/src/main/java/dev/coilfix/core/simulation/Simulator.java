@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Network;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -181,12 +183,8 @@ public final class Simulator {
                             errors.isEmpty() ? Matrix3.ZERO : errors.getOrDefault(endsOf.apply(link), Matrix3.ZERO);
                     double size = Math.sqrt(link.re().squaredNorm() + link.im().squaredNorm());
                     Matrix3 wrong = (link.tx().compareTo(link.rx()) < 0 ? error : error.transposed()).times(size);
-                    return Link.of(
-                                    link.tx(),
-                                    link.rx(),
-                                    link.re().plus(noise()),
-                                    link.im().plus(wrong).plus(noise()))
-                            .withAge(link.ageS());
+                    return link.withValues(
+                            link.re().plus(noise()), link.im().plus(wrong).plus(noise()));
                 })
                 .toList();
     }
@@ -214,12 +212,18 @@ public final class Simulator {
                                                 .position()
                                                 .distanceTo(poseOf(rx, agents).position())
                                         <= impairments.rangeM)
-                        .map(rx -> Link.of(tx, rx, Matrix3.ZERO, Matrix3.ZERO)))
+                        .map(rx -> Link.of(tx, rx, Matrix3.ZERO, Matrix3.ZERO).restrictedTo(entriesBetween(tx, rx))))
                 .toList();
     }
 
     private Link link(Link blank, Map<String, Pose> agents) {
-        return channel.read(blank.tx(), poseOf(blank.tx(), agents), blank.rx(), poseOf(blank.rx(), agents));
+        return channel.read(blank.tx(), poseOf(blank.tx(), agents), blank.rx(), poseOf(blank.rx(), agents))
+                .restrictedTo(blank.measured());
+    }
+
+    private EntrySet entriesBetween(String tx, String rx) {
+        Coil from = network.coil(tx), to = network.coil(rx);
+        return EntrySet.of((row, column) -> to.hasSubcoil(row) && from.hasSubcoil(column));
     }
 
     private Matrix3 noise() {
