@@ -1,10 +1,9 @@
 package dev.coilfix.core.calibration;
 
-import java.util.OptionalDouble;
-
 import dev.coilfix.core.measurement.Link;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 
 /**
  * One input frame for a calibration.

@@ -10,6 +10,7 @@ import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.OutputCorrection;
 import dev.coilfix.core.network.PoseError;
+import dev.coilfix.core.network.Subcoil;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -35,6 +36,8 @@ public final class AgentEstimate {
     /** The position for which the calibration's error was added. It stays the agent's own in the estimate of a tip. */
     private final Vector3 agentPosition;
 
+    private final @Nullable SoleSubcoil soleSubcoil;
+
     private AgentEstimate(
             String id,
             Status status,
@@ -46,7 +49,9 @@ public final class AgentEstimate {
             boolean onConfirmedTrack,
             TrackingMetadata metadata,
             @Nullable Motion motion,
-            Vector3 agentPosition) {
+            Vector3 agentPosition,
+            @Nullable SoleSubcoil soleSubcoil) {
+        this.soleSubcoil = soleSubcoil;
         this.agentPosition = agentPosition;
         this.metadata = metadata;
         this.motion = motion;
@@ -74,10 +79,11 @@ public final class AgentEstimate {
                 false,
                 TrackingMetadata.NONE,
                 null,
-                Vector3.ZERO);
+                Vector3.ZERO,
+                null);
     }
 
-    static AgentEstimate located(GraphNode agent, TrackingMetadata metadata, Network network) {
+    static AgentEstimate located(GraphNode agent, TrackingMetadata metadata, Network network, Solution previous) {
         GraphNode pivot = agent.mirrorPivot;
         Vector3 mirror = pivot == null ? null : pivot.mirrorOf(agent);
         boolean distorted = agent.quality.distorted();
@@ -100,6 +106,14 @@ public final class AgentEstimate {
                     : correction.apply(new Pose(mirror, pose.orientation())).position();
             pose = correction.apply(pose);
         }
+        SoleSubcoil sole = null;
+        if (agent.soleSubcoil >= 0) {
+            Subcoil subcoil = agent.coil.subcoils.get(agent.soleSubcoil);
+            sole = new SoleSubcoil(subcoil.axis(), subcoil.centre());
+            Pose before = previous.agent(agent.id).pose;
+            pose = sole.rolledTowards(pose, before == null ? Rotation.IDENTITY : before.orientation());
+            quality = quality.plus(sole.errorOfRoll());
+        }
         PoseError ofCalibration = network.calibrationErrorAt(pose.position());
         return new AgentEstimate(
                 agent.id,
@@ -112,7 +126,8 @@ public final class AgentEstimate {
                 status == Status.OK || agent.onConfirmedTrack,
                 metadata,
                 null,
-                pose.position());
+                pose.position(),
+                sole);
     }
 
     /** Returns this estimate with the pose, covariance and motion that a filter found. */
@@ -128,7 +143,8 @@ public final class AgentEstimate {
                 onConfirmedTrack,
                 metadata,
                 found,
-                agentPosition);
+                agentPosition,
+                soleSubcoil);
     }
 
     /**
@@ -152,6 +168,8 @@ public final class AgentEstimate {
                         quality.positionVariance()
                                 + (leverArmFactor == 0 ? 0 : leverArmFactor * quality.orientationVariance()),
                         quality.orientationVariance());
+        SoleSubcoil seenFromTip = soleSubcoil == null ? null : soleSubcoil.seenFrom(offset);
+        carried = seenFromTip == null ? carried : carried.plus(seenFromTip.errorOfRoll());
         Motion moved = motion == null
                 ? null
                 : new Motion(
@@ -171,7 +189,8 @@ public final class AgentEstimate {
                 onConfirmedTrack,
                 metadata,
                 moved,
-                agentPosition);
+                agentPosition,
+                seenFromTip);
     }
 
     AgentEstimate withMotion(Motion other) {
@@ -186,7 +205,13 @@ public final class AgentEstimate {
                 onConfirmedTrack,
                 metadata,
                 other,
-                agentPosition);
+                agentPosition,
+                soleSubcoil);
+    }
+
+    /** Returns a pose of this agent, with its roll turned towards another orientation if that roll is unknown. */
+    Pose rolledTowards(Pose own, Rotation other) {
+        return soleSubcoil == null ? own : soleSubcoil.rolledTowards(own, other);
     }
 
     Vector3 agentPosition() {
@@ -231,6 +256,17 @@ public final class AgentEstimate {
         return pose;
     }
 
+    /**
+     * Returns the direction of the agent's coil in the site's frame, if it was located by a single subcoil. The roll
+     * about that axis is then unknown. The pose has the roll that is nearest to the previous pose's, and the
+     * orientation's errors leave it out.
+     */
+    public Optional<Vector3> axis() {
+        return pose == null || soleSubcoil == null
+                ? Optional.empty()
+                : Optional.of(pose.orientation().apply(soleSubcoil.axis()));
+    }
+
     /** Returns why the agent is unlocated. */
     public Optional<String> reason() {
         return Optional.ofNullable(reason);
@@ -238,7 +274,8 @@ public final class AgentEstimate {
 
     /**
      * Returns the mirror image's position, if it could not be ruled out. Its orientation is the same. In a building it
-     * is only approximate, because the distortion there differs from that at the pose.
+     * is only approximate, because the distortion there differs from that at the pose. For an agent with partial
+     * matrices it is the position of the other pose that fits, whose orientation may differ.
      */
     public Optional<Vector3> mirror() {
         return Optional.ofNullable(mirror);

@@ -72,6 +72,9 @@ final class AgentTrack {
                 : new PoseKalmanFilter.PoseMeasurement(measured.pose(), noise, 0);
         if (filter != null) {
             filter.predict(elapsed);
+            Pose rolled = measured.rolledTowards(
+                    measurement.pose(), filter.poseBefore(measurement.ageS()).orientation());
+            measurement = new PoseKalmanFilter.PoseMeasurement(rolled, noise, measurement.ageS());
         }
         if (filter == null || !filter.correct(measurement, elapsed)) {
             filter = new PoseKalmanFilter(measurement);
@@ -97,7 +100,12 @@ final class AgentTrack {
      */
     private @Nullable Motion unpredictedMotion(AgentEstimate before, AgentEstimate now, double elapsed) {
         double shift = before.pose().position().distanceTo(now.pose().position()),
-                turn = before.pose().orientation().angleTo(now.pose().orientation());
+                turn =
+                        before.pose()
+                                .orientation()
+                                .angleTo(now.rolledTowards(
+                                                now.pose(), before.pose().orientation())
+                                        .orientation());
         boolean wasMoving = now.metadata().assumed().moving();
         // Error bars that allow for the motion are nearly as large as the motion itself, so one still frame does not
         // show that the agent has stopped.

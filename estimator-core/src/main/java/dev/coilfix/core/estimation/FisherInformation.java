@@ -8,6 +8,7 @@ import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.LinkGraph;
 import dev.coilfix.core.internal.graph.LinkTiming;
 import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PoseQuality;
 import dev.coilfix.core.internal.graph.PreparedNetwork;
 import dev.coilfix.core.internal.graph.SampledNode;
 import dev.coilfix.core.internal.graph.SubcoilMeasurementModel;
@@ -32,7 +33,8 @@ public final class FisherInformation {
     private final Map<String, PoseCovariance> covariances = new HashMap<>();
 
     /**
-     * Computes the information of some links. Only their ends and noise levels matter, not their values.
+     * Computes the information of some links. Only their ends, measured entries and noise levels matter, not their
+     * values.
      *
      * @throws IllegalArgumentException if a link names an agent that has no pose, or joins two nodes at one point
      */
@@ -66,13 +68,19 @@ public final class FisherInformation {
                 throw new IllegalArgumentException(
                         "the link " + link + " needs both ends to have poses, at two points");
             }
-            if (!(tx.anchor && rx.anchor) && !tx.coil.dead && !rx.coil.dead) {
-                graph.pair(tx, rx).add(tx, Matrix3.ZERO, graph.prepared.weightOf(link));
+            Link usable = prepared.usablePartOf(link, tx, rx);
+            if (!(tx.anchor && rx.anchor) && !usable.measured().isEmpty()) {
+                graph.pair(tx, rx).add(tx, Matrix3.ZERO, usable.measured(), prepared.weightOf(usable));
+                graph.hasPartialReadings |= !usable.measured().isFull();
             }
         }
-        if (network.modelError() > 0) {
-            graph.pairs.forEach(pair -> pair.weight /= NodePair.varianceInflation(
-                    network.modelError(), pair.weight * pair.predict().squaredNorm()));
+        for (NodePair pair : graph.pairs) {
+            double modelError = pair.a.modelErrorWith(pair.b, network.modelError());
+            pair.weighAtPresentDistance(PoseQuality.EXACT, modelError);
+            if (modelError > 0 && pair.valueCount() == 9 * pair.readings) {
+                pair.weight /= NodePair.varianceInflation(
+                        modelError, pair.weight * pair.predict().squaredNorm());
+            }
         }
         if (prepared.environment != null && network.environment().modeErrors() != null) {
             // This also lowers each pair's weight by the error of the modes at its ends, as the estimators do.
@@ -84,8 +92,8 @@ public final class FisherInformation {
     }
 
     private void invert(ConnectedAgentGroup group) {
-        // Without an anchor the matrix is singular, though rounding may let it factorise.
-        if (group.pairs().stream().anyMatch(pair -> pair.a.anchor)) {
+        // Without an anchor, or with too few entries, the matrix is singular, though rounding may let it factorise.
+        if (group.pairs().stream().anyMatch(pair -> pair.a.anchor) && group.redundancy() >= 0) {
             new NormalEquations(group, true)
                     .covariances()
                     .ifPresent(found -> group.agents()
@@ -118,7 +126,10 @@ public final class FisherInformation {
         return matrix;
     }
 
-    /** Returns the Cramer-Rao bound on an agent's covariance, or nothing if it has no path to an anchor. */
+    /**
+     * Returns the Cramer-Rao bound on an agent's covariance, or nothing if the links do not determine it, as when it
+     * has no path to an anchor. The roll of an agent with a single subcoil is left out.
+     */
     public Optional<PoseCovariance> covariance(String agent) {
         return Optional.ofNullable(covariances.get(agent));
     }

@@ -55,7 +55,9 @@ public final class Multilateration implements Estimator {
         ranges.forEach((agent, found) -> {
             if (found.size() < MIN_RANGES) {
                 agent.placed = false;
-                agent.refusalReason = "multilateration needs distances to three nodes, and it has " + found.size();
+                agent.refusalReason =
+                        "multilateration needs distances to three nodes, each from a full matrix, and it has "
+                                + found.size();
             } else {
                 PairMlCrossCheck pairMl = PairMlCrossCheck.of(agent);
                 agent.position = agent.positionFor(fit(agent.centre(), found), agent.rotation);
@@ -63,12 +65,12 @@ public final class Multilateration implements Estimator {
                 pairMl.check();
             }
         });
-        return SolutionAssembler.assemble(graph, compensation);
+        return SolutionAssembler.assemble(graph, compensation, previous);
     }
 
     private static List<Range> rangesOf(GraphNode agent) {
         List<NodePair> detected = agent.pairs.stream()
-                .filter(pair -> pair.isActive() && pair.isDetected())
+                .filter(pair -> pair.isActive() && pair.givesPose())
                 .toList();
         List<NodePair> ofAnchors =
                 detected.stream().filter(pair -> pair.a.anchor).toList();

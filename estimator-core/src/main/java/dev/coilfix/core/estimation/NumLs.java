@@ -95,7 +95,7 @@ public final class NumLs implements Estimator {
             Box region = network.network.bounds().orElseGet(() -> aroundPlacedNodes(graph));
             groups.forEach(group -> fit(group, () -> region.randomPose(random), new OutlierThresholds(graph)));
         }
-        return SolutionAssembler.assemble(builder.finish(), MotionCompensation.NONE);
+        return SolutionAssembler.assemble(builder.finish(), MotionCompensation.NONE, previous);
     }
 
     private void fit(ConnectedAgentGroup group, Supplier<Pose> randomPose, OutlierThresholds thresholds) {

@@ -11,7 +11,8 @@ import java.util.List;
  * The paper's instant estimator: each agent's maximum-likelihood pose from its strongest anchor link alone, in closed
  * form. The agent's other links choose between the two mirror images. With cooperation, which is the default, links to
  * other agents help with that choice, and an agent with no link to an anchor is placed from a neighbour. A link that
- * does not fit is used only if there is no other way to place the agent.
+ * does not fit is used only if there is no other way to place the agent. An agent that lacks a strong, full matrix has
+ * no closed form, and is fitted by itself to all its entries with placed nodes.
  */
 public final class PairMl implements Estimator {
     private final PreparedNetwork network;
@@ -34,7 +35,7 @@ public final class PairMl implements Estimator {
     @Override
     public Solution locate(List<Link> links, Solution previous) {
         MotionCompensation compensation = MotionCompensation.of(links, previous);
-        return SolutionAssembler.assemble(place(links, previous, compensation), compensation);
+        return SolutionAssembler.assemble(place(links, previous, compensation), compensation, previous);
     }
 
     LinkGraph place(List<Link> links, Solution previous, MotionCompensation compensation) {

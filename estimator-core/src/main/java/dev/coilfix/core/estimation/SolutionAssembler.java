@@ -13,7 +13,7 @@ import java.util.List;
 final class SolutionAssembler {
     private SolutionAssembler() {}
 
-    static Solution assemble(LinkGraph graph, MotionCompensation compensation) {
+    static Solution assemble(LinkGraph graph, MotionCompensation compensation, Solution previous) {
         Network network = graph.prepared.network;
         List<AgentEstimate> estimates = new ArrayList<>(graph.agents.size());
         for (GraphNode agent : graph.agents) {
@@ -23,7 +23,10 @@ final class SolutionAssembler {
             estimates.add(
                     agent.placed
                             ? AgentEstimate.located(
-                                    agent, TrackingMetadata.of(agent, network.modelError(), compensation), network)
+                                    agent,
+                                    TrackingMetadata.of(agent, network.modelError(), compensation),
+                                    network,
+                                    previous)
                             : AgentEstimate.unlocated(agent.id, whyUnlocated(agent, graph), agent.rejectedLinks));
         }
         return new Solution(estimates, graph.warnings, () -> pairFits(graph));
@@ -32,10 +35,11 @@ final class SolutionAssembler {
     private static List<PairFit> pairFits(LinkGraph graph) {
         return graph.pairs.stream()
                 .filter(pair -> graph.fitted && pair.a.placed && pair.b.placed && pair.status != PairStatus.IMPOSSIBLE)
+                .filter(pair -> !graph.isMisfitting(pair.a) && !graph.isMisfitting(pair.b))
                 .map(pair -> new PairFit(
                         pair.a.id,
                         pair.b.id,
-                        (pair.misfit + pair.scatter) / (9 * pair.readings),
+                        (pair.misfit + pair.scatter) / pair.valueCount(),
                         !pair.status.used || pair.partlyRejected))
                 .filter(fit -> Double.isFinite(fit.residual()))
                 .toList();
@@ -48,6 +52,16 @@ final class SolutionAssembler {
         if (graph.anchors.isEmpty()) {
             return "there are no anchors";
         }
+        if (graph.isMisfitting(agent)) {
+            return "it has not been calibrated, and its readings do not fit the typical tag's coil: enrol it";
+        }
+        List<NodePair> withPlaced = agent.pairs.stream()
+                .filter(pair -> pair.status.used && pair.other(agent).placed)
+                .toList();
+        if (withPlaced.stream().anyMatch(NodePair::isDetected)) {
+            return whySearchFailed(
+                    agent, withPlaced.stream().mapToInt(NodePair::entryCount).sum());
+        }
         if (agent.pairs.stream().anyMatch(NodePair::isDetected)) {
             return "it has links only to agents that have no path to an anchor";
         }
@@ -56,5 +70,17 @@ final class SolutionAssembler {
             return LinkGraphBuilder.DEAD;
         }
         return agent.readingFault != null ? agent.readingFault : "the frame has no link to it";
+    }
+
+    private static String whySearchFailed(GraphNode agent, int entries) {
+        agent.findSoleSubcoil(pair -> pair.status.used);
+        if (entries < agent.unknownCount()) {
+            return "it has only %d usable %s with located nodes, and its pose needs at least %d"
+                    .formatted(entries, entries == 1 ? "entry" : "entries", agent.unknownCount());
+        }
+        return !agent.rejectedLinks.isEmpty() && agent.readingFault != null
+                ? agent.readingFault
+                : "its " + entries
+                        + " entries do not determine a pose: they are too weak, too much alike, or not those of any pose";
     }
 }

@@ -52,7 +52,7 @@ record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double 
 
     static TrackingMetadata of(GraphNode agent, double modelError, MotionCompensation timing) {
         if (timing.isSimultaneous()
-                && modelError == 0
+                && modelError + agent.coilError == 0
                 && (agent.pairs.isEmpty() || agent.pairs.get(0).isInFreeSpace())) {
             return NONE;
         }
@@ -67,7 +67,9 @@ record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double 
 
     private static double systematicShare(NodePair pair, double modelError) {
         double ofModes = pair.isInFreeSpace() ? 0 : pair.distortion().modeShare();
-        return 1 - (1 - ofModes) / NodePair.varianceInflation(modelError, pair.squaredSnr);
+        return 1
+                - (1 - ofModes)
+                        / NodePair.varianceInflation(pair.a.modelErrorWith(pair.b, modelError), pair.squaredSnr);
     }
 
     /** Averages a value over some of an agent's pairs, weighting each by its information about the position. */

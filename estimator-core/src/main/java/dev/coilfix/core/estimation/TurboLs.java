@@ -53,6 +53,6 @@ public final class TurboLs implements Estimator {
             }
             return fit.finish(withCovariance);
         });
-        return SolutionAssembler.assemble(graph, compensation);
+        return SolutionAssembler.assemble(graph, compensation, previous);
     }
 }

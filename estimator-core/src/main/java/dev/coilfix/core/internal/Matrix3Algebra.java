@@ -1,6 +1,7 @@
 package dev.coilfix.core.internal;
 
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -91,6 +92,15 @@ public final class Matrix3Algebra {
         Matrix3 u = svd.u, v = svd.v;
         double handedness = Math.signum(determinant(u) * determinant(v));
         return u.times(diagonal(i -> i < 2 ? 1 : handedness)).times(v.transposed());
+    }
+
+    /** Returns the smallest rotation that takes one unit vector to another. */
+    public static Rotation shortestRotation(Vector3 from, Vector3 to) {
+        Vector3 normal = from.cross(to);
+        double w = 1 + from.dot(to);
+        return w < 1e-12
+                ? Rotation.fromRotationVector(from.perpendicular().times(Math.PI))
+                : new Rotation(normal.x(), normal.y(), normal.z(), w);
     }
 
     /** Returns a matrix's left singular vectors as columns, the strongest first. */

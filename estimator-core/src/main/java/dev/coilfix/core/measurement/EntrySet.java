@@ -1,7 +1,7 @@
 package dev.coilfix.core.measurement;
 
-import java.util.Objects;
 import dev.coilfix.core.geometry.Matrix3;
+import java.util.Objects;
 
 /**
  * An immutable set of the nine entries of a channel matrix. A row is a receiving subcoil, and a column a transmitting

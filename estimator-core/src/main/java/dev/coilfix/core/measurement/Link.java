@@ -19,7 +19,15 @@ public final class Link {
     private final EntrySet measured;
     private final EntrySet clipped;
 
-    private Link(String tx, String rx, Matrix3 re, Matrix3 im, OptionalDouble sigma, double ageS, EntrySet measured, EntrySet clipped) {
+    private Link(
+            String tx,
+            String rx,
+            Matrix3 re,
+            Matrix3 im,
+            OptionalDouble sigma,
+            double ageS,
+            EntrySet measured,
+            EntrySet clipped) {
         this.measured = measured;
         this.clipped = clipped;
         this.ageS = ageS;
@@ -45,7 +53,8 @@ public final class Link {
 
     private static void checkFinite(String tx, String rx, Matrix3 re, Matrix3 im) {
         if (!re.isFinite() || !im.isFinite()) {
-            throw new IllegalArgumentException("the link from " + tx + " to " + rx + " has an entry that is not finite");
+            throw new IllegalArgumentException(
+                    "the link from " + tx + " to " + rx + " has an entry that is not finite");
         }
     }
 

@@ -21,7 +21,7 @@ public final class Coil {
     private final String axes;
 
     private Coil(double turns, double diameterM, double resistanceOhm, List<Subcoil> subcoils, String axes) {
- this.axes = axes;
+        this.axes = axes;
         this.turns = ArgumentChecks.positive("turns", turns);
         this.diameterM = ArgumentChecks.positive("diameterM", diameterM);
         this.resistanceOhm = ArgumentChecks.positive("resistanceOhm", resistanceOhm);
@@ -119,7 +119,8 @@ public final class Coil {
                 && turns == coil.turns
                 && diameterM == coil.diameterM
                 && resistanceOhm == coil.resistanceOhm
-                && subcoils.equals(coil.subcoils) && axes.equals(coil.axes);
+                && subcoils.equals(coil.subcoils)
+                && axes.equals(coil.axes);
     }
 
     @Override

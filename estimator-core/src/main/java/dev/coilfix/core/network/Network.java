@@ -1,20 +1,19 @@
 package dev.coilfix.core.network;
 
-import java.util.Set;
-import dev.coilfix.core.measurement.Link;
-import java.util.HashSet;
-import java.util.OptionalDouble;
-
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.Link;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -271,30 +270,30 @@ public final class Network {
 
         public Builder anchor(String id, Pose pose) {
             claim(id);
- anchors.put(id, pose);
- return this;
+            anchors.put(id, pose);
+            return this;
         }
 
         public Builder anchor(String id, Pose pose, Coil coil) {
             anchor(id, pose);
- coils.put(id, coil);
+            coils.put(id, coil);
             return this;
         }
 
         public Builder agent(String id) {
             claim(id);
- agents.add(id);
- return this;
+            agents.add(id);
+            return this;
         }
 
         public Builder agent(String id, Coil coil) {
             agent(id);
- coils.put(id, coil);
+            coils.put(id, coil);
             return this;
         }
 
         private void claim(String id) {
- if (!ids.add(id)) {
+            if (!ids.add(id)) {
                 throw new IllegalArgumentException("two nodes have the id " + id);
             }
         }

@@ -32,14 +32,30 @@ public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) 
             List<GraphNode> members = byNode[agent.index].agents;
             agent.row = 6 * members.size();
             members.add(agent);
+            if (graph.hasPartialReadings) {
+                agent.findSoleSubcoil(NodePair::isActive);
+            }
         }
         return groups;
     }
 
+    /** Returns how many more entries the pairs have than the agents have unknowns. */
+    public int redundancy() {
+        int redundancy = 0;
+        for (NodePair pair : pairs) {
+            redundancy += pair.entryCount();
+        }
+        for (GraphNode agent : agents) {
+            redundancy -= agent.unknownCount();
+        }
+        return redundancy;
+    }
+
+    /** Returns the length of the longest link, leaving out those that are too weak to have a meaningful length. */
     public double longestDetectedLink() {
         double minInverseSquaredDistance = Double.POSITIVE_INFINITY;
         for (NodePair pair : pairs) {
-            if (pair.isDetected() && pair.inverseSquaredDistance < minInverseSquaredDistance) {
+            if ((pair.isDetected() || pair.isPartial()) && pair.inverseSquaredDistance < minInverseSquaredDistance) {
                 minInverseSquaredDistance = pair.inverseSquaredDistance;
             }
         }

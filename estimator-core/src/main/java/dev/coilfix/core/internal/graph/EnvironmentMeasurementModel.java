@@ -47,7 +47,7 @@ enum EnvironmentMeasurementModel implements MeasurementModel {
         Matrix3Algebra.store(pair.mean, errors, 0);
         double misfit = 0;
         for (int entry = 0; entry < 9; entry++) {
-            double error = errors[entry]
+            double error = pair.entryScales[entry] * errors[entry]
                     - free[SubcoilMeasurementModel.STRIDE * entry + SubcoilMeasurementModel.VALUE]
                     - distortion.value(entry);
             errors[entry] = pair.weight * error;
@@ -126,7 +126,7 @@ enum EnvironmentMeasurementModel implements MeasurementModel {
     /** Returns the matrix that the model predicts at the nodes' current poses. */
     static Matrix3 predict(NodePair pair) {
         double[] entries = evaluate(pair);
-        return Matrix3.of((row, column) -> entries[STRIDE * (3 * row + column) + VALUE]);
+        return SubcoilMeasurementModel.unscaled(pair, entries, STRIDE, VALUE);
     }
 
     /** Returns the predicted entries with their derivatives, laid out as in a {@link LinearisedDistortion}. */

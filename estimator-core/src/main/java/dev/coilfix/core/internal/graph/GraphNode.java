@@ -6,6 +6,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** An anchor or an agent in a {@link LinkGraph}, with its current pose and everything found out about it so far. */
@@ -32,7 +33,16 @@ public final class GraphNode {
     public Matrix3 rotation = Matrix3.IDENTITY;
     public PoseQuality quality = PoseQuality.UNKNOWN;
 
-    /** If the pose is ambiguous, the node through which it could equally well be mirrored. */
+    /** For an uncalibrated agent, how far its coil may differ from the assumed one, as a fraction of the signal. */
+    public double coilError;
+
+    /** The index of the only subcoil that the node's pose is fitted to, or -1 if there are several. */
+    public int soleSubcoil = -1;
+
+    /**
+     * If the pose is ambiguous, the node through which it could equally well be mirrored. Where partial pairs leave two
+     * positions, it is an imaginary node midway between them.
+     */
     public @Nullable GraphNode mirrorPivot;
 
     /** Whether the chosen mirror image continues a track that was once unambiguous. */
@@ -87,6 +97,41 @@ public final class GraphNode {
                 return slot & (earlierPairs.length - 1);
             }
         }
+    }
+
+    /** Returns the model error of a link with another node, given that of a link between calibrated nodes. */
+    public double modelErrorWith(GraphNode other, double ofNetwork) {
+        return coilError + other.coilError == 0
+                ? ofNetwork
+                : Math.sqrt(ofNetwork * ofNetwork + coilError * coilError + other.coilError * other.coilError);
+    }
+
+    /** Sets {@link #soleSubcoil} from those of the node's pairs that pass a filter. */
+    public void findSoleSubcoil(Predicate<NodePair> used) {
+        int measured = 0;
+        for (NodePair pair : pairs) {
+            measured |= used.test(pair) ? pair.measuredSubcoilsOf(this) : 0;
+        }
+        soleSubcoil = Integer.bitCount(measured) == 1 ? Integer.numberOfTrailingZeros(measured) : -1;
+    }
+
+    /**
+     * Returns the number of a pose's degrees of freedom that show in the readings. Roll about a sole subcoil does not.
+     */
+    public int unknownCount() {
+        return soleSubcoil < 0 ? 6 : 5;
+    }
+
+    /**
+     * Returns false if the node was placed by a sole subcoil, and a pair involves others, which could point anywhere.
+     */
+    public boolean isOrientedFor(NodePair pair) {
+        return soleSubcoil < 0 || pair.measuredSubcoilsOf(this) == 1 << soleSubcoil;
+    }
+
+    /** Returns the axis of the sole subcoil, in the site's frame. */
+    public Vector3 soleAxis() {
+        return rotation.times(coil.subcoils.get(soleSubcoil).axis());
     }
 
     public void place(Pose pose) {

@@ -5,17 +5,26 @@ import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.environment.DistortionCoupling;
 import dev.coilfix.core.internal.environment.EnvironmentModel;
 
-/** The distortion of one pair's nine entries, as a linear function of the poses of its two ends. */
+/**
+ * The distortion of one pair's nine entries, as a linear function of the poses of its two ends. Each entry is
+ * multiplied by its {@link NodePair#entryScales scale}.
+ */
 final class LinearisedDistortion {
     /** Each entry is stored as six derivatives for node a, six for node b, and then its value. */
     static final int OF_A = 0, OF_B = 6, VALUE = 12, STRIDE = 13;
 
     final LinearisationPoint a;
     final LinearisationPoint b;
+    final double[] scales;
     final double[] entries = new double[9 * STRIDE];
 
     LinearisedDistortion(
-            EnvironmentModel environment, LinearisationPoint a, LinearisationPoint b, DistortionCoupling coupling) {
+            EnvironmentModel environment,
+            LinearisationPoint a,
+            LinearisationPoint b,
+            double[] scales,
+            DistortionCoupling coupling) {
+        this.scales = scales;
         this.a = a;
         this.b = b;
         coupling.between(environment, b.sample, a.sample);
@@ -27,6 +36,9 @@ final class LinearisedDistortion {
                 storeDerivatives(a, column, coupling.byTxCentre, coupling.byTxMoment, at + OF_A);
                 storeDerivatives(b, row, coupling.byRxCentre, coupling.byRxMoment, at + OF_B);
                 entries[at + VALUE] = coupling.value;
+                for (int i = 0; i < STRIDE && scales[3 * row + column] != 1; i++) {
+                    entries[at + i] *= scales[3 * row + column];
+                }
             }
         }
     }

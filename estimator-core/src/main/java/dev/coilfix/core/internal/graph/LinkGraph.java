@@ -1,6 +1,7 @@
 package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -11,6 +12,9 @@ import org.jspecify.annotations.Nullable;
  * The nodes of one frame, and the pairs of nodes that have readings. Anchors come first, and are placed from the start.
  */
 public final class LinkGraph {
+    /** The error of an uncalibrated coil that is known to differ from the default one, as a fraction of the signal. */
+    private static final double MISFITTING_COIL_ERROR = 0.15;
+
     public final PreparedNetwork prepared;
     public final List<GraphNode> agents = new ArrayList<>();
     public final List<GraphNode> anchors = new ArrayList<>();
@@ -20,6 +24,14 @@ public final class LinkGraph {
 
     /** The suspected outliers that the current placement had to use, each with the status that it had before. */
     public final Map<NodePair, PairStatus> lastResorts = new HashMap<>();
+
+    /**
+     * For each agent that was placed by a search, its pose if that was unambiguous. A later placement tries it first.
+     */
+    public final Map<GraphNode, @Nullable Pose> searchedPoses = new HashMap<>();
+
+    /** Whether any reading lacks an entry. Frames of full matrices skip all work that only partial ones need. */
+    public boolean hasPartialReadings;
 
     /** Whether the poses come from a least-squares fit to the pairs. */
     public boolean fitted;
@@ -59,9 +71,18 @@ public final class LinkGraph {
 
     private GraphNode add(String id, boolean anchor) {
         GraphNode node = new GraphNode(id, nodes.size(), anchor, prepared.coil(id));
+        if (prepared.network.isUncalibrated(id)) {
+            node.coilError = Math.max(
+                    prepared.network.coilSpread().orElseThrow(), isMisfitting(node) ? MISFITTING_COIL_ERROR : 0);
+        }
         nodes.put(id, node);
         (anchor ? anchors : agents).add(node);
         return node;
+    }
+
+    /** Returns whether a node is an uncalibrated agent whose readings do not fit the default coil. */
+    public boolean isMisfitting(GraphNode node) {
+        return !prepared.misfittingAgents.isEmpty() && prepared.misfittingAgents.contains(node.id);
     }
 
     /** Returns the pair of two nodes, adding it if it is new. */
@@ -96,6 +117,7 @@ public final class LinkGraph {
         for (GraphNode agent : agents) {
             agent.placed = agent.onConfirmedTrack = false;
             agent.mirrorPivot = null;
+            agent.soleSubcoil = -1;
             agent.quality = PoseQuality.UNKNOWN;
         }
         for (NodePair pair : pairs) {
@@ -105,10 +127,13 @@ public final class LinkGraph {
         lastResorts.clear();
     }
 
-    /** Marks the pairs that are undetected although their ends, as placed, should give a strong signal. */
+    /**
+     * Marks the pairs that are undetected although their ends, as placed, should give a strong signal. A few entries
+     * can rightly be near zero at any distance, so partial pairs are left to the outlier checks.
+     */
     public void markDeadPairs() {
         for (NodePair pair : pairs) {
-            if (pair.isActive() && !pair.isDetected()) {
+            if (pair.isActive() && !pair.isDetected() && !pair.isPartial()) {
                 // A building can weaken a link until it is undetected, so there only the full model can tell.
                 double expectedSquaredSnr = pair.isInFreeSpace()
                         ? pair.energyAt(pair.a.centre().distanceTo(pair.b.centre())) / pair.correctedNoise()

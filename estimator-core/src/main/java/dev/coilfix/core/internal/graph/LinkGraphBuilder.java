@@ -26,11 +26,13 @@ public final class LinkGraphBuilder {
     private static final String NO_ANCHOR_LINK = "it has no usable link to an anchor, and cooperation is off";
     private static final String OUT_OF_PHASE =
             "its signal is in the real part of the readings: the phase needs calibrating";
+    private static final String NO_ENTRY = "its readings have no entry between two working subcoils";
+    private static final String CLIPPED = "every entry of its readings is clipped: lower the instrument's gain";
     private static final String ALL_ZERO = "its readings are all zero";
     private static final String TOO_STRONG =
             "its readings are too strong for these coils at any distance: they must be linear channel gains, not decibels or raw counts";
     private static final String MISFIT =
-            "its readings were rejected because they do not fit the coil model, and no other link leads to an anchor: check for metal nearby, and check the calibration";
+            "its readings were rejected because they do not fit the coil model, and no other link leads to an anchor: check the calibration, and then for metal nearby";
     public static final String DEAD = "its readings are at the noise level";
 
     public final LinkGraph graph;
@@ -54,8 +56,10 @@ public final class LinkGraphBuilder {
         for (NodePair pair : graph.pairs) {
             pair.finish(modelError, timing);
             double minDistance = MIN_SEPARATION_PER_RADIUS * (pair.a.coil.radius + pair.b.coil.radius);
-            if (!(pair.corrected.squaredNorm() < pair.energyAt(minDistance) && Double.isFinite(pair.squaredSnr))) {
+            if (!(pair.idealEnergy() < pair.energyAt(minDistance) && Double.isFinite(pair.squaredSnr))) {
                 pair.status = PairStatus.IMPOSSIBLE;
+            } else if (!pair.a.anchor && graph.isMisfitting(pair.a) != graph.isMisfitting(pair.b)) {
+                pair.status = PairStatus.UNCALIBRATED;
             }
         }
         if (!outOfPhase.isEmpty()) {
@@ -71,32 +75,51 @@ public final class LinkGraphBuilder {
             return;
         }
         if (!cooperative && !tx.anchor && !rx.anchor) {
-            Stream.of(tx, rx).filter(end -> end.readingFault == null).forEach(end -> end.readingFault = NO_ANCHOR_LINK);
+            noteUnused(tx, rx, NO_ANCHOR_LINK);
             return;
         }
-        if (tx.coil.dead || rx.coil.dead) {
-            reject(link, (tx.coil.dead ? tx : rx).id + " has a dead subcoil: repair it and calibrate again");
+        Link usable = graph.prepared.usablePartOf(link, tx, rx);
+        if (usable.measured().isEmpty()) {
+            noteUnused(tx, rx, usable.clipped().isEmpty() ? NO_ENTRY : CLIPPED);
             return;
         }
-        Matrix3 signal = signal(link, tx, rx);
-        double weight = graph.prepared.weightOf(link);
+        boolean partial = !usable.measured().isFull();
+        graph.hasPartialReadings |= partial;
+        Matrix3 signal = signal(usable, tx, rx);
+        double weight = graph.prepared.weightOf(usable);
         double energy = signal.squaredNorm();
         double squaredSnr = weight * energy;
-        double outOfPhaseChiSquare = outOfPhaseChiSquare(link, tx, rx, energy, weight),
+        double outOfPhaseChiSquare = outOfPhaseChiSquare(usable, tx, rx, energy, weight),
                 lost = lostSignal(outOfPhaseChiSquare, squaredSnr);
-        if (lost * lost > HARMFUL_LOSS_SIGMAS * HARMFUL_LOSS_SIGMAS * NodePair.varianceInflation(modelError, squaredSnr)
+        if (lost * lost
+                        > HARMFUL_LOSS_SIGMAS
+                                * HARMFUL_LOSS_SIGMAS
+                                * NodePair.varianceInflation(tx.modelErrorWith(rx, modelError), squaredSnr)
                 || (outOfPhaseChiSquare > NodePair.DETECTION_SQUARED_SNR && outOfPhaseChiSquare > squaredSnr)) {
-            outOfPhase.add(link);
-            tx.readingFault = rx.readingFault = OUT_OF_PHASE;
+            noteOutOfPhase(link, tx, rx);
         }
-        if (energy == 0) {
+        // A partial reading can rightly be weak, or even zero, however close its ends are.
+        if (energy == 0 && !partial) {
             reject(link, ALL_ZERO);
         } else if (!Double.isFinite(squaredSnr)) {
             reject(link, TOO_STRONG);
-        } else if (squaredSnr > NodePair.DETECTION_SQUARED_SNR) {
-            add(graph.pair(tx, rx), link, tx, signal, lost);
+        } else if (squaredSnr > NodePair.DETECTION_SQUARED_SNR || (partial && weight > 0)) {
+            add(graph.pair(tx, rx), link, usable, tx, signal, lost);
         } else {
             weak.add(link);
+        }
+    }
+
+    /** Records why a reading that is not wrong goes unused, in case one of its ends cannot be located without it. */
+    private static void noteUnused(GraphNode tx, GraphNode rx, String reason) {
+        Stream.of(tx, rx).filter(end -> end.readingFault == null).forEach(end -> end.readingFault = reason);
+    }
+
+    /** An uncalibrated agent's own phase is no fault of the site's. */
+    private void noteOutOfPhase(Link link, GraphNode tx, GraphNode rx) {
+        if (!graph.isMisfitting(tx) && !graph.isMisfitting(rx)) {
+            outOfPhase.add(link);
+            tx.readingFault = rx.readingFault = OUT_OF_PHASE;
         }
     }
 
@@ -120,8 +143,8 @@ public final class LinkGraphBuilder {
                 : 0;
     }
 
-    private void add(NodePair pair, Link link, GraphNode tx, Matrix3 signal, double lost) {
-        pair.add(tx, graph.timing.atFrameTime(link, signal, pair), graph.prepared.weightOf(link));
+    private void add(NodePair pair, Link link, Link usable, GraphNode tx, Matrix3 signal, double lost) {
+        pair.add(tx, graph.timing.atFrameTime(link, signal, pair), usable.measured(), graph.prepared.weightOf(usable));
         pair.scatter += lost * lost;
     }
 
@@ -131,13 +154,14 @@ public final class LinkGraphBuilder {
      */
     private void addWeak(Link link) {
         GraphNode tx = graph.node(link.tx()), rx = graph.node(link.rx());
-        double weight = graph.prepared.weightOf(link);
+        Link usable = graph.prepared.usablePartOf(link, tx, rx);
+        double weight = graph.prepared.weightOf(usable);
         NodePair pair = graph.pair(tx, rx);
         boolean measured = pair.weight * pair.mean.squaredNorm() > NodePair.DETECTION_SQUARED_SNR;
         if (measured && weight * pair.mean.squaredNorm() > NodePair.STRONG_SQUARED_SNR) {
             reject(link, DEAD);
         } else if (weight > 0) {
-            add(pair, link, tx, signal(link, tx, rx), 0);
+            add(pair, link, usable, tx, signal(usable, tx, rx), 0);
         }
     }
 
@@ -176,16 +200,21 @@ public final class LinkGraphBuilder {
         pair.clear();
         for (Link link : readings) {
             GraphNode tx = graph.node(link.tx());
-            Matrix3 signal = signal(link, tx, pair.other(tx));
-            double weight = graph.prepared.weightOf(link), energy = signal.squaredNorm();
+            Link usable = graph.prepared.usablePartOf(link, tx, pair.other(tx));
+            Matrix3 signal = signal(usable, tx, pair.other(tx));
+            double weight = graph.prepared.weightOf(usable), energy = signal.squaredNorm();
             add(
                     pair,
                     link,
+                    usable,
                     tx,
                     signal,
-                    lostSignal(outOfPhaseChiSquare(link, tx, pair.other(tx), energy, weight), weight * energy));
+                    lostSignal(outOfPhaseChiSquare(usable, tx, pair.other(tx), energy, weight), weight * energy));
         }
         pair.finish(modelError, graph.timing);
+        if (pair.a.placed && pair.b.placed) {
+            pair.weighAtPresentDistance(PoseQuality.EXACT, 0);
+        }
         return pair;
     }
 
@@ -206,7 +235,7 @@ public final class LinkGraphBuilder {
     /** Records the readings of every rejected pair at both of its nodes, and returns the graph. */
     public LinkGraph finish() {
         for (NodePair pair : graph.pairs) {
-            if (!pair.status.used) {
+            if (!pair.status.used && pair.status != PairStatus.UNCALIBRATED) {
                 String fault = pair.status == PairStatus.IMPOSSIBLE
                         ? TOO_STRONG
                         : pair.status == PairStatus.DEAD ? DEAD : MISFIT;

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.internal.LoopCouplingSeries;
+import dev.coilfix.core.measurement.EntrySet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * is always an agent.
  *
  * <p>A misfit, here and elsewhere, is a chi-square: a sum of squared errors, each divided by its variance. The energy
- * of a matrix is the sum of its squared entries.
+ * of a matrix is the sum of its squared entries. A pair is <i>partial</i> if none of its readings has some entry.
  */
 public final class NodePair {
     /**
@@ -41,13 +42,18 @@ public final class NodePair {
     public static final double ERROR_PER_TRANSLATION = 5;
     public static final double ERROR_PER_ROTATION = 2.0 / 3;
 
+    /** The detection threshold falls by this for each absent entry, which keeps false alarms about equally rare. */
+    private static final double SQUARED_SNR_PER_ENTRY = 3;
+
+    private static final double[] EQUAL_SCALES = {1, 1, 1, 1, 1, 1, 1, 1, 1};
+
     public final GraphNode a;
     public final GraphNode b;
 
     /** The gain of coaxial subcoils one metre apart. */
     public final double coupling;
 
-    /** The mean signal, with one row per subcoil of b and one column per subcoil of a. */
+    /** The mean signal, with one row per subcoil of b and one column per subcoil of a. Absent entries are zero. */
     public Matrix3 mean = Matrix3.ZERO;
 
     /**
@@ -58,6 +64,12 @@ public final class NodePair {
 
     /** The inverse of the variance of one entry of the mean. */
     public double weight;
+
+    /** The factor on each entry's error, in row-major order, that gives it its own weight. Zero leaves it out. */
+    double[] entryScales = EQUAL_SCALES;
+
+    /** The readings entry by entry, or null if each of them has all nine. */
+    private @Nullable PartialMatrix byEntry;
 
     /** The chi-square that no pose can explain: the readings' spread about their mean, and signal lost out of phase. */
     public double scatter;
@@ -106,7 +118,12 @@ public final class NodePair {
     }
 
     /** Adds one reading, transmitted by one of the two ends, to the weighted mean. */
-    public void add(GraphNode tx, Matrix3 signal, double signalWeight) {
+    public void add(GraphNode tx, Matrix3 signal, EntrySet measured, double signalWeight) {
+        if (byEntry != null || !measured.isFull()) {
+            addByEntry(
+                    tx == a ? signal : signal.transposed(), tx == a ? measured : measured.transposed(), signalWeight);
+            return;
+        }
         if (readings++ == 0) {
             mean = tx == a ? signal : signal.transposed();
         } else if (tx == a) {
@@ -117,9 +134,61 @@ public final class NodePair {
         weight += signalWeight;
     }
 
+    private void addByEntry(Matrix3 signal, EntrySet measured, double signalWeight) {
+        if (byEntry == null) {
+            byEntry = new PartialMatrix();
+            byEntry.add(mean, readings == 0 ? EntrySet.NONE : EntrySet.ALL, weight, readings);
+        }
+        scatter += byEntry.add(signal, measured, signalWeight, 1);
+        readings++;
+        adopt(byEntry);
+    }
+
+    private void adopt(PartialMatrix matrix) {
+        byEntry = matrix;
+        mean = matrix.mean();
+        weight = matrix.meanWeight();
+        entryScales = matrix.scales();
+        matrix.fullEnergy = mean.squaredNorm() * 9 / entryCount();
+    }
+
+    /** Returns the measured entries, with one row per subcoil of b. */
+    public EntrySet entries() {
+        return byEntry == null ? EntrySet.ALL : byEntry.entries;
+    }
+
+    public int entryCount() {
+        return byEntry == null ? 9 : byEntry.entries.size();
+    }
+
+    /** Returns the number of values in all readings together. */
+    public int valueCount() {
+        return byEntry == null ? 9 * readings : byEntry.valueCount;
+    }
+
+    public boolean isPartial() {
+        return byEntry != null && !byEntry.entries.isFull();
+    }
+
+    /** Returns the subcoils of one end that have a measured entry, with bit i set for subcoil i. */
+    public int measuredSubcoilsOf(GraphNode end) {
+        int subcoils = 0;
+        for (int entry = 0; entry < 9; entry++) {
+            subcoils |= entryScales[entry] > 0 ? 1 << (end == b ? entry / 3 : entry % 3) : 0;
+        }
+        return subcoils;
+    }
+
+    /** Returns the inverse variance of one entry of the mean, which is zero if it is absent. */
+    public double weightOf(int row, int column) {
+        return weight * entryScales[3 * row + column] * entryScales[3 * row + column];
+    }
+
     /** Removes all readings, so that a subset can be added again. */
     void clear() {
         weight = scatter = readings = 0;
+        byEntry = null;
+        entryScales = EQUAL_SCALES;
         model = generalModel();
         offCentreFit = null;
     }
@@ -143,13 +212,14 @@ public final class NodePair {
      * Completes the pair after its last reading. This lowers the weight to allow for model error and motion, and picks
      * the cheapest measurement model that is accurate enough.
      */
-    void finish(double modelError, LinkTiming timing) {
-        boolean ideal = a.coil.ideal && b.coil.ideal;
+    void finish(double networkModelError, LinkTiming timing) {
+        boolean ideal = a.coil.ideal && b.coil.ideal && byEntry == null;
+        double modelError = a.modelErrorWith(b, networkModelError);
         corrected = forIdealCoils(mean);
-        double energy = mean.squaredNorm(), rawSnr = weight * energy;
-        squaredSnr = weight * usableEnergy();
+        double energy = fullEnergy(), rawSnr = weight * energy;
+        squaredSnr = weight * (isPartial() ? mean.squaredNorm() : usableEnergy());
         double size = Math.max(a.coil.size, b.coil.size);
-        inverseSquaredDistance = Math.cbrt(corrected.squaredNorm() / (NORM_PER_GAIN * coupling * coupling));
+        inverseSquaredDistance = Math.cbrt(idealEnergy() / (NORM_PER_GAIN * coupling * coupling));
         squaredRadiusRatio = size * inverseSquaredDistance;
         double motionError = Math.sqrt(timing.squaredErrorOfCorrection(this));
         weight /= varianceInflation(
@@ -162,6 +232,9 @@ public final class NodePair {
         needsSecondOrder =
                 LoopCouplingSeries.errorAfterFirstOrder(squaredRadiusRatio) * Math.sqrt(weight * energy / NORM_PER_GAIN)
                         >= NEGLIGIBLE_SIGMAS;
+        if (byEntry != null) {
+            byEntry.modelError = Math.max(MIN_MODEL_ERROR, modelError) + motionError;
+        }
         if (distortion != null) {
             distortion.reset();
         } else if (ideal && size == 0) {
@@ -169,6 +242,38 @@ public final class NodePair {
         } else if (ideal && FarLoopMeasurementModel.appliesTo(this)) {
             model = FarLoopMeasurementModel.INSTANCE;
         }
+    }
+
+    /**
+     * Weights a pair that was read entry by entry for its ends' present distance. A few entries can be small by chance,
+     * so they tell little about the signal's strength, to which the model error is proportional.
+     *
+     * @param ofA the uncertainty of a's pose, where a fit treats that pose as exact
+     * @param tolerance a further error, as a fraction of the signal
+     */
+    public void weighAtPresentDistance(PoseQuality ofA, double tolerance) {
+        if (byEntry == null) {
+            return;
+        }
+        double distance = Math.max(a.centre().distanceTo(b.centre()), (a.coil.radius + b.coil.radius) / 10);
+        inverseSquaredDistance = 1 / (distance * distance);
+        squaredRadiusRatio = Math.max(a.coil.size, b.coil.size) * inverseSquaredDistance;
+        needsSecondOrder = squaredRadiusRatio > 0;
+        byEntry.fullEnergy = energyAt(distance) * a.coil.meanSquaredGain * b.coil.meanSquaredGain;
+        double error = byEntry.modelError + LoopCouplingSeries.errorAfterSecondOrder(squaredRadiusRatio) + tolerance;
+        double squaredError = error * error + squaredErrorOfPose(ofA.positionVariance(), ofA.orientationVariance());
+        double variance = 1 / byEntry.meanWeight() + squaredError * byEntry.fullEnergy / NORM_PER_GAIN;
+        weight = 1 / (variance + (distortion == null ? 0 : distortion.modeVariance()));
+    }
+
+    /** Returns the mean's energy or, for a partial pair, the energy that all nine entries are expected to have. */
+    private double fullEnergy() {
+        return byEntry == null ? mean.squaredNorm() : byEntry.fullEnergy;
+    }
+
+    /** Returns the energy that ideal coils would read over all nine entries. */
+    double idealEnergy() {
+        return isPartial() ? fullEnergy() / (a.coil.meanSquaredGain * b.coil.meanSquaredGain) : corrected.squaredNorm();
     }
 
     Matrix3 forIdealCoils(Matrix3 signal) {
@@ -179,7 +284,7 @@ public final class NodePair {
 
     /** Converts the norm of an error in {@link #corrected} to its RMS entry as a fraction of the signal. */
     double relativeError(double norm) {
-        return norm / 3 / Math.sqrt(corrected.squaredNorm() / NORM_PER_GAIN + Double.MIN_NORMAL);
+        return norm / 3 / Math.sqrt(idealEnergy() / NORM_PER_GAIN + Double.MIN_NORMAL);
     }
 
     /** Returns the pair's distortion. The pair must not be in free space. */
@@ -192,7 +297,7 @@ public final class NodePair {
         return distortion == null ? 0 : distortion.error();
     }
 
-    /** Returns the matrix that the full model predicts at the ends' present poses. */
+    /** Returns the matrix that the full model predicts at the ends' present poses, with zero for an absent entry. */
     public Matrix3 predict() {
         return isInFreeSpace() ? SubcoilMeasurementModel.predict(this) : EnvironmentMeasurementModel.predict(this);
     }
@@ -207,7 +312,7 @@ public final class NodePair {
 
     /** Returns the squared SNR with the model error counted as noise, as it is in the weight. */
     public double effectiveSquaredSnr() {
-        return weight * mean.squaredNorm();
+        return weight * fullEnergy();
     }
 
     /** Returns the squared error of an entry, relative to the signal, that errors in one end's pose would cause. */
@@ -255,13 +360,41 @@ public final class NodePair {
         return copy;
     }
 
+    /**
+     * Copies a finished pair for a fit in which one end is held at its pose. That end becomes node a of the copy. The
+     * copy must be weighted with {@link #weighAtPresentDistance} before it is used.
+     *
+     * @param free the substitute for the other end
+     */
+    public NodePair copyHolding(GraphNode held, GraphNode free) {
+        GraphNode fixed = new GraphNode(held.id, 0, true, held.coil);
+        fixed.place(held.position, held.rotation);
+        fixed.quality = held.quality;
+        NodePair copy = new NodePair(fixed, free, workspace);
+        PartialMatrix matrix = byEntry;
+        if (matrix == null) {
+            matrix = new PartialMatrix();
+            matrix.add(mean, EntrySet.ALL, weight, readings);
+        }
+        copy.adopt(matrix.copy(held != a));
+        copy.readings = readings;
+        copy.scatter = scatter;
+        copy.squaredSnr = squaredSnr;
+        return copy;
+    }
+
     public GraphNode other(GraphNode end) {
         return end == a ? b : a;
     }
 
-    /** Returns whether the pair is in use and strong enough to place one end from the other. */
+    /** Returns whether the pair is in use and clearly above the noise. */
     public boolean isDetected() {
-        return status.used && squaredSnr > DETECTION_SQUARED_SNR;
+        return status.used && squaredSnr > DETECTION_SQUARED_SNR - SQUARED_SNR_PER_ENTRY * (9 - entryCount());
+    }
+
+    /** Returns whether the pair by itself can place one end from the other, which takes all nine entries. */
+    public boolean givesPose() {
+        return isDetected() && !isPartial();
     }
 
     /** Returns whether the pair takes part in the fit. */

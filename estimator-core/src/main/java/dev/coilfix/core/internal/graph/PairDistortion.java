@@ -42,7 +42,8 @@ public final class PairDistortion {
                 .coupling()
                 .between(environment.model, b.fields(), a.fields())
                 .matrix();
-        Matrix3 distortion = b.moments().transposed().times(field).times(a.moments());
+        Matrix3 distortion =
+                pair.entries().select(b.moments().transposed().times(field).times(a.moments()));
         double variance = a.fields().entryVarianceWith(b.fields())
                 * a.moments().squaredNorm()
                 * b.moments().squaredNorm()
@@ -83,6 +84,10 @@ public final class PairDistortion {
         return modeVariance * pair.weight;
     }
 
+    double modeVariance() {
+        return modeVariance;
+    }
+
     /** Returns whether {@link #remove} has been called since the pair was reset. */
     public boolean isRemoved() {
         return !removed.equals(Matrix3.ZERO);
@@ -105,8 +110,9 @@ public final class PairDistortion {
     /** Returns the distortion, linearised near the ends' present poses. */
     LinearisedDistortion linearised() {
         LinearisationPoint ofA = pair.a.linearisationPoint(environment), ofB = pair.b.linearisationPoint(environment);
-        if (linearised == null || linearised.a != ofA || linearised.b != ofB) {
-            linearised = new LinearisedDistortion(environment.model, ofA, ofB, pair.workspace.coupling());
+        if (linearised == null || linearised.a != ofA || linearised.b != ofB || linearised.scales != pair.entryScales) {
+            linearised =
+                    new LinearisedDistortion(environment.model, ofA, ofB, pair.entryScales, pair.workspace.coupling());
         }
         return linearised;
     }

@@ -14,6 +14,8 @@ public enum PairStatus {
      * accepted again later.
      */
     INCONSISTENT(false),
+    /** One end is an uncalibrated agent that fits badly, and it must not displace the agent at the other end. */
+    UNCALIBRATED(false),
     /** The readings do not fit, but are used because no other link leads to one of the ends. */
     LAST_RESORT(true);
 
@@ -25,6 +27,6 @@ public enum PairStatus {
 
     /** Returns whether the pair was rejected as an outlier, and so could still serve as a last resort. */
     public boolean isSuspect() {
-        return this == WRONG_SHAPE || this == INCONSISTENT;
+        return this == WRONG_SHAPE || this == INCONSISTENT || this == UNCALIBRATED;
     }
 }

@@ -20,7 +20,7 @@ public record PoseQuality(
         @Nullable PoseCovarianceMatrix covariance) {
     public static final double NOT_KNOWN = Double.POSITIVE_INFINITY;
     public static final PoseQuality UNKNOWN = new PoseQuality(0, NOT_KNOWN, false, NOT_KNOWN, NOT_KNOWN, null);
-    static final PoseQuality EXACT = UNKNOWN.withVariances(0, 0);
+    public static final PoseQuality EXACT = UNKNOWN.withVariances(0, 0);
 
     /** The threshold for a distorted pose, in standard deviations. Noise alone exceeds it once in 300,000 poses. */
     private static final double DISTORTION_SIGMAS = 4.5;
@@ -28,7 +28,9 @@ public record PoseQuality(
     /** A noise variance that is understated by up to this factor should not raise alarms. */
     private static final double NOISE_ALLOWANCE = 2;
 
-    public static PoseQuality ofFit(int readings, double chiSquare, double degreesOfFreedom) {
+    public static PoseQuality ofFit(int readings, double chiSquare, double redundancy) {
+        // With as many values as unknowns, a fit is exact or it has failed.
+        double degreesOfFreedom = Math.max(1, redundancy);
         boolean fits = chiSquare <= NOISE_ALLOWANCE * chiSquareQuantile(DISTORTION_SIGMAS, degreesOfFreedom);
         return new PoseQuality(readings, chiSquare / degreesOfFreedom, !fits, NOT_KNOWN, NOT_KNOWN, null);
     }

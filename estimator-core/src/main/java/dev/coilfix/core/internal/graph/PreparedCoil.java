@@ -3,12 +3,14 @@ package dev.coilfix.core.internal.graph;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * A node's coil with the values that the estimators derive from it precomputed, for the network's frequency and coil
@@ -21,7 +23,7 @@ public final class PreparedCoil {
     final double strength;
     public final double radius;
     final boolean ideal;
-    final List<Subcoil> subcoils;
+    public final List<Subcoil> subcoils;
 
     /** The largest squared radius that the model gives a subcoil: zero for dipoles. */
     final double size;
@@ -34,14 +36,17 @@ public final class PreparedCoil {
     /** The maximum distance of a subcoil's centre from their mean. */
     public final double spread;
 
-    /** Whether a subcoil is dead, which makes the node's links useless. */
-    public final boolean dead;
+    /** Has bit i set if the node has subcoil i and that subcoil is not dead. */
+    final int working;
+
+    /** The mean of the working subcoils' squared gains. */
+    final double meanSquaredGain;
 
     // The cosines and sines of the subcoils' phases.
     final double[] txCos, txSin, rxCos, rxSin;
 
     /** The subcoils' axes as columns, each scaled by its gain and by the coil's strength. */
-    final Matrix3 moments;
+    public final Matrix3 moments;
 
     /** Undoes the subcoils' gains and axes, when applied on the side of a channel matrix that holds this coil. */
     public final Matrix3 correction;
@@ -57,29 +62,52 @@ public final class PreparedCoil {
         radius = coil.diameterM() / 2;
         ideal = coil.isIdeal();
         subcoils = coil.subcoils();
-        size = subcoils.stream()
+        working = IntStream.range(0, 3)
+                .filter(coil::hasWorkingSubcoil)
+                .map(i -> 1 << i)
+                .sum();
+        List<Subcoil> used = IntStream.range(0, 3)
+                .filter(i -> working == 0 || coil.hasWorkingSubcoil(i))
+                .mapToObj(subcoils::get)
+                .toList();
+        meanSquaredGain = working == 0
+                ? 1
+                : used.stream()
+                        .mapToDouble(subcoil -> subcoil.gain() * subcoil.gain())
+                        .average()
+                        .orElseThrow();
+        size = used.stream()
                 .mapToDouble(subcoil -> Math.abs(sizeOf(subcoil)))
                 .max()
                 .orElseThrow();
-        centre = Matrix3Algebra.mean(subcoils.stream().map(Subcoil::centre).toList());
+        centre = Matrix3Algebra.mean(used.stream().map(Subcoil::centre).toList());
         centred = centre.norm() == 0;
-        spread = subcoils.stream()
+        spread = used.stream()
                 .mapToDouble(subcoil -> subcoil.centre().distanceTo(centre))
                 .max()
                 .orElseThrow();
-        dead = coil.hasDeadSubcoil();
+
         txCos = perSubcoil(subcoil -> Math.cos(subcoil.txPhaseRad()));
         txSin = perSubcoil(subcoil -> Math.sin(subcoil.txPhaseRad()));
         rxCos = perSubcoil(subcoil -> Math.cos(subcoil.rxPhaseRad()));
         rxSin = perSubcoil(subcoil -> Math.sin(subcoil.rxPhaseRad()));
-        Matrix3 scaledAxes = Matrix3Algebra.fromColumns(
-                i -> subcoils.get(i).axis().times(dead ? 1 : subcoils.get(i).gain()));
+        // A subcoil that does not work gets a typical gain, so that the matrix can be inverted.
+        Matrix3 scaledAxes = Matrix3Algebra.fromColumns(i -> subcoils.get(i)
+                .axis()
+                .times(coil.hasWorkingSubcoil(i) ? subcoils.get(i).gain() : Math.sqrt(meanSquaredGain)));
         moments = scaledAxes.times(strength);
         correction = scaledAxes
                 .inverse()
                 .orElseThrow(() -> new IllegalArgumentException(
                         "a coil's gains are too small or too large to correct for: check its calibration"));
         noiseGain = correction.squaredNorm() / 3;
+    }
+
+    /** Returns the entries that a link from this coil to another can have. */
+    EntrySet entriesTo(PreparedCoil rx) {
+        return (working & rx.working) == 0b111
+                ? EntrySet.ALL
+                : EntrySet.of((row, column) -> ((rx.working >> row) & (working >> column) & 1) != 0);
     }
 
     private double[] perSubcoil(ToDoubleFunction<Subcoil> value) {

@@ -1,7 +1,5 @@
 package dev.coilfix.core.internal.graph;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
@@ -25,7 +23,7 @@ public final class PreparedEnvironment {
     /** Near a conductor, the distortion and its quadrature part are about this many times their typical values. */
     private static final double PEAK_OVER_TYPICAL = 20;
 
-    final EnvironmentModel model;
+    public final EnvironmentModel model;
 
     /** The norm of the distortion and of its quadrature part, for coils of unit strength. */
     private final double typical, typicalQuadrature;
@@ -49,7 +47,8 @@ public final class PreparedEnvironment {
 
     /** Returns the modes' fields at a node's present centre. */
     FieldSample sample(GraphNode node, boolean withGradient) {
-        return node.anchor ? requireNonNull(anchorSamples.get(node.id)) : model.sample(node.centre(), withGradient);
+        FieldSample ofAnchor = node.anchor ? anchorSamples.get(node.id) : null;
+        return ofAnchor != null ? ofAnchor : model.sample(node.centre(), withGradient);
     }
 
     /** A room whose middle is on a conducting plane has no finite distortion there, and gets the largest allowance. */

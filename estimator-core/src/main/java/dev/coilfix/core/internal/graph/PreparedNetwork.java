@@ -1,9 +1,14 @@
 package dev.coilfix.core.internal.graph;
 
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.Subcoil;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -15,16 +20,63 @@ public final class PreparedNetwork {
     public final @Nullable PreparedEnvironment environment;
 
     private final PreparedCoil defaultCoil;
-    private final Map<String, PreparedCoil> coils = new HashMap<>();
+    private final Map<String, PreparedCoil> coils;
+    private final ReadingCorrection correction;
+
+    /** The uncalibrated agents whose readings have been found not to fit the default coil. */
+    final Set<String> misfittingAgents;
 
     public PreparedNetwork(Network network) {
         this.network = network;
+        coils = new HashMap<>();
+        correction = new ReadingCorrection(network);
+        misfittingAgents = Set.of();
 
         defaultCoil = new PreparedCoil(network.defaultCoil(), network);
         Stream.concat(network.anchors().keySet().stream(), network.agents().stream())
                 .filter(id -> !network.coil(id).equals(network.defaultCoil()))
-                .forEach(id -> coils.put(id, new PreparedCoil(network.coil(id), network)));
+                .forEach(id -> coils.put(id, new PreparedCoil(expectedCoil(network, id), network)));
         environment = network.environment().isFreeSpace() ? null : new PreparedEnvironment(network, this::coil);
+    }
+
+    private PreparedNetwork(PreparedNetwork other, Set<String> misfittingAgents) {
+        network = other.network;
+        environment = other.environment;
+        defaultCoil = other.defaultCoil;
+        coils = other.coils;
+        correction = other.correction;
+        this.misfittingAgents = misfittingAgents;
+    }
+
+    /** Returns this network with some uncalibrated agents marked as unlike the default coil. */
+    public PreparedNetwork withMisfittingAgents(Set<String> ids) {
+        return new PreparedNetwork(this, ids);
+    }
+
+    /** An uncalibrated agent with nominal values of its own still shares the instrument's gains and phases. */
+    private static Coil expectedCoil(Network network, String id) {
+        Coil own = network.coil(id);
+        if (!network.isUncalibrated(id)) {
+            return own;
+        }
+        IntFunction<Subcoil> subcoil = i -> {
+            Subcoil nominal = own.subcoils().get(i),
+                    typical = network.defaultCoil().subcoils().get(i);
+            return new Subcoil(
+                    typical.gain(),
+                    typical.txPhaseRad(),
+                    typical.rxPhaseRad(),
+                    nominal.axis(),
+                    nominal.centre(),
+                    nominal.radiusSquaredM2());
+        };
+        return own.withSubcoils(subcoil.apply(0), subcoil.apply(1), subcoil.apply(2));
+    }
+
+    /** Returns the part of a reading that the estimators can use, corrected for the instrument. */
+    public Link usablePartOf(Link link, GraphNode tx, GraphNode rx) {
+        EntrySet possible = tx.coil.entriesTo(rx.coil);
+        return correction.apply(possible.isFull() ? link : link.restrictedTo(possible));
     }
 
     PreparedCoil coil(String id) {

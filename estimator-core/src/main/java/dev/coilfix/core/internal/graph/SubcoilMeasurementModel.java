@@ -6,8 +6,8 @@ import dev.coilfix.core.internal.LoopCouplingSeries;
 import java.util.Arrays;
 
 /**
- * The general measurement model, for calibrated coils and close loops. Each of the nine pairs of subcoils is evaluated
- * with the {@link LoopCouplingSeries}, using its own gains, axes, centres and radii.
+ * The general measurement model, for calibrated coils, close loops and partial matrices. Each of the nine pairs of
+ * subcoils is evaluated with the {@link LoopCouplingSeries}, using its own gains, axes, centres and radii.
  */
 public enum SubcoilMeasurementModel implements MeasurementModel {
     INSTANCE;
@@ -21,7 +21,10 @@ public enum SubcoilMeasurementModel implements MeasurementModel {
         Arrays.fill(gradient, 0);
         double misfit = 0;
         for (int entry = 0; entry < 9; entry++) {
-            double error = pair.mean.get(entry / 3, entry % 3) - entries[STRIDE * entry + VALUE],
+            double
+                    error =
+                            pair.entryScales[entry] * pair.mean.get(entry / 3, entry % 3)
+                                    - entries[STRIDE * entry + VALUE],
                     weighted = pair.weight * error;
             misfit += weighted * error;
             for (int i = 0; i < 6; i++) {
@@ -47,13 +50,21 @@ public enum SubcoilMeasurementModel implements MeasurementModel {
 
     /** Returns the matrix that the model predicts in free space at the nodes' current poses. */
     public static Matrix3 predict(NodePair pair) {
-        double[] entries = evaluate(pair);
-        return Matrix3.of((row, column) -> entries[STRIDE * (3 * row + column) + VALUE]);
+        return unscaled(pair, evaluate(pair), STRIDE, VALUE);
+    }
+
+    /** Returns the values of some evaluated entries without their scales, and zero for the absent ones. */
+    static Matrix3 unscaled(NodePair pair, double[] entries, int stride, int value) {
+        return Matrix3.of((row, column) -> {
+            double scale = pair.entryScales[3 * row + column];
+            return scale == 0 ? 0 : entries[stride * (3 * row + column) + value] / scale;
+        });
     }
 
     /**
      * Returns the predicted entries in row-major order, each with its derivatives with respect to b's translation and
-     * rotation. Using plain doubles instead of vectors makes this twice as fast.
+     * rotation, and multiplied by its {@link NodePair#entryScales scale}. Using plain doubles instead of vectors makes
+     * this twice as fast.
      */
     static double[] evaluate(NodePair pair) {
         LoopCouplingSeries f = pair.workspace.series;
@@ -69,6 +80,11 @@ public enum SubcoilMeasurementModel implements MeasurementModel {
                     armZ = ofB[b + 5];
             for (int column = 0; column < 3; column++) {
                 int a = PreparedCoil.PACKED_LENGTH * column, at = STRIDE * (3 * row + column);
+                double scale = pair.entryScales[3 * row + column];
+                if (scale == 0) {
+                    Arrays.fill(entries, at, at + STRIDE, 0);
+                    continue;
+                }
                 double mx = ofA[a], my = ofA[a + 1], mz = ofA[a + 2];
                 double ux = between.x() + armX - ofA[a + 3],
                         uy = between.y() + armY - ofA[a + 4],
@@ -86,7 +102,8 @@ public enum SubcoilMeasurementModel implements MeasurementModel {
                 if (pair.needsSecondOrder) {
                     f.addSecondOrder(c, k, g, x, y);
                 }
-                double w = pair.coupling
+                double w = scale
+                        * pair.coupling
                         * ofA[a + PreparedCoil.GAIN]
                         * ofB[b + PreparedCoil.GAIN]
                         * squared

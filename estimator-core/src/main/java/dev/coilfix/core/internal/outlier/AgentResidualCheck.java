@@ -16,30 +16,33 @@ public final class AgentResidualCheck {
     public static boolean assignQualities(ConnectedAgentGroup group, boolean converged, OutlierThresholds thresholds) {
         boolean fits = converged;
         double limit = thresholds.limit(9), minLimit = thresholds.limit(3);
-        int[] pairCounts = new int[group.agents().size()];
+        int[] entryCounts = new int[group.agents().size()];
         for (NodePair pair : group.pairs()) {
-            fits &= pair.misfit <= limit && (pair.scatter <= minLimit || pair.scatter <= thresholds.scatterLimit(pair));
-            pairCounts[pair.b.row / 6]++;
+            fits &= pair.misfit <= (pair.isPartial() ? thresholds.limit(pair) : limit)
+                    && (pair.scatter <= minLimit || pair.scatter <= thresholds.scatterLimit(pair));
+            entryCounts[pair.b.row / 6] += pair.entryCount();
             if (!pair.a.anchor) {
-                pairCounts[pair.a.row / 6]++;
+                entryCounts[pair.a.row / 6] += pair.entryCount();
             }
         }
         for (GraphNode agent : group.agents()) {
-            int readings = 0;
+            int readings = 0, values = 0;
             double chiSquare = 0, fittedParameters = 0;
             for (NodePair pair : agent.pairs) {
                 if (pair.isActive() && !isLastResortOfNeighbour(pair, agent)) {
                     readings += pair.readings;
+                    values += pair.valueCount();
                     chiSquare += pair.misfit + pair.scatter;
-                    // Each agent's six unknowns are assumed to use up degrees of freedom evenly across its pairs, and
-                    // no pair loses more than six.
-                    double byA = pair.a.anchor ? 0 : 6.0 / pairCounts[pair.a.row / 6];
-                    fittedParameters += Math.min(6, byA + 6.0 / pairCounts[pair.b.row / 6]);
+                    // Each agent's unknowns are assumed to use up degrees of freedom evenly across its entries, and
+                    // no pair loses more than six, or more than it has.
+                    double byA = pair.a.anchor ? 0 : (double) pair.a.unknownCount() / entryCounts[pair.a.row / 6];
+                    double byB = (double) pair.b.unknownCount() / entryCounts[pair.b.row / 6];
+                    fittedParameters += Math.min(6, pair.entryCount() * Math.min(1, byA + byB));
                 }
             }
-            agent.quality = PoseQuality.ofFit(readings, chiSquare, 9 * readings - fittedParameters)
+            agent.quality = PoseQuality.ofFit(readings, chiSquare, values - fittedParameters)
                     .distortedIf(!converged);
-            fits &= chiSquare <= thresholds.limit(9 * readings - fittedParameters);
+            fits &= chiSquare <= thresholds.limit(Math.max(1, values - fittedParameters));
         }
         return fits;
     }

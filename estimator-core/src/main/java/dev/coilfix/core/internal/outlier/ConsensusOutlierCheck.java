@@ -52,7 +52,9 @@ final class ConsensusOutlierCheck {
         Map<GraphNode, PoseProposal> agreed = new LinkedHashMap<>();
         Set<GraphNode> earlier = new HashSet<>();
         for (GraphNode agent : placement.order()) {
-            consensus.agreedFor(agent, earlier).ifPresent(proposal -> agreed.put(agent, proposal));
+            if (placement.hasFix(agent)) {
+                consensus.agreedFor(agent, earlier).ifPresent(proposal -> agreed.put(agent, proposal));
+            }
             earlier.add(agent);
         }
         Predicate<GraphNode> isPlacedCorrectly = node -> node.anchor
@@ -74,7 +76,8 @@ final class ConsensusOutlierCheck {
                 .filter(pair -> pair.isActive() && pair.isDetected())
                 .filter(pair -> pair.a.anchor
                         || earlier.contains(pair.other(agent))
-                        || placement.fixOf(pair.other(agent)).known().anchor)
+                        || placement.sourcesOf(pair.other(agent)).stream().allMatch(node -> node.anchor))
+                .filter(pair -> pair.other(agent).isOrientedFor(pair))
                 .sorted(Comparator.comparingDouble(pair -> -pair.squaredSnr))
                 .toList();
         PoseProposal own = propose(agent, placement.fixOf(agent).pair(), voters);
@@ -84,7 +87,7 @@ final class ConsensusOutlierCheck {
         List<PoseProposal> all = Stream.concat(
                         Stream.of(own),
                         voters.stream()
-                                .filter(pair -> pair != own.pair)
+                                .filter(pair -> pair != own.pair && pair.givesPose())
                                 .limit(MAX_PROPOSALS)
                                 .map(pair -> propose(agent, pair, voters)))
                 .toList();
@@ -102,7 +105,8 @@ final class ConsensusOutlierCheck {
         SinglePairPoseFix fix = SinglePairPoseFix.of(pair, agent);
         IntFunction<List<NodePair>> against = side -> voters.stream()
                 .filter(voter -> voter != pair
-                        && MirrorImageScorer.misfitOf(voter, agent, fix, fix.position(side)) > 9 * MAX_MISFIT_PER_ENTRY)
+                        && MirrorImageScorer.misfitOf(voter, agent, fix, fix.position(side))
+                                > voter.entryCount() * MAX_MISFIT_PER_ENTRY)
                 .toList();
         List<NodePair> one = against.apply(1), other = against.apply(-1);
         return new PoseProposal(pair, one.size() <= other.size() ? one : other);

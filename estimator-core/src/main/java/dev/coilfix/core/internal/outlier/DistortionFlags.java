@@ -6,7 +6,6 @@ import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PairStatus;
 import dev.coilfix.core.internal.graph.PoseQuality;
 import dev.coilfix.core.internal.placement.InitialPosePlacement;
-import dev.coilfix.core.internal.placement.SinglePairPoseFix;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -23,22 +22,26 @@ final class DistortionFlags {
 
     private static final double POOR_FIT_SIGMAS = 2.3;
 
+    /** With fewer spare values than this, rejecting a good link can make a wrong pose fit by chance. */
+    private static final int MIN_REDUNDANCY_AFTER_REJECTION = 3;
+
     private DistortionFlags() {}
 
     /**
      * Marks agents as distorted. An agent is marked if most of its links were rejected, since the rest may be wrong in
      * less obvious ways, or if it is an end of an unresolved pair. It is also marked if it was placed from a badly
-     * fitting {@link PairStatus#LAST_RESORT} pair, or from another agent that is marked here.
+     * fitting {@link PairStatus#LAST_RESORT} pair, or only from other agents that are marked here.
      */
     static void flagAgents(InitialPosePlacement placement, List<NodePair> unresolved) {
         Set<GraphNode> distorted = new HashSet<>();
         unresolved.forEach(
                 pair -> Stream.of(pair.a, pair.b).filter(end -> !end.anchor).forEach(distorted::add));
         for (GraphNode agent : placement.order()) {
-            SinglePairPoseFix fix = placement.fixOf(agent);
-            boolean onBadLink =
-                    fix.pair().status == PairStatus.LAST_RESORT && fix.quality().distorted();
-            if (hasTooFewAcceptedLinks(agent) || onBadLink || distorted.contains(fix.known())) {
+            boolean onBadLink = placement.hasFix(agent)
+                    && placement.fixOf(agent).pair().status == PairStatus.LAST_RESORT
+                    && placement.fixOf(agent).quality().distorted();
+            List<GraphNode> sources = placement.sourcesOf(agent);
+            if (hasTooFewAcceptedLinks(agent) || onBadLink || distorted.containsAll(sources)) {
                 distorted.add(agent);
             }
         }
@@ -52,12 +55,17 @@ final class DistortionFlags {
                         count(
                                 agent,
                                 pair -> pair.status == PairStatus.ACCEPTED && pair.isActive() && pair.isDetected());
-        double degreesOfFreedom = 9 * agent.quality.readings() - 6;
+        int values = agent.pairs.stream()
+                .filter(NodePair::isActive)
+                .mapToInt(NodePair::valueCount)
+                .sum();
+        double degreesOfFreedom = Math.max(1, Math.min(values, 9 * agent.quality.readings()) - agent.unknownCount());
         boolean fitsPoorly = agent.quality.residual() * degreesOfFreedom
                 > PoseQuality.chiSquareQuantile(POOR_FIT_SIGMAS, degreesOfFreedom);
         // An agent with as many inconsistent links as accepted ones has no majority.
         return wrongShape + inconsistent > accepted
                 || (inconsistent > 0 && inconsistent >= accepted)
+                || (inconsistent > 0 && values - agent.unknownCount() < MIN_REDUNDANCY_AFTER_REJECTION)
                 || (fitsPoorly && accepted <= FEW_ACCEPTED_PER_REJECTED * (wrongShape + inconsistent));
     }
 
@@ -73,6 +81,7 @@ final class DistortionFlags {
     static void downweightKeptOutliers(LinkGraph graph, List<NodePair> unresolved) {
         Stream.concat(graph.pairs.stream().filter(pair -> pair.status == PairStatus.LAST_RESORT), unresolved.stream())
                 .distinct()
-                .forEach(pair -> pair.weight /= Math.max(1, (pair.misfit + pair.scatter) / (9 * pair.readings - 8)));
+                .forEach(pair ->
+                        pair.weight /= Math.max(1, (pair.misfit + pair.scatter) / Math.max(1, pair.valueCount() - 8)));
     }
 }

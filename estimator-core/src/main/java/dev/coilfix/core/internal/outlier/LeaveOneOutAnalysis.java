@@ -10,6 +10,7 @@ import dev.coilfix.core.internal.solver.NormalEquations;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
@@ -31,8 +32,8 @@ final class LeaveOneOutAnalysis {
     /**
      * The effect of leaving one pair out.
      *
-     * @param chiSquareReduction how much the group's chi-square would fall. For a good pair this has 9 degrees of
-     *     freedom
+     * @param chiSquareReduction how much the group's chi-square would fall. For a good pair this has one degree of
+     *     freedom for each entry
      * @param influence the part of that reduction that the pair causes in other pairs
      * @param discrepancy the pair's own chi-square at the poses that the other pairs give
      */
@@ -47,7 +48,7 @@ final class LeaveOneOutAnalysis {
      * Returns the pairs whose removal lowers the chi-square by more than a limit, the worst first. It also gives the
      * agents their covariances.
      */
-    static List<PairInfluence> of(LevenbergMarquardtSolver fit, double limit) {
+    static List<PairInfluence> of(LevenbergMarquardtSolver fit, ToDoubleFunction<NodePair> limit) {
         ConnectedAgentGroup group = fit.group();
         NormalEquations equations = fit.equations();
         // The gradient that remains after the fit would look like a large error in a strong pair, so the analysis
@@ -64,8 +65,8 @@ final class LeaveOneOutAnalysis {
                         new PoseCovarianceMatrix(equations.matrix.inverseAt(agent.row, agent.row))));
         LeaveOneOutAnalysis check = new LeaveOneOutAnalysis(equations.matrix, step);
         return group.pairs().stream()
-                .map(pair -> check.of(pair, limit))
-                .filter(finding -> finding.chiSquareReduction > limit)
+                .map(pair -> check.of(pair, limit.applyAsDouble(pair)))
+                .filter(finding -> finding.chiSquareReduction > limit.applyAsDouble(finding.pair))
                 .sorted(Comparator.comparingDouble(finding -> -finding.chiSquareReduction))
                 .toList();
     }

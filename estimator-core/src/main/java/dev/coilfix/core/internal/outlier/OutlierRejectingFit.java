@@ -14,6 +14,7 @@ import dev.coilfix.core.internal.solver.LevenbergMarquardtSolver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
 
 /**
  * The turboLS fit of one frame, with outlier rejection. A frame that fits as it is costs one comparison for each link.
@@ -116,7 +117,7 @@ public final class OutlierRejectingFit {
     }
 
     private void rejectByLeaveOneOut(double scale) {
-        double limit = scale * thresholds.limit(9);
+        ToDoubleFunction<NodePair> limit = pair -> scale * thresholds.limit(pair);
         unresolved.clear();
         for (int round = 0; !poorFits.isEmpty(); round++) {
             List<LeaveOneOutAnalysis.PairInfluence> outliers = new ArrayList<>();
@@ -156,7 +157,7 @@ public final class OutlierRejectingFit {
             return pair.scatter <= scale * thresholds.scatterLimit(pair)
                     && pair.currentMisfit()
                             < scale
-                                    * thresholds.limit(9)
+                                    * thresholds.limit(pair)
                                     * NodePair.varianceInflation(
                                             Math.sqrt(squaredPoseError), pair.effectiveSquaredSnr());
         };

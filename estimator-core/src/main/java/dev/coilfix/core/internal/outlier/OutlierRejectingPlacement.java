@@ -44,13 +44,14 @@ public final class OutlierRejectingPlacement {
                 placement = InitialPosePlacement.of(builder.graph, PlacementPairRanking.ANCHORS_FIRST, previous);
             }
             for (GraphNode agent : placement.order()) {
-                agent.quality = agent.quality.distortedIf(isContradicted(agent, placement.fixOf(agent)));
+                agent.quality = agent.quality.distortedIf(
+                        placement.hasFix(agent) && isContradicted(agent, placement.fixOf(agent)));
             }
             DistortionFlags.flagAgents(placement, List.of());
         }
         for (GraphNode agent : placement.order()) {
-            agent.quality =
-                    agent.quality.distortedIf(placement.fixOf(agent).pair().distortionError() > MAX_DISTORTION_ERROR);
+            agent.quality = agent.quality.distortedIf(
+                    placement.hasFix(agent) && placement.fixOf(agent).pair().distortionError() > MAX_DISTORTION_ERROR);
         }
         ChainErrorPropagation.add(placement);
         return builder.finish();
@@ -58,14 +59,19 @@ public final class OutlierRejectingPlacement {
 
     private static boolean isConsistent(InitialPosePlacement placement, OutlierThresholds thresholds) {
         for (GraphNode agent : placement.order()) {
-            SinglePairPoseFix fix = placement.fixOf(agent);
-            if (fix.shapeMisfit() > thresholds.shapeLimit(fix.pair())
-                    || fix.pair().scatter > thresholds.scatterLimit(fix.pair())
-                    || isContradicted(agent, fix)) {
+            if (placement.hasFix(agent)
+                    ? looksWrong(agent, placement.fixOf(agent), thresholds)
+                    : agent.quality.distorted()) {
                 return false;
             }
         }
         return true;
+    }
+
+    private static boolean looksWrong(GraphNode agent, SinglePairPoseFix fix, OutlierThresholds thresholds) {
+        return fix.shapeMisfit() > thresholds.shapeLimit(fix.pair())
+                || fix.pair().scatter > thresholds.scatterLimit(fix.pair())
+                || isContradicted(agent, fix);
     }
 
     private static boolean isContradicted(GraphNode agent, SinglePairPoseFix fix) {

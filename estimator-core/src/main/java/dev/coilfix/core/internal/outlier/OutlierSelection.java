@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
 
 /**
  * Decides which of a group's badly fitting pairs are outliers themselves, and which fit badly only because an outlier
@@ -32,12 +33,13 @@ final class OutlierSelection {
      * Selects from the pairs whose removal lowers the chi-square by more than the limit. They must be sorted with the
      * worst first.
      */
-    OutlierSelection(List<PairInfluence> findings, double limit, Predicate<PairInfluence> beyondTolerance) {
+    OutlierSelection(
+            List<PairInfluence> findings, ToDoubleFunction<NodePair> limit, Predicate<PairInfluence> beyondTolerance) {
         for (PairInfluence finding : findings) {
             NodePair pair = finding.pair();
             double explained =
                     Math.max(inducedChiSquare.getOrDefault(pair.a, 0.0), inducedChiSquare.getOrDefault(pair.b, 0.0));
-            if (Math.sqrt(finding.chiSquareReduction()) - Math.sqrt(explained) < Math.sqrt(limit)) {
+            if (Math.sqrt(finding.chiSquareReduction()) - Math.sqrt(explained) < Math.sqrt(limit.applyAsDouble(pair))) {
                 continue;
             }
             Set<GraphNode> nearby = agentsNear(pair);

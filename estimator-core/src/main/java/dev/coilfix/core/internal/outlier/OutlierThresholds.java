@@ -43,12 +43,17 @@ public final class OutlierThresholds {
         return PoseQuality.chiSquareQuantile(deviations, degreesOfFreedom);
     }
 
+    /** Returns the limit for a chi-square over a pair's entries. */
+    double limit(NodePair pair) {
+        return limit(pair.entryCount());
+    }
+
     /**
      * Returns the limit for {@link NodePair#scatter}: the readings' spread about their mean, and signal lost out of
      * phase.
      */
     double scatterLimit(NodePair pair) {
-        return limit(Math.max(3, 9 * (pair.readings - 1)))
+        return limit(Math.max(3, pair.valueCount() - pair.entryCount()))
                 * inflation(pair, squaredModelError() + timing.squaredErrorOfUndetectedMotion(pair));
     }
 
@@ -71,8 +76,8 @@ public final class OutlierThresholds {
         double ofModes = pair.isInFreeSpace()
                 ? 0
                 : MODE_TAIL_FACTOR * MODE_TAIL_FACTOR * pair.distortion().modeShare();
-        return limit(9) * ofModes
-                + limit(9)
+        return limit(pair) * ofModes
+                + limit(pair)
                         * inflation(
                                 pair,
                                 squaredModelError()

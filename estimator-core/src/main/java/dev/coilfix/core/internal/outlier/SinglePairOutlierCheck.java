@@ -6,6 +6,7 @@ import dev.coilfix.core.internal.graph.PairStatus;
 import dev.coilfix.core.internal.placement.SinglePairPoseFix;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Tests each pair by itself: its matrix must have the shape of a coupling, and its readings must agree with each other.
@@ -34,7 +35,11 @@ final class SinglePairOutlierCheck {
                 : Math.max(
                         1,
                         Math.max(
-                                lowerMedian(shapes) / TYPICAL_SHAPE_EXCESS,
+                                lowerMedian(IntStream.range(0, shapes.length)
+                                                .filter(i -> !detected.get(i).isPartial())
+                                                .mapToDouble(i -> shapes[i])
+                                                .toArray())
+                                        / TYPICAL_SHAPE_EXCESS,
                                 lowerMedian(scatters) / TYPICAL_SCATTER_EXCESS));
         for (int i = 0; i < shapes.length; i++) {
             if (Math.max(shapes[i], scatters[i]) > scale) {
@@ -45,8 +50,7 @@ final class SinglePairOutlierCheck {
     }
 
     private static double lowerMedian(double[] values) {
-        double[] sorted = values.clone();
-        Arrays.sort(sorted);
+        double[] sorted = Arrays.stream(values).sorted().toArray();
         return sorted.length == 0 ? 0 : sorted[(sorted.length - 1) / 2];
     }
 
@@ -71,8 +75,9 @@ final class SinglePairOutlierCheck {
         return pair.scatter / thresholds.scatterLimit(pair);
     }
 
+    /** A partial matrix has too few entries to have a wrong shape. */
     private double shapeExcess(NodePair pair) {
-        return SinglePairPoseFix.of(pair, pair.b).shapeMisfit() / thresholds.shapeLimit(pair);
+        return pair.isPartial() ? 0 : SinglePairPoseFix.of(pair, pair.b).shapeMisfit() / thresholds.shapeLimit(pair);
     }
 
     private void reject(NodePair pair) {

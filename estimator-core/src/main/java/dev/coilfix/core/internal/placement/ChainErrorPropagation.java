@@ -17,7 +17,9 @@ public final class ChainErrorPropagation {
             // The fixes have already counted each rotation error over every later link separately. This is the sum of
             // those links' squared lengths.
             double counted = 0;
-            for (GraphNode end = agent; !end.anchor; end = placement.fixOf(end).known()) {
+            for (GraphNode end = agent;
+                    placement.hasFix(end);
+                    end = placement.fixOf(end).known()) {
                 SinglePairPoseFix fix = placement.fixOf(end);
                 Vector3 arm = agent.centre().minus(end.centre()),
                         link = end.centre().minus(fix.known().centre());

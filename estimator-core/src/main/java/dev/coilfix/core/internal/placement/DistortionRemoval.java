@@ -93,6 +93,13 @@ public final class DistortionRemoval {
         return new SidedFix(fix, side);
     }
 
+    /** Removes the distortion from the pairs of an agent that a search has placed, with the distortion in its model. */
+    void afterSearch(GraphNode agent) {
+        samples[agent.index] = SampledNode.of(agent, graph.prepared);
+        readingErrors[agent.index] = Math.min(1, Math.sqrt(agent.quality.orientationVariance()));
+        agent.pairs.stream().filter(pair -> pair.other(agent).placed).forEach(this::remove);
+    }
+
     /**
      * Evaluates one mirror image of an unplaced agent, with the distortion removed that it would have there. The fix
      * must come from pairs that have none removed, and they are left so.

@@ -6,6 +6,7 @@ import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.LinkGraph;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PairStatus;
+import dev.coilfix.core.internal.graph.PoseQuality;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -17,12 +18,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Gives an initial pose to every agent that has a path of detected links to an anchor, each from one
- * {@link SinglePairPoseFix}.
+ * {@link SinglePairPoseFix} where possible.
  *
  * <p>Agents whose links rule out one mirror image are placed first, and each placed agent adds evidence for the rest.
  * When only undecided agents remain, the one with the best pair is decided by a {@link MirrorImageLookahead}, a {@link
  * RigidBodyMirrorCheck}, the bounds and its previous pose. In a building, {@link DistortionRemoval} corrects each agent
  * as it is placed.
+ *
+ * <p>An agent that has no suitable full matrix is placed by a {@link SearchedPlacement} instead.
  */
 public final class InitialPosePlacement {
     /**
@@ -30,6 +33,12 @@ public final class InitialPosePlacement {
      * that it saves the joint fit.
      */
     private static final double MIN_SPREAD_TO_REFINE = 0.003;
+
+    /**
+     * An agent that also has partial pairs is placed in closed form only from a full matrix with this squared SNR. A
+     * weaker one would give a worse pose than a search over all its entries.
+     */
+    private static final double MIN_SQUARED_SNR_BESIDE_PARTIAL = 2500;
 
     private final LinkGraph graph;
     private final PlacementPairRanking ranking;
@@ -49,6 +58,9 @@ public final class InitialPosePlacement {
     /** The agents to place, ordered by their best pairs, with undecided agents last. Stale entries are skipped. */
     private final PriorityQueue<QueueEntry> queue;
 
+    /** It is null if all matrices are full. */
+    private final @Nullable SearchedPlacement searches;
+
     private record QueueEntry(GraphNode agent, NodePair pair, boolean undecided) {}
 
     private InitialPosePlacement(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
@@ -57,6 +69,7 @@ public final class InitialPosePlacement {
         this.graph = graph;
         this.ranking = ranking;
         this.scorer = scorer;
+        searches = graph.hasPartialReadings ? new SearchedPlacement(graph, scorer) : null;
         bestPairs = new NodePair[graph.nodeCount()];
         undecided = new boolean[graph.nodeCount()];
         fixes = new SinglePairPoseFix[graph.nodeCount()];
@@ -96,6 +109,12 @@ public final class InitialPosePlacement {
             placement = placeAll(graph, ranking, scorer);
         }
         graph.markDeadPairs();
+        for (int i = 0; i < graph.pairs.size() && graph.hasPartialReadings; i++) {
+            NodePair pair = graph.pairs.get(i);
+            if (pair.a.placed && pair.b.placed) {
+                pair.weighAtPresentDistance(PoseQuality.EXACT, 0);
+            }
+        }
         return placement;
     }
 
@@ -110,14 +129,21 @@ public final class InitialPosePlacement {
                 if (!next.agent.placed
                         && next.pair == placement.bestPairs[index]
                         && next.undecided == placement.undecided[index]) {
-                    placement.tryToPlace(next.agent);
+                    if (next.undecided && placement.searchForDecidedAgents()) {
+                        placement.queue.add(next);
+                    } else {
+                        placement.tryToPlace(next.agent);
+                    }
                 }
             }
-        } while (placement.order.size() < graph.agents.size() && placement.enqueueLastResort());
+        } while (placement.order.size() < graph.agents.size()
+                && (placement.searchForDecidedAgents()
+                        || placement.searchForAnyAgent()
+                        || placement.enqueueLastResort()));
         return placement;
     }
 
-    /** Returns the agents that were placed, each after the one that it was placed from. */
+    /** Returns the agents that were placed, each after those that it was placed from. */
     public List<GraphNode> order() {
         return order;
     }
@@ -127,16 +153,69 @@ public final class InitialPosePlacement {
         return order.stream().anyMatch(agent -> agent.mirrorPivot != null);
     }
 
-    /** Returns the fix that placed an agent. */
+    /**
+     * Returns whether a node was placed from one pair. That is false for an anchor, and for an agent found by search.
+     */
+    public boolean hasFix(GraphNode node) {
+        return fixes[node.index] != null;
+    }
+
+    /** Returns the nodes that an agent's pose was computed from. */
+    public List<GraphNode> sourcesOf(GraphNode agent) {
+        return hasFix(agent)
+                ? List.of(fixOf(agent).known())
+                : requireNonNull(requireNonNull(searches).placedFrom.get(agent));
+    }
+
+    /** Returns the fix that placed an agent, which must {@link #hasFix have one}. */
     public SinglePairPoseFix fixOf(GraphNode agent) {
         return requireNonNull(fixes[agent.index]);
+    }
+
+    /** Places the agents that a search can decide and the closed form cannot, and returns whether there were any. */
+    private boolean searchForDecidedAgents() {
+        if (searches == null) {
+            return false;
+        }
+        List<GraphNode> placed =
+                searches.placeDecided(agent -> bestPairs[agent.index] == null || hasPartialPair(agent));
+        placed.forEach(this::afterSearch);
+        return !placed.isEmpty();
+    }
+
+    private boolean searchForAnyAgent() {
+        Optional<GraphNode> placed = searches == null ? Optional.empty() : searches.placeUndecided();
+        placed.ifPresent(this::afterSearch);
+        return placed.isPresent();
+    }
+
+    private void afterSearch(GraphNode agent) {
+        if (distortionRemoval != null) {
+            distortionRemoval.afterSearch(agent);
+        }
+        order.add(agent);
+        enqueueNeighbours(agent);
+    }
+
+    private static boolean hasPartialPair(GraphNode agent) {
+        return agent.pairs.stream().anyMatch(pair -> pair.isPartial() && pair.status.used);
+    }
+
+    private boolean isGoodForClosedForm(NodePair pair, GraphNode agent) {
+        if (searches == null || !pair.givesPose()) {
+            return pair.givesPose();
+        }
+        // A neighbour's error passes on in full to an agent that is placed from it alone, unless a joint fit follows.
+        boolean beatsSearch = pair.squaredSnr > MIN_SQUARED_SNR_BESIDE_PARTIAL
+                && (pair.a.anchor || ranking == PlacementPairRanking.STRONGEST_FIRST);
+        return pair.other(agent).soleSubcoil < 0 && (beatsSearch || !hasPartialPair(agent));
     }
 
     private void enqueueNeighbours(GraphNode placed) {
         for (NodePair pair : placed.pairs) {
             GraphNode other = pair.other(placed);
             if (!other.placed && pair.isDetected()) {
-                boolean better = ranking.prefers(pair, bestPairs[other.index]);
+                boolean better = isGoodForClosedForm(pair, other) && ranking.prefers(pair, bestPairs[other.index]);
                 if (better || undecided[other.index]) {
                     enqueue(other, better ? pair : requireNonNull(bestPairs[other.index]), false);
                 }
@@ -157,6 +236,7 @@ public final class InitialPosePlacement {
     private boolean enqueueLastResort() {
         Optional<NodePair> best = graph.pairs.stream()
                 .filter(pair -> pair.status.isSuspect()
+                        && !pair.isPartial()
                         && pair.a.placed != pair.b.placed
                         && pair.squaredSnr > NodePair.DETECTION_SQUARED_SNR)
                 .min(Comparator.comparingDouble(pair -> pair.relativeMisfit));

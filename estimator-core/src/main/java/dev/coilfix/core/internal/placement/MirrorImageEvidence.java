@@ -4,13 +4,13 @@ package dev.coilfix.core.internal.placement;
  * The evidence for and against one choice of mirror images, and the rules for comparing two choices.
  *
  * @param misfit the chi-square of the links that were not used to compute the poses
- * @param pairs the number of pairs in the misfit
+ * @param entries the degrees of freedom of the misfit
  * @param outside the squared distance outside the bounds, in units of its uncertainty, of the agent that is furthest
  *     out. A sum over agents would count one shared error many times
  * @param confirmed the number of agents that continue a track that was once unambiguous
  * @param followed the number of agents that are near their previous poses
  */
-public record MirrorImageEvidence(double misfit, int pairs, double outside, int confirmed, int followed) {
+public record MirrorImageEvidence(double misfit, int entries, double outside, int confirmed, int followed) {
     static final MirrorImageEvidence NONE = new MirrorImageEvidence(0, 0, 0, 0, 0);
 
     /** A lead of five standard deviations decides, unless the bounds contradict it. */
@@ -31,14 +31,14 @@ public record MirrorImageEvidence(double misfit, int pairs, double outside, int 
     MirrorImageEvidence plus(MirrorImageEvidence other) {
         return new MirrorImageEvidence(
                 misfit + other.misfit,
-                pairs + other.pairs,
+                entries + other.entries,
                 Math.max(outside, other.outside),
                 confirmed + other.confirmed,
                 followed + other.followed);
     }
 
     public double misfitPerEntry() {
-        return misfit / (9 * Math.max(1, pairs));
+        return misfit / (entries == 0 ? 9 : entries);
     }
 
     /** Returns whether the links rule the other choice out, regardless of the bounds and the previous poses. */

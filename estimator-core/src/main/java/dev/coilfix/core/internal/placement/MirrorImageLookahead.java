@@ -25,7 +25,7 @@ final class MirrorImageLookahead {
         for (int i = 0; i < nearby.size(); i++) {
             for (NodePair pair : nearby.get(i).pairs) {
                 GraphNode other = pair.other(nearby.get(i));
-                if (nearby.size() < MAX_AGENTS && !other.placed && pair.isDetected() && !nearby.contains(other)) {
+                if (nearby.size() < MAX_AGENTS && !other.placed && pair.givesPose() && !nearby.contains(other)) {
                     nearby.add(other);
                 }
             }

@@ -49,15 +49,19 @@ public final class MirrorImageScorer {
         Vector3 position = fix.position(side);
 
         double misfit = fix.mirrorPenalty(side);
-        int pairs = 0;
+        int entries = 0;
         for (NodePair pair : agent.pairs) {
             GraphNode other = pair.other(agent);
-            if (other.placed && pair != fix.pair() && pair.isDetected() && references.test(other)) {
+            if (other.placed
+                    && pair != fix.pair()
+                    && pair.isDetected()
+                    && other.isOrientedFor(pair)
+                    && references.test(other)) {
                 misfit += misfitOf(pair, agent, fix, position);
-                pairs++;
+                entries += pair.entryCount();
             }
         }
-        return new MirrorImageEvidence(misfit, pairs, 0, 0, 0);
+        return new MirrorImageEvidence(misfit, entries, 0, 0, 0);
     }
 
     /** Returns the side, 1 or -1, if the links to some nodes decide between the images, and otherwise 0. */
@@ -75,13 +79,44 @@ public final class MirrorImageScorer {
                 fix.ownPositionVariance() + Math.abs(other.quality.positionVariance() - parent.positionVariance());
         double orientationVariance = fix.ownOrientationVariance()
                 + Math.abs(other.quality.orientationVariance() - parent.orientationVariance());
-        double tolerance = (other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE)
+        double tolerance = 2 * agent.modelErrorWith(other, 0)
+                + (other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE)
                 + 2 * pair.relativeSpread()
                 + 3 * pair.distortionError();
+        if (pair.isPartial()) {
+            return misfitOfPartial(
+                    pair, agent, position, fix.rotation(), tolerance, positionVariance, orientationVariance);
+        }
         double expected = tolerance * tolerance
                 + NodePair.ERROR_PER_TRANSLATION * positionVariance * pair.inverseSquaredDistance
                 + NodePair.ERROR_PER_ROTATION * orientationVariance;
         return relativeError(pair, agent, position, fix.rotation()) / (1 / pair.squaredSnr + expected / 9);
+    }
+
+    /** A partial matrix cannot be corrected to that of ideal coils, so this predicts its raw entries. */
+    private static double misfitOfPartial(
+            NodePair pair,
+            GraphNode agent,
+            Vector3 position,
+            Matrix3 rotation,
+            double tolerance,
+            double positionVariance,
+            double orientationVariance) {
+        GraphNode other = pair.other(agent);
+        Vector3 between = agent.centreAt(position, rotation).minus(other.centre());
+        double inverseDistance = 1 / between.norm();
+        Matrix3 ofAgent = rotation.times(agent.coil.moments)
+                .transposed()
+                .times(DipoleMeasurementModel.field(between.times(inverseDistance), Math.pow(inverseDistance, 3)))
+                .times(other.rotation.times(other.coil.moments));
+        Matrix3 predicted = agent == pair.b ? ofAgent : ofAgent.transposed();
+        double expected = tolerance * tolerance
+                + NodePair.ERROR_PER_TRANSLATION * positionVariance * inverseDistance * inverseDistance
+                + NodePair.ERROR_PER_ROTATION * orientationVariance;
+        double energyOfEntry = Math.max(predicted.squaredNorm() / 9, pair.mean.squaredNorm() / pair.entryCount());
+        double misfit = pair.entries().select(predicted.minus(pair.mean)).squaredNorm()
+                / (1 / pair.weight + expected * energyOfEntry);
+        return Double.isNaN(misfit) ? pair.squaredSnr : misfit;
     }
 
     /**
@@ -105,22 +140,31 @@ public final class MirrorImageScorer {
 
     /** Scores an image against the links to all placed nodes, the bounds and the agent's previous pose. */
     MirrorImageEvidence byAllEvidence(GraphNode agent, SinglePairPoseFix fix, int side) {
-        Vector3 position = fix.position(side);
-        Matrix3 rotation = fix.rotation();
-        if (correction != null) {
-            Pose corrected = correction.apply(new Pose(position, Rotation.fromMatrix(rotation)));
-            position = corrected.position();
-            rotation = corrected.orientation().matrix();
-        }
-        double uncertainty = BOUNDS_TOLERANCE_M + Math.sqrt(fix.quality().positionVariance());
-        double outside = bounds == null ? 0 : bounds.distanceTo(position) / uncertainty;
-        PreviousPoseLookup.PreviousPose before = previous.find(agent.id);
+        Pose pose = corrected(fix.position(side), fix.rotation());
+        PreviousPoseLookup.PreviousPose before = previousPoseOf(agent);
         boolean followed = before != null
-                && before.pose().position().distanceTo(position)
+                && before.pose().position().distanceTo(pose.position())
                         < MAX_MOVE_PER_DISTANCE * fix.offset().norm()
-                && before.pose().orientation().angleTo(Rotation.fromMatrix(rotation)) < MAX_TURN_RAD;
+                && before.pose().orientation().angleTo(pose.orientation()) < MAX_TURN_RAD;
         boolean confirmed = before != null && followed && before.confirmed();
         return byLinks(agent, fix, side, node -> true)
-                .plus(new MirrorImageEvidence(0, 0, outside * outside, confirmed ? 1 : 0, followed ? 1 : 0));
+                .plus(new MirrorImageEvidence(
+                        0, 0, squaredDistanceOutside(pose, fix.quality()), confirmed ? 1 : 0, followed ? 1 : 0));
+    }
+
+    /** Returns a pose as it would be reported. */
+    Pose corrected(Vector3 position, Matrix3 rotation) {
+        Pose pose = new Pose(position, Rotation.fromMatrix(rotation));
+        return correction == null ? pose : correction.apply(pose);
+    }
+
+    /** Returns how far a reported pose is outside the bounds, in units of its uncertainty, squared. */
+    double squaredDistanceOutside(Pose pose, PoseQuality quality) {
+        double uncertainty = BOUNDS_TOLERANCE_M + Math.sqrt(quality.positionVariance());
+        return bounds == null ? 0 : Math.pow(bounds.distanceTo(pose.position()) / uncertainty, 2);
+    }
+
+    PreviousPoseLookup.@Nullable PreviousPose previousPoseOf(GraphNode agent) {
+        return previous.find(agent.id);
     }
 }

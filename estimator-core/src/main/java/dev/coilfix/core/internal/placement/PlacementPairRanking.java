@@ -34,12 +34,12 @@ public enum PlacementPairRanking {
         return (favoured ? 2 : 0) + (pair.squaredRadiusRatio < MAX_SQUARED_RADIUS_RATIO ? 1 : 0);
     }
 
-    /** Returns an agent's best detected pair with a placed node. */
+    /** Returns an agent's best pair with a placed node, among those that give a pose. */
     @Nullable
     NodePair bestFor(GraphNode agent) {
         NodePair best = null;
         for (NodePair pair : agent.pairs) {
-            if (pair.other(agent).placed && pair.isDetected() && prefers(pair, best)) {
+            if (pair.other(agent).placed && pair.givesPose() && prefers(pair, best)) {
                 best = pair;
             }
         }

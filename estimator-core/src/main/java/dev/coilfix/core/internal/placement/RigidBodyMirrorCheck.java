@@ -16,7 +16,7 @@ import java.util.Set;
  * again.
  */
 final class RigidBodyMirrorCheck {
-    private static final int ENOUGH_OUTSIDE_LINKS = 8;
+    private static final int ENOUGH_OUTSIDE_ENTRIES = 72;
 
     private final GraphNode pivot;
     private final Set<GraphNode> members = new HashSet<>();
@@ -28,7 +28,7 @@ final class RigidBodyMirrorCheck {
     RigidBodyMirrorCheck(GraphNode first, SinglePairPoseFix fix) {
         pivot = fix.known();
         join(first, fix, 1);
-        while (!frontier.isEmpty() && asBuilt.pairs() < ENOUGH_OUTSIDE_LINKS) {
+        while (!frontier.isEmpty() && asBuilt.entries() < ENOUGH_OUTSIDE_ENTRIES) {
             NodePair pair = frontier.remove();
             if (!pair.isActive()) {
                 tryToJoin(pair.a.placed ? pair.b : pair.a);
@@ -56,7 +56,7 @@ final class RigidBodyMirrorCheck {
 
     private void tryToJoin(GraphNode agent) {
         NodePair strongest = agent.pairs.stream()
-                .filter(pair -> pair.isDetected() && belongs(pair.other(agent)))
+                .filter(pair -> pair.givesPose() && belongs(pair.other(agent)))
                 .max(Comparator.comparingDouble(pair -> pair.squaredSnr))
                 .orElseThrow();
         SinglePairPoseFix fix = SinglePairPoseFix.of(strongest, agent);
@@ -72,13 +72,21 @@ final class RigidBodyMirrorCheck {
         members.add(agent);
         for (NodePair pair : agent.pairs) {
             GraphNode other = pair.other(agent);
-            if (pair.isDetected() && !other.placed) {
+            if (pair.givesPose() && !other.placed) {
                 frontier.add(pair);
-            } else if (pair.isDetected() && !belongs(other) && other.mirrorPivot == null) {
+            } else if (pair.isDetected()
+                    && other.placed
+                    && other.isOrientedFor(pair)
+                    && !belongs(other)
+                    && other.mirrorPivot == null) {
                 asBuilt = asBuilt.plus(new MirrorImageEvidence(
-                        MirrorImageScorer.misfitOf(pair, agent, fix, agent.position), 1, 0, 0, 0));
+                        MirrorImageScorer.misfitOf(pair, agent, fix, agent.position), pair.entryCount(), 0, 0, 0));
                 mirrored = mirrored.plus(new MirrorImageEvidence(
-                        MirrorImageScorer.misfitOf(pair, agent, fix, pivot.mirrorOf(agent)), 1, 0, 0, 0));
+                        MirrorImageScorer.misfitOf(pair, agent, fix, pivot.mirrorOf(agent)),
+                        pair.entryCount(),
+                        0,
+                        0,
+                        0));
             }
         }
     }

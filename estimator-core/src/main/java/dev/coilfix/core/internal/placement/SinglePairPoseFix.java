@@ -144,7 +144,7 @@ public record SinglePairPoseFix(
         double chiSquare = shapeMisfit() + pair.scatter;
         PoseQuality inherited = known.quality;
         double leverArmVariance = inherited.orientationVariance() * offset.dot(offset) * 2 / 3;
-        return PoseQuality.ofFit(pair.readings, chiSquare, 9 * pair.readings - 6)
+        return PoseQuality.ofFit(pair.readings, chiSquare, pair.valueCount() - 6)
                 .withVariances(
                         ownPositionVariance() + inherited.positionVariance() + leverArmVariance,
                         ownOrientationVariance() + inherited.orientationVariance())

@@ -18,6 +18,11 @@ public enum DampingSchedule {
     ROUGH_START(0, 1e-3, 30),
 
     /**
+     * For the many starts of a search on partial matrices. The information differs so much between directions that only
+     * light damping leaves any progress in the weak ones.
+     */
+    SEARCH_START(0, 1e-5, 15),
+    /**
      * For arbitrary poses. An agent's own information means little at a wrong pose, and a small value would allow a
      * step out of the room. All agents are therefore damped equally (Levenberg), in proportion to the strongest pair's
      * squared SNR.

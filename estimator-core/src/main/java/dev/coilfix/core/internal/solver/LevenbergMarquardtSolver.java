@@ -40,20 +40,37 @@ public final class LevenbergMarquardtSolver {
     /** Above this many agents the stopping threshold grows in proportion, because the gain is shared among them. */
     private static final double AGENTS_PER_NEGLIGIBLE_GAIN = 64;
 
+    /** How many further steps may follow one that raised the cost, before all of them are undone. */
+    private static final int MAX_WATCHDOG_STEPS = 2;
+
     private final ConnectedAgentGroup group;
+
+    /**
+     * Whether some pair is partial. A strong entry then confines a pose to a thin, curved surface. A step along that
+     * surface leaves it and raises the cost, although the next step would return to it at a lower cost than before.
+     */
+    private final boolean curved;
+
     private final NormalEquations equations;
     private final double[] gradient;
     private final double[] step;
     private final double longestLink;
+    private final int redundancy;
     private AgentPoseSnapshot factorisedAt = AgentPoseSnapshot.EMPTY;
     private double cost;
 
     public LevenbergMarquardtSolver(ConnectedAgentGroup group) {
         this.group = group;
+        boolean anyPartial = false;
+        for (int i = 0; i < group.pairs().size() && !anyPartial; i++) {
+            anyPartial = group.pairs().get(i).isPartial();
+        }
+        curved = anyPartial;
         equations = new NormalEquations(group);
         gradient = new double[6 * group.agents().size()];
         step = new double[gradient.length];
         longestLink = group.longestDetectedLink();
+        redundancy = Math.max(1, group.redundancy());
     }
 
     /** Returns the chi-square that the last minimisation ended with. */
@@ -83,8 +100,8 @@ public final class LevenbergMarquardtSolver {
             }
             if (!fresh && gain > MAX_GAIN_RATIO_FOR_REUSE * lastGain) {
                 refactorise = true;
-            } else if (inRange && tryStep()) {
-                refactorise = damping > 0;
+            } else if (inRange && tryStep(schedule, damping)) {
+                refactorise = damping > 0 || curved;
                 damping = schedule.lowered(damping);
                 lastGain = gain;
             } else {
@@ -96,7 +113,7 @@ public final class LevenbergMarquardtSolver {
     }
 
     private double negligibleGain() {
-        double residual = cost / (9 * group.pairs().size() - gradient.length);
+        double residual = cost / redundancy;
         return NEGLIGIBLE_GAIN
                 * Math.max(residual, MIN_RESIDUAL)
                 * Math.max(1, group.agents().size() / AGENTS_PER_NEGLIGIBLE_GAIN);
@@ -155,10 +172,18 @@ public final class LevenbergMarquardtSolver {
         }
     }
 
-    private boolean tryStep() {
+    private boolean tryStep(DampingSchedule schedule, double damping) {
         AgentPoseSnapshot before = new AgentPoseSnapshot(group.agents());
         applyStep();
         double tried = equations.gradient(gradient);
+        for (int i = 0; curved && i < MAX_WATCHDOG_STEPS && tried >= cost && factorise(schedule, damping); i++) {
+            findStep();
+            if (!isStepInRange()) {
+                break;
+            }
+            applyStep();
+            tried = equations.gradient(gradient);
+        }
         if (tried < cost) {
             cost = tried;
             return true;

@@ -3,6 +3,7 @@ package dev.coilfix.core.internal.solver;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
+import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.linalg.BlockAccumulator;
 import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
@@ -28,6 +29,9 @@ public final class NormalEquations {
      * is the motion that it approximates worst. The variances are then accurate to about 5 %.
      */
     private static final double MAX_LOCAL_ERROR = 0.25;
+
+    /** The information that holds a roll, as a multiple of what the agent's links have about its other rotations. */
+    private static final double ROLL_STIFFNESS = 1e4;
 
     public SymmetricBlockMatrix matrix;
 
@@ -85,6 +89,11 @@ public final class NormalEquations {
             // the site's axes.
             matrix.addDamping(relativeDamping, absoluteDamping);
         }
+        for (GraphNode agent : group.agents()) {
+            if (agent.soleSubcoil >= 0) {
+                holdRoll(agent);
+            }
+        }
         boolean factorised = matrix.factorise();
         if (exact
                 || (factorised
@@ -93,6 +102,23 @@ public final class NormalEquations {
         }
         matrix = nextMatrix();
         return factorise(relativeDamping, absoluteDamping);
+    }
+
+    /**
+     * No reading depends on the roll about a sole subcoil's axis, so the matrix would be singular. Treating the roll as
+     * known fixes that, and leaves it out of the covariance.
+     */
+    private void holdRoll(GraphNode agent) {
+        double information = 1;
+        for (NodePair pair : agent.pairs) {
+            information += pair.isActive() ? ROLL_STIFFNESS * pair.effectiveSquaredSnr() : 0;
+        }
+        Vector3 axis = agent.soleAxis();
+        double[] block = new double[36];
+        for (int i = 0; i < 3; i++) {
+            Matrix3Algebra.store(axis.times(information * Matrix3Algebra.component(axis, i)), block, 6 * (3 + i) + 3);
+        }
+        matrix.add(agent.row, agent.row, block, 1);
     }
 
     /**

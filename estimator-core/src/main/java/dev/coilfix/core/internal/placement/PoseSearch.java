@@ -1,0 +1,244 @@
+package dev.coilfix.core.internal.placement;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.core.internal.graph.GraphNode;
+import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PoseQuality;
+import dev.coilfix.core.internal.graph.PreparedNetwork;
+import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
+import dev.coilfix.core.internal.placement.SingleAgentFit.Minimum;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Locates one agent from any entries that it has with placed nodes, where the closed form cannot. The misfit then has
+ * several local minima. If the agent's previous pose leads to one that fits, that is taken. Otherwise the minima are
+ * found from the starts of a {@link PoseGridScan}, and are compared by the same evidence as mirror images.
+ */
+final class PoseSearch {
+    /** A fit is good if noise would make it worse in more than one case in 700. */
+    private static final double GOOD_FIT_SIGMAS = 3;
+
+    // An agent continues its track if it has moved by less than this fraction of its range, and turned by less than
+    // this angle.
+    private static final double MAX_MOVE_PER_RANGE = 0.2, MAX_TURN_RAD = 0.5;
+
+    /** A rough fit that is worse than the best by this chi-square cannot win or rival it once it is refined. */
+    private static final double HOPELESS_COST = 60;
+
+    /** Rough fits that are closer than this, as a fraction of the range and in radians, are in the same basin. */
+    private static final double SAME_BASIN = 0.02;
+
+    /** With this many spare entries, minima that lie close together no longer occur. */
+    private static final int MIN_REDUNDANCY_WITHOUT_VALLEYS = 12;
+
+    /** The distances of further starts along a valley, as fractions of the range. */
+    private static final double[] VALLEY_STEPS = {-0.25, -0.12, -0.05, 0.05, 0.12, 0.25};
+
+    /** Two minima that fit equally well count as one if they are within this many error bars of each other. */
+    private static final double SAME_MINIMUM_ERRORS = 2;
+
+    /** A pose whose error bar exceeds this fraction of its range is too vague to be called a pose. */
+    private static final double MAX_RELATIVE_ERROR = 0.3;
+
+    private final SingleAgentFit fit;
+    private final MirrorImageScorer scorer;
+    private final PreparedNetwork network;
+
+    /**
+     * The outcome of a search.
+     *
+     * @param rival another minimum that the evidence does not rule out
+     * @param fitsWell whether the misfit is no more than noise explains
+     * @param redundancy how many more entries there were than unknowns
+     */
+    record Result(
+            Minimum best,
+            @Nullable Minimum rival,
+            boolean onConfirmedTrack,
+            boolean fitsWell,
+            int redundancy,
+            int soleSubcoil) {}
+
+    PoseSearch(GraphNode agent, List<NodePair> pairs, PreparedNetwork network, MirrorImageScorer scorer) {
+        fit = new SingleAgentFit(agent, pairs, network);
+        this.scorer = scorer;
+        this.network = network;
+    }
+
+    /**
+     * Returns nothing if the entries are too few or too weak to determine a pose, or if no position could give them.
+     *
+     * @param earlier the unambiguous pose from an earlier placement of the same frame, if there was one
+     */
+    Optional<Result> run(@Nullable Pose earlier) {
+        if (fit.redundancy() < 0 || fit.agent.pairs.stream().noneMatch(NodePair::isDetected)) {
+            return Optional.empty();
+        }
+        // The scan takes its noise levels from the pairs' weights, which a fit changes.
+        PoseGridScan scan = new PoseGridScan(fit.agent, network.environment == null ? null : network.environment.model);
+        if (earlier != null && fit.redundancy() >= MIN_REDUNDANCY_WITHOUT_VALLEYS) {
+            Optional<Minimum> again =
+                    refine(fit.approach(earlier)).filter(minimum -> fitsWell(minimum) && isPrecise(minimum));
+            if (again.isPresent()) {
+                return Optional.of(result(again.get(), null));
+            }
+        }
+        PreviousPoseLookup.PreviousPose previous = scorer.previousPoseOf(fit.agent);
+        List<Pose> starts = new ArrayList<>();
+        if (previous != null) {
+            Optional<Minimum> continued = refine(fit.approach(previous.pose()))
+                    .filter(minimum -> previous.confirmed() && follows(minimum, previous) && fitsWell(minimum))
+                    .filter(minimum -> isPrecise(minimum)
+                            && evidenceFor(minimum, minimum.cost()).outside() < 1);
+            if (continued.isPresent()) {
+                return Optional.of(result(continued.get(), null));
+            }
+            starts.add(previous.pose());
+        }
+        starts.addAll(scan.bestPoses());
+        return choose(minimaFrom(starts));
+    }
+
+    private List<Minimum> minimaFrom(List<Pose> starts) {
+        List<Minimum> rough = new ArrayList<>(starts.stream().map(fit::approach).toList());
+        rough.removeIf(minimum -> !Double.isFinite(minimum.cost()));
+        rough.sort(Comparator.comparingDouble(Minimum::cost));
+        if (!rough.isEmpty() && fit.agent.soleSubcoil < 0) {
+            turnedCopiesOf(rough.get(0)).map(fit::approach).forEach(rough::add);
+        }
+        List<Minimum> basins = new ArrayList<>();
+        for (Minimum next : rough) {
+            if (next.cost() < rough.get(0).cost() + HOPELESS_COST
+                    && basins.stream()
+                            .noneMatch(other -> areWithin(next, other, SAME_BASIN * next.range(), SAME_BASIN))) {
+                basins.add(next);
+            }
+        }
+        List<Minimum> minima = new ArrayList<>();
+        basins.forEach(basin -> refine(basin).ifPresent(minima::add));
+        minima.sort(Comparator.comparingDouble(Minimum::cost));
+        if (!minima.isEmpty() && fit.redundancy() < MIN_REDUNDANCY_WITHOUT_VALLEYS) {
+            minima.addAll(minimaAlongValley(minima.get(0)));
+            minima.sort(Comparator.comparingDouble(Minimum::cost));
+        }
+        return minima;
+    }
+
+    /**
+     * With few entries, the misfit has a long valley, which may hold minima that are too close together for the grid
+     * and the rough fits to separate. This starts exact fits on both sides of a minimum, in its least certain
+     * direction.
+     */
+    private List<Minimum> minimaAlongValley(Minimum minimum) {
+        PoseCovarianceMatrix covariance = requireNonNull(minimum.quality().covariance());
+        Matrix3 ofPosition = Matrix3.of(covariance::get),
+                turnWithPosition = Matrix3.of((row, column) -> covariance.get(3 + row, column));
+        Vector3 direction = Matrix3Algebra.column(Matrix3Algebra.principalDirections(ofPosition), 0);
+        Vector3 turnPerMetre = turnWithPosition.times(direction).times(1 / direction.dot(ofPosition.times(direction)));
+        List<Minimum> found = new ArrayList<>();
+        for (double fraction : VALLEY_STEPS) {
+            double distance = fraction * minimum.range();
+            Matrix3 turn =
+                    Rotation.fromRotationVector(turnPerMetre.times(distance)).matrix();
+            fit.refine(minimum.position().plus(direction.times(distance)), turn.times(minimum.rotation()))
+                    .ifPresent(found::add);
+        }
+        return found;
+    }
+
+    /** If most entries are of one subcoil, several rolls about it may fit, and the grid gives only one of them. */
+    private Stream<Pose> turnedCopiesOf(Minimum minimum) {
+        Rotation orientation = Rotation.fromMatrix(minimum.rotation());
+        return fit.agent.coil.subcoils.stream()
+                .flatMap(subcoil -> Stream.of(-2.0, 2.0).map(subcoil.axis()::times))
+                .map(turn -> new Pose(minimum.position(), orientation.times(Rotation.fromRotationVector(turn))));
+    }
+
+    private Optional<Minimum> refine(Minimum rough) {
+        return fit.refine(rough.position(), rough.rotation());
+    }
+
+    /** Chooses among minima that are sorted by their cost. */
+    private Optional<Result> choose(List<Minimum> minima) {
+        if (minima.isEmpty()) {
+            return Optional.empty();
+        }
+        double baseline = minima.get(0).cost() - minima.get(0).misfit();
+        Function<Minimum, MirrorImageEvidence> evidence = minimum -> evidenceFor(minimum, baseline);
+        Minimum best = minima.stream()
+                .reduce((one, other) -> evidence.apply(one).isAtLeastAsGoodAs(evidence.apply(other)) ? one : other)
+                .orElseThrow();
+        Minimum rival = minima.stream()
+                .filter(other -> !isCoveredByErrorBars(other, best))
+                .filter(other -> !evidence.apply(best).rulesOut(evidence.apply(other)))
+                .findFirst()
+                .orElse(null);
+        return isPrecise(best) ? Optional.of(result(best, rival)) : Optional.empty();
+    }
+
+    /** The worse another pose fits, the further out in the tail of the best one's error distribution it may be. */
+    private boolean isCoveredByErrorBars(Minimum other, Minimum best) {
+        double errors = SAME_MINIMUM_ERRORS + Math.sqrt(Math.max(0, other.cost() - best.cost()));
+        return areWithin(
+                best,
+                other,
+                errors * best.positionError(),
+                errors * Math.sqrt(best.quality().orientationVariance()));
+    }
+
+    private Result result(Minimum best, @Nullable Minimum rival) {
+        return new Result(
+                best,
+                rival,
+                evidenceFor(best, 0).confirmed() > 0,
+                fitsWell(best),
+                fit.redundancy(),
+                fit.agent.soleSubcoil);
+    }
+
+    private MirrorImageEvidence evidenceFor(Minimum minimum, double baseline) {
+        PreviousPoseLookup.PreviousPose previous = scorer.previousPoseOf(fit.agent);
+        boolean followed = previous != null && follows(minimum, previous);
+        return new MirrorImageEvidence(
+                minimum.cost() - baseline,
+                Math.max(1, fit.redundancy()),
+                scorer.squaredDistanceOutside(
+                        scorer.corrected(minimum.position(), minimum.rotation()), minimum.quality()),
+                previous != null && followed && previous.confirmed() ? 1 : 0,
+                followed ? 1 : 0);
+    }
+
+    private boolean follows(Minimum minimum, PreviousPoseLookup.PreviousPose previous) {
+        Pose pose = scorer.corrected(minimum.position(), minimum.rotation());
+        return pose.position().distanceTo(previous.pose().position()) < MAX_MOVE_PER_RANGE * minimum.range()
+                && fit.angleBetween(
+                                pose.orientation().matrix(),
+                                previous.pose().orientation().matrix())
+                        < MAX_TURN_RAD;
+    }
+
+    private boolean areWithin(Minimum one, Minimum other, double distance, double angle) {
+        return one.position().distanceTo(other.position()) < distance
+                && fit.angleBetween(one.rotation(), other.rotation()) < angle;
+    }
+
+    private boolean fitsWell(Minimum minimum) {
+        return minimum.misfit() < PoseQuality.chiSquareQuantile(GOOD_FIT_SIGMAS, Math.max(1, fit.redundancy()));
+    }
+
+    private static boolean isPrecise(Minimum minimum) {
+        return minimum.positionError() < MAX_RELATIVE_ERROR * minimum.range();
+    }
+}
