@@ -60,8 +60,26 @@ public final class AnchorCheck {
         this.network = new PreparedNetwork(network);
     }
 
-    /** Returns a finding for each anchor that agents have usable links with. */
+    /**
+     * Returns a finding for each anchor that agents have usable links with. An uncalibrated agent can disagree with all
+     * anchors at once, so it is used only if there is no other agent, and then only if it gives a clear result.
+     */
     public Map<String, Finding> check(List<Link> links) {
+        Network site = network.network;
+        List<Link> calibrated = links.stream()
+                .filter(link -> !site.isUncalibrated(link.tx()) && !site.isUncalibrated(link.rx()))
+                .toList();
+        Map<String, Finding> findings = checkWith(calibrated);
+        if (!findings.isEmpty() || calibrated.size() == links.size()) {
+            return findings;
+        }
+        findings = checkWith(links);
+        return findings.values().stream().anyMatch(finding -> finding.high && !finding.singledOut)
+                ? Map.of()
+                : findings;
+    }
+
+    private Map<String, Finding> checkWith(List<Link> links) {
         Map<String, FitStatistic> shares = new LinkedHashMap<>();
         Set<String> wrong = new HashSet<>();
         List<Link> kept = links;
@@ -119,7 +137,7 @@ public final class AnchorCheck {
                             .filter(pair -> pair.a.anchor)
                             .mapToDouble(pair -> pair.scatter / pair.readings)
                             .sum();
-            degreesOfFreedom += 9 * group.pairs().size() - 6 * group.agents().size();
+            degreesOfFreedom += group.redundancy();
         }
         return new FitStatistic(chiSquare, degreesOfFreedom);
     }

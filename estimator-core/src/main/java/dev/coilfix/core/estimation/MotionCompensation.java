@@ -10,6 +10,7 @@ import dev.coilfix.core.internal.graph.LinkGraphBuilder;
 import dev.coilfix.core.internal.graph.LinkTiming;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PreparedNetwork;
+import dev.coilfix.core.internal.outlier.UncalibratedAgentCheck;
 import dev.coilfix.core.internal.placement.InitialPosePlacement;
 import dev.coilfix.core.internal.placement.PlacementPairRanking;
 import dev.coilfix.core.measurement.Link;
@@ -57,6 +58,15 @@ final class MotionCompensation implements LinkTiming {
 
     /** Builds a frame's graph and solves it, repeating both until the corrections converge. */
     LinkGraph solve(
+            PreparedNetwork network,
+            List<Link> links,
+            boolean cooperative,
+            Function<LinkGraphBuilder, LinkGraph> solver) {
+        return UncalibratedAgentCheck.solve(
+                network, prepared -> solveUntilConverged(prepared, links, cooperative, solver));
+    }
+
+    private LinkGraph solveUntilConverged(
             PreparedNetwork network,
             List<Link> links,
             boolean cooperative,
@@ -113,7 +123,9 @@ final class MotionCompensation implements LinkTiming {
                             maxChange,
                             pair == null
                                     ? 0
-                                    : change.minus(last).squaredNorm() * pair.weight / Math.max(1, pair.readings));
+                                    : link.measured().select(change.minus(last)).squaredNorm()
+                                            * pair.weight
+                                            / Math.max(1, pair.readings));
                 }
             }
         }
