@@ -148,10 +148,8 @@ public final class DocumentParser {
         double[] numbers = new double[3];
         int count = 0;
         JsonToken token = parser.nextToken();
-        for (;
-                count < 3 && !yaml && token.isNumeric() && Double.isFinite(parser.getDoubleValue());
-                token = parser.nextToken()) {
-            numbers[count++] = parser.getDoubleValue();
+        for (; count < 3 && !yaml && isFiniteOrNull(token); token = parser.nextToken()) {
+            numbers[count++] = token == JsonToken.VALUE_NULL ? Double.NaN : parser.getDoubleValue();
         }
         if (count == 3 && token == JsonToken.END_ARRAY) {
             list.triple = numbers;
@@ -168,6 +166,10 @@ public final class DocumentParser {
             items.add(read(list, null, items.size()));
         }
         list.items = items;
+    }
+
+    private boolean isFiniteOrNull(JsonToken token) {
+        return token == JsonToken.VALUE_NULL || (token.isNumeric() && Double.isFinite(parser.getDoubleValue()));
     }
 
     private Map<String, DocumentValue> readFields(DocumentValue object) {

@@ -35,8 +35,8 @@ public final class DocumentValue {
     double number;
 
     /**
-     * Holds a list of three finite numbers in place of {@link #items}. Nearly all lists are such matrix rows, so their
-     * items are created only on demand.
+     * Holds a list of three finite numbers or nulls in place of {@link #items}, with NaN for null. Nearly all lists are
+     * such matrix rows, so their items are created only on demand.
      */
     double @Nullable [] triple;
 
@@ -81,6 +81,7 @@ public final class DocumentValue {
         return list;
     }
 
+    /** Returns a 3x3 matrix, in which each NaN becomes a null. */
     public DocumentValue matrix(double[] byRows) {
         return list(IntStream.range(0, 3)
                 .mapToObj(i -> {
@@ -97,10 +98,10 @@ public final class DocumentValue {
         return value;
     }
 
-    /** Returns a numeric item of this list, on the same line. */
+    /** Returns an item of this list, on the same line. It is a number, or null if the value is NaN. */
     DocumentValue numberAt(int itemIndex, double value) {
         DocumentValue item = new DocumentValue(this, null, itemIndex, line);
-        item.numeric = true;
+        item.numeric = !Double.isNaN(value);
         item.number = value;
         return item;
     }
@@ -110,7 +111,8 @@ public final class DocumentValue {
         return error("must be " + expected + ", but is " + this);
     }
 
-    private String describe(String problem) {
+    /** Returns a message about this value, as an error would have it. */
+    public String describe(String problem) {
         String path = path();
         return "line " + line + ": " + (path.isEmpty() ? subject : path) + " " + problem;
     }
@@ -128,6 +130,11 @@ public final class DocumentValue {
 
     public DocumentValue required(String field) {
         return optional(field).orElseThrow(() -> error("needs the field \"" + field + "\""));
+    }
+
+    /** Returns a field. If it is missing, the error ends with some advice. */
+    public DocumentValue required(String field, String advice) {
+        return optional(field).orElseThrow(() -> error("needs the field \"" + field + "\": " + advice));
     }
 
     /** Refuses any field but these. */
@@ -214,7 +221,7 @@ public final class DocumentValue {
         return ApiSpelling.find(text(), choices).orElseThrow(() -> mustBe("one of " + ApiSpelling.list(choices)));
     }
 
-    private boolean isNull() {
+    boolean isNull() {
         return fields == null && !isList() && text == null && !numeric;
     }
 

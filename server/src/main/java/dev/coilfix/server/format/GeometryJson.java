@@ -104,9 +104,6 @@ public final class GeometryJson {
     }
 
     private static double[] row(DocumentValue row) {
-        if (row.triple != null) {
-            return row.triple;
-        }
         if (!row.isList() || row.items().size() != 3) {
             throw row.mustBe("a row of 3 numbers, one per transmitting subcoil");
         }

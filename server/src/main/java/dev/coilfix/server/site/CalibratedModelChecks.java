@@ -7,8 +7,8 @@ import java.util.List;
 import java.util.Locale;
 
 /**
- * Checks a site's environment and output correction. The checks run for every {@link Site}, and not only when a
- * document is read, so that neither a new anchor nor a calibration can store a site that could not be read back.
+ * Checks a site's environment, output correction and offsets. The checks run for every {@link Site}, and not only when
+ * a document is read, so that neither a new anchor nor a calibration can store a site that could not be read back.
  */
 final class CalibratedModelChecks {
     /** These limits bound the work per link and per pose. */
@@ -16,6 +16,9 @@ final class CalibratedModelChecks {
 
     /** A calibration writes about 1,300 of them. This many take about 250 KB of a document. */
     static final int MAX_MODE_ERRORS = 10_000;
+
+    /** This many take about 4 MB of a document, which may have 8 MB. */
+    private static final int MAX_OFFSETS = 10_000;
 
     /** No material gives an image that is stronger than its source. The margin above 1 leaves room for a noisy fit. */
     private static final double MAX_PLANE_FACTOR = 1.5;
@@ -27,6 +30,7 @@ final class CalibratedModelChecks {
 
     static void check(CalibratedModel model, List<Site.Anchor> anchors) {
         Environment environment = model.environment();
+        checkCount("offsets", model.offsets(), MAX_OFFSETS);
         checkCount("environment.planes", environment.planes(), MAX_PLANES);
         checkCount("environment.sources", environment.sources(), MAX_SOURCES);
         checkCount("environment.modes", environment.modes(), MAX_MODES);

@@ -6,6 +6,7 @@ import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
 import java.util.List;
+import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
 import tools.jackson.databind.node.ObjectNode;
@@ -20,7 +21,7 @@ final class CoilJson {
     private CoilJson() {}
 
     static Coil read(DocumentValue coil) {
-        coil.allowOnly("turns", "diameterM", "resistanceOhm", "subcoils");
+        coil.allowOnly("turns", "diameterM", "resistanceOhm", "axes", "subcoils");
         if (coil.required("diameterM").number() >= DIAMETER_LIMIT_M) {
             throw coil.required("diameterM")
                     .error("is " + coil.required("diameterM")
@@ -29,10 +30,28 @@ final class CoilJson {
         Coil ideal = Coil.ideal(
                 coil.required("turns").numberBetween(1e-6, 1e9),
                 coil.required("diameterM").numberBetween(1e-6, 1e3),
-                coil.required("resistanceOhm").numberBetween(1e-12, 1e12));
-        return coil.optional("subcoils")
-                .map(subcoils -> withSubcoils(ideal, subcoils))
-                .orElse(ideal);
+                coil.required(
+                                "resistanceOhm",
+                                "a guess such as 1 will do, since a calibration corrects the coil's gain")
+                        .numberBetween(1e-12, 1e12));
+        return withAxes(
+                coil.optional("subcoils")
+                        .map(subcoils -> withSubcoils(ideal, subcoils))
+                        .orElse(ideal),
+                coil);
+    }
+
+    /** Reads a node's coil. One that gives only its axes has the nominal values of the site's coil. */
+    static Coil readOwn(DocumentValue coil, Coil siteCoil) {
+        return coil.fields().keySet().equals(Set.of("axes"))
+                ? withAxes(Coil.ideal(siteCoil.turns(), siteCoil.diameterM(), siteCoil.resistanceOhm()), coil)
+                : read(coil);
+    }
+
+    private static Coil withAxes(Coil coil, DocumentValue json) {
+        return json.optional("axes")
+                .map(axes -> coil.withAxes(axes.choice(List.of("x", "y", "z", "xy", "xz", "yz", "xyz"))))
+                .orElse(coil);
     }
 
     private static Coil withSubcoils(Coil ideal, DocumentValue subcoils) {
@@ -74,8 +93,15 @@ final class CoilJson {
         ObjectNode json = Json.object();
         SiteWriter.putNumber(json, "turns", coil.turns());
         json.put("diameterM", coil.diameterM()).put("resistanceOhm", coil.resistanceOhm());
+        if (coil.axes().length() < 3) {
+            json.put("axes", coil.axes());
+        }
+        Coil ideal = Coil.ideal(coil.turns(), coil.diameterM(), coil.resistanceOhm());
         for (int i = 0; i < 3 && !coil.isIdeal(); i++) {
             Subcoil subcoil = coil.subcoils().get(i);
+            if (!coil.hasSubcoil(i) && subcoil.equals(ideal.subcoils().get(i))) {
+                continue;
+            }
             json.withObjectProperty("subcoils")
                     .putObject(AXES.get(i))
                     .put("gain", subcoil.gain())

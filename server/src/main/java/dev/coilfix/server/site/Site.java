@@ -5,19 +5,20 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
-import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
+import dev.coilfix.server.format.ChannelMatrixJson.End;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.pose.ToolTipOffset;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -160,6 +161,17 @@ public record Site(
         return Stream.concat(anchors.stream(), agents.stream());
     }
 
+    /** Returns a function that gives the subcoils of any node, listed or not. */
+    public Function<String, End> linkEnds() {
+        return linkEnds(coil, nodes());
+    }
+
+    static Function<String, End> linkEnds(Coil siteCoil, Stream<Node> nodes) {
+        Map<String, Coil> coils = new HashMap<>();
+        nodes.forEach(node -> Optional.ofNullable(node.coil()).ifPresent(own -> coils.put(node.id(), own)));
+        return id -> new End(id, coils.getOrDefault(id, siteCoil).axes());
+    }
+
     /** Returns this site with a node added. It replaces any node of the same kind that has the same id. */
     Site with(Node node) {
         return node instanceof Anchor anchor
@@ -183,8 +195,11 @@ public record Site(
         return List.copyOf(byId.values());
     }
 
+    /** A removed node takes its offsets along, so that they are not subtracted from a later node with the same id. */
     private Site withNodes(List<Anchor> anchors, List<Agent> agents) {
-        return with(noiseSigma, calibrated, anchors, agents);
+        Set<String> removed = nodes().map(Node::id).collect(Collectors.toCollection(HashSet::new));
+        Stream.concat(anchors.stream(), agents.stream()).map(Node::id).forEach(removed::remove);
+        return with(noiseSigma, coil, calibrated.withoutOffsetsOf(removed), anchors, agents);
     }
 
     /**
@@ -196,9 +211,10 @@ public record Site(
         Function<String, @Nullable String> nameOf =
                 id -> Optional.ofNullable(before.get(id)).map(Node::name).orElse(null);
         Map<String, ToolTipOffset> tips = tips();
-        Function<String, @Nullable Coil> ownCoil = id -> network.coil(id).equals(coil) ? null : network.coil(id);
+        Function<String, @Nullable Coil> ownCoil = id -> network.hasOwnCoil(id) ? network.coil(id) : null;
         return with(
                 network.noiseSigma(),
+                network.defaultCoil(),
                 CalibratedModel.of(network),
                 network.anchors().entrySet().stream()
                         .map(anchor -> new Anchor(
@@ -214,14 +230,11 @@ public record Site(
 
     /** Returns this site without its environment and its output correction. */
     public Site inFreeSpace() {
-        return with(
-                noiseSigma,
-                new CalibratedModel(modelError(), calibrated.calibrationError(), Environment.NONE, null),
-                anchors,
-                agents);
+        return with(noiseSigma, coil, calibrated.inFreeSpace(), anchors, agents);
     }
 
-    private Site with(double noiseSigma, CalibratedModel calibrated, List<Anchor> anchors, List<Agent> agents) {
+    private Site with(
+            double noiseSigma, Coil coil, CalibratedModel calibrated, List<Anchor> anchors, List<Agent> agents) {
         return new Site(
                 name,
                 frequencyHz,
@@ -264,9 +277,20 @@ public record Site(
         if (bounds != null) {
             network.bounds(bounds);
         }
-        anchors.forEach(
-                anchor -> network.anchor(anchor.id(), anchor.pose(), Objects.requireNonNullElse(anchor.coil(), coil)));
-        agents.forEach(agent -> network.agent(agent.id(), Objects.requireNonNullElse(agent.coil(), coil)));
+        for (Anchor anchor : anchors) {
+            if (anchor.coil() == null) {
+                network.anchor(anchor.id(), anchor.pose());
+            } else {
+                network.anchor(anchor.id(), anchor.pose(), anchor.coil());
+            }
+        }
+        for (Agent agent : agents) {
+            if (agent.coil() == null) {
+                network.agent(agent.id());
+            } else {
+                network.agent(agent.id(), agent.coil());
+            }
+        }
         return network.build();
     }
 

@@ -101,8 +101,14 @@ class SiteController {
             @PathVariable String site, @PathVariable String kind, @PathVariable String id, ServerHttpRequest request) {
         return HttpBodies.readText(request).map(body -> {
             DocumentValue document = DocumentParser.readOne(body);
-            Site.Node node = kind.equals("anchors") ? SiteReader.anchor(id, document) : SiteReader.agent(id, document);
-            SiteRegistry.WriteResult change = sites.edit(site, before -> before.with(node), request.getHeaders());
+            SiteRegistry.WriteResult change = sites.edit(
+                    site,
+                    before -> before.with(
+                            kind.equals("anchors")
+                                    ? SiteReader.anchor(id, document, before.coil())
+                                    : SiteReader.agent(id, document, before.coil())),
+                    request.getHeaders());
+            Site.Node node = node(change.after().site(), kind, id);
             return writeResponse(
                     find(requireNonNull(change.before()), kind, id).isEmpty(), change, SiteWriter.write(node));
         });

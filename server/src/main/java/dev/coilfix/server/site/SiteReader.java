@@ -8,6 +8,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Environment;
+import dev.coilfix.server.format.ChannelMatrixJson.End;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
@@ -15,7 +16,9 @@ import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.pose.ToolTipOffset;
 import java.time.Duration;
 import java.util.List;
-import java.util.function.BiFunction;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Parses and validates site documents, and single anchors and agents, from JSON or YAML. */
@@ -40,6 +43,9 @@ public final class SiteReader {
                         "calibrationError",
                         "environment",
                         "outputCorrection",
+                        "coilSpread",
+                        "clippingLevel",
+                        "offsets",
                         "model",
                         "bounds",
                         "coil",
@@ -51,18 +57,24 @@ public final class SiteReader {
                         "tracking",
                         "zones",
                         "id");
+        double frequencyHz = site.required("frequencyHz").numberBetween(1e-3, 1e12);
+        double noiseSigma = site.required("noiseSigma", "a guess such as 1e-5 will do, since a calibration corrects it")
+                .numberBetween(1e-30, 1e30);
+        Coil coil = CoilJson.read(site.required("coil"));
+        List<Site.Anchor> anchors = nodes(site, "anchors", node -> anchor(null, node, coil));
+        List<Site.Agent> agents = nodes(site, "agents", node -> agent(null, node, coil));
         return new Site(
                 name(site),
-                site.required("frequencyHz").numberBetween(1e-3, 1e12),
-                site.required("noiseSigma").numberBetween(1e-30, 1e30),
-                calibratedModel(site),
+                frequencyHz,
+                noiseSigma,
+                calibratedModel(site, Site.linkEnds(coil, Stream.concat(anchors.stream(), agents.stream()))),
                 site.optional("model")
                         .map(model -> model.choice(List.of(CoilModel.values())))
                         .orElse(CoilModel.LOOP),
                 site.optional("bounds").map(SiteReader::bounds).orElse(null),
-                CoilJson.read(site.required("coil")),
-                nodes(site, "anchors", SiteReader::anchor),
-                nodes(site, "agents", SiteReader::agent),
+                coil,
+                anchors,
+                agents,
                 site.optional("unknownAgents")
                         .map(rule -> rule.choice(List.of(Site.UnknownAgents.values())))
                         .orElse(Site.UnknownAgents.ACCEPT),
@@ -79,7 +91,7 @@ public final class SiteReader {
         return read(document.getBytes(UTF_8));
     }
 
-    private static CalibratedModel calibratedModel(DocumentValue site) {
+    private static CalibratedModel calibratedModel(DocumentValue site, Function<String, End> endOf) {
         return new CalibratedModel(
                 site.optional("modelError")
                         .map(share -> share.numberBetween(0, 1))
@@ -88,28 +100,38 @@ public final class SiteReader {
                 site.optional("environment").map(EnvironmentJson::read).orElse(Environment.NONE),
                 site.optional("outputCorrection")
                         .map(OutputCorrectionJson::read)
-                        .orElse(null));
+                        .orElse(null),
+                optionalNumber(site, "coilSpread", 0, 1),
+                optionalNumber(site, "clippingLevel", 1e-30, 1e30),
+                site.optional("offsets")
+                        .map(list -> LinkOffset.readAll(list, endOf))
+                        .orElse(List.of()));
     }
 
-    private static <N> List<N> nodes(
-            DocumentValue site, String field, BiFunction<@Nullable String, DocumentValue, N> reader) {
+    private static OptionalDouble optionalNumber(DocumentValue site, String field, double min, double max) {
+        return site.optional(field).stream()
+                .mapToDouble(value -> value.numberBetween(min, max))
+                .findAny();
+    }
+
+    private static <N> List<N> nodes(DocumentValue site, String field, Function<DocumentValue, N> reader) {
         return site.optional(field).map(DocumentValue::items).orElse(List.of()).stream()
-                .map(node -> reader.apply(null, node))
+                .map(reader)
                 .toList();
     }
 
     /** Reads an anchor. If the request's path gives the id, the document may leave it out. */
-    static Site.Anchor anchor(@Nullable String idInPath, DocumentValue node) {
+    static Site.Anchor anchor(@Nullable String idInPath, DocumentValue node, Coil siteCoil) {
         node.allowOnly("id", "name", "position", "orientation", "eulerDeg", "coil");
-        return new Site.Anchor(id(idInPath, node), name(node), GeometryJson.readPose(node), ownCoil(node));
+        return new Site.Anchor(id(idInPath, node), name(node), GeometryJson.readPose(node), ownCoil(node, siteCoil));
     }
 
-    static Site.Agent agent(@Nullable String idInPath, DocumentValue node) {
+    static Site.Agent agent(@Nullable String idInPath, DocumentValue node, Coil siteCoil) {
         node.allowOnly("id", "name", "coil", "tip");
         return new Site.Agent(
                 id(idInPath, node),
                 name(node),
-                ownCoil(node),
+                ownCoil(node, siteCoil),
                 node.optional("tip").map(SiteReader::tip).orElse(null));
     }
 
@@ -146,8 +168,10 @@ public final class SiteReader {
         return name.text();
     }
 
-    private static @Nullable Coil ownCoil(DocumentValue node) {
-        return node.optional("coil").map(CoilJson::read).orElse(null);
+    private static @Nullable Coil ownCoil(DocumentValue node, Coil siteCoil) {
+        return node.optional("coil")
+                .map(coil -> CoilJson.readOwn(coil, siteCoil))
+                .orElse(null);
     }
 
     static Box bounds(DocumentValue bounds) {

@@ -22,6 +22,8 @@ public final class SiteWriter {
         }
         CalibratedModel calibrated = site.calibrated();
         PoseErrorJson.write(json, "calibrationError", calibrated.calibrationError());
+        calibrated.coilSpread().ifPresent(spread -> json.put("coilSpread", spread));
+        calibrated.clippingLevel().ifPresent(level -> json.put("clippingLevel", level));
         json.put("model", ApiSpelling.of(site.model()));
         Optional.ofNullable(site.bounds()).ifPresent(bounds -> json.set("bounds", write(bounds)));
         json.set("coil", CoilJson.write(site.coil()));
@@ -38,6 +40,7 @@ public final class SiteWriter {
         }
         site.zones().forEach(zone -> json.withArrayProperty("zones").add(ZoneJson.write(zone)));
         // These come last, because a learned model has thousands of numbers that would bury the fields people edit.
+        calibrated.offsets().forEach(offset -> json.withArrayProperty("offsets").add(offset.toJson()));
         if (!calibrated.environment().equals(Environment.NONE)) {
             json.set("environment", EnvironmentJson.write(calibrated.environment()));
         }
