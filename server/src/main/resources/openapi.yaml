@@ -921,17 +921,22 @@ components:
       properties: {min: {$ref: "#/components/schemas/Position"}, max: {$ref: "#/components/schemas/Position"}}
     Matrix:
       type: array
-      description: One row per receiving subcoil, one column per transmitting subcoil.
-      minItems: 3
+      description: >-
+        One row per receiving subcoil, one column per transmitting subcoil. A null entry was not measured. A node with
+        `coil.axes` may leave out the rows or columns that it does not have.
+      minItems: 1
       maxItems: 3
-      items: {type: array, minItems: 3, maxItems: 3, items: {type: number}}
+      items: {type: array, nullable: true, minItems: 1, maxItems: 3, items: {type: number, nullable: true}}
     Coil:
       type: object
-      required: [turns, diameterM, resistanceOhm]
+      description: >-
+        It needs `turns`, `diameterM` and `resistanceOhm`, except that a node's coil with only `axes` takes those three
+        from the site's.
       properties:
         turns: {type: number}
         diameterM: {type: number}
-        resistanceOhm: {type: number}
+        resistanceOhm: {type: number, description: "A guess will do, since a calibration corrects the coil's gain."}
+        axes: {type: string, enum: [x, "y", z, xy, xz, yz, xyz], default: xyz, description: The subcoils that the node has.}
         subcoils:
           type: object
           description: How the real windings differ from the nominal values. Calibration writes it.
@@ -1144,11 +1149,33 @@ components:
         id: {type: string, readOnly: true, description: Only in the list of sites.}
         name: {type: string}
         frequencyHz: {type: number}
-        noiseSigma: {type: number, description: The standard deviation of one complex entry of a channel matrix.}
+        noiseSigma:
+          type: number
+          description: The standard deviation of one complex entry of a channel matrix. A guess will do, since a calibration corrects it.
         modelError: {type: number, default: 0, description: "How far readings stray from the model, as a share of the signal."}
         calibrationError:
           description: What the calibration adds to every pose's error bars.
           allOf: [{$ref: "#/components/schemas/PoseError"}]
+        coilSpread:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: >-
+            How far a new agent's coil is expected to differ from the site's `coil`, as a share of the signal. A
+            calibration writes it when it makes `coil` that of a typical agent.
+        clippingLevel: {type: number, description: The magnitude at which the instrument saturates. Entries that reach it are left out.}
+        offsets:
+          type: array
+          maxItems: 10000
+          description: What links read when their coils are not coupled at all. It is subtracted from each reading.
+          items:
+            type: object
+            required: [tx, rx]
+            properties:
+              tx: {$ref: "#/components/schemas/Id"}
+              rx: {$ref: "#/components/schemas/Id"}
+              re: {$ref: "#/components/schemas/Matrix"}
+              im: {$ref: "#/components/schemas/Matrix"}
         environment: {$ref: "#/components/schemas/Environment"}
         outputCorrection: {$ref: "#/components/schemas/OutputCorrection"}
         model: {type: string, enum: [loop, dipole], default: loop}
@@ -1162,7 +1189,7 @@ components:
         tracking: {type: boolean, default: false, description: Whether the server publishes the `tracked` stage.}
         unknownAgents: {type: string, enum: [accept, refuse], default: accept}
         lostAfterMs: {type: number, description: "By default 2 s or five of the agent's recent frame intervals, whichever is longer."}
-        frameWindowMs: {type: number, default: 0, description: A frame is joined by the newest reading of each other link within this time.}
+        frameWindowMs: {type: number, default: 0, description: "A frame is joined by the newest reading of each entry that it lacks, within this time."}
       example:
         name: Bench
         frequencyHz: 500000
@@ -1180,12 +1207,17 @@ components:
           type: array
           items:
             type: object
-            required: [tx, rx, im]
+            description: It needs `re`, `im` or both. A part that is left out is zero.
+            required: [tx, rx]
             properties:
               tx: {$ref: "#/components/schemas/Id"}
               rx: {$ref: "#/components/schemas/Id"}
               re: {$ref: "#/components/schemas/Matrix"}
               im: {$ref: "#/components/schemas/Matrix"}
+              clipped:
+                type: array
+                description: "The entries that were beyond the instrument's range, each as [row, column], with 0 for x, 1 for y and 2 for z."
+                items: {type: array, minItems: 2, maxItems: 2, items: {type: integer, minimum: 0, maximum: 2}}
               sigma: {type: number, description: "This reading's noise, in place of the site's."}
               time: {$ref: "#/components/schemas/Time"}
         references: {$ref: "#/components/schemas/References"}

@@ -2,6 +2,7 @@ package dev.coilfix.server.frame;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.ChannelMatrixJson.End;
 import dev.coilfix.server.format.CsvTable;
 import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.LargeDocumentLock;
@@ -9,8 +10,7 @@ import dev.coilfix.server.format.TimeFormat;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.BitSet;
-import java.util.HashMap;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -18,7 +18,9 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads frames from CSV, which has one row for each entry of a channel matrix. It groups the rows into documents with
@@ -53,6 +55,9 @@ final class CsvFrameReader {
     /** Matches a spreadsheet's serial date, a count of days, in the years 2009 to 2064. */
     private static final Pattern SERIAL_DATE = Pattern.compile("[45]\\d{4}([.,]\\d*)?");
 
+    /** Matches a heading that would lose half of each reading if the table were read as real values alone. */
+    private static final Pattern IMAGINARY_OR_PHASE = Pattern.compile("im|imag.*|impart|quad.*|q|phase.*|deg");
+
     private static final int LARGE_DOCUMENT_LINKS = 1000;
 
     /**
@@ -68,49 +73,38 @@ final class CsvFrameReader {
     private final Consumer<DocumentValue> consumer;
     private final Consumer<String> warn;
     private final LargeDocumentLock largeDocumentLock;
-    private final Map<String, Map<List<String>, List<PartialReading>>> bufferedFrames = new LinkedHashMap<>();
+    private final Map<String, Map<List<String>, List<CsvReading>>> bufferedFrames = new LinkedHashMap<>();
     private final Set<String> emittedFrames = new LinkedHashSet<>();
+    private final Function<String, End> endOf;
+    private final CsvMissingRowCheck missingRows;
     private int bufferedLinks;
 
-    /** One link's channel matrix, while its nine rows are being collected. */
-    private static final class PartialReading {
-        private final DocumentValue first;
-        private final double[] re = new double[9], im = new double[9];
-        private final BitSet filled = new BitSet(9);
+    /** Whether any row so far has had this part. A column with only empty cells counts as left out. */
+    private boolean hasRe, hasIm;
 
-        PartialReading(DocumentValue first) {
-            this.first = first;
-        }
-
-        DocumentValue toLink() {
-            int missing = filled.nextClearBit(0);
-            if (missing < 9) {
-                throw first.error("begins the link from " + first.required("tx").text() + " to "
-                        + first.required("rx").text() + ", but its frame has no row for tx_axis "
-                        + "xyz".charAt(missing % 3) + " and rx_axis " + "xyz".charAt(missing / 3)
-                        + ": a link needs all nine rows, with the same time or the same frame");
-            }
-            Map<String, DocumentValue> fields = new HashMap<>(first.fields());
-            fields.keySet().retainAll(Set.of("tx", "rx", "time", "sigma"));
-            fields.put("re", first.matrix(re));
-            fields.put("im", first.matrix(im));
-            return first.object(fields);
-        }
-    }
+    private boolean hasDatedRows, hasPartialLinks;
+    private @Nullable DocumentValue undatedRow, halfEmptyRow;
+    private @Nullable CsvReading newest;
 
     private CsvFrameReader(
             CsvTable table,
+            Function<String, End> endOf,
+            boolean joinsFrames,
             Consumer<DocumentValue> consumer,
             Consumer<String> warn,
             LargeDocumentLock largeDocumentLock) {
+        this.endOf = endOf;
+        missingRows = new CsvMissingRowCheck(endOf, joinsFrames, warn);
         this.warn = warn;
         this.largeDocumentLock = largeDocumentLock;
         this.consumer = consumer;
         List<String> columns = table.columns();
-        polar = columns.contains("db") && !columns.contains("im");
+        polar = columns.contains("db")
+                && !columns.contains("im")
+                && (columns.contains("deg") || !columns.contains("re"));
         groupedBy = columns.contains("frame") ? "frame" : columns.contains("time") ? "time" : "";
-        if (!columns.containsAll(List.of("tx_axis", "rx_axis", polar ? "deg" : "im"))) {
-            throw table.headerError("needs tx_axis, rx_axis, and either re and im or db and deg, as in " + HEADER);
+        if (polar ? !columns.contains("deg") : !columns.contains("re") && !columns.contains("im")) {
+            throw table.headerError("needs re, im or both, or else db and deg, as in " + HEADER);
         }
         if (groupedBy.isEmpty() && columns.stream().anyMatch(column -> column.matches(".*(time|date|frame).*"))) {
             throw table.headerError("has no column named just time or frame, so its frames cannot be told apart");
@@ -119,6 +113,10 @@ final class CsvFrameReader {
                 .filter(column -> !column.isEmpty() && !COLUMNS.contains(column))
                 .map(table::heading)
                 .toList();
+        if (!polar && !columns.contains("im") && columns.stream().anyMatch(IMAGINARY_OR_PHASE.asMatchPredicate())) {
+            throw table.headerError(
+                    "has re without im, beside a column that looks like an imaginary part or a phase: name the columns re and im, or db and deg");
+        }
         if (!ignored.isEmpty()) {
             warn.accept(String.valueOf(table.headerError("has columns that are ignored: "
                             + String.join(", ", ignored.subList(0, Math.min(10, ignored.size())))
@@ -127,7 +125,16 @@ final class CsvFrameReader {
         }
     }
 
-    static void readEach(BufferedReader text, Consumer<DocumentValue> consumer, Consumer<String> warn)
+    /**
+     * @param endOf gives the subcoils that a node has
+     * @param joinsFrames whether the site has a frame window
+     */
+    static void readEach(
+            BufferedReader text,
+            Function<String, End> endOf,
+            boolean joinsFrames,
+            Consumer<DocumentValue> consumer,
+            Consumer<String> warn)
             throws IOException {
         CsvTable table = CsvTable.open(
                 text,
@@ -135,11 +142,9 @@ final class CsvFrameReader {
                 List.of("tx", "rx"),
                 "this is not valid JSON, nor CSV with a header such as " + HEADER);
         try (LargeDocumentLock largeDocumentLock = new LargeDocumentLock()) {
-            CsvFrameReader frames = new CsvFrameReader(table, consumer, warn, largeDocumentLock);
+            CsvFrameReader frames = new CsvFrameReader(table, endOf, joinsFrames, consumer, warn, largeDocumentLock);
             table.forEachRow(COLUMNS, frames::add);
-            while (!frames.bufferedFrames.isEmpty()) {
-                frames.emitOldestFrame();
-            }
+            frames.finish();
         }
     }
 
@@ -149,9 +154,8 @@ final class CsvFrameReader {
                     "is " + time + ", which a spreadsheet has rounded: show all of its digits, and save again");
         }
         if (bufferedFrames.isEmpty() && SERIAL_DATE.matcher(time.text()).matches()) {
-            warn.accept(String.valueOf(
-                    time.error("is " + time + ", which looks like a spreadsheet's date, but is read as Unix seconds")
-                            .getMessage()));
+            warn.accept(time.describe(
+                    "is " + time + ", which looks like a spreadsheet's date, but is read as Unix seconds"));
         }
     }
 
@@ -168,21 +172,25 @@ final class CsvFrameReader {
                                 .map(time -> TimeFormat.read(time).toString())
                                 .orElse("")
                         : row.required("frame").text();
+        if (groupedBy.equals("time")) {
+            hasDatedRows |= !key.isEmpty();
+            undatedRow = undatedRow == null && key.isEmpty() ? row : undatedRow;
+        }
         if (emittedFrames.contains(key)) {
             throw row.error("belongs to a frame whose other rows are far above it: sort the file by " + groupedBy);
         }
-        int entry = 3 * axis(row.required("rx_axis")) + axis(row.required("tx_axis"));
-        List<PartialReading> readings = bufferedFrames
+        int entry = 3 * axis(row, "rx") + axis(row, "tx");
+        List<CsvReading> readings = bufferedFrames
                 .computeIfAbsent(key, frame -> new LinkedHashMap<>())
                 .computeIfAbsent(
                         List.of(row.required("tx").text(), row.required("rx").text()), ends -> new ArrayList<>(1));
         // If this matrix entry is already filled, the row belongs to a repeated reading of the same link.
         int index = readings.size();
-        while (index > 0 && !readings.get(index - 1).filled.get(entry)) {
+        while (index > 0 && !readings.get(index - 1).hasRow(entry)) {
             index--;
         }
         if (index == readings.size()) {
-            readings.add(new PartialReading(row));
+            readings.add(new CsvReading(row));
             bufferedLinks++;
         }
         if (bufferedLinks > LARGE_DOCUMENT_LINKS) {
@@ -197,25 +205,36 @@ final class CsvFrameReader {
         }
     }
 
-    private void fill(PartialReading reading, int entry, DocumentValue row) {
-        if (!row.optional("sigma")
-                .map(DocumentValue::number)
-                .equals(reading.first.optional("sigma").map(DocumentValue::number))) {
-            throw row.error("has a different sigma from its link's first row: give the same sigma on all nine rows");
+    private void fill(CsvReading reading, int entry, DocumentValue row) {
+        double first = row.optional(polar ? "db" : "re")
+                .map(cell -> polar ? cell.numberBetween(-1000, 100) : cell.number())
+                .orElse(Double.NaN);
+        double second =
+                row.optional(polar ? "deg" : "im").map(DocumentValue::number).orElse(Double.NaN);
+        if (halfEmptyRow == null && Double.isNaN(first) != Double.isNaN(second)) {
+            halfEmptyRow = row;
         }
-        reading.filled.set(entry);
+        hasRe |= polar || !Double.isNaN(first);
+        hasIm |= polar || !Double.isNaN(second);
         if (polar) {
-            double size = Math.pow(10, row.required("db").numberBetween(-1000, 100) / 20),
-                    phase = Math.toRadians(row.required("deg").number());
-            reading.re[entry] = size * Math.cos(phase);
-            reading.im[entry] = size * Math.sin(phase);
+            double size = Math.pow(10, first / 20), phase = Math.toRadians(second);
+            reading.fill(entry, row, size * Math.cos(phase), size * Math.sin(phase));
         } else {
-            reading.re[entry] = row.optional("re").map(DocumentValue::number).orElse(0.0);
-            reading.im[entry] = row.required("im").number();
+            reading.fill(entry, row, first, second);
         }
+        newest = reading;
     }
 
-    private static int axis(DocumentValue cell) {
+    /** Reads the subcoil of a row's "tx" or "rx" end. A node with a single coil needs none. */
+    private int axis(DocumentValue row, String side) {
+        String column = side + "_axis";
+        if (row.optional(column).isEmpty()) {
+            End end = endOf.apply(row.required(side).text());
+            if (end.isSingleCoil()) {
+                return end.axes().charAt(0) - 'x';
+            }
+        }
+        DocumentValue cell = row.required(column, "only a node with a single coil in coil.axes may leave it out");
         String text = cell.text().toLowerCase(Locale.ROOT).replaceFirst("[.,]0+$", "");
         int index = text.length() == 1 ? "xyz123".indexOf(text) : -1;
         if (index < 0) {
@@ -224,11 +243,42 @@ final class CsvFrameReader {
         return index % 3;
     }
 
+    private void finish() {
+        while (!bufferedFrames.isEmpty()) {
+            emitOldestFrame();
+        }
+        if (newest != null) {
+            missingRows.finish(newest);
+        }
+        if (halfEmptyRow != null && hasRe && hasIm) {
+            warn.accept(halfEmptyRow.describe("has only one of " + (polar ? "db and deg" : "re and im")
+                    + ", so its entry counts as not measured: write 0 for a part that is zero"));
+        }
+    }
+
+    /**
+     * Rows without a time form a frame of their own. Among dated rows, that is safe only if their links are whole,
+     * because a spreadsheet may give a scan's time on its first row alone.
+     */
+    private void checkUndatedRows(Collection<List<CsvReading>> frame) {
+        hasPartialLinks |= frame.stream()
+                .flatMap(List::stream)
+                .anyMatch(reading -> !reading.rows().isFull());
+        if (undatedRow != null && hasDatedRows && hasPartialLinks) {
+            throw undatedRow.error(
+                    "has no time, but other rows have one, so its frame is unknown: give every row its time");
+        }
+    }
+
     private void emitOldestFrame() {
         String key = bufferedFrames.keySet().iterator().next();
-        List<DocumentValue> links = requireNonNull(bufferedFrames.remove(key)).values().stream()
+        Collection<List<CsvReading>> frame =
+                requireNonNull(bufferedFrames.remove(key)).values();
+        checkUndatedRows(frame);
+        frame.forEach(repeats -> missingRows.add(repeats, newest));
+        List<DocumentValue> links = frame.stream()
                 .flatMap(List::stream)
-                .map(PartialReading::toLink)
+                .map(reading -> reading.toLink(hasRe, hasIm))
                 .toList();
         bufferedLinks -= links.size();
         emittedFrames.add(key);

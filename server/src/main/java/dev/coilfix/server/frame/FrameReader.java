@@ -1,9 +1,11 @@
 package dev.coilfix.server.frame;
 
 import dev.coilfix.core.calibration.Reference;
-import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.server.format.ChannelMatrixJson;
+import dev.coilfix.server.format.ChannelMatrixJson.End;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
@@ -31,6 +33,7 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** Parses the frames of one request body or file, as JSON or CSV, and validates them against a site. */
@@ -53,12 +56,13 @@ public final class FrameReader {
 
     private static final int MAX_WARNINGS = 5;
     private static final List<String> FRAME_FIELDS = List.of("time", "links", "references");
-    private static final List<String> LINK_FIELDS = List.of("tx", "rx", "re", "im", "sigma", "time");
+    private static final List<String> LINK_FIELDS = List.of("tx", "rx", "re", "im", "clipped", "sigma", "time");
 
     private final Site site;
     private final Supplier<Instant> arrival;
     private final boolean refusesFutureTimes;
     private final Map<String, String> knownByFoldedId = new HashMap<>();
+    private final Function<String, End> endOf;
     private final List<String> warnings = new ArrayList<>();
     private boolean refusesBadReferences;
 
@@ -71,6 +75,7 @@ public final class FrameReader {
             measuredAgents.forEach(id -> knownByFoldedId.put(IdFormat.caseFolded(id), id));
         }
         site.nodes().forEach(node -> knownByFoldedId.put(IdFormat.caseFolded(node.id()), node.id()));
+        endOf = site.linkEnds();
     }
 
     /**
@@ -125,7 +130,7 @@ public final class FrameReader {
             if (TextDecoder.startsLikeJson(text)) {
                 DocumentParser.readEach(text, "frames", each);
             } else {
-                CsvFrameReader.readEach(text, each, this::warn);
+                CsvFrameReader.readEach(text, endOf, !site.frameWindow().isZero(), each, this::warn);
             }
         } catch (IOException e) {
             throw DocumentParser.unreadable(e);
@@ -218,11 +223,30 @@ public final class FrameReader {
         if (tx.equals(rx)) {
             throw value.error("has \"" + tx + "\" as both tx and rx, but a link needs two different nodes");
         }
-        Matrix3 re = value.optional("re").map(GeometryJson::readMatrix).orElse(Matrix3.ZERO);
-        Link link = Link.of(tx, rx, re, GeometryJson.readMatrix(value.required("im")));
+        End from = endOf.apply(tx), to = endOf.apply(rx);
+        Link link = ChannelMatrixJson.read(value, from, to).withClipped(clippedIfReadable(value, from, to));
+        if (!link.measured().isEmpty()
+                && link.measured()
+                        .intersection(ChannelMatrixJson.entriesBetween(from, to))
+                        .isEmpty()) {
+            warn(value.describe("has values only for subcoils that its nodes do not have: \"" + tx
+                    + "\" has the axes \"" + from.axes() + "\", and \"" + rx + "\" has \"" + to.axes() + "\""));
+        }
         return value.optional("sigma")
                 .map(sigma -> link.withSigma(sigma.numberBetween(1e-30, 1e30)))
                 .orElse(link);
+    }
+
+    /** A sender may have a field of this name with another meaning, so a malformed one only gets a warning. */
+    private EntrySet clippedIfReadable(DocumentValue link, End tx, End rx) {
+        try {
+            return link.optional("clipped")
+                    .map(clipped -> ChannelMatrixJson.readClipped(clipped, tx, rx))
+                    .orElse(EntrySet.NONE);
+        } catch (InputException e) {
+            warn(String.valueOf(e.getMessage()));
+            return EntrySet.NONE;
+        }
     }
 
     private String checkNodeId(DocumentValue value) {

@@ -3,6 +3,7 @@ package dev.coilfix.server.frame;
 import dev.coilfix.core.calibration.Reference;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.server.format.ChannelMatrixJson;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.TimeFormat;
@@ -45,9 +46,7 @@ public final class FrameWriter {
     }
 
     private static ObjectNode write(Link link) {
-        ObjectNode json = Json.object().put("tx", link.tx()).put("rx", link.rx());
-        GeometryJson.write(link.re(), json.putArray("re"));
-        GeometryJson.write(link.im(), json.putArray("im"));
+        ObjectNode json = ChannelMatrixJson.write(link);
         link.sigma().ifPresent(sigma -> json.put("sigma", sigma));
         return json;
     }

@@ -103,12 +103,13 @@ class CsvFrameReaderTest {
     @CsvSource(
             delimiter = '|',
             value = {
-                "(?m)^.*g0,a1,y,z.*$ | '' | line 20: the row begins the link from g0 to a1, but its frame has no row for tx_axis y and rx_axis z",
                 "(\\d)\\.(\\d{4}) | $1,$2 | separate the cells with semicolons",
                 ",x,x, | ,0,0, | line 2: rx_axis must be x, y or z",
                 "25Z | 25 | no offset",
                 "2020-[^,]* | 1.57784E+09 | has rounded",
-                ",im | ,other | the header needs",
+                ",re,im | ,one,other | the header needs",
+                ",im | ,imaginary | has re without im",
+                ",x,x, | ,,x, | only a node with a single coil",
                 ",re, | ,im, | the column im twice",
                 "time, | date, | no column named just time",
                 ",tx, | ,from, | nor CSV"

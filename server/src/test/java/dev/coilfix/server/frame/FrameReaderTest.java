@@ -81,8 +81,7 @@ class FrameReaderTest {
             , 5,         | , NaN,          | links[0].im[1][1] must be a finite number, but is NaN
             , 5,         | , 1e999,        | links[0].im[1][1] must be a finite number, but is Infinity
             , 5,         | , "5",          | links[0].im[1][1] must be a finite number, but is "5"
-            , 5,         | , null,         | links[0].im[1][1] must be a finite number, but is null
-            "im"         | "re"            | links[0] needs the field "im"
+            "im"         | "imag"          | links[0] needs the field "im" or "re"
             "im"         | "sigma": 0, "im" | links[0].sigma must be above zero
             a0           | g0              | links[0] has "g0" as both tx and rx
             a0           | A0              | links[0].rx is "A0", which differs from "a0" only in letter case

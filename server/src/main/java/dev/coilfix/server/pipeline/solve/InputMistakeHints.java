@@ -3,14 +3,16 @@ package dev.coilfix.server.pipeline.solve;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.Status;
 import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiPredicate;
-import java.util.stream.IntStream;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -65,22 +67,14 @@ final class InputMistakeHints {
                 && countBadlyFittingAgents(
                                 input, new TurboLs(other).withoutCovariance().locate(readings))
                         == 0;
-        if (links.stream().allMatch(InputMistakeHints::looksLikeDecibels) && !links.isEmpty()) {
+        if (looksLikeDecibels(links)) {
             return Optional.of(
                     "every entry is far below zero, so the readings look like decibels: send linear values, or CSV with the columns db and deg");
         }
         if (fits.test(network, links)) {
             return Optional.empty();
         }
-        if (fits.test(
-                network,
-                links.stream()
-                        .map(link -> Link.of(
-                                link.tx(),
-                                link.rx(),
-                                link.re().transposed(),
-                                link.im().transposed()))
-                        .toList())) {
+        if (fits.test(network, links.stream().map(InputMistakeHints::transposed).toList())) {
             return Optional.of(
                     "the readings would fit if each matrix were transposed: it needs one row per receiving subcoil, and one column per transmitting subcoil");
         }
@@ -91,9 +85,20 @@ final class InputMistakeHints {
                 .findFirst();
     }
 
-    private static boolean looksLikeDecibels(Link link) {
-        return Stream.of(link.re(), link.im())
-                .anyMatch(matrix -> IntStream.range(0, 9).allMatch(i -> matrix.get(i / 3, i % 3) < -3));
+    private static Link transposed(Link link) {
+        return Link.of(link.tx(), link.rx(), link.re().transposed(), link.im().transposed())
+                .restrictedTo(link.measured().transposed());
+    }
+
+    /** A few raw counts can all be negative by chance, so it takes at least a full matrix's worth of entries. */
+    private static boolean looksLikeDecibels(List<Link> links) {
+        return links.stream().mapToInt(link -> link.measured().size()).sum() >= 9
+                && Stream.<Function<Link, Matrix3>>of(Link::re, Link::im)
+                        .anyMatch(part -> links.stream()
+                                .allMatch(link -> link.measured()
+                                        .minus(EntrySet.of((row, column) ->
+                                                part.apply(link).get(row, column) < -3))
+                                        .isEmpty()));
     }
 
     /**
