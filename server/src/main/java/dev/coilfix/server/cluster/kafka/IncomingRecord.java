@@ -41,10 +41,16 @@ public record IncomingRecord(ConsumerRecord<String, byte[]> record) {
 
     public void checkVersion() {
         String version = optional("version").orElse(OutgoingRecord.VERSION);
-        if (!version.equals(OutgoingRecord.VERSION)) {
+        if (!version.equals(OutgoingRecord.VERSION) && !version.equals(OutgoingRecord.PARTIAL_FRAMES_VERSION)) {
             throw new InputException("the record's version is \"" + version + "\", but this node reads version "
-                    + OutgoingRecord.VERSION);
+                    + OutgoingRecord.VERSION + " or " + OutgoingRecord.PARTIAL_FRAMES_VERSION);
         }
+    }
+
+    public boolean hasPartialFrames() {
+        return optional("version")
+                .filter(OutgoingRecord.PARTIAL_FRAMES_VERSION::equals)
+                .isPresent();
     }
 
     public Optional<String> optional(String header) {

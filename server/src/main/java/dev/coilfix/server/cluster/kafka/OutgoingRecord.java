@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 public final class OutgoingRecord {
     static final String VERSION = "1";
 
+    /** The version of frames that lack entries. A node that reads only version 1 could take those for zeros. */
+    static final String PARTIAL_FRAMES_VERSION = "1.1";
+
     private final ProducerRecord<String, byte[]> record;
 
     public OutgoingRecord(TopicPartition to, @Nullable String site, byte[] value) {
@@ -30,6 +33,12 @@ public final class OutgoingRecord {
             record.headers().add(header, value.toString().getBytes(UTF_8));
         }
         return this;
+    }
+
+    /** Marks the record as one whose frames lack entries, so that an older node sets it aside. */
+    public void markAsPartialFrames() {
+        record.headers().remove("version");
+        with("version", PARTIAL_FRAMES_VERSION);
     }
 
     public OutgoingRecord withHeadersOf(IncomingRecord original) {

@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * The key and headers of a record of the frames topic. The record's value holds the frames themselves.
  *
  * @param isRecording whether the frames were already stale when they arrived, and so are a replay and not live
+ * @param hasPartialLinks whether a link lacks entries, which gives the record a later version
  * @param answerStage the stage whose poses the sender is waiting for, or null if it wants none
  * @param waitTimeout how long the sender waits
  */
@@ -29,6 +30,7 @@ public record FrameRecord(
         Instant arrived,
         int frames,
         boolean isRecording,
+        boolean hasPartialLinks,
         @Nullable PoseStage answerStage,
         Duration waitTimeout) {
     private static final Duration DEFAULT_WAIT_TIMEOUT = Duration.ofSeconds(5);
@@ -48,6 +50,9 @@ public record FrameRecord(
                 submission.arrival().wallClock(),
                 frames.size(),
                 isBatch && frames.stream().allMatch(frame -> frame.time().isBefore(liveFrom)),
+                frames.stream()
+                        .flatMap(frame -> frame.readings().stream())
+                        .anyMatch(reading -> !reading.link().measured().isFull()),
                 submission.answerStage(),
                 (isBatch ? BATCH_WAIT_TIMEOUT : DEFAULT_WAIT_TIMEOUT).plusMillis(links));
     }
@@ -59,6 +64,9 @@ public record FrameRecord(
                         BigDecimal.valueOf(TimeFormat.micros(arrived), 6).toPlainString())
                 .with("frames", frames)
                 .with("recording", isRecording ? "true" : null);
+        if (hasPartialLinks) {
+            outgoing.markAsPartialFrames();
+        }
         return answerStage == null
                 ? outgoing
                 : outgoing.with("wait", ApiSpelling.of(answerStage)).with("wait-ms", waitTimeout.toMillis());
@@ -75,6 +83,7 @@ public record FrameRecord(
                         ? 1
                         : (int) ParameterParser.between("the header frames", (double) frameCountOf(received), 1, 1e6),
                 received.optional("recording").isPresent(),
+                received.hasPartialFrames(),
                 received.optional("wait")
                         .map(text -> PoseStage.parse("the header wait", text))
                         .orElse(null),
