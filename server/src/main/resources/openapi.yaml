@@ -1238,6 +1238,10 @@ components:
         reason: {type: string, description: Why the agent is unlocated.}
         position: {$ref: "#/components/schemas/Position"}
         orientation: {$ref: "#/components/schemas/Orientation"}
+        axis:
+          description: "Only for a single-coil agent: its coil's axis, as a unit vector. Roll about it is unknown."
+          allOf: [{$ref: "#/components/schemas/Vector"}]
+        calibrated: {type: boolean, description: "Present, and false, only for an agent that the site's calibration did not include."}
         mirror: {$ref: "#/components/schemas/Position"}
         velocity: {description: "Tracked poses only. Metres a second.", allOf: [{$ref: "#/components/schemas/Position"}]}
         turnRate: {description: "Tracked poses only. Radians a second about the site's axes.", allOf: [{$ref: "#/components/schemas/Position"}]}

@@ -85,7 +85,9 @@ class HistoryController {
                         rows,
                         range,
                         limit,
-                        HistoryExportWriter.ofPoses(chosen),
+                        HistoryExportWriter.ofPoses(
+                                chosen,
+                                sites.get(site).calibrated().coilSpread().isPresent()),
                         exchange.getResponse());
     }
 

@@ -4,6 +4,8 @@ import dev.coilfix.server.format.CsvTable;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** Formats the rows of one history download as CSV or as a TUM trajectory, one chunk at a time. */
@@ -24,12 +26,17 @@ final class HistoryExportWriter {
             "orientationErrorRad",
             "links",
             "residual");
+    /** It is used only where its last columns can have values, so that other files keep the columns that they had. */
+    private static final List<String> LONG_POSE_HEADER = Stream.concat(
+                    POSE_HEADER.stream(), Stream.of("axisX", "axisY", "axisZ", "calibrated"))
+            .toList();
+
     private static final List<String> EVENT_HEADER =
             List.of("time", "agent", "frame", "event", "zone", "name", "x", "y", "z");
     private static final List<String> TUM_COLUMNS = POSE_HEADER.subList(4, 11);
 
     private final Format format;
-    private final List<String> columns;
+    private List<String> columns;
     private boolean headerWritten;
     private long lastUs = Long.MIN_VALUE;
 
@@ -44,8 +51,9 @@ final class HistoryExportWriter {
         this.columns = columns;
     }
 
-    static HistoryExportWriter ofPoses(Format format) {
-        return new HistoryExportWriter(format, POSE_HEADER);
+    /** @param mayBeUncalibrated whether the site tells calibrated agents from uncalibrated ones */
+    static HistoryExportWriter ofPoses(Format format, boolean mayBeUncalibrated) {
+        return new HistoryExportWriter(format, mayBeUncalibrated ? LONG_POSE_HEADER : POSE_HEADER);
     }
 
     static HistoryExportWriter ofEvents() {
@@ -74,6 +82,11 @@ final class HistoryExportWriter {
     }
 
     private String csv(List<HistoryRecord> rows) {
+        if (!headerWritten
+                && rows.stream()
+                        .anyMatch(row -> row.json().has("axis") || row.json().has("calibrated"))) {
+            columns = LONG_POSE_HEADER;
+        }
         List<List<String>> lines = new ArrayList<>(headerWritten ? List.of() : List.of(columns));
         headerWritten = true;
         rows.forEach(row ->
@@ -85,6 +98,8 @@ final class HistoryExportWriter {
         JsonNode value = switch (column) {
             case "x", "y", "z" -> row.json().path("position").path(column);
             case "qx", "qy", "qz", "qw" -> row.json().path("orientation").path(column.substring(1));
+            case "axisX", "axisY", "axisZ" ->
+                row.json().path("axis").path(column.substring(4).toLowerCase(Locale.ROOT));
             default -> row.json().path(column);
         };
         String text = value.asString("");

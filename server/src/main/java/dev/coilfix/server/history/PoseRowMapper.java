@@ -87,7 +87,7 @@ final class PoseRowMapper {
 
     /** Returns the fields that have no column of their own, or null if there are none. This modifies the pose. */
     private static @Nullable String extraFieldsJson(ObjectNode pose) {
-        ObjectNode rest = pose.retain("reason", "mirror", "tip", "rejectedLinks");
+        ObjectNode rest = pose.retain("reason", "mirror", "tip", "rejectedLinks", "axis", "calibrated");
         if (rest.get("tip") instanceof ObjectNode tip) {
             tip.remove("covariance");
         }

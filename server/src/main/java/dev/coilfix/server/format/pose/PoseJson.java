@@ -25,6 +25,9 @@ public final class PoseJson {
                 .put("stage", ApiSpelling.of(report.stage()))
                 .put("status", report.status());
         estimate.reason().ifPresent(reason -> json.put("reason", reason));
+        if (report.uncalibrated()) {
+            json.put("calibrated", false);
+        }
         writeEstimate(estimate, json);
         if (report.tip() != null && estimate.isLocated()) {
             writeEstimate(report.tipOrAgentEstimate(), json.putObject("tip"));

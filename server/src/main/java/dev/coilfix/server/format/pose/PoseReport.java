@@ -12,6 +12,7 @@ import tools.jackson.databind.node.ObjectNode;
 /**
  * One agent's pose estimate from one frame, as solved in this process, with its site, frame number, time and stage.
  *
+ * @param uncalibrated whether the site's calibration did not include the agent
  * @param lost whether the agent's readings have since stopped; the other components then describe its last pose
  */
 public record PoseReport(
@@ -21,6 +22,7 @@ public record PoseReport(
         PoseStage stage,
         AgentEstimate estimate,
         @Nullable ToolTipOffset tip,
+        boolean uncalibrated,
         boolean lost)
         implements PublishedPose {
     @Override
@@ -54,6 +56,6 @@ public record PoseReport(
     }
 
     public PoseReport asLost() {
-        return new PoseReport(site, frame, time, stage, estimate, tip, true);
+        return new PoseReport(site, frame, time, stage, estimate, tip, uncalibrated, true);
     }
 }

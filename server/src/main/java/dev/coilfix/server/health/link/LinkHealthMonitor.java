@@ -52,7 +52,11 @@ class LinkHealthMonitor implements FrameObserver {
     public void onRefined(SolverInput input, Solution solution) {
         SiteHealthAndCounters entry = bySite.get(input.site());
         if (entry != null) {
-            List<PairFit> fits = solution.pairs();
+            // An uncalibrated agent's links fit badly wherever it is, so they say nothing about metal.
+            List<PairFit> fits = solution.pairs().stream()
+                    .filter(fit -> !input.isUncalibrated().test(fit.one())
+                            && !input.isUncalibrated().test(fit.other()))
+                    .toList();
             entry.links.add(solution, fits, Instant.now());
             entry.pairs.increment(fits.size());
             entry.rejectedPairs.increment(

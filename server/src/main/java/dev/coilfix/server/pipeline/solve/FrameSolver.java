@@ -31,7 +31,7 @@ public final class FrameSolver {
     /** Creates a solver. {@code tracking} is a parameter because the command line can override the site's setting. */
     public FrameSolver(String siteId, Site site, boolean tracking) {
         Network network = site.network();
-        inputs = new SolverInputBuilder(siteId, site);
+        inputs = new SolverInputBuilder(siteId, site, network);
         tracker = new SiteTracker(network, tracking);
         hints = new InputMistakeHints(network);
         reportsTrackedPoses = tracking;

@@ -9,6 +9,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * Everything that one frame is solved from.
@@ -17,6 +18,7 @@ import java.util.Set;
  * @param measuredAgents the agents that the frame's own links measure
  * @param windowOnlyAgents the agents that only the added links measure, each with the time of its newest reading
  * @param previousPoses recent poses, which help to choose between mirror images
+ * @param isUncalibrated says whether an id is that of an agent that the site's calibration did not include
  */
 public record SolverInput(
         String site,
@@ -26,7 +28,8 @@ public record SolverInput(
         Set<String> measuredAgents,
         Map<String, Instant> windowOnlyAgents,
         Solution previousPoses,
-        Map<String, ToolTipOffset> tips) {
+        Map<String, ToolTipOffset> tips,
+        Predicate<String> isUncalibrated) {
 
     /** Says whether some links were read at other times than the frame's. */
     boolean hasLinkAges() {
@@ -46,6 +49,7 @@ public record SolverInput(
                         stage,
                         agent,
                         tips.get(agent.id()),
+                        isUncalibrated.test(agent.id()),
                         false))
                 .toList();
     }

@@ -2,6 +2,7 @@ package dev.coilfix.server.pipeline.solve;
 
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.ToolTipOffset;
 import dev.coilfix.server.frame.Frame;
@@ -28,10 +29,12 @@ final class SolverInputBuilder {
     private final String siteId;
     private final Map<String, ToolTipOffset> tips;
     private final Set<String> anchors;
+    private final Network network;
     private final FrameWindow window;
     private final RecentValueCache<String, PoseReport> recentPoses;
 
-    SolverInputBuilder(String siteId, Site site) {
+    SolverInputBuilder(String siteId, Site site, Network network) {
+        this.network = network;
         this.siteId = siteId;
         tips = site.tips();
         anchors = site.anchors().stream().map(Site.Anchor::id).collect(Collectors.toSet());
@@ -61,7 +64,16 @@ final class SolverInputBuilder {
         Solution previous = Solution.of(recentPoses.around(frame.time()).stream()
                 .map(PoseReport::estimate)
                 .toList());
-        return new SolverInput(siteId, number, frame.time(), links, measuredAgents, windowOnlyAgents, previous, tips);
+        return new SolverInput(
+                siteId,
+                number,
+                frame.time(),
+                links,
+                measuredAgents,
+                windowOnlyAgents,
+                previous,
+                tips,
+                network::isUncalibrated);
     }
 
     private static Link withAge(Frame.Reading reading, Frame frame) {

@@ -16,7 +16,7 @@ class SiteSnapshotTest {
     private void publishAt(long ms) {
         snapshot.put(
                 RelayedPose.of(new PoseReport(
-                        "site", ms, Instant.EPOCH, PoseStage.INSTANT, Solution.EMPTY.agent("g0"), null, false)),
+                        "site", ms, Instant.EPOCH, PoseStage.INSTANT, Solution.EMPTY.agent("g0"), null, false, false)),
                 ms);
     }
 

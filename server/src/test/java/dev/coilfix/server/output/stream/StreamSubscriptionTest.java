@@ -23,7 +23,14 @@ class StreamSubscriptionTest {
     private void publish(String agent, long frame, long nanos) {
         log.append(
                 List.of(new PoseReport(
-                        "site", frame, Instant.EPOCH, PoseStage.REFINED, Solution.EMPTY.agent(agent), null, false)),
+                        "site",
+                        frame,
+                        Instant.EPOCH,
+                        PoseStage.REFINED,
+                        Solution.EMPTY.agent(agent),
+                        null,
+                        false,
+                        false)),
                 PoseOutput.NO_EVENT_ID,
                 nanos);
     }
