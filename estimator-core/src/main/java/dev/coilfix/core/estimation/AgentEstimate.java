@@ -3,6 +3,7 @@ package dev.coilfix.core.estimation;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.SoleSubcoil;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.PoseQuality;
 import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
