@@ -41,7 +41,8 @@ final class LinearisedFrameSet {
                     weighted.add(new LinkSet.WeightedLink(
                             indices.getOrDefault(reading.tx, reading.tx),
                             indices.getOrDefault(reading.rx, reading.rx),
-                            rows.inverseSigmas[row]));
+                            rows.inverseSigmas[row],
+                            reading.link.measured()));
                     readings.add(reading);
                     row += 9;
                 }

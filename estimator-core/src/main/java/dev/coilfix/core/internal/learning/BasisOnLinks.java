@@ -57,7 +57,7 @@ final class BasisOnLinks {
                 entries[at++] = link.inverseSigma() * withZ;
             }
         }
-        return entries;
+        return links.clearUnmeasured(entries);
     }
 
     /**

@@ -6,13 +6,14 @@ import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.environment.DistortionCoupling;
 import dev.coilfix.core.internal.environment.EnvironmentModel;
 import dev.coilfix.core.internal.environment.FieldSample;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.network.ConductingPlane;
 import dev.coilfix.core.network.Environment;
 import java.util.List;
 
 /**
  * Weighted links between placed coils. A vector of <i>entries</i> has nine numbers for each link, by rows, each divided
- * by its standard deviation.
+ * by its standard deviation. The number for an entry that was not measured is zero.
  */
 public record LinkSet(List<PlacedCoil> coils, List<WeightedLink> links) {
     /**
@@ -20,7 +21,7 @@ public record LinkSet(List<PlacedCoil> coils, List<WeightedLink> links) {
      *
      * @param inverseSigma the inverse of the standard deviation of one entry
      */
-    public record WeightedLink(int tx, int rx, double inverseSigma) {}
+    public record WeightedLink(int tx, int rx, double inverseSigma, EntrySet measured) {}
 
     public int entryCount() {
         return 9 * links.size();
@@ -41,6 +42,19 @@ public record LinkSet(List<PlacedCoil> coils, List<WeightedLink> links) {
                         rx.moments().get(entry / 3), rx.offsets().get(entry / 3),
                         tx.moments().get(entry % 3), tx.offsets().get(entry % 3));
                 entries[at++] = link.inverseSigma * coupling.value;
+            }
+        }
+        return clearUnmeasured(entries);
+    }
+
+    /** Sets the entries that were not measured to zero, in place, and returns the same array. */
+    double[] clearUnmeasured(double[] entries) {
+        for (int i = 0; i < links.size(); i++) {
+            EntrySet measured = links.get(i).measured;
+            for (int entry = 0; entry < 9 && !measured.isFull(); entry++) {
+                if (!measured.contains(entry / 3, entry % 3)) {
+                    entries[9 * i + entry] = 0;
+                }
             }
         }
         return entries;
@@ -78,7 +92,7 @@ public record LinkSet(List<PlacedCoil> coils, List<WeightedLink> links) {
                     entries,
                     9 * i);
         }
-        return entries;
+        return clearUnmeasured(entries);
     }
 
     /** Returns the standard deviation of a typical entry, scaled to coils of unit strength. */
@@ -94,12 +108,13 @@ public record LinkSet(List<PlacedCoil> coils, List<WeightedLink> links) {
         return 1 / Math.sqrt(meanSquaredSnr);
     }
 
-    /** Returns, for each coil, the sum of the weights of its links. */
+    /** Returns, for each coil, the sum of the weights of its links, each in proportion to its measured entries. */
     double[] weightsOfCoils() {
         double[] weights = new double[coils.size()];
         for (WeightedLink link : links) {
-            weights[link.tx] += link.inverseSigma * link.inverseSigma;
-            weights[link.rx] += link.inverseSigma * link.inverseSigma;
+            double weight = link.inverseSigma * link.inverseSigma * (link.measured.size() / 9.0);
+            weights[link.tx] += weight;
+            weights[link.rx] += weight;
         }
         return weights;
     }
