@@ -52,7 +52,7 @@ final class AcceptanceChecks {
         int worst = worstFittingNode();
         if (misfit(worst) > MAX_MISFIT) {
             throw new CalibrationRefusedException(
-                    "the readings do not fit three-axis coils: those of %s are still off by %s. Check its wiring and look for metal near it. Make sure that no anchor moved during the capture, %sand that each matrix has one row per receiving subcoil; then capture again"
+                    "the readings do not fit the coil model: those of %s are still off by %s. Check its wiring and look for metal near it. Make sure that no anchor moved during the capture, %sand that each matrix has one row per receiving subcoil; then capture again"
                             .formatted(
                                     parameters.node(worst).id,
                                     UnitFormatter.percent(misfit(worst)),
@@ -124,9 +124,9 @@ final class AcceptanceChecks {
     /** Returns the fraction of a node's typical reading that neither the model nor the instrument's noise explains. */
     double misfit(int node) {
         double squared = SummaryStatistics.median(CalibrationDataset.locatedReadings(data.frames)
-                .filter(reading -> reading.aboveNoise && reading.involves(node) && reading.redundancy > 0.5)
+                .filter(reading -> reading.aboveNoise && reading.involves(node) && reading.isRedundant())
                 .mapToDouble(reading -> (reading.squaredError / reading.redundancy - data.noise.noiseVariance(reading))
-                        / MeasurementErrorModel.squaredGain(reading)));
+                        / reading.squaredGain));
         return squared > 0 ? Math.sqrt(squared) : 0;
     }
 
@@ -141,7 +141,7 @@ final class AcceptanceChecks {
                                         * Matrix3Algebra.extent(data.agentPositions())
                                                 .norm())) {
             throw new CalibrationRefusedException(
-                    "the result does not locate held-out frames: %d of %d poses are ok, and the RMS error is %s. Check that all three coils of every node give a signal of about the same strength, then capture more frames, nearer to the anchors"
+                    "the result does not locate held-out frames: %d of %d poses are ok, and the RMS error is %s. Check that all coils of every node give a signal of about the same strength, then capture more frames, nearer to the anchors"
                             .formatted(after.ok(), after.poses(), UnitFormatter.millimetres(errorM)));
         }
     }

@@ -2,6 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.ArrayList;
@@ -23,13 +24,16 @@ import java.util.stream.Stream;
  */
 final class CalibrationDataset {
     /**
-     * A reading is above the noise if its energy exceeds this multiple of the variance of one real or imaginary part.
-     * Pure noise averages 18, and exceeds the threshold about once in a trillion readings.
+     * A complete reading is above the noise if its energy exceeds this multiple of the variance of one real or
+     * imaginary part. Pure noise averages 18, and exceeds the threshold about once in a trillion readings.
      */
     private static final double DETECTION_THRESHOLD = 100;
 
-    /** The lower quartile of the chi-square distribution with nine degrees of freedom. */
-    private static final double CHI_SQUARE_9_LOWER_QUARTILE = 5.9;
+    /** Each absent entry lowers that threshold by this much, which keeps false detections about as rare. */
+    private static final double THRESHOLD_PER_ENTRY = 5.6;
+
+    /** The lower quartiles of the chi-square distributions with one to nine degrees of freedom. */
+    private static final double[] CHI_SQUARE_LOWER_QUARTILES = {0.102, 0.575, 1.21, 1.92, 2.67, 3.45, 4.25, 5.07, 5.9};
 
     /** Two readings are from the same pose if they differ by no more than this fraction, plus the noise. */
     private static final double SAME_POSE_TOLERANCE = 0.01;
@@ -46,10 +50,11 @@ final class CalibrationDataset {
     /** The noise, measured from the readings' quadrature components if possible, and otherwise taken from the site. */
     final MeasurementErrorModel noise;
 
-    /** Reads the links between the nodes with the given ids, and ignores all other links. */
-    CalibrationDataset(Network site, List<String> ids, List<Observation> observations) {
-        NetworkParameters given = NetworkParameters.of(site, ids, observations);
-        Map<String, Integer> indices = given.indices().boxed().collect(Collectors.toMap(ids::get, index -> index));
+    /** Reads the entries between the working subcoils of the given nodes, and ignores all others. */
+    CalibrationDataset(Network site, List<NodeParameters> nodes, List<Observation> observations) {
+        NetworkParameters given = NetworkParameters.of(site, nodes, observations);
+        Map<String, Integer> indices =
+                given.indices().boxed().collect(Collectors.toMap(index -> given.node(index).id, index -> index));
         for (Observation observation : observations) {
             frames.add(toFrame(frames.size(), observation, given, indices));
         }
@@ -60,7 +65,7 @@ final class CalibrationDataset {
         noise = new MeasurementErrorModel(estimateNoiseSigma(oneWayReadings).orElse(site.noiseSigma()), 0, 1, 1);
         readings(frames)
                 .forEach(reading ->
-                        reading.aboveNoise = reading.energy() > DETECTION_THRESHOLD * noise.noiseVariance(reading));
+                        reading.aboveNoise = reading.energy() > noiseThreshold(reading, reading.entryCount()));
         countRepeats();
     }
 
@@ -68,10 +73,15 @@ final class CalibrationDataset {
             int index, Observation observation, NetworkParameters parameters, Map<String, Integer> indices) {
         List<CalibrationReading> readings = new ArrayList<>();
         Map<Integer, CalibrationFrame.AgentFrameState> agentStates = new TreeMap<>();
-        for (Link link : observation.links()) {
-            Integer tx = indices.get(link.tx()), rx = indices.get(link.rx());
+        for (Link raw : observation.links()) {
+            Integer tx = indices.get(raw.tx()), rx = indices.get(raw.rx());
+            if (tx == null || rx == null) {
+                continue;
+            }
+            Link link = raw.restrictedTo(EntrySet.of((row, column) ->
+                    parameters.node(rx).has(row) && parameters.node(tx).has(column)));
             double energy = link.re().squaredNorm() + link.im().squaredNorm();
-            if (tx != null && rx != null && energy > 0 && Double.isFinite(energy * energy)) {
+            if (energy > 0 && Double.isFinite(energy * energy)) {
                 readings.add(new CalibrationReading(link, tx, rx));
                 IntStream.of(tx, rx)
                         .filter(node -> !parameters.node(node).anchor)
@@ -115,15 +125,16 @@ final class CalibrationDataset {
     }
 
     private static OptionalDouble estimateNoiseSigma(List<CalibrationReading> readings) {
-        double quadratureEnergy =
-                SummaryStatistics.quantile(readings.stream().mapToDouble(reading -> reading.quadratureEnergy), 0.25);
+        double variance = SummaryStatistics.quantile(
+                readings.stream()
+                        .mapToDouble(reading ->
+                                reading.quadratureEnergy / CHI_SQUARE_LOWER_QUARTILES[reading.entryCount() - 1]),
+                0.25);
         // If the sender already rotated each reading onto one axis of the complex plane, the quadrature component holds
         // only rounding error and says nothing about the noise.
-        boolean measured = quadratureEnergy
-                > 1e-14 * SummaryStatistics.median(readings.stream().mapToDouble(CalibrationReading::energy));
-        return measured
-                ? OptionalDouble.of(Math.sqrt(2 * quadratureEnergy / CHI_SQUARE_9_LOWER_QUARTILE))
-                : OptionalDouble.empty();
+        boolean measured =
+                variance > 2e-15 * SummaryStatistics.median(readings.stream().mapToDouble(CalibrationReading::energy));
+        return measured ? OptionalDouble.of(Math.sqrt(2 * variance)) : OptionalDouble.empty();
     }
 
     private void countRepeats() {
@@ -160,13 +171,22 @@ final class CalibrationDataset {
                 .toList();
     }
 
-    /** Returns whether two readings differ by no more than the noise plus a fraction of their magnitude. */
+    /**
+     * Returns whether the entries that two readings share differ by no more than the noise plus a fraction of their
+     * magnitude.
+     */
     boolean areAlike(CalibrationReading one, CalibrationReading other, double relativeTolerance) {
-        double difference = one.link.re().minus(other.link.re()).squaredNorm()
-                + one.link.im().minus(other.link.im()).squaredNorm();
-        return difference
-                <= relativeTolerance * relativeTolerance * one.energy()
-                        + DETECTION_THRESHOLD * noise.noiseVariance(one);
+        EntrySet shared = one.link.measured().intersection(other.link.measured());
+        double difference = shared.select(one.link.re().minus(other.link.re())).squaredNorm()
+                + shared.select(one.link.im().minus(other.link.im())).squaredNorm();
+        return !shared.isEmpty()
+                && difference
+                        <= relativeTolerance * relativeTolerance * one.energy() + noiseThreshold(one, shared.size());
+    }
+
+    /** Returns the energy that noise alone does not reach in a number of a reading's entries. */
+    private double noiseThreshold(CalibrationReading reading, int entries) {
+        return (DETECTION_THRESHOLD - THRESHOLD_PER_ENTRY * (9 - entries)) * noise.noiseVariance(reading);
     }
 
     /** Selects one of the {@link #folds} for hold-out validation. */

@@ -2,7 +2,6 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.internal.LoopCouplingSeries;
 import dev.coilfix.core.internal.environment.EnvironmentModel;
-import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.PoseError;
 import java.util.Arrays;
@@ -23,7 +22,7 @@ final class CalibrationFitter {
     private static final int MAX_STEPS = 40;
     private static final int READJUST_STEPS = 3;
     private static final int MAX_ROUNDS = 6;
-    private static final double INITIAL_MODEL_ERROR = 0.1;
+    static final double INITIAL_MODEL_ERROR = 0.1;
 
     /**
      * The error estimates have converged when the logarithm of a reading's variance changes by less than this in a
@@ -121,8 +120,9 @@ final class CalibrationFitter {
     private double relativeMisfit(List<CalibrationFrame> frames) {
         double squared = SummaryStatistics.median(CalibrationDataset.locatedReadings(frames)
                 .filter(reading -> reading.aboveNoise)
-                .mapToDouble(reading -> (reading.squaredError / 9 - data.noise.noiseVariance(reading))
-                        / MeasurementErrorModel.squaredGain(reading)));
+                .mapToDouble(
+                        reading -> (reading.squaredError / reading.entryCount() - data.noise.noiseVariance(reading))
+                                / reading.squaredGain));
         return Double.isNaN(squared) ? 1 : Math.sqrt(Math.max(0, squared));
     }
 
@@ -239,7 +239,7 @@ final class CalibrationFitter {
     }
 
     /** Returns the calibrated network. Its errors include the parameter uncertainty that the given frames leave. */
-    FittedNetwork result(List<CalibrationFrame> frames, Map<String, Coil> otherCoils) {
+    FittedNetwork result(List<CalibrationFrame> frames) {
         DMatrixRMaj covariance = covariance(frames, unknowns);
         frames.forEach(frame -> updateWeights(frame, false));
         UncertaintyPropagation propagation =
@@ -249,8 +249,7 @@ final class CalibrationFitter {
                 parameters,
                 errors.withReadings(errors.noiseSigma(), modelError),
                 allowingForModes(propagation.poseError),
-                HiddenPoseError.of(frames, errors),
-                otherCoils);
+                HiddenPoseError.of(frames, errors));
     }
 
     /** Widens an error that comes from the covariance of the nodes' parameters, which takes any modes as exact. */
@@ -348,6 +347,9 @@ final class CalibrationFitter {
             double size = Math.max(parameters.maxSquaredRadius(reading.tx), parameters.maxSquaredRadius(reading.rx));
             reading.seriesError = Math.min(
                     1, LoopCouplingSeries.errorAfterSecondOrder(size / Math.pow(linkLength(reading, coils), 2)));
+            if (!reading.isComplete()) {
+                reading.squaredGain = coils.apply(reading.tx).squaredGainWith(coils.apply(reading.rx));
+            }
             reading.modeVariance = jointFit ? 0 : coils.apply(reading.rx).modeVarianceWith(coils.apply(reading.tx));
         }
         frame.readings.forEach(reading ->
@@ -355,6 +357,6 @@ final class CalibrationFitter {
     }
 
     private static double linkLength(CalibrationReading reading, IntFunction<CoilInSiteFrame> coils) {
-        return coils.apply(reading.tx).centres[0].distanceTo(coils.apply(reading.rx).centres[0]);
+        return coils.apply(reading.tx).distanceTo(coils.apply(reading.rx));
     }
 }

@@ -6,6 +6,7 @@ import dev.coilfix.core.geometry.Pose;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -92,6 +93,29 @@ final class CalibrationFrame {
         return readings.stream()
                 .filter(reading -> isLocated(reading.tx) && isLocated(reading.rx))
                 .toList();
+    }
+
+    /**
+     * Returns the only subcoil of an agent that this frame's located readings involve, or empty if they involve more.
+     */
+    OptionalInt soleSubcoil(int agent) {
+        int sole = -1;
+        for (CalibrationReading reading : readings) {
+            if (reading.involves(agent) && isLocated(reading.tx) && isLocated(reading.rx)) {
+                if (reading.isComplete()) {
+                    return OptionalInt.empty();
+                }
+                for (int subcoil = 0; subcoil < 3; subcoil++) {
+                    if (subcoil != sole && reading.uses(agent, subcoil)) {
+                        if (sole >= 0) {
+                            return OptionalInt.empty();
+                        }
+                        sole = subcoil;
+                    }
+                }
+            }
+        }
+        return sole < 0 ? OptionalInt.empty() : OptionalInt.of(sole);
     }
 
     private boolean isLocated(int node) {

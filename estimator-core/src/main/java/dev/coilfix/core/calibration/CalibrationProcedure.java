@@ -55,7 +55,7 @@ final class CalibrationProcedure {
 
         progress.beginStage(0.8, 24 * data.frames.size());
         fit.refine(training);
-        FittedNetwork trained = fit.result(training, screening.deadCoils);
+        FittedNetwork trained = fit.result(training);
         ReferenceDeviation.OfFrames trainingDeviations = ReferenceDeviation.of(data, training);
 
         progress.beginStage(1, 20 * data.frames.size());
@@ -76,7 +76,7 @@ final class CalibrationProcedure {
         checks.checkHeldOut(after);
 
         List<String> findings = new ArrayList<>();
-        FittedNetwork result = withEnvironmentEffect(fit.result(data.frames, screening.deadCoils), after, findings);
+        FittedNetwork result = withEnvironmentEffect(fit.result(data.frames), after, findings);
         Network network = correction
                 .map(chosen -> result.buildCorrected(chosen, deviations))
                 .orElseGet(result::build);
@@ -120,7 +120,7 @@ final class CalibrationProcedure {
         if (!learning.isWorthTrying(training)) {
             return Optional.empty();
         }
-        FittedNetwork inFreeSpace = fit.result(training, screening.deadCoils);
+        FittedNetwork inFreeSpace = fit.result(training);
         return learning.learn(training, heldOut) ? Optional.of(inFreeSpace) : Optional.empty();
     }
 

@@ -1,15 +1,20 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Subcoil;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * One link's measurement in one frame, with the signal, weight and residual that the fit computes for it. Its nodes are
  * given by their indices in the {@link NetworkParameters}.
  */
 final class CalibrationReading {
+    /** A dipole's matrix has singular values w, w/2 and w/2, so its squared norm is this times w squared. */
+    private static final double SQUARED_NORM_PER_SQUARED_GAIN = 1.5;
+
     final Link link;
     final int tx;
     final int rx;
@@ -19,6 +24,9 @@ final class CalibrationReading {
 
     /** The squared norm of the quadrature component, which in free space is pure noise once the phases are correct. */
     double quadratureEnergy;
+
+    /** The square of the link's coupling at its distance, to which the model error of every entry is proportional. */
+    double squaredGain;
 
     /** Whether the reading's energy is clearly above the noise. */
     boolean aboveNoise;
@@ -38,7 +46,7 @@ final class CalibrationReading {
     /** The squared norm of the residual (signal minus model), at the poses that were last evaluated. */
     double squaredError;
 
-    /** The residual's degrees of freedom: how many of the nine entries the frame's poses cannot absorb. */
+    /** The residual's degrees of freedom: how many of the measured entries the frame's poses cannot absorb. */
     double redundancy;
 
     CalibrationReading(Link link, int tx, int rx) {
@@ -65,6 +73,35 @@ final class CalibrationReading {
         signal = Matrix3.of((row, column) -> link.im().get(row, column) * Math.cos(phase.get(row, column))
                 - link.re().get(row, column) * Math.sin(phase.get(row, column)));
         quadratureEnergy = Math.max(0, energy() - signal.squaredNorm());
+        // For a reading that lacks entries this is only a first guess, which the fit replaces once it knows the
+        // distance.
+        if (isComplete() || squaredGain == 0) {
+            squaredGain = signal.squaredNorm() / SQUARED_NORM_PER_SQUARED_GAIN * (9.0 / entryCount());
+        }
+    }
+
+    boolean isComplete() {
+        return link.measured().isFull();
+    }
+
+    int entryCount() {
+        return link.measured().size();
+    }
+
+    /** Returns the measured entries, transposed if necessary so that their columns are the given node's subcoils. */
+    EntrySet entriesFrom(int node) {
+        return node == tx ? link.measured() : link.measured().transposed();
+    }
+
+    /** Returns whether some measured entry involves one of a node's subcoils. */
+    boolean uses(int node, int subcoil) {
+        return involves(node)
+                && IntStream.range(0, 3).anyMatch(row -> entriesFrom(node).contains(row, subcoil));
+    }
+
+    /** Returns whether the poses leave enough of the reading unexplained for its residual to measure an error. */
+    boolean isRedundant() {
+        return redundancy > 0.5 * entryCount() / 9;
     }
 
     double energy() {
@@ -78,6 +115,10 @@ final class CalibrationReading {
 
     double chiSquare() {
         return weight * squaredError;
+    }
+
+    int otherEnd(int node) {
+        return node == tx ? rx : tx;
     }
 
     boolean involves(int node) {

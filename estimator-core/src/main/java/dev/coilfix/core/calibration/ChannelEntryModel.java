@@ -34,10 +34,13 @@ final class ChannelEntryModel {
         }
     }
 
+    /** Predicts the entries that a reading has. The others are zero. */
     static Matrix3 matrix(NetworkParameters parameters, CalibrationReading reading, Map<Integer, Pose> poses) {
-        return matrix(
-                new CoilInSiteFrame(parameters, reading.tx, poses.get(reading.tx)),
-                new CoilInSiteFrame(parameters, reading.rx, poses.get(reading.rx)));
+        return reading.link
+                .measured()
+                .select(matrix(
+                        new CoilInSiteFrame(parameters, reading.tx, poses.get(reading.tx)),
+                        new CoilInSiteFrame(parameters, reading.rx, poses.get(reading.rx))));
     }
 
     static Matrix3 matrix(CoilInSiteFrame tx, CoilInSiteFrame rx) {

@@ -49,11 +49,21 @@ final class CoilInSiteFrame {
             Subcoil subcoil = node.subcoils.get(i);
             axes[i] = siteFromMount.times(subcoil.axis());
             centres[i] = mountPosition.plus(siteFromMount.times(subcoil.centre()));
-            strengths[i] = strength * subcoil.gain();
+            // The values of an absent subcoil predict nothing, but they count in the coil's mean strength.
+            strengths[i] = strength * (node.has(i) ? subcoil.gain() : node.typicalGain());
             squaredRadii[i] = parameters.site().model() == CoilModel.LOOP ? subcoil.radiusSquaredM2() : 0;
         }
         environment = parameters.environment();
         centre = centres[0].plus(centres[1]).plus(centres[2]).times(1.0 / 3);
+    }
+
+    double distanceTo(CoilInSiteFrame other) {
+        return centres[0].distanceTo(other.centres[0]);
+    }
+
+    /** Returns the square of the coupling that typical subcoils of two coils would have if they were coaxial. */
+    double squaredGainWith(CoilInSiteFrame other) {
+        return meanSquaredStrength() * other.meanSquaredStrength() / Math.pow(distanceTo(other), 6);
     }
 
     /** Returns a function that gives each node's coil at some agents' poses, and builds each coil only once. */

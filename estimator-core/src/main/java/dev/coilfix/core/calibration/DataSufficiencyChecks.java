@@ -162,10 +162,13 @@ final class DataSufficiencyChecks {
         return byLink.values().stream().mapToInt(List::size).max().orElse(0);
     }
 
+    /** For a reading that lacks entries, only the strength hints at the range, so turning the probe also counts. */
     private static double rangeSpread(CalibrationDataset data, int anchor, int agent) {
         double[] ranges = readingsOf(data.frames, anchor).stream()
                 .filter(reading -> reading.involves(agent))
-                .mapToDouble(reading -> ReadingAtKnownPosition.logRange(reading.signal))
+                .mapToDouble(reading -> reading.isComplete()
+                        ? ReadingAtKnownPosition.logRange(reading.signal)
+                        : -Math.log(reading.energy() / reading.entryCount()) / 6)
                 .toArray();
         return SummaryStatistics.quantile(Arrays.stream(ranges), 0.95)
                 - SummaryStatistics.quantile(Arrays.stream(ranges), 0.05);
@@ -188,11 +191,7 @@ final class DataSufficiencyChecks {
     }
 
     private static void check(NetworkParameters parameters, Distance distance) {
-        if (parameters.indexOf(distance.from()) < 0 || parameters.indexOf(distance.to()) < 0) {
-            throw new CalibrationRefusedException(
-                    "the distance from %s to %s ends at an anchor with a dead subcoil: measure a distance between two other anchors"
-                            .formatted(distance.from(), distance.to()));
-        }
+
         double given = DatumConstraints.baseline(parameters, distance).norm();
         if (Math.max(given / distance.metres(), distance.metres() / given) > MAX_DISTANCE_RATIO) {
             throw new CalibrationRefusedException(String.format(

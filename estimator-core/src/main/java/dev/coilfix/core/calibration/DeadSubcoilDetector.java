@@ -3,13 +3,15 @@ package dev.coilfix.core.calibration;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.core.measurement.EntrySet;
+import dev.coilfix.core.measurement.Link;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
-import java.util.stream.Stream;
 
 /**
  * Detects dead or shorted subcoils, which carry only noise, crosstalk or a copy of another subcoil's signal. It needs
@@ -40,17 +42,23 @@ final class DeadSubcoilDetector {
         for (boolean transmitting : List.of(true, false)) {
             List<CalibrationReading> strong = CalibrationDataset.readings(data.frames)
                     .filter(reading -> (transmitting ? reading.tx : reading.rx) == node
-                            && reading.energy() > 9 * MIN_STRONG_SNR * 2 * data.noise.noiseVariance(reading))
+                            && reading.energy()
+                                    > reading.entryCount() * MIN_STRONG_SNR * 2 * data.noise.noiseVariance(reading))
                     .toList();
-            for (int i = 0; i < 3 && strong.size() >= MIN_READINGS; i++) {
-                if (showsOnlyNoise(data, strong, transmitting, i)) {
+            // Crosstalk and shorts show only in how the three subcoils of both ends relate to each other.
+            List<CalibrationReading> complete =
+                    strong.stream().filter(CalibrationReading::isComplete).toList();
+            for (int i = 0; i < 3; i++) {
+                if (showsOnlyNoise(data, strong, node, i)) {
                     faults.put(i, "is dead: it shows only noise");
-                } else if (isWeak(strong, node, i) && determinantSignVaries(strong)) {
+                } else if (complete.size() >= MIN_READINGS
+                        && isWeak(complete, node, i)
+                        && determinantSignVaries(complete)) {
                     faults.put(i, "is dead: it shows only noise and crosstalk");
                 }
             }
-            for (int i = 0; i < 3 && strong.size() >= MIN_READINGS && faults.isEmpty(); i++) {
-                if (carrySameSignal(strong, node, i, (i + 1) % 3)) {
+            for (int i = 0; i < 3 && complete.size() >= MIN_READINGS && faults.isEmpty(); i++) {
+                if (carrySameSignal(complete, node, i, (i + 1) % 3)) {
                     faults.put(
                             (i + 1) % 3,
                             "is dead or shorted: it shows only the signal of its " + Matrix3Algebra.AXIS_NAMES.get(i)
@@ -62,16 +70,18 @@ final class DeadSubcoilDetector {
     }
 
     private static boolean showsOnlyNoise(
-            CalibrationDataset data, List<CalibrationReading> readings, boolean transmitting, int subcoil) {
-        DoubleStream energies = readings.stream()
-                .mapToDouble(reading -> Stream.of(reading.link.re(), reading.link.im())
-                                .mapToDouble(part -> Math.pow(
-                                        Matrix3Algebra.column(transmitting ? part : part.transposed(), subcoil)
-                                                .norm(),
-                                        2))
-                                .sum()
-                        / (3 * 2 * data.noise.noiseVariance(reading)));
-        return SummaryStatistics.quantile(energies, 0.9) < MAX_DEAD_SNR;
+            CalibrationDataset data, List<CalibrationReading> readings, int node, int subcoil) {
+        EntrySet column = EntrySet.of((row, each) -> each == subcoil);
+        double[] energies = readings.stream()
+                .filter(reading -> reading.uses(node, subcoil))
+                .mapToDouble(reading -> {
+                    Link part = reading.link.restrictedTo(reading.tx == node ? column : column.transposed());
+                    return (part.re().squaredNorm() + part.im().squaredNorm())
+                            / (part.measured().size() * 2 * data.noise.noiseVariance(reading));
+                })
+                .toArray();
+        return energies.length >= MIN_READINGS
+                && SummaryStatistics.quantile(Arrays.stream(energies), 0.9) < MAX_DEAD_SNR;
     }
 
     private static boolean isWeak(List<CalibrationReading> readings, int node, int subcoil) {

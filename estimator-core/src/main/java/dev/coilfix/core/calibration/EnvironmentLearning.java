@@ -97,7 +97,7 @@ final class EnvironmentLearning {
             residual += reading.chiSquare();
             degreesOfFreedom += reading.redundancy;
             quadrature += reading.weight * reading.quadratureEnergy;
-            entries += 9;
+            entries += reading.entryCount();
         }
         double threshold = 1 + SIGNIFICANT_SIGMAS * Math.sqrt(2 / degreesOfFreedom + 2 / entries);
         return degreesOfFreedom > 0

@@ -1,11 +1,9 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.internal.environment.EnvironmentModel;
-import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
-import java.util.Map;
 
 /**
  * The outcome of a fit, from which networks with and without each learned part can be built.
@@ -13,29 +11,22 @@ import java.util.Map;
  * @param errors the errors of the readings, including those that the parameters' uncertainty causes
  * @param parameterError the pose error that the parameters' uncertainty causes
  * @param hiddenError the pose error from model error that shows in no residual
- * @param otherCoils coils for nodes that were not calibrated
  */
 record FittedNetwork(
-        NetworkParameters parameters,
-        MeasurementErrorModel errors,
-        PoseError parameterError,
-        PoseError hiddenError,
-        Map<String, Coil> otherCoils) {
+        NetworkParameters parameters, MeasurementErrorModel errors, PoseError parameterError, PoseError hiddenError) {
     Network build() {
-        return parameters
-                .toNetwork(errors, hiddenError.plus(parameterError), otherCoils)
-                .build();
+        return parameters.toNetwork(errors, hiddenError.plus(parameterError)).build();
     }
 
     Network buildCorrected(OutputCorrectionFit correction, ReferenceDeviation.OfFrames deviations) {
         return parameters
-                .toNetwork(errors, correction.remainderOf(hiddenError).plus(parameterError), otherCoils)
+                .toNetwork(errors, correction.remainderOf(hiddenError).plus(parameterError))
                 .outputCorrection(correction.fit(deviations))
                 .build();
     }
 
     FittedNetwork in(Environment environment) {
-        return new FittedNetwork(parameters.in(environment), errors, parameterError, hiddenError, otherCoils);
+        return new FittedNetwork(parameters.in(environment), errors, parameterError, hiddenError);
     }
 
     Environment environment() {

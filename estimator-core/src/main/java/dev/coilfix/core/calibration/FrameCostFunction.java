@@ -5,6 +5,7 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.core.measurement.EntrySet;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
@@ -16,10 +17,13 @@ import org.jspecify.annotations.Nullable;
  * loss limits an outlier's influence until it is detected and rejected.
  */
 final class FrameCostFunction {
-    // The chi-squares at which the Cauchy loss halves the weight of a reading (nine entries) and of a reference's
+    // The chi-squares at which the Cauchy loss halves the weight of a reading (up to nine entries) and of a reference's
     // position or orientation (three).
     private static final double READING_CAUCHY_SCALE = 150;
     private static final double REFERENCE_CAUCHY_SCALE = 50;
+
+    /** The weight that holds the roll of an agent about its only subcoil, which no reading can measure. */
+    private static final double ROLL_WEIGHT = 1e10;
 
     private final NetworkParameters parameters;
     private final CalibrationFrame frame;
@@ -54,8 +58,21 @@ final class FrameCostFunction {
         for (Map.Entry<Integer, Pose> agent : poses.entrySet()) {
             cost += addReference(
                     frame.agentState(agent.getKey()), agent.getValue(), lookup.columnOf(agent.getKey()), equations);
+            holdUnmeasuredRoll(agent.getKey(), lookup, equations);
         }
         return cost;
+    }
+
+    /** Adds a row that keeps the equations regular when neither the readings nor a reference give an agent's roll. */
+    private void holdUnmeasuredRoll(int agent, CoilAndColumnLookup lookup, JacobianRows equations) {
+        Reference reference = frame.agentState(agent).reference;
+        if (referenceErrors == null || reference == null || reference.orientation() == null) {
+            frame.soleSubcoil(agent).ifPresent(subcoil -> {
+                ChannelEntryModel.DerivativeConsumer row = equations::addDerivative;
+                row.add(lookup.columnOf(agent) + 3, lookup.coil(agent).axes[subcoil]);
+                equations.endRow(0, ROLL_WEIGHT);
+            });
+        }
     }
 
     /** Returns the normal equations of a single reading, with only the poses as unknowns. */
@@ -71,10 +88,13 @@ final class FrameCostFunction {
             JacobianRows equations,
             FreeParameterIndex unknowns) {
         CoilInSiteFrame tx = lookup.coil(reading.tx), rx = lookup.coil(reading.rx);
-        Matrix3 error = reading.signal.minus(
-                Matrix3.of((row, column) -> entries[3 * row + column].evaluate(tx, column, rx, row)));
+        EntrySet measured = reading.link.measured();
+        Matrix3 error = reading.signal.minus(Matrix3.of((row, column) ->
+                measured.contains(row, column) ? entries[3 * row + column].evaluate(tx, column, rx, row) : 0));
+
         reading.squaredError = error.squaredNorm();
         double chiSquare = reading.chiSquare();
+        double weight = reading.weight / (1 + chiSquare / READING_CAUCHY_SCALE);
         int txColumn = lookup.columnOf(reading.tx), rxColumn = lookup.columnOf(reading.rx);
         ChannelEntryModel.DerivativeConsumer ofPose = equations::addDerivative;
         ChannelEntryModel.DerivativeConsumer ofNode = (unknown, derivative) -> {
@@ -83,6 +103,11 @@ final class FrameCostFunction {
         };
         for (int row = 0; row < 3; row++) {
             for (int column = 0; column < 3; column++) {
+                if (!measured.contains(row, column)) {
+                    // An empty row keeps the layout of nine rows for each reading.
+                    equations.endRow(0, weight);
+                    continue;
+                }
                 ChannelEntryModel entry = entries[3 * row + column];
                 if (!tx.node.anchor) {
                     entry.poseDerivatives(tx, column, false, txColumn, ofPose);
@@ -95,7 +120,7 @@ final class FrameCostFunction {
                             tx, column, false, NodeParameterBlock.PARAMETERS_PER_NODE * reading.tx, ofNode);
                     entry.nodeDerivatives(rx, row, true, NodeParameterBlock.PARAMETERS_PER_NODE * reading.rx, ofNode);
                 }
-                equations.endRow(error.get(row, column), reading.weight / (1 + chiSquare / READING_CAUCHY_SCALE));
+                equations.endRow(error.get(row, column), weight);
             }
         }
         return READING_CAUCHY_SCALE * Math.log1p(chiSquare / READING_CAUCHY_SCALE);

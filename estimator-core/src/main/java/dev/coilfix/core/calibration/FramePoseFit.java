@@ -88,7 +88,8 @@ final class FramePoseFit {
             at += 6;
         }
         for (CalibrationReading reading : frame.locatedReadings()) {
-            reading.redundancy = 9 - costFunction.equationsOf(reading, poses).expectedCost(0, covariance);
+            reading.redundancy = reading.entryCount()
+                    - costFunction.equationsOf(reading, poses).expectedCost(0, covariance);
         }
     }
 }

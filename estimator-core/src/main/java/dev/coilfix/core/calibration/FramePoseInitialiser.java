@@ -9,7 +9,9 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.core.internal.SoleSubcoil;
 import dev.coilfix.core.network.PoseError;
+import dev.coilfix.core.network.Subcoil;
 import java.util.Comparator;
 import java.util.Map;
 import java.util.TreeMap;
@@ -27,8 +29,7 @@ final class FramePoseInitialiser {
 
     FramePoseInitialiser(NetworkParameters parameters, MeasurementErrorModel errors) {
         this.parameters = parameters;
-        estimator = new TurboLs(
-                        parameters.toNetwork(errors, PoseError.NONE, Map.of()).build())
+        estimator = new TurboLs(parameters.toNetwork(errors, PoseError.NONE).build())
                 .withoutCovariance()
                 .withoutOutlierChecks();
     }
@@ -41,8 +42,9 @@ final class FramePoseInitialiser {
             if (reference != null && reference.orientation() != null) {
                 poses.put(agent, new Pose(reference.position(), reference.orientation()));
             } else if (reference != null) {
+                poses.computeIfPresent(agent, (key, located) -> new Pose(reference.position(), located.orientation()));
                 frame.anchorReadings()
-                        .filter(reading -> reading.involves(agent))
+                        .filter(reading -> reading.involves(agent) && reading.isComplete())
                         .max(Comparator.comparingDouble(CalibrationReading::energy))
                         .ifPresent(strongest ->
                                 poses.put(agent, poseWithFittedOrientation(strongest, agent, reference.position())));
@@ -68,9 +70,32 @@ final class FramePoseInitialiser {
      * pose, it also tries a fresh start and keeps the better result.
      */
     void fitToReadings(CalibrationFrame frame) {
+        fitFromBetterStart(frame);
+        frame.poses().forEach((agent, pose) -> rollTowardsReference(frame, agent, pose));
+    }
+
+    /** The readings leave the roll about a sole subcoil open, so it must not count as an error of the reference. */
+    private void rollTowardsReference(CalibrationFrame frame, int agent, Pose pose) {
+        CalibrationFrame.AgentFrameState state = frame.agentState(agent);
+        Rotation known = state.reference == null ? null : state.reference.orientation();
+        if (known != null) {
+            frame.soleSubcoil(agent).ifPresent(index -> {
+                Subcoil subcoil = parameters.node(agent).coil().subcoils().get(index);
+                state.pose = new SoleSubcoil(subcoil.axis(), subcoil.centre()).rolledTowards(pose, known);
+            });
+        }
+    }
+
+    private void fitFromBetterStart(CalibrationFrame frame) {
         double cost = FramePoseFit.minimise(parameters, frame, null);
         Map<Integer, Pose> current = frame.poses();
-        if (current.size() == frame.agentStates.size() && cost < MIN_COST_DECREASE + 2 * 9 * frame.readings.size()) {
+        if (current.size() == frame.agentStates.size()
+                && cost
+                        < MIN_COST_DECREASE
+                                + 2
+                                        * frame.readings.stream()
+                                                .mapToInt(CalibrationReading::entryCount)
+                                                .sum()) {
             return;
         }
         Map<Integer, Pose> fresh = locate(frame);

@@ -2,6 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.network.Subcoil;
 import java.util.Arrays;
+import java.util.function.IntPredicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -20,6 +21,11 @@ final class GainSignAmbiguity {
             boolean anchor = parameters.node(index).anchor;
             return flip(parameters, index, anchor ? anchors : agents, anchor && anchors != agents);
         });
+    }
+
+    /** Negates the gains of some nodes without compensating, which negates their readings with all other nodes. */
+    static NetworkParameters negate(NetworkParameters parameters, IntPredicate nodes) {
+        return parameters.with(index -> flip(parameters, index, nodes.test(index), false));
     }
 
     /** Negates one node's gains, and compensates in that node's phases. */
@@ -78,7 +84,7 @@ final class GainSignAmbiguity {
                 parameters.transmits(index) && !(parameters.receives(index) && isUnchanged(node, Subcoil::txPhaseRad));
         ToDoubleFunction<Subcoil> phase = transmitting ? Subcoil::txPhaseRad : Subcoil::rxPhaseRad;
         return meanAngle(
-                IntStream.range(0, 3).mapToDouble(i -> change(node, i, phase)).toArray());
+                node.presentSubcoils().mapToDouble(i -> change(node, i, phase)).toArray());
     }
 
     private static boolean isUnchanged(NodeParameters node, ToDoubleFunction<Subcoil> phase) {

@@ -5,7 +5,9 @@ import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.Status;
 import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.Network;
 import java.util.ArrayList;
 import java.util.List;
@@ -50,8 +52,7 @@ final class HeldOutScoring {
                 positionErrors.add(
                         Math.min(position.distanceTo(reference.position()), other.distanceTo(reference.position())));
                 Optional.ofNullable(reference.orientation())
-                        .ifPresent(known -> orientationErrors.add(
-                                outcome.estimate.pose().orientation().angleTo(known)));
+                        .ifPresent(known -> orientationErrors.add(angleBetween(outcome.estimate, known)));
             }
         }
         double residual =
@@ -72,5 +73,15 @@ final class HeldOutScoring {
                         .flatMapToDouble(estimate -> estimate.positionErrorM().stream()
                                 .map(bar -> bar * Math.sqrt(estimate.residual().orElse(1))))),
                 DoubleStream.of(residual).filter(Double::isFinite).findAny());
+    }
+
+    /** Leaves out the roll of an agent that was located by a single subcoil. */
+    private static double angleBetween(AgentEstimate estimate, Rotation known) {
+        Rotation found = estimate.pose().orientation();
+        return estimate.axis()
+                .map(axis -> Matrix3Algebra.shortestRotation(
+                                axis, known.times(found.inverse()).apply(axis))
+                        .angleTo(Rotation.IDENTITY))
+                .orElseGet(() -> found.angleTo(known));
     }
 }

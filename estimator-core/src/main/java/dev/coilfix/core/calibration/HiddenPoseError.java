@@ -65,7 +65,7 @@ final class HiddenPoseError {
         double sum = 0, information = 0;
         for (CalibrationReading reading : frame.locatedReadings()) {
             if (reading.involves(agent)) {
-                double squaredSnr = reading.weight * MeasurementErrorModel.squaredGain(reading);
+                double squaredSnr = reading.weight * reading.squaredGain;
                 sum += squaredSnr * squaredSnr * errors.modelError() * errors.modelError();
                 information += squaredSnr;
             }

@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /**
  * Builds the initial guess for the bundle adjustment: every node's gains and orientation, and each anchor's position.
@@ -25,6 +24,7 @@ final class InitialGuessBuilder {
     private static final int MIN_READINGS_PER_EDGE = 3;
 
     private final CalibrationDataset data;
+    private final Set<Integer> nodes;
     private final List<AnchorAgentEdge> edges = new ArrayList<>();
     private final Set<Integer> solvedNodes = new HashSet<>();
     private NetworkParameters parameters;
@@ -35,8 +35,10 @@ final class InitialGuessBuilder {
     private record AnchorAgentEdge(
             int anchor, int agent, List<ReadingAtKnownPosition> readings, boolean referenced, int distinctPoses) {}
 
-    InitialGuessBuilder(CalibrationDataset data, List<CalibrationFrame> frames) {
+    /** Prepares to solve some of the nodes, from frames that hold only the complete matrices between them. */
+    InitialGuessBuilder(CalibrationDataset data, Set<Integer> nodes, List<CalibrationFrame> frames) {
         this.data = data;
+        this.nodes = nodes;
         parameters = data.parameters;
         boolean anyUnreferenced = data.agentStates().anyMatch(state -> state.reference == null);
         Map<CalibrationFrame.AgentFrameState, Vector3> triangulated =
@@ -105,7 +107,7 @@ final class InitialGuessBuilder {
     }
 
     private void solveAllNodes(int attempt) {
-        while (solvedNodes.size() < parameters.nodes().size()) {
+        while (!solvedNodes.containsAll(nodes)) {
             AnchorAgentEdge next = edges.stream()
                     .filter(edge -> solvedNodes.contains(edge.anchor) != solvedNodes.contains(edge.agent)
                             && (solvedNodes.contains(edge.anchor)
@@ -123,7 +125,7 @@ final class InitialGuessBuilder {
     private CalibrationRefusedException unreachableNodesRefusal() {
         String ids = parameters
                 .indices()
-                .filter(node -> !solvedNodes.contains(node))
+                .filter(node -> nodes.contains(node) && !solvedNodes.contains(node))
                 .mapToObj(node -> parameters.node(node).id)
                 .collect(Collectors.joining(", "));
         return new CalibrationRefusedException(
@@ -160,29 +162,8 @@ final class InitialGuessBuilder {
         parameters = parameters.with(edge.anchor, anchor).with(edge.agent, agent);
     }
 
-    /**
-     * Returns the node with the gains and mount orientation that best match the given moments. If the moments have the
-     * opposite handedness, all three gains are negated.
-     */
     private static NodeParameters fittedToMoments(NodeParameters node, Matrix3 moments, AnchorAgentEdge edge) {
-        Matrix3 given = node.moments();
-        double[] gains = IntStream.range(0, 3)
-                .mapToDouble(i -> Matrix3Algebra.column(moments, i).norm()
-                        / Matrix3Algebra.column(given, i).norm())
-                .toArray();
-        Matrix3 rotation =
-                moments.times(Matrix3Algebra.diagonal(i -> 1 / gains[i])).times(Matrix3Algebra.inverse(given));
-        if (!rotation.isFinite()) {
-            throw node.dependentSubcoilsRefusal();
-        }
-        double sign = Math.signum(Matrix3Algebra.determinant(rotation));
-        boolean oriented = node.anchor || edge.readings.stream().anyMatch(reading -> reading.orientation() != null);
-        Rotation orientation = oriented
-                ? Rotation.fromMatrix(Matrix3Algebra.nearestRotation(rotation.times(sign)))
-                : Rotation.IDENTITY;
-        return node.withNominal(i -> SubcoilTransforms.withGain(
-                        node.nominal.get(i), sign * node.nominal.get(i).gain()))
-                .stepped(NodeParameterBlock.GAIN, i -> Math.log(gains[i]))
-                .rotatedTo(orientation, orientation);
+        return node.fittedToMoments(
+                moments, node.anchor || edge.readings.stream().anyMatch(reading -> reading.orientation() != null));
     }
 }

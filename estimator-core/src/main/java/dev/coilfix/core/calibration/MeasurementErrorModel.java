@@ -9,8 +9,6 @@ package dev.coilfix.core.calibration;
  * @param referenceSigmaRad the standard deviation of one angle of a reference's orientation
  */
 record MeasurementErrorModel(double noiseSigma, double modelError, double referenceSigmaM, double referenceSigmaRad) {
-    /** A dipole's matrix has singular values w, w/2 and w/2, so its squared norm is this times w squared. */
-    private static final double SQUARED_NORM_PER_SQUARED_GAIN = 1.5;
 
     /** Without this minimum, noise-free readings would outweigh every prior by more than the 16 digits of a double. */
     private static final double MIN_MODEL_ERROR = 1e-5;
@@ -21,17 +19,13 @@ record MeasurementErrorModel(double noiseSigma, double modelError, double refere
      */
     double variance(CalibrationReading reading, int repeats) {
         double relativeError = Math.max(MIN_MODEL_ERROR, modelError) + reading.seriesError;
-        return noiseVariance(reading) + repeats * relativeError * relativeError * squaredGain(reading);
+        return noiseVariance(reading) + repeats * relativeError * relativeError * reading.squaredGain;
     }
 
     /** Returns the noise variance of the real or the imaginary part of one entry. */
     double noiseVariance(CalibrationReading reading) {
         double sigma = reading.link.sigma().orElse(noiseSigma);
         return sigma * sigma / 2;
-    }
-
-    static double squaredGain(CalibrationReading reading) {
-        return reading.signal.squaredNorm() / SQUARED_NORM_PER_SQUARED_GAIN;
     }
 
     MeasurementErrorModel withReadings(double noiseSigma, double modelError) {

@@ -2,10 +2,14 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.internal.Matrix3Algebra;
 import java.util.Comparator;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Searches for the global minimum by running the coarse fit from several initial guesses on a subset of the frames,
@@ -40,21 +44,17 @@ final class MultiStartSearch {
             StagedProgressReporter progress) {
         List<CalibrationFrame> subset = startFrames(data, frames);
         progress.beginStage(0.2, 100 * subset.size());
-        InitialGuessBuilder guesses = new InitialGuessBuilder(data, subset);
-        CalibrationFitter best = new CalibrationFitter(data, datum, guesses.build(0), progress);
+        Iterator<NetworkParameters> guesses = guesses(data, datum, subset).iterator();
+        CalibrationFitter best = new CalibrationFitter(data, datum, guesses.next(), progress);
         double bestMisfit = best.fitCoarsely(subset);
-        // With several anchors the first guess is seldom wrong, because each is seen from more directions, so fewer
-        // attempts are made.
-        long attempts = datum.byReferences()
-                ? Matrix3Algebra.CUBE_TURNS.size() / data.parameters.anchors().count()
-                : 0;
+
         boolean oriented =
                 data.agentStates().allMatch(state -> state.reference != null && state.reference.orientation() != null);
         boolean severalAnchors = data.parameters.anchors().count() > 1;
         boolean hasUnreferencedPoses = data.agentStates().anyMatch(state -> state.reference == null);
         double acceptableMisfit = oriented || severalAnchors ? MAX_MISFIT : MAX_MISFIT_UNORIENTED;
-        for (int attempt = 1; attempt <= attempts && bestMisfit > acceptableMisfit; attempt++) {
-            CalibrationFitter other = new CalibrationFitter(data, datum, guesses.build(attempt), progress);
+        while (bestMisfit > acceptableMisfit && guesses.hasNext()) {
+            CalibrationFitter other = new CalibrationFitter(data, datum, guesses.next(), progress);
             double misfit = other.fitCoarsely(subset);
             if (severalAnchors
                     && hasUnreferencedPoses
@@ -68,6 +68,46 @@ final class MultiStartSearch {
             }
         }
         return best;
+    }
+
+    /**
+     * Lists the initial guesses, the most likely first. Complete matrices need the least from the site's description, so
+     * the nodes that have them are solved first, and the others follow from single entries.
+     */
+    private static Stream<NetworkParameters> guesses(
+            CalibrationDataset data, DatumConstraints datum, List<CalibrationFrame> frames) {
+        NetworkParameters given = data.parameters;
+        Set<Integer> complete = given.indices()
+                .filter(node -> hasCompleteMatrices(given, frames, node))
+                .boxed()
+                .collect(Collectors.toSet());
+        long anchors = given.anchors().filter(complete::contains).count();
+        if (anchors < (datum.byReferences() ? 1 : 2) || given.agents().noneMatch(complete::contains)) {
+            return new EntryWiseInitialGuess(given, Set.of(), frames).guesses();
+        }
+        InitialGuessBuilder builder = new InitialGuessBuilder(
+                data,
+                complete,
+                frames.stream()
+                        .map(frame -> frame.filtered(
+                                reading -> reading.isComplete() && complete.containsAll(reading.linkKey())))
+                        .toList());
+        // With several anchors the first guess is seldom wrong, because each is seen from more directions, so fewer
+        // attempts
+        // are made.
+        int attempts = datum.byReferences() ? Matrix3Algebra.CUBE_TURNS.size() / (int) anchors : 0;
+        return IntStream.rangeClosed(0, attempts)
+                .mapToObj(builder::build)
+                .flatMap(partial -> new EntryWiseInitialGuess(partial, complete, frames).guesses());
+    }
+
+    /** Returns whether most of a node's readings with other three-axis nodes are complete, or at least enough of them. */
+    private static boolean hasCompleteMatrices(NetworkParameters parameters, List<CalibrationFrame> frames, int node) {
+        List<CalibrationReading> readings = DataSufficiencyChecks.readingsOf(frames, node).stream()
+                .filter(reading -> parameters.node(reading.otherEnd(node)).hasAllSubcoils())
+                .toList();
+        long complete = readings.stream().filter(CalibrationReading::isComplete).count();
+        return complete > 0 && (2 * complete >= readings.size() || complete >= MIN_START_FRAMES);
     }
 
     /**

@@ -35,14 +35,13 @@ record NetworkParameters(
         Set<String> transmitters,
         Set<String> receivers,
         @Nullable EnvironmentModel environment) {
-    static NetworkParameters of(Network site, List<String> ids, List<Observation> observations) {
+    static NetworkParameters of(Network site, List<NodeParameters> nodes, List<Observation> observations) {
         Set<String> transmitters = new HashSet<>(), receivers = new HashSet<>();
         observations.forEach(observation -> observation.links().forEach(link -> {
             transmitters.add(link.tx());
             receivers.add(link.rx());
         }));
-        return new NetworkParameters(
-                site, ids.stream().map(id -> NodeParameters.of(site, id)).toList(), transmitters, receivers, null);
+        return new NetworkParameters(site, nodes, transmitters, receivers, null);
     }
 
     boolean transmits(int index) {
@@ -115,12 +114,8 @@ record NetworkParameters(
         return with(each -> each == index ? node : node(each));
     }
 
-    /**
-     * Starts a copy of the original network with these parameters and the given errors.
-     *
-     * @param otherCoils coils for nodes that are not being calibrated. Any other such node keeps its original coil
-     */
-    Network.Builder toNetwork(MeasurementErrorModel errors, PoseError calibrationError, Map<String, Coil> otherCoils) {
+    /** Starts a copy of the original network with these parameters and the given errors. */
+    Network.Builder toNetwork(MeasurementErrorModel errors, PoseError calibrationError) {
         Network.Builder network = Network.builder(site.frequencyHz(), errors.noiseSigma(), site.defaultCoil())
                 .model(site.model())
                 .modelError(errors.modelError())
@@ -134,7 +129,7 @@ record NetworkParameters(
             coils.put(node.id, node.coil());
             anchors.computeIfPresent(node.id, (id, given) -> node.mount);
         }
-        coils.putAll(otherCoils);
+
         anchors.forEach((id, pose) -> network.anchor(id, pose, requireNonNull(coils.remove(id))));
         coils.forEach(network::agent);
         return network;

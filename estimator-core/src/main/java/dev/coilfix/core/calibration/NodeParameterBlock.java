@@ -35,4 +35,11 @@ enum NodeParameterBlock {
     int firstOf(int subcoil) {
         return first + subcoil * count / 3;
     }
+
+    /** Returns the subcoil to which one of a node's parameters belongs, or -1 for a parameter of the mount. */
+    static int subcoilOf(int unknown) {
+        NodeParameterBlock block =
+                unknown >= SIZE.first ? SIZE : unknown >= CENTRE.first ? CENTRE : unknown >= AXIS.first ? AXIS : GAIN;
+        return unknown < GAIN.first ? -1 : 3 * (unknown - block.first) / block.count;
+    }
 }

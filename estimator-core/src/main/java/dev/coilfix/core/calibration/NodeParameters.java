@@ -10,6 +10,7 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
@@ -25,7 +26,7 @@ final class NodeParameters {
     final String id;
     final boolean anchor;
 
-    /** The site's coil for this node, as it was before any fit. */
+    /** The site's coil for this node, as it was before any fit, but with only the subcoils that the frames measure. */
     final Coil given;
 
     /** The subcoils in the mount's frame when all offsets are zero. */
@@ -59,23 +60,59 @@ final class NodeParameters {
         subcoils = IntStream.range(0, 3).mapToObj(this::subcoil).toList();
     }
 
-    /**
-     * Takes the nominal values from a network. A dead subcoil's gain is reset to 1, since it may have been repaired.
-     */
-    static NodeParameters of(Network network, String id) {
+    /** Takes the nominal values from a coil, and an anchor's pose from a network. */
+    static NodeParameters of(Network network, String id, Coil coil) {
         Pose pose = network.anchors().get(id);
         Pose mount = pose != null ? pose : Pose.at(0, 0, 0);
-        List<Subcoil> nominal = network.coil(id).subcoils().stream()
+        // A dead subcoil gets a gain here only to keep the matrix of the moments invertible.
+        List<Subcoil> nominal = coil.subcoils().stream()
                 .map(each -> each.gain() == 0 ? SubcoilTransforms.withGain(each, 1) : each)
                 .toList();
         return new NodeParameters(
                 id,
                 pose != null,
-                network.coil(id),
+                coil,
                 nominal,
                 mount,
                 mount.orientation(),
                 new double[NodeParameterBlock.PARAMETERS_PER_NODE]);
+    }
+
+    /** Returns whether the node has a subcoil that works. The parameters of any other stay at their nominal values. */
+    boolean has(int subcoil) {
+        return given.hasWorkingSubcoil(subcoil);
+    }
+
+    IntStream presentSubcoils() {
+        return IntStream.range(0, 3).filter(this::has);
+    }
+
+    boolean hasAllSubcoils() {
+        return has(0) && has(1) && has(2);
+    }
+
+    /** Returns whether a parameter belongs to the mount or to a subcoil that the node has. */
+    boolean hasParameter(int unknown) {
+        int subcoil = NodeParameterBlock.subcoilOf(unknown);
+        return subcoil < 0 || has(subcoil);
+    }
+
+    /** Returns the mean magnitude of the gains of the subcoils that the node has. */
+    double typicalGain() {
+        return presentSubcoils()
+                .mapToDouble(i -> Math.abs(subcoils.get(i).gain()))
+                .average()
+                .orElse(1);
+    }
+
+    /** Returns the axis about which the mount of a node with one subcoil can roll without changing any reading. */
+    Optional<Vector3> rollAxis() {
+        return presentSubcoils().count() == 1
+                ? presentSubcoils()
+                        .mapToObj(i ->
+                                nominalMount.orientation().apply(nominal.get(i).axis()))
+                        .findAny()
+                : Optional.empty();
     }
 
     private Subcoil subcoil(int i) {
@@ -118,7 +155,7 @@ final class NodeParameters {
     /** Returns this node after a step, which is given as a function of the parameter's index. */
     NodeParameters stepped(IntToDoubleFunction step) {
         double[] steps = IntStream.range(0, NodeParameterBlock.PARAMETERS_PER_NODE)
-                .mapToDouble(step)
+                .mapToDouble(i -> hasParameter(i) ? step.applyAsDouble(i) : 0)
                 .toArray();
         double[] sums = IntStream.range(0, NodeParameterBlock.PARAMETERS_PER_NODE)
                 .mapToDouble(i -> offsets[i] + steps[i])
@@ -189,13 +226,64 @@ final class NodeParameters {
         return mount.orientation().matrix().times(moments());
     }
 
+    /**
+     * Returns the mount orientation that best turns the nominal axes of the subcoils that the node has onto some
+     * directions, which are given as columns. Any roll that this leaves open is that of the preferred orientation.
+     */
+    Rotation orientationNearest(Rotation preferred, Matrix3 directions) {
+        Matrix3 correlation = presentSubcoils()
+                .mapToObj(i -> Matrix3.outer(
+                        Matrix3Algebra.column(directions, i).normalized(),
+                        nominal.get(i).axis()))
+                .reduce(Matrix3.ZERO, Matrix3::plus);
+        if (presentSubcoils().count() > 1) {
+            return Rotation.fromMatrix(Matrix3Algebra.nearestRotation(correlation));
+        }
+        Vector3 axis = nominal.get(presentSubcoils().findAny().orElseThrow()).axis();
+        return Matrix3Algebra.shortestRotation(preferred.apply(axis), correlation.times(axis))
+                .times(preferred);
+    }
+
+    /**
+     * Returns this node with the gains that best match some moments, which are given as columns in the frame that carries
+     * the mount. If three moments have the opposite handedness, all three gains are negated.
+     *
+     * @param oriented whether the mount is turned to match the moments too
+     */
+    NodeParameters fittedToMoments(Matrix3 found, boolean oriented) {
+        Matrix3 present = moments();
+        double[] gains = IntStream.range(0, 3)
+                .mapToDouble(i -> has(i)
+                        ? Matrix3Algebra.column(found, i).norm()
+                                / Matrix3Algebra.column(present, i).norm()
+                        : 1)
+                .toArray();
+        Matrix3 rotation =
+                found.times(Matrix3Algebra.diagonal(i -> 1 / gains[i])).times(Matrix3Algebra.inverse(present));
+        if (!rotation.isFinite()) {
+            throw dependentSubcoilsRefusal();
+        }
+        double sign = hasAllSubcoils() ? Math.signum(Matrix3Algebra.determinant(rotation)) : 1;
+        Rotation orientation = !oriented
+                ? Rotation.IDENTITY
+                : hasAllSubcoils()
+                        ? Rotation.fromMatrix(Matrix3Algebra.nearestRotation(rotation.times(sign)))
+                        : orientationNearest(
+                                mount.orientation(),
+                                found.times(Matrix3Algebra.diagonal(
+                                        i -> Math.signum(nominal.get(i).gain()))));
+        return withNominal(i -> SubcoilTransforms.withGain(
+                        nominal.get(i), sign * nominal.get(i).gain()))
+                .stepped(NodeParameterBlock.GAIN, i -> Math.log(gains[i]))
+                .rotatedTo(orientation, orientation);
+    }
+
     /** Returns the coil in the form that a network stores, in which an agent's subcoils include its mount. */
     Coil coil() {
-        List<Subcoil> all = anchor
-                ? subcoils
-                : subcoils.stream()
-                        .map(each -> SubcoilTransforms.transformedBy(mount, each))
-                        .toList();
+        List<Subcoil> all = IntStream.range(0, 3)
+                .mapToObj(i -> has(i) ? subcoils.get(i) : given.subcoils().get(i))
+                .map(each -> anchor ? each : SubcoilTransforms.transformedBy(mount, each))
+                .toList();
         try {
             return given.withSubcoils(all.get(0), all.get(1), all.get(2));
         } catch (IllegalArgumentException e) {
@@ -206,6 +294,6 @@ final class NodeParameters {
     CalibrationRefusedException dependentSubcoilsRefusal() {
         return new CalibrationRefusedException(
                 "the readings of " + id
-                        + " are not those of three independent coils: check its wiring for a short or a dead coil, and capture again");
+                        + " are not those of independent coils: check its wiring for a short or a dead coil, and capture again");
     }
 }

@@ -1,9 +1,10 @@
 package dev.coilfix.core.calibration;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Network;
-import dev.coilfix.core.network.Subcoil;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -12,10 +13,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.ToDoubleBiFunction;
+import java.util.stream.Collectors;
 
 /**
- * Decides which nodes can be calibrated, and builds the dataset for them. It excludes nodes with a dead subcoil, and
- * agents with too few usable frames.
+ * Decides which nodes and subcoils can be calibrated, and builds the dataset for them. It excludes subcoils that are
+ * dead or were never measured, and agents with too few usable frames.
  */
 final class NodeScreening {
     /** The time that the fit takes grows with the square of the number of nodes. */
@@ -27,10 +30,15 @@ final class NodeScreening {
     final List<String> faults = new ArrayList<>();
     final List<String> notes = new ArrayList<>();
 
-    /** The coil of each node that has a dead subcoil, with that subcoil's gain set to zero. */
-    final Map<String, Coil> deadCoils = new LinkedHashMap<>();
+    private final Network site;
+    private final List<Observation> observations;
+
+    /** The coils of the nodes that are still to be calibrated, with the anchors first. */
+    private final Map<String, Coil> coils = new LinkedHashMap<>();
 
     NodeScreening(Network site, List<Observation> observations) {
+        this.site = site;
+        this.observations = observations;
         Set<String> ids = new LinkedHashSet<>(site.anchors().keySet());
         observations.forEach(
                 observation -> observation.links().forEach(link -> Collections.addAll(ids, link.tx(), link.rx())));
@@ -42,43 +50,69 @@ final class NodeScreening {
                     + " nodes, but a calibration allows at most " + MAX_NODES
                     + ": capture with fewer agents at a time");
         }
-        CalibrationDataset all = new CalibrationDataset(site, List.copyOf(ids), observations);
-        all.parameters.indices().forEach(node -> findDeadSubcoils(all, node));
-        ids.removeAll(deadCoils.keySet());
+        // A subcoil that was dead may have been repaired since.
+        ids.forEach(id -> coils.put(id, withGains(site.coil(id), (index, gain) -> gain == 0 ? 1 : gain)));
+        CalibrationDataset all = dataset();
+        Map<String, Coil> before = Map.copyOf(coils);
+        for (int node = 0; node < ids.size(); node++) {
+            excludeUnmeasuredSubcoils(all, node);
+            excludeDeadSubcoils(all, node);
+        }
         all.parameters
                 .agents()
-                .filter(agent -> ids.contains(all.parameters.node(agent).id))
                 .forEach(agent -> exclusionReason(all, agent).ifPresent(reason -> {
                     notes.add(all.parameters.node(agent).id + " was not calibrated: " + reason);
-                    ids.remove(all.parameters.node(agent).id);
+                    coils.remove(all.parameters.node(agent).id);
                 }));
-        boolean anyAgentLeft = !site.anchors().keySet().containsAll(ids);
-        if (!faults.isEmpty()
-                && (!anyAgentLeft || Collections.disjoint(ids, site.anchors().keySet()))) {
-            throw new CalibrationRefusedException(String.join("; ", faults)
-                    + ". Too few working nodes are left to calibrate: repair the wiring and capture again");
-        }
-        data = ids.size() == all.parameters.nodes().size() || !anyAgentLeft
-                ? all
-                : new CalibrationDataset(site, List.copyOf(ids), observations);
+        // If no agent is left, the checks that follow name the cause more exactly from all the readings.
+        data = coils.equals(before) || site.anchors().keySet().containsAll(coils.keySet()) ? all : dataset();
     }
 
-    private void findDeadSubcoils(CalibrationDataset all, int node) {
+    private CalibrationDataset dataset() {
+        return new CalibrationDataset(
+                site,
+                coils.entrySet().stream()
+                        .map(node -> NodeParameters.of(site, node.getKey(), node.getValue()))
+                        .toList(),
+                observations);
+    }
+
+    /** A subcoil that is not calibrated must not be used later, since its gain could be wrong by any factor. */
+    private void excludeUnmeasuredSubcoils(CalibrationDataset all, int node) {
         NodeParameters model = all.parameters.node(node);
-        List<Subcoil> subcoils = new ArrayList<>(model.given.subcoils());
-        DeadSubcoilDetector.detect(all, node).forEach((i, fault) -> {
-            subcoils.set(i, SubcoilTransforms.withGain(subcoils.get(i), 0));
-            deadCoils.put(model.id, model.given.withSubcoils(subcoils.get(0), subcoils.get(1), subcoils.get(2)));
-            faults.add("%s's %s coil %s, so %s's links are left out until it is repaired and calibrated again"
-                    .formatted(model.id, Matrix3Algebra.AXIS_NAMES.get(i), fault, model.id));
+        String measured = model.presentSubcoils()
+                .filter(i -> CalibrationDataset.readings(all.frames).anyMatch(reading -> reading.uses(node, i)))
+                .mapToObj(Matrix3Algebra.AXIS_NAMES::get)
+                .collect(Collectors.joining());
+        if (!measured.isEmpty() && !measured.equals(model.given.axes())) {
+            coils.put(model.id, model.given.withAxes(measured));
+            notes.add(
+                    "the frames measure only some of %s's coils, so its coil.axes is now \"%s\", and readings of any other are ignored"
+                            .formatted(model.id, measured));
+        }
+    }
+
+    private void excludeDeadSubcoils(CalibrationDataset all, int node) {
+        String id = all.parameters.node(node).id;
+        DeadSubcoilDetector.detect(all, node).forEach((dead, fault) -> {
+            coils.put(id, withGains(requireNonNull(coils.get(id)), (index, gain) -> index.equals(dead) ? 0 : gain));
+            faults.add("%s's %s coil %s, so its readings are left out until it is repaired and calibrated again"
+                    .formatted(id, Matrix3Algebra.AXIS_NAMES.get(dead), fault));
         });
+    }
+
+    /** Changes each subcoil's gain by a function of the subcoil's index and its gain. */
+    private static Coil withGains(Coil coil, ToDoubleBiFunction<Integer, Double> gain) {
+        return SubcoilTransforms.withSubcoils(
+                coil,
+                i -> SubcoilTransforms.withGain(
+                        coil.subcoils().get(i),
+                        gain.applyAsDouble(i, coil.subcoils().get(i).gain())));
     }
 
     private Optional<String> exclusionReason(CalibrationDataset all, int agent) {
         List<CalibrationFrame> withSignal = all.frames.stream()
-                .filter(frame -> frame.anchorReadings()
-                        .anyMatch(reading -> reading.involves(agent)
-                                && !deadCoils.containsKey(all.parameters.node(frame.anchorOf(reading)).id)))
+                .filter(frame -> frame.anchorReadings().anyMatch(reading -> reading.involves(agent)))
                 .toList();
         if (withSignal.size() < MIN_FRAMES_PER_AGENT) {
             return Optional.of("it has a link to an anchor above the noise in only %d frames, and needs %d"

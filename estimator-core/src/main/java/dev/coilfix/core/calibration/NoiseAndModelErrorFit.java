@@ -32,7 +32,7 @@ final class NoiseAndModelErrorFit {
     static MeasurementErrorModel estimate(
             List<CalibrationReading> all, int fittedUnknowns, MeasurementErrorModel fallback) {
         List<CalibrationReading> readings = all.stream()
-                .filter(reading -> reading.redundancy > 0.5 && Double.isFinite(reading.squaredError))
+                .filter(reading -> reading.isRedundant() && Double.isFinite(reading.squaredError))
                 .toList();
         if (readings.isEmpty()) {
             return fallback;
@@ -41,15 +41,14 @@ final class NoiseAndModelErrorFit {
                 readings.stream().mapToDouble(reading -> reading.redundancy).sum();
         double biasCorrection = total / Math.max(total / 4, total - fittedUnknowns);
         double weakSquaredGain = SummaryStatistics.quantile(
-                readings.stream().filter(reading -> reading.aboveNoise).mapToDouble(MeasurementErrorModel::squaredGain),
+                readings.stream().filter(reading -> reading.aboveNoise).mapToDouble(reading -> reading.squaredGain),
                 0.05);
         // Each variance starts as if it alone explained the residuals, so that the first round drops only readings that
         // are outliers by both measures.
         double noiseVariance = SummaryStatistics.median(
                 readings.stream().mapToDouble(reading -> reading.squaredError / reading.redundancy));
         double modelVariance = SummaryStatistics.median(readings.stream()
-                .mapToDouble(reading ->
-                        reading.squaredError / reading.redundancy / MeasurementErrorModel.squaredGain(reading)));
+                .mapToDouble(reading -> reading.squaredError / reading.redundancy / reading.squaredGain));
         for (int round = 0; round < ROUNDS; round++) {
             VarianceNormalEquations sums = new VarianceNormalEquations();
             for (CalibrationReading reading : readings) {
@@ -76,7 +75,7 @@ final class NoiseAndModelErrorFit {
         double noiseNoise = Double.MIN_NORMAL, noiseGain, gainGain = Double.MIN_NORMAL, noiseError, gainError;
 
         void add(CalibrationReading reading, double noiseVariance, double modelVariance, double biasCorrection) {
-            double gain = MeasurementErrorModel.squaredGain(reading),
+            double gain = reading.squaredGain,
                     linkSigma = reading.link.sigma().orElse(0),
                     noiseFactor = linkSigma > 0 ? 0 : 1;
             double known = linkSigma * linkSigma / 2

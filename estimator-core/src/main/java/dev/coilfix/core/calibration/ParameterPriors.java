@@ -67,7 +67,13 @@ final class ParameterPriors {
             NodeParameters node = parameters.node(key.node());
             double sigma = sigma(node, key.block());
             for (int i = key.block().first; i < key.block().first + key.block().count; i++) {
-                row().plus(key.node(), i, 1).constrainToZero(1 / (sigma * sigma));
+                row().plus(key.node(), i, 1)
+                        .constrainToZero(node.hasParameter(i) ? 1 / (sigma * sigma) : CONSTRAINT_WEIGHT);
+            }
+            if (key.block() == NodeParameterBlock.ROTATION) {
+                node.rollAxis()
+                        .ifPresent(axis ->
+                                row().plus(key.node(), key.block(), axis).constrainToZero(CONSTRAINT_WEIGHT));
             }
             for (int direction = 0; direction < 3; direction++) {
                 assignRigidMotionToMount(key, direction);

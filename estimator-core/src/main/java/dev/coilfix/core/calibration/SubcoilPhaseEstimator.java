@@ -103,8 +103,9 @@ final class SubcoilPhaseEstimator {
             IntFunction<CoilInSiteFrame> coils = CoilInSiteFrame.allAt(parameters, frame.poses());
             for (CalibrationReading reading : frame.locatedReadings()) {
                 CoilInSiteFrame tx = coils.apply(reading.tx), rx = coils.apply(reading.rx);
-                Matrix3 model = ChannelEntryModel.matrix(tx, rx), quadrature = rx.quadratureFrom(tx);
-                if (reading.aboveNoise && model.isFinite()) {
+                Matrix3 model = reading.link.measured().select(ChannelEntryModel.matrix(tx, rx)),
+                        quadrature = rx.quadratureFrom(tx);
+                if (reading.aboveNoise && model.isFinite() && model.squaredNorm() > 0) {
                     // Scale the prediction to the reading, because the gain between two agents may not have been fitted
                     // yet.
                     double weight = Math.min(maxWeight, reading.weight * reading.energy())
@@ -127,6 +128,9 @@ final class SubcoilPhaseEstimator {
                     column = index % 3,
                     tx = PORTS_PER_NODE * reading.tx + column,
                     rx = PORTS_PER_NODE * reading.rx + 3 + row;
+            if (!reading.link.measured().contains(row, column)) {
+                continue;
+            }
             double currentPhase =
                     parameters.node(reading.tx).nominal.get(column).txPhaseRad()
                             + parameters.node(reading.rx).nominal.get(row).rxPhaseRad();

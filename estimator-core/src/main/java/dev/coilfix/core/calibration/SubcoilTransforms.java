@@ -2,11 +2,18 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Subcoil;
+import java.util.function.IntFunction;
 
 /** Creates modified copies of a {@link Subcoil}. */
 final class SubcoilTransforms {
     private SubcoilTransforms() {}
+
+    /** Returns a coil whose subcoils are given by a function of their indices. */
+    static Coil withSubcoils(Coil coil, IntFunction<Subcoil> subcoil) {
+        return coil.withSubcoils(subcoil.apply(0), subcoil.apply(1), subcoil.apply(2));
+    }
 
     static Subcoil withGain(Subcoil s, double gain) {
         return new Subcoil(gain, s.txPhaseRad(), s.rxPhaseRad(), s.axis(), s.centre(), s.radiusSquaredM2());

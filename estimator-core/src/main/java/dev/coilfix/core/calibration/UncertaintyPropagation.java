@@ -45,8 +45,7 @@ final class UncertaintyPropagation {
             });
             equations.eliminate(0, size);
             double costPerModelVariance = frame.locatedReadings().stream()
-                    .mapToDouble(
-                            reading -> reading.redundancy * reading.weight * MeasurementErrorModel.squaredGain(reading))
+                    .mapToDouble(reading -> reading.redundancy * reading.weight * reading.squaredGain)
                     .sum();
             modelVariances.add(equations.expectedCost(size, covariance) / costPerModelVariance);
         }

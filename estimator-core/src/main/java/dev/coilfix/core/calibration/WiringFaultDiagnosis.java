@@ -109,6 +109,9 @@ final class WiringFaultDiagnosis {
     /** Returns the first wiring pattern under which the node has roughly its given orientation, if there is one. */
     private static Optional<WiringHypothesis> matchKnownPattern(NetworkParameters parameters, int index) {
         NodeParameters node = parameters.node(index);
+        if (!node.hasAllSubcoils()) {
+            return matchReversals(parameters, index);
+        }
         boolean lone = !node.anchor || parameters.anchors().count() == 1;
         // For an agent or a single anchor, a mounting that is rotated by 180 degrees is far more likely than two
         // faults.
@@ -132,6 +135,33 @@ final class WiringFaultDiagnosis {
                 });
     }
 
+    /** Matches a node with one or two subcoils, each of which must lie along its given axis or against it. */
+    private static Optional<WiringHypothesis> matchReversals(NetworkParameters parameters, int index) {
+        NodeParameters node = parameters.node(index);
+        Rotation given = givenOrientation(parameters, index);
+        IntToDoubleFunction cosine = i -> Matrix3Algebra.column(node.mountedMoments(), i)
+                .normalized()
+                .dot(given.apply(node.nominal.get(i).axis()));
+        if (node.presentSubcoils()
+                .anyMatch(i -> Math.abs(cosine.applyAsDouble(i)) < Math.cos(ORIENTATION_TOLERANCE_RAD))) {
+            return Optional.empty();
+        }
+        Matrix3 wiring = Matrix3Algebra.diagonal(i -> node.has(i) && cosine.applyAsDouble(i) < 0 ? -1 : 1);
+        List<String> reversed = node.presentSubcoils()
+                .filter(i -> wiring.get(i, i) < 0)
+                .mapToObj(Matrix3Algebra.AXIS_NAMES::get)
+                .toList();
+        return Optional.of(new WiringHypothesis(
+                wiring,
+                node.orientationNearest(given, node.mountedMoments().times(wiring)),
+                true,
+                reversed.size() > 1 ? TWO_FAULTS_COST : reversed.size(),
+                reversed.isEmpty()
+                        ? null
+                        : node.id + "'s " + String.join(" and ", reversed)
+                                + (reversed.size() > 1 ? " coils are" : " coil is") + " reversed"));
+    }
+
     /** Explains a node without using its given orientation. Only its handedness can then reveal a fault. */
     private WiringHypothesis fallbackHypothesis(NetworkParameters parameters, int index) {
         NodeParameters node = parameters.node(index);
@@ -139,6 +169,15 @@ final class WiringFaultDiagnosis {
                 node.anchor && anchorsAreOriented && parameters.anchors().count() > 1
                         ? ROTATED_UNLIKE_OTHERS_COST
                         : node.anchor || oriented.test(index) ? ROTATED_COST : 0;
+        if (!node.hasAllSubcoils()) {
+            // One or two subcoils have no handedness, so some rotation explains them whatever their wiring is.
+            return new WiringHypothesis(
+                    Matrix3.IDENTITY,
+                    node.orientationNearest(givenOrientation(parameters, index), node.mountedMoments()),
+                    false,
+                    rotationCost,
+                    null);
+        }
         if (!isLeftHanded(node)) {
             return new WiringHypothesis(
                     Matrix3.IDENTITY, orientationFor(node, Matrix3.IDENTITY), false, rotationCost, null);

@@ -83,11 +83,6 @@ class CalibrationRefusalTest {
     }
 
     @Test
-    void theOnlyProbeHasADeadSubcoil() {
-        assertRefusedWithAndWithoutReferences(ROOM.withGain("g0", 0, 0).frames(40, 1), "g0's x coil is dead", "repair");
-    }
-
-    @Test
     void transposedMatrices() {
         assertRefused(
                 ROOM.calibratorWithDistance(),

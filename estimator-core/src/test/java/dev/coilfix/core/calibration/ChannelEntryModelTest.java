@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 
@@ -35,7 +36,13 @@ class ChannelEntryModelTest {
         boolean offCentre = environment.isFreeSpace();
         SimulatedInstallation room = SimulatedInstallation.room(
                 1, offCentre ? InstallationErrors.MISALIGNED_SUBCOILS : InstallationErrors.TYPICAL, 2);
-        NetworkParameters parameters = NetworkParameters.of(room.truth(), List.of("a0", "g0", "g1"), List.of());
+        NetworkParameters parameters = NetworkParameters.of(
+                room.truth(),
+                Stream.of("a0", "g0", "g1")
+                        .map(id ->
+                                NodeParameters.of(room.truth(), id, room.truth().coil(id)))
+                        .toList(),
+                List.of());
         return parameters
                 .in(environment)
                 .with(node -> parameters

@@ -3,6 +3,8 @@ package dev.coilfix.core.calibration;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.calibration.SimulatedInstallation.InstallationErrors;
+import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
@@ -13,7 +15,7 @@ import java.util.Random;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 
-/** Checks that a calibration reports dead and shorted subcoils, and works without their nodes. */
+/** Checks that a calibration reports dead and shorted subcoils, and works without them. */
 class DeadSubcoilDetectorTest {
     private static final SimulatedInstallation ROOM = SimulatedInstallation.room(1, InstallationErrors.TYPICAL, 1);
     private static final SimulatedInstallation BROKEN = ROOM.withGain("a1", 2, 0);
@@ -29,13 +31,37 @@ class DeadSubcoilDetectorTest {
     }
 
     @Test
-    void theCalibratedNetworkRejectsTheLinksOfANodeWithADeadSubcoil() {
-        assertThat(new TurboLs(CALIBRATED_WHILE_BROKEN)
-                        .locate(BROKEN.frames(1, 2).get(0).links())
-                        .agent("g0")
-                        .rejectedLinks())
-                .extracting(Link::rx)
-                .containsExactly("a1");
+    void aNodeWithADeadSubcoilStillGivesItsOtherEntries() {
+        List<Link> links = BROKEN.frames(1, 2).get(0).links();
+        Estimator estimator = new TurboLs(CALIBRATED_WHILE_BROKEN);
+
+        AgentEstimate with = estimator.locate(links).agent("g0");
+        AgentEstimate without = estimator
+                .locate(links.stream().filter(link -> !link.rx().equals("a1")).toList())
+                .agent("g0");
+
+        assertThat(CALIBRATED_WHILE_BROKEN.coil("a1").subcoils().get(2).gain()).isZero();
+        assertThat(with.rejectedLinks()).isEmpty();
+        assertThat(with.positionErrorM().orElseThrow())
+                .isLessThan(without.positionErrorM().orElseThrow());
+    }
+
+    @Test
+    void theOnlyProbeIsCalibratedDespiteADeadSubcoil() {
+        assertThat(ROOM.withGain("g0", 0, 0).calibrateAndGetFaults(true))
+                .singleElement()
+                .asString()
+                .startsWith("g0's x coil is dead")
+                .contains("repaired");
+    }
+
+    @Test
+    void aSelfSurveyWithUnknownGainsAndOrientationsAllowsForADeadSubcoil() {
+        SimulatedInstallation unknown =
+                SimulatedInstallation.room(2, InstallationErrors.UNKNOWN_GAINS_AND_ORIENTATIONS, 1);
+
+        assertThat(unknown.withGain("a2", 1, 0).calibrateAndGetFaults(false))
+                .anyMatch(fault -> fault.startsWith("a2's y coil is dead"));
     }
 
     @Test

@@ -148,10 +148,8 @@ class KnownPosesCalibrationTest {
 
         assertThat(calibrated.modelError()).isCloseTo(0.004, withinPercentage(15));
         assertThat(calibrated.noiseSigma()).isCloseTo(1e-5, withinPercentage(15));
-        CalibrationDataset fresh = new CalibrationDataset(
-                calibrated,
-                List.of("a0", "a1", "a2", "a3", "g0"),
-                SimulatedInstallation.changingLinks(room.frames(300, 2), addError));
+        CalibrationDataset fresh =
+                new NodeScreening(calibrated, SimulatedInstallation.changingLinks(room.frames(300, 2), addError)).data;
         Calibration.Score score = HeldOutScoring.score(calibrated, fresh.parameters, fresh.frames, () -> {});
         assertThat(score.residual().orElseThrow()).isBetween(0.85, 1.15);
         assertThat(score.errorM().orElseThrow() / score.errorBarM().orElseThrow())

@@ -22,12 +22,14 @@ import java.util.stream.IntStream;
  * How well a calibrated network locates frames whose true poses are known.
  *
  * @param errorOverBound the RMS position error over the RMS bound of the true network in free space
+ * @param okErrorOverBound the same for only the ok poses
  * @param errorBarOverError the RMS of the reported error bars over the RMS position error
  * @param beyondThreeBars the fraction of the ok poses whose error exceeds three error bars
  */
 record LocatingScore(
         double errorM,
         double errorOverBound,
+        double okErrorOverBound,
         double errorBarOverError,
         double okFraction,
         double distortedFraction,
@@ -66,9 +68,16 @@ record LocatingScore(
                 .filter(i -> estimates.get(i).status() == Status.OK)
                 .toArray();
         double error = SummaryStatistics.rms(Arrays.stream(errors)).orElseThrow();
+        double[] boundsM = bounds.build().toArray();
         return new LocatingScore(
                 error,
-                error / SummaryStatistics.rms(bounds.build()).orElseThrow(),
+                error / SummaryStatistics.rms(Arrays.stream(boundsM)).orElseThrow(),
+                Math.sqrt(Arrays.stream(ok)
+                                .mapToDouble(i -> errors[i] * errors[i])
+                                .sum()
+                        / Arrays.stream(ok)
+                                .mapToDouble(i -> boundsM[i] * boundsM[i])
+                                .sum()),
                 SummaryStatistics.rms(Arrays.stream(bars)).orElseThrow() / error,
                 (double) ok.length / expected,
                 (double) estimates.stream()

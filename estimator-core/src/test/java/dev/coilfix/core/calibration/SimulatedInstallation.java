@@ -115,7 +115,7 @@ record SimulatedInstallation(Network truth, Network given) {
         double gain = Math.pow(10, random.nextDouble(-3, 3));
         Rotation layout = STAGE.randomPose(random).orientation(),
                 mount = STAGE.randomPose(random).orientation();
-        Coil source = with(
+        Coil source = SubcoilTransforms.withSubcoils(
                 small,
                 i -> new Subcoil(
                         gain * Math.exp(0.3 * random.nextGaussian()),
@@ -125,7 +125,7 @@ record SimulatedInstallation(Network truth, Network given) {
                         layout.apply(new Vector3(Math.cos(i * 2.1), Math.sin(i * 2.1), 0))
                                 .times(0.045),
                         2e-4));
-        Coil sensor = with(
+        Coil sensor = SubcoilTransforms.withSubcoils(
                 small,
                 i -> new Subcoil(
                         Math.exp(0.1 * random.nextGaussian()),
@@ -152,7 +152,7 @@ record SimulatedInstallation(Network truth, Network given) {
     private static Coil coil(RandomGenerator random, InstallationErrors errors, double gain) {
         Vector3 one = gaussian(random, errors.centreM), other = gaussian(random, errors.centreM);
         List<Vector3> centres = List.of(one, other, one.plus(other).times(-1));
-        return with(
+        return SubcoilTransforms.withSubcoils(
                 COIL,
                 i -> new Subcoil(
                         gain * Math.exp(errors.gain * random.nextGaussian()),
@@ -163,24 +163,29 @@ record SimulatedInstallation(Network truth, Network given) {
                         COIL.subcoils().get(i).radiusSquaredM2()));
     }
 
-    private static Coil with(Coil coil, IntFunction<Subcoil> subcoil) {
-        return coil.withSubcoils(subcoil.apply(0), subcoil.apply(1), subcoil.apply(2));
-    }
-
     static Vector3 gaussian(RandomGenerator random, double sigma) {
         return new Vector3(random.nextGaussian(), random.nextGaussian(), random.nextGaussian()).times(sigma);
     }
 
     /** Returns this installation with one node's real subcoils changed. */
     SimulatedInstallation withSubcoils(String id, BiFunction<List<Subcoil>, Integer, Subcoil> change) {
-        Function<String, Coil> coil = each -> each.equals(id)
-                ? with(truth.coil(id), i -> change.apply(truth.coil(id).subcoils(), i))
-                : truth.coil(each);
+        return withCoils(each -> each.equals(id)
+                ? SubcoilTransforms.withSubcoils(
+                        truth.coil(id), i -> change.apply(truth.coil(id).subcoils(), i))
+                : truth.coil(each));
+    }
+
+    SimulatedInstallation withCoils(Function<String, Coil> coil) {
         Network.Builder network = Network.builder(truth.frequencyHz(), truth.noiseSigma(), truth.defaultCoil())
                 .bounds(truth.bounds().orElseThrow());
         truth.anchors().forEach((each, pose) -> network.anchor(each, pose, coil.apply(each)));
         truth.agents().forEach(each -> network.agent(each, coil.apply(each)));
         return new SimulatedInstallation(network.build(), given);
+    }
+
+    /** Returns this installation with only some subcoils on each real node. The operator's description is unchanged. */
+    SimulatedInstallation withAxes(UnaryOperator<String> axesOfNode) {
+        return withCoils(id -> truth.coil(id).withAxes(axesOfNode.apply(id)));
     }
 
     SimulatedInstallation withGain(String id, int subcoil, double factor) {
@@ -213,8 +218,7 @@ record SimulatedInstallation(Network truth, Network given) {
             double sigma =
                     fraction * Math.sqrt((link.re().squaredNorm() + link.im().squaredNorm()) / 1.5);
             Supplier<Matrix3> error = () -> Matrix3.of((row, column) -> sigma * random.nextGaussian());
-            return Link.of(
-                    link.tx(), link.rx(), link.re().plus(error.get()), link.im().plus(error.get()));
+            return link.withValues(link.re().plus(error.get()), link.im().plus(error.get()));
         };
     }
 
