@@ -15,14 +15,22 @@ import dev.coilfix.core.network.PoseError;
 record FittedNetwork(
         NetworkParameters parameters, MeasurementErrorModel errors, PoseError parameterError, PoseError hiddenError) {
     Network build() {
-        return parameters.toNetwork(errors, hiddenError.plus(parameterError)).build();
+        return builder(hiddenError).build();
     }
 
     Network buildCorrected(OutputCorrectionFit correction, ReferenceDeviation.OfFrames deviations) {
-        return parameters
-                .toNetwork(errors, correction.remainderOf(hiddenError).plus(parameterError))
+        return builder(correction.remainderOf(hiddenError))
                 .outputCorrection(correction.fit(deviations))
                 .build();
+    }
+
+    private Network.Builder builder(PoseError remainingHiddenError) {
+        TypicalAgentCoil typical = TypicalAgentCoil.of(parameters);
+        return parameters
+                .toNetwork(errors.noiseSigma(), typical.coil())
+                .coilSpread(typical.spread())
+                .modelError(errors.modelError())
+                .calibrationError(remainingHiddenError.plus(parameterError));
     }
 
     FittedNetwork in(Environment environment) {

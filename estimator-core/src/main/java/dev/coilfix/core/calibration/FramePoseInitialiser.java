@@ -10,7 +10,6 @@ import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.SoleSubcoil;
-import dev.coilfix.core.network.PoseError;
 import dev.coilfix.core.network.Subcoil;
 import java.util.Comparator;
 import java.util.Map;
@@ -29,7 +28,10 @@ final class FramePoseInitialiser {
 
     FramePoseInitialiser(NetworkParameters parameters, MeasurementErrorModel errors) {
         this.parameters = parameters;
-        estimator = new TurboLs(parameters.toNetwork(errors, PoseError.NONE).build())
+        estimator = new TurboLs(parameters
+                        .toNetwork(errors.noiseSigma(), parameters.site().defaultCoil())
+                        .modelError(errors.modelError())
+                        .build())
                 .withoutCovariance()
                 .withoutOutlierChecks();
     }

@@ -9,7 +9,6 @@ import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
-import dev.coilfix.core.network.PoseError;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,7 +16,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -114,24 +112,33 @@ record NetworkParameters(
         return with(each -> each == index ? node : node(each));
     }
 
-    /** Starts a copy of the original network with these parameters and the given errors. */
-    Network.Builder toNetwork(MeasurementErrorModel errors, PoseError calibrationError) {
-        Network.Builder network = Network.builder(site.frequencyHz(), errors.noiseSigma(), site.defaultCoil())
+    /** Starts a network with the site's nodes, these parameters and the given noise and default coil. */
+    Network.Builder toNetwork(double noiseSigma, Coil defaultCoil) {
+        Network.Builder network = Network.builder(site.frequencyHz(), noiseSigma, defaultCoil)
                 .model(site.model())
-                .modelError(errors.modelError())
-                .calibrationError(calibrationError)
                 .environment(environment == null ? Environment.NONE : environment.environment);
         site.bounds().ifPresent(network::bounds);
-        Map<String, Pose> anchors = new LinkedHashMap<>(site.anchors());
-        Map<String, Coil> coils = new LinkedHashMap<>();
-        Stream.concat(anchors.keySet().stream(), site.agents().stream()).forEach(id -> coils.put(id, site.coil(id)));
-        for (NodeParameters node : nodes) {
-            coils.put(node.id, node.coil());
-            anchors.computeIfPresent(node.id, (id, given) -> node.mount);
+        Map<String, NodeParameters> fitted = new LinkedHashMap<>();
+        indices().mapToObj(this::node).forEach(node -> fitted.put(node.id, node));
+        site.anchors().forEach((id, pose) -> {
+            NodeParameters node = fitted.remove(id);
+            if (node != null) {
+                network.anchor(id, node.mount, node.coil());
+            } else if (site.hasOwnCoil(id)) {
+                network.anchor(id, pose, site.coil(id));
+            } else {
+                network.anchor(id, pose);
+            }
+        });
+        for (String id : site.agents()) {
+            NodeParameters node = fitted.remove(id);
+            if (node != null || site.hasOwnCoil(id)) {
+                network.agent(id, node != null ? node.coil() : site.coil(id));
+            } else {
+                network.agent(id);
+            }
         }
-
-        anchors.forEach((id, pose) -> network.anchor(id, pose, requireNonNull(coils.remove(id))));
-        coils.forEach(network::agent);
+        fitted.forEach((id, node) -> network.agent(id, node.coil()));
         return network;
     }
 }

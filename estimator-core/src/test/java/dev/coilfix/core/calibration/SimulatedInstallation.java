@@ -196,9 +196,13 @@ record SimulatedInstallation(Network truth, Network given) {
 
     /** Measures frames at random poses, with the truth as their references. */
     List<Observation> frames(int count, long seed) {
+        return framesOf(truth.agents().size(), count, seed);
+    }
+
+    /** Does the same with only the first few agents. */
+    List<Observation> framesOf(int agents, int count, long seed) {
         Simulator simulator = new Simulator(truth, seed);
-        return Stream.generate(() ->
-                        frameAt(simulator, simulator.randomPoses(truth.agents().size())))
+        return Stream.generate(() -> frameAt(simulator, simulator.randomPoses(agents)))
                 .limit(count)
                 .toList();
     }
