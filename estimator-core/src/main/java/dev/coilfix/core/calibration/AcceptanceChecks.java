@@ -50,9 +50,14 @@ final class AcceptanceChecks {
     /** Refuses a large misfit, too many rejected frames, and distances or references that contradict the readings. */
     void checkFit() {
         int worst = worstFittingNode();
+        if (misfit(worst) > MAX_MISFIT && !parameters.fitsWholeSite()) {
+            throw new CalibrationRefusedException(
+                    "the readings of %s are still off by %s with the rest of the site held as it is: check the wiring, and if the site is not calibrated or an anchor has moved, calibrate the whole site"
+                            .formatted(parameters.node(worst).id, UnitFormatter.percent(misfit(worst))));
+        }
         if (misfit(worst) > MAX_MISFIT) {
             throw new CalibrationRefusedException(
-                    "the readings do not fit the coil model: those of %s are still off by %s. Check its wiring and look for metal near it. Make sure that no anchor moved during the capture, %sand that each matrix has one row per receiving subcoil; then capture again"
+                    "the readings do not fit the coil model: those of %s are still off by %s. Check its wiring, and that no metal is close to it. Make sure that no anchor moved during the capture, %sand that each matrix has one row per receiving subcoil; then capture again"
                             .formatted(
                                     parameters.node(worst).id,
                                     UnitFormatter.percent(misfit(worst)),
@@ -150,7 +155,7 @@ final class AcceptanceChecks {
     void checkAnchors() {
         List<PoseError> errors = uncertainties(fit.unknowns);
         List<Vector3> positions = data.agentPositions();
-        parameters.anchors().forEach(anchor -> {
+        parameters.fittedAnchors().forEach(anchor -> {
             double range = SummaryStatistics.median(
                     positions.stream().mapToDouble(parameters.node(anchor).mount.position()::distanceTo));
             if (!(errors.get(anchor).positionM() < MAX_RELATIVE_UNCERTAINTY * range)) {
@@ -180,7 +185,7 @@ final class AcceptanceChecks {
                 ? ParameterPriors.sigma(parameters.node(probes[0]), NodeParameterBlock.TRANSLATION)
                 : 0;
         return parameters
-                .anchors()
+                .fittedAnchors()
                 .mapToObj(anchor -> {
                     Pose given = parameters.givenPose(anchor), found = parameters.node(anchor).mount;
                     PoseError error = fit.allowingForModes(errors.get(anchor))
@@ -206,9 +211,11 @@ final class AcceptanceChecks {
         IntToDoubleFunction rms = column -> Math.sqrt(Matrix3Algebra.traceOfThree(covariance, column));
         return parameters
                 .anchors()
-                .mapToObj(anchor -> new PoseError(
-                        rms.applyAsDouble(unknowns.column(anchor, NodeParameterBlock.TRANSLATION.first)),
-                        rms.applyAsDouble(unknowns.column(anchor, NodeParameterBlock.ROTATION.first))))
+                .mapToObj(anchor -> parameters.node(anchor).fixed
+                        ? PoseError.NONE
+                        : new PoseError(
+                                rms.applyAsDouble(unknowns.column(anchor, NodeParameterBlock.TRANSLATION.first)),
+                                rms.applyAsDouble(unknowns.column(anchor, NodeParameterBlock.ROTATION.first))))
                 .toList();
     }
 }

@@ -59,7 +59,7 @@ final class CalibrationFitter {
         parameters = start;
         errors = data.noise;
         allUnknowns = new FreeParameterIndex(parameters
-                        .indices()
+                        .fittedNodes()
                         .boxed()
                         .flatMap(node -> Arrays.stream(NodeParameterBlock.values())
                                 .map(block -> new FreeParameterIndex.NodeBlockKey(node, block)))
@@ -119,7 +119,7 @@ final class CalibrationFitter {
 
     private double relativeMisfit(List<CalibrationFrame> frames) {
         double squared = SummaryStatistics.median(CalibrationDataset.locatedReadings(frames)
-                .filter(reading -> reading.aboveNoise)
+                .filter(reading -> reading.aboveNoise && parameters.isFitted(reading))
                 .mapToDouble(
                         reading -> (reading.squaredError / reading.entryCount() - data.noise.noiseVariance(reading))
                                 / reading.squaredGain));
@@ -150,6 +150,12 @@ final class CalibrationFitter {
         }
         frames.forEach(frame -> updateWeights(frame, false));
         refitPhases(frames);
+        if (parameters.fitsWholeSite()) {
+            divideCommonGain(frames);
+        }
+    }
+
+    private void divideCommonGain(List<CalibrationFrame> frames) {
         double logGainExcess = SummaryStatistics.median(frames.stream()
                 .flatMapToDouble(frame -> frame.locatedReadings().stream()
                         .filter(reading -> reading.aboveNoise && !frame.isAnchorAgentLink(reading))
@@ -261,8 +267,9 @@ final class CalibrationFitter {
 
     /** Returns whether an agent's known poses leave the offset of its coil unmeasured in some direction. */
     boolean hasUnobservableLeverArm(int agent) {
-        return !LeverArmObservability.unobservableDirections(CalibrationFrame.accepted(data.frames), agent)
-                .isEmpty();
+        return !parameters.node(agent).fixed
+                && !LeverArmObservability.unobservableDirections(CalibrationFrame.accepted(data.frames), agent)
+                        .isEmpty();
     }
 
     /**

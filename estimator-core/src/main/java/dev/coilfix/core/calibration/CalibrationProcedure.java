@@ -18,8 +18,21 @@ import java.util.stream.Stream;
  * them. The result comes from a second fit to all frames.
  */
 final class CalibrationProcedure {
-    /** The optional parts of the model that a calibration may learn. */
-    record Options(boolean environment, boolean outputCorrection) {}
+    /**
+     * The parts of the model that a calibration may learn.
+     *
+     * @param only the ids of the only nodes to fit, or none to fit the whole site. Whatever belongs to the whole site
+     *     is then kept as it is
+     */
+    record Options(boolean environment, boolean outputCorrection, Set<String> only) {
+        boolean learnsEnvironment() {
+            return environment && only.isEmpty();
+        }
+
+        boolean learnsOutputCorrection() {
+            return outputCorrection && only.isEmpty();
+        }
+    }
 
     private final NodeScreening screening;
     private final CalibrationDataset data;
@@ -59,7 +72,9 @@ final class CalibrationProcedure {
         ReferenceDeviation.OfFrames trainingDeviations = ReferenceDeviation.of(data, training);
 
         progress.beginStage(1, 20 * data.frames.size());
-        learning.refit(data.frames);
+        if (options.learnsEnvironment()) {
+            learning.refit(data.frames);
+        }
         fit.refine(data.frames);
         AcceptanceChecks checks = new AcceptanceChecks(data, datum, fit);
         checks.checkFit();
@@ -68,7 +83,7 @@ final class CalibrationProcedure {
 
         ReferenceDeviation.OfFrames deviations = ReferenceDeviation.of(data, data.frames);
         Optional<OutputCorrectionFit> correction =
-                options.outputCorrection ? OutputCorrectionFit.select(deviations) : Optional.empty();
+                options.learnsOutputCorrection() ? OutputCorrectionFit.select(deviations) : Optional.empty();
         Calibration.Score uncorrected = score(trained.build());
         Calibration.Score after = correction
                 .map(chosen -> score(trained.buildCorrected(chosen, trainingDeviations)))
@@ -80,7 +95,7 @@ final class CalibrationProcedure {
         Network network = correction
                 .map(chosen -> result.buildCorrected(chosen, deviations))
                 .orElseGet(result::build);
-        network.outputCorrection().ifPresent(found -> findings.add(describe(found)));
+        correction.flatMap(chosen -> network.outputCorrection()).ifPresent(found -> findings.add(describe(found)));
         return new Calibration(
                 network,
                 method(),
@@ -90,7 +105,7 @@ final class CalibrationProcedure {
                 after,
                 moves,
                 fit.parameters
-                        .indices()
+                        .fittedNodes()
                         .mapToObj(node -> CoilFitReporter.report(fit, node))
                         .toList(),
                 data.frames.stream()
@@ -101,8 +116,13 @@ final class CalibrationProcedure {
                 Stream.of(
                                 screening.notes,
                                 CalibrationWarnings.collect(data, datum, checks, fit, moves, after),
-                                EnvironmentWarnings.collect(
-                                        data, network, fit.parameters.site().environment(), options.environment))
+                                options.only.isEmpty()
+                                        ? EnvironmentWarnings.collect(
+                                                data,
+                                                network,
+                                                fit.parameters.site().environment(),
+                                                options.environment)
+                                        : List.<String>of())
                         .flatMap(List::stream)
                         .toList(),
                 List.copyOf(findings),
@@ -113,7 +133,7 @@ final class CalibrationProcedure {
 
     /** Learns from the training frames. If that gives an environment, it returns the fit as it was without one. */
     private Optional<FittedNetwork> learnEnvironment() {
-        if (!options.environment) {
+        if (!options.learnsEnvironment()) {
             return Optional.empty();
         }
         fit.fitRoughly(training);
@@ -127,7 +147,7 @@ final class CalibrationProcedure {
     /** Measures the effect of the fit's environment, stores it in that environment, and adds it to the findings. */
     private FittedNetwork withEnvironmentEffect(FittedNetwork fitted, Calibration.Score after, List<String> findings) {
         Environment learned = fitted.environment();
-        if (learned.isFreeSpace()) {
+        if (learned.isFreeSpace() || !options.learnsEnvironment()) {
             return fitted;
         }
         EnvironmentEffect effect = new EnvironmentEffect(fitted, data.frames);

@@ -58,11 +58,12 @@ final class CalibrationWarnings {
                     .formatted(parameters.node(worst).id, UnitFormatter.percent(checks.misfit(worst))));
         }
         double extent = Matrix3Algebra.extent(data.agentPositions()).norm();
-        if (parameters
-                .site()
-                .bounds()
-                .filter(box -> extent < MIN_RELATIVE_EXTENT * box.min().distanceTo(box.max()))
-                .isPresent()) {
+        if (parameters.fitsWholeSite()
+                && parameters
+                        .site()
+                        .bounds()
+                        .filter(box -> extent < MIN_RELATIVE_EXTENT * box.min().distanceTo(box.max()))
+                        .isPresent()) {
             notes.add(
                     "the frames cover only a small part of the bounds, and errors elsewhere may be larger than these: capture through the whole working volume");
         }
@@ -110,7 +111,7 @@ final class CalibrationWarnings {
     private static List<String> frameAndScaleWarnings(
             DatumConstraints datum, NetworkParameters parameters, List<Calibration.AnchorMove> moves) {
         List<String> notes = new ArrayList<>();
-        if (!datum.byReferences() && datum.distances().isEmpty()) {
+        if (datum.isFromGivenPositions() && datum.distances().isEmpty()) {
             notes.add(
                     "the scale comes from the anchors' given positions and may be off by about "
                             + UnitFormatter.percent(datum.scaleSigma(parameters))
@@ -133,7 +134,7 @@ final class CalibrationWarnings {
                                 .filter(move -> move.turnRad() > ROTATION_THRESHOLD_RAD)
                                 .count()
                 > moves.size();
-        if (!datum.byReferences() && mostlyRotated) {
+        if (datum.isFromGivenPositions() && mostlyRotated) {
             String cause = DatumConstraints.planeOfAnchors(parameters).isPresent()
                     ? "they lie in one plane"
                     : "two of their ids may be exchanged";

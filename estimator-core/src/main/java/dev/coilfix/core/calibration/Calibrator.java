@@ -1,8 +1,10 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.network.Network;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.DoubleConsumer;
 import java.util.stream.Stream;
 
@@ -17,7 +19,7 @@ public final class Calibrator {
     private final CalibrationProcedure.Options options;
 
     public Calibrator(Network network) {
-        this(network, List.of(), fraction -> {}, new CalibrationProcedure.Options(true, true));
+        this(network, List.of(), fraction -> {}, new CalibrationProcedure.Options(true, true, Set.of()));
     }
 
     private Calibrator(
@@ -57,13 +59,37 @@ public final class Calibrator {
     /** Returns a calibrator that assumes free space, and whose result therefore has no environment. */
     public Calibrator withoutEnvironment() {
         return new Calibrator(
-                network, distances, listener, new CalibrationProcedure.Options(false, options.outputCorrection()));
+                network,
+                distances,
+                listener,
+                new CalibrationProcedure.Options(false, options.outputCorrection(), options.only()));
     }
 
     /** Returns a calibrator whose result has no output correction. */
     public Calibrator withoutOutputCorrection() {
         return new Calibrator(
-                network, distances, listener, new CalibrationProcedure.Options(options.environment(), false));
+                network,
+                distances,
+                listener,
+                new CalibrationProcedure.Options(options.environment(), false, options.only()));
+    }
+
+    /**
+     * Returns a calibrator that fits only some nodes, such as a new tag or an anchor that was moved. The rest of the
+     * network must already be calibrated, and comes out unchanged, with its environment and its output correction.
+     *
+     * @param ids anchors, or agents whether or not the network lists them
+     * @throws IllegalArgumentException if there are no ids
+     */
+    public Calibrator only(Collection<String> ids) {
+        if (ids.isEmpty()) {
+            throw new IllegalArgumentException("name at least one node to calibrate");
+        }
+        return new Calibrator(
+                network,
+                distances,
+                listener,
+                new CalibrationProcedure.Options(options.environment(), options.outputCorrection(), Set.copyOf(ids)));
     }
 
     /**
@@ -74,11 +100,12 @@ public final class Calibrator {
      */
     public Calibration calibrate(List<Observation> frames) {
         DataSufficiencyChecks.checkObservations(frames);
-        NodeScreening screening = new NodeScreening(network, frames);
+        NodeScreening screening = new NodeScreening(network, options.only(), frames);
         DatumConstraints datum = DataSufficiencyChecks.check(screening.data, distances);
-        if (!datum.byReferences() && screening.data.agentStates().anyMatch(state -> state.reference != null)) {
+        if (datum.isFromGivenPositions() && screening.data.agentStates().anyMatch(state -> state.reference != null)) {
             screening = new NodeScreening(
                     network,
+                    options.only(),
                     frames.stream()
                             .map(frame -> new Observation(frame.links(), Map.of()))
                             .toList());

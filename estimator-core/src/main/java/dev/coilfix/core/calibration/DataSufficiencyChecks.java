@@ -71,7 +71,7 @@ final class DataSufficiencyChecks {
             checkUnits(data.parameters, places);
         }
         distances.forEach(distance -> check(data.parameters, distance));
-        return new DatumConstraints(byReferences, distances);
+        return new DatumConstraints(byReferences, !data.parameters.fitsWholeSite(), distances);
     }
 
     /**
@@ -100,7 +100,7 @@ final class DataSufficiencyChecks {
 
     private static void checkAnchorsHaveSignal(CalibrationDataset data) {
         List<String> silent = data.parameters
-                .anchors()
+                .fittedAnchors()
                 .filter(anchor -> readingsOf(data.frames, anchor).isEmpty())
                 .mapToObj(anchor -> data.parameters.node(anchor).id)
                 .toList();
@@ -112,9 +112,11 @@ final class DataSufficiencyChecks {
     }
 
     private static void checkMotion(CalibrationDataset data) {
-        int[] poses = data.parameters
-                .anchors()
-                .map(anchor -> distinctPoses(data, readingsOf(data.frames, anchor)))
+        // When only some nodes are fitted, it is their own readings that must vary.
+        int[] nodes =
+                (data.parameters.fitsWholeSite() ? data.parameters.anchors() : data.parameters.fittedNodes()).toArray();
+        int[] poses = Arrays.stream(nodes)
+                .map(node -> distinctPoses(data, readingsOf(data.frames, node)))
                 .toArray();
         int maxPoses = Arrays.stream(poses).max().orElseThrow();
         if (maxPoses < MIN_POSES) {
@@ -133,19 +135,26 @@ final class DataSufficiencyChecks {
                     "the probe did not move far enough: its distances from the anchors hardly vary. Next, "
                             + WALK_ADVICE);
         }
-        for (int anchor = 0; anchor < poses.length; anchor++) {
-            if (poses[anchor] < MIN_POSES) {
+        for (int i = 0; i < poses.length; i++) {
+            if (poses[i] < MIN_POSES) {
+                NodeParameters node = data.parameters.node(nodes[i]);
                 throw new CalibrationRefusedException(
-                        "anchor %s has readings from only %d different poses, and needs %d: capture more with the probe moving near it"
-                                .formatted(data.parameters.node(anchor).id, poses[anchor], MIN_POSES));
+                        "%s has readings from only %d different poses, and needs %d: capture more %s"
+                                .formatted(
+                                        (node.anchor ? "anchor " : "") + node.id,
+                                        poses[i],
+                                        MIN_POSES,
+                                        node.anchor
+                                                ? "with the probe moving near it"
+                                                : "while it is moved and turned"));
             }
         }
     }
 
-    static List<CalibrationReading> readingsOf(List<CalibrationFrame> frames, int anchor) {
+    static List<CalibrationReading> readingsOf(List<CalibrationFrame> frames, int node) {
         return frames.stream()
                 .flatMap(CalibrationFrame::anchorReadings)
-                .filter(reading -> reading.involves(anchor))
+                .filter(reading -> reading.involves(node))
                 .toList();
     }
 
@@ -192,6 +201,11 @@ final class DataSufficiencyChecks {
 
     private static void check(NetworkParameters parameters, Distance distance) {
 
+        if (parameters.indexOf(distance.from()) < 0 || parameters.indexOf(distance.to()) < 0) {
+            throw new CalibrationRefusedException(
+                    "the distance from %s to %s ends at an anchor that no link in the frames reaches: leave it out"
+                            .formatted(distance.from(), distance.to()));
+        }
         double given = DatumConstraints.baseline(parameters, distance).norm();
         if (Math.max(given / distance.metres(), distance.metres() / given) > MAX_DISTANCE_RATIO) {
             throw new CalibrationRefusedException(String.format(

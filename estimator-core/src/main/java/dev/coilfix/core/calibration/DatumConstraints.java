@@ -17,9 +17,10 @@ import java.util.function.IntFunction;
  * positions, and the scale comes from the measured distances or, if there are none, from those positions.
  *
  * @param byReferences whether the references define the datum
+ * @param byFixedAnchors whether some anchors are held where the site has them, which also defines it
  * @param distances the measured distances between anchors
  */
-record DatumConstraints(boolean byReferences, List<Distance> distances) {
+record DatumConstraints(boolean byReferences, boolean byFixedAnchors, List<Distance> distances) {
     /** Anchors are coplanar if their extent out of the plane is less than this fraction of their largest extent. */
     private static final double MAX_COPLANAR_THICKNESS = 0.1;
 
@@ -35,8 +36,16 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
      */
     private static final double SCALE_WEIGHT = 1e9;
 
+    /**
+     * Returns whether only the anchors' given positions tie the frame to the room, as in a self-survey of the whole
+     * site.
+     */
+    boolean isFromGivenPositions() {
+        return !byReferences && !byFixedAnchors;
+    }
+
     void addTo(ParameterPriors priors, NetworkParameters parameters) {
-        if (byReferences) {
+        if (!isFromGivenPositions()) {
             distances.forEach(distance ->
                     addDistances(priors, parameters, List.of(distance), 1 / (Distance.SIGMA_M * Distance.SIGMA_M)));
             return;
@@ -133,7 +142,7 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
 
     /** Returns the relative standard deviation of the scale, as far as the fit's covariance does not include it. */
     double scaleSigma(NetworkParameters parameters) {
-        if (byReferences) {
+        if (!isFromGivenPositions()) {
             return 0;
         }
         if (!distances.isEmpty()) {
@@ -148,7 +157,7 @@ record DatumConstraints(boolean byReferences, List<Distance> distances) {
 
     /** Returns how well the anchors' given positions tie a self-survey's frame to the room. */
     Optional<Calibration.SiteFrameError> siteFrameError(NetworkParameters parameters) {
-        if (byReferences) {
+        if (!isFromGivenPositions()) {
             return Optional.empty();
         }
         List<Vector3> given = givenPositions(parameters);

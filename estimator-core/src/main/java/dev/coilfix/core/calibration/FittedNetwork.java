@@ -15,7 +15,7 @@ import dev.coilfix.core.network.PoseError;
 record FittedNetwork(
         NetworkParameters parameters, MeasurementErrorModel errors, PoseError parameterError, PoseError hiddenError) {
     Network build() {
-        return builder(hiddenError).build();
+        return (parameters.fitsWholeSite() ? builder(hiddenError) : builderKeepingTheSite()).build();
     }
 
     Network buildCorrected(OutputCorrectionFit correction, ReferenceDeviation.OfFrames deviations) {
@@ -31,6 +31,17 @@ record FittedNetwork(
                 .coilSpread(typical.spread())
                 .modelError(errors.modelError())
                 .calibrationError(remainingHiddenError.plus(parameterError));
+    }
+
+    private Network.Builder builderKeepingTheSite() {
+        Network site = parameters.site();
+        Network.Builder network = parameters
+                .toNetwork(site.noiseSigma(), site.defaultCoil())
+                .modelError(site.modelError())
+                .calibrationError(site.calibrationError())
+                .outputCorrection(site.outputCorrection().orElse(null));
+        site.coilSpread().ifPresent(network::coilSpread);
+        return network;
     }
 
     FittedNetwork in(Environment environment) {

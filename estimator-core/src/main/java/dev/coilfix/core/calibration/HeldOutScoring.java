@@ -12,7 +12,9 @@ import dev.coilfix.core.network.Network;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.ToIntFunction;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,11 +32,20 @@ final class HeldOutScoring {
     static Calibration.Score score(
             Network network, NetworkParameters parameters, List<CalibrationFrame> frames, Runnable onFrame) {
         Estimator estimator = new TurboLs(network).withoutOutlierChecks();
+        // The fixed agents would hide how well a new one is located.
+        boolean anyAgentIsFitted = parameters.agents().anyMatch(agent -> !parameters.node(agent).fixed);
+        // An agent that was left out of the calibration would spoil the poses of the others.
+        Set<String> ids = parameters.nodes().stream().map(node -> node.id).collect(Collectors.toSet());
         List<EstimateWithReference> all = new ArrayList<>();
         for (CalibrationFrame frame : frames) {
-            Solution solution = estimator.locate(frame.observation.links());
-            frame.agentStates.forEach((agent, state) ->
-                    all.add(new EstimateWithReference(solution.agent(parameters.node(agent).id), state.reference)));
+            Solution solution = estimator.locate(frame.observation.links().stream()
+                    .filter(link -> ids.contains(link.tx()) && ids.contains(link.rx()))
+                    .toList());
+            frame.agentStates.forEach((agent, state) -> {
+                if (!anyAgentIsFitted || !parameters.node(agent).fixed) {
+                    all.add(new EstimateWithReference(solution.agent(parameters.node(agent).id), state.reference));
+                }
+            });
             onFrame.run();
         }
         List<EstimateWithReference> located =

@@ -59,6 +59,7 @@ final class InitialGuessBuilder {
     NetworkParameters build(int attempt) {
         parameters = data.parameters;
         solvedNodes.clear();
+        parameters.indices().filter(node -> parameters.node(node).fixed).forEach(solvedNodes::add);
         solveAllNodes(attempt);
         return parameters;
     }

@@ -71,8 +71,8 @@ final class MultiStartSearch {
     }
 
     /**
-     * Lists the initial guesses, the most likely first. Complete matrices need the least from the site's description, so
-     * the nodes that have them are solved first, and the others follow from single entries.
+     * Lists the initial guesses, the most likely first. Complete matrices need the least from the site's description,
+     * so the nodes that have them are solved first, and the others follow from single entries.
      */
     private static Stream<NetworkParameters> guesses(
             CalibrationDataset data, DatumConstraints datum, List<CalibrationFrame> frames) {
@@ -81,10 +81,13 @@ final class MultiStartSearch {
                 .filter(node -> hasCompleteMatrices(given, frames, node))
                 .boxed()
                 .collect(Collectors.toSet());
+        Set<Integer> fixed =
+                given.indices().filter(node -> given.node(node).fixed).boxed().collect(Collectors.toSet());
         long anchors = given.anchors().filter(complete::contains).count();
         if (anchors < (datum.byReferences() ? 1 : 2) || given.agents().noneMatch(complete::contains)) {
-            return new EntryWiseInitialGuess(given, Set.of(), frames).guesses();
+            return new EntryWiseInitialGuess(given, fixed, frames).guesses();
         }
+        Set<Integer> solved = Stream.concat(complete.stream(), fixed.stream()).collect(Collectors.toSet());
         InitialGuessBuilder builder = new InitialGuessBuilder(
                 data,
                 complete,
@@ -96,12 +99,18 @@ final class MultiStartSearch {
         // attempts
         // are made.
         int attempts = datum.byReferences() ? Matrix3Algebra.CUBE_TURNS.size() / (int) anchors : 0;
-        return IntStream.rangeClosed(0, attempts)
+        Stream<NetworkParameters> fromMatrices = IntStream.rangeClosed(0, attempts)
                 .mapToObj(builder::build)
-                .flatMap(partial -> new EntryWiseInitialGuess(partial, complete, frames).guesses());
+                .flatMap(partial -> new EntryWiseInitialGuess(partial, solved, frames).guesses());
+        // Among fixed nodes the site's own values are a good guess, and one that needs no triangulation.
+        return fixed.isEmpty()
+                ? fromMatrices
+                : Stream.concat(new EntryWiseInitialGuess(given, fixed, frames).guesses(), fromMatrices);
     }
 
-    /** Returns whether most of a node's readings with other three-axis nodes are complete, or at least enough of them. */
+    /**
+     * Returns whether most of a node's readings with other three-axis nodes are complete, or at least enough of them.
+     */
     private static boolean hasCompleteMatrices(NetworkParameters parameters, List<CalibrationFrame> frames, int node) {
         List<CalibrationReading> readings = DataSufficiencyChecks.readingsOf(frames, node).stream()
                 .filter(reading -> parameters.node(reading.otherEnd(node)).hasAllSubcoils())

@@ -33,13 +33,15 @@ record NetworkParameters(
         Set<String> transmitters,
         Set<String> receivers,
         @Nullable EnvironmentModel environment) {
+    /** A calibration of the whole site starts in free space, and any other in the site's environment. */
     static NetworkParameters of(Network site, List<NodeParameters> nodes, List<Observation> observations) {
         Set<String> transmitters = new HashSet<>(), receivers = new HashSet<>();
         observations.forEach(observation -> observation.links().forEach(link -> {
             transmitters.add(link.tx());
             receivers.add(link.rx());
         }));
-        return new NetworkParameters(site, nodes, transmitters, receivers, null);
+        NetworkParameters inFreeSpace = new NetworkParameters(site, nodes, transmitters, receivers, null);
+        return inFreeSpace.fitsWholeSite() ? inFreeSpace : inFreeSpace.in(site.environment());
     }
 
     boolean transmits(int index) {
@@ -66,6 +68,24 @@ record NetworkParameters(
 
     IntStream indices() {
         return IntStream.range(0, nodes.size());
+    }
+
+    /** Returns whether no node is fixed. */
+    boolean fitsWholeSite() {
+        return nodes.stream().noneMatch(node -> node.fixed);
+    }
+
+    /** Returns whether a reading has a node that is not fixed. */
+    boolean isFitted(CalibrationReading reading) {
+        return !(node(reading.tx).fixed && node(reading.rx).fixed);
+    }
+
+    IntStream fittedNodes() {
+        return indices().filter(index -> !node(index).fixed);
+    }
+
+    IntStream fittedAnchors() {
+        return fittedNodes().filter(index -> node(index).anchor);
     }
 
     IntStream anchors() {
@@ -119,7 +139,7 @@ record NetworkParameters(
                 .environment(environment == null ? Environment.NONE : environment.environment);
         site.bounds().ifPresent(network::bounds);
         Map<String, NodeParameters> fitted = new LinkedHashMap<>();
-        indices().mapToObj(this::node).forEach(node -> fitted.put(node.id, node));
+        fittedNodes().mapToObj(this::node).forEach(node -> fitted.put(node.id, node));
         site.anchors().forEach((id, pose) -> {
             NodeParameters node = fitted.remove(id);
             if (node != null) {

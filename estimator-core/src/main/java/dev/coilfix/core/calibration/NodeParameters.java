@@ -26,6 +26,9 @@ final class NodeParameters {
     final String id;
     final boolean anchor;
 
+    /** Whether the node is held at the site's values, and serves only to locate the others. */
+    final boolean fixed;
+
     /** The site's coil for this node, as it was before any fit, but with only the subcoils that the frames measure. */
     final Coil given;
 
@@ -43,6 +46,7 @@ final class NodeParameters {
     private NodeParameters(
             String id,
             boolean anchor,
+            boolean fixed,
             Coil given,
             List<Subcoil> nominal,
             Pose nominalMount,
@@ -50,6 +54,7 @@ final class NodeParameters {
             double[] offsets) {
         this.id = id;
         this.anchor = anchor;
+        this.fixed = fixed;
         this.given = given;
         this.nominal = nominal;
         this.nominalMount = nominalMount;
@@ -61,7 +66,7 @@ final class NodeParameters {
     }
 
     /** Takes the nominal values from a coil, and an anchor's pose from a network. */
-    static NodeParameters of(Network network, String id, Coil coil) {
+    static NodeParameters of(Network network, String id, Coil coil, boolean fixed) {
         Pose pose = network.anchors().get(id);
         Pose mount = pose != null ? pose : Pose.at(0, 0, 0);
         // A dead subcoil gets a gain here only to keep the matrix of the moments invertible.
@@ -71,6 +76,7 @@ final class NodeParameters {
         return new NodeParameters(
                 id,
                 pose != null,
+                fixed,
                 coil,
                 nominal,
                 mount,
@@ -162,7 +168,8 @@ final class NodeParameters {
                 .toArray();
         Rotation rotation =
                 Rotation.fromRotationVector(Matrix3Algebra.vectorAt(steps, NodeParameterBlock.ROTATION.first));
-        return new NodeParameters(id, anchor, given, nominal, nominalMount, rotation.times(mount.orientation()), sums);
+        return new NodeParameters(
+                id, anchor, fixed, given, nominal, nominalMount, rotation.times(mount.orientation()), sums);
     }
 
     NodeParameters stepped(NodeParameterBlock block, IntToDoubleFunction step) {
@@ -181,20 +188,20 @@ final class NodeParameters {
         Arrays.fill(kept, block.first, block.first + block.count, 0);
         Rotation mountOrientation =
                 block == NodeParameterBlock.ROTATION ? nominalMount.orientation() : mount.orientation();
-        return new NodeParameters(id, anchor, given, nominal, nominalMount, mountOrientation, kept);
+        return new NodeParameters(id, anchor, fixed, given, nominal, nominalMount, mountOrientation, kept);
     }
 
     /** Returns this node with other nominal subcoils and the same offsets from them. */
     NodeParameters withNominal(IntFunction<Subcoil> subcoil) {
         List<Subcoil> changed = IntStream.range(0, 3).mapToObj(subcoil).toList();
-        return new NodeParameters(id, anchor, given, changed, nominalMount, mount.orientation(), offsets);
+        return new NodeParameters(id, anchor, fixed, given, changed, nominalMount, mount.orientation(), offsets);
     }
 
     /** Returns this node with a new mount orientation, whose offset is measured from a new nominal orientation. */
     NodeParameters rotatedTo(Rotation orientation, Rotation nominalOrientation) {
         Vector3 rotation = orientation.times(nominalOrientation.inverse()).rotationVector();
         Pose base = new Pose(nominalMount.position(), nominalOrientation);
-        return new NodeParameters(id, anchor, given, nominal, base, orientation, offsets)
+        return new NodeParameters(id, anchor, fixed, given, nominal, base, orientation, offsets)
                 .reset(NodeParameterBlock.ROTATION)
                 .stepped(NodeParameterBlock.ROTATION, i -> Matrix3Algebra.component(rotation, i));
     }
@@ -245,8 +252,8 @@ final class NodeParameters {
     }
 
     /**
-     * Returns this node with the gains that best match some moments, which are given as columns in the frame that carries
-     * the mount. If three moments have the opposite handedness, all three gains are negated.
+     * Returns this node with the gains that best match some moments, which are given as columns in the frame that
+     * carries the mount. If three moments have the opposite handedness, all three gains are negated.
      *
      * @param oriented whether the mount is turned to match the moments too
      */

@@ -13,8 +13,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.ToDoubleBiFunction;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Decides which nodes and subcoils can be calibrated, and builds the dataset for them. It excludes subcoils that are
@@ -31,13 +33,16 @@ final class NodeScreening {
     final List<String> notes = new ArrayList<>();
 
     private final Network site;
+    private final Set<String> only;
     private final List<Observation> observations;
 
     /** The coils of the nodes that are still to be calibrated, with the anchors first. */
     private final Map<String, Coil> coils = new LinkedHashMap<>();
 
-    NodeScreening(Network site, List<Observation> observations) {
+    /** If {@code only} has any ids, all other nodes are fixed. */
+    NodeScreening(Network site, Set<String> only, List<Observation> observations) {
         this.site = site;
+        this.only = only;
         this.observations = observations;
         Set<String> ids = new LinkedHashSet<>(site.anchors().keySet());
         observations.forEach(
@@ -45,34 +50,83 @@ final class NodeScreening {
         if (site.anchors().isEmpty()) {
             throw new CalibrationRefusedException("the site has no anchors: add them at their rough positions first");
         }
+        if (!only.isEmpty()) {
+            keepNodesThatHelp(ids);
+        }
         if (ids.size() > MAX_NODES) {
             throw new CalibrationRefusedException("the site's anchors and the agents in these frames make " + ids.size()
                     + " nodes, but a calibration allows at most " + MAX_NODES
                     + ": capture with fewer agents at a time");
         }
         // A subcoil that was dead may have been repaired since.
-        ids.forEach(id -> coils.put(id, withGains(site.coil(id), (index, gain) -> gain == 0 ? 1 : gain)));
+        ids.forEach(id -> coils.put(
+                id, isFixed(id) ? site.coil(id) : withGains(site.coil(id), (index, gain) -> gain == 0 ? 1 : gain)));
         CalibrationDataset all = dataset();
         Map<String, Coil> before = Map.copyOf(coils);
-        for (int node = 0; node < ids.size(); node++) {
+        for (int node : all.parameters.fittedNodes().toArray()) {
             excludeUnmeasuredSubcoils(all, node);
             excludeDeadSubcoils(all, node);
         }
         all.parameters
                 .agents()
                 .forEach(agent -> exclusionReason(all, agent).ifPresent(reason -> {
-                    notes.add(all.parameters.node(agent).id + " was not calibrated: " + reason);
-                    coils.remove(all.parameters.node(agent).id);
+                    String id = all.parameters.node(agent).id;
+                    if (only.contains(id)) {
+                        throw new CalibrationRefusedException(id + " cannot be calibrated: " + reason
+                                + ". Wave it around among the anchors, turning it as you go, and capture again");
+                    }
+                    if (only.isEmpty()) {
+                        notes.add(id + " was not calibrated: " + reason);
+                    }
+                    coils.remove(id);
                 }));
         // If no agent is left, the checks that follow name the cause more exactly from all the readings.
         data = coils.equals(before) || site.anchors().keySet().containsAll(coils.keySet()) ? all : dataset();
+    }
+
+    private boolean isFixed(String id) {
+        return !only.isEmpty() && !only.contains(id);
+    }
+
+    /**
+     * Removes the agents whose own coils are not known, since holding them fixed would spoil the others, and the anchors
+     * that no link reaches.
+     */
+    private void keepNodesThatHelp(Set<String> ids) {
+        Set<String> linked = observations.stream()
+                .flatMap(observation -> observation.links().stream())
+                .flatMap(link -> Stream.of(link.tx(), link.rx()))
+                .collect(Collectors.toCollection(TreeSet::new));
+        List<String> absent =
+                only.stream().filter(id -> !linked.contains(id)).sorted().toList();
+        if (!absent.isEmpty()) {
+            throw new CalibrationRefusedException("no link in the frames has the id " + String.join(" or ", absent)
+                    + ": their ids are " + String.join(", ", linked));
+        }
+        // A site from before there was a typical coil marks no agent as uncalibrated, but lists the calibrated ones.
+        boolean listsCalibratedAgents =
+                site.agents().stream().anyMatch(id -> !site.coil(id).isIdeal());
+        ids.removeIf(id -> isFixed(id)
+                && (!linked.contains(id)
+                        || site.isUncalibrated(id)
+                        || (listsCalibratedAgents && !site.anchors().containsKey(id) && !site.hasOwnCoil(id))));
+        if (ids.stream().noneMatch(id -> isFixed(id) && site.anchors().containsKey(id))) {
+            throw new CalibrationRefusedException("the frames reach no anchor that stays as it is, so nothing ties "
+                    + String.join(", ", new TreeSet<>(only))
+                    + " to the site: capture nearer to the anchors, or calibrate the whole site");
+        }
+        if (site.anchors().keySet().containsAll(ids)) {
+            throw new CalibrationRefusedException(
+                    "the frames have no calibrated agent: use one as the probe, or calibrate this probe together with "
+                            + String.join(", ", new TreeSet<>(only)));
+        }
     }
 
     private CalibrationDataset dataset() {
         return new CalibrationDataset(
                 site,
                 coils.entrySet().stream()
-                        .map(node -> NodeParameters.of(site, node.getKey(), node.getValue()))
+                        .map(node -> NodeParameters.of(site, node.getKey(), node.getValue(), isFixed(node.getKey())))
                         .toList(),
                 observations);
     }

@@ -79,7 +79,7 @@ final class ParameterPriors {
                 assignRigidMotionToMount(key, direction);
             }
         }
-        if (commonGainIsUnobservable) {
+        if (commonGainIsUnobservable && parameters.fitsWholeSite()) {
             assignCommonGainToAnchors();
         }
         datum.addTo(this, parameters);

@@ -146,11 +146,17 @@ final class SubcoilPhaseEstimator {
         for (int seed = 0; seed < phasors.length; seed++) {
             if (phasors[seed].isZero() && !sums.get(seed).isEmpty()) {
                 List<Integer> ports = connectedPorts(seed);
-                phasors[seed] = Phasor.at(0);
+                // The ports of fixed nodes keep their phases, and thereby decide the common one.
+                List<Integer> fixed = ports.stream().filter(this::isFixedPort).toList();
+                List<Integer> free =
+                        ports.stream().filter(port -> !isFixedPort(port)).toList();
+                (fixed.isEmpty() ? List.of(seed) : fixed).forEach(port -> phasors[port] = Phasor.at(0));
                 for (int sweep = 0; sweep < SWEEPS; sweep++) {
-                    ports.forEach(this::updatePort);
+                    free.forEach(this::updatePort);
                 }
-                assignCommonPhaseToAnchors(ports);
+                if (fixed.isEmpty()) {
+                    assignCommonPhaseToAnchors(ports);
+                }
             }
         }
     }
@@ -210,6 +216,10 @@ final class SubcoilPhaseEstimator {
                 .reduce(Phasor.ZERO, Phasor::plus);
     }
 
+    private boolean isFixedPort(int port) {
+        return parameters.node(port / PORTS_PER_NODE).fixed;
+    }
+
     private boolean isAnchorPort(int port) {
         return parameters.node(port / PORTS_PER_NODE).anchor;
     }
@@ -219,7 +229,8 @@ final class SubcoilPhaseEstimator {
     }
 
     private NetworkParameters apply(IntToDoubleFunction angle) {
-        IntToDoubleFunction change = port -> phasors[port].isZero() ? 0 : angle.applyAsDouble(port);
+        IntToDoubleFunction change =
+                port -> phasors[port].isZero() || isFixedPort(port) ? 0 : angle.applyAsDouble(port);
         return parameters.with(node -> parameters.node(node).withNominal(i -> {
             Subcoil subcoil = parameters.node(node).nominal.get(i);
             return SubcoilTransforms.withPhases(

@@ -66,7 +66,7 @@ final class WiringFaultDiagnosis {
         boolean anchorsAgree = GainSignAmbiguity.phasesAgree(fitted, true),
                 agentsAgree = GainSignAmbiguity.phasesAgree(fitted, false);
         double phaseCost = anchorsAgree && agentsAgree ? OPPOSITE_PHASE_COST : TIE_BREAK_COST;
-        NetworkParameters best = IntStream.range(0, 4)
+        NetworkParameters best = IntStream.range(0, fitted.fitsWholeSite() ? 4 : 1)
                 .mapToObj(flips -> GainSignAmbiguity.flipGroups(fitted, flips / 2 == 1, flips % 2 == 1))
                 .map(flips ->
                         withCheapestNodeSigns(flips, node -> fitted.node(node).anchor ? !anchorsAgree : !agentsAgree))
@@ -77,11 +77,13 @@ final class WiringFaultDiagnosis {
                 .orElseThrow();
         List<WiringHypothesis> hypotheses =
                 best.indices().mapToObj(node -> bestHypothesis(best, node)).toList();
-        hypotheses.stream()
+        best.fittedNodes()
+                .mapToObj(hypotheses::get)
                 .map(WiringHypothesis::fault)
                 .filter(Objects::nonNull)
                 .forEach(faults::add);
-        parameters = best.with(node -> rewired(best, node, hypotheses.get(node)));
+        parameters =
+                best.with(node -> best.node(node).fixed ? best.node(node) : rewired(best, node, hypotheses.get(node)));
     }
 
     /**
@@ -90,7 +92,7 @@ final class WiringFaultDiagnosis {
      */
     private NetworkParameters withCheapestNodeSigns(NetworkParameters start, IntPredicate free) {
         NetworkParameters best = start;
-        for (int node = 0; node < start.nodes().size(); node++) {
+        for (int node : start.fittedNodes().toArray()) {
             NetworkParameters flipped = GainSignAmbiguity.flipNode(best, node);
             WiringHypothesis other = bestHypothesis(flipped, node);
             boolean inverted = other.cost == 0 && other.matchesGivenOrientation;
@@ -186,7 +188,7 @@ final class WiringFaultDiagnosis {
         Matrix3 before =
                 Matrix3Algebra.diagonal(i -> node.given.subcoils().get(i).gain() < 0 ? -1 : 1);
         Matrix3 wiring = Matrix3Algebra.determinant(before) < 0 ? before : Z_REVERSED;
-        String whose = parameters.nodes().size() == 2
+        String whose = parameters.nodes().size() == 2 && parameters.fitsWholeSite()
                 ? parameters.node(0).id + "'s or " + parameters.node(1).id + "'s"
                 : node.id + "'s";
         String fault =

@@ -40,7 +40,7 @@ class ChannelEntryModelTest {
                 room.truth(),
                 Stream.of("a0", "g0", "g1")
                         .map(id ->
-                                NodeParameters.of(room.truth(), id, room.truth().coil(id)))
+                                NodeParameters.of(room.truth(), id, room.truth().coil(id), false))
                         .toList(),
                 List.of());
         return parameters

@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.UnaryOperator;
 import java.util.stream.DoubleStream;
@@ -148,8 +149,9 @@ class KnownPosesCalibrationTest {
 
         assertThat(calibrated.modelError()).isCloseTo(0.004, withinPercentage(15));
         assertThat(calibrated.noiseSigma()).isCloseTo(1e-5, withinPercentage(15));
-        CalibrationDataset fresh =
-                new NodeScreening(calibrated, SimulatedInstallation.changingLinks(room.frames(300, 2), addError)).data;
+        CalibrationDataset fresh = new NodeScreening(
+                        calibrated, Set.of(), SimulatedInstallation.changingLinks(room.frames(300, 2), addError))
+                .data;
         Calibration.Score score = HeldOutScoring.score(calibrated, fresh.parameters, fresh.frames, () -> {});
         assertThat(score.residual().orElseThrow()).isBetween(0.85, 1.15);
         assertThat(score.errorM().orElseThrow() / score.errorBarM().orElseThrow())
