@@ -2,6 +2,7 @@ package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.graph.ReadingCorrection;
 import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
@@ -47,11 +48,16 @@ final class CalibrationDataset {
 
     final List<CalibrationFrame> frames = new ArrayList<>();
 
+    /** The magnitude from which entries are left out. */
+    final OptionalDouble clippingLevel;
+
     /** The noise, measured from the readings' quadrature components if possible, and otherwise taken from the site. */
     final MeasurementErrorModel noise;
 
     /** Reads the entries between the working subcoils of the given nodes, and ignores all others. */
-    CalibrationDataset(Network site, List<NodeParameters> nodes, List<Observation> observations) {
+    CalibrationDataset(
+            Network site, List<NodeParameters> nodes, List<Observation> observations, OptionalDouble clippingLevel) {
+        this.clippingLevel = clippingLevel;
         NetworkParameters given = NetworkParameters.of(site, nodes, observations);
         Map<String, Integer> indices =
                 given.indices().boxed().collect(Collectors.toMap(index -> given.node(index).id, index -> index));
@@ -69,7 +75,7 @@ final class CalibrationDataset {
         countRepeats();
     }
 
-    private static CalibrationFrame toFrame(
+    private CalibrationFrame toFrame(
             int index, Observation observation, NetworkParameters parameters, Map<String, Integer> indices) {
         List<CalibrationReading> readings = new ArrayList<>();
         Map<Integer, CalibrationFrame.AgentFrameState> agentStates = new TreeMap<>();
@@ -78,7 +84,9 @@ final class CalibrationDataset {
             if (tx == null || rx == null) {
                 continue;
             }
-            Link link = raw.restrictedTo(EntrySet.of((row, column) ->
+            Link unclipped =
+                    clippingLevel.isEmpty() ? raw : ReadingCorrection.withoutClipped(raw, clippingLevel.getAsDouble());
+            Link link = unclipped.restrictedTo(EntrySet.of((row, column) ->
                     parameters.node(rx).has(row) && parameters.node(tx).has(column)));
             double energy = link.re().squaredNorm() + link.im().squaredNorm();
             if (energy > 0 && Double.isFinite(energy * energy)) {

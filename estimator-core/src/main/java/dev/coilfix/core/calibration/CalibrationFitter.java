@@ -255,7 +255,8 @@ final class CalibrationFitter {
                 parameters,
                 errors.withReadings(errors.noiseSigma(), modelError),
                 allowingForModes(propagation.poseError),
-                HiddenPoseError.of(frames, errors));
+                HiddenPoseError.of(frames, errors),
+                data.clippingLevel);
     }
 
     /** Widens an error that comes from the covariance of the nodes' parameters, which takes any modes as exact. */

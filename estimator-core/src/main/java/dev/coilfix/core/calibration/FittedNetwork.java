@@ -4,6 +4,7 @@ import dev.coilfix.core.internal.environment.EnvironmentModel;
 import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
+import java.util.OptionalDouble;
 
 /**
  * The outcome of a fit, from which networks with and without each learned part can be built.
@@ -13,15 +14,24 @@ import dev.coilfix.core.network.PoseError;
  * @param hiddenError the pose error from model error that shows in no residual
  */
 record FittedNetwork(
-        NetworkParameters parameters, MeasurementErrorModel errors, PoseError parameterError, PoseError hiddenError) {
+        NetworkParameters parameters,
+        MeasurementErrorModel errors,
+        PoseError parameterError,
+        PoseError hiddenError,
+        OptionalDouble clippingLevel) {
     Network build() {
-        return (parameters.fitsWholeSite() ? builder(hiddenError) : builderKeepingTheSite()).build();
+        return withInstrument(parameters.fitsWholeSite() ? builder(hiddenError) : builderKeepingTheSite());
     }
 
     Network buildCorrected(OutputCorrectionFit correction, ReferenceDeviation.OfFrames deviations) {
-        return builder(correction.remainderOf(hiddenError))
-                .outputCorrection(correction.fit(deviations))
-                .build();
+        return withInstrument(
+                builder(correction.remainderOf(hiddenError)).outputCorrection(correction.fit(deviations)));
+    }
+
+    private Network withInstrument(Network.Builder network) {
+        (parameters.fitsWholeSite() ? clippingLevel : parameters.site().clippingLevel())
+                .ifPresent(network::clippingLevel);
+        return network.build();
     }
 
     private Network.Builder builder(PoseError remainingHiddenError) {
@@ -45,7 +55,7 @@ record FittedNetwork(
     }
 
     FittedNetwork in(Environment environment) {
-        return new FittedNetwork(parameters.in(environment), errors, parameterError, hiddenError);
+        return new FittedNetwork(parameters.in(environment), errors, parameterError, hiddenError, clippingLevel);
     }
 
     Environment environment() {

@@ -10,12 +10,15 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.ToDoubleBiFunction;
 import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
 /**
@@ -33,6 +36,7 @@ final class NodeScreening {
     final List<String> notes = new ArrayList<>();
 
     private final Network site;
+    private final OptionalDouble clippingLevel;
     private final Set<String> only;
     private final List<Observation> observations;
 
@@ -58,6 +62,13 @@ final class NodeScreening {
                     + " nodes, but a calibration allows at most " + MAX_NODES
                     + ": capture with fewer agents at a time");
         }
+        OptionalDouble detected = ClippingDetector.level(observations);
+        clippingLevel = DoubleStream.concat(detected.stream(), site.clippingLevel().stream())
+                .min();
+        detected.ifPresent(level -> notes.add(String.format(
+                Locale.ROOT,
+                "the readings are clipped at %.6g, so entries of that size are left out: lower the instrument's gain to use them",
+                level)));
         // A subcoil that was dead may have been repaired since.
         ids.forEach(id -> coils.put(
                 id, isFixed(id) ? site.coil(id) : withGains(site.coil(id), (index, gain) -> gain == 0 ? 1 : gain)));
@@ -89,8 +100,8 @@ final class NodeScreening {
     }
 
     /**
-     * Removes the agents whose own coils are not known, since holding them fixed would spoil the others, and the anchors
-     * that no link reaches.
+     * Removes the agents whose own coils are not known, since holding them fixed would spoil the others, and the
+     * anchors that no link reaches.
      */
     private void keepNodesThatHelp(Set<String> ids) {
         Set<String> linked = observations.stream()
@@ -128,7 +139,8 @@ final class NodeScreening {
                 coils.entrySet().stream()
                         .map(node -> NodeParameters.of(site, node.getKey(), node.getValue(), isFixed(node.getKey())))
                         .toList(),
-                observations);
+                observations,
+                clippingLevel);
     }
 
     /** A subcoil that is not calibrated must not be used later, since its gain could be wrong by any factor. */
