@@ -128,9 +128,10 @@ final class AcceptanceChecks {
 
     /** Returns the fraction of a node's typical reading that neither the model nor the instrument's noise explains. */
     double misfit(int node) {
+        MeasurementErrorModel noise = data.noiseIsMeasured ? data.noise : fit.errors;
         double squared = SummaryStatistics.median(CalibrationDataset.locatedReadings(data.frames)
                 .filter(reading -> reading.aboveNoise && reading.involves(node) && reading.isRedundant())
-                .mapToDouble(reading -> (reading.squaredError / reading.redundancy - data.noise.noiseVariance(reading))
+                .mapToDouble(reading -> (reading.squaredError / reading.redundancy - noise.noiseVariance(reading))
                         / reading.squaredGain));
         return squared > 0 ? Math.sqrt(squared) : 0;
     }

@@ -12,6 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.TreeMap;
@@ -39,6 +40,9 @@ final class CalibrationDataset {
     /** Two readings are from the same pose if they differ by no more than this fraction, plus the noise. */
     private static final double SAME_POSE_TOLERANCE = 0.01;
 
+    /** A guessed noise is believed up to this fraction of a typical entry. */
+    private static final double MAX_GUESSED_NOISE = 0.1;
+
     private static final int FOLDS = 5;
     /** A long capture is cut into at least this many segments of consecutive places, which are held out whole. */
     private static final int TARGET_SEGMENTS = 50;
@@ -52,7 +56,15 @@ final class CalibrationDataset {
     final OptionalDouble clippingLevel;
 
     /** The noise, measured from the readings' quadrature components if possible, and otherwise taken from the site. */
-    final MeasurementErrorModel noise;
+    MeasurementErrorModel noise;
+
+    /** False if the readings have no quadrature components, so that the noise is only the site's guess. */
+    boolean noiseIsMeasured;
+
+    /**
+     * The offsets that are subtracted from the readings, by the ids of transmitter and receiver. They start as the site's.
+     */
+    private final Map<List<String>, Link> offsets = new LinkedHashMap<>();
 
     /** Reads the entries between the working subcoils of the given nodes, and ignores all others. */
     CalibrationDataset(
@@ -64,15 +76,52 @@ final class CalibrationDataset {
         for (Observation observation : observations) {
             frames.add(toFrame(frames.size(), observation, given, indices));
         }
-        List<CalibrationReading> oneWayReadings =
-                readings(inDominantDirection(frames)).toList();
-        parameters = SubcoilPhaseEstimator.estimateBlind(given, oneWayReadings);
-        readings(frames).forEach(reading -> reading.removePhases(parameters));
-        noise = new MeasurementErrorModel(estimateNoiseSigma(oneWayReadings).orElse(site.noiseSigma()), 0, 1, 1);
+        site.offsets().forEach(offset -> offsets.put(List.of(offset.tx(), offset.rx()), offset));
+        readings(frames).forEach(reading -> reading.subtract(offsets.get(reading.ids())));
+        parameters = SubcoilPhaseEstimator.estimateBlind(
+                given, readings(inDominantDirection(frames)).toList());
+        measureNoise(parameters);
+        countRepeats();
+    }
+
+    /** Removes the given phases from the readings, estimates the noise, and marks the readings that are above it. */
+    void measureNoise(NetworkParameters phases) {
+        readings(frames).forEach(reading -> reading.removePhases(phases));
+        List<CalibrationReading> oneWay = readings(inDominantDirection(frames)).toList();
+        OptionalDouble measured = estimateNoiseSigma(oneWay);
+        noiseIsMeasured = measured.isPresent();
+        noise = new MeasurementErrorModel(
+                measured.orElseGet(() -> plausibleNoiseSigma(phases.site().noiseSigma(), oneWay)), 0, 1, 1);
         readings(frames)
                 .forEach(reading ->
                         reading.aboveNoise = reading.energy() > noiseThreshold(reading, reading.entryCount()));
-        countRepeats();
+    }
+
+    /**
+     * The site's noise may be a guess in other units. One that would drown the readings is replaced until the fit measures
+     * it.
+     */
+    private static double plausibleNoiseSigma(double guess, List<CalibrationReading> readings) {
+        double typicalEntry = Math.sqrt(SummaryStatistics.median(
+                readings.stream().mapToDouble(reading -> reading.energy() / reading.entryCount())));
+        return guess > MAX_GUESSED_NOISE * typicalEntry ? MAX_GUESSED_NOISE / 30 * typicalEntry : guess;
+    }
+
+    List<Link> offsets() {
+        return List.copyOf(offsets.values());
+    }
+
+    Optional<Link> offsetOf(List<String> ids) {
+        return Optional.ofNullable(offsets.get(ids));
+    }
+
+    /**
+     * Changes some links' offsets, or removes those that are empty. The readings' signals are stale until their phases are
+     * removed again.
+     */
+    void changeOffsets(Map<List<String>, Optional<Link>> changes) {
+        changes.forEach((ids, offset) -> offsets.compute(ids, (key, before) -> offset.orElse(null)));
+        readings(frames).forEach(reading -> reading.subtract(offsets.get(reading.ids())));
     }
 
     private CalibrationFrame toFrame(

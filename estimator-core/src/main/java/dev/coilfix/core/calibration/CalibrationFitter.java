@@ -256,7 +256,8 @@ final class CalibrationFitter {
                 errors.withReadings(errors.noiseSigma(), modelError),
                 allowingForModes(propagation.poseError),
                 HiddenPoseError.of(frames, errors),
-                data.clippingLevel);
+                data.clippingLevel,
+                data.offsets());
     }
 
     /** Widens an error that comes from the covariance of the nodes' parameters, which takes any modes as exact. */

@@ -64,7 +64,12 @@ final class CalibrationProcedure {
     }
 
     Calibration complete() {
+        // Large offsets hide the building, and the building hides small ones, so they are looked for before and after
+        // it.
+        OffsetLearning offsets = new OffsetLearning(data, fit);
+        offsets.learn(training, heldOut);
         Optional<FittedNetwork> inFreeSpace = learnEnvironment();
+        offsets.learn(training, heldOut);
 
         progress.beginStage(0.8, 24 * data.frames.size());
         fit.refine(training);
@@ -75,6 +80,7 @@ final class CalibrationProcedure {
         if (options.learnsEnvironment()) {
             learning.refit(data.frames);
         }
+        offsets.refit(data.frames);
         fit.refine(data.frames);
         AcceptanceChecks checks = new AcceptanceChecks(data, datum, fit);
         checks.checkFit();
@@ -90,7 +96,7 @@ final class CalibrationProcedure {
                 .orElse(uncorrected);
         checks.checkHeldOut(after);
 
-        List<String> findings = new ArrayList<>();
+        List<String> findings = new ArrayList<>(offsets.finding().stream().toList());
         FittedNetwork result = withEnvironmentEffect(fit.result(data.frames), after, findings);
         Network network = correction
                 .map(chosen -> result.buildCorrected(chosen, deviations))

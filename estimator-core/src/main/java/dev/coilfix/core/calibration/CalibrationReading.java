@@ -6,6 +6,7 @@ import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Subcoil;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One link's measurement in one frame, with the signal, weight and residual that the fit computes for it. Its nodes are
@@ -15,7 +16,12 @@ final class CalibrationReading {
     /** A dipole's matrix has singular values w, w/2 and w/2, so its squared norm is this times w squared. */
     private static final double SQUARED_NORM_PER_SQUARED_GAIN = 1.5;
 
-    final Link link;
+    /** The reading as the instrument gave it. */
+    private final Link raw;
+
+    /** The reading with its link's offset subtracted. */
+    Link link;
+
     final int tx;
     final int rx;
 
@@ -50,9 +56,28 @@ final class CalibrationReading {
     double redundancy;
 
     CalibrationReading(Link link, int tx, int rx) {
+        raw = link;
         this.link = link;
         this.tx = tx;
         this.rx = rx;
+    }
+
+    void subtract(@Nullable Link offset) {
+        link = offset == null
+                ? raw
+                : raw.withValues(raw.re().minus(offset.re()), raw.im().minus(offset.im()));
+    }
+
+    /** Returns the values on this reading's link that have the given signal and quadrature components. */
+    Link fromComponents(Matrix3 inPhase, Matrix3 quadrature, NetworkParameters parameters) {
+        Matrix3 phase = phases(parameters);
+        return Link.of(
+                link.tx(),
+                link.rx(),
+                Matrix3.of((row, column) -> -inPhase.get(row, column) * Math.sin(phase.get(row, column))
+                        - quadrature.get(row, column) * Math.cos(phase.get(row, column))),
+                Matrix3.of((row, column) -> inPhase.get(row, column) * Math.cos(phase.get(row, column))
+                        - quadrature.get(row, column) * Math.sin(phase.get(row, column))));
     }
 
     private Matrix3 phases(NetworkParameters parameters) {
@@ -106,6 +131,11 @@ final class CalibrationReading {
 
     double energy() {
         return link.re().squaredNorm() + link.im().squaredNorm();
+    }
+
+    /** Returns the ids of the transmitter and the receiver. */
+    List<String> ids() {
+        return List.of(link.tx(), link.rx());
     }
 
     /** Returns a key that is equal for all readings with the same transmitter and receiver. */

@@ -49,13 +49,14 @@ final class CalibrationWarnings {
                     "%d of %d held-out poses are ambiguous, and are scored by their nearer mirror image: give the site bounds"
                             .formatted(after.ambiguous(), after.poses()));
         } else if (after.ok() < MIN_OK_FRACTION * after.poses()) {
-            notes.add("only %d of %d held-out poses are ok: capture more frames, or look for metal"
+            notes.add("only %d of %d held-out poses are ok: capture more frames, nearer to the anchors"
                     .formatted(after.ok(), after.poses()));
         }
         int worst = checks.worstFittingNode();
         if (checks.misfit(worst) > MISFIT_THRESHOLD) {
-            notes.add("the readings of %s are still off by %s: look for metal near it"
-                    .formatted(parameters.node(worst).id, UnitFormatter.percent(checks.misfit(worst))));
+            notes.add(
+                    "the readings of %s are still off by %s. The usual causes are metal close to it, a gain that drifts, and motion during a scan"
+                            .formatted(parameters.node(worst).id, UnitFormatter.percent(checks.misfit(worst))));
         }
         double extent = Matrix3Algebra.extent(data.agentPositions()).norm();
         if (parameters.fitsWholeSite()

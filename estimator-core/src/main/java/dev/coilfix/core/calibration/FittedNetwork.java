@@ -1,9 +1,11 @@
 package dev.coilfix.core.calibration;
 
 import dev.coilfix.core.internal.environment.EnvironmentModel;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
+import java.util.List;
 import java.util.OptionalDouble;
 
 /**
@@ -18,7 +20,8 @@ record FittedNetwork(
         MeasurementErrorModel errors,
         PoseError parameterError,
         PoseError hiddenError,
-        OptionalDouble clippingLevel) {
+        OptionalDouble clippingLevel,
+        List<Link> offsets) {
     Network build() {
         return withInstrument(parameters.fitsWholeSite() ? builder(hiddenError) : builderKeepingTheSite());
     }
@@ -31,7 +34,7 @@ record FittedNetwork(
     private Network withInstrument(Network.Builder network) {
         (parameters.fitsWholeSite() ? clippingLevel : parameters.site().clippingLevel())
                 .ifPresent(network::clippingLevel);
-        return network.build();
+        return network.offsets(offsets).build();
     }
 
     private Network.Builder builder(PoseError remainingHiddenError) {
@@ -55,7 +58,8 @@ record FittedNetwork(
     }
 
     FittedNetwork in(Environment environment) {
-        return new FittedNetwork(parameters.in(environment), errors, parameterError, hiddenError, clippingLevel);
+        return new FittedNetwork(
+                parameters.in(environment), errors, parameterError, hiddenError, clippingLevel, offsets);
     }
 
     Environment environment() {

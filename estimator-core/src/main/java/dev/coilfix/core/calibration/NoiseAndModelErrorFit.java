@@ -17,8 +17,10 @@ final class NoiseAndModelErrorFit {
      */
     private static final double MIN_NOISE_FRACTION = 0.1;
 
-    /** Frames with less than this fraction of the expected noise are taken to be noise-free simulations. */
+    // Frames are taken to be noise-free simulations if their noise is below the first fraction of the expected noise,
+    // and below the second of a typical signal.
     private static final double NOISE_FREE_RATIO = 0.03;
+    private static final double NOISE_FREE_SIGNAL_RATIO = 1e-4;
 
     private NoiseAndModelErrorFit() {}
 
@@ -65,8 +67,12 @@ final class NoiseAndModelErrorFit {
         boolean allLinksHaveSigma =
                 readings.stream().allMatch(reading -> reading.link.sigma().isPresent());
         double sigma = Math.sqrt(2 * noiseVariance);
+        double typicalSignal =
+                Math.sqrt(SummaryStatistics.median(readings.stream().mapToDouble(reading -> reading.squaredGain)));
+        boolean noiseFree =
+                !(sigma > Math.min(NOISE_FREE_RATIO * fallback.noiseSigma(), NOISE_FREE_SIGNAL_RATIO * typicalSignal));
         return fallback.withReadings(
-                !allLinksHaveSigma && sigma > NOISE_FREE_RATIO * fallback.noiseSigma() ? sigma : fallback.noiseSigma(),
+                !allLinksHaveSigma && !noiseFree ? sigma : fallback.noiseSigma(),
                 Math.min(1, Math.sqrt(modelVariance)));
     }
 
