@@ -10,6 +10,6 @@ public interface Scanner {
     /** Returns the name that the instrument reports. */
     String identity();
 
-    /** Reads every link once. Unreliable links are left out, and counted in the device's {@link Tally}. */
+    /** Reads every link once. Unreliable links and entries are left out, and counted in the device's {@link Tally}. */
     List<TimedLink> scan() throws IOException;
 }

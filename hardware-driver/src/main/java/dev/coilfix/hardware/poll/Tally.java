@@ -1,5 +1,7 @@
 package dev.coilfix.hardware.poll;
 
+import dev.coilfix.core.measurement.EntrySet;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.transport.DeviceException;
 import java.time.Instant;
 import java.util.Map;
@@ -23,7 +25,8 @@ public final class Tally {
         TIMEOUTS("Replies that were missing or incomplete at the timeout"),
         RECONNECTS("Connections made again after a failure"),
         DROPPED_LINKS("Links left out of a frame: saturated, unsteady, or of a node that the site refuses"),
-        SWITCH_OPERATIONS("Contacts closed, which wears mechanical ones");
+        SWITCH_OPERATIONS("Contacts closed, which wears mechanical ones"),
+        DROPPED_ENTRIES("Single entries left out of a link: saturated, or read as no number");
 
         public final String description;
 
@@ -58,6 +61,31 @@ public final class Tally {
     public void dropLink(String tx, String rx, String reason) {
         add(Count.DROPPED_LINKS, 1);
         note("the link from " + tx + " to " + rx + " was left out: " + reason);
+    }
+
+    /**
+     * Counts the entries that a link has lost, and records the reason as the most recent error. The link itself is
+     * counted as left out if it has nothing to report. A link that has only clipped entries still reports the clipping.
+     *
+     * @param expected the entries that the device should have measured
+     * @return whether the link belongs in the frame
+     */
+    public boolean admit(Link link, EntrySet expected) {
+        if (link.measured().isEmpty() && link.clipped().isEmpty()) {
+            dropLink(link.tx(), link.rx(), "none of its entries is a number");
+            return false;
+        }
+        dropEntries(link, expected.minus(link.measured()).minus(link.clipped()), "the instrument gave no number");
+        dropEntries(link, link.clipped(), "the receiver is saturated, so move them apart or lower the power");
+        return true;
+    }
+
+    private void dropEntries(Link link, EntrySet entries, String reason) {
+        if (!entries.isEmpty()) {
+            add(Count.DROPPED_ENTRIES, entries.size());
+            note("the link from " + link.tx() + " to " + link.rx() + " lost " + entries.size()
+                    + (entries.size() == 1 ? " entry: " : " entries: ") + reason);
+        }
     }
 
     void note(String message) {
