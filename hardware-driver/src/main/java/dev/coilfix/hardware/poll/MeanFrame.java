@@ -1,6 +1,7 @@
 package dev.coilfix.hardware.poll;
 
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.framing.Wires;
 import dev.coilfix.hardware.transport.SerialPorts;
@@ -18,7 +19,7 @@ public final class MeanFrame {
     private MeanFrame() {}
 
     /**
-     * Connects, averages each link over a number of frames, and disconnects. Unlike {@link Poller}, it throws at the
+     * Connects, averages each entry over a number of frames, and disconnects. Unlike {@link Poller}, it throws at the
      * first failure.
      */
     public static List<Link> read(Poller.Settings settings, double frequencyHz, int frames, Tally tally)
@@ -41,9 +42,7 @@ public final class MeanFrame {
             closed.countDown();
             SerialPorts.cancel(exitAction);
         }
-        return readings.values().stream()
-                .map(all -> Link.of(all.get(0).tx(), all.get(0).rx(), mean(all, Link::re), mean(all, Link::im)))
-                .toList();
+        return readings.values().stream().map(MeanFrame::mean).toList();
     }
 
     /**
@@ -58,7 +57,21 @@ public final class MeanFrame {
         }
     }
 
-    private static Matrix3 mean(List<Link> links, Function<Link, Matrix3> part) {
-        return links.stream().map(part).reduce(Matrix3.ZERO, Matrix3::plus).times(1.0 / links.size());
+    /**
+     * Averages each entry over the readings that have it. An entry that was ever clipped stays clipped, because the
+     * mean of its other readings would be too low.
+     */
+    private static Link mean(List<Link> readings) {
+        return Link.of(readings.get(0).tx(), readings.get(0).rx(), mean(readings, Link::re), mean(readings, Link::im))
+                .restrictedTo(readings.stream().map(Link::measured).reduce(EntrySet.NONE, EntrySet::union))
+                .withClipped(readings.stream().map(Link::clipped).reduce(EntrySet.NONE, EntrySet::union));
+    }
+
+    private static Matrix3 mean(List<Link> readings, Function<Link, Matrix3> part) {
+        return Matrix3.of((row, column) -> readings.stream()
+                .filter(link -> link.measured().contains(row, column))
+                .mapToDouble(link -> part.apply(link).get(row, column))
+                .average()
+                .orElse(0));
     }
 }
