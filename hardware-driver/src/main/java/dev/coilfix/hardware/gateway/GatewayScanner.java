@@ -2,6 +2,7 @@ package dev.coilfix.hardware.gateway;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.framing.Decimals;
 import dev.coilfix.hardware.framing.Wire;
@@ -12,6 +13,8 @@ import dev.coilfix.hardware.gateway.Message.Refusal;
 import dev.coilfix.hardware.poll.Scanner;
 import dev.coilfix.hardware.poll.Tally;
 import dev.coilfix.hardware.poll.TimedLink;
+import dev.coilfix.hardware.scan.Block;
+import dev.coilfix.hardware.scan.Ends;
 import dev.coilfix.hardware.transport.DeviceException;
 import dev.coilfix.hardware.transport.Fault;
 import java.io.IOException;
@@ -204,12 +207,12 @@ final class GatewayScanner implements Scanner {
             tally.dropLink(tx, rx, "the receiver is saturated, so move them apart or lower the power");
         } else if (reading.tx() != polled || reading.rx() == polled) {
             tally.dropLink(tx, rx, "the gateway gave it the wrong addresses");
-        } else if (!reading.re().isFinite() || !reading.im().isFinite()) {
-            tally.dropLink(tx, rx, "the gateway sent an entry that is not a finite number");
         } else if (!timely) {
             tally.dropLink(tx, rx, "by the gateway's clock it was not read between the poll and the answer");
         } else {
-            return Optional.of(Link.of(tx, rx, reading.re(), reading.im()));
+            // A gateway need not measure every entry, so none is expected.
+            return Optional.of(new Block(reading.re(), reading.im()).between(new Ends(tx, rx)))
+                    .filter(link -> tally.admit(link, EntrySet.NONE));
         }
         return Optional.empty();
     }

@@ -25,7 +25,12 @@ public sealed interface Message {
     /** One node in the reply to {@link Discover}. */
     record Node(int address, boolean transmits, String id) implements Message {}
 
-    /** One link's matrix in the reply to {@link Poll}. */
+    /**
+     * One link's matrix in the reply to {@link Poll}. An entry that was not measured is NaN, and a saturated one is
+     * infinite.
+     *
+     * @param saturated whether the receiver saturated in entries that the gateway cannot name, which spoils them all
+     */
     record Reading(int tx, int rx, int time, boolean saturated, Matrix3 re, Matrix3 im) implements Message {}
 
     /** Ends a reply, with the number of packets before it and the time at which the request arrived. */
