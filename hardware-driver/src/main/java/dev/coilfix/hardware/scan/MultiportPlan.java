@@ -1,5 +1,7 @@
 package dev.coilfix.hardware.scan;
 
+import dev.coilfix.core.measurement.EntrySet;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.framing.Wires;
 import dev.coilfix.hardware.poll.Plan;
 import dev.coilfix.hardware.poll.Scanner;
@@ -8,6 +10,8 @@ import dev.coilfix.hardware.poll.TimedLink;
 import dev.coilfix.hardware.transport.Endpoint;
 import dev.coilfix.hardware.vna.Trace;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
@@ -28,6 +32,7 @@ public record MultiportPlan(AnalyserPlan analyser, Wiring<Integer> wiring, Corre
         List<Ends> links = wiring.links();
         List<Trace> traces = links.stream()
                 .flatMap(link -> IntStream.range(0, 9)
+                        .filter(entry -> wiring.entries(link).contains(entry / 3, entry % 3))
                         .mapToObj(
                                 entry -> new Trace(wiring.receiving(link, entry / 3), wiring.driving(link, entry % 3))))
                 .toList();
@@ -42,14 +47,18 @@ public record MultiportPlan(AnalyserPlan analyser, Wiring<Integer> wiring, Corre
             public List<TimedLink> scan() throws IOException {
                 SweepAverager.TraceMeans means = averager.read();
                 averager.analyser.confirm();
-                return IntStream.range(0, links.size())
-                        .mapToObj(i -> correction.apply(
-                                links.get(i),
-                                Block.of((row, column) -> means.values().get(9 * i + 3 * row + column)),
-                                Complex.ZERO,
-                                Complex.ONE))
-                        .map(link -> new TimedLink(link, means.time()))
-                        .toList();
+                Iterator<Complex> values = means.values().iterator();
+                List<TimedLink> frame = new ArrayList<>();
+                for (Ends ends : links) {
+                    EntrySet wired = wiring.entries(ends);
+                    Block raw =
+                            Block.of((row, column) -> wired.contains(row, column) ? values.next() : Block.UNMEASURED);
+                    Link link = correction.apply(ends, raw, Complex.ZERO, Complex.ONE);
+                    if (tally.admit(link, wired)) {
+                        frame.add(new TimedLink(link, means.time()));
+                    }
+                }
+                return frame;
             }
         };
     }

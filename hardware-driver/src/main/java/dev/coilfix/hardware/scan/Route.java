@@ -24,6 +24,12 @@ public record Route(Set<Contact> contacts) {
                 Stream.concat(contacts.stream(), other.contacts.stream()).collect(Collectors.toSet()));
     }
 
+    /** Returns this route with all of one switch's contacts open. */
+    Route without(int board) {
+        return new Route(
+                contacts.stream().filter(contact -> contact.board != board).collect(Collectors.toSet()));
+    }
+
     public boolean includes(Route other) {
         return contacts.containsAll(other.contacts);
     }

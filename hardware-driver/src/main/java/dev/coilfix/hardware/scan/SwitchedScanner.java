@@ -1,5 +1,7 @@
 package dev.coilfix.hardware.scan;
 
+import dev.coilfix.core.measurement.EntrySet;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.poll.Scanner;
 import dev.coilfix.hardware.poll.Tally;
 import dev.coilfix.hardware.poll.TimedLink;
@@ -7,25 +9,22 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
- * Reads frames from a two-port analyser behind switches. It measures each link's nine entries in turn, and then the
+ * Reads frames from a two-port analyser behind switches. It measures each link's wired entries in turn, and then the
  * through and the isolation.
  */
 final class SwitchedScanner implements Scanner {
-    /**
-     * Row-major entry indices, ordered so that each step moves only the transmit side's or only the receive side's
-     * switch.
-     */
-    private static final List<Integer> FORWARDS = List.of(0, 1, 2, 5, 4, 3, 6, 7, 8);
-
-    private static final List<Integer> BACKWARDS = List.of(8, 7, 6, 3, 4, 5, 2, 1, 0);
-
     /** The fraction of its magnitude by which a link or a reference may change between two readings. */
     private static final double DRIFT_FRACTION = 0.02;
 
@@ -61,7 +60,7 @@ final class SwitchedScanner implements Scanner {
                 plan.boards().stream().allMatch(board -> board.kind().answers());
         Map<Ends, RawLinkReading> passes = new LinkedHashMap<>();
         for (Ends link : plan.wiring().links()) {
-            (switchesAnswer ? Optional.of(read(link, FORWARDS)) : readTwice(link))
+            (switchesAnswer ? Optional.of(read(link, scanOrder(link))) : readTwice(link))
                     .ifPresent(pass -> passes.put(link, pass));
         }
         if (passes.isEmpty()) {
@@ -71,35 +70,42 @@ final class SwitchedScanner implements Scanner {
         readReferences();
         averager.analyser.confirm();
         List<TimedLink> links = new ArrayList<>();
-        passes.forEach((link, pass) -> links.add(new TimedLink(
-                plan.correction().apply(link, pass.raw, isolationMean.value(), throughMean.value()), pass.time)));
+        passes.forEach((ends, pass) -> {
+            Link link = plan.correction().apply(ends, pass.raw, isolationMean.value(), throughMean.value());
+            if (tally.admit(link, plan.wiring().entries(ends))) {
+                links.add(new TimedLink(link, pass.time));
+            }
+        });
         return links;
     }
 
     /**
      * Reads a link through switches that cannot report their state, and verifies them from the readings. A missed
-     * command makes two passes in opposite orders disagree, and a board that misses every command makes all rows or all
-     * columns equal. In either case the link is dropped.
+     * command makes two passes in opposite orders disagree, and a board that misses every command does not change the
+     * readings. In either case the link is dropped.
      */
     private Optional<RawLinkReading> readTwice(Ends link) throws IOException {
-        RawLinkReading first = read(link, FORWARDS);
+        List<Integer> order = new ArrayList<>(scanOrder(link));
+        RawLinkReading first = read(link, order);
         switches.resendState();
-        RawLinkReading second = read(link, BACKWARDS);
+        Collections.reverse(order);
+        RawLinkReading second = read(link, order);
         Block mean = Block.of((row, column) ->
                 first.raw.get(row, column).add(second.raw.get(row, column)).divide(2));
         double tolerance = DRIFT_FRACTION * mean.norm() + averager.noiseThreshold();
         if (first.raw.minus(second.raw).norm() > tolerance) {
             tally.dropLink(
                     link.tx(), link.rx(), "two readings of it disagree, so a node moved or a relay missed a command");
-        } else if (plan.expectsCoils()
-                && (mean.minus(Block.of((row, column) -> mean.get(0, column))).norm() < 2 * tolerance
-                        || mean.minus(Block.of((row, column) -> mean.get(row, 0)))
-                                        .norm()
-                                < 2 * tolerance)) {
+        } else if (plan.expectsCoils() && mean.measured().isFull() && hasAlikeSubcoils(mean, 2 * tolerance)) {
             tally.dropLink(
                     link.tx(),
                     link.rx(),
                     "its subcoils all read alike, so it is out of range or a relay board is stuck");
+        } else if (plan.expectsCoils() && !mean.measured().isFull() && !respondsToEveryBoard(link, mean)) {
+            tally.dropLink(
+                    link.tx(),
+                    link.rx(),
+                    "it reads the same with a relay open, so it is too weak or a relay board is stuck");
         } else {
             return Optional.of(new RawLinkReading(
                     mean,
@@ -108,18 +114,76 @@ final class SwitchedScanner implements Scanner {
         return Optional.empty();
     }
 
+    /** Returns whether all rows or all columns are equal, which no pose of two three-axis coils can cause. */
+    private static boolean hasAlikeSubcoils(Block raw, double tolerance) {
+        return raw.minus(Block.of((row, column) -> raw.get(0, column))).norm() < tolerance
+                || raw.minus(Block.of((row, column) -> raw.get(row, 0))).norm() < tolerance;
+    }
+
+    /**
+     * Tests the boards of a link that has too few entries to compare with each other. For each board, the strongest
+     * entry that passes through it must change when that board's contacts open.
+     */
+    private boolean respondsToEveryBoard(Ends link, Block raw) throws IOException {
+        List<Integer> strongestFirst = scanOrder(link).stream()
+                .filter(entry -> raw.measured().contains(entry / 3, entry % 3))
+                .sorted(Comparator.comparingDouble(entry -> -raw.get(entry / 3, entry % 3)
+                        .subtract(isolationMean.value())
+                        .abs()))
+                .toList();
+        Set<Integer> tested = new HashSet<>();
+        for (int entry : strongestFirst) {
+            Route route = routeOf(link, entry);
+            Complex closed = raw.get(entry / 3, entry % 3);
+            for (int board = 0; board < plan.boards().size(); board++) {
+                if (route.on(board) != 0 && !plan.boards().get(board).kind().answers() && tested.add(board)) {
+                    Complex open = read(route.without(board)).values().get(0);
+                    if (!(open.subtract(closed).abs() > DRIFT_FRACTION * closed.abs() + averager.noiseThreshold())) {
+                        return false;
+                    }
+                }
+            }
+        }
+        return true;
+    }
+
+    /**
+     * Returns the row-major indices of a link's wired entries. Every other row runs backwards, so that each step moves
+     * only the transmit side's or only the receive side's switch.
+     */
+    private List<Integer> scanOrder(Ends link) {
+        EntrySet wired = plan.wiring().entries(link);
+        List<Integer> order = new ArrayList<>();
+        boolean backwards = false;
+        for (int row = 0; row < 3; row++) {
+            int before = order.size();
+            for (int step = 0; step < 3; step++) {
+                int column = backwards ? 2 - step : step;
+                if (wired.contains(row, column)) {
+                    order.add(3 * row + column);
+                }
+            }
+            backwards ^= order.size() > before;
+        }
+        return order;
+    }
+
+    private Route routeOf(Ends link, int entry) {
+        return plan.wiring().driving(link, entry % 3).and(plan.wiring().receiving(link, entry / 3));
+    }
+
     private RawLinkReading read(Ends link, List<Integer> order) throws IOException {
         Complex[] entries = new Complex[9];
+        Arrays.fill(entries, Block.UNMEASURED);
         Instant start = Instant.now();
         Duration sinceStart = Duration.ZERO;
         for (int entry : order) {
-            SweepAverager.TraceMeans means = read(
-                    plan.wiring().driving(link, entry % 3).and(plan.wiring().receiving(link, entry / 3)));
+            SweepAverager.TraceMeans means = read(routeOf(link, entry));
             entries[entry] = means.values().get(0);
             sinceStart = sinceStart.plus(Duration.between(start, means.time()));
         }
         return new RawLinkReading(
-                Block.of((row, column) -> entries[3 * row + column]), start.plus(sinceStart.dividedBy(9)));
+                Block.of((row, column) -> entries[3 * row + column]), start.plus(sinceStart.dividedBy(order.size())));
     }
 
     /**
@@ -151,6 +215,11 @@ final class SwitchedScanner implements Scanner {
     private void update(RunningMean reference, String name, Route route) throws IOException {
         do {
             Complex value = read(route).values().get(0);
+            if (!value.isFinite()) {
+                throw averager.refused(
+                        "the " + name
+                                + " reading is overloaded or not a number, so no entry can be corrected: lower the power, or attenuate the through");
+            }
             double tolerance = DRIFT_FRACTION * value.abs() + averager.noiseThreshold();
             if (reference.hasEnoughReadings()
                     && value.subtract(reference.value()).abs() > tolerance) {
