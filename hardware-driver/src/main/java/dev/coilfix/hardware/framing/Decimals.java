@@ -18,6 +18,15 @@ public final class Decimals {
         return Double.isFinite(value) ? OptionalDouble.of(value) : OptionalDouble.empty();
     }
 
+    /** Decodes the special values of SCPI: 9.9E37 is infinity, with either sign, and 9.91E37 is not a number. */
+    public static double fromScpi(double value) {
+        double magnitude = Math.abs(value);
+        if (magnitude > 9.895e37 && magnitude < 9.915e37) {
+            return magnitude < 9.905e37 ? Math.copySign(Double.POSITIVE_INFINITY, value) : Double.NaN;
+        }
+        return value;
+    }
+
     /** Formats a number with no exponent and no trailing zeros. */
     public static String plain(double value) {
         return BigDecimal.valueOf(value).stripTrailingZeros().toPlainString();

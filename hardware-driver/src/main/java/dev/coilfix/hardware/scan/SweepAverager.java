@@ -42,7 +42,10 @@ final class SweepAverager {
     private double noiseVariance;
     private int points = 1;
 
-    /** The mean of each trace, and the time of the sweep. */
+    /**
+     * The mean of each trace, and the time of the sweep. A trace with an infinite point is {@link Block#CLIPPED}, and
+     * one with a NaN is {@link Block#UNMEASURED}.
+     */
     record TraceMeans(List<Complex> values, Instant time) {}
 
     SweepAverager(Analyser analyser, Wire wire) {
@@ -53,18 +56,33 @@ final class SweepAverager {
     TraceMeans read() throws IOException {
         for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
             Analyser.Readings sweep = analyser.sweep();
-            List<List<Complex>> traces = sweep.traces();
-            List<Complex> means = traces.stream().map(SweepAverager::mean).toList();
-            double strongest = means.stream().mapToDouble(Complex::abs).max().orElseThrow();
+            List<List<Complex>> traces =
+                    sweep.traces().stream().filter(SweepAverager::isFinite).toList();
+            double strongest = traces.stream()
+                    .mapToDouble(trace -> mean(trace).abs())
+                    .max()
+                    .orElse(0);
             if (!(strongest < 1e9)) {
-                throw wire.fault(Fault.GARBLED, "a reading is not a number, or is far too large");
+                throw wire.fault(Fault.GARBLED, "a reading is far too large");
             }
             traces.forEach(this::updateNoiseEstimate);
             if (traces.stream().noneMatch(trace -> hasOutlier(trace) || hasExcessiveSpread(trace, strongest))) {
-                return new TraceMeans(means, sweep.time());
+                return new TraceMeans(
+                        sweep.traces().stream().map(SweepAverager::valueOf).toList(), sweep.time());
             }
         }
         throw refused("the readings of one sweep disagree: raise settle-ms, or look for a loose contact");
+    }
+
+    private static boolean isFinite(List<Complex> trace) {
+        return trace.stream().allMatch(Complex::isFinite);
+    }
+
+    private static Complex valueOf(List<Complex> trace) {
+        if (isFinite(trace)) {
+            return mean(trace);
+        }
+        return trace.stream().anyMatch(Complex::isInfinite) ? Block.CLIPPED : Block.UNMEASURED;
     }
 
     DeviceException refused(String cause) {

@@ -20,7 +20,8 @@ public interface Analyser {
     /**
      * The complex readings of one sweep.
      *
-     * @param traces the points of each configured trace, in the order of {@link Sweep#traces}
+     * @param traces the points of each configured trace, in the order of {@link Sweep#traces}. A point is infinite if
+     *     the analyser reports an overload, and NaN if it has no value
      * @param time the time halfway through the sweep
      */
     record Readings(List<List<Complex>> traces, Instant time) {

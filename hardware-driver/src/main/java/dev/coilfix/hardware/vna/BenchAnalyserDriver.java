@@ -22,9 +22,6 @@ import org.apache.commons.numbers.complex.Complex;
 final class BenchAnalyserDriver implements Analyser {
     private static final Pattern ERROR = Pattern.compile("([-+]?\\d{1,9}) *, *[\"'](.*)[\"']");
 
-    /** SCPI returns 9.91E37 in place of a missing reading. */
-    private static final double NO_DATA_THRESHOLD = 9e37;
-
     private final Wire wire;
     private final Sweep sweep;
     private final ScpiDialect dialect;
@@ -143,13 +140,11 @@ final class BenchAnalyserDriver implements Analyser {
         return new Readings(traces, time);
     }
 
-    private List<Complex> parseReadings(ByteBuffer block) throws DeviceException {
+    private static List<Complex> parseReadings(ByteBuffer block) {
         List<Complex> readings = new ArrayList<>();
         while (block.hasRemaining()) {
-            readings.add(Complex.ofCartesian(block.getDouble(), block.getDouble()));
-        }
-        if (readings.stream().anyMatch(reading -> reading.abs() > NO_DATA_THRESHOLD)) {
-            throw wire.fault(Fault.REFUSED, "the analyser has no data for a point: its sweep was cut short");
+            readings.add(
+                    Complex.ofCartesian(Decimals.fromScpi(block.getDouble()), Decimals.fromScpi(block.getDouble())));
         }
         return readings;
     }

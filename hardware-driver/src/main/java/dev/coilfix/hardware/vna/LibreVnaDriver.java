@@ -3,6 +3,7 @@ package dev.coilfix.hardware.vna;
 import dev.coilfix.hardware.framing.Decimals;
 import dev.coilfix.hardware.framing.Lines;
 import dev.coilfix.hardware.framing.Wire;
+import dev.coilfix.hardware.transport.DeviceException;
 import dev.coilfix.hardware.transport.Fault;
 import dev.coilfix.hardware.transport.Pause;
 import java.io.IOException;
@@ -10,6 +11,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.commons.numbers.complex.Complex;
@@ -110,14 +112,20 @@ final class LibreVnaDriver implements Analyser {
         List<Complex> readings = new ArrayList<>();
         Matcher point = POINT.matcher(data);
         while (point.find()) {
-            readings.add(Complex.ofCartesian(
-                    Decimals.parse(point.group(1)).orElse(Double.NaN),
-                    Decimals.parse(point.group(2)).orElse(Double.NaN)));
+            readings.add(Complex.ofCartesian(number(point.group(1), data), number(point.group(2), data)));
         }
-        if (readings.size() != sweep.points() || !readings.stream().allMatch(Complex::isFinite)) {
+        if (readings.size() != sweep.points()) {
             throw wire.garbled(sweep.points() + " points", data);
         }
         return new Readings(List.of(readings), time);
+    }
+
+    private double number(String word, String data) throws DeviceException {
+        return switch (word.toLowerCase(Locale.ROOT)) {
+            case "nan" -> Double.NaN;
+            case "inf", "-inf" -> Double.POSITIVE_INFINITY;
+            default -> Decimals.parse(word).orElseThrow(() -> wire.garbled(sweep.points() + " points", data));
+        };
     }
 
     private void awaitSweep() throws IOException {

@@ -11,14 +11,17 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.commons.numbers.complex.Complex;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The driver for the NanoVNA, NanoVNA-H and NanoVNA-H4, which are controlled through a text shell. It supports the
@@ -37,8 +40,10 @@ public final class NanoVna implements Analyser {
     private static final List<Integer> ORIGINAL_BANDWIDTHS = List.of(1000, 300, 100, 30, 10);
     private static final int MAX_DIVIDER = 511;
     private static final Pattern DIVIDER = Pattern.compile("bandwidth (\\d{1,3}) \\((\\d{1,6})Hz\\)");
-    private static final Pattern POINT =
-            Pattern.compile("(\\d{1,10}) (-?\\d{1,9}[.,](\\d{6,12})) (-?\\d{1,9}[.,](\\d{6,12})) ?");
+    /** DiSlord's firmware prints an infinite value as the byte 0x19 and a space. */
+    private static final String VALUE = "(-?\\d{1,9}[.,](\\d{6,12})|-?\\x19 ?)";
+
+    private static final Pattern POINT = Pattern.compile("(\\d{1,10}) " + VALUE + " " + VALUE + " ?");
 
     private final Wire wire;
     private final Sweep sweep;
@@ -132,15 +137,13 @@ public final class NanoVna implements Analyser {
         for (String line : reply.lines().toList()) {
             Matcher point = POINT.matcher(line);
             // A value that lost a digit in transit still parses, but has fewer decimals than the others.
-            if (!point.matches()
-                    || hasMixedLengths(
-                            decimals, point.group(3).length(), point.group(5).length())) {
+            if (!point.matches() || hasMixedLengths(decimals, point.group(3), point.group(5))) {
                 throw wire.garbled("a frequency and two numbers", line);
             }
             checkFrequency(Long.parseLong(point.group(1)));
             readings.add(Complex.ofCartesian(
-                    Decimals.parse(point.group(2)).orElseThrow(),
-                    Decimals.parse(point.group(4)).orElseThrow()));
+                    Decimals.parse(point.group(2)).orElse(Double.POSITIVE_INFINITY),
+                    Decimals.parse(point.group(4)).orElse(Double.POSITIVE_INFINITY)));
         }
         if (readings.size() != sweep.points()) {
             throw wire.garbled(sweep.points() + " points", reply);
@@ -148,8 +151,8 @@ public final class NanoVna implements Analyser {
         return readings;
     }
 
-    private static boolean hasMixedLengths(Set<Integer> seen, Integer... lengths) {
-        Collections.addAll(seen, lengths);
+    private static boolean hasMixedLengths(Set<Integer> seen, @Nullable String... decimals) {
+        Arrays.stream(decimals).filter(Objects::nonNull).forEach(digits -> seen.add(digits.length()));
         return seen.size() > 1;
     }
 

@@ -140,6 +140,8 @@ public final class NanoVnaV2 implements Analyser {
                 .filter(record -> index(record) != 0)
                 .limit(points)
                 .map(record -> wave(record, 16).divide(wave(record, 0)))
+                // An infinite ratio comes from a reference wave of zero, which is not an overload.
+                .map(ratio -> ratio.isFinite() ? ratio : Complex.ofCartesian(Double.NaN, Double.NaN))
                 .toList();
         return new Readings(List.of(readings), Readings.halfwayFrom(start));
     }
