@@ -3,22 +3,21 @@ package dev.coilfix.hardware.emulator;
 import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.scan.Route;
 import dev.coilfix.hardware.scan.Wiring;
+import java.util.ArrayList;
 import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 
 /** The wiring of the emulated switches to the subcoils, with a through cable on spare contacts. */
 record EmulatedSwitchWiring(int boards, Wiring<Route> wiring, Route through) {
-    /** The limit comes from the four-way selector that chooses among the transmitting or the receiving nodes. */
-    static final int MAX_NODES_PER_SIDE = 4;
+    /** The limit comes from the four-way selector that chooses among a side's groups of three subcoils. */
+    static final int MAX_SUBCOILS_PER_SIDE = 12;
 
-    static EmulatedSwitchWiring of(SwitchKind kind, List<String> transmitters, List<String> receivers) {
+    static EmulatedSwitchWiring of(SwitchKind kind, List<SubcoilId> transmitters, List<SubcoilId> receivers) {
         ContactAllocator layout = new ContactAllocator(kind);
-        Map<String, List<Route>> transmit = layout.wire(transmitters), receive = layout.wire(receivers);
+        List<Wiring.Connection<Route>> transmit = layout.wire(transmitters), receive = layout.wire(receivers);
         return new EmulatedSwitchWiring(
-                (layout.used - 1) / kind.mostContacts + 1, new Wiring<>(transmit, receive), layout.through);
+                (layout.used - 1) / kind.mostContacts + 1, Wiring.of(transmit, receive), layout.through);
     }
 
     /** Allocates contacts in order, filling one board before it starts the next. */
@@ -31,18 +30,20 @@ record EmulatedSwitchWiring(int boards, Wiring<Route> wiring, Route through) {
             this.kind = kind;
         }
 
-        Map<String, List<Route>> wire(List<String> nodes) {
+        /** Wires subcoils in groups of three, so that a group is one node if the nodes have three axes. */
+        List<Wiring.Connection<Route>> wire(List<SubcoilId> subcoils) {
             boolean selectors = kind == SwitchKind.MINI_CIRCUITS;
-            List<Route> toNodes =
-                    selectors && nodes.size() > 1 ? allocate(4) : Collections.nCopies(nodes.size(), Route.OPEN);
-            Map<String, List<Route>> side = new LinkedHashMap<>();
-            for (String node : nodes) {
-                Route toNode = toNodes.get(side.size());
-                List<Route> routes = allocate(selectors || side.isEmpty() ? 4 : 3).stream()
-                        .map(toNode::and)
+            int groups = (subcoils.size() + 2) / 3;
+            List<Route> toGroups = selectors && groups > 1 ? allocate(4) : Collections.nCopies(groups, Route.OPEN);
+            List<Wiring.Connection<Route>> side = new ArrayList<>();
+            for (int group = 0; group < groups; group++) {
+                List<Route> routes = allocate(selectors || group == 0 ? 4 : 3).stream()
+                        .map(toGroups.get(group)::and)
                         .toList();
-                through = side.isEmpty() ? through.and(routes.get(3)) : through;
-                side.put(node, routes.subList(0, 3));
+                through = group == 0 ? through.and(routes.get(3)) : through;
+                for (int i = 0; i < 3 && side.size() < subcoils.size(); i++) {
+                    side.add(subcoils.get(side.size()).connectedTo(routes.get(i)));
+                }
             }
             return side;
         }

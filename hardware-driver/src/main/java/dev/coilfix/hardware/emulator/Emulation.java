@@ -33,10 +33,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Emulation implements AutoCloseable {
     /**
-     * The maximum number of agents, and of anchors, that an emulated analyser is wired to. With more, a switched frame
-     * would take too long.
+     * The maximum number of three-axis agents, and of three-axis anchors, that an emulated analyser is wired to. With
+     * more, a switched frame would take too long. Nodes with fewer subcoils count for less, so twelve single coils fit
+     * on a side.
      */
-    public static final int MOST_NODES_A_SIDE = EmulatedSwitchWiring.MAX_NODES_PER_SIDE;
+    public static final int MOST_NODES_A_SIDE = EmulatedSwitchWiring.MAX_SUBCOILS_PER_SIDE / 3;
 
     private final Ports ports;
     private final List<Outlet> outlets = new ArrayList<>();
@@ -91,11 +92,11 @@ public final class Emulation implements AutoCloseable {
     public static Emulation ofAnalyser(
             AnalyserKind kind, @Nullable SwitchKind switchKind, Set<Quirk> quirks, Room room, Ports ports)
             throws IOException {
-        List<String> agents =
-                room.agents().keySet().stream().limit(MOST_NODES_A_SIDE).toList();
-        List<String> anchors = room.network().anchors().keySet().stream()
-                .limit(MOST_NODES_A_SIDE)
-                .toList();
+        int limit = EmulatedSwitchWiring.MAX_SUBCOILS_PER_SIDE;
+        List<SubcoilId> agents =
+                SubcoilId.ofFirstNodes(room.network(), room.agents().keySet(), limit);
+        List<SubcoilId> anchors =
+                SubcoilId.ofFirstNodes(room.network(), room.network().anchors().keySet(), limit);
         return start(ports, emulation -> {
             if (switchKind != null) {
                 return emulation.switched(

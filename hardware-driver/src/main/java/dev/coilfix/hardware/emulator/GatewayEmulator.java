@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
  * measurement delay.
  */
 final class GatewayEmulator implements Emulator {
-    /** The coupling at which a receiver saturates. In the paper's room, coils reach it at about 10 cm apart. */
+    /** The magnitude at which an entry saturates. In the paper's room, coils reach it at about 10 cm apart. */
     private static final double FULL_SCALE = 0.5;
 
     private final Room room;
@@ -92,11 +92,10 @@ final class GatewayEmulator implements Emulator {
 
     private Message read(int tx, int rx) {
         Block exact = room.channel(nodes.get(tx), nodes.get(rx), (double) frequencyHz);
-        boolean saturated = exact.norm() > FULL_SCALE;
-        Block read = Block.of((row, column) -> exact.get(row, column)
-                .multiply(saturated ? FULL_SCALE / exact.norm() : 1)
-                .add(room.noise()));
-        return new Message.Reading(tx, rx, micros(), saturated, read.re(), read.im());
+        Block read = Block.of((row, column) -> exact.get(row, column).abs() > FULL_SCALE
+                ? Block.CLIPPED
+                : exact.get(row, column).add(room.noise()));
+        return new Message.Reading(tx, rx, micros(), false, read.re(), read.im());
     }
 
     private int micros() {

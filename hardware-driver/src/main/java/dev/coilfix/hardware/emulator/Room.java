@@ -3,6 +3,7 @@ package dev.coilfix.hardware.emulator;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.hardware.scan.Block;
@@ -29,7 +30,11 @@ public final class Room {
         this.agents = simulator.randomPoses(agents);
         simulator
                 .measureExactly(this.agents)
-                .forEach(link -> exact.put(new Ends(link.tx(), link.rx()), Block.of(link)));
+                .forEach(link -> exact.put(
+                        new Ends(link.tx(), link.rx()),
+                        Block.of(link.restrictedTo(EntrySet.of(
+                                (row, column) -> network.coil(link.rx()).hasSubcoil(row)
+                                        && network.coil(link.tx()).hasSubcoil(column))))));
         random = new Random(seed);
     }
 
@@ -43,7 +48,7 @@ public final class Room {
 
     /**
      * Returns the noise-free matrix from an agent to any other node. It is proportional to the frequency, as inductive
-     * coupling is.
+     * coupling is. The entries of subcoils that a node lacks are {@link Block#UNMEASURED}.
      */
     public Block channel(String tx, String rx, double frequencyHz) {
         Block block = requireNonNull(exact.get(new Ends(tx, rx)));

@@ -1,12 +1,11 @@
 package dev.coilfix.hardware.emulator;
 
 import dev.coilfix.hardware.scan.Route;
+import dev.coilfix.hardware.scan.Wiring;
 import dev.coilfix.hardware.vna.Trace;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -39,8 +38,6 @@ public final class SwitchedFixture implements Fixture {
     /** The contacts that are closed from a given time on. */
     private record ContactChange(long nanos, Route closed) {}
 
-    private record SubcoilId(String node, int axis) {}
-
     SwitchedFixture(Room room, EmulatedSwitchWiring cabling) {
         this.room = room;
         this.cabling = cabling;
@@ -57,8 +54,10 @@ public final class SwitchedFixture implements Fixture {
         if (changes.size() > MAX_CHANGES) {
             changes.removeLast();
         }
-        hasJoinedTwoSubcoils |= connected(cabling.wiring().transmit(), closed).size() > 1
-                || connected(cabling.wiring().receive(), closed).size() > 1;
+        hasJoinedTwoSubcoils |= connected(cabling.wiring().transmitConnections(), closed)
+                                .size()
+                        > 1
+                || connected(cabling.wiring().receiveConnections(), closed).size() > 1;
     }
 
     /** Returns the contacts that are closed or are closing. */
@@ -86,20 +85,19 @@ public final class SwitchedFixture implements Fixture {
         Complex sum = Fixture.noiseOfOnePoint(room);
         if (trace.equals(Trace.S21)) {
             sum = sum.add(closed.includes(cabling.through()) ? 1 : 0);
-            for (SubcoilId tx : connected(cabling.wiring().transmit(), closed)) {
-                for (SubcoilId rx : connected(cabling.wiring().receive(), closed)) {
-                    sum = sum.add(room.channel(tx.node, rx.node, frequencyHz).get(rx.axis, tx.axis));
+            for (Wiring.Connection<Route> tx : connected(cabling.wiring().transmitConnections(), closed)) {
+                for (Wiring.Connection<Route> rx : connected(cabling.wiring().receiveConnections(), closed)) {
+                    sum = sum.add(
+                            room.channel(tx.node(), rx.node(), frequencyHz).get(rx.axis(), tx.axis()));
                 }
             }
         }
         return sum.multiply(CABLE_GAIN).add(LEAKAGE);
     }
 
-    private static List<SubcoilId> connected(Map<String, List<Route>> side, Route closed) {
-        List<SubcoilId> subcoils = new ArrayList<>();
-        side.forEach((node, routes) -> IntStream.range(0, 3)
-                .filter(axis -> closed.includes(routes.get(axis)))
-                .forEach(axis -> subcoils.add(new SubcoilId(node, axis))));
-        return subcoils;
+    private static List<Wiring.Connection<Route>> connected(List<Wiring.Connection<Route>> side, Route closed) {
+        return side.stream()
+                .filter(subcoil -> closed.includes(subcoil.terminal()))
+                .toList();
     }
 }
