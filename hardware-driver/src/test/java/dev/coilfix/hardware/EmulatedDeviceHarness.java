@@ -4,6 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
@@ -94,6 +98,23 @@ public final class EmulatedDeviceHarness implements AutoCloseable, Poller.Sink {
         return new Room(network.build(), agents, 3);
     }
 
+    /** Returns a quiet room with one agent and one anchor for each further set of axes, in a ring around it. */
+    public static Room room(String agentAxes, String... anchorAxes) {
+        Network paper = PaperRoom.network(CoilModel.DIPOLE);
+        Network.Builder network = Network.builder(
+                        paper.frequencyHz(), 1e-7, paper.defaultCoil().withAxes(agentAxes))
+                .model(CoilModel.DIPOLE)
+                .bounds(paper.bounds().orElseThrow());
+        for (int i = 0; i < anchorAxes.length; i++) {
+            Vector3 position = new Vector3(0.75 + 0.7 * Math.cos(i), 0.75 + 0.7 * Math.sin(i), 0.1 * i);
+            network.anchor(
+                    "a" + i,
+                    new Pose(position, Rotation.fromEulerDegrees(40 * i, 25 * i, 0)),
+                    paper.defaultCoil().withAxes(anchorAxes[i]));
+        }
+        return new Room(network.build(), 1, 3);
+    }
+
     public EmulatedDeviceHarness start() {
         return start(emulation.plan());
     }
@@ -118,7 +139,17 @@ public final class EmulatedDeviceHarness implements AutoCloseable, Poller.Sink {
                 wrongLinks.add(timed.link() + " is off by " + sigmas + " sigma");
             }
         }
+        links.stream()
+                .map(TimedLink::link)
+                .filter(link -> !link.measured().minus(entriesOf(link)).isEmpty())
+                .forEach(link -> wrongLinks.add(link + " has an entry of a subcoil that does not exist"));
         lastFrame = links;
+    }
+
+    /** Returns the entries between the subcoils that a link's nodes have. */
+    public EntrySet entriesOf(Link link) {
+        return EntrySet.of((row, column) -> room.network().coil(link.rx()).hasSubcoil(row)
+                && room.network().coil(link.tx()).hasSubcoil(column));
     }
 
     public double errorInSigmas(Link link) {
