@@ -1,39 +1,40 @@
 package dev.coilfix.hardware.touchstone;
 
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.hardware.framing.Decimals;
 import dev.coilfix.hardware.scan.Block;
 import dev.coilfix.hardware.scan.Ends;
+import dev.coilfix.hardware.scan.Wiring;
+import dev.coilfix.hardware.scan.Wiring.Connection;
+import dev.coilfix.hardware.touchstone.TouchstoneFileName.NamedEntry;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.TreeMap;
 import java.util.function.Function;
-import java.util.function.Predicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.numbers.complex.Complex;
 
 /**
- * Turns Touchstone files into links. Each link comes from one file with six or more ports, or from nine 2-port files.
+ * Turns Touchstone files into links. One file may hold all the links. Otherwise each link comes from one file with a
+ * port for each subcoil, or from 2-port files that each hold one entry.
  */
 public final class TouchstoneImport {
-
-    private static final Pattern TX_AXIS = Pattern.compile("(?<![a-z])tx[-_ ]?([xyz123])(?:(?![a-z0-9])|(?=rx))");
-    private static final Pattern RX_AXIS =
-            Pattern.compile("(?:(?<![a-z])|(?<=tx[xyz]))rx[-_ ]?([xyz123])(?:(?![a-z0-9])|(?=tx))");
-    private static final Pattern AXES_AT_END = Pattern.compile("(?<![a-z])([xyz])[-_ ]?([xyz])(\\.\\w+)?$");
-
     /**
      * The relative change between two points that causes a warning. At this step, linear interpolation misses a
      * resonance's arc by about 0.1 % of the signal.
      */
     private static final double COARSE_STEP = 0.1;
+
+    /** No S-parameter comes near this, so a larger value is an analyser's mark for missing data. */
+    private static final double MAX_MAGNITUDE = 1e37;
+
+    private static final String PORTS_ADVICE =
+            "Name the subcoils of both sides' ports, as in z:1 or a0.z:2, or give a site whose coil.axes names them";
 
     private final List<Link> links = new ArrayList<>();
     private final List<String> warnings = new ArrayList<>();
@@ -56,147 +57,246 @@ public final class TouchstoneImport {
                         "each node needs three ports of its own, counted from 1, but they have " + tx + " and " + rx);
             }
         }
+
+        private TouchstonePorts forThreeAxes() {
+            Function<List<Integer>, String> list =
+                    side -> side.stream().map(String::valueOf).collect(Collectors.joining(","));
+            return TouchstonePorts.of(id -> "xyz").withTx(list.apply(tx)).withRx(list.apply(rx));
+        }
     }
 
-    /** The file and the S-parameter that hold one entry of a link. */
-    private record EntryLocation(Touchstone file, int row, int column) {}
+    /** The file and the S-parameter that hold one entry of a link. Ports count from 0. */
+    private record EntryLocation(Touchstone file, int row, int column) {
+        /** An analyser that saves its SCPI data unchanged writes special numbers for an overload and for no data. */
+        Complex value() {
+            List<Complex> used =
+                    file.share() == 0 ? List.of(at(file.below())) : List.of(at(file.below()), at(file.above()));
+            if (used.stream().allMatch(Complex::isFinite)) {
+                return file.get(row, column);
+            }
+            return used.stream().anyMatch(Complex::isInfinite) ? Block.CLIPPED : Block.UNMEASURED;
+        }
+
+        Complex step() {
+            return at(file.above()).subtract(at(file.below()));
+        }
+
+        private Complex at(Scattering point) {
+            Complex value = point.get(row, column);
+            double magnitude = Decimals.fromScpi(Math.max(Math.abs(value.getReal()), Math.abs(value.getImaginary())));
+            return Double.isInfinite(magnitude) ? Block.CLIPPED : magnitude < MAX_MAGNITUDE ? value : Block.UNMEASURED;
+        }
+    }
+
+    /** Imports files of three-axis nodes, as the other constructor does. */
+    public TouchstoneImport(List<Touchstone> files, List<String> tx, List<String> rx, Ports ports) {
+        this(files, tx, rx, ports.forThreeAxes());
+    }
 
     /**
      * Imports files that are given in the order of their links. Each of {@code tx} and {@code rx} has one id per link,
      * or one id for all links.
+     *
+     * @throws TouchstoneException if the files, the ids and the ports do not agree
      */
-    public TouchstoneImport(List<Touchstone> files, List<String> tx, List<String> rx, Ports ports) {
-        List<List<EntryLocation>> groups = new ArrayList<>();
-        for (int next = 0; next < files.size(); ) {
-            boolean twoPort = files.get(next).ports() == 2;
-            groups.add(
-                    twoPort
-                            ? entriesOfTwoPortFiles(files.subList(next, Math.min(next + 9, files.size())))
-                            : entriesOfMultiportFile(files.get(next), ports));
-            next += twoPort ? 9 : 1;
+    public TouchstoneImport(List<Touchstone> files, List<String> tx, List<String> rx, TouchstonePorts ports) {
+        List<Ends> ends = pairUp(tx, rx);
+        ports.checkNodes(tx, rx);
+        if (files.size() == 1 && ends.size() > 1 && files.get(0).ports() > 2) {
+            Wiring<Integer> wiring = wiringOf(files.get(0), ends, ports);
+            ends.forEach(link -> add(link, entriesAtPorts(files.get(0), link, wiring)));
+        } else {
+            addLinkByLink(files, ends, ports);
         }
-        if (Math.max(tx.size(), rx.size()) != groups.size()
-                || (tx.size() != rx.size() && tx.size() != 1 && rx.size() != 1)) {
-            throw new TouchstoneException("the files hold " + groups.size() + (groups.size() == 1 ? " link" : " links")
-                    + ", but there are " + tx.size() + " ids for tx and " + rx.size()
+        if (links.isEmpty()) {
+            throw new TouchstoneException(warnings.get(warnings.size() - 1));
+        }
+    }
+
+    private static List<Ends> pairUp(List<String> tx, List<String> rx) {
+        if (tx.isEmpty() || rx.isEmpty() || (tx.size() != rx.size() && tx.size() != 1 && rx.size() != 1)) {
+            throw new TouchstoneException("there are " + tx.size() + " ids for tx and " + rx.size()
                     + " for rx: give one for each link, or on one side one for all");
         }
-        if (!ports.equals(Ports.USUAL) && files.stream().allMatch(file -> file.ports() == 2)) {
-            throw new TouchstoneException("ports can be chosen only in files of six ports or more");
+        List<Ends> ends = IntStream.range(0, Math.max(tx.size(), rx.size()))
+                .mapToObj(i -> new Ends(tx.get(i % tx.size()), rx.get(i % rx.size())))
+                .toList();
+        for (Ends link : ends) {
+            if (link.tx().equals(link.rx())) {
+                throw new TouchstoneException(
+                        "tx and rx are both " + link.tx() + ", but a link needs two different nodes");
+            }
         }
-        for (int i = 0; i < groups.size(); i++) {
-            checkNames(groups.get(i), tx, i);
-            checkNames(groups.get(i), rx, i);
-            add(new Ends(tx.get(i % tx.size()), rx.get(i % rx.size())), groups.get(i));
+        return ends;
+    }
+
+    private void addLinkByLink(List<Touchstone> files, List<Ends> ends, TouchstonePorts ports) {
+        Function<Ends, EntrySet> chosen = link -> ports.wiring(List.of(link)).entries(link);
+        Function<Ends, EntrySet> existing =
+                link -> ports.defaultWiring(List.of(link)).entries(link);
+        List<List<Touchstone>> groups = new TouchstoneFileGrouping(
+                        ends,
+                        link -> chosen.apply(link).size() == 1
+                                ? 1
+                                : existing.apply(link).size())
+                .group(files);
+        boolean onlyTwoPorts = files.stream().allMatch(file -> file.ports() == 2);
+        for (int i = 0; i < ends.size(); i++) {
+            Ends link = ends.get(i);
+            List<Touchstone> group = groups.get(i);
+            Touchstone first = group.get(0);
+            if (first.ports() != 2 || (group.size() == 1 && chosen.apply(link).size() == 1)) {
+                Wiring<Integer> wiring = wiringOf(first, List.of(link), ports);
+                TouchstoneFileName.entry(first)
+                        .filter(entry -> first.ports() == 2 && entry.byLetters())
+                        .ifPresent(entry -> checkEntry(first, entry, link, wiring.entries(link)));
+                add(link, entriesAtPorts(first, link, wiring));
+            } else if (onlyTwoPorts && !ports.wiring(List.of(link)).equals(ports.defaultWiring(List.of(link)))) {
+                throw new TouchstoneException(
+                        "ports can be chosen for a 2-port file only if it is a link's only one, and each side has one port:"
+                                + " leave the ports out, and end each file's name in its two axes, as in " + link.rx()
+                                + "_xy.s2p");
+            } else {
+                add(link, entriesOfTwoPortFiles(group, link, existing.apply(link)));
+            }
         }
     }
 
     /**
-     * Rejects a file whose name contains another link's node id and not its own. Files in the wrong order could
-     * otherwise give a wrong pose that fits well.
+     * Returns the ports of a file that holds some links. Ports are assumed only if the file has exactly one for each
+     * subcoil, or if it holds one link between three-axis nodes, which has the first six.
      */
-    private static void checkNames(List<EntryLocation> sources, List<String> ids, int link) {
-        String own = ids.get(link % ids.size());
-        for (Touchstone file :
-                sources.stream().map(EntryLocation::file).distinct().toList()) {
-            Predicate<String> named = id -> Pattern.compile("(?i)(?<![a-z0-9])" + Pattern.quote(id) + "(?![a-z0-9])")
-                    .matcher(baseName(file))
-                    .find();
-            Optional<String> other = named.test(own)
-                    ? Optional.empty()
-                    : ids.stream().filter(named).findFirst();
-            if (other.isPresent()) {
+    private Wiring<Integer> wiringOf(Touchstone file, List<Ends> ends, TouchstonePorts ports) {
+        Wiring<Integer> wiring = ports.wiring(ends);
+        List<Connection<Integer>> subcoils = TouchstonePorts.subcoilsOf(wiring);
+        String size = file.name() + " is a " + file.ports() + "-port file, but ";
+        boolean assumed = !ports.isExplicit()
+                && !(ends.size() == 1 && wiring.entries(ends.get(0)).isFull());
+        if (assumed && subcoils.size() != file.ports()) {
+            throw new TouchstoneException(size + "its nodes have " + subcoils.size() + " subcoils. " + PORTS_ADVICE
+                    + (ends.size() > 1 ? ". If it is meant to hold 1 link, give one id on each side" : ""));
+        }
+        for (Connection<Integer> subcoil : subcoils) {
+            if (subcoil.terminal() > file.ports()) {
                 throw new TouchstoneException(
-                        file.name() + " is named after " + other.get() + ", but its place among the files makes it "
-                                + own + "'s: give the files in the order of the ids");
+                        size + PortList.nameOf(subcoil) + " needs port " + subcoil.terminal() + ". " + PORTS_ADVICE);
             }
         }
-    }
-
-    private static String baseName(Touchstone file) {
-        return file.name().replaceFirst("(?s).*[/\\\\]", "").toLowerCase(Locale.ROOT);
-    }
-
-    private static List<EntryLocation> entriesOfMultiportFile(Touchstone file, Ports ports) {
-        int highest = Math.max(Collections.max(ports.tx), Collections.max(ports.rx));
-        if (file.ports() < highest) {
-            throw new TouchstoneException(file.name() + " is a " + file.ports() + "-port file, but a link needs port "
-                    + highest + " of one file, or nine 2-port files");
+        if (assumed && file.ports() > 2) {
+            warnings.add("the ports were not given for both sides, so they are taken as "
+                    + subcoils.stream()
+                            .map(subcoil ->
+                                    subcoil.node() + "." + "xyz".charAt(subcoil.axis()) + ":" + subcoil.terminal())
+                            .collect(Collectors.joining(",")));
         }
-        return IntStream.range(0, 9)
-                .mapToObj(entry -> new EntryLocation(file, ports.rx.get(entry / 3) - 1, ports.tx.get(entry % 3) - 1))
-                .toList();
+        return wiring;
     }
 
-    /** Locates a link's entries in nine 2-port files. Only S21 is read, because a NanoVNA writes zeros for S12. */
-    private List<EntryLocation> entriesOfTwoPortFiles(List<Touchstone> files) {
-        long twoPorts = files.stream().takeWhile(file -> file.ports() == 2).count();
-        if (twoPorts != 9) {
-            throw new TouchstoneException(
-                    "a link needs nine 2-port files, but from " + files.get(0).name() + " on there are " + twoPorts);
-        }
-        boolean named = files.stream().anyMatch(file -> entryNamedBy(file).isPresent());
+    /** Locates a link's entries in one file, by their row-major index. */
+    private static Map<Integer, EntryLocation> entriesAtPorts(Touchstone file, Ends link, Wiring<Integer> wiring) {
         Map<Integer, EntryLocation> byEntry = new TreeMap<>();
-        for (int i = 0; i < 9; i++) {
-            Touchstone file = files.get(i);
-            int entry = named
-                    ? entryNamedBy(file)
+        List<Connection<Integer>> transmit = wiring.transmitConnections().stream()
+                .filter(tx -> tx.node().equals(link.tx()))
+                .toList();
+        for (Connection<Integer> rx : wiring.receiveConnections()) {
+            if (rx.node().equals(link.rx())) {
+                transmit.forEach(tx -> byEntry.put(
+                        3 * rx.axis() + tx.axis(), new EntryLocation(file, rx.terminal() - 1, tx.terminal() - 1)));
+            }
+        }
+        return byEntry;
+    }
+
+    /** Locates a link's entries in 2-port files. Only S21 is read, because a NanoVNA writes zeros for S12. */
+    private Map<Integer, EntryLocation> entriesOfTwoPortFiles(List<Touchstone> files, Ends link, EntrySet existing) {
+        List<NamedEntry> inOrder = IntStream.range(0, 9)
+                .mapToObj(i -> new NamedEntry(i % 3, i / 3, true))
+                .filter(entry -> existing.contains(entry.row(), entry.column()))
+                .toList();
+        boolean named =
+                files.stream().anyMatch(file -> TouchstoneFileName.entry(file).isPresent());
+        if (!named && files.size() != inOrder.size()) {
+            throw new TouchstoneException(nameOf(link) + " has " + inOrder.size() + " entries, but from "
+                    + files.get(0).name()
+                    + " on there are " + files.size() + " files: end each name in its two axes, as in " + link.rx()
+                    + "_xy.s2p, or give a site whose coil.axes names the nodes' subcoils");
+        }
+        Map<Integer, EntryLocation> byEntry = new TreeMap<>();
+        for (Touchstone file : files) {
+            NamedEntry entry = named
+                    ? TouchstoneFileName.entry(file)
                             .orElseThrow(() -> new TouchstoneException(file.name()
                                     + " does not name its axes as other files do: end it like tx-x_rx-y.s2p"))
-                    : 3 * (i % 3) + i / 3;
-            EntryLocation other = byEntry.put(entry, new EntryLocation(file, 1, 0));
+                    : inOrder.get(byEntry.size());
+            checkEntry(file, entry, link, existing);
+            if (!entry.byLetters() && files.size() < inOrder.size()) {
+                throw new TouchstoneException(nameOf(link) + " lacks files, so the digits in " + file.name()
+                        + " might number nodes and not axes: use letters, as in tx-x_rx-y.s2p");
+            }
+            EntryLocation other = byEntry.put(3 * entry.row() + entry.column(), new EntryLocation(file, 1, 0));
             if (other != null) {
                 throw new TouchstoneException(other.file.name() + " and " + file.name()
-                        + " name the same two axes: give each link's nine files together");
+                        + " name the same two axes: give each link's files together, and an id for each link");
             }
         }
         if (!named) {
             warnings.add(
-                    "the files' names give no axes, so they are taken in order: tx x to rx x, y and z, then tx y, then tx z");
+                    "the files' names give no axes, so they are taken in order, with the transmitter's axis first: "
+                            + axesOf(inOrder.stream()));
+        } else if (files.size() < inOrder.size()) {
+            warnings.add(nameOf(link) + " has no file for "
+                    + axesOf(inOrder.stream().filter(entry -> !byEntry.containsKey(3 * entry.row() + entry.column()))));
         }
-        return List.copyOf(byEntry.values());
+        return byEntry;
     }
 
-    /** Returns the row-major index of the entry whose axes the file's name gives, if it gives any. */
-    private static OptionalInt entryNamedBy(Touchstone file) {
-        String name = baseName(file);
-        Matcher tx = TX_AXIS.matcher(name), rx = RX_AXIS.matcher(name), both = AXES_AT_END.matcher(name);
-        // In a name like tx1_rx2_xy the digits number the nodes, so axis letters at the end take precedence.
-        if (both.find()) {
-            return OptionalInt.of(3 * axis(both.group(2)) + axis(both.group(1)));
-        }
-        return tx.find() && rx.find() ? OptionalInt.of(3 * axis(rx.group(1)) + axis(tx.group(1))) : OptionalInt.empty();
-    }
-
-    private static int axis(String letterOrDigit) {
-        return "xyz123".indexOf(letterOrDigit) % 3;
-    }
-
-    private void add(Ends ends, List<EntryLocation> sources) {
-        if (ends.tx().equals(ends.rx())) {
-            throw new TouchstoneException("tx and rx are both " + ends.tx() + ", but a link needs two different nodes");
-        }
-        Block link = block(sources, source -> source.file.get(source.row, source.column));
-        String name = sources.get(0).file.name();
-        if (link.norm() == 0) {
+    private static void checkEntry(Touchstone file, NamedEntry entry, Ends link, EntrySet existing) {
+        if (!existing.contains(entry.row(), entry.column())) {
             throw new TouchstoneException(
-                    "the link in " + name + " is all zeros: was it measured from the transmitter's ports?");
+                    file.name() + " is named after the axes " + axesOf(Stream.of(entry)) + ", but " + nameOf(link)
+                            + " has no such entry: correct the name, the ports, or coil.axes in the site");
         }
-        Block step = block(
-                sources,
-                source -> source.file
-                        .above()
-                        .get(source.row, source.column)
-                        .subtract(source.file.below().get(source.row, source.column)));
-        if (step.norm() > COARSE_STEP * link.norm()) {
-            warnings.add("the link in " + name + " changes by " + Math.round(100 * step.norm() / link.norm())
+    }
+
+    private static String axesOf(Stream<NamedEntry> entries) {
+        return entries.map(entry -> "" + "xyz".charAt(entry.column()) + "xyz".charAt(entry.row()))
+                .collect(Collectors.joining(", "));
+    }
+
+    private static String nameOf(Ends link) {
+        return "the link from " + link.tx() + " to " + link.rx();
+    }
+
+    private void add(Ends ends, Map<Integer, EntryLocation> sources) {
+        Block values = block(sources, EntryLocation::value);
+        Link link = values.between(ends);
+        String name =
+                nameOf(ends) + " in " + sources.values().iterator().next().file.name();
+        if (values.norm() == 0 && link.clipped().isEmpty()) {
+            String problem = name + (link.measured().isEmpty() ? " has no data" : " is all zeros")
+                    + ": was it measured from the transmitter's ports?";
+            if (link.measured().isFull()) {
+                throw new TouchstoneException(problem);
+            }
+            // An analyser writes zeros for what it did not measure. With single coils, that is all of a link.
+            warnings.add(problem);
+            return;
+        }
+        if (link.measured().size() < sources.size()) {
+            warnings.add(name + " lacks " + (sources.size() - link.measured().size())
+                    + " of its entries, which the analyser marked as overloaded or missing");
+        }
+        double step = block(sources, EntryLocation::step).norm();
+        if (step > COARSE_STEP * values.norm() && values.norm() > 0) {
+            warnings.add(name + " changes by " + Math.round(100 * step / values.norm())
                     + " % between the points around the frequency, so interpolation may be off: sweep more finely");
         }
-        links.add(link.between(ends));
+        links.add(link);
     }
 
-    private static Block block(List<EntryLocation> sources, Function<EntryLocation, Complex> value) {
-        return Block.of((row, column) -> value.apply(sources.get(3 * row + column)));
+    private static Block block(Map<Integer, EntryLocation> sources, Function<EntryLocation, Complex> value) {
+        return Block.of((row, column) ->
+                Optional.ofNullable(sources.get(3 * row + column)).map(value).orElse(Block.UNMEASURED));
     }
 
     public List<Link> links() {

@@ -47,7 +47,7 @@ class TouchstoneImportTest {
 
     @Test
     void filesThatMakeNoWholeLinkAreRefused() {
-        assertThatThrownBy(() -> importLink(nineFiles("%s%s.s2p", List.of(0, 1, 2, 3, 4, 5, 6, 7))))
+        assertThatThrownBy(() -> importLink(nineFiles("sweep.s2p", List.of(0, 1, 2, 3, 4, 5, 6, 7))))
                 .hasMessageContaining("there are 8");
         assertThatThrownBy(() -> importLink(nineFiles("%s%s.s2p", List.of(0, 1, 2, 3, 4, 5, 6, 7, 7))))
                 .hasMessageContaining("the same two axes");
