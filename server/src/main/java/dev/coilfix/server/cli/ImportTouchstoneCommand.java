@@ -2,6 +2,7 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.core.network.Network;
 import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.touchstone.TouchstoneImport;
 import dev.coilfix.server.format.IdFormat;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -27,7 +29,8 @@ import tools.jackson.databind.node.ObjectNode;
 /** {@code coilfix import-touchstone}: converts network analyser sweeps in Touchstone files to a frame. */
 @Command(
         name = "import-touchstone",
-        description = "Makes a frame from saved VNA sweeps: one 6-port file, or nine 2-port files, for each link.")
+        description =
+                "Makes a frame from saved VNA sweeps: one file for all links, one for each link, or a 2-port file for each entry.")
 final class ImportTouchstoneCommand extends AbstractSubcommand {
     @Option(names = "--frequency", paramLabel = "HZ", description = "The frequency to read at.")
     private @Nullable Double frequency;
@@ -35,7 +38,7 @@ final class ImportTouchstoneCommand extends AbstractSubcommand {
     @Option(
             names = "--site",
             paramLabel = "FILE",
-            description = "A site to take the frequency from, and to check the ids against.")
+            description = "A site to take the frequency and the nodes' subcoils from, and to check the ids against.")
     private @Nullable Path siteFile;
 
     @Option(
@@ -52,10 +55,16 @@ final class ImportTouchstoneCommand extends AbstractSubcommand {
             description = "Each link's receiver, or one for all (default: a0).")
     private @Nullable List<String> rx;
 
-    @Option(names = "--tx-ports", paramLabel = "X,Y,Z", description = "The transmitter's ports (default: 1,2,3).")
+    @Option(
+            names = "--tx-ports",
+            paramLabel = "PORTS",
+            description = "The transmitters' ports, as 1,2,3 or z:1 or g0.z:1 (default: the first ports).")
     private @Nullable String txPorts;
 
-    @Option(names = "--rx-ports", paramLabel = "X,Y,Z", description = "The receiver's ports (default: 4,5,6).")
+    @Option(
+            names = "--rx-ports",
+            paramLabel = "PORTS",
+            description = "The receivers' ports, in the same forms (default: the next ports).")
     private @Nullable String rxPorts;
 
     @Option(names = "--print-matrix", description = "Print each file's whole S matrix in place of a frame.")
@@ -84,8 +93,11 @@ final class ImportTouchstoneCommand extends AbstractSubcommand {
         BiFunction<String, String, String> check = site.map(FrameReader::ofFile)
                 .<BiFunction<String, String, String>>map(reader -> reader::checkNodeId)
                 .orElse(IdFormat::check);
+        Optional<Network> network = site.map(Site::network);
+        UnaryOperator<String> axesOf =
+                id -> network.map(known -> known.coil(id).axes()).orElse("xyz");
         TouchstoneImport imported = TouchstoneFrameReader.join(
-                files, ids("--tx", tx, "g0", check), ids("--rx", rx, "a0", check), txPorts, rxPorts);
+                files, ids("--tx", tx, "g0", check), ids("--rx", rx, "a0", check), axesOf, txPorts, rxPorts);
         imported.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
         print(List.of(FrameWriter.write(imported.links())));
     }

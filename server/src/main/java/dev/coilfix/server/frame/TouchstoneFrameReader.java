@@ -3,11 +3,12 @@ package dev.coilfix.server.frame;
 import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.touchstone.TouchstoneException;
 import dev.coilfix.hardware.touchstone.TouchstoneImport;
+import dev.coilfix.hardware.touchstone.TouchstonePorts;
 import dev.coilfix.server.format.InputException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.Arrays;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,31 +23,24 @@ public final class TouchstoneFrameReader {
     }
 
     /**
-     * Combines files into links. The transmitter's and the receiver's ports are each three numbers separated by commas,
-     * or null for the defaults 1,2,3 and 4,5,6.
+     * Combines files into links. Each side's ports are a list as {@link TouchstonePorts} describes, or null for the
+     * default.
+     *
+     * @param axesOf gives the subcoils of a node by its id
      */
     public static TouchstoneImport join(
             List<Touchstone> files,
             List<String> tx,
             List<String> rx,
+            UnaryOperator<String> axesOf,
             @Nullable String txPorts,
             @Nullable String rxPorts) {
-        return translateErrors(() -> new TouchstoneImport(
-                files,
-                tx,
-                rx,
-                new TouchstoneImport.Ports(
-                        ports(txPorts, TouchstoneImport.Ports.USUAL.tx()),
-                        ports(rxPorts, TouchstoneImport.Ports.USUAL.rx()))));
-    }
-
-    private static List<Integer> ports(@Nullable String list, List<Integer> defaults) {
-        if (list != null && !list.matches("\\d{1,3},\\d{1,3},\\d{1,3}")) {
-            throw new InputException("a node's ports must be three numbers such as 1,2,3, but are \"" + list + "\"");
-        }
-        return list == null
-                ? defaults
-                : Arrays.stream(list.split(",", -1)).map(Integer::valueOf).toList();
+        return translateErrors(() -> {
+            TouchstonePorts ports = TouchstonePorts.of(axesOf);
+            ports = txPorts == null ? ports : ports.withTx(txPorts);
+            ports = rxPorts == null ? ports : ports.withRx(rxPorts);
+            return new TouchstoneImport(files, tx, rx, ports);
+        });
     }
 
     /** A call to the driver that may throw a {@link TouchstoneException}. */

@@ -2,6 +2,7 @@ package dev.coilfix.server.ingest.http;
 
 import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.touchstone.TouchstoneImport;
+import dev.coilfix.server.format.ChannelMatrixJson;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
@@ -14,12 +15,14 @@ import dev.coilfix.server.pipeline.FrameIntake;
 import dev.coilfix.server.pipeline.FrameSubmission;
 import dev.coilfix.server.platform.web.QueryParameters;
 import dev.coilfix.server.platform.web.UploadedFile;
+import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -56,11 +59,13 @@ class TouchstoneController {
             List<String> importWarnings = new ArrayList<>();
             FrameSubmission submission = FrameSubmission.ofFrame(site, arrival, reader -> {
                 List<String> tx = ids(request, "tx", reader), rx = ids(request, "rx", reader);
-                double frequencyHz = sites.get(site).frequencyHz();
+                Site current = sites.get(site);
+                Function<String, ChannelMatrixJson.End> endOf = current.linkEnds();
                 List<Touchstone> files = uploads.stream()
-                        .map(upload -> read(upload, frequencyHz))
+                        .map(upload -> read(upload, current.frequencyHz()))
                         .toList();
-                TouchstoneImport imported = TouchstoneFrameReader.join(files, tx, rx, txPorts, rxPorts);
+                TouchstoneImport imported = TouchstoneFrameReader.join(
+                        files, tx, rx, id -> endOf.apply(id).axes(), txPorts, rxPorts);
                 Frame frame = Frame.of(arrival.wallClock(), imported.links());
                 // The response shows the frame that the files were read as.
                 body.set("frame", FrameWriter.write(frame));
