@@ -165,6 +165,10 @@ public final class DocumentValue {
         return fields;
     }
 
+    public boolean isObject() {
+        return fields != null;
+    }
+
     public boolean isList() {
         return items != null || triple != null;
     }

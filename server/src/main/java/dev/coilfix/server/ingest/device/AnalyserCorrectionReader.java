@@ -4,9 +4,10 @@ import dev.coilfix.hardware.scan.Block;
 import dev.coilfix.hardware.scan.Correction;
 import dev.coilfix.hardware.scan.Ends;
 import dev.coilfix.hardware.scan.Route;
+import dev.coilfix.hardware.scan.Wiring;
+import dev.coilfix.server.format.ChannelMatrixJson;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
-import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.InputException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -30,14 +31,14 @@ final class AnalyserCorrectionReader {
         return device.optional("through").flatMap(through -> through.optional("contacts"));
     }
 
-    static Correction read(DocumentValue device, List<Ends> links, @Nullable SwitchConfigReader switches, Path folder) {
+    static Correction read(DocumentValue device, Wiring<?> wiring, @Nullable SwitchConfigReader switches, Path folder) {
         boolean measuresIsolation = switches != null
                 && device.optional("isolation")
                         .map(value -> value.choice(List.of("open", "none")))
                         .orElse("open")
                         .equals("open");
         Correction.Leakage leakage = device.optional("isolation-file")
-                .map(name -> leakage(name, links, folder))
+                .map(name -> leakage(name, wiring, folder))
                 .orElse(null);
         DocumentValue through = device.optional("through").orElse(null);
         if (through == null) {
@@ -66,18 +67,26 @@ final class AnalyserCorrectionReader {
         return Complex.ofPolar(Math.pow(10, decibels / 20), Math.toRadians(degrees));
     }
 
-    private static Correction.Leakage leakage(DocumentValue name, List<Ends> links, Path folder) {
+    private static Correction.Leakage leakage(DocumentValue name, Wiring<?> wiring, Path folder) {
         Map<Ends, Block> byLink = new HashMap<>();
         double frequencyHz;
         try {
             DocumentValue frame = DocumentParser.readOne(Files.readAllBytes(folder.resolve(name.text())));
             frequencyHz = frame.required("frequencyHz").number();
             for (DocumentValue link : frame.required("links").items()) {
-                byLink.put(
-                        new Ends(link.required("tx").text(), link.required("rx").text()),
-                        new Block(
-                                GeometryJson.readMatrix(link.required("re")),
-                                GeometryJson.readMatrix(link.required("im"))));
+                Ends ends =
+                        new Ends(link.required("tx").text(), link.required("rx").text());
+                if (wiring.links().contains(ends)) {
+                    // A frame may leave out a part, but a recorded leakage has both.
+                    link.required("re");
+                    link.required("im");
+                    byLink.put(
+                            ends,
+                            Block.of(ChannelMatrixJson.read(
+                                    link,
+                                    new ChannelMatrixJson.End(ends.tx(), "xyz"),
+                                    new ChannelMatrixJson.End(ends.rx(), "xyz"))));
+                }
             }
         } catch (IOException | InvalidPathException e) {
             throw name.error(
@@ -85,10 +94,12 @@ final class AnalyserCorrectionReader {
         } catch (InputException e) {
             throw name.error("is " + name + ", which is not what `coilfix devices --read` prints: " + e.getMessage());
         }
-        for (Ends link : links) {
-            if (!byLink.containsKey(link)) {
-                throw name.error(
-                        "has no link from " + link.tx() + " to " + link.rx() + ": record it again with this wiring");
+        for (Ends link : wiring.links()) {
+            Block recorded = byLink.get(link);
+            if (recorded == null
+                    || !wiring.entries(link).minus(recorded.measured()).isEmpty()) {
+                throw name.error((recorded == null ? "has no link from " : "lacks an entry of the link from ")
+                        + link.tx() + " to " + link.rx() + ": record it again with this wiring");
             }
         }
         return new Correction.Leakage(frequencyHz, byLink);

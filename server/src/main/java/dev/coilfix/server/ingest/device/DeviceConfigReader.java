@@ -109,7 +109,7 @@ final class DeviceConfigReader {
     }
 
     private Correction correction(DocumentValue entry, Wiring<?> wiring, @Nullable SwitchConfigReader switches) {
-        return uncorrected ? Correction.NONE : AnalyserCorrectionReader.read(entry, wiring.links(), switches, folder);
+        return uncorrected ? Correction.NONE : AnalyserCorrectionReader.read(entry, wiring, switches, folder);
     }
 
     private static double number(DocumentValue entry, String key, double min, double max, double defaultValue) {

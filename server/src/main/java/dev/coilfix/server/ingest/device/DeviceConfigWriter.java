@@ -10,10 +10,11 @@ import dev.coilfix.hardware.transport.Endpoint;
 import dev.coilfix.hardware.transport.TcpEndpoint;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * Writes the YAML that declares an emulated device in a config file. Such a device uses the default settings, so they
@@ -65,13 +66,24 @@ public final class DeviceConfigWriter {
     }
 
     private static <T> void addWiring(Wiring<T> wiring, Function<T, String> name, List<String> lines) {
-        BiConsumer<String, List<T>> addNode =
-                (node, terminals) -> lines.add("    " + (node.contains(":") ? quoted(node) : node) + ": "
-                        + terminals.stream().map(name).toList());
         lines.addAll(List.of("wiring:", "  transmit:"));
-        wiring.transmit().forEach(addNode);
+        addNodes(wiring.transmit(), wiring.transmitAxes(), name, lines);
         lines.add("  receive:");
-        wiring.receive().forEach(addNode);
+        addNodes(wiring.receive(), wiring.receiveAxes(), name, lines);
+    }
+
+    private static <T> void addNodes(
+            Map<String, List<T>> side, Map<String, String> axesByNode, Function<T, String> name, List<String> lines) {
+        side.forEach((node, terminals) -> {
+            List<String> names = terminals.stream().map(name).toList();
+            String axes = axesByNode.get(node);
+            String subcoils = axes == null
+                    ? names.toString()
+                    : IntStream.range(0, axes.length())
+                            .mapToObj(i -> axes.charAt(i) + ": " + names.get(i))
+                            .collect(Collectors.joining(", ", "{", "}"));
+            lines.add("    " + (node.contains(":") ? quoted(node) : node) + ": " + subcoils);
+        });
     }
 
     public static List<String> keysOf(Endpoint endpoint) {

@@ -6,10 +6,10 @@ import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.IdFormat;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Function;
 
 /**
@@ -99,25 +99,35 @@ final class WiringConfigReader {
                 if (!IdFormat.isValid(node)) {
                     throw axes.error("is not an id: use letters, digits and . _ : -");
                 }
-                if (axes.items().size() != 3) {
-                    throw axes.mustBe("a list of three, for the x, y and z subcoils");
-                }
-                for (int axis = 0; axis < 3; axis++) {
-                    DocumentValue value = axes.items().get(axis);
-                    connections.add(new SubcoilConnection<>(
-                            side.equals("transmit"), node, axis, readTerminal.apply(value), value));
-                }
+                terminalsByAxis(axes)
+                        .forEach((axis, value) -> connections.add(new SubcoilConnection<>(
+                                side.equals("transmit"), node, axis, readTerminal.apply(value), value)));
             });
         }
         return connections;
     }
 
+    /**
+     * Reads one node's subcoils, which are a list of three or are named. A shorter list would not say which they are.
+     */
+    private static Map<Integer, DocumentValue> terminalsByAxis(DocumentValue node) {
+        Map<Integer, DocumentValue> terminals = new TreeMap<>();
+        if (node.isList() && node.items().size() == 3) {
+            node.items().forEach(value -> terminals.put(terminals.size(), value));
+        } else if (node.isObject()) {
+            node.allowOnly("x", "y", "z").fields().forEach((axis, value) -> terminals.put("xyz".indexOf(axis), value));
+        }
+        if (terminals.isEmpty()) {
+            throw node.mustBe("a list of three, for the x, y and z subcoils, or name its subcoils as in {z: 4}");
+        }
+        return terminals;
+    }
+
     private static <T> Wiring<T> wiring(DocumentValue table, List<SubcoilConnection<T>> connections) {
-        Map<String, List<T>> transmit = new LinkedHashMap<>(), receive = new LinkedHashMap<>();
+        List<Wiring.Connection<T>> transmit = new ArrayList<>(), receive = new ArrayList<>();
         connections.forEach(connection -> (connection.transmits ? transmit : receive)
-                .computeIfAbsent(connection.node, node -> new ArrayList<>())
-                .add(connection.terminal));
-        Wiring<T> wiring = new Wiring<>(transmit, receive);
+                .add(new Wiring.Connection<>(connection.node, connection.axis, connection.terminal)));
+        Wiring<T> wiring = Wiring.of(transmit, receive);
         if (wiring.links().isEmpty()) {
             throw table.error("has no link: list a node under transmit, and another under receive");
         }

@@ -7,8 +7,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.coilfix.hardware.poll.Plan;
 import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.scan.Correction;
+import dev.coilfix.hardware.scan.Ends;
+import dev.coilfix.hardware.scan.MultiportPlan;
 import dev.coilfix.hardware.scan.Route;
 import dev.coilfix.hardware.scan.SwitchedPlan;
+import dev.coilfix.hardware.scan.Wiring;
 import dev.coilfix.hardware.transport.UsbEndpoint;
 import dev.coilfix.server.CoilfixServer;
 import dev.coilfix.server.format.InputException;
@@ -91,6 +94,10 @@ class DeclaredDevicesTest {
             serial-number: 0400 | power-dbm: 0 | power-dbm is not a known field
             serial-number: 0400 | averaging: 1 | between 2 and 101
             [0, 1, 2] | [0, 1] | a list of three
+            [0, 1, 2] | 0 | or name its subcoils as in {z: 4}
+            [0, 1, 2] | {} | or name its subcoils as in {z: 4}
+            [0, 1, 2] | {w: 0} | g0.w is not a known field
+            [0, 1, 2] | {x: 1, z: 1} | give each subcoil a contact of its own
             [0, 1, 2] | [0, 1, 1] | give each subcoil a contact of its own
             [0, 1, 2] | [0, 1, 9] | is also closed to read
             [0, 1, 2] | [0, 1, 32] | the contacts of a numato switch are 0 to 31
@@ -109,6 +116,41 @@ class DeclaredDevicesTest {
         assertThatThrownBy(() -> plan(SWITCHED.replace(right, wrong)))
                 .isInstanceOf(InputException.class)
                 .hasMessageContaining(words);
+    }
+
+    @Test
+    void namedSubcoilsAreReadInAnyOrderAndWrittenBack() {
+        SwitchedPlan plan = (SwitchedPlan)
+                plan(SWITCHED.replace("[0, 1, 2]", "{z: 0, y: 2}").replace("[3+9, 4+9, 5+9]", "{x: 3+9}"));
+
+        assertThat(plan.wiring().transmitConnections())
+                .containsExactly(
+                        new Wiring.Connection<>("g0", 1, Route.of(0, 2)),
+                        new Wiring.Connection<>("g0", 2, Route.of(0, 0)));
+        assertThat(plan.wiring().receiveAxes()).isEqualTo(Map.of("a0", "x"));
+        assertThat(((SwitchedPlan) plan(DeviceConfigWriter.file("bench", "lab", plan))).wiring())
+                .isEqualTo(plan.wiring());
+    }
+
+    @Test
+    void anIsolationFileNeedsExactlyTheWiredEntries() throws IOException {
+        String column = "[[null, null, null], [null, null, null], [null, null, 2e-4]]";
+        Files.writeString(
+                folder.resolve("leak.json"),
+                "{\"frequencyHz\": 5e5, \"links\": [{\"tx\": \"g0\", \"rx\": \"a0\", \"re\": %s, \"im\": %s}]}"
+                        .formatted(column, column));
+        String device =
+                ANALYSER_START + "isolation-file: leak.json, wiring: {transmit: {g0: {z: 1}}, receive: {a0: {z: 2}}}}";
+
+        assertThat(((MultiportPlan) plan(device))
+                        .correction()
+                        .leakage()
+                        .byLink()
+                        .get(new Ends("g0", "a0"))
+                        .get(2, 2))
+                .isEqualTo(Complex.ofCartesian(2e-4, 2e-4));
+        assertThatThrownBy(() -> plan(device.replace("{z: 2}", "{z: 2, x: 3}")))
+                .hasMessageContaining("lacks an entry of the link from g0 to a0");
     }
 
     @Test
