@@ -1,9 +1,12 @@
 package dev.coilfix.server.ingest.device;
 
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.poll.Poller;
 import dev.coilfix.hardware.poll.Tally;
 import dev.coilfix.hardware.poll.TimedLink;
+import dev.coilfix.server.format.ChannelMatrixJson;
+import dev.coilfix.server.format.ChannelMatrixJson.End;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
@@ -21,6 +24,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.function.Function;
 import reactor.core.publisher.Mono;
 
 /** Turns each scan of a device into a frame, and hands it to the site's pipeline. The device's poller calls it. */
@@ -62,9 +66,10 @@ final class DeviceFrameSource implements Poller.Sink {
      * Builds a frame, leaving out the links of any node that the site refuses. A POST with such a node is refused
      * whole, but a device cannot correct and resend a scan.
      */
-    private static Optional<Frame> frameOf(List<TimedLink> links, FrameReader reader, Tally tally) {
+    private Optional<Frame> frameOf(List<TimedLink> links, FrameReader reader, Tally tally) {
         List<Frame.Reading> readings = new ArrayList<>();
         Set<String> checkedIds = new HashSet<>();
+        Function<String, End> endOf = sites.get(site).linkEnds();
         for (TimedLink timed : links) {
             Link link = timed.link();
             try {
@@ -73,12 +78,24 @@ final class DeviceFrameSource implements Poller.Sink {
                         checkedIds.add(reader.checkNodeId("a node", id));
                     }
                 }
+                checkSubcoils(link, endOf.apply(link.tx()), endOf.apply(link.rx()));
                 readings.add(new Frame.Reading(link, timed.time().truncatedTo(ChronoUnit.MICROS)));
             } catch (InputException e) {
                 dropLink(link, e, tally);
             }
         }
         return readings.isEmpty() ? Optional.empty() : Optional.of(Frame.ofReadings(readings));
+    }
+
+    /** Refuses a link of which no estimator could use anything, because the device and the site name other subcoils. */
+    private static void checkSubcoils(Link link, End tx, End rx) {
+        EntrySet read = link.measured().union(link.clipped());
+        if (read.intersection(ChannelMatrixJson.entriesBetween(tx, rx)).isEmpty()) {
+            throw new InputException(
+                    "the device reads only subcoils that its nodes do not have. In the site, coil.axes is \""
+                            + tx.axes() + "\" for " + tx.id() + " and \"" + rx.axes() + "\" for " + rx.id()
+                            + ": correct the site or the wiring");
+        }
     }
 
     private static void dropLink(Link link, RuntimeException cause, Tally tally) {
