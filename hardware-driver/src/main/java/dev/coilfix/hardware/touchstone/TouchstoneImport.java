@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -102,7 +103,9 @@ public final class TouchstoneImport {
     public TouchstoneImport(List<Touchstone> files, List<String> tx, List<String> rx, TouchstonePorts ports) {
         List<Ends> ends = pairUp(tx, rx);
         ports.checkNodes(tx, rx);
-        if (files.size() == 1 && ends.size() > 1 && files.get(0).ports() > 2) {
+        // One file cannot hold a link twice, and a copy would count as an independent reading.
+        boolean severalLinks = ends.size() > 1 && Set.copyOf(ends).size() == ends.size();
+        if (files.size() == 1 && severalLinks && files.get(0).ports() > 2) {
             Wiring<Integer> wiring = wiringOf(files.get(0), ends, ports);
             ends.forEach(link -> add(link, entriesAtPorts(files.get(0), link, wiring)));
         } else {

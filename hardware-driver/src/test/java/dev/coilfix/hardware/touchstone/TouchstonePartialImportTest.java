@@ -95,6 +95,7 @@ class TouchstonePartialImportTest {
             f.s4p               | z/xyz   | a0    | 1     | a9.x:2        | is not among that side's ids
             f.s4p               | z/xyz   | a0,a1 | 1     | a0.x:2        | none of them is a1's
             f.s4p               | z/xyz   | a0,a1 | 1     | z:2           | port 2 has both a0's z subcoil and a1's z subcoil
+            f.s4p               | z/xyz   | a0,a0 |       |               | the files hold 1 link
             f.s1p               | z/z     | a0    |       |               | is a 1-port file
             f.s2p               | xyz/xyz | a0    |       |               | has 9 entries, but from f.s2p on there are 1
             f_xy.s2p            | z/z     | a0    |       |               | has no such entry
