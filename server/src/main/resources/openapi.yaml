@@ -1403,7 +1403,7 @@ components:
         timeouts: {type: integer}
         reconnects: {type: integer}
         droppedLinks: {type: integer, description: "Saturated, unsteady, or of a node that the site refuses"}
-        droppedEntries: {type: integer, description: "Single entries that were saturated, or read as no number"}
+        droppedEntries: {type: integer, description: "Single entries that were saturated, unsteady, or read as no number"}
         switchOperations: {type: integer, description: Contacts closed}
         lastError: {type: string, description: It stays after the device has recovered.}
         lastErrorTime: {type: string, format: date-time}

@@ -39,6 +39,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
@@ -186,6 +187,30 @@ class PartialLinkReadingTest {
             assertThat(tally.get(Count.DROPPED_ENTRIES)).isEqualTo(1);
             assertThat(tally.get(Count.DROPPED_LINKS)).isZero();
             assertThat(scanner.scan().get(0).link().measured()).isEqualTo(EntrySet.ALL);
+        }
+    }
+
+    @Test
+    void aLooseContactCostsOnlyItsEntry() throws IOException {
+        try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(NANOVNA, 1, folder);
+                Wires wires = new Wires(Duration.ofSeconds(5))) {
+            Tally tally = new Tally();
+            Scanner scanner = harness.emulation.plan().connect(wires, 500e3, tally);
+            AtomicInteger sweeps = new AtomicInteger();
+            String spike = "$1" + littleEndian(bytes -> bytes.putFloat(0.3f));
+            // The second entry has a spike in each of its three attempts.
+            harness.faultInjectors.get(0).onReply = bytes -> {
+                String reply = new String(bytes, ISO_8859_1);
+                boolean loose =
+                        reply.matches("(?s).{54}ch> ") && Set.of(2, 3, 4).contains(sweeps.incrementAndGet());
+                return loose ? reply.replaceFirst("(?s)^(.{10}).{4}", spike).getBytes(ISO_8859_1) : bytes;
+            };
+
+            Link link = scanner.scan().get(0).link();
+
+            assertThat(link.measured()).isEqualTo(EntrySet.of((row, column) -> row != 0 || column != 1));
+            assertThat(harness.errorInSigmas(link)).isLessThan(7);
+            assertThat(tally.lastTrouble().orElseThrow().message()).contains("lost 1 entry", "loose contact");
         }
     }
 

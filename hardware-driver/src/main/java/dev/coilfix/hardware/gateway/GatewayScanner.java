@@ -212,7 +212,11 @@ final class GatewayScanner implements Scanner {
         } else {
             // A gateway need not measure every entry, so none is expected.
             return Optional.of(new Block(reading.re(), reading.im()).between(new Ends(tx, rx)))
-                    .filter(link -> tally.admit(link, EntrySet.NONE));
+                    .filter(
+                            link -> tally.admit(
+                                    link,
+                                    EntrySet.NONE,
+                                    "every entry has a part that is NaN: a gateway that measures only real parts must send zeros as the imaginary ones"));
         }
         return Optional.empty();
     }

@@ -26,7 +26,7 @@ public final class Tally {
         RECONNECTS("Connections made again after a failure"),
         DROPPED_LINKS("Links left out of a frame: saturated, unsteady, or of a node that the site refuses"),
         SWITCH_OPERATIONS("Contacts closed, which wears mechanical ones"),
-        DROPPED_ENTRIES("Single entries left out of a link: saturated, or read as no number");
+        DROPPED_ENTRIES("Single entries left out of a link: saturated, unsteady, or read as no number");
 
         public final String description;
 
@@ -68,14 +68,15 @@ public final class Tally {
      * counted as left out if it has nothing to report. A link that has only clipped entries still reports the clipping.
      *
      * @param expected the entries that the device should have measured
+     * @param whyUnmeasured the reason to give for an entry that is absent and not clipped
      * @return whether the link belongs in the frame
      */
-    public boolean admit(Link link, EntrySet expected) {
+    public boolean admit(Link link, EntrySet expected, String whyUnmeasured) {
         if (link.measured().isEmpty() && link.clipped().isEmpty()) {
-            dropLink(link.tx(), link.rx(), "none of its entries is a number");
+            dropLink(link.tx(), link.rx(), whyUnmeasured);
             return false;
         }
-        dropEntries(link, expected.minus(link.measured()).minus(link.clipped()), "the instrument gave no number");
+        dropEntries(link, expected.minus(link.measured()).minus(link.clipped()), whyUnmeasured);
         dropEntries(link, link.clipped(), "the receiver is saturated, so move them apart or lower the power");
         return true;
     }

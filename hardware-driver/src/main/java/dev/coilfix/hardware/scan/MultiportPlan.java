@@ -54,7 +54,7 @@ public record MultiportPlan(AnalyserPlan analyser, Wiring<Integer> wiring, Corre
                     Block raw =
                             Block.of((row, column) -> wired.contains(row, column) ? values.next() : Block.UNMEASURED);
                     Link link = correction.apply(ends, raw, Complex.ZERO, Complex.ONE);
-                    if (tally.admit(link, wired)) {
+                    if (tally.admit(link, wired, SweepAverager.whyUnmeasured(means.unsteady()))) {
                         frame.add(new TimedLink(link, means.time()));
                     }
                 }

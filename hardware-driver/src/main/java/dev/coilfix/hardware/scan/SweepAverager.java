@@ -17,7 +17,7 @@ import org.apache.commons.numbers.complex.Complex;
 /**
  * Reads sweeps from an analyser and averages the points of each trace. All points measure the same value, so their
  * scatter also estimates the noise and exposes outliers: points that were corrupted, stale, or read while a contact
- * bounced. A sweep with an outlier is repeated.
+ * bounced. A sweep with an outlier is repeated, and a trace that is still unsteady in the last attempt is left out.
  */
 final class SweepAverager {
     private static final int MAX_ATTEMPTS = 3;
@@ -44,9 +44,18 @@ final class SweepAverager {
 
     /**
      * The mean of each trace, and the time of the sweep. A trace with an infinite point is {@link Block#CLIPPED}, and
-     * one with a NaN is {@link Block#UNMEASURED}.
+     * one with a NaN or whose points disagree is {@link Block#UNMEASURED}.
+     *
+     * @param unsteady whether a trace was left out because its points disagree
      */
-    record TraceMeans(List<Complex> values, Instant time) {}
+    record TraceMeans(List<Complex> values, Instant time, boolean unsteady) {}
+
+    /** Tells the operator why a trace is {@link Block#UNMEASURED}. */
+    static String whyUnmeasured(boolean unsteady) {
+        return unsteady
+                ? "the readings of one sweep disagree: raise settle-ms, or look for a loose contact"
+                : "the analyser gave no number";
+    }
 
     SweepAverager(Analyser analyser, Wire wire) {
         this.analyser = analyser;
@@ -54,7 +63,7 @@ final class SweepAverager {
     }
 
     TraceMeans read() throws IOException {
-        for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+        for (int attempt = 1; ; attempt++) {
             Analyser.Readings sweep = analyser.sweep();
             List<List<Complex>> traces =
                     sweep.traces().stream().filter(SweepAverager::isFinite).toList();
@@ -66,12 +75,16 @@ final class SweepAverager {
                 throw wire.fault(Fault.GARBLED, "a reading is far too large");
             }
             traces.forEach(this::updateNoiseEstimate);
-            if (traces.stream().noneMatch(trace -> hasOutlier(trace) || hasExcessiveSpread(trace, strongest))) {
-                return new TraceMeans(
-                        sweep.traces().stream().map(SweepAverager::valueOf).toList(), sweep.time());
+            List<List<Complex>> unsteady = traces.stream()
+                    .filter(trace -> hasOutlier(trace) || hasExcessiveSpread(trace, strongest))
+                    .toList();
+            if (unsteady.isEmpty() || attempt == MAX_ATTEMPTS) {
+                List<Complex> values = sweep.traces().stream()
+                        .map(trace -> unsteady.contains(trace) ? Block.UNMEASURED : valueOf(trace))
+                        .toList();
+                return new TraceMeans(values, sweep.time(), !unsteady.isEmpty());
             }
         }
-        throw refused("the readings of one sweep disagree: raise settle-ms, or look for a loose contact");
     }
 
     private static boolean isFinite(List<Complex> trace) {

@@ -37,8 +37,8 @@ final class SwitchedScanner implements Scanner {
 
     private final RunningMean throughMean = new RunningMean(Complex.ONE, 1);
 
-    /** An uncorrected matrix, and the mean time of its entries. */
-    private record RawLinkReading(Block raw, Instant time) {}
+    /** An uncorrected matrix, the mean time of its entries, and whether it lacks one whose sweep was unsteady. */
+    private record RawLinkReading(Block raw, Instant time, boolean unsteady) {}
 
     SwitchedScanner(SwitchedPlan plan, SwitchSequencer switches, SweepAverager averager, Tally tally)
             throws IOException {
@@ -72,7 +72,7 @@ final class SwitchedScanner implements Scanner {
         List<TimedLink> links = new ArrayList<>();
         passes.forEach((ends, pass) -> {
             Link link = plan.correction().apply(ends, pass.raw, isolationMean.value(), throughMean.value());
-            if (tally.admit(link, plan.wiring().entries(ends))) {
+            if (tally.admit(link, plan.wiring().entries(ends), SweepAverager.whyUnmeasured(pass.unsteady))) {
                 links.add(new TimedLink(link, pass.time));
             }
         });
@@ -109,7 +109,8 @@ final class SwitchedScanner implements Scanner {
         } else {
             return Optional.of(new RawLinkReading(
                     mean,
-                    first.time.plus(Duration.between(first.time, second.time).dividedBy(2))));
+                    first.time.plus(Duration.between(first.time, second.time).dividedBy(2)),
+                    first.unsteady || second.unsteady));
         }
         return Optional.empty();
     }
@@ -177,13 +178,17 @@ final class SwitchedScanner implements Scanner {
         Arrays.fill(entries, Block.UNMEASURED);
         Instant start = Instant.now();
         Duration sinceStart = Duration.ZERO;
+        boolean unsteady = false;
         for (int entry : order) {
             SweepAverager.TraceMeans means = read(routeOf(link, entry));
             entries[entry] = means.values().get(0);
+            unsteady |= means.unsteady();
             sinceStart = sinceStart.plus(Duration.between(start, means.time()));
         }
         return new RawLinkReading(
-                Block.of((row, column) -> entries[3 * row + column]), start.plus(sinceStart.dividedBy(order.size())));
+                Block.of((row, column) -> entries[3 * row + column]),
+                start.plus(sinceStart.dividedBy(order.size())),
+                unsteady);
     }
 
     /**
@@ -214,11 +219,13 @@ final class SwitchedScanner implements Scanner {
 
     private void update(RunningMean reference, String name, Route route) throws IOException {
         do {
-            Complex value = read(route).values().get(0);
+            SweepAverager.TraceMeans means = read(route);
+            Complex value = means.values().get(0);
             if (!value.isFinite()) {
-                throw averager.refused(
-                        "the " + name
-                                + " reading is overloaded or not a number, so no entry can be corrected: lower the power, or attenuate the through");
+                String cause = value.isInfinite()
+                        ? "the receiver is saturated, so lower the power or add an attenuator"
+                        : SweepAverager.whyUnmeasured(means.unsteady());
+                throw averager.refused("no entry can be corrected without the " + name + " reading, but " + cause);
             }
             double tolerance = DRIFT_FRACTION * value.abs() + averager.noiseThreshold();
             if (reference.hasEnoughReadings()
