@@ -5,10 +5,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.measurement.EntrySet;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.EmulatedDeviceHarness;
 import dev.coilfix.hardware.EmulatedDeviceHarness.DeviceSetup;
 import dev.coilfix.hardware.framing.Packets;
+import dev.coilfix.hardware.framing.Wires;
 import dev.coilfix.hardware.poll.Poller;
+import dev.coilfix.hardware.poll.Scanner;
+import dev.coilfix.hardware.poll.Tally;
 import dev.coilfix.hardware.poll.Tally.Count;
 import dev.coilfix.hardware.poll.TimedLink;
 import dev.coilfix.hardware.probe.Probe;
@@ -22,6 +27,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Random;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -106,6 +112,59 @@ class GatewayDriverTest {
             assertThat(harness.lastFrame).extracting(timed -> timed.link().rx()).containsExactly("a0");
             assertThat(harness.count(Count.DROPPED_LINKS)).isGreaterThanOrEqualTo(6);
             assertThat(harness.lastError()).contains("from g0 to a3", "saturated");
+        }
+    }
+
+    @Test
+    void eitherPartMarksAnEntryAndTheOtherEntriesAreKept() throws IOException {
+        Random random = new Random(5);
+        double[] marks = {Double.NaN, Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY};
+        try (EmulatedDeviceHarness harness = new EmulatedDeviceHarness(DeviceSetup.GATEWAY, 1, folder);
+                Wires wires = new Wires(Duration.ofSeconds(5))) {
+            Scanner scanner = harness.emulation.plan().connect(wires, 500e3, new Tally());
+            for (int trial = 0; trial < 100; trial++) {
+                // The first entry is always a number, and the readings have only a real part.
+                double[][] parts = {
+                    random.ints(9, -32768, 32768).asDoubleStream().toArray(), new double[9]
+                };
+                int unmeasured = 0, clipped = 0;
+                for (int entry = 1; entry < 9; entry++) {
+                    int mark = random.nextInt(2 * marks.length);
+                    if (mark < marks.length) {
+                        parts[random.nextInt(2)][entry] = marks[mark];
+                        unmeasured |= 1 << entry;
+                        clipped |= mark > 0 ? 1 << entry : 0;
+                    }
+                }
+                Matrix3 re = Matrix3.of((row, column) -> parts[0][3 * row + column]);
+                Matrix3 im = Matrix3.of((row, column) -> parts[1][3 * row + column]);
+                rewriteMessages(
+                        harness,
+                        message -> message instanceof Message.Reading read
+                                ? new Message.Reading(read.tx(), read.rx(), read.time(), false, re, im)
+                                : message);
+
+                Link link = scanner.scan().get(0).link();
+
+                assertThat(link.measured()).isEqualTo(EntrySet.ALL.minus(new EntrySet(unmeasured)));
+                assertThat(link.clipped()).isEqualTo(new EntrySet(clipped));
+                assertThat(link.re()).isEqualTo(link.measured().select(re));
+                assertThat(link.im()).isEqualTo(Matrix3.ZERO);
+            }
+        }
+    }
+
+    @Test
+    void aGatewayThatSendsNaNForItsImaginaryPartsIsToldToSendZeros() throws Exception {
+        try (EmulatedDeviceHarness harness = newHarness()) {
+            rewriteMessages(
+                    harness,
+                    message -> message instanceof Message.Reading read
+                            ? new Message.Reading(
+                                    read.tx(), read.rx(), read.time(), false, read.im(), Matrix3.ZERO.times(Double.NaN))
+                            : message);
+            harness.start().awaitError("must send zeros");
+            assertThat(harness.count(Count.FRAMES)).isZero();
         }
     }
 
