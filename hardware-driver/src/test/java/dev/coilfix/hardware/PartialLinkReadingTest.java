@@ -6,6 +6,7 @@ import static dev.coilfix.hardware.relay.SwitchKind.NUMATO;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.measurement.EntrySet;
@@ -49,6 +50,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests the drivers on nodes with fewer than three subcoils, and on readings that lose single entries. */
 class PartialLinkReadingTest {
@@ -119,6 +121,21 @@ class PartialLinkReadingTest {
 
             assertThat(links).extracting(Link::rx).containsExactly("a0", "a1", "a2");
             assertThat(tally.lastTrouble().orElseThrow().message()).contains("to a4", "a relay board is stuck");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {3, 7})
+    void aRelayBoardThatMissesCommandsGivesNoWrongSingleCoilLink(int every) throws Exception {
+        Room room = EmulatedDeviceHarness.room("z", "z", "z", "z");
+        try (EmulatedDeviceHarness harness =
+                new EmulatedDeviceHarness(DeviceSetup.of(AnalyserKind.NANOVNA_H, LCUS), room, folder).start()) {
+            harness.awaitFrames(1);
+            AtomicInteger commands = new AtomicInteger();
+            harness.faultInjectors.get(1).dropsCommand = command -> commands.incrementAndGet() % every == 0;
+            // The harness checks every link against the truth when it closes.
+            await().atMost(Duration.ofSeconds(60))
+                    .until(() -> commands.get() > 100 && harness.count(Count.DROPPED_LINKS) > 0);
         }
     }
 
