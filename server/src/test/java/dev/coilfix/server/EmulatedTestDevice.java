@@ -15,13 +15,17 @@ import java.util.Collection;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** An emulated device, in the paper's room, and its entry in a config file. */
+/** An emulated device, by default in the paper's room, and its entry in a config file. */
 public record EmulatedTestDevice(String id, Room room, Emulation emulation) {
     /** Takes null for a gateway, and for an analyser with no switch. The device and its site both get the id. */
     public static EmulatedTestDevice start(String id, AnalyserKind kind, SwitchKind board, Path folder)
             throws IOException {
+        return start(id, kind, board, new Room(Samples.ROOM, kind == null ? 10 : 1, id.hashCode()), folder);
+    }
+
+    public static EmulatedTestDevice start(String id, AnalyserKind kind, SwitchKind board, Room room, Path folder)
+            throws IOException {
         assumeTrue(PseudoTerminalOutlet.isAvailable(), "this system has no pseudo-terminals");
-        Room room = new Room(Samples.ROOM, kind == null ? 10 : 1, id.hashCode());
         Emulation.Ports ports = Emulation.portsIn(Files.createDirectories(folder.resolve(id)));
         return new EmulatedTestDevice(
                 id,

@@ -10,6 +10,7 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.PaperRoom;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.server.frame.FrameWriter;
+import dev.coilfix.server.site.SiteReader;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
@@ -25,8 +26,12 @@ import tools.jackson.databind.node.ObjectNode;
 /** Sites and frames for tests. */
 public final class Samples {
     public static final Path SITE_FILE = Path.of("../examples/paper-room.json").toAbsolutePath();
+    public static final Path SINGLE_COILS_FILE =
+            Path.of("../examples/single-coils.json").toAbsolutePath();
     public static final Path FRAME_FILE = Path.of("../examples/frame.json").toAbsolutePath();
     public static final Network ROOM = PaperRoom.network(CoilModel.DIPOLE);
+    public static final Network SINGLE_COILS =
+            SiteReader.read(read(SINGLE_COILS_FILE).toString().getBytes(UTF_8)).network();
 
     public static final Vector3 TIP = new Vector3(0.01, 0, -0.2), PIVOT = new Vector3(0.7, 0.6, 0.4);
 

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.coilfix.core.estimation.FisherInformation;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.simulation.Simulator;
+import dev.coilfix.hardware.emulator.Room;
 import dev.coilfix.hardware.emulator.outlet.Outlet;
 import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
 import dev.coilfix.hardware.relay.SwitchKind;
@@ -32,6 +33,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.context.ConfigurableApplicationContext;
 import tools.jackson.databind.JsonNode;
@@ -44,6 +46,9 @@ class DevicesApiTest {
 
     /** The stream of each kind of device. All are opened at the start, so that the waits for slow scans overlap. */
     private static final Map<String, EventStream> STREAMS = new LinkedHashMap<>();
+
+    private static final List<String> SINGLE_COIL_DEVICES =
+            List.of("single-gateway", "single-switched", "single-multiport");
 
     private static ConfigurableApplicationContext server;
     private static ApiClient api;
@@ -65,6 +70,10 @@ class DevicesApiTest {
                     board.toString(),
                     EmulatedTestDevice.start(board.toString(), AnalyserKind.NANOVNA_H, board, folder));
         }
+        startSingleCoilDevice("single-gateway", null, null, folder);
+        startSingleCoilDevice("single-switched", AnalyserKind.NANOVNA_H, SwitchKind.NUMATO, folder);
+        startSingleCoilDevice("single-multiport", AnalyserKind.KEYSIGHT, null, folder);
+        startSingleCoilDevice("miswired", null, null, folder);
         DEVICES.get("missing").emulation().close();
         DEVICES.get("unplugged").emulation().close();
         // This device's port answers every byte with a packet that fails its CRC.
@@ -84,8 +93,17 @@ class DevicesApiTest {
         api = new ApiClient(CoilfixServer.address(server));
         DEVICES.keySet().stream()
                 .filter(id -> !id.equals("siteless"))
-                .forEach(id -> api.put("/api/v1/sites/" + id, Samples.site()));
+                .forEach(id -> api.put(
+                        "/api/v1/sites/" + id,
+                        SINGLE_COIL_DEVICES.contains(id) ? Samples.read(Samples.SINGLE_COILS_FILE) : Samples.site()));
         kinds().forEach(id -> STREAMS.put(id, api.stream("/api/v1/sites/" + id + "/poses/stream")));
+    }
+
+    private static void startSingleCoilDevice(String id, AnalyserKind kind, SwitchKind board, Path folder)
+            throws IOException {
+        DEVICES.put(
+                id,
+                EmulatedTestDevice.start(id, kind, board, new Room(Samples.SINGLE_COILS, 1, id.hashCode()), folder));
     }
 
     @AfterAll
@@ -145,6 +163,39 @@ class DevicesApiTest {
         JsonNode device = device(id);
         assertThat(device.get("state").asString()).isEqualTo("polling");
         assertThat(device.get("instrument").asString()).isNotBlank();
+    }
+
+    @ParameterizedTest
+    @FieldSource("SINGLE_COIL_DEVICES")
+    void aSingleCoilAgentIsLocatedFromSingleCoilAnchors(String id) {
+        Map<String, Pose> truth = DEVICES.get(id).room().agents();
+        double bound = new FisherInformation(
+                        Samples.SINGLE_COILS, truth, new Simulator(Samples.SINGLE_COILS, 0).blankLinks(truth))
+                .positionErrorBoundM("g0");
+
+        JsonNode pose = await().atMost(Duration.ofSeconds(60))
+                .until(
+                        () -> api.get("/api/v1/sites/" + id + "/poses").json().at("/poses/0"),
+                        latest -> latest.path("stage").asString("").equals("refined")
+                                && latest.get("status").asString().equals("ok"));
+
+        // An infinite bound would accept any position.
+        assertThat(bound).isLessThan(0.01);
+        assertThat(Samples.position(pose).minus(truth.get("g0").position()).norm())
+                .isLessThan(4 * bound);
+        assertThat(pose.get("links").asInt()).isEqualTo(8);
+        assertThat(api.metric("coilfix_device_dropped_entries_total{device=\"" + id + "\",site=\"" + id + "\"}"))
+                .isZero();
+    }
+
+    @Test
+    void aDeviceThatReadsOtherSubcoilsThanTheSiteHasIsReported() {
+        ObjectNode site = Samples.read(Samples.SINGLE_COILS_FILE);
+        site.withObjectProperty("coil").put("axes", "x");
+        api.put("/api/v1/sites/miswired", site);
+
+        await().until(() ->
+                device("miswired").path("lastError").asString("").contains("correct the site or the wiring"));
     }
 
     @Test
