@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
@@ -69,6 +70,39 @@ class TouchstoneApiTest {
         assertAtTheTruth(api.post(site + "/touchstone?tx=g0&rx=a1", TouchstoneSamples.sixPort(links.get(1)))
                 .poses()
                 .get(0));
+    }
+
+    @Test
+    void aSetOfFilesThatLacksEntriesIsLocatedWithAWarning() {
+        Map<String, String> files = new TreeMap<>();
+        links.forEach(link -> files.putAll(TouchstoneSamples.twoPorts(link)));
+        files.keySet().removeAll(List.of("a0_xy.s2p", "a2_zx.s2p", "a2_zz.s2p"));
+
+        ApiClient.Reply reply = upload("?tx=g0&rx=a0,a1,a2,a3&wait=refined", files);
+
+        assertAtTheTruth(reply.poses().get(0));
+        assertThat(reply.json().get("warnings").toString()).contains("to a2 has no file for zx, zz");
+        assertThat(reply.json().at("/frame/links/0/im/1/0").isNull()).isTrue();
+    }
+
+    @Test
+    void oneFileWithAPortForEachSingleCoilIsLocated() {
+        Simulator singleCoils = new Simulator(Samples.SINGLE_COILS, 5);
+        Map<String, Pose> agents = singleCoils.randomPoses(1);
+        // Only the first column, from the agent's port, has readings.
+        String file = singleCoils.measureExactly(agents).stream()
+                .map(link -> "0 " + link.im().get(2, 2) + " 0 0".repeat(8))
+                .collect(Collectors.joining("\n", "# kHz S RI R 50\n500" + " 0 0".repeat(9) + "\n", "\n"));
+
+        JsonNode pose = api.post(
+                        api.newSite(Samples.read(Samples.SINGLE_COILS_FILE))
+                                + "/touchstone?tx=g0&rx=a0,a1,a2,a3,a4,a5,a6,a7&wait=refined",
+                        file)
+                .poses()
+                .get(0);
+
+        assertThat(Samples.position(pose).minus(agents.get("g0").position()).norm())
+                .isLessThan(1e-6);
     }
 
     @Test
