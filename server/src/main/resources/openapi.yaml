@@ -271,13 +271,14 @@ paths:
       operationId: postTouchstone
       summary: Locate a frame that is made from saved VNA sweeps
       description: >-
-        Each link is one file of six ports or more, or nine 2-port files, read at the site's frequency. The answer is
-        that of `measurements`, with the `frame` that was made.
+        One file may hold all links. Otherwise each link is one file with a port for each subcoil, or a 2-port file for
+        each entry. They are read at the site's frequency. The answer is that of `measurements`, with the `frame` that
+        was made.
       parameters:
         - {name: tx, in: query, required: true, description: "Each link's transmitter, with commas, or one for all", schema: {type: string}}
         - {name: rx, in: query, required: true, description: "Each link's receiver, with commas, or one for all", schema: {type: string}}
-        - {name: txPorts, in: query, description: "The ports of the transmitter's x, y and z subcoils", schema: {type: string, default: "1,2,3"}}
-        - {name: rxPorts, in: query, description: "The ports of the receiver's x, y and z subcoils", schema: {type: string, default: "4,5,6"}}
+        - {name: txPorts, in: query, description: "The ports of the transmitters' subcoils, as in `1,2,3`, `z:1` or `g0.z:1`. By default the first ports", schema: {type: string}}
+        - {name: rxPorts, in: query, description: "The ports of the receivers' subcoils, in the same forms. By default the next ports", schema: {type: string}}
         - {name: wait, in: query, description: The stage to answer with, schema: {type: string, enum: [instant, refined, tracked], default: instant}}
       requestBody:
         required: true
