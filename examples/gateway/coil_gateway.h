@@ -33,12 +33,16 @@ typedef struct {
     uint16_t tx;           /* of CG_POLL */
 } cg_request;
 
+/*
+ * Set an entry to NAN if it was not measured, and to INFINITY if it saturated; either part will do. A gateway that
+ * measures only real parts leaves im at zero.
+ */
 typedef struct {
     uint16_t tx;
     uint16_t rx;
     uint32_t time_us; /* the middle of the measurement */
-    bool saturated;
-    float re[3][3]; /* [receiving subcoil][transmitting subcoil] */
+    bool saturated;   /* if the saturated entries are not known; the host drops the whole link */
+    float re[3][3];   /* [receiving subcoil][transmitting subcoil] */
     float im[3][3];
 } cg_reading;
 
