@@ -28,6 +28,7 @@ coilfix:
           a0: [3, 4, 5]
           a1: [6, 7, 8]
           a2: [9, 10, 11]
+          # a3: {z: 12}               # a node with one or two subcoils names them
       through: {contacts: 14+15}      # these two join the ports by a plain cable
       # isolation: open               # the reading with all relays open is subtracted
       # isolation-file: leakage.json  # or each entry's own leakage, from `coilfix devices --read`
