@@ -1,14 +1,11 @@
 package dev.coilfix.hardware.touchstone;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.coilfix.hardware.scan.Ends;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
 
 /**
  * Decides which files belong to which link. Complete sets of files are taken in the order of the links. If some files
@@ -40,10 +37,10 @@ final class TouchstoneFileGrouping {
             }
             return groups;
         }
-        Map<Touchstone, List<Ends>> candidates = new IdentityHashMap<>();
-        files.forEach(file -> candidates.put(file, linksNamedBy(file)));
-        Optional<Touchstone> unplaced = files.stream()
-                .filter(file -> requireNonNull(candidates.get(file)).size() != 1)
+        List<List<Ends>> candidates = files.stream().map(this::linksNamedBy).toList();
+        Optional<Touchstone> unplaced = IntStream.range(0, files.size())
+                .filter(i -> candidates.get(i).size() != 1)
+                .mapToObj(files::get)
                 .findFirst();
         if (!groups.isEmpty() && (unplaced.isPresent() || groups.size() > links.size())) {
             throw new TouchstoneException("the files hold " + count(groups.size()) + ", but the ids name "
@@ -61,8 +58,9 @@ final class TouchstoneFileGrouping {
         return links.stream()
                 .map(link -> checked(
                         link,
-                        files.stream()
-                                .filter(file -> List.of(link).equals(candidates.get(file)))
+                        IntStream.range(0, files.size())
+                                .filter(i -> candidates.get(i).contains(link))
+                                .mapToObj(files::get)
                                 .toList()))
                 .toList();
     }
