@@ -35,6 +35,7 @@ final class NodeScreening {
     final List<String> faults = new ArrayList<>();
     final List<String> notes = new ArrayList<>();
 
+    private final List<String> narrowedAxes = new ArrayList<>();
     private final Network site;
     private final OptionalDouble clippingLevel;
     private final Set<String> only;
@@ -77,6 +78,10 @@ final class NodeScreening {
         for (int node : all.parameters.fittedNodes().toArray()) {
             excludeUnmeasuredSubcoils(all, node);
             excludeDeadSubcoils(all, node);
+        }
+        if (!narrowedAxes.isEmpty()) {
+            notes.add("the frames measure only some coils of " + String.join(", ", narrowedAxes)
+                    + ": their coil.axes now say so, and readings of any other coil are ignored");
         }
         all.parameters
                 .agents()
@@ -152,9 +157,7 @@ final class NodeScreening {
                 .collect(Collectors.joining());
         if (!measured.isEmpty() && !measured.equals(model.given.axes())) {
             coils.put(model.id, model.given.withAxes(measured));
-            notes.add(
-                    "the frames measure only some of %s's coils, so its coil.axes is now \"%s\", and readings of any other are ignored"
-                            .formatted(model.id, measured));
+            narrowedAxes.add(model.id + " (" + measured + ")");
         }
     }
 
