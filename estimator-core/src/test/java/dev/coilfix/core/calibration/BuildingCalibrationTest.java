@@ -2,7 +2,9 @@ package dev.coilfix.core.calibration;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.coilfix.core.calibration.SimulatedInstallation.InstallationErrors;
 import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.simulation.Layouts;
 import dev.coilfix.core.simulation.WireMesh;
 import java.util.ArrayList;
 import java.util.List;
@@ -111,5 +113,19 @@ class BuildingCalibrationTest {
         score("hall", hall, calibration).assertWithin(FROM_KNOWN_POSES);
         assertThat(calibration.network().environment().planes()).hasSize(1);
         assertThat(calibration.notes()).anyMatch(note -> note.contains("too large for one map"));
+    }
+
+    @Test
+    void singleCoilsInAnOfficeAreCalibratedFromKnownPoses() {
+        SimulatedInstallation rig = PartialEntriesCalibrationTest.singleCoils(1, InstallationErrors.TYPICAL);
+        SimulatedBuilding office = new SimulatedBuilding(rig, Layouts.officeSteel(), Double.POSITIVE_INFINITY);
+
+        Calibration calibration = new Calibrator(rig.given()).calibrate(office.frames(300, 1));
+
+        LocatingScore score = score("office, single coils", office, calibration);
+        System.out.printf("That is %.1f mm RMS.%n", 1e3 * score.errorM());
+        assertThat(score.okErrorOverBound()).isLessThan(2);
+        assertThat(score.okFraction()).isGreaterThan(0.85);
+        assertThat(score.beyondThreeBars()).isLessThan(0.03);
     }
 }
