@@ -53,7 +53,7 @@ final class EvaluateCommand extends AbstractSubcommand {
     public void run() {
         Network network = siteFile == null
                 ? PaperRoom.network(CoilModel.DIPOLE)
-                : SimulatedNetwork.of(InputFileReader.site(siteFile), err());
+                : SimulatedNetwork.of(InputFileReader.site(siteFile).withAgentsEnrolled(), err());
         if (network.anchors().isEmpty()) {
             throw new InputException(siteFile + ": the site has no anchors, so nothing can be located");
         }

@@ -9,8 +9,13 @@ import dev.coilfix.server.site.SiteReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 /** The flags {@code --site}, {@code --anchors} and {@code --encoding}, for the commands that require a site file. */
 final class SiteFileOptions {
@@ -26,11 +31,29 @@ final class SiteFileOptions {
             description = "The encoding of the site and anchor files, if it is not Unicode or Windows-1252.")
     private @Nullable String encoding;
 
+    @Spec(Spec.Target.MIXEE)
+    private @Nullable CommandSpec command;
+
     Site read() {
         Site site = InputFileReader.read(requireNonNull(file), in -> SiteReader.read(text(in)));
+        warnOfOutdatedOffsets(site);
         return anchorsFile == null
                 ? site
                 : InputFileReader.read(anchorsFile, in -> AnchorCsvFormat.replaceAnchors(site, text(in)));
+    }
+
+    /** A server follows a node that is renamed, but a file has no earlier version to compare with. */
+    private void warnOfOutdatedOffsets(Site site) {
+        Set<String> listed = site.nodes().map(Site.Node::id).collect(Collectors.toSet());
+        site.calibrated().offsets().stream()
+                .flatMap(offset -> Stream.of(offset.tx(), offset.rx()))
+                .filter(id -> !listed.contains(id))
+                .findFirst()
+                .ifPresent(id -> requireNonNull(command)
+                        .commandLine()
+                        .getErr()
+                        .println("coilfix: warning: the site has offsets for \"" + id
+                                + "\", which it does not list: if that node was renamed, rename it in offsets too"));
     }
 
     private byte[] text(InputStream in) throws IOException {

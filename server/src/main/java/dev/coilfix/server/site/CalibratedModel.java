@@ -6,7 +6,6 @@ import dev.coilfix.core.network.OutputCorrection;
 import dev.coilfix.core.network.PoseError;
 import java.util.List;
 import java.util.OptionalDouble;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,12 +54,15 @@ public record CalibratedModel(
                 modelError, calibrationError, Environment.NONE, null, coilSpread, clippingLevel, offsets);
     }
 
-    /** Returns this model without the offsets of some nodes' links. */
-    CalibratedModel withoutOffsetsOf(Set<String> ids) {
-        List<LinkOffset> kept = offsets.stream()
-                .filter(offset -> !ids.contains(offset.tx()) && !ids.contains(offset.rx()))
-                .toList();
+    /** Returns this model without what widens an uncalibrated agent's error bars: the spread, and unknown offsets. */
+    CalibratedModel withAgentsEnrolled() {
+        OptionalDouble noSpread = coilSpread.isPresent() ? OptionalDouble.of(0) : coilSpread;
         return new CalibratedModel(
-                modelError, calibrationError, environment, outputCorrection, coilSpread, clippingLevel, kept);
+                modelError, calibrationError, environment, outputCorrection, noSpread, clippingLevel, List.of());
+    }
+
+    CalibratedModel withOffsets(List<LinkOffset> others) {
+        return new CalibratedModel(
+                modelError, calibrationError, environment, outputCorrection, coilSpread, clippingLevel, others);
     }
 }

@@ -11,14 +11,11 @@ import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.pose.ToolTipOffset;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -195,11 +192,22 @@ public record Site(
         return List.copyOf(byId.values());
     }
 
-    /** A removed node takes its offsets along, so that they are not subtracted from a later node with the same id. */
     private Site withNodes(List<Anchor> anchors, List<Agent> agents) {
-        Set<String> removed = nodes().map(Node::id).collect(Collectors.toCollection(HashSet::new));
-        Stream.concat(anchors.stream(), agents.stream()).map(Node::id).forEach(removed::remove);
-        return with(noiseSigma, coil, calibrated.withoutOffsetsOf(removed), anchors, agents);
+        return with(noiseSigma, coil, calibrated, anchors, agents).replacing(this);
+    }
+
+    /**
+     * Returns this site with its offsets brought up to date, for nodes of an earlier version that were renamed or removed.
+     */
+    Site replacing(Site before) {
+        return calibrated.offsets().isEmpty()
+                ? this
+                : with(
+                        noiseSigma,
+                        coil,
+                        calibrated.withOffsets(new LinkOffsetUpdate(before, this).offsets()),
+                        anchors,
+                        agents);
     }
 
     /**
@@ -231,6 +239,13 @@ public record Site(
     /** Returns this site without its environment and its output correction. */
     public Site inFreeSpace() {
         return with(noiseSigma, coil, calibrated.inFreeSpace(), anchors, agents);
+    }
+
+    /**
+     * Returns this site as it would perform if every agent were enrolled. It has no offsets, and is only for planning.
+     */
+    public Site withAgentsEnrolled() {
+        return with(noiseSigma, coil, calibrated.withAgentsEnrolled(), anchors, agents);
     }
 
     private Site with(
@@ -294,27 +309,23 @@ public record Site(
         return network.build();
     }
 
-    /** Describes a network of ideal, equal coils as a site with default settings. */
+    /** Describes a network as a site with default settings. */
     public static Site of(String name, Network network) {
-        List<Anchor> anchors = new ArrayList<>();
-        network.anchors().forEach((id, pose) -> anchors.add(new Anchor(id, null, pose, null)));
-        List<Agent> agents = network.agents().stream()
-                .map(id -> new Agent(id, null, null, null))
-                .toList();
         return new Site(
-                name,
-                network.frequencyHz(),
-                network.noiseSigma(),
-                CalibratedModel.of(network),
-                network.model(),
-                network.bounds().orElse(null),
-                network.defaultCoil(),
-                anchors,
-                agents,
-                UnknownAgents.ACCEPT,
-                null,
-                Duration.ZERO,
-                false,
-                List.of());
+                        name,
+                        network.frequencyHz(),
+                        network.noiseSigma(),
+                        CalibratedModel.of(network),
+                        network.model(),
+                        network.bounds().orElse(null),
+                        network.defaultCoil(),
+                        List.of(),
+                        List.of(),
+                        UnknownAgents.ACCEPT,
+                        null,
+                        Duration.ZERO,
+                        false,
+                        List.of())
+                .calibratedAs(network);
     }
 }

@@ -107,7 +107,9 @@ public class SiteRegistry {
     }
 
     WriteResult put(String id, Site site, HttpHeaders conditions) {
-        return writeWithRetry(IdFormat.check("the site's id", id), () -> store(id, site, conditions));
+        return writeWithRetry(
+                IdFormat.check("the site's id", id),
+                () -> store(id, find(id).map(site::replacing).orElse(site), conditions));
     }
 
     /** Reloads a site and applies a change to it. It retries if another node changes the site at the same time. */

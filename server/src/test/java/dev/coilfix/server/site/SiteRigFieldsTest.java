@@ -81,6 +81,27 @@ class SiteRigFieldsTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
+            id: a0,                    | id: door,                      | needle>door unlisted>a1 flat>a1
+            id: flat,                  | id: card,                      | needle>a0 unlisted>a1 card>a1
+            id: needle,                | id: pin,                       | unlisted>a1 flat>a1
+            a0, position: {x: 0,       | door, position: {x: 5,         | unlisted>a1 flat>a1
+            a0, position: {x: 0,       | a0, position: {x: 5,           | needle>a0 unlisted>a1 flat>a1
+            a0                         | door                           | needle>door unlisted>a1 flat>a1
+            id: flat,                  | id: unlisted,                  | needle>a0 unlisted>a1
+            """)
+    void offsetsFollowAnEditOfTheWholeDocument(String old, String edited, String links) {
+        String document = YAML.replace("re: [1, 2, 3]", "re: [[0, 0, 1], null, null]")
+                + "  - {tx: flat, rx: a1, im: [[1, 2, 0], null, null]}";
+
+        Site after = SiteReader.readStored(document.replace(old, edited)).replacing(SiteReader.readStored(document));
+
+        assertThat(after.calibrated().offsets())
+                .extracting(offset -> offset.tx() + ">" + offset.rx())
+                .containsExactly(links.split(" "));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
             axes: z}             | axes: zx}            | agents[1].coil.axes must be one of x, y, z, xy, xz, yz, xyz
             axes: z}             | axes: z, turns: 3}   | agents[1].coil needs the field "diameterM"
             noiseSigma: 1e-5     | name: none           | "noiseSigma": a guess

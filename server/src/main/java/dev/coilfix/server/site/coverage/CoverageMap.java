@@ -4,6 +4,7 @@ import dev.coilfix.core.estimation.FisherInformation;
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Environment;
@@ -17,6 +18,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -24,14 +26,15 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Computes the position error bound at each point of a grid over a site. It is the Cramér-Rao bound for a single,
- * unrotated agent with one reading at every anchor, combined with the site's calibration error at that point. For a
+ * Computes the position error bound at each point of a grid over a site. It is the Cramér-Rao bound for a single
+ * agent with one reading at every anchor, combined with the site's calibration error at that point. For an agent with
+ * fewer than three subcoils, it is the median over several orientations. For a
  * site with an environment, it also computes how far ignoring that environment would displace the agent.
  */
 public final class CoverageMap {
     private static final int DEFAULT_STEPS = 20;
 
-    /** The maximum number of grid points times anchors. That many take a few seconds. */
+    /** The maximum number of grid points times anchors times orientations. That many take a few seconds. */
     private static final int MAX_LINKS = 1_000_000;
 
     /** A link's cost grows with the number of sources times the number of modes, so those lower the limit. */
@@ -45,6 +48,7 @@ public final class CoverageMap {
 
     private final Network network;
     private final String agent;
+    private final List<Rotation> orientations;
     private final List<Link> links;
     private final BiFunction<Map<String, Pose>, List<Link>, FisherInformation> information;
 
@@ -52,6 +56,7 @@ public final class CoverageMap {
     private record PointErrors(double boundM, double distortionM) {}
 
     private CoverageMap(Network network, String agent) {
+        orientations = SampleOrientations.of(network.coil(agent));
         this.network = network;
         this.agent = agent;
         information = FisherInformation.preparedFor(network);
@@ -63,7 +68,7 @@ public final class CoverageMap {
     /**
      * Maps a site's bounds, or else the space around its anchors.
      *
-     * @param stepM the grid's spacing, or null for a twentieth of its longest side
+     * @param stepM the grid's spacing, or null for a default
      * @param height the one z to map, or null for all
      * @param agent the listed agent whose coil to use, or null for the site's coil
      */
@@ -86,14 +91,17 @@ public final class CoverageMap {
                                 .toList())
                         .grownBy(MARGIN_M));
         Vector3 size = box.max().minus(box.min());
-        double step = stepM != null
-                ? stepM
-                : Math.max(1e-6, Math.max(size.x(), Math.max(size.y(), size.z())) / DEFAULT_STEPS);
+        CoverageMap map =
+                new CoverageMap(site.withAgentsEnrolled().network(), Objects.requireNonNullElse(agent, ANY_AGENT));
+        int orientations = map.orientations.size();
+        // A whole volume in several orientations gets a coarser grid, so that it takes about as long as any other.
+        int steps = orientations > 1 && height == null ? DEFAULT_STEPS / 2 : DEFAULT_STEPS;
+        double step = stepM != null ? stepM : Math.max(1e-6, Math.max(size.x(), Math.max(size.y(), size.z())) / steps);
         if (!(step > 0) || Double.isInfinite(step)) {
             throw new InputException("the step must be a positive number of metres, but is " + step);
         }
         double points = count(size.x(), step) * count(size.y(), step) * (height != null ? 1 : count(size.z(), step));
-        long maxLinks = maxLinks(site.calibrated().environment());
+        long maxLinks = maxLinks(site.calibrated().environment()) / orientations;
         if (points * site.anchors().size() > maxLinks) {
             throw InputException.overLimit(String.format(
                     Locale.ROOT,
@@ -103,11 +111,10 @@ public final class CoverageMap {
                     site.anchors().size(),
                     maxLinks / site.anchors().size()));
         }
-        return new CoverageMap(site.network(), Objects.requireNonNullElse(agent, ANY_AGENT))
-                .map(
-                        ticks(box.min().x(), size.x(), step),
-                        ticks(box.min().y(), size.y(), step),
-                        height != null ? new double[] {height} : ticks(box.min().z(), size.z(), step));
+        return map.map(
+                ticks(box.min().x(), size.x(), step),
+                ticks(box.min().y(), size.y(), step),
+                height != null ? new double[] {height} : ticks(box.min().z(), size.z(), step));
     }
 
     private static long maxLinks(Environment environment) {
@@ -135,7 +142,7 @@ public final class CoverageMap {
             for (double y : ys) {
                 ArrayNode boundRow = boundPlane.addArray(), distortionRow = distortionPlane.addArray();
                 for (double x : xs) {
-                    PointErrors errors = errorsAt(Pose.at(x, y, z));
+                    PointErrors errors = errorsAt(new Vector3(x, y, z));
                     if (Double.isFinite(errors.boundM)) {
                         all.add(errors.boundM);
                     }
@@ -147,6 +154,9 @@ public final class CoverageMap {
         double[] sorted = all.build().sorted().toArray();
         if (sorted.length > 0) {
             json.put("medianM", sorted[sorted.length / 2]).put("worstM", sorted[sorted.length - 1]);
+        }
+        if (orientations.size() > 1) {
+            json.put("orientations", orientations.size());
         }
         Arrays.stream(xs).forEach(json.putArray("x")::add);
         Arrays.stream(ys).forEach(json.putArray("y")::add);
@@ -163,10 +173,21 @@ public final class CoverageMap {
         }
     }
 
-    private PointErrors errorsAt(Pose pose) {
-        if (!hasRoomAt(pose.position())) {
+    private PointErrors errorsAt(Vector3 position) {
+        if (!hasRoomAt(position)) {
             return new PointErrors(Double.NaN, Double.NaN);
         }
+        List<PointErrors> each = orientations.stream()
+                .map(orientation -> errorsAt(new Pose(position, orientation)))
+                .toList();
+        return new PointErrors(median(each, PointErrors::boundM), median(each, PointErrors::distortionM));
+    }
+
+    private static double median(List<PointErrors> errors, ToDoubleFunction<PointErrors> figure) {
+        return errors.stream().mapToDouble(figure).sorted().toArray()[errors.size() / 2];
+    }
+
+    private PointErrors errorsAt(Pose pose) {
         FisherInformation atPose = information.apply(Map.of(agent, pose), links);
         return new PointErrors(
                 Math.hypot(

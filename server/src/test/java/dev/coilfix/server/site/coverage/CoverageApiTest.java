@@ -7,7 +7,9 @@ import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.EnvironmentSamples;
@@ -21,6 +23,8 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.DoubleNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -156,5 +160,54 @@ class CoverageApiTest {
         api.get(site + "/coverage?step=1").assertProblem(400, "did you mean \"stepM\"");
         api.get(site + "/coverage?agent=g9").assertProblem(400, "g9");
         api.post("/api/v1/coverage", Samples.site().without("anchors")).assertProblem(400, "no anchors");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"x", "z", "xz"})
+    void withFewerCoilsTheBoundIsThatOfAMiddlingOrientation(String axes) {
+        ObjectNode document = Samples.site();
+        document.putArray("agents")
+                .addObject()
+                .put("id", "g0")
+                .putObject("coil")
+                .put("axes", axes);
+        JsonNode map =
+                api.post("/api/v1/coverage?stepM=0.5&z=0.5&agent=g0", document).json();
+        Network network = SiteReader.readStored(document.toString()).network();
+        Simulator simulator = new Simulator(network, 1);
+        Estimator estimator = new TurboLs(network);
+
+        double[] errorBars = Stream.generate(
+                        () -> simulator.randomPoses(1).get("g0").orientation())
+                .limit(41)
+                .map(turned -> simulator.measureExactly(Map.of("g0", new Pose(new Vector3(0.5, 1, 0.5), turned))))
+                .mapToDouble(links ->
+                        estimator.locate(links).agent("g0").positionErrorM().orElseThrow())
+                .sorted()
+                .toArray();
+
+        assertThat(map.get("orientations").asInt()).isEqualTo(13);
+        assertThat(map.at("/boundM/0/2/1").asDouble())
+                .isBetween(errorBars[8], errorBars[32])
+                .isGreaterThan(
+                        1.1 * mapOf(Samples.site(), 0.5).at("/boundM/0/2/1").asDouble());
+    }
+
+    @Test
+    void singleCoilAnchorsCoverNothingUntilThereAreEnoughReadings() {
+        ObjectNode document = Samples.site();
+        document.withObject("coil").put("axes", "z");
+
+        JsonNode map = api.post("/api/v1/coverage?stepM=0.5", document).json();
+
+        assertThat(map.has("medianM")).as("four readings for five unknowns").isFalse();
+    }
+
+    @Test
+    void theSpreadBetweenTagsAndTheOffsetsDoNotCount() {
+        ObjectNode calibrated = Samples.site().put("coilSpread", 0.1);
+        calibrated.set("offsets", Samples.parse("[{\"tx\": \"g0\", \"rx\": \"a0\", \"im\": [[1, 0, 0], null, null]}]"));
+
+        assertThat(mapOf(calibrated, 0.5)).isEqualTo(mapOf(Samples.site(), 0.5));
     }
 }
