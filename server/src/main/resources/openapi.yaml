@@ -802,7 +802,7 @@ components:
       in: query
       description: With false, the calibrated site has no `outputCorrection`. It is true for a new job.
       schema: {type: boolean}
-    stepM: {name: stepM, in: query, description: "The grid's spacing. By default a twentieth of its longest side.", schema: {type: number}}
+    stepM: {name: stepM, in: query, description: "The grid's spacing. By default a twentieth of its longest side, or a tenth for a volume in several orientations.", schema: {type: number}}
     z: {name: z, in: query, description: "One height, in place of the whole volume.", schema: {type: number}}
     coverageAgent: {name: agent, in: query, description: "A listed agent whose coil to use. By default, the site's coil.", schema: {type: string}}
     site: {name: site, in: path, required: true, schema: {$ref: "#/components/schemas/Id"}, example: demo}
@@ -863,7 +863,7 @@ components:
       content:
         application/json: {schema: {$ref: "#/components/schemas/Recording"}}
     Coverage:
-      description: The bound of one unrotated agent that every anchor reads once.
+      description: The bound of one agent that every anchor reads once.
       content:
         application/json:
           schema:
@@ -871,6 +871,7 @@ components:
             properties:
               medianM: {type: number}
               worstM: {type: number}
+              orientations: {type: integer, description: "Only for an agent with fewer than three subcoils. Each figure is then the median over this many orientations."}
               x: {type: array, items: {type: number}}
               "y": {type: array, items: {type: number}}
               z: {type: array, items: {type: number}}
@@ -1248,7 +1249,9 @@ components:
         turnRate: {description: "Tracked poses only. Radians a second about the site's axes.", allOf: [{$ref: "#/components/schemas/Position"}]}
         tip:
           type: object
-          description: "For an agent with a tip: the tip's own position, orientation, mirror, rates, errors and covariance."
+          description: >-
+            For an agent with a tip: the tip's own position, orientation, mirror, rates, errors and covariance. It has
+            the `status` `ambiguous` if it is off the axis of a single coil, and otherwise no status.
         positionErrorM: {type: number, description: The expected RMS position error.}
         orientationErrorRad: {type: number, description: The expected RMS angle from the true orientation.}
         covariance:

@@ -84,7 +84,7 @@ public final class RelayedPose implements PublishedPose {
 
     @Override
     public Optional<Pose> tipPose() {
-        return toJson().optional("tip").map(GeometryJson::storedPose);
+        return toJson().optional("tip").filter(tip -> !tip.has("status")).map(GeometryJson::storedPose);
     }
 
     @Override

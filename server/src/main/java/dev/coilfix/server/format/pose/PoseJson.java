@@ -1,6 +1,7 @@
 package dev.coilfix.server.format.pose;
 
 import dev.coilfix.core.estimation.AgentEstimate;
+import dev.coilfix.core.estimation.Status;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.Json;
@@ -29,8 +30,13 @@ public final class PoseJson {
             json.put("calibrated", false);
         }
         writeEstimate(estimate, json);
+        estimate.axis().ifPresent(axis -> json.set("axis", GeometryJson.write(axis)));
         if (report.tip() != null && estimate.isLocated()) {
-            writeEstimate(report.tipOrAgentEstimate(), json.putObject("tip"));
+            ObjectNode tip = json.putObject("tip");
+            if (report.hasAmbiguousTip()) {
+                tip.put("status", ApiSpelling.of(Status.AMBIGUOUS));
+            }
+            writeEstimate(report.tipOrAgentEstimate(), tip);
         }
         json.put("links", estimate.links());
         estimate.residual().ifPresent(residual -> json.put("residual", residual));

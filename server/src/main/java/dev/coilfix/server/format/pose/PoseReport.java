@@ -2,6 +2,7 @@ package dev.coilfix.server.format.pose;
 
 import dev.coilfix.core.estimation.AgentEstimate;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.PoseError;
 import dev.coilfix.server.format.ApiSpelling;
 import java.time.Instant;
@@ -25,6 +26,9 @@ public record PoseReport(
         boolean uncalibrated,
         boolean lost)
         implements PublishedPose {
+    /** A tip this close to a single coil's axis counts as on it, since no tool is built or measured exactly. */
+    private static final double ON_AXIS_M = 0.002;
+
     @Override
     public String status() {
         return lost ? "lost" : ApiSpelling.of(estimate.status());
@@ -37,7 +41,9 @@ public record PoseReport(
 
     @Override
     public Optional<Pose> tipPose() {
-        return Optional.ofNullable(tip).map(known -> estimate.pose().transformedBy(known.offset()));
+        return Optional.ofNullable(tip)
+                .filter(known -> !hasAmbiguousTip())
+                .map(known -> estimate.pose().transformedBy(known.offset()));
     }
 
     @Override
@@ -53,6 +59,17 @@ public record PoseReport(
     /** Returns the estimate of the agent's tip, or of the agent itself if it has none. */
     public AgentEstimate tipOrAgentEstimate() {
         return tip == null ? estimate : estimate.transformedBy(tip.offset(), new PoseError(tip.errorM(), 0));
+    }
+
+    /**
+     * Returns whether the tip is off the axis of a single coil. Roll is unknown, so it could be anywhere on a circle.
+     */
+    public boolean hasAmbiguousTip() {
+        if (tip == null || estimate.axis().isEmpty()) {
+            return false;
+        }
+        Vector3 arm = estimate.pose().orientation().apply(tip.offset().position());
+        return arm.cross(estimate.axis().orElseThrow()).norm() > ON_AXIS_M;
     }
 
     public PoseReport asLost() {

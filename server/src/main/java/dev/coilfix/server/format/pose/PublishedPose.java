@@ -24,7 +24,7 @@ public interface PublishedPose {
     /** Returns where a located agent is. */
     Pose agentPose();
 
-    /** Returns where a located agent's tip is, if it has one. */
+    /** Returns where a located agent's tip is, if it has one whose position is not ambiguous. */
     Optional<Pose> tipPose();
 
     /** Returns the pose as JSON. Each call returns a new copy, which the caller may change. */

@@ -81,7 +81,10 @@ final class ZoneOccupancy {
 
     synchronized void update(List<PoseReport> poses) {
         for (PoseReport pose : zones.isEmpty() ? List.<PoseReport>of() : poses) {
-            if (pose.stage() == stage && !pose.lost() && pose.estimate().status() == Status.OK) {
+            if (pose.stage() == stage
+                    && !pose.lost()
+                    && pose.estimate().status() == Status.OK
+                    && !pose.hasAmbiguousTip()) {
                 updateAgent(pose);
             }
         }
