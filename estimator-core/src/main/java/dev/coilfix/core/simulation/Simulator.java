@@ -25,10 +25,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Simulates the readings that a network would give under its coil model. The coupling of loops is computed by Neumann's
- * integral. The network's environment and output correction are ignored, because they are an estimate of the truth and
- * not the truth; use {@link #withConductors}. The same seed gives the same readings. Not safe for use by several
- * threads.
+ * Simulates the readings that a network would give under its coil model, with its offsets. The coupling of loops is
+ * computed by Neumann's integral. The network's environment and output correction are ignored, because they are an
+ * estimate of the truth and not the truth; use {@link #withConductors}. The same seed gives the same readings. Not safe
+ * for use by several threads.
  */
 public final class Simulator {
     private final Network network;
@@ -36,6 +36,8 @@ public final class Simulator {
     private final Impairments impairments;
     private final NoiseFreeChannelSimulator channel;
     private final RandomPoseSampler poseSampler;
+
+    private final Map<List<String>, Link> offsets = new HashMap<>();
 
     private record Impairments(
             double rangeM, List<MetalBall> metal, int badPairs, double badShare, MeshCircuit conductors) {}
@@ -52,6 +54,7 @@ public final class Simulator {
         this.network = network;
         this.random = random;
         this.impairments = impairments;
+        network.offsets().forEach(offset -> offsets.put(List.of(offset.tx(), offset.rx()), offset));
         channel = new NoiseFreeChannelSimulator(network, impairments.metal, impairments.conductors);
         poseSampler = new RandomPoseSampler(network, impairments.metal, impairments.conductors, random);
     }
@@ -217,8 +220,12 @@ public final class Simulator {
     }
 
     private Link link(Link blank, Map<String, Pose> agents) {
-        return channel.read(blank.tx(), poseOf(blank.tx(), agents), blank.rx(), poseOf(blank.rx(), agents))
+        Link link = channel.read(blank.tx(), poseOf(blank.tx(), agents), blank.rx(), poseOf(blank.rx(), agents))
                 .restrictedTo(blank.measured());
+        Link offset = offsets.get(List.of(link.tx(), link.rx()));
+        return offset == null
+                ? link
+                : link.withValues(link.re().plus(offset.re()), link.im().plus(offset.im()));
     }
 
     private EntrySet entriesBetween(String tx, String rx) {

@@ -7,12 +7,15 @@ import dev.coilfix.server.Samples;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
-/** Tests the commands that simulate a site which has an environment and an output correction. */
+/** Tests the commands that simulate a calibrated site. */
 class SimulatedNetworkTest {
     @TempDir
     Path folder;
@@ -46,5 +49,29 @@ class SimulatedNetworkTest {
 
     private static String withoutTimes(CommandRun run) {
         return run.out().replaceAll("\"medianMicros\":[^,]*", "");
+    }
+
+    @Test
+    void aCalibratedRigsSimulatedFramesAreLocatedByTheSameSite() throws IOException {
+        ObjectNode document = Samples.site().put("coilSpread", 0.001).setAll((ObjectNode) Samples.parse("""
+                {"agents": [{"id": "g0", "coil": {"axes": "z"}}, {"id": "g1", "coil": {"axes": "xy"}}],
+                 "offsets": [{"tx": "g1", "rx": "a0", "im": [[2e-4, -2e-4], [1e-4, 3e-4], [0, 2e-4]]},
+                             {"tx": "g1", "rx": "gone", "im": [[2e-4, -2e-4], [1e-4, 3e-4], [0, 2e-4]]}]}"""));
+        document.withObject("coil")
+                .set("subcoils", Samples.parse("{\"y\": {\"gain\": 2}, \"z\": {\"gain\": 3, \"txPhaseRad\": 1}}"));
+        Path site = Files.writeString(folder.resolve("site.json"), document.toString());
+        CommandRun simulated = run("simulate", site);
+        Path frames = Files.writeString(folder.resolve("frames.jsonl"), simulated.out());
+
+        List<JsonNode> poses = CommandRun.of("locate", "--site", site.toString(), frames.toString())
+                .lines();
+
+        assertThat(simulated.lines().get(0).at("/links/0/im/0/0").isNull()).isTrue();
+        assertThat(simulated.err()).contains("offsets for \"gone\"");
+        assertThat(poses).hasSize(2).allSatisfy(pose -> {
+            assertThat(Samples.error(pose, simulated.lines().get(0))).isLessThan(0.005);
+            assertThat(pose.get("residual").asDouble()).isLessThan(2);
+            assertThat(pose.has("rejectedLinks")).isFalse();
+        });
     }
 }

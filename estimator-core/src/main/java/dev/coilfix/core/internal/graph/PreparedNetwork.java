@@ -54,7 +54,7 @@ public final class PreparedNetwork {
     }
 
     /** An uncalibrated agent with nominal values of its own still shares the instrument's gains and phases. */
-    private static Coil expectedCoil(Network network, String id) {
+    public static Coil expectedCoil(Network network, String id) {
         Coil own = network.coil(id);
         if (!network.isUncalibrated(id)) {
             return own;
