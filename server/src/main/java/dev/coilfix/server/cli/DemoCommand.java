@@ -19,8 +19,9 @@ final class DemoCommand extends AbstractServerCommand {
             names = "--scene",
             paramLabel = "S",
             defaultValue = "room",
-            description = "room, corridor (agents out of the anchors' range), metal, motion (tracking, a tool tip and"
-                    + " zones), floor (300 agents) or building (an uncalibrated office with steel around it).")
+            description =
+                    "room, corridor (agents out of the anchors' range), metal, motion (tracking, a tool tip and"
+                            + " zones), floor (300 agents), building (an uncalibrated office with steel around it) or single-coils.")
     private String sceneName = "";
 
     @Override

@@ -43,7 +43,7 @@ public record DemoScenario(
 
     public static DemoScenario named(String name, boolean miscalibrated) {
         String scene = ParameterParser.choice(
-                "--scene", name, List.of("room", "corridor", "metal", "motion", "floor", "building"));
+                "--scene", name, List.of("room", "corridor", "metal", "motion", "floor", "building", "single-coils"));
         if (miscalibrated && !scene.equals("room") && !scene.equals("building")) {
             throw new InputException("--miscalibrated goes only with the scenes room and building");
         }
@@ -54,6 +54,7 @@ public record DemoScenario(
             case "motion" -> motion();
             case "floor" -> floor();
             case "building" -> building();
+            case "single-coils" -> singleCoils();
             default ->
                 room(
                         "Demo room",
@@ -150,6 +151,17 @@ public record DemoScenario(
                 seconds -> agents(RoomSweep.AGENTS, i -> RoomSweep.pose(i, seconds)),
                 50,
                 0);
+    }
+
+    /** Each agent has only a z coil, as most small medical sensors do. */
+    private static DemoScenario singleCoils() {
+        Network.Builder builder = Network.builder(ROOM.frequencyHz(), ROOM.noiseSigma(), ROOM.defaultCoil());
+        ROOM.bounds().ifPresent(builder::bounds);
+        ROOM.anchors().forEach(builder::anchor);
+        IntStream.range(0, ROOM_AGENTS)
+                .forEach(i -> builder.agent("g" + i, ROOM.defaultCoil().withAxes("z")));
+        Network network = builder.build();
+        return room("Room with single coils", network, new Simulator(network, 0));
     }
 
     private static Map<String, Pose> agents(int count, IntFunction<Pose> pose) {

@@ -21,7 +21,8 @@ class DemoScenarioTest {
         "metal, true, OK",
         "corridor, false, AMBIGUOUS|OK",
         "floor, false, OK",
-        "motion, false, OK"
+        "motion, false, OK",
+        "single-coils, false, OK"
     })
     void aSceneShowsWhatItIsFor(String name, boolean rejects, String statuses) {
         DemoScenario scene = DemoScenario.named(name, false);
