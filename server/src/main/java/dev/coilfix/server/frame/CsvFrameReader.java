@@ -16,6 +16,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -57,6 +58,8 @@ final class CsvFrameReader {
 
     /** Matches a heading that would lose half of each reading if the table were read as real values alone. */
     private static final Pattern IMAGINARY_OR_PHASE = Pattern.compile("im|imag.*|impart|quad.*|q|phase.*|deg");
+
+    private static final Set<String> NO_VALUE = Set.of("NaN", "nan", "NA", "N/A", "n/a", "#N/A", "null", "None", "-");
 
     private static final int LARGE_DOCUMENT_LINKS = 1000;
 
@@ -206,11 +209,11 @@ final class CsvFrameReader {
     }
 
     private void fill(CsvReading reading, int entry, DocumentValue row) {
-        double first = row.optional(polar ? "db" : "re")
+        double first = valueCell(row, polar ? "db" : "re")
                 .map(cell -> polar ? cell.numberBetween(-1000, 100) : cell.number())
                 .orElse(Double.NaN);
         double second =
-                row.optional(polar ? "deg" : "im").map(DocumentValue::number).orElse(Double.NaN);
+                valueCell(row, polar ? "deg" : "im").map(DocumentValue::number).orElse(Double.NaN);
         if (halfEmptyRow == null && Double.isNaN(first) != Double.isNaN(second)) {
             halfEmptyRow = row;
         }
@@ -223,6 +226,17 @@ final class CsvFrameReader {
             reading.fill(entry, row, first, second);
         }
         newest = reading;
+    }
+
+    /** Other programs write a word where a value is missing, but the same word can also come from a fault. */
+    private static Optional<DocumentValue> valueCell(DocumentValue row, String column) {
+        Optional<DocumentValue> cell = row.optional(column);
+        if (cell.isPresent() && NO_VALUE.contains(cell.get().text())) {
+            throw cell.get()
+                    .error("must be a finite number, but is " + cell.get()
+                            + ": leave the cell empty if it was not measured");
+        }
+        return cell;
     }
 
     /** Reads the subcoil of a row's "tx" or "rx" end. A node with a single coil needs none. */

@@ -58,6 +58,14 @@ class PartialLinkCsvTest {
         assertThat(reader.warnings()).isEmpty();
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"NaN", "#N/A", "null"})
+    void aWordForAMissingValueIsRefusedWithTheFix(String word) {
+        assertThatThrownBy(() -> read(HEADER + "1,g0,a0,x,x,1," + word + "\n"))
+                .hasMessageContaining("line 2: im")
+                .hasMessageContaining("leave the cell empty");
+    }
+
     @Test
     void anEntryWithOnlyOneOfItsPartsIsNotMeasuredAndGetsAWarning() {
         Link link = read(HEADER + "1,g0,a0,x,x,,2\n1,g0,a0,y,x,3,4\n")
