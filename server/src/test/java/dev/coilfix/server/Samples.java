@@ -14,6 +14,7 @@ import dev.coilfix.server.site.SiteReader;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.IntFunction;
@@ -21,6 +22,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Sites and frames for tests. */
@@ -79,6 +81,19 @@ public final class Samples {
         copy.withArray("links")
                 .removeIf(link ->
                         !(link.get("tx").asString() + ">" + link.get("rx").asString()).matches(pattern));
+        return copy;
+    }
+
+    /** Returns a copy of a frame in which each link is a list of the three entries of its transmitter's z coil. */
+    public static ObjectNode ofZCoils(ObjectNode frame) {
+        ObjectNode copy = frame.deepCopy();
+        for (JsonNode link : copy.get("links")) {
+            for (String part : List.of("re", "im")) {
+                JsonNode rows = link.get(part);
+                ArrayNode column = ((ObjectNode) link).putArray(part);
+                rows.forEach(row -> column.add(row.get(2)));
+            }
+        }
         return copy;
     }
 

@@ -77,6 +77,27 @@ class RecordAndReplayTest {
     }
 
     @Test
+    void aRecordingOfShortenedAndClippedLinksGivesTheSamePosesOnASiteWithoutAxes() throws IOException {
+        api.put(site + "/agents/g0", "{\"coil\": {\"axes\": \"z\"}}");
+        ObjectNode frame = Samples.ofZCoils(frame(0));
+        frame.withObject("/links/0").withArray("im").set(1, 99);
+        frame.withObject("/links/0").set("clipped", Samples.parse("[[1, 2]]"));
+        String recording = api.post(site + "/recordings", "").header("Location"), other = api.newSite(Samples.site());
+        JsonNode live =
+                api.post(site + "/measurements?wait=refined", frame).poses().get(0);
+        api.post(recording + "/stop", "");
+        String recorded = api.get(recording + "/frames").body();
+
+        CommandRun.of("replay", "--to", api.address + other, "--speed", "0", saved(recorded))
+                .lines();
+
+        assertThat(recorded).contains("[null,null,null]", "\"clipped\":[[1,2]]");
+        assertThat(Samples.error(live, frame))
+                .isLessThan(4 * live.get("positionErrorM").asDouble());
+        assertThat(Samples.distance(history(other).get(0), live)).isLessThan(1e-6);
+    }
+
+    @Test
     void aReplayAtAnotherSpeedShiftsTheTimesToThePresent() throws IOException {
         String file = recorded(11);
         Instant before = Instant.now().truncatedTo(ChronoUnit.SECONDS);

@@ -100,4 +100,21 @@ class DirectKafkaAccessTest {
                         && TestKafka.header(record, "version").equals("1")
                         && TestKafka.header(record, "stage").equals("refined"));
     }
+
+    @Test
+    void onlyAFrameThatLacksEntriesHasTheLaterVersion() {
+        String site = api.newSite(Samples.site());
+        api.put(site + "/agents/g0", "{\"coil\": {\"axes\": \"z\"}}");
+
+        api.post(site + "/measurements?wait=refined", frameAt(0.5)).poses();
+        JsonNode pose = api.post(site + "/measurements?wait=refined", Samples.ofZCoils(frameAt(0.5)))
+                .poses()
+                .get(0);
+
+        assertThat(pose.at("/position/x").asDouble()).isBetween(0.48, 0.52);
+        assertThat(kafka.read(cluster.topic("frames")))
+                .filteredOn(record -> ApiClient.idOf(site).equals(record.key()))
+                .extracting(record -> TestKafka.header(record, "version"))
+                .containsExactly("1", "1.1");
+    }
 }

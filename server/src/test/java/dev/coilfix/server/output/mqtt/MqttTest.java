@@ -8,6 +8,8 @@ import static org.awaitility.Awaitility.await;
 import com.hivemq.client.mqtt.mqtt3.Mqtt3AsyncClient;
 import com.hivemq.client.mqtt.mqtt3.Mqtt3Client;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
+import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.BreakableTcpProxy;
 import dev.coilfix.server.Samples;
@@ -104,6 +106,18 @@ class MqttTest {
         server.api.send("DELETE", site, "");
         await().untilAsserted(() ->
                 assertThat(messagesOn(id + "/agents/g0/status")).last().isEqualTo(""));
+    }
+
+    @Test
+    void aSingleCoilsShortenedFrameGivesAFlatAxis() {
+        String site = server.api.newSite(Samples.site().put("coilSpread", 0.001)), id = ApiClient.idOf(site);
+        server.api.put(site + "/agents/g0", "{\"coil\": {\"axes\": \"z\"}}");
+        Pose tilted = new Pose(new Vector3(0.5, 0.6, 0.7), Rotation.fromEulerDegrees(0, 30, 0));
+
+        publish(id + "/frames", Samples.ofZCoils(Samples.frameOf(tilted, 0)));
+
+        JsonNode pose = awaitLast(id + "/agents/g0/pose", "\"calibrated\":false");
+        assertThat(pose.get("axisX").asDouble()).isCloseTo(0.5, within(0.05));
     }
 
     @Test
