@@ -568,6 +568,7 @@ paths:
         With neither it waits for uploads and captures until it is started.
       parameters:
         - {$ref: "#/components/parameters/distance"}
+        - {$ref: "#/components/parameters/only"}
         - {$ref: "#/components/parameters/environment"}
         - {$ref: "#/components/parameters/outputCorrection"}
         - {name: seconds, in: query, schema: {type: number, minimum: 0.01, maximum: 3600}}
@@ -646,9 +647,10 @@ paths:
       operationId: startCalibration
       summary: Run a job on its frames, from the site as it now is
       description: >-
-        Any `distance`, `environment` or `outputCorrection` given here replaces the job's.
+        Any `distance`, `only`, `environment` or `outputCorrection` given here replaces the job's.
       parameters:
         - {$ref: "#/components/parameters/distance"}
+        - {$ref: "#/components/parameters/only"}
         - {$ref: "#/components/parameters/environment"}
         - {$ref: "#/components/parameters/outputCorrection"}
       responses:
@@ -792,6 +794,13 @@ components:
       in: query
       description: "A tape-measured distance between two anchors, such as `a0,a2,1.5`. May be repeated."
       schema: {type: array, items: {type: string}}
+    only:
+      name: only
+      in: query
+      description: >-
+        Ids with commas between, such as that of a new tag. The job fits just those nodes and leaves the rest of the site
+        unchanged. It needs no distances or references, and `environment` and `outputCorrection` have no effect.
+      schema: {type: string}
     environment:
       name: environment
       in: query
@@ -1278,6 +1287,7 @@ components:
         distances:
           type: array
           items: {type: object, properties: {from: {type: string}, to: {type: string}, lengthM: {type: number}}}
+        only: {type: array, items: {type: string}, description: "The nodes that the job fits, unless it fits the whole site."}
         environment: {type: boolean, description: Whether the job may learn an environment.}
         outputCorrection: {type: boolean, description: Whether the job may learn an output correction.}
         applied: {type: boolean, description: Whether the site is now exactly the calibrated one.}

@@ -35,6 +35,12 @@ final class CalibrateCommand extends AbstractSubcommand {
             description = "A tape-measured distance between two anchors, for a self-survey's scale. May be repeated.")
     private List<String> distances = new ArrayList<>();
 
+    @Option(
+            names = "--only",
+            paramLabel = "ID[,ID...]",
+            description = "Fit only these nodes, such as a new tag, and leave the rest of the site unchanged.")
+    private List<String> only = new ArrayList<>();
+
     @Option(names = "--no-environment", description = "Assume free space. The new site then has no environment.")
     private boolean noEnvironment;
 
@@ -48,6 +54,8 @@ final class CalibrateCommand extends AbstractSubcommand {
     public void run() {
         Site site = siteOption.read();
         List<Distance> measured = AnchorDistanceFormat.parse("--distance", distances, site);
+        CalibrationScope scope = new CalibrationScope(
+                !noEnvironment, !noOutputCorrection, CalibrationScope.parseOnly("--only", only, site));
         FrameReader reader = FrameReader.ofCalibration(site);
         List<Frame> frames = new ArrayList<>();
         InputFileReader.read(requireNonNull(framesFile), in -> {
@@ -57,8 +65,7 @@ final class CalibrateCommand extends AbstractSubcommand {
         reader.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
         SiteCalibrationResult result;
         try (ProgressBar bar = new ProgressBar(err(), ProgressBar.isErrorOutputATerminal())) {
-            result = SiteCalibrationResult.of(
-                    site, frames, measured, new CalibrationScope(!noEnvironment, !noOutputCorrection), bar::show);
+            result = SiteCalibrationResult.of(site, frames, measured, scope, bar::show);
         }
         out().print(Json.toIndented(SiteWriter.write(result.site())) + "\n");
         flush();

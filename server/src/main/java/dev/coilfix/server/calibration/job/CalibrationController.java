@@ -77,14 +77,15 @@ class CalibrationController {
             Site before = sites.get(site);
             List<Distance> distances = AnchorDistanceFormat.parse(
                     "distance",
-                    distanceParameters(request, "distance", "seconds", "environment", "outputCorrection"),
+                    distanceParameters(request, "distance", "seconds", "only", "environment", "outputCorrection"),
                     before);
             if (seconds != null && body.length > 0) {
                 throw new InputException(
                         "the request has both seconds and a body: to mix captured and uploaded frames, make a job with neither and add them to it");
             }
             Duration duration = seconds == null ? null : captureDuration(seconds);
-            CalibrationScope scope = overridden(CalibrationScope.FULL, environment, outputCorrection);
+            CalibrationScope scope =
+                    overridden(CalibrationScope.FULL, environment, outputCorrection, onlyParameter(request, before));
             FrameReader reader = FrameReader.ofCalibration(before);
             CalibrationJob.Key key =
                     jobs.create(site, before, distances, scope, body.length == 0 ? List.of() : reader.readAll(body));
@@ -168,8 +169,8 @@ class CalibrationController {
         return HttpBodies.blocking(() -> {
             jobs.start(
                     key,
-                    distanceParameters(request, "distance", "environment", "outputCorrection"),
-                    scope -> overridden(scope, environment, outputCorrection));
+                    distanceParameters(request, "distance", "only", "environment", "outputCorrection"),
+                    scope -> overridden(scope, environment, outputCorrection, onlyParameter(request, sites.get(site))));
             return HttpBodies.json(ResponseEntity.accepted(), json.details(jobs.get(key)));
         });
     }
@@ -222,16 +223,28 @@ class CalibrationController {
     /** Reads the distances from the raw query, because Spring's parameter binding would split each at its commas. */
     private static List<String> distanceParameters(ServerHttpRequest request, String... allowedParameters) {
         QueryParameters.allowOnly(request, allowedParameters);
-        return request.getQueryParams().getOrDefault("distance", List.of()).stream()
+        return valuesOf(request, "distance");
+    }
+
+    private static List<String> onlyParameter(ServerHttpRequest request, Site site) {
+        return CalibrationScope.parseOnly("only", valuesOf(request, "only"), site);
+    }
+
+    private static List<String> valuesOf(ServerHttpRequest request, String parameter) {
+        return request.getQueryParams().getOrDefault(parameter, List.of()).stream()
                 .map(text -> Objects.requireNonNullElse(text, ""))
                 .toList();
     }
 
     private static CalibrationScope overridden(
-            CalibrationScope scope, @Nullable Boolean environment, @Nullable Boolean outputCorrection) {
+            CalibrationScope scope,
+            @Nullable Boolean environment,
+            @Nullable Boolean outputCorrection,
+            List<String> only) {
         return new CalibrationScope(
                 Objects.requireNonNullElse(environment, scope.environment()),
-                Objects.requireNonNullElse(outputCorrection, scope.outputCorrection()));
+                Objects.requireNonNullElse(outputCorrection, scope.outputCorrection()),
+                only.isEmpty() ? scope.only() : only);
     }
 
     private static Duration captureDuration(double seconds) {

@@ -66,6 +66,7 @@ class CalibrationJobJson {
                         .put("from", distance.from())
                         .put("to", distance.to())
                         .put("lengthM", distance.metres()));
+        job.scope().only().forEach(id -> json.withArrayProperty("only").add(id));
         json.put("environment", job.scope().environment())
                 .put("outputCorrection", job.scope().outputCorrection());
         return json.put(

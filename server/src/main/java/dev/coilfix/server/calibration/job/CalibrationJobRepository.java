@@ -37,8 +37,8 @@ class CalibrationJobRepository {
 
     void insert(CalibrationJob job) {
         jdbc.sql("""
-                        INSERT INTO calibration (site, id, created, state, distances, learns_environment, learns_output_correction, site_before)
-                        VALUES (?, ?, ?, ?, ?, ?, ?, ?)""")
+                        INSERT INTO calibration (site, id, created, state, distances, learns_environment, learns_output_correction, only_nodes, site_before)
+                VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)""")
                 .params(
                         job.key().site(),
                         job.key().id(),
@@ -47,6 +47,7 @@ class CalibrationJobRepository {
                         formatDistances(job),
                         job.scope().environment(),
                         job.scope().outputCorrection(),
+                        String.join(" ", job.scope().only()),
                         SiteWriter.writeStored(job.before()))
                 .update();
     }
@@ -56,13 +57,14 @@ class CalibrationJobRepository {
         String after = job.after() == null ? null : SiteWriter.writeStored(job.after());
         jdbc.sql("""
                         UPDATE calibration SET state = ?, reason = ?, distances = ?, learns_environment = ?, learns_output_correction = ?,
-                        site_before = ?, site_after = ?, report = ? WHERE site = ? AND id = ?""")
+                        only_nodes = ?, site_before = ?, site_after = ?, report = ? WHERE site = ? AND id = ?""")
                 .params(Arrays.asList(
                         job.state().name(),
                         job.reason(),
                         formatDistances(job),
                         job.scope().environment(),
                         job.scope().outputCorrection(),
+                        String.join(" ", job.scope().only()),
                         SiteWriter.writeStored(job.before()),
                         after,
                         job.report(),
@@ -112,21 +114,28 @@ class CalibrationJobRepository {
 
     private static CalibrationJob readJob(ResultSet row, int index) throws SQLException {
         Site before = SiteReader.readStored(row.getString("site_before"));
-        List<String> distances = Arrays.stream(row.getString("distances").split(" ", -1))
-                .filter(text -> !text.isEmpty())
-                .toList();
+
         return new CalibrationJob(
                 new CalibrationJob.Key(row.getString("site"), row.getString("id")),
                 row.getString("created"),
                 CalibrationJob.State.valueOf(row.getString("state")),
                 row.getString("reason"),
-                AnchorDistanceFormat.parse("distance", distances, before),
-                new CalibrationScope(row.getBoolean("learns_environment"), row.getBoolean("learns_output_correction")),
+                AnchorDistanceFormat.parse("distance", words(row.getString("distances")), before),
+                new CalibrationScope(
+                        row.getBoolean("learns_environment"),
+                        row.getBoolean("learns_output_correction"),
+                        words(row.getString("only_nodes"))),
                 before,
                 Optional.ofNullable(row.getString("site_after"))
                         .map(SiteReader::readStored)
                         .orElse(null),
                 row.getString("report"));
+    }
+
+    private static List<String> words(String text) {
+        return Arrays.stream(text.split(" ", -1))
+                .filter(word -> !word.isEmpty())
+                .toList();
     }
 
     void addFrames(CalibrationJob.Key key, List<Frame> frames) {
