@@ -127,7 +127,7 @@ class PartialLinkJsonTest {
                         Matrix3.of((row, column) -> random.nextGaussian()),
                         Matrix3.of((row, column) -> random.nextGaussian()))
                 .restrictedTo(new EntrySet(random.nextInt(512)))
-                .withClipped(new EntrySet(random.nextInt(512) & random.nextInt(512)));
+                .withClipped(EntrySet.of((row, column) -> random.nextInt(4) == 0));
 
         byte[] written = FrameWriter.write(List.of(link)).toString().getBytes(UTF_8);
 

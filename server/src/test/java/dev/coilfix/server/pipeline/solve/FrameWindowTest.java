@@ -26,7 +26,7 @@ class FrameWindowTest {
         Arrays.fill(newest, -1000);
         for (int number = 0; number < 100; number++) {
             int value = number;
-            EntrySet entries = new EntrySet(random.nextInt(512) & random.nextInt(512) & random.nextInt(512));
+            EntrySet entries = EntrySet.of((row, column) -> random.nextInt(8) == 0);
             Link link = Link.of("g0", "a0", Matrix3.ZERO, Matrix3.of((row, column) -> value))
                     .restrictedTo(entries);
 
