@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -162,6 +163,29 @@ public final class Network {
         }
         Coil own = coils.get(id);
         return own == null || (own.isIdeal() && !own.equals(defaultCoil));
+    }
+
+    /**
+     * Returns the coil that a node is taken to have. It differs from {@link #coil} only for an uncalibrated agent with
+     * nominal values of its own, which still shares the instrument's gains and phases.
+     */
+    public Coil expectedCoil(String id) {
+        Coil own = coil(id);
+        if (!isUncalibrated(id)) {
+            return own;
+        }
+        IntFunction<Subcoil> subcoil = i -> {
+            Subcoil nominal = own.subcoils().get(i),
+                    typical = defaultCoil.subcoils().get(i);
+            return new Subcoil(
+                    typical.gain(),
+                    typical.txPhaseRad(),
+                    typical.rxPhaseRad(),
+                    nominal.axis(),
+                    nominal.centre(),
+                    nominal.radiusSquaredM2());
+        };
+        return own.withSubcoils(subcoil.apply(0), subcoil.apply(1), subcoil.apply(2));
     }
 
     /**

@@ -3,7 +3,6 @@ package dev.coilfix.core.simulation;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.graph.PreparedNetwork;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
@@ -31,7 +30,7 @@ final class NoiseFreeChannelSimulator {
     }
 
     Link read(String tx, Pose txPose, String rx, Pose rxPose) {
-        Coil txCoil = PreparedNetwork.expectedCoil(network, tx), rxCoil = PreparedNetwork.expectedCoil(network, rx);
+        Coil txCoil = network.expectedCoil(tx), rxCoil = network.expectedCoil(rx);
         double strength = txCoil.strength(network.frequencyHz()) * rxCoil.strength(network.frequencyHz());
         List<Subcoil> from = txCoil.subcoils(), to = rxCoil.subcoils();
         Coupling eddy = viaConductors(tx, txPose, rx, rxPose);

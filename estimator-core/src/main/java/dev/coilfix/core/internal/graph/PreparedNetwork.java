@@ -2,13 +2,10 @@ package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
-import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Network;
-import dev.coilfix.core.network.Subcoil;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +32,7 @@ public final class PreparedNetwork {
         defaultCoil = new PreparedCoil(network.defaultCoil(), network);
         Stream.concat(network.anchors().keySet().stream(), network.agents().stream())
                 .filter(id -> !network.coil(id).equals(network.defaultCoil()))
-                .forEach(id -> coils.put(id, new PreparedCoil(expectedCoil(network, id), network)));
+                .forEach(id -> coils.put(id, new PreparedCoil(network.expectedCoil(id), network)));
         environment = network.environment().isFreeSpace() ? null : new PreparedEnvironment(network, this::coil);
     }
 
@@ -51,26 +48,6 @@ public final class PreparedNetwork {
     /** Returns this network with some uncalibrated agents marked as unlike the default coil. */
     public PreparedNetwork withMisfittingAgents(Set<String> ids) {
         return new PreparedNetwork(this, ids);
-    }
-
-    /** An uncalibrated agent with nominal values of its own still shares the instrument's gains and phases. */
-    public static Coil expectedCoil(Network network, String id) {
-        Coil own = network.coil(id);
-        if (!network.isUncalibrated(id)) {
-            return own;
-        }
-        IntFunction<Subcoil> subcoil = i -> {
-            Subcoil nominal = own.subcoils().get(i),
-                    typical = network.defaultCoil().subcoils().get(i);
-            return new Subcoil(
-                    typical.gain(),
-                    typical.txPhaseRad(),
-                    typical.rxPhaseRad(),
-                    nominal.axis(),
-                    nominal.centre(),
-                    nominal.radiusSquaredM2());
-        };
-        return own.withSubcoils(subcoil.apply(0), subcoil.apply(1), subcoil.apply(2));
     }
 
     /** Returns the part of a reading that the estimators can use, corrected for the instrument. */
