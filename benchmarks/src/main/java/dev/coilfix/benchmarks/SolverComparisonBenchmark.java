@@ -21,6 +21,8 @@ public final class SolverComparisonBenchmark {
         CeresSolverRunner peer = new CeresSolverRunner(Path.of(arguments[0]).toAbsolutePath());
         if (arguments.length > 1 && arguments[1].equals("floor")) {
             comparison.floor(peer);
+        } else if (arguments.length > 1 && arguments[1].equals("single-coil")) {
+            comparison.singleCoil(peer);
         } else {
             comparison.run(peer);
         }
@@ -73,6 +75,21 @@ public final class SolverComparisonBenchmark {
         targets.atLeast("Ceres over turboLS with covariances, 1,000 agents", ceres / thousand.micros(), 2);
         targets.atMost("RMS error over RMS bound", accuracy.errorOverBound(), 1.15);
         targets.atMost("Worst variance's distance from the exact one", accuracy.worstVarianceError(), 0.15);
+    }
+
+    /**
+     * Ceres has no search to compare with, so its time for ten three-axis agents serves to show the machine's speed.
+     */
+    private void singleCoil(CeresSolverRunner peer) throws IOException, RunnerException {
+        double ceres = ceres(peer, 10);
+        for (boolean recentPose : List.of(false, true)) {
+            double micros = JmhResult.of(
+                            JmhResult.options("SingleCoilBenchmark").param("recentPose", String.valueOf(recentPose)))
+                    .micros();
+            String name = "A single-coil agent " + (recentPose ? "with a recent pose" : "from cold");
+            System.out.printf("%s: %.2f times Ceres's time for 10 agents%n", name, micros / ceres);
+            targets.atMost(name + ", ms", micros / 1000, recentPose ? 0.2 : 5);
+        }
     }
 
     private double ceres(CeresSolverRunner peer, int agents) throws IOException {
