@@ -7,16 +7,19 @@
  * <ol>
  *   <li><b>Preparation.</b> {@code CalibrationDataset} converts the input, removes the phases that
  *       {@code SubcoilPhaseEstimator} finds, and measures the noise.
- *   <li><b>Screening.</b> {@code NodeScreening} and {@code DeadSubcoilDetector} exclude the nodes that cannot be
- *       calibrated. {@code DataSufficiencyChecks} refuses unusable input, and chooses the {@code DatumConstraints} that
+ *   <li><b>Screening.</b> {@code NodeScreening} and {@code DeadSubcoilDetector} exclude the agents and subcoils that
+ *       cannot be calibrated, and {@code ClippingDetector} the entries that are saturated.
+ *       {@code DataSufficiencyChecks} refuses unusable input, and chooses the {@code DatumConstraints} that
  *       fix the site's coordinate frame and scale.
  *   <li><b>Initial guess.</b> {@code InitialGuessBuilder} takes agent positions from the references or from
  *       {@code BearingEstimator} and {@code BearingTriangulation}. From these {@code ReadingAtKnownPosition}s,
  *       {@code AnchorMultilateration} finds anchor positions and {@code DipoleMomentFit} finds gains and orientations.
+ *       {@code EntryWiseInitialGuess} adds the nodes that have too few complete matrices for that.
  *       {@code MultiStartSearch} runs a coarse fit from one or more guesses, and keeps the best.
  *   <li><b>Wiring.</b> {@code WiringFaultDiagnosis} identifies reversed and swapped subcoils, using
  *       {@code SubcoilWiringPattern} and {@code GainSignAmbiguity}.
- *   <li><b>Environment.</b> If a rough fit in free space leaves more than noise, {@code EnvironmentLearning} gives a
+ *   <li><b>Offsets and environment.</b> {@code OffsetLearning} finds constant offsets in the {@code LinkResiduals}. If
+ *       a rough fit in free space leaves more than noise, {@code EnvironmentLearning} gives a
  *       {@code LinearisedCalibration} to the package {@code internal.learning}, which finds planes and current modes.
  *   <li><b>Joint fit.</b> {@code BundleAdjustment} fits the parameters and poses. It minimises the sum of each frame's
  *       {@code FrameCostFunction} and the {@code ParameterPriors}. {@code LeverArmObservability} finds the coil
@@ -36,8 +39,7 @@
  * </ol>
  *
  * <p>{@code CalibrationProcedure} calls the stages from 3 on, and {@code CalibrationFitter} holds the estimate between
- * them. Stages 5 to 8 run twice: without the held-out frames, and then with all frames. Each time they give a {@code
- * FittedNetwork}.
+ * them. Stages 5 to 8 run twice: without the held-out frames, and then with all frames. Each time they give a {@code FittedNetwork}, whose default coil is a {@code TypicalAgentCoil}.
  *
  * <p>The stages share these types:
  *
