@@ -29,6 +29,7 @@ final class AgentTrack {
     private @Nullable AgentEstimate latest;
     private @Nullable AgentEstimate lastMeasured;
     private @Nullable Motion unpredicted;
+    private Rotation lastMeasuredOrientation = Rotation.IDENTITY;
     private int stillFrames;
     private double timeS;
     private boolean moving;
@@ -72,10 +73,12 @@ final class AgentTrack {
                 : new PoseKalmanFilter.PoseMeasurement(measured.pose(), noise, 0);
         if (filter != null) {
             filter.predict(elapsed);
-            Pose rolled = measured.rolledTowards(
-                    measurement.pose(), filter.poseBefore(measurement.ageS()).orientation());
+            // An unknown roll follows the last measurement. Following the prediction would confirm any rate of roll,
+            // however wrong.
+            Pose rolled = measured.rolledTowards(measurement.pose(), lastMeasuredOrientation);
             measurement = new PoseKalmanFilter.PoseMeasurement(rolled, noise, measurement.ageS());
         }
+        lastMeasuredOrientation = measurement.pose().orientation();
         if (filter == null || !filter.correct(measurement, elapsed)) {
             filter = new PoseKalmanFilter(measurement);
         }

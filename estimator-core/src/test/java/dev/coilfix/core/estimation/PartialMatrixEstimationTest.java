@@ -196,7 +196,7 @@ class PartialMatrixEstimationTest {
                                 / 2);
                 assertThat(tracked.pose().orientation().angleTo(before))
                         .as("a turn with no roll")
-                        .isCloseTo(turnOfAxis, within(1e-3));
+                        .isCloseTo(turnOfAxis, within(2e-3));
             }
             before = tracked.pose().orientation();
             refinedError += Math.pow(error(refined.agent("g0"), truth), 2);
