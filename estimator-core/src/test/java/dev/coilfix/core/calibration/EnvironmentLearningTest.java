@@ -80,6 +80,7 @@ class EnvironmentLearningTest {
         assertThat(calibration.network().environment().planes())
                 .singleElement()
                 .satisfies(kept -> assertThat(kept.heightOf(Vector3.ZERO)).isCloseTo(8, within(0.1)));
+        assertThat(calibration.notes()).anyMatch(note -> note.contains("kept as it was declared"));
     }
 
     @Test
@@ -97,5 +98,27 @@ class EnvironmentLearningTest {
 
         assertThat(calibration.network().environment()).isEqualTo(Environment.NONE);
         assertThat(calibration.notes()).anyMatch(note -> note.startsWith("free space was assumed"));
+    }
+
+    @Test
+    void aFloorThatIsDeclaredInTheWrongUnitDoesNotHideTheRealOne() {
+        Calibration calibration = new Calibrator(
+                        declaring(new ConductingPlane(new Vector3(0, 0, -30), Vector3.Z, 0.8, 0)))
+                .calibrate(ON_A_SLAB.frames(30, 1));
+
+        assertThat(calibration.network().environment().planes())
+                .singleElement()
+                .satisfies(floor ->
+                        assertThat(floor.heightOf(new Vector3(0.75, 0.75, 0))).isCloseTo(0.3, within(0.06)));
+    }
+
+    @Test
+    void aFewFramesAreEnoughToRemoveAWallThatIsNotThere() {
+        Calibration calibration = new Calibrator(
+                        declaring(new ConductingPlane(new Vector3(-0.3, 0, 0), Vector3.X, 0.8, 0)))
+                .calibrate(EMPTY_ROOM.frames(16, 1));
+
+        assertThat(calibration.network().environment().planes()).isEmpty();
+        assertThat(calibration.notes()).anyMatch(note -> note.startsWith("plane 1 of the site was removed"));
     }
 }

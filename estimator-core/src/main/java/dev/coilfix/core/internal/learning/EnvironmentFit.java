@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Fits planes and modes to one linearisation of the calibration after another, and keeps them from each to the next.
- * The held-out links decide which planes are kept and how strong the ridge on the modes is.
+ * The held-out links decide which planes are kept and how strong the ridge is, which is a penalty on the modes' squared
+ * coefficients.
  */
 public final class EnvironmentFit {
     private static final int MAX_PLANES = 6;
@@ -79,6 +80,10 @@ public final class EnvironmentFit {
         }
         Linearisation step = new Linearisation(problem);
         Candidate best = step.withPlanes(step.clearOfCoils(planes), modes, ridge);
+        if (modes.isEmpty() && !given.isEmpty()) {
+            // A misplaced plane would keep the search from finding the real one on its side.
+            best = step.dropPlanes(best);
+        }
         best = step.addPlanes(best);
         best = step.lowerRidge(best);
         best = step.restoreGivenPlanes(step.dropPlanes(best));
@@ -87,10 +92,20 @@ public final class EnvironmentFit {
         return best.heldOutCost;
     }
 
-    /** Fits the chosen model again, without changing its planes' number or its ridge. This needs no held-out links. */
+    /**
+     * Fits the chosen model again at its ridge, and drops any plane that no real conductor could be. This needs no
+     * held-out links.
+     */
     public void refit(DistortionProblem problem) {
         Linearisation step = new Linearisation(problem);
-        adopt(step.withPlanes(step.clearOfCoils(planes), modes, ridge));
+        Candidate all = step.withPlanes(step.clearOfCoils(planes), modes, ridge);
+        List<ConductingPlane> plausible =
+                all.planes.planes.stream().filter(EnvironmentFit::isPlausible).toList();
+        adopt(plausible.equals(all.planes.planes) ? all : step.withPlanes(plausible, all.modes, ridge));
+    }
+
+    private static boolean isPlausible(ConductingPlane plane) {
+        return Math.abs(plane.factor()) > MIN_FACTOR && Math.abs(plane.factor()) < PlaneFit.MAX_FACTOR;
     }
 
     private void adopt(Candidate candidate) {
@@ -170,7 +185,9 @@ public final class EnvironmentFit {
             return new Candidate(fit, found, atRidge, cost, heldOut.links.entryCount());
         }
 
-        /** Searches for planes with the modes left out, since modes that have absorbed a plane would hide it. */
+        /**
+         * Searches for planes, but only while there are no modes, since modes that have absorbed a plane would hide it.
+         */
         Candidate addPlanes(Candidate start) {
             Candidate best = start;
             while (best.modes.isEmpty() && best.planes.planes.size() < MAX_PLANES) {
@@ -246,8 +263,7 @@ public final class EnvironmentFit {
             Candidate best = start;
             for (int i = best.planes.planes.size() - 1; i >= 0; i--) {
                 List<ConductingPlane> others = new ArrayList<>(best.planes.planes);
-                double factor = Math.abs(others.remove(i).factor());
-                boolean plausible = factor > MIN_FACTOR && factor < PlaneFit.MAX_FACTOR;
+                boolean plausible = isPlausible(others.remove(i));
                 if (!plausible || !planesAreProven) {
                     Candidate fewer = withPlanes(others, best.modes, best.ridge);
                     best = plausible && best.beats(fewer) ? best : fewer;
