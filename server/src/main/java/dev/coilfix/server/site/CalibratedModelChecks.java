@@ -23,6 +23,8 @@ final class CalibratedModelChecks {
     /** No material gives an image that is stronger than its source. The margin above 1 leaves room for a noisy fit. */
     private static final double MAX_PLANE_FACTOR = 1.5;
 
+    private static final double MIN_ANGLE_BETWEEN_PLANES_RAD = Math.toRadians(20);
+
     /** Rounding can put a point of a tilted plane slightly to either side of it. */
     private static final double ON_PLANE_M = 1e-6;
 
@@ -46,6 +48,17 @@ final class CalibratedModelChecks {
             checkFactor(path + ".factor", plane.factor(), "use 0.8 for reinforced concrete, and 1 for sheet metal");
             checkFactor(path + ".quadratureFactor", plane.quadratureFactor(), "leave it out if it is not known");
             anchors.forEach(anchor -> checkInFront(path, plane, anchor));
+            checkOnItsOwnSide(path, plane, environment.planes().subList(0, i));
+        }
+    }
+
+    /** Two planes on one side would double the distortion, whereas the nearer one really shields the other. */
+    private static void checkOnItsOwnSide(String path, ConductingPlane plane, List<ConductingPlane> earlier) {
+        for (int i = 0; i < earlier.size(); i++) {
+            if (plane.normal().dot(earlier.get(i).normal()) > Math.cos(MIN_ANGLE_BETWEEN_PLANES_RAD)) {
+                throw new InputException(
+                        path + " is on the same side of the room as planes[" + i + "]: keep only the nearer one");
+            }
         }
     }
 

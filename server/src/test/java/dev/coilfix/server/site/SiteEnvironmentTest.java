@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.ConductingPlane;
 import dev.coilfix.core.network.CurrentMode;
@@ -16,6 +17,7 @@ import dev.coilfix.core.network.OutputCorrection;
 import dev.coilfix.core.network.PoseError;
 import dev.coilfix.server.EnvironmentSamples;
 import dev.coilfix.server.Samples;
+import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.ToolTipOffset;
@@ -26,6 +28,7 @@ import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.dataformat.yaml.YAMLMapper;
@@ -136,6 +139,17 @@ class SiteEnvironmentTest {
     }
 
     @Test
+    void twoPlanesOnOneSideAreRefused() {
+        ConductingPlane floor = new ConductingPlane(new Vector3(0, 0, -1), Vector3.Z, 0.8, 0);
+        Network twice = Network.builder(500e3, 1e-5, learned.coil())
+                .environment(Environment.ofPlanes(List.of(floor, floor)))
+                .build();
+
+        assertThatThrownBy(() -> learned.calibratedAs(twice))
+                .hasMessageContaining("planes[1] is on the same side of the room as planes[0]");
+    }
+
+    @Test
     void aCalibrationCannotMakeASiteThatCouldNotBeReadBack() {
         Network tooStrong = Network.builder(500e3, 1e-5, learned.coil())
                 .environment(Environment.ofPlanes(List.of(new ConductingPlane(Vector3.ZERO, Vector3.Z, 2, 0))))
@@ -188,7 +202,7 @@ class SiteEnvironmentTest {
         ObjectNode document = EnvironmentSamples.site(1, field.equals("modes") ? 1 : 0, 1, 1);
         ArrayNode list = document.withObject(owner).withArray(field);
         while (list.size() < limit) {
-            list.add(list.get(0));
+            list.add(field.equals("planes") ? distantWall(list.size()) : list.get(0));
         }
         assertThat(SiteWriter.write(read(document)).get(owner).get(field)).hasSize(limit);
 
@@ -197,6 +211,14 @@ class SiteEnvironmentTest {
                 .isInstanceOfSatisfying(
                         InputException.class, e -> assertThat(e.isOverLimit()).isTrue())
                 .hasMessageContaining(owner + "." + field + " must be a list of at most " + limit);
+    }
+
+    /** Returns one of twelve walls that all face different ways. */
+    private static JsonNode distantWall(int index) {
+        Vector3 normal = Rotation.fromEulerDegrees(30 * index, 0, 0).apply(Vector3.X);
+        return Json.object()
+                .set("point", GeometryJson.write(normal.times(-50)))
+                .set("normal", GeometryJson.write(normal));
     }
 
     @Test
