@@ -126,8 +126,9 @@ public class ProblemResponseHandler implements WebExceptionHandler {
         if (failure instanceof ServerWebInputException input
                 && input.getCause() instanceof TypeMismatchException mismatch) {
             Class<?> type = mismatch.getRequiredType();
-            String expected =
-                    type == boolean.class ? "true or false" : type == Double.class ? "a number" : "a whole number";
+            String expected = type == boolean.class || type == Boolean.class
+                    ? "true or false"
+                    : type == Double.class ? "a number" : "a whole number";
             return ProblemDetail.forStatusAndDetail(
                     HttpStatus.BAD_REQUEST,
                     mismatch.getPropertyName() + " must be " + expected + ", but is \"" + mismatch.getValue() + "\"");
