@@ -107,7 +107,7 @@ function learnedParts(draft) {
   const { environment: { planes, modes = [], surveyed, uncorrectedError } = {}, outputCorrection } = draft.site;
   /** @type {(missing: string, error: PoseError | undefined) => string} */
   const errorWithout = (missing, error) =>
-    error ? `Without ${missing}, poses would be ${millimetres(error.positionM)} off.` : "";
+    error ? `Ignoring ${missing} would move poses by about ${millimetres(error.positionM)}.` : "";
   const parts = [
     surveyed &&
       learnedPart(
