@@ -161,7 +161,7 @@ final class CalibrationProcedure {
         findings.addAll(description.ofPlanes());
         findings.addAll(description.ofModes(
                 effect.ofModes.positionM(), after.errorBarM().orElse(0)));
-        return fitted.in(new Environment(
+        return fitted.withEnvironment(new Environment(
                 learned.planes(),
                 learned.sources(),
                 learned.modes(),

@@ -22,9 +22,13 @@ final class EnvironmentEffect {
     EnvironmentEffect(FittedNetwork fitted, List<CalibrationFrame> frames) {
         List<CalibrationFrame> sample = SummaryStatistics.subsample(CalibrationFrame.accepted(frames), MAX_FRAMES);
         List<Solution> full = locate(fitted, sample);
-        ofAll = difference(full, locate(fitted.in(Environment.NONE), sample));
+        ofAll = difference(full, locate(fitted.withEnvironment(Environment.NONE), sample));
         ofModes = difference(
-                full, locate(fitted.in(Environment.ofPlanes(fitted.environment().planes())), sample));
+                full,
+                locate(
+                        fitted.withEnvironment(
+                                Environment.ofPlanes(fitted.environment().planes())),
+                        sample));
     }
 
     private static List<Solution> locate(FittedNetwork fitted, List<CalibrationFrame> frames) {

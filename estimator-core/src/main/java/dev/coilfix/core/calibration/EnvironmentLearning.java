@@ -38,14 +38,14 @@ final class EnvironmentLearning {
     private final CalibrationFitter fit;
     private final StagedProgressReporter progress;
     private final List<ConductingPlane> givenPlanes;
-    private final EnvironmentFit environment;
+    private final EnvironmentFit environmentFit;
 
     EnvironmentLearning(CalibrationDataset data, CalibrationFitter fit, StagedProgressReporter progress) {
         this.progress = progress;
         this.data = data;
         this.fit = fit;
         givenPlanes = fit.parameters.site().environment().planes();
-        environment = new EnvironmentFit(givenPlanes, progress::tick);
+        environmentFit = new EnvironmentFit(givenPlanes, progress::tick);
     }
 
     /** Returns whether the site has planes, or the free-space fit of some frames leaves something to explain. */
@@ -63,9 +63,9 @@ final class EnvironmentLearning {
             fit.locate(heldOut);
             LinearisedCalibration problem = fit.linearise(limited(training), limited(heldOut));
             double before = problem.heldOutCostAsItIs();
-            double after = environment.select(problem);
+            double after = environmentFit.select(problem);
             // Each round focuses the modes further, which improves the corners that few held-out frames visit.
-            if (!adopt(problem, training) || (!environment.hasModes() && after > (1 - CONVERGED_GAIN) * before)) {
+            if (!adopt(problem, training) || (!environmentFit.hasModes() && after > (1 - CONVERGED_GAIN) * before)) {
                 break;
             }
         }
@@ -82,7 +82,7 @@ final class EnvironmentLearning {
 
     private boolean fitWithoutChoosing(List<CalibrationFrame> frames) {
         LinearisedCalibration problem = fit.linearise(limited(frames), List.of());
-        environment.refit(problem);
+        environmentFit.refit(problem);
         return adopt(problem, frames);
     }
 
@@ -114,16 +114,16 @@ final class EnvironmentLearning {
     /** Puts the latest model into the fit, and returns whether there is one. */
     private boolean adopt(LinearisedCalibration problem, List<CalibrationFrame> frames) {
         LinkSet links = problem.trainingLinks();
-        Environment inPhase = environment.environment(
+        Environment inPhase = environmentFit.toEnvironment(
                 Box.around(data.agentPositions()), fit.parameters.anchorPositions(), links.typicalNoise());
         if (inPhase.isFreeSpace() && fit.parameters.environment() == null) {
             return false;
         }
-        fit.parameters = fit.parameters.in(inPhase);
+        fit.parameters = fit.parameters.withEnvironment(inPhase);
         if (!inPhase.isFreeSpace()) {
             QuadratureFit quadrature = new QuadratureFit(links, inPhase);
             for (int round = 0; round < QUADRATURE_ROUNDS; round++) {
-                fit.parameters = fit.parameters.in(quadrature.fit(quadratureEntries(problem.training)));
+                fit.parameters = fit.parameters.withEnvironment(quadrature.fit(quadratureEntries(problem.training)));
                 fit.refitPhases(problem.training.frames);
             }
         }

@@ -34,7 +34,7 @@ final class EnvironmentWarnings {
         }
         List<String> notes = new ArrayList<>();
         for (int i = 0; i < given.planes().size(); i++) {
-            if (PlaneFit.isOnAnotherSide(given.planes().get(i).normal(), found.planes())) {
+            if (PlaneFit.isSideFree(given.planes().get(i).normal(), found.planes())) {
                 notes.add(
                         "plane " + (i + 1)
                                 + " of the site was removed, because the frames contradict it: check its position and the direction of its normal");

@@ -57,9 +57,9 @@ record FittedNetwork(
         return network;
     }
 
-    FittedNetwork in(Environment environment) {
+    FittedNetwork withEnvironment(Environment environment) {
         return new FittedNetwork(
-                parameters.in(environment), errors, parameterError, hiddenError, clippingLevel, offsets);
+                parameters.withEnvironment(environment), errors, parameterError, hiddenError, clippingLevel, offsets);
     }
 
     Environment environment() {

@@ -41,7 +41,7 @@ record NetworkParameters(
             receivers.add(link.rx());
         }));
         NetworkParameters inFreeSpace = new NetworkParameters(site, nodes, transmitters, receivers, null);
-        return inFreeSpace.fitsWholeSite() ? inFreeSpace : inFreeSpace.in(site.environment());
+        return inFreeSpace.fitsWholeSite() ? inFreeSpace : inFreeSpace.withEnvironment(site.environment());
     }
 
     boolean transmits(int index) {
@@ -115,7 +115,7 @@ record NetworkParameters(
     }
 
     /** Returns these parameters in another environment. */
-    NetworkParameters in(Environment other) {
+    NetworkParameters withEnvironment(Environment other) {
         return new NetworkParameters(
                 site,
                 nodes,

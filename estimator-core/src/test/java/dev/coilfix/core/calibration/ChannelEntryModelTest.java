@@ -44,7 +44,7 @@ class ChannelEntryModelTest {
                         .toList(),
                 List.of());
         return parameters
-                .in(environment)
+                .withEnvironment(environment)
                 .with(node -> parameters
                         .node(node)
                         .stepped(unknown -> random.nextGaussian()

@@ -29,7 +29,7 @@ public final class EnvironmentFit {
     /** A richer model must lower the held-out cost by this fraction, and by this chi-square. */
     private static final double MIN_RELATIVE_GAIN = 0.005;
 
-    private static final double MIN_GAIN = 15;
+    private static final double MIN_CHI_SQUARE_GAIN = 15;
 
     private static final double RIDGE_STEP = 4;
     private static final int MAX_RIDGE_STEPS = 12;
@@ -63,7 +63,7 @@ public final class EnvironmentFit {
             // The weights allow for the distortion until it has been learned, which makes early costs too small.
             double costPerEntry = Math.min(1, heldOutCost / heldOutEntries);
             return simpler.heldOutCost - heldOutCost
-                    > Math.max(MIN_GAIN * costPerEntry, MIN_RELATIVE_GAIN * simpler.heldOutCost);
+                    > Math.max(MIN_CHI_SQUARE_GAIN * costPerEntry, MIN_RELATIVE_GAIN * simpler.heldOutCost);
         }
     }
 
@@ -120,7 +120,7 @@ public final class EnvironmentFit {
      * @param surveyed the volume of the agents' positions
      * @param noise the standard deviation of an entry between coils of unit strength
      */
-    public Environment environment(Box surveyed, List<Vector3> anchors, double noise) {
+    public Environment toEnvironment(Box surveyed, List<Vector3> anchors, double noise) {
         if (basis == null || modes.isEmpty()) {
             return planes.isEmpty()
                     ? Environment.NONE
@@ -241,7 +241,7 @@ public final class EnvironmentFit {
             Candidate best = start;
             double[] ofModes = training.predict(start.modes);
             for (ConductingPlane plane : clearOfCoils(given)) {
-                if (PlaneFit.isOnAnotherSide(plane.normal(), best.planes.planes)) {
+                if (PlaneFit.isSideFree(plane.normal(), best.planes.planes)) {
                     PlaneFit more = new PlaneFit(
                             problem,
                             Stream.concat(best.planes.planes.stream(), Stream.of(plane))
@@ -250,7 +250,7 @@ public final class EnvironmentFit {
                                     .cost()
                             - problem.misfit(Vectors.plus(best.planes.entries, 1, ofModes))
                                     .cost();
-                    best = rise < MIN_GAIN
+                    best = rise < MIN_CHI_SQUARE_GAIN
                             ? new Candidate(more, best.modes, best.ridge, best.heldOutCost, best.heldOutEntries)
                             : best;
                 }

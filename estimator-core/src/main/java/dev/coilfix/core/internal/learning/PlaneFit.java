@@ -120,7 +120,7 @@ public final class PlaneFit {
                 .mapToObj(halvings -> stepped(Vectors.times(step, Math.pow(0.5, halvings))))
                 .filter(moved -> IntStream.range(0, moved.size())
                         .allMatch(i -> isClearOf(moved.get(i), links.positions())
-                                && isOnAnotherSide(moved.get(i).normal(), moved.subList(0, i))))
+                                && isSideFree(moved.get(i).normal(), moved.subList(0, i))))
                 .filter(moved -> problem.misfit(Vectors.plus(links.predict(moved), 1, others))
                                 .cost()
                         < before.cost())
@@ -132,7 +132,7 @@ public final class PlaneFit {
     }
 
     /** Returns whether a plane with a normal would be on a side of the room that none of the others is on. */
-    public static boolean isOnAnotherSide(Vector3 normal, List<ConductingPlane> others) {
+    public static boolean isSideFree(Vector3 normal, List<ConductingPlane> others) {
         return others.stream().allMatch(other -> other.normal().dot(normal) < Math.cos(MIN_ANGLE_RAD));
     }
 

@@ -30,7 +30,7 @@ final class PlaneSearch {
         LinkSet links = problem.trainingLinks();
         List<Vector3> positions = links.positions();
         return normals()
-                .filter(normal -> PlaneFit.isOnAnotherSide(normal, known))
+                .filter(normal -> PlaneFit.isSideFree(normal, known))
                 .flatMap(normal -> {
                     double nearest =
                             positions.stream().mapToDouble(normal::dot).min().orElseThrow();
