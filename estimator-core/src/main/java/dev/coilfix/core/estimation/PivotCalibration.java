@@ -17,7 +17,8 @@ import org.ejml.dense.row.CommonOps_DDRM;
  * @param pivot in the site's frame
  * @param tipErrorM the expected RMS error of the tip
  * @param rmsM the RMS distance between the tip and the pivot, over the poses that were used
- * @param used the number of poses used: those with status OK, except any at which the tip had slipped
+ * @param used the number of poses used: those with status OK, except any at which the tip had slipped and
+ *     most of those in a pause
  */
 public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, double rmsM, int used) {
     private static final int MIN_POSES = 12;
@@ -39,36 +40,37 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
     private static final double MEDIAN_CHI_SQUARE = 2.37;
 
     /**
-     * Fits the tip to one agent's estimates, which need covariances.
+     * Fits the tip to one agent's estimates, which need covariances and should be in order of time.
      *
      * @throws IllegalArgumentException if the estimates do not determine the tip. The message says what to do
      *     differently
      */
     public static PivotCalibration of(List<AgentEstimate> estimates) {
-        List<AgentEstimate> all = estimates.stream()
+        List<AgentEstimate> ok = estimates.stream()
                 .filter(each -> each.status() == Status.OK && each.covariance().isPresent())
                 .toList();
-        if (all.size() < MIN_POSES) {
+        if (ok.size() < MIN_POSES) {
             throw new IllegalArgumentException(
-                    "only " + all.size() + " of the " + estimates.size() + " poses are ok, and " + MIN_POSES
-                            + " are needed: swing the tool for longer, well in range of the anchors");
+                    "only " + ok.size() + " of the " + estimates.size() + " poses are ok, and " + MIN_POSES
+                            + " are needed: swing the tool for longer, well in range of the anchors. If a scan is slow, hold the tool still at each tilt");
         }
-        PivotCalibration fit = new PivotCalibration(Vector3.ZERO, Vector3.ZERO, 0, 0, 0).refitted(all);
+        List<AgentEstimate> all = PauseThinning.thin(ok);
+        PivotCalibration fit = robustStart(all);
+        List<AgentEstimate> used = all;
         for (int round = 0; round < ROUNDS; round++) {
-            // The first rounds keep the best two thirds of the poses however well the rest fit. Otherwise a long slip
-            // could bias the fit enough to go unnoticed.
+            // The first rounds keep at most the best two thirds of the poses, however well the rest fit. Otherwise a
+            // long slip could bias the fit enough to go unnoticed.
             double[] sorted = all.stream().mapToDouble(fit::chiSquare).sorted().toArray();
-            double maxChiSquare = round < ROUNDS / 2
-                    ? sorted[sorted.length * 2 / 3]
-                    : SLIP_FACTOR * Math.max(MEDIAN_CHI_SQUARE, sorted[sorted.length / 2]);
+            double slip = SLIP_FACTOR * Math.max(MEDIAN_CHI_SQUARE, sorted[sorted.length / 2]);
+            double maxChiSquare = round < ROUNDS / 2 ? Math.min(slip, sorted[sorted.length * 2 / 3]) : slip;
             PivotCalibration last = fit;
-            List<AgentEstimate> kept = all.stream()
+            used = all.stream()
                     .filter(each -> last.chiSquare(each) <= maxChiSquare)
                     .toList();
-            fit = round < ROUNDS / 2 && swing(kept) < MIN_SWING_RAD ? fit : fit.refitted(kept);
+            fit = round < ROUNDS / 2 && swing(used) < MIN_SWING_RAD ? fit : fit.refitted(used);
         }
         Vector3 tip = fit.tip;
-        double expected = Math.sqrt(all.stream()
+        double expected = Math.sqrt(used.stream()
                 .mapToDouble(each -> covarianceOf(each, tip).trace())
                 .average()
                 .orElseThrow());
@@ -80,6 +82,31 @@ public record PivotCalibration(Vector3 tip, Vector3 pivot, double tipErrorM, dou
                     1e3 * expected));
         }
         return fit;
+    }
+
+    /**
+     * Fits all poses and several stretches of them, and returns the fit with the least median chi-square. A few poses
+     * far from the divot, as when the tool is picked up or put down, can spoil a fit to all.
+     */
+    private static PivotCalibration robustStart(List<AgentEstimate> poses) {
+        PivotCalibration zero = new PivotCalibration(Vector3.ZERO, Vector3.ZERO, 0, 0, 0), best = zero.refitted(poses);
+        double lowest = best.medianChiSquare(poses);
+        for (int tenth = 0; tenth <= 6; tenth++) {
+            List<AgentEstimate> stretch = poses.subList(tenth * poses.size() / 10, (tenth + 4) * poses.size() / 10);
+            if (stretch.size() > 3 && swing(stretch) >= MIN_SWING_RAD) {
+                PivotCalibration fit = zero.refitted(stretch);
+                double median = fit.medianChiSquare(poses);
+                if (median < lowest) {
+                    best = fit;
+                    lowest = median;
+                }
+            }
+        }
+        return best;
+    }
+
+    private double medianChiSquare(List<AgentEstimate> poses) {
+        return poses.stream().mapToDouble(this::chiSquare).sorted().toArray()[poses.size() / 2];
     }
 
     /** Solves p + R tip = pivot by least squares, each pose weighted by its covariance at the present tip. */

@@ -11,6 +11,8 @@ import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.PoseError;
 import dev.coilfix.core.simulation.Simulator;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
@@ -18,6 +20,8 @@ import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Checks the estimate of a tool's tip, and pivot calibration. */
 class ToolTipTest {
@@ -82,6 +86,31 @@ class ToolTipTest {
         assertThat(fit.tip().distanceTo(TIP.position())).isLessThan(3 * fit.tipErrorM());
         assertThat(fit.pivot().distanceTo(PIVOT)).isLessThan(3 * fit.tipErrorM());
         assertThat(fit.used()).isBetween(440, 450);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"600, 0, 0", "0, 600, 0", "150, 150, 300"})
+    void pausesDoNotSpoilPivoting(int before, int midway, int after) {
+        List<Integer> steps = new ArrayList<>(IntStream.range(0, 40).boxed().toList());
+        steps.addAll(Collections.nCopies(after, 39));
+        steps.addAll(20, Collections.nCopies(midway, 20));
+        steps.addAll(0, Collections.nCopies(before, 0));
+
+        PivotCalibration fit = PivotCalibration.of(located(steps.size(), frame -> onCone(PIVOT, 2 * steps.get(frame))));
+
+        assertThat(fit.tipErrorM()).isLessThan(0.003);
+        assertThat(fit.tip().distanceTo(TIP.position())).isLessThan(3 * fit.tipErrorM());
+        assertThat(fit.used()).isBetween(38, 60);
+    }
+
+    @Test
+    void aToolThatLayOnTheBenchForMostOfTheTimeIsStillPivoted() {
+        Pose onBench = new Pose(new Vector3(0.9, 0.8, 0.4), Rotation.fromEulerDegrees(0, 80, 0));
+
+        PivotCalibration fit = PivotCalibration.of(
+                located(400, frame -> frame < 200 || frame >= 260 ? onBench : onCone(PIVOT, 2 * frame)));
+
+        assertThat(fit.tip().distanceTo(TIP.position())).isLessThan(0.005);
     }
 
     @Test

@@ -87,7 +87,8 @@ public final class PivotPoseCollector {
     /** Fits the tip to the poses collected so far. */
     public synchronized Result finish() {
         if (estimates.isEmpty()) {
-            throw new InputException("no frame had a link to " + agent + ": check the id, and that frames are coming");
+            throw new InputException("no frame had a link to " + agent
+                    + ": check the id, and that frames are coming. A slow instrument needs time for 12 frames or more");
         }
         try {
             PivotCalibration fit = PivotCalibration.of(estimates);
