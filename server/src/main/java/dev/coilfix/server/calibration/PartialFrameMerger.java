@@ -1,14 +1,14 @@
 package dev.coilfix.server.calibration;
 
 import dev.coilfix.core.calibration.Reference;
+import dev.coilfix.core.measurement.EntrySet;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.frame.Frame;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Merges the partial frames of receivers that report separately into whole frames. Unlike the live pipeline's frame
  * window, it puts each reading into only one frame, because a calibration would count a repeated reading as two
- * independent measurements.
+ * independent measurements. A frame is complete when an entry of some link repeats.
  */
 public final class PartialFrameMerger {
     private final Duration window;
@@ -54,10 +54,23 @@ public final class PartialFrameMerger {
     private boolean canMerge(Frame before, Frame frame) {
         return !window.isZero()
                 && Duration.between(before.time(), frame.time()).abs().compareTo(window) <= 0
-                && Collections.disjoint(linkEnds(before), linkEnds(frame));
+                && !repeatsAnEntry(before, frame);
     }
 
-    private static Set<List<String>> linkEnds(Frame frame) {
-        return frame.links().stream().map(link -> List.of(link.tx(), link.rx())).collect(Collectors.toSet());
+    private static boolean repeatsAnEntry(Frame before, Frame frame) {
+        Map<List<String>, EntrySet> read = before.links().stream()
+                .collect(Collectors.toMap(PartialFrameMerger::ends, PartialFrameMerger::entriesRead, EntrySet::union));
+        return frame.links().stream()
+                .anyMatch(link -> !read.getOrDefault(ends(link), EntrySet.NONE)
+                        .intersection(entriesRead(link))
+                        .isEmpty());
+    }
+
+    private static List<String> ends(Link link) {
+        return List.of(link.tx(), link.rx());
+    }
+
+    private static EntrySet entriesRead(Link link) {
+        return link.measured().union(link.clipped());
     }
 }
