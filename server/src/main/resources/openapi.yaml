@@ -625,7 +625,8 @@ paths:
       operationId: capture
       summary: Add live frames to a job
       description: >-
-        It answers when the time is up. With `references`, those agents must stay at those poses meanwhile.
+        It answers when the time is up and a whole frame has come that began after the request. With `references`, those
+        agents must stay at those poses meanwhile.
       requestBody:
         required: true
         content:

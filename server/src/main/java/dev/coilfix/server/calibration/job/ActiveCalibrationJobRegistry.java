@@ -3,10 +3,13 @@ package dev.coilfix.server.calibration.job;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.FrameObserver;
 import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.site.SiteHostingEvent;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 
 /**
@@ -15,6 +18,20 @@ import org.springframework.stereotype.Component;
 @Component
 class ActiveCalibrationJobRegistry implements FrameObserver {
     private final Map<CalibrationJob.Key, CalibrationJobActivity> byJob = new ConcurrentHashMap<>();
+
+    private final Map<String, FrameCadence> cadenceBySite = new ConcurrentHashMap<>();
+
+    /** Returns how long a capture should wait for a whole frame, judging by the site's latest frames. */
+    Duration patience(String site) {
+        return FrameCadence.patience(cadenceBySite.get(site));
+    }
+
+    @EventListener
+    void on(SiteHostingEvent hosting) {
+        if (hosting.site() == null) {
+            cadenceBySite.remove(hosting.id());
+        }
+    }
 
     void begin(CalibrationJob.Key job, CalibrationJobActivity activity) {
         byJob.put(job, activity);
@@ -42,6 +59,7 @@ class ActiveCalibrationJobRegistry implements FrameObserver {
 
     @Override
     public void onFrame(Frame frame, SolverInput input) {
+        cadenceBySite.compute(input.site(), (site, before) -> FrameCadence.after(before, frame));
         byJob.forEach((job, activity) -> {
             if (activity instanceof LiveFrameCapture capture && job.site().equals(input.site())) {
                 capture.offer(frame);

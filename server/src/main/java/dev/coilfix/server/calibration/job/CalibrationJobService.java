@@ -152,8 +152,8 @@ class CalibrationJobService {
             CalibrationJob.Key key, Duration duration, Map<String, Reference> references, boolean thenStart) {
         CalibrationJob job = getIdleJob(key);
         repository.update(job.withState(CalibrationJob.State.CAPTURING, null));
-        LiveFrameCapture capture =
-                new LiveFrameCapture(duration, references, sites.get(key.site()).frameWindow());
+        LiveFrameCapture capture = new LiveFrameCapture(
+                duration, references, sites.get(key.site()).frameWindow(), () -> activities.patience(key.site()));
         activities.begin(key, capture);
         return capture.ended.thenApplyAsync(
                 timeIsUp -> finish(job, capture, thenStart), Schedulers.boundedElastic()::schedule);

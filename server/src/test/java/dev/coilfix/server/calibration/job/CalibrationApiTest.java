@@ -247,6 +247,24 @@ class CalibrationApiTest {
     }
 
     @Test
+    void aCaptureThatIsShorterThanAScanWaitsForTheNextFrame() {
+        String job = CalibrationSamples.create(api, site, "", "");
+        ObjectNode frame = Samples.frame(1, 0);
+        String capture = "{\"seconds\": 0.05, \"references\": " + frame.get("references") + "}";
+
+        int status = whileSendingFrames(
+                        i -> {
+                            await().pollDelay(Duration.ofMillis(700)).until(() -> true);
+                            return withoutReferences(frame);
+                        },
+                        () -> api.post(job + "/capture", capture))
+                .status();
+
+        assertThat(status).isEqualTo(200);
+        assertThat(api.get(job).json().get("frames").asInt()).isPositive();
+    }
+
+    @Test
     void aCaptureOfNothingOrOfAnotherAgentKeepsNothing() {
         String job = CalibrationSamples.create(api, site, "", "");
         String capture =
