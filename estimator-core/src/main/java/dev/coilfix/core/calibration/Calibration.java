@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.stream.Stream;
 
 /**
  * The result of a {@link Calibrator}: the calibrated network and a report on it. Only the calibrator creates instances,
@@ -69,6 +70,55 @@ public record Calibration(
                 Optional.empty(),
                 Optional.empty(),
                 Optional.empty());
+    }
+
+    Calibration withFirstNote(String note) {
+        return with(before, anchors, rejectedFrames, joined(List.of(note), notes), findings);
+    }
+
+    Calibration withNote(String note) {
+        return with(before, anchors, rejectedFrames, joined(notes, List.of(note)), findings);
+    }
+
+    Calibration withFinding(String finding) {
+        return with(before, anchors, rejectedFrames, notes, joined(findings, List.of(finding)));
+    }
+
+    Calibration withRejectedFrames(List<RejectedFrame> rejected) {
+        return with(before, anchors, rejected, notes, findings);
+    }
+
+    /** Returns this report as compared with another original network. */
+    Calibration withBaseline(Score original, List<AnchorMove> moves) {
+        return with(original, moves, rejectedFrames, notes, findings);
+    }
+
+    private static List<String> joined(List<String> first, List<String> second) {
+        return Stream.concat(first.stream(), second.stream()).toList();
+    }
+
+    private Calibration with(
+            Score original,
+            List<AnchorMove> moves,
+            List<RejectedFrame> rejected,
+            List<String> newNotes,
+            List<String> newFindings) {
+        return new Calibration(
+                network,
+                method,
+                frames,
+                heldOutFrames,
+                original,
+                after,
+                moves,
+                coils,
+                rejected,
+                faults,
+                newNotes,
+                newFindings,
+                withoutEnvironment,
+                withoutOutputCorrection,
+                siteFrame);
     }
 
     /** What determined the site's coordinate frame and scale. */
