@@ -37,7 +37,7 @@ final class CalibrationWarnings {
         moves.stream()
                 .filter(move -> move.shift().norm() > MOVE_THRESHOLD_M)
                 .forEach(move -> notes.add(
-                        "%s is %s from where the site has it: before applying, check that no two anchors' ids are exchanged%s"
+                        "%s is %s from where the site has it: before applying, check its id and its position%s"
                                 .formatted(
                                         move.id(),
                                         UnitFormatter.millimetres(move.shift().norm()),
@@ -138,7 +138,7 @@ final class CalibrationWarnings {
         if (datum.isFromGivenPositions() && mostlyRotated) {
             String cause = DatumConstraints.planeOfAnchors(parameters).isPresent()
                     ? "they lie in one plane"
-                    : "two of their ids may be exchanged";
+                    : "in a symmetric layout only the orientations tell which anchor is on which side";
             notes.add(
                     "most anchors' fitted orientations are far from those in the site, and " + cause
                             + ", so the room could be mirrored: check one pose after applying, and give the anchors' rough orientations if it is");
