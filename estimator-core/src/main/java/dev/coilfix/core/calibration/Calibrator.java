@@ -5,6 +5,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.DoubleConsumer;
 import java.util.stream.Stream;
 
@@ -94,12 +95,31 @@ public final class Calibrator {
 
     /**
      * Calibrates the network. A first fit holds out a fifth of the frames and is scored on them. The result comes from
-     * a second fit to all frames.
+     * a second fit to all frames. If the frames have times and their links have ages, it allows for agents that moved
+     * during a scan.
      *
-     * @throws CalibrationRefusedException if the frames cannot give a trustworthy result
+     * @throws CalibrationRefusedException if the frames cannot give a trustworthy result, or give one that is clearly
+     *     worse than the network as it is
      */
     public Calibration calibrate(List<Observation> frames) {
         DataSufficiencyChecks.checkObservations(frames);
+        // The frames may be fitted more than once, and the progress must not fall when a later fit begins.
+        double[] furthest = {0};
+        DoubleConsumer progress = fraction -> {
+            furthest[0] = Math.max(furthest[0], fraction);
+            listener.accept(furthest[0]);
+        };
+        return ScanMotionHandling.calibrate(network, frames, usable -> {
+            BiFunction<Network, List<Distance>, Calibration> fit =
+                    (site, measured) -> new Calibrator(site, measured, progress, options).fit(usable);
+            Calibration result = options.only().isEmpty()
+                    ? AnchorExchangeSearch.calibrate(network, distances, usable, fit)
+                    : fit.apply(network, distances);
+            return ImprovementCheck.apply(network, distances, usable, result);
+        });
+    }
+
+    private Calibration fit(List<Observation> frames) {
         NodeScreening screening = new NodeScreening(network, options.only(), frames);
         DatumConstraints datum = DataSufficiencyChecks.check(screening.data, distances);
         if (datum.isFromGivenPositions() && screening.data.agentStates().anyMatch(state -> state.reference != null)) {

@@ -41,6 +41,17 @@
  * <p>{@code CalibrationProcedure} calls the stages from 3 on, and {@code CalibrationFitter} holds the estimate between
  * them. Stages 5 to 8 run twice: without the held-out frames, and then with all frames. Each time they give a {@code FittedNetwork}, whose default coil is a {@code TypicalAgentCoil}.
  *
+ * <p>{@code Calibrator} wraps these stages in three checks, of which the first two may run them again:
+ *
+ * <ul>
+ *   <li>{@code ScanMotionHandling} allows for agents that move during a scan. {@code ScanMotionScreening} interpolates
+ *       or drops the {@code LinkSample}s of a {@code LinkTimeSeries}, {@code EntryReadOrderDetector} times the entries
+ *       of a link, and {@code ScanMotionEvidence} recognises motion where the times do not show it. {@code ClippedEntryBypass} keeps clipped entries out of the interpolation.
+ *   <li>{@code AnchorExchangeSearch} tests the {@code AnchorExchange}s that {@code AnchorLayoutComparison} finds in a
+ *       result, or that {@code AnchorExchangeCandidates} suggests if the fit failed.
+ *   <li>{@code ImprovementCheck} compares the result with the site as it was.
+ * </ul>
+ *
  * <p>The stages share these types:
  *
  * <ul>

@@ -359,4 +359,18 @@ record SimulatedInstallation(Network truth, Network given) {
                 .reduce(Matrix3.ZERO, Matrix3::plus)));
         return new Pose(toMiddle.minus(turn.apply(fromMiddle)), turn);
     }
+
+    /** Returns the largest distance of an anchor from its true position, after a rigid fit if it was a self-survey. */
+    double worstAnchorErrorM(Calibration result) {
+        List<Vector3> found =
+                result.anchors().stream().map(move -> move.pose().position()).toList();
+        List<Vector3> right = result.anchors().stream()
+                .map(move -> truth.anchors().get(move.id()).position())
+                .toList();
+        Pose move = result.method() == Calibration.Method.SELF_SURVEY ? rigidFit(found, right) : Pose.at(0, 0, 0);
+        return IntStream.range(0, found.size())
+                .mapToDouble(i -> move.apply(found.get(i)).distanceTo(right.get(i)))
+                .max()
+                .orElseThrow();
+    }
 }

@@ -8,8 +8,11 @@ import dev.coilfix.core.calibration.Observation;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.site.Site;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.function.DoubleConsumer;
 
 /**
@@ -41,12 +44,27 @@ public record SiteCalibrationResult(Site site, Calibration calibration, List<Int
                     .withDistances(distances)
                     .withProgress(progress)
                     .calibrate(merged.stream()
-                            .map(frame -> new Observation(frame.links(), frame.references()))
+                            .map(frame -> toObservation(frame, merged.get(0).time()))
                             .toList());
             return new SiteCalibrationResult(site.calibratedAs(calibration.network()), calibration, inputIndices);
         } catch (CalibrationRefusedException e) {
             throw new InputException(String.valueOf(e.getMessage()));
         }
+    }
+
+    /** Counts time from an origin near the frames, so that a double keeps the times' precision. */
+    private static Observation toObservation(Frame frame, Instant origin) {
+        return new Observation(
+                frame.readings().stream()
+                        .map(reading -> reading.link().withAge(secondsBetween(reading.time(), frame.time())))
+                        .toList(),
+                frame.references(),
+                OptionalDouble.of(secondsBetween(origin, frame.time())));
+    }
+
+    private static double secondsBetween(Instant from, Instant to) {
+        Duration between = Duration.between(from, to);
+        return between.getSeconds() + 1e-9 * between.getNano();
     }
 
     int inputIndexOf(Calibration.RejectedFrame frame) {
