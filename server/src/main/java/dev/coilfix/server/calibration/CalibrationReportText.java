@@ -30,7 +30,11 @@ public final class CalibrationReportText {
             case SELF_SURVEY -> "self-survey";
             case MIXED -> "known poses and self-survey";
         };
-        text.lines.add("Calibrated by " + method + " from " + calibration.frames() + " frames.");
+        boolean wholeSite =
+                calibration.anchors().size() == result.site().anchors().size();
+        String nodes = calibration.coils().stream().map(Calibration.CoilFit::id).collect(Collectors.joining(", "));
+        text.lines.add("Calibrated " + (wholeSite ? "by " + method : "only " + nodes) + " from " + calibration.frames()
+                + " frames.");
         text.addList("Wiring faults", calibration.faults());
         text.addScores(calibration);
         text.addList("Findings", calibration.findings());
@@ -124,6 +128,9 @@ public final class CalibrationReportText {
     }
 
     private void addTable(List<String> heading, List<List<String>> body) {
+        if (body.isEmpty()) {
+            return;
+        }
         List<List<String>> rows =
                 Stream.concat(Stream.of(heading), body.stream()).toList();
         lines.add("");
