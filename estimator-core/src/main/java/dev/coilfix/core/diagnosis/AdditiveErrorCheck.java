@@ -1,0 +1,183 @@
+package dev.coilfix.core.diagnosis;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.measurement.EntrySet;
+import dev.coilfix.core.measurement.Link;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+
+/** Finds errors whose size does not depend on the signal: a constant offset, and more noise than the network states. */
+final class AdditiveErrorCheck {
+    private static final int OFFSET_ROUNDS = 6;
+
+    /** Noise of up to this many times the stated variance is not worth reporting. */
+    private static final double HARMLESS_VARIANCE_RATIO = 2.5;
+
+    /** Offsets explain the errors if they leave less than this fraction of them. */
+    private static final double MAX_ERROR_LEFT = 0.1;
+
+    private static final Diagnosis OFFSET = Diagnosis.of(
+            Cause.OFFSET,
+            List.of(),
+            "Each entry seems to have a constant added to it. Crosstalk between cables or channels causes that.",
+            "Calibrate the site, which learns the offsets. Keeping the transmitting and the receiving cables apart makes them smaller.");
+
+    private AdditiveErrorCheck() {}
+
+    /**
+     * Tests for an offset with a phase of its own. Its part that is out of phase is as large as the rest, and as large
+     * in weak links as in strong ones, which shows it even while the agents are still.
+     */
+    static Optional<Diagnosis> offsetOutOfPhase(SampleFit fit, SampleFit balanced) {
+        if (!looksLikeOffsetOutOfPhase(fit, balanced) || !hasConstantErrors(balanced)) {
+            return Optional.empty();
+        }
+        // With few entries the poses absorb so much of an offset that subtracting it may not converge.
+        return Optional.of(errorsAreOffsets(balanced) ? OFFSET : OFFSET.orPossibly(Cause.METAL));
+    }
+
+    /**
+     * Tests for an offset in the signal's phase. Any error is constant while the agents are still, so it is an offset
+     * only if it stays the same while the signals change.
+     */
+    static Optional<Diagnosis> offsetInPhase(SampleFit balanced) {
+        return hasConstantErrors(balanced) && errorsAreOffsets(balanced)
+                ? Optional.of(
+                        signalsVary(balanced)
+                                ? OFFSET
+                                : MisfitExplanation.undecided(
+                                        List.of(), Cause.OFFSET, Cause.METAL, Cause.NOT_CALIBRATED))
+                : Optional.empty();
+    }
+
+    /** Subtracts each link's mean error and solves again, a few times, since the poses had absorbed some of it. */
+    private static boolean errorsAreOffsets(SampleFit balanced) {
+        SampleFit rest = balanced;
+        for (int round = 0; round < OFFSET_ROUNDS; round++) {
+            rest = rest.balanced(balanced.trialNetwork(), lessMeanErrors(rest));
+            if (rest.excessError() < MAX_ERROR_LEFT * balanced.excessError()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Returns whether a typical link's mean over the frames holds less than half of its energy. */
+    private static boolean signalsVary(SampleFit fit) {
+        return Readings.median(byLink(fit).values().stream().mapToDouble(own -> {
+                    Matrix3 mean = mean(own, FittedFrame.Residual::predicted);
+                    return Readings.median(own.stream()
+                            .mapToDouble(residual -> residual.link()
+                                            .measured()
+                                            .select(residual.predicted().minus(mean))
+                                            .squaredNorm()
+                                    / residual.predicted().squaredNorm()));
+                }))
+                > 0.5;
+    }
+
+    private static Map<List<String>, List<FittedFrame.Residual>> byLink(SampleFit fit) {
+        return fit.residuals().collect(Collectors.groupingBy(residual -> Readings.ends(residual.link())));
+    }
+
+    private static boolean looksLikeOffsetOutOfPhase(SampleFit fit, SampleFit balanced) {
+        ToDoubleFunction<Link> outOfPhase =
+                link -> link.re().squaredNorm() / link.measured().size();
+        double typical = Readings.median(Readings.all(fit.readings).mapToDouble(outOfPhase));
+        return typical > 0.5 * Readings.median(balanced.residuals().mapToDouble(AdditiveErrorCheck::squaredError))
+                && typical
+                        > 2
+                                * Readings.median(Readings.all(fit.readings)
+                                        .mapToDouble(link -> Readings.noiseVariance(fit.network, link)))
+                && Readings.quantile(Readings.all(fit.readings).mapToDouble(outOfPhase), 0.9) < 10 * typical;
+    }
+
+    private static double squaredError(FittedFrame.Residual residual) {
+        return residual.error().squaredNorm() / residual.link().measured().size();
+    }
+
+    /** Returns whether a link's errors in one frame are typically like those in its previous frame. */
+    private static boolean hasConstantErrors(SampleFit fit) {
+        Map<List<String>, FittedFrame.Residual> previous = new HashMap<>();
+        DoubleStream.Builder changes = DoubleStream.builder();
+        for (FittedFrame.Residual now : fit.residuals().toList()) {
+            FittedFrame.Residual before = previous.put(Readings.ends(now.link()), now);
+            if (before != null) {
+                EntrySet both = now.link().measured().intersection(before.link().measured());
+                Matrix3 one = both.select(now.error()), other = both.select(before.error());
+                changes.add(one.minus(other).squaredNorm() / (one.squaredNorm() + other.squaredNorm()));
+            }
+        }
+        // Independent errors give 1, and equal ones give 0.
+        return Readings.median(changes.build().filter(Double::isFinite)) < 0.75;
+    }
+
+    private static List<List<Link>> lessMeanErrors(SampleFit fit) {
+        Map<List<String>, List<FittedFrame.Residual>> byLink = byLink(fit);
+        return Readings.changed(fit.readings, link -> {
+            List<FittedFrame.Residual> own = byLink.getOrDefault(Readings.ends(link), List.of());
+            return Readings.withFinite(
+                    link,
+                    link.re().minus(mean(own, residual -> residual.link().re())),
+                    link.im().minus(mean(own, FittedFrame.Residual::error)));
+        });
+    }
+
+    private static Matrix3 mean(List<FittedFrame.Residual> residuals, Function<FittedFrame.Residual, Matrix3> value) {
+        return Matrix3.of((row, column) -> {
+            double sum = 0, weights = Double.MIN_NORMAL;
+            for (FittedFrame.Residual residual : residuals) {
+                double weight = residual.link().measured().contains(row, column) ? 1 / residual.variance() : 0;
+                sum += weight * value.apply(residual).get(row, column);
+                weights += weight;
+            }
+            return sum / weights;
+        });
+    }
+
+    /** Tests for noise that is stronger than the network says. Noise is the same out of phase as in phase. */
+    static Optional<Diagnosis> noise(SampleFit fit, SampleFit balanced) {
+        double entries = Readings.all(fit.readings)
+                .mapToInt(link -> link.measured().size())
+                .sum();
+        double outOfPhase = Readings.all(fit.readings)
+                        .mapToDouble(link -> link.re().squaredNorm() / Readings.noiseVariance(fit.network, link))
+                        .sum()
+                / entries;
+        double inPhase = Readings.median(fit.frames.stream()
+                .flatMap(frame -> frame.solution.agents().stream())
+                .flatMapToDouble(agent -> agent.residual().stream()));
+        // Readings that have only a real part have nothing out of phase.
+        double ratio = outOfPhase < 0.1 ? inPhase : outOfPhase;
+        if (!(ratio > 1.2 && ratio < 1e12) || inPhase < ratio / 4 || hasConstantErrors(balanced)) {
+            return Optional.empty();
+        }
+        List<List<Link>> noisier = Readings.changed(
+                fit.readings, link -> link.withSigma(Math.sqrt(2 * ratio * Readings.noiseVariance(fit.network, link))));
+        if (!fit.isCuredBy(noisier)) {
+            return Optional.empty();
+        }
+        // In a single frame, an offset cannot be told from noise.
+        Cause[] alternatives = fit.frames.size() == 1 ? new Cause[] {Cause.OFFSET} : new Cause[0];
+        return SignalStrengthCheck.check(fit.network, noisier)
+                .or(() -> Optional.of(
+                        ratio < HARMLESS_VARIANCE_RATIO
+                                ? SiteDiagnoser.OK
+                                : Diagnosis.of(
+                                                Cause.NOT_CALIBRATED,
+                                                List.of(),
+                                                String.format(
+                                                        Locale.ROOT,
+                                                        "The readings have about %.1f times the noise that the site's noiseSigma says.",
+                                                        Math.sqrt(ratio)),
+                                                "Calibrate the site, which measures the noise, or raise noiseSigma. If the noise is new, look for a source of interference.")
+                                        .orPossibly(alternatives)));
+    }
+}

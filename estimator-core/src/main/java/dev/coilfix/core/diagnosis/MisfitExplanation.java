@@ -1,0 +1,61 @@
+package dev.coilfix.core.diagnosis;
+
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.core.network.Network;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Finds out why some frames do not fit. The checks run from the most specific cause to the most flexible one, since a
+ * flexible hypothesis can also explain what a specific one does.
+ */
+final class MisfitExplanation {
+    static final String CALIBRATE = "Calibrate the site.";
+
+    private final Network network;
+    private final List<List<Link>> raw;
+    private final SampleFit fit;
+    private final boolean siteIsCalibrated;
+
+    MisfitExplanation(Network network, List<List<Link>> raw, boolean siteIsCalibrated) {
+        this.network = network;
+        this.raw = raw;
+        this.siteIsCalibrated = siteIsCalibrated;
+        fit = new SampleFit(new TrialNetwork(network, raw).build(), Readings.normalised(network, raw));
+    }
+
+    Optional<Diagnosis> inputMistake() {
+        return fit.count(FrameVerdict.GOOD) == raw.size()
+                ? Optional.empty()
+                : new InputMistakeCheck(network, raw, fit).check();
+    }
+
+    Diagnosis explain() {
+        if (fit.count(FrameVerdict.GOOD) == raw.size()) {
+            return SiteDiagnoser.OK;
+        }
+        return ClippingCheck.undeclared(network, raw, fit)
+                .or(this::inputMistake)
+                .orElseGet(this::explainResiduals);
+    }
+
+    private Diagnosis explainResiduals() {
+        SampleFit balanced = fit.balanced(fit.trialNetwork(), fit.readings);
+        SingleNodeCheck singleNode = new SingleNodeCheck(fit, siteIsCalibrated);
+        return PhaseCheck.subcoilPhases(fit)
+                .or(() -> AdditiveErrorCheck.noise(fit, balanced))
+                .or(() -> AdditiveErrorCheck.offsetOutOfPhase(fit, balanced))
+                .or(singleNode::check)
+                .orElseGet(() -> new FieldErrorCheck(fit, balanced, singleNode.suspects, siteIsCalibrated).check());
+    }
+
+    static Diagnosis undecided(List<String> suspects, Cause... candidates) {
+        return Diagnosis.of(
+                        Cause.UNDECIDED,
+                        suspects,
+                        "The readings%s do not fit, but they come from too few different poses to tell why."
+                                .formatted(suspects.size() == 1 ? " of " + suspects.get(0) : ""),
+                        "Calibrate the site if that has not been done. Otherwise carry an agent across the room, turning it as you go, and look again.")
+                .orPossibly(candidates);
+    }
+}
