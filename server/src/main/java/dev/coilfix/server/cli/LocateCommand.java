@@ -65,15 +65,20 @@ final class LocateCommand extends AbstractSubcommand {
         FrameSolver solver = new FrameSolver(siteOption.id(), site, requestedStage == PoseStage.TRACKED);
         Estimator estimator = kind.create(site.network(), !noCooperation, starts);
         FrameReader reader = FrameReader.ofFile(site);
+        RecordingDiagnosis diagnosis = new RecordingDiagnosis(site.network());
         try {
             InputFileReader.read(requireNonNull(framesFile), in -> {
-                reader.readEach(
-                        in, frame -> print(solver, solver.solveRecorded(frame, frameCount++, estimator, kind.stage())));
+                reader.readEach(in, frame -> {
+                    SolvedFrame solved = solver.solveRecorded(frame, frameCount++, estimator, kind.stage());
+                    print(solver, solved);
+                    diagnosis.add(solved, kind);
+                });
                 return frameCount;
             });
         } finally {
             reader.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
         }
+        diagnosis.problem().ifPresent(problem -> err().println("coilfix: diagnosis: " + problem));
     }
 
     private void print(FrameSolver solver, SolvedFrame result) {
