@@ -391,6 +391,18 @@ paths:
                         latencyS: {type: number}
                         worstLatencyS: {type: number, description: Of the last few minutes.}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/diagnosis:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Frames]
+      operationId: getDiagnosis
+      summary: See why the poses are bad, and what to do next
+      responses:
+        "200":
+          description: The most likely cause, from the site's recent frames.
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Diagnosis"}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/link-health:
     parameters: [{$ref: "#/components/parameters/site"}]
     get:
@@ -1390,6 +1402,24 @@ components:
         created: {type: string, format: date-time}
         cause: {type: string, enum: [edited, applied, rolledBack, restored]}
         calibration: {type: string, description: The job that was applied or rolled back.}
+    Cause:
+      type: string
+      enum: [ok, noData, notCalibrated, unknownTag, wrongPhase, wrongFormat, weakSignal, clipping, offset, motion,
+        bumpedAnchor, metal, undecided]
+    Diagnosis:
+      type: object
+      required: [cause, description, nextStep, nodes, alternatives, frames, checked]
+      properties:
+        cause: {$ref: "#/components/schemas/Cause"}
+        description: {type: string, description: What the readings show.}
+        nextStep: {type: string}
+        nodes: {type: array, items: {type: string}, description: "The nodes concerned, or none for the whole site."}
+        alternatives:
+          type: array
+          items: {$ref: "#/components/schemas/Cause"}
+          description: Other causes that the readings do not rule out.
+        frames: {type: integer, description: How many frames were sampled.}
+        checked: {type: string, format: date-time}
     AnchorHealth:
       type: object
       required: [id, status]

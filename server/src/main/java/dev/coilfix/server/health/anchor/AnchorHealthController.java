@@ -45,11 +45,10 @@ class AnchorHealthController {
             case MOVED ->
                 Optional.of(
                         id
-                                + " has been bumped, has drifted or has metal near it, since the other anchors agree without it: put it back, or calibrate again");
+                                + " has been bumped, or something else affects only its links, since the other anchors agree without it: see the site's diagnosis");
             case SUSPECT ->
-                Optional.of(
-                        "the links of " + id
-                                + " do not fit, but no one anchor can be blamed: look for metal or a faulty agent, and calibrate");
+                Optional.of("the links of " + id
+                        + " do not fit, but no one anchor can be blamed: see the site's diagnosis");
         };
     }
 }

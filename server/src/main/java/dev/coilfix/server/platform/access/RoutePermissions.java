@@ -86,6 +86,7 @@ final class RoutePermissions {
                             "/activity",
                             "/link-health",
                             "/anchor-health",
+                            "/diagnosis",
                             "/coverage",
                             "/anchors",
                             "/anchors/{id}",
