@@ -37,6 +37,21 @@ export const axesOf = ({ x, y, z, w }) => [
 ];
 
 /**
+ * Returns two unit vectors at right angles to a unit vector and to each other.
+ *
+ * @param {Point} direction
+ * @returns {[Point, Point]}
+ */
+export function perpendicularsOf({ x, y, z }) {
+  const sign = z < 0 ? -1 : 1;
+  const scale = -1 / (sign + z);
+  return [
+    { x: 1 + sign * x * x * scale, y: sign * x * y * scale, z: -sign * x },
+    { x: x * y * scale, y: sign + y * y * scale, z: -y },
+  ];
+}
+
+/**
  * @param {Placement} placement
  * @returns {Euler} intrinsic z, y, x, as the site file has them
  */

@@ -33,6 +33,7 @@ export function showShell(sites, session, reachable, missing, caller) {
   const choose = ({ target }) => (location.hash = linkTo(target.value, session ? page : "live"));
   document.title = session ? `${session.site.name ?? session.id} · Coilfix` : "Coilfix";
   document.body.classList.toggle("stale", dropped);
+  document.body.classList.toggle("read-only", caller?.role !== "operate");
   render(
     html`<span class="brand"><img src="ui/logo.svg" alt="" />Coilfix</span>
       <select aria-label="Site" ?hidden=${caller?.role === "none"} @change=${choose}>

@@ -6,7 +6,7 @@
  * @typedef {{yaw: number, pitch: number, roll: number}} Euler
  * @typedef {{min: Point, max: Point}} Box
  * @typedef {{outline: {x: number, y: number}[], minZ: number, maxZ: number}} Prism
- * @typedef {{turns: number, diameterM: number, resistanceOhm: number, subcoils?: object}} Coil
+ * @typedef {{turns: number, diameterM: number, resistanceOhm: number, axes?: string, subcoils?: object}} Coil
  * @typedef {{position: Point, orientation?: Quaternion, eulerDeg?: Euler}} Placement
  * @typedef {Placement & {id: string, name?: string, coil?: Coil}} Anchor
  * @typedef {{id: string, name?: string, coil?: Coil, tip?: Placement}} Agent
@@ -35,6 +35,9 @@
  * @property {Zone[]} [zones]
  * @property {boolean} [tracking]
  * @property {number} [lostAfterMs]
+ * @property {number} [coilSpread]
+ * @property {number} [clippingLevel]
+ * @property {{tx: string, rx: string}[]} [offsets]
  * @property {Environment} [environment]
  * @property {OutputCorrection} [outputCorrection]
  */
@@ -49,6 +52,8 @@
  * @property {string} [reason]
  * @property {Point} [position]
  * @property {Quaternion} [orientation]
+ * @property {Point} [axis] the direction of a single coil, about which the roll is unknown
+ * @property {false} [calibrated]
  * @property {Point} [mirror]
  * @property {number} [positionErrorM]
  * @property {number[]} [covariance]
@@ -66,6 +71,12 @@
  * @typedef {{x: number[], y: number[], boundM: Grid, distortionM?: Grid, medianM?: number, worstM?: number}} Coverage
  * @typedef {{stage: Stage, frames: number, solveS: number, latencyS: number, worstLatencyS: number}} StageActivity
  * @typedef {{frames: number, skipped: number, waiting: number, stages: StageActivity[]}} Activity
+ */
+
+/**
+ * @typedef {"ok" | "noData" | "notCalibrated" | "unknownTag" | "wrongPhase" | "wrongFormat" | "weakSignal" | "clipping"
+ *   | "offset" | "motion" | "bumpedAnchor" | "metal" | "undecided"} Cause
+ * @typedef {{cause: Cause, description: string, nextStep: string, nodes: string[], alternatives: Cause[]}} Diagnosis
  */
 
 /**
@@ -119,6 +130,7 @@
  * @property {number} progress
  * @property {number} frames
  * @property {Distance[]} distances
+ * @property {string[]} [only]
  * @property {boolean} applied
  * @property {Report} [report]
  * @property {Site} [calibratedSite]

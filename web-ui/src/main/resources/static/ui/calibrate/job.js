@@ -10,8 +10,16 @@ import { environmentLegend } from "../room/environment-legend.js";
 import { RoomScene } from "../room/room-scene.js";
 import { TopView } from "../room/top-view.js";
 import { linkTo } from "../route.js";
-import { METHODS, distanceFields, pointFields, readCapture, readDistances, surveyFields } from "./methods.js";
-import { anchorMovesScene, reportView } from "./report.js";
+import {
+  METHODS,
+  distanceFields,
+  enrolmentFields,
+  pointFields,
+  readCapture,
+  readDistances,
+  surveyFields,
+} from "./methods.js";
+import { anchorMovesScene, movesAnchors, reportView } from "./report.js";
 import { stepIndicator } from "./start.js";
 import { CaptureCoverage } from "./capture-coverage.js";
 
@@ -49,6 +57,9 @@ export function showJob(root, session, id, signal) {
   let distances = 1;
   /** @type {unknown} */
   let probe;
+
+  /** Returns the ids of the only nodes that the job fits, or nothing if it fits the whole site. */
+  const enrolled = () => job?.only?.join(",") ?? "";
 
   const refresh = coalesced(async () => {
     try {
@@ -90,7 +101,8 @@ export function showJob(root, session, id, signal) {
   async function reuse() {
     try {
       const frames = await (await fetch(apiUrl(`${path}/frames`))).blob();
-      const next = await post(`${session.path}/calibrations`);
+      const query = new URLSearchParams(enrolled() ? { only: enrolled() } : {});
+      const next = await post(`${session.path}/calibrations?${query}`);
       await post(`${session.path}/calibrations/${next.id}/frames`, frames);
       location.hash = linkTo(session.id, "calibrate", next.id);
     } catch (thrown) {
@@ -120,18 +132,19 @@ export function showJob(root, session, id, signal) {
   /** @param {Job} job */
   function capture(job) {
     const capturing = job.state === "capturing";
+    const fields = enrolled() ? enrolmentFields() : method === "points" ? pointFields(session) : surveyFields();
 
     return html`<div class="scroll">
       ${job.state === "refused" || job.state === "failed" ? errorNotice(job.reason) : ""}
-      <div class="segments" role="group" aria-label="Method">
+      <div class="segments" role="group" aria-label="Method" ?hidden=${enrolled()}>
         ${Object.entries(METHODS).map(([name, { title }]) => html`<button aria-pressed=${name === method} @click=${() => (method = name)}>${title}</button>`)}
       </div>
       ${
-        method === "file"
+        method === "file" && !enrolled()
           ? html`<p class="hint">A file holds one frame, an array of frames, or JSON Lines.</p>
               ${fileButton("Add frames…", (file) => postAction("frames", file, `${file.name} is added.`))}`
           : html`<form @submit=${onSubmit((form) => capturing || record(form))}>
-                <fieldset class="plain">${method === "points" ? pointFields(session) : surveyFields()}</fieldset>
+                <fieldset class="plain">${fields}</fieldset>
               </form>
               ${!session.poses.isSilent ? "" : html`<p class="notice">No frames are coming in, so there is nothing to capture.</p>`}
               ${capturing ? progressView(job, "Capturing") : ""}
@@ -139,7 +152,7 @@ export function showJob(root, session, id, signal) {
               ${coverage.view()}`
       }
       <form id="solve" @submit=${onSubmit((form) => postAction(`start?${readDistances(form)}`))}>
-        <div ?hidden=${method === "points" || (session.site.anchors?.length ?? 0) < 2}>
+        <div ?hidden=${enrolled() || method === "points" || (session.site.anchors?.length ?? 0) < 2}>
           <h3>Scale</h3>
           <p class="hint">
             Measure between two anchors' centres with a tape. Without it, the scale is that of the places in the site.
@@ -161,7 +174,11 @@ export function showJob(root, session, id, signal) {
         <button class=${job.applied ? "" : "primary"} @click=${() => postAction(action, undefined, done)}>
           ${label}
         </button>`;
-      return { title: "Report", body: html`<div class="scroll" tabindex="0">${reportView(job.report)}</div>`, button };
+      return {
+        title: "Report",
+        body: html`<div class="scroll" tabindex="0">${reportView(job.report, job.only)}</div>`,
+        button,
+      };
     }
     if (job.state === "queued" || job.state === "running") {
       return {
@@ -179,7 +196,7 @@ export function showJob(root, session, id, signal) {
 
   /** Draws the map, and returns its caption. */
   function drawMap() {
-    if (job?.report && job.calibratedSite) {
+    if (job?.report && job.calibratedSite && movesAnchors(job.report, job.only)) {
       const { scene, caption } = anchorMovesScene(job.calibratedSite, job.report);
       map.draw(scene);
       return caption;
@@ -188,7 +205,10 @@ export function showJob(root, session, id, signal) {
     for (const { pose } of session.poses.all("instant")) {
       const [sign, tone] = statusStyle(pose.status);
       scene.markers.push(...(pose.position ? [{ at: pose.position, sign, tone, label: pose.agent }] : []));
-      if (job?.state === "capturing" && (!probe || probe === pose.agent)) {
+      if (
+        job?.state === "capturing" &&
+        (enrolled() ? job.only?.includes(pose.agent) : !probe || probe === pose.agent)
+      ) {
         coverage.visit(pose);
       }
     }
@@ -201,7 +221,7 @@ export function showJob(root, session, id, signal) {
     render(
       html`<section class="card form" aria-label="Calibration">
           <header>
-            <h2 class="grow">Calibrate</h2>
+            <h2 class="grow">${enrolled() ? `Enrol ${enrolled()}` : "Calibrate"}</h2>
             <a href=${linkTo(session.id, "calibrate")}>All calibrations</a>
           </header>
           ${stepIndicator(title)} ${body} ${errorNotice(failure)}
@@ -212,7 +232,9 @@ export function showJob(root, session, id, signal) {
           </footer>
         </section>
         <section class="card room" aria-label="Map">
-          <header><h2>${job?.report ? "Anchor moves" : "Coverage of the capture"}</h2></header>
+          <header>
+            <h2>${job?.report && movesAnchors(job.report, job.only) ? "Anchor moves" : "Coverage of the capture"}</h2>
+          </header>
           ${map.element}
           <footer>${drawMap()} ${environmentLegend(job?.calibratedSite ?? session.site)}</footer>
         </section>`,

@@ -48,6 +48,11 @@ export const surveyFields = () =>
   html`<p class="hint">Move slowly through the whole working volume, past every anchor, high and low.</p>
     <div class="fields">${input("seconds", "Seconds", "30")}<button class="primary">Capture</button></div>`;
 
+/** @param {unknown} [tagField] the choice of the tag, if it has not been made yet */
+export const enrolmentFields = (tagField) =>
+  html`<p class="hint">Wave the tag slowly among the anchors during the capture, and turn it every way.</p>
+    <div class="fields">${tagField}${input("seconds", "Seconds", "8")}<button class="primary">Capture</button></div>`;
+
 /** @param {SiteSession} session */
 export const pointFields = (session) =>
   html`<p class="hint">

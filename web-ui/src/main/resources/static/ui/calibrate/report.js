@@ -54,11 +54,18 @@ const siteFrameView = ({ siteFrame }) =>
     : "";
 
 /**
+ * @param {Report} report
+ * @param {string[]} [only] the nodes to which the calibration was restricted
+ */
+export const movesAnchors = ({ anchors }, only = []) => !only.length || anchors.some(({ id }) => only.includes(id));
+
+/**
  * Renders a finished calibration's report.
  *
  * @param {Report} report
+ * @param {string[]} [only] the nodes to which the calibration was restricted
  */
-export function reportView(report) {
+export function reportView(report, only) {
   const { heldOut, faults, notes, anchors, coils, rejectedFrames } = report;
   return html`<dl class="figures">${scoreCard("Before", heldOut.before)} ${scoreCard("After", heldOut.after)}</dl>
     <p class="hint">
@@ -75,7 +82,8 @@ export function reportView(report) {
         : ""
     }
     <h3>Anchors</h3>
-    <table aria-label="Anchor moves">
+    <p class="hint" ?hidden=${movesAnchors(report, only)}>They stay as they are.</p>
+    <table aria-label="Anchor moves" ?hidden=${!movesAnchors(report, only)}>
       <thead>
         <tr>
           <th>Anchor</th>

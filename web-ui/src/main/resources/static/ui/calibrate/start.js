@@ -5,6 +5,7 @@ import { failureMessage, get, post } from "../api.js";
 import { badge, errorNotice } from "../format.js";
 import { repeatEvery } from "../repeat.js";
 import { linkTo } from "../route.js";
+import { enrolmentAddress } from "./enrol.js";
 import { METHODS } from "./methods.js";
 
 const POLL_MS = 2000;
@@ -60,11 +61,12 @@ export function showStart(root, session, signal) {
   }
 
   /** @param {Job} job */
-  const entry = ({ id, created, frames, state, applied }) =>
+  const entry = ({ id, created, frames, state, applied, only }) =>
     html`<li>
       <header>
         <a class="grow" href=${linkTo(session.id, "calibrate", id)}>${new Date(created).toLocaleString()}</a>
-        <span class="hint">${frames} frames</span>${badge(applied ? "applied" : state)}
+        <span class="hint">${only?.length ? `only ${only.join(", ")}, ` : ""}${frames} frames</span
+        >${badge(applied ? "applied" : state)}
       </header>
     </li>`;
 
@@ -83,6 +85,12 @@ export function showStart(root, session, signal) {
                 <strong>${title}</strong><span class="hint">${about}</span>
               </button>`,
           )}
+          <button class="option" @click=${() => (location.hash = enrolmentAddress(session))}>
+            <strong>Enrol a tag</strong
+            ><span class="hint"
+              >Wave a new tag for a few seconds in a site that is already calibrated. The rest stays as it is.</span
+            >
+          </button>
           ${errorNotice(failure)}
         </section>
         <section class="card form">

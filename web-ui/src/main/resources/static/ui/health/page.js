@@ -1,10 +1,12 @@
-/** @import { AnchorHealth, Device, LinkHealth } from "../types.js" */
+/** @import { AnchorHealth, Device, Diagnosis, LinkHealth } from "../types.js" */
 /** @import { SiteSession } from "../session/session.js" */
 import { html, render } from "lit-html";
 import { get } from "../api.js";
+import { coilAxesOf, coilNote } from "../coils.js";
+import { diagnosisCard, watchDiagnosis } from "../diagnosis.js";
 import { badge, formatNumber } from "../format.js";
 import { repeatEvery } from "../repeat.js";
-import { linkTo } from "../route.js";
+
 import { PipelineRates } from "./activity.js";
 import { currentLinks, linkMatrix } from "./links.js";
 
@@ -12,7 +14,7 @@ const POLL_MS = 1000;
 const MAX_PLACES = 3;
 
 /**
- * Shows the Health page: pipeline rates, devices, anchors and links.
+ * Shows the Health page: the diagnosis, pipeline rates, devices, anchors and links.
  *
  * @param {HTMLElement} root
  * @param {SiteSession} session
@@ -20,6 +22,7 @@ const MAX_PLACES = 3;
  */
 export function showHealth(root, session, signal) {
   const rates = new PipelineRates();
+  const latestDiagnosis = watchDiagnosis(session, signal);
   repeatEvery(POLL_MS, signal, async () => {
     const paths = [
       `${session.path}/activity`,
@@ -29,9 +32,10 @@ export function showHealth(root, session, signal) {
     ];
     const [activity, { anchors }, links, { devices }] = await Promise.all(paths.map(get));
     rates.add(activity);
+    const diagnosis = latestDiagnosis();
     render(
-      html`${rates.view()} ${devicesCard(devices, session)} ${anchorsCard(anchors, session)}
-      ${linksCard(links, session)}`,
+      html`${diagnosis && diagnosisCard(diagnosis, session)} ${rates.view()} ${devicesCard(devices, session)}
+      ${anchorsCard(anchors, session)} ${linksCard(links, session, diagnosis)}`,
       root,
     );
   });
@@ -77,11 +81,9 @@ function devicesCard(all, session) {
  */
 function anchorsCard(anchors, session) {
   const needsAttention = (/** @type {AnchorHealth} */ { status }) => status === "moved" || status === "suspect";
+  const coils = new Map(session.site.anchors?.map((anchor) => [anchor.id, coilNote(coilAxesOf(session.site, anchor))]));
   return html`<section class="card">
-    <header>
-      <h2>Anchors</h2>
-      ${anchors.some(needsAttention) ? html`<a href=${linkTo(session.id, "calibrate")}>Calibrate again</a>` : ""}
-    </header>
+    <h2>Anchors</h2>
     ${session.poses.isSilent ? html`<p class="notice">No frames are coming in, so this is how the anchors last were.</p>` : ""}
     <div class="scroll" tabindex="0">
       <table aria-label="Anchors">
@@ -99,7 +101,7 @@ function anchorsCard(anchors, session) {
             .map(
               ({ id, status, residual, reason }) =>
                 html`<tr>
-                  <th scope="row">${id}</th>
+                  <th scope="row">${id} <small>${coils.get(id)}</small></th>
                   <td>${badge(status)}</td>
                   <td class="number">${formatNumber(residual)}</td>
                   <td class="hint words">${reason}</td>
@@ -114,8 +116,9 @@ function anchorsCard(anchors, session) {
 /**
  * @param {LinkHealth} health
  * @param {SiteSession} session
+ * @param {Diagnosis} [diagnosis]
  */
-function linksCard(health, session) {
+function linksCard(health, session, diagnosis) {
   const links = currentLinks(health, session);
   const count = (/** @type {string} */ state) => links.filter(({ status }) => status === state).length;
   return html`<section class="card">
@@ -124,7 +127,7 @@ function linksCard(health, session) {
       ${["ok", "suspect", "bad"].filter(count).map((state) => badge(state, `${count(state)} ${state}`))}
     </header>
     ${links.length ? linkMatrix(links) : html`<p class="hint">No links are being measured.</p>`}
-    ${health.places.length ? html`<h3>Look for metal near</h3>` : ""}
+    ${health.places.length ? html`<h3>${diagnosis?.cause === "metal" ? "Look for metal near" : "Most links are rejected near"}</h3>` : ""}
     ${health.places.slice(0, MAX_PLACES).map(
       ({ position: { x, y, z }, rejectedShare }) =>
         html`<p>

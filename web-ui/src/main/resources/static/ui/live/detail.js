@@ -1,7 +1,8 @@
-/** @import { Pose, Stage } from "../types.js" */
+/** @import { Point, Pose, Stage } from "../types.js" */
 /** @import { SiteSession } from "../session/session.js" */
 /** @import { ViewOptions } from "./live-scene.js" */
 import { html, render } from "lit-html";
+import { enrolmentLink } from "../calibrate/enrol.js";
 import { badge, formatNumber, millimetres } from "../format.js";
 import { AXES, distance } from "../geometry.js";
 import { STAGES } from "../session/pose-store.js";
@@ -12,9 +13,12 @@ import { STAGE_TONES } from "./live-scene.js";
 const STATUS_EXPLANATIONS = {
   ambiguous: "Its mirror image, marked ◇, fits the readings as well. A link to another anchor would settle it.",
   distorted:
-    "The readings disagree with the model, so the error may be far above its bound. Look for metal, or calibrate.",
+    "The readings disagree with the model, so the error may be far above its bound. The site's diagnosis says why.",
   lost: "Its readings have stopped. This is its last known position.",
 };
+
+/** @param {Point} vector */
+const direction = (vector) => AXES.map((axis) => `${axis} ${vector[axis].toFixed(2)}`).join(", ");
 
 /** @param {Stage} stage */
 export const stageLegend = (stage) => html`<span class="key ${stage} ${STAGE_TONES[stage]}">${stage}</span>`;
@@ -60,6 +64,14 @@ export class AgentDetailPanel {
           <button class="quiet" aria-label="Close" @click=${close}>✕</button>
         </header>
         <p class="hint" ?hidden=${shown.status === "ok"}>${shown.reason ?? STATUS_EXPLANATIONS[shown.status]}</p>
+        ${
+          shown.calibrated === false
+            ? html`<p class="notice">
+                The site's calibration did not include this tag. ${enrolmentLink(session, selected)}
+              </p>`
+            : ""
+        }
+        ${shown.axis ? html`<p class="hint">Its one coil points along ${direction(shown.axis)}. The roll about that axis is unknown.</p>` : ""}
         <table aria-label="Stages" ?hidden=${!compare}>
           <thead>
             <tr>

@@ -2,6 +2,7 @@
 /** @import { SiteSession } from "../session/session.js" */
 /** @import { PoseEntry } from "../session/pose-store.js" */
 /** @import { Tone } from "../room/room-scene.js" */
+import { coilAxesOf } from "../coils.js";
 import { statusStyle } from "../format.js";
 import { AXES, addScaled, pointOf, choleskyColumns } from "../geometry.js";
 import { RoomScene } from "../room/room-scene.js";
@@ -44,22 +45,28 @@ export function liveScene(session, room, links, viewOptions) {
   const all = session.shown.all(viewOptions.stage);
   /** @type {Map<string, Point>} */
   const places = new Map(session.site.anchors?.map((anchor) => [anchor.id, anchor.position]));
+  const listed = new Map(session.site.agents?.map((agent) => [agent.id, agent]));
   const axisM = scene.sizeM / Math.max(28, 6 * Math.sqrt(all.length));
   for (const entry of all) {
-    const { agent, status, position, orientation, mirror, tip } = entry.pose;
+    const { agent, status, position, orientation, axis, mirror, tip, calibrated } = entry.pose;
     if (!position || !orientation) {
       continue;
     }
     const [sign, tone] = statusStyle(status);
     const selected = agent === viewOptions.selected;
     const name = session.nameOf(agent) ?? agent;
-    const label = status !== "ok" ? `${status}: ${name}` : selected || all.length <= MAX_LABELS ? name : "";
+    const problem = status !== "ok" ? status : calibrated === false && "uncalibrated";
+    const label = problem ? `${problem}: ${name}` : selected || all.length <= MAX_LABELS ? name : "";
     scene.markers.push({ at: position, sign, tone, label, id: agent, selected });
     if (status === "lost") {
       continue;
     }
     places.set(agent, position);
-    scene.axes(position, orientation, axisM);
+    if (axis) {
+      scene.singleCoil(position, axis, axisM);
+    } else {
+      scene.axes(position, orientation, axisM, coilAxesOf(session.site, listed.get(agent)));
+    }
     scene.line(position, { ...position, z: room.min.z }, "muted", 0.3);
     if (mirror) {
       scene.dashes(position, mirror, "warn");

@@ -2,6 +2,7 @@
 /** @import { ViewOptions } from "./live-scene.js" */
 import { html, render } from "lit-html";
 import { get } from "../api.js";
+import { diagnosisCard, watchDiagnosis } from "../diagnosis.js";
 import { distance, roundDown } from "../geometry.js";
 import { currentLinks } from "../health/links.js";
 import { animate, repeatEvery } from "../repeat.js";
@@ -17,7 +18,7 @@ const LINK_POLL_MS = 2000;
 const MAGNIFICATIONS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
 
 /**
- * Shows the Live page: the room view, the table of agents and the selected agent's details.
+ * Shows the Live page: the room view, the diagnosis, the table of agents and the selected agent's details.
  *
  * @param {HTMLElement} root
  * @param {SiteSession} session
@@ -43,6 +44,7 @@ export function showLive(root, session, signal) {
     select(id && session.shown.ids.includes(id) ? id : undefined),
   );
   const detail = new AgentDetailPanel(signal);
+  const latestDiagnosis = watchDiagnosis(session, signal);
 
   /** @param {Partial<ViewOptions>} change */
   function choose(change) {
@@ -144,6 +146,7 @@ export function showLive(root, session, signal) {
     if (viewOptions.stage === "tracked" && !session.site.tracking) {
       viewOptions.stage = "refined";
     }
+    const diagnosis = session.past ? undefined : latestDiagnosis();
     render(
       html`<section class="card room" aria-label="Room">
           <header>${toolbar()}</header>
@@ -152,6 +155,7 @@ export function showLive(root, session, signal) {
           ${timeline.view()}
         </section>
         <div class="side">
+          ${diagnosis && diagnosis.cause !== "noData" ? diagnosisCard(diagnosis, session) : ""}
           <section class="card agents">${agentTable(session, viewOptions, filter, select)}</section>
           ${detail.element}
         </div>`,

@@ -2,6 +2,7 @@
 /** @import { ViewOptions } from "./live-scene.js" */
 import { html } from "lit-html";
 import { repeat } from "lit-html/directives/repeat.js";
+import { coilAxesOf, coilNote } from "../coils.js";
 import { formatAge, badge, byName, coordinate, millimetres } from "../format.js";
 import { AXES } from "../geometry.js";
 
@@ -17,24 +18,28 @@ const MAX_AGENTS_WITHOUT_SEARCH = 8;
  * @param {(id: string | undefined) => void} select
  */
 export function agentTable(session, { stage, selected }, filter, select) {
-  const names = new Map(session.site.agents?.map(({ id, name }) => [id, name]));
-  const all = [...new Set([...session.shown.ids, ...names.keys()])].sort(byName).map((id) => {
+  const listed = new Map(session.site.agents?.map((agent) => [agent.id, agent]));
+  const all = [...new Set([...session.shown.ids, ...listed.keys()])].sort(byName).map((id) => {
     const entry = session.shown.of(id, stage);
-    return { id, name: names.get(id), status: entry?.pose.status ?? "unseen", ...entry };
+    const coils = coilNote(coilAxesOf(session.site, listed.get(id)), entry?.pose);
+    const caption = [entry?.pose.calibrated === false && "uncalibrated", listed.get(id)?.name, coils]
+      .filter(Boolean)
+      .join(", ");
+    return { id, caption, status: entry?.pose.status ?? "unseen", ...entry };
   });
   const wanted = filter.text.trim().toLowerCase();
-  const matching = all.filter(({ id, name = "", status }) => `${id} ${name} ${status}`.toLowerCase().includes(wanted));
+  const matching = all.filter(({ id, caption, status }) => `${id} ${caption} ${status}`.toLowerCase().includes(wanted));
   const counts = ["ok", "ambiguous", "distorted", "unlocated", "lost"]
     .map((state) => ({ state, count: all.filter(({ status }) => status === state).length }))
     .filter(({ count }) => count > 0);
   /** @param {(typeof all)[number]} agent */
-  const row = ({ id, name, status, pose, seenAt }) =>
+  const row = ({ id, caption, status, pose, seenAt }) =>
     html`<tr
       class="${status} ${id === selected ? "selected" : ""}"
       @click=${() => select(id === selected ? undefined : id)}
     >
-      <th scope="row" title=${name ?? id}>
-        <button aria-pressed=${id === selected}>${id} <small>${name}</small></button>
+      <th scope="row" title=${caption || id}>
+        <button aria-pressed=${id === selected}>${id} <small>${caption}</small></button>
       </th>
       ${AXES.map((axis) => html`<td class="number">${coordinate(pose?.position?.[axis])}</td>`)}
       <td class="number">${millimetres(pose?.positionErrorM, "")}</td>

@@ -1,6 +1,17 @@
 /** @import { Box, Environment, Point, Prism, Quaternion, Site } from "../types.js" */
 /** @import { Palette } from "../theme.js" */
-import { AXES, addScaled, axesOf, boxAround, distance, prismOf, prismOfBox, roundDown } from "../geometry.js";
+import { ALL_AXES, coilAxesOf } from "../coils.js";
+import {
+  AXES,
+  addScaled,
+  axesOf,
+  boxAround,
+  distance,
+  perpendicularsOf,
+  prismOf,
+  prismOfBox,
+  roundDown,
+} from "../geometry.js";
 import { sideOf } from "../planes.js";
 import { planePatch } from "./plane-patch.js";
 
@@ -22,6 +33,10 @@ import { planePatch } from "./plane-patch.js";
 
 const MAX_GRID_LINES = 8;
 const DASHES = 25;
+const LOOP_CORNERS = 12;
+
+/** An anchor's axes are drawn at this fraction of the room's diagonal. */
+const ANCHOR_AXIS_SIZE = 1 / 28;
 
 /** A plane is brought into view only within this fraction of the room's diagonal, so that the room stays large. */
 const MAX_FRAMED_GAP = 0.25;
@@ -83,9 +98,31 @@ export class RoomScene {
    * @param {Point} at
    * @param {Quaternion} orientation
    * @param {number} lengthM
+   * @param {string} present the axes along which the node has a coil, such as "xy"
    */
-  axes(at, orientation, lengthM) {
-    axesOf(orientation).forEach((axis, i) => this.line(at, addScaled(at, axis, lengthM), AXES[i], 1, true));
+  axes(at, orientation, lengthM, present) {
+    axesOf(orientation).forEach(
+      (axis, i) => present.includes(AXES[i]) && this.line(at, addScaled(at, axis, lengthM), AXES[i], 1, true),
+    );
+  }
+
+  /**
+   * Draws a loop with its axis, which looks the same at any roll.
+   *
+   * @param {Point} at
+   * @param {Point} axis a unit vector
+   * @param {number} lengthM
+   */
+  singleCoil(at, axis, lengthM) {
+    const [first, second] = perpendicularsOf(axis);
+    const corner = (/** @type {number} */ i) => {
+      const angle = (2 * Math.PI * i) / LOOP_CORNERS;
+      return addScaled(addScaled(at, first, lengthM * Math.cos(angle)), second, lengthM * Math.sin(angle));
+    };
+    for (let i = 0; i < LOOP_CORNERS; i++) {
+      this.line(corner(i), corner(i + 1), "text", 0.8);
+    }
+    this.line(at, addScaled(at, axis, 1.5 * lengthM), "text", 1, true);
   }
 
   /**
@@ -140,7 +177,8 @@ export class RoomScene {
    *
    * @param {Site} site
    */
-  withSite({ bounds, environment = {}, zones = [], anchors = [] }) {
+  withSite(site) {
+    const { bounds, environment = {}, zones = [], anchors = [] } = site;
     this.#grid();
     if (bounds) {
       this.#edges(prismOfBox(bounds), (from, to) => this.line(from, to, "muted", 0.5));
@@ -159,9 +197,15 @@ export class RoomScene {
         label: zone.name ?? zone.id,
       });
     }
-    anchors.forEach(({ id, name, position }) =>
-      this.markers.push({ at: position, sign: "■", tone: "text", label: name ?? id, id }),
-    );
+    for (const anchor of anchors) {
+      const { id, name, position, orientation = { x: 0, y: 0, z: 0, w: 1 } } = anchor;
+      this.markers.push({ at: position, sign: "■", tone: "text", label: name ?? id, id });
+      // The orientation of an anchor with three coils hardly affects its coverage, so its axes would only be clutter.
+      const present = coilAxesOf(site, anchor);
+      if (present !== ALL_AXES) {
+        this.axes(position, orientation, ANCHOR_AXIS_SIZE * this.sizeM, present);
+      }
+    }
     return this;
   }
 }

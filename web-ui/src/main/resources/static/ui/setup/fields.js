@@ -1,6 +1,7 @@
 /** @import { SiteDraft } from "./draft.js" */
 import { html, nothing } from "lit-html";
 import { live } from "lit-html/directives/live.js";
+import { ALL_AXES } from "../coils.js";
 import { errorNotice } from "../format.js";
 import { AXES, eulerOf } from "../geometry.js";
 
@@ -101,11 +102,28 @@ export function angleFields(draft, path) {
  * @param {SiteDraft} draft
  * @param {string} path
  */
+function axesField(draft, path) {
+  const chosen = draft.get(path) ?? ALL_AXES;
+  /** @param {{target: HTMLSelectElement}} event */
+  const change = ({ target: { value } }) => draft.set(path, value === ALL_AXES ? undefined : value);
+  return html`<label class="field side-choice"
+    >Windings
+    <select name=${path} @change=${change}>
+      ${[ALL_AXES, "xy", "xz", "yz", ...AXES].map((axes) => html`<option value=${axes} .selected=${live(axes === chosen)}>${[...axes].join(", ")}</option>`)}
+    </select>
+  </label>`;
+}
+
+/**
+ * @param {SiteDraft} draft
+ * @param {string} path
+ */
 export const coilFields = (draft, path) =>
   row(draft, path, [
     numberField(draft, `${path}.turns`, "Turns"),
     numberField(draft, `${path}.diameterM`, "Diameter, m"),
     numberField(draft, `${path}.resistanceOhm`, "Resistance, Ω"),
+    axesField(draft, `${path}.axes`),
     draft.get(`${path}.subcoils`)
       ? html`<p class="hint whole">Calibrated: each subcoil also has values of its own, which are kept.</p>`
       : "",

@@ -64,6 +64,21 @@ function add(draft, list, prefix, rest) {
 }
 
 /**
+ * Removes an item. A node's offsets go with it, or the next node to get its id would inherit them.
+ *
+ * @param {SiteDraft} draft
+ * @param {"anchors" | "agents" | "zones"} list
+ * @param {number} index
+ */
+function remove(draft, list, index) {
+  const id = draft.get(`${list}[${index}].id`);
+  if (list !== "zones") {
+    draft.site.offsets &&= draft.site.offsets.filter(({ tx, rx }) => tx !== id && rx !== id);
+  }
+  draft.set(`${list}[${index}]`, undefined);
+}
+
+/**
  * @param {SiteDraft} draft
  * @param {"anchors" | "agents" | "zones"} list
  * @param {(path: string) => unknown} content an item's fields, after its id and name
@@ -74,7 +89,7 @@ const items = (draft, list, content) =>
     return html`<fieldset aria-label=${id}>
       <div class="fields">
         ${textField(draft, `${path}.id`, "Id")} ${textField(draft, `${path}.name`, "Name")}
-        ${removeButton(`Remove ${id}`, () => draft.set(path, undefined))}
+        ${removeButton(`Remove ${id}`, () => remove(draft, list, i))}
       </div>
       ${content(path)} ${errorNotice(draft.takeErrorAt(path))}
     </fieldset>`;
@@ -84,8 +99,27 @@ const items = (draft, list, content) =>
  * @param {SiteDraft} draft
  * @param {string} path a node's
  */
-const ownCoil = (draft, path) =>
-  optional(draft, `${path}.coil`, "Has a coil of its own", draft.site.coil, () => coilFields(draft, `${path}.coil`));
+function ownCoil(draft, path) {
+  const initial = { ...draft.site.coil };
+  // With the typical tag's measured values as its own, an agent would pass for a calibrated one.
+  if (path.startsWith("agents") && draft.site.coilSpread !== undefined) {
+    delete initial.subcoils;
+  }
+  return optional(draft, `${path}.coil`, "Has a coil of its own", initial, () => coilFields(draft, `${path}.coil`));
+}
+
+/** @param {SiteDraft} draft */
+function offsetsRow(draft) {
+  const count = draft.site.offsets?.length;
+  return count
+    ? row(draft, "offsets", [
+        html`<p class="hint grow">
+          Calibrated: a constant offset is subtracted from ${count === 1 ? "one link" : `each of ${count} links`}.
+        </p>`,
+        removeButton("Remove the offsets", () => draft.set("offsets", undefined)),
+      ])
+    : "";
+}
 
 /**
  * @param {SiteDraft} draft
@@ -139,16 +173,20 @@ export const SECTIONS = [
   },
   {
     title: "Coils",
-    fields: ["coil", "frequencyHz", "noiseSigma"],
+    fields: ["coil", "frequencyHz", "noiseSigma", "clippingLevel", "coilSpread", "offsets"],
     view: (draft) =>
       html`<p class="hint">
-          Describe one of a node's three windings. Rough values will do: calibration finds the true gains and the noise.
+          Describe one of a node's windings. The resistance and the noise may be guesses, since a calibration finds the
+          true gains and the noise. Leave the clipping level empty unless you know at which reading the instrument
+          saturates.
         </p>
         ${coilFields(draft, "coil")}
         <div class="fields">
           ${numberField(draft, "frequencyHz", "Frequency, Hz")}
           ${numberField(draft, "noiseSigma", "Noise of a reading")}
-        </div>`,
+          ${numberField(draft, "clippingLevel", "Clipping level")}
+        </div>
+        ${offsetsRow(draft)}`,
   },
   {
     title: "Anchors",
