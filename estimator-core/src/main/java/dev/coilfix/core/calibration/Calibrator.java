@@ -115,8 +115,16 @@ public final class Calibrator {
             Calibration result = options.only().isEmpty()
                     ? AnchorExchangeSearch.calibrate(network, distances, usable, fit)
                     : fit.apply(network, distances);
-            return ImprovementCheck.apply(network, distances, usable, result);
+            return removesPartOfTheModel() ? result : ImprovementCheck.apply(network, distances, usable, result);
         });
+    }
+
+    /** A caller who asks for less of a model than the network has must expect a worse result. */
+    private boolean removesPartOfTheModel() {
+        return options.only().isEmpty()
+                && ((!options.environment() && !network.environment().isFreeSpace())
+                        || (!options.outputCorrection()
+                                && network.outputCorrection().isPresent()));
     }
 
     private Calibration fit(List<Observation> frames) {

@@ -61,6 +61,7 @@ class CalibrateCommandTest {
                 file("site.json", EnvironmentSamples.site(2, 1, 1, 1)),
                 file("frames.jsonl", EnvironmentSamples.officeFrames(30)));
 
+        assertThat(run.status()).as(run.err()).isZero();
         assertThat(Samples.parse(run.out()).propertyNames())
                 .contains("anchors")
                 .doesNotContain("environment", "outputCorrection");
