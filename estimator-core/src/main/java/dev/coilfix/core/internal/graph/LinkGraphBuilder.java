@@ -32,7 +32,7 @@ public final class LinkGraphBuilder {
     private static final String TOO_STRONG =
             "its readings are too strong for these coils at any distance: they must be linear channel gains, not decibels or raw counts";
     private static final String MISFIT =
-            "its readings were rejected because they do not fit the coil model, and no other link leads to an anchor: check the calibration, and then for metal nearby";
+            "its readings were rejected because they do not fit the coil model, and no other link leads to an anchor: the site's diagnosis names the likely cause";
     public static final String DEAD = "its readings are at the noise level";
 
     public final LinkGraph graph;
