@@ -13,8 +13,8 @@
   <description>Geometry, coil model, estimators, error bounds and simulation</description>
 
   <properties>
-    <!-- Only the profile "slow" calibrates whole buildings. -->
-    <excludedGroups>building</excludedGroups>
+    <!-- Only the profile "slow" calibrates whole buildings, and the rigs that take longest. -->
+    <excludedGroups>building, rig</excludedGroups>
   </properties>
 
   <dependencies>

@@ -12,11 +12,13 @@ import dev.coilfix.core.network.Subcoil;
 import java.util.List;
 import java.util.Random;
 import java.util.function.UnaryOperator;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Calibrates rigs that measure fewer than nine entries on a link. */
+@Tag("rig")
 class PartialEntriesCalibrationTest {
     /** Returns a room with eight anchors on its walls, which is what one coil needs to be located. */
     static SimulatedInstallation singleCoils(long seed, InstallationErrors errors) {

@@ -17,12 +17,14 @@ import java.util.Random;
 import java.util.function.DoubleFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Calibrations from an instrument that reads one entry at a time while the agents move. */
+@Tag("rig")
 class SlowScanCalibrationTest {
     private static final SimulatedInstallation ROOM = SimulatedInstallation.room(1, InstallationErrors.TYPICAL, 1);
     private static final Calibrator ROUGH_SITE = ROOM.calibratorWithDistance().withoutEnvironment();
