@@ -8,6 +8,7 @@ import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.function.DoubleBinaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Finds the level at which an instrument saturates. Different entries in different frames then have exactly the same
@@ -30,7 +31,11 @@ final class ClippingDetector {
     private ClippingDetector() {}
 
     static OptionalDouble level(List<Observation> frames) {
-        OptionalDouble ofParts = level(frames, (re, im) -> Math.max(Math.abs(re), Math.abs(im)));
+        // The two limits differ if a bias was subtracted from the counts. The smaller then serves for both.
+        OptionalDouble ofParts = Stream.<DoubleBinaryOperator>of(
+                        (re, im) -> Math.max(Math.abs(re), Math.abs(im)), Math::max, (re, im) -> Math.max(-re, -im))
+                .flatMapToDouble(size -> level(frames, size).stream())
+                .min();
         return ofParts.isPresent() ? ofParts : level(frames, (re, im) -> Math.sqrt(re * re + im * im));
     }
 

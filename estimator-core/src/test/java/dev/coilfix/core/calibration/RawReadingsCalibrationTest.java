@@ -53,6 +53,16 @@ class RawReadingsCalibrationTest {
     }
 
     @Test
+    void theSmallerOfTwoUnequalLimitsIsTheClippingLevel() {
+        UnaryOperator<Matrix3> adc =
+                part -> Matrix3.of((row, column) -> Math.max(-19000, Math.min(21950, part.get(row, column))));
+
+        assertThat(ClippingDetector.level(
+                        frames(80, 1, link -> link.withValues(adc.apply(link.re()), adc.apply(link.im())))))
+                .hasValue(19000);
+    }
+
+    @Test
     void neitherRandomPosesNorAnAgentAtRestLookClipped() {
         Simulator simulator = new Simulator(ROOM.truth(), 1);
         Pose besideAnAnchor = Pose.at(0.75, 0.06, 0.375);
@@ -71,7 +81,8 @@ class RawReadingsCalibrationTest {
     }
 
     /**
-     * Returns an instrument that adds a fixed offset to some links, with a standard deviation in multiples of the noise.
+     * Returns an instrument that adds a fixed offset to some links, with a standard deviation in multiples of the
+     * noise.
      */
     private static UnaryOperator<Link> crosstalk(double sigmas, Predicate<Link> affected) {
         return link -> {
