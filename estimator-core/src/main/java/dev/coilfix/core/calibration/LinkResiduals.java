@@ -18,12 +18,6 @@ import java.util.stream.IntStream;
 final class LinkResiduals {
     private static final int SERIES = 18;
 
-    /**
-     * For Gaussian values, the standard error of a median is this times their median absolute deviation over the root of
-     * their number.
-     */
-    private static final double MEDIAN_ERROR_PER_DEVIATION = 1.86;
-
     private static final double SIGNIFICANT_SIGMAS = 5;
     private static final int MIN_VALUES = 8;
 
@@ -78,8 +72,8 @@ final class LinkResiduals {
     }
 
     /**
-     * Returns the medians as complex entries. The poses absorb part of an offset, so the signal's medians are multiplied
-     * by a factor.
+     * Returns the medians as complex entries. The poses absorb part of an offset, so the signal's medians are
+     * multiplied by a factor.
      */
     Link mediansAsEntries(NetworkParameters parameters, double signalFactor) {
         double[] medians = medians();
@@ -101,10 +95,7 @@ final class LinkResiduals {
         for (int index = 0; index < SERIES; index++) {
             double[] values = series(index);
             if (values.length >= MIN_VALUES) {
-                double median = SummaryStatistics.median(Arrays.stream(values));
-                double deviation =
-                        SummaryStatistics.median(Arrays.stream(values).map(value -> Math.abs(value - median)));
-                double own = Math.pow(MEDIAN_ERROR_PER_DEVIATION * deviation, 2) / values.length;
+                double own = Math.pow(SummaryStatistics.errorOfMedian(values), 2);
                 variance += own;
                 squaredVariance += own * own;
             }

@@ -139,9 +139,9 @@ record NetworkParameters(
                 .environment(environment == null ? Environment.NONE : environment.environment);
         site.bounds().ifPresent(network::bounds);
         Map<String, NodeParameters> fitted = new LinkedHashMap<>();
-        fittedNodes().mapToObj(this::node).forEach(node -> fitted.put(node.id, node));
+        fittedAnchors().mapToObj(this::node).forEach(node -> fitted.put(node.id, node));
         site.anchors().forEach((id, pose) -> {
-            NodeParameters node = fitted.remove(id);
+            NodeParameters node = fitted.get(id);
             if (node != null) {
                 network.anchor(id, node.mount, node.coil());
             } else if (site.hasOwnCoil(id)) {
@@ -150,15 +150,30 @@ record NetworkParameters(
                 network.anchor(id, pose);
             }
         });
+        Map<String, Coil> calibrated = calibratedAgentCoils();
         for (String id : site.agents()) {
-            NodeParameters node = fitted.remove(id);
-            if (node != null || site.hasOwnCoil(id)) {
-                network.agent(id, node != null ? node.coil() : site.coil(id));
+            Coil coil = calibrated.remove(id);
+            if (coil != null || site.hasOwnCoil(id)) {
+                network.agent(id, coil != null ? coil : site.coil(id));
             } else {
                 network.agent(id);
             }
         }
-        fitted.forEach((id, node) -> network.agent(id, node.coil()));
+        calibrated.forEach(network::agent);
         return network;
+    }
+
+    /** Returns the coils of the agents that this calibration or an earlier one has fitted. */
+    Map<String, Coil> calibratedAgentCoils() {
+        Map<String, Coil> coils = new LinkedHashMap<>();
+        CommonGainChange change = CommonGainChange.forAbsentAgents(this);
+        site.agents().stream()
+                .filter(id -> CommonGainChange.wasCalibrated(site, id))
+                .forEach(id -> coils.put(id, change.applyTo(site.coil(id))));
+        fittedNodes()
+                .mapToObj(this::node)
+                .filter(node -> !node.anchor)
+                .forEach(node -> coils.put(node.id, node.coil()));
+        return coils;
     }
 }

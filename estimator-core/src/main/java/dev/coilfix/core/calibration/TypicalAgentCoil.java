@@ -3,8 +3,8 @@ package dev.coilfix.core.calibration;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Subcoil;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * The coil to assume for an agent that a calibration did not see. The gain and the phase of the instrument are part of
@@ -22,23 +22,23 @@ record TypicalAgentCoil(Coil coil, double spread) {
     private static final double MAX_DEVIATION = 1;
 
     /**
-     * Takes the gains and phases from the fitted agents. The axes, centres and sizes stay those of the site's coil, since
-     * agents may be mounted differently.
+     * Takes the gains and phases from the calibrated agents. The axes, centres and sizes stay those of the site's coil,
+     * since agents may be mounted differently.
      */
     static TypicalAgentCoil of(NetworkParameters parameters) {
-        List<NodeParameters> agents =
-                parameters.agents().mapToObj(parameters::node).toList();
+        List<Coil> agents = List.copyOf(parameters.calibratedAgentCoils().values());
         Coil given = parameters.site().defaultCoil();
         Coil typical = SubcoilTransforms.withSubcoils(
                 given, index -> typicalSubcoil(given.subcoils().get(index), examples(agents, index)));
         double[] squaredDeviations = agents.stream()
-                .flatMapToDouble(agent -> agent.presentSubcoils()
+                .flatMapToDouble(agent -> IntStream.range(0, 3)
+                        .filter(agent::hasWorkingSubcoil)
                         .filter(index -> agents.stream()
-                                        .filter(other -> other.has(index))
+                                        .filter(other -> other.hasWorkingSubcoil(index))
                                         .count()
                                 > 1)
                         .mapToDouble(index -> squaredDeviation(
-                                agent.subcoils.get(index), typical.subcoils().get(index))))
+                                agent.subcoils().get(index), typical.subcoils().get(index))))
                 .filter(squared -> squared < MAX_DEVIATION * MAX_DEVIATION)
                 .toArray();
         if (squaredDeviations.length == 0) {
@@ -51,11 +51,13 @@ record TypicalAgentCoil(Coil coil, double spread) {
     }
 
     /** Returns the agents' subcoils with an index, or all their subcoils if none of them has that one. */
-    private static List<Subcoil> examples(List<NodeParameters> agents, int index) {
-        boolean any = agents.stream().anyMatch(agent -> agent.has(index));
+    private static List<Subcoil> examples(List<Coil> agents, int index) {
+        boolean any = agents.stream().anyMatch(agent -> agent.hasWorkingSubcoil(index));
         return agents.stream()
-                .flatMap(agent ->
-                        agent.presentSubcoils().filter(i -> i == index || !any).mapToObj(agent.subcoils::get))
+                .flatMap(agent -> IntStream.range(0, 3)
+                        .filter(agent::hasWorkingSubcoil)
+                        .filter(i -> i == index || !any)
+                        .mapToObj(agent.subcoils()::get))
                 .toList();
     }
 
@@ -69,29 +71,15 @@ record TypicalAgentCoil(Coil coil, double spread) {
                 2 * examples.stream().filter(each -> each.gain() < 0).count() > examples.size();
         return SubcoilTransforms.withPhases(
                 SubcoilTransforms.withGain(given, mostlyReversed ? -median : median),
-                typicalAngle(examples.stream().mapToDouble(Subcoil::txPhaseRad).toArray()),
-                typicalAngle(examples.stream().mapToDouble(Subcoil::rxPhaseRad).toArray()));
+                SummaryStatistics.typicalAngle(
+                        examples.stream().mapToDouble(Subcoil::txPhaseRad).toArray()),
+                SummaryStatistics.typicalAngle(
+                        examples.stream().mapToDouble(Subcoil::rxPhaseRad).toArray()));
     }
 
     /**
-     * Averages the angles that are within a quarter turn of the most central one, which leaves out any inverted agent.
+     * Returns the squared relative difference of two subcoils' complex gains, in the direction in which it is larger.
      */
-    private static double typicalAngle(double[] angles) {
-        double central = Arrays.stream(angles)
-                .boxed()
-                .max(Comparator.comparingDouble(one -> Arrays.stream(angles)
-                        .map(other -> Math.cos(other - one))
-                        .sum()))
-                .orElseThrow();
-        return central
-                + Arrays.stream(angles)
-                        .map(angle -> SubcoilTransforms.wrapAngle(angle - central))
-                        .filter(difference -> Math.abs(difference) < Math.PI / 2)
-                        .average()
-                        .orElseThrow();
-    }
-
-    /** Returns the squared relative difference of two subcoils' complex gains, in the direction in which it is larger. */
     private static double squaredDeviation(Subcoil own, Subcoil typical) {
         double ratio = own.gain() / typical.gain();
         double cosine = Math.min(

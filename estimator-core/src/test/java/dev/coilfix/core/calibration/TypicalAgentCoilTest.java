@@ -10,7 +10,10 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Checks how a calibrated site locates a tag that the calibration never saw. */
 class TypicalAgentCoilTest {
@@ -85,5 +88,25 @@ class TypicalAgentCoilTest {
                         .position()
                         .distanceTo(frame.references().get(id).position()),
                 2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2})
+    void calibratingAgainWithOtherTagsKeepsAnAbsentTagRight(int others) {
+        SimulatedInstallation room = rawRoom(3, 0.15);
+        Network first =
+                new Calibrator(room.given()).calibrate(room.framesOf(1, 60, 1)).network();
+        List<Observation> withoutG0 = room.framesOf(1 + others, 60, 2).stream()
+                .map(frame -> new Observation(
+                        without("g0", List.of(frame)).get(0).links(),
+                        frame.references().entrySet().stream()
+                                .filter(entry -> !entry.getKey().equals("g0"))
+                                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue))))
+                .toList();
+
+        Network second = new Calibrator(first).calibrate(withoutG0).network();
+
+        LocatingScore.of(new TurboLs(second), room.truth(), room.framesOf(1, 100, 3), false)
+                .assertWithin(1.3);
     }
 }
