@@ -56,6 +56,9 @@ final class CalibrationProcedure {
         screening.faults.addAll(fit.diagnoseWiring());
         progress.beginStage(0.35, 6 * data.frames.size());
         fit.includeAllLinks(oneWay);
+        if (!options.only.isEmpty()) {
+            AgentLinkScreening.dropIfMisfitting(data, fit.parameters).ifPresent(screening.notes::add);
+        }
         Set<CalibrationFrame> selected = data.selectHeldOut();
         heldOut = List.copyOf(selected);
         training =

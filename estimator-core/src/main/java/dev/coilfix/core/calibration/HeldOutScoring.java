@@ -34,12 +34,13 @@ final class HeldOutScoring {
         Estimator estimator = new TurboLs(network).withoutOutlierChecks();
         // The fixed agents would hide how well a new one is located.
         boolean anyAgentIsFitted = parameters.agents().anyMatch(agent -> !parameters.node(agent).fixed);
-        // An agent that was left out of the calibration would spoil the poses of the others.
-        Set<String> ids = parameters.nodes().stream().map(node -> node.id).collect(Collectors.toSet());
         List<EstimateWithReference> all = new ArrayList<>();
         for (CalibrationFrame frame : frames) {
+            // The links that were left out of the calibration would spoil the poses.
+            Set<List<String>> used =
+                    frame.readings.stream().map(CalibrationReading::ids).collect(Collectors.toSet());
             Solution solution = estimator.locate(frame.observation.links().stream()
-                    .filter(link -> ids.contains(link.tx()) && ids.contains(link.rx()))
+                    .filter(link -> used.contains(List.of(link.tx(), link.rx())))
                     .toList());
             frame.agentStates.forEach((agent, state) -> {
                 if (!anyAgentIsFitted || !parameters.node(agent).fixed) {

@@ -97,6 +97,24 @@ class EnrolmentTest {
     }
 
     @Test
+    void linksBetweenAgentsThatTheSiteCannotPredictAreLeftOutAndNamed() {
+        SimulatedInstallation room = SimulatedInstallation.room(4, SimulatedInstallation.InstallationErrors.TYPICAL, 2);
+        Network fromOneTag =
+                new Calibrator(room.given()).calibrate(room.framesOf(1, 80, 1)).network();
+
+        Calibration enrolled = enrol(room, fromOneTag, "g1");
+
+        assertThat(enrolled.notes()).anyMatch(note -> note.contains("with two agents at once"));
+        LocatingScore.of(
+                        new TurboLs(enrolled.network()).withoutCooperation(),
+                        room.truth(),
+                        SimulatedInstallation.changingLinks(
+                                room.frames(60, 3), link -> link.rx().startsWith("a") ? link : null),
+                        false)
+                .assertWithin(1.3);
+    }
+
+    @Test
     void refusalsNameTheCause() {
         assertThatThrownBy(() -> enrol(ROOM, SITE, "g7"))
                 .isInstanceOf(CalibrationRefusedException.class)
