@@ -64,8 +64,15 @@ final class ImprovementCheck {
         boolean corrects = result.anchors().stream()
                 .anyMatch(move -> move.shift().norm() > SIGNIFICANT_MOVE * move.uncertaintyM()
                         || move.turnRad() > SIGNIFICANT_MOVE * move.uncertaintyRad());
-        if (turnsBetter(before, after) || (corrects && fitted && before.errorM().isEmpty())) {
+        if (turnsBetter(before, after)) {
             return result;
+        }
+        if (corrects && fitted && before.errorM().isEmpty() && !(ratio > WORSE)) {
+            return ratio > BETTER && movesAnchors(result)
+                    ? result.withFirstNote(
+                            "the result moves anchors by up to %s, although the site as it is fits these frames about as well. Unless an anchor was moved, keep the site, or capture again with the agent held still at each place"
+                                    .formatted(UnitFormatter.millimetres(largestMoveM(result))))
+                    : result;
         }
         // Without references the result's error is only estimated, and an unsteady hand inflates the estimate.
         boolean harmless = before.errorM().isEmpty() && after.poses() >= AMPLE_POSES && !movesAnchors(result);
@@ -76,7 +83,7 @@ final class ImprovementCheck {
             String worse = "the result locates held-out frames worse than the site as it is, to %s instead of %s"
                     .formatted(UnitFormatter.millimetres(errorM(after)), UnitFormatter.millimetres(errorM(before)));
             String advice = ": keep the site, or capture more frames throughout the working volume";
-            if (ratio > CLEARLY_WORSE && after.poses() >= MIN_POSES_TO_REFUSE) {
+            if ((ratio > CLEARLY_WORSE || (fitted && movesAnchors(result))) && after.poses() >= MIN_POSES_TO_REFUSE) {
                 throw new CalibrationRefusedException(worse + advice);
             }
             return result.withFirstNote(worse + advice);

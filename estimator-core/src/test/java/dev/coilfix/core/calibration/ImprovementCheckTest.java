@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.coilfix.core.calibration.SimulatedInstallation.InstallationErrors;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
+import dev.coilfix.core.simulation.PaperRoom;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -62,6 +64,19 @@ class ImprovementCheckTest {
                 .calibrate(SimulatedInstallation.unreferenced(ROOM.frames(80, 1)));
 
         assertThat(ROOM.worstAnchorErrorM(result)).isLessThan(0.003);
-        assertThat(result.notes()).isEmpty();
+        // One agent's readings cannot tell so small a bump from slight motion, so the operator is told of both.
+        assertThat(result.notes()).singleElement().asString().contains("Unless an anchor was moved");
+    }
+
+    @Test
+    void slightMotionWithoutTimesDoesNotMoveItsAnchorsUnnoticed() {
+        Network site = PaperRoom.network(CoilModel.LOOP);
+        List<Observation> frames =
+                new ScannedWalk(site, 0.005, 0, ScannedWalk.Timing.NONE).read(120, ScannedWalk.walking(1, 0.12));
+
+        assertThat(new Calibrator(site).calibrate(frames).notes())
+                .first()
+                .asString()
+                .contains("keep the site", "held still");
     }
 }
