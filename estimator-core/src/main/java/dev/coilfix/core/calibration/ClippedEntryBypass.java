@@ -34,29 +34,32 @@ final class ClippedEntryBypass {
                 .toList();
     }
 
-    /** Takes one frame for each input frame, and gives each link that is still there its clipped entries back. */
+    /**
+     * Undoes {@link #withoutClipped} after the interpolation. There must be one frame for each input frame, in the same
+     * order. A link that the interpolation dropped stays dropped.
+     */
     List<Observation> restore(List<Observation> frames) {
         return level.isEmpty()
                 ? frames
                 : IntStream.range(0, frames.size())
-                        .mapToObj(i -> restore(frames.get(i), input.get(i)))
+                        .mapToObj(i -> withClippedEntriesOf(input.get(i), frames.get(i)))
                         .toList();
     }
 
-    private Observation restore(Observation frame, Observation original) {
+    /** Adds the original's clipped entries to an interpolated frame, as further links that hold only those entries. */
+    private Observation withClippedEntriesOf(Observation original, Observation interpolated) {
         // An interpolated value may lie beyond the level, where it would hide the plateau.
-        List<Link> links =
-                new ArrayList<>(frame.links().stream().map(this::unclipped).toList());
+        List<Link> links = new ArrayList<>(
+                interpolated.links().stream().map(this::unclipped).toList());
         for (Link read : original.links()) {
-            Link clipped = read.restrictedTo(unclipped(read).clipped());
-            if (!clipped.measured().isEmpty()
-                    && frame.links().stream()
-                            .anyMatch(link ->
-                                    link.tx().equals(read.tx()) && link.rx().equals(read.rx()))) {
-                links.add(clipped.withAge(0));
+            Link clippedPart = read.restrictedTo(unclipped(read).clipped());
+            boolean wasKept = interpolated.links().stream()
+                    .anyMatch(link -> link.tx().equals(read.tx()) && link.rx().equals(read.rx()));
+            if (wasKept && !clippedPart.measured().isEmpty()) {
+                links.add(clippedPart.withAge(0));
             }
         }
-        return new Observation(links, frame.references(), frame.timeS());
+        return new Observation(links, interpolated.references(), interpolated.timeS());
     }
 
     private Link unclipped(Link link) {

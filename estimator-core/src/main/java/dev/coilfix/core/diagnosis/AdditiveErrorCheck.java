@@ -35,22 +35,22 @@ final class AdditiveErrorCheck {
      * Tests for an offset with a phase of its own. Its part that is out of phase is as large as the rest, and as large
      * in weak links as in strong ones, which shows it even while the agents are still.
      */
-    static Optional<Diagnosis> offsetOutOfPhase(SampleFit fit, SampleFit balanced) {
-        if (!looksLikeOffsetOutOfPhase(fit, balanced) || !hasConstantErrors(balanced)) {
+    static Optional<Diagnosis> offsetOutOfPhase(SampleFit fit, SampleFit evenFit) {
+        if (!looksLikeOffsetOutOfPhase(fit, evenFit) || !hasConstantErrors(evenFit)) {
             return Optional.empty();
         }
         // With few entries the poses absorb so much of an offset that subtracting it may not converge.
-        return Optional.of(errorsAreOffsets(balanced) ? OFFSET : OFFSET.orPossibly(Cause.METAL));
+        return Optional.of(errorsAreOffsets(evenFit) ? OFFSET : OFFSET.orPossibly(Cause.METAL));
     }
 
     /**
      * Tests for an offset in the signal's phase. Any error is constant while the agents are still, so it is an offset
      * only if it stays the same while the signals change.
      */
-    static Optional<Diagnosis> offsetInPhase(SampleFit balanced) {
-        return hasConstantErrors(balanced) && errorsAreOffsets(balanced)
+    static Optional<Diagnosis> offsetInPhase(SampleFit evenFit) {
+        return hasConstantErrors(evenFit) && errorsAreOffsets(evenFit)
                 ? Optional.of(
-                        signalsVary(balanced)
+                        signalsVary(evenFit)
                                 ? OFFSET
                                 : MisfitExplanation.undecided(
                                         List.of(), Cause.OFFSET, Cause.METAL, Cause.NOT_CALIBRATED))
@@ -58,11 +58,11 @@ final class AdditiveErrorCheck {
     }
 
     /** Subtracts each link's mean error and solves again, a few times, since the poses had absorbed some of it. */
-    private static boolean errorsAreOffsets(SampleFit balanced) {
-        SampleFit rest = balanced;
+    private static boolean errorsAreOffsets(SampleFit evenFit) {
+        SampleFit rest = evenFit;
         for (int round = 0; round < OFFSET_ROUNDS; round++) {
-            rest = rest.balanced(balanced.trialNetwork(), lessMeanErrors(rest));
-            if (rest.excessError() < MAX_ERROR_LEFT * balanced.excessError()) {
+            rest = rest.refitWithEvenWeights(evenFit.trialNetwork(), lessMeanErrors(rest));
+            if (rest.excessError() < MAX_ERROR_LEFT * evenFit.excessError()) {
                 return true;
             }
         }
@@ -87,11 +87,11 @@ final class AdditiveErrorCheck {
         return fit.residuals().collect(Collectors.groupingBy(residual -> Readings.ends(residual.link())));
     }
 
-    private static boolean looksLikeOffsetOutOfPhase(SampleFit fit, SampleFit balanced) {
+    private static boolean looksLikeOffsetOutOfPhase(SampleFit fit, SampleFit evenFit) {
         ToDoubleFunction<Link> outOfPhase =
                 link -> link.re().squaredNorm() / link.measured().size();
         double typical = Readings.median(Readings.all(fit.readings).mapToDouble(outOfPhase));
-        return typical > 0.5 * Readings.median(balanced.residuals().mapToDouble(AdditiveErrorCheck::squaredError))
+        return typical > 0.5 * Readings.median(evenFit.residuals().mapToDouble(AdditiveErrorCheck::squaredError))
                 && typical
                         > 2
                                 * Readings.median(Readings.all(fit.readings)
@@ -143,7 +143,7 @@ final class AdditiveErrorCheck {
     }
 
     /** Tests for noise that is stronger than the network says. Noise is the same out of phase as in phase. */
-    static Optional<Diagnosis> noise(SampleFit fit, SampleFit balanced) {
+    static Optional<Diagnosis> noise(SampleFit fit, SampleFit evenFit) {
         double entries = Readings.all(fit.readings)
                 .mapToInt(link -> link.measured().size())
                 .sum();
@@ -156,7 +156,7 @@ final class AdditiveErrorCheck {
                 .flatMapToDouble(agent -> agent.residual().stream()));
         // Readings that have only a real part have nothing out of phase.
         double ratio = outOfPhase < 0.1 ? inPhase : outOfPhase;
-        if (!(ratio > 1.2 && ratio < 1e12) || inPhase < ratio / 4 || hasConstantErrors(balanced)) {
+        if (!(ratio > 1.2 && ratio < 1e12) || inPhase < ratio / 4 || hasConstantErrors(evenFit)) {
             return Optional.empty();
         }
         List<List<Link>> noisier = Readings.changed(

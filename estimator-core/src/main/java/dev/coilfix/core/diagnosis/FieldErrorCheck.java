@@ -23,7 +23,7 @@ final class FieldErrorCheck {
     /** The chi-square per entry above which a link is clearly wrong. */
     private static final double HIGH_MISFIT = 4;
 
-    private final SampleFit fit, balanced;
+    private final SampleFit fit, evenFit;
     private final List<String> suspects;
     private final boolean siteIsCalibrated;
     private final List<String> anchors, nodes;
@@ -32,28 +32,28 @@ final class FieldErrorCheck {
     private final boolean canRefit;
 
     /** Takes as suspects the nodes without any one of which the frames fit. */
-    FieldErrorCheck(SampleFit fit, SampleFit balanced, List<String> suspects, boolean siteIsCalibrated) {
+    FieldErrorCheck(SampleFit fit, SampleFit evenFit, List<String> suspects, boolean siteIsCalibrated) {
         this.fit = fit;
-        this.balanced = balanced;
+        this.evenFit = evenFit;
         this.suspects = suspects;
         this.siteIsCalibrated = siteIsCalibrated;
         anchors = List.copyOf(fit.network.anchors().keySet());
         nodes = Readings.nodesOf(Readings.all(fit.readings));
         int parameters = NetworkRefit.parameterCount(anchors, nodes);
-        canRefit = parameters <= MAX_PARAMETERS && balanced.spareEntries() > 1.5 * parameters;
+        canRefit = parameters <= MAX_PARAMETERS && evenFit.spareEntries() > 1.5 * parameters;
     }
 
     Diagnosis check() {
         double errorLeft = canRefit ? errorLeftByRefit() : 1;
-        if (errorLeft == 0 && balanced.coversTheRoom()) {
+        if (errorLeft == 0 && evenFit.coversTheRoom()) {
             return uncalibrated();
         }
         Optional<Diagnosis> motion =
-                errorLeft < MAX_ERROR_LEFT ? Optional.empty() : ScanMotionCheck.check(fit, balanced);
+                errorLeft < MAX_ERROR_LEFT ? Optional.empty() : ScanMotionCheck.check(fit, evenFit);
         if (motion.filter(found -> found.cause() == Cause.MOTION).isPresent()) {
             return motion.get();
         }
-        Optional<Diagnosis> offset = AdditiveErrorCheck.offsetInPhase(balanced);
+        Optional<Diagnosis> offset = AdditiveErrorCheck.offsetInPhase(evenFit);
         if (offset.filter(found -> found.cause() == Cause.OFFSET).isPresent()) {
             return offset.get();
         }
@@ -71,12 +71,12 @@ final class FieldErrorCheck {
     private double errorLeftByRefit() {
         TrialNetwork trial = fit.trialNetwork();
         SampleFit adjusted = NetworkRefit.adjust(trial, fit, anchors, nodes);
-        return fit.isCuredBy(trial.build(), fit.readings) ? 0 : adjusted.excessError() / balanced.excessError();
+        return fit.isCuredBy(trial.build(), fit.readings) ? 0 : adjusted.excessError() / evenFit.excessError();
     }
 
     private Optional<Diagnosis> grossError() {
-        return 2 * balanced.residuals().count() < Readings.all(fit.readings).count()
-                        || balanced.relativeError() > GROSS_ERROR
+        return 2 * evenFit.residuals().count() < Readings.all(fit.readings).count()
+                        || evenFit.relativeError() > GROSS_ERROR
                 ? Optional.of(
                         notCalibrated(
                                 "The readings are far from anything that the site's coils and anchors could give, as with raw counts or exchanged ids."))
@@ -89,8 +89,8 @@ final class FieldErrorCheck {
      */
     private Diagnosis uncalibrated() {
         Diagnosis found = notCalibrated("The readings would fit other gains or anchor poses than the site's.");
-        if (balanced.coversTheRoom()) {
-            return balanced.spareEntries() > 3 * NetworkRefit.parameterCount(anchors, nodes)
+        if (evenFit.coversTheRoom()) {
+            return evenFit.spareEntries() > 3 * NetworkRefit.parameterCount(anchors, nodes)
                     ? found
                     : found.orPossibly(Cause.METAL);
         }
@@ -142,7 +142,7 @@ final class FieldErrorCheck {
                     "Some links are distorted while most fit, as happens near a metal object.",
                     "Look for metal where link health shows the most rejected links, and move it away.");
         }
-        if (slope(balanced) > 0.3) {
+        if (slope(evenFit) > 0.3) {
             return Diagnosis.of(
                     Cause.METAL,
                     List.of(),

@@ -40,13 +40,13 @@ final class MisfitExplanation {
     }
 
     private Diagnosis explainResiduals() {
-        SampleFit balanced = fit.balanced(fit.trialNetwork(), fit.readings);
+        SampleFit evenFit = fit.refitWithEvenWeights(fit.trialNetwork(), fit.readings);
         SingleNodeCheck singleNode = new SingleNodeCheck(fit, siteIsCalibrated);
         return PhaseCheck.subcoilPhases(fit)
-                .or(() -> AdditiveErrorCheck.noise(fit, balanced))
-                .or(() -> AdditiveErrorCheck.offsetOutOfPhase(fit, balanced))
+                .or(() -> AdditiveErrorCheck.noise(fit, evenFit))
+                .or(() -> AdditiveErrorCheck.offsetOutOfPhase(fit, evenFit))
                 .or(singleNode::check)
-                .orElseGet(() -> new FieldErrorCheck(fit, balanced, singleNode.suspects, siteIsCalibrated).check());
+                .orElseGet(() -> new FieldErrorCheck(fit, evenFit, singleNode.suspects, siteIsCalibrated).check());
     }
 
     static Diagnosis undecided(List<String> suspects, Cause... candidates) {

@@ -30,9 +30,9 @@ final class NetworkRefit {
         return 6 * movedAnchors.size() + 3 * scaledNodes.size();
     }
 
-    /** Adjusts a trial network to a sample's readings, and returns their balanced fit to the result. */
+    /** Adjusts a trial network to a sample's readings, and returns their evenly weighted fit to the result. */
     static SampleFit adjust(TrialNetwork trial, SampleFit sample, List<String> movedAnchors, List<String> scaledNodes) {
-        SampleFit fit = sample.balanced(trial, sample.readings);
+        SampleFit fit = sample.refitWithEvenWeights(trial, sample.readings);
         for (int round = 0; round < MAX_STEPS; round++) {
             DMatrixRMaj step = step(fit, movedAnchors, scaledNodes);
             double largest = CommonOps_DDRM.elementMaxAbs(step);
@@ -48,7 +48,7 @@ final class NetworkRefit {
                         scaledNodes.get(i),
                         (id, coil) -> TrialNetwork.scaled(coil, k -> Math.exp(step.get(first + k))));
             }
-            fit = fit.balanced(trial, sample.readings);
+            fit = fit.refitWithEvenWeights(trial, sample.readings);
             if (largest < NEGLIGIBLE_STEP) {
                 break;
             }

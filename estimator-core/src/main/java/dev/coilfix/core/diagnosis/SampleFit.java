@@ -21,10 +21,10 @@ import org.jspecify.annotations.Nullable;
 /** The fit of a few frames of normalised readings to one network, and the means to test hypotheses against it. */
 final class SampleFit {
     /**
-     * The least model error of a {@link #balanced} fit. It keeps the strongest links, which may be thousands of times
-     * as strong as the others, from deciding everything.
+     * The least model error of a {@link #refitWithEvenWeights refit with even weights}. It keeps the strongest links,
+     * which may be thousands of times as strong as the others, from deciding everything.
      */
-    private static final double BALANCING_MODEL_ERROR = 0.02;
+    private static final double MODEL_ERROR_FOR_EVEN_WEIGHTS = 0.02;
 
     /** A hypothesis must leave at most one in this many of the poorly fitting frames. */
     private static final int POOR_FRAMES_PER_REMAINING = 5;
@@ -57,10 +57,14 @@ final class SampleFit {
         }
     }
 
-    /** Fits a version of these frames to a version of this network, with every link and with balanced weights. */
-    SampleFit balanced(TrialNetwork trial, List<List<Link>> changed) {
+    /**
+     * Fits a version of these frames to a version of this network, with no link rejected and with strong links counting
+     * about as much as each other. The ordinary fit hides a fault by rejecting links or by following the strongest one.
+     * This fit leaves the fault in the residuals, where the checks look for its pattern. They call it {@code evenFit}.
+     */
+    SampleFit refitWithEvenWeights(TrialNetwork trial, List<List<Link>> changed) {
         double own = trial.modelError;
-        trial.modelError = Math.max(own, BALANCING_MODEL_ERROR);
+        trial.modelError = Math.max(own, MODEL_ERROR_FOR_EVEN_WEIGHTS);
         Network loose = trial.build();
         trial.modelError = own;
         return new SampleFit(loose, changed, new TurboLs(loose).withoutOutlierChecks(), this);

@@ -43,14 +43,14 @@ final class ScanMotionCheck {
 
     private ScanMotionCheck() {}
 
-    static Optional<Diagnosis> check(SampleFit fit, SampleFit balanced) {
+    static Optional<Diagnosis> check(SampleFit fit, SampleFit evenFit) {
         boolean timed = Readings.all(fit.readings).anyMatch(link -> link.ageS() != 0);
-        if (agentsAreStill(balanced)) {
+        if (agentsAreStill(evenFit)) {
             return Optional.empty();
         }
         List<FittedFrame> testable = IntStream.range(0, fit.frames.size())
                 .filter(i -> fit.frames.get(i).verdict != FrameVerdict.GOOD)
-                .mapToObj(balanced.frames::get)
+                .mapToObj(evenFit.frames::get)
                 .filter(frame -> spareEntries(frame) >= MIN_SPARE_ENTRIES_PER_FRAME)
                 .toList();
         long poor = fit.frames.size() - fit.count(FrameVerdict.GOOD);
