@@ -13,6 +13,9 @@ import java.util.stream.IntStream;
 
 /** Finds agents that move while a frame is read, by fitting each agent a velocity and a turn rate in each frame. */
 final class ScanMotionCheck {
+    static final String SLOW_DOWN =
+            "Hold the agents still for a whole scan, move them more slowly, or make the scan faster.";
+
     /**
      * The fraction of a typical frame's misfit that the velocities may leave. They cannot explain acceleration. */
     private static final double MAX_UNEXPLAINED = 0.25;
@@ -83,7 +86,7 @@ final class ScanMotionCheck {
                         agents,
                         "The links of a frame disagree as they would if the agents moved while the links were read one after another.",
                         timed
-                                ? "Hold the agents still for a whole scan, move them more slowly, or make the scan faster."
+                                ? SLOW_DOWN
                                 : "Give each link its own time, so that the motion can be allowed for. Otherwise hold the agents still for a whole scan, or make the scan faster."));
     }
 

@@ -61,8 +61,8 @@ public final class SiteDiagnoser {
     }
 
     /**
-     * Diagnoses some samples, which are in the order of their frames. It solves nothing if the readings of known agents
-     * fit. Otherwise it solves up to 24 of them dozens of times.
+     * Diagnoses some samples, which are in the order of their frames. If the readings of known agents fit, it solves
+     * only those with link times, once each. Otherwise it solves up to 24 of them dozens of times.
      */
     public Diagnosis diagnose(List<FrameSample> samples) {
         List<String> unknownTags = samples.stream()
@@ -149,6 +149,7 @@ public final class SiteDiagnoser {
         }
         return ClippingCheck.known(network, raw)
                 .or(() -> SignalStrengthCheck.check(network, frames))
+                .or(() -> MotionErrorBarCheck.check(network, samples))
                 .or(() -> misfit ? Optional.empty() : unlocated(samples))
                 .orElse(diagnosis);
     }
