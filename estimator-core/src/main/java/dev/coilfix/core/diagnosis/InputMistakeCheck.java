@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -16,6 +17,11 @@ import java.util.stream.Stream;
  * wrong sign or phase, transposed matrices, and positions in the wrong unit.
  */
 final class InputMistakeCheck {
+    /**
+     * With fewer entries than this beyond those that the poses need, changed readings often fit other poses by chance.
+     */
+    private static final int MIN_SPARE_ENTRIES = 8;
+
     private final Network network;
     private final List<List<Link>> raw;
     private final SampleFit fit;
@@ -33,6 +39,9 @@ final class InputMistakeCheck {
                     "Every entry is far below zero, so the readings look like decibels.",
                     "Send linear values, or CSV with the columns db and deg.");
         }
+        if (!canContradictAChange()) {
+            return Optional.empty();
+        }
         if (isCuredBy(link -> link.withValues(link.re(), link.im().times(-1)))) {
             return Optional.of(
                     Diagnosis.of(
@@ -46,6 +55,24 @@ final class InputMistakeCheck {
                 .or(() -> fit.network.anchors().size() < 2
                         ? Optional.empty()
                         : transposed().or(this::wrongUnit));
+    }
+
+    /** A whole matrix shows its sign and phase by itself, whatever the pose. */
+    private boolean canContradictAChange() {
+        int entries = Readings.all(fit.readings)
+                .mapToInt(link -> link.measured().size())
+                .sum();
+        int unknowns = fit.readings.stream()
+                .flatMap(frame -> Readings.agentsOf(network, frame).stream())
+                .mapToInt(id -> IntStream.range(0, 3)
+                                        .filter(fit.network.coil(id)::hasWorkingSubcoil)
+                                        .count()
+                                == 1
+                        ? 5
+                        : 6)
+                .sum();
+        return entries - unknowns >= MIN_SPARE_ENTRIES
+                || Readings.all(fit.readings).anyMatch(link -> link.measured().size() == 9);
     }
 
     private boolean isCuredBy(UnaryOperator<Link> change) {

@@ -25,18 +25,21 @@ final class MisfitExplanation {
     }
 
     Optional<Diagnosis> inputMistake() {
-        return fit.count(FrameVerdict.GOOD) == raw.size()
-                ? Optional.empty()
-                : new InputMistakeCheck(network, raw, fit).check();
+        return fitsUnchanged() ? Optional.empty() : new InputMistakeCheck(network, raw, fit).check();
     }
 
     Diagnosis explain() {
-        if (fit.count(FrameVerdict.GOOD) == raw.size()) {
+        if (fitsUnchanged()) {
             return SiteDiagnoser.OK;
         }
         return ClippingCheck.undeclared(network, raw, fit)
-                .or(this::inputMistake)
+                .or(new InputMistakeCheck(network, raw, fit)::check)
                 .orElseGet(this::explainResiduals);
+    }
+
+    /** A solve can miss a pose that a second attempt finds. Any change to such frames would then seem to cure them. */
+    private boolean fitsUnchanged() {
+        return fit.count(FrameVerdict.GOOD) == raw.size() || fit.isCuredBy(fit.readings);
     }
 
     private Diagnosis explainResiduals() {
