@@ -34,6 +34,7 @@ final class MisfitExplanation {
         }
         return ClippingCheck.undeclared(network, raw, fit)
                 .or(new InputMistakeCheck(network, raw, fit)::check)
+                .or(new DeadSubcoilCheck(fit)::check)
                 .orElseGet(this::explainResiduals);
     }
 
