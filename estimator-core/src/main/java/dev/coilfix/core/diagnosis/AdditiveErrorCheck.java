@@ -53,7 +53,7 @@ final class AdditiveErrorCheck {
                         signalsVary(evenFit)
                                 ? OFFSET
                                 : MisfitExplanation.undecided(
-                                        List.of(), Cause.OFFSET, Cause.METAL, Cause.NOT_CALIBRATED))
+                                        evenFit, List.of(), Cause.OFFSET, Cause.METAL, Cause.NOT_CALIBRATED))
                 : Optional.empty();
     }
 

@@ -95,7 +95,7 @@ final class FieldErrorCheck {
                     : found.orPossibly(Cause.METAL);
         }
         return siteIsCalibrated
-                ? MisfitExplanation.undecided(List.of(), Cause.NOT_CALIBRATED, Cause.METAL)
+                ? MisfitExplanation.undecided(evenFit, List.of(), Cause.NOT_CALIBRATED, Cause.METAL)
                 : found.orPossibly(Cause.METAL);
     }
 
@@ -112,7 +112,7 @@ final class FieldErrorCheck {
             return metal().orPossibly(Cause.OFFSET);
         }
         return siteIsCalibrated || isLocal || canRefit
-                ? MisfitExplanation.undecided(suspects, Cause.NOT_CALIBRATED, Cause.METAL, Cause.OFFSET)
+                ? MisfitExplanation.undecided(evenFit, suspects, Cause.NOT_CALIBRATED, Cause.METAL, Cause.OFFSET)
                 : notCalibrated("Most links do not fit, and the site has no calibration.")
                         .orPossibly(Cause.METAL, Cause.OFFSET);
     }

@@ -53,13 +53,26 @@ final class MisfitExplanation {
                 .orElseGet(() -> new FieldErrorCheck(fit, evenFit, singleNode.suspects, siteIsCalibrated).check());
     }
 
-    static Diagnosis undecided(List<String> suspects, Cause... candidates) {
+    /** It speaks of the frames that were checked, since the agents may have been elsewhere before them. */
+    static Diagnosis undecided(SampleFit fit, List<String> suspects, Cause... candidates) {
+        String misfit =
+                "The readings%s do not fit, but ".formatted(suspects.size() == 1 ? " of " + suspects.get(0) : "");
+        String firstStep = List.of(candidates).contains(Cause.BUMPED_ANCHOR)
+                ? "Check whether %s%s has moved."
+                        .formatted(suspects.size() > 1 ? "one of " : "", Diagnosis.names(suspects))
+                : "Calibrate the site if that has not been done.";
+        boolean moved = fit.coversTheRoom();
         return Diagnosis.of(
                         Cause.UNDECIDED,
                         suspects,
-                        "The readings%s do not fit, but they come from too few different poses to tell why."
-                                .formatted(suspects.size() == 1 ? " of " + suspects.get(0) : ""),
-                        "Calibrate the site if that has not been done. Otherwise carry an agent across the room, turning it as you go, and look again.")
+                        misfit
+                                + (moved
+                                        ? "the frames that were checked do not single out one cause."
+                                        : "the frames that were checked come from too small a part of the room to tell why."),
+                        firstStep
+                                + (moved
+                                        ? " A new calibration uses many more frames, and its report shows what has changed."
+                                        : " Otherwise carry an agent across the room, turning it as you go, and look again."))
                 .orPossibly(candidates);
     }
 }

@@ -117,6 +117,12 @@ final class SampleFit {
         return frames.stream().flatMap(frame -> frame.residuals().stream());
     }
 
+    double chiSquare() {
+        return residuals()
+                .mapToDouble(residual -> residual.error().squaredNorm() / residual.variance())
+                .sum();
+    }
+
     /** Returns the RMS error of the links beyond the noise, with each link weighted as in the fit. */
     double excessError() {
         return Math.sqrt(Math.max(

@@ -11,6 +11,8 @@ import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,6 +27,9 @@ final class SingleNodeCheck {
 
     /** The model error that allows for the agents' own errors when an anchor is located from them. */
     private static final double ERROR_OF_AGENTS = 0.05;
+
+    /** Of two changes that both make the frames fit, one is ruled out if it leaves this much more chi-square. */
+    private static final double DECISIVE_CHI_SQUARE = 30;
 
     private final SampleFit fit;
     private final boolean siteIsCalibrated;
@@ -64,12 +69,42 @@ final class SingleNodeCheck {
         return first(this::silent).or(() -> first(this::reversed)).or(this::bumpedOrWrongGains);
     }
 
+    /** A network in which one node has been changed so that the frames fit. */
+    private record Repair(String node, Network network) {}
+
     private Optional<Diagnosis> bumpedOrWrongGains() {
-        Optional<Diagnosis> bumped = bumped(), gains = first(this::wrongGains);
-        return bumped.isPresent() && gains.isPresent()
+        List<Repair> moves = new ArrayList<>(), gains = new ArrayList<>();
+        for (String node : suspects) {
+            if (isAnchor(node)) {
+                repairedPose(node).ifPresent(moves::add);
+            }
+            repaired(fit.trialNetwork(), node, List.of(), List.of(node)).ifPresent(gains::add);
+        }
+        // In one place the same error is read again and again, so a better fit there is no evidence.
+        if (moves.size() + gains.size() > 1 && fit.coversTheRoom()) {
+            Map<Repair, Double> chiSquares = new HashMap<>();
+            Stream.concat(moves.stream(), gains.stream())
+                    .forEach(repair -> chiSquares.put(repair, new SampleFit(repair.network, fit.readings).chiSquare()));
+            double limit = Collections.min(chiSquares.values()) + DECISIVE_CHI_SQUARE;
+            chiSquares.values().removeIf(chiSquare -> chiSquare > limit);
+            moves.retainAll(chiSquares.keySet());
+            gains.retainAll(chiSquares.keySet());
+        }
+        Optional<Diagnosis> bumped = bumped(moves),
+                wrongGains = gains.stream().findFirst().map(repair -> wrongGains(repair.node));
+        return bumped.isPresent() && wrongGains.isPresent()
                 ? Optional.of(MisfitExplanation.undecided(
-                        bumped.get().nodes(), Cause.BUMPED_ANCHOR, gains.get().cause()))
-                : bumped.or(() -> gains);
+                        fit,
+                        bumped.get().nodes(),
+                        Cause.BUMPED_ANCHOR,
+                        wrongGains.get().cause()))
+                : bumped.or(() -> wrongGains);
+    }
+
+    private Optional<Repair> repaired(TrialNetwork trial, String node, List<String> moved, List<String> scaled) {
+        NetworkRefit.adjust(trial, fit, moved, scaled);
+        return Optional.of(new Repair(node, trial.build()))
+                .filter(repair -> fit.isCuredBy(repair.network, fit.readings));
     }
 
     private Optional<Diagnosis> first(Function<String, Optional<Diagnosis>> check) {
@@ -110,32 +145,25 @@ final class SingleNodeCheck {
                                 + " that is wired backwards, or calibrate the site, which compensates for it."));
     }
 
-    private Optional<Diagnosis> wrongGains(String node) {
-        TrialNetwork trial = fit.trialNetwork();
-        NetworkRefit.adjust(trial, fit, List.of(), List.of(node));
-        if (!fit.isCuredBy(trial.build(), fit.readings)) {
-            return Optional.empty();
-        }
+    private Diagnosis wrongGains(String node) {
         String description = "The gains of " + node + " differ from the site's, and the other nodes fit.";
-        return Optional.of(
-                siteIsCalibrated && !isAnchor(node)
-                        ? Diagnosis.of(
-                                Cause.UNKNOWN_TAG,
-                                List.of(node),
-                                description + " It may have been replaced.",
-                                SiteDiagnoser.enrolmentStep(List.of(node)))
-                        : Diagnosis.of(
-                                Cause.NOT_CALIBRATED,
-                                List.of(node),
-                                description,
-                                "Check the coils and cables of " + node + ". " + MisfitExplanation.CALIBRATE));
+        return siteIsCalibrated && !isAnchor(node)
+                ? Diagnosis.of(
+                        Cause.UNKNOWN_TAG,
+                        List.of(node),
+                        description + " It may have been replaced.",
+                        SiteDiagnoser.enrolmentStep(List.of(node)))
+                : Diagnosis.of(
+                        Cause.NOT_CALIBRATED,
+                        List.of(node),
+                        description,
+                        "Check the coils and cables of " + node + ". " + MisfitExplanation.CALIBRATE);
     }
 
-    private Optional<Diagnosis> bumped() {
+    private Optional<Diagnosis> bumped(List<Repair> moves) {
         Map<String, Pose> found = new TreeMap<>();
-        suspects.stream()
-                .filter(this::isAnchor)
-                .forEach(anchor -> poseThatFits(anchor).ifPresent(pose -> found.put(anchor, pose)));
+        moves.forEach(move ->
+                found.put(move.node, requireNonNull(move.network.anchors().get(move.node))));
         if (found.isEmpty()) {
             return Optional.empty();
         }
@@ -178,12 +206,10 @@ final class SingleNodeCheck {
         return Optional.of(hasSeveralCoils ? bumped : bumped.orPossibly(Cause.METAL));
     }
 
-    private Optional<Pose> poseThatFits(String anchor) {
+    private Optional<Repair> repairedPose(String anchor) {
         TrialNetwork trial = fit.trialNetwork();
         locateFromAgents(anchor).ifPresent(pose -> trial.anchors.put(anchor, pose));
-        NetworkRefit.adjust(trial, fit, List.of(anchor), List.of());
-        return Optional.ofNullable(trial.anchors.get(anchor))
-                .filter(pose -> fit.isCuredBy(trial.build(), fit.readings));
+        return repaired(trial, anchor, List.of(anchor), List.of());
     }
 
     /**
