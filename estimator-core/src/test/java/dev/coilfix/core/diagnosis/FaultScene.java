@@ -71,6 +71,9 @@ enum FaultScene {
             room -> room.change = link -> link.rx().equals("a3")
                     ? link.withValues(room.gaussianMatrix(7e-6), room.gaussianMatrix(7e-6))
                     : link),
+    DEAD_COIL_OF_A_TAG(Cause.WEAK_SIGNAL, "g0", room -> room.weakenSubcoils("g0", 0, 2)),
+    DEAD_COIL_OF_AN_ANCHOR(Cause.WEAK_SIGNAL, "a2", room -> room.weakenSubcoils("a2", 0, 0)),
+    TWO_DEAD_COILS_THAT_LEAK(Cause.WEAK_SIGNAL, "a1", room -> room.weakenSubcoils("a1", 0.03, 0, 1)),
     SATURATED(Cause.CLIPPING, room -> room.change = link -> link.withValues(clamped(link.re()), clamped(link.im()))),
     MARKED_AS_CLIPPED(
             Cause.CLIPPING,

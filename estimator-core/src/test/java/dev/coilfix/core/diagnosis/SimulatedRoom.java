@@ -1,6 +1,8 @@
 package dev.coilfix.core.diagnosis;
 
 import dev.coilfix.core.estimation.Estimator;
+import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.core.estimation.Tracker;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
@@ -14,12 +16,14 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
 import dev.coilfix.core.simulation.PaperRoom;
 import dev.coilfix.core.simulation.Simulator;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.DoubleFunction;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -140,6 +144,24 @@ final class SimulatedRoom {
                 : coil);
     }
 
+    /** Leaves some of a node's subcoils a fraction of their signal, and the usual noise. */
+    void weakenSubcoils(String node, double fraction, Integer... subcoils) {
+        trueCoils.put(
+                node, scaled(trueCoils.get(node), i -> List.of(subcoils).contains(i) ? Math.max(1e-9, fraction) : 1));
+    }
+
+    private static Coil scaled(Coil coil, IntToDoubleFunction factor) {
+        return withSubcoils(
+                coil,
+                old -> new Subcoil(
+                        old.gain() * factor.applyAsDouble(coil.subcoils().indexOf(old)),
+                        old.txPhaseRad(),
+                        old.rxPhaseRad(),
+                        old.axis(),
+                        old.centre(),
+                        old.radiusSquaredM2()));
+    }
+
     /** A change of about one in either direction, so that a node with a single coil is sure to be changed. */
     private double awayFromZero() {
         return (0.5 + random.nextDouble()) * (random.nextBoolean() ? 1 : -1);
@@ -188,6 +210,26 @@ final class SimulatedRoom {
 
     Diagnosis diagnose(int frames, Movement movement) {
         return diagnose(given(), frames(frames, movement));
+    }
+
+    /** Diagnoses back-to-back scans of moving agents, which are solved with a tracker as the server solves them. */
+    Diagnosis diagnoseTracked(double speed) {
+        Network network = given();
+        Simulator simulator =
+                new Simulator(network(trueNoise, trueAnchors, trueCoils).build(), random.nextLong());
+        DoubleFunction<Map<String, Pose>> paths = simulator.randomPaths(agents);
+        SiteDiagnoser diagnoser = new SiteDiagnoser(network);
+        Estimator estimator = new TurboLs(network);
+        Tracker tracker = new Tracker(network);
+        List<FrameSample> samples = new ArrayList<>();
+        for (int i = 0; i < 40; i++) {
+            double timeS = i * scanS;
+            List<Link> links = simulator.scan(time -> paths.apply(speed * time), timeS, scanS);
+            Solution solution = estimator.locate(links, tracker.latest(timeS));
+            tracker.update(timeS, solution);
+            samples.add(diagnoser.sample(links, solution));
+        }
+        return diagnoser.diagnose(samples.subList(20, 40));
     }
 
     static Diagnosis diagnose(Network network, List<List<Link>> frames) {

@@ -7,6 +7,8 @@ import dev.coilfix.core.diagnosis.SimulatedRoom.Rig;
 import dev.coilfix.core.estimation.TurboLs;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -144,5 +146,77 @@ class SiteDiagnoserTest {
         room.change = link -> link.withValues(link.re().times(factor), link.im().times(factor));
 
         assertThat(room.diagnose(4, Movement.SCATTERED).cause()).isIn(Cause.NOT_CALIBRATED, Cause.WEAK_SIGNAL);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1.2, 0.2, MOTION", "0.4, 0.5, MOTION", "1.2, 0, OK", "0.01, 1, OK", "0.02, 1, OK"})
+    void motionIsNamedIfTheTrackerCanOnlyWidenTheErrorBars(double scanS, double speed, Cause cause) {
+        for (int seed = 1; seed <= 3; seed++) {
+            SimulatedRoom room = new SimulatedRoom(seed, Rig.FULL, 1, true);
+            room.scanS = scanS;
+            Diagnosis found = room.diagnoseTracked(speed);
+
+            assertThat(found.cause()).as("%s", found).isEqualTo(cause);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "FULL, g0, STILL",
+        "MISSING_ENTRIES, g0, CARRIED",
+        "REAL_ONLY, a1, CARRIED",
+        "SINGLE_COIL_AGENTS, a1, SCATTERED"
+    })
+    void aDeadCoilIsNamedWithItsNode(Rig rig, String node, Movement movement) {
+        SimulatedRoom room = new SimulatedRoom(1, rig, 1, true);
+        room.weakenSubcoils(node, 0, 1);
+        Diagnosis found = room.diagnose(20, movement);
+
+        assertThat(found.cause()).as("%s", found).isEqualTo(Cause.WEAK_SIGNAL);
+        assertThat(found.nodes()).containsExactly(node);
+        assertThat(found.description()).contains("y coil of " + node);
+    }
+
+    @Test
+    void oneFrameWithFewSpareEntriesShowsNoInputMistake() {
+        SimulatedRoom room = new SimulatedRoom(1, Rig.SINGLE_COILS, 1, true);
+        room.bump("a1", 0.1, 0.3);
+        SiteDiagnoser diagnoser = new SiteDiagnoser(room.given());
+        TurboLs estimator = new TurboLs(room.given());
+
+        for (List<Link> frame : room.frames(30, Movement.SCATTERED)) {
+            List<Link> seven = frame.subList(0, 7);
+            assertThat(diagnoser.findInputMistake(diagnoser.sample(seven, estimator.locate(seven))))
+                    .isEmpty();
+        }
+    }
+
+    @Test
+    void aSmallBumpIsToldFromWrongGainsOnceTheAgentHasCrossedTheRoom() {
+        List<Cause> causes = new ArrayList<>();
+        for (int seed = 1; seed <= 8; seed++) {
+            SimulatedRoom room = new SimulatedRoom(seed, Rig.FULL, 1, true);
+            room.bump("a1", 0.025, 0);
+
+            Diagnosis found = room.diagnose(24, Movement.SCATTERED);
+            causes.add(found.cause());
+            if (found.cause() != Cause.OK) {
+                assertNamed(FaultScene.NUDGED_ANCHOR, found);
+            }
+        }
+        // A bump of this size is barely above the noise in this room, so it is sometimes not seen at all.
+        assertThat(Collections.frequency(causes, Cause.BUMPED_ANCHOR)).isGreaterThanOrEqualTo(6);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"STILL, true", "SCATTERED, false"})
+    void anUndecidedDiagnosisAsksForMoreMovementOnlyIfThereWasLittle(Movement movement, boolean asks) {
+        SimulatedRoom room = new SimulatedRoom(1, Rig.FULL, 1, false);
+        Diagnosis found = MisfitExplanation.undecided(
+                new SampleFit(room.given(), room.frames(FRAMES, movement)), List.of("a1"), Cause.BUMPED_ANCHOR);
+
+        assertThat(found.description().contains("too small a part of the room")).isEqualTo(asks);
+        assertThat(found.nextStep().contains("carry an agent")).isEqualTo(asks);
+        assertThat(found.nextStep()).contains("whether a1 has moved");
     }
 }
