@@ -5,10 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.coilfix.core.diagnosis.SimulatedRoom.Movement;
 import dev.coilfix.core.diagnosis.SimulatedRoom.Rig;
 import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -179,33 +180,30 @@ class SiteDiagnoserTest {
 
     @Test
     void oneFrameWithFewSpareEntriesShowsNoInputMistake() {
-        SimulatedRoom room = new SimulatedRoom(1, Rig.SINGLE_COILS, 1, true);
-        room.bump("a1", 0.1, 0.3);
+        SimulatedRoom room = new SimulatedRoom(1, Rig.FULL, 1, true);
+        room.changeCoils(id -> true, 0.2, 0);
+        room.change = link -> link.restrictedTo(EntrySet.of(
+                (row, column) -> row == column && row != Math.floorMod(link.rx().hashCode(), 3)));
         SiteDiagnoser diagnoser = new SiteDiagnoser(room.given());
         TurboLs estimator = new TurboLs(room.given());
 
-        for (List<Link> frame : room.frames(30, Movement.SCATTERED)) {
-            List<Link> seven = frame.subList(0, 7);
-            assertThat(diagnoser.findInputMistake(diagnoser.sample(seven, estimator.locate(seven))))
+        for (List<Link> frame : room.frames(60, Movement.SCATTERED)) {
+
+            assertThat(diagnoser.findInputMistake(diagnoser.sample(frame, estimator.locate(frame))))
                     .isEmpty();
         }
     }
 
-    @Test
-    void aSmallBumpIsToldFromWrongGainsOnceTheAgentHasCrossedTheRoom() {
-        List<Cause> causes = new ArrayList<>();
-        for (int seed = 1; seed <= 8; seed++) {
-            SimulatedRoom room = new SimulatedRoom(seed, Rig.FULL, 1, true);
-            room.bump("a1", 0.025, 0);
+    /** On the paths of these seeds, other gains of an anchor also make the frames fit, but less well. */
+    @ParameterizedTest
+    @ValueSource(ints = {3, 8})
+    void aSmallBumpIsToldFromWrongGainsOnceTheAgentHasCrossedTheRoom(int seed) {
+        SimulatedRoom room = new SimulatedRoom(seed, Rig.FULL, 1, true);
+        Pose pose = room.trueAnchors.get("a1");
+        Vector3 inwards = new Vector3(0.75, 0.75, 0.75).minus(pose.position()).normalized();
+        room.trueAnchors.put("a1", new Pose(pose.position().plus(inwards.times(0.025)), pose.orientation()));
 
-            Diagnosis found = room.diagnose(24, Movement.SCATTERED);
-            causes.add(found.cause());
-            if (found.cause() != Cause.OK) {
-                assertNamed(FaultScene.NUDGED_ANCHOR, found);
-            }
-        }
-        // A bump of this size is barely above the noise in this room, so it is sometimes not seen at all.
-        assertThat(Collections.frequency(causes, Cause.BUMPED_ANCHOR)).isGreaterThanOrEqualTo(6);
+        assertNamed(FaultScene.NUDGED_ANCHOR, room.diagnose(24, Movement.CARRIED));
     }
 
     @ParameterizedTest
