@@ -74,9 +74,9 @@ final class SolutionAssembler {
 
     private static String whySearchFailed(GraphNode agent, int entries) {
         agent.findSoleSubcoil(pair -> pair.status.used);
-        if (entries < agent.unknownCount()) {
+        if (entries <= agent.unknownCount()) {
             return "it has only %d usable %s with located nodes, and its pose needs at least %d"
-                    .formatted(entries, entries == 1 ? "entry" : "entries", agent.unknownCount());
+                    .formatted(entries, entries == 1 ? "entry" : "entries", agent.unknownCount() + 1);
         }
         return !agent.rejectedLinks.isEmpty() && agent.readingFault != null
                 ? agent.readingFault

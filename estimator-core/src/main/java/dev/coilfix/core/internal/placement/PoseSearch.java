@@ -52,6 +52,15 @@ final class PoseSearch {
     /** A pose whose error bar exceeds this fraction of its range is too vague to be called a pose. */
     private static final double MAX_RELATIVE_ERROR = 0.3;
 
+    /** With fewer spare entries, a wrong minimum fits so often that a track could follow one for many frames. */
+    private static final int MIN_REDUNDANCY_TO_TRACK = 3;
+
+    /**
+     * Where two minima meet, the error bar swells, and the agent may leave along either of them. A track is therefore
+     * not trusted along a valley where the error bar exceeds this fraction of the range.
+     */
+    private static final double MAX_RELATIVE_ERROR_TO_TRACK = Double.parseDouble(System.getProperty("e","0.05"));
+
     private final SingleAgentFit fit;
     private final MirrorImageScorer scorer;
     private final PreparedNetwork network;
@@ -99,7 +108,7 @@ final class PoseSearch {
         List<Pose> starts = new ArrayList<>();
         if (previous != null) {
             Optional<Minimum> continued = refine(fit.approach(previous.pose()))
-                    .filter(minimum -> previous.confirmed() && follows(minimum, previous) && fitsWell(minimum))
+                    .filter(minimum -> continuesTrack(minimum, previous) && fitsWell(minimum))
                     .filter(minimum -> isPrecise(minimum)
                             && evidenceFor(minimum, minimum.cost()).outside() < 1);
             if (continued.isPresent()) {
@@ -185,7 +194,9 @@ final class PoseSearch {
                 .filter(other -> !evidence.apply(best).rulesOut(evidence.apply(other)))
                 .findFirst()
                 .orElse(null);
-        return isPrecise(best) ? Optional.of(result(best, rival)) : Optional.empty();
+        // Without a spare entry every solution fits exactly, so nothing would show that the search missed the true one.
+        boolean checked = rival != null || fit.redundancy() > 0;
+        return checked && isPrecise(best) ? Optional.of(result(best, rival)) : Optional.empty();
     }
 
     /** The worse another pose fits, the further out in the tail of the best one's error distribution it may be. */
@@ -199,10 +210,9 @@ final class PoseSearch {
     }
 
     private Result result(Minimum best, @Nullable Minimum rival) {
-        return new Result(
-                best,
-                rival,
-                evidenceFor(best, 0).confirmed() > 0,
+        // A track that could have led to either minimum no longer says which is true.
+        boolean onConfirmedTrack = evidenceFor(best, 0).confirmed() > 0 && (rival == null || evidenceFor(rival, 0).followed() == 0);
+        return new Result( best, rival, onConfirmedTrack,
                 fitsWell(best),
                 fit.redundancy(),
                 fit.agent.soleSubcoil);
@@ -216,8 +226,17 @@ final class PoseSearch {
                 Math.max(1, fit.redundancy()),
                 scorer.squaredDistanceOutside(
                         scorer.corrected(minimum.position(), minimum.rotation()), minimum.quality()),
-                previous != null && followed && previous.confirmed() ? 1 : 0,
+                previous != null && continuesTrack(minimum, previous) ? 1 : 0,
                 followed ? 1 : 0);
+    }
+
+    /** Returns whether a previous pose is evidence that a minimum is the true one. */
+    private boolean continuesTrack(Minimum minimum, PreviousPoseLookup.PreviousPose previous) {
+        if (!previous.confirmed() || fit.redundancy() < MIN_REDUNDANCY_TO_TRACK || !follows(minimum, previous)) {
+            return false;
+        }
+        return fit.redundancy() >= MIN_REDUNDANCY_WITHOUT_VALLEYS
+                || (fitsWell(minimum) && minimum.positionError() < MAX_RELATIVE_ERROR_TO_TRACK * minimum.range());
     }
 
     private boolean follows(Minimum minimum, PreviousPoseLookup.PreviousPose previous) {

@@ -137,6 +137,10 @@ final class SearchedPlacement {
                 agent.mirrorPivot == null ? new Pose(agent.position, Rotation.fromMatrix(agent.rotation)) : null);
     }
 
+    /**
+     * The graph stores an agent's other pose as its reflection through a pivot node. A rival is no mirror image, so it
+     * is stored as the reflection through the point midway to it, which gives its position but not its orientation.
+     */
     private static GraphNode midwayTo(SingleAgentFit.Minimum rival, GraphNode agent) {
         GraphNode pivot = new GraphNode(agent.id, agent.index, true, agent.coil);
         pivot.place(agent.position.plus(rival.position()).times(0.5), agent.rotation);
