@@ -1,17 +1,12 @@
 package dev.coilfix.core.internal.placement;
 
-import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
-import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PoseQuality;
 import dev.coilfix.core.internal.graph.PreparedNetwork;
-import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
 import dev.coilfix.core.internal.placement.SingleAgentFit.Minimum;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -55,15 +50,26 @@ final class PoseSearch {
     /** With fewer spare entries, a wrong minimum fits so often that a track could follow one for many frames. */
     private static final int MIN_REDUNDANCY_TO_TRACK = 3;
 
+    /** The valley is probed this many error bars from a minimum, where the cost should have risen by their square. */
+    private static final double PROBE_ERRORS = 4.5;
+
     /**
-     * Where two minima meet, the error bar swells, and the agent may leave along either of them. A track is therefore
-     * not trusted along a valley where the error bar exceeds this fraction of the range.
+     * If the cost has risen by less than this at a probe, the pose could as well be there, far outside its error bar.
      */
-    private static final double MAX_RELATIVE_ERROR_TO_TRACK = Double.parseDouble(System.getProperty("e","0.05"));
+    private static final double MIN_RISE = Double.parseDouble(System.getProperty("r","9"));
+
+    /**
+     * A valley flattens where two minima meet, and the agent may leave along either of them. A track therefore ends
+     * where the cost has risen by less than this at a probe.
+     */
+    private static final double MIN_RISE_TO_TRACK = Double.parseDouble(System.getProperty("t","9"));
 
     private final SingleAgentFit fit;
     private final MirrorImageScorer scorer;
     private final PreparedNetwork network;
+
+    /** Whether the previous pose counts as evidence for the minima that are near it. */
+    private boolean trackHolds;
 
     /**
      * The outcome of a search.
@@ -97,21 +103,24 @@ final class PoseSearch {
         }
         // The scan takes its noise levels from the pairs' weights, which a fit changes.
         PoseGridScan scan = new PoseGridScan(fit.agent, network.environment == null ? null : network.environment.model);
-        if (earlier != null && fit.redundancy() >= MIN_REDUNDANCY_WITHOUT_VALLEYS) {
+        PreviousPoseLookup.PreviousPose previous = scorer.previousPoseOf(fit.agent);
+        trackHolds = previous != null && previous.confirmed() && !hasValleys();
+        if (earlier != null && !hasValleys()) {
             Optional<Minimum> again =
                     refine(fit.approach(earlier)).filter(minimum -> fitsWell(minimum) && isPrecise(minimum));
             if (again.isPresent()) {
                 return Optional.of(result(again.get(), null));
             }
         }
-        PreviousPoseLookup.PreviousPose previous = scorer.previousPoseOf(fit.agent);
         List<Pose> starts = new ArrayList<>();
         if (previous != null) {
-            Optional<Minimum> continued = refine(fit.approach(previous.pose()))
-                    .filter(minimum -> continuesTrack(minimum, previous) && fitsWell(minimum))
-                    .filter(minimum -> isPrecise(minimum)
-                            && evidenceFor(minimum, minimum.cost()).outside() < 1);
-            if (continued.isPresent()) {
+            Optional<Minimum> continued = Optional.of(previous)
+                    .filter(track -> track.confirmed() && fit.redundancy() >= MIN_REDUNDANCY_TO_TRACK)
+                    .flatMap(track -> refine(fit.approach(track.pose())))
+                    .filter(minimum -> follows(minimum, previous) && fitsWell(minimum) && isPrecise(minimum))
+                    .filter(minimum -> probesBelow(MIN_RISE_TO_TRACK, minimum).findAny().isEmpty());
+            trackHolds |= continued.isPresent();
+            if (continued.isPresent() && evidenceFor(continued.get(), 0).outside() < 1) {
                 return Optional.of(result(continued.get(), null));
             }
             starts.add(previous.pose());
@@ -138,7 +147,7 @@ final class PoseSearch {
         List<Minimum> minima = new ArrayList<>();
         basins.forEach(basin -> refine(basin).ifPresent(minima::add));
         minima.sort(Comparator.comparingDouble(Minimum::cost));
-        if (!minima.isEmpty() && fit.redundancy() < MIN_REDUNDANCY_WITHOUT_VALLEYS) {
+        if (!minima.isEmpty() && hasValleys()) {
             minima.addAll(minimaAlongValley(minima.get(0)));
             minima.sort(Comparator.comparingDouble(Minimum::cost));
         }
@@ -151,20 +160,27 @@ final class PoseSearch {
      * direction.
      */
     private List<Minimum> minimaAlongValley(Minimum minimum) {
-        PoseCovarianceMatrix covariance = requireNonNull(minimum.quality().covariance());
-        Matrix3 ofPosition = Matrix3.of(covariance::get),
-                turnWithPosition = Matrix3.of((row, column) -> covariance.get(3 + row, column));
-        Vector3 direction = Matrix3Algebra.column(Matrix3Algebra.principalDirections(ofPosition), 0);
-        Vector3 turnPerMetre = turnWithPosition.times(direction).times(1 / direction.dot(ofPosition.times(direction)));
+        MisfitValley valley = MisfitValley.through(minimum);
         List<Minimum> found = new ArrayList<>();
         for (double fraction : VALLEY_STEPS) {
             double distance = fraction * minimum.range();
-            Matrix3 turn =
-                    Rotation.fromRotationVector(turnPerMetre.times(distance)).matrix();
-            fit.refine(minimum.position().plus(direction.times(distance)), turn.times(minimum.rotation()))
-                    .ifPresent(found::add);
+            fit.refine(valley.positionAt(distance), valley.rotationAt(distance)).ifPresent(found::add);
         }
         return found;
+    }
+
+    /**
+     * An error bar assumes that the cost rises as a parabola, but a valley may bend and stay flat. This probes its
+     * floor on both sides of a minimum, and returns the probes at which the cost has risen by less than a limit.
+     */
+    private Stream<Minimum> probesBelow(double rise, Minimum minimum) {
+        if (!hasValleys()) {
+            return Stream.empty();
+        }
+        MisfitValley valley = MisfitValley.through(minimum);
+        double reach = PROBE_ERRORS * minimum.positionError();
+        return Stream.of(valley, valley.facing(valley.direction().times(-1)))
+                .flatMap(side -> side.follow(fit, reach, minimum.cost() + rise).stream());
     }
 
     /** If most entries are of one subcoil, several rolls about it may fit, and the grid gives only one of them. */
@@ -189,14 +205,16 @@ final class PoseSearch {
         Minimum best = minima.stream()
                 .reduce((one, other) -> evidence.apply(one).isAtLeastAsGoodAs(evidence.apply(other)) ? one : other)
                 .orElseThrow();
-        Minimum rival = minima.stream()
-                .filter(other -> !isCoveredByErrorBars(other, best))
+        if (!isPrecise(best)) {
+            return Optional.empty();
+        }
+        Minimum rival = Stream.concat(minima.stream().filter(other -> !isCoveredByErrorBars(other, best)), probesBelow(MIN_RISE, best))
                 .filter(other -> !evidence.apply(best).rulesOut(evidence.apply(other)))
                 .findFirst()
                 .orElse(null);
         // Without a spare entry every solution fits exactly, so nothing would show that the search missed the true one.
         boolean checked = rival != null || fit.redundancy() > 0;
-        return checked && isPrecise(best) ? Optional.of(result(best, rival)) : Optional.empty();
+        return checked ? Optional.of(result(best, rival)) : Optional.empty();
     }
 
     /** The worse another pose fits, the further out in the tail of the best one's error distribution it may be. */
@@ -226,17 +244,12 @@ final class PoseSearch {
                 Math.max(1, fit.redundancy()),
                 scorer.squaredDistanceOutside(
                         scorer.corrected(minimum.position(), minimum.rotation()), minimum.quality()),
-                previous != null && continuesTrack(minimum, previous) ? 1 : 0,
+                followed && trackHolds ? 1 : 0,
                 followed ? 1 : 0);
     }
 
-    /** Returns whether a previous pose is evidence that a minimum is the true one. */
-    private boolean continuesTrack(Minimum minimum, PreviousPoseLookup.PreviousPose previous) {
-        if (!previous.confirmed() || fit.redundancy() < MIN_REDUNDANCY_TO_TRACK || !follows(minimum, previous)) {
-            return false;
-        }
-        return fit.redundancy() >= MIN_REDUNDANCY_WITHOUT_VALLEYS
-                || (fitsWell(minimum) && minimum.positionError() < MAX_RELATIVE_ERROR_TO_TRACK * minimum.range());
+    private boolean hasValleys() {
+        return fit.redundancy() < MIN_REDUNDANCY_WITHOUT_VALLEYS;
     }
 
     private boolean follows(Minimum minimum, PreviousPoseLookup.PreviousPose previous) {
