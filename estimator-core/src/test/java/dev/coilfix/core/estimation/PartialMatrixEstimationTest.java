@@ -26,6 +26,7 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
 import dev.coilfix.core.simulation.Simulator;
 import java.util.DoubleSummaryStatistics;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -39,6 +40,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Locates agents from links that lack entries, and nodes that lack subcoils. */
@@ -47,7 +49,11 @@ class PartialMatrixEstimationTest {
 
     /** Returns a room with some single-coil anchors on its walls, in random directions. */
     private static Network.Builder singleCoilRoom(int anchors) {
-        Network.Builder room = Network.builder(500e3, 2e-6, SINGLE).bounds(CUBE);
+        return singleCoilRoom(anchors, 2e-6);
+    }
+
+    private static Network.Builder singleCoilRoom(int anchors, double noiseSigma) {
+        Network.Builder room = Network.builder(500e3, noiseSigma, SINGLE).bounds(CUBE);
         RandomGenerator random = new SplittableRandom(1);
         for (int i = 0; i < anchors; i++) {
             Vector3 onWall = Rotation.fromEulerDegrees(90 * i, 0, 0)
@@ -124,6 +130,55 @@ class PartialMatrixEstimationTest {
             assertThat(score.ok()).isBetween(0.05, 0.9);
             assertThat(score.worst()).isLessThan(5);
         });
+    }
+
+    /** Returns the estimates of an agent that wanders and tumbles, each made with the one before, and their errors. */
+    private static Map<AgentEstimate, Double> walk(Network network, int frames) {
+        Simulator simulator = new Simulator(network, 1);
+        Estimator estimator = new TurboLs(network);
+        Map<AgentEstimate, Double> errors = new LinkedHashMap<>();
+        Solution previous = Solution.EMPTY;
+        for (int frame = 0; frame < frames; frame++) {
+            double phase = 0.035 * frame;
+            Vector3 swing = new Vector3(Math.sin(0.7 * phase), Math.sin(1.1 * phase + 2), Math.sin(1.3 * phase + 4));
+            Map<String, Pose> truth = Map.of(
+                    "g0",
+                    new Pose(
+                            CUBE.max().times(0.5).plus(swing.times(0.54)),
+                            Rotation.fromEulerDegrees(50 * phase, 37 * phase, 71 * phase)));
+            previous = estimator.locate(simulator.measure(truth), previous);
+            AgentEstimate estimate = previous.agent("g0");
+            errors.put(estimate, estimate.isLocated() ? error(estimate, truth) : Double.NaN);
+        }
+        return errors;
+    }
+
+    @ParameterizedTest
+    @CsvSource({"6, 100", "7, 200", "8, 300"})
+    void aWalkWithFewSpareEntriesDoesNotLockOntoAWrongPose(int anchors, int minOk) {
+        Map<AgentEstimate, Double> errors = walk(singleCoilRoom(anchors, 1e-5).build(), 500);
+
+        assertThat(errors.entrySet())
+                .filteredOn(pose -> pose.getKey().status() == Status.OK)
+                .allMatch(pose ->
+                        pose.getValue() < 5 * pose.getKey().positionErrorM().orElseThrow())
+                .hasSizeGreaterThan(minOk);
+    }
+
+    @Test
+    void aPoseWithNoSpareEntryIsNeverOk() {
+        Network oneAnchor = dipoles()
+                .bounds(CUBE)
+                .anchor("a0", rotatedAt(0.75, 0, 0.4))
+                .agent("g0", COIL.withAxes("xy"))
+                .build();
+
+        for (Network network : List.of(oneAnchor, singleCoilRoom(5).build())) {
+            assertThat(walk(network, 100).keySet())
+                    .noneMatch(estimate -> estimate.status() == Status.OK)
+                    .anyMatch(estimate -> estimate.mirror().isPresent())
+                    .anyMatch(estimate -> estimate.reason().orElse("").contains("its pose needs at least"));
+        }
     }
 
     @Test

@@ -1,6 +1,5 @@
 package dev.coilfix.core.internal.placement;
 
-
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.internal.graph.GraphNode;
@@ -18,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Locates one agent from any entries that it has with placed nodes, where the closed form cannot. The misfit then has
- * several local minima. If the agent's previous pose leads to one that fits, that is taken. Otherwise the minima are
- * found from the starts of a {@link PoseGridScan}, and are compared by the same evidence as mirror images.
+ * several local minima. If the agent's track can be trusted and leads to one that fits, that is taken. Otherwise the
+ * minima are found from the starts of a {@link PoseGridScan}, and are compared by the same evidence as mirror images.
  */
 final class PoseSearch {
     /** A fit is good if noise would make it worse in more than one case in 700. */
@@ -54,15 +53,10 @@ final class PoseSearch {
     private static final double PROBE_ERRORS = 4.5;
 
     /**
-     * If the cost has risen by less than this at a probe, the pose could as well be there, far outside its error bar.
+     * A valley is flat if the cost has risen by less than this at a probe, so that the pose could as well be there. It
+     * is also flat where two minima meet. The agent may leave along either of them, so its track ends there.
      */
-    private static final double MIN_RISE = Double.parseDouble(System.getProperty("r","9"));
-
-    /**
-     * A valley flattens where two minima meet, and the agent may leave along either of them. A track therefore ends
-     * where the cost has risen by less than this at a probe.
-     */
-    private static final double MIN_RISE_TO_TRACK = Double.parseDouble(System.getProperty("t","9"));
+    private static final double MIN_RISE = 7;
 
     private final SingleAgentFit fit;
     private final MirrorImageScorer scorer;
@@ -93,7 +87,8 @@ final class PoseSearch {
     }
 
     /**
-     * Returns nothing if the entries are too few or too weak to determine a pose, or if no position could give them.
+     * Returns nothing if the entries are too few or too weak to determine and check a pose, or if no position could
+     * give them.
      *
      * @param earlier the unambiguous pose from an earlier placement of the same frame, if there was one
      */
@@ -118,7 +113,7 @@ final class PoseSearch {
                     .filter(track -> track.confirmed() && fit.redundancy() >= MIN_REDUNDANCY_TO_TRACK)
                     .flatMap(track -> refine(fit.approach(track.pose())))
                     .filter(minimum -> follows(minimum, previous) && fitsWell(minimum) && isPrecise(minimum))
-                    .filter(minimum -> probesBelow(MIN_RISE_TO_TRACK, minimum).findAny().isEmpty());
+                    .filter(minimum -> flatProbesOf(minimum).findAny().isEmpty());
             trackHolds |= continued.isPresent();
             if (continued.isPresent() && evidenceFor(continued.get(), 0).outside() < 1) {
                 return Optional.of(result(continued.get(), null));
@@ -171,16 +166,16 @@ final class PoseSearch {
 
     /**
      * An error bar assumes that the cost rises as a parabola, but a valley may bend and stay flat. This probes its
-     * floor on both sides of a minimum, and returns the probes at which the cost has risen by less than a limit.
+     * floor on both sides of a minimum, and returns the probes at which the cost has hardly risen.
      */
-    private Stream<Minimum> probesBelow(double rise, Minimum minimum) {
+    private Stream<Minimum> flatProbesOf(Minimum minimum) {
         if (!hasValleys()) {
             return Stream.empty();
         }
         MisfitValley valley = MisfitValley.through(minimum);
         double reach = PROBE_ERRORS * minimum.positionError();
         return Stream.of(valley, valley.facing(valley.direction().times(-1)))
-                .flatMap(side -> side.follow(fit, reach, minimum.cost() + rise).stream());
+                .flatMap(side -> side.follow(fit, reach, minimum.cost() + MIN_RISE).stream());
     }
 
     /** If most entries are of one subcoil, several rolls about it may fit, and the grid gives only one of them. */
@@ -208,7 +203,8 @@ final class PoseSearch {
         if (!isPrecise(best)) {
             return Optional.empty();
         }
-        Minimum rival = Stream.concat(minima.stream().filter(other -> !isCoveredByErrorBars(other, best)), probesBelow(MIN_RISE, best))
+        Minimum rival = Stream.concat(
+                        minima.stream().filter(other -> !isCoveredByErrorBars(other, best)), flatProbesOf(best))
                 .filter(other -> !evidence.apply(best).rulesOut(evidence.apply(other)))
                 .findFirst()
                 .orElse(null);
@@ -229,11 +225,9 @@ final class PoseSearch {
 
     private Result result(Minimum best, @Nullable Minimum rival) {
         // A track that could have led to either minimum no longer says which is true.
-        boolean onConfirmedTrack = evidenceFor(best, 0).confirmed() > 0 && (rival == null || evidenceFor(rival, 0).followed() == 0);
-        return new Result( best, rival, onConfirmedTrack,
-                fitsWell(best),
-                fit.redundancy(),
-                fit.agent.soleSubcoil);
+        boolean onConfirmedTrack = evidenceFor(best, 0).confirmed() > 0
+                && (rival == null || evidenceFor(rival, 0).followed() == 0);
+        return new Result(best, rival, onConfirmedTrack, fitsWell(best), fit.redundancy(), fit.agent.soleSubcoil);
     }
 
     private MirrorImageEvidence evidenceFor(Minimum minimum, double baseline) {
