@@ -69,16 +69,8 @@ final class PoseSearch {
      * The outcome of a search.
      *
      * @param rival another minimum that the evidence does not rule out
-     * @param fitsWell whether the misfit is no more than noise explains
-     * @param redundancy how many more entries there were than unknowns
      */
-    record Result(
-            Minimum best,
-            @Nullable Minimum rival,
-            boolean onConfirmedTrack,
-            boolean fitsWell,
-            int redundancy,
-            int soleSubcoil) {}
+    record Result(Minimum best, @Nullable Minimum rival, boolean onConfirmedTrack, int soleSubcoil) {}
 
     PoseSearch(GraphNode agent, List<NodePair> pairs, PreparedNetwork network, MirrorImageScorer scorer) {
         fit = new SingleAgentFit(agent, pairs, network);
@@ -227,7 +219,7 @@ final class PoseSearch {
         // A track that could have led to either minimum no longer says which is true.
         boolean onConfirmedTrack = evidenceFor(best, 0).confirmed() > 0
                 && (rival == null || evidenceFor(rival, 0).followed() == 0);
-        return new Result(best, rival, onConfirmedTrack, fitsWell(best), fit.redundancy(), fit.agent.soleSubcoil);
+        return new Result(best, rival, onConfirmedTrack, fit.agent.soleSubcoil);
     }
 
     private MirrorImageEvidence evidenceFor(Minimum minimum, double baseline) {
