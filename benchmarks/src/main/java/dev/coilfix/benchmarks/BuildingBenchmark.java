@@ -28,9 +28,6 @@ import tools.jackson.databind.json.JsonMapper;
 public final class BuildingBenchmark {
     private static final int DEFAULT_FRAME_COUNT = 200, SURVEY_AGENTS = 5, SOLVED_AGENTS = 10;
 
-    /** A building has more code for the JIT compiler, which shares the one core, so it needs longer than free space. */
-    private static final int WARM_UP_SECONDS = 20;
-
     /** Each time is the best of this many runs. A first calibration also warms up the JIT compiler. */
     private static final int RUNS = 2;
 
@@ -131,7 +128,7 @@ public final class BuildingBenchmark {
     private static double solveMicros(String model, Path environmentFile) throws RunnerException {
         return JmhResult.of(JmhResult.options("SolverBenchmark")
                         .forks(1)
-                        .warmupIterations(WARM_UP_SECONDS)
+                        .warmupIterations(JmhResult.LONG_WARM_UP_SECONDS)
                         .param("agents", String.valueOf(SOLVED_AGENTS))
                         .param("model", model)
                         .param("covariance", "true")

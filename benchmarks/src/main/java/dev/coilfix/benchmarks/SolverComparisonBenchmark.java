@@ -83,8 +83,11 @@ public final class SolverComparisonBenchmark {
     private void singleCoil(CeresSolverRunner peer) throws IOException, RunnerException {
         double ceres = ceres(peer, 10);
         for (boolean recentPose : List.of(false, true)) {
-            double micros = JmhResult.of(
-                            JmhResult.options("SingleCoilBenchmark").param("recentPose", String.valueOf(recentPose)))
+            double micros = JmhResult.of(JmhResult.options("SingleCoilBenchmark")
+                            .forks(1)
+                            .warmupIterations(JmhResult.LONG_WARM_UP_SECONDS)
+                            .measurementIterations(8)
+                            .param("recentPose", String.valueOf(recentPose)))
                     .micros();
             String name = "A single-coil agent " + (recentPose ? "with a recent pose" : "from cold");
             System.out.printf("%s: %.2f times Ceres's time for 10 agents%n", name, micros / ceres);
