@@ -74,10 +74,10 @@ final class ChannelEntryModel {
         if (distortion != null) {
             distortion.evaluate(rx.moment(row), rx.offset(row), tx.moment(column), tx.offset(column));
             value += distortion.value;
-            byRxCentre = byRxCentre.plus(distortion.byRxCentre);
-            byTxCentre = byTxCentre.plus(distortion.byTxCentre);
-            byRxAxis = byRxAxis.plus(distortion.byRxMoment.times(rx.strengths[row]));
-            byTxAxis = byTxAxis.plus(distortion.byTxMoment.times(tx.strengths[column]));
+            byRxCentre = byRxCentre.plus(distortion.byRxCentre());
+            byTxCentre = byTxCentre.plus(distortion.byTxCentre());
+            byRxAxis = byRxAxis.plus(distortion.byRxMoment().times(rx.strengths[row]));
+            byTxAxis = byTxAxis.plus(distortion.byTxMoment().times(tx.strengths[column]));
         }
         return value;
     }

@@ -29,11 +29,11 @@ public final class DistortionCoupling {
     // Scratch space.
     private final double[] u = new double[3], v = new double[3], q = new double[9], sums = new double[3];
 
-    /** The entry's value, and its derivatives with respect to the two subcoils' centres and moments. */
+    /** The entry's value. */
     public double value;
 
-    public Vector3 byRxCentre = Vector3.ZERO, byTxCentre = Vector3.ZERO;
-    public Vector3 byRxMoment = Vector3.ZERO, byTxMoment = Vector3.ZERO;
+    /** The four derivatives in turn. As vectors in fields, they would be allocated anew for every entry. */
+    private final double[] derivatives = new double[12];
 
     /** Computes K for a link, and its derivatives too if both samples have gradients. */
     public DistortionCoupling between(EnvironmentModel model, FieldSample rx, FieldSample tx) {
@@ -141,17 +141,31 @@ public final class DistortionCoupling {
 
     /** Does the rest of {@link #evaluate}. */
     public void evaluateReceiver(Vector3 n, Vector3 rxOffset, Vector3 txOffset) {
-        byRxMoment = Matrix3Algebra.vectorAt(timesMoment, 0);
-        byTxMoment = matrix().transposed().times(n);
-        byRxCentre = derivative(BY_RX / 3, n);
-        byTxCentre = derivative(BY_TX / 3, n);
-        value = n.dot(byRxMoment) + byRxCentre.dot(rxOffset) + byTxCentre.dot(txOffset);
+        double x = n.x(), y = n.y(), z = n.z();
+        for (int i = 0; i < 3; i++) {
+            int ofRx = BY_RX / 3 + 3 * i, ofTx = BY_TX / 3 + 3 * i;
+            derivatives[i] = x * timesMoment[ofRx] + y * timesMoment[ofRx + 1] + z * timesMoment[ofRx + 2];
+            derivatives[3 + i] = x * timesMoment[ofTx] + y * timesMoment[ofTx + 1] + z * timesMoment[ofTx + 2];
+            derivatives[6 + i] = timesMoment[i];
+            derivatives[9 + i] = k[i] * x + k[3 + i] * y + k[6 + i] * z;
+        }
+        value = n.dot(byRxMoment()) + byRxCentre().dot(rxOffset) + byTxCentre().dot(txOffset);
     }
 
-    private Vector3 derivative(int row, Vector3 n) {
-        return new Vector3(
-                n.dot(Matrix3Algebra.vectorAt(timesMoment, row)),
-                n.dot(Matrix3Algebra.vectorAt(timesMoment, row + 3)),
-                n.dot(Matrix3Algebra.vectorAt(timesMoment, row + 6)));
+    /** Returns the entry's derivative with respect to the receiving subcoil's centre. The next three are alike. */
+    public Vector3 byRxCentre() {
+        return Matrix3Algebra.vectorAt(derivatives, 0);
+    }
+
+    public Vector3 byTxCentre() {
+        return Matrix3Algebra.vectorAt(derivatives, 3);
+    }
+
+    public Vector3 byRxMoment() {
+        return Matrix3Algebra.vectorAt(derivatives, 6);
+    }
+
+    public Vector3 byTxMoment() {
+        return Matrix3Algebra.vectorAt(derivatives, 9);
     }
 }

@@ -88,6 +88,16 @@ public final class EnvironmentModel {
      * first moved onto it, which keeps it away from the images of the nodes in the room.
      */
     public FieldSample sample(Vector3 position, boolean withGradient) {
+        return sample(position, withGradient, newScratch(withGradient));
+    }
+
+    /** Returns scratch space for one thread's samples. It is much larger than a sample, so it pays to reuse it. */
+    public double[][] newScratch(boolean withGradient) {
+        return new double[withGradient ? FieldSample.FIELD_AND_GRADIENT : FieldSample.FIELD][sources.length / 3];
+    }
+
+    /** Takes a sample in scratch space from {@link #newScratch}. */
+    public FieldSample sample(Vector3 position, boolean withGradient, double[][] ofSources) {
         Vector3 inRoom = position;
         double clearance = Double.POSITIVE_INFINITY;
         for (ConductingPlane plane : environment.planes()) {
@@ -97,8 +107,8 @@ public final class EnvironmentModel {
         }
         double[][] components =
                 new double[withGradient ? FieldSample.FIELD_AND_GRADIENT : FieldSample.FIELD][factors.length];
-        double[][] ofSources = new double[components.length][sources.length / 3];
-        clearance = Math.min(clearance, evaluateSources(inRoom, ofSources));
+
+        clearance = Math.min(clearance, evaluateSources(inRoom, withGradient, ofSources));
         for (int first = 0; first < components.length; first += 3) {
             sumOverSources(ofSources, components, first);
         }
@@ -112,7 +122,7 @@ public final class EnvironmentModel {
     }
 
     /** Writes the components of each source's field at unit strength, and returns the distance of the nearest. */
-    private double evaluateSources(Vector3 position, double[][] components) {
+    private double evaluateSources(Vector3 position, boolean withGradient, double[][] components) {
         double nearest = Double.POSITIVE_INFINITY, squaredCore = coreRadiusM * coreRadiusM;
         for (int i = 0; i < components[0].length; i++) {
             double x = position.x() - sources[3 * i],
@@ -126,7 +136,7 @@ public final class EnvironmentModel {
             components[0][i] = x * cube;
             components[1][i] = y * cube;
             components[2][i] = z * cube;
-            if (components.length > FieldSample.FIELD) {
+            if (withGradient) {
                 double radial = inCore ? 0 : -3 * cube * inverse;
                 components[3][i] = radial * x * x + cube;
                 components[4][i] = radial * x * y;

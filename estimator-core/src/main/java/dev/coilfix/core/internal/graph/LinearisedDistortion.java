@@ -33,8 +33,8 @@ final class LinearisedDistortion {
             for (int row = 0; row < 3; row++) {
                 int at = STRIDE * (3 * row + column);
                 coupling.evaluateReceiver(b.moments[row], b.offsets[row], a.offsets[column]);
-                storeDerivatives(a, column, coupling.byTxCentre, coupling.byTxMoment, at + OF_A);
-                storeDerivatives(b, row, coupling.byRxCentre, coupling.byRxMoment, at + OF_B);
+                storeDerivatives(a, column, coupling.byTxCentre(), coupling.byTxMoment(), at + OF_A);
+                storeDerivatives(b, row, coupling.byRxCentre(), coupling.byRxMoment(), at + OF_B);
                 entries[at + VALUE] = coupling.value;
                 for (int i = 0; i < STRIDE && scales[3 * row + column] != 1; i++) {
                     entries[at + i] *= scales[3 * row + column];

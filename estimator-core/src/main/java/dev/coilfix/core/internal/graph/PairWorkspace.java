@@ -2,6 +2,7 @@ package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.internal.LoopCouplingSeries;
 import dev.coilfix.core.internal.environment.DistortionCoupling;
+import dev.coilfix.core.internal.environment.EnvironmentModel;
 import org.jspecify.annotations.Nullable;
 
 /** Scratch space for evaluating one pair. All pairs of a frame share it, to avoid allocation. */
@@ -20,10 +21,18 @@ final class PairWorkspace {
     final double[] distortedEntries;
 
     private @Nullable DistortionCoupling coupling;
+    private double @Nullable [][] sampleScratch;
 
     PairWorkspace(@Nullable PreparedEnvironment environment) {
         this.environment = environment;
         distortedEntries = environment == null ? UNUSED : new double[9 * LinearisedDistortion.STRIDE];
+    }
+
+    double[][] sampleScratch(EnvironmentModel model) {
+        if (sampleScratch == null) {
+            sampleScratch = model.newScratch(true);
+        }
+        return sampleScratch;
     }
 
     DistortionCoupling coupling() {

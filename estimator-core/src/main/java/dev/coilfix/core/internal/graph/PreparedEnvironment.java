@@ -48,7 +48,13 @@ public final class PreparedEnvironment {
     /** Returns the modes' fields at a node's present centre. */
     FieldSample sample(GraphNode node, boolean withGradient) {
         FieldSample ofAnchor = node.anchor ? anchorSamples.get(node.id) : null;
-        return ofAnchor != null ? ofAnchor : model.sample(node.centre(), withGradient);
+        if (ofAnchor != null) {
+            return ofAnchor;
+        }
+        return node.pairs.isEmpty()
+                ? model.sample(node.centre(), withGradient)
+                : model.sample(
+                        node.centre(), withGradient, node.pairs.get(0).workspace.sampleScratch(model));
     }
 
     /** A room whose middle is on a conducting plane has no finite distortion there, and gets the largest allowance. */

@@ -100,10 +100,10 @@ class EnvironmentModelTest {
             Dipole rx = randomDipole(), tx = randomDipole();
             coupling.between(model, model.sample(rx.centre(), true), model.sample(tx.centre(), true))
                     .evaluate(rx.moment(), Vector3.ZERO, tx.moment(), Vector3.ZERO);
-            assertIsGradient(coupling.byRxCentre, rx.centre(), at -> truth(new Dipole(at, rx.moment()), tx));
-            assertIsGradient(coupling.byTxCentre, tx.centre(), at -> truth(rx, new Dipole(at, tx.moment())));
-            assertIsGradient(coupling.byRxMoment, rx.moment(), at -> truth(new Dipole(rx.centre(), at), tx));
-            assertIsGradient(coupling.byTxMoment, tx.moment(), at -> truth(rx, new Dipole(tx.centre(), at)));
+            assertIsGradient(coupling.byRxCentre(), rx.centre(), at -> truth(new Dipole(at, rx.moment()), tx));
+            assertIsGradient(coupling.byTxCentre(), tx.centre(), at -> truth(rx, new Dipole(at, tx.moment())));
+            assertIsGradient(coupling.byRxMoment(), rx.moment(), at -> truth(new Dipole(rx.centre(), at), tx));
+            assertIsGradient(coupling.byTxMoment(), tx.moment(), at -> truth(rx, new Dipole(tx.centre(), at)));
         }
     }
 
