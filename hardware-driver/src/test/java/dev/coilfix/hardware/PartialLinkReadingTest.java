@@ -129,10 +129,11 @@ class PartialLinkReadingTest {
     void aRelayBoardThatMissesCommandsGivesNoWrongSingleCoilLink(int every) throws Exception {
         Room room = EmulatedDeviceHarness.room("z", "z", "z", "z");
         try (EmulatedDeviceHarness harness =
-                new EmulatedDeviceHarness(DeviceSetup.of(AnalyserKind.NANOVNA_H, LCUS), room, folder).start()) {
-            harness.awaitFrames(1);
+                new EmulatedDeviceHarness(DeviceSetup.of(AnalyserKind.NANOVNA_H, LCUS), room, folder)) {
             AtomicInteger commands = new AtomicInteger();
+            // This is set before the start, so that every run misses the same commands.
             harness.faultInjectors.get(1).dropsCommand = command -> commands.incrementAndGet() % every == 0;
+            harness.start();
             // The harness checks every link against the truth when it closes.
             await().atMost(Duration.ofSeconds(60))
                     .until(() -> commands.get() > 100 && harness.count(Count.DROPPED_LINKS) > 0);

@@ -78,9 +78,13 @@ class RelayBoardFaultTest {
     @ValueSource(ints = {23, 37, 61})
     void anLcusBoardThatMissesCommandsCausesDroppedLinksButNoWrongOnes(int every) throws Exception {
         try (EmulatedDeviceHarness harness =
-                new EmulatedDeviceHarness(DeviceSetup.of(AnalyserKind.NANOVNA_H, LCUS), 2, folder).start()) {
+                new EmulatedDeviceHarness(DeviceSetup.of(AnalyserKind.NANOVNA_H, LCUS), 2, folder)) {
             AtomicInteger commands = new AtomicInteger();
+            // This is set before the start, so that every run misses the same commands. Two misses that spoil both
+            // passes alike are
+            // beyond what the driver can see.
             harness.faultInjectors.get(1).dropsCommand = command -> commands.incrementAndGet() % every == 0;
+            harness.start();
             await().atMost(Duration.ofMinutes(1))
                     .until(() -> commands.get() > 300 && harness.count(Count.DROPPED_LINKS) > 0);
             harness.faultInjectors.get(1).dropsCommand = command -> false;
