@@ -23,8 +23,8 @@ final class AdditiveErrorCheck {
     /** Offsets explain the errors if they leave less than this fraction of them. */
     private static final double MAX_ERROR_LEFT = 0.1;
 
-    private static final Diagnosis OFFSET = Diagnosis.of(
-            Cause.OFFSET,
+    private static final NetworkDiagnosis OFFSET = NetworkDiagnosis.of(
+            DiagnosedCause.OFFSET,
             List.of(),
             "Each entry seems to have a constant added to it. Crosstalk between cables or channels causes that.",
             "Calibrate the site, which learns the offsets. Keeping the transmitting and the receiving cables apart makes them smaller.");
@@ -35,25 +35,29 @@ final class AdditiveErrorCheck {
      * Tests for an offset with a phase of its own. Its part that is out of phase is as large as the rest, and as large
      * in weak links as in strong ones, which shows it even while the agents are still.
      */
-    static Optional<Diagnosis> offsetOutOfPhase(SampleFit fit, SampleFit evenFit) {
+    static Optional<NetworkDiagnosis> offsetOutOfPhase(SampleFit fit, SampleFit evenFit) {
         if (!looksLikeOffsetOutOfPhase(fit, evenFit) || !hasConstantErrors(evenFit)) {
             return Optional.empty();
         }
         // With few entries the poses absorb so much of an offset that subtracting it may not converge.
-        return Optional.of(errorsAreOffsets(evenFit) ? OFFSET : OFFSET.orPossibly(Cause.METAL));
+        return Optional.of(errorsAreOffsets(evenFit) ? OFFSET : OFFSET.orPossibly(DiagnosedCause.METAL));
     }
 
     /**
      * Tests for an offset in the signal's phase. Any error is constant while the agents are still, so it is an offset
      * only if it stays the same while the signals change.
      */
-    static Optional<Diagnosis> offsetInPhase(SampleFit evenFit) {
+    static Optional<NetworkDiagnosis> offsetInPhase(SampleFit evenFit) {
         return hasConstantErrors(evenFit) && errorsAreOffsets(evenFit)
                 ? Optional.of(
                         signalsVary(evenFit)
                                 ? OFFSET
                                 : MisfitExplanation.undecided(
-                                        evenFit, List.of(), Cause.OFFSET, Cause.METAL, Cause.NOT_CALIBRATED))
+                                        evenFit,
+                                        List.of(),
+                                        DiagnosedCause.OFFSET,
+                                        DiagnosedCause.METAL,
+                                        DiagnosedCause.NOT_CALIBRATED))
                 : Optional.empty();
     }
 
@@ -71,9 +75,9 @@ final class AdditiveErrorCheck {
 
     /** Returns whether a typical link's mean over the frames holds less than half of its energy. */
     private static boolean signalsVary(SampleFit fit) {
-        return Readings.median(byLink(fit).values().stream().mapToDouble(own -> {
+        return LinkFunctions.median(byLink(fit).values().stream().mapToDouble(own -> {
                     Matrix3 mean = mean(own, FittedFrame.Residual::predicted);
-                    return Readings.median(own.stream()
+                    return LinkFunctions.median(own.stream()
                             .mapToDouble(residual -> residual.link()
                                             .measured()
                                             .select(residual.predicted().minus(mean))
@@ -84,19 +88,19 @@ final class AdditiveErrorCheck {
     }
 
     private static Map<List<String>, List<FittedFrame.Residual>> byLink(SampleFit fit) {
-        return fit.residuals().collect(Collectors.groupingBy(residual -> Readings.ends(residual.link())));
+        return fit.residuals().collect(Collectors.groupingBy(residual -> LinkFunctions.ends(residual.link())));
     }
 
     private static boolean looksLikeOffsetOutOfPhase(SampleFit fit, SampleFit evenFit) {
         ToDoubleFunction<Link> outOfPhase =
                 link -> link.re().squaredNorm() / link.measured().size();
-        double typical = Readings.median(Readings.all(fit.readings).mapToDouble(outOfPhase));
-        return typical > 0.5 * Readings.median(evenFit.residuals().mapToDouble(AdditiveErrorCheck::squaredError))
+        double typical = LinkFunctions.median(LinkFunctions.all(fit.readings).mapToDouble(outOfPhase));
+        return typical > 0.5 * LinkFunctions.median(evenFit.residuals().mapToDouble(AdditiveErrorCheck::squaredError))
                 && typical
                         > 2
-                                * Readings.median(Readings.all(fit.readings)
-                                        .mapToDouble(link -> Readings.noiseVariance(fit.network, link)))
-                && Readings.quantile(Readings.all(fit.readings).mapToDouble(outOfPhase), 0.9) < 10 * typical;
+                                * LinkFunctions.median(LinkFunctions.all(fit.readings)
+                                        .mapToDouble(link -> LinkFunctions.noiseVariance(fit.network, link)))
+                && LinkFunctions.quantile(LinkFunctions.all(fit.readings).mapToDouble(outOfPhase), 0.9) < 10 * typical;
     }
 
     private static double squaredError(FittedFrame.Residual residual) {
@@ -108,7 +112,7 @@ final class AdditiveErrorCheck {
         Map<List<String>, FittedFrame.Residual> previous = new HashMap<>();
         DoubleStream.Builder changes = DoubleStream.builder();
         for (FittedFrame.Residual now : fit.residuals().toList()) {
-            FittedFrame.Residual before = previous.put(Readings.ends(now.link()), now);
+            FittedFrame.Residual before = previous.put(LinkFunctions.ends(now.link()), now);
             if (before != null) {
                 EntrySet both = now.link().measured().intersection(before.link().measured());
                 Matrix3 one = both.select(now.error()), other = both.select(before.error());
@@ -116,14 +120,14 @@ final class AdditiveErrorCheck {
             }
         }
         // Independent errors give 1, and equal ones give 0.
-        return Readings.median(changes.build().filter(Double::isFinite)) < 0.75;
+        return LinkFunctions.median(changes.build().filter(Double::isFinite)) < 0.75;
     }
 
     private static List<List<Link>> lessMeanErrors(SampleFit fit) {
         Map<List<String>, List<FittedFrame.Residual>> byLink = byLink(fit);
-        return Readings.changed(fit.readings, link -> {
-            List<FittedFrame.Residual> own = byLink.getOrDefault(Readings.ends(link), List.of());
-            return Readings.withFinite(
+        return LinkFunctions.changed(fit.readings, link -> {
+            List<FittedFrame.Residual> own = byLink.getOrDefault(LinkFunctions.ends(link), List.of());
+            return LinkFunctions.withFinite(
                     link,
                     link.re().minus(mean(own, residual -> residual.link().re())),
                     link.im().minus(mean(own, FittedFrame.Residual::error)));
@@ -143,15 +147,15 @@ final class AdditiveErrorCheck {
     }
 
     /** Tests for noise that is stronger than the network says. Noise is the same out of phase as in phase. */
-    static Optional<Diagnosis> noise(SampleFit fit, SampleFit evenFit) {
-        double entries = Readings.all(fit.readings)
+    static Optional<NetworkDiagnosis> noise(SampleFit fit, SampleFit evenFit) {
+        double entries = LinkFunctions.all(fit.readings)
                 .mapToInt(link -> link.measured().size())
                 .sum();
-        double outOfPhase = Readings.all(fit.readings)
-                        .mapToDouble(link -> link.re().squaredNorm() / Readings.noiseVariance(fit.network, link))
+        double outOfPhase = LinkFunctions.all(fit.readings)
+                        .mapToDouble(link -> link.re().squaredNorm() / LinkFunctions.noiseVariance(fit.network, link))
                         .sum()
                 / entries;
-        double inPhase = Readings.median(fit.frames.stream()
+        double inPhase = LinkFunctions.median(fit.frames.stream()
                 .flatMap(frame -> frame.solution.agents().stream())
                 .flatMapToDouble(agent -> agent.residual().stream()));
         // Readings that have only a real part have nothing out of phase.
@@ -159,19 +163,21 @@ final class AdditiveErrorCheck {
         if (!(ratio > 1.2 && ratio < 1e12) || inPhase < ratio / 4 || hasConstantErrors(evenFit)) {
             return Optional.empty();
         }
-        List<List<Link>> noisier = Readings.changed(
-                fit.readings, link -> link.withSigma(Math.sqrt(2 * ratio * Readings.noiseVariance(fit.network, link))));
+        List<List<Link>> noisier = LinkFunctions.changed(
+                fit.readings,
+                link -> link.withSigma(Math.sqrt(2 * ratio * LinkFunctions.noiseVariance(fit.network, link))));
         if (!fit.isCuredBy(noisier)) {
             return Optional.empty();
         }
         // In a single frame, an offset cannot be told from noise.
-        Cause[] alternatives = fit.frames.size() == 1 ? new Cause[] {Cause.OFFSET} : new Cause[0];
+        DiagnosedCause[] alternatives =
+                fit.frames.size() == 1 ? new DiagnosedCause[] {DiagnosedCause.OFFSET} : new DiagnosedCause[0];
         return SignalStrengthCheck.check(fit.network, noisier)
                 .or(() -> Optional.of(
                         ratio < HARMLESS_VARIANCE_RATIO
                                 ? SiteDiagnoser.OK
-                                : Diagnosis.of(
-                                                Cause.NOT_CALIBRATED,
+                                : NetworkDiagnosis.of(
+                                                DiagnosedCause.NOT_CALIBRATED,
                                                 List.of(),
                                                 String.format(
                                                         Locale.ROOT,

@@ -29,62 +29,62 @@ final class ClippingCheck {
     private ClippingCheck() {}
 
     /** Reports entries that the instrument marked as clipped, or that reach the network's clipping level. */
-    static Optional<Diagnosis> known(Network network, List<List<Link>> raw) {
+    static Optional<NetworkDiagnosis> known(Network network, List<List<Link>> raw) {
         double level = network.clippingLevel().orElse(Double.POSITIVE_INFINITY);
-        Predicate<Link> isClipped = link ->
-                !link.clipped().isEmpty() || !Readings.reaching(link, level).isEmpty();
+        Predicate<Link> isClipped = link -> !link.clipped().isEmpty()
+                || !LinkFunctions.reaching(link, level).isEmpty();
         if (!SiteDiagnoser.isFrequent(
                 raw.stream().filter(frame -> frame.stream().anyMatch(isClipped)).count(), raw.size())) {
             return Optional.empty();
         }
-        List<String> nodes = Readings.nodesOf(Readings.all(raw).filter(isClipped));
-        return Optional.of(Diagnosis.of(
-                Cause.CLIPPING,
+        List<String> nodes = LinkFunctions.nodesOf(LinkFunctions.all(raw).filter(isClipped));
+        return Optional.of(NetworkDiagnosis.of(
+                DiagnosedCause.CLIPPING,
                 nodes,
                 "Some readings of %s are beyond the instrument's range. They are left out, which makes the poses less accurate."
-                        .formatted(Diagnosis.names(nodes)),
+                        .formatted(NetworkDiagnosis.names(nodes)),
                 NEXT_STEP));
     }
 
     /** Looks for a limit that nothing declares. It shows as a largest value that occurs again and again. */
-    static Optional<Diagnosis> undeclared(Network network, List<List<Link>> raw, SampleFit fit) {
-        double largest = Readings.all(raw)
+    static Optional<NetworkDiagnosis> undeclared(Network network, List<List<Link>> raw, SampleFit fit) {
+        double largest = LinkFunctions.all(raw)
                 .flatMapToDouble(
-                        link -> IntStream.range(0, 9).mapToDouble(i -> Readings.largerPart(link, i / 3, i % 3)))
+                        link -> IntStream.range(0, 9).mapToDouble(i -> LinkFunctions.largerPart(link, i / 3, i % 3)))
                 .max()
                 .orElse(0);
-        Function<Link, EntrySet> atLimit = link -> Readings.reaching(link, (1 - TOLERANCE) * largest);
+        Function<Link, EntrySet> atLimit = link -> LinkFunctions.reaching(link, (1 - TOLERANCE) * largest);
         // The two directions of a pair read the same values, so they count once.
         Map<Set<String>, EntrySet> byPair = new HashMap<>();
-        Readings.all(raw)
+        LinkFunctions.all(raw)
                 .forEach(link -> byPair.merge(
-                        Set.copyOf(Readings.ends(link)),
+                        Set.copyOf(LinkFunctions.ends(link)),
                         link.tx().compareTo(link.rx()) < 0
                                 ? atLimit.apply(link)
                                 : atLimit.apply(link).transposed(),
                         EntrySet::union));
         int entries = byPair.values().stream().mapToInt(EntrySet::size).sum();
         int occurrences =
-                Readings.all(raw).map(atLimit).mapToInt(EntrySet::size).sum();
+                LinkFunctions.all(raw).map(atLimit).mapToInt(EntrySet::size).sum();
         boolean isLimit = largest > 0
                 && (entries >= CONCLUSIVE_ENTRIES
                         || (occurrences > 1
-                                && fit.isCuredBy(Readings.normalised(
+                                && fit.isCuredBy(LinkFunctions.normalised(
                                         network,
-                                        Readings.changed(raw, link -> link.withClipped(atLimit.apply(link)))))));
+                                        LinkFunctions.changed(raw, link -> link.withClipped(atLimit.apply(link)))))));
         if (!isLimit) {
             return Optional.empty();
         }
-        List<String> nodes = Readings.nodesOf(
-                Readings.all(raw).filter(link -> !atLimit.apply(link).isEmpty()));
+        List<String> nodes = LinkFunctions.nodesOf(
+                LinkFunctions.all(raw).filter(link -> !atLimit.apply(link).isEmpty()));
         return Optional.of(
-                Diagnosis.of(
-                        Cause.CLIPPING,
+                NetworkDiagnosis.of(
+                        DiagnosedCause.CLIPPING,
                         nodes,
                         String.format(
                                 Locale.ROOT,
                                 "The readings of %s stop at %.5g, so the instrument is saturating.",
-                                Diagnosis.names(nodes),
+                                NetworkDiagnosis.names(nodes),
                                 largest),
                         NEXT_STEP
                                 + " Otherwise set the site's clippingLevel just below that value, so that such entries are left out."));

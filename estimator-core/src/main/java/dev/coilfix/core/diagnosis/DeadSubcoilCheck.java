@@ -27,16 +27,16 @@ final class DeadSubcoilCheck {
         this.fit = fit;
     }
 
-    Optional<Diagnosis> check() {
+    Optional<NetworkDiagnosis> check() {
         // A dead subcoil also silences any that is aligned with it, so the node with the most links is tried first.
-        return Readings.nodesOf(Readings.all(fit.readings)).stream()
+        return LinkFunctions.nodesOf(LinkFunctions.all(fit.readings)).stream()
                 .sorted(Comparator.comparingInt(node -> -linksOf(node).size()))
                 .map(this::check)
                 .flatMap(Optional::stream)
                 .findFirst();
     }
 
-    private Optional<Diagnosis> check(String node) {
+    private Optional<NetworkDiagnosis> check(String node) {
         List<Integer> dead = IntStream.range(0, 3)
                 .filter(subcoil -> isSilent(node, subcoil))
                 .boxed()
@@ -44,11 +44,11 @@ final class DeadSubcoilCheck {
         if (dead.isEmpty() || !(geometryCannotSilence(node, dead) || fitsWithout(node, dead))) {
             return Optional.empty();
         }
-        String coils = Diagnosis.names(
+        String coils = NetworkDiagnosis.names(
                         dead.stream().map(Matrix3Algebra.AXIS_NAMES::get).toList())
                 + (dead.size() == 1 ? " coil" : " coils");
-        return Optional.of(Diagnosis.of(
-                Cause.WEAK_SIGNAL,
+        return Optional.of(NetworkDiagnosis.of(
+                DiagnosedCause.WEAK_SIGNAL,
                 List.of(node),
                 "Almost no signal passes through the %s of %s, although the node is within range."
                         .formatted(coils, node),
@@ -57,8 +57,8 @@ final class DeadSubcoilCheck {
     }
 
     private List<Link> linksOf(String node) {
-        return Readings.all(fit.readings)
-                .filter(link -> Readings.touches(link, node))
+        return LinkFunctions.all(fit.readings)
+                .filter(link -> LinkFunctions.touches(link, node))
                 .toList();
     }
 
@@ -71,7 +71,7 @@ final class DeadSubcoilCheck {
         return linksOf(node).stream()
                 .filter(link -> !partOf(link, node, subcoil).measured().isEmpty()
                         && energyOfStrongest(link, node, subcoil)
-                                > MIN_STRONGEST * Readings.noiseVariance(fit.network, link))
+                                > MIN_STRONGEST * LinkFunctions.noiseVariance(fit.network, link))
                 .toList();
     }
 
@@ -80,7 +80,7 @@ final class DeadSubcoilCheck {
         List<Subcoil> subcoils = fit.network.coil(node).subcoils();
         return IntStream.range(0, 3)
                 .filter(fit.network.coil(node)::hasWorkingSubcoil)
-                .mapToDouble(i -> Readings.energy(partOf(link, node, i))
+                .mapToDouble(i -> LinkFunctions.energy(partOf(link, node, i))
                         * Math.pow(
                                 subcoils.get(withGainOf).gain()
                                         / subcoils.get(i).gain(),
@@ -94,9 +94,11 @@ final class DeadSubcoilCheck {
         long silent = telling.stream()
                 .filter(link -> {
                     Link part = partOf(link, node, subcoil);
-                    return Readings.energy(part)
+                    return LinkFunctions.energy(part)
                             < MAX_LEAKAGE * energyOfStrongest(link, node, subcoil)
-                                    + MAX_NOISE * part.measured().size() * Readings.noiseVariance(fit.network, link);
+                                    + MAX_NOISE
+                                            * part.measured().size()
+                                            * LinkFunctions.noiseVariance(fit.network, link);
                 })
                 .count();
         return silent > 0 && silent >= MIN_SILENT_SHARE * telling.size();
@@ -115,7 +117,7 @@ final class DeadSubcoilCheck {
     private boolean fitsWithout(String node, List<Integer> subcoils) {
         return fit.isCuredBy(fit.readings.stream()
                 .map(frame -> frame.stream()
-                        .map(link -> Readings.touches(link, node)
+                        .map(link -> LinkFunctions.touches(link, node)
                                 ? link.restrictedTo(EntrySet.of((row, column) ->
                                         !subcoils.contains(link.rx().equals(node) ? row : column)))
                                 : link)

@@ -38,23 +38,23 @@ final class FieldErrorCheck {
         this.suspects = suspects;
         this.siteIsCalibrated = siteIsCalibrated;
         anchors = List.copyOf(fit.network.anchors().keySet());
-        nodes = Readings.nodesOf(Readings.all(fit.readings));
+        nodes = LinkFunctions.nodesOf(LinkFunctions.all(fit.readings));
         int parameters = NetworkRefit.parameterCount(anchors, nodes);
         canRefit = parameters <= MAX_PARAMETERS && evenFit.spareEntries() > 1.5 * parameters;
     }
 
-    Diagnosis check() {
+    NetworkDiagnosis check() {
         double errorLeft = canRefit ? errorLeftByRefit() : 1;
         if (errorLeft == 0 && evenFit.coversTheRoom()) {
             return uncalibrated();
         }
-        Optional<Diagnosis> motion =
+        Optional<NetworkDiagnosis> motion =
                 errorLeft < MAX_ERROR_LEFT ? Optional.empty() : ScanMotionCheck.check(fit, evenFit);
-        if (motion.filter(found -> found.cause() == Cause.MOTION).isPresent()) {
+        if (motion.filter(found -> found.cause() == DiagnosedCause.MOTION).isPresent()) {
             return motion.get();
         }
-        Optional<Diagnosis> offset = AdditiveErrorCheck.offsetInPhase(evenFit);
-        if (offset.filter(found -> found.cause() == Cause.OFFSET).isPresent()) {
+        Optional<NetworkDiagnosis> offset = AdditiveErrorCheck.offsetInPhase(evenFit);
+        if (offset.filter(found -> found.cause() == DiagnosedCause.OFFSET).isPresent()) {
             return offset.get();
         }
         if (errorLeft > 0 && !SiteDiagnoser.isFrequent(fit.count(FrameVerdict.BAD), fit.frames.size())) {
@@ -74,8 +74,8 @@ final class FieldErrorCheck {
         return fit.isCuredBy(trial.build(), fit.readings) ? 0 : adjusted.excessError() / evenFit.excessError();
     }
 
-    private Optional<Diagnosis> grossError() {
-        return 2 * evenFit.residuals().count() < Readings.all(fit.readings).count()
+    private Optional<NetworkDiagnosis> grossError() {
+        return 2 * evenFit.residuals().count() < LinkFunctions.all(fit.readings).count()
                         || evenFit.relativeError() > GROSS_ERROR
                 ? Optional.of(
                         notCalibrated(
@@ -87,34 +87,35 @@ final class FieldErrorCheck {
      * Within a small part of the room, or from few entries, a distorted field looks much like other gains and anchor
      * poses.
      */
-    private Diagnosis uncalibrated() {
-        Diagnosis found = notCalibrated("The readings would fit other gains or anchor poses than the site's.");
+    private NetworkDiagnosis uncalibrated() {
+        NetworkDiagnosis found = notCalibrated("The readings would fit other gains or anchor poses than the site's.");
         if (evenFit.coversTheRoom()) {
             return evenFit.spareEntries() > 3 * NetworkRefit.parameterCount(anchors, nodes)
                     ? found
-                    : found.orPossibly(Cause.METAL);
+                    : found.orPossibly(DiagnosedCause.METAL);
         }
         return siteIsCalibrated
-                ? MisfitExplanation.undecided(evenFit, List.of(), Cause.NOT_CALIBRATED, Cause.METAL)
-                : found.orPossibly(Cause.METAL);
+                ? MisfitExplanation.undecided(evenFit, List.of(), DiagnosedCause.NOT_CALIBRATED, DiagnosedCause.METAL)
+                : found.orPossibly(DiagnosedCause.METAL);
     }
 
-    private static Diagnosis notCalibrated(String description) {
-        return Diagnosis.of(Cause.NOT_CALIBRATED, List.of(), description, MisfitExplanation.CALIBRATE);
+    private static NetworkDiagnosis notCalibrated(String description) {
+        return NetworkDiagnosis.of(DiagnosedCause.NOT_CALIBRATED, List.of(), description, MisfitExplanation.CALIBRATE);
     }
 
-    private Diagnosis remainingCause(boolean couldBeOffset) {
+    private NetworkDiagnosis remainingCause(boolean couldBeOffset) {
         boolean isLocal = suspects.size() == 1 || mostLinksFit();
         if (canRefit && !couldBeOffset) {
             return metal();
         }
         if (canRefit && isLocal) {
-            return metal().orPossibly(Cause.OFFSET);
+            return metal().orPossibly(DiagnosedCause.OFFSET);
         }
         return siteIsCalibrated || isLocal || canRefit
-                ? MisfitExplanation.undecided(evenFit, suspects, Cause.NOT_CALIBRATED, Cause.METAL, Cause.OFFSET)
+                ? MisfitExplanation.undecided(
+                        evenFit, suspects, DiagnosedCause.NOT_CALIBRATED, DiagnosedCause.METAL, DiagnosedCause.OFFSET)
                 : notCalibrated("Most links do not fit, and the site has no calibration.")
-                        .orPossibly(Cause.METAL, Cause.OFFSET);
+                        .orPossibly(DiagnosedCause.METAL, DiagnosedCause.OFFSET);
     }
 
     private boolean mostLinksFit() {
@@ -125,37 +126,39 @@ final class FieldErrorCheck {
                 < fit.residuals().count();
     }
 
-    private Diagnosis metal() {
+    private NetworkDiagnosis metal() {
         if (suspects.size() == 1) {
             String node = suspects.get(0);
-            return Diagnosis.of(
-                    Cause.METAL,
+            return NetworkDiagnosis.of(
+                    DiagnosedCause.METAL,
                     suspects,
                     "Only the links of " + node
                             + " are distorted, and neither another pose nor other gains explain that.",
                     "Look for metal beside " + node + ", or between it and the other nodes, and move it away.");
         }
         if (mostLinksFit()) {
-            return Diagnosis.of(
-                    Cause.METAL,
+            return NetworkDiagnosis.of(
+                    DiagnosedCause.METAL,
                     List.of(),
                     "Some links are distorted while most fit, as happens near a metal object.",
                     "Look for metal where link health shows the most rejected links, and move it away.");
         }
         if (slope(evenFit) > 0.3) {
-            return Diagnosis.of(
-                    Cause.METAL,
+            return NetworkDiagnosis.of(
+                    DiagnosedCause.METAL,
                     List.of(),
                     "Most links are distorted, and long ones more than short ones, as happens near a steel floor or large metal objects.",
                     "Move the metal away. If it is part of the building, calibrate the site, which learns its effect.");
         }
-        return Diagnosis.of(
-                        siteIsCalibrated ? Cause.UNDECIDED : Cause.NOT_CALIBRATED,
+        return NetworkDiagnosis.of(
+                        siteIsCalibrated ? DiagnosedCause.UNDECIDED : DiagnosedCause.NOT_CALIBRATED,
                         List.of(),
                         "Most links are wrong by a similar fraction of their signal, which gains and anchor poses alone do not explain.",
                         "Calibrate the site, which also measures the coils' shapes. Its report says whether it found steel.")
                 .orPossibly(
-                        siteIsCalibrated ? new Cause[] {Cause.NOT_CALIBRATED, Cause.METAL} : new Cause[] {Cause.METAL});
+                        siteIsCalibrated
+                                ? new DiagnosedCause[] {DiagnosedCause.NOT_CALIBRATED, DiagnosedCause.METAL}
+                                : new DiagnosedCause[] {DiagnosedCause.METAL});
     }
 
     /**
@@ -165,15 +168,15 @@ final class FieldErrorCheck {
     private static double slope(SampleFit fit) {
         List<FittedFrame.Residual> clear = fit.residuals()
                 .filter(residual -> residual.misfit() * residual.variance()
-                        > HIGH_MISFIT * Readings.noiseVariance(fit.network, residual.link()))
-                .sorted(Comparator.comparingDouble(residual -> Readings.energy(residual.link())))
+                        > HIGH_MISFIT * LinkFunctions.noiseVariance(fit.network, residual.link()))
+                .sorted(Comparator.comparingDouble(residual -> LinkFunctions.energy(residual.link())))
                 .toList();
         List<FittedFrame.Residual> weak = clear.subList(0, clear.size() / 2),
                 strong = clear.subList(clear.size() / 2, clear.size());
         ToDoubleFunction<ToDoubleFunction<FittedFrame.Residual>> logRatio =
-                value -> Math.log(Readings.median(weak.stream().mapToDouble(value))
-                        / Readings.median(strong.stream().mapToDouble(value)));
+                value -> Math.log(LinkFunctions.median(weak.stream().mapToDouble(value))
+                        / LinkFunctions.median(strong.stream().mapToDouble(value)));
         return -logRatio.applyAsDouble(FittedFrame.Residual::relativeError)
-                / logRatio.applyAsDouble(residual -> Math.sqrt(Readings.energy(residual.link())));
+                / logRatio.applyAsDouble(residual -> Math.sqrt(LinkFunctions.energy(residual.link())));
     }
 }

@@ -99,7 +99,7 @@ final class FittedFrame {
         if (residuals == null) {
             residuals = links.stream()
                     .filter(link -> isLocated(link.tx()) && isLocated(link.rx()))
-                    .map(link -> new Residual(link, predict(link, this::poseOf), Readings.variance(network, link)))
+                    .map(link -> new Residual(link, predict(link, this::poseOf), LinkFunctions.variance(network, link)))
                     .filter(residual -> Double.isFinite(residual.misfit()))
                     .toList();
         }
@@ -108,7 +108,7 @@ final class FittedFrame {
 
     /** Returns the derivative of a link's prediction by one of a node's three translations or three rotations. */
     Matrix3 derivative(Residual residual, String node, int parameter) {
-        if (!Readings.touches(residual.link, node)) {
+        if (!LinkFunctions.touches(residual.link, node)) {
             return Matrix3.ZERO;
         }
         Pose moved = moved(poseOf(node), i -> i == parameter ? STEP : 0);

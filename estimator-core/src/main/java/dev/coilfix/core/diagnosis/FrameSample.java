@@ -50,7 +50,7 @@ public final class FrameSample {
             List<Link> others = frame.stream()
                     .filter(link -> !isUnknownTag.test(link.tx()) && !isUnknownTag.test(link.rx()))
                     .toList();
-            if (Readings.agentsOf(network, others).isEmpty()) {
+            if (LinkFunctions.agentsOf(network, others).isEmpty()) {
                 estimates = solution.agents();
             } else {
                 links = others;
@@ -63,12 +63,14 @@ public final class FrameSample {
         List<Link> kept = aroundWorstAgent(network, links, solution);
         return new FrameSample(
                 kept,
-                Readings.agentsOf(network, kept).stream().map(solution::agent).toList(),
+                LinkFunctions.agentsOf(network, kept).stream()
+                        .map(solution::agent)
+                        .toList(),
                 unknown);
     }
 
     private static boolean hasLink(List<Link> links, String id) {
-        return links.stream().anyMatch(link -> Readings.touches(link, id));
+        return links.stream().anyMatch(link -> LinkFunctions.touches(link, id));
     }
 
     /** The agent must have a link to an anchor, or the sample could not be solved by itself. */
@@ -84,7 +86,7 @@ public final class FrameSample {
             return links.stream().limit(MAX_AGENTS / 2).toList();
         }
         Set<String> agents = new HashSet<>(Set.of(worst)), anchors = new HashSet<>();
-        for (Link link : strongestFirst(links, link -> Readings.touches(link, worst))) {
+        for (Link link : strongestFirst(links, link -> LinkFunctions.touches(link, worst))) {
             String other = link.tx().equals(worst) ? link.rx() : link.tx();
             if (isAnchor.test(other) ? anchors.size() < MAX_ANCHORS : agents.size() < MAX_AGENTS) {
                 (isAnchor.test(other) ? anchors : agents).add(other);
@@ -107,7 +109,7 @@ public final class FrameSample {
     private static List<Link> strongestFirst(List<Link> links, Predicate<Link> which) {
         return links.stream()
                 .filter(which)
-                .sorted(Comparator.comparingDouble(link -> -Readings.energy(link)))
+                .sorted(Comparator.comparingDouble(link -> -LinkFunctions.energy(link)))
                 .toList();
     }
 

@@ -46,10 +46,10 @@ enum FrameVerdict {
         }
         // An agent that is unlocated for lack of signal or of links says nothing against the model.
         return links.stream()
-                .filter(link -> Readings.touches(link, agent.id()))
+                .filter(link -> LinkFunctions.touches(link, agent.id()))
                 .anyMatch(link -> (agent.rejectedLinks().isEmpty()
                                 ? link.re().squaredNorm() - link.im().squaredNorm()
-                                : Readings.energy(link))
-                        > NodePair.STRONG_SQUARED_SNR * Readings.noiseVariance(network, link));
+                                : LinkFunctions.energy(link))
+                        > NodePair.STRONG_SQUARED_SNR * LinkFunctions.noiseVariance(network, link));
     }
 }

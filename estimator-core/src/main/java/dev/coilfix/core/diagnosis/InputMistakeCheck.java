@@ -32,9 +32,12 @@ final class InputMistakeCheck {
         this.fit = fit;
     }
 
-    Optional<Diagnosis> check() {
-        if (Readings.all(raw).allMatch(InputMistakeCheck::looksLikeDecibels)
-                && Readings.all(raw).mapToInt(link -> link.measured().size()).sum() >= 9) {
+    Optional<NetworkDiagnosis> check() {
+        if (LinkFunctions.all(raw).allMatch(InputMistakeCheck::looksLikeDecibels)
+                && LinkFunctions.all(raw)
+                                .mapToInt(link -> link.measured().size())
+                                .sum()
+                        >= 9) {
             return wrongFormat(
                     "Every entry is far below zero, so the readings look like decibels.",
                     "Send linear values, or CSV with the columns db and deg.");
@@ -44,8 +47,8 @@ final class InputMistakeCheck {
         }
         if (isCuredBy(link -> link.withValues(link.re(), link.im().times(-1)))) {
             return Optional.of(
-                    Diagnosis.of(
-                            Cause.WRONG_PHASE,
+                    NetworkDiagnosis.of(
+                            DiagnosedCause.WRONG_PHASE,
                             List.of(),
                             "The readings would fit if the sign of im were flipped.",
                             "Negate im where the frames are made, since the instrument may use the opposite phase convention. If it does not, look for a coil that is wired backwards, or calibrate the site."));
@@ -59,11 +62,11 @@ final class InputMistakeCheck {
 
     /** A whole matrix shows its sign and phase by itself, whatever the pose. */
     private boolean canContradictAChange() {
-        int entries = Readings.all(fit.readings)
+        int entries = LinkFunctions.all(fit.readings)
                 .mapToInt(link -> link.measured().size())
                 .sum();
         int unknowns = fit.readings.stream()
-                .flatMap(frame -> Readings.agentsOf(network, frame).stream())
+                .flatMap(frame -> LinkFunctions.agentsOf(network, frame).stream())
                 .mapToInt(id -> IntStream.range(0, 3)
                                         .filter(fit.network.coil(id)::hasWorkingSubcoil)
                                         .count()
@@ -72,14 +75,15 @@ final class InputMistakeCheck {
                         : 6)
                 .sum();
         return entries - unknowns >= MIN_SPARE_ENTRIES
-                || Readings.all(fit.readings).anyMatch(link -> link.measured().size() == 9);
+                || LinkFunctions.all(fit.readings)
+                        .anyMatch(link -> link.measured().size() == 9);
     }
 
     private boolean isCuredBy(UnaryOperator<Link> change) {
-        return fit.isCuredBy(Readings.normalised(network, Readings.changed(raw, change)));
+        return fit.isCuredBy(LinkFunctions.normalised(network, LinkFunctions.changed(raw, change)));
     }
 
-    private Optional<Diagnosis> transposed() {
+    private Optional<NetworkDiagnosis> transposed() {
         UnaryOperator<Link> transpose = link -> {
             Link other = Link.of(
                             link.tx(),
@@ -96,7 +100,7 @@ final class InputMistakeCheck {
                 : Optional.empty();
     }
 
-    private Optional<Diagnosis> wrongUnit() {
+    private Optional<NetworkDiagnosis> wrongUnit() {
         return Stream.of(Map.entry("millimetres", 1e-3), Map.entry("centimetres", 1e-2))
                 .filter(unit -> fit.isCuredBy(withAnchorPositionsScaled(unit.getValue()), fit.readings))
                 .findFirst()
@@ -122,7 +126,7 @@ final class InputMistakeCheck {
                         .equals(link.measured()));
     }
 
-    private static Optional<Diagnosis> wrongFormat(String description, String nextStep) {
-        return Optional.of(Diagnosis.of(Cause.WRONG_FORMAT, List.of(), description, nextStep));
+    private static Optional<NetworkDiagnosis> wrongFormat(String description, String nextStep) {
+        return Optional.of(NetworkDiagnosis.of(DiagnosedCause.WRONG_FORMAT, List.of(), description, nextStep));
     }
 }

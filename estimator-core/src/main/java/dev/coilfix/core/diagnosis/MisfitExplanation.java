@@ -21,14 +21,14 @@ final class MisfitExplanation {
         this.network = network;
         this.raw = raw;
         this.siteIsCalibrated = siteIsCalibrated;
-        fit = new SampleFit(new TrialNetwork(network, raw).build(), Readings.normalised(network, raw));
+        fit = new SampleFit(new TrialNetwork(network, raw).build(), LinkFunctions.normalised(network, raw));
     }
 
-    Optional<Diagnosis> inputMistake() {
+    Optional<NetworkDiagnosis> inputMistake() {
         return fitsUnchanged() ? Optional.empty() : new InputMistakeCheck(network, raw, fit).check();
     }
 
-    Diagnosis explain() {
+    NetworkDiagnosis explain() {
         if (fitsUnchanged()) {
             return SiteDiagnoser.OK;
         }
@@ -43,7 +43,7 @@ final class MisfitExplanation {
         return fit.count(FrameVerdict.GOOD) == raw.size() || fit.isCuredBy(fit.readings);
     }
 
-    private Diagnosis explainResiduals() {
+    private NetworkDiagnosis explainResiduals() {
         SampleFit evenFit = fit.refitWithEvenWeights(fit.trialNetwork(), fit.readings);
         SingleNodeCheck singleNode = new SingleNodeCheck(fit, siteIsCalibrated);
         return PhaseCheck.subcoilPhases(fit)
@@ -54,16 +54,16 @@ final class MisfitExplanation {
     }
 
     /** It speaks of the frames that were checked, since the agents may have been elsewhere before them. */
-    static Diagnosis undecided(SampleFit fit, List<String> suspects, Cause... candidates) {
+    static NetworkDiagnosis undecided(SampleFit fit, List<String> suspects, DiagnosedCause... candidates) {
         String misfit =
                 "The readings%s do not fit, but ".formatted(suspects.size() == 1 ? " of " + suspects.get(0) : "");
-        String firstStep = List.of(candidates).contains(Cause.BUMPED_ANCHOR)
+        String firstStep = List.of(candidates).contains(DiagnosedCause.BUMPED_ANCHOR)
                 ? "Check whether %s%s has moved."
-                        .formatted(suspects.size() > 1 ? "one of " : "", Diagnosis.names(suspects))
+                        .formatted(suspects.size() > 1 ? "one of " : "", NetworkDiagnosis.names(suspects))
                 : "Calibrate the site if that has not been done.";
         boolean moved = fit.coversTheRoom();
-        return Diagnosis.of(
-                        Cause.UNDECIDED,
+        return NetworkDiagnosis.of(
+                        DiagnosedCause.UNDECIDED,
                         suspects,
                         misfit
                                 + (moved

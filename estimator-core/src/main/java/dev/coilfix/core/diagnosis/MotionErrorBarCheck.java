@@ -21,7 +21,7 @@ final class MotionErrorBarCheck {
 
     private MotionErrorBarCheck() {}
 
-    static Optional<Diagnosis> check(Network network, List<FrameSample> samples) {
+    static Optional<NetworkDiagnosis> check(Network network, List<FrameSample> samples) {
         TurboLs estimator = new TurboLs(network).withoutOutlierChecks();
         Map<String, List<Double>> widenings = new TreeMap<>();
         for (FrameSample sample : samples) {
@@ -34,7 +34,8 @@ final class MotionErrorBarCheck {
             // Links that agree with each other were read from agents that held still, whatever they did between scans.
             boolean linksAgree = FrameVerdict.of(
                             network,
-                            Readings.normalised(network, List.of(simultaneous)).get(0),
+                            LinkFunctions.normalised(network, List.of(simultaneous))
+                                    .get(0),
                             still.agents())
                     == FrameVerdict.GOOD;
             for (AgentEstimate agent : sample.estimates) {
@@ -51,13 +52,13 @@ final class MotionErrorBarCheck {
         if (widenings.isEmpty()) {
             return Optional.empty();
         }
-        double typical = Readings.median(
+        double typical = LinkFunctions.median(
                 widenings.values().stream().flatMap(List::stream).mapToDouble(Double::doubleValue));
-        return Optional.of(Diagnosis.of(
-                Cause.MOTION,
+        return Optional.of(NetworkDiagnosis.of(
+                DiagnosedCause.MOTION,
                 widenings.keySet(),
                 "The scan is too slow for the motion of %s, which makes the error bars about %d times as wide as at rest."
-                        .formatted(Diagnosis.names(widenings.keySet()), Math.round(typical)),
+                        .formatted(NetworkDiagnosis.names(widenings.keySet()), Math.round(typical)),
                 ScanMotionCheck.SLOW_DOWN));
     }
 }

@@ -76,7 +76,7 @@ final class NetworkRefit {
     }
 
     private static ProjectedResiduals.Derivative byLogOfGain(String node, int subcoil) {
-        return residual -> Readings.touches(residual.link(), node)
+        return residual -> LinkFunctions.touches(residual.link(), node)
                 ? entriesOf(residual.link(), node, subcoil).select(residual.predicted())
                 : Matrix3.ZERO;
     }

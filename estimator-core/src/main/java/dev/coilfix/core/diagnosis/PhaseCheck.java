@@ -40,14 +40,14 @@ final class PhaseCheck {
     private record Square(Channel tx, Channel rx, double size, double angle) {}
 
     /** Tests for one phase that all links share. */
-    static Optional<Diagnosis> commonPhase(SampleFit fit) {
+    static Optional<NetworkDiagnosis> commonPhase(SampleFit fit) {
         double phase = halfAngle(squares(fit), square -> 0);
         return DoubleStream.of(phase, phase - Math.copySign(Math.PI, phase))
                 .filter(angle -> Math.abs(angle) > MIN_PHASE_RAD
-                        && fit.isCuredBy(Readings.changed(
-                                fit.readings, link -> Readings.turnedBack(link, (row, column) -> angle))))
-                .mapToObj(angle -> Diagnosis.of(
-                        Cause.WRONG_PHASE,
+                        && fit.isCuredBy(LinkFunctions.changed(
+                                fit.readings, link -> LinkFunctions.turnedBack(link, (row, column) -> angle))))
+                .mapToObj(angle -> NetworkDiagnosis.of(
+                        DiagnosedCause.WRONG_PHASE,
                         List.of(),
                         Math.abs(angle) > Math.PI - MIN_PHASE_RAD
                                 ? "The readings would fit if their sign were flipped."
@@ -61,14 +61,14 @@ final class PhaseCheck {
      * Tests for a phase in each subcoil. If there are such phases but they are not the only error, the site needs
      * calibrating.
      */
-    static Optional<Diagnosis> subcoilPhases(SampleFit fit) {
+    static Optional<NetworkDiagnosis> subcoilPhases(SampleFit fit) {
         if (!exceedsNoiseOutOfPhase(fit)) {
             return Optional.empty();
         }
         Map<Channel, Double> phases = fitPhases(squares(fit));
-        List<List<Link>> turned = Readings.changed(
+        List<List<Link>> turned = LinkFunctions.changed(
                 fit.readings,
-                link -> Readings.turnedBack(
+                link -> LinkFunctions.turnedBack(
                         link,
                         (row, column) -> phases.getOrDefault(new Channel(link.tx(), true, column), 0.0)
                                 + phases.getOrDefault(new Channel(link.rx(), false, row), 0.0)));
@@ -77,55 +77,55 @@ final class PhaseCheck {
             return Optional.empty();
         }
         if (fit.isCuredBy(turned)
-                || fit.isCuredBy(
-                        Readings.changed(turned, link -> Readings.turnedBack(link, (row, column) -> Math.PI)))) {
-            List<String> nodes = Readings.nodesOf(Readings.all(fit.readings)).stream()
-                    .filter(node -> shareOutOfPhase(fit.network, Readings.without(fit.readings, node))
+                || fit.isCuredBy(LinkFunctions.changed(
+                        turned, link -> LinkFunctions.turnedBack(link, (row, column) -> Math.PI)))) {
+            List<String> nodes = LinkFunctions.nodesOf(LinkFunctions.all(fit.readings)).stream()
+                    .filter(node -> shareOutOfPhase(fit.network, LinkFunctions.without(fit.readings, node))
                             < MAX_UNEXPLAINED * before)
                     .toList();
-            return Optional.of(Diagnosis.of(
-                    Cause.WRONG_PHASE,
+            return Optional.of(NetworkDiagnosis.of(
+                    DiagnosedCause.WRONG_PHASE,
                     nodes,
                     "The readings would fit if the phases of %s were corrected."
-                            .formatted(nodes.isEmpty() ? "the subcoils" : Diagnosis.names(nodes)),
+                            .formatted(nodes.isEmpty() ? "the subcoils" : NetworkDiagnosis.names(nodes)),
                     NEXT_STEP));
         }
-        return Optional.of(Diagnosis.of(
-                Cause.NOT_CALIBRATED,
+        return Optional.of(NetworkDiagnosis.of(
+                DiagnosedCause.NOT_CALIBRATED,
                 List.of(),
                 "The readings' phases differ from the site's, and they do not fit even with the phases corrected.",
                 MisfitExplanation.CALIBRATE));
     }
 
     private static boolean exceedsNoiseOutOfPhase(SampleFit fit) {
-        int entries = Readings.all(fit.readings)
+        int entries = LinkFunctions.all(fit.readings)
                 .mapToInt(link -> link.measured().size())
                 .sum();
-        return Readings.all(fit.readings)
-                        .mapToDouble(link -> link.re().squaredNorm() / Readings.noiseVariance(fit.network, link))
+        return LinkFunctions.all(fit.readings)
+                        .mapToDouble(link -> link.re().squaredNorm() / LinkFunctions.noiseVariance(fit.network, link))
                         .sum()
                 > PoseQuality.chiSquareQuantile(SIGNIFICANT_SIGMAS, Math.max(1, entries));
     }
 
     /** Returns the fraction of the energy that is out of phase beyond the noise, or NaN without readings. */
     private static double shareOutOfPhase(Network network, List<List<Link>> frames) {
-        return Readings.all(frames)
+        return LinkFunctions.all(frames)
                         .mapToDouble(link -> weight(network, link)
                                 * (link.re().squaredNorm()
-                                        - link.measured().size() * Readings.noiseVariance(network, link)))
+                                        - link.measured().size() * LinkFunctions.noiseVariance(network, link)))
                         .sum()
-                / Readings.all(frames)
-                        .mapToDouble(link -> weight(network, link) * Readings.energy(link))
+                / LinkFunctions.all(frames)
+                        .mapToDouble(link -> weight(network, link) * LinkFunctions.energy(link))
                         .sum();
     }
 
     /** Gives all strong links the same influence, and weak ones less. */
     private static double weight(Network network, Link link) {
-        return 1 / (Readings.energy(link) + 1e4 * Readings.noiseVariance(network, link));
+        return 1 / (LinkFunctions.energy(link) + 1e4 * LinkFunctions.noiseVariance(network, link));
     }
 
     private static List<Square> squares(SampleFit fit) {
-        return Readings.all(fit.readings)
+        return LinkFunctions.all(fit.readings)
                 .flatMap(link -> IntStream.range(0, 9).mapToObj(i -> {
                     double re = link.re().get(i / 3, i % 3), im = link.im().get(i / 3, i % 3);
                     return new Square(

@@ -129,7 +129,7 @@ final class SampleFit {
                 Double.MIN_NORMAL,
                 residuals()
                         .mapToDouble(residual -> residual.misfit()
-                                - Readings.noiseVariance(network, residual.link()) / residual.variance())
+                                - LinkFunctions.noiseVariance(network, residual.link()) / residual.variance())
                         .average()
                         .orElse(Double.NaN)));
     }
@@ -143,15 +143,15 @@ final class SampleFit {
                         .map(id -> frame.poseOf(id).position()))
                 .toList();
         Vector3 centre = places.stream().reduce(Vector3.ZERO, Vector3::plus).times(1.0 / Math.max(1, places.size()));
-        return Readings.quantile(places.stream().mapToDouble(centre::distanceTo), 0.75)
+        return LinkFunctions.quantile(places.stream().mapToDouble(centre::distanceTo), 0.75)
                 > WIDE_SPREAD
-                        * Readings.median(network.anchors().values().stream()
+                        * LinkFunctions.median(network.anchors().values().stream()
                                 .mapToDouble(anchor -> anchor.position().distanceTo(centre)));
     }
 
     /** Returns the median over the links of the error as a fraction of the signal. */
     double relativeError() {
-        return Readings.median(residuals().mapToDouble(FittedFrame.Residual::relativeError));
+        return LinkFunctions.median(residuals().mapToDouble(FittedFrame.Residual::relativeError));
     }
 
     /**
@@ -172,7 +172,7 @@ final class SampleFit {
             frame.residuals().stream()
                     .map(FittedFrame.Residual::link)
                     .forEach(link -> entries.merge(
-                            Readings.ends(link).stream()
+                            LinkFunctions.ends(link).stream()
                                     .map(id -> places.getOrDefault(id, id))
                                     .collect(Collectors.toSet()),
                             link.measured().size(),

@@ -37,17 +37,17 @@ final class ScanMotionCheck {
     /** Without times nothing says that the scan was slow, and velocities fit one or two frames by chance too often. */
     private static final int MIN_FRAMES_WITHOUT_TIMES = 3;
 
-    private static final Diagnosis POSSIBLE = Diagnosis.of(
-                    Cause.UNDECIDED,
+    private static final NetworkDiagnosis POSSIBLE = NetworkDiagnosis.of(
+                    DiagnosedCause.UNDECIDED,
                     List.of(),
                     "The readings do not fit. The agents may have moved during the scan, but that cannot be told from other causes.",
                     "Hold the agents still for a few scans, and look again.")
-            .orPossibly(Cause.MOTION, Cause.NOT_CALIBRATED, Cause.METAL);
+            .orPossibly(DiagnosedCause.MOTION, DiagnosedCause.NOT_CALIBRATED, DiagnosedCause.METAL);
 
     private ScanMotionCheck() {}
 
-    static Optional<Diagnosis> check(SampleFit fit, SampleFit evenFit) {
-        boolean timed = Readings.all(fit.readings).anyMatch(link -> link.ageS() != 0);
+    static Optional<NetworkDiagnosis> check(SampleFit fit, SampleFit evenFit) {
+        boolean timed = LinkFunctions.all(fit.readings).anyMatch(link -> link.ageS() != 0);
         if (agentsAreStill(evenFit)) {
             return Optional.empty();
         }
@@ -62,7 +62,7 @@ final class ScanMotionCheck {
             return timed ? Optional.of(POSSIBLE) : Optional.empty();
         }
         double unexplained = ENTRY_TIMES.stream()
-                .mapToDouble(entryTimes -> Readings.median(
+                .mapToDouble(entryTimes -> LinkFunctions.median(
                         testable.stream().mapToDouble(frame -> unexplainedShare(frame, timed, entryTimes))))
                 .min()
                 .orElseThrow();
@@ -81,8 +81,8 @@ final class ScanMotionCheck {
                 .sorted()
                 .toList();
         return Optional.of(
-                Diagnosis.of(
-                        Cause.MOTION,
+                NetworkDiagnosis.of(
+                        DiagnosedCause.MOTION,
                         agents,
                         "The links of a frame disagree as they would if the agents moved while the links were read one after another.",
                         timed
@@ -103,7 +103,7 @@ final class ScanMotionCheck {
                         .allMatch(frame -> frame.residuals().stream()
                                 .allMatch(now -> first.residuals().stream()
                                         .filter(then ->
-                                                Readings.ends(then.link()).equals(Readings.ends(now.link())))
+                                                LinkFunctions.ends(then.link()).equals(LinkFunctions.ends(now.link())))
                                         .allMatch(then -> now.link()
                                                         .measured()
                                                         .intersection(
@@ -114,7 +114,7 @@ final class ScanMotionCheck {
                                                                         .im()))
                                                         .squaredNorm()
                                                 < NodePair.STRONG_SQUARED_SNR
-                                                        * Readings.noiseVariance(fit.network, now.link()))));
+                                                        * LinkFunctions.noiseVariance(fit.network, now.link()))));
     }
 
     /** Links without times are taken to have been read in the order in which they are listed. */
@@ -126,7 +126,7 @@ final class ScanMotionCheck {
                 ProjectedResiduals.byPoses(frame, frame.locatedAgents()).stream()
                         .<ProjectedResiduals.Derivative>map(byPose -> residual -> {
                             double sinceMiddle = time.applyAsDouble(residual.link()) - times.getAverage();
-                            return Readings.product(
+                            return LinkFunctions.product(
                                     byPose.apply(residual),
                                     Matrix3.of((row, column) -> sinceMiddle + interval * entryTimes.get(row, column)));
                         })
@@ -136,7 +136,7 @@ final class ScanMotionCheck {
         ProjectedResiduals projected = new ProjectedResiduals(frame, velocities);
         double noisePerEntry = frame.residuals().stream()
                         .mapToDouble(residual -> residual.link().measured().size()
-                                * Readings.noiseVariance(frame.network, residual.link())
+                                * LinkFunctions.noiseVariance(frame.network, residual.link())
                                 / residual.variance())
                         .sum()
                 / entries;

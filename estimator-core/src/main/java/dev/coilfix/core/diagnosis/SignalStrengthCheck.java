@@ -15,40 +15,42 @@ final class SignalStrengthCheck {
 
     private SignalStrengthCheck() {}
 
-    static Optional<Diagnosis> check(Network network, List<List<Link>> frames) {
-        List<String> weak = Readings.agentsOf(network, Readings.all(frames).toList()).stream()
+    static Optional<NetworkDiagnosis> check(Network network, List<List<Link>> frames) {
+        List<String> weak = LinkFunctions.agentsOf(
+                        network, LinkFunctions.all(frames).toList())
+                .stream()
                 .filter(agent -> strongestSnr(network, frames, agent) < MIN_SNR)
                 .toList();
         if (weak.isEmpty()) {
             return Optional.empty();
         }
-        double level = Readings.median(Readings.all(frames)
-                .mapToDouble(link -> Readings.energy(link)
+        double level = LinkFunctions.median(LinkFunctions.all(frames)
+                .mapToDouble(link -> LinkFunctions.energy(link)
                         / (2
-                                * Readings.noiseVariance(network, link)
+                                * LinkFunctions.noiseVariance(network, link)
                                 * link.measured().size())));
         if (level > 0 && level < IMPOSSIBLY_QUIET) {
-            return Optional.of(Diagnosis.of(
-                    Cause.NOT_CALIBRATED,
+            return Optional.of(NetworkDiagnosis.of(
+                    DiagnosedCause.NOT_CALIBRATED,
                     List.of(),
                     "The readings are far smaller than the site's noiseSigma, so they are in other units than the site's.",
                     MisfitExplanation.CALIBRATE));
         }
         return Optional.of(
-                Diagnosis.of(
-                        Cause.WEAK_SIGNAL,
+                NetworkDiagnosis.of(
+                        DiagnosedCause.WEAK_SIGNAL,
                         weak,
                         "Even the strongest links of %s are less than %.0f times the noise."
-                                .formatted(Diagnosis.names(weak), MIN_SNR),
+                                .formatted(NetworkDiagnosis.names(weak), MIN_SNR),
                         "Check that the coils are connected and driven. Then move closer to an anchor, add an anchor, raise the drive level or average for longer."));
     }
 
     /** Returns the SNR of a node's strongest link in a typical frame. */
     static double strongestSnr(Network network, List<List<Link>> frames, String node) {
-        return Math.sqrt(Readings.median(frames.stream()
+        return Math.sqrt(LinkFunctions.median(frames.stream()
                 .flatMapToDouble(frame -> frame.stream()
-                        .filter(link -> Readings.touches(link, node))
-                        .mapToDouble(link -> Readings.energy(link) / Readings.noiseVariance(network, link))
+                        .filter(link -> LinkFunctions.touches(link, node))
+                        .mapToDouble(link -> LinkFunctions.energy(link) / LinkFunctions.noiseVariance(network, link))
                         .max()
                         .stream())));
     }

@@ -40,7 +40,7 @@ final class SingleNodeCheck {
     SingleNodeCheck(SampleFit fit, boolean siteIsCalibrated) {
         this.fit = fit;
         this.siteIsCalibrated = siteIsCalibrated;
-        List<String> ranked = Readings.nodesOf(Readings.all(fit.readings)).stream()
+        List<String> ranked = LinkFunctions.nodesOf(LinkFunctions.all(fit.readings)).stream()
                 .map(node -> Map.entry(node, meanLogMisfit(node)))
                 .sorted(Map.Entry.<String, Double>comparingByValue().reversed())
                 .map(Map.Entry::getKey)
@@ -49,13 +49,13 @@ final class SingleNodeCheck {
                 .flatMap(anchors -> ranked.stream()
                         .filter(node -> isAnchor(node) == anchors)
                         .limit(MAX_SUSPECTS))
-                .filter(node -> fit.isCuredBy(Readings.without(fit.readings, node)))
+                .filter(node -> fit.isCuredBy(LinkFunctions.without(fit.readings, node)))
                 .toList();
     }
 
     private double meanLogMisfit(String node) {
         return fit.residuals()
-                .filter(residual -> Readings.touches(residual.link(), node))
+                .filter(residual -> LinkFunctions.touches(residual.link(), node))
                 .mapToDouble(residual -> Math.log1p(residual.misfit()))
                 .average()
                 .orElse(Double.MAX_VALUE);
@@ -65,14 +65,14 @@ final class SingleNodeCheck {
         return fit.network.anchors().containsKey(node);
     }
 
-    Optional<Diagnosis> check() {
+    Optional<NetworkDiagnosis> check() {
         return first(this::silent).or(() -> first(this::reversed)).or(this::bumpedOrWrongGains);
     }
 
     /** A network in which one node has been changed so that the frames fit. */
     private record Repair(String node, Network network) {}
 
-    private Optional<Diagnosis> bumpedOrWrongGains() {
+    private Optional<NetworkDiagnosis> bumpedOrWrongGains() {
         List<Repair> moves = new ArrayList<>(), gains = new ArrayList<>();
         for (String node : suspects) {
             if (isAnchor(node)) {
@@ -90,13 +90,13 @@ final class SingleNodeCheck {
             moves.retainAll(chiSquares.keySet());
             gains.retainAll(chiSquares.keySet());
         }
-        Optional<Diagnosis> bumped = bumped(moves),
+        Optional<NetworkDiagnosis> bumped = bumped(moves),
                 wrongGains = gains.stream().findFirst().map(repair -> wrongGains(repair.node));
         return bumped.isPresent() && wrongGains.isPresent()
                 ? Optional.of(MisfitExplanation.undecided(
                         fit,
                         bumped.get().nodes(),
-                        Cause.BUMPED_ANCHOR,
+                        DiagnosedCause.BUMPED_ANCHOR,
                         wrongGains.get().cause()))
                 : bumped.or(() -> wrongGains);
     }
@@ -107,22 +107,22 @@ final class SingleNodeCheck {
                 .filter(repair -> fit.isCuredBy(repair.network, fit.readings));
     }
 
-    private Optional<Diagnosis> first(Function<String, Optional<Diagnosis>> check) {
+    private Optional<NetworkDiagnosis> first(Function<String, Optional<NetworkDiagnosis>> check) {
         return suspects.stream().map(check).flatMap(Optional::stream).findFirst();
     }
 
-    private Optional<Diagnosis> silent(String node) {
+    private Optional<NetworkDiagnosis> silent(String node) {
         return Math.pow(SignalStrengthCheck.strongestSnr(fit.network, fit.readings, node), 2)
                         < NodePair.DETECTION_SQUARED_SNR
-                ? Optional.of(Diagnosis.of(
-                        Cause.WEAK_SIGNAL,
+                ? Optional.of(NetworkDiagnosis.of(
+                        DiagnosedCause.WEAK_SIGNAL,
                         List.of(node),
                         "The links of " + node + " hold only noise, although it is within range.",
                         "Check the cables and the channel of " + node + "."))
                 : Optional.empty();
     }
 
-    private Optional<Diagnosis> reversed(String node) {
+    private Optional<NetworkDiagnosis> reversed(String node) {
         // Reversing all three subcoils is the same as a phase of half a turn.
         return Stream.of(List.of(0, 1, 2), List.of(0), List.of(1), List.of(2))
                 .filter(subcoils -> {
@@ -132,8 +132,8 @@ final class SingleNodeCheck {
                     return fit.isCuredBy(trial.build(), fit.readings);
                 })
                 .findFirst()
-                .map(subcoils -> Diagnosis.of(
-                        Cause.WRONG_PHASE,
+                .map(subcoils -> NetworkDiagnosis.of(
+                        DiagnosedCause.WRONG_PHASE,
                         List.of(node),
                         "The readings would fit if the sign of %s were flipped."
                                 .formatted(
@@ -145,22 +145,22 @@ final class SingleNodeCheck {
                                 + " that is wired backwards, or calibrate the site, which compensates for it."));
     }
 
-    private Diagnosis wrongGains(String node) {
+    private NetworkDiagnosis wrongGains(String node) {
         String description = "The gains of " + node + " differ from the site's, and the other nodes fit.";
         return siteIsCalibrated && !isAnchor(node)
-                ? Diagnosis.of(
-                        Cause.UNKNOWN_TAG,
+                ? NetworkDiagnosis.of(
+                        DiagnosedCause.UNKNOWN_TAG,
                         List.of(node),
                         description + " It may have been replaced.",
                         SiteDiagnoser.enrolmentStep(List.of(node)))
-                : Diagnosis.of(
-                        Cause.NOT_CALIBRATED,
+                : NetworkDiagnosis.of(
+                        DiagnosedCause.NOT_CALIBRATED,
                         List.of(node),
                         description,
                         "Check the coils and cables of " + node + ". " + MisfitExplanation.CALIBRATE);
     }
 
-    private Optional<Diagnosis> bumped(List<Repair> moves) {
+    private Optional<NetworkDiagnosis> bumped(List<Repair> moves) {
         Map<String, Pose> found = new TreeMap<>();
         moves.forEach(move ->
                 found.put(move.node, requireNonNull(move.network.anchors().get(move.node))));
@@ -170,25 +170,25 @@ final class SingleNodeCheck {
         String anchor = found.keySet().iterator().next();
         Pose given = requireNonNull(fit.network.anchors().get(anchor)), now = requireNonNull(found.get(anchor));
         if (found.size() > 1) {
-            return Optional.of(Diagnosis.of(
-                    Cause.BUMPED_ANCHOR,
+            return Optional.of(NetworkDiagnosis.of(
+                    DiagnosedCause.BUMPED_ANCHOR,
                     found.keySet(),
                     "One of %s has moved, but the readings cannot tell which."
-                            .formatted(Diagnosis.names(found.keySet())),
+                            .formatted(NetworkDiagnosis.names(found.keySet())),
                     "Check their positions and put it back, or calibrate again."));
         }
         if (!fit.coversTheRoom()) {
-            return Optional.of(Diagnosis.of(
-                            Cause.BUMPED_ANCHOR,
+            return Optional.of(NetworkDiagnosis.of(
+                            DiagnosedCause.BUMPED_ANCHOR,
                             List.of(anchor),
                             "Only the links of %s do not fit, and they would if it had moved. From so few places, a fault of its coil or a distorted field can look the same."
                                     .formatted(anchor),
                             "Check whether " + anchor + " has moved. Carry an agent around the room to make sure.")
-                    .orPossibly(Cause.NOT_CALIBRATED, Cause.METAL));
+                    .orPossibly(DiagnosedCause.NOT_CALIBRATED, DiagnosedCause.METAL));
         }
         boolean hasSeveralCoils = IntStream.range(0, 3)
-                        .filter(subcoil -> Readings.all(fit.readings)
-                                .anyMatch(link -> Readings.touches(link, anchor)
+                        .filter(subcoil -> LinkFunctions.all(fit.readings)
+                                .anyMatch(link -> LinkFunctions.touches(link, anchor)
                                         && !NetworkRefit.entriesOf(link, anchor, subcoil)
                                                 .intersection(link.measured())
                                                 .isEmpty()))
@@ -196,14 +196,14 @@ final class SingleNodeCheck {
                 > 1;
         long degrees = Math.round(Math.toDegrees(given.orientation().angleTo(now.orientation())));
         String turn = hasSeveralCoils && degrees > 0 ? " and turned by about %d°".formatted(degrees) : "";
-        Diagnosis bumped = Diagnosis.of(
-                Cause.BUMPED_ANCHOR,
+        NetworkDiagnosis bumped = NetworkDiagnosis.of(
+                DiagnosedCause.BUMPED_ANCHOR,
                 List.of(anchor),
                 "The readings would fit if %s had moved by about %d mm%s."
                         .formatted(anchor, Math.round(1000 * given.position().distanceTo(now.position())), turn),
                 "Put " + anchor + " back, or calibrate again.");
         // The field of a single coil with metal beside it is much like that of a displaced coil.
-        return Optional.of(hasSeveralCoils ? bumped : bumped.orPossibly(Cause.METAL));
+        return Optional.of(hasSeveralCoils ? bumped : bumped.orPossibly(DiagnosedCause.METAL));
     }
 
     private Optional<Repair> repairedPose(String anchor) {
@@ -217,7 +217,7 @@ final class SingleNodeCheck {
      * amount.
      */
     private Optional<Pose> locateFromAgents(String anchor) {
-        SampleFit others = new SampleFit(fit.network, Readings.without(fit.readings, anchor));
+        SampleFit others = new SampleFit(fit.network, LinkFunctions.without(fit.readings, anchor));
         Network.Builder exchanged =
                 fit.trialNetwork().withoutNodes().modelError(ERROR_OF_AGENTS).agent("moved", fit.network.coil(anchor));
         List<Link> links = new ArrayList<>();
@@ -225,7 +225,7 @@ final class SingleNodeCheck {
             for (Link link : fit.readings.get(i)) {
                 boolean transmits = link.tx().equals(anchor);
                 String agent = transmits ? link.rx() : link.tx(), id = "pose " + links.size();
-                if (Readings.touches(link, anchor)
+                if (LinkFunctions.touches(link, anchor)
                         && others.frames.get(i).solution.agent(agent).status() == Status.OK) {
                     exchanged.anchor(id, others.frames.get(i).poseOf(agent), fit.network.coil(agent));
                     links.add(Link.of(transmits ? "moved" : id, transmits ? id : "moved", link.re(), link.im())

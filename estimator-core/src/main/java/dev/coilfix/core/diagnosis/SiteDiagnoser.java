@@ -18,7 +18,8 @@ import java.util.stream.IntStream;
  * threads.
  */
 public final class SiteDiagnoser {
-    static final Diagnosis OK = Diagnosis.of(Cause.OK, List.of(), "The readings fit the site.", "Nothing needs doing.");
+    static final NetworkDiagnosis OK =
+            NetworkDiagnosis.of(DiagnosedCause.OK, List.of(), "The readings fit the site.", "Nothing needs doing.");
 
     // The checks solve the frames dozens of times, so they get only about this many links, but at least a few frames.
     private static final int MAX_LINKS = 500, MIN_FRAMES = 3, MAX_FRAMES = 24;
@@ -26,8 +27,13 @@ public final class SiteDiagnoser {
     /**
      * The causes that an unknown tag's own gains and phases cannot imitate, so that its links are enough to show them.
      */
-    private static final Set<Cause> UNLIKE_AN_UNKNOWN_TAG = Set.of(
-            Cause.WRONG_FORMAT, Cause.WEAK_SIGNAL, Cause.CLIPPING, Cause.OFFSET, Cause.MOTION, Cause.BUMPED_ANCHOR);
+    private static final Set<DiagnosedCause> UNLIKE_AN_UNKNOWN_TAG = Set.of(
+            DiagnosedCause.WRONG_FORMAT,
+            DiagnosedCause.WEAK_SIGNAL,
+            DiagnosedCause.CLIPPING,
+            DiagnosedCause.OFFSET,
+            DiagnosedCause.MOTION,
+            DiagnosedCause.BUMPED_ANCHOR);
 
     private final Network network;
     private final boolean hasCalibratedAgents;
@@ -64,7 +70,7 @@ public final class SiteDiagnoser {
      * Diagnoses some samples, which are in the order of their frames. If the readings of known agents fit, it solves
      * only those with link times, once each. Otherwise it solves up to 24 of them dozens of times.
      */
-    public Diagnosis diagnose(List<FrameSample> samples) {
+    public NetworkDiagnosis diagnose(List<FrameSample> samples) {
         List<String> unknownTags = samples.stream()
                 .flatMap(sample -> sample.unknownTags.stream())
                 .distinct()
@@ -72,48 +78,50 @@ public final class SiteDiagnoser {
                 .toList();
         List<FrameSample> ofKnownTags = withAgent(samples, id -> !isUnknownTag(id));
         List<FrameSample> used = ofKnownTags.isEmpty() ? withAgent(samples, id -> true) : ofKnownTags;
-        Diagnosis found = diagnoseReadings(used, ofKnownTags.isEmpty());
+        NetworkDiagnosis found = diagnoseReadings(used, ofKnownTags.isEmpty());
         boolean outranksUnknownTag = ofKnownTags.isEmpty()
                 ? (UNLIKE_AN_UNKNOWN_TAG.contains(found.cause())
                                 && found.alternatives().isEmpty())
-                        || (found.cause() == Cause.WRONG_PHASE
+                        || (found.cause() == DiagnosedCause.WRONG_PHASE
                                 && findInputMistake(used.get(used.size() - 1)).isPresent())
-                : found.cause() != Cause.OK && found.cause() != Cause.UNDECIDED;
+                : found.cause() != DiagnosedCause.OK && found.cause() != DiagnosedCause.UNDECIDED;
         if (unknownTags.isEmpty() || outranksUnknownTag) {
             return found;
         }
-        return Diagnosis.of(
-                Cause.UNKNOWN_TAG,
+        return NetworkDiagnosis.of(
+                DiagnosedCause.UNKNOWN_TAG,
                 unknownTags,
                 "The site's calibration did not include %s, so %s may be less accurate."
-                        .formatted(Diagnosis.names(unknownTags), unknownTags.size() == 1 ? "its poses" : "their poses"),
+                        .formatted(
+                                NetworkDiagnosis.names(unknownTags),
+                                unknownTags.size() == 1 ? "its poses" : "their poses"),
                 enrolmentStep(unknownTags));
     }
 
     private List<FrameSample> withAgent(List<FrameSample> samples, Predicate<String> which) {
         return samples.stream()
                 .filter(sample ->
-                        Readings.agentsOf(network, sample.links).stream().anyMatch(which))
+                        LinkFunctions.agentsOf(network, sample.links).stream().anyMatch(which))
                 .toList();
     }
 
     static String enrolmentStep(List<String> tags) {
         return "Enrol %s: wave %s around the room for a few seconds during a calibration of only %s."
                 .formatted(
-                        Diagnosis.names(tags),
+                        NetworkDiagnosis.names(tags),
                         tags.size() == 1 ? "it" : "them",
                         tags.size() == 1 ? "that tag" : "those tags");
     }
 
     /** Looks in a single frame for a wrong format, sign or phase. That takes about ten solves. */
-    public Optional<Diagnosis> findInputMistake(FrameSample sample) {
+    public Optional<NetworkDiagnosis> findInputMistake(FrameSample sample) {
         // Without a coil spread, the default coil lacks the phase that all tags share, so a new tag is always out of
         // phase.
         boolean phaseIsKnown = network.coilSpread().isPresent()
                 || !withAgent(List.of(sample), id -> !isUnknownTag(id)).isEmpty();
         return explanationOf(List.of(sample.links))
                 .inputMistake()
-                .filter(found -> phaseIsKnown || found.cause() != Cause.WRONG_PHASE);
+                .filter(found -> phaseIsKnown || found.cause() != DiagnosedCause.WRONG_PHASE);
     }
 
     private MisfitExplanation explanationOf(List<List<Link>> raw) {
@@ -125,16 +133,16 @@ public final class SiteDiagnoser {
      * The estimates of unknown tags allow for errors so large that they hide a misfit, so their frames are always
      * solved again.
      */
-    private Diagnosis diagnoseReadings(List<FrameSample> samples, boolean ofUnknownTags) {
+    private NetworkDiagnosis diagnoseReadings(List<FrameSample> samples, boolean ofUnknownTags) {
         if (samples.isEmpty()) {
-            return Diagnosis.of(
-                    Cause.NO_DATA,
+            return NetworkDiagnosis.of(
+                    DiagnosedCause.NO_DATA,
                     List.of(),
                     "No frame has measured an agent since the site last changed.",
                     "Send frames, or check the instrument.");
         }
         List<List<Link>> raw = samples.stream().map(sample -> sample.links).toList(),
-                frames = Readings.normalised(network, raw);
+                frames = LinkFunctions.normalised(network, raw);
         List<FrameVerdict> verdicts = IntStream.range(0, samples.size())
                 .mapToObj(i -> FrameVerdict.of(network, frames.get(i), samples.get(i).estimates))
                 .toList();
@@ -143,8 +151,9 @@ public final class SiteDiagnoser {
         boolean misfit = ofUnknownTags
                 || isFrequent(
                         poor >= MIN_FRAMES ? poor : Collections.frequency(verdicts, FrameVerdict.BAD), samples.size());
-        Diagnosis diagnosis = misfit ? explanationOf(mostTelling(raw, verdicts)).explain() : OK;
-        if (diagnosis.cause() != Cause.OK && diagnosis.cause() != Cause.UNDECIDED) {
+        NetworkDiagnosis diagnosis =
+                misfit ? explanationOf(mostTelling(raw, verdicts)).explain() : OK;
+        if (diagnosis.cause() != DiagnosedCause.OK && diagnosis.cause() != DiagnosedCause.UNDECIDED) {
             return diagnosis;
         }
         return ClippingCheck.known(network, raw)
@@ -175,18 +184,18 @@ public final class SiteDiagnoser {
     }
 
     /** Reports readings that are strong and contradict nothing, but from which no agent could be located. */
-    private Optional<Diagnosis> unlocated(List<FrameSample> samples) {
+    private Optional<NetworkDiagnosis> unlocated(List<FrameSample> samples) {
         if (samples.stream().flatMap(sample -> sample.estimates.stream()).anyMatch(AgentEstimate::isLocated)) {
             return Optional.empty();
         }
         FrameSample latest = samples.get(samples.size() - 1);
-        List<String> agents = Readings.agentsOf(network, latest.links);
+        List<String> agents = LinkFunctions.agentsOf(network, latest.links);
         return latest.estimates.stream()
                 .filter(agent -> agents.contains(agent.id()))
                 .findFirst()
                 .map(
-                        agent -> Diagnosis.of(
-                                Cause.UNDECIDED,
+                        agent -> NetworkDiagnosis.of(
+                                DiagnosedCause.UNDECIDED,
                                 agents,
                                 "No agent can be located, so the readings cannot be checked. For %s, %s."
                                         .formatted(agent.id(), agent.reason().orElse("")),

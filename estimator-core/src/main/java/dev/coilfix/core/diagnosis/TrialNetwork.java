@@ -15,7 +15,7 @@ import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 
 /**
- * A changeable copy of a network, for solving {@link Readings#normalised normalised} readings under a hypothesis. It
+ * A changeable copy of a network, for solving {@link LinkFunctions#normalised normalised} readings under a hypothesis. It
  * has none of the phases, offsets and clipping level that normalising has applied. It has no output correction either,
  * so that its poses are those that predict the readings.
  */
@@ -31,7 +31,7 @@ final class TrialNetwork {
         this.original = original;
         modelError = original.modelError();
         anchors = new LinkedHashMap<>();
-        for (String id : Readings.nodesOf(Readings.all(frames))) {
+        for (String id : LinkFunctions.nodesOf(LinkFunctions.all(frames))) {
             coils.put(id, scaled(original.expectedCoil(id), subcoil -> 1));
             Optional.ofNullable(original.anchors().get(id)).ifPresent(pose -> anchors.put(id, pose));
         }

@@ -208,12 +208,12 @@ final class SimulatedRoom {
         };
     }
 
-    Diagnosis diagnose(int frames, Movement movement) {
+    NetworkDiagnosis diagnose(int frames, Movement movement) {
         return diagnose(given(), frames(frames, movement));
     }
 
     /** Diagnoses back-to-back scans of moving agents, which are solved with a tracker as the server solves them. */
-    Diagnosis diagnoseTracked(double speed) {
+    NetworkDiagnosis diagnoseTracked(double speed) {
         Network network = given();
         Simulator simulator =
                 new Simulator(network(trueNoise, trueAnchors, trueCoils).build(), random.nextLong());
@@ -232,7 +232,7 @@ final class SimulatedRoom {
         return diagnoser.diagnose(samples.subList(20, 40));
     }
 
-    static Diagnosis diagnose(Network network, List<List<Link>> frames) {
+    static NetworkDiagnosis diagnose(Network network, List<List<Link>> frames) {
         SiteDiagnoser diagnoser = new SiteDiagnoser(network);
         Estimator estimator = new TurboLs(network);
         return diagnoser.diagnose(frames.stream()

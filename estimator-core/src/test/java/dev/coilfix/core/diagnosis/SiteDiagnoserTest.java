@@ -21,13 +21,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SiteDiagnoserTest {
     private static final int FRAMES = 12;
 
-    private static void assertNamed(FaultScene scene, Diagnosis found) {
+    private static void assertNamed(FaultScene scene, NetworkDiagnosis found) {
         assertThat(found.cause()).as("%s", found).isEqualTo(scene.cause);
         assertThat(found.nextStep()).isNotBlank();
         if (!scene.nodes.isEmpty()) {
             assertThat(found.nodes()).isEqualTo(scene.nodes);
         }
-        if (scene.cause != Cause.METAL) {
+        if (scene.cause != DiagnosedCause.METAL) {
             assertThat(found.description() + found.nextStep()).doesNotContainIgnoringCase("metal");
         }
     }
@@ -59,10 +59,10 @@ class SiteDiagnoserTest {
             })
     void oneAgentThatStaysInOnePlaceMayLeaveTheCauseOpenButNeverRulesItOut(FaultScene scene) {
         for (int seed = 1; seed <= 4; seed++) {
-            Diagnosis found = scene.room(seed, Rig.FULL, 1, seed > 2)
+            NetworkDiagnosis found = scene.room(seed, Rig.FULL, 1, seed > 2)
                     .diagnose(FRAMES, seed % 2 == 0 ? Movement.STILL : Movement.CARRIED);
             // A fault that does not reach the agent's place leaves its readings as they should be.
-            if (found.cause() != Cause.OK && found.cause() != scene.cause) {
+            if (found.cause() != DiagnosedCause.OK && found.cause() != scene.cause) {
                 assertThat(found.alternatives()).as("%s", found).contains(scene.cause);
             }
         }
@@ -88,7 +88,7 @@ class SiteDiagnoserTest {
         SimulatedRoom room = new SimulatedRoom(1, Rig.FULL, 1, false);
         room.hasCoilSpread = true;
         room.givenCoils.remove("g0");
-        assertThat(room.diagnose(FRAMES, Movement.SCATTERED).cause()).isEqualTo(Cause.UNKNOWN_TAG);
+        assertThat(room.diagnose(FRAMES, Movement.SCATTERED).cause()).isEqualTo(DiagnosedCause.UNKNOWN_TAG);
 
         scene.fault.accept(room);
         assertNamed(scene, room.diagnose(FRAMES, Movement.SCATTERED));
@@ -136,8 +136,8 @@ class SiteDiagnoserTest {
     void noFramesAndEmptyFramesAreNoData() {
         Network network = new SimulatedRoom(1, Rig.FULL, 1, false).given();
 
-        assertThat(SimulatedRoom.diagnose(network, List.of()).cause()).isEqualTo(Cause.NO_DATA);
-        assertThat(SimulatedRoom.diagnose(network, List.of(List.of())).cause()).isEqualTo(Cause.NO_DATA);
+        assertThat(SimulatedRoom.diagnose(network, List.of()).cause()).isEqualTo(DiagnosedCause.NO_DATA);
+        assertThat(SimulatedRoom.diagnose(network, List.of(List.of())).cause()).isEqualTo(DiagnosedCause.NO_DATA);
     }
 
     @ParameterizedTest
@@ -146,16 +146,17 @@ class SiteDiagnoserTest {
         SimulatedRoom room = new SimulatedRoom(1, Rig.FULL, 2, false);
         room.change = link -> link.withValues(link.re().times(factor), link.im().times(factor));
 
-        assertThat(room.diagnose(4, Movement.SCATTERED).cause()).isIn(Cause.NOT_CALIBRATED, Cause.WEAK_SIGNAL);
+        assertThat(room.diagnose(4, Movement.SCATTERED).cause())
+                .isIn(DiagnosedCause.NOT_CALIBRATED, DiagnosedCause.WEAK_SIGNAL);
     }
 
     @ParameterizedTest
     @CsvSource({"1.2, 0.2, MOTION", "0.4, 0.5, MOTION", "1.2, 0, OK", "0.01, 1, OK", "0.02, 1, OK"})
-    void motionIsNamedIfTheTrackerCanOnlyWidenTheErrorBars(double scanS, double speed, Cause cause) {
+    void motionIsNamedIfTheTrackerCanOnlyWidenTheErrorBars(double scanS, double speed, DiagnosedCause cause) {
         for (int seed = 1; seed <= 3; seed++) {
             SimulatedRoom room = new SimulatedRoom(seed, Rig.FULL, 1, true);
             room.scanS = scanS;
-            Diagnosis found = room.diagnoseTracked(speed);
+            NetworkDiagnosis found = room.diagnoseTracked(speed);
 
             assertThat(found.cause()).as("%s", found).isEqualTo(cause);
         }
@@ -171,9 +172,9 @@ class SiteDiagnoserTest {
     void aDeadCoilIsNamedWithItsNode(Rig rig, String node, Movement movement) {
         SimulatedRoom room = new SimulatedRoom(1, rig, 1, true);
         room.weakenSubcoils(node, 0, 1);
-        Diagnosis found = room.diagnose(20, movement);
+        NetworkDiagnosis found = room.diagnose(20, movement);
 
-        assertThat(found.cause()).as("%s", found).isEqualTo(Cause.WEAK_SIGNAL);
+        assertThat(found.cause()).as("%s", found).isEqualTo(DiagnosedCause.WEAK_SIGNAL);
         assertThat(found.nodes()).containsExactly(node);
         assertThat(found.description()).contains("y coil of " + node);
     }
@@ -210,8 +211,10 @@ class SiteDiagnoserTest {
     @CsvSource({"STILL, true", "SCATTERED, false"})
     void anUndecidedDiagnosisAsksForMoreMovementOnlyIfThereWasLittle(Movement movement, boolean asks) {
         SimulatedRoom room = new SimulatedRoom(1, Rig.FULL, 1, false);
-        Diagnosis found = MisfitExplanation.undecided(
-                new SampleFit(room.given(), room.frames(FRAMES, movement)), List.of("a1"), Cause.BUMPED_ANCHOR);
+        NetworkDiagnosis found = MisfitExplanation.undecided(
+                new SampleFit(room.given(), room.frames(FRAMES, movement)),
+                List.of("a1"),
+                DiagnosedCause.BUMPED_ANCHOR);
 
         assertThat(found.description().contains("too small a part of the room")).isEqualTo(asks);
         assertThat(found.nextStep().contains("carry an agent")).isEqualTo(asks);

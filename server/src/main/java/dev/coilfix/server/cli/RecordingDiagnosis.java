@@ -1,6 +1,6 @@
 package dev.coilfix.server.cli;
 
-import dev.coilfix.core.diagnosis.Cause;
+import dev.coilfix.core.diagnosis.DiagnosedCause;
 import dev.coilfix.core.diagnosis.FrameSample;
 import dev.coilfix.core.diagnosis.SiteDiagnoser;
 import dev.coilfix.core.estimation.Estimator;
@@ -49,7 +49,7 @@ final class RecordingDiagnosis {
     /** Returns the diagnosis as one line, unless there is nothing wrong. */
     Optional<String> problem() {
         return Optional.of(diagnoser.diagnose(samples))
-                .filter(found -> found.cause() != Cause.OK && found.cause() != Cause.NO_DATA)
+                .filter(found -> found.cause() != DiagnosedCause.OK && found.cause() != DiagnosedCause.NO_DATA)
                 .map(found -> ApiSpelling.of(found.cause()) + ": " + found.description() + " " + found.nextStep());
     }
 }

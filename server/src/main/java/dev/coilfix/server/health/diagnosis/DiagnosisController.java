@@ -1,6 +1,6 @@
 package dev.coilfix.server.health.diagnosis;
 
-import dev.coilfix.core.diagnosis.Diagnosis;
+import dev.coilfix.core.diagnosis.NetworkDiagnosis;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.TimeFormat;
@@ -28,7 +28,7 @@ class DiagnosisController {
     }
 
     private static ObjectNode toJson(SiteDiagnosis.Result result) {
-        Diagnosis diagnosis = result.diagnosis();
+        NetworkDiagnosis diagnosis = result.diagnosis();
         ObjectNode json = Json.object()
                 .put("cause", ApiSpelling.of(diagnosis.cause()))
                 .put("description", diagnosis.description())

@@ -1,7 +1,7 @@
 package dev.coilfix.server.health.diagnosis;
 
-import dev.coilfix.core.diagnosis.Diagnosis;
 import dev.coilfix.core.diagnosis.FrameSample;
+import dev.coilfix.core.diagnosis.NetworkDiagnosis;
 import dev.coilfix.core.diagnosis.SiteDiagnoser;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.measurement.Link;
@@ -32,7 +32,7 @@ final class SiteDiagnosis {
     private long pauseEndNanos;
 
     /** A diagnosis, the number of frames that it is from, and when it was made. */
-    record Result(Diagnosis diagnosis, int frames, Instant checked) {}
+    record Result(NetworkDiagnosis diagnosis, int frames, Instant checked) {}
 
     SiteDiagnosis(Network network) {
         diagnoser = new SiteDiagnoser(network);

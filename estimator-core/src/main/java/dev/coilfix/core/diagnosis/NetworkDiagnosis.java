@@ -12,21 +12,25 @@ import java.util.List;
  * @param nextStep what to do about it, in full sentences
  * @param alternatives other causes that the readings do not rule out
  */
-public record Diagnosis(
-        Cause cause, List<String> nodes, String description, String nextStep, List<Cause> alternatives) {
+public record NetworkDiagnosis(
+        DiagnosedCause cause,
+        List<String> nodes,
+        String description,
+        String nextStep,
+        List<DiagnosedCause> alternatives) {
     private static final int MAX_NAMED_NODES = 5;
 
-    public Diagnosis {
+    public NetworkDiagnosis {
         nodes = List.copyOf(nodes);
         alternatives = List.copyOf(alternatives);
     }
 
-    static Diagnosis of(Cause cause, Collection<String> nodes, String description, String nextStep) {
-        return new Diagnosis(cause, List.copyOf(nodes), description, nextStep, List.of());
+    static NetworkDiagnosis of(DiagnosedCause cause, Collection<String> nodes, String description, String nextStep) {
+        return new NetworkDiagnosis(cause, List.copyOf(nodes), description, nextStep, List.of());
     }
 
-    Diagnosis orPossibly(Cause... others) {
-        return new Diagnosis(cause, nodes, description, nextStep, List.of(others));
+    NetworkDiagnosis orPossibly(DiagnosedCause... others) {
+        return new NetworkDiagnosis(cause, nodes, description, nextStep, List.of(others));
     }
 
     /** Lists some ids for a sentence, such as "a0, a1 and a2". */

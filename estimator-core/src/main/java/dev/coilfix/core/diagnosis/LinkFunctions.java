@@ -15,8 +15,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Functions of links and of lists of frames, which the checks share. */
-final class Readings {
-    private Readings() {}
+final class LinkFunctions {
+    private LinkFunctions() {}
 
     /**
      * Returns the links that involve an agent, as coils without phases would have read them through a perfect

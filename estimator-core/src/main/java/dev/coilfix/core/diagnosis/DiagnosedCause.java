@@ -1,7 +1,7 @@
 package dev.coilfix.core.diagnosis;
 
-/** What a {@link Diagnosis} can find. */
-public enum Cause {
+/** What a {@link NetworkDiagnosis} can find. */
+public enum DiagnosedCause {
     /** The readings fit the network. */
     OK,
     /** There are no readings to judge yet. */
