@@ -194,18 +194,34 @@ public final class AgentEstimate {
                 seenFromTip);
     }
 
+    /**
+     * Returns this estimate with the sign of its quaternion {@link Rotation#withSignNearest nearest} to a previous
+     * one's. An estimate that is unlocated, or already has that sign, is returned itself.
+     */
+    public AgentEstimate withSignNearest(Rotation previous) {
+        if (pose == null) {
+            return this;
+        }
+        Rotation signed = pose.orientation().withSignNearest(previous);
+        return signed.equals(pose.orientation()) ? this : with(new Pose(pose.position(), signed), motion);
+    }
+
     AgentEstimate withMotion(Motion other) {
+        return with(pose, other);
+    }
+
+    private AgentEstimate with(@Nullable Pose otherPose, @Nullable Motion otherMotion) {
         return new AgentEstimate(
                 id,
                 status,
                 reason,
-                pose,
+                otherPose,
                 mirror,
                 quality,
                 rejectedLinks,
                 onConfirmedTrack,
                 metadata,
-                other,
+                otherMotion,
                 agentPosition,
                 soleSubcoil);
     }

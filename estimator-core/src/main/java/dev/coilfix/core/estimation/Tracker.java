@@ -1,5 +1,6 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.network.Network;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -19,6 +20,9 @@ public final class Tracker {
     private final Network network;
     private final Map<String, AgentTrack> tracks = new LinkedHashMap<>();
 
+    /** Each agent's last returned orientation. It outlives the track, so that a gap does not flip a quaternion. */
+    private final Map<String, Rotation> orientations = new LinkedHashMap<>();
+
     /** Creates a tracker for estimates that were made with this network. */
     public Tracker(Network network) {
         this.network = network;
@@ -26,7 +30,8 @@ public final class Tracker {
 
     /**
      * Filters one frame's estimates and returns the result. An estimate that is unlocated, has no covariance, or is
-     * slightly older than its agent's previous one is returned unchanged and does not affect the filter.
+     * slightly older than its agent's previous one is not filtered and does not affect the filter. Each quaternion has
+     * the sign that is nearest to its agent's previous one.
      *
      * @param timeS the frame's time, in seconds from any fixed moment
      */
@@ -36,7 +41,7 @@ public final class Tracker {
         }
         tracks.values().removeIf(track -> timeS - track.timeS() > MAX_GAP_S);
         return frame.withAgents(frame.agents().stream()
-                .map(estimate -> updateTrack(timeS, estimate))
+                .map(estimate -> withContinuousSign(updateTrack(timeS, estimate)))
                 .toList());
     }
 
@@ -49,19 +54,43 @@ public final class Tracker {
         // A time far in the past means that a recording has restarted.
         if (track == null || elapsed < 0) {
             track = new AgentTrack(network);
-            tracks.put(estimate.id(), track);
-            if (tracks.size() > MAX_TRACKS) {
-                tracks.remove(tracks.keySet().iterator().next());
-            }
+            putWithinLimit(tracks, estimate.id(), track);
         }
         return track.update(timeS, estimate);
+    }
+
+    private AgentEstimate withContinuousSign(AgentEstimate estimate) {
+        if (!estimate.isLocated()) {
+            return estimate;
+        }
+        AgentEstimate signed = withLastSign(estimate);
+        putWithinLimit(orientations, signed.id(), signed.pose().orientation());
+        return signed;
+    }
+
+    private AgentEstimate withLastSign(AgentEstimate estimate) {
+        Rotation last = orientations.get(estimate.id());
+        return last == null ? estimate : estimate.withSignNearest(last);
+    }
+
+    private static <V> void putWithinLimit(Map<String, V> byAgent, String agentId, V value) {
+        byAgent.put(agentId, value);
+        if (byAgent.size() > MAX_TRACKS) {
+            byAgent.remove(byAgent.keySet().iterator().next());
+        }
+    }
+
+    /** Forgets an agent, so that its next pose is as from a cold start. An unknown id is ignored. */
+    public void reset(String agentId) {
+        tracks.remove(agentId);
+        orientations.remove(agentId);
     }
 
     /** Returns the newest filtered estimates from around a time, each with the motion that is expected at that time. */
     public Solution latest(double timeS) {
         return Solution.of(tracks.values().stream()
                 .filter(track -> Math.abs(timeS - track.timeS()) <= MAX_GAP_S)
-                .map(track -> track.latest(timeS))
+                .map(track -> withLastSign(track.latest(timeS)))
                 .toList());
     }
 }

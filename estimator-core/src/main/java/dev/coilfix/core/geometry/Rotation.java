@@ -89,6 +89,16 @@ public record Rotation(double x, double y, double z, double w) {
         return new Rotation(-x, -y, -z, w);
     }
 
+    /**
+     * Returns this rotation as whichever of its two quaternions, q and -q, is nearer to another quaternion. Applying
+     * this along a series keeps its components from jumping, so that they can be plotted, averaged and interpolated.
+     */
+    public Rotation withSignNearest(Rotation previous) {
+        boolean opposite = x * previous.x + y * previous.y + z * previous.z + w * previous.w < 0;
+        // Subtracting from zero, unlike negating, never gives -0.0.
+        return opposite ? new Rotation(0 - x, 0 - y, 0 - z, 0 - w) : this;
+    }
+
     /** Returns the axis times the angle, which is at most pi. */
     public Vector3 rotationVector() {
         Vector3 part = new Vector3(x, y, z).times(w < 0 ? -1 : 1);

@@ -244,6 +244,44 @@ class TrackerTest {
     }
 
     @Test
+    void aResetAgentStartsColdAndTheOthersCarryOn() {
+        Simulator simulator = new Simulator(ROOM, 1);
+        TurboLs turboLs = new TurboLs(ROOM);
+        Tracker tracker = new Tracker(ROOM);
+        at100Hz(0.1)
+                .forEach(
+                        time -> tracker.update(time, turboLs.locate(simulator.measure(EstimationScenes.THREE_AGENTS))));
+
+        tracker.reset("g0");
+
+        assertThat(tracker.latest(0.1).agents()).extracting(AgentEstimate::id).containsExactly("g1", "g2");
+        Solution next = turboLs.locate(simulator.measure(EstimationScenes.THREE_AGENTS));
+        AgentEstimate cold = new Tracker(ROOM).update(0.1, next).agent("g0");
+        AgentEstimate afterReset = tracker.update(0.1, next).agent("g0");
+        assertThat(afterReset.pose()).isEqualTo(cold.pose());
+        assertThat(afterReset.positionErrorM()).isEqualTo(cold.positionErrorM());
+    }
+
+    @Test
+    void quaternionsKeepTheirSignThroughJumpsAndGaps() {
+        DoubleFunction<Pose> upsideDown = time -> new Pose(
+                HOME.plus(new Vector3(0, 0, 0.2 * (Math.round(100 * time) / 3 % 2))),
+                Rotation.fromEulerDegrees(0, 0, 180));
+        List<Step> steps = follow(upsideDown, IntStream.range(0, 60).mapToDouble(i -> i / 100.0 + i / 5 * 6), 0);
+
+        assertThat(steps.stream()
+                        .map(step ->
+                                Math.signum(step.refined.pose().orientation().x()))
+                        .distinct())
+                .hasSize(2);
+        assertThat(steps.stream()
+                        .map(step ->
+                                Math.signum(step.tracked.pose().orientation().x()))
+                        .distinct())
+                .hasSize(1);
+    }
+
+    @Test
     void anOldTrackIsNotOfferedAsAPreviousPose() {
         Tracker tracker = new Tracker(ROOM);
         tracker.update(1, solvedAt(Pose.at(0.5, 0.5, 0.5)));

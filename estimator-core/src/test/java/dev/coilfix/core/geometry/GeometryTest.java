@@ -46,6 +46,16 @@ class GeometryTest {
                 .isLessThan(1e-14);
     }
 
+    @Property(tries = 200, seed = "7")
+    void theNearestSignIsTheSameRotationOnTheOthersSide(@ForAll long seed) {
+        SplittableRandom random = new SplittableRandom(seed);
+        Rotation rotation = ROOM.randomPose(random).orientation(),
+                other = ROOM.randomPose(random).orientation();
+        Rotation signed = rotation.withSignNearest(other);
+        assertThat(signed.angleTo(rotation)).isLessThan(1e-14);
+        assertThat(signed.times(other.inverse()).w()).isNotNegative();
+    }
+
     @Property(tries = 200, seed = "2")
     void quaternionsComposeAsTheirMatricesDoInEjml(@ForAll long seed) {
         SplittableRandom random = new SplittableRandom(seed);
