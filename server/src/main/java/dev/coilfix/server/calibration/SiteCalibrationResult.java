@@ -6,9 +6,9 @@ import dev.coilfix.core.calibration.Calibrator;
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.core.calibration.Observation;
 import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.site.Site;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -56,15 +56,10 @@ public record SiteCalibrationResult(Site site, Calibration calibration, List<Int
     private static Observation toObservation(Frame frame, Instant origin) {
         return new Observation(
                 frame.readings().stream()
-                        .map(reading -> reading.link().withAge(secondsBetween(reading.time(), frame.time())))
+                        .map(reading -> reading.link().withAge(TimeFormat.secondsBetween(reading.time(), frame.time())))
                         .toList(),
                 frame.references(),
-                OptionalDouble.of(secondsBetween(origin, frame.time())));
-    }
-
-    private static double secondsBetween(Instant from, Instant to) {
-        Duration between = Duration.between(from, to);
-        return between.getSeconds() + 1e-9 * between.getNano();
+                OptionalDouble.of(TimeFormat.secondsBetween(origin, frame.time())));
     }
 
     int inputIndexOf(Calibration.RejectedFrame frame) {

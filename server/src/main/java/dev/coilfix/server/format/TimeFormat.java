@@ -3,6 +3,7 @@ package dev.coilfix.server.format;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.DateTimeException;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
@@ -82,5 +83,11 @@ public final class TimeFormat {
         }
         throw error.apply(
                 "is " + quoted + ", which is ambiguous because it has no offset: add Z for UTC, or one such as +01:00");
+    }
+
+    /** Returns the seconds from one time to another, without the overflow that nanoseconds have after 292 years. */
+    public static double secondsBetween(Instant from, Instant to) {
+        Duration between = Duration.between(from, to);
+        return between.getSeconds() + between.getNano() / 1e9;
     }
 }
