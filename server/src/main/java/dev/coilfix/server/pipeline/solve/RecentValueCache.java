@@ -7,6 +7,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps dated values by key, and returns those that are close to a frame's time.
@@ -22,7 +24,19 @@ final class RecentValueCache<K, V> {
     private final Function<V, Instant> timeOf;
     private final Map<K, Entry<V>> byKey = new LinkedHashMap<>();
 
-    private record Entry<V>(V newestDated, V lastAdded) {}
+    private static final class Entry<V> {
+        final V newestDated;
+        final V lastAdded;
+
+        /** The time of the first frame for which this entry was too old, or null if there has been none. */
+        @Nullable
+        Instant outdatedAt;
+
+        Entry(V newestDated, V lastAdded) {
+            this.newestDated = newestDated;
+            this.lastAdded = lastAdded;
+        }
+    }
 
     RecentValueCache(Duration span, Function<V, Instant> timeOf, int maxKeys) {
         this.maxKeys = maxKeys;
@@ -45,14 +59,30 @@ final class RecentValueCache<K, V> {
      * Returns each key's newest value within the span of a time, and drops those that are too old for any later frame.
      */
     List<V> around(Instant time) {
-        Instant earliest = time.minus(span),
-                latest = time.plus(span),
-                expired = earliest.minus(FrameReader.CLOCK_TOLERANCE);
-        byKey.values().removeIf(entry -> timeOf.apply(entry.newestDated).isBefore(expired));
+        Instant earliest = time.minus(span), latest = time.plus(span);
+        byKey.values().removeIf(entry -> hasExpired(entry, earliest));
         return byKey.values().stream()
                 .map(entry -> timeOf.apply(entry.newestDated).isAfter(latest) ? entry.lastAdded : entry.newestDated)
                 .filter(value -> !timeOf.apply(value).isBefore(earliest)
                         && !timeOf.apply(value).isAfter(latest))
                 .toList();
+    }
+
+    /**
+     * An entry is kept for a while after it is first found too old. It may belong to a sender whose clock is behind the
+     * others', and that sender's next frame renews it.
+     */
+    private boolean hasExpired(Entry<V> entry, Instant earliest) {
+        if (!timeOf.apply(entry.newestDated).isBefore(earliest)) {
+            return false;
+        }
+        if (entry.outdatedAt == null) {
+            entry.outdatedAt = earliest;
+        }
+        return entry.outdatedAt.plus(FrameReader.CLOCK_TOLERANCE).isBefore(earliest);
+    }
+
+    void removeIf(Predicate<K> which) {
+        byKey.keySet().removeIf(which);
     }
 }
