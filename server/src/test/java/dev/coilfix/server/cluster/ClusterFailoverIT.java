@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.CalibrationSamples;
+import dev.coilfix.server.EventStream;
 import dev.coilfix.server.JarLauncher;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestKafka;
@@ -95,14 +96,29 @@ class ClusterFailoverIT {
         NodeProcess survivor = start("survivor"), victim = start("victim");
         IntStream.range(0, 8).forEach(i -> loads.add(new SiteLoadGenerator(survivor.api, "hall" + i)));
         awaitSpread(survivor, victim);
+        String orphan = Stream.generate(
+                        () -> survivor.api.newSite(Samples.site().put("lostAfterMs", 1000)))
+                .filter(victim.api::hosts)
+                .findFirst()
+                .orElseThrow();
+        EventStream orphanStream = survivor.api.stream(orphan + "/poses/stream");
         String job = CalibrationSamples.create(
                 survivor.api, hostedBy(victim).get(0).site, "", CalibrationSamples.frames(80, 6));
 
         double skippedByKilledNode = skippedBy(victim.api);
         InFlightUpload cutOff = new InFlightUpload(survivor.api, victim.api);
         CalibrationSamples.awaitState(survivor.api, job, "running");
+        survivor.api
+                .post(orphan + "/measurements?wait=refined", Samples.frame(1, 1))
+                .poses();
         Instant killed = Instant.now();
         victim.process.destroyForcibly().onExit().join();
+        try (orphanStream) {
+            orphanStream.until(event -> event.text("status").equals("lost"));
+        }
+        assertThat(survivor.api.hosts(orphan))
+                .as("the loss is reported before the site has a new host")
+                .isFalse();
         awaitPosesAfter(Instant.now(), Duration.ofSeconds(15).minus(Duration.between(killed, Instant.now())));
         System.out.println(
                 "Poses resumed " + Duration.between(killed, Instant.now()).toMillis() + " ms after SIGKILL");

@@ -4,6 +4,7 @@ import dev.coilfix.server.cluster.kafka.IncomingRecord;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -97,7 +98,7 @@ public final class PosePartitionState {
         sites.removeSite(site);
     }
 
-    synchronized void presumeAllAgentsLost() {
-        sites.presumeAllAgentsLost();
+    synchronized void presumeLost(BiPredicate<String, SiteSnapshot.PoseEntry> bySiteAndPose) {
+        sites.presumeLost(bySiteAndPose);
     }
 }

@@ -7,6 +7,7 @@ import dev.coilfix.server.cluster.kafka.ClusterTopics;
 import dev.coilfix.server.cluster.kafka.IncomingRecord;
 import dev.coilfix.server.cluster.kafka.PollingThread;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -35,6 +36,7 @@ public final class PoseTopicConsumer implements AutoCloseable {
     private final ClusterTopics topics;
     private final PoseRecordHandler poseHandler;
     private final Consumer<IncomingRecord> callHandler;
+    private final OverduePoseCheck overduePoses;
     private final ClusterMetrics metrics;
     private final PollingThread thread;
 
@@ -43,7 +45,9 @@ public final class PoseTopicConsumer implements AutoCloseable {
             PoseTopicState state,
             PoseRecordHandler poseHandler,
             Consumer<IncomingRecord> callHandler,
+            OverduePoseCheck overduePoses,
             ClusterMetrics metrics) {
+        this.overduePoses = overduePoses;
         this.consumer = consumer;
         this.state = state;
         topics = state.topics();
@@ -88,12 +92,18 @@ public final class PoseTopicConsumer implements AutoCloseable {
             }
         }
         long totalLag = 0;
+        List<PosePartitionState> caughtUp = new ArrayList<>();
         for (int partition = 0; partition < topics.partitions(); partition++) {
             TopicPartition poses = topics.poses(partition);
             long lag = consumer.currentLag(poses).orElse(1);
             state.partition(partition).advanceTo(consumer.position(poses), lag == 0);
             totalLag += lag;
+            if (lag == 0) {
+                caughtUp.add(state.partition(partition));
+            }
         }
+        // A partition with unread records may have the renewals among them.
+        overduePoses.runIfDue(caughtUp);
         metrics.posesLag.set(totalLag);
     }
 

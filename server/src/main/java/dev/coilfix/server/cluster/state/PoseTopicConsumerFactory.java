@@ -6,6 +6,7 @@ import dev.coilfix.server.cluster.kafka.KafkaClientFactory;
 import dev.coilfix.server.cluster.kafka.ReplyCorrelator;
 import dev.coilfix.server.cluster.kafka.StalenessCheck;
 import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.site.SiteRegistry;
 import java.util.function.Consumer;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Component;
@@ -16,14 +17,17 @@ import org.springframework.stereotype.Component;
 public class PoseTopicConsumerFactory {
     private final KafkaClientFactory clients;
     private final SiteDatabasePoller sitePoller;
+    private final SiteRegistry sites;
     private final StalenessCheck staleness;
     private final ClusterMetrics metrics;
 
     PoseTopicConsumerFactory(
             KafkaClientFactory clients,
             SiteDatabasePoller sitePoller,
+            SiteRegistry sites,
             StalenessCheck staleness,
             ClusterMetrics metrics) {
+        this.sites = sites;
         this.clients = clients;
         this.sitePoller = sitePoller;
         this.staleness = staleness;
@@ -33,6 +37,12 @@ public class PoseTopicConsumerFactory {
     public PoseTopicConsumer create(
             PoseTopicState state, ReplyCorrelator correlator, Consumer<IncomingRecord> callHandler) {
         PoseRecordHandler poseHandler = new PoseRecordHandler(state, correlator, sitePoller, staleness);
-        return new PoseTopicConsumer(clients.standaloneConsumer("feed"), state, poseHandler, callHandler, metrics);
+        return new PoseTopicConsumer(
+                clients.standaloneConsumer("feed"),
+                state,
+                poseHandler,
+                callHandler,
+                new OverduePoseCheck(sites),
+                metrics);
     }
 }

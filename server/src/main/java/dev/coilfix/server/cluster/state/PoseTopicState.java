@@ -32,6 +32,6 @@ public final class PoseTopicState {
 
     /** Tells the live outputs that every agent is lost. While Kafka is down, no host can report a loss to this node. */
     public void presumeAllAgentsLost() {
-        partitions.forEach(PosePartitionState::presumeAllAgentsLost);
+        partitions.forEach(partition -> partition.presumeLost((site, pose) -> true));
     }
 }

@@ -9,6 +9,7 @@ import dev.coilfix.server.output.PoseOutput;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiPredicate;
 
 /**
  * Applies the events of one partition's sites (poses, zone events and forgotten agents) to their snapshots, and passes
@@ -55,7 +56,8 @@ final class SiteEventApplier {
                     outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.publish(site, List.of(pose), id));
                 }
                 if (type.equals("pose") || !snapshot.hasPoseOfSameAgentAndStage(pose)) {
-                    snapshot.put(pose, time);
+                    // A pose that is on time is dated by this node's clock, which is the one that will find it overdue.
+                    snapshot.put(pose, late ? time : System.currentTimeMillis());
                     if (isUndelivered) {
                         liveOutputs.publishPose(pose, id, late);
                     }
@@ -107,9 +109,9 @@ final class SiteEventApplier {
         bySite.remove(site);
     }
 
-    void presumeAllAgentsLost() {
-        bySite.values().stream()
-                .flatMap(entry -> entry.snapshot.presumeAllLost().stream())
-                .forEach(pose -> liveOutputs.publishPose(pose, PoseOutput.NO_EVENT_ID, false));
+    void presumeLost(BiPredicate<String, SiteSnapshot.PoseEntry> bySiteAndPose) {
+        bySite.forEach((site, entry) -> entry.snapshot
+                .presumeLost(pose -> bySiteAndPose.test(site, pose))
+                .forEach(pose -> liveOutputs.publishPose(pose, PoseOutput.NO_EVENT_ID, false)));
     }
 }

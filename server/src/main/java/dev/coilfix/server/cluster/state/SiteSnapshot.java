@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The latest published state of a site: each agent's newest pose at each stage, and the zones that it is in. */
@@ -56,10 +57,10 @@ public final class SiteSnapshot {
                 .put(entry.pose.stage(), entry);
     }
 
-    /** Marks every agent as lost, and returns the lost poses of those that were not lost before. */
-    List<RelayedPose> presumeAllLost() {
+    /** Marks some poses as lost, and returns those of them that were not lost before. */
+    List<RelayedPose> presumeLost(Predicate<PoseEntry> which) {
         List<PoseEntry> changed = poseEntries().stream()
-                .filter(each -> !each.presumedLost && !each.pose.lost())
+                .filter(each -> !each.presumedLost && !each.pose.lost() && which.test(each))
                 .map(each -> new PoseEntry(each.pose, each.publishedMs, each.adaptiveTimeout, true))
                 .toList();
         changed.forEach(this::put);
