@@ -35,6 +35,12 @@ public interface PoseOutput {
      */
     void publish(String site, List<? extends PublishedPose> poses, long firstEventId);
 
+    /**
+     * Takes refined poses that are older than their agents' newest, as from a backlog. They are not live poses, and the
+     * output may have had them before.
+     */
+    default void publishLate(List<? extends PublishedPose> poses) {}
+
     /** Takes an agent's entry into a zone or its exit. It comes after the pose that caused it. */
     default void publishZoneEvent(ZoneEvent event, long eventId) {}
 

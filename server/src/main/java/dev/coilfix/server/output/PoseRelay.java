@@ -12,6 +12,9 @@ public interface PoseRelay {
     /** Sends one or more poses of a site. Each is the newest of its agent at its stage. */
     void publish(String site, List<PoseReport> poses);
 
+    /** Sends refined poses that are older than their agents' newest, and so are of use only to storage. */
+    void publishLate(String site, List<PoseReport> poses);
+
     void publishZoneEvent(ZoneEvent event);
 
     /** Announces that an agent, which was published as lost before, is no longer part of its site. */

@@ -23,6 +23,11 @@ class StandalonePoseRelay implements PoseRelay {
     }
 
     @Override
+    public void publishLate(String site, List<PoseReport> poses) {
+        outputs.dispatch(output -> output.publishLate(poses));
+    }
+
+    @Override
     public void publishZoneEvent(ZoneEvent event) {
         outputs.dispatch(output -> output.publishZoneEvent(event, PoseOutput.NO_EVENT_ID));
     }

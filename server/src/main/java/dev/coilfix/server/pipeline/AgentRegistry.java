@@ -9,6 +9,7 @@ import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.output.PoseRelay;
 import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.pipeline.solve.SolvedFrame;
+import dev.coilfix.server.pipeline.solve.SolverInput;
 import dev.coilfix.server.site.Site;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -24,9 +25,9 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Collectors;
 
 /**
- * The agents that one site has seen. It publishes a pose only if its agent has no newer one, and publishes an agent as
- * lost when its frames stop. All of a site's publishing goes through it, one call at a time, which gives the outputs
- * their order.
+ * The agents that one site has seen. It publishes a pose only if its agent has no newer one, sends a late pose to
+ * history alone, and publishes an agent as lost when its poses are no longer renewed. All of a site's publishing goes
+ * through it, one call at a time, which gives the outputs their order.
  */
 final class AgentRegistry {
     /** Senders can invent ids, so beyond this many agents, those that have been silent the longest are forgotten. */
@@ -50,54 +51,95 @@ final class AgentRegistry {
         this.zones = zones;
     }
 
-    /** Publishes a frame's poses, and returns whether any was left out because its agent has a newer one. */
-    boolean publish(SolvedFrame solved, FrameOrderKey order) {
+    /** Registers a frame's new agents, and decides for which of them it is the newest frame. */
+    FramePlacement place(Set<String> measuredAgents, FrameOrderKey order) {
+        Set<String> late = new HashSet<>();
+        List<ClockStep> steps = new ArrayList<>();
+        boolean isBacklog = false;
         lock.lock();
         try {
-            if (closed || (solved.stage() == PoseStage.TRACKED && !site.tracking())) {
-                return false;
+            Instant now = Instant.now();
+            long nowNanos = System.nanoTime();
+            for (String id : measuredAgents) {
+                AgentState agent = agents.computeIfAbsent(id, newId -> new AgentState());
+                Instant before = agent.newestTime();
+                AgentClock.Placement placement = agent.place(order, now, nowNanos, site.lostAfter());
+                if (placement == AgentClock.Placement.STEPPED) {
+                    steps.add(new ClockStep(id, requireNonNull(before), order.stated(), now));
+                } else if (placement != AgentClock.Placement.NEWEST) {
+                    late.add(id);
+                    isBacklog |= placement == AgentClock.Placement.BACKLOG;
+                }
             }
-            if (solved.stage() != PoseStage.INSTANT) {
-                return publishNewest(solved, order);
-            }
-            recordArrival(solved);
-            boolean wasOutdated = publishNewest(solved, order);
-            evictSurplusAgents();
-            return wasOutdated;
+            return new FramePlacement(late, isBacklog, false, steps);
         } finally {
             lock.unlock();
         }
     }
 
-    /** Registers a frame's new agents, and restarts the timeout of those that it measures. */
-    private void recordArrival(SolvedFrame instant) {
-        for (PoseReport pose : instant.poses()) {
-            if (!instant.input().windowOnlyAgents().containsKey(pose.agent())) {
-                agents.computeIfAbsent(pose.agent(), id -> new AgentState());
+    /** Publishes a frame's poses at one stage, and returns them as their sender is to be answered. */
+    List<PoseReport> publish(SolvedFrame solved) {
+        lock.lock();
+        try {
+            if (closed || (solved.stage() == PoseStage.TRACKED && !site.tracking())) {
+                return solved.poses();
             }
+            if (solved.stage() != PoseStage.INSTANT) {
+                return publishNewest(solved);
+            }
+            recordArrival(solved);
+            List<PoseReport> answer = publishNewest(solved);
+            evictSurplusAgents();
+            return answer;
+        } finally {
+            lock.unlock();
         }
-        long now = System.nanoTime();
-        instant.input()
-                .measuredAgents()
-                .forEach(id -> requireNonNull(agents.get(id)).recordFrame(now));
     }
 
-    private boolean publishNewest(SolvedFrame solved, FrameOrderKey order) {
-        Instant now = Instant.now();
-        List<PoseReport> newest = new ArrayList<>();
-        boolean wasOutdated = false;
-        for (PoseReport pose : solved.poses()) {
-            AgentState agent = agents.get(pose.agent());
-            if (agent != null && solved.input().measuredAgents().contains(pose.agent())) {
-                Optional<PoseReport> accepted = agent.acceptIfNewest(pose, order, now);
-                accepted.ifPresent(newest::add);
-                wasOutdated |= accepted.isEmpty();
-            } else if (agent != null) {
-                agent.acceptIfNeverMeasured(pose).ifPresent(newest::add);
+    /** Registers the listed agents, and restarts the timeout of those that the frame renews. */
+    private void recordArrival(SolvedFrame instant) {
+        SolverInput input = instant.input();
+        long now = System.nanoTime();
+        for (PoseReport pose : instant.poses()) {
+            if (!input.windowOnlyAgents().containsKey(pose.agent())) {
+                AgentState agent = agents.computeIfAbsent(pose.agent(), id -> new AgentState());
+                if (input.renews(pose.agent())) {
+                    agent.recordFrame(now);
+                }
             }
         }
+    }
+
+    private List<PoseReport> publishNewest(SolvedFrame solved) {
+        SolverInput input = solved.input();
+        long now = System.nanoTime();
+        List<PoseReport> answer = new ArrayList<>(), newest = new ArrayList<>(), late = new ArrayList<>();
+        for (PoseReport pose : solved.poses()) {
+            AgentState agent = agents.get(pose.agent());
+            if (agent == null) {
+                answer.add(pose);
+            } else if (input.renews(pose.agent())) {
+                PoseReport accepted = agent.accept(pose, now);
+                newest.add(accepted);
+                answer.add(accepted.withLost(false));
+            } else if (input.lateAgents().contains(pose.agent())) {
+                // A frame that is sent again gets the very poses that it got the first time, while they are at hand.
+                Optional<PoseReport> published = agent.publishedVersionOf(pose);
+                PoseReport signed = agent.withContinuousSign(pose);
+                answer.add(published.orElse(signed));
+                if (published.isEmpty() && pose.stage() == PoseStage.REFINED) {
+                    late.add(signed);
+                }
+            } else {
+                agent.acceptIfNeverMeasured(pose, now).ifPresent(newest::add);
+                answer.add(agent.withContinuousSign(pose));
+            }
+        }
+        if (!late.isEmpty()) {
+            relay.publishLate(siteId, late);
+        }
         send(newest);
-        return wasOutdated;
+        return answer;
     }
 
     private void evictSurplusAgents() {
@@ -114,19 +156,18 @@ final class AgentRegistry {
 
     /**
      * Publishes the agents whose timeout has just passed as lost. One timer calls this for all sites, so a site that is
-     * busy publishing is left for the next tick.
+     * busy publishing is left alone, and false is returned.
      */
-    void publishLostAgents() {
+    boolean publishLostAgents() {
         if (!lock.tryLock()) {
-            return;
+            return false;
         }
         try {
             long now = System.nanoTime();
-            for (AgentState agent : agents.values()) {
-                if (!closed && agent.hasJustTimedOut(now, site.lostAfter())) {
-                    send(agent.markLost());
-                }
+            if (!closed) {
+                agents.values().forEach(agent -> send(agent.expire(now, site.lostAfter())));
             }
+            return true;
         } finally {
             lock.unlock();
         }
@@ -163,8 +204,7 @@ final class AgentRegistry {
         withLock(() -> {
             Instant now = Instant.now();
             for (PublishedPose pose : poses) {
-                agents.computeIfAbsent(pose.agent(), id -> new AgentState())
-                        .inherit(pose.stage(), new FrameOrderKey(pose.time(), now));
+                agents.computeIfAbsent(pose.agent(), id -> new AgentState()).inherit(pose, now);
             }
             // The site may have changed while it had no host.
             agentsRuledOutBy(site).forEach(this::remove);
@@ -175,6 +215,15 @@ final class AgentRegistry {
         List<String> ids = new ArrayList<>();
         withLock(() -> ids.addAll(agents.keySet()));
         return ids;
+    }
+
+    boolean isAnyLost(Set<String> ids) {
+        lock.lock();
+        try {
+            return ids.stream().map(agents::get).anyMatch(agent -> agent != null && agent.isLost());
+        } finally {
+            lock.unlock();
+        }
     }
 
     void close() {

@@ -1,26 +1,51 @@
 package dev.coilfix.server.pipeline;
 
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
+import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.site.Site;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** One agent's newest published pose at each stage, and whether its frames have stopped. */
+/** One agent's clock, its newest published pose at each stage, and whether its poses have stopped being renewed. */
 final class AgentState {
-    private final Map<PoseStage, PoseReport> published = new EnumMap<>(PoseStage.class);
-    private final Map<PoseStage, FrameOrderKey> newestFrames = new EnumMap<>(PoseStage.class);
+    private final AgentClock clock = new AgentClock();
+    private final Map<PoseStage, StagePose> published = new EnumMap<>(PoseStage.class);
+
+    /** The orientation of each stage's last located pose, which decides the sign of the next one's quaternion. */
+    private final Map<PoseStage, Rotation> orientations = new EnumMap<>(PoseStage.class);
+
+    private final long createdNanos = System.nanoTime();
 
     /** This is null until a frame has measured the agent. */
     private @Nullable SilenceDetector silence;
 
     private boolean lost;
 
+    private record StagePose(PoseReport pose, long publishedNanos) {}
+
+    AgentClock.Placement place(FrameOrderKey order, Instant now, long nowNanos, @Nullable Duration lostAfter) {
+        Duration timeout = silence != null
+                ? silence.timeout(lostAfter)
+                : Objects.requireNonNullElse(lostAfter, Site.DEFAULT_LOST_AFTER);
+        return clock.place(order, now, Duration.ofNanos(silentNanos(nowNanos)), timeout);
+    }
+
+    @Nullable
+    Instant newestTime() {
+        return clock.newestTime();
+    }
+
+    /** Restarts the timeout. Only a frame that is the agent's newest does that. */
     void recordFrame(long nowNanos) {
         lost = false;
         if (silence == null) {
@@ -30,33 +55,46 @@ final class AgentState {
         }
     }
 
-    /** Records the newest frame that the site's previous host published for this agent at a stage. */
-    void inherit(PoseStage stage, FrameOrderKey order) {
-        newestFrames.put(stage, order);
+    /** Records a pose that the site's previous host published. */
+    void inherit(PublishedPose pose, Instant now) {
+        clock.inherit(new FrameOrderKey(pose.time(), now));
+        if (pose.toJson().has("orientation")) {
+            orientations.put(pose.stage(), pose.agentPose().orientation());
+        }
     }
 
-    /** Takes a pose from a frame that measures the agent. Returns the pose to publish, or nothing if it is outdated. */
-    Optional<PoseReport> acceptIfNewest(PoseReport pose, FrameOrderKey order, Instant now) {
-        FrameOrderKey newest = newestFrames.get(pose.stage());
-        // If the newest frame seems to have arrived in the future, the clock was set back, and it no longer counts.
-        if (newest != null && order.isBefore(newest) && !newest.arrived().isAfter(now)) {
-            return Optional.empty();
+    /** Takes a pose from the agent's newest frame, and returns it as it is to be published. */
+    PoseReport accept(PoseReport solved, long nowNanos) {
+        PoseReport pose = withContinuousSign(solved);
+        if (pose.estimate().isLocated()) {
+            orientations.put(pose.stage(), pose.agentPose().orientation());
         }
         // A slow refinement can finish after its agent was published as lost, and must not make it look present.
-        PoseReport toPublish = lost ? pose.asLost() : pose;
-        newestFrames.put(pose.stage(), order);
-        published.put(pose.stage(), toPublish);
-        return Optional.of(toPublish);
+        PoseReport toPublish = pose.withLost(lost);
+        published.put(pose.stage(), new StagePose(toPublish, nowNanos));
+        return toPublish;
+    }
+
+    /** A stage's first pose takes its sign from the instant stage, so that the stages start out alike. */
+    PoseReport withContinuousSign(PoseReport pose) {
+        Rotation previous = orientations.getOrDefault(pose.stage(), orientations.get(PoseStage.INSTANT));
+        return previous == null ? pose : pose.withSignNearest(previous);
+    }
+
+    /** Returns the pose that was published for the same frame and stage, if that is still the agent's newest. */
+    Optional<PoseReport> publishedVersionOf(PoseReport pose) {
+        return Optional.ofNullable(published.get(pose.stage()))
+                .map(each -> each.pose.withLost(false))
+                .filter(each -> each.frame() == pose.frame());
     }
 
     /**
      * Takes the unlocated pose of a listed agent that a frame does not measure. It is published only for an agent that
      * has never been measured, and only once, so that dashboards learn that the agent exists.
      */
-    Optional<PoseReport> acceptIfNeverMeasured(PoseReport unlocated) {
-        boolean toPublish = silence == null
-                && newestFrames.isEmpty()
-                && published.putIfAbsent(unlocated.stage(), unlocated) == null;
+    Optional<PoseReport> acceptIfNeverMeasured(PoseReport unlocated, long nowNanos) {
+        boolean toPublish = clock.newestTime() == null
+                && published.putIfAbsent(unlocated.stage(), new StagePose(unlocated, nowNanos)) == null;
         return toPublish ? Optional.of(unlocated) : Optional.empty();
     }
 
@@ -64,28 +102,53 @@ final class AgentState {
      * Stops publishing a stage. Returns its last pose marked as lost, so that nobody takes that pose for a current one.
      */
     List<PoseReport> endStage(PoseStage stage) {
-        return Stream.ofNullable(published.remove(stage))
-                .filter(pose -> !pose.lost())
-                .map(PoseReport::asLost)
-                .toList();
+        List<PoseReport> toPublish = markLost(each -> each.pose.stage() == stage);
+        published.remove(stage);
+        return toPublish;
     }
 
-    boolean hasJustTimedOut(long nowNanos, @Nullable Duration lostAfter) {
-        return !lost && silence != null && silence.hasTimedOut(nowNanos, lostAfter);
+    /**
+     * Returns the poses whose timeout has just passed, marked as lost. Each stage has a timeout of its own too, because
+     * refinement can stall while frames keep coming.
+     */
+    List<PoseReport> expire(long nowNanos, @Nullable Duration lostAfter) {
+        if (lost || silence == null) {
+            return List.of();
+        }
+        if (silence.hasTimedOut(nowNanos, lostAfter)) {
+            return markLost();
+        }
+        long timeoutNanos = silence.timeout(lostAfter).toNanos();
+        return markLost(each -> each.pose.estimate().isLocated() && nowNanos - each.publishedNanos > timeoutNanos);
     }
 
+    /** A listed agent that no frame has ever measured does not count as silent. */
     long silentNanos(long nowNanos) {
-        return silence != null ? silence.silentNanos(nowNanos) : 0;
+        if (silence != null) {
+            return silence.silentNanos(nowNanos);
+        }
+        return clock.newestTime() == null ? 0 : nowNanos - createdNanos;
+    }
+
+    boolean isLost() {
+        return lost;
     }
 
     /** Marks the agent as lost, and returns its last poses with that status, to be published. */
     List<PoseReport> markLost() {
         lost = true;
-        List<PoseReport> toPublish = published.values().stream()
-                .filter(pose -> !pose.lost())
-                .map(PoseReport::asLost)
-                .toList();
-        toPublish.forEach(pose -> published.put(pose.stage(), pose));
+        return markLost(each -> true);
+    }
+
+    private List<PoseReport> markLost(Predicate<StagePose> which) {
+        List<PoseReport> toPublish = new ArrayList<>();
+        for (Map.Entry<PoseStage, StagePose> entry : published.entrySet()) {
+            StagePose each = entry.getValue();
+            if (!each.pose.lost() && which.test(each)) {
+                entry.setValue(new StagePose(each.pose.withLost(true), each.publishedNanos));
+                toPublish.add(entry.getValue().pose);
+            }
+        }
         return toPublish;
     }
 }

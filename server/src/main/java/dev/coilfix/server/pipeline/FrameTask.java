@@ -3,6 +3,7 @@ package dev.coilfix.server.pipeline;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.estimation.Solution;
+import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.solve.FrameSolver;
@@ -11,6 +12,7 @@ import dev.coilfix.server.pipeline.solve.SolverInput;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -21,13 +23,14 @@ import reactor.core.publisher.Sinks;
  * sender gets. Only one step uses it at a time.
  */
 final class FrameTask {
-    private static final String OUTDATED_WARNING =
-            "a frame is older than an agent's newest pose, so it was solved but did not replace that pose";
+    private static final String LATE_WARNING =
+            "a frame is older than an agent's newest pose, so it was solved for history but did not replace that pose";
 
     private final ArrivalTime arrival;
     private final FrameOrderKey order;
+    private final long fingerprint;
     private final PoseStage answerStage;
-    private final boolean awaitsRefinement;
+    private boolean awaitsRefinement;
     private final LongUnaryOperator numbering;
 
     // The steps fill these in. What later steps do not need is cleared, since many tasks may wait for refinement.
@@ -35,10 +38,13 @@ final class FrameTask {
     private @Nullable Frame frame;
     private long number;
     private @Nullable FrameSolver solver;
+    private Set<String> measuredAgents = Set.of();
+    private @Nullable FramePlacement placement;
     private @Nullable SolverInput input;
     private @Nullable SolvedFrame refined;
     private @Nullable SolvedFrame unpublished;
     private @Nullable PipelineResult answer;
+    private final List<String> timeWarnings = new ArrayList<>();
     private boolean handedOver;
 
     /**
@@ -50,6 +56,7 @@ final class FrameTask {
      */
     FrameTask(
             Frame frame,
+            long fingerprint,
             ArrivalTime arrival,
             PoseStage answerStage,
             boolean awaitsRefinement,
@@ -60,6 +67,7 @@ final class FrameTask {
         this.awaitsRefinement = awaitsRefinement;
         this.numbering = numbering;
         order = new FrameOrderKey(frame.time(), arrival.wallClock());
+        this.fingerprint = fingerprint;
     }
 
     /** Fixes the frame's number, and the solver that all of its steps use even if the site changes meanwhile. */
@@ -68,8 +76,30 @@ final class FrameTask {
         number = numbering.applyAsLong(nextNumber);
     }
 
+    /**
+     * Notes where the frame lies in time. The sender of a backlog waits for refinement, so that none of it is skipped.
+     */
+    void place(Set<String> measured, FramePlacement decided) {
+        measuredAgents = measured;
+        placement = decided;
+        awaitsRefinement |= decided.isBacklog();
+        if (!decided.isResent() && !decided.lateAgents().isEmpty()) {
+            warn(LATE_WARNING);
+        }
+    }
+
+    /** Adds a warning to the sender's answer, whatever its stage. */
+    void warn(String warning) {
+        timeWarnings.add(warning);
+    }
+
     SolverInput joinFrameWindow() {
-        input = solver().joinFrameWindow(frame(), number);
+        input = solver().joinFrameWindow(
+                        frame(),
+                        number,
+                        fingerprint,
+                        measuredAgents,
+                        requireNonNull(placement).lateAgents());
         frame = null;
         return input;
     }
@@ -83,7 +113,9 @@ final class FrameTask {
     /** Returns this frame as a job for the refinement queue, which runs the remaining steps when its turn comes. */
     RefinementQueue.Job toRefinementJob(Runnable remainingSteps) {
         handedOver = true;
-        return new RefinementQueue.Job(input().measuredAgents(), order, !awaitsRefinement, remainingSteps);
+        // A frame that is sent again publishes nothing, so it must not replace its original in the queue.
+        return new RefinementQueue.Job(
+                isResent() ? Set.of() : measuredAgents, order, !awaitsRefinement, remainingSteps);
     }
 
     void solveWithTurboLs() {
@@ -105,23 +137,20 @@ final class FrameTask {
     /**
      * Keeps a stage's poses and warnings if the sender is to be answered with them. Tracked poses keep the warnings of
      * the refined ones.
-     *
-     * @param wasOutdated whether any pose was left unpublished because its agent has a newer one
+     * @param poses the stage's poses, as they were published
      */
-    void onPublished(SolvedFrame solved, boolean wasOutdated) {
+    void onPublished(SolvedFrame solved, List<PoseReport> poses) {
         List<String> warnings = new ArrayList<>();
         if (solved.stage() != PoseStage.TRACKED) {
             warnings.addAll(solver().warningsOf(solved));
-            if (wasOutdated) {
-                warnings.add(OUTDATED_WARNING);
-            }
+            warnings.addAll(timeWarnings);
         } else if (answer != null) {
             warnings.addAll(answer.warnings());
         }
         // Refined poses stand in for tracked ones, in case tracking was turned off after the sender asked.
         boolean isFallback = solved.stage() == PoseStage.REFINED && answerStage == PoseStage.TRACKED;
         if (solved.stage() == answerStage || isFallback) {
-            answer = new PipelineResult(solved.poses(), warnings);
+            answer = new PipelineResult(poses, warnings);
         }
         if (!awaitsRefinement) {
             complete();
@@ -155,6 +184,14 @@ final class FrameTask {
 
     long number() {
         return number;
+    }
+
+    long fingerprint() {
+        return fingerprint;
+    }
+
+    boolean isResent() {
+        return placement != null && placement.isResent();
     }
 
     SolverInput input() {

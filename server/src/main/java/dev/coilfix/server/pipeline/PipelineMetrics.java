@@ -17,8 +17,10 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The metrics of one site's pipeline: frame counts, solve times and latencies. */
@@ -30,6 +32,10 @@ final class PipelineMetrics {
 
     final Counter frames;
     final Counter skippedRefinements;
+    final Counter lateFrames;
+    final Counter resentFrames;
+    private final Counter clockSteps;
+    private volatile @Nullable ClockStep lastClockStep;
     private final Map<PoseStage, Timer> solveTimes = new EnumMap<>(PoseStage.class);
     private final Map<PoseStage, Timer> latencies = new EnumMap<>(PoseStage.class);
 
@@ -40,20 +46,23 @@ final class PipelineMetrics {
     PipelineMetrics(MeterRegistry registry, String site) {
         this.registry = registry;
         tags = Tags.of("site", site);
-        frames = registered(Counter.builder("coilfix.frames")
-                .description("Frames accepted")
-                .tags(tags)
-                .register(registry));
-        skippedRefinements = registered(Counter.builder("coilfix.refinements.skipped")
-                .description("Frames whose refinement was skipped because it had fallen behind")
-                .tags(tags)
-                .register(registry));
+        frames = counter("coilfix.frames", "Frames accepted");
+        skippedRefinements = counter(
+                "coilfix.refinements.skipped", "Frames whose refinement was skipped because it had fallen behind");
+        lateFrames = counter("coilfix.frames.late", "Frames that were older than an agent's newest pose");
+        resentFrames = counter("coilfix.frames.resent", "Frames that had been sent before");
+        clockSteps = counter("coilfix.clock.steps", "Steps of a sender's clock that were followed");
         for (PoseStage stage : PoseStage.values()) {
             solveTimes.put(stage, timer("coilfix.solve", "Time in the estimator, per frame", stage));
             latencies.put(
                     stage,
                     timer("coilfix.latency", "Time from a frame's arrival until its poses are published", stage));
         }
+    }
+
+    private Counter counter(String name, String description) {
+        return registered(
+                Counter.builder(name).description(description).tags(tags).register(registry));
     }
 
     private Timer timer(String name, String description, PoseStage stage) {
@@ -76,11 +85,20 @@ final class PipelineMetrics {
         requireNonNull(latencies.get(stage)).record(latencyNanos, TimeUnit.NANOSECONDS);
     }
 
+    void record(ClockStep step) {
+        clockSteps.increment();
+        lastClockStep = step;
+    }
+
     ObjectNode toJson(int waiting) {
         ObjectNode json = Json.object()
                 .put("frames", (long) frames.count())
                 .put("skipped", (long) skippedRefinements.count())
-                .put("waiting", waiting);
+                .put("waiting", waiting)
+                .put("late", (long) lateFrames.count())
+                .put("resent", (long) resentFrames.count())
+                .put("clockSteps", (long) clockSteps.count());
+        Optional.ofNullable(lastClockStep).ifPresent(step -> json.set("lastClockStep", step.toJson()));
         latencies.forEach((stage, latency) -> json.withArrayProperty("stages")
                 .addObject()
                 .put("stage", ApiSpelling.of(stage))

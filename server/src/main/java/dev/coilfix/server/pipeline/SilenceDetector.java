@@ -27,7 +27,11 @@ public final class SilenceDetector {
     }
 
     boolean hasTimedOut(long now, @Nullable Duration limit) {
-        return silentNanos(now) > (limit != null ? limit.toNanos() : adaptiveTimeoutNanos());
+        return silentNanos(now) > timeout(limit).toNanos();
+    }
+
+    Duration timeout(@Nullable Duration limit) {
+        return limit != null ? limit : Duration.ofNanos(adaptiveTimeoutNanos());
     }
 
     /**

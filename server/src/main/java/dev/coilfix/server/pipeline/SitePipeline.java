@@ -1,19 +1,24 @@
 package dev.coilfix.server.pipeline;
 
 import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameFingerprint;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.solve.FrameSolver;
 import dev.coilfix.server.pipeline.solve.SolverInput;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
+import java.util.OptionalLong;
+import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongUnaryOperator;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Flux;
@@ -40,6 +45,7 @@ public final class SitePipeline {
     private final RefinementQueue refinementQueue;
     private final List<FrameObserver> observers;
     private final AgentRegistry agents;
+    private final RecentFrameIndex recentFrames = new RecentFrameIndex();
 
     /**
      * The start of the chain. It has no queue: emitting a frame runs the first steps, while holding this object's lock.
@@ -49,6 +55,7 @@ public final class SitePipeline {
 
     private volatile Site site;
     private volatile boolean receivingFrame;
+    private volatile boolean lostAgentCheckPostponed;
     private FrameSolver solver;
     private boolean closed;
 
@@ -98,6 +105,10 @@ public final class SitePipeline {
                     // The sender may have had its answer already, and then nobody else would report this.
                     LOG.error("Frame {} of site {} could not be refined", task.number(), id, failure);
                 }
+                if (!task.isResent()) {
+                    // The sender's retry must be taken as a new frame.
+                    recentFrames.remove(task.fingerprint());
+                }
                 task.fail(failure);
             }
         };
@@ -107,22 +118,57 @@ public final class SitePipeline {
         if (closed) {
             throw SiteRegistry.notFound(id);
         }
-        task.admit(solver, frameNumbers.next());
+        OptionalLong earlierNumber = recentFrames.numberOf(task.fingerprint());
+        task.admit(solver, earlierNumber.orElseGet(frameNumbers::next));
         metrics.frames.increment();
+        Set<String> measured = solver.agentsMeasuredBy(task.frame());
+        if (earlierNumber.isPresent()) {
+            placeResent(task, measured);
+        } else {
+            placeNew(task, measured);
+        }
+    }
+
+    private void placeResent(FrameTask task, Set<String> measured) {
+        task.place(measured, FramePlacement.ofResent(measured));
+        metrics.resentFrames.increment();
+        if (agents.isAnyLost(measured)) {
+            task.warn(
+                    "this frame was sent before with the same time and readings, so it does not renew a lost agent's pose: give each frame its own time, or none");
+        }
+    }
+
+    private void placeNew(FrameTask task, Set<String> measured) {
+        FramePlacement placement = agents.place(measured, task.order());
+        task.place(measured, placement);
+        recentFrames.add(task.fingerprint(), task.number());
+        if (!placement.lateAgents().isEmpty()) {
+            metrics.lateFrames.increment();
+        }
+        if (!placement.clockSteps().isEmpty()) {
+            solver.restart(
+                    placement.clockSteps().stream().map(ClockStep::agent).collect(Collectors.toSet()), task.number());
+            ClockStep step = placement.clockSteps().get(0);
+            metrics.record(step);
+            task.warn(step.describe());
+            LOG.warn("In site {}, {}", id, step.describe());
+        }
     }
 
     private void joinFrameWindow(FrameTask task) {
         Frame frame = task.frame();
         SolverInput input = task.joinFrameWindow();
-        observers.forEach(observer -> observer.onFrame(frame, input));
+        if (!task.isResent()) {
+            observers.forEach(observer -> observer.onFrame(frame, input));
+        }
     }
 
     /** Publishes the poses of the step before. There are none after the tracking step if the site has tracking off. */
     private void publish(FrameTask task) {
         task.takeUnpublished().ifPresent(solved -> {
-            boolean wasOutdated = agents.publish(solved, task.order());
+            List<PoseReport> poses = agents.publish(solved);
             metrics.record(solved.stage(), solved.solveNanos(), task.nanosSinceArrival());
-            task.onPublished(solved, wasOutdated);
+            task.onPublished(solved, poses);
         });
     }
 
@@ -138,7 +184,9 @@ public final class SitePipeline {
     }
 
     private void finish(FrameTask task) {
-        observers.forEach(observer -> observer.onRefined(task.input(), task.refinedSolution()));
+        if (!task.isResent()) {
+            observers.forEach(observer -> observer.onRefined(task.input(), task.refinedSolution()));
+        }
         task.complete();
     }
 
@@ -165,7 +213,12 @@ public final class SitePipeline {
         Mono<PipelineResult> result = Flux.fromIterable(frames)
                 // Later frames are timed from their own start, or the length of an upload would count as latency.
                 .index((index, frame) -> new FrameTask(
-                        frame, index == 0 ? arrival : arrival.timedFromNow(), answerStage, awaitsRefinement, numbering))
+                        frame,
+                        FrameFingerprint.of(frame, arrival.wallClock(), frames.size() - 1 - index),
+                        index == 0 ? arrival : arrival.timedFromNow(),
+                        answerStage,
+                        awaitsRefinement,
+                        numbering))
                 .concatMap(this::emit)
                 .reduce(PipelineResult::followedBy)
                 .cache();
@@ -181,6 +234,9 @@ public final class SitePipeline {
             incoming.tryEmitNext(task).orThrow();
         } finally {
             receivingFrame = false;
+        }
+        if (lostAgentCheckPostponed) {
+            publishLostAgents();
         }
         return result;
     }
@@ -200,8 +256,15 @@ public final class SitePipeline {
     /** Starts a new solver, because earlier readings and poses no longer apply if anchors have moved. */
     synchronized void reconfigure(Site changed) {
         solver = new FrameSolver(id, changed, changed.tracking());
+        recentFrames.clear();
         agents.reconfigure(changed);
         site = changed;
+    }
+
+    /** Makes an agent's next pose independent of its earlier ones, as when it has stayed on the wrong mirror image. */
+    public synchronized void resetTrack(String agent) {
+        solver.restart(Set.of(agent), frameNumbers.next());
+        recentFrames.clear();
     }
 
     /** Takes over from another node's pipeline, so that no pose is published that is older than that node's newest. */
@@ -210,12 +273,17 @@ public final class SitePipeline {
     }
 
     /**
-     * Waits for the next tick if a frame has just arrived, because it may measure an agent that is about to be lost.
+     * Waits until after a frame that has just arrived, because it may measure an agent that is about to be lost. In a
+     * site that is never idle, each frame then makes up for the timer.
      */
     void publishLostAgents() {
-        if (!receivingFrame) {
-            agents.publishLostAgents();
-        }
+        lostAgentCheckPostponed = receivingFrame || !agents.publishLostAgents();
+    }
+
+    /** Says whether the site lists an agent, or remembers frames of it. */
+    public boolean hasAgent(String agent) {
+        return agents.ids().contains(agent)
+                || site.agents().stream().anyMatch(listed -> listed.id().equals(agent));
     }
 
     boolean isRefining() {

@@ -135,6 +135,7 @@ class AgentKindsApiTest {
         PoseReport pose = new PoseReport(
                 "site",
                 0,
+                0,
                 Instant.EPOCH,
                 PoseStage.REFINED,
                 estimate,

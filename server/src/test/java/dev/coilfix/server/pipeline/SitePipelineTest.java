@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
+import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
@@ -52,6 +53,11 @@ class SitePipelineTest {
             onPublish.run();
             poses.forEach(
                     pose -> published.add(pose.frame() + " " + (pose.lost() ? "lost" : ApiSpelling.of(pose.stage()))));
+        }
+
+        @Override
+        public void publishLate(String site, List<PoseReport> poses) {
+            poses.forEach(pose -> published.add(pose.frame() + " late"));
         }
 
         @Override
@@ -172,6 +178,53 @@ class SitePipelineTest {
         submit(1, PoseStage.INSTANT);
         runWorkers();
         assertThat(published).containsExactly("1 instant", "1 refined", "1 tracked");
+    }
+
+    private Mono<PipelineResult> submitDated(int number) {
+        ArrivalTime arrival = ArrivalTime.now();
+        byte[] body = Samples.frameOf(Pose.at(0.5, 0.6, 0.7), number).toString().getBytes(UTF_8);
+        return pipeline.submit(pipeline.reader(arrival).readAll(body), arrival, PoseStage.INSTANT);
+    }
+
+    private Stream<String> publishedStages() {
+        return published.stream().map(line -> line.split(" ", -1)[1]);
+    }
+
+    @Test
+    void aBacklogIsNeverSkippedForLiveFrames() {
+        IntStream.of(1000, 1, 2, 1001).forEach(this::submitDated);
+        runWorkers();
+        assertThat(publishedStages()).filteredOn("late"::equals).hasSize(2);
+    }
+
+    @Test
+    void aResentFrameDoesNotDisplaceItsOriginalFromTheQueue() {
+        IntStream.of(1, 2, 2).forEach(this::submitDated);
+        runWorkers();
+        assertThat(publishedStages()).containsExactly("instant", "instant", "refined", "tracked", "refined", "tracked");
+    }
+
+    @Test
+    void theRetryOfAFrameThatFailedIsPublished() {
+        onFrame = () -> {
+            throw new IllegalStateException("on purpose");
+        };
+        assertThat(submitDated(1).toFuture()).isCompletedExceptionally();
+        onFrame = () -> {};
+        submitDated(1);
+        runWorkers();
+        assertThat(publishedStages()).containsExactly("instant", "refined", "tracked");
+    }
+
+    @Test
+    void aRefinedPoseIsLostWhenRefinementStallsAlthoughFramesKeepComing() {
+        pipeline.reconfigure(
+                SiteReader.readStored(Samples.site().put("lostAfterMs", 100).toString()));
+        submit(1, PoseStage.INSTANT);
+        runWorkers();
+        onFrame = pipeline::publishLostAgents;
+        await().pollInterval(Duration.ofMillis(5))
+                .until(() -> submit(1, PoseStage.INSTANT).block() != null && published.contains("0 lost"));
     }
 
     @Test

@@ -39,6 +39,13 @@ class ClusterPoseRelay implements PoseRelay {
     }
 
     @Override
+    public void publishLate(String site, List<PoseReport> poses) {
+        publisherOf(site)
+                .ifPresent(publisher -> publisher.publishLate(
+                        poses.stream().map(RelayedPose::of).toList()));
+    }
+
+    @Override
     public void publishZoneEvent(ZoneEvent event) {
         publisherOf(event.where().site()).ifPresent(publisher -> publisher.publish(event));
     }

@@ -71,7 +71,7 @@ class HistoryBackfill {
         for (ConsumerRecord<String, byte[]> record : records) {
             IncomingRecord event = new IncomingRecord(record);
             String type = event.optional("type").orElse("");
-            if (type.equals("pose") && shouldStore(event, last)) {
+            if ((type.equals("pose") || type.equals("late-pose")) && shouldStore(event, last)) {
                 poses.add(RelayedPose.read(event.site(), event));
             } else if (type.equals("zone") && shouldStore(event, last)) {
                 zoneEvents.add(ZoneEvent.read(Json.parseTrusted(event.value())));

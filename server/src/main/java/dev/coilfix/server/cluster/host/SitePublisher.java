@@ -80,6 +80,11 @@ final class SitePublisher {
         }
     }
 
+    /** These records carry no checkpoint. A new host may solve their frames again, and history stores them once. */
+    synchronized void publishLate(List<RelayedPose> poses) {
+        poses.forEach(pose -> term.send(pose.addHeadersTo(newRecord("late-pose", pose.toBytes()))));
+    }
+
     private OutgoingRecord registerPose(RelayedPose pose) {
         inheritedPoses.remove(new AgentStageKey(pose));
         snapshot.put(pose, System.currentTimeMillis());

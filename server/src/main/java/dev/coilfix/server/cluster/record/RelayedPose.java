@@ -9,6 +9,7 @@ import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
+import dev.coilfix.server.frame.FrameFingerprint;
 import java.time.Instant;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
@@ -19,9 +20,11 @@ public final class RelayedPose implements PublishedPose {
     private final String agent;
     private final PoseStage stage;
     private final String status;
+    private final long fingerprint;
     private final byte[] json;
 
-    private RelayedPose(String site, String agent, PoseStage stage, String status, byte[] json) {
+    private RelayedPose(String site, String agent, PoseStage stage, String status, long fingerprint, byte[] json) {
+        this.fingerprint = fingerprint;
         this.site = site;
         this.agent = agent;
         this.stage = stage;
@@ -30,7 +33,8 @@ public final class RelayedPose implements PublishedPose {
     }
 
     public static RelayedPose of(PoseReport pose) {
-        return new RelayedPose(pose.site(), pose.agent(), pose.stage(), pose.status(), pose.toBytes());
+        return new RelayedPose(
+                pose.site(), pose.agent(), pose.stage(), pose.status(), pose.fingerprint(), pose.toBytes());
     }
 
     public static RelayedPose read(String site, IncomingRecord received) {
@@ -39,17 +43,21 @@ public final class RelayedPose implements PublishedPose {
                 received.required("agent"),
                 PoseStage.parse("stage", received.required("stage")),
                 received.required("status"),
+                received.optional("fingerprint")
+                        .map(hex -> Long.parseUnsignedLong(hex, 16))
+                        .orElse(FrameFingerprint.UNKNOWN),
                 received.value());
     }
 
     public OutgoingRecord addHeadersTo(OutgoingRecord outgoing) {
         return outgoing.with("agent", agent)
                 .with("stage", ApiSpelling.of(stage))
-                .with("status", status);
+                .with("status", status)
+                .with("fingerprint", Long.toHexString(fingerprint));
     }
 
     public RelayedPose asLost() {
-        return new RelayedPose(site, agent, stage, "lost", Json.toBytes(toJson().put("status", "lost")));
+        return new RelayedPose(site, agent, stage, "lost", fingerprint, Json.toBytes(toJson().put("status", "lost")));
     }
 
     @Override
@@ -70,6 +78,11 @@ public final class RelayedPose implements PublishedPose {
     @Override
     public String status() {
         return status;
+    }
+
+    @Override
+    public long fingerprint() {
+        return fingerprint;
     }
 
     @Override

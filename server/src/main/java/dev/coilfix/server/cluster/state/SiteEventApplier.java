@@ -63,6 +63,10 @@ final class SiteEventApplier {
                     }
                 }
             }
+            case "late-pose" -> {
+                List<RelayedPose> poses = List.of(RelayedPose.read(site, event));
+                outputs.dispatch(output -> output.publishLate(poses));
+            }
             case "zone", "zone-recap" -> {
                 ZoneEvent zoneEvent = ZoneEvent.read(Json.parseTrusted(event.value()));
                 snapshot.put(zoneEvent);

@@ -2,6 +2,7 @@ package dev.coilfix.server.format.pose;
 
 import dev.coilfix.core.estimation.AgentEstimate;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.PoseError;
 import dev.coilfix.server.format.ApiSpelling;
@@ -12,13 +13,14 @@ import tools.jackson.databind.node.ObjectNode;
 
 /**
  * One agent's pose estimate from one frame, as solved in this process, with its site, frame number, time and stage.
- *
+ * @param fingerprint the {@code FrameFingerprint} of its frame
  * @param uncalibrated whether the site's calibration did not include the agent
  * @param lost whether the agent's readings have since stopped; the other components then describe its last pose
  */
 public record PoseReport(
         String site,
         long frame,
+        long fingerprint,
         Instant time,
         PoseStage stage,
         AgentEstimate estimate,
@@ -72,7 +74,15 @@ public record PoseReport(
         return arm.cross(estimate.axis().orElseThrow()).norm() > ON_AXIS_M;
     }
 
-    public PoseReport asLost() {
-        return new PoseReport(site, frame, time, stage, estimate, tip, uncalibrated, true);
+    public PoseReport withLost(boolean isLost) {
+        return isLost == lost
+                ? this
+                : new PoseReport(site, frame, fingerprint, time, stage, estimate, tip, uncalibrated, isLost);
+    }
+
+    /** Returns the same pose with whichever sign puts its quaternion nearer to a previous one. */
+    public PoseReport withSignNearest(Rotation previous) {
+        return new PoseReport(
+                site, frame, fingerprint, time, stage, estimate.withSignNearest(previous), tip, uncalibrated, lost);
     }
 }

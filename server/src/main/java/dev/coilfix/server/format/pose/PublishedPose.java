@@ -21,6 +21,9 @@ public interface PublishedPose {
 
     Instant time();
 
+    /** Returns the {@code FrameFingerprint} of the pose's frame, which may be unknown. It is not part of the JSON. */
+    long fingerprint();
+
     /** Returns where a located agent is. */
     Pose agentPose();
 

@@ -8,17 +8,19 @@ import dev.coilfix.core.network.Network;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
+import dev.coilfix.server.frame.FrameFingerprint;
 import dev.coilfix.server.site.Site;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Solves the frames of one site under one configuration. It remembers what later frames need from earlier ones: the
  * readings in the frame window, recent poses, and the agents' motion.
  *
- * <p>{@link #joinFrameWindow} and {@link #rememberPoses} must be called by one thread at a time. Another thread may
- * call {@link #solve} and {@link #track} meanwhile, which is how the pipeline refines one frame while it takes in the
- * next.
+ * <p>{@link #joinFrameWindow}, {@link #rememberPoses} and {@link #restart} must be called by one thread at a time.
+ * Another thread may call {@link #solve} and {@link #track} meanwhile, which is how the pipeline refines one frame
+ * while it takes in the next.
  */
 public final class FrameSolver {
     private final SolverInputBuilder inputs;
@@ -39,9 +41,25 @@ public final class FrameSolver {
         turboLs = new TurboLs(network);
     }
 
+    public Set<String> agentsMeasuredBy(Frame frame) {
+        return inputs.agentsMeasuredBy(frame);
+    }
+
     /** Adds the other links in the site's frame window, and the agents' recent poses, to a frame's own readings. */
     public SolverInput joinFrameWindow(Frame frame, long frameNumber) {
-        return inputs.build(frame, frameNumber);
+        return joinFrameWindow(frame, frameNumber, FrameFingerprint.UNKNOWN, agentsMeasuredBy(frame), Set.of());
+    }
+
+    /** Does the same for a frame of a live site, which may be late for some of the agents that it measures. */
+    public SolverInput joinFrameWindow(
+            Frame frame, long frameNumber, long fingerprint, Set<String> measuredAgents, Set<String> lateAgents) {
+        return inputs.build(frame, frameNumber, fingerprint, measuredAgents, lateAgents);
+    }
+
+    /** Forgets all that earlier frames have said about some agents, so that they are located as from a cold start. */
+    public void restart(Set<String> agents, long firstFrameNumber) {
+        inputs.forget(agents);
+        tracker.restart(agents, firstFrameNumber);
     }
 
     public SolvedFrame solveWithPairMl(SolverInput input) {

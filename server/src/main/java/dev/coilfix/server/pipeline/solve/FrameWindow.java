@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * Keeps the newest reading of each entry of each link for the site's {@code frameWindowMs}. Where receivers or subcoils
@@ -68,6 +69,10 @@ final class FrameWindow {
                     new HeldReading(link, reading.time(), sequence++));
         }
         return others;
+    }
+
+    void forget(Set<String> agents) {
+        readings.removeIf(key -> agents.contains(key.link.tx) || agents.contains(key.link.rx));
     }
 
     private static void addNewest(List<HeldReading> ofOneLink, EntrySet wanted, List<Frame.Reading> into) {

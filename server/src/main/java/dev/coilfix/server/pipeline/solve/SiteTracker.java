@@ -4,9 +4,12 @@ import dev.coilfix.core.estimation.AgentEstimate;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.Tracker;
 import dev.coilfix.core.network.Network;
-import java.time.Duration;
+import dev.coilfix.server.format.TimeFormat;
 import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 final class SiteTracker {
     private final Tracker tracker;
     private final boolean tracksEveryFrame;
+
+    /** For each restarted agent, the number of the first frame that counts. Earlier ones may still await refinement. */
+    private final Map<String, Long> firstFrames = new HashMap<>();
 
     /** Times are counted from the first frame's time, because a double cannot hold Unix time precisely enough. */
     private @Nullable Instant epoch;
@@ -43,23 +49,30 @@ final class SiteTracker {
         return tracker.latest(secondsSinceEpoch(time));
     }
 
-    /** Filters the refined estimates of the agents that the frame measures, and returns the others unchanged. */
+    synchronized void restart(Set<String> agents, long firstFrameNumber) {
+        for (String agent : agents) {
+            tracker.reset(agent);
+            firstFrames.put(agent, firstFrameNumber);
+        }
+    }
+
+    /** Filters the refined estimates of the agents that the frame renews, and returns the others unchanged. */
     synchronized Solution update(SolverInput input, Solution refined) {
+        firstFrames.values().removeIf(first -> first <= input.frame());
         if (!tracksEveryFrame && !input.hasLinkAges()) {
             return refined;
         }
-        Predicate<AgentEstimate> measured = agent -> input.measuredAgents().contains(agent.id());
+        Predicate<AgentEstimate> renewed = agent -> input.renews(agent.id()) && !firstFrames.containsKey(agent.id());
         Solution filtered = tracker.update(
                 secondsSinceEpoch(input.time()),
-                Solution.of(refined.agents().stream().filter(measured).toList()));
+                Solution.of(refined.agents().stream().filter(renewed).toList()));
         return Solution.of(refined.agents().stream()
-                .map(agent -> measured.test(agent) ? filtered.agent(agent.id()) : agent)
+                .map(agent -> renewed.test(agent) ? filtered.agent(agent.id()) : agent)
                 .toList());
     }
 
     private double secondsSinceEpoch(Instant time) {
         epoch = Objects.requireNonNullElse(epoch, time);
-        Duration since = Duration.between(epoch, time);
-        return since.getSeconds() + since.getNano() / 1e9;
+        return TimeFormat.secondsBetween(epoch, time);
     }
 }

@@ -16,6 +16,7 @@ import java.util.function.Predicate;
  *
  * @param links the frame's own links, and the recent ones that the frame window adds
  * @param measuredAgents the agents that the frame's own links measure
+ * @param lateAgents those of them that have had a newer frame, or this one, already
  * @param windowOnlyAgents the agents that only the added links measure, each with the time of its newest reading
  * @param previousPoses recent poses, which help to choose between mirror images
  * @param isUncalibrated says whether an id is that of an agent that the site's calibration did not include
@@ -23,13 +24,20 @@ import java.util.function.Predicate;
 public record SolverInput(
         String site,
         long frame,
+        long fingerprint,
         Instant time,
         List<Link> links,
         Set<String> measuredAgents,
+        Set<String> lateAgents,
         Map<String, Instant> windowOnlyAgents,
         Solution previousPoses,
         Map<String, ToolTipOffset> tips,
         Predicate<String> isUncalibrated) {
+
+    /** Says whether the frame gives an agent a new live pose. */
+    public boolean renews(String agent) {
+        return measuredAgents.contains(agent) && !lateAgents.contains(agent);
+    }
 
     /** Says whether some links were read at other times than the frame's. */
     boolean hasLinkAges() {
@@ -45,6 +53,7 @@ public record SolverInput(
                 .map(agent -> new PoseReport(
                         site,
                         frame,
+                        fingerprint,
                         windowOnlyAgents.getOrDefault(agent.id(), time),
                         stage,
                         agent,

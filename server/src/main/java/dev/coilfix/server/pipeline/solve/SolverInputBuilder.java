@@ -45,12 +45,18 @@ final class SolverInputBuilder {
                 FrameReader.MAX_AGENTS);
     }
 
-    SolverInput build(Frame frame, long number) {
+    Set<String> agentsMeasuredBy(Frame frame) {
+        Set<String> ids = new HashSet<>();
+        frame.readings()
+                .forEach(reading -> Collections.addAll(
+                        ids, reading.link().tx(), reading.link().rx()));
+        ids.removeAll(anchors);
+        return ids;
+    }
+
+    SolverInput build(Frame frame, long number, long fingerprint, Set<String> measuredAgents, Set<String> lateAgents) {
         List<Link> links = new ArrayList<>();
         frame.readings().forEach(reading -> links.add(withAge(reading, frame)));
-        Set<String> measuredAgents = new HashSet<>();
-        links.forEach(link -> Collections.addAll(measuredAgents, link.tx(), link.rx()));
-        measuredAgents.removeAll(anchors);
 
         Map<String, Instant> windowOnlyAgents = new HashMap<>();
         for (Frame.Reading reading : window.addAndReturnOthers(frame)) {
@@ -67,9 +73,11 @@ final class SolverInputBuilder {
         return new SolverInput(
                 siteId,
                 number,
+                fingerprint,
                 frame.time(),
                 links,
                 measuredAgents,
+                lateAgents,
                 windowOnlyAgents,
                 previous,
                 tips,
@@ -84,5 +92,11 @@ final class SolverInputBuilder {
     /** Keeps a frame's poses as the previous poses of the frames to come. */
     void remember(List<PoseReport> poses) {
         poses.stream().filter(pose -> pose.estimate().isLocated()).forEach(pose -> recentPoses.put(pose.agent(), pose));
+    }
+
+    /** Forgets the agents' previous poses and their readings in the frame window. */
+    void forget(Set<String> agents) {
+        recentPoses.removeIf(agents::contains);
+        window.forget(agents);
     }
 }

@@ -40,7 +40,15 @@ class LateEventConflatorTest {
     private void pose(String agent, long id, boolean late) {
         conflator.publishPose(
                 RelayedPose.of(new PoseReport(
-                        "site", id, Instant.EPOCH, PoseStage.REFINED, Solution.EMPTY.agent(agent), null, false, false)),
+                        "site",
+                        id,
+                        0,
+                        Instant.EPOCH,
+                        PoseStage.REFINED,
+                        Solution.EMPTY.agent(agent),
+                        null,
+                        false,
+                        false)),
                 id,
                 late);
     }

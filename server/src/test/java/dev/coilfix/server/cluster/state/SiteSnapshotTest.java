@@ -16,7 +16,15 @@ class SiteSnapshotTest {
     private void publishAt(long ms) {
         snapshot.put(
                 RelayedPose.of(new PoseReport(
-                        "site", ms, Instant.EPOCH, PoseStage.INSTANT, Solution.EMPTY.agent("g0"), null, false, false)),
+                        "site",
+                        ms,
+                        0,
+                        Instant.EPOCH,
+                        PoseStage.INSTANT,
+                        Solution.EMPTY.agent("g0"),
+                        null,
+                        false,
+                        false)),
                 ms);
     }
 
@@ -38,8 +46,8 @@ class SiteSnapshotTest {
     @Test
     void anAgentThatWasPresumedLostStaysLostUntilItsNextPose() {
         publishAt(0);
-        assertThat(snapshot.presumeAllLost()).singleElement().matches(RelayedPose::lost);
-        assertThat(snapshot.presumeAllLost()).isEmpty();
+        assertThat(snapshot.presumeLost(pose -> true)).singleElement().matches(RelayedPose::lost);
+        assertThat(snapshot.presumeLost(pose -> true)).isEmpty();
         assertThat(snapshot.copy().poses()).singleElement().matches(RelayedPose::lost);
         assertThat(inherited().isOverdue(1, Duration.ofHours(1))).isTrue();
 

@@ -25,6 +25,7 @@ class StreamSubscriptionTest {
                 List.of(new PoseReport(
                         "site",
                         frame,
+                        0,
                         Instant.EPOCH,
                         PoseStage.REFINED,
                         Solution.EMPTY.agent(agent),
