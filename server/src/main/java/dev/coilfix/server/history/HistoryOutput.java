@@ -39,6 +39,7 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
     private final PendingDeletions pendingDeletions;
     private final HistorySettings settings;
     private final HistoryQueries queries;
+    private final DuplicatePoseFilter duplicates;
     private final BatchWriter<QueuedWrite> writer;
 
     /** The set is also the lock that prevents a pose from being queued after the deletion of its site. */
@@ -65,10 +66,11 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
         this.settings = settings;
         this.queries = queries;
         this.pendingDeletions = pendingDeletions;
+        duplicates = new DuplicatePoseFilter(database);
         writer = new BatchWriter<>(
                 STORE,
                 MAX_WAITING,
-                new HistoryRowWriter(database, settings, site -> pendingDeletions.remove(STORE, site)),
+                new HistoryRowWriter(database, settings, duplicates, site -> pendingDeletions.remove(STORE, site)),
                 registry);
         pendingDeletions.siteIdsNotInUse(STORE).forEach(site -> writer.offer(new SiteDeletion(site)));
     }
@@ -80,6 +82,11 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
 
     @Override
     public void publish(String site, List<? extends PublishedPose> poses, long firstEventId) {
+        poses.forEach(this::queuePose);
+    }
+
+    @Override
+    public void publishLate(List<? extends PublishedPose> poses) {
         poses.forEach(this::queuePose);
     }
 
@@ -134,6 +141,7 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
 
     @EventListener
     void on(SiteHostingEvent hosting) {
+        duplicates.clearCache();
         boolean clears = hosting.change() == SiteHostingEvent.Change.DELETED
                 || (hosting.change() == SiteHostingEvent.Change.STARTED
                         && pendingDeletions.contains(STORE, hosting.id()));

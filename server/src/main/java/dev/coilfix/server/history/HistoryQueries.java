@@ -137,8 +137,10 @@ class HistoryQueries {
                         + " AND (time_us, frame) <= (:lastTime, :lastFrame) ORDER BY time_us, frame, id")
                 .params(values)
                 .params(Map.of("lastTime", last.timeUs(), "lastFrame", last.frame()))
-                .query((row, index) -> new HistoryRecord(new HistoryCursor(row.getLong(1), row.getLong(2)), (ObjectNode)
-                        Json.parseTrusted(row.getString(3))))
+                .query((row, index) -> new HistoryRecord(
+                        new HistoryCursor(row.getLong(1), row.getLong(2)),
+                        (ObjectNode) Json.parseTrusted(row.getString(3)),
+                        true))
                 .list();
     }
 }

@@ -30,10 +30,16 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
 
     private final HistoryDatabase database;
     private final HistoryRetention retention;
+    private final DuplicatePoseFilter duplicates;
     private final Consumer<String> onSiteCleared;
     private final Map<List<String>, Long> agentIds = new HashMap<>();
 
-    HistoryRowWriter(HistoryDatabase database, HistorySettings settings, Consumer<String> onSiteCleared) {
+    HistoryRowWriter(
+            HistoryDatabase database,
+            HistorySettings settings,
+            DuplicatePoseFilter duplicates,
+            Consumer<String> onSiteCleared) {
+        this.duplicates = duplicates;
         this.onSiteCleared = onSiteCleared;
         this.database = database;
         retention = new HistoryRetention(database, settings);
@@ -90,10 +96,10 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
 
     private void insert(List<HistoryOutput.QueuedWrite> batch, long now) {
         JdbcTemplate jdbc = database.jdbc();
-        List<Object[]> poses = new ArrayList<>();
+        List<Object[]> rows = new ArrayList<>();
         for (HistoryOutput.QueuedWrite entry : batch) {
             if (entry instanceof HistoryOutput.PoseWrite each) {
-                addPoseRow(each.pose(), now, poses);
+                addPoseRow(each.pose(), now, rows);
             } else if (entry instanceof HistoryOutput.ZoneEventWrite each) {
                 insert(each.event(), now);
             } else if (entry instanceof HistoryOutput.SiteDeletion each) {
@@ -102,6 +108,7 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
                 agentIds.clear();
             }
         }
+        List<Object[]> poses = duplicates.withoutDuplicates(rows, PoseRowMapper::keyOf);
         jdbc.batchUpdate(PoseRowMapper.INSERT, poses, Math.max(1, poses.size()), PoseRowMapper::bind);
         SizeTrackedHistoryTable.ofPoses(database)
                 .addToSize(
@@ -112,7 +119,7 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
     private void addPoseRow(PublishedPose pose, long now, List<Object[]> rows) {
         long agentId = agentId(pose);
         try {
-            rows.add(PoseRowMapper.toRow(now, agentId, pose.toJson()));
+            rows.add(PoseRowMapper.toRow(now, agentId, pose.fingerprint(), pose.toJson()));
         } catch (RuntimeException e) {
             // The pose may come from Kafka, where any producer can write. Skip it, because a failed batch is retried
             // forever.

@@ -1,7 +1,10 @@
 package dev.coilfix.server.history;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.TimeFormat;
+import dev.coilfix.server.frame.FrameFingerprint;
 import java.nio.ByteBuffer;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -18,11 +21,11 @@ import tools.jackson.databind.node.ObjectNode;
 /** Converts a pose's JSON to a row of the table {@code history_pose}, and back. */
 final class PoseRowMapper {
     static final String COLUMNS =
-            "time_us, frame, status, links, x, y, z, qx, qy, qz, qw, position_error_m, orientation_error_rad, residual, covariance, rest";
+            "time_us, frame, status, links, x, y, z, qx, qy, qz, qw, position_error_m, orientation_error_rad, residual, covariance, rest, fingerprint";
     static final String INSERT = "INSERT INTO history_pose (stored_us, agent_id, " + COLUMNS + ") VALUES (?"
-            + ", ?".repeat(17) + ") ON CONFLICT DO NOTHING";
+            + ", ?".repeat(18) + ") ON CONFLICT DO NOTHING";
 
-    private static final int FIRST_DOUBLE = 6, COVARIANCE = 16, REST = 17;
+    private static final int FIRST_DOUBLE = 6, COVARIANCE = 16, REST = 17, FINGERPRINT = 18;
 
     private PoseRowMapper() {}
 
@@ -30,7 +33,7 @@ final class PoseRowMapper {
      * Returns the values for {@link #INSERT}. The input is the pose's JSON, because that is the only form in which a
      * cluster node has it.
      */
-    static @Nullable Object[] toRow(long storedUs, long agentId, ObjectNode pose) {
+    static @Nullable Object[] toRow(long storedUs, long agentId, long fingerprint, ObjectNode pose) {
         HistoryCursor cursor = cursorOf(pose);
         List<@Nullable Object> row = new ArrayList<>(List.of(
                 storedUs,
@@ -44,7 +47,13 @@ final class PoseRowMapper {
         addNumbers(row, pose, "positionErrorM", "orientationErrorRad", "residual");
         row.add(pose.optional("covariance").map(PoseRowMapper::packCovariance).orElse(null));
         row.add(extraFieldsJson(pose));
+        row.add(fingerprint);
         return row.toArray();
+    }
+
+    static DuplicatePoseFilter.PoseKey keyOf(@Nullable Object[] row) {
+        return new DuplicatePoseFilter.PoseKey(
+                (Long) requireNonNull(row[1]), (Long) requireNonNull(row[2]), (Long) requireNonNull(row[FINGERPRINT]));
     }
 
     static HistoryCursor cursorOf(JsonNode pose) {
@@ -119,7 +128,7 @@ final class PoseRowMapper {
         }
         Optional.ofNullable(row.getString(REST - 1))
                 .ifPresent(rest -> json.setAll((ObjectNode) Json.parseTrusted(rest)));
-        return new HistoryRecord(cursor, json);
+        return new HistoryRecord(cursor, json, row.getLong(FINGERPRINT - 1) == FrameFingerprint.UNKNOWN);
     }
 
     private static void copyNumbers(ResultSet row, int first, ObjectNode into, String... fields) throws SQLException {
