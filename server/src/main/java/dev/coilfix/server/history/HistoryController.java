@@ -87,7 +87,8 @@ class HistoryController {
                         limit,
                         HistoryExportWriter.ofPoses(
                                 chosen,
-                                sites.get(site).calibrated().coilSpread().isPresent()),
+                                sites.get(site).calibrated().coilSpread().isPresent(),
+                                range),
                         exchange.getResponse());
     }
 
@@ -157,6 +158,8 @@ class HistoryController {
         int count = limit == null ? DEFAULT_PAGE_SIZE : ParameterParser.between("limit", limit, 1, MAX_PAGE_SIZE);
         return flushThenQuery(site, () -> {
                     List<HistoryRecord> page = rows.read(range, count);
+                    QuaternionSignAligner signs = new QuaternionSignAligner(range.negatesFirst());
+                    page.forEach(signs::align);
                     ObjectNode json = Json.object();
                     json.putArray(field)
                             .addAll(page.stream().map(HistoryRecord::json).toList());
@@ -164,7 +167,10 @@ class HistoryController {
                     if (page.size() >= count) {
                         HistoryCursor last = page.get(page.size() - 1).cursor();
                         rows.read(range.after(last), 1)
-                                .forEach(next -> json.put("next", next.cursor().write(last)));
+                                .forEach(next -> json.put(
+                                        "next",
+                                        next.cursor().write(last)
+                                                + (signs.align(next) ? HistoryRange.NEGATION_MARK : "")));
                     }
                     return Json.toBytes(json);
                 })

@@ -36,6 +36,7 @@ final class HistoryExportWriter {
     private static final List<String> TUM_COLUMNS = POSE_HEADER.subList(4, 11);
 
     private final Format format;
+    private final QuaternionSignAligner signs;
     private List<String> columns;
     private boolean headerWritten;
     private long lastUs = Long.MIN_VALUE;
@@ -46,18 +47,20 @@ final class HistoryExportWriter {
         TUM
     }
 
-    private HistoryExportWriter(Format format, List<String> columns) {
+    private HistoryExportWriter(Format format, List<String> columns, boolean negatesFirst) {
+        signs = new QuaternionSignAligner(negatesFirst);
         this.format = format;
         this.columns = columns;
     }
 
     /** @param mayBeUncalibrated whether the site tells calibrated agents from uncalibrated ones */
-    static HistoryExportWriter ofPoses(Format format, boolean mayBeUncalibrated) {
-        return new HistoryExportWriter(format, mayBeUncalibrated ? LONG_POSE_HEADER : POSE_HEADER);
+    static HistoryExportWriter ofPoses(Format format, boolean mayBeUncalibrated, HistoryRange range) {
+        return new HistoryExportWriter(
+                format, mayBeUncalibrated ? LONG_POSE_HEADER : POSE_HEADER, range.negatesFirst());
     }
 
     static HistoryExportWriter ofEvents() {
-        return new HistoryExportWriter(Format.CSV, EVENT_HEADER);
+        return new HistoryExportWriter(Format.CSV, EVENT_HEADER, false);
     }
 
     String write(List<HistoryRecord> rows) {
@@ -72,6 +75,7 @@ final class HistoryExportWriter {
         StringBuilder text = new StringBuilder();
         for (HistoryRecord row : rows) {
             if (row.json().get("status").asString().equals("ok")) {
+                signs.align(row);
                 lastUs = Math.max(lastUs + 1, row.cursor().timeUs());
                 text.append(BigDecimal.valueOf(lastUs, 6).toPlainString());
                 TUM_COLUMNS.forEach(column -> text.append(' ').append(cell(row, column)));
@@ -89,6 +93,7 @@ final class HistoryExportWriter {
         }
         List<List<String>> lines = new ArrayList<>(headerWritten ? List.of() : List.of(columns));
         headerWritten = true;
+        rows.forEach(signs::align);
         rows.forEach(row ->
                 lines.add(columns.stream().map(column -> cell(row, column)).toList()));
         return CsvTable.write(lines);
