@@ -207,6 +207,15 @@ paths:
       responses:
         "204": {description: Deleted.}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/agents/{id}/reset:
+    parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
+    post:
+      tags: [Frames]
+      operationId: resetTrack
+      summary: Make an agent's next pose independent of its earlier ones
+      responses:
+        "204": {description: "Its filter, its choice of mirror image and its readings in the frame window are forgotten."}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/agents/{id}/pivot:
     parameters: [{$ref: "#/components/parameters/site"}, {$ref: "#/components/parameters/id"}]
     post:
@@ -380,6 +389,16 @@ paths:
                   frames: {type: integer}
                   skipped: {type: integer, description: Frames whose refinement was skipped because it had fallen behind.}
                   waiting: {type: integer, description: Frames that are waiting for refinement now.}
+                  late: {type: integer, description: Frames that were older than an agent's newest pose.}
+                  resent: {type: integer, description: Frames that had been sent before.}
+                  clockSteps: {type: integer, description: Steps of a sender's clock that were followed.}
+                  lastClockStep:
+                    type: object
+                    properties:
+                      agent: {type: string}
+                      from: {type: string, format: date-time, description: The last time on the old clock.}
+                      to: {type: string, format: date-time, description: The first time that was followed on the new one.}
+                      followed: {type: string, format: date-time, description: "When that was, by the server's clock."}
                   stages:
                     type: array
                     items:

@@ -2,8 +2,9 @@
 /** @import { SiteSession } from "../session/session.js" */
 /** @import { ViewOptions } from "./live-scene.js" */
 import { html, render } from "lit-html";
+import { failureMessage, post } from "../api.js";
 import { enrolmentLink } from "../calibrate/enrol.js";
-import { badge, formatNumber, millimetres } from "../format.js";
+import { badge, errorNotice, formatNumber, millimetres } from "../format.js";
 import { AXES, distance } from "../geometry.js";
 import { STAGES } from "../session/pose-store.js";
 import { agentPlots } from "./plots.js";
@@ -27,6 +28,7 @@ export const stageLegend = (stage) => html`<span class="key ${stage} ${STAGE_TON
 export class AgentDetailPanel {
   element = Object.assign(document.createElement("section"), { className: "card detail", ariaLabel: "Selected agent" });
   #plots;
+  #failure = "";
 
   /**
    * The last distance from the shown stage to each other stage. It is cached because only poses of the same frame can
@@ -61,8 +63,16 @@ export class AgentDetailPanel {
           ${badge(shown.status)}<span class="hint grow clipped"
             >${shown.links} links${rejected ? `, without ${rejected}` : ""}</span
           >
+          <button
+            class="quiet operate"
+            title="Locate it afresh, without regard to where it has been"
+            @click=${() => this.#resetTrack(session, selected)}
+          >
+            Reset track
+          </button>
           <button class="quiet" aria-label="Close" @click=${close}>✕</button>
         </header>
+        ${errorNotice(this.#failure)}
         <p class="hint" ?hidden=${shown.status === "ok"}>${shown.reason ?? STATUS_EXPLANATIONS[shown.status]}</p>
         ${
           shown.calibrated === false
@@ -104,6 +114,15 @@ export class AgentDetailPanel {
       this.element,
     );
     this.#plots.forEach((plot) => plot.show(sources, session.shown.now() / 1e3));
+  }
+
+  /**
+   * @param {SiteSession} session
+   * @param {string} agent
+   */
+  async #resetTrack(session, agent) {
+    const path = `${session.path}/agents/${encodeURIComponent(agent)}/reset`;
+    this.#failure = await post(path).then(() => "", failureMessage);
   }
 
   /**

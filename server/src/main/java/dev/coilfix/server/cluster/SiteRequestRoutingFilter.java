@@ -52,7 +52,7 @@ class SiteRequestRoutingFilter implements WebFilter {
 
     /** These need state that only the host has in memory, so they are forwarded to it. */
     private static final Pattern HOST_ONLY_PATHS = Pattern.compile(
-            "/(activity|zones|link-health|anchor-health|diagnosis|agents/[^/]+/pivot|(recordings|calibrations)(/.*)?)");
+            "/(activity|zones|link-health|anchor-health|diagnosis|agents/[^/]+/(pivot|reset)|(recordings|calibrations)(/.*)?)");
 
     private final ClusterConnectionManager cluster;
     private final SiteRegistry sites;

@@ -113,6 +113,7 @@ final class RoutePermissions {
                             "POST",
                             SITE,
                             "/agents/{id}/pivot",
+                            "/agents/{id}/reset",
                             "/versions/{n}/restore",
                             "/recordings",
                             "/recordings/{id}/stop",
