@@ -70,7 +70,9 @@
  * @typedef {(number | null)[][][]} Grid indexed by z, then y, then x
  * @typedef {{x: number[], y: number[], boundM: Grid, distortionM?: Grid, medianM?: number, worstM?: number}} Coverage
  * @typedef {{stage: Stage, frames: number, solveS: number, latencyS: number, worstLatencyS: number}} StageActivity
- * @typedef {{frames: number, skipped: number, waiting: number, stages: StageActivity[]}} Activity
+ * @typedef {{agent: string, from: string, to: string, followed: string}} ClockStep
+ * @typedef {{frames: number, skipped: number, waiting: number, late: number, lastClockStep?: ClockStep,
+ *   stages: StageActivity[]}} Activity
  */
 
 /**

@@ -1,9 +1,18 @@
-/** @import { Activity, StageActivity } from "../types.js" */
+/** @import { Activity, ClockStep, StageActivity } from "../types.js" */
 import { html } from "lit-html";
 import { formatNumber } from "../format.js";
 
 /** Rates are averaged over this many readings of the counters. */
 const WINDOW_READINGS = 6;
+
+/** @param {ClockStep | undefined} step */
+const clockNotice = (step) =>
+  step
+    ? html`<p class="notice">
+        At ${new Date(step.followed).toLocaleString()}, the clock that dates the frames of ${step.agent} stepped from
+        ${step.from} to ${step.to}. Poses and history follow the new clock.
+      </p>`
+    : "";
 
 /** Turns the server's running totals into rates and means. */
 export class PipelineRates {
@@ -34,7 +43,11 @@ export class PipelineRates {
       };
     });
     const skipping = last.skipped > first.skipped;
-    return html`<dl class="figures">
+    return html`${clockNotice(last.lastClockStep)}
+      <p class="notice" ?hidden=${last.late === first.late}>
+        Frames are arriving that are older than their agents' newest poses. They go only into history.
+      </p>
+      <dl class="figures">
         <div class="card">
           <dt>Frames a second</dt>
           <dd>${formatNumber((last.frames - first.frames) / seconds)}</dd>

@@ -14,6 +14,8 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -186,5 +188,25 @@ class LivePageIT extends BrowserTestBase {
         api.put(site, document.put("lostAfterMs", 300));
         api.post(site + "/measurements", Samples.frame(2, 2)).poses();
         expect(agent("g1")).containsText("✕ lost");
+
+        agent("g1").click();
+        assertThat(page.waitForResponse(
+                                "**/agents/g1/reset",
+                                () -> button("Reset track").click())
+                        .status())
+                .isEqualTo(204);
+        goTo("Health");
+        await().pollInterval(Duration.ofMillis(20))
+                .untilAsserted(() -> assertThat(api.post(
+                                        site + "/measurements",
+                                        Samples.frame(1, 3)
+                                                .put(
+                                                        "time",
+                                                        Instant.now()
+                                                                .minusSeconds(3600)
+                                                                .toString()))
+                                .body())
+                        .contains("has stepped"));
+        expect(page.getByText("the clock that dates the frames of g0 stepped")).isVisible();
     }
 }
