@@ -36,7 +36,9 @@ class MosquittoIT extends OutsideToolTestBase {
         api.put("/api/v1/sites/lab", Samples.site());
         String client =
                 " -h 127.0.0.1 -p " + port + " --cafile cert.pem --cert cert.pem --key key.pem -u lab -P s3cret -t ";
-        Process all = start("mosquitto_sub -v" + client + "coilfix/#");
+        Process refusals = start("mosquitto_sub" + client + "coilfix/status -t coilfix/lab/refusals");
+        Process all = start("mosquitto_sub -v -T coilfix/lab/frames" + client + "coilfix/#");
+        awaitLine(refusals, "online");
         awaitLine(all, "online");
 
         ObjectNode frame = Samples.frameOf(Pose.at(0.5, 0.6, 0.7), 1);
@@ -45,6 +47,9 @@ class MosquittoIT extends OutsideToolTestBase {
                         .get("z")
                         .asDouble())
                 .isCloseTo(0.7, within(0.01));
+
+        run("mosquitto_pub -q 1 -s" + client + "coilfix/lab/frames", " ".repeat(33 << 20));
+        assertThat(awaitLine(refusals, "detail")).contains("larger than 32 MB");
 
         broker.destroyForcibly().waitFor();
         assertThat(api.post("/api/v1/sites/lab/measurements?wait=refined", Samples.frame(2, 1))

@@ -1,7 +1,7 @@
 package dev.coilfix.server.ingest.mqtt;
 
-import com.hivemq.client.mqtt.mqtt3.message.publish.Mqtt3Publish;
 import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.output.mqtt.IncomingMqttMessage;
 import dev.coilfix.server.output.mqtt.MqttOutput;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
@@ -11,6 +11,7 @@ import dev.coilfix.server.platform.WorkerThreads;
 import dev.coilfix.server.site.HostedSites;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.nio.ByteBuffer;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadPoolExecutor;
 import org.slf4j.Logger;
@@ -23,7 +24,7 @@ import org.springframework.stereotype.Component;
 @ConditionalOnProperty("coilfix.mqtt.url")
 class MqttFrameSource implements MqttOutput.FrameListener {
     private static final Logger LOG = LoggerFactory.getLogger(MqttFrameSource.class);
-    private static final int MAX_WAITING_MESSAGES = 1000, MAX_WAITING_BYTES = 32 << 20;
+    private static final int MAX_WAITING_MESSAGES = 1000, MAX_WAITING_BYTES = IncomingMqttMessage.MAX_PAYLOAD_BYTES;
 
     private final MqttOutput mqtt;
     private final FrameIntake intake;
@@ -45,23 +46,28 @@ class MqttFrameSource implements MqttOutput.FrameListener {
 
     /** Queues the message, whose frames are read and solved on the worker. */
     @Override
-    public void onMessage(String site, Mqtt3Publish message) {
+    public void onMessage(String site, IncomingMqttMessage message) {
         // Every node of a cluster gets the message, and only the site's host may take it.
         if (!hostedSites.isHost(site)) {
             hostedSites.recordMessageLeftToHost(site);
             return;
         }
-        byte[] body = message.getPayloadAsBytes();
+        ByteBuffer payload = message.payload();
         ArrivalTime arrival = ArrivalTime.now();
-        if (message.isRetain()) {
+        if (message.retained()) {
             refuse(
                     site,
                     "a retained frame is old, and would pass for a new one at every connection: publish without retain");
-        } else if (body.length > MAX_WAITING_BYTES) {
-            refuse(site, "the message is larger than " + (MAX_WAITING_BYTES >> 20) + " MB: send it in parts");
-        } else if (worker.getQueue().remainingCapacity() == 0 || !freeBytes.tryAcquire(body.length)) {
+        } else if (payload == null) {
+            refuse(
+                    site,
+                    "the message is larger than " + (IncomingMqttMessage.MAX_PAYLOAD_BYTES >> 20)
+                            + " MB: send it in parts");
+        } else if (worker.getQueue().remainingCapacity() == 0 || !freeBytes.tryAcquire(payload.remaining())) {
             refuse(site, "frames are coming faster than they can be solved");
-        } else {
+        } else if (!worker.isShutdown()) {
+            byte[] body = new byte[payload.remaining()];
+            payload.duplicate().get(body);
             worker.execute(() -> submit(site, body, arrival));
         }
     }

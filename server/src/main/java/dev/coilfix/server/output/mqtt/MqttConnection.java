@@ -1,44 +1,39 @@
 package dev.coilfix.server.output.mqtt;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
-import com.hivemq.client.mqtt.MqttClientSslConfig;
+import com.hivemq.client.internal.mqtt.MqttClientConnectionConfig;
+import com.hivemq.client.internal.mqtt.codec.decoder.MqttDecoder;
+import com.hivemq.client.mqtt.MqttVersion;
 import com.hivemq.client.mqtt.datatypes.MqttQos;
-import com.hivemq.client.mqtt.mqtt3.Mqtt3AsyncClient;
-import com.hivemq.client.mqtt.mqtt3.Mqtt3Client;
-import com.hivemq.client.mqtt.mqtt3.Mqtt3ClientBuilder;
-import com.hivemq.client.mqtt.mqtt3.message.auth.Mqtt3SimpleAuth;
-import com.hivemq.client.mqtt.mqtt3.message.auth.Mqtt3SimpleAuthBuilder;
-import com.hivemq.client.mqtt.mqtt3.message.publish.Mqtt3Publish;
-import dev.coilfix.server.format.InputException;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.util.List;
+import java.util.NoSuchElementException;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
-import org.springframework.boot.ssl.SslBundle;
-import org.springframework.boot.ssl.SslManagerBundle;
-import org.springframework.boot.ssl.pem.PemSslStoreBundle;
-import org.springframework.boot.ssl.pem.PemSslStoreDetails;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.core.NestedExceptionUtils;
 
 /**
- * A single MQTT 3.1.1 connection, which is replaced after a failure. Its methods block, so only the thread of
- * {@link MqttOutput} calls them.
+ * A single connection to the broker, which is replaced after a failure. Its methods block, so only the thread of
+ * {@link MqttPublisher} calls them.
  */
 final class MqttConnection {
-    private static final int TIMEOUT_S = 5, KEEP_ALIVE_S = 10;
+    static final int TIMEOUT_S = 5;
+    private static final Logger LOG = LoggerFactory.getLogger(MqttConnection.class);
 
-    private final Mqtt3AsyncClient client;
-    private final MqttMessage will;
+    /** Acknowledgements wait in the broker's queue for this client, and are dropped if that queue is full. */
+    private static final int MAX_IN_FLIGHT = 200;
 
-    /** Thrown when the broker cannot be reached, or refuses a request. */
+    private final MqttProtocolClient client;
+    private final int maxPacketBytes;
+
+    /** Thrown when the broker cannot be reached, or the connection fails. */
     static final class BrokerException extends Exception {
         private static final long serialVersionUID = 1;
 
@@ -51,89 +46,86 @@ final class MqttConnection {
         }
     }
 
-    MqttConnection(MqttSettings settings, @Nullable MqttClientSslConfig tls, String clientId, MqttMessage will) {
-        this.will = will;
-
-        Mqtt3ClientBuilder builder = Mqtt3Client.builder()
-                .identifier(clientId)
-                .serverHost(settings.host())
-                .serverPort(settings.port())
-                .sslConfig(tls)
-                .willPublish(will.toPublish());
-        if (settings.username() != null) {
-            Mqtt3SimpleAuthBuilder.Complete user = Mqtt3SimpleAuth.builder().username(settings.username());
-            builder = builder.simpleAuth((settings.password() == null
-                            ? user
-                            : user.password(settings.password().getBytes(UTF_8)))
-                    .build());
-        }
-        client = builder.buildAsync();
-    }
-
-    /**
-     * Reads the TLS certificates, or returns null without TLS. It is called once at startup, so that a bad file stops
-     * the server instead of failing every connection.
-     */
-    static @Nullable MqttClientSslConfig tls(MqttSettings settings) {
-        if (!settings.hasTls()) {
-            return null;
-        }
-        try {
-            SslManagerBundle managers = SslBundle.of(new PemSslStoreBundle(
-                            settings.certFile() == null
-                                    ? null
-                                    : PemSslStoreDetails.forCertificate(Files.readString(settings.certFile()))
-                                            .withPrivateKey(Files.readString(requireNonNull(settings.keyFile()))),
-                            settings.caFile() == null
-                                    ? null
-                                    : PemSslStoreDetails.forCertificate(Files.readString(settings.caFile()))))
-                    .getManagers();
-            return MqttClientSslConfig.builder()
-                    .keyManagerFactory(managers.getKeyManagerFactory())
-                    .trustManagerFactory(managers.getTrustManagerFactory())
-                    .build();
-        } catch (IOException | IllegalStateException e) {
-            throw new InputException("coilfix.mqtt's certificates cannot be read as PEM files: "
-                    + NestedExceptionUtils.getMostSpecificCause(e));
-        }
-    }
-
-    void connect() throws BrokerException {
-        await(client.connectWith().keepAlive(KEEP_ALIVE_S).send());
+    MqttConnection(MqttProtocolClient client, MqttSettings settings, MqttMessage will) throws BrokerException {
+        this.client = client;
+        maxPacketBytes = Math.min(settings.maxPacketBytes(), await(client.connect(settings, will)));
     }
 
     boolean isConnected() {
-        return client.getState().isConnected();
+        return client.config().getState().isConnected();
     }
 
-    void subscribe(String filter, Consumer<Mqtt3Publish> receiver) throws BrokerException {
-        await(client.subscribeWith()
-                .topicFilter(filter)
-                .qos(MqttQos.AT_LEAST_ONCE)
-                .callback(receiver)
-                .send());
+    boolean isMqtt5() {
+        return client.config().getMqttVersion() == MqttVersion.MQTT_5_0;
     }
 
-    void publish(List<MqttMessage> messages) throws BrokerException {
-        for (CompletableFuture<?> sent : messages.stream()
-                .map(message -> client.publish(message.toPublish()))
-                .toList()) {
-            await(sent);
+    int maxPacketBytes() {
+        return maxPacketBytes;
+    }
+
+    /** Sets the receiver of all subscriptions. Call it before any other request, while no packet is on its way. */
+    void receive(Consumer<IncomingMqttMessage> receiver) throws BrokerException {
+        try {
+            // The library has no public way to add a handler to its channel.
+            ((MqttClientConnectionConfig) client.config().getConnectionConfig().orElseThrow())
+                    .getChannel()
+                    .pipeline()
+                    .addBefore(
+                            MqttDecoder.NAME,
+                            null,
+                            new OversizedPublishFilter(IncomingMqttMessage.MAX_PAYLOAD_BYTES, isMqtt5(), receiver));
+        } catch (NoSuchElementException e) {
+            throw new BrokerException(new IOException("the connection has closed"));
+        }
+        client.receive(receiver);
+    }
+
+    /** Returns the broker's reason if it refuses. */
+    Optional<String> subscribe(String filter, MqttQos qos) throws BrokerException {
+        return await(client.subscribe(filter, qos));
+    }
+
+    void unsubscribe(String filter) throws BrokerException {
+        await(client.unsubscribe(filter));
+    }
+
+    /**
+     * Publishes messages, and reports each in turn once it is settled, with the reason if it was rejected. A message
+     * that is over the packet limit is rejected here, since the broker would close the connection.
+     */
+    void publish(List<MqttMessage> messages, BiConsumer<MqttMessage, Optional<String>> onSettled)
+            throws BrokerException {
+        for (int start = 0; start < messages.size(); start += MAX_IN_FLIGHT) {
+            List<MqttMessage> batch = messages.subList(start, Math.min(messages.size(), start + MAX_IN_FLIGHT));
+            List<CompletableFuture<Optional<String>>> results =
+                    batch.stream().map(this::send).toList();
+            for (int i = 0; i < batch.size(); i++) {
+                onSettled.accept(batch.get(i), await(results.get(i)));
+            }
         }
     }
 
-    /** Disconnects. The broker discards the will message on a clean disconnect, so it is published explicitly first. */
-    void disconnect() throws BrokerException {
+    private CompletableFuture<Optional<String>> send(MqttMessage message) {
+        int bytes = message.packetBytes();
+        return bytes > maxPacketBytes
+                ? CompletableFuture.completedFuture(
+                        Optional.of("its " + bytes + " bytes are over the packet limit of " + maxPacketBytes))
+                : client.publish(message)
+                        .thenApply(refusal -> refusal.map(why -> "the broker refused it (" + why + ")"));
+    }
+
+    /** Disconnects, which makes the broker discard the will message. */
+    void close() {
         try {
-            publish(List.of(will));
-        } finally {
             await(client.disconnect());
+        } catch (BrokerException e) {
+            LOG.debug("Could not disconnect cleanly from the MQTT broker", e);
         }
     }
 
-    private static void await(CompletableFuture<?> step) throws BrokerException {
+    private static <T> T await(CompletableFuture<T> step) throws BrokerException {
         try {
-            step.copy().orTimeout(TIMEOUT_S, TimeUnit.SECONDS).join();
+            return step.copy().orTimeout(TIMEOUT_S, TimeUnit.SECONDS).join();
         } catch (CompletionException e) {
             throw new BrokerException(Objects.requireNonNullElse(e.getCause(), e));
         }

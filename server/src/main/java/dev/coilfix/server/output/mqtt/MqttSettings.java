@@ -15,6 +15,8 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param caFile the PEM certificates to trust instead of the system's
  * @param certFile the PEM client certificate, whose private key is in {@code keyFile}
  * @param takeFrames whether to accept frames that are published to the broker
+ * @param protocol the only version of MQTT to use, or null to use the newest that the broker speaks
+ * @param maxPacketBytes the size of the largest packet to send, for a broker that does not announce its limit
  */
 @ConfigurationProperties(prefix = "coilfix.mqtt", ignoreUnknownFields = false)
 record MqttSettings(
@@ -26,7 +28,9 @@ record MqttSettings(
         @Nullable Path keyFile,
         @DefaultValue("coilfix") String topicPrefix,
         @DefaultValue("10") double maxRateHz,
-        boolean takeFrames) {
+        boolean takeFrames,
+        @Nullable String protocol,
+        @DefaultValue("2000000") int maxPacketBytes) {
     MqttSettings {
         if (url == null || !url.matches("mqtts?://([\\w.-]+|\\[[\\p{XDigit}:]+])(:\\d{1,5})?/?")) {
             throw new InputException(
@@ -44,6 +48,12 @@ record MqttSettings(
                     "certificates are given, but the url begins with mqtt://, which has no TLS: use mqtts://");
         }
         ParameterParser.between("max-rate-hz", maxRateHz, 0.001, 1000);
+        if (protocol != null && !protocol.equals("5") && !protocol.equals("3.1.1")) {
+            throw new InputException("protocol must be 5 or 3.1.1, but is \"" + protocol + "\"");
+        }
+        if (maxPacketBytes < 128) {
+            throw new InputException("max-packet-bytes must be at least 128, but is " + maxPacketBytes);
+        }
     }
 
     String host() {

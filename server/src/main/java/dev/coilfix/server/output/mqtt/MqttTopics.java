@@ -30,6 +30,10 @@ record MqttTopics(String prefix) {
         return prefix + "/" + site + "/refusals";
     }
 
+    boolean isFrames(String topic) {
+        return topic.endsWith("/frames");
+    }
+
     String siteOf(String topic) {
         return topic.substring(prefix.length() + 1, topic.indexOf('/', prefix.length() + 1));
     }

@@ -109,6 +109,20 @@ class MqttTest {
     }
 
     @Test
+    void anAgentIsReportedLostIfTrackingWasTurnedOnAfterItsLastFrame() {
+        String site = server.api.newSite(Samples.site()), status = ApiClient.idOf(site) + "/agents/g0/status";
+        server.api
+                .post(site + "/measurements?wait=refined", Samples.frame(1, 1))
+                .poses();
+        awaitLast(status, "\"ok\"");
+
+        server.api.put(site, Samples.site().put("tracking", true));
+        server.api.put(site, Samples.site().put("tracking", true).put("lostAfterMs", 50));
+
+        awaitLast(status, "\"lost\"");
+    }
+
+    @Test
     void aSingleCoilsShortenedFrameGivesAFlatAxis() {
         String site = server.api.newSite(Samples.site().put("coilSpread", 0.001)), id = ApiClient.idOf(site);
         server.api.put(site + "/agents/g0", "{\"coil\": {\"axes\": \"z\"}}");
@@ -124,6 +138,8 @@ class MqttTest {
     void aBadFrameGetsTheSameMessageAsOverHttp() {
         String site = server.api.newSite(Samples.site()), bad = "{\"links\": [{\"tx\": \"g0\"}]}";
         publish(ApiClient.idOf(site) + "/frames", bad);
+        // The topic of this message's refusal would be too long for MQTT.
+        publish("s".repeat(65_520) + "/frames", bad);
         publish("nowhere/frames", Samples.frame(1, 1));
 
         assertThat(awaitLast(ApiClient.idOf(site) + "/refusals", "rx").get("detail"))
