@@ -1,15 +1,11 @@
 package dev.coilfix.server.format;
 
 import java.math.BigDecimal;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.function.ToDoubleFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import org.apache.commons.text.similarity.LevenshteinDistance;
 
 /** How enum constants, lists of choices and numbers are spelt in the API's documents and error messages. */
 public final class ApiSpelling {
@@ -43,16 +39,9 @@ public final class ApiSpelling {
         return choices.stream().map(ApiSpelling::of).collect(Collectors.joining(", "));
     }
 
-    /**
-     * Returns a "did you mean" hint, which names the known word nearest to a mistyped one and lists all known words.
-     */
+    /** Returns the hint for a mistyped name, as {@link NameSuggestion#of} writes it. */
     public static String suggestion(String typed, List<String> known) {
-        String lower = typed.toLowerCase(Locale.ROOT);
-        ToDoubleFunction<String> distance =
-                word -> LevenshteinDistance.getDefaultInstance().apply(lower, word.toLowerCase(Locale.ROOT))
-                        / (double) Math.max(typed.length(), word.length());
-        String nearest = Collections.min(known, Comparator.comparingDouble(distance));
-        return "did you mean \"" + nearest + "\"? The known ones are " + list(known);
+        return NameSuggestion.of(typed, known);
     }
 
     static String number(double value) {

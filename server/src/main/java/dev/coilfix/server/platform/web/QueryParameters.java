@@ -1,7 +1,7 @@
 package dev.coilfix.server.platform.web;
 
-import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.NameSuggestion;
 import java.util.List;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 
@@ -12,12 +12,15 @@ public final class QueryParameters {
 
     private QueryParameters() {}
 
-    /** Refuses unknown parameters. Use it on routes where a mistyped parameter would silently change the response. */
+    /**
+     * Refuses unknown parameters, which {@link UnknownParameterFilter} only warns about. It is for routes where a
+     * mistyped parameter would give a plausible but wrong result.
+     */
     public static void allowOnly(ServerHttpRequest request, String... known) {
         for (String parameter : request.getQueryParams().keySet()) {
             if (!List.of(known).contains(parameter) && !parameter.equals(TOKEN)) {
                 throw new InputException("\"" + parameter + "\" is not a known parameter: "
-                        + ApiSpelling.suggestion(parameter, List.of(known)));
+                        + NameSuggestion.nearest(parameter, List.of(known)));
             }
         }
     }
