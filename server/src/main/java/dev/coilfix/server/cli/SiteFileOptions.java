@@ -2,6 +2,7 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.GzipDecoder;
 import dev.coilfix.server.format.TextDecoder;
 import dev.coilfix.server.site.AnchorCsvFormat;
 import dev.coilfix.server.site.Site;
@@ -62,6 +63,7 @@ final class SiteFileOptions {
 
     /** Returns the site id to put in poses, which is the file's name without its extension. */
     String id() {
-        return String.valueOf(requireNonNull(file).getFileName()).replaceFirst("\\.[^.]*$", "");
+        return GzipDecoder.plainName(String.valueOf(requireNonNull(file).getFileName()))
+                .replaceFirst("\\.[^.]*$", "");
     }
 }

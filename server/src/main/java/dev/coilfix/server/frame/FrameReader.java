@@ -9,13 +9,13 @@ import dev.coilfix.server.format.ChannelMatrixJson.End;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.GeometryJson;
+import dev.coilfix.server.format.GzipDecoder;
 import dev.coilfix.server.format.IdFormat;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.TextDecoder;
 import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.site.Site;
 import java.io.BufferedReader;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -46,7 +46,7 @@ public final class FrameReader {
 
     public static final int MAX_LINKS = 40_000;
 
-    private static final int MAX_LINKS_IN_BODY = 200_000;
+    private static final int MAX_LINKS_IN_BODY = 200_000, MAX_INFLATED_MEGABYTES = 32;
 
     /**
      * The maximum number of ids that are remembered for the letter case check. A long file could otherwise add new ids
@@ -105,16 +105,21 @@ public final class FrameReader {
         return List.copyOf(warnings);
     }
 
+    /** Reads the frames of a request's body or of a message, which may be gzip. */
     public List<Frame> readAll(byte[] body) {
         List<Frame> frames = new ArrayList<>();
         AtomicInteger links = new AtomicInteger();
-        readEach(new ByteArrayInputStream(body), frame -> {
-            if (links.addAndGet(Math.max(1, frame.readings().size())) > MAX_LINKS_IN_BODY) {
-                throw InputException.overLimit(
-                        "the body is past its limit of " + MAX_LINKS_IN_BODY + " links: send it in parts");
-            }
-            frames.add(frame);
-        });
+        try (InputStream content = GzipDecoder.open(body, MAX_INFLATED_MEGABYTES)) {
+            readEach(content, frame -> {
+                if (links.addAndGet(Math.max(1, frame.readings().size())) > MAX_LINKS_IN_BODY) {
+                    throw InputException.overLimit(
+                            "the body is past its limit of " + MAX_LINKS_IN_BODY + " links: send it in parts");
+                }
+                frames.add(frame);
+            });
+        } catch (IOException e) {
+            throw DocumentParser.unreadable(e);
+        }
         return frames;
     }
 

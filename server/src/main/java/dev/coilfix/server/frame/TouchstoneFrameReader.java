@@ -4,6 +4,7 @@ import dev.coilfix.hardware.touchstone.Touchstone;
 import dev.coilfix.hardware.touchstone.TouchstoneException;
 import dev.coilfix.hardware.touchstone.TouchstoneImport;
 import dev.coilfix.hardware.touchstone.TouchstonePorts;
+import dev.coilfix.server.format.GzipDecoder;
 import dev.coilfix.server.format.InputException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,7 +20,7 @@ public final class TouchstoneFrameReader {
     private TouchstoneFrameReader() {}
 
     public static Touchstone read(String name, InputStream bytes, double frequencyHz) throws IOException {
-        return translateErrors(() -> Touchstone.read(name, bytes, frequencyHz));
+        return translateErrors(() -> Touchstone.read(GzipDecoder.plainName(name), bytes, frequencyHz));
     }
 
     /**
