@@ -2,6 +2,7 @@ package dev.coilfix.server.platform.access;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.coilfix.server.platform.web.ResponseWarningWriter;
 import java.io.IOException;
 import java.util.Base64;
 import java.util.List;
@@ -86,7 +87,8 @@ final class BrowserSecurityPolicy {
         CorsConfiguration cors = new CorsConfiguration().applyPermitDefaultValues();
         cors.setAllowedOrigins(settings.allowedOrigins());
         cors.setAllowedMethods(List.of("GET", "HEAD", "POST", "PUT", "DELETE"));
-        cors.setExposedHeaders(List.of(HttpHeaders.ETAG, HttpHeaders.LOCATION, HttpHeaders.RETRY_AFTER));
+        cors.setExposedHeaders(
+                List.of(HttpHeaders.ETAG, HttpHeaders.LOCATION, HttpHeaders.RETRY_AFTER, ResponseWarningWriter.HEADER));
         return cors;
     }
 

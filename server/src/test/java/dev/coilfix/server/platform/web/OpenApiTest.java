@@ -8,7 +8,10 @@ import dev.coilfix.server.TestServer;
 import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.reactive.result.method.annotation.RequestMappingHandlerMapping;
 import tools.jackson.databind.JsonNode;
 
 class OpenApiTest {
@@ -23,6 +26,39 @@ class OpenApiTest {
                         .filter(name -> !name.equals("parameters"))
                         .forEach(method -> documented.add(method.toUpperCase(Locale.ROOT) + " " + path)));
         assertThat(documented).isNotEmpty().isEqualTo(TestServer.routes());
+    }
+
+    /** The server warns about each query parameter that the document lacks. */
+    @Test
+    void theDocumentHasEveryQueryParameterThatAControllerBinds() {
+        Set<String> documented = new TreeSet<>(), bound = new TreeSet<>();
+        document.get("paths")
+                .forEachEntry((path, item) -> item.forEachEntry((method, operation) -> operation
+                        .path("parameters")
+                        .forEach(given -> {
+                            JsonNode parameter = given.has("$ref")
+                                    ? document.at(given.get("$ref").asString().substring(1))
+                                    : given;
+                            documented.add(method.toUpperCase(Locale.ROOT) + " " + path + "?"
+                                    + parameter.get("name").asString());
+                        })));
+        TestServer.CONTEXT
+                .getBean("requestMappingHandlerMapping", RequestMappingHandlerMapping.class)
+                .getHandlerMethods()
+                .forEach((route, handler) -> Stream.of(handler.getMethod().getParameters())
+                        .filter(parameter -> parameter.isAnnotationPresent(RequestParam.class))
+                        .forEach(parameter -> bound.add(route.getMethodsCondition()
+                                        .getMethods()
+                                        .iterator()
+                                        .next() + " "
+                                + route.getPatternsCondition()
+                                        .getPatterns()
+                                        .iterator()
+                                        .next() + "?"
+                                + parameter.getName())));
+        bound.removeIf(parameter -> !parameter.contains(" /api/"));
+
+        assertThat(bound).isNotEmpty().isSubsetOf(documented);
     }
 
     @Test
