@@ -1,8 +1,9 @@
 package dev.coilfix.server.platform.web;
 
+import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.TextDecoder;
-import java.util.Objects;
+import java.util.List;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -24,7 +25,6 @@ import tools.jackson.databind.JsonNode;
 /** Reads request bodies up to the size limit, and builds JSON responses. */
 public final class HttpBodies {
     private static final int MAX_MEGABYTES = 32;
-    private static final String ONE_LINE = HttpBodies.class.getName() + ".oneLine";
 
     /**
      * Finds a charset other than UTF-8 or UTF-16 in a content type. Those two are ignored, because many clients declare
@@ -35,13 +35,12 @@ public final class HttpBodies {
     private HttpBodies() {}
 
     /**
-     * Reads a whole body and ignores its content type, because curl labels every body as a form by default. The result
-     * is emitted off the event loop, so the next step may parse, solve or block.
+     * Returns a whole body, or the one file of a form, inflated if it is gzip. The content type is ignored, because
+     * curl labels every body as a form by default. The result is emitted off the event loop, so the next step may
+     * parse, solve or block.
      */
     public static Mono<byte[]> read(ServerHttpRequest request) {
-        return join(request.getBody())
-                .publishOn(Schedulers.boundedElastic())
-                .doOnNext(body -> request.getAttributes().put(ONE_LINE, isOneLineOfText(body)));
+        return UploadedFile.of(request).map(files -> onlyFileOf(files).content());
     }
 
     /**
@@ -49,22 +48,42 @@ public final class HttpBodies {
      * UTF-8.
      */
     public static Mono<byte[]> readText(ServerHttpRequest request) {
-        Matcher named = CHARSET.matcher(String.valueOf(request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE)));
-        return named.find() ? read(request).map(body -> TextDecoder.recode(body, named.group(1))) : read(request);
+        return UploadedFile.of(request).map(HttpBodies::onlyFileOf).map(file -> {
+            Matcher named = CHARSET.matcher(
+                    file.contentType() + " " + request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE));
+            return named.find() ? TextDecoder.recode(file.content(), named.group(1)) : file.content();
+        });
     }
 
-    private static boolean isOneLineOfText(byte[] body) {
+    private static UploadedFile onlyFileOf(List<UploadedFile> files) {
+        if (files.size() > 1) {
+            throw new InputException("the form has " + files.size() + " files, starting with "
+                    + files.get(0).name() + " and " + files.get(1).name()
+                    + ", but this route takes one: send each in a request of its own");
+        }
+        return files.get(0);
+    }
+
+    private static boolean isOneLine(byte[] body) {
         return body.length > 0
                 && body[0] != '{'
                 && body[0] != '['
                 && IntStream.range(0, body.length).noneMatch(i -> body[i] == '\n');
     }
 
-    /** Says whether the body looks like YAML or CSV that was sent with {@code curl -d}, which strips newlines. */
+    /** Says whether the body looks like YAML, CSV or gzip that was sent with {@code curl -d}, which strips newlines. */
     static boolean mayHaveLostNewlines(ServerHttpRequest request) {
-        return Objects.equals(request.getAttributes().get(ONE_LINE), true)
-                && MediaType.APPLICATION_FORM_URLENCODED_VALUE.equals(
-                        request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE));
+        return MediaType.APPLICATION_FORM_URLENCODED_VALUE.equals(
+                        request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE))
+                && UploadedFile.attachedTo(request).stream().anyMatch(file -> isOneLine(file.content()));
+    }
+
+    static void checkInflatedSize(long bytes) {
+        if (bytes > MAX_MEGABYTES << 20) {
+            throw new ResponseStatusException(
+                    HttpStatus.CONTENT_TOO_LARGE,
+                    "the body is larger than " + MAX_MEGABYTES + " MB once inflated: send it in parts");
+        }
     }
 
     static void checkSize(long bytes) {

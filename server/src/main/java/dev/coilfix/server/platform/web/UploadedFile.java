@@ -4,75 +4,76 @@ import dev.coilfix.server.format.InputException;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
-import org.springframework.core.ResolvableType;
-import org.springframework.core.codec.DecodingException;
-import org.springframework.core.io.buffer.DataBuffer;
-import org.springframework.core.io.buffer.DefaultDataBufferFactory;
-import org.springframework.http.codec.multipart.DefaultPartHttpMessageReader;
-import org.springframework.http.codec.multipart.FilePart;
-import org.springframework.http.codec.multipart.Part;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.ServerHttpRequest;
-import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
-import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 /** A file uploaded in a request, either as a part of a multipart form or as the whole body. */
 public final class UploadedFile {
-    private static final int MAX_FILES = 1000;
+    private static final String ATTRIBUTE = UploadedFile.class.getName(), WHOLE_BODY = "the body";
 
     private final String name;
+    private final @Nullable String contentType;
     private final byte[] content;
 
-    private UploadedFile(String name, byte[] content) {
+    UploadedFile(String name, @Nullable String contentType, byte[] content) {
         this.name = name;
+        this.contentType = contentType;
         this.content = content;
     }
 
+    static UploadedFile wholeBody(byte[] body) {
+        return new UploadedFile(WHOLE_BODY, null, body);
+    }
+
     /**
-     * Reads the parts of a multipart form in order, or any other body as a single file. The result is emitted off the
+     * Returns the files of a multipart form in order, or any other body as a single file. The result is emitted off the
      * event loop, so the next step may block.
      */
     public static Mono<List<UploadedFile>> readAll(ServerHttpRequest request) {
-        return HttpBodies.read(request)
-                .flatMap(body -> {
-                    String type = String.valueOf(request.getHeaders().getFirst("Content-Type"));
-                    return type.toLowerCase(Locale.ROOT).startsWith("multipart/")
-                            ? parts(request, body)
-                            : Mono.just(List.of(new UploadedFile("the body", body)));
-                })
+        return of(request).doOnNext(files -> {
+            if (files.get(0).name.equals(WHOLE_BODY)
+                    && MultipartForm.isDeclared(request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE))) {
+                throw new InputException("the content type is multipart, but it has no boundary and the body no parts");
+            }
+        });
+    }
+
+    /**
+     * Returns the files that {@link RequestBodyFilter} has read. A request that another node has forwarded passes no
+     * filter, and that node has already decoded its body.
+     */
+    static Mono<List<UploadedFile>> of(ServerHttpRequest request) {
+        List<UploadedFile> files = attachedTo(request);
+        return (files.isEmpty()
+                        ? HttpBodies.join(request.getBody()).map(body -> List.of(wholeBody(body)))
+                        : Mono.just(files))
                 .publishOn(Schedulers.boundedElastic());
     }
 
-    /** The body is already in memory and within its limit, so no part needs a temporary file. */
-    private static Mono<List<UploadedFile>> parts(ServerHttpRequest request, byte[] body) {
-        DefaultPartHttpMessageReader reader = new DefaultPartHttpMessageReader();
-        reader.setMaxInMemorySize(-1);
-        reader.setMaxParts(MAX_FILES);
-        ServerHttpRequest buffered = new ServerHttpRequestDecorator(request) {
-            @Override
-            public Flux<DataBuffer> getBody() {
-                return Flux.just(DefaultDataBufferFactory.sharedInstance.wrap(body));
-            }
-        };
-        return reader.read(ResolvableType.forClass(Part.class), buffered, Map.of())
-                .concatMap(part -> HttpBodies.join(part.content())
-                        .map(bytes ->
-                                new UploadedFile(part instanceof FilePart file ? file.filename() : part.name(), bytes)))
-                .switchIfEmpty(
-                        Mono.error(new InputException("the form has no file: add each with curl's -F file=@NAME")))
-                .collectList()
-                .onErrorMap(
-                        failure -> failure instanceof DecodingException
-                                || failure instanceof IllegalArgumentException
-                                || failure instanceof IllegalStateException,
-                        failure -> new InputException("the multipart body cannot be read: " + failure.getMessage()));
+    static void attach(ServerHttpRequest request, List<UploadedFile> files) {
+        request.getAttributes().put(ATTRIBUTE, files);
+    }
+
+    @SuppressWarnings("unchecked") // Only attach sets the attribute.
+    static List<UploadedFile> attachedTo(ServerHttpRequest request) {
+        return (List<UploadedFile>) request.getAttributes().getOrDefault(ATTRIBUTE, List.of());
     }
 
     public String name() {
         return name;
+    }
+
+    /** Returns the content type of a form's part, if it has one. */
+    @Nullable
+    String contentType() {
+        return contentType;
+    }
+
+    byte[] content() {
+        return content;
     }
 
     public InputStream open() {
