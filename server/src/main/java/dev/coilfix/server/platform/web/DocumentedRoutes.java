@@ -94,9 +94,10 @@ class DocumentedRoutes {
                 || (schema.getAllOf() != null && schema.getAllOf().stream().anyMatch(this::hasWarnings));
     }
 
+    /** Follows a reference to a named component. Any other item is returned as it is. */
     private static <T> T resolve(T item, @Nullable String reference, Map<String, ? extends T> named) {
         return reference == null
                 ? item
-                : Objects.requireNonNull(named.get(reference.replaceFirst(".*/", "")), reference);
+                : Objects.requireNonNullElse(named.get(reference.replaceFirst(".*/", "")), item);
     }
 }
