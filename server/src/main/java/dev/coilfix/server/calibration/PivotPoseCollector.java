@@ -33,6 +33,7 @@ public final class PivotPoseCollector {
     private final Site site;
     private final String agent;
     private final List<AgentEstimate> estimates = new ArrayList<>();
+    private final List<String> warnings = new ArrayList<>();
 
     /**
      * The calibrated tip and the statistics of the fit. Pivoting cannot find an orientation, so the tip keeps the one
@@ -62,13 +63,19 @@ public final class PivotPoseCollector {
         FrameSolver solver = new FrameSolver("", site, /* tracking= */ false);
         Estimator turboLs = new TurboLs(site.network());
         // The frames need no numbers, since their poses are not published.
-        FrameReader.ofFile(site)
-                .readEach(
-                        frames,
-                        frame -> solver.solveRecorded(frame, 0, turboLs, PoseStage.REFINED).poses().stream()
-                                .filter(pose -> pose.agent().equals(agent)
-                                        && pose.time().equals(frame.time()))
-                                .forEach(pose -> add(pose.estimate())));
+        FrameReader reader = FrameReader.ofFile(site);
+        reader.readEach(
+                frames,
+                frame -> solver.solveRecorded(frame, 0, turboLs, PoseStage.REFINED).poses().stream()
+                        .filter(pose ->
+                                pose.agent().equals(agent) && pose.time().equals(frame.time()))
+                        .forEach(pose -> add(pose.estimate())));
+        warnings.addAll(reader.warnings());
+    }
+
+    /** Returns the warnings about the frames that have been read. */
+    public List<String> warnings() {
+        return List.copyOf(warnings);
     }
 
     /** Collects the agent's pose from a live frame, if that frame measured the agent. */

@@ -30,6 +30,7 @@ final class PivotCommand extends AbstractSubcommand {
             collector.read(in);
             return collector;
         });
+        collector.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
         print(List.of(collector.finish().toJson()));
     }
 }

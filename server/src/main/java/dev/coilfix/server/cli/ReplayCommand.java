@@ -2,6 +2,7 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.EarlyTimeWarning;
 import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.frame.Frame;
@@ -65,6 +66,7 @@ final class ReplayCommand extends AbstractSubcommand {
             reader.readEach(in, frame -> send(site, frame));
             return reader;
         });
+        reader.warnings().forEach(warning -> err().println("coilfix: warning: " + warning));
         err().println("coilfix: replayed " + sent + " frames");
     }
 
@@ -86,7 +88,8 @@ final class ReplayCommand extends AbstractSubcommand {
             LockSupport.parkNanos(due - System.nanoTime());
         }
         for (String warning : site.send(keepTimes || speed == 0 ? frame : retimed(frame))) {
-            if (warnings.size() < 5 && warnings.add(warning)) {
+            // The server would repeat for each frame what the file's reader says once about early times.
+            if (!EarlyTimeWarning.matches(warning) && warnings.size() < 5 && warnings.add(warning)) {
                 err().println("coilfix: warning: frame " + sent + ": " + warning);
             }
         }

@@ -8,6 +8,7 @@ import dev.coilfix.server.format.ChannelMatrixJson;
 import dev.coilfix.server.format.ChannelMatrixJson.End;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
+import dev.coilfix.server.format.EarlyTimeWarning;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.GzipDecoder;
 import dev.coilfix.server.format.IdFormat;
@@ -64,7 +65,7 @@ public final class FrameReader {
     private final Map<String, String> knownByFoldedId = new HashMap<>();
     private final Function<String, End> endOf;
     private final List<String> warnings = new ArrayList<>();
-    private boolean refusesBadReferences;
+    private boolean refusesBadReferences, warnedOfEarlyTime;
 
     private FrameReader(
             Site site, Collection<String> measuredAgents, Supplier<Instant> arrival, boolean refusesFutureTimes) {
@@ -296,6 +297,12 @@ public final class FrameReader {
             throw value.error(
                     "is " + value + ", which is in the future (the server's time is " + TimeFormat.write(arrival.get())
                             + "): correct the sender's clock or offset, or leave the time out");
+        }
+        if (!warnedOfEarlyTime) {
+            // This warning is given even if others have used up their number, since every pose gets the wrong time.
+            Optional<String> warning = EarlyTimeWarning.of(value, time);
+            warning.ifPresent(warnings::add);
+            warnedOfEarlyTime = warning.isPresent();
         }
         return time;
     }

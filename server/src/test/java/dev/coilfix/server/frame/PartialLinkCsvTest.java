@@ -24,6 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** CSV with missing rows, empty cells or only a real part. */
 class PartialLinkCsvTest {
     private static final String HEADER = "time,tx,rx,tx_axis,rx_axis,re,im\n";
+    private static final int START = 1_700_000_000;
 
     private final FrameReader reader = FrameReader.ofFile(SITE);
 
@@ -33,8 +34,8 @@ class PartialLinkCsvTest {
 
     /** Writes the rows of scans of two links. Each scan has 18 rows, and a row's time is a function of its number. */
     private static String rows(IntStream numbers, IntUnaryOperator time) {
-        return numbers.mapToObj(
-                        i -> "%d,g0,a%d,%d,%d,1,2\n".formatted(time.applyAsInt(i), i / 9 % 2, 1 + i % 3, 1 + i / 3 % 3))
+        return numbers.mapToObj(i -> "%d,g0,a%d,%d,%d,1,2\n"
+                        .formatted(START + time.applyAsInt(i), i / 9 % 2, 1 + i % 3, 1 + i / 3 % 3))
                 .collect(Collectors.joining());
     }
 
@@ -68,7 +69,7 @@ class PartialLinkCsvTest {
 
     @Test
     void anEntryWithOnlyOneOfItsPartsIsNotMeasuredAndGetsAWarning() {
-        Link link = read(HEADER + "1,g0,a0,x,x,,2\n1,g0,a0,y,x,3,4\n")
+        Link link = read(HEADER + START + ",g0,a0,x,x,,2\n" + START + ",g0,a0,y,x,3,4\n")
                 .get(0)
                 .links()
                 .get(0);
@@ -140,7 +141,7 @@ class PartialLinkCsvTest {
     @Test
     void refusesATimeOnOnlyTheFirstRowOfEachScan() {
         String csv = HEADER
-                + rows(IntStream.range(0, 36), i -> i % 18 == 0 ? 1 + i : 0).replaceAll("(?m)^0", "");
+                + rows(IntStream.range(0, 36), i -> i % 18 == 0 ? 1 + i : 0).replaceAll("(?m)^" + START, "");
 
         assertThatThrownBy(() -> read(csv)).hasMessageContaining("line 3: the row has no time");
     }

@@ -16,6 +16,7 @@ import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
  * The HTTP route that finds a tool's tip by pivot calibration, from uploaded or live frames, and can save it in the
@@ -58,12 +59,17 @@ class PivotCalibrationController {
                     collector.read(new ByteArrayInputStream(body));
                     return Mono.just(collector);
                 })
-                .map(PivotPoseCollector::finish)
-                .map(result -> {
+                .map(collector -> {
+                    PivotPoseCollector.Result result = collector.finish();
                     if (apply) {
                         sites.setTip(site, id, result.tip());
                     }
-                    return HttpBodies.ok(result.toJson().put("applied", apply));
+                    ObjectNode answer = result.toJson().put("applied", apply);
+                    collector
+                            .warnings()
+                            .forEach(warning ->
+                                    answer.withArrayProperty("warnings").add(warning));
+                    return HttpBodies.ok(answer);
                 });
     }
 }
