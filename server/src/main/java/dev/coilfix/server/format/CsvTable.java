@@ -1,31 +1,29 @@
 package dev.coilfix.server.format;
 
-import de.siegmar.fastcsv.reader.CsvParseException;
-import de.siegmar.fastcsv.reader.CsvReader;
-import de.siegmar.fastcsv.reader.CsvRecord;
-import de.siegmar.fastcsv.reader.FieldMismatchStrategy;
 import de.siegmar.fastcsv.writer.CsvWriter;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Reads and writes CSV. The reader accepts what spreadsheets save: commas, semicolons, tabs or bars as separators,
- * decimal commas, columns in any order and letter case, blank rows, and a title above the header. Each row is returned
- * as a {@link DocumentValue} whose fields are the row's non-empty cells.
+ * Reads and writes CSV. The reader accepts what spreadsheets and numerical programs save: commas, semicolons, tabs,
+ * bars or spaces as separators, decimal commas, columns in any order and letter case, blank rows, and a title above the
+ * header. Each row is returned as a {@link DocumentValue} whose fields are the row's non-empty cells.
  */
 public final class CsvTable {
-    private static final int MAX_TITLE_LINES = 50, MAX_LINE_LENGTH = 100_000, MAX_COLUMNS = 200, MIN_SEPARATORS = 3;
-    private static final Pattern NUMBER = Pattern.compile("[-+]?+(\\d++[.,]?+\\d*+|[.,]\\d++)([eE][-+]?+\\d++)?+");
+    static final int MAX_LINE_LENGTH = 100_000;
+    static final Pattern NUMBER = Pattern.compile("[-+]?+(\\d++[.,]?+\\d*+|[.,]\\d++)([eE][-+]?+\\d++)?+");
+
+    private static final int MIN_SEPARATORS = 3;
     private static final Pattern SPACE = Pattern.compile("^[\\s\\h\\u200B]++|[\\s\\h\\u200B]++$");
 
     private static final String MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*+",
@@ -35,56 +33,52 @@ public final class CsvTable {
     private static final Pattern CONVERTED_BY_SPREADSHEETS = Pattern.compile("(?is)\\s*+[-=+@'#].*|true|false|(?=.*\\d)"
             + NUMBER_CHARACTERS + "([ap]m|" + MONTH + NUMBER_CHARACTERS + ")?");
 
+    /** Matches a name that would lose its outer spaces, or whose later lines would be taken for rows. */
+    private static final Pattern CHANGED_BY_READING =
+            Pattern.compile("(?s)[\\s\\h\\u200B].*|.*[\\s\\h\\u200B]'*+|[^\\r\\n]*+[\\r\\n].*,.*");
+
+    /** NumPy and MATLAB write every number in this form, even an id. */
+    private static final Pattern SCIENTIFIC = Pattern.compile("\\d\\.\\d++e\\+0\\d");
+
     private final char separator;
     private final List<String> headings;
     private final List<String> columns;
     private final List<String> requiredColumns;
     private final int headerLine;
-    private final BufferedReader rest;
+    private final CsvRowSource rows;
+    private CsvRowSource.@Nullable Row peeked;
 
-    private CsvTable(
-            char separator,
-            List<String> headings,
-            List<String> columns,
-            List<String> requiredColumns,
-            int headerLine,
-            BufferedReader rest) {
-        this.headings = headings;
+    private CsvTable(CsvHeaderSearch.Header header, List<String> columns, List<String> requiredColumns) {
+        separator = header.separator();
+        headings = header.headings();
+        headerLine = header.line();
+        rows = header.rows();
+        this.columns = new ArrayList<>(columns);
         this.requiredColumns = requiredColumns;
-        this.separator = separator;
-        this.columns = columns;
-        this.headerLine = headerLine;
-        this.rest = rest;
     }
 
     /**
      * Reads up to and including the header, which is the first line that has all the required columns.
      *
-     * @param columnName maps a {@linkplain #normaliseHeading normalised} heading to the name of its column
+     * @param columnName maps a heading to the name of its column
      * @param noHeaderMessage the error message if there is no header
      */
     public static CsvTable open(
             BufferedReader text, UnaryOperator<String> columnName, List<String> requiredColumns, String noHeaderMessage)
             throws IOException {
-        for (int number = 1; number <= MAX_TITLE_LINES; number++) {
-            String line = readLine(text);
-            for (char separator : ";\t,|".toCharArray()) {
-                List<String> headings = List.of(line.split(Pattern.quote(String.valueOf(separator)), MAX_COLUMNS));
-                List<String> columns = headings.stream()
-                        .map(heading -> columnName.apply(normaliseHeading(heading)))
-                        .toList();
-                if (columns.containsAll(requiredColumns)) {
-                    for (String column : columns) {
-                        if (!column.isEmpty() && columns.indexOf(column) != columns.lastIndexOf(column)) {
-                            throw new InputException(
-                                    "line " + number + ": the header has the column " + column + " twice");
-                        }
-                    }
-                    return new CsvTable(separator, headings, columns, requiredColumns, number, text);
-                }
+        CsvHeaderSearch.Header header = CsvHeaderSearch.find(
+                text,
+                headings -> headings.size() >= requiredColumns.size()
+                        && headings.stream().map(columnName).toList().containsAll(requiredColumns),
+                noHeaderMessage);
+        List<String> columns = header.headings().stream().map(columnName).toList();
+        CsvTable table = new CsvTable(header, columns, requiredColumns);
+        for (String column : columns) {
+            if (!column.isEmpty() && columns.indexOf(column) != columns.lastIndexOf(column)) {
+                throw table.headerError("has the column " + column + " twice");
             }
         }
-        throw new InputException("line 1: " + noHeaderMessage);
+        return table;
     }
 
     /** Returns a heading's letters and digits, in lower case. */
@@ -92,9 +86,17 @@ public final class CsvTable {
         return heading.toLowerCase(Locale.ROOT).replaceAll("[^\\p{L}\\p{N}]", "");
     }
 
-    private static String readLine(BufferedReader text) throws IOException {
+    static boolean isNumber(String cell) {
+        return NUMBER.matcher(cell).matches();
+    }
+
+    /** Returns the next line or as much of it as a line may have, or null at the end. */
+    static @Nullable String readLine(BufferedReader text) throws IOException {
         StringBuilder line = new StringBuilder();
         int next = text.read();
+        if (next < 0) {
+            return null;
+        }
         for (; next >= 0 && next != '\n' && next != '\r' && line.length() < MAX_LINE_LENGTH; next = text.read()) {
             line.append((char) next);
         }
@@ -106,7 +108,12 @@ public final class CsvTable {
     }
 
     public List<String> columns() {
-        return columns;
+        return List.copyOf(columns);
+    }
+
+    /** Gives a column a name that its heading does not. */
+    public void nameColumn(int index, String name) {
+        columns.set(index, name);
     }
 
     /** Returns a column's heading as it is written. */
@@ -122,6 +129,10 @@ public final class CsvTable {
         return separator == ';';
     }
 
+    public boolean isSeparatedBySpaces() {
+        return separator == ' ';
+    }
+
     public InputException headerError(String problem) {
         return new InputException("line " + headerLine + ": the header " + problem);
     }
@@ -130,38 +141,37 @@ public final class CsvTable {
      * Passes each row to the consumer, with only the cells of the wanted columns. Rows with no such cell are skipped.
      */
     public void forEachRow(List<String> wanted, Consumer<DocumentValue> consumer) throws IOException {
-        try (CsvReader<CsvRecord> records = CsvReader.builder()
-                .fieldSeparator(separator)
-                .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
-                .missingFieldStrategy(FieldMismatchStrategy.IGNORE)
-                .trimWhitespacesAroundQuotes(true)
-                .maxBufferSize(MAX_LINE_LENGTH)
-                .ofCsvRecord(rest)) {
-            for (CsvRecord record : records) {
-                if (!isComment(record)) {
-                    Optional.of(row(record, wanted))
-                            .filter(row -> !row.fields().isEmpty())
-                            .ifPresent(consumer);
-                }
+        for (CsvRowSource.Row next = nextRow(); next != null; next = nextRow()) {
+            DocumentValue row = row(next, wanted);
+            if (!row.fields().isEmpty()) {
+                consumer.accept(row);
             }
-        } catch (CsvParseException e) {
-            String cause =
-                    String.valueOf(Objects.requireNonNullElse(e.getCause(), e).getMessage());
-            throw new InputException("this is not valid CSV: "
-                    + (cause.contains("buffer size")
-                            ? "a cell has over " + MAX_LINE_LENGTH + " characters, or a quote is not closed"
-                            : cause));
         }
+    }
+
+    /** Returns the cells of the next row without consuming it, or none at the end. */
+    public List<String> peekRow() throws IOException {
+        peeked = nextRow();
+        return peeked == null ? List.of() : peeked.cells();
+    }
+
+    private CsvRowSource.@Nullable Row nextRow() throws IOException {
+        CsvRowSource.Row row = peeked == null ? rows.next() : peeked;
+        peeked = null;
+        while (row != null && (row.cells().stream().allMatch(String::isBlank) || isComment(row.cells()))) {
+            row = rows.next();
+        }
+        return row;
     }
 
     /**
      * Says whether a row is a comment. A complete row whose first cell is a name such as "#2 wall" is data, and must
      * not be skipped.
      */
-    private boolean isComment(CsvRecord record) {
-        String first = record.getField(0);
+    private boolean isComment(List<String> cells) {
+        String first = cells.get(0);
         return first.startsWith("#")
-                && (record.getFields().stream().filter(cell -> !cell.isBlank()).count() < requiredColumns.size()
+                && (cells.stream().filter(cell -> !cell.isBlank()).count() < requiredColumns.size()
                         || !(columns.get(0).equals("name") || first.matches("(?s)#\\d.*")));
     }
 
@@ -176,14 +186,14 @@ public final class CsvTable {
                                 >= MIN_SEPARATORS);
     }
 
-    private DocumentValue row(CsvRecord record, List<String> wanted) {
-        int line = (int) Math.min(Integer.MAX_VALUE, headerLine + record.getStartingLineNumber());
+    private DocumentValue row(CsvRowSource.Row source, List<String> wanted) {
+        int line = source.line();
         DocumentValue row = new DocumentValue(null, null, -1, line);
         row.fields = new LinkedHashMap<>();
         row.subject = "the row";
-        for (int i = 0; i < record.getFieldCount(); i++) {
-            String text = unescape(SPACE.matcher(record.getField(i)).replaceAll(""));
-            if (hasSwallowedRows(text)) {
+        for (int i = 0; i < source.cells().size(); i++) {
+            String written = SPACE.matcher(source.cells().get(i)).replaceAll(""), text = unescape(written);
+            if (hasSwallowedRows(text) && !isEnclosed(written)) {
                 throw row.error("opens a quote that is not closed before the next row");
             }
             if (!text.isEmpty() && i >= columns.size()) {
@@ -193,9 +203,13 @@ public final class CsvTable {
             if (!text.isEmpty() && wanted.contains(columns.get(i))) {
                 DocumentValue cell = new DocumentValue(row, columns.get(i), -1, line);
                 String digits = text.replace('\u2212', '-');
-                cell.text = text;
-                cell.numeric = NUMBER.matcher(digits).matches();
+                cell.numeric = isNumber(digits);
                 cell.number = cell.numeric ? Double.parseDouble(digits.replace(',', '.')) : 0;
+                boolean isWholeId = cell.numeric
+                        && cell.number == Math.rint(cell.number)
+                        && requiredColumns.contains(columns.get(i))
+                        && SCIENTIFIC.matcher(text).matches();
+                cell.text = isWholeId ? String.valueOf((long) cell.number) : text;
                 row.fields.put(columns.get(i), cell);
             }
         }
@@ -204,9 +218,12 @@ public final class CsvTable {
 
     /**
      * Escapes a name with a leading apostrophe if a spreadsheet would otherwise run it as a formula, or convert it to a
-     * number or a date.
+     * number or a date. A name that reading would change gets an apostrophe at each end.
      */
     public static String escapeName(String name) {
+        if (CHANGED_BY_READING.matcher(name).matches()) {
+            return "'" + name + "'";
+        }
         return CONVERTED_BY_SPREADSHEETS.matcher(name).matches() ? "'" + name : name;
     }
 
@@ -220,7 +237,22 @@ public final class CsvTable {
 
     /** Undoes {@link #escapeName}. */
     private static String unescape(String cell) {
-        return cell.startsWith("'") && escapeName(cell.substring(1)).equals(cell) ? cell.substring(1) : cell;
+        if (isEnclosed(cell)) {
+            return cell.substring(1, cell.length() - 1);
+        }
+        return cell.startsWith("'")
+                        && CONVERTED_BY_SPREADSHEETS.matcher(cell.substring(1)).matches()
+                ? cell.substring(1)
+                : cell;
+    }
+
+    private static boolean isEnclosed(String cell) {
+        return cell.length() > 2
+                && cell.startsWith("'")
+                && cell.endsWith("'")
+                && CHANGED_BY_READING
+                        .matcher(cell.substring(1, cell.length() - 1))
+                        .matches();
     }
 
     public static String write(List<List<String>> rows) {

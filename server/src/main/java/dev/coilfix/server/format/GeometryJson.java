@@ -16,10 +16,12 @@ public final class GeometryJson {
     /**
      * How far a quaternion's length may be from 1. This accepts one that is rounded to two digits, but not a wrong one.
      */
-    private static final double QUATERNION_TOLERANCE = 0.02;
+    public static final double QUATERNION_TOLERANCE = 0.02;
 
     /** Large enough for map coordinates, and small enough that a double still resolves micrometres. */
-    private static final double MAX_COORDINATE_M = 1e8;
+    public static final double MAX_COORDINATE_M = 1e8;
+
+    public static final double MAX_ANGLE_DEG = 3600;
 
     private GeometryJson() {}
 
@@ -46,7 +48,7 @@ public final class GeometryJson {
         return new Pose(readPosition(node.required("position")), orientation);
     }
 
-    private static Rotation readQuaternion(DocumentValue value) {
+    public static Rotation readQuaternion(DocumentValue value) {
         if (value.isList()) {
             throw value.mustBe(
                     "an object such as {\"x\": 0, \"y\": 0, \"z\": 0, \"w\": 1}, since programs disagree on the order");
@@ -67,7 +69,7 @@ public final class GeometryJson {
     private static Rotation readEuler(DocumentValue value) {
         value.allowOnly("yaw", "pitch", "roll");
         ToDoubleFunction<String> degrees = angle -> value.optional(angle)
-                .map(given -> given.numberBetween(-3600, 3600))
+                .map(given -> given.numberBetween(-MAX_ANGLE_DEG, MAX_ANGLE_DEG))
                 .orElse(0.0);
         return Rotation.fromEulerDegrees(
                 degrees.applyAsDouble("yaw"), degrees.applyAsDouble("pitch"), degrees.applyAsDouble("roll"));

@@ -21,6 +21,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class CsvFrameReader {
     private static final String HEADER = "time,tx,rx,tx_axis,rx_axis,re,im";
+    private static final String VALUE_COLUMNS =
+            "re, im or both for the real and imaginary parts, or else db and deg for"
+                    + " 20 log10 of the magnitude and the phase in degrees (convert a linear magnitude or radians)";
     private static final Map<String, String> COLUMN_ALIASES = Map.of(
             "txaxis",
             "tx_axis",
@@ -53,11 +57,13 @@ final class CsvFrameReader {
     /** Matches a Unix time that a spreadsheet has rounded to scientific notation, which loses the seconds. */
     private static final Pattern ROUNDED_TIME = Pattern.compile("\\d[.,]\\d{1,8}E\\+(09|12)");
 
-    /** Matches a spreadsheet's serial date, a count of days, in the years 2009 to 2064. */
-    private static final Pattern SERIAL_DATE = Pattern.compile("[45]\\d{4}([.,]\\d*)?");
+    /** Matches a Unix time in the eight digits of MATLAB's -ascii, which round it to 100 seconds. */
+    private static final Pattern EIGHT_DIGIT_TIME = Pattern.compile("\\d\\.\\d{7}e\\+(09|12)");
 
     /** Matches a heading that would lose half of each reading if the table were read as real values alone. */
     private static final Pattern IMAGINARY_OR_PHASE = Pattern.compile("im|imag.*|impart|quad.*|q|phase.*|deg");
+
+    private static final List<String> VALUE_HEADINGS = List.of("re", "im", "db");
 
     private static final Set<String> NO_VALUE = Set.of("NaN", "nan", "NA", "N/A", "n/a", "#N/A", "null", "None", "-");
 
@@ -71,7 +77,8 @@ final class CsvFrameReader {
 
     private static final int MAX_REMEMBERED_FRAMES = 50_000;
 
-    private final boolean polar;
+    private final boolean polar, separatedBySpaces;
+    private final CsvIndexColumn indexColumn;
     private final String groupedBy;
     private final Consumer<DocumentValue> consumer;
     private final Consumer<String> warn;
@@ -95,22 +102,28 @@ final class CsvFrameReader {
             boolean joinsFrames,
             Consumer<DocumentValue> consumer,
             Consumer<String> warn,
-            LargeDocumentLock largeDocumentLock) {
+            LargeDocumentLock largeDocumentLock)
+            throws IOException {
+        indexColumn = new CsvIndexColumn(table, warn);
+        separatedBySpaces = table.isSeparatedBySpaces();
         this.endOf = endOf;
         missingRows = new CsvMissingRowCheck(endOf, joinsFrames, warn);
         this.warn = warn;
         this.largeDocumentLock = largeDocumentLock;
         this.consumer = consumer;
-        List<String> columns = table.columns();
+        List<String> columns = table.columns().stream()
+                .filter(column -> !column.equals(CsvIndexColumn.NAME))
+                .toList();
         polar = columns.contains("db")
                 && !columns.contains("im")
                 && (columns.contains("deg") || !columns.contains("re"));
         groupedBy = columns.contains("frame") ? "frame" : columns.contains("time") ? "time" : "";
         if (polar ? !columns.contains("deg") : !columns.contains("re") && !columns.contains("im")) {
-            throw table.headerError("needs re, im or both, or else db and deg, as in " + HEADER);
+            throw table.headerError("needs " + VALUE_COLUMNS + ", as in " + HEADER);
         }
         if (groupedBy.isEmpty() && columns.stream().anyMatch(column -> column.matches(".*(time|date|frame).*"))) {
-            throw table.headerError("has no column named just time or frame, so its frames cannot be told apart");
+            throw table.headerError(
+                    "has no column named just time or frame, so its frames cannot be told apart: use time for RFC 3339 or Unix seconds or milliseconds, and frame for anything else");
         }
         List<String> ignored = columns.stream()
                 .filter(column -> !column.isEmpty() && !COLUMNS.contains(column))
@@ -118,7 +131,8 @@ final class CsvFrameReader {
                 .toList();
         if (!polar && !columns.contains("im") && columns.stream().anyMatch(IMAGINARY_OR_PHASE.asMatchPredicate())) {
             throw table.headerError(
-                    "has re without im, beside a column that looks like an imaginary part or a phase: name the columns re and im, or db and deg");
+                    "has re without im, beside a column that looks like an imaginary part or a phase: it needs "
+                            + VALUE_COLUMNS);
         }
         if (!ignored.isEmpty()) {
             warn.accept(String.valueOf(table.headerError("has columns that are ignored: "
@@ -141,14 +155,22 @@ final class CsvFrameReader {
             throws IOException {
         CsvTable table = CsvTable.open(
                 text,
-                heading -> COLUMN_ALIASES.getOrDefault(heading, heading),
+                CsvFrameReader::columnName,
                 List.of("tx", "rx"),
                 "this is not valid JSON, nor CSV with a header such as " + HEADER);
         try (LargeDocumentLock largeDocumentLock = new LargeDocumentLock()) {
             CsvFrameReader frames = new CsvFrameReader(table, endOf, joinsFrames, consumer, warn, largeDocumentLock);
-            table.forEachRow(COLUMNS, frames::add);
+            table.forEachRow(
+                    Stream.concat(COLUMNS.stream(), Stream.of(CsvIndexColumn.NAME))
+                            .toList(),
+                    frames::add);
             frames.finish();
         }
+    }
+
+    private static String columnName(String heading) {
+        String letters = CsvTable.normaliseHeading(heading);
+        return COLUMN_ALIASES.getOrDefault(letters, letters);
     }
 
     private void checkTime(DocumentValue time) {
@@ -156,17 +178,28 @@ final class CsvFrameReader {
             throw time.error(
                     "is " + time + ", which a spreadsheet has rounded: show all of its digits, and save again");
         }
-        if (bufferedFrames.isEmpty() && SERIAL_DATE.matcher(time.text()).matches()) {
-            warn.accept(time.describe(
-                    "is " + time + ", which looks like a spreadsheet's date, but is read as Unix seconds"));
+        if (separatedBySpaces && EIGHT_DIGIT_TIME.matcher(time.text()).matches()) {
+            throw time.error(
+                    "is " + time + ", which is rounded to 100 seconds: save all of its digits, as with -double");
         }
     }
 
+    /** Files that were joined have their header again. Nodes may be called tx and rx too, but then have numbers. */
+    private static boolean isRepeatedHeader(DocumentValue row) {
+        return row.required("tx").text().equalsIgnoreCase("tx")
+                && row.required("rx").text().equalsIgnoreCase("rx")
+                && VALUE_HEADINGS.stream()
+                        .flatMap(column -> row.optional(column).stream())
+                        .anyMatch(cell -> VALUE_HEADINGS.contains(columnName(cell.text())));
+    }
+
     private void add(DocumentValue row) {
-        if (row.required("tx").text().equalsIgnoreCase("tx")
-                && row.required("rx").text().equalsIgnoreCase("rx")) {
+        boolean hasOnlyIndex =
+                row.fields().size() == 1 && row.optional(CsvIndexColumn.NAME).isPresent();
+        if (hasOnlyIndex || isRepeatedHeader(row)) {
             return;
         }
+        indexColumn.check(row);
         row.optional("time").ifPresent(this::checkTime);
         String key = groupedBy.isEmpty()
                 ? ""
@@ -188,18 +221,18 @@ final class CsvFrameReader {
                 .computeIfAbsent(
                         List.of(row.required("tx").text(), row.required("rx").text()), ends -> new ArrayList<>(1));
         // If this matrix entry is already filled, the row belongs to a repeated reading of the same link.
-        int index = readings.size();
-        while (index > 0 && !readings.get(index - 1).hasRow(entry)) {
-            index--;
+        int repeat = readings.size();
+        while (repeat > 0 && !readings.get(repeat - 1).hasRow(entry)) {
+            repeat--;
         }
-        if (index == readings.size()) {
+        if (repeat == readings.size()) {
             readings.add(new CsvReading(row));
             bufferedLinks++;
         }
         if (bufferedLinks > LARGE_DOCUMENT_LINKS) {
             largeDocumentLock.acquire();
         }
-        fill(readings.get(index), entry, row);
+        fill(readings.get(repeat), entry, row);
         while (bufferedLinks > MAX_BUFFERED_LINKS && bufferedFrames.size() > 1) {
             emitOldestFrame();
         }
@@ -229,12 +262,13 @@ final class CsvFrameReader {
     }
 
     /** Other programs write a word where a value is missing, but the same word can also come from a fault. */
-    private static Optional<DocumentValue> valueCell(DocumentValue row, String column) {
+    private Optional<DocumentValue> valueCell(DocumentValue row, String column) {
         Optional<DocumentValue> cell = row.optional(column);
         if (cell.isPresent() && NO_VALUE.contains(cell.get().text())) {
             throw cell.get()
                     .error("must be a finite number, but is " + cell.get()
-                            + ": leave the cell empty if it was not measured");
+                            + (separatedBySpaces ? ": write \"\"" : ": leave the cell empty")
+                            + " if it was not measured");
         }
         return cell;
     }
@@ -249,7 +283,7 @@ final class CsvFrameReader {
             }
         }
         DocumentValue cell = row.required(column, "only a node with a single coil in coil.axes may leave it out");
-        String text = cell.text().toLowerCase(Locale.ROOT).replaceFirst("[.,]0+$", "");
+        String text = cell.text().toLowerCase(Locale.ROOT).replaceFirst("[.,]0+(e\\+0+)?$", "");
         int index = text.length() == 1 ? "xyz123".indexOf(text) : -1;
         if (index < 0) {
             throw cell.mustBe("x, y or z, or 1, 2 or 3");

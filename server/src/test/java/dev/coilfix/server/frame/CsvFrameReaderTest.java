@@ -112,6 +112,7 @@ class CsvFrameReaderTest {
                 ",x,x, | ,,x, | only a node with a single coil",
                 ",re, | ,im, | the column im twice",
                 "time, | date, | no column named just time",
+                "re,im | db,phase (rad) | convert a linear magnitude or radians",
                 ",tx, | ,from, | nor CSV"
             })
     void aBadFileIsRefusedWithItsCause(String pattern, String replacement, String words) {

@@ -1,13 +1,23 @@
 package dev.coilfix.server.site;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
 import java.nio.charset.Charset;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Collectors;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -15,6 +25,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 class AnchorCsvFormatTest {
+    private static final Site ROOM = SiteReader.readStored(Samples.site().toString());
+
     private final ApiClient api = TestServer.API;
     private final String site = api.newSite(Samples.site());
 
@@ -47,6 +59,59 @@ class AnchorCsvFormatTest {
 
         assertThat(csv).contains("a0,'" + name + ",-1.0,");
         assertThat(api.put(site + "/anchors", csv).json()).isEqualTo(before);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "id,x (in),y [inches],z_inch,yaw (rad)~a,12,24,0,1.5707963267948966",
+                "id,x (ft),y in feet,z ('),Yaw [gon]~a,1,2,0,100",
+                "id,\"x, mm\",PosY_millimetres,z (\"),yaw_degrees~a,304.8,609.6,0,90",
+                "id,x,y,z,yaw~,cm,cm,cm,mrad~a,30.48,60.96,0,1570.7963267948966",
+                "id,x,y,z,yaw,Units~a,12,24,0,90,in",
+                "id;x;y;z;yaw~a;30,48 cm;2ft;0;90°",
+                "# id x (ft) y (ft) z (ft) yaw~a   1.0e+00  2.0e+00  0  90",
+                "\"id\" \"name\" \"x\" \"y\" \"z\" \"yaw\"~\"1\" \"a\" \"The \\\"A\\\" door\" 0.3048 0.6096 0 90",
+                " id name x y z yaw~0 a  0.3048 0.6096 0 90"
+            })
+    void statedUnitsAreConvertedInAnyLayout(String csv) {
+        Site.Anchor anchor = read(ROOM, csv.replace('~', '\n')).anchors().get(0);
+
+        assertThat(anchor.id()).isEqualTo("a");
+        assertThat(anchor.pose().position().distanceTo(new Vector3(0.3048, 0.6096, 0)))
+                .isLessThan(1e-12);
+        assertThat(anchor.pose().orientation().z()).isCloseTo(Math.sqrt(0.5), within(1e-12));
+    }
+
+    private static Site read(Site site, String csv) {
+        return AnchorCsvFormat.replaceAnchors(site, csv.getBytes(UTF_8));
+    }
+
+    @Property(tries = 200, seed = "1")
+    void anyAnchorsSurviveExportAndImportIntoAnotherSite(@ForAll long seed) {
+        Random random = new Random(seed);
+        List<String> ids = new ArrayList<>(
+                List.of("total", "Sum", "mean", "id", "x", "mm", "007", "12", "1e5", "1.0e-01", "1-2", "TRUE", "NaN"));
+        List<String> pieces = List.of(
+                " ", "\t", "\u00A0", "\n", "\r", "'", "\"", ",", ",,,", ";", "#", "=", "-", "5", "Jan", "ü", "a");
+        Collections.shuffle(ids, random);
+        List<Site.Anchor> anchors = ids.stream()
+                .limit(4)
+                .map(id -> new Site.Anchor(
+                        id,
+                        random.ints(1 + random.nextInt(5), 0, pieces.size())
+                                .mapToObj(pieces::get)
+                                .collect(Collectors.joining()),
+                        new Pose(
+                                new Vector3(1e3 * random.nextGaussian(), random.nextInt(3), 1e-9 * random.nextDouble()),
+                                Rotation.fromEulerDegrees(random.nextInt(360), random.nextInt(90), 0)),
+                        null))
+                .toList();
+
+        assertThat(read(ROOM, AnchorCsvFormat.write(ROOM.withAnchors(anchors))).anchors())
+                .usingRecursiveComparison()
+                .withEqualsForType((a, b) -> Math.abs(a - b) <= 1e-15 * Math.abs(a), Double.class)
+                .isEqualTo(anchors);
     }
 
     @Test
@@ -88,6 +153,14 @@ class AnchorCsvFormatTest {
                 "id,x,y,z~a,0,0 | line 2: the row needs the field \"z\"",
                 "id,x,y,z | no anchors",
                 "id,x,y,z~a,1,1,1~Total,2,2,2 | looks like a sum",
+                "id,x,y,z,q0,q1,q2,q3~a,0,0,0,1,0,0,0 | which part of the quaternion is the scalar?",
+                "id,x,y,z,rz,ry,rx~a,0,0,0,1,0,0 | which rotation is meant, and in which unit?",
+                "id,x,y,z,yaw (grad)~a,0,0,0,1 | is it deg, rad or gon?",
+                "id,x (°),y (°),z~a,0,0,0 | is it m, cm, mm, in or ft?",
+                "id,x,y,z,yaw (rad),pitch~a,0,0,0,1,1 | only some",
+                "id,x,y,z~a,1 mm,2,0 | y has no unit",
+                "id,x cm,y cm,z cm~a,1 mm,2,0 | which is meant?",
+                "id,x,y,z,qx,qy,qz,qw~a,1,1,1,0,0,0,1~b,1,1,2,0,0,0,1~Sum,2,2,3,0,0,0,2 | looks like a sum",
                 "id,x,y,z,qw~a,0,0,0,1 | needs the field \"x\""
             })
     void aBadListIsRefused(String csv, String words) {
