@@ -2,6 +2,7 @@ package dev.coilfix.server.calibration;
 
 import dev.coilfix.core.calibration.Distance;
 import dev.coilfix.server.format.InputException;
+import dev.coilfix.server.format.StatedUnit;
 import dev.coilfix.server.site.Site;
 import java.math.BigDecimal;
 import java.util.Arrays;
@@ -10,6 +11,7 @@ import java.util.stream.Collectors;
 
 /**
  * Parses and writes a tape-measured distance between two anchors, in the form A,B,METRES of flags and query parameters.
+ * The number may have another unit after it.
  */
 public final class AnchorDistanceFormat {
     private AnchorDistanceFormat() {}
@@ -36,14 +38,18 @@ public final class AnchorDistanceFormat {
     private static Distance parse(String parameter, String text) {
         List<String> parts =
                 Arrays.stream(text.split(",", -1)).map(String::strip).toList();
-        String formatError =
-                parameter + " must be two different anchors and the metres between them, such as a0,a2,1.5, but is \""
-                        + text + "\"";
+        String formatError = parameter
+                + " must be two different anchors and the metres between them, such as a0,a2,1.5, or with another unit a0,a2,150cm, but is \""
+                + text + "\"";
         if (parts.size() != 3) {
             throw new InputException(formatError);
         }
         try {
-            return new Distance(parts.get(0), parts.get(1), new BigDecimal(parts.get(2)).doubleValue());
+            StatedUnit.Quantity length = StatedUnit.findQuantity(parts.get(2))
+                    .filter(quantity -> quantity.unit().isLength())
+                    .orElse(new StatedUnit.Quantity(parts.get(2), StatedUnit.METRES));
+            return new Distance(
+                    parts.get(0), parts.get(1), length.unit().convert(new BigDecimal(length.number()).doubleValue()));
         } catch (IllegalArgumentException e) {
             throw new InputException(formatError);
         }
