@@ -50,7 +50,7 @@ final class AnchorCsvUnits {
 
     void readRowOfUnits(DocumentValue row) {
         for (String column : columns) {
-            row.optional(column).ifPresent(cell -> {
+            row.optional(column).filter(cell -> !cell.text().equals("-")).ifPresent(cell -> {
                 StatedUnit unit = StatedUnit.find(cell.text()).orElseThrow(() -> cell.mustBe("a known unit"));
                 byColumn.put(column, agreed(cell, byColumn.get(column), unit));
             });

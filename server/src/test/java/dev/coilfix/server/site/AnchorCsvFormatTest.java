@@ -68,6 +68,7 @@ class AnchorCsvFormatTest {
                 "id,x (ft),y in feet,z ('),Yaw [gon]~a,1,2,0,100",
                 "id,\"x, mm\",PosY_millimetres,z (\"),yaw_degrees~a,304.8,609.6,0,90",
                 "id,x,y,z,yaw~,cm,cm,cm,mrad~a,30.48,60.96,0,1570.7963267948966",
+                "id,x,y,z,yaw~,ft,ft,ft,-~a,1,2,0,90",
                 "id,x,y,z,yaw,Units~a,12,24,0,90,in",
                 "id;x;y;z;yaw~a;30,48 cm;2ft;0;90°",
                 "# id x (ft) y (ft) z (ft) yaw~a   1.0e+00  2.0e+00  0  90",
