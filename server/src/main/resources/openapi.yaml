@@ -5,6 +5,8 @@ info:
   description: >-
     Real-time localization for networks of three-axis coils. Units are SI, and the site's frame is right-handed with
     z up. Every error is an RFC 9457 problem document whose `detail` names the field, the value and the fix.
+    Any body may be gzip, or the file of a multipart form. An unknown query parameter gets a warning in the header
+    `Coilfix-Warning`, and in `warnings` where the answer has that list.
   license: {name: Apache-2.0, url: "https://www.apache.org/licenses/LICENSE-2.0"}
 tags:
   - {name: Sites, description: Installations with their anchors and agents. A change is on disk before it is answered.}
@@ -245,6 +247,7 @@ paths:
                   poses: {type: integer}
                   used: {type: integer, description: "The poses that were ok, less those at which the tip had slipped."}
                   applied: {type: boolean}
+                  warnings: {type: array, items: {type: string}, description: What looked wrong in the request.}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/measurements:
     parameters: [{$ref: "#/components/parameters/site"}]
@@ -938,6 +941,7 @@ components:
               status: {type: integer}
               detail: {type: string}
               instance: {type: string}
+              warnings: {type: array, items: {type: string}, description: Parameters and form fields that were ignored.}
   schemas:
     Id: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9._:-]{0,63}$"}
     Time:
