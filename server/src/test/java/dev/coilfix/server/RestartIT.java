@@ -2,7 +2,9 @@ package dev.coilfix.server;
 
 import static dev.coilfix.server.JarLauncher.awaitAddress;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import java.time.Duration;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
@@ -22,6 +24,12 @@ class RestartIT extends JarTestBase {
                 .asLong();
         api.put(site + "/agents/g0", "{\"name\": \"Sonde № 1\"}");
         ApiClient.Reply before = api.get(site);
+        String timed = api.post(site + "/recordings?seconds=0.01", "").header("Location");
+        awaitStopped(api, timed);
+        String stopped = api.post(site + "/recordings", "").header("Location");
+        api.post(stopped + "/stop", "");
+        String interrupted = api.post(site + "/recordings", "").header("Location");
+        assertThat(api.get(interrupted).json().has("reason")).isFalse();
         first.destroyForcibly().waitFor();
 
         api = awaitAddress(start("serve", "--port", "0", "--data-dir", "my data"));
@@ -33,6 +41,16 @@ class RestartIT extends JarTestBase {
                         .get("frame")
                         .asLong())
                 .isGreaterThan(frameBefore);
+        assertThat(awaitStopped(api, timed).has("reason")).isFalse();
+        assertThat(awaitStopped(api, stopped).has("reason")).isFalse();
+        assertThat(awaitStopped(api, interrupted).path("reason").asString()).contains("restarted");
+    }
+
+    private static JsonNode awaitStopped(ApiClient api, String recording) {
+        return await().pollDelay(Duration.ZERO)
+                .until(
+                        () -> api.get(recording).json(),
+                        json -> json.get("state").asString().equals("stopped"));
     }
 
     @Test

@@ -58,6 +58,7 @@ class HandoverStateTest {
             "true");
     private String site;
     private String topics;
+    private String recording;
     private List<JsonNode> posesOnFirstNode;
     private List<JsonNode> posesOnNewNode;
     private JsonNode zonesBeforeHandover;
@@ -99,6 +100,7 @@ class HandoverStateTest {
         await().until(() ->
                 api.get(site + "/agents/g0/history?limit=10000").poses().size() > 5100);
         zonesBeforeHandover = api.get(site + "/zones").json();
+        recording = api.post(site + "/recordings", "").header("Location");
         TestServer host = cluster.hostOf(site);
         Lifecycle mqttOutput = host.context.getBean("mqtt", Lifecycle.class);
         host.context.addApplicationListener(ApplicationListener.forPayload(event -> {
@@ -132,6 +134,14 @@ class HandoverStateTest {
     @Order(2)
     void zoneMembershipIsKept() {
         assertThat(survivor.get(site + "/zones").json()).isEqualTo(zonesBeforeHandover);
+    }
+
+    @Test
+    @Order(2)
+    void aRecordingSaysThatTheHandoverCutItShort() {
+        JsonNode json = survivor.get(recording).json();
+        assertThat(json.get("state").asString()).isEqualTo("stopped");
+        assertThat(json.path("reason").asString()).contains("moved to another node");
     }
 
     @Test

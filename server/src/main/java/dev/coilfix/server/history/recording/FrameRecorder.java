@@ -4,6 +4,7 @@ import dev.coilfix.server.format.Json;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.FrameObserver;
 import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.platform.database.BatchWriter;
 import dev.coilfix.server.platform.database.WriteBehindStore;
 import dev.coilfix.server.site.SiteDeletingEvent;
@@ -14,9 +15,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.event.EventListener;
+import org.springframework.core.env.Environment;
+import org.springframework.dao.DataAccessException;
 import org.springframework.http.HttpStatus;
 import org.springframework.stereotype.Component;
 import org.springframework.web.server.ResponseStatusException;
@@ -28,13 +33,18 @@ import tools.jackson.databind.node.ObjectNode;
  */
 @Component("recordings")
 class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(FrameRecorder.class);
     private static final int MAX_WAITING_LINKS = 100_000, MAX_RECORDINGS = 1000;
 
     private final RecordingRepository repository;
+    private final String interruptionReason;
     private final BatchWriter<ActiveRecording.RecordedFrame> writer;
     private final Map<String, ActiveRecording> latest = new ConcurrentHashMap<>();
 
-    FrameRecorder(RecordingRepository repository, MeterRegistry registry) {
+    FrameRecorder(RecordingRepository repository, MeterRegistry registry, Environment settings) {
+        interruptionReason = ServerMode.isCluster(settings)
+                ? "the site's host was stopped or restarted during the recording, or the site moved to another node"
+                : "the server was stopped or restarted during the recording";
         this.repository = repository;
         writer = new BatchWriter<>(RecordingRepository.STORE, MAX_WAITING_LINKS, repository, registry);
     }
@@ -53,7 +63,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
                     throw new ResponseStatusException(HttpStatus.UNPROCESSABLE_CONTENT, reason);
                 });
         ActiveRecording recording = new ActiveRecording(duration);
-        repository.insert(site, recording);
+        repository.insert(site, recording, interruptionReason);
         latest.put(site, recording);
         return recording.id;
     }
@@ -63,7 +73,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
     }
 
     void stop(String site, String id) {
-        findLatest(site, id).ifPresent(ActiveRecording::stop);
+        findLatest(site, id).ifPresent(recording -> recording.stop(null));
     }
 
     /** Returns a site's recordings, the newest first. */
@@ -110,7 +120,7 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
     @EventListener
     void on(SiteHostingEvent hosting) {
         if (hosting.site() == null) {
-            latest.remove(hosting.id());
+            Optional.ofNullable(latest.remove(hosting.id())).ifPresent(recording -> recording.stop(interruptionReason));
         }
         if (hosting.change() == SiteHostingEvent.Change.STARTED
                 || hosting.change() == SiteHostingEvent.Change.DELETED) {
@@ -131,5 +141,10 @@ class FrameRecorder implements FrameObserver, WriteBehindStore, HealthIndicator,
     @Override
     public void close() {
         writer.close();
+        try {
+            repository.storeEndings();
+        } catch (DataAccessException e) {
+            LOG.debug("Recordings that have just ended will be listed as interrupted", e);
+        }
     }
 }

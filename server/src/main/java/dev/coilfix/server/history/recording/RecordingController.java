@@ -84,7 +84,11 @@ class RecordingController {
     @PostMapping("/{id}/stop")
     Mono<ResponseEntity<byte[]>> stop(@PathVariable String site, @PathVariable String id) {
         recorder.stop(site, id);
-        return get(site, id);
+        return database.read(() -> {
+            ObjectNode stopped = find(site, id);
+            repository.storeEndings();
+            return HttpBodies.ok(stopped);
+        });
     }
 
     @DeleteMapping("/{id}")

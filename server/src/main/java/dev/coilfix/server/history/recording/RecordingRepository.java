@@ -11,6 +11,7 @@ import dev.coilfix.server.platform.database.PendingDeletions;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,6 +44,9 @@ class RecordingRepository implements BatchWriter.Store<ActiveRecording.RecordedF
      */
     private final Set<String> deletedSites = ConcurrentHashMap.newKeySet();
 
+    /** The recordings of this process, by id, whose end is not yet stored. */
+    private final Map<String, ActiveRecording> unfinished = new ConcurrentHashMap<>();
+
     record RecordingSummary(
             String id,
             String started,
@@ -73,28 +77,50 @@ class RecordingRepository implements BatchWriter.Store<ActiveRecording.RecordedF
                         + settings.maxSize().toMegabytes() + " MB: delete some, or raise coilfix.recordings.max-size");
     }
 
-    void insert(String site, ActiveRecording recording) {
+    /**
+     * Stores a new recording with the reason that it will have if it is interrupted, because a killed process cannot
+     * store one. {@link #storeEndings} replaces that reason.
+     */
+    void insert(String site, ActiveRecording recording, String ifInterrupted) {
         markDeletedSites();
         database.jdbc()
                 .update(
-                        "INSERT INTO recording (id, site, started) VALUES (?, ?, ?)",
+                        "INSERT INTO recording (id, site, started, reason) VALUES (?, ?, ?, ?)",
                         recording.id,
                         site,
-                        TimeFormat.write(Instant.now()));
+                        TimeFormat.write(Instant.now()),
+                        ifInterrupted);
+        unfinished.put(recording.id, recording);
+    }
+
+    /** Stores how each recording ended that has ended since the last call. */
+    void storeEndings() {
+        for (ActiveRecording recording : List.copyOf(unfinished.values())) {
+            if (!recording.isRunning()) {
+                database.jdbc()
+                        .update("UPDATE recording SET reason = ? WHERE id = ?", recording.reason(), recording.id);
+                unfinished.remove(recording.id);
+            }
+        }
     }
 
     List<RecordingSummary> ofSite(String site) {
         markDeletedSites();
+        // Copy before the query, because a recording's end may be stored just after its row has been read.
+        Map<String, ActiveRecording> inMemory = new HashMap<>(unfinished);
         return database.client()
                 .sql("SELECT * FROM recording WHERE site = ? ORDER BY started DESC")
                 .param(site)
-                .query((row, index) -> new RecordingSummary(
-                        row.getString("id"),
-                        row.getString("started"),
-                        row.getLong("frames"),
-                        row.getLong("dropped"),
-                        row.getLong("bytes"),
-                        row.getString("reason")))
+                .query((row, index) -> {
+                    ActiveRecording active = inMemory.get(row.getString("id"));
+                    return new RecordingSummary(
+                            row.getString("id"),
+                            row.getString("started"),
+                            row.getLong("frames"),
+                            row.getLong("dropped"),
+                            row.getLong("bytes"),
+                            active == null ? row.getString("reason") : active.reason());
+                })
                 .list();
     }
 
@@ -144,11 +170,7 @@ class RecordingRepository implements BatchWriter.Store<ActiveRecording.RecordedF
         Map<ActiveRecording, List<ActiveRecording.RecordedFrame>> byRecording =
                 batch.stream().collect(Collectors.groupingBy(ActiveRecording.RecordedFrame::recording));
         database.inTransaction(() -> byRecording.forEach(this::append));
-        sizeLimitMessage()
-                .ifPresent(reason -> byRecording.keySet().forEach(recording -> {
-                    recording.stop();
-                    database.jdbc().update("UPDATE recording SET reason = ? WHERE id = ?", reason, recording.id);
-                }));
+        sizeLimitMessage().ifPresent(reason -> byRecording.keySet().forEach(recording -> recording.stop(reason)));
     }
 
     /**
@@ -192,6 +214,7 @@ class RecordingRepository implements BatchWriter.Store<ActiveRecording.RecordedF
 
     @Override
     public boolean deleteExpired() {
+        storeEndings();
         markDeletedSites();
         JdbcTemplate jdbc = database.jdbc();
         List<String> deleted =
