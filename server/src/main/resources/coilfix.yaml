@@ -46,5 +46,9 @@ springdoc:
 
 logging.level:
   root: warn
+  # These would add stack traces to a failure of the database, which the server reports in one line of its own.
+  com.zaxxer.hikari: "off"
+  org.flywaydb: "off"
+  org.springframework.transaction.support.TransactionTemplate: "off"
   org.springdoc.core.events: error
   org.springframework.boot.web.server.reactive.context: error

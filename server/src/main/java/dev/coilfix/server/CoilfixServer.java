@@ -16,7 +16,9 @@ import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.boot.web.server.Ssl;
 import org.springframework.boot.web.server.autoconfigure.ServerProperties;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
+import org.springframework.core.env.MapPropertySource;
 
 /** The Spring Boot application. It checks the settings and starts a server, for the command line and for tests. */
 @SpringBootApplication(proxyBeanMethods = false)
@@ -33,14 +35,16 @@ public class CoilfixServer {
         SpringApplication application = new SpringApplication(CoilfixServer.class);
         application.addInitializers(context -> {
             ListenAddressResolver.resolve(context.getEnvironment().getProperty("server.address", ""));
-            if (ServerMode.isCluster(context.getEnvironment())
-                    && DatabaseLocation.of(context.getEnvironment()).isSqlite()) {
+            DatabaseLocation database = DatabaseLocation.of(context.getEnvironment());
+            if (ServerMode.isCluster(context.getEnvironment()) && database.isSqlite()) {
                 throw new InputException(
                         "the nodes of a cluster share one PostgreSQL database: name it with --database or spring.datasource.url");
             }
+            database.checkDataFolder();
+            database.dataFolder().ifPresent(folder -> watchDiskOf(folder, context.getEnvironment()));
             // A database that does not exist yet has no tokens. Check the address before it is created, so that a
             // refused start leaves no files behind.
-            if (DatabaseLocation.of(context.getEnvironment()).isNewSqliteDatabase()) {
+            if (database.isNewSqliteDatabase()) {
                 LoopbackGuard.requireLoopbackOrOpen(context.getEnvironment());
             }
             context.getBeanFactory()
@@ -50,6 +54,16 @@ public class CoilfixServer {
         return application.run(all.entrySet().stream()
                 .map(setting -> "--" + setting.getKey() + "=" + setting.getValue())
                 .toArray(String[]::new));
+    }
+
+    /** Points the disk's health and metrics at a folder, unless the user's settings name another. */
+    private static void watchDiskOf(Path folder, ConfigurableEnvironment settings) {
+        settings.getPropertySources()
+                .addLast(new MapPropertySource(
+                        "dataFolder",
+                        Map.of(
+                                "management.health.diskspace.path", folder.toFile(),
+                                "management.metrics.system.diskspace.paths[0]", folder.toFile())));
     }
 
     /**

@@ -12,9 +12,11 @@ import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestBackends;
 import dev.coilfix.server.TestServer;
 import dev.coilfix.server.frame.FrameWriter;
+import dev.coilfix.server.platform.database.DatabaseLocation;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
 import java.sql.DriverManager;
 import java.time.Duration;
 import java.util.concurrent.Callable;
@@ -89,8 +91,7 @@ class DatabaseOutageTest {
         }
         try (TestServer server = new TestServer("spring.datasource.url", "jdbc:sqlite:" + folder.resolve("data.db"))) {
             assertHistorySurvives(server.api, () -> {
-                java.sql.Connection other =
-                        DriverManager.getConnection("jdbc:sqlite:" + folder.resolve("data-history.db"));
+                Connection other = DriverManager.getConnection("jdbc:sqlite:" + folder.resolve("data-history.db"));
                 other.createStatement().execute("BEGIN EXCLUSIVE");
                 return other;
             });
@@ -116,8 +117,40 @@ class DatabaseOutageTest {
     }
 
     @Test
+    void healthAndMetricsWatchTheDataFolderAndDamageThatShowsInAWriteIsNamed() throws Exception {
+        Path history = folder.resolve("data-history.db");
+        String url = "jdbc:sqlite:" + folder.resolve("data.db");
+        try (TestServer server = new TestServer("spring.datasource.url", url)) {
+            ApiClient api = server.api;
+            assertThat(api.get("/actuator/health/diskSpace")
+                            .json()
+                            .at("/details/path")
+                            .asString())
+                    .isEqualTo(folder.toString());
+            assertThat(api.metric("disk_free_bytes{path=\"" + folder + "\"}")).isPositive();
+
+            String site = api.newSite(Samples.site());
+            api.get(site + "/history");
+            // Point a table at a page that belongs to an index, which SQLite notices only when it uses the table.
+            try (Connection other = DriverManager.getConnection("jdbc:sqlite:" + history)) {
+                other.createStatement().executeUpdate("""
+                        PRAGMA writable_schema = ON;
+                        UPDATE sqlite_master
+                        SET rootpage = (SELECT MAX(rootpage) FROM sqlite_master WHERE type = 'index')
+                        WHERE name = 'history_agent';
+                        PRAGMA schema_version = 1000""");
+            }
+            send(api, site, 0, 1);
+
+            await().until(() -> awaitHealth(api, "DEGRADED").toString().contains(history + " is corrupt"));
+        }
+    }
+
+    @Test
     void aCorruptHistoryFileAffectsOnlyHistoryAndDroppedPosesAreCounted() throws IOException {
-        Files.writeString(folder.resolve("data-history.db"), "This is no database. ".repeat(100));
+        new DatabaseLocation("jdbc:sqlite:" + folder.resolve("data.db"), null, null, false)
+                .withConnection(migrated -> {});
+        Path history = Files.writeString(folder.resolve("data-history.db"), "This is no database. ".repeat(100));
         try (TestServer server = new TestServer("spring.datasource.url", "jdbc:sqlite:" + folder.resolve("data.db"))) {
             String site = server.api.newSite(Samples.site()), frame = frameOfHundredUnlocatedAgents();
             server.api.post(site + "/measurements", frame.repeat(260)).poses();
@@ -126,6 +159,8 @@ class DatabaseOutageTest {
                     .isEqualTo(1000);
             await().until(() -> awaitHealth(server.api, "DEGRADED").toString().contains("not a database"));
             server.api.get(site + "/agents/g0/history").assertProblem(503, "not a database");
+            assertThat(awaitHealth(server.api, "DEGRADED").at("/details/error").asString())
+                    .startsWith(history + " is corrupt");
         }
     }
 }

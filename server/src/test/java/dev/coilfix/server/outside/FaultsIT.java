@@ -82,6 +82,25 @@ class FaultsIT extends OutsideToolTestBase {
     }
 
     @Test
+    void aReadOnlyFolderOrFileIsNamedInOneLine() throws Exception {
+        // Root may write anywhere, unless it gives up that capability.
+        String unprivileged = System.getProperty("user.name").equals("root")
+                ? installed("/usr/bin/setpriv") + " --bounding-set=-dac_override --inh-caps=-dac_override "
+                : "";
+        String command = unprivileged + ProcessHandle.current().info().command().orElseThrow()
+                + " -XX:TieredStopAtLevel=1 -jar "
+                + Path.of("target/coilfix.jar").toAbsolutePath()
+                + " token list --data-dir data";
+        Path data = Files.createDirectory(folder.toRealPath().resolve("data"));
+        for (Path readOnly : List.of(Files.createFile(data.resolve("coilfix.db")), data)) {
+            assertThat(readOnly.toFile().setReadOnly()).isTrue();
+            Process refused = start(command);
+            assertThat(refused.inputReader().lines()).singleElement().asString().contains(readOnly + " is read-only");
+            assertThat(refused.waitFor()).isEqualTo(2);
+        }
+    }
+
+    @Test
     void aSecondServerOnTheSameDataFolderIsRefused() throws Exception {
         serve("{}");
         Process second = jar.start(folder, "serve", "--port", "0");

@@ -26,6 +26,9 @@ final class DatabaseFileLock implements AutoCloseable {
         path = Path.of(database.toAbsolutePath().normalize() + ".lock");
         InputException alreadyLocked = new InputException("another server is already using the data folder "
                 + path.getParent() + ": stop it, or choose another --data-dir");
+        SqliteFile.fileProblem(path).ifPresent(problem -> {
+            throw new InputException(problem);
+        });
         if (!HELD.add(path)) {
             throw alreadyLocked;
         }

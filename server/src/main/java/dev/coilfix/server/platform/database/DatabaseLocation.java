@@ -3,13 +3,11 @@ package dev.coilfix.server.platform.database;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.zaxxer.hikari.HikariDataSource;
-import com.zaxxer.hikari.SQLExceptionOverride;
 import com.zaxxer.hikari.pool.HikariPool;
 import dev.coilfix.server.format.InputException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
@@ -28,9 +26,11 @@ import org.springframework.web.util.UriUtils;
 /**
  * The JDBC URL and credentials of a database, read from the {@code spring.datasource} settings. It also creates the
  * connection pools.
+ *
+ * @param isHistory whether this is the separate SQLite file of history and recordings
  */
 public record DatabaseLocation(
-        String url, @Nullable String user, @Nullable String password) {
+        String url, @Nullable String user, @Nullable String password, boolean isHistory) {
     private static final String SQLITE = "jdbc:sqlite:";
     private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
@@ -45,14 +45,15 @@ public record DatabaseLocation(
             return new DatabaseLocation(
                     "jdbc:postgresql://" + postgresUri.group(3),
                     decoded(postgresUri.group(1), user),
-                    decoded(postgresUri.group(2), password));
+                    decoded(postgresUri.group(2), password),
+                    false);
         }
         if (!url.startsWith(SQLITE) && !url.matches("jdbc:postgresql://[^@/]+/.*")) {
             // The URL may hold a password, so it is not quoted.
             throw new InputException(
                     "the database must be given as postgresql://user:password@host:5432/name, with any @ or / in the password as %40 or %2F, or as jdbc:sqlite:FILE");
         }
-        return new DatabaseLocation(url, user, password);
+        return new DatabaseLocation(url, user, password, false);
     }
 
     private static @Nullable String decoded(@Nullable String part, @Nullable String otherwise) {
@@ -75,37 +76,61 @@ public record DatabaseLocation(
         return Path.of(toString().replaceFirst("^file:", "")).toAbsolutePath();
     }
 
-    /**
-     * Creates the folder of an SQLite database and returns the database's file. Returns nothing for PostgreSQL or an
-     * in-memory database.
-     */
-    Optional<Path> createDataFolder() {
-        if (!isSqlite() || isInMemory()) {
-            return Optional.empty();
-        }
-        Path file = file(), folder = file.resolveSibling("");
-        try {
-            Files.createDirectories(folder);
-        } catch (IOException e) {
-            throw new InputException("the data folder " + folder + " cannot be created ("
-                    + e.getClass().getSimpleName() + "): choose another with --data-dir");
-        }
-        return Optional.of(file);
+    /** Returns the database's file, or nothing for PostgreSQL or an in-memory database. */
+    Optional<SqliteFile> sqliteFile() {
+        return isSqlite() && !isInMemory()
+                ? Optional.of(new SqliteFile(
+                        file(),
+                        isHistory
+                                ? "stop the server, then restore it from a backup or move it away to start a new history"
+                                : "restore it from a backup, or choose another folder with --data-dir to start afresh"))
+                : Optional.empty();
+    }
+
+    /** Returns the folder of an SQLite database, or nothing for PostgreSQL or an in-memory database. */
+    public Optional<Path> dataFolder() {
+        return sqliteFile().map(SqliteFile::folder);
+    }
+
+    /** Refuses an SQLite database that cannot be written, is damaged or has been lost. It creates no database. */
+    public void checkDataFolder() {
+        sqliteFile()
+                .ifPresent(main -> DataFolderCheck.requireUsable(
+                        main, forHistory().sqliteFile().orElseThrow()));
+    }
+
+    void createDataFolder() {
+        dataFolder().ifPresent(folder -> {
+            try {
+                Files.createDirectories(folder);
+            } catch (IOException e) {
+                throw new InputException("the data folder " + folder + " cannot be created ("
+                        + e.getClass().getSimpleName() + "): choose another with --data-dir");
+            }
+        });
     }
 
     /**
-     * Opens and migrates the database for a command-line tool, and runs some work on it. It does not take the lock
-     * file, so a server may be running at the same time.
+     * Opens and migrates the database for a command-line tool, and runs some work on it. It takes neither the lock
+     * file nor a lease, so a server may be running at the same time.
      */
     public void withConnection(Consumer<JdbcClient> work) {
+        checkDataFolder();
         createDataFolder();
         try (HikariDataSource pool = pool("command", 3, true)) {
             Flyway.configure().dataSource(pool).load().migrate();
             work.accept(JdbcClient.create(pool));
         } catch (DataAccessException | FlywayException | HikariPool.PoolInitializationException e) {
-            throw new InputException("the database " + this + " cannot be used: "
-                    + NestedExceptionUtils.getMostSpecificCause(e).getMessage());
+            throw unusable(e);
         }
+    }
+
+    /** Turns a failure to open or use the database into a message that names it. */
+    InputException unusable(RuntimeException failure) {
+        String cause = String.valueOf(
+                NestedExceptionUtils.getMostSpecificCause(failure).getMessage());
+        return new InputException(
+                cause.contains(toString()) ? cause : "the database " + this + " cannot be used: " + cause);
     }
 
     /**
@@ -114,7 +139,7 @@ public record DatabaseLocation(
      */
     DatabaseLocation forHistory() {
         return isSqlite() && !isInMemory()
-                ? new DatabaseLocation(url.replaceFirst("(\\.db)?(\\?|$)", "-history.db$2"), user, password)
+                ? new DatabaseLocation(url.replaceFirst("(\\.db)?(\\?|$)", "-history.db$2"), user, password, true)
                 : this;
     }
 
@@ -126,7 +151,6 @@ public record DatabaseLocation(
     HikariDataSource pool(String name, int size, boolean durable) {
         HikariDataSource pool = new HikariDataSource();
         pool.setPoolName(name);
-        pool.setJdbcUrl(url);
         pool.setUsername(user);
         pool.setPassword(password);
         pool.setConnectionTimeout(TIMEOUT.toMillis());
@@ -134,16 +158,6 @@ public record DatabaseLocation(
         if (isSqlite()) {
             // Never retire a connection, because an in-memory database is lost when its only connection closes.
             pool.setMaxLifetime(0);
-            // After a lock timeout or a full disk, the driver can stay wrong about whether a transaction is open. So
-            // discard a connection after any error, unless it holds an in-memory database.
-            pool.setExceptionOverride(new SQLExceptionOverride() {
-                @java.lang.Override
-                public SQLExceptionOverride.Override adjudicate(SQLException failure) {
-                    return isInMemory()
-                            ? SQLExceptionOverride.Override.DO_NOT_EVICT
-                            : SQLExceptionOverride.Override.MUST_EVICT;
-                }
-            });
             Map.of(
                             "journal_mode", "WAL",
                             "journal_size_limit", String.valueOf(64 << 20),
@@ -153,9 +167,20 @@ public record DatabaseLocation(
                             "jdbc.get_generated_keys", "false",
                             "busy_timeout", String.valueOf(TIMEOUT.toMillis()))
                     .forEach(pool::addDataSourceProperty);
+            sqliteFile()
+                    .ifPresentOrElse(
+                            file -> {
+                                SqliteDataSource source =
+                                        new SqliteDataSource(url, pool.getDataSourceProperties(), file);
+                                pool.setDataSource(source);
+                                pool.setExceptionOverride(source);
+                            },
+                            () -> pool.setJdbcUrl(url));
         } else {
+            // The driver lets the URL override each of these.
             Map.of("socketTimeout", "30", "reWriteBatchedInserts", "true", "ApplicationName", "coilfix")
                     .forEach(pool::addDataSourceProperty);
+            pool.setJdbcUrl(url);
         }
         return pool;
     }

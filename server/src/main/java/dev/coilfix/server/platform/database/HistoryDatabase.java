@@ -2,13 +2,17 @@ package dev.coilfix.server.platform.database;
 
 import com.zaxxer.hikari.HikariDataSource;
 import jakarta.annotation.PreDestroy;
+import java.nio.file.Files;
 import java.util.function.Supplier;
 import org.flywaydb.core.Flyway;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.stereotype.Component;
+import org.springframework.transaction.TransactionSystemException;
 import org.springframework.transaction.support.TransactionTemplate;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
@@ -21,6 +25,8 @@ import reactor.core.scheduler.Schedulers;
 @Component
 @DependsOnDatabaseInitialization
 public class HistoryDatabase {
+    private static final Logger LOG = LoggerFactory.getLogger(HistoryDatabase.class);
+
     /** Readers may use only three of the five connections, which leaves two for the history and recording writers. */
     private static final int CONNECTIONS = 5, READERS = 3;
 
@@ -32,6 +38,11 @@ public class HistoryDatabase {
     private boolean migrated;
 
     HistoryDatabase(DatabaseLocation database) {
+        database.forHistory()
+                .sqliteFile()
+                .map(SqliteFile::path)
+                .filter(file -> Files.isRegularFile(file) && file.toFile().length() == 0)
+                .ifPresent(file -> LOG.warn("{} is empty, so history and recordings start afresh", file));
         pool = database.forHistory().pool("history", CONNECTIONS, false);
         dialect = database.isSqlite() ? "sqlite" : "postgresql";
         jdbc = new JdbcTemplate(pool);
@@ -61,7 +72,12 @@ public class HistoryDatabase {
 
     public void inTransaction(Runnable work) {
         jdbc();
-        transaction.executeWithoutResult(status -> work.run());
+        try {
+            transaction.executeWithoutResult(status -> work.run());
+        } catch (TransactionSystemException e) {
+            // The rollback fails if the first failure has closed the connection, and would hide that failure.
+            throw e.getApplicationException() instanceof RuntimeException first ? first : e;
+        }
     }
 
     /** Runs a query on one of the reader threads. */
