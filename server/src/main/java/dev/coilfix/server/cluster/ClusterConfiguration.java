@@ -8,6 +8,7 @@ import dev.coilfix.server.output.PoseOutput;
 import dev.coilfix.server.platform.ClusterNodeName;
 import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.platform.WorkerThreads;
+import dev.coilfix.server.platform.database.LeaseHolder;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -24,6 +25,11 @@ class ClusterConfiguration {
     @Bean
     ClusterNodeName nodeName(ClusterSettings settings) {
         return new ClusterNodeName(settings.nodeName());
+    }
+
+    @Bean
+    LeaseHolder leaseHolder(ClusterSettings settings) {
+        return new LeaseHolder(settings.name(), settings.nodeName());
     }
 
     /**

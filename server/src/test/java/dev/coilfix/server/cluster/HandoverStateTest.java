@@ -4,6 +4,7 @@ import static dev.coilfix.server.cluster.ClusterSamples.ZONES;
 import static dev.coilfix.server.cluster.ClusterSamples.frameAt;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.hivemq.client.mqtt.mqtt3.Mqtt3AsyncClient;
@@ -142,6 +143,13 @@ class HandoverStateTest {
         JsonNode json = survivor.get(recording).json();
         assertThat(json.get("state").asString()).isEqualTo("stopped");
         assertThat(json.path("reason").asString()).contains("moved to another node");
+    }
+
+    @Test
+    @Order(2)
+    void aStandaloneServerIsRefusedOnTheClustersDatabase() {
+        assertThatThrownBy(() -> new TestServer("spring.datasource.url", cluster.settings.get("spring.datasource.url")))
+                .hasStackTraceContaining("is in use by the cluster \"" + cluster.settings.get("coilfix.cluster.name"));
     }
 
     @Test
