@@ -180,7 +180,7 @@ public record DatabaseLocation(
             // The driver lets the URL override each of these.
             Map.of("socketTimeout", "30", "reWriteBatchedInserts", "true", "ApplicationName", "coilfix")
                     .forEach(pool::addDataSourceProperty);
-            pool.setJdbcUrl(url);
+            pool.setDataSource(new PostgresDataSource(url, pool.getDataSourceProperties()));
         }
         return pool;
     }
