@@ -119,7 +119,12 @@ public record DatabaseLocation(
         createDataFolder();
         try (HikariDataSource pool = pool("command", 3, true)) {
             Flyway.configure().dataSource(pool).load().migrate();
-            work.accept(JdbcClient.create(pool));
+            JdbcClient jdbc = JdbcClient.create(pool);
+            work.accept(jdbc);
+            if (isSqlite()) {
+                // Closing the pool does not always move the changes from the write-ahead log into the file itself.
+                jdbc.sql("PRAGMA wal_checkpoint").query().listOfRows();
+            }
         } catch (DataAccessException | FlywayException | HikariPool.PoolInitializationException e) {
             throw unusable(e);
         }
