@@ -25,6 +25,7 @@ final class AgentTrack {
     private static final int MIN_STILL_FRAMES = 3;
 
     private final Network network;
+    private final RepeatedReadingCorrection repeats = new RepeatedReadingCorrection();
     private @Nullable PoseKalmanFilter filter;
     private @Nullable AgentEstimate latest;
     private @Nullable AgentEstimate lastMeasured;
@@ -53,6 +54,9 @@ final class AgentTrack {
     }
 
     AgentEstimate update(double now, AgentEstimate measured) {
+        if (now == timeS && lastMeasured != null && isSameResult(lastMeasured, measured)) {
+            return requireNonNull(latest);
+        }
         double elapsed = filter == null ? 0 : now - timeS;
         timeS = now;
         // Errors that are the same in every frame do not average out. They are removed before filtering and added back
@@ -62,9 +66,11 @@ final class AgentTrack {
         DMatrixRMaj frameCovariance = reported.minus(calibrationError)
                 .minus(measured.metadata().errorOfAge())
                 .toMatrix();
-        DMatrixRMaj noise = frameCovariance.copy();
+        DMatrixRMaj frameNoise = frameCovariance.copy(), noise = frameCovariance.createLike();
         double systematic = Math.min(MAX_SYSTEMATIC_SHARE, measured.metadata().systematicShare());
-        CommonOps_DDRM.scale((1 - systematic) * noiseInflation(measured, elapsed), noise);
+        double reuse = expectedReuse(measured, elapsed);
+        CommonOps_DDRM.scale((1 - systematic) * distortionFactor(measured), frameNoise);
+        CommonOps_DDRM.scale(reuse, frameNoise, noise);
         // At a lower frame rate, a prediction would contain more filter error than real motion.
         boolean predictable = elapsed <= PoseKalmanFilter.MAX_FORECAST_S;
         PoseKalmanFilter.PoseMeasurement measurement = predictable
@@ -88,6 +94,7 @@ final class AgentTrack {
                 : unpredictedMotion(lastMeasured, measured, elapsed);
         lastMeasured = measured;
         DMatrixRMaj covariance = filter.poseCovariance();
+        repeats.apply(measured.metadata().readings(), covariance, frameNoise, reuse);
         CommonOps_DDRM.addEquals(covariance, systematic, frameCovariance);
         latest = measured.filtered(
                 filter.poseBefore(moving ? 0 : measurement.ageS()),
@@ -147,17 +154,27 @@ final class AgentTrack {
                         .times(measured.pose().orientation()));
     }
 
+    private static boolean isSameResult(AgentEstimate one, AgentEstimate other) {
+        return one.status() == other.status()
+                && one.metadata().readings().combined()
+                        == other.metadata().readings().combined();
+    }
+
     /**
-     * Returns the factor by which to raise an estimate's variance. Readings that are older than the previous frame were
-     * mostly part of that frame too, and must not count twice. A distorted pose also counts for less, in proportion to
-     * its residual.
+     * Returns the factor by which to raise an estimate's variance for its readings' age. Readings that are older than
+     * the previous frame were mostly part of that frame too, and must not count twice.
      */
-    private static double noiseInflation(AgentEstimate measured, double elapsed) {
-        double reuse = elapsed > 0 ? Math.min(MAX_REUSE, 2 * measured.metadata().meanAgeS() / elapsed) : 1;
-        return Math.max(1, reuse)
-                * (measured.status() == Status.DISTORTED
-                        ? Math.max(1, measured.residual().orElse(1))
-                        : 1);
+    private static double expectedReuse(AgentEstimate measured, double elapsed) {
+        return elapsed > 0
+                ? Math.max(1, Math.min(MAX_REUSE, 2 * measured.metadata().meanAgeS() / elapsed))
+                : 1;
+    }
+
+    /** A distorted pose counts for less, in proportion to its residual. */
+    private static double distortionFactor(AgentEstimate measured) {
+        return measured.status() == Status.DISTORTED
+                ? Math.max(1, measured.residual().orElse(1))
+                : 1;
     }
 
     private static boolean isMoreThanNoise(Motion motion) {

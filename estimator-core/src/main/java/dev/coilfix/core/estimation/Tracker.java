@@ -31,7 +31,8 @@ public final class Tracker {
     /**
      * Filters one frame's estimates and returns the result. An estimate that is unlocated, has no covariance, or is
      * slightly older than its agent's previous one is not filtered and does not affect the filter. Each quaternion has
-     * the sign that is nearest to its agent's previous one.
+     * the sign that is nearest to its agent's previous one. Readings that were in earlier frames too do not shrink the
+     * errors, and a frame that is given again with the same time gets the same result.
      *
      * @param timeS the frame's time, in seconds from any fixed moment
      */

@@ -16,9 +16,11 @@ import java.util.function.ToDoubleFunction;
  * @param assumed the motion that was expected of the agent. The readings were corrected for it only if it is marked as
  *     moving
  * @param systematicShare the fraction of the variance that comes from model error, and so does not average out
+ * @param readings the readings that the pose was fitted to
  */
-record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double systematicShare) {
-    static final TrackingMetadata NONE = new TrackingMetadata(0, 0, Motion.UNKNOWN, 0);
+record TrackingMetadata(
+        double meanAgeS, double spreadS, Motion assumed, double systematicShare, ReadingFingerprints readings) {
+    static final TrackingMetadata NONE = new TrackingMetadata(0, 0, Motion.UNKNOWN, 0, ReadingFingerprints.NONE);
 
     /**
      * The fraction of the error from the links' common age that is added to the estimate. The links' weights already
@@ -51,10 +53,13 @@ record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double 
     }
 
     static TrackingMetadata of(GraphNode agent, double modelError, MotionCompensation timing) {
+        // An estimate without a covariance is never filtered.
+        ReadingFingerprints readings =
+                agent.quality.covariance() == null ? ReadingFingerprints.NONE : ReadingFingerprints.of(agent);
         if (timing.isSimultaneous()
                 && modelError + agent.coilError == 0
                 && (agent.pairs.isEmpty() || agent.pairs.get(0).isInFreeSpace())) {
-            return NONE;
+            return new TrackingMetadata(0, 0, Motion.UNKNOWN, 0, readings);
         }
         double ofAll = mean(agent, pair -> true, timing::ageOf, 0),
                 ofAnchors = mean(agent, pair -> pair.a.anchor, timing::ageOf, ofAll);
@@ -62,7 +67,8 @@ record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double 
                 (ofAll + ofAnchors) / 2,
                 Math.abs(ofAll - ofAnchors),
                 timing.motionOf(agent),
-                mean(agent, pair -> true, pair -> systematicShare(pair, modelError), 0));
+                mean(agent, pair -> true, pair -> systematicShare(pair, modelError), 0),
+                readings);
     }
 
     private static double systematicShare(NodePair pair, double modelError) {
@@ -78,7 +84,7 @@ record TrackingMetadata(double meanAgeS, double spreadS, Motion assumed, double 
         double total = 0, sum = 0;
         for (NodePair pair : agent.pairs) {
             if (pair.isActive() && pair.isDetected() && which.test(pair)) {
-                double weight = pair.effectiveSquaredSnr() * pair.inverseSquaredDistance;
+                double weight = pair.positionInformation();
                 total += weight;
                 sum += weight * value.applyAsDouble(pair);
             }

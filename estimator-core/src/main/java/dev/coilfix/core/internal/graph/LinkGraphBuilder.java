@@ -23,6 +23,9 @@ public final class LinkGraphBuilder {
     /** A phase error is reported when it weakens the signal by this many standard deviations. */
     private static final double HARMFUL_LOSS_SIGMAS = 5;
 
+    /** The multiplier of Fibonacci hashing: 2^64 divided by the golden ratio. */
+    private static final long HASH_MULTIPLIER = 0x9e3779b97f4a7c15L;
+
     private static final String NO_ANCHOR_LINK = "it has no usable link to an anchor, and cooperation is off";
     private static final String OUT_OF_PHASE =
             "its signal is in the real part of the readings: the phase needs calibrating";
@@ -145,7 +148,18 @@ public final class LinkGraphBuilder {
 
     private void add(NodePair pair, Link link, Link usable, GraphNode tx, Matrix3 signal, double lost) {
         pair.add(tx, graph.timing.atFrameTime(link, signal, pair), usable.measured(), graph.prepared.weightOf(usable));
+        pair.setLastFingerprint(fingerprintOf(link, signal));
         pair.scatter += lost * lost;
+    }
+
+    /** Hashes a reading's ends and its signal as it was read, before any correction for motion. */
+    private static int fingerprintOf(Link link, Matrix3 signal) {
+        long hash = (long) link.tx().hashCode() << 32 ^ link.rx().hashCode();
+        for (int entry = 0; entry < 9; entry++) {
+            hash = (hash ^ hash >>> 32) * HASH_MULTIPLIER
+                    + Double.doubleToRawLongBits(signal.get(entry / 3, entry % 3));
+        }
+        return (int) ((hash ^ hash >>> 32) * HASH_MULTIPLIER >>> 32);
     }
 
     /**

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.internal.LoopCouplingSeries;
 import dev.coilfix.core.measurement.EntrySet;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -75,6 +76,9 @@ public final class NodePair {
     public double scatter;
 
     public int readings;
+
+    private int[] fingerprints = new int[2];
+
     /** The squared SNR of the corrected matrix. One weak subcoil lowers it, however strong the others are. */
     public double squaredSnr;
 
@@ -132,6 +136,24 @@ public final class NodePair {
             average(signal.transposed(), signalWeight);
         }
         weight += signalWeight;
+    }
+
+    /** Records the fingerprint of the reading that was added last. */
+    void setLastFingerprint(int fingerprint) {
+        if (readings > fingerprints.length) {
+            fingerprints = Arrays.copyOf(fingerprints, 2 * readings);
+        }
+        fingerprints[readings - 1] = fingerprint;
+    }
+
+    /** Returns a hash of one reading's ends and values, by which it can be recognised in another frame. */
+    public int fingerprintOf(int reading) {
+        return fingerprints[reading];
+    }
+
+    /** Returns a measure of how much the pair says about its ends' relative position, for comparing it with others. */
+    public double positionInformation() {
+        return effectiveSquaredSnr() * inverseSquaredDistance;
     }
 
     private void addByEntry(Matrix3 signal, EntrySet measured, double signalWeight) {
