@@ -1,5 +1,6 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
@@ -7,6 +8,7 @@ import dev.coilfix.core.internal.SoleSubcoil;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.PoseQuality;
 import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
+import dev.coilfix.core.internal.placement.TrackAuthority;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.OutputCorrection;
@@ -31,6 +33,7 @@ public final class AgentEstimate {
     private final @Nullable PoseCovariance covariance;
     private final List<Link> rejectedLinks;
     private final boolean onConfirmedTrack;
+    private final MirrorImageHistory history;
     private final TrackingMetadata metadata;
     private final @Nullable Motion motion;
 
@@ -48,6 +51,7 @@ public final class AgentEstimate {
             PoseQuality quality,
             List<Link> rejectedLinks,
             boolean onConfirmedTrack,
+            MirrorImageHistory history,
             TrackingMetadata metadata,
             @Nullable Motion motion,
             Vector3 agentPosition,
@@ -57,6 +61,7 @@ public final class AgentEstimate {
         this.metadata = metadata;
         this.motion = motion;
         this.onConfirmedTrack = onConfirmedTrack;
+        this.history = history;
         this.id = id;
         this.status = status;
         this.reason = reason;
@@ -78,6 +83,7 @@ public final class AgentEstimate {
                 PoseQuality.UNKNOWN,
                 rejectedLinks,
                 false,
+                MirrorImageHistory.NONE,
                 TrackingMetadata.NONE,
                 null,
                 Vector3.ZERO,
@@ -125,10 +131,40 @@ public final class AgentEstimate {
                 quality.plus(ofCalibration).plus(metadata.errorOfSpread()).plus(metadata.errorOfAge()),
                 agent.rejectedLinks,
                 status == Status.OK || agent.onConfirmedTrack,
+                historyOf(agent, pose.position(), mirror != null, network, previous),
                 metadata,
                 null,
                 pose.position(),
                 sole);
+    }
+
+    private static MirrorImageHistory historyOf(
+            GraphNode agent, Vector3 position, boolean ambiguous, Network network, Solution previous) {
+        if (agent.imageIsMeasured) {
+            return MirrorImageHistory.MEASURED;
+        }
+        Box bounds = network.bounds().orElse(null);
+        if (bounds == null) {
+            return MirrorImageHistory.NONE;
+        }
+        AgentEstimate before = previous.agent(agent.id);
+        double variance = agent.quality.positionVariance();
+        return (before.isNearerToMirror(position) ? MirrorImageHistory.NONE : before.history)
+                .after(
+                        position,
+                        Double.isFinite(variance) ? Math.sqrt(variance) : 0,
+                        ambiguous,
+                        bounds,
+                        previous.nextFrameTimeS());
+    }
+
+    /** Returns whether a position is nearer to this estimate's mirror image than to its pose. */
+    boolean isNearerToMirror(Vector3 position) {
+        return pose != null && mirror != null && position.distanceTo(mirror) < position.distanceTo(pose.position());
+    }
+
+    TrackAuthority authorityAt(double timeS) {
+        return history.authorityAt(timeS);
     }
 
     /** Returns this estimate with the pose, covariance and motion that a filter found. */
@@ -142,6 +178,7 @@ public final class AgentEstimate {
                 quality.withCovariance(matrix),
                 rejectedLinks,
                 onConfirmedTrack,
+                history,
                 metadata,
                 found,
                 agentPosition,
@@ -188,6 +225,7 @@ public final class AgentEstimate {
                 carried.plus(ofOffset),
                 rejectedLinks,
                 onConfirmedTrack,
+                history,
                 metadata,
                 moved,
                 agentPosition,
@@ -220,6 +258,7 @@ public final class AgentEstimate {
                 quality,
                 rejectedLinks,
                 onConfirmedTrack,
+                history,
                 metadata,
                 otherMotion,
                 agentPosition,

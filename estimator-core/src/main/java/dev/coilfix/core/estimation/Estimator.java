@@ -15,7 +15,8 @@ public interface Estimator {
      *
      * @param previous recent poses, which have two uses. They choose between mirror images that the links and bounds
      *     cannot tell apart. If they come from a {@link Tracker}, their velocities also correct the links that have an
-     *     age for the agents' motion
+     *     age for the agents' motion. If they {@link Solution#forFrameAt know the frame's time}, an agent can recover
+     *     from a wrong mirror image
      */
     Solution locate(List<Link> links, Solution previous);
 }

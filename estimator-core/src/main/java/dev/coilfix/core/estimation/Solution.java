@@ -1,6 +1,7 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.internal.placement.PreviousPoseLookup;
+import dev.coilfix.core.internal.placement.TrackAuthority;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -11,20 +12,48 @@ import java.util.function.Supplier;
 public final class Solution {
     public static final Solution EMPTY = of(List.of());
 
-    private final Map<String, AgentEstimate> byId = new LinkedHashMap<>();
+    private final Map<String, AgentEstimate> byId;
     private final List<String> warnings;
 
     private final Supplier<List<PairFit>> pairs;
 
+    /** The time of the frame that these estimates are the previous poses of, or NaN if it has not been given. */
+    private final double nextFrameTimeS;
+
     Solution(Collection<AgentEstimate> agents, List<String> warnings, Supplier<List<PairFit>> pairs) {
-        this.pairs = pairs;
+        this(new LinkedHashMap<>(), List.copyOf(warnings), pairs, Double.NaN);
         agents.forEach(agent -> byId.put(agent.id(), agent));
-        this.warnings = List.copyOf(warnings);
+    }
+
+    private Solution(
+            Map<String, AgentEstimate> byId,
+            List<String> warnings,
+            Supplier<List<PairFit>> pairs,
+            double nextFrameTimeS) {
+        this.byId = byId;
+        this.warnings = warnings;
+        this.pairs = pairs;
+        this.nextFrameTimeS = nextFrameTimeS;
     }
 
     /** Collects estimates, possibly from several frames, to serve as a later frame's previous poses. */
     public static Solution of(Collection<AgentEstimate> agents) {
         return new Solution(agents, List.of(), List::of);
+    }
+
+    /**
+     * Returns these estimates as the previous poses of a frame with a known time. An estimator can then tell for how
+     * long a track has rested outside the bounds, and move an agent that is on the wrong mirror image to the other one.
+     * {@link Tracker#latest} does this itself.
+     *
+     * @param timeS the frame's time, in seconds from any fixed moment
+     */
+    public Solution forFrameAt(double timeS) {
+        return new Solution(byId, warnings, pairs, timeS);
+    }
+
+    double nextFrameTimeS() {
+        return nextFrameTimeS;
     }
 
     Solution withAgents(List<AgentEstimate> agents) {
@@ -39,9 +68,20 @@ public final class Solution {
         return id -> {
             AgentEstimate estimate = byId.get(id);
             return estimate != null && estimate.isLocated()
-                    ? new PreviousPoseLookup.PreviousPose(estimate.pose(), estimate.isOnConfirmedTrack())
+                    ? new PreviousPoseLookup.PreviousPose(
+                            estimate.pose(), estimate.isOnConfirmedTrack(), estimate.authorityAt(nextFrameTimeS))
                     : null;
         };
+    }
+
+    /** Returns whether a later estimate has left an agent's expired track for its mirror image. */
+    boolean isOverruledBy(AgentEstimate later) {
+        AgentEstimate earlier = byId.get(later.id());
+        return earlier != null
+                && earlier.authorityAt(nextFrameTimeS) == TrackAuthority.EXPIRED
+                && later.isLocated()
+                && later.authorityAt(nextFrameTimeS) != TrackAuthority.MEASURED
+                && earlier.isNearerToMirror(later.pose().position());
     }
 
     /**

@@ -11,6 +11,10 @@ import java.util.List;
 
 /** Converts a solved {@link LinkGraph} into the public {@link Solution}. */
 final class SolutionAssembler {
+    private static final String MOVED_TO_MIRROR_IMAGE = "%s was moved to its mirror image, which is within the bounds,"
+            + " because its pose had rested outside them for at least %d s. If it really is outside, its pose is now"
+            + " wrong: widen the bounds, or add an anchor";
+
     private SolutionAssembler() {}
 
     static Solution assemble(LinkGraph graph, MotionCompensation compensation, Solution previous) {
@@ -28,6 +32,11 @@ final class SolutionAssembler {
                                     network,
                                     previous)
                             : AgentEstimate.unlocated(agent.id, whyUnlocated(agent, graph), agent.rejectedLinks));
+        }
+        for (AgentEstimate estimate : estimates) {
+            if (previous.isOverruledBy(estimate)) {
+                graph.warnings.add(MOVED_TO_MIRROR_IMAGE.formatted(estimate.id(), MirrorImageHistory.MIN_REST_S));
+            }
         }
         return new Solution(estimates, graph.warnings, () -> pairFits(graph));
     }

@@ -90,8 +90,9 @@ public final class Tracker {
     /** Returns the newest filtered estimates from around a time, each with the motion that is expected at that time. */
     public Solution latest(double timeS) {
         return Solution.of(tracks.values().stream()
-                .filter(track -> Math.abs(timeS - track.timeS()) <= MAX_GAP_S)
-                .map(track -> withLastSign(track.latest(timeS)))
-                .toList());
+                        .filter(track -> Math.abs(timeS - track.timeS()) <= MAX_GAP_S)
+                        .map(track -> withLastSign(track.latest(timeS)))
+                        .toList())
+                .forFrameAt(timeS);
     }
 }

@@ -48,6 +48,9 @@ public final class GraphNode {
     /** Whether the chosen mirror image continues a track that was once unambiguous. */
     public boolean onConfirmedTrack;
 
+    /** Whether links chose the mirror image, in this frame or earlier on its track, with no help from the bounds. */
+    public boolean imageIsMeasured;
+
     /** Why one of the node's readings could not be used. */
     public @Nullable String readingFault;
 
@@ -69,6 +72,17 @@ public final class GraphNode {
         this.index = index;
         this.anchor = anchor;
         this.coil = coil;
+    }
+
+    /** Returns whether every placed agent that this one has a detected link to has a measured mirror image. */
+    public boolean neighboursHaveMeasuredImages() {
+        for (NodePair pair : pairs) {
+            GraphNode other = pair.other(this);
+            if (!other.anchor && other.placed && !other.imageIsMeasured && pair.isDetected()) {
+                return false;
+            }
+        }
+        return true;
     }
 
     @Nullable

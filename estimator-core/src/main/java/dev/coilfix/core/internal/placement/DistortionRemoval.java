@@ -110,7 +110,7 @@ public final class DistortionRemoval {
         double ownMisfit = Math.min(MAX_OWN_MISFIT, corrected.fix.shapeMisfit());
         MirrorImageEvidence evidence = lookahead.evaluate(agent, corrected.fix, corrected.side);
         undo(agent);
-        return evidence.plus(new MirrorImageEvidence(ownMisfit, 0, 0, 0, 0));
+        return evidence.plus(MirrorImageEvidence.ofLinks(ownMisfit, 0));
     }
 
     /** Puts the distortion back into an agent's pairs with placed nodes, so that they favour neither mirror image. */

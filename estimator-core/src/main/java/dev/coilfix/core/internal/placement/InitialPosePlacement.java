@@ -261,8 +261,11 @@ public final class InitialPosePlacement {
             }
             boolean certain = one.rulesOut(other) || other.rulesOut(one);
             int guess = one.isAtLeastAsGoodAs(other) ? 1 : -1;
-            agent.onConfirmedTrack = (guess == 1 ? one : other).confirmed() > 0;
+            MirrorImageEvidence chosen = guess == 1 ? one : other, rejected = guess == 1 ? other : one;
+            agent.onConfirmedTrack = chosen.confirmed() > 0;
             place(agent, fix, guess, certain ? lookahead.pivotOfAmbiguousNeighbour() : fix.known());
+            agent.imageIsMeasured = chosen.winsOnMeasuredTrack(rejected)
+                    || (agent.imageIsMeasured && agent.mirrorPivot == null && chosen.winsOutright(rejected));
             return;
         }
         int side = MirrorImageScorer.sideByLinks(agent, fix, node -> true);
@@ -336,6 +339,7 @@ public final class InitialPosePlacement {
         }
         agent.quality = fix.quality();
         agent.mirrorPivot = mirrorPivot;
+        agent.imageIsMeasured = agent.neighboursHaveMeasuredImages();
         fixes[agent.index] = fix;
         order.add(agent);
         enqueueNeighbours(agent);

@@ -9,9 +9,11 @@ package dev.coilfix.core.internal.placement;
  *     out. A sum over agents would count one shared error many times
  * @param confirmed the number of agents that continue a track that was once unambiguous
  * @param followed the number of agents that are near their previous poses
+ * @param authority that of the tracks of those agents
  */
-public record MirrorImageEvidence(double misfit, int entries, double outside, int confirmed, int followed) {
-    static final MirrorImageEvidence NONE = new MirrorImageEvidence(0, 0, 0, 0, 0);
+public record MirrorImageEvidence(
+        double misfit, int entries, double outside, int confirmed, int followed, TrackAuthority authority) {
+    static final MirrorImageEvidence NONE = ofLinks(0, 0);
 
     /** A lead of five standard deviations decides, unless the bounds contradict it. */
     private static final double DECISIVE_MISFIT = 25;
@@ -28,13 +30,18 @@ public record MirrorImageEvidence(double misfit, int entries, double outside, in
      */
     private static final double DECISIVE_OUTSIDE = 9;
 
+    static MirrorImageEvidence ofLinks(double misfit, int entries) {
+        return new MirrorImageEvidence(misfit, entries, 0, 0, 0, TrackAuthority.ASSUMED);
+    }
+
     MirrorImageEvidence plus(MirrorImageEvidence other) {
         return new MirrorImageEvidence(
                 misfit + other.misfit,
                 entries + other.entries,
                 Math.max(outside, other.outside),
                 confirmed + other.confirmed,
-                followed + other.followed);
+                followed + other.followed,
+                authority.combinedWith(other.authority));
     }
 
     public double misfitPerEntry() {
@@ -70,10 +77,15 @@ public record MirrorImageEvidence(double misfit, int entries, double outside, in
         }
         if (winsOnBounds(other) || other.winsOnBounds(this)) {
             // If the bounds contradict a confirmed track, the agent may have left the bounds, or the track may have
-            // been mirrored all along. Neither choice is then ruled out.
-            return winsOnBounds(other) && !other.winsOnTrack(this);
+            // been mirrored all along. Neither choice is then ruled out, until the track expires.
+            return winsOnBounds(other) && (!other.winsOnTrack(this) || other.authority == TrackAuthority.EXPIRED);
         }
         return winsOnTrack(other);
+    }
+
+    /** Returns whether this choice, unlike the other, continues a track whose image the links once chose. */
+    boolean winsOnMeasuredTrack(MirrorImageEvidence other) {
+        return authority == TrackAuthority.MEASURED && winsOnTrack(other);
     }
 
     private boolean winsOnTrack(MirrorImageEvidence other) {

@@ -61,7 +61,7 @@ public final class MirrorImageScorer {
                 entries += pair.entryCount();
             }
         }
-        return new MirrorImageEvidence(misfit, entries, 0, 0, 0);
+        return MirrorImageEvidence.ofLinks(misfit, entries);
     }
 
     /** Returns the side, 1 or -1, if the links to some nodes decide between the images, and otherwise 0. */
@@ -149,7 +149,12 @@ public final class MirrorImageScorer {
         boolean confirmed = before != null && followed && before.confirmed();
         return byLinks(agent, fix, side, node -> true)
                 .plus(new MirrorImageEvidence(
-                        0, 0, squaredDistanceOutside(pose, fix.quality()), confirmed ? 1 : 0, followed ? 1 : 0));
+                        0,
+                        0,
+                        squaredDistanceOutside(pose, fix.quality()),
+                        confirmed ? 1 : 0,
+                        followed ? 1 : 0,
+                        before != null && followed ? before.authority() : TrackAuthority.ASSUMED));
     }
 
     /** Returns a pose as it would be reported. */

@@ -69,8 +69,10 @@ final class PoseSearch {
      * The outcome of a search.
      *
      * @param rival another minimum that the evidence does not rule out
+     * @param isMeasured whether links ruled out the other minima, in this frame or earlier on the agent's track
      */
-    record Result(Minimum best, @Nullable Minimum rival, boolean onConfirmedTrack, int soleSubcoil) {}
+    record Result(
+            Minimum best, @Nullable Minimum rival, boolean onConfirmedTrack, boolean isMeasured, int soleSubcoil) {}
 
     PoseSearch(GraphNode agent, List<NodePair> pairs, PreparedNetwork network, MirrorImageScorer scorer) {
         fit = new SingleAgentFit(agent, pairs, network);
@@ -96,7 +98,7 @@ final class PoseSearch {
             Optional<Minimum> again =
                     refine(fit.approach(earlier)).filter(minimum -> fitsWell(minimum) && isPrecise(minimum));
             if (again.isPresent()) {
-                return Optional.of(result(again.get(), null));
+                return Optional.of(result(again.get(), null, fit.agent.imageIsMeasured));
             }
         }
         List<Pose> starts = new ArrayList<>();
@@ -108,7 +110,7 @@ final class PoseSearch {
                     .filter(minimum -> flatProbesOf(minimum).findAny().isEmpty());
             trackHolds |= continued.isPresent();
             if (continued.isPresent() && evidenceFor(continued.get(), 0).outside() < 1) {
-                return Optional.of(result(continued.get(), null));
+                return Optional.of(result(continued.get(), null, false));
             }
             starts.add(previous.pose());
         }
@@ -202,7 +204,12 @@ final class PoseSearch {
                 .orElse(null);
         // Without a spare entry every solution fits exactly, so nothing would show that the search missed the true one.
         boolean checked = rival != null || fit.redundancy() > 0;
-        return checked ? Optional.of(result(best, rival)) : Optional.empty();
+        boolean decidedByLinks = rival == null
+                && fit.agent.neighboursHaveMeasuredImages()
+                && minima.stream()
+                        .allMatch(other -> isCoveredByErrorBars(other, best)
+                                || evidence.apply(best).winsOutright(evidence.apply(other)));
+        return checked ? Optional.of(result(best, rival, decidedByLinks)) : Optional.empty();
     }
 
     /** The worse another pose fits, the further out in the tail of the best one's error distribution it may be. */
@@ -215,11 +222,13 @@ final class PoseSearch {
                 errors * Math.sqrt(best.quality().orientationVariance()));
     }
 
-    private Result result(Minimum best, @Nullable Minimum rival) {
+    private Result result(Minimum best, @Nullable Minimum rival, boolean decidedByLinks) {
+        MirrorImageEvidence evidence = evidenceFor(best, 0);
         // A track that could have led to either minimum no longer says which is true.
-        boolean onConfirmedTrack = evidenceFor(best, 0).confirmed() > 0
+        boolean onConfirmedTrack = evidence.confirmed() > 0
                 && (rival == null || evidenceFor(rival, 0).followed() == 0);
-        return new Result(best, rival, onConfirmedTrack, fit.agent.soleSubcoil);
+        boolean isMeasured = decidedByLinks || (onConfirmedTrack && evidence.authority() == TrackAuthority.MEASURED);
+        return new Result(best, rival, onConfirmedTrack, isMeasured, fit.agent.soleSubcoil);
     }
 
     private MirrorImageEvidence evidenceFor(Minimum minimum, double baseline) {
@@ -231,7 +240,8 @@ final class PoseSearch {
                 scorer.squaredDistanceOutside(
                         scorer.corrected(minimum.position(), minimum.rotation()), minimum.quality()),
                 followed && trackHolds ? 1 : 0,
-                followed ? 1 : 0);
+                followed ? 1 : 0,
+                previous != null && followed ? previous.authority() : TrackAuthority.ASSUMED);
     }
 
     private boolean hasValleys() {

@@ -79,14 +79,10 @@ final class RigidBodyMirrorCheck {
                     && other.isOrientedFor(pair)
                     && !belongs(other)
                     && other.mirrorPivot == null) {
-                asBuilt = asBuilt.plus(new MirrorImageEvidence(
-                        MirrorImageScorer.misfitOf(pair, agent, fix, agent.position), pair.entryCount(), 0, 0, 0));
-                mirrored = mirrored.plus(new MirrorImageEvidence(
-                        MirrorImageScorer.misfitOf(pair, agent, fix, pivot.mirrorOf(agent)),
-                        pair.entryCount(),
-                        0,
-                        0,
-                        0));
+                asBuilt = asBuilt.plus(MirrorImageEvidence.ofLinks(
+                        MirrorImageScorer.misfitOf(pair, agent, fix, agent.position), pair.entryCount()));
+                mirrored = mirrored.plus(MirrorImageEvidence.ofLinks(
+                        MirrorImageScorer.misfitOf(pair, agent, fix, pivot.mirrorOf(agent)), pair.entryCount()));
             }
         }
     }

@@ -119,6 +119,7 @@ final class SearchedPlacement {
         agent.place(result.best().position(), result.best().rotation());
         agent.soleSubcoil = result.soleSubcoil();
         agent.onConfirmedTrack = result.onConfirmedTrack();
+        agent.imageIsMeasured = result.isMeasured();
         PoseQuality quality = result.best().quality();
         // The covariance takes the neighbours' errors as independent, so only its traces are passed on.
         agent.quality = quality.withVariances(quality.positionVariance(), quality.orientationVariance())
