@@ -2,10 +2,13 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.core.estimation.AgentEstimate;
 import dev.coilfix.core.estimation.Estimator;
+import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.pose.PoseJson;
+import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.solve.EstimatorKind;
@@ -13,7 +16,11 @@ import dev.coilfix.server.pipeline.solve.FrameSolver;
 import dev.coilfix.server.pipeline.solve.SolvedFrame;
 import dev.coilfix.server.site.Site;
 import java.nio.file.Path;
-import java.util.List;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -23,6 +30,9 @@ import picocli.CommandLine.Parameters;
 /** {@code coilfix locate}: solves the frames of a file without a server, and prints the poses. */
 @Command(name = "locate", description = "Turns frames into poses, as JSON Lines.")
 final class LocateCommand extends AbstractSubcommand {
+    private static final int MAX_WARNINGS = 20;
+    private static final Pattern NUMBER = Pattern.compile("\\b\\d+\\b");
+
     @Mixin
     private final SiteFileOptions siteOption = new SiteFileOptions();
 
@@ -54,8 +64,9 @@ final class LocateCommand extends AbstractSubcommand {
             description = "One frame, an array of frames, JSON Lines or CSV; - reads standard input.")
     private @Nullable Path framesFile;
 
+    private final Map<String, Rotation> lastOrientations = new HashMap<>();
+    private final Set<String> printedWarnings = new HashSet<>();
     private long frameCount;
-    private boolean warned;
 
     @Override
     public void run() {
@@ -82,14 +93,35 @@ final class LocateCommand extends AbstractSubcommand {
     }
 
     private void print(FrameSolver solver, SolvedFrame result) {
-        print(result.poses().stream().map(PoseJson::write).toList());
-        List<String> warnings = solver.warningsOf(result);
-        // Print the warnings of one frame only, because a recording usually repeats them thousands of times.
-        if (!warned && !warnings.isEmpty()) {
-            warned = true;
-            warnings.forEach(warning ->
-                    err().println("coilfix: warning: frame " + result.input().frame() + ": " + warning));
+        print(result.poses().stream()
+                .map(this::withContinuousSign)
+                .map(PoseJson::write)
+                .toList());
+        // A recording usually repeats a warning thousands of times, with other numbers in it.
+        for (String warning : solver.warningsOf(result)) {
+            if (printedWarnings.size() < MAX_WARNINGS
+                    && printedWarnings.add(NUMBER.matcher(warning).replaceAll(""))) {
+                err().println("coilfix: warning: frame " + result.input().frame() + ": " + warning);
+            }
         }
+    }
+
+    private PoseReport withContinuousSign(PoseReport pose) {
+        if (!pose.estimate().isLocated()) {
+            return pose;
+        }
+        Rotation last = lastOrientations.get(pose.agent());
+        AgentEstimate signed = last == null ? pose.estimate() : pose.estimate().withSignNearest(last);
+        lastOrientations.put(pose.agent(), signed.pose().orientation());
+        return new PoseReport(
+                pose.site(),
+                pose.frame(),
+                pose.time(),
+                pose.stage(),
+                signed,
+                pose.tip(),
+                pose.uncalibrated(),
+                pose.lost());
     }
 
     private EstimatorKind kind(@Nullable PoseStage stage) {
