@@ -348,12 +348,14 @@ class BuildingEstimationTest {
                         CUBE,
                         OFFICE.uncorrectedError()))
                 .build();
-        List<Link> links = frameAt(network, new Simulator(network, 1), THREE_AGENTS).links;
+        Simulator simulator = new Simulator(network, 1);
         List<Double> refined = new ArrayList<>(), tracked = new ArrayList<>();
         for (Network each : List.of(IN_OFFICE, network)) {
-            Solution frame = new TurboLs(each).locate(links), last = frame;
+            TurboLs turboLs = new TurboLs(each);
+            Solution frame = Solution.EMPTY, last = frame;
             Tracker tracker = new Tracker(each);
             for (int i = 0; i < 50; i++) {
+                frame = turboLs.locate(frameAt(network, simulator, THREE_AGENTS).links);
                 last = tracker.update(i / 100.0, frame);
             }
             refined.add(frame.agent("g1").positionErrorM().orElseThrow());
