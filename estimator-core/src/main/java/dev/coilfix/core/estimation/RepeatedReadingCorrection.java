@@ -38,14 +38,17 @@ final class RepeatedReadingCorrection {
      */
     void apply(ReadingFingerprints frame, DMatrixRMaj filtered, DMatrixRMaj noise, double allowedFor) {
         int[] counts = count(frame);
+        int newReadings = countNew(counts);
         double fraction = Matrix3Algebra.traceOfThree(filtered, 0) / Matrix3Algebra.traceOfThree(noise, 0);
         double maxFactor = Math.max(1, 1 / fraction);
-        double factor = frame.largerMean(i -> counts[i] == RecentOccurrenceCounter.MAX_COUNT
-                ? maxFactor
-                : Math.min(maxFactor, Math.max(1, (2 * counts[i] - 1) / allowedFor)));
+        double factor = newReadings == counts.length
+                ? 1
+                : frame.largerMean(i -> counts[i] == RecentOccurrenceCounter.MAX_COUNT
+                        ? maxFactor
+                        : Math.min(maxFactor, Math.max(1, (2 * counts[i] - 1) / allowedFor)));
         meanFactor += (factor - meanFactor) / maxFactor;
         double corrected = fraction * Math.max(factor, meanFactor);
-        lastFraction = Math.min(1, hasNewReading(counts) ? corrected : Math.max(corrected, lastFraction));
+        lastFraction = Math.min(1, newReadings > 0 ? corrected : Math.max(corrected, lastFraction));
         if (lastFraction > fraction) {
             double share = (lastFraction - fraction) / (1 - fraction);
             CommonOps_DDRM.add(1 - share, filtered, share, noise, filtered);
@@ -66,12 +69,11 @@ final class RepeatedReadingCorrection {
         return counts;
     }
 
-    private static boolean hasNewReading(int[] counts) {
+    private static int countNew(int[] counts) {
+        int total = 0;
         for (int count : counts) {
-            if (count == 1) {
-                return true;
-            }
+            total += count == 1 ? 1 : 0;
         }
-        return false;
+        return total;
     }
 }

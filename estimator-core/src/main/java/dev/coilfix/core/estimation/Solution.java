@@ -76,11 +76,12 @@ public final class Solution {
 
     /** Returns whether a later estimate has left an agent's expired track for its mirror image. */
     boolean isOverruledBy(AgentEstimate later) {
+        if (!later.isLocated() || later.authorityAt(nextFrameTimeS) == TrackAuthority.MEASURED) {
+            return false;
+        }
         AgentEstimate earlier = byId.get(later.id());
         return earlier != null
                 && earlier.authorityAt(nextFrameTimeS) == TrackAuthority.EXPIRED
-                && later.isLocated()
-                && later.authorityAt(nextFrameTimeS) != TrackAuthority.MEASURED
                 && earlier.isNearerToMirror(later.pose().position());
     }
 

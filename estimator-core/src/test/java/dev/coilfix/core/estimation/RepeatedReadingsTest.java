@@ -3,6 +3,7 @@ package dev.coilfix.core.estimation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
@@ -144,6 +145,21 @@ class RepeatedReadingsTest {
                         agent.positionErrorM().orElseThrow()));
 
         assertThat(ratio.value()).isBetween(0.75, 1.2);
+    }
+
+    @Test
+    void linksThatAreSentEntryByEntryAreRecognisedOneByOne() {
+        List<Link> frozen = simulator.measure(ONE);
+        List<Step> steps = trackAt100Hz(40, frame -> {
+            List<Link> fresh = simulator.measure(ONE);
+            return IntStream.range(0, 9 * frozen.size())
+                    .mapToObj(i -> (i % 9 == 0 ? fresh : frozen)
+                            .get(i / 9)
+                            .restrictedTo(EntrySet.of((row, column) -> 3 * row + column == i % 9)))
+                    .toList();
+        });
+
+        assertThat(steps.get(39).gain("g0")).isBetween(0.9, 0.99);
     }
 
     @Test

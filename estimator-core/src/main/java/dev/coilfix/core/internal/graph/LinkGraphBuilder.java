@@ -1,5 +1,7 @@
 package dev.coilfix.core.internal.graph;
 
+import static java.lang.Double.doubleToRawLongBits;
+
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.measurement.Link;
 import java.util.ArrayList;
@@ -154,12 +156,21 @@ public final class LinkGraphBuilder {
 
     /** Hashes a reading's ends and its signal as it was read, before any correction for motion. */
     private static int fingerprintOf(Link link, Matrix3 signal) {
-        long hash = (long) link.tx().hashCode() << 32 ^ link.rx().hashCode();
-        for (int entry = 0; entry < 9; entry++) {
-            hash = (hash ^ hash >>> 32) * HASH_MULTIPLIER
-                    + Double.doubleToRawLongBits(signal.get(entry / 3, entry % 3));
-        }
-        return (int) ((hash ^ hash >>> 32) * HASH_MULTIPLIER >>> 32);
+        long ends = ((long) link.tx().hashCode() << 32) ^ link.rx().hashCode();
+        // The rows are hashed separately so that the processor can work on all three at once.
+        long hash = mix(ends)
+                + hashOfRow(1, signal.xx(), signal.xy(), signal.xz())
+                + hashOfRow(2, signal.yx(), signal.yy(), signal.yz())
+                + hashOfRow(3, signal.zx(), signal.zy(), signal.zz());
+        return (int) (mix(hash) >>> 32);
+    }
+
+    private static long hashOfRow(int row, double x, double y, double z) {
+        return mix(mix(mix(row + doubleToRawLongBits(x)) + doubleToRawLongBits(y)) + doubleToRawLongBits(z));
+    }
+
+    private static long mix(long bits) {
+        return (bits ^ (bits >>> 32)) * HASH_MULTIPLIER;
     }
 
     /**

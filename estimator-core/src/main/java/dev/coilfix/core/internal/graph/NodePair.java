@@ -48,6 +48,8 @@ public final class NodePair {
 
     private static final double[] EQUAL_SCALES = {1, 1, 1, 1, 1, 1, 1, 1, 1};
 
+    private static final int[] NO_FINGERPRINTS = {};
+
     public final GraphNode a;
     public final GraphNode b;
 
@@ -77,7 +79,9 @@ public final class NodePair {
 
     public int readings;
 
-    private int[] fingerprints = new int[2];
+    // Most pairs have one reading in each direction at most, and need no array.
+    private int firstFingerprint, secondFingerprint;
+    private int[] laterFingerprints = NO_FINGERPRINTS;
 
     /** The squared SNR of the corrected matrix. One weak subcoil lowers it, however strong the others are. */
     public double squaredSnr;
@@ -140,15 +144,21 @@ public final class NodePair {
 
     /** Records the fingerprint of the reading that was added last. */
     void setLastFingerprint(int fingerprint) {
-        if (readings > fingerprints.length) {
-            fingerprints = Arrays.copyOf(fingerprints, 2 * readings);
+        if (readings == 1) {
+            firstFingerprint = fingerprint;
+        } else if (readings == 2) {
+            secondFingerprint = fingerprint;
+        } else {
+            if (readings - 2 > laterFingerprints.length) {
+                laterFingerprints = Arrays.copyOf(laterFingerprints, 2 * readings);
+            }
+            laterFingerprints[readings - 3] = fingerprint;
         }
-        fingerprints[readings - 1] = fingerprint;
     }
 
     /** Returns a hash of one reading's ends and values, by which it can be recognised in another frame. */
     public int fingerprintOf(int reading) {
-        return fingerprints[reading];
+        return reading == 0 ? firstFingerprint : reading == 1 ? secondFingerprint : laterFingerprints[reading - 2];
     }
 
     /** Returns a measure of how much the pair says about its ends' relative position, for comparing it with others. */

@@ -22,7 +22,9 @@ public final class RecentOccurrenceCounter {
 
     /** Counts one occurrence of a well-mixed hash, and returns its count, which is 1 for a new one. */
     public int add(int hash) {
-        int first = Integer.remainderUnsigned(hash, entries.length / SET_SIZE) * SET_SIZE, tag = hash & ~MAX_COUNT;
+        // The set comes mainly from the byte that is not stored. Scaling it is faster than a division.
+        int set = (int) ((Integer.toUnsignedLong(Integer.reverseBytes(hash)) * (entries.length / SET_SIZE)) >>> 32);
+        int first = set * SET_SIZE, tag = hash & ~MAX_COUNT;
         int slot = first;
         while (slot < first + SET_SIZE - 1 && (entries[slot] & ~MAX_COUNT) != tag) {
             slot++;
