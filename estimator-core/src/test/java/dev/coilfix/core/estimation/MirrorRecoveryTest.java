@@ -145,8 +145,11 @@ class MirrorRecoveryTest {
     void aSingleCoilRecoversAsItCrossesAPlaneOfAnchors() {
         Network.Builder board = Network.builder(500e3, 1e-6, EstimationScenes.COIL.withAxes("x"))
                 .bounds(FRONT);
-        IntStream.range(0, 20)
-                .forEach(i -> board.anchor("a" + i, Pose.at(0, 0.25 * (i % 5) - 0.5, 0.25 * (i / 5) - 0.375)));
+        for (int row = 0; row < 4; row++) {
+            for (int column = 0; column < 5; column++) {
+                board.anchor("a" + row + column, Pose.at(0, 0.25 * column - 0.5, 0.25 * row - 0.375));
+            }
+        }
         Network network = board.build();
         List<Step> steps = follow(network, new TurboLs(network), alone(turning(BEHIND_DEG, FRONT_DEG, 0)), 4);
 
