@@ -2,7 +2,6 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.core.estimation.AgentEstimate;
 import dev.coilfix.core.estimation.Estimator;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.server.format.ApiSpelling;
@@ -111,17 +110,9 @@ final class LocateCommand extends AbstractSubcommand {
             return pose;
         }
         Rotation last = lastOrientations.get(pose.agent());
-        AgentEstimate signed = last == null ? pose.estimate() : pose.estimate().withSignNearest(last);
-        lastOrientations.put(pose.agent(), signed.pose().orientation());
-        return new PoseReport(
-                pose.site(),
-                pose.frame(),
-                pose.time(),
-                pose.stage(),
-                signed,
-                pose.tip(),
-                pose.uncalibrated(),
-                pose.lost());
+        PoseReport signed = last == null ? pose : pose.withSignNearest(last);
+        lastOrientations.put(pose.agent(), signed.agentPose().orientation());
+        return signed;
     }
 
     private EstimatorKind kind(@Nullable PoseStage stage) {

@@ -87,7 +87,8 @@ public final class FrameSolver {
     }
 
     private Solution estimate(SolverInput input, Estimator estimator) {
-        return estimator.locate(input.links(), tracker.previousPosesOf(input));
+        double timeS = input.time().toEpochMilli() / 1e3;
+        return estimator.locate(input.links(), tracker.previousPosesOf(input).forFrameAt(timeS));
     }
 
     /** Keeps a frame's poses, so that later frames can choose between mirror images by them. */
