@@ -2,8 +2,10 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.network.Network;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * Filters each agent's poses over time with a Kalman filter, and estimates its velocity. Passing {@link #latest} to an
@@ -23,6 +25,9 @@ public final class Tracker {
     /** Each agent's last returned orientation. It outlives the track, so that a gap does not flip a quaternion. */
     private final Map<String, Rotation> orientations = new LinkedHashMap<>();
 
+    private final Set<String> updatedSinceSweep = new HashSet<>();
+    private double lastSweepS = Double.NEGATIVE_INFINITY;
+
     /** Creates a tracker for estimates that were made with this network. */
     public Tracker(Network network) {
         this.network = network;
@@ -40,10 +45,21 @@ public final class Tracker {
         if (!Double.isFinite(timeS)) {
             throw new IllegalArgumentException("a frame's time must be finite, but is " + timeS);
         }
-        tracks.values().removeIf(track -> timeS - track.timeS() > MAX_GAP_S);
+        dropIdleTracks(timeS);
         return frame.withAgents(frame.agents().stream()
                 .map(estimate -> withContinuousSign(updateTrack(timeS, estimate)))
                 .toList());
+    }
+
+    /** An old track is kept while it is being updated, since its agent's clock may just be behind the others'. */
+    private void dropIdleTracks(double timeS) {
+        if (timeS - lastSweepS > MAX_GAP_S || updatedSinceSweep.size() > MAX_TRACKS) {
+            tracks.entrySet()
+                    .removeIf(track -> timeS - track.getValue().timeS() > MAX_GAP_S
+                            && !updatedSinceSweep.contains(track.getKey()));
+            updatedSinceSweep.clear();
+            lastSweepS = timeS;
+        }
     }
 
     private AgentEstimate updateTrack(double timeS, AgentEstimate estimate) {
@@ -53,10 +69,11 @@ public final class Tracker {
             return estimate;
         }
         // A time far in the past means that a recording has restarted.
-        if (track == null || elapsed < 0) {
+        if (track == null || elapsed < 0 || elapsed > MAX_GAP_S) {
             track = new AgentTrack(network);
             putWithinLimit(tracks, estimate.id(), track);
         }
+        updatedSinceSweep.add(estimate.id());
         return track.update(timeS, estimate);
     }
 

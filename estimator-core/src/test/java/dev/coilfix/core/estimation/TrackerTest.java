@@ -263,6 +263,20 @@ class TrackerTest {
     }
 
     @Test
+    void anAgentWhoseClockIsBehindTheOthersIsStillFiltered() {
+        Simulator simulator = new Simulator(ROOM, 1);
+        TurboLs turboLs = new TurboLs(ROOM);
+        Tracker shared = new Tracker(ROOM), alone = new Tracker(ROOM);
+        Pose home = new Pose(HOME, Rotation.IDENTITY);
+        for (int frame = 0; frame < 120; frame++) {
+            Solution behind = turboLs.locate(simulator.measure(Map.of("g0", home)));
+            shared.update(3600 + frame / 10.0, turboLs.locate(simulator.measure(Map.of("g1", home))));
+            assertThat(shared.update(frame / 10.0, behind).agent("g0").pose())
+                    .isEqualTo(alone.update(frame / 10.0, behind).agent("g0").pose());
+        }
+    }
+
+    @Test
     void quaternionsKeepTheirSignThroughJumpsAndGaps() {
         DoubleFunction<Pose> upsideDown = time -> new Pose(
                 HOME.plus(new Vector3(0, 0, 0.2 * (Math.round(100 * time) / 3 % 2))),
