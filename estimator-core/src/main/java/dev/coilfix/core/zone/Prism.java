@@ -76,18 +76,34 @@ public record Prism(List<Corner> outline, double minZ, double maxZ) {
 
     /** Returns the signed distance from a point to the surface: positive inside, and negative outside. */
     public double depthOf(Vector3 point) {
-        Corner here = new Corner(point.x(), point.y());
-        double nearest = Double.POSITIVE_INFINITY;
-        boolean within = false;
-        for (int i = 0; i < outline.size(); i++) {
-            Vector3 along = side(outline, i), offset = here.minus(outline.get(i));
-            double share = offset.dot(along) / (along.dot(along) + Double.MIN_NORMAL);
-            nearest = Math.min(nearest, offset.distanceTo(along.times(Math.max(0, Math.min(1, share)))));
-            boolean spansY = (outline.get(i).y > here.y) != (outline.get((i + 1) % outline.size()).y > here.y);
-            within ^= spansY && offset.x() < along.x() * offset.y() / along.y();
-        }
-        double across = within ? nearest : -nearest, up = Math.min(point.z() - minZ, maxZ - point.z());
+        return depthOf(depthInOutline(point.x(), point.y()), point.z());
+    }
+
+    /** Returns the depth of a point at a height, given its depth in the outline. It rises with that depth. */
+    double depthOf(double across, double z) {
+        double up = Math.min(z - minZ, maxZ - z);
         return across < 0 && up < 0 ? -Math.hypot(across, up) : Math.min(across, up);
+    }
+
+    /** Returns the signed distance from a point on the floor to the outline. */
+    double depthInOutline(double x, double y) {
+        double nearestSquared = Double.POSITIVE_INFINITY;
+        boolean within = false;
+        // This loop runs for every agent in every zone, so it allocates nothing.
+        Corner start = outline.get(outline.size() - 1);
+        for (int i = 0; i < outline.size(); i++) {
+            Corner end = outline.get(i);
+            double alongX = end.x - start.x, alongY = end.y - start.y;
+            double offsetX = x - start.x, offsetY = y - start.y;
+            double projection = offsetX * alongX + offsetY * alongY, lengthSquared = alongX * alongX + alongY * alongY;
+            double share = projection <= 0 ? 0 : projection >= lengthSquared ? 1 : projection / lengthSquared;
+            double awayX = offsetX - share * alongX, awayY = offsetY - share * alongY;
+            nearestSquared = Math.min(nearestSquared, awayX * awayX + awayY * awayY);
+            boolean spansY = (start.y > y) != (end.y > y);
+            within ^= spansY && offsetX < alongX * offsetY / alongY;
+            start = end;
+        }
+        return within ? Math.sqrt(nearestSquared) : -Math.sqrt(nearestSquared);
     }
 
     /**

@@ -10,9 +10,6 @@ import dev.coilfix.core.geometry.Vector3;
  *     error
  */
 public record Zone(String id, Prism shape, double hysteresisM) {
-    /** An agent that rests in the middle of the band is then four standard deviations from either edge. */
-    private static final double WIDTH_PER_ERROR = 8;
-
     public Zone {
         if (!(hysteresisM >= 0) || Double.isInfinite(hysteresisM)) {
             throw new IllegalArgumentException("hysteresis must be finite and not negative, but is " + hysteresisM);
@@ -21,12 +18,9 @@ public record Zone(String id, Prism shape, double hysteresisM) {
 
     /**
      * Returns whether an agent is in the zone, given its position, the RMS error of that position, and whether it was
-     * in the zone before.
+     * in the zone before. To test many positions, use a {@link PreparedZone}.
      */
     public boolean holds(Vector3 position, double errorM, boolean heldBefore) {
-        double width = Math.max(hysteresisM, WIDTH_PER_ERROR * errorM);
-        // In a small zone the band is shifted outwards, since otherwise no agent could ever enter.
-        double inner = Math.min(width, shape.guaranteedDepth()) / 2;
-        return shape.depthOf(position) >= (heldBefore ? inner - width : inner);
+        return new PreparedZone(this).holds(position, errorM, heldBefore);
     }
 }

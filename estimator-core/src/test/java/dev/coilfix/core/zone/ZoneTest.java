@@ -2,9 +2,11 @@ package dev.coilfix.core.zone;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Vector3;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Supplier;
@@ -42,15 +44,54 @@ class ZoneTest {
         polygon.moveTo(star.get(0).x(), star.get(0).y());
         star.forEach(corner -> polygon.lineTo(corner.x(), corner.y()));
         Prism prism = new Prism(star, -0.5, 0.5);
+        PreparedZone prepared = new PreparedZone(new Zone("star", prism, 0));
         Supplier<Vector3> somewhere =
                 () -> new Vector3(random.nextGaussian(), random.nextGaussian(), random.nextGaussian()).times(0.5);
 
         for (int i = 0; i < 100; i++) {
             Vector3 point = somewhere.get(), near = point.plus(somewhere.get().times(0.05));
             assertThat(prism.depthOf(point) > 0)
+                    .isEqualTo(prepared.holds(point, 0, i % 2 == 0))
                     .isEqualTo(polygon.contains(point.x(), point.y()) && Math.abs(point.z()) < 0.5);
             assertThat(Math.abs(prism.depthOf(point) - prism.depthOf(near))).isLessThan(point.distanceTo(near) + 1e-12);
         }
+    }
+
+    @Property(tries = 200, seed = "1")
+    void theCrossingsOfAPathAreThoseOfAnAgentThatIsMeasuredAllAlongIt(@ForAll long seed) {
+        Random random = new Random(seed);
+        double slot = 0.1 + 0.3 * random.nextDouble();
+        Prism letterU = new Prism(
+                corners(0, 0, 0.5, -0.1, 1, 0, 1, 1, 1 - slot, 1, 1 - slot, 0.2, slot, 0.2, slot, 1, 0, 1), 0, 1);
+        Zone zone = new Zone("u", letterU, 0.01);
+        PreparedZone prepared = new PreparedZone(zone);
+        Vector3 from =
+                new Vector3(random.nextDouble(-0.3, 0.3), random.nextDouble(0.3, 0.9), random.nextDouble(0.1, 0.9));
+        Vector3 to = new Vector3(random.nextDouble(0.5, 1.3), random.nextDouble(0.3, 0.9), random.nextDouble(0.1, 0.9));
+        boolean heldAtFirst = prepared.contains(from), held = heldAtFirst;
+        List<Double> expected = new ArrayList<>();
+        for (int step = 0; step <= 1000; step++) {
+            if (prepared.holds(from.plus(to.minus(from).times(step / 1000.0)), 0.001, held) != held) {
+                held = !held;
+                expected.add(step / 1000.0);
+            }
+        }
+
+        assertThat(prepared.crossings(from, to, 0.001, heldAtFirst))
+                .zipSatisfy(expected, (found, sampled) -> assertThat(found).isCloseTo(sampled, within(0.0011)));
+    }
+
+    @Property(tries = 100, seed = "1")
+    void aLongSlantedPathFindsAVeryThinZone(@ForAll long seed) {
+        Random random = new Random(seed);
+        PreparedZone sheet =
+                new PreparedZone(new Zone("sheet", Prism.of(new Box(Vector3.ZERO, new Vector3(0.0005, 10, 10))), 0.01));
+        Vector3 from = new Vector3(-random.nextDouble(0.1, 1), random.nextDouble(4, 6), 5);
+        Vector3 to = new Vector3(random.nextDouble(0.1, 1), random.nextDouble(4, 6), 4);
+
+        assertThat(sheet.crossings(from, to, 0, false)).hasSize(2).isSorted();
+        assertThat(sheet.crossings(from, new Vector3(-0.001, to.y(), to.z()), 0, false))
+                .isEmpty();
     }
 
     @Test
