@@ -50,6 +50,14 @@ public interface PoseOutput {
      */
     default void forgetAgent(String site, String agent) {}
 
+    /**
+     * Says whether the output's queue is filling up. Sites with very many zone events then publish them more slowly.
+     * This may be called from any thread.
+     */
+    default boolean isBacklogged() {
+        return false;
+    }
+
     default Delivery delivery() {
         return Delivery.LIVE;
     }
@@ -68,7 +76,7 @@ public interface PoseOutput {
     /**
      * Gives a {@link Delivery#COMPLETE} output what a site's previous host published last, since that node may have
      * died before storing it. Some of it may be stored already. This call is made on a background thread, concurrently
-     * with the other methods, and may block.
+     * with the other methods, and may block. When a site starts, its last zone events come this way too.
      */
     default void backfill(List<? extends PublishedPose> poses, List<ZoneEvent> events) {}
 }

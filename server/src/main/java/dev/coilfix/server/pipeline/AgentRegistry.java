@@ -192,6 +192,8 @@ final class AgentRegistry {
         Set<String> listedIds =
                 changed.nodes().map(node -> IdFormat.caseFolded(node.id())).collect(Collectors.toSet());
         Set<String> ruledOut = new HashSet<>(agents.keySet());
+        // Zones also know the agents that have sent nothing since a restart.
+        ruledOut.addAll(zones.silentAgentsOf(siteId));
         ruledOut.removeIf(id ->
                 changed.unknownAgents() == Site.UnknownAgents.ACCEPT && !listedIds.contains(IdFormat.caseFolded(id)));
         site.agents().forEach(agent -> ruledOut.add(agent.id()));
@@ -235,8 +237,8 @@ final class AgentRegistry {
         if (agent != null) {
             send(agent.markLost());
             relay.forgetAgent(siteId, id);
-            zones.forgetAgent(siteId, id);
         }
+        zones.forgetAgent(siteId, id);
     }
 
     /** The poses go first, so that outputs get a pose before the zone events that it causes. */

@@ -11,7 +11,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
@@ -78,6 +80,27 @@ class ReleasedDataFolderTest {
                         .valueStream()
                         .map(line -> line.asString().stripTrailing())
                         .toList());
+    }
+
+    @Test
+    void agentsAreInTheZonesThatTheReleaseSawThemEnter() {
+        Set<String> entered = new HashSet<>(), listed = new HashSet<>();
+        for (JsonNode event : ANSWERS.get(SITE + "/zone-events").get("events")) {
+            String agentInZone =
+                    event.get("agent").asString() + " " + event.get("zone").asString();
+            if (event.get("event").asString().equals("enter")) {
+                entered.add(agentInZone);
+            } else {
+                entered.remove(agentInZone);
+            }
+        }
+        for (JsonNode zone : operator.get(SITE + "/zones").json().get("zones")) {
+            zone.get("agents")
+                    .forEach(agent ->
+                            listed.add(agent.asString() + " " + zone.get("id").asString()));
+        }
+
+        assertThat(listed).isNotEmpty().isEqualTo(entered);
     }
 
     @Test

@@ -39,10 +39,11 @@ class HostedSiteLifecycle {
     /** Starts hosting a site, from the poses and zone membership that earlier hosts have published. */
     void start(SiteChangedEvent change, OwnershipTerm term, SiteSnapshot inherited) {
         String id = change.id();
-        relay.register(id, new SitePublisher(id, change.incarnation(), term, inherited));
+        SitePublisher publisher = new SitePublisher(id, change.incarnation(), term, inherited);
+        relay.register(id, publisher);
         pipelines.host(id, change.site());
         outputs.dispatch(PoseOutput.Delivery.LIVE, output -> output.inherit(inherited.poses()));
-        occupancies.inherit(id, inherited.zoneEntries());
+        occupancies.start(change, publisher::mergeZones);
         pipelines.of(id).inherit(inherited.poses());
     }
 

@@ -8,6 +8,7 @@ import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
+import dev.coilfix.server.output.zone.ZoneMembership;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -56,6 +57,11 @@ final class SitePublisher {
         inherited.poseEntries().stream()
                 .filter(each -> !each.pose().lost())
                 .forEach(each -> inheritedPoses.put(new AgentStageKey(each.pose()), each));
+    }
+
+    /** Completes the inherited zone membership from the stored one, and returns the result. */
+    synchronized ZoneMembership mergeZones(ZoneMembership stored) {
+        return snapshot.mergeZones(stored);
     }
 
     synchronized void expectFrame(FrameCheckpoint frame) {
@@ -120,7 +126,7 @@ final class SitePublisher {
     /** Publishes the site's snapshot again, for a node that has just started and has read only the topic's end. */
     synchronized void publishRecap() {
         snapshot.poses().forEach(pose -> term.send(pose.addHeadersTo(newRecord("pose-recap", pose.toBytes()))));
-        snapshot.zoneEntries().forEach(entry -> term.send(newRecord("zone-recap", Json.toBytes(entry.toJson()))));
+        snapshot.forEachZoneEntry(entry -> term.send(newRecord("zone-recap", Json.toBytes(entry.toJson()))));
     }
 
     private OutgoingRecord newRecord(String type, byte[] value) {

@@ -3,23 +3,37 @@ package dev.coilfix.server.cluster.state;
 import dev.coilfix.server.cluster.record.RelayedPose;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.ZoneEvent;
+import dev.coilfix.server.output.zone.ZoneMembership;
 import dev.coilfix.server.pipeline.SilenceDetector;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The latest published state of a site: each agent's newest pose at each stage, and the zones that it is in. */
 public final class SiteSnapshot {
+    /** The database is normally a few events behind the topic, and this many leaves a wide margin. */
+    private static final int MAX_RECENT_EXITS = 2048;
+
     private final Map<String, Map<PoseStage, PoseEntry>> poses = new LinkedHashMap<>();
-    private final Map<List<String>, ZoneEvent> zoneEntries = new LinkedHashMap<>();
     private final Map<String, SilenceDetector> silenceDetectors = new HashMap<>();
+    private final Set<AgentInZone> recentExits = new LinkedHashSet<>();
+    private ZoneMembership zones = new ZoneMembership();
+
+    private record AgentInZone(String agent, String zone) {
+        AgentInZone(ZoneEvent event) {
+            this(event.where().agent(), event.zone());
+        }
+    }
 
     /**
      * A pose, and when it was published.
@@ -68,12 +82,26 @@ public final class SiteSnapshot {
     }
 
     public void put(ZoneEvent event) {
-        List<String> key = List.of(event.where().agent(), event.zone());
-        if (event.entered()) {
-            zoneEntries.put(key, event);
-        } else {
-            zoneEntries.remove(key);
+        zones.apply(event);
+        AgentInZone key = new AgentInZone(event);
+        recentExits.remove(key);
+        if (!event.entered() && recentExits.add(key) && recentExits.size() > MAX_RECENT_EXITS) {
+            recentExits.remove(recentExits.iterator().next());
         }
+    }
+
+    /**
+     * Adds the stored zone entries that the topic does not contradict, and returns a copy of the result. Each source
+     * needs the other: the database lacks the last events of a host that died, and a node that has just started has
+     * read only the topic's end.
+     */
+    public ZoneMembership mergeZones(ZoneMembership stored) {
+        stored.forEachEntry(entry -> {
+            if (!recentExits.contains(new AgentInZone(entry))) {
+                zones.addIfAbsent(entry);
+            }
+        });
+        return zones.copy();
     }
 
     public void forget(String agent) {
@@ -99,14 +127,15 @@ public final class SiteSnapshot {
         return poseEntries().stream().map(PoseEntry::asPublished).toList();
     }
 
-    public List<ZoneEvent> zoneEntries() {
-        return List.copyOf(zoneEntries.values());
+    public void forEachZoneEntry(Consumer<ZoneEvent> action) {
+        zones.forEachEntry(action);
     }
 
     public SiteSnapshot copy() {
         SiteSnapshot copy = new SiteSnapshot();
         poseEntries().forEach(copy::put);
-        copy.zoneEntries.putAll(zoneEntries);
+        copy.zones = zones.copy();
+        copy.recentExits.addAll(recentExits);
         return copy;
     }
 }

@@ -1,54 +1,115 @@
 package dev.coilfix.server.output.zone;
 
-import dev.coilfix.core.estimation.AgentEstimate;
 import dev.coilfix.core.estimation.Status;
-import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.AgentPosition;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.ZoneEvent;
-import dev.coilfix.server.site.NamedZone;
 import dev.coilfix.server.site.Site;
-import java.util.HashSet;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
-import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
  * Tracks which agents are in each zone of one site, and emits an event for each entry and exit. Only poses whose status
  * is ok count, so an agent that is lost, ambiguous or distorted stays in the zones that it was in.
+ *
+ * <p>Each agent has two sets of zones: those that it is in, and those that its events have announced. They differ only
+ * while a limit holds events back. So a pending event takes one bit and no queue, and an agent's events for a zone
+ * alternate whatever the load.
  */
 final class ZoneOccupancy {
+    /**
+     * A membership is one agent's being in one zone. The limit bounds the list of zones, the stored rows, and a
+     * cluster's recaps. An agent may enter its first few zones beyond it, so that other agents cannot crowd it out.
+     */
+    static final int MAX_MEMBERSHIPS = 50_000, GUARANTEED_ZONES_PER_AGENT = 10;
+
+    /** The pipeline remembers as many. It does not know those that have been silent since a restart. */
+    private static final int MAX_AGENTS = 2000;
+
     private final Consumer<ZoneEvent> output;
+    private final BooleanSupplier rateLimiter;
     private final Map<String, AgentZoneState> agents = new TreeMap<>();
-    private List<NamedZone> zones = List.of();
+    private final Set<AgentZoneState> withPendingEvents = new LinkedHashSet<>();
+
+    /** The restored agents that have had no usable pose since. */
+    private final Set<String> silentAgents = new LinkedHashSet<>();
+
+    /** The site's zones in order, then deleted zones that agents have yet to exit. Sets of zones index this list. */
+    private List<ZoneLabel> labels = List.of();
+
+    private ZoneTransitionDetector detector = new ZoneTransitionDetector(List.of());
     private PoseStage stage = PoseStage.REFINED;
+    private int memberships;
+    private int forgottenAgents;
+    private boolean closed;
+
+    // Metrics read these two without waiting for the lock.
+    private volatile int pendingEvents;
+    private volatile long skippedEvents;
+
+    private record ZoneLabel(String id, @Nullable String name) {}
 
     private static final class AgentZoneState {
-        /** The entry event for each zone that the agent is in, by zone id. */
-        private final Map<String, ZoneEvent> inside = new LinkedHashMap<>();
+        private BitSet inside = new BitSet();
+        private BitSet announced = new BitSet();
 
         /** The zones that the agent has been tested against, and for which it therefore has a previous state. */
-        private final Set<String> evaluatedZones = new HashSet<>();
+        private BitSet judged = new BitSet();
 
         private AgentPosition lastPosition;
+        private @Nullable PathPoint previousPoint;
+        private int pendingEvents;
+
+        /** A forgotten agent is kept until its exits have been published. */
+        private boolean forgotten;
 
         AgentZoneState(AgentPosition lastPosition) {
             this.lastPosition = lastPosition;
         }
+
+        BitSet pendingZones() {
+            BitSet pending = (BitSet) inside.clone();
+            pending.xor(announced);
+            return pending;
+        }
     }
 
-    ZoneOccupancy(Consumer<ZoneEvent> output) {
+    /** Starts from the membership that earlier events have announced. {@link #reconfigure} must follow. */
+    ZoneOccupancy(ZoneMembership restored, Consumer<ZoneEvent> output, BooleanSupplier rateLimiter) {
         this.output = output;
+        this.rateLimiter = rateLimiter;
+        List<ZoneLabel> restoredLabels = new ArrayList<>();
+        Map<String, Integer> numbers = new HashMap<>();
+        restored.forEachEntry(entry -> {
+            if (numbers.putIfAbsent(entry.zone(), restoredLabels.size()) == null) {
+                restoredLabels.add(new ZoneLabel(entry.zone(), entry.name()));
+            }
+            int zone = numbers.getOrDefault(entry.zone(), 0);
+            AgentZoneState state =
+                    agents.computeIfAbsent(entry.where().agent(), id -> new AgentZoneState(entry.where()));
+            state.inside.set(zone);
+            state.announced.set(zone);
+            state.judged.set(zone);
+            silentAgents.add(entry.where().agent());
+            memberships++;
+        });
+        labels = restoredLabels;
     }
 
     /**
@@ -56,90 +117,215 @@ final class ZoneOccupancy {
      * pose.
      */
     synchronized void reconfigure(Site site) {
-        zones = site.zones();
+        detector = new ZoneTransitionDetector(site.zones());
         stage = site.tracking() ? PoseStage.TRACKED : PoseStage.REFINED;
-        exitDeletedZones();
-    }
-
-    synchronized void inherit(List<ZoneEvent> entries) {
-        for (ZoneEvent entry : entries) {
-            AgentZoneState state =
-                    agents.computeIfAbsent(entry.where().agent(), id -> new AgentZoneState(entry.where()));
-            state.inside.put(entry.zone(), entry);
-            state.evaluatedZones.add(entry.zone());
-        }
-        exitDeletedZones();
-    }
-
-    private void exitDeletedZones() {
-        Set<String> kept = zones.stream().map(NamedZone::id).collect(Collectors.toSet());
+        int[] newNumbers = renumberZones(site);
         for (AgentZoneState state : agents.values()) {
-            state.evaluatedZones.retainAll(kept);
-            exitZones(state, zone -> !kept.contains(zone));
+            state.inside = renumbered(state.inside, newNumbers, detector.zoneCount());
+            state.judged = renumbered(state.judged, newNumbers, detector.zoneCount());
+            state.announced = renumbered(state.announced, newNumbers, labels.size());
+            // A new tip or moved anchors shift the position of an agent that has not moved.
+            state.previousPoint = null;
+            countPendingEvents(state);
+        }
+        publishPendingEvents();
+    }
+
+    /** Replaces the list of zones, and returns each old zone's new number, or -1 if it is no longer needed. */
+    private int[] renumberZones(Site site) {
+        Map<String, ZoneLabel> kept = new LinkedHashMap<>();
+        site.zones().forEach(zone -> kept.put(zone.id(), new ZoneLabel(zone.id(), zone.name())));
+        BitSet occupied = new BitSet();
+        agents.values().forEach(state -> occupied.or(state.announced));
+        occupied.stream().mapToObj(labels::get).forEach(label -> kept.putIfAbsent(label.id, label));
+        Map<String, Integer> numbers = new HashMap<>();
+        kept.keySet().forEach(id -> numbers.put(id, numbers.size()));
+        int[] newNumbers = labels.stream()
+                .mapToInt(label -> numbers.getOrDefault(label.id, -1))
+                .toArray();
+        labels = List.copyOf(kept.values());
+        return newNumbers;
+    }
+
+    private static BitSet renumbered(BitSet zones, int[] newNumbers, int end) {
+        BitSet result = new BitSet();
+        for (int zone = zones.nextSetBit(0); zone >= 0; zone = zones.nextSetBit(zone + 1)) {
+            if (newNumbers[zone] >= 0 && newNumbers[zone] < end) {
+                result.set(newNumbers[zone]);
+            }
+        }
+        return result;
+    }
+
+    /** Takes the lock for one pose at a time, so that a large frame does not keep other callers waiting. */
+    void update(List<PoseReport> poses) {
+        poses.forEach(this::update);
+    }
+
+    private synchronized void update(PoseReport pose) {
+        if (pose.stage() != stage || detector.zoneCount() == 0) {
+            return;
+        }
+        if (pose.estimate().status() != Status.OK || pose.hasAmbiguousTip()) {
+            Optional.ofNullable(agents.get(pose.agent())).ifPresent(state -> state.previousPoint = null);
+        } else if (!pose.lost()) {
+            move(PathPoint.of(pose));
         }
     }
 
-    synchronized void update(List<PoseReport> poses) {
-        for (PoseReport pose : zones.isEmpty() ? List.<PoseReport>of() : poses) {
-            if (pose.stage() == stage
-                    && !pose.lost()
-                    && pose.estimate().status() == Status.OK
-                    && !pose.hasAmbiguousTip()) {
-                updateAgent(pose);
+    /** Takes an agent's next usable position. */
+    synchronized void move(PathPoint point) {
+        AgentZoneState state = agents.computeIfAbsent(point.where().agent(), id -> new AgentZoneState(point.where()));
+        setForgotten(state, false);
+        silentAgents.remove(point.where().agent());
+        while (agents.size() - forgottenAgents > MAX_AGENTS && !silentAgents.isEmpty()) {
+            forgetAgent(silentAgents.iterator().next());
+        }
+        List<ZoneTransitionDetector.Transition> transitions =
+                detector.detect(state.previousPoint, point, state.inside, state.judged);
+        state.judged.set(0, detector.zoneCount());
+        state.previousPoint = point;
+        state.lastPosition = point.where();
+        for (ZoneTransitionDetector.Transition transition : transitions) {
+            state.inside.set(transition.zone(), transition.entered());
+            if (state.announced.get(transition.zone()) == transition.entered()) {
+                // This event undoes one that is still pending, so neither is published.
+                skippedEvents += 2;
+            } else if (!transition.entered() || mayEnter(state)) {
+                tryAnnounce(state, transition.zone(), transition.where());
+            }
+        }
+        if (!transitions.isEmpty()) {
+            countPendingEvents(state);
+        }
+    }
+
+    /** Entries also wait while many forgotten agents have yet to exit, or invented ids could pile up without bound. */
+    private boolean mayEnter(AgentZoneState state) {
+        return forgottenAgents <= MAX_AGENTS
+                && (memberships < MAX_MEMBERSHIPS || state.announced.cardinality() < GUARANTEED_ZONES_PER_AGENT);
+    }
+
+    /** Publishes the opposite of what was last announced for a zone. Returns false if the rate limit forbids it. */
+    private boolean tryAnnounce(AgentZoneState state, int zone, AgentPosition where) {
+        if (closed || !rateLimiter.getAsBoolean()) {
+            return false;
+        }
+        state.announced.flip(zone);
+        boolean entered = state.announced.get(zone);
+        memberships += entered ? 1 : -1;
+        output.accept(new ZoneEvent(labels.get(zone).id, labels.get(zone).name, entered, where));
+        return true;
+    }
+
+    private void countPendingEvents(AgentZoneState state) {
+        int count = state.pendingZones().cardinality();
+        pendingEvents += count - state.pendingEvents;
+        state.pendingEvents = count;
+        if (count > 0) {
+            withPendingEvents.add(state);
+        }
+    }
+
+    /** Publishes as many pending events as the limits allow, each with its agent's newest position. */
+    synchronized void publishPendingEvents() {
+        boolean mayContinue = true;
+        for (Iterator<AgentZoneState> waiting = withPendingEvents.iterator(); mayContinue && waiting.hasNext(); ) {
+            AgentZoneState state = waiting.next();
+            mayContinue = publishPendingEvents(state);
+            if (state.pendingEvents == 0) {
+                waiting.remove();
+                removeIfForgotten(state);
             }
         }
     }
 
-    private void updateAgent(PoseReport pose) {
-        AgentEstimate estimate = pose.tipOrAgentEstimate();
-        Vector3 position = estimate.pose().position();
-        AgentPosition where = AgentPosition.of(pose, position);
-        AgentZoneState state = agents.computeIfAbsent(pose.agent(), id -> new AgentZoneState(where));
-        state.lastPosition = where;
-        // Zones use hysteresis: near the boundary, an agent keeps its previous state. An agent that has none yet is
-        // judged by the boundary itself.
-        Predicate<NamedZone> holds = named -> named.zone()
-                .holds(
-                        position,
-                        estimate.positionErrorM().orElse(0),
-                        state.evaluatedZones.contains(named.id())
-                                ? state.inside.containsKey(named.id())
-                                : named.zone().shape().depthOf(position) >= 0);
-        List<NamedZone> containing = zones.stream().filter(holds).toList();
-        zones.forEach(zone -> state.evaluatedZones.add(zone.id()));
-        exitZones(state, zone -> containing.stream().noneMatch(kept -> kept.id().equals(zone)));
-        for (NamedZone zone : containing) {
-            ZoneEvent entry = new ZoneEvent(zone.id(), zone.name(), true, where);
-            if (state.inside.put(zone.id(), entry) == null) {
-                output.accept(entry);
-            }
-        }
-    }
-
-    private void exitZones(AgentZoneState state, Predicate<String> zones) {
-        for (ZoneEvent entry : state.inside.values().stream()
-                .filter(each -> zones.test(each.zone()))
-                .toList()) {
-            state.inside.remove(entry.zone());
-            output.accept(new ZoneEvent(entry.zone(), entry.name(), false, state.lastPosition));
-        }
+    /** Publishes an agent's exits and then its entries. Returns false if the rate limit has stopped it. */
+    private boolean publishPendingEvents(AgentZoneState state) {
+        BitSet exits = state.pendingZones(), entries = state.pendingZones();
+        exits.and(state.announced);
+        entries.and(state.inside);
+        boolean withinRate = exits.stream().allMatch(zone -> tryAnnounce(state, zone, state.lastPosition))
+                && entries.stream()
+                        .takeWhile(zone -> mayEnter(state))
+                        .allMatch(zone -> tryAnnounce(state, zone, state.lastPosition));
+        countPendingEvents(state);
+        return withinRate;
     }
 
     synchronized void forgetAgent(String agent) {
-        Optional.ofNullable(agents.remove(agent)).ifPresent(state -> exitZones(state, zone -> true));
+        silentAgents.remove(agent);
+        AgentZoneState state = agents.get(agent);
+        if (state != null) {
+            state.inside.andNot(state.announced);
+            skippedEvents += 2L * state.inside.cardinality();
+            state.inside.clear();
+            state.judged.clear();
+            state.previousPoint = null;
+            setForgotten(state, true);
+            publishPendingEvents(state);
+            if (state.pendingEvents == 0) {
+                withPendingEvents.remove(state);
+                removeIfForgotten(state);
+            }
+        }
     }
 
+    private void setForgotten(AgentZoneState state, boolean forgotten) {
+        if (state.forgotten != forgotten) {
+            state.forgotten = forgotten;
+            forgottenAgents += forgotten ? 1 : -1;
+        }
+    }
+
+    private void removeIfForgotten(AgentZoneState state) {
+        if (state.forgotten) {
+            agents.remove(state.lastPosition.agent());
+            forgottenAgents--;
+        }
+    }
+
+    synchronized List<String> silentAgents() {
+        return List.copyOf(silentAgents);
+    }
+
+    int pendingEvents() {
+        return pendingEvents;
+    }
+
+    long skippedEvents() {
+        return skippedEvents;
+    }
+
+    /** Publishes nothing more, since another site may now have this one's id. */
+    synchronized void close() {
+        closed = true;
+    }
+
+    /** Lists what the events have announced, so that the list agrees with them. */
     synchronized ObjectNode toJson() {
         ObjectNode json = Json.object();
         ArrayNode list = json.putArray("zones");
-        for (NamedZone zone : zones) {
-            ObjectNode entry = list.addObject().put("id", zone.id());
-            Optional.ofNullable(zone.name()).ifPresent(name -> entry.put("name", name));
-            ArrayNode agentIds = entry.putArray("agents");
-            agents.entrySet().stream()
-                    .filter(state -> state.getValue().inside.containsKey(zone.id()))
-                    .forEach(state -> agentIds.add(state.getKey()));
+        List<ArrayNode> agentLists = new ArrayList<>();
+        for (ZoneLabel label : labels.subList(0, detector.zoneCount())) {
+            ObjectNode entry = list.addObject().put("id", label.id);
+            Optional.ofNullable(label.name).ifPresent(name -> entry.put("name", name));
+            agentLists.add(entry.putArray("agents"));
+        }
+        agents.forEach((id, state) -> state.announced.stream()
+                .filter(zone -> zone < agentLists.size())
+                .forEach(zone -> agentLists.get(zone).add(id)));
+        if (pendingEvents > 0) {
+            json.put("pendingEvents", pendingEvents).putArray("warnings").add(pendingWarning());
         }
         return json;
+    }
+
+    private String pendingWarning() {
+        return "these lists lack " + pendingEvents + " entries and exits, because "
+                + (memberships < MAX_MEMBERSHIPS
+                        ? "zone events have come faster than they may be published: they will follow"
+                        : "the site has reached its limit of " + MAX_MEMBERSHIPS
+                                + " agents in zones, counted once for each zone: let fewer zones overlap");
     }
 }

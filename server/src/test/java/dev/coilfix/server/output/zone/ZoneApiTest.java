@@ -86,6 +86,36 @@ class ZoneApiTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(doubles = {0, 0.2})
+    void aZoneThatAnAgentOrItsTipCrossesBetweenTwoFramesGivesBothEvents(double tipX) throws IOException {
+        document.set("zones", Samples.parse("""
+                [{"id": "gate",
+                  "box": {"min": {"x": 0.72, "y": 0, "z": 0}, "max": {"x": 0.78, "y": 1.5, "z": 1.5}}}]"""));
+        if (tipX > 0) {
+            document.putArray("agents")
+                    .addObject()
+                    .put("id", "g0")
+                    .putObject("tip")
+                    .putObject("position")
+                    .put("x", tipX)
+                    .put("y", 0)
+                    .put("z", 0);
+        }
+        String site = api.newSite(document);
+        try (EventStream stream = api.stream(site + "/poses/stream")) {
+            api.post(
+                            site + "/measurements?wait=refined",
+                            Samples.lines(2, i -> Samples.frameOf(Pose.at(0.65 + 0.2 * i - tipX, 0.4, 0.5), 10 * i)))
+                    .poses();
+            assertThat(zoneEvents(stream, 2)).containsExactly("enter gate", "exit gate");
+        }
+        JsonNode stored = api.get(site + "/zone-events").json();
+        assertThat(stored.findValuesAsString("event")).containsExactly("enter", "exit");
+        assertThat(stored.at("/events/0/position/x").asDouble()).isBetween(0.72, 0.75);
+        assertThat(stored.at("/events/1/position/x").asDouble()).isBetween(0.77, 0.85);
+    }
+
     @Test
     void zonesComeBackAsTheyWereStored() {
         JsonNode stored = api.get(api.newSite(document)).json();
