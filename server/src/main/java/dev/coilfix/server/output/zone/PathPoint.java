@@ -23,6 +23,9 @@ record PathPoint(
     /** A faster step is more likely a jump of the estimate, such as to its mirror image, than a movement. */
     private static final double MAX_SPEED_M_PER_S = 5;
 
+    /** Frames without times get those of their arrival, often in bursts, so a step this short is never a jump. */
+    private static final double SHORT_STEP_M = 0.25;
+
     /** A tip moves on an arc. At this turn, the chord is off by 8% of the tool's length. */
     private static final double MAX_TOOL_TURN_RAD = Math.PI / 4;
 
@@ -44,12 +47,11 @@ record PathPoint(
     /** Says whether the agent can be taken to have moved in a straight line from here to its next point. */
     boolean leadsStraightTo(PathPoint next) {
         Duration interval = Duration.between(where.time(), next.where.time());
-        return !interval.isNegative()
-                && !interval.isZero()
-                && interval.compareTo(MAX_INTERVAL) <= 0
-                && position().distanceTo(next.position())
-                        <= MAX_SPEED_M_PER_S * interval.toNanos() / 1e9
-                                + NOISE_PER_ERROR * Math.min(errorM, next.errorM)
+        if (interval.isNegative() || interval.compareTo(MAX_INTERVAL) > 0) {
+            return false;
+        }
+        double reachM = MAX_SPEED_M_PER_S * interval.toNanos() / 1e9 + NOISE_PER_ERROR * Math.min(errorM, next.errorM);
+        return position().distanceTo(next.position()) <= Math.max(SHORT_STEP_M, reachM)
                 && (toolOrientation == null
                         || next.toolOrientation == null
                         || toolOrientation.angleTo(next.toolOrientation) <= MAX_TOOL_TURN_RAD);

@@ -122,17 +122,26 @@ class ZoneOccupancyTest {
         assertThat(events).containsExactly(new ZoneEvent("gate", null, true, inside.where()));
     }
 
+    @Test
+    void framesThatArriveTogetherCanCrossAZoneWithAShortStep() {
+        ZoneOccupancy occupancy = gate();
+        occupancy.move(point("g0", 0, 0.7, 0));
+        occupancy.move(point("g0", 0, 0.8, 0));
+
+        assertThat(eventNames()).containsExactly("enter gate", "exit gate");
+    }
+
     @ParameterizedTest(name = "{0}")
     @CsvSource({
         "a long gap, 2000, 0",
-        "a jump, 10, 0",
-        "the same time, 0, 0",
+        "a jump, 50, 0",
+        "a jump at the same time, 0, 0",
         "an earlier time, -100, 0",
-        "an uncertain pose, 100, 0.06"
+        "an uncertain pose, 100, 0.08"
     })
     void noCrossingIsInventedAndTheNextOneIsFound(String why, long ms, double errorM) {
         ZoneOccupancy occupancy = gate();
-        occupancy.move(point("g0", 0, 0.65, errorM));
+        occupancy.move(point("g0", 0, 0.55, errorM));
         occupancy.move(point("g0", ms, 0.85, 0));
         assertThat(events).isEmpty();
 
