@@ -79,6 +79,10 @@ public final class PreparedZone {
             double offset = point.distanceTo(new Vector3(x, y, point.z()));
             double least = shape.depthOf(cellDepths[cell] - offset, point.z()) - threshold;
             double most = shape.depthOf(cellDepths[cell] + offset, point.z()) - threshold;
+            double outsideBounds = bounds.distanceTo(point);
+            if (outsideBounds > 0) {
+                most = Math.min(most, -outsideBounds - threshold);
+            }
             if (least > 0 || most < 0) {
                 return least > 0 ? least : most;
             }
