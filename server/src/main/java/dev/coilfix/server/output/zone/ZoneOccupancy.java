@@ -218,7 +218,7 @@ final class ZoneOccupancy {
         return true;
     }
 
-    private void countPendingEvents(AgentZoneState state) {
+    private synchronized void countPendingEvents(AgentZoneState state) {
         int count = state.pendingZones().cardinality();
         pendingEvents += count - state.pendingEvents;
         state.pendingEvents = count;
