@@ -243,7 +243,10 @@ class ZoneOccupancyTest {
                         () -> nanos > 0 || random.nextInt(3) > 0);
             }
             switch (action) {
-                case 0, 1 -> occupancy.reconfigure(site = sites.get(random.nextInt(sites.size())));
+                case 0, 1 -> {
+                    site = sites.get(random.nextInt(sites.size()));
+                    occupancy.reconfigure(site);
+                }
                 case 2 -> occupancy.forgetAgent(agent);
                 case 3, 4 -> occupancy.publishPendingEvents();
                 default -> occupancy.move(point(agent, 100L * step, random.nextDouble(-0.2, 1.2), 0.001));
