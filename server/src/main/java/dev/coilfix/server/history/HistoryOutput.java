@@ -158,6 +158,11 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
     }
 
     @Override
+    public boolean isBacklogged() {
+        return writer.waiting() > MAX_WAITING / 5;
+    }
+
+    @Override
     public void flush() {
         writer.flush();
     }

@@ -214,7 +214,7 @@ public final class BatchWriter<T> implements AutoCloseable {
         }
     }
 
-    private int waiting() {
+    public int waiting() {
         synchronized (queue) {
             return queue.size();
         }
