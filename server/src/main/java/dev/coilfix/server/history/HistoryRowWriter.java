@@ -9,6 +9,7 @@ import dev.coilfix.server.platform.database.BatchWriter;
 import dev.coilfix.server.platform.database.HistoryDatabase;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -97,18 +98,21 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
     private void insert(List<HistoryOutput.QueuedWrite> batch, long now) {
         JdbcTemplate jdbc = database.jdbc();
         List<Object[]> rows = new ArrayList<>();
+        List<ZoneEvent> events = new ArrayList<>();
         for (HistoryOutput.QueuedWrite entry : batch) {
             if (entry instanceof HistoryOutput.PoseWrite each) {
                 addPoseRow(each.pose(), now, rows);
             } else if (entry instanceof HistoryOutput.ZoneEventWrite each) {
-                insert(each.event(), now);
+                events.add(each.event());
             } else if (entry instanceof HistoryOutput.SiteDeletion each) {
                 jdbc.update("UPDATE history_agent SET site = NULL WHERE site = ?", each.site());
                 SizeTrackedHistoryTable.ofEvents(database).delete("site = ?", each.site());
+                events.removeIf(event -> event.where().site().equals(each.site()));
                 agentIds.clear();
             }
         }
         List<Object[]> poses = duplicates.withoutDuplicates(rows, PoseRowMapper::keyOf);
+        insertEvents(events, now);
         jdbc.batchUpdate(PoseRowMapper.INSERT, poses, Math.max(1, poses.size()), PoseRowMapper::bind);
         SizeTrackedHistoryTable.ofPoses(database)
                 .addToSize(
@@ -127,23 +131,32 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
         }
     }
 
-    private void insert(ZoneEvent event, long now) {
-        AgentPosition position = event.where();
-        String document = Json.toLine(event.toJson());
-        int stored = database.client()
-                .sql(
-                        "INSERT INTO history_event (stored_us, site, time_us, frame, agent, zone, event, document) VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING")
-                .params(
-                        now,
-                        position.site(),
-                        TimeFormat.micros(position.time()),
-                        position.frame(),
-                        position.agent(),
-                        event.zone(),
-                        event.entered() ? "enter" : "exit",
-                        document)
-                .update();
-        SizeTrackedHistoryTable.ofEvents(database).addToSize(stored, document.length());
+    private void insertEvents(List<ZoneEvent> events, long now) {
+        if (events.isEmpty()) {
+            return;
+        }
+        List<Object[]> rows = new ArrayList<>();
+        long textLength = 0;
+        for (ZoneEvent event : events) {
+            AgentPosition where = event.where();
+            String document = Json.toLine(event.toJson());
+            textLength += document.length();
+            rows.add(new Object[] {
+                now,
+                where.site(),
+                TimeFormat.micros(where.time()),
+                where.frame(),
+                where.agent(),
+                event.zone(),
+                event.entered() ? "enter" : "exit",
+                document
+            });
+        }
+        int[] counts = database.jdbc().batchUpdate("""
+                INSERT INTO history_event (stored_us, site, time_us, frame, agent, zone, event, document)
+                VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING""", rows);
+        int stored = (int) Arrays.stream(counts).filter(count -> count != 0).count();
+        SizeTrackedHistoryTable.ofEvents(database).addToSize(stored, textLength * stored / rows.size());
     }
 
     private long agentId(PublishedPose pose) {
