@@ -4,6 +4,7 @@ import static dev.coilfix.server.JarLauncher.awaitAddress;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.coilfix.core.geometry.Pose;
 import java.time.Duration;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -15,8 +16,11 @@ class RestartIT extends JarTestBase {
     @Test
     void whatWasAcknowledgedSurvivesAKillAndFrameNumbersGoOnRising() throws Exception {
         Process first = start("serve", "--port", "0", "--data-dir", "my data");
-        ApiClient api = awaitAddress(first);
-        String site = api.newSite(Samples.site());
+        ApiClient firstApi = awaitAddress(first), api = firstApi;
+        String site = api.newSite(Samples.site().set("zones", Samples.parse("""
+                [{"id": "left", "box": {"min": {"x": 0, "y": 0, "z": 0}, "max": {"x": 0.75, "y": 2, "z": 2}}}]""")));
+        api.post(site + "/measurements?wait=refined", frameOfCart(0.5, 0)).poses();
+        await().pollInterval(Duration.ofMillis(10)).until(() -> hasStoredZones(firstApi));
         long frameBefore = api.post(site + "/measurements", Samples.frame(1, 1))
                 .poses()
                 .get(0)
@@ -44,6 +48,21 @@ class RestartIT extends JarTestBase {
         assertThat(awaitStopped(api, timed).has("reason")).isFalse();
         assertThat(awaitStopped(api, stopped).has("reason")).isFalse();
         assertThat(awaitStopped(api, interrupted).path("reason").asString()).contains("restarted");
+
+        api.post(site + "/measurements?wait=refined", frameOfCart(0.5, 1) + "\n" + frameOfCart(1, 2))
+                .poses();
+        assertThat(api.get(site + "/zone-events").json().get("events"))
+                .filteredOn(event -> event.get("agent").asString().equals("cart"))
+                .map(event -> event.get("event").asString())
+                .containsExactly("enter", "exit");
+    }
+
+    private static String frameOfCart(double x, int number) {
+        return Samples.frameOf(Pose.at(x, 0.4, 0.5), number).toString().replace("g0", "cart");
+    }
+
+    private static boolean hasStoredZones(ApiClient api) {
+        return api.metric("coilfix_store_written_total{store=\"zones\"}") > 0;
     }
 
     private static JsonNode awaitStopped(ApiClient api, String recording) {

@@ -31,6 +31,7 @@ import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.Timeout;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.Lifecycle;
+import org.springframework.jdbc.core.simple.JdbcClient;
 import tools.jackson.databind.JsonNode;
 
 /**
@@ -150,6 +151,18 @@ class HandoverStateTest {
     void aStandaloneServerIsRefusedOnTheClustersDatabase() {
         assertThatThrownBy(() -> new TestServer("spring.datasource.url", cluster.settings.get("spring.datasource.url")))
                 .hasStackTraceContaining("is in use by the cluster \"" + cluster.settings.get("coilfix.cluster.name"));
+    }
+
+    @Test
+    @Order(2)
+    void zoneMembershipIsAlsoStoredForARestartOfAllNodes() {
+        JdbcClient database = cluster.hostOf(site).context.getBean(JdbcClient.class);
+
+        assertThat(database.sql("SELECT agent FROM zone_membership")
+                        .query(String.class)
+                        .list())
+                .contains("g0")
+                .hasSize(zonesBeforeHandover.at("/zones/0/agents").size());
     }
 
     @Test
