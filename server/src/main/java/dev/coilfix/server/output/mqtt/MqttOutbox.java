@@ -85,6 +85,10 @@ final class MqttOutbox {
         }
     }
 
+    synchronized boolean hasManyEvents() {
+        return events.size() > MAX_EVENTS / 5;
+    }
+
     /** Removes an agent, and clears its retained status on the broker. */
     synchronized void forgetAgent(String site, String agent) {
         poses.remove(topics.pose(site, agent));

@@ -78,6 +78,12 @@ public class MqttOutput implements PoseOutput, HealthIndicator, SmartLifecycle {
                 .register(registry);
     }
 
+    /** An outage does not count, since it would hold events back from the other outputs for as long as it lasts. */
+    @Override
+    public boolean isBacklogged() {
+        return outbox.hasManyEvents() && !health.has(MqttHealth.Subject.CONNECTION);
+    }
+
     /** Takes the messages of the frames topics, for as long as the connection to the broker is kept. */
     public interface FrameListener {
         /** Runs on the MQTT client's thread, so it must not block. */
