@@ -374,6 +374,10 @@ paths:
                         id: {type: string}
                         name: {type: string}
                         agents: {type: array, items: {type: string}}
+                  pendingEvents:
+                    type: integer
+                    description: The entries and exits that a limit is holding back, if there are any. The lists lack them.
+                  warnings: {type: array, items: {type: string}}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/activity:
     parameters: [{$ref: "#/components/parameters/site"}]
