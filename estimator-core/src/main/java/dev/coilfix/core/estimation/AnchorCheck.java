@@ -65,27 +65,35 @@ public final class AnchorCheck {
      * anchors at once, so it is used only if there is no other agent, and then only if it gives a clear result.
      */
     public Map<String, Finding> check(List<Link> links) {
+        return check(links, () -> {});
+    }
+
+    /**
+     * Checks a frame, and runs a callback before each solve, which may throw to end the check. A frame is solved once
+     * for each of its anchors, and that is repeated for each anchor that does not fit.
+     */
+    public Map<String, Finding> check(List<Link> links, Runnable beforeEachSolve) {
         Network site = network.network;
         List<Link> calibrated = links.stream()
                 .filter(link -> !site.isUncalibrated(link.tx()) && !site.isUncalibrated(link.rx()))
                 .toList();
-        Map<String, Finding> findings = checkWith(calibrated);
+        Map<String, Finding> findings = checkWith(calibrated, beforeEachSolve);
         if (!findings.isEmpty() || calibrated.size() == links.size()) {
             return findings;
         }
-        findings = checkWith(links);
+        findings = checkWith(links, beforeEachSolve);
         return findings.values().stream().anyMatch(finding -> finding.high && !finding.singledOut)
                 ? Map.of()
                 : findings;
     }
 
-    private Map<String, Finding> checkWith(List<Link> links) {
+    private Map<String, Finding> checkWith(List<Link> links, Runnable beforeEachSolve) {
         Map<String, FitStatistic> shares = new LinkedHashMap<>();
         Set<String> wrong = new HashSet<>();
         List<Link> kept = links;
         while (true) {
-            FitStatistic whole = fit(kept);
-            Map<String, FitStatistic> added = addedByEachAnchor(kept, whole);
+            FitStatistic whole = fit(kept, beforeEachSolve);
+            Map<String, FitStatistic> added = addedByEachAnchor(kept, whole, beforeEachSolve);
             shares.putAll(added);
             String worst = added.entrySet().stream()
                     .filter(share -> share.getValue().isHigh())
@@ -106,11 +114,12 @@ public final class AnchorCheck {
         }
     }
 
-    private Map<String, FitStatistic> addedByEachAnchor(List<Link> links, FitStatistic whole) {
+    private Map<String, FitStatistic> addedByEachAnchor(
+            List<Link> links, FitStatistic whole, Runnable beforeEachSolve) {
         Map<String, FitStatistic> added = new LinkedHashMap<>();
         for (String anchor : network.network.anchors().keySet()) {
             List<Link> others = without(links, anchor);
-            FitStatistic share = whole.minus(others.size() == links.size() ? whole : fit(others));
+            FitStatistic share = whole.minus(others.size() == links.size() ? whole : fit(others, beforeEachSolve));
             if (share.degreesOfFreedom > 0 && Double.isFinite(share.chiSquare)) {
                 added.put(anchor, share);
             }
@@ -124,7 +133,8 @@ public final class AnchorCheck {
                 .toList();
     }
 
-    private FitStatistic fit(List<Link> links) {
+    private FitStatistic fit(List<Link> links, Runnable beforeEachSolve) {
+        beforeEachSolve.run();
         double chiSquare = 0;
         int degreesOfFreedom = 0;
         LinkGraphBuilder builder = new LinkGraphBuilder(network, links, true, LinkTiming.SIMULTANEOUS);
