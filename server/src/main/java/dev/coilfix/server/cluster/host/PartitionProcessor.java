@@ -3,6 +3,7 @@ package dev.coilfix.server.cluster.host;
 import dev.coilfix.server.cluster.kafka.IncomingRecord;
 import dev.coilfix.server.cluster.kafka.StalenessCheck;
 import dev.coilfix.server.cluster.record.FrameRecord;
+import dev.coilfix.server.platform.KeyedSerialExecutor;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;

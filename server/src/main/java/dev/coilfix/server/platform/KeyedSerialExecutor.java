@@ -1,4 +1,4 @@
-package dev.coilfix.server.cluster.host;
+package dev.coilfix.server.platform;
 
 import java.util.Map;
 import java.util.Objects;
@@ -10,17 +10,17 @@ import java.util.function.Supplier;
 /**
  * Runs asynchronous tasks with the same key one after another. Tasks with different keys do not wait for each other.
  */
-final class KeyedSerialExecutor {
+public final class KeyedSerialExecutor {
     private final Executor workers;
     private final Map<String, CompletableFuture<Void>> lastTaskByKey = new ConcurrentHashMap<>();
 
-    KeyedSerialExecutor(Executor workers) {
+    public KeyedSerialExecutor(Executor workers) {
         this.workers = workers;
     }
 
     /** Queues a task. The next task with its key starts when the future that this one returns has completed. */
     @SuppressWarnings("FutureReturnValueIgnored") // A task reports its own failures.
-    void submit(String key, Supplier<CompletableFuture<Void>> task) {
+    public void submit(String key, Supplier<CompletableFuture<Void>> task) {
         CompletableFuture<Void> finished = lastTaskByKey.compute(
                 key,
                 (ignored, previous) -> Objects.requireNonNullElseGet(
