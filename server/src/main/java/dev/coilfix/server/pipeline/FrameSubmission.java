@@ -65,6 +65,14 @@ public final class FrameSubmission {
         return answerStage;
     }
 
+    /**
+     * Returns the size class of the threads that should read the frames. A source that asks for no poses has a thread
+     * of its own, and expects to be told of a refusal at once, so its frames are read on that thread.
+     */
+    public WorkloadSize sizeForReading() {
+        return body == null || answerStage == null ? WorkloadSize.SMALL : WorkloadSize.ofBody(body.length);
+    }
+
     public List<Frame> readFrames(FrameReader reader) {
         return frames.apply(reader);
     }

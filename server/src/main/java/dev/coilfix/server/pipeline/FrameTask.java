@@ -32,6 +32,7 @@ final class FrameTask {
     private final PoseStage answerStage;
     private boolean awaitsRefinement;
     private final LongUnaryOperator numbering;
+    private final int ownLinks;
 
     // The steps fill these in. What later steps do not need is cleared, since many tasks may wait for refinement.
     private Sinks.@Nullable One<PipelineResult> result = Sinks.one();
@@ -66,6 +67,7 @@ final class FrameTask {
         this.answerStage = answerStage;
         this.awaitsRefinement = awaitsRefinement;
         this.numbering = numbering;
+        ownLinks = frame.readings().size();
         order = new FrameOrderKey(frame.time(), arrival.wallClock());
         this.fingerprint = fingerprint;
     }
@@ -115,7 +117,12 @@ final class FrameTask {
         handedOver = true;
         // A frame that is sent again publishes nothing, so it must not replace its original in the queue.
         return new RefinementQueue.Job(
-                isResent() ? Set.of() : measuredAgents, order, !awaitsRefinement, remainingSteps);
+                isResent() ? Set.of() : measuredAgents,
+                order,
+                !awaitsRefinement,
+                WorkloadSize.ofLinks(input().links().size()),
+                awaitsRefinement ? 0 : SiteMemoryAccount.bytesOf(input(), ownLinks),
+                remainingSteps);
     }
 
     void solveWithTurboLs() {

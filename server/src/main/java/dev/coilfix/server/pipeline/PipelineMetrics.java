@@ -32,6 +32,7 @@ final class PipelineMetrics {
 
     final Counter frames;
     final Counter skippedRefinements;
+    final Counter memoryRefusals;
     final Counter lateFrames;
     final Counter resentFrames;
     private final Counter clockSteps;
@@ -52,6 +53,9 @@ final class PipelineMetrics {
         lateFrames = counter("coilfix.frames.late", "Frames that were older than an agent's newest pose");
         resentFrames = counter("coilfix.frames.resent", "Frames that had been sent before");
         clockSteps = counter("coilfix.clock.steps", "Steps of a sender's clock that were followed");
+        memoryRefusals = counter(
+                "coilfix.budget.refusals",
+                "Bodies and scans whose frames were refused because a memory budget had no room");
         for (PoseStage stage : PoseStage.values()) {
             solveTimes.put(stage, timer("coilfix.solve", "Time in the estimator, per frame", stage));
             latencies.put(

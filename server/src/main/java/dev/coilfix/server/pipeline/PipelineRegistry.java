@@ -2,7 +2,7 @@ package dev.coilfix.server.pipeline;
 
 import dev.coilfix.server.output.PoseRelay;
 import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
-import dev.coilfix.server.platform.WorkerThreads;
+import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteHostingEvent;
 import dev.coilfix.server.site.SiteRegistry;
@@ -13,8 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationEventPublisher;
@@ -22,7 +20,7 @@ import org.springframework.stereotype.Service;
 import reactor.core.Disposable;
 import reactor.core.scheduler.Schedulers;
 
-/** Keeps a pipeline for every site that this process hosts, and the threads that they share. */
+/** Keeps a pipeline for every site that this process hosts, and the memory budgets that they share. */
 @Service
 public class PipelineRegistry {
     /**
@@ -33,6 +31,9 @@ public class PipelineRegistry {
 
     private static final Duration LOST_AGENT_CHECK_INTERVAL = Duration.ofMillis(50);
 
+    /** The budget for frames must have room for the largest body's, besides what it keeps for small sites. */
+    private static final int FRAME_BUDGET_MEGABYTES = 64, STATE_BUDGET_MEGABYTES = 48;
+
     private final SiteRegistry sites;
     private final MeterRegistry registry;
     private final ApplicationEventPublisher events;
@@ -42,12 +43,9 @@ public class PipelineRegistry {
     private final Map<String, SitePipeline> bySite = new ConcurrentHashMap<>();
     private final Disposable lostAgentTimer;
 
-    /**
-     * The pool's queue holds at most one job per site. It has more threads than there are cores, so that small sites
-     * get a turn while large ones keep every core busy.
-     */
-    private final ExecutorService refinementWorkers = Executors.newFixedThreadPool(
-            Runtime.getRuntime().availableProcessors() + 2, WorkerThreads.daemonFactory("refine-"));
+    private final FrameWorkers workers;
+    private final MemoryBudget frameBudget;
+    private final MemoryBudget stateBudget;
 
     PipelineRegistry(
             SiteRegistry sites,
@@ -55,7 +53,11 @@ public class PipelineRegistry {
             List<FrameObserver> observers,
             PoseRelay relay,
             ZoneOccupancyRegistry zones,
+            FrameWorkers workers,
             ApplicationEventPublisher events) {
+        this.workers = workers;
+        frameBudget = MemoryBudget.scaledToHeap(FRAME_BUDGET_MEGABYTES).monitoredAs("frames", registry);
+        stateBudget = MemoryBudget.scaledToHeap(STATE_BUDGET_MEGABYTES).monitoredAs("agents", registry);
         this.events = events;
         this.observers = observers;
         this.sites = sites;
@@ -80,14 +82,16 @@ public class PipelineRegistry {
     }
 
     private void open(String id, Site site) {
+        PipelineMetrics metrics = new PipelineMetrics(registry, id);
         bySite.put(
                 id,
                 new SitePipeline(
                         id,
                         site,
                         new FrameNumberAllocator(sites, id),
-                        new PipelineMetrics(registry, id),
-                        refinementWorkers,
+                        metrics,
+                        workers,
+                        new SiteMemoryAccount(id, frameBudget, stateBudget, metrics.memoryRefusals),
                         observers,
                         new AgentRegistry(id, site, relay, zones)));
     }
@@ -131,6 +135,5 @@ public class PipelineRegistry {
     void stop() {
         lostAgentTimer.dispose();
         bySite.values().forEach(SitePipeline::close);
-        refinementWorkers.shutdown();
     }
 }

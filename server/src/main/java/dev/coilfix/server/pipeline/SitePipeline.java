@@ -9,12 +9,12 @@ import dev.coilfix.server.frame.FrameFingerprint;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.solve.FrameSolver;
 import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongUnaryOperator;
@@ -32,9 +32,9 @@ import tools.jackson.databind.node.ObjectNode;
  * Turns one site's frames into published poses. {@link #startChain} lists the steps.
  *
  * <p>The steps up to the hand-over run on the sender's thread, one frame at a time, so a sender that is too fast is
- * slowed down. The steps after it run on a worker thread, also one frame at a time. In an upload of several frames,
- * each later frame starts on the worker that refined the frame before. A frame is solved against the configuration that
- * the site had when the frame was admitted.
+ * slowed down. For all but small frames, an {@link AdmissionQueue} moves them to another thread. The steps after it run
+ * on a worker thread, also one frame at a time. In an upload of several frames, each later frame starts when the frame
+ * before has been refined. A frame is solved against the configuration that the site had when the frame was admitted.
  */
 public final class SitePipeline {
     private static final Logger LOG = LoggerFactory.getLogger(SitePipeline.class);
@@ -42,6 +42,8 @@ public final class SitePipeline {
     private final String id;
     private final FrameNumberAllocator frameNumbers;
     private final PipelineMetrics metrics;
+    private final SiteMemoryAccount memory;
+    private final AdmissionQueue admissionQueue;
     private final RefinementQueue refinementQueue;
     private final List<FrameObserver> observers;
     private final AgentRegistry agents;
@@ -64,7 +66,8 @@ public final class SitePipeline {
             Site site,
             FrameNumberAllocator frameNumbers,
             PipelineMetrics metrics,
-            Executor workers,
+            FrameWorkers workers,
+            SiteMemoryAccount memory,
             List<FrameObserver> observers,
             AgentRegistry agents) {
         this.id = id;
@@ -74,7 +77,10 @@ public final class SitePipeline {
         this.observers = observers;
         this.agents = agents;
         solver = new FrameSolver(id, site, site.tracking());
-        refinementQueue = new RefinementQueue(workers, metrics.skippedRefinements::increment);
+        this.memory = memory;
+        admissionQueue = new AdmissionQueue(workers);
+        refinementQueue =
+                new RefinementQueue(workers::refinement, memory.openForQueue(), metrics.skippedRefinements::increment);
         metrics.watch(refinementQueue);
         startChain();
     }
@@ -158,6 +164,7 @@ public final class SitePipeline {
     private void joinFrameWindow(FrameTask task) {
         Frame frame = task.frame();
         SolverInput input = task.joinFrameWindow();
+        memory.onJoined(input, site);
         if (!task.isResent()) {
             observers.forEach(observer -> observer.onFrame(frame, input));
         }
@@ -210,6 +217,11 @@ public final class SitePipeline {
         if (awaitsRefinement) {
             refinementQueue.checkCapacity();
         }
+        MemoryBudget.Reservation reserved = memory.reserve(
+                frames,
+                site,
+                measured -> refinementQueue.bytesReplacedBy(
+                        measured, new FrameOrderKey(frames.get(0).time(), arrival.wallClock())));
         Mono<PipelineResult> result = Flux.fromIterable(frames)
                 // Later frames are timed from their own start, or the length of an upload would count as latency.
                 .index((index, frame) -> new FrameTask(
@@ -219,12 +231,17 @@ public final class SitePipeline {
                         answerStage,
                         awaitsRefinement,
                         numbering))
-                .concatMap(this::emit)
+                .concatMap(task -> admissionQueue.start(sizeOf(task.frame()), () -> emit(task)))
                 .reduce(PipelineResult::followedBy)
+                .doOnTerminate(reserved::close)
                 .cache();
         // This subscription starts the work, and keeps it going if the sender disconnects.
         result.onErrorComplete().subscribe();
         return result;
+    }
+
+    private WorkloadSize sizeOf(Frame frame) {
+        return WorkloadSize.ofLinks(Math.max(frame.readings().size(), memory.linksInWindow()));
     }
 
     private synchronized Mono<PipelineResult> emit(FrameTask task) {
@@ -298,6 +315,8 @@ public final class SitePipeline {
     synchronized void close() {
         closed = true;
         agents.close();
+        refinementQueue.skipUnawaited();
+        memory.close();
         metrics.remove();
     }
 }

@@ -14,18 +14,24 @@ import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Hands frames straight to their site's pipeline, on the source's thread. */
+/** Hands frames straight to their site's pipeline. */
 @Service
 @Conditional(ServerMode.Standalone.class)
 class StandaloneFrameIntake implements FrameIntake {
     private final PipelineRegistry pipelines;
+    private final FrameWorkers workers;
 
-    StandaloneFrameIntake(PipelineRegistry pipelines) {
+    StandaloneFrameIntake(PipelineRegistry pipelines, FrameWorkers workers) {
+        this.workers = workers;
         this.pipelines = pipelines;
     }
 
     @Override
     public Mono<IntakeResult> submit(FrameSubmission submission) {
+        return workers.start(submission.sizeForReading(), () -> readAndSubmit(submission));
+    }
+
+    private Mono<IntakeResult> readAndSubmit(FrameSubmission submission) {
         FrameReader reader = pipelines.of(submission.site()).reader(submission.arrival());
         List<Frame> frames = submission.readFrames(reader);
         if (frames.isEmpty()) {

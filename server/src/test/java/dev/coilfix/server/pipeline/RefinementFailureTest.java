@@ -12,6 +12,7 @@ import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.output.PoseRelay;
 import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.util.List;
@@ -43,7 +44,12 @@ class RefinementFailureTest {
                         sites.get(id),
                         new FrameNumberAllocator(sites, id),
                         new PipelineMetrics(new SimpleMeterRegistry(), id),
-                        oneThread,
+                        new FrameWorkers(size -> oneThread, size -> oneThread),
+                        new SiteMemoryAccount(
+                                id,
+                                new MemoryBudget(1 << 30),
+                                new MemoryBudget(1 << 30),
+                                new SimpleMeterRegistry().counter("refusals")),
                         List.of(faulty),
                         new AgentRegistry(
                                 id,

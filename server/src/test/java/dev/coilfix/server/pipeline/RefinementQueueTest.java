@@ -2,6 +2,7 @@ package dev.coilfix.server.pipeline;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.coilfix.server.platform.MemoryBudget;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -15,7 +16,9 @@ import org.junit.jupiter.api.Test;
 class RefinementQueueTest {
     private final Deque<Runnable> pool = new ArrayDeque<>();
     private final AtomicInteger skipped = new AtomicInteger();
-    private final RefinementQueue queue = new RefinementQueue(pool::add, skipped::addAndGet);
+    private final MemoryBudget budget = new MemoryBudget(1 << 20);
+    private final RefinementQueue queue =
+            new RefinementQueue(size -> pool::add, budget.open("site"), skipped::addAndGet);
     private final List<Integer> refined = new ArrayList<>();
 
     private void add(int frame, boolean skippable, String... agents) {
@@ -23,6 +26,8 @@ class RefinementQueueTest {
                 Set.of(agents),
                 new FrameOrderKey(Instant.ofEpochSecond(frame), Instant.MAX),
                 skippable,
+                WorkloadSize.SMALL,
+                100,
                 () -> refined.add(frame)));
     }
 
@@ -31,6 +36,9 @@ class RefinementQueueTest {
             assertThat(pool).as("one at a time").hasSize(1);
             pool.remove().run();
         }
+        assertThat(budget.usedBytes())
+                .as("refined and skipped frames give their memory back")
+                .isZero();
         return refined;
     }
 

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
@@ -17,9 +18,11 @@ import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.output.PoseRelay;
 import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.platform.RefusalException;
 import dev.coilfix.server.site.SiteReader;
 import dev.coilfix.server.site.SiteRegistry;
+import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -74,12 +77,15 @@ class SitePipelineTest {
         }
     };
 
+    private final MemoryBudget frameBudget = new MemoryBudget(8 << 20), stateBudget = new MemoryBudget(1 << 20);
+    private final Counter refusals = new SimpleMeterRegistry().counter("refusals");
     private final SitePipeline pipeline = new SitePipeline(
             id,
             sites.get(id),
             new FrameNumberAllocator(sites, id),
             new PipelineMetrics(new SimpleMeterRegistry(), id),
-            workers::add,
+            new FrameWorkers(size -> workers::add, size -> workers::add),
+            new SiteMemoryAccount(id, frameBudget, stateBudget, refusals),
             List.of(observer),
             new AgentRegistry(id, sites.get(id), relay, TestServer.CONTEXT.getBean(ZoneOccupancyRegistry.class)));
 
@@ -160,6 +166,58 @@ class SitePipelineTest {
                 .isThrownBy(() -> submit(1, PoseStage.REFINED))
                 .matches(refusal -> refusal.reason() == RefusalException.Reason.OVERLOADED);
         assertThat(submit(1, PoseStage.INSTANT).block().poses()).hasSize(1);
+    }
+
+    /** Submits a frame that has 40 links of each of some agents, except of one. */
+    private void submitLacking(int agents, int absent) {
+        List<Link> ofOneAgent = pipeline.reader(ArrivalTime.now())
+                .readAll(Samples.frame(1, 1).toString().getBytes(UTF_8))
+                .get(0)
+                .links();
+        List<Link> links = IntStream.range(0, agents)
+                .filter(agent -> agent != absent)
+                .boxed()
+                .flatMap(agent -> IntStream.range(0, 40)
+                        .mapToObj(i -> ofOneAgent.get(i % ofOneAgent.size()))
+                        .map(link -> Link.of(
+                                link.tx().replace("g0", "g" + agent),
+                                link.rx().replace("g0", "g" + agent),
+                                link.re(),
+                                link.im())))
+                .toList();
+        ArrivalTime arrival = ArrivalTime.now();
+        pipeline.submit(List.of(Frame.of(arrival.wallClock(), links)), arrival, PoseStage.INSTANT);
+    }
+
+    @Test
+    void framesAreRefusedByTheirMemoryUnlessTheyReplaceAWaitingOne() {
+        MemoryBudget.Reservation otherSites = frameBudget.open("others");
+        otherSites.resize(6 << 20);
+        assertThatExceptionOfType(RefusalException.class)
+                .isThrownBy(() -> IntStream.range(0, 12).forEach(absent -> submitLacking(12, absent)))
+                .withMessageContaining("8 MB for frames")
+                .matches(refusal -> refusal.reason() == RefusalException.Reason.OVERLOADED);
+        assertThat(refusals.count()).isEqualTo(1);
+        IntStream.range(0, 10).forEach(again -> submitLacking(12, 1));
+
+        otherSites.close();
+        runWorkers();
+        assertThat(frameBudget.usedBytes()).isZero();
+    }
+
+    @Test
+    void moreAgentsThanFitAreRefusedWhileTheKnownOnesGoOn() {
+        submit(1, PoseStage.INSTANT);
+        stateBudget.open("others").resize(1 << 20);
+        assertThatExceptionOfType(RefusalException.class)
+                .isThrownBy(() -> submitLacking(3, 0))
+                .withMessageContaining("larger heap");
+        assertThat(submit(1, PoseStage.INSTANT).block().poses()).hasSize(1);
+
+        pipeline.close();
+        runWorkers();
+        assertThat(stateBudget.usedBytes()).isEqualTo(1 << 20);
+        assertThat(frameBudget.usedBytes()).isZero();
     }
 
     static Stream<Error> errors() {
