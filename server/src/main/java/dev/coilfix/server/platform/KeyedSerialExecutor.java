@@ -6,26 +6,30 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Runs asynchronous tasks with the same key one after another. Tasks with different keys do not wait for each other.
  */
 public final class KeyedSerialExecutor {
-    private final Executor workers;
-    private final Map<String, CompletableFuture<Void>> lastTaskByKey = new ConcurrentHashMap<>();
+    private static final Logger LOG = LoggerFactory.getLogger(KeyedSerialExecutor.class);
 
-    public KeyedSerialExecutor(Executor workers) {
-        this.workers = workers;
-    }
+    private final Map<String, CompletableFuture<Void>> lastTaskByKey = new ConcurrentHashMap<>();
 
     /** Queues a task. The next task with its key starts when the future that this one returns has completed. */
     @SuppressWarnings("FutureReturnValueIgnored") // A task reports its own failures.
-    public void submit(String key, Supplier<CompletableFuture<Void>> task) {
+    public void submit(String key, Executor workers, Supplier<CompletableFuture<Void>> task) {
         CompletableFuture<Void> finished = lastTaskByKey.compute(
                 key,
                 (ignored, previous) -> Objects.requireNonNullElseGet(
                                 previous, () -> CompletableFuture.<Void>completedFuture(null))
-                        .thenComposeAsync(done -> task.get(), workers));
+                        .thenComposeAsync(done -> task.get(), workers)
+                        // A task that has run out of memory must not stop the later ones.
+                        .exceptionally(failure -> {
+                            LOG.error("A task for {} failed", key, failure);
+                            return null;
+                        }));
         finished.thenRun(() -> lastTaskByKey.remove(key, finished));
     }
 }

@@ -2,11 +2,14 @@ package dev.coilfix.server.cluster.host;
 
 import dev.coilfix.server.cluster.kafka.IncomingRecord;
 import dev.coilfix.server.cluster.record.FrameCheckpoint;
+import dev.coilfix.server.cluster.record.FrameReceiptJson;
 import dev.coilfix.server.cluster.record.FrameRecord;
 import dev.coilfix.server.cluster.state.ReceiptIndex;
+import dev.coilfix.server.platform.RefusalException;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.http.HttpStatus;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -57,12 +60,29 @@ final class FrameRecordHandler {
                         : Mono.<ObjectNode>empty())
                 .doOnError(CancellationException.class, interruption -> interruptedSites.add(received.keyAsText()))
                 .onErrorComplete(CancellationException.class)
-                .onErrorResume(
-                        failure -> term.isActive() ? Mono.just(redirector.setAside(received, failure)) : Mono.empty())
+                .onErrorResume(failure -> term.isActive() ? Mono.just(refusalOf(received, failure)) : Mono.empty())
                 .doOnNext(receipt -> receipts.write(received, receipt))
                 // A failure here means that the term has ended, and the next term gets the record again.
                 .onErrorComplete()
                 .then();
+    }
+
+    /** Refuses a record without reading it, unless an earlier term has already written its receipt. */
+    void refuse(IncomingRecord received, RefusalException refusal) {
+        if (earlierTerms.hasReceipt(received.offset())) {
+            receipts.acknowledgeRedelivery(received);
+        } else if (term.isActive()) {
+            receipts.write(received, refusalOf(received, refusal));
+        }
+    }
+
+    /** A sender that is told to send again still has its frames, so they are not copied to the set-aside topic. */
+    private ObjectNode refusalOf(IncomingRecord received, Throwable failure) {
+        return failure instanceof RefusalException refusal
+                        && refusal.reason() == RefusalException.Reason.OVERLOADED
+                        && FrameRecord.asksForPoses(received)
+                ? FrameReceiptJson.refused(HttpStatus.TOO_MANY_REQUESTS.value(), String.valueOf(refusal.getMessage()))
+                : redirector.setAside(received, failure);
     }
 
     private Mono<ObjectNode> solveSkipOrMove(IncomingRecord received, boolean cameLate) {

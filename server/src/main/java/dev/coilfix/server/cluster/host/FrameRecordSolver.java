@@ -5,7 +5,6 @@ import dev.coilfix.server.cluster.kafka.IncomingRecord;
 import dev.coilfix.server.cluster.record.FrameCheckpoint;
 import dev.coilfix.server.cluster.record.FrameReceiptJson;
 import dev.coilfix.server.cluster.record.FrameRecord;
-import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.ArrivalTime;
@@ -64,15 +63,11 @@ class FrameRecordSolver {
                             Objects.requireNonNullElse(record.answerStage(), PoseStage.INSTANT),
                             admission::admit)
                     .map(result -> FrameReceiptJson.solved(
-                            count, record.answerStage() == null ? List.of() : result.poses(), result.warnings()))
-                    .onErrorMap(OutOfMemoryError.class, e -> outOfMemory());
+                            count, record.answerStage() == null ? List.of() : result.poses(), result.warnings()));
         } catch (OutOfMemoryError e) {
-            throw outOfMemory();
+            // If this were thrown, Reactor would take it to be fatal, and the record would never get a receipt.
+            return Mono.error(e);
         }
-    }
-
-    private static InputException outOfMemory() {
-        return InputException.overLimit("the site's node ran out of memory: send the frames in parts");
     }
 
     /** Numbers each frame of a record as the pipeline admits it, and gives its checkpoint to the site's publisher. */

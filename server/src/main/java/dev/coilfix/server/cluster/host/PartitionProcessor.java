@@ -3,7 +3,11 @@ package dev.coilfix.server.cluster.host;
 import dev.coilfix.server.cluster.kafka.IncomingRecord;
 import dev.coilfix.server.cluster.kafka.StalenessCheck;
 import dev.coilfix.server.cluster.record.FrameRecord;
+import dev.coilfix.server.pipeline.FrameWorkers;
+import dev.coilfix.server.pipeline.WorkloadSize;
 import dev.coilfix.server.platform.KeyedSerialExecutor;
+import dev.coilfix.server.platform.MemoryBudget;
+import dev.coilfix.server.platform.RefusalException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -25,16 +29,23 @@ final class PartitionProcessor {
     private final OffsetTracker offsets;
     private final FrameRecordHandler handler;
     private final StalenessCheck staleness;
-    private final KeyedSerialExecutor liveQueues;
-    private final KeyedSerialExecutor lateQueues;
+    private final FrameWorkers workers;
+    private final MemoryBudget awaitedRecords;
+    private final KeyedSerialExecutor liveQueues = new KeyedSerialExecutor();
+    private final KeyedSerialExecutor lateQueues = new KeyedSerialExecutor();
     private final AtomicLong bytesInFlight = new AtomicLong();
 
-    PartitionProcessor(OffsetTracker offsets, FrameRecordHandler handler, StalenessCheck staleness, Executor workers) {
+    PartitionProcessor(
+            OffsetTracker offsets,
+            FrameRecordHandler handler,
+            StalenessCheck staleness,
+            FrameWorkers workers,
+            MemoryBudget awaitedRecords) {
         this.offsets = offsets;
         this.handler = handler;
         this.staleness = staleness;
-        liveQueues = new KeyedSerialExecutor(workers);
-        lateQueues = new KeyedSerialExecutor(workers);
+        this.workers = workers;
+        this.awaitedRecords = awaitedRecords;
     }
 
     OffsetTracker offsets() {
@@ -57,9 +68,21 @@ final class PartitionProcessor {
             submitLate(received);
             return;
         }
+        MemoryBudget.Reservation memory = awaitedRecords.open(received.keyAsText());
+        if (asksForPoses && !memory.tryResize(sizeOf(received))) {
+            // Its sender can be told to slow down, which is better than pausing the partition's other sites.
+            offsets.begin(received.offset());
+            handler.refuse(
+                    received,
+                    new RefusalException(
+                            RefusalException.Reason.OVERLOADED,
+                            "the site has its share of the " + awaitedRecords.capacityMegabytes()
+                                    + " MB for records that wait on its node: send again in a moment, or more slowly"));
+            return;
+        }
         begin(received);
-        liveQueues.submit(received.keyAsText(), () -> {
-            CompletableFuture<Void> finished = process(received, cameLate);
+        liveQueues.submit(received.keyAsText(), workersFor(received), () -> {
+            CompletableFuture<Void> finished = process(received, cameLate, memory::close);
             return asksForPoses ? whenNextMayStart(finished, received) : finished;
         });
     }
@@ -77,7 +100,11 @@ final class PartitionProcessor {
     /** Queues a record of the backlog. A site's late records keep their order among themselves. */
     void submitLate(IncomingRecord received) {
         begin(received);
-        lateQueues.submit(received.keyAsText(), () -> process(received, true));
+        lateQueues.submit(received.keyAsText(), workersFor(received), () -> process(received, true, () -> {}));
+    }
+
+    private Executor workersFor(IncomingRecord received) {
+        return workers.intake(WorkloadSize.ofBody(received.value().length));
     }
 
     private void begin(IncomingRecord received) {
@@ -85,9 +112,10 @@ final class PartitionProcessor {
         bytesInFlight.addAndGet(sizeOf(received));
     }
 
-    private CompletableFuture<Void> process(IncomingRecord received, boolean cameLate) {
+    private CompletableFuture<Void> process(IncomingRecord received, boolean cameLate, Runnable onEnd) {
         return handler.handle(received, cameLate)
                 .doOnTerminate(() -> bytesInFlight.addAndGet(-sizeOf(received)))
+                .doOnTerminate(onEnd)
                 .toFuture();
     }
 

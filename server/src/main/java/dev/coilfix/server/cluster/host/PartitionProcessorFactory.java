@@ -4,9 +4,10 @@ import dev.coilfix.server.cluster.kafka.ClusterMetrics;
 import dev.coilfix.server.cluster.kafka.ClusterTopics;
 import dev.coilfix.server.cluster.kafka.StalenessCheck;
 import dev.coilfix.server.cluster.state.ReceiptIndex;
+import dev.coilfix.server.pipeline.FrameWorkers;
+import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.platform.ServerMode;
-import java.util.concurrent.Executor;
-import org.springframework.beans.factory.annotation.Qualifier;
+import io.micrometer.core.instrument.MeterRegistry;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Component;
 
@@ -18,19 +19,22 @@ class PartitionProcessorFactory {
     private final FrameRecordSolver solver;
     private final StalenessCheck staleness;
     private final ClusterMetrics metrics;
-    private final Executor workers;
+    private final FrameWorkers workers;
+    private final MemoryBudget awaitedRecords;
 
     PartitionProcessorFactory(
             LateFramePolicy latePolicy,
             FrameRecordSolver solver,
             StalenessCheck staleness,
             ClusterMetrics metrics,
-            @Qualifier("clusterWorkers") Executor workers) {
+            FrameWorkers workers,
+            MeterRegistry registry) {
         this.latePolicy = latePolicy;
         this.solver = solver;
         this.staleness = staleness;
         this.metrics = metrics;
         this.workers = workers;
+        awaitedRecords = new MemoryBudget(PartitionProcessor.MAX_BYTES_IN_FLIGHT).monitoredAs("records", registry);
     }
 
     PartitionProcessor create(
@@ -39,6 +43,6 @@ class PartitionProcessorFactory {
         ReceiptWriter receipts = new ReceiptWriter(term, offsets, earlierTerms, metrics);
         FrameRecordHandler handler =
                 new FrameRecordHandler(term, earlierTerms, latePolicy, solver, redirector, receipts);
-        return new PartitionProcessor(offsets, handler, staleness, workers);
+        return new PartitionProcessor(offsets, handler, staleness, workers, awaitedRecords);
     }
 }
