@@ -41,8 +41,6 @@ public final class DocumentParser {
 
     private static final int MAX_NESTING = 32, MAX_DOCUMENT_MEGABYTES = 8;
 
-    private static final int LARGE_DOCUMENT_VALUES = 10_000;
-
     private final LargeDocumentLock largeDocumentLock;
     private int values;
     private int nesting;
@@ -114,9 +112,7 @@ public final class DocumentParser {
             values = 0;
             largeDocumentLock.close();
         }
-        if (++values == LARGE_DOCUMENT_VALUES) {
-            largeDocumentLock.acquire();
-        }
+        largeDocumentLock.acquireFor(++values);
         if (values > MAX_VALUES || nesting > MAX_NESTING) {
             throw value.overLimit("is past the limit of "
                     + (values > MAX_VALUES
@@ -165,7 +161,7 @@ public final class DocumentParser {
             }
             items.add(read(list, null, items.size()));
         }
-        list.items = items;
+        list.setItems(items);
     }
 
     private boolean isFiniteOrNull(JsonToken token) {
