@@ -28,6 +28,7 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.ServerWebInputException;
 import org.springframework.web.server.WebExceptionHandler;
 import reactor.core.publisher.Mono;
+import reactor.netty.channel.AbortedException;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
@@ -69,6 +70,9 @@ public class ProblemResponseHandler implements WebExceptionHandler {
         }
         if (status.equals(HttpStatus.TOO_MANY_REQUESTS) || status.equals(HttpStatus.SERVICE_UNAVAILABLE)) {
             response.getHeaders().set(HttpHeaders.RETRY_AFTER, "1");
+        }
+        if (status.equals(HttpStatus.REQUEST_TIMEOUT)) {
+            response.getHeaders().setConnection("close");
         }
         response.setStatusCode(status);
         response.getHeaders().setContentType(MediaType.APPLICATION_PROBLEM_JSON);
@@ -120,6 +124,10 @@ public class ProblemResponseHandler implements WebExceptionHandler {
             return ProblemDetail.forStatusAndDetail(
                     HttpStatus.SERVICE_UNAVAILABLE, "the database cannot be used just now: " + cause);
         }
+        if (failure instanceof AbortedException) {
+            return ProblemDetail.forStatusAndDetail(
+                    HttpStatus.BAD_REQUEST, "the connection was closed before the whole body had arrived");
+        }
         if (failure instanceof NoResourceFoundException) {
             return noSuchRoute(path).getBody();
         }
@@ -137,6 +145,9 @@ public class ProblemResponseHandler implements WebExceptionHandler {
             return error.getBody();
         }
         LOG.error("A request for {} failed", path, failure);
+        if (NestedExceptionUtils.getMostSpecificCause(failure) instanceof OutOfMemoryError) {
+            return toProblem(OutOfMemoryFilter.refusal(), path);
+        }
         return ProblemDetail.forStatusAndDetail(
                 HttpStatus.INTERNAL_SERVER_ERROR, "the server failed: its log has the cause");
     }
