@@ -1,11 +1,15 @@
 package dev.coilfix.server.outside;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.net.URI;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.IntFunction;
@@ -67,9 +71,20 @@ class LimitsIT extends OutsideToolTestBase {
 
     @Test
     void eachLimitOnCountsAndRatesIsNamedAndTheServerGoesOn() throws Exception {
-        serve("coilfix.limits: {sites: 2, subscribers: 2, ingest-per-second: 50}");
+        serve("coilfix.limits: {sites: 2, subscribers: 2, ingest-per-second: 50, upload-timeout: 1s}");
         String site = api.newSite(Samples.site()), frames = site + "/measurements";
-        IntStream.range(0, 100).forEach(i -> CalibrationSamples.create(api, site, "", ""));
+        try (Socket hanging = new Socket(
+                InetAddress.getLoopbackAddress(), URI.create(api.address).getPort())) {
+            hanging.setSoTimeout(60_000);
+            hanging.getOutputStream()
+                    .write(("POST " + frames + " HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99999\r\n\r\n"
+                                    + " ".repeat(5000))
+                            .getBytes(US_ASCII));
+            IntStream.range(0, 100).forEach(i -> CalibrationSamples.create(api, site, "", ""));
+            assertThat(new String(hanging.getInputStream().readAllBytes(), US_ASCII))
+                    .contains("HTTP/1.1 408", "stalled after 5000 bytes");
+        }
+        assertThat(api.metric("coilfix_budget_used_bytes{budget=\"bodies\"}")).isZero();
         api.post(site + "/calibrations", "").assertProblem(422, "100 calibration jobs");
         api.newSite(Samples.site());
         api.put("/api/v1/sites/third", Samples.site()).assertProblem(422, "2 sites");

@@ -1,6 +1,14 @@
 package dev.coilfix.server.platform.web;
 
+import dev.coilfix.server.platform.MemoryBudget;
+import io.micrometer.core.instrument.MeterRegistry;
+import jakarta.annotation.PreDestroy;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferUtils;
@@ -13,12 +21,15 @@ import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
+import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /**
- * Limits the total size of the request bodies that are being processed, and responds with 429 beyond that. This also
- * sheds load, because unfinished requests use up the budget when the server falls behind.
+ * Charges the request bodies that are being processed to a {@link MemoryBudget}, by site, and responds with 429 when
+ * one does not fit. This also sheds load, because unfinished requests use up the budget when the server falls behind.
+ * An upload that stalls is ended with 408, so that it cannot keep its share.
  */
 @Component
 @Order(0)
@@ -28,7 +39,26 @@ class RequestMemoryLimiter implements WebFilter {
     /** Every request reserves this much besides its body, because even a tiny one takes up room in the queues. */
     private static final int REQUEST_OVERHEAD_BYTES = 16 << 10;
 
-    private final AtomicLong reservedBytes = new AtomicLong();
+    private static final int MAX_SMALL_BODY_BYTES = 1 << 20;
+    private static final int CHECKS_PER_TIMEOUT = 10;
+    private static final String SITES_PATH = "/api/v1/sites/";
+
+    private final MemoryBudget budget;
+    private final Duration uploadTimeout;
+    private final Set<UploadProgress> uploads = ConcurrentHashMap.newKeySet();
+    private final Disposable timer;
+
+    RequestMemoryLimiter(LimitSettings limits, MeterRegistry registry) {
+        budget = new MemoryBudget(MAX_MEGABYTES << 20).monitoredAs("bodies", registry);
+        uploadTimeout = limits.uploadTimeout();
+        long intervalNanos = uploadTimeout.toNanos() / CHECKS_PER_TIMEOUT;
+        timer = Schedulers.parallel()
+                .schedulePeriodically(
+                        () -> uploads.forEach(upload -> upload.check(System.nanoTime())),
+                        intervalNanos,
+                        intervalNanos,
+                        TimeUnit.NANOSECONDS);
+    }
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
@@ -38,42 +68,68 @@ class RequestMemoryLimiter implements WebFilter {
         }
         long declared = request.getHeaders().getContentLength();
         HttpBodies.checkSize(declared);
+        String owner = ownerOf(request, declared);
+        MemoryBudget.Reservation reservation = budget.open(owner);
         AtomicLong requestBytes = new AtomicLong();
+        LongConsumer reserve = bytes -> {
+            if (!reservation.tryResize(requestBytes.addAndGet(bytes))) {
+                throw busy();
+            }
+        };
         ServerHttpRequest counted = new ServerHttpRequestDecorator(request) {
             @Override
             public Flux<DataBuffer> getBody() {
                 // Count the bytes as they arrive. If Content-Length were counted instead, a client could hold the whole
                 // budget without sending anything.
-                return super.getBody().doOnNext(part -> {
-                    if (!reserve(part.readableByteCount(), requestBytes)) {
+                return endIfStalled(super.getBody()).doOnNext(part -> {
+                    try {
+                        reserve.accept(part.readableByteCount());
+                    } catch (ResponseStatusException refusal) {
                         DataBufferUtils.release(part);
-                        throw busy();
+                        throw refusal;
                     }
                 });
             }
         };
+        // The body is no longer needed once the response starts, and a client may never read that to its end.
+        exchange.getResponse().beforeCommit(() -> Mono.fromRunnable(reservation::close));
         return Mono.defer(() -> {
-                    if (reservedBytes.get() + declared > MAX_MEGABYTES << 20
-                            || !reserve(REQUEST_OVERHEAD_BYTES, requestBytes)) {
+                    if (!budget.hasRoom(owner, Math.max(0, declared) + REQUEST_OVERHEAD_BYTES)) {
                         throw busy();
                     }
+                    reserve.accept(REQUEST_OVERHEAD_BYTES);
                     return chain.filter(exchange.mutate().request(counted).build());
                 })
-                .doFinally(signal -> reservedBytes.addAndGet(-requestBytes.getAndSet(Long.MIN_VALUE / 2)));
+                .doFinally(signal -> reservation.close());
     }
 
-    /**
-     * Reserves bytes for a request, and returns whether the total is still within the budget. When a request ends, its
-     * counter is set far below zero, so a buffer that arrives later reserves nothing.
-     */
-    private boolean reserve(int bytes, AtomicLong requestBytes) {
-        return requestBytes.addAndGet(bytes) < 0 || reservedBytes.addAndGet(bytes) <= MAX_MEGABYTES << 20;
+    /** A site's small requests have a share of their own, so that its live frames go on beside its large uploads. */
+    private static String ownerOf(ServerHttpRequest request, long declaredBytes) {
+        String path = request.getPath().value();
+        int end = path.indexOf('/', SITES_PATH.length());
+        String site = !path.startsWith(SITES_PATH) ? "" : end < 0 ? path : path.substring(0, end);
+        return declaredBytes >= 0 && declaredBytes <= MAX_SMALL_BODY_BYTES ? site : site + "/large";
+    }
+
+    private Flux<DataBuffer> endIfStalled(Flux<DataBuffer> body) {
+        return Flux.defer(() -> {
+            UploadProgress upload = new UploadProgress(uploadTimeout, System.nanoTime());
+            uploads.add(upload);
+            return upload.endIfStalled(body)
+                    .doOnNext(part -> upload.onBytes(part.readableByteCount(), System.nanoTime()))
+                    .doFinally(signal -> uploads.remove(upload));
+        });
     }
 
     private static ResponseStatusException busy() {
         return new ResponseStatusException(
                 HttpStatus.TOO_MANY_REQUESTS,
                 "the server is already processing its limit of " + MAX_MEGABYTES
-                        + " MB of requests: send again in a moment, or more slowly");
+                        + " MB of requests, or this site's share of that: send again in a moment, or more slowly");
+    }
+
+    @PreDestroy
+    void stop() {
+        timer.dispose();
     }
 }
