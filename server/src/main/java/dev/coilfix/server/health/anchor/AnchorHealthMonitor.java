@@ -3,6 +3,7 @@ package dev.coilfix.server.health.anchor;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.pipeline.FrameObserver;
 import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.platform.WorkerThreads;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteHostingEvent;
@@ -10,9 +11,11 @@ import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.annotation.PreDestroy;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Service;
@@ -26,17 +29,22 @@ class AnchorHealthMonitor implements FrameObserver {
     /** When the queue is full, new checks are dropped. That is harmless, because any later frame serves as well. */
     private static final int MAX_QUEUED_CHECKS = 256;
 
+    private static final int BUDGET_MEGABYTES = 8, BYTES_PER_LINK = 240;
+
     private final MeterRegistry registry;
     private final Map<String, SiteAnchorHealth> bySite = new ConcurrentHashMap<>();
+    private final MemoryBudget budget;
+    private final Counter dropped;
     private final ThreadPoolExecutor worker;
 
     AnchorHealthMonitor(MeterRegistry registry) {
         this.registry = registry;
-        Counter dropped = Counter.builder("coilfix.anchor.checks.dropped")
-                .description("Anchor checks that found their queue full")
+        budget = MemoryBudget.scaledToHeap(BUDGET_MEGABYTES).monitoredAs("anchor-checks", registry);
+        dropped = Counter.builder("coilfix.anchor.checks.dropped")
+                .description("Anchor checks that found their queue full, or were given up as too slow")
                 .register(registry);
         worker = WorkerThreads.singleThreadExecutor(
-                "anchor-watch-", MAX_QUEUED_CHECKS, (check, pool) -> dropped.increment());
+                "anchor-watch-", MAX_QUEUED_CHECKS, new ThreadPoolExecutor.AbortPolicy());
     }
 
     @EventListener
@@ -54,7 +62,28 @@ class AnchorHealthMonitor implements FrameObserver {
     public void onFrame(Frame frame, SolverInput input) {
         SiteAnchorHealth health = bySite.get(input.site());
         if (health != null && health.tryAcquireCheck()) {
-            worker.execute(() -> health.check(input));
+            enqueue(input.site(), health, health.samplesOf(input.links()));
+        }
+    }
+
+    private void enqueue(String site, SiteAnchorHealth health, List<SiteAnchorHealth.Sample> samples) {
+        MemoryBudget.Reservation memory = budget.open(site);
+        long links = samples.stream().mapToLong(sample -> sample.links().size()).sum();
+        if (!memory.tryResize(links * BYTES_PER_LINK)) {
+            dropped.increment();
+            return;
+        }
+        try {
+            worker.execute(() -> {
+                try (memory) {
+                    if (!health.check(samples)) {
+                        dropped.increment();
+                    }
+                }
+            });
+        } catch (RejectedExecutionException queueIsFull) {
+            memory.close();
+            dropped.increment();
         }
     }
 

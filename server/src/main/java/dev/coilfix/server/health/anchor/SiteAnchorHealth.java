@@ -3,7 +3,7 @@ package dev.coilfix.server.health.anchor;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.estimation.AnchorCheck;
-import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.core.measurement.Link;
 import dev.coilfix.server.site.Site;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
@@ -14,7 +14,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The health of one site's anchors under one version of the site, with its gauges. Checks are rate-limited by a token
@@ -29,17 +31,33 @@ final class SiteAnchorHealth {
      */
     private static final int MAX_BURST_CHECKS = 32;
 
+    /** A check is given up after this time, because all sites' checks share one thread. */
+    private static final long MAX_CHECK_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+    private static final int MAX_WHOLE_FRAME_LINKS = 2000, MAX_NEIGHBOURHOODS = 8;
+
+    /** Links to check, and the one anchor that they were chosen for, or null if they are a whole frame. */
+    record Sample(List<Link> links, @Nullable String anchor) {}
+
     final Map<String, AnchorHealth> anchors = new LinkedHashMap<>();
 
     private final AnchorCheck check;
     private final MeterRegistry registry;
     private final List<Meter> gauges = new ArrayList<>();
     private long nextCheckNanos = System.nanoTime() - MAX_BURST_CHECKS * CHECK_INTERVAL_NANOS;
+    private final List<String> anchorIds;
+    private int nextAnchor;
+
+    /** This is set once a check has run out of time, as one of a frame with few links but many anchors can. */
+    private volatile boolean needsNeighbourhoods;
+
+    private volatile boolean closed;
 
     SiteAnchorHealth(String id, Site site, MeterRegistry registry) {
 
         this.registry = registry;
         check = new AnchorCheck(site.network());
+        anchorIds = site.anchors().stream().map(Site.Anchor::id).toList();
         for (Site.Anchor anchor : site.anchors()) {
             AnchorHealth health = new AnchorHealth();
             anchors.put(anchor.id(), health);
@@ -67,15 +85,50 @@ final class SiteAnchorHealth {
         return true;
     }
 
-    void check(SolverInput input) {
+    /**
+     * Returns what to check of a frame: all of it if that is quick, and otherwise the neighbourhoods of the next few
+     * anchors. A large frame is therefore not kept while the check waits.
+     */
+    synchronized List<Sample> samplesOf(List<Link> frame) {
+        if (!needsNeighbourhoods && frame.size() <= MAX_WHOLE_FRAME_LINKS) {
+            return List.of(new Sample(frame, null));
+        }
+        AnchorNeighbourhoods neighbourhoods = new AnchorNeighbourhoods(anchors.keySet(), frame);
+        List<Sample> samples = new ArrayList<>();
+        for (int tried = 0; tried < anchorIds.size() && samples.size() < MAX_NEIGHBOURHOODS; tried++) {
+            String anchor = anchorIds.get(nextAnchor);
+            nextAnchor = (nextAnchor + 1) % anchorIds.size();
+            List<Link> links = neighbourhoods.around(anchor);
+            if (!links.isEmpty()) {
+                samples.add(new Sample(links, anchor));
+            }
+        }
+        return samples;
+    }
+
+    /** Checks the samples of a frame, and returns false if any was left out to save time. */
+    boolean check(List<Sample> samples) {
         long startNanos = System.nanoTime();
         if (isOverBudget(startNanos)) {
-            return;
+            return false;
         }
-        check.check(input.links())
-                .forEach(
-                        (anchor, finding) -> requireNonNull(anchors.get(anchor)).add(finding, Instant.now()));
-        chargeForDuration(System.nanoTime() - startNanos);
+        try {
+            for (Sample sample : samples) {
+                check.check(sample.links, () -> closed || System.nanoTime() - startNanos > MAX_CHECK_NANOS)
+                        .forEach((anchor, finding) -> {
+                            // The other anchors of a neighbourhood have too few of their links in it to be judged.
+                            if (sample.anchor == null || sample.anchor.equals(anchor)) {
+                                requireNonNull(anchors.get(anchor)).add(finding, Instant.now());
+                            }
+                        });
+            }
+            return true;
+        } catch (CancellationException e) {
+            needsNeighbourhoods = true;
+            return closed;
+        } finally {
+            chargeForDuration(System.nanoTime() - startNanos);
+        }
     }
 
     /**
@@ -91,7 +144,9 @@ final class SiteAnchorHealth {
         nextCheckNanos += Math.max(0, 10 * nanos - CHECK_INTERVAL_NANOS);
     }
 
+    /** Stops a running check before its next solve, and makes the waiting ones end at once. */
     void close() {
+        closed = true;
         gauges.forEach(registry::remove);
     }
 }
