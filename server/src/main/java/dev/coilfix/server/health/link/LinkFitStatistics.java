@@ -18,6 +18,8 @@ final class LinkFitStatistics {
     private static final int AVERAGING_FRAMES = 50;
 
     private static final int MINUTES_KEPT = 60;
+    static final long INITIAL_BYTES = 240;
+    private static final long BYTES_PER_MINUTE = 40;
     private static final double BAD_SHARE = 0.5, SUSPECT_SHARE = 0.05, SUSPECT_RESIDUAL = 3;
 
     /** Residuals are clipped to this value, so that one outlier cannot dominate the average. */
@@ -56,6 +58,15 @@ final class LinkFitStatistics {
         }
         minutes.getLast().frames++;
         minutes.getLast().rejections += rejected;
+    }
+
+    /** Estimates the memory of these statistics and their entry in the site's map. */
+    long bytes() {
+        return INITIAL_BYTES + BYTES_PER_MINUTE * Math.max(0, minutes.size() - 1);
+    }
+
+    boolean wasSeenAfter(Instant time) {
+        return lastSeen.isAfter(time);
     }
 
     double rejectedShare() {

@@ -4,6 +4,7 @@ import dev.coilfix.core.estimation.PairFit;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.pipeline.FrameObserver;
 import dev.coilfix.server.pipeline.solve.SolverInput;
+import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.site.SiteHostingEvent;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.Counter;
@@ -19,19 +20,24 @@ import org.springframework.stereotype.Component;
 /** Adds the links of every refined frame to its site's statistics. A change to a site resets its statistics. */
 @Component
 class LinkHealthMonitor implements FrameObserver {
+    private static final int BUDGET_MEGABYTES = 16;
+
     private final MeterRegistry registry;
+    private final MemoryBudget budget;
     private final Map<String, SiteHealthAndCounters> bySite = new ConcurrentHashMap<>();
 
     private record SiteHealthAndCounters(SiteLinkHealth links, Counter pairs, Counter rejectedPairs) {}
 
     LinkHealthMonitor(MeterRegistry registry) {
         this.registry = registry;
+        budget = MemoryBudget.scaledToHeap(BUDGET_MEGABYTES).monitoredAs("link-health", registry);
     }
 
     @EventListener
     void on(SiteHostingEvent change) {
+        Optional.ofNullable(bySite.get(change.id())).ifPresent(old -> old.links.close());
         SiteHealthAndCounters entry = new SiteHealthAndCounters(
-                new SiteLinkHealth(),
+                new SiteLinkHealth(budget.open(change.id())),
                 Counter.builder("coilfix.pairs")
                         .description("Pairs of nodes in refined frames")
                         .tag("site", change.id())

@@ -48,6 +48,11 @@ final class LinkRejectionGrid {
                 cell -> new CellCounts());
     }
 
+    /** Estimates the memory of the cells. */
+    long bytes() {
+        return 120L * cells.size();
+    }
+
     private static double cellCentre(double coordinate) {
         return (Math.floor(coordinate / CELL_M) + 0.5) * CELL_M;
     }
