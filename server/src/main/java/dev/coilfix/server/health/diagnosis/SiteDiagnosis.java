@@ -9,6 +9,8 @@ import dev.coilfix.core.network.Network;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,7 +29,8 @@ final class SiteDiagnosis {
     private final SiteDiagnoser diagnoser;
     private final RecentFrameSamples<FrameSample> samples = new RecentFrameSamples<>();
 
-    private @Nullable Result latest;
+    private final Lock diagnosing = new ReentrantLock();
+    private volatile @Nullable Result latest;
     private List<FrameSample> diagnosed = List.of();
     private long pauseEndNanos;
 
@@ -46,7 +49,23 @@ final class SiteDiagnosis {
         }
     }
 
-    synchronized Result current() {
+    /** While one request makes a new diagnosis, the others get the last one, so that they do not tie up threads. */
+    Result current() {
+        if (!diagnosing.tryLock()) {
+            Result last = latest;
+            if (last != null && last.frames() > 0) {
+                return last;
+            }
+            diagnosing.lock();
+        }
+        try {
+            return renewIfDue();
+        } finally {
+            diagnosing.unlock();
+        }
+    }
+
+    private Result renewIfDue() {
         long startNanos = System.nanoTime();
         List<FrameSample> recent;
         synchronized (samples) {
