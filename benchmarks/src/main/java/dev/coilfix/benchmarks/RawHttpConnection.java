@@ -32,7 +32,19 @@ final class RawHttpConnection implements AutoCloseable {
 
     /** Sends a request and returns the response's status, after consuming the headers and any body of known length. */
     int exchange(byte[] request) throws IOException {
-        socket.getOutputStream().write(request);
+        write(request);
+        return readResponse();
+    }
+
+    void write(byte[] bytes) throws IOException {
+        socket.getOutputStream().write(bytes);
+    }
+
+    boolean hasResponse() throws IOException {
+        return in.available() > 0;
+    }
+
+    int readResponse() throws IOException {
         int status = Integer.parseInt(line().substring(9, 12)), length = 0;
         for (String header = line(); !header.isEmpty(); header = line()) {
             length = header.regionMatches(true, 0, "Content-Length:", 0, 15)

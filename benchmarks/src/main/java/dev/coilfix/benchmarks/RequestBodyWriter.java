@@ -8,6 +8,7 @@ import dev.coilfix.core.network.Network;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Collectors;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Writes sites and frames as JSON request bodies, as an outside client would, without using the server's code. */
@@ -40,13 +41,13 @@ final class RequestBodyWriter {
 
     /** Writes a frame. Its numbers have single precision, like a real instrument's. */
     static String frame(List<Link> links) {
+        return links.stream().map(RequestBodyWriter::link).collect(Collectors.joining(",", "{\"links\":[", "]}"));
+    }
+
+    static String link(Link link) {
         return JsonMapper.shared()
-                .writeValueAsString(Map.of(
-                        "links",
-                        links.stream()
-                                .map(link -> Map.of(
-                                        "tx", link.tx(), "rx", link.rx(), "re", rows(link.re()), "im", rows(link.im())))
-                                .toList()));
+                .writeValueAsString(
+                        Map.of("tx", link.tx(), "rx", link.rx(), "re", rows(link.re()), "im", rows(link.im())));
     }
 
     private static float[][] rows(Matrix3 matrix) {
