@@ -62,11 +62,6 @@ public final class MemoryBudget {
         return new Reservation(owner);
     }
 
-    /** Says whether an owner could make a new reservation of this size now. */
-    public boolean hasRoom(String owner, long bytes) {
-        return hasRoom(owner, bytes, 0);
-    }
-
     private synchronized boolean hasRoom(String owner, long bytes, long replacedBytes) {
         long held = bytesByOwner.getOrDefault(owner, 0L) - replacedBytes;
         long free = capacity - (total - replacedBytes) - bytes;
@@ -81,6 +76,18 @@ public final class MemoryBudget {
 
         private Reservation(String owner) {
             this.owner = owner;
+        }
+
+        public boolean couldGrowBy(long moreBytes) {
+            synchronized (MemoryBudget.this) {
+                return hasRoom(owner, bytes + moreBytes, bytes);
+            }
+        }
+
+        public boolean tryGrowBy(long moreBytes) {
+            synchronized (MemoryBudget.this) {
+                return tryResize(bytes + moreBytes);
+            }
         }
 
         /** Changes the size, unless that would grow it beyond what the budget allows. */

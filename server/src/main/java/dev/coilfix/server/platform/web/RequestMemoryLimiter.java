@@ -7,8 +7,6 @@ import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.LongConsumer;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferUtils;
@@ -42,6 +40,7 @@ class RequestMemoryLimiter implements WebFilter {
     private static final int MAX_SMALL_BODY_BYTES = 1 << 20;
     private static final int CHECKS_PER_TIMEOUT = 10;
     private static final String SITES_PATH = "/api/v1/sites/";
+    private static final String RESERVATION_ATTRIBUTE = RequestMemoryLimiter.class.getName();
 
     private final MemoryBudget budget;
     private final Duration uploadTimeout;
@@ -68,25 +67,18 @@ class RequestMemoryLimiter implements WebFilter {
         }
         long declared = request.getHeaders().getContentLength();
         HttpBodies.checkSize(declared);
-        String owner = ownerOf(request, declared);
-        MemoryBudget.Reservation reservation = budget.open(owner);
-        AtomicLong requestBytes = new AtomicLong();
-        LongConsumer reserve = bytes -> {
-            if (!reservation.tryResize(requestBytes.addAndGet(bytes))) {
-                throw busy();
-            }
-        };
+        // A request that passes through again, to be charged for more bytes, adds them to its first reservation.
+        MemoryBudget.Reservation reservation = (MemoryBudget.Reservation) exchange.getAttributes()
+                .computeIfAbsent(RESERVATION_ATTRIBUTE, key -> budget.open(ownerOf(request, declared)));
         ServerHttpRequest counted = new ServerHttpRequestDecorator(request) {
             @Override
             public Flux<DataBuffer> getBody() {
                 // Count the bytes as they arrive. If Content-Length were counted instead, a client could hold the whole
                 // budget without sending anything.
                 return endIfStalled(super.getBody()).doOnNext(part -> {
-                    try {
-                        reserve.accept(part.readableByteCount());
-                    } catch (ResponseStatusException refusal) {
+                    if (!reservation.tryGrowBy(part.readableByteCount())) {
                         DataBufferUtils.release(part);
-                        throw refusal;
+                        throw busy();
                     }
                 });
             }
@@ -94,10 +86,10 @@ class RequestMemoryLimiter implements WebFilter {
         // The body is no longer needed once the response starts, and a client may never read that to its end.
         exchange.getResponse().beforeCommit(() -> Mono.fromRunnable(reservation::close));
         return Mono.defer(() -> {
-                    if (!budget.hasRoom(owner, Math.max(0, declared) + REQUEST_OVERHEAD_BYTES)) {
+                    if (!reservation.tryGrowBy(REQUEST_OVERHEAD_BYTES)
+                            || !reservation.couldGrowBy(Math.max(0, declared))) {
                         throw busy();
                     }
-                    reserve.accept(REQUEST_OVERHEAD_BYTES);
                     return chain.filter(exchange.mutate().request(counted).build());
                 })
                 .doFinally(signal -> reservation.close());
