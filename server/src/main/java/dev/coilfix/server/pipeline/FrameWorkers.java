@@ -1,11 +1,13 @@
 package dev.coilfix.server.pipeline;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.platform.WorkerThreads;
 import jakarta.annotation.PreDestroy;
-import java.util.Arrays;
-import java.util.List;
+import java.util.EnumMap;
 import java.util.Locale;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -24,8 +26,8 @@ import reactor.core.publisher.Mono;
  */
 @Component
 public final class FrameWorkers {
-    private final List<Executor> intake;
-    private final List<Executor> refinement;
+    private final Map<WorkloadSize, Executor> intake = new EnumMap<>(WorkloadSize.class);
+    private final Map<WorkloadSize, Executor> refinement = new EnumMap<>(WorkloadSize.class);
 
     @Autowired
     FrameWorkers() {
@@ -33,8 +35,10 @@ public final class FrameWorkers {
     }
 
     FrameWorkers(Function<WorkloadSize, Executor> intakePool, Function<WorkloadSize, Executor> refinementPool) {
-        intake = Arrays.stream(WorkloadSize.values()).map(intakePool).toList();
-        refinement = Arrays.stream(WorkloadSize.values()).map(refinementPool).toList();
+        for (WorkloadSize size : WorkloadSize.values()) {
+            intake.put(size, intakePool.apply(size));
+            refinement.put(size, refinementPool.apply(size));
+        }
     }
 
     private static Executor newPool(String role, WorkloadSize size) {
@@ -51,11 +55,11 @@ public final class FrameWorkers {
     }
 
     public Executor intake(WorkloadSize size) {
-        return intake.get(size.ordinal());
+        return requireNonNull(intake.get(size));
     }
 
     Executor refinement(WorkloadSize size) {
-        return refinement.get(size.ordinal());
+        return requireNonNull(refinement.get(size));
     }
 
     /**
@@ -71,7 +75,7 @@ public final class FrameWorkers {
 
     @PreDestroy
     void stop() {
-        Stream.concat(intake.stream(), refinement.stream())
+        Stream.concat(intake.values().stream(), refinement.values().stream())
                 .filter(ExecutorService.class::isInstance)
                 .forEach(pool -> ((ExecutorService) pool).shutdown());
     }

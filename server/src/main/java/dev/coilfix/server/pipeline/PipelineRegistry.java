@@ -31,8 +31,8 @@ public class PipelineRegistry {
 
     private static final Duration LOST_AGENT_CHECK_INTERVAL = Duration.ofMillis(50);
 
-    /** The budget for frames must have room for the largest body's, besides what it keeps for small sites. */
-    private static final int FRAME_BUDGET_MEGABYTES = 64, STATE_BUDGET_MEGABYTES = 48;
+    /** These leave room in 256 MB for the request bodies, and for parsing one large frame while another is solved. */
+    private static final int FRAME_BUDGET_MEGABYTES = 48, STATE_BUDGET_MEGABYTES = 48;
 
     private final SiteRegistry sites;
     private final MeterRegistry registry;
@@ -67,10 +67,19 @@ public class PipelineRegistry {
 
         lostAgentTimer = Schedulers.parallel()
                 .schedulePeriodically(
-                        () -> bySite.values().forEach(SitePipeline::publishLostAgents),
+                        () -> bySite.values().forEach(PipelineRegistry::publishLostAgents),
                         0,
                         LOST_AGENT_CHECK_INTERVAL.toMillis(),
                         TimeUnit.MILLISECONDS);
+    }
+
+    /** Publishing thousands of agents at once would hold up the timer, whose thread also serves streams. */
+    private static void publishLostAgents(SitePipeline pipeline) {
+        if (pipeline.hasManyAgents()) {
+            Schedulers.boundedElastic().schedule(pipeline::publishLostAgents);
+        } else {
+            pipeline.publishLostAgents();
+        }
     }
 
     public SitePipeline of(String site) {

@@ -114,6 +114,10 @@ final class SiteMemoryAccount {
         return windowLinks > 0 && System.nanoTime() - windowExpiryNanos < 0 ? windowLinks : 0;
     }
 
+    synchronized int agentCount() {
+        return agents.size();
+    }
+
     private synchronized int borrowed() {
         return linksInWindow() + previousPoses;
     }

@@ -38,6 +38,7 @@ import tools.jackson.databind.node.ObjectNode;
  */
 public final class SitePipeline {
     private static final Logger LOG = LoggerFactory.getLogger(SitePipeline.class);
+    private static final int MANY_AGENTS = 200;
 
     private final String id;
     private final FrameNumberAllocator frameNumbers;
@@ -301,6 +302,10 @@ public final class SitePipeline {
     public boolean hasAgent(String agent) {
         return agents.ids().contains(agent)
                 || site.agents().stream().anyMatch(listed -> listed.id().equals(agent));
+    }
+
+    boolean hasManyAgents() {
+        return memory.agentCount() > MANY_AGENTS;
     }
 
     boolean isRefining() {

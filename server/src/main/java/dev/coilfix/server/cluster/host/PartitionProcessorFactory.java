@@ -15,6 +15,9 @@ import org.springframework.stereotype.Component;
 @Component
 @Conditional(ServerMode.Cluster.class)
 class PartitionProcessorFactory {
+    /** This fits the largest record, and is less than the amount at which partitions are paused. */
+    private static final long MAX_AWAITED_BYTES = 40 << 20;
+
     private final LateFramePolicy latePolicy;
     private final FrameRecordSolver solver;
     private final StalenessCheck staleness;
@@ -34,7 +37,7 @@ class PartitionProcessorFactory {
         this.staleness = staleness;
         this.metrics = metrics;
         this.workers = workers;
-        awaitedRecords = new MemoryBudget(PartitionProcessor.MAX_BYTES_IN_FLIGHT).monitoredAs("records", registry);
+        awaitedRecords = new MemoryBudget(MAX_AWAITED_BYTES).monitoredAs("records", registry);
     }
 
     PartitionProcessor create(
