@@ -5,6 +5,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,9 +26,12 @@ public final class KeyedSerialExecutor {
                 (ignored, previous) -> Objects.requireNonNullElseGet(
                                 previous, () -> CompletableFuture.<Void>completedFuture(null))
                         .thenComposeAsync(done -> task.get(), workers)
-                        // A task that has run out of memory must not stop the later ones.
+                        // A task that has run out of memory must not stop the later ones. One that is rejected
+                        // because the server is stopping is not worth logging.
                         .exceptionally(failure -> {
-                            LOG.error("A task for {} failed", key, failure);
+                            if (!(failure.getCause() instanceof RejectedExecutionException)) {
+                                LOG.error("A task for {} failed", key, failure);
+                            }
                             return null;
                         }));
         finished.thenRun(() -> lastTaskByKey.remove(key, finished));

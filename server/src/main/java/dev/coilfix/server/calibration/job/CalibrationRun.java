@@ -29,6 +29,7 @@ final class CalibrationRun implements CalibrationJobActivity {
         } catch (InputException e) {
             return job.withState(CalibrationJob.State.REFUSED, e.getMessage());
         } catch (OutOfMemoryError e) {
+            LOG.error("A calibration ran out of memory", e);
             return job.withState(
                     CalibrationJob.State.FAILED,
                     "the server ran out of memory: calibrate with fewer frames, or give it more heap");

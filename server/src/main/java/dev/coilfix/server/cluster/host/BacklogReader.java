@@ -50,7 +50,8 @@ final class BacklogReader implements AutoCloseable {
                 LOG.warn(
                         "The backlog of {} cannot be read, so this node will restart its sites: {}",
                         frames,
-                        e.toString());
+                        e.toString(),
+                        e);
                 term.end();
             }
         });

@@ -35,7 +35,9 @@ public final class PollingThread implements AutoCloseable {
             try {
                 step.run();
             } catch (RuntimeException | OutOfMemoryError e) {
-                if (!closed && !e.toString().equals(lastFailure)) {
+                if (e instanceof OutOfMemoryError) {
+                    LOG.error("{} ran out of memory, and will try again", thread.getName(), e);
+                } else if (!closed && !e.toString().equals(lastFailure)) {
                     LOG.warn("{} will try again after {}", thread.getName(), e.toString());
                 }
                 lastFailure = e.toString();
