@@ -114,7 +114,7 @@ final class SiteAnchorHealth {
         }
         try {
             for (Sample sample : samples) {
-                check.check(sample.links, () -> closed || System.nanoTime() - startNanos > MAX_CHECK_NANOS)
+                check.check(sample.links, () -> cancelIfClosedOrLate(startNanos))
                         .forEach((anchor, finding) -> {
                             // The other anchors of a neighbourhood have too few of their links in it to be judged.
                             if (sample.anchor == null || sample.anchor.equals(anchor)) {
@@ -128,6 +128,12 @@ final class SiteAnchorHealth {
             return closed;
         } finally {
             chargeForDuration(System.nanoTime() - startNanos);
+        }
+    }
+
+    private void cancelIfClosedOrLate(long startNanos) {
+        if (closed || System.nanoTime() - startNanos > MAX_CHECK_NANOS) {
+            throw new CancellationException();
         }
     }
 
