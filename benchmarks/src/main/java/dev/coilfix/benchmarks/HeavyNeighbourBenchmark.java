@@ -89,8 +89,12 @@ public final class HeavyNeighbourBenchmark {
             long end = System.nanoTime() + (long) (LOAD_SECONDS * 1e9);
             for (int i = 0; System.nanoTime() - end < 0; i++) {
                 long start = System.nanoTime();
-                failures += smallSender.exchange(smallRequests.get(i % smallRequests.size())) == 200 ? 0 : 1;
+                int status = smallSender.exchange(smallRequests.get(i % smallRequests.size()));
                 roundTrips.add((System.nanoTime() - start) / 1e9);
+                if (status != 200) {
+                    System.out.println("The small site got " + status);
+                    failures++;
+                }
                 HttpLoadGenerator.sleep(PAUSE_SECONDS);
             }
             heavy.stop();

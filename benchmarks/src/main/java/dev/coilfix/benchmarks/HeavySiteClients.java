@@ -18,8 +18,8 @@ final class HeavySiteClients implements AutoCloseable {
     /** The status under which a request is counted if the server closes its connection without an answer. */
     private static final int NO_ANSWER = 0;
 
-    /** The senders do not wait for as long as Retry-After asks. */
-    private static final double PAUSE_AFTER_REFUSAL_SECONDS = 0.25;
+    /** This is what Retry-After asks for. */
+    private static final double PAUSE_AFTER_REFUSAL_SECONDS = 1;
 
     private static final int STALLED_UPLOAD_BYTES = 5 << 20;
     private static final AtomicInteger LAST_SITE = new AtomicInteger();

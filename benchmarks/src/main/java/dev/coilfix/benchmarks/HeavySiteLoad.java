@@ -20,10 +20,10 @@ enum HeavySiteLoad {
             }
         }
     },
-    SITES("three such sites, each with one sender that waits and one that does not") {
+    SITES("five such sites, each with one sender that waits and one that does not") {
         @Override
         void start(HeavySiteClients clients) {
-            for (int i = 0; i < 3; i++) {
+            for (int i = 0; i < 5; i++) {
                 String site = clients.createSite(0);
                 clients.addSender(site, "instant");
                 clients.addSender(site, "refined");
