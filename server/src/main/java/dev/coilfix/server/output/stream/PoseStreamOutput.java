@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
 import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.site.SiteChangedEvent;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.Gauge;
@@ -26,19 +27,23 @@ import org.springframework.stereotype.Component;
  */
 @Component("stream")
 class PoseStreamOutput implements PoseOutput {
+    private static final int BUDGET_MEGABYTES = 24;
+
     private final MeterRegistry registry;
+    private final MemoryBudget budget;
     private final Map<String, LogAndGauge> bySite = new ConcurrentHashMap<>();
 
     private record LogAndGauge(StreamEventLog log, Gauge subscribers) {}
 
     PoseStreamOutput(SiteRegistry sites, MeterRegistry registry) {
         this.registry = registry;
+        budget = MemoryBudget.scaledToHeap(BUDGET_MEGABYTES).monitoredAs("streams", registry);
         sites.all().keySet().forEach(this::createLog);
     }
 
     private void createLog(String site) {
         bySite.computeIfAbsent(site, id -> {
-            StreamEventLog log = new StreamEventLog();
+            StreamEventLog log = new StreamEventLog(budget.open(id));
             return new LogAndGauge(
                     log,
                     Gauge.builder("coilfix.subscribers", log.subscribers, AtomicInteger::get)

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
+import dev.coilfix.server.platform.MemoryBudget;
 import java.lang.ref.SoftReference;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -34,6 +35,14 @@ import reactor.core.scheduler.Schedulers;
  */
 final class StreamEventLog {
     static final int CAPACITY = 8192;
+
+    /**
+     * A site with more agents than this fills its ring buffer within a few frames, so it must have room for that in a
+     * shared budget. Without room, it makes do with a short one.
+     */
+    private static final int MANY_AGENTS = 200, SHORT_CAPACITY = 512;
+
+    private static final long BYTES_PER_EVENT = 1300;
     private static final int MAX_ZONE_EVENTS = 2048, MAX_FORGOTTEN_AGENT_EVENTS = 2048;
 
     /**
@@ -68,12 +77,19 @@ final class StreamEventLog {
     /** The ring buffer holds every event with an id above this one. */
     private long completeAfterId = lastId;
 
-    /** The number of events added since the ring buffer was allocated. Event number n is in slot n % CAPACITY. */
+    /** The number of events added since the ring buffer was allocated. Event number n is in slot n % its length. */
     private long count;
     /** Completes on the next append. It is null until a subscriber waits for one. */
     private Sinks.@Nullable Empty<Void> nextAppend;
 
+    private final MemoryBudget.Reservation memory;
+    private boolean hasReservedRing;
+
     final AtomicInteger subscribers = new AtomicInteger();
+
+    StreamEventLog(MemoryBudget.Reservation memory) {
+        this.memory = memory;
+    }
 
     /** The reason why a site's streams end. Its API spelling is the name of their final event. */
     enum EndReason {
@@ -90,6 +106,9 @@ final class StreamEventLog {
      * @param minId the lowest id to give them: the cluster's id for the first pose, or 0 to let the log number them
      */
     synchronized void append(List<? extends PublishedPose> poses, long minId, long nanos) {
+        if (!hasReservedRing && newest.size() + poses.size() > MANY_AGENTS) {
+            hasReservedRing = memory.tryResize(CAPACITY * BYTES_PER_EVENT);
+        }
         for (PublishedPose pose : poses) {
             StreamEvent event = addToRing(new StreamEvent(Math.max(minId, lastId + 1), nanos, pose));
             newest.computeIfAbsent(pose.agent(), agent -> new EnumMap<>(PoseStage.class))
@@ -109,13 +128,14 @@ final class StreamEventLog {
 
     private StreamEvent addToRing(StreamEvent event) {
         @Nullable StreamEvent[] events = ring.get();
-        if (events == null) {
-            events = new StreamEvent[CAPACITY];
+        int capacity = newest.size() <= MANY_AGENTS || hasReservedRing ? CAPACITY : SHORT_CAPACITY;
+        if (events == null || events.length != capacity) {
+            events = new StreamEvent[capacity];
             ring = new SoftReference<>(events);
             completeAfterId = count == 0 ? completeAfterId : Math.max(completeAfterId, lastId);
             count = 0;
         }
-        int slot = (int) (count++ % CAPACITY);
+        int slot = (int) (count++ % capacity);
         StreamEvent oldest = events[slot];
         completeAfterId = oldest == null ? completeAfterId : Math.max(completeAfterId, oldest.id);
         events[slot] = event;
@@ -207,7 +227,7 @@ final class StreamEventLog {
 
     /** Finds the number of the first event after an id, by binary search. */
     private long firstIndexAfter(long id, @Nullable StreamEvent[] slots) {
-        long low = Math.max(0, count - CAPACITY), high = count;
+        long low = Math.max(0, count - slots.length), high = count;
         while (low < high) {
             long middle = (low + high) / 2;
             if (eventAt(middle, slots).id > id) {
@@ -220,11 +240,12 @@ final class StreamEventLog {
     }
 
     private static StreamEvent eventAt(long index, @Nullable StreamEvent[] slots) {
-        return requireNonNull(slots[(int) (index % CAPACITY)]);
+        return requireNonNull(slots[(int) (index % slots.length)]);
     }
 
     /** Ends the streams of all subscribers. */
     void end(EndReason reason) {
+        memory.close();
         ending.tryEmitValue(reason);
     }
 

@@ -7,6 +7,7 @@ import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.platform.MemoryBudget;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -18,7 +19,8 @@ import org.junit.jupiter.api.Test;
 class StreamSubscriptionTest {
     private static final long SECOND = Duration.ofSeconds(1).toNanos();
 
-    private final StreamEventLog log = new StreamEventLog();
+    private final MemoryBudget budget = new MemoryBudget(16 << 20);
+    private final StreamEventLog log = new StreamEventLog(budget.open("site"));
 
     private void publish(String agent, long frame, long nanos) {
         log.append(
@@ -57,6 +59,20 @@ class StreamSubscriptionTest {
         assertThat(contents(subscription.nextChunk(SECOND / 2))).containsExactly("0", "1", "2");
         IntStream.range(3, 6).forEach(frame -> publish("g0", frame, SECOND));
         assertThat(contents(subscription.nextChunk(3 * SECOND))).containsExactly("gap", "5");
+    }
+
+    @Test
+    void aSiteOfManyAgentsKeepsFewerEventsWhileOtherSitesFillTheBudget() {
+        MemoryBudget.Reservation otherSite = budget.open("other");
+        otherSite.resize(10 << 20);
+        StreamSubscription subscription = subscribe("g0", Duration.ZERO);
+        subscription.firstChunk(null, 0);
+        IntStream.range(0, 3000).forEach(i -> publish("g" + i % 1000, i / 1000, 0));
+        assertThat(contents(subscription.nextChunk(0))).containsExactly("gap", "2");
+
+        otherSite.close();
+        IntStream.range(3000, 6000).forEach(i -> publish("g" + i % 1000, i / 1000, 0));
+        assertThat(contents(subscription.nextChunk(0))).containsExactly("3", "4", "5");
     }
 
     @Test
