@@ -5,6 +5,8 @@ import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
@@ -17,6 +19,7 @@ import java.util.stream.Stream;
  */
 public final class HeavyNeighbourBenchmark {
     private static final double WARM_UP_SECONDS = 10;
+    private static final int MAX_LOAD_SECONDS = 90;
     private static final double LOAD_SECONDS = 20, PAUSE_SECONDS = 0.05, MAX_ROUND_TRIP_SECONDS = 1;
 
     private final SimulatedFrameSet smallFrames = SimulatedFrameSet.of(CoilModel.DIPOLE, 10);
@@ -74,7 +77,12 @@ public final class HeavyNeighbourBenchmark {
             }
             for (HeavySiteLoad load : loads) {
                 if (server.process.isAlive()) {
+                    // A server that has stopped answering is killed, which ends the requests that wait for it.
+                    CompletableFuture<Void> watchdog = CompletableFuture.runAsync(
+                            server.process::destroyForcibly,
+                            CompletableFuture.delayedExecutor(MAX_LOAD_SECONDS, TimeUnit.SECONDS));
                     measure(load, server, smallSender);
+                    watchdog.cancel(false);
                 }
             }
         }
@@ -112,6 +120,9 @@ public final class HeavyNeighbourBenchmark {
             targets.atMost("The small site's slowest request, s", sorted[sorted.length - 1], MAX_ROUND_TRIP_SECONDS);
         }
         targets.atMost("The small site's requests that failed", failures, 0);
-        targets.atMost("OutOfMemoryErrors", server.process.isAlive() ? server.metric("coilfix_out_of_memory") : 1, 0);
+        targets.atMost(
+                "OutOfMemoryErrors, or 1 if the server has ended",
+                server.process.isAlive() ? server.metric("coilfix_out_of_memory") : 1,
+                0);
     }
 }
