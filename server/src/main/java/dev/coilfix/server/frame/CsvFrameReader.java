@@ -67,7 +67,7 @@ final class CsvFrameReader {
 
     private static final Set<String> NO_VALUE = Set.of("NaN", "nan", "NA", "N/A", "n/a", "#N/A", "null", "None", "-");
 
-    private static final int LARGE_DOCUMENT_LINKS = 1000;
+    private static final int VALUES_PER_LINK = 13;
 
     /**
      * Frames are buffered until they hold this many links in total. So the rows of a file with at most this many links
@@ -229,9 +229,7 @@ final class CsvFrameReader {
             readings.add(new CsvReading(row));
             bufferedLinks++;
         }
-        if (bufferedLinks > LARGE_DOCUMENT_LINKS) {
-            largeDocumentLock.acquire();
-        }
+        largeDocumentLock.acquireFor(bufferedLinks * VALUES_PER_LINK);
         fill(readings.get(repeat), entry, row);
         while (bufferedLinks > MAX_BUFFERED_LINKS && bufferedFrames.size() > 1) {
             emitOldestFrame();
