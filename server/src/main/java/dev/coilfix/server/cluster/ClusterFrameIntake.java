@@ -7,6 +7,7 @@ import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.FrameIntake;
 import dev.coilfix.server.pipeline.FrameSubmission;
+import dev.coilfix.server.pipeline.FrameWorkers;
 import dev.coilfix.server.pipeline.IntakeResult;
 import dev.coilfix.server.pipeline.SitePipeline;
 import dev.coilfix.server.platform.ServerMode;
@@ -26,8 +27,11 @@ class ClusterFrameIntake implements FrameIntake {
     private final ClusterConnectionManager cluster;
     private final SiteRegistry sites;
     private final ClusterSettings settings;
+    private final FrameWorkers workers;
 
-    ClusterFrameIntake(ClusterConnectionManager cluster, SiteRegistry sites, ClusterSettings settings) {
+    ClusterFrameIntake(
+            ClusterConnectionManager cluster, SiteRegistry sites, ClusterSettings settings, FrameWorkers workers) {
+        this.workers = workers;
         this.settings = settings;
         this.cluster = cluster;
         this.sites = sites;
@@ -35,6 +39,10 @@ class ClusterFrameIntake implements FrameIntake {
 
     @Override
     public Mono<IntakeResult> submit(FrameSubmission submission) {
+        return workers.start(submission.sizeForReading(), () -> readAndSend(submission));
+    }
+
+    private Mono<IntakeResult> readAndSend(FrameSubmission submission) {
         String site = submission.site();
         FrameReader reader = FrameReader.ofRequest(
                 sites.get(site),

@@ -6,7 +6,9 @@ import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.ArrivalTime;
+import dev.coilfix.server.pipeline.FrameWorkers;
 import dev.coilfix.server.pipeline.IntakeResult;
+import dev.coilfix.server.pipeline.WorkloadSize;
 import dev.coilfix.server.pipeline.solve.EstimatorKind;
 import dev.coilfix.server.pipeline.solve.FrameSolver;
 import dev.coilfix.server.pipeline.solve.SolvedFrame;
@@ -33,8 +35,10 @@ class SolveController {
     private static final int MAX_AGENTS_TIMES_STARTS = 1000;
 
     private final SiteRegistry sites;
+    private final FrameWorkers workers;
 
-    SolveController(SiteRegistry sites) {
+    SolveController(SiteRegistry sites, FrameWorkers workers) {
+        this.workers = workers;
         this.sites = sites;
     }
 
@@ -45,24 +49,26 @@ class SolveController {
             @RequestParam(defaultValue = "true") boolean cooperative,
             @RequestParam(defaultValue = "" + EstimatorKind.DEFAULT_STARTS) int starts,
             ServerHttpRequest request) {
-        return HttpBodies.read(request).map(body -> {
-            Site document = sites.get(site);
-            EstimatorKind kind = EstimatorKind.parse("estimator", estimator);
-            FrameReader reader =
-                    FrameReader.ofRequest(document, List.of(), ArrivalTime.now().wallClock());
-            FrameSolver solver = new FrameSolver(site, document, /* tracking= */ false);
-            SolverInput input = solver.joinFrameWindow(onlyFrameOf(reader.readAll(body)), 0);
-            if (kind == EstimatorKind.NUM_LS) {
-                checkWork(starts, input.measuredAgents().size());
-            }
-            SolvedFrame solved =
-                    solver.solve(input, kind.create(document.network(), cooperative, starts), kind.stage());
-            List<ObjectNode> poses =
-                    solved.poses().stream().map(PoseReport::toJson).toList();
-            return IngestResponses.of(
-                    Json.object(),
-                    IntakeResult.solved(1, poses, solver.warningsOf(solved)).withEarlierWarnings(reader.warnings()));
-        });
+        return HttpBodies.read(request)
+                .flatMap(body -> workers.start(WorkloadSize.ofBody(body.length), () -> {
+                    Site document = sites.get(site);
+                    EstimatorKind kind = EstimatorKind.parse("estimator", estimator);
+                    FrameReader reader = FrameReader.ofRequest(
+                            document, List.of(), ArrivalTime.now().wallClock());
+                    FrameSolver solver = new FrameSolver(site, document, /* tracking= */ false);
+                    SolverInput input = solver.joinFrameWindow(onlyFrameOf(reader.readAll(body)), 0);
+                    if (kind == EstimatorKind.NUM_LS) {
+                        checkWork(starts, input.measuredAgents().size());
+                    }
+                    SolvedFrame solved =
+                            solver.solve(input, kind.create(document.network(), cooperative, starts), kind.stage());
+                    List<ObjectNode> poses =
+                            solved.poses().stream().map(PoseReport::toJson).toList();
+                    return Mono.just(IngestResponses.of(
+                            Json.object(),
+                            IntakeResult.solved(1, poses, solver.warningsOf(solved))
+                                    .withEarlierWarnings(reader.warnings())));
+                }));
     }
 
     private static Frame onlyFrameOf(List<Frame> frames) {
