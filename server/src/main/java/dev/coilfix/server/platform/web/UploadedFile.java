@@ -14,6 +14,8 @@ import reactor.core.scheduler.Schedulers;
 public final class UploadedFile {
     private static final String ATTRIBUTE = UploadedFile.class.getName(), WHOLE_BODY = "the body";
 
+    private static final int MAX_KEPT_BYTES = 1 << 20;
+
     private final String name;
     private final @Nullable String contentType;
     private final byte[] content;
@@ -47,6 +49,10 @@ public final class UploadedFile {
      */
     static Mono<List<UploadedFile>> of(ServerHttpRequest request) {
         List<UploadedFile> files = attachedTo(request);
+        // A request can stay open for long after its body was parsed, and must not keep a large one in memory.
+        if (files.stream().anyMatch(file -> file.content.length > MAX_KEPT_BYTES)) {
+            attach(request, List.of());
+        }
         return (files.isEmpty()
                         ? HttpBodies.join(request.getBody()).map(body -> List.of(wholeBody(body)))
                         : Mono.just(files))
