@@ -49,11 +49,23 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
      * An item in the write queue. Site deletions are queued in order with the rows, so that a new site with the same id
      * starts with an empty history.
      */
-    sealed interface QueuedWrite {}
+    sealed interface QueuedWrite {
+        String site();
+    }
 
-    record PoseWrite(PublishedPose pose) implements QueuedWrite {}
+    record PoseWrite(PublishedPose pose) implements QueuedWrite {
+        @Override
+        public String site() {
+            return pose.site();
+        }
+    }
 
-    record ZoneEventWrite(ZoneEvent event) implements QueuedWrite {}
+    record ZoneEventWrite(ZoneEvent event) implements QueuedWrite {
+        @Override
+        public String site() {
+            return event.where().site();
+        }
+    }
 
     record SiteDeletion(String site) implements QueuedWrite {}
 
@@ -92,7 +104,7 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
 
     private void queuePose(PublishedPose pose) {
         if (shouldStore(pose)) {
-            offer(pose.site(), new PoseWrite(pose));
+            offer(new PoseWrite(pose));
         }
     }
 
@@ -103,7 +115,7 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
     @Override
     public void publishZoneEvent(ZoneEvent event, long eventId) {
         if (settings.enabled()) {
-            offer(event.where().site(), new ZoneEventWrite(event));
+            offer(new ZoneEventWrite(event));
         }
     }
 
@@ -126,9 +138,9 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
                 });
     }
 
-    private void offer(String site, QueuedWrite entry) {
+    private void offer(QueuedWrite entry) {
         synchronized (hostedSites) {
-            if (hostedSites.contains(site)) {
+            if (hostedSites.contains(entry.site())) {
                 writer.offer(entry);
             }
         }

@@ -52,6 +52,11 @@ final class HistoryRowWriter implements BatchWriter.Store<HistoryOutput.QueuedWr
     }
 
     @Override
+    public String ownerOf(HistoryOutput.QueuedWrite entry) {
+        return entry.site();
+    }
+
+    @Override
     public void write(List<HistoryOutput.QueuedWrite> batch) {
         if (agentIds.size() > MAX_CACHED_AGENT_IDS || !allStillExist(cachedAgentIds(batch))) {
             agentIds.clear();

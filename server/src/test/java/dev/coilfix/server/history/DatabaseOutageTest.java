@@ -154,6 +154,10 @@ class DatabaseOutageTest {
         try (TestServer server = new TestServer("spring.datasource.url", "jdbc:sqlite:" + folder.resolve("data.db"))) {
             String site = server.api.newSite(Samples.site()), frame = frameOfHundredUnlocatedAgents();
             server.api.post(site + "/measurements", frame.repeat(260)).poses();
+            // A full queue still takes the poses of a site that has few waiting.
+            server.api
+                    .post(server.api.newSite(Samples.site()) + "/measurements?wait=refined", frame)
+                    .poses();
 
             assertThat(server.api.metric("coilfix_store_dropped_total{store=\"history\"}"))
                     .isEqualTo(1000);

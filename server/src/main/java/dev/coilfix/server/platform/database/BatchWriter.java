@@ -7,8 +7,10 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -43,6 +45,7 @@ public final class BatchWriter<T> implements AutoCloseable {
 
     // The following fields are guarded by the queue's monitor. An item stays in the queue until it is stored.
     private final Deque<T> queue = new ArrayDeque<>();
+    private final Map<String, Integer> weightByOwner = new HashMap<>();
     private long weight;
     private long offered;
     private long flushTarget;
@@ -57,6 +60,11 @@ public final class BatchWriter<T> implements AutoCloseable {
          * queue.
          */
         int weightOf(T item);
+
+        /** Returns who an item belongs to, so that one owner's items cannot crowd out another's. */
+        default String ownerOf(T item) {
+            return "";
+        }
 
         /**
          * Stores a batch atomically. After a failure it is called again with the same items, and perhaps with newer
@@ -93,17 +101,30 @@ public final class BatchWriter<T> implements AutoCloseable {
     public boolean offer(T item) {
         int itemWeight = store.weightOf(item);
         synchronized (queue) {
-            if (itemWeight > 0 && weight >= capacity) {
+            if (itemWeight > 0 && isFullFor(store.ownerOf(item))) {
                 countDrops(1);
                 return false;
             }
             queue.add(item);
             offered++;
-            weight += itemWeight;
+            addWeight(item, itemWeight);
             if (isDue()) {
                 queue.notifyAll();
             }
             return true;
+        }
+    }
+
+    /** Owners that have little waiting may exceed the capacity by a fifth. */
+    private boolean isFullFor(String owner) {
+        return weight >= capacity
+                && (weight >= capacity + capacity / 5 || weightByOwner.getOrDefault(owner, 0) >= capacity / 25);
+    }
+
+    private void addWeight(T item, int change) {
+        weight += change;
+        if (change != 0) {
+            weightByOwner.merge(store.ownerOf(item), change, (old, added) -> old + added == 0 ? null : old + added);
         }
     }
 
@@ -158,7 +179,10 @@ public final class BatchWriter<T> implements AutoCloseable {
             }
             try {
                 write(batch);
-            } catch (RuntimeException | OutOfMemoryError e) {
+            } catch (RuntimeException e) {
+                problem = describe(e);
+            } catch (OutOfMemoryError e) {
+                LOG.error("Storing {} ran out of memory", name, e);
                 problem = describe(e);
             }
             recordOutcome(problem);
@@ -193,7 +217,7 @@ public final class BatchWriter<T> implements AutoCloseable {
             refused = true;
         }
         synchronized (queue) {
-            batch.forEach(item -> weight -= store.weightOf(queue.remove()));
+            batch.forEach(item -> addWeight(queue.remove(), -store.weightOf(item)));
             if (refused) {
                 countDrops(batch.size());
             }
