@@ -934,7 +934,7 @@ components:
                   were ignored. It is indexed like `boundM`, and is null where there is no such pose.
                 items: {type: array, items: {type: array, items: {type: number, nullable: true}}}
     Problem:
-      description: Why the request was refused. Nothing has changed.
+      description: Why the request was refused. Nothing has changed, unless it is a 503 that says otherwise. Any body that stalls gets 408.
       content:
         application/problem+json:
           schema:

@@ -33,8 +33,8 @@ class ClusterConfiguration {
     }
 
     /**
-     * Creates the pool that handles frame records. Its queue holds at most one record per site. Spare threads keep
-     * quick sites moving while slow ones fill the cores.
+     * Creates the pool that handles takeovers and calls from other nodes. Spare threads keep quick ones moving while
+     * slow ones fill the cores.
      */
     @Bean(destroyMethod = "shutdown", defaultCandidate = false)
     ExecutorService clusterWorkers() {
