@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * than it was measured.
  */
 final class AgentClock {
-    enum Placement {
+    enum Timeliness {
         NEWEST,
         /** The frame is only a little older than the newest, as when several connections or receivers send at once. */
         OVERTAKEN,
@@ -52,19 +52,19 @@ final class AgentClock {
     }
 
     /**
-     * Places the agent's next frame.
+     * Classifies the agent's next frame.
      *
      * @param silent how long ago the agent's pose was last renewed
      * @param timeout how long the agent may be silent before it is lost
      */
-    Placement place(FrameOrderKey frame, Instant now, Duration silent, Duration timeout) {
+    Timeliness classify(FrameOrderKey frame, Instant now, Duration silent, Duration timeout) {
         Duration minPeriod = shorter(timeout.dividedBy(5), LONGEST_MIN_PERIOD);
         FrameOrderKey previous = newest;
         // If the newest frame seems to have arrived in the future, the server's own clock was set back.
         if (previous == null || previous.arrived().isAfter(now) || followsOn(previous, frame)) {
             newest = frame;
             followedRate.add(frame, minPeriod, timeout);
-            return Placement.NEWEST;
+            return Timeliness.NEWEST;
         }
         lateRate.add(frame, minPeriod, timeout);
         // The step is taken a little before the timeout, so that the agent need not be lost in between.
@@ -74,11 +74,11 @@ final class AgentClock {
             newest = frame;
             followedRate = lateRate;
             lateRate = new ClockRateMeter();
-            return Placement.STEPPED;
+            return Timeliness.STEPPED;
         }
         return Duration.between(frame.stated(), previous.stated()).abs().compareTo(MAX_OVERTAKING) <= 0
-                ? Placement.OVERTAKEN
-                : Placement.BACKLOG;
+                ? Timeliness.OVERTAKEN
+                : Timeliness.BACKLOG;
     }
 
     /** After a step back, a backlog from before the step has later times than the live frames, and must not win. */

@@ -52,7 +52,7 @@ final class AgentRegistry {
     }
 
     /** Registers a frame's new agents, and decides for which of them it is the newest frame. */
-    FramePlacement place(Set<String> measuredAgents, FrameOrderKey order) {
+    FrameTimeliness classify(Set<String> measuredAgents, FrameOrderKey order) {
         Set<String> late = new HashSet<>();
         List<ClockStep> steps = new ArrayList<>();
         boolean isBacklog = false;
@@ -63,15 +63,15 @@ final class AgentRegistry {
             for (String id : measuredAgents) {
                 AgentState agent = agents.computeIfAbsent(id, newId -> new AgentState());
                 Instant before = agent.newestTime();
-                AgentClock.Placement placement = agent.place(order, now, nowNanos, site.lostAfter());
-                if (placement == AgentClock.Placement.STEPPED) {
+                AgentClock.Timeliness timeliness = agent.classify(order, now, nowNanos, site.lostAfter());
+                if (timeliness == AgentClock.Timeliness.STEPPED) {
                     steps.add(new ClockStep(id, requireNonNull(before), order.stated(), now));
-                } else if (placement != AgentClock.Placement.NEWEST) {
+                } else if (timeliness != AgentClock.Timeliness.NEWEST) {
                     late.add(id);
-                    isBacklog |= placement == AgentClock.Placement.BACKLOG;
+                    isBacklog |= timeliness == AgentClock.Timeliness.BACKLOG;
                 }
             }
-            return new FramePlacement(late, isBacklog, false, steps);
+            return new FrameTimeliness(late, isBacklog, false, steps);
         } finally {
             lock.unlock();
         }
@@ -123,7 +123,8 @@ final class AgentRegistry {
                 newest.add(accepted);
                 answer.add(accepted.withLost(false));
             } else if (input.lateAgents().contains(pose.agent())) {
-                // A frame that is sent again gets the very poses that it got the first time, while they are at hand.
+                // A frame that is sent again gets the very poses that it got the first time, if they are still the
+                // newest.
                 Optional<PoseReport> published = agent.publishedVersionOf(pose);
                 PoseReport signed = agent.withContinuousSign(pose);
                 answer.add(published.orElse(signed));

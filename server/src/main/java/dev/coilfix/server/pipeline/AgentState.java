@@ -33,11 +33,11 @@ final class AgentState {
 
     private record StagePose(PoseReport pose, long publishedNanos) {}
 
-    AgentClock.Placement place(FrameOrderKey order, Instant now, long nowNanos, @Nullable Duration lostAfter) {
+    AgentClock.Timeliness classify(FrameOrderKey order, Instant now, long nowNanos, @Nullable Duration lostAfter) {
         Duration timeout = silence != null
                 ? silence.timeout(lostAfter)
                 : Objects.requireNonNullElse(lostAfter, Site.DEFAULT_LOST_AFTER);
-        return clock.place(order, now, Duration.ofNanos(silentNanos(nowNanos)), timeout);
+        return clock.classify(order, now, Duration.ofNanos(silentNanos(nowNanos)), timeout);
     }
 
     @Nullable

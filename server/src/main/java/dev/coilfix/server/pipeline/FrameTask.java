@@ -40,7 +40,7 @@ final class FrameTask {
     private long number;
     private @Nullable FrameSolver solver;
     private Set<String> measuredAgents = Set.of();
-    private @Nullable FramePlacement placement;
+    private @Nullable FrameTimeliness timeliness;
     private @Nullable SolverInput input;
     private @Nullable SolvedFrame refined;
     private @Nullable SolvedFrame unpublished;
@@ -81,9 +81,9 @@ final class FrameTask {
     /**
      * Notes where the frame lies in time. The sender of a backlog waits for refinement, so that none of it is skipped.
      */
-    void place(Set<String> measured, FramePlacement decided) {
+    void setTimeliness(Set<String> measured, FrameTimeliness decided) {
         measuredAgents = measured;
-        placement = decided;
+        timeliness = decided;
         awaitsRefinement |= decided.isBacklog();
         if (!decided.isResent() && !decided.lateAgents().isEmpty()) {
             warn(LATE_WARNING);
@@ -101,7 +101,7 @@ final class FrameTask {
                         number,
                         fingerprint,
                         measuredAgents,
-                        requireNonNull(placement).lateAgents());
+                        requireNonNull(timeliness).lateAgents());
         frame = null;
         return input;
     }
@@ -198,7 +198,7 @@ final class FrameTask {
     }
 
     boolean isResent() {
-        return placement != null && placement.isResent();
+        return timeliness != null && timeliness.isResent();
     }
 
     SolverInput input() {

@@ -130,14 +130,14 @@ public final class SitePipeline {
         metrics.frames.increment();
         Set<String> measured = solver.agentsMeasuredBy(task.frame());
         if (earlierNumber.isPresent()) {
-            placeResent(task, measured);
+            admitResent(task, measured);
         } else {
-            placeNew(task, measured);
+            admitNew(task, measured);
         }
     }
 
-    private void placeResent(FrameTask task, Set<String> measured) {
-        task.place(measured, FramePlacement.ofResent(measured));
+    private void admitResent(FrameTask task, Set<String> measured) {
+        task.setTimeliness(measured, FrameTimeliness.ofResent(measured));
         metrics.resentFrames.increment();
         if (agents.isAnyLost(measured)) {
             task.warn(
@@ -145,17 +145,17 @@ public final class SitePipeline {
         }
     }
 
-    private void placeNew(FrameTask task, Set<String> measured) {
-        FramePlacement placement = agents.place(measured, task.order());
-        task.place(measured, placement);
+    private void admitNew(FrameTask task, Set<String> measured) {
+        FrameTimeliness timeliness = agents.classify(measured, task.order());
+        task.setTimeliness(measured, timeliness);
         recentFrames.add(task.fingerprint(), task.number());
-        if (!placement.lateAgents().isEmpty()) {
+        if (!timeliness.lateAgents().isEmpty()) {
             metrics.lateFrames.increment();
         }
-        if (!placement.clockSteps().isEmpty()) {
+        if (!timeliness.clockSteps().isEmpty()) {
             solver.restart(
-                    placement.clockSteps().stream().map(ClockStep::agent).collect(Collectors.toSet()), task.number());
-            ClockStep step = placement.clockSteps().get(0);
+                    timeliness.clockSteps().stream().map(ClockStep::agent).collect(Collectors.toSet()), task.number());
+            ClockStep step = timeliness.clockSteps().get(0);
             metrics.record(step);
             task.warn(step.describe());
             LOG.warn("In site {}, {}", id, step.describe());

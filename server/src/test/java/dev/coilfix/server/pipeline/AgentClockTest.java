@@ -46,9 +46,9 @@ class AgentClockTest {
             Duration silent = followed.isEmpty()
                     ? Duration.ZERO
                     : Duration.between(at(followed.get(followed.size() - 1).arrived), now);
-            AgentClock.Placement placement =
-                    clock.place(new FrameOrderKey(at(frame.stated), now), now, silent, TIMEOUT);
-            if (placement == AgentClock.Placement.NEWEST || placement == AgentClock.Placement.STEPPED) {
+            AgentClock.Timeliness timeliness =
+                    clock.classify(new FrameOrderKey(at(frame.stated), now), now, silent, TIMEOUT);
+            if (timeliness == AgentClock.Timeliness.NEWEST || timeliness == AgentClock.Timeliness.STEPPED) {
                 followed.add(frame);
             }
         }

@@ -11,8 +11,8 @@ import java.util.Set;
  * @param isResent whether the site has had this frame already. It is then late for all its agents
  * @param clockSteps the steps of the agents whose clock is followed anew from this frame on
  */
-record FramePlacement(Set<String> lateAgents, boolean isBacklog, boolean isResent, List<ClockStep> clockSteps) {
-    static FramePlacement ofResent(Set<String> agents) {
-        return new FramePlacement(agents, false, true, List.of());
+record FrameTimeliness(Set<String> lateAgents, boolean isBacklog, boolean isResent, List<ClockStep> clockSteps) {
+    static FrameTimeliness ofResent(Set<String> agents) {
+        return new FrameTimeliness(agents, false, true, List.of());
     }
 }
