@@ -32,6 +32,11 @@ final class FrameNumberAllocator {
         reserveUpTo(next + BLOCK_SIZE);
     }
 
+    /** Returns the number that {@link #next} will give. */
+    long peek() {
+        return next;
+    }
+
     long next() {
         if (reservedUpTo - next < BLOCK_SIZE / 2 && reserving.compareAndSet(false, true)) {
             long wanted = next + 2 * BLOCK_SIZE;

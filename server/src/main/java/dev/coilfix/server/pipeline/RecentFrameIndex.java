@@ -39,10 +39,6 @@ final class RecentFrameIndex {
         }
     }
 
-    synchronized void clear() {
-        Arrays.fill(fingerprints, FrameFingerprint.UNKNOWN);
-    }
-
     private int indexOf(long fingerprint) {
         for (int i = 0; i < fingerprints.length; i++) {
             if (fingerprints[i] == fingerprint) {

@@ -60,6 +60,10 @@ public final class SitePipeline {
     private volatile boolean receivingFrame;
     private volatile boolean lostAgentCheckPostponed;
     private FrameSolver solver;
+
+    /** Earlier frames were solved before the site was last changed, or a track was reset. */
+    private long firstNumberSinceChange;
+
     private boolean closed;
 
     SitePipeline(
@@ -126,12 +130,16 @@ public final class SitePipeline {
             throw SiteRegistry.notFound(id);
         }
         OptionalLong earlierNumber = recentFrames.numberOf(task.fingerprint());
-        task.admit(solver, earlierNumber.orElseGet(frameNumbers::next));
+        boolean isUnchanged = earlierNumber.orElse(-1) >= firstNumberSinceChange;
+        task.admit(solver, isUnchanged ? earlierNumber.getAsLong() : frameNumbers.next());
         metrics.frames.increment();
         Set<String> measured = solver.agentsMeasuredBy(task.frame());
-        if (earlierNumber.isPresent()) {
+        // After a change, the same readings give another pose, which is published unless that would revive a lost
+        // agent.
+        if (isUnchanged || (earlierNumber.isPresent() && agents.isAnyLost(measured))) {
             admitResent(task, measured);
         } else {
+            earlierNumber.ifPresent(outdated -> recentFrames.remove(task.fingerprint()));
             admitNew(task, measured);
         }
     }
@@ -274,15 +282,15 @@ public final class SitePipeline {
     /** Starts a new solver, because earlier readings and poses no longer apply if anchors have moved. */
     synchronized void reconfigure(Site changed) {
         solver = new FrameSolver(id, changed, changed.tracking());
-        recentFrames.clear();
+        firstNumberSinceChange = frameNumbers.peek();
         agents.reconfigure(changed);
         site = changed;
     }
 
     /** Makes an agent's next pose independent of its earlier ones, as when it has stayed on the wrong mirror image. */
     public synchronized void resetTrack(String agent) {
-        solver.restart(Set.of(agent), frameNumbers.next());
-        recentFrames.clear();
+        firstNumberSinceChange = frameNumbers.peek();
+        solver.restart(Set.of(agent), firstNumberSinceChange);
     }
 
     /** Takes over from another node's pipeline, so that no pose is published that is older than that node's newest. */

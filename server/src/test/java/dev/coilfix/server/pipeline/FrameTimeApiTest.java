@@ -93,6 +93,9 @@ class FrameTimeApiTest {
                     .allMatch(pose -> pose.get("status").asString().equals("lost"));
         });
         assertThat(send(site, newest).body()).contains("was sent before");
+        api.put(site + "/agents/g0", "{\"name\": \"edited\"}");
+        assertThat(send(site, newest).body()).contains("was sent before");
+        assertThat(live(site)).allMatch(pose -> pose.get("status").asString().equals("lost"));
         assertThat(live(site)).allMatch(pose -> Samples.error(pose, newest) < 0.02);
     }
 
