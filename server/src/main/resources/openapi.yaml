@@ -396,7 +396,7 @@ paths:
                   frames: {type: integer}
                   skipped: {type: integer, description: Frames whose refinement was skipped because it had fallen behind.}
                   waiting: {type: integer, description: Frames that are waiting for refinement now.}
-                  late: {type: integer, description: Frames that were older than an agent's newest pose.}
+                  late: {type: integer, description: Frames that came too late to renew an agent's pose.}
                   resent: {type: integer, description: Frames that had been sent before.}
                   clockSteps: {type: integer, description: Steps of a sender's clock that were followed.}
                   lastClockStep:

@@ -45,7 +45,7 @@ export class PipelineRates {
     const skipping = last.skipped > first.skipped;
     return html`${clockNotice(last.lastClockStep)}
       <p class="notice" ?hidden=${last.late === first.late}>
-        Frames are arriving that are older than their agents' newest poses. They go only into history.
+        Frames are arriving too late to renew their agents' poses. They go only into history.
       </p>
       <dl class="figures">
         <div class="card">

@@ -1,7 +1,5 @@
 package dev.coilfix.server.pipeline;
 
-import dev.coilfix.server.format.TimeFormat;
-import dev.coilfix.server.frame.FrameReader;
 import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
@@ -9,10 +7,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Follows the clock that dates one agent's frames, and decides whether a frame is the agent's newest.
  *
- * <p>A frame with an earlier time is either late, or comes from a clock that has stepped back. One frame cannot tell
- * which. It is taken for a step only when two things hold: frames on the followed clock have stopped, and the earlier
- * times keep pace with real time. So a backlog is never followed beside a live sender, nor when it is uploaded faster
- * than it was measured.
+ * <p>A frame that does not follow on from that clock is either part of a backlog, or comes from a clock that has
+ * stepped. One frame cannot tell which. It is taken for a step only when two things hold: frames on the followed clock
+ * have stopped, and the other times keep pace with real time. A backlog that is uploaded faster than it was measured is
+ * therefore never followed.
  */
 final class AgentClock {
     enum Timeliness {
@@ -24,31 +22,32 @@ final class AgentClock {
         STEPPED
     }
 
-    private static final Duration MAX_OVERTAKING = Duration.ofMillis(200);
+    private static final double MAX_OVERTAKING_S = 0.2;
 
-    /** How much faster than the followed clock a stepped one may seem to run. It allows for uneven delivery. */
-    private static final double RATE_TOLERANCE = 1.5;
+    /** An uptime in milliseconds is read as seconds since 1970, so it seems to run this fast. */
+    private static final double MILLISECOND_RATE = 1000;
 
-    private static final Duration LONGEST_MIN_PERIOD = Duration.ofMillis(400);
+    private static final Instant LATEST_UPTIME = Instant.parse("1971-01-01T00:00:00Z");
 
-    private @Nullable FrameOrderKey newest;
-    private ClockRateMeter followedRate = new ClockRateMeter();
-    private ClockRateMeter lateRate = new ClockRateMeter();
+    private @Nullable SenderClock followed;
+    private ClockRateMeter otherRate = new ClockRateMeter();
 
-    /** The time that the clock from before the last step would have shown at that step. */
+    /** The clock from before the last step, and the time that it would have shown at that step. */
+    private @Nullable SenderClock abandoned;
+
     private Instant abandonedAt = Instant.MIN;
 
     /** Records the newest frame that the site's previous host published. */
     void inherit(FrameOrderKey order) {
-        if (newest == null || newest.isBefore(order)) {
-            newest = order;
+        if (followed == null || followed.newest().isBefore(order)) {
+            followed = new SenderClock(order, new ClockRateMeter());
         }
     }
 
     /** Returns the time of the newest frame, or null if there has been none. */
     @Nullable
     Instant newestTime() {
-        return newest == null ? null : newest.stated();
+        return followed == null ? null : followed.newest().stated();
     }
 
     /**
@@ -58,46 +57,53 @@ final class AgentClock {
      * @param timeout how long the agent may be silent before it is lost
      */
     Timeliness classify(FrameOrderKey frame, Instant now, Duration silent, Duration timeout) {
-        Duration minPeriod = shorter(timeout.dividedBy(5), LONGEST_MIN_PERIOD);
-        FrameOrderKey previous = newest;
+        double silentS = silent.toNanos() / 1e9, timeoutS = timeout.toNanos() / 1e9;
+        SenderClock clock = followed != null ? followed : new SenderClock(frame, new ClockRateMeter());
+        if (abandoned != null
+                && frame.stated().isAfter(abandonedAt)
+                && clock.isFarBehind(frame)
+                && !abandoned.isFarBehind(frame)) {
+            // The old clock's sender had only paused. Its clock now records that pause, so the next one is waited out.
+            clock = abandoned;
+            abandoned = null;
+            abandonedAt = Instant.MIN;
+        }
+        followed = clock;
         // If the newest frame seems to have arrived in the future, the server's own clock was set back.
-        if (previous == null || previous.arrived().isAfter(now) || followsOn(previous, frame)) {
-            newest = frame;
-            followedRate.add(frame, minPeriod, timeout);
+        if (clock.newest().arrived().isAfter(now) || followsOn(clock, frame, silentS, timeoutS)) {
+            clock.advanceTo(frame, timeoutS);
             return Timeliness.NEWEST;
         }
-        lateRate.add(frame, minPeriod, timeout);
-        // The step is taken a little before the timeout, so that the agent need not be lost in between.
-        boolean hasStopped = silent.compareTo(timeout.multipliedBy(4).dividedBy(5)) > 0;
-        if (hasStopped && lateRate.hasKeptToRate(maxRate(), frame, minPeriod)) {
-            abandonedAt = previous.stated().plus(silent);
-            newest = frame;
-            followedRate = lateRate;
-            lateRate = new ClockRateMeter();
+        otherRate.add(frame, timeoutS);
+        if (keepsPace(frame, clock, timeoutS) && clock.hasStopped(silentS, timeoutS)) {
+            abandoned = clock;
+            abandonedAt = clock.newest().stated().plus(silent);
+            followed = new SenderClock(frame, otherRate);
+            otherRate = new ClockRateMeter();
             return Timeliness.STEPPED;
         }
-        return Duration.between(frame.stated(), previous.stated()).abs().compareTo(MAX_OVERTAKING) <= 0
+        return Math.abs(frame.statedSecondsAfter(clock.newest())) <= MAX_OVERTAKING_S
                 ? Timeliness.OVERTAKEN
                 : Timeliness.BACKLOG;
     }
 
-    /** After a step back, a backlog from before the step has later times than the live frames, and must not win. */
-    private boolean followsOn(FrameOrderKey previous, FrameOrderKey frame) {
-        return !frame.isBefore(previous) && (frame.stated().isAfter(abandonedAt) || !jumpsAhead(previous, frame));
+    private boolean followsOn(SenderClock clock, FrameOrderKey frame, double silentS, double timeoutS) {
+        if (frame.isBefore(clock.newest())) {
+            return false;
+        }
+        if (clock.isFarBehind(frame)) {
+            // A backlog has later times than the live frames if the live clock is wrong or has restarted since.
+            return frame.stated().isAfter(abandonedAt)
+                    && (frame.isCurrent() || !clock.runsInRealTime() || clock.hasStopped(silentS, timeoutS));
+        }
+        // A sender with a correct clock that comes back with old frames is sending what it buffered meanwhile.
+        return frame.isCurrent()
+                || !clock.newest().isCurrent()
+                || frame.arrivalSecondsAfter(clock.newest()) <= timeoutS;
     }
 
-    private boolean jumpsAhead(FrameOrderKey previous, FrameOrderKey frame) {
-        return TimeFormat.secondsBetween(previous.stated(), frame.stated())
-                > maxRate() * TimeFormat.secondsBetween(previous.arrived(), frame.arrived())
-                        + FrameReader.CLOCK_TOLERANCE.toSeconds();
-    }
-
-    /** The followed clock's own rate counts, since an uptime in milliseconds is read as seconds and so runs fast. */
-    private double maxRate() {
-        return RATE_TOLERANCE * followedRate.sustainedRate();
-    }
-
-    private static Duration shorter(Duration one, Duration other) {
-        return one.compareTo(other) < 0 ? one : other;
+    private boolean keepsPace(FrameOrderKey frame, SenderClock clock, double timeoutS) {
+        boolean countsMilliseconds = frame.stated().isBefore(LATEST_UPTIME) && otherRate.runsAt(MILLISECOND_RATE);
+        return otherRate.hasKeptTo(countsMilliseconds ? MILLISECOND_RATE : clock.rate(), frame, timeoutS);
     }
 }

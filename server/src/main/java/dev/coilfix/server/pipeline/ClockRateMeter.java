@@ -1,7 +1,7 @@
 package dev.coilfix.server.pipeline;
 
-import dev.coilfix.server.format.TimeFormat;
-import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,41 +10,73 @@ import org.jspecify.annotations.Nullable;
  * over two consecutive periods, so that one pause or one jump does not decide it.
  */
 final class ClockRateMeter {
+    /** How much faster or slower than expected a live clock may seem to run. It allows for uneven delivery. */
+    static final double TOLERANCE = 1.5;
+
+    /** A single period counts as proof only if it is this long, and its rate is within this much of 1. */
+    private static final double LONG_PERIOD_S = 0.8, CLOSE_TOLERANCE = 0.15;
+
+    private static final double LONGEST_MIN_PERIOD_S = 0.4;
+
+    /** A clock that counts whole seconds has stopped if it has not ticked for this long. */
+    private static final double MAX_TICK_S = 1.5;
+
     private @Nullable FrameOrderKey periodStart;
+    private Instant lastStated = Instant.MIN;
+    private boolean wasWithinTick;
+    private boolean startedAtTick;
     private double lastRate = Double.NaN;
     private double rateBefore = Double.NaN;
+    private boolean lastPeriodIsProof;
 
     /**
-     * Takes the next frame, which ends the current period if that has lasted for {@code minPeriod}.
+     * Takes the next frame, which ends the current period if that has lasted for long enough.
      *
-     * @param maxPause frames that arrive further apart than this count as unrelated, unless their times are about as
-     *     far apart
+     * @param timeoutS how long the agent may be silent before it is lost. Frames that arrive further apart count as
+     *     unrelated, unless their times are about as far apart
      */
-    void add(FrameOrderKey frame, Duration minPeriod, Duration maxPause) {
-        if (periodStart != null) {
-            Duration period = Duration.between(periodStart.arrived(), frame.arrived());
-            if (period.abs().compareTo(minPeriod) < 0) {
+    void add(FrameOrderKey frame, double timeoutS) {
+        boolean isWithinTick =
+                frame.stated().equals(lastStated) && lastStated.equals(lastStated.truncatedTo(ChronoUnit.SECONDS));
+        boolean isTick = wasWithinTick && !isWithinTick;
+        lastStated = frame.stated();
+        wasWithinTick = isWithinTick;
+        if (isTick && !startedAtTick) {
+            // A clock of whole seconds can be timed only from one tick to another.
+            lastRate = rateBefore = Double.NaN;
+        } else if (periodStart != null) {
+            double periodS = frame.arrivalSecondsAfter(periodStart);
+            if (Math.abs(periodS) < (isWithinTick ? MAX_TICK_S : minPeriodS(timeoutS))) {
                 return;
             }
-            double rate = TimeFormat.secondsBetween(periodStart.stated(), frame.stated())
-                    / TimeFormat.secondsBetween(periodStart.arrived(), frame.arrived());
-            boolean isUnrelated = rate < (period.compareTo(maxPause) > 0 ? 0.5 : 0);
+            double rate = frame.statedSecondsAfter(periodStart) / periodS;
+            boolean isAfterPause = periodS > timeoutS;
             rateBefore = lastRate;
-            lastRate = isUnrelated ? Double.NaN : rate;
+            lastRate = rate < (isAfterPause ? 1 / TOLERANCE : 0) ? Double.NaN : rate;
+            lastPeriodIsProof = !isAfterPause && periodS >= LONG_PERIOD_S && Math.abs(rate - 1) < CLOSE_TOLERANCE;
         }
         periodStart = frame;
+        startedAtTick = isTick;
     }
 
-    /** Says whether both periods kept to a rate, and a frame's time follows on from them. */
-    boolean hasKeptToRate(double maxRate, FrameOrderKey frame, Duration minPeriod) {
+    private static double minPeriodS(double timeoutS) {
+        return Math.min(timeoutS / 5, LONGEST_MIN_PERIOD_S);
+    }
+
+    /** Says whether the times have advanced no faster than about a rate, and a frame's time follows on from them. */
+    boolean hasKeptTo(double rate, FrameOrderKey frame, double timeoutS) {
         if (periodStart == null) {
             return false;
         }
-        double advanceS = TimeFormat.secondsBetween(periodStart.stated(), frame.stated());
-        return lastRate <= maxRate
-                && rateBefore <= maxRate
-                && advanceS >= 0
-                && advanceS <= maxRate * minPeriod.toNanos() / 1e9;
+        double maxRate = TOLERANCE * rate, advanceS = frame.statedSecondsAfter(periodStart);
+        boolean wasSlowEnough =
+                lastRate <= maxRate && (rateBefore <= maxRate || (Double.isNaN(rateBefore) && lastPeriodIsProof));
+        return wasSlowEnough && advanceS >= 0 && advanceS <= maxRate * minPeriodS(timeoutS);
+    }
+
+    /** Says whether both periods had about this rate. */
+    boolean runsAt(double rate) {
+        return Math.max(lastRate, rateBefore) <= rate * TOLERANCE && Math.min(lastRate, rateBefore) >= rate / TOLERANCE;
     }
 
     /** Returns the rate that both periods reached, and at least 1. */

@@ -1,5 +1,7 @@
 package dev.coilfix.server.pipeline;
 
+import dev.coilfix.server.format.TimeFormat;
+import dev.coilfix.server.frame.FrameReader;
 import java.time.Duration;
 import java.time.Instant;
 
@@ -16,6 +18,19 @@ record FrameOrderKey(Instant stated, Instant arrived) {
                 && other.isDatedInTheFuture()
                 && Duration.between(stated, other.stated).abs().compareTo(SAME_CLOCK_TOLERANCE) < 0;
         return sameFastClock ? stated.isBefore(other.stated) : effectiveTime().isBefore(other.effectiveTime());
+    }
+
+    double statedSecondsAfter(FrameOrderKey earlier) {
+        return TimeFormat.secondsBetween(earlier.stated, stated);
+    }
+
+    double arrivalSecondsAfter(FrameOrderKey earlier) {
+        return TimeFormat.secondsBetween(earlier.arrived, arrived);
+    }
+
+    /** Says whether the frame is dated at about its arrival, as those of a live sender with a correct clock are. */
+    boolean isCurrent() {
+        return !stated.isBefore(arrived.minus(FrameReader.CLOCK_TOLERANCE));
     }
 
     private boolean isDatedInTheFuture() {

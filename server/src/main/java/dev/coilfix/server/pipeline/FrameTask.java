@@ -24,7 +24,7 @@ import reactor.core.publisher.Sinks;
  */
 final class FrameTask {
     private static final String LATE_WARNING =
-            "a frame is older than an agent's newest pose, so it was solved for history but did not replace that pose";
+            "a frame is older than an agent's newest pose, or is otherwise part of a backlog, so it was solved for history but did not replace that pose";
 
     private final ArrivalTime arrival;
     private final FrameOrderKey order;

@@ -50,7 +50,7 @@ final class PipelineMetrics {
         frames = counter("coilfix.frames", "Frames accepted");
         skippedRefinements = counter(
                 "coilfix.refinements.skipped", "Frames whose refinement was skipped because it had fallen behind");
-        lateFrames = counter("coilfix.frames.late", "Frames that were older than an agent's newest pose");
+        lateFrames = counter("coilfix.frames.late", "Frames that came too late to renew an agent's pose");
         resentFrames = counter("coilfix.frames.resent", "Frames that had been sent before");
         clockSteps = counter("coilfix.clock.steps", "Steps of a sender's clock that were followed");
         memoryRefusals = counter(

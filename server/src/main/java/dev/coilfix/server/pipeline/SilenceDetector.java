@@ -46,7 +46,7 @@ public final class SilenceDetector {
      * Returns the second longest of the recent intervals. A mean or a median would miss the pauses of a scanner that
      * sends in bursts, and the longest interval may be a single outage.
      */
-    private long typicalInterval() {
+    long typicalInterval() {
         long[] sorted = intervals.clone();
         Arrays.sort(sorted);
         return sorted[sorted.length - (intervalCount > 1 ? 2 : 1)];

@@ -12,6 +12,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Telling a step of a sender's clock from a backlog, in simulated time. */
 class AgentClockTest {
@@ -68,7 +69,7 @@ class AgentClockTest {
         "an hour back at 1 Hz, 1, -3600, 1",
         "three seconds back, 0.1, 7, 1",
         "half a second back, 0.1, 9.5, 1",
-        "to a clock that has stopped, 0.1, -3600, 0"
+        "to a clock that has stopped, 0.1, -3600.5, 0"
     })
     void aStepBackIsFollowedWithinTheTimeout(String step, double interval, double newStart, double newRate) {
         send("old", 0, 10, interval, 0, 1);
@@ -81,6 +82,58 @@ class AgentClockTest {
         send("old", 0, 10, 0.1, -1e6, 1000);
         send("new", 15, 20, 0.1, -2e6, 1000);
         assertFollowsAllFrom("new", 16.2);
+    }
+
+    @Test
+    void aRestartWithAnUptimeInMillisecondsIsFollowedAfterUnixTime() {
+        send("old", 0, 10, 0.1, 0, 1);
+        send("new", 10, 20, 0.1, -START.getEpochSecond(), 1000);
+        assertFollowsAllFrom("new", 12);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0.02, 12", "0.1, 12", "0.5, 12.4"})
+    void aClockOfWholeSecondsIsFollowedAfterAStep(double interval, double latestStart) {
+        send("old", 0, 10, interval, 0, 1);
+        send("new", 10, 20, interval, -3600.3, 1);
+        sent.replaceAll(frame -> new Sent(frame.sender, frame.arrived, Math.floor(frame.stated)));
+        assertFollowsAllFrom("new", latestStart);
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {1.8, 3})
+    void aReplayBesideASlowSenderIsFollowedInItsFirstPauseAtMost(double liveInterval) {
+        send("live", 0, 30, liveInterval, 0, 1);
+        send("replay", 0.05, 28, 0.1, -3600, 1);
+        assertFollowsAllFrom("live", 0);
+        assertThat(followed()).noneMatch(frame -> frame.sender.equals("replay") && frame.arrived > liveInterval + 0.1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {1, 50})
+    void aBacklogWithLaterTimesDoesNotDisplaceALiveSenderWhoseClockIsWrong(double backlogRate) {
+        send("live", 0, 20, 0.1, -1e6, 1);
+        send("backlog", 5, 15, 0.05, -9e5, backlogRate);
+        assertThat(followed()).extracting(Sent::sender).containsOnly("live");
+        assertFollowsAllFrom("live", 0);
+    }
+
+    @Test
+    void aClockThatIsSetRightIsFollowedAtOnceAndAnyOtherStepForwardWithinTheTimeout() {
+        send("wrong", 0, 5, 0.1, -1e6, 1);
+        send("less wrong", 5, 10, 0.1, -1e5, 1);
+        send("right", 10, 15, 0.1, 10, 1);
+        assertFollowsAllFrom("less wrong", 7);
+        assertFollowsAllFrom("right", 0);
+    }
+
+    @Test
+    void whatASenderBufferedDuringAnOutageIsNotLiveUntilItHasCaughtUp() {
+        send("before", 0, 5, 0.1, 0, 1);
+        send("buffered", 65, 67, 0.01, 5, 31);
+        send("after", 67, 70, 0.1, 67, 1);
+        assertThat(followed()).allMatch(frame -> frame.arrived - frame.stated <= 5);
+        assertFollowsAllFrom("after", 0);
     }
 
     @Test
