@@ -9,9 +9,11 @@ import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Network;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Calibrates single nodes of a site that is otherwise calibrated. */
+@Tag("rig")
 class EnrolmentTest {
     private static final SimulatedInstallation ROOM = TypicalAgentCoilTest.rawRoom(3, 0.1);
     private static final Network SITE = TypicalAgentCoilTest.calibratedWithoutG3(ROOM);

@@ -9,11 +9,13 @@ import dev.coilfix.core.network.Environment;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.WireMesh;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Small calibrations over a reinforced floor or in free space. {@link BuildingCalibrationTest} has whole buildings. */
+@Tag("building")
 class EnvironmentLearningTest {
     private static final Vector3 CUBE = new Vector3(1.5, 1.5, 1.5);
     private static final SimulatedBuilding EMPTY_ROOM = SimulatedBuilding.in(1, 1, CUBE, 4, List.of());

@@ -17,11 +17,13 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Calibrates from readings as a home-made instrument gives them. */
+@Tag("rig")
 class RawReadingsCalibrationTest {
     private static final SimulatedInstallation ROOM = TypicalAgentCoilTest.rawRoom(5, 0.05);
     private static final double SIGMA = ROOM.truth().noiseSigma();

@@ -7,12 +7,14 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.network.Network;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Checks that a calibration reports reversed and swapped subcoils, and compensates for them. */
+@Tag("rig")
 class WiringFaultDiagnosisTest {
     private static final SimulatedInstallation ROOM = SimulatedInstallation.room(1, InstallationErrors.TYPICAL, 1);
 

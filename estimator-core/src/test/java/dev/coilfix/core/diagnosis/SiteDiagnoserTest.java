@@ -11,6 +11,7 @@ import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -18,6 +19,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Diagnoses simulated rooms that each have one known fault, or none. */
+@Tag("rig")
 class SiteDiagnoserTest {
     private static final int FRAMES = 12;
 
