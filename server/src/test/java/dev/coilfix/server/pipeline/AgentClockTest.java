@@ -87,7 +87,7 @@ class AgentClockTest {
     @Test
     void aRestartWithAnUptimeInMillisecondsIsFollowedAfterUnixTime() {
         send("old", 0, 10, 0.1, 0, 1);
-        send("new", 10, 20, 0.1, -START.getEpochSecond(), 1000);
+        send("new", 10, 20, 0.1, (double) -START.getEpochSecond(), 1000);
         assertFollowsAllFrom("new", 12);
     }
 
