@@ -8,7 +8,7 @@ import dev.coilfix.core.internal.SoleSubcoil;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.PoseQuality;
 import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
-import dev.coilfix.core.internal.placement.TrackAuthority;
+import dev.coilfix.core.internal.placement.TrackVersusBounds;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.OutputCorrection;
@@ -163,8 +163,8 @@ public final class AgentEstimate {
         return pose != null && mirror != null && position.distanceTo(mirror) < position.distanceTo(pose.position());
     }
 
-    TrackAuthority authorityAt(double timeS) {
-        return history.authorityAt(timeS);
+    TrackVersusBounds versusBoundsAt(double timeS) {
+        return history.versusBoundsAt(timeS);
     }
 
     /** Returns this estimate with the pose, covariance and motion that a filter found. */

@@ -2,7 +2,7 @@ package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.geometry.Box;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.placement.TrackAuthority;
+import dev.coilfix.core.internal.placement.TrackVersusBounds;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,13 +56,13 @@ record MirrorImageHistory(boolean isMeasured, @Nullable Rest rest, double movedS
         return new MirrorImageHistory(false, new Rest(position, timeS), movedS + stepS, since);
     }
 
-    TrackAuthority authorityAt(double timeS) {
+    TrackVersusBounds versusBoundsAt(double timeS) {
         if (isMeasured) {
-            return TrackAuthority.MEASURED;
+            return TrackVersusBounds.MEASURED;
         }
         boolean expired = rest != null
                 && timeS - rest.sinceS >= MIN_REST_S
                 && timeS - outsideSinceS >= Math.max(MIN_REST_S, movedS);
-        return expired ? TrackAuthority.EXPIRED : TrackAuthority.ASSUMED;
+        return expired ? TrackVersusBounds.EXPIRED : TrackVersusBounds.ASSUMED;
     }
 }

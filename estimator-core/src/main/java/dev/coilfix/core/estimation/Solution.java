@@ -1,7 +1,7 @@
 package dev.coilfix.core.estimation;
 
 import dev.coilfix.core.internal.placement.PreviousPoseLookup;
-import dev.coilfix.core.internal.placement.TrackAuthority;
+import dev.coilfix.core.internal.placement.TrackVersusBounds;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -69,19 +69,19 @@ public final class Solution {
             AgentEstimate estimate = byId.get(id);
             return estimate != null && estimate.isLocated()
                     ? new PreviousPoseLookup.PreviousPose(
-                            estimate.pose(), estimate.isOnConfirmedTrack(), estimate.authorityAt(nextFrameTimeS))
+                            estimate.pose(), estimate.isOnConfirmedTrack(), estimate.versusBoundsAt(nextFrameTimeS))
                     : null;
         };
     }
 
     /** Returns whether a later estimate has left an agent's expired track for its mirror image. */
     boolean isOverruledBy(AgentEstimate later) {
-        if (!later.isLocated() || later.authorityAt(nextFrameTimeS) == TrackAuthority.MEASURED) {
+        if (!later.isLocated() || later.versusBoundsAt(nextFrameTimeS) == TrackVersusBounds.MEASURED) {
             return false;
         }
         AgentEstimate earlier = byId.get(later.id());
         return earlier != null
-                && earlier.authorityAt(nextFrameTimeS) == TrackAuthority.EXPIRED
+                && earlier.versusBoundsAt(nextFrameTimeS) == TrackVersusBounds.EXPIRED
                 && earlier.isNearerToMirror(later.pose().position());
     }
 

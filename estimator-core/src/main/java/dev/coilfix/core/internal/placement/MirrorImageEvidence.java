@@ -9,10 +9,10 @@ package dev.coilfix.core.internal.placement;
  *     out. A sum over agents would count one shared error many times
  * @param confirmed the number of agents that continue a track that was once unambiguous
  * @param followed the number of agents that are near their previous poses
- * @param authority that of the tracks of those agents
+ * @param versusBounds that of the tracks of those agents
  */
 public record MirrorImageEvidence(
-        double misfit, int entries, double outside, int confirmed, int followed, TrackAuthority authority) {
+        double misfit, int entries, double outside, int confirmed, int followed, TrackVersusBounds versusBounds) {
     static final MirrorImageEvidence NONE = ofLinks(0, 0);
 
     /** A lead of five standard deviations decides, unless the bounds contradict it. */
@@ -31,7 +31,7 @@ public record MirrorImageEvidence(
     private static final double DECISIVE_OUTSIDE = 9;
 
     static MirrorImageEvidence ofLinks(double misfit, int entries) {
-        return new MirrorImageEvidence(misfit, entries, 0, 0, 0, TrackAuthority.ASSUMED);
+        return new MirrorImageEvidence(misfit, entries, 0, 0, 0, TrackVersusBounds.ASSUMED);
     }
 
     MirrorImageEvidence plus(MirrorImageEvidence other) {
@@ -41,7 +41,7 @@ public record MirrorImageEvidence(
                 Math.max(outside, other.outside),
                 confirmed + other.confirmed,
                 followed + other.followed,
-                authority.combinedWith(other.authority));
+                versusBounds.combinedWith(other.versusBounds));
     }
 
     public double misfitPerEntry() {
@@ -78,14 +78,14 @@ public record MirrorImageEvidence(
         if (winsOnBounds(other) || other.winsOnBounds(this)) {
             // If the bounds contradict a confirmed track, the agent may have left the bounds, or the track may have
             // been mirrored all along. Neither choice is then ruled out, until the track expires.
-            return winsOnBounds(other) && (!other.winsOnTrack(this) || other.authority == TrackAuthority.EXPIRED);
+            return winsOnBounds(other) && (!other.winsOnTrack(this) || other.versusBounds == TrackVersusBounds.EXPIRED);
         }
         return winsOnTrack(other);
     }
 
     /** Returns whether this choice, unlike the other, continues a track whose image the links once chose. */
     boolean winsOnMeasuredTrack(MirrorImageEvidence other) {
-        return authority == TrackAuthority.MEASURED && winsOnTrack(other);
+        return versusBounds == TrackVersusBounds.MEASURED && winsOnTrack(other);
     }
 
     private boolean winsOnTrack(MirrorImageEvidence other) {

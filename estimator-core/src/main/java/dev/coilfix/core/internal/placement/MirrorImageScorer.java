@@ -154,7 +154,7 @@ public final class MirrorImageScorer {
                         squaredDistanceOutside(pose, fix.quality()),
                         confirmed ? 1 : 0,
                         followed ? 1 : 0,
-                        before != null && followed ? before.authority() : TrackAuthority.ASSUMED));
+                        before != null && followed ? before.versusBounds() : TrackVersusBounds.ASSUMED));
     }
 
     /** Returns a pose as it would be reported. */

@@ -227,7 +227,8 @@ final class PoseSearch {
         // A track that could have led to either minimum no longer says which is true.
         boolean onConfirmedTrack = evidence.confirmed() > 0
                 && (rival == null || evidenceFor(rival, 0).followed() == 0);
-        boolean isMeasured = decidedByLinks || (onConfirmedTrack && evidence.authority() == TrackAuthority.MEASURED);
+        boolean isMeasured =
+                decidedByLinks || (onConfirmedTrack && evidence.versusBounds() == TrackVersusBounds.MEASURED);
         return new Result(best, rival, onConfirmedTrack, isMeasured, fit.agent.soleSubcoil);
     }
 
@@ -241,7 +242,7 @@ final class PoseSearch {
                         scorer.corrected(minimum.position(), minimum.rotation()), minimum.quality()),
                 followed && trackHolds ? 1 : 0,
                 followed ? 1 : 0,
-                previous != null && followed ? previous.authority() : TrackAuthority.ASSUMED);
+                previous != null && followed ? previous.versusBounds() : TrackVersusBounds.ASSUMED);
     }
 
     private boolean hasValleys() {

@@ -13,7 +13,7 @@ public interface PreviousPoseLookup {
      *
      * @param confirmed whether that pose was unambiguous, or continued a track that once was
      */
-    record PreviousPose(Pose pose, boolean confirmed, TrackAuthority authority) {}
+    record PreviousPose(Pose pose, boolean confirmed, TrackVersusBounds versusBounds) {}
 
     /** Returns an agent's last pose, or null if it has none. */
     @Nullable

@@ -4,7 +4,7 @@ package dev.coilfix.core.internal.placement;
  * How a track stands against bounds that contradict it. Agents that are mirrored together take the last of their
  * constants, in the order in which they are declared.
  */
-public enum TrackAuthority {
+public enum TrackVersusBounds {
     /** The bounds once chose the track's image, or nothing did. Neither they nor the track rule the other out. */
     ASSUMED,
 
@@ -14,7 +14,7 @@ public enum TrackAuthority {
     /** The links once chose the track's image, so the bounds never overrule it. */
     MEASURED;
 
-    TrackAuthority combinedWith(TrackAuthority other) {
+    TrackVersusBounds combinedWith(TrackVersusBounds other) {
         return compareTo(other) >= 0 ? this : other;
     }
 }
