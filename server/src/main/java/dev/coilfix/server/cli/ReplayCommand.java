@@ -2,7 +2,7 @@ package dev.coilfix.server.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.format.EarlyTimeWarning;
+import dev.coilfix.server.format.ImplausibleTimeWarning;
 import dev.coilfix.server.format.ParameterParser;
 import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.frame.Frame;
@@ -89,7 +89,7 @@ final class ReplayCommand extends AbstractSubcommand {
         }
         for (String warning : site.send(keepTimes || speed == 0 ? frame : retimed(frame))) {
             // The server would repeat for each frame what the file's reader says once about early times.
-            if (!EarlyTimeWarning.matches(warning) && warnings.size() < 5 && warnings.add(warning)) {
+            if (!ImplausibleTimeWarning.matches(warning) && warnings.size() < 5 && warnings.add(warning)) {
                 err().println("coilfix: warning: frame " + sent + ": " + warning);
             }
         }

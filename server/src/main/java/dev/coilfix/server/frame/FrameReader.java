@@ -8,10 +8,10 @@ import dev.coilfix.server.format.ChannelMatrixJson;
 import dev.coilfix.server.format.ChannelMatrixJson.End;
 import dev.coilfix.server.format.DocumentParser;
 import dev.coilfix.server.format.DocumentValue;
-import dev.coilfix.server.format.EarlyTimeWarning;
 import dev.coilfix.server.format.GeometryJson;
 import dev.coilfix.server.format.GzipDecoder;
 import dev.coilfix.server.format.IdFormat;
+import dev.coilfix.server.format.ImplausibleTimeWarning;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.TextDecoder;
 import dev.coilfix.server.format.TimeFormat;
@@ -300,7 +300,7 @@ public final class FrameReader {
         }
         if (!warnedOfEarlyTime) {
             // This warning is given even if others have used up their number, since every pose gets the wrong time.
-            Optional<String> warning = EarlyTimeWarning.of(value, time);
+            Optional<String> warning = ImplausibleTimeWarning.of(value, time);
             warning.ifPresent(warnings::add);
             warnedOfEarlyTime = warning.isPresent();
         }

@@ -6,7 +6,7 @@ import java.time.ZoneOffset;
 import java.util.Optional;
 
 /** Explains a time that is valid, but so early that it is probably not a Unix time at all. */
-public final class EarlyTimeWarning {
+public final class ImplausibleTimeWarning {
     /** A counter of milliseconds that is read as seconds reaches the year 2000 after eleven days. */
     private static final long YEAR_2000_S = 946_684_800;
 
@@ -15,7 +15,7 @@ public final class EarlyTimeWarning {
     private static final long YEAR_2000_DAY = YEAR_2000_S / DAY_S, YEAR_2060_DAY = 32_872;
     private static final String ADVICE = "give Unix seconds or RFC 3339, or leave the time out";
 
-    private EarlyTimeWarning() {}
+    private ImplausibleTimeWarning() {}
 
     /** Returns the warning for a value that was read as a time, if it needs one. */
     public static Optional<String> of(DocumentValue value, Instant time) {
