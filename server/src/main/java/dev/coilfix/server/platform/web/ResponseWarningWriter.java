@@ -29,10 +29,10 @@ public class ResponseWarningWriter {
     static final int MAX_WARNINGS = 5;
     private static final int MAX_QUOTED_LENGTH = 40;
 
-    private final DocumentedRoutes routes;
+    private final OpenApiRouteIndex routes;
     private final ProblemResponseHandler problems;
 
-    ResponseWarningWriter(DocumentedRoutes routes, ProblemResponseHandler problems) {
+    ResponseWarningWriter(OpenApiRouteIndex routes, ProblemResponseHandler problems) {
         this.routes = routes;
         this.problems = problems;
     }
@@ -65,7 +65,7 @@ public class ResponseWarningWriter {
             super(exchange.getResponse());
             this.warnings = warnings;
             routeHasWarnings = routes.find(exchange.getRequest())
-                    .filter(DocumentedRoutes.Route::hasWarnings)
+                    .filter(OpenApiRouteIndex.Route::hasWarnings)
                     .isPresent();
             hasBody = !exchange.getRequest().getMethod().equals(HttpMethod.HEAD);
         }

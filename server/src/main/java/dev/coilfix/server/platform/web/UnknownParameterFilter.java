@@ -15,10 +15,10 @@ import reactor.core.publisher.Mono;
 @Component
 @Order(2)
 class UnknownParameterFilter implements WebFilter {
-    private final DocumentedRoutes routes;
+    private final OpenApiRouteIndex routes;
     private final ResponseWarningWriter warningWriter;
 
-    UnknownParameterFilter(DocumentedRoutes routes, ResponseWarningWriter warningWriter) {
+    UnknownParameterFilter(OpenApiRouteIndex routes, ResponseWarningWriter warningWriter) {
         this.routes = routes;
         this.warningWriter = warningWriter;
     }

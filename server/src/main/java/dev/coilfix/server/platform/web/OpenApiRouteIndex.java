@@ -26,7 +26,7 @@ import org.springframework.web.util.pattern.PathPatternParser;
  * parameters that a controller reads from the raw query.
  */
 @Component
-class DocumentedRoutes {
+class OpenApiRouteIndex {
     private final Components components;
     private final List<Route> routes = new ArrayList<>();
     private final Map<String, List<Route>> routesByParameter = new HashMap<>();
@@ -39,7 +39,7 @@ class DocumentedRoutes {
         }
     }
 
-    DocumentedRoutes(OpenAPI document) {
+    OpenApiRouteIndex(OpenAPI document) {
         components = document.getComponents();
         document.getPaths()
                 .forEach((path, item) -> item.readOperationsMap()
