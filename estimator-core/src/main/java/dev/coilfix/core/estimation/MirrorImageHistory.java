@@ -11,16 +11,19 @@ import org.jspecify.annotations.Nullable;
  * <p>A track that began on the image within the bounds, and has left them, has two explanations that give the same
  * readings: the agent is outside now, or it was outside before and the track has been mirrored all along. The bounds
  * say where agents mostly are, so the track expires once it has come to rest outside them, and has been there for
- * longer than it had moved about before. Earlier rests do not count for it, since a tool may be stored anywhere.
+ * longer than it was inside. A track that was inside for more than a short while never expires, because a tool that was
+ * in use and has been put away is then the likelier explanation, and a wrong pose is worse than an ambiguous one.
  *
  * @param isMeasured whether the links once chose the image. Such a track never expires
  * @param rest where the agent has stayed most recently, or null if that is not followed
- * @param movedS for how long the agent has moved about while the bounds did not contradict its track
+ * @param insideS for how long in all the bounds have not contradicted the track, whether it moved or rested
+ * @param latestS the time of the latest pose, or NaN if it is unknown
  * @param outsideSinceS since when the pose has been ambiguous and outside the bounds, or NaN if it is not
  */
-record MirrorImageHistory(boolean isMeasured, @Nullable Rest rest, double movedS, double outsideSinceS) {
-    static final MirrorImageHistory NONE = new MirrorImageHistory(false, null, 0, Double.NaN);
-    static final MirrorImageHistory MEASURED = new MirrorImageHistory(true, null, 0, Double.NaN);
+record MirrorImageHistory(
+        boolean isMeasured, @Nullable Rest rest, double insideS, double latestS, double outsideSinceS) {
+    static final MirrorImageHistory NONE = new MirrorImageHistory(false, null, 0, Double.NaN, Double.NaN);
+    static final MirrorImageHistory MEASURED = new MirrorImageHistory(true, null, 0, Double.NaN, Double.NaN);
 
     /** This is longer than a pause in a hand's work, and short enough for an operator to wait for. */
     static final int MIN_REST_S = 15;
@@ -28,8 +31,8 @@ record MirrorImageHistory(boolean isMeasured, @Nullable Rest rest, double movedS
     /** An agent rests while it stays within this distance and three error bars, which allows for a hand's tremor. */
     private static final double REST_RADIUS_M = 0.05, REST_RADIUS_ERRORS = 3;
 
-    /** Of the time that an agent takes to leave one place, no more than this counts as motion. */
-    private static final double MAX_STEP_S = 1;
+    /** This is long enough to switch a tool on behind its anchor and carry it to where it is used. */
+    private static final double MAX_INSIDE_S = 30;
 
     record Rest(Vector3 position, double sinceS) {}
 
@@ -41,28 +44,27 @@ record MirrorImageHistory(boolean isMeasured, @Nullable Rest rest, double movedS
      */
     MirrorImageHistory after(Vector3 position, double errorM, boolean ambiguous, Box bounds, double timeS) {
         if (Double.isNaN(timeS)) {
-            return NONE;
+            return new MirrorImageHistory(false, null, insideS, Double.NaN, Double.NaN);
         }
         boolean outside = ambiguous && bounds.distanceTo(position) > 0;
         // The comparison is also false for NaN, and after the clock has stepped back.
         double since = !outside ? Double.NaN : outsideSinceS <= timeS ? outsideSinceS : timeS;
-        if (rest == null || timeS < rest.sinceS) {
-            return new MirrorImageHistory(false, new Rest(position, timeS), movedS, since);
-        }
-        if (position.distanceTo(rest.position) < REST_RADIUS_M + REST_RADIUS_ERRORS * errorM) {
-            return new MirrorImageHistory(false, rest, movedS, since);
-        }
-        double stepS = outside ? 0 : Math.min(MAX_STEP_S, timeS - rest.sinceS);
-        return new MirrorImageHistory(false, new Rest(position, timeS), movedS + stepS, since);
+        double stepS = Double.isNaN(outsideSinceS) && timeS > latestS ? timeS - latestS : 0;
+        boolean stays = rest != null
+                && timeS >= rest.sinceS
+                && position.distanceTo(rest.position) < REST_RADIUS_M + REST_RADIUS_ERRORS * errorM;
+        return new MirrorImageHistory(false, stays ? rest : new Rest(position, timeS), insideS + stepS, timeS, since);
     }
 
     TrackVersusBounds versusBoundsAt(double timeS) {
         if (isMeasured) {
             return TrackVersusBounds.MEASURED;
         }
-        boolean expired = rest != null
-                && timeS - rest.sinceS >= MIN_REST_S
-                && timeS - outsideSinceS >= Math.max(MIN_REST_S, movedS);
+        double outsideS = timeS - outsideSinceS;
+        if (insideS > MAX_INSIDE_S || outsideS <= insideS) {
+            return TrackVersusBounds.ESTABLISHED;
+        }
+        boolean expired = rest != null && timeS - rest.sinceS >= MIN_REST_S && outsideS >= MIN_REST_S;
         return expired ? TrackVersusBounds.EXPIRED : TrackVersusBounds.ASSUMED;
     }
 }

@@ -99,7 +99,7 @@ class MirrorRecoveryTest {
     }
 
     @ParameterizedTest
-    @ValueSource(doubles = {0, 100})
+    @ValueSource(doubles = {0, 10})
     void anAgentThatStartedBehindItsAnchorRecoversAfterResting(double storedS) {
         for (Estimator estimator : estimatorsThatFollowTracks(ONE_ANCHOR)) {
             assertRecovers(
@@ -198,23 +198,38 @@ class MirrorRecoveryTest {
         assertThat(between(4, 90, steps)).allMatch(step -> step.isRight(Status.AMBIGUOUS));
     }
 
-    @Test
-    void aTrackThatMovedLongWithinTheBoundsHoldsAsLongOutside() {
-        DoubleUnaryOperator out = turning(FRONT_DEG, BEHIND_DEG, 60);
-        List<Step> steps = follow(
-                ONE_ANCHOR,
-                new PairMl(ONE_ANCHOR),
-                alone(time -> out.applyAsDouble(time) + 40 * Math.sin(Math.min(time, 60))),
-                130);
+    @ParameterizedTest
+    @ValueSource(doubles = {0, 40})
+    void aTrackThatRestedOrMovedLongWithinTheBoundsIsNeverOverruled(double swingDeg) {
+        DoubleUnaryOperator out = turning(FRONT_DEG, BEHIND_DEG, 30);
+        DoubleFunction<Map<String, Pose>> path =
+                alone(time -> out.applyAsDouble(time) + swingDeg * Math.sin(Math.min(time, 30)));
+        for (Estimator estimator : estimatorsThatFollowTracks(ONE_ANCHOR)) {
+            assertThat(between(34, 100, follow(ONE_ANCHOR, estimator, path, 100)))
+                    .allMatch(step -> step.isRight(Status.AMBIGUOUS));
+        }
+    }
 
-        assertThat(between(64, 115, steps)).allMatch(step -> step.isRight(Status.AMBIGUOUS));
-        assertThat(steps.get(steps.size() - 1)
-                        .solution
-                        .agent("g0")
-                        .pose()
-                        .position()
-                        .x())
-                .isPositive();
+    @Test
+    void aShortTrackHoldsForAsLongOutsideAsItWasInside() {
+        List<Step> steps = follow(ONE_ANCHOR, new PairMl(ONE_ANCHOR), alone(turning(BEHIND_DEG, FRONT_DEG, 25)), 60);
+
+        assertThat(between(29, 53, steps))
+                .allMatch(step -> step.solution.agent("g0").status() == Status.AMBIGUOUS);
+        assertThat(between(56, 60, steps)).allMatch(step -> step.isRight(Status.OK));
+    }
+
+    @Test
+    void aNewcomerDoesNotMirrorAGroupWithALongTrack() {
+        DoubleUnaryOperator out = turning(FRONT_DEG, BEHIND_DEG, 40);
+        DoubleFunction<Map<String, Pose>> path = time -> time < 38
+                ? alone(out).apply(time)
+                : new TreeMap<>(Map.of(
+                        "g0", atBearing(out.applyAsDouble(time), 0.05), "g1", atBearing(out.applyAsDouble(time), 0.3)));
+        for (Estimator estimator : estimatorsThatFollowTracks(ONE_ANCHOR)) {
+            assertThat(between(44, 70, follow(ONE_ANCHOR, estimator, path, 70)))
+                    .allMatch(step -> step.isRight(Status.AMBIGUOUS));
+        }
     }
 
     @Test
