@@ -11,8 +11,11 @@ import java.util.regex.Pattern;
 final class CsvHeaderSearch {
     private static final int MAX_TITLE_LINES = 50, MAX_COLUMNS = 200, MAX_LOOKAHEAD = 4096;
 
-    /** @param rows the rows below the header */
-    record Header(int line, char separator, List<String> headings, CsvRowSource rows) {}
+    /**
+     * @param rows the rows below the header
+     * @param lines the lines up to and including the header
+     */
+    record Header(List<String> lines, char separator, List<String> headings, CsvRowSource rows) {}
 
     private CsvHeaderSearch() {}
 
@@ -35,7 +38,7 @@ final class CsvHeaderSearch {
                     headings = List.of(line.split(Pattern.quote(String.valueOf(separator)), MAX_COLUMNS));
                 }
                 if (isHeader.test(headings)) {
-                    return delimited(line, lines.size(), separator, headings, text);
+                    return delimited(lines, separator, headings, text);
                 }
             }
         }
@@ -43,14 +46,16 @@ final class CsvHeaderSearch {
     }
 
     /** NumPy writes a header as a comment and as it was given, so it may have commas above rows that have spaces. */
-    private static Header delimited(String line, int number, char separator, List<String> headings, BufferedReader text)
+    private static Header delimited(List<String> lines, char separator, List<String> headings, BufferedReader text)
             throws IOException {
+        int number = lines.size();
+        String line = lines.get(number - 1);
         String next = SpacedRowSource.hasData(line) ? "" : peekLine(text);
         return next.indexOf(separator) < 0
                         && SpacedRowSource.hasData(next)
                         && SpacedRowSource.split(next).size() == headings.size()
-                ? new Header(number, ' ', headings, new SpacedRowSource(line, number, headings.size(), List.of(), text))
-                : new Header(number, separator, headings, new DelimitedRowSource(text, separator, number));
+                ? new Header(lines, ' ', headings, new SpacedRowSource(line, number, headings.size(), List.of(), text))
+                : new Header(lines, separator, headings, new DelimitedRowSource(text, separator, number));
     }
 
     private static String peekLine(BufferedReader text) throws IOException {
@@ -89,7 +94,7 @@ final class CsvHeaderSearch {
         }
         List<String> headings = SpacedRowSource.headings(lines.get(found), firstRow);
         return new Header(
-                found + 1,
+                lines.subList(0, found + 1),
                 ' ',
                 headings,
                 new SpacedRowSource(

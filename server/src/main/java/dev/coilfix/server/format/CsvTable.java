@@ -5,10 +5,12 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Queue;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
@@ -44,14 +46,17 @@ public final class CsvTable {
     private final List<String> headings;
     private final List<String> columns;
     private final List<String> requiredColumns;
-    private final int headerLine;
+    private final List<String> linesToHeader;
     private final CsvRowSource rows;
-    private CsvRowSource.@Nullable Row peeked;
+    private final Queue<CsvRowSource.Row> peeked = new ArrayDeque<>();
+
+    /** A title or a comment. */
+    public record Note(int line, String text) {}
 
     private CsvTable(CsvHeaderSearch.Header header, List<String> columns, List<String> requiredColumns) {
         separator = header.separator();
         headings = header.headings();
-        headerLine = header.line();
+        linesToHeader = header.lines();
         rows = header.rows();
         this.columns = new ArrayList<>(columns);
         this.requiredColumns = requiredColumns;
@@ -134,7 +139,7 @@ public final class CsvTable {
     }
 
     public InputException headerError(String problem) {
-        return new InputException("line " + headerLine + ": the header " + problem);
+        return new InputException("line " + linesToHeader.size() + ": the header " + problem);
     }
 
     /**
@@ -149,15 +154,41 @@ public final class CsvTable {
         }
     }
 
-    /** Returns the cells of the next row without consuming it, or none at the end. */
-    public List<String> peekRow() throws IOException {
-        peeked = nextRow();
-        return peeked == null ? List.of() : peeked.cells();
+    /** Reads the whole table, and passes on its titles and comments in place of its rows. */
+    public void forEachNote(Consumer<Note> consumer) throws IOException {
+        int headerLine = linesToHeader.size();
+        for (int line = 1; line < headerLine; line++) {
+            consumer.accept(new Note(line, linesToHeader.get(line - 1)));
+        }
+        String header = linesToHeader.get(headerLine - 1).strip();
+        if (isSeparatedBySpaces() && header.contains(" # ")) {
+            consumer.accept(new Note(headerLine, header.substring(header.indexOf(" # "))));
+        }
+        for (CsvRowSource.Row row = rows.next(); row != null; row = rows.next()) {
+            if (!row.cells().isEmpty() && isComment(row.cells())) {
+                consumer.accept(new Note(row.line(), String.join(String.valueOf(separator), row.cells())));
+            }
+        }
+    }
+
+    /** Returns the cells of up to this many rows without consuming them. */
+    public List<List<String>> peekRows(int count) throws IOException {
+        while (peeked.size() < count) {
+            CsvRowSource.Row row = readRow();
+            if (row == null) {
+                break;
+            }
+            peeked.add(row);
+        }
+        return peeked.stream().limit(count).map(CsvRowSource.Row::cells).toList();
     }
 
     private CsvRowSource.@Nullable Row nextRow() throws IOException {
-        CsvRowSource.Row row = peeked == null ? rows.next() : peeked;
-        peeked = null;
+        return peeked.isEmpty() ? readRow() : peeked.remove();
+    }
+
+    private CsvRowSource.@Nullable Row readRow() throws IOException {
+        CsvRowSource.Row row = rows.next();
         while (row != null && (row.cells().stream().allMatch(String::isBlank) || isComment(row.cells()))) {
             row = rows.next();
         }

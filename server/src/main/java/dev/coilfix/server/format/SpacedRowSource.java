@@ -129,6 +129,10 @@ final class SpacedRowSource implements CsvRowSource {
             if (hasData(text)) {
                 return new Row(line, cellsOf(text));
             }
+            if (COMMENT_MARK.matcher(text).find()) {
+                // The table knows a comment by this mark, whichever one the file uses.
+                return new Row(line, List.of(COMMENT_MARK.matcher(text).replaceFirst("#")));
+            }
         }
     }
 

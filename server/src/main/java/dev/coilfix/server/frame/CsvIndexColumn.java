@@ -37,7 +37,7 @@ final class CsvIndexColumn {
         if (unnamed == 0 || columns.contains("time") || columns.contains("frame")) {
             return;
         }
-        List<String> first = table.peekRow();
+        List<String> first = table.peekRows(1).stream().findFirst().orElse(List.of());
         for (int i = 0; i < Math.min(unnamed, first.size()); i++) {
             if (TIME.matcher(first.get(i).strip()).matches()) {
                 table.nameColumn(i, "time");
