@@ -33,10 +33,25 @@ public final class AnchorCsvFormat {
     private final AnchorCsvUnits lengths, angles;
     private final List<Site.Anchor> anchors = new ArrayList<>();
 
-    private AnchorCsvFormat(Site site, CsvTable table) {
+    private AnchorCsvFormat(Site site, CsvTable table, String text) throws IOException {
         this.site = site;
-        lengths = new AnchorCsvUnits(table, StatedUnit.METRES, "x", "y", "z");
-        angles = new AnchorCsvUnits(table, StatedUnit.DEGREES, "yaw", "pitch", "roll");
+        AnchorCsvNotes onLengths = new AnchorCsvNotes(StatedUnit.METRES),
+                onAngles = new AnchorCsvNotes(StatedUnit.DEGREES);
+        // The notes are read in a pass of their own, because a comment may stand below the rows that it describes.
+        open(text).forEachNote(note -> {
+            onLengths.read(note);
+            onAngles.read(note);
+        });
+        lengths = new AnchorCsvUnits(table, onLengths, StatedUnit.METRES, "x", "y", "z");
+        angles = new AnchorCsvUnits(table, onAngles, StatedUnit.DEGREES, "yaw", "pitch", "roll");
+    }
+
+    private static CsvTable open(String text) throws IOException {
+        return CsvTable.open(
+                new BufferedReader(new StringReader(text)),
+                AnchorCsvHeadings::columnName,
+                List.of("id", "x", "y", "z"),
+                "this is not CSV with a header such as id,x,y,z");
     }
 
     /**
@@ -45,13 +60,10 @@ public final class AnchorCsvFormat {
      */
     public static Site replaceAnchors(Site site, byte[] csv) {
         try {
-            CsvTable table = CsvTable.open(
-                    new BufferedReader(new StringReader(TextDecoder.decode(csv))),
-                    AnchorCsvHeadings::columnName,
-                    List.of("id", "x", "y", "z"),
-                    "this is not CSV with a header such as id,x,y,z");
+            String text = TextDecoder.decode(csv);
+            CsvTable table = open(text);
             AnchorCsvHeadings.checkKnown(table);
-            AnchorCsvFormat list = new AnchorCsvFormat(site, table);
+            AnchorCsvFormat list = new AnchorCsvFormat(site, table, text);
             table.forEachRow(AnchorCsvHeadings.COLUMNS, list::add);
             if (list.anchors.isEmpty()) {
                 throw new InputException("the list has a header but no anchors");

@@ -13,18 +13,21 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Converts either the lengths or the angles of one anchor list. A unit may be in a heading, in a row below the header,
- * in a column of its own or after a value. Once a list uses another unit than the default, it must state the unit of
- * every value, since one that is left out could be either.
+ * in a column of its own or after a value, and a title or comment gives it for values that have none of these. Once a
+ * list uses another unit than the default, it must state the unit of every value, since one that is left out could be
+ * either.
  */
 final class AnchorCsvUnits {
     private final CsvTable table;
+    private final AnchorCsvNotes notes;
     private final List<String> columns;
     private final StatedUnit defaultUnit;
     private final Map<String, StatedUnit> byColumn = new HashMap<>();
     private @Nullable StatedUnit otherUnit;
     private @Nullable DocumentValue valueWithoutUnit;
 
-    AnchorCsvUnits(CsvTable table, StatedUnit defaultUnit, String... columns) {
+    AnchorCsvUnits(CsvTable table, AnchorCsvNotes notes, StatedUnit defaultUnit, String... columns) {
+        this.notes = notes;
         this.table = table;
         this.defaultUnit = defaultUnit;
         this.columns = Stream.of(columns).filter(table.columns()::contains).toList();
@@ -33,7 +36,7 @@ final class AnchorCsvUnits {
                     .ifPresent(unit -> byColumn.put(column, unit));
         }
         byColumn.values().stream().filter(unit -> unit != defaultUnit).findAny().ifPresent(unit -> {
-            if (byColumn.size() < this.columns.size()) {
+            if (byColumn.size() < this.columns.size() && notes.unit().isEmpty()) {
                 throw table.headerError("gives a unit, " + ApiSpelling.of(unit) + ", for only some of "
                         + String.join(", ", this.columns) + ": give it for each");
             }
@@ -72,6 +75,10 @@ final class AnchorCsvUnits {
         }
         String number = quantity.map(StatedUnit.Quantity::number).orElse(cell.text());
         double value = quantity.isPresent() ? Double.parseDouble(number.replace(',', '.')) : cell.number();
+        if (stated == null && value != 0) {
+            notes.checkClear();
+            stated = notes.unit().orElse(null);
+        }
         checkAllStated(cell, value, stated);
         StatedUnit unit = stated == null ? defaultUnit : stated;
         if (unit.convert(1) < 0.1

@@ -71,6 +71,16 @@ class AnchorCsvFormatTest {
                 "id,x,y,z,yaw~,ft,ft,ft,-~a,1,2,0,90",
                 "id,x,y,z,yaw,Units~a,12,24,0,90,in",
                 "id;x;y;z;yaw~a;30,48 cm;2ft;0;90°",
+                "# units: mm~id,x,y,z,yaw~a,304.8,609.6,0,90",
+                "Anchor positions (mm),,,,~id,x,y,z,yaw~a,304.8,609.6,0,90",
+                "# Units: in, rad~id,x,y,z,yaw~a,12,24,0,1.5707963267948966",
+                "x, y, z in feet and angles in gon~id,x,y,z,yaw~a,1,2,0,100",
+                "id,x,y,z,yaw~a,30.48,60.96,0,90~# All coordinates are in cm.~# accuracy 2 mm",
+                "id x y z yaw~% lengths in inches~a 12 24 0 90",
+                "id x y z yaw # mm~a 304.8 609.6 0 90",
+                "# units: mm~id,x (ft),y,z,yaw~a,1,609.6,0,90",
+                "# mm or cm?~id,x (ft),y (ft),z (ft),yaw~a,1,2,0,90",
+                "Anchors in the yard, by M. Roe, dd.mm.yyyy, 20 °C~id,x,y,z,yaw~a,0.3048,0.6096,0,90",
                 "# id x (ft) y (ft) z (ft) yaw~a   1.0e+00  2.0e+00  0  90",
                 "\"id\" \"name\" \"x\" \"y\" \"z\" \"yaw\"~\"1\" \"a\" \"The \\\"A\\\" door\" 0.3048 0.6096 0 90",
                 " id name x y z yaw~0 a  0.3048 0.6096 0 90"
@@ -117,7 +127,7 @@ class AnchorCsvFormatTest {
 
     @Test
     void titlesAndCommentsAreSkippedButANameMayStartWithAHash() {
-        JsonNode anchors = api.put(site + "/anchors", "x mm\nname,id,x,y,z\n# measured twice,,,,\n#2 wall,007,1,2,3\n")
+        JsonNode anchors = api.put(site + "/anchors", "x y\nname,id,x,y,z\n# measured twice,,,,\n#2 wall,007,1,2,3\n")
                 .json()
                 .get("anchors");
 
@@ -153,6 +163,17 @@ class AnchorCsvFormatTest {
                 "id,x,y,z~a,0,0,0~#2,1,1,1 | #2",
                 "id,x,y,z~a,0,0 | line 2: the row needs the field \"z\"",
                 "id,x,y,z | no anchors",
+                "Lab~Positions in mm, z in cm~id,x,y,z~a,1,1,1 | line 2: a title or comment mentions a unit",
+                "# units: mm~# units: m~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "x mm~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "Anchor heights in cm~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "Anchors (CM)~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "# values are not in mm~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "# in units of 10 mm~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "# units: furlongs~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "# converted from radians~id,x,y,z,yaw~a,1,1,1,1 | which unit the angles have",
+                "id,x,y,z,raw~a,0,0,0,1 | \"raw\": the known ones",
+                "id,x,y,z,role~a,0,0,0,1 | \"role\": the known ones",
                 "id,x,y,z~a,1,1,1~Total,2,2,2 | looks like a sum",
                 "id,x,y,z,q0,q1,q2,q3~a,0,0,0,1,0,0,0 | which part of the quaternion is the scalar?",
                 "id,x,y,z,rz,ry,rx~a,0,0,0,1,0,0 | which rotation is meant, and in which unit?",
