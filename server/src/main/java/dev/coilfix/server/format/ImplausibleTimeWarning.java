@@ -23,7 +23,7 @@ public final class ImplausibleTimeWarning {
             return Optional.empty();
         }
         int year = time.atOffset(ZoneOffset.UTC).getYear();
-        if (value.text().contains(":")) {
+        if (value.text().contains(":") && !TimeFormat.isTimedelta(value.text())) {
             return year == 1970 || year == 1969
                     ? Optional.of(value.describe("is " + value + ", which looks like a clock that was never set, or an"
                             + " uptime counted from 1970: " + ADVICE))

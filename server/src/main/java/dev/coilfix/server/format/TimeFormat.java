@@ -12,6 +12,7 @@ import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.Locale;
 import java.util.function.Function;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -23,6 +24,9 @@ public final class TimeFormat {
                     "uuuu-MM-dd'T'HH:mm:ss.SSSSSS'Z'", Locale.ROOT)
             .withZone(ZoneOffset.UTC);
     private static final Pattern UNIX = Pattern.compile("\\d{1,20}(\\.\\d{1,30})?([eE][-+]?\\d{1,2})?");
+
+    private static final Pattern TIMEDELTA =
+            Pattern.compile("(\\d{1,4}) days?(?: (\\d\\d):(\\d\\d):(\\d\\d(?:\\.\\d{1,9})?))?");
 
     private static final Pattern OFFSET_WITHOUT_COLON = Pattern.compile("(T.*[-+]\\d\\d)(\\d\\d)$");
 
@@ -46,7 +50,18 @@ public final class TimeFormat {
         return time.getEpochSecond() * 1_000_000 + time.getNano() / 1000;
     }
 
+    /** Says whether a text is a duration as pandas writes it, such as "0 days 00:00:01.500000". */
+    public static boolean isTimedelta(String text) {
+        return TIMEDELTA.matcher(text).matches();
+    }
+
+    /** Reads a time. A timedelta is counted from 1970, like a number of seconds. */
     public static Instant read(DocumentValue value) {
+        Matcher delta = TIMEDELTA.matcher(value.text());
+        if (delta.matches()) {
+            String iso = delta.replaceFirst(delta.group(2) == null ? "P$1D" : "P$1DT$2H$3M$4S");
+            return Instant.EPOCH.plus(Duration.parse(iso)).truncatedTo(ChronoUnit.MICROS);
+        }
         return parse(value.text().replace(',', '.'), value::error, value.toString());
     }
 

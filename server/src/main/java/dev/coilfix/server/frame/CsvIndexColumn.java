@@ -2,6 +2,7 @@ package dev.coilfix.server.frame;
 
 import dev.coilfix.server.format.CsvTable;
 import dev.coilfix.server.format.DocumentValue;
+import dev.coilfix.server.format.TimeFormat;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Consumer;
@@ -24,6 +25,11 @@ final class CsvIndexColumn {
 
     private static final Pattern ROW_NUMBER = Pattern.compile("\\d++([.,]0*+)?");
 
+    private static final Pattern SECONDS = Pattern.compile("\\d++([.,]\\d++)?([eE][-+]?\\d\\d?)?");
+
+    /** The first frames may all be at whole seconds, so one row does not tell seconds from row numbers. */
+    private static final int ROWS_INSPECTED = 1000;
+
     private final Consumer<String> warn;
     private boolean watching;
     private String previous = "";
@@ -37,9 +43,9 @@ final class CsvIndexColumn {
         if (unnamed == 0 || columns.contains("time") || columns.contains("frame")) {
             return;
         }
-        List<String> first = table.peekRows(1).stream().findFirst().orElse(List.of());
-        for (int i = 0; i < Math.min(unnamed, first.size()); i++) {
-            if (TIME.matcher(first.get(i).strip()).matches()) {
+        List<List<String>> rows = table.peekRows(ROWS_INSPECTED);
+        for (int i = 0; i < unnamed; i++) {
+            if (holdsTimes(cellsOf(rows, i))) {
                 table.nameColumn(i, "time");
                 return;
             }
@@ -48,16 +54,43 @@ final class CsvIndexColumn {
         watching = true;
     }
 
+    private static List<String> cellsOf(List<List<String>> rows, int column) {
+        return rows.stream()
+                .filter(row -> column < row.size())
+                .map(row -> row.get(column).strip())
+                .filter(cell -> !cell.isEmpty())
+                .toList();
+    }
+
+    private static boolean holdsTimes(List<String> cells) {
+        if (!cells.isEmpty() && (TIME.matcher(cells.get(0)).matches() || TimeFormat.isTimedelta(cells.get(0)))) {
+            return true;
+        }
+        if (!cells.stream().allMatch(SECONDS.asMatchPredicate())) {
+            return false;
+        }
+        // Row numbers may be written as 0.0, 1.0 and so on too, but then no two rows in succession have the same one.
+        for (int i = 0; i < cells.size(); i++) {
+            String cell = cells.get(i);
+            boolean repeats = i > 0 && cell.equals(cells.get(i - 1));
+            if (Double.parseDouble(cell.replace(',', '.')) % 1 != 0 || (repeats && !cell.matches("\\d++"))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Warns once if the index is more than row numbers, because it may then be what tells the frames apart. */
     void check(DocumentValue row) {
         if (watching && row.optional(NAME).isPresent()) {
             DocumentValue cell = row.required(NAME);
-            if (cell.text().equals(previous) || !ROW_NUMBER.matcher(cell.text()).matches()) {
+            boolean repeats = cell.text().equals(previous);
+            if (repeats || !ROW_NUMBER.matcher(cell.text()).matches()) {
                 watching = false;
-                warn.accept(
-                        cell.describe(
-                                "has " + cell + ", which is neither a date nor a new row number, and is ignored:"
-                                        + " if it tells frames apart, give it the heading frame, or time if it is in Unix seconds"));
+                warn.accept(cell.describe("has " + cell + ", which is not a date, and "
+                        + (repeats ? "repeats an earlier row's value" : "is not a row number")
+                        + ". The column is ignored: if it tells frames apart, give it the heading frame, or time if it"
+                        + " is in Unix seconds"));
             }
             previous = cell.text();
         }

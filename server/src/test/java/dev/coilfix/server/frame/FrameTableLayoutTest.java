@@ -78,8 +78,31 @@ class FrameTableLayoutTest {
 
         assertThat(read(header + numbered(rows, "%d"))).hasSize(1);
         assertThat(reader.warnings()).isEmpty();
-        assertThat(read(header + numbered(rows, "0.5"))).hasSize(1);
-        assertThat(reader.warnings()).singleElement().asString().contains("unnamed column", "heading frame");
+        assertThat(read(header + numbered(rows, "%d.0"))).hasSize(1);
+        assertThat(reader.warnings()).isEmpty();
+        assertThat(read(header + numbered(rows, "7"))).hasSize(1);
+        assertThat(reader.warnings()).singleElement().asString().contains("unnamed column", "repeats", "heading frame");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "0.0, 0.1, 0.1",
+        "0, 0.1, 0.1",
+        "0.0, 1.0, 1",
+        "0.0, 5e-05, 0.00005",
+        "0 days 00:00:00, 0 days 00:00:00.100000, 0.1",
+        "0 days, 1 days 01:01:01.500000001, 90061.5"
+    })
+    void anIndexOfSecondsOrTimedeltasIsTheTime(String first, String second, String seconds) {
+        List<String> frames = read(CSV.replace("time,", ",")
+                .replace("2026-01-05 10:00:00+00:00", first)
+                .replace("2026-01-05 10:00:01+00:00", second));
+
+        assertThat(reader.warnings()).singleElement().asString().contains("1970");
+        assertThat(frames)
+                .hasSize(2)
+                .isEqualTo(read(
+                        CSV.replace("2026-01-05 10:00:00+00:00", "0").replace("2026-01-05 10:00:01+00:00", seconds)));
     }
 
     @Test
