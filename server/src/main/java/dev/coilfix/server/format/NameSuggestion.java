@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.apache.commons.text.similarity.DamerauLevenshteinDistance;
 
 /**
@@ -18,7 +19,7 @@ public final class NameSuggestion {
     private static final DamerauLevenshteinDistance EDITS = new DamerauLevenshteinDistance();
     private static final int MAX_COMPARED_LENGTH = 64;
     private static final Map<String, String> SYNONYMS =
-            Map.of("timestamp", "time", "real", "re", "imag", "im", "imaginary", "im");
+            Map.of("timestamp", "time", "real", "re", "imag", "im", "imaginary", "im", "jaw", "yaw");
 
     /** Splits a name such as diameterMm, loss-db or "yaw (rad)" into its quantity and its unit. */
     private static final Pattern WITH_UNIT = Pattern.compile("(.+?)(?:[-_ (\\[]+|(?<=[a-z])(?=[A-Z]))"
@@ -44,24 +45,25 @@ public final class NameSuggestion {
     /** Lists the known names, after the one that was meant if that is clear. */
     public static String of(String typed, List<String> known) {
         return meant(Name.of(typed), known)
-                .map(name -> hint(Name.of(typed), name, known))
+                .map(name -> hint(Name.of(typed), name) + "The known ones are " + ApiSpelling.list(known))
                 .orElseGet(() -> "the known ones are " + ApiSpelling.list(known));
     }
 
-    /** Like {@link #of}, but always names one. Use it where a name selects behaviour and does not label data. */
+    /** Like {@link #of}, but always names one. It is for parameters, which do not label data. */
     public static String nearest(String typed, List<String> known) {
         Name given = Name.of(typed);
         Comparator<Name> byDistance = Comparator.comparingDouble(name -> EDITS.apply(given.letters(), name.letters())
                 / (double) Math.max(given.letters().length(), name.letters().length()));
         return hint(
-                given,
-                meant(given, known)
-                        .orElseGet(() ->
-                                Collections.min(known.stream().map(Name::of).toList(), byDistance)),
-                known);
+                        given,
+                        meant(given, known)
+                                .orElseGet(() -> Collections.min(
+                                        known.stream().map(Name::of).toList(), byDistance)))
+                + (known.size() == 1 ? "The only parameter is " : "The parameters are ")
+                + ApiSpelling.list(known);
     }
 
-    private static String hint(Name typed, Name meant, List<String> known) {
+    private static String hint(Name typed, Name meant) {
         String unit = "";
         if (!typed.unit.isEmpty()
                 && !typed.letters().equals(meant.letters())
@@ -69,7 +71,7 @@ public final class NameSuggestion {
             unit = "Its unit " + (meant.unit.isEmpty() ? "may not be " : "is not ") + typed.unit
                     + ", so do not rename it without converting the value. ";
         }
-        return "did you mean \"" + meant.written + "\"? " + unit + "The known ones are " + ApiSpelling.list(known);
+        return "did you mean \"" + meant.written + "\"? " + unit;
     }
 
     /** Returns the one known name that differs least from the typed one, if it differs only by a slip. */
@@ -96,6 +98,15 @@ public final class NameSuggestion {
         // Further letters after a known name may be a unit, as in diametermm, unless they make a plural.
         if (typed.startsWith(known)) {
             return typed.equals(known + "s");
+        }
+        // Replacing a letter of a short word often gives another word, as with raw and yaw, or role and roll.
+        if (shorter < 6
+                && typed.length() == known.length()
+                && IntStream.range(0, shorter)
+                                .filter(i -> typed.charAt(i) != known.charAt(i))
+                                .count()
+                        == 1) {
+            return false;
         }
         return known.startsWith(typed) || EDITS.apply(typed, known) <= (shorter < 8 ? 1 : 2);
     }

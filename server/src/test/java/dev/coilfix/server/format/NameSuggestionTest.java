@@ -3,6 +3,7 @@ package dev.coilfix.server.format;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -12,7 +13,14 @@ class NameSuggestionTest {
             "position", "eulerDeg", "diameterM", "frequencyHz", "lostAfterMs", "time", "re", "im", "qx", "minZ", "yaw");
 
     @ParameterizedTest
-    @CsvSource({"postion,position", "pos,position", "frequency_hz,frequencyHz", "diameterm,diameterM", "imag,im"})
+    @CsvSource({
+        "postion,position",
+        "pos,position",
+        "frequency_hz,frequencyHz",
+        "diameterm,diameterM",
+        "imag,im",
+        "tiem,time"
+    })
     void namesWhatASlipMeant(String typed, String meant) {
         assertThat(NameSuggestion.of(typed, KNOWN)).startsWith("did you mean \"" + meant + "\"? The known ones");
     }
@@ -25,8 +33,27 @@ class NameSuggestionTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"rotation", "radiusM", "q0", "rz", "mag", "minX", "timeOffset", "diametermm", "yawrad", ""})
+    @ValueSource(
+            strings = {
+                "rotation",
+                "radiusM",
+                "q0",
+                "rz",
+                "mag",
+                "minX",
+                "timeOffset",
+                "diametermm",
+                "yawrad",
+                "raw",
+                "tile",
+                ""
+            })
     void namesNothingForAnotherQuantity(String typed) {
         assertThat(NameSuggestion.of(typed, KNOWN)).startsWith("the known ones are position, ");
+    }
+
+    @Test
+    void aSingleParameterIsCalledTheOnlyOne() {
+        assertThat(NameSuggestion.nearest("wiat", List.of("wait"))).endsWith("? The only parameter is wait");
     }
 }
