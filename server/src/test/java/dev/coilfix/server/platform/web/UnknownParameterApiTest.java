@@ -43,7 +43,7 @@ class UnknownParameterApiTest {
 
     @Test
     void otherAnswersGetTheHeaderAndKeepTheirBodies() {
-        for (String path : List.of(site, site + "/anchors", site + "/zones")) {
+        for (String path : List.of(site, site + "/anchors", site + "/recordings")) {
             ApiClient.Reply reply = api.get(path + "?wait=refined");
 
             assertThat(reply.header(HEADER)).contains("\"wait\"", "this route has none");
