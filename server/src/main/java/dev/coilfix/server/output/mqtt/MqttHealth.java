@@ -16,7 +16,10 @@ final class MqttHealth {
         CONNECTION(true),
         FRAMES(true),
         PUBLISHING(true),
-        /** An account that may only publish is a fair choice, so this and the next are only warnings. */
+        /**
+         * An account that may only publish is a fair choice, so {@link #READING_STATUSES} and {@link #LISTING_STATUSES}
+         * are only warnings.
+         */
         READING_STATUSES(false),
         LISTING_STATUSES(false);
 
