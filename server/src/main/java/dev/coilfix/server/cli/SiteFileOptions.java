@@ -40,7 +40,7 @@ final class SiteFileOptions {
         warnOfOutdatedOffsets(site);
         return anchorsFile == null
                 ? site
-                : InputFileReader.read(anchorsFile, in -> AnchorCsvFormat.replaceAnchors(site, text(in)));
+                : InputFileReader.read(anchorsFile, in -> AnchorCsvFormat.replaceAnchors(site, text(in), this::warn));
     }
 
     /** A server follows a node that is renamed, but a file has no earlier version to compare with. */
@@ -50,11 +50,8 @@ final class SiteFileOptions {
                 .flatMap(offset -> Stream.of(offset.tx(), offset.rx()))
                 .filter(id -> !listed.contains(id))
                 .findFirst()
-                .ifPresent(id -> requireNonNull(command)
-                        .commandLine()
-                        .getErr()
-                        .println("coilfix: warning: the site has offsets for \"" + id
-                                + "\", which it does not list: if that node was renamed, rename it in offsets too"));
+                .ifPresent(id -> warn("the site has offsets for \"" + id
+                        + "\", which it does not list: if that node was renamed, rename it in offsets too"));
     }
 
     private byte[] text(InputStream in) throws IOException {
@@ -65,5 +62,9 @@ final class SiteFileOptions {
     String id() {
         return GzipDecoder.plainName(String.valueOf(requireNonNull(file).getFileName()))
                 .replaceFirst("\\.[^.]*$", "");
+    }
+
+    private void warn(String warning) {
+        requireNonNull(command).commandLine().getErr().println("coilfix: warning: " + warning);
     }
 }

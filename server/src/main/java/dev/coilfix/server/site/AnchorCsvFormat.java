@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
@@ -58,7 +59,7 @@ public final class AnchorCsvFormat {
      * Returns the site with its anchors replaced by those in the CSV. An anchor whose id was already there keeps its
      * coil.
      */
-    public static Site replaceAnchors(Site site, byte[] csv) {
+    public static Site replaceAnchors(Site site, byte[] csv, Consumer<String> onWarning) {
         try {
             String text = TextDecoder.decode(csv);
             CsvTable table = open(text);
@@ -68,6 +69,8 @@ public final class AnchorCsvFormat {
             if (list.anchors.isEmpty()) {
                 throw new InputException("the list has a header but no anchors");
             }
+            list.lengths.warning().ifPresent(onWarning);
+            list.angles.warning().ifPresent(onWarning);
             return site.withAnchors(list.anchors);
         } catch (IOException e) {
             throw new UncheckedIOException(e);

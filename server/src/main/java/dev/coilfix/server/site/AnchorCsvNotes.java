@@ -1,7 +1,6 @@
 package dev.coilfix.server.site;
 
 import dev.coilfix.server.format.CsvTable;
-import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.StatedUnit;
 import java.util.EnumSet;
 import java.util.Locale;
@@ -127,16 +126,16 @@ final class AnchorCsvNotes {
         return doubtfulLine() == 0 ? stated.stream().findFirst() : Optional.empty();
     }
 
-    /** Refuses the list if the notes leave the unit in doubt. Call it for a value that has no unit of its own. */
-    void checkClear() {
-        if (doubtfulLine() > 0) {
-            throw new InputException(
-                    "line " + doubtfulLine() + ": a title or comment mentions a unit, but it is not clear"
-                            + " which unit the "
-                            + (defaultUnit.isLength()
-                                    ? "positions have: name it in each heading, as in x (m) or x (mm)"
-                                    : "angles have: name it in each heading, as in yaw (deg) or yaw (rad)"));
+    /** Returns a warning if the notes leave the unit in doubt. Such a list is valid, and has the default unit. */
+    Optional<String> doubt() {
+        if (doubtfulLine() == 0) {
+            return Optional.empty();
         }
+        return Optional.of(
+                "line " + doubtfulLine() + ": a title or comment mentions a unit, but it is not clear which unit the "
+                        + (defaultUnit.isLength()
+                                ? "positions have, so they were read as metres: name it in each heading, as in x (m) or x (mm)"
+                                : "angles have, so they were read as degrees: name it in each heading, as in yaw (deg) or yaw (rad)"));
     }
 
     private int doubtfulLine() {

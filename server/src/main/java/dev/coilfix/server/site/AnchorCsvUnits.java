@@ -76,7 +76,7 @@ final class AnchorCsvUnits {
         String number = quantity.map(StatedUnit.Quantity::number).orElse(cell.text());
         double value = quantity.isPresent() ? Double.parseDouble(number.replace(',', '.')) : cell.number();
         if (stated == null && value != 0) {
-            notes.checkClear();
+
             stated = notes.unit().orElse(null);
         }
         checkAllStated(cell, value, stated);
@@ -91,6 +91,11 @@ final class AnchorCsvUnits {
             throw cell.mustBe("within " + (long) max + " " + ApiSpelling.of(defaultUnit) + " of zero");
         }
         return unit.convert(value);
+    }
+
+    /** Returns a warning if the values that have been read rely on a default unit which the notes put in doubt. */
+    Optional<String> warning() {
+        return valueWithoutUnit == null ? Optional.empty() : notes.doubt();
     }
 
     private StatedUnit agreed(DocumentValue cell, @Nullable StatedUnit earlier, StatedUnit unit) {

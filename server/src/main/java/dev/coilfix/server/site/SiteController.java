@@ -8,12 +8,16 @@ import dev.coilfix.server.format.DocumentValue;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.platform.web.ApiCaller;
 import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.ResponseWarningWriter;
+import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.web.bind.annotation.DeleteMapping;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -81,10 +85,13 @@ class SiteController {
     }
 
     @PutMapping("/{site}/anchors")
-    Mono<ResponseEntity<byte[]>> putAnchors(@PathVariable String site, ServerHttpRequest request) {
+    Mono<ResponseEntity<byte[]>> putAnchors(
+            @PathVariable String site, ServerHttpRequest request, ServerHttpResponse response) {
         return HttpBodies.readText(request).map(body -> {
-            SiteRegistry.WriteResult change =
-                    sites.edit(site, before -> AnchorCsvFormat.replaceAnchors(before, body), request.getHeaders());
+            Set<String> warnings = new LinkedHashSet<>();
+            SiteRegistry.WriteResult change = sites.edit(
+                    site, before -> AnchorCsvFormat.replaceAnchors(before, body, warnings::add), request.getHeaders());
+            warnings.forEach(warning -> response.getHeaders().add(ResponseWarningWriter.HEADER, warning));
             return writeResponse(false, change, SiteWriter.write(change.after().site()));
         });
     }

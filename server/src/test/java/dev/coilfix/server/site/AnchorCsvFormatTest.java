@@ -95,7 +95,7 @@ class AnchorCsvFormatTest {
     }
 
     private static Site read(Site site, String csv) {
-        return AnchorCsvFormat.replaceAnchors(site, csv.getBytes(UTF_8));
+        return AnchorCsvFormat.replaceAnchors(site, csv.getBytes(UTF_8), warning -> {});
     }
 
     @Property(tries = 200, seed = "1")
@@ -127,7 +127,7 @@ class AnchorCsvFormatTest {
 
     @Test
     void titlesAndCommentsAreSkippedButANameMayStartWithAHash() {
-        JsonNode anchors = api.put(site + "/anchors", "x y\nname,id,x,y,z\n# measured twice,,,,\n#2 wall,007,1,2,3\n")
+        JsonNode anchors = api.put(site + "/anchors", "x mm\nname,id,x,y,z\n# measured twice,,,,\n#2 wall,007,1,2,3\n")
                 .json()
                 .get("anchors");
 
@@ -163,15 +163,6 @@ class AnchorCsvFormatTest {
                 "id,x,y,z~a,0,0,0~#2,1,1,1 | #2",
                 "id,x,y,z~a,0,0 | line 2: the row needs the field \"z\"",
                 "id,x,y,z | no anchors",
-                "Lab~Positions in mm, z in cm~id,x,y,z~a,1,1,1 | line 2: a title or comment mentions a unit",
-                "# units: mm~# units: m~id,x,y,z~a,1,1,1 | which unit the positions have",
-                "x mm~id,x,y,z~a,1,1,1 | which unit the positions have",
-                "Anchor heights in cm~id,x,y,z~a,1,1,1 | which unit the positions have",
-                "Anchors (CM)~id,x,y,z~a,1,1,1 | which unit the positions have",
-                "# values are not in mm~id,x,y,z~a,1,1,1 | which unit the positions have",
-                "# in units of 10 mm~id,x,y,z~a,1,1,1 | which unit the positions have",
-                "# units: furlongs~id,x,y,z~a,1,1,1 | which unit the positions have",
-                "# converted from radians~id,x,y,z,yaw~a,1,1,1,1 | which unit the angles have",
                 "id,x,y,z,raw~a,0,0,0,1 | \"raw\": the known ones",
                 "id,x,y,z,role~a,0,0,0,1 | \"role\": the known ones",
                 "id,x,y,z~a,1,1,1~Total,2,2,2 | looks like a sum",
@@ -187,5 +178,25 @@ class AnchorCsvFormatTest {
             })
     void aBadListIsRefused(String csv, String words) {
         api.put(site + "/anchors", csv.replace('~', '\n')).assertProblem(400, words);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "Lab~Positions in mm, z in cm~id,x,y,z~a,1,1,1 | line 2: a title or comment mentions a unit",
+                "Lab~# units: mm~# units: m~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "x mm~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "Anchor heights in cm~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "Anchors (CM)~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "Lab~# values are not in mm~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "Lab~# in units of 10 mm~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "Lab~# units: furlongs~id,x,y,z~a,1,1,1 | which unit the positions have",
+                "Lab~# converted from radians~id,x,y,z,yaw~a,1,1,1,1 | which unit the angles have"
+            })
+    void anUnclearMentionOfAUnitGetsAWarning(String csv, String words) {
+        ApiClient.Reply reply = api.put(site + "/anchors", csv.replace('~', '\n'));
+        assertThat(reply.header("Coilfix-Warning")).contains(words);
+        assertThat(reply.json().at("/anchors/0/position/x").asDouble()).isEqualTo(1);
     }
 }
