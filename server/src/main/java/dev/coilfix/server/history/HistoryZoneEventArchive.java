@@ -2,14 +2,14 @@ package dev.coilfix.server.history;
 
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.ZoneEvent;
-import dev.coilfix.server.output.zone.ZoneEventArchive;
+import dev.coilfix.server.output.zone.ZoneEntryHistory;
 import dev.coilfix.server.platform.database.HistoryDatabase;
 import java.util.function.Consumer;
 import org.springframework.stereotype.Repository;
 
 /** Finds the zone entries in history that have no later exit. */
 @Repository
-class HistoryZoneEventArchive implements ZoneEventArchive {
+class HistoryZoneEventArchive implements ZoneEntryHistory {
     private final HistoryDatabase database;
     private final HistorySettings settings;
 

@@ -32,7 +32,7 @@ import tools.jackson.databind.node.ObjectNode;
  * Turns one site's frames into published poses. {@link #startChain} lists the steps.
  *
  * <p>The steps up to the hand-over run on the sender's thread, one frame at a time, so a sender that is too fast is
- * slowed down. For all but small frames, an {@link AdmissionQueue} moves them to another thread. The steps after it run
+ * slowed down. For all but small frames, a {@link FrameStartQueue} moves them to another thread. The steps after it run
  * on a worker thread, also one frame at a time. In an upload of several frames, each later frame starts when the frame
  * before has been refined. A frame is solved against the configuration that the site had when the frame was admitted.
  */
@@ -44,7 +44,7 @@ public final class SitePipeline {
     private final FrameNumberAllocator frameNumbers;
     private final PipelineMetrics metrics;
     private final SiteMemoryAccount memory;
-    private final AdmissionQueue admissionQueue;
+    private final FrameStartQueue startQueue;
     private final RefinementQueue refinementQueue;
     private final List<FrameObserver> observers;
     private final AgentRegistry agents;
@@ -83,7 +83,7 @@ public final class SitePipeline {
         this.agents = agents;
         solver = new FrameSolver(id, site, site.tracking());
         this.memory = memory;
-        admissionQueue = new AdmissionQueue(workers);
+        startQueue = new FrameStartQueue(workers);
         refinementQueue =
                 new RefinementQueue(workers::refinement, memory.openForQueue(), metrics.skippedRefinements::increment);
         metrics.watch(refinementQueue);
@@ -240,7 +240,7 @@ public final class SitePipeline {
                         answerStage,
                         awaitsRefinement,
                         numbering))
-                .concatMap(task -> admissionQueue.start(sizeOf(task.frame()), () -> emit(task)))
+                .concatMap(task -> startQueue.start(sizeOf(task.frame()), () -> emit(task)))
                 .reduce(PipelineResult::followedBy)
                 .doOnTerminate(reserved::close)
                 .cache();

@@ -42,7 +42,7 @@ class FrameWorkersTest {
 
     @Test
     void aSmallFrameBehindItsSitesLargeOneKeepsItsPlaceWithoutBlockingItsSender() {
-        AdmissionQueue queue = new AdmissionQueue(workers);
+        FrameStartQueue queue = new FrameStartQueue(workers);
         List<String> started = new CopyOnWriteArrayList<>();
         queue.start(WorkloadSize.LARGE, () -> Mono.just(started.add("large")));
         Mono<Boolean> small = queue.start(WorkloadSize.SMALL, () -> Mono.just(started.add("small")));

@@ -26,7 +26,7 @@ class ZoneMembershipRepository {
     private static final Logger LOG = LoggerFactory.getLogger(ZoneMembershipRepository.class);
 
     private final JdbcTemplate jdbc;
-    private final ZoneEventArchive archive;
+    private final ZoneEntryHistory archive;
 
     /**
      * What is stored of a site.
@@ -49,7 +49,7 @@ class ZoneMembershipRepository {
             boolean replacesAll,
             List<ZoneEvent> recentEvents) {}
 
-    ZoneMembershipRepository(JdbcTemplate jdbc, ZoneEventArchive archive) {
+    ZoneMembershipRepository(JdbcTemplate jdbc, ZoneEntryHistory archive) {
         this.jdbc = jdbc;
         this.archive = archive;
     }

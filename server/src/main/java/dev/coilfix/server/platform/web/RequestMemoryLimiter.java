@@ -44,7 +44,7 @@ class RequestMemoryLimiter implements WebFilter {
 
     private final MemoryBudget budget;
     private final Duration uploadTimeout;
-    private final Set<UploadProgress> uploads = ConcurrentHashMap.newKeySet();
+    private final Set<UploadStallDetector> uploads = ConcurrentHashMap.newKeySet();
     private final Disposable timer;
 
     RequestMemoryLimiter(LimitSettings limits, MeterRegistry registry) {
@@ -105,7 +105,7 @@ class RequestMemoryLimiter implements WebFilter {
 
     private Flux<DataBuffer> endIfStalled(Flux<DataBuffer> body) {
         return Flux.defer(() -> {
-            UploadProgress upload = new UploadProgress(uploadTimeout, System.nanoTime());
+            UploadStallDetector upload = new UploadStallDetector(uploadTimeout, System.nanoTime());
             uploads.add(upload);
             return upload.endIfStalled(body)
                     .doOnNext(part -> upload.onBytes(part.readableByteCount(), System.nanoTime()))

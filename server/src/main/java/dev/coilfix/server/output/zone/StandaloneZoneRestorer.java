@@ -13,7 +13,7 @@ import org.springframework.stereotype.Component;
 /** Starts the zones of every site of a standalone server, from their stored membership. */
 @Component
 @Conditional(ServerMode.Standalone.class)
-class StandaloneZoneStarter implements SmartLifecycle {
+class StandaloneZoneRestorer implements SmartLifecycle {
     /** As a lifecycle phase and as a listener's order, this is just after the pipelines, and before the sources. */
     private static final int AFTER_PIPELINES = 1;
 
@@ -21,7 +21,7 @@ class StandaloneZoneStarter implements SmartLifecycle {
     private final ZoneOccupancyRegistry occupancies;
     private volatile boolean running;
 
-    StandaloneZoneStarter(SiteRegistry sites, ZoneOccupancyRegistry occupancies) {
+    StandaloneZoneRestorer(SiteRegistry sites, ZoneOccupancyRegistry occupancies) {
         this.sites = sites;
         this.occupancies = occupancies;
     }

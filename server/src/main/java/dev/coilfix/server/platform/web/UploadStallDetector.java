@@ -12,7 +12,7 @@ import reactor.core.publisher.Sinks;
  * Notices that a body has stopped arriving, or only trickles. It must grow by a hundredth within each timeout. A fixed
  * minimum rate would either refuse slow connections or let a large body keep its memory for hours.
  */
-final class UploadProgress {
+final class UploadStallDetector {
     private static final int GROWTH_DIVISOR = 100, MIN_GROWTH_BYTES = 256;
 
     private final Duration timeout;
@@ -22,7 +22,7 @@ final class UploadProgress {
     private long nextMilestone = MIN_GROWTH_BYTES;
     private long milestoneNanos;
 
-    UploadProgress(Duration timeout, long nowNanos) {
+    UploadStallDetector(Duration timeout, long nowNanos) {
         this.timeout = timeout;
         milestoneNanos = nowNanos;
     }

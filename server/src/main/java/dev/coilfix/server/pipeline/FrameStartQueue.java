@@ -9,13 +9,13 @@ import reactor.core.publisher.Mono;
  * Starts one site's frames in order. A small frame starts on its sender's thread. A larger one waits here for a thread
  * of its size, and so does any frame behind it, so that senders' threads never wait for a large solve.
  */
-final class AdmissionQueue {
+final class FrameStartQueue {
     private final FrameWorkers workers;
 
     /** Completes when the last frame that had to wait has been started. */
     private CompletableFuture<?> last = CompletableFuture.completedFuture(null);
 
-    AdmissionQueue(FrameWorkers workers) {
+    FrameStartQueue(FrameWorkers workers) {
         this.workers = workers;
     }
 

@@ -9,7 +9,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Flux;
 
-class UploadProgressTest {
+class UploadStallDetectorTest {
     @ParameterizedTest
     @CsvSource({
         "0, 0, true",
@@ -20,7 +20,7 @@ class UploadProgressTest {
         "30000000, 50000, false"
     })
     void anUploadIsEndedIfItHangsOrTricklesButNotIfItIsOnlySlow(int start, int bytesPerSecond, boolean stalls) {
-        UploadProgress upload = new UploadProgress(Duration.ofSeconds(10), 0);
+        UploadStallDetector upload = new UploadStallDetector(Duration.ofSeconds(10), 0);
         CompletableFuture<Void> ended = upload.endIfStalled(Flux.never()).then().toFuture();
         upload.onBytes(start, 0);
         for (int second = 1; second <= 60; second++) {
