@@ -19,8 +19,7 @@ import java.util.function.ToLongFunction;
  */
 final class SiteMemoryAccount {
     // These sizes are estimates from the objects' layouts. A waiting frame has its own links, an estimate of each
-    // agent, and
-    // a small copy of each link and pose that it takes from earlier frames.
+    // agent, and a small copy of each link and pose that it takes from earlier frames.
     private static final long FRAME_BYTES = 500, LINK_BYTES = 260, ESTIMATE_BYTES = 1000, BORROWED_BYTES = 64;
     private static final long AGENT_STATE_BYTES = 4000, WINDOW_LINK_BYTES = 400;
 
@@ -68,14 +67,15 @@ final class SiteMemoryAccount {
                 (frameBudget.capacityMegabytes() << 20) * 3 / 4);
         MemoryBudget.Reservation reservation = frameBudget.open(id);
         if (!reservation.tryResize(bytes) && !reservation.tryResize(bytes, bytesReplaced.applyAsLong(measured))) {
-            throw refusal("the site has its share of the " + frameBudget.capacityMegabytes()
-                    + " MB for frames that wait to be solved: send again in a moment, or more slowly");
+            throw refusal(
+                    "the " + frameBudget.capacityMegabytes()
+                            + " MB that all sites share for frames that wait to be solved have no room for this site's: send again in a moment, or more slowly");
         }
         int largestFrame =
                 frames.stream().mapToInt(frame -> frame.readings().size()).max().orElse(0);
         if (!tryGrowState(measured, site.frameWindow().isZero() ? 0 : largestFrame)) {
             reservation.close();
-            throw refusal("large sites already use the " + stateBudget.capacityMegabytes()
+            throw refusal("the sites already use the " + stateBudget.capacityMegabytes()
                     + " MB for agents and frame windows, so this site cannot have more: give the server a larger heap,"
                     + " or delete a site");
         }

@@ -299,8 +299,8 @@ public final class SitePipeline {
     }
 
     /**
-     * Waits until after a frame that has just arrived, because it may measure an agent that is about to be lost. In a
-     * site that is never idle, each frame then makes up for the timer.
+     * Waits until after a frame that has just arrived, because it may measure an agent that is about to be lost. A busy
+     * site therefore checks for lost agents after each frame.
      */
     void publishLostAgents() {
         lostAgentCheckPostponed = receivingFrame || !agents.publishLostAgents();

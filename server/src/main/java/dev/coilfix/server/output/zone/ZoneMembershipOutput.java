@@ -41,7 +41,7 @@ class ZoneMembershipOutput implements PoseOutput, WriteBehindStore, AutoCloseabl
 
     private int queuedRequests;
 
-    /** Asks for all changes to be written. Two are enough: one that is being served, and one for later changes. */
+    /** Asks for all changes to be written. At most two write requests exist: one running, and one queued. */
     private record SaveRequest() {}
 
     ZoneMembershipOutput(ZoneMembershipRepository repository, TransactionTemplate transaction, MeterRegistry registry) {

@@ -39,7 +39,7 @@ final class ZoneOccupancy {
      */
     static final int MAX_MEMBERSHIPS = 50_000, GUARANTEED_ZONES_PER_AGENT = 10;
 
-    /** The pipeline remembers as many. It does not know those that have been silent since a restart. */
+    /** The pipeline's limit on agents, repeated here to cover those that have been silent since a restart. */
     private static final int MAX_AGENTS = 2000;
 
     private final Consumer<ZoneEvent> output;

@@ -30,9 +30,13 @@ final class UploadStallDetector {
     synchronized void onBytes(int bytes, long nowNanos) {
         received += bytes;
         if (received >= nextMilestone) {
-            nextMilestone = received + Math.max(MIN_GROWTH_BYTES, received / GROWTH_DIVISOR);
+            nextMilestone = received + growthNeededAt(received);
             milestoneNanos = nowNanos;
         }
+    }
+
+    private static long growthNeededAt(long bytes) {
+        return Math.max(MIN_GROWTH_BYTES, bytes / GROWTH_DIVISOR);
     }
 
     /** Passes a body on, and ends it with a 408 when a {@link #check} finds that it has stalled. */
@@ -52,8 +56,9 @@ final class UploadStallDetector {
         }
         failure = new ResponseStatusException(
                 HttpStatus.REQUEST_TIMEOUT,
-                "the body stalled after " + bytes + " bytes, with little or nothing more for " + timeout.toSeconds()
-                        + " s, so none of it was used: check its Content-Length and the connection, and send it again");
+                "the body stalled or was too slow after " + bytes + " bytes, so none of it was used. It had to grow by "
+                        + growthNeededAt(bytes) + " bytes in " + timeout.toSeconds()
+                        + " s: check its Content-Length and the connection, and send it again, in parts if the connection is slow");
         stalled.tryEmitEmpty();
     }
 }
