@@ -23,6 +23,11 @@ final class SiteMemoryAccount {
     private static final long FRAME_BYTES = 500, LINK_BYTES = 260, ESTIMATE_BYTES = 1000, BORROWED_BYTES = 64;
     private static final long AGENT_STATE_BYTES = 4000, WINDOW_LINK_BYTES = 400;
 
+    /**
+     * This much is never refused, so that idle sites cannot lock a small one out. The limit on sites bounds the sum.
+     */
+    private static final long GUARANTEED_STATE_BYTES = 100_000;
+
     private final String id;
     private final MemoryBudget frameBudget;
     private final MemoryBudget stateBudget;
@@ -89,7 +94,9 @@ final class SiteMemoryAccount {
                 .toList();
         long bytes = (agents.size() + added.size()) * AGENT_STATE_BYTES
                 + Math.max(linksInWindow(), linksForWindow) * WINDOW_LINK_BYTES;
-        if (!state.tryResize(bytes)) {
+        if (bytes <= GUARANTEED_STATE_BYTES) {
+            state.resize(bytes);
+        } else if (!state.tryResize(bytes)) {
             return false;
         }
         agents.addAll(added);
