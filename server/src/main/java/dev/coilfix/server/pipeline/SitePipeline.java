@@ -64,7 +64,7 @@ public final class SitePipeline {
     /** Earlier frames were solved before the site was last changed, or a track was reset. */
     private long firstNumberSinceChange;
 
-    private boolean closed;
+    private volatile boolean closed;
 
     SitePipeline(
             String id,
@@ -97,7 +97,7 @@ public final class SitePipeline {
                 .handle(step(FrameTask::solveWithPairMl))
                 .handle(step(this::publish))
                 .transform(this::handOverToWorker)
-                .handle(step(FrameTask::solveWithTurboLs))
+                .handle(step(this::refine))
                 .handle(step(this::publish))
                 .handle(step(FrameTask::track))
                 .handle(step(this::publish))
@@ -112,7 +112,7 @@ public final class SitePipeline {
                 action.accept(task);
                 nextStep.next(task);
             } catch (RuntimeException | Error failure) {
-                if (task.isHandedOver()) {
+                if (task.isHandedOver() && !closed) {
                     // The sender may have had its answer already, and then nobody else would report this.
                     LOG.error("Frame {} of site {} could not be refined", task.number(), id, failure);
                 }
@@ -125,10 +125,14 @@ public final class SitePipeline {
         };
     }
 
-    private void admit(FrameTask task) {
+    private void checkOpen() {
         if (closed) {
             throw SiteRegistry.notFound(id);
         }
+    }
+
+    private void admit(FrameTask task) {
+        checkOpen();
         OptionalLong earlierNumber = recentFrames.numberOf(task.fingerprint());
         boolean isUnchanged = earlierNumber.orElse(-1) >= firstNumberSinceChange;
         task.admit(solver, isUnchanged ? earlierNumber.getAsLong() : frameNumbers.next());
@@ -197,6 +201,11 @@ public final class SitePipeline {
                 worker -> tasks.handle(step(task -> refinementQueue.add(task.toRefinementJob(() -> worker.next(task)))))
                         .subscribe(),
                 FluxSink.OverflowStrategy.IGNORE);
+    }
+
+    private void refine(FrameTask task) {
+        checkOpen();
+        task.solveWithTurboLs();
     }
 
     private void finish(FrameTask task) {

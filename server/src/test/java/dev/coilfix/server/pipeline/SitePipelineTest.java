@@ -3,6 +3,7 @@ package dev.coilfix.server.pipeline;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.core.geometry.Pose;
@@ -283,6 +284,14 @@ class SitePipelineTest {
         onFrame = pipeline::publishLostAgents;
         await().pollInterval(Duration.ofMillis(5))
                 .until(() -> submit(1, PoseStage.INSTANT).block() != null && published.contains("0 lost"));
+    }
+
+    @Test
+    void theWaitingFramesOfADeletedSiteAreRefusedAndNotRefined() {
+        CompletableFuture<PipelineResult> answer = submit(1, PoseStage.REFINED).toFuture();
+        pipeline.close();
+        runWorkers();
+        assertThatThrownBy(answer::join).hasCauseInstanceOf(RefusalException.class);
     }
 
     @Test
