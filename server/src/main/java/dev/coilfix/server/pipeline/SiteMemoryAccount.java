@@ -74,7 +74,7 @@ final class SiteMemoryAccount {
         if (!reservation.tryResize(bytes) && !reservation.tryResize(bytes, bytesReplaced.applyAsLong(measured))) {
             throw refusal(
                     "the " + frameBudget.capacityMegabytes()
-                            + " MB that all sites share for frames that wait to be solved have no room for this site's: send again in a moment, or more slowly");
+                            + " MB for frames that wait to be solved, which all sites share, have no room for this site's: send again in a moment, or more slowly");
         }
         int largestFrame =
                 frames.stream().mapToInt(frame -> frame.readings().size()).max().orElse(0);

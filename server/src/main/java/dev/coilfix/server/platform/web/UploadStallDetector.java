@@ -56,7 +56,8 @@ final class UploadStallDetector {
         }
         failure = new ResponseStatusException(
                 HttpStatus.REQUEST_TIMEOUT,
-                "the body stalled or was too slow after " + bytes + " bytes, so none of it was used. It had to grow by "
+                "the body stalled after " + bytes
+                        + " bytes, or was too slow, so none of it was used. It had to grow by "
                         + growthNeededAt(bytes) + " bytes in " + timeout.toSeconds()
                         + " s: check its Content-Length and the connection, and send it again, in parts if the connection is slow");
         stalled.tryEmitEmpty();
