@@ -211,8 +211,10 @@ class SitePipelineTest {
         submit(1, PoseStage.INSTANT);
         stateBudget.open("others").resize(1 << 20);
         assertThatExceptionOfType(RefusalException.class)
-                .isThrownBy(() -> submitLacking(3, 0))
+                .isThrownBy(() -> submitLacking(30, 0))
                 .withMessageContaining("larger heap");
+        // A site that stays small is never refused.
+        submitLacking(3, 0);
         assertThat(submit(1, PoseStage.INSTANT).block().poses()).hasSize(1);
 
         pipeline.close();
