@@ -21,6 +21,7 @@ class RestartIT extends JarTestBase {
                 [{"id": "left", "box": {"min": {"x": 0, "y": 0, "z": 0}, "max": {"x": 0.75, "y": 2, "z": 2}}}]""")));
         api.post(site + "/measurements?wait=refined", frameOfCart(0.5, 0)).poses();
         await().pollInterval(Duration.ofMillis(10)).until(() -> hasStoredZones(firstApi));
+        assertThat(api.get(site + "/agents/cart/history").poses()).hasSize(1);
         long frameBefore = api.post(site + "/measurements", Samples.frame(1, 1))
                 .poses()
                 .get(0)
@@ -49,6 +50,9 @@ class RestartIT extends JarTestBase {
         assertThat(awaitStopped(api, stopped).has("reason")).isFalse();
         assertThat(awaitStopped(api, interrupted).path("reason").asString()).contains("restarted");
 
+        assertThat(api.post(site + "/measurements?wait=refined", frameOfCart(1, -1000))
+                        .body())
+                .contains("is older than");
         api.post(site + "/measurements?wait=refined", frameOfCart(0.5, 1) + "\n" + frameOfCart(1, 2))
                 .poses();
         assertThat(api.get(site + "/zone-events").json().get("events"))

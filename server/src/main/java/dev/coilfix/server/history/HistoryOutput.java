@@ -34,7 +34,7 @@ class HistoryOutput implements PoseOutput, WriteBehindStore, HealthIndicator, Au
     /** The queue holds five seconds of poses at the highest supported rate, 5,000 a second. */
     private static final int MAX_WAITING = 25_000;
 
-    private static final String STORE = "history";
+    static final String STORE = "history";
 
     private final PendingDeletions pendingDeletions;
     private final HistorySettings settings;

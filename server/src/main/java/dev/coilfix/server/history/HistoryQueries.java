@@ -2,8 +2,10 @@ package dev.coilfix.server.history;
 
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.platform.database.HistoryDatabase;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
@@ -106,6 +108,21 @@ class HistoryQueries {
                         (row, index) -> new AgentTimeSpan(row.getString(1), row.getLong(2), row.getLong(3)),
                         site,
                         limit);
+    }
+
+    /**
+     * Returns the time of the newest stored pose of up to {@code limit} agents. Poses without a fingerprint do not
+     * count, because the release that stored them let old frames be replayed after a restart.
+     */
+    Map<String, Instant> newestTimes(String site, int limit) {
+        Map<String, Instant> times = new HashMap<>();
+        database.client().sql("""
+        SELECT agent, time_us FROM history_agent JOIN history_pose ON history_pose.id =
+            (SELECT id FROM history_pose WHERE agent_id = history_agent.id ORDER BY time_us DESC LIMIT 1)
+        WHERE site = ? AND fingerprint IS NOT NULL ORDER BY time_us DESC LIMIT ?""").params(site, limit).query(row -> {
+            times.put(row.getString(1), new HistoryCursor(row.getLong(2), 0).time());
+        });
+        return times;
     }
 
     /**

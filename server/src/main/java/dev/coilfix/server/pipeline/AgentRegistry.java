@@ -14,6 +14,7 @@ import dev.coilfix.server.site.Site;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -37,6 +38,9 @@ final class AgentRegistry {
     private final PoseRelay relay;
     private final ZoneOccupancyRegistry zones;
     private final Map<String, AgentState> agents = new LinkedHashMap<>();
+
+    /** The times of the newest poses from before a restart, of the agents that have had no frame since. */
+    private final Map<String, Instant> restoredTimes = new HashMap<>();
 
     /** This is not a plain monitor, because {@link #publishLostAgents} must be able to give up rather than wait. */
     private final Lock lock = new ReentrantLock();
@@ -62,6 +66,10 @@ final class AgentRegistry {
             long nowNanos = System.nanoTime();
             for (String id : measuredAgents) {
                 AgentState agent = agents.computeIfAbsent(id, newId -> new AgentState());
+                Instant restored = restoredTimes.remove(id);
+                if (restored != null) {
+                    agent.inheritTime(restored, now);
+                }
                 Instant before = agent.newestTime();
                 AgentClock.Timeliness timeliness = agent.classify(order, now, nowNanos, site.lostAfter());
                 if (timeliness == AgentClock.Timeliness.STEPPED) {
@@ -212,6 +220,10 @@ final class AgentRegistry {
             // The site may have changed while it had no host.
             agentsRuledOutBy(site).forEach(this::remove);
         });
+    }
+
+    void restoreNewestTimes(Map<String, Instant> byAgent) {
+        withLock(() -> restoredTimes.putAll(byAgent));
     }
 
     List<String> ids() {

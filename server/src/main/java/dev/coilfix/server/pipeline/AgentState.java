@@ -57,10 +57,14 @@ final class AgentState {
 
     /** Records a pose that the site's previous host published. */
     void inherit(PublishedPose pose, Instant now) {
-        clock.inherit(new FrameOrderKey(pose.time(), now));
+        inheritTime(pose.time(), now);
         if (pose.toJson().has("orientation")) {
             orientations.put(pose.stage(), pose.agentPose().orientation());
         }
+    }
+
+    void inheritTime(Instant newest, Instant now) {
+        clock.inherit(new FrameOrderKey(newest, now));
     }
 
     /** Takes a pose from the agent's newest frame, and returns it as it is to be published. */

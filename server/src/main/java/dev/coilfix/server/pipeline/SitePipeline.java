@@ -12,7 +12,9 @@ import dev.coilfix.server.pipeline.solve.SolverInput;
 import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
+import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.BiConsumer;
@@ -300,6 +302,11 @@ public final class SitePipeline {
     public synchronized void resetTrack(String agent) {
         firstNumberSinceChange = frameNumbers.peek();
         solver.restart(Set.of(agent), firstNumberSinceChange);
+    }
+
+    /** Gives the times of the agents' newest poses from before a restart, so that older frames count as late. */
+    public void restoreNewestTimes(Map<String, Instant> byAgent) {
+        agents.restoreNewestTimes(byAgent);
     }
 
     /** Takes over from another node's pipeline, so that no pose is published that is older than that node's newest. */
