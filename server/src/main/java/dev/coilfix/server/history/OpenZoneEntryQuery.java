@@ -9,11 +9,11 @@ import org.springframework.stereotype.Repository;
 
 /** Finds the zone entries in history that have no later exit. */
 @Repository
-class HistoryZoneEventArchive implements ZoneEntryHistory {
+class OpenZoneEntryQuery implements ZoneEntryHistory {
     private final HistoryDatabase database;
     private final HistorySettings settings;
 
-    HistoryZoneEventArchive(HistoryDatabase database, HistorySettings settings) {
+    OpenZoneEntryQuery(HistoryDatabase database, HistorySettings settings) {
         this.database = database;
         this.settings = settings;
     }
