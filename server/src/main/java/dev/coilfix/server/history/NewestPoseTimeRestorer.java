@@ -3,11 +3,11 @@ package dev.coilfix.server.history;
 import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.pipeline.PipelineRegistry;
 import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.platform.StartupStep;
 import dev.coilfix.server.platform.database.PendingDeletions;
 import dev.coilfix.server.site.SiteRegistry;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.context.SmartLifecycle;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Component;
 
@@ -18,7 +18,7 @@ import org.springframework.stereotype.Component;
  */
 @Component
 @Conditional(ServerMode.Standalone.class)
-class NewestPoseTimeRestorer implements SmartLifecycle {
+class NewestPoseTimeRestorer extends StartupStep {
     private static final Logger LOG = LoggerFactory.getLogger(NewestPoseTimeRestorer.class);
 
     private final HistorySettings settings;
@@ -26,7 +26,6 @@ class NewestPoseTimeRestorer implements SmartLifecycle {
     private final PendingDeletions pendingDeletions;
     private final SiteRegistry sites;
     private final PipelineRegistry pipelines;
-    private volatile boolean running;
 
     NewestPoseTimeRestorer(
             HistorySettings settings,
@@ -34,6 +33,7 @@ class NewestPoseTimeRestorer implements SmartLifecycle {
             PendingDeletions pendingDeletions,
             SiteRegistry sites,
             PipelineRegistry pipelines) {
+        super(PipelineRegistry.LIFECYCLE_PHASE + 1);
         this.settings = settings;
         this.queries = queries;
         this.pendingDeletions = pendingDeletions;
@@ -42,7 +42,7 @@ class NewestPoseTimeRestorer implements SmartLifecycle {
     }
 
     @Override
-    public void start() {
+    protected void runAtStartup() {
         try {
             for (String site : sites.all().keySet()) {
                 if (settings.enabled() && !pendingDeletions.contains(HistoryOutput.STORE, site)) {
@@ -53,21 +53,5 @@ class NewestPoseTimeRestorer implements SmartLifecycle {
             // Live poses do not depend on history, and its writer reports the fault.
             LOG.debug("The times of the newest poses could not be read from history", e);
         }
-        running = true;
-    }
-
-    @Override
-    public void stop() {
-        running = false;
-    }
-
-    @Override
-    public boolean isRunning() {
-        return running;
-    }
-
-    @Override
-    public int getPhase() {
-        return PipelineRegistry.LIFECYCLE_PHASE + 1;
     }
 }

@@ -1,9 +1,9 @@
 package dev.coilfix.server.pipeline;
 
 import dev.coilfix.server.platform.ServerMode;
+import dev.coilfix.server.platform.StartupStep;
 import dev.coilfix.server.site.SiteChangedEvent;
 import dev.coilfix.server.site.SiteRegistry;
-import org.springframework.context.SmartLifecycle;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.event.EventListener;
 import org.springframework.core.annotation.Order;
@@ -12,12 +12,12 @@ import org.springframework.stereotype.Component;
 /** Opens a pipeline for every site when a standalone server starts, and keeps the pipelines in step with the sites. */
 @Component
 @Conditional(ServerMode.Standalone.class)
-class StandalonePipelineStarter implements SmartLifecycle {
+class StandalonePipelineStarter extends StartupStep {
     private final SiteRegistry sites;
     private final PipelineRegistry pipelines;
-    private volatile boolean running;
 
     StandalonePipelineStarter(SiteRegistry sites, PipelineRegistry pipelines) {
+        super(PipelineRegistry.LIFECYCLE_PHASE);
         this.sites = sites;
         this.pipelines = pipelines;
     }
@@ -30,23 +30,7 @@ class StandalonePipelineStarter implements SmartLifecycle {
     }
 
     @Override
-    public void start() {
+    protected void runAtStartup() {
         sites.all().forEach(pipelines::host);
-        running = true;
-    }
-
-    @Override
-    public void stop() {
-        running = false;
-    }
-
-    @Override
-    public boolean isRunning() {
-        return running;
-    }
-
-    @Override
-    public int getPhase() {
-        return PipelineRegistry.LIFECYCLE_PHASE;
     }
 }
