@@ -15,12 +15,10 @@ import dev.coilfix.server.site.SiteRegistry;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongUnaryOperator;
-import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Flux;
@@ -43,14 +41,13 @@ public final class SitePipeline {
     private static final int MANY_AGENTS = 200;
 
     private final String id;
-    private final FrameNumberAllocator frameNumbers;
+    private final FrameAdmitter admitter;
     private final PipelineMetrics metrics;
     private final SiteMemoryAccount memory;
     private final FrameStartQueue startQueue;
     private final RefinementQueue refinementQueue;
     private final List<FrameObserver> observers;
     private final AgentRegistry agents;
-    private final RecentFrameIndex recentFrames = new RecentFrameIndex();
 
     /**
      * The start of the chain. It has no queue: emitting a frame runs the first steps, while holding this object's lock.
@@ -62,9 +59,6 @@ public final class SitePipeline {
     private volatile boolean receivingFrame;
     private volatile boolean lostAgentCheckPostponed;
     private FrameSolver solver;
-
-    /** Earlier frames were solved before the site was last changed, or a track was reset. */
-    private long firstNumberSinceChange;
 
     private volatile boolean closed;
 
@@ -79,7 +73,7 @@ public final class SitePipeline {
             AgentRegistry agents) {
         this.id = id;
         this.site = site;
-        this.frameNumbers = frameNumbers;
+        admitter = new FrameAdmitter(id, frameNumbers, agents, metrics);
         this.metrics = metrics;
         this.observers = observers;
         this.agents = agents;
@@ -118,10 +112,7 @@ public final class SitePipeline {
                     // The sender may have had its answer already, and then nobody else would report this.
                     LOG.error("Frame {} of site {} could not be refined", task.number(), id, failure);
                 }
-                if (!task.isResent()) {
-                    // The sender's retry must be taken as a new frame.
-                    recentFrames.remove(task.fingerprint());
-                }
+                admitter.forgetFailed(task);
                 task.fail(failure);
             }
         };
@@ -135,45 +126,7 @@ public final class SitePipeline {
 
     private void admit(FrameTask task) {
         checkOpen();
-        OptionalLong earlierNumber = recentFrames.numberOf(task.fingerprint());
-        boolean isUnchanged = earlierNumber.orElse(-1) >= firstNumberSinceChange;
-        task.admit(solver, isUnchanged ? earlierNumber.getAsLong() : frameNumbers.next());
-        metrics.frames.increment();
-        Set<String> measured = solver.agentsMeasuredBy(task.frame());
-        // After a change, the same readings give another pose, which is published unless that would revive a lost
-        // agent.
-        if (isUnchanged || (earlierNumber.isPresent() && agents.isAnyLost(measured))) {
-            admitResent(task, measured);
-        } else {
-            earlierNumber.ifPresent(outdated -> recentFrames.remove(task.fingerprint()));
-            admitNew(task, measured);
-        }
-    }
-
-    private void admitResent(FrameTask task, Set<String> measured) {
-        task.setTimeliness(measured, FrameTimeliness.ofResent(measured));
-        metrics.resentFrames.increment();
-        if (agents.isAnyLost(measured)) {
-            task.warn(
-                    "this frame was sent before with the same time and readings, so it does not renew a lost agent's pose: give each frame its own time, or none");
-        }
-    }
-
-    private void admitNew(FrameTask task, Set<String> measured) {
-        FrameTimeliness timeliness = agents.classify(measured, task.order());
-        task.setTimeliness(measured, timeliness);
-        recentFrames.add(task.fingerprint(), task.number());
-        if (!timeliness.lateAgents().isEmpty()) {
-            metrics.lateFrames.increment();
-        }
-        if (!timeliness.clockSteps().isEmpty()) {
-            solver.restart(
-                    timeliness.clockSteps().stream().map(ClockStep::agent).collect(Collectors.toSet()), task.number());
-            ClockStep step = timeliness.clockSteps().get(0);
-            metrics.record(step);
-            task.warn(step.describe());
-            LOG.warn("In site {}, {}", id, step.describe());
-        }
+        admitter.admit(task, solver);
     }
 
     private void joinFrameWindow(FrameTask task) {
@@ -293,15 +246,14 @@ public final class SitePipeline {
     /** Starts a new solver, because earlier readings and poses no longer apply if anchors have moved. */
     synchronized void reconfigure(Site changed) {
         solver = new FrameSolver(id, changed, changed.tracking());
-        firstNumberSinceChange = frameNumbers.peek();
+        admitter.markChange();
         agents.reconfigure(changed);
         site = changed;
     }
 
     /** Makes an agent's next pose independent of its earlier ones, as when it has stayed on the wrong mirror image. */
     public synchronized void resetTrack(String agent) {
-        firstNumberSinceChange = frameNumbers.peek();
-        solver.restart(Set.of(agent), firstNumberSinceChange);
+        solver.restart(Set.of(agent), admitter.markChange());
     }
 
     /** Gives the times of the agents' newest poses from before a restart, so that older frames count as late. */
