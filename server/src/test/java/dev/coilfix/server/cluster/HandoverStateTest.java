@@ -183,7 +183,8 @@ class HandoverStateTest {
                 .poses();
 
         assertThat(survivor.get(site + "/agents/g0/history?limit=10000").poses())
-                .hasSize(5103);
+                .as("the poses of both hosts, and the late one")
+                .hasSize(5104);
         Supplier<List<String>> zoneEvents = () -> messages.stream()
                 .filter(line -> line.startsWith(topics + "/zone-events") && line.contains("\"g0\""))
                 .map(line -> Samples.parse(line.split(" ", 2)[1]).get("event").asString())
