@@ -6,6 +6,7 @@ import dev.coilfix.server.TestServer;
 import dev.coilfix.server.platform.OutOfMemoryMonitor;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.springframework.http.ProblemDetail;
 import reactor.core.publisher.Mono;
@@ -13,10 +14,14 @@ import reactor.core.scheduler.Schedulers;
 import tools.jackson.databind.JsonNode;
 
 class OutOfMemoryFilterTest {
+    /** The shared server will not do, because the error ends every open request and leaves health degraded. */
+    @AutoClose
+    private final TestServer server = new TestServer();
+
     @Test
     void aRequestWhoseThreadRanOutOfMemoryIsAnsweredAndHealthSaysWhy() {
         OutOfMemoryFilter filter =
-                new OutOfMemoryFilter(TestServer.CONTEXT.getBean(OutOfMemoryMonitor.class), Duration.ofMillis(30));
+                new OutOfMemoryFilter(server.context.getBean(OutOfMemoryMonitor.class), Duration.ofMillis(30));
         try {
             // The JVM really throws here, and Reactor does not pass that error on to the subscriber.
             Mono<Void> request = Mono.just(Integer.MAX_VALUE)
@@ -37,11 +42,11 @@ class OutOfMemoryFilterTest {
         } finally {
             filter.stop();
         }
-        JsonNode health = TestServer.API.get("/actuator/health").json();
+        JsonNode health = server.api.get("/actuator/health").json();
         assertThat(health.at("/status").asString()).isEqualTo("UP");
         assertThat(health.at("/components/memory/status").asString()).isEqualTo("DEGRADED");
         assertThat(health.at("/components/memory/details/reason").asString())
                 .contains("OutOfMemoryError", "array size");
-        assertThat(TestServer.API.metric("coilfix_out_of_memory_total")).isPositive();
+        assertThat(server.api.metric("coilfix_out_of_memory_total")).isPositive();
     }
 }
