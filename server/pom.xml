@@ -16,6 +16,8 @@
     <spring-boot.version>4.2.0</spring-boot.version>
     <!-- For the tests, which mostly start servers: the optimising compiler would cost them more than it gains. -->
     <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
+    <!-- The tests of the jar often wait for other processes, so two at a time would leave the cores idle. -->
+    <jarForkCount>3</jarForkCount>
     <!-- The tags of the tests that only the profile "slow" runs. -->
     <excludedGroups>cluster, browser, outside, process, building</excludedGroups>
   </properties>
@@ -221,6 +223,7 @@
         <configuration>
           <!-- The repackaged jar hides its classes from a plain class path. -->
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
+          <forkCount>${jarForkCount}</forkCount>
         </configuration>
         <executions>
           <execution>
