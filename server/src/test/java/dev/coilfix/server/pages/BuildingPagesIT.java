@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.microsoft.playwright.APIResponse;
 import com.microsoft.playwright.Locator;
+import com.microsoft.playwright.Page;
 import com.microsoft.playwright.Response;
 import com.microsoft.playwright.Route;
+import com.microsoft.playwright.options.BoundingBox;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.EnvironmentSamples;
@@ -47,10 +49,10 @@ class BuildingPagesIT extends BrowserTestBase {
     }
 
     /** Counts the pixels in a screenshot of the room that are teal, as planes are and nothing else is. */
-    private int tealPixels() {
+    private int tealPixels(BoundingBox room) {
         try {
-            BufferedImage picture =
-                    ImageIO.read(new ByteArrayInputStream(page.locator(".view").screenshot()));
+            BufferedImage picture = ImageIO.read(new ByteArrayInputStream(
+                    page.screenshot(new Page.ScreenshotOptions().setClip(room.x, room.y, room.width, room.height))));
             int width = picture.getWidth();
             return (int) Arrays.stream(picture.getRGB(0, 0, width, picture.getHeight(), null, 0, width))
                     .mapToObj(Color::new)
@@ -71,15 +73,17 @@ class BuildingPagesIT extends BrowserTestBase {
         withSurvey.putObject("environment").set("surveyed", environment.get("surveyed"));
         api.put(SITE, Samples.site());
         open("live");
+        // The element is replaced at each change to the site, so a screenshot of it could fail.
+        BoundingBox room = page.locator(".view").boundingBox();
         for (String view : List.of("Orbit", "Top")) {
             button(view).click();
             Map.of("conducting plane", withPlane, "surveyed volume", withSurvey).forEach((key, site) -> {
                 api.put(SITE, Samples.site());
                 expect(page.locator(".key.conductor")).hasCount(0);
-                page.waitForCondition(() -> tealPixels() < 100);
+                page.waitForCondition(() -> tealPixels(room) < 100);
                 api.put(SITE, site);
                 expect(page.locator(".key.conductor")).hasText(key);
-                page.waitForCondition(() -> tealPixels() > 300);
+                page.waitForCondition(() -> tealPixels(room) > 300);
             });
         }
     }
