@@ -72,7 +72,7 @@ abstract class BrowserTestBase {
     private static Optional<Path> onPath() {
         return Pattern.compile(File.pathSeparator)
                 .splitAsStream(System.getenv("PATH"))
-                .flatMap(folder -> Stream.of("chromium", "chromium-browser", "google-chrome")
+                .flatMap(folder -> Stream.of("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
                         .map(name -> Path.of(folder, name)))
                 .filter(Files::isExecutable)
                 .findFirst();
@@ -86,12 +86,18 @@ abstract class BrowserTestBase {
 
     @BeforeEach
     void openPage() {
-        page = browser.newPage(new Browser.NewPageOptions().setViewportSize(1280, 800));
+        page = browser.newPage(
+                new Browser.NewPageOptions().setViewportSize(1280, 800).setDeviceScaleFactor(pixelRatio()));
         page.onPageError(faults::add);
         page.onConsoleMessage(
                 message -> faults.addAll(message.type().equals("error") ? List.of(message.text()) : List.of()));
         page.onRequest(
                 request -> faults.addAll(request.url().contains("://127.0.0.1:") ? List.of() : List.of(request.url())));
+    }
+
+    /** The room is drawn in software, so a quarter of the pixels saves much time. The layout stays the same. */
+    double pixelRatio() {
+        return 0.5;
     }
 
     @AfterEach

@@ -38,6 +38,12 @@ class BuildingPagesIT extends BrowserTestBase {
         serve("serve", "--port", "0");
     }
 
+    /** Thin lines keep their colour only at full resolution. */
+    @Override
+    double pixelRatio() {
+        return 1;
+    }
+
     private void open(String view) {
         page.navigate(api.address + "/#/" + ApiClient.idOf(SITE) + "/" + view);
     }
