@@ -15,6 +15,12 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
     private static final String NO_SUCH_PORT =
             "there is no such port: plug the device in, or see `coilfix devices` for the ports";
 
+    /**
+     * A pseudo-terminal ignores its rate, but on macOS it refuses the call with which jSerialComm sets a high one. This
+     * is the highest rate that POSIX defines.
+     */
+    private static final int PSEUDO_TERMINAL_BAUD = 38_400;
+
     @Override
     public Transport open() throws DeviceException {
         if (!WINDOWS) {
@@ -28,7 +34,8 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
             // The port is looked up on every open, since a symbolic link may lead elsewhere after a replug.
             SerialPort port = SerialPort.getCommPort(
                     WINDOWS ? path : Path.of(path).toAbsolutePath().toString());
-            port.setComPortParameters(baud, 8, SerialPort.ONE_STOP_BIT, SerialPort.NO_PARITY);
+            port.setComPortParameters(
+                    isPseudoTerminal() ? PSEUDO_TERMINAL_BAUD : baud, 8, SerialPort.ONE_STOP_BIT, SerialPort.NO_PARITY);
             port.setComPortTimeouts(
                     SerialPort.TIMEOUT_READ_SEMI_BLOCKING, Transport.READ_STEP_MS, Transport.READ_STEP_MS);
             if (!port.openPort()) {
@@ -37,6 +44,14 @@ public record SerialEndpoint(String path, int baud) implements Endpoint {
             return new SerialTransport(port, path);
         } catch (SerialPortInvalidPortException e) {
             throw unreachable(NO_SUCH_PORT);
+        }
+    }
+
+    private boolean isPseudoTerminal() {
+        try {
+            return !WINDOWS && Path.of(path).toRealPath().toString().matches("/dev/(pts/|ttys)\\d+");
+        } catch (IOException gone) {
+            return false;
         }
     }
 
