@@ -15,6 +15,10 @@ import org.apache.commons.numbers.complex.Complex;
 final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelState {
     private static final String PROMPT = "ch> ";
     private static final int INITIAL_DIVIDER = 39;
+    private static final int INITIAL_POINTS = 101;
+
+    /** The time that the original firmware needs for a point, apart from measuring its two channels. */
+    private static final double ORIGINAL_SETTLING_NANOS = 3.3e6;
 
     /** The original firmware checks for the end of a sweep only at this interval. */
     private static final long ORIGINAL_TICK_NANOS = 100_000_000;
@@ -25,7 +29,13 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
     private final Set<Quirk> quirks;
     private volatile boolean paused;
     private volatile int divider = INITIAL_DIVIDER;
+    private volatile int sweepPoints = INITIAL_POINTS;
     private int originalBandwidthHz = 1000;
+
+    /** The points that the sweep on the screen still had to measure at {@link #lastCommandNanos}. */
+    private double pointsLeft = INITIAL_POINTS;
+
+    private long lastCommandNanos = System.nanoTime();
 
     NanoVnaEmulator(AnalyserKind model, Fixture fixture, Set<Quirk> quirks) {
         super('\r', true, model == AnalyserKind.NANOVNA ? 47 : 63);
@@ -42,10 +52,23 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
 
     @Override
     String answer(String line) throws IOException {
+        advanceScreenSweep();
         List<String> words = List.of(line.strip().split(" +"));
         List<Long> numbers =
                 words.stream().skip(1).map(NanoVnaEmulator::integer).toList();
         return "\r\n" + (numbers.size() > 4 ? "too many arguments, max 4\r\n" : run(words.get(0), numbers)) + PROMPT;
+    }
+
+    /** A new bandwidth applies to the running sweep at once, but a pause takes effect only at its end. */
+    private void advanceScreenSweep() {
+        long now = System.nanoTime();
+        double left = pointsLeft - (now - lastCommandNanos) / originalPointNanos();
+        pointsLeft = left > 0 ? left : paused ? 0 : INITIAL_POINTS + left % INITIAL_POINTS;
+        lastCommandNanos = now;
+    }
+
+    private double originalPointNanos() {
+        return 2e9 / originalBandwidthHz + ORIGINAL_SETTLING_NANOS;
     }
 
     /** Parses a number as the firmware does: it stops at the first character that is not a digit, so 5e5 is 5. */
@@ -65,11 +88,13 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
                         : "Board: NanoVNA-H" + (maxPoints() > 101 ? " 4" : "") + "\r\nVersion: 1.2.52 [p:" + maxPoints()
                                 + "]\r\n";
             case "help" ->
-                "Commands: version info scan" + (offersBinary() ? " scan_bin" : "") + " bandwidth pause resume\r\n";
+                "Commands: version info scan" + (offersBinary() ? " scan_bin" : "")
+                        + " sweep bandwidth pause resume\r\n";
             case "pause", "resume" -> {
                 paused = command.equals("pause");
                 yield "";
             }
+            case "sweep" -> sweep(numbers);
             case "bandwidth" -> bandwidth(numbers);
             case "scan" -> scan(numbers, 0);
             default -> command.equals("scan_bin") && offersBinary() ? scan(numbers, 0x80) : command + "?\r\n";
@@ -82,6 +107,14 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
 
     private int maxPoints() {
         return model == AnalyserKind.NANOVNA_H4 ? 401 : 101;
+    }
+
+    /** Reports the user's sweep, or sets its number of points. Its frequency range is not emulated. */
+    private String sweep(List<Long> numbers) {
+        if (!original && numbers.size() == 3 && numbers.get(2) > 0 && numbers.get(2) <= maxPoints()) {
+            sweepPoints = numbers.get(2).intValue();
+        }
+        return numbers.isEmpty() ? "50000 900000000 " + sweepPoints + "\r\n" : "";
     }
 
     private String bandwidth(List<Long> numbers) {
@@ -103,7 +136,7 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
         if (numbers.size() < 2) {
             return "usage: scan {start(Hz)} {stop(Hz)} [points] [outmask]\r\n";
         }
-        long start = numbers.get(0), stop = numbers.get(1), points = numbers.size() > 2 ? numbers.get(2) : maxPoints();
+        long start = numbers.get(0), stop = numbers.get(1), points = numbers.size() > 2 ? numbers.get(2) : sweepPoints;
         int mask = (numbers.size() > 3 ? numbers.get(3).intValue() : 0) | forced;
         if (start == 0 || start > stop) {
             return "frequency range is invalid\r\n";
@@ -113,6 +146,12 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
         }
         paused = true;
         long began = System.nanoTime();
+        if (original) {
+            // The original firmware first finishes the sweep on its screen. DiSlord's breaks it off.
+            Pause.until(began + (long) (pointsLeft * originalPointNanos()));
+        } else {
+            sweepPoints = (int) points;
+        }
         List<Complex> s21 = fixture.sweep(
                 Trace.S21,
                 (double) start,
@@ -152,12 +191,13 @@ final class NanoVnaEmulator extends LineProtocolEmulator implements FrontPanelSt
 
     @Override
     public boolean isUnderLocalControl() {
-        return !paused && divider == INITIAL_DIVIDER;
+        return !paused && divider == INITIAL_DIVIDER && sweepPoints == INITIAL_POINTS;
     }
 
     @Override
     public void powerOff() {
         paused = false;
         divider = INITIAL_DIVIDER;
+        sweepPoints = INITIAL_POINTS;
     }
 }

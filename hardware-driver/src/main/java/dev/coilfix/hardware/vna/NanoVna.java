@@ -9,6 +9,7 @@ import dev.coilfix.hardware.transport.DeviceException;
 import dev.coilfix.hardware.transport.Fault;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -40,6 +41,11 @@ public final class NanoVna implements Analyser {
     private static final List<Integer> ORIGINAL_BANDWIDTHS = List.of(1000, 300, 100, 30, 10);
     private static final int MAX_DIVIDER = 511;
     private static final Pattern DIVIDER = Pattern.compile("bandwidth (\\d{1,3}) \\((\\d{1,6})Hz\\)");
+    private static final Pattern USER_SWEEP = Pattern.compile("\\d{1,10} \\d{1,10} (\\d{1,4})");
+
+    /** The longest that the rest of the sweep on the screen can take, once the bandwidth is at its widest. */
+    private static final Duration SCREEN_SWEEP_TIME = Duration.ofSeconds(2);
+
     /** DiSlord's firmware prints an infinite value as the byte 0x19 and a space. */
     private static final String VALUE = "(-?\\d{1,9}[.,](\\d{6,12})|-?\\x19 ?)";
 
@@ -79,17 +85,51 @@ public final class NanoVna implements Analyser {
         sweep.checkRange(wire, current.matches() ? 600 : 50e3, 2e9);
         if (current.matches()) {
             String before = current.group(1);
-            wire.onClose(() -> wire.send("\rbandwidth " + before + "\rresume\r"));
+            String restore = "\rbandwidth " + before + "\r" + commandToRestorePoints() + "resume\r";
+            wire.onClose(() -> wire.send(restore));
+            shell.run("bandwidth 0");
+            endScreenSweep();
             double widest = (Integer.parseInt(before) + 1.0) * Integer.parseInt(current.group(2));
             shell.run("bandwidth " + Math.max(0, Math.min(MAX_DIVIDER, Math.round(widest / wanted) - 1)));
         } else if (reply.startsWith("usage: bandwidth {1000")) {
+            shell.run("bandwidth 1000");
+            endScreenSweep();
             shell.run("bandwidth "
                     + Collections.min(
                             ORIGINAL_BANDWIDTHS,
                             Comparator.comparingDouble(hertz -> Math.abs(Math.log(hertz / wanted)))));
-        } else if (!reply.equals("bandwidth?")) {
+        } else if (reply.equals("bandwidth?")) {
+            endScreenSweep();
+        } else {
             throw wire.garbled("a NanoVNA's bandwidth", reply);
         }
+    }
+
+    /**
+     * In DiSlord's firmware a scan overwrites the user's number of points. The zeros leave the frequencies alone, since
+     * setting them would also turn a centre and span into a start and stop.
+     */
+    private String commandToRestorePoints() throws IOException {
+        String reply = String.join(" ", shell.run("sweep"));
+        Matcher settings = USER_SWEEP.matcher(reply.strip());
+        if (!settings.matches()) {
+            throw wire.garbled("a NanoVNA's sweep settings", reply);
+        }
+        return "sweep 0 0 " + settings.group(1) + "\r";
+    }
+
+    /**
+     * Pauses the instrument with a scan that prints nothing. The original firmware first finishes the sweep on its
+     * screen, which takes 20 s at the narrowest bandwidth. A new bandwidth applies to that sweep at once, so the widest
+     * should be set before this.
+     */
+    private void endScreenSweep() throws IOException {
+        shell.begin(scanCommand(SweepSettings.LEAST_POINTS), SCREEN_SWEEP_TIME);
+        shell.rest();
+    }
+
+    private String scanCommand(int points) {
+        return "scan " + sweep.wholeHertz() + " " + sweep.wholeHertz() + " " + points;
     }
 
     @Override
@@ -101,9 +141,7 @@ public final class NanoVna implements Analyser {
     public Readings sweep() throws IOException {
         Instant start = Instant.now();
         int mask = binary ? SCAN_MASK | BINARY : SCAN_MASK;
-        shell.begin(
-                "scan " + sweep.wholeHertz() + " " + sweep.wholeHertz() + " " + sweep.points() + " " + mask,
-                sweep.settings().maxSweepTime());
+        shell.begin(scanCommand(sweep.points()) + " " + mask, sweep.settings().maxSweepTime());
         wire.expect("\r\n");
         return new Readings(List.of(binary ? readBinary(mask) : readText()), Readings.halfwayFrom(start));
     }
