@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
@@ -21,10 +22,19 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
     private final boolean beforeVersion16;
     private final Map<String, String> settings = new ConcurrentHashMap<>();
     private final Map<String, String> parameterOfTrace = new ConcurrentHashMap<>();
+
+    /** The program accepts a name twice. Commands then reach only the first trace of that name. */
+    private final List<String> traceNames = new CopyOnWriteArrayList<>();
+
     private List<Complex> s21 = List.of();
 
     /** A triggered sweep is computed only when a client waits for it. Until then, traces hold the previous sweep. */
     private boolean sweepDue;
+
+    /** The program stops a single sweep only when one more point arrives. This is that point's time. */
+    private long overrunEndNanos = System.nanoTime();
+
+    private volatile boolean continuous;
 
     LibreVnaEmulator(Fixture fixture, Set<Quirk> quirks) {
         super('\n', false, 1000);
@@ -56,6 +66,9 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
                 "FALSE",
                 "VNA:STIM:LVL",
                 "-10"));
+        continuous = true;
+        traceNames.clear();
+        traceNames.add("S21");
         parameterOfTrace.clear();
         // The user has redefined the trace named S21, so a driver that relies on that name reads the wrong data.
         parameterOfTrace.put("S21", "S11");
@@ -74,7 +87,10 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
 
     private Optional<String> query(String query, String trace) throws IOException {
         return switch (query) {
-            case "*IDN?" -> Optional.of("LibreVNA,LibreVNA-GUI,2051347A4E43," + (beforeVersion16 ? "1.5.1" : "1.6.2"));
+            case "*IDN?" ->
+                Optional.of(
+                        "LibreVNA,LibreVNA-GUI," + settings.get("DEV:CONN") + (beforeVersion16 ? ",1.5.1" : ",1.6.2"));
+            case "VNA:TRAC:LIST?" -> Optional.of(String.join(",", traceNames));
             case "*OPC?" -> beforeVersion16 ? Optional.empty() : finishSweep("1");
             case "VNA:ACQ:FIN?" -> sweepDue ? finishSweep("FALSE") : Optional.of("TRUE");
             case "VNA:TRAC:PARAM?" -> Optional.ofNullable(parameterOfTrace.get(trace));
@@ -92,6 +108,7 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
                     number("VNA:FREQ:STOP"),
                     (int) number("VNA:ACQ:POINTS"),
                     number("VNA:ACQ:IFBW"));
+            overrunEndNanos = System.nanoTime() + (long) (1e9 / number("VNA:ACQ:IFBW"));
         }
         sweepDue = false;
         return Optional.of(reply);
@@ -120,10 +137,22 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
 
     private boolean set(String command, String first, String second) {
         double value = Decimals.parse(first).orElse(0);
-        sweepDue |= command.equals("VNA:ACQ:SINGLE");
         return switch (command) {
-            case "VNA:TRAC:NEW" -> parameterOfTrace.putIfAbsent(first, "S11") == null;
-            case "VNA:TRAC:DEL" -> parameterOfTrace.remove(first) != null;
+            case "VNA:ACQ:SINGLE" -> {
+                setSingle(first);
+                yield true;
+            }
+            case "VNA:ACQ:RUN", "VNA:ACQ:STOP" -> {
+                setRunning(command.endsWith("RUN"));
+                yield true;
+            }
+            case "VNA:TRAC:NEW" -> {
+                parameterOfTrace.putIfAbsent(first, "S11");
+                yield traceNames.add(first);
+            }
+            case "VNA:TRAC:DEL" ->
+                !beforeVersion16 && traceNames.remove(first) && parameterOfTrace.remove(first) != null;
+            case "VNA:TRAC:RESUME", "VNA:TRAC:TYPE" -> traceNames.contains(first);
             case "VNA:TRAC:PARAM" -> parameterOfTrace.replace(first, second) != null;
             case "DEV:CONN" -> settings.replace(command, "2051347A4E43") != null;
             case "VNA:FREQ:START", "VNA:FREQ:STOP" ->
@@ -134,9 +163,24 @@ final class LibreVnaEmulator extends LineProtocolEmulator implements FrontPanelS
         };
     }
 
+    /** From version 1.6.2, a trigger is ignored while a single sweep runs. Leaving single mode starts no sweep. */
+    private void setSingle(String value) {
+        boolean running = sweepDue || System.nanoTime() - overrunEndNanos < 0;
+        boolean wasSingle = "TRUE".equals(settings.put("VNA:ACQ:SINGLE", value));
+        if (value.equals("TRUE") && (beforeVersion16 || !wasSingle || !running)) {
+            setRunning(true);
+        }
+    }
+
+    private void setRunning(boolean running) {
+        sweepDue = running;
+        continuous = running && "FALSE".equals(settings.get("VNA:ACQ:SINGLE"));
+        overrunEndNanos = System.nanoTime();
+    }
+
+    /** An early version has no command to delete a trace, so one of the driver's may remain. */
     @Override
     public boolean isUnderLocalControl() {
-        return "FALSE".equals(settings.get("VNA:ACQ:SINGLE"))
-                && parameterOfTrace.keySet().equals(Set.of("S21"));
+        return continuous && traceNames.contains("S21") && traceNames.size() <= (beforeVersion16 ? 2 : 1);
     }
 }

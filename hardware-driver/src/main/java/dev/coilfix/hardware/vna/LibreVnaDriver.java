@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -21,7 +22,10 @@ final class LibreVnaDriver implements Analyser {
     /** The driver creates its own trace, because the user may have renamed, paused or redefined the one called S21. */
     private static final String TRACE_NAME = "Coilfix";
 
-    static final Pattern IDENTITY = Pattern.compile("LibreVNA,.*,v?(\\d{1,3})\\.(\\d{1,3})[^,]*");
+    /** The whole reply to *IDN? from version 1.4.1 and earlier. */
+    private static final String EARLY_IDENTITY = "LibreVNA-GUI";
+
+    static final Pattern IDENTITY = Pattern.compile("LibreVNA,.*,v?(\\d{1,3})\\.(\\d{1,3})[^,]*|" + EARLY_IDENTITY);
     private static final Pattern POINT = Pattern.compile("\\G\\[[^,\\]]+,([^,\\]]+),([^,\\]]+)](,|$)");
     private static final Duration POLL_INTERVAL = Duration.ofMillis(2);
 
@@ -37,16 +41,22 @@ final class LibreVnaDriver implements Analyser {
         this.wire = wire;
         this.sweep = sweep;
         lines = new Lines(wire, "\n");
-        identity = lines.ask("*IDN?");
-        Matcher version = IDENTITY.matcher(identity);
+        String greeting = lines.ask("*IDN?");
+        Matcher version = IDENTITY.matcher(greeting);
         if (!version.matches()) {
-            throw wire.garbled("a LibreVNA's identity", identity);
+            throw wire.garbled("a LibreVNA's identity", greeting);
+        }
+        if (greeting.equals(EARLY_IDENTITY)) {
+            throw wire.fault(Fault.REFUSED, "the LibreVNA program is too old: update it to 1.6.1 or later");
         }
         beforeVersion16 = Integer.parseInt(version.group(1)) * 1000 + Integer.parseInt(version.group(2)) < 1006;
-        wire.onClose(() -> lines.send("VNA:TRAC:DEL " + TRACE_NAME, "VNA:ACQ:SINGLE FALSE"));
+        // Leaving single mode does not by itself start the sweep again.
+        wire.onClose(() -> lines.send("VNA:TRAC:DEL " + TRACE_NAME, "VNA:ACQ:SINGLE FALSE", "VNA:ACQ:RUN"));
         if (!isAttached()) {
             set("DEV:CONN");
         }
+        // The identity holds the serial number only once the analyser is attached.
+        identity = lines.ask("*IDN?");
         set(
                 "DEV:MODE VNA",
                 "VNA:SWEEP FREQUENCY",
@@ -60,20 +70,41 @@ final class LibreVnaDriver implements Analyser {
         if (power != null) {
             set("VNA:STIM:LVL " + Decimals.plain(power));
         }
-        set("VNA:TRAC:DEL " + TRACE_NAME, "VNA:TRAC:NEW " + TRACE_NAME, "VNA:TRAC:PARAM " + TRACE_NAME + " S21");
+        setUpTrace();
         confirm();
     }
 
     /**
-     * Sends set commands. Versions before 1.6 reply to each, so the driver then sends *IDN? and discards everything up
-     * to its known reply.
+     * Before version 1.6.1 a trace cannot be deleted, and each NEW adds another of the same name. So one that is left
+     * from an earlier connection is used again, after undoing what the user may have done to it.
      */
+    private void setUpTrace() throws IOException {
+        set("VNA:TRAC:DEL " + TRACE_NAME);
+        lines.send("VNA:TRAC:LIST?");
+        if (Arrays.stream(pendingReplies().split(",")).noneMatch(TRACE_NAME::equalsIgnoreCase)) {
+            set("VNA:TRAC:NEW " + TRACE_NAME);
+        }
+        set(
+                "VNA:TRAC:PARAM " + TRACE_NAME + " S21",
+                "VNA:TRAC:TYPE " + TRACE_NAME + " OVERWRITE",
+                "VNA:TRAC:RESUME " + TRACE_NAME);
+    }
+
+    /** Sends set commands. Versions before 1.6 reply to each, and those replies are discarded. */
     private void set(String... settings) throws IOException {
         lines.send(settings);
         if (beforeVersion16) {
-            lines.send("*IDN?");
-            wire.skipPast(identity);
+            pendingReplies();
         }
+    }
+
+    /** Returns the replies to commands that may have none, joined by commas. The reply to *IDN? marks their end. */
+    private String pendingReplies() throws IOException {
+        List<String> replies = new ArrayList<>();
+        for (String line = lines.ask("*IDN?"); !IDENTITY.matcher(line).matches(); line = lines.next()) {
+            replies.add(line);
+        }
+        return String.join(",", replies);
     }
 
     private boolean isAttached() throws IOException {
@@ -105,7 +136,9 @@ final class LibreVnaDriver implements Analyser {
     @Override
     public Readings sweep() throws IOException {
         Instant start = Instant.now();
-        set("VNA:ACQ:SINGLE TRUE");
+        // From version 1.6.2 a trigger is ignored while a sweep runs, and a sweep runs for one more point after *OPC?
+        // has answered. Without the stop, the trace could still hold the previous pair of coils.
+        set("VNA:ACQ:STOP", "VNA:ACQ:SINGLE TRUE");
         awaitSweep();
         Instant time = Readings.halfwayFrom(start);
         String data = lines.ask("VNA:TRAC:DATA? " + TRACE_NAME);
