@@ -11,10 +11,24 @@ import org.ejml.dense.row.CommonOps_ZDRM;
  * 0.
  */
 public final class Scattering {
-    private final ZMatrixRMaj entries;
+    /** No S-parameter comes near this, so a larger value is an analyser's mark for missing data or an overload. */
+    static final double MAX_MAGNITUDE = 1e37;
 
-    private Scattering(ZMatrixRMaj entries) {
+    private final ZMatrixRMaj entries;
+    private final double[] deviations;
+
+    private Scattering(ZMatrixRMaj entries, double... deviations) {
         this.entries = entries;
+        this.deviations = deviations;
+    }
+
+    /** Returns this matrix as the mean of several points, with each entry's standard deviation in row-major order. */
+    Scattering withDeviations(double[] deviations) {
+        return new Scattering(entries, deviations);
+    }
+
+    double deviation(int row, int column) {
+        return deviations.length == 0 ? 0 : deviations[row * ports() + column];
     }
 
     static Scattering of(int ports, Block.Entries entries) {

@@ -10,6 +10,7 @@ import org.apache.commons.numbers.complex.Complex;
 
 /**
  * The S-parameters of a Touchstone file at one frequency, interpolated between the two nearest points of its sweep.
+ * Points of equal frequency are averaged, and so are all those of a time sweep.
  *
  * @param below the matrix at the nearest frequency that is not higher
  * @param share the frequency's position between the points {@code below} and {@code above}, from 0 to 1

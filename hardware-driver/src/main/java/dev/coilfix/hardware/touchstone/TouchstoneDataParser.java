@@ -7,8 +7,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Parses the data lines of a Touchstone file into frequency points. It keeps only the two points around the wanted
- * frequency, so its memory does not grow with the file.
+ * Parses the data lines of a Touchstone file into frequency points. It keeps only the mean at each of the two
+ * frequencies around the wanted one, so its memory does not grow with the file.
  */
 final class TouchstoneDataParser {
     /**
@@ -23,8 +23,8 @@ final class TouchstoneDataParser {
     private final TouchstoneLineReader source;
     private final double wantedHz;
     private final List<Double> pending = new ArrayList<>();
-    private double @Nullable [] below;
-    private double @Nullable [] above;
+    private @Nullable TouchstonePointAverage below;
+    private @Nullable TouchstonePointAverage above;
     private int count;
     private double lowestHz = Double.POSITIVE_INFINITY;
     private double highestHz = Double.NEGATIVE_INFINITY;
@@ -88,19 +88,48 @@ final class TouchstoneDataParser {
         }
         double[] point = pending.stream().mapToDouble(Double::doubleValue).toArray();
         pending.clear();
-        point[0] *= header.options().hertzPerUnit;
-        if (point[0] < 0 || Double.isInfinite(point[0])) {
+        double hertz = isTimeSweep() ? timeSweepHz() : point[0] * header.options().hertzPerUnit;
+        if (hertz < 0 || Double.isInfinite(hertz)) {
             throw source.error("this point's frequency is negative or far too large");
         }
         count++;
-        lowestHz = Math.min(lowestHz, point[0]);
-        highestHz = Math.max(highestHz, point[0]);
-        if (point[0] <= wantedHz * (1 + FREQUENCY_TOLERANCE) && (below == null || point[0] > below[0])) {
-            below = point;
+        lowestHz = Math.min(lowestHz, hertz);
+        highestHz = Math.max(highestHz, hertz);
+        keepIfNearest(Math.abs(hertz - wantedHz) <= FREQUENCY_TOLERANCE * wantedHz ? wantedHz : hertz, point);
+    }
+
+    private void keepIfNearest(double hertz, double[] point) {
+        if (below != null && below.hertz == hertz) {
+            below.add(point);
+        } else if (above != null && above.hertz == hertz) {
+            above.add(point);
+        } else {
+            TouchstonePointAverage average = new TouchstonePointAverage(header, hertz, point);
+            if (hertz <= wantedHz && (below == null || hertz > below.hertz)) {
+                below = average;
+            }
+            if (hertz >= wantedHz && (above == null || hertz < above.hertz)) {
+                above = average;
+            }
         }
-        if (point[0] >= wantedHz * (1 - FREQUENCY_TOLERANCE) && (above == null || point[0] < above[0])) {
-            above = point;
+    }
+
+    /** Returns whether the first column is a time. A file that states a fixed frequency need not name that unit. */
+    private boolean isTimeSweep() {
+        TouchstoneOptionLine options = header.options();
+        return !options.namesFrequencyUnit
+                && (options.namesTimeUnit || source.cwFrequencyHz().isPresent());
+    }
+
+    private double timeSweepHz() {
+        double hertz = source.cwFrequencyHz()
+                .orElseThrow(() -> source.error("the first column is a time, and no comment before the data gives the"
+                        + " frequency: if it was " + hertz(wantedHz) + " Hz, add the line !CW Freq: " + hertz(wantedHz)
+                        + " Hz"));
+        if (count > 0 && hertz != lowestHz) {
+            throw source.error("the file has time sweeps at several frequencies: save each in a file of its own");
         }
+        return hertz;
     }
 
     private TouchstoneException wrongCountError() {
@@ -126,15 +155,16 @@ final class TouchstoneDataParser {
                     + ", but there are " + count + ": the file is cut short or damaged");
         }
         if (below == null || above == null) {
-            throw new TouchstoneException(hertz(wantedHz) + " Hz is outside the sweep, which runs from "
-                    + hertz(lowestHz) + " to " + hertz(highestHz) + " Hz");
+            String range = lowestHz == highestHz ? "was measured only at " : "runs from " + hertz(lowestHz) + " to ";
+            throw new TouchstoneException(
+                    hertz(wantedHz) + " Hz is outside the sweep, which " + range + hertz(highestHz) + " Hz");
         }
-        Scattering lower = header.matrixOf(below), upper = header.matrixOf(above);
+        Scattering lower = below.mean(), upper = above.mean();
         if (!lower.isFinite() || !upper.isFinite()) {
             throw new TouchstoneException(
                     "the values near " + hertz(wantedHz) + " Hz are too large to be S parameters");
         }
-        double share = above[0] > below[0] ? (wantedHz - below[0]) / (above[0] - below[0]) : 0;
+        double share = above.hertz > below.hertz ? (wantedHz - below.hertz) / (above.hertz - below.hertz) : 0;
         return new Touchstone(name, count, lowestHz, highestHz, lower, upper, share);
     }
 

@@ -154,7 +154,12 @@ final class TouchstoneHeader {
     }
 
     private double referenceOhm(int port) {
-        double ohms = referencesOhm.size() == ports ? referencesOhm.get(port) : options().referenceOhm;
+        List<Double> given = referencesOhm.size() == ports ? referencesOhm : options().referencesOhm;
+        if (given.size() != 1 && given.size() != ports) {
+            throw new TouchstoneException(
+                    "the option line gives " + given.size() + " impedances for " + ports + " ports");
+        }
+        double ohms = given.get(given.size() == 1 ? 0 : port);
         if (!(ohms > 0)) {
             throw new TouchstoneException("Z parameters need a real reference impedance above zero for every port");
         }

@@ -31,8 +31,8 @@ public final class TouchstoneImport {
      */
     private static final double COARSE_STEP = 0.1;
 
-    /** No S-parameter comes near this, so a larger value is an analyser's mark for missing data. */
-    private static final double MAX_MAGNITUDE = 1e37;
+    /** The relative standard deviation of averaged points that causes a warning. */
+    private static final double LARGE_DEVIATION = 0.1;
 
     private static final String PORTS_ADVICE =
             "Name the subcoils of both sides' ports, as in z:1 or a0.z:2, or give a site whose coil.axes names them";
@@ -82,10 +82,17 @@ public final class TouchstoneImport {
             return at(file.above()).subtract(at(file.below()));
         }
 
+        Complex deviation() {
+            return Complex.ofCartesian(
+                    Math.max(file.below().deviation(row, column), file.above().deviation(row, column)), 0);
+        }
+
         private Complex at(Scattering point) {
             Complex value = point.get(row, column);
             double magnitude = Decimals.fromScpi(Math.max(Math.abs(value.getReal()), Math.abs(value.getImaginary())));
-            return Double.isInfinite(magnitude) ? Block.CLIPPED : magnitude < MAX_MAGNITUDE ? value : Block.UNMEASURED;
+            return Double.isInfinite(magnitude)
+                    ? Block.CLIPPED
+                    : magnitude < Scattering.MAX_MAGNITUDE ? value : Block.UNMEASURED;
         }
     }
 
@@ -293,6 +300,11 @@ public final class TouchstoneImport {
         if (step > COARSE_STEP * values.norm() && values.norm() > 0) {
             warnings.add(name + " changes by " + Math.round(100 * step / values.norm())
                     + " % between the points around the frequency, so interpolation may be off: sweep more finely");
+        }
+        double deviation = block(sources, EntryLocation::deviation).norm();
+        if (deviation > LARGE_DEVIATION * values.norm() && values.norm() > 0) {
+            warnings.add(name + " varies by " + Math.round(100 * deviation / values.norm())
+                    + " % among the points that are averaged: the signal is weak, or a coil moved during the sweep");
         }
         links.add(link);
     }

@@ -14,22 +14,33 @@ import java.io.InputStreamReader;
 import java.nio.charset.Charset;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.OptionalDouble;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Reads the lines of a Touchstone file, skipping comments and blank lines, and tracks the line number for errors. It
  * detects UTF-16 and byte order marks. Comments may be in any code page, because everything else is ASCII.
+ * One comment has a meaning: that which gives the frequency of a time sweep.
  */
 final class TouchstoneLineReader {
     private static final int MAX_LINE_LENGTH = 1 << 20;
     private static final char END_OF_DOS_FILE = 0x1A;
     private static final Pattern SPACE = Pattern.compile("\\s+");
+    private static final int MAX_COMMENT_LENGTH = 80;
+
+    /** Keysight's analysers write "!CW Freq: 500000 Hz", where CW stands for continuous wave. */
+    private static final Pattern CW_FREQUENCY = Pattern.compile(
+            "[!\\s]*CW\\s*Freq(?:uency)?\\s*[:=]?\\s*([-+\\d.,E]+)\\s*([KMG]?HZ)?\\s*", Pattern.CASE_INSENSITIVE);
 
     private final BufferedReader reader;
     private int number;
     private int previous = -1;
     private char decimalMark;
+    private OptionalDouble cwFrequencyHz = OptionalDouble.empty();
 
     TouchstoneLineReader(InputStream bytes) throws IOException {
         BufferedInputStream in = new BufferedInputStream(bytes);
@@ -46,17 +57,19 @@ final class TouchstoneLineReader {
     @Nullable
     String next() throws IOException {
         StringBuilder line = new StringBuilder();
-        boolean inComment = false;
+        StringBuilder comment = new StringBuilder();
         for (int next = reader.read(); next >= 0 && next != END_OF_DOS_FILE; next = reader.read()) {
             number += previous < 0 || previous == '\n' || (previous == '\r' && next != '\n') ? 1 : 0;
             previous = next;
             if (next == '\n' || next == '\r') {
+                readComment(comment);
                 if (!line.isEmpty()) {
                     break;
                 }
-                inComment = false;
-            } else if (next == '!' || inComment) {
-                inComment = true;
+            } else if (next == '!' || !comment.isEmpty()) {
+                if (comment.length() < MAX_COMMENT_LENGTH) {
+                    comment.append((char) next);
+                }
             } else if (line.length() == MAX_LINE_LENGTH) {
                 throw error("the line is over a million characters long, so this is not a Touchstone file");
             } else if (!line.isEmpty() || !Character.isWhitespace(next)) {
@@ -64,6 +77,22 @@ final class TouchstoneLineReader {
             }
         }
         return line.isEmpty() ? null : line.toString().strip();
+    }
+
+    private void readComment(StringBuilder comment) {
+        Matcher stated = CW_FREQUENCY.matcher(comment);
+        if (stated.matches()) {
+            String unit = Objects.requireNonNullElse(stated.group(2), "Hz").toUpperCase(Locale.ROOT);
+            cwFrequencyHz = Decimals.parse(stated.group(1)).stream()
+                    .map(value -> value * TouchstoneOptionLine.UNITS.getOrDefault(unit, 1.0))
+                    .findFirst();
+        }
+        comment.setLength(0);
+    }
+
+    /** Returns the fixed frequency that the comments so far have given. */
+    OptionalDouble cwFrequencyHz() {
+        return cwFrequencyHz;
     }
 
     static List<String> words(String text) {

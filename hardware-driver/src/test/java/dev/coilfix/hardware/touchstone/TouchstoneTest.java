@@ -93,6 +93,18 @@ class TouchstoneTest {
     }
 
     @Test
+    void theOptionLineMayGiveNoReferenceOrOneForEachPort() {
+        Stream.of("S RI R", "R S RI", "S R 50 75 RI", "S RI R 50.0 75.0", "S RI R 50 Ohm")
+                .forEach(options ->
+                        assertEntry(read("a.s2p", AMPLIFIER.replace("S RI R 50", options), 1e6), 2, 1, 3, 0.5));
+        String ohms = "[Version] 2.1\n# Hz Z RI R 50 8\n[Number of Ports] 2\n1 10 0 0 2 0 2 10 0\n";
+        assertEntry(read("a.ts", ohms, 1), 2, 1, 0, 2 * 2 * 20.0 / (60 * 18 + 4));
+        assertThatThrownBy(() -> read("a.ts", ohms.replace(" 50 8", ""), 1))
+                .hasMessageContaining("need a real reference");
+        assertThatThrownBy(() -> read("a.ts", ohms.replace(" 8", " 8 8"), 1)).hasMessageContaining("3 impedances");
+    }
+
+    @Test
     void aTriangleIsMirroredWithoutConjugating() {
         Touchstone file = read("a.ts", VERSION_2, 1e6);
         assertEntry(file, 1, 2, 12, 1);
@@ -101,7 +113,10 @@ class TouchstoneTest {
         assertEntry(read("a.ts", VERSION_2.replace("Upper", "lower"), 1e6), 2, 2, 13, 0);
     }
 
-    /** Two resonant loops of resistance R, with a mutual reactance X: S21 = 2 j X sqrt(R1 R2) / ((R + R1)(R + R2) + X^2). */
+    /**
+     * Two resonant loops of resistance R, with a mutual reactance X: S21 = 2 j X sqrt(R1 R2) / ((R + R1)(R + R2) +
+     * X^2).
+     */
     @Test
     void impedancesBecomeScatteringParametersByCircuitTheory() {
         String ohms = "[Version] 2.0\n# Hz Z RI\n[Number of Ports] 2\n[Reference] 50 8\n1 10 0 0 2 0 2 10 0\n";

@@ -1,6 +1,7 @@
 package dev.coilfix.server.ingest.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.measurement.Link;
@@ -70,6 +71,19 @@ class TouchstoneApiTest {
         assertAtTheTruth(api.post(site + "/touchstone?tx=g0&rx=a1", TouchstoneSamples.sixPort(links.get(1)))
                 .poses()
                 .get(0));
+    }
+
+    @Test
+    void aTimeSweepIsAveragedOnlyIfItHasTheSitesFrequency() {
+        // The sample's two points are 0.998 and 1.006 times the link.
+        String sweep = TouchstoneSamples.sixPort(links.get(1)).replace("kHz", "s");
+        String route = site + "/touchstone?tx=g0&rx=a1";
+
+        api.post(route, "!CW Freq: 750000 Hz\n" + sweep).assertProblem(400, "500000 Hz", "750000 Hz");
+        JsonNode frame = api.post(route, "!CW Freq: 500000 Hz\n" + sweep).json().get("frame");
+
+        assertThat(frame.at("/links/0/im/0/1").asDouble())
+                .isCloseTo(1.002 * links.get(1).im().get(0, 1), within(1e-15));
     }
 
     @Test
