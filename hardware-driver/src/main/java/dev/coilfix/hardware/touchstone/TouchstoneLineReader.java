@@ -7,10 +7,11 @@ import static java.nio.charset.StandardCharsets.UTF_16LE;
 import dev.coilfix.hardware.framing.Decimals;
 import dev.coilfix.hardware.framing.Wire;
 import java.io.BufferedInputStream;
-import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
+import java.io.Reader;
+import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.util.HexFormat;
 import java.util.List;
@@ -36,7 +37,11 @@ final class TouchstoneLineReader {
     private static final Pattern CW_FREQUENCY = Pattern.compile(
             "[!\\s]*CW\\s*Freq(?:uency)?\\s*[:=]?\\s*([-+\\d.,E]+)\\s*([KMG]?HZ)?\\s*", Pattern.CASE_INSENSITIVE);
 
-    private final BufferedReader reader;
+    private final Reader reader;
+
+    /** A BufferedReader would take a lock for each character, which is most of the time for a long file. */
+    private final CharBuffer buffer = CharBuffer.allocate(8192).limit(0);
+
     private int number;
     private int previous = -1;
     private char decimalMark;
@@ -50,7 +55,7 @@ final class TouchstoneLineReader {
         in.skipNBytes(start.equals("efbbbf") ? 3 : start.matches("(fffe|feff).*") ? 2 : 0);
         Charset charset =
                 start.matches("(fffe|..00).*") ? UTF_16LE : start.matches("(feff|00).*") ? UTF_16BE : ISO_8859_1;
-        reader = new BufferedReader(new InputStreamReader(in, charset));
+        reader = new InputStreamReader(in, charset);
     }
 
     /** Returns the next line that is not empty, or null at the end of the file. */
@@ -58,7 +63,7 @@ final class TouchstoneLineReader {
     String next() throws IOException {
         StringBuilder line = new StringBuilder();
         StringBuilder comment = new StringBuilder();
-        for (int next = reader.read(); next >= 0 && next != END_OF_DOS_FILE; next = reader.read()) {
+        for (int next = read(); next >= 0 && next != END_OF_DOS_FILE; next = read()) {
             number += previous < 0 || previous == '\n' || (previous == '\r' && next != '\n') ? 1 : 0;
             previous = next;
             if (next == '\n' || next == '\r') {
@@ -77,6 +82,14 @@ final class TouchstoneLineReader {
             }
         }
         return line.isEmpty() ? null : line.toString().strip();
+    }
+
+    private int read() throws IOException {
+        if (!buffer.hasRemaining()) {
+            int count = reader.read(buffer.array());
+            buffer.position(0).limit(Math.max(0, count));
+        }
+        return buffer.hasRemaining() ? buffer.get() : -1;
     }
 
     private void readComment(StringBuilder comment) {
