@@ -1,5 +1,6 @@
 package dev.coilfix.hardware.emulator;
 
+import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.hardware.emulator.outlet.Emulator;
 import dev.coilfix.hardware.framing.Packets;
 import dev.coilfix.hardware.gateway.Message;
@@ -12,6 +13,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
@@ -78,9 +80,11 @@ final class GatewayEmulator implements Emulator {
         } else if (!transmits(poll.tx())) {
             return List.of(new Refusal(Refusal.NO_SUCH_NODE, "no such transmitter"));
         } else {
+            Map<String, Pose> agents = room.agents();
+            int measured = micros();
             IntStream.range(0, nodes.size())
                     .filter(rx -> rx != poll.tx())
-                    .forEach(rx -> answer.add(read(poll.tx(), rx)));
+                    .forEach(rx -> answer.add(read(poll.tx(), rx, agents, measured)));
         }
         answer.add(new Message.Done(answer.size(), arrival));
         return answer;
@@ -90,12 +94,12 @@ final class GatewayEmulator implements Emulator {
         return address < room.agents().size();
     }
 
-    private Message read(int tx, int rx) {
-        Block exact = room.channel(nodes.get(tx), nodes.get(rx), (double) frequencyHz);
+    private Message read(int tx, int rx, Map<String, Pose> agents, int micros) {
+        Block exact = room.channel(nodes.get(tx), nodes.get(rx), (double) frequencyHz, agents);
         Block read = Block.of((row, column) -> exact.get(row, column).abs() > FULL_SCALE
                 ? Block.CLIPPED
                 : exact.get(row, column).add(room.noise()));
-        return new Message.Reading(tx, rx, micros(), false, read.re(), read.im());
+        return new Message.Reading(tx, rx, micros, false, read.re(), read.im());
     }
 
     private int micros() {
