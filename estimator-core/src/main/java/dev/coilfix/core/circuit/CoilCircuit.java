@@ -73,6 +73,12 @@ public final class CoilCircuit {
         };
     }
 
+    /** Returns the same coil and capacitors at another frequency. The coil's resistance is taken not to change. */
+    public CoilCircuit atFrequency(double otherHz) {
+        double ratio = otherHz / frequencyHz;
+        return new CoilCircuit(otherHz, inductanceH, resistanceOhm, seriesOhm / ratio, shuntSiemens * ratio);
+    }
+
     private CoilCircuit matched() {
         if (!canBeMatched()) {
             throw new IllegalArgumentException("two capacitors cannot match the coil to 50 ohm, because "

@@ -10,13 +10,11 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -176,13 +174,15 @@ final class BenchAnalyserEmulator extends LineProtocolEmulator implements FrontP
 
     /** All ports receive at once, so only the first trace of each driving port takes time. */
     private void finishSweep() throws IOException {
-        Set<Integer> driven = new HashSet<>();
+        Map<Integer, Long> startNanosByPort = new HashMap<>();
         for (Trace trace : sweepDue ? traces.values() : List.<Trace>of()) {
-            double bandwidthHz = driven.add(trace.drivingPort()) ? number("SENS1:BWID") : Double.POSITIVE_INFINITY;
+            double startHz = frequency("SENS1:FREQ:STAR"), stopHz = frequency("SENS1:FREQ:STOP");
+            Long begun = startNanosByPort.putIfAbsent(trace.drivingPort(), System.nanoTime());
             data.put(
                     trace,
-                    fixture.sweep(
-                            trace, frequency("SENS1:FREQ:STAR"), frequency("SENS1:FREQ:STOP"), points(), bandwidthHz));
+                    begun == null
+                            ? fixture.sweep(trace, startHz, stopHz, points(), number("SENS1:BWID"))
+                            : fixture.readSweep(trace, startHz, stopHz, points(), number("SENS1:BWID"), begun));
         }
         sweepDue = false;
     }
