@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.commons.numbers.complex.Complex;
 import org.jspecify.annotations.Nullable;
 
@@ -86,31 +87,53 @@ public final class Emulation implements AutoCloseable {
     }
 
     /**
-     * Starts an emulated analyser that measures from the room's first agents to its first anchors. If the switch kind
-     * is null, each subcoil has its own port.
+     * Starts an emulated analyser that measures from the room's first agents to its first anchors, with {@link
+     * AnalyserBench#IDEAL} coils. If the switch kind is null, each subcoil has its own port.
      */
     public static Emulation ofAnalyser(
             AnalyserKind kind, @Nullable SwitchKind switchKind, Set<Quirk> quirks, Room room, Ports ports)
+            throws IOException {
+        return ofAnalyser(kind, switchKind, quirks, room, AnalyserBench.IDEAL, ports);
+    }
+
+    /**
+     * Starts an emulated analyser with given coils, leakage and noise.
+     *
+     * @throws IllegalArgumentException if the room's coils cannot be tuned as the bench asks
+     */
+    public static Emulation ofAnalyser(
+            AnalyserKind kind,
+            @Nullable SwitchKind switchKind,
+            Set<Quirk> quirks,
+            Room room,
+            AnalyserBench bench,
+            Ports ports)
             throws IOException {
         int limit = EmulatedSwitchWiring.MAX_SUBCOILS_PER_SIDE;
         List<SubcoilId> agents =
                 SubcoilId.ofFirstNodes(room.network(), room.agents().keySet(), limit);
         List<SubcoilId> anchors =
                 SubcoilId.ofFirstNodes(room.network(), room.network().anchors().keySet(), limit);
+        PortCircuit circuit = new PortCircuit(
+                room, bench, Stream.concat(agents.stream(), anchors.stream()).toList());
         return start(ports, emulation -> {
             if (switchKind != null) {
                 return emulation.switched(
-                        kind, switchKind, quirks, room, EmulatedSwitchWiring.of(switchKind, agents, anchors));
+                        kind, switchKind, quirks, circuit, EmulatedSwitchWiring.of(switchKind, agents, anchors));
             }
-            SimulatedMultiportFixture fixture = new SimulatedMultiportFixture(room, agents, anchors);
+            SimulatedMultiportFixture fixture = new SimulatedMultiportFixture(circuit, agents, anchors);
             return new MultiportPlan(emulation.analyser(kind, fixture, quirks), fixture.wiring(), Correction.NONE);
         });
     }
 
     private Plan switched(
-            AnalyserKind kind, SwitchKind switchKind, Set<Quirk> quirks, Room room, EmulatedSwitchWiring cabling)
+            AnalyserKind kind,
+            SwitchKind switchKind,
+            Set<Quirk> quirks,
+            PortCircuit circuit,
+            EmulatedSwitchWiring cabling)
             throws IOException {
-        SwitchedFixture fixture = new SwitchedFixture(room, cabling);
+        SwitchedFixture fixture = new SwitchedFixture(circuit, cabling);
         relays = fixture;
         AnalyserPlan analyser = analyser(kind, fixture, quirks);
         OptionalInt baud =

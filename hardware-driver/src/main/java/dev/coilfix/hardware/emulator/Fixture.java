@@ -1,7 +1,6 @@
 package dev.coilfix.hardware.emulator;
 
 import dev.coilfix.hardware.transport.Pause;
-import dev.coilfix.hardware.vna.SweepSettings;
 import dev.coilfix.hardware.vna.Trace;
 import java.io.InterruptedIOException;
 import java.util.List;
@@ -15,25 +14,35 @@ import org.apache.commons.numbers.complex.Complex;
 interface Fixture {
     int ports();
 
-    /** Returns one noisy reading of an S-parameter, for the circuit's state at a given {@link System#nanoTime}. */
+    /**
+     * Returns one noisy reading of an S-parameter at the default IF bandwidth, for the circuit's state at a given
+     * {@link System#nanoTime}.
+     */
     Complex read(Trace trace, double frequencyHz, long nanos);
+
+    /** Returns one reading with the noise of a given IF bandwidth. */
+    default Complex read(Trace trace, double frequencyHz, long nanos, double bandwidthHz) {
+        return read(trace, frequencyHz, nanos);
+    }
 
     /** Reads the points of a sweep that begins now, and blocks for as long as a real sweep would take. */
     default List<Complex> sweep(Trace trace, double startHz, double stopHz, int points, double bandwidthHz)
             throws InterruptedIOException {
-        long start = System.nanoTime(), perPoint = (long) (1e9 / bandwidthHz);
-        Pause.until(start + points * perPoint);
-        return IntStream.range(0, points)
-                .mapToObj(i ->
-                        read(trace, startHz + (stopHz - startHz) * i / Math.max(1, points - 1), start + i * perPoint))
-                .toList();
+        long start = System.nanoTime();
+        Pause.until(start + points * (long) (1e9 / bandwidthHz));
+        return readSweep(trace, startHz, stopHz, points, bandwidthHz, start);
     }
 
-    /**
-     * Returns a noise sample for one point, scaled so that the mean of the default number of points has the site's
-     * noise level.
-     */
-    static Complex noiseOfOnePoint(Room room) {
-        return room.noise().multiply(Math.sqrt(SweepSettings.USUAL.points()));
+    /** Returns the points of a sweep that began at a given {@link System#nanoTime}, without blocking. */
+    default List<Complex> readSweep(
+            Trace trace, double startHz, double stopHz, int points, double bandwidthHz, long start) {
+        long perPoint = (long) (1e9 / bandwidthHz);
+        return IntStream.range(0, points)
+                .mapToObj(i -> read(
+                        trace,
+                        startHz + (stopHz - startHz) * i / Math.max(1, points - 1),
+                        start + i * perPoint,
+                        bandwidthHz))
+                .toList();
     }
 }

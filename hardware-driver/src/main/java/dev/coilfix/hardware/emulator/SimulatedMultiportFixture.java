@@ -1,6 +1,7 @@
 package dev.coilfix.hardware.emulator;
 
 import dev.coilfix.hardware.scan.Wiring;
+import dev.coilfix.hardware.vna.SweepSettings;
 import dev.coilfix.hardware.vna.Trace;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -10,7 +11,7 @@ import org.apache.commons.numbers.complex.Complex;
  * The fixture at a calibrated multiport analyser, with each subcoil on its own port: first the transmitters', and then
  * the receivers'.
  */
-record SimulatedMultiportFixture(Room room, List<SubcoilId> transmitters, List<SubcoilId> receivers)
+record SimulatedMultiportFixture(PortCircuit circuit, List<SubcoilId> transmitters, List<SubcoilId> receivers)
         implements Fixture {
     @Override
     public int ports() {
@@ -29,14 +30,17 @@ record SimulatedMultiportFixture(Room room, List<SubcoilId> transmitters, List<S
 
     @Override
     public Complex read(Trace trace, double frequencyHz, long nanos) {
+        return read(trace, frequencyHz, nanos, SweepSettings.USUAL.bandwidthHz());
+    }
+
+    @Override
+    public Complex read(Trace trace, double frequencyHz, long nanos, double bandwidthHz) {
         int from = trace.drivingPort() - 1, to = trace.receivingPort() - 1 - transmitters.size();
-        Complex noise = Fixture.noiseOfOnePoint(room);
+        Complex noise = circuit.noise(bandwidthHz);
         if (from >= transmitters.size() || to < 0) {
             return noise;
         }
-        SubcoilId tx = transmitters.get(from), rx = receivers.get(to);
-        return room.channel(tx.node(), rx.node(), frequencyHz)
-                .get(rx.axis(), tx.axis())
+        return circuit.s21(List.of(transmitters.get(from)), List.of(receivers.get(to)), frequencyHz, nanos)
                 .add(noise);
     }
 }

@@ -2,6 +2,7 @@ package dev.coilfix.hardware.emulator;
 
 import dev.coilfix.hardware.scan.Route;
 import dev.coilfix.hardware.scan.Wiring;
+import dev.coilfix.hardware.vna.SweepSettings;
 import dev.coilfix.hardware.vna.Trace;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -18,13 +19,13 @@ import org.apache.commons.numbers.complex.Complex;
 public final class SwitchedFixture implements Fixture {
     private static final Complex CABLE_GAIN = Complex.ofPolar(0.8, -0.6);
 
-    /** At -70 dB, the leakage is stronger than a link across the paper's room. */
+    /** The leakage that no load changes. At -70 dB, it is stronger than a link across the paper's room. */
     private static final Complex LEAKAGE = Complex.ofPolar(3e-4, 1);
 
     private static final long SWITCHING_TIME_NANOS = 3_000_000;
     private static final int MAX_CHANGES = 256;
 
-    private final Room room;
+    private final PortCircuit circuit;
     private final EmulatedSwitchWiring cabling;
 
     /**
@@ -38,8 +39,8 @@ public final class SwitchedFixture implements Fixture {
     /** The contacts that are closed from a given time on. */
     private record ContactChange(long nanos, Route closed) {}
 
-    SwitchedFixture(Room room, EmulatedSwitchWiring cabling) {
-        this.room = room;
+    SwitchedFixture(PortCircuit circuit, EmulatedSwitchWiring cabling) {
+        this.circuit = circuit;
         this.cabling = cabling;
     }
 
@@ -76,28 +77,35 @@ public final class SwitchedFixture implements Fixture {
     }
 
     @Override
-    public synchronized Complex read(Trace trace, double frequencyHz, long nanos) {
+    public Complex read(Trace trace, double frequencyHz, long nanos) {
+        return read(trace, frequencyHz, nanos, SweepSettings.USUAL.bandwidthHz());
+    }
+
+    @Override
+    public synchronized Complex read(Trace trace, double frequencyHz, long nanos, double bandwidthHz) {
         Route closed = changes.stream()
                 .filter(change -> change.nanos - nanos <= 0)
                 .map(ContactChange::closed)
                 .findFirst()
                 .orElse(Route.OPEN);
-        Complex sum = Fixture.noiseOfOnePoint(room);
+        Complex sum = circuit.noise(bandwidthHz);
         if (trace.equals(Trace.S21)) {
-            sum = sum.add(closed.includes(cabling.through()) ? 1 : 0);
-            for (Wiring.Connection<Route> tx : connected(cabling.wiring().transmitConnections(), closed)) {
-                for (Wiring.Connection<Route> rx : connected(cabling.wiring().receiveConnections(), closed)) {
-                    sum = sum.add(
-                            room.channel(tx.node(), rx.node(), frequencyHz).get(rx.axis(), tx.axis()));
-                }
-            }
+            sum = sum.add(
+                    closed.includes(cabling.through())
+                            ? Complex.ONE
+                            : circuit.s21(
+                                    connected(cabling.wiring().transmitConnections(), closed),
+                                    connected(cabling.wiring().receiveConnections(), closed),
+                                    frequencyHz,
+                                    nanos));
         }
         return sum.multiply(CABLE_GAIN).add(LEAKAGE);
     }
 
-    private static List<Wiring.Connection<Route>> connected(List<Wiring.Connection<Route>> side, Route closed) {
+    private static List<SubcoilId> connected(List<Wiring.Connection<Route>> side, Route closed) {
         return side.stream()
                 .filter(subcoil -> closed.includes(subcoil.terminal()))
+                .map(subcoil -> new SubcoilId(subcoil.node(), subcoil.axis()))
                 .toList();
     }
 }
