@@ -16,16 +16,24 @@ import org.jspecify.annotations.Nullable;
  * @param leakage a recorded isolation for each entry, which is used in place of the measured one; null if there is none
  * @param throughRoute contacts that join the analyser's ports by a cable, read in every frame; null if there are none
  * @param through the through's value if it is fixed, and otherwise the inverse of the cable's own transmission
+ * @param allowsForLoad whether a measured isolation is adjusted for the load that the coils put on the ports
  */
 public record Correction(
         boolean measuresIsolation,
         @Nullable Leakage leakage,
         @Nullable Route throughRoute,
-        Complex through) {
+        Complex through,
+        boolean allowsForLoad) {
     public static final Correction NONE = new Correction(false, null, null, Complex.ONE);
 
     /** The readings of each link with no coils connected, recorded at one frequency. */
     public record Leakage(double frequencyHz, Map<Ends, Block> byLink) {}
+
+    /** Creates a correction that allows for the coils' load if it measures the isolation. */
+    public Correction(
+            boolean measuresIsolation, @Nullable Leakage leakage, @Nullable Route throughRoute, Complex through) {
+        this(measuresIsolation, leakage, throughRoute, through, measuresIsolation);
+    }
 
     void checkFrequency(double frequencyHz) throws DeviceException {
         if (leakage != null && leakage.frequencyHz != frequencyHz) {

@@ -37,6 +37,8 @@ final class SwitchedScanner implements Scanner {
 
     private final RunningMean throughMean = new RunningMean(Complex.ONE, 1);
 
+    private final LoadedIsolationReader loadedIsolation;
+
     /** An uncorrected matrix, the mean time of its entries, and whether it lacks one whose sweep was unsteady. */
     private record RawLinkReading(Block raw, Instant time, boolean unsteady) {}
 
@@ -47,6 +49,8 @@ final class SwitchedScanner implements Scanner {
         this.averager = averager;
         this.tally = tally;
         readReferences();
+        loadedIsolation = new LoadedIsolationReader(plan, switches, averager, tally);
+        loadedIsolation.readIfDue();
     }
 
     @Override
@@ -68,10 +72,12 @@ final class SwitchedScanner implements Scanner {
                     "no link could be confirmed: check that the relays click, and keep the agents still and in range");
         }
         readReferences();
+        loadedIsolation.readIfDue();
         averager.analyser.confirm();
         List<TimedLink> links = new ArrayList<>();
         passes.forEach((ends, pass) -> {
-            Link link = plan.correction().apply(ends, pass.raw, isolationMean.value(), throughMean.value());
+            Link link = plan.correction()
+                    .apply(ends, pass.raw, isolationMean.value().add(loadedIsolation.change()), throughMean.value());
             if (tally.admit(link, plan.wiring().entries(ends), SweepAverager.whyUnmeasured(pass.unsteady))) {
                 links.add(new TimedLink(link, pass.time));
             }

@@ -32,17 +32,18 @@ final class AnalyserCorrectionReader {
     }
 
     static Correction read(DocumentValue device, Wiring<?> wiring, @Nullable SwitchConfigReader switches, Path folder) {
-        boolean measuresIsolation = switches != null
-                && device.optional("isolation")
-                        .map(value -> value.choice(List.of("open", "none")))
-                        .orElse("open")
-                        .equals("open");
+        String isolation = switches == null
+                ? "none"
+                : device.optional("isolation")
+                        .map(value -> value.choice(List.of("loaded", "open", "none")))
+                        .orElse("loaded");
+        boolean measuresIsolation = !isolation.equals("none"), allowsForLoad = isolation.equals("loaded");
         Correction.Leakage leakage = device.optional("isolation-file")
                 .map(name -> leakage(name, wiring, folder))
                 .orElse(null);
         DocumentValue through = device.optional("through").orElse(null);
         if (through == null) {
-            return new Correction(measuresIsolation, leakage, null, Complex.ONE);
+            return new Correction(measuresIsolation, leakage, null, Complex.ONE, allowsForLoad);
         }
         if (switches != null && through.optional("db").isEmpty()) {
             through.allowOnly("contacts", "loss-db", "db", "deg");
@@ -51,7 +52,7 @@ final class AnalyserCorrectionReader {
                     .optional("loss-db")
                     .map(value -> value.numberBetween(0, 100))
                     .orElse(0.0);
-            return new Correction(measuresIsolation, leakage, route, polar(lossDb, 0));
+            return new Correction(measuresIsolation, leakage, route, polar(lossDb, 0), allowsForLoad);
         }
         through.allowOnly("db", "deg");
         return new Correction(
@@ -60,7 +61,8 @@ final class AnalyserCorrectionReader {
                 null,
                 polar(
                         through.required("db").numberBetween(-150, 150),
-                        through.required("deg").numberBetween(-360, 360)));
+                        through.required("deg").numberBetween(-360, 360)),
+                allowsForLoad);
     }
 
     private static Complex polar(double decibels, double degrees) {

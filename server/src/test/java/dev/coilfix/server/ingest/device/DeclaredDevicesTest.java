@@ -132,6 +132,20 @@ class DeclaredDevicesTest {
                 .isEqualTo(plan.wiring());
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "'', true, true",
+        "isolation: loaded, true, true",
+        "isolation: open, true, false",
+        "isolation: none, false, false"
+    })
+    void onlyALoadedIsolationAllowsForTheCoils(String setting, boolean measures, boolean allowsForLoad) {
+        SwitchedPlan plan = (SwitchedPlan) plan(SWITCHED + setting.indent(6));
+
+        assertThat(plan.correction().measuresIsolation()).isEqualTo(measures);
+        assertThat(plan.correction().allowsForLoad()).isEqualTo(allowsForLoad);
+    }
+
     @Test
     void anIsolationFileNeedsExactlyTheWiredEntries() throws IOException {
         String column = "[[null, null, null], [null, null, null], [null, null, 2e-4]]";
