@@ -3,6 +3,7 @@ package dev.coilfix.server.cli;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.PaperRoom;
+import dev.coilfix.hardware.emulator.AgentMotion;
 import dev.coilfix.hardware.emulator.Emulation;
 import dev.coilfix.hardware.emulator.Quirk;
 import dev.coilfix.hardware.emulator.Room;
@@ -27,6 +28,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -65,7 +67,7 @@ final class EmulateCommand extends AbstractSubcommand {
     @Option(
             names = "--agents",
             paramLabel = "N",
-            description = "The number of agents, which stand still (default: 3 for a gateway, otherwise 1).")
+            description = "The number of agents (default: 3 for a gateway, otherwise 1).")
     private @Nullable Integer agents;
 
     @Option(
@@ -94,6 +96,15 @@ final class EmulateCommand extends AbstractSubcommand {
             description = "Instrument quirks to emulate: decimalComma, textOnly, earlyVersion or staleRecord.")
     private List<String> quirkNames = new ArrayList<>();
 
+    @Option(
+            names = "--truth",
+            paramLabel = "FILE",
+            description = "Keeps writing the agents' true poses to this file, as JSON Lines.")
+    private @Nullable Path truthFile;
+
+    @Mixin
+    private EmulatedRoomOptions roomOptions = new EmulatedRoomOptions();
+
     @Override
     public void run() {
         List<Object> kinds = Stream.of(new Object[] {GATEWAY}, AnalyserKind.values(), SwitchKind.values())
@@ -113,18 +124,21 @@ final class EmulateCommand extends AbstractSubcommand {
                 Objects.requireNonNullElse(agents, gateway ? 3 : 1),
                 1,
                 gateway ? 100 : Emulation.MOST_NODES_A_SIDE);
-        SimulationOptions.run(() -> emulateUntilStopped(kind, new Room(network, count, seed)));
+        SimulationOptions.run(() -> emulateUntilStopped(kind, new Room(network, count, seed, roomOptions.motion())));
     }
 
     private void emulateUntilStopped(Object kind, Room room) {
         try {
             Emulation emulation = start(kind, room);
             Runtime.getRuntime().addShutdownHook(new Thread(emulation::close));
+            TruePoseWriter truth = truthFile == null ? null : new TruePoseWriter(truthFile);
+            String verb = roomOptions.motion().equals(AgentMotion.REST) ? "is" : "starts";
             room.agents()
                     .forEach((id, pose) -> out().printf(
                                     Locale.ROOT,
-                                    "# %s is at x %.4f, y %.4f, z %.4f%n",
+                                    "# %s %s at x %.4f, y %.4f, z %.4f%n",
                                     id,
+                                    verb,
                                     pose.position().x(),
                                     pose.position().y(),
                                     pose.position().z()));
@@ -132,6 +146,9 @@ final class EmulateCommand extends AbstractSubcommand {
             flush();
             err().println("Playing " + kind + " until Ctrl-C. Give the config to `coilfix serve --config`, and PUT "
                     + (siteFile == null ? "examples/paper-room.json" : siteFile) + " as the site " + siteId + ".");
+            if (truth != null) {
+                truth.follow(room::agents);
+            }
             new CountDownLatch(1).await();
         } catch (IOException e) {
             throw new InputException("the emulator's ports cannot be opened: " + e.getMessage() + " ("
@@ -152,7 +169,7 @@ final class EmulateCommand extends AbstractSubcommand {
             throw new InputException("--quirk goes only with an analyser");
         }
         if (kind instanceof SwitchKind board) {
-            return Emulation.ofAnalyser(AnalyserKind.NANOVNA_H, board, quirks, room, ports());
+            return Emulation.ofAnalyser(AnalyserKind.NANOVNA_H, board, quirks, room, roomOptions.bench(), ports());
         }
         if (kind instanceof AnalyserKind analyser) {
             SwitchKind defaultSwitch = analyser.mayHaveManyPorts() ? null : SwitchKind.NUMATO;
@@ -163,8 +180,10 @@ final class EmulateCommand extends AbstractSubcommand {
                             : ParameterParser.choice("--switch", switchName, List.of(SwitchKind.values())),
                     quirks,
                     room,
+                    roomOptions.bench(),
                     ports());
         }
+        roomOptions.refuseBenchFlags();
         return Emulation.ofGateway(room, ports());
     }
 
