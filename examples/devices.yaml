@@ -30,7 +30,7 @@ coilfix:
           a2: [9, 10, 11]
           # a3: {z: 12}               # a node with one or two subcoils names them
       through: {contacts: 14+15}      # these two join the ports by a plain cable
-      # isolation: open               # the reading with all relays open is subtracted
+      # isolation: loaded             # the leakage is measured, and adjusted for the load of the coils
       # isolation-file: leakage.json  # or each entry's own leakage, from `coilfix devices --read`
       # settle-ms: 20
       # averaging: 4
