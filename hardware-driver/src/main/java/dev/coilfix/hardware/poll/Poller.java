@@ -35,6 +35,8 @@ public final class Poller {
     private volatile @Nullable String identity;
     private volatile boolean stopping;
     private long nextLog = System.nanoTime();
+    private long nextNoiseLog = System.nanoTime();
+    private boolean loggedNoise;
 
     /** The connection state of a polled device. */
     public enum State {
@@ -105,6 +107,7 @@ public final class Poller {
                 long operations = tally.get(Count.SWITCH_OPERATIONS);
                 if (frequencyHz.isEmpty()) {
                     state = State.WAITING;
+                    tally.signalMeter.reset();
                 } else {
                     connectAndPoll(frequencyHz);
                 }
@@ -135,9 +138,11 @@ public final class Poller {
             throw e;
         } catch (DeviceException e) {
             tally.note(e);
+            endScan(List.of());
             fail(String.valueOf(e.getMessage()), null);
         } catch (IOException | RuntimeException e) {
             tally.note("the driver failed, and the log has the cause: " + e);
+            endScan(List.of());
             fail("the driver failed", e);
         } finally {
             // Clear any interrupt so that it cannot cut the closing commands short. The stopping flag still ends the
@@ -156,8 +161,10 @@ public final class Poller {
         for (long due = System.nanoTime(); !stopping; ) {
             List<TimedLink> links = scanner.scan();
             if (!sink.frequencyHz().equals(frequencyHz)) {
+                tally.signalMeter.reset();
                 return;
             }
+            endScan(links);
             if (links.isEmpty()) {
                 fail(tally.lastTrouble().map(Tally.Trouble::message).orElse("a frame had no link"), null);
             } else {
@@ -169,6 +176,24 @@ public final class Poller {
             // Catch up after a slightly late frame, but do not send a burst of frames after a long stall.
             due = Math.max(due + interval, System.nanoTime() - interval);
             Pause.until(due);
+        }
+    }
+
+    /** Updates the signal report, and logs when the device starts or ceases to read only noise. */
+    private void endScan(List<TimedLink> links) {
+        long now = System.nanoTime();
+        tally.signalMeter.endScan(links, now);
+        SignalReport report = tally.signal().orElse(null);
+        if (report == null || report.onlyNoise() == loggedNoise) {
+            return;
+        }
+        if (report.onlyNoise() && now - nextNoiseLog >= 0) {
+            nextNoiseLog = now + LOG_INTERVAL.toNanos();
+            loggedNoise = true;
+            LOG.log(Level.WARNING, "Device " + id + ": " + report.warning().orElseThrow());
+        } else if (report.links().stream().anyMatch(link -> link.snrDb() >= SignalReport.NOISE_ONLY_DB)) {
+            loggedNoise = false;
+            LOG.log(Level.INFO, "Device " + id + ": it now reads a signal above the noise");
         }
     }
 

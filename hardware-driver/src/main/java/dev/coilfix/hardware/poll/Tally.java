@@ -1,5 +1,6 @@
 package dev.coilfix.hardware.poll;
 
+import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.hardware.transport.DeviceException;
@@ -10,11 +11,12 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The statistics of one device: its counters of frames and errors, and its most recent error message. One thread writes
- * them, and any thread may read them.
+ * The statistics of one device: its counters of frames and errors, its signal-to-noise ratios, and its most recent
+ * error message. One thread writes them, and any thread may read them.
  */
 public final class Tally {
     private final Map<Count, Long> counts = new ConcurrentHashMap<>();
+    final SignalMeter signalMeter = new SignalMeter();
     private volatile @Nullable Trouble last;
 
     /** The counters, each with the description of its metric. */
@@ -87,6 +89,24 @@ public final class Tally {
             note("the link from " + link.tx() + " to " + link.rx() + " lost " + entries.size()
                     + (entries.size() == 1 ? " entry: " : " entries: ") + reason);
         }
+    }
+
+    /**
+     * Takes a link into the device's {@link #signal} report. Call it during {@link Scanner#scan} for every link that
+     * was read, even one that is then left out of the frame. If a scan notes none, the links that it returns are taken.
+     *
+     * @param noiseSigma the standard deviation of each complex entry's noise, in the link's units, or null to have it
+     *     found from the scatter between frames
+     */
+    public void noteReading(Link link, @Nullable Matrix3 noiseSigma) {
+        signalMeter.add(link, noiseSigma);
+    }
+
+    /**
+     * Returns the signal-to-noise ratios, once a {@link Poller} has read enough frames and while it goes on reading.
+     */
+    public Optional<SignalReport> signal() {
+        return signalMeter.report();
     }
 
     void note(String message) {

@@ -1,0 +1,140 @@
+package dev.coilfix.hardware.poll;
+
+import dev.coilfix.core.geometry.Matrix3;
+import dev.coilfix.core.measurement.Link;
+import dev.coilfix.hardware.poll.SignalReport.LinkSignal;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.commons.numbers.complex.Complex;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The recent readings of one link, and their signal-to-noise ratios. A resting agent's signal is as constant as leakage
+ * is, so the two are told apart by their shape: the ports' leakage adds the same value to every entry, whereas the
+ * coupling of two three-axis coils has singular values of 1, 1/2 and 1/2 in every pose.
+ */
+final class LinkMoments {
+    /**
+     * The entries' mean has at most twice the power of their differences in any pose. Twice that again allows for
+     * unequal gains.
+     */
+    private static final double MAX_COMMON_POWER_RATIO = 4;
+
+    /** A working subcoil has at least half the mean power of its link. Far less, and its mean is taken for leakage. */
+    private static final double MIN_SUBCOIL_POWER_RATIO = 0.1;
+
+    private final String tx;
+    private final String rx;
+    private final List<EntryMoments> entries =
+            Stream.generate(EntryMoments::new).limit(9).toList();
+    private boolean clipped;
+
+    LinkMoments(String tx, String rx) {
+        this.tx = tx;
+        this.rx = rx;
+    }
+
+    void add(Link link, @Nullable Matrix3 noiseSigma) {
+        clipped |= !link.clipped().isEmpty();
+        for (int entry = 0; entry < 9; entry++) {
+            int row = entry / 3, column = entry % 3;
+            if (link.measured().contains(row, column)) {
+                entries.get(entry)
+                        .add(
+                                link.re().get(row, column),
+                                link.im().get(row, column),
+                                noiseSigma == null ? Double.NaN : noiseSigma.get(row, column));
+            }
+        }
+    }
+
+    boolean wasClipped() {
+        return clipped;
+    }
+
+    int sampleCount() {
+        return entries.stream().mapToInt(EntryMoments::count).sum();
+    }
+
+    /** Returns the entries that were read and whose noise is known. */
+    List<EntryMoments> rated() {
+        return rated(entry -> true);
+    }
+
+    private List<EntryMoments> rated(IntPredicate chosen) {
+        return IntStream.range(0, 9)
+                .filter(chosen)
+                .mapToObj(entries::get)
+                .filter(entry -> entry.count() > 0 && entry.noiseVariance() > 0)
+                .toList();
+    }
+
+    /** Returns whether some entry has a value but no known noise, so that it may hold a signal of any strength. */
+    boolean hasUnratedEntry() {
+        return entries.stream().filter(entry -> entry.count() > 0).count() > rated().size();
+    }
+
+    /**
+     * Returns the ratios, or nothing if the noise is not known.
+     *
+     * @param deviceLeakage what to subtract if the link has too few entries to show its own leakage
+     */
+    Optional<LinkSignal> signal(Complex deviceLeakage) {
+        List<EntryMoments> all = rated();
+        if (all.isEmpty()) {
+            return Optional.empty();
+        }
+        boolean full = all.size() == 9;
+        Complex common = mean(all);
+        Complex leakage = !full
+                ? deviceLeakage
+                : common.norm() > MAX_COMMON_POWER_RATIO * power(all, common) ? common : Complex.ZERO;
+        double weak = full ? MIN_SUBCOIL_POWER_RATIO * power(all, leakage) : 0;
+        Map<String, Double> transmit = new LinkedHashMap<>(), receive = new LinkedHashMap<>();
+        for (int axis = 0; axis < 3; axis++) {
+            int index = axis;
+            String name = "xyz".substring(axis, axis + 1);
+            subcoilDb(rated(entry -> entry % 3 == index), leakage, weak).ifPresent(db -> transmit.put(name, db));
+            subcoilDb(rated(entry -> entry / 3 == index), leakage, weak).ifPresent(db -> receive.put(name, db));
+        }
+        return Optional.of(new LinkSignal(
+                tx,
+                rx,
+                snrDb(all, leakage),
+                Math.sqrt(noiseVariance(all)),
+                Collections.unmodifiableMap(transmit),
+                Collections.unmodifiableMap(receive)));
+    }
+
+    private static Optional<Double> subcoilDb(List<EntryMoments> line, Complex leakage, double weakPower) {
+        return line.isEmpty()
+                ? Optional.empty()
+                : Optional.of(snrDb(line, power(line, leakage) < weakPower ? mean(line) : leakage));
+    }
+
+    /** Returns the power that is neither leakage nor noise over the noise's, in decibels and at least 0. */
+    static double snrDb(List<EntryMoments> entries, Complex leakage) {
+        return 10 * Math.log10(Math.max(1, power(entries, leakage) / noiseVariance(entries) - 1));
+    }
+
+    static Complex mean(List<EntryMoments> entries) {
+        return entries.stream()
+                .map(EntryMoments::mean)
+                .reduce(Complex.ZERO, Complex::add)
+                .divide(entries.size());
+    }
+
+    private static double power(List<EntryMoments> entries, Complex leakage) {
+        return entries.stream().mapToDouble(entry -> entry.powerAbout(leakage)).sum() / entries.size();
+    }
+
+    private static double noiseVariance(List<EntryMoments> entries) {
+        return entries.stream().mapToDouble(EntryMoments::noiseVariance).sum() / entries.size();
+    }
+}
