@@ -8,6 +8,11 @@ final class EntryMoments {
 
     private int count;
     private double re, im, reRe, imIm, reIm;
+    /** The last reading and its first and second differences, each as a real and an imaginary part. */
+    private final double[] differences = new double[6];
+
+    private double thirdDifferencePower;
+    private boolean closelySampled;
     private int statedCount;
     private double statedVariance;
 
@@ -22,7 +27,29 @@ final class EntryMoments {
         if (Double.isFinite(noiseSigma)) {
             statedCount++;
             statedVariance += noiseSigma * noiseSigma;
+        } else {
+            double third = square(nextThirdDifference(0, real)) + square(nextThirdDifference(1, imaginary));
+            thirdDifferencePower += count > 3 ? third : 0;
         }
+    }
+
+    private double nextThirdDifference(int part, double value) {
+        double difference = value;
+        for (int i = part; i < differences.length; i += 2) {
+            double previous = differences[i];
+            differences[i] = difference;
+            difference -= previous;
+        }
+        return difference;
+    }
+
+    private static double square(double value) {
+        return value * value;
+    }
+
+    /** Says whether the readings came so fast that motion is smooth from one to the next. */
+    void setCloselySampled(boolean closelySampled) {
+        this.closelySampled = closelySampled;
     }
 
     int count() {
@@ -42,8 +69,15 @@ final class EntryMoments {
     /** Returns the variance of one reading's noise, or NaN if it cannot be told. */
     double noiseVariance() {
         double variance = statedCount > 0 ? statedVariance / statedCount : scatterVariance();
-        // Anything smaller is the rounding of these sums, as when a gateway measures only one part of each entry.
-        return variance > 1e-14 * (reRe + imIm) / count ? variance : Double.NaN;
+        // Anything smaller is the rounding of these sums or of a gateway's floats.
+        double least = 1e-14 * (reRe + imIm) / count;
+        if (variance <= least && statedCount == 0 && closelySampled) {
+            // A gateway that measures only one part has no noise across the line. Third differences remove smooth
+            // motion,
+            // and have 20 times the variance of the noise.
+            variance = thirdDifferencePower / (20 * (count - 3));
+        }
+        return variance > least ? variance : Double.NaN;
     }
 
     /**

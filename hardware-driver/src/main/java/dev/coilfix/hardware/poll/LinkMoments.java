@@ -54,6 +54,10 @@ final class LinkMoments {
         }
     }
 
+    void setCloselySampled(boolean closelySampled) {
+        entries.forEach(entry -> entry.setCloselySampled(closelySampled));
+    }
+
     boolean wasClipped() {
         return clipped;
     }
@@ -96,31 +100,67 @@ final class LinkMoments {
                 ? deviceLeakage
                 : common.norm() > MAX_COMMON_POWER_RATIO * power(all, common) ? common : Complex.ZERO;
         double weak = full ? MIN_SUBCOIL_POWER_RATIO * power(all, leakage) : 0;
+        boolean leaks = full && leakage.norm() > 0;
+        double beyondLoads = leaks ? snrBeyondPortLoadsDb() : Double.POSITIVE_INFINITY;
+        double most = beyondLoads < SignalReport.NOISE_ONLY_DB ? beyondLoads : Double.POSITIVE_INFINITY;
         Map<String, Double> transmit = new LinkedHashMap<>(), receive = new LinkedHashMap<>();
         for (int axis = 0; axis < 3; axis++) {
             int index = axis;
             String name = "xyz".substring(axis, axis + 1);
-            subcoilDb(rated(entry -> entry % 3 == index), leakage, weak).ifPresent(db -> transmit.put(name, db));
-            subcoilDb(rated(entry -> entry / 3 == index), leakage, weak).ifPresent(db -> receive.put(name, db));
+            subcoilDb(rated(entry -> entry % 3 == index), leakage, weak, leaks)
+                    .ifPresent(db -> transmit.put(name, Math.min(most, db)));
+            subcoilDb(rated(entry -> entry / 3 == index), leakage, weak, leaks)
+                    .ifPresent(db -> receive.put(name, Math.min(most, db)));
         }
         return Optional.of(new LinkSignal(
                 tx,
                 rx,
-                snrDb(all, leakage),
+                Math.min(most, snrDb(all, leakage)),
                 Math.sqrt(noiseVariance(all)),
                 Collections.unmodifiableMap(transmit),
                 Collections.unmodifiableMap(receive)));
     }
 
-    private static Optional<Double> subcoilDb(List<EntryMoments> line, Complex leakage, double weakPower) {
-        return line.isEmpty()
-                ? Optional.empty()
-                : Optional.of(snrDb(line, power(line, leakage) < weakPower ? mean(line) : leakage));
+    /**
+     * Returns the ratio of a full link without the means of its rows and columns. Leakage depends a little on the load
+     * on each port, and so on the subcoils, and this removes that too. It keeps four ninths of a resting signal's power
+     * on average, and at least a sixth.
+     */
+    private double snrBeyondPortLoadsDb() {
+        Complex common = mean(entries);
+        double power = 0;
+        for (int i = 0; i < 9; i++) {
+            int row = i / 3, column = i % 3;
+            EntryMoments entry = entries.get(i);
+            Complex leakage = mean(rated(other -> other / 3 == row))
+                    .add(mean(rated(other -> other % 3 == column)))
+                    .subtract(common);
+            power += entry.powerAbout(entry.mean()) / 9
+                    + entry.mean().subtract(leakage).norm() / 4;
+        }
+        return snrDb(power, noiseVariance(entries));
+    }
+
+    /**
+     * Returns a subcoil's ratio. One that is far too weak, or reads alike amid leakage, has only leakage in its mean.
+     */
+    private static Optional<Double> subcoilDb(
+            List<EntryMoments> line, Complex leakage, double weakPower, boolean leaks) {
+        if (line.isEmpty()) {
+            return Optional.empty();
+        }
+        double aboutMean = snrDb(line, mean(line));
+        boolean dead = power(line, leakage) < weakPower || (leaks && aboutMean < SignalReport.NOISE_ONLY_DB);
+        return Optional.of(dead ? aboutMean : snrDb(line, leakage));
     }
 
     /** Returns the power that is neither leakage nor noise over the noise's, in decibels and at least 0. */
     static double snrDb(List<EntryMoments> entries, Complex leakage) {
-        return 10 * Math.log10(Math.max(1, power(entries, leakage) / noiseVariance(entries) - 1));
+        return snrDb(power(entries, leakage), noiseVariance(entries));
+    }
+
+    private static double snrDb(double power, double noiseVariance) {
+        return 10 * Math.log10(Math.max(1, power / noiseVariance - 1));
     }
 
     static Complex mean(List<EntryMoments> entries) {

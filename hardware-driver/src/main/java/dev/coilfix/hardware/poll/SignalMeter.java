@@ -21,6 +21,9 @@ final class SignalMeter {
     /** The number of values that a link's ratio needs, and of frames if its noise has to be found from them too. */
     private static final int MIN_SAMPLES = 16;
 
+    /** The longest time between frames at which a hand's motion is smooth from one to the next. */
+    private static final long MAX_CLOSE_INTERVAL_NANOS = 60_000_000;
+
     private static final int MAX_LINKS = 4096;
 
     /** With fewer entries than this, it is too likely that a pose makes them all read alike. */
@@ -63,6 +66,8 @@ final class SignalMeter {
         frameHasReading = false;
         windowStart = frames++ == 0 ? nanos : windowStart;
         if ((report == null || nanos - windowStart >= MIN_WINDOW_NANOS) && hasEnoughReadings()) {
+            boolean closelySampled = nanos - windowStart <= (frames - 1) * MAX_CLOSE_INTERVAL_NANOS;
+            links.values().forEach(link -> link.setCloselySampled(closelySampled));
             report = summarise();
             startWindow();
         }

@@ -32,7 +32,7 @@ public record SignalReport(List<LinkSignal> links, boolean onlyNoise) {
     /** Returns what to tell the operator, if the device reads only noise. */
     public Optional<String> warning() {
         return onlyNoise
-                ? Optional.of("it reads nothing but noise: apart from constant leakage, no link is even 3 dB above the"
+                ? Optional.of("it reads nothing but noise: apart from constant leakage, no link stands clear of the"
                         + " noise, so no pose can be found. The likely causes are bare coils without tuning capacitors,"
                         + " coils too far apart, and wiring that is open or does not switch. Hold two coils a few"
                         + " diameters apart: if this stays, check the wiring. `coilfix link-budget` gives the range"
