@@ -32,6 +32,7 @@ final class SwitchedScanner implements Scanner {
     private final SwitchSequencer switches;
     private final SweepAverager averager;
     private final Tally tally;
+    private final SignalSampleBuffer samples = new SignalSampleBuffer();
     /** A mean of eight readings adds 6 % to an entry's noise, and that falls as later frames add readings. */
     private final RunningMean isolationMean = new RunningMean(Complex.ZERO, 8);
 
@@ -67,6 +68,7 @@ final class SwitchedScanner implements Scanner {
             (switchesAnswer ? Optional.of(read(link, scanOrder(link))) : readTwice(link))
                     .ifPresent(pass -> passes.put(link, pass));
         }
+        samples.handTo(tally);
         if (passes.isEmpty()) {
             throw averager.refused(
                     "no link could be confirmed: check that the relays click, and keep the agents still and in range");
@@ -76,13 +78,17 @@ final class SwitchedScanner implements Scanner {
         averager.analyser.confirm();
         List<TimedLink> links = new ArrayList<>();
         passes.forEach((ends, pass) -> {
-            Link link = plan.correction()
-                    .apply(ends, pass.raw, isolationMean.value().add(loadedIsolation.change()), throughMean.value());
+            Link link = corrected(ends, pass.raw);
             if (tally.admit(link, plan.wiring().entries(ends), SweepAverager.whyUnmeasured(pass.unsteady))) {
                 links.add(new TimedLink(link, pass.time));
             }
         });
         return links;
+    }
+
+    private Link corrected(Ends link, Block raw) {
+        return plan.correction()
+                .apply(link, raw, isolationMean.value().add(loadedIsolation.change()), throughMean.value());
     }
 
     /**
@@ -182,19 +188,20 @@ final class SwitchedScanner implements Scanner {
     private RawLinkReading read(Ends link, List<Integer> order) throws IOException {
         Complex[] entries = new Complex[9];
         Arrays.fill(entries, Block.UNMEASURED);
+        double[] sigmas = new double[9];
         Instant start = Instant.now();
         Duration sinceStart = Duration.ZERO;
         boolean unsteady = false;
         for (int entry : order) {
             SweepAverager.TraceMeans means = read(routeOf(link, entry));
             entries[entry] = means.values().get(0);
+            sigmas[entry] = means.sigmas().get(0);
             unsteady |= means.unsteady();
             sinceStart = sinceStart.plus(Duration.between(start, means.time()));
         }
-        return new RawLinkReading(
-                Block.of((row, column) -> entries[3 * row + column]),
-                start.plus(sinceStart.dividedBy(order.size())),
-                unsteady);
+        Block raw = Block.of((row, column) -> entries[3 * row + column]);
+        samples.add(raw, sigmas, block -> corrected(link, block));
+        return new RawLinkReading(raw, start.plus(sinceStart.dividedBy(order.size())), unsteady);
     }
 
     /**
