@@ -203,18 +203,22 @@ final class GatewayScanner implements Scanner {
 
     private Optional<Link> toLink(int polled, Reading reading, boolean timely) {
         String tx = requireNonNull(ids.get(polled)), rx = requireNonNull(ids.get(reading.rx()));
+        if (reading.tx() != polled || reading.rx() == polled) {
+            tally.dropLink(tx, rx, "the gateway gave it the wrong addresses");
+            return Optional.empty();
+        }
+        Link link = new Block(reading.re(), reading.im()).between(new Ends(tx, rx));
+        tally.noteReading(reading.saturated() ? link.withClipped(EntrySet.ALL) : link, null);
         if (reading.saturated()) {
             tally.dropLink(tx, rx, "the receiver is saturated, so move them apart or lower the power");
-        } else if (reading.tx() != polled || reading.rx() == polled) {
-            tally.dropLink(tx, rx, "the gateway gave it the wrong addresses");
         } else if (!timely) {
             tally.dropLink(tx, rx, "by the gateway's clock it was not read between the poll and the answer");
         } else {
             // A gateway need not measure every entry, so none is expected.
-            return Optional.of(new Block(reading.re(), reading.im()).between(new Ends(tx, rx)))
+            return Optional.of(link)
                     .filter(
-                            link -> tally.admit(
-                                    link,
+                            read -> tally.admit(
+                                    read,
                                     EntrySet.NONE,
                                     "every entry has a part that is NaN: a gateway that measures only real parts must send zeros as the imaginary ones"));
         }

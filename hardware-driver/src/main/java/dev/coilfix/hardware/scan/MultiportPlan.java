@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.commons.numbers.complex.Complex;
 
@@ -48,16 +49,24 @@ public record MultiportPlan(AnalyserPlan analyser, Wiring<Integer> wiring, Corre
                 SweepAverager.TraceMeans means = averager.read();
                 averager.analyser.confirm();
                 Iterator<Complex> values = means.values().iterator();
+                Iterator<Double> traceSigmas = means.sigmas().iterator();
+                SignalSampleBuffer samples = new SignalSampleBuffer();
                 List<TimedLink> frame = new ArrayList<>();
                 for (Ends ends : links) {
                     EntrySet wired = wiring.entries(ends);
                     Block raw =
                             Block.of((row, column) -> wired.contains(row, column) ? values.next() : Block.UNMEASURED);
-                    Link link = correction.apply(ends, raw, Complex.ZERO, Complex.ONE);
+                    double[] sigmas = IntStream.range(0, 9)
+                            .mapToDouble(entry -> wired.contains(entry / 3, entry % 3) ? traceSigmas.next() : 0)
+                            .toArray();
+                    Function<Block, Link> corrected = block -> correction.apply(ends, block, Complex.ZERO, Complex.ONE);
+                    samples.add(raw, sigmas, corrected);
+                    Link link = corrected.apply(raw);
                     if (tally.admit(link, wired, SweepAverager.whyUnmeasured(means.unsteady()))) {
                         frame.add(new TimedLink(link, means.time()));
                     }
                 }
+                samples.handTo(tally);
                 return frame;
             }
         };

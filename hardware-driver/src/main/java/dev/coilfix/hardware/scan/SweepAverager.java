@@ -46,9 +46,10 @@ final class SweepAverager {
      * The mean of each trace, and the time of the sweep. A trace with an infinite point is {@link Block#CLIPPED}, and
      * one with a NaN or whose points disagree is {@link Block#UNMEASURED}.
      *
+     * @param sigmas the standard deviation of each mean, from the scatter of that trace's points
      * @param unsteady whether a trace was left out because its points disagree
      */
-    record TraceMeans(List<Complex> values, Instant time, boolean unsteady) {}
+    record TraceMeans(List<Complex> values, List<Double> sigmas, Instant time, boolean unsteady) {}
 
     /** Tells the operator why a trace is {@link Block#UNMEASURED}. */
     static String whyUnmeasured(boolean unsteady) {
@@ -82,7 +83,9 @@ final class SweepAverager {
                 List<Complex> values = sweep.traces().stream()
                         .map(trace -> unsteady.contains(trace) ? Block.UNMEASURED : valueOf(trace))
                         .toList();
-                return new TraceMeans(values, sweep.time(), !unsteady.isEmpty());
+                List<Double> sigmas =
+                        sweep.traces().stream().map(SweepAverager::sigmaOfMean).toList();
+                return new TraceMeans(values, sigmas, sweep.time(), !unsteady.isEmpty());
             }
         }
     }
@@ -147,6 +150,20 @@ final class SweepAverager {
 
     private static Complex mean(List<Complex> values) {
         return values.stream().reduce(Complex.ZERO, Complex::add).divide(values.size());
+    }
+
+    /** Estimates the noise of a trace's mean. A straight line is taken out of three or more points, as it is motion. */
+    private static double sigmaOfMean(List<Complex> trace) {
+        int count = trace.size();
+        if (count < 3) {
+            return Math.sqrt(variance(trace) / count);
+        }
+        Complex moment = Complex.ZERO;
+        for (int i = 0; i < count; i++) {
+            moment = moment.add(trace.get(i).multiply(i - (count - 1) / 2.0));
+        }
+        double inLine = 12 * moment.norm() / (count * (count * count - 1.0));
+        return Math.sqrt(Math.max(0, variance(trace) * (count - 1) - inLine) / (count - 2) / count);
     }
 
     private static double variance(List<Complex> values) {
