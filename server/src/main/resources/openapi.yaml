@@ -1479,4 +1479,32 @@ components:
         switchOperations: {type: integer, description: Contacts closed}
         lastError: {type: string, description: It stays after the device has recovered.}
         lastErrorTime: {type: string, format: date-time}
-        warnings: {type: array, items: {type: string}, description: What looked wrong to the estimator in the last frame}
+        warnings: {type: array, items: {type: string}, description: "That it reads only noise, and what looked wrong to the estimator in the last frame"}
+        signal:
+          type: object
+          description: Signal-to-noise over the last few frames. It is absent until there are enough, and while nothing is read.
+          properties:
+            onlyNoise: {type: boolean, description: Whether every link holds only noise and constant leakage}
+            warning: {type: string, description: "The same in words, with the likely causes"}
+            linkCount: {type: integer, description: The links whose noise is known}
+            bestSnrDb: {type: number, description: The ratio of the strongest link}
+            links:
+              type: array
+              maxItems: 256
+              description: The weakest links first
+              items:
+                type: object
+                properties:
+                  tx: {type: string}
+                  rx: {type: string}
+                  snrDb: {type: number, description: "The entries' mean power over that of their noise, and at least 0"}
+                  noiseSigma: {type: number, description: The standard deviation of one reading of an entry}
+                  txSnrDb: {$ref: "#/components/schemas/SubcoilSnr"}
+                  rxSnrDb: {$ref: "#/components/schemas/SubcoilSnr"}
+    SubcoilSnr:
+      type: object
+      description: The signal-to-noise ratio in decibels of each subcoil that is read at one end of a link
+      properties:
+        x: {type: number}
+        y: {type: number}
+        z: {type: number}

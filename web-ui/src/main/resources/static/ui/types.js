@@ -94,6 +94,13 @@
  * @property {number} timeouts
  * @property {number} reconnects
  * @property {string} [lastError]
+ * @property {DeviceSignal} [signal]
+ */
+
+/**
+ * @typedef {{x?: number, y?: number, z?: number}} SubcoilSnr
+ * @typedef {{tx: string, rx: string, snrDb: number, txSnrDb: SubcoilSnr, rxSnrDb: SubcoilSnr}} LinkSnr
+ * @typedef {{warning?: string, linkCount: number, bestSnrDb?: number, links: LinkSnr[]}} DeviceSignal
  */
 
 /**

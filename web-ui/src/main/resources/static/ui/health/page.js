@@ -8,6 +8,7 @@ import { badge, formatNumber } from "../format.js";
 import { repeatEvery } from "../repeat.js";
 
 import { PipelineRates } from "./activity.js";
+import { deviceSignal } from "./device-signal.js";
 import { currentLinks, linkMatrix } from "./links.js";
 
 const POLL_MS = 1000;
@@ -60,6 +61,7 @@ function devicesCard(all, session) {
       </p>
       ${device.reason && html`<p class="hint">${device.reason}</p>`}
       ${device.lastError && html`<p class=${device.state === "polling" ? "hint" : "problem"}>Last error: ${device.lastError}</p>`}
+      ${device.signal && deviceSignal(device.signal)}
     </li>`;
   return html`<section class="card" aria-label="Devices">
     <h2>Devices</h2>

@@ -5,8 +5,8 @@ import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.stereotype.Component;
 
 /**
- * Reports the devices in {@code /actuator/health}, as DEGRADED if any is not polling. The server as a whole stays UP,
- * because a restart by a supervisor would not bring back a missing instrument.
+ * Reports the devices in {@code /actuator/health}, as DEGRADED if any is not polling or reads only noise. The server as
+ * a whole stays UP, because a restart by a supervisor would not bring back a missing instrument.
  */
 @Component
 class DevicesHealthIndicator implements HealthIndicator {
@@ -19,7 +19,7 @@ class DevicesHealthIndicator implements HealthIndicator {
     @Override
     public Health health() {
         Health.Builder health =
-                devices.all().stream().allMatch(PolledDevice::isPolling) ? Health.up() : Health.status("DEGRADED");
+                devices.all().stream().allMatch(PolledDevice::isHealthy) ? Health.up() : Health.status("DEGRADED");
         devices.all().forEach(device -> health.withDetail(device.id(), device.toJson()));
         return health.build();
     }

@@ -1,6 +1,7 @@
 package dev.coilfix.server.ingest.device;
 
 import dev.coilfix.hardware.poll.Poller;
+import dev.coilfix.hardware.poll.SignalReport;
 import dev.coilfix.hardware.poll.Tally;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
@@ -32,8 +33,10 @@ final class PolledDevice {
         return declaration.site();
     }
 
-    boolean isPolling() {
-        return poller.state() == Poller.State.POLLING;
+    /** Returns whether the device is polling, and not known to read only noise. */
+    boolean isHealthy() {
+        return poller.state() == Poller.State.POLLING
+                && poller.tally().signal().filter(SignalReport::onlyNoise).isEmpty();
     }
 
     ObjectNode toJson() {
@@ -56,6 +59,11 @@ final class PolledDevice {
                 .lastTrouble()
                 .ifPresent(last ->
                         json.put("lastError", last.message()).put("lastErrorTime", TimeFormat.write(last.time())));
+        poller.tally().signal().ifPresent(report -> {
+            json.set("signal", SignalReportJson.write(report));
+            report.warning()
+                    .ifPresent(warning -> json.withArrayProperty("warnings").add(warning));
+        });
         if (state == Poller.State.POLLING) {
             source.warnings().forEach(json.withArrayProperty("warnings")::add);
         }

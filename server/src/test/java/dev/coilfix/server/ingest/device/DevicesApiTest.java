@@ -1,15 +1,19 @@
 package dev.coilfix.server.ingest.device;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.core.estimation.FisherInformation;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.Network;
 import dev.coilfix.core.simulation.Simulator;
 import dev.coilfix.hardware.emulator.Room;
 import dev.coilfix.hardware.emulator.outlet.Outlet;
 import dev.coilfix.hardware.emulator.outlet.PseudoTerminalOutlet;
 import dev.coilfix.hardware.relay.SwitchKind;
+import dev.coilfix.hardware.scan.Block;
 import dev.coilfix.hardware.vna.AnalyserKind;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.CoilfixServer;
@@ -35,6 +39,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.context.ConfigurableApplicationContext;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -74,6 +79,12 @@ class DevicesApiTest {
         startSingleCoilDevice("single-switched", AnalyserKind.NANOVNA_H, SwitchKind.NUMATO, folder);
         startSingleCoilDevice("single-multiport", AnalyserKind.KEYSIGHT, null, folder);
         startSingleCoilDevice("miswired", null, null, folder);
+        Network.Builder faint = Network.builder(500e3, 1e-5, Coil.ideal(1, 0.005, 1))
+                .bounds(Samples.ROOM.bounds().orElseThrow());
+        Samples.ROOM.anchors().forEach(faint::anchor);
+        DEVICES.put(
+                "faint",
+                EmulatedTestDevice.start("faint", AnalyserKind.KEYSIGHT, null, new Room(faint.build(), 1, 1), folder));
         DEVICES.get("missing").emulation().close();
         DEVICES.get("unplugged").emulation().close();
         // This device's port answers every byte with a packet that fails its CRC.
@@ -186,6 +197,43 @@ class DevicesApiTest {
         assertThat(pose.get("links").asInt()).isEqualTo(8);
         assertThat(api.metric("coilfix_device_dropped_entries_total{device=\"" + id + "\",site=\"" + id + "\"}"))
                 .isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"gateway", "keysight", "nanovna-h", "librevna"})
+    void eachLinkAndSubcoilHasItsSignalToNoiseRatio(String id) {
+        JsonNode signal = await().atMost(Duration.ofSeconds(60))
+                .pollDelay(Duration.ZERO)
+                .until(() -> device(id).path("signal"), JsonNode::isObject);
+
+        assertThat(signal.get("onlyNoise").asBoolean()).isFalse();
+        assertThat(signal.get("links"))
+                .isNotEmpty()
+                .hasSize(signal.get("linkCount").asInt());
+        for (JsonNode link : signal.get("links")) {
+            Block truth = DEVICES.get(id)
+                    .room()
+                    .channel(link.get("tx").asString(), link.get("rx").asString(), 500e3);
+            // A window of three frames knows the noise to 0.6 dB, and lossy cables add 2 dB.
+            double sigma = link.get("noiseSigma").asDouble(),
+                    db = link.get("snrDb").asDouble();
+            assertThat(20 * Math.log10(sigma / Samples.ROOM.noiseSigma())).isCloseTo(0, within(5.0));
+            assertThat(db).isCloseTo(20 * Math.log10(truth.norm() / 3 / sigma), within(1.0));
+            assertThat(link.get("txSnrDb").propertyNames()).containsExactly("x", "y", "z");
+            assertThat(link.at("/rxSnrDb/z").asDouble()).isCloseTo(db, within(9.0));
+        }
+    }
+
+    @Test
+    void aDeviceThatReadsOnlyNoiseSaysSoInTheApiAndInHealth() {
+        JsonNode device = await().atMost(Duration.ofSeconds(60))
+                .pollDelay(Duration.ZERO)
+                .until(() -> device("faint"), json -> json.has("signal"));
+
+        assertThat(device.at("/signal/onlyNoise").asBoolean()).isTrue();
+        assertThat(device.at("/warnings/0").asString()).contains("nothing but noise", "bare coils");
+        assertThat(api.get("/actuator/health").json().at("/components/devices/details/faint/signal/warning"))
+                .isEqualTo(device.at("/warnings/0"));
     }
 
     @Test
