@@ -161,6 +161,20 @@ public final class CoilCircuit {
         return channelGain * Math.sqrt(txResistanceOhm * rxResistanceOhm) / (Math.PI * frequencyHz);
     }
 
+    /** Returns the magnitude of S21 for each henry of a weak coupling. */
+    double s21PerHenry(CoilCircuit receiver) {
+        return 2
+                * angularFrequency()
+                / PORT_OHM
+                * (sourceOhm().abs() / loopOhm().abs())
+                * (receiver.sourceOhm().abs() / receiver.loopOhm().abs());
+    }
+
+    /** Returns the mutual inductance at which the other coil's load on this one equals its own loop's impedance. */
+    double criticalMutualInductanceH(CoilCircuit other) {
+        return Math.sqrt(loopOhm().abs() * other.loopOhm().abs()) / angularFrequency();
+    }
+
     /** Returns the impedance of the coil and its series capacitor. */
     private Phasor branchOhm() {
         return new Phasor(resistanceOhm, reactanceOhm() - seriesOhm);

@@ -33,6 +33,7 @@ import picocli.CommandLine.Command;
             CalibrateCommand.class,
             PivotCommand.class,
             CoverageCommand.class,
+            LinkBudgetCommand.class,
             DevicesCommand.class,
             EmulateCommand.class,
             ImportTouchstoneCommand.class
