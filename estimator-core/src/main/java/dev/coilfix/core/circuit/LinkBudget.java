@@ -29,7 +29,7 @@ public final class LinkBudget {
     private final CoilCircuit tx;
     private final CoilCircuit rx;
     private final double noiseSigma;
-    private final double largerDiameterM;
+    private final double meanDiameterM;
     private final double mutualAtOneMetreH;
     /** The magnitude of S21 of coaxial subcoils at one metre, without the load that they put on each other. */
     private final double coaxialAtOneMetre;
@@ -44,7 +44,7 @@ public final class LinkBudget {
         this.tx = tx;
         this.rx = rx;
         this.noiseSigma = noiseSigma;
-        largerDiameterM = Math.max(txCoil.diameterM(), rxCoil.diameterM());
+        meanDiameterM = (txCoil.diameterM() + rxCoil.diameterM()) / 2;
         double frequencyHz = tx.frequencyHz();
         double gain = txCoil.strength(frequencyHz) * rxCoil.strength(frequencyHz);
         mutualAtOneMetreH =
@@ -90,12 +90,12 @@ public final class LinkBudget {
     }
 
     /**
-     * Returns the least distance at which these figures hold. The coils must be three diameters apart, and the current
-     * that one induces in the other, which no estimator models, must change the reading by less than about 1 %.
+     * Returns the least distance at which these figures hold. The coils must be three mean diameters apart, and the
+     * current that one induces in the other, which no estimator models, must change the reading by less than about 1 %.
      */
     public double nearestM() {
         double loadedH = Math.sqrt(MAX_LOADING) * tx.criticalMutualInductanceH(rx);
-        return Math.max(MIN_DIAMETERS_APART * largerDiameterM, Math.cbrt(mutualAtOneMetreH / loadedH));
+        return Math.max(MIN_DIAMETERS_APART * meanDiameterM, Math.cbrt(mutualAtOneMetreH / loadedH));
     }
 
     private static double decibels(double amplitude) {

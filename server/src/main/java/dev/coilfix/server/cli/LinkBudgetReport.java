@@ -2,6 +2,7 @@ package dev.coilfix.server.cli;
 
 import dev.coilfix.core.circuit.CoilCircuit;
 import dev.coilfix.core.circuit.LinkBudget;
+import dev.coilfix.core.circuit.Tuning;
 import dev.coilfix.server.cli.CoilCircuitOptions.TunedCoil;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
@@ -46,8 +47,9 @@ record LinkBudgetReport(
                             + " within three diameters or detune each other");
         }
         if (rangeM().isEmpty()) {
-            warnings.add("the signal is too weak at every distance at which the model holds: match the coils, or use"
-                    + " more turns, more averaging or a quieter instrument");
+            warnings.add("the signal is too weak at every distance at which the model holds: "
+                    + (tx.tuning() == Tuning.MATCHED && rx.tuning() == Tuning.MATCHED ? "" : "match the coils, or ")
+                    + "use" + " more turns, more averaging or a quieter instrument");
         }
         return warnings;
     }
