@@ -33,6 +33,9 @@ final class LinkMoments {
     private final String rx;
     private final List<EntryMoments> entries =
             Stream.generate(EntryMoments::new).limit(9).toList();
+    /** The mean of the nine entries of each reading that has them all. */
+    private final EntryMoments commonPart = new EntryMoments();
+
     private boolean clipped;
 
     LinkMoments(String tx, String rx) {
@@ -42,6 +45,7 @@ final class LinkMoments {
 
     void add(Link link, @Nullable Matrix3 noiseSigma) {
         clipped |= !link.clipped().isEmpty();
+        double re = 0, im = 0;
         for (int entry = 0; entry < 9; entry++) {
             int row = entry / 3, column = entry % 3;
             if (link.measured().contains(row, column)) {
@@ -50,7 +54,12 @@ final class LinkMoments {
                                 link.re().get(row, column),
                                 link.im().get(row, column),
                                 noiseSigma == null ? Double.NaN : noiseSigma.get(row, column));
+                re += link.re().get(row, column);
+                im += link.im().get(row, column);
             }
+        }
+        if (link.measured().isFull()) {
+            commonPart.add(re / 9, im / 9, Double.NaN);
         }
     }
 
@@ -96,12 +105,13 @@ final class LinkMoments {
         }
         boolean full = all.size() == 9;
         Complex common = mean(all);
-        Complex leakage = !full
-                ? deviceLeakage
-                : common.norm() > MAX_COMMON_POWER_RATIO * power(all, common) ? common : Complex.ZERO;
+        double noise = noiseVariance(all);
+        // What is left of the leakage changes in all entries alike when a scanner corrects its estimate of it.
+        double drift = commonPart.count() == 0 ? 0 : Math.max(0, commonPart.powerAbout(commonPart.mean()) - noise / 9);
+        boolean leaks = full && common.norm() + drift > MAX_COMMON_POWER_RATIO * (power(all, common) - drift - noise);
+        Complex leakage = leaks ? common : full ? Complex.ZERO : deviceLeakage;
         double weak = full ? MIN_SUBCOIL_POWER_RATIO * power(all, leakage) : 0;
-        boolean leaks = full && leakage.norm() > 0;
-        double beyondLoads = leaks ? snrBeyondPortLoadsDb() : Double.POSITIVE_INFINITY;
+        double beyondLoads = leaks ? snrDb(powerBeyondPortLoads() - drift, noise) : Double.POSITIVE_INFINITY;
         double most = beyondLoads < SignalReport.NOISE_ONLY_DB ? beyondLoads : Double.POSITIVE_INFINITY;
         Map<String, Double> transmit = new LinkedHashMap<>(), receive = new LinkedHashMap<>();
         for (int axis = 0; axis < 3; axis++) {
@@ -115,18 +125,18 @@ final class LinkMoments {
         return Optional.of(new LinkSignal(
                 tx,
                 rx,
-                Math.min(most, snrDb(all, leakage)),
-                Math.sqrt(noiseVariance(all)),
+                Math.min(most, snrDb(power(all, leakage) - (leaks ? drift : 0), noise)),
+                Math.sqrt(noise),
                 Collections.unmodifiableMap(transmit),
                 Collections.unmodifiableMap(receive)));
     }
 
     /**
-     * Returns the ratio of a full link without the means of its rows and columns. Leakage depends a little on the load
+     * Returns the power of a full link without the means of its rows and columns. Leakage depends a little on the load
      * on each port, and so on the subcoils, and this removes that too. It keeps four ninths of a resting signal's power
      * on average, and at least a sixth.
      */
-    private double snrBeyondPortLoadsDb() {
+    private double powerBeyondPortLoads() {
         Complex common = mean(entries);
         double power = 0;
         for (int i = 0; i < 9; i++) {
@@ -138,7 +148,7 @@ final class LinkMoments {
             power += entry.powerAbout(entry.mean()) / 9
                     + entry.mean().subtract(leakage).norm() / 4;
         }
-        return snrDb(power, noiseVariance(entries));
+        return power;
     }
 
     /**

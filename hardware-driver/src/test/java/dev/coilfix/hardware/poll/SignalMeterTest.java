@@ -113,6 +113,19 @@ class SignalMeterTest {
     }
 
     @Test
+    void leakageIsNotSignalIfItIsWeakOrItsCorrectionChanges() {
+        for (int i = 0; i < 100; i++) {
+            Complex leakage = Complex.ofCis(i).multiply(Math.pow(1.06, i));
+
+            assertThat(report(true, frame -> link(Matrix3.ZERO, leakage)).onlyNoise())
+                    .isTrue();
+            assertThat(report(true, frame -> link(Matrix3.ZERO, leakage.multiply(frame - 1.0)))
+                            .onlyNoise())
+                    .isTrue();
+        }
+    }
+
+    @Test
     void aSignalIsFoundUnderStrongerLeakage() {
         for (int i = 0; i < 200; i++) {
             Matrix3 coupling = coupling(15);
