@@ -19,7 +19,9 @@ class DevicesHealthIndicator implements HealthIndicator {
     @Override
     public Health health() {
         Health.Builder health =
-                devices.all().stream().allMatch(PolledDevice::isHealthy) ? Health.up() : Health.status("DEGRADED");
+                devices.all().stream().allMatch(device -> device.isPolling() && !device.readsOnlyNoise())
+                        ? Health.up()
+                        : Health.status("DEGRADED");
         devices.all().forEach(device -> health.withDetail(device.id(), device.toJson()));
         return health.build();
     }

@@ -33,10 +33,12 @@ final class PolledDevice {
         return declaration.site();
     }
 
-    /** Returns whether the device is polling, and not known to read only noise. */
-    boolean isHealthy() {
-        return poller.state() == Poller.State.POLLING
-                && poller.tally().signal().filter(SignalReport::onlyNoise).isEmpty();
+    boolean isPolling() {
+        return poller.state() == Poller.State.POLLING;
+    }
+
+    boolean readsOnlyNoise() {
+        return poller.tally().signal().filter(SignalReport::onlyNoise).isPresent();
     }
 
     ObjectNode toJson() {
@@ -64,7 +66,8 @@ final class PolledDevice {
             report.warning()
                     .ifPresent(warning -> json.withArrayProperty("warnings").add(warning));
         });
-        if (state == Poller.State.POLLING) {
+        // The estimator's warnings about noise would send the operator after the wrong fault.
+        if (state == Poller.State.POLLING && !readsOnlyNoise()) {
             source.warnings().forEach(json.withArrayProperty("warnings")::add);
         }
         return json;

@@ -234,6 +234,12 @@ class DevicesApiTest {
         assertThat(device.at("/warnings/0").asString()).contains("nothing but noise", "bare coils");
         assertThat(api.get("/actuator/health").json().at("/components/devices/details/faint/signal/warning"))
                 .isEqualTo(device.at("/warnings/0"));
+        assertThat(device.get("warnings")).hasSize(1);
+        assertThat(api.get("/api/v1/sites/faint/diagnosis")
+                        .json()
+                        .get("description")
+                        .asString())
+                .contains("device reads nothing but noise");
     }
 
     @Test
