@@ -3,6 +3,7 @@ package dev.coilfix.server.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.measurement.Link;
+import dev.coilfix.hardware.audio.SoundCard;
 import dev.coilfix.hardware.gateway.GatewayPlan;
 import dev.coilfix.hardware.poll.MeanFrame;
 import dev.coilfix.hardware.poll.Tally;
@@ -23,6 +24,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.IntFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -31,11 +33,12 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 /**
- * {@code coilfix devices}: lists the serial ports, identifies the instrument on a port, or reads a frame from a device.
+ * {@code coilfix devices}: lists the serial ports and sound cards, identifies the instrument on a port, or reads a frame from a device.
  */
 @Command(
         name = "devices",
-        description = "Lists the serial ports, without opening any. It can also probe one, or read a declared device.")
+        description =
+                "Lists the sound cards, and the serial ports without opening any. It can also probe one, or read a declared device.")
 final class DevicesCommand extends AbstractSubcommand {
     private static final Pattern HOST_AND_PORT = Pattern.compile("\\[?([^/\\\\\\[\\]]+)]?:(\\d{1,5})");
     private static final Map<String, String> LIKELY_KIND_BY_USB_ID =
@@ -89,6 +92,8 @@ final class DevicesCommand extends AbstractSubcommand {
                 read(readId, requireNonNull(configFile), InputFileReader.site(requireNonNull(siteFile)));
             } else {
                 list(SerialPorts.list()).forEach(out()::println);
+                out().println();
+                listCards(SoundCard.list()).forEach(out()::println);
             }
         } catch (IOException e) {
             throw new InputException(String.valueOf(e.getMessage()));
@@ -114,6 +119,23 @@ final class DevicesCommand extends AbstractSubcommand {
                 .toList();
     }
 
+    private static List<String> listCards(List<SoundCard> cards) {
+        if (cards.isEmpty()) {
+            return List.of("There are no sound cards, or none that this user may open.");
+        }
+        String row = "%-32s %-7s %-8s %s";
+        IntFunction<String> count = channels -> channels < 0 ? "any" : String.valueOf(channels);
+        return Stream.concat(
+                        Stream.of(row.formatted("card", "inputs", "outputs", "description")),
+                        cards.stream()
+                                .map(card -> row.formatted(
+                                        card.name(),
+                                        count.apply(card.inputs()),
+                                        count.apply(card.outputs()),
+                                        card.description())))
+                .toList();
+    }
+
     private void probe(String port) throws IOException {
         Matcher address = HOST_AND_PORT.matcher(port);
         Endpoint endpoint = address.matches()
@@ -131,16 +153,25 @@ final class DevicesCommand extends AbstractSubcommand {
         DeviceConfigWriter.keysOf(endpoint).forEach(out()::println);
     }
 
-    private void read(String id, Path config, Site site) throws IOException {
-        ParameterParser.between("--frames", frames, 1, 10_000);
-        List<DeviceDeclaration> declared = InputFileReader.read(
-                        config, in -> DeclaredDevices.read(in.readAllBytes(), Path.of(""), true))
+    /** Returns the devices that a config file declares, without their corrections. */
+    static List<DeviceDeclaration> declaredIn(Path config) {
+        Path folder = config.toAbsolutePath().resolveSibling("");
+        return InputFileReader.read(config, in -> DeclaredDevices.read(in.readAllBytes(), folder, true))
                 .all();
-        DeviceDeclaration device = declared.stream()
+    }
+
+    static DeviceDeclaration named(String flag, String id, Path config) {
+        List<DeviceDeclaration> declared = declaredIn(config);
+        return declared.stream()
                 .filter(each -> each.id().equals(id))
                 .findAny()
-                .orElseThrow(() -> new InputException("--read is \"" + id + "\", but " + config + " declares "
+                .orElseThrow(() -> new InputException(flag + " is \"" + id + "\", but " + config + " declares "
                         + declared.stream().map(DeviceDeclaration::id).toList()));
+    }
+
+    private void read(String id, Path config, Site site) throws IOException {
+        ParameterParser.between("--frames", frames, 1, 10_000);
+        DeviceDeclaration device = named("--read", id, config);
         Tally tally = new Tally();
         List<Link> links = MeanFrame.read(device.settings(), site.frequencyHz(), frames, tally);
         tally.lastTrouble().ifPresent(last -> err().println("coilfix: warning: " + last.message()));

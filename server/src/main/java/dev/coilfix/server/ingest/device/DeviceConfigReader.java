@@ -33,8 +33,11 @@ import org.jspecify.annotations.Nullable;
 final class DeviceConfigReader {
     static final String GATEWAY = "gateway";
 
-    private static final List<String> COMMON_KEYS = List.of("id", "site", "kind", "max-rate-hz", "timeout-ms");
-    private static final double DEFAULT_RATE_HZ = 100;
+    static final String AUDIO = "audio";
+
+    static final List<String> COMMON_KEYS = List.of("id", "site", "kind", "max-rate-hz", "timeout-ms");
+    static final double DEFAULT_RATE_HZ = 100;
+    private static final double MAX_RATE_HZ = 1e4;
     private static final double DEFAULT_TIMEOUT_MS = 1000;
 
     private final EndpointConfigReader endpoints = new EndpointConfigReader();
@@ -48,17 +51,21 @@ final class DeviceConfigReader {
 
     DeviceDeclaration read(DocumentValue entry) {
         Object kind = entry.required("kind")
-                .choice(Stream.<Object>concat(Stream.of(GATEWAY), Arrays.stream(AnalyserKind.values()))
+                .choice(Stream.of(new Object[] {GATEWAY}, AnalyserKind.values(), new Object[] {AUDIO})
+                        .<Object>flatMap(Arrays::stream)
                         .toList());
-        Plan plan = kind instanceof AnalyserKind analyser ? analyser(entry, analyser) : gateway(entry);
+        Plan plan = kind instanceof AnalyserKind analyser
+                ? analyser(entry, analyser)
+                : kind.equals(AUDIO) ? AudioConfigReader.read(entry, endpoints, folder) : gateway(entry);
+        // The samples pace an audio device, and a poller that also did would fall behind a fast sample clock.
+        double pollRateHz =
+                kind.equals(AUDIO) ? MAX_RATE_HZ : number(entry, "max-rate-hz", 1e-4, MAX_RATE_HZ, DEFAULT_RATE_HZ);
         return new DeviceDeclaration(
                 IdFormat.read(entry.required("id")),
                 IdFormat.read(entry.required("site")),
                 kind.toString(),
                 new Poller.Settings(
-                        plan,
-                        millis(number(entry, "timeout-ms", 100, 60_000, DEFAULT_TIMEOUT_MS)),
-                        number(entry, "max-rate-hz", 1e-4, 1e4, DEFAULT_RATE_HZ)));
+                        plan, millis(number(entry, "timeout-ms", 100, 60_000, DEFAULT_TIMEOUT_MS)), pollRateHz));
     }
 
     private static void allowOnly(DocumentValue entry, List<String> own) {
@@ -112,7 +119,7 @@ final class DeviceConfigReader {
         return uncorrected ? Correction.NONE : AnalyserCorrectionReader.read(entry, wiring, switches, folder);
     }
 
-    private static double number(DocumentValue entry, String key, double min, double max, double defaultValue) {
+    static double number(DocumentValue entry, String key, double min, double max, double defaultValue) {
         return entry.optional(key).map(value -> value.numberBetween(min, max)).orElse(defaultValue);
     }
 

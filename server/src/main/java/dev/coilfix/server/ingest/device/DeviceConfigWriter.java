@@ -1,5 +1,7 @@
 package dev.coilfix.server.ingest.device;
 
+import dev.coilfix.hardware.audio.AudioPlan;
+import dev.coilfix.hardware.audio.AudioSettings;
 import dev.coilfix.hardware.poll.Plan;
 import dev.coilfix.hardware.scan.AnalyserPlan;
 import dev.coilfix.hardware.scan.MultiportPlan;
@@ -36,11 +38,29 @@ public final class DeviceConfigWriter {
         } else if (plan instanceof MultiportPlan multiport) {
             addAnalyser(multiport.analyser(), lines);
             addWiring(multiport.wiring(), String::valueOf, lines);
+        } else if (plan instanceof AudioPlan audio) {
+            addAudio(audio, lines);
         } else {
             lines.add("kind: " + DeviceConfigReader.GATEWAY);
             lines.addAll(keysOf(plan.endpoint()));
         }
         return "    - id: " + id + "\n" + String.join("\n", lines).indent(6);
+    }
+
+    private static void addAudio(AudioPlan plan, List<String> lines) {
+        AudioSettings settings = plan.settings();
+        lines.add("kind: " + DeviceConfigReader.AUDIO);
+        lines.addAll(keysOf(plan.endpoint()));
+        lines.add("encoding: " + plan.format().encoding());
+        lines.add("channels: " + plan.format().channels());
+        lines.add("tones-hz: " + settings.tonesHz());
+        lines.add("gain: " + settings.gain());
+        lines.add("reference: {input: " + settings.referenceInput()
+                + settings.referenceOutput().stream()
+                        .mapToObj(output -> ", output: " + output)
+                        .collect(Collectors.joining())
+                + "}");
+        addWiring(settings.wiring(), String::valueOf, lines);
     }
 
     private static void addAnalyser(AnalyserPlan analyser, List<String> lines) {

@@ -59,6 +59,11 @@ final class EndpointConfigReader {
                                 ? defaultPort.getAsInt()
                                 : entry.required("port").integerBetween(1, 65535));
         };
+        return claim(endpoint, address);
+    }
+
+    /** Returns an endpoint that is given at {@code address}, unless an earlier entry uses it. */
+    Endpoint claim(Endpoint endpoint, DocumentValue address) {
         if (!usedEndpoints.add(endpoint.toString())) {
             throw address.error("is " + endpoint + ", which an earlier entry already uses");
         }

@@ -1,5 +1,6 @@
 package dev.coilfix.server.ingest.device;
 
+import dev.coilfix.hardware.audio.SoundCard;
 import dev.coilfix.hardware.scan.Route;
 import dev.coilfix.hardware.scan.Wiring;
 import dev.coilfix.server.format.DocumentValue;
@@ -9,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.TreeMap;
 import java.util.function.Function;
 
@@ -37,6 +39,22 @@ final class WiringConfigReader {
             SubcoilConnection<Integer> other = byPort.putIfAbsent(connection.terminal, connection);
             if (other != null && !(other.node.equals(connection.node) && other.axis == connection.axis)) {
                 throw connection.value.error("is port " + connection.terminal + ", which already has " + other);
+            }
+        }
+        return wiring(table, connections);
+    }
+
+    /** Reads the wiring of an audio interface, whose outputs and inputs are numbered separately. */
+    static Wiring<Integer> ofChannels(DocumentValue table, int referenceInput, OptionalInt referenceOutput) {
+        List<SubcoilConnection<Integer>> connections =
+                readConnections(table, value -> value.integerBetween(1, SoundCard.MAX_CHANNELS));
+        Map<String, String> users = new HashMap<>(Map.of("input " + referenceInput, "the reference"));
+        referenceOutput.ifPresent(output -> users.put("output " + output, "the reference"));
+        for (SubcoilConnection<Integer> connection : connections) {
+            String channel = (connection.transmits ? "output " : "input ") + connection.terminal;
+            String other = users.putIfAbsent(channel, connection.toString());
+            if (other != null) {
+                throw connection.value.error("is " + channel + ", which already has " + other);
             }
         }
         return wiring(table, connections);
