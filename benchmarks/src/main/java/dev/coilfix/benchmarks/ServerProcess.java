@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -25,14 +26,20 @@ final class ServerProcess implements AutoCloseable {
 
     /** Starts the server with JVM options, such as settings given as system properties. */
     ServerProcess(String... options) throws IOException {
+        this(List.of(), Map.of(), options);
+    }
+
+    /** Starts the server with more flags for its command and more variables in its environment, too. */
+    ServerProcess(List<String> flags, Map<String, String> environment, String... options) throws IOException {
         data = Files.createTempDirectory(Path.of("benchmarks/target"), "data");
         List<String> command = new ArrayList<>(List.of("java", "-Xmx256m"));
         command.addAll(List.of(options));
         command.addAll(
                 List.of("-jar", "server/target/coilfix.jar", "serve", "--port", "0", "--data-dir", data.toString()));
-        process = new ProcessBuilder(command)
-                .redirectError(ProcessBuilder.Redirect.INHERIT)
-                .start();
+        command.addAll(flags);
+        ProcessBuilder builder = new ProcessBuilder(command);
+        builder.environment().putAll(environment);
+        process = builder.redirectError(ProcessBuilder.Redirect.INHERIT).start();
         Matcher printed = Pattern.compile("http://[\\d.:]+")
                 .matcher(String.valueOf(process.inputReader().readLine()));
         if (!printed.find()) {
@@ -87,6 +94,10 @@ final class ServerProcess implements AutoCloseable {
     static void stopAndDelete(Process process, Path folder) throws IOException {
         process.destroy();
         process.onExit().join();
+        delete(folder);
+    }
+
+    static void delete(Path folder) throws IOException {
         try (Stream<Path> files = Files.walk(folder)) {
             for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
                 Files.delete(file);
