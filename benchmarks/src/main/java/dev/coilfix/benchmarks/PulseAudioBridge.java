@@ -75,11 +75,12 @@ final class PulseAudioBridge implements AutoCloseable {
 
     private static void pump(EmulatedAudioRig rig, Process recorder, Process player) {
         double[][] played = new double[4][EmulatedAudioRig.BLOCK_SAMPLES];
-        ByteBuffer pcm = ByteBuffer.allocate(played.length * played[0].length * PcmEncoding.S24LE.bytes);
+        byte[] bytes = new byte[played.length * played[0].length * PcmEncoding.S24LE.bytes];
         try (DataInputStream in = new DataInputStream(recorder.getInputStream());
                 OutputStream out = player.getOutputStream()) {
             while (true) {
-                in.readFully(pcm.clear().array());
+                in.readFully(bytes);
+                ByteBuffer pcm = ByteBuffer.wrap(bytes);
                 for (int i = 0; pcm.hasRemaining(); i++) {
                     for (double[] output : played) {
                         output[i] = PcmEncoding.S24LE.read(pcm);

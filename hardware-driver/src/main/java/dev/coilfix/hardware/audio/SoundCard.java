@@ -123,7 +123,7 @@ public final class SoundCard {
                 try {
                     if (mixer.isLineSupported(info)) {
                         T line = direction.cast(mixer.getLine(info));
-                        int bufferBytes = (int) (BUFFER_S * sampleRateHz) * format.getFrameSize();
+                        int bufferBytes = ((int) (BUFFER_S * sampleRateHz)) * format.getFrameSize();
                         if (line instanceof TargetDataLine recording) {
                             recording.open(format, bufferBytes);
                         } else {
