@@ -11,7 +11,9 @@ public record PcmFormat(PcmEncoding encoding, int sampleRateHz, int channels) {
     /**
      * Returns the layout of a Java Sound format.
      *
-     * @throws IllegalArgumentException if the rate or the channel count is out of range, or the samples have none of the {@linkplain PcmEncoding encodings} */
+     * @throws IllegalArgumentException if the rate or the channel count is out of range, or the samples have
+     *     none of the {@linkplain PcmEncoding encodings}
+     */
     public static PcmFormat of(AudioFormat format) {
         if (!(format.getSampleRate() >= MIN_SAMPLE_RATE_HZ && format.getSampleRate() <= MAX_SAMPLE_RATE_HZ)
                 || format.getChannels() < 1
