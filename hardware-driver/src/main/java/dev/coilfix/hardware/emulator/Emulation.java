@@ -2,6 +2,7 @@ package dev.coilfix.hardware.emulator;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.hardware.emulator.audio.AudioStreamEmulator;
 import dev.coilfix.hardware.emulator.outlet.Emulator;
 import dev.coilfix.hardware.emulator.outlet.LoopbackOutlet;
 import dev.coilfix.hardware.emulator.outlet.Outlet;
@@ -84,6 +85,12 @@ public final class Emulation implements AutoCloseable {
                         emulation.plugIn(new GatewayEmulator(room), OptionalInt.of(GatewayPlan.USUAL_BAUD)),
                         Map.of(),
                         Set.of()));
+    }
+
+    /** Starts an emulated audio interface that streams raw PCM. The room's anchors transmit, and its agents receive. */
+    public static Emulation ofAudio(Room room, Ports ports) throws IOException {
+        AudioStreamEmulator emulator = AudioStreamEmulator.in(room);
+        return start(ports, emulation -> emulator.planAt(emulation.plugIn(emulator, OptionalInt.empty())));
     }
 
     /**

@@ -36,6 +36,7 @@ import picocli.CommandLine.Command;
             LinkBudgetCommand.class,
             DevicesCommand.class,
             EmulateCommand.class,
+            ImportAudioCommand.class,
             ImportTouchstoneCommand.class
         })
 public final class Coilfix {

@@ -7,6 +7,7 @@ import dev.coilfix.hardware.emulator.AgentMotion;
 import dev.coilfix.hardware.emulator.Emulation;
 import dev.coilfix.hardware.emulator.Quirk;
 import dev.coilfix.hardware.emulator.Room;
+import dev.coilfix.hardware.emulator.audio.EmulatedAudioRig;
 import dev.coilfix.hardware.emulator.outlet.LoopbackOutlet;
 import dev.coilfix.hardware.relay.SwitchKind;
 import dev.coilfix.hardware.vna.AnalyserKind;
@@ -40,11 +41,12 @@ import picocli.CommandLine.Parameters;
         description = "Emulates an instrument until it is stopped, and prints the config file that declares it.")
 final class EmulateCommand extends AbstractSubcommand {
     private static final String GATEWAY = "gateway";
+    private static final String AUDIO = "audio";
 
     @Parameters(
             paramLabel = "KIND",
             description =
-                    "gateway, nanovna, nanovna-h, nanovna-h4, nanovna-v2, litevna, librevna, keysight or rohde-schwarz. A kind of switch (see --switch) emulates that switch with a nanovna-h.")
+                    "gateway, nanovna, nanovna-h, nanovna-h4, nanovna-v2, litevna, librevna, keysight, rohde-schwarz or audio. A kind of switch (see --switch) emulates that switch with a nanovna-h.")
     private String kindName = "";
 
     @Option(
@@ -54,7 +56,10 @@ final class EmulateCommand extends AbstractSubcommand {
                     "numato, lcus or mini-circuits. By default numato, but none for keysight and rohde-schwarz, which have enough ports of their own.")
     private @Nullable String switchName;
 
-    @Option(names = "--site", paramLabel = "FILE", description = "The room to simulate (default: the paper's room).")
+    @Option(
+            names = "--site",
+            paramLabel = "FILE",
+            description = "The room to simulate (default: the paper's room, or a bench for audio).")
     private @Nullable Path siteFile;
 
     @Option(
@@ -67,7 +72,7 @@ final class EmulateCommand extends AbstractSubcommand {
     @Option(
             names = "--agents",
             paramLabel = "N",
-            description = "The number of agents (default: 3 for a gateway, otherwise 1).")
+            description = "The number of agents (default: 3 for a gateway, 2 for audio, otherwise 1).")
     private @Nullable Integer agents;
 
     @Option(
@@ -107,13 +112,14 @@ final class EmulateCommand extends AbstractSubcommand {
 
     @Override
     public void run() {
-        List<Object> kinds = Stream.of(new Object[] {GATEWAY}, AnalyserKind.values(), SwitchKind.values())
+        List<Object> kinds = Stream.of(
+                        new Object[] {GATEWAY}, AnalyserKind.values(), SwitchKind.values(), new Object[] {AUDIO})
                 .<Object>flatMap(Arrays::stream)
                 .toList();
         Object kind = ParameterParser.choice("KIND", kindName, kinds);
         IdFormat.check("--site-id", siteId);
         Network network = siteFile == null
-                ? PaperRoom.network(CoilModel.DIPOLE)
+                ? (kind.equals(AUDIO) ? EmulatedAudioRig.bench() : PaperRoom.network(CoilModel.DIPOLE))
                 : SimulatedNetwork.of(InputFileReader.site(siteFile), err());
         if (network.anchors().isEmpty()) {
             throw new InputException("the site has no anchors, so there is nothing to measure: add one");
@@ -121,7 +127,7 @@ final class EmulateCommand extends AbstractSubcommand {
         boolean gateway = kind.equals(GATEWAY);
         int count = ParameterParser.between(
                 "--agents",
-                Objects.requireNonNullElse(agents, gateway ? 3 : 1),
+                Objects.requireNonNullElse(agents, gateway ? 3 : kind.equals(AUDIO) ? 2 : 1),
                 1,
                 gateway ? 100 : Emulation.MOST_NODES_A_SIDE);
         SimulationOptions.run(() -> emulateUntilStopped(kind, new Room(network, count, seed, roomOptions.motion())));
@@ -144,8 +150,9 @@ final class EmulateCommand extends AbstractSubcommand {
                                     pose.position().z()));
             out().print(DeviceConfigWriter.file("emulated-" + kind, siteId, emulation.plan()));
             flush();
+            String example = kind.equals(AUDIO) ? "examples/audio-bench.json" : "examples/paper-room.json";
             err().println("Playing " + kind + " until Ctrl-C. Give the config to `coilfix serve --config`, and PUT "
-                    + (siteFile == null ? "examples/paper-room.json" : siteFile) + " as the site " + siteId + ".");
+                    + (siteFile == null ? example : siteFile) + " as the site " + siteId + ".");
             if (truth != null) {
                 truth.follow(room::agents);
             }
@@ -165,7 +172,7 @@ final class EmulateCommand extends AbstractSubcommand {
         if (switchName != null && !(kind instanceof AnalyserKind)) {
             throw new InputException("--switch goes only with an analyser");
         }
-        if (!quirks.isEmpty() && kind.equals(GATEWAY)) {
+        if (!quirks.isEmpty() && (kind.equals(GATEWAY) || kind.equals(AUDIO))) {
             throw new InputException("--quirk goes only with an analyser");
         }
         if (kind instanceof SwitchKind board) {
@@ -184,7 +191,7 @@ final class EmulateCommand extends AbstractSubcommand {
                     ports());
         }
         roomOptions.refuseBenchFlags();
-        return Emulation.ofGateway(room, ports());
+        return kind.equals(AUDIO) ? Emulation.ofAudio(room, ports()) : Emulation.ofGateway(room, ports());
     }
 
     private Emulation.Ports ports() throws IOException {
