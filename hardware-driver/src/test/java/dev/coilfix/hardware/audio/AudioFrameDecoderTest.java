@@ -60,7 +60,7 @@ class AudioFrameDecoderTest {
     private static double sigmasOff(Link link) {
         Block reverse = ROOM.channel(link.rx(), link.tx(), 10e3);
         return Block.of(link)
-                        .minus(Block.of((row, column) -> reverse.get(column, row)))
+                        .minus(Block.of((rx, tx) -> reverse.get(tx, rx)))
                         .norm()
                 / ROOM.network().noiseSigma();
     }
