@@ -7,6 +7,7 @@ import dev.coilfix.core.circuit.CoilCircuit;
 import dev.coilfix.core.circuit.Phasor;
 import dev.coilfix.core.circuit.Tuning;
 import dev.coilfix.core.network.Coil;
+import dev.coilfix.core.network.Subcoil;
 import dev.coilfix.hardware.emulator.AnalyserBench.Coils;
 import dev.coilfix.hardware.vna.SweepSettings;
 import java.util.HashMap;
@@ -87,9 +88,14 @@ final class PortCircuit {
         CoilCircuit from = circuitOf(tx, frequencyHz), to = circuitOf(rx, frequencyHz);
         double mutualH =
                 CoilCircuit.mutualInductanceH(channel.abs(), frequencyHz, from.resistanceOhm(), to.resistanceOhm());
-        // A positive mutual inductance gives a channel at 90 degrees. The rest of its angle is the sign, and any phase
-        // that the site gives the subcoils.
-        return complex(from.s21(to, mutualH)).multiply(Complex.ofCis(channel.arg() - Math.PI / 2));
+        // The site's phases say what the circuit is expected to add, so adding them too would count that twice. Without
+        // them, the channel is at 90 degrees for a positive mutual inductance, and at -90 for a negative one.
+        double sitePhaseRad = inSite(tx).txPhaseRad() + inSite(rx).rxPhaseRad();
+        return complex(from.s21(to, mutualH)).multiply(Complex.ofCis(channel.arg() - sitePhaseRad - Math.PI / 2));
+    }
+
+    private Subcoil inSite(SubcoilId subcoil) {
+        return room.network().expectedCoil(subcoil.node()).subcoils().get(subcoil.axis());
     }
 
     /** Returns Z / (Z + 50 ohm) for a port's load Z. It is 1 for an open port, and 1/2 for a matched one. */

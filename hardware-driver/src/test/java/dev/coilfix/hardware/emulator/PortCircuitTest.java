@@ -10,6 +10,7 @@ import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
+import dev.coilfix.core.network.Subcoil;
 import dev.coilfix.core.simulation.PaperRoom;
 import dev.coilfix.hardware.emulator.AnalyserBench.Coils;
 import dev.coilfix.hardware.vna.Trace;
@@ -103,6 +104,26 @@ class PortCircuitTest {
         double matched = signalDb(Coils.MATCHED);
         assertThat(signalDb(Coils.TUNED) - matched).isBetween(-0.5, 0.0);
         assertThat(signalDb(Coils.BARE) - matched).isCloseTo(-47.5, within(0.5));
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"TUNED", "BARE"})
+    void thePhasesThatASiteStatesAreNotAddedToTheCircuits(Coils coils) {
+        Coil ideal = Coil.ideal(10, 0.1, 2.07);
+        List<Subcoil> shifted = ideal.subcoils().stream()
+                .map(s -> new Subcoil(s.gain(), -1.37, -0.9, s.axis(), s.centre(), s.radiusSquaredM2()))
+                .toList();
+        Complex expected = s21(ideal, coils);
+        Complex actual = s21(ideal.withSubcoils(shifted.get(0), shifted.get(1), shifted.get(2)), coils);
+        assertThat(actual.subtract(expected).abs()).isLessThan(1e-9 * expected.abs());
+    }
+
+    private static Complex s21(Coil coil, Coils coils) {
+        Network network = Network.builder(500e3, 1e-5, coil)
+                .anchor("a0", Pose.at(0, 0, 0))
+                .build();
+        return new PortCircuit(new Room(network, 1, 1), new AnalyserBench(coils, 0, null), List.of(TX, RX))
+                .s21(List.of(TX), List.of(RX), 500e3, 0);
     }
 
     private static double signalDb(Coils coils) {
