@@ -135,6 +135,16 @@ public final class CoilCircuit {
     }
 
     /**
+     * Returns the phase that this circuit adds to S21 of a weak coupling. It is the same whether the subcoil transmits
+     * or receives.
+     */
+    public double phaseRad() {
+        Phasor transfer = sourceOhm().over(loopOhm());
+        // Adding zero turns the -0.0 of a series-tuned coil into 0.0.
+        return Math.atan2(transfer.im(), transfer.re()) + 0.0;
+    }
+
+    /**
      * Returns S21 from this coil's port to another's. It includes the load that the two put on each other, so its
      * magnitude never exceeds 1.
      *

@@ -36,6 +36,16 @@ class CoilCircuitTest {
     }
 
     @Test
+    void theTwoCoilsPhasesAddUpToThatOfS21() {
+        CoilCircuit matched = PAPER.tuned(Tuning.MATCHED);
+        Phasor s21 = matched.s21(PAPER, 1e-12);
+
+        assertThat(matched.phaseRad()).isCloseTo(-Math.acos(Math.sqrt(0.054 / 50)), within(1e-9));
+        assertThat(Math.PI / 2 + matched.phaseRad() + PAPER.phaseRad())
+                .isCloseTo(Math.atan2(s21.im(), s21.re()), within(1e-6));
+    }
+
+    @Test
     void aSeriesCapacitorLeavesOnlyTheResistance() {
         CoilCircuit series = PAPER.tuned(Tuning.SERIES);
 

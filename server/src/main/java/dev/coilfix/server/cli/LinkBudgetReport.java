@@ -49,7 +49,7 @@ record LinkBudgetReport(
         if (rangeM().isEmpty()) {
             warnings.add("the signal is too weak at every distance at which the model holds: "
                     + (tx.tuning() == Tuning.MATCHED && rx.tuning() == Tuning.MATCHED ? "" : "match the coils, or ")
-                    + "use" + " more turns, more averaging or a quieter instrument");
+                    + "use more turns, more averaging or a quieter instrument");
         }
         return warnings;
     }
@@ -81,7 +81,8 @@ record LinkBudgetReport(
                 .put("diameterM", end.coil().diameterM())
                 .put("resistanceOhm", circuit.resistanceOhm())
                 .put("inductanceH", circuit.inductanceH())
-                .put("tuning", ApiSpelling.of(end.tuning()));
+                .put("tuning", ApiSpelling.of(end.tuning()))
+                .put("phaseRad", circuit.phaseRad());
         circuit.seriesCapacitorF().ifPresent(farad -> json.put("seriesCapacitorF", farad));
         circuit.shuntCapacitorF().ifPresent(farad -> json.put("shuntCapacitorF", farad));
     }
@@ -133,7 +134,9 @@ record LinkBudgetReport(
                         + capacitor(circuit.shuntCapacitorF()) + " across the port";
         };
         return digits(circuit.inductanceH() * 1e6) + " uH and " + digits(circuit.resistanceOhm()) + " ohm, a Q of "
-                + digits(circuit.reactanceOhm() / circuit.resistanceOhm()) + "\n  Capacitors: " + capacitors + "\n";
+                + digits(circuit.reactanceOhm() / circuit.resistanceOhm()) + "\n  Capacitors: " + capacitors + "\n"
+                + String.format(
+                        Locale.ROOT, "  Phase, for the site's txPhaseRad and rxPhaseRad: %.2f\n", circuit.phaseRad());
     }
 
     private static String capacitor(OptionalDouble value) {

@@ -3,6 +3,10 @@ package dev.coilfix.server.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.coilfix.server.format.Json;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
@@ -17,6 +21,19 @@ class LinkBudgetCommandTest {
 
         assertThat(run.out()).contains("4.32 nF in series", "30.6 nF across the port", "5.02 mm", "0.3 to 0.594 m");
         assertThat(run.err()).isEmpty();
+    }
+
+    @Test
+    void givesThePhaseThatTheExampleBenchStates() throws IOException {
+        JsonNode subcoils = Json.parseTrusted(Files.readString(Path.of("../examples/bench.json")))
+                .at("/coil/subcoils");
+        double phaseRad = run("--json").lines().get(0).at("/tx/phaseRad").asDouble();
+
+        assertThat(subcoils).hasSize(3).allSatisfy(subcoil -> {
+            assertThat(subcoil.get("txPhaseRad").asDouble()).isCloseTo(phaseRad, within(0.01));
+            assertThat(subcoil.get("rxPhaseRad").asDouble()).isCloseTo(phaseRad, within(0.01));
+        });
+        assertThat(run("--tuning matched,series").out()).contains("rxPhaseRad: -1.37", "rxPhaseRad: 0.00");
     }
 
     @Test
