@@ -47,7 +47,10 @@ record LinkBudgetReport(
                             + " within three diameters or detune each other");
         }
         if (rangeM().isEmpty()) {
-            warnings.add("the signal is too weak at every distance at which the model holds: "
+            String problem = givesPose(budget.nearestM())
+                    ? "the error is over " + digits(1e3 * maxErrorM) + " mm"
+                    : "the signal is too weak";
+            warnings.add(problem + " at every distance at which the model holds: "
                     + (tx.tuning() == Tuning.MATCHED && rx.tuning() == Tuning.MATCHED ? "" : "match the coils, or ")
                     + "use more turns, more averaging or a quieter instrument");
         }

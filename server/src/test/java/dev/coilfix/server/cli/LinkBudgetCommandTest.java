@@ -59,6 +59,8 @@ class LinkBudgetCommandTest {
         assertThat(run("--distance 0.1,0.5").err()).contains("closer than 0.3 m");
         assertThat(run("--frequency 5e6 --tuning series").err()).contains("its own capacitance");
         assertThat(run("--turns 1 --tuning none").out()).contains("10 mm: none");
+        assertThat(run("--noise-db -30").err()).contains("the signal is too weak at every distance");
+        assertThat(run("--max-error-mm 0.1").err()).contains("the error is over 0.1 mm at every distance");
     }
 
     @Test
