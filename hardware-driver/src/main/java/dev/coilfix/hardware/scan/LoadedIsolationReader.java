@@ -17,7 +17,7 @@ final class LoadedIsolationReader {
     private static final int ROUNDS = 4;
 
     /** The first round is short, because it is the only one on a bench whose leakage does not depend on the load. */
-    private static final int FIRST_ROUND_SWEEPS = 4;
+    private static final int FIRST_ROUND_SWEEPS = 2;
 
     private static final int LATER_ROUND_SWEEPS = 8;
 
@@ -32,6 +32,8 @@ final class LoadedIsolationReader {
     private final SweepAverager averager;
     private final Tally tally;
     private boolean due;
+    private boolean mayPostpone = true;
+    private boolean postponed;
     private Complex change = Complex.ZERO;
 
     LoadedIsolationReader(SwitchedPlan plan, SwitchSequencer switches, SweepAverager averager, Tally tally) {
@@ -49,11 +51,16 @@ final class LoadedIsolationReader {
 
     /** Takes the readings unless that has been done. If they disagree with each other, the next call tries again. */
     void readIfDue() throws IOException {
-        if (!due) {
+        if (!due || postponed) {
+            postponed = false;
             return;
         }
         Optional<LoadedIsolationEstimate> estimate = readRounds();
         switches.select(Route.OPEN);
+        mayPostpone = false;
+        if (postponed) {
+            return;
+        }
         due = estimate.isEmpty();
         if (due) {
             warn("the readings of the leakage disagree, and will be taken again:"
@@ -81,6 +88,11 @@ final class LoadedIsolationReader {
                     averager.noiseThreshold() / THRESHOLD_SIGMAS / Math.sqrt(open.size()));
             if (round == ROUNDS || !estimate.dependsOnLoad(1.5)) {
                 return Optional.of(estimate);
+            }
+            // An effect this small is often only noise, and is not worth delaying the first frame for.
+            if (mayPostpone && !estimate.dependsOnLoad(3)) {
+                postponed = true;
+                return Optional.empty();
             }
         }
     }
