@@ -25,10 +25,10 @@ import org.apache.commons.numbers.complex.Complex;
  * Induced voltage is proportional to frequency, so each entry is then scaled from its tone to the site's frequency.
  */
 public final class AudioFrameDecoder {
-    /** An input is disturbed if its noise is this many times its usual power, and is also a real share of its signal. */
+    /** An input has a click if its noise power exceeds this multiple of its usual one, and the share below. */
     private static final double CLICK_NOISE_RISE = 10;
 
-    /** This is 0.2 % in amplitude, which is more than fast motion spreads into the empty bins. */
+    /** A share of the strongest tone's power. It is 0.2 % in amplitude, more than fast motion puts in empty bins. */
     private static final double CLICK_NOISE_SHARE = 4e-6;
 
     private final AudioSettings settings;
@@ -45,6 +45,7 @@ public final class AudioFrameDecoder {
     private final int step;
     private long samples;
     private long lastTrustedSample;
+    private boolean referenceClippedInOutage;
 
     /** @throws DeviceException if the stream lacks a channel, or the tones do not suit its sample rate */
     public AudioFrameDecoder(AudioSettings settings, PcmFormat format, double frequencyHz, Tally tally)
@@ -100,14 +101,21 @@ public final class AudioFrameDecoder {
         }
         InputSpectrum reference = lockIn.demodulate(settings.referenceInput());
         if (!monitor.accepts(reference)) {
+            referenceClippedInOutage |= reference.clipped();
             return List.of();
         }
         long lost = (samples - lastTrustedSample) / step - 1;
         if (lost > 0 && hasStarted()) {
             tally.note(new DeviceException(
-                    Fault.GARBLED, "a dropout in the sound cost " + lost + " frames: the computer may be too busy"));
+                    Fault.GARBLED,
+                    referenceClippedInOutage
+                            ? "the reference on input " + settings.referenceInput() + " reached full scale, which cost "
+                                    + lost + " frames: lower that input's gain or the level"
+                            : "a dropout in the sound cost " + lost
+                                    + " frames: the computer may be too busy, or the reference's cable loose"));
         }
         lastTrustedSample = samples;
+        referenceClippedInOutage = false;
         return linksAgainst(reference);
     }
 

@@ -100,8 +100,8 @@ final class ReferenceMonitor {
         if (noise > MAX_NOISE_SHARE * signal) {
             return new DeviceException(
                     Fault.GARBLED,
-                    name + " is less than 60 dB above its noise: samples are being lost, or it is too weak or"
-                            + " distorted");
+                    name + " is less than 60 dB above its noise: samples are being lost, it is too weak or"
+                            + " distorted, or the tones are not exactly at " + ToneSelector.describe(tonesHz));
         }
         return noise > Math.max(MAX_NOISE_RISE * floor.add(noise), HARMLESS_NOISE_SHARE * signal)
                 ? new DeviceException(Fault.GARBLED, name + " is disturbed")

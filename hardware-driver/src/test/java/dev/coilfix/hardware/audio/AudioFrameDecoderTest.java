@@ -117,6 +117,24 @@ class AudioFrameDecoderTest {
     }
 
     @Test
+    void aReferenceThatClipsForAWhileIsNotCalledADropout() throws DeviceException {
+        decode(overwritten(7, 4000, 5000, i -> 2 * Math.sin(i)));
+        assertThat(tally.lastTrouble().orElseThrow().message())
+                .contains("input 7 reached full scale")
+                .doesNotContain("too busy");
+    }
+
+    @Test
+    void aReferenceWhoseTonesAreSlightlyOffPointsToTheTones() {
+        List<Double> tones = SETTINGS.tonesAt(10e3, 48_000);
+        IntToDoubleFunction offTune = i -> tones.stream()
+                .mapToDouble(tone -> 0.1 * Math.sin(2 * Math.PI * (tone + 20) * i / 48e3))
+                .sum();
+        assertThatThrownBy(() -> decode(overwritten(7, 0, 480 * FRAMES, offTune)))
+                .hasMessageContaining("not exactly at 9325, 9925, 10225 Hz");
+    }
+
+    @Test
     void aStreamWhoseChannelsShiftIsNotRead() {
         for (int lost = 1; lost < FORMAT.bytesFor(1); lost++) {
             byte[] pcm = spliced(FORMAT.bytesFor(4000), new byte[0], FORMAT.bytesFor(4000) + lost);
