@@ -34,6 +34,9 @@ import picocli.CommandLine.Parameters;
 /** {@code coilfix import-audio}: demodulates a WAV recording of an audio interface's inputs into frames. */
 @Command(name = "import-audio", description = "Makes frames from a WAV recording of an audio interface's inputs.")
 final class ImportAudioCommand extends AbstractSubcommand {
+    /** Any start takes a few frames, and the tones take a moment to arrive. A longer one is worth a warning. */
+    private static final Duration USUAL_START = Duration.ofMillis(250);
+
     @Option(
             names = "--config",
             required = true,
@@ -69,10 +72,9 @@ final class ImportAudioCommand extends AbstractSubcommand {
             }
         });
         tally.lastTrouble()
-                .ifPresent(last -> warn("there were " + tally.get(Tally.Count.GARBLED_REPLIES) + " dropouts, and "
-                        + tally.get(Tally.Count.DROPPED_ENTRIES) + " entries and "
-                        + tally.get(Tally.Count.DROPPED_LINKS)
-                        + " links were left out. The last time, " + last.message()));
+                .ifPresent(last -> warn("some readings were left out (gaps: " + tally.get(Tally.Count.GARBLED_REPLIES)
+                        + ", entries: " + tally.get(Tally.Count.DROPPED_ENTRIES) + ", links: "
+                        + tally.get(Tally.Count.DROPPED_LINKS) + "). The last time, " + last.message()));
     }
 
     private AudioSettings settings() {
@@ -109,15 +111,29 @@ final class ImportAudioCommand extends AbstractSubcommand {
         } catch (IllegalArgumentException e) {
             throw new InputException(String.valueOf(e.getMessage()));
         }
+        if (sound.getFrameLength() == 0) {
+            throw new InputException("its header says that it has no samples. If the recorder was interrupted, repair"
+                    + " the header, as `sox --ignore-length` does");
+        }
         Instant start = given == null ? defaultStart(sound, format) : given;
         Tally tally = new Tally();
         AudioFrameDecoder decoder = new AudioFrameDecoder(settings, format, frequencyHz, tally);
         byte[] pcm = new byte[decoder.bytesPerFrame()];
         long bytes = 0, frames = 0;
+        String startProblem = null;
         for (int count = pcm.length; count == pcm.length; bytes += count) {
             count = sound.readNBytes(pcm, 0, pcm.length);
             List<Link> links = count == pcm.length ? decoder.decode(ByteBuffer.wrap(pcm)) : List.of();
+            if (frames == 0 && startProblem == null && decoder.frameTime().compareTo(USUAL_START) > 0) {
+                startProblem = decoder.referenceProblem()
+                        .map(DeviceException::getMessage)
+                        .orElse(null);
+            }
             if (!links.isEmpty()) {
+                if (frames == 0 && startProblem != null) {
+                    warn("the first " + decoder.frameTime().toMillis() / 100 / 10.0 + " s gave no frames: "
+                            + startProblem);
+                }
                 Instant time = start.plus(decoder.frameTime()).truncatedTo(ChronoUnit.MICROS);
                 print(List.of(FrameWriter.write(Frame.of(time, links))));
                 frames++;
@@ -141,12 +157,17 @@ final class ImportAudioCommand extends AbstractSubcommand {
     }
 
     private Instant defaultStart(AudioInputStream sound, PcmFormat format) throws IOException {
-        return Files.isRegularFile(recording)
-                ? Files.getLastModifiedTime(recording)
-                        .toInstant()
-                        .minus(Duration.ofSeconds(Math.max(0, sound.getFrameLength()))
-                                .dividedBy(format.sampleRateHz()))
-                : Instant.now();
+        if (!Files.isRegularFile(recording)) {
+            return Instant.now();
+        }
+        // A recorder that was interrupted, or that wrote to a pipe, leaves a length of hours in the header.
+        long samples = Files.size(recording) / format.bytesFor(1);
+        if (sound.getFrameLength() > 0) {
+            samples = Math.min(samples, sound.getFrameLength());
+        }
+        return Files.getLastModifiedTime(recording)
+                .toInstant()
+                .minus(Duration.ofSeconds(samples).dividedBy(format.sampleRateHz()));
     }
 
     private void warn(String message) {

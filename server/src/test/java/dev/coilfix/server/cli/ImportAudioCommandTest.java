@@ -11,8 +11,12 @@ import dev.coilfix.server.ingest.device.DeviceConfigWriter;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import javax.sound.sampled.AudioFileFormat;
@@ -100,6 +104,30 @@ class ImportAudioCommandTest {
         run(config, wav(48_000, 24, 2)).assertRefused("uses input 7", "2 channels of s24le");
         run(config, wav(48_000, 8, 7)).assertRefused("8-bit");
         run(config, wav(44_100, 24, 7)).assertRefused("it has no frame", "the reference on input 7");
+    }
+
+    @Test
+    void anUnfinishedHeaderIsNamedAndDoesNotMoveTheTimes() throws IOException {
+        byte[] wav = wav(48_000, 24, 7);
+        ByteBuffer header = ByteBuffer.wrap(wav).order(ByteOrder.LITTLE_ENDIAN);
+        int dataSizeOffset = wav.length - pcm.size() - 4;
+        header.putInt(dataSizeOffset, 0);
+        run(config, wav).assertRefused("its header says that it has no samples");
+        header.putInt(dataSizeOffset, Integer.MAX_VALUE);
+        Path file = Files.write(folder.resolve("rig.wav"), wav);
+        Files.setLastModifiedTime(file, FileTime.from(Instant.parse("2025-01-01T12:00:01Z")));
+        CommandRun run = CommandRun.of(
+                "import-audio", "--config=" + folder.resolve("config.yaml"), "--site=" + SITE, file.toString());
+        assertThat(run.lines().get(0).get("time").asString()).startsWith("2025-01-01T12:00:00.9");
+    }
+
+    @Test
+    void aLongStartWithoutFramesIsReported() throws IOException {
+        byte[] sound = pcm.toByteArray();
+        pcm.reset();
+        pcm.writeBytes(new byte[24_000 * 3 * 7]);
+        pcm.writeBytes(sound);
+        assertThat(run(config, wav(48_000, 24, 7)).err()).contains("the first 0.5 s gave no frames", "input 7");
     }
 
     @Test
