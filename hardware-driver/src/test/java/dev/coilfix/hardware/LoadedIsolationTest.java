@@ -3,8 +3,8 @@ package dev.coilfix.hardware;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.measurement.Link;
-import dev.coilfix.hardware.emulator.AnalyserBench;
-import dev.coilfix.hardware.emulator.AnalyserBench.Coils;
+import dev.coilfix.hardware.emulator.AnalyserCircuitSettings;
+import dev.coilfix.hardware.emulator.AnalyserCircuitSettings.Coils;
 import dev.coilfix.hardware.emulator.Emulation;
 import dev.coilfix.hardware.emulator.Room;
 import dev.coilfix.hardware.emulator.outlet.LoopbackOutlet;
@@ -28,7 +28,7 @@ class LoadedIsolationTest {
 
     /** Returns how far a link is from the room's channel. Noise alone gives about 3 sigma. */
     private double errorInSigmas(double leakagePf, boolean allowsForLoad) throws IOException {
-        AnalyserBench bench = new AnalyserBench(Coils.MATCHED, leakagePf, null);
+        AnalyserCircuitSettings bench = new AnalyserCircuitSettings(Coils.MATCHED, leakagePf, null);
         try (Emulation emulation = Emulation.ofAnalyser(
                         AnalyserKind.NANOVNA_H,
                         SwitchKind.NUMATO,

@@ -25,7 +25,7 @@ public record PipeEndpoint(Path path) implements Endpoint {
             // Opening a pipe only for reading would block, beyond any interrupt, until it has a writer.
             RandomAccessFile pipe = new RandomAccessFile(path.toFile(), "rw");
             FileInputStream in = new FileInputStream(pipe.getFD());
-            return new RecordingTransport() {
+            return new ReceiveOnlyTransport() {
                 @Override
                 int readAvailable(byte[] into) throws IOException {
                     return in.available() > 0 ? in.read(into) : 0;

@@ -4,7 +4,7 @@ import java.nio.ByteBuffer;
 import javax.sound.sampled.TargetDataLine;
 
 /** Records from an open line, and converts the card's own encoding and channel count to those that were asked for. */
-final class SoundCardTransport extends RecordingTransport {
+final class SoundCardTransport extends ReceiveOnlyTransport {
     private final TargetDataLine line;
     private final PcmFormat recorded;
     private final PcmFormat delivered;

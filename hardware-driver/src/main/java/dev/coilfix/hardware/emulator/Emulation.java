@@ -95,12 +95,12 @@ public final class Emulation implements AutoCloseable {
 
     /**
      * Starts an emulated analyser that measures from the room's first agents to its first anchors, with {@link
-     * AnalyserBench#IDEAL} coils. If the switch kind is null, each subcoil has its own port.
+     * AnalyserCircuitSettings#IDEAL} coils. If the switch kind is null, each subcoil has its own port.
      */
     public static Emulation ofAnalyser(
             AnalyserKind kind, @Nullable SwitchKind switchKind, Set<Quirk> quirks, Room room, Ports ports)
             throws IOException {
-        return ofAnalyser(kind, switchKind, quirks, room, AnalyserBench.IDEAL, ports);
+        return ofAnalyser(kind, switchKind, quirks, room, AnalyserCircuitSettings.IDEAL, ports);
     }
 
     /**
@@ -113,7 +113,7 @@ public final class Emulation implements AutoCloseable {
             @Nullable SwitchKind switchKind,
             Set<Quirk> quirks,
             Room room,
-            AnalyserBench bench,
+            AnalyserCircuitSettings bench,
             Ports ports)
             throws IOException {
         int limit = EmulatedSwitchWiring.MAX_SUBCOILS_PER_SIDE;
@@ -121,7 +121,7 @@ public final class Emulation implements AutoCloseable {
                 SubcoilId.ofFirstNodes(room.network(), room.agents().keySet(), limit);
         List<SubcoilId> anchors =
                 SubcoilId.ofFirstNodes(room.network(), room.network().anchors().keySet(), limit);
-        PortCircuit circuit = new PortCircuit(
+        EmulatedS21Circuit circuit = new EmulatedS21Circuit(
                 room, bench, Stream.concat(agents.stream(), anchors.stream()).toList());
         return start(ports, emulation -> {
             if (switchKind != null) {
@@ -137,7 +137,7 @@ public final class Emulation implements AutoCloseable {
             AnalyserKind kind,
             SwitchKind switchKind,
             Set<Quirk> quirks,
-            PortCircuit circuit,
+            EmulatedS21Circuit circuit,
             EmulatedSwitchWiring cabling)
             throws IOException {
         SwitchedFixture fixture = new SwitchedFixture(circuit, cabling);

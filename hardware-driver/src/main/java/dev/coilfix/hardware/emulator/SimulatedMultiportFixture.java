@@ -11,7 +11,7 @@ import org.apache.commons.numbers.complex.Complex;
  * The fixture at a calibrated multiport analyser, with each subcoil on its own port: first the transmitters', and then
  * the receivers'.
  */
-record SimulatedMultiportFixture(PortCircuit circuit, List<SubcoilId> transmitters, List<SubcoilId> receivers)
+record SimulatedMultiportFixture(EmulatedS21Circuit circuit, List<SubcoilId> transmitters, List<SubcoilId> receivers)
         implements Fixture {
     @Override
     public int ports() {

@@ -25,7 +25,7 @@ public final class SwitchedFixture implements Fixture {
     private static final long SWITCHING_TIME_NANOS = 3_000_000;
     private static final int MAX_CHANGES = 256;
 
-    private final PortCircuit circuit;
+    private final EmulatedS21Circuit circuit;
     private final EmulatedSwitchWiring cabling;
 
     /**
@@ -39,7 +39,7 @@ public final class SwitchedFixture implements Fixture {
     /** The contacts that are closed from a given time on. */
     private record ContactChange(long nanos, Route closed) {}
 
-    SwitchedFixture(PortCircuit circuit, EmulatedSwitchWiring cabling) {
+    SwitchedFixture(EmulatedS21Circuit circuit, EmulatedSwitchWiring cabling) {
         this.circuit = circuit;
         this.cabling = cabling;
     }

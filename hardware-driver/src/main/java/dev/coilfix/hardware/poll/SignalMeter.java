@@ -29,7 +29,7 @@ final class SignalMeter {
     /** With fewer entries than this, it is too likely that a pose makes them all read alike. */
     private static final int MIN_ENTRIES_FOR_LEAKAGE = 4;
 
-    private final Map<List<String>, LinkMoments> links = new LinkedHashMap<>();
+    private final Map<List<String>, LinkSnrEstimator> links = new LinkedHashMap<>();
     private boolean overflowed;
     private boolean noiseIsStated;
     private boolean frameHasReading;
@@ -42,7 +42,7 @@ final class SignalMeter {
         noiseIsStated |= noiseSigma != null;
         List<String> ends = List.of(link.tx(), link.rx());
         if (links.size() < MAX_LINKS || links.containsKey(ends)) {
-            links.computeIfAbsent(ends, key -> new LinkMoments(link.tx(), link.rx()))
+            links.computeIfAbsent(ends, key -> new LinkSnrEstimator(link.tx(), link.rx()))
                     .add(link, noiseSigma);
         } else {
             overflowed = true;
@@ -108,13 +108,13 @@ final class SignalMeter {
 
     /** Returns the value that all entries of all links share to within their noise, or zero if they differ. */
     private Complex commonLeakage() {
-        List<EntryMoments> all =
+        List<EntryStatistics> all =
                 links.values().stream().flatMap(link -> link.rated().stream()).toList();
         if (all.size() < MIN_ENTRIES_FOR_LEAKAGE) {
             return Complex.ZERO;
         }
-        Complex mean = LinkMoments.mean(all);
-        return LinkMoments.snrDb(all, mean) < SignalReport.NOISE_ONLY_DB ? mean : Complex.ZERO;
+        Complex mean = LinkSnrEstimator.mean(all);
+        return LinkSnrEstimator.snrDb(all, mean) < SignalReport.NOISE_ONLY_DB ? mean : Complex.ZERO;
     }
 
     Optional<SignalReport> report() {

@@ -1,7 +1,7 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.hardware.emulator.AgentMotion;
-import dev.coilfix.hardware.emulator.AnalyserBench;
+import dev.coilfix.hardware.emulator.AnalyserCircuitSettings;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.ParameterParser;
 import java.time.Duration;
@@ -59,11 +59,11 @@ final class EmulatedRoomOptions {
         return choice.equals("walk") ? AgentMotion.WALK : AgentMotion.REST;
     }
 
-    AnalyserBench bench() {
-        return new AnalyserBench(
+    AnalyserCircuitSettings bench() {
+        return new AnalyserCircuitSettings(
                 coils == null
-                        ? AnalyserBench.IDEAL.coils()
-                        : ParameterParser.choice("--coils", coils, List.of(AnalyserBench.Coils.values())),
+                        ? AnalyserCircuitSettings.IDEAL.coils()
+                        : ParameterParser.choice("--coils", coils, List.of(AnalyserCircuitSettings.Coils.values())),
                 leakagePf == null ? 0 : ParameterParser.between("--leakage-pf", leakagePf, 0, 1000),
                 noiseDb == null ? null : ParameterParser.between("--noise-db", noiseDb, -200, -20));
     }

@@ -6,7 +6,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /** A transport that only receives, from a source whose own blocking read has no timeout. */
-abstract class RecordingTransport implements Transport {
+abstract class ReceiveOnlyTransport implements Transport {
     private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
 
     /** Reads what has arrived, without waiting. */

@@ -12,7 +12,7 @@ import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.core.network.Subcoil;
 import dev.coilfix.core.simulation.PaperRoom;
-import dev.coilfix.hardware.emulator.AnalyserBench.Coils;
+import dev.coilfix.hardware.emulator.AnalyserCircuitSettings.Coils;
 import dev.coilfix.hardware.vna.Trace;
 import java.util.Arrays;
 import java.util.List;
@@ -24,12 +24,13 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Compares the emulated circuit with a nodal analysis of its parts, and checks its signal and noise levels. */
-class PortCircuitTest {
+class EmulatedS21CircuitTest {
     private static final Network PAPER = PaperRoom.network(CoilModel.DIPOLE);
     private static final SubcoilId TX = new SubcoilId("g0", 0), RX = new SubcoilId("a0", 0);
 
-    private static PortCircuit circuit(Coils coils, double leakagePf, Double noiseDb) {
-        return new PortCircuit(new Room(PAPER, 1, 1), new AnalyserBench(coils, leakagePf, noiseDb), List.of(TX, RX));
+    private static EmulatedS21Circuit circuit(Coils coils, double leakagePf, Double noiseDb) {
+        return new EmulatedS21Circuit(
+                new Room(PAPER, 1, 1), new AnalyserCircuitSettings(coils, leakagePf, noiseDb), List.of(TX, RX));
     }
 
     @ParameterizedTest
@@ -41,7 +42,8 @@ class PortCircuitTest {
             SubcoilId tx = new SubcoilId("g0", random.nextInt(3)), rx = new SubcoilId("a1", random.nextInt(3));
             double leakagePf = trial % 2 * 3 * random.nextDouble(), hz = 500e3 * (0.99 + 0.02 * random.nextDouble());
             boolean hasTx = random.nextInt(4) > 0, hasRx = random.nextInt(4) > 0;
-            PortCircuit circuit = new PortCircuit(room, new AnalyserBench(coils, leakagePf, null), List.of(tx, rx));
+            EmulatedS21Circuit circuit =
+                    new EmulatedS21Circuit(room, new AnalyserCircuitSettings(coils, leakagePf, null), List.of(tx, rx));
             Complex expected = nodalS21(
                     hasTx ? circuit.circuitOf(tx, hz) : null,
                     hasRx ? circuit.circuitOf(rx, hz) : null,
@@ -122,7 +124,8 @@ class PortCircuitTest {
         Network network = Network.builder(500e3, 1e-5, coil)
                 .anchor("a0", Pose.at(0, 0, 0))
                 .build();
-        return new PortCircuit(new Room(network, 1, 1), new AnalyserBench(coils, 0, null), List.of(TX, RX))
+        return new EmulatedS21Circuit(
+                        new Room(network, 1, 1), new AnalyserCircuitSettings(coils, 0, null), List.of(TX, RX))
                 .s21(List.of(TX), List.of(RX), 500e3, 0);
     }
 
@@ -135,7 +138,7 @@ class PortCircuitTest {
 
     @Test
     void openPortsPickUpFourTimesTheLeakageOfMatchedOnes() {
-        PortCircuit leaky = circuit(Coils.MATCHED, 1, null);
+        EmulatedS21Circuit leaky = circuit(Coils.MATCHED, 1, null);
         Complex loaded = leaky.s21(List.of(TX), List.of(RX), 500e3, 0)
                 .subtract(circuit(Coils.MATCHED, 0, null).s21(List.of(TX), List.of(RX), 500e3, 0));
         assertThat(leaky.s21(List.of(), List.of(), 500e3, 0).abs() / loaded.abs())
@@ -157,8 +160,8 @@ class PortCircuitTest {
         Network lossy = Network.builder(500e3, 1e-5, Coil.ideal(5, 0.05, 80))
                 .anchor("a0", Pose.at(0, 0, 0))
                 .build();
-        assertThatThrownBy(() ->
-                        new PortCircuit(new Room(lossy, 1, 1), new AnalyserBench(Coils.TUNED, 0, null), List.of(TX)))
+        assertThatThrownBy(() -> new EmulatedS21Circuit(
+                        new Room(lossy, 1, 1), new AnalyserCircuitSettings(Coils.TUNED, 0, null), List.of(TX)))
                 .hasMessageContaining("resistance of 80");
     }
 }

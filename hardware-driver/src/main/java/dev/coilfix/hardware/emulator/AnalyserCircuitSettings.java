@@ -10,10 +10,10 @@ import org.jspecify.annotations.Nullable;
  * @param noiseDb the RMS noise of one point of S21 at an IF bandwidth of 1 kHz, in dB relative to a through; or null
  *     for the level at which the default sweep's mean has the site's {@code noiseSigma}
  */
-public record AnalyserBench(
+public record AnalyserCircuitSettings(
         Coils coils, double leakagePf, @Nullable Double noiseDb) {
     /** The bench that a site describes before any calibration. */
-    public static final AnalyserBench IDEAL = new AnalyserBench(Coils.MATCHED, 0, null);
+    public static final AnalyserCircuitSettings IDEAL = new AnalyserCircuitSettings(Coils.MATCHED, 0, null);
 
     /** How each subcoil is connected to its 50 ohm port. */
     public enum Coils {
@@ -30,7 +30,7 @@ public record AnalyserBench(
         }
     }
 
-    public AnalyserBench {
+    public AnalyserCircuitSettings {
         if (!(leakagePf >= 0 && Double.isFinite(leakagePf))) {
             throw new IllegalArgumentException("leakagePf must be finite and not negative, but is " + leakagePf);
         }

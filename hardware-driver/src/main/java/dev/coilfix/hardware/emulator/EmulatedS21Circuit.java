@@ -8,7 +8,7 @@ import dev.coilfix.core.circuit.Phasor;
 import dev.coilfix.core.circuit.Tuning;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Subcoil;
-import dev.coilfix.hardware.emulator.AnalyserBench.Coils;
+import dev.coilfix.hardware.emulator.AnalyserCircuitSettings.Coils;
 import dev.coilfix.hardware.vna.SweepSettings;
 import java.util.HashMap;
 import java.util.List;
@@ -21,17 +21,17 @@ import org.apache.commons.numbers.complex.Complex;
  * stray capacitance from port to port, and the receiver's noise. The magnetic and the capacitive path are added, which
  * neglects only terms in the product of the two. A subcoil on no port is open, and carries no current.
  */
-final class PortCircuit {
+final class EmulatedS21Circuit {
     /** The most by which a tuned subcoil is off its frequency, as a fraction of its unloaded bandwidth f / Q. */
     private static final double MAX_DETUNING = 0.2;
 
     private final Room room;
-    private final AnalyserBench bench;
+    private final AnalyserCircuitSettings bench;
 
     /** It is empty for {@link Coils#MATCHED}, which needs no circuit. */
     private final Map<SubcoilId, CoilCircuit> circuits = new HashMap<>();
 
-    PortCircuit(Room room, AnalyserBench bench, List<SubcoilId> subcoils) {
+    EmulatedS21Circuit(Room room, AnalyserCircuitSettings bench, List<SubcoilId> subcoils) {
         this.room = room;
         this.bench = bench;
         if (bench.coils() != Coils.MATCHED) {

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * is, so the two are told apart by their shape: the ports' leakage adds the same value to every entry, whereas the
  * coupling of two three-axis coils has singular values of 1, 1/2 and 1/2 in every pose.
  */
-final class LinkMoments {
+final class LinkSnrEstimator {
     /**
      * The entries' mean has at most twice the power of their differences in any pose. Twice that again allows for
      * unequal gains.
@@ -31,14 +31,14 @@ final class LinkMoments {
 
     private final String tx;
     private final String rx;
-    private final List<EntryMoments> entries =
-            Stream.generate(EntryMoments::new).limit(9).toList();
+    private final List<EntryStatistics> entries =
+            Stream.generate(EntryStatistics::new).limit(9).toList();
     /** The mean of the nine entries of each reading that has them all. */
-    private final EntryMoments commonPart = new EntryMoments();
+    private final EntryStatistics commonPart = new EntryStatistics();
 
     private boolean clipped;
 
-    LinkMoments(String tx, String rx) {
+    LinkSnrEstimator(String tx, String rx) {
         this.tx = tx;
         this.rx = rx;
     }
@@ -72,15 +72,15 @@ final class LinkMoments {
     }
 
     int sampleCount() {
-        return entries.stream().mapToInt(EntryMoments::count).sum();
+        return entries.stream().mapToInt(EntryStatistics::count).sum();
     }
 
     /** Returns the entries that were read and whose noise is known. */
-    List<EntryMoments> rated() {
+    List<EntryStatistics> rated() {
         return rated(entry -> true);
     }
 
-    private List<EntryMoments> rated(IntPredicate chosen) {
+    private List<EntryStatistics> rated(IntPredicate chosen) {
         return IntStream.range(0, 9)
                 .filter(chosen)
                 .mapToObj(entries::get)
@@ -99,7 +99,7 @@ final class LinkMoments {
      * @param deviceLeakage what to subtract if the link has too few entries to show its own leakage
      */
     Optional<LinkSignal> signal(Complex deviceLeakage) {
-        List<EntryMoments> all = rated();
+        List<EntryStatistics> all = rated();
         if (all.isEmpty()) {
             return Optional.empty();
         }
@@ -141,7 +141,7 @@ final class LinkMoments {
         double power = 0;
         for (int i = 0; i < 9; i++) {
             int row = i / 3, column = i % 3;
-            EntryMoments entry = entries.get(i);
+            EntryStatistics entry = entries.get(i);
             Complex leakage = mean(rated(other -> other / 3 == row))
                     .add(mean(rated(other -> other % 3 == column)))
                     .subtract(common);
@@ -155,7 +155,7 @@ final class LinkMoments {
      * Returns a subcoil's ratio. One that is far too weak, or reads alike amid leakage, has only leakage in its mean.
      */
     private static Optional<Double> subcoilDb(
-            List<EntryMoments> line, Complex leakage, double weakPower, boolean leaks) {
+            List<EntryStatistics> line, Complex leakage, double weakPower, boolean leaks) {
         if (line.isEmpty()) {
             return Optional.empty();
         }
@@ -165,7 +165,7 @@ final class LinkMoments {
     }
 
     /** Returns the power that is neither leakage nor noise over the noise's, in decibels and at least 0. */
-    static double snrDb(List<EntryMoments> entries, Complex leakage) {
+    static double snrDb(List<EntryStatistics> entries, Complex leakage) {
         return snrDb(power(entries, leakage), noiseVariance(entries));
     }
 
@@ -173,18 +173,18 @@ final class LinkMoments {
         return 10 * Math.log10(Math.max(1, power / noiseVariance - 1));
     }
 
-    static Complex mean(List<EntryMoments> entries) {
+    static Complex mean(List<EntryStatistics> entries) {
         return entries.stream()
-                .map(EntryMoments::mean)
+                .map(EntryStatistics::mean)
                 .reduce(Complex.ZERO, Complex::add)
                 .divide(entries.size());
     }
 
-    private static double power(List<EntryMoments> entries, Complex leakage) {
+    private static double power(List<EntryStatistics> entries, Complex leakage) {
         return entries.stream().mapToDouble(entry -> entry.powerAbout(leakage)).sum() / entries.size();
     }
 
-    private static double noiseVariance(List<EntryMoments> entries) {
-        return entries.stream().mapToDouble(EntryMoments::noiseVariance).sum() / entries.size();
+    private static double noiseVariance(List<EntryStatistics> entries) {
+        return entries.stream().mapToDouble(EntryStatistics::noiseVariance).sum() / entries.size();
     }
 }

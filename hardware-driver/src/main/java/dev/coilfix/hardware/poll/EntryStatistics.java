@@ -3,7 +3,7 @@ package dev.coilfix.hardware.poll;
 import org.apache.commons.numbers.complex.Complex;
 
 /** The sums over recent readings of one entry of a link, from which its power and its noise follow. */
-final class EntryMoments {
+final class EntryStatistics {
     private static final int MIN_READINGS_FOR_SCATTER = 8;
 
     private int count;
