@@ -65,7 +65,7 @@ public final class CoilCircuit {
      *
      * @throws IllegalArgumentException for a match, unless the coil {@link #canBeMatched}
      */
-    public CoilCircuit tuned(Tuning tuning) {
+    public CoilCircuit tuned(CoilTuning tuning) {
         return switch (tuning) {
             case NONE -> of(frequencyHz, inductanceH, resistanceOhm);
             case SERIES -> new CoilCircuit(frequencyHz, inductanceH, resistanceOhm, reactanceOhm(), 0);

@@ -28,7 +28,7 @@ class CoilCircuitTest {
     void matchedCoilsGiveThePapersChannelGainAndBareOnes47DecibelsLess() {
         double mutual = 25 * neumann(0.025, 0.025, 1);
         double gain = Math.pow(Coil.ideal(5, 0.05, 0.054).strength(HZ), 2);
-        CoilCircuit matched = PAPER.tuned(Tuning.MATCHED);
+        CoilCircuit matched = PAPER.tuned(CoilTuning.MATCHED);
 
         assertThat(CoilCircuit.mutualInductanceH(gain, HZ, 0.054, 0.054)).isCloseTo(mutual, withinPercentage(0.3));
         assertThat(matched.s21(matched, mutual).abs()).isCloseTo(gain, withinPercentage(0.3));
@@ -37,7 +37,7 @@ class CoilCircuitTest {
 
     @Test
     void theTwoCoilsPhasesAddUpToThatOfS21() {
-        CoilCircuit matched = PAPER.tuned(Tuning.MATCHED);
+        CoilCircuit matched = PAPER.tuned(CoilTuning.MATCHED);
         Phasor s21 = matched.s21(PAPER, 1e-12);
 
         assertThat(matched.phaseRad()).isCloseTo(-Math.acos(Math.sqrt(0.054 / 50)), within(1e-9));
@@ -47,14 +47,14 @@ class CoilCircuitTest {
 
     @Test
     void aSeriesCapacitorLeavesOnlyTheResistance() {
-        CoilCircuit series = PAPER.tuned(Tuning.SERIES);
+        CoilCircuit series = PAPER.tuned(CoilTuning.SERIES);
 
         assertThat(series.seriesCapacitorF().orElseThrow()).isCloseTo(38.97e-9, withinPercentage(0.1));
         assertThat(series.shuntCapacitorF()).isEmpty();
         assertThat(series.impedanceOhm().abs()).isCloseTo(0.054, within(1e-12));
         assertThat(series.s21(series, 1e-9).im())
                 .isCloseTo(2 * OMEGA * 1e-9 * 50 / (50.054 * 50.054), withinPercentage(1e-3));
-        assertThat(series.tuned(Tuning.NONE).seriesCapacitorF()).isEmpty();
+        assertThat(series.tuned(CoilTuning.NONE).seriesCapacitorF()).isEmpty();
     }
 
     @Test
@@ -62,7 +62,7 @@ class CoilCircuitTest {
         Random random = new Random(1);
         for (int i = 0; i < 200; i++) {
             double ohm = Math.pow(10, -2 + 3.6 * random.nextDouble()), henry = (26 + 500 * random.nextDouble()) / OMEGA;
-            CoilCircuit coil = CoilCircuit.of(HZ, henry, ohm).tuned(Tuning.MATCHED);
+            CoilCircuit coil = CoilCircuit.of(HZ, henry, ohm).tuned(CoilTuning.MATCHED);
             double x = OMEGA * henry - 1 / (OMEGA * coil.seriesCapacitorF().orElseThrow());
 
             assertThat(ohm / (ohm * ohm + x * x)).isCloseTo(0.02, within(1e-9));
@@ -76,9 +76,9 @@ class CoilCircuitTest {
 
     @Test
     void saysWhyAMatchIsImpossible() {
-        assertThatThrownBy(() -> CoilCircuit.of(HZ, 1e-3, 60).tuned(Tuning.MATCHED))
+        assertThatThrownBy(() -> CoilCircuit.of(HZ, 1e-3, 60).tuned(CoilTuning.MATCHED))
                 .hasMessageContaining("resistance of 60.0 ohm");
-        assertThatThrownBy(() -> CoilCircuit.of(1e3, 2.6e-6, 0.054).tuned(Tuning.MATCHED))
+        assertThatThrownBy(() -> CoilCircuit.of(1e3, 2.6e-6, 0.054).tuned(CoilTuning.MATCHED))
                 .hasMessageContaining("more turns or a higher frequency");
         assertThatThrownBy(() -> CoilCircuit.wound(HZ, 5000, 0.02, 1e-3)).hasMessageContaining("thinner wire");
     }

@@ -19,7 +19,8 @@ import org.junit.jupiter.api.Test;
 
 class LinkBudgetTest {
     private static final Coil COIL = Coil.ideal(5, 0.05, 0.054);
-    private static final CoilCircuit BARE = CoilCircuit.of(500e3, 2.6e-6, 0.054), MATCHED = BARE.tuned(Tuning.MATCHED);
+    private static final CoilCircuit BARE = CoilCircuit.of(500e3, 2.6e-6, 0.054),
+            MATCHED = BARE.tuned(CoilTuning.MATCHED);
 
     @Test
     void matchedCoilsHaveTheSignalAndTheBoundOfSimulatedLoopsInAnyPose() {

@@ -4,8 +4,8 @@ import static dev.coilfix.core.circuit.CoilCircuit.PORT_OHM;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.circuit.CoilCircuit;
+import dev.coilfix.core.circuit.CoilTuning;
 import dev.coilfix.core.circuit.Phasor;
-import dev.coilfix.core.circuit.Tuning;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.core.network.Subcoil;
 import dev.coilfix.hardware.emulator.AnalyserCircuitSettings.Coils;
@@ -53,7 +53,7 @@ final class EmulatedS21Circuit {
             return bare;
         }
         double offTune = MAX_DETUNING * detuning * Math.min(1, bare.resistanceOhm() / bare.reactanceOhm());
-        return bare.atFrequency(frequencyHz * (1 + offTune)).tuned(Tuning.MATCHED);
+        return bare.atFrequency(frequencyHz * (1 + offTune)).tuned(CoilTuning.MATCHED);
     }
 
     CoilCircuit circuitOf(SubcoilId subcoil, double frequencyHz) {

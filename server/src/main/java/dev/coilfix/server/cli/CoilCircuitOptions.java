@@ -1,7 +1,7 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.core.circuit.CoilCircuit;
-import dev.coilfix.core.circuit.Tuning;
+import dev.coilfix.core.circuit.CoilTuning;
 import dev.coilfix.core.network.Coil;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.ParameterParser;
@@ -71,14 +71,15 @@ final class CoilCircuitOptions {
     private List<String> tunings = new ArrayList<>();
 
     /** One end of the link, with the tuning that it really gets. */
-    record TunedCoil(Coil coil, CoilCircuit circuit, Tuning tuning, List<String> warnings) {}
+    record TunedCoil(Coil coil, CoilCircuit circuit, CoilTuning tuning, List<String> warnings) {}
 
     /** Returns the transmitter for 0, and the receiver for 1. */
     TunedCoil end(int end) {
         ParameterParser.between("--frequency", frequencyHz, 1, 1e9);
         double turnCount = number("--turns", turns, end, 1, 1e6);
         double diameterM = number("--diameter", diameters, end, 1e-4, 20);
-        Tuning tuning = ParameterParser.choice("--tuning", valueOf("--tuning", tunings, end), List.of(Tuning.values()));
+        CoilTuning tuning =
+                ParameterParser.choice("--tuning", valueOf("--tuning", tunings, end), List.of(CoilTuning.values()));
         CoilCircuit bare = bare(end, turnCount, diameterM);
         List<String> warnings = new ArrayList<>();
         CoilCircuit tuned;
@@ -86,7 +87,7 @@ final class CoilCircuitOptions {
             tuned = bare.tuned(tuning);
         } catch (IllegalArgumentException impossible) {
             warnings.add(impossible.getMessage() + ". The figures are for a series capacitor");
-            tuning = Tuning.SERIES;
+            tuning = CoilTuning.SERIES;
             tuned = bare.tuned(tuning);
         }
         if (1 / (2 * Math.PI * frequencyHz * bare.reactanceOhm()) < MIN_CAPACITOR_F) {

@@ -1,8 +1,8 @@
 package dev.coilfix.server.cli;
 
 import dev.coilfix.core.circuit.CoilCircuit;
+import dev.coilfix.core.circuit.CoilTuning;
 import dev.coilfix.core.circuit.LinkBudget;
-import dev.coilfix.core.circuit.Tuning;
 import dev.coilfix.server.cli.CoilCircuitOptions.TunedCoil;
 import dev.coilfix.server.format.ApiSpelling;
 import dev.coilfix.server.format.Json;
@@ -51,7 +51,9 @@ record LinkBudgetReport(
                     ? "the error is over " + digits(1e3 * maxErrorM) + " mm"
                     : "the signal is too weak";
             warnings.add(problem + " at every distance at which the model holds: "
-                    + (tx.tuning() == Tuning.MATCHED && rx.tuning() == Tuning.MATCHED ? "" : "match the coils, or ")
+                    + (tx.tuning() == CoilTuning.MATCHED && rx.tuning() == CoilTuning.MATCHED
+                            ? ""
+                            : "match the coils, or ")
                     + "use more turns, more averaging or a quieter instrument");
         }
         return warnings;

@@ -1,7 +1,7 @@
 package dev.coilfix.core.circuit;
 
 /** The capacitors between a coil and its 50 ohm port. */
-public enum Tuning {
+public enum CoilTuning {
     /** The coil is wired straight to the port. */
     NONE,
     /** One capacitor in series cancels the coil's reactance. */
