@@ -6,7 +6,7 @@ import org.apache.commons.numbers.complex.Complex;
 
 /**
  * Measures the amplitude and phase of a few frequencies on each channel of a PCM stream. Its Hann window keeps hum out
- * of the tones. The window is two frames long, so that every sample has the same weight in all frames together.
+ * of the tones. The windows are two frames long and overlap by half, so all samples count equally.
  */
 final class LockInDemodulator {
     static final int FRAMES_PER_WINDOW = 2;

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class SampleClockSync {
     private static final Duration REVIEW_INTERVAL = Duration.ofSeconds(1);
 
-    /** This much in each interval exceeds the drift of a crystal. */
+    /** The largest correction in each interval. Crystals drift less. */
     private static final Duration MAX_DRIFT = Duration.ofNanos(500_000);
 
     /** If every arrival of an interval is later than this, samples were lost or the host's clock was set. */

@@ -65,7 +65,7 @@ final class ToneSelector {
 
     /** Returns the orthogonal frequencies that are clear of the harmonics of both 50 Hz and 60 Hz, nearest first. */
     private List<Double> candidatesAround(double frequencyHz) {
-        // Both series of harmonics repeat every 300 Hz, and 25 Hz further on is as far from both as one can get.
+        // Both series of harmonics repeat every 300 Hz, and 25 Hz above a multiple of that is farthest from both.
         double origin = 300 * Math.rint(frequencyHz / 300) + 25;
         List<Double> candidates = new ArrayList<>();
         for (int bins = 0; Math.abs(bins) * binHz < frequencyHz / 2; bins = bins > 0 ? -bins : 1 - bins) {

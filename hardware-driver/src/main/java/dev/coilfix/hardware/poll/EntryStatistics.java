@@ -72,9 +72,8 @@ final class EntryStatistics {
         // Anything smaller is the rounding of these sums or of a gateway's floats.
         double least = 1e-14 * (reRe + imIm) / count;
         if (variance <= least && statedCount == 0 && closelySampled) {
-            // A gateway that measures only one part has no noise across the line. Third differences remove smooth
-            // motion,
-            // and have 20 times the variance of the noise.
+            // With only real or only imaginary parts, direction cannot separate noise from motion. Third differences
+            // remove smooth motion, and have 20 times the variance of the noise.
             variance = thirdDifferencePower / (20 * (count - 3));
         }
         return variance > least ? variance : Double.NaN;

@@ -26,7 +26,10 @@ final class LinkSnrEstimator {
      */
     private static final double MAX_COMMON_POWER_RATIO = 4;
 
-    /** A working subcoil has at least half the mean power of its link. Far less, and its mean is taken for leakage. */
+    /**
+     * A working subcoil has at least half the mean power of its link. If it has far less, its mean is treated as
+     * leakage.
+     */
     private static final double MIN_SUBCOIL_POWER_RATIO = 0.1;
 
     private final String tx;

@@ -92,8 +92,9 @@ public final class Tally {
     }
 
     /**
-     * Takes a link into the device's {@link #signal} report. Call it during {@link Scanner#scan} for every link that
-     * was read, even one that is then left out of the frame. If a scan notes none, the links that it returns are taken.
+     * Adds a link's readings to the device's {@link #signal} report. Call it during {@link Scanner#scan} for every link
+     * that was read, even one that is then left out of the frame. If a scan notes none, the links that it returns are
+     * taken.
      *
      * @param noiseSigma the standard deviation of each complex entry's noise, in the link's units, or null to have it
      *     found from the scatter between frames
