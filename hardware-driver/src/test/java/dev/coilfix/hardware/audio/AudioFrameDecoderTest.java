@@ -59,9 +59,7 @@ class AudioFrameDecoderTest {
 
     private static double sigmasOff(Link link) {
         Block reverse = ROOM.channel(link.rx(), link.tx(), 10e3);
-        return Block.of(link)
-                        .minus(Block.of((rx, tx) -> reverse.get(tx, rx)))
-                        .norm()
+        return Block.of(link).minus(Block.of((rx, tx) -> reverse.get(tx, rx))).norm()
                 / ROOM.network().noiseSigma();
     }
 

@@ -131,8 +131,8 @@ final class ImportAudioCommand extends AbstractSubcommand {
             }
             if (!links.isEmpty()) {
                 if (frames == 0 && startProblem != null) {
-                    warn("the first " + decoder.frameTime().toMillis() / 100 / 10.0 + " s gave no frames: "
-                            + startProblem);
+                    warn("the first " + Math.round(decoder.frameTime().toMillis() / 100.0) / 10.0
+                            + " s gave no frames: " + startProblem);
                 }
                 Instant time = start.plus(decoder.frameTime()).truncatedTo(ChronoUnit.MICROS);
                 print(List.of(FrameWriter.write(Frame.of(time, links))));
