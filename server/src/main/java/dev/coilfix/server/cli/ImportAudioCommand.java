@@ -131,7 +131,7 @@ final class ImportAudioCommand extends AbstractSubcommand {
             }
             if (!links.isEmpty()) {
                 if (frames == 0 && startProblem != null) {
-                    warn("the first " + Math.round(decoder.frameTime().toMillis() / 100.0) / 10.0
+                    warn("the first " + Math.floor(decoder.frameTime().toMillis() / 100.0) / 10.0
                             + " s gave no frames: " + startProblem);
                 }
                 Instant time = start.plus(decoder.frameTime()).truncatedTo(ChronoUnit.MICROS);
