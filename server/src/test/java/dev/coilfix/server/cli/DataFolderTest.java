@@ -1,18 +1,22 @@
 package dev.coilfix.server.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.coilfix.server.TestBackends;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Arrays;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.util.FileSystemUtils;
 
 /** What the commands say about a data folder that they cannot use. */
 class DataFolderTest {
@@ -23,6 +27,15 @@ class DataFolderTest {
 
     private Path main;
     private Path history;
+
+    /** A closed pool may still be opening a connection, which makes a file while the folder is being deleted. */
+    @AfterEach
+    void deleteFolder() {
+        await().pollDelay(Duration.ZERO).ignoreExceptions().until(() -> {
+            FileSystemUtils.deleteRecursively(folder);
+            return Files.notExists(folder);
+        });
+    }
 
     @BeforeAll
     static void makeADatabase(@TempDir Path original) throws IOException {
