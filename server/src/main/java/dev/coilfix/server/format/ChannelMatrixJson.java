@@ -5,7 +5,7 @@ import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -51,16 +51,22 @@ public final class ChannelMatrixJson {
 
     /** Reads {@code re} and {@code im}. A part that is left out is zero. */
     public static Link read(DocumentValue link, End tx, End rx) {
-        Optional<DocumentValue> re = link.optional("re"), im = link.optional("im");
-        if (re.isEmpty() && im.isEmpty()) {
-            if (!link.fields().containsKey("re") && !link.fields().containsKey("im")) {
-                throw link.error("needs the field \"im\" or \"re\"");
-            }
+        return read(link, link.fields().get("re"), link.fields().get("im"), tx, rx);
+    }
+
+    /** Does the same for parts that were read by themselves. A part is null only if its field is left out. */
+    public static Link read(
+            DocumentValue link, @Nullable DocumentValue re, @Nullable DocumentValue im, End tx, End rx) {
+        DocumentValue first = re == null || (re.isNull() && im != null) ? im : re;
+        if (first == null) {
+            throw link.error("needs the field \"im\" or \"re\"");
+        }
+        if (first.isNull()) {
             return Link.of(tx.id(), rx.id(), Matrix3.ZERO, Matrix3.ZERO).restrictedTo(EntrySet.NONE);
         }
         // Beside a matrix, a part that is null counts as left out. Beside a single number, it is the null entry.
-        boolean singleNumber = !re.or(() -> im).orElseThrow().isList();
-        double[] real = part(link, "re", singleNumber, tx, rx), imaginary = part(link, "im", singleNumber, tx, rx);
+        boolean singleNumber = !first.isList();
+        double[] real = part(re, singleNumber, tx, rx), imaginary = part(im, singleNumber, tx, rx);
         int measured = 0;
         for (int entry = 0; entry < 9; entry++) {
             if (Double.isNaN(real[entry]) || Double.isNaN(imaginary[entry])) {
@@ -78,9 +84,11 @@ public final class ChannelMatrixJson {
     }
 
     /** Returns the nine entries of one part by rows, with NaN for those that were not measured. */
-    private static double[] part(DocumentValue link, String field, boolean singleNumber, End tx, End rx) {
+    private static double[] part(@Nullable DocumentValue part, boolean singleNumber, End tx, End rx) {
+        if (part != null && part.packedRows != null) {
+            return part.packedRows.clone();
+        }
         double[] entries = new double[9];
-        DocumentValue part = link.fields().get(field);
         if (part == null || (part.isNull() && !singleNumber)) {
             return entries;
         }

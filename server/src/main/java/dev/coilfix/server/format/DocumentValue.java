@@ -5,20 +5,22 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A value in a parsed JSON, YAML or CSV document. It knows its line and its path, so that an error message can say
- * where the problem is.
+ * A value in a parsed JSON, YAML, CBOR or CSV document. It knows its line and its path, so that an error message can
+ * say where the problem is.
  */
 public final class DocumentValue {
     private static final int MAX_QUOTED_LENGTH = 70;
 
+    /** The line of a value in CBOR, which has no lines. */
+    static final int NO_LINE = -1;
+
     private final @Nullable DocumentValue parent;
     private final @Nullable String name;
     private final int index;
-    private final int line;
+    final int line;
 
     // The parser sets whichever of these fields apply. A number in a named field also keeps its text, because an id or
     // a time may be written as a number.
@@ -41,7 +43,7 @@ public final class DocumentValue {
     double @Nullable [] triple;
 
     /** Holds a list of three such rows in the same way. */
-    private double @Nullable [] packedRows;
+    double @Nullable [] packedRows;
 
     /** The name of this value in error messages, if its path is empty. */
     String subject = "the document";
@@ -62,6 +64,10 @@ public final class DocumentValue {
      */
     public InputException error(String problem) {
         return new InputException(describe(problem));
+    }
+
+    public InputException givenTwice() {
+        return error("is given twice");
     }
 
     public InputException overLimit(String problem) {
@@ -86,13 +92,9 @@ public final class DocumentValue {
 
     /** Returns a 3x3 matrix, in which each NaN becomes a null. */
     public DocumentValue matrix(double[] byRows) {
-        return list(IntStream.range(0, 3)
-                .mapToObj(i -> {
-                    DocumentValue row = emptyAtSameLocation();
-                    row.triple = Arrays.copyOfRange(byRows, 3 * i, 3 * i + 3);
-                    return row;
-                })
-                .toList());
+        DocumentValue matrix = emptyAtSameLocation();
+        matrix.packedRows = byRows;
+        return matrix;
     }
 
     private DocumentValue emptyAtSameLocation() {
@@ -101,34 +103,22 @@ public final class DocumentValue {
         return value;
     }
 
+    DocumentValue emptyItemAt(int itemIndex) {
+        return new DocumentValue(this, null, itemIndex, line);
+    }
+
     /** Returns an item of this list, on the same line. It is a number, or null if the value is NaN. */
     DocumentValue numberAt(int itemIndex, double value) {
-        DocumentValue item = new DocumentValue(this, null, itemIndex, line);
+        DocumentValue item = emptyItemAt(itemIndex);
         item.numeric = !Double.isNaN(value);
         item.number = value;
         return item;
     }
 
-    private DocumentValue rowAt(int rowIndex, double[] byRows) {
-        DocumentValue row = new DocumentValue(this, null, rowIndex, line);
+    DocumentValue rowAt(int rowIndex, double[] byRows) {
+        DocumentValue row = emptyItemAt(rowIndex);
         row.triple = Arrays.copyOfRange(byRows, 3 * rowIndex, 3 * rowIndex + 3);
         return row;
-    }
-
-    /** Sets a list's items. A matrix that is written on one line is packed, which saves a third of a frame's memory. */
-    void setItems(List<DocumentValue> parts) {
-        boolean isMatrix = parts.size() == 3;
-        double[] byRows = new double[9];
-        for (int i = 0; isMatrix && i < 3; i++) {
-            double[] row = parts.get(i).triple;
-            if (row == null || parts.get(i).line != line) {
-                isMatrix = false;
-            } else {
-                System.arraycopy(row, 0, byRows, 3 * i, 3);
-            }
-        }
-        packedRows = isMatrix ? byRows : null;
-        items = isMatrix ? null : parts;
     }
 
     /** Returns an error that quotes this value and says what it should have been. */
@@ -139,7 +129,7 @@ public final class DocumentValue {
     /** Returns a message about this value, as an error would have it. */
     public String describe(String problem) {
         String path = path();
-        return "line " + line + ": " + (path.isEmpty() ? subject : path) + " " + problem;
+        return (line == NO_LINE ? "" : "line " + line + ": ") + (path.isEmpty() ? subject : path) + " " + problem;
     }
 
     public String path() {
@@ -154,7 +144,11 @@ public final class DocumentValue {
     }
 
     public DocumentValue required(String field) {
-        return optional(field).orElseThrow(() -> error("needs the field \"" + field + "\""));
+        return optional(field).orElseThrow(() -> missing(field));
+    }
+
+    public InputException missing(String field) {
+        return error("needs the field \"" + field + "\"");
     }
 
     /** Returns a field. If it is missing, the error ends with some advice. */
@@ -176,10 +170,15 @@ public final class DocumentValue {
         List<String> messages = new ArrayList<>();
         fields().forEach((field, value) -> {
             if (!known.contains(field)) {
-                messages.add(value.describe("is not a known field: " + ApiSpelling.suggestion(field, known)));
+                messages.add(value.describeAsUnknown(known));
             }
         });
         return messages;
+    }
+
+    /** Returns the message for a field that should not be there. */
+    public String describeAsUnknown(List<String> known) {
+        return describe("is not a known field: " + ApiSpelling.suggestion(String.valueOf(name), known));
     }
 
     /** Returns an object's fields by name. */
@@ -253,7 +252,7 @@ public final class DocumentValue {
         return ApiSpelling.find(text(), choices).orElseThrow(() -> mustBe("one of " + ApiSpelling.list(choices)));
     }
 
-    boolean isNull() {
+    public boolean isNull() {
         return fields == null && !isList() && text == null && !numeric;
     }
 

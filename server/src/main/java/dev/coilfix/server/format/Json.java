@@ -1,5 +1,7 @@
 package dev.coilfix.server.format;
 
+import java.io.OutputStream;
+import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.StreamWriteFeature;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
@@ -33,6 +35,10 @@ public final class Json {
 
     public static JsonNode parseTrusted(byte[] json) {
         return MAPPER.readTree(json);
+    }
+
+    static JsonGenerator generator(OutputStream out) {
+        return MAPPER.createGenerator(out);
     }
 
     public static String toLine(JsonNode node) {
