@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.platform.WorkerThreads;
 import jakarta.annotation.PreDestroy;
+import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -28,6 +30,9 @@ import reactor.core.publisher.Mono;
 public final class FrameWorkers {
     private final Map<WorkloadSize, Executor> intake = new EnumMap<>(WorkloadSize.class);
     private final Map<WorkloadSize, Executor> refinement = new EnumMap<>(WorkloadSize.class);
+
+    /** Holds the refinement that the current thread will run itself, while it is in {@link #refiningOnThisThread}. */
+    private static final ThreadLocal<List<Runnable>> OWN_REFINEMENTS = new ThreadLocal<>();
 
     @Autowired
     FrameWorkers() {
@@ -59,7 +64,23 @@ public final class FrameWorkers {
     }
 
     Executor refinement(WorkloadSize size) {
-        return requireNonNull(refinement.get(size));
+        List<Runnable> own = OWN_REFINEMENTS.get();
+        return own != null && size == WorkloadSize.SMALL ? own::add : requireNonNull(refinement.get(size));
+    }
+
+    /**
+     * Submits frames for a sender that waits for their refinement. If the first is small and finds its site idle, this
+     * thread refines it, once it has left the pipeline's lock. Waking another thread can take as long as the solve.
+     */
+    <T> T refiningOnThisThread(Supplier<T> submit) {
+        List<Runnable> own = new ArrayList<>(1);
+        OWN_REFINEMENTS.set(own);
+        try {
+            return submit.get();
+        } finally {
+            OWN_REFINEMENTS.remove();
+            own.forEach(Runnable::run);
+        }
     }
 
     /**

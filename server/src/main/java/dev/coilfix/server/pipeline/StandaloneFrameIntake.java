@@ -9,6 +9,9 @@ import dev.coilfix.server.frame.FrameReader;
 import dev.coilfix.server.platform.ServerMode;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Service;
 import reactor.core.publisher.Mono;
@@ -18,21 +21,29 @@ import tools.jackson.databind.node.ObjectNode;
 @Service
 @Conditional(ServerMode.Standalone.class)
 class StandaloneFrameIntake implements FrameIntake {
-    private final PipelineRegistry pipelines;
+    private final Function<String, SitePipeline> pipelineOf;
     private final FrameWorkers workers;
 
+    @Autowired
     StandaloneFrameIntake(PipelineRegistry pipelines, FrameWorkers workers) {
+        this(pipelines::of, workers);
+    }
+
+    StandaloneFrameIntake(Function<String, SitePipeline> pipelineOf, FrameWorkers workers) {
+        this.pipelineOf = pipelineOf;
         this.workers = workers;
-        this.pipelines = pipelines;
     }
 
     @Override
     public Mono<IntakeResult> submit(FrameSubmission submission) {
-        return workers.start(submission.sizeForReading(), () -> readAndSubmit(submission));
+        boolean waitsForRefinement = submission.answerStage() != null && submission.answerStage() != PoseStage.INSTANT;
+        Supplier<Mono<IntakeResult>> work = () -> readAndSubmit(submission);
+        return workers.start(
+                submission.sizeForReading(), waitsForRefinement ? () -> workers.refiningOnThisThread(work) : work);
     }
 
     private Mono<IntakeResult> readAndSubmit(FrameSubmission submission) {
-        FrameReader reader = pipelines.of(submission.site()).reader(submission.arrival());
+        FrameReader reader = pipelineOf.apply(submission.site()).reader(submission.arrival());
         List<Frame> frames = submission.readFrames(reader);
         if (frames.isEmpty()) {
             return Mono.just(IntakeResult.NO_FRAMES);
@@ -40,8 +51,8 @@ class StandaloneFrameIntake implements FrameIntake {
         int count = frames.size();
         List<String> readerWarnings = reader.warnings();
         PoseStage answerStage = submission.answerStage();
-        Mono<IntakeResult> result = pipelines
-                .of(submission.site())
+        Mono<IntakeResult> result = pipelineOf
+                .apply(submission.site())
                 .submit(frames, submission.arrival(), Objects.requireNonNullElse(answerStage, PoseStage.INSTANT))
                 .map(solved -> IntakeResult.solved(
                                 count, answerStage == null ? List.of() : toJson(solved.poses()), solved.warnings())
