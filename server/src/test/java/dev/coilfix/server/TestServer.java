@@ -27,6 +27,7 @@ public final class TestServer implements AutoCloseable {
     public TestServer(Map<String, String> given) {
         Map<String, String> settings = new HashMap<>(given);
         settings.putIfAbsent("server.port", "0");
+        settings.putIfAbsent("coilfix.warm-up", "false");
         settings.computeIfAbsent(
                 "spring.datasource.url",
                 name -> TestBackends.onPostgres()

@@ -4,6 +4,7 @@ import dev.coilfix.server.site.SiteRegistry;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.dao.DataAccessException;
@@ -19,16 +20,20 @@ final class FrameNumberAllocator {
     private static final long BLOCK_SIZE = 1_000_000;
     private static final Duration RESERVATION_DELAY = Duration.ofSeconds(1);
 
-    private final SiteRegistry sites;
+    private final LongConsumer reserve;
     private final String site;
     private final AtomicBoolean reserving = new AtomicBoolean();
     private long next;
     private volatile long reservedUpTo;
 
     FrameNumberAllocator(SiteRegistry sites, String site) {
-        this.sites = sites;
+        this(site, sites.reservedFrameNumbers(site), upTo -> sites.reserveFrameNumbers(site, upTo));
+    }
+
+    FrameNumberAllocator(String site, long first, LongConsumer reserve) {
+        this.reserve = reserve;
         this.site = site;
-        next = reservedUpTo = sites.reservedFrameNumbers(site);
+        next = reservedUpTo = first;
         reserveUpTo(next + BLOCK_SIZE);
     }
 
@@ -54,7 +59,7 @@ final class FrameNumberAllocator {
 
     private void reserveUpTo(long wanted) {
         try {
-            sites.reserveFrameNumbers(site, wanted);
+            reserve.accept(wanted);
             reservedUpTo = wanted;
         } catch (DataAccessException e) {
             LOG.debug("Frame numbers of site {} cannot be reserved yet", site, e);
