@@ -24,6 +24,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.dataformat.cbor.CBORMapper;
 
 /** Sites and frames for tests. */
 public final class Samples {
@@ -115,6 +116,10 @@ public final class Samples {
             }
         }
         return csv.toString();
+    }
+
+    public static byte[] cbor(JsonNode document) {
+        return CBORMapper.shared().writeValueAsBytes(document);
     }
 
     public static String lines(int count, IntFunction<JsonNode> frame) {

@@ -15,6 +15,7 @@ import dev.coilfix.server.format.TimeFormat;
 import dev.coilfix.server.site.Site;
 import java.io.BufferedInputStream;
 import java.io.BufferedReader;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -124,7 +125,7 @@ public final class FrameReader {
         DocumentParser.ItemReader documents = (cursor, name, index) ->
                 each.accept(new FrameDocumentReader(cursor, new FrameBuilder(this, ids)).read(name, index));
         try {
-            if (declared == null ? CborInput.isAtStartOf(markable) : declared == DocumentEncoding.CBOR) {
+            if (isCbor(markable, declared)) {
                 CborInput.refuseText(markable);
                 DocumentParser.readEachCbor(markable, "frames", documents);
             } else {
@@ -146,6 +147,19 @@ public final class FrameReader {
         if (!any.get()) {
             throw new InputException(
                     "there is no frame: send {\"links\": [...]}, an array of those, JSON Lines or CSV");
+        }
+    }
+
+    private static boolean isCbor(InputStream markable, @Nullable DocumentEncoding declared) throws IOException {
+        return declared == null ? CborInput.isAtStartOf(markable) : declared == DocumentEncoding.CBOR;
+    }
+
+    /** Converts a body that has been read without error to JSON if it is CBOR, and returns any other as it is. */
+    public static byte[] withoutCbor(byte[] body, @Nullable DocumentEncoding declared) {
+        try (InputStream content = GzipDecoder.open(new ByteArrayInputStream(body))) {
+            return isCbor(content, declared) ? CborInput.toJson(content) : body;
+        } catch (IOException e) {
+            throw DocumentParser.unreadable(e);
         }
     }
 

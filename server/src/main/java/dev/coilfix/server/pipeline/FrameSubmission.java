@@ -1,5 +1,6 @@
 package dev.coilfix.server.pipeline;
 
+import dev.coilfix.server.format.DocumentEncoding;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
@@ -16,6 +17,7 @@ public final class FrameSubmission {
     private final ArrivalTime arrival;
     private final Function<FrameReader, List<Frame>> frames;
     private final byte @Nullable [] body;
+    private final @Nullable DocumentEncoding declared;
     private final @Nullable PoseStage answerStage;
 
     private FrameSubmission(
@@ -23,7 +25,9 @@ public final class FrameSubmission {
             ArrivalTime arrival,
             Function<FrameReader, List<Frame>> frames,
             byte @Nullable [] body,
+            @Nullable DocumentEncoding declared,
             @Nullable PoseStage answerStage) {
+        this.declared = declared;
         this.site = site;
         this.arrival = arrival;
         this.frames = frames;
@@ -31,9 +35,14 @@ public final class FrameSubmission {
         this.answerStage = answerStage;
     }
 
-    /** Takes one or more frames as JSON, JSON Lines or CSV. */
-    public static FrameSubmission ofBody(String site, ArrivalTime arrival, byte[] body) {
-        return new FrameSubmission(site, arrival, reader -> reader.readAll(body), body, null);
+    /**
+     * Takes one or more frames as JSON, JSON Lines, CBOR or CSV.
+     *
+     * @param declared the encoding that the sender has named, if any
+     */
+    public static FrameSubmission ofBody(
+            String site, ArrivalTime arrival, byte[] body, @Nullable DocumentEncoding declared) {
+        return new FrameSubmission(site, arrival, reader -> reader.readAll(body, declared), body, declared, null);
     }
 
     /**
@@ -45,12 +54,12 @@ public final class FrameSubmission {
     public static FrameSubmission ofFrame(
             String site, ArrivalTime arrival, Function<FrameReader, Optional<Frame>> builder) {
         return new FrameSubmission(
-                site, arrival, reader -> builder.apply(reader).stream().toList(), null, null);
+                site, arrival, reader -> builder.apply(reader).stream().toList(), null, null, null);
     }
 
     /** Asks for the last frame's poses at a stage. Without this, the result has no poses. */
     public FrameSubmission answeredAt(PoseStage stage) {
-        return new FrameSubmission(site, arrival, frames, body, stage);
+        return new FrameSubmission(site, arrival, frames, body, declared, stage);
     }
 
     public String site() {
@@ -70,15 +79,18 @@ public final class FrameSubmission {
      * of its own, and expects to be told of a refusal at once, so its frames are read on that thread.
      */
     public WorkloadSize sizeForReading() {
-        return body == null || answerStage == null ? WorkloadSize.SMALL : WorkloadSize.ofBody(body.length);
+        return body == null || answerStage == null ? WorkloadSize.SMALL : WorkloadSize.ofBody(body);
     }
 
     public List<Frame> readFrames(FrameReader reader) {
         return frames.apply(reader);
     }
 
-    /** Returns the bytes to send to another node: the original body, or else the frame that was read, as JSON. */
+    /**
+     * Returns the bytes to send to another node: the original body, or else the frame that was read. CBOR becomes JSON,
+     * because not every release reads it.
+     */
     public byte[] toBody(List<Frame> read) {
-        return body != null ? body : Json.toBytes(FrameWriter.write(read.get(0)));
+        return body != null ? FrameReader.withoutCbor(body, declared) : Json.toBytes(FrameWriter.write(read.get(0)));
     }
 }

@@ -6,8 +6,8 @@ public enum WorkloadSize {
     MEDIUM(5000),
     LARGE(Integer.MAX_VALUE);
 
-    /** About the length of a link in JSON, with numbers of single precision. */
-    private static final int BODY_BYTES_PER_LINK = 300;
+    /** About the length of a link in JSON and in CBOR, with numbers of single precision. */
+    private static final int JSON_BYTES_PER_LINK = 300, CBOR_BYTES_PER_LINK = 120;
 
     private final int maxLinks;
 
@@ -20,8 +20,9 @@ public enum WorkloadSize {
     }
 
     /** Estimates the size of a body that has not been parsed yet. */
-    public static WorkloadSize ofBody(int bytes) {
-        return ofLinks(bytes / BODY_BYTES_PER_LINK);
+    public static WorkloadSize ofBody(byte[] body) {
+        boolean startsLikeText = body.length == 0 || body[0] >= 0;
+        return ofLinks(body.length / (startsLikeText ? JSON_BYTES_PER_LINK : CBOR_BYTES_PER_LINK));
     }
 
     WorkloadSize atLeast(WorkloadSize other) {

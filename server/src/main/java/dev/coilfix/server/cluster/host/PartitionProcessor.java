@@ -104,7 +104,7 @@ final class PartitionProcessor {
     }
 
     private Executor workersFor(IncomingRecord received) {
-        return workers.intake(WorkloadSize.ofBody(received.value().length));
+        return workers.intake(WorkloadSize.ofBody(received.value()));
     }
 
     private void begin(IncomingRecord received) {

@@ -91,7 +91,7 @@ class MqttFrameSource implements MqttOutput.FrameListener {
 
     private void submit(String site, byte[] body, ArrivalTime arrival) {
         try {
-            intake.submit(FrameSubmission.ofBody(site, arrival, body))
+            intake.submit(FrameSubmission.ofBody(site, arrival, body, /* declared= */ null))
                     // In a cluster, a refusal can come after this call has returned.
                     .subscribe(result -> {}, refusal -> refuse(site, String.valueOf(refusal.getMessage())));
         } catch (InputException | RefusalException e) {
