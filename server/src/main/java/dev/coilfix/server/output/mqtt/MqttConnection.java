@@ -4,6 +4,7 @@ import com.hivemq.client.internal.mqtt.MqttClientConnectionConfig;
 import com.hivemq.client.internal.mqtt.codec.decoder.MqttDecoder;
 import com.hivemq.client.mqtt.MqttVersion;
 import com.hivemq.client.mqtt.datatypes.MqttQos;
+import dev.coilfix.server.format.DocumentEncoding;
 import java.io.IOException;
 import java.util.List;
 import java.util.NoSuchElementException;
@@ -32,6 +33,7 @@ final class MqttConnection {
 
     private final MqttProtocolClient client;
     private final int maxPacketBytes;
+    private final DocumentEncoding encoding;
 
     /** Thrown when the broker cannot be reached, or the connection fails. */
     static final class BrokerException extends Exception {
@@ -48,6 +50,7 @@ final class MqttConnection {
 
     MqttConnection(MqttProtocolClient client, MqttSettings settings, MqttMessage will) throws BrokerException {
         this.client = client;
+        encoding = settings.encoding();
         maxPacketBytes = Math.min(settings.maxPacketBytes(), await(client.connect(settings, will)));
     }
 
@@ -97,8 +100,9 @@ final class MqttConnection {
             throws BrokerException {
         for (int start = 0; start < messages.size(); start += MAX_IN_FLIGHT) {
             List<MqttMessage> batch = messages.subList(start, Math.min(messages.size(), start + MAX_IN_FLIGHT));
-            List<CompletableFuture<Optional<String>>> results =
-                    batch.stream().map(this::send).toList();
+            List<CompletableFuture<Optional<String>>> results = batch.stream()
+                    .map(message -> send(message.encodedAs(encoding)))
+                    .toList();
             for (int i = 0; i < batch.size(); i++) {
                 onSettled.accept(batch.get(i), await(results.get(i)));
             }

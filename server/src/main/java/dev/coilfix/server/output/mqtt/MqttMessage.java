@@ -3,14 +3,17 @@ package dev.coilfix.server.output.mqtt;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.hivemq.client.mqtt.datatypes.MqttQos;
+import dev.coilfix.server.format.DocumentEncoding;
 import dev.coilfix.server.format.Json;
 import java.time.Duration;
 
 /**
  * An MQTT message to publish. Zone events and retained messages are sent at least once (QoS 1), and the others at most
  * once. A retained message with an empty payload clears its topic.
+ *
+ * @param payload the document in JSON, whatever the encoding that it is sent in
  */
-record MqttMessage(String topic, String payload, Kind kind) {
+record MqttMessage(String topic, String payload, Kind kind, DocumentEncoding encoding) {
     static final Duration STATUS_EXPIRY = Duration.ofSeconds(60);
 
     /** The most that a packet needs for its header, its lengths, its id and an expiry interval. */
@@ -28,6 +31,18 @@ record MqttMessage(String topic, String payload, Kind kind) {
         EXPIRING_STATUS,
         /** The status of a lost agent, or the empty one of a forgotten agent. Neither can become false with age. */
         FINAL_STATUS
+    }
+
+    MqttMessage(String topic, String payload, Kind kind) {
+        this(topic, payload, kind, DocumentEncoding.JSON);
+    }
+
+    /**
+     * Returns this message for sending in an encoding. Statuses stay text, because the broker keeps them across a
+     * change of the setting.
+     */
+    MqttMessage encodedAs(DocumentEncoding chosen) {
+        return isRetained() ? this : new MqttMessage(topic, payload, kind, chosen);
     }
 
     /** Makes a refusal. If its detail is too long, the middle is left out, since both ends say what is wrong. */
@@ -51,7 +66,9 @@ record MqttMessage(String topic, String payload, Kind kind) {
     }
 
     byte[] payloadBytes() {
-        return payload.getBytes(UTF_8);
+        return encoding == DocumentEncoding.JSON
+                ? payload.getBytes(UTF_8)
+                : encoding.toBytes(Json.parseTrusted(payload));
     }
 
     MqttQos qos() {

@@ -1,5 +1,6 @@
 package dev.coilfix.server.output.mqtt;
 
+import dev.coilfix.server.format.DocumentEncoding;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.ParameterParser;
 import java.nio.file.Path;
@@ -17,6 +18,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param takeFrames whether to accept frames that are published to the broker
  * @param protocol the only version of MQTT to use, or null to use the newest that the broker speaks
  * @param maxPacketBytes the size of the largest packet to send, for a broker that does not announce its limit
+ * @param encoding the encoding of the poses, zone events and refusals that are published
  */
 @ConfigurationProperties(prefix = "coilfix.mqtt", ignoreUnknownFields = false)
 record MqttSettings(
@@ -30,7 +32,8 @@ record MqttSettings(
         @DefaultValue("10") double maxRateHz,
         boolean takeFrames,
         @Nullable String protocol,
-        @DefaultValue("2000000") int maxPacketBytes) {
+        @DefaultValue("2000000") int maxPacketBytes,
+        @DefaultValue("json") DocumentEncoding encoding) {
     MqttSettings {
         if (url == null || !url.matches("mqtts?://([\\w.-]+|\\[[\\p{XDigit}:]+])(:\\d{1,5})?/?")) {
             throw new InputException(

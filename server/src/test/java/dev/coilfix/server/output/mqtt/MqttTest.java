@@ -25,6 +25,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.dataformat.cbor.CBORMapper;
 
 /** Frames in and poses out through a real MQTT broker, with a connection that the tests can break. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
@@ -84,6 +85,50 @@ class MqttTest {
                 .payload(payload.toString().getBytes(UTF_8))
                 .send()
                 .join();
+    }
+
+    @Test
+    void framesComeInAndPosesAndRefusalsGoOutInCbor() {
+        Map<String, byte[]> last = new ConcurrentHashMap<>();
+        client.subscribeWith()
+                .topicFilter("binary/#")
+                .callback(message -> last.put(message.getTopic().toString(), message.getPayloadAsBytes()))
+                .send()
+                .join();
+        try (TestServer binary = new TestServer(
+                "coilfix.mqtt.url",
+                "mqtt://" + TestBackends.hostAndPort(TestBackends.broker()),
+                "coilfix.mqtt.topic-prefix",
+                "binary",
+                "coilfix.mqtt.take-frames",
+                "true",
+                "coilfix.mqtt.encoding",
+                "cbor")) {
+            String site = "binary/" + ApiClient.idOf(binary.api.newSite(Samples.site()));
+            await().until(() -> last.containsKey("binary/status"));
+            for (JsonNode frame :
+                    List.of(Samples.frameOf(Pose.at(0.5, 0.6, 0.7), 1), Samples.parse("{\"links\": 1}"))) {
+                client.publishWith()
+                        .topic(site + "/frames")
+                        .payload(Samples.cbor(frame))
+                        .send()
+                        .join();
+            }
+
+            await().until(() -> last.keySet()
+                    .containsAll(List.of(site + "/agents/g0/pose", site + "/agents/g0/status", site + "/refusals")));
+            assertThat(CBORMapper.shared()
+                            .readTree(last.get(site + "/agents/g0/pose"))
+                            .get("y")
+                            .asDouble())
+                    .isCloseTo(0.6, within(0.01));
+            assertThat(CBORMapper.shared()
+                            .readTree(last.get(site + "/refusals"))
+                            .get("detail")
+                            .asString())
+                    .startsWith("links must be a list");
+            assertThat(new String(last.get(site + "/agents/g0/status"), UTF_8)).contains("\"ok\"");
+        }
     }
 
     @Test
