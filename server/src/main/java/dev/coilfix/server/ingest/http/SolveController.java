@@ -50,13 +50,14 @@ class SolveController {
             @RequestParam(defaultValue = "" + EstimatorKind.DEFAULT_STARTS) int starts,
             ServerHttpRequest request) {
         return HttpBodies.read(request)
-                .flatMap(body -> workers.start(WorkloadSize.ofBody(body.length), () -> {
+                .flatMap(body -> workers.start(WorkloadSize.ofBody(body), () -> {
                     Site document = sites.get(site);
                     EstimatorKind kind = EstimatorKind.parse("estimator", estimator);
                     FrameReader reader = FrameReader.ofRequest(
                             document, List.of(), ArrivalTime.now().wallClock());
                     FrameSolver solver = new FrameSolver(site, document, /* tracking= */ false);
-                    SolverInput input = solver.joinFrameWindow(onlyFrameOf(reader.readAll(body)), 0);
+                    SolverInput input = solver.joinFrameWindow(
+                            onlyFrameOf(reader.readAll(body, HttpBodies.declaredEncoding(request, body))), 0);
                     if (kind == EstimatorKind.NUM_LS) {
                         checkWork(starts, input.measuredAgents().size());
                     }
@@ -65,6 +66,7 @@ class SolveController {
                     List<ObjectNode> poses =
                             solved.poses().stream().map(PoseReport::toJson).toList();
                     return Mono.just(IngestResponses.of(
+                            request,
                             Json.object(),
                             IntakeResult.solved(1, poses, solver.warningsOf(solved))
                                     .withEarlierWarnings(reader.warnings())));

@@ -73,7 +73,7 @@ class TouchstoneController {
                 return Optional.of(frame);
             });
             return intake.submit(submission.answeredAt(stage))
-                    .map(result -> IngestResponses.of(body, result.withEarlierWarnings(importWarnings)));
+                    .map(result -> IngestResponses.of(request, body, result.withEarlierWarnings(importWarnings)));
         });
     }
 

@@ -1,28 +1,33 @@
 package dev.coilfix.server.platform.web;
 
+import dev.coilfix.server.format.DocumentEncoding;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.TextDecoder;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferLimitException;
 import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
+import org.springframework.http.InvalidMediaTypeException;
 import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.util.StringUtils;
 import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 import tools.jackson.databind.JsonNode;
 
-/** Reads request bodies up to the size limit, and builds JSON responses. */
+/** Reads request bodies up to the size limit, and builds JSON and CBOR responses. */
 public final class HttpBodies {
     private static final int MAX_MEGABYTES = 32;
 
@@ -122,5 +127,41 @@ public final class HttpBodies {
 
     public static ResponseEntity<byte[]> json(ResponseEntity.BodyBuilder response, JsonNode body) {
         return response.contentType(MediaType.APPLICATION_JSON).body(Json.toBytes(body));
+    }
+
+    /** Builds a response in CBOR if the request prefers that to JSON, and otherwise in JSON. */
+    public static ResponseEntity<byte[]> negotiated(
+            ServerHttpRequest request, ResponseEntity.BodyBuilder response, JsonNode body) {
+        DocumentEncoding encoding = prefersCbor(request.getHeaders()) ? DocumentEncoding.CBOR : DocumentEncoding.JSON;
+        return response.contentType(mediaTypeOf(encoding)).body(encoding.toBytes(body));
+    }
+
+    /** Of two types with the same quality, the first wins. A malformed header counts as none. */
+    private static boolean prefersCbor(HttpHeaders headers) {
+        try {
+            return headers.getAccept().stream()
+                    .filter(type -> type.equalsTypeAndSubtype(MediaType.APPLICATION_CBOR)
+                            || type.equalsTypeAndSubtype(MediaType.APPLICATION_JSON))
+                    .filter(type -> type.getQualityValue() > 0)
+                    .max(Comparator.comparingDouble(MediaType::getQualityValue))
+                    .filter(MediaType.APPLICATION_CBOR::equalsTypeAndSubtype)
+                    .isPresent();
+        } catch (InvalidMediaTypeException e) {
+            return false;
+        }
+    }
+
+    static MediaType mediaTypeOf(DocumentEncoding encoding) {
+        return encoding == DocumentEncoding.CBOR ? MediaType.APPLICATION_CBOR : MediaType.APPLICATION_JSON;
+    }
+
+    /**
+     * Returns CBOR if a body is labelled as such, or else null, which leaves it to the reader to tell. JSON is taken
+     * whatever its label.
+     */
+    public static @Nullable DocumentEncoding declaredEncoding(ServerHttpRequest request, byte[] body) {
+        boolean isLabelled = StringUtils.startsWithIgnoreCase(
+                request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE), MediaType.APPLICATION_CBOR_VALUE);
+        return isLabelled && body.length > 0 && body[0] != '{' && body[0] != '[' ? DocumentEncoding.CBOR : null;
     }
 }

@@ -1,6 +1,6 @@
 package dev.coilfix.server.platform.web;
 
-import dev.coilfix.server.format.Json;
+import dev.coilfix.server.format.DocumentEncoding;
 import java.util.List;
 import org.reactivestreams.Publisher;
 import org.springframework.core.io.buffer.DataBuffer;
@@ -43,6 +43,11 @@ public class ResponseWarningWriter {
         return "\"" + start.replaceAll("[^ -~]", "?") + "\"";
     }
 
+    /** Returns the warnings that a request has had so far. */
+    public static List<String> warningsOf(ServerWebExchange exchange) {
+        return List.copyOf(exchange.getResponse().getHeaders().getOrEmpty(HEADER));
+    }
+
     /** Passes a request on, and adds the first few warnings to its response. */
     Mono<Void> continueWith(List<String> warnings, ServerWebExchange exchange, WebFilterChain chain) {
         if (warnings.isEmpty()) {
@@ -72,15 +77,17 @@ public class ResponseWarningWriter {
 
         @Override
         public Mono<Void> writeWith(Publisher<? extends DataBuffer> body) {
-            if (!is(MediaType.APPLICATION_PROBLEM_JSON) && !(routeHasWarnings && is(MediaType.APPLICATION_JSON))) {
+            DocumentEncoding encoding = is(MediaType.APPLICATION_CBOR) ? DocumentEncoding.CBOR : DocumentEncoding.JSON;
+            if (!is(MediaType.APPLICATION_PROBLEM_JSON)
+                    && !(routeHasWarnings && is(HttpBodies.mediaTypeOf(encoding)))) {
                 return super.writeWith(body);
             }
             return DataBufferUtils.join(body).map(HttpBodies::drain).flatMap(bytes -> {
-                JsonNode answer = Json.parseTrusted(bytes);
+                JsonNode answer = encoding.parseTrusted(bytes);
                 if (answer instanceof ObjectNode object) {
                     warnings.forEach(object.withArrayProperty("warnings")::add);
                 }
-                byte[] warned = Json.toBytes(answer);
+                byte[] warned = encoding.toBytes(answer);
                 getHeaders().setContentLength(warned.length);
                 return super.writeWith(Mono.just(bufferFactory().wrap(warned)));
             });
