@@ -53,7 +53,12 @@ class OutOfMemoryFilter implements WebFilter {
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
-        return Mono.firstWithSignal(abort.asMono(), chain.filter(exchange));
+        return guard(chain.filter(exchange));
+    }
+
+    /** Ends a piece of work with a 503 if it is left hanging. */
+    <T> Mono<T> guard(Mono<T> work) {
+        return Mono.firstWithSignal(abort.asMono().then(Mono.empty()), work);
     }
 
     private void abortAfterNewError() {

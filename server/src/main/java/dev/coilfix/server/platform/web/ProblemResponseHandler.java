@@ -62,9 +62,7 @@ public class ProblemResponseHandler implements WebExceptionHandler {
                             + ". The body is one line with curl's default content type, and curl -d drops line ends: use --data-binary");
         }
         HttpStatusCode status = HttpStatusCode.valueOf(problem.getStatus());
-        if (path.startsWith("/api/")) {
-            refusals(status).increment();
-        }
+
         if (failure instanceof ErrorResponse error) {
             response.getHeaders().putAll(error.getHeaders());
         }
@@ -76,13 +74,24 @@ public class ProblemResponseHandler implements WebExceptionHandler {
         }
         response.setStatusCode(status);
         response.getHeaders().setContentType(MediaType.APPLICATION_PROBLEM_JSON);
-        ObjectNode body = Json.object()
+        return response.writeWith(Mono.just(response.bufferFactory().wrap(Json.toBytes(report(problem, path)))));
+    }
+
+    /** Counts a refusal, and returns its problem document. */
+    ObjectNode report(Throwable failure, String path) {
+        return report(toProblem(failure, path), path);
+    }
+
+    private ObjectNode report(ProblemDetail problem, String path) {
+        if (path.startsWith("/api/")) {
+            refusals(HttpStatusCode.valueOf(problem.getStatus())).increment();
+        }
+        return Json.object()
                 .put("type", "about:blank")
                 .put("title", problem.getTitle())
                 .put("status", problem.getStatus())
                 .put("detail", problem.getDetail())
                 .put("instance", path);
-        return response.writeWith(Mono.just(response.bufferFactory().wrap(Json.toBytes(body))));
     }
 
     public static ResponseStatusException noSuchRoute(String path) {

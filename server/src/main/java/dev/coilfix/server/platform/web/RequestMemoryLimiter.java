@@ -38,7 +38,7 @@ class RequestMemoryLimiter implements WebFilter {
     private static final int REQUEST_OVERHEAD_BYTES = 16 << 10;
 
     private static final int MAX_SMALL_BODY_BYTES = 1 << 20;
-    private static final int CHECKS_PER_TIMEOUT = 10;
+
     private static final String SITES_PATH = "/api/v1/sites/";
     private static final String RESERVATION_ATTRIBUTE = RequestMemoryLimiter.class.getName();
 
@@ -50,7 +50,7 @@ class RequestMemoryLimiter implements WebFilter {
     RequestMemoryLimiter(LimitSettings limits, MeterRegistry registry) {
         budget = new MemoryBudget(MAX_MEGABYTES << 20).monitoredAs("bodies", registry);
         uploadTimeout = limits.uploadTimeout();
-        long intervalNanos = uploadTimeout.toNanos() / CHECKS_PER_TIMEOUT;
+        long intervalNanos = uploadTimeout.toNanos() / UploadStallDetector.CHECKS_PER_TIMEOUT;
         timer = Schedulers.parallel()
                 .schedulePeriodically(
                         () -> uploads.forEach(upload -> upload.check(System.nanoTime())),
@@ -68,8 +68,8 @@ class RequestMemoryLimiter implements WebFilter {
         long declared = request.getHeaders().getContentLength();
         HttpBodies.checkSize(declared);
         // A request that passes through again, to be charged for more bytes, adds them to its first reservation.
-        MemoryBudget.Reservation reservation = (MemoryBudget.Reservation) exchange.getAttributes()
-                .computeIfAbsent(RESERVATION_ATTRIBUTE, key -> budget.open(ownerOf(request, declared)));
+        MemoryBudget.Reservation reservation = (MemoryBudget.Reservation)
+                exchange.getAttributes().computeIfAbsent(RESERVATION_ATTRIBUTE, key -> open(request, declared));
         ServerHttpRequest counted = new ServerHttpRequestDecorator(request) {
             @Override
             public Flux<DataBuffer> getBody() {
@@ -96,11 +96,15 @@ class RequestMemoryLimiter implements WebFilter {
     }
 
     /** A site's small requests have a share of their own, so that its live frames go on beside its large uploads. */
-    private static String ownerOf(ServerHttpRequest request, long declaredBytes) {
+    MemoryBudget.Reservation open(ServerHttpRequest request, long declaredBytes) {
         String path = request.getPath().value();
         int end = path.indexOf('/', SITES_PATH.length());
         String site = !path.startsWith(SITES_PATH) ? "" : end < 0 ? path : path.substring(0, end);
-        return declaredBytes >= 0 && declaredBytes <= MAX_SMALL_BODY_BYTES ? site : site + "/large";
+        return budget.open(isSmall(declaredBytes) ? site : site + "/large");
+    }
+
+    static boolean isSmall(long declaredBytes) {
+        return declaredBytes >= 0 && declaredBytes <= MAX_SMALL_BODY_BYTES;
     }
 
     private Flux<DataBuffer> endIfStalled(Flux<DataBuffer> body) {
@@ -113,7 +117,7 @@ class RequestMemoryLimiter implements WebFilter {
         });
     }
 
-    private static ResponseStatusException busy() {
+    static ResponseStatusException busy() {
         return new ResponseStatusException(
                 HttpStatus.TOO_MANY_REQUESTS,
                 "the server is already processing its limit of " + MAX_MEGABYTES

@@ -1,6 +1,7 @@
 package dev.coilfix.server.platform.web;
 
 import java.time.Duration;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.server.ResponseStatusException;
@@ -13,6 +14,8 @@ import reactor.core.publisher.Sinks;
  * minimum rate would either refuse slow connections or let a large body keep its memory for hours.
  */
 final class UploadStallDetector {
+    static final int CHECKS_PER_TIMEOUT = 10;
+
     private static final int GROWTH_DIVISOR = 100, MIN_GROWTH_BYTES = 256;
 
     private final Duration timeout;
@@ -46,11 +49,12 @@ final class UploadStallDetector {
                 .concatWith(Mono.defer(() -> failure == null ? Mono.empty() : Mono.error(failure)));
     }
 
-    void check(long nowNanos) {
+    /** Returns the error for the sender if the body has stalled. */
+    Optional<ResponseStatusException> check(long nowNanos) {
         long bytes;
         synchronized (this) {
             if (nowNanos - milestoneNanos < timeout.toNanos()) {
-                return;
+                return Optional.empty();
             }
             bytes = received;
         }
@@ -61,5 +65,6 @@ final class UploadStallDetector {
                         + growthNeededAt(bytes) + " bytes in " + timeout.toSeconds()
                         + " s: check its Content-Length and the connection, and send it again, in parts if the connection is slow");
         stalled.tryEmitEmpty();
+        return Optional.ofNullable(failure);
     }
 }
