@@ -3,6 +3,7 @@ package dev.coilfix.server.platform.access;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.server.platform.web.ResponseWarningWriter;
+import dev.coilfix.server.platform.web.WebSocketUpgrader;
 import java.io.IOException;
 import java.util.Base64;
 import java.util.List;
@@ -54,21 +55,33 @@ final class BrowserSecurityPolicy {
 
     /**
      * Guards against CSRF. A page can send a POST to any address without a preflight request, and the browser includes
-     * the cookie if the target is another port of the page's own host.
+     * the cookie if the target is another port of the page's own host. Browsers do not apply CORS to WebSockets, so a
+     * page could even read from one.
      */
     void checkOrigin(ServerHttpRequest request) {
-        HttpHeaders headers = request.getHeaders();
+        String origin = request.getHeaders().getOrigin();
+        boolean isSocket = WebSocketUpgrader.isHandshake(request);
+        if ((isSocket || !SAFE_METHODS.contains(request.getMethod()))
+                && !isSameOrigin(request.getHeaders())
+                && !isAllowed(origin)) {
+            throw new ResponseStatusException(
+                    HttpStatus.FORBIDDEN,
+                    "this cross-site " + (isSocket ? "WebSocket" : "write") + " from " + origin
+                            + " is refused: add that origin to coilfix.access.allowed-origins");
+        }
+    }
+
+    /** A page of an allowed origin must send its own token. For all requests but WebSockets, CORS sees to that. */
+    boolean mayUseCookie(ServerHttpRequest request) {
+        return !WebSocketUpgrader.isHandshake(request) || isSameOrigin(request.getHeaders());
+    }
+
+    private static boolean isSameOrigin(HttpHeaders headers) {
         String origin = headers.getOrigin(), fetchSite = headers.getFirst("Sec-Fetch-Site");
-        boolean sameOrigin = fetchSite != null
+        return fetchSite != null
                 ? fetchSite.equals("same-origin") || fetchSite.equals("none")
                 : origin == null
                         || origin.replaceFirst("^https?://", "").equalsIgnoreCase(headers.getFirst(HttpHeaders.HOST));
-        if (!sameOrigin && !SAFE_METHODS.contains(request.getMethod()) && !isAllowed(origin)) {
-            throw new ResponseStatusException(
-                    HttpStatus.FORBIDDEN,
-                    "this cross-site write from " + origin
-                            + " is refused: add that origin to coilfix.access.allowed-origins");
-        }
     }
 
     private boolean isAllowed(@Nullable String origin) {

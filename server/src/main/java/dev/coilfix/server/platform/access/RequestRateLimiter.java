@@ -21,7 +21,7 @@ import reactor.core.publisher.Mono;
  */
 @Component
 @Order(-1)
-class RequestRateLimiter implements WebFilter {
+public class RequestRateLimiter implements WebFilter {
     private static final long BURST_NANOS = Duration.ofSeconds(1).toNanos();
 
     private final LimitSettings limits;
@@ -40,15 +40,22 @@ class RequestRateLimiter implements WebFilter {
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
         RoutePermissions.RouteKind kind =
                 RoutePermissions.match(exchange.getRequest()).kind();
-        if (kind == RoutePermissions.RouteKind.PUBLIC) {
-            return chain.filter(exchange);
+        if (kind != RoutePermissions.RouteKind.PUBLIC) {
+            count(ApiCaller.of(exchange.getRequest()), kind == RoutePermissions.RouteKind.INGEST);
         }
-        boolean ingest = kind == RoutePermissions.RouteKind.INGEST;
+        return chain.filter(exchange);
+    }
+
+    /** Counts a WebSocket message of frames as one request, and refuses it if that is over the limit. */
+    public void countFramesMessage(ApiCaller caller) {
+        count(caller, /* ingest= */ true);
+    }
+
+    private void count(ApiCaller caller, boolean ingest) {
         int perSecond = ingest ? limits.ingestPerSecond() : limits.otherRequestsPerSecond();
         long now = System.nanoTime();
         long before = theoreticalArrivalNanos
-                .computeIfAbsent(
-                        new BucketKey(ApiCaller.of(exchange.getRequest()).name(), ingest), key -> new AtomicLong(now))
+                .computeIfAbsent(new BucketKey(caller.name(), ingest), key -> new AtomicLong(now))
                 .getAndUpdate(last ->
                         last - now >= BURST_NANOS ? last : now + Math.max(0, last - now) + BURST_NANOS / perSecond);
         if (before - now >= BURST_NANOS) {
@@ -58,6 +65,5 @@ class RequestRateLimiter implements WebFilter {
                             + " a second: slow down, or raise coilfix.limits."
                             + (ingest ? "ingest-per-second" : "other-requests-per-second"));
         }
-        return chain.filter(exchange);
     }
 }

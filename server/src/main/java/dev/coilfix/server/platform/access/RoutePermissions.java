@@ -74,11 +74,13 @@ final class RoutePermissions {
 
     private static final List<Route> ROUTES = Stream.of(
                     routes(RouteKind.INGEST, "POST", SITE, "/measurements", "/touchstone"),
+                    routes(RouteKind.INGEST, "GET", SITE, "/measurements/socket"),
                     routes(
                             RouteKind.READ,
                             "GET",
                             SITE,
                             "/poses",
+                            "/poses/socket",
                             "/zones",
                             "/zone-events",
                             "/history",

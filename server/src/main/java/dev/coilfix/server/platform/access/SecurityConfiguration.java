@@ -62,7 +62,7 @@ class SecurityConfiguration {
                 browsers.checkHost(exchange.getRequest());
             }
             browsers.checkOrigin(exchange.getRequest());
-            return authenticate(exchange, chain, tokens);
+            return authenticate(exchange, chain, tokens, browsers.mayUseCookie(exchange.getRequest()));
         };
         return http.csrf(ServerHttpSecurity.CsrfSpec::disable)
                 .logout(ServerHttpSecurity.LogoutSpec::disable)
@@ -86,13 +86,15 @@ class SecurityConfiguration {
     }
 
     private static Mono<Void> authenticate(
-            ServerWebExchange exchange, WebFilterChain chain, TokenAuthenticator tokens) {
+            ServerWebExchange exchange, WebFilterChain chain, TokenAuthenticator tokens, boolean mayUseCookie) {
         ServerHttpRequest request = exchange.getRequest();
         Optional<TokenAuthenticator.ActiveToken> token =
-                tokens.tokensRequired() ? tokens.authenticate(request) : Optional.empty();
+                tokens.tokensRequired() ? tokens.authenticate(request, mayUseCookie) : Optional.empty();
         ApiCaller caller = token.map(TokenAuthenticator.ActiveToken::caller)
                 .orElse(tokens.tokensRequired() ? ApiCaller.NOBODY : ApiCaller.ANYONE);
         caller.attachTo(request);
+        Mono<Void> endOfAccess = token.map(found -> found.revoked().asMono()).orElseGet(tokens::whenFirstRequired);
+        ApiCaller.attachEndOfAccess(request, endOfAccess);
         // Actuator shows the health details only to ROLE_MONITOR, as set in coilfix.yaml.
         boolean mayMonitor = new RoutePermissions.MatchedRoute(RoutePermissions.RouteKind.MONITOR, null)
                 .refusalReason(caller)
@@ -103,7 +105,7 @@ class SecurityConfiguration {
                 chain.filter(exchange).contextWrite(ReactiveSecurityContextHolder.withAuthentication(authentication));
         return RoutePermissions.match(request).kind() != RoutePermissions.RouteKind.STREAM
                 ? answer
-                : answer.or(token.map(found -> found.revoked().asMono()).orElseGet(tokens::whenFirstRequired));
+                : answer.or(endOfAccess);
     }
 
     private static ResponseStatusException refusal(ServerWebExchange exchange) {

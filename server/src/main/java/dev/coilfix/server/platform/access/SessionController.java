@@ -38,7 +38,8 @@ class SessionController {
     @PostMapping
     ResponseEntity<Void> signIn(ServerHttpRequest request) {
         String token = TokenAuthenticator.bearerToken(request)
-                .filter(sent -> tokens.authenticate(request).isPresent())
+                .filter(sent ->
+                        tokens.authenticate(request, /* mayUseCookie= */ false).isPresent())
                 .orElseThrow(() ->
                         new ResponseStatusException(HttpStatus.UNAUTHORIZED, "that is not a token that is in force"));
         return withCookie(token, COOKIE_MAX_AGE, request);

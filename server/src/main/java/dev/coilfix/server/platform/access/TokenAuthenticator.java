@@ -91,7 +91,7 @@ class TokenAuthenticator implements AutoCloseable {
      * Returns the request's token if it is valid. The token is taken from the Authorization header, or else from the
      * query, or else from the cookie.
      */
-    Optional<ActiveToken> authenticate(ServerHttpRequest request) {
+    Optional<ActiveToken> authenticate(ServerHttpRequest request, boolean mayUseCookie) {
         Optional<String> sent = bearerToken(request),
                 inQuery = Optional.ofNullable(request.getQueryParams().getFirst(QueryParameters.TOKEN));
         if (sent.isEmpty() && inQuery.isPresent()) {
@@ -105,6 +105,7 @@ class TokenAuthenticator implements AutoCloseable {
             return token;
         }
         return sent.or(() -> Optional.ofNullable(request.getCookies().getFirst(COOKIE))
+                        .filter(cookie -> mayUseCookie)
                         .map(HttpCookie::getValue))
                 .flatMap(this::find);
     }
