@@ -1,16 +1,20 @@
 package dev.coilfix.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.net.http.WebSocket;
+import java.net.http.WebSocketHandshakeException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.dataformat.cbor.CBORMapper;
 
 /** A client of a running server, over real HTTP. */
 public class ApiClient {
@@ -104,6 +108,33 @@ public class ApiClient {
                 request(path, headers).timeout(Duration.ofMinutes(1)).build();
         return new EventStream(CLIENT.sendAsync(request, HttpResponse.BodyHandlers.ofInputStream())
                 .join());
+    }
+
+    public TestWebSocket socket(String path, String... headers) {
+        HttpRequest request = request(path, headers).build();
+        WebSocket.Builder builder = CLIENT.newWebSocketBuilder();
+        request.headers().map().forEach((name, values) -> builder.header(name, values.get(0)));
+        return new TestWebSocket(builder, URI.create(request.uri().toString().replaceFirst("http", "ws")));
+    }
+
+    /** Returns the response to a WebSocket handshake that the server must refuse. */
+    public Reply refusedSocket(String path, String... headers) {
+        HttpResponse<?> response = ((WebSocketHandshakeException)
+                        catchThrowable(() -> socket(path, headers).close()).getCause())
+                .getResponse();
+        return new Reply(response.statusCode(), response.headers(), String.valueOf(response.body()));
+    }
+
+    /** Sends a request whose response must be CBOR, and returns its document. */
+    public JsonNode sendForCbor(String method, String path, byte[] body, String... headers) {
+        HttpResponse<byte[]> response = CLIENT.sendAsync(
+                        request(path, headers)
+                                .method(method, HttpRequest.BodyPublishers.ofByteArray(body))
+                                .build(),
+                        HttpResponse.BodyHandlers.ofByteArray())
+                .join();
+        assertThat(response.headers().firstValue("Content-Type")).hasValue("application/cbor");
+        return CBORMapper.shared().readTree(response.body());
     }
 
     /** Returns the value of one Prometheus series, summed over the nodes that have it. */

@@ -10,6 +10,7 @@ import dev.coilfix.server.pipeline.FrameSubmission;
 import dev.coilfix.server.pipeline.FrameWorkers;
 import dev.coilfix.server.pipeline.IntakeResult;
 import dev.coilfix.server.pipeline.SitePipeline;
+import dev.coilfix.server.pipeline.WorkloadSize;
 import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.site.SiteRegistry;
 import java.util.List;
@@ -40,6 +41,12 @@ class ClusterFrameIntake implements FrameIntake {
     @Override
     public Mono<IntakeResult> submit(FrameSubmission submission) {
         return workers.start(submission.sizeForReading(), () -> readAndSend(submission));
+    }
+
+    /** A small submission is handed to Kafka's producer on the calling thread, and Kafka keeps its order. */
+    @Override
+    public boolean queuesAtOnce(FrameSubmission submission) {
+        return submission.sizeForReading() == WorkloadSize.SMALL;
     }
 
     private Mono<IntakeResult> readAndSend(FrameSubmission submission) {

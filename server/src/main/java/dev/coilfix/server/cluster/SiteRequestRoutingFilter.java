@@ -40,8 +40,8 @@ import reactor.core.publisher.Mono;
 @Order(Ordered.LOWEST_PRECEDENCE)
 class SiteRequestRoutingFilter implements WebFilter {
     private static final PathPattern SITE = PathPatternParser.defaultInstance.parse("/api/v1/sites/{site}/{*rest}");
-    private static final Pattern INGEST_PATHS = Pattern.compile("/(measurements|touchstone|solve)");
-    private static final Pattern POSE_PATHS = Pattern.compile("/poses(/stream)?");
+    private static final Pattern INGEST_PATHS = Pattern.compile("/(measurements(/socket)?|touchstone|solve)");
+    private static final Pattern POSE_PATHS = Pattern.compile("/poses(/stream|/socket)?");
 
     /**
      * These are answered from the database, after the host has flushed its writes. They are not forwarded, because the

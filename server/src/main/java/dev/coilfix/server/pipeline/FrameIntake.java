@@ -16,4 +16,12 @@ public interface FrameIntake {
      * @throws RefusalException if the site does not exist, or the server cannot take frames just now
      */
     Mono<IntakeResult> submit(FrameSubmission submission);
+
+    /**
+     * Says whether a submission has its place in its site's order as soon as {@link #submit} returns. If not, a source
+     * that wants its frames solved in order must wait for the result before it submits more.
+     */
+    default boolean queuesAtOnce(FrameSubmission submission) {
+        return false;
+    }
 }

@@ -5,25 +5,40 @@ import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.pipeline.ArrivalTime;
 import dev.coilfix.server.pipeline.FrameIntake;
 import dev.coilfix.server.pipeline.FrameSubmission;
+import dev.coilfix.server.pipeline.IntakeResult;
+import dev.coilfix.server.pipeline.SitePipeline;
+import dev.coilfix.server.platform.access.RequestRateLimiter;
+import dev.coilfix.server.platform.web.ApiCaller;
 import dev.coilfix.server.platform.web.HttpBodies;
+import dev.coilfix.server.platform.web.WebSocketMessageHandler;
+import dev.coilfix.server.platform.web.WebSocketUpgrader;
+import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
+import tools.jackson.databind.node.ObjectNode;
 
-/** The route that takes frames as JSON or CSV, and sends them to their site's pipeline. */
+/** The routes that send frames to their site's pipeline: one request at a time, or as the messages of a WebSocket. */
 @RestController
 class MeasurementsController {
     private final SiteRegistry sites;
     private final FrameIntake intake;
+    private final WebSocketUpgrader sockets;
+    private final RequestRateLimiter rateLimiter;
 
-    MeasurementsController(SiteRegistry sites, FrameIntake intake) {
+    MeasurementsController(
+            SiteRegistry sites, FrameIntake intake, WebSocketUpgrader sockets, RequestRateLimiter rateLimiter) {
         this.sites = sites;
         this.intake = intake;
+        this.sockets = sockets;
+        this.rateLimiter = rateLimiter;
     }
 
     @PostMapping("/api/v1/sites/{site}/measurements")
@@ -33,8 +48,33 @@ class MeasurementsController {
             ArrivalTime arrival = ArrivalTime.now();
             // An unknown site is reported before any mistake in the parameters.
             sites.get(site);
-            return intake.submit(FrameSubmission.ofBody(site, arrival, body).answeredAt(PoseStage.parse("wait", wait)))
-                    .map(result -> IngestResponses.of(Json.object().put("accepted", result.accepted()), result));
+            return intake.submit(FrameSubmission.ofBody(site, arrival, body, HttpBodies.declaredEncoding(request, body))
+                            .answeredAt(PoseStage.parse("wait", wait)))
+                    .map(result -> IngestResponses.of(request, accepted(result), result));
         });
+    }
+
+    @GetMapping("/api/v1/sites/{site}/measurements/socket")
+    Mono<Void> socket(
+            @PathVariable String site,
+            @RequestParam(defaultValue = "instant") String wait,
+            ServerWebExchange exchange) {
+        Site document = sites.get(site);
+        PoseStage stage = PoseStage.parse("wait", wait);
+        SitePipeline.checkStage(document, stage);
+        ApiCaller caller = ApiCaller.of(exchange.getRequest());
+        return sockets.openForAnswering(exchange, message -> {
+            rateLimiter.countFramesMessage(caller);
+            ArrivalTime arrival = new ArrivalTime(message.arrived(), message.arrivedNanos());
+            FrameSubmission submission = FrameSubmission.ofBody(site, arrival, message.body(), message.encoding())
+                    .answeredAt(stage);
+            return new WebSocketMessageHandler.PendingAnswer(
+                    intake.submit(submission).map(result -> IngestResponses.answer(accepted(result), result)),
+                    intake.queuesAtOnce(submission));
+        });
+    }
+
+    private static ObjectNode accepted(IntakeResult result) {
+        return Json.object().put("accepted", result.accepted());
     }
 }
