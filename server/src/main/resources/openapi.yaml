@@ -256,7 +256,7 @@ paths:
       operationId: postMeasurements
       summary: Locate frames and publish their poses
       description: >-
-        Takes one frame, an array of frames, JSON Lines or CSV. A body with a bad frame is refused whole. Every frame of a
+        Takes one frame, an array of frames, JSON Lines, CBOR or CSV. A body with a bad frame is refused whole. Every frame of a
         many-frame body is refined before the answer.
       parameters:
         - name: wait
@@ -272,9 +272,24 @@ paths:
                 - {$ref: "#/components/schemas/Frame"}
                 - {type: array, items: {$ref: "#/components/schemas/Frame"}}
           application/x-ndjson: {schema: {type: string}}
+          application/cbor: {schema: {type: string, format: binary, description: The same document in CBOR.}}
       responses:
         "200": {$ref: "#/components/responses/Poses"}
         "202": {$ref: "#/components/responses/Unsolved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/measurements/socket:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Frames]
+      operationId: openMeasurementsSocket
+      summary: Send frames over a WebSocket
+      description: >-
+        Each message is what a POST to `measurements` may hold: text is JSON or CSV, and binary is CBOR. Each gets one
+        answer, in order and in the same encoding: the POST's answer, or a problem. A bad message leaves the socket open.
+      parameters:
+        - {name: wait, in: query, description: The stage to answer with, schema: {type: string, enum: [instant, refined, tracked], default: instant}}
+      responses:
+        "101": {description: The socket is open.}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/touchstone:
     parameters: [{$ref: "#/components/parameters/site"}]
@@ -319,6 +334,7 @@ paths:
         required: true
         content:
           application/json: {schema: {$ref: "#/components/schemas/Frame"}}
+          application/cbor: {schema: {type: string, format: binary, description: The same document in CBOR.}}
       responses:
         "200": {$ref: "#/components/responses/Poses"}
         default: {$ref: "#/components/responses/Problem"}
@@ -351,6 +367,22 @@ paths:
           description: An endless stream.
           content:
             text/event-stream: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sites/{site}/poses/socket:
+    parameters: [{$ref: "#/components/parameters/site"}]
+    get:
+      tags: [Poses]
+      operationId: openPosesSocket
+      summary: Subscribe to poses over a WebSocket
+      description: >-
+        The poses and events of `poses/stream`, as one JSON text message each. A message that is not a pose has a `type`:
+        `zone` is a ZoneEvent, and `gap`, `warning`, `deleted` and `shutdown` have a `detail`.
+      parameters:
+        - {$ref: "#/components/parameters/agent"}
+        - {$ref: "#/components/parameters/stage"}
+        - {name: maxRateHz, in: query, description: "Send each agent's newest pose at most this often.", schema: {type: number}}
+      responses:
+        "101": {description: The socket is open.}
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/sites/{site}/zones:
     parameters: [{$ref: "#/components/parameters/site"}]
@@ -888,6 +920,7 @@ components:
               frame: {$ref: "#/components/schemas/Frame"}
               poses: {type: array, items: {$ref: "#/components/schemas/Pose"}}
               warnings: {type: array, items: {type: string}, description: "What looked wrong, if anything."}
+        application/cbor: {schema: {type: string, format: binary, description: The same document in CBOR.}}
     Unsolved:
       description: >-
         Only from a cluster, as while a node is failing. Kafka has the frames, but they were skipped for live ones or

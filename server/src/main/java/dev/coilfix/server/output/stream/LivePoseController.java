@@ -8,8 +8,12 @@ import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.platform.web.HttpBodies;
 import dev.coilfix.server.platform.web.LimitSettings;
+import dev.coilfix.server.platform.web.ResponseWarningWriter;
+import dev.coilfix.server.platform.web.WebSocketUpgrader;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
+import java.io.ByteArrayOutputStream;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -35,16 +39,17 @@ import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
+import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.netty.http.server.HttpServerResponse;
 
 /**
- * The HTTP routes for a site's live poses: a snapshot of each agent's newest pose, and the stream of server-sent events
- * (SSE).
+ * The HTTP routes for a site's live poses: a snapshot of each agent's newest pose, and their stream, as server-sent
+ * events (SSE) or over a WebSocket.
  *
- * <p>Both read the site's {@link StreamEventLog}. Each SSE client gets a {@link StreamSubscription}, which decides what
- * to send next. This class only writes those chunks to the connection, one at a time.
+ * <p>All read the site's {@link StreamEventLog}. Each client of a stream gets a {@link StreamSubscription}, which
+ * decides what to send next. This class only writes those chunks to the connection, one at a time.
  */
 @RestController
 @RequestMapping("/api/v1/sites/{site}/poses")
@@ -53,10 +58,13 @@ class LivePoseController {
 
     private final PoseStreamOutput output;
     private final LimitSettings limits;
+    private final WebSocketUpgrader sockets;
     private final AtomicInteger subscribers = new AtomicInteger();
     private final Counter gaps;
 
-    LivePoseController(PoseStreamOutput output, LimitSettings limits, MeterRegistry registry) {
+    LivePoseController(
+            PoseStreamOutput output, LimitSettings limits, WebSocketUpgrader sockets, MeterRegistry registry) {
+        this.sockets = sockets;
         this.limits = limits;
         this.output = output;
         gaps = Counter.builder("coilfix.stream.gaps")
@@ -69,7 +77,7 @@ class LivePoseController {
         List<PublishedPose> poses = output.logOf(site).current(eventFilter(request)).events().stream()
                 .flatMap(event -> Stream.ofNullable(event.pose))
                 .toList();
-        return HttpBodies.ok(PoseJson.write(poses, List.of(), Json.object()));
+        return HttpBodies.negotiated(request, ResponseEntity.ok(), PoseJson.write(poses, List.of(), Json.object()));
     }
 
     @GetMapping("/stream")
@@ -80,14 +88,7 @@ class LivePoseController {
             ServerHttpRequest request,
             ServerHttpResponse response) {
         StreamEventLog log = output.logOf(site);
-        StreamSubscription subscription =
-                new StreamSubscription(log, eventFilter(request), minInterval(maxRateHz), gaps::increment);
-        if (subscribers.get() >= limits.subscribers()) {
-            throw new ResponseStatusException(
-                    HttpStatus.TOO_MANY_REQUESTS,
-                    "the server has its limit of " + limits.subscribers()
-                            + " subscribers: try later, or raise coilfix.limits.subscribers");
-        }
+        StreamSubscription subscription = subscribe(log, StreamFormat.SSE, request, maxRateHz);
         response.getHeaders().setContentType(MediaType.TEXT_EVENT_STREAM);
         response.getHeaders().setCacheControl("no-cache, no-transform");
         response.getHeaders().set("X-Accel-Buffering", "no");
@@ -101,7 +102,48 @@ class LivePoseController {
         HttpServerResponse nettyResponse = ServerHttpResponseDecorator.getNativeResponse(response);
         return response.setComplete()
                 .then(sendEvents(log, subscription, resumeFrom, chunk -> writeChunk(nettyResponse, chunk)))
-                .doFirst(() -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::incrementAndGet))
+                .transform(stream -> counted(log, stream));
+    }
+
+    @GetMapping("/socket")
+    Mono<Void> socket(
+            @PathVariable String site,
+            @RequestParam(required = false) @Nullable Double maxRateHz,
+            ServerWebExchange exchange) {
+        StreamEventLog log = output.logOf(site);
+        StreamSubscription subscription = subscribe(log, StreamFormat.WEB_SOCKET, exchange.getRequest(), maxRateHz);
+        List<byte[]> warnings = ResponseWarningWriter.warningsOf(exchange).stream()
+                .map(warning -> StreamFormat.WEB_SOCKET.notice("warning", warning))
+                .toList();
+        return sockets.openForSending(
+                exchange,
+                socket -> socket.send(warnings)
+                        .then(sendEvents(log, subscription, null, socket::send))
+                        .then(log.ending())
+                        .doOnNext(reason -> socket.close(
+                                reason == StreamEventLog.EndReason.DELETED
+                                        ? WebSocketCloseStatus.NORMAL_CLOSURE
+                                        : WebSocketUpgrader.SERVER_STOPPING))
+                        .then()
+                        .transform(stream -> counted(log, stream)));
+    }
+
+    private StreamSubscription subscribe(
+            StreamEventLog log, StreamFormat format, ServerHttpRequest request, @Nullable Double maxRateHz) {
+        StreamSubscription subscription =
+                new StreamSubscription(log, format, eventFilter(request), minInterval(maxRateHz), gaps::increment);
+        if (subscribers.get() >= limits.subscribers()) {
+            throw new ResponseStatusException(
+                    HttpStatus.TOO_MANY_REQUESTS,
+                    "the server has its limit of " + limits.subscribers()
+                            + " subscribers: try later, or raise coilfix.limits.subscribers");
+        }
+        return subscription;
+    }
+
+    /** Counts a subscriber for as long as its stream lasts. */
+    private Mono<Void> counted(StreamEventLog log, Mono<Void> stream) {
+        return stream.doFirst(() -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::incrementAndGet))
                 .doFinally(signal -> List.of(subscribers, log.subscribers).forEach(AtomicInteger::decrementAndGet));
     }
 
@@ -109,8 +151,12 @@ class LivePoseController {
      * Writes one chunk. Without {@code hide()}, Netty would see a single-element publisher and send it as the whole
      * body.
      */
-    private static Mono<Void> writeChunk(HttpServerResponse nettyResponse, byte[] chunk) {
-        return nettyResponse.sendByteArray(Flux.just(chunk).hide()).then();
+    private static Mono<Void> writeChunk(HttpServerResponse nettyResponse, List<byte[]> chunk) {
+        ByteArrayOutputStream joined = new ByteArrayOutputStream();
+        chunk.forEach(joined::writeBytes);
+        return nettyResponse
+                .sendByteArray(Flux.just(joined.toByteArray()).hide())
+                .then();
     }
 
     /** Writes the first chunk, then each further chunk when it is due, and a final event when the log ends. */
@@ -118,14 +164,14 @@ class LivePoseController {
             StreamEventLog log,
             StreamSubscription subscription,
             @Nullable String lastEventId,
-            Function<byte[], Mono<Void>> write) {
+            Function<List<byte[]>, Mono<Void>> write) {
         Mono<Void> first = Mono.fromCallable(() -> subscription.firstChunk(lastEventId, System.nanoTime()))
                 .flatMap(write);
         Mono<Void> next = Mono.defer(() -> subscription.whenDue(System.nanoTime()))
                 .then(Mono.fromCallable(() -> subscription.nextChunk(System.nanoTime())))
-                .filter(chunk -> chunk.length > 0)
+                .filter(chunk -> !chunk.isEmpty())
                 .flatMap(write);
-        Mono<Void> last = log.ending().map(StreamSubscription::finalChunk).flatMap(write);
+        Mono<Void> last = log.ending().map(subscription::finalChunk).flatMap(write);
         return first.thenMany(next.repeat().takeUntilOther(log.ending())).then(last);
     }
 

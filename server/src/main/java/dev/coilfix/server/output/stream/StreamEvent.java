@@ -1,9 +1,7 @@
 package dev.coilfix.server.output.stream;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +19,7 @@ final class StreamEvent {
     final @Nullable PublishedPose pose;
 
     private final @Nullable ZoneEvent zoneEvent;
-    private volatile byte @Nullable [] encoded;
+    private volatile byte @Nullable [] asSse, asSocketMessage;
 
     StreamEvent(long id, long publishedNanos, PublishedPose pose) {
         this(id, publishedNanos, pose.agent(), pose, null);
@@ -40,15 +38,15 @@ final class StreamEvent {
         this.zoneEvent = zoneEvent;
     }
 
-    byte[] encoded() {
-        byte[] bytes = encoded;
+    byte[] encoded(StreamFormat format) {
+        byte[] bytes = format == StreamFormat.SSE ? asSse : asSocketMessage;
         if (bytes == null) {
-            String body = pose != null
-                    ? "data: " + new String(pose.toBytes(), UTF_8)
-                    : "event: zone\ndata: "
-                            + Json.toLine(requireNonNull(zoneEvent).toJson());
-            bytes = ("id: " + id + "\n" + body + "\n\n").getBytes(UTF_8);
-            encoded = bytes;
+            bytes = pose != null ? format.pose(id, pose) : format.zoneEvent(id, requireNonNull(zoneEvent));
+            if (format == StreamFormat.SSE) {
+                asSse = bytes;
+            } else {
+                asSocketMessage = bytes;
+            }
         }
         return bytes;
     }

@@ -26,7 +26,7 @@ import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * The recent poses and zone events of one site, shared by all of its SSE subscribers. {@link PoseStreamOutput} appends
+ * The recent poses and zone events of one site, shared by all of its subscribers. {@link PoseStreamOutput} appends
  * to the log, and each {@link StreamSubscription} reads from its own position in it, so no subscriber needs a queue.
  *
  * <p>A ring buffer holds the last {@link #CAPACITY} events in order, for subscribers that keep up or resume. The log

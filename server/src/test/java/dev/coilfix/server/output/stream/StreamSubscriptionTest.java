@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -39,13 +40,17 @@ class StreamSubscriptionTest {
     }
 
     private StreamSubscription subscribe(String agent, Duration minInterval) {
-        return new StreamSubscription(log, event -> event.agent.equals(agent), minInterval, () -> {});
+        return new StreamSubscription(log, StreamFormat.SSE, event -> event.agent.equals(agent), minInterval, () -> {});
+    }
+
+    private static String textOf(List<byte[]> chunk) {
+        return chunk.stream().map(message -> new String(message, UTF_8)).collect(Collectors.joining());
     }
 
     /** Returns a chunk's frame numbers and the names of its named events. */
-    private static List<String> contents(byte[] chunk) {
+    private static List<String> contents(List<byte[]> chunk) {
         return Pattern.compile("(?:event: |\"frame\":)(\\w+)")
-                .matcher(new String(chunk, UTF_8))
+                .matcher(textOf(chunk))
                 .results()
                 .map(match -> match.group(1))
                 .toList();
