@@ -52,6 +52,25 @@ class ClientsIT extends OutsideToolTestBase {
     }
 
     @Test
+    void nodesWebSocketAndCborLibrariesSendFramesAndGetPoses() throws Exception {
+        installed("src/test/outside/node_modules/cbor2");
+        serve("{}");
+        String site = api.newSite(Samples.site());
+        double x = Samples.position(api.post(site + "/solve", Samples.read(Samples.FRAME_FILE))
+                        .poses()
+                        .get(0))
+                .x();
+
+        assertThat(run(
+                                "node " + installed("src/test/outside/socket.js") + " "
+                                        + api.address.replace("http", "ws") + site + " " + Samples.FRAME_FILE,
+                                "")
+                        .lines())
+                .containsExactly(
+                        "cbor " + x, "cbor links[0] needs the field \"rx\"", "json " + x, "closed 1000", "pose " + x);
+    }
+
+    @Test
     void theExamplesWork() throws Exception {
         String site = JarLauncher.awaitAddress(jar.start(folder, "demo", "--port", "0")).address + "/api/v1/sites/demo";
 

@@ -9,6 +9,7 @@ import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.EventStream;
 import dev.coilfix.server.Samples;
 import dev.coilfix.server.TestServer;
+import dev.coilfix.server.TestWebSocket;
 import dev.coilfix.server.platform.web.ApiCaller;
 import dev.coilfix.server.platform.web.ApiCaller.Role;
 import java.io.IOException;
@@ -16,6 +17,7 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.net.URI;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -61,7 +63,7 @@ class AccessTest {
             return EnumSet.allOf(Role.class);
         } else if (route.matches("GET .*\\{site}|POST .*/solve")) {
             return Set.of(Role.READ, Role.INGEST, Role.OPERATE);
-        } else if (route.matches("POST .*/(measurements|touchstone)")) {
+        } else if (route.matches("POST .*/(measurements|touchstone)|GET .*/measurements/socket")) {
             return Set.of(Role.INGEST, Role.OPERATE);
         }
         return route.matches("GET .*|POST /api/v1/(coverage|check-site)")
@@ -131,6 +133,34 @@ class AccessTest {
             assertThat(Stream.generate(stream::line).limit(3)).containsExactly("retry: 1000", "", null);
         }
         server.api.get(LAB + "?access_token=" + token).assertProblem(401, "no token");
+    }
+
+    @Test
+    void revokingATokenClosesItsSockets() {
+        String site = operator.newSite(Samples.site());
+        ApiClient rig = as("rig", Role.OPERATE);
+        try (TestWebSocket frames = rig.socket(site + "/measurements/socket");
+                TestWebSocket poses = rig.socket(site + "/poses/socket?agent=nobody")) {
+            frames.send(Samples.frame(1, 1));
+            assertThat(frames.nextText().get("accepted").asInt()).isOne();
+            table.revoke("rig");
+            assertThat(List.of(frames.nextCloseCode(), poses.nextCloseCode())).containsOnly(1008);
+        }
+        rig.refusedSocket(site + "/measurements/socket").assertProblem(401, "no token");
+    }
+
+    @Test
+    void aSocketTakesTheCookieOnlyFromTheServersOwnPages() {
+        operator.put(LAB, Samples.site());
+        String socket = LAB + "/poses/socket",
+                cookie = operator.post("/api/v1/session", "").header("Set-Cookie");
+        ApiClient browser = new ApiClient(server.api.address, "Cookie", cookie.split(";", 2)[0]);
+
+        browser.socket(socket, "Origin", server.api.address).close();
+        browser.refusedSocket(socket, "Origin", "http://127.0.0.1:3000").assertProblem(403, "cross-site");
+        browser.refusedSocket(socket, "Origin", "https://wall.example").assertProblem(401, "no token");
+        browser.socket(socket + "?access_token=" + token("wall", Role.READ), "Origin", "https://wall.example")
+                .close();
     }
 
     @Test
