@@ -93,7 +93,7 @@ final class HttpLoadGenerator implements AutoCloseable {
         sleepUntil(System.nanoTime() + Math.round(1e9 * seconds));
     }
 
-    private static void sleepUntil(long nanos) {
+    static void sleepUntil(long nanos) {
         while (nanos - System.nanoTime() > 0) {
             LockSupport.parkNanos(nanos - System.nanoTime());
         }

@@ -44,6 +44,10 @@ final class LatencyRecorder {
                         Duration.between(Instant.parse(found.group(1)), now).toNanos() / 1e6));
     }
 
+    void add(double latencyMillis) {
+        millis.add(latencyMillis);
+    }
+
     void clear() {
         millis.clear();
     }
@@ -63,6 +67,6 @@ final class LatencyRecorder {
 
     @Override
     public String toString() {
-        return String.format("p50 %.1f ms, p99 %.1f ms", median(), percentile(99));
+        return String.format("p50 %.2f ms, p99 %.2f ms", median(), percentile(99));
     }
 }

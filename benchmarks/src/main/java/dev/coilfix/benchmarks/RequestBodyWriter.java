@@ -10,8 +10,9 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.dataformat.cbor.CBORMapper;
 
-/** Writes sites and frames as JSON request bodies, as an outside client would, without using the server's code. */
+/** Writes sites and frames as request bodies, as an outside client would, without using the server's code. */
 final class RequestBodyWriter {
     private RequestBodyWriter() {}
 
@@ -44,10 +45,18 @@ final class RequestBodyWriter {
         return links.stream().map(RequestBodyWriter::link).collect(Collectors.joining(",", "{\"links\":[", "]}"));
     }
 
+    static byte[] cborFrame(List<Link> links) {
+        return CBORMapper.shared()
+                .writeValueAsBytes(Map.of(
+                        "links", links.stream().map(RequestBodyWriter::fieldsOf).toList()));
+    }
+
     static String link(Link link) {
-        return JsonMapper.shared()
-                .writeValueAsString(
-                        Map.of("tx", link.tx(), "rx", link.rx(), "re", rows(link.re()), "im", rows(link.im())));
+        return JsonMapper.shared().writeValueAsString(fieldsOf(link));
+    }
+
+    private static Map<String, Object> fieldsOf(Link link) {
+        return Map.of("tx", link.tx(), "rx", link.rx(), "re", rows(link.re()), "im", rows(link.im()));
     }
 
     private static float[][] rows(Matrix3 matrix) {

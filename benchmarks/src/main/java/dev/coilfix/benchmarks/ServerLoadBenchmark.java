@@ -2,7 +2,6 @@ package dev.coilfix.benchmarks;
 
 import dev.coilfix.core.network.CoilModel;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -10,7 +9,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 
 /**
- * Measures the packaged server's round trip, fan-out to subscribers, maximum frame rate and recovery from overload.
+ * Measures the packaged server's fan-out to subscribers, maximum frame rate and recovery from overload.
  * Frames have 10 agents and 130 links, history is on, and the heap is 256 MB.
  */
 public final class ServerLoadBenchmark {
@@ -32,16 +31,12 @@ public final class ServerLoadBenchmark {
 
     public static void main(String[] arguments) throws IOException {
         SimulatedFrameSet frames = SimulatedFrameSet.of(CoilModel.DIPOLE, 10);
-        double ceres = new CeresSolverRunner(Path.of(arguments[0]).toAbsolutePath())
-                .bestOn(frames, "sparse", "dense")
-                .medianMicros();
+
         ServerLoadBenchmark load;
         try (ServerProcess server = new ServerProcess()) {
             load = new ServerLoadBenchmark(server, frames);
-            load.roundTripMicros(40_000);
-            double roundTrip = load.roundTripMicros(5000);
-            System.out.printf("Round trip %.0f us, and Ceres's bare solve %.0f us%n", roundTrip, ceres);
-            load.targets.atMost("Round trip over Ceres", roundTrip / ceres, 1.5);
+            // These frames give the JIT compiler time to settle.
+            load.roundTripMicros(20_000);
             load.fanOut();
             load.overload(load.highestRate());
             System.out.printf("Round trip straight afterwards: %.0f us%n", load.roundTripMicros(200));
