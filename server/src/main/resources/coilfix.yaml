@@ -37,18 +37,10 @@ management:
     show-details: when-authorized
     roles: MONITOR
 
-springdoc:
-  # Serve openapi.yaml as it is, without adding anything that springdoc infers from the controllers.
-  packages-to-scan: none
-  paths-to-match: /none
-  api-docs.version: openapi_3_0
-  swagger-ui.disable-swagger-default-url: true
-
 logging.level:
   root: warn
   # These would add stack traces to a failure of the database, which the server reports in one line of its own.
   com.zaxxer.hikari: "off"
   org.flywaydb: "off"
   org.springframework.transaction.support.TransactionTemplate: "off"
-  org.springdoc.core.events: error
   org.springframework.boot.web.server.reactive.context: error
