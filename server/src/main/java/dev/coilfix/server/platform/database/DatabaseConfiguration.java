@@ -20,7 +20,9 @@ import org.springframework.context.annotation.DependsOn;
 import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.dao.DataAccessException;
+import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.TransactionException;
+import org.springframework.transaction.support.TransactionTemplate;
 
 /**
  * Defines the beans for the main database: its location, its connection pool, and the lock file or lease that keeps
@@ -48,6 +50,11 @@ class DatabaseConfiguration {
     @DependsOn("folderLock")
     HikariDataSource dataSource(DatabaseLocation database) {
         return database.pool("sites", database.isSqlite() ? 1 : 4, true);
+    }
+
+    @Bean
+    TransactionTemplate transactionTemplate(HikariDataSource pool) {
+        return new TransactionTemplate(new JdbcTransactionManager(pool));
     }
 
     /** The bean's name is the name of its component in /actuator/health. A cluster's node declares its own holder. */
