@@ -8,6 +8,7 @@ import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -21,8 +22,9 @@ import picocli.CommandLine.Command;
         description = "Locates three-axis coils from the channel matrices measured between them.",
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
-        versionProvider = Coilfix.VersionProvider.class,
-        subcommands = {
+        versionProvider = Coilfix.VersionProvider.class)
+public final class Coilfix {
+    private static final List<Class<?>> SUBCOMMANDS = List.of(
             DemoCommand.class,
             ServeCommand.class,
             TokenCommand.class,
@@ -37,9 +39,7 @@ import picocli.CommandLine.Command;
             DevicesCommand.class,
             EmulateCommand.class,
             ImportAudioCommand.class,
-            ImportTouchstoneCommand.class
-        })
-public final class Coilfix {
+            ImportTouchstoneCommand.class);
 
     private Coilfix() {}
 
@@ -55,7 +55,7 @@ public final class Coilfix {
     }
 
     static int run(String[] arguments, PrintWriter out, PrintWriter err) {
-        int status = new CommandLine(new Coilfix())
+        int status = parserFor(arguments)
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
@@ -72,6 +72,17 @@ public final class Coilfix {
                 .execute(arguments);
         out.flush();
         return status;
+    }
+
+    /** Picocli takes long to inspect a subcommand, so it gets only the one that the arguments begin with, if any. */
+    private static CommandLine parserFor(String[] arguments) {
+        List<Class<?>> named = SUBCOMMANDS.stream()
+                .filter(type -> arguments.length > 0
+                        && type.getAnnotation(Command.class).name().equals(arguments[0]))
+                .toList();
+        CommandLine parser = new CommandLine(new Coilfix());
+        (named.isEmpty() ? SUBCOMMANDS : named).forEach(parser::addSubcommand);
+        return parser;
     }
 
     /** Reads the version for {@code --version} from the jar's manifest. */
