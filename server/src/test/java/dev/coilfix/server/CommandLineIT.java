@@ -22,6 +22,18 @@ class CommandLineIT extends JarTestBase {
     }
 
     @Test
+    void theLauncherHasTheJvmTakeTheServersClassesFromItsArchive() throws Exception {
+        jar.environment.put("JDK_JAVA_OPTIONS", "-Xlog:class+load");
+        Process help = start("serve", "--help");
+        assertThat(help.inputReader().lines())
+                .filteredOn(line -> line.contains(".cli.ServeCommand source:"))
+                .singleElement()
+                .asString()
+                .contains("shared objects file");
+        assertThat(help.waitFor()).isZero();
+    }
+
+    @Test
     void aMalformedConfigFileGetsNoStackTrace() throws Exception {
         Files.writeString(folder.resolve("bad.yaml"), "server: [");
         Process serve = start("serve", "--port", "0", "--config", "bad.yaml");
