@@ -8,11 +8,14 @@ RUN apt-get update \
     && apt-get install -y --no-install-recommends curl \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --system --uid 10001 --create-home --home-dir /data coilfix
-COPY --from=build /source/server/target/coilfix.jar /opt/coilfix.jar
+COPY --from=build /source/coilfix /source/server/target/coilfix.jar /opt/
+# The archive of classes that this makes suits only the JVM that made it, so it is not made in the first stage.
+RUN /opt/coilfix prepare
+ENV JAVA_OPTS=-Xmx256m
 USER 10001
 WORKDIR /data
 VOLUME /data
 EXPOSE 8080 18944
 HEALTHCHECK --start-period=30s CMD ["curl", "-fsS", "-o", "/dev/null", "http://127.0.0.1:8080/actuator/health"]
-ENTRYPOINT ["java", "-Xmx256m", "-jar", "/opt/coilfix.jar"]
+ENTRYPOINT ["/opt/coilfix"]
 CMD ["serve", "--host", "0.0.0.0", "--data-dir", "/data"]
