@@ -16,7 +16,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Runs the packaged server in a child process, on loopback, with an empty data folder. */
+/** Runs the server through the launcher in a child process, on loopback, with an empty data folder. */
 final class ServerProcess implements AutoCloseable {
     final Process process;
     final String address;
@@ -24,7 +24,7 @@ final class ServerProcess implements AutoCloseable {
     private final HttpClient client =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
-    /** Starts the server with JVM options, such as settings given as system properties. */
+    /** Starts the server with JVM options, such as settings given as system properties. None may hold a space. */
     ServerProcess(String... options) throws IOException {
         this(List.of(), Map.of(), options);
     }
@@ -32,12 +32,11 @@ final class ServerProcess implements AutoCloseable {
     /** Starts the server with more flags for its command and more variables in its environment, too. */
     ServerProcess(List<String> flags, Map<String, String> environment, String... options) throws IOException {
         data = Files.createTempDirectory(Path.of("benchmarks/target"), "data");
-        List<String> command = new ArrayList<>(List.of("java", "-Xmx256m"));
-        command.addAll(List.of(options));
-        command.addAll(
-                List.of("-jar", "server/target/coilfix.jar", "serve", "--port", "0", "--data-dir", data.toString()));
+        List<String> command =
+                new ArrayList<>(List.of("./coilfix", "serve", "--port", "0", "--data-dir", data.toString()));
         command.addAll(flags);
         ProcessBuilder builder = new ProcessBuilder(command);
+        builder.environment().put("JAVA_OPTS", "-Xmx256m " + String.join(" ", options));
         builder.environment().putAll(environment);
         process = builder.redirectError(ProcessBuilder.Redirect.INHERIT).start();
         Matcher printed = Pattern.compile("http://[\\d.:]+")
