@@ -3,16 +3,18 @@ package dev.coilfix.server;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.server.cli.CommandLineProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,27 +22,29 @@ import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Calibrates an independent simulator's buildings with the packaged jar in 512 MB, and locates other frames. */
+/** Calibrates an independent simulator's buildings with the command line in 512 MB, and locates other frames. */
 @Tag("building")
 class SharedBuildingIT {
     @TempDir
     Path folder;
 
-    /** Runs with the optimising compiler, unlike the other tests of the jar, because this work is all arithmetic. */
+    private static CommandLineProcess commands;
+
+    /** The cases share one JVM, which has the optimising compiler because this work is all arithmetic. */
+    @BeforeAll
+    static void startJvm() throws IOException {
+        commands = new CommandLineProcess("-Xmx512m", "-XX:+UseSerialGC");
+    }
+
+    @AfterAll
+    static void stopJvm() {
+        commands.close();
+    }
+
     private Path run(String output, String... words) throws Exception {
-        List<String> command = new ArrayList<>(
-                List.of(JarLauncher.JAVA, "-Xmx512m", "-XX:+UseSerialGC", "-jar", JarLauncher.FILE.toString()));
-        command.addAll(List.of(words));
         Path result = folder.resolve(output), errors = folder.resolve("errors.txt");
-        Process process = new ProcessBuilder(command)
-                .redirectOutput(result.toFile())
-                .redirectError(errors.toFile())
-                .start();
-        try {
-            assertThat(process.waitFor()).as(Files.readString(errors)).isZero();
-        } finally {
-            process.destroyForcibly();
-        }
+        int status = commands.run(result, errors, words);
+        assertThat(status).as(Files.readString(errors)).isZero();
         return result;
     }
 
