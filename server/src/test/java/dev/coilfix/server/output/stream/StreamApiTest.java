@@ -12,7 +12,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
@@ -117,10 +117,18 @@ class StreamApiTest {
                 && event.text("agent").equals("g9");
         try (EventStream stalled = api.stream(site + "/poses/stream");
                 EventStream reading = api.stream(site + "/poses/stream?agent=g9")) {
-            CompletableFuture<List<Event>> readEvents = CompletableFuture.supplyAsync(() -> reading.until(last));
-            String batch = Samples.lines(100, i -> Samples.frame(10, i));
-            IntStream.range(0, frames / 100).forEach(i -> send(batch));
-            assertThat(readEvents.join()).hasSize(frames);
+            // It is poses that fill the buffers. One link gives an agent its pose, and more would only take time to
+            // read.
+            String batch = Samples.lines(100, i -> Samples.only(Samples.frame(10, i), "g.>a0"));
+            for (long first = 0; first < frames; first += 100) {
+                CompletableFuture<List<Event>> read = CompletableFuture.supplyAsync(() -> reading.next(100));
+                send(batch);
+                assertThat(read.join())
+                        .extracting(event -> event.name() + event.text("frame"))
+                        .containsExactlyElementsOf(LongStream.range(first, first + 100)
+                                .mapToObj(String::valueOf)
+                                .toList());
+            }
 
             List<Event> late = stalled.until(last);
             assertThat(late).hasSizeLessThan(10 * frames / 2);
