@@ -149,6 +149,19 @@ final class StreamEventLog {
         completeAfterId = ++lastId;
     }
 
+    /** Returns the log to its first state, so that it can take earlier events again. It must have no subscribers. */
+    synchronized void clear() {
+        ring.clear();
+        newest.clear();
+        forgottenAgentEvents.clear();
+        zoneEvents.clear();
+        lastId = completeAfterId = ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
+        firstId = Long.MAX_VALUE;
+        count = 0;
+        memory.resize(0);
+        hasReservedRing = false;
+    }
+
     private void wakeSubscribers() {
         if (nextAppend != null) {
             // Subscribers encode and write on the thread that wakes them, which must not be the pipeline's.
