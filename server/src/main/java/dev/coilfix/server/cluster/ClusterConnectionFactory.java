@@ -7,8 +7,11 @@ import dev.coilfix.server.cluster.kafka.KafkaClientFactory;
 import dev.coilfix.server.cluster.kafka.TopicProvisioner;
 import dev.coilfix.server.cluster.state.PoseTopicConsumerFactory;
 import dev.coilfix.server.cluster.state.PoseTopicState;
+import dev.coilfix.server.cluster.state.SubscriptionRegistry;
 import dev.coilfix.server.output.OutputDispatcher;
 import dev.coilfix.server.platform.ServerMode;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.kafka.clients.admin.Admin;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Component;
@@ -22,24 +25,29 @@ class ClusterConnectionFactory {
     private final PoseTopicConsumerFactory poseConsumers;
     private final CallsTopicHandler callHandler;
     private final OutputDispatcher outputs;
+    private final SubscriptionRegistry subscriptions;
+    private final Map<String, Long> deliveredUntilMs = new ConcurrentHashMap<>();
 
     ClusterConnectionFactory(
             KafkaClientFactory clients,
             FrameTopicConsumerFactory frameConsumers,
             PoseTopicConsumerFactory poseConsumers,
             CallsTopicHandler callHandler,
-            OutputDispatcher outputs) {
+            OutputDispatcher outputs,
+            SubscriptionRegistry subscriptions) {
         this.clients = clients;
         this.frameConsumers = frameConsumers;
         this.poseConsumers = poseConsumers;
         this.callHandler = callHandler;
         this.outputs = outputs;
+        this.subscriptions = subscriptions;
     }
 
-    /** Events from before {@code deliveredUntilMs} have reached the live outputs through an earlier connection. */
-    ClusterConnection create(Admin admin, long deliveredUntilMs) {
+    ClusterConnection create(Admin admin) {
         ClusterTopics topics = new TopicProvisioner(admin, clients.settings()).prepare();
-        PoseTopicState state = new PoseTopicState(topics, outputs, deliveredUntilMs);
+        PoseTopicState state =
+                new PoseTopicState(topics, outputs, clients.settings().keepReading(), deliveredUntilMs);
+        subscriptions.moveTo(state);
         return new ClusterConnection(admin, state, clients, frameConsumers, poseConsumers, callHandler);
     }
 }

@@ -49,7 +49,6 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
     private volatile @Nullable String failure = "this node has not connected yet";
     private volatile boolean running;
     private @Nullable Admin admin;
-    private long deliveredUntilMs;
 
     ClusterConnectionManager(
             KafkaClientFactory clients,
@@ -90,6 +89,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
                 return;
             } else {
                 connection.checkWrites();
+                connection.refreshRecapOffsets();
             }
             updateFailure(null);
         } catch (KafkaException | InputException | CompletionException e) {
@@ -113,7 +113,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
 
     @SuppressWarnings("FutureReturnValueIgnored") // start() has its own timeout.
     private void connect(Admin client) {
-        ClusterConnection fresh = connections.create(client, deliveredUntilMs);
+        ClusterConnection fresh = connections.create(client);
         connection = fresh;
         try {
             fresh.start();
@@ -129,7 +129,6 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
         if (connection != null) {
             connection.close();
             connection = null;
-            deliveredUntilMs = System.currentTimeMillis();
         }
         if (admin != null) {
             admin.close(Duration.ZERO);
@@ -145,7 +144,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
             LOG.warn("Kafka at {}: {}", settings, problem == null ? "it works again" : problem);
         }
         if (before == null && problem != null) {
-            connection().ifPresent(ClusterConnection::presumeAllAgentsLost);
+            connection().ifPresent(current -> current.state.presumeAllAgentsLost());
         }
     }
 
@@ -158,7 +157,7 @@ final class ClusterConnectionManager implements SmartLifecycle, HealthIndicator 
     void on(SiteChangedEvent change) {
         connection().ifPresent(current -> {
             if (change.site() == null) {
-                current.partitionStateOf(change.id()).removeSite(change.id());
+                current.state.removeSite(change.id());
             }
             current.frameConsumer.ownershipOf(change.id()).ifPresent(ownership -> ownership.onSiteChanged(change));
         });

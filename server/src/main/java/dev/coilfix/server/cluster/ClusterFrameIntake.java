@@ -53,7 +53,7 @@ class ClusterFrameIntake implements FrameIntake {
         String site = submission.site();
         FrameReader reader = FrameReader.ofRequest(
                 sites.get(site),
-                cluster.requireConnection().partitionStateOf(site).agentsOf(site),
+                cluster.requireConnection().knownAgentsOf(site),
                 submission.arrival().wallClock());
         List<Frame> frames = submission.readFrames(reader);
         if (frames.isEmpty()) {

@@ -40,8 +40,9 @@ class ClusterHostedSites implements HostedSites {
         if (sites.find(site).isPresent()) {
             cluster.get()
                     .connection()
-                    .ifPresent(current ->
-                            current.partitionStateOf(site).ignoredMessages().increment(site));
+                    .ifPresent(current -> current.state
+                            .ignoredMessages(current.topics.partitionOf(site))
+                            .increment(site, System.currentTimeMillis()));
         }
     }
 }

@@ -41,7 +41,6 @@ import reactor.core.publisher.Mono;
 class SiteRequestRoutingFilter implements WebFilter {
     private static final PathPattern SITE = PathPatternParser.defaultInstance.parse("/api/v1/sites/{site}/{*rest}");
     private static final Pattern INGEST_PATHS = Pattern.compile("/(measurements(/socket)?|touchstone|solve)");
-    private static final Pattern POSE_PATHS = Pattern.compile("/poses(/stream|/socket)?");
 
     /**
      * These are answered from the database, after the host has flushed its writes. They are not forwarded, because the
@@ -93,9 +92,7 @@ class SiteRequestRoutingFilter implements WebFilter {
     }
 
     private Mono<Void> route(String site, String rest, ServerWebExchange exchange, Mono<Void> locally) {
-        if (POSE_PATHS.matcher(rest).matches()) {
-            return ifConnected(connection -> connection.awaitCatchUp(site)).then(locally);
-        }
+
         if (isRead(exchange.getRequest()) && DATABASE_PATHS.matcher(rest).matches()) {
             return isHostedHere(site)
                     ? locally

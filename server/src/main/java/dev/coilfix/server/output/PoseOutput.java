@@ -13,8 +13,9 @@ import java.util.List;
  * waits for the calling thread, so an output must not block. An exception is logged and counted, and affects neither
  * the frame nor the other outputs.
  *
- * <p>In a cluster, the outputs of every node get the poses of every site. An output that must act only once on each
- * pose asks {@link HostedSites#isHost} first.
+ * <p>In a cluster, a node's outputs get the poses of the sites that it hosts, and of any others that it follows. An
+ * output that must act only once on each pose asks {@link HostedSites#isHost} first. One that has clients of its own
+ * asks {@link PoseSupply} for their sites.
  */
 public interface PoseOutput {
     /** Stands for the id of an event that has not come through Kafka. The output may number such events itself. */
@@ -67,6 +68,13 @@ public interface PoseOutput {
      * follow.
      */
     default void reportGap(String site) {}
+
+    /**
+     * Tells a {@link Delivery#LIVE} output in a cluster that this node no longer follows a site, so that what the
+     * output has of it is going out of date. If the node follows the site again, its recent and newest poses come
+     * again.
+     */
+    default void unfollowSite(String site) {}
 
     /**
      * Gives a {@link Delivery#LIVE} output the newest poses of a site that this node is taking over from another node.

@@ -6,7 +6,7 @@ import java.util.List;
 
 /**
  * Carries what the pipelines publish to the {@link OutputDispatcher}: directly on a standalone server, and through
- * Kafka to every node in a cluster. It has those two implementations only. A new destination is a {@link PoseOutput}.
+ * Kafka in a cluster. It has those two implementations only. A new destination is a {@link PoseOutput}.
  */
 public interface PoseRelay {
     /** Sends one or more poses of a site. Each is the newest of its agent at its stage. */

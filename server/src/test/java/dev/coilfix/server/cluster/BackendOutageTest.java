@@ -51,6 +51,8 @@ class BackendOutageTest {
 
                 try (TestServer late = new TestServer(cluster.settings)) {
                     late.api.post(frames, frameAt(0.5)).assertProblem(503, "Kafka");
+                    late.api.get(site + "/poses").assertProblem(503, "Kafka");
+                    EventStream lateStream = late.api.stream(site + "/poses/stream");
                     assertThat(late.api.put(site + "/agents/g7", "{}").status()).isEqualTo(201);
                     await().until(() -> api.get("/api/v1/sites").body().contains("g7"));
 
@@ -59,8 +61,12 @@ class BackendOutageTest {
                         await().atMost(Duration.ofMinutes(1))
                                 .until(() -> each.post(frames, frameAt(1)).status() == 200);
                     }
-                    stream.until(event -> event.text("status").equals("ok")
-                            && event.data().at("/position/x").asDouble() > 0.9);
+                    try (lateStream) {
+                        for (EventStream each : List.of(stream, lateStream)) {
+                            each.until(event -> event.text("status").equals("ok")
+                                    && event.data().at("/position/x").asDouble() > 0.9);
+                        }
+                    }
                 }
             }
         }

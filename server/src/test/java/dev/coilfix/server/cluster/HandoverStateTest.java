@@ -56,6 +56,8 @@ class HandoverStateTest {
             "mqtt://" + TestBackends.hostAndPort(TestBackends.broker()),
             "coilfix.mqtt.topic-prefix",
             "fleet",
+            "coilfix.cluster.keep-reading",
+            "0s",
             "coilfix.mqtt.take-frames",
             "true");
     private String site;

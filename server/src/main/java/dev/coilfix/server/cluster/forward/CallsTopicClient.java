@@ -45,7 +45,13 @@ public final class CallsTopicClient {
      * the current term, and a host answers only in that term.
      */
     public Mono<ForwardedResponse> forward(ForwardedRequest request) {
-        PosePartitionState partition = state.partitionOf(request.site());
+        return Mono.using(
+                () -> state.followSite(request.site()),
+                lease -> Mono.fromFuture(lease.state().whenReplayed())
+                        .then(Mono.defer(() -> forwardInCurrentTerm(request, lease.state()))));
+    }
+
+    private Mono<ForwardedResponse> forwardInCurrentTerm(ForwardedRequest request, PosePartitionState partition) {
         long term = partition.term();
         return HttpBodies.blocking(() ->
                         correlator.send(request.toRecord(state.topics()).with("term", term), producer, CALL_TIMEOUT))

@@ -2,7 +2,11 @@ package dev.coilfix.server.cluster.forward;
 
 import dev.coilfix.server.cluster.host.FrameTopicConsumer;
 import dev.coilfix.server.cluster.host.OwnershipTerm;
+import dev.coilfix.server.cluster.kafka.ClusterMetrics;
+import dev.coilfix.server.cluster.kafka.ClusterTopics;
+import dev.coilfix.server.cluster.kafka.GuardedRecordHandler;
 import dev.coilfix.server.cluster.kafka.IncomingRecord;
+import dev.coilfix.server.cluster.kafka.KafkaClientFactory;
 import dev.coilfix.server.cluster.record.ForwardedRequest;
 import dev.coilfix.server.cluster.record.ForwardedResponse;
 import dev.coilfix.server.cluster.state.SiteDatabasePoller;
@@ -30,20 +34,34 @@ public class CallsTopicHandler {
     private final ForwardedRequestDispatcher dispatcher;
     private final List<WriteBehindStore> stores;
     private final Executor workers;
+    private final KafkaClientFactory clients;
+    private final ClusterMetrics metrics;
 
     CallsTopicHandler(
             SiteDatabasePoller sitePoller,
             ForwardedRequestDispatcher dispatcher,
             List<WriteBehindStore> stores,
-            @Qualifier("clusterWorkers") Executor workers) {
+            @Qualifier("clusterWorkers") Executor workers,
+            KafkaClientFactory clients,
+            ClusterMetrics metrics) {
         this.sitePoller = sitePoller;
         this.dispatcher = dispatcher;
         this.stores = stores;
         this.workers = workers;
+        this.clients = clients;
+        this.metrics = metrics;
+    }
+
+    /** Creates the consumer that passes one connection's calls to this handler. */
+    public CallsTopicConsumer newConsumer(ClusterTopics topics, FrameTopicConsumer host, CallsTopicClient client) {
+        return new CallsTopicConsumer(
+                clients.standaloneConsumer("calls"),
+                topics.calls(),
+                new GuardedRecordHandler(call -> handle(call, host, client), metrics));
     }
 
     /** Starts handling a record that was read on the connection of {@code host} and {@code client}. Does not block. */
-    public void handle(IncomingRecord call, FrameTopicConsumer host, CallsTopicClient client) {
+    private void handle(IncomingRecord call, FrameTopicConsumer host, CallsTopicClient client) {
         switch (call.required("type")) {
             case "reply" -> client.onReply(call);
             case "hello" -> workers.execute(host::publishRecaps);

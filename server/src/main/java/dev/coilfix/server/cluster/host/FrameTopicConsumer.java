@@ -92,6 +92,7 @@ public final class FrameTopicConsumer implements ConsumerRebalanceListener, Auto
         if (System.nanoTime() - housekeepingDueNanos >= 0) {
             housekeepingDueNanos = System.nanoTime() + HOUSEKEEPING_INTERVAL.toNanos();
             ownerships.values().forEach(PartitionOwnership::publishLostInheritedAgents);
+            ownerships.values().forEach(PartitionOwnership::publishRecapIfDue);
             committer.commitAsyncIfChanged(completedOffsets());
             lagReporter.report(ownerships.keySet(), processors);
         }
@@ -104,7 +105,10 @@ public final class FrameTopicConsumer implements ConsumerRebalanceListener, Auto
             onPartitionsLost(List.of(frames));
             onPartitionsAssigned(List.of(frames));
         } else if (!processors.containsKey(partition)) {
-            ownership.term().ifPresent(term -> processors.put(partition, resumer.resume(consumer, frames, term)));
+            ownership.term().ifPresent(term -> {
+                ownership.publishRecapIfDue();
+                processors.put(partition, resumer.resume(consumer, frames, term));
+            });
         } else if (isOverloaded(requireNonNull(processors.get(partition)))) {
             consumer.pause(List.of(frames));
         } else {
@@ -124,11 +128,14 @@ public final class FrameTopicConsumer implements ConsumerRebalanceListener, Auto
                         > PartitionProcessor.MAX_BYTES_IN_FLIGHT;
     }
 
+    /** A partition is left out until it has a recap, so that the previous host's recap offset stays in force. */
     private Map<TopicPartition, OffsetAndMetadata> completedOffsets() {
         Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
-        processors.forEach((partition, processor) -> offsets.put(
-                topics.frames(partition),
-                new OffsetAndMetadata(processor.offsets().completedBefore())));
+        processors.forEach((partition, processor) -> requireNonNull(ownerships.get(partition))
+                .recapOffset()
+                .ifPresent(recap -> offsets.put(
+                        topics.frames(partition),
+                        new OffsetAndMetadata(processor.offsets().completedBefore(), recap.toMetadata(topics)))));
         return offsets;
     }
 

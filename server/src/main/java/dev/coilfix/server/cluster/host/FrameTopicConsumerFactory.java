@@ -47,7 +47,7 @@ public class FrameTopicConsumerFactory {
                 consumer,
                 state.topics(),
                 partition -> claimer.claim(partition, state, poseProducer),
-                new PartitionResumer(state, staleness, processors, new BacklogReader(clients, backfill)),
+                new PartitionResumer(state.topics(), staleness, processors, new BacklogReader(clients, backfill)),
                 new FrameLagReporter(consumer, state.topics(), metrics),
                 stores);
     }

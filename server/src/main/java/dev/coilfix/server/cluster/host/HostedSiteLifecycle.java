@@ -70,7 +70,8 @@ class HostedSiteLifecycle {
         relay.publisherOf(id).ifPresent(publisher -> publisher.publishLostInheritedAgents(lostAfter));
     }
 
-    void publishRecap(String id) {
-        relay.publisherOf(id).ifPresent(SitePublisher::publishRecap);
+    /** Returns the number of records in the site's recap. */
+    int publishRecap(String id) {
+        return relay.publisherOf(id).map(SitePublisher::publishRecap).orElse(0);
     }
 }

@@ -4,6 +4,7 @@ import dev.coilfix.server.cluster.kafka.OutgoingRecord;
 import dev.coilfix.server.cluster.state.PosePartitionState;
 import dev.coilfix.server.format.Json;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.LongConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +44,11 @@ public final class OwnershipTerm {
                         .thenApply(reached -> new OwnershipTerm(offset, poses, producer, state)));
     }
 
+    /** Returns what this node has read of the term's partition. */
+    PosePartitionState state() {
+        return state;
+    }
+
     public boolean isActive() {
         return !ended && state.term() == number;
     }
@@ -60,14 +66,14 @@ public final class OwnershipTerm {
      * really stored, and no gap goes unnoticed.
      */
     void send(OutgoingRecord outgoing) {
-        send(outgoing, () -> {});
+        send(outgoing, offset -> {});
     }
 
-    void send(OutgoingRecord outgoing, Runnable onStored) {
+    void send(OutgoingRecord outgoing, LongConsumer onStored) {
         if (isActive()) {
             lastSent = outgoing.sendWith(producer).whenComplete((offset, failure) -> {
                 if (failure == null) {
-                    onStored.run();
+                    onStored.accept(offset);
                 } else if (!ended) {
                     ended = true;
                     LOG.warn(

@@ -2,6 +2,7 @@ package dev.coilfix.server.cluster.host;
 
 import dev.coilfix.server.cluster.kafka.ClusterMetrics;
 import dev.coilfix.server.cluster.kafka.ClusterSettings;
+import dev.coilfix.server.cluster.state.PosePartitionLease;
 import dev.coilfix.server.cluster.state.PoseTopicState;
 import dev.coilfix.server.platform.ServerMode;
 import dev.coilfix.server.site.SiteRegistry;
@@ -37,11 +38,19 @@ class PartitionClaimer {
 
     /** Returns at once. The claim and the takeover continue in the background. */
     PartitionOwnership claim(int partition, PoseTopicState state, KafkaProducer<String, byte[]> producer) {
+        PosePartitionLease lease = state.follow(partition);
         CompletableFuture<OwnershipTerm> claim = CompletableFuture.completedFuture(
                         state.topics().poses(partition))
                 .thenComposeAsync(
-                        poses -> OwnershipTerm.claim(poses, producer, state.partition(partition), settings.nodeName()),
-                        workers);
-        return new PartitionOwnership(partition, state, claim, sites, lifecycle, metrics);
+                        poses -> OwnershipTerm.claim(poses, producer, lease.state(), settings.nodeName()), workers);
+        return new PartitionOwnership(
+                partition,
+                state,
+                lease,
+                claim,
+                new RecapPublisher(settings.retention(), workers),
+                sites,
+                lifecycle,
+                metrics);
     }
 }

@@ -2,7 +2,9 @@ package dev.coilfix.server.cluster.host;
 
 import dev.coilfix.server.cluster.kafka.ClusterMetrics;
 import dev.coilfix.server.cluster.kafka.ClusterTopics;
-import dev.coilfix.server.cluster.state.PosePartitionState;
+import dev.coilfix.server.cluster.record.RecapOffset;
+import dev.coilfix.server.cluster.state.IgnoredMqttMessageCounter;
+import dev.coilfix.server.cluster.state.PosePartitionLease;
 import dev.coilfix.server.cluster.state.PoseTopicState;
 import dev.coilfix.server.site.SiteChangedEvent;
 import dev.coilfix.server.site.SiteRegistry;
@@ -28,7 +30,9 @@ public final class PartitionOwnership {
 
     private final int partition;
     private final ClusterTopics topics;
-    private final PosePartitionState state;
+    private final PosePartitionLease lease;
+    private final IgnoredMqttMessageCounter ignoredMessages;
+    private final RecapPublisher recaps;
     private final SiteRegistry sites;
     private final HostedSiteLifecycle lifecycle;
     private final ClusterMetrics metrics;
@@ -41,13 +45,17 @@ public final class PartitionOwnership {
     PartitionOwnership(
             int partition,
             PoseTopicState topicState,
+            PosePartitionLease lease,
             CompletableFuture<OwnershipTerm> claim,
+            RecapPublisher recaps,
             SiteRegistry sites,
             HostedSiteLifecycle lifecycle,
             ClusterMetrics metrics) {
         this.partition = partition;
         topics = topicState.topics();
-        state = topicState.partition(partition);
+        this.lease = lease;
+        ignoredMessages = topicState.ignoredMessages(partition);
+        this.recaps = recaps;
         this.sites = sites;
         this.lifecycle = lifecycle;
         this.metrics = metrics;
@@ -61,7 +69,7 @@ public final class PartitionOwnership {
         sites.runWithChangesBlocked(() -> {
             if (!closed) {
                 term = claimed;
-                state.ignoredMessages().drain().forEach(metrics::countSkipped);
+                ignoredMessages.drain().forEach(metrics::countSkipped);
                 sites.all()
                         .forEach((id, site) -> onSiteChanged(new SiteChangedEvent(
                                 id, site, sites.incarnationOf(id).orElseThrow())));
@@ -78,7 +86,7 @@ public final class PartitionOwnership {
         }
         try {
             if (change.site() != null && hosted.add(change.id())) {
-                lifecycle.start(change, current, state.snapshotOf(change.id(), change.incarnation()));
+                lifecycle.start(change, current, lease.state().snapshotOf(change.id(), change.incarnation()));
             } else {
                 lifecycle.update(change);
             }
@@ -120,9 +128,19 @@ public final class PartitionOwnership {
     }
 
     void publishRecap() {
-        term().ifPresent(current -> current.send(
-                current.newRecord("receipt-recap", null, state.receipts().toRecap())));
-        hosted.forEach(lifecycle::publishRecap);
+        term().ifPresent(current -> recaps.publish(current, this::recapSites));
+    }
+
+    void publishRecapIfDue() {
+        term().ifPresent(current -> recaps.publishIfDue(current, this::recapSites));
+    }
+
+    private int recapSites() {
+        return hosted.stream().mapToInt(lifecycle::publishRecap).sum();
+    }
+
+    Optional<RecapOffset> recapOffset() {
+        return recaps.offset();
     }
 
     void close() {
@@ -134,5 +152,6 @@ public final class PartitionOwnership {
             hosted.forEach(lifecycle::handOver);
             hosted.clear();
         });
+        lease.close();
     }
 }

@@ -2,9 +2,9 @@ package dev.coilfix.server.cluster.host;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.cluster.kafka.ClusterTopics;
 import dev.coilfix.server.cluster.kafka.StalenessCheck;
 import dev.coilfix.server.cluster.state.PosePartitionState;
-import dev.coilfix.server.cluster.state.PoseTopicState;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -22,17 +22,17 @@ import org.slf4j.LoggerFactory;
 final class PartitionResumer implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(PartitionResumer.class);
 
-    private final PoseTopicState state;
+    private final ClusterTopics topics;
     private final StalenessCheck staleness;
     private final PartitionProcessorFactory processors;
     private final BacklogReader backlog;
 
     PartitionResumer(
-            PoseTopicState state,
+            ClusterTopics topics,
             StalenessCheck staleness,
             PartitionProcessorFactory processors,
             BacklogReader backlog) {
-        this.state = state;
+        this.topics = topics;
         this.staleness = staleness;
         this.processors = processors;
         this.backlog = backlog;
@@ -55,10 +55,10 @@ final class PartitionResumer implements AutoCloseable {
                 .get(frames);
         long liveStart = Math.max(backlogStart, firstFresh == null ? end : firstFresh.offset());
 
-        PosePartitionState partition = state.partition(frames.partition());
+        PosePartitionState partition = term.state();
         partition.lastEventBeforeTerm().ifPresent(last -> backlog.backfillHistory(term, last));
         PartitionProcessor processor = processors.create(
-                state.topics(),
+                topics,
                 term,
                 new OffsetTracker(backlogStart, liveStart),
                 partition.receipts().copyBefore(end));

@@ -35,7 +35,7 @@ final class ReceiptWriter {
                         .with("offset", offset)
                         // This term reads from the last commit, and an earlier term may have got further than that.
                         .with("settled", Math.max(offsets.completedBefore(), earlierTerms.completedBefore())),
-                () -> offsets.complete(offset));
+                stored -> offsets.complete(offset));
     }
 
     /** Completes a record that needs no receipt, because an earlier term has written one. */

@@ -10,6 +10,7 @@ import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
 import dev.coilfix.server.output.zone.ZoneMembership;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -123,10 +124,21 @@ final class SitePublisher {
                 .forEach(entry -> term.send(registerPose(entry.pose().asLost())));
     }
 
-    /** Publishes the site's snapshot again, for a node that has just started and has read only the topic's end. */
-    synchronized void publishRecap() {
-        snapshot.poses().forEach(pose -> term.send(pose.addHeadersTo(newRecord("pose-recap", pose.toBytes()))));
-        snapshot.forEachZoneEntry(entry -> term.send(newRecord("zone-recap", Json.toBytes(entry.toJson()))));
+    /**
+     * Publishes the site's snapshot again, for nodes that read only the topic's end, and returns the number of records.
+     */
+    synchronized int publishRecap() {
+        List<OutgoingRecord> recap = new ArrayList<>();
+        for (SiteSnapshot.PoseEntry entry : snapshot.poseEntries()) {
+            RelayedPose pose = entry.asPublished();
+            recap.add(pose.addHeadersTo(newRecord("pose-recap", pose.toBytes()))
+                    .with("published-ms", entry.publishedMs())
+                    .with("timeout-ms", entry.adaptiveTimeout().toMillis()));
+        }
+        snapshot.forEachZoneEntry(entry -> recap.add(newRecord("zone-recap", Json.toBytes(entry.toJson()))));
+        snapshot.toExitRecap().ifPresent(exits -> recap.add(newRecord("exit-recap", exits)));
+        recap.forEach(term::send);
+        return recap.size();
     }
 
     private OutgoingRecord newRecord(String type, byte[] value) {

@@ -22,8 +22,10 @@ import org.springframework.stereotype.Component;
 public class ClusterMetrics {
     public final AtomicLong connected = new AtomicLong();
     public final AtomicLong partitions = new AtomicLong();
+    public final AtomicLong followedPartitions = new AtomicLong();
     public final AtomicLong framesLag = new AtomicLong();
     public final AtomicLong posesLag = new AtomicLong();
+    public final Counter poseRecords;
     public final Counter setAside;
     public final Counter redelivered;
     public final Counter unreadable;
@@ -36,8 +38,14 @@ public class ClusterMetrics {
         this.registry = registry;
         gauge("connected", "1 while Kafka accepts writes", connected, Tags.empty());
         gauge("partitions", "Partitions whose sites this node hosts", partitions, Tags.empty());
+        gauge(
+                "followed.partitions",
+                "Partitions of the poses topic that this node reads",
+                followedPartitions,
+                Tags.empty());
         gauge("lag", "Records that this node has not yet processed", framesLag, Tags.of("topic", "frames"));
         gauge("lag", "Records that this node has not yet processed", posesLag, Tags.of("topic", "poses"));
+        poseRecords = counter("pose.records", "Records that this node has read from the poses topic");
         setAside = counter("set.aside", "Records of frames that were refused");
         redelivered = counter("redelivered", "Records of frames that were read again after they had been processed");
         unreadable = counter("unreadable", "Records of poses or calls that were ignored as malformed");

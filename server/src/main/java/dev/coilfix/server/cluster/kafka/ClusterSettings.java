@@ -18,6 +18,7 @@ import org.springframework.util.unit.DataSize;
  *
  * @param name the prefix of the topics' names, and the name of the consumer group
  * @param staleAfter how long a frame may take to reach its pipeline and still be solved
+ * @param keepReading how long a node goes on reading a partition of the poses topic after it was last needed
  * @param kafka more settings for Kafka's clients, such as those for TLS and SASL
  */
 @ConfigurationProperties(prefix = "coilfix.cluster", ignoreUnknownFields = false)
@@ -30,6 +31,7 @@ public record ClusterSettings(
         @DefaultValue("1h") Duration retention,
         @DefaultValue("1GB") DataSize retentionSize,
         @DefaultValue("2s") Duration staleAfter,
+        @DefaultValue("10s") Duration keepReading,
         @DefaultValue Map<String, String> kafka) {
     public ClusterSettings {
         if (brokers.isEmpty() || !brokers.stream().allMatch(ClusterSettings::isAddress)) {
@@ -50,6 +52,9 @@ public record ClusterSettings(
         if (staleAfter.toMillis() < 100) {
             throw new InputException("stale-after must be at least 100ms, but is " + staleAfter.toMillis()
                     + "ms: give a unit, as in 2s");
+        }
+        if (keepReading.isNegative()) {
+            throw new InputException("keep-reading must not be negative, but is " + keepReading.toMillis() + "ms");
         }
         KafkaClientFactory.validate(kafka);
     }

@@ -63,6 +63,10 @@ public record IncomingRecord(ConsumerRecord<String, byte[]> record) {
         return optional(header).orElseThrow(() -> new InputException("the record has no header " + header));
     }
 
+    public Optional<Long> optionalNumber(String header) {
+        return optional(header).map(present -> number(header));
+    }
+
     public long number(String header) {
         String text = required(header);
         try {

@@ -47,9 +47,14 @@ public final class PollingThread implements AutoCloseable {
         onClose.run();
     }
 
-    /** Pauses the calling step. Closing the thread ends the pause early. */
+    /** Pauses the calling step. Waking or closing the thread ends the pause early. */
     public void pause(Duration length) {
         LockSupport.parkNanos(closed ? 0 : length.toNanos());
+    }
+
+    /** Ends the current pause, or else the next one. */
+    public void wake() {
+        LockSupport.unpark(thread);
     }
 
     @Override

@@ -2,7 +2,10 @@ package dev.coilfix.server.cluster.record;
 
 import dev.coilfix.server.cluster.kafka.IncomingRecord;
 import dev.coilfix.server.cluster.kafka.OutgoingRecord;
+import dev.coilfix.server.format.Json;
 import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
  * How far a host has got with a record of frames, so that the next host can resume it. The checkpoint is in the headers
@@ -31,6 +34,24 @@ public record FrameCheckpoint(long offset, int frames, int index, long frameNumb
                 .with("index", index)
                 .with("frame", frameNumber)
                 .with("last", complete ? "true" : null);
+    }
+
+    public static FrameCheckpoint read(JsonNode json) {
+        return new FrameCheckpoint(
+                json.required("offset").asLong(),
+                json.required("frames").asInt(),
+                json.required("index").asInt(),
+                json.required("frame").asLong(),
+                json.required("last").asBoolean());
+    }
+
+    public ObjectNode toJson() {
+        return Json.object()
+                .put("offset", offset)
+                .put("frames", frames)
+                .put("index", index)
+                .put("frame", frameNumber)
+                .put("last", complete);
     }
 
     public FrameCheckpoint asComplete() {

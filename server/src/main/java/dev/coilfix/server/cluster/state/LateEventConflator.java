@@ -33,6 +33,11 @@ final class LateEventConflator {
         return event.record().timestamp() * 100_000 + event.offset() % 10_000 * 10;
     }
 
+    /** Returns the timestamp of the record that an event id was made from. */
+    static long timestampOf(long eventId) {
+        return eventId / 100_000;
+    }
+
     void publishPose(RelayedPose pose, long id, boolean late) {
         List<?> key = List.of(pose.site(), pose.agent(), pose.stage());
         if (late && buffered.remove(key) != null) {

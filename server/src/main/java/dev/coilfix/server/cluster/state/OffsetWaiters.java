@@ -19,6 +19,10 @@ final class OffsetWaiters {
         due.clear();
     }
 
+    long position() {
+        return position;
+    }
+
     CompletableFuture<Void> whenReached(long offset) {
         return position >= offset
                 ? CompletableFuture.completedFuture(null)

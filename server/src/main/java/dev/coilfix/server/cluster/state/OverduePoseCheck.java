@@ -28,11 +28,13 @@ final class OverduePoseCheck {
             return;
         }
         dueNanos = System.nanoTime() + INTERVAL.toNanos();
+        partitions.forEach(this::run);
+    }
+
+    void run(PosePartitionState partition) {
         long beforeGraceMs = System.currentTimeMillis() - GRACE.toMillis();
-        partitions.forEach(partition ->
-                partition.presumeLost((site, entry) -> !entry.pose().status().equals("unlocated")
-                        && entry.isOverdue(
-                                beforeGraceMs,
-                                sites.find(site).map(Site::lostAfter).orElse(null))));
+        partition.presumeLost((site, entry) -> !entry.pose().status().equals("unlocated")
+                && entry.isOverdue(
+                        beforeGraceMs, sites.find(site).map(Site::lostAfter).orElse(null)));
     }
 }

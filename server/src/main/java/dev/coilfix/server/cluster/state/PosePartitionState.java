@@ -2,6 +2,7 @@ package dev.coilfix.server.cluster.state;
 
 import dev.coilfix.server.cluster.kafka.IncomingRecord;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiPredicate;
@@ -9,20 +10,29 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What this node has learned from one partition of the poses topic: the current term, a snapshot of each site, which
- * frame records have receipts, and how far the partition has been read. Every node keeps this for every partition, so
- * that it can take any of them over. The consumer's thread updates it, and any thread may read it.
+ * frame records have receipts, and how far the partition has been read. It exists only while the node follows the
+ * partition, and begins with a <em>replay</em> of the partition's last records. The consumer's thread updates it, and
+ * any thread may read it.
  */
 public final class PosePartitionState {
+    final int number;
+
+    /** The replay should reach back to this time, so that subscribers can resume. */
+    final long replaySinceMs;
+
     private final ReceiptIndex receipts = new ReceiptIndex();
-    private final IgnoredMqttMessageCounter ignoredMessages = new IgnoredMqttMessageCounter();
+    private final CompletableFuture<Long> replayEnd = new CompletableFuture<>();
     private final OffsetWaiters waiters = new OffsetWaiters();
     private final SiteEventApplier sites;
     private @Nullable IncomingRecord lastEvent;
     private @Nullable IncomingRecord lastEventBeforeTerm;
     private boolean termHasEvents;
     private volatile long term = -1;
+    private volatile boolean hasSubscribers;
 
-    PosePartitionState(SiteEventApplier sites) {
+    PosePartitionState(int number, long replaySinceMs, SiteEventApplier sites) {
+        this.number = number;
+        this.replaySinceMs = replaySinceMs;
         this.sites = sites;
     }
 
@@ -30,8 +40,32 @@ public final class PosePartitionState {
         return receipts;
     }
 
-    public IgnoredMqttMessageCounter ignoredMessages() {
-        return ignoredMessages;
+    void beginReplay(long endOffset) {
+        replayEnd.complete(endOffset);
+    }
+
+    /** Says whether the record at an offset was written before this node began to follow the partition. */
+    boolean isInReplay(long offset) {
+        return offset < replayEnd.getNow(Long.MAX_VALUE);
+    }
+
+    /** Completes once the replay has been read, and this state is therefore complete. */
+    public CompletableFuture<Void> whenReplayed() {
+        return replayEnd.thenCompose(this::whenReadUpTo);
+    }
+
+    /** Records that clients are being sent the partition's events, even if the replay has not ended. */
+    void markSubscribed() {
+        hasSubscribers = true;
+    }
+
+    boolean hasSubscribers() {
+        return hasSubscribers;
+    }
+
+    /** Returns the offset of the next record to be read. */
+    public synchronized long position() {
+        return waiters.position();
     }
 
     /** Returns the number of the newest term that has been seen in the partition, or -1 if there is none. */
@@ -49,14 +83,12 @@ public final class PosePartitionState {
         return recordTerm == term;
     }
 
-    /** Records that the partition has a pose or another event of the current term. */
-    synchronized void recordEvent(IncomingRecord event) {
-        if (!termHasEvents) {
-            // The new host is working, so it has already counted the messages that came while there was no host.
-            ignoredMessages.clear();
-        }
+    /** Records that the partition has a pose or another event, and returns whether it is the first of its term. */
+    synchronized boolean recordEvent(IncomingRecord event) {
+        boolean isFirst = !termHasEvents;
         termHasEvents = true;
         lastEvent = event;
+        return isFirst;
     }
 
     /** Returns the last event that an earlier host of the partition published. */
@@ -64,12 +96,18 @@ public final class PosePartitionState {
         return Optional.ofNullable(lastEventBeforeTerm);
     }
 
-    synchronized void applyEvent(String type, String site, long incarnation, IncomingRecord event, boolean late) {
-        sites.apply(type, site, incarnation, event, late);
+    /**
+     * Applies an event. One from another partition, where the site was before, is ignored if the site has newer ones.
+     */
+    synchronized void applyEvent(
+            String type, String site, long incarnation, IncomingRecord event, long publishedMs, boolean late) {
+        if (event.record().partition() == number || !sites.hasEventNewerThan(site, event)) {
+            sites.apply(type, site, incarnation, event, publishedMs, late);
+        }
     }
 
-    synchronized boolean hasEventNewerThan(String site, IncomingRecord event) {
-        return sites.hasEventNewerThan(site, event);
+    synchronized Map<String, Long> newestTimestamps() {
+        return sites.newestTimestamps();
     }
 
     /** Sets the consumer's position. Once the consumer has caught up, the buffered late events are delivered. */
@@ -94,7 +132,7 @@ public final class PosePartitionState {
         return sites.agentsOf(site);
     }
 
-    public synchronized void removeSite(String site) {
+    synchronized void removeSite(String site) {
         sites.removeSite(site);
     }
 

@@ -7,11 +7,12 @@ import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
  * Records which offsets of one frames partition have a receipt, and the checkpoints of records that are only partly
- * solved. Every node builds it from the poses topic, so that a new host does not solve a record twice.
+ * solved. A node builds it from the poses topic, so that a new host does not solve a record twice.
  */
 public final class ReceiptIndex {
     private final NavigableSet<Long> offsetsWithReceipt = new TreeSet<>();
@@ -25,10 +26,15 @@ public final class ReceiptIndex {
      * topic has been recreated.
      */
     synchronized void addReceipt(long offset, long reportedCompletedBefore, long term) {
-        completedBefore =
-                term == lastReceiptTerm ? Math.max(completedBefore, reportedCompletedBefore) : reportedCompletedBefore;
-        lastReceiptTerm = term;
         offsetsWithReceipt.add(offset);
+        completeBefore(reportedCompletedBefore, term);
+    }
+
+    private void completeBefore(long offset, long term) {
+        if (term >= lastReceiptTerm) {
+            completedBefore = term == lastReceiptTerm ? Math.max(completedBefore, offset) : offset;
+            lastReceiptTerm = term;
+        }
         offsetsWithReceipt.headSet(completedBefore).clear();
         checkpoints.headMap(completedBefore).clear();
     }
@@ -37,18 +43,27 @@ public final class ReceiptIndex {
         return completedBefore;
     }
 
-    /**
-     * Lists the offsets with a receipt that lie beyond the first incomplete record. While a long record is in flight,
-     * they can reach further back than a starting node reads.
-     */
+    /** Writes the whole index, for a node that has not read the receipts and checkpoints themselves. */
     public synchronized byte[] toRecap() {
-        ObjectNode recap = Json.object();
+        ObjectNode recap = Json.object().put("settled", completedBefore).put("settledTerm", lastReceiptTerm);
         offsetsWithReceipt.forEach(recap.putArray("offsets")::add);
+        checkpoints.values().stream().map(FrameCheckpoint::toJson).forEach(recap.putArray("checkpoints")::add);
         return Json.toBytes(recap);
     }
 
-    synchronized void addRecap(byte[] recap) {
-        Json.parseTrusted(recap).required("offsets").forEach(offset -> offsetsWithReceipt.add(offset.asLong()));
+    /**
+     * A recap can be older than records that precede it, so it replaces nothing newer. An older host lists only
+     * offsets.
+     */
+    synchronized void addRecap(byte[] value) {
+        JsonNode recap = Json.parseTrusted(value);
+        recap.required("offsets").forEach(offset -> offsetsWithReceipt.add(offset.asLong()));
+        recap.path("checkpoints")
+                .valueStream()
+                .map(FrameCheckpoint::read)
+                .forEach(checkpoint -> checkpoints.putIfAbsent(checkpoint.offset(), checkpoint));
+        completeBefore(
+                recap.path("settled").asLong(0), recap.path("settledTerm").asLong(-1));
     }
 
     synchronized void addCheckpoint(FrameCheckpoint checkpoint) {

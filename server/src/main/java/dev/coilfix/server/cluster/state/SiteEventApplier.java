@@ -6,10 +6,12 @@ import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.ZoneEvent;
 import dev.coilfix.server.output.OutputDispatcher;
 import dev.coilfix.server.output.PoseOutput;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiPredicate;
+import java.util.stream.Collectors;
 
 /**
  * Applies the events of one partition's sites (poses, zone events and forgotten agents) to their snapshots, and passes
@@ -18,7 +20,7 @@ import java.util.function.BiPredicate;
 final class SiteEventApplier {
     private final OutputDispatcher outputs;
     private final LateEventConflator liveOutputs;
-    private final long deliveredUntilMs;
+    private final Map<String, Long> deliveredUntilMs;
     private final Map<String, SiteEntry> bySite = new HashMap<>();
 
     /** The snapshot of one incarnation of a site, and the timestamp of its newest event. */
@@ -32,14 +34,20 @@ final class SiteEventApplier {
         }
     }
 
-    /** Events from before {@code deliveredUntilMs} have reached the live outputs already, and are not repeated. */
-    SiteEventApplier(OutputDispatcher outputs, long deliveredUntilMs) {
+    /** A site's events from before its time in {@code deliveredUntilMs} have reached the live outputs already. */
+    SiteEventApplier(OutputDispatcher outputs, Map<String, Long> deliveredUntilMs) {
         this.outputs = outputs;
         liveOutputs = new LateEventConflator(outputs);
         this.deliveredUntilMs = deliveredUntilMs;
     }
 
-    void apply(String type, String site, long incarnation, IncomingRecord event, boolean late) {
+    /**
+     * Applies an event.
+     *
+     * @param publishedMs when the event counts as published, for finding its pose overdue
+     * @param late whether the live outputs should get it only if no newer pose follows
+     */
+    void apply(String type, String site, long incarnation, IncomingRecord event, long publishedMs, boolean late) {
         SiteEntry entry = bySite.get(site);
         if (entry == null || entry.incarnation != incarnation) {
             entry = new SiteEntry(incarnation);
@@ -48,21 +56,27 @@ final class SiteEventApplier {
         SiteSnapshot snapshot = entry.snapshot;
         long id = LateEventConflator.eventIdOf(event), time = event.record().timestamp();
         entry.newestMs = Math.max(entry.newestMs, time);
-        boolean isUndelivered = time >= deliveredUntilMs;
+        boolean isUndelivered = time >= deliveredUntilMs.getOrDefault(site, 0L);
         switch (type) {
-            case "pose", "pose-recap" -> {
+            case "pose" -> {
                 RelayedPose pose = RelayedPose.read(site, event);
-                if (type.equals("pose")) {
-                    outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.publish(site, List.of(pose), id));
-                }
-                if (type.equals("pose") || !snapshot.hasPoseOfSameAgentAndStage(pose)) {
-                    // A pose that is on time is dated by this node's clock, which is the one that will find it overdue.
-                    snapshot.put(pose, late ? time : System.currentTimeMillis());
-                    if (isUndelivered) {
-                        liveOutputs.publishPose(pose, id, late);
-                    }
+                outputs.dispatch(PoseOutput.Delivery.COMPLETE, output -> output.publish(site, List.of(pose), id));
+                snapshot.put(pose, publishedMs);
+                if (isUndelivered) {
+                    liveOutputs.publishPose(pose, id, late);
                 }
             }
+            case "pose-recap" -> {
+                RelayedPose pose = RelayedPose.read(site, event);
+                boolean isNew = snapshot.putRecap(
+                        pose,
+                        event.optionalNumber("published-ms").orElse(publishedMs),
+                        Duration.ofMillis(event.optionalNumber("timeout-ms").orElse(0L)));
+                if (isNew && isUndelivered) {
+                    liveOutputs.publishPose(pose, id, late);
+                }
+            }
+            case "exit-recap" -> snapshot.putExitRecap(event.value());
             case "late-pose" -> {
                 List<RelayedPose> poses = List.of(RelayedPose.read(site, event));
                 outputs.dispatch(output -> output.publishLate(poses));
@@ -107,6 +121,12 @@ final class SiteEventApplier {
     List<String> agentsOf(String site) {
         SiteEntry entry = bySite.get(site);
         return entry == null ? List.of() : entry.snapshot.agents();
+    }
+
+    /** Returns the timestamp of each site's newest event. */
+    Map<String, Long> newestTimestamps() {
+        return bySite.entrySet().stream()
+                .collect(Collectors.toMap(Map.Entry::getKey, each -> each.getValue().newestMs));
     }
 
     void removeSite(String site) {

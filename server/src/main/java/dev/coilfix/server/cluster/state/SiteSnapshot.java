@@ -1,10 +1,10 @@
 package dev.coilfix.server.cluster.state;
 
 import dev.coilfix.server.cluster.record.RelayedPose;
+import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.ZoneEvent;
 import dev.coilfix.server.output.zone.ZoneMembership;
-import dev.coilfix.server.pipeline.SilenceDetector;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -13,11 +13,14 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The latest published state of a site: each agent's newest pose at each stage, and the zones that it is in. */
 public final class SiteSnapshot {
@@ -25,7 +28,7 @@ public final class SiteSnapshot {
     private static final int MAX_RECENT_EXITS = 2048;
 
     private final Map<String, Map<PoseStage, PoseEntry>> poses = new LinkedHashMap<>();
-    private final Map<String, SilenceDetector> silenceDetectors = new HashMap<>();
+    private final Map<String, AgentTimeoutEstimator> timeouts = new HashMap<>();
     private final Set<AgentInZone> recentExits = new LinkedHashSet<>();
     private ZoneMembership zones = new ZoneMembership();
 
@@ -49,21 +52,33 @@ public final class SiteSnapshot {
                                     .toMillis();
         }
 
-        RelayedPose asPublished() {
+        public RelayedPose asPublished() {
             return presumedLost ? pose.asLost() : pose;
         }
     }
 
     public void put(RelayedPose pose, long publishedMs) {
-        long nanos = TimeUnit.MILLISECONDS.toNanos(publishedMs);
-        SilenceDetector silence = silenceDetectors.get(pose.agent());
-        if (silence == null) {
-            silence = new SilenceDetector(nanos);
-            silenceDetectors.put(pose.agent(), silence);
+        AgentTimeoutEstimator estimator = timeouts.get(pose.agent());
+        if (estimator == null) {
+            estimator = new AgentTimeoutEstimator(publishedMs);
+            timeouts.put(pose.agent(), estimator);
         } else if (pose.stage() == PoseStage.INSTANT && !pose.lost()) {
-            silence.recordFrame(nanos);
+            estimator.recordFrame(publishedMs);
         }
-        put(new PoseEntry(pose, publishedMs, Duration.ofNanos(silence.adaptiveTimeoutNanos()), false));
+        put(new PoseEntry(pose, publishedMs, estimator.timeout(), false));
+    }
+
+    /** Adds a pose from a recap, with its host's adaptive timeout. Returns whether the snapshot lacked the pose. */
+    boolean putRecap(RelayedPose pose, long publishedMs, Duration timeoutOfHost) {
+        AgentTimeoutEstimator estimator =
+                timeouts.computeIfAbsent(pose.agent(), agent -> new AgentTimeoutEstimator(publishedMs));
+        estimator.recordTimeoutOfHost(timeoutOfHost);
+        PoseEntry known = poses.getOrDefault(pose.agent(), Map.of()).get(pose.stage());
+        put(
+                known == null
+                        ? new PoseEntry(pose, publishedMs, estimator.timeout(), false)
+                        : new PoseEntry(known.pose, known.publishedMs, estimator.timeout(), known.presumedLost));
+        return known == null;
     }
 
     private void put(PoseEntry entry) {
@@ -85,15 +100,38 @@ public final class SiteSnapshot {
         zones.apply(event);
         AgentInZone key = new AgentInZone(event);
         recentExits.remove(key);
-        if (!event.entered() && recentExits.add(key) && recentExits.size() > MAX_RECENT_EXITS) {
+        if (!event.entered()) {
+            addRecentExit(key);
+        }
+    }
+
+    private void addRecentExit(AgentInZone exit) {
+        if (recentExits.add(exit) && recentExits.size() > MAX_RECENT_EXITS) {
             recentExits.remove(recentExits.iterator().next());
         }
     }
 
     /**
+     * Lists the recent exits, if there are any, so that the next host does not restore their entries from the database.
+     */
+    public Optional<byte[]> toExitRecap() {
+        ObjectNode recap = Json.object();
+        ArrayNode exits = recap.putArray("exits");
+        recentExits.forEach(exit -> exits.addObject().put("agent", exit.agent).put("zone", exit.zone));
+        return exits.isEmpty() ? Optional.empty() : Optional.of(Json.toBytes(recap));
+    }
+
+    void putExitRecap(byte[] recap) {
+        for (JsonNode exit : Json.parseTrusted(recap).required("exits")) {
+            addRecentExit(new AgentInZone(
+                    exit.required("agent").asString(), exit.required("zone").asString()));
+        }
+    }
+
+    /**
      * Adds the stored zone entries that the topic does not contradict, and returns a copy of the result. Each source
-     * needs the other: the database lacks the last events of a host that died, and a node that has just started has
-     * read only the topic's end.
+     * needs the other: the database lacks the last events of a host that died, and a node may have read only the
+     * topic's end.
      */
     public ZoneMembership mergeZones(ZoneMembership stored) {
         stored.forEachEntry(entry -> {
@@ -106,11 +144,7 @@ public final class SiteSnapshot {
 
     public void forget(String agent) {
         poses.remove(agent);
-        silenceDetectors.remove(agent);
-    }
-
-    boolean hasPoseOfSameAgentAndStage(RelayedPose pose) {
-        return poses.getOrDefault(pose.agent(), Map.of()).containsKey(pose.stage());
+        timeouts.remove(agent);
     }
 
     List<String> agents() {

@@ -6,6 +6,7 @@ import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.output.PoseSupply;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
@@ -43,11 +44,17 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
 
     private final OpenIgtLinkSettings settings;
     private final SiteRegistry sites;
+    private final PoseSupply supply;
+    private final Set<Channel> connections = ConcurrentHashMap.newKeySet();
+
+    /** The connections that get poses. In a cluster, a new one first waits until this node has read the older poses. */
     private final Set<Channel> clients = ConcurrentHashMap.newKeySet();
+
     private final Counter skipped;
     private final DisposableServer server;
 
-    OpenIgtLinkServer(OpenIgtLinkSettings settings, SiteRegistry sites, MeterRegistry registry) {
+    OpenIgtLinkServer(OpenIgtLinkSettings settings, SiteRegistry sites, PoseSupply supply, MeterRegistry registry) {
+        this.supply = supply;
         this.settings = settings;
         this.sites = sites;
         skipped = Counter.builder("coilfix.openigtlink.skipped")
@@ -76,12 +83,18 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
     }
 
     private void admit(Connection client) {
-        if (clients.size() >= MAX_CLIENTS) {
+        if (connections.size() >= MAX_CLIENTS) {
             client.dispose();
             return;
         }
-        clients.add(client.channel());
-        client.onDispose(() -> clients.remove(client.channel()));
+        Channel channel = client.channel();
+        connections.add(channel);
+        client.onDispose(() -> connections.remove(channel));
+        supply.subscribe(settings.site(), null, () -> {
+                    clients.add(channel);
+                    return client.onDispose().doFinally(signal -> clients.remove(channel));
+                })
+                .subscribe(null, failure -> client.dispose());
     }
 
     @Override
@@ -121,6 +134,6 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
     @Override
     public void close() {
         server.disposeNow();
-        clients.forEach(client -> client.close().awaitUninterruptibly());
+        connections.forEach(client -> client.close().awaitUninterruptibly());
     }
 }

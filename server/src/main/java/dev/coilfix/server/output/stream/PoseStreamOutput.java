@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
 import dev.coilfix.server.output.PoseOutput;
+import dev.coilfix.server.output.PoseSupply;
 import dev.coilfix.server.platform.MemoryBudget;
 import dev.coilfix.server.site.SiteChangedEvent;
 import dev.coilfix.server.site.SiteRegistry;
@@ -15,11 +16,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.context.event.EventListener;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.stereotype.Component;
+import reactor.core.publisher.Mono;
 
 /**
  * The output for HTTP clients. It keeps one {@link StreamEventLog} for each site, and appends the published poses and
@@ -29,13 +33,15 @@ import org.springframework.stereotype.Component;
 class PoseStreamOutput implements PoseOutput {
     private static final int BUDGET_MEGABYTES = 24;
 
+    private final PoseSupply supply;
     private final MeterRegistry registry;
     private final MemoryBudget budget;
     private final Map<String, LogAndGauge> bySite = new ConcurrentHashMap<>();
 
     private record LogAndGauge(StreamEventLog log, Gauge subscribers) {}
 
-    PoseStreamOutput(SiteRegistry sites, MeterRegistry registry) {
+    PoseStreamOutput(SiteRegistry sites, PoseSupply supply, MeterRegistry registry) {
+        this.supply = supply;
         this.registry = registry;
         budget = MemoryBudget.scaledToHeap(BUDGET_MEGABYTES).monitoredAs("streams", registry);
         sites.all().keySet().forEach(this::createLog);
@@ -51,6 +57,18 @@ class PoseStreamOutput implements PoseOutput {
                             .tag("site", id)
                             .register(registry));
         });
+    }
+
+    /** Calls a reader once a site's log is up to date. */
+    <T> Mono<T> read(String site, Function<StreamEventLog, T> reader) {
+        StreamEventLog log = logOf(site);
+        return supply.read(site, () -> reader.apply(log));
+    }
+
+    /** Starts a subscriber once a site's log is up to date, and keeps the log so until the subscriber has ended. */
+    Mono<Void> subscribe(String site, @Nullable String lastEventId, Function<StreamEventLog, Mono<Void>> subscriber) {
+        StreamEventLog log = logOf(site);
+        return supply.subscribe(site, lastEventId, () -> subscriber.apply(log));
     }
 
     StreamEventLog logOf(String site) {
@@ -74,6 +92,11 @@ class PoseStreamOutput implements PoseOutput {
     @Override
     public void reportGap(String site) {
         find(site).ifPresent(StreamEventLog::markGap);
+    }
+
+    @Override
+    public void unfollowSite(String site) {
+        find(site).ifPresent(StreamEventLog::clear);
     }
 
     @Override

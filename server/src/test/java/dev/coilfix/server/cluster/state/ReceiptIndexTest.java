@@ -2,6 +2,7 @@ package dev.coilfix.server.cluster.state;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.coilfix.server.cluster.record.FrameCheckpoint;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
@@ -25,6 +26,30 @@ class ReceiptIndexTest {
         assertThat(receipted(receipts.copyBefore(0))).isEmpty();
         receipts.addReceipt(0, 0, 2);
         assertThat(receipted(receipts.copyBefore(10))).containsExactly(0);
+    }
+
+    @Test
+    void aRecapAloneGivesTheCompletedOffsetAndTheCheckpoints() {
+        FrameCheckpoint checkpoint = new FrameCheckpoint(2, 100, 40, 740, true);
+        receipts.addReceipt(3, 2, 1);
+        receipts.addCheckpoint(checkpoint);
+        ReceiptIndex late = new ReceiptIndex();
+        late.addRecap(receipts.toRecap());
+        assertThat(receipted(late)).containsExactly(0, 1, 3);
+        assertThat(late.checkpointOf(2)).contains(checkpoint);
+    }
+
+    @Test
+    void aRecapReplacesNothingNewer() {
+        receipts.addReceipt(500, 500, 1);
+        receipts.addCheckpoint(new FrameCheckpoint(501, 100, 40, 740, true));
+        byte[] recap = receipts.toRecap();
+        FrameCheckpoint newer = new FrameCheckpoint(501, 100, 41, 741, false);
+        receipts.addReceipt(0, 0, 2);
+        receipts.addCheckpoint(newer);
+        receipts.addRecap(recap);
+        assertThat(receipted(receipts)).containsExactly(0);
+        assertThat(receipts.checkpointOf(501)).contains(newer);
     }
 
     @Test

@@ -8,6 +8,7 @@ import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 class SiteSnapshotTest {
@@ -41,6 +42,17 @@ class SiteSnapshotTest {
         assertThat(inherited().isOverdue(42_000, null)).isFalse();
         assertThat(inherited().isOverdue(42_001, null)).isTrue();
         assertThat(inherited().isOverdue(13_001, Duration.ofSeconds(1))).isTrue();
+    }
+
+    @Test
+    void aSlowAgentHasItsHostsTimeoutUntilItsOwnFramesGiveOne() {
+        publishAt(0);
+        assertThat(snapshot.putRecap(inherited().pose(), 9000, Duration.ofSeconds(30)))
+                .isFalse();
+        assertThat(inherited().isOverdue(30_000, null)).isFalse();
+        assertThat(inherited().isOverdue(30_001, null)).isTrue();
+        LongStream.rangeClosed(1, 8).forEach(this::publishAt);
+        assertThat(inherited().isOverdue(2009, null)).isTrue();
     }
 
     @Test

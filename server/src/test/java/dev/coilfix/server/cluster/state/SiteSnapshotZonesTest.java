@@ -18,6 +18,22 @@ class SiteSnapshotZonesTest {
     }
 
     @Test
+    void anExitThatIsKnownOnlyFromARecapStillOverridesTheDatabase() {
+        ZoneMembership stored = new ZoneMembership();
+        stored.apply(event("idle", "bench", true));
+        stored.apply(event("cart", "bench", true));
+        SiteSnapshot ofHost = new SiteSnapshot(), replayed = new SiteSnapshot();
+        ofHost.put(event("cart", "bench", false));
+        replayed.putExitRecap(ofHost.toExitRecap().orElseThrow());
+
+        List<String> agents = new ArrayList<>();
+        replayed.mergeZones(stored)
+                .forEachEntry(entry -> agents.add(entry.where().agent()));
+
+        assertThat(agents).containsExactly("idle");
+    }
+
+    @Test
     void theTopicDecidesWhereItHasAnEventAndTheDatabaseElsewhere() {
         ZoneMembership stored = new ZoneMembership();
         stored.apply(event("idle", "bench", true));
