@@ -73,8 +73,12 @@ class LivePoseController {
     }
 
     @GetMapping
-    ResponseEntity<byte[]> newest(@PathVariable String site, ServerHttpRequest request) {
-        List<PublishedPose> poses = output.logOf(site).current(eventFilter(request)).events().stream()
+    Mono<ResponseEntity<byte[]>> newest(@PathVariable String site, ServerHttpRequest request) {
+        return output.read(site, log -> newestOf(log, request));
+    }
+
+    private static ResponseEntity<byte[]> newestOf(StreamEventLog log, ServerHttpRequest request) {
+        List<PublishedPose> poses = log.current(eventFilter(request)).events().stream()
                 .flatMap(event -> Stream.ofNullable(event.pose))
                 .toList();
         return HttpBodies.negotiated(request, ResponseEntity.ok(), PoseJson.write(poses, List.of(), Json.object()));
@@ -87,7 +91,15 @@ class LivePoseController {
             @RequestHeader(name = "Last-Event-ID", required = false) @Nullable String lastEventId,
             ServerHttpRequest request,
             ServerHttpResponse response) {
-        StreamEventLog log = output.logOf(site);
+        return output.subscribe(site, lastEventId, log -> streamFrom(log, maxRateHz, lastEventId, request, response));
+    }
+
+    private Mono<Void> streamFrom(
+            StreamEventLog log,
+            @Nullable Double maxRateHz,
+            @Nullable String lastEventId,
+            ServerHttpRequest request,
+            ServerHttpResponse response) {
         StreamSubscription subscription = subscribe(log, StreamFormat.SSE, request, maxRateHz);
         response.getHeaders().setContentType(MediaType.TEXT_EVENT_STREAM);
         response.getHeaders().setCacheControl("no-cache, no-transform");
@@ -110,7 +122,10 @@ class LivePoseController {
             @PathVariable String site,
             @RequestParam(required = false) @Nullable Double maxRateHz,
             ServerWebExchange exchange) {
-        StreamEventLog log = output.logOf(site);
+        return output.subscribe(site, /* lastEventId= */ null, log -> socketFrom(log, maxRateHz, exchange));
+    }
+
+    private Mono<Void> socketFrom(StreamEventLog log, @Nullable Double maxRateHz, ServerWebExchange exchange) {
         StreamSubscription subscription = subscribe(log, StreamFormat.WEB_SOCKET, exchange.getRequest(), maxRateHz);
         List<byte[]> warnings = ResponseWarningWriter.warningsOf(exchange).stream()
                 .map(warning -> StreamFormat.WEB_SOCKET.notice("warning", warning))

@@ -71,7 +71,7 @@ class PoseStreamOutput implements PoseOutput {
         return supply.subscribe(site, lastEventId, () -> subscriber.apply(log));
     }
 
-    StreamEventLog logOf(String site) {
+    private StreamEventLog logOf(String site) {
         return find(site).orElseThrow(() -> SiteRegistry.notFound(site));
     }
 

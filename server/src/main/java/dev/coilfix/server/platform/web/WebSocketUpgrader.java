@@ -3,6 +3,7 @@ package dev.coilfix.server.platform.web;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.context.event.EventListener;
@@ -57,10 +58,12 @@ public class WebSocketUpgrader {
 
     /**
      * Opens a socket that only sends. The session is cancelled when the socket closes, and must itself close it at its
-     * end.
+     * end. Like the response of a stream, the result lasts for as long as the socket is open.
      */
     public Mono<Void> openForSending(ServerWebExchange exchange, Function<WebSocketConnection, Mono<Void>> session) {
-        return open(exchange, WebSocketConnection::new, session);
+        AtomicReference<WebSocketConnection> opened = new AtomicReference<>();
+        return open(exchange, channel -> opened.updateAndGet(none -> new WebSocketConnection(channel)), session)
+                .then(Mono.defer(() -> Mono.justOrEmpty(opened.get()).flatMap(WebSocketConnection::whenClosed)));
     }
 
     /** Opens a socket on which each message gets an answer. */
