@@ -1,25 +1,19 @@
 package dev.coilfix.server.platform.web;
 
-import io.swagger.v3.oas.models.Components;
-import io.swagger.v3.oas.models.OpenAPI;
-import io.swagger.v3.oas.models.Operation;
-import io.swagger.v3.oas.models.PathItem;
-import io.swagger.v3.oas.models.media.Schema;
-import io.swagger.v3.oas.models.parameters.Parameter;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.stereotype.Component;
 import org.springframework.web.util.pattern.PathPattern;
 import org.springframework.web.util.pattern.PathPatternParser;
+import tools.jackson.databind.JsonNode;
 
 /**
  * What the OpenAPI document says about each route. Tests hold that document to the controllers, and it also has the
@@ -27,7 +21,7 @@ import org.springframework.web.util.pattern.PathPatternParser;
  */
 @Component
 class OpenApiRouteIndex {
-    private final Components components;
+    private final JsonNode document;
     private final List<Route> routes = new ArrayList<>();
     private final Map<String, List<Route>> routesByParameter = new HashMap<>();
 
@@ -39,15 +33,20 @@ class OpenApiRouteIndex {
         }
     }
 
-    OpenApiRouteIndex(OpenAPI document) {
-        components = document.getComponents();
-        document.getPaths()
-                .forEach((path, item) -> item.readOperationsMap()
-                        .forEach((method, operation) -> routes.add(new Route(
-                                HttpMethod.valueOf(method.name()),
-                                PathPatternParser.defaultInstance.parse(path),
-                                queryParameters(item, operation),
-                                hasWarnings(operation)))));
+    OpenApiRouteIndex(OpenApiDocumentController source) {
+        document = source.document();
+        document.get("paths").forEachEntry((path, item) -> {
+            for (HttpMethod method : HttpMethod.values()) {
+                JsonNode operation = item.get(method.name().toLowerCase(Locale.ROOT));
+                if (operation != null) {
+                    routes.add(new Route(
+                            method,
+                            PathPatternParser.defaultInstance.parse(path),
+                            queryParameters(item, operation),
+                            answersWithWarnings(operation)));
+                }
+            }
+        });
         routes.sort(Comparator.comparing(Route::path, PathPattern.SPECIFICITY_COMPARATOR));
         routes.forEach(route -> route.queryParameters()
                 .forEach(name -> routesByParameter
@@ -69,35 +68,32 @@ class OpenApiRouteIndex {
         return false;
     }
 
-    private List<String> queryParameters(PathItem item, Operation operation) {
-        return Stream.concat(Stream.ofNullable(item.getParameters()), Stream.ofNullable(operation.getParameters()))
-                .flatMap(List::stream)
-                .map(parameter -> resolve(parameter, parameter.get$ref(), components.getParameters()))
-                .filter(parameter -> "query".equals(parameter.getIn()))
-                .map(Parameter::getName)
+    private List<String> queryParameters(JsonNode item, JsonNode operation) {
+        return Stream.of(item, operation)
+                .flatMap(owner -> owner.path("parameters").valueStream())
+                .map(this::resolve)
+                .filter(parameter -> parameter.get("in").asString().equals("query"))
+                .map(parameter -> parameter.get("name").asString())
                 .toList();
     }
 
-    private boolean hasWarnings(Operation operation) {
-        return operation.getResponses().entrySet().stream()
+    private boolean answersWithWarnings(JsonNode operation) {
+        return operation
+                .get("responses")
+                .propertyStream()
                 .filter(response -> response.getKey().startsWith("2"))
-                .map(Map.Entry::getValue)
-                .map(response -> resolve(response, response.get$ref(), components.getResponses()))
-                .flatMap(response -> Stream.ofNullable(response.getContent()))
-                .flatMap(content -> Stream.ofNullable(content.get("application/json")))
-                .anyMatch(json -> hasWarnings(json.getSchema()));
+                .map(response -> resolve(response.getValue()).path("content").path("application/json"))
+                .anyMatch(json -> hasWarnings(json.path("schema")));
     }
 
-    private boolean hasWarnings(Schema<?> given) {
-        Schema<?> schema = resolve(given, given.get$ref(), components.getSchemas());
-        return (schema.getProperties() != null && schema.getProperties().containsKey("warnings"))
-                || (schema.getAllOf() != null && schema.getAllOf().stream().anyMatch(this::hasWarnings));
+    private boolean hasWarnings(JsonNode given) {
+        JsonNode schema = resolve(given);
+        return schema.path("properties").has("warnings")
+                || schema.path("allOf").valueStream().anyMatch(this::hasWarnings);
     }
 
-    /** Follows a reference to a named component. Any other item is returned as it is. */
-    private static <T> T resolve(T item, @Nullable String reference, Map<String, ? extends T> named) {
-        return reference == null
-                ? item
-                : Objects.requireNonNullElse(named.get(reference.replaceFirst(".*/", "")), item);
+    /** Follows a reference, which is "#" and a JSON pointer. Any other item is returned as it is. */
+    private JsonNode resolve(JsonNode item) {
+        return item.has("$ref") ? document.at(item.get("$ref").asString().substring(1)) : item;
     }
 }
