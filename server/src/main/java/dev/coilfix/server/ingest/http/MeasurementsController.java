@@ -1,5 +1,7 @@
 package dev.coilfix.server.ingest.http;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.pipeline.ArrivalTime;
@@ -14,13 +16,14 @@ import dev.coilfix.server.platform.web.WebSocketMessageHandler;
 import dev.coilfix.server.platform.web.WebSocketUpgrader;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
-import org.springframework.http.ResponseEntity;
+import java.util.List;
+import java.util.Map;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
-import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.reactive.HandlerMapping;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.node.ObjectNode;
@@ -41,26 +44,32 @@ class MeasurementsController {
         this.rateLimiter = rateLimiter;
     }
 
+    /**
+     * This route reads its own parameters and writes its own response. Spring's binding and content negotiation would
+     * take longer than solving the frame.
+     */
     @PostMapping("/api/v1/sites/{site}/measurements")
-    Mono<ResponseEntity<byte[]>> post(
-            @PathVariable String site, @RequestParam(defaultValue = "instant") String wait, ServerHttpRequest request) {
-        return HttpBodies.read(request).flatMap(body -> {
-            ArrivalTime arrival = ArrivalTime.now();
-            // An unknown site is reported before any mistake in the parameters.
-            sites.get(site);
-            return intake.submit(FrameSubmission.ofBody(site, arrival, body, HttpBodies.declaredEncoding(request, body))
-                            .answeredAt(PoseStage.parse("wait", wait)))
-                    .map(result -> IngestResponses.of(request, accepted(result), result));
-        });
+    Mono<Void> post(ServerWebExchange exchange) {
+        ServerHttpRequest request = exchange.getRequest();
+        Map<String, String> path = exchange.getRequiredAttribute(HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE);
+        String site = requireNonNull(path.get("site"));
+        return HttpBodies.read(request)
+                .flatMap(body -> {
+                    ArrivalTime arrival = ArrivalTime.now();
+                    // An unknown site is reported before any mistake in the parameters.
+                    sites.get(site);
+                    return intake.submit(
+                            FrameSubmission.ofBody(site, arrival, body, HttpBodies.declaredEncoding(request, body))
+                                    .answeredAt(awaitedStage(request)));
+                })
+                .flatMap(result -> HttpBodies.write(
+                        IngestResponses.of(request, accepted(result), result), exchange.getResponse()));
     }
 
     @GetMapping("/api/v1/sites/{site}/measurements/socket")
-    Mono<Void> socket(
-            @PathVariable String site,
-            @RequestParam(defaultValue = "instant") String wait,
-            ServerWebExchange exchange) {
+    Mono<Void> socket(@PathVariable String site, ServerWebExchange exchange) {
         Site document = sites.get(site);
-        PoseStage stage = PoseStage.parse("wait", wait);
+        PoseStage stage = awaitedStage(exchange.getRequest());
         SitePipeline.checkStage(document, stage);
         ApiCaller caller = ApiCaller.of(exchange.getRequest());
         return sockets.openForAnswering(exchange, message -> {
@@ -72,6 +81,12 @@ class MeasurementsController {
                     intake.submit(submission).map(result -> IngestResponses.answer(accepted(result), result)),
                     intake.queuesAtOnce(submission));
         });
+    }
+
+    private static PoseStage awaitedStage(ServerHttpRequest request) {
+        List<String> given = request.getQueryParams().getOrDefault("wait", List.of());
+        String wait = given.size() == 1 ? given.get(0) : String.join(",", given);
+        return wait == null || wait.isEmpty() ? PoseStage.INSTANT : PoseStage.parse("wait", wait);
     }
 
     private static ObjectNode accepted(IntakeResult result) {

@@ -1,5 +1,7 @@
 package dev.coilfix.server.platform.web;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.coilfix.server.format.DocumentEncoding;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
@@ -20,6 +22,7 @@ import org.springframework.http.InvalidMediaTypeException;
 import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.util.StringUtils;
 import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Flux;
@@ -134,6 +137,14 @@ public final class HttpBodies {
             ServerHttpRequest request, ResponseEntity.BodyBuilder response, JsonNode body) {
         DocumentEncoding encoding = prefersCbor(request.getHeaders()) ? DocumentEncoding.CBOR : DocumentEncoding.JSON;
         return response.contentType(mediaTypeOf(encoding)).body(encoding.toBytes(body));
+    }
+
+    public static Mono<Void> write(ResponseEntity<byte[]> entity, ServerHttpResponse response) {
+        byte[] body = requireNonNull(entity.getBody());
+        response.setStatusCode(entity.getStatusCode());
+        response.getHeaders().putAll(entity.getHeaders());
+        response.getHeaders().setContentLength(body.length);
+        return response.writeWith(Mono.just(response.bufferFactory().wrap(body)));
     }
 
     /** Of two types with the same quality, the first wins. A malformed header counts as none. */
