@@ -74,6 +74,9 @@ class MeasurementsSocketApiTest {
             assertProblem(socket.nextText(), 400, "there is no frame");
             socket.send(frame.toString().getBytes(UTF_8));
             assertProblem(socket.nextBinary(), 400, "send it as text");
+            // The problem quotes the first 70 characters, and so cuts a surrogate pair in two.
+            socket.send(Samples.cbor(frame.put("time", "x" + "\uD83D\uDE00".repeat(50))));
+            assertProblem(socket.nextBinary(), 400, "time must be");
         }
     }
 
