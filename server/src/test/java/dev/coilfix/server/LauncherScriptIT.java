@@ -36,7 +36,7 @@ class LauncherScriptIT {
             """;
 
     private final Map<String, String> environment = new HashMap<>();
-    private Path installation, javaHome;
+    private Path installation, javaHome, userCache;
 
     @BeforeEach
     void install(@TempDir Path folder) throws IOException {
@@ -50,7 +50,9 @@ class LauncherScriptIT {
         Files.writeString(javaHome.resolve("version"), "17");
         Files.writeString(javaHome.resolve("status"), "0");
         Files.createFile(javaHome.resolve("preparations"));
-        environment.putAll(Map.of("JAVA_HOME", javaHome.toString(), "JAVA_OPTS", ""));
+        userCache = folder.resolve("my cache");
+        environment.putAll(
+                Map.of("JAVA_HOME", javaHome.toString(), "JAVA_OPTS", "", "XDG_CACHE_HOME", userCache.toString()));
     }
 
     /** Returns the arguments that the JVM got in the end. */
@@ -87,7 +89,7 @@ class LauncherScriptIT {
         List<String> first = launch("serve", "--data-dir", "my data");
 
         assertThat(first).endsWith("serve", "--data-dir", "my data");
-        assertThat(archiveIn(first)).exists().isEqualTo(archiveIn(launch("demo")));
+        assertThat(archiveIn(first)).startsWith(userCache).isEqualTo(archiveIn(launch("demo")));
         assertThat(archiveIn(launch("locate"))).isEqualTo(archiveIn(first));
         assertThat(preparations()).containsExactly("prepared");
     }
@@ -105,7 +107,7 @@ class LauncherScriptIT {
         assertThat(List.of(first, second)).noneMatch(Files::exists);
 
         installation = Files.move(installation, installation.resolveSibling("moved"));
-        assertThat(archiveIn(launch("serve"))).exists();
+        assertThat(archiveIn(launch("serve"))).exists().startsWith(installation);
         assertThat(preparations()).hasSize(4);
     }
 
@@ -136,7 +138,7 @@ class LauncherScriptIT {
 
         environment.put("JAVA_OPTS", "");
         // Root may write to any folder, so a file takes the folder's place.
-        Files.createFile(installation.resolve("quick-start"));
+        Files.createFile(userCache);
         assertThat(launch("serve")).endsWith("-jar", jar, "serve").noneMatch(line -> line.contains("mkdir"));
         assertThat(preparations()).isEmpty();
     }
