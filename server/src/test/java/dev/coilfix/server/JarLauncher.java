@@ -35,9 +35,6 @@ public final class JarLauncher implements AutoCloseable {
     /** It is quicker than the default where tests fill the cores. */
     public String collector = "-XX:+UseSerialGC";
 
-    /** Most tests' servers live for seconds, so the optimising compiler would cost them more than it gains. */
-    public boolean optimising;
-
     private final List<Process> started = new ArrayList<>();
 
     /** Starts it through the launcher. */
@@ -58,7 +55,8 @@ public final class JarLauncher implements AutoCloseable {
     }
 
     private List<String> jvmOptions() {
-        return List.of("-Xmx256m", collector, "-XX:TieredStopAtLevel=" + (optimising ? 4 : 1));
+        // A test's server lives for seconds, so the optimising compiler would only slow it down.
+        return List.of("-Xmx256m", collector, "-XX:TieredStopAtLevel=1");
     }
 
     /** The tests' processes take turns here, so that only the first does the work. */

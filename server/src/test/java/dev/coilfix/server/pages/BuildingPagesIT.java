@@ -12,30 +12,50 @@ import com.microsoft.playwright.options.BoundingBox;
 import dev.coilfix.server.ApiClient;
 import dev.coilfix.server.CalibrationSamples;
 import dev.coilfix.server.EnvironmentSamples;
+import dev.coilfix.server.JarLauncher;
 import dev.coilfix.server.Samples;
 import java.awt.Color;
 import java.awt.image.BufferedImage;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import javax.imageio.ImageIO;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Tests what the pages show and edit of a site's environment and output correction. */
+/** Tests what the pages show and edit of a site's environment and output correction, and Swagger UI. */
 class BuildingPagesIT extends BrowserTestBase {
     private static final String SITE = "/api/v1/sites/office";
 
+    private static final JarLauncher SHARED_JAR = new JarLauncher();
+
+    private static ApiClient sharedApi;
+
+    @BeforeAll
+    static void startServer(@TempDir Path data) throws IOException {
+        sharedApi = JarLauncher.awaitAddress(SHARED_JAR.start(data, "serve", "--port", "0"));
+    }
+
+    @AfterAll
+    static void stopServer() {
+        SHARED_JAR.close();
+    }
+
     @BeforeEach
-    void startServer() throws IOException {
-        serve("serve", "--port", "0");
+    void removeTheLastTestsSite() {
+        api = sharedApi;
+        assertThat(api.send("DELETE", SITE, "").status()).isIn(204, 404);
     }
 
     /** Thin lines keep their colour only at full resolution. */
@@ -225,5 +245,15 @@ class BuildingPagesIT extends BrowserTestBase {
         see("A conducting plane lies 0.31 m below the floor.");
         expect(page.locator(".figures.minor div")).containsText("Without the environment 19.0 mm 3 of 12 poses ok");
         see("4.00 mm in position, 0.20° in orientation and 0.30 % in scale");
+    }
+
+    @Test
+    void swaggerUiListsTheRoutesAndCallsThisServer() {
+        api.put(SITE, Samples.site());
+        page.navigate(api.address + "/swagger-ui.html");
+        page.locator(".opblock-get [data-path='/api/v1/sites']").click();
+        button("Try it out").click();
+        button("Execute").click();
+        expect(page.locator(".live-responses-table")).containsText("office");
     }
 }
