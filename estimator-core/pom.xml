@@ -48,5 +48,12 @@
         <excludedGroups/>
       </properties>
     </profile>
+    <profile>
+      <!-- .ci/run runs this module's tests beside the rest of the build. -->
+      <id>skip-core-tests</id>
+      <properties>
+        <skipTests>true</skipTests>
+      </properties>
+    </profile>
   </profiles>
 </project>
