@@ -13,13 +13,12 @@ import org.springframework.core.env.Environment;
  */
 final class AutoConfigurationFilter implements AutoConfigurationImportFilter, EnvironmentAware {
     /**
-     * The server makes its own connection pools and transactions, and has no annotation that needs a proxy or a
+     * The server sets up its own databases and transactions, and has no annotation that needs a proxy or a
      * scheduler. The proxy makers are the costly ones, since they inspect every method of every bean.
      */
     private static final Set<String> UNUSED = Set.of(
             "Aop",
             "Audit",
-            "DataSource",
             "DataSourceHealthContributor",
             "DataSourceInitialization",
             "DataSourceTransactionManager",
