@@ -55,8 +55,8 @@ public final class JarLauncher implements AutoCloseable {
     }
 
     private List<String> jvmOptions() {
-        // A test's server lives for seconds, so the optimising compiler would only slow it down.
-        return List.of("-Xmx256m", collector, "-XX:TieredStopAtLevel=1");
+        // A test's server lives for seconds, so the optimising compiler and the warm-up would only slow it down.
+        return List.of("-Xmx256m", collector, "-XX:TieredStopAtLevel=1", "-Dcoilfix.warm-up=false");
     }
 
     /** The tests' processes take turns here, so that only the first does the work. */
