@@ -43,6 +43,11 @@
       <version>3.1.8</version>
     </dependency>
     <dependency>
+      <groupId>tools.jackson.dataformat</groupId>
+      <artifactId>jackson-dataformat-cbor</artifactId>
+      <version>3.1.8</version>
+    </dependency>
+    <dependency>
       <!-- It is 200 MB, so it stays out of the shaded jar. -->
       <groupId>com.microsoft.playwright</groupId>
       <artifactId>playwright</artifactId>
