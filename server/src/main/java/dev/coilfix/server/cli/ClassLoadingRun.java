@@ -3,6 +3,7 @@ package dev.coilfix.server.cli;
 import dev.coilfix.server.CoilfixServer;
 import dev.coilfix.server.ingest.demo.DemoFrameSource;
 import dev.coilfix.server.ingest.demo.DemoScenario;
+import dev.coilfix.server.platform.WarmUpTask;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;
@@ -41,6 +42,12 @@ final class ClassLoadingRun {
                         "coilfix.warm-up",
                         "false"),
                 null)) {
+            for (WarmUpTask task : server.getBeansOfType(WarmUpTask.class).values()) {
+                try (WarmUpTask.Run run = task.start()) {
+                    run.step();
+                    run.step();
+                }
+            }
             DemoFrameSource.start(server, DemoScenario.named("room", false));
             String site = "/api/v1/sites/" + DemoFrameSource.SITE;
             for (String path : List.of("/actuator/health", site, site + "/poses")) {

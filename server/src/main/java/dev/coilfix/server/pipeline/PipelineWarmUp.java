@@ -14,43 +14,30 @@ import dev.coilfix.server.frame.FrameWriter;
 import dev.coilfix.server.output.PoseRelay;
 import dev.coilfix.server.output.zone.ZoneOccupancyRegistry;
 import dev.coilfix.server.platform.MemoryBudget;
-import dev.coilfix.server.platform.WorkerThreads;
+import dev.coilfix.server.platform.WarmUpTask;
 import dev.coilfix.server.site.Site;
 import dev.coilfix.server.site.SiteRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
-import jakarta.annotation.PreDestroy;
-import java.time.Duration;
-import java.util.EnumMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Stream;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
-import org.springframework.boot.context.event.ApplicationReadyEvent;
-import org.springframework.context.event.EventListener;
 import org.springframework.stereotype.Component;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Sends simulated frames through a pipeline of its own, once the server is up. Java compiles a method fully only after
- * thousands of calls, which would take a minute of an instrument's frames. Nothing is published, stored or counted.
+ * Warms up the frame reader, the pipeline and the solver. It sends simulated frames through a pipeline of its own, so
+ * nothing is published, stored or counted.
  */
 @Component
-@ConditionalOnBooleanProperty(name = "coilfix.warm-up", matchIfMissing = true)
-class PipelineWarmUp {
-    private static final Logger LOG = LoggerFactory.getLogger(PipelineWarmUp.class);
+class PipelineWarmUp implements WarmUpTask {
 
     /** No real site can have this id. */
     private static final String SITE = "(warm-up)";
 
-    private static final int FRAMES = 6000, DISTINCT_FRAMES = 20, AGENTS = 10, MAX_ANCHORS = 16;
-    private static final Duration TIME_LIMIT = Duration.ofSeconds(8);
+    private static final int DISTINCT_FRAMES = 20, AGENTS = 10, MAX_ANCHORS = 16;
 
     private final SiteRegistry sites;
     private final FrameWorkers workers;
     private final ZoneOccupancyRegistry zones;
-    private volatile boolean stopped;
 
     private static final class DiscardingRelay implements PoseRelay {
         @Override
@@ -72,47 +59,45 @@ class PipelineWarmUp {
         this.zones = zones;
     }
 
-    @EventListener(ApplicationReadyEvent.class)
-    void startInBackground() {
-        WorkerThreads.daemonFactory("warm-up-")
-                .newThread(() -> {
-                    try {
-                        run(FRAMES);
-                    } catch (RuntimeException e) {
-                        LOG.debug("The warm-up has ended early", e);
-                    }
-                })
-                .start();
+    /** The optimising compiler takes on a method after 5,000 calls. */
+    @Override
+    public int steps() {
+        return 6000;
     }
 
-    /** Solves frames until there have been enough or the time is up, and returns how many refined poses they gave. */
-    int run(int frames) {
+    @Override
+    public Run start() {
         Network network = typicalNetwork();
-        SitePipeline pipeline = newPipeline(Site.of(SITE, network));
-        FrameIntake intake = new StandaloneFrameIntake(site -> pipeline, workers);
         Simulator simulator = new Simulator(network, 1);
         List<ObjectNode> documents = Stream.generate(
                         () -> FrameWriter.write(simulator.measure(simulator.randomPoses(AGENTS))))
                 .limit(DISTINCT_FRAMES)
                 .toList();
-        long deadline = System.nanoTime() + TIME_LIMIT.toNanos();
-        Map<DocumentEncoding, List<byte[]>> bodies = new EnumMap<>(DocumentEncoding.class);
-        int poses = 0;
-        for (int i = 0; i < frames && !stopped && deadline - System.nanoTime() > 0; i++) {
-            DocumentEncoding encoding = i % 2 == 0 ? DocumentEncoding.JSON : DocumentEncoding.CBOR;
-            byte[] body = bodies.computeIfAbsent(
-                            encoding,
-                            chosen -> documents.stream().map(chosen::toBytes).toList())
-                    .get(i / 2 % DISTINCT_FRAMES);
-            IntakeResult result =
-                    requireNonNull(intake.submit(FrameSubmission.ofBody(SITE, ArrivalTime.now(), body, encoding)
-                                    .answeredAt(PoseStage.REFINED))
-                            .block());
-            result.poses().forEach(encoding::toBytes);
-            poses += result.poses().size();
-        }
-        pipeline.close();
-        return poses;
+        List<byte[]>
+                json = documents.stream().map(DocumentEncoding.JSON::toBytes).toList(),
+                cbor = documents.stream().map(DocumentEncoding.CBOR::toBytes).toList();
+        SitePipeline pipeline = newPipeline(Site.of(SITE, network));
+        FrameIntake intake = new StandaloneFrameIntake(site -> pipeline, workers);
+        return new Run() {
+            private int count;
+
+            @Override
+            public void step() {
+                boolean isJson = count % 2 == 0;
+                DocumentEncoding encoding = isJson ? DocumentEncoding.JSON : DocumentEncoding.CBOR;
+                byte[] body = (isJson ? json : cbor).get(count++ % DISTINCT_FRAMES);
+                FrameSubmission submission = FrameSubmission.ofBody(SITE, ArrivalTime.now(), body, encoding);
+                requireNonNull(intake.submit(submission.answeredAt(PoseStage.REFINED))
+                                .block())
+                        .poses()
+                        .forEach(encoding::toBytes);
+            }
+
+            @Override
+            public void close() {
+                pipeline.close();
+            }
+        };
     }
 
     /** A stored site runs the code that its real frames will run, such as the kernel for calibrated coils. */
@@ -137,10 +122,5 @@ class PipelineWarmUp {
                 new SiteMemoryAccount(SITE, budget, budget, metrics.memoryRefusals),
                 List.of(),
                 new AgentRegistry(SITE, site, new DiscardingRelay(), zones));
-    }
-
-    @PreDestroy
-    void stop() {
-        stopped = true;
     }
 }

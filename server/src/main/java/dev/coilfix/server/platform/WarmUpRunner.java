@@ -1,0 +1,78 @@
+package dev.coilfix.server.platform;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
+import org.springframework.boot.context.event.ApplicationReadyEvent;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.context.event.EventListener;
+import org.springframework.stereotype.Component;
+
+/**
+ * Runs the {@link WarmUpTask}s on one background thread, once the server is up. Java compiles a method fully only after
+ * thousands of calls, which would take a minute of an instrument's frames.
+ */
+@Component
+@ConditionalOnBooleanProperty(name = "coilfix.warm-up", matchIfMissing = true)
+class WarmUpRunner {
+    private static final Logger LOG = LoggerFactory.getLogger(WarmUpRunner.class);
+    private static final Duration TIME_LIMIT = Duration.ofSeconds(10);
+
+    /** The tasks take turns, so that each has had its share if the time runs out. */
+    private static final int TURNS = 100;
+
+    private final List<WarmUpTask> tasks;
+    private volatile boolean stopped;
+
+    WarmUpRunner(List<WarmUpTask> tasks) {
+        this.tasks = tasks;
+    }
+
+    @EventListener(ApplicationReadyEvent.class)
+    void startInBackground() {
+        WorkerThreads.daemonFactory("warm-up-").newThread(this::run).start();
+    }
+
+    void run() {
+        long deadline = System.nanoTime() + TIME_LIMIT.toNanos();
+        Map<WarmUpTask, WarmUpTask.Run> running = new LinkedHashMap<>();
+        tasks.forEach(task -> succeeds(() -> running.put(task, task.start())));
+        List<WarmUpTask.Run> started = List.copyOf(running.values());
+        for (int turn = 0; turn < TURNS; turn++) {
+            running.entrySet()
+                    .removeIf(entry -> !succeeds(() -> {
+                        for (int i = 0;
+                                i < entry.getKey().steps() / TURNS && !stopped && deadline - System.nanoTime() > 0;
+                                i++) {
+                            entry.getValue().step();
+                        }
+                    }));
+        }
+        started.forEach(run -> succeeds(run::close));
+    }
+
+    private interface Action {
+        void run() throws IOException;
+    }
+
+    /** A failed warm-up costs only speed, so it ends that task and nothing else. */
+    private static boolean succeeds(Action action) {
+        try {
+            action.run();
+            return true;
+        } catch (IOException | RuntimeException e) {
+            LOG.debug("A part of the warm-up has ended early", e);
+            return false;
+        }
+    }
+
+    @EventListener(ContextClosedEvent.class)
+    void stop() {
+        stopped = true;
+    }
+}
