@@ -1,5 +1,6 @@
 package dev.coilfix.benchmarks;
 
+import static dev.coilfix.benchmarks.OnePartitionCluster.await;
 import static java.util.Objects.requireNonNull;
 
 import dev.coilfix.core.network.CoilModel;
@@ -7,19 +8,17 @@ import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.BooleanSupplier;
 import java.util.function.DoubleConsumer;
 
 /**
  * Measures the latency, CPU time and traffic that a cluster adds, compared with a single server. It uses one partition
  * and three nodes, so that each role has its own process: one node hosts the site, one receives the requests, and one
- * only consumes the pose topic, which the other two also do.
+ * only follows the site's poses, which the other two also do.
  */
 public final class ClusterOverheadBenchmark {
     private static final int WARM_UP_FRAMES = 20_000, CONNECTIONS = 4;
@@ -35,8 +34,8 @@ public final class ClusterOverheadBenchmark {
     /** The round-trip times of requests, and the delays from a frame's arrival to its delivery to a subscriber. */
     private record PoseLatencies(LatencyRecorder roundTrip, LatencyRecorder delivery) {}
 
-    private ClusterOverheadBenchmark(int port, Path data) throws IOException {
-        database = "-Dspring.datasource.url=postgresql://postgres@127.0.0.1:" + port + "/postgres";
+    private ClusterOverheadBenchmark(String database, Path data) throws IOException {
+        this.database = database;
         postgres = ProcessHandle.of(Long.parseLong(
                         Files.readAllLines(data.resolve("postmaster.pid")).get(0)))
                 .orElseThrow();
@@ -46,11 +45,8 @@ public final class ClusterOverheadBenchmark {
         Path data = Files.createTempDirectory(Path.of("benchmarks/target"), "postgres")
                 .toAbsolutePath();
         ClusterOverheadBenchmark load;
-        try (EmbeddedPostgres postgres = EmbeddedPostgres.builder()
-                .setDataDirectory(data)
-                .setServerConfig("listen_addresses", "127.0.0.1")
-                .start()) {
-            load = new ClusterOverheadBenchmark(postgres.getPort(), data);
+        try (EmbeddedPostgres postgres = OnePartitionCluster.startPostgres(data)) {
+            load = new ClusterOverheadBenchmark(OnePartitionCluster.optionFor(postgres), data);
             PoseLatencies alone = load.measureSingleServer(), clustered = load.measureCluster();
             compare("Round trip with wait=refined", alone.roundTrip, clustered.roundTrip);
             compare("Arrival to a subscriber", alone.delivery, clustered.delivery);
@@ -78,12 +74,15 @@ public final class ClusterOverheadBenchmark {
     }
 
     private PoseLatencies measureCluster() throws IOException {
-        // The first node keeps the partition, since the group's assignor is sticky.
-        try (KafkaBrokerProcess broker = new KafkaBrokerProcess();
-                ServerProcess host = startNode(broker, "host");
-                ServerProcess front = startNode(broker, "front");
-                ServerProcess reader = startNode(broker, "reader")) {
+        try (OnePartitionCluster cluster = new OnePartitionCluster(database);
+                ServerProcess host = cluster.startNode("host");
+                ServerProcess front = cluster.startNode("front");
+                ServerProcess reader = cluster.startNode("reader");
+                HttpLoadGenerator follower = new HttpLoadGenerator(reader)) {
+            KafkaBrokerProcess broker = cluster.broker;
             front.send("PUT", HttpLoadGenerator.SITE, RequestBodyWriter.site(frames.network()));
+            // This subscriber makes its node read the site's poses, and is sent none of them.
+            follower.addSubscriber("?agent=absent", chunk -> {});
             warmUp(front, reader);
             long framesBefore = broker.logBytes("coilfix.frames"), posesBefore = broker.logBytes("coilfix.poses");
             double solvedBefore = host.metric("coilfix_frames_total");
@@ -101,7 +100,7 @@ public final class ClusterOverheadBenchmark {
             System.out.printf("A cluster, per frame of %.1f kB:%n", instantRequests.get(0).length / 1e3);
             requireNonNull(costs.get("front")).minus(reading).print("taking it in");
             requireNonNull(costs.get("host")).minus(reading).print("solving and storing it");
-            reading.print("reading its poses, on each node");
+            reading.print("reading its poses, on each follower");
             requireNonNull(costs.get("broker")).print("the broker, with three readers");
             requireNonNull(costs.get("postgres")).print("PostgreSQL");
             System.out.printf(
@@ -120,17 +119,6 @@ public final class ClusterOverheadBenchmark {
             timeSiteChanges(front, reader);
             return latencies;
         }
-    }
-
-    private ServerProcess startNode(KafkaBrokerProcess broker, String name) throws IOException {
-        ServerProcess node = new ServerProcess(
-                database,
-                "-Dcoilfix.cluster.brokers=" + broker.address,
-                "-Dcoilfix.cluster.partitions=1",
-                "-Dcoilfix.cluster.node=" + name);
-        await(() -> node.metric("coilfix_cluster_connected") == 1
-                && node.metric("coilfix_cluster_partitions") == (name.equals("host") ? 1 : 0));
-        return node;
     }
 
     private void warmUp(ServerProcess front, ServerProcess reader) throws IOException {
@@ -245,15 +233,5 @@ public final class ClusterOverheadBenchmark {
             slowest = Math.max(slowest, (System.nanoTime() - began) / 1e6);
         }
         targets.atMost("Longest ms until another node has a site's change", slowest, 1000);
-    }
-
-    private static void await(BooleanSupplier condition) {
-        long began = System.nanoTime();
-        while (!condition.getAsBoolean()) {
-            if (System.nanoTime() - began > Duration.ofMinutes(5).toNanos()) {
-                throw new IllegalStateException("the cluster is stuck");
-            }
-            HttpLoadGenerator.sleep(0.01);
-        }
     }
 }

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  *
  * @param cpuMicros the CPU time without the JIT compiler threads, which run for many minutes but are not a cost of
  *     processing frames
- * @param poseConsumerMicros the part of that time used by a node's single thread that consumes the pose topic
+ * @param poseConsumerMicros the part of that time used by a node's threads that consume the pose topic
  */
 record ProcessResourceUsage(double cpuMicros, double poseConsumerMicros, double bytesIn, double bytesOut) {
     private static final double MICROS_PER_TICK = 10_000;
