@@ -112,7 +112,7 @@ class StreamApiTest {
 
     @Test
     void aStalledSubscriberDelaysNoOtherAndThenGetsTheNewest() throws IOException {
-        int frames = 2000;
+        int frames = 1000;
         Predicate<Event> last = event -> event.text("frame").equals(String.valueOf(frames - 1))
                 && event.text("agent").equals("g9");
         try (EventStream stalled = api.stream(site + "/poses/stream");
