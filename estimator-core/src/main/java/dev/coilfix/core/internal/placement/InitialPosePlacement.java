@@ -61,7 +61,20 @@ public final class InitialPosePlacement {
     /** It is null if all matrices are full. */
     private final @Nullable SearchedPlacement searches;
 
-    private record QueueEntry(GraphNode agent, NodePair pair, boolean undecided) {}
+    private record QueueEntry(GraphNode agent, NodePair pair, boolean undecided, int tier)
+            implements Comparable<QueueEntry> {
+        @Override
+        public int compareTo(QueueEntry other) {
+            if (undecided != other.undecided) {
+                return undecided ? 1 : -1;
+            }
+            if (tier != other.tier) {
+                return other.tier - tier;
+            }
+            double strength = pair.squaredSnr, otherStrength = other.pair.squaredSnr;
+            return strength > otherStrength ? -1 : strength < otherStrength ? 1 : agent.index - other.agent.index;
+        }
+    }
 
     private InitialPosePlacement(LinkGraph graph, PlacementPairRanking ranking, MirrorImageScorer scorer) {
         distortionRemoval =
@@ -74,13 +87,7 @@ public final class InitialPosePlacement {
         undecided = new boolean[graph.nodeCount()];
         fixes = new SinglePairPoseFix[graph.nodeCount()];
         order = new ArrayList<>(graph.agents.size());
-        queue = new PriorityQueue<>(
-                32,
-                (one, other) -> one.undecided != other.undecided
-                        ? Boolean.compare(one.undecided, other.undecided)
-                        : ranking.prefers(one.pair, other.pair)
-                                ? -1
-                                : ranking.prefers(other.pair, one.pair) ? 1 : one.agent.index - other.agent.index);
+        queue = new PriorityQueue<>(32);
     }
 
     /**
@@ -124,7 +131,8 @@ public final class InitialPosePlacement {
         InitialPosePlacement placement = new InitialPosePlacement(graph, ranking, scorer);
         graph.anchors.forEach(placement::enqueueNeighbours);
         do {
-            for (QueueEntry next = placement.queue.poll(); next != null; next = placement.queue.poll()) {
+            while (placement.order.size() < graph.agents.size() && !placement.queue.isEmpty()) {
+                QueueEntry next = placement.queue.remove();
                 int index = next.agent.index;
                 if (!next.agent.placed
                         && next.pair == placement.bestPairs[index]
@@ -226,7 +234,7 @@ public final class InitialPosePlacement {
     private void enqueue(GraphNode agent, NodePair pair, boolean isUndecided) {
         bestPairs[agent.index] = pair;
         undecided[agent.index] = isUndecided;
-        queue.add(new QueueEntry(agent, pair, isUndecided));
+        queue.add(new QueueEntry(agent, pair, isUndecided, ranking.tier(pair)));
     }
 
     /**

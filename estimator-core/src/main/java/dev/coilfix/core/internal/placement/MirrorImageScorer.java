@@ -5,7 +5,6 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.graph.DipoleMeasurementModel;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PoseQuality;
@@ -18,11 +17,6 @@ import org.jspecify.annotations.Nullable;
  * bounds and the agent's previous pose.
  */
 public final class MirrorImageScorer {
-    // How far a link may differ from the prediction at a rough dipole pose without counting against that pose, as a
-    // fraction of the signal.
-    private static final double ANCHOR_TOLERANCE = 0.02;
-    private static final double NEIGHBOUR_TOLERANCE = 0.1;
-
     /** Allows for bounds that were measured with a tape, and for agents that touch a wall. */
     private static final double BOUNDS_TOLERANCE_M = 0.01;
 
@@ -46,96 +40,22 @@ public final class MirrorImageScorer {
     /** Scores an image against the agent's other detected links to those placed nodes that pass a filter. */
     public static MirrorImageEvidence byLinks(
             GraphNode agent, SinglePairPoseFix fix, int side, Predicate<GraphNode> references) {
-        Vector3 position = fix.position(side);
-
-        double misfit = fix.mirrorPenalty(side);
-        int entries = 0;
-        for (NodePair pair : agent.pairs) {
-            GraphNode other = pair.other(agent);
-            if (other.placed
-                    && pair != fix.pair()
-                    && pair.isDetected()
-                    && other.isOrientedFor(pair)
-                    && references.test(other)) {
-                misfit += misfitOf(pair, agent, fix, position);
-                entries += pair.entryCount();
-            }
-        }
-        return MirrorImageEvidence.ofLinks(misfit, entries);
+        LinkMisfits links = new LinkMisfits(agent, fix, fix.position(side), null).addAll(references);
+        return MirrorImageEvidence.ofLinks(fix.mirrorPenalty(side) + links.misfit, links.entries);
     }
 
     /** Returns the side, 1 or -1, if the links to some nodes decide between the images, and otherwise 0. */
     static int sideByLinks(GraphNode agent, SinglePairPoseFix fix, Predicate<GraphNode> references) {
-        return byLinks(agent, fix, 1, references).sideAgainst(byLinks(agent, fix, -1, references));
+        LinkMisfits links = new LinkMisfits(agent, fix, fix.position(1), fix.position(-1)).addAll(references);
+        return MirrorImageEvidence.ofLinks(fix.mirrorPenalty(1) + links.misfit, links.entries)
+                .sideAgainst(MirrorImageEvidence.ofLinks(fix.mirrorPenalty(-1) + links.mirrorMisfit, links.entries));
     }
 
     /** Returns the chi-square of one link to a placed node, with the agent at one of a fix's positions. */
     public static double misfitOf(NodePair pair, GraphNode agent, SinglePairPoseFix fix, Vector3 position) {
-        GraphNode other = pair.other(agent);
-        // An error that the other node shares with the node that the agent is placed from does not affect their
-        // relative pose, so only the difference of the variances counts.
-        PoseQuality parent = fix.known().quality;
-        double positionVariance =
-                fix.ownPositionVariance() + Math.abs(other.quality.positionVariance() - parent.positionVariance());
-        double orientationVariance = fix.ownOrientationVariance()
-                + Math.abs(other.quality.orientationVariance() - parent.orientationVariance());
-        double tolerance = 2 * agent.modelErrorWith(other, 0)
-                + (other.anchor ? ANCHOR_TOLERANCE : NEIGHBOUR_TOLERANCE)
-                + 2 * pair.relativeSpread()
-                + 3 * pair.distortionError();
-        if (pair.isPartial()) {
-            return misfitOfPartial(
-                    pair, agent, position, fix.rotation(), tolerance, positionVariance, orientationVariance);
-        }
-        double expected = tolerance * tolerance
-                + NodePair.ERROR_PER_TRANSLATION * positionVariance * pair.inverseSquaredDistance
-                + NodePair.ERROR_PER_ROTATION * orientationVariance;
-        return relativeError(pair, agent, position, fix.rotation()) / (1 / pair.squaredSnr + expected / 9);
-    }
-
-    /** A partial matrix cannot be corrected to that of ideal coils, so this predicts its raw entries. */
-    private static double misfitOfPartial(
-            NodePair pair,
-            GraphNode agent,
-            Vector3 position,
-            Matrix3 rotation,
-            double tolerance,
-            double positionVariance,
-            double orientationVariance) {
-        GraphNode other = pair.other(agent);
-        Vector3 between = agent.centreAt(position, rotation).minus(other.centre());
-        double inverseDistance = 1 / between.norm();
-        Matrix3 ofAgent = rotation.times(agent.coil.moments)
-                .transposed()
-                .times(DipoleMeasurementModel.field(between.times(inverseDistance), Math.pow(inverseDistance, 3)))
-                .times(other.rotation.times(other.coil.moments));
-        Matrix3 predicted = agent == pair.b ? ofAgent : ofAgent.transposed();
-        double expected = tolerance * tolerance
-                + NodePair.ERROR_PER_TRANSLATION * positionVariance * inverseDistance * inverseDistance
-                + NodePair.ERROR_PER_ROTATION * orientationVariance;
-        double energyOfEntry = Math.max(predicted.squaredNorm() / 9, pair.mean.squaredNorm() / pair.entryCount());
-        double misfit = pair.entries().select(predicted.minus(pair.mean)).squaredNorm()
-                / (1 / pair.weight + expected * energyOfEntry);
-        return Double.isNaN(misfit) ? pair.squaredSnr : misfit;
-    }
-
-    /**
-     * Returns the squared difference between a pair's measured matrix and the one predicted at a pose, relative to the
-     * larger of the two. If it were relative to the measurement, a rough pose slightly too near a neighbour would score
-     * worse than an image that is nowhere near it.
-     */
-    private static double relativeError(NodePair pair, GraphNode agent, Vector3 position, Matrix3 rotation) {
-        GraphNode other = pair.other(agent);
-        Matrix3 siteFromA = agent == pair.a ? rotation : other.rotation,
-                siteFromB = agent == pair.a ? other.rotation : rotation;
-        Vector3 between = agent.centreAt(position, rotation).minus(other.centre());
-        double inverseDistance = 1 / between.norm();
-        Matrix3 field = DipoleMeasurementModel.field(
-                between.times(inverseDistance), pair.coupling * inverseDistance * inverseDistance * inverseDistance);
-        double error =
-                siteFromB.times(pair.corrected).minus(field.times(siteFromA)).squaredNorm();
-        double share = error / Math.max(pair.corrected.squaredNorm(), field.squaredNorm());
-        return Double.isNaN(share) ? 1 : share;
+        LinkMisfits links = new LinkMisfits(agent, fix, position, null);
+        links.add(pair);
+        return links.misfit;
     }
 
     /** Scores an image against the links to all placed nodes, the bounds and the agent's previous pose. */

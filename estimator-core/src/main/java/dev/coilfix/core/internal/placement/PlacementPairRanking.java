@@ -29,7 +29,8 @@ public enum PlacementPairRanking {
         return tier(pair) != tier(best) ? tier(pair) > tier(best) : pair.squaredSnr > best.squaredSnr;
     }
 
-    private int tier(NodePair pair) {
+    /** Returns a pair's rank before its strength is considered. A higher one is better. */
+    int tier(NodePair pair) {
         boolean favoured = this == ANCHORS_FIRST && pair.a.anchor && pair.squaredSnr > NodePair.STRONG_SQUARED_SNR;
         return (favoured ? 2 : 0) + (pair.squaredRadiusRatio < MAX_SQUARED_RADIUS_RATIO ? 1 : 0);
     }
