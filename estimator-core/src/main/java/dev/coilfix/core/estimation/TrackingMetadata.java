@@ -56,10 +56,11 @@ record TrackingMetadata(
         // An estimate without a covariance is never filtered.
         ReadingFingerprints readings =
                 agent.quality.covariance() == null ? ReadingFingerprints.NONE : ReadingFingerprints.of(agent);
-        if (timing.isSimultaneous()
-                && modelError + agent.coilError == 0
-                && (agent.pairs.isEmpty() || agent.pairs.get(0).isInFreeSpace())) {
-            return new TrackingMetadata(0, 0, Motion.UNKNOWN, 0, readings);
+        if (timing.isSimultaneous()) {
+            boolean exactModel = modelError + agent.coilError == 0
+                    && (agent.pairs.isEmpty() || agent.pairs.get(0).isInFreeSpace());
+            return new TrackingMetadata(
+                    0, 0, Motion.UNKNOWN, exactModel ? 0 : systematicShare(agent, modelError), readings);
         }
         double ofAll = mean(agent, pair -> true, timing::ageOf, 0),
                 ofAnchors = mean(agent, pair -> pair.a.anchor, timing::ageOf, ofAll);
@@ -67,8 +68,12 @@ record TrackingMetadata(
                 (ofAll + ofAnchors) / 2,
                 Math.abs(ofAll - ofAnchors),
                 timing.motionOf(agent),
-                mean(agent, pair -> true, pair -> systematicShare(pair, modelError), 0),
+                systematicShare(agent, modelError),
                 readings);
+    }
+
+    private static double systematicShare(GraphNode agent, double modelError) {
+        return mean(agent, pair -> true, pair -> systematicShare(pair, modelError), 0);
     }
 
     private static double systematicShare(NodePair pair, double modelError) {

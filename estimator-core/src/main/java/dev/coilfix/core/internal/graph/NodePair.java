@@ -251,7 +251,7 @@ public final class NodePair {
         double energy = fullEnergy(), rawSnr = weight * energy;
         squaredSnr = weight * (isPartial() ? mean.squaredNorm() : usableEnergy());
         double size = Math.max(a.coil.size, b.coil.size);
-        inverseSquaredDistance = Math.cbrt(idealEnergy() / (NORM_PER_GAIN * coupling * coupling));
+        inverseSquaredDistance = InverseCubeRoot.of(NORM_PER_GAIN * coupling * coupling / idealEnergy());
         squaredRadiusRatio = size * inverseSquaredDistance;
         double motionError = Math.sqrt(timing.squaredErrorOfCorrection(this));
         weight /= varianceInflation(
@@ -260,10 +260,12 @@ public final class NodePair {
                         + motionError,
                 rawSnr);
         // On real hardware a pair's two directions differ by model error too.
-        scatter /= varianceInflation(modelError + motionError, rawSnr / Math.max(1, readings));
+        if (modelError + motionError > 0) {
+            scatter /= varianceInflation(modelError + motionError, rawSnr / Math.max(1, readings));
+        }
+        double secondOrder = LoopCouplingSeries.errorAfterFirstOrder(squaredRadiusRatio);
         needsSecondOrder =
-                LoopCouplingSeries.errorAfterFirstOrder(squaredRadiusRatio) * Math.sqrt(weight * energy / NORM_PER_GAIN)
-                        >= NEGLIGIBLE_SIGMAS;
+                secondOrder * secondOrder * weight * energy >= NEGLIGIBLE_SIGMAS * NEGLIGIBLE_SIGMAS * NORM_PER_GAIN;
         if (byEntry != null) {
             byEntry.modelError = Math.max(MIN_MODEL_ERROR, modelError) + motionError;
         }
@@ -339,7 +341,7 @@ public final class NodePair {
      * that of the noise alone.
      */
     public static double varianceInflation(double modelError, double squaredSnr) {
-        return 1 + modelError * modelError * squaredSnr / NORM_PER_GAIN;
+        return 1 + modelError * modelError * squaredSnr * (1 / NORM_PER_GAIN);
     }
 
     /** Returns the squared SNR with the model error counted as noise, as it is in the weight. */

@@ -19,6 +19,7 @@ public final class PreparedNetwork {
     private final PreparedCoil defaultCoil;
     private final Map<String, PreparedCoil> coils;
     private final ReadingCorrection correction;
+    private final double defaultWeight;
 
     /** The uncalibrated agents whose readings have been found not to fit the default coil. */
     final Set<String> misfittingAgents;
@@ -27,6 +28,7 @@ public final class PreparedNetwork {
         this.network = network;
         coils = new HashMap<>();
         correction = new ReadingCorrection(network);
+        defaultWeight = weightOf(network.noiseSigma());
         misfittingAgents = Set.of();
 
         defaultCoil = new PreparedCoil(network.defaultCoil(), network);
@@ -42,6 +44,7 @@ public final class PreparedNetwork {
         defaultCoil = other.defaultCoil;
         coils = other.coils;
         correction = other.correction;
+        defaultWeight = other.defaultWeight;
         this.misfittingAgents = misfittingAgents;
     }
 
@@ -62,7 +65,10 @@ public final class PreparedNetwork {
 
     /** Returns the inverse variance of one real entry of a reading, which carries half of the complex noise. */
     public double weightOf(Link link) {
-        double sigma = link.sigma().orElse(network.noiseSigma());
+        return link.sigma().isPresent() ? weightOf(link.sigma().getAsDouble()) : defaultWeight;
+    }
+
+    private static double weightOf(double sigma) {
         return 2 / (sigma * sigma);
     }
 }
