@@ -6,18 +6,72 @@ final class BlockOperations {
 
     private BlockOperations() {}
 
-    /** C -= A B'. Two rows of A at a time stay in registers, which halves the loads from B. */
+    /** Adds three consecutive entries, times a factor, to three others. The JIT unrolls so short a loop poorly. */
+    static void addThree(double[] sum, int at, double[] terms, int from, double factor) {
+        sum[at + 2] += factor * terms[from + 2];
+        sum[at] += factor * terms[from];
+        sum[at + 1] += factor * terms[from + 1];
+    }
+
+    /** C -= A B'. */
     static void subtractProduct(double[] c, int atC, double[] a, int atA, double[] b, int atB) {
-        for (int i = 0; i < SIZE; i += 12) {
-            int p = atA + i, into = atC + i;
-            double a0 = a[p], a1 = a[p + 1], a2 = a[p + 2], a3 = a[p + 3], a4 = a[p + 4], a5 = a[p + 5];
-            double d0 = a[p + 6], d1 = a[p + 7], d2 = a[p + 8], d3 = a[p + 9], d4 = a[p + 10], d5 = a[p + 11];
-            for (int j = 0; j < 6; j++) {
-                int q = atB + 6 * j;
-                double b0 = b[q], b1 = b[q + 1], b2 = b[q + 2], b3 = b[q + 3], b4 = b[q + 4], b5 = b[q + 5];
-                c[into + j] -= (a0 * b0 + a1 * b1) + (a2 * b2 + a3 * b3) + (a4 * b4 + a5 * b5);
-                c[into + 6 + j] -= (d0 * b0 + d1 * b1) + (d2 * b2 + d3 * b3) + (d4 * b4 + d5 * b5);
-            }
+        subtractThreeRows(c, atC, a, atA, b, atB);
+        subtractThreeRows(c, atC + 18, a, atA + 18, b, atB);
+    }
+
+    /** Three rows of A at a time stay in registers, which saves two of every three loads from B. */
+    private static void subtractThreeRows(double[] c, int atC, double[] a, int p, double[] b, int atB) {
+        double e5 = a[p + 17], e0 = a[p + 12], e1 = a[p + 13], e2 = a[p + 14], e3 = a[p + 15], e4 = a[p + 16];
+        double a0 = a[p], a1 = a[p + 1], a2 = a[p + 2], a3 = a[p + 3], a4 = a[p + 4], a5 = a[p + 5];
+        double d0 = a[p + 6], d1 = a[p + 7], d2 = a[p + 8], d3 = a[p + 9], d4 = a[p + 10], d5 = a[p + 11];
+        for (int j = 0; j < 6; j++) {
+            int q = atB + 6 * j;
+            double b0 = b[q], b1 = b[q + 1], b2 = b[q + 2], b3 = b[q + 3], b4 = b[q + 4], b5 = b[q + 5];
+            c[atC + j] -= (a0 * b0 + a1 * b1) + (a2 * b2 + a3 * b3) + (a4 * b4 + a5 * b5);
+            c[atC + 6 + j] -= (d0 * b0 + d1 * b1) + (d2 * b2 + d3 * b3) + (d4 * b4 + d5 * b5);
+            c[atC + 12 + j] -= (e0 * b0 + e1 * b1) + (e2 * b2 + e3 * b3) + (e4 * b4 + e5 * b5);
+        }
+    }
+
+    /** C -= A'B'. */
+    static void subtractProductOfTransposes(double[] c, int atC, double[] a, int atA, double[] b, int atB) {
+        subtractThreeColumns(c, atC, a, atA, b, atB);
+        subtractThreeColumns(c, atC + 18, a, atA + 3, b, atB);
+    }
+
+    private static void subtractThreeColumns(double[] c, int atC, double[] a, int p, double[] b, int atB) {
+        double e5 = a[p + 32], e0 = a[p + 2], e1 = a[p + 8], e2 = a[p + 14], e3 = a[p + 20], e4 = a[p + 26];
+        double a0 = a[p], a1 = a[p + 6], a2 = a[p + 12], a3 = a[p + 18], a4 = a[p + 24], a5 = a[p + 30];
+        double d0 = a[p + 1], d1 = a[p + 7], d2 = a[p + 13], d3 = a[p + 19], d4 = a[p + 25], d5 = a[p + 31];
+        for (int j = 0; j < 6; j++) {
+            int q = atB + 6 * j;
+            double b0 = b[q], b1 = b[q + 1], b2 = b[q + 2], b3 = b[q + 3], b4 = b[q + 4], b5 = b[q + 5];
+            c[atC + j] -= (a0 * b0 + a1 * b1) + (a2 * b2 + a3 * b3) + (a4 * b4 + a5 * b5);
+            c[atC + 6 + j] -= (d0 * b0 + d1 * b1) + (d2 * b2 + d3 * b3) + (d4 * b4 + d5 * b5);
+            c[atC + 12 + j] -= (e0 * b0 + e1 * b1) + (e2 * b2 + e3 * b3) + (e4 * b4 + e5 * b5);
+        }
+    }
+
+    /** Subtracts a block times six entries of x from six others. Strides of 1 and 6 read the block as its transpose. */
+    static void subtractTimesVector(double[] x, int into, double[] m, int at, int rowStride, int stride, int from) {
+        double x0 = x[from], x1 = x[from + 1], x2 = x[from + 2], x3 = x[from + 3], x4 = x[from + 4], x5 = x[from + 5];
+        for (int i = 0; i < 6; i++) {
+            int p = at + rowStride * i;
+            x[into + i] -= (m[p] * x0 + m[p + stride] * x1)
+                    + (m[p + 2 * stride] * x2 + m[p + 3 * stride] * x3)
+                    + (m[p + 4 * stride] * x4 + m[p + 5 * stride] * x5);
+        }
+    }
+
+    static void addTransposed(double[] sum, int at, double[] block, double sign) {
+        for (int i = 0; i < 6; i++) {
+            int row = at + 6 * i;
+            sum[row] += sign * block[i];
+            sum[row + 1] += sign * block[i + 6];
+            sum[row + 2] += sign * block[i + 12];
+            sum[row + 3] += sign * block[i + 18];
+            sum[row + 4] += sign * block[i + 24];
+            sum[row + 5] += sign * block[i + 30];
         }
     }
 

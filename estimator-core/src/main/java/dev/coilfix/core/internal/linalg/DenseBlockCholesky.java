@@ -1,5 +1,6 @@
 package dev.coilfix.core.internal.linalg;
 
+import dev.coilfix.core.internal.ScratchPool;
 import java.util.Arrays;
 
 /**
@@ -10,12 +11,44 @@ import java.util.Arrays;
  * taking six rows at once saves five of every six stores. {@code CholeskyBenchmark} compares it with EJML.
  */
 public final class DenseBlockCholesky implements SymmetricBlockMatrix {
+    /**
+     * No row can be this long. Masking a length tells the JIT so, which simplifies its arithmetic on addresses. Without
+     * that, a loop over seven arrays is at the limit of what Java 17 vectorises, and often takes three times as long.
+     */
+    private static final int LENGTH_MASK = (1 << 20) - 1;
+
+    // Matrices of these numbers of blocks reuse the rows of released ones.
+    private static final int MIN_POOLED_BLOCKS = 2, MAX_POOLED_BLOCKS = 16;
+    private static final ScratchPool<double[][]> POOL = new ScratchPool<>();
+
     public final double[][] rows;
 
+    /** The reciprocals of the factor's diagonal, since a division would hold up each step of a solve. */
+    private final double[] reciprocals;
+
     public DenseBlockCholesky(int blocks) {
-        rows = new double[6 * blocks][];
+        reciprocals = new double[6 * blocks];
+        double[][] used = isPooled(blocks) ? POOL.take() : null;
+        rows = used == null
+                ? new double[6 * blocks][]
+                : used.length == 6 * blocks ? used : Arrays.copyOf(used, 6 * blocks);
         for (int i = 0; i < rows.length; i++) {
-            rows[i] = new double[6 * (i / 6 + 1)];
+            if (rows[i] == null) {
+                rows[i] = new double[6 * (i / 6 + 1)];
+            } else {
+                Arrays.fill(rows[i], 0);
+            }
+        }
+    }
+
+    private static boolean isPooled(int blocks) {
+        return blocks >= MIN_POOLED_BLOCKS && blocks <= MAX_POOLED_BLOCKS;
+    }
+
+    @Override
+    public void release() {
+        if (isPooled(rows.length / 6)) {
+            POOL.giveBack(rows);
         }
     }
 
@@ -78,6 +111,7 @@ public final class DenseBlockCholesky implements SymmetricBlockMatrix {
                 return false;
             }
             double scale = 1 / Math.sqrt(row[k]);
+            reciprocals[k] = scale;
             for (int j = 0; j <= k; j++) {
                 row[j] *= scale;
             }
@@ -97,7 +131,8 @@ public final class DenseBlockCholesky implements SymmetricBlockMatrix {
         }
         double[] r0 = rows[block], r1 = rows[block + 1], r2 = rows[block + 2];
         double[] r3 = rows[block + 3], r4 = rows[block + 4], r5 = rows[block + 5];
-        for (int j = 0; j < length; j++) {
+        int end = length & LENGTH_MASK;
+        for (int j = 0; j < end; j++) {
             from[j] -= (c0 * r0[j] + c1 * r1[j]) + (c2 * r2[j] + c3 * r3[j]) + (c4 * r4[j] + c5 * r5[j]);
         }
     }
@@ -111,15 +146,55 @@ public final class DenseBlockCholesky implements SymmetricBlockMatrix {
     @Override
     public double solve(double[] b) {
         double product = 0;
-        for (int k = rows.length - 1; k >= 0; k--) {
-            b[k] /= rows[k][k];
-            product += b[k] * b[k];
-            subtractRow(b, k, rows[k], b[k]);
+        for (int block = rows.length - 6; block >= 0; block -= 6) {
+            product += solveBackwards(b, block);
         }
-        for (int k = 0; k < rows.length; k++) {
-            b[k] = (b[k] - dot(rows[k], b, k)) / rows[k][k];
+        for (int block = 0; block < rows.length; block += 6) {
+            solveForwards(b, block);
         }
         return product;
+    }
+
+    /** Solves for six entries with L', removes them from the earlier ones, and returns the sum of their squares. */
+    private double solveBackwards(double[] b, int k) {
+        double[] r1 = rows[k + 1], r2 = rows[k + 2], r3 = rows[k + 3], r4 = rows[k + 4], r5 = rows[k + 5];
+        double[] d = reciprocals;
+        double x5 = b[k + 5] * d[k + 5];
+        double x4 = (b[k + 4] - r5[k + 4] * x5) * d[k + 4];
+        double x3 = (b[k + 3] - r5[k + 3] * x5 - r4[k + 3] * x4) * d[k + 3];
+        double x2 = (b[k + 2] - r5[k + 2] * x5 - r4[k + 2] * x4 - r3[k + 2] * x3) * d[k + 2];
+        double x1 = (b[k + 1] - r5[k + 1] * x5 - r4[k + 1] * x4 - r3[k + 1] * x3 - r2[k + 1] * x2) * d[k + 1];
+        double x0 = (b[k] - r5[k] * x5 - r4[k] * x4 - r3[k] * x3 - r2[k] * x2 - r1[k] * x1) * d[k];
+        b[k] = x0;
+        b[k + 1] = x1;
+        b[k + 2] = x2;
+        b[k + 3] = x3;
+        b[k + 4] = x4;
+        b[k + 5] = x5;
+        subtractBlockRow(b, k, k, x0, x1, x2, x3, x4, x5);
+        return x0 * x0 + x1 * x1 + x2 * x2 + x3 * x3 + x4 * x4 + x5 * x5;
+    }
+
+    /** Solves for six entries with L. Their six sums over the earlier entries do not have to wait for each other. */
+    private void solveForwards(double[] b, int k) {
+        double[] r0 = rows[k], r1 = rows[k + 1], r2 = rows[k + 2], r3 = rows[k + 3], r4 = rows[k + 4], r5 = rows[k + 5];
+        double x0 = b[k], x1 = b[k + 1], x2 = b[k + 2], x3 = b[k + 3], x4 = b[k + 4], x5 = b[k + 5];
+        for (int j = 0; j < k; j++) {
+            double known = b[j];
+            x0 -= r0[j] * known;
+            x1 -= r1[j] * known;
+            x2 -= r2[j] * known;
+            x3 -= r3[j] * known;
+            x4 -= r4[j] * known;
+            x5 -= r5[j] * known;
+        }
+        double[] d = reciprocals;
+        b[k] = x0 *= d[k];
+        b[k + 1] = x1 = (x1 - r1[k] * x0) * d[k + 1];
+        b[k + 2] = x2 = (x2 - r2[k] * x0 - r2[k + 1] * x1) * d[k + 2];
+        b[k + 3] = x3 = (x3 - r3[k] * x0 - r3[k + 1] * x1 - r3[k + 2] * x2) * d[k + 3];
+        b[k + 4] = x4 = (x4 - r4[k] * x0 - r4[k + 1] * x1 - r4[k + 2] * x2 - r4[k + 3] * x3) * d[k + 4];
+        b[k + 5] = (x5 - r5[k] * x0 - r5[k + 1] * x1 - r5[k + 2] * x2 - r5[k + 3] * x3 - r5[k + 4] * x4) * d[k + 5];
     }
 
     @Override
@@ -141,7 +216,7 @@ public final class DenseBlockCholesky implements SymmetricBlockMatrix {
         double[] factorRow = new double[rows.length];
         for (int k = 0; k < rows.length; k++) {
             double[] row = rows[k];
-            double scale = 1 / row[k];
+            double scale = reciprocals[k];
             for (int j = 0; j < k; j++) {
                 factorRow[j] = scale * row[j];
             }

@@ -2,7 +2,6 @@ package dev.coilfix.core.internal.linalg;
 
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  * connected to each other (fill-in).
  */
 public final class MinimumDegreeOrdering {
+    private static final long ELIMINATED = Long.MAX_VALUE;
+
     /** Each node's position in the order. */
     public final int[] positions;
 
@@ -28,20 +29,16 @@ public final class MinimumDegreeOrdering {
         int count = neighbours.length;
         positions = new int[count];
         pattern = new int[count][];
-        int[] degrees = Arrays.stream(neighbours).mapToInt(BitSet::cardinality).toArray();
-        // A queue entry has the degree in its high 32 bits and the node in its low ones. When a degree changes, a new
-        // entry is added, and the stale one is skipped later.
-        PriorityQueue<Long> queue = new PriorityQueue<>();
+        // The winner of a tournament over the nodes is the next to eliminate. A key has the degree in its high 32 bits
+        // and the node in its low ones.
+        long[] tournament = new long[2 * count];
+        Arrays.fill(tournament, ELIMINATED);
         for (int node = 0; node < count; node++) {
-            queue.add((long) degrees[node] << 32 | node);
+            setKey(tournament, node, keyOf(neighbours[node], node));
         }
-        for (int position = 0; position < count; ) {
-            long entry = queue.remove();
-            int node = (int) entry;
-            if (entry >> 32 != degrees[node]) {
-                continue;
-            }
-            int[] others = new int[degrees[node]];
+        for (int position = 0; position < count; position++) {
+            int node = (int) tournament[1];
+            int[] others = new int[(int) (tournament[1] >> 32)];
             for (int i = 0, other = -1; i < others.length; i++) {
                 others[i] = other = neighbours[node].nextSetBit(other + 1);
                 neighbours[other].or(neighbours[node]);
@@ -50,20 +47,46 @@ public final class MinimumDegreeOrdering {
                 }
                 neighbours[other].clear(other);
                 neighbours[other].clear(node);
-                int degree = neighbours[other].cardinality();
-                if (degree != degrees[other]) {
-                    degrees[other] = degree;
-                    queue.add((long) degree << 32 | other);
-                }
+                setKey(tournament, other, keyOf(neighbours[other], other));
             }
-            degrees[node] = -1;
+            setKey(tournament, node, ELIMINATED);
             positions[node] = position;
-            pattern[position++] = others;
+            pattern[position] = others;
         }
         for (int[] others : pattern) {
             Arrays.setAll(others, i -> positions[others[i]]);
             Arrays.sort(others);
         }
+    }
+
+    private static long keyOf(BitSet neighbours, int node) {
+        return (long) neighbours.cardinality() << 32 | node;
+    }
+
+    /** The second half of the tournament holds the keys, and entry i before it the smaller of entries 2i and 2i + 1. */
+    private static void setKey(long[] tournament, int node, long key) {
+        long winner = key;
+        for (int i = tournament.length / 2 + node; i > 0 && tournament[i] != winner; i /= 2) {
+            tournament[i] = winner;
+            winner = Math.min(winner, tournament[i ^ 1]);
+        }
+    }
+
+    /** Returns, for each position, the earlier positions whose patterns contain it, in ascending order. */
+    int[][] transposedPattern() {
+        int[] counts = new int[pattern.length];
+        for (int[] others : pattern) {
+            for (int other : others) {
+                counts[other]++;
+            }
+        }
+        int[][] earlier = Arrays.stream(counts).mapToObj(int[]::new).toArray(int[][]::new);
+        for (int position = pattern.length - 1; position >= 0; position--) {
+            for (int other : pattern[position]) {
+                earlier[other][--counts[other]] = position;
+            }
+        }
+        return earlier;
     }
 
     /** Returns the number of block multiplications that a factorisation needs. */

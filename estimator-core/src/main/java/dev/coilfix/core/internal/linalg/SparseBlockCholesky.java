@@ -1,5 +1,8 @@
 package dev.coilfix.core.internal.linalg;
 
+import static dev.coilfix.core.internal.linalg.BlockOperations.SIZE;
+
+import dev.coilfix.core.internal.TaskRunner;
 import java.util.Arrays;
 import java.util.Objects;
 
@@ -7,21 +10,34 @@ import java.util.Objects;
  * A {@link SymmetricBlockMatrix} that stores only the blocks that its factor L needs, where L L' is the matrix permuted
  * by a {@link MinimumDegreeOrdering}. Takahashi's recurrence gives the inverse on that same pattern, at twice the
  * factorisation's cost. EJML's sparse Cholesky has no ordering, no blocks and no such inverse.
+ *
+ * <p>Each column is computed from finished ones, in a fixed order, by a task that writes to no other column. The tasks
+ * can therefore run on any number of threads with the same result.
  */
 public final class SparseBlockCholesky implements SymmetricBlockMatrix {
     private final int[] positions;
     private final int[][] pattern;
 
+    /** For each position, the earlier positions whose patterns contain it, in ascending order. */
+    private final int[][] sources;
+
     /** For each position in the order: the diagonal block, followed by one block for each entry of its pattern. */
     private final double[][] columns;
 
     private final double[] work;
+    private final TaskRunner runner;
 
     public SparseBlockCholesky(MinimumDegreeOrdering order) {
+        this(order, TaskRunner.WITHOUT_HELPERS);
+    }
+
+    public SparseBlockCholesky(MinimumDegreeOrdering order, TaskRunner runner) {
+        this.runner = runner;
         positions = order.positions;
         pattern = order.pattern;
+        sources = order.transposedPattern();
         columns = Arrays.stream(pattern)
-                .map(others -> new double[BlockOperations.SIZE * (1 + others.length)])
+                .map(others -> new double[SIZE * (1 + others.length)])
                 .toArray(double[][]::new);
         work = new double[6 * positions.length];
     }
@@ -36,7 +52,7 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
     private int offsetOf(int later, int position) {
         return later == position
                 ? 0
-                : BlockOperations.SIZE
+                : SIZE
                         * (1
                                 + Objects.checkIndex(
                                         Arrays.binarySearch(pattern[position], later), pattern[position].length));
@@ -46,18 +62,20 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
     public void add(int row, int column, double[] block, double sign) {
         int i = positions[row / 6], j = positions[column / 6], at = offsetOf(Math.max(i, j), Math.min(i, j));
         double[] into = columns[Math.min(i, j)];
-        int rowStride = i >= j ? 6 : 1, columnStride = i >= j ? 1 : 6;
-        for (int r = 0; r < 6; r++) {
-            for (int c = 0; c < 6; c++) {
-                into[at + r * rowStride + c * columnStride] += sign * block[6 * r + c];
+        if (i >= j) {
+            for (int entry = 0; entry < SIZE; entry += 6) {
+                BlockOperations.addThree(into, at + entry + 3, block, entry + 3, sign);
+                BlockOperations.addThree(into, at + entry, block, entry, sign);
             }
+        } else {
+            BlockOperations.addTransposed(into, at, block, sign);
         }
     }
 
     @Override
     public void addDamping(double relative, double absolute) {
         for (double[] column : columns) {
-            for (int at = 0; at < BlockOperations.SIZE; at += 21) {
+            for (int at = 0; at < SIZE; at += 21) {
                 double extra = absolute + relative * (column[at] + column[at + 7] + column[at + 14]) / 3;
                 column[at] += extra;
                 column[at + 7] += extra;
@@ -68,55 +86,52 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
 
     @Override
     public boolean factorise() {
+        return runner.run(pattern, () -> {
+            int[] offsets = new int[columns.length];
+            return position -> factoriseColumn(position, offsets);
+        });
+    }
 
-        for (int position = 0; position < columns.length; position++) {
-            double[] column = columns[position];
-            if (!BlockOperations.factorise(column, 0)) {
-                return false;
-            }
-            for (int row = BlockOperations.SIZE; row < column.length; row += 6) {
-                BlockOperations.solveLower(column, 0, column, row);
-            }
-
-            int[] others = pattern[position];
-            for (int k = 0; k < others.length; k++) {
-                for (int i = k, at = 0; i < others.length; i++) {
-                    at = advance(others[k], at, others[i]);
-                    if (hasBlock(others[k], at, others[i])) {
-                        BlockOperations.subtractProduct(
-                                columns[others[k]],
-                                BlockOperations.SIZE * at,
-                                column,
-                                BlockOperations.SIZE * (i + 1),
-                                column,
-                                BlockOperations.SIZE * (k + 1));
-                    }
+    /** Subtracts the earlier columns' products from a column (the left-looking method), and then scales it. */
+    private boolean factoriseColumn(int position, int[] offsets) {
+        double[] column = columns[position];
+        markOffsets(position, offsets);
+        for (int source : sources[position]) {
+            double[] earlier = columns[source];
+            int[] others = pattern[source];
+            int own = Arrays.binarySearch(others, position), atOwn = SIZE * (own + 1);
+            BlockOperations.subtractProduct(column, 0, earlier, atOwn, earlier, atOwn);
+            for (int i = own + 1; i < others.length; i++) {
+                if (offsets[others[i]] > 0) {
+                    BlockOperations.subtractProduct(
+                            column, offsets[others[i]], earlier, SIZE * (i + 1), earlier, atOwn);
                 }
             }
+        }
+        clearOffsets(position, offsets);
+        if (!BlockOperations.factorise(column, 0)) {
+            return false;
+        }
+        for (int row = SIZE; row < column.length; row += 6) {
+            BlockOperations.solveLower(column, 0, column, row);
         }
         return true;
     }
 
-    private int longestColumn() {
-        return Arrays.stream(columns).mapToInt(column -> column.length).max().orElse(0);
-    }
-
     /**
-     * Returns the index of the last block in a column whose position is at most the wanted one, searching forwards from
-     * an earlier block. The diagonal block has index 0.
+     * Writes where each block below a column's diagonal starts, by the position of its row. An incomplete factor lacks
+     * some blocks, which keep the offset 0 and count as zero.
      */
-    private int advance(int position, int from, int wanted) {
-        int[] others = pattern[position];
-        int at = from;
-        while (at < others.length && others[at] <= wanted) {
-            at++;
+    private void markOffsets(int position, int[] offsets) {
+        for (int i = 0; i < pattern[position].length; i++) {
+            offsets[pattern[position][i]] = SIZE * (i + 1);
         }
-        return at;
     }
 
-    /** Returns whether a block is the wanted one. An incomplete factor lacks some blocks, which count as zero. */
-    private boolean hasBlock(int position, int at, int wanted) {
-        return (at == 0 ? position : pattern[position][at - 1]) == wanted;
+    private void clearOffsets(int position, int[] offsets) {
+        for (int other : pattern[position]) {
+            offsets[other] = 0;
+        }
     }
 
     @Override
@@ -130,19 +145,15 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
             BlockOperations.solveLower(column, 0, work, 6 * position);
             product += BlockOperations.dot(work, 6 * position, 1, work, 6 * position);
             for (int k = 0; k < pattern[position].length; k++) {
-                for (int r = 0; r < 6; r++) {
-                    work[6 * pattern[position][k] + r] -=
-                            BlockOperations.dot(column, BlockOperations.SIZE * (k + 1) + 6 * r, 1, work, 6 * position);
-                }
+                BlockOperations.subtractTimesVector(
+                        work, 6 * pattern[position][k], column, SIZE * (k + 1), 6, 1, 6 * position);
             }
         }
         for (int position = columns.length - 1; position >= 0; position--) {
             double[] column = columns[position];
             for (int k = 0; k < pattern[position].length; k++) {
-                for (int c = 0; c < 6; c++) {
-                    work[6 * position + c] -= BlockOperations.dot(
-                            column, BlockOperations.SIZE * (k + 1) + c, 6, work, 6 * pattern[position][k]);
-                }
+                BlockOperations.subtractTimesVector(
+                        work, 6 * position, column, SIZE * (k + 1), 1, 6, 6 * pattern[position][k]);
             }
             BlockOperations.solveUpper(column, 0, work, 6 * position);
         }
@@ -159,49 +170,50 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
      */
     @Override
     public void invert() {
-        double[] transposedU = new double[longestColumn()];
-        double[] block = new double[BlockOperations.SIZE];
-        for (int position = columns.length - 1; position >= 0; position--) {
-            double[] column = columns[position];
-            for (int at = BlockOperations.SIZE; at < column.length; at += BlockOperations.SIZE) {
-                for (int row = 0; row < BlockOperations.SIZE; row += 6) {
-                    BlockOperations.solveUpper(column, 0, column, at + row);
-                }
-                BlockOperations.transpose(column, at, transposedU, at);
+        int longest =
+                Arrays.stream(columns).mapToInt(column -> column.length).max().orElse(0);
+        runner.run(sources, () -> {
+            int[] offsets = new int[columns.length];
+            double[] transposedU = new double[longest], block = new double[SIZE];
+            return position -> {
+                invertColumn(position, offsets, transposedU, block);
+                return true;
+            };
+        });
+    }
+
+    private void invertColumn(int position, int[] offsets, double[] transposedU, double[] block) {
+        double[] column = columns[position];
+        for (int at = SIZE; at < column.length; at += SIZE) {
+            for (int row = 0; row < SIZE; row += 6) {
+                BlockOperations.solveUpper(column, 0, column, at + row);
             }
-            invertDiagonal(column, block);
-            int[] others = pattern[position];
-            for (int k = 0; k < others.length; k++) {
-                double[] later = columns[others[k]];
-                for (int i = k, at = 0; i < others.length; i++) {
-                    at = advance(others[k], at, others[i]);
-                    if (!hasBlock(others[k], at, others[i])) {
-                        continue;
-                    }
-                    BlockOperations.subtractProduct(
-                            column,
-                            BlockOperations.SIZE * (i + 1),
-                            later,
-                            BlockOperations.SIZE * at,
-                            transposedU,
-                            BlockOperations.SIZE * (k + 1));
-                    if (i != k) {
-                        BlockOperations.transpose(later, BlockOperations.SIZE * at, block, 0);
-                        BlockOperations.subtractProduct(
-                                column,
-                                BlockOperations.SIZE * (k + 1),
-                                block,
-                                0,
-                                transposedU,
-                                BlockOperations.SIZE * (i + 1));
-                    }
-                }
+            BlockOperations.transpose(column, at, transposedU, at);
+        }
+        invertDiagonal(column, block);
+        markOffsets(position, offsets);
+        for (int other : pattern[position]) {
+            subtractInverseTimesU(column, other, offsets, transposedU);
+        }
+        clearOffsets(position, offsets);
+        for (int at = SIZE; at < column.length; at += SIZE) {
+            BlockOperations.subtractProductOfTransposes(column, 0, column, at, transposedU, at);
+        }
+        symmetrise(column);
+    }
+
+    /** Subtracts from a column the terms of S that come from the blocks in one later column of the inverse. */
+    private void subtractInverseTimesU(double[] column, int later, int[] offsets, double[] transposedU) {
+        double[] inverse = columns[later];
+        int[] others = pattern[later];
+        int own = offsets[later];
+        BlockOperations.subtractProduct(column, own, inverse, 0, transposedU, own);
+        for (int i = 0; i < others.length; i++) {
+            int at = offsets[others[i]];
+            if (at > 0) {
+                BlockOperations.subtractProduct(column, at, inverse, SIZE * (i + 1), transposedU, own);
+                BlockOperations.subtractProductOfTransposes(column, own, inverse, SIZE * (i + 1), transposedU, at);
             }
-            for (int at = BlockOperations.SIZE; at < column.length; at += BlockOperations.SIZE) {
-                BlockOperations.transpose(column, at, block, 0);
-                BlockOperations.subtractProduct(column, 0, transposedU, at, block, 0);
-            }
-            symmetrise(column);
         }
     }
 
@@ -214,7 +226,7 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
             BlockOperations.solveUpper(column, 0, scratch, 6 * i);
         }
         Arrays.fill(column, 0);
-        System.arraycopy(scratch, 0, column, 0, BlockOperations.SIZE);
+        System.arraycopy(scratch, 0, column, 0, SIZE);
     }
 
     private static void symmetrise(double[] block) {
@@ -228,7 +240,7 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
     @Override
     public double[] inverseAt(int row, int column) {
         int i = positions[row / 6], j = positions[column / 6], at = offsetOf(Math.max(i, j), Math.min(i, j));
-        double[] block = Arrays.copyOfRange(columns[Math.min(i, j)], at, at + BlockOperations.SIZE);
+        double[] block = Arrays.copyOfRange(columns[Math.min(i, j)], at, at + SIZE);
         if (i < j) {
             BlockOperations.transpose(columns[i], at, block, 0);
         }

@@ -25,4 +25,7 @@ public interface SymmetricBlockMatrix extends BlockAccumulator {
 
     /** Returns a block of the inverse: one on the diagonal, or one that has been added to. */
     double[] inverseAt(int row, int column);
+
+    /** Lets a later matrix have this one's memory. This one must not be used again. */
+    default void release() {}
 }

@@ -1,0 +1,116 @@
+package dev.coilfix.core.internal;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntPredicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The state of one run of a {@link TaskRunner}: which tasks are ready, and which are running.
+ *
+ * <p>A thread holds a lock for as long as it runs a task, and a thread with nothing to do waits by asking for that
+ * lock. The JVM then spins briefly before it sleeps, which suits tasks that take microseconds, and an interrupt is left
+ * for the caller to see.
+ */
+final class TaskGraph {
+    private final int[][] successors;
+    private final int[] unfinishedPredecessors;
+
+    /** A stack, so that the next task is one that uses the last one's result, which is still in the cache. */
+    private final int[] ready;
+
+    private int readyCount;
+    private final List<Object> locksOfRunningTasks = new ArrayList<>();
+    private boolean failed;
+    private @Nullable Throwable thrown;
+
+    TaskGraph(int[][] successors) {
+        this.successors = successors;
+        unfinishedPredecessors = new int[successors.length];
+        for (int[] waiting : successors) {
+            for (int task : waiting) {
+                unfinishedPredecessors[task]++;
+            }
+        }
+        ready = new int[successors.length];
+        for (int task = successors.length - 1; task >= 0; task--) {
+            if (unfinishedPredecessors[task] == 0) {
+                ready[readyCount++] = task;
+            }
+        }
+    }
+
+    /** Runs tasks until none is ready or running, or until this thread must leave. */
+    void work(Supplier<IntPredicate> workers, BooleanSupplier mustLeave) {
+        IntPredicate worker = workers.get();
+        while (!mustLeave.getAsBoolean() && (runNext(worker) || awaitProgress())) {
+            // The condition does the work.
+        }
+    }
+
+    private boolean runNext(IntPredicate worker) {
+        Object lock = new Object();
+        synchronized (lock) {
+            int task = start(lock);
+            if (task < 0) {
+                return false;
+            }
+            try {
+                finish(task, lock, worker.test(task), null);
+            } catch (RuntimeException | Error e) {
+                finish(task, lock, false, e);
+            }
+            return true;
+        }
+    }
+
+    private synchronized int start(Object lock) {
+        if (!hasReadyTask()) {
+            return -1;
+        }
+        locksOfRunningTasks.add(lock);
+        return ready[--readyCount];
+    }
+
+    private boolean hasReadyTask() {
+        return readyCount > 0 && !failed;
+    }
+
+    private synchronized void finish(int task, Object lock, boolean succeeded, @Nullable Throwable exception) {
+        locksOfRunningTasks.remove(lock);
+        failed |= !succeeded;
+        thrown = thrown == null ? exception : thrown;
+        for (int i = successors[task].length - 1; i >= 0; i--) {
+            if (--unfinishedPredecessors[successors[task][i]] == 0) {
+                ready[readyCount++] = successors[task][i];
+            }
+        }
+    }
+
+    /** Waits until the oldest running task has ended, and returns false if nothing was left to wait for. */
+    private boolean awaitProgress() {
+        Object lock;
+        synchronized (this) {
+            if (hasReadyTask() || locksOfRunningTasks.isEmpty()) {
+                return hasReadyTask();
+            }
+            lock = locksOfRunningTasks.get(0);
+        }
+        synchronized (lock) {
+            return true;
+        }
+    }
+
+    /** Returns the result once all work has ended, or throws what a task threw. */
+    synchronized boolean succeeded() {
+        if (thrown instanceof RuntimeException exception) {
+            throw exception;
+        }
+        if (thrown instanceof Error error) {
+            throw error;
+        }
+        return !failed;
+    }
+}
