@@ -36,6 +36,12 @@ public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) 
                 agent.findSoleSubcoil(NodePair::isActive);
             }
         }
+        // The graph's order is also the pairs' order in memory, which makes each pass over a large group faster.
+        for (NodePair pair : graph.pairs) {
+            if (pair.isActive()) {
+                byNode[pair.b.index].pairs.add(pair);
+            }
+        }
         return groups;
     }
 
@@ -65,14 +71,8 @@ public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) 
     private static void visit(GraphNode agent, ConnectedAgentGroup[] byNode, Deque<GraphNode> reached) {
         ConnectedAgentGroup group = byNode[agent.index];
         for (NodePair pair : agent.pairs) {
-            if (!pair.isActive()) {
-                continue;
-            }
-            if (pair.b == agent) {
-                group.pairs.add(pair);
-            }
             GraphNode other = pair.other(agent);
-            if (!other.anchor && byNode[other.index] == null) {
+            if (!other.anchor && byNode[other.index] == null && pair.isActive()) {
                 byNode[other.index] = group;
                 reached.add(other);
             }

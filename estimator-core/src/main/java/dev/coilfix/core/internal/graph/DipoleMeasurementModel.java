@@ -3,6 +3,8 @@ package dev.coilfix.core.internal.graph;
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.core.internal.linalg.BlockAccumulator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Ideal point dipoles: H = Rb' G Ra, where G = w (1.5 uu' - 0.5 I), w = coupling / r^3, and u points from a to b.
@@ -49,9 +51,25 @@ public enum DipoleMeasurementModel implements MeasurementModel {
         return new Vector3(m.yz() - m.zy(), m.zx() - m.xz(), m.xy() - m.yx());
     }
 
-    /** With q = 1.5 w / r, the blocks are q^2 (2 I + 4 uu'), w^2 (1.25 I - 0.75 uu') and, between them, 1.5 q w [u]x. */
+    /**
+     * With q = 1.5 w / r, the blocks are q^2 (2 I + 4 uu'), w^2 (1.25 I - 0.75 uu') and, between them, 1.5 q w [u]x.
+     */
     @Override
     public void information(NodePair pair, double[] block) {
+        writeBlocks(pair, block, null);
+    }
+
+    @Override
+    public void addInformation(NodePair pair, PairWorkspace workspace, BlockAccumulator matrix) {
+        writeBlocks(pair, workspace.block, matrix);
+    }
+
+    /**
+     * Writes b's block and, given a matrix, adds all the pair's blocks to it. Node a's block is b's with u reversed.
+     * The block between the nodes is the negative of b's, with its upper mixed part reversed and with w^2 (1.5 uu' - I)
+     * between the rotations.
+     */
+    private static void writeBlocks(NodePair pair, double[] block, @Nullable BlockAccumulator matrix) {
         Vector3 between = pair.b.position.minus(pair.a.position);
         double inverseDistance = 1 / between.norm();
         Vector3 u = between.times(inverseDistance);
@@ -61,6 +79,18 @@ public enum DipoleMeasurementModel implements MeasurementModel {
         storeAxial(1.25 * rotation, -0.75 * rotation, u, block, 21);
         storeCross(u.times(mixed), block, 3);
         storeCross(u.times(-mixed), block, 18);
+        if (matrix == null) {
+            return;
+        }
+        matrix.add(pair.b.row, pair.b.row, block, 1);
+        if (!pair.a.anchor) {
+            storeCross(u.times(-mixed), block, 3);
+            storeCross(u.times(mixed), block, 18);
+            matrix.add(pair.a.row, pair.a.row, block, 1);
+            storeCross(u.times(-mixed), block, 18);
+            storeAxial(-rotation, 1.5 * rotation, u, block, 21);
+            matrix.add(pair.b.row, pair.a.row, block, -1);
+        }
     }
 
     private static void storeAxial(double isotropic, double along, Vector3 u, double[] block, int at) {

@@ -19,18 +19,23 @@ enum EnvironmentMeasurementModel implements MeasurementModel {
     INSTANCE;
 
     @Override
+    public boolean needsSubcoilEntries() {
+        return true;
+    }
+
+    @Override
     public double gradient(NodePair pair, double[] gradient) {
         LinearisedDistortion distortion = pair.distortion().linearised();
-        double misfit = gradientOfFreeSpacePart(pair, distortion, gradient);
+        double misfit = gradientOfFreeSpacePart(pair, SubcoilMeasurementModel.evaluate(pair), distortion, gradient);
         addGradientOfDistortion(pair, distortion, OF_B, gradient, 0);
         return misfit;
     }
 
     @Override
-    public double addGradient(NodePair pair, double[] gradient) {
+    public double addGradient(NodePair pair, PairWorkspace workspace, double[] gradient) {
         LinearisedDistortion distortion = pair.distortion().linearised();
-        double misfit = gradientOfFreeSpacePart(pair, distortion, pair.workspace.gradient);
-        FreeSpaceTerms.addGradient(pair, pair.workspace.gradient, gradient);
+        double misfit = gradientOfFreeSpacePart(pair, workspace.entries, distortion, workspace.gradient);
+        FreeSpaceTerms.addGradient(pair, workspace.gradient, gradient);
         addGradientOfDistortion(pair, distortion, OF_B, gradient, pair.b.row);
         if (!pair.a.anchor) {
             addGradientOfDistortion(pair, distortion, OF_A, gradient, pair.a.row);
@@ -42,8 +47,9 @@ enum EnvironmentMeasurementModel implements MeasurementModel {
      * Writes the part of b's gradient that comes from the free-space Jacobian, leaves the nine weighted errors in the
      * workspace's block, and returns the misfit.
      */
-    private static double gradientOfFreeSpacePart(NodePair pair, LinearisedDistortion distortion, double[] gradient) {
-        double[] free = SubcoilMeasurementModel.evaluate(pair), errors = pair.workspace.block;
+    private static double gradientOfFreeSpacePart(
+            NodePair pair, double[] free, LinearisedDistortion distortion, double[] gradient) {
+        double[] errors = pair.workspace.block;
         Matrix3Algebra.store(pair.mean, errors, 0);
         double misfit = 0;
         for (int entry = 0; entry < 9; entry++) {
@@ -86,29 +92,23 @@ enum EnvironmentMeasurementModel implements MeasurementModel {
 
     @Override
     public void information(NodePair pair, double[] block) {
-        storeProduct(evaluate(pair), OF_B, OF_B, pair.weight, block);
+        SubcoilMeasurementModel.informationOf(evaluate(pair), OF_B, STRIDE, pair.weight, block);
     }
 
     @Override
-    public void addInformation(NodePair pair, BlockAccumulator matrix) {
-        double[] entries = evaluate(pair), block = pair.workspace.block;
-        storeProduct(entries, OF_B, OF_B, pair.weight, block);
+    public void addInformation(NodePair pair, PairWorkspace workspace, BlockAccumulator matrix) {
+        double[] entries = withDistortion(pair, workspace.entries), block = workspace.block;
+        SubcoilMeasurementModel.informationOf(entries, OF_B, STRIDE, pair.weight, block);
         matrix.add(pair.b.row, pair.b.row, block, 1);
         if (!pair.a.anchor) {
-            storeProduct(entries, OF_B, OF_A, pair.weight, block);
-            matrix.add(pair.b.row, pair.a.row, block, 1);
-            storeProduct(entries, OF_A, OF_A, pair.weight, block);
-            matrix.add(pair.a.row, pair.a.row, block, 1);
-        }
-    }
-
-    /** Writes the weighted product of one end's transposed Jacobian with the Jacobian of the same or the other end. */
-    private static void storeProduct(double[] entries, int left, int right, double weight, double[] block) {
-        for (int i = 0; i < 6; i++) {
-            for (int j = 0; j < 6; j++) {
-                block[6 * i + j] =
-                        left == right && j < i ? block[6 * j + i] : weight * dot(entries, left + i, right + j);
+            for (int i = 0; i < 6; i++) {
+                for (int j = 0; j < 6; j++) {
+                    block[6 * i + j] = pair.weight * dot(entries, OF_B + i, OF_A + j);
+                }
             }
+            matrix.add(pair.b.row, pair.a.row, block, 1);
+            SubcoilMeasurementModel.informationOf(entries, OF_A, STRIDE, pair.weight, block);
+            matrix.add(pair.a.row, pair.a.row, block, 1);
         }
     }
 
@@ -131,10 +131,12 @@ enum EnvironmentMeasurementModel implements MeasurementModel {
 
     /** Returns the predicted entries with their derivatives, laid out as in a {@link LinearisedDistortion}. */
     private static double[] evaluate(NodePair pair) {
+        return withDistortion(pair, SubcoilMeasurementModel.evaluate(pair));
+    }
+
+    private static double[] withDistortion(NodePair pair, double[] free) {
         LinearisedDistortion distortion = pair.distortion().linearised();
-        double[] free = SubcoilMeasurementModel.evaluate(pair),
-                added = distortion.entries,
-                sum = pair.workspace.distortedEntries;
+        double[] added = distortion.entries, sum = pair.workspace.distortedEntries;
         Vector3 lever = pair.b.position.minus(pair.a.position);
         for (int entry = 0; entry < 9; entry++) {
             int from = SubcoilMeasurementModel.STRIDE * entry, to = STRIDE * entry;

@@ -4,11 +4,12 @@ import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.LoopCouplingSeries;
 import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.core.internal.linalg.BlockAccumulator;
 
 /**
- * Ideal loops that are far enough apart for the first order of the {@link LoopCouplingSeries}. This finds the same minimum as
- * the {@link SubcoilMeasurementModel} in a fraction of the time, because the nine entries share one distance and one
- * direction.
+ * Ideal loops that are far enough apart for the first order of the {@link LoopCouplingSeries}. This finds the same
+ * minimum as the {@link SubcoilMeasurementModel} in a fraction of the time, because the nine entries share one distance
+ * and one direction.
  *
  * <p>In the series' notation, with x and y scaled by -1/16 and t = x c^2 + y k^2, the first order simplifies to c k
  * (1.5 - 45 (x + y) + 105 t) + g (-0.5 + 9 (x + y) - 45 t).
@@ -78,5 +79,10 @@ enum FarLoopMeasurementModel implements MeasurementModel {
     @Override
     public void information(NodePair pair, double[] block) {
         DipoleMeasurementModel.INSTANCE.information(pair, block);
+    }
+
+    @Override
+    public void addInformation(NodePair pair, PairWorkspace workspace, BlockAccumulator matrix) {
+        DipoleMeasurementModel.INSTANCE.addInformation(pair, workspace, matrix);
     }
 }

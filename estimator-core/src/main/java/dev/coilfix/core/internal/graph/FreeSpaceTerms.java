@@ -13,15 +13,20 @@ final class FreeSpaceTerms {
 
     /** Adds b's gradient, and a's if it is an agent, to a group's gradient. This overwrites {@code ofB}. */
     static void addGradient(NodePair pair, double[] ofB, double[] gradient) {
-        for (int i = 0; i < 6; i++) {
-            gradient[pair.b.row + i] += ofB[i];
-        }
+        addSix(ofB, 1, gradient, pair.b.row);
         if (!pair.a.anchor) {
             addLeverArmTerm(pair.b.position.minus(pair.a.position), ofB, 0, 1);
-            for (int i = 0; i < 6; i++) {
-                gradient[pair.a.row + i] -= ofB[i];
-            }
+            addSix(ofB, -1, gradient, pair.a.row);
         }
+    }
+
+    private static void addSix(double[] terms, double sign, double[] sum, int at) {
+        sum[at + 5] += sign * terms[5];
+        sum[at] += sign * terms[0];
+        sum[at + 1] += sign * terms[1];
+        sum[at + 2] += sign * terms[2];
+        sum[at + 3] += sign * terms[3];
+        sum[at + 4] += sign * terms[4];
     }
 
     /** Adds b's block, and the other two if a is an agent, to a group's matrix. This overwrites {@code ofB}. */

@@ -18,16 +18,21 @@ public interface MeasurementModel {
     /** Writes the 6x6 information matrix in row-major order. */
     void information(NodePair pair, double[] block);
 
+    /**
+     * Returns whether the next two methods expect the workspace to hold the pair's entries, as {@link
+     * SubcoilMeasurementModel#evaluate} gives them. A {@link PairTermSum} computes those for many pairs at once.
+     */
+    default boolean needsSubcoilEntries() {
+        return false;
+    }
+
     /** Adds the gradient for each end that is an agent to a group's gradient, and returns the pair's misfit. */
-    default double addGradient(NodePair pair, double[] gradient) {
-        double misfit = gradient(pair, pair.workspace.gradient);
-        FreeSpaceTerms.addGradient(pair, pair.workspace.gradient, gradient);
+    default double addGradient(NodePair pair, PairWorkspace workspace, double[] gradient) {
+        double misfit = gradient(pair, workspace.gradient);
+        FreeSpaceTerms.addGradient(pair, workspace.gradient, gradient);
         return misfit;
     }
 
-    /** Adds the blocks for the ends that are agents to a group's information matrix. */
-    default void addInformation(NodePair pair, BlockAccumulator matrix) {
-        information(pair, pair.workspace.block);
-        FreeSpaceTerms.addInformation(pair, pair.workspace.block, matrix);
-    }
+    /** Adds the blocks for the ends that are agents to a group's matrix. This may overwrite the workspace's entries. */
+    void addInformation(NodePair pair, PairWorkspace workspace, BlockAccumulator matrix);
 }

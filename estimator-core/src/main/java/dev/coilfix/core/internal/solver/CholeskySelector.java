@@ -1,6 +1,7 @@
 package dev.coilfix.core.internal.solver;
 
 import dev.coilfix.core.geometry.Vector3;
+import dev.coilfix.core.internal.TaskRunner;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
@@ -30,12 +31,12 @@ final class CholeskySelector {
 
     private CholeskySelector() {}
 
-    static SymmetricBlockMatrix exact(ConnectedAgentGroup group) {
+    static SymmetricBlockMatrix exact(ConnectedAgentGroup group, TaskRunner runner) {
         int agents = group.agents().size();
         boolean mostlyLinked = group.pairs().size() > agents * (agents / 2.0);
         return agents <= MAX_AGENTS_ALWAYS_DENSE || mostlyLinked
                 ? new DenseBlockCholesky(agents)
-                : cheaper(new MinimumDegreeOrdering(neighbours(group), null));
+                : cheaper(new MinimumDegreeOrdering(neighbours(group), null), runner);
     }
 
     /**
@@ -43,7 +44,7 @@ final class CholeskySelector {
      * its cost is linear in the number of agents. Where there are anchors all around, they determine each neighbourhood
      * so well that more distant agents hardly affect it.
      */
-    static SymmetricBlockMatrix local(ConnectedAgentGroup group, int hops) {
+    static SymmetricBlockMatrix local(ConnectedAgentGroup group, int hops, TaskRunner runner) {
         List<GraphNode> agents = group.agents();
         BitSet[] neighbours = neighbours(group), nearby = neighbours;
         for (int hop = 1; hop < hops; hop++) {
@@ -60,7 +61,7 @@ final class CholeskySelector {
             }
             nearby[i].or(neighbours[i]);
         }
-        return cheaper(new MinimumDegreeOrdering(neighbours, nearby));
+        return cheaper(new MinimumDegreeOrdering(neighbours, nearby), runner);
     }
 
     private static BitSet[] oneLinkFurther(BitSet[] reached, BitSet[] neighbours) {
@@ -87,10 +88,10 @@ final class CholeskySelector {
         return neighbours;
     }
 
-    private static SymmetricBlockMatrix cheaper(MinimumDegreeOrdering order) {
+    private static SymmetricBlockMatrix cheaper(MinimumDegreeOrdering order, TaskRunner runner) {
         int count = order.positions.length;
         return SPARSE_COST * order.blockProductCount() < Math.pow(count, 3) / 6
-                ? new SparseBlockCholesky(order)
+                ? new SparseBlockCholesky(order, runner)
                 : new DenseBlockCholesky(count);
     }
 }

@@ -2,6 +2,7 @@ package dev.coilfix.core.internal.solver;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.core.internal.TaskRunner;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.PoseQuality;
@@ -60,13 +61,17 @@ public final class LevenbergMarquardtSolver {
     private double cost;
 
     public LevenbergMarquardtSolver(ConnectedAgentGroup group) {
+        this(group, TaskRunner.WITHOUT_HELPERS);
+    }
+
+    public LevenbergMarquardtSolver(ConnectedAgentGroup group, TaskRunner runner) {
         this.group = group;
         boolean anyPartial = false;
         for (int i = 0; i < group.pairs().size() && !anyPartial; i++) {
             anyPartial = group.pairs().get(i).isPartial();
         }
         curved = anyPartial;
-        equations = new NormalEquations(group);
+        equations = new NormalEquations(group, runner);
         gradient = new double[6 * group.agents().size()];
         step = new double[gradient.length];
         longestLink = group.longestDetectedLink();
@@ -82,11 +87,11 @@ public final class LevenbergMarquardtSolver {
     public boolean minimise(DampingSchedule schedule) {
         double damping = schedule.initialDamping, lastGain = Double.POSITIVE_INFINITY;
         boolean refactorise = true;
-        cost = equations.gradient(gradient);
+        cost = equations.gradientAndInformation(gradient);
         for (int steps = 0; steps < schedule.maxSteps && damping < MAX_DAMPING && Double.isFinite(cost); steps++) {
 
             boolean fresh = refactorise;
-            if (fresh && !factorise(schedule, damping)) {
+            if (fresh && !factorise(schedule, damping, steps == 0)) {
                 damping = schedule.raised(damping);
                 continue;
             }
@@ -119,18 +124,15 @@ public final class LevenbergMarquardtSolver {
                 * Math.max(1, group.agents().size() / AGENTS_PER_NEGLIGIBLE_GAIN);
     }
 
-    private boolean factorise(DampingSchedule schedule, double damping) {
+    private boolean factorise(DampingSchedule schedule, double damping, boolean assembled) {
         factorisedAt = new AgentPoseSnapshot(group.agents());
-        if (schedule != DampingSchedule.RANDOM_START) {
-            return equations.factorise(damping, 0);
-        }
-        return equations.factorise(
-                0,
-                damping
-                        * group.pairs().stream()
-                                .mapToDouble(pair -> pair.squaredSnr)
-                                .max()
-                                .orElseThrow());
+        boolean equally = schedule == DampingSchedule.RANDOM_START;
+        double relative = equally ? 0 : damping, absolute = equally ? damping * maxSquaredSnr() : 0;
+        return assembled ? equations.factoriseAssembled(relative, absolute) : equations.factorise(relative, absolute);
+    }
+
+    private double maxSquaredSnr() {
+        return group.pairs().stream().mapToDouble(pair -> pair.squaredSnr).max().orElseThrow();
     }
 
     /**
@@ -176,7 +178,7 @@ public final class LevenbergMarquardtSolver {
         AgentPoseSnapshot before = new AgentPoseSnapshot(group.agents());
         applyStep();
         double tried = equations.gradient(gradient);
-        for (int i = 0; curved && i < MAX_WATCHDOG_STEPS && tried >= cost && factorise(schedule, damping); i++) {
+        for (int i = 0; curved && i < MAX_WATCHDOG_STEPS && tried >= cost && factorise(schedule, damping, false); i++) {
             findStep();
             if (!isStepInRange()) {
                 break;

@@ -2,14 +2,15 @@ package dev.coilfix.core.internal.solver;
 
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
+import dev.coilfix.core.internal.TaskRunner;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.graph.PairTermSum;
 import dev.coilfix.core.internal.linalg.BlockAccumulator;
 import dev.coilfix.core.internal.linalg.PoseCovarianceMatrix;
 import dev.coilfix.core.internal.linalg.SymmetricBlockMatrix;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
@@ -33,6 +34,9 @@ public final class NormalEquations {
     /** The information that holds a roll, as a multiple of what the agent's links have about its other rotations. */
     private static final double ROLL_STIFFNESS = 1e4;
 
+    /** A smaller group is solved before a helper thread has woken up. */
+    private static final int MIN_AGENTS_FOR_HELPERS = 150;
+
     public SymmetricBlockMatrix matrix;
 
     /** The neighbourhood sizes that are still to be tried. After them comes the exact factor. */
@@ -41,41 +45,65 @@ public final class NormalEquations {
     private boolean exact;
     private boolean validated;
     private final ConnectedAgentGroup group;
+    private final TaskRunner runner;
+    private final PairTermSum terms;
+
+    /** Whether the matrix is new, and so needs no clearing. */
+    private boolean blank;
 
     public NormalEquations(ConnectedAgentGroup group) {
-        this(group, group.agents().size() <= MAX_AGENTS_ALWAYS_EXACT);
+        this(group, TaskRunner.WITHOUT_HELPERS);
     }
 
     public NormalEquations(ConnectedAgentGroup group, boolean exact) {
+        this(group, exact, TaskRunner.WITHOUT_HELPERS);
+    }
+
+    NormalEquations(ConnectedAgentGroup group, TaskRunner runner) {
+        this(group, group.agents().size() <= MAX_AGENTS_ALWAYS_EXACT, runner);
+    }
+
+    private NormalEquations(ConnectedAgentGroup group, boolean exact, TaskRunner runner) {
         this.group = group;
+        this.runner = group.agents().size() < MIN_AGENTS_FOR_HELPERS ? TaskRunner.WITHOUT_HELPERS : runner;
+        terms = new PairTermSum(group.agents(), group.pairs(), this.runner);
         remainingNeighbourhoods = exact ? Collections.emptyIterator() : CholeskySelector.NEIGHBOURHOOD_HOPS.iterator();
         matrix = nextMatrix();
     }
 
     private SymmetricBlockMatrix nextMatrix() {
         exact = validated = !remainingNeighbourhoods.hasNext();
-        return exact ? CholeskySelector.exact(group) : CholeskySelector.local(group, remainingNeighbourhoods.next());
+        blank = true;
+        return exact
+                ? CholeskySelector.exact(group, runner)
+                : CholeskySelector.local(group, remainingNeighbourhoods.next(), runner);
     }
 
     /**
      * Writes the gradient for every agent, stores each pair's misfit in the pair, and returns the sum of the misfits.
      */
     public double gradient(double[] gradient) {
-        Arrays.fill(gradient, 0);
-        double cost = 0;
-        for (NodePair pair : group.pairs()) {
-            pair.misfit = pair.model.addGradient(pair, gradient);
-            cost += pair.misfit;
-        }
-        return cost;
+        return terms.evaluate(gradient, null);
+    }
+
+    /** Does the same, and builds the information matrix for {@link #factoriseAssembled} in the same pass. */
+    double gradientAndInformation(double[] gradient) {
+        return terms.evaluate(gradient, clearedMatrix());
     }
 
     /** Builds J'WJ, which is also the Fisher information matrix. */
     public void assemble(SymmetricBlockMatrix into) {
         into.clear();
-        for (NodePair pair : group.pairs()) {
-            pair.model.addInformation(pair, into);
+        blank = false;
+        terms.evaluate(null, into);
+    }
+
+    private SymmetricBlockMatrix clearedMatrix() {
+        if (!blank) {
+            matrix.clear();
         }
+        blank = false;
+        return matrix;
     }
 
     /**
@@ -83,7 +111,11 @@ public final class NormalEquations {
      * Returns false if it is not positive definite.
      */
     public boolean factorise(double relativeDamping, double absoluteDamping) {
-        assemble(matrix);
+        terms.evaluate(null, clearedMatrix());
+        return factoriseAssembled(relativeDamping, absoluteDamping);
+    }
+
+    boolean factoriseAssembled(double relativeDamping, double absoluteDamping) {
         if (relativeDamping + absoluteDamping > 0) {
             // The damping is the same in all three directions, so that the steps do not depend on the orientation of
             // the site's axes.
@@ -133,11 +165,10 @@ public final class NormalEquations {
                 translation[column + i] += row == column ? 0 : sign * (block[i] + block[6 + i] + block[12 + i]);
             }
         };
-        for (NodePair pair : group.pairs()) {
-            if (pair.a.anchor || !pair.isInFreeSpace()) {
-                pair.model.addInformation(pair, timesTranslation);
-            }
-        }
+        List<NodePair> contributing = group.pairs().stream()
+                .filter(pair -> pair.a.anchor || !pair.isInFreeSpace())
+                .toList();
+        new PairTermSum(group.agents(), contributing, TaskRunner.WITHOUT_HELPERS).evaluate(null, timesTranslation);
         matrix.solve(translation);
         Vector3 expected = new Vector3(1, 1, 1);
         validated = group.agents().stream()
