@@ -56,14 +56,22 @@ final class MotionCompensation implements LinkTiming {
         return haveNoAges(links) ? NONE : new MotionCompensation(previous);
     }
 
-    /** Builds a frame's graph and solves it, repeating both until the corrections converge. */
+    /**
+     * Builds a frame's graph and solves it, repeating both until the corrections converge.
+     *
+     * @param unsolved the graph of these links in this network, if they are simultaneous and it has been built already
+     */
     LinkGraph solve(
             PreparedNetwork network,
             List<Link> links,
             boolean cooperative,
+            @Nullable LinkGraphBuilder unsolved,
             Function<LinkGraphBuilder, LinkGraph> solver) {
         return UncalibratedAgentCheck.solve(
-                network, prepared -> solveUntilConverged(prepared, links, cooperative, solver));
+                network,
+                prepared -> unsolved != null && prepared == network
+                        ? solver.apply(unsolved)
+                        : solveUntilConverged(prepared, links, cooperative, solver));
     }
 
     private LinkGraph solveUntilConverged(

@@ -43,6 +43,7 @@ public final class PairMl implements Estimator {
                 network,
                 links,
                 cooperative,
+                null,
                 builder -> OutlierRejectingPlacement.place(builder, previous.asPreviousPoses()));
     }
 }

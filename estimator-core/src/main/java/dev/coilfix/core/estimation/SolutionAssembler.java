@@ -38,12 +38,13 @@ final class SolutionAssembler {
                 graph.warnings.add(MOVED_TO_MIRROR_IMAGE.formatted(estimate.id(), MirrorImageHistory.MIN_REST_S));
             }
         }
-        return new Solution(estimates, graph.warnings, () -> pairFits(graph));
+        // Only a fitted graph is kept. Any other is no longer needed, or is about to be used by the next stage.
+        return new Solution(estimates, graph.warnings, graph.fitted ? () -> pairFits(graph) : List::of);
     }
 
     private static List<PairFit> pairFits(LinkGraph graph) {
         return graph.pairs.stream()
-                .filter(pair -> graph.fitted && pair.a.placed && pair.b.placed && pair.status != PairStatus.IMPOSSIBLE)
+                .filter(pair -> pair.a.placed && pair.b.placed && pair.status != PairStatus.IMPOSSIBLE)
                 .filter(pair -> !graph.isMisfitting(pair.a) && !graph.isMisfitting(pair.b))
                 .map(pair -> new PairFit(
                         pair.a.id,

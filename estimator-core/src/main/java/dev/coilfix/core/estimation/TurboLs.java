@@ -1,11 +1,14 @@
 package dev.coilfix.core.estimation;
 
+import dev.coilfix.core.internal.TaskRunner;
 import dev.coilfix.core.internal.graph.LinkGraph;
+import dev.coilfix.core.internal.graph.LinkGraphBuilder;
 import dev.coilfix.core.internal.graph.PreparedNetwork;
 import dev.coilfix.core.internal.outlier.OutlierRejectingFit;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The paper's best estimator: weighted least squares over all agents and all links at once, started from pairML. It
@@ -16,38 +19,56 @@ public final class TurboLs implements Estimator {
     private final boolean cooperative;
     private final boolean withCovariance;
     private final boolean robust;
+    private final TaskRunner runner;
 
     public TurboLs(Network network) {
-        this(new PreparedNetwork(network), true, true, true);
+        this(new PreparedNetwork(network), true, true, true, TaskRunner.WITHOUT_HELPERS);
     }
 
-    private TurboLs(PreparedNetwork network, boolean cooperative, boolean withCovariance, boolean robust) {
+    private TurboLs(
+            PreparedNetwork network, boolean cooperative, boolean withCovariance, boolean robust, TaskRunner runner) {
         this.network = network;
         this.cooperative = cooperative;
         this.withCovariance = withCovariance;
         this.robust = robust;
+        this.runner = runner;
     }
 
     /** Returns an estimator that ignores the links between agents. */
     public TurboLs withoutCooperation() {
-        return new TurboLs(network, false, withCovariance, robust);
+        return new TurboLs(network, false, withCovariance, robust, runner);
     }
 
     /** Returns a faster estimator that gives the same poses without covariances or error bounds. */
     public TurboLs withoutCovariance() {
-        return new TurboLs(network, cooperative, false, robust);
+        return new TurboLs(network, cooperative, false, robust, runner);
     }
 
     /** Returns plain least squares, which keeps the links that do not fit. */
     public TurboLs withoutOutlierChecks() {
-        return new TurboLs(network, cooperative, withCovariance, false);
+        return new TurboLs(network, cooperative, withCovariance, false, runner);
+    }
+
+    /** Returns an estimator that shares the work on a group of 150 agents or more with other threads. */
+    public TurboLs withSpareCores(SpareCores cores) {
+        return new TurboLs(
+                network, cooperative, withCovariance, robust, new TaskRunner(cores::offer, cores::areNeededElsewhere));
+    }
+
+    /** Prepares to solve a frame with pairML and then with this estimator. The list must not change meanwhile. */
+    public TwoStageSolve inTwoStages(List<Link> links) {
+        return new TwoStageSolve(this, network, cooperative, links);
     }
 
     @Override
     public Solution locate(List<Link> links, Solution previous) {
+        return locate(links, previous, null);
+    }
+
+    Solution locate(List<Link> links, Solution previous, @Nullable LinkGraphBuilder unsolved) {
         MotionCompensation compensation = MotionCompensation.of(links, previous);
-        LinkGraph graph = compensation.solve(network, links, cooperative, builder -> {
-            OutlierRejectingFit fit = new OutlierRejectingFit(builder, previous.asPreviousPoses());
+        LinkGraph graph = compensation.solve(network, links, cooperative, unsolved, builder -> {
+            OutlierRejectingFit fit = new OutlierRejectingFit(builder, previous.asPreviousPoses(), runner);
             if (robust) {
                 fit.rejectOutliers();
             }

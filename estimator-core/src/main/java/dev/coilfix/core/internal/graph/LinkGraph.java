@@ -2,6 +2,7 @@ package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Pose;
+import dev.coilfix.core.geometry.Vector3;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -125,6 +126,24 @@ public final class LinkGraph {
                     pair.status == PairStatus.DEAD ? PairStatus.ACCEPTED : lastResorts.getOrDefault(pair, pair.status);
         }
         lastResorts.clear();
+    }
+
+    /** Forgets the placement and its warnings, unless it has judged any pair. Returns whether it did. */
+    boolean discardPlacement() {
+        for (NodePair pair : pairs) {
+            if (pair.status != PairStatus.ACCEPTED || pair.relativeMisfit != 0) {
+                return false;
+            }
+        }
+        warnings.clear();
+        for (GraphNode agent : agents) {
+            agent.imageIsMeasured = false;
+            agent.position = Vector3.ZERO;
+            agent.rotation = Matrix3.IDENTITY;
+        }
+        beginPlacement();
+        placedBefore = false;
+        return true;
     }
 
     /**

@@ -271,6 +271,21 @@ public final class LinkGraphBuilder {
         return graph;
     }
 
+    /**
+     * Returns the graph to what it was before its agents were placed, so that another estimator can use it. Returns
+     * false if that cannot be done, because the placement has changed or rejected readings, or because they are not
+     * clean.
+     */
+    public boolean startAgain() {
+        if (graph.hasPartialReadings
+                || graph.prepared.environment != null
+                || linksByPair != null
+                || !outOfPhase.isEmpty()) {
+            return false;
+        }
+        return graph.discardPlacement();
+    }
+
     private void reject(Link link, String fault) {
         for (GraphNode end : List.of(graph.node(link.tx()), graph.node(link.rx()))) {
             end.rejectedLinks.add(link);

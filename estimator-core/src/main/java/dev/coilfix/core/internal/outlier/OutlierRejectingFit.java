@@ -1,5 +1,6 @@
 package dev.coilfix.core.internal.outlier;
 
+import dev.coilfix.core.internal.TaskRunner;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.LinkGraph;
 import dev.coilfix.core.internal.graph.LinkGraphBuilder;
@@ -29,6 +30,7 @@ public final class OutlierRejectingFit {
     private final LinkGraph graph;
     private final PreviousPoseLookup previous;
     private final OutlierThresholds thresholds;
+    private final TaskRunner runner;
 
     /** One solver for each group. Most frames have a single group. */
     private final List<LevenbergMarquardtSolver> fits = new ArrayList<>(1);
@@ -41,7 +43,8 @@ public final class OutlierRejectingFit {
     private boolean posesAreFitted;
 
     /** Places the agents and fits the frame with all of its links. */
-    public OutlierRejectingFit(LinkGraphBuilder builder, PreviousPoseLookup previous) {
+    public OutlierRejectingFit(LinkGraphBuilder builder, PreviousPoseLookup previous, TaskRunner runner) {
+        this.runner = runner;
         this.builder = builder;
         this.previous = previous;
         graph = builder.graph;
@@ -79,7 +82,7 @@ public final class OutlierRejectingFit {
         fits.clear();
         poorFits.clear();
         for (ConnectedAgentGroup group : ConnectedAgentGroup.allOf(graph)) {
-            LevenbergMarquardtSolver fit = new LevenbergMarquardtSolver(group);
+            LevenbergMarquardtSolver fit = new LevenbergMarquardtSolver(group, runner);
             fits.add(fit);
             if (!AgentResidualCheck.assignQualities(group, fit.minimise(DampingSchedule.GOOD_START), thresholds)) {
                 poorFits.add(fit);
@@ -172,6 +175,7 @@ public final class OutlierRejectingFit {
         return any;
     }
 
+    /** Returns the fitted graph. This must be the last call. */
     public LinkGraph finish(boolean withCovariance) {
         for (LevenbergMarquardtSolver fit : fits) {
             if (withCovariance) {
@@ -179,7 +183,9 @@ public final class OutlierRejectingFit {
             } else {
                 fit.clearCovariances();
             }
+            fit.equations().matrix.release();
         }
+        fits.clear();
         graph.fitted = true;
         return builder.finish();
     }
