@@ -1,18 +1,20 @@
 package dev.coilfix.server.pipeline.solve;
 
 import dev.coilfix.core.estimation.Estimator;
-import dev.coilfix.core.estimation.PairMl;
 import dev.coilfix.core.estimation.Solution;
 import dev.coilfix.core.estimation.TurboLs;
+import dev.coilfix.core.estimation.TwoStageSolve;
 import dev.coilfix.core.network.Network;
 import dev.coilfix.server.format.pose.PoseReport;
 import dev.coilfix.server.format.pose.PoseStage;
 import dev.coilfix.server.frame.Frame;
 import dev.coilfix.server.frame.FrameFingerprint;
 import dev.coilfix.server.site.Site;
+import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 
 /**
  * Solves the frames of one site under one configuration. It remembers what later frames need from earlier ones: the
@@ -27,8 +29,15 @@ public final class FrameSolver {
     private final SiteTracker tracker;
     private final InputMistakeHints hints;
     private final boolean reportsTrackedPoses;
-    private final Estimator pairMl;
-    private final Estimator turboLs;
+    private final TurboLs turboLs;
+
+    /**
+     * The newest frame's instant stage, whose work its refinement takes over. No memory budget counts it, so it is held
+     * weakly. A frame whose stage has been replaced or collected is refined from its links, with the same result.
+     */
+    private volatile WeakReference<BegunSolve> begun = new WeakReference<>(null);
+
+    private record BegunSolve(SolverInput input, TwoStageSolve stages) {}
 
     /** Creates a solver. {@code tracking} is a parameter because the command line can override the site's setting. */
     public FrameSolver(String siteId, Site site, boolean tracking) {
@@ -37,8 +46,7 @@ public final class FrameSolver {
         tracker = new SiteTracker(network, tracking);
         hints = new InputMistakeHints(network);
         reportsTrackedPoses = tracking;
-        pairMl = new PairMl(network);
-        turboLs = new TurboLs(network);
+        turboLs = new TurboLs(network).withSpareCores(IdleCorePool.SHARED);
     }
 
     public Set<String> agentsMeasuredBy(Frame frame) {
@@ -63,17 +71,28 @@ public final class FrameSolver {
     }
 
     public SolvedFrame solveWithPairMl(SolverInput input) {
-        return solve(input, pairMl, PoseStage.INSTANT);
+        TwoStageSolve stages = turboLs.inTwoStages(input.links());
+        SolvedFrame solved = solveWith(input, stages::instant, PoseStage.INSTANT);
+        begun = new WeakReference<>(new BegunSolve(input, stages));
+        return solved;
     }
 
+    @SuppressWarnings("ReferenceEquality") // Only the same frame will do, and comparing its links would be slow.
     public SolvedFrame solveWithTurboLs(SolverInput input) {
-        return solve(input, turboLs, PoseStage.REFINED);
+        BegunSolve newest = begun.get();
+        TwoStageSolve stages =
+                newest != null && newest.input == input ? newest.stages : turboLs.inTwoStages(input.links());
+        return solveWith(input, stages::refined, PoseStage.REFINED);
     }
 
     /** Runs an estimator, and labels its poses with a stage. */
     public SolvedFrame solve(SolverInput input, Estimator estimator, PoseStage stage) {
+        return solveWith(input, previous -> estimator.locate(input.links(), previous), stage);
+    }
+
+    private SolvedFrame solveWith(SolverInput input, Function<Solution, Solution> fromPrevious, PoseStage stage) {
         long start = System.nanoTime();
-        Solution solution = estimate(input, estimator);
+        Solution solution = IdleCorePool.SHARED.occupyCore(() -> fromPrevious.apply(previousPosesOf(input)));
         long solveNanos = System.nanoTime() - start;
         return new SolvedFrame(input, stage, solution, input.report(solution, stage), solveNanos);
     }
@@ -86,9 +105,9 @@ public final class FrameSolver {
         return hints.warningsOf(solved.input(), solved.solution());
     }
 
-    private Solution estimate(SolverInput input, Estimator estimator) {
+    private Solution previousPosesOf(SolverInput input) {
         double timeS = input.time().toEpochMilli() / 1e3;
-        return estimator.locate(input.links(), tracker.previousPosesOf(input).forFrameAt(timeS));
+        return tracker.previousPosesOf(input).forFrameAt(timeS);
     }
 
     /** Keeps a frame's poses, so that later frames can choose between mirror images by them. */
@@ -122,7 +141,7 @@ public final class FrameSolver {
             solved = track(solved).orElse(solved);
         } else if (input.hasLinkAges()) {
             // Motion is learnt from refined poses, even when only instant ones are wanted.
-            tracker.update(input, estimate(input, turboLs));
+            tracker.update(input, turboLs.locate(input.links(), previousPosesOf(input)));
         }
         rememberPoses(solved);
         return solved;
