@@ -5,12 +5,11 @@ import dev.coilfix.core.geometry.Pose;
 import dev.coilfix.core.geometry.Rotation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.internal.Matrix3Algebra;
-import dev.coilfix.core.internal.environment.DistortionCoupling;
 import dev.coilfix.core.internal.environment.EnvironmentModel;
-import dev.coilfix.core.internal.environment.FieldSample;
-import dev.coilfix.core.internal.graph.DipoleMeasurementModel;
 import dev.coilfix.core.internal.graph.GraphNode;
 import dev.coilfix.core.internal.graph.NodePair;
+import dev.coilfix.core.internal.placement.GridAxisEquations.Entry;
+import dev.coilfix.core.internal.placement.GridAxisEquations.Neighbour;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -38,9 +37,6 @@ final class PoseGridScan {
      */
     private static final double MIN_RELATIVE_RADIUS = 0.2;
 
-    /** How far an entry can differ between a grid point and the true pose near it, as a fraction of the signal. */
-    private static final double GRID_ERROR = 0.12;
-
     // A node's reach is how far away coaxial dipoles would give its strongest entry. Real coils can be this many times
     // as far, and more in a building.
     private static final double REACH_MARGIN = 1.1, REACH_MARGIN_IN_BUILDING = 1.3;
@@ -58,31 +54,21 @@ final class PoseGridScan {
     private final GraphNode agent;
     private final List<Neighbour> neighbours;
     private final @Nullable EnvironmentModel environment;
-    private final DistortionCoupling distortion = new DistortionCoupling();
+    private final GridAxisEquations equations;
 
-    /** For each of the agent's subcoils, the sums of its least-squares problem: see {@link #accumulate}. */
-    private final double[][] sums = new double[3][10];
+    /** The direction of each subcoil's moment in the agent's frame, which a negative gain reverses. */
+    private final Vector3[] ownAxes = new Vector3[3];
 
     private final @Nullable AxisEstimate[] axes = new AxisEstimate[3];
 
-    /**
-     * One measured entry, divided by the strength of the agent's subcoil.
-     *
-     * @param subcoil the agent's subcoil
-     * @param moment the moment of the other node's subcoil, in the site's frame
-     */
-    private record Entry(int subcoil, Vector3 moment, double value, double noiseVariance) {}
-
-    /** A placed node, with the largest distance at which it could give its entries. */
-    private record Neighbour(
-            Vector3 centre,
-            double reach,
-            List<Entry> entries,
-            @Nullable FieldSample sample) {}
-
     private record AxisEstimate(Vector3 axis, Matrix3 covariance) {}
 
-    private record GridPoint(Vector3 centre, double radius, double score) {}
+    private record GridPoint(Vector3 centre, double radius, double score) implements Comparable<GridPoint> {
+        @Override
+        public int compareTo(GridPoint other) {
+            return Double.compare(score, other.score);
+        }
+    }
 
     /** Prepares a scan. The agent must be node b of each of its pairs, and they must be weighted for noise alone. */
     PoseGridScan(GraphNode agent, @Nullable EnvironmentModel environment) {
@@ -92,6 +78,8 @@ final class PoseGridScan {
                 .map(this::neighbour)
                 .sorted(Comparator.comparingDouble(Neighbour::reach))
                 .toList();
+        equations = new GridAxisEquations(neighbours, environment);
+        Arrays.setAll(ownAxes, i -> Matrix3Algebra.column(agent.coil.moments, i).normalized());
     }
 
     private static List<Vector3> fibonacciSphere(int count) {
@@ -120,7 +108,8 @@ final class PoseGridScan {
                 entries.add(entry);
                 maxInverseCube = Math.max(
                         maxInverseCube,
-                        (Math.abs(entry.value) - 3 * Math.sqrt(entry.noiseVariance)) / entry.moment.norm());
+                        (Math.abs(entry.value()) - 3 * Math.sqrt(entry.noiseVariance()))
+                                / entry.moment().norm());
             }
         }
         double reach = (environment == null ? REACH_MARGIN : REACH_MARGIN_IN_BUILDING) / Math.cbrt(maxInverseCube)
@@ -138,45 +127,77 @@ final class PoseGridScan {
     List<Pose> bestPoses() {
         Neighbour nearest = neighbours.get(0);
         List<GridPoint> points = new ArrayList<>();
-        for (double radius = nearest.reach; radius > MIN_RELATIVE_RADIUS * nearest.reach; radius /= 1 + SPACING) {
-            for (Vector3 direction : DIRECTIONS) {
-                Vector3 centre = nearest.centre.plus(direction.times(radius));
-                double score = isWithinReach(centre) ? score(centre) : Double.NaN;
-                if (Double.isFinite(score)) {
-                    points.add(new GridPoint(centre, radius, score));
-                }
+        for (double radius = nearest.reach(); radius > MIN_RELATIVE_RADIUS * nearest.reach(); radius /= 1 + SPACING) {
+            List<Vector3> shell = shellWithinReach(radius);
+            for (int first = 0; first < shell.size(); first += GridAxisEquations.MAX_POSITIONS) {
+                scoreAll(
+                        shell.subList(first, Math.min(shell.size(), first + GridAxisEquations.MAX_POSITIONS)),
+                        radius,
+                        points);
             }
         }
-        PriorityQueue<GridPoint> queue = new PriorityQueue<>(Comparator.comparingDouble(GridPoint::score));
-        queue.addAll(points);
-        List<GridPoint> starts = new ArrayList<>();
+        PriorityQueue<GridPoint> queue = new PriorityQueue<>(points);
+        List<Vector3> starts = new ArrayList<>();
         while (starts.size() < MAX_STARTS && !queue.isEmpty()) {
             GridPoint next = queue.remove();
-            if (starts.stream()
-                    .allMatch(start -> start.centre.distanceTo(next.centre) > MIN_SEPARATION * SPACING * next.radius)) {
-                starts.add(next);
+            if (isApartFromAll(next, starts)) {
+                starts.add(next.centre);
             }
         }
-        return starts.stream().map(start -> poseAt(start.centre)).toList();
+        equations.accumulate(starts);
+        return IntStream.range(0, starts.size())
+                .mapToObj(i -> poseAt(starts.get(i), i))
+                .toList();
     }
 
-    private boolean isWithinReach(Vector3 centre) {
-        for (int i = 1; i < neighbours.size(); i++) {
-            Vector3 between = centre.minus(neighbours.get(i).centre);
-            if (between.dot(between) > neighbours.get(i).reach * neighbours.get(i).reach) {
+    private static boolean isApartFromAll(GridPoint point, List<Vector3> others) {
+        for (Vector3 other : others) {
+            if (other.distanceTo(point.centre) <= MIN_SEPARATION * SPACING * point.radius) {
                 return false;
             }
         }
         return true;
     }
 
-    /** Returns twice the negative log-likelihood of a position, and leaves its best axes in {@link #axes}. */
-    private double score(Vector3 centre) {
-        double score = accumulate(centre);
+    /** Returns the points of one shell that every neighbour can reach. */
+    private List<Vector3> shellWithinReach(double radius) {
+        Vector3 middle = neighbours.get(0).centre();
+        List<Vector3> shell = new ArrayList<>(DIRECTIONS.size());
+        for (Vector3 direction : DIRECTIONS) {
+            shell.add(middle.plus(direction.times(radius)));
+        }
+        for (Neighbour neighbour : neighbours.subList(1, neighbours.size())) {
+            if (middle.distanceTo(neighbour.centre()) + radius > neighbour.reach()) {
+                shell.removeIf(point -> {
+                    Vector3 between = point.minus(neighbour.centre());
+                    return between.dot(between) > neighbour.reach() * neighbour.reach();
+                });
+            }
+        }
+        return shell;
+    }
+
+    private void scoreAll(List<Vector3> centres, double radius, List<GridPoint> points) {
+        equations.accumulate(centres);
+        for (int i = 0; i < centres.size(); i++) {
+            double score = score(i);
+            if (Double.isFinite(score)) {
+                points.add(new GridPoint(centres.get(i), radius, score));
+            }
+        }
+    }
+
+    /**
+     * Returns twice the negative log-likelihood of one of the positions that were accumulated last, and leaves its best
+     * axes in {@link #axes}.
+     */
+    private double score(int position) {
+        double score = equations.logVariances[position];
         for (int i = 0; i < 3; i++) {
+            double[][] sum = equations.sums[i];
             axes[i] = null;
-            if (sums[i][0] + sums[i][3] + sums[i][5] > 0) {
-                score += solveAxis(i);
+            if (sum.length > 0 && sum[0][position] + sum[3][position] + sum[5][position] > 0) {
+                score += solveAxis(i, position);
             }
         }
         for (int i = 0; i < 3; i++) {
@@ -185,69 +206,20 @@ final class PoseGridScan {
         return score;
     }
 
-    /**
-     * Sums the normal equations of each subcoil's axis: six entries of the matrix, three of the right-hand side, and
-     * the weighted squared values. It returns the logarithm of the variances, without which any point close to a node
-     * would score well through its large tolerance.
-     */
-    private double accumulate(Vector3 centre) {
-        for (double[] sum : sums) {
-            Arrays.fill(sum, 0);
-        }
-        FieldSample sample = environment == null ? null : environment.sample(centre, false);
-        double logVariance = 0, product = 1;
-        for (Neighbour neighbour : neighbours) {
-            Vector3 between = centre.minus(neighbour.centre);
-            double inverseDistance = 1 / between.norm(), gain = inverseDistance * inverseDistance * inverseDistance;
-            Matrix3 coupling = DipoleMeasurementModel.field(between.times(inverseDistance), gain);
-            if (environment != null && sample != null && neighbour.sample != null) {
-                coupling = coupling.plus(distortion
-                        .between(environment, sample, neighbour.sample)
-                        .matrix());
-            }
-            for (Entry entry : neighbour.entries) {
-                double variance =
-                        entry.noiseVariance + GRID_ERROR * GRID_ERROR * gain * gain * entry.moment.dot(entry.moment);
-                addRow(sums[entry.subcoil], coupling.times(entry.moment), entry.value, 1 / variance);
-                // One logarithm serves many entries, as long as their product stays in range.
-                product *= variance / entry.noiseVariance;
-                if (product > 1e200) {
-                    logVariance += Math.log(product);
-                    product = 1;
-                }
-            }
-        }
-        return logVariance + Math.log(product);
-    }
-
-    private static void addRow(double[] sum, Vector3 field, double value, double weight) {
-        double x = weight * field.x(), y = weight * field.y(), z = weight * field.z();
-        sum[0] += x * field.x();
-        sum[1] += x * field.y();
-        sum[2] += x * field.z();
-        sum[3] += y * field.y();
-        sum[4] += y * field.z();
-        sum[5] += z * field.z();
-        sum[6] += x * value;
-        sum[7] += y * value;
-        sum[8] += z * value;
-        sum[9] += weight * value * value;
-    }
-
     /** Solves for one subcoil's axis, and returns its misfit plus the penalty for a length other than one. */
-    private double solveAxis(int subcoil) {
-        double[] sum = sums[subcoil];
-        Vector3 first = new Vector3(sum[0] + AXIS_PRIOR, sum[1], sum[2]),
-                second = new Vector3(sum[1], sum[3] + AXIS_PRIOR, sum[4]),
-                third = new Vector3(sum[2], sum[4], sum[5] + AXIS_PRIOR);
+    private double solveAxis(int subcoil, int at) {
+        double[][] sum = equations.sums[subcoil];
+        Vector3 first = new Vector3(sum[0][at] + AXIS_PRIOR, sum[1][at], sum[2][at]),
+                second = new Vector3(sum[1][at], sum[3][at] + AXIS_PRIOR, sum[4][at]),
+                third = new Vector3(sum[2][at], sum[4][at], sum[5][at] + AXIS_PRIOR);
         Matrix3 covariance = Matrix3.fromColumns(second.cross(third), third.cross(first), first.cross(second))
                 .times(1 / first.dot(second.cross(third)));
-        Vector3 rightHandSide = Matrix3Algebra.vectorAt(sum, 6), axis = covariance.times(rightHandSide);
+        Vector3 rightHandSide = new Vector3(sum[6][at], sum[7][at], sum[8][at]), axis = covariance.times(rightHandSide);
         axes[subcoil] = new AxisEstimate(axis, covariance);
         double length = axis.norm() + 1e-9;
         // An error across the axis lengthens it to second order, which matters where one direction is undetermined.
         double variance = axis.dot(covariance.times(axis)) / (length * length) + covariance.squaredNorm() / 2;
-        return sum[9] - axis.dot(rightHandSide) + (length - 1) * (length - 1) / variance;
+        return sum[9][at] - axis.dot(rightHandSide) + (length - 1) * (length - 1) / variance;
     }
 
     private double anglePenalty(int i, int j) {
@@ -255,25 +227,20 @@ final class PoseGridScan {
         if (one == null || other == null) {
             return 0;
         }
-        double error = one.axis.dot(other.axis) - ownAxis(i).dot(ownAxis(j));
+        double error = one.axis.dot(other.axis) - ownAxes[i].dot(ownAxes[j]);
         double variance = other.axis.dot(one.covariance.times(other.axis))
                 + one.axis.dot(other.covariance.times(one.axis))
                 + one.covariance.trace() * other.covariance.trace() / 3;
         return error * error / variance;
     }
 
-    /** Returns the direction of a subcoil's moment in the agent's frame, which a negative gain reverses. */
-    private Vector3 ownAxis(int subcoil) {
-        return Matrix3Algebra.column(agent.coil.moments, subcoil).normalized();
-    }
-
-    private Pose poseAt(Vector3 centre) {
-        score(centre);
+    private Pose poseAt(Vector3 centre, int position) {
+        score(position);
         Matrix3 sum = Matrix3.ZERO;
         for (int i = 0; i < 3; i++) {
             AxisEstimate found = axes[i];
             if (found != null) {
-                sum = sum.plus(Matrix3.outer(found.axis, ownAxis(i)).times(1 / found.covariance.trace()));
+                sum = sum.plus(Matrix3.outer(found.axis, ownAxes[i]).times(1 / found.covariance.trace()));
             }
         }
         Matrix3 rotation = Matrix3Algebra.nearestRotation(sum);
