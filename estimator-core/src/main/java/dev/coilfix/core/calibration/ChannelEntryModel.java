@@ -39,8 +39,8 @@ final class ChannelEntryModel {
         return reading.link
                 .measured()
                 .select(matrix(
-                        new CoilInSiteFrame(parameters, reading.tx, poses.get(reading.tx)),
-                        new CoilInSiteFrame(parameters, reading.rx, poses.get(reading.rx))));
+                        parameters.coilAt(reading.tx, poses.get(reading.tx)),
+                        parameters.coilAt(reading.rx, poses.get(reading.rx))));
     }
 
     static Matrix3 matrix(CoilInSiteFrame tx, CoilInSiteFrame rx) {

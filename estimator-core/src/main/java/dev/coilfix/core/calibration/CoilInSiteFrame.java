@@ -9,7 +9,6 @@ import dev.coilfix.core.internal.environment.FieldSample;
 import dev.coilfix.core.internal.learning.PlacedCoil;
 import dev.coilfix.core.network.CoilModel;
 import dev.coilfix.core.network.Subcoil;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
@@ -17,6 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A node's subcoils, transformed into the site's coordinates for one pose of the node. */
 final class CoilInSiteFrame {
+    private static final Pose ORIGIN = Pose.at(0, 0, 0);
+
     final NodeParameters node;
 
     /** The pose that carries the mount: the agent's pose, or the identity for an anchor. */
@@ -40,7 +41,7 @@ final class CoilInSiteFrame {
 
     CoilInSiteFrame(NetworkParameters parameters, int index, @Nullable Pose agentPose) {
         node = parameters.node(index);
-        carrier = agentPose != null ? agentPose : Pose.at(0, 0, 0);
+        carrier = carrierOf(agentPose);
         siteFromCarrier = carrier.orientation().matrix();
         siteFromMount = siteFromCarrier.times(node.mount.orientation().matrix());
         mountPosition = carrier.apply(node.mount.position());
@@ -57,6 +58,10 @@ final class CoilInSiteFrame {
         centre = centres[0].plus(centres[1]).plus(centres[2]).times(1.0 / 3);
     }
 
+    static Pose carrierOf(@Nullable Pose agentPose) {
+        return agentPose != null ? agentPose : ORIGIN;
+    }
+
     double distanceTo(CoilInSiteFrame other) {
         return centres[0].distanceTo(other.centres[0]);
     }
@@ -66,10 +71,9 @@ final class CoilInSiteFrame {
         return meanSquaredStrength() * other.meanSquaredStrength() / Math.pow(distanceTo(other), 6);
     }
 
-    /** Returns a function that gives each node's coil at some agents' poses, and builds each coil only once. */
+    /** Returns a function that gives each node's coil at some agents' poses. */
     static IntFunction<CoilInSiteFrame> allAt(NetworkParameters parameters, Map<Integer, Pose> poses) {
-        Map<Integer, CoilInSiteFrame> coils = new HashMap<>();
-        return node -> coils.computeIfAbsent(node, key -> new CoilInSiteFrame(parameters, node, poses.get(node)));
+        return node -> parameters.coilAt(node, poses.get(node));
     }
 
     Vector3 moment(int subcoil) {

@@ -38,14 +38,30 @@ final class DenseNormalEquations implements JacobianRows {
 
     @Override
     public void endRow(double residual, double weight) {
+        sortRow();
         for (int i = 0; i < entries; i++) {
             double weighted = weight * derivatives[i];
+            double[] row = matrix[columns[i]];
             rightHandSide[columns[i]] += weighted * residual;
             for (int j = i; j < entries; j++) {
-                matrix[Math.min(columns[i], columns[j])][Math.max(columns[i], columns[j])] += weighted * derivatives[j];
+                row[columns[j]] += weighted * derivatives[j];
             }
         }
         entries = 0;
+    }
+
+    /** Sorts the current row by its columns, which come in a few ascending runs. */
+    private void sortRow() {
+        for (int i = 1; i < entries; i++) {
+            int column = columns[i], at = i;
+            double derivative = derivatives[i];
+            for (; at > 0 && columns[at - 1] > column; at--) {
+                columns[at] = columns[at - 1];
+                derivatives[at] = derivatives[at - 1];
+            }
+            columns[at] = column;
+            derivatives[at] = derivative;
+        }
     }
 
     /**
@@ -53,21 +69,54 @@ final class DenseNormalEquations implements JacobianRows {
      * so that the next frame's poses can use it.
      */
     void eliminate(int from, int to) {
-        for (int k = from; k < to; k++) {
-            double[] pivot = matrix[k];
-            for (int i = k + 1; i < rightHandSide.length && pivot[k] > 0; i++) {
-                double factor = pivot[i] / pivot[k];
-                if (factor != 0) {
-                    double[] row = matrix[i];
-                    for (int j = i; j < row.length; j++) {
-                        row[j] -= factor * pivot[j];
-                    }
-                    rightHandSide[i] -= factor * rightHandSide[k];
-                }
+        int k = from;
+        // Taking three pivots at a time saves two of every three passes over the matrix.
+        for (; k + 3 <= to; k += 3) {
+            subtractPivot(k, k + 3);
+            subtractPivot(k + 1, k + 3);
+            for (int i = k + 3; i < rightHandSide.length; i++) {
+                subtractThreePivots(k, i);
             }
-            Arrays.fill(pivot, 0);
-            rightHandSide[k] = 0;
         }
+        for (; k < to; k++) {
+            subtractPivot(k, rightHandSide.length);
+        }
+        for (int row = from; row < to; row++) {
+            Arrays.fill(matrix[row], 0);
+            rightHandSide[row] = 0;
+        }
+    }
+
+    /**
+     * Returns the multiple of a pivot's row that a later row loses. An unknown that has no equation changes nothing.
+     */
+    private double factorOf(int k, int i) {
+        return matrix[k][k] > 0 ? matrix[k][i] / matrix[k][k] : 0;
+    }
+
+    private void subtractPivot(int k, int endRow) {
+        double[] pivot = matrix[k];
+        for (int i = k + 1; i < endRow; i++) {
+            double factor = factorOf(k, i);
+            double[] row = matrix[i];
+            for (int j = i; j < row.length; j++) {
+                row[j] -= factor * pivot[j];
+            }
+            rightHandSide[i] -= factor * rightHandSide[k];
+        }
+    }
+
+    private void subtractThreePivots(int k, int i) {
+        double a = factorOf(k, i), b = factorOf(k + 1, i), c = factorOf(k + 2, i);
+        if (a == 0 && b == 0 && c == 0) {
+            return;
+        }
+        double[] row = matrix[i], x = matrix[k], y = matrix[k + 1], z = matrix[k + 2];
+        for (int j = i; j < row.length; j++) {
+            row[j] = row[j] - a * x[j] - b * y[j] - c * z[j];
+        }
+        rightHandSide[i] =
+                rightHandSide[i] - a * rightHandSide[k] - b * rightHandSide[k + 1] - c * rightHandSide[k + 2];
     }
 
     /**

@@ -27,13 +27,15 @@ final class LinearisedFrameSet {
             FreeParameterIndex unknowns) {
         List<PlacedCoil> coils = new ArrayList<>();
         List<LinkSet.WeightedLink> weighted = new ArrayList<>();
-        parameters.anchors().forEach(anchor -> coils.add(new CoilInSiteFrame(parameters, anchor, null).placed()));
+        parameters
+                .anchors()
+                .forEach(anchor -> coils.add(parameters.coilAt(anchor, null).placed()));
         for (CalibrationFrame frame : candidates) {
             LinearisedFrame.of(parameters, frame, errors, unknowns).ifPresent(rows -> {
                 Map<Integer, Integer> indices = new HashMap<>();
                 frame.poses().forEach((agent, pose) -> {
                     indices.put(agent, coils.size());
-                    coils.add(new CoilInSiteFrame(parameters, agent, pose).placed());
+                    coils.add(parameters.coilAt(agent, pose).placed());
                 });
                 int row = 0;
                 for (CalibrationReading reading : frame.locatedReadings()) {

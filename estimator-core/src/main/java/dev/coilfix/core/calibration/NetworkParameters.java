@@ -32,7 +32,26 @@ record NetworkParameters(
         List<NodeParameters> nodes,
         Set<String> transmitters,
         Set<String> receivers,
-        @Nullable EnvironmentModel environment) {
+        @Nullable EnvironmentModel environment,
+        LastCoils lastCoils) {
+    /** Each node's coil at the pose that it was last asked for. */
+    static final class LastCoils {
+        private final @Nullable CoilInSiteFrame[] byNode;
+
+        LastCoils(int nodes) {
+            byNode = new CoilInSiteFrame[nodes];
+        }
+    }
+
+    NetworkParameters(
+            Network site,
+            List<NodeParameters> nodes,
+            Set<String> transmitters,
+            Set<String> receivers,
+            @Nullable EnvironmentModel environment) {
+        this(site, nodes, transmitters, receivers, environment, new LastCoils(nodes.size()));
+    }
+
     /** A calibration of the whole site starts in free space, and any other in the site's environment. */
     static NetworkParameters of(Network site, List<NodeParameters> nodes, List<Observation> observations) {
         Set<String> transmitters = new HashSet<>(), receivers = new HashSet<>();
@@ -42,6 +61,19 @@ record NetworkParameters(
         }));
         NetworkParameters inFreeSpace = new NetworkParameters(site, nodes, transmitters, receivers, null);
         return inFreeSpace.fitsWholeSite() ? inFreeSpace : inFreeSpace.withEnvironment(site.environment());
+    }
+
+    /**
+     * Returns a node's coil at an agent's pose, which is null for an anchor. Sampling the environment there is costly,
+     * so all frames share an anchor's coil, and all of a frame's readings share an agent's.
+     */
+    @SuppressWarnings("ReferenceEquality") // Each move makes a new pose.
+    CoilInSiteFrame coilAt(int index, @Nullable Pose agentPose) {
+        CoilInSiteFrame coil = lastCoils.byNode[index];
+        if (coil == null || coil.carrier != CoilInSiteFrame.carrierOf(agentPose)) {
+            coil = lastCoils.byNode[index] = new CoilInSiteFrame(this, index, agentPose);
+        }
+        return coil;
     }
 
     boolean transmits(int index) {

@@ -3,6 +3,7 @@ package dev.coilfix.core.simulation;
 import dev.coilfix.core.geometry.Vector3;
 import dev.coilfix.core.simulation.MeshBranch.Border;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -17,8 +18,10 @@ final class MeshCircuit {
 
     private final List<MeshBranch> branches = new ArrayList<>();
     private final int cells;
-    private final DMatrixRMaj inverseRe;
-    private final DMatrixRMaj inverseIm;
+
+    // The inverse has an array for each row, since the JIT does not vectorise a loop over part of a longer one.
+    private final double[][] inverseRe;
+    private final double[][] inverseIm;
 
     /** The complex current around each cell. */
     static final class Currents {
@@ -39,8 +42,8 @@ final class MeshCircuit {
             branches.addAll(MeshBranch.of(mesh, firstCell));
             firstCell += mesh.cells().size();
         }
-        inverseRe = new DMatrixRMaj(cells, cells);
-        inverseIm = new DMatrixRMaj(cells, cells);
+        inverseRe = new double[cells][];
+        inverseIm = new double[cells][];
         if (cells > 0) {
             invertImpedance(frequencyHz);
         }
@@ -61,9 +64,10 @@ final class MeshCircuit {
         }
         // Real matrices suffice: (L - jR)^-1 = P + j L^-1 R P, with P = (L + R L^-1 R)^-1.
         DMatrixRMaj lossRatio = CommonOps_DDRM.mult(inverted(inductance.copy()), resistance, null);
-        inverseRe.setTo(inductance);
-        CommonOps_DDRM.multAdd(resistance, lossRatio, inverseRe);
-        CommonOps_DDRM.mult(lossRatio, inverted(inverseRe), inverseIm);
+        CommonOps_DDRM.multAdd(resistance, lossRatio, inductance);
+        DMatrixRMaj re = inverted(inductance), im = CommonOps_DDRM.mult(lossRatio, re, resistance);
+        Arrays.setAll(inverseRe, row -> Arrays.copyOfRange(re.data, row * cells, (row + 1) * cells));
+        Arrays.setAll(inverseIm, row -> Arrays.copyOfRange(im.data, row * cells, (row + 1) * cells));
     }
 
     private static void add(DMatrixRMaj matrix, MeshBranch first, MeshBranch second, double value) {
@@ -116,16 +120,15 @@ final class MeshCircuit {
         Currents currents = new Currents(cells);
         // The matrices are symmetric, so their rows can be added up, which vectorises where dot products do not.
         for (int cell = 0; cell < cells; cell++) {
-            subtractRow(currents.re, inverseRe, cell, fluxes[cell]);
-            subtractRow(currents.im, inverseIm, cell, fluxes[cell]);
+            subtractRow(currents.re, inverseRe[cell], fluxes[cell]);
+            subtractRow(currents.im, inverseIm[cell], fluxes[cell]);
         }
         return currents;
     }
 
-    private static void subtractRow(double[] sum, DMatrixRMaj matrix, int row, double factor) {
-        int offset = row * sum.length;
+    private static void subtractRow(double[] sum, double[] row, double factor) {
         for (int column = 0; column < sum.length; column++) {
-            sum[column] -= factor * matrix.data[offset + column];
+            sum[column] -= factor * row[column];
         }
     }
 }

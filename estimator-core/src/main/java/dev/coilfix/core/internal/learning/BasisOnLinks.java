@@ -25,9 +25,10 @@ final class BasisOnLinks {
     /** Returns, for each subcoil, its pickup of each mode. */
     double[][] pickups(List<BasisMode> modes) {
         double[][] byMode = new double[modes.size()][bySubcoil.length];
-        for (int component = 0; component < byComponent.length; component++) {
+        for (int component = 0; component < byComponent.length; component += 4) {
+            int end = Math.min(byComponent.length, component + 4);
             for (int mode = 0; mode < byMode.length; mode++) {
-                Vectors.addTo(byMode[mode], modes.get(mode).coefficients()[component], byComponent[component]);
+                Vectors.addCombination(byMode[mode], modes.get(mode).coefficients(), byComponent, component, end);
             }
         }
         return Vectors.transposed(byMode, bySubcoil.length);
