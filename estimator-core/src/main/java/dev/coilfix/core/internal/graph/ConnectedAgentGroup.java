@@ -15,6 +15,7 @@ public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) 
         List<ConnectedAgentGroup> groups = new ArrayList<>();
         ConnectedAgentGroup[] byNode = new ConnectedAgentGroup[graph.nodeCount()];
         Deque<GraphNode> reached = new ArrayDeque<>();
+        int unassigned = graph.agents.size();
         for (GraphNode agent : graph.agents) {
             if (!agent.placed) {
                 continue;
@@ -24,8 +25,9 @@ public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) 
                 byNode[agent.index] = new ConnectedAgentGroup(
                         new ArrayList<>(), new ArrayList<>(groups.isEmpty() ? graph.pairs.size() : 0));
                 groups.add(byNode[agent.index]);
-                for (GraphNode next = agent; next != null; next = reached.poll()) {
-                    visit(next, byNode, reached);
+                unassigned--;
+                for (GraphNode next = agent; next != null && unassigned > 0; next = reached.poll()) {
+                    unassigned -= visit(next, byNode, reached);
                 }
             }
             // Rows follow the graph's order, so a pair's off-diagonal block is always in b's rows.
@@ -68,8 +70,10 @@ public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) 
         return 1 / Math.sqrt(minInverseSquaredDistance);
     }
 
-    private static void visit(GraphNode agent, ConnectedAgentGroup[] byNode, Deque<GraphNode> reached) {
+    /** Adds an agent's neighbours to its group, and returns how many of them had none before. */
+    private static int visit(GraphNode agent, ConnectedAgentGroup[] byNode, Deque<GraphNode> reached) {
         ConnectedAgentGroup group = byNode[agent.index];
+        int before = reached.size();
         for (NodePair pair : agent.pairs) {
             GraphNode other = pair.other(agent);
             if (!other.anchor && byNode[other.index] == null && pair.isActive()) {
@@ -77,5 +81,6 @@ public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) 
                 reached.add(other);
             }
         }
+        return reached.size() - before;
     }
 }

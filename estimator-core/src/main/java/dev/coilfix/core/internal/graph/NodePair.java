@@ -248,10 +248,10 @@ public final class NodePair {
         boolean ideal = a.coil.ideal && b.coil.ideal && byEntry == null;
         double modelError = a.modelErrorWith(b, networkModelError);
         corrected = forIdealCoils(mean);
-        double energy = fullEnergy(), rawSnr = weight * energy;
-        squaredSnr = weight * (isPartial() ? mean.squaredNorm() : usableEnergy());
+        double energy = fullEnergy(), rawSnr = weight * energy, idealEnergy = ideal ? energy : idealEnergy();
+        squaredSnr = ideal ? rawSnr : weight * (isPartial() ? mean.squaredNorm() : usableEnergy());
         double size = Math.max(a.coil.size, b.coil.size);
-        inverseSquaredDistance = InverseCubeRoot.of(NORM_PER_GAIN * coupling * coupling / idealEnergy());
+        inverseSquaredDistance = InverseCubeRoot.of(NORM_PER_GAIN * coupling * coupling / idealEnergy);
         squaredRadiusRatio = size * inverseSquaredDistance;
         double motionError = Math.sqrt(timing.squaredErrorOfCorrection(this));
         weight /= varianceInflation(

@@ -56,6 +56,9 @@ public final class PreparedCoil {
 
     private final CoilModel model;
 
+    /** The subcoils in the node's own frame, laid out as in {@link #pack}. */
+    private final double[] unrotated = new double[3 * PACKED_LENGTH];
+
     PreparedCoil(Coil coil, Network network) {
         model = network.model();
         strength = coil.strength(network.frequencyHz());
@@ -101,6 +104,12 @@ public final class PreparedCoil {
                 .orElseThrow(() -> new IllegalArgumentException(
                         "a coil's gains are too small or too large to correct for: check its calibration"));
         noiseGain = correction.squaredNorm() / 3;
+        for (int i = 0; i < 3; i++) {
+            Subcoil subcoil = subcoils.get(i);
+            Matrix3Algebra.store(subcoil.axis(), subcoil.centre(), unrotated, PACKED_LENGTH * i);
+            unrotated[PACKED_LENGTH * i + GAIN] = subcoil.gain();
+            unrotated[PACKED_LENGTH * i + SIZE] = sizeOf(subcoil);
+        }
     }
 
     /** Returns the entries that a link from this coil to another can have. */
@@ -116,13 +125,20 @@ public final class PreparedCoil {
 
     /** Writes the three subcoils into an array, with their axes and centres rotated into the site's frame. */
     void pack(Matrix3 rotation, double[] packed) {
-        for (int i = 0; i < 3; i++) {
-            Subcoil subcoil = subcoils.get(i);
-            Matrix3Algebra.store(
-                    rotation.times(subcoil.axis()), rotation.times(subcoil.centre()), packed, PACKED_LENGTH * i);
-            packed[PACKED_LENGTH * i + GAIN] = subcoil.gain();
-            packed[PACKED_LENGTH * i + SIZE] = sizeOf(subcoil);
+        for (int at = 0; at < 3 * PACKED_LENGTH; at += PACKED_LENGTH) {
+            rotate(rotation, at, packed);
+            rotate(rotation, at + 3, packed);
+            packed[at + GAIN] = unrotated[at + GAIN];
+            packed[at + SIZE] = unrotated[at + SIZE];
         }
+    }
+
+    /** This is called from deep in the solver, where the JIT no longer removes the allocation of a vector. */
+    private void rotate(Matrix3 r, int at, double[] packed) {
+        double x = unrotated[at], y = unrotated[at + 1], z = unrotated[at + 2];
+        packed[at] = r.xx() * x + r.xy() * y + r.xz() * z;
+        packed[at + 1] = r.yx() * x + r.yy() * y + r.yz() * z;
+        packed[at + 2] = r.zx() * x + r.zy() * y + r.zz() * z;
     }
 
     private double sizeOf(Subcoil subcoil) {

@@ -83,6 +83,11 @@ final class SubcoilBatch {
         double[] ofA = pair.a.rotatedSubcoils(), ofB = pair.b.rotatedSubcoils(), scales = pair.entryScales;
         Vector3 from = pair.a.position, to = pair.b.position;
         int i = completeSeries(pair);
+        double[] values = loops.value,
+                alongOffsets = loops.alongOffset,
+                byPs = loops.byP,
+                byQs = loops.byQ,
+                byGs = loops.byG;
         for (int row = 0; row < 3; row++) {
             int b = PACKED_LENGTH * row;
             double nx = ofB[b], ny = ofB[b + 1], nz = ofB[b + 2], rowGain = pair.coupling * ofB[b + GAIN];
@@ -97,8 +102,8 @@ final class SubcoilBatch {
                 }
                 double mx = ofA[a], my = ofA[a + 1], mz = ofA[a + 2], gain = scale * rowGain * ofA[a + GAIN];
                 double dx = x - ofA[a + 3], dy = y - ofA[a + 4], dz = z - ofA[a + 5];
-                double along = gain * loops.alongOffset[i], byP = gain * loops.byP[i];
-                double byQ = gain * loops.byQ[i], byG = gain * loops.byG[i], value = gain * loops.value[i++];
+                double along = gain * alongOffsets[i], byP = gain * byPs[i];
+                double byQ = gain * byQs[i], byG = gain * byGs[i], value = gain * values[i++];
                 double shiftX = along * dx + byP * nx + byQ * mx;
                 double shiftY = along * dy + byP * ny + byQ * my;
                 double shiftZ = along * dz + byP * nz + byQ * mz;
@@ -121,6 +126,11 @@ final class SubcoilBatch {
         Vector3 from = pair.a.position, to = pair.b.position;
         Matrix3Algebra.store(pair.mean, scratch, 0);
         int i = completeSeries(pair);
+        double[] values = loops.value,
+                alongOffsets = loops.alongOffset,
+                byPs = loops.byP,
+                byQs = loops.byQ,
+                byGs = loops.byG;
         double squaredError = 0, forceX = 0, forceY = 0, forceZ = 0, torqueX = 0, torqueY = 0, torqueZ = 0;
         for (int row = 0; row < 3; row++) {
             int b = PACKED_LENGTH * row;
@@ -133,9 +143,9 @@ final class SubcoilBatch {
                     int a = PACKED_LENGTH * column;
                     double mx = ofA[a], my = ofA[a + 1], mz = ofA[a + 2], gain = scale * rowGain * ofA[a + GAIN];
                     double dx = x - ofA[a + 3], dy = y - ofA[a + 4], dz = z - ofA[a + 5];
-                    double error = scale * scratch[3 * row + column] - gain * loops.value[i], factor = gain * error;
-                    double along = factor * loops.alongOffset[i], byP = factor * loops.byP[i];
-                    double byQ = factor * loops.byQ[i], byG = factor * loops.byG[i++];
+                    double error = scale * scratch[3 * row + column] - gain * values[i], factor = gain * error;
+                    double along = factor * alongOffsets[i], byP = factor * byPs[i];
+                    double byQ = factor * byQs[i], byG = factor * byGs[i++];
                     squaredError += error * error;
                     alongAxis += byP;
                     shiftX += along * dx + byQ * mx;

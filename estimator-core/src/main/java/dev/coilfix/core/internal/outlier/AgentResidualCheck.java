@@ -25,6 +25,11 @@ public final class AgentResidualCheck {
                 entryCounts[pair.a.row / 6] += pair.entryCount();
             }
         }
+        // Each agent's unknowns are assumed to use up degrees of freedom evenly across its entries.
+        double[] unknownsPerEntry = new double[entryCounts.length];
+        for (int i = 0; i < entryCounts.length; i++) {
+            unknownsPerEntry[i] = (double) group.agents().get(i).unknownCount() / entryCounts[i];
+        }
         for (GraphNode agent : group.agents()) {
             int readings = 0, values = 0;
             double chiSquare = 0, fittedParameters = 0;
@@ -33,11 +38,11 @@ public final class AgentResidualCheck {
                     readings += pair.readings;
                     values += pair.valueCount();
                     chiSquare += pair.misfit + pair.scatter;
-                    // Each agent's unknowns are assumed to use up degrees of freedom evenly across its entries, and
-                    // no pair loses more than six, or more than it has.
-                    double byA = pair.a.anchor ? 0 : (double) pair.a.unknownCount() / entryCounts[pair.a.row / 6];
-                    double byB = (double) pair.b.unknownCount() / entryCounts[pair.b.row / 6];
-                    fittedParameters += Math.min(6, pair.entryCount() * Math.min(1, byA + byB));
+                    // No pair loses more than six degrees of freedom, or more than it has.
+                    double share =
+                            (pair.a.anchor ? 0 : unknownsPerEntry[pair.a.row / 6]) + unknownsPerEntry[pair.b.row / 6];
+                    double lost = pair.entryCount() * share, limitOfPair = Math.min(6, pair.entryCount());
+                    fittedParameters += lost < limitOfPair ? lost : limitOfPair;
                 }
             }
             agent.quality = PoseQuality.ofFit(readings, chiSquare, values - fittedParameters)

@@ -37,6 +37,12 @@ final class OffCentrePoseSearch {
 
     private static final int MAX_STARTS = 8;
 
+    /**
+     * A refinement ends with the step that gains less than this chi-square. What is left is then smaller than the
+     * pair's noise, by which the joint fit moves the agent anyway.
+     */
+    private static final double REFINEMENT_TOLERANCE = 10;
+
     /** The distortion near a conductor can be this many times that in the middle of the room. */
     private static final double NEAR_CONDUCTOR_FACTOR = 20;
 
@@ -105,7 +111,7 @@ final class OffCentrePoseSearch {
     static void refine(NodePair pair, GraphNode agent) {
         GraphNode known = pair.other(agent);
         IsolatedPair isolated = IsolatedPair.at(pair, agent, agent.centre().minus(known.centre()), agent.rotation);
-        new LevenbergMarquardtSolver(isolated.group).minimise(DampingSchedule.ROUGH_START);
+        new LevenbergMarquardtSolver(isolated.group).minimise(DampingSchedule.ROUGH_START, REFINEMENT_TOLERANCE);
         Matrix3 rotation = known.rotation.times(isolated.pair.b.rotation);
         agent.place(
                 agent.positionFor(known.centre().plus(known.rotation.times(isolated.pair.b.centre())), rotation),

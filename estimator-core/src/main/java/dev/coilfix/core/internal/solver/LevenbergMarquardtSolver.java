@@ -85,6 +85,13 @@ public final class LevenbergMarquardtSolver {
 
     /** Returns whether a minimum was reached. The poses are never left worse than they were. */
     public boolean minimise(DampingSchedule schedule) {
+        return minimise(schedule, 0);
+    }
+
+    /**
+     * Does the same, but also stops after a step that is predicted to lower the chi-square by less than a tolerance.
+     */
+    public boolean minimise(DampingSchedule schedule, double tolerance) {
         double damping = schedule.initialDamping, lastGain = Double.POSITIVE_INFINITY;
         boolean refactorise = true;
         cost = equations.gradientAndInformation(gradient);
@@ -97,7 +104,7 @@ public final class LevenbergMarquardtSolver {
             }
             double gain = findStep();
             boolean inRange = isStepInRange();
-            if (gain < negligibleGain() && damping == 0) {
+            if ((gain < tolerance || gain < negligibleGain()) && damping == 0) {
                 if (inRange) {
                     applyStep();
                 }
