@@ -6,7 +6,7 @@ import dev.coilfix.core.internal.graph.LinkGraphBuilder;
 import dev.coilfix.core.internal.graph.NodePair;
 import dev.coilfix.core.internal.graph.PairStatus;
 import dev.coilfix.core.network.Network;
-import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /** Converts a solved {@link LinkGraph} into the public {@link Solution}. */
@@ -15,24 +15,17 @@ final class SolutionAssembler {
             + " because its pose had rested outside them for at least %d s. If it really is outside, its pose is now"
             + " wrong: widen the bounds, or add an anchor";
 
+    private static final int AGENTS_PER_TASK = 100;
+
     private SolutionAssembler() {}
 
     static Solution assemble(LinkGraph graph, MotionCompensation compensation, Solution previous) {
-        Network network = graph.prepared.network;
-        List<AgentEstimate> estimates = new ArrayList<>(graph.agents.size());
-        for (GraphNode agent : graph.agents) {
-            if (graph.prepared.environment != null && agent.placed) {
-                agent.quality = agent.quality.distortedIf(graph.prepared.environment.isBehindAPlane(agent.centre()));
-            }
-            estimates.add(
-                    agent.placed
-                            ? AgentEstimate.located(
-                                    agent,
-                                    TrackingMetadata.of(agent, network.modelError(), compensation),
-                                    network,
-                                    previous)
-                            : AgentEstimate.unlocated(agent.id, whyUnlocated(agent, graph), agent.rejectedLinks));
-        }
+        AgentEstimate[] byAgent = new AgentEstimate[graph.agents.size()];
+        graph.prepared.runner.forEach(
+                byAgent.length,
+                AGENTS_PER_TASK,
+                i -> byAgent[i] = estimateOf(graph.agents.get(i), graph, compensation, previous));
+        List<AgentEstimate> estimates = Arrays.asList(byAgent);
         for (AgentEstimate estimate : estimates) {
             if (previous.isOverruledBy(estimate)) {
                 graph.warnings.add(MOVED_TO_MIRROR_IMAGE.formatted(estimate.id(), MirrorImageHistory.MIN_REST_S));
@@ -40,6 +33,19 @@ final class SolutionAssembler {
         }
         // Only a fitted graph is kept. Any other is no longer needed, or is about to be used by the next stage.
         return new Solution(estimates, graph.warnings, graph.fitted ? () -> pairFits(graph) : List::of);
+    }
+
+    private static AgentEstimate estimateOf(
+            GraphNode agent, LinkGraph graph, MotionCompensation compensation, Solution previous) {
+        if (!agent.placed) {
+            return AgentEstimate.unlocated(agent.id, whyUnlocated(agent, graph), agent.rejectedLinks);
+        }
+        if (graph.prepared.environment != null) {
+            agent.quality = agent.quality.distortedIf(graph.prepared.environment.isBehindAPlane(agent.centre()));
+        }
+        Network network = graph.prepared.network;
+        return AgentEstimate.located(
+                agent, TrackingMetadata.of(agent, network.modelError(), compensation), network, previous);
     }
 
     private static List<PairFit> pairFits(LinkGraph graph) {

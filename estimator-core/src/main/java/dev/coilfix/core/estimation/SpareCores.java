@@ -9,8 +9,8 @@ package dev.coilfix.core.estimation;
 public interface SpareCores {
     /**
      * Starts some work on any number of other threads, which may be none, and returns without waiting for them. The
-     * same work may run on all of them at once. This is called about ten times a frame, and must not throw if it has no
-     * thread to spare.
+     * same work may run on all of them at once. This is called about twenty times a frame, and must not throw if it has
+     * no thread to spare.
      */
     void offer(Runnable work);
 

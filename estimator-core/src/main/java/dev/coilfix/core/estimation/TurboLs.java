@@ -19,40 +19,40 @@ public final class TurboLs implements Estimator {
     private final boolean cooperative;
     private final boolean withCovariance;
     private final boolean robust;
-    private final TaskRunner runner;
 
     public TurboLs(Network network) {
-        this(new PreparedNetwork(network), true, true, true, TaskRunner.WITHOUT_HELPERS);
+        this(new PreparedNetwork(network), true, true, true);
     }
 
-    private TurboLs(
-            PreparedNetwork network, boolean cooperative, boolean withCovariance, boolean robust, TaskRunner runner) {
+    private TurboLs(PreparedNetwork network, boolean cooperative, boolean withCovariance, boolean robust) {
         this.network = network;
         this.cooperative = cooperative;
         this.withCovariance = withCovariance;
         this.robust = robust;
-        this.runner = runner;
     }
 
     /** Returns an estimator that ignores the links between agents. */
     public TurboLs withoutCooperation() {
-        return new TurboLs(network, false, withCovariance, robust, runner);
+        return new TurboLs(network, false, withCovariance, robust);
     }
 
     /** Returns a faster estimator that gives the same poses without covariances or error bounds. */
     public TurboLs withoutCovariance() {
-        return new TurboLs(network, cooperative, false, robust, runner);
+        return new TurboLs(network, cooperative, false, robust);
     }
 
     /** Returns plain least squares, which keeps the links that do not fit. */
     public TurboLs withoutOutlierChecks() {
-        return new TurboLs(network, cooperative, withCovariance, false, runner);
+        return new TurboLs(network, cooperative, withCovariance, false);
     }
 
-    /** Returns an estimator that shares the work on a group of 150 agents or more with other threads. */
+    /** Returns an estimator that shares the work on a large frame with other threads. */
     public TurboLs withSpareCores(SpareCores cores) {
         return new TurboLs(
-                network, cooperative, withCovariance, robust, new TaskRunner(cores::offer, cores::areNeededElsewhere));
+                network.withRunner(new TaskRunner(cores::offer, cores::areNeededElsewhere)),
+                cooperative,
+                withCovariance,
+                robust);
     }
 
     /** Prepares to solve a frame with pairML and then with this estimator. The list must not change meanwhile. */
@@ -68,7 +68,7 @@ public final class TurboLs implements Estimator {
     Solution locate(List<Link> links, Solution previous, @Nullable LinkGraphBuilder unsolved) {
         MotionCompensation compensation = MotionCompensation.of(links, previous);
         LinkGraph graph = compensation.solve(network, links, cooperative, unsolved, builder -> {
-            OutlierRejectingFit fit = new OutlierRejectingFit(builder, previous.asPreviousPoses(), runner);
+            OutlierRejectingFit fit = new OutlierRejectingFit(builder, previous.asPreviousPoses());
             if (robust) {
                 fit.rejectOutliers();
             }

@@ -16,6 +16,22 @@ import java.util.function.Supplier;
 public record TaskRunner(Consumer<Runnable> offerToHelpers, BooleanSupplier helpersMustLeave) {
     public static final TaskRunner WITHOUT_HELPERS = new TaskRunner(work -> {}, () -> true);
 
+    /** Does the same small piece of work for each index, sharing it only if there are at least two chunks of them. */
+    public void forEach(int count, int chunk, IntConsumer work) {
+        if (count < 2 * chunk) {
+            runRange(0, count, work);
+        } else {
+            runIndependent(
+                    (count + chunk - 1) / chunk, i -> runRange(i * chunk, Math.min(count, (i + 1) * chunk), work));
+        }
+    }
+
+    private static void runRange(int from, int to, IntConsumer work) {
+        for (int i = from; i < to; i++) {
+            work.accept(i);
+        }
+    }
+
     public void runIndependent(int count, IntConsumer task) {
         run(new int[count][0], () -> i -> {
             task.accept(i);

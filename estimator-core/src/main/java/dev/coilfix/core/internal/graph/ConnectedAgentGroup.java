@@ -49,21 +49,30 @@ public record ConnectedAgentGroup(List<GraphNode> agents, List<NodePair> pairs) 
 
     /** Returns how many more entries the pairs have than the agents have unknowns. */
     public int redundancy() {
-        int redundancy = 0;
+        return entryCount() - unknownCount();
+    }
+
+    public int entryCount() {
+        int entries = 0;
         for (NodePair pair : pairs) {
-            redundancy += pair.entryCount();
+            entries += pair.entryCount();
         }
+        return entries;
+    }
+
+    public int unknownCount() {
+        int unknowns = 0;
         for (GraphNode agent : agents) {
-            redundancy -= agent.unknownCount();
+            unknowns += agent.unknownCount();
         }
-        return redundancy;
+        return unknowns;
     }
 
     /** Returns the length of the longest link, leaving out those that are too weak to have a meaningful length. */
     public double longestDetectedLink() {
         double minInverseSquaredDistance = Double.POSITIVE_INFINITY;
         for (NodePair pair : pairs) {
-            if ((pair.isDetected() || pair.isPartial()) && pair.inverseSquaredDistance < minInverseSquaredDistance) {
+            if (pair.inverseSquaredDistance < minInverseSquaredDistance && (pair.isDetected() || pair.isPartial())) {
                 minInverseSquaredDistance = pair.inverseSquaredDistance;
             }
         }

@@ -152,7 +152,7 @@ public final class LinkGraph {
      */
     public void markDeadPairs() {
         for (NodePair pair : pairs) {
-            if (pair.isActive() && !pair.isDetected() && !pair.isPartial()) {
+            if (!pair.isDetected() && pair.isActive() && !pair.isPartial()) {
                 // A building can weaken a link until it is undetected, so there only the full model can tell.
                 double expectedSquaredSnr = pair.isInFreeSpace()
                         ? pair.energyAt(pair.a.centre().distanceTo(pair.b.centre())) / pair.correctedNoise()

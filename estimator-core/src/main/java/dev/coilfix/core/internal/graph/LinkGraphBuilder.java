@@ -28,6 +28,8 @@ public final class LinkGraphBuilder {
     /** The multiplier of Fibonacci hashing: 2^64 divided by the golden ratio. */
     private static final long HASH_MULTIPLIER = 0x9e3779b97f4a7c15L;
 
+    private static final int PAIRS_PER_TASK = 1000;
+
     private static final String NO_ANCHOR_LINK = "it has no usable link to an anchor, and cooperation is off";
     private static final String OUT_OF_PHASE =
             "its signal is in the real part of the readings: the phase needs calibrating";
@@ -58,19 +60,21 @@ public final class LinkGraphBuilder {
             addOrDefer(link, weak);
         }
         weak.forEach(this::addWeak);
-        for (NodePair pair : graph.pairs) {
-            pair.finish(modelError, timing);
-            double minDistance = MIN_SEPARATION_PER_RADIUS * (pair.a.coil.radius + pair.b.coil.radius);
-            if (!(pair.idealEnergy() < pair.energyAt(minDistance) && Double.isFinite(pair.squaredSnr))) {
-                pair.status = PairStatus.IMPOSSIBLE;
-            } else if (!pair.a.anchor && graph.isMisfitting(pair.a) != graph.isMisfitting(pair.b)) {
-                pair.status = PairStatus.UNCALIBRATED;
-            }
-        }
+        prepared.runner.forEach(graph.pairs.size(), PAIRS_PER_TASK, i -> complete(graph.pairs.get(i)));
         if (!outOfPhase.isEmpty()) {
             graph.warnings.add(
                     "%d of %d readings (the first is %s) have much of their energy in the real part, but the signal belongs in the imaginary part: the phase needs calibrating"
                             .formatted(outOfPhase.size(), links.size(), outOfPhase.get(0)));
+        }
+    }
+
+    private void complete(NodePair pair) {
+        pair.finish(modelError, graph.timing);
+        double minDistance = MIN_SEPARATION_PER_RADIUS * (pair.a.coil.radius + pair.b.coil.radius);
+        if (!(pair.idealEnergy() < pair.energyAt(minDistance) && Double.isFinite(pair.squaredSnr))) {
+            pair.status = PairStatus.IMPOSSIBLE;
+        } else if (!pair.a.anchor && graph.isMisfitting(pair.a) != graph.isMisfitting(pair.b)) {
+            pair.status = PairStatus.UNCALIBRATED;
         }
     }
 

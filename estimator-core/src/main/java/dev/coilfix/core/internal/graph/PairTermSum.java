@@ -66,9 +66,12 @@ public final class PairTermSum {
         double cost = 0;
         for (Slice slice : slices) {
             cost += slice.cost;
-            if (matrix != null) {
-                slice.diagonal.flush(slice.workspace.block);
+        }
+        if (matrix != null && slices.length > 0) {
+            for (int i = 1; i < slices.length; i++) {
+                slices[0].diagonal.addAll(slices[i].diagonal);
             }
+            slices[0].diagonal.flush(slices[0].workspace.block);
         }
         return cost;
     }

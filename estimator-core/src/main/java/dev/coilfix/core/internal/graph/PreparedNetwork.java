@@ -1,5 +1,6 @@
 package dev.coilfix.core.internal.graph;
 
+import dev.coilfix.core.internal.TaskRunner;
 import dev.coilfix.core.measurement.EntrySet;
 import dev.coilfix.core.measurement.Link;
 import dev.coilfix.core.network.Network;
@@ -16,6 +17,9 @@ public final class PreparedNetwork {
     /** The environment, or null in free space. */
     public final @Nullable PreparedEnvironment environment;
 
+    /** Shares the work on a large frame. */
+    public final TaskRunner runner;
+
     private final PreparedCoil defaultCoil;
     private final Map<String, PreparedCoil> coils;
     private final ReadingCorrection correction;
@@ -30,6 +34,7 @@ public final class PreparedNetwork {
         correction = new ReadingCorrection(network);
         defaultWeight = weightOf(network.noiseSigma());
         misfittingAgents = Set.of();
+        runner = TaskRunner.WITHOUT_HELPERS;
 
         defaultCoil = new PreparedCoil(network.defaultCoil(), network);
         Stream.concat(network.anchors().keySet().stream(), network.agents().stream())
@@ -38,7 +43,8 @@ public final class PreparedNetwork {
         environment = network.environment().isFreeSpace() ? null : new PreparedEnvironment(network, this::coil);
     }
 
-    private PreparedNetwork(PreparedNetwork other, Set<String> misfittingAgents) {
+    private PreparedNetwork(PreparedNetwork other, Set<String> misfittingAgents, TaskRunner runner) {
+        this.runner = runner;
         network = other.network;
         environment = other.environment;
         defaultCoil = other.defaultCoil;
@@ -50,7 +56,11 @@ public final class PreparedNetwork {
 
     /** Returns this network with some uncalibrated agents marked as unlike the default coil. */
     public PreparedNetwork withMisfittingAgents(Set<String> ids) {
-        return new PreparedNetwork(this, ids);
+        return new PreparedNetwork(this, ids, runner);
+    }
+
+    public PreparedNetwork withRunner(TaskRunner other) {
+        return new PreparedNetwork(this, misfittingAgents, other);
     }
 
     /** Returns the part of a reading that the estimators can use, corrected for the instrument. */

@@ -69,6 +69,13 @@ public final class DiagonalBlockBuffer implements BlockAccumulator {
         sums[at + 19] += sign * block[34];
     }
 
+    /** Adds another buffer's sums to this one's. */
+    public void addAll(DiagonalBlockBuffer other) {
+        for (int i = 0; i < sums.length; i++) {
+            sums[i] += other.sums[i];
+        }
+    }
+
     /** Adds the diagonal blocks to the matrix, using an array of 36 entries as scratch space. */
     public void flush(double[] block) {
         for (int row = 0, at = 0; at < sums.length; row += 6, at += TRIANGLE) {

@@ -15,6 +15,8 @@ import java.util.Objects;
  * can therefore run on any number of threads with the same result.
  */
 public final class SparseBlockCholesky implements SymmetricBlockMatrix {
+    private static final int COLUMNS_PER_TASK = 100;
+
     private final int[] positions;
     private final int[][] pattern;
 
@@ -36,17 +38,14 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
         positions = order.positions;
         pattern = order.pattern;
         sources = order.transposedPattern();
-        columns = Arrays.stream(pattern)
-                .map(others -> new double[SIZE * (1 + others.length)])
-                .toArray(double[][]::new);
+        columns = new double[pattern.length][];
+        runner.forEach(columns.length, COLUMNS_PER_TASK, i -> columns[i] = new double[SIZE * (1 + pattern[i].length)]);
         work = new double[6 * positions.length];
     }
 
     @Override
     public void clear() {
-        for (double[] column : columns) {
-            Arrays.fill(column, 0);
-        }
+        runner.forEach(columns.length, COLUMNS_PER_TASK, i -> Arrays.fill(columns[i], 0));
     }
 
     private int offsetOf(int later, int position) {

@@ -1,6 +1,5 @@
 package dev.coilfix.core.internal.outlier;
 
-import dev.coilfix.core.internal.TaskRunner;
 import dev.coilfix.core.internal.graph.ConnectedAgentGroup;
 import dev.coilfix.core.internal.graph.LinkGraph;
 import dev.coilfix.core.internal.graph.LinkGraphBuilder;
@@ -30,7 +29,6 @@ public final class OutlierRejectingFit {
     private final LinkGraph graph;
     private final PreviousPoseLookup previous;
     private final OutlierThresholds thresholds;
-    private final TaskRunner runner;
 
     /** One solver for each group. Most frames have a single group. */
     private final List<LevenbergMarquardtSolver> fits = new ArrayList<>(1);
@@ -43,8 +41,7 @@ public final class OutlierRejectingFit {
     private boolean posesAreFitted;
 
     /** Places the agents and fits the frame with all of its links. */
-    public OutlierRejectingFit(LinkGraphBuilder builder, PreviousPoseLookup previous, TaskRunner runner) {
-        this.runner = runner;
+    public OutlierRejectingFit(LinkGraphBuilder builder, PreviousPoseLookup previous) {
         this.builder = builder;
         this.previous = previous;
         graph = builder.graph;
@@ -82,7 +79,7 @@ public final class OutlierRejectingFit {
         fits.clear();
         poorFits.clear();
         for (ConnectedAgentGroup group : ConnectedAgentGroup.allOf(graph)) {
-            LevenbergMarquardtSolver fit = new LevenbergMarquardtSolver(group, runner);
+            LevenbergMarquardtSolver fit = new LevenbergMarquardtSolver(group, graph.prepared.runner);
             fits.add(fit);
             if (!AgentResidualCheck.assignQualities(group, fit.minimise(DampingSchedule.GOOD_START), thresholds)) {
                 poorFits.add(fit);

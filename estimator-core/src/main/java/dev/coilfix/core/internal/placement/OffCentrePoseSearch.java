@@ -43,6 +43,9 @@ final class OffCentrePoseSearch {
      */
     private static final double REFINEMENT_TOLERANCE = 10;
 
+    /** On a weak pair, that step must also change the signal so little that the linearisation holds. */
+    private static final double MAX_SQUARED_LAST_STEP = 1e-4;
+
     /** The distortion near a conductor can be this many times that in the middle of the room. */
     private static final double NEAR_CONDUCTOR_FACTOR = 20;
 
@@ -111,7 +114,8 @@ final class OffCentrePoseSearch {
     static void refine(NodePair pair, GraphNode agent) {
         GraphNode known = pair.other(agent);
         IsolatedPair isolated = IsolatedPair.at(pair, agent, agent.centre().minus(known.centre()), agent.rotation);
-        new LevenbergMarquardtSolver(isolated.group).minimise(DampingSchedule.ROUGH_START, REFINEMENT_TOLERANCE);
+        double tolerance = Math.min(REFINEMENT_TOLERANCE, MAX_SQUARED_LAST_STEP * pair.effectiveSquaredSnr());
+        new LevenbergMarquardtSolver(isolated.group).minimise(DampingSchedule.ROUGH_START, tolerance);
         Matrix3 rotation = known.rotation.times(isolated.pair.b.rotation);
         agent.place(
                 agent.positionFor(known.centre().plus(known.rotation.times(isolated.pair.b.centre())), rotation),

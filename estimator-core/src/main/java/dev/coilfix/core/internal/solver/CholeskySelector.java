@@ -29,6 +29,8 @@ final class CholeskySelector {
     /** The neighbourhood sizes that are tried in turn, in hops along links between agents. */
     static final List<Integer> NEIGHBOURHOOD_HOPS = List.of(3, 5);
 
+    private static final int AGENTS_PER_TASK = 100;
+
     private CholeskySelector() {}
 
     static SymmetricBlockMatrix exact(ConnectedAgentGroup group, TaskRunner runner) {
@@ -47,32 +49,39 @@ final class CholeskySelector {
     static SymmetricBlockMatrix local(ConnectedAgentGroup group, int hops, TaskRunner runner) {
         List<GraphNode> agents = group.agents();
         BitSet[] neighbours = neighbours(group), nearby = neighbours;
-        for (int hop = 1; hop < hops; hop++) {
-            nearby = oneLinkFurther(nearby, neighbours);
-        }
         double squaredRadius = Math.pow(hops * RADIUS_PER_HOP * group.longestDetectedLink(), 2);
         Vector3[] positions = agents.stream().map(agent -> agent.position).toArray(Vector3[]::new);
-        for (int i = 0; i < nearby.length; i++) {
-            for (int j = nearby[i].nextSetBit(0); j >= 0; j = nearby[i].nextSetBit(j + 1)) {
-                Vector3 between = positions[i].minus(positions[j]);
-                if (between.dot(between) > squaredRadius) {
-                    nearby[i].clear(j);
+        for (int hop = 2; hop <= hops; hop++) {
+            BitSet[] reached = nearby, further = new BitSet[nearby.length];
+            boolean last = hop == hops;
+            runner.forEach(further.length, AGENTS_PER_TASK, i -> {
+                further[i] = oneLinkFurther(reached, neighbours, i);
+                if (last) {
+                    keepWithin(squaredRadius, further[i], positions, i);
+                    further[i].or(neighbours[i]);
                 }
-            }
-            nearby[i].or(neighbours[i]);
+            });
+            nearby = further;
         }
         return cheaper(new MinimumDegreeOrdering(neighbours, nearby), runner);
     }
 
-    private static BitSet[] oneLinkFurther(BitSet[] reached, BitSet[] neighbours) {
-        BitSet[] further = new BitSet[reached.length];
-        for (int i = 0; i < further.length; i++) {
-            further[i] = (BitSet) reached[i].clone();
-            for (int j = neighbours[i].nextSetBit(0); j >= 0; j = neighbours[i].nextSetBit(j + 1)) {
-                further[i].or(reached[j]);
-            }
+    private static BitSet oneLinkFurther(BitSet[] reached, BitSet[] neighbours, int agent) {
+        BitSet further = new BitSet(reached.length);
+        further.or(reached[agent]);
+        for (int j = neighbours[agent].nextSetBit(0); j >= 0; j = neighbours[agent].nextSetBit(j + 1)) {
+            further.or(reached[j]);
         }
         return further;
+    }
+
+    private static void keepWithin(double squaredRadius, BitSet others, Vector3[] positions, int agent) {
+        for (int j = others.nextSetBit(0); j >= 0; j = others.nextSetBit(j + 1)) {
+            Vector3 between = positions[agent].minus(positions[j]);
+            if (between.dot(between) > squaredRadius) {
+                others.clear(j);
+            }
+        }
     }
 
     private static BitSet[] neighbours(ConnectedAgentGroup group) {

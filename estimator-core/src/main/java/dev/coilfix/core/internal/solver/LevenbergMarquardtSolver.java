@@ -66,16 +66,13 @@ public final class LevenbergMarquardtSolver {
 
     public LevenbergMarquardtSolver(ConnectedAgentGroup group, TaskRunner runner) {
         this.group = group;
-        boolean anyPartial = false;
-        for (int i = 0; i < group.pairs().size() && !anyPartial; i++) {
-            anyPartial = group.pairs().get(i).isPartial();
-        }
-        curved = anyPartial;
+        int entries = group.entryCount();
+        curved = entries < 9 * group.pairs().size();
         equations = new NormalEquations(group, runner);
         gradient = new double[6 * group.agents().size()];
         step = new double[gradient.length];
         longestLink = group.longestDetectedLink();
-        redundancy = Math.max(1, group.redundancy());
+        redundancy = Math.max(1, entries - group.unknownCount());
     }
 
     /** Returns the chi-square that the last minimisation ended with. */
