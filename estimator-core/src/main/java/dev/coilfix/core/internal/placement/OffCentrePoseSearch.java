@@ -114,7 +114,10 @@ final class OffCentrePoseSearch {
     static void refine(NodePair pair, GraphNode agent) {
         GraphNode known = pair.other(agent);
         IsolatedPair isolated = IsolatedPair.at(pair, agent, agent.centre().minus(known.centre()), agent.rotation);
-        double tolerance = Math.min(REFINEMENT_TOLERANCE, MAX_SQUARED_LAST_STEP * pair.effectiveSquaredSnr());
+        // In a building, the weights and the distortion that is removed depend on this pose, so it is fitted fully.
+        double tolerance = pair.isInFreeSpace()
+                ? Math.min(REFINEMENT_TOLERANCE, MAX_SQUARED_LAST_STEP * pair.effectiveSquaredSnr())
+                : 0;
         new LevenbergMarquardtSolver(isolated.group).minimise(DampingSchedule.ROUGH_START, tolerance);
         Matrix3 rotation = known.rotation.times(isolated.pair.b.rotation);
         agent.place(
