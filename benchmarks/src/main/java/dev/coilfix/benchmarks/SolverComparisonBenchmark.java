@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
 
 /**
  * Times turboLS against Ceres, and the Cholesky factorisation against EJML's, in one run. It exits with status 1 if a
@@ -35,14 +36,19 @@ public final class SolverComparisonBenchmark {
                 covariances = solver(10, "DIPOLE", true),
                 loops = solver(10, "LOOP", false);
         JmhResult served = solver(10, "LOOP", true);
-        JmhResult calibrated = solver(10, "CALIBRATED", true);
+        JmhResult calibrated = solver(10, "CALIBRATED", false), calibratedCovariances = solver(10, "CALIBRATED", true);
+        JmhResult scalar =
+                JmhResult.of(options(10, "CALIBRATED", false).forks(1).jvmArgsAppend("-XX:-UseSuperWord"));
         double ceres50 = ceres(peer, 50);
         JmhResult fifty = solver(50, "DIPOLE", false);
         System.out.println();
-        targets.atLeast("Ceres over turboLS, 10 agents", ceres10 / plain.micros(), 10);
+        targets.atLeast("Ceres over turboLS, 10 agents", ceres10 / plain.micros(), 20);
         targets.atLeast("Ceres over turboLS, 50 agents", ceres50 / fifty.micros(), 4);
         targets.atLeast("Ceres over turboLS with covariances, 10 agents", ceres10 / covariances.micros(), 5);
-        targets.atLeast("Ceres over calibrated turboLS with covariances", ceres10 / calibrated.micros(), 2);
+        targets.atLeast("Ceres over calibrated turboLS", ceres10 / calibrated.micros(), 7);
+        targets.atLeast("Ceres over calibrated turboLS with covariances", ceres10 / calibratedCovariances.micros(), 5);
+        targets.atLeast(
+                "Calibrated turboLS, not vectorised over vectorised", scalar.micros() / calibrated.micros(), 1.15);
         targets.atMost("Loops over dipoles, 10 agents", loops.micros() / plain.micros(), 3);
         targets.atMost("KB allocated, 10 agents", plain.kilobytes(), 64);
         targets.atMost("KB allocated with loops and covariances, 10 agents", served.kilobytes(), 64);
@@ -71,6 +77,11 @@ public final class SolverComparisonBenchmark {
                 ceres,
                 LargeFloorAccuracy.neighbours(SimulatedFrameSet.floor(100)),
                 LargeFloorAccuracy.neighbours(frames));
+        LargeFloorComparison moving = LargeFloorComparison.measure();
+        System.out.printf(
+                "1,000 moving agents: the release %.1f ms, now %.1f ms on one thread and %.1f ms on two%n",
+                moving.released(), moving.alone(), moving.helped());
+        targets.atMost("1,000 moving agents, over the release's time", moving.helped() / moving.released(), 0.5);
         targets.atMost("1,000 agents over 100", thousand.micros() / hundred.micros(), 20);
         targets.atLeast("Ceres over turboLS with covariances, 1,000 agents", ceres / thousand.micros(), 2);
         targets.atMost("RMS error over RMS bound", accuracy.errorOverBound(), 1.15);
@@ -107,13 +118,17 @@ public final class SolverComparisonBenchmark {
     }
 
     private static JmhResult solver(int agents, String model, boolean covariance) throws RunnerException {
-        JmhResult timing = JmhResult.of(JmhResult.options("SolverBenchmark")
-                .param("agents", String.valueOf(agents))
-                .param("model", model)
-                .param("covariance", String.valueOf(covariance)));
+        JmhResult timing = JmhResult.of(options(agents, model, covariance));
         System.out.printf(
                 "turboLS, %d agents, %s%s: %.1f us, %.1f KB%n",
                 agents, model, covariance ? ", covariances" : "", timing.micros(), timing.kilobytes());
         return timing;
+    }
+
+    private static ChainedOptionsBuilder options(int agents, String model, boolean covariance) {
+        return JmhResult.options("SolverBenchmark")
+                .param("agents", String.valueOf(agents))
+                .param("model", model)
+                .param("covariance", String.valueOf(covariance));
     }
 }
