@@ -55,7 +55,7 @@ class CborFrameReaderTest {
         Link link = frame.links().get(0);
 
         assertThat(frame.time()).isEqualTo("2026-01-05T10:00:00Z");
-        assertThat(link.im()).isEqualTo(new Matrix3(1.5, 100000, 1.1, 1, -100, 0, 5.960464477539063e-8, 0, 273.15));
+        assertThat(link.im()).isEqualTo(new Matrix3(1.5, 100000, 1.1, 1, -100, 0, 0x1p-24, 0, 273.15));
         assertThat(link.measured().size()).isEqualTo(7);
         assertThat(reader.warnings()).isEmpty();
     }

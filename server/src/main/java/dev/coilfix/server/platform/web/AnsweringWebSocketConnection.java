@@ -2,6 +2,7 @@ package dev.coilfix.server.platform.web;
 
 import dev.coilfix.server.format.DocumentEncoding;
 import dev.coilfix.server.platform.MemoryBudget;
+import dev.coilfix.server.platform.RefusalException;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -33,17 +34,17 @@ import tools.jackson.databind.node.ObjectNode;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the channel, which ends everything else.
 final class AnsweringWebSocketConnection extends WebSocketConnection {
-    private static final int MAX_UNANSWERED = 32;
+    private static final int MAX_IN_PROGRESS = 32;
 
     private final WebSocketMessageHandler handler;
     private final RequestServices services;
-    private final Deque<Exchange> waiting = new ArrayDeque<>(), unanswered = new ArrayDeque<>();
+    private final Deque<MessageAndAnswer> notStarted = new ArrayDeque<>(), inProgress = new ArrayDeque<>();
 
     /** The message whose fragments are arriving. */
     private @Nullable WebSocketMessageBuffer arriving;
 
     /** The message that later ones must wait for. */
-    private @Nullable Exchange blocking;
+    private @Nullable MessageAndAnswer awaited;
 
     private @Nullable WebSocketCloseStatus closing;
     private Instant lastArrival = Instant.EPOCH;
@@ -52,21 +53,22 @@ final class AnsweringWebSocketConnection extends WebSocketConnection {
      * What the messages share with HTTP requests.
      *
      * @param reservations opens a reservation in the budget for bodies, for one of a given size
-     * @param completion turns a failure into a problem document, and adds the warnings about the socket's address
+     * @param withProblemsAndWarnings turns a failure into a problem document, and adds the warnings about the socket's
+     *     address
      */
     record RequestServices(
             LongFunction<MemoryBudget.Reservation> reservations,
             Duration uploadTimeout,
-            UnaryOperator<Mono<ObjectNode>> completion) {}
+            UnaryOperator<Mono<ObjectNode>> withProblemsAndWarnings) {}
 
     /** A message and, once there is one, its encoded answer. */
-    private static final class Exchange {
+    private static final class MessageAndAnswer {
         final WebSocketMessageBuffer message;
         final Instant arrived;
         final long arrivedNanos = System.nanoTime();
         byte @Nullable [] answer;
 
-        Exchange(WebSocketMessageBuffer message, Instant arrived) {
+        MessageAndAnswer(WebSocketMessageBuffer message, Instant arrived) {
             this.message = message;
             this.arrived = arrived;
         }
@@ -96,11 +98,16 @@ final class AnsweringWebSocketConnection extends WebSocketConnection {
             message.add(frame.content());
             if (frame.isFinalFragment() || message.isRefused()) {
                 finishArrival(message);
+            } else {
+                advance();
             }
         }
     }
 
-    /** A message cannot grow while the server is too busy to read, so its time then starts again. */
+    /**
+     * A message cannot grow while the socket is not being read, so its time then starts again. The exception is a large
+     * one whose sender does not read its answers, since it would keep its share of the budget for good.
+     */
     private void watchForStall(WebSocketMessageBuffer message, UploadStallDetector detector, long knownBytes) {
         channel.eventLoop()
                 .schedule(
@@ -109,7 +116,8 @@ final class AnsweringWebSocketConnection extends WebSocketConnection {
                                 return;
                             }
                             long now = System.nanoTime();
-                            if (!waiting.isEmpty()) {
+                            if (!channel.config().isAutoRead()
+                                    && (channel.isWritable() || RequestMemoryLimiter.isSmall(message.size()))) {
                                 watchForStall(message, new UploadStallDetector(services.uploadTimeout, now), 0);
                                 return;
                             }
@@ -132,14 +140,14 @@ final class AnsweringWebSocketConnection extends WebSocketConnection {
         Instant now = Instant.now().truncatedTo(ChronoUnit.MICROS);
         boolean isTie = !now.isAfter(lastArrival) && now.plusMillis(1).isAfter(lastArrival);
         lastArrival = isTie ? lastArrival.plus(1, ChronoUnit.MICROS) : now;
-        waiting.add(new Exchange(message, lastArrival));
+        notStarted.add(new MessageAndAnswer(message, lastArrival));
         advance();
     }
 
     /** Sends the answers that are due, starts the next message if it may, and decides whether to read on. */
     private void advance() {
-        while (!unanswered.isEmpty() && unanswered.element().answer != null) {
-            Exchange done = unanswered.remove();
+        while (!inProgress.isEmpty() && inProgress.element().answer != null) {
+            MessageAndAnswer done = inProgress.remove();
             ByteBuf answer = Unpooled.wrappedBuffer(done.answer);
             write(
                     done.message.encoding == DocumentEncoding.JSON
@@ -147,12 +155,14 @@ final class AnsweringWebSocketConnection extends WebSocketConnection {
                             : new BinaryWebSocketFrame(answer));
             channel.flush();
         }
-        if (!waiting.isEmpty() && mayStart(waiting.element())) {
-            start(waiting.remove());
+        if (!notStarted.isEmpty() && mayStart(notStarted.element())) {
+            start(notStarted.remove());
         }
         if (closing == null) {
-            channel.config().setAutoRead(waiting.isEmpty() && channel.isWritable());
-        } else if (waiting.isEmpty() && unanswered.isEmpty()) {
+            // A message that is still arriving waits in the socket too, or two large ones could exceed the budget.
+            boolean isNextWaiting = !notStarted.isEmpty() || (arriving != null && awaited != null);
+            channel.config().setAutoRead(!isNextWaiting && channel.isWritable());
+        } else if (notStarted.isEmpty() && inProgress.isEmpty()) {
             super.closeWhenDone(closing);
         }
     }
@@ -160,40 +170,40 @@ final class AnsweringWebSocketConnection extends WebSocketConnection {
     /**
      * A large message starts even if the client is not reading its answers, or it would keep its share of the budget.
      */
-    private boolean mayStart(Exchange next) {
-        return blocking == null
-                && unanswered.size() < MAX_UNANSWERED
+    private boolean mayStart(MessageAndAnswer next) {
+        return awaited == null
+                && inProgress.size() < MAX_IN_PROGRESS
                 && (channel.isWritable()
                         || !channel.isActive()
                         || next.message.size() > WebSocketFrameSplitter.MAX_FRAGMENT_BYTES);
     }
 
-    private void start(Exchange exchange) {
-        blocking = exchange;
-        unanswered.add(exchange);
-        services.completion
-                .apply(Mono.defer(() -> handle(exchange)).subscribeOn(Schedulers.boundedElastic()))
-                .map(exchange.message.encoding::toBytes)
-                .doFinally(signal -> exchange.message.release())
+    private void start(MessageAndAnswer entry) {
+        awaited = entry;
+        inProgress.add(entry);
+        services.withProblemsAndWarnings
+                .apply(Mono.defer(() -> handle(entry)).subscribeOn(Schedulers.boundedElastic()))
+                .map(entry.message.encoding::toBytes)
+                .doFinally(signal -> entry.message.release())
                 .subscribe(
-                        answer -> channel.eventLoop().execute(() -> {
-                            exchange.answer = answer;
-                            unblock(exchange);
+                        answer -> onEventLoop(() -> {
+                            entry.answer = answer;
+                            stopAwaiting(entry);
                         }),
                         failure -> channel.pipeline().fireExceptionCaught(failure));
     }
 
-    private Mono<ObjectNode> handle(Exchange exchange) {
+    private Mono<ObjectNode> handle(MessageAndAnswer entry) {
         WebSocketMessageHandler.PendingAnswer answer = handler.handle(new WebSocketMessageHandler.Message(
-                exchange.message.encoding, exchange.message.take(), exchange.arrived, exchange.arrivedNanos));
+                entry.message.encoding, entry.message.take(), entry.arrived, entry.arrivedNanos));
         if (answer.allowsNext()) {
-            channel.eventLoop().execute(() -> unblock(exchange));
+            onEventLoop(() -> stopAwaiting(entry));
         }
         return answer.document();
     }
 
-    private void unblock(Exchange exchange) {
-        blocking = blocking == exchange ? null : blocking;
+    private void stopAwaiting(MessageAndAnswer entry) {
+        awaited = awaited == entry ? null : awaited;
         advance();
     }
 
@@ -203,6 +213,26 @@ final class AnsweringWebSocketConnection extends WebSocketConnection {
         if (arriving != null) {
             arriving.release();
             arriving = null;
+        }
+        advance();
+    }
+
+    /** Answers every message that is left with a problem, so that its sender knows what to send again. */
+    @Override
+    void abandonWork(WebSocketCloseStatus status) {
+        notStarted.forEach(entry -> entry.message.release());
+        inProgress.addAll(notStarted);
+        notStarted.clear();
+        for (MessageAndAnswer entry : inProgress) {
+            if (entry.answer == null) {
+                RefusalException refusal = new RefusalException(
+                        RefusalException.Reason.UNAVAILABLE,
+                        status.reasonText()
+                                + ", so this message may have been carried out only in part: send it again");
+                services.withProblemsAndWarnings
+                        .apply(Mono.error(refusal))
+                        .subscribe(problem -> entry.answer = entry.message.encoding.toBytes(problem));
+            }
         }
         advance();
     }

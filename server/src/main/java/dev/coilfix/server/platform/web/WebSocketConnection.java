@@ -18,6 +18,7 @@ import io.netty.handler.timeout.IdleStateEvent;
 import io.netty.handler.timeout.IdleStateHandler;
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -36,7 +37,8 @@ public class WebSocketConnection extends ChannelInboundHandlerAdapter {
     /** Proxies close a connection that stays silent, typically after a minute. */
     private static final int PING_INTERVAL_S = 20;
 
-    private static final int CLOSE_TIMEOUT_S = 2;
+    /** A server that is stopping waits only a second for its connections. */
+    private static final int WORK_TIMEOUT_MS = 700, CLOSE_TIMEOUT_MS = 2000;
 
     final Channel channel;
     private boolean hasSentClose;
@@ -59,7 +61,7 @@ public class WebSocketConnection extends ChannelInboundHandlerAdapter {
 
     /** Sends text messages. The result completes when the kernel has taken the last one, or the socket has closed. */
     public Mono<Void> send(List<byte[]> texts) {
-        return Mono.create(written -> channel.eventLoop().execute(() -> {
+        return Mono.create(written -> onEventLoop(() -> {
             ChannelFuture last = channel.newSucceededFuture();
             for (byte[] text : texts) {
                 last = write(new TextWebSocketFrame(Unpooled.wrappedBuffer(text)));
@@ -82,11 +84,23 @@ public class WebSocketConnection extends ChannelInboundHandlerAdapter {
      * Closes the socket, from any thread. A client that has stopped reading gets only a short time to take the rest.
      */
     public void close(WebSocketCloseStatus status) {
-        channel.eventLoop().execute(() -> {
-            channel.eventLoop().schedule(() -> channel.close(), CLOSE_TIMEOUT_S, TimeUnit.SECONDS);
+        onEventLoop(() -> {
+            channel.eventLoop().schedule(() -> abandonWork(status), WORK_TIMEOUT_MS, TimeUnit.MILLISECONDS);
+            channel.eventLoop().schedule(() -> channel.close(), CLOSE_TIMEOUT_MS, TimeUnit.MILLISECONDS);
             closeWhenDone(status);
         });
     }
+
+    void onEventLoop(Runnable action) {
+        try {
+            channel.eventLoop().execute(action);
+        } catch (RejectedExecutionException e) {
+            LOG.debug("The server has stopped, and has closed this WebSocket", e);
+        }
+    }
+
+    /** Is called when the server has waited long enough for {@link #closeWhenDone}. */
+    void abandonWork(WebSocketCloseStatus status) {}
 
     Mono<Void> whenClosed() {
         return FutureMono.from(channel.closeFuture());

@@ -15,7 +15,7 @@ final class WebSocketFrameSplitter extends ByteToMessageDecoder {
     static final int MAX_FRAGMENT_BYTES = 65_532;
 
     /** A frame of at most this size is left whole. That includes the control frames, which may not be fragmented. */
-    static final int MAX_WAITED_FOR_BYTES = 16 << 10;
+    static final int MAX_UNSPLIT_BYTES = 16 << 10;
 
     private static final int FINAL_BIT = 0x80, MASKED_BIT = 0x80, MASK_BYTES = 4, MAX_HEADER_BYTES = 8;
 
@@ -52,7 +52,7 @@ final class WebSocketFrameSplitter extends ByteToMessageDecoder {
             context.pipeline().remove(this);
         } else if (length <= Math.min(MAX_FRAGMENT_BYTES, in.readableBytes() - headerBytes)) {
             out.add(in.readRetainedSlice(headerBytes + (int) length));
-        } else if (length > MAX_WAITED_FOR_BYTES) {
+        } else if (length > MAX_UNSPLIT_BYTES) {
             remainingBytes = length;
             flagsAndOpcode = in.getUnsignedByte(start);
             mask = in.getInt(start + headerBytes - MASK_BYTES);
