@@ -67,7 +67,8 @@ final class BrowserSecurityPolicy {
             throw new ResponseStatusException(
                     HttpStatus.FORBIDDEN,
                     "this cross-site " + (isSocket ? "WebSocket" : "write") + " from " + origin
-                            + " is refused: add that origin to coilfix.access.allowed-origins");
+                            + " is refused: add that origin to coilfix.access.allowed-origins. If the page is this server's own, have the proxy pass on the Host header, which is now "
+                            + request.getHeaders().getFirst(HttpHeaders.HOST));
         }
     }
 
