@@ -1,8 +1,10 @@
 package dev.coilfix.server.format;
 
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.regex.Pattern;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonGenerator;
@@ -17,6 +19,19 @@ public final class CborInput {
 
     private CborInput() {}
 
+    /** Says whether a byte starts an array, a map or a tag. No ASCII character or byte-order mark does. */
+    public static boolean canStartWith(int firstByte) {
+        return firstByte >= 0x80 && firstByte < 0xE0;
+    }
+
+    static boolean isAtStartOf(byte[] document) {
+        try {
+            return isAtStartOf(new ByteArrayInputStream(document));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
     /**
      * Says whether a stream begins with a CBOR object, or a list of objects, without consuming any of it. No JSON does.
      * A table's title in a Windows code page may have the same first byte, so the first field's name is checked too.
@@ -25,7 +40,7 @@ public final class CborInput {
         markable.mark(HEAD_BYTES);
         int first = markable.read();
         markable.reset();
-        if (first < 0x80) {
+        if (!canStartWith(first)) {
             return false;
         }
         byte[] head = new byte[HEAD_BYTES];
@@ -53,7 +68,7 @@ public final class CborInput {
         markable.mark(1);
         int first = markable.read();
         markable.reset();
-        if (first >= 0 && first < 0x80) {
+        if (first >= 0 && !canStartWith(first)) {
             throw new InputException(
                     "this is not valid CBOR: it does not start with a map or an array. If it is JSON or CSV, send it as text");
         }

@@ -42,25 +42,37 @@ public final class DocumentParser {
 
     private DocumentParser() {}
 
-    /** Reads one document, which is JSON if it starts with a bracket and otherwise YAML. */
+    /**
+     * Reads one document, which is CBOR if it starts like that, JSON if it starts with a bracket, and otherwise YAML.
+     */
     public static DocumentValue readOne(byte[] bytes) {
         if (bytes.length > MAX_DOCUMENT_MEGABYTES << 20) {
             throw InputException.overLimit(
                     "the document is larger than its limit of " + MAX_DOCUMENT_MEGABYTES + " MB");
         }
+        if (CborInput.isAtStartOf(bytes)) {
+            return readOne(() -> CBOR.createParser(ObjectReadContext.empty(), bytes), DocumentCursor.Syntax.CBOR);
+        }
         String text = TextDecoder.decode(bytes), start = text.stripLeading();
         boolean yaml = !start.startsWith("{") && !start.startsWith("[");
-        DocumentCursor.Syntax syntax = yaml ? DocumentCursor.Syntax.YAML : DocumentCursor.Syntax.JSON;
+        return readOne(
+                () -> (yaml ? YAML : JSON).createParser(ObjectReadContext.empty(), new StringReader(text)),
+                yaml ? DocumentCursor.Syntax.YAML : DocumentCursor.Syntax.JSON);
+    }
+
+    private static DocumentValue readOne(Supplier<JsonParser> open, DocumentCursor.Syntax syntax) {
         try (LargeDocumentLock largeDocumentLock = new LargeDocumentLock();
-                JsonParser parser =
-                        (yaml ? YAML : JSON).createParser(ObjectReadContext.empty(), new StringReader(text))) {
+                JsonParser parser = open.get()) {
             if (parser.nextToken() == null) {
                 throw new InputException("the document is empty");
             }
             DocumentValue value = new DocumentCursor(parser, syntax, largeDocumentLock).read(null, null, -1);
             if (parser.nextToken() != null && parser.currentToken() != JsonToken.VALUE_NULL) {
-                throw new InputException("line " + parser.currentTokenLocation().getLineNr()
-                        + ": there is more text after the end of the document");
+                throw new InputException(
+                        syntax == DocumentCursor.Syntax.CBOR
+                                ? "there are more bytes after the end of the document"
+                                : "line " + parser.currentTokenLocation().getLineNr()
+                                        + ": there is more text after the end of the document");
             }
             return value;
         } catch (JacksonException e) {

@@ -2,6 +2,7 @@ package dev.coilfix.server.platform.web;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.CborInput;
 import dev.coilfix.server.format.DocumentEncoding;
 import dev.coilfix.server.format.InputException;
 import dev.coilfix.server.format.Json;
@@ -167,12 +168,12 @@ public final class HttpBodies {
     }
 
     /**
-     * Returns CBOR if a body is labelled as such, or else null, which leaves it to the reader to tell. JSON is taken
+     * Returns CBOR if a body is labelled as such, or else null, which leaves it to the reader to tell. Text is taken
      * whatever its label.
      */
     public static @Nullable DocumentEncoding declaredEncoding(ServerHttpRequest request, byte[] body) {
         boolean isLabelled = StringUtils.startsWithIgnoreCase(
                 request.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE), MediaType.APPLICATION_CBOR_VALUE);
-        return isLabelled && body.length > 0 && body[0] != '{' && body[0] != '[' ? DocumentEncoding.CBOR : null;
+        return isLabelled && body.length > 0 && CborInput.canStartWith(body[0] & 0xFF) ? DocumentEncoding.CBOR : null;
     }
 }

@@ -132,6 +132,15 @@ class MeasurementsSocketApiTest {
                         .json()
                         .get("poses"))
                 .isEqualTo(expected);
+        assertThat(api.send("POST", site + "/solve", " " + frame, "Content-Type", cbor)
+                        .json()
+                        .get("poses"))
+                .isEqualTo(expected);
+        assertThat(api.put(site, Samples.cbor(Samples.site().put("lostAfterMs", 1234)))
+                        .json()
+                        .get("lostAfterMs")
+                        .asInt())
+                .isEqualTo(1234);
         api.send("POST", site + "/measurements", new byte[] {(byte) 0x82}, "Content-Type", cbor, "Accept", cbor)
                 .assertProblem(400, "not valid CBOR");
     }
