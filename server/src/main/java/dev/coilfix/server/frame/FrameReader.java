@@ -155,7 +155,7 @@ public final class FrameReader {
     }
 
     /** Converts a body that has been read without error to JSON if it is CBOR, and returns any other as it is. */
-    public static byte[] withoutCbor(byte[] body, @Nullable DocumentEncoding declared) {
+    public static byte[] toJsonIfCbor(byte[] body, @Nullable DocumentEncoding declared) {
         try (InputStream content = GzipDecoder.open(new ByteArrayInputStream(body))) {
             return isCbor(content, declared) ? CborInput.toJson(content) : body;
         } catch (IOException e) {

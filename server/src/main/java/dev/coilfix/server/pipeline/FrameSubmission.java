@@ -91,6 +91,6 @@ public final class FrameSubmission {
      * because not every release reads it.
      */
     public byte[] toBody(List<Frame> read) {
-        return body != null ? FrameReader.withoutCbor(body, declared) : Json.toBytes(FrameWriter.write(read.get(0)));
+        return body != null ? FrameReader.toJsonIfCbor(body, declared) : Json.toBytes(FrameWriter.write(read.get(0)));
     }
 }

@@ -65,7 +65,7 @@ class CborFrameReaderTest {
     void readsAnArrayOrASequenceWithoutALabelAndGivesKafkaTheSameInJson(String form) {
         byte[] body = bytes(form.replace("F", FRAME));
         List<Frame> frames = reader.readAll(body),
-                relayed = reader.readAll(FrameReader.withoutCbor(body, null), DocumentEncoding.JSON);
+                relayed = reader.readAll(FrameReader.toJsonIfCbor(body, null), DocumentEncoding.JSON);
 
         assertThat(frames).hasSize(2);
         assertThat(relayed)

@@ -73,7 +73,7 @@ class MeasurementsController {
         SitePipeline.checkStage(document, stage);
         ApiCaller caller = ApiCaller.of(exchange.getRequest());
         return sockets.openForAnswering(exchange, message -> {
-            rateLimiter.countFramesMessage(caller);
+            rateLimiter.countAsIngestRequest(caller);
             ArrivalTime arrival = new ArrivalTime(message.arrived(), message.arrivedNanos());
             FrameSubmission submission = FrameSubmission.ofBody(site, arrival, message.body(), message.encoding())
                     .answeredAt(stage);

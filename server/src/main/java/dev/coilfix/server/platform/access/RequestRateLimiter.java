@@ -47,7 +47,7 @@ public class RequestRateLimiter implements WebFilter {
     }
 
     /** Counts a WebSocket message of frames as one request, and refuses it if that is over the limit. */
-    public void countFramesMessage(ApiCaller caller) {
+    public void countAsIngestRequest(ApiCaller caller) {
         count(caller, /* ingest= */ true);
     }
 
