@@ -35,7 +35,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 class AccessTest {
     private static final String LAB = "/api/v1/sites/lab";
 
-    private final TestServer server = new TestServer("coilfix.access.allowed-origins", "https://wall.example");
+    private final TestServer server = new TestServer(
+            "coilfix.access.allowed-origins", "https://wall.example", "springdoc.swagger-ui.enabled", "false");
     private final TokenRepository table = server.context.getBean(TokenRepository.class);
     private final ApiClient operator = as("ada", Role.OPERATE);
 
@@ -113,6 +114,13 @@ class AccessTest {
         assertThat(operator.get("/actuator/health").body()).contains("history");
         assertThat(server.api.get("/actuator/prometheus").header("WWW-Authenticate"))
                 .isEqualTo("Bearer");
+    }
+
+    @Test
+    void swaggerUiCanBeTurnedOffWhileTheDocumentStays() {
+        assertThat(Stream.of("/swagger-ui.html", "/swagger-ui/index.html", "/v3/api-docs"))
+                .map(path -> server.api.get(path).status())
+                .containsExactly(404, 404, 200);
     }
 
     @Test
