@@ -1,5 +1,7 @@
 package dev.coilfix.benchmarks;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -65,6 +67,31 @@ final class HttpLoadGenerator implements AutoCloseable {
                 onStatus.accept(connection.exchange(frames.get(i % frames.size())));
             }
         });
+    }
+
+    void addSocketSender(List<byte[]> messages, double rateHz, Runnable onRefusal) {
+        add(connection -> {
+            connection.upgrade(SITE + "/measurements/socket");
+            long began = System.nanoTime();
+            for (int i = 0; open; i++) {
+                sleepUntil(began + Math.round(1e9 * i / rateHz));
+                if (!hasPoses(connection.exchangeMessage(messages.get(i % messages.size())))) {
+                    onRefusal.run();
+                }
+            }
+        });
+    }
+
+    static List<byte[]> socketMessages(SimulatedFrameSet frames) {
+        return frames.links().stream()
+                .map(RequestBodyWriter::cborFrame)
+                .map(RawHttpConnection::binaryMessage)
+                .toList();
+    }
+
+    /** Tells an answer from a problem by a field's name, since decoding it would take the server's CPU time. */
+    static boolean hasPoses(byte[] cborAnswer) {
+        return new String(cborAnswer, ISO_8859_1).contains("orientation");
     }
 
     void addSubscriber(String query, Consumer<byte[]> onChunk) {

@@ -94,6 +94,10 @@ final class RawHttpConnection implements AutoCloseable {
     /** Sends a WebSocket message, and returns the next one from the server, which must be under 64 KB. */
     byte[] exchangeMessage(byte[] framed) throws IOException {
         write(framed);
+        return readMessage();
+    }
+
+    byte[] readMessage() throws IOException {
         while (true) {
             int kind = in.readUnsignedByte(), length = in.readUnsignedByte();
             byte[] payload = new byte[length == LENGTH_IN_2_BYTES ? in.readUnsignedShort() : length];

@@ -1,7 +1,5 @@
 package dev.coilfix.benchmarks;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import dev.coilfix.core.network.CoilModel;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -66,10 +64,7 @@ public final class RoundTripBenchmark {
             throws IOException {
         boolean isSocket = transport == Transport.CBOR_SOCKET;
         List<byte[]> messages = isSocket
-                ? frames.links().stream()
-                        .map(RequestBodyWriter::cborFrame)
-                        .map(RawHttpConnection::binaryMessage)
-                        .toList()
+                ? HttpLoadGenerator.socketMessages(frames)
                 : HttpLoadGenerator.requests(frames, "?wait=refined");
         Timings timings = new Timings(new LatencyRecorder(), new LatencyRecorder());
         try (RawHttpConnection connection = new RawHttpConnection(address)) {
@@ -81,7 +76,9 @@ public final class RoundTripBenchmark {
                 HttpLoadGenerator.sleepUntil(began + Math.round(1e9 * i / rateHz));
                 byte[] message = messages.get(i % messages.size());
                 long sent = System.nanoTime();
-                if (isSocket ? !hasPoses(connection.exchangeMessage(message)) : connection.exchange(message) != 200) {
+                if (isSocket
+                        ? !HttpLoadGenerator.hasPoses(connection.exchangeMessage(message))
+                        : connection.exchange(message) != 200) {
                     throw new IOException("a frame was refused");
                 }
                 double millis = (System.nanoTime() - sent) / 1e6, second = (sent - began) / 1e9;
@@ -91,9 +88,5 @@ public final class RoundTripBenchmark {
             }
         }
         return timings;
-    }
-
-    private static boolean hasPoses(byte[] cborAnswer) {
-        return new String(cborAnswer, ISO_8859_1).contains("refined");
     }
 }

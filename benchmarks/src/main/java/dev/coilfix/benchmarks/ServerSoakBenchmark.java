@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 
 /**
  * Checks the server for memory leaks by running it for 20 minutes at 100 frames a second, with 200 subscribers that
- * connect, stall and disconnect.
+ * connect, stall and disconnect. Half of the frames and of the subscribers use WebSockets.
  */
 public final class ServerSoakBenchmark {
     private static final int MINUTES = 20, WARM_MINUTES = 2;
@@ -24,7 +24,8 @@ public final class ServerSoakBenchmark {
                 HttpLoadGenerator clients = new HttpLoadGenerator(server)) {
             server.send("PUT", HttpLoadGenerator.SITE, RequestBodyWriter.site(frames.network()));
             clients.addSender(
-                    HttpLoadGenerator.requests(frames, ""), 100, status -> refused.addAndGet(status == 200 ? 0 : 1));
+                    HttpLoadGenerator.requests(frames, ""), 50, status -> refused.addAndGet(status == 200 ? 0 : 1));
+            clients.addSocketSender(HttpLoadGenerator.socketMessages(frames), 50, () -> refused.incrementAndGet());
             IntStream.range(0, 5).forEach(i -> clients.addSubscriber("", chunk -> {}));
             IntStream.range(0, 200)
                     .forEach(i -> clients.add(
@@ -47,9 +48,16 @@ public final class ServerSoakBenchmark {
 
     /** Reads for up to 20 s. One in five then stops reading for up to 30 s before it leaves. */
     private static void subscribeAndStall(RawHttpConnection connection, Random random) throws IOException {
-        HttpLoadGenerator.subscribe(connection, "?maxRateHz=10");
-        for (int chunks = random.nextInt(200); chunks > 0; chunks--) {
-            connection.chunk();
+        if (random.nextBoolean()) {
+            HttpLoadGenerator.subscribe(connection, "?maxRateHz=10");
+            for (int chunks = random.nextInt(200); chunks > 0; chunks--) {
+                connection.chunk();
+            }
+        } else {
+            connection.upgrade(HttpLoadGenerator.SITE + "/poses/socket?maxRateHz=10");
+            for (int poses = random.nextInt(2000); poses > 0; poses--) {
+                connection.readMessage();
+            }
         }
         HttpLoadGenerator.sleep(random.nextInt(5) == 0 ? random.nextInt(30) : 0);
     }
