@@ -42,6 +42,11 @@ public final class PartitionOwnership {
     private volatile @Nullable OwnershipTerm term;
     private volatile boolean closed;
 
+    /**
+     * A takeover that has timed out can still have a term. A recap would then lack the sites that it has yet to start.
+     */
+    private volatile boolean hasStartedAllSites;
+
     PartitionOwnership(
             int partition,
             PoseTopicState topicState,
@@ -73,6 +78,7 @@ public final class PartitionOwnership {
                 sites.all()
                         .forEach((id, site) -> onSiteChanged(new SiteChangedEvent(
                                 id, site, sites.incarnationOf(id).orElseThrow())));
+                hasStartedAllSites = true;
             }
         });
         return claimed;
@@ -128,11 +134,12 @@ public final class PartitionOwnership {
     }
 
     void publishRecap() {
-        term().ifPresent(current -> recaps.publish(current, this::recapSites));
+        term().filter(current -> hasStartedAllSites).ifPresent(current -> recaps.publish(current, this::recapSites));
     }
 
     void publishRecapIfDue() {
-        term().ifPresent(current -> recaps.publishIfDue(current, this::recapSites));
+        term().filter(current -> hasStartedAllSites)
+                .ifPresent(current -> recaps.publishIfDue(current, this::recapSites));
     }
 
     private int recapSites() {
