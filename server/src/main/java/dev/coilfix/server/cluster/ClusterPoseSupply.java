@@ -1,10 +1,9 @@
 package dev.coilfix.server.cluster;
 
-import dev.coilfix.server.cluster.kafka.KafkaRefusals;
+import dev.coilfix.server.cluster.state.PosePartitionState;
 import dev.coilfix.server.cluster.state.SubscriptionRegistry;
 import dev.coilfix.server.output.PoseSupply;
 import dev.coilfix.server.platform.ServerMode;
-import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -18,8 +17,6 @@ import reactor.core.publisher.Mono;
 @Component
 @Conditional(ServerMode.Cluster.class)
 class ClusterPoseSupply implements PoseSupply {
-    /** This is longer than it takes to notice that Kafka is down. */
-    private static final Duration REPLAY_TIMEOUT = Duration.ofSeconds(10);
 
     private final Supplier<ClusterConnectionManager> cluster;
     private final SubscriptionRegistry subscriptions;
@@ -56,11 +53,7 @@ class ClusterPoseSupply implements PoseSupply {
                 return Mono.empty();
             }
             ClusterConnection connection = cluster.get().requireConnection();
-            return Mono.fromFuture(replayed)
-                    .timeout(
-                            REPLAY_TIMEOUT,
-                            Mono.error(() -> KafkaRefusals.unavailable(
-                                    "this node has not been able to read the site's poses in time")))
+            return PosePartitionState.awaitReplay(replayed)
                     .then(site == null ? Mono.empty() : connection.awaitCatchUp(site));
         });
     }

@@ -47,7 +47,7 @@ public final class CallsTopicClient {
     public Mono<ForwardedResponse> forward(ForwardedRequest request) {
         return Mono.using(
                 () -> state.followSite(request.site()),
-                lease -> Mono.fromFuture(lease.state().whenReplayed())
+                lease -> PosePartitionState.awaitReplay(lease.state().whenReplayed())
                         .then(Mono.defer(() -> forwardInCurrentTerm(request, lease.state()))));
     }
 

@@ -1,12 +1,15 @@
 package dev.coilfix.server.cluster.state;
 
 import dev.coilfix.server.cluster.kafka.IncomingRecord;
+import dev.coilfix.server.cluster.kafka.KafkaRefusals;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 /**
  * What this node has learned from one partition of the poses topic: the current term, a snapshot of each site, which
@@ -15,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  * any thread may read it.
  */
 public final class PosePartitionState {
+    /** This is longer than it takes to notice that Kafka is down. */
+    private static final Duration REPLAY_TIMEOUT = Duration.ofSeconds(10);
+
     final int number;
 
     /** The replay should reach back to this time, so that subscribers can resume. */
@@ -138,5 +144,14 @@ public final class PosePartitionState {
 
     synchronized void presumeLost(BiPredicate<String, SiteSnapshot.PoseEntry> bySiteAndPose) {
         sites.presumeLost(bySiteAndPose);
+    }
+
+    /** Makes a request wait for a replay, and refuses it if that takes too long. */
+    public static Mono<Void> awaitReplay(CompletableFuture<Void> replayed) {
+        return Mono.fromFuture(replayed)
+                .timeout(
+                        REPLAY_TIMEOUT,
+                        Mono.error(() -> KafkaRefusals.unavailable(
+                                "this node has not been able to read the site's poses in time")));
     }
 }
