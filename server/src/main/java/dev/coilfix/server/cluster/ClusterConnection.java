@@ -82,7 +82,7 @@ final class ClusterConnection implements AutoCloseable {
 
     /** Joins the group. If this node must follow all partitions, it first catches up on them, and asks for recaps. */
     void start() {
-        List<PosePartitionLease> leases = followAllUnless(replays.refresh().join());
+        List<PosePartitionLease> leases = updateLeasesOnAll(replays.refresh().join());
         state.followDeliveredSites();
         callConsumer.start();
         poseConsumers.forEach(PoseTopicConsumer::start);
@@ -100,14 +100,14 @@ final class ClusterConnection implements AutoCloseable {
 
     /** Reads the hosts' recap offsets again, in the background. */
     void refreshRecapOffsets() {
-        var unused = replays.refresh().thenAccept(this::followAllUnless);
+        var unused = replays.refresh().thenAccept(this::updateLeasesOnAll);
     }
 
     /**
      * Without a recap offset, a partition's state cannot be rebuilt once its host is dead. So while any partition lacks
      * one, as when an older node hosts it or the topics are new, this node follows them all. Returns the leases.
      */
-    private synchronized List<PosePartitionLease> followAllUnless(boolean hasAllRecapOffsets) {
+    private synchronized List<PosePartitionLease> updateLeasesOnAll(boolean hasAllRecapOffsets) {
         if (hasAllRecapOffsets) {
             leasesOnAll.forEach(PosePartitionLease::close);
             leasesOnAll = List.of();

@@ -48,7 +48,7 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
     private final Set<Channel> connections = ConcurrentHashMap.newKeySet();
 
     /** The connections that get poses. In a cluster, a new one first waits until this node has read the older poses. */
-    private final Set<Channel> clients = ConcurrentHashMap.newKeySet();
+    private final Set<Channel> subscribed = ConcurrentHashMap.newKeySet();
 
     private final Counter skipped;
     private final DisposableServer server;
@@ -60,7 +60,7 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
         skipped = Counter.builder("coilfix.openigtlink.skipped")
                 .description("Frames that a slow client missed")
                 .register(registry);
-        Gauge.builder("coilfix.openigtlink.clients", clients, Set::size)
+        Gauge.builder("coilfix.openigtlink.clients", subscribed, Set::size)
                 .description("Connected clients")
                 .register(registry);
         try {
@@ -91,15 +91,15 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
         connections.add(channel);
         client.onDispose(() -> connections.remove(channel));
         supply.subscribe(settings.site(), null, () -> {
-                    clients.add(channel);
-                    return client.onDispose().doFinally(signal -> clients.remove(channel));
+                    subscribed.add(channel);
+                    return client.onDispose().doFinally(signal -> subscribed.remove(channel));
                 })
                 .subscribe(null, failure -> client.dispose());
     }
 
     @Override
     public void publish(String site, List<? extends PublishedPose> poses, long firstId) {
-        if (clients.isEmpty() || (settings.site() != null && !settings.site().equals(site))) {
+        if (subscribed.isEmpty() || (settings.site() != null && !settings.site().equals(site))) {
             return;
         }
         PoseStage stage = sites.finalStageOf(site);
@@ -114,7 +114,7 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
             }
         }
         byte[] bytes = messages.toByteArray();
-        for (Channel client : bytes.length == 0 ? Set.<Channel>of() : clients) {
+        for (Channel client : bytes.length == 0 ? Set.<Channel>of() : subscribed) {
             if (client.isWritable()) {
                 var unused = client.writeAndFlush(Unpooled.wrappedBuffer(bytes));
             } else {
@@ -127,7 +127,7 @@ class OpenIgtLinkServer implements PoseOutput, HealthIndicator, AutoCloseable {
     public Health health() {
         return Health.up()
                 .withDetail("port", server.port())
-                .withDetail("clients", clients.size())
+                .withDetail("clients", subscribed.size())
                 .build();
     }
 
