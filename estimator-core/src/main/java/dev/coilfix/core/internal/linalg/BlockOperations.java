@@ -52,15 +52,54 @@ final class BlockOperations {
         }
     }
 
-    /** Subtracts a block times six entries of x from six others. Strides of 1 and 6 read the block as its transpose. */
-    static void subtractTimesVector(double[] x, int into, double[] m, int at, int rowStride, int stride, int from) {
+    /**
+     * Multiplies each block below a column's diagonal by six entries of x, and subtracts the product from the six
+     * entries of the block's own row.
+     *
+     * @param rows the block row of each block below the diagonal
+     */
+    static void subtractColumnTimesVector(double[] column, int[] rows, double[] x, int from) {
         double x0 = x[from], x1 = x[from + 1], x2 = x[from + 2], x3 = x[from + 3], x4 = x[from + 4], x5 = x[from + 5];
-        for (int i = 0; i < 6; i++) {
-            int p = at + rowStride * i;
-            x[into + i] -= (m[p] * x0 + m[p + stride] * x1)
-                    + (m[p + 2 * stride] * x2 + m[p + 3 * stride] * x3)
-                    + (m[p + 4 * stride] * x4 + m[p + 5 * stride] * x5);
+        for (int k = 0; k < rows.length; k++) {
+            int into = 6 * rows[k], at = SIZE * (k + 1);
+            x[into + 5] -= dot(column, at + 30, x0, x1, x2, x3, x4, x5);
+            x[into] -= dot(column, at, x0, x1, x2, x3, x4, x5);
+            x[into + 1] -= dot(column, at + 6, x0, x1, x2, x3, x4, x5);
+            x[into + 2] -= dot(column, at + 12, x0, x1, x2, x3, x4, x5);
+            x[into + 3] -= dot(column, at + 18, x0, x1, x2, x3, x4, x5);
+            x[into + 4] -= dot(column, at + 24, x0, x1, x2, x3, x4, x5);
         }
+    }
+
+    /** Does the transpose of that: it subtracts the products with all the rows' entries from six entries of x. */
+    static void subtractTransposedColumnTimesVector(double[] column, int[] rows, double[] x, int into) {
+        double y0 = x[into], y1 = x[into + 1], y2 = x[into + 2], y3 = x[into + 3], y4 = x[into + 4], y5 = x[into + 5];
+        for (int k = 0; k < rows.length; k++) {
+            int i = 6 * rows[k], at = SIZE * (k + 1);
+            double x5 = x[i + 5], x0 = x[i], x1 = x[i + 1], x2 = x[i + 2], x3 = x[i + 3], x4 = x[i + 4];
+            y5 -= dotDown(column, at + 5, x0, x1, x2, x3, x4, x5);
+            y0 -= dotDown(column, at, x0, x1, x2, x3, x4, x5);
+            y1 -= dotDown(column, at + 1, x0, x1, x2, x3, x4, x5);
+            y2 -= dotDown(column, at + 2, x0, x1, x2, x3, x4, x5);
+            y3 -= dotDown(column, at + 3, x0, x1, x2, x3, x4, x5);
+            y4 -= dotDown(column, at + 4, x0, x1, x2, x3, x4, x5);
+        }
+        x[into] = y0;
+        x[into + 1] = y1;
+        x[into + 2] = y2;
+        x[into + 3] = y3;
+        x[into + 4] = y4;
+        x[into + 5] = y5;
+    }
+
+    /** Returns the dot product of a block's row with a vector. */
+    private static double dot(double[] m, int p, double x0, double x1, double x2, double x3, double x4, double x5) {
+        return (m[p] * x0 + m[p + 1] * x1) + (m[p + 2] * x2 + m[p + 3] * x3) + (m[p + 4] * x4 + m[p + 5] * x5);
+    }
+
+    /** Returns the dot product of a block's column with a vector. */
+    private static double dotDown(double[] m, int p, double x0, double x1, double x2, double x3, double x4, double x5) {
+        return (m[p] * x0 + m[p + 6] * x1) + (m[p + 12] * x2 + m[p + 18] * x3) + (m[p + 24] * x4 + m[p + 30] * x5);
     }
 
     static void addTransposed(double[] sum, int at, double[] block, double sign) {
@@ -135,10 +174,8 @@ final class BlockOperations {
         x[i + 5] = x5;
     }
 
-    /** Returns the dot product of six entries of m that lie a stride apart with six consecutive entries of x. */
-    static double dot(double[] m, int at, int stride, double[] x, int i) {
-        return (m[at] * x[i] + m[at + stride] * x[i + 1])
-                + (m[at + 2 * stride] * x[i + 2] + m[at + 3 * stride] * x[i + 3])
-                + (m[at + 4 * stride] * x[i + 4] + m[at + 5 * stride] * x[i + 5]);
+    /** Returns the sum of the squares of six entries. */
+    static double squaredNorm(double[] x, int i) {
+        return dot(x, i, x[i], x[i + 1], x[i + 2], x[i + 3], x[i + 4], x[i + 5]);
     }
 }

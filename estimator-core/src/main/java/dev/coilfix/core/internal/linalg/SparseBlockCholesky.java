@@ -142,18 +142,12 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
         for (int position = 0; position < columns.length; position++) {
             double[] column = columns[position];
             BlockOperations.solveLower(column, 0, work, 6 * position);
-            product += BlockOperations.dot(work, 6 * position, 1, work, 6 * position);
-            for (int k = 0; k < pattern[position].length; k++) {
-                BlockOperations.subtractTimesVector(
-                        work, 6 * pattern[position][k], column, SIZE * (k + 1), 6, 1, 6 * position);
-            }
+            product += BlockOperations.squaredNorm(work, 6 * position);
+            BlockOperations.subtractColumnTimesVector(column, pattern[position], work, 6 * position);
         }
         for (int position = columns.length - 1; position >= 0; position--) {
             double[] column = columns[position];
-            for (int k = 0; k < pattern[position].length; k++) {
-                BlockOperations.subtractTimesVector(
-                        work, 6 * position, column, SIZE * (k + 1), 1, 6, 6 * pattern[position][k]);
-            }
+            BlockOperations.subtractTransposedColumnTimesVector(column, pattern[position], work, 6 * position);
             BlockOperations.solveUpper(column, 0, work, 6 * position);
         }
         for (int node = 0; node < positions.length; node++) {
