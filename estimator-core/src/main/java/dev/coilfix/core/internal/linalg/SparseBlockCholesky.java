@@ -37,7 +37,7 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
         this.runner = runner;
         positions = order.positions;
         pattern = order.pattern;
-        sources = order.transposedPattern();
+        sources = order.transposedPattern;
         columns = new double[pattern.length][];
         runner.forEach(columns.length, COLUMNS_PER_TASK, i -> columns[i] = new double[SIZE * (1 + pattern[i].length)]);
         work = new double[6 * positions.length];

@@ -57,7 +57,7 @@ final class CholeskySelector {
             runner.forEach(further.length, AGENTS_PER_TASK, i -> {
                 further[i] = oneLinkFurther(reached, neighbours, i);
                 if (last) {
-                    keepWithin(squaredRadius, further[i], positions, i);
+                    further[i] = within(squaredRadius, further[i], positions, i);
                     further[i].or(neighbours[i]);
                 }
             });
@@ -75,13 +75,19 @@ final class CholeskySelector {
         return further;
     }
 
-    private static void keepWithin(double squaredRadius, BitSet others, Vector3[] positions, int agent) {
-        for (int j = others.nextSetBit(0); j >= 0; j = others.nextSetBit(j + 1)) {
-            Vector3 between = positions[agent].minus(positions[j]);
-            if (between.dot(between) > squaredRadius) {
-                others.clear(j);
+    /** Works on the set's words, since a branch on each distance would often be mispredicted. */
+    private static BitSet within(double squaredRadius, BitSet others, Vector3[] positions, int agent) {
+        long[] words = others.toLongArray();
+        for (int word = 0; word < words.length; word++) {
+            long tooFar = 0;
+            for (long bits = words[word]; bits != 0; bits &= bits - 1) {
+                int bit = Long.numberOfTrailingZeros(bits);
+                Vector3 between = positions[agent].minus(positions[Long.SIZE * word + bit]);
+                tooFar |= (between.dot(between) > squaredRadius ? 1L : 0L) << bit;
             }
+            words[word] &= ~tooFar;
         }
+        return BitSet.valueOf(words);
     }
 
     private static BitSet[] neighbours(ConnectedAgentGroup group) {
