@@ -19,18 +19,39 @@ final class BlockOperations {
         subtractThreeRows(c, atC + 18, a, atA + 18, b, atB);
     }
 
-    /** Three rows of A at a time stay in registers, which saves two of every three loads from B. */
-    private static void subtractThreeRows(double[] c, int atC, double[] a, int p, double[] b, int atB) {
+    /**
+     * Three rows of A at a time stay in registers, and each row of B is read once for all three, before C is written.
+     * This is most of the work on a large floor. A loop over B's rows takes up to a quarter longer, because of its
+     * range checks.
+     */
+    private static void subtractThreeRows(double[] c, int at, double[] a, int p, double[] b, int q) {
         double e5 = a[p + 17], e0 = a[p + 12], e1 = a[p + 13], e2 = a[p + 14], e3 = a[p + 15], e4 = a[p + 16];
         double a0 = a[p], a1 = a[p + 1], a2 = a[p + 2], a3 = a[p + 3], a4 = a[p + 4], a5 = a[p + 5];
         double d0 = a[p + 6], d1 = a[p + 7], d2 = a[p + 8], d3 = a[p + 9], d4 = a[p + 10], d5 = a[p + 11];
-        for (int j = 0; j < 6; j++) {
-            int q = atB + 6 * j;
-            double b0 = b[q], b1 = b[q + 1], b2 = b[q + 2], b3 = b[q + 3], b4 = b[q + 4], b5 = b[q + 5];
-            c[atC + j] -= (a0 * b0 + a1 * b1) + (a2 * b2 + a3 * b3) + (a4 * b4 + a5 * b5);
-            c[atC + 6 + j] -= (d0 * b0 + d1 * b1) + (d2 * b2 + d3 * b3) + (d4 * b4 + d5 * b5);
-            c[atC + 12 + j] -= (e0 * b0 + e1 * b1) + (e2 * b2 + e3 * b3) + (e4 * b4 + e5 * b5);
-        }
+        double s0 = dot(b, q, a0, a1, a2, a3, a4, a5), t0 = dot(b, q, d0, d1, d2, d3, d4, d5);
+        c[at + 12] -= dot(b, q, e0, e1, e2, e3, e4, e5);
+        c[at] -= s0;
+        c[at + 6] -= t0;
+        double s1 = dot(b, q + 6, a0, a1, a2, a3, a4, a5), t1 = dot(b, q + 6, d0, d1, d2, d3, d4, d5);
+        c[at + 13] -= dot(b, q + 6, e0, e1, e2, e3, e4, e5);
+        c[at + 1] -= s1;
+        c[at + 7] -= t1;
+        double s2 = dot(b, q + 12, a0, a1, a2, a3, a4, a5), t2 = dot(b, q + 12, d0, d1, d2, d3, d4, d5);
+        c[at + 14] -= dot(b, q + 12, e0, e1, e2, e3, e4, e5);
+        c[at + 2] -= s2;
+        c[at + 8] -= t2;
+        double s3 = dot(b, q + 18, a0, a1, a2, a3, a4, a5), t3 = dot(b, q + 18, d0, d1, d2, d3, d4, d5);
+        c[at + 15] -= dot(b, q + 18, e0, e1, e2, e3, e4, e5);
+        c[at + 3] -= s3;
+        c[at + 9] -= t3;
+        double s4 = dot(b, q + 24, a0, a1, a2, a3, a4, a5), t4 = dot(b, q + 24, d0, d1, d2, d3, d4, d5);
+        c[at + 16] -= dot(b, q + 24, e0, e1, e2, e3, e4, e5);
+        c[at + 4] -= s4;
+        c[at + 10] -= t4;
+        double s5 = dot(b, q + 30, a0, a1, a2, a3, a4, a5), t5 = dot(b, q + 30, d0, d1, d2, d3, d4, d5);
+        c[at + 17] -= dot(b, q + 30, e0, e1, e2, e3, e4, e5);
+        c[at + 5] -= s5;
+        c[at + 11] -= t5;
     }
 
     /** C -= A'B'. */
@@ -39,17 +60,34 @@ final class BlockOperations {
         subtractThreeColumns(c, atC + 18, a, atA + 3, b, atB);
     }
 
-    private static void subtractThreeColumns(double[] c, int atC, double[] a, int p, double[] b, int atB) {
+    private static void subtractThreeColumns(double[] c, int at, double[] a, int p, double[] b, int q) {
         double e5 = a[p + 32], e0 = a[p + 2], e1 = a[p + 8], e2 = a[p + 14], e3 = a[p + 20], e4 = a[p + 26];
         double a0 = a[p], a1 = a[p + 6], a2 = a[p + 12], a3 = a[p + 18], a4 = a[p + 24], a5 = a[p + 30];
         double d0 = a[p + 1], d1 = a[p + 7], d2 = a[p + 13], d3 = a[p + 19], d4 = a[p + 25], d5 = a[p + 31];
-        for (int j = 0; j < 6; j++) {
-            int q = atB + 6 * j;
-            double b0 = b[q], b1 = b[q + 1], b2 = b[q + 2], b3 = b[q + 3], b4 = b[q + 4], b5 = b[q + 5];
-            c[atC + j] -= (a0 * b0 + a1 * b1) + (a2 * b2 + a3 * b3) + (a4 * b4 + a5 * b5);
-            c[atC + 6 + j] -= (d0 * b0 + d1 * b1) + (d2 * b2 + d3 * b3) + (d4 * b4 + d5 * b5);
-            c[atC + 12 + j] -= (e0 * b0 + e1 * b1) + (e2 * b2 + e3 * b3) + (e4 * b4 + e5 * b5);
-        }
+        double s0 = dot(b, q, a0, a1, a2, a3, a4, a5), t0 = dot(b, q, d0, d1, d2, d3, d4, d5);
+        c[at + 12] -= dot(b, q, e0, e1, e2, e3, e4, e5);
+        c[at] -= s0;
+        c[at + 6] -= t0;
+        double s1 = dot(b, q + 6, a0, a1, a2, a3, a4, a5), t1 = dot(b, q + 6, d0, d1, d2, d3, d4, d5);
+        c[at + 13] -= dot(b, q + 6, e0, e1, e2, e3, e4, e5);
+        c[at + 1] -= s1;
+        c[at + 7] -= t1;
+        double s2 = dot(b, q + 12, a0, a1, a2, a3, a4, a5), t2 = dot(b, q + 12, d0, d1, d2, d3, d4, d5);
+        c[at + 14] -= dot(b, q + 12, e0, e1, e2, e3, e4, e5);
+        c[at + 2] -= s2;
+        c[at + 8] -= t2;
+        double s3 = dot(b, q + 18, a0, a1, a2, a3, a4, a5), t3 = dot(b, q + 18, d0, d1, d2, d3, d4, d5);
+        c[at + 15] -= dot(b, q + 18, e0, e1, e2, e3, e4, e5);
+        c[at + 3] -= s3;
+        c[at + 9] -= t3;
+        double s4 = dot(b, q + 24, a0, a1, a2, a3, a4, a5), t4 = dot(b, q + 24, d0, d1, d2, d3, d4, d5);
+        c[at + 16] -= dot(b, q + 24, e0, e1, e2, e3, e4, e5);
+        c[at + 4] -= s4;
+        c[at + 10] -= t4;
+        double s5 = dot(b, q + 30, a0, a1, a2, a3, a4, a5), t5 = dot(b, q + 30, d0, d1, d2, d3, d4, d5);
+        c[at + 17] -= dot(b, q + 30, e0, e1, e2, e3, e4, e5);
+        c[at + 5] -= s5;
+        c[at + 11] -= t5;
     }
 
     /**
@@ -116,9 +154,13 @@ final class BlockOperations {
 
     static void transpose(double[] from, int at, double[] into, int atInto) {
         for (int i = 0; i < 6; i++) {
-            for (int j = 0; j < 6; j++) {
-                into[atInto + 6 * j + i] = from[at + 6 * i + j];
-            }
+            int row = atInto + 6 * i, column = at + i;
+            into[row] = from[column];
+            into[row + 1] = from[column + 6];
+            into[row + 2] = from[column + 12];
+            into[row + 3] = from[column + 18];
+            into[row + 4] = from[column + 24];
+            into[row + 5] = from[column + 30];
         }
     }
 
@@ -143,15 +185,14 @@ final class BlockOperations {
         return true;
     }
 
-    /** Replaces six entries x with C^-1 x, for a factorised block. */
-    static void solveLower(double[] c, int at, double[] x, int i) {
-        double x0 = x[i] * c[at];
-        double x1 = (x[i + 1] - c[at + 6] * x0) * c[at + 7];
-        double x2 = (x[i + 2] - c[at + 12] * x0 - c[at + 13] * x1) * c[at + 14];
-        double x3 = (x[i + 3] - c[at + 18] * x0 - c[at + 19] * x1 - c[at + 20] * x2) * c[at + 21];
-        double x4 = (x[i + 4] - c[at + 24] * x0 - c[at + 25] * x1 - c[at + 26] * x2 - c[at + 27] * x3) * c[at + 28];
-        x[i + 5] = (x[i + 5] - c[at + 30] * x0 - c[at + 31] * x1 - c[at + 32] * x2 - c[at + 33] * x3 - c[at + 34] * x4)
-                * c[at + 35];
+    /** Replaces six entries x with C^-1 x, for a factorised block at the start of an array. */
+    static void solveLower(double[] c, double[] x, int i) {
+        double x0 = x[i] * c[0];
+        double x1 = (x[i + 1] - c[6] * x0) * c[7];
+        double x2 = (x[i + 2] - c[12] * x0 - c[13] * x1) * c[14];
+        double x3 = (x[i + 3] - c[18] * x0 - c[19] * x1 - c[20] * x2) * c[21];
+        double x4 = (x[i + 4] - c[24] * x0 - c[25] * x1 - c[26] * x2 - c[27] * x3) * c[28];
+        x[i + 5] = (x[i + 5] - c[30] * x0 - c[31] * x1 - c[32] * x2 - c[33] * x3 - c[34] * x4) * c[35];
         x[i] = x0;
         x[i + 1] = x1;
         x[i + 2] = x2;
@@ -159,14 +200,14 @@ final class BlockOperations {
         x[i + 4] = x4;
     }
 
-    /** Replaces six entries x with C'^-1 x, for a factorised block. */
-    static void solveUpper(double[] c, int at, double[] x, int i) {
-        double x5 = x[i + 5] * c[at + 35];
-        double x4 = (x[i + 4] - c[at + 34] * x5) * c[at + 28];
-        double x3 = (x[i + 3] - c[at + 33] * x5 - c[at + 27] * x4) * c[at + 21];
-        double x2 = (x[i + 2] - c[at + 32] * x5 - c[at + 26] * x4 - c[at + 20] * x3) * c[at + 14];
-        double x1 = (x[i + 1] - c[at + 31] * x5 - c[at + 25] * x4 - c[at + 19] * x3 - c[at + 13] * x2) * c[at + 7];
-        x[i] = (x[i] - c[at + 30] * x5 - c[at + 24] * x4 - c[at + 18] * x3 - c[at + 12] * x2 - c[at + 6] * x1) * c[at];
+    /** Replaces six entries x with C'^-1 x, for a factorised block at the start of an array. */
+    static void solveUpper(double[] c, double[] x, int i) {
+        double x5 = x[i + 5] * c[35];
+        double x4 = (x[i + 4] - c[34] * x5) * c[28];
+        double x3 = (x[i + 3] - c[33] * x5 - c[27] * x4) * c[21];
+        double x2 = (x[i + 2] - c[32] * x5 - c[26] * x4 - c[20] * x3) * c[14];
+        double x1 = (x[i + 1] - c[31] * x5 - c[25] * x4 - c[19] * x3 - c[13] * x2) * c[7];
+        x[i] = (x[i] - c[30] * x5 - c[24] * x4 - c[18] * x3 - c[12] * x2 - c[6] * x1) * c[0];
         x[i + 1] = x1;
         x[i + 2] = x2;
         x[i + 3] = x3;

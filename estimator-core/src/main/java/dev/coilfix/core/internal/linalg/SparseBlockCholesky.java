@@ -112,7 +112,7 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
             return false;
         }
         for (int row = SIZE; row < column.length; row += 6) {
-            BlockOperations.solveLower(column, 0, column, row);
+            BlockOperations.solveLower(column, column, row);
         }
         return true;
     }
@@ -141,14 +141,14 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
         double product = 0;
         for (int position = 0; position < columns.length; position++) {
             double[] column = columns[position];
-            BlockOperations.solveLower(column, 0, work, 6 * position);
+            BlockOperations.solveLower(column, work, 6 * position);
             product += BlockOperations.squaredNorm(work, 6 * position);
             BlockOperations.subtractColumnTimesVector(column, pattern[position], work, 6 * position);
         }
         for (int position = columns.length - 1; position >= 0; position--) {
             double[] column = columns[position];
             BlockOperations.subtractTransposedColumnTimesVector(column, pattern[position], work, 6 * position);
-            BlockOperations.solveUpper(column, 0, work, 6 * position);
+            BlockOperations.solveUpper(column, work, 6 * position);
         }
         for (int node = 0; node < positions.length; node++) {
             System.arraycopy(work, 6 * positions[node], b, 6 * node, 6);
@@ -179,7 +179,7 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
         double[] column = columns[position];
         for (int at = SIZE; at < column.length; at += SIZE) {
             for (int row = 0; row < SIZE; row += 6) {
-                BlockOperations.solveUpper(column, 0, column, at + row);
+                BlockOperations.solveUpper(column, column, at + row);
             }
             BlockOperations.transpose(column, at, transposedU, at);
         }
@@ -215,8 +215,8 @@ public final class SparseBlockCholesky implements SymmetricBlockMatrix {
         Arrays.fill(scratch, 0);
         for (int i = 0; i < 6; i++) {
             scratch[7 * i] = 1;
-            BlockOperations.solveLower(column, 0, scratch, 6 * i);
-            BlockOperations.solveUpper(column, 0, scratch, 6 * i);
+            BlockOperations.solveLower(column, scratch, 6 * i);
+            BlockOperations.solveUpper(column, scratch, 6 * i);
         }
         Arrays.fill(column, 0);
         System.arraycopy(scratch, 0, column, 0, SIZE);
