@@ -2,8 +2,8 @@ package dev.coilfix.core.internal.graph;
 
 import dev.coilfix.core.geometry.Matrix3;
 import dev.coilfix.core.geometry.Vector3;
-import dev.coilfix.core.internal.Matrix3Algebra;
 import dev.coilfix.core.internal.linalg.BlockAccumulator;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,35 +15,65 @@ import org.jspecify.annotations.Nullable;
 public enum DipoleMeasurementModel implements MeasurementModel {
     INSTANCE;
 
+    private static final int NO_ROW = -1;
+
     @Override
     public double gradient(NodePair pair, double[] gradient) {
-        Vector3 between = pair.b.position.minus(pair.a.position);
-        double inverseDistance = 1 / between.norm();
-        Vector3 u = between.times(inverseDistance);
-        double w = pair.coupling * inverseDistance * inverseDistance * inverseDistance;
-        Matrix3 error = pair.b
-                .rotation
-                .times(pair.mean)
-                .times(pair.a.rotation.transposed())
-                .minus(field(u, w));
+        Arrays.fill(gradient, 0, 6, 0);
+        return addGradient(pair, gradient, NO_ROW, 0);
+    }
 
-        Vector3 along = error.times(u);
-        Vector3 byPosition = along.plus(error.transposed().times(u)).plus(u.times(error.trace() - 5 * u.dot(along)));
-        Vector3 byRotation =
-                along.cross(u).times(1.5).minus(antisymmetricPart(error).times(0.5));
-        Matrix3Algebra.store(
-                byPosition.times(pair.weight * 1.5 * w * inverseDistance),
-                byRotation.times(pair.weight * w),
-                gradient,
-                0);
-        return pair.weight * error.squaredNorm();
+    @Override
+    public double addGradient(NodePair pair, PairWorkspace workspace, double[] gradient) {
+        return addGradient(pair, gradient, pair.a.anchor ? NO_ROW : pair.a.row, pair.b.row);
+    }
+
+    /**
+     * The products are formed with the offset r u and the measured matrix E + G, so that they need not wait for the
+     * division and the square root. G's share of the gradient is only the term 3 w.
+     */
+    private static double addGradient(NodePair pair, double[] gradient, int rowOfA, int rowOfB) {
+        Vector3 between = pair.b.position.minus(pair.a.position);
+        double squared = between.dot(between), inverseSquared = 1 / squared;
+        double w = pair.coupling * inverseSquared * inverseSquared * Math.sqrt(squared), scale = pair.weight * w;
+        Matrix3 measured = pair.b.rotation.times(pair.mean).times(pair.a.rotation.transposed());
+        double misfit =
+                pair.weight * measured.minus(field(between, w, inverseSquared)).squaredNorm();
+
+        Vector3 along = measured.times(between);
+        Vector3 byPosition = along.plus(measured.transposed().times(between))
+                .plus(between.times(measured.trace() - 5 * between.dot(along) * inverseSquared + 3 * w))
+                .times(1.5 * scale * inverseSquared);
+        Vector3 byRotation = along.cross(between)
+                .times(1.5 * scale * inverseSquared)
+                .minus(antisymmetricPart(measured).times(0.5 * scale));
+        addSix(byPosition, byRotation, 1, gradient, rowOfB);
+        if (rowOfA != NO_ROW) {
+            addSix(byPosition, byRotation.plus(between.cross(byPosition)), -1, gradient, rowOfA);
+        }
+        return misfit;
+    }
+
+    private static void addSix(Vector3 first, Vector3 second, double sign, double[] sum, int at) {
+        sum[at + 5] += sign * second.z();
+        sum[at] += sign * first.x();
+        sum[at + 1] += sign * first.y();
+        sum[at + 2] += sign * first.z();
+        sum[at + 3] += sign * second.x();
+        sum[at + 4] += sign * second.y();
     }
 
     /** Returns G. */
     public static Matrix3 field(Vector3 u, double w) {
-        double x = 1.5 * w * u.x(), y = 1.5 * w * u.y(), z = 1.5 * w * u.z(), half = 0.5 * w;
-        double xy = x * u.y(), xz = x * u.z(), yz = y * u.z();
-        return new Matrix3(x * u.x() - half, xy, xz, xy, y * u.y() - half, yz, xz, yz, z * u.z() - half);
+        return field(u, w, 1);
+    }
+
+    /** Returns G for any multiple v of u, given the inverse of v's squared length. */
+    private static Matrix3 field(Vector3 v, double w, double inverseSquared) {
+        double along = 1.5 * w * inverseSquared, half = 0.5 * w;
+        double x = along * v.x(), y = along * v.y(), z = along * v.z();
+        double xy = x * v.y(), xz = x * v.z(), yz = y * v.z();
+        return new Matrix3(x * v.x() - half, xy, xz, xy, y * v.y() - half, yz, xz, yz, z * v.z() - half);
     }
 
     /** Returns a matrix's antisymmetric part as a vector: the outer product p q' gives the cross product p x q. */
@@ -71,24 +101,24 @@ public enum DipoleMeasurementModel implements MeasurementModel {
      */
     private static void writeBlocks(NodePair pair, double[] block, @Nullable BlockAccumulator matrix) {
         Vector3 between = pair.b.position.minus(pair.a.position);
-        double inverseDistance = 1 / between.norm();
-        Vector3 u = between.times(inverseDistance);
-        double w = pair.coupling * inverseDistance * inverseDistance * inverseDistance, q = 1.5 * w * inverseDistance;
-        double translation = pair.weight * q * q, rotation = pair.weight * w * w, mixed = 1.5 * pair.weight * q * w;
-        storeAxial(2 * translation, 4 * translation, u, block, 0);
-        storeAxial(1.25 * rotation, -0.75 * rotation, u, block, 21);
-        storeCross(u.times(mixed), block, 3);
-        storeCross(u.times(-mixed), block, 18);
+        // Only even powers of the distance remain once u is written as the offset over r, so no root is needed.
+        double inverseSquared = 1 / between.dot(between), wTimesR = pair.coupling * inverseSquared;
+        double rotation = pair.weight * wTimesR * wTimesR * inverseSquared;
+        double translation = 2.25 * rotation * inverseSquared;
+        storeAxial(2 * translation, 4 * translation * inverseSquared, between, block, 0);
+        storeAxial(1.25 * rotation, -0.75 * rotation * inverseSquared, between, block, 21);
+        storeCross(between.times(translation), block, 3);
+        storeCross(between.times(-translation), block, 18);
         if (matrix == null) {
             return;
         }
         matrix.add(pair.b.row, pair.b.row, block, 1);
         if (!pair.a.anchor) {
-            storeCross(u.times(-mixed), block, 3);
-            storeCross(u.times(mixed), block, 18);
+            storeCross(between.times(-translation), block, 3);
+            storeCross(between.times(translation), block, 18);
             matrix.add(pair.a.row, pair.a.row, block, 1);
-            storeCross(u.times(-mixed), block, 18);
-            storeAxial(-rotation, 1.5 * rotation, u, block, 21);
+            storeCross(between.times(-translation), block, 18);
+            storeAxial(-rotation, 1.5 * rotation * inverseSquared, between, block, 21);
             matrix.add(pair.b.row, pair.a.row, block, -1);
         }
     }
