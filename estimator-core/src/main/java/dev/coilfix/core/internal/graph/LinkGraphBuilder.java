@@ -56,8 +56,11 @@ public final class LinkGraphBuilder {
         modelError = prepared.network.modelError();
         graph = new LinkGraph(prepared, links.size(), timing);
         List<Link> weak = new ArrayList<>();
+        GraphNode tx = null;
         for (Link link : links) {
-            addOrDefer(link, weak);
+            // A transmitter's readings usually come together.
+            tx = tx != null && tx.id.equals(link.tx()) ? tx : graph.node(link.tx());
+            addOrDefer(link, tx, graph.node(link.rx()), weak);
         }
         weak.forEach(this::addWeak);
         prepared.runner.forEach(graph.pairs.size(), PAIRS_PER_TASK, i -> complete(graph.pairs.get(i)));
@@ -78,8 +81,7 @@ public final class LinkGraphBuilder {
         }
     }
 
-    private void addOrDefer(Link link, List<Link> weak) {
-        GraphNode tx = graph.node(link.tx()), rx = graph.node(link.rx());
+    private void addOrDefer(Link link, GraphNode tx, GraphNode rx, List<Link> weak) {
         if (tx.anchor && rx.anchor) {
             return;
         }

@@ -61,7 +61,7 @@ public final class InitialPosePlacement {
     /** It is null if all matrices are full. */
     private final @Nullable SearchedPlacement searches;
 
-    private record QueueEntry(GraphNode agent, NodePair pair, boolean undecided, int tier)
+    private record QueueEntry(GraphNode agent, NodePair pair, boolean undecided, int tier, double strength)
             implements Comparable<QueueEntry> {
         @Override
         public int compareTo(QueueEntry other) {
@@ -71,8 +71,7 @@ public final class InitialPosePlacement {
             if (tier != other.tier) {
                 return other.tier - tier;
             }
-            double strength = pair.squaredSnr, otherStrength = other.pair.squaredSnr;
-            return strength > otherStrength ? -1 : strength < otherStrength ? 1 : agent.index - other.agent.index;
+            return strength > other.strength ? -1 : strength < other.strength ? 1 : agent.index - other.agent.index;
         }
     }
 
@@ -234,7 +233,7 @@ public final class InitialPosePlacement {
     private void enqueue(GraphNode agent, NodePair pair, boolean isUndecided) {
         bestPairs[agent.index] = pair;
         undecided[agent.index] = isUndecided;
-        queue.add(new QueueEntry(agent, pair, isUndecided, ranking.tier(pair)));
+        queue.add(new QueueEntry(agent, pair, isUndecided, ranking.tier(pair), pair.squaredSnr));
     }
 
     /**
