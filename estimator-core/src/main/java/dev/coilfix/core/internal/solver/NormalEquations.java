@@ -168,7 +168,7 @@ public final class NormalEquations {
         List<NodePair> contributing = group.pairs().stream()
                 .filter(pair -> pair.a.anchor || !pair.isInFreeSpace())
                 .toList();
-        new PairTermSum(group.agents(), contributing, TaskRunner.WITHOUT_HELPERS).evaluate(null, timesTranslation);
+        new PairTermSum(group.agents(), contributing, runner).evaluate(null, timesTranslation);
         matrix.solve(translation);
         Vector3 expected = new Vector3(1, 1, 1);
         validated = group.agents().stream()
