@@ -10,11 +10,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * The state of one run of a {@link TaskRunner}: which tasks are ready, and which are running.
  *
- * <p>A thread holds a lock for as long as it runs a task, and a thread with nothing to do waits by asking for that
- * lock. The JVM then spins briefly before it sleeps, which suits tasks that take microseconds, and an interrupt is left
- * for the caller to see.
+ * <p>A thread with nothing to do first watches for a task to end. If none does, it asks for the lock that each thread
+ * holds while it runs a task. That frees the core, and leaves an interrupt for the caller to see.
  */
 final class TaskGraph {
+    /**
+     * This many checks take some tenths of a millisecond, as the longest tasks do. On a virtual machine, waking a
+     * sleeping thread can take as long.
+     */
+    private static final int CHECKS_BEFORE_SLEEP = 600_000;
+
     private final int[][] successors;
     private final int[] unfinishedPredecessors;
 
@@ -23,6 +28,10 @@ final class TaskGraph {
 
     private int readyCount;
     private final List<Object> locksOfRunningTasks = new ArrayList<>();
+
+    /** The lock of the task that ended last, which waiting threads watch for a change. */
+    private volatile @Nullable Object lastEnded;
+
     private boolean failed;
     private @Nullable Throwable thrown;
 
@@ -87,16 +96,23 @@ final class TaskGraph {
                 ready[readyCount++] = successors[task][i];
             }
         }
+        lastEnded = lock;
     }
 
-    /** Waits until the oldest running task has ended, and returns false if nothing was left to wait for. */
+    /** Waits until a running task has ended, and returns false if nothing was left to wait for. */
     private boolean awaitProgress() {
-        Object lock;
+        Object lock, seen;
         synchronized (this) {
             if (hasReadyTask() || locksOfRunningTasks.isEmpty()) {
                 return hasReadyTask();
             }
             lock = locksOfRunningTasks.get(0);
+            seen = lastEnded;
+        }
+        for (int checks = 0; checks < CHECKS_BEFORE_SLEEP; checks++) {
+            if (lastEnded != seen) {
+                return true;
+            }
         }
         synchronized (lock) {
             return true;

@@ -44,6 +44,32 @@ class TaskRunnerTest {
     }
 
     @Test
+    void waitsForASlowHelperAndKeepsAnInterrupt() {
+        CompletableFuture<Void> helperHasStarted = new CompletableFuture<>();
+        TaskRunner runner = new TaskRunner(
+                work -> {
+                    new Thread(work).start();
+                    helperHasStarted.join();
+                    Thread.currentThread().interrupt();
+                },
+                () -> false);
+        Thread caller = Thread.currentThread();
+        AtomicInteger done = new AtomicInteger();
+
+        runner.runIndependent(1, task -> {
+            helperHasStarted.complete(null);
+            long deadline = System.nanoTime() + 10_000_000_000L;
+            while (caller.getState() != Thread.State.BLOCKED && System.nanoTime() < deadline) {
+                Thread.onSpinWait();
+            }
+            done.incrementAndGet();
+        });
+
+        assertThat(Thread.interrupted()).isTrue();
+        assertThat(done).hasValue(1);
+    }
+
+    @Test
     void startsNothingAfterAFailure() {
         AtomicInteger started = new AtomicInteger();
 
