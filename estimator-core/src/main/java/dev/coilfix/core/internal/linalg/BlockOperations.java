@@ -60,6 +60,7 @@ final class BlockOperations {
         subtractThreeColumns(c, atC + 18, a, atA + 3, b, atB);
     }
 
+    /** This repeats {@link #subtractThreeRows}, since a shared method would have to take its 18 values from memory. */
     private static void subtractThreeColumns(double[] c, int at, double[] a, int p, double[] b, int q) {
         double e5 = a[p + 32], e0 = a[p + 2], e1 = a[p + 8], e2 = a[p + 14], e3 = a[p + 20], e4 = a[p + 26];
         double a0 = a[p], a1 = a[p + 6], a2 = a[p + 12], a3 = a[p + 18], a4 = a[p + 24], a5 = a[p + 30];
