@@ -6,6 +6,7 @@ import dev.coilfix.core.internal.graph.LinkTiming;
 import dev.coilfix.core.internal.graph.PreparedNetwork;
 import dev.coilfix.core.internal.outlier.OutlierRejectingPlacement;
 import dev.coilfix.core.measurement.Link;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -33,15 +34,18 @@ public final class TwoStageSolve {
     /** Returns what {@link PairMl#locate(List, Solution)} does. */
     public synchronized Solution instant(Solution previous) {
         MotionCompensation compensation = MotionCompensation.of(links, previous);
+        List<LinkGraphBuilder> used = new ArrayList<>(1);
         LinkGraph graph = compensation.solve(network, links, cooperative, null, builder -> {
-            readings = builder;
+            used.add(builder);
             return OutlierRejectingPlacement.place(builder, previous.asPreviousPoses());
         });
         Solution solution = SolutionAssembler.assemble(graph, compensation, previous);
-        if (readings != null
-                && !(graph.prepared == network && graph.timing == LinkTiming.SIMULTANEOUS && readings.startAgain())) {
-            readings = null;
-        }
+        LinkGraphBuilder last = used.isEmpty() ? null : used.get(used.size() - 1);
+        boolean isReusable = last != null
+                && graph.prepared == network
+                && graph.timing == LinkTiming.SIMULTANEOUS
+                && last.tryStartAgain();
+        readings = isReusable ? last : null;
         return solution;
     }
 

@@ -129,7 +129,7 @@ public final class LinkGraph {
     }
 
     /** Forgets the placement and its warnings, unless it has judged any pair. Returns whether it did. */
-    boolean discardPlacement() {
+    boolean tryDiscardPlacement() {
         for (NodePair pair : pairs) {
             if (pair.status != PairStatus.ACCEPTED || pair.relativeMisfit != 0) {
                 return false;

@@ -282,14 +282,14 @@ public final class LinkGraphBuilder {
      * false if that cannot be done, because the placement has changed or rejected readings, or because they are not
      * clean.
      */
-    public boolean startAgain() {
+    public boolean tryStartAgain() {
         if (graph.hasPartialReadings
                 || graph.prepared.environment != null
                 || linksByPair != null
                 || !outOfPhase.isEmpty()) {
             return false;
         }
-        return graph.discardPlacement();
+        return graph.tryDiscardPlacement();
     }
 
     private void reject(Link link, String fault) {
