@@ -2,13 +2,14 @@ package dev.coilfix.server.output.stream;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coilfix.server.format.Json;
 import dev.coilfix.server.format.pose.PublishedPose;
 import dev.coilfix.server.format.pose.ZoneEvent;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A pose or a zone event in a {@link StreamEventLog}, with its SSE id. It is encoded when a subscriber first needs it,
- * and all subscribers then share the bytes.
+ * A pose or a zone event in a {@link StreamEventLog}, with its SSE id. Its JSON is written when a subscriber first
+ * needs it, and all subscribers then share that.
  */
 final class StreamEvent {
     final long id;
@@ -19,7 +20,7 @@ final class StreamEvent {
     final @Nullable PublishedPose pose;
 
     private final @Nullable ZoneEvent zoneEvent;
-    private volatile byte @Nullable [] asSse, asSocketMessage;
+    private volatile byte @Nullable [] json;
 
     StreamEvent(long id, long publishedNanos, PublishedPose pose) {
         this(id, publishedNanos, pose.agent(), pose, null);
@@ -39,15 +40,13 @@ final class StreamEvent {
     }
 
     byte[] encoded(StreamFormat format) {
-        byte[] bytes = format == StreamFormat.SSE ? asSse : asSocketMessage;
+        byte[] bytes = json;
         if (bytes == null) {
-            bytes = pose != null ? format.pose(id, pose) : format.zoneEvent(id, requireNonNull(zoneEvent));
-            if (format == StreamFormat.SSE) {
-                asSse = bytes;
-            } else {
-                asSocketMessage = bytes;
-            }
+            bytes = pose != null
+                    ? pose.toBytes()
+                    : Json.toBytes(requireNonNull(zoneEvent).toJson());
+            json = bytes;
         }
-        return bytes;
+        return pose != null ? format.pose(id, bytes) : format.zoneEvent(id, bytes);
     }
 }

@@ -3,8 +3,7 @@ package dev.coilfix.server.output.stream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coilfix.server.format.Json;
-import dev.coilfix.server.format.pose.PublishedPose;
-import dev.coilfix.server.format.pose.ZoneEvent;
+import java.nio.ByteBuffer;
 import java.util.List;
 
 /** How the messages of a pose stream are written. */
@@ -29,13 +28,13 @@ enum StreamFormat {
         }
 
         @Override
-        byte[] pose(long id, PublishedPose pose) {
-            return ("id: " + id + "\ndata: " + new String(pose.toBytes(), UTF_8) + "\n\n").getBytes(UTF_8);
+        byte[] pose(long id, byte[] json) {
+            return join("id: " + id + "\ndata: ", json, 0, "\n\n");
         }
 
         @Override
-        byte[] zoneEvent(long id, ZoneEvent event) {
-            return ("id: " + id + "\nevent: zone\ndata: " + Json.toLine(event.toJson()) + "\n\n").getBytes(UTF_8);
+        byte[] zoneEvent(long id, byte[] json) {
+            return join("id: " + id + "\nevent: zone\ndata: ", json, 0, "\n\n");
         }
     },
 
@@ -47,13 +46,14 @@ enum StreamFormat {
         }
 
         @Override
-        byte[] pose(long id, PublishedPose pose) {
-            return pose.toBytes();
+        byte[] pose(long id, byte[] json) {
+            return json;
         }
 
         @Override
-        byte[] zoneEvent(long id, ZoneEvent event) {
-            return Json.toBytes(Json.object().put("type", "zone").setAll(event.toJson()));
+        byte[] zoneEvent(long id, byte[] json) {
+            // The type takes the place of the opening brace.
+            return join("{\"type\":\"zone\",", json, 1, "");
         }
     };
 
@@ -68,7 +68,15 @@ enum StreamFormat {
     /** Writes a message about the stream itself, such as a gap. */
     abstract byte[] notice(String type, String detail);
 
-    abstract byte[] pose(long id, PublishedPose pose);
+    abstract byte[] pose(long id, byte[] json);
 
-    abstract byte[] zoneEvent(long id, ZoneEvent event);
+    abstract byte[] zoneEvent(long id, byte[] json);
+
+    private static byte[] join(String before, byte[] json, int start, String after) {
+        return ByteBuffer.allocate(before.length() + json.length - start + after.length())
+                .put(before.getBytes(UTF_8))
+                .put(json, start, json.length - start)
+                .put(after.getBytes(UTF_8))
+                .array();
+    }
 }
