@@ -5,6 +5,9 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
@@ -23,6 +26,9 @@ class WarmUpRunner {
     private static final Logger LOG = LoggerFactory.getLogger(WarmUpRunner.class);
     private static final Duration TIME_LIMIT = Duration.ofSeconds(10);
 
+    /** The first health check goes first, since it needs the same cores to load its classes. */
+    private static final Duration DELAY = Duration.ofMillis(500);
+
     /** The tasks take turns, so that each has had its share if the time runs out. */
     private static final int TURNS = 100;
 
@@ -35,10 +41,18 @@ class WarmUpRunner {
 
     @EventListener(ApplicationReadyEvent.class)
     void startInBackground() {
-        WorkerThreads.daemonFactory("warm-up-").newThread(this::run).start();
+        ThreadFactory threads = WorkerThreads.daemonFactory("warm-up-");
+        CompletableFuture.delayedExecutor(
+                        DELAY.toMillis(),
+                        TimeUnit.MILLISECONDS,
+                        work -> threads.newThread(work).start())
+                .execute(this::runUnlessStopped);
     }
 
-    void run() {
+    private void runUnlessStopped() {
+        if (stopped) {
+            return;
+        }
         long deadline = System.nanoTime() + TIME_LIMIT.toNanos();
         Map<WarmUpTask, WarmUpTask.Run> running = new LinkedHashMap<>();
         tasks.forEach(task -> succeeds(() -> running.put(task, task.start())));
