@@ -16,7 +16,8 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 /** The mean time and allocation of one operation of a JMH benchmark. {@link #of} runs the benchmark. */
 record JmhResult(double micros, double kilobytes) {
     /**
-     * Buildings and searches have more code for the JIT compiler, and on one core it is busy with them for this long.
+     * Calibrated coils, buildings and searches have more code for the JIT compiler, and on one core it is busy with
+     * them for this long.
      */
     static final int LONG_WARM_UP_SECONDS = 25;
 

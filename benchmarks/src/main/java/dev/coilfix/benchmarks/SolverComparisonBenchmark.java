@@ -37,8 +37,7 @@ public final class SolverComparisonBenchmark {
                 loops = solver(10, "LOOP", false);
         JmhResult served = solver(10, "LOOP", true);
         JmhResult calibrated = solver(10, "CALIBRATED", false), calibratedCovariances = solver(10, "CALIBRATED", true);
-        JmhResult scalar =
-                JmhResult.of(options(10, "CALIBRATED", false).forks(1).jvmArgsAppend("-XX:-UseSuperWord"));
+        JmhResult scalar = JmhResult.of(options(10, "CALIBRATED", false).jvmArgsAppend("-XX:-UseSuperWord"));
         double ceres50 = ceres(peer, 50);
         JmhResult fifty = solver(50, "DIPOLE", false);
         System.out.println();
@@ -126,8 +125,11 @@ public final class SolverComparisonBenchmark {
     }
 
     private static ChainedOptionsBuilder options(int agents, String model, boolean covariance) {
-        return JmhResult.options("SolverBenchmark")
-                .param("agents", String.valueOf(agents))
+        ChainedOptionsBuilder options = JmhResult.options("SolverBenchmark");
+        if (model.equals("CALIBRATED")) {
+            options.forks(1).warmupIterations(JmhResult.LONG_WARM_UP_SECONDS);
+        }
+        return options.param("agents", String.valueOf(agents))
                 .param("model", model)
                 .param("covariance", String.valueOf(covariance));
     }
