@@ -35,6 +35,7 @@ class DemoIT extends JarTestBase {
     @Test
     @Tag("process")
     void theMiscalibratedDemoIsPutRightAsTheGuideSays() throws Exception {
+        jar.optimises = true;
         ApiClient api = awaitAddress(start("demo", "--miscalibrated", "--port", "0"));
         String site = "/api/v1/sites/demo";
         Callable<List<String>> statuses = () -> api.get(site + "/poses").json().findValuesAsString("status");

@@ -35,6 +35,9 @@ public final class JarLauncher implements AutoCloseable {
     /** It is quicker than the default where tests fill the cores. */
     public String collector = "-XX:+UseSerialGC";
 
+    /** Only a server that computes for long, as in a calibration, gains from the optimising compiler. */
+    public boolean optimises;
+
     private final List<Process> started = new ArrayList<>();
 
     /** Starts it through the launcher. */
@@ -56,7 +59,8 @@ public final class JarLauncher implements AutoCloseable {
 
     private List<String> jvmOptions() {
         // A test's server lives for seconds, so the optimising compiler and the warm-up would only slow it down.
-        return List.of("-Xmx256m", collector, "-XX:TieredStopAtLevel=1", "-Dcoilfix.warm-up=false");
+        return List.of(
+                "-Xmx256m", collector, "-XX:TieredStopAtLevel=" + (optimises ? 4 : 1), "-Dcoilfix.warm-up=false");
     }
 
     /** The tests' processes take turns here, so that only the first does the work. */
