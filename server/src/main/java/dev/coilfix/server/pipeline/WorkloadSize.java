@@ -1,5 +1,7 @@
 package dev.coilfix.server.pipeline;
 
+import dev.coilfix.server.format.CborInput;
+
 /** The size classes of work on frames. Each class has its own threads, so no work waits for work of a larger class. */
 public enum WorkloadSize {
     SMALL(500),
@@ -21,8 +23,8 @@ public enum WorkloadSize {
 
     /** Estimates the size of a body that has not been parsed yet. */
     public static WorkloadSize ofBody(byte[] body) {
-        boolean startsLikeText = body.length == 0 || body[0] >= 0;
-        return ofLinks(body.length / (startsLikeText ? JSON_BYTES_PER_LINK : CBOR_BYTES_PER_LINK));
+        boolean isCbor = body.length > 0 && CborInput.canStartWith(body[0] & 0xFF);
+        return ofLinks(body.length / (isCbor ? CBOR_BYTES_PER_LINK : JSON_BYTES_PER_LINK));
     }
 
     WorkloadSize atLeast(WorkloadSize other) {
