@@ -58,16 +58,15 @@ class WarmUpRunner {
         tasks.forEach(task -> succeeds(() -> running.put(task, task.start())));
         List<WarmUpTask.Run> started = List.copyOf(running.values());
         for (int turn = 0; turn < TURNS; turn++) {
-            running.entrySet()
-                    .removeIf(entry -> !succeeds(() -> {
-                        for (int i = 0;
-                                i < entry.getKey().steps() / TURNS && !stopped && deadline - System.nanoTime() > 0;
-                                i++) {
-                            entry.getValue().step();
-                        }
-                    }));
+            running.entrySet().removeIf(entry -> !succeeds(() -> takeTurn(entry.getKey(), entry.getValue(), deadline)));
         }
         started.forEach(run -> succeeds(run::close));
+    }
+
+    private void takeTurn(WarmUpTask task, WarmUpTask.Run run, long deadline) throws IOException {
+        for (int i = 0; i < task.steps() / TURNS && !stopped && deadline - System.nanoTime() > 0; i++) {
+            run.step();
+        }
     }
 
     private interface Action {
